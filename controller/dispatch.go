@@ -1,0 +1,75 @@
+package controller
+
+import "math"
+
+// costTolerance is the difference in money below which two choices are equally good.
+const costTolerance = 1e-10
+
+// dispatch is the site's choice of one steady battery power for the rest of a slot.
+type dispatch struct {
+	allowed
+	netKW, storedKWh, hours float64
+	price                   Price
+	drain                   polyline // AC power to the rate at which stored energy falls
+	value                   polyline // energy stored at the slot's end to its worth
+}
+
+func (d dispatch) cost(powerKW float64) float64 {
+	return d.hours*d.price.cost(d.netKW-powerKW) - d.value.at(d.storedKWh-d.hours*d.drain.at(powerKW))
+}
+
+// cheapest tries every corner of the cost. Of equally good powers it takes the gentlest.
+func (d dispatch) cheapest() float64 {
+	best := clamp(0, d.lowKW, d.highKW)
+	least := d.cost(best)
+	try := func(powerKW float64) {
+		if powerKW < d.lowKW || powerKW > d.highKW {
+			return
+		}
+		cost := d.cost(powerKW)
+		if cost < least-costTolerance || cost < least+costTolerance && math.Abs(powerKW) < math.Abs(best) {
+			best, least = powerKW, cost
+		}
+	}
+	try(d.lowKW)
+	try(d.highKW)
+	try(d.netKW)
+	for _, powerKW := range d.drain.x {
+		try(powerKW)
+	}
+	powerFor := d.drain.inverse()
+	for _, levelKWh := range d.value.x {
+		try(powerFor.at((d.storedKWh - levelKWh) / d.hours))
+	}
+	return best
+}
+
+// explain says what a power does for the site and which limit, if any, shaped it.
+func (d dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Limit) {
+	switch {
+	case powerKW == d.netKW:
+	case powerKW == d.highKW && (powerKW != 0 || d.netKW > 0):
+		limit = d.high
+	case powerKW == d.lowKW && (powerKW != 0 || d.netKW < 0):
+		limit = d.low
+	case powerKW >= lossFreeKW:
+		limit = LimitPeukert
+	}
+	switch {
+	case powerKW > max(d.netKW, 0):
+		reason = "selling stored energy, since export pays more than it is worth"
+	case powerKW > 0:
+		reason = "supplying the households"
+	case powerKW < min(d.netKW, 0):
+		reason = "charging from the grid, since it costs less than stored energy is worth"
+	case powerKW < 0:
+		reason = "storing the households' surplus"
+	case limit != LimitNone || d.netKW == 0:
+		reason = "idle"
+	case d.netKW > 0:
+		reason = "keeping its energy, which is worth more than the grid costs now"
+	default:
+		reason = "letting the surplus go, since export pays more than storing it is worth"
+	}
+	return reason, limit
+}

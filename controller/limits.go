@@ -1,0 +1,86 @@
+package controller
+
+import (
+	"math"
+	"time"
+)
+
+// Limit names what kept the batteries from doing more, or made them act.
+type Limit string
+
+// The limits, in the order in which they narrow the allowed power.
+const (
+	LimitNone          Limit = ""
+	LimitDevice        Limit = "device power"
+	LimitChargeWindow  Limit = "charge window"
+	LimitGridCharging  Limit = "grid charging forbidden"
+	LimitBatteryExport Limit = "battery export forbidden"
+	LimitImport        Limit = "import limit"
+	LimitExport        Limit = "export limit"
+	LimitUnknownLoad   Limit = "site load not fully known"
+	LimitPeukert       Limit = "Peukert loss"
+)
+
+// freshLoadAge is how old a reading may be for the battery to use up the grid connection's margin.
+const freshLoadAge = 5 * time.Second
+
+// allowed is an interval of battery power, with the limit that set each end.
+type allowed struct {
+	lowKW, highKW float64
+	low, high     Limit
+}
+
+// atLeast and atMost only ever narrow, so where two limits conflict, the earlier one holds.
+func (a *allowed) atLeast(powerKW float64, why Limit) {
+	if powerKW = min(powerKW, a.highKW); powerKW > a.lowKW {
+		a.lowKW, a.low = powerKW, why
+	}
+}
+
+func (a *allowed) atMost(powerKW float64, why Limit) {
+	if powerKW = max(powerKW, a.lowKW); powerKW < a.highKW {
+		a.highKW, a.high = powerKW, why
+	}
+}
+
+// siteLoad is the sum of the households' net loads, as far as it is known.
+type siteLoad struct {
+	netKW float64
+	// usable means that some household is known, and complete that all are, and freshly.
+	usable, complete bool
+}
+
+// batteryLimits is what the batteries themselves allow. It always includes rest.
+func batteryLimits(b bank) allowed {
+	a := allowed{lowKW: math.Inf(-1), highKW: math.Inf(1)}
+	a.atLeast(-b.sum(func(m member) float64 { return m.MaxChargeKW }), LimitDevice)
+	a.atMost(b.sum(func(m member) float64 { return m.MaxDischargeKW }), LimitDevice)
+	a.atLeast(-b.sum(func(m member) float64 { return m.chargeCapKW(b.hours) }), LimitChargeWindow)
+	a.atMost(b.sum(func(m member) float64 { return m.dischargeCapKW(b.hours) }), LimitChargeWindow)
+	return a
+}
+
+// narrow applies the connection agreement. An import limit cuts charging and, where the
+// households alone exceed it, calls for discharge; an export limit is its mirror image.
+func (g Grid) narrow(a allowed, load siteLoad) allowed {
+	surplusKW, deficitKW := min(load.netKW, 0), max(load.netKW, 0)
+	if g.NoCharging {
+		a.atLeast(surplusKW, LimitGridCharging)
+	}
+	if g.NoBatteryExport {
+		a.atMost(deficitKW, LimitBatteryExport)
+	}
+	if g.MaxImportKW != nil {
+		a.atLeast(load.netKW-*g.MaxImportKW, LimitImport)
+		if !load.complete {
+			a.atLeast(surplusKW, LimitUnknownLoad)
+		}
+	}
+	if g.MaxExportKW != nil {
+		a.atMost(load.netKW+*g.MaxExportKW, LimitExport)
+		if !load.complete {
+			a.atMost(deficitKW, LimitUnknownLoad)
+		}
+	}
+	return a
+}

@@ -1,0 +1,56 @@
+package controller
+
+import "slices"
+
+// DefaultPolicy is used where none is named.
+const DefaultPolicy = "lyapunov"
+
+// policy is a way to value stored energy, with the few points in which a baseline departs from
+// the common decision.
+type policy struct {
+	name string
+	// value gives the worth of each level of stored energy at the end of the slot.
+	value   func(outlook) polyline
+	sharing Sharing
+	// followsLoad makes the battery track the site's net load whatever the prices.
+	followsLoad bool
+	// myopic bounds shedding in every slot, in place of a comfort queue.
+	myopic bool
+	// sliced gives each household a battery of its own.
+	sliced bool
+}
+
+var policies = []policy{
+	{name: "lyapunov", value: lyapunovValue},
+	{name: "self-consumption", value: surplusValue, followsLoad: true},
+	{name: "greedy", value: greedyValue, sharing: ByRequest, myopic: true},
+	{name: "proportional", value: lyapunovValue, sharing: ByRequest},
+	{name: "separate", value: lyapunovValue, sliced: true},
+}
+
+// PolicyNames lists the policies that [New] accepts.
+func PolicyNames() []string {
+	names := make([]string, len(policies))
+	for i, p := range policies {
+		names[i] = p.name
+	}
+	return names
+}
+
+func findPolicy(name string) (policy, bool) {
+	i := slices.IndexFunc(policies, func(p policy) bool { return p.name == name })
+	if i < 0 {
+		return policy{}, false
+	}
+	return policies[i], true
+}
+
+// outlook is what a policy knows when it plans a slot.
+type outlook struct {
+	battery   Battery // the bank as a whole
+	storedKWh float64
+	price     Price
+	// lowestPrice and highestPrice bound the import price, as configured or as lately seen.
+	lowestPrice, highestPrice float64
+	queue                     batteryQueue
+}

@@ -1,0 +1,81 @@
+package controller
+
+import "time"
+
+// Measurement is a value that may be unknown. The zero Measurement is unknown.
+type Measurement struct {
+	Value float64
+	Known bool
+	Age   time.Duration
+}
+
+// Known is a measurement taken just now.
+func Known(value float64) Measurement { return Measurement{Value: value, Known: true} }
+
+// or is the value, or fallback if it is unknown.
+func (m Measurement) or(fallback float64) float64 {
+	if m.Known {
+		return m.Value
+	}
+	return fallback
+}
+
+// Snapshot is everything that one decision may know. Its slices follow the order of the [Site].
+type Snapshot struct {
+	// SlotStart is the start of the slot in which Time lies.
+	Time, SlotStart time.Time
+	Tariff          Tariff
+	Batteries       []BatteryState
+	Households      []HouseholdState
+}
+
+// BatteryState is a battery now. One whose stored energy is unknown is released.
+type BatteryState struct {
+	StoredKWh Measurement
+	// MaxChargeKW and MaxDischargeKW are the device's own limits, where it reports them.
+	MaxChargeKW, MaxDischargeKW Measurement
+}
+
+// HouseholdState is a household now.
+type HouseholdState struct {
+	// NetKW is its load less its generation. It is unknown while its meter is silent or stale.
+	NetKW     Measurement
+	CreditKWh float64
+	// Demand is nil unless the household offers flexible load.
+	Demand *Demand
+}
+
+// Demand is the range of load that a household can live with, and its own generation.
+type Demand struct {
+	MinKW, PreferredKW, SolarKW float64
+	// Obeys means that it draws exactly what it is granted, as in a simulation. Otherwise the
+	// battery follows its meter, so a household that ignores its grant harms nobody.
+	Obeys bool
+}
+
+// Decision is the answer to a [Snapshot].
+type Decision struct {
+	// PowerKW is the power of all batteries together, and Commands its parts.
+	PowerKW  float64
+	Commands []Command
+	// Grants has an entry for every household, or none where no household had a say.
+	Grants []Grant
+	// Reason says in plain words what the batteries do, and Limit what held them back.
+	Reason string
+	Limit  Limit
+}
+
+// Command is one battery's part of a [Decision].
+type Command struct {
+	PowerKW float64
+	// Release hands the battery back to its own control.
+	Release bool
+}
+
+// Grant is one household's part of a [Decision].
+type Grant struct {
+	// DemandKW is the load that it should run.
+	DemandKW float64
+	// BatteryKW is what it asked to draw from the battery or, if negative, to store.
+	BatteryKW float64
+}
