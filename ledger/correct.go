@@ -1,0 +1,88 @@
+package ledger
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// Late is energy that was reported after its slot had been settled.
+type Late struct {
+	// Meters lists every present member, as in a [Slot], with the energy to add.
+	Meters []Meter
+	// Battery is the energy to add. Its StoredWh is not used: stock is measured in the present.
+	Battery BatteryFlow
+}
+
+// Correct settles a slot again with late energy added, and books the difference as a new entry.
+// booked are all the entries made for that slot so far, as [Store.Slots] gives them.
+func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
+	if len(booked) == 0 || booked[0].kind != slotKind {
+		return Entry{}, errors.New("correct a slot: it was never settled")
+	}
+	var old amounts
+	for _, e := range booked {
+		old.add(&e.amounts, 1)
+	}
+	e, err := b.settle(b.restate(booked[0], &old, late))
+	if err == nil {
+		e.kind = correctionKind
+		e.add(&old, -1)
+		// The slot's measured stock stands, so what the credits now explain was no loss after all.
+		for _, it := range []item{stockWh, openingWh, lossesWh, gaugedMarks} {
+			e.site[it] = 0
+		}
+		if modelled := e.total(creditInWh) - e.total(creditOutWh); b.toDate.site[gaugedMarks] == 0 {
+			e.site[stockWh] = modelled
+		} else {
+			e.site[lossesWh] = modelled
+		}
+		err = b.apply(e)
+	}
+	if err != nil {
+		return Entry{}, fmt.Errorf("correct the slot at %s: %w", booked[0].start.Format(time.RFC3339), err)
+	}
+	return e, nil
+}
+
+// restate reads a slot's measurements back from its amounts, and adds the late energy.
+func (b *Book) restate(first Entry, old *amounts, late Late) Slot {
+	n := len(b.accounts)
+	imports := old.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)
+	exports := old.combined(n, toNeighboursWh, toBatteryWh, toGridWh)
+	slot := Slot{Start: first.start, End: first.end, Price: first.price, Meters: slices.Clone(late.Meters)}
+
+	listed := make([]bool, n)
+	lateNetWh := late.Battery.ChargeWh - late.Battery.DischargeWh
+	for i := range slot.Meters {
+		m := &slot.Meters[i]
+		lateNetWh += m.ImportWh - m.ExportWh
+		if at, known := b.place[m.Household]; known {
+			listed[at] = true
+			m.ImportWh, m.ExportWh = m.ImportWh+Wh(imports[at]), m.ExportWh+Wh(exports[at])
+			m.Estimated = m.Estimated || old.of(estimatedMarks, at) != 0
+		}
+	}
+	for at, id := range b.accounts { // those who have left since
+		if !listed[at] && imports[at]+exports[at] > 0 {
+			slot.Meters = append(slot.Meters, Meter{id, Wh(imports[at]), Wh(exports[at]), old.of(estimatedMarks, at) != 0})
+		}
+	}
+
+	slot.Battery = BatteryFlow{
+		ChargeWh:    late.Battery.ChargeWh + Wh(old.site[chargeWh]),
+		DischargeWh: late.Battery.DischargeWh + Wh(old.site[dischargeWh]),
+		CellsInWh:   late.Battery.CellsInWh + Wh(old.total(creditInWh)),
+		CellsOutWh:  late.Battery.CellsOutWh + Wh(old.total(creditOutWh)-old.site[peukertWh]),
+		PeukertWh:   late.Battery.PeukertWh + Wh(old.site[peukertWh]),
+		LossFreeWh:  max(late.Battery.LossFreeWh, Wh(old.site[lossFreeWh])),
+		Estimated:   late.Battery.Estimated || old.site[estimatedSiteMarks] != 0,
+	}
+
+	// The grid's totals were derived from the same meters, so the late energy moves their difference.
+	in, out := Wh(old.site[gridImportWh]), Wh(old.site[gridExportWh])
+	netWh, bothWaysWh := in-out+lateNetWh, min(in, out)
+	slot.GridImportWh, slot.GridExportWh = max(netWh, 0)+bothWaysWh, max(-netWh, 0)+bothWaysWh
+	return slot
+}

@@ -1,0 +1,103 @@
+package ledger
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"essd/controller"
+)
+
+// kind says why an entry was made. The numbers are stored.
+type kind uint8
+
+const (
+	slotKind       kind = iota + 1 // the settlement of a slot
+	correctionKind                 // the difference that late readings make to a settled slot
+	closeKind                      // the close of a billing period
+)
+
+// Entry is one immutable, balanced record of the journal.
+type Entry struct {
+	kind       kind
+	start, end time.Time
+	price      controller.Price
+	// joined are the households whose accounts this entry opens, in order.
+	joined []string
+	amounts
+}
+
+// amounts is a table of items. A household's place in a column is that of its account. A column
+// may be short or nil; the rest is zero.
+type amounts struct {
+	households [householdItems][]int64
+	site       [siteItems]int64
+}
+
+func (a *amounts) of(it item, household int) int64 {
+	if column := a.households[it]; household < len(column) {
+		return column[household]
+	}
+	return 0
+}
+
+// column is a copy of an item's amounts for n households.
+func (a *amounts) column(it item, n int) []int64 {
+	column := make([]int64, n)
+	copy(column, a.households[it])
+	return column
+}
+
+// combined adds up several items for each of n households.
+func (a *amounts) combined(n int, items ...item) []int64 {
+	column := make([]int64, n)
+	for _, it := range items {
+		for i, amount := range a.households[it] {
+			column[i] += amount
+		}
+	}
+	return column
+}
+
+func (a *amounts) total(items ...item) (total int64) {
+	for _, it := range items {
+		total += sum(a.households[it])
+	}
+	return total
+}
+
+// add adds another table, times a sign.
+func (a *amounts) add(other *amounts, sign int64) {
+	for it, column := range other.households {
+		if short := len(column) - len(a.households[it]); short > 0 {
+			a.households[it] = append(a.households[it], make([]int64, short)...)
+		}
+		for i, amount := range column {
+			a.households[it][i] += sign * amount
+		}
+	}
+	for it, amount := range other.site {
+		a.site[it] += sign * amount
+	}
+}
+
+// checkBalanced finds the first equation of the double entry that does not hold.
+func (a *amounts) checkBalanced() error {
+	for _, b := range balances {
+		gap := a.total(b.plus...) - a.total(b.minus...)
+		for _, it := range b.sitePlus {
+			gap -= a.site[it]
+		}
+		for _, it := range b.siteMinus {
+			gap += a.site[it]
+		}
+		if gap != 0 {
+			return fmt.Errorf("the account of %s is out by %d", b.name, gap)
+		}
+	}
+	return nil
+}
+
+func (a *amounts) width() int {
+	return len(slices.MaxFunc(a.households[:], func(x, y []int64) int { return len(x) - len(y) }))
+}

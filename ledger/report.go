@@ -1,0 +1,75 @@
+package ledger
+
+import "time"
+
+// Balance is a household's account to date.
+type Balance struct {
+	Household string `json:"household"`
+	// CreditWh is its energy in the battery. It may be negative.
+	CreditWh Wh `json:"credit_wh"`
+	ImportWh Wh `json:"import_wh"`
+	ExportWh Wh `json:"export_wh"`
+	// FromNeighboursWh and FromBatteryWh are the parts of ImportWh that did not come from the grid.
+	FromNeighboursWh Wh `json:"from_neighbours_wh"`
+	FromBatteryWh    Wh `json:"from_battery_wh"`
+	// Bill is what it has paid, and Alone what it would have with no battery and no neighbours.
+	Bill  Money `json:"bill_millionths"`
+	Alone Money `json:"bill_alone_millionths"`
+	// TopUp is the part of Bill that kept others, or if negative itself, from paying more than alone.
+	TopUp          Money `json:"top_up_millionths"`
+	EstimatedSlots int   `json:"estimated_slots"`
+}
+
+// Summary is the state of the accounts. The credits, plus OpeningWh, less LossesWh, are StoredWh,
+// and the bills add up to Cost.
+type Summary struct {
+	Slots int       `json:"slots"`
+	From  time.Time `json:"from"`
+	Until time.Time `json:"until"`
+
+	GridImportWh Wh    `json:"grid_import_wh"`
+	GridExportWh Wh    `json:"grid_export_wh"`
+	ChargeWh     Wh    `json:"charge_wh"`
+	DischargeWh  Wh    `json:"discharge_wh"`
+	StoredWh     Wh    `json:"stored_wh"`
+	OpeningWh    Wh    `json:"opening_wh"`
+	LossesWh     Wh    `json:"losses_wh"`
+	Cost         Money `json:"cost_millionths"`
+
+	// Balances are in the order in which the accounts were opened.
+	Balances []Balance `json:"balances"`
+}
+
+// Summary gives the accounts to date.
+func (b *Book) Summary() Summary {
+	a, n := &b.toDate, len(b.accounts)
+	s := Summary{
+		Slots: b.slots, From: b.firstStart, Until: b.settledUntil,
+		GridImportWh: Wh(a.site[gridImportWh]), GridExportWh: Wh(a.site[gridExportWh]),
+		ChargeWh: Wh(a.site[chargeWh]), DischargeWh: Wh(a.site[dischargeWh]),
+		StoredWh: Wh(a.site[stockWh]), OpeningWh: Wh(a.site[openingWh]), LossesWh: Wh(a.site[lossesWh]),
+		Cost: Money(a.site[supplierMoney]), Balances: make([]Balance, n),
+	}
+	credits, bills := b.credits(n), a.combined(n, billItems...)
+	imports := a.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)
+	exports := a.combined(n, toNeighboursWh, toBatteryWh, toGridWh)
+	for i, id := range b.accounts {
+		s.Balances[i] = Balance{
+			Household: id, CreditWh: Wh(credits[i]), ImportWh: Wh(imports[i]), ExportWh: Wh(exports[i]),
+			FromNeighboursWh: Wh(a.of(fromNeighboursWh, i)), FromBatteryWh: Wh(a.of(fromBatteryWh, i)),
+			Bill: Money(bills[i]), Alone: Money(a.of(aloneMoney, i)), TopUp: Money(a.of(topUpMoney, i)),
+			EstimatedSlots: int(a.of(estimatedMarks, i)),
+		}
+	}
+	return s
+}
+
+// Credit is a household's energy in the battery. One without an account has none.
+func (b *Book) Credit(household string) Wh {
+	i, known := b.place[household]
+	if !known {
+		return 0
+	}
+	a := &b.toDate
+	return Wh(a.of(creditInWh, i) + a.of(creditBoughtWh, i) - a.of(creditOutWh, i) - a.of(creditLossWh, i))
+}

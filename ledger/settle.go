@@ -1,0 +1,78 @@
+package ledger
+
+import "essd/controller"
+
+// settlement works out the amounts of one slot. Its columns have a place for every account.
+type settlement struct {
+	Slot
+	sharing controller.Sharing
+	// members is 1 for each household of the slot: the weights of an equal share.
+	members            []int64
+	deficit, surplus   []int64
+	credits, recentUse []int64
+	amounts
+}
+
+func (s *settlement) run() {
+	f := route(sum(s.deficit), sum(s.surplus), int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh),
+		int64(s.GridImportWh), int64(s.GridExportWh))
+	s.shareEnergy(f)
+	s.moveCredit()
+	s.bill(f)
+}
+
+func (s *settlement) shareEnergy(f flows) {
+	h := &s.households
+	h[fromNeighboursWh] = apportion(f.neighbours, s.deficit)
+	h[toNeighboursWh] = apportion(f.neighbours, s.surplus)
+	deficit, surplus := minus(s.deficit, h[fromNeighboursWh]), minus(s.surplus, h[toNeighboursWh])
+
+	h[fromBatteryWh] = ration(s.sharing, f.batteryToHomes, deficit, s.credits)
+	h[toBatteryWh] = ration(s.sharing, f.homesToBattery, surplus, s.credits)
+	h[fromGridWh], h[toGridWh] = minus(deficit, h[fromBatteryWh]), minus(surplus, h[toBatteryWh])
+
+	recentUse := mapped(s.recentUse, func(i int, wh int64) int64 { return wh * s.members[i] })
+	h[boughtWh] = apportion(f.gridToBattery, weightsOr(recentUse, s.members))
+	h[soldWh] = apportion(f.batteryToGrid, weightsOr(s.credits, s.members))
+
+	s.site[gridImportWh], s.site[gridExportWh] = int64(s.GridImportWh), int64(s.GridExportWh)
+	s.site[unexplainedImportWh] = s.site[gridImportWh] - f.importExplained
+	s.site[unexplainedExportWh] = s.site[gridExportWh] - f.exportExplained
+	s.site[chargeWh], s.site[dischargeWh] = int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh)
+}
+
+// moveCredit credits what was put in after losses, and debits what was taken out before them.
+// Peukert's loss falls on those who drew more than an even share of the loss-free discharge.
+func (s *settlement) moveCredit() {
+	h, b := &s.households, s.Battery
+	put, taken := plus(h[toBatteryWh], h[boughtWh]), plus(h[fromBatteryWh], h[soldWh])
+	h[creditInWh] = apportion(int64(b.CellsInWh), weightsOr(put, s.members))
+	taken = weightsOr(taken, s.members)
+	h[creditOutWh] = apportion(int64(b.CellsOutWh), taken)
+	if b.PeukertWh > 0 {
+		s.site[peukertWh], s.site[lossFreeWh] = int64(b.PeukertWh), int64(b.LossFreeWh)
+		// With the draws as credits, the water level shaves off exactly the highest draws.
+		overRated := ration(controller.ByCredit, max(sum(taken)-int64(b.LossFreeWh), 0), taken, taken)
+		h[creditOutWh] = plus(h[creditOutWh], apportion(int64(b.PeukertWh), weightsOr(overRated, taken)))
+	}
+}
+
+func (s *settlement) bill(f flows) {
+	h, p := &s.households, s.Price
+	// Each side of the connection is priced once and then divided, so the bills add up exactly.
+	n := len(s.members)
+	paid := apportion(priced(f.importExplained, p.Import), append(h[fromGridWh][:n:n], h[boughtWh]...))
+	earned := apportion(-priced(f.exportExplained, p.Export), append(h[toGridWh][:n:n], h[soldWh]...))
+	h[importMoney], h[boughtMoney], h[exportMoney], h[soldMoney] = paid[:n], paid[n:], earned[:n], earned[n:]
+
+	traded := priced(f.neighbours, (p.Import+p.Export)/2)
+	h[neighboursMoney] = minus(apportion(traded, h[fromNeighboursWh]), apportion(traded, h[toNeighboursWh]))
+
+	s.site[supplierMoney] = priced(s.site[gridImportWh], p.Import) - priced(s.site[gridExportWh], p.Export)
+	h[sharedMoney] = apportion(s.site[supplierMoney]-sum(paid)-sum(earned), s.members)
+
+	s.site[storedCostMoney] = sum(h[boughtMoney]) + priced(f.homesToBattery, p.Export)
+	h[aloneMoney] = mapped(s.deficit, func(i int, wh int64) int64 {
+		return priced(wh, p.Import) - priced(s.surplus[i], p.Export)
+	})
+}

@@ -1,0 +1,110 @@
+package ledger
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"essd/controller"
+)
+
+// Slot is what was measured in one slot, from Start up to but not including End.
+type Slot struct {
+	Start, End time.Time
+	Price      controller.Price
+	// Meters lists every present member, also those that used nothing or were silent.
+	Meters  []Meter
+	Battery BatteryFlow
+	// GridImportWh and GridExportWh are the flows at the grid connection. Both can occur in a slot.
+	GridImportWh, GridExportWh Wh
+}
+
+// Meter is one household's energy in a slot.
+type Meter struct {
+	Household          string
+	ImportWh, ExportWh Wh
+	// Estimated marks energy that was spread over a gap, integrated from power, or is still missing.
+	Estimated bool
+}
+
+// BatteryFlow is the energy of all batteries in a slot.
+type BatteryFlow struct {
+	// ChargeWh and DischargeWh are on the AC side.
+	ChargeWh, DischargeWh Wh
+	// CellsInWh and CellsOutWh are the same after, and before, the ordinary losses.
+	CellsInWh, CellsOutWh Wh
+	// PeukertWh is the further loss to a high rate, and LossFreeWh the discharge that would have had none.
+	PeukertWh, LossFreeWh Wh
+	// StoredWh is the stored energy at the slot's end, or nil if it is unknown.
+	StoredWh  *Wh
+	Estimated bool
+}
+
+// These bounds are far above any real slot, and keep centuries of sums inside 64 bits.
+const (
+	maxSlotWh      = 1e10
+	maxPricePerKWh = 1e5
+)
+
+func (s Slot) check() error {
+	if !s.Start.Before(s.End) || s.Start.Nanosecond() != 0 || s.End.Nanosecond() != 0 {
+		return errors.New("a slot must last whole seconds")
+	}
+	if !(math.Abs(s.Price.Import) <= maxPricePerKWh && math.Abs(s.Price.Export) <= maxPricePerKWh) {
+		return fmt.Errorf("prices of %g and %g a kWh are out of range", s.Price.Import, s.Price.Export)
+	}
+	if len(s.Meters) == 0 {
+		return errors.New("it has no household")
+	}
+	for _, m := range s.Meters {
+		if !plausible(m.ImportWh, m.ExportWh) {
+			return fmt.Errorf("household %q: %d Wh in and %d Wh out are out of range", m.Household, m.ImportWh, m.ExportWh)
+		}
+	}
+	b := s.Battery
+	if !plausible(b.ChargeWh, b.DischargeWh, b.CellsInWh, b.CellsOutWh, b.PeukertWh, b.LossFreeWh, s.GridImportWh, s.GridExportWh) {
+		return errors.New("the battery's or the grid's energy is out of range")
+	}
+	return nil
+}
+
+func plausible(energies ...Wh) bool {
+	for _, wh := range energies {
+		if wh < 0 || wh > maxSlotWh {
+			return false
+		}
+	}
+	return true
+}
+
+// flows is where a slot's energy went, for the site as a whole.
+type flows struct {
+	neighbours                       int64
+	homesToBattery, homesToGrid      int64
+	batteryToHomes, gridToHomes      int64
+	gridToBattery, batteryToGrid     int64
+	importExplained, exportExplained int64
+}
+
+// route sends surplus to neighbours first, then to the battery, then to the grid, and serves
+// deficits in the same order, as far as the four measured totals allow. Energy that was stored
+// early in a slot and drawn late in it, or exported and then imported, cannot have gone
+// straight to a neighbour.
+func route(deficit, surplus, charge, discharge, imported, exported int64) flows {
+	net := deficit - surplus + charge - discharge
+	in, out := max(net, 0), max(-net, 0)
+	// What crossed the connection both ways must have come from, and gone to, something metered.
+	bothWays := min(max(min(imported, exported), discharge-deficit-out), deficit+charge-in)
+	f := flows{importExplained: in + bothWays, exportExplained: out + bothWays}
+
+	f.neighbours = min(surplus, deficit, deficit+charge-f.importExplained, deficit+f.exportExplained-discharge)
+	surplus, deficit = surplus-f.neighbours, deficit-f.neighbours
+	f.homesToBattery = min(surplus, charge, surplus+discharge-f.exportExplained)
+	f.homesToGrid = surplus - f.homesToBattery
+	f.gridToBattery = charge - f.homesToBattery
+	f.batteryToGrid = f.exportExplained - f.homesToGrid
+	f.batteryToHomes = discharge - f.batteryToGrid
+	f.gridToHomes = deficit - f.batteryToHomes
+	return f
+}
