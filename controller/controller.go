@@ -58,12 +58,6 @@ func New(site Site, options Options) (*Controller, error) {
 	return &Controller{site: site, policy: p, tuning: options.Lyapunov, memory: options.Memory.clone()}, nil
 }
 
-// Policy is the name of the policy in use.
-func (c *Controller) Policy() string { return c.policy.name }
-
-// Sharing is the rule by which the policy divides what is scarce. Settlement should use it too.
-func (c *Controller) Sharing() Sharing { return c.policy.sharing }
-
 // Memory is a copy of what the controller has learnt from the slots that have ended.
 func (c *Controller) Memory() Memory { return c.memory.clone() }
 

@@ -15,7 +15,7 @@ type dispatch struct {
 }
 
 func (d dispatch) cost(powerKW float64) float64 {
-	return d.hours*d.price.cost(d.netKW-powerKW) - d.value.at(d.storedKWh-d.hours*d.drain.at(powerKW))
+	return d.hours*d.price.Cost(d.netKW-powerKW) - d.value.at(d.storedKWh-d.hours*d.drain.at(powerKW))
 }
 
 // cheapest tries every corner of the cost. Of equally good powers it takes the gentlest.

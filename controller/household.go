@@ -61,9 +61,9 @@ func (o offer) serve(netKW float64) (batteryKW, cost float64) {
 	if o.noSelling {
 		high = min(high, max(netKW, 0))
 	}
-	cost = o.price.cost(netKW)
+	cost = o.price.Cost(netKW)
 	for _, powerKW := range [...]float64{clamp(netKW, low, high), low, high} {
-		c := o.price.cost(netKW-powerKW) + max(powerKW, 0)*o.drawPrice + min(powerKW, 0)*o.storePrice
+		c := o.price.Cost(netKW-powerKW) + max(powerKW, 0)*o.drawPrice + min(powerKW, 0)*o.storePrice
 		if c < cost-costTolerance {
 			batteryKW, cost = powerKW, c
 		}

@@ -37,6 +37,12 @@ func PolicyNames() []string {
 	return names
 }
 
+// SharingOf is the rule by which a policy divides what is scarce. Settlement should use it too.
+func SharingOf(policyName string) Sharing {
+	p, _ := findPolicy(policyName)
+	return p.sharing
+}
+
 func findPolicy(name string) (policy, bool) {
 	i := slices.IndexFunc(policies, func(p policy) bool { return p.name == name })
 	if i < 0 {

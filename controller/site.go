@@ -59,8 +59,8 @@ type Tariff interface {
 // At makes a Price the flat tariff.
 func (p Price) At(time.Time) (Price, bool) { return p, true }
 
-// cost prices a flow at the grid connection: per hour for kW, outright for kWh.
-func (p Price) cost(grid float64) float64 {
+// Cost prices a flow at the grid connection: per hour for kW, outright for kWh.
+func (p Price) Cost(grid float64) float64 {
 	if grid > 0 {
 		return grid * p.Import
 	}

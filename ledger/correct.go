@@ -54,10 +54,8 @@ func (b *Book) restate(first Entry, old *amounts, late Late) Slot {
 	slot := Slot{Start: first.start, End: first.end, Price: first.price, Meters: slices.Clone(late.Meters)}
 
 	listed := make([]bool, n)
-	lateNetWh := late.Battery.ChargeWh - late.Battery.DischargeWh
 	for i := range slot.Meters {
 		m := &slot.Meters[i]
-		lateNetWh += m.ImportWh - m.ExportWh
 		if at, known := b.place[m.Household]; known {
 			listed[at] = true
 			m.ImportWh, m.ExportWh = m.ImportWh+Wh(imports[at]), m.ExportWh+Wh(exports[at])
@@ -76,13 +74,10 @@ func (b *Book) restate(first Entry, old *amounts, late Late) Slot {
 		CellsInWh:   late.Battery.CellsInWh + Wh(old.total(creditInWh)),
 		CellsOutWh:  late.Battery.CellsOutWh + Wh(old.total(creditOutWh)-old.site[peukertWh]),
 		PeukertWh:   late.Battery.PeukertWh + Wh(old.site[peukertWh]),
-		LossFreeWh:  max(late.Battery.LossFreeWh, Wh(old.site[lossFreeWh])),
+		LossFreeWh:  late.Battery.LossFreeWh + Wh(old.site[lossFreeWh]),
 		Estimated:   late.Battery.Estimated || old.site[estimatedSiteMarks] != 0,
 	}
 
-	// The grid's totals were derived from the same meters, so the late energy moves their difference.
-	in, out := Wh(old.site[gridImportWh]), Wh(old.site[gridExportWh])
-	netWh, bothWaysWh := in-out+lateNetWh, min(in, out)
-	slot.GridImportWh, slot.GridExportWh = max(netWh, 0)+bothWaysWh, max(-netWh, 0)+bothWaysWh
+	slot.DeriveGrid(Wh(min(old.site[gridImportWh], old.site[gridExportWh])))
 	return slot
 }

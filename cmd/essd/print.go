@@ -1,0 +1,44 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"essd/ledger"
+)
+
+func printJSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+func printBills(w io.Writer, s ledger.Summary, currency string) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintf(table, "household\timport kWh\texport kWh\tfrom neighbours\tfrom battery\tcredit kWh\t%s\talone\tsaving\t\n", strings.TrimSpace("bill "+currency))
+	row := func(b ledger.Balance) {
+		quoted := strconv.Quote(b.Household) // keeps control characters off the terminal
+		fmt.Fprint(table, quoted[1:len(quoted)-1], "\t")
+		for _, wh := range []ledger.Wh{b.ImportWh, b.ExportWh, b.FromNeighboursWh, b.FromBatteryWh, b.CreditWh} {
+			fmt.Fprintf(table, "%.3f\t", float64(wh)/1e3)
+		}
+		fmt.Fprintf(table, "%.2f\t%.2f\t%.2f\t\n", b.Bill.Units(), b.Alone.Units(), (b.Alone - b.Bill).Units())
+	}
+	all := ledger.Balance{Household: "all"}
+	for _, b := range s.Balances {
+		row(b)
+		all.ImportWh += b.ImportWh
+		all.ExportWh += b.ExportWh
+		all.FromNeighboursWh += b.FromNeighboursWh
+		all.FromBatteryWh += b.FromBatteryWh
+		all.CreditWh += b.CreditWh
+		all.Bill += b.Bill
+		all.Alone += b.Alone
+	}
+	row(all)
+	return table.Flush()
+}

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"essd/controller"
+	"essd/internal/config"
+	"essd/internal/series"
+)
+
+// recording is the flags with which simulate and demo choose recorded data and a policy.
+type recording struct {
+	readings, prices, policy, from string
+	days                           int
+}
+
+func (r *recording) addFlags(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.StringVar(&r.readings, "readings", "", "CSV `file` of time,household,load_kwh,pv_kwh")
+	f.StringVar(&r.prices, "prices", "", "CSV `file` of time,import_price,export_price")
+	f.StringVar(&r.policy, "policy", "", "`name` of the policy, in place of the configured one: "+strings.Join(controller.PolicyNames(), ", "))
+	f.StringVar(&r.from, "from", "", "`time` at which to start, such as 2011-01-01")
+	f.IntVar(&r.days, "days", 0, "stop after this many days")
+}
+
+// applyTo checks the flags that need no file, and sets the policy.
+func (r *recording) applyTo(cfg *config.Config) error {
+	if r.days < 0 {
+		return usageError{errors.New("--days must not be negative")}
+	}
+	if r.policy == "" {
+		return nil
+	}
+	if !slices.Contains(controller.PolicyNames(), r.policy) {
+		return usageError{fmt.Errorf("no policy is called %q; choose one of %s", r.policy, strings.Join(controller.PolicyNames(), ", "))}
+	}
+	cfg.Policy = r.policy
+	return nil
+}
+
+func (r *recording) start(cfg *config.Config, fallback time.Time) (time.Time, error) {
+	if r.from == "" {
+		return fallback, nil
+	}
+	from, err := series.ParseTime(r.from, cfg.Zone)
+	if err != nil {
+		return from, usageError{fmt.Errorf("--from: %w", err)}
+	}
+	return from, nil
+}
+
+// load reads the files, and gives the slots to run: from first up to, but not including, end.
+func (r *recording) load(cmd *cobra.Command, cfg *config.Config) (table *series.Table, first, end int, err error) {
+	if table, err = series.Load(r.readings, r.prices, cfg.Slot, cfg.Zone); err != nil {
+		return nil, 0, 0, err
+	}
+	switch {
+	case table.HasExportPrice:
+	case cfg.ExportPrice == nil:
+		fmt.Fprintln(cmd.ErrOrStderr(), "note: the prices have no export_price and tariff.export_price is unset, so export earns nothing")
+	default:
+		for i := range table.Prices {
+			table.Prices[i].Export = *cfg.ExportPrice
+		}
+	}
+	from, err := r.start(cfg, table.Start)
+	if err != nil {
+		return nil, 0, 0, err
+	}
+	end = table.Len()
+	first, covered := table.Index(from.Add(cfg.Slot - 1))
+	if !covered {
+		return nil, 0, 0, usageError{fmt.Errorf("--from: the readings run from %s to %s", table.Start.Format(time.RFC3339), table.Time(end).Format(time.RFC3339))}
+	}
+	if last, covered := table.Index(table.Time(first).AddDate(0, 0, r.days)); r.days > 0 && covered {
+		end = last
+	}
+	return table, first, end, nil
+}

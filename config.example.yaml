@@ -1,0 +1,54 @@
+# An essd site. Check a copy with `essd check --config FILE`; docs/configuration.md has every key.
+# As it stands, it runs against the simulator: `essd hil --config FILE` beside `essd run --config FILE`.
+
+site:
+  id: elm-street # part of every MQTT topic
+  timezone: Europe/Berlin # where billing periods begin and end
+  currency: EUR
+  slot: 15m # how often the accounts are settled
+
+state_dir: /var/lib/essd # holds ledger.db; a relative path starts at this file
+
+# Without a broker, essd starts its own on 127.0.0.1:1883. Use Mosquitto for real meters.
+# mqtt:
+#   broker: tcp://127.0.0.1:1883
+
+controller:
+  policy: self-consumption # see docs/policies.md
+  tick: 1s # how often the battery is commanded
+  stale_after: 60s # an older reading does not drive the battery
+
+tariff: # per kWh, with all taxes and fees
+  import_price: 0.32
+  export_price: 0.08
+
+grid:
+  max_import_kw: 60
+  max_export_kw: 30
+  # Many connection agreements forbid these two. Check yours before you allow them.
+  allow_charging: false
+  allow_battery_export: false
+
+batteries:
+  - id: main
+    driver: sunspec
+    url: tcp://127.0.0.1:5020 # a real device usually has port 502
+    unit: 1
+    revert_after: 30s # the device drops a command that is not repeated within this time
+    capacity_kwh: 100
+    min_soc: 0.1 # fractions of the capacity
+    max_soc: 1
+    initial_soc: 0.5 # simulations only
+    max_charge_kw: 50
+    max_discharge_kw: 50
+    charge_efficiency: 0.95
+    discharge_efficiency: 0.95
+    peukert: {exponent: 1.1, rated_kw: 20} # further loss above the rated power; optional
+
+households: # each meter publishes to essd/<site>/household/<id>/reading
+  - id: a
+  - id: b
+  - id: c
+    # Shedding x kW for an hour costs this household alpha·x² in comfort, and in the long run it
+    # sheds at most beta of the load that it offers.
+    flexible: {alpha: 0.5, beta: 0.3}

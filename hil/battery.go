@@ -1,0 +1,140 @@
+// Package hil simulates a battery behind a real Modbus TCP server, and household meters on real
+// MQTT. It shares no code with the controller or the drivers, so it can prove either wrong.
+package hil
+
+import (
+	"errors"
+	"math"
+	"sync"
+	"time"
+)
+
+// BatterySpec is a simulated battery's physics. Powers are on the AC side.
+type BatterySpec struct {
+	CapacityWh, InitialSoC                float64
+	MaxChargeW, MaxDischargeW             float64
+	ChargeEfficiency, DischargeEfficiency float64
+	// PeukertExponent applies above PeukertRatedW of cell-side power, if it is above one.
+	PeukertExponent, PeukertRatedW float64
+	// RampWPerS limits how fast power changes. Zero is instant.
+	RampWPerS float64
+	// SoCStep is the fraction to which the reported state of charge is rounded. Zero is fine-grained.
+	SoCStep float64
+}
+
+// BatteryState is the truth about a simulated battery. Power is positive when discharging.
+type BatteryState struct {
+	PowerW, StoredWh        float64
+	ChargedWh, DischargedWh float64
+	// Controlled means that it follows SetpointW. Left to itself, it rests.
+	Controlled bool
+	SetpointW  float64
+}
+
+// Battery is a simulated battery. Its physics catches up with the clock whenever it is looked at.
+type Battery struct {
+	spec BatterySpec
+	now  func() time.Time
+
+	mu    sync.Mutex
+	at    time.Time
+	state BatteryState
+	// When revertAfter has passed since the last command, the two revert values take over.
+	revertAfter      time.Duration
+	revertAt         time.Time
+	revertW          float64
+	revertControlled bool
+}
+
+// NewBattery makes a battery that lives on the clock now.
+func NewBattery(spec BatterySpec, now func() time.Time) (*Battery, error) {
+	within := func(x, low, high float64) bool { return x >= low && x <= high }
+	switch {
+	case !within(spec.CapacityWh, 1, 1e12) || !within(spec.MaxChargeW, 0, 1e9) || !within(spec.MaxDischargeW, 0, 1e9):
+		return nil, errors.New("the capacity must be positive, and power limits not negative")
+	case !within(spec.InitialSoC, 0, 1) || !within(spec.SoCStep, 0, 1):
+		return nil, errors.New("the state of charge and its step must be fractions from 0 to 1")
+	case !within(spec.ChargeEfficiency, 0.1, 1) || !within(spec.DischargeEfficiency, 0.1, 1):
+		return nil, errors.New("efficiencies must be fractions from 0.1 to 1")
+	case !within(spec.PeukertExponent, 0, 3) || spec.PeukertExponent > 1 && !within(spec.PeukertRatedW, 1, 1e9):
+		return nil, errors.New("a Peukert exponent must be at most 3, and needs a rated power")
+	case !within(spec.RampWPerS, 0, 1e12):
+		return nil, errors.New("the ramp must not be negative")
+	}
+	return &Battery{spec: spec, now: now, at: now(), state: BatteryState{StoredWh: spec.CapacityWh * spec.InitialSoC}}, nil
+}
+
+// State is the battery as it really is now.
+func (b *Battery) State() BatteryState {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.catchUp()
+	return b.state
+}
+
+// rampStep is the time step while power changes. Steady power is integrated exactly, in one.
+const rampStep = 20 * time.Millisecond
+
+func (b *Battery) catchUp() {
+	for now := b.now(); b.at.Before(now); {
+		until := now
+		if !b.revertAt.IsZero() && b.revertAt.Before(until) {
+			until = b.revertAt
+		}
+		target := b.targetW()
+		if gap := target - b.state.PowerW; gap != 0 && b.spec.RampWPerS > 0 {
+			until = b.at.Add(min(until.Sub(b.at), rampStep))
+			if reach := b.spec.RampWPerS * until.Sub(b.at).Seconds(); reach < math.Abs(gap) {
+				target = b.state.PowerW + math.Copysign(reach, gap)
+			}
+		}
+		b.run(target, until.Sub(b.at).Hours())
+		if b.at = until; !b.revertAt.IsZero() && !b.at.Before(b.revertAt) {
+			b.revertAt, b.state.SetpointW, b.state.Controlled = time.Time{}, b.revertW, b.revertControlled
+		}
+	}
+}
+
+func (b *Battery) targetW() float64 {
+	s := b.state
+	if !s.Controlled || s.SetpointW > 0 && s.StoredWh <= 0 || s.SetpointW < 0 && s.StoredWh >= b.spec.CapacityWh {
+		return 0
+	}
+	return min(max(s.SetpointW, -b.spec.MaxChargeW), b.spec.MaxDischargeW)
+}
+
+// run holds a power for some hours, or until the cells are full or empty.
+func (b *Battery) run(powerW, hours float64) {
+	cellsW := powerW * b.spec.ChargeEfficiency
+	if powerW > 0 {
+		cellsW = powerW / b.spec.DischargeEfficiency
+		if b.spec.PeukertExponent > 1 && cellsW > b.spec.PeukertRatedW {
+			cellsW *= math.Pow(cellsW/b.spec.PeukertRatedW, b.spec.PeukertExponent-1)
+		}
+	}
+	s := &b.state
+	s.PowerW = powerW
+	wanted := s.StoredWh - cellsW*hours
+	reached := min(max(wanted, 0), b.spec.CapacityWh)
+	if reached != wanted {
+		hours, s.PowerW = (s.StoredWh-reached)/cellsW, 0
+	}
+	s.StoredWh = reached
+	s.DischargedWh += max(powerW, 0) * hours
+	s.ChargedWh += max(-powerW, 0) * hours
+}
+
+func (b *Battery) restartTimer() {
+	b.revertAt = time.Time{}
+	if b.state.Controlled && b.revertAfter > 0 {
+		b.revertAt = b.at.Add(b.revertAfter)
+	}
+}
+
+func (b *Battery) reportedSoC() float64 {
+	soc := b.state.StoredWh / b.spec.CapacityWh
+	if b.spec.SoCStep > 0 {
+		soc = min(math.Round(soc/b.spec.SoCStep)*b.spec.SoCStep, 1)
+	}
+	return soc
+}

@@ -1,0 +1,140 @@
+package hil
+
+import (
+	"math"
+	"time"
+)
+
+const sunspecBase = 40000
+
+// model is a SunSpec model. Offsets count from its ID register. What is not among its points
+// reads as "not implemented": 0x8000 within signed, 0 within zeroed, and 0xFFFF elsewhere.
+type model struct {
+	id, length     int
+	signed, zeroed [][2]int
+	points         []point
+}
+
+// point is an implemented value. Its functions run with the battery locked.
+type point struct {
+	name          string
+	offset, words int
+	text          string
+	get           func() float64
+	// set and valid are nil for a read-only point.
+	set   func(float64)
+	valid func(float64) bool
+}
+
+// exponentFor is the least scale factor, from zero, at which a value fits under a limit.
+func exponentFor(value, limit float64) float64 { return max(0, math.Ceil(math.Log10(value/limit))) }
+
+func (b *Battery) models(unit uint8) []model {
+	fixed := func(name string, offset int, value float64) point {
+		return point{name: name, offset: offset, words: 1, get: func() float64 { return value }}
+	}
+	live := func(name string, offset, words int, get func() float64) point {
+		return point{name: name, offset: offset, words: words, get: get}
+	}
+	maxW := max(b.spec.MaxChargeW, b.spec.MaxDischargeW)
+	powerSF, energySF := exponentFor(maxW, 32000), exponentFor(b.spec.CapacityWh, 65000)
+	perW, perWh := math.Pow(10, -powerSF), math.Pow(10, -energySF)
+	s := &b.state
+	return []model{
+		{id: 1, length: 66, zeroed: [][2]int{{2, 65}}, signed: [][2]int{{67, 67}}, points: []point{
+			{name: "Mn", offset: 2, words: 16, text: "essd"},
+			{name: "Md", offset: 18, words: 16, text: "Simulated battery"},
+			{name: "SN", offset: 50, words: 16, text: "HIL-1"},
+			fixed("DA", 66, float64(unit)),
+		}},
+		{id: 701, length: 153, zeroed: [][2]int{{123, 154}}, signed: [][2]int{{10, 14}, {35, 45}, {64, 68}, {87, 91}, {113, 122}}, points: []point{
+			fixed("ACType", 2, 2), fixed("St", 3, 1), fixed("InvSt", 4, 3), fixed("ConnSt", 5, 1),
+			live("W", 10, 1, func() float64 { return s.PowerW * perW }),
+			live("TotWhInj", 19, 4, func() float64 { return s.DischargedWh }),
+			live("TotWhAbs", 23, 4, func() float64 { return s.ChargedWh }),
+			fixed("W_SF", 116, powerSF), fixed("TotWh_SF", 120, 0),
+		}},
+		{id: 702, length: 50, signed: [][2]int{{45, 51}}, points: []point{
+			fixed("WMaxRtg", 2, maxW*perW), fixed("WChaRteMaxRtg", 10, b.spec.MaxChargeW*perW),
+			fixed("WDisChaRteMaxRtg", 11, b.spec.MaxDischargeW*perW), fixed("W_SF", 45, powerSF),
+		}},
+		{id: 704, length: 65, signed: [][2]int{{28, 29}, {38, 38}, {40, 40}, {42, 43}, {53, 58}}, zeroed: [][2]int{{39, 39}, {41, 41}},
+			points: append(b.controlPoints(), fixed("WSet_SF", 55, 0))},
+		{id: 713, length: 7, signed: [][2]int{{7, 8}}, points: []point{
+			fixed("WHRtg", 2, b.spec.CapacityWh*perWh),
+			live("WHAvail", 3, 1, func() float64 { return b.reportedSoC() * b.spec.CapacityWh * perWh }),
+			live("SoC", 4, 1, func() float64 { return b.reportedSoC() * 1e4 }),
+			fixed("Sta", 6, 0), fixed("WH_SF", 7, energySF), fixed("Pct_SF", 8, -2),
+		}},
+	}
+}
+
+func (b *Battery) controlPoints() []point {
+	flag := func(name string, offset int, value *bool, after func()) point {
+		return point{
+			name: name, offset: offset, words: 1,
+			get:   func() float64 { return map[bool]float64{true: 1}[*value] },
+			set:   func(x float64) { *value = x == 1; after() },
+			valid: func(x float64) bool { return x == 0 || x == 1 },
+		}
+	}
+	watts := func(name string, offset int, value *float64, after func()) point {
+		return point{
+			name: name, offset: offset, words: 2,
+			get: func() float64 { return *value }, set: func(x float64) { *value = x; after() },
+			valid: func(x float64) bool { return x != math.MinInt32 },
+		}
+	}
+	return []point{
+		flag("WSetEna", 22, &b.state.Controlled, b.restartTimer),
+		{name: "WSetMod", offset: 23, words: 1, get: func() float64 { return 1 }, set: func(float64) {}, valid: func(x float64) bool { return x == 1 }},
+		watts("WSet", 24, &b.state.SetpointW, b.restartTimer),
+		watts("WSetRvrt", 26, &b.revertW, func() {}),
+		flag("WSetEnaRvrt", 30, &b.revertControlled, func() {}),
+		{
+			name: "WSetRvrtTms", offset: 31, words: 2,
+			get:   func() float64 { return b.revertAfter.Seconds() },
+			set:   func(x float64) { b.revertAfter = time.Duration(x) * time.Second; b.restartTimer() },
+			valid: func(x float64) bool { return x >= 0 },
+		},
+		{name: "WSetRvrtRem", offset: 33, words: 2, get: func() float64 { return max(b.revertAt.Sub(b.at).Seconds(), 0) }},
+	}
+}
+
+// layOut gives the registers from the base address with nothing implemented, and the points
+// with their offsets counted from there.
+func layOut(models []model) (blank []uint16, points []point) {
+	blank = []uint16{0x5375, 0x6E53} // "SunS"
+	for _, m := range models {
+		start := len(blank)
+		blank = append(blank, uint16(m.id), uint16(m.length))
+		for range m.length {
+			blank = append(blank, 0xFFFF)
+		}
+		for word, ranges := range map[uint16][][2]int{0x8000: m.signed, 0: m.zeroed} {
+			for _, r := range ranges {
+				for offset := r[0]; offset <= r[1]; offset++ {
+					blank[start+offset] = word
+				}
+			}
+		}
+		for _, p := range m.points {
+			p.offset += start
+			points = append(points, p)
+		}
+	}
+	return append(blank, 0xFFFF, 0), points
+}
+
+func (p point) render(into []uint16) {
+	if p.get == nil {
+		for i, char := range []byte(p.text) {
+			into[i/2] |= uint16(char) << (8 * (1 - i%2))
+		}
+		return
+	}
+	value := int64(math.Round(p.get()))
+	for i := range p.words {
+		into[i] = uint16(value >> (16 * (p.words - 1 - i)))
+	}
+}

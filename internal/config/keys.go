@@ -1,0 +1,187 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net"
+	"path/filepath"
+	"strings"
+	"time"
+	_ "time/tzdata" // a small gateway may have no zone files
+
+	"essd/controller"
+	"essd/drivers"
+	"essd/internal/catalog"
+	"essd/ledger"
+	"essd/telemetry"
+)
+
+const day = 24 * time.Hour
+
+func read(root *section, use Use) *Config {
+	c := &Config{}
+	if use != ForLedger {
+		root.require("batteries: [{id: main, …}]")
+	}
+	if use == ForRun {
+		root.require("households: [{id: a}]")
+	}
+	c.readSite(root.child("site"), use)
+	if c.StateDir = root.text("state_dir", "/var/lib/essd", notEmpty); !filepath.IsAbs(c.StateDir) {
+		c.StateDir = filepath.Join(filepath.Dir(root.doc.name), c.StateDir)
+	}
+	c.readNetwork(root.child("mqtt"), root.child("http"), use)
+	c.readController(root.child("controller"))
+	c.readGrid(root.child("tariff"), root.child("grid"), use)
+	c.Period = ledger.Period(root.child("billing").text("period", "month", oneOf("day", "week", "month", "year")))
+
+	ids, devices := map[string]bool{}, map[string]bool{}
+	for _, s := range root.list("batteries") {
+		b := c.readBattery(s, use)
+		b.ID = readID(s, ids)
+		device := fmt.Sprint(b.URL, " ", b.Unit)
+		if b.URL != "" && devices[device] {
+			s.fail("url", "another battery has this url and unit; give each its own")
+		}
+		devices[device], c.Batteries = true, append(c.Batteries, b)
+	}
+	clear(ids)
+	for _, s := range root.list("households") {
+		h := readHousehold(s)
+		h.ID = readID(s, ids)
+		c.Households = append(c.Households, h)
+	}
+	return c
+}
+
+func notEmpty(text string) error {
+	if strings.TrimSpace(text) == "" {
+		return errors.New("this is empty; give a value or remove the key")
+	}
+	return nil
+}
+
+func readID(s *section, taken map[string]bool) string {
+	s.require("id: a")
+	id := s.text("id", "", telemetry.CheckID)
+	if id != "" && taken[id] {
+		s.fail("id", fmt.Sprintf("%q is used twice; give each its own id", id))
+	}
+	taken[id] = true
+	return id
+}
+
+func (c *Config) readSite(s *section, use Use) {
+	if use == ForRun {
+		s.require("id: elm-street", "timezone: Europe/Berlin")
+	}
+	c.SiteID, c.Currency, c.Zone = s.text("id", "site", telemetry.CheckID), s.text("currency", "", notEmpty), time.UTC
+	s.text("timezone", "", func(name string) error {
+		zone, err := time.LoadLocation(name)
+		if err != nil || name == "" {
+			return fmt.Errorf("%q is no time zone; write an IANA name, such as Europe/Berlin", name)
+		}
+		c.Zone = zone
+		return nil
+	})
+	if c.Slot = s.duration("slot", 15*time.Minute, 5*time.Second, time.Hour); c.Slot%time.Second != 0 || day%c.Slot != 0 {
+		s.fail("slot", "a slot must be whole seconds and divide a day; write one such as 15m")
+	}
+}
+
+func (c *Config) readNetwork(mqtt, http *section, use Use) {
+	c.Broker = mqtt.text("broker", "", telemetry.CheckBroker)
+	c.BrokerListen = mqtt.text("listen", "127.0.0.1:1883", telemetry.CheckListen)
+	if mqtt.has("broker") && mqtt.has("listen") {
+		mqtt.fail("listen", "the embedded broker does not run beside mqtt.broker; remove one of the two")
+	}
+	const unused = "accepted, but without effect in this version"
+	if mqtt.flag("home_assistant", false) && use == ForRun {
+		mqtt.warn("home_assistant", unused)
+	}
+	listen := http.text("listen", "", func(address string) error {
+		if _, _, err := net.SplitHostPort(address); err != nil {
+			return fmt.Errorf("%q is no address; write host and port, such as 127.0.0.1:8080", address)
+		}
+		return nil
+	})
+	if listen != "" && use == ForRun {
+		http.warn("listen", unused)
+	}
+}
+
+func (c *Config) readController(s *section) {
+	c.Policy = s.text("policy", controller.DefaultPolicy, oneOf(controller.PolicyNames()...))
+	c.Tick = s.duration("tick", time.Second, 10*time.Millisecond, c.Slot/2)
+	c.StaleAfter = s.duration("stale_after", max(time.Minute, 2*c.Tick), c.Tick, day)
+	l := s.child("lyapunov")
+	c.Lyapunov = controller.Lyapunov{
+		V: l.optional("v", positive), ThetaKWh: l.optional("theta_kwh", notNegative),
+		MinPrice: l.optional("min_price", price), MaxPrice: l.optional("max_price", price),
+	}
+	if low, high := c.Lyapunov.MinPrice, c.Lyapunov.MaxPrice; low != nil && high != nil && *low > *high {
+		l.fail("min_price", "this is above max_price; swap the two")
+	}
+}
+
+func (c *Config) readGrid(tariff, grid *section, use Use) {
+	c.ImportPrice, c.ExportPrice = tariff.optional("import_price", price), tariff.optional("export_price", price)
+	c.Grid = controller.Grid{
+		MaxImportKW: grid.optional("max_import_kw", notNegative), MaxExportKW: grid.optional("max_export_kw", notNegative),
+		NoCharging: !grid.flag("allow_charging", true), NoBatteryExport: !grid.flag("allow_battery_export", true),
+	}
+	if use != ForRun {
+		return
+	}
+	tariff.require("import_price: 0.32", "export_price: 0.08")
+	for _, key := range []string{"allow_charging", "allow_battery_export"} {
+		if !grid.has(key) {
+			grid.warn(key, "unset, so allowed; many connection agreements forbid it, so check yours and write true or false")
+		}
+	}
+}
+
+func (c *Config) readBattery(s *section, use Use) Battery {
+	if use == ForRun || use == ForRelease {
+		s.require("driver: sunspec", "url: tcp://192.0.2.7:502")
+	}
+	if use == ForRun || use == ForSimulation {
+		s.require("capacity_kwh: 100", "max_charge_kw: 50", "max_discharge_kw: 50")
+	}
+	b := Battery{
+		Driver: s.text("driver", "", oneOf(catalog.DriverNames()...)), URL: s.text("url", "", drivers.CheckURL),
+		RevertAfter: s.duration("revert_after", max(30*time.Second, 3*c.Tick), max(time.Second, 2*c.Tick), day),
+	}
+	unit := s.number("unit", 1, bounds{0, 255, "a Modbus unit id from 0 to 255"})
+	if b.Unit = uint8(unit); unit != math.Trunc(unit) {
+		s.fail("unit", "write a whole number")
+	}
+	b.CapacityKWh = s.number("capacity_kwh", 0, positive)
+	b.MinSoC, b.MaxSoC = s.number("min_soc", 0.1, fraction), s.number("max_soc", 1, fraction)
+	if b.MinSoC >= b.MaxSoC {
+		s.fail("min_soc", fmt.Sprintf("%g is not below max_soc, %g; lower it", b.MinSoC, b.MaxSoC))
+	}
+	b.InitialSoC = s.number("initial_soc", b.MinSoC, fraction)
+	b.MaxChargeKW, b.MaxDischargeKW = s.number("max_charge_kw", 0, notNegative), s.number("max_discharge_kw", 0, notNegative)
+	b.ChargeEfficiency = s.number("charge_efficiency", 0.95, efficiency)
+	b.DischargeEfficiency = s.number("discharge_efficiency", 0.95, efficiency)
+	peukert := s.child("peukert")
+	if s.has("peukert") {
+		peukert.require("exponent: 1.1", "rated_kw: 20")
+	}
+	b.PeukertExponent = peukert.number("exponent", 0, bounds{1, 3, "a number from 1 to 3, such as 1.1"})
+	b.RatedKW = peukert.number("rated_kw", 0, positive)
+	return b
+}
+
+func readHousehold(s *section) Household {
+	var h Household
+	h.Share = s.number("share", 1, positive)
+	if f := s.child("flexible"); s.has("flexible") {
+		f.require("alpha: 0.5", "beta: 0.3")
+		h.Comfort = &controller.Comfort{Alpha: f.number("alpha", 1, positive), Beta: f.number("beta", 0, fraction)}
+		h.MinFraction = f.number("min_fraction", 1, fraction)
+	}
+	return h
+}

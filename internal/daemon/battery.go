@@ -1,0 +1,172 @@
+package daemon
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"essd/controller"
+	"essd/drivers"
+	"essd/internal/catalog"
+	"essd/internal/config"
+	"essd/telemetry"
+)
+
+// closePatience covers a dial and a request that are under way when the daemon stops.
+const closePatience = 7 * time.Second
+
+var errBusy = errors.New("the device has not answered yet")
+
+// battery is the daemon's hold on one device.
+type battery struct {
+	config.Battery
+	options Options
+	log     zerolog.Logger
+	device  drivers.Battery
+	// idle holds a token while no call to the device is under way.
+	idle  chan struct{}
+	gauge controller.Gauge
+
+	readAt time.Time
+	// released means that the device is known to be under its own control.
+	released            bool
+	trouble, lastLogged string
+}
+
+// sample is what a battery did since it was last read.
+type sample struct {
+	drivers.Reading
+	// from is zero unless the power can be taken to have held since then.
+	from, at  time.Time
+	peukertWh float64
+	storedKWh controller.Measurement
+}
+
+// OpenDevice makes the driver of a configured battery.
+func OpenDevice(b config.Battery, log zerolog.Logger) (drivers.Battery, error) {
+	device, err := catalog.OpenBattery(b.Driver, drivers.Options{URL: b.URL, Unit: b.Unit, RevertAfter: b.RevertAfter, Log: log})
+	if err != nil {
+		return nil, fmt.Errorf("battery %q: %w", b.ID, err)
+	}
+	return device, nil
+}
+
+func openBattery(cfg config.Battery, options Options, storedKWh map[string]float64) (b *battery, err error) {
+	b = &battery{Battery: cfg, options: options, log: options.Log.With().Str("battery", cfg.ID).Logger(), idle: make(chan struct{}, 1)}
+	b.idle <- struct{}{}
+	b.gauge.Battery = cfg.Battery
+	b.gauge.Stored.Value, b.gauge.Stored.Known = storedKWh[cfg.ID]
+	b.device, err = OpenDevice(cfg, b.log)
+	return b, err
+}
+
+// call runs a job on the device, and stops waiting for it after a while. Whatever the job
+// writes may be read only if it succeeded.
+func (b *battery) call(job func() error) error {
+	select {
+	case <-b.idle:
+	default:
+		return errBusy
+	}
+	done := make(chan error, 1)
+	go func() {
+		err := job()
+		b.idle <- struct{}{}
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(b.options.DevicePatience):
+		return errBusy
+	}
+}
+
+func (b *battery) read() (sample, controller.BatteryState) {
+	var r drivers.Reading
+	if err := b.call(func() (err error) { r, err = b.device.Read(); return err }); err != nil {
+		b.trouble, b.readAt = "cannot read the device: "+err.Error(), time.Time{}
+		return sample{}, controller.BatteryState{}
+	}
+	s := sample{Reading: r, at: b.options.Now()}
+	if held := s.at.Sub(b.readAt); r.PowerW != nil && !b.readAt.IsZero() && held > 0 && held <= b.RevertAfter {
+		s.from, s.peukertWh = b.readAt, b.PeukertLossKW(*r.PowerW/1e3)*held.Hours()*1e3
+		b.gauge.Flow(*r.PowerW/1e3, held)
+	}
+	b.readAt, b.trouble = s.at, r.Fault
+	if r.SoC == nil {
+		b.trouble = "the device gives no state of charge"
+	} else {
+		b.gauge.Observe(*r.SoC)
+		s.storedKWh = b.gauge.Stored
+	}
+	if b.trouble != "" {
+		return s, controller.BatteryState{}
+	}
+	return s, controller.BatteryState{StoredKWh: s.storedKWh, MaxChargeKW: kilowatts(r.MaxChargeW), MaxDischargeKW: kilowatts(r.MaxDischargeW)}
+}
+
+func kilowatts(w *float64) controller.Measurement {
+	if w == nil {
+		return controller.Measurement{}
+	}
+	return controller.Known(*w / 1e3)
+}
+
+// command writes the battery's part of a decision, and gives what is to be published of it.
+func (b *battery) command(c controller.Command, d controller.Decision) telemetry.Setpoint {
+	s := telemetry.Setpoint{PowerW: watts(c.PowerKW), Released: c.Release, Reason: d.Reason, Limit: string(d.Limit)}
+	if !c.Release {
+		b.released = false
+		powerW := float64(s.PowerW)
+		if err := b.call(func() error { return b.device.SetPower(powerW) }); err != nil {
+			b.trouble = "cannot command the device: " + err.Error()
+		}
+	}
+	if (c.Release || b.trouble != "") && !b.released {
+		err := b.call(b.device.Release)
+		if b.released = err == nil; err != nil && b.trouble == "" {
+			b.trouble = "cannot release the device: " + err.Error()
+		}
+	}
+	if b.trouble != "" {
+		s = telemetry.Setpoint{Released: true, Reason: b.trouble}
+	}
+	b.logChange(s)
+	return s
+}
+
+// logChange writes one line when control is gained, lost, or lost for another kind of reason.
+func (b *battery) logChange(s telemetry.Setpoint) {
+	state := "in control"
+	if s.Released {
+		state = fmt.Sprintf("%.20s", s.Reason)
+	}
+	if state == b.lastLogged {
+		return
+	}
+	if b.lastLogged = state; s.Released {
+		b.log.Warn().Str("reason", s.Reason).Msg("not controlling the battery")
+	} else {
+		b.log.Info().Msg("controlling the battery")
+	}
+}
+
+func (b *battery) close() {
+	err := errBusy
+	select {
+	case <-b.idle:
+		if err = b.device.Release(); err != nil {
+			err = b.device.Release() // on a fresh connection, should the old one have died unnoticed
+		}
+		err = errors.Join(err, b.device.Close())
+	case <-time.After(closePatience):
+	}
+	if err != nil {
+		b.log.Error().Err(err).Msg("could not release the battery; its own time-out, if it has one, will")
+		return
+	}
+	b.log.Info().Msg("released the battery")
+}

@@ -1,0 +1,139 @@
+package daemon
+
+import (
+	"math"
+	"time"
+
+	"essd/controller"
+	"essd/internal/metering"
+	"essd/ledger"
+)
+
+// slotNotes is what only the ticks can tell about a slot.
+type slotNotes struct {
+	peukertWh map[string]float64
+	// importWh and exportWh are integrated from power. They show what crossed the connection
+	// both ways, which the counters cannot.
+	importWh, exportWh float64
+	storedWh           *ledger.Wh
+}
+
+// tickRecord is what happened from one tick, at since, to the next.
+type tickRecord struct {
+	since time.Time
+	// The households drew netKW for the time held, which is zero unless all of them were known.
+	netKW     float64
+	held      time.Duration
+	batteries []sample
+	// memory is set when a slot has begun.
+	memory *controller.Memory
+}
+
+func (in *inputs) recordTick(t tickRecord) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if t.memory != nil {
+		in.state.Controller = *t.memory
+	}
+	notes := &slotNotes{peukertWh: map[string]float64{}}
+	if key := t.since.Truncate(in.cfg.Slot).Unix(); in.notes[key] != nil {
+		notes = in.notes[key]
+	} else if !t.since.IsZero() {
+		in.notes[key] = notes
+	}
+
+	gridW, storedKWh, gauged := t.netKW*1e3, 0.0, true
+	for i, s := range t.batteries {
+		id := in.cfg.Batteries[i].ID
+		in.state.Batteries[id].Observe(s.at, s.ChargedWh, s.DischargedWh, in.rules)
+		if s.from.IsZero() {
+			t.held = 0
+		} else {
+			in.state.Batteries[id].Integrate(s.from, s.at, -*s.PowerW, in.rules)
+			gridW -= *s.PowerW
+			notes.peukertWh[id] += s.peukertWh
+		}
+		if s.storedKWh.Known {
+			in.state.StoredKWh[id] = s.storedKWh.Value
+		}
+		storedKWh, gauged = storedKWh+s.storedKWh.Value, gauged && s.storedKWh.Known
+	}
+	notes.importWh += max(gridW, 0) * t.held.Hours()
+	notes.exportWh += max(-gridW, 0) * t.held.Hours()
+	if notes.storedWh = nil; gauged {
+		notes.storedWh = new(ledger.Wh(math.Round(storedKWh * 1e3)))
+	}
+}
+
+// takeSlot removes a slot's energy from the meters.
+func (in *inputs) takeSlot(start, end time.Time, price controller.Price) ledger.Slot {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	key := end.Add(-in.cfg.Slot).Unix()
+	notes := in.notes[key]
+	if delete(in.notes, key); notes == nil {
+		notes = &slotNotes{} // the daemon was not running
+	}
+	slot := ledger.Slot{Start: start, End: end, Price: price}
+	slot.Meters, slot.Battery = in.take(end, notes, func(*metering.Meter) bool { return true })
+	slot.Battery.StoredWh = notes.storedWh
+	for i, h := range in.cfg.Households {
+		silent := end.Sub(in.state.Households[h.ID].In.At) > in.cfg.StaleAfter
+		slot.Meters[i].Estimated = slot.Meters[i].Estimated || silent
+	}
+	slot.DeriveGrid(ledger.Wh(math.Round(min(notes.importWh, notes.exportWh))))
+	return slot
+}
+
+// lateSince is the start of the oldest energy that belongs to settled slots.
+func (in *inputs) lateSince(settledUntil time.Time) (oldest time.Time, found bool) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	check := func(m *metering.Meter) {
+		if since, late := m.LateSince(settledUntil, in.rules); late && (!found || since.Before(oldest)) {
+			oldest, found = since, true
+		}
+	}
+	for _, h := range in.cfg.Households {
+		check(in.state.Households[h.ID])
+	}
+	for _, b := range in.cfg.Batteries {
+		check(in.state.Batteries[b.ID])
+	}
+	return oldest, found
+}
+
+// takeLate removes the late energy of the settled slot that ends at end, if there is any.
+func (in *inputs) takeLate(end, settledUntil time.Time) (late ledger.Late, found bool) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	late.Meters, late.Battery = in.take(end, &slotNotes{}, func(m *metering.Meter) bool {
+		_, isLate := m.LateSince(settledUntil, in.rules)
+		return isLate
+	})
+	for _, m := range late.Meters {
+		found = found || m.ImportWh+m.ExportWh > 0
+	}
+	return late, found || late.Battery.ChargeWh+late.Battery.DischargeWh > 0
+}
+
+func (in *inputs) take(end time.Time, notes *slotNotes, wanted func(*metering.Meter) bool) (meters []ledger.Meter, flow ledger.BatteryFlow) {
+	take := func(m *metering.Meter) (inWh, outWh ledger.Wh, estimated bool) {
+		if !wanted(m) {
+			return 0, 0, false
+		}
+		i, o, estimated := m.Take(end)
+		return ledger.Wh(i), ledger.Wh(o), estimated
+	}
+	for _, h := range in.cfg.Households {
+		m := ledger.Meter{Household: h.ID}
+		m.ImportWh, m.ExportWh, m.Estimated = take(in.state.Households[h.ID])
+		meters = append(meters, m)
+	}
+	for _, b := range in.cfg.Batteries {
+		chargeWh, dischargeWh, estimated := take(in.state.Batteries[b.ID])
+		flow.Add(b.Battery, in.cfg.Slot, chargeWh, dischargeWh, notes.peukertWh[b.ID])
+		flow.Estimated = flow.Estimated || estimated
+	}
+	return meters, flow
+}

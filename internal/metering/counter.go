@@ -1,0 +1,162 @@
+// Package metering turns meters' cumulative counters into energy per slot, so that every Wh is
+// handed out once, however late, irregular or wrong the readings are.
+package metering
+
+import (
+	"math"
+	"time"
+)
+
+const (
+	// A counter that rises faster than maxPowerW, beyond the slack, is not the same counter.
+	maxPowerW   = 1e6
+	jumpSlackWh = 1e4
+	// A new counter is believed after this many rising readings, if it is far from the old one
+	// or has lasted for doubtTime. A shorter or nearer run may be a glitch or late messages.
+	newCounterReadings = 3
+	doubtTime          = 10 * time.Minute
+)
+
+// Rules are the times that shape counting.
+type Rules struct {
+	Slot time.Duration
+	// Grace is the longest step between readings that counts as measured. Energy that is no
+	// later than this for its slot goes into the next, which spares a correction in every slot.
+	Grace time.Duration
+}
+
+// Counter is one direction of a meter. Its JSON form is stored.
+type Counter struct {
+	// Wh is the last reading that was believed, made at At. At is zero before the first.
+	Wh float64   `json:"wh"`
+	At time.Time `json:"at,omitzero"`
+	// Pending is the energy that has not been taken yet, oldest first.
+	Pending []Span `json:"pending,omitempty"`
+
+	doubt       doubt
+	remainderWh float64
+}
+
+// Span is energy that flowed between two times.
+type Span struct {
+	From      time.Time `json:"from"`
+	To        time.Time `json:"to"`
+	Wh        int64     `json:"wh"`
+	Estimated bool      `json:"estimated,omitempty"`
+}
+
+// doubt is a run of readings that do not continue the counter.
+type doubt struct {
+	firstWh, lastWh float64
+	since           time.Time
+	readings        int
+}
+
+// Observe takes a reading. It reports whether counting has moved to a new counter.
+func (c *Counter) Observe(at time.Time, wh float64, rules Rules) (replaced bool) {
+	if c.At.IsZero() {
+		c.Wh, c.At = wh, at
+		return false
+	}
+	if at.Before(c.At) {
+		at = c.At
+	}
+	if wh < c.Wh || wh-c.Wh > jumpSlackWh+maxPowerW*at.Sub(c.At).Hours() {
+		d := &c.doubt
+		if d.readings == 0 || wh < d.lastWh || wh-d.lastWh > jumpSlackWh+maxPowerW*at.Sub(d.since).Hours() {
+			*d = doubt{firstWh: wh, since: at}
+		}
+		d.lastWh, d.readings = wh, d.readings+1
+		far := wh < c.Wh/2 || wh > c.Wh
+		if d.readings < newCounterReadings || wh == d.firstWh || !far && at.Sub(d.since) < doubtTime {
+			return false
+		}
+		c.Wh, c.At, replaced = d.firstWh, d.since, true
+	}
+	c.add(Span{c.At, at, int64(wh) - int64(c.Wh), replaced}, rules)
+	c.Wh, c.At, c.doubt = wh, at, doubt{}
+	return replaced
+}
+
+// Integrate counts a power that was held between two times, for a meter that has never sent this
+// counter. One that has will account for the time itself.
+func (c *Counter) Integrate(from, to time.Time, powerW float64, rules Rules) {
+	if c.At.IsZero() && powerW > 0 && to.After(from) {
+		var whole float64
+		whole, c.remainderWh = math.Modf(c.remainderWh + powerW*to.Sub(from).Hours())
+		c.add(Span{from, to, int64(whole), true}, rules)
+	}
+}
+
+func (c *Counter) add(s Span, rules Rules) {
+	if s.Wh == 0 {
+		return
+	}
+	inSlotOf := func(t time.Time) bool { return !s.To.After(t.Truncate(rules.Slot).Add(rules.Slot)) }
+	s.Estimated = s.Estimated || !inSlotOf(s.From) && s.To.Sub(s.From) > rules.Grace
+	if n := len(c.Pending); n > 0 && inSlotOf(c.Pending[n-1].From) && s.To.After(c.Pending[n-1].From) {
+		last := &c.Pending[n-1]
+		last.To, last.Wh, last.Estimated = s.To, last.Wh+s.Wh, last.Estimated || s.Estimated
+		return
+	}
+	c.Pending = append(c.Pending, s)
+}
+
+// LateSince gives the start of the pending energy, if that is too old to go into the next slot.
+func (c *Counter) LateSince(settledUntil time.Time, rules Rules) (since time.Time, late bool) {
+	if len(c.Pending) == 0 {
+		return time.Time{}, false
+	}
+	return c.Pending[0].From, settledUntil.Sub(c.Pending[0].From) > rules.Grace
+}
+
+// Take removes the energy that flowed before a time. A span across that time is split evenly.
+func (c *Counter) Take(until time.Time) (wh int64, estimated bool) {
+	for len(c.Pending) > 0 && c.Pending[0].From.Before(until) {
+		s := &c.Pending[0]
+		estimated = estimated || s.Estimated
+		if s.To.After(until) {
+			part := int64(math.Round(float64(s.Wh) * float64(until.Sub(s.From)) / float64(s.To.Sub(s.From))))
+			s.From, s.Wh = until, s.Wh-part
+			return wh + part, estimated
+		}
+		wh, c.Pending = wh+s.Wh, c.Pending[1:]
+	}
+	return wh, estimated
+}
+
+// Meter is both directions of a household's meter, or of a battery's, where In is charging.
+type Meter struct {
+	In  Counter `json:"in"`
+	Out Counter `json:"out"`
+}
+
+// Observe takes the counters that a reading has, and reports whether either was replaced.
+func (m *Meter) Observe(at time.Time, inWh, outWh *float64, rules Rules) (replaced bool) {
+	if inWh != nil {
+		replaced = m.In.Observe(at, *inWh, rules)
+	}
+	return outWh != nil && m.Out.Observe(at, *outWh, rules) || replaced
+}
+
+// Integrate counts a power, positive inwards, in the direction that has no counter.
+func (m *Meter) Integrate(from, to time.Time, inW float64, rules Rules) {
+	m.In.Integrate(from, to, inW, rules)
+	m.Out.Integrate(from, to, -inW, rules)
+}
+
+// Take removes the energy that flowed before a time.
+func (m *Meter) Take(until time.Time) (inWh, outWh int64, estimated bool) {
+	inWh, inEstimated := m.In.Take(until)
+	outWh, outEstimated := m.Out.Take(until)
+	return inWh, outWh, inEstimated || outEstimated
+}
+
+// LateSince is the earlier of its counters' [Counter.LateSince].
+func (m *Meter) LateSince(settledUntil time.Time, rules Rules) (since time.Time, late bool) {
+	since, late = m.In.LateSince(settledUntil, rules)
+	if other, otherLate := m.Out.LateSince(settledUntil, rules); otherLate && (!late || other.Before(since)) {
+		return other, true
+	}
+	return since, late
+}

@@ -1,0 +1,177 @@
+package ledger
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strconv"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+)
+
+var (
+	// ErrInUse means that another process, normally the daemon, has the ledger open.
+	ErrInUse = errors.New("in use by another process")
+	// ErrDamaged means that the ledger is not as it was written.
+	ErrDamaged = errors.New("damaged")
+
+	errNewerFormat = errors.New("written by a newer essd")
+)
+
+const (
+	lockTimeout = 300 * time.Millisecond
+	// auditBatch entries are read in one transaction, since a long one would hold up the writer.
+	auditBatch = 2000
+)
+
+// Audit checks the ledger at path without changing it: the file's structure, the hash chain, the
+// balance of every entry, the order of the slots and the promise of every close.
+func Audit(path string) (Summary, error) {
+	found, err := auditFile(path, Rules{})
+	if err != nil {
+		return Summary{}, err
+	}
+	return found.book.Summary(), nil
+}
+
+// Audit checks the journal of an open ledger as the function [Audit] does.
+func (s *Store) Audit() (Summary, error) {
+	var found replayed
+	if err := guarded(func() (err error) { found, err = replay(s.db, Rules{}); return err }); err != nil {
+		return Summary{}, damaged(s.db.Path(), err)
+	}
+	return found.book.Summary(), nil
+}
+
+func damaged(path string, cause error) error {
+	if errors.Is(cause, errNewerFormat) {
+		return fmt.Errorf("the ledger %s was %w", path, cause)
+	}
+	return fmt.Errorf("the ledger %s is %w: %w", path, ErrDamaged, cause)
+}
+
+// guarded turns the panics and memory faults with which bbolt meets a damaged file into errors.
+func guarded(read func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("its pages cannot be read: %v", fault)
+		}
+	}()
+	return read()
+}
+
+func openFile(path string, readOnly bool) (db *bolt.DB, err error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, fmt.Errorf("open the ledger: %w", err)
+	}
+	if info.Size() == 0 { // bbolt would start afresh
+		return nil, damaged(path, errors.New("the file is empty"))
+	}
+	err = guarded(func() (err error) {
+		db, err = bolt.Open(path, 0o600, &bolt.Options{ReadOnly: readOnly, Timeout: lockTimeout})
+		return err
+	})
+	switch {
+	case errors.Is(err, bolterrors.ErrTimeout):
+		return nil, fmt.Errorf("the ledger %s is %w", path, ErrInUse)
+	case errors.Is(err, os.ErrPermission):
+		return nil, fmt.Errorf("open the ledger: %w", err)
+	case err != nil:
+		return nil, damaged(path, err)
+	}
+	return db, nil
+}
+
+func auditFile(path string, rules Rules) (found replayed, err error) {
+	db, err := openFile(path, true)
+	if err != nil {
+		return found, err
+	}
+	err = guarded(func() (err error) {
+		if err = db.View(checkLength); err != nil {
+			return err
+		}
+		if found, err = replay(db, rules); err != nil {
+			return err
+		}
+		// Last, because it reads in a goroutine that the guard does not cover.
+		return db.View(func(tx *bolt.Tx) (first error) {
+			for fault := range tx.Check() {
+				if first == nil {
+					first = fault
+				}
+			}
+			return first
+		})
+	})
+	if err != nil {
+		err = damaged(path, err)
+	}
+	return found, errors.Join(err, db.Close())
+}
+
+func checkLength(tx *bolt.Tx) error {
+	info, err := os.Stat(tx.DB().Path())
+	if err == nil && info.Size() < tx.Size() {
+		err = fmt.Errorf("the file is cut short, to %d of %d bytes", info.Size(), tx.Size())
+	}
+	return err
+}
+
+type replayed struct {
+	book   *Book
+	head   head
+	resume []byte
+}
+
+// replay applies the journal to an empty book, up to the head as it stood at the start.
+func replay(db *bolt.DB, rules Rules) (replayed, error) {
+	r := replayed{book: NewBook(rules)}
+	var sealed []byte
+	err := db.View(func(tx *bolt.Tx) error {
+		meta := tx.Bucket(metaBucket)
+		if meta == nil || tx.Bucket(journalBucket) == nil {
+			return errors.New("it holds no journal")
+		}
+		if format := string(meta.Get(formatKey)); format != formatVersion {
+			if n, err := strconv.Atoi(format); err == nil && n > 1 {
+				return fmt.Errorf("%w, in format %d; this one reads format %s", errNewerFormat, n, formatVersion)
+			}
+			return fmt.Errorf("%q is no format version", format)
+		}
+		sealed, r.resume = bytes.Clone(meta.Get(headKey)), bytes.Clone(meta.Get(resumeKey))
+		last, _ := tx.Bucket(journalBucket).Cursor().Last()
+		if len(sealed) != len(head{}.seal(nil)) || last != nil && !bytes.HasPrefix(sealed, last) {
+			return errors.New("the journal does not end where its head says")
+		}
+		return nil
+	})
+	for err == nil && r.head.entries < binary.BigEndian.Uint64(sealed) {
+		until := min(binary.BigEndian.Uint64(sealed), r.head.entries+auditBatch)
+		err = db.View(func(tx *bolt.Tx) error { return r.advance(tx.Bucket(journalBucket).Cursor(), until) })
+	}
+	if err == nil && !bytes.Equal(sealed, r.head.seal(r.resume)) {
+		err = errors.New("its head or its resume state was changed")
+	}
+	return r, err
+}
+
+func (r *replayed) advance(cursor *bolt.Cursor, until uint64) error {
+	for key, record := cursor.Seek(head{entries: r.head.entries + 1}.key()); r.head.entries < until; key, record = cursor.Next() {
+		e, err := r.head.follow(key, record)
+		if err == nil {
+			err = r.book.apply(e)
+		}
+		if err != nil {
+			return fmt.Errorf("entry %d: %w", r.head.entries, err)
+		}
+	}
+	return nil
+}

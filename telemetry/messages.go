@@ -1,0 +1,91 @@
+package telemetry
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+)
+
+// These limits are far above any household, and catch a wrong unit or a corrupt value.
+const (
+	maxPayloadBytes = 4096
+	maxPowerW       = 1e7
+	maxCounterWh    = 1e13
+)
+
+// Reading is a meter's message. A nil field was not sent.
+type Reading struct {
+	// PowerW is positive when importing. ImportWh and ExportWh are cumulative counters.
+	PowerW   *float64 `json:"power_w"`
+	ImportWh *float64 `json:"import_wh"`
+	ExportWh *float64 `json:"export_wh"`
+	// Time is when it was measured, or zero if the meter does not say.
+	Time time.Time `json:"time"`
+}
+
+// Demand is the least load that a household needs, the load it would like, and its generation.
+type Demand struct{ MinW, PreferredW, SolarW float64 }
+
+// Setpoint is what a battery was told, and why.
+type Setpoint struct {
+	// PowerW is positive when discharging.
+	PowerW   int64     `json:"power_w"`
+	Released bool      `json:"released"`
+	Reason   string    `json:"reason"`
+	Limit    string    `json:"limit,omitempty"`
+	Time     time.Time `json:"time"`
+}
+
+// Credit is a household's energy in the battery.
+type Credit struct {
+	CreditWh int64     `json:"credit_wh"`
+	AsOf     time.Time `json:"as_of"`
+}
+
+// Grant is the load that a household should run, until a time or the next grant.
+type Grant struct {
+	DemandW int64     `json:"demand_w"`
+	Until   time.Time `json:"until"`
+}
+
+func decode[T any](payload []byte) (message T, err error) {
+	if len(payload) > maxPayloadBytes {
+		return message, fmt.Errorf("it has %d bytes, more than %d", len(payload), maxPayloadBytes)
+	}
+	err = json.Unmarshal(payload, &message)
+	return message, err
+}
+
+func parseReading(payload []byte) (Reading, error) {
+	r, err := decode[Reading](payload)
+	badCounter := func(wh *float64) bool { return wh != nil && (*wh < 0 || *wh > maxCounterWh) }
+	switch {
+	case err != nil:
+	case r.PowerW == nil && r.ImportWh == nil && r.ExportWh == nil:
+		err = errors.New("it has none of power_w, import_wh and export_wh")
+	case r.PowerW != nil && math.Abs(*r.PowerW) > maxPowerW:
+		err = errors.New("power_w is beyond 10 MW")
+	case badCounter(r.ImportWh) || badCounter(r.ExportWh):
+		err = errors.New("a counter is negative or beyond belief")
+	}
+	return r, err
+}
+
+func parseDemand(payload []byte) (Demand, error) {
+	d, err := decode[struct {
+		MinW       *float64 `json:"min_w"`
+		PreferredW *float64 `json:"preferred_w"`
+		SolarW     float64  `json:"solar_w"`
+	}](payload)
+	switch {
+	case err != nil:
+		return Demand{}, err
+	case d.MinW == nil || d.PreferredW == nil:
+		return Demand{}, errors.New("it needs min_w and preferred_w")
+	case *d.MinW < 0 || *d.MinW > *d.PreferredW || *d.PreferredW > maxPowerW || d.SolarW < 0 || d.SolarW > maxPowerW:
+		return Demand{}, errors.New("its powers must be from 0 to 10 MW, and min_w at most preferred_w")
+	}
+	return Demand{*d.MinW, *d.PreferredW, d.SolarW}, nil
+}
