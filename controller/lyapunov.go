@@ -1,7 +1,5 @@
 package controller
 
-import "math"
-
 // Lyapunov overrides the parameters of the Lyapunov controller. Nil fields are derived.
 type Lyapunov struct {
 	// V weighs cost against the queues, in kWh² per unit of currency.
@@ -64,7 +62,8 @@ func lyapunovValue(o outlook) polyline {
 	var curve polyline
 	for i := range fastCurveSegments + 1 {
 		storedKWh := o.battery.CapacityKWh * float64(i) / fastCurveSegments
-		curve.add(storedKWh, -math.Pow(storedKWh-o.queue.thetaKWh, 2)/(2*o.queue.v))
+		k := storedKWh - o.queue.thetaKWh
+		curve.add(storedKWh, -k*k/(2*o.queue.v))
 	}
 	return curve
 }

@@ -58,8 +58,10 @@ func (b *Battery) models(unit uint8) []model {
 			fixed("WMaxRtg", 2, maxW*perW), fixed("WChaRteMaxRtg", 10, b.spec.MaxChargeW*perW),
 			fixed("WDisChaRteMaxRtg", 11, b.spec.MaxDischargeW*perW), fixed("W_SF", 45, powerSF),
 		}},
-		{id: 704, length: 65, signed: [][2]int{{28, 29}, {38, 38}, {40, 40}, {42, 43}, {53, 58}}, zeroed: [][2]int{{39, 39}, {41, 41}},
-			points: append(b.controlPoints(), fixed("WSet_SF", 55, 0))},
+		{
+			id: 704, length: 65, signed: [][2]int{{28, 29}, {38, 38}, {40, 40}, {42, 43}, {53, 58}}, zeroed: [][2]int{{39, 39}, {41, 41}},
+			points: append(b.controlPoints(), fixed("WSet_SF", 55, 0)),
+		},
 		{id: 713, length: 7, signed: [][2]int{{7, 8}}, points: []point{
 			fixed("WHRtg", 2, b.spec.CapacityWh*perWh),
 			live("WHAvail", 3, 1, func() float64 { return b.reportedSoC() * b.spec.CapacityWh * perWh }),

@@ -94,10 +94,12 @@ func mapped[T int64 | float64](column []int64, f func(i int, amount int64) T) []
 	return result
 }
 
-func plus(a, b []int64) []int64  { return mapped(a, func(i int, x int64) int64 { return x + b[i] }) }
+func plus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x + b[i] }) }
+
 func minus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x - b[i] }) }
 func negated(a []int64) []int64  { return mapped(a, func(_ int, x int64) int64 { return -x }) }
 func positive(a []int64) []int64 { return mapped(a, func(_ int, x int64) int64 { return max(x, 0) }) }
+
 func floats(a []int64) []float64 {
 	return mapped(a, func(_ int, x int64) float64 { return float64(x) })
 }

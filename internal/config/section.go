@@ -100,6 +100,7 @@ func (s *section) at(key, message string) string {
 func (s *section) fail(key, message string) {
 	s.doc.mistakes = append(s.doc.mistakes, s.at(key, message))
 }
+
 func (s *section) warn(key, message string) {
 	s.doc.warnings = append(s.doc.warnings, s.at(key, message))
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -141,5 +142,8 @@ func (d *demo) show(now time.Time, decision controller.Decision) {
 	}
 	bars := int(soc*10 + 0.5)
 	fmt.Fprintf(d.Out, "%s %6.2f %9.1f %11.1f %8.1f  %s%s %3.0f%%  %s\n", now.In(d.Config.Zone).Format("2006-01-02 15:04"),
-		price.Import, netKW, decision.PowerKW, netKW-decision.PowerKW, strings.Repeat("█", bars), strings.Repeat("·", 10-bars), soc*100, reason)
+		price.Import, tenths(netKW), tenths(decision.PowerKW), tenths(netKW-decision.PowerKW), strings.Repeat("█", bars), strings.Repeat("·", 10-bars), soc*100, reason)
 }
+
+// tenths rounds for display, and never to "-0.0".
+func tenths(x float64) float64 { return float64(int64(math.Round(x*10))) / 10 }

@@ -1,0 +1,74 @@
+package config
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"essd/internal/testbed"
+)
+
+const sound = `site: {id: 007, timezone: Europe/Berlin}
+tariff: {import_price: 0.3, export_price: -0.01}
+batteries:
+  - &one
+    id: main
+    driver: sunspec
+    url: tcp://127.0.0.1:502
+    capacity_kwh: 100
+    max_charge_kw: 5
+    max_discharge_kw: 5
+  - {<<: *one, id: second, unit: 2}
+households:
+  - id: a
+`
+
+func TestASoundFileLoadsAlsoAsWindowsSavesIt(t *testing.T) {
+	c, err := Load(testbed.File(t, "site.yaml", "\uFEFF"+strings.ReplaceAll(sound, "\n", "\r\n")), ForRun)
+	testbed.Must(t, err)
+	if second := c.Batteries[1]; c.SiteID != "007" || second.ID != "second" || second.CapacityKWh != 100 || c.Grid.NoCharging || len(c.Warnings) != 2 {
+		t.Errorf("got %+v", c)
+	}
+}
+
+func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
+	for _, c := range [][3]string{
+		{"capacity_kwh", "capacity", "f:8: batteries[0].capacity: unknown key; the keys here are"},
+		{"capacity_kwh: 100", "capacity_kwh: 1,5", `f:8: batteries[0].capacity_kwh: "1,5" will not do; write a number`},
+		{"capacity_kwh: 100", "capacity_kwh: .nan", "f:8: batteries[0].capacity_kwh:"},
+		{"capacity_kwh: 100", "capacity_kwh:", "f:8: batteries[0].capacity_kwh: this needs one plain value"},
+		{"unit: 2", "min_soc: 10", "f:11: batteries[1].min_soc: \"10\" will not do; write a fraction"},
+		{"unit: 2", "unit: 1", "another battery has this url and unit"},
+		{"Berlin}", "Berlin, slot: 15}", "f:1: site.slot: \"15\" will not do; write a time"},
+		{"Berlin", "Bern", "f:1: site.timezone:"},
+		{", export_price: -0.01", "", "f:2: tariff.export_price: this key is missing; add it"},
+		{"- id: a", "- id: a/#", "f:13: households[0].id:"},
+		{"- id: a", "- id: a\n  - id: a", "f:14: households[1].id: \"a\" is used twice"},
+		{"households:", "tariff: {}\nhouseholds:", "f:12: "},
+		{"households:", "mqtt: {listen: \":1883\"}\nhouseholds:", "f:12: mqtt.listen: \":1883\" is no loopback address"},
+	} {
+		if _, err := Parse("f", []byte(strings.Replace(sound, c[0], c[1], 1)), ForRun); err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%q gives %v, want %q", c[1], err, c[2])
+		}
+	}
+}
+
+func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
+	c, err := Load("../../config.example.yaml", ForRun)
+	testbed.Must(t, err)
+	if len(c.Warnings) > 0 {
+		t.Error(c.Warnings)
+	}
+	manual, err := os.ReadFile("../../docs/configuration.md")
+	testbed.Must(t, err)
+	doc := &document{}
+	read(doc.section("", 1, nil), ForRun).readBattery(doc.section("", 1, nil), ForRun)
+	readHousehold(doc.section("", 1, nil))
+	for _, s := range doc.sections {
+		for _, key := range s.asked {
+			if !strings.Contains(string(manual), key+"`") && !strings.Contains(string(manual), key+".") {
+				t.Errorf("%s is not documented", s.pathOf(key))
+			}
+		}
+	}
+}
