@@ -39,6 +39,9 @@ type plan struct {
 	outlook
 	batteries []int
 	value     polyline
+	// noSelling is set while export pays less than the energy would cost to buy back. The
+	// battery queue alone would sell whatever stands above θ, and buy it again a slot later.
+	noSelling bool
 }
 
 type mean struct{ sum, count float64 }
@@ -90,6 +93,9 @@ func (c *Controller) Decide(s Snapshot) Decision {
 		netKW:   load.netKW, storedKWh: b.storedKWh(), hours: b.hours,
 		price: price, drain: f.drain, value: p.value,
 	}
+	if p.noSelling {
+		d.atMost(max(load.netKW, 0), LimitExportPrice)
+	}
 	var powerKW float64
 	switch {
 	case c.site.NoNetting || c.policy.sliced:
@@ -130,7 +136,7 @@ func (c *Controller) planFor(b bank, price Price) *plan {
 		lowestPrice: valueOr(c.tuning.MinPrice, lowest), highestPrice: valueOr(c.tuning.MaxPrice, highest),
 	}
 	o.queue = newBatteryQueue(c.tuning, o, c.site.Slot.Hours())
-	c.slot.plan = &plan{outlook: o, batteries: batteries, value: c.policy.value(o)}
+	c.slot.plan = &plan{outlook: o, batteries: batteries, value: c.policy.value(o), noSelling: price.Export <= c.memory.cheapPrice()}
 	return c.slot.plan
 }
 

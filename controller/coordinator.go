@@ -15,7 +15,7 @@ func (c *Controller) askHouseholds(states []HouseholdState, p *plan, b bank, lim
 		price:    p.price,
 		storeKW:  -limits.lowKW,
 		drawKW:   min(limits.highKW, b.economicKW(max(p.price.Import, p.price.Export), value)),
-		noBuying: c.site.Grid.NoCharging || c.policy.followsLoad, noSelling: c.site.Grid.NoBatteryExport || c.policy.followsLoad,
+		noBuying: c.site.Grid.NoCharging || c.policy.followsLoad, noSelling: c.site.Grid.NoBatteryExport || c.policy.followsLoad || p.noSelling,
 	}.valuedAt(value, p.battery)
 
 	preferences, credits := make([]preference, len(states)), make([]float64, len(states))

@@ -18,6 +18,7 @@ const (
 	LimitImport        Limit = "import limit"
 	LimitExport        Limit = "export limit"
 	LimitUnknownLoad   Limit = "site load not fully known"
+	LimitExportPrice   Limit = "export price too low"
 	LimitPeukert       Limit = "Peukert loss"
 )
 

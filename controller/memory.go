@@ -44,6 +44,15 @@ func (m *Memory) seePrice(at time.Time, price float64) {
 	today.Lowest, today.Highest = min(today.Lowest, price), max(today.Highest, price)
 }
 
+// cheapPrice is what energy costs at the best time of an ordinary day.
+func (m Memory) cheapPrice() float64 {
+	var lows mean
+	for _, d := range m.Prices {
+		lows.add(d.Lowest)
+	}
+	return lows.value()
+}
+
 func (m Memory) priceRange() (lowest, highest float64) {
 	lowest, highest = math.Inf(1), math.Inf(-1)
 	for _, d := range m.Prices {

@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"testing"
 	"time"
@@ -59,7 +60,7 @@ func paperCosts(t *testing.T, policy string) (byType [3]float64, all float64) {
 			Comfort: &Comfort{Alpha: 2 + float64(i%3)/2, Beta: 0.5 + float64(i%3)/10},
 		})
 	}
-	c := mustNew(t, site, Options{Policy: policy, Lyapunov: Lyapunov{MinPrice: new(1.0117), MaxPrice: new(1.6257)}})
+	c := mustNew(t, site, Options{Policy: cmp.Or(policy, "lyapunov"), Lyapunov: Lyapunov{MinPrice: new(1.0117), MaxPrice: new(1.6257)}})
 	storedKWh, states := b.minKWh(), make([]HouseholdState, 10)
 	var loadKWh, shedKWh float64
 	for slot, demands := range paperDemands() {

@@ -3,7 +3,7 @@ package controller
 import "slices"
 
 // DefaultPolicy is used where none is named.
-const DefaultPolicy = "lyapunov"
+const DefaultPolicy = "self-consumption"
 
 // policy is a way to value stored energy, with the few points in which a baseline departs from
 // the common decision.

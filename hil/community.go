@@ -54,7 +54,9 @@ var appliances = []struct{ powerW, hours, earliest, latest, odds float64 }{
 
 func (h home) loadW(t time.Time) float64 {
 	day, hour := clock(t)
-	bump := func(centre, width float64) float64 { return math.Exp(-(hour - centre) * (hour - centre) / (width * width)) }
+	bump := func(centre, width float64) float64 {
+		return math.Exp(-(hour - centre) * (hour - centre) / (width * width))
+	}
 	waking, daytimeW := 6.5+chance(h.seed, 0, 2), 80.0
 	if t.Weekday() == time.Saturday || t.Weekday() == time.Sunday {
 		waking, daytimeW = waking+2, 300

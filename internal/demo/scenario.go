@@ -21,6 +21,7 @@ type Scenario struct {
 
 const generatedSite = `
 site: {id: demo, timezone: Europe/Berlin, currency: EUR, slot: 15m}
+controller: {policy: lyapunov}
 grid: {max_import_kw: 60}
 batteries:
   - {id: main, capacity_kwh: 80, initial_soc: 0.3, max_charge_kw: 30, max_discharge_kw: 30, peukert: {exponent: 1.1, rated_kw: 15}}

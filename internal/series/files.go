@@ -76,10 +76,10 @@ func readPrices(path string, zone *time.Location) (prices []sample, hasExport bo
 	return prices, len(names) == 3, err
 }
 
-// chain sorts a series and lets each row last until the next. A step is taken as the series'
-// interval if a neighbouring step is as long, so the interval may change part-way; a step longer
-// than both its neighbours is a gap. A lone row lasts a slot.
-func chain(rows []sample, path, what string, slot int64, zone *time.Location) error {
+// chain sorts a series and lets each row last until the next. A steady series has one interval,
+// its shortest step. Another may change its interval part-way, and only a step longer than both
+// its neighbours is a gap. A lone row lasts a slot.
+func chain(rows []sample, path, what string, steady bool, slot int64, zone *time.Location) error {
 	slices.SortStableFunc(rows, func(a, b sample) int { return cmp.Compare(a.start, b.start) })
 	step := func(i int) int64 {
 		if i < 0 || i+1 >= len(rows) {
@@ -87,13 +87,18 @@ func chain(rows []sample, path, what string, slot int64, zone *time.Location) er
 		}
 		return rows[i+1].start - rows[i].start
 	}
+	shortest := step(0)
 	for i := range len(rows) - 1 {
+		shortest = min(shortest, step(i))
 		if step(i) == 0 {
 			return fmt.Errorf("%s:%d: %s has a row for this time on line %d already", path, rows[i+1].line, what, rows[i].line)
 		}
 	}
 	for i := range rows {
 		usual := max(step(i-1), step(i+1))
+		if steady {
+			usual = shortest
+		}
 		if usual > 0 && step(i) > usual {
 			return fmt.Errorf("%s:%d: %s has a gap from %s to %s", path, rows[i+1].line, what, stamp(rows[i].start+usual, zone), stamp(rows[i+1].start, zone))
 		}

@@ -58,7 +58,7 @@ func Load(readingsPath, pricesPath string, slot time.Duration, zone *time.Locati
 	from, until := int64(math.MaxInt64), int64(math.MinInt64)
 	for _, id := range t.Households {
 		rows := readings[id]
-		if err := chain(rows, readingsPath, fmt.Sprintf("household %q", id), seconds, zone); err != nil {
+		if err := chain(rows, readingsPath, fmt.Sprintf("household %q", id), true, seconds, zone); err != nil {
 			return nil, err
 		}
 		from, until = min(from, rows[0].start), max(until, rows[len(rows)-1].end)
@@ -84,7 +84,7 @@ func Load(readingsPath, pricesPath string, slot time.Duration, zone *time.Locati
 	if err != nil {
 		return nil, err
 	}
-	if err := chain(prices, pricesPath, "the price", seconds, zone); err != nil {
+	if err := chain(prices, pricesPath, "the price", false, seconds, zone); err != nil {
 		return nil, err
 	}
 	if err := covers(prices, from, until, zone); err != nil {

@@ -18,7 +18,7 @@ const (
 2024-01-01T01:00:00Z,a,3,0
 2024-01-01T01:30:00Z,a,1,2
 `
-	prices = "time,import_price,export_price\n2024-01-01T00:00:00Z,0.25,-0.5\n2024-01-01T01:00:00Z,0.5,0\n2024-01-01T01:30:00Z,1,0\n2024-01-01T02:00:00Z,1,0\n"
+	prices = "time,import_price,export_price\n2023-12-31T23:00:00Z,9,9\n2024-01-01T00:00:00Z,0.25,-0.5\n2024-01-01T01:00:00Z,0.5,0\n2024-01-01T01:30:00Z,1,0\n2024-01-01T02:00:00Z,1,0\n"
 )
 
 func load(t *testing.T, readings string, slot time.Duration) (*Table, error) {
@@ -52,6 +52,7 @@ func TestABadRowNamesItsLine(t *testing.T) {
 		{"2.5", "\xe9", "r.csv:3: this is not UTF-8"},
 		{"2024-01-01T00:30:00Z", "01/02/2024 00:30", "r.csv:3: time:"},
 		{"00:30", "00:00", "r.csv:3: household \"a\" has a row for this time on line 2"},
+		{"01:00:00Z,a,3,0\n2024-01-01T01:30", "01:30:00Z,a,3,0\n2024-01-01T02:30", "r.csv:4: household \"a\" has a gap"},
 		{"01:30", "02:00", "r.csv:5: household \"a\" has a gap from 2024-01-01T01:30:00Z to 2024-01-01T02:00:00Z"},
 	} {
 		if _, err := load(t, strings.Replace(readings, c[0], c[1], 1), time.Hour); err == nil || !strings.Contains(err.Error(), c[2]) {

@@ -1,0 +1,155 @@
+package sunspec
+
+import (
+	"errors"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/rs/zerolog"
+	"github.com/simonvetter/modbus"
+
+	"essd/drivers"
+	"essd/hil"
+	"essd/internal/testbed"
+)
+
+func driverFor(t *testing.T, url string) drivers.Battery {
+	t.Helper()
+	b, err := New(drivers.Options{URL: url, Unit: 1, RevertAfter: 30 * time.Second})
+	testbed.Must(t, err)
+	t.Cleanup(func() { _ = b.Close() })
+	return b
+}
+
+func TestCommandsRevertAndTheDriverComesBackByItself(t *testing.T) {
+	var seconds atomic.Int64
+	spec := hil.BatterySpec{CapacityWh: 1e5, InitialSoC: 0.5, MaxChargeW: 4e4, MaxDischargeW: 5e4, ChargeEfficiency: 1, DischargeEfficiency: 1}
+	simulated, err := hil.NewBattery(spec, func() time.Time { return time.Unix(seconds.Load(), 0) })
+	testbed.Must(t, err)
+	address := testbed.FreeAddress(t)
+	b := driverFor(t, "tcp://"+address)
+	if _, err := b.Read(); err == nil {
+		t.Fatal("read a device that is off")
+	}
+	for round, powerW := range []float64{-36000, 48000} {
+		server, err := hil.ServeSunSpec(simulated, address, 1, zerolog.Nop())
+		testbed.Must(t, err)
+		testbed.Eventually(t, "the driver connects", func() bool { return b.SetPower(powerW) == nil })
+		seconds.Add(29)
+		r, err := b.Read()
+		testbed.Must(t, err)
+		if *r.PowerW != powerW || *r.MaxChargeW != 4e4 || *r.ChargedWh != float64(290+10*round) || math.Abs(*r.SoC-simulated.State().StoredWh/1e5) > 1e-4 {
+			t.Errorf("read %g W, %g Wh charged and a charge of %g", *r.PowerW, *r.ChargedWh, *r.SoC)
+		}
+		if seconds.Add(600); simulated.State().Controlled || simulated.State().PowerW != 0 {
+			t.Errorf("the command outlived its time-out: %+v", simulated.State())
+		}
+		testbed.Must(t, errors.Join(b.SetPower(100), driverFor(t, server.URL()).Release(), server.Close()))
+		if s := simulated.State(); s.Controlled || s.SetpointW != 0 {
+			t.Errorf("after a release: %+v", s)
+		}
+	}
+}
+
+// image is a device that is nothing but its registers.
+type image struct {
+	modbus.RequestHandler
+	mu      sync.Mutex
+	words   map[uint16]uint16
+	written []uint16
+}
+
+func (m *image) HandleHoldingRegisters(r *modbus.HoldingRegistersRequest) (words []uint16, err error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if r.IsWrite {
+		m.written = append(m.written, r.Addr)
+	}
+	for i := range r.Quantity {
+		if _, mapped := m.words[r.Addr+i]; !mapped {
+			return nil, modbus.ErrIllegalDataAddress
+		}
+		if r.IsWrite {
+			m.words[r.Addr+i] = r.Args[i]
+		}
+		words = append(words, m.words[r.Addr+i])
+	}
+	return words, nil
+}
+
+func (m *image) serve(t *testing.T) string {
+	t.Helper()
+	url := "tcp://" + testbed.FreeAddress(t)
+	server, err := modbus.NewServer(&modbus.ServerConfiguration{URL: url}, m)
+	testbed.Must(t, err)
+	testbed.Must(t, server.Start())
+	t.Cleanup(func() { _ = server.Stop() })
+	return url
+}
+
+func TestASparseDeviceIsCommandedInPercentWithTheTimerFirst(t *testing.T) {
+	m := &image{words: map[uint16]uint16{50000: marker[0], 50001: marker[1]}}
+	at := uint16(50002)
+	add := func(id, length uint16, points map[uint16]uint16) (start uint16) {
+		for offset := range length + 2 {
+			m.words[at+offset] = 0xFFFF
+		}
+		m.words[at], m.words[at+1] = id, length
+		for offset, word := range points {
+			m.words[at+offset] = word
+		}
+		start, at = at, at+length+2
+		return start
+	}
+	add(713, 7, nil)
+	add(64001, 9, nil)
+	controls := add(704, 65, map[uint16]uint16{22: 0, 23: 1, 24: 0x8000, 25: 0, 28: 0, 29: 0x8000, 31: 0, 32: 0, 55: 0x8000, 56: 0xFFFF})
+	add(702, 50, map[uint16]uint16{2: 200, 45: 2})
+	add(701, 153, map[uint16]uint16{4: inverterFault, 10: 0x8000})
+	b := driverFor(t, m.serve(t))
+
+	r, err := b.Read()
+	testbed.Must(t, errors.Join(err, b.SetPower(-5000), b.SetPower(-5000)))
+	if r.SoC != nil || r.PowerW != nil || r.ChargedWh != nil || r.MaxChargeW != nil || *r.MaxDischargeW != 20000 || r.Fault == "" {
+		t.Errorf("read %+v", r)
+	}
+	if b.SetPower(math.NaN()) == nil {
+		t.Error("commanded NaN")
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	want := []uint16{controls + 31, controls + 23, controls + 28, controls + 22, controls + 28}
+	if tenths := int16(m.words[controls+28]); tenths != -250 || !slices.Equal(m.written, want) {
+		t.Errorf("wrote %v, want %v; the setpoint is %d", m.written, want, tenths)
+	}
+}
+
+func TestDevicesWithoutABatteryAreToldApart(t *testing.T) {
+	for name, want := range map[string]string{
+		"sma-sb36-2023-08-10": "no SunSpec model 704", "fimer-pvs-2024-07-22": "no SunSpec model 704", "dersec-emulator-700-series": "no storage",
+	} {
+		dump, err := os.ReadFile(testbed.Reference(t, "facts/sunspec/testdata/dumps/"+name+".txt"))
+		testbed.Must(t, err)
+		m := &image{words: map[uint16]uint16{}}
+		for line := range strings.Lines(string(dump)) {
+			first, rest, _ := strings.Cut(line, " ")
+			if address, err := strconv.Atoi(first); err == nil {
+				for i, hex := range strings.Fields(rest) {
+					word, err := strconv.ParseUint(hex, 16, 16)
+					testbed.Must(t, err)
+					m.words[uint16(address+i)] = uint16(word)
+				}
+			}
+		}
+		if _, err := driverFor(t, m.serve(t)).Read(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %v, want %q", name, err, want)
+		}
+	}
+}

@@ -1,0 +1,63 @@
+package telemetry
+
+import (
+	"bytes"
+	"strings"
+	"testing"
+
+	"github.com/rs/zerolog"
+
+	"essd/internal/testbed"
+)
+
+type readings chan Reading
+
+func (r readings) Reading(_ string, reading Reading) { r <- reading }
+func (readings) Demand(string, Demand)               {}
+
+func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testing.T) {
+	const topic = "essd/s/household/a/reading"
+	address := testbed.FreeAddress(t)
+	stop := testbed.Mosquitto(t, address)
+	peer := testbed.Join(t, address)
+	peer.Publish(topic, `{"power_w": 9999}`, true)
+	got, log := make(readings, 10), new(bytes.Buffer)
+	c, err := Connect(Options{Broker: "tcp://" + address, Site: "s", Households: []string{"a"}, Sink: got, Log: zerolog.New(zerolog.SyncWriter(log))})
+	testbed.Must(t, err)
+	peer.Await("essd/s/status", "online")
+
+	bad := []string{"", "null", "{", `{"power_w": "nan"}`, `{"power_w": null}`, `{"power_w": 1e99}`, `{"import_wh": -1}`, `{"power_w": 1, "time": "noon"}`, strings.Repeat(" ", 5000) + `{"power_w": 1}`}
+	for _, payload := range bad {
+		peer.Publish(topic, payload, false)
+	}
+	peer.Publish("essd/s/household/stranger/reading", `{"power_w": 1}`, false)
+	peer.Publish("essd/s/household/a/demand", `{"min_w": 2, "preferred_w": 1}`, false)
+	peer.Publish(topic, `{"power_w": -850, "import_wh": null, "volts": 230}`, false)
+	if r := <-got; *r.PowerW != -850 || r.ImportWh != nil || c.BadMessages() != uint64(len(bad)+2) {
+		t.Errorf("got %+v after %d bad messages", r, c.BadMessages())
+	}
+	if n := strings.Count(log.String(), "bad message"); n != 1 {
+		t.Errorf("logged %d bad messages, want the first only", n)
+	}
+
+	c.PublishCredit("a", Credit{CreditWh: 42})
+	stop()
+	testbed.Mosquitto(t, address)
+	peer = testbed.Join(t, address)
+	peer.Await("essd/s/household/a/credit", `"credit_wh":42`)
+	peer.Await("essd/s/status", "online")
+	peer.Publish(topic, `{"power_w": 7}`, false)
+	if r := <-got; *r.PowerW != 7 {
+		t.Errorf("got %+v", r)
+	}
+	c.Close()
+	peer.Await("essd/s/status", "offline")
+}
+
+func TestTheEmbeddedBrokerKeepsToLoopback(t *testing.T) {
+	for address, allowed := range map[string]bool{"127.0.0.1:1883": true, "[::1]:0": true, ":1883": false, "0.0.0.0:1883": false, "127.0.0.1": false} {
+		if err := CheckListen(address); (err == nil) != allowed {
+			t.Errorf("%s gives %v", address, err)
+		}
+	}
+}
