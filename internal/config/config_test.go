@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"os"
 	"strings"
 	"testing"
@@ -34,6 +35,10 @@ func TestASoundFileLoadsAlsoAsWindowsSavesIt(t *testing.T) {
 func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 	for _, c := range [][3]string{
 		{"capacity_kwh", "capacity", "f:8: batteries[0].capacity: unknown key; the keys here are"},
+		{"max_charge_kw", "Max_Chrage_kW", "f:9: batteries[0].Max_Chrage_kW: unknown key; did you mean max_charge_kw?"},
+		{"0.3,", "0,3,", "f:2: tariff.3: unknown key; if a decimal comma split a number here, write a point"},
+		{"unit: 2", "unit: 2, revert_after: 2500ms", "f:11: batteries[1].revert_after: devices count this in whole seconds"},
+		{"Europe/Berlin", "Local", "f:1: site.timezone:"},
 		{"capacity_kwh: 100", "capacity_kwh: 1,5", `f:8: batteries[0].capacity_kwh: "1,5" will not do; write a number`},
 		{"capacity_kwh: 100", "capacity_kwh: .nan", "f:8: batteries[0].capacity_kwh:"},
 		{"capacity_kwh: 100", "capacity_kwh:", "f:8: batteries[0].capacity_kwh: this needs one plain value"},
@@ -51,6 +56,29 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 			t.Errorf("%q gives %v, want %q", c[1], err, c[2])
 		}
 	}
+}
+
+func TestAnchorsAndMergesFollowYAML(t *testing.T) {
+	c, err := Parse("f", []byte(`batteries:
+  - &small {id: a, capacity_kwh: &size 10, max_charge_kw: 1, max_discharge_kw: 1}
+  - &fast {<<: *small, id: b, capacity_kwh: *size, max_charge_kw: 9}
+  - {<<: [*fast, *small], id: c, capacity_kwh: &size 20}
+`), ForSimulation)
+	testbed.Must(t, err)
+	if b := c.Batteries; b[1].CapacityKWh != 10 || b[2].MaxChargeKW != 9 || b[2].CapacityKWh != 20 {
+		t.Errorf("got %+v", b)
+	}
+}
+
+func FuzzAnyTextGivesAConfigurationOrItsMistakes(f *testing.F) {
+	f.Add(sound)
+	f.Add("site: &a {<<: *a}\ngrid: {<<: &b [*b, *b]}\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		c, err := Parse("f", []byte(text), ForRun)
+		if _, listed := errors.AsType[*Error](err); listed == (c != nil) {
+			t.Errorf("got %v and %v", c, err)
+		}
+	})
 }
 
 func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {

@@ -79,7 +79,7 @@ func (c *Config) readSite(s *section, use Use) {
 	c.SiteID, c.Currency, c.Zone = s.text("id", "site", telemetry.CheckID), s.text("currency", "", notEmpty), time.UTC
 	s.text("timezone", "", func(name string) error {
 		zone, err := time.LoadLocation(name)
-		if err != nil || name == "" {
+		if err != nil || name == "" || name == "Local" { // bills must not depend on the machine
 			return fmt.Errorf("%q is no time zone; write an IANA name, such as Europe/Berlin", name)
 		}
 		c.Zone = zone
@@ -152,6 +152,9 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 	b := Battery{
 		Driver: s.text("driver", "", oneOf(catalog.DriverNames()...)), URL: s.text("url", "", drivers.CheckURL),
 		RevertAfter: s.duration("revert_after", max(30*time.Second, 3*c.Tick), max(time.Second, 2*c.Tick), day),
+	}
+	if s.has("revert_after") && b.RevertAfter%time.Second != 0 {
+		s.fail("revert_after", "devices count this in whole seconds; write a time such as 30s")
 	}
 	unit := s.number("unit", 1, bounds{0, 255, "a Modbus unit id from 0 to 255"})
 	if b.Unit = uint8(unit); unit != math.Trunc(unit) {

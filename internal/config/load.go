@@ -58,11 +58,11 @@ func Parse(path string, text []byte, use Use) (*Config, error) {
 			body = d.Body
 		}
 	}
-	doc := &document{name: path, anchors: map[string]ast.Node{}}
+	doc := &document{name: path}
 	if body != nil {
 		for _, node := range ast.Filter(ast.AnchorType, body) {
 			if anchor, ok := node.(*ast.AnchorNode); ok {
-				doc.anchors[anchor.Name.GetToken().Value] = anchor.Value
+				doc.anchors = append(doc.anchors, anchor)
 			}
 		}
 	}

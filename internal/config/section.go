@@ -14,7 +14,7 @@ import (
 // document collects what is wrong with one file, so that all mistakes are reported at once.
 type document struct {
 	name               string
-	anchors            map[string]ast.Node
+	anchors            []*ast.AnchorNode // in the order of the file
 	sections           []*section
 	mistakes, warnings []string
 }
@@ -40,8 +40,12 @@ func (d *document) resolve(node ast.Node) ast.Node {
 	case *ast.AnchorNode:
 		return n.Value
 	case *ast.AliasNode:
-		if target, ok := d.anchors[n.Value.GetToken().Value]; ok {
-			return target
+		// A name may be anchored again, and an alias means the last one above it.
+		alias := n.Value.GetToken()
+		for _, anchor := range slices.Backward(d.anchors) {
+			if name := anchor.Name.GetToken(); name.Value == alias.Value && name.Position.Offset < alias.Position.Offset {
+				return anchor.Value
+			}
 		}
 	}
 	return node
@@ -50,34 +54,41 @@ func (d *document) resolve(node ast.Node) ast.Node {
 func (d *document) section(path string, line int, node ast.Node) *section {
 	s := &section{doc: d, path: path, line: line, entries: map[string]entry{}}
 	d.sections = append(d.sections, s)
-	s.merge(node, 0)
+	s.merge(node, map[ast.Node]bool{})
 	return s
 }
 
-// maxMergeDepth stops a mapping that merges itself.
-const maxMergeDepth = 8
-
-func (s *section) merge(node ast.Node, depth int) {
-	if node == nil || node.Type() == ast.NullType {
+// merge adds the keys of a mapping that are not yet set. Each node is merged once, which stops a
+// mapping that merges itself.
+func (s *section) merge(node ast.Node, merged map[ast.Node]bool) {
+	if node = s.doc.resolve(node); node == nil || node.Type() == ast.NullType || merged[node] {
 		return
 	}
-	mapping, ok := s.doc.resolve(node).(ast.MapNode)
-	if !ok || depth > maxMergeDepth {
+	underMergeKey := len(merged) > 0
+	merged[node] = true
+	if sources, ok := node.(*ast.SequenceNode); ok && underMergeKey {
+		for _, source := range sources.Values {
+			s.merge(source, merged)
+		}
+		return
+	}
+	mapping, ok := node.(ast.MapNode)
+	if !ok {
 		s.fail("", "this must be a set of keys; write each as `key: value`, indented under it")
 		return
 	}
+	var inherited []ast.Node // merged last, since a mapping's own keys win
 	for pair := mapping.MapRange(); pair.Next(); {
-		key := pair.Key().GetToken()
-		_, set := s.entries[key.Value]
-		switch {
+		switch key := pair.Key().GetToken(); {
 		case pair.Key().IsMergeKey():
-			s.merge(pair.Value(), depth+1)
-		case !set:
+			inherited = append(inherited, pair.Value())
+		case !s.has(key.Value):
 			s.keys = append(s.keys, key.Value)
-			fallthrough
-		case depth == 0:
 			s.entries[key.Value] = entry{key.Position.Line, s.doc.resolve(pair.Value())}
 		}
+	}
+	for _, source := range inherited {
+		s.merge(source, merged)
 	}
 }
 
@@ -127,7 +138,7 @@ func (s *section) require(samples ...string) {
 func (s *section) reportUnknown() {
 	for _, key := range s.keys {
 		if !slices.Contains(s.asked, key) {
-			s.fail(key, "unknown key; the keys here are "+strings.Join(s.asked, ", "))
+			s.fail(key, "unknown key; "+suggest(key, s.asked))
 		}
 	}
 }

@@ -1,0 +1,52 @@
+package textfile
+
+import (
+	"bytes"
+	"compress/gzip"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"essd/internal/testbed"
+)
+
+const plain = "id\nMüller\n"
+
+func gzipped(t *testing.T, text string) string {
+	t.Helper()
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	_, err := w.Write([]byte(text))
+	testbed.Must(t, err)
+	testbed.Must(t, w.Close())
+	return packed.String()
+}
+
+func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
+	saved := []string{plain, "\uFEFF" + plain, strings.ReplaceAll(plain, "\n", "\r\n"), strings.ReplaceAll(plain, "\n", "\r")}
+	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
+		for _, mark := range []unicode.BOMPolicy{unicode.UseBOM, unicode.IgnoreBOM} {
+			wide, err := unicode.UTF16(order, mark).NewEncoder().String(plain)
+			testbed.Must(t, err)
+			saved = append(saved, wide, gzipped(t, wide))
+		}
+	}
+	for _, content := range saved {
+		if got, err := Read(testbed.File(t, "f", content)); err != nil || string(got) != plain {
+			t.Errorf("%q gives %q, %v", content, got, err)
+		}
+	}
+}
+
+func TestDamagedTextIsRefusedWithItsPlace(t *testing.T) {
+	for content, want := range map[string]string{
+		"id\nM\xfcller\n":       "f:2: this is not UTF-8",
+		"\uFEFFid\nM\xfcller\n": "f:2: this is not UTF-8",
+		gzipped(t, plain)[:20]:  "f: unpack",
+	} {
+		if _, err := Read(testbed.File(t, "f", content)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v, want %q", content, err, want)
+		}
+	}
+}
