@@ -14,7 +14,7 @@ state_dir: /var/lib/essd # holds ledger.db; a relative path starts at this file
 #   broker: tcp://127.0.0.1:1883
 
 controller:
-  policy: self-consumption # see docs/policies.md
+  policy: lookahead # see docs/policies.md
   tick: 1s # how often the battery is commanded
   stale_after: 60s # an older reading does not drive the battery
 

@@ -31,7 +31,8 @@ type slot struct {
 	start time.Time
 	plan  *plan
 	// shed has, for each household, the shares of its flexible load that it was told to shed.
-	shed []mean
+	shed  []mean
+	netKW mean
 }
 
 // plan is a policy's valuation of stored energy, for one slot and one set of batteries.
@@ -83,10 +84,11 @@ func (c *Controller) Decide(s Snapshot) Decision {
 		return c.release("no meter has a usable reading")
 	}
 
-	p := c.planFor(b, price)
+	p := c.planFor(s, b, price)
 	limits := batteryLimits(b)
 	grants, requestedKW := c.askHouseholds(s.Households, p, b, limits)
 	load := loadOf(s.Households, grants)
+	c.slot.netKW.add(load.netKW)
 	f := b.frontier()
 	d := dispatch{
 		allowed: c.site.Grid.narrow(limits, load),
@@ -121,7 +123,7 @@ func (c *Controller) release(why string) Decision {
 
 // planFor values stored energy once a slot, and again if a battery comes or goes or the price
 // is corrected.
-func (c *Controller) planFor(b bank, price Price) *plan {
+func (c *Controller) planFor(s Snapshot, b bank, price Price) *plan {
 	batteries := make([]int, len(b.members))
 	for i, m := range b.members {
 		batteries[i] = m.index
@@ -132,17 +134,28 @@ func (c *Controller) planFor(b bank, price Price) *plan {
 	c.memory.seePrice(c.slot.start, price.Import)
 	lowest, highest := c.memory.priceRange()
 	o := outlook{
-		battery: b.whole(), storedKWh: b.storedKWh(), price: price,
+		site: &c.site, start: c.slot.start, tariff: s.Tariff, pastLoads: c.memory.Loads, netKW: loadOf(s.Households, nil).netKW,
+		bank: b, battery: b.whole(), storedKWh: b.storedKWh(), price: price,
 		lowestPrice: valueOr(c.tuning.MinPrice, lowest), highestPrice: valueOr(c.tuning.MaxPrice, highest),
 	}
 	o.queue = newBatteryQueue(c.tuning, o, c.site.Slot.Hours())
-	c.slot.plan = &plan{outlook: o, batteries: batteries, value: c.policy.value(o), noSelling: price.Export <= c.memory.cheapPrice()}
+	c.slot.plan = &plan{outlook: o, batteries: batteries, value: c.policy.value(o), noSelling: !c.policy.foresees && price.Export <= c.memory.cheapPrice()}
 	return c.slot.plan
 }
 
-// endSlot moves the comfort queues on. A slot with nothing to shed leaves a queue as it is, so
-// beta bounds the mean over the slots that had flexible load, and idle hours earn no right to shed.
+// Learn adds a past slot's net load and price to what the controller knows. Slots come in order.
+func (c *Controller) Learn(slotStart time.Time, netKW float64, price Price) {
+	c.memory.seePrice(slotStart, price.Import)
+	c.memory.seeLoad(slotStart, planStep(c.site.Slot), netKW)
+}
+
+// endSlot learns from the slot and moves the comfort queues on. A slot with nothing to shed leaves
+// a queue as it is, so beta bounds the mean over the slots that had flexible load, and idle hours
+// earn no right to shed.
 func (c *Controller) endSlot() {
+	if c.slot.netKW.count > 0 {
+		c.Learn(c.slot.start, c.slot.netKW.value(), c.slot.plan.price)
+	}
 	for i, shed := range c.slot.shed {
 		if h := c.site.Households[i]; shed.count > 0 && !c.policy.myopic {
 			c.memory.ComfortQueues[h.ID] = nextComfortQueue(c.memory.ComfortQueues[h.ID], shed.value(), h.Comfort.Beta)

@@ -17,6 +17,8 @@ type Memory struct {
 	ComfortQueues map[string]float64 `json:"comfort_queues,omitempty"`
 	// Prices has the range of the import price on each recent day, oldest first.
 	Prices []DailyPrices `json:"prices,omitempty"`
+	// Loads is the recent net load of the site, oldest first.
+	Loads []PastLoad `json:"loads,omitempty"`
 }
 
 // DailyPrices is the range of the import price on one UTC day.
@@ -29,7 +31,7 @@ type DailyPrices struct {
 func (m Memory) clone() Memory {
 	queues := map[string]float64{}
 	maps.Copy(queues, m.ComfortQueues)
-	return Memory{ComfortQueues: queues, Prices: slices.Clone(m.Prices)}
+	return Memory{ComfortQueues: queues, Prices: slices.Clone(m.Prices), Loads: slices.Clone(m.Loads)}
 }
 
 func (m *Memory) seePrice(at time.Time, price float64) {

@@ -1,9 +1,12 @@
 package controller
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // DefaultPolicy is used where none is named.
-const DefaultPolicy = "self-consumption"
+const DefaultPolicy = "lookahead"
 
 // policy is a way to value stored energy, with the few points in which a baseline departs from
 // the common decision.
@@ -12,6 +15,8 @@ type policy struct {
 	// value gives the worth of each level of stored energy at the end of the slot.
 	value   func(outlook) polyline
 	sharing Sharing
+	// foresees means that the value accounts for coming prices, so it can be trusted to sell.
+	foresees bool
 	// followsLoad makes the battery track the site's net load whatever the prices.
 	followsLoad bool
 	// myopic bounds shedding in every slot, in place of a comfort queue.
@@ -21,6 +26,7 @@ type policy struct {
 }
 
 var policies = []policy{
+	{name: "lookahead", value: lookaheadValue, foresees: true},
 	{name: "lyapunov", value: lyapunovValue},
 	{name: "self-consumption", value: surplusValue, followsLoad: true},
 	{name: "greedy", value: greedyValue, sharing: ByRequest, myopic: true},
@@ -53,6 +59,13 @@ func findPolicy(name string) (policy, bool) {
 
 // outlook is what a policy knows when it plans a slot.
 type outlook struct {
+	site      *Site
+	start     time.Time
+	tariff    Tariff
+	pastLoads []PastLoad
+	netKW     float64
+
+	bank      bank
 	battery   Battery // the bank as a whole
 	storedKWh float64
 	price     Price

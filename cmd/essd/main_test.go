@@ -189,7 +189,7 @@ type backtestResult struct {
 
 func TestTheLiveLoopCostsWhatTheBacktestDoes(t *testing.T) {
 	t.Parallel()
-	for _, policy := range []string{"lyapunov", "self-consumption"} {
+	for _, policy := range []string{"lookahead", "lyapunov", "self-consumption"} {
 		flags := append(recordedDay(t, ""), "--policy", policy)
 		want := decoded[backtestResult](t, append([]string{"simulate"}, flags...)...)
 		got := decoded[ledger.Summary](t, append([]string{"demo", "--day-length", "0"}, flags...)...)

@@ -48,6 +48,7 @@ func Run(ctx context.Context, site *config.Config, table *series.Table, first, e
 	if err != nil {
 		return nil, err
 	}
+	table.Teach(control, first)
 	r := run{cfg: cfg, table: table, control: control, book: ledger.NewBook(cfg.Rules()), carryWh: make([]float64, len(table.Households))}
 	for _, b := range cfg.Batteries {
 		r.storedKWh = append(r.storedKWh, b.InitialSoC*b.CapacityKWh)

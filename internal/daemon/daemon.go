@@ -25,6 +25,8 @@ type Options struct {
 	Log    zerolog.Logger
 	// DevicePatience is how long, in real time, a tick waits for a device.
 	DevicePatience time.Duration
+	// Teach, if set, gives the controller a history before its first tick.
+	Teach func(*controller.Controller)
 	// ClosePeriodAtEnd closes the billing period on Close, as the end of a simulation does.
 	ClosePeriodAtEnd bool
 }
@@ -74,6 +76,9 @@ func (d *Daemon) open() error {
 	}
 	if d.control, err = cfg.NewController(d.inputs.state.Controller); err != nil {
 		return err
+	}
+	if d.Teach != nil {
+		d.Teach(d.control)
 	}
 	for _, b := range cfg.Batteries {
 		opened, err := openBattery(b, d.Options, d.inputs.state.StoredKWh)

@@ -62,7 +62,9 @@ func Run(ctx context.Context, scenario Scenario, options Options) (ledger.Summar
 		defer func() { _ = server.Close() }()
 		d.batteries, d.Config.Batteries[i].URL = append(d.batteries, battery), server.URL()
 	}
-	site, err := daemon.Open(d.Config, daemon.Options{Tariff: d.Tariff, Now: d.now, Log: d.Log, DevicePatience: patience, ClosePeriodAtEnd: true})
+	site, err := daemon.Open(d.Config, daemon.Options{
+		Tariff: d.Tariff, Teach: d.Teach, Now: d.now, Log: d.Log, DevicePatience: patience, ClosePeriodAtEnd: true,
+	})
 	if err != nil {
 		return ledger.Summary{}, err
 	}

@@ -15,13 +15,14 @@ type Scenario struct {
 	Config     *config.Config
 	Households []hil.Household
 	Tariff     controller.Tariff
+	// Teach, if set, gives the controller what happened before Start.
+	Teach func(*controller.Controller)
 	// End is zero for a scenario that goes on until it is stopped.
 	Start, End time.Time
 }
 
 const generatedSite = `
 site: {id: demo, timezone: Europe/Berlin, currency: EUR, slot: 15m}
-controller: {policy: lyapunov}
 grid: {max_import_kw: 60}
 batteries:
   - {id: main, capacity_kwh: 80, initial_soc: 0.3, max_charge_kw: 30, max_discharge_kw: 30, peukert: {exponent: 1.1, rated_kw: 15}}
@@ -67,6 +68,7 @@ func (t timeOfUse) At(start time.Time) (controller.Price, bool) {
 // Replay plays the slots of a table from first up to end, each as a steady power.
 func Replay(cfg *config.Config, table *series.Table, first, end int) (Scenario, error) {
 	s := Scenario{Config: cfg, Tariff: table, Start: table.Time(first), End: table.Time(end)}
+	s.Teach = func(c *controller.Controller) { table.Teach(c, first) }
 	if !s.Start.Truncate(cfg.Slot).Equal(s.Start) {
 		return s, fmt.Errorf("the daemon's slots are aligned in UTC, and the readings' are not; choose a site.slot shorter than %s", cfg.Slot)
 	}

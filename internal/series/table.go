@@ -38,6 +38,17 @@ func (t *Table) Index(at time.Time) (i int, covered bool) {
 	return i, !at.Before(t.Start) && i < t.Len()
 }
 
+// Teach gives a controller the slots before first as its history.
+func (t *Table) Teach(c *controller.Controller, first int) {
+	for i := range first {
+		var netKWh float64
+		for h, loadKWh := range t.LoadKWh[i] {
+			netKWh += loadKWh - t.SolarKWh[i][h]
+		}
+		c.Learn(t.Time(i), netKWh/t.Slot.Hours(), t.Prices[i])
+	}
+}
+
 // At makes the table a tariff.
 func (t *Table) At(start time.Time) (controller.Price, bool) {
 	if i, covered := t.Index(start); covered {
