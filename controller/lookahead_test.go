@@ -46,7 +46,8 @@ func TestLookaheadBuysJustEnoughToLastUntilTheSunAlsoAfterARestart(t *testing.T)
 		d := c.Decide(Snapshot{at, at, cheapNights{t, at}, []BatteryState{{StoredKWh: Known(storedKWh)}}, []HouseholdState{{NetKW: Known(0)}}})
 		storedKWh += plainBattery().StockKW(d.PowerKW)
 	}
-	if want, levelKWh := 10+20/0.9, 90.0/planLevels; math.Abs(storedKWh-want) > levelKWh {
+	// Running short costs five times what a spare kWh does, so the plan rounds up to its levels.
+	if want, levelKWh := 10+20/0.9, 90.0/planLevels; storedKWh < want || storedKWh > want+2*levelKWh {
 		t.Errorf("by six it has stored %.1f kWh, want %.1f", storedKWh, want)
 	}
 }

@@ -95,34 +95,15 @@ func auditFile(path string, rules Rules) (found replayed, err error) {
 		return found, err
 	}
 	err = guarded(func() (err error) {
-		if err = db.View(checkLength); err != nil {
-			return err
+		if err = db.View(checkPages); err == nil {
+			found, err = replay(db, rules)
 		}
-		if found, err = replay(db, rules); err != nil {
-			return err
-		}
-		// Last, because it reads in a goroutine that the guard does not cover.
-		return db.View(func(tx *bolt.Tx) (first error) {
-			for fault := range tx.Check() {
-				if first == nil {
-					first = fault
-				}
-			}
-			return first
-		})
+		return err
 	})
 	if err != nil {
 		err = damaged(path, err)
 	}
 	return found, errors.Join(err, db.Close())
-}
-
-func checkLength(tx *bolt.Tx) error {
-	info, err := os.Stat(tx.DB().Path())
-	if err == nil && info.Size() < tx.Size() {
-		err = fmt.Errorf("the file is cut short, to %d of %d bytes", info.Size(), tx.Size())
-	}
-	return err
 }
 
 type replayed struct {

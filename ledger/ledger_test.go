@@ -181,7 +181,10 @@ func TestNoChangedByteOrCutPassesForOtherAccounts(t *testing.T) {
 		}
 	}
 	detected := 0
-	for at := 2 * 4096; at < len(sound); at += 211 {
+	for at := 2 * 4096; at < len(sound); at++ {
+		if inPageHeader := at%4096 < 96; at%211 != 0 && (!inPageHeader || at > 12*4096) {
+			continue
+		}
 		testbed.Must(t, os.WriteFile(path, flip(at), 0o600))
 		if got, err := Audit(path); err != nil {
 			detected++
