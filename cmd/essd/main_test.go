@@ -221,3 +221,19 @@ func TestSelfConsumptionCostsWhatTheSolarHomeBenchPublishes(t *testing.T) {
 		t.Errorf("it costs %.4f", r.Cost)
 	}
 }
+
+func TestGapsAreFilledOnlyOnRequestAndTheMinimumLoadBoundsShedding(t *testing.T) {
+	args := []string{
+		"simulate",
+		"--config", testbed.File(t, "site.yaml", "site: {slot: 1h}\nhouseholds: [{id: a, flexible: {alpha: 0.001, beta: 1}}]\n"+
+			"batteries: [{id: m, capacity_kwh: 1, max_charge_kw: 0, max_discharge_kw: 0}]\n"),
+		"--readings", testbed.File(t, "r.csv", "time,household,load_kwh,min_load_kwh\n2025-01-01 00:00,a,2,1.5\n2025-01-01 01:00,a,2,2\n2025-01-01 03:00,a,2,2\n"),
+		"--prices", testbed.File(t, "p.csv", "time,price\n2025-01-01 00:00,1\n2025-01-01 01:00,1\n2025-01-01 02:00,1\n2025-01-01 03:00,1\n"),
+	}
+	if _, stderr := essd(t, 1, args...); !strings.Contains(stderr, "2025-01-01T02:00") || !strings.Contains(stderr, "--fill-gaps") {
+		t.Errorf("a gap gives %s", stderr)
+	}
+	if r := decoded[backtestResult](t, append(args, "--fill-gaps")...); r.Cost != 7.5 || r.ShedKWh != 0.5 || r.Accounts.Balances[0].EstimatedSlots != 1 {
+		t.Errorf("got %+v", r)
+	}
+}

@@ -18,6 +18,7 @@ import (
 type recording struct {
 	readings, prices, policy, from string
 	days                           int
+	fillGaps                       bool
 }
 
 func (r *recording) addFlags(cmd *cobra.Command) {
@@ -26,6 +27,7 @@ func (r *recording) addFlags(cmd *cobra.Command) {
 	f.StringVar(&r.prices, "prices", "", "CSV `file` of time,import_price,export_price")
 	f.StringVar(&r.policy, "policy", "", "`name` of the policy, in place of the configured one: "+strings.Join(controller.PolicyNames(), ", "))
 	f.StringVar(&r.from, "from", "", "`time` at which to start, such as 2011-01-01")
+	f.BoolVar(&r.fillGaps, "fill-gaps", false, "estimate missing readings and prices, and say how many")
 	f.IntVar(&r.days, "days", 0, "stop after this many days")
 }
 
@@ -57,8 +59,17 @@ func (r *recording) start(cfg *config.Config, fallback time.Time) (time.Time, er
 
 // load reads the files, and gives the slots to run: from first up to, but not including, end.
 func (r *recording) load(cmd *cobra.Command, cfg *config.Config) (table *series.Table, first, end int, err error) {
-	if table, err = series.Load(r.readings, r.prices, cfg.Slot, cfg.Zone); err != nil {
+	load := series.Load
+	if r.fillGaps {
+		load = series.LoadFillingGaps
+	}
+	if table, err = load(r.readings, r.prices, cfg.Slot, cfg.Zone); errors.Is(err, series.ErrGap) && !r.fillGaps {
+		return nil, 0, 0, fmt.Errorf("%w\nMend the file, or pass --fill-gaps to estimate what is missing", err)
+	} else if err != nil {
 		return nil, 0, 0, err
+	}
+	if r.fillGaps {
+		fmt.Fprintf(cmd.ErrOrStderr(), "note: filled %d missing readings and %d missing prices\n", table.FilledReadings, table.FilledPrices)
 	}
 	switch {
 	case table.HasExportPrice:

@@ -58,7 +58,11 @@ func Run(ctx context.Context, site *config.Config, table *series.Table, first, e
 			return nil, err
 		}
 		snapshot := r.snapshot(i)
-		if _, err := r.book.Settle(r.carryOut(snapshot, r.control.Decide(snapshot))); err != nil {
+		slot := r.carryOut(snapshot, r.control.Decide(snapshot))
+		for h := range slot.Meters {
+			slot.Meters[h].Estimated = table.Estimated != nil && table.Estimated[i][h]
+		}
+		if _, err := r.book.Settle(slot); err != nil {
 			return nil, err
 		}
 	}
@@ -82,7 +86,11 @@ func (r *run) snapshot(i int) controller.Snapshot {
 		loadKW, solarKW := r.table.LoadKWh[i][h]/hours, r.table.SolarKWh[i][h]/hours
 		s.Households[h] = controller.HouseholdState{NetKW: controller.Known(loadKW - solarKW), CreditKWh: float64(r.book.Credit(home.ID)) / 1e3}
 		if home.Comfort != nil {
-			s.Households[h].Demand = &controller.Demand{MinKW: loadKW * home.MinFraction, PreferredKW: loadKW, SolarKW: solarKW, Obeys: true}
+			minKW := loadKW * home.MinFraction
+			if r.table.MinLoadKWh != nil {
+				minKW = min(r.table.MinLoadKWh[i][h]/hours, loadKW)
+			}
+			s.Households[h].Demand = &controller.Demand{MinKW: minKW, PreferredKW: loadKW, SolarKW: solarKW, Obeys: true}
 		}
 	}
 	return s

@@ -1,112 +1,124 @@
 package series
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
+// Values beyond these are mistakes, and would overflow the ledger's integers.
 const (
 	maxRowKWh = 1e6
 	maxPrice  = 1e4
 )
 
-// sample is one row: load and generation, or import and export price, from start to end.
-type sample struct {
-	start, end int64 // Unix seconds
-	values     [2]float64
-	line       int
+// sampler turns a sheet's rows into samples.
+type sampler struct {
+	*sheet
+	zone         *time.Location
+	timeColumn   int
+	valueColumns []int
+	low, high    float64
+
+	// Households mostly share a stamp with the row above, so the last one is kept parsed.
+	stampText      string
+	earlier, later time.Time
 }
 
-func (s *sheet) sample(timeColumn int, valueColumns []int, low, high float64) (sample, error) {
-	start, err := ParseTime(s.cell(timeColumn), s.zone)
-	if err != nil {
-		return sample{}, fmt.Errorf("time: %w", err)
+func newSampler(s *sheet, zone *time.Location, low, high float64, valueNames ...string) *sampler {
+	r := &sampler{sheet: s, zone: zone, timeColumn: s.column("time"), low: low, high: high}
+	for _, name := range valueNames {
+		r.valueColumns = append(r.valueColumns, s.column(name))
 	}
-	row := sample{start: start.Unix(), line: s.line}
-	for i, column := range valueColumns {
-		if row.values[i], err = s.number(column, low, high); err != nil {
-			return sample{}, err
-		}
-	}
-	return row, nil
+	return r
 }
 
-func readReadings(path string, zone *time.Location) (map[string][]sample, error) {
-	s, err := openSheet(path, zone)
-	if err != nil {
-		return nil, err
-	}
-	columns, err := s.columns("time", "household", "load_kwh", "pv_kwh")
-	if err != nil {
-		return nil, err
-	}
-	households := map[string][]sample{}
-	return households, s.each(func() error {
-		id := s.cell(columns[1])
-		if id == "" {
-			return errors.New("household: the cell is empty")
+// appendTo adds the present row to a track.
+func (r *sampler) appendTo(t *track) (err error) {
+	if text := r.cell(r.timeColumn); text != r.stampText || text == "" {
+		if r.earlier, r.later, err = parseStamp(text, r.zone); err != nil {
+			return fmt.Errorf("time: %w", err)
 		}
-		row, err := s.sample(columns[0], columns[2:], 0, maxRowKWh)
-		households[id] = append(households[id], row)
-		return err
-	})
-}
-
-func readPrices(path string, zone *time.Location) (prices []sample, hasExport bool, err error) {
-	s, err := openSheet(path, zone)
-	if err != nil {
-		return nil, false, err
+		r.stampText = text
 	}
-	names := []string{"time", "import_price", "export_price"}
-	if named := slices.DeleteFunc(slices.Clone(s.header), func(n string) bool { return n == "" || n == "time" }); len(named) == 1 && named[0] != "export_price" {
-		names = []string{"time", named[0]}
-	}
-	columns, err := s.columns(names...)
-	if err != nil {
-		return nil, false, err
-	}
-	err = s.each(func() error {
-		row, err := s.sample(columns[0], columns[1:], -maxPrice, maxPrice)
-		prices = append(prices, row)
-		return err
-	})
-	return prices, len(names) == 3, err
-}
-
-// chain sorts a series and lets each row last until the next. A steady series has one interval,
-// its shortest step. Another may change its interval part-way, and only a step longer than both
-// its neighbours is a gap. A lone row lasts a slot.
-func chain(rows []sample, path, what string, steady bool, slot int64, zone *time.Location) error {
-	slices.SortStableFunc(rows, func(a, b sample) int { return cmp.Compare(a.start, b.start) })
-	step := func(i int) int64 {
-		if i < 0 || i+1 >= len(rows) {
-			return 0
+	row := sample{start: r.earlier.Unix(), line: r.line}
+	for i, column := range r.valueColumns {
+		if column == absent {
+			continue
 		}
-		return rows[i+1].start - rows[i].start
-	}
-	shortest := step(0)
-	for i := range len(rows) - 1 {
-		shortest = min(shortest, step(i))
-		if step(i) == 0 {
-			return fmt.Errorf("%s:%d: %s has a row for this time on line %d already", path, rows[i+1].line, what, rows[i].line)
+		if row.values[i], err = r.number(column, r.low, r.high); err != nil {
+			return err
 		}
 	}
-	for i := range rows {
-		usual := max(step(i-1), step(i+1))
-		if steady {
-			usual = shortest
-		}
-		if usual > 0 && step(i) > usual {
-			return fmt.Errorf("%s:%d: %s has a gap from %s to %s", path, rows[i+1].line, what, stamp(rows[i].start+usual, zone), stamp(rows[i+1].start, zone))
-		}
-		rows[i].end = rows[i].start + cmp.Or(step(i), usual, slot)
+	if !r.earlier.Equal(r.later) {
+		t.repeats = append(t.repeats, repeat{row: len(t.rows), later: r.later.Unix()})
 	}
+	t.rows = append(t.rows, row)
 	return nil
 }
 
-func stamp(unix int64, zone *time.Location) string {
-	return time.Unix(unix, 0).In(zone).Format(time.RFC3339)
+// readReadings gives one track for each household, sorted by id, with its rows in file order.
+func readReadings(path string, zone *time.Location) (households []*track, hasMinLoad bool, err error) {
+	s, err := openSheet(path)
+	if err != nil {
+		return nil, false, err
+	}
+	if err := s.checkHeader([]string{"time", "household", "load_kwh"}, []string{"pv_kwh", "min_load_kwh"}); err != nil {
+		return nil, false, err
+	}
+	if err := s.refuseLookalike("pv_kwh", "pv", "solar", "export", "generat"); err != nil {
+		return nil, false, err
+	}
+	rows := newSampler(s, zone, 0, maxRowKWh, "load_kwh", "pv_kwh", "min_load_kwh")
+	idColumn, byID := s.column("household"), map[string]*track{}
+	err = s.each(func() error {
+		id := s.cell(idColumn)
+		key := norm.NFC.String(id) // systems differ in how they compose an accent
+		t := byID[key]
+		if t == nil {
+			if id == "" || strings.ContainsFunc(id, unicode.IsControl) {
+				return fmt.Errorf("household: %q is no id; name the household, or remove the row", id)
+			}
+			t = &track{path: path, household: id, zone: zone}
+			byID[key] = t
+		}
+		if err := rows.appendTo(t); err != nil {
+			return err
+		}
+		if v := t.rows[len(t.rows)-1].values; v[minLoadKWh] > v[loadKWh] {
+			return errors.New("min_load_kwh: this is above load_kwh, of which it is a part; lower it")
+		}
+		return nil
+	})
+	byName := func(a, b *track) int { return strings.Compare(a.household, b.household) }
+	return slices.SortedFunc(maps.Values(byID), byName), s.column("min_load_kwh") != absent, err
+}
+
+// readPrices gives the prices in file order.
+func readPrices(path string, zone *time.Location) (prices *track, hasExport bool, err error) {
+	s, err := openSheet(path)
+	if err != nil {
+		return nil, false, err
+	}
+	importName := "import_price"
+	named := slices.DeleteFunc(slices.Clone(s.header), func(name string) bool { return name == "" || name == "time" })
+	if len(named) == 1 && named[0] != "export_price" {
+		importName = named[0]
+	}
+	if err := s.checkHeader([]string{"time", importName}, []string{"export_price"}); err != nil {
+		return nil, false, err
+	}
+	if err := s.refuseLookalike("export_price", "export", "feed", "sell"); err != nil {
+		return nil, false, err
+	}
+	rows := newSampler(s, zone, -maxPrice, maxPrice, importName, "export_price")
+	prices = &track{path: path, zone: zone}
+	err = s.each(func() error { return rows.appendTo(prices) })
+	return prices, s.column("export_price") != absent, err
 }

@@ -6,48 +6,58 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
+	"unicode"
 
 	"essd/internal/textfile"
 )
 
+const (
+	// maxTitleLines bounds the search for the header.
+	maxTitleLines = 50
+	// absent is the place of a column that a file does not have.
+	absent = -1
+)
+
 // sheet is a CSV file, read row by row.
 type sheet struct {
-	path   string
-	zone   *time.Location
-	header []string
-	reader *csv.Reader
-	above  int // lines before the header
+	path       string
+	header     []string
+	headerLine int
+	reader     *csv.Reader
+	marks      decimalMarks
 
 	row  []string
 	line int
 }
 
 // openSheet finds the header: the first line that has a "time" column under some separator.
-func openSheet(path string, zone *time.Location) (*sheet, error) {
+func openSheet(path string) (*sheet, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
-	for above := 0; len(text) > 0 && above < 50; above++ {
+	for line := 1; len(text) > 0 && line <= maxTitleLines; line++ {
 		first, rest, _ := bytes.Cut(text, []byte("\n"))
 		for _, separator := range ",;\t|" {
 			header, err := newReader(first, separator).Read()
 			for i, name := range header {
-				header[i] = strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(strings.TrimSpace(name)))
+				header[i] = columnName(name)
 			}
 			if err == nil && len(header) > 1 && slices.Contains(header, "time") {
-				return &sheet{path: path, zone: zone, header: header, reader: newReader(rest, separator), above: above + 1}, nil
+				return &sheet{path: path, header: header, headerLine: line, reader: newReader(rest, separator)}, nil
 			}
 		}
 		text = rest
 	}
 	return nil, fmt.Errorf("%s: no header with a column called time; see docs/files.md", path)
+}
+
+// columnName turns a heading such as "Load (kWh)" into load_kwh.
+func columnName(heading string) string {
+	between := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(heading), between), "_")
 }
 
 func newReader(text []byte, separator rune) *csv.Reader {
@@ -56,49 +66,68 @@ func newReader(text []byte, separator rune) *csv.Reader {
 	return r
 }
 
-// columns gives the places of columns that must each be there once.
-func (s *sheet) columns(names ...string) ([]int, error) {
-	places := make([]int, len(names))
-	for i, name := range names {
-		places[i] = slices.Index(s.header, name)
-		if places[i] < 0 || slices.Contains(s.header[places[i]+1:], name) {
-			return nil, fmt.Errorf("%s:%d: the header needs one column called %s", s.path, s.above, name)
+// checkHeader makes sure that the required columns are there, and that none in use is there twice.
+func (s *sheet) checkHeader(required, optional []string) error {
+	for _, name := range slices.Concat(required, optional) {
+		switch place := s.column(name); {
+		case place == absent && slices.Contains(required, name):
+			return s.errorAt(s.headerLine, fmt.Errorf("no column is called %s; the header needs %s", name, strings.Join(required, ", ")))
+		case slices.Contains(s.header[place+1:], name):
+			return s.errorAt(s.headerLine, fmt.Errorf("two columns are called %s; remove one", name))
 		}
 	}
-	return places, nil
+	return nil
 }
+
+// refuseLookalike stops a misnamed optional column from being ignored, which would read as zero.
+func (s *sheet) refuseLookalike(name string, hints ...string) error {
+	if s.column(name) != absent {
+		return nil
+	}
+	for _, heading := range s.header {
+		if slices.ContainsFunc(hints, func(hint string) bool { return strings.Contains(heading, hint) }) {
+			return s.errorAt(s.headerLine, fmt.Errorf("the column %s would be ignored; call it %s, or remove it", heading, name))
+		}
+	}
+	return nil
+}
+
+func (s *sheet) column(name string) int { return slices.Index(s.header, name) }
+
+func (s *sheet) errorAt(line int, err error) error { return fmt.Errorf("%s:%d: %w", s.path, line, err) }
 
 // each visits the rows that are not blank, and names the line of any error.
 func (s *sheet) each(visit func() error) error {
 	for {
 		row, err := s.reader.Read()
-		if errors.Is(err, io.EOF) && s.line == 0 {
-			return fmt.Errorf("%s: there are no rows under the header", s.path)
-		} else if errors.Is(err, io.EOF) {
-			return nil
-		} else if bad, ok := errors.AsType[*csv.ParseError](err); ok {
-			return fmt.Errorf("%s:%d: %w", s.path, s.above+bad.StartLine, bad.Err)
+		if errors.Is(err, io.EOF) {
+			break
 		}
-		filled := 0
+		if bad, ok := errors.AsType[*csv.ParseError](err); ok {
+			return s.errorAt(s.headerLine+bad.StartLine, fmt.Errorf("%w; put quotes around whole cells only", bad.Err))
+		}
+		used := 0
 		for i := range row {
 			if row[i] = strings.TrimSpace(row[i]); row[i] != "" {
-				filled = i + 1
+				used = i + 1
 			}
 		}
-		if filled == 0 {
+		if used == 0 {
 			continue
 		}
 		line, _ := s.reader.FieldPos(0)
-		s.row, s.line = row, s.above+line
-		if filled > len(s.header) || filled == len(s.header) && s.header[filled-1] == "" {
-			err = errors.New("the row has more cells than the header; a decimal comma needs quotes or another separator")
-		} else {
-			err = visit()
+		s.row, s.line = row, s.headerLine+line
+		if used > len(s.header) || s.header[used-1] == "" && used == len(s.header) {
+			return s.errorAt(s.line, errors.New("the row has more cells than the header; a decimal comma needs quotes or another separator"))
 		}
-		if err != nil {
-			return fmt.Errorf("%s:%d: %w", s.path, s.line, err)
+		if err := visit(); err != nil {
+			return s.errorAt(s.line, err)
 		}
 	}
+	if s.line == 0 {
+		return fmt.Errorf("%s: there are no rows under the header", s.path)
+	}
+	return s.checkDecimalMarks()
 }
 
 func (s *sheet) cell(column int) string {
@@ -106,49 +135,4 @@ func (s *sheet) cell(column int) string {
 		return ""
 	}
 	return s.row[column]
-}
-
-var grouped = regexp.MustCompile(`^-?[1-9]\d{0,2},\d{3}$`)
-
-// number reads a cell with a decimal point or comma, from low to high.
-func (s *sheet) number(column int, low, high float64) (float64, error) {
-	text := s.cell(column)
-	if s.reader.Comma == ',' && strings.Contains(text, ",") && grouped.MatchString(text) {
-		return 0, fmt.Errorf("%s: the comma in %q may mark decimals or thousands; write a decimal point", s.header[column], text)
-	}
-	value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-	if err != nil || math.IsNaN(value) || value < low || value > high {
-		return 0, fmt.Errorf("%s: %q is not a number from %.0f to %.0f", s.header[column], text, low, high)
-	}
-	return value, nil
-}
-
-// ParseTime reads RFC 3339, or a date and time of day in zone, written year first. A local time
-// that a clock change skips or repeats is refused.
-func ParseTime(text string, zone *time.Location) (time.Time, error) {
-	if t, err := time.Parse(time.RFC3339, text); err == nil {
-		return t, nil
-	}
-	iso := strings.ReplaceAll(strings.Replace(strings.ToUpper(text), " ", "T", 1), "/", "-")
-	for _, clock := range []string{"T15:04:05", "T15:04", ""} {
-		layout := time.DateOnly + clock
-		for _, offset := range []string{"Z07:00", "Z0700", "Z07", " Z07:00", " Z0700"} {
-			if t, err := time.Parse(layout+offset, iso); err == nil && clock != "" {
-				return t, nil
-			}
-		}
-		wall, err := time.Parse(layout, iso)
-		if err != nil {
-			continue
-		}
-		t := time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), wall.Nanosecond(), zone)
-		shows := func(shift time.Duration) bool {
-			return t.Add(shift).Format(time.DateTime) == wall.Format(time.DateTime)
-		}
-		if !shows(0) || slices.ContainsFunc([]time.Duration{-time.Hour, -time.Hour / 2, time.Hour / 2, time.Hour}, shows) {
-			return t, fmt.Errorf("%q falls in a clock change in %s; add its offset, such as +01:00", text, zone)
-		}
-		return t, nil
-	}
-	return time.Time{}, fmt.Errorf("%q is not a time; write it like 2024-01-31T18:00:00+01:00", text)
 }

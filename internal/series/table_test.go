@@ -31,7 +31,7 @@ func TestIntervalsAreAlignedWithoutLosingEnergy(t *testing.T) {
 	for _, text := range []string{readings, spreadsheet} {
 		table, err := load(t, text, time.Hour)
 		testbed.Must(t, err)
-		if !cmp.Equal(table.LoadKWh, [][]float64{{4}, {4}}) || !cmp.Equal(table.Prices, []controller.Price{{Import: 0.25, Export: -0.5}, {Import: 0.75}}) {
+		if !cmp.Equal(table.LoadKWh, [][]float64{{4}, {4}}) || !cmp.Equal(table.Prices[:table.Len()], []controller.Price{{Import: 0.25, Export: -0.5}, {Import: 0.75}}) {
 			t.Errorf("got %+v", table)
 		}
 	}
@@ -45,7 +45,13 @@ func TestIntervalsAreAlignedWithoutLosingEnergy(t *testing.T) {
 func TestABadRowNamesItsLine(t *testing.T) {
 	for _, c := range [][3]string{
 		{"2.5", "NaN", `r.csv:3: load_kwh: "NaN" is not a number`},
-		{"2.5", "", `r.csv:3: load_kwh: "" is not a number`},
+		{"2.5", "", `r.csv:3: household "a" has a gap from 2024-01-01T00:30:00Z to 2024-01-01T01:00:00Z`},
+		{"2.5", `"1.234,5"`, `r.csv:3: load_kwh: "1.234,5" is not a number`},
+		{"00:30", "00:07", `r.csv:4: household "a" steps by 53m0s here, but by 7m0s on line 3`},
+		{",a,2.5", ",,2.5", `r.csv:3: household: "" is no id`},
+		{"pv_kwh", "solar_kwh", "r.csv:1: the column solar_kwh would be ignored; call it pv_kwh"},
+		{"pv_kwh", "min_load_kwh", "r.csv:5: min_load_kwh: this is above load_kwh"},
+		{"pv_kwh", "load_kwh", "r.csv:1: two columns are called load_kwh"},
 		{"2.5", "-1", "r.csv:3: load_kwh"},
 		{"2.5", "2,5", "r.csv:3: the row has more cells"},
 		{"2.5", `"2,500"`, "r.csv:3: load_kwh: the comma"},
