@@ -2,7 +2,10 @@ package ledger
 
 import (
 	"bytes"
+	"compress/gzip"
+	"encoding/json"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -204,5 +207,25 @@ func TestANewerFormatIsRefusedByName(t *testing.T) {
 	testbed.Must(t, errors.Join(db.Update(func(tx *bolt.Tx) error { return tx.Bucket(metaBucket).Put(formatKey, []byte("7")) }), db.Close()))
 	if _, err := Audit(path); err == nil || errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), "format 7") {
 		t.Errorf("got %v", err)
+	}
+}
+
+// The fixture is a day of `essd demo`. It is never written again: every release must open it.
+func TestALedgerOfFormat1OpensWhole(t *testing.T) {
+	packed, err := os.ReadFile("testdata/format-1.db.gz")
+	testbed.Must(t, err)
+	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
+	testbed.Must(t, err)
+	content, err := io.ReadAll(unpacker)
+	testbed.Must(t, err)
+	got, err := Audit(testbed.File(t, "ledger.db", string(content)))
+	testbed.Must(t, err)
+
+	recorded, err := os.ReadFile("testdata/format-1.json")
+	testbed.Must(t, err)
+	var want Summary
+	testbed.Must(t, json.Unmarshal(recorded, &want))
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
 	}
 }
