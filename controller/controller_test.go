@@ -149,6 +149,7 @@ func TestDecisions(t *testing.T) {
 		"charging yields to the import limit":      {plainBattery(), limit, 50, Known(55), Price{0.1, 0}, -5, LimitImport},
 		"load over the import limit is served":     {plainBattery(), limit, 50, Known(63), Price{0.1, 0}, 3, LimitImport},
 		"an old reading buys nothing":              {plainBattery(), limit, 50, Measurement{5, true, 6 * time.Second}, Price{0.1, 0}, 0, LimitNone},
+		"a crumb above min_soc is empty":           {plainBattery(), Grid{}, 10 + 1e-9, Known(5), Price{0.7, 0}, 0, LimitChargeWindow},
 		"under min_soc it does not discharge":      {plainBattery(), Grid{}, 5, Known(5), Price{5, 0}, 0, LimitChargeWindow},
 		"Peukert's marginal loss stops the power":  {peukert, Grid{}, 50, Known(24), Price{1, 0}, 14.4, LimitPeukert},
 		"Peukert's loss counts towards the window": {peukert, Grid{}, 42, Known(24), Price{50, 0}, 14.4, LimitChargeWindow},

@@ -5,6 +5,9 @@ import "math"
 // costTolerance is the difference in money below which two choices are equally good.
 const costTolerance = 1e-10
 
+// negligibleKW is half of the watt to which setpoints are rounded.
+const negligibleKW = 0.0005
+
 // dispatch is the site's choice of one steady battery power for the rest of a slot.
 type dispatch struct {
 	allowed
@@ -46,11 +49,12 @@ func (d dispatch) cheapest() float64 {
 
 // explain says what a power does for the site and which limit, if any, shaped it.
 func (d dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Limit) {
+	at := func(boundKW float64) bool { return math.Abs(powerKW-boundKW) < negligibleKW }
 	switch {
 	case powerKW == d.netKW:
-	case powerKW == d.highKW && (powerKW != 0 || d.netKW > 0):
+	case at(d.highKW) && (powerKW != 0 || d.netKW > 0):
 		limit = d.high
-	case powerKW == d.lowKW && (powerKW != 0 || d.netKW < 0):
+	case at(d.lowKW) && (powerKW != 0 || d.netKW < 0):
 		limit = d.low
 	case powerKW >= lossFreeKW:
 		limit = LimitPeukert
@@ -67,7 +71,7 @@ func (d dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Lim
 	case limit != LimitNone || d.netKW == 0:
 		reason = "idle"
 	case d.netKW > 0:
-		reason = "keeping its energy, which is worth more than the grid costs now"
+		reason = "keeping its energy, which is worth at least what the grid costs now"
 	default:
 		reason = "letting the surplus go, since export pays more than storing it is worth"
 	}

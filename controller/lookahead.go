@@ -1,6 +1,9 @@
 package controller
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // lookaheadValue is what stored energy would save over the next 24 hours of prices, on average
 // over the forecast's courses of the load. Each course is solved backwards by dynamic programming.
@@ -12,8 +15,8 @@ func lookaheadValue(o outlook) polyline {
 	var total worths
 	for _, course := range courses {
 		var earlier, later worths
-		for k := len(course) - 1; k >= 0; k-- {
-			p.stepBack(&earlier, &later, prices[k], course[k])
+		for k, netKW := range slices.Backward(course) {
+			p.stepBack(&earlier, &later, prices[k], netKW)
 			later = earlier
 		}
 		for level, worth := range later {

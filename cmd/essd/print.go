@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -26,7 +27,7 @@ func printBills(w io.Writer, s ledger.Summary, currency string) error {
 		for _, wh := range []ledger.Wh{b.ImportWh, b.ExportWh, b.FromNeighboursWh, b.FromBatteryWh, b.CreditWh} {
 			fmt.Fprintf(table, "%.3f\t", float64(wh)/1e3)
 		}
-		fmt.Fprintf(table, "%.2f\t%.2f\t%.2f\t\n", b.Bill.Units(), b.Alone.Units(), (b.Alone - b.Bill).Units())
+		fmt.Fprintf(table, "%.2f\t%.2f\t%.2f\t\n", cents(b.Bill), cents(b.Alone), cents(b.Alone-b.Bill))
 	}
 	all := ledger.Balance{Household: "all"}
 	for _, b := range s.Balances {
@@ -42,3 +43,6 @@ func printBills(w io.Writer, s ledger.Summary, currency string) error {
 	row(all)
 	return table.Flush()
 }
+
+// cents rounds for display, and never to "-0.00".
+func cents(m ledger.Money) float64 { return float64(int64(math.Round(m.Units()*100))) / 100 }
