@@ -18,14 +18,18 @@ const (
 	redialPause = time.Second
 )
 
-// ErrRefused means that the device answered with a Modbus exception. The link is still good.
+// ErrRefused means that the device does not have, or does not allow, what was asked. Asking again
+// will not help, unlike when it is busy or failing.
 var ErrRefused = errors.New("refused by the device")
 
-var exceptions = []error{
-	modbus.ErrIllegalFunction, modbus.ErrIllegalDataAddress, modbus.ErrIllegalDataValue,
-	modbus.ErrServerDeviceFailure, modbus.ErrAcknowledge, modbus.ErrServerDeviceBusy,
-	modbus.ErrMemoryParityError, modbus.ErrGWPathUnavailable, modbus.ErrGWTargetFailedToRespond,
-}
+var (
+	refusals = []error{modbus.ErrIllegalFunction, modbus.ErrIllegalDataAddress, modbus.ErrIllegalDataValue}
+	// setbacks are the other exceptions. They too leave the link good.
+	setbacks = []error{
+		modbus.ErrServerDeviceFailure, modbus.ErrAcknowledge, modbus.ErrServerDeviceBusy,
+		modbus.ErrMemoryParityError, modbus.ErrGWPathUnavailable, modbus.ErrGWTargetFailedToRespond,
+	}
+)
 
 // Conn is the one owner of a Modbus connection. It dials when needed, and hangs up after any
 // failure that may have left a reply on the wire. It is not safe for concurrent use.
@@ -96,10 +100,11 @@ func (c *Conn) request(send func() error) error {
 		c.open = true
 	}
 	err := send()
-	if slices.ContainsFunc(exceptions, func(exception error) bool { return errors.Is(err, exception) }) {
+	is := func(exception error) bool { return errors.Is(err, exception) }
+	if slices.ContainsFunc(refusals, is) {
 		return fmt.Errorf("%w: %w", ErrRefused, err)
 	}
-	if err != nil {
+	if err != nil && !slices.ContainsFunc(setbacks, is) {
 		_ = c.Close() // the request's failure is the one that matters
 	}
 	return err

@@ -39,7 +39,8 @@ func DialMeters(broker, site string, households []Household) (*Meters, error) {
 		return nil, fmt.Errorf("connect the meters to the broker: %w", err)
 	}
 	for _, h := range households {
-		m.meters = append(m.meters, meter{Household: h, topic: "essd/" + site + "/household/" + h.ID + "/reading"})
+		// Real meters have a past, which must not be billed.
+		m.meters = append(m.meters, meter{Household: h, topic: "essd/" + site + "/household/" + h.ID + "/reading", importWh: 1_200_000, exportWh: 40_000})
 	}
 	return m, nil
 }

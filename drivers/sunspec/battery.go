@@ -16,7 +16,12 @@ type battery struct {
 	// models is nil until they are discovered, which happens again on every new connection.
 	models        map[uint16]place
 	warnedOfTimer bool
+	// attempts counts, by offset, the writes in a row that a stored setting has not kept.
+	attempts map[int]int
 }
+
+// maxAttempts spares the flash of a device that acknowledges a setting and does not keep it.
+const maxAttempts = 3
 
 // New makes the driver. It does not connect yet.
 func New(options drivers.Options) (drivers.Battery, error) {
@@ -39,7 +44,7 @@ func (b *battery) connect() error {
 	if _, found := models[controlModel]; !found {
 		return fmt.Errorf("the device has no SunSpec model %d, so it cannot be commanded", controlModel)
 	}
-	b.models = models
+	b.models, b.attempts = models, map[int]int{}
 	common, err := b.read(commonModel)
 	if err != nil {
 		return err
@@ -86,8 +91,8 @@ func (b *battery) Read() (drivers.Reading, error) {
 	}
 	r := drivers.Reading{
 		PowerW: ac.value(activePower), ChargedWh: ac.value(absorbedWh), DischargedWh: ac.value(injectedWh),
-		MaxChargeW:    capacity.value(chargeSetting, chargeRating),
-		MaxDischargeW: capacity.value(dischargeSetting, dischargeRating, maxPowerSetting, maxPowerRating),
+		MaxChargeW:    capacity.least(chargeSetting, chargeRating),
+		MaxDischargeW: capacity.least(dischargeSetting, dischargeRating, maxPowerSetting, maxPowerRating),
 	}
 	if percent := storage.value(stateOfCharge); percent != nil && *percent <= 100.001 {
 		r.SoC = new(min(*percent/100, 1))
@@ -106,13 +111,16 @@ type setting struct {
 	point
 	value float64
 	// optional settings are skipped where the device lacks them. repeated ones are written even
-	// if they stand; the others may live in flash, and are written only when they differ.
-	optional, repeated bool
+	// if they stand; the others only when they differ. stored ones may live in flash.
+	optional, repeated, stored bool
 }
 
 // SetPower arms the time-out first and enables last. It goes by what the device holds now, so
 // one that has left external control is taken back by the next command.
 func (b *battery) SetPower(powerW float64) error {
+	if math.IsNaN(powerW) || math.IsInf(powerW, 0) {
+		return fmt.Errorf("%g W is no power", powerW)
+	}
 	controls, err := b.controls()
 	if err != nil {
 		return err
@@ -136,9 +144,9 @@ func (b *battery) SetPower(powerW float64) error {
 		target.point, target.value = setPercent, min(max(100*powerW / *maxW, -100), 100)
 	}
 	return b.apply(controls,
-		setting{point: revert, optional: true},
-		setting{point: revertEnabled, optional: true},
-		setting{point: revertSeconds, value: math.Ceil(b.RevertAfter.Seconds()), optional: true},
+		setting{point: revert, optional: true, stored: true},
+		setting{point: revertEnabled, optional: true, stored: true},
+		setting{point: revertSeconds, value: math.Ceil(b.RevertAfter.Seconds()), optional: true, stored: true},
 		setting{point: setMode, value: mode, optional: true},
 		target,
 		setting{point: setEnabled, value: 1})
@@ -170,13 +178,26 @@ func (b *battery) apply(controls block, settings ...setting) error {
 		if !fits || s.offset+s.words > len(controls) {
 			return fmt.Errorf("model %d cannot hold %g at offset %d", controlModel, s.value, s.offset)
 		}
-		if s.repeated || !slices.Equal(words, controls[s.offset:s.offset+s.words]) {
-			if err := b.conn.Write(uint16(b.models[controlModel].address+s.offset), words...); err != nil {
-				return err
-			}
+		if !s.repeated && slices.Equal(words, controls[s.offset:s.offset+s.words]) {
+			delete(b.attempts, s.offset)
+			continue
+		}
+		if s.stored && b.givenUpOn(s) {
+			continue
+		}
+		if err := b.conn.Write(uint16(b.models[controlModel].address+s.offset), words...); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// givenUpOn counts one more attempt at a setting, and reports whether there have been enough.
+func (b *battery) givenUpOn(s setting) bool {
+	if b.attempts[s.offset]++; b.attempts[s.offset] == maxAttempts+1 {
+		b.Log.Warn().Int("offset", s.offset).Msg("the device does not keep a setting of its reversion timer: if the gateway fails, it may keep its last command")
+	}
+	return b.attempts[s.offset] > maxAttempts
 }
 
 func (b *battery) Close() error { return b.conn.Close() }

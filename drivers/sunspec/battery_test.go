@@ -64,11 +64,17 @@ type image struct {
 	mu      sync.Mutex
 	words   map[uint16]uint16
 	written []uint16
+	// busyAt is busy once, and forgets acknowledges writes without keeping them.
+	busyAt, forgets uint16
 }
 
 func (m *image) HandleHoldingRegisters(r *modbus.HoldingRegistersRequest) (words []uint16, err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	if m.busyAt != 0 && r.Addr == m.busyAt {
+		m.busyAt = 0
+		return nil, modbus.ErrServerDeviceBusy
+	}
 	if r.IsWrite {
 		m.written = append(m.written, r.Addr)
 	}
@@ -76,7 +82,7 @@ func (m *image) HandleHoldingRegisters(r *modbus.HoldingRegistersRequest) (words
 		if _, mapped := m.words[r.Addr+i]; !mapped {
 			return nil, modbus.ErrIllegalDataAddress
 		}
-		if r.IsWrite {
+		if r.IsWrite && r.Addr != m.forgets {
 			m.words[r.Addr+i] = r.Args[i]
 		}
 		words = append(words, m.words[r.Addr+i])
@@ -94,8 +100,9 @@ func (m *image) serve(t *testing.T) string {
 	return url
 }
 
-func TestASparseDeviceIsCommandedInPercentWithTheTimerFirst(t *testing.T) {
-	m := &image{words: map[uint16]uint16{50000: marker[0], 50001: marker[1]}}
+// sparse is a faulted device at 50000, with few points and no end marker.
+func sparse() (m *image, controls uint16) {
+	m = &image{words: map[uint16]uint16{50000: marker[0], 50001: marker[1]}}
 	at := uint16(50002)
 	add := func(id, length uint16, points map[uint16]uint16) (start uint16) {
 		for offset := range length + 2 {
@@ -110,9 +117,31 @@ func TestASparseDeviceIsCommandedInPercentWithTheTimerFirst(t *testing.T) {
 	}
 	add(713, 7, nil)
 	add(64001, 9, nil)
-	controls := add(704, 65, map[uint16]uint16{22: 0, 23: 1, 24: 0x8000, 25: 0, 28: 0, 29: 0x8000, 31: 0, 32: 0, 55: 0x8000, 56: 0xFFFF})
-	add(702, 50, map[uint16]uint16{2: 200, 45: 2})
+	controls = add(704, 65, map[uint16]uint16{22: 0, 23: 1, 24: 0x8000, 25: 0, 28: 0, 29: 0x8000, 31: 0, 32: 0, 55: 0x8000, 56: 0xFFFF})
+	add(702, 50, map[uint16]uint16{2: 200, 35: 300, 45: 2})
 	add(701, 153, map[uint16]uint16{4: inverterFault, 10: 0x8000})
+	return m, controls
+}
+
+func TestABusyAnswerIsNotTheEndOfTheMapAndAForgottenSettingIsNotWrittenForEver(t *testing.T) {
+	m, controls := sparse()
+	m.busyAt, m.forgets = controls+67, controls+31
+	b := driverFor(t, m.serve(t))
+	if _, err := b.Read(); err == nil {
+		t.Error("read half a map")
+	}
+	for range 10 {
+		testbed.Must(t, b.SetPower(1000))
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if writes := len(slices.DeleteFunc(m.written, func(address uint16) bool { return address != m.forgets })); writes != maxAttempts {
+		t.Errorf("wrote the timer %d times", writes)
+	}
+}
+
+func TestASparseDeviceIsCommandedInPercentWithTheTimerFirst(t *testing.T) {
+	m, controls := sparse()
 	b := driverFor(t, m.serve(t))
 
 	r, err := b.Read()
@@ -120,8 +149,8 @@ func TestASparseDeviceIsCommandedInPercentWithTheTimerFirst(t *testing.T) {
 	if r.SoC != nil || r.PowerW != nil || r.ChargedWh != nil || r.MaxChargeW != nil || *r.MaxDischargeW != 20000 || r.Fault == "" {
 		t.Errorf("read %+v", r)
 	}
-	if b.SetPower(math.NaN()) == nil {
-		t.Error("commanded NaN")
+	if b.SetPower(math.NaN()) == nil || b.SetPower(math.Inf(1)) == nil {
+		t.Error("commanded a power that is no number")
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()

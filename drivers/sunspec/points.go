@@ -32,7 +32,7 @@ var (
 
 const inverterFault = 6
 
-// Model 702, capacity: ratings, and the settings that override them.
+// Model 702, capacity: ratings, and the settings that lower them.
 var (
 	maxPowerRating   = point{offset: 2, words: 1, factor: 45}
 	chargeRating     = point{offset: 10, words: 1, factor: 45}
@@ -107,6 +107,16 @@ func (b block) value(points ...point) *float64 {
 		}
 	}
 	return nil
+}
+
+// least gives the lowest of the points that are implemented, scaled, or nil.
+func (b block) least(points ...point) (lowest *float64) {
+	for _, p := range points {
+		if value := b.value(p); value != nil && (lowest == nil || *value < *lowest) {
+			lowest = value
+		}
+	}
+	return lowest
 }
 
 // encode gives the registers, high word first, that set a point to a value, if it fits.
