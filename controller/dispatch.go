@@ -5,8 +5,8 @@ import "math"
 // costTolerance is the difference in money below which two choices are equally good.
 const costTolerance = 1e-10
 
-// negligibleKW is half of the watt to which setpoints are rounded.
-const negligibleKW = 0.0005
+// negligibleKW is too little power to speak of.
+const negligibleKW = 0.01
 
 // dispatch is the site's choice of one steady battery power for the rest of a slot.
 type dispatch struct {
@@ -49,6 +49,9 @@ func (d dispatch) cheapest() float64 {
 
 // explain says what a power does for the site and which limit, if any, shaped it.
 func (d dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Limit) {
+	if math.Abs(powerKW) < negligibleKW {
+		powerKW = 0
+	}
 	at := func(boundKW float64) bool { return math.Abs(powerKW-boundKW) < negligibleKW }
 	switch {
 	case powerKW == d.netKW:

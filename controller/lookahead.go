@@ -5,6 +5,9 @@ import (
 	"time"
 )
 
+// futureDiscount settles ties in favour of a saving now, which is sure, over an equal one later.
+const futureDiscount = 0.999
+
 // lookaheadValue is what stored energy would save over the next 24 hours of prices, on average
 // over the forecast's courses of the load. Each course is solved backwards by dynamic programming.
 func lookaheadValue(o outlook) polyline {
@@ -25,7 +28,7 @@ func lookaheadValue(o outlook) polyline {
 	}
 	var curve polyline
 	for level, worth := range total {
-		curve.add(o.battery.minKWh()+float64(level)*p.levelKWh, worth/float64(len(courses)))
+		curve.add(o.battery.minKWh()+float64(level)*p.levelKWh, futureDiscount*worth/float64(len(courses)))
 	}
 	return curve
 }
