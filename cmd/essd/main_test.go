@@ -46,7 +46,7 @@ mqtt: {%s}
 controller: {policy: self-consumption, tick: 100ms}
 tariff: {import_price: 0.3, export_price: 0.1}
 batteries: [{id: main, driver: sunspec, url: "%s", capacity_kwh: 100, initial_soc: 0.5, max_charge_kw: 50, max_discharge_kw: 50}]
-households: [{id: a}, {id: b}]
+households: [{id: a}, {id: b}, {id: c}]
 `, mqtt, batteryURL))
 }
 
@@ -150,12 +150,12 @@ func TestTheBuiltProgram(t *testing.T) {
 		t.Parallel()
 		site := siteFile(t, `listen: "`+testbed.FreeAddress(t)+`"`, "tcp://"+testbed.FreeAddress(t))
 		stopDaemon, stopHardware := start(t, "run", site), start(t, "hil", site)
-		testbed.Eventually(t, "a slot is settled from both meters", func() bool {
+		testbed.Eventually(t, "a slot is settled from the meters", func() bool {
 			out, _ := exec.Command(program, "ledger", "balances", "--json", "--config", site).Output()
 			var balances []ledger.Balance
 			verified, _ := exec.Command(program, "ledger", "verify", "--config", site).Output()
-			return json.Unmarshal(out, &balances) == nil && len(balances) == 2 && bytes.Contains(verified, []byte("sound")) &&
-				balances[0].ImportWh+balances[0].ExportWh+balances[1].ImportWh+balances[1].ExportWh > 0
+			return json.Unmarshal(out, &balances) == nil && len(balances) == 3 && bytes.Contains(verified, []byte("sound")) &&
+				balances[2].ImportWh > 0 // c has no solar panels, so it imports at any hour
 		})
 		testbed.Must(t, stopDaemon(syscall.SIGTERM))
 		testbed.Must(t, stopHardware(syscall.SIGTERM))
