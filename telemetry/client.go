@@ -15,13 +15,7 @@ import (
 const (
 	brokerTimeout = 5 * time.Second
 	retryInterval = time.Second
-	// These three are the steps of Close, and add up to less than two seconds.
-	flushTimeout        = time.Second
-	offlineTimeout      = 500 * time.Millisecond
-	disconnectTimeoutMs = 100
-	// clientPacketBytes bounds what one packet can make paho allocate. It is generous, because a
-	// larger packet drops the connection, and does so again on every return if it is retained.
-	clientPacketBytes = 16 << 20
+	closeTimeout  = time.Second
 	// subscriptionRefused is the return code with which a broker denies a subscription.
 	subscriptionRefused = 0x80
 )
@@ -50,26 +44,20 @@ type Client struct {
 	log        zerolog.Logger
 	// badLog and retryLog write at most once a minute.
 	badLog, retryLog zerolog.Logger
-	// linkLog allows a few lines a minute: two daemons with one site id evict each other without end.
-	linkLog zerolog.Logger
-	bad     atomic.Uint64
+	bad              atomic.Uint64
 
 	subscribed     chan struct{}
 	subscribedOnce sync.Once
 	outbox         *outbox
-	closeOnce      sync.Once
 }
 
 // Connect starts a client, which keeps trying to reach the broker for as long as it lives.
 func Connect(o Options) (*Client, error) {
 	err := errors.Join(CheckBroker(o.Broker), CheckID(o.Site))
-	perMinute := func(lines uint32) zerolog.Logger {
-		return o.Log.Sample(&zerolog.BurstSampler{Burst: lines, Period: time.Minute})
-	}
+	rarely := func() zerolog.Logger { return o.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute}) }
 	c := &Client{
 		prefix: "essd/" + o.Site + "/", households: map[string]bool{}, sink: o.Sink,
-		log: o.Log, badLog: perMinute(1), retryLog: perMinute(1), linkLog: perMinute(5),
-		subscribed: make(chan struct{}),
+		log: o.Log, badLog: rarely(), retryLog: rarely(), subscribed: make(chan struct{}),
 	}
 	for _, id := range o.Households {
 		c.households[id], err = true, errors.Join(err, CheckID(id))
@@ -80,14 +68,14 @@ func Connect(o Options) (*Client, error) {
 	c.mqtt = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(o.Broker).SetClientID("essd-"+o.Site).
 		SetWill(c.prefix+"status", "offline", 1, true).
 		SetConnectRetry(true).SetConnectRetryInterval(retryInterval).SetMaxReconnectInterval(2 * retryInterval).
-		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxIncomingPacketSize(clientPacketBytes).
+		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).
 		SetOnConnectHandler(c.onConnect).
 		SetConnectionNotificationHandler(func(_ mqtt.Client, n mqtt.ConnectionNotification) {
 			if failed, ok := n.(mqtt.ConnectionNotificationFailed); ok {
 				c.retryLog.Warn().Err(failed.Reason).Msg("cannot reach the broker; trying on")
 			}
 		}).
-		SetConnectionLostHandler(func(_ mqtt.Client, err error) { c.linkLog.Warn().Err(err).Msg("lost the broker") }))
+		SetConnectionLostHandler(func(_ mqtt.Client, err error) { c.log.Warn().Err(err).Msg("lost the broker") }))
 	c.outbox = newOutbox(c.mqtt)
 	c.mqtt.Connect()
 	return c, nil
@@ -107,7 +95,7 @@ func (c *Client) onConnect(client mqtt.Client) {
 			}
 		}
 		if err == nil {
-			c.linkLog.Info().Msg("connected to the broker")
+			c.log.Info().Msg("connected to the broker")
 			c.outbox.put(c.prefix+"status", []byte("online"), true)
 			c.outbox.resendRetained()
 			c.subscribedOnce.Do(func() { close(c.subscribed) })
@@ -154,11 +142,8 @@ func (c *Client) Subscribed() <-chan struct{} { return c.subscribed }
 // BadMessages counts the messages that were dropped.
 func (c *Client) BadMessages() uint64 { return c.bad.Load() }
 
-// PublishSetpoint announces a battery's command. A released battery has no command, so its power is 0.
+// PublishSetpoint announces a battery's command.
 func (c *Client) PublishSetpoint(battery string, s Setpoint) {
-	if s.Released {
-		s.PowerW = 0
-	}
 	publish(c, "battery/"+battery+"/setpoint", s, false)
 }
 
@@ -172,21 +157,19 @@ func (c *Client) PublishGrant(household string, g Grant) {
 	publish(c, "household/"+household+"/grant", g, false)
 }
 
-// Close sends what is waiting, says "offline" and disconnects, within two seconds. It may be called again.
-func (c *Client) Close() { c.closeOnce.Do(c.leave) }
-
-func (c *Client) leave() {
-	c.outbox.close(flushTimeout)
+// Close sends what is waiting, says "offline" and disconnects, within about two seconds.
+func (c *Client) Close() {
+	c.outbox.close(closeTimeout)
 	said := make(chan struct{})
 	go func() {
 		defer close(said)
 		if c.mqtt.IsConnectionOpen() { // a clean disconnect suppresses the will
-			c.mqtt.Publish(c.prefix+"status", 1, true, "offline").WaitTimeout(offlineTimeout)
+			c.mqtt.Publish(c.prefix+"status", 1, true, "offline").WaitTimeout(closeTimeout)
 		}
 	}()
 	select {
 	case <-said:
-	case <-time.After(offlineTimeout):
+	case <-time.After(closeTimeout):
 	}
-	c.mqtt.Disconnect(disconnectTimeoutMs)
+	c.mqtt.Disconnect(100)
 }

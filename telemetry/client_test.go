@@ -53,3 +53,11 @@ func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testin
 	c.Close()
 	peer.Await("essd/s/status", "offline")
 }
+
+func TestTheEmbeddedBrokerKeepsToLoopback(t *testing.T) {
+	for address, allowed := range map[string]bool{"127.0.0.1:1883": true, "[::1]:0": true, ":1883": false, "0.0.0.0:1883": false, "127.0.0.1": false} {
+		if err := CheckListen(address); (err == nil) != allowed {
+			t.Errorf("%s gives %v", address, err)
+		}
+	}
+}

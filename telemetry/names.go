@@ -28,22 +28,17 @@ func CheckID(id string) error {
 // CheckBroker says whether a URL can name a broker. It never repeats the URL, which may hold a password.
 func CheckBroker(broker string) error {
 	u, err := url.Parse(broker)
-	if err != nil || !slices.Contains([]string{"tcp", "mqtt", "ssl", "tls", "mqtts", "ws", "wss"}, u.Scheme) || u.Hostname() == "" || !isPort(u.Port()) {
+	if err != nil || !slices.Contains([]string{"tcp", "mqtt", "ssl", "tls", "mqtts", "ws", "wss"}, u.Scheme) || u.Hostname() == "" || u.Port() == "" {
 		return errors.New("this is no broker address; write scheme, host and port, such as tcp://127.0.0.1:1883")
 	}
 	return nil
-}
-
-func isPort(text string) bool {
-	port, err := strconv.ParseUint(text, 10, 16)
-	return err == nil && port > 0
 }
 
 // CheckListen says whether the embedded broker may listen on an address. It asks for no
 // credentials, so that must be loopback.
 func CheckListen(address string) error {
 	host, port, err := net.SplitHostPort(address)
-	if err != nil || port != "0" && !isPort(port) || host != "localhost" && !net.ParseIP(host).IsLoopback() {
+	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil || host != "localhost" && !net.ParseIP(host).IsLoopback() {
 		return fmt.Errorf("%q is no loopback address; write one such as 127.0.0.1:1883, or run Mosquitto and set mqtt.broker", address)
 	}
 	return nil
