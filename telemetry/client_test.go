@@ -1,8 +1,9 @@
 package telemetry
 
 import (
-	"bytes"
+	"io"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/rs/zerolog"
@@ -21,8 +22,13 @@ func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testin
 	stop := testbed.Mosquitto(t, address)
 	peer := testbed.Join(t, address)
 	peer.Publish(topic, `{"power_w": 9999}`, true)
-	got, log := make(readings, 10), new(bytes.Buffer)
-	c, err := Connect(Options{Broker: "tcp://" + address, Site: "s", Households: []string{"a"}, Sink: got, Log: zerolog.New(zerolog.SyncWriter(log))})
+	got, logged := make(readings, 10), new(atomic.Int64)
+	log := zerolog.New(io.Discard).Hook(zerolog.HookFunc(func(_ *zerolog.Event, _ zerolog.Level, message string) {
+		if strings.Contains(message, "bad message") {
+			logged.Add(1)
+		}
+	}))
+	c, err := Connect(Options{Broker: "tcp://" + address, Site: "s", Households: []string{"a"}, Sink: got, Log: log})
 	testbed.Must(t, err)
 	peer.Await("essd/s/status", "online")
 
@@ -36,7 +42,7 @@ func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testin
 	if r := <-got; *r.PowerW != -850 || r.ImportWh != nil || c.BadMessages() != uint64(len(bad)+2) {
 		t.Errorf("got %+v after %d bad messages", r, c.BadMessages())
 	}
-	if n := strings.Count(log.String(), "bad message"); n != 1 {
+	if n := logged.Load(); n != 1 {
 		t.Errorf("logged %d bad messages, want the first only", n)
 	}
 
