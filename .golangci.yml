@@ -31,7 +31,7 @@ linters:
         controller-is-pure:
           files: ["**/controller/*.go", "!$test"]
           list-mode: strict
-          allow: [cmp, errors, fmt, iter, maps, math, slices, sort, strings, time]
+          allow: [cmp, errors, fmt, iter, maps, math, slices, sort, strconv, strings, time]
         simulated-physics-stands-apart:
           files: ["**/hil/*.go", "!$test"]
           deny:

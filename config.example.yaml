@@ -21,6 +21,8 @@ controller:
 tariff: # per kWh, with all taxes and fees
   import_price: 0.32
   export_price: 0.08
+  # file: prices.csv # prices that vary, in place of import_price
+  # demand_charge_per_kw: 12 # on each month's highest slot
 
 grid:
   max_import_kw: 60
@@ -44,6 +46,8 @@ batteries:
     charge_efficiency: 0.95
     discharge_efficiency: 0.95
     peukert: {exponent: 1.1, rated_kw: 20} # further loss above the rated power; optional
+    # backup_reserve_kwh: 10 # kept above min_soc for a power cut
+    # wear_cost_per_kwh: 0.03
 
 households: # each meter publishes to essd/<site>/household/<id>/reading
   - id: a

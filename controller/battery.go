@@ -7,9 +7,15 @@ import (
 
 // Battery is the controller's model of a battery with its inverter. Powers are on the AC side.
 type Battery struct {
-	ID             string
+	ID string
+	// Household is the one at which it stands, or empty for a central battery.
+	Household      string
 	CapacityKWh    float64
 	MinSoC, MaxSoC float64 // the charge window, as fractions of the capacity
+	// ReserveKWh is kept for a power cut, above MinSoC. It is never spent, and is refilled first.
+	ReserveKWh float64
+	// WearCostPerKWh is what each kWh discharged costs in the battery's life.
+	WearCostPerKWh float64
 
 	MaxChargeKW, MaxDischargeKW           float64
 	ChargeEfficiency, DischargeEfficiency float64
@@ -44,20 +50,12 @@ func (b Battery) LossFreeKW() float64 {
 	return b.RatedKW * b.DischargeEfficiency
 }
 
-// deliveredKW is the AC power at which the cells give up drawKW: the inverse of StockKW.
+// deliveredKW is the AC power at which the cells give up drawKW.
 func (b Battery) deliveredKW(drawKW float64) float64 {
 	if b.PeukertExponent > 1 && drawKW > b.RatedKW {
 		drawKW = b.RatedKW * math.Pow(drawKW/b.RatedKW, 1/b.PeukertExponent)
 	}
 	return drawKW * b.DischargeEfficiency
-}
-
-// marginalDraw is the stored energy that one more kWh costs just above an AC discharge.
-func (b Battery) marginalDraw(powerKW float64) float64 {
-	if powerKW < b.LossFreeKW() {
-		return 1 / b.DischargeEfficiency
-	}
-	return b.PeukertExponent * math.Pow(powerKW/b.LossFreeKW(), b.PeukertExponent-1) / b.DischargeEfficiency
 }
 
 // powerAtMarginalKW is the highest AC discharge whose last kWh costs no more than marginal kWh
@@ -73,8 +71,25 @@ func (b Battery) powerAtMarginalKW(marginal float64) float64 {
 	return b.LossFreeKW() * max(1, overRated)
 }
 
-func (b Battery) minKWh() float64 { return b.MinSoC * b.CapacityKWh }
-func (b Battery) maxKWh() float64 { return b.MaxSoC * b.CapacityKWh }
+// powerForKW is the AC power that changes stored energy at a rate: the inverse of StockKW.
+func (b Battery) powerForKW(stockKW float64) float64 {
+	if stockKW >= 0 {
+		return -stockKW / b.ChargeEfficiency
+	}
+	return b.deliveredKW(-stockKW)
+}
+
+// minKWh and maxKWh bound the stored energy that a policy may use.
+func (b Battery) minKWh() float64    { return b.MinSoC*b.CapacityKWh + b.ReserveKWh }
+func (b Battery) maxKWh() float64    { return b.MaxSoC * b.CapacityKWh }
+func (b Battery) windowKWh() float64 { return b.maxKWh() - b.minKWh() }
+
+// Scaled is a battery of the same kind and another size.
+func (b Battery) Scaled(by float64) Battery {
+	b.CapacityKWh, b.ReserveKWh, b.RatedKW = b.CapacityKWh*by, b.ReserveKWh*by, b.RatedKW*by
+	b.MaxChargeKW, b.MaxDischargeKW = b.MaxChargeKW*by, b.MaxDischargeKW*by
+	return b
+}
 
 // check is written so that NaN fails every test.
 func (b Battery) check() error {
@@ -85,6 +100,10 @@ func (b Battery) check() error {
 		return errors.New("the capacity must be positive")
 	case !(b.MinSoC >= 0 && fraction(b.MaxSoC) && b.MinSoC < b.MaxSoC):
 		return errors.New("the charge window must lie between 0 and 1 and not be empty")
+	case !(b.ReserveKWh >= 0 && b.windowKWh() > 0):
+		return errors.New("the reserve must leave some of the charge window")
+	case !(b.WearCostPerKWh >= 0):
+		return errors.New("the wear cost must not be negative")
 	case !(b.MaxChargeKW >= 0 && b.MaxDischargeKW >= 0):
 		return errors.New("power limits must not be negative")
 	case !fraction(b.ChargeEfficiency) || !fraction(b.DischargeEfficiency):

@@ -2,9 +2,9 @@ package controller
 
 import (
 	"cmp"
-	"fmt"
+	"errors"
+	"math"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -15,35 +15,43 @@ type Options struct {
 	Lyapunov Lyapunov
 	// Memory resumes from an earlier [Controller.Memory].
 	Memory Memory
+	// Future is read by [OraclePolicy] alone.
+	Future *Future
 }
 
 // Controller makes a site's decisions. It is not safe for concurrent use.
 type Controller struct {
-	site   Site
-	policy policy
-	tuning Lyapunov
-	memory Memory
-	slot   slot
+	site    Site
+	groups  []group
+	futures []recording // by group
+	policy  policy
+	tuning  Lyapunov
+	memory  Memory
+	peak    peakPlanner
+	slot    slot
 }
 
 // slot is the working state of the slot under way.
 type slot struct {
 	start time.Time
-	plan  *plan
+	plans []plan // by group
+	netKW []mean // by group
 	// shed has, for each household, the shares of its flexible load that it was told to shed.
-	shed  []mean
-	netKW mean
+	shed []mean
+	// importKW is what the decisions so far have left to the grid.
+	importKW mean
 }
 
-// plan is a policy's valuation of stored energy, for one slot and one set of batteries.
-type plan struct {
-	outlook
-	batteries []int
-	value     polyline
-	// noSelling is set while export pays less than the energy would cost to buy back. The
-	// battery queue alone would sell whatever stands above θ, and buy it again a slot later.
-	noSelling bool
+// party is a group at one decision.
+type party struct {
+	price Price
+	load  siteLoad
+	bank  bank
+	// requestedKW is the battery power that its households' grants add up to.
+	requestedKW float64
 }
+
+func (p party) commanded() bool { return len(p.bank.members) > 0 }
 
 type mean struct{ sum, count float64 }
 
@@ -55,11 +63,21 @@ func New(site Site, options Options) (*Controller, error) {
 	if err := site.check(); err != nil {
 		return nil, err
 	}
-	p, ok := findPolicy(cmp.Or(options.Policy, DefaultPolicy))
-	if !ok {
-		return nil, fmt.Errorf("no policy is called %q; choose one of %s", options.Policy, strings.Join(PolicyNames(), ", "))
+	p, err := findPolicy(cmp.Or(options.Policy, DefaultPolicy))
+	if err != nil {
+		return nil, err
 	}
-	return &Controller{site: site, policy: p, tuning: options.Lyapunov, memory: options.Memory.clone()}, nil
+	c := &Controller{site: site, groups: site.groups(), policy: p, tuning: options.Lyapunov, memory: options.Memory.clone()}
+	c.futures = make([]recording, len(c.groups))
+	if p.name == OraclePolicy {
+		if options.Future == nil {
+			return nil, errors.New("the oracle needs the future, so it runs in backtests only")
+		}
+		for g, group := range c.groups {
+			c.futures[g] = options.Future.of(group, site.Slot)
+		}
+	}
+	return c, nil
 }
 
 // Memory is a copy of what the controller has learnt from the slots that have ended.
@@ -68,112 +86,104 @@ func (c *Controller) Memory() Memory { return c.memory.clone() }
 // Decide says what the batteries and the flexible loads should do until the next call. Calls
 // are taken to be evenly spaced within a slot.
 func (c *Controller) Decide(s Snapshot) Decision {
-	price, priced := s.Tariff.At(s.SlotStart)
 	if !s.SlotStart.Equal(c.slot.start) {
 		c.endSlot()
-		c.slot = slot{start: s.SlotStart, shed: make([]mean, len(c.site.Households))}
+		c.slot = slot{start: s.SlotStart, netKW: make([]mean, len(c.groups)), shed: make([]mean, len(c.site.Households))}
 	}
-	left := max(s.SlotStart.Add(c.site.Slot).Sub(s.Time), c.site.Tick)
-	b := newBank(c.site.Batteries, s.Batteries, left.Hours())
-	switch {
-	case !priced:
-		return c.release("no price is known")
-	case len(b.members) == 0:
-		return c.release("no state of charge is known")
-	case !loadOf(s.Households, nil).usable:
-		return c.release("no meter has a usable reading")
+	d := Decision{Commands: slices.Repeat([]Command{{Release: true, Reason: "no state of charge is known"}}, len(c.site.Batteries))}
+	parties := c.survey(s, d.Commands)
+	if !slices.ContainsFunc(parties, party.commanded) {
+		d.Reason = d.Commands[0].Reason
+		return d
 	}
 
-	p := c.planFor(s, b, price)
-	limits := batteryLimits(b)
-	grants, requestedKW := c.askHouseholds(s.Households, p, b, limits)
-	load := loadOf(s.Households, grants)
-	c.slot.netKW.add(load.netKW)
-	f := b.frontier()
-	d := dispatch{
-		allowed: c.site.Grid.narrow(limits, load),
-		netKW:   load.netKW, storedKWh: b.storedKWh(), hours: b.hours,
-		price: price, drain: f.drain, value: p.value,
+	plans := c.plansFor(s, parties)
+	d.Grants = c.askHouseholds(s.Households, parties, plans)
+	var netKW float64
+	for g, group := range c.groups {
+		if parties[g].load = group.load(s.Households, d.Grants); parties[g].load.usable {
+			c.slot.netKW[g].add(parties[g].load.netKW)
+		}
+		netKW += parties[g].load.netKW
 	}
-	if p.noSelling {
-		d.atMost(max(load.netKW, 0), LimitExportPrice)
-	}
-	var powerKW float64
-	switch {
-	case c.site.NoNetting || c.policy.sliced:
-		powerKW = clamp(requestedKW, d.lowKW, d.highKW)
-	case c.policy.followsLoad:
-		powerKW = clamp(load.netKW, d.lowKW, d.highKW)
-	default:
-		powerKW = d.cheapest()
-	}
+	c.command(s, parties, plans, d.Commands)
 
-	decision := c.release("")
-	decision.PowerKW, decision.Grants = powerKW, grants
-	decision.Reason, decision.Limit = d.explain(powerKW, b.sum(member.LossFreeKW))
-	for i, partKW := range f.split(powerKW) {
-		decision.Commands[b.members[i].index] = Command{PowerKW: partKW}
+	strongestKW := -1.0
+	for _, command := range d.Commands {
+		if d.PowerKW += command.PowerKW; !command.Release && math.Abs(command.PowerKW) > strongestKW {
+			strongestKW, d.Reason, d.Limit = math.Abs(command.PowerKW), command.Reason, command.Limit
+		}
 	}
-	return decision
+	c.slot.importKW.add(max(netKW-d.PowerKW, 0))
+	return d
 }
 
-func (c *Controller) release(why string) Decision {
-	return Decision{Commands: slices.Repeat([]Command{{Release: true}}, len(c.site.Batteries)), Reason: why}
+// survey finds what is known of each group, and gives the reason to each battery that too little
+// is known for.
+func (c *Controller) survey(s Snapshot, commands []Command) []party {
+	parties := make([]party, len(c.groups))
+	anyLoad, allPrices := false, true
+	for g, group := range c.groups {
+		priced := false
+		if tariff := s.tariff(group.tariff); tariff != nil {
+			parties[g].price, priced = tariff.At(s.SlotStart)
+		}
+		parties[g].load = group.load(s.Households, nil)
+		anyLoad, allPrices = anyLoad || parties[g].load.usable, allPrices && priced
+	}
+	hours := max(s.SlotStart.Add(c.site.Slot).Sub(s.Time), c.site.Tick).Hours()
+	for g, group := range c.groups {
+		b, why := newBank(c.site.Batteries, s.Batteries, group.batteries, hours), ""
+		switch {
+		case !allPrices:
+			why = "no price is known"
+		case !anyLoad, len(group.households) > 0 && !parties[g].load.usable:
+			why = "no meter has a usable reading"
+		}
+		if why != "" {
+			for _, m := range b.members {
+				commands[m.index].Reason = why
+			}
+			b.members = nil
+		}
+		parties[g].bank = b
+	}
+	return parties
 }
 
-// planFor values stored energy once a slot, and again if a battery comes or goes or the price
-// is corrected.
-func (c *Controller) planFor(s Snapshot, b bank, price Price) *plan {
-	batteries := make([]int, len(b.members))
-	for i, m := range b.members {
-		batteries[i] = m.index
+// Learn adds a past slot to what the controller knows. Slots come in order. It reads the
+// snapshot's slot, net loads and any tariffs.
+func (c *Controller) Learn(s Snapshot) {
+	for _, group := range c.groups {
+		if load := group.load(s.Households, nil); load.usable {
+			c.learnLoad(group, s.SlotStart, load.netKW)
+		}
+		if tariff := s.tariff(group.tariff); tariff != nil {
+			if price, known := tariff.At(s.SlotStart); known {
+				c.memory.Prices[group.tariff] = c.memory.Prices[group.tariff].with(s.SlotStart, price.Import)
+			}
+		}
 	}
-	if p := c.slot.plan; p != nil && p.price == price && slices.Equal(p.batteries, batteries) {
-		return p
-	}
-	c.memory.seePrice(c.slot.start, price.Import)
-	lowest, highest := c.memory.priceRange()
-	o := outlook{
-		site: &c.site, start: c.slot.start, tariff: s.Tariff, pastLoads: c.memory.Loads, netKW: loadOf(s.Households, nil).netKW,
-		bank: b, battery: b.whole(), storedKWh: b.storedKWh(), price: price,
-		lowestPrice: valueOr(c.tuning.MinPrice, lowest), highestPrice: valueOr(c.tuning.MaxPrice, highest),
-	}
-	o.queue = newBatteryQueue(c.tuning, o, c.site.Slot.Hours())
-	c.slot.plan = &plan{outlook: o, batteries: batteries, value: c.policy.value(o), noSelling: !c.policy.foresees && price.Export <= c.memory.cheapPrice()}
-	return c.slot.plan
 }
 
-// Learn adds a past slot's net load and price to what the controller knows. Slots come in order.
-func (c *Controller) Learn(slotStart time.Time, netKW float64, price Price) {
-	c.memory.seePrice(slotStart, price.Import)
-	c.memory.seeLoad(slotStart, planStep(c.site.Slot), netKW)
+func (c *Controller) learnLoad(g group, slotStart time.Time, netKW float64) {
+	if len(g.batteries) > 0 || c.site.trading() {
+		c.memory.Loads[g.name] = c.memory.Loads[g.name].with(slotStart, planStep(c.site.Slot), netKW)
+	}
 }
 
 // endSlot learns from the slot and moves the comfort queues on. A slot with nothing to shed leaves
 // a queue as it is, so beta bounds the mean over the slots that had flexible load, and idle hours
 // earn no right to shed.
 func (c *Controller) endSlot() {
-	if c.slot.netKW.count > 0 {
-		c.Learn(c.slot.start, c.slot.netKW.value(), c.slot.plan.price)
+	for g, netKW := range c.slot.netKW {
+		if netKW.count > 0 {
+			c.learnLoad(c.groups[g], c.slot.start, netKW.value())
+		}
 	}
 	for i, shed := range c.slot.shed {
 		if h := c.site.Households[i]; shed.count > 0 && !c.policy.myopic {
 			c.memory.ComfortQueues[h.ID] = nextComfortQueue(c.memory.ComfortQueues[h.ID], shed.value(), h.Comfort.Beta)
 		}
 	}
-}
-
-// loadOf adds up the known net loads, after the grants of those that obey them.
-func loadOf(households []HouseholdState, grants []Grant) siteLoad {
-	load := siteLoad{complete: true}
-	for i, h := range households {
-		load.usable = load.usable || h.NetKW.Known
-		load.complete = load.complete && h.NetKW.Known && h.NetKW.Age < freshLoadAge
-		if grants != nil && h.Demand != nil && h.Demand.Obeys {
-			load.netKW += grants[i].DemandKW - h.Demand.SolarKW
-		} else {
-			load.netKW += h.NetKW.or(0)
-		}
-	}
-	return load
 }

@@ -22,6 +22,10 @@ func mustNew(tb interface{ Fatal(...any) }, site Site, options Options) *Control
 	return c
 }
 
+func snapshot(at time.Time, tariff Tariff, batteries []BatteryState, households []HouseholdState) Snapshot {
+	return Snapshot{Time: at, SlotStart: at, Tariff: tariff, Batteries: batteries, Households: households}
+}
+
 func plainBattery() Battery {
 	return Battery{CapacityKWh: 100, MinSoC: 0.1, MaxSoC: 1, MaxChargeKW: 20, MaxDischargeKW: 20, ChargeEfficiency: 0.9, DischargeEfficiency: 0.9}
 }
@@ -62,10 +66,15 @@ func TestHouseholdStepMatchesBruteForceSearchOfP4(t *testing.T) {
 
 func TestEveryPolicyKeepsTheChargeWindowAndTheGridRules(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		site := Site{Slot: time.Hour, Tick: time.Hour, Households: []Household{{ID: "a"}, {ID: "b"}}, Grid: Grid{
+		site := Site{Slot: time.Hour, Tick: time.Hour, Households: []Household{{ID: "a"}, {ID: "b", Tariff: "other"}}, Grid: Grid{
 			MaxImportKW: new(number(t, 0, 40, "import limit")), MaxExportKW: new(number(t, 0, 40, "export limit")),
 			NoCharging: rapid.Bool().Draw(t, "no charging"), NoBatteryExport: rapid.Bool().Draw(t, "no export"),
 		}}
+		if rapid.Bool().Draw(t, "individual") {
+			site.Individual = &Transfers{FeeFraction: number(t, 0, 1, "fee")}
+		} else if rapid.Bool().Draw(t, "demand charge") {
+			site.DemandChargePerKW = 10
+		}
 		var states []BatteryState
 		for range rapid.IntRange(1, 3).Draw(t, "batteries") {
 			b := Battery{
@@ -73,21 +82,29 @@ func TestEveryPolicyKeepsTheChargeWindowAndTheGridRules(t *testing.T) {
 				MaxChargeKW: number(t, 0, 80, "charge"), MaxDischargeKW: number(t, 0, 80, "discharge"),
 				ChargeEfficiency: number(t, 0.7, 1, "in"), DischargeEfficiency: number(t, 0.7, 1, "out"),
 				PeukertExponent: number(t, 1, 1.4, "exponent"), RatedKW: number(t, 1, 20, "rated"),
+				WearCostPerKWh: number(t, 0, 0.1, "wear"), Household: rapid.SampledFrom([]string{"", "a", "b"}).Draw(t, "at"),
 			}
+			b.ReserveKWh = max(number(t, -0.5, 0.5, "reserve"), 0) * b.windowKWh()
 			site.Batteries = append(site.Batteries, b)
 			states = append(states, BatteryState{StoredKWh: Known(number(t, 0, b.CapacityKWh, "stored"))})
 		}
-		c := mustNew(t, site, Options{Policy: rapid.SampledFrom(PolicyNames()).Draw(t, "policy")})
+		future := &Future{Start: monday}
+		for range 24 {
+			future.NetKW = append(future.NetKW, []float64{number(t, -30, 30, "a"), number(t, -30, 30, "b")})
+		}
+		c := mustNew(t, site, Options{Policy: rapid.SampledFrom(PolicyNames()).Draw(t, "policy"), Future: future})
 		const slack = 1e-7
 		for slot := range 24 {
-			at, a, b := monday.Add(time.Duration(slot)*time.Hour), number(t, -30, 30, "a"), number(t, -30, 30, "b")
-			d := c.Decide(Snapshot{at, at, Price{number(t, -0.3, 1, "buy"), number(t, -0.3, 0.5, "sell")}, states, []HouseholdState{{NetKW: Known(a)}, {NetKW: Known(b)}}})
+			at, a, b := monday.Add(time.Duration(slot)*time.Hour), future.NetKW[slot][0], future.NetKW[slot][1]
+			s := snapshot(at, Price{number(t, -0.3, 1, "buy"), number(t, -0.3, 0.5, "sell")}, states, []HouseholdState{{NetKW: Known(a)}, {NetKW: Known(b)}})
+			s.Tariffs, s.Peak = map[string]Tariff{"other": Price{0.4, 0.05}}, Peak{5, monday.Add(20 * time.Hour)}
+			d := c.Decide(s)
 			var totalKW float64
 			for i, battery := range site.Batteries {
 				kw, before := d.Commands[i].PowerKW, states[i].StoredKWh.Value
 				after := before + battery.StockKW(kw)
 				if !(after >= min(before, battery.minKWh())-slack && after <= max(before, battery.maxKWh())+slack) ||
-					kw > battery.MaxDischargeKW+slack || -kw > battery.MaxChargeKW+slack || kw*d.PowerKW < -slack {
+					kw > battery.MaxDischargeKW+slack || -kw > battery.MaxChargeKW+slack || site.Individual == nil && kw*d.PowerKW < -slack {
 					t.Fatalf("%g kW takes %+v from %g to %g kWh", kw, battery, before, after)
 				}
 				states[i].StoredKWh.Value, totalKW = after, totalKW+kw
@@ -117,7 +134,7 @@ func TestSheddingStaysWithinBetaInTheLongRun(t *testing.T) {
 				c = mustNew(t, site, options)
 			}
 			at, demand := monday.Add(time.Duration(slot)*time.Hour), &Demand{MinKW: 1, PreferredKW: 1 + flexibleKW, Obeys: true}
-			d := c.Decide(Snapshot{at, at, Price{Import: 0.3 + 0.2*float64(slot%2)}, []BatteryState{{StoredKWh: Known(10)}}, []HouseholdState{{NetKW: Known(1), Demand: demand}}})
+			d := c.Decide(snapshot(at, Price{Import: 0.3 + 0.2*float64(slot%2)}, []BatteryState{{StoredKWh: Known(10)}}, []HouseholdState{{NetKW: Known(1), Demand: demand}}))
 			shed += (demand.PreferredKW - d.Grants[0].DemandKW) / flexibleKW
 		}
 		// The queue never passes V·price·flexible + 1, and each of the five restarts forgets one slot.
@@ -157,7 +174,7 @@ func TestDecisions(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			site := Site{Slot: time.Hour, Tick: time.Hour, Grid: c.grid, Batteries: []Battery{c.battery}, Households: []Household{{ID: "a"}}}
 			d := mustNew(t, site, Options{Policy: "lyapunov", Lyapunov: Lyapunov{V: new(100.0), ThetaKWh: new(80.0)}}).
-				Decide(Snapshot{monday, monday, c.price, []BatteryState{{StoredKWh: Known(c.storedKWh)}}, []HouseholdState{{NetKW: c.net}}})
+				Decide(snapshot(monday, c.price, []BatteryState{{StoredKWh: Known(c.storedKWh)}}, []HouseholdState{{NetKW: c.net}}))
 			if math.Abs(d.PowerKW-c.wantKW) > 0.015*math.Abs(c.wantKW) || d.Limit != c.wantLimit {
 				t.Errorf("got %+v, want %g kW under %q", d, c.wantKW, c.wantLimit)
 			}
@@ -169,7 +186,7 @@ func TestWithoutAReadingOrAStateOfChargeTheBatteryIsReleased(t *testing.T) {
 	c := mustNew(t, Site{Slot: time.Hour, Tick: time.Second, Batteries: []Battery{plainBattery()}, Households: []Household{{ID: "a"}, {ID: "b"}}}, Options{})
 	for _, stored := range []Measurement{{}, Known(50)} {
 		for _, net := range []Measurement{{}, Known(3)} {
-			d := c.Decide(Snapshot{monday, monday, Price{0.3, 0.1}, []BatteryState{{StoredKWh: stored}}, []HouseholdState{{NetKW: net}, {}}})
+			d := c.Decide(snapshot(monday, Price{0.3, 0.1}, []BatteryState{{StoredKWh: stored}}, []HouseholdState{{NetKW: net}, {}}))
 			if d.Commands[0].Release == (stored.Known && net.Known) {
 				t.Errorf("stored %+v and load %+v give %+v", stored, net, d)
 			}

@@ -2,15 +2,32 @@ package controller
 
 import "slices"
 
-// askHouseholds puts the plan's value of stored energy to the households. It gives their grants
-// and the battery power that those add up to. Where neighbours net and no load is flexible,
-// nothing that they could answer would change the decision, and it gives none.
-func (c *Controller) askHouseholds(states []HouseholdState, p *plan, b bank, limits allowed) (grants []Grant, powerKW float64) {
+// askHouseholds puts each plan's value of stored energy to its households, and gives their grants.
+// Where neighbours net and no load is flexible, nothing that they could answer would change the
+// decision, and it gives none.
+func (c *Controller) askHouseholds(states []HouseholdState, parties []party, plans []plan) []Grant {
 	flexible := slices.ContainsFunc(states, func(h HouseholdState) bool { return h.Demand != nil })
 	if !flexible && !c.site.NoNetting && !c.policy.sliced {
-		return nil, 0
+		return nil
 	}
-	value := p.value.slopeAt(b.storedKWh())
+	all := make([]Grant, len(states))
+	for g, group := range c.groups {
+		grants, tradeKW := c.askGroup(group, states, &plans[g], parties[g].bank)
+		parties[g].requestedKW = tradeKW
+		for n, i := range group.households {
+			all[i] = grants[n]
+			parties[g].requestedKW += all[i].BatteryKW
+			if d := states[i].Demand; c.site.Households[i].Comfort != nil && d != nil && d.MinKW < d.PreferredKW {
+				c.slot.shed[i].add((d.PreferredKW - all[i].DemandKW) / (d.PreferredKW - d.MinKW))
+			}
+		}
+	}
+	return all
+}
+
+// askGroup gives the grants of a group's households, and the power that they trade together.
+func (c *Controller) askGroup(g group, states []HouseholdState, p *plan, b bank) (grants []Grant, tradeKW float64) {
+	value, limits := p.worthPerKWh(b), batteryLimits(b)
 	common := offer{
 		price:    p.price,
 		storeKW:  -limits.lowKW,
@@ -18,32 +35,24 @@ func (c *Controller) askHouseholds(states []HouseholdState, p *plan, b bank, lim
 		noBuying: c.site.Grid.NoCharging || c.policy.followsLoad, noSelling: c.site.Grid.NoBatteryExport || c.policy.followsLoad || p.noSelling,
 	}.valuedAt(value, p.battery)
 
-	preferences, credits := make([]preference, len(states)), make([]float64, len(states))
-	for i, h := range states {
-		preferences[i], credits[i] = c.preferenceOf(i, h, p.queue.v), h.CreditKWh
+	preferences, credits := make([]preference, len(g.households)), make([]float64, len(g.households))
+	for n, i := range g.households {
+		preferences[n], credits[n] = c.preferenceOf(i, states[i], p.queue.v), states[i].CreditKWh
 	}
-	if c.policy.sliced {
+	if c.policy.sliced && len(b.members) > 0 {
 		now := p.outlook
 		now.storedKWh = b.storedKWh()
-		grants = separateGrants(common, now, b.hours, preferences, c.shares(), credits)
-	} else {
-		for i := range credits {
-			credits[i] /= b.hours
-		}
-		grants, powerKW = exchange{common, preferences, credits, c.policy.sharing, !c.site.NoNetting}.run()
+		return separateGrants(common, now, b.hours, preferences, c.shares(g), credits), 0
 	}
-	for i, g := range grants {
-		powerKW += g.BatteryKW
-		if d := states[i].Demand; c.site.Households[i].Comfort != nil && d != nil && d.MinKW < d.PreferredKW {
-			c.slot.shed[i].add((d.PreferredKW - g.DemandKW) / (d.PreferredKW - d.MinKW))
-		}
+	for n := range credits {
+		credits[n] /= b.hours
 	}
-	return grants, powerKW
+	return exchange{common, preferences, credits, c.policy.sharing, !c.site.NoNetting}.run()
 }
 
 // valuedAt prices the battery's use for a value of stored energy.
 func (o offer) valuedAt(value float64, b Battery) offer {
-	o.storePrice, o.drawPrice = value*b.ChargeEfficiency, value/b.DischargeEfficiency
+	o.storePrice, o.drawPrice = value*b.ChargeEfficiency, value/b.DischargeEfficiency+b.WearCostPerKWh
 	return o
 }
 
@@ -66,15 +75,15 @@ func (c *Controller) preferenceOf(i int, state HouseholdState, v float64) prefer
 	return p
 }
 
-// shares are the households' slices of the battery, adding up to one.
-func (c *Controller) shares() []float64 {
+// shares are the slices that a group's households have of its batteries, adding up to one.
+func (c *Controller) shares(g group) []float64 {
 	var total float64
-	for _, h := range c.site.Households {
-		total += h.share()
+	for _, i := range g.households {
+		total += c.site.Households[i].share()
 	}
-	shares := make([]float64, len(c.site.Households))
-	for i, h := range c.site.Households {
-		shares[i] = h.share() / total
+	shares := make([]float64, len(g.households))
+	for n, i := range g.households {
+		shares[n] = c.site.Households[i].share() / total
 	}
 	return shares
 }

@@ -8,21 +8,31 @@ const costTolerance = 1e-10
 // negligibleKW is too little power to speak of.
 const negligibleKW = 0.01
 
-// dispatch is the site's choice of one steady battery power for the rest of a slot.
+// dispatch is a group's choice of one steady battery power for the rest of a slot.
 type dispatch struct {
 	allowed
+	frontier
 	netKW, storedKWh, hours float64
-	price                   Price
-	drain                   polyline // AC power to the rate at which stored energy falls
-	value                   polyline // energy stored at the slot's end to its worth
+	bill                    bill
+	// value maps the energy stored at the slot's end to its worth. It is nil where each battery
+	// has a value of its own, which the frontier has counted.
+	value *polyline
+	// surplusKW and deficitKW include those of the groups that it can deal with.
+	surplusKW, deficitKW float64
+	// peakKW is the import above which the bill counts a demand charge.
+	peakKW float64
 }
 
-func (d dispatch) cost(powerKW float64) float64 {
-	return d.hours*d.price.Cost(d.netKW-powerKW) - d.value.at(d.storedKWh-d.hours*d.drain.at(powerKW))
+func (d *dispatch) cost(powerKW float64) float64 {
+	cost := d.hours * (d.bill.cost(d.netKW-powerKW) + d.wear.at(powerKW))
+	if d.value == nil {
+		return cost + d.hours*d.spent.at(powerKW)
+	}
+	return cost - d.value.at(d.storedKWh-d.hours*d.drain.at(powerKW))
 }
 
 // cheapest tries every corner of the cost. Of equally good powers it takes the gentlest.
-func (d dispatch) cheapest() float64 {
+func (d *dispatch) cheapest() float64 {
 	best := clamp(0, d.lowKW, d.highKW)
 	least := d.cost(best)
 	try := func(powerKW float64) {
@@ -36,19 +46,22 @@ func (d dispatch) cheapest() float64 {
 	}
 	try(d.lowKW)
 	try(d.highKW)
-	try(d.netKW)
+	for _, t := range d.bill {
+		try(d.netKW - t.uptoKW)
+	}
 	for _, powerKW := range d.drain.x {
 		try(powerKW)
 	}
-	powerFor := d.drain.inverse()
-	for _, levelKWh := range d.value.x {
-		try(powerFor.at((d.storedKWh - levelKWh) / d.hours))
+	if d.value != nil {
+		for _, levelKWh := range d.value.corners() {
+			try(d.drain.inverse().at((d.storedKWh - levelKWh) / d.hours))
+		}
 	}
 	return best
 }
 
 // explain says what a power does for the site and which limit, if any, shaped it.
-func (d dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Limit) {
+func (d *dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Limit) {
 	if math.Abs(powerKW) < negligibleKW {
 		powerKW = 0
 	}
@@ -59,14 +72,22 @@ func (d dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Lim
 		limit = d.high
 	case at(d.lowKW) && (powerKW != 0 || d.netKW < 0):
 		limit = d.low
+	case at(d.netKW - d.peakKW):
+		limit = LimitPeak
 	case powerKW >= lossFreeKW:
 		limit = LimitPeukert
 	}
 	switch {
+	case powerKW < 0 && limit == LimitReserve:
+		reason = "refilling the backup reserve"
+	case powerKW > max(d.netKW, 0) && d.deficitKW+negligibleKW > powerKW:
+		reason = "supplying households on another tariff"
 	case powerKW > max(d.netKW, 0):
 		reason = "selling stored energy, since export pays more than it is worth"
 	case powerKW > 0:
 		reason = "supplying the households"
+	case powerKW < min(d.netKW, 0) && d.surplusKW+negligibleKW > -powerKW:
+		reason = "storing the surplus of households on another tariff"
 	case powerKW < min(d.netKW, 0):
 		reason = "charging from the grid, since it costs less than stored energy is worth"
 	case powerKW < 0:

@@ -2,83 +2,149 @@ package controller
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
 const (
-	// loadMemory is how much of the site's past net load informs a forecast.
-	loadMemory = 28 * 24 * time.Hour
-	// minPlanStep keeps plans and their history small, however short the slot.
-	minPlanStep = 15 * time.Minute
-	// deviationFade is the part of today's difference from a past day that is left after an hour.
-	deviationFade = 0.7
+	// loadMemory is how much of the past net load informs a forecast.
+	loadMemory = 56 * day
+	// courseDays of those, the latest, each become a course that the load may take.
+	courseDays = 27
+	// deviationFade is the part of today's difference from a past day that is left after an hour,
+	// unless the site's own history shows otherwise.
+	deviationFade = 0.6
+	// widening spreads the courses about their mean. Each is solved as if it were certain, which
+	// would otherwise make too little of keeping energy, or room, in hand.
+	widening = 1.2
 )
 
-// PastLoad is the site's mean net load over one step of planning.
-type PastLoad struct {
-	UnixSeconds int64   `json:"t"`
-	NetKW       float64 `json:"kw"`
-	Slots       int     `json:"n"`
+// forecast foresees the net load from its history alone.
+type forecast struct{}
+
+// courses takes each recent day as a course, moved by what has differed today. Whole days keep
+// what single hours would lose: that a dull morning makes a dull afternoon likely.
+func (forecast) courses(outlooks []*outlook, step time.Duration) [][][]float64 {
+	pasts := make([]past, len(outlooks))
+	for g, o := range outlooks {
+		pasts[g] = pastOf(o, step)
+	}
+	days := knownDays(pasts)
+	all := make([][][]float64, len(pasts))
+	for g, p := range pasts {
+		p.fillGaps()
+		all[g] = p.courses(days, math.Pow(deviationFade, step.Hours()))
+	}
+	return all
 }
 
-// planStep is the shortest whole number of slots that lasts minPlanStep and divides a day.
-func planStep(slot time.Duration) time.Duration {
-	step := slot
-	for step < time.Hour && (step < minPlanStep || 24*time.Hour%step != 0) {
-		step += slot
+// restOfMonth lets the recent days stand for those that are left, at the coming day's prices.
+func (forecast) restOfMonth(o outlook, step time.Duration, until time.Time) (course []float64, prices []Price, weight float64) {
+	p := pastOf(&o, step)
+	days := knownDays([]past{p})
+	p.fillGaps()
+	daysPrices := o.pricesFrom(o.start, step, p.perDay)
+	for _, d := range slices.Backward(days[:min(len(days), courseDays)]) {
+		for k := range p.perDay {
+			course = append(course, p.ago[d*p.perDay-k])
+		}
+		prices = append(prices, daysPrices...)
 	}
-	return step
+	return course, prices, float64(until.Sub(o.start)) / float64(time.Duration(len(course))*step)
 }
 
-func (m *Memory) seeLoad(slotStart time.Time, step time.Duration, netKW float64) {
-	at := slotStart.Truncate(step).Unix()
-	for len(m.Loads) > 0 && m.Loads[len(m.Loads)-1].UnixSeconds > at { // the clock went back
-		m.Loads = m.Loads[:len(m.Loads)-1]
-	}
-	for len(m.Loads) > 0 && at-m.Loads[0].UnixSeconds >= int64(loadMemory.Seconds()) {
-		m.Loads = m.Loads[1:]
-	}
-	if n := len(m.Loads); n == 0 || m.Loads[n-1].UnixSeconds != at {
-		m.Loads = append(m.Loads, PastLoad{UnixSeconds: at})
-	}
-	last := &m.Loads[len(m.Loads)-1]
-	last.Slots++
-	last.NetKW += (netKW - last.NetKW) / float64(last.Slots)
+// past is a net load by the number of steps ago, with the present at 0 and NaN for unknown.
+type past struct {
+	ago    []float64
+	perDay int
 }
 
-// forecast gives equally likely courses of the net load over the day that follows the step at
-// start. Each is one of the past days, shifted by the fading part of its difference from today.
-// Whole days keep what single hours would lose: that a dull morning makes a dull afternoon likely.
-func forecast(past []PastLoad, start time.Time, step time.Duration, nowKW float64) (courses [][]float64) {
-	perDay := int(24 * time.Hour / step)
-	ago := make([]Measurement, loadMemory/step+1) // by steps before start
+func pastOf(o *outlook, step time.Duration) past {
+	return past{o.past.before(o.start.Truncate(step), step, o.netKW), int(day / step)}
+}
+
+// knownDays counts back to each day on which some load is known at the present time of day. On a
+// site's first day it gives yesterday, which is then mostly a guess.
+func knownDays(pasts []past) (days []int) {
+	for d := 1; d < int(loadMemory/day); d++ {
+		if slices.ContainsFunc(pasts, func(p past) bool { return !math.IsNaN(p.ago[d*p.perDay]) }) {
+			days = append(days, d)
+		}
+	}
+	if days == nil {
+		return []int{1}
+	}
+	return days
+}
+
+// fillGaps takes what is unknown to be the mean at that time of day. An hour that has never been
+// seen is taken to need energy, at the site's mean power in either direction: a first day that
+// begins in the sun must not conclude that there will be no night.
+func (p past) fillGaps() {
+	if !slices.ContainsFunc(p.ago, math.IsNaN) {
+		return
+	}
 	var overall mean
-	overall.add(nowKW)
-	for _, p := range past {
-		if i := (start.Unix() - p.UnixSeconds) / int64(step.Seconds()); i > 0 && i < int64(len(ago)) {
-			ago[i] = Known(p.NetKW)
-			overall.add(p.NetKW)
+	usual := make([]mean, p.perDay)
+	for i, kw := range p.ago {
+		if !math.IsNaN(kw) {
+			overall.add(math.Abs(kw))
+			usual[i%p.perDay].add(kw)
 		}
 	}
-	ago[0] = Known(nowKW)
+	for i, kw := range p.ago {
+		if m := usual[i%p.perDay]; math.IsNaN(kw) && m.count > 0 {
+			p.ago[i] = m.value()
+		} else if math.IsNaN(kw) {
+			p.ago[i] = overall.value()
+		}
+	}
+}
 
-	fade := math.Pow(deviationFade, step.Hours())
-	follow := func(from int) {
-		course := make([]float64, perDay)
-		deviationKW := nowKW - ago[from].or(overall.value())
+// signs is what could be known at this time some days ago of the day that followed: the load
+// then, the mean of the day before it, and the mean of the same eight hours a day earlier. The
+// last two tell of the weather, which tends to last.
+func (p past) signs(daysAgo int) signs {
+	lastDay := p.ago[daysAgo*p.perDay:][:p.perDay]
+	return signs{lastDay[0], average(lastDay), average(lastDay[p.perDay*2/3:])}
+}
+
+func (p past) courses(days []int, fadePerStep float64) [][]float64 {
+	faded := make([]float64, p.perDay)
+	for k, left := 0, fadePerStep; k < p.perDay; k, left = k+1, left*fadePerStep {
+		faded[k] = left
+	}
+	// What followed each day, beyond the fading of its own load.
+	seen, followed := make([]signs, len(days)), slices.Collect(slices.Chunk(make([]float64, len(days)*p.perDay), p.perDay))
+	for i, d := range days {
+		seen[i] = p.signs(d)
+		for k := range followed[i] {
+			followed[i][k] = p.ago[d*p.perDay-1-k] - faded[k]*seen[i][0]
+		}
+	}
+	effects, today := regress(seen, followed), p.signs(0)
+
+	courses, usual := followed[:min(len(days), courseDays)], make([]float64, p.perDay)
+	weight := 1 / float64(len(courses))
+	for i, course := range courses {
+		differences := today.minus(seen[i])
 		for k := range course {
-			deviationKW *= fade
-			course[k] = ago[from-1-k].or(overall.value()) + deviationKW
-		}
-		courses = append(courses, course)
-	}
-	for from := perDay; from < len(ago); from += perDay {
-		if ago[from].Known {
-			follow(from)
+			course[k] += faded[k]*today[0] + effects[k].dot(differences)
+			usual[k] += course[k] * weight
 		}
 	}
-	if len(courses) == 0 { // the first day: what has been seen so far, and its mean elsewhere
-		follow(perDay)
+	for _, course := range courses {
+		for k := range course {
+			course[k] = usual[k] + widening*(course[k]-usual[k])
+		}
 	}
 	return courses
+}
+
+func average(values []float64) float64 {
+	var sum float64
+	for _, v := range values {
+		sum += v
+	}
+	return sum / float64(len(values))
 }

@@ -13,12 +13,14 @@ const (
 	LimitNone          Limit = ""
 	LimitDevice        Limit = "device power"
 	LimitChargeWindow  Limit = "charge window"
+	LimitReserve       Limit = "backup reserve"
 	LimitGridCharging  Limit = "grid charging forbidden"
 	LimitBatteryExport Limit = "battery export forbidden"
 	LimitImport        Limit = "import limit"
 	LimitExport        Limit = "export limit"
 	LimitUnknownLoad   Limit = "site load not fully known"
 	LimitExportPrice   Limit = "export price too low"
+	LimitPeak          Limit = "demand charge"
 	LimitPeukert       Limit = "Peukert loss"
 )
 
@@ -44,7 +46,7 @@ func (a *allowed) atMost(powerKW float64, why Limit) {
 	}
 }
 
-// siteLoad is the sum of the households' net loads, as far as it is known.
+// siteLoad is the sum of some households' net loads, as far as it is known.
 type siteLoad struct {
 	netKW float64
 	// usable means that some household is known, and complete that all are, and freshly.
@@ -57,30 +59,47 @@ func batteryLimits(b bank) allowed {
 	a.atLeast(-b.sum(func(m member) float64 { return m.MaxChargeKW }), LimitDevice)
 	a.atMost(b.sum(func(m member) float64 { return m.MaxDischargeKW }), LimitDevice)
 	a.atLeast(-b.sum(func(m member) float64 { return m.chargeCapKW(b.hours) }), LimitChargeWindow)
-	a.atMost(b.sum(func(m member) float64 { return m.dischargeCapKW(b.hours) }), LimitChargeWindow)
+	floor := LimitChargeWindow
+	if b.sum(func(m member) float64 { return m.ReserveKWh }) > 0 {
+		floor = LimitReserve
+	}
+	a.atMost(b.sum(func(m member) float64 { return m.dischargeCapKW(b.hours) }), floor)
 	return a
+}
+
+// surroundings is the rest of the site, as one bank sees it.
+type surroundings struct {
+	// netKW is the site's load less the other banks' power.
+	netKW float64
+	// surplusKW and deficitKW are what the households in the bank's reach leave to it.
+	surplusKW, deficitKW float64
+	complete             bool
+}
+
+// alone is the surroundings of a site's only bank.
+func alone(load siteLoad) surroundings {
+	return surroundings{load.netKW, max(-load.netKW, 0), max(load.netKW, 0), load.complete}
 }
 
 // narrow applies the connection agreement. An import limit cuts charging and, where the
 // households alone exceed it, calls for discharge; an export limit is its mirror image.
-func (g Grid) narrow(a allowed, load siteLoad) allowed {
-	surplusKW, deficitKW := min(load.netKW, 0), max(load.netKW, 0)
+func (g Grid) narrow(a allowed, s surroundings) allowed {
 	if g.NoCharging {
-		a.atLeast(surplusKW, LimitGridCharging)
+		a.atLeast(-s.surplusKW, LimitGridCharging)
 	}
 	if g.NoBatteryExport {
-		a.atMost(deficitKW, LimitBatteryExport)
+		a.atMost(s.deficitKW, LimitBatteryExport)
 	}
 	if g.MaxImportKW != nil {
-		a.atLeast(load.netKW-*g.MaxImportKW, LimitImport)
-		if !load.complete {
-			a.atLeast(surplusKW, LimitUnknownLoad)
+		a.atLeast(s.netKW-*g.MaxImportKW, LimitImport)
+		if !s.complete {
+			a.atLeast(-s.surplusKW, LimitUnknownLoad)
 		}
 	}
 	if g.MaxExportKW != nil {
-		a.atMost(load.netKW+*g.MaxExportKW, LimitExport)
-		if !load.complete {
-			a.atMost(deficitKW, LimitUnknownLoad)
+		a.atMost(s.netKW+*g.MaxExportKW, LimitExport)
+		if !s.complete {
+			a.atMost(s.deficitKW, LimitUnknownLoad)
 		}
 	}
 	return a

@@ -1,7 +1,11 @@
 package controller
 
 import (
+	"encoding/json"
+	"fmt"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -35,61 +39,308 @@ func sunnyDay(at time.Time) float64 {
 	return 0
 }
 
+func oneHome(batteries ...Battery) Site {
+	return Site{Slot: time.Hour, Tick: time.Hour, Batteries: batteries, Households: []Household{{ID: "a"}}}
+}
+
+func loadOf(kw float64) []HouseholdState { return []HouseholdState{{NetKW: Known(kw)}} }
+
+func stored(kWh ...float64) (states []BatteryState) {
+	for _, x := range kWh {
+		states = append(states, BatteryState{StoredKWh: Known(x)})
+	}
+	return states
+}
+
+// taught has seen some days from monday on, and has been restarted since.
+func taught(tb testing.TB, site Site, days int, netKW func(time.Time) float64) (c *Controller, today time.Time) {
+	tb.Helper()
+	c, today = mustNew(tb, site, Options{}), monday.AddDate(0, 0, days)
+	for at := monday; at.Before(today); at = at.Add(site.Slot) {
+		c.Learn(snapshot(at, nil, nil, loadOf(netKW(at))))
+	}
+	var memory Memory
+	if text, err := json.Marshal(c.Memory()); err != nil || json.Unmarshal(text, &memory) != nil {
+		tb.Fatalf("%v: %s", err, text)
+	}
+	return mustNew(tb, site, Options{Memory: memory}), today
+}
+
+// drive runs a site of one battery for some hours, and gives the grid's power in each and the stock at the end.
+func drive(tb testing.TB, c *Controller, from time.Time, hours int, storedKWh float64, netKW func(time.Time) float64) (gridKW []float64, _ float64) {
+	tb.Helper()
+	peak := Peak{Until: from.AddDate(0, 0, 20)}
+	for at := from; len(gridKW) < hours; at = at.Add(time.Hour) {
+		s := snapshot(at, cheapNights{tb, at}, stored(storedKWh), loadOf(netKW(at)))
+		s.Peak = peak
+		d := c.Decide(s)
+		gridKW, storedKWh = append(gridKW, netKW(at)-d.PowerKW), storedKWh+c.site.Batteries[0].StockKW(d.PowerKW)
+		peak.KW = slices.Max(gridKW)
+	}
+	return gridKW, storedKWh
+}
+
 func TestLookaheadBuysJustEnoughToLastUntilTheSunAlsoAfterARestart(t *testing.T) {
-	site := Site{Slot: time.Hour, Tick: time.Hour, Batteries: []Battery{plainBattery()}, Households: []Household{{ID: "a"}}}
-	taught, today := mustNew(t, site, Options{}), monday.AddDate(0, 0, 7)
-	for at := monday; at.Before(today); at = at.Add(time.Hour) {
-		taught.Learn(at, sunnyDay(at), Price{})
-	}
-	c, storedKWh := mustNew(t, site, Options{Memory: taught.Memory()}), 10.0
-	for at := today; at.Hour() < 6; at = at.Add(time.Hour) {
-		d := c.Decide(Snapshot{at, at, cheapNights{t, at}, []BatteryState{{StoredKWh: Known(storedKWh)}}, []HouseholdState{{NetKW: Known(0)}}})
-		storedKWh += plainBattery().StockKW(d.PowerKW)
-	}
-	// Running short costs five times what a spare kWh does, so the plan rounds up to its levels.
-	if want, levelKWh := 10+20/0.9, 90.0/planLevels; storedKWh < want || storedKWh > want+2*levelKWh {
+	c, today := taught(t, oneHome(plainBattery()), 7, sunnyDay)
+	_, storedKWh := drive(t, c, today, 6, 10, sunnyDay)
+	// Running short costs five times what a spare kWh does, so the plan rounds up to its cells.
+	if want := 10 + 20/0.9; storedKWh < want || storedKWh > want+90.0/cells {
 		t.Errorf("by six it has stored %.1f kWh, want %.1f", storedKWh, want)
 	}
 }
 
-func TestAStepOfThePlanMatchesASearchAtAnyPrices(t *testing.T) {
+func TestOnItsFirstDayLookaheadStoresSurplusAndServesLoad(t *testing.T) {
+	for netKW, wantKW := range map[float64]float64{5: 5, -8: -8} {
+		d := mustNew(t, oneHome(plainBattery()), Options{}).Decide(snapshot(monday, Price{0.3, 0.08}, stored(20), loadOf(netKW)))
+		if math.Abs(d.PowerKW-wantKW) > 1e-9 {
+			t.Errorf("with a load of %g kW it decides %+v", netKW, d)
+		}
+	}
+}
+
+func TestAnEmptyBatteryThatReportsNoDischargePowerIsStillCharged(t *testing.T) {
+	c, today := taught(t, oneHome(plainBattery()), 7, sunnyDay)
+	five := today.Add(5 * time.Hour)
+	if d := c.Decide(snapshot(five, cheapNights{t, five}, []BatteryState{{StoredKWh: Known(10), MaxDischargeKW: Known(0)}}, loadOf(0))); d.PowerKW != -20 {
+		t.Errorf("got %+v", d)
+	}
+}
+
+func TestTheForecastLearnsThatWeatherLasts(t *testing.T) {
+	// Ten sunny days and ten dull ones take turns, so half of the past days are sunny either way.
+	weather := func(at time.Time) float64 {
+		if kw := sunnyDay(at); kw > 0 || int(at.Sub(monday)/day)/10%2 == 0 {
+			return kw
+		}
+		return 2
+	}
+	for days, want := range map[int][2]float64{45: {-25, -13}, 55: {-5, 7}} {
+		c, today := taught(t, oneHome(plainBattery()), days, weather)
+		var noonKW mean
+		for _, course := range (forecast{}).courses([]*outlook{{start: today, netKW: weather(today), past: c.memory.Loads[""]}}, time.Hour)[0] {
+			noonKW.add(course[11])
+		}
+		if kw := noonKW.value(); kw < want[0] || kw > want[1] {
+			t.Errorf("on day %d it expects %.1f kW at noon, and gets %g", days, kw, weather(today.Add(12*time.Hour)))
+		}
+	}
+}
+
+func TestHistorySurvivesGapsAChangeOfSlotAndPriming(t *testing.T) {
+	const quarter = 15 * time.Minute
+	var own, primer History
+	for i, kw := range []float64{1, 2, 6} {
+		own = own.with(monday.Add(time.Duration(i)*5*time.Minute), quarter, kw)
+	}
+	own = own.with(monday.Add(2*quarter), quarter, 7)
+	for i := -1; i < 2; i++ {
+		primer = primer.with(monday.Add(time.Duration(i)*quarter), quarter, 9)
+	}
+	for want, got := range map[string][]float64{
+		"[0 7 NaN 3 NaN NaN]": own.before(monday.Add(3*quarter), quarter, 0)[:6],
+		"[0 7 9 3 9 NaN]":     own.filledFrom(primer).before(monday.Add(3*quarter), quarter, 0)[:6],
+		"[0 7 3 NaN]":         own.before(monday.Add(4*quarter), 2*quarter, 0)[:4],
+	} {
+		if fmt.Sprint(got) != want {
+			t.Errorf("got %v, want %s", got, want)
+		}
+	}
+}
+
+func TestWearStopsCyclesThatDoNotPayForIt(t *testing.T) {
+	steady := func(time.Time) float64 { return 3 }
+	// A kWh bought for 0.1 delivers 0.81 kWh, so each one delivered gains 0.5 - 0.1/0.81 = 0.377.
+	for wear, cycles := range map[float64]bool{0.36: true, 0.39: false} {
+		b := plainBattery()
+		b.WearCostPerKWh = wear
+		c, today := taught(t, oneHome(b), 3, steady)
+		if gridKW, _ := drive(t, c, today, 24, 10, steady); (slices.Min(gridKW) < 3) != cycles {
+			t.Errorf("with wear of %g the grid gives %v", wear, gridKW)
+		}
+	}
+}
+
+func TestTheReserveIsNeverSpentAndIsRefilledFirst(t *testing.T) {
+	b := plainBattery()
+	b.ReserveKWh = 20
+	for _, policy := range []string{"lookahead", "lyapunov", "self-consumption"} {
+		for name, c := range map[string]struct {
+			grid                     Grid
+			storedKWh, netKW, wantKW float64
+		}{
+			"it is not spent":         {Grid{}, 32, 15, 1.8},
+			"it is bought back":       {Grid{}, 21, 15, -10},
+			"within the import limit": {Grid{MaxImportKW: new(18.0)}, 21, 15, -3},
+			"or else from surplus":    {Grid{NoCharging: true}, 21, -4, -4},
+		} {
+			site := oneHome(b)
+			site.Grid = c.grid
+			noon := monday.Add(12 * time.Hour)
+			d := mustNew(t, site, Options{Policy: policy, Lyapunov: Lyapunov{V: new(1000.0), ThetaKWh: new(40.0)}}).
+				Decide(snapshot(noon, cheapNights{t, noon}, stored(c.storedKWh), loadOf(c.netKW)))
+			if math.Abs(d.PowerKW-c.wantKW) > 1e-6 {
+				t.Errorf("%s, %s: got %+v, want %g kW", policy, name, d, c.wantKW)
+			}
+		}
+	}
+	d := mustNew(t, oneHome(plainBattery(), b), Options{Policy: "self-consumption"}).Decide(snapshot(monday, Price{0.3, 0.1}, stored(10, 28.2), loadOf(-2)))
+	if math.Abs(d.Commands[1].PowerKW+2) > 1e-6 {
+		t.Errorf("the surplus should go to the battery that lacks its reserve: %+v", d)
+	}
+}
+
+// eveningPeak draws 4 kW, and 19 kW for the two hours from eight.
+func eveningPeak(at time.Time) float64 {
+	if at.Hour()/2 == 10 {
+		return 19
+	}
+	return 4
+}
+
+func TestLookaheadKeepsEnergyForAnOverloadAndRoomForSurplusAboveTheExportLimit(t *testing.T) {
+	b := plainBattery()
+	b.CapacityKWh = 30
+	site := oneHome(b)
+	site.Grid.MaxImportKW = new(10.0)
+	c, today := taught(t, site, 5, eveningPeak)
+	if gridKW, _ := drive(t, c, today, 24, 3, eveningPeak); slices.Max(gridKW) > 10+1e-6 {
+		t.Errorf("the grid gives %v", gridKW)
+	}
+
+	noonSun := func(at time.Time) float64 { return map[int]float64{9: -10, 10: -10, 11: -22, 12: -22}[at.Hour()] }
+	site.Grid = Grid{MaxExportKW: new(10.0)}
+	c, today = taught(t, site, 5, noonSun)
+	nine := today.Add(9 * time.Hour)
+	if d := c.Decide(snapshot(nine, Price{0.3, 0.08}, stored(10), loadOf(-10))); d.PowerKW < 0 {
+		t.Errorf("it should leave room for noon, but decides %+v", d)
+	}
+}
+
+func TestADemandChargeFlattensTheImportAsFarAsItPays(t *testing.T) {
+	// The day needs 126 kWh, so with losses no peak much under 5.6 kW can be held. Buying all of it
+	// in the night takes 19 kW, and in 20 days each kW of that saves 20·6·(0.5·0.81 − 0.1) = 36.6.
+	for charge, want := range map[float64][2]float64{100: {5.4, 6}, 10: {18, 24}} {
+		site := oneHome(plainBattery())
+		site.DemandChargePerKW = charge
+		c, today := taught(t, site, 10, eveningPeak)
+		if gridKW, _ := drive(t, c, today, 72, 30, eveningPeak); slices.Max(gridKW) < want[0] || slices.Max(gridKW) > want[1] {
+			t.Errorf("at %g a kW the peak is %.2f kW, want %v", charge, slices.Max(gridKW), want)
+		}
+	}
+}
+
+func TestWithinASlotAnOvershootIsMadeGood(t *testing.T) {
+	site := oneHome(plainBattery())
+	site.DemandChargePerKW, site.Tick = 100, time.Minute
+	c, today := taught(t, site, 10, func(time.Time) float64 { return 4 })
+	var gridKW mean
+	for minute := range 60 {
+		netKW := 8.0
+		if minute/10 == 1 {
+			netKW = 50 // more than the battery can give
+		}
+		s := snapshot(today, Price{0.3, 0.1}, stored(40), loadOf(netKW))
+		s.Time, s.Peak = today.Add(time.Duration(minute)*time.Minute), Peak{10, today.AddDate(0, 0, 20)}
+		gridKW.add(netKW - c.Decide(s).PowerKW)
+	}
+	if gridKW.value() > 10 {
+		t.Errorf("the slot's mean import is %.2f kW", gridKW.value())
+	}
+}
+
+// searched is the least cost of some hours, by trying every move between 181 levels of stored energy.
+func searched(b Battery, prices []Price, netKW []float64) float64 {
+	const levels = 180
+	later := make([]float64, levels+1)
+	for k := range slices.Backward(prices) {
+		earlier := slices.Repeat([]float64{math.Inf(1)}, levels+1)
+		for by := -levels; by <= levels; by++ {
+			powerKW := b.powerForKW(float64(by) * b.windowKWh() / levels)
+			cost := prices[k].Cost(netKW[k]-powerKW) + max(powerKW, 0)*b.WearCostPerKWh
+			for from := max(0, -by); from <= min(levels, levels-by) && powerKW <= b.MaxDischargeKW+1e-9 && -powerKW <= b.MaxChargeKW+1e-9; from++ {
+				earlier[from] = min(earlier[from], cost+later[from+by])
+			}
+		}
+		later = earlier
+	}
+	return later[0]
+}
+
+// hourly has a price for each hour from monday.
+type hourly []Price
+
+func (h hourly) At(start time.Time) (Price, bool) {
+	if i := int(start.Sub(monday) / time.Hour); i >= 0 && i < len(h) {
+		return h[i], true
+	}
+	return Price{}, false
+}
+
+// foreseen runs the oracle from some stocks, and gives its cost and each battery's powers.
+func foreseen(tb interface{ Fatal(...any) }, batteries []Battery, storedKWh []float64, prices hourly, netKW []float64) (cost float64, powersKW [][]float64) {
+	future := &Future{Start: monday, NetKW: slices.Collect(slices.Chunk(netKW, 1))}
+	c, powersKW := mustNew(tb, oneHome(batteries...), Options{Policy: OraclePolicy, Future: future}), make([][]float64, len(batteries))
+	for k, price := range prices {
+		d := c.Decide(snapshot(monday.Add(time.Duration(k)*time.Hour), prices, stored(storedKWh...), loadOf(netKW[k])))
+		cost += price.Cost(netKW[k] - d.PowerKW)
+		for i, b := range batteries {
+			kw := d.Commands[i].PowerKW
+			storedKWh[i], powersKW[i], cost = storedKWh[i]+b.StockKW(kw), append(powersKW[i], kw), cost+max(kw, 0)*b.WearCostPerKWh
+		}
+	}
+	return cost, powersKW
+}
+
+func TestTheOracleMatchesAnExhaustiveSearch(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		b := plainBattery()
-		o := outlook{site: &Site{}, battery: b, bank: bank{members: []member{{Battery: b}}}}
-		p := newProgramme(o, 1)
-		var earlier, later worths
-		for range 4 {
-			price, netKW := Price{number(t, -0.2, 1, "import"), number(t, -0.2, 0.5, "export")}, number(t, -30, 30, "net")
-			p.stepBack(&earlier, &later, price, netKW)
-			var curve polyline
-			for level, worth := range later {
-				curve.add(float64(level)*p.levelKWh, worth)
-			}
-			for level, got := range earlier {
-				best := math.Inf(-1)
-				for centiKW := -2000; centiKW <= 2000; centiKW += 5 {
-					powerKW := float64(centiKW) / 100
-					if after := float64(level)*p.levelKWh + b.StockKW(powerKW); after >= 0 && after <= 90 {
-						best = max(best, price.Cost(netKW)-price.Cost(netKW-powerKW)+curve.at(after))
-					}
-				}
-				if got < best-1e-6 || got > best+0.1 { // the search is only as fine as its steps
-					t.Fatalf("level %d is worth %g, but a search finds %g", level, got, best)
-				}
-			}
-			later = earlier
+		b.PeukertExponent, b.RatedKW, b.WearCostPerKWh = number(t, 1, 1.4, "exponent"), 8, number(t, 0, 0.1, "wear")
+		prices, netKW := make(hourly, 12), make([]float64, 12)
+		for k := range prices {
+			prices[k].Export, netKW[k] = number(t, 0, 0.4, "export"), number(t, -30, 30, "net")
+			prices[k].Import = prices[k].Export + number(t, 0, 0.5, "margin")
+		}
+		// The search is only as fine as its levels, and the oracle as its chords of Peukert's curve.
+		got, _ := foreseen(t, []Battery{b}, []float64{10}, prices, netKW)
+		if best := searched(b, prices, netKW); got > best+0.05 || got < best-1.5 {
+			t.Fatalf("the oracle pays %.3f, and a search %.3f", got, best)
 		}
 	})
 }
 
-func BenchmarkLookaheadDecision(b *testing.B) {
-	site := Site{Slot: 30 * time.Minute, Tick: 30 * time.Minute, Batteries: []Battery{plainBattery()}, Households: []Household{{ID: "a"}}}
-	c, at := mustNew(b, site, Options{}), monday
-	for ; at.Sub(monday) < loadMemory; at = at.Add(site.Slot) {
-		c.Learn(at, sunnyDay(at), Price{})
+func TestTheOracleStaysNearTheBestAtPricesThatAreNotConvex(t *testing.T) {
+	for name, draw := range map[string]func(*rand.Rand) Price{
+		"a feed-in tariff above the import price": func(*rand.Rand) Price { return Price{0.25, 0.45} },
+		"either may be higher":                    func(r *rand.Rand) Price { return Price{0.6 * r.Float64(), 0.6 * r.Float64()} },
+		"negative prices":                         func(r *rand.Rand) Price { p := r.Float64() - 0.6; return Price{p + 0.1, p} },
+	} {
+		random := rand.New(rand.NewPCG(1, 2))
+		prices, netKW := make(hourly, 240), make([]float64, 240)
+		var bare float64
+		for k := range prices {
+			prices[k], netKW[k] = draw(random), 24*random.Float64()-12
+			bare += prices[k].Cost(netKW[k])
+		}
+		got, _ := foreseen(t, []Battery{plainBattery()}, []float64{10}, prices, netKW)
+		share := (bare - got) / (bare - searched(plainBattery(), prices, netKW))
+		if t.Logf("%s: %.4f", name, share); share < 0.99 {
+			t.Errorf("%s: the oracle makes %.1f%% of the best saving", name, 100*share)
+		}
 	}
+}
+
+func TestTheOracleIsRefusedWithoutAFuture(t *testing.T) {
+	if _, err := New(oneHome(plainBattery()), Options{Policy: OraclePolicy}); err == nil {
+		t.Error("it was accepted")
+	}
+}
+
+func BenchmarkLookaheadDecision(b *testing.B) {
+	site := oneHome(plainBattery())
+	site.Slot, site.Tick = 30*time.Minute, 30*time.Minute
+	c, at := taught(b, site, 60, sunnyDay)
 	for b.Loop() {
-		c.Decide(Snapshot{at, at, cheapNights{b, at}, []BatteryState{{StoredKWh: Known(50)}}, []HouseholdState{{NetKW: Known(sunnyDay(at))}}})
+		c.Decide(snapshot(at, cheapNights{b, at}, stored(50), loadOf(sunnyDay(at))))
 		at = at.Add(site.Slot)
 	}
 }

@@ -37,7 +37,7 @@ func newBatteryQueue(tuning Lyapunov, o outlook, slotHours float64) batteryQueue
 	if spread < minPriceSpread {
 		spread = max(o.highestPrice-o.price.Export, minPriceSpread)
 	}
-	windowKWh := b.maxKWh() - b.minKWh()
+	windowKWh := b.windowKWh()
 	chargeKWh := b.MaxChargeKW * slotHours * b.ChargeEfficiency
 	dischargeKWh := b.MaxDischargeKW * slotHours / b.DischargeEfficiency
 

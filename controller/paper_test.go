@@ -68,7 +68,7 @@ func paperCosts(t *testing.T, policy string) (byType [3]float64, all float64) {
 		for i := range states {
 			states[i].Demand, states[i].NetKW = &demands[i], Known(0)
 		}
-		d := c.Decide(Snapshot{at, at, paperPrice(at), []BatteryState{{StoredKWh: Known(storedKWh)}}, states})
+		d := c.Decide(snapshot(at, paperPrice(at), []BatteryState{{StoredKWh: Known(storedKWh)}}, states))
 		boughtKW := -d.PowerKW // jointly, in equal parts
 		for _, g := range d.Grants {
 			boughtKW += g.BatteryKW

@@ -1,22 +1,27 @@
 package controller
 
 import (
+	"fmt"
 	"slices"
-	"time"
+	"strings"
 )
 
-// DefaultPolicy is used where none is named.
-const DefaultPolicy = "lookahead"
+const (
+	// DefaultPolicy is used where none is named.
+	DefaultPolicy = "lookahead"
+	// OraclePolicy knows the future, so it needs [Options.Future] and exists only in backtests.
+	OraclePolicy = "oracle"
+)
 
 // policy is a way to value stored energy, with the few points in which a baseline departs from
-// the common decision.
+// the common decision. It has either a value or a foresight.
 type policy struct {
 	name string
-	// value gives the worth of each level of stored energy at the end of the slot.
-	value   func(outlook) polyline
-	sharing Sharing
-	// foresees means that the value accounts for coming prices, so it can be trusted to sell.
-	foresees bool
+	// value gives the worth of each level of stored energy at the end of the slot, by a rule.
+	value func(outlook) polyline
+	// foresight gives the courses that the load may take, from which that worth is worked out.
+	foresight foresight
+	sharing   Sharing
 	// followsLoad makes the battery track the site's net load whatever the prices.
 	followsLoad bool
 	// myopic bounds shedding in every slot, in place of a comfort queue.
@@ -26,12 +31,13 @@ type policy struct {
 }
 
 var policies = []policy{
-	{name: "lookahead", value: lookaheadValue, foresees: true},
+	{name: DefaultPolicy, foresight: forecast{}},
 	{name: "lyapunov", value: lyapunovValue},
 	{name: "self-consumption", value: surplusValue, followsLoad: true},
 	{name: "greedy", value: greedyValue, sharing: ByRequest, myopic: true},
 	{name: "proportional", value: lyapunovValue, sharing: ByRequest},
 	{name: "separate", value: lyapunovValue, sliced: true},
+	{name: OraclePolicy, foresight: oracle{}},
 }
 
 // PolicyNames lists the policies that [New] accepts.
@@ -49,27 +55,10 @@ func SharingOf(policyName string) Sharing {
 	return p.sharing
 }
 
-func findPolicy(name string) (policy, bool) {
+func findPolicy(name string) (policy, error) {
 	i := slices.IndexFunc(policies, func(p policy) bool { return p.name == name })
 	if i < 0 {
-		return policy{}, false
+		return policy{}, fmt.Errorf("no policy is called %q; choose one of %s", name, strings.Join(PolicyNames(), ", "))
 	}
-	return policies[i], true
-}
-
-// outlook is what a policy knows when it plans a slot.
-type outlook struct {
-	site      *Site
-	start     time.Time
-	tariff    Tariff
-	pastLoads []PastLoad
-	netKW     float64
-
-	bank      bank
-	battery   Battery // the bank as a whole
-	storedKWh float64
-	price     Price
-	// lowestPrice and highestPrice bound the import price, as configured or as lately seen.
-	lowestPrice, highestPrice float64
-	queue                     batteryQueue
+	return policies[i], nil
 }

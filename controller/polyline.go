@@ -12,13 +12,16 @@ func line(slope float64) polyline {
 	return polyline{x: []float64{0, 1}, y: []float64{0, slope}}
 }
 
+func withRoom(points int) polyline {
+	return polyline{make([]float64, 0, points), make([]float64, 0, points)}
+}
+
 // add appends a point, unless it lies no further along than the last.
-func (p *polyline) add(x, y float64) bool {
+func (p *polyline) add(x, y float64) {
 	if n := len(p.x); n > 0 && x <= p.x[n-1] {
-		return false
+		return
 	}
 	p.x, p.y = append(p.x, x), append(p.y, y)
-	return true
 }
 
 // locate gives the segment from point i to i+1 that covers x, and how far along it x lies.
@@ -47,3 +50,6 @@ func (p polyline) slopeAt(x float64) float64 {
 func (p polyline) inverse() polyline { return polyline{x: p.y, y: p.x} }
 
 func clamp(x, low, high float64) float64 { return min(max(x, low), high) }
+
+// corners are the values of x at which the slope can change.
+func (p polyline) corners() []float64 { return p.x[min(1, len(p.x)-1) : len(p.x)-1] }

@@ -1,148 +1,178 @@
 package controller
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
-// planLevels is the number of equal steps into which a plan divides the charge window.
-const planLevels = 40
-
-// worths is the money that each level of stored energy will save from some time on.
-type worths [planLevels + 1]float64
-
-// programme is the dynamic programme over stored energy: it takes worths back by one step.
-type programme struct {
-	grid            Grid
-	limits          allowed
-	drain           polyline
-	hours, levelKWh float64
-	// corners are the moves at which the batteries' losses bend, and wholeMoves those that cross
-	// whole levels. Both are in order of power.
-	corners, wholeMoves []move
-	// open is scratch space.
-	open []move
+// stage is one step of a course of events that a plan reckons with.
+type stage struct {
+	netKW float64
+	bill  bill
+	// lowKW and highKW are the battery powers that the grid rules allow. They include rest.
+	lowKW, highKW float64
 }
 
-// move is a step's battery power, the levels by which it lowers the stock, and what it saves.
-type move struct{ powerKW, levels, gain float64 }
+// scale makes the stage that of a part of the site.
+func (s *stage) scale(by float64) {
+	s.netKW, s.lowKW, s.highKW = s.netKW*by, s.lowKW*by, s.highKW*by
+	for i := range s.bill {
+		s.bill[i].uptoKW *= by
+	}
+}
 
-func newProgramme(o outlook, hours float64) *programme {
-	// The frontier of batteries that could each cross their whole window, in either direction.
-	full, empty := bank{slices.Clone(o.bank.members), hours}, bank{slices.Clone(o.bank.members), hours}
-	for i, m := range o.bank.members {
+// lot is some stored energy of which each kWh has one worth.
+type lot struct{ kWh, worth float64 }
+
+// programme is the dynamic programme over stored energy, for one course whose every stage is known.
+//
+// It is exact, and needs no grid of levels. The worth of the stock is a row of lots, best first.
+// A stage adds lots of its own: energy that need not be bought in it, and energy that can be spent
+// in it. Going back a stage merges the two rows, and cuts the result to the charge window.
+type programme struct {
+	legs             []leg
+	hours, windowKWh float64
+
+	// lots is the worth of the stock before the first stage, and emptyGain what an empty battery
+	// saves from then on.
+	lots      []lot
+	emptyGain float64
+	// choices has each stage's uses of energy, last stage first, and turns where each stage's begin.
+	choices []choice
+	turns   []turn
+	spare   []lot
+}
+
+// leg is a stretch of the batteries' power over which their losses and wear are linear.
+type leg struct{ fromKW, uptoKW, drainPerKW, wearPerKWh float64 }
+
+// choice is a lot that a stage can use, by raising power by powerKW. It is used as far as the
+// stock, with all that the stage could add to it, exceeds the better lots before it.
+type choice struct {
+	lot
+	powerKW, afterKWh float64
+}
+
+// turn is where a stage's choices start from: its fullest charge.
+type turn struct {
+	first              int
+	powerKW, chargeKWh float64
+}
+
+// newProgramme pools a bank, for stages of its hours. worthPerKWh, a typical worth of stored energy, only weighs their
+// losses against their wear.
+func newProgramme(b bank, worthPerKWh float64) *programme {
+	members, hours := b.members, b.hours
+	p := &programme{hours: hours}
+	full, empty := bank{slices.Clone(members), hours}, bank{slices.Clone(members), hours}
+	for i, m := range members {
 		full.members[i].storedKWh, empty.members[i].storedKWh = m.maxKWh(), m.minKWh()
+		p.windowKWh += m.windowKWh()
 	}
-	p := &programme{grid: o.site.Grid, hours: hours, levelKWh: (o.battery.maxKWh() - o.battery.minKWh()) / planLevels}
-	for _, half := range []polyline{empty.frontier().drain, full.frontier().drain} {
-		for i, powerKW := range half.x {
-			p.drain.add(powerKW, half.y[i])
-		}
-	}
-	last := len(p.drain.x) - 1
-	p.limits = allowed{lowKW: p.drain.x[0], highKW: p.drain.x[last]}
-	for i, powerKW := range p.drain.x { // Peukert's curve has more corners than the levels can show
-		m := p.moveAt(powerKW)
-		if n := len(p.corners); n == 0 || powerKW <= 0 || p.drain.x[i-1] == 0 || m.levels-p.corners[n-1].levels >= 1 {
-			p.corners = append(p.corners, m)
-		}
-	}
-	for levels := -planLevels; levels <= planLevels && last > 0; levels++ {
-		if drainKW := float64(levels) * p.levelKWh / hours; drainKW >= p.drain.y[0] && drainKW <= p.drain.y[last] {
-			p.wholeMoves = append(p.wholeMoves, move{powerKW: p.drain.inverse().at(drainKW), levels: float64(levels)})
+	values := slices.Repeat([]polyline{line(worthPerKWh)}, len(members))
+	for _, f := range []frontier{empty.frontier(values, coarseRatio), full.frontier(values, coarseRatio)} {
+		for i := 1; i < len(f.drain.x); i++ {
+			fromKW, uptoKW := f.drain.x[i-1], f.drain.x[i]
+			middleKW := (fromKW + uptoKW) / 2
+			p.legs = append(p.legs, leg{fromKW, uptoKW, f.drain.slopeAt(middleKW), f.wear.slopeAt(middleKW)})
 		}
 	}
 	return p
 }
 
-func (p *programme) moveAt(powerKW float64) move {
-	return move{powerKW: powerKW, levels: p.drain.at(powerKW) * p.hours / p.levelKWh}
-}
-
-// stepBack works out the worths before a step with this price and net load from those after it.
-func (p *programme) stepBack(earlier, later *worths, price Price, netKW float64) {
-	if !mergeSlopes(earlier, later, p.openMoves(p.corners, price, netKW)) {
-		tryAll(earlier, later, p.openMoves(p.wholeMoves, price, netKW))
+// solve goes back through a course, from what stored energy is worth after it.
+func (p *programme) solve(course []stage, leftWorthPerKWh float64) {
+	p.lots, p.emptyGain = append(p.lots[:0], lot{p.windowKWh, leftWorthPerKWh}), 0
+	p.choices, p.turns = slices.Grow(p.choices[:0], 4*len(course)), slices.Grow(p.turns[:0], len(course))
+	for k := len(course) - 1; k >= 0; k-- {
+		p.merge(p.list(&course[k]))
 	}
 }
 
-// openMoves prices those of some moves that the grid rules leave open, together with the ends of
-// that range and the move that just covers the load, in order of power.
-func (p *programme) openMoves(some []move, price Price, netKW float64) []move {
-	a := p.grid.narrow(p.limits, siteLoad{netKW: netKW, complete: true})
-	// A full or empty battery can always rest, whatever the grid limits ask of it.
-	lowKW, highKW := min(a.lowKW, 0), max(a.highKW, 0)
-	p.open = append(p.open[:0], p.moveAt(lowKW))
-	add := func(m move) {
-		if m.powerKW > p.open[len(p.open)-1].powerKW+1e-9 && m.powerKW <= highKW {
-			p.open = append(p.open, m)
-		}
-	}
-	covering := p.moveAt(netKW)
-	for _, m := range some {
-		if netKW < m.powerKW {
-			add(covering)
-		}
-		add(m)
-	}
-	add(covering)
-	add(p.moveAt(highKW))
-	for i, m := range p.open {
-		p.open[i].gain = p.hours * (price.Cost(netKW) - price.Cost(netKW-m.powerKW))
-	}
-	return p.open
-}
-
-// mergeSlopes is the quick way, for the usual case in which each further level is worth no more
-// than the last, both kept and spent: each then goes wherever it is worth most. It reports
-// whether that was the case.
-func mergeSlopes(earlier, later *worths, moves []move) bool {
-	const tolerance = 1e-9
-	for i := 2; i <= planLevels; i++ {
-		if later[i]-later[i-1] > later[i-1]-later[i-2]+tolerance {
-			return false
-		}
-	}
-	// From the emptiest start, which the fullest charge brings to level 0, add stock piece by piece.
-	stock, worth := moves[0].levels, moves[0].gain+later[0]
-	level, kept := 0, 0
-	extend := func(levels, slope float64) {
-		for ; level <= planLevels && float64(level) <= stock+levels+tolerance; level++ {
-			earlier[level] = worth + (float64(level)-stock)*slope
-		}
-		stock, worth = stock+levels, worth+levels*slope
-	}
-	keepWhileBetterThan := func(slope float64) {
-		for ; kept < planLevels && later[kept+1]-later[kept] > slope; kept++ {
-			extend(1, later[kept+1]-later[kept])
-		}
-	}
-	previous := math.Inf(1)
-	for i, m := range moves[1:] {
-		levels := m.levels - moves[i].levels
-		slope := (m.gain - moves[i].gain) / levels
-		if slope > previous+tolerance {
-			return false
-		}
-		keepWhileBetterThan(slope)
-		extend(levels, slope)
-		previous = slope
-	}
-	keepWhileBetterThan(math.Inf(-1))
-	return true
-}
-
-// tryAll tries every move from every level. It is right with negative prices too, and when export
-// pays more than import.
-func tryAll(earlier, later *worths, moves []move) {
-	*earlier = *later
-	for _, m := range moves {
-		whole := int(math.Ceil(m.levels))
-		above := float64(whole) - m.levels // how far above a whole level the move ends
-		for to := max(0, -whole); to <= min(planLevels-int(math.Ceil(above)), planLevels-whole); to++ {
-			if worth := m.gain + later[to] + above*(later[min(to+1, planLevels)]-later[to]); worth > earlier[to+whole] {
-				earlier[to+whole] = worth
+// list adds a stage's choices, in order of power.
+func (p *programme) list(s *stage) turn {
+	t := turn{first: len(p.choices)}
+	band := len(s.bill) - 1
+	for _, l := range p.legs {
+		for atKW, endKW := max(l.fromKW, s.lowKW), min(l.uptoKW, s.highKW); atKW < endKW; {
+			for band > 0 && s.netKW-s.bill[band-1].uptoKW <= atKW {
+				band--
 			}
+			nextKW := endKW
+			if band > 0 && s.netKW-s.bill[band-1].uptoKW < endKW {
+				nextKW = s.netKW - s.bill[band-1].uptoKW
+			}
+			c := choice{lot{(nextKW - atKW) * l.drainPerKW * p.hours, (s.bill[band].price - l.wearPerKWh) / l.drainPerKW}, nextKW - atKW, 0}
+			if atKW < 0 {
+				t.powerKW, t.chargeKWh, p.emptyGain = t.powerKW-c.powerKW, t.chargeKWh+c.kWh, p.emptyGain-c.kWh*c.worth
+			}
+			// At negative prices, or where export pays more than import, a later choice can be
+			// the better one. The two then count as one, as if the stage were divided between them.
+			for n := len(p.choices); n > t.first && p.choices[n-1].worth < c.worth; n-- {
+				last := p.choices[n-1]
+				c = choice{lot{last.kWh + c.kWh, (last.kWh*last.worth + c.kWh*c.worth) / (last.kWh + c.kWh)}, last.powerKW + c.powerKW, 0}
+				p.choices = p.choices[:n-1]
+			}
+			p.choices, atKW = append(p.choices, c), nextKW
 		}
+	}
+	p.turns = append(p.turns, t)
+	return t
+}
+
+// merge takes the lots back through a stage. The best of them can be had by charging in it, so
+// the stock before it is worth what follows those.
+func (p *programme) merge(t turn) {
+	kept, choices, merged := p.lots, p.choices[t.first:], p.spare[:0]
+	atKWh, endKWh := 0.0, t.chargeKWh+p.windowKWh
+	for len(kept) > 0 && atKWh < endKWh || len(choices) > 0 {
+		var l lot
+		if len(choices) > 0 && (len(kept) == 0 || choices[0].worth >= kept[0].worth) {
+			choices[0].afterKWh = atKWh
+			l, choices = choices[0].lot, choices[1:]
+		} else {
+			l, kept = kept[0], kept[1:]
+		}
+		fromKWh := atKWh
+		if atKWh += l.kWh; fromKWh < t.chargeKWh {
+			if atKWh <= t.chargeKWh {
+				p.emptyGain += l.kWh * l.worth
+				continue
+			}
+			p.emptyGain += (t.chargeKWh - fromKWh) * l.worth
+			l.kWh = atKWh - t.chargeKWh
+		}
+		if atKWh > endKWh {
+			l.kWh -= atKWh - endKWh
+		}
+		if n := len(merged); l.kWh <= 0 {
+			continue
+		} else if n > 0 && merged[n-1].worth == l.worth {
+			merged[n-1].kWh += l.kWh
+		} else {
+			merged = append(merged, l)
+		}
+	}
+	p.lots, p.spare = merged, p.lots
+}
+
+// gain is what the solved course saves, from a stock above the bottom of the window.
+func (p *programme) gain(stockKWh float64) float64 {
+	gain := p.emptyGain
+	for _, l := range p.lots {
+		gain, stockKWh = gain+clamp(stockKWh, 0, l.kWh)*l.worth, stockKWh-l.kWh
+	}
+	return gain
+}
+
+// schedule writes the best power for each stage of the solved course, from a stock.
+func (p *programme) schedule(powersKW []float64, stockKWh float64) {
+	end := len(p.choices)
+	for k := range powersKW {
+		t := p.turns[len(p.turns)-1-k]
+		reachKWh := stockKWh + t.chargeKWh
+		powersKW[k], stockKWh = t.powerKW, reachKWh
+		for _, c := range p.choices[t.first:end] {
+			usedKWh := clamp(reachKWh-c.afterKWh, 0, c.kWh)
+			powersKW[k], stockKWh = powersKW[k]+c.powerKW*usedKWh/c.kWh, stockKWh-usedKWh
+		}
+		end = t.first
 	}
 }

@@ -3,6 +3,7 @@ package controller
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -18,11 +19,33 @@ type Site struct {
 	Tick time.Duration
 	// NoNetting means that one household's surplus cannot serve another except through the battery.
 	NoNetting bool
+	// DemandChargePerKW is paid on each month's highest mean import over a slot.
+	DemandChargePerKW float64
+	// Individual is set where each household has a supplier of its own, and nil where they share
+	// one connection.
+	Individual *Transfers
+}
+
+// Transfers are the terms on which individually metered households send each other energy.
+type Transfers struct {
+	// Forbidden leaves each household to itself.
+	Forbidden bool
+	// FeeFraction, from 0 to 1, is φ of Leithon, Werner and Koivunen, "Cost-aware renewable
+	// energy management: Centralized vs. distributed generation".
+	FeeFraction float64
+}
+
+// FeePerKWh is the grid operator's part of what a kWh gains by moving to a dearer tariff. Unlike
+// in the paper's eq. 19 it is never negative, or shuttling energy would earn money.
+func (t Transfers) FeePerKWh(from, to Price) float64 {
+	return t.FeeFraction * max(0, to.Import-from.Import)
 }
 
 // Household is a member of the site.
 type Household struct {
 	ID string
+	// Tariff is its key in [Snapshot.Tariffs] under individual metering, or empty for the site's.
+	Tariff string
 	// Share weighs its slice of the battery under the separate policy. Zero counts as one.
 	Share float64
 	// Comfort is nil for a household that never sheds load.
@@ -74,6 +97,11 @@ func (h Household) share() float64 {
 	return 1
 }
 
+// householdAt is the place of the household at which a battery stands, or -1.
+func (s Site) householdAt(b Battery) int {
+	return slices.IndexFunc(s.Households, func(h Household) bool { return b.Household != "" && h.ID == b.Household })
+}
+
 func (s Site) check() error {
 	if s.Tick <= 0 || s.Slot < s.Tick {
 		return fmt.Errorf("a tick of %s does not fit a slot of %s", s.Tick, s.Slot)
@@ -81,8 +109,22 @@ func (s Site) check() error {
 	if len(s.Batteries) == 0 {
 		return errors.New("the site has no battery")
 	}
+	switch t := s.Individual; {
+	case !(s.DemandChargePerKW >= 0):
+		return errors.New("the demand charge must not be negative")
+	case t != nil && s.DemandChargePerKW > 0:
+		return errors.New("a demand charge needs one shared connection")
+	case t != nil && !(t.FeeFraction >= 0 && t.FeeFraction <= 1):
+		return errors.New("the transfer fee must be a fraction from 0 to 1")
+	}
 	for _, b := range s.Batteries {
-		if err := b.check(); err != nil {
+		err := b.check()
+		if b.Household != "" && s.householdAt(b) < 0 {
+			err = fmt.Errorf("it is at household %q, which the site does not have", b.Household)
+		} else if b.Household == "" && s.Individual != nil && s.Individual.Forbidden {
+			err = errors.New("a central battery needs transfers")
+		}
+		if err != nil {
 			return fmt.Errorf("battery %q: %w", b.ID, err)
 		}
 	}

@@ -27,6 +27,25 @@ type Snapshot struct {
 	Tariff          Tariff
 	Batteries       []BatteryState
 	Households      []HouseholdState
+	// Tariffs has the tariffs that households name.
+	Tariffs map[string]Tariff
+	// Peak is needed only under a demand charge.
+	Peak Peak
+}
+
+// Peak is the highest mean import over a slot that has been measured in this month.
+type Peak struct {
+	KW float64
+	// Until is the end of the month.
+	Until time.Time
+}
+
+// tariff is the one with a name, or the site's. It is nil if there is none.
+func (s Snapshot) tariff(name string) Tariff {
+	if name == "" {
+		return s.Tariff
+	}
+	return s.Tariffs[name]
 }
 
 // BatteryState is a battery now. One whose stored energy is unknown is released.
@@ -38,7 +57,7 @@ type BatteryState struct {
 
 // HouseholdState is a household now.
 type HouseholdState struct {
-	// NetKW is its load less its generation. It is unknown while its meter is silent or stale.
+	// NetKW is its load less its generation, without any battery that stands there. It is unknown while its meter is silent or stale.
 	NetKW     Measurement
 	CreditKWh float64
 	// Demand is nil unless the household offers flexible load.
@@ -60,7 +79,7 @@ type Decision struct {
 	Commands []Command
 	// Grants has an entry for every household, or none where no household had a say.
 	Grants []Grant
-	// Reason says in plain words what the batteries do, and Limit what held them back.
+	// Reason and Limit are those of the command with the most power.
 	Reason string
 	Limit  Limit
 }
@@ -70,6 +89,9 @@ type Command struct {
 	PowerKW float64
 	// Release hands the battery back to its own control.
 	Release bool
+	// Reason says in plain words what the battery's bank does, and Limit what held it back.
+	Reason string
+	Limit  Limit
 }
 
 // Grant is one household's part of a [Decision].

@@ -103,3 +103,10 @@ func positive(a []int64) []int64 { return mapped(a, func(_ int, x int64) int64 {
 func floats(a []int64) []float64 {
 	return mapped(a, func(_ int, x int64) float64 { return float64(x) })
 }
+
+// padded is a copy of a column, with a place for each of n accounts.
+func padded(column []int64, n int) []int64 {
+	whole := make([]int64, n)
+	copy(whole, column)
+	return whole
+}

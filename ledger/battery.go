@@ -18,7 +18,7 @@ func (f *BatteryFlow) Add(b controller.Battery, slot time.Duration, chargeWh, di
 }
 
 // DeriveGrid sets the flows at the connection of a site that has no grid meter: the net of its
-// households and battery, plus the energy that crossed the connection both ways.
+// households and central battery, plus the energy that crossed the connection both ways.
 func (s *Slot) DeriveGrid(bothWaysWh Wh) {
 	netWh := s.Battery.ChargeWh - s.Battery.DischargeWh
 	for _, m := range s.Meters {

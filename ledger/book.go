@@ -13,7 +13,9 @@ import (
 type Rules struct {
 	Sharing controller.Sharing
 	Period  Period
-	// Zone is where billing periods begin and end. Nil means UTC.
+	// DemandChargePerKW is paid on each calendar month's highest mean import over a slot.
+	DemandChargePerKW float64
+	// Zone is where billing periods and months begin and end. Nil means UTC.
 	Zone *time.Location
 }
 
@@ -31,6 +33,9 @@ type Book struct {
 		day int64
 		wh  []int64
 	}
+	// months has what the demand charge needs of the last year, and sentWh who has sent whom how much.
+	months map[time.Time]*month
+	sentWh transferMatrix
 
 	slots                    int
 	firstStart, settledUntil time.Time
@@ -42,7 +47,7 @@ func NewBook(rules Rules) *Book {
 	if rules.Zone == nil {
 		rules.Zone = time.UTC
 	}
-	return &Book{rules: rules, place: map[string]int{}}
+	return &Book{rules: rules, place: map[string]int{}, months: map[time.Time]*month{}}
 }
 
 // SettledUntil is the end of the last settled slot, or the zero time if there is none.
@@ -54,6 +59,7 @@ func (b *Book) Settle(slot Slot) ([]Entry, error) {
 	e, err := b.settle(slot)
 	if err == nil {
 		b.gauge(&e, slot.Battery.StoredWh)
+		b.chargeDemand(&e, slot)
 		err = b.apply(e)
 	}
 	if err != nil {
@@ -66,41 +72,56 @@ func (b *Book) Settle(slot Slot) ([]Entry, error) {
 	return append([]Entry{e}, closing...), err
 }
 
-// settle makes a slot's entry, but for its stored energy, and changes nothing.
+// settle makes a slot's entry, but for its stored energy and demand charge, and changes nothing.
 func (b *Book) settle(slot Slot) (Entry, error) {
 	if err := slot.check(); err != nil {
 		return Entry{}, err
 	}
 	e := Entry{kind: slotKind, start: slot.Start.UTC(), end: slot.End.UTC(), price: slot.Price}
-	places := make([]int, len(slot.Meters))
+	places := b.placesOf(slot.Meters)
 	for i, m := range slot.Meters {
-		place, known := b.place[m.Household]
-		if !known {
-			place = len(b.accounts) + len(e.joined)
+		if places[i] >= len(b.accounts) {
 			e.joined = append(e.joined, m.Household)
 		}
-		places[i] = place
 	}
 
 	n := len(b.accounts) + len(e.joined)
 	s := settlement{
 		Slot: slot, sharing: b.rules.Sharing,
 		members: make([]int64, n), deficit: make([]int64, n), surplus: make([]int64, n),
-		credits: b.credits(n), recentUse: b.recentUse(n, slot.Start),
+		credits: b.credits(n), recentUse: b.recentUse(n, slot.Start), prices: slices.Repeat([]controller.Price{slot.Price}, n),
 	}
-	s.households[estimatedMarks] = make([]int64, n)
+	for _, it := range []item{estimatedMarks, ownChargeWh, ownDischargeWh, aloneMoney} {
+		s.households[it] = make([]int64, n)
+	}
 	for i, m := range slot.Meters {
 		at := places[i]
 		if s.members[at] != 0 {
 			return Entry{}, fmt.Errorf("household %q has two meters", m.Household)
 		}
-		s.members[at], s.deficit[at], s.surplus[at] = 1, int64(m.ImportWh), int64(m.ExportWh)
-		s.households[estimatedMarks][at] = mark(m.Estimated)
+		s.take(at, m)
 	}
 	s.site[estimatedSiteMarks] = mark(slot.Battery.Estimated)
-	s.run()
+	if slot.Individual == nil {
+		s.runShared()
+	} else {
+		e.individual = s.runIndividual()
+	}
 	e.amounts = s.amounts
 	return e, nil
+}
+
+// placesOf gives each meter's account. Newcomers get the next places, in order.
+func (b *Book) placesOf(meters []Meter) []int {
+	places, next := make([]int, len(meters)), len(b.accounts)
+	for i, m := range meters {
+		place, known := b.place[m.Household]
+		if !known {
+			place, next = next, next+1
+		}
+		places[i] = place
+	}
+	return places
 }
 
 // gauge sets an entry's change in stored energy. What the credits do not explain is the opening
@@ -135,6 +156,10 @@ func (b *Book) apply(e Entry) error {
 	}
 	b.period.add(&e.amounts, 1)
 	b.noteUse(e)
+	b.noteDemand(e)
+	if e.individual != nil {
+		b.sentWh.add(e.individual.trades, len(b.accounts))
+	}
 	if e.kind == slotKind {
 		if b.slots++; b.slots == 1 {
 			b.firstStart, b.closedUntil = e.start, e.start
@@ -150,13 +175,13 @@ func (b *Book) admit(e Entry) error {
 		return fmt.Errorf("the accounts are already settled until %s", b.settledUntil.Format(time.RFC3339))
 	case e.kind != slotKind && e.end.After(b.settledUntil):
 		return errors.New("it concerns a time that is not settled yet")
-	case e.width() > len(b.accounts)+len(e.joined):
+	case max(e.width(), e.individual.width()) > len(b.accounts)+len(e.joined):
 		return errors.New("it names an account that was never opened")
 	case len(slices.Compact(slices.Sorted(slices.Values(e.joined)))) < len(e.joined),
 		slices.ContainsFunc(e.joined, func(id string) bool { _, open := b.place[id]; return open }):
 		return errors.New("it opens an account twice")
 	}
-	return e.checkBalanced()
+	return errors.Join(e.checkBalanced(), e.individual.checkAgainst(&e.amounts))
 }
 
 func (b *Book) credits(n int) []int64 {

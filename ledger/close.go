@@ -82,7 +82,7 @@ func (b *Book) periodCostPerKWh() float64 {
 // gains is what each household has saved to date against being alone.
 func (b *Book) gains() []int64 {
 	n := len(b.accounts)
-	return minus(b.toDate.column(aloneMoney, n), b.toDate.combined(n, billItems...))
+	return minus(b.toDate.combined(n, aloneItems...), b.toDate.combined(n, billItems...))
 }
 
 func (b *Book) checkNobodyLoses() error {

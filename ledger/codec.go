@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"essd/controller"
 )
 
 // An entry is stored as a sequence of signed varints:
@@ -15,6 +17,14 @@ import (
 //	the number of accounts opened, then each one's length and bytes
 //	the number of site items, then each one's amount
 //	for each household item that is not all zero: its number, its length, its amounts
+//	under individual metering: -1, 1 if transfers were forbidden, the fee fraction (bits), the number
+//	of tariffs and each one's two prices (bits), a column of each account's tariff, the number of
+//	trades and each one's two columns. A column is its length and its amounts.
+
+// individualMark stands where an item's number would.
+const individualMark = -1
+
+func bitsOf(x float64) int64 { return int64(math.Float64bits(x)) }
 
 func (e *Entry) encode() []byte {
 	var out []byte
@@ -24,7 +34,7 @@ func (e *Entry) encode() []byte {
 		}
 	}
 	put(int64(e.kind), e.start.Unix(), e.end.Unix()-e.start.Unix())
-	put(int64(math.Float64bits(e.price.Import)), int64(math.Float64bits(e.price.Export)))
+	put(bitsOf(e.price.Import), bitsOf(e.price.Export))
 	put(int64(len(e.joined)))
 	for _, id := range e.joined {
 		put(int64(len(id)))
@@ -32,10 +42,26 @@ func (e *Entry) encode() []byte {
 	}
 	put(int64(len(e.site)))
 	put(e.site[:]...)
+	putColumn := func(column []int64) {
+		put(int64(len(column)))
+		put(column...)
+	}
 	for it, column := range e.households {
 		if slices.ContainsFunc(column, func(amount int64) bool { return amount != 0 }) {
-			put(int64(it), int64(len(column)))
-			put(column...)
+			put(int64(it))
+			putColumn(column)
+		}
+	}
+	if terms := e.individual; terms != nil {
+		put(individualMark, mark(terms.Forbidden), bitsOf(terms.FeeFraction), int64(len(terms.tariffs)))
+		for _, p := range terms.tariffs {
+			put(bitsOf(p.Import), bitsOf(p.Export))
+		}
+		putColumn(terms.tariffOf)
+		put(int64(len(terms.trades)))
+		for _, t := range terms.trades {
+			putColumn(t.sentWh)
+			putColumn(t.receivedWh)
 		}
 	}
 	return out
@@ -67,13 +93,40 @@ func (d *decoder) count(most int) int {
 	return int(n)
 }
 
+func (d *decoder) float() float64 { return math.Float64frombits(uint64(d.next())) }
+
+func (d *decoder) price() controller.Price {
+	return controller.Price{Import: d.float(), Export: d.float()}
+}
+
+func (d *decoder) column() []int64 {
+	column := make([]int64, d.count(len(d.rest)))
+	for i := range column {
+		column[i] = d.next()
+	}
+	return column
+}
+
+func (d *decoder) individual() *individual {
+	terms := &individual{Transfers: controller.Transfers{Forbidden: d.count(1) == 1, FeeFraction: d.float()}}
+	for range d.count(len(d.rest)) {
+		terms.tariffs = append(terms.tariffs, d.price())
+	}
+	for range d.count(len(d.rest)) {
+		terms.tariffOf = append(terms.tariffOf, int64(d.count(len(terms.tariffs)-1)))
+	}
+	for range d.count(len(d.rest)) {
+		terms.trades = append(terms.trades, trade{sentWh: d.column(), receivedWh: d.column()})
+	}
+	return terms
+}
+
 func decodeEntry(stored []byte) (Entry, error) {
 	d := decoder{rest: stored}
 	e := Entry{kind: kind(d.count(int(closeKind)))}
 	start := d.next()
 	e.start, e.end = time.Unix(start, 0).UTC(), time.Unix(start+d.next(), 0).UTC()
-	e.price.Import = math.Float64frombits(uint64(d.next()))
-	e.price.Export = math.Float64frombits(uint64(d.next()))
+	e.price = d.price()
 	for range d.count(len(d.rest)) {
 		n := d.count(max(len(d.rest)-1, 0))
 		n = min(n, len(d.rest))
@@ -83,12 +136,13 @@ func decodeEntry(stored []byte) (Entry, error) {
 		e.site[it] = d.next()
 	}
 	for len(d.rest) > 0 {
-		it := d.count(len(e.households) - 1)
-		column := make([]int64, d.count(len(d.rest)))
-		for i := range column {
-			column[i] = d.next()
+		if next, _ := binary.Varint(d.rest); next == individualMark {
+			d.next()
+			e.individual = d.individual()
+			continue
 		}
-		e.households[it] = column
+		it := d.count(len(e.households) - 1)
+		e.households[it] = d.column()
 	}
 	if d.err == nil && e.kind == 0 {
 		d.err = errors.New("it has no kind")

@@ -25,10 +25,17 @@ func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 	for _, e := range booked {
 		old.add(&e.amounts, 1)
 	}
-	e, err := b.settle(b.restate(booked[0], &old, late))
+	// The demand charge belongs to the month, whichever slot's entry moved it.
+	old.site[supplierMoney] -= old.total(demandMoney)
+	old.households[demandMoney], old.households[aloneDemandMoney] = nil, nil
+
+	slot := b.restate(booked[0], &old, late)
+	e, err := b.settle(slot)
 	if err == nil {
 		e.kind = correctionKind
 		e.add(&old, -1)
+		e.individual.replace(booked[len(booked)-1].individual)
+		b.chargeDemand(&e, slot)
 		// The slot's measured stock stands, so what the credits now explain was no loss after all.
 		for _, it := range []item{stockWh, openingWh, lossesWh, gaugedMarks} {
 			e.site[it] = 0
@@ -54,18 +61,27 @@ func (b *Book) restate(first Entry, old *amounts, late Late) Slot {
 	slot := Slot{Start: first.start, End: first.end, Price: first.price, Meters: slices.Clone(late.Meters)}
 
 	listed := make([]bool, n)
-	for i := range slot.Meters {
-		m := &slot.Meters[i]
+	restated := func(m Meter, at int) Meter {
+		m.ImportWh, m.ExportWh = m.ImportWh+Wh(imports[at]), m.ExportWh+Wh(exports[at])
+		m.OwnChargeWh, m.OwnDischargeWh = m.OwnChargeWh+Wh(old.of(ownChargeWh, at)), m.OwnDischargeWh+Wh(old.of(ownDischargeWh, at))
+		m.Estimated = m.Estimated || old.of(estimatedMarks, at) != 0
+		if terms := first.individual; terms != nil && at < len(terms.tariffOf) {
+			m.Price = &terms.tariffs[terms.tariffOf[at]]
+		}
+		return m
+	}
+	for i, m := range slot.Meters {
 		if at, known := b.place[m.Household]; known {
-			listed[at] = true
-			m.ImportWh, m.ExportWh = m.ImportWh+Wh(imports[at]), m.ExportWh+Wh(exports[at])
-			m.Estimated = m.Estimated || old.of(estimatedMarks, at) != 0
+			listed[at], slot.Meters[i] = true, restated(m, at)
 		}
 	}
 	for at, id := range b.accounts { // those who have left since
-		if !listed[at] && imports[at]+exports[at] > 0 {
-			slot.Meters = append(slot.Meters, Meter{id, Wh(imports[at]), Wh(exports[at]), old.of(estimatedMarks, at) != 0})
+		if m := restated(Meter{Household: id}, at); !listed[at] && m.ImportWh+m.ExportWh+m.OwnChargeWh+m.OwnDischargeWh > 0 {
+			slot.Meters = append(slot.Meters, m)
 		}
+	}
+	if first.individual != nil {
+		slot.Individual = &first.individual.Transfers
 	}
 
 	slot.Battery = BatteryFlow{

@@ -25,6 +25,8 @@ type Entry struct {
 	// joined are the households whose accounts this entry opens, in order.
 	joined []string
 	amounts
+	// individual is nil where the households share one connection.
+	individual *individual
 }
 
 // amounts is a table of items. A household's place in a column is that of its account. A column
@@ -39,13 +41,6 @@ func (a *amounts) of(it item, household int) int64 {
 		return column[household]
 	}
 	return 0
-}
-
-// column is a copy of an item's amounts for n households.
-func (a *amounts) column(it item, n int) []int64 {
-	column := make([]int64, n)
-	copy(column, a.households[it])
-	return column
 }
 
 // combined adds up several items for each of n households.

@@ -41,6 +41,12 @@ const (
 	aloneMoney     // a memo: what it would have paid with no battery and no neighbours
 	estimatedMarks // a memo: 1 where its energy was not read from counters within the slot
 
+	feeMoney         // the grid operator's fee on transfers
+	demandMoney      // its part of the demand charge
+	aloneDemandMoney // a memo: the demand charge on its own peak, on top of aloneMoney
+	ownChargeWh      // a memo: what a battery behind its meter took
+	ownDischargeWh   // a memo: what that battery gave
+
 	householdItems
 )
 
@@ -57,7 +63,7 @@ const (
 	openingWh // what was stored before the accounts began
 	lossesWh  // what the battery lost, or gained, beyond its model
 
-	supplierMoney
+	supplierMoney   // all that the community pays to others, fees and demand charge included
 	storedCostMoney // a memo: what the energy put into the battery cost
 	gaugedMarks     // a memo: 1 where the stored energy was measured
 	estimatedSiteMarks
@@ -70,7 +76,11 @@ const (
 // billItems add up to what a household pays.
 var billItems = []item{
 	importMoney, exportMoney, neighboursMoney, boughtMoney, soldMoney, sharedMoney, buyBackMoney, topUpMoney,
+	feeMoney, demandMoney,
 }
+
+// aloneItems add up to what it would have paid with no battery and no neighbours.
+var aloneItems = []item{aloneMoney, aloneDemandMoney}
 
 // balance is one equation of the double entry: in every entry, the households' items in plus,
 // less those in minus, equal the site's items in sitePlus, less those in siteMinus.

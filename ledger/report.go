@@ -16,7 +16,10 @@ type Balance struct {
 	Bill  Money `json:"bill_millionths"`
 	Alone Money `json:"bill_alone_millionths"`
 	// TopUp is the part of Bill that kept others, or if negative itself, from paying more than alone.
-	TopUp          Money `json:"top_up_millionths"`
+	TopUp Money `json:"top_up_millionths"`
+	// Fees on transfers and its DemandCharge are parts of Bill too.
+	Fees           Money `json:"fees_millionths"`
+	DemandCharge   Money `json:"demand_charge_millionths"`
 	EstimatedSlots int   `json:"estimated_slots"`
 }
 
@@ -38,6 +41,8 @@ type Summary struct {
 
 	// Balances are in the order in which the accounts were opened.
 	Balances []Balance `json:"balances"`
+	// Transfers says who has sent how much to whom, under individual metering.
+	Transfers []Transfer `json:"transfers,omitempty"`
 }
 
 // Summary gives the accounts to date.
@@ -48,21 +53,24 @@ func (b *Book) Summary() Summary {
 		GridImportWh: Wh(a.site[gridImportWh]), GridExportWh: Wh(a.site[gridExportWh]),
 		ChargeWh: Wh(a.site[chargeWh]), DischargeWh: Wh(a.site[dischargeWh]),
 		StoredWh: Wh(a.site[stockWh]), OpeningWh: Wh(a.site[openingWh]), LossesWh: Wh(a.site[lossesWh]),
-		Cost: Money(a.site[supplierMoney]), Balances: make([]Balance, n),
+		Cost: b.Cost(), Balances: make([]Balance, n), Transfers: b.transfers(),
 	}
-	credits, bills := b.credits(n), a.combined(n, billItems...)
+	credits, bills, alone := b.credits(n), a.combined(n, billItems...), a.combined(n, aloneItems...)
 	imports := a.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)
 	exports := a.combined(n, toNeighboursWh, toBatteryWh, toGridWh)
 	for i, id := range b.accounts {
 		s.Balances[i] = Balance{
 			Household: id, CreditWh: Wh(credits[i]), ImportWh: Wh(imports[i]), ExportWh: Wh(exports[i]),
 			FromNeighboursWh: Wh(a.of(fromNeighboursWh, i)), FromBatteryWh: Wh(a.of(fromBatteryWh, i)),
-			Bill: Money(bills[i]), Alone: Money(a.of(aloneMoney, i)), TopUp: Money(a.of(topUpMoney, i)),
-			EstimatedSlots: int(a.of(estimatedMarks, i)),
+			Bill: Money(bills[i]), Alone: Money(alone[i]), TopUp: Money(a.of(topUpMoney, i)),
+			Fees: Money(a.of(feeMoney, i)), DemandCharge: Money(a.of(demandMoney, i)), EstimatedSlots: int(a.of(estimatedMarks, i)),
 		}
 	}
 	return s
 }
+
+// Cost is what the community has paid to others so far.
+func (b *Book) Cost() Money { return Money(b.toDate.site[supplierMoney]) }
 
 // Credit is a household's energy in the battery. One without an account has none.
 func (b *Book) Credit(household string) Wh {

@@ -10,10 +10,21 @@ type settlement struct {
 	members            []int64
 	deficit, surplus   []int64
 	credits, recentUse []int64
+	prices             []controller.Price
 	amounts
 }
 
-func (s *settlement) run() {
+// take enters a household's meter at the place of its account.
+func (s *settlement) take(at int, m Meter) {
+	h, price := &s.households, s.priceOf(m)
+	s.members[at], s.deficit[at], s.surplus[at], s.prices[at] = 1, int64(m.ImportWh), int64(m.ExportWh), price
+	h[estimatedMarks][at], h[ownChargeWh][at], h[ownDischargeWh][at] = mark(m.Estimated), int64(m.OwnChargeWh), int64(m.OwnDischargeWh)
+	importWh, exportWh := m.withoutBattery()
+	h[aloneMoney][at] = priced(importWh, price.Import) - priced(exportWh, price.Export)
+}
+
+// runShared settles households behind one grid connection.
+func (s *settlement) runShared() {
 	f := route(sum(s.deficit), sum(s.surplus), int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh),
 		int64(s.GridImportWh), int64(s.GridExportWh))
 	s.shareEnergy(f)
@@ -31,13 +42,18 @@ func (s *settlement) shareEnergy(f flows) {
 	h[toBatteryWh] = ration(s.sharing, f.homesToBattery, surplus, s.credits)
 	h[fromGridWh], h[toGridWh] = minus(deficit, h[fromBatteryWh]), minus(surplus, h[toBatteryWh])
 
-	recentUse := mapped(s.recentUse, func(i int, wh int64) int64 { return wh * s.members[i] })
-	h[boughtWh] = apportion(f.gridToBattery, weightsOr(recentUse, s.members))
-	h[soldWh] = apportion(f.batteryToGrid, weightsOr(s.credits, s.members))
+	s.shareTrade(f.gridToBattery, f.batteryToGrid)
 
 	s.site[gridImportWh], s.site[gridExportWh] = int64(s.GridImportWh), int64(s.GridExportWh)
 	s.site[unexplainedImportWh] = s.site[gridImportWh] - f.importExplained
 	s.site[unexplainedExportWh] = s.site[gridExportWh] - f.exportExplained
+}
+
+// shareTrade divides what the battery bought from the grid, and sold to it.
+func (s *settlement) shareTrade(bought, sold int64) {
+	recentUse := mapped(s.recentUse, func(i int, wh int64) int64 { return wh * s.members[i] })
+	s.households[boughtWh] = apportion(bought, weightsOr(recentUse, s.members))
+	s.households[soldWh] = apportion(sold, weightsOr(s.credits, s.members))
 	s.site[chargeWh], s.site[dischargeWh] = int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh)
 }
 
@@ -72,7 +88,4 @@ func (s *settlement) bill(f flows) {
 	h[sharedMoney] = apportion(s.site[supplierMoney]-sum(paid)-sum(earned), s.members)
 
 	s.site[storedCostMoney] = sum(h[boughtMoney]) + priced(f.homesToBattery, p.Export)
-	h[aloneMoney] = mapped(s.deficit, func(i int, wh int64) int64 {
-		return priced(wh, p.Import) - priced(s.surplus[i], p.Export)
-	})
 }

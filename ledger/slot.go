@@ -14,10 +14,13 @@ type Slot struct {
 	Start, End time.Time
 	Price      controller.Price
 	// Meters lists every present member, also those that used nothing or were silent.
-	Meters  []Meter
+	Meters []Meter
+	// Battery is the central batteries, which the households share.
 	Battery BatteryFlow
-	// GridImportWh and GridExportWh are the flows at the grid connection. Both can occur in a slot.
+	// GridImportWh and GridExportWh are the flows at a shared grid connection. Both can occur in a slot.
 	GridImportWh, GridExportWh Wh
+	// Individual is set where each household has a supplier of its own.
+	Individual *controller.Transfers
 }
 
 // Meter is one household's energy in a slot.
@@ -26,9 +29,29 @@ type Meter struct {
 	ImportWh, ExportWh Wh
 	// Estimated marks energy that was spread over a gap, integrated from power, or is still missing.
 	Estimated bool
+	// OwnChargeWh and OwnDischargeWh are the energy of a battery behind the meter, which ImportWh
+	// and ExportWh include. They only serve to tell what the household would have paid without it.
+	OwnChargeWh, OwnDischargeWh Wh
+	// Price is its own tariff under individual metering, or nil for the slot's.
+	Price *controller.Price
 }
 
-// BatteryFlow is the energy of all batteries in a slot.
+// withoutBattery is what the meter would have shown with no battery behind it.
+func (m Meter) withoutBattery() (importWh, exportWh int64) {
+	net := m.ImportWh - m.ExportWh + m.OwnDischargeWh - m.OwnChargeWh
+	bothWays := min(m.ImportWh, m.ExportWh) + min(m.OwnChargeWh, m.OwnDischargeWh)
+	return int64(max(net, 0) + bothWays), int64(max(-net, 0) + bothWays)
+}
+
+// priceOf is the tariff that a meter is billed at.
+func (s Slot) priceOf(m Meter) controller.Price {
+	if s.Individual != nil && m.Price != nil {
+		return *m.Price
+	}
+	return s.Price
+}
+
+// BatteryFlow is the energy of some batteries in a slot.
 type BatteryFlow struct {
 	// ChargeWh and DischargeWh are on the AC side.
 	ChargeWh, DischargeWh Wh
@@ -51,13 +74,22 @@ func (s Slot) check() error {
 	if !s.Start.Before(s.End) || s.Start.Nanosecond() != 0 || s.End.Nanosecond() != 0 {
 		return errors.New("a slot must last whole seconds")
 	}
-	if !(math.Abs(s.Price.Import) <= maxPricePerKWh && math.Abs(s.Price.Export) <= maxPricePerKWh) {
-		return fmt.Errorf("prices of %g and %g a kWh are out of range", s.Price.Import, s.Price.Export)
+	if err := checkPrice(s.Price); err != nil {
+		return err
+	}
+	if t := s.Individual; t != nil && !(t.FeeFraction >= 0 && t.FeeFraction <= 1) {
+		return fmt.Errorf("a transfer fee of %g is no fraction", t.FeeFraction)
 	}
 	if len(s.Meters) == 0 {
 		return errors.New("it has no household")
 	}
 	for _, m := range s.Meters {
+		if err := checkPrice(s.priceOf(m)); err != nil {
+			return fmt.Errorf("household %q: %w", m.Household, err)
+		}
+		if !plausible(m.OwnChargeWh, m.OwnDischargeWh) {
+			return fmt.Errorf("household %q: its battery's energy is out of range", m.Household)
+		}
 		if !plausible(m.ImportWh, m.ExportWh) {
 			return fmt.Errorf("household %q: %d Wh in and %d Wh out are out of range", m.Household, m.ImportWh, m.ExportWh)
 		}
@@ -65,6 +97,13 @@ func (s Slot) check() error {
 	b := s.Battery
 	if !plausible(b.ChargeWh, b.DischargeWh, b.CellsInWh, b.CellsOutWh, b.PeukertWh, b.LossFreeWh, s.GridImportWh, s.GridExportWh) {
 		return errors.New("the battery's or the grid's energy is out of range")
+	}
+	return nil
+}
+
+func checkPrice(p controller.Price) error {
+	if !(math.Abs(p.Import) <= maxPricePerKWh && math.Abs(p.Export) <= maxPricePerKWh) {
+		return fmt.Errorf("prices of %g and %g a kWh are out of range", p.Import, p.Export)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -10,15 +11,17 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
+	"essd/controller"
 	"essd/internal/config"
 	"essd/internal/demo"
 )
 
 type demoFlags struct {
 	recording
-	config, listen, stateDir string
-	dayLength                time.Duration
-	asJSON                   bool
+	config, listen, stateDir  string
+	dayLength, tick, meterLag time.Duration
+	fluctuation               float64
+	asJSON                    bool
 }
 
 func demoCommand() *cobra.Command {
@@ -33,6 +36,9 @@ func demoCommand() *cobra.Command {
 	f.StringVar(&flags.stateDir, "state-dir", "", "keep the ledger in this `directory`")
 	f.StringVar(&flags.listen, "listen", "", "`address` of the web page; without effect in this version")
 	f.DurationVar(&flags.dayLength, "day-length", 12*time.Second, "real time that a simulated day takes; 0 is as fast as possible")
+	f.DurationVar(&flags.tick, "tick", 30*time.Second, "simulated time between two decisions, in whole seconds")
+	f.DurationVar(&flags.meterLag, "meter-lag", 0, "how late the readings arrive, rounded up to whole ticks")
+	f.Float64Var(&flags.fluctuation, "fluctuation", 0, "how much recorded load varies from minute to minute within a slot; 1 is a lively home")
 	f.BoolVar(&flags.asJSON, "json", false, "print only the final accounts, as JSON")
 	cmd.MarkFlagsRequiredTogether("readings", "prices")
 	return cmd
@@ -44,7 +50,7 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	out := cmd.OutOrStdout()
-	options := demo.Options{StateDir: f.stateDir, DayLength: f.dayLength, Out: out, Log: newLog(cmd).Level(zerolog.ErrorLevel)}
+	options := demo.Options{StateDir: f.stateDir, DayLength: f.dayLength, Tick: f.tick, MeterLag: f.meterLag, Out: out, Log: newLog(cmd).Level(zerolog.ErrorLevel)}
 	if f.asJSON {
 		options.Out = io.Discard
 	}
@@ -59,18 +65,30 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 	} else if _, err := os.Stat(filepath.Join(f.stateDir, "ledger.db")); err == nil {
 		return usageError{fmt.Errorf("--state-dir: %s holds a ledger already; choose another directory", f.stateDir)}
 	}
-	accounts, err := demo.Run(cmd.Context(), scenario, options)
+	outcome, err := demo.Run(cmd.Context(), scenario, options)
 	if err != nil {
 		return err
 	}
 	if f.asJSON {
-		return printJSON(out, accounts)
+		return printJSON(out, outcome)
 	}
-	fmt.Fprintf(out, "\nThe ledger verifies: %d simulated slots, which cost %.2f. The bills:\n\n", accounts.Slots, accounts.Cost.Units())
-	return printBills(out, accounts, scenario.Config.Currency)
+	fmt.Fprintf(out, "\nThe ledger verifies: %d simulated slots, which cost %.2f.\n", outcome.Slots, outcome.Cost.Units())
+	if c := outcome.Connection; c != nil {
+		fmt.Fprintf(out, "At the simulated grid connection, energy cost %.2f, against %.2f without the battery.\n", c.Cost, c.CostWithoutBattery)
+	}
+	fmt.Fprintln(out)
+	return printAccounts(out, outcome.Summary, scenario.Config.Currency)
 }
 
 func (f *demoFlags) scenario(cmd *cobra.Command) (s demo.Scenario, err error) {
+	switch {
+	case f.tick < time.Second || f.meterLag < 0:
+		return s, usageError{errors.New("--tick must be at least 1s, and --meter-lag not negative")}
+	case !(f.fluctuation >= 0 && f.fluctuation <= 3):
+		return s, usageError{errors.New("--fluctuation must be from 0 to 3")}
+	case f.fluctuation > 0 && f.readings == "":
+		return s, usageError{errors.New("--fluctuation applies to --readings; generated households fluctuate by themselves")}
+	}
 	cfg, err := demo.DefaultConfig()
 	if f.config != "" {
 		cfg, err = config.Load(f.config, config.ForSimulation)
@@ -81,14 +99,19 @@ func (f *demoFlags) scenario(cmd *cobra.Command) (s demo.Scenario, err error) {
 	if err := f.applyTo(cfg); err != nil {
 		return s, err
 	}
+	if cfg.Policy == controller.OraclePolicy {
+		return s, usageError{errors.New("the oracle needs the future, so only `essd simulate` can run it")}
+	}
 	if f.readings != "" {
-		table, first, end, err := f.load(cmd, cfg)
+		data, err := f.load(cmd, cfg)
 		if err != nil {
 			return s, err
 		}
-		return demo.Replay(cfg, table, first, end)
+		return demo.Replay(cfg, data, f.fluctuation)
 	}
-	s = demo.Generate(cfg)
+	if s, err = demo.Generate(cfg); err != nil {
+		return s, err
+	}
 	start, err := f.start(cfg, s.Start)
 	if s.Start = start.Truncate(cfg.Slot).In(cfg.Zone); f.days > 0 {
 		s.End = s.Start.AddDate(0, 0, f.days)

@@ -21,9 +21,11 @@ func hilCommand() *cobra.Command {
 		socStep, rampKWPerS float64
 		seed                uint64
 		noMeters            bool
+		lag                 time.Duration
 	)
 	cmd := withConfig("hil", "Simulate a site's batteries and meters, in real time, for `essd run` to talk to", config.ForRun, func(cmd *cobra.Command, cfg *config.Config) error {
 		log := newLog(cmd)
+		households := hil.Community(cfg.HouseholdIDs(), seed, cfg.Zone)
 		for _, b := range cfg.Batteries {
 			spec := demo.BatterySpec(b)
 			if spec.SoCStep = socStep; cmd.Flags().Changed("ramp-kw-per-s") {
@@ -38,13 +40,16 @@ func hilCommand() *cobra.Command {
 				return err
 			}
 			defer func() { _ = server.Close() }()
+			if at := cfg.HostOf(b); at >= 0 {
+				households[at].Batteries = append(households[at].Batteries, battery)
+			}
 			log.Info().Str("battery", b.ID).Str("url", server.URL()).Msg("serving a simulated battery")
 		}
 		if noMeters {
 			<-cmd.Context().Done()
 			return nil
 		}
-		return reportMeters(cmd.Context(), cfg, seed, log)
+		return reportMeters(cmd.Context(), cfg, households, lag, log)
 	})
 	cmd.Long = cmd.Short + ".\n\nEach battery is served at its configured url, with its configured physics. To make the\n" +
 		"physics differ from the controller's model, give this command a changed copy of the configuration.\n" +
@@ -52,12 +57,13 @@ func hilCommand() *cobra.Command {
 	cmd.Flags().Float64Var(&socStep, "soc-step", 0.01, "fraction to which the reported state of charge is rounded")
 	cmd.Flags().Float64Var(&rampKWPerS, "ramp-kw-per-s", 0, "how fast power changes; 0 is at once (default: full power in 2 s)")
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "seed of the generated households")
+	cmd.Flags().DurationVar(&lag, "meter-lag", 0, "how late the readings are published")
 	cmd.Flags().BoolVar(&noMeters, "no-meters", false, "simulate the batteries only")
 	return cmd
 }
 
 // reportMeters publishes every tick. It waits for the broker, which may be the daemon's own.
-func reportMeters(ctx context.Context, cfg *config.Config, seed uint64, log zerolog.Logger) error {
+func reportMeters(ctx context.Context, cfg *config.Config, households []hil.Household, lag time.Duration, log zerolog.Logger) error {
 	broker := cfg.Broker
 	if broker == "" {
 		if _, port, _ := net.SplitHostPort(cfg.BrokerListen); port == "0" {
@@ -72,9 +78,10 @@ func reportMeters(ctx context.Context, cfg *config.Config, seed uint64, log zero
 	for {
 		var err error
 		if meters == nil {
-			meters, err = hil.DialMeters(broker, cfg.SiteID, hil.Community(cfg.HouseholdIDs(), seed, cfg.Zone))
+			meters, err = hil.DialMeters(broker, cfg.SiteID, households)
 		} else {
-			err = meters.Report(time.Now())
+			meters.Lag = lag
+			_, err = meters.Report(time.Now())
 		}
 		if err != nil {
 			rarely.Warn().Err(err).Msg("waiting for the broker")

@@ -8,6 +8,8 @@ import (
 
 	"essd/internal/config"
 	"essd/internal/daemon"
+	"essd/internal/report"
+	"essd/ledger"
 )
 
 func ledgerCommand() *cobra.Command {
@@ -33,14 +35,30 @@ func ledgerCommand() *cobra.Command {
 		if asJSON {
 			return printJSON(cmd.OutOrStdout(), s.Balances)
 		}
-		return printBills(cmd.OutOrStdout(), s, cfg.Currency)
+		return report.Bills(s, cfg.Currency).WriteText(cmd.OutOrStdout())
 	})
 	balances.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+
+	transfers := withConfig("transfers", "Show who has sent how much to whom, under individual metering", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+		s, err := daemon.Audit(cmd.Context(), cfg)
+		if err != nil {
+			return err
+		}
+		if asJSON {
+			return printJSON(cmd.OutOrStdout(), append([]ledger.Transfer{}, s.Transfers...))
+		}
+		if len(s.Transfers) == 0 {
+			fmt.Fprintln(cmd.OutOrStdout(), "No transfer has been booked. They are kept under `metering: individual`.")
+			return nil
+		}
+		return report.Transfers(s).WriteText(cmd.OutOrStdout())
+	})
+	transfers.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 
 	cmd := &cobra.Command{
 		Use: "ledger", Short: "Look at the accounts, whether or not the daemon runs", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(verify, balances)
+	cmd.AddCommand(verify, balances, transfers)
 	return cmd
 }

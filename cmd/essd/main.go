@@ -74,10 +74,15 @@ func version() string {
 // newLog writes to stderr: for people on a terminal, and as JSON elsewhere.
 func newLog(cmd *cobra.Command) zerolog.Logger {
 	out := cmd.ErrOrStderr()
-	if f, ok := out.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
+	if isTerminal(out) {
 		out = zerolog.ConsoleWriter{Out: out, TimeFormat: time.TimeOnly}
 	}
 	return zerolog.New(zerolog.SyncWriter(out)).With().Timestamp().Logger()
+}
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
 }
 
 // withConfig makes a command that needs --config.

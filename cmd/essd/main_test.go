@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -15,7 +14,6 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"essd/controller"
 	"essd/hil"
 	"essd/internal/testbed"
 	"essd/ledger"
@@ -63,6 +61,8 @@ func TestExitCodes(t *testing.T) {
 		{1, "simulate --readings none --prices none --config " + site, "none"},
 		{2, "simulate --policy best --readings r --prices p --config " + site, "choose one of"},
 		{2, "run --config " + testbed.File(t, "bad.yaml", "site:\n  slots: 1m\n"), "bad.yaml:2: site.slots: unknown key"},
+		{2, "demo --policy oracle", "only `essd simulate`"},
+		{2, "demo --fluctuation 1", "--readings"},
 		{2, "run", "config"},
 		{2, "demo --readings r", "prices"},
 		{2, "ledger burn", "unknown command"},
@@ -160,80 +160,4 @@ func TestTheBuiltProgram(t *testing.T) {
 		testbed.Must(t, stopDaemon(syscall.SIGTERM))
 		testbed.Must(t, stopHardware(syscall.SIGTERM))
 	})
-}
-
-// recordedDay writes a day of three generated households, and gives the flags that read it.
-func recordedDay(t *testing.T, siteExtra string) []string {
-	t.Helper()
-	readings, prices := []byte("time,household,load_kwh,pv_kwh\n"), []byte("time,import_price,export_price\n")
-	for slot := range 48 {
-		at := time.Date(2025, 4, 7, 0, 30*slot, 0, 0, time.UTC)
-		for _, h := range hil.Community([]string{"a", "b", "=c"}, 2, time.UTC) {
-			readings = fmt.Appendf(readings, "%s,%s,%.3f,%.3f\n", at.Format(time.RFC3339), h.ID, max(h.NetW(at), 0)/2e3, max(-h.NetW(at), 0)/2e3)
-		}
-		prices = fmt.Appendf(prices, "%s,%.2f,0.01\n", at.Format(time.RFC3339), 0.2+0.1*float64(slot/16))
-	}
-	site := "site: {slot: 30m}\nbatteries: [{id: m, capacity_kwh: 6, max_charge_kw: 2, max_discharge_kw: 2, peukert: {exponent: 1.2, rated_kw: 1}}]\n"
-	return []string{
-		"--config", testbed.File(t, "site.yaml", site+siteExtra),
-		"--readings", testbed.File(t, "r.csv", string(readings)), "--prices", testbed.File(t, "p.csv", string(prices)),
-	}
-}
-
-type backtestResult struct {
-	Cost         float64
-	ShedKWh      float64 `json:"shed_kwh"`
-	CurtailedKWh float64 `json:"curtailed_kwh"`
-	Accounts     ledger.Summary
-}
-
-func TestTheLiveLoopCostsWhatTheBacktestDoes(t *testing.T) {
-	t.Parallel()
-	for _, policy := range []string{"lookahead", "lyapunov", "self-consumption"} {
-		flags := append(recordedDay(t, ""), "--policy", policy)
-		want := decoded[backtestResult](t, append([]string{"simulate"}, flags...)...)
-		got := decoded[ledger.Summary](t, append([]string{"demo", "--day-length", "0"}, flags...)...)
-		if got.Slots != 48 || got.DischargeWh == 0 || math.Abs(got.Cost.Units()/want.Cost-1) > 0.01 || got.Balances[0].ImportWh != want.Accounts.Balances[0].ImportWh {
-			t.Errorf("%s: live %+v, backtest %+v", policy, got, want)
-		}
-	}
-}
-
-func TestEveryPolicyBacktestsWithFlexibleLoadAndAnExportLimit(t *testing.T) {
-	flags := recordedDay(t, "grid: {max_export_kw: 1}\nhouseholds: [{id: a, flexible: {alpha: 0.05, beta: 0.3, min_fraction: 0.5}}]\n")
-	bills := filepath.Join(t.TempDir(), "bills.csv")
-	for _, policy := range controller.PolicyNames() {
-		r := decoded[backtestResult](t, append([]string{"simulate", "--policy", policy, "--bills", bills}, flags...)...)
-		if r.ShedKWh <= 0 || r.CurtailedKWh <= 0 || r.Accounts.GridExportWh > 14_000 || r.Accounts.DischargeWh == 0 {
-			t.Errorf("%s: %+v", policy, r)
-		}
-	}
-	if written, err := os.ReadFile(bills); err != nil || !bytes.Contains(written, []byte("\n'=c,")) {
-		t.Errorf("a name should stay text in a spreadsheet: %v\n%s", err, written)
-	}
-}
-
-func TestSelfConsumptionCostsWhatTheSolarHomeBenchPublishes(t *testing.T) {
-	in := func(name string) string { return testbed.Reference(t, "bench/cases/solarhome/"+name) }
-	r := decoded[backtestResult](t, "simulate", "--policy", "self-consumption", "--from", "2011-11-29",
-		"--config", in("site.yaml"), "--readings", in("readings.csv.gz"), "--prices", in("prices.csv.gz"))
-	if math.Abs(r.Cost-30*0.563307) > 0.005 {
-		t.Errorf("it costs %.4f", r.Cost)
-	}
-}
-
-func TestGapsAreFilledOnlyOnRequestAndTheMinimumLoadBoundsShedding(t *testing.T) {
-	args := []string{
-		"simulate",
-		"--config", testbed.File(t, "site.yaml", "site: {slot: 1h}\nhouseholds: [{id: a, flexible: {alpha: 0.001, beta: 1}}]\n"+
-			"batteries: [{id: m, capacity_kwh: 1, max_charge_kw: 0, max_discharge_kw: 0}]\n"),
-		"--readings", testbed.File(t, "r.csv", "time,household,load_kwh,min_load_kwh\n2025-01-01 00:00,a,2,1.5\n2025-01-01 01:00,a,2,2\n2025-01-01 03:00,a,2,2\n"),
-		"--prices", testbed.File(t, "p.csv", "time,price\n2025-01-01 00:00,1\n2025-01-01 01:00,1\n2025-01-01 02:00,1\n2025-01-01 03:00,1\n"),
-	}
-	if _, stderr := essd(t, 1, args...); !strings.Contains(stderr, "2025-01-01T02:00") || !strings.Contains(stderr, "--fill-gaps") {
-		t.Errorf("a gap gives %s", stderr)
-	}
-	if r := decoded[backtestResult](t, append(args, "--fill-gaps")...); r.Cost != 7.5 || r.ShedKWh != 0.5 || r.Accounts.Balances[0].EstimatedSlots != 1 {
-		t.Errorf("got %+v", r)
-	}
 }

@@ -10,8 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"essd/controller"
+	"essd/internal/backtest"
 	"essd/internal/config"
 	"essd/internal/series"
+	"essd/internal/tariff"
 )
 
 // recording is the flags with which simulate and demo choose recorded data and a policy.
@@ -57,40 +59,51 @@ func (r *recording) start(cfg *config.Config, fallback time.Time) (time.Time, er
 	return from, nil
 }
 
-// load reads the files, and gives the slots to run: from first up to, but not including, end.
-func (r *recording) load(cmd *cobra.Command, cfg *config.Config) (table *series.Table, first, end int, err error) {
+// load reads the files, and picks the slots to run.
+func (r *recording) load(cmd *cobra.Command, cfg *config.Config) (data backtest.Data, err error) {
+	if data, err = r.read(cmd, cfg); errors.Is(err, series.ErrGap) && !r.fillGaps {
+		return data, fmt.Errorf("%w\nMend the file, or pass --fill-gaps to estimate what is missing", err)
+	} else if err != nil {
+		return data, err
+	}
+	table := data.Table
+	from, err := r.start(cfg, table.Start)
+	if err != nil {
+		return data, err
+	}
+	first, covered := table.Index(from.Add(cfg.Slot - 1))
+	if data.First, data.End = first, table.Len(); !covered {
+		return data, usageError{fmt.Errorf("--from: the readings run from %s to %s", table.Start.Format(time.RFC3339), table.Time(data.End).Format(time.RFC3339))}
+	}
+	if last, covered := table.Index(table.Time(first).AddDate(0, 0, r.days)); r.days > 0 && covered {
+		data.End = last
+	}
+	return data, nil
+}
+
+func (r *recording) read(cmd *cobra.Command, cfg *config.Config) (data backtest.Data, err error) {
 	load := series.Load
 	if r.fillGaps {
 		load = series.LoadFillingGaps
 	}
-	if table, err = load(r.readings, r.prices, cfg.Slot, cfg.Zone); errors.Is(err, series.ErrGap) && !r.fillGaps {
-		return nil, 0, 0, fmt.Errorf("%w\nMend the file, or pass --fill-gaps to estimate what is missing", err)
-	} else if err != nil {
-		return nil, 0, 0, err
+	if data.Table, err = load(r.readings, r.prices, cfg.Slot, cfg.Zone); err != nil {
+		return data, err
 	}
+	var filledPrices int
+	if data.Tariffs, filledPrices, err = tariff.Recorded(cfg, data.Table); err != nil {
+		return data, err
+	}
+	notes := cmd.ErrOrStderr()
 	if r.fillGaps {
-		fmt.Fprintf(cmd.ErrOrStderr(), "note: filled %d missing readings and %d missing prices\n", table.FilledReadings, table.FilledPrices)
+		fmt.Fprintf(notes, "note: filled %d missing readings and %d missing prices\n", data.Table.FilledReadings, filledPrices)
 	}
-	switch {
-	case table.HasExportPrice:
-	case cfg.ExportPrice == nil:
-		fmt.Fprintln(cmd.ErrOrStderr(), "note: the prices have no export_price and tariff.export_price is unset, so export earns nothing")
-	default:
-		for i := range table.Prices {
-			table.Prices[i].Export = *cfg.ExportPrice
+	if !data.Table.HasExportPrice && cfg.Tariff.ExportPrice == nil {
+		fmt.Fprintln(notes, "note: the prices have no export_price and tariff.export_price is unset, so export earns nothing")
+	}
+	for _, id := range cfg.HouseholdIDs() {
+		if !slices.Contains(data.Table.Households, id) {
+			fmt.Fprintf(notes, "note: household %q is configured but has no readings, so it is left out\n", id)
 		}
 	}
-	from, err := r.start(cfg, table.Start)
-	if err != nil {
-		return nil, 0, 0, err
-	}
-	end = table.Len()
-	first, covered := table.Index(from.Add(cfg.Slot - 1))
-	if !covered {
-		return nil, 0, 0, usageError{fmt.Errorf("--from: the readings run from %s to %s", table.Start.Format(time.RFC3339), table.Time(end).Format(time.RFC3339))}
-	}
-	if last, covered := table.Index(table.Time(first).AddDate(0, 0, r.days)); r.days > 0 && covered {
-		end = last
-	}
-	return table, first, end, nil
+	return data, nil
 }

@@ -11,38 +11,61 @@ import (
 
 	"essd/internal/backtest"
 	"essd/internal/config"
-	"essd/ledger"
+	"essd/internal/report"
 )
 
+type simulateFlags struct {
+	recording
+	trace, bills, report string
+	compare, asJSON      bool
+}
+
 func simulateCommand() *cobra.Command {
-	var (
-		data         recording
-		trace, bills string
-		asJSON       bool
-	)
-	cmd := withConfig("simulate", "Backtest a policy on recorded readings and prices", config.ForSimulation, func(cmd *cobra.Command, cfg *config.Config) error {
-		if err := data.applyTo(cfg); err != nil {
-			return err
-		}
-		table, first, end, err := data.load(cmd, cfg)
-		if err != nil {
-			return err
-		}
-		result, err := backtest.Run(cmd.Context(), cfg, table, first, end)
-		if err != nil {
-			return err
-		}
-		if err := errors.Join(writeFile(trace, result.WriteTrace), writeFile(bills, result.WriteBills)); err != nil {
-			return err
-		}
-		return printBacktest(cmd.OutOrStdout(), cfg, result, asJSON)
-	})
-	data.addFlags(cmd)
+	var flags simulateFlags
+	cmd := withConfig("simulate", "Backtest a policy on recorded readings and prices", config.ForSimulation, flags.run)
+	flags.addFlags(cmd)
 	require(cmd, "readings", "prices")
-	cmd.Flags().StringVar(&trace, "trace", "", "write what the battery did in each slot to this CSV `file`")
-	cmd.Flags().StringVar(&bills, "bills", "", "write each household's bill to this CSV `file`")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	f := cmd.Flags()
+	f.BoolVar(&flags.compare, "compare", false, "run every policy, and show them side by side")
+	f.StringVar(&flags.trace, "trace", "", "write what the battery did in each slot to this CSV `file`")
+	f.StringVar(&flags.bills, "bills", "", "write each household's bill to this CSV `file`")
+	f.StringVar(&flags.report, "report", "", "write an HTML page with charts and each household's result to this `file`")
+	f.BoolVar(&flags.asJSON, "json", false, "print JSON")
 	return cmd
+}
+
+func (f *simulateFlags) run(cmd *cobra.Command, cfg *config.Config) error {
+	if err := f.applyTo(cfg); err != nil {
+		return err
+	}
+	data, err := f.load(cmd, cfg)
+	if err != nil {
+		return err
+	}
+	c, err := f.backtest(cmd, cfg, data)
+	if err != nil {
+		return err
+	}
+	// The result is printed even if a file cannot be written, so that a long run is not lost.
+	return errors.Join(
+		writeFile(f.trace, c.Chosen.WriteTrace), writeFile(f.bills, c.Chosen.WriteBills),
+		writeFile(f.report, func(w io.Writer) error { return report.WritePage(w, cfg, c) }),
+		f.print(cmd.OutOrStdout(), cfg, c),
+	)
+}
+
+func (f *simulateFlags) backtest(cmd *cobra.Command, cfg *config.Config, data backtest.Data) (*backtest.Comparison, error) {
+	runs := 1
+	if f.compare {
+		runs = len(backtest.Variants(cfg, data))
+	}
+	p := startProgress(cmd.ErrOrStderr(), "simulating", runs*(data.End-data.First))
+	defer p.stopShowing()
+	if f.compare {
+		return backtest.Compare(cmd.Context(), cfg, data, p.advance)
+	}
+	result, err := backtest.Run(cmd.Context(), cfg, data, p.advance)
+	return backtest.Only(result), err
 }
 
 func writeFile(path string, write func(io.Writer) error) error {
@@ -56,25 +79,24 @@ func writeFile(path string, write func(io.Writer) error) error {
 	return os.WriteFile(path, content.Bytes(), 0o666)
 }
 
-func printBacktest(w io.Writer, cfg *config.Config, r *backtest.Result, asJSON bool) error {
-	cost := r.Accounts.Cost.Units()
-	if asJSON {
-		return printJSON(w, struct {
-			Policy             string         `json:"policy"`
-			Cost               float64        `json:"cost"`
-			CostWithoutBattery float64        `json:"cost_without_battery"`
-			ShedKWh            float64        `json:"shed_kwh"`
-			CurtailedKWh       float64        `json:"curtailed_kwh"`
-			Accounts           ledger.Summary `json:"accounts"`
-		}{cfg.Policy, cost, r.CostWithoutBattery, r.ShedKWh, r.CurtailedKWh, r.Accounts})
-	}
-	if err := printBills(w, r.Accounts, cfg.Currency); err != nil {
+func (f *simulateFlags) print(w io.Writer, cfg *config.Config, c *backtest.Comparison) error {
+	switch {
+	case f.asJSON && f.compare:
+		return printJSON(w, c)
+	case f.asJSON:
+		return printJSON(w, c.Chosen)
+	case f.compare:
+		fmt.Fprintf(w, "%d simulated slots.\n\n", c.Chosen.Accounts.Slots)
+		err := report.Policies(c, cfg.Currency).WriteText(w)
+		if err == nil && c.Cooperation != nil {
+			fmt.Fprintln(w)
+			err = report.Cooperation(c.Cooperation, cfg.Currency).WriteText(w)
+		}
 		return err
 	}
-	fmt.Fprintf(w, "\nUnder %s, %d simulated slots cost %.2f, against %.2f without the battery: it saves %.2f.\n",
-		cfg.Policy, r.Accounts.Slots, cost, r.CostWithoutBattery, r.CostWithoutBattery-cost)
-	if r.ShedKWh > 0 || r.CurtailedKWh > 0 {
-		fmt.Fprintf(w, "Load shed, and left out of both costs: %.1f kWh. Solar curtailed: %.1f kWh.\n", r.ShedKWh, r.CurtailedKWh)
+	if err := printAccounts(w, c.Chosen.Accounts, cfg.Currency); err != nil {
+		return err
 	}
-	return nil
+	_, err := fmt.Fprintf(w, "\n%s\n", report.Verdict(c.Chosen))
+	return err
 }

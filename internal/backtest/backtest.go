@@ -4,154 +4,160 @@ package backtest
 
 import (
 	"context"
-	"math"
+	"errors"
 	"time"
 
 	"essd/controller"
 	"essd/internal/config"
+	"essd/internal/history"
 	"essd/internal/series"
+	"essd/internal/tariff"
 	"essd/ledger"
 )
 
-// Step is what the batteries did in one slot, on the AC side.
+// Data is recorded slots from First up to, but not including, End. Those before are history.
+type Data struct {
+	Table      *series.Table
+	Tariffs    tariff.Set
+	First, End int
+}
+
+// Step is what happened in one slot. Battery energy is on the AC side.
 type Step struct {
 	Start                              time.Time
 	ChargeKWh, DischargeKWh, StoredKWh float64
+	// HomesKWh is the households' net load, and GridKWh what of it and the batteries' is left.
+	HomesKWh, GridKWh float64
+	Price             controller.Price
+	// SavingToDate is the battery's saving from the start of the run to the slot's end.
+	SavingToDate float64
+}
+
+// Figures are what a run is judged by.
+type Figures struct {
+	// Cost is what the community pays to others. CostWithoutBattery is that for the same served
+	// load, with neighbours still netting, so that shedding does not pass for the battery's doing.
+	Cost               float64 `json:"cost"`
+	CostWithoutBattery float64 `json:"cost_without_battery"`
+	WearCost           float64 `json:"wear_cost"`
+	// BatterySaving is the difference between the two costs, less the wear.
+	BatterySaving float64 `json:"battery_saving"`
+	// SelfSufficiency is one less the grid's energy over the served load, and nil with no load.
+	SelfSufficiency *float64 `json:"self_sufficiency"`
+	// Cycles is the energy that the cells gave up, over their usable capacity.
+	Cycles       float64 `json:"cycles"`
+	PeakKW       float64 `json:"peak_kw"`
+	CurtailedKWh float64 `json:"curtailed_kwh"`
+	ShedKWh      float64 `json:"shed_kwh"`
 }
 
 // Result is the outcome of a backtest.
 type Result struct {
-	Trace    []Step
-	Accounts ledger.Summary
-	// CostWithoutBattery is what the community would pay for the same served load, with
-	// neighbours netting. So shedding does not pass for a saving of the battery.
-	CostWithoutBattery    float64
-	ShedKWh, CurtailedKWh float64
+	Policy string `json:"policy"`
+	Figures
+	Accounts ledger.Summary `json:"accounts"`
+	// WithoutBattery is the same served load with no battery.
+	WithoutBattery Figures `json:"without_battery"`
+	Trace          []Step  `json:"-"`
 }
 
 type run struct {
-	cfg       *config.Config
-	table     *series.Table
-	control   *controller.Controller
-	book      *ledger.Book
-	storedKWh []float64
-	// carryWh is what rounding to whole Wh owes each household, so that their totals are exact.
-	carryWh []float64
+	Data
+	cfg     *config.Config
+	control *controller.Controller
+	// bare is the site with no battery.
+	site, bare *plant
 	Result
 }
 
-// Run backtests the slots of a table from first up to, but not including, end.
-func Run(ctx context.Context, site *config.Config, table *series.Table, first, end int) (*Result, error) {
-	cfg := site.WithHouseholds(table.Households)
-	cfg.Tick = cfg.Slot
-	control, err := cfg.NewController(controller.Memory{})
+// Run backtests a site, and calls advance after each slot.
+func Run(ctx context.Context, cfg *config.Config, data Data, advance func()) (*Result, error) {
+	r, err := newRun(cfg, data)
+	for i := data.First; i < data.End && err == nil; i++ {
+		err = errors.Join(ctx.Err(), r.step(i))
+		advance()
+	}
 	if err != nil {
 		return nil, err
 	}
-	table.Teach(control, first)
-	r := run{cfg: cfg, table: table, control: control, book: ledger.NewBook(cfg.Rules()), carryWh: make([]float64, len(table.Households))}
-	for _, b := range cfg.Batteries {
-		r.storedKWh = append(r.storedKWh, b.InitialSoC*b.CapacityKWh)
-	}
-	for i := first; i < end; i++ {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		snapshot := r.snapshot(i)
-		slot := r.carryOut(snapshot, r.control.Decide(snapshot))
-		for h := range slot.Meters {
-			slot.Meters[h].Estimated = table.Estimated != nil && table.Estimated[i][h]
-		}
-		if _, err := r.book.Settle(slot); err != nil {
-			return nil, err
-		}
-	}
-	if _, err := r.book.Close(); err != nil {
+	if r.Accounts, err = r.site.close(); err != nil {
 		return nil, err
 	}
-	r.Accounts = r.book.Summary()
+	if _, err := r.bare.close(); err != nil {
+		return nil, err
+	}
+	r.site.ShedKWh, r.bare.ShedKWh = r.ShedKWh, r.ShedKWh
+	r.site.CostWithoutBattery, r.bare.CostWithoutBattery = r.bare.Cost, r.bare.Cost
+	r.site.BatterySaving = r.bare.Cost - r.site.Cost - r.site.WearCost
+	r.Figures, r.WithoutBattery = r.site.Figures, r.bare.Figures
 	return &r.Result, nil
 }
 
+func newRun(site *config.Config, data Data) (*run, error) {
+	cfg := site.WithHouseholds(data.Table.Households)
+	cfg.Tick = cfg.Slot
+	r := &run{Data: data, cfg: cfg, site: newPlant(cfg, data.Tariffs, cfg.Batteries), bare: newPlant(cfg, data.Tariffs, nil)}
+	r.Policy = cfg.Policy
+	memory, err := history.Before(cfg, data.Table, data.Tariffs, data.First)
+	if err != nil {
+		return nil, err
+	}
+	var future *controller.Future
+	if cfg.Policy == controller.OraclePolicy {
+		future = &controller.Future{Start: data.Table.Start}
+		for i := range data.End {
+			future.NetKW = append(future.NetKW, data.Table.NetKW(i))
+		}
+	}
+	r.control, err = cfg.NewController(memory, future)
+	return r, err
+}
+
+func (r *run) step(i int) error {
+	snapshot := r.snapshot(i)
+	decision := r.control.Decide(snapshot)
+	homes := homes{start: snapshot.SlotStart, netKW: make([]float64, len(snapshot.Households))}
+	if r.Table.Estimated != nil {
+		homes.estimated = r.Table.Estimated[i]
+	}
+	for h, state := range snapshot.Households {
+		var shedKW float64
+		if state.Demand != nil {
+			shedKW = state.Demand.PreferredKW - decision.Grants[h].DemandKW
+		}
+		homes.netKW[h] = state.NetKW.Value - shedKW
+		homes.servedKWh += r.Table.LoadKWh[i][h] - shedKW*r.cfg.Slot.Hours()
+		r.ShedKWh += shedKW * r.cfg.Slot.Hours()
+	}
+	step, err := r.site.carryOut(homes, decision.Commands)
+	if err != nil {
+		return err
+	}
+	_, err = r.bare.carryOut(homes, nil)
+	step.SavingToDate = (r.bare.book.Cost() - r.site.book.Cost()).Units() - r.site.WearCost
+	r.Trace = append(r.Trace, step)
+	return err
+}
+
 func (r *run) snapshot(i int) controller.Snapshot {
-	hours := r.cfg.Slot.Hours()
+	hours, start := r.cfg.Slot.Hours(), r.Table.Time(i)
 	s := controller.Snapshot{
-		Time: r.table.Time(i), SlotStart: r.table.Time(i), Tariff: r.table,
+		Time: start, SlotStart: start, Tariff: r.Tariffs.Site(), Tariffs: r.Tariffs, Peak: r.site.book.Peak(start),
 		Households: make([]controller.HouseholdState, len(r.cfg.Households)),
 	}
-	for _, kwh := range r.storedKWh {
+	for _, kwh := range r.site.storedKWh {
 		s.Batteries = append(s.Batteries, controller.BatteryState{StoredKWh: controller.Known(kwh)})
 	}
 	for h, home := range r.cfg.Households {
-		loadKW, solarKW := r.table.LoadKWh[i][h]/hours, r.table.SolarKWh[i][h]/hours
-		s.Households[h] = controller.HouseholdState{NetKW: controller.Known(loadKW - solarKW), CreditKWh: float64(r.book.Credit(home.ID)) / 1e3}
+		loadKW, solarKW := r.Table.LoadKWh[i][h]/hours, r.Table.SolarKWh[i][h]/hours
+		s.Households[h] = controller.HouseholdState{NetKW: controller.Known(loadKW - solarKW), CreditKWh: float64(r.site.book.Credit(home.ID)) / 1e3}
 		if home.Comfort != nil {
 			minKW := loadKW * home.MinFraction
-			if r.table.MinLoadKWh != nil {
-				minKW = min(r.table.MinLoadKWh[i][h]/hours, loadKW)
+			if r.Table.MinLoadKWh != nil {
+				minKW = min(r.Table.MinLoadKWh[i][h]/hours, loadKW)
 			}
 			s.Households[h].Demand = &controller.Demand{MinKW: minKW, PreferredKW: loadKW, SolarKW: solarKW, Obeys: true}
 		}
 	}
 	return s
-}
-
-// carryOut moves the energy of a decision, and gives what the meters would have shown.
-func (r *run) carryOut(s controller.Snapshot, d controller.Decision) ledger.Slot {
-	hours := r.cfg.Slot.Hours()
-	price, _ := r.table.At(s.SlotStart)
-	slot := ledger.Slot{Start: s.SlotStart, End: s.SlotStart.Add(r.cfg.Slot), Price: price}
-
-	netsKW := make([]float64, len(s.Households))
-	var netKW, surplusKW float64
-	for h, state := range s.Households {
-		netsKW[h] = state.NetKW.Value
-		if state.Demand != nil {
-			shedKW := state.Demand.PreferredKW - d.Grants[h].DemandKW
-			netsKW[h], r.ShedKWh = netsKW[h]-shedKW, r.ShedKWh+shedKW*hours
-		}
-		netKW, surplusKW = netKW+netsKW[h], surplusKW+max(-netsKW[h], 0)
-	}
-	maxExportKW := math.Inf(1)
-	if limit := r.cfg.Grid.MaxExportKW; limit != nil {
-		maxExportKW = *limit
-	}
-	r.CostWithoutBattery += hours * price.Cost(max(netKW, -maxExportKW))
-	curtailedKW := min(max(d.PowerKW-netKW-maxExportKW, 0), surplusKW)
-	r.CurtailedKWh += curtailedKW * hours
-
-	var homesWh ledger.Wh
-	for h, kw := range netsKW {
-		if kw < 0 {
-			kw *= 1 - curtailedKW/surplusKW
-		}
-		exact := kw*hours*1e3 + r.carryWh[h]
-		wh := ledger.Wh(math.Round(exact))
-		r.carryWh[h], homesWh = exact-float64(wh), homesWh+wh
-		slot.Meters = append(slot.Meters, ledger.Meter{Household: r.cfg.Households[h].ID, ImportWh: max(wh, 0), ExportWh: max(-wh, 0)})
-	}
-	// The battery takes up the households' rounding, which would otherwise show as trade with the grid.
-	r.moveBatteries(&slot, d, float64(homesWh)-(netKW+curtailedKW)*hours*1e3)
-	slot.DeriveGrid(0)
-	return slot
-}
-
-func (r *run) moveBatteries(slot *ledger.Slot, d controller.Decision, roundingWh float64) {
-	hours := r.cfg.Slot.Hours()
-	step := Step{Start: slot.Start}
-	for i, b := range r.cfg.Batteries {
-		powerKW := d.Commands[i].PowerKW
-		r.storedKWh[i] += b.StockKW(powerKW) * hours
-		step.ChargeKWh += max(-powerKW, 0) * hours
-		step.DischargeKWh += max(powerKW, 0) * hours
-		step.StoredKWh += r.storedKWh[i]
-		if powerKW != 0 {
-			exact := powerKW*hours*1e3 + roundingWh
-			wh := ledger.Wh(math.Round(exact))
-			roundingWh = exact - float64(wh)
-			slot.Battery.Add(b.Battery, r.cfg.Slot, max(-wh, 0), max(wh, 0), b.PeukertLossKW(powerKW)*hours*1e3)
-		}
-	}
-	slot.Battery.StoredWh = new(ledger.Wh(math.Round(step.StoredKWh * 1e3)))
-	r.Trace = append(r.Trace, step)
 }

@@ -3,6 +3,7 @@ package config
 
 import (
 	"path/filepath"
+	"slices"
 	"time"
 
 	"essd/controller"
@@ -23,15 +24,32 @@ type Config struct {
 	Policy           string
 	Lyapunov         controller.Lyapunov
 	Tick, StaleAfter time.Duration
+	// MeterLag is the most by which a reading trails the truth.
+	MeterLag time.Duration
+	// PrimeFrom is a readings file that stands in for history the site does not have yet, or empty.
+	PrimeFrom string
 
-	// ImportPrice and ExportPrice are always set for [ForRun].
-	ImportPrice, ExportPrice *float64
-	Grid                     controller.Grid
-	Batteries                []Battery
-	Households               []Household
+	// Tariff is the site's. It is complete for [ForRun]; a simulation may take its prices from elsewhere.
+	Tariff Tariff
+	// Tariffs are those that households can name.
+	Tariffs           []Tariff
+	DemandChargePerKW float64
+	// Individual is nil under shared metering.
+	Individual *controller.Transfers
+
+	Grid       controller.Grid
+	Batteries  []Battery
+	Households []Household
 
 	// Warnings concern keys that are valid but deserve a look.
 	Warnings []string
+}
+
+// Tariff has an import and an export price, or else a file of prices. ExportPrice then serves
+// where the file has none.
+type Tariff struct {
+	ID, File                 string
+	ImportPrice, ExportPrice *float64
 }
 
 // Battery is a battery's model and where its device is.
@@ -62,6 +80,14 @@ func (c *Config) HouseholdIDs() []string {
 	return ids
 }
 
+// HostOf is the place of the household at which a battery stands, or -1 for a central one.
+func (c *Config) HostOf(b Battery) int {
+	if b.Household == "" {
+		return -1
+	}
+	return slices.IndexFunc(c.Households, func(h Household) bool { return h.ID == b.Household })
+}
+
 // WithHouseholds is a copy with exactly these households, each with its settings if it has any.
 func (c *Config) WithHouseholds(ids []string) *Config {
 	configured := map[string]Household{}
@@ -71,25 +97,28 @@ func (c *Config) WithHouseholds(ids []string) *Config {
 	with := *c
 	with.Households = make([]Household, len(ids))
 	for i, id := range ids {
-		with.Households[i] = configured[id]
-		with.Households[i].ID = id
+		h, known := configured[id]
+		if !known {
+			h.ID, h.Share = id, 1
+		}
+		with.Households[i] = h
 	}
 	return &with
 }
 
-// NewController makes the site's controller, which resumes from memory.
-func (c *Config) NewController(memory controller.Memory) (*controller.Controller, error) {
-	site := controller.Site{Grid: c.Grid, Slot: c.Slot, Tick: c.Tick}
+// NewController makes the site's controller, which resumes from memory. Only a backtest has a future.
+func (c *Config) NewController(memory controller.Memory, future *controller.Future) (*controller.Controller, error) {
+	site := controller.Site{Grid: c.Grid, Slot: c.Slot, Tick: c.Tick, DemandChargePerKW: c.DemandChargePerKW, Individual: c.Individual}
 	for _, b := range c.Batteries {
 		site.Batteries = append(site.Batteries, b.Battery)
 	}
 	for _, h := range c.Households {
 		site.Households = append(site.Households, h.Household)
 	}
-	return controller.New(site, controller.Options{Policy: c.Policy, Lyapunov: c.Lyapunov, Memory: memory})
+	return controller.New(site, controller.Options{Policy: c.Policy, Lyapunov: c.Lyapunov, Memory: memory, Future: future})
 }
 
 // Rules are the site's rules of account.
 func (c *Config) Rules() ledger.Rules {
-	return ledger.Rules{Sharing: controller.SharingOf(c.Policy), Period: c.Period, Zone: c.Zone}
+	return ledger.Rules{Sharing: controller.SharingOf(c.Policy), Period: c.Period, Zone: c.Zone, DemandChargePerKW: c.DemandChargePerKW}
 }

@@ -49,6 +49,17 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 		{", export_price: -0.01", "", "f:2: tariff.export_price: this key is missing; add it"},
 		{"- id: a", "- id: a/#", "f:13: households[0].id:"},
 		{"- id: a", "- id: a\n  - id: a", "f:14: households[1].id: \"a\" is used twice"},
+		{"households:", "controller: {policy: oracle}\nhouseholds:", "f:12: controller.policy: the oracle needs the future"},
+		{"unit: 2", "unit: 2, backup_reserve_kwh: 90", "f:11: batteries[1].backup_reserve_kwh: on top of min_soc"},
+		{"unit: 2", "unit: 2, wear_cost_per_kwh: -1", "f:11: batteries[1].wear_cost_per_kwh:"},
+		{"unit: 2", "unit: 2, household: b", `f:11: batteries[1].household: no household is called "b"`},
+		{"0.3,", "0.3, file: p.csv,", "f:2: tariff.import_price: the file has the import prices"},
+		{"-0.01}", "0, demand_charge_per_kw: 9}\nmetering: individual", "f:2: tariff.demand_charge_per_kw: a demand charge needs one shared connection"},
+		{"households:", "transfers: {fee_fraction: 0.2}\nhouseholds:", "f:12: transfers: this applies only where"},
+		{"households:", "metering: individual\ntransfers: {allow: false}\nhouseholds:", "batteries[0].household: without transfers"},
+		{"households:", "metering: individual\ntariffs: [{id: t, import_price: 1}]\nhouseholds:", "f:13: tariffs[0].export_price: this key is missing"},
+		{"- id: a", "- {id: a, tariff: t}", "f:13: households[0].tariff: households behind one connection"},
+		{"- id: a", "- {id: a, tariff: t}\nmetering: individual", `f:13: households[0].tariff: no tariff is called "t"`},
 		{"households:", "tariff: {}\nhouseholds:", "f:12: "},
 		{"households:", "mqtt: {listen: \":1883\"}\nhouseholds:", "f:12: mqtt.listen: \":1883\" is no loopback address"},
 	} {
@@ -90,8 +101,9 @@ func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
 	manual, err := os.ReadFile("../../docs/configuration.md")
 	testbed.Must(t, err)
 	doc := &document{}
-	read(doc.section("", 1, nil), ForRun).readBattery(doc.section("", 1, nil), ForRun)
-	readHousehold(doc.section("", 1, nil))
+	c = read(doc.section("", 1, nil), ForRun)
+	c.readBattery(doc.section("", 1, nil), ForRun)
+	c.readHousehold(doc.section("", 1, nil))
 	for _, s := range doc.sections {
 		for _, key := range s.asked {
 			if !strings.Contains(string(manual), key+"`") && !strings.Contains(string(manual), key+".") {

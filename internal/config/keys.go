@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 	"net"
-	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 	_ "time/tzdata" // a small gateway may have no zone files
@@ -28,15 +28,20 @@ func read(root *section, use Use) *Config {
 		root.require("households: [{id: a}]")
 	}
 	c.readSite(root.child("site"), use)
-	if c.StateDir = root.text("state_dir", "/var/lib/essd", notEmpty); !filepath.IsAbs(c.StateDir) {
-		c.StateDir = filepath.Join(filepath.Dir(root.doc.name), c.StateDir)
-	}
+	c.StateDir = root.file("state_dir", "/var/lib/essd")
 	c.readNetwork(root.child("mqtt"), root.child("http"), use)
-	c.readController(root.child("controller"))
-	c.readGrid(root.child("tariff"), root.child("grid"), use)
+	c.readController(root.child("controller"), use)
+	c.readGrid(root.child("grid"), use)
+	c.readMetering(root, use)
 	c.Period = ledger.Period(root.child("billing").text("period", "month", oneOf("day", "week", "month", "year")))
 
 	ids, devices := map[string]bool{}, map[string]bool{}
+	for _, s := range root.list("households") {
+		h := c.readHousehold(s)
+		h.ID = readID(s, ids)
+		c.Households = append(c.Households, h)
+	}
+	clear(ids)
 	for _, s := range root.list("batteries") {
 		b := c.readBattery(s, use)
 		b.ID = readID(s, ids)
@@ -45,12 +50,6 @@ func read(root *section, use Use) *Config {
 			s.fail("url", "another battery has this url and unit; give each its own")
 		}
 		devices[device], c.Batteries = true, append(c.Batteries, b)
-	}
-	clear(ids)
-	for _, s := range root.list("households") {
-		h := readHousehold(s)
-		h.ID = readID(s, ids)
-		c.Households = append(c.Households, h)
 	}
 	return c
 }
@@ -111,8 +110,13 @@ func (c *Config) readNetwork(mqtt, http *section, use Use) {
 	}
 }
 
-func (c *Config) readController(s *section) {
+func (c *Config) readController(s *section, use Use) {
 	c.Policy = s.text("policy", controller.DefaultPolicy, oneOf(controller.PolicyNames()...))
+	if c.Policy == controller.OraclePolicy && use == ForRun {
+		s.fail("policy", "the oracle needs the future, so only `essd simulate` can run it; choose "+controller.DefaultPolicy)
+	}
+	c.PrimeFrom = s.file("prime_from", "")
+	c.MeterLag = s.duration("meter_lag", 5*time.Second, 0, 10*time.Minute)
 	c.Tick = s.duration("tick", time.Second, 10*time.Millisecond, c.Slot/2)
 	c.StaleAfter = s.duration("stale_after", max(time.Minute, 2*c.Tick), c.Tick, day)
 	l := s.child("lyapunov")
@@ -125,8 +129,7 @@ func (c *Config) readController(s *section) {
 	}
 }
 
-func (c *Config) readGrid(tariff, grid *section, use Use) {
-	c.ImportPrice, c.ExportPrice = tariff.optional("import_price", price), tariff.optional("export_price", price)
+func (c *Config) readGrid(grid *section, use Use) {
 	c.Grid = controller.Grid{
 		MaxImportKW: grid.optional("max_import_kw", notNegative), MaxExportKW: grid.optional("max_export_kw", notNegative),
 		NoCharging: !grid.flag("allow_charging", true), NoBatteryExport: !grid.flag("allow_battery_export", true),
@@ -134,7 +137,6 @@ func (c *Config) readGrid(tariff, grid *section, use Use) {
 	if use != ForRun {
 		return
 	}
-	tariff.require("import_price: 0.32", "export_price: 0.08")
 	for _, key := range []string{"allow_charging", "allow_battery_export"} {
 		if !grid.has(key) {
 			grid.warn(key, "unset, so allowed; many connection agreements forbid it, so check yours and write true or false")
@@ -165,7 +167,23 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 	if b.MinSoC >= b.MaxSoC {
 		s.fail("min_soc", fmt.Sprintf("%g is not below max_soc, %g; lower it", b.MinSoC, b.MaxSoC))
 	}
-	b.InitialSoC = s.number("initial_soc", b.MinSoC, fraction)
+	b.ReserveKWh, b.WearCostPerKWh = s.number("backup_reserve_kwh", 0, notNegative), s.number("wear_cost_per_kwh", 0, charge)
+	lowestSoC := b.MinSoC
+	if b.ReserveKWh > 0 && b.CapacityKWh > 0 {
+		if lowestSoC += b.ReserveKWh / b.CapacityKWh; lowestSoC >= b.MaxSoC {
+			s.fail("backup_reserve_kwh", "on top of min_soc, this leaves nothing to use; lower it")
+		}
+	}
+	b.InitialSoC = s.number("initial_soc", lowestSoC, fraction)
+	b.Household = s.text("household", "", func(id string) error {
+		if use == ForRun && !slices.Contains(c.HouseholdIDs(), id) { // a simulation has its households from the readings
+			return fmt.Errorf("no household is called %q; add it to households, or remove the key for a central battery", id)
+		}
+		return notEmpty(id)
+	})
+	if !s.has("household") && c.Individual != nil && c.Individual.Forbidden {
+		s.fail("household", "without transfers a central battery can serve nobody; name the household at which it stands")
+	}
 	b.MaxChargeKW, b.MaxDischargeKW = s.number("max_charge_kw", 0, notNegative), s.number("max_discharge_kw", 0, notNegative)
 	b.ChargeEfficiency = s.number("charge_efficiency", 0.95, efficiency)
 	b.DischargeEfficiency = s.number("discharge_efficiency", 0.95, efficiency)
@@ -178,8 +196,17 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 	return b
 }
 
-func readHousehold(s *section) Household {
+func (c *Config) readHousehold(s *section) Household {
 	var h Household
+	h.Tariff = s.text("tariff", "", func(id string) error {
+		if c.Individual == nil {
+			return errors.New("households behind one connection have one tariff; write `metering: individual`, or remove the key")
+		}
+		if !slices.ContainsFunc(c.Tariffs, func(t Tariff) bool { return t.ID == id }) {
+			return fmt.Errorf("no tariff is called %q; add it to tariffs", id)
+		}
+		return nil
+	})
 	h.Share = s.number("share", 1, positive)
 	if f := s.child("flexible"); s.has("flexible") {
 		f.require("alpha: 0.5", "beta: 0.3")

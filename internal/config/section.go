@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -189,6 +190,15 @@ func (s *section) text(key, fallback string, check func(string) error) string {
 	return text
 }
 
+// file gives a path. A relative one starts at the configuration file.
+func (s *section) file(key, fallback string) string {
+	path := s.text(key, fallback, notEmpty)
+	if path == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(s.doc.name), path)
+}
+
 func oneOf(choices ...string) func(string) error {
 	return func(text string) error {
 		if !slices.Contains(choices, text) {
@@ -215,6 +225,7 @@ var (
 	positive    = bounds{math.SmallestNonzeroFloat64, 1e9, "a number above 0, such as 12.5"}
 	notNegative = bounds{0, 1e9, "a number of at least 0, such as 12.5"}
 	price       = bounds{-1e4, 1e4, "a price per kWh, such as 0.32"}
+	charge      = bounds{0, 1e4, "an amount of money of at least 0"}
 )
 
 func (s *section) optional(key string, b bounds) *float64 {

@@ -116,8 +116,8 @@ func kilowatts(w *float64) controller.Measurement {
 }
 
 // command writes the battery's part of a decision, and gives what is to be published of it.
-func (b *battery) command(c controller.Command, d controller.Decision) telemetry.Setpoint {
-	s := telemetry.Setpoint{PowerW: watts(c.PowerKW), Released: c.Release, Reason: d.Reason, Limit: string(d.Limit)}
+func (b *battery) command(c controller.Command) telemetry.Setpoint {
+	s := telemetry.Setpoint{PowerW: watts(c.PowerKW), Released: c.Release, Reason: c.Reason, Limit: string(c.Limit)}
 	if !c.Release {
 		b.released = false
 		powerW := float64(s.PowerW)

@@ -2,9 +2,9 @@ package daemon
 
 import (
 	"errors"
-	"fmt"
 	"time"
 
+	"essd/controller"
 	"essd/internal/config"
 	"essd/ledger"
 	"essd/telemetry"
@@ -48,12 +48,14 @@ func startBookkeeper(cfg *config.Config, options Options, store *ledger.Store, b
 		k.Log.Info().Time("settled_until", k.next).Msg("resuming the accounts")
 		k.publishCredits()
 	}
+	k.sharePeaks()
 	go func() {
 		defer close(k.done)
 		for until := range k.due {
 			if err := errors.Join(k.settle(until), k.commit()); err != nil {
 				k.Log.Error().Err(err).Msg("cannot keep the accounts; control goes on, and settlement will be tried again")
 			}
+			k.sharePeaks()
 		}
 	}()
 	return k
@@ -87,11 +89,10 @@ func (k *bookkeeper) settle(until time.Time) error {
 	}
 	// Each slot starts where the last ended, so changing site.slot leaves no gap and no overlap.
 	for end := k.next.Truncate(k.cfg.Slot).Add(k.cfg.Slot); !end.After(until); end = end.Add(k.cfg.Slot) {
-		price, known := k.Tariff.At(k.next)
-		if !known {
-			return fmt.Errorf("no price is known for %s", k.next.Format(time.RFC3339))
+		slot, err := k.inputs.takeSlot(k.next, end)
+		if err != nil {
+			return err
 		}
-		slot := k.inputs.takeSlot(k.next, end, price)
 		entries, err := k.book.Settle(slot)
 		if k.unwritten = append(k.unwritten, entries...); err != nil {
 			return err
@@ -159,6 +160,12 @@ func (k *bookkeeper) publishCredits() {
 		k.inputs.setCredit(h.ID, float64(wh)/1e3)
 		k.client.PublishCredit(h.ID, telemetry.Credit{CreditWh: int64(wh), AsOf: k.book.SettledUntil()})
 	}
+}
+
+// sharePeaks tells the tick what demand charge has been run up.
+func (k *bookkeeper) sharePeaks() {
+	peak := k.book.Peak(k.Now())
+	k.inputs.setPeaks([2]controller.Peak{peak, k.book.Peak(peak.Until)})
 }
 
 // close settles the slots that have ended, and saves the open slot's energy as pending.

@@ -14,19 +14,20 @@ import (
 
 	"essd/controller"
 	"essd/internal/config"
+	"essd/internal/tariff"
 	"essd/ledger"
 	"essd/telemetry"
 )
 
 // Options is what a daemon needs beyond its configuration.
 type Options struct {
-	Tariff controller.Tariff
-	Now    func() time.Time
-	Log    zerolog.Logger
+	Tariffs tariff.Set
+	Now     func() time.Time
+	Log     zerolog.Logger
 	// DevicePatience is how long, in real time, a tick waits for a device.
 	DevicePatience time.Duration
-	// Teach, if set, gives the controller a history before its first tick.
-	Teach func(*controller.Controller)
+	// History fills the gaps in what the controller has learnt at this site.
+	History controller.Memory
 	// ClosePeriodAtEnd closes the billing period on Close, as the end of a simulation does.
 	ClosePeriodAtEnd bool
 }
@@ -74,11 +75,8 @@ func (d *Daemon) open() error {
 	if d.inputs, err = newInputs(cfg, d.Options, stored); err != nil {
 		return err
 	}
-	if d.control, err = cfg.NewController(d.inputs.state.Controller); err != nil {
+	if d.control, err = cfg.NewController(d.inputs.state.Controller.FilledFrom(d.History), nil); err != nil {
 		return err
-	}
-	if d.Teach != nil {
-		d.Teach(d.control)
 	}
 	for _, b := range cfg.Batteries {
 		opened, err := openBattery(b, d.Options, d.inputs.state.StoredKWh)

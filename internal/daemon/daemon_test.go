@@ -14,6 +14,7 @@ import (
 	"essd/controller"
 	"essd/hil"
 	"essd/internal/config"
+	"essd/internal/tariff"
 	"essd/internal/testbed"
 	"essd/ledger"
 	"essd/telemetry"
@@ -57,7 +58,7 @@ households: [{id: a, flexible: {alpha: 0.1, beta: 0.1}}, {id: b}]
 
 func (r *rig) start() {
 	var err error
-	r.Daemon, err = Open(r.site, Options{Tariff: controller.Price{Import: 0.3, Export: 0.1}, Now: r.now, DevicePatience: time.Minute})
+	r.Daemon, err = Open(r.site, Options{Tariffs: tariff.Set{"": controller.Price{Import: 0.3, Export: 0.1}}, Now: r.now, DevicePatience: time.Minute})
 	testbed.Must(r.t, err)
 }
 
@@ -132,7 +133,7 @@ func TestGrantsArePublishedAndComfortQueuesSurviveARestart(t *testing.T) {
 	<-r.Subscribed()
 	peer := testbed.Join(t, strings.TrimPrefix(r.BrokerURL(), "tcp://"))
 	peer.Publish("essd/s/household/a/demand", `{"min_w": 3500, "preferred_w": 3600}`, false)
-	testbed.Eventually(t, "the demand arrives", func() bool { return r.inputs.households(r.now())[0].Demand != nil })
+	testbed.Eventually(t, "the demand arrives", func() bool { return r.inputs.households(r.now(), nil)[0].Demand != nil })
 	r.runUntil(17, "a", "b")
 	peer.Await("essd/s/household/a/grant", `"demand_w":3`)
 	testbed.Must(t, r.Close())
@@ -141,4 +142,48 @@ func TestGrantsArePublishedAndComfortQueuesSurviveARestart(t *testing.T) {
 		t.Errorf("after shedding all it offered for a slot, a's queue is %g", queue)
 	}
 	testbed.Must(t, r.Close())
+}
+
+// A household's meter sees its own battery, so this is the one loop with feedback.
+func TestABatteryBehindALaggingMeterSettlesAfterAStep(t *testing.T) {
+	const tick, stepW = time.Second, 10_000
+	for _, lagTicks := range []int{0, 2, 5, 10} {
+		var h home
+		batteryW, pending := 0.0, make([]float64, lagTicks)
+		var lateErrorW, highestW float64
+		for n := range 300 {
+			pending = append(pending, stepW-batteryW)
+			h.powerW, h.powerAt, pending = pending[0], time.Unix(0, 0).Add(time.Duration(n)*tick), pending[1:]
+			h.estimateLoad(batteryW, 5*time.Second)
+			batteryW += min(max(h.loadW-batteryW, -stepW/3), stepW/3) // the inverter ramps over 3 s
+			if highestW = max(highestW, batteryW); n >= 120 {
+				lateErrorW = max(lateErrorW, math.Abs(batteryW-stepW))
+			}
+		}
+		if lateErrorW > 0.02*stepW || lagTicks <= 5 && highestW > 1.1*stepW {
+			t.Errorf("with a lag of %d s it overshoots to %.0f W, and is %.0f W out after two minutes", lagTicks, highestW, lateErrorW)
+		}
+	}
+}
+
+func TestThePeakAndTheLoadHistorySurviveARestart(t *testing.T) {
+	r := newRig(t, "lookahead")
+	testbed.Must(t, r.Close())
+	r.site.DemandChargePerKW, r.site.Batteries[0].MaxChargeKW, r.site.Batteries[0].MaxDischargeKW = 10, 0, 0
+	r.start()
+	r.runUntil(47, "a", "b")
+	testbed.Must(t, r.Close())
+	r.start()
+	defer func() { testbed.Must(t, r.Close()) }()
+	history := r.control.Memory().Loads[""].NetKW
+	if got := fmt.Sprint(history[len(history)-4:]); got != "[NaN 2.4 2.4 2.4]" {
+		t.Errorf("it remembers %s", got)
+	}
+	february := time.Date(2025, 2, 1, 0, 0, 0, 0, time.UTC)
+	if now, next := r.inputs.peakAt(r.now()), r.inputs.peakAt(february); now.KW != 2.4 || !now.Until.Equal(february) || next.KW != 0 {
+		t.Errorf("this month's peak is %+v, and the next %+v", now, next)
+	}
+	if s := r.accounts(3); s.Balances[0].DemandCharge != 24e6 {
+		t.Errorf("the accounts are %+v", s)
+	}
 }

@@ -25,6 +25,8 @@ type inputs struct {
 	homes    map[string]*home
 	notes    map[int64]*slotNotes // by the slot's start, in Unix seconds
 	readings int
+	// peaks are those of the month that is being settled and of the next.
+	peaks [2]controller.Peak
 }
 
 // resumeState is stored with each commit, so that energy is either booked or pending, never both.
@@ -41,6 +43,20 @@ type home struct {
 	demand            telemetry.Demand
 	powerAt, demandAt time.Time
 	creditKWh         float64
+	// loadW is the estimate of its power without the batteries behind its meter, as of loadAt.
+	loadW  float64
+	loadAt time.Time
+}
+
+// estimateLoad takes the batteries behind the meter out of a new reading. The reading is older
+// than their power, so taking it at face value would count each change of power twice and set the
+// loop swinging. Moving only part of the way makes it an integral controller with a time constant
+// of twice the lag, which settles for any lag up to three times the configured one.
+func (h *home) estimateLoad(batteriesW float64, lag time.Duration) {
+	if since := h.powerAt.Sub(h.loadAt).Seconds(); since > 0 {
+		h.loadW += (h.powerW + batteriesW - h.loadW) * since / (since + 2*lag.Seconds())
+		h.loadAt = h.powerAt
+	}
 }
 
 func newInputs(cfg *config.Config, options Options, stored []byte) (*inputs, error) {
@@ -118,15 +134,27 @@ func (in *inputs) await(ctx context.Context, n int) error {
 }
 
 // households freezes the households' part of a snapshot. What is stale is unknown.
-func (in *inputs) households(now time.Time) []controller.HouseholdState {
+func (in *inputs) households(now time.Time, batteries []sample) []controller.HouseholdState {
+	// A battery whose power is unknown is not commanded, and counts as part of its household's load.
+	behindMeterW := map[string]float64{}
+	for i, s := range batteries {
+		if id := in.cfg.Batteries[i].Household; id != "" && s.PowerW != nil {
+			behindMeterW[id] += *s.PowerW
+		}
+	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	states := make([]controller.HouseholdState, len(in.cfg.Households))
 	for i, member := range in.cfg.Households {
 		h := in.homes[member.ID]
 		states[i].CreditKWh = h.creditKWh
+		if batteriesW, has := behindMeterW[member.ID]; has {
+			h.estimateLoad(batteriesW, in.cfg.MeterLag)
+		} else {
+			h.loadW, h.loadAt = h.powerW, h.powerAt
+		}
 		if age := now.Sub(h.powerAt); age <= in.cfg.StaleAfter {
-			states[i].NetKW = controller.Measurement{Value: h.powerW / 1e3, Known: true, Age: age}
+			states[i].NetKW = controller.Measurement{Value: h.loadW / 1e3, Known: true, Age: age}
 		}
 		if now.Sub(h.demandAt) <= max(in.cfg.StaleAfter, in.cfg.Slot) {
 			states[i].Demand = &controller.Demand{MinKW: h.demand.MinW / 1e3, PreferredKW: h.demand.PreferredW / 1e3, SolarKW: h.demand.SolarW / 1e3}
@@ -139,6 +167,22 @@ func (in *inputs) setCredit(household string, kwh float64) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	in.homes[household].creditKWh = kwh
+}
+
+func (in *inputs) setPeaks(peaks [2]controller.Peak) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.peaks = peaks
+}
+
+// peakAt need not wait for a month's last slot to be settled before it starts the next month.
+func (in *inputs) peakAt(now time.Time) controller.Peak {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if now.Before(in.peaks[0].Until) {
+		return in.peaks[0]
+	}
+	return in.peaks[1]
 }
 
 func (in *inputs) resumeState() ([]byte, error) {

@@ -56,7 +56,9 @@ func (in *inputs) recordTick(t tickRecord) {
 		if s.storedKWh.Known {
 			in.state.StoredKWh[id] = s.storedKWh.Value
 		}
-		storedKWh, gauged = storedKWh+s.storedKWh.Value, gauged && s.storedKWh.Known
+		if in.cfg.Batteries[i].Household == "" { // a household's own battery holds nobody's credit
+			storedKWh, gauged = storedKWh+s.storedKWh.Value, gauged && s.storedKWh.Known
+		}
 	}
 	notes.importWh += max(gridW, 0) * t.held.Hours()
 	notes.exportWh += max(-gridW, 0) * t.held.Hours()
@@ -66,7 +68,11 @@ func (in *inputs) recordTick(t tickRecord) {
 }
 
 // takeSlot removes a slot's energy from the meters.
-func (in *inputs) takeSlot(start, end time.Time, price controller.Price) ledger.Slot {
+func (in *inputs) takeSlot(start, end time.Time) (ledger.Slot, error) {
+	slot, err := in.options.Tariffs.NewSlot(in.cfg, start, end)
+	if err != nil {
+		return slot, err
+	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	key := end.Add(-in.cfg.Slot).Unix()
@@ -74,15 +80,14 @@ func (in *inputs) takeSlot(start, end time.Time, price controller.Price) ledger.
 	if delete(in.notes, key); notes == nil {
 		notes = &slotNotes{} // the daemon was not running
 	}
-	slot := ledger.Slot{Start: start, End: end, Price: price}
-	slot.Meters, slot.Battery = in.take(end, notes, func(*metering.Meter) bool { return true })
+	slot.Battery = in.take(slot.Meters, end, notes, func(*metering.Meter) bool { return true })
 	slot.Battery.StoredWh = notes.storedWh
 	for i, h := range in.cfg.Households {
 		silent := end.Sub(in.state.Households[h.ID].In.At) > in.cfg.StaleAfter
 		slot.Meters[i].Estimated = slot.Meters[i].Estimated || silent
 	}
 	slot.DeriveGrid(ledger.Wh(math.Round(min(notes.importWh, notes.exportWh))))
-	return slot
+	return slot, nil
 }
 
 // lateSince is the start of the oldest energy that belongs to settled slots.
@@ -107,17 +112,19 @@ func (in *inputs) lateSince(settledUntil time.Time) (oldest time.Time, found boo
 func (in *inputs) takeLate(end, settledUntil time.Time) (late ledger.Late, found bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	late.Meters, late.Battery = in.take(end, &slotNotes{}, func(m *metering.Meter) bool {
+	late.Meters = make([]ledger.Meter, len(in.cfg.Households))
+	late.Battery = in.take(late.Meters, end, &slotNotes{}, func(m *metering.Meter) bool {
 		_, isLate := m.LateSince(settledUntil, in.rules)
 		return isLate
 	})
 	for _, m := range late.Meters {
-		found = found || m.ImportWh+m.ExportWh > 0
+		found = found || m.ImportWh+m.ExportWh+m.OwnChargeWh+m.OwnDischargeWh > 0
 	}
 	return late, found || late.Battery.ChargeWh+late.Battery.DischargeWh > 0
 }
 
-func (in *inputs) take(end time.Time, notes *slotNotes, wanted func(*metering.Meter) bool) (meters []ledger.Meter, flow ledger.BatteryFlow) {
+// take moves the energy up to a time into the households' meters, and gives that of the central batteries.
+func (in *inputs) take(meters []ledger.Meter, end time.Time, notes *slotNotes, wanted func(*metering.Meter) bool) (flow ledger.BatteryFlow) {
 	take := func(m *metering.Meter) (inWh, outWh ledger.Wh, estimated bool) {
 		if !wanted(m) {
 			return 0, 0, false
@@ -125,15 +132,20 @@ func (in *inputs) take(end time.Time, notes *slotNotes, wanted func(*metering.Me
 		i, o, estimated := m.Take(end)
 		return ledger.Wh(i), ledger.Wh(o), estimated
 	}
-	for _, h := range in.cfg.Households {
-		m := ledger.Meter{Household: h.ID}
+	for i, h := range in.cfg.Households {
+		m := &meters[i]
+		m.Household = h.ID
 		m.ImportWh, m.ExportWh, m.Estimated = take(in.state.Households[h.ID])
-		meters = append(meters, m)
 	}
 	for _, b := range in.cfg.Batteries {
 		chargeWh, dischargeWh, estimated := take(in.state.Batteries[b.ID])
+		if at := in.cfg.HostOf(b); at >= 0 {
+			meters[at].OwnChargeWh += chargeWh
+			meters[at].OwnDischargeWh += dischargeWh
+			continue
+		}
 		flow.Add(b.Battery, in.cfg.Slot, chargeWh, dischargeWh, notes.peukertWh[b.ID])
 		flow.Estimated = flow.Estimated || estimated
 	}
-	return meters, flow
+	return flow
 }

@@ -17,14 +17,14 @@ func (d *Daemon) Tick() controller.Decision {
 	}
 	now := d.Now()
 	snapshot := controller.Snapshot{
-		Time: now, SlotStart: now.Truncate(d.cfg.Slot), Tariff: d.Tariff,
-		Batteries: states, Households: d.inputs.households(now),
+		Time: now, SlotStart: now.Truncate(d.cfg.Slot), Tariff: d.Tariffs.Site(), Tariffs: d.Tariffs,
+		Batteries: states, Households: d.inputs.households(now, samples), Peak: d.inputs.peakAt(now),
 	}
 
 	decision := d.control.Decide(snapshot)
 
 	for i, b := range d.batteries {
-		setpoint := b.command(decision.Commands[i], decision)
+		setpoint := b.command(decision.Commands[i])
 		setpoint.Time = now.UTC()
 		d.client.PublishSetpoint(b.ID, setpoint)
 	}

@@ -3,11 +3,11 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -19,6 +19,7 @@ import (
 	"essd/hil"
 	"essd/internal/config"
 	"essd/internal/daemon"
+	"essd/internal/report"
 	"essd/ledger"
 )
 
@@ -31,9 +32,20 @@ type Options struct {
 	StateDir string
 	// DayLength is the real time that a simulated day takes at least.
 	DayLength time.Duration
+	// Tick is the controller's tick, or zero for the longest up to 30 s that fits the slot.
+	Tick time.Duration
+	// MeterLag is how late the readings arrive. It counts in whole ticks.
+	MeterLag time.Duration
 	// Out gets a line for each simulated hour.
 	Out io.Writer
 	Log zerolog.Logger
+}
+
+// Outcome is the audited accounts of a demo.
+type Outcome struct {
+	ledger.Summary
+	// Connection is nil under individual metering.
+	Connection *Connection `json:"connection,omitempty"`
 }
 
 type demo struct {
@@ -41,37 +53,45 @@ type demo struct {
 	Options
 	unixSeconds atomic.Int64
 	batteries   []*hil.Battery
+	connection  Connection
 }
 
 func (d *demo) now() time.Time { return time.Unix(d.unixSeconds.Load(), 0) }
 
 // Run plays a scenario until its end or that of ctx, and gives the audited accounts.
-func Run(ctx context.Context, scenario Scenario, options Options) (ledger.Summary, error) {
+func Run(ctx context.Context, scenario Scenario, options Options) (Outcome, error) {
 	d := &demo{Scenario: scenario, Options: options}
 	d.unixSeconds.Store(d.Start.Unix())
 	d.Config = d.simulatedConfig()
 	for i, b := range d.Config.Batteries {
 		battery, err := hil.NewBattery(BatterySpec(b), d.now)
 		if err != nil {
-			return ledger.Summary{}, err
+			return Outcome{}, err
 		}
 		server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", b.Unit, d.Log)
 		if err != nil {
-			return ledger.Summary{}, err
+			return Outcome{}, err
 		}
 		defer func() { _ = server.Close() }()
 		d.batteries, d.Config.Batteries[i].URL = append(d.batteries, battery), server.URL()
+		if at := d.Config.HostOf(b); at >= 0 {
+			d.Households[at].Batteries = append(d.Households[at].Batteries, battery)
+		}
 	}
 	site, err := daemon.Open(d.Config, daemon.Options{
-		Tariff: d.Tariff, Teach: d.Teach, Now: d.now, Log: d.Log, DevicePatience: patience, ClosePeriodAtEnd: true,
+		Tariffs: d.Tariffs, History: d.History, Now: d.now, Log: d.Log, DevicePatience: patience, ClosePeriodAtEnd: true,
 	})
 	if err != nil {
-		return ledger.Summary{}, err
+		return Outcome{}, err
 	}
 	if err := errors.Join(d.play(ctx, site), site.Close()); err != nil {
-		return ledger.Summary{}, err
+		return Outcome{}, err
 	}
-	return ledger.Audit(d.Config.LedgerPath())
+	accounts, err := ledger.Audit(d.Config.LedgerPath())
+	if d.Config.Individual != nil {
+		return Outcome{Summary: accounts}, err
+	}
+	return Outcome{accounts, &d.connection}, err
 }
 
 // simulatedConfig points everything at the simulation, so that no real device or broker is touched.
@@ -82,10 +102,11 @@ func (d *demo) simulatedConfig() *config.Config {
 	}
 	cfg := d.Config.WithHouseholds(ids)
 	cfg.StateDir, cfg.Broker, cfg.BrokerListen = d.StateDir, "", "127.0.0.1:0"
-	cfg.Tick = min(30*time.Second, cfg.Slot/2).Truncate(time.Second)
+	cfg.Tick = max(min(cmp.Or(d.Tick, 30*time.Second), cfg.Slot/2).Truncate(time.Second), time.Second)
 	for cfg.Slot%cfg.Tick != 0 {
 		cfg.Tick -= time.Second
 	}
+	cfg.MeterLag = (d.MeterLag + cfg.Tick - 1).Truncate(cfg.Tick)
 	cfg.StaleAfter, cfg.Batteries = 3*cfg.Tick, slices.Clone(cfg.Batteries)
 	for i := range cfg.Batteries {
 		cfg.Batteries[i].Driver, cfg.Batteries[i].RevertAfter = "sunspec", 3*cfg.Tick
@@ -104,6 +125,7 @@ func (d *demo) play(ctx context.Context, site *daemon.Daemon) error {
 		return err
 	}
 	defer meters.Close()
+	meters.Lag = d.MeterLag
 	fmt.Fprintf(d.Out, "Simulating %d households under the %s policy. Meters: MQTT at %s. Battery: Modbus at %s.\n\n",
 		len(d.Households), d.Config.Policy, site.BrokerURL(), d.Config.Batteries[0].URL)
 	fmt.Fprintln(d.Out, "time              price  homes kW  battery kW  grid kW  stored           the battery is")
@@ -111,9 +133,12 @@ func (d *demo) play(ctx context.Context, site *daemon.Daemon) error {
 	began, sent := time.Now(), 0
 	for now := d.Start; ctx.Err() == nil && (d.End.IsZero() || !now.After(d.End)); now = now.Add(d.Config.Tick) {
 		d.unixSeconds.Store(now.Unix())
-		sent += len(d.Households)
+		price, _ := d.Tariffs.Site().At(now)
+		d.connection.read(now, price, d.Households, d.batteries)
+		published, err := meters.Report(now)
+		sent += published
 		waiting, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
-		err := errors.Join(meters.Report(now), site.AwaitReadings(waiting, sent))
+		err = errors.Join(err, site.AwaitReadings(waiting, sent))
 		if cancel(); err != nil {
 			return err
 		}
@@ -137,15 +162,13 @@ func (d *demo) show(now time.Time, decision controller.Decision) {
 	for i, b := range d.batteries {
 		storedKWh, capacityKWh = storedKWh+b.State().StoredWh/1e3, capacityKWh+d.Config.Batteries[i].CapacityKWh
 	}
-	price, _ := d.Tariff.At(now)
+	price, _ := d.Tariffs.Site().At(now)
 	soc, reason := storedKWh/capacityKWh, decision.Reason
 	if decision.Limit != controller.LimitNone {
 		reason += " (" + string(decision.Limit) + ")"
 	}
 	bars := int(soc*10 + 0.5)
-	fmt.Fprintf(d.Out, "%s %6.2f %9.1f %11.1f %8.1f  %s%s %3.0f%%  %s\n", now.In(d.Config.Zone).Format("2006-01-02 15:04"),
-		price.Import, tenths(netKW), tenths(decision.PowerKW), tenths(netKW-decision.PowerKW), strings.Repeat("█", bars), strings.Repeat("·", 10-bars), soc*100, reason)
+	fmt.Fprintf(d.Out, "%s %6.2f %9s %11s %8s  %s%s %3.0f%%  %s\n", now.In(d.Config.Zone).Format("2006-01-02 15:04"),
+		price.Import, report.Number(netKW, 1), report.Number(decision.PowerKW, 1), report.Number(netKW-decision.PowerKW, 1),
+		strings.Repeat("█", bars), strings.Repeat("·", 10-bars), soc*100, reason)
 }
-
-// tenths rounds for display, and never to "-0.0".
-func tenths(x float64) float64 { return float64(int64(math.Round(x*10))) / 10 }

@@ -6,17 +6,19 @@ import (
 
 	"essd/controller"
 	"essd/hil"
+	"essd/internal/backtest"
 	"essd/internal/config"
-	"essd/internal/series"
+	"essd/internal/history"
+	"essd/internal/tariff"
 )
 
 // Scenario is a community to simulate.
 type Scenario struct {
 	Config     *config.Config
 	Households []hil.Household
-	Tariff     controller.Tariff
-	// Teach, if set, gives the controller what happened before Start.
-	Teach func(*controller.Controller)
+	Tariffs    tariff.Set
+	// History is what happened before Start.
+	History controller.Memory
 	// End is zero for a scenario that goes on until it is stopped.
 	Start, End time.Time
 }
@@ -34,21 +36,24 @@ func DefaultConfig() (*config.Config, error) {
 }
 
 // Generate makes up a site's households, ten unless it names its own, from a Monday in April.
-func Generate(cfg *config.Config) Scenario {
+func Generate(cfg *config.Config) (Scenario, error) {
+	tariffs, err := tariff.Open(cfg)
+	if err != nil {
+		return Scenario{}, err
+	}
+	if tariffs.Site() == nil {
+		tariffs[""] = timeOfUse{cfg.Zone}
+	}
 	ids := cfg.HouseholdIDs()
 	if len(ids) == 0 {
 		for i := range 10 {
 			ids = append(ids, fmt.Sprintf("house-%02d", i+1))
 		}
 	}
-	s := Scenario{
-		Config: cfg, Households: hil.Community(ids, 1, cfg.Zone), Tariff: timeOfUse{cfg.Zone},
+	return Scenario{
+		Config: cfg, Households: hil.Community(ids, 1, cfg.Zone), Tariffs: tariffs,
 		Start: time.Date(2025, time.April, 7, 0, 0, 0, 0, cfg.Zone).Truncate(cfg.Slot),
-	}
-	if cfg.ImportPrice != nil && cfg.ExportPrice != nil {
-		s.Tariff = controller.Price{Import: *cfg.ImportPrice, Export: *cfg.ExportPrice}
-	}
-	return s
+	}, nil
 }
 
 // timeOfUse is a made-up tariff with a cheap night and a dear evening.
@@ -65,21 +70,25 @@ func (t timeOfUse) At(start time.Time) (controller.Price, bool) {
 	return price, true
 }
 
-// Replay plays the slots of a table from first up to end, each as a steady power.
-func Replay(cfg *config.Config, table *series.Table, first, end int) (Scenario, error) {
-	s := Scenario{Config: cfg, Tariff: table, Start: table.Time(first), End: table.Time(end)}
-	s.Teach = func(c *controller.Controller) { table.Teach(c, first) }
+// Replay plays recorded slots. Each keeps its energy; see [hil.Fluctuation] for its power.
+func Replay(cfg *config.Config, data backtest.Data, fluctuation float64) (s Scenario, err error) {
+	table := data.Table
+	s = Scenario{Config: cfg, Tariffs: data.Tariffs, Start: table.Time(data.First), End: table.Time(data.End)}
 	if !s.Start.Truncate(cfg.Slot).Equal(s.Start) {
 		return s, fmt.Errorf("the daemon's slots are aligned in UTC, and the readings' are not; choose a site.slot shorter than %s", cfg.Slot)
 	}
+	const calmerSky = 0.3 // clouds change power far less than appliances do
+	sky := hil.Fluctuation(0, cfg.Slot, calmerSky*fluctuation)
 	for h, id := range table.Households {
+		appliances := hil.Fluctuation(uint64(h+1), cfg.Slot, fluctuation)
 		s.Households = append(s.Households, hil.Household{ID: id, NetW: func(t time.Time) float64 {
 			i, _ := table.Index(t)
-			i = min(i, end-1) // the closing reading falls on the end
-			return (table.LoadKWh[i][h] - table.SolarKWh[i][h]) / table.Slot.Hours() * 1e3
+			i = min(i, data.End-1) // the closing reading falls on the end
+			return (table.LoadKWh[i][h]*appliances(t) - table.SolarKWh[i][h]*sky(t)) / table.Slot.Hours() * 1e3
 		}})
 	}
-	return s, nil
+	s.History, err = history.Before(cfg, table, data.Tariffs, data.First)
+	return s, err
 }
 
 // BatterySpec is a simulated battery that matches its configuration, and reports whole percents.

@@ -16,6 +16,40 @@ func LoadFillingGaps(readingsPath, pricesPath string, slot time.Duration, zone *
 	return loader{slot: slot, zone: zone, fillGaps: true}.load(readingsPath, pricesPath)
 }
 
+// LoadReadings is like [LoadFillingGaps], for a table without prices.
+func LoadReadings(path string, slot time.Duration, zone *time.Location) (*Table, error) {
+	return loader{slot: slot, zone: zone, fillGaps: true}.loadReadings(path)
+}
+
+// LoadTariff reads prices by themselves, into those slots aligned in UTC that they cover whole.
+func LoadTariff(path string, slot time.Duration, zone *time.Location) (Tariff, error) {
+	l, seconds := loader{slot: slot, zone: zone}, int64(slot/time.Second)
+	prices, hasExport, err := l.readPrices(path)
+	if err != nil {
+		return Tariff{}, err
+	}
+	priced := prices.extent()
+	priced = span{priced.from + modulo(-priced.from, seconds), priced.until - modulo(priced.until, seconds)}
+	if priced.seconds() <= 0 {
+		return Tariff{}, fmt.Errorf("%s: the prices cover no whole slot of %s", path, slot)
+	}
+	return l.align(prices, hasExport, grid{start: priced.from, slotSeconds: seconds, measured: priced}, priced.until)
+}
+
+// LoadTariff reads more prices for the table's slots, and treats gaps as the table's own were.
+func (t *Table) LoadTariff(path string) (Tariff, error) {
+	prices, hasExport, err := t.loader.readPrices(path)
+	if err != nil {
+		return Tariff{}, err
+	}
+	if priced, measured := prices.extent(), t.grid.measured; priced.within(measured).seconds() <= 0 {
+		return Tariff{}, fmt.Errorf("%s: the prices run from %s to %s, but the readings from %s to %s; use files for the same days", path,
+			prices.stamp(priced.from), prices.stamp(priced.until), prices.stamp(measured.from), prices.stamp(measured.until))
+	}
+	// How far they reach is settled before filling, which must not invent a forecast.
+	return t.loader.align(prices, hasExport, t.grid, t.grid.pricedAhead(prices))
+}
+
 type loader struct {
 	slot     time.Duration
 	zone     *time.Location
@@ -23,40 +57,40 @@ type loader struct {
 }
 
 func (l loader) load(readingsPath, pricesPath string) (*Table, error) {
-	t := &Table{Slot: l.slot}
-	g, err := l.loadReadings(t, readingsPath)
+	t, err := l.loadReadings(readingsPath)
 	if err != nil {
 		return nil, err
 	}
-	if err := l.loadPrices(t, g, pricesPath); err != nil {
+	if t.Tariff, err = t.LoadTariff(pricesPath); err != nil {
 		return nil, err
 	}
 	return t, nil
 }
 
-func (l loader) loadReadings(t *Table, path string) (grid, error) {
+func (l loader) loadReadings(path string) (*Table, error) {
+	t := &Table{loader: l}
 	households, hasMinLoad, err := readReadings(path, l.zone)
 	if err != nil {
-		return grid{}, err
+		return nil, err
 	}
 	slotSeconds := int64(l.slot / time.Second)
 	for _, h := range households {
 		if err := h.order(); err != nil {
-			return grid{}, err
+			return nil, err
 		}
 		if err := h.measureReadings(slotSeconds); err != nil {
-			return grid{}, err
+			return nil, err
 		}
 		t.Households = append(t.Households, h.household)
 	}
 	g := newGrid(households, slotSeconds)
 	if t.FilledReadings, err = closeGaps(households, g.measured, l.fillGaps); err != nil {
-		return grid{}, err
+		return nil, err
 	}
 	if g.slots()*len(households) > maxCells {
-		return grid{}, fmt.Errorf("%s: the readings are too many for slots of %s; lengthen site.slot, or shorten the file", path, l.slot)
+		return nil, fmt.Errorf("%s: the readings are too many for slots of %s; lengthen site.slot, or shorten the file", path, l.slot)
 	}
-	t.Start = time.Unix(g.start, 0).In(l.zone)
+	t.Start, t.Slot, t.grid = time.Unix(g.start, 0).In(l.zone), l.slot, g
 	t.LoadKWh, t.SolarKWh = g.spread(households, loadKWh), g.spread(households, solarKWh)
 	if hasMinLoad {
 		t.MinLoadKWh = g.spread(households, minLoadKWh)
@@ -65,7 +99,7 @@ func (l loader) loadReadings(t *Table, path string) (grid, error) {
 	if t.FilledReadings > 0 {
 		t.Estimated = g.markEstimated(households)
 	}
-	return g, nil
+	return t, nil
 }
 
 func capAt(values, limits [][]float64) {
@@ -76,23 +110,26 @@ func capAt(values, limits [][]float64) {
 	}
 }
 
-func (l loader) loadPrices(t *Table, g grid, path string) error {
-	prices, hasExport, err := readPrices(path, l.zone)
-	if err != nil {
-		return err
+func (l loader) readPrices(path string) (prices *track, hasExport bool, err error) {
+	if prices, hasExport, err = readPrices(path, l.zone); err != nil {
+		return nil, false, err
 	}
 	if err := prices.order(); err != nil {
-		return err
+		return nil, false, err
 	}
-	prices.measurePrices(g.slotSeconds)
-	if priced := prices.extent(); priced.within(g.measured).seconds() <= 0 {
-		return fmt.Errorf("%s: the prices run from %s to %s, but the readings from %s to %s; use files for the same days", path,
-			prices.stamp(priced.from), prices.stamp(priced.until), prices.stamp(g.measured.from), prices.stamp(g.measured.until))
-	}
-	ahead := g.pricedAhead(prices) // before filling, which must not invent a forecast
+	prices.measurePrices(int64(l.slot / time.Second))
+	return prices, hasExport, nil
+}
+
+// align puts prices on a grid, up to a time.
+func (l loader) align(prices *track, hasExport bool, g grid, until int64) (t Tariff, err error) {
 	if t.FilledPrices, err = closeGaps([]*track{prices}, g.measured, l.fillGaps); err != nil {
-		return err
+		return Tariff{}, err
 	}
-	t.Prices, t.HasExportPrice = g.weigh(prices, span{g.measured.from, ahead}), hasExport
-	return nil
+	if g.slots() > maxCells {
+		return Tariff{}, fmt.Errorf("%s: the prices are too many for slots of %s; check the dates", prices.path, l.slot)
+	}
+	t.Start, t.Slot = time.Unix(g.start, 0).In(l.zone), l.slot
+	t.Prices, t.HasExportPrice = g.weigh(prices, span{g.measured.from, until}), hasExport
+	return t, nil
 }

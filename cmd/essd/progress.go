@@ -1,0 +1,64 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+)
+
+const (
+	// A terminal's bar is redrawn often. A log gets a line now and then, so a short run leaves none.
+	redrawInterval  = 200 * time.Millisecond
+	logLineInterval = 5 * time.Second
+)
+
+// progress counts the steps of a long job, from any goroutine.
+type progress struct {
+	w           io.Writer
+	what        string
+	total       int64
+	done        atomic.Int64
+	stopShowing func()
+}
+
+func startProgress(w io.Writer, what string, total int) *progress {
+	p := &progress{w: w, what: what, total: int64(total)}
+	if !isTerminal(w) {
+		p.every(logLineInterval, p.logLine, func() {})
+		return p
+	}
+	bar := progressbar.NewOptions64(p.total, progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(what), progressbar.OptionClearOnFinish())
+	// A bar that cannot be drawn is no reason to stop the job.
+	p.every(redrawInterval, func() { _ = bar.Set64(p.done.Load()) }, func() { _ = bar.Finish() })
+	return p
+}
+
+func (p *progress) advance() { p.done.Add(1) }
+
+func (p *progress) logLine() {
+	fmt.Fprintf(p.w, "%s: %d%%\n", p.what, 100*p.done.Load()/max(p.total, 1))
+}
+
+func (p *progress) every(interval time.Duration, show, finish func()) {
+	var showing sync.WaitGroup
+	stop := make(chan struct{})
+	showing.Go(func() {
+		defer finish()
+		for {
+			select {
+			case <-stop:
+				return
+			case <-time.After(interval):
+				show()
+			}
+		}
+	})
+	p.stopShowing = func() {
+		close(stop)
+		showing.Wait()
+	}
+}

@@ -1,0 +1,143 @@
+package backtest
+
+import (
+	"math"
+	"time"
+
+	"essd/controller"
+	"essd/internal/config"
+	"essd/internal/tariff"
+	"essd/ledger"
+)
+
+// plant is a site's ideal hardware, with its accounts.
+type plant struct {
+	cfg       *config.Config
+	tariffs   tariff.Set
+	batteries []config.Battery
+	// hosts has the household at which each battery stands, or -1.
+	hosts     []int
+	storedKWh []float64
+	book      *ledger.Book
+	// carryWh is what rounding to whole Wh owes each household, so that their totals are exact.
+	carryWh              []float64
+	servedKWh, usableKWh float64
+	Figures
+}
+
+// homes is what the households did in a slot.
+type homes struct {
+	start     time.Time
+	netKW     []float64
+	servedKWh float64
+	estimated []bool // nil if none was
+}
+
+func newPlant(cfg *config.Config, tariffs tariff.Set, batteries []config.Battery) *plant {
+	p := &plant{cfg: cfg, tariffs: tariffs, batteries: batteries, book: ledger.NewBook(cfg.Rules()), carryWh: make([]float64, len(cfg.Households))}
+	for _, b := range batteries {
+		p.hosts, p.storedKWh = append(p.hosts, cfg.HostOf(b)), append(p.storedKWh, b.InitialSoC*b.CapacityKWh)
+		p.usableKWh += (b.MaxSoC - b.MinSoC) * b.CapacityKWh
+	}
+	return p
+}
+
+// carryOut moves the energy of a slot, and settles what the meters would have shown.
+func (p *plant) carryOut(h homes, commands []controller.Command) (Step, error) {
+	slot, err := p.tariffs.NewSlot(p.cfg, h.start, h.start.Add(p.cfg.Slot))
+	if err != nil {
+		return Step{}, err
+	}
+	hours := p.cfg.Slot.Hours()
+	step := Step{Start: h.start, Price: slot.Price}
+	for i, b := range p.batteries {
+		powerKW := commands[i].PowerKW
+		p.storedKWh[i] += b.StockKW(powerKW) * hours
+		p.Cycles += max(-b.StockKW(powerKW), 0) * hours / p.usableKWh
+		p.WearCost += max(powerKW, 0) * hours * b.WearCostPerKWh
+		step.ChargeKWh += max(-powerKW, 0) * hours
+		step.DischargeKWh += max(powerKW, 0) * hours
+		step.StoredKWh += p.storedKWh[i]
+	}
+	netKWh := p.curtail(h.netKW, step.DischargeKWh-step.ChargeKWh)
+	for i, kwh := range netKWh {
+		step.HomesKWh += kwh
+		slot.Meters[i].Estimated = h.estimated != nil && h.estimated[i]
+	}
+	step.GridKWh = step.HomesKWh + step.ChargeKWh - step.DischargeKWh
+	p.PeakKW, p.servedKWh = max(p.PeakKW, step.GridKWh/hours), p.servedKWh+h.servedKWh
+
+	p.meter(&slot, netKWh, commands)
+	_, err = p.book.Settle(slot)
+	return step, err
+}
+
+// curtail gives each household's net energy, once the solar inverters have kept the export limit.
+func (p *plant) curtail(netKW []float64, batteriesKWh float64) []float64 {
+	hours, netKWh := p.cfg.Slot.Hours(), make([]float64, len(netKW))
+	exportKWh, surplusKWh := batteriesKWh, 0.0
+	for i, kw := range netKW {
+		netKWh[i] = kw * hours
+		exportKWh, surplusKWh = exportKWh-netKWh[i], surplusKWh+max(-netKWh[i], 0)
+	}
+	if limitKW := p.cfg.Grid.MaxExportKW; limitKW != nil && surplusKWh > 0 {
+		curtailedKWh := min(max(exportKWh-*limitKW*hours, 0), surplusKWh)
+		for i, kwh := range netKWh {
+			netKWh[i] -= min(kwh, 0) * curtailedKWh / surplusKWh
+		}
+		p.CurtailedKWh += curtailedKWh
+	}
+	return netKWh
+}
+
+// meter reads the slot's energy in whole Wh. A running battery takes up the rounding of the
+// households that it serves, which would otherwise show as trade with the grid.
+func (p *plant) meter(slot *ledger.Slot, netKWh []float64, commands []controller.Command) {
+	netWh, roundingWh := make([]ledger.Wh, len(netKWh)), make([]float64, len(netKWh))
+	var allRoundingWh, centralKWh float64
+	for i, kwh := range netKWh {
+		exact := kwh*1e3 + p.carryWh[i]
+		netWh[i] = ledger.Wh(math.Round(exact))
+		p.carryWh[i], roundingWh[i] = exact-float64(netWh[i]), float64(netWh[i])-kwh*1e3
+		allRoundingWh += roundingWh[i]
+	}
+	hours := p.cfg.Slot.Hours()
+	for i, b := range p.batteries {
+		powerKW, host := commands[i].PowerKW, p.hosts[i]
+		if host < 0 {
+			centralKWh += p.storedKWh[i]
+		}
+		if powerKW == 0 {
+			continue
+		}
+		rounding := &allRoundingWh
+		if p.cfg.Individual != nil && p.cfg.Individual.Forbidden {
+			rounding = &roundingWh[host]
+		}
+		exact := powerKW*hours*1e3 + *rounding
+		wh := ledger.Wh(math.Round(exact))
+		if *rounding = exact - float64(wh); host < 0 {
+			slot.Battery.Add(b.Battery, p.cfg.Slot, max(-wh, 0), max(wh, 0), b.PeukertLossKW(powerKW)*hours*1e3)
+			continue
+		}
+		m := &slot.Meters[host]
+		netWh[host], m.OwnChargeWh, m.OwnDischargeWh = netWh[host]-wh, m.OwnChargeWh+max(-wh, 0), m.OwnDischargeWh+max(wh, 0)
+	}
+	for i, wh := range netWh {
+		slot.Meters[i].ImportWh, slot.Meters[i].ExportWh = max(wh, 0), max(-wh, 0)
+	}
+	slot.Battery.StoredWh = new(ledger.Wh(math.Round(centralKWh * 1e3)))
+	slot.DeriveGrid(0)
+}
+
+// close ends the billing period, and completes the figures from the accounts.
+func (p *plant) close() (ledger.Summary, error) {
+	if _, err := p.book.Close(); err != nil {
+		return ledger.Summary{}, err
+	}
+	s := p.book.Summary()
+	if p.Cost = s.Cost.Units(); p.servedKWh > 0 {
+		p.SelfSufficiency = new(1 - float64(s.GridImportWh)/1e3/p.servedKWh)
+	}
+	return s, nil
+}
