@@ -45,9 +45,10 @@ func (b bank) nominal(batteries []Battery) bank {
 func (m member) availableKWh() float64 { return max(0, m.storedKWh-m.minKWh()) }
 func (m member) roomKWh() float64      { return max(0, m.maxKWh()-m.storedKWh) }
 
-// refillKW is the charge that makes up a missing reserve within some hours.
+// refillKW is the charge that makes up a missing reserve within some hours. It lets pass a
+// shortfall too small to measure, which would otherwise keep the whole bank from discharging.
 func (m member) refillKW(hours float64) float64 {
-	if m.ReserveKWh == 0 {
+	if m.ReserveKWh == 0 || m.minKWh()-m.storedKWh <= 2*socToleranceFraction*m.CapacityKWh {
 		return 0
 	}
 	return clamp((m.minKWh()-m.storedKWh)/hours/m.ChargeEfficiency, 0, m.MaxChargeKW)

@@ -53,7 +53,7 @@ func (c *Controller) choose(d *dispatch, p party, plan *plan, around surrounding
 	if plan.noSelling {
 		d.atMost(around.deficitKW, LimitExportPrice)
 	}
-	if refillKW := p.bank.sum(func(m member) float64 { return m.refillKW(c.site.Slot.Hours()) }); refillKW > 0 {
+	if refillKW := p.bank.sum(func(m member) float64 { return m.refillKW(p.bank.hours) }); refillKW > 0 && d.lowKW < 0 {
 		d.atMost(max(-refillKW, d.netKW-d.peakKW), LimitReserve)
 	}
 	if c.policy.foresight != nil {

@@ -189,6 +189,18 @@ func TestTheReserveIsNeverSpentAndIsRefilledFirst(t *testing.T) {
 	}
 }
 
+func TestAShortReserveThatCannotOrNeedNotBeRefilledLeavesTheOtherBatteryFree(t *testing.T) {
+	short := plainBattery()
+	short.ReserveKWh = 20
+	for storedKWh, grid := range map[float64]Grid{29.9: {}, 20: {NoCharging: true}} {
+		site := oneHome(plainBattery(), short)
+		site.Grid = grid
+		if d := mustNew(t, site, Options{}).Decide(snapshot(monday, Price{0.3, 0.1}, stored(100, storedKWh), loadOf(3))); d.Commands[0].PowerKW != 3 {
+			t.Errorf("at %g kWh: %+v", storedKWh, d)
+		}
+	}
+}
+
 // eveningPeak draws 4 kW, and 19 kW for the two hours from eight.
 func eveningPeak(at time.Time) float64 {
 	if at.Hour()/2 == 10 {

@@ -27,7 +27,7 @@ func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 	}
 	// The demand charge belongs to the month, whichever slot's entry moved it.
 	old.site[supplierMoney] -= old.total(demandMoney)
-	old.households[demandMoney], old.households[aloneDemandMoney] = nil, nil
+	old.households[demandMoney], old.households[aloneDemandMoney], old.site[demandRateMoney] = nil, nil, 0
 
 	slot := b.restate(booked[0], &old, late)
 	e, err := b.settle(slot)

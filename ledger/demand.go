@@ -17,6 +17,8 @@ type month struct {
 	// the slots' bounds in Unix seconds.
 	importWh map[[2]int64]int64
 	peakKW   float64
+	// ratePerKW is that of the month's last slot, so a later rate does not reach back into it.
+	ratePerKW int64
 	// charged and alone are the amounts booked so far.
 	charged, alone []int64
 }
@@ -56,10 +58,19 @@ func (b *Book) chargeDemand(e *Entry, slot Slot) {
 		return
 	}
 	n := len(b.accounts) + len(e.joined)
-	charge := func(kw float64) int64 { return int64(math.Round(kw * b.rules.DemandChargePerKW * 1e6)) }
+	ratePerKW := m.ratePerKW
+	if e.kind == slotKind {
+		ratePerKW = int64(math.Round(b.rules.DemandChargePerKW * 1e6))
+		e.site[demandRateMoney] = ratePerKW
+	}
+	charge := func(kw float64) int64 { return int64(math.Round(kw * float64(ratePerKW))) }
 	alone, members := padded(m.alone, n), make([]int64, n)
 	for i, at := range b.placesOf(slot.Meters) {
-		importWh, _ := slot.Meters[i].withoutBattery()
+		meter := slot.Meters[i]
+		importWh, _ := meter.withoutBattery()
+		if meter.Estimated && meter.HasBattery { // half of the two readings may be missing, and an own peak never falls
+			importWh = 0
+		}
 		alone[at], members[at] = max(alone[at], charge(meanKW(importWh, [2]int64{e.start.Unix(), e.end.Unix()}))), 1
 	}
 	e.households[aloneDemandMoney] = minus(alone, padded(m.alone, n))
@@ -77,7 +88,9 @@ func (b *Book) noteDemand(e Entry) {
 		b.months[first] = m
 	}
 	n := len(b.accounts)
-	m.peakKW = m.peakAfter(&e)
+	if m.peakKW = m.peakAfter(&e); e.kind == slotKind {
+		m.ratePerKW = e.site[demandRateMoney]
+	}
 	m.importWh[[2]int64{e.start.Unix(), e.end.Unix()}] += e.site[gridImportWh]
 	m.charged = plus(padded(m.charged, n), padded(e.households[demandMoney], n))
 	m.alone = plus(padded(m.alone, n), padded(e.households[aloneDemandMoney], n))

@@ -49,3 +49,25 @@ func TestLateEnergyMovesThePeakEitherWayAlsoInTheNextMonth(t *testing.T) {
 	testbed.Must(t, err)
 	wantDemand(t, b, 30e6+10e6)
 }
+
+func TestACorrectionKeepsTheRateOfItsMonth(t *testing.T) {
+	entries := settle(t, NewBook(Rules{DemandChargePerKW: 10}), hour(0, 0, 0, 2000))
+	b := NewBook(Rules{DemandChargePerKW: 15})
+	testbed.Must(t, b.apply(entries[0]))
+	settle(t, b, hour(50, 0, 0, 1000))
+	_, err := b.Correct(entries, Late{Meters: hour(0, 0, 0, 1000).Meters})
+	testbed.Must(t, err)
+	wantDemand(t, b, 30e6+15e6)
+}
+
+func TestAnOwnBatteryRaisesNeitherAloneNorTheOwnPeak(t *testing.T) {
+	b := NewBook(Rules{DemandChargePerKW: 10})
+	cycled, silent := hour(0, 0, 0, 0, 1000), hour(1, 0, 0, 0, 1000)
+	cycled.Meters[0] = Meter{Household: "a", ImportWh: 1000, ExportWh: 1000, OwnChargeWh: 1000, OwnDischargeWh: 1000, HasBattery: true}
+	if settle(t, b, cycled); b.Summary().Balances[0].Alone != 0 {
+		t.Errorf("a has no load, yet %+v", b.Summary().Balances[0])
+	}
+	silent.Meters[0] = Meter{Household: "a", OwnDischargeWh: 9000, HasBattery: true, Estimated: true}
+	settle(t, b, silent)
+	wantDemand(t, b, 0, 10e6)
+}

@@ -32,6 +32,7 @@ type Meter struct {
 	// OwnChargeWh and OwnDischargeWh are the energy of a battery behind the meter, which ImportWh
 	// and ExportWh include. They only serve to tell what the household would have paid without it.
 	OwnChargeWh, OwnDischargeWh Wh
+	HasBattery                  bool
 	// Price is its own tariff under individual metering, or nil for the slot's.
 	Price *controller.Price
 }
@@ -39,7 +40,8 @@ type Meter struct {
 // withoutBattery is what the meter would have shown with no battery behind it.
 func (m Meter) withoutBattery() (importWh, exportWh int64) {
 	net := m.ImportWh - m.ExportWh + m.OwnDischargeWh - m.OwnChargeWh
-	bothWays := min(m.ImportWh, m.ExportWh) + min(m.OwnChargeWh, m.OwnDischargeWh)
+	// Energy that went both ways counts only as far as the battery cannot have caused it, so this errs low.
+	bothWays := max(min(m.ImportWh, m.ExportWh)-max(m.OwnChargeWh, m.OwnDischargeWh), 0)
 	return int64(max(net, 0) + bothWays), int64(max(-net, 0) + bothWays)
 }
 

@@ -140,6 +140,7 @@ func (in *inputs) take(meters []ledger.Meter, end time.Time, notes *slotNotes, w
 	for _, b := range in.cfg.Batteries {
 		chargeWh, dischargeWh, estimated := take(in.state.Batteries[b.ID])
 		if at := in.cfg.HostOf(b); at >= 0 {
+			meters[at].HasBattery, meters[at].Estimated = true, meters[at].Estimated || estimated || end.Sub(in.state.Batteries[b.ID].In.At) > in.cfg.StaleAfter
 			meters[at].OwnChargeWh += chargeWh
 			meters[at].OwnDischargeWh += dischargeWh
 			continue
