@@ -20,6 +20,9 @@ type Battery struct {
 	MaxChargeKW, MaxDischargeKW           float64
 	ChargeEfficiency, DischargeEfficiency float64
 
+	// SinglePhase is false for a battery that loads three phases evenly.
+	SinglePhase bool
+
 	// Above RatedKW of cell-side power, the cells give up RatedKW·(power/RatedKW)^PeukertExponent.
 	// An exponent of one or less means no such loss.
 	PeukertExponent, RatedKW float64

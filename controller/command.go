@@ -8,6 +8,7 @@ import (
 // command gives each group's batteries their power. Where there are several groups, each first
 // looks after itself, and then answers what the others have left open.
 func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands []Command) {
+	orders := c.ordersOf(s, parties)
 	positions, dispatches := make([]position, len(parties)), make([]dispatch, len(parties))
 	for g, p := range parties {
 		positions[g] = position{netKW: p.load.netKW, price: p.price}
@@ -20,7 +21,7 @@ func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands
 			value: plans[g].value, peakKW: c.peakBudgetKW(max(plans[g].peakKW, s.Peak.freeKW()), p.bank.hours),
 		}
 		if len(parties) > 1 {
-			positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], alone(p.load), plainBill(nil, p.price))
+			positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], orders, alone(p.load), plainBill(nil, p.price))
 		}
 	}
 
@@ -30,7 +31,7 @@ func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands
 	for range min(len(parties), 2) {
 		for g, p := range parties {
 			if p.commanded() {
-				positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], t.surroundings(positions, g, complete), t.bill(nil, positions, g))
+				positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], orders, t.surroundings(positions, g, complete), t.bill(nil, positions, g))
 			}
 		}
 	}
@@ -40,6 +41,9 @@ func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands
 			continue
 		}
 		reason, limit := dispatches[g].explain(positions[g].powerKW, p.bank.sum(member.LossFreeKW))
+		if s.Override != nil {
+			reason, limit = orders.explain(dispatches[g].allowed)
+		}
 		for i, partKW := range dispatches[g].split(positions[g].powerKW) {
 			commands[p.bank.members[i].index] = Command{PowerKW: partKW, Reason: reason, Limit: limit}
 		}
@@ -47,8 +51,8 @@ func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands
 }
 
 // choose lets each limit narrow a group's allowed power, and picks the policy's choice of what is left.
-func (c *Controller) choose(d *dispatch, p party, plan *plan, around surroundings, b bill) float64 {
-	d.allowed, d.bill = c.site.Grid.narrow(batteryLimits(p.bank), around), b
+func (c *Controller) choose(d *dispatch, p party, plan *plan, o orders, around surroundings, b bill) float64 {
+	d.allowed, d.bill = o.narrow(c.site.Grid.narrow(batteryLimits(p.bank), around), around, p.bank), b
 	d.surplusKW, d.deficitKW = around.surplusKW, around.deficitKW
 	if plan.noSelling {
 		d.atMost(around.deficitKW, LimitExportPrice)

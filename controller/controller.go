@@ -135,6 +135,8 @@ func (c *Controller) survey(s Snapshot, commands []Command) []party {
 	for g, group := range c.groups {
 		b, why := newBank(c.site.Batteries, s.Batteries, group.batteries, hours), ""
 		switch {
+		case s.Override != nil && s.Override.Release:
+			why = "released by the operator's override"
 		case !allPrices:
 			why = "no price is known"
 		case !anyLoad, len(group.households) > 0 && !parties[g].load.usable:

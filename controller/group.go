@@ -91,7 +91,7 @@ func (t *terms) surroundings(positions []position, own int, complete bool) surro
 			chargeKW, dischargeKW = chargeKW+max(-p.powerKW, 0), dischargeKW+max(p.powerKW, 0)
 		}
 	}
-	s := surroundings{netKW + chargeKW - dischargeKW, max(-netKW-chargeKW, 0), max(netKW-dischargeKW, 0), complete}
+	s := surroundings{netKW + chargeKW - dischargeKW, max(-netKW-chargeKW, 0), max(netKW-dischargeKW, 0), chargeKW, complete}
 	if !t.site.trading() {
 		s.surplusKW, s.deficitKW = max(-positions[own].netKW, 0), max(positions[own].netKW, 0)
 	}

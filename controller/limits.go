@@ -18,7 +18,10 @@ const (
 	LimitBatteryExport Limit = "battery export forbidden"
 	LimitImport        Limit = "import limit"
 	LimitExport        Limit = "export limit"
+	LimitPhase         Limit = "phase limit"
+	LimitGridOperator  Limit = "grid operator's limit"
 	LimitUnknownLoad   Limit = "site load not fully known"
+	LimitOverride      Limit = "override"
 	LimitExportPrice   Limit = "export price too low"
 	LimitPeak          Limit = "demand charge"
 	LimitPeukert       Limit = "Peukert loss"
@@ -73,12 +76,13 @@ type surroundings struct {
 	netKW float64
 	// surplusKW and deficitKW are what the households in the bank's reach leave to it.
 	surplusKW, deficitKW float64
+	othersChargeKW       float64
 	complete             bool
 }
 
 // alone is the surroundings of a site's only bank.
 func alone(load siteLoad) surroundings {
-	return surroundings{load.netKW, max(-load.netKW, 0), max(load.netKW, 0), load.complete}
+	return surroundings{load.netKW, max(-load.netKW, 0), max(load.netKW, 0), 0, load.complete}
 }
 
 // narrow applies the connection agreement. An import limit cuts charging and, where the

@@ -356,3 +356,17 @@ func BenchmarkLookaheadDecision(b *testing.B) {
 		at = at.Add(site.Slot)
 	}
 }
+
+func FuzzAStoredHistoryIsRefusedOrWrittenBackAlike(f *testing.F) {
+	f.Add("812 -40 ? 0 ")
+	f.Add("1e3 NaN")
+	f.Fuzz(func(t *testing.T, text string) {
+		var first, second Profile
+		if first.UnmarshalText([]byte(text)) != nil {
+			return
+		}
+		if written, _ := first.MarshalText(); second.UnmarshalText(written) != nil || len(first) != len(second) {
+			t.Errorf("%v is written as %q", first, written)
+		}
+	})
+}

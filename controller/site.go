@@ -46,6 +46,8 @@ type Household struct {
 	ID string
 	// Tariff is its key in [Snapshot.Tariffs] under individual metering, or empty for the site's.
 	Tariff string
+	// Phase, from 1 to 3, is the only one that it draws on. Zero is all of them, or unknown.
+	Phase int
 	// Share weighs its slice of the battery under the separate policy. Zero counts as one.
 	Share float64
 	// Comfort is nil for a household that never sheds load.
@@ -63,6 +65,8 @@ type Comfort struct {
 // Grid is the connection agreement. The zero value has no limits and forbids nothing.
 type Grid struct {
 	MaxImportKW, MaxExportKW *float64
+	// MaxPhaseImportKW is what one phase's fuse allows. Only charging yields to it.
+	MaxPhaseImportKW *float64
 	// NoCharging forbids charging the battery from the grid.
 	NoCharging bool
 	// NoBatteryExport forbids discharging it into the grid.

@@ -31,6 +31,9 @@ type Snapshot struct {
 	Tariffs map[string]Tariff
 	// Peak is needed only under a demand charge.
 	Peak Peak
+	// ImportLimitKW is the grid operator's, and Override the site's operator's, while they last.
+	ImportLimitKW *float64
+	Override      *Override
 }
 
 // Peak is the highest mean import over a slot that has been measured in this month.
@@ -58,7 +61,9 @@ type BatteryState struct {
 // HouseholdState is a household now.
 type HouseholdState struct {
 	// NetKW is its load less its generation, without any battery that stands there. It is unknown while its meter is silent or stale.
-	NetKW     Measurement
+	NetKW Measurement
+	// PhaseKW is NetKW on each phase, where the meter says.
+	PhaseKW   *[3]float64
 	CreditKWh float64
 	// Demand is nil unless the household offers flexible load.
 	Demand *Demand

@@ -34,6 +34,10 @@ type Reading struct {
 
 	// Fault is why the device cannot follow a command, or empty if it can.
 	Fault string
+	// Caution is a risk that remains although it can, or empty.
+	Caution string
+	// Writes counts the driver's write requests so far.
+	Writes uint64
 }
 
 // Options says where a device is and how to command it.
@@ -43,4 +47,6 @@ type Options struct {
 	// RevertAfter is how long the device keeps a command that is not repeated.
 	RevertAfter time.Duration
 	Log         zerolog.Logger
+	// Now times the pauses between attempts. Nil is the system's clock.
+	Now func() time.Time
 }

@@ -4,9 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"log"
-	"net/url"
 	"slices"
-	"strconv"
+	"strings"
 	"time"
 
 	"github.com/simonvetter/modbus"
@@ -16,6 +15,9 @@ const (
 	requestTimeout = time.Second
 	// redialPause spares a device that is starting, and makes calls fail fast while it is away.
 	redialPause = time.Second
+	// rtuPause lets a late reply pass while the line is closed. RTU has no transaction id, so on an
+	// open line that reply would be taken for the next answer, and so on for good.
+	rtuPause = 3 * time.Second
 )
 
 // ErrRefused means that the device does not have, or does not allow, what was asked. Asking again
@@ -34,36 +36,37 @@ var (
 // Conn is the one owner of a Modbus connection. It dials when needed, and hangs up after any
 // failure that may have left a reply on the wire. It is not safe for concurrent use.
 type Conn struct {
-	client *modbus.ModbusClient
-	open   bool
+	client    *modbus.ModbusClient
+	now       func() time.Time
+	open, rtu bool
+	writes    uint64
 
-	dialErr  error
-	dialedAt time.Time
-}
-
-// CheckURL says whether a device can be addressed by a URL.
-func CheckURL(address string) error {
-	u, err := url.Parse(address)
-	if err == nil && u.Scheme == "tcp" && u.Hostname() != "" && address == "tcp://"+u.Host {
-		if port, err := strconv.ParseUint(u.Port(), 10, 16); err == nil && port > 0 {
-			return nil
-		}
-	}
-	return fmt.Errorf("%q is no Modbus TCP address; write it like tcp://192.0.2.7:502", address)
+	// Until pause has passed since failedAt, every request gives failure.
+	failure  error
+	failedAt time.Time
+	pause    time.Duration
 }
 
 // NewConn prepares a connection without dialling.
 func NewConn(o Options) (*Conn, error) {
-	if err := CheckURL(o.URL); err != nil {
-		return nil, err
-	}
-	// Without a logger of its own the library would write to stdout.
-	client, err := modbus.NewClient(&modbus.ClientConfiguration{URL: o.URL, Timeout: requestTimeout, Logger: log.New(o.Log, "", 0)})
+	settings, err := parseURL(o.URL)
 	if err != nil {
 		return nil, err
 	}
-	return &Conn{client: client}, client.SetUnitId(o.Unit)
+	// Without a logger of its own the library would write to stdout.
+	settings.Timeout, settings.Logger = requestTimeout, log.New(o.Log, "", 0)
+	c := &Conn{now: o.Now, rtu: !strings.HasPrefix(o.URL, "tcp:")}
+	if c.now == nil {
+		c.now = time.Now
+	}
+	if c.client, err = modbus.NewClient(settings); err != nil {
+		return nil, err
+	}
+	return c, c.client.SetUnitId(o.Unit)
 }
+
+// Writes counts the write requests so far.
+func (c *Conn) Writes() uint64 { return c.writes }
 
 // Connected reports whether the link is up. If it is not, another device may answer next.
 func (c *Conn) Connected() bool { return c.open }
@@ -82,7 +85,7 @@ func (c *Conn) Read(address, count uint16) (words []uint16, err error) {
 
 // Write sets holding registers in one request. One that failed may still have been carried out.
 func (c *Conn) Write(address uint16, words ...uint16) error {
-	if err := c.request(func() error { return c.client.WriteRegisters(address, words) }); err != nil {
+	if err := c.request(func() error { c.writes++; return c.client.WriteRegisters(address, words) }); err != nil {
 		return fmt.Errorf("write register %d: %w", address, err)
 	}
 	return nil
@@ -90,12 +93,12 @@ func (c *Conn) Write(address uint16, words ...uint16) error {
 
 func (c *Conn) request(send func() error) error {
 	if !c.open {
-		if c.dialErr == nil || time.Since(c.dialedAt) >= redialPause {
-			c.dialErr = c.client.Open()
-			c.dialedAt = time.Now()
+		if since := c.now().Sub(c.failedAt); c.failure != nil && since >= 0 && since < c.pause {
+			return c.failure
 		}
-		if c.dialErr != nil {
-			return c.dialErr
+		if c.failure = c.client.Open(); c.failure != nil {
+			c.failedAt, c.pause = c.now(), redialPause
+			return c.failure
 		}
 		c.open = true
 	}
@@ -106,6 +109,9 @@ func (c *Conn) request(send func() error) error {
 	}
 	if err != nil && !slices.ContainsFunc(setbacks, is) {
 		_ = c.Close() // the request's failure is the one that matters
+		if c.rtu {
+			c.failure, c.failedAt, c.pause = err, c.now(), rtuPause
+		}
 	}
 	return err
 }

@@ -20,6 +20,9 @@ type BatterySpec struct {
 	RampWPerS float64
 	// SoCStep is the fraction to which the reported state of charge is rounded. Zero is fine-grained.
 	SoCStep float64
+	// SolarW makes it a hybrid inverter, whose panels could give this much. Its setpoint is then
+	// that of panels and battery together.
+	SolarW float64
 }
 
 // BatteryState is the truth about a simulated battery. Power is positive when discharging.
@@ -29,6 +32,10 @@ type BatteryState struct {
 	// Controlled means that it follows SetpointW. Left to itself, it rests.
 	Controlled bool
 	SetpointW  float64
+	// SolarW is what its own panels give, which is less than they could while they are curtailed.
+	SolarW float64
+	// SettingWrites counts the writes that a real device would store in flash.
+	SettingWrites int
 }
 
 // Battery is a simulated battery. Its physics catches up with the clock whenever it is looked at.
@@ -36,9 +43,12 @@ type Battery struct {
 	spec BatterySpec
 	now  func() time.Time
 
-	mu    sync.Mutex
-	at    time.Time
-	state BatteryState
+	mu     sync.Mutex
+	at     time.Time
+	state  BatteryState
+	faults Faults
+	// rescaled shifts the scale factor of the power.
+	rescaled float64
 	// When revertAfter has passed since the last command, the two revert values take over.
 	revertAfter      time.Duration
 	revertAt         time.Time
@@ -58,8 +68,8 @@ func NewBattery(spec BatterySpec, now func() time.Time) (*Battery, error) {
 		return nil, errors.New("efficiencies must be fractions from 0.1 to 1")
 	case !within(spec.PeukertExponent, 0, 3) || spec.PeukertExponent > 1 && !within(spec.PeukertRatedW, 1, 1e9):
 		return nil, errors.New("a Peukert exponent must be at most 3, and needs a rated power")
-	case !within(spec.RampWPerS, 0, 1e12):
-		return nil, errors.New("the ramp must not be negative")
+	case !within(spec.RampWPerS, 0, 1e12) || !within(spec.SolarW, 0, 1e9):
+		return nil, errors.New("the ramp and the solar power must not be negative")
 	}
 	return &Battery{spec: spec, now: now, at: now(), state: BatteryState{StoredWh: spec.CapacityWh * spec.InitialSoC}}, nil
 }
@@ -72,12 +82,29 @@ func (b *Battery) State() BatteryState {
 	return b.state
 }
 
+// Inject adds to the faults that it will have.
+func (b *Battery) Inject(faults ...Fault) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.catchUp()
+	b.faults = append(b.faults, faults...)
+}
+
 // rampStep is the time step while power changes. Steady power is integrated exactly, in one.
 const rampStep = 20 * time.Millisecond
 
 func (b *Battery) catchUp() {
-	for now := b.now(); b.at.Before(now); {
-		until := now
+	for now := b.now(); ; {
+		if lost, happened := b.faults.happen(b.at, SoCDrop); happened {
+			b.state.StoredWh = max(b.state.StoredWh-lost*b.spec.CapacityWh, 0)
+		}
+		if _, happened := b.faults.happen(b.at, LeavesControl); happened {
+			b.state.Controlled = false
+		}
+		if !b.at.Before(now) {
+			return
+		}
+		until := b.faults.nextChange(b.at, now)
 		if !b.revertAt.IsZero() && b.revertAt.Before(until) {
 			until = b.revertAt
 		}
@@ -89,6 +116,9 @@ func (b *Battery) catchUp() {
 			}
 		}
 		b.run(target, until.Sub(b.at).Hours())
+		if b.state.SolarW = b.spec.SolarW; b.obeys() {
+			b.state.SolarW = min(max(b.state.SetpointW-b.state.PowerW, 0), b.spec.SolarW)
+		}
 		if b.at = until; !b.revertAt.IsZero() && !b.at.Before(b.revertAt) {
 			b.revertAt, b.state.SetpointW, b.state.Controlled = time.Time{}, b.revertW, b.revertControlled
 		}
@@ -97,10 +127,15 @@ func (b *Battery) catchUp() {
 
 func (b *Battery) targetW() float64 {
 	s := b.state
-	if !s.Controlled || s.SetpointW > 0 && s.StoredWh <= 0 || s.SetpointW < 0 && s.StoredWh >= b.spec.CapacityWh {
+	powerW := s.SetpointW - b.spec.SolarW
+	if !b.obeys() || powerW > 0 && s.StoredWh <= 0 || powerW < 0 && s.StoredWh >= b.spec.CapacityWh {
 		return 0
 	}
-	return min(max(s.SetpointW, -b.spec.MaxChargeW), b.spec.MaxDischargeW)
+	return min(max(powerW, -b.spec.MaxChargeW), b.spec.MaxDischargeW)
+}
+
+func (b *Battery) obeys() bool {
+	return b.state.Controlled && !b.faults.has(b.at, IgnoresCommands) && !b.faults.has(b.at, InverterFault)
 }
 
 // run holds a power for some hours, or until the cells are full or empty.
@@ -126,7 +161,7 @@ func (b *Battery) run(powerW, hours float64) {
 
 func (b *Battery) restartTimer() {
 	b.revertAt = time.Time{}
-	if b.state.Controlled && b.revertAfter > 0 {
+	if b.state.Controlled && b.revertAfter > 0 && !b.faults.has(b.at, NoTimer) {
 		b.revertAt = b.at.Add(b.revertAfter)
 	}
 }

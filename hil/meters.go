@@ -2,8 +2,10 @@ package hil
 
 import (
 	"crypto/rand"
+	"crypto/tls"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -18,34 +20,102 @@ type Household struct {
 	NetW func(time.Time) float64
 	// Batteries stand behind its meter.
 	Batteries []*Battery
+	// Password, if set, logs its meter in under its ID, on a connection of its own.
+	Password string
+	Faults   Faults
 }
 
 // Meters are the households' meters. They are not safe for concurrent use.
 type Meters struct {
 	// Lag holds each reading back until the first report that is at least so much later.
-	Lag    time.Duration
-	client mqtt.Client
-	meters []meter
-	at     time.Time
-	// held are the readings that have been taken and not yet published, oldest first.
-	held []readings
-}
+	Lag time.Duration
+	// Stamped makes each reading say when it was taken.
+	Stamped bool
 
-type readings struct {
-	at       time.Time
-	payloads []string // by meter
+	meters  []meter
+	clients []mqtt.Client
+	at      time.Time
 }
 
 type meter struct {
 	Household
+	client                    mqtt.Client
 	topic                     string
 	loadW, importWh, exportWh float64
 	// batteriesWh is the net discharge of its batteries at the last report.
 	batteriesWh float64
+	// held are the messages that are on their way.
+	held []message
 }
 
-// read counts the load that was held for some hours, and samples it again.
-func (m *meter) read(now time.Time, hours float64) (payload string) {
+type message struct {
+	due      time.Time
+	payload  string
+	retained bool
+}
+
+// DialMeters connects the meters to a broker, with TLS settings or nil. They reconnect by themselves.
+func DialMeters(broker, site string, households []Household, security *tls.Config) (*Meters, error) {
+	m := &Meters{}
+	byUser := map[string]mqtt.Client{}
+	for _, h := range households {
+		var user string
+		if h.Password != "" {
+			user = h.ID
+		}
+		if byUser[user] == nil {
+			client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(broker).SetClientID("essd-hil-" + rand.Text()[:8]).
+				SetUsername(user).SetPassword(h.Password).SetTLSConfig(security).
+				SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxReconnectInterval(time.Second))
+			if err := mqtt.WaitTokenTimeout(client.Connect(), 2*brokerTimeout); err != nil {
+				m.Close()
+				return nil, fmt.Errorf("connect the meter of %q to the broker: %w", h.ID, err)
+			}
+			byUser[user], m.clients = client, append(m.clients, client)
+		}
+		// Real meters have a past, which must not be billed.
+		m.meters = append(m.meters, meter{
+			Household: h, client: byUser[user], topic: "essd/" + site + "/household/" + h.ID + "/reading", importWh: 1_200_000, exportWh: 40_000,
+		})
+	}
+	return m, nil
+}
+
+// Connected says whether every meter can reach the broker.
+func (m *Meters) Connected() bool {
+	return !slices.ContainsFunc(m.clients, func(c mqtt.Client) bool { return !c.IsConnectionOpen() })
+}
+
+// Report reads each meter, and publishes the messages that are due. It says how many those were.
+// The counters go on while the broker is away, and the messages are lost.
+func (m *Meters) Report(now time.Time) (published int, err error) {
+	var hours float64
+	if !m.at.IsZero() {
+		hours = max(now.Sub(m.at).Hours(), 0)
+	}
+	m.at = now
+	if !m.Connected() {
+		err = errors.New("the meters have lost the broker")
+	}
+	for i := range m.meters {
+		h := &m.meters[i]
+		h.send(now, h.read(now, hours), m.Lag, m.Stamped)
+		h.held = slices.DeleteFunc(h.held, func(held message) bool {
+			if held.due.After(now) {
+				return false
+			}
+			if err == nil {
+				h.client.Publish(h.topic, 0, held.retained, held.payload)
+				published++
+			}
+			return true
+		})
+	}
+	return published, err
+}
+
+// read counts the load that was held for some hours, and gives the power now.
+func (m *meter) read(now time.Time, hours float64) (powerW float64) {
 	var batteriesW, batteriesWh float64
 	for _, b := range m.Batteries {
 		s := b.State()
@@ -54,47 +124,53 @@ func (m *meter) read(now time.Time, hours float64) (payload string) {
 	netWh := m.loadW*hours - (batteriesWh - m.batteriesWh)
 	m.importWh, m.exportWh = m.importWh+max(netWh, 0), m.exportWh+max(-netWh, 0)
 	m.loadW, m.batteriesWh = m.NetW(now), batteriesWh
-	return fmt.Sprintf(`{"power_w":%.1f,"import_wh":%.0f,"export_wh":%.0f}`, m.loadW-batteriesW, m.importWh, m.exportWh)
+	if wh, replaced := m.Faults.happen(now, Replaced); replaced {
+		m.importWh, m.exportWh = wh, wh
+	}
+	return m.loadW - batteriesW
 }
 
-// DialMeters connects the meters to a broker. They reconnect by themselves.
-func DialMeters(broker, site string, households []Household) (*Meters, error) {
-	m := &Meters{client: mqtt.NewClient(mqtt.NewClientOptions().AddBroker(broker).SetClientID("essd-hil-" + rand.Text()[:8]).
-		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxReconnectInterval(2 * time.Second))}
-	if err := mqtt.WaitTokenTimeout(m.client.Connect(), 2*brokerTimeout); err != nil {
-		return nil, fmt.Errorf("connect the meters to the broker: %w", err)
+var garbled = []string{`{"power_w":null,"import_wh":null}`, `{"power_w":"nan","import_wh":"nan"}`, `{"volts":230}`, `{"power_w":12`, `null`, ``}
+
+// send puts a reading on its way, as far as the meter's faults let it.
+func (m *meter) send(now time.Time, powerW float64, lag time.Duration, stamped bool) {
+	format := func(powerW, importWh, exportWh float64, at time.Time) string {
+		stamp := ""
+		if stamped || !at.Equal(now) {
+			stamp = `,"time":"` + at.UTC().Format(time.RFC3339Nano) + `"`
+		}
+		return fmt.Sprintf(`{"power_w":%.1f,"import_wh":%.0f,"export_wh":%.0f%s}`, powerW, importWh, exportWh, stamp)
 	}
-	for _, h := range households {
-		// Real meters have a past, which must not be billed.
-		m.meters = append(m.meters, meter{Household: h, topic: "essd/" + site + "/household/" + h.ID + "/reading", importWh: 1_200_000, exportWh: 40_000})
+	if oldW, happened := m.Faults.happen(now, RetainsOld); happened {
+		m.held = append(m.held, message{now, format(oldW, m.importWh*0.99, m.exportWh*0.99, now.Add(-24*time.Hour)), true})
 	}
-	return m, nil
+	payload, luck := format(powerW, m.importWh, m.exportWh, now), chance(uint64(len(m.topic)), int(now.Unix()%1e9), now.Nanosecond()/1e6)
+	switch lost, _ := m.Faults.at(now, Lossy); {
+	case luck < lost || m.Faults.has(now, Silent):
+		return
+	case m.Faults.has(now, Garbles):
+		payload = garbled[int(luck*float64(len(garbled)))]
+	case m.Faults.has(now, ReadsZero):
+		payload = format(powerW, 0, 0, now)
+	}
+	lateSeconds, _ := m.Faults.at(now, Late)
+	copies, _ := m.Faults.at(now, Duplicates)
+	for range 1 + int(copies) {
+		m.held = append(m.held, message{due: now.Add(lag + time.Duration(lateSeconds*float64(time.Second))), payload: payload})
+	}
 }
 
-// Report reads each meter, and publishes the readings that have been held back long enough. It says
-// how many those were. The counters go on while the broker is away.
-func (m *Meters) Report(now time.Time) (published int, err error) {
-	var hours float64
-	if !m.at.IsZero() {
-		hours = max(now.Sub(m.at).Hours(), 0)
+// Flush waits until the broker has dealt with all that was published.
+func (m *Meters) Flush() (err error) {
+	for _, client := range m.clients { // it answers in order, and this needs no rights
+		err = errors.Join(err, mqtt.WaitTokenTimeout(client.Unsubscribe("essd/none"), brokerTimeout))
 	}
-	m.at = now
-	taken := readings{at: now}
-	for i := range m.meters {
-		taken.payloads = append(taken.payloads, m.meters[i].read(now, hours))
-	}
-	var due []string
-	for m.held = append(m.held, taken); len(m.held) > 0 && now.Sub(m.held[0].at).Abs() >= m.Lag; m.held = m.held[1:] {
-		due = m.held[0].payloads
-	}
-	if !m.client.IsConnectionOpen() {
-		return 0, errors.New("the meters have lost the broker")
-	}
-	for i, payload := range due {
-		m.client.Publish(m.meters[i].topic, 0, false, payload)
-	}
-	return len(due), nil
+	return err
 }
 
 // Close disconnects the meters.
-func (m *Meters) Close() { m.client.Disconnect(100) }
+func (m *Meters) Close() {
+	for _, client := range m.clients {
+		client.Disconnect(100)
+	}
+}

@@ -24,6 +24,8 @@ type point struct {
 	// set and valid are nil for a read-only point.
 	set   func(float64)
 	valid func(float64) bool
+	// stored settings live in flash.
+	stored bool
 }
 
 // exponentFor is the least scale factor, from zero, at which a value fits under a limit.
@@ -36,11 +38,20 @@ func (b *Battery) models(unit uint8) []model {
 	live := func(name string, offset, words int, get func() float64) point {
 		return point{name: name, offset: offset, words: words, get: get}
 	}
-	maxW := max(b.spec.MaxChargeW, b.spec.MaxDischargeW)
+	maxW := max(b.spec.MaxChargeW, b.spec.MaxDischargeW) + b.spec.SolarW
 	powerSF, energySF := exponentFor(maxW, 32000), exponentFor(b.spec.CapacityWh, 65000)
 	perW, perWh := math.Pow(10, -powerSF), math.Pow(10, -energySF)
 	s := &b.state
-	return []model{
+	// during gives another value while a fault lasts.
+	during := func(kind FaultKind, faulty float64, get func() float64) func() float64 {
+		return func() float64 {
+			if b.faults.has(b.at, kind) {
+				return faulty
+			}
+			return get()
+		}
+	}
+	models := []model{
 		{id: 1, length: 66, zeroed: [][2]int{{2, 65}}, signed: [][2]int{{67, 67}}, points: []point{
 			{name: "Mn", offset: 2, words: 16, text: "essd"},
 			{name: "Md", offset: 18, words: 16, text: "Simulated battery"},
@@ -48,11 +59,11 @@ func (b *Battery) models(unit uint8) []model {
 			fixed("DA", 66, float64(unit)),
 		}},
 		{id: 701, length: 153, zeroed: [][2]int{{123, 154}}, signed: [][2]int{{10, 14}, {35, 45}, {64, 68}, {87, 91}, {113, 122}}, points: []point{
-			fixed("ACType", 2, 2), fixed("St", 3, 1), fixed("InvSt", 4, 3), fixed("ConnSt", 5, 1),
-			live("W", 10, 1, func() float64 { return s.PowerW * perW }),
+			fixed("ACType", 2, 2), fixed("St", 3, 1), live("InvSt", 4, 1, during(InverterFault, 6, func() float64 { return 3 })), fixed("ConnSt", 5, 1),
+			live("W", 10, 1, func() float64 { return (s.PowerW + s.SolarW) * perW * math.Pow(10, -b.rescaled) }),
 			live("TotWhInj", 19, 4, func() float64 { return s.DischargedWh }),
 			live("TotWhAbs", 23, 4, func() float64 { return s.ChargedWh }),
-			fixed("W_SF", 116, powerSF), fixed("TotWh_SF", 120, 0),
+			live("W_SF", 116, 1, func() float64 { return powerSF + b.rescaled }), fixed("TotWh_SF", 120, 0),
 		}},
 		{id: 702, length: 50, signed: [][2]int{{45, 51}}, points: []point{
 			fixed("WMaxRtg", 2, maxW*perW), fixed("WChaRteMaxRtg", 10, b.spec.MaxChargeW*perW),
@@ -65,10 +76,25 @@ func (b *Battery) models(unit uint8) []model {
 		{id: 713, length: 7, signed: [][2]int{{7, 8}}, points: []point{
 			fixed("WHRtg", 2, b.spec.CapacityWh*perWh),
 			live("WHAvail", 3, 1, func() float64 { return b.reportedSoC() * b.spec.CapacityWh * perWh }),
-			live("SoC", 4, 1, func() float64 { return b.reportedSoC() * 1e4 }),
+			live("SoC", 4, 1, during(NoSoC, 0xFFFF, func() float64 { return b.reportedSoC() * 1e4 })),
 			fixed("Sta", 6, 0), fixed("WH_SF", 7, energySF), fixed("Pct_SF", 8, -2),
 		}},
 	}
+	if b.spec.SolarW == 0 {
+		return models
+	}
+	const panels, cells = 20, 45 // where the two ports start
+	return append(models, model{
+		id: 714, length: 68, zeroed: [][2]int{{panels + 2, panels + 9}, {cells + 2, cells + 9}},
+		signed: [][2]int{{5, 6}, {15, 19}, {panels + 10, panels + 10}, {panels + 21, panels + 21}, {cells + 10, cells + 10}, {cells + 21, cells + 21}},
+		points: []point{
+			fixed("NPrt", 4, 2), fixed("DCW_SF", 17, powerSF), fixed("DCWH_SF", 18, 0),
+			fixed("PrtTyp", panels, 0), live("DCW", panels+12, 1, func() float64 { return s.SolarW * perW }),
+			fixed("PrtTyp", cells, 1), live("DCW", cells+12, 1, func() float64 { return s.PowerW * perW }),
+			live("DCWhInj", cells+13, 4, func() float64 { return s.DischargedWh }),
+			live("DCWhAbs", cells+17, 4, func() float64 { return s.ChargedWh }),
+		},
+	})
 }
 
 func (b *Battery) controlPoints() []point {
@@ -87,15 +113,21 @@ func (b *Battery) controlPoints() []point {
 			valid: func(x float64) bool { return x != math.MinInt32 },
 		}
 	}
+	inFlash := func(p point) point { p.stored = true; return p }
 	return []point{
 		flag("WSetEna", 22, &b.state.Controlled, b.restartTimer),
 		{name: "WSetMod", offset: 23, words: 1, get: func() float64 { return 1 }, set: func(float64) {}, valid: func(x float64) bool { return x == 1 }},
 		watts("WSet", 24, &b.state.SetpointW, b.restartTimer),
-		watts("WSetRvrt", 26, &b.revertW, func() {}),
-		flag("WSetEnaRvrt", 30, &b.revertControlled, func() {}),
+		inFlash(watts("WSetRvrt", 26, &b.revertW, func() {})),
+		inFlash(flag("WSetEnaRvrt", 30, &b.revertControlled, func() {})),
 		{
-			name: "WSetRvrtTms", offset: 31, words: 2,
-			get:   func() float64 { return b.revertAfter.Seconds() },
+			name: "WSetRvrtTms", offset: 31, words: 2, stored: true,
+			get: func() float64 {
+				if b.faults.has(b.at, NoTimer) {
+					return math.MaxUint32
+				}
+				return b.revertAfter.Seconds()
+			},
 			set:   func(x float64) { b.revertAfter = time.Duration(x) * time.Second; b.restartTimer() },
 			valid: func(x float64) bool { return x >= 0 },
 		},

@@ -3,8 +3,10 @@ package hil
 import (
 	"fmt"
 	"log"
+	"math"
 	"net"
 	"slices"
+	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/simonvetter/modbus"
@@ -54,10 +56,11 @@ func (s *Server) Close() error { return s.server.Stop() }
 
 // device answers Modbus requests. Its errors must be bare, or the library turns them into exception 4.
 type device struct {
-	battery *Battery
-	unit    uint8
-	blank   []uint16
-	points  []point
+	battery  *Battery
+	unit     uint8
+	blank    []uint16
+	points   []point
+	requests int // under the battery's lock
 }
 
 func (d *device) HandleHoldingRegisters(r *modbus.HoldingRegistersRequest) ([]uint16, error) {
@@ -69,11 +72,26 @@ func (d *device) HandleHoldingRegisters(r *modbus.HoldingRegistersRequest) ([]ui
 	if from < 0 || until > len(d.blank) {
 		return nil, modbus.ErrIllegalDataAddress
 	}
-	d.battery.mu.Lock()
-	defer d.battery.mu.Unlock()
-	d.battery.catchUp()
+	words, delay, err := d.answer(r, from, until)
+	time.Sleep(delay)
+	return words, err
+}
+
+func (d *device) answer(r *modbus.HoldingRegistersRequest, from, until int) (words []uint16, delay time.Duration, err error) {
+	b := d.battery
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.catchUp(); b.faults.has(b.at, Offline) {
+		return nil, 0, modbus.ErrProtocolError // on which the library hangs up
+	}
+	seconds, _ := b.faults.at(b.at, SlowReplies)
+	delay = time.Duration(seconds * float64(time.Second))
+	if b.faults.has(b.at, Rescales) {
+		b.rescaled = math.Round(chance(0, d.requests, 0)) // not in turn, which a fixed round of requests could keep step with
+		d.requests++
+	}
 	if r.IsWrite {
-		return nil, d.write(from, r.Args)
+		return nil, delay, d.write(from, r.Args)
 	}
 	image := slices.Clone(d.blank)
 	for _, p := range d.points {
@@ -81,7 +99,7 @@ func (d *device) HandleHoldingRegisters(r *modbus.HoldingRegistersRequest) ([]ui
 			p.render(image[p.offset:])
 		}
 	}
-	return image[from:until], nil
+	return image[from:until], delay, nil
 }
 
 // write carries out all of a request or none of it.
@@ -99,7 +117,14 @@ func (d *device) write(offset int, words []uint16) error {
 		if !p.valid(value) {
 			return modbus.ErrIllegalDataValue
 		}
-		changes = append(changes, func() { p.set(value) })
+		changes = append(changes, func() {
+			if p.stored {
+				d.battery.state.SettingWrites++
+			}
+			if !p.stored || !d.battery.faults.has(d.battery.at, ForgetsSettings) {
+				p.set(value)
+			}
+		})
 		offset, words = offset+p.words, words[p.words:]
 	}
 	for _, change := range changes {

@@ -19,6 +19,8 @@ var (
 	ErrInUse = errors.New("in use by another process")
 	// ErrDamaged means that the ledger is not as it was written.
 	ErrDamaged = errors.New("damaged")
+	// ErrMissing means that there has been a ledger, and it is gone.
+	ErrMissing = errors.New("missing")
 
 	errNewerFormat = errors.New("written by a newer essd")
 )
@@ -41,6 +43,8 @@ func Audit(path string) (Summary, error) {
 
 // Audit checks the journal of an open ledger as the function [Audit] does.
 func (s *Store) Audit() (Summary, error) {
+	s.rewriting.RLock()
+	defer s.rewriting.RUnlock()
 	var found replayed
 	if err := guarded(func() (err error) { found, err = replay(s.db, Rules{}); return err }); err != nil {
 		return Summary{}, damaged(s.db.Path(), err)
@@ -68,6 +72,9 @@ func guarded(read func() error) (err error) {
 
 func openFile(path string, readOnly bool) (db *bolt.DB, err error) {
 	info, err := os.Stat(path)
+	if errors.Is(err, os.ErrNotExist) && marked(path) {
+		return nil, fmt.Errorf("the ledger %s is %w, though there has been one", path, ErrMissing)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("open the ledger: %w", err)
 	}
@@ -98,6 +105,9 @@ func auditFile(path string, rules Rules) (found replayed, err error) {
 		if err = db.View(checkPages); err == nil {
 			found, err = replay(db, rules)
 		}
+		if had := readMark(path); err == nil && found.head.entries < had {
+			err = fmt.Errorf("it ends at entry %d, but has had %d", found.head.entries, had)
+		}
 		return err
 	})
 	if err != nil {
@@ -109,6 +119,7 @@ func auditFile(path string, rules Rules) (found replayed, err error) {
 type replayed struct {
 	book   *Book
 	head   head
+	format int
 	resume []byte
 }
 
@@ -121,11 +132,11 @@ func replay(db *bolt.DB, rules Rules) (replayed, error) {
 		if meta == nil || tx.Bucket(journalBucket) == nil {
 			return errors.New("it holds no journal")
 		}
-		if format := string(meta.Get(formatKey)); format != formatVersion {
-			if n, err := strconv.Atoi(format); err == nil && n > 1 {
-				return fmt.Errorf("%w, in format %d; this one reads format %s", errNewerFormat, n, formatVersion)
-			}
-			return fmt.Errorf("%q is no format version", format)
+		switch r.format, _ = strconv.Atoi(string(meta.Get(formatKey))); {
+		case r.format > formatVersion:
+			return fmt.Errorf("%w, in format %d; this one reads formats up to %d", errNewerFormat, r.format, formatVersion)
+		case r.format < 1:
+			return fmt.Errorf("%q is no format version", meta.Get(formatKey))
 		}
 		sealed, r.resume = bytes.Clone(meta.Get(headKey)), bytes.Clone(meta.Get(resumeKey))
 		last, _ := tx.Bucket(journalBucket).Cursor().Last()

@@ -37,9 +37,13 @@ type Book struct {
 	months map[time.Time]*month
 	sentWh transferMatrix
 
-	slots                    int
-	firstStart, settledUntil time.Time
-	closedUntil              time.Time
+	// unpriced are the starts of the recent slots that were settled at an estimated price.
+	unpriced []time.Time
+	notes    []Note
+
+	slots                       int
+	firstStart, settledUntil    time.Time
+	closedUntil, compactedUntil time.Time
 }
 
 // NewBook makes an empty book.
@@ -72,6 +76,13 @@ func (b *Book) Settle(slot Slot) ([]Entry, error) {
 	return append([]Entry{e}, closing...), err
 }
 
+// Note records something in the journal. It moves no energy and no money.
+func (b *Book) Note(n Note) Entry {
+	n.Time = n.Time.UTC().Truncate(time.Second)
+	b.notes = append(b.notes, n)
+	return Entry{kind: noteKind, start: n.Time, end: n.Time, notes: []Note{n}}
+}
+
 // settle makes a slot's entry, but for its stored energy and demand charge, and changes nothing.
 func (b *Book) settle(slot Slot) (Entry, error) {
 	if err := slot.check(); err != nil {
@@ -101,7 +112,7 @@ func (b *Book) settle(slot Slot) (Entry, error) {
 		}
 		s.take(at, m)
 	}
-	s.site[estimatedSiteMarks] = mark(slot.Battery.Estimated)
+	s.site[estimatedSiteMarks], s.site[estimatedPriceMarks] = mark(slot.Battery.Estimated), mark(slot.PriceEstimated)
 	if slot.Individual == nil {
 		s.runShared()
 	} else {
@@ -150,36 +161,51 @@ func (b *Book) apply(e Entry) error {
 		b.accounts = append(b.accounts, id)
 	}
 	b.toDate.add(&e.amounts, 1)
-	if e.kind == closeKind {
+	b.notes = append(b.notes, e.notes...)
+	switch e.kind {
+	case closeKind:
 		b.meanCostPerKWh, b.period, b.closedUntil = b.periodCostPerKWh(), amounts{}, e.end
 		return b.checkNobodyLoses()
+	case totalKind:
+		b.advance(e, e.replaced.slots)
+		b.compactedUntil = e.end
+	case slotKind, correctionKind:
+		b.noteUse(e)
+		b.noteDemand(e)
+		b.noteUnpriced(e)
+		if e.kind == slotKind {
+			b.advance(e, 1)
+		}
+	case noteKind:
 	}
 	b.period.add(&e.amounts, 1)
-	b.noteUse(e)
-	b.noteDemand(e)
 	if e.individual != nil {
 		b.sentWh.add(e.individual.trades, len(b.accounts))
-	}
-	if e.kind == slotKind {
-		if b.slots++; b.slots == 1 {
-			b.firstStart, b.closedUntil = e.start, e.start
-		}
-		b.settledUntil = e.end
 	}
 	return nil
 }
 
+func (b *Book) advance(e Entry, slots int) {
+	if b.slots == 0 {
+		b.firstStart, b.closedUntil = e.start, e.start
+	}
+	b.slots, b.settledUntil = b.slots+slots, e.end
+}
+
 func (b *Book) admit(e Entry) error {
 	switch {
-	case e.kind == slotKind && e.start.Before(b.settledUntil):
+	case (e.kind == slotKind || e.kind == totalKind) && e.start.Before(b.settledUntil):
 		return fmt.Errorf("the accounts are already settled until %s", b.settledUntil.Format(time.RFC3339))
-	case e.kind != slotKind && e.end.After(b.settledUntil):
+	case (e.kind == correctionKind || e.kind == closeKind) && e.end.After(b.settledUntil):
 		return errors.New("it concerns a time that is not settled yet")
 	case max(e.width(), e.individual.width()) > len(b.accounts)+len(e.joined):
 		return errors.New("it names an account that was never opened")
 	case len(slices.Compact(slices.Sorted(slices.Values(e.joined)))) < len(e.joined),
 		slices.ContainsFunc(e.joined, func(id string) bool { _, open := b.place[id]; return open }):
 		return errors.New("it opens an account twice")
+	}
+	if e.kind == totalKind { // its trades are proportions only
+		return e.checkBalanced()
 	}
 	return errors.Join(e.checkBalanced(), e.individual.checkAgainst(&e.amounts))
 }

@@ -20,9 +20,11 @@ import (
 //	under individual metering: -1, 1 if transfers were forbidden, the fee fraction (bits), the number
 //	of tariffs and each one's two prices (bits), a column of each account's tariff, the number of
 //	trades and each one's two columns. A column is its length and its amounts.
+//	for each note: -2, its time, its text's length and bytes
+//	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
 
-// individualMark stands where an item's number would.
-const individualMark = -1
+// These marks stand where an item's number would.
+const individualMark, noteMark, replacedMark = -1, -2, -3
 
 func bitsOf(x float64) int64 { return int64(math.Float64bits(x)) }
 
@@ -35,10 +37,13 @@ func (e *Entry) encode() []byte {
 	}
 	put(int64(e.kind), e.start.Unix(), e.end.Unix()-e.start.Unix())
 	put(bitsOf(e.price.Import), bitsOf(e.price.Export))
+	putText := func(text string) {
+		put(int64(len(text)))
+		out = append(out, text...)
+	}
 	put(int64(len(e.joined)))
 	for _, id := range e.joined {
-		put(int64(len(id)))
-		out = append(out, id...)
+		putText(id)
 	}
 	put(int64(len(e.site)))
 	put(e.site[:]...)
@@ -63,6 +68,14 @@ func (e *Entry) encode() []byte {
 			putColumn(t.sentWh)
 			putColumn(t.receivedWh)
 		}
+	}
+	for _, n := range e.notes {
+		put(noteMark, n.Time.Unix())
+		putText(n.Text)
+	}
+	if r := e.replaced; r != nil {
+		put(replacedMark, int64(r.entries), int64(r.slots))
+		putText(string(r.link[:]))
 	}
 	return out
 }
@@ -99,6 +112,14 @@ func (d *decoder) price() controller.Price {
 	return controller.Price{Import: d.float(), Export: d.float()}
 }
 
+func (d *decoder) text() string {
+	n := d.count(max(len(d.rest)-1, 0))
+	n = min(n, len(d.rest))
+	text := string(d.rest[:n])
+	d.rest = d.rest[n:]
+	return text
+}
+
 func (d *decoder) column() []int64 {
 	column := make([]int64, d.count(len(d.rest)))
 	for i := range column {
@@ -123,29 +144,33 @@ func (d *decoder) individual() *individual {
 
 func decodeEntry(stored []byte) (Entry, error) {
 	d := decoder{rest: stored}
-	e := Entry{kind: kind(d.count(int(closeKind)))}
+	e := Entry{kind: kind(d.count(int(totalKind)))}
 	start := d.next()
 	e.start, e.end = time.Unix(start, 0).UTC(), time.Unix(start+d.next(), 0).UTC()
 	e.price = d.price()
 	for range d.count(len(d.rest)) {
-		n := d.count(max(len(d.rest)-1, 0))
-		n = min(n, len(d.rest))
-		e.joined, d.rest = append(e.joined, string(d.rest[:n])), d.rest[n:]
+		e.joined = append(e.joined, d.text())
 	}
 	for it := range d.count(len(e.site)) {
 		e.site[it] = d.next()
 	}
 	for len(d.rest) > 0 {
-		if next, _ := binary.Varint(d.rest); next == individualMark {
-			d.next()
+		switch it := d.next(); {
+		case it == individualMark:
 			e.individual = d.individual()
-			continue
+		case it == noteMark:
+			e.notes = append(e.notes, Note{time.Unix(d.next(), 0).UTC(), d.text()})
+		case it == replacedMark:
+			e.replaced = &replaced{entries: d.count(math.MaxInt32), slots: d.count(math.MaxInt32)}
+			copy(e.replaced.link[:], d.text())
+		case it >= 0 && it < int64(len(e.households)):
+			e.households[it] = d.column()
+		default:
+			return e, fmt.Errorf("it holds the unknown item %d", it)
 		}
-		it := d.count(len(e.households) - 1)
-		e.households[it] = d.column()
 	}
-	if d.err == nil && e.kind == 0 {
-		d.err = errors.New("it has no kind")
+	if d.err == nil && (e.kind == 0 || (e.kind == totalKind) != (e.replaced != nil && e.replaced.entries > 0)) {
+		d.err = errors.New("its kind does not fit it")
 	}
 	return e, d.err
 }

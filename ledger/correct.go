@@ -5,14 +5,33 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"essd/controller"
 )
 
-// Late is energy that was reported after its slot had been settled.
+// Late is what became known only after its slot had been settled.
 type Late struct {
 	// Meters lists every present member, as in a [Slot], with the energy to add.
 	Meters []Meter
 	// Battery is the energy to add. Its StoredWh is not used: stock is measured in the present.
 	Battery BatteryFlow
+	// Price, with those of the Meters, replaces the slot's. If it is nil, they stay as they were.
+	Price *controller.Price
+}
+
+// Unpriced gives the starts of the slots that still have an estimated price, oldest first. After
+// two months a slot may be compacted, and its estimate stands.
+func (b *Book) Unpriced() []time.Time { return slices.Clone(b.unpriced) }
+
+func (b *Book) noteUnpriced(e Entry) {
+	for len(b.unpriced) > 0 && e.start.Sub(b.unpriced[0]) > MinKept-24*time.Hour {
+		b.unpriced = b.unpriced[1:]
+	}
+	if change := e.site[estimatedPriceMarks]; change > 0 {
+		b.unpriced = append(b.unpriced, e.start)
+	} else if change < 0 {
+		b.unpriced = slices.DeleteFunc(b.unpriced, e.start.Equal)
+	}
 }
 
 // Correct settles a slot again with late energy added, and books the difference as a new entry.
@@ -29,12 +48,13 @@ func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 	old.site[supplierMoney] -= old.total(demandMoney)
 	old.households[demandMoney], old.households[aloneDemandMoney], old.site[demandRateMoney] = nil, nil, 0
 
-	slot := b.restate(booked[0], &old, late)
+	last := booked[len(booked)-1]
+	slot := b.restate(last, &old, late)
 	e, err := b.settle(slot)
 	if err == nil {
 		e.kind = correctionKind
 		e.add(&old, -1)
-		e.individual.replace(booked[len(booked)-1].individual)
+		e.individual.replace(last.individual)
 		b.chargeDemand(&e, slot)
 		// The slot's measured stock stands, so what the credits now explain was no loss after all.
 		for _, it := range []item{stockWh, openingWh, lossesWh, gaugedMarks} {
@@ -54,18 +74,21 @@ func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 }
 
 // restate reads a slot's measurements back from its amounts, and adds the late energy.
-func (b *Book) restate(first Entry, old *amounts, late Late) Slot {
+func (b *Book) restate(last Entry, old *amounts, late Late) Slot {
 	n := len(b.accounts)
 	imports := old.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)
 	exports := old.combined(n, toNeighboursWh, toBatteryWh, toGridWh)
-	slot := Slot{Start: first.start, End: first.end, Price: first.price, Meters: slices.Clone(late.Meters)}
+	slot := Slot{Start: last.start, End: last.end, Price: last.price, PriceEstimated: old.site[estimatedPriceMarks] != 0, Meters: slices.Clone(late.Meters)}
+	if late.Price != nil {
+		slot.Price, slot.PriceEstimated = *late.Price, false
+	}
 
 	listed := make([]bool, n)
 	restated := func(m Meter, at int) Meter {
 		m.ImportWh, m.ExportWh = m.ImportWh+Wh(imports[at]), m.ExportWh+Wh(exports[at])
 		m.OwnChargeWh, m.OwnDischargeWh = m.OwnChargeWh+Wh(old.of(ownChargeWh, at)), m.OwnDischargeWh+Wh(old.of(ownDischargeWh, at))
 		m.Estimated = m.Estimated || old.of(estimatedMarks, at) != 0
-		if terms := first.individual; terms != nil && at < len(terms.tariffOf) {
+		if terms := last.individual; terms != nil && at < len(terms.tariffOf) && (late.Price == nil || m.Price == nil) {
 			m.Price = &terms.tariffs[terms.tariffOf[at]]
 		}
 		return m
@@ -80,8 +103,8 @@ func (b *Book) restate(first Entry, old *amounts, late Late) Slot {
 			slot.Meters = append(slot.Meters, m)
 		}
 	}
-	if first.individual != nil {
-		slot.Individual = &first.individual.Transfers
+	if last.individual != nil {
+		slot.Individual = &last.individual.Transfers
 	}
 
 	slot.Battery = BatteryFlow{

@@ -43,10 +43,15 @@ func (m *month) peakAfter(e *Entry) float64 {
 // monthOf is the state of the month in which a time lies, or nil if no demand is charged in it.
 func (b *Book) monthOf(t time.Time) (first time.Time, m *month) {
 	first = Month.start(t, b.rules.Zone)
-	if m = b.months[first]; m == nil && b.rules.DemandChargePerKW > 0 && !t.Before(b.settledUntil) {
+	if m = b.months[first]; m == nil && b.rules.DemandChargePerKW > 0 && !t.Before(b.settledUntil) && b.wholeSince(first) {
 		m = &month{importWh: map[[2]int64]int64{}}
 	}
 	return first, m
+}
+
+// wholeSince says whether the book has seen every slot of the month that begins on a date.
+func (b *Book) wholeSince(first time.Time) bool {
+	return !time.Date(first.Year(), first.Month(), 1, 0, 0, 0, 0, b.rules.Zone).Before(b.compactedUntil)
 }
 
 // chargeDemand brings a month's demand charge up to date with an entry. Households bear it in

@@ -15,6 +15,8 @@ const (
 	slotKind       kind = iota + 1 // the settlement of a slot
 	correctionKind                 // the difference that late readings make to a settled slot
 	closeKind                      // the close of a billing period
+	noteKind                       // a record of something that was done to the site
+	totalKind                      // all the entries of a closed period but its close, once compacted
 )
 
 // Entry is one immutable, balanced record of the journal.
@@ -27,6 +29,15 @@ type Entry struct {
 	amounts
 	// individual is nil where the households share one connection.
 	individual *individual
+	notes      []Note
+	// replaced is set in a total.
+	replaced *replaced
+}
+
+// Note is something that was done to the site, such as an override.
+type Note struct {
+	Time time.Time `json:"time"`
+	Text string    `json:"text"`
 }
 
 // amounts is a table of items. A household's place in a column is that of its account. A column

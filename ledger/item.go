@@ -67,9 +67,10 @@ const (
 	storedCostMoney // a memo: what the energy put into the battery cost
 	gaugedMarks     // a memo: 1 where the stored energy was measured
 	estimatedSiteMarks
-	peukertWh       // a memo: the part of creditOutWh that was lost to a high rate
-	lossFreeWh      // a memo: the discharge that would have had no such loss
-	demandRateMoney // a memo of a slot: the demand charge on a kW
+	peukertWh           // a memo: the part of creditOutWh that was lost to a high rate
+	lossFreeWh          // a memo: the discharge that would have had no such loss
+	demandRateMoney     // a memo of a slot: the demand charge on a kW
+	estimatedPriceMarks // a memo: 1 where a price was not known yet
 
 	siteItems
 )

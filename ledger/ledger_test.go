@@ -2,10 +2,8 @@ package ledger
 
 import (
 	"bytes"
-	"compress/gzip"
 	"encoding/json"
 	"errors"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -210,22 +208,24 @@ func TestANewerFormatIsRefusedByName(t *testing.T) {
 	}
 }
 
-// The fixture is a day of `essd demo`. It is never written again: every release must open it.
-func TestALedgerOfFormat1OpensWhole(t *testing.T) {
-	packed, err := os.ReadFile("testdata/format-1.db.gz")
-	testbed.Must(t, err)
-	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
-	testbed.Must(t, err)
-	content, err := io.ReadAll(unpacker)
-	testbed.Must(t, err)
-	got, err := Audit(testbed.File(t, "ledger.db", string(content)))
-	testbed.Must(t, err)
+// The fixtures are never written again: every release must open them.
+func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) {
+	for _, name := range []string{"format-1", "format-2", "format-2-compacted"} {
+		var want Summary
+		testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".json"), &want))
+		path := filepath.Join(t.TempDir(), "ledger.db")
+		testbed.Gunzip(t, "testdata/"+name+".db.gz", path)
+		wantAudit(t, path, want)
 
-	recorded, err := os.ReadFile("testdata/format-1.json")
-	testbed.Must(t, err)
-	var want Summary
-	testbed.Must(t, json.Unmarshal(recorded, &want))
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Error(diff)
+		store, _, _, err := Open(path, Rules{})
+		testbed.Must(t, err)
+		testbed.Must(t, store.Close())
+		wantAudit(t, path, want)
+		if found, _ := auditFile(path, Rules{}); found.format != formatVersion {
+			t.Errorf("%s is now of format %d", name, found.format)
+		}
+		if name == "format-1" {
+			wantAudit(t, path+".format-1", want)
+		}
 	}
 }

@@ -1,6 +1,9 @@
 package ledger
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Balance is a household's account to date.
 type Balance struct {
@@ -38,11 +41,14 @@ type Summary struct {
 	OpeningWh    Wh    `json:"opening_wh"`
 	LossesWh     Wh    `json:"losses_wh"`
 	Cost         Money `json:"cost_millionths"`
+	// EstimatedPriceSlots were settled at a price that stands in for one that has not come.
+	EstimatedPriceSlots int `json:"estimated_price_slots"`
 
 	// Balances are in the order in which the accounts were opened.
 	Balances []Balance `json:"balances"`
 	// Transfers says who has sent how much to whom, under individual metering.
 	Transfers []Transfer `json:"transfers,omitempty"`
+	Notes     []Note     `json:"notes,omitempty"`
 }
 
 // Summary gives the accounts to date.
@@ -54,6 +60,7 @@ func (b *Book) Summary() Summary {
 		ChargeWh: Wh(a.site[chargeWh]), DischargeWh: Wh(a.site[dischargeWh]),
 		StoredWh: Wh(a.site[stockWh]), OpeningWh: Wh(a.site[openingWh]), LossesWh: Wh(a.site[lossesWh]),
 		Cost: b.Cost(), Balances: make([]Balance, n), Transfers: b.transfers(),
+		EstimatedPriceSlots: int(a.site[estimatedPriceMarks]), Notes: slices.Clone(b.notes),
 	}
 	credits, bills, alone := b.credits(n), a.combined(n, billItems...), a.combined(n, aloneItems...)
 	imports := a.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)

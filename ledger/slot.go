@@ -13,6 +13,8 @@ import (
 type Slot struct {
 	Start, End time.Time
 	Price      controller.Price
+	// PriceEstimated marks prices that stand in for some that are not known yet.
+	PriceEstimated bool
 	// Meters lists every present member, also those that used nothing or were silent.
 	Meters []Meter
 	// Battery is the central batteries, which the households share.

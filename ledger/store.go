@@ -8,15 +8,17 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
+	"strconv"
+	"sync"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
 )
 
-// formatVersion names the layout of the file. Every later release must open this one.
-const formatVersion = "1"
+// formatVersion names the layout of the file. Every later release must open this one, and all
+// before it. Format 2 has kinds of entry and items that format 1 lacks, and reads that as it is.
+const formatVersion = 2
 
 // The journal maps a big-endian sequence number, from 1, to an entry followed by its link: the
 // SHA-256 of the previous link and the entry. The head seals the journal's end and the resume state.
@@ -51,12 +53,15 @@ func (h head) seal(resume []byte) []byte {
 type Store struct {
 	db   *bolt.DB
 	head head
+	// rewriting keeps an audit, which reads in batches, apart from a compaction.
+	rewriting sync.RWMutex
 }
 
-// Open audits the ledger at path, creating it if there is none, and locks it for writing. It
+// Open audits the ledger at path, creating it if there never was one, and locks it for writing. It
 // gives the book that the journal adds up to, and the resume state of the last [Store.Append].
+// A file of an older format is copied, beside itself, before it is upgraded.
 func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, err error) {
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) && !marked(path) {
 		if err := create(path); err != nil {
 			return nil, nil, nil, fmt.Errorf("create the ledger %s: %w", path, err)
 		}
@@ -69,7 +74,22 @@ func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, er
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	return &Store{db: db, head: found.head}, found.book, found.resume, nil
+	store = &Store{db: db, head: found.head}
+	if found.format < formatVersion {
+		if err := store.upgrade(found.format); err != nil {
+			return nil, nil, nil, errors.Join(fmt.Errorf("upgrade the ledger %s: %w", path, err), db.Close())
+		}
+	}
+	return store, found.book, found.resume, nil
+}
+
+func (s *Store) upgrade(from int) error {
+	if err := copyVerified(s.db, fmt.Sprintf("%s.format-%d", s.db.Path(), from)); err != nil {
+		return err
+	}
+	return s.db.Update(func(tx *bolt.Tx) error {
+		return tx.Bucket(metaBucket).Put(formatKey, []byte(strconv.Itoa(formatVersion)))
+	})
 }
 
 // create moves a complete file into place, so that an empty or partial one is always damage.
@@ -90,19 +110,15 @@ func create(path string) error {
 		if err != nil {
 			return err
 		}
-		return errors.Join(meta.Put(formatKey, []byte(formatVersion)), meta.Put(headKey, head{}.seal(nil)))
+		return errors.Join(meta.Put(formatKey, []byte(strconv.Itoa(formatVersion))), meta.Put(headKey, head{}.seal(nil)))
 	})
 	if err := errors.Join(err, db.Close()); err != nil {
 		return err
 	}
-	if err := os.Rename(fresh, path); err != nil {
+	if err := moveIntoPlace(fresh, path); err != nil {
 		return err
 	}
-	dir, err := os.Open(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	return errors.Join(dir.Sync(), dir.Close())
+	return writeMark(path, 0)
 }
 
 // Append writes entries, and the state from which their writer can resume, in one transaction.
@@ -125,6 +141,7 @@ func (s *Store) Append(entries []Entry, resume []byte) error {
 		return fmt.Errorf("write the ledger: %w", err)
 	}
 	s.head = end
+	_ = writeMark(s.db.Path(), end.entries) // a mark that lags only guards less
 	return nil
 }
 
@@ -134,7 +151,7 @@ type Booked struct {
 	Entries    []Entry
 }
 
-// Slots gives the settled slots that end after a time, oldest first.
+// Slots gives the settled slots that end after a time, oldest first, as far as they are not compacted.
 func (s *Store) Slots(after time.Time) ([]Booked, error) {
 	var slots []Booked
 	corrections := map[int64][]Entry{}
@@ -147,7 +164,7 @@ func (s *Store) Slots(after time.Time) ([]Booked, error) {
 				return err
 			case e.kind == correctionKind:
 				corrections[start] = slices.Insert(corrections[start], 0, e)
-			case e.kind == slotKind && !e.end.After(after):
+			case e.kind == totalKind, e.kind == slotKind && !e.end.After(after):
 				return nil
 			case e.kind == slotKind:
 				slots = append(slots, Booked{e.start, e.end, slices.Insert(corrections[start], 0, e)})
@@ -168,9 +185,16 @@ func (s *Store) Close() error { return s.db.Close() }
 // follow checks that a record is the next link of the chain, and gives its entry.
 func (h *head) follow(key, record []byte) (Entry, error) {
 	body := record[:max(len(record)-sha256.Size, 0)]
-	*h = h.next(body)
-	if !bytes.Equal(key, h.key()) || !bytes.Equal(record[len(body):], h.link[:]) {
-		return Entry{}, errors.New("it was changed or is missing: the hash chain breaks there")
+	broken := errors.New("it was changed or is missing: the hash chain breaks there")
+	if *h = h.next(body); !bytes.Equal(record[len(body):], h.link[:]) {
+		return Entry{}, broken
 	}
-	return decodeEntry(body)
+	e, err := decodeEntry(body)
+	if err == nil && e.replaced != nil { // the chain goes on from the entries that were there
+		*h = head{h.entries + uint64(e.replaced.entries) - 1, e.replaced.link}
+	}
+	if err == nil && !bytes.Equal(key, h.key()) {
+		err = broken
+	}
+	return e, err
 }

@@ -1,6 +1,8 @@
 package telemetry
 
 import (
+	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"strings"
@@ -15,75 +17,114 @@ import (
 const (
 	brokerTimeout = 5 * time.Second
 	retryInterval = time.Second
-	closeTimeout  = time.Second
+	// These three are the steps of Close, and add up to less than two seconds.
+	flushTimeout        = time.Second
+	offlineTimeout      = 500 * time.Millisecond
+	disconnectTimeoutMs = 100
+	// clientPacketBytes bounds what one packet can make paho allocate. It is generous, because a
+	// larger packet drops the connection, and does so again on every return if it is retained.
+	clientPacketBytes = 16 << 20
 	// subscriptionRefused is the return code with which a broker denies a subscription.
 	subscriptionRefused = 0x80
+	limitTopic          = "grid/limit"
 )
 
-// Sink takes the households' messages, in order. Its methods must not block. A retained message
-// has an unknown age, and never reaches it.
+// Sink takes the incoming messages, in order. Its methods must not block. A retained message has
+// an unknown age, and never reaches it, except for a limit, which says when it ends.
 type Sink interface {
 	Reading(household string, r Reading)
 	Demand(household string, d Demand)
+	ImportLimit(l ImportLimit)
+}
+
+// Login is where a broker is, and how to prove oneself to it.
+type Login struct {
+	Broker, Username string
+	Password         Secret
+	// TLS is nil for the system's own authorities and no certificate.
+	TLS *tls.Config
 }
 
 // Options says which broker and site a [Client] serves.
 type Options struct {
-	Broker, Site string
-	Households   []string
-	Sink         Sink
-	Log          zerolog.Logger
+	Login
+	Site       string
+	Households []string
+	Sink       Sink
+	Now        func() time.Time
+	Log        zerolog.Logger
 }
 
 // Client is the site's connection to its broker. None of its methods but Close waits for it.
 type Client struct {
-	mqtt       mqtt.Client
-	prefix     string
-	households map[string]bool
-	sink       Sink
-	log        zerolog.Logger
+	mqtt         mqtt.Client
+	site, prefix string
+	quotas       atomic.Pointer[quotas]
+	now          func() time.Time
+	sink         Sink
+	log          zerolog.Logger
 	// badLog and retryLog write at most once a minute.
 	badLog, retryLog zerolog.Logger
-	bad              atomic.Uint64
+	// linkLog allows a few lines a minute: two daemons with one site id evict each other without end.
+	linkLog       zerolog.Logger
+	received, bad atomic.Uint64
+	listening     atomic.Bool
 
-	subscribed     chan struct{}
-	subscribedOnce sync.Once
-	outbox         *outbox
+	arrived, subscribed chan struct{}
+	subscribedOnce      sync.Once
+	outbox              *outbox
+	closeOnce           sync.Once
 }
 
 // Connect starts a client, which keeps trying to reach the broker for as long as it lives.
 func Connect(o Options) (*Client, error) {
-	err := errors.Join(CheckBroker(o.Broker), CheckID(o.Site))
-	rarely := func() zerolog.Logger { return o.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute}) }
 	c := &Client{
-		prefix: "essd/" + o.Site + "/", households: map[string]bool{}, sink: o.Sink,
-		log: o.Log, badLog: rarely(), retryLog: rarely(), subscribed: make(chan struct{}),
+		site: o.Site, prefix: prefixOf(o.Site), sink: o.Sink, now: o.Now, arrived: make(chan struct{}, 1), subscribed: make(chan struct{}),
+		log: o.Log, badLog: perMinute(o.Log, 1), retryLog: perMinute(o.Log, 1), linkLog: perMinute(o.Log, 5),
 	}
-	for _, id := range o.Households {
-		c.households[id], err = true, errors.Join(err, CheckID(id))
-	}
-	if err != nil {
+	if err := errors.Join(CheckBroker(o.Broker), CheckID(o.Site), c.SetHouseholds(o.Households)); err != nil {
 		return nil, err
 	}
 	c.mqtt = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(o.Broker).SetClientID("essd-"+o.Site).
+		SetUsername(o.Username).SetPassword(string(o.Password)).SetTLSConfig(o.TLS).
 		SetWill(c.prefix+"status", "offline", 1, true).
 		SetConnectRetry(true).SetConnectRetryInterval(retryInterval).SetMaxReconnectInterval(2 * retryInterval).
-		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).
+		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxIncomingPacketSize(clientPacketBytes).
 		SetOnConnectHandler(c.onConnect).
 		SetConnectionNotificationHandler(func(_ mqtt.Client, n mqtt.ConnectionNotification) {
 			if failed, ok := n.(mqtt.ConnectionNotificationFailed); ok {
 				c.retryLog.Warn().Err(failed.Reason).Msg("cannot reach the broker; trying on")
 			}
 		}).
-		SetConnectionLostHandler(func(_ mqtt.Client, err error) { c.log.Warn().Err(err).Msg("lost the broker") }))
+		SetConnectionLostHandler(func(_ mqtt.Client, err error) {
+			c.listening.Store(false)
+			c.linkLog.Warn().Err(err).Msg("lost the broker")
+		}))
 	c.outbox = newOutbox(c.mqtt)
 	c.mqtt.Connect()
 	return c, nil
 }
 
+func perMinute(log zerolog.Logger, lines uint32) zerolog.Logger {
+	return log.Sample(&zerolog.BurstSampler{Burst: lines, Period: time.Minute})
+}
+
+// SetHouseholds says whose messages are taken from now on.
+func (c *Client) SetHouseholds(ids []string) error {
+	for _, id := range ids {
+		if err := CheckID(id); err != nil {
+			return err
+		}
+	}
+	c.quotas.Store(new(newQuotas(c.site, ids, 1)))
+	return nil
+}
+
 // onConnect subscribes each time, since paho does not, and says "online" only once it listens.
 func (c *Client) onConnect(client mqtt.Client) {
-	filters := map[string]byte{c.prefix + "household/+/reading": 1, c.prefix + "household/+/demand": 1}
+	// A lost reading is made good by the next. Acknowledging them would let one meter's flood fill
+	// the broker's queue for us, and push out the others'.
+	filters := map[string]byte{c.prefix + "household/+/reading": 0, c.prefix + "household/+/demand": 0, c.prefix + limitTopic: 1}
 	for client.IsConnectionOpen() {
 		token := client.SubscribeMultiple(filters, c.onMessage)
 		err := mqtt.WaitTokenTimeout(token, brokerTimeout)
@@ -95,9 +136,10 @@ func (c *Client) onConnect(client mqtt.Client) {
 			}
 		}
 		if err == nil {
-			c.log.Info().Msg("connected to the broker")
+			c.linkLog.Info().Msg("connected to the broker")
 			c.outbox.put(c.prefix+"status", []byte("online"), true)
 			c.outbox.resendRetained()
+			c.listening.Store(true)
 			c.subscribedOnce.Do(func() { close(c.subscribed) })
 			return
 		}
@@ -107,31 +149,58 @@ func (c *Client) onConnect(client mqtt.Client) {
 }
 
 func (c *Client) onMessage(_ mqtt.Client, m mqtt.Message) {
-	if m.Retained() {
+	defer func() {
+		c.received.Add(1)
+		select {
+		case c.arrived <- struct{}{}:
+		default:
+		}
+	}()
+	topic := strings.TrimPrefix(m.Topic(), c.prefix)
+	if m.Retained() && topic != limitTopic {
 		return
 	}
-	household, kind, _ := strings.Cut(strings.TrimPrefix(m.Topic(), c.prefix+"household/"), "/")
-	if err := c.deliver(household, kind, m.Payload()); err != nil {
+	var err error
+	switch incoming, allowed := c.quotas.Load().spend(m.Topic(), c.now()); {
+	case !incoming:
+		err = errNoHousehold
+	case !allowed:
+		err = errFlood
+	default:
+		err = c.deliver(topic, m.Payload())
+	}
+	if err != nil {
 		count := c.bad.Add(1)
-		c.badLog.Warn().Str("household", fmt.Sprintf("%.64s", household)).Str("cause", fmt.Sprintf("%.200s", err.Error())).
-			Uint64("bad_messages", count).Msg("dropped a bad message")
+		if line := c.badLog.Warn(); line.Enabled() {
+			line.Str("topic", fmt.Sprintf("%.100s", topic)).Str("cause", fmt.Sprintf("%.200s", err.Error())).Uint64("bad_messages", count).Msg("dropped a bad message")
+		}
 	}
 }
 
-func (c *Client) deliver(household, kind string, payload []byte) error {
-	if !c.households[household] {
-		return errors.New("no such household is configured")
-	}
-	if kind == "demand" {
+var (
+	errNoHousehold = errors.New("no such household is configured")
+	errFlood       = fmt.Errorf("the topic has more than %d messages a second", messagesPerSecond)
+)
+
+func (c *Client) deliver(topic string, payload []byte) error {
+	household, kind, _ := strings.Cut(strings.TrimPrefix(topic, "household/"), "/")
+	switch kind {
+	case "reading":
+		r, err := parseReading(payload)
+		if err == nil {
+			c.sink.Reading(household, r)
+		}
+		return err
+	case "demand":
 		d, err := parseDemand(payload)
 		if err == nil {
 			c.sink.Demand(household, d)
 		}
 		return err
 	}
-	r, err := parseReading(payload)
+	l, err := parseImportLimit(payload, c.now())
 	if err == nil {
-		c.sink.Reading(household, r)
+		c.sink.ImportLimit(l)
 	}
 	return err
 }
@@ -139,11 +208,29 @@ func (c *Client) deliver(household, kind string, payload []byte) error {
 // Subscribed is closed once the client first hears the meters.
 func (c *Client) Subscribed() <-chan struct{} { return c.subscribed }
 
+// Listening says whether it hears them now.
+func (c *Client) Listening() bool { return c.listening.Load() && c.mqtt.IsConnectionOpen() }
+
+// AwaitMessages waits until n messages, good or bad, have been dealt with. One caller may wait at a time.
+func (c *Client) AwaitMessages(ctx context.Context, n uint64) error {
+	for c.received.Load() < n {
+		select {
+		case <-c.arrived:
+		case <-ctx.Done():
+			return fmt.Errorf("wait for message %d, with %d come: %w", n, c.received.Load(), ctx.Err())
+		}
+	}
+	return nil
+}
+
 // BadMessages counts the messages that were dropped.
 func (c *Client) BadMessages() uint64 { return c.bad.Load() }
 
-// PublishSetpoint announces a battery's command.
+// PublishSetpoint announces a battery's command. A released battery has no command, so its power is 0.
 func (c *Client) PublishSetpoint(battery string, s Setpoint) {
+	if s.Released {
+		s.PowerW = 0
+	}
 	publish(c, "battery/"+battery+"/setpoint", s, false)
 }
 
@@ -157,19 +244,26 @@ func (c *Client) PublishGrant(household string, g Grant) {
 	publish(c, "household/"+household+"/grant", g, false)
 }
 
-// Close sends what is waiting, says "offline" and disconnects, within about two seconds.
-func (c *Client) Close() {
-	c.outbox.close(closeTimeout)
+// PublishAlarms announces all that needs attention now, retained.
+func (c *Client) PublishAlarms(alarms []Alarm) {
+	publish(c, "alarms", append([]Alarm{}, alarms...), true)
+}
+
+// Close sends what is waiting, says "offline" and disconnects, within two seconds. It may be called again.
+func (c *Client) Close() { c.closeOnce.Do(c.leave) }
+
+func (c *Client) leave() {
+	c.outbox.close(flushTimeout)
 	said := make(chan struct{})
 	go func() {
 		defer close(said)
 		if c.mqtt.IsConnectionOpen() { // a clean disconnect suppresses the will
-			c.mqtt.Publish(c.prefix+"status", 1, true, "offline").WaitTimeout(closeTimeout)
+			c.mqtt.Publish(c.prefix+"status", 1, true, "offline").WaitTimeout(offlineTimeout)
 		}
 	}()
 	select {
 	case <-said:
-	case <-time.After(closeTimeout):
+	case <-time.After(offlineTimeout):
 	}
-	c.mqtt.Disconnect(100)
+	c.mqtt.Disconnect(disconnectTimeoutMs)
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -14,6 +15,7 @@ import (
 type readings chan Reading
 
 func (r readings) Reading(_ string, reading Reading) { r <- reading }
+func (readings) ImportLimit(ImportLimit)             {}
 func (readings) Demand(string, Demand)               {}
 
 func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testing.T) {
@@ -28,17 +30,20 @@ func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testin
 			logged.Add(1)
 		}
 	}))
-	c, err := Connect(Options{Broker: "tcp://" + address, Site: "s", Households: []string{"a"}, Sink: got, Log: log})
+	c, err := Connect(Options{Login: Login{Broker: "tcp://" + address}, Now: time.Now, Site: "s", Households: []string{"a"}, Sink: got, Log: log})
 	testbed.Must(t, err)
 	peer.Await("essd/s/status", "online")
 
-	bad := []string{"", "null", "{", `{"power_w": "nan"}`, `{"power_w": null}`, `{"power_w": 1e99}`, `{"import_wh": -1}`, `{"power_w": 1, "time": "noon"}`, strings.Repeat(" ", 5000) + `{"power_w": 1}`}
+	bad := []string{
+		"", "null", "{", `{"power_w": "nan"}`, `{"power_w": null}`, `{"power_w": 1e99}`, `{"import_wh": -1}`, `{"power_w": 1, "phase_w": [1, 2]}`, `{"power_w": 1, "phase_w": [1, 2, null]}`,
+		`{"power_w": 1, "x": [[[[[[[[0]]]]]]]]}`, `{"power_w": 1, "time": "noon"}`, strings.Repeat(" ", 5000) + `{"power_w": 1}`,
+	}
 	for _, payload := range bad {
 		peer.Publish(topic, payload, false)
 	}
 	peer.Publish("essd/s/household/stranger/reading", `{"power_w": 1}`, false)
 	peer.Publish("essd/s/household/a/demand", `{"min_w": 2, "preferred_w": 1}`, false)
-	peer.Publish(topic, `{"power_w": -850, "import_wh": null, "volts": 230}`, false)
+	peer.Publish(topic, `{"power_w": -850, "import_wh": null, "volts": "[[[[[[[[[\"{"}`, false)
 	if r := <-got; *r.PowerW != -850 || r.ImportWh != nil || c.BadMessages() != uint64(len(bad)+2) {
 		t.Errorf("got %+v after %d bad messages", r, c.BadMessages())
 	}
@@ -58,12 +63,4 @@ func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testin
 	}
 	c.Close()
 	peer.Await("essd/s/status", "offline")
-}
-
-func TestTheEmbeddedBrokerKeepsToLoopback(t *testing.T) {
-	for address, allowed := range map[string]bool{"127.0.0.1:1883": true, "[::1]:0": true, ":1883": false, "0.0.0.0:1883": false, "127.0.0.1": false} {
-		if err := CheckListen(address); (err == nil) != allowed {
-			t.Errorf("%s gives %v", address, err)
-		}
-	}
 }

@@ -5,12 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 )
 
 // These limits are far above any household, and catch a wrong unit or a corrupt value.
 const (
 	maxPayloadBytes = 4096
+	maxNesting      = 8
 	maxPowerW       = 1e7
 	maxCounterWh    = 1e13
 )
@@ -21,6 +23,8 @@ type Reading struct {
 	PowerW   *float64 `json:"power_w"`
 	ImportWh *float64 `json:"import_wh"`
 	ExportWh *float64 `json:"export_wh"`
+	// PhaseW is PowerW on each of three phases.
+	PhaseW []*float64 `json:"phase_w"`
 	// Time is when it was measured, or zero if the meter does not say.
 	Time time.Time `json:"time"`
 }
@@ -28,14 +32,29 @@ type Reading struct {
 // Demand is the least load that a household needs, the load it would like, and its generation.
 type Demand struct{ MinW, PreferredW, SolarW float64 }
 
+// ImportLimit is the most that the grid operator lets the site import, until a time.
+type ImportLimit struct {
+	MaxImportW float64   `json:"max_import_w"`
+	Until      time.Time `json:"until"`
+}
+
+// Alarm is something that needs a person's attention.
+type Alarm struct {
+	Subject string    `json:"subject"`
+	Message string    `json:"message"`
+	Since   time.Time `json:"since"`
+}
+
 // Setpoint is what a battery was told, and why.
 type Setpoint struct {
 	// PowerW is positive when discharging.
-	PowerW   int64     `json:"power_w"`
-	Released bool      `json:"released"`
-	Reason   string    `json:"reason"`
-	Limit    string    `json:"limit,omitempty"`
-	Time     time.Time `json:"time"`
+	PowerW   int64  `json:"power_w"`
+	Released bool   `json:"released"`
+	Reason   string `json:"reason"`
+	Limit    string `json:"limit,omitempty"`
+	// PriceEstimated means that the decision rests on a price that is not known yet.
+	PriceEstimated bool      `json:"price_estimated,omitempty"`
+	Time           time.Time `json:"time"`
 }
 
 // Credit is a household's energy in the battery.
@@ -54,8 +73,31 @@ func decode[T any](payload []byte) (message T, err error) {
 	if len(payload) > maxPayloadBytes {
 		return message, fmt.Errorf("it has %d bytes, more than %d", len(payload), maxPayloadBytes)
 	}
+	if nesting(payload) > maxNesting {
+		return message, fmt.Errorf("it is nested more than %d deep", maxNesting)
+	}
 	err = json.Unmarshal(payload, &message)
 	return message, err
+}
+
+// nesting is how deep the objects and arrays of a JSON text go.
+func nesting(text []byte) (deepest int) {
+	depth, inString := 0, false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case inString && c == '\\':
+			i++
+		case c == '"':
+			inString = !inString
+		case inString:
+		case c == '{' || c == '[':
+			depth++
+			deepest = max(deepest, depth)
+		case c == '}' || c == ']':
+			depth--
+		}
+	}
+	return deepest
 }
 
 func parseReading(payload []byte) (Reading, error) {
@@ -67,6 +109,8 @@ func parseReading(payload []byte) (Reading, error) {
 		err = errors.New("it has none of power_w, import_wh and export_wh")
 	case r.PowerW != nil && math.Abs(*r.PowerW) > maxPowerW:
 		err = errors.New("power_w is beyond 10 MW")
+	case r.PhaseW != nil && (len(r.PhaseW) != 3 || slices.ContainsFunc(r.PhaseW, func(w *float64) bool { return w == nil || math.Abs(*w) > maxPowerW })):
+		err = errors.New("phase_w must be three powers")
 	case badCounter(r.ImportWh) || badCounter(r.ExportWh):
 		err = errors.New("a counter is negative or beyond belief")
 	}
@@ -88,4 +132,25 @@ func parseDemand(payload []byte) (Demand, error) {
 		return Demand{}, errors.New("its powers must be from 0 to 10 MW, and min_w at most preferred_w")
 	}
 	return Demand{*d.MinW, *d.PreferredW, d.SolarW}, nil
+}
+
+// maxLimitDuration keeps a mistaken limit from lasting for good.
+const maxLimitDuration = 7 * 24 * time.Hour
+
+func parseImportLimit(payload []byte, now time.Time) (ImportLimit, error) {
+	l, err := decode[struct {
+		MaxImportW *float64  `json:"max_import_w"`
+		Until      time.Time `json:"until"`
+	}](payload)
+	switch {
+	case err != nil:
+		return ImportLimit{}, err
+	case l.MaxImportW == nil || l.Until.IsZero():
+		return ImportLimit{}, errors.New("it needs max_import_w and until")
+	case *l.MaxImportW < 0 || *l.MaxImportW > maxPowerW:
+		return ImportLimit{}, errors.New("max_import_w must be from 0 to 10 MW")
+	case l.Until.Sub(now) > maxLimitDuration:
+		return ImportLimit{}, errors.New("until is more than seven days away")
+	}
+	return ImportLimit{*l.MaxImportW, l.Until}, nil
 }

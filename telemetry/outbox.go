@@ -4,25 +4,33 @@ import (
 	"encoding/json"
 	"maps"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 )
+
+type envelope struct {
+	payload  []byte
+	retained bool
+}
 
 // outbox keeps a slow or absent broker away from its callers. It holds one message a topic, the
 // latest, so its memory is bounded and nothing stale is sent.
 type outbox struct {
 	client           mqtt.Client
 	wake, stop, done chan struct{}
+	// abandoned ends a flush that outlasts close, so that "online" cannot follow "offline".
+	abandoned atomic.Bool
 
 	mu                sync.Mutex
-	waiting, retained map[string][]byte
+	waiting, retained map[string]envelope
 }
 
 func newOutbox(client mqtt.Client) *outbox {
 	o := &outbox{
 		client: client, wake: make(chan struct{}, 1), stop: make(chan struct{}), done: make(chan struct{}),
-		waiting: map[string][]byte{}, retained: map[string][]byte{},
+		waiting: map[string]envelope{}, retained: map[string]envelope{},
 	}
 	go func() {
 		defer close(o.done)
@@ -39,7 +47,7 @@ func newOutbox(client mqtt.Client) *outbox {
 	return o
 }
 
-func publish[T Setpoint | Credit | Grant](c *Client, topic string, message T, retained bool) {
+func publish[T Setpoint | Credit | Grant | []Alarm](c *Client, topic string, message T, retained bool) {
 	payload, err := json.Marshal(message)
 	if err != nil {
 		c.log.Error().Err(err).Str("topic", topic).Msg("cannot encode a message")
@@ -50,8 +58,9 @@ func publish[T Setpoint | Credit | Grant](c *Client, topic string, message T, re
 
 func (o *outbox) put(topic string, payload []byte, retained bool) {
 	o.change(func() {
-		if o.waiting[topic] = payload; retained {
-			o.retained[topic] = payload
+		o.waiting[topic] = envelope{payload, retained}
+		if retained {
+			o.retained[topic] = o.waiting[topic]
 		}
 	})
 }
@@ -71,17 +80,17 @@ func (o *outbox) change(locked func()) {
 
 func (o *outbox) flush() {
 	o.mu.Lock()
-	batch, retained := o.waiting, maps.Clone(o.retained)
-	o.waiting = map[string][]byte{}
+	batch := o.waiting
+	o.waiting = map[string]envelope{}
 	o.mu.Unlock()
-	for topic, payload := range batch {
-		if !o.client.IsConnectionOpen() {
+	for topic, e := range batch {
+		if o.abandoned.Load() || !o.client.IsConnectionOpen() {
 			return // paho would queue without bound; what is retained is sent on reconnecting
 		}
-		if _, retain := retained[topic]; retain {
-			o.client.Publish(topic, 1, true, payload)
+		if e.retained {
+			o.client.Publish(topic, 1, true, e.payload)
 		} else {
-			o.client.Publish(topic, 0, false, payload)
+			o.client.Publish(topic, 0, false, e.payload)
 		}
 	}
 }
@@ -91,5 +100,6 @@ func (o *outbox) close(patience time.Duration) {
 	select {
 	case <-o.done:
 	case <-time.After(patience):
+		o.abandoned.Store(true)
 	}
 }

@@ -20,8 +20,8 @@ func checkCommand() *cobra.Command {
 			return err
 		}
 		now := time.Now().Truncate(cfg.Slot)
-		if _, err := tariffs.NewSlot(cfg, now, now.Add(cfg.Slot)); err != nil {
-			fmt.Fprintf(cmd.ErrOrStderr(), "warning: %v; until it has, the battery is released and settlement waits\n", err)
+		if !tariffs.Known(now) {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning: a prices file does not cover the present; estimates will serve until it does")
 		}
 		if cfg.PrimeFrom != "" {
 			_, note, err := history.Primer(cfg, now)

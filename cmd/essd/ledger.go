@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,52 +14,72 @@ import (
 )
 
 func ledgerCommand() *cobra.Command {
-	verify := withConfig("verify", "Audit the ledger, and change nothing", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
-		s, err := daemon.Audit(cmd.Context(), cfg)
-		if err != nil {
-			return err
-		}
-		if s.Slots == 0 {
-			return fmt.Errorf("the ledger %s is empty: no slot has been settled yet", cfg.LedgerPath())
-		}
-		fmt.Fprintf(cmd.OutOrStdout(), "The ledger is sound: %d slots from %s to %s, %d households.\n",
-			s.Slots, s.From.In(cfg.Zone).Format(time.RFC3339), s.Until.In(cfg.Zone).Format(time.RFC3339), len(s.Balances))
-		return nil
-	})
-
-	var asJSON bool
-	balances := withConfig("balances", "Show each household's credit and bill to date", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
-		s, err := daemon.Audit(cmd.Context(), cfg)
-		if err != nil {
-			return err
-		}
-		if asJSON {
-			return printJSON(cmd.OutOrStdout(), s.Balances)
-		}
-		return report.Bills(s, cfg.Currency).WriteText(cmd.OutOrStdout())
-	})
-	balances.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-
-	transfers := withConfig("transfers", "Show who has sent how much to whom, under individual metering", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
-		s, err := daemon.Audit(cmd.Context(), cfg)
-		if err != nil {
-			return err
-		}
-		if asJSON {
-			return printJSON(cmd.OutOrStdout(), append([]ledger.Transfer{}, s.Transfers...))
-		}
-		if len(s.Transfers) == 0 {
-			fmt.Fprintln(cmd.OutOrStdout(), "No transfer has been booked. They are kept under `metering: individual`.")
-			return nil
-		}
-		return report.Transfers(s).WriteText(cmd.OutOrStdout())
-	})
-	transfers.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-
 	cmd := &cobra.Command{
-		Use: "ledger", Short: "Look at the accounts, whether or not the daemon runs", Args: cobra.NoArgs,
+		Use: "ledger", Short: "Look at the accounts and look after them, whether or not the daemon runs", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(verify, balances, transfers)
+	cmd.AddCommand(
+		withConfig("verify", "Audit the ledger, and change nothing", config.ForLedger, verify),
+		listCommand("balances", "Show each household's credit and bill to date", func(s ledger.Summary) []ledger.Balance { return s.Balances }, printBalances),
+		listCommand("transfers", "Show who has sent how much to whom, under individual metering", func(s ledger.Summary) []ledger.Transfer { return s.Transfers }, printTransfers),
+		listCommand("notes", "Show the record of overrides, limits, reloads and new meters", func(s ledger.Summary) []ledger.Note { return s.Notes }, printNotes),
+		backupCommand(), restoreCommand(), compactCommand(),
+	)
 	return cmd
+}
+
+func verify(cmd *cobra.Command, cfg *config.Config) error {
+	s, err := daemon.Audit(cmd.Context(), cfg)
+	if err != nil {
+		return err
+	}
+	if s.Slots == 0 {
+		return fmt.Errorf("the ledger %s is empty: no slot has been settled yet", cfg.LedgerPath())
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "The ledger is sound: %d slots from %s to %s, %d households.\n",
+		s.Slots, s.From.In(cfg.Zone).Format(time.RFC3339), s.Until.In(cfg.Zone).Format(time.RFC3339), len(s.Balances))
+	return nil
+}
+
+// listCommand shows one list of the audited accounts, as text or as JSON.
+func listCommand[T any](name, short string, list func(ledger.Summary) []T, printText func(io.Writer, ledger.Summary, *config.Config) error) *cobra.Command {
+	var asJSON bool
+	cmd := withConfig(name, short, config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+		s, err := daemon.Audit(cmd.Context(), cfg)
+		if err != nil {
+			return err
+		}
+		if asJSON {
+			return printJSON(cmd.OutOrStdout(), append([]T{}, list(s)...))
+		}
+		return printText(cmd.OutOrStdout(), s, cfg)
+	})
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func printBalances(w io.Writer, s ledger.Summary, cfg *config.Config) error {
+	table := report.Bills(s, cfg.Currency)
+	if s.EstimatedPriceSlots > 0 {
+		table.Note = fmt.Sprintf("%d slots have estimated prices.", s.EstimatedPriceSlots)
+	}
+	return table.WriteText(w)
+}
+
+func printTransfers(w io.Writer, s ledger.Summary, _ *config.Config) error {
+	if len(s.Transfers) == 0 {
+		_, err := fmt.Fprintln(w, "No transfer has been booked. They are kept under `metering: individual`.")
+		return err
+	}
+	return report.Transfers(s).WriteText(w)
+}
+
+func printNotes(w io.Writer, s ledger.Summary, cfg *config.Config) (err error) {
+	if len(s.Notes) == 0 {
+		_, err = fmt.Fprintln(w, "Nothing is on record.")
+	}
+	for _, n := range s.Notes {
+		_, err = fmt.Fprintf(w, "%s  %s\n", n.Time.In(cfg.Zone).Format(time.RFC3339), report.Plain(n.Text))
+	}
+	return err
 }

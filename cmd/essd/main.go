@@ -45,7 +45,8 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 			return err
 		},
 	}
-	root.AddCommand(demoCommand(), runCommand(), checkCommand(), releaseCommand(), hilCommand(), simulateCommand(), ledgerCommand())
+	root.AddCommand(demoCommand(), runCommand(), checkCommand(), statusCommand(), overrideCommand(), releaseCommand(),
+		ledgerCommand(), simulateCommand(), hilCommand(), mosquittoCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -64,7 +65,13 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	return exitFailure
 }
 
+// packageVersion is set by the linker when a package is built.
+var packageVersion string
+
 func version() string {
+	if packageVersion != "" {
+		return packageVersion
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		return info.Main.Version
 	}

@@ -50,6 +50,9 @@ households: [{id: a}, {id: b}, {id: c}]
 
 func TestExitCodes(t *testing.T) {
 	site := siteFile(t, "", "tcp://"+testbed.FreeAddress(t))
+	text, err := os.ReadFile(site)
+	testbed.Must(t, err)
+	untimed := strings.Replace(string(text), "id: main", "id: main, device_timeout: false", 1)
 	for _, c := range []struct {
 		code       int
 		args, says string
@@ -63,6 +66,12 @@ func TestExitCodes(t *testing.T) {
 		{2, "run --config " + testbed.File(t, "bad.yaml", "site:\n  slots: 1m\n"), "bad.yaml:2: site.slots: unknown key"},
 		{2, "demo --policy oracle", "only `essd simulate`"},
 		{2, "demo --fluctuation 1", "--readings"},
+		{0, "check --config " + testbed.File(t, "untimed.yaml", untimed), "keeps its last command"},
+		{1, "override hold --for 1m --config " + site, "is essd running?"},
+		{1, "ledger backup --config " + site, "no such file"},
+		{2, "override charge --for 1m --config " + site, "--power-kw"},
+		{2, "override hold --config " + site, "--for"},
+		{2, "hil --config " + site + " --scenario " + testbed.File(t, "f.yaml", "faults: [{meter: a, fault: offline}]"), "f.yaml:1: faults[0].fault"},
 		{2, "run", "config"},
 		{2, "demo --readings r", "prices"},
 		{2, "ledger burn", "unknown command"},
@@ -84,15 +93,16 @@ func TestTheBuiltProgram(t *testing.T) {
 	}
 	start := func(t *testing.T, command, site string) (stop func(os.Signal) error) {
 		t.Helper()
-		process := exec.Command(program, command, "--config", site)
-		process.Stderr = t.Output()
-		testbed.Must(t, process.Start())
-		t.Cleanup(func() { _, _ = process.Process.Kill(), process.Wait() })
-		return func(signal os.Signal) error {
-			testbed.Must(t, process.Process.Signal(signal))
-			return process.Wait()
-		}
+		return launch(t, program, nil, command, "--config", site).stop
 	}
+	t.Run("serves under a service manager", func(t *testing.T) {
+		t.Parallel()
+		asAService(t, program)
+	})
+	t.Run("loses nothing when killed at random", func(t *testing.T) {
+		t.Parallel()
+		killedAtRandom(t, program)
+	})
 
 	t.Run("runs a battery through Mosquitto and survives being killed", func(t *testing.T) {
 		t.Parallel()

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -13,7 +14,7 @@ import (
 func releaseCommand() *cobra.Command {
 	return withConfig("release", "Hand every battery back to its own control", config.ForRelease, func(cmd *cobra.Command, cfg *config.Config) (failed error) {
 		for _, b := range cfg.Batteries { // one that fails must not keep the others from being released
-			device, err := daemon.OpenDevice(b, newLog(cmd))
+			device, err := daemon.OpenDevice(b, time.Now, newLog(cmd))
 			if err == nil {
 				err = errors.Join(device.Release(), device.Close())
 			}

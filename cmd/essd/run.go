@@ -1,8 +1,13 @@
 package main
 
 import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
 	"time"
 
+	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
@@ -11,8 +16,8 @@ import (
 	"essd/internal/tariff"
 )
 
-// priceFileInterval is how often a file of prices is looked at for changes.
-const priceFileInterval = 10 * time.Second
+// earliestDate tells a clock that was never set from one that can be believed.
+var earliestDate = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 
 // openTariffs counts a bad file of prices as a mistake in the configuration.
 func openTariffs(cfg *config.Config) (tariff.Set, error) {
@@ -24,31 +29,68 @@ func openTariffs(cfg *config.Config) (tariff.Set, error) {
 }
 
 func runCommand() *cobra.Command {
-	return withConfig("run", "Run the site until stopped", config.ForRun, func(cmd *cobra.Command, cfg *config.Config) error {
+	return withConfig("run", "Run the site until stopped; SIGHUP reloads its households and tariffs", config.ForRun, func(cmd *cobra.Command, cfg *config.Config) error {
+		hangups := make(chan os.Signal, 1)
+		signal.Notify(hangups, syscall.SIGHUP)
+		defer signal.Stop(hangups)
 		log := newLog(cmd)
-		for _, warning := range cfg.Warnings {
-			log.Warn().Msg(warning)
-		}
-		tariffs, err := openTariffs(cfg)
-		if err != nil {
-			return err
-		}
-		options := daemon.Options{Tariffs: tariffs, Now: time.Now, Log: log, DevicePatience: 2 * time.Second}
-		if cfg.PrimeFrom != "" {
-			var note string
-			if options.History, note, err = history.Primer(cfg, time.Now()); err != nil {
-				log.Warn().Err(err).Msg("going on with the site's own history alone")
-			} else {
-				log.Info().Msg(note)
-			}
-		}
-		site, err := daemon.Open(cfg, options)
+		service := newNotifier(log)
+		defer service.close()
+
+		site, err := openSite(cfg, log)
 		if err != nil {
 			return err
 		}
 		log.Info().Str("site", cfg.SiteID).Str("policy", cfg.Policy).Str("version", version()).Msg("running")
-		go tariffs.Watch(cmd.Context(), priceFileInterval, log)
-		site.Run(cmd.Context())
+		service.ready()
+		reload := func() {
+			service.reloading()
+			defer service.ready()
+			// A failure is the daemon's alarm.
+			_ = site.Reload(func() (*config.Config, error) { return config.Load(cmd.Flag("config").Value.String(), config.ForRun) })
+		}
+		site.Run(cmd.Context(), each(cmd.Context(), hangups, reload), service.alive)
+		service.stopping()
 		return site.Close()
 	})
+}
+
+func openSite(cfg *config.Config, log zerolog.Logger) (*daemon.Daemon, error) {
+	for _, warning := range cfg.Warnings {
+		log.Warn().Msg(warning)
+	}
+	tariffs, err := openTariffs(cfg)
+	if err != nil {
+		return nil, err
+	}
+	options := daemon.Options{Tariffs: tariffs, Now: time.Now, NotBefore: earliestDate, Log: log, DevicePatience: 2 * time.Second}
+	if cfg.PrimeFrom != "" {
+		var note string
+		if options.History, note, err = history.Primer(cfg, time.Now()); err != nil {
+			log.Warn().Err(err).Msg("going on with the site's own history alone")
+		} else {
+			log.Info().Msg(note)
+		}
+	}
+	return daemon.Open(cfg, options)
+}
+
+// each gives the job once for each signal.
+func each(ctx context.Context, signals <-chan os.Signal, job func()) <-chan func() {
+	jobs := make(chan func())
+	go func() {
+		for {
+			select {
+			case <-signals:
+			case <-ctx.Done():
+				return
+			}
+			select {
+			case jobs <- job:
+			case <-ctx.Done():
+				return
+			}
+		}
+	}()
+	return jobs
 }

@@ -1,4 +1,4 @@
-// Package sunspec drives a battery through the SunSpec models 1, 701, 702, 704 and 713.
+// Package sunspec drives a battery through the SunSpec models 1, 701, 702, 704, 713 and 714.
 package sunspec
 
 import (
@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
+
+	"github.com/rs/zerolog"
 
 	"essd/drivers"
 )
@@ -14,8 +17,13 @@ type battery struct {
 	drivers.Options
 	conn *drivers.Conn
 	// models is nil until they are discovered, which happens again on every new connection.
-	models        map[uint16]place
-	warnedOfTimer bool
+	models  map[uint16]place
+	caution string
+	// armed means that the last call left the device under control.
+	armed  bool
+	lapses zerolog.Logger
+	// hybrid is nil unless the last reading showed solar panels.
+	hybrid *hybrid
 	// attempts counts, by offset, the writes in a row that a stored setting has not kept.
 	attempts map[int]int
 }
@@ -29,7 +37,7 @@ func New(options drivers.Options) (drivers.Battery, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &battery{Options: options, conn: conn}, nil
+	return &battery{Options: options, conn: conn, attempts: map[int]int{}, lapses: options.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute})}, nil
 }
 
 func (b *battery) connect() error {
@@ -44,7 +52,7 @@ func (b *battery) connect() error {
 	if _, found := models[controlModel]; !found {
 		return fmt.Errorf("the device has no SunSpec model %d, so it cannot be commanded", controlModel)
 	}
-	b.models, b.attempts = models, map[int]int{}
+	b.models = models
 	common, err := b.read(commonModel)
 	if err != nil {
 		return err
@@ -78,8 +86,8 @@ func (b *battery) Read() (drivers.Reading, error) {
 	if err := b.connect(); err != nil {
 		return drivers.Reading{}, err
 	}
-	var ac, capacity, storage block
-	for model, into := range map[uint16]*block{acModel: &ac, capacityModel: &capacity, storageModel: &storage} {
+	var ac, capacity, storage, dc block
+	for model, into := range map[uint16]*block{acModel: &ac, capacityModel: &capacity, storageModel: &storage, dcModel: &dc} {
 		var err error
 		if *into, err = b.read(model); err != nil {
 			return drivers.Reading{}, err
@@ -103,6 +111,7 @@ func (b *battery) Read() (drivers.Reading, error) {
 	case storage.is(storageStatus, storageError):
 		r.Fault = "the storage reports an error"
 	}
+	b.hybrid, r.Caution, r.Writes = separate(&r, dc), b.caution, b.conn.Writes()
 	return r, nil
 }
 
@@ -121,14 +130,22 @@ func (b *battery) SetPower(powerW float64) error {
 	if math.IsNaN(powerW) || math.IsInf(powerW, 0) {
 		return fmt.Errorf("%g W is no power", powerW)
 	}
+	if h := b.hybrid; h != nil && h.full && powerW <= 0 {
+		return b.Release()
+	} else if h != nil {
+		powerW += h.solarW
+	}
 	controls, err := b.controls()
 	if err != nil {
 		return err
 	}
-	if controls.value(revertSeconds) == nil && !b.warnedOfTimer {
-		b.warnedOfTimer = true
-		b.Log.Warn().Msg("the device has no reversion timer: if the gateway fails, it keeps its last command")
+	if b.caution = ""; controls.value(revertSeconds) == nil {
+		b.caution = "the device has no reversion timer: if the gateway fails, it keeps its last command"
 	}
+	if b.armed && !controls.is(setEnabled, 1) {
+		b.lapses.Warn().Msg("the device had left external control; taking it back")
+	}
+	b.armed = true
 	mode, target, revert := float64(wattsMode), setting{point: setWatts, value: powerW, repeated: true}, revertWatts
 	// A setpoint that was never written may read "not implemented", so its factor decides too.
 	if _, scaled := controls.scale(setWatts); !scaled || controls.value(setWatts) == nil && controls.value(setPercent) != nil {
@@ -154,6 +171,7 @@ func (b *battery) SetPower(powerW float64) error {
 
 // Release also clears the setpoint, so that whoever enables control next starts from rest.
 func (b *battery) Release() error {
+	b.armed = false
 	controls, err := b.controls()
 	if err != nil {
 		return err
@@ -186,6 +204,9 @@ func (b *battery) apply(controls block, settings ...setting) error {
 			continue
 		}
 		if err := b.conn.Write(uint16(b.models[controlModel].address+s.offset), words...); err != nil {
+			if s.stored && !errors.Is(err, drivers.ErrRefused) {
+				b.attempts[s.offset]-- // a bad link says nothing of what the device keeps
+			}
 			return err
 		}
 	}
@@ -194,10 +215,12 @@ func (b *battery) apply(controls block, settings ...setting) error {
 
 // givenUpOn counts one more attempt at a setting, and reports whether there have been enough.
 func (b *battery) givenUpOn(s setting) bool {
-	if b.attempts[s.offset]++; b.attempts[s.offset] == maxAttempts+1 {
-		b.Log.Warn().Int("offset", s.offset).Msg("the device does not keep a setting of its reversion timer: if the gateway fails, it may keep its last command")
+	if b.attempts[s.offset] < maxAttempts {
+		b.attempts[s.offset]++
+		return false
 	}
-	return b.attempts[s.offset] > maxAttempts
+	b.caution = "the device does not keep a setting of its reversion timer: if the gateway fails, it may keep its last command"
+	return true
 }
 
 func (b *battery) Close() error { return b.conn.Close() }

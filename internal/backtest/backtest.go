@@ -95,7 +95,7 @@ func Run(ctx context.Context, cfg *config.Config, data Data, advance func()) (*R
 
 func newRun(site *config.Config, data Data) (*run, error) {
 	cfg := site.WithHouseholds(data.Table.Households)
-	cfg.Tick = cfg.Slot
+	cfg.Tick, cfg.Grid.MaxPhaseImportKW = cfg.Slot, nil // recordings have no phases
 	r := &run{Data: data, cfg: cfg, site: newPlant(cfg, data.Tariffs, cfg.Batteries), bare: newPlant(cfg, data.Tariffs, nil)}
 	r.Policy = cfg.Policy
 	memory, err := history.Before(cfg, data.Table, data.Tariffs, data.First)

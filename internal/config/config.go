@@ -2,12 +2,15 @@
 package config
 
 import (
+	"errors"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"time"
 
 	"essd/controller"
 	"essd/ledger"
+	"essd/telemetry"
 )
 
 // Config is a checked configuration, with its defaults filled in.
@@ -18,8 +21,11 @@ type Config struct {
 	StateDir         string
 	Period           ledger.Period
 
-	// Broker is empty where the embedded one is to listen on BrokerListen.
-	Broker, BrokerListen string
+	MQTT MQTT
+	// Backups are made every BackupEvery, unless that is zero. Slots older than KeepSlots are then
+	// compacted, unless that is zero.
+	Backups                ledger.Backups
+	BackupEvery, KeepSlots time.Duration
 
 	Policy           string
 	Lyapunov         controller.Lyapunov
@@ -66,6 +72,7 @@ type Household struct {
 	controller.Household
 	// MinFraction is the part of its load that a backtest may not shed.
 	MinFraction float64
+	Password    telemetry.Secret
 }
 
 // LedgerPath is where the accounts are kept.
@@ -104,6 +111,21 @@ func (c *Config) WithHouseholds(ids []string) *Config {
 		with.Households[i] = h
 	}
 	return &with
+}
+
+// Reloaded is the configuration with the parts of another that can change while essd runs: the
+// households, the tariffs and the broker's users. It also says whether anything else differs.
+func (c *Config) Reloaded(next *Config) (merged *Config, more bool, err error) {
+	merged = new(*c)
+	merged.Households, merged.Tariff, merged.Tariffs = next.Households, next.Tariff, next.Tariffs
+	merged.MQTT.Users, merged.Warnings = next.MQTT.Users, next.Warnings
+	switch {
+	case (c.Individual == nil) != (next.Individual == nil):
+		return nil, true, errors.New("a change of metering needs a restart")
+	case c.MQTT.Broker == "" && c.guarded() != merged.guarded():
+		return nil, true, errors.New("giving the embedded broker its first password, or taking its last, needs a restart")
+	}
+	return merged, !reflect.DeepEqual(merged, next), nil
 }
 
 // NewController makes the site's controller, which resumes from memory. Only a backtest has a future.

@@ -3,9 +3,12 @@ package config
 import (
 	"errors"
 	"os"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"essd/hil"
 	"essd/internal/testbed"
 )
 
@@ -60,11 +63,20 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 		{"households:", "metering: individual\ntariffs: [{id: t, import_price: 1}]\nhouseholds:", "f:13: tariffs[0].export_price: this key is missing"},
 		{"- id: a", "- {id: a, tariff: t}", "f:13: households[0].tariff: households behind one connection"},
 		{"- id: a", "- {id: a, tariff: t}\nmetering: individual", `f:13: households[0].tariff: no tariff is called "t"`},
+		{"households:", "mqtt: {username: a, broker: \"tcp://h:1\"}\nhouseholds:", "f:12: mqtt.username: a household has this name"},
+		{"households:", "mqtt: {broker: \"tcp://h:1\", tls: {ca_file: x}}\nhouseholds:", "f:12: mqtt.tls: mqtt.broker is not encrypted"},
+		{"households:", "mqtt: {tls: {cert_file: x, key_file: y}}\nhouseholds:", "f:12: mqtt.tls: read cert_file"},
+		{"households:", "mqtt: {users: [{id: a, role: monitor}]}\nhouseholds:", `mqtt.users[0].id: "a" is used twice`},
+		{"households:", "ledger: {keep_slots_days: 10}\nhouseholds:", "f:12: ledger.keep_slots_days:"},
+		{"- id: a", "- {id: a, password_file: none}", "f:13: households[0].password_file: open none"},
+		{"- id: a", "- {id: a, password: hush,hush}", "f:13: households[0].password: a comma seems to have split this"},
+		{"- id: a", strings.Repeat("- id: a\n  ", maxHouseholds+1), "there are 10001, and one site takes at most 10000"},
+		{"tcp://127.0.0.1:502", "rtu:///dev/ttyS0?speed=1", "a serial port has no speed=1"},
 		{"households:", "tariff: {}\nhouseholds:", "f:12: "},
 		{"households:", "mqtt: {listen: \":1883\"}\nhouseholds:", "f:12: mqtt.listen: \":1883\" is no loopback address"},
 	} {
-		if _, err := Parse("f", []byte(strings.Replace(sound, c[0], c[1], 1)), ForRun); err == nil || !strings.Contains(err.Error(), c[2]) {
-			t.Errorf("%q gives %v, want %q", c[1], err, c[2])
+		if _, err := Parse("f", []byte(strings.Replace(sound, c[0], c[1], 1)), ForRun); err == nil || !strings.Contains(err.Error(), c[2]) || strings.Contains(err.Error(), "hush") {
+			t.Errorf("%.80q gives %v, want %q", c[1], err, c[2])
 		}
 	}
 }
@@ -92,6 +104,28 @@ func FuzzAnyTextGivesAConfigurationOrItsMistakes(f *testing.F) {
 	})
 }
 
+func TestTheEmbeddedBrokerMayLeaveLoopbackWithPasswordsButWarnsWithoutTLS(t *testing.T) {
+	c, err := Parse("f", []byte(sound+"    password: hush\nmqtt: {listen: \":1883\"}"), ForRun)
+	if testbed.Must(t, err); !strings.Contains(strings.Join(c.Warnings, ""), "in the clear") {
+		t.Error(c.Warnings)
+	}
+}
+
+func FuzzAnyScenarioGivesKnownFaultsOrItsMistakes(f *testing.F) {
+	c, err := Parse("f", []byte(sound), ForRun)
+	testbed.Must(f, err)
+	f.Add("faults:\n  - {at: 1m, for: 30s, battery: main, fault: soc-drop, value: 0.1}\n  - {meter: a, fault: late, value: 90}")
+	f.Add("faults: [{battery: main, meter: a}, 1, {meter: a, fault: late}]")
+	f.Fuzz(func(t *testing.T, text string) {
+		s, err := c.parseScenario("f", []byte(text), time.Unix(0, 0))
+		for _, fault := range s.Meters["a"] {
+			if err == nil && (!slices.Contains(hil.MeterFaults(), fault.Kind) || !fault.Until.IsZero() && !fault.Until.After(fault.From)) {
+				t.Errorf("accepted %+v", fault)
+			}
+		}
+	})
+}
+
 func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
 	c, err := Load("../../config.example.yaml", ForRun)
 	testbed.Must(t, err)
@@ -103,7 +137,7 @@ func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
 	doc := &document{}
 	c = read(doc.section("", 1, nil), ForRun)
 	c.readBattery(doc.section("", 1, nil), ForRun)
-	c.readHousehold(doc.section("", 1, nil))
+	c.readHousehold(doc.section("", 1, nil), ForRun)
 	for _, s := range doc.sections {
 		for _, key := range s.asked {
 			if !strings.Contains(string(manual), key+"`") && !strings.Contains(string(manual), key+".") {

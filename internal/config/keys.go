@@ -3,8 +3,8 @@ package config
 import (
 	"errors"
 	"fmt"
-	"math"
 	"net"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -19,6 +19,9 @@ import (
 
 const day = 24 * time.Hour
 
+// These are far above any one site.
+const maxHouseholds, maxBatteries = 10_000, 100
+
 func read(root *section, use Use) *Config {
 	c := &Config{}
 	if use != ForLedger {
@@ -29,20 +32,23 @@ func read(root *section, use Use) *Config {
 	}
 	c.readSite(root.child("site"), use)
 	c.StateDir = root.file("state_dir", "/var/lib/essd")
-	c.readNetwork(root.child("mqtt"), root.child("http"), use)
+	c.readLedger(root.child("ledger"))
 	c.readController(root.child("controller"), use)
 	c.readGrid(root.child("grid"), use)
 	c.readMetering(root, use)
 	c.Period = ledger.Period(root.child("billing").text("period", "month", oneOf("day", "week", "month", "year")))
 
 	ids, devices := map[string]bool{}, map[string]bool{}
-	for _, s := range root.list("households") {
-		h := c.readHousehold(s)
+	for _, s := range root.listOfAtMost("households", maxHouseholds) {
+		h := c.readHousehold(s, use)
 		h.ID = readID(s, ids)
 		c.Households = append(c.Households, h)
 	}
+	mqtt := root.child("mqtt")
+	c.readMQTT(mqtt, ids, use)
+	readUnserved(mqtt, root.child("http"), use)
 	clear(ids)
-	for _, s := range root.list("batteries") {
+	for _, s := range root.listOfAtMost("batteries", maxBatteries) {
 		b := c.readBattery(s, use)
 		b.ID = readID(s, ids)
 		device := fmt.Sprint(b.URL, " ", b.Unit)
@@ -89,12 +95,17 @@ func (c *Config) readSite(s *section, use Use) {
 	}
 }
 
-func (c *Config) readNetwork(mqtt, http *section, use Use) {
-	c.Broker = mqtt.text("broker", "", telemetry.CheckBroker)
-	c.BrokerListen = mqtt.text("listen", "127.0.0.1:1883", telemetry.CheckListen)
-	if mqtt.has("broker") && mqtt.has("listen") {
-		mqtt.fail("listen", "the embedded broker does not run beside mqtt.broker; remove one of the two")
+func (c *Config) readLedger(s *section) {
+	c.Backups = ledger.Backups{Dir: s.file("backup_dir", filepath.Join(c.StateDir, "backups")), Keep: s.whole("backup_keep", 7, 1, 1000)}
+	c.BackupEvery = s.duration("backup_every", day, 0, 366*day)
+	c.KeepSlots = time.Duration(s.whole("keep_slots_days", 0, int(ledger.MinKept/day), 36_500)) * day
+	if c.KeepSlots > 0 && c.BackupEvery == 0 {
+		s.fail("keep_slots_days", "slots are compacted only after a backup; set backup_every, or remove this")
 	}
+}
+
+// readUnserved accepts the keys of features that this version lacks.
+func readUnserved(mqtt, http *section, use Use) {
 	const unused = "accepted, but without effect in this version"
 	if mqtt.flag("home_assistant", false) && use == ForRun {
 		mqtt.warn("home_assistant", unused)
@@ -132,7 +143,8 @@ func (c *Config) readController(s *section, use Use) {
 func (c *Config) readGrid(grid *section, use Use) {
 	c.Grid = controller.Grid{
 		MaxImportKW: grid.optional("max_import_kw", notNegative), MaxExportKW: grid.optional("max_export_kw", notNegative),
-		NoCharging: !grid.flag("allow_charging", true), NoBatteryExport: !grid.flag("allow_battery_export", true),
+		MaxPhaseImportKW: grid.optional("max_phase_import_kw", notNegative),
+		NoCharging:       !grid.flag("allow_charging", true), NoBatteryExport: !grid.flag("allow_battery_export", true),
 	}
 	if use != ForRun {
 		return
@@ -158,10 +170,11 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 	if s.has("revert_after") && b.RevertAfter%time.Second != 0 {
 		s.fail("revert_after", "devices count this in whole seconds; write a time such as 30s")
 	}
-	unit := s.number("unit", 1, bounds{0, 255, "a Modbus unit id from 0 to 255"})
-	if b.Unit = uint8(unit); unit != math.Trunc(unit) {
-		s.fail("unit", "write a whole number")
+	if !s.flag("device_timeout", true) && use == ForRun {
+		s.warn("device_timeout", "without a time-out of its own, the device keeps its last command if the gateway loses power or its "+
+			"network; `essd release` covers only a stop or crash of essd, so set the device's own limits to be safe by themselves")
 	}
+	b.Unit, b.SinglePhase = uint8(s.whole("unit", 1, 0, 255)), s.text("phases", "3", oneOf("1", "3")) == "1"
 	b.CapacityKWh = s.number("capacity_kwh", 0, positive)
 	b.MinSoC, b.MaxSoC = s.number("min_soc", 0.1, fraction), s.number("max_soc", 1, fraction)
 	if b.MinSoC >= b.MaxSoC {
@@ -196,8 +209,9 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 	return b
 }
 
-func (c *Config) readHousehold(s *section) Household {
-	var h Household
+func (c *Config) readHousehold(s *section, use Use) Household {
+	h := Household{Password: s.secret(use)}
+	h.Phase = s.whole("phase", 0, 1, 3)
 	h.Tariff = s.text("tariff", "", func(id string) error {
 		if c.Individual == nil {
 			return errors.New("households behind one connection have one tariff; write `metering: individual`, or remove the key")

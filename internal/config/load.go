@@ -38,41 +38,52 @@ func Load(path string, use Use) (*Config, error) {
 }
 
 // Parse is [Load] for text that was read from path already.
-func Parse(path string, text []byte, use Use) (*Config, error) {
+func Parse(path string, text []byte, use Use) (c *Config, err error) {
+	doc := &document{name: path}
+	// A mistake elsewhere must not keep a battery from being let go, or the daemon from being asked.
+	doc.concerns = map[Use][]string{ForRelease: {"batteries"}, ForLedger: {"site", "state_dir", "ledger", "billing"}}[use]
+	if err := doc.parse(text, func(root *section) { c = read(root, use) }); err != nil {
+		return nil, err
+	}
+	c.Warnings = doc.warnings
+	return c, nil
+}
+
+// parse has a YAML text read, and gives all its mistakes as an [*Error].
+func (d *document) parse(text []byte, read func(root *section)) error {
+	path := d.name
 	file, err := parser.ParseBytes(text, 0)
 	if err != nil {
 		line, message := 1, err.Error()
 		if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
 			line, message = syntax.GetToken().Position.Line, syntax.GetMessage()
 		}
-		return nil, &Error{[]string{fmt.Sprintf("%s:%d: %s; mend the YAML there, indenting with spaces", path, line, message)}}
+		return &Error{[]string{fmt.Sprintf("%s:%d: %s; mend the YAML there, indenting with spaces", path, line, message)}}
 	}
 	var body ast.Node
-	for _, d := range file.Docs {
+	for _, part := range file.Docs {
 		switch {
-		case d.Body == nil || d.Body.Type() == ast.DirectiveType:
+		case part.Body == nil || part.Body.Type() == ast.DirectiveType:
 		case body != nil:
-			line := d.Body.GetToken().Position.Line
-			return nil, &Error{[]string{fmt.Sprintf("%s:%d: a second YAML document starts here; remove the `---`", path, line)}}
+			line := part.Body.GetToken().Position.Line
+			return &Error{[]string{fmt.Sprintf("%s:%d: a second YAML document starts here; remove the `---`", path, line)}}
 		default:
-			body = d.Body
+			body = part.Body
 		}
 	}
-	doc := &document{name: path}
 	if body != nil {
 		for _, node := range ast.Filter(ast.AnchorType, body) {
 			if anchor, ok := node.(*ast.AnchorNode); ok {
-				doc.anchors = append(doc.anchors, anchor)
+				d.anchors = append(d.anchors, anchor)
 			}
 		}
 	}
-	c := read(doc.section("", 1, body), use)
-	for _, s := range doc.sections {
+	read(d.section("", 1, body))
+	for _, s := range d.sections {
 		s.reportUnknown()
 	}
-	if len(doc.mistakes) > 0 {
-		return nil, &Error{doc.mistakes}
+	if len(d.mistakes) > 0 {
+		return &Error{d.mistakes}
 	}
-	c.Warnings = doc.warnings
-	return c, nil
+	return nil
 }

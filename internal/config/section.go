@@ -14,7 +14,9 @@ import (
 
 // document collects what is wrong with one file, so that all mistakes are reported at once.
 type document struct {
-	name               string
+	name string
+	// concerns are the sections whose mistakes count, besides any at the top. Nil is all.
+	concerns           []string
 	anchors            []*ast.AnchorNode // in the order of the file
 	sections           []*section
 	mistakes, warnings []string
@@ -110,7 +112,10 @@ func (s *section) at(key, message string) string {
 }
 
 func (s *section) fail(key, message string) {
-	s.doc.mistakes = append(s.doc.mistakes, s.at(key, message))
+	concerned := func(section string) bool { return strings.HasPrefix(s.path, section) }
+	if s.doc.concerns == nil || s.path == "" || slices.ContainsFunc(s.doc.concerns, concerned) {
+		s.doc.mistakes = append(s.doc.mistakes, s.at(key, message))
+	}
 }
 
 func (s *section) warn(key, message string) {
@@ -138,7 +143,12 @@ func (s *section) require(samples ...string) {
 
 func (s *section) reportUnknown() {
 	for _, key := range s.keys {
-		if !slices.Contains(s.asked, key) {
+		if slices.Contains(s.asked, key) {
+			continue
+		}
+		if value := s.entries[key].value; s.has("password") && (value == nil || value.Type() == ast.NullType) {
+			s.fail("password", "a comma seems to have split this, or a key after it has no value; put the password in quotes")
+		} else {
 			s.fail(key, "unknown key; "+suggest(key, s.asked))
 		}
 	}
@@ -161,6 +171,15 @@ func (s *section) list(key string) (items []*section) {
 		items = append(items, s.doc.section(fmt.Sprintf("%s[%d]", s.pathOf(key), i), item.GetToken().Position.Line, item))
 	}
 	return items
+}
+
+func (s *section) listOfAtMost(key string, most int) []*section {
+	if sequence, ok := s.entries[key].value.(*ast.SequenceNode); ok && len(sequence.Values) > most {
+		s.get(key)
+		s.fail(key, fmt.Sprintf("there are %d, and one site takes at most %d; divide them between sites", len(sequence.Values), most))
+		return nil
+	}
+	return s.list(key)
 }
 
 // scalar gives a value as it was written, so that an id such as 007 stays text.
@@ -245,6 +264,14 @@ func (s *section) number(key string, fallback float64, b bounds) float64 {
 		return *value
 	}
 	return fallback
+}
+
+func (s *section) whole(key string, fallback, least, most int) int {
+	value := s.number(key, float64(fallback), bounds{float64(least), float64(most), fmt.Sprintf("a whole number from %d to %d", least, most)})
+	if value != math.Trunc(value) {
+		s.fail(key, "write a whole number")
+	}
+	return int(value)
 }
 
 func (s *section) duration(key string, fallback, least, most time.Duration) time.Duration {

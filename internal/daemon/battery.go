@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -24,15 +25,18 @@ type battery struct {
 	config.Battery
 	options Options
 	log     zerolog.Logger
+	alarms  *alarms
 	device  drivers.Battery
 	// idle holds a token while no call to the device is under way.
-	idle  chan struct{}
-	gauge controller.Gauge
+	idle       chan struct{}
+	gauge      controller.Gauge
+	compliance compliance
 
 	readAt time.Time
 	// released means that the device is known to be under its own control.
-	released            bool
-	trouble, lastLogged string
+	released         bool
+	trouble, caution string
+	writes           uint64
 }
 
 // sample is what a battery did since it was last read.
@@ -45,20 +49,20 @@ type sample struct {
 }
 
 // OpenDevice makes the driver of a configured battery.
-func OpenDevice(b config.Battery, log zerolog.Logger) (drivers.Battery, error) {
-	device, err := catalog.OpenBattery(b.Driver, drivers.Options{URL: b.URL, Unit: b.Unit, RevertAfter: b.RevertAfter, Log: log})
+func OpenDevice(b config.Battery, now func() time.Time, log zerolog.Logger) (drivers.Battery, error) {
+	device, err := catalog.OpenBattery(b.Driver, drivers.Options{URL: b.URL, Unit: b.Unit, RevertAfter: b.RevertAfter, Now: now, Log: log})
 	if err != nil {
 		return nil, fmt.Errorf("battery %q: %w", b.ID, err)
 	}
 	return device, nil
 }
 
-func openBattery(cfg config.Battery, options Options, storedKWh map[string]float64) (b *battery, err error) {
-	b = &battery{Battery: cfg, options: options, log: options.Log.With().Str("battery", cfg.ID).Logger(), idle: make(chan struct{}, 1)}
+func openBattery(cfg config.Battery, options Options, alarms *alarms, storedKWh map[string]float64) (b *battery, err error) {
+	b = &battery{Battery: cfg, options: options, alarms: alarms, log: options.Log.With().Str("battery", cfg.ID).Logger(), idle: make(chan struct{}, 1)}
 	b.idle <- struct{}{}
-	b.gauge.Battery = cfg.Battery
+	b.gauge.Battery, b.compliance.toleranceW = cfg.Battery, max(200, 0.03*1e3*max(cfg.MaxChargeKW, cfg.MaxDischargeKW))
 	b.gauge.Stored.Value, b.gauge.Stored.Known = storedKWh[cfg.ID]
-	b.device, err = OpenDevice(cfg, b.log)
+	b.device, err = OpenDevice(cfg, options.Now, b.log)
 	return b, err
 }
 
@@ -95,12 +99,17 @@ func (b *battery) read() (sample, controller.BatteryState) {
 		s.from, s.peukertWh = b.readAt, b.PeukertLossKW(*r.PowerW/1e3)*held.Hours()*1e3
 		b.gauge.Flow(*r.PowerW/1e3, held)
 	}
-	b.readAt, b.trouble = s.at, r.Fault
+	b.readAt, b.trouble, b.caution, b.writes = s.at, r.Fault, r.Caution, r.Writes
 	if r.SoC == nil {
 		b.trouble = "the device gives no state of charge"
 	} else {
 		b.gauge.Observe(*r.SoC)
 		s.storedKWh = b.gauge.Stored
+	}
+	if b.trouble == "" && r.PowerW != nil {
+		if b.compliance.observe(*r.PowerW, *r.SoC, s.at); b.compliance.paused(s.at) {
+			b.trouble = b.compliance.complaint
+		}
 	}
 	if b.trouble != "" {
 		return s, controller.BatteryState{}
@@ -121,11 +130,13 @@ func (b *battery) command(c controller.Command) telemetry.Setpoint {
 	if !c.Release {
 		b.released = false
 		powerW := float64(s.PowerW)
+		b.compliance.commanded(powerW, b.options.Now())
 		if err := b.call(func() error { return b.device.SetPower(powerW) }); err != nil {
 			b.trouble = "cannot command the device: " + err.Error()
 		}
 	}
 	if (c.Release || b.trouble != "") && !b.released {
+		b.compliance.released()
 		err := b.call(b.device.Release)
 		if b.released = err == nil; err != nil && b.trouble == "" {
 			b.trouble = "cannot release the device: " + err.Error()
@@ -134,24 +145,8 @@ func (b *battery) command(c controller.Command) telemetry.Setpoint {
 	if b.trouble != "" {
 		s = telemetry.Setpoint{Released: true, Reason: b.trouble}
 	}
-	b.logChange(s)
+	b.alarms.set("battery "+b.ID, cmp.Or(b.trouble, b.compliance.complaint, b.caution))
 	return s
-}
-
-// logChange writes one line when control is gained, lost, or lost for another kind of reason.
-func (b *battery) logChange(s telemetry.Setpoint) {
-	state := "in control"
-	if s.Released {
-		state = fmt.Sprintf("%.20s", s.Reason)
-	}
-	if state == b.lastLogged {
-		return
-	}
-	if b.lastLogged = state; s.Released {
-		b.log.Warn().Str("reason", s.Reason).Msg("not controlling the battery")
-	} else {
-		b.log.Info().Msg("controlling the battery")
-	}
 }
 
 func (b *battery) close() {

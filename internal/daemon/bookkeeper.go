@@ -1,7 +1,9 @@
 package daemon
 
 import (
+	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"essd/controller"
@@ -10,37 +12,41 @@ import (
 	"essd/telemetry"
 )
 
-const (
-	// maxBatch bounds the entries of one transaction while catching up after a long stop.
-	maxBatch = 1000
-	// earliestYear tells a clock that was never set from one that can be believed.
-	earliestYear = 2000
-)
+// maxBatch bounds the entries of one transaction while catching up after a long stop.
+const maxBatch = 1000
 
 // bookkeeper settles slots in a goroutine of its own, so that a slow disk never delays a tick.
 type bookkeeper struct {
+	// cfg is read only for what a reload does not change.
 	cfg *config.Config
 	Options
+	clock  *clock
 	store  *ledger.Store
 	book   *ledger.Book
 	inputs *inputs
+	alarms *alarms
 	client *telemetry.Client
 
 	// due holds the latest time up to which to settle; asked is the last one put there.
-	due   chan time.Time
-	asked time.Time
-	done  chan struct{}
+	due, announcing chan time.Time
+	asked           time.Time
+	jobs            chan func()
+	stop, done      chan struct{}
 
 	// next is the start of the first slot to settle, or zero while the clock is not to be believed.
 	next time.Time
 	// unwritten entries are in the book and wait for the disk.
 	unwritten []ledger.Entry
+	// lastBackup is when one was last made or tried, and backupFailed which of the two.
+	lastBackup   time.Time
+	backupFailed bool
 }
 
-func startBookkeeper(cfg *config.Config, options Options, store *ledger.Store, book *ledger.Book, in *inputs, client *telemetry.Client) *bookkeeper {
+func (d *Daemon) startBookkeeper(store *ledger.Store, book *ledger.Book) *bookkeeper {
 	k := &bookkeeper{
-		cfg: cfg, Options: options, store: store, book: book, inputs: in, client: client,
-		due: make(chan time.Time, 1), done: make(chan struct{}), next: book.SettledUntil(),
+		cfg: d.cfg, Options: d.Options, clock: d.clock, store: store, book: book, inputs: d.inputs, alarms: d.alarms, client: d.client,
+		due: make(chan time.Time, 1), announcing: make(chan time.Time, 1), jobs: make(chan func()),
+		stop: make(chan struct{}), done: make(chan struct{}), next: book.SettledUntil(),
 	}
 	if k.next.IsZero() {
 		k.begin(k.Now())
@@ -49,42 +55,100 @@ func startBookkeeper(cfg *config.Config, options Options, store *ledger.Store, b
 		k.publishCredits()
 	}
 	k.sharePeaks()
-	go func() {
-		defer close(k.done)
-		for until := range k.due {
-			if err := errors.Join(k.settle(until), k.commit()); err != nil {
-				k.Log.Error().Err(err).Msg("cannot keep the accounts; control goes on, and settlement will be tried again")
-			}
-			k.sharePeaks()
-		}
-	}()
+	if backups, _ := k.cfg.Backups.List(); len(backups) > 0 { // if they cannot be listed, the next one will say why
+		k.lastBackup = backups[0].Time
+	}
+	go k.serve()
 	return k
 }
 
+func (k *bookkeeper) serve() {
+	defer close(k.done)
+	for {
+		select {
+		case until := <-k.due:
+			k.keepAccounts(until)
+		case <-k.announcing:
+			if len(k.unwritten) == 0 && !k.book.SettledUntil().IsZero() {
+				k.publishCredits()
+			}
+		case job := <-k.jobs:
+			select { // what was asked for first is done first
+			case until := <-k.due:
+				k.keepAccounts(until)
+			default:
+			}
+			job()
+		case <-k.stop:
+			return
+		}
+	}
+}
+
+func (k *bookkeeper) keepAccounts(until time.Time) {
+	err := k.settle(until)
+	if commitErr := k.commit(); err == nil {
+		err = commitErr
+	}
+	k.alarms.fail("ledger", err, "control goes on, and the accounts will catch up")
+	if k.sharePeaks(); err == nil {
+		k.upkeep()
+	}
+}
+
+// do runs a job in the bookkeeper's goroutine, and waits for it.
+func (k *bookkeeper) do(ctx context.Context, job func() error) error {
+	result := make(chan error, 1)
+	select {
+	case k.jobs <- func() { result <- job() }:
+		return <-result
+	case <-k.done:
+		return errors.New("essd is stopping")
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (k *bookkeeper) clockIsSure() bool {
+	_, trouble := k.clock.state()
+	return trouble == ""
+}
+
 func (k *bookkeeper) begin(now time.Time) {
-	if k.next.IsZero() && now.Year() >= earliestYear {
+	if k.next.IsZero() && k.clockIsSure() {
 		k.next = now.Truncate(k.cfg.Slot)
 	}
 }
 
-// settleUntil asks for the slots that have ended by a time to be settled. It does not wait.
-func (k *bookkeeper) settleUntil(t time.Time) {
-	if t = t.Truncate(k.cfg.Slot); t.Equal(k.asked) {
-		return
-	}
-	k.asked = t
+// replace puts a value in a channel that holds one, in place of any that is there.
+func replace(latest chan time.Time, t time.Time) {
 	select {
-	case <-k.due:
+	case <-latest:
 	default:
 	}
-	k.due <- t
+	latest <- t
 }
 
-func (k *bookkeeper) settle(until time.Time) error {
-	if k.begin(until); k.next.IsZero() {
-		return errors.New("the clock is not set")
+// settleUntil asks for the slots that have ended by a time to be settled. Unless it is urgent, it
+// asks once for each slot. It does not wait.
+func (k *bookkeeper) settleUntil(t time.Time, urgent bool) {
+	if t = t.Truncate(k.cfg.Slot); urgent || !t.Equal(k.asked) {
+		k.asked = t
+		replace(k.due, t)
 	}
-	if err := k.correct(); err != nil {
+}
+
+// announce asks for the credits to be published again, since the households have changed.
+func (k *bookkeeper) announce() { replace(k.announcing, time.Time{}) }
+
+func (k *bookkeeper) settle(until time.Time) error {
+	if k.begin(until); !k.clockIsSure() || k.next.IsZero() {
+		return nil
+	}
+	if err := k.correctEnergy(); err != nil {
+		return err
+	}
+	if err := k.correctPrices(); err != nil {
 		return err
 	}
 	// Each slot starts where the last ended, so changing site.slot leaves no gap and no overlap.
@@ -97,10 +161,11 @@ func (k *bookkeeper) settle(until time.Time) error {
 		if k.unwritten = append(k.unwritten, entries...); err != nil {
 			return err
 		}
-		k.next = end
-		k.Log.Info().Time("start", slot.Start).Int64("import_wh", int64(slot.GridImportWh)).Int64("export_wh", int64(slot.GridExportWh)).
-			Int64("charge_wh", int64(slot.Battery.ChargeWh)).Int64("discharge_wh", int64(slot.Battery.DischargeWh)).Msg("settled a slot")
-		if len(k.unwritten)%maxBatch == 0 {
+		if k.next = end; end.Add(k.cfg.Slot).After(until) { // one line for a long catching up
+			k.Log.Info().Time("start", slot.Start).Int64("import_wh", int64(slot.GridImportWh)).Int64("export_wh", int64(slot.GridExportWh)).
+				Int64("charge_wh", int64(slot.Battery.ChargeWh)).Int64("discharge_wh", int64(slot.Battery.DischargeWh)).Msg("settled a slot")
+		}
+		if len(k.unwritten) >= maxBatch {
 			if err := k.commit(); err != nil {
 				return err
 			}
@@ -109,13 +174,33 @@ func (k *bookkeeper) settle(until time.Time) error {
 	return nil
 }
 
-// correct books the energy that has been reported for slots which were settled without it.
-func (k *bookkeeper) correct() error {
+// correctEnergy books what has been reported for slots which were settled without it.
+func (k *bookkeeper) correctEnergy() error {
 	settledUntil := k.book.SettledUntil()
 	since, late := k.inputs.lateSince(settledUntil)
 	if !late {
 		return nil
 	}
+	return k.correct(since, "booked late energy as corrections", func(slot ledger.Booked) (ledger.Late, bool) {
+		return k.inputs.takeLate(slot.End, settledUntil)
+	})
+}
+
+// correctPrices settles again the slots whose real prices have come.
+func (k *bookkeeper) correctPrices() error {
+	known := slices.DeleteFunc(k.book.Unpriced(), func(start time.Time) bool { return k.inputs.realPrices(start).Price == nil })
+	if len(known) == 0 {
+		return nil
+	}
+	return k.correct(known[0], "corrected estimated prices", func(slot ledger.Booked) (ledger.Late, bool) {
+		if _, found := slices.BinarySearchFunc(known, slot.Start, time.Time.Compare); !found {
+			return ledger.Late{}, false
+		}
+		return k.inputs.realPrices(slot.Start), true
+	})
+}
+
+func (k *bookkeeper) correct(since time.Time, what string, news func(ledger.Booked) (ledger.Late, bool)) error {
 	if len(k.unwritten) > 0 { // a correction starts from the stored entries
 		if err := k.commit(); err != nil {
 			return err
@@ -126,28 +211,34 @@ func (k *bookkeeper) correct() error {
 		return err
 	}
 	for _, slot := range slots {
-		if energy, found := k.inputs.takeLate(slot.End, settledUntil); found {
-			entry, err := k.book.Correct(slot.Entries, energy)
+		if late, found := news(slot); found {
+			entry, err := k.book.Correct(slot.Entries, late)
 			if err != nil {
 				return err
 			}
 			k.unwritten = append(k.unwritten, entry)
 		}
 	}
-	k.Log.Info().Time("since", since).Int("slots", len(k.unwritten)).Msg("booked late energy as corrections")
+	k.Log.Info().Time("since", since).Int("slots", len(k.unwritten)).Msg(what)
 	return nil
 }
 
 // commit writes first and publishes second, so a credit that was published survives a power cut.
 func (k *bookkeeper) commit() error {
-	resume, err := k.inputs.resumeState()
+	resume, notes, err := k.inputs.checkpoint()
+	for _, note := range notes {
+		k.unwritten = append(k.unwritten, k.book.Note(note))
+	}
+	if err == nil && k.diskFault != nil {
+		err = k.diskFault()
+	}
+	if err == nil {
+		err = k.store.Append(k.unwritten, resume)
+	}
 	if err != nil {
 		return err
 	}
-	if err := k.store.Append(k.unwritten, resume); err != nil {
-		return err
-	}
-	if len(k.unwritten) > 0 {
+	if len(k.unwritten) > 0 && !k.book.SettledUntil().IsZero() {
 		k.publishCredits()
 	}
 	k.unwritten = nil
@@ -155,10 +246,9 @@ func (k *bookkeeper) commit() error {
 }
 
 func (k *bookkeeper) publishCredits() {
-	for _, h := range k.cfg.Households {
-		wh := k.book.Credit(h.ID)
-		k.inputs.setCredit(h.ID, float64(wh)/1e3)
-		k.client.PublishCredit(h.ID, telemetry.Credit{CreditWh: int64(wh), AsOf: k.book.SettledUntil()})
+	until := k.book.SettledUntil()
+	for id, wh := range k.inputs.setCredits(until, k.book.Credit) {
+		k.client.PublishCredit(id, telemetry.Credit{CreditWh: int64(wh), AsOf: until})
 	}
 }
 
@@ -170,7 +260,7 @@ func (k *bookkeeper) sharePeaks() {
 
 // close settles the slots that have ended, and saves the open slot's energy as pending.
 func (k *bookkeeper) close() error {
-	close(k.due)
+	close(k.stop)
 	<-k.done
 	err := k.settle(k.Now())
 	if err == nil && k.ClosePeriodAtEnd {

@@ -3,11 +3,15 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"slices"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -22,26 +26,40 @@ import (
 // Options is what a daemon needs beyond its configuration.
 type Options struct {
 	Tariffs tariff.Set
-	Now     func() time.Time
-	Log     zerolog.Logger
+	// Now is the system's clock, which is not believed before NotBefore. Uptime never jumps; if it
+	// is nil, it is taken from Now's monotonic reading.
+	Now       func() time.Time
+	Uptime    func() time.Duration
+	NotBefore time.Time
+	Log       zerolog.Logger
 	// DevicePatience is how long, in real time, a tick waits for a device.
 	DevicePatience time.Duration
 	// History fills the gaps in what the controller has learnt at this site.
 	History controller.Memory
 	// ClosePeriodAtEnd closes the billing period on Close, as the end of a simulation does.
 	ClosePeriodAtEnd bool
+	// diskFault, in tests, makes a commit fail.
+	diskFault func() error
 }
 
-// Daemon is a running site. Tick, Run and Close must not overlap.
+// Daemon is a running site. Tick, Run, Reload and Close must not overlap.
 type Daemon struct {
 	cfg *config.Config
+	// Options has the site's time as Now.
 	Options
-	control   *controller.Controller
-	batteries []*battery
-	inputs    *inputs
-	books     *bookkeeper
-	client    *telemetry.Client
-	brokerURL string
+	clock       *clock
+	startUptime time.Duration
+	estimating  tariff.Set
+	control     *controller.Controller
+	batteries   []*battery
+	inputs      *inputs
+	books       *bookkeeper
+	alarms      *alarms
+	client      *telemetry.Client
+	broker      *telemetry.Broker // nil unless it is embedded
+	status      atomic.Pointer[Status]
+
+	stopWatching context.CancelFunc
 	// closers undo Open, last first.
 	closers []func() error
 
@@ -53,7 +71,7 @@ type Daemon struct {
 
 // Open loads the ledger and starts everything but the ticks. It waits for no device or broker.
 func Open(cfg *config.Config, options Options) (*Daemon, error) {
-	d := &Daemon{cfg: cfg, Options: options, brokerURL: cfg.Broker}
+	d := &Daemon{cfg: cfg, Options: options}
 	if err := d.open(); err != nil {
 		return nil, errors.Join(err, d.undo())
 	}
@@ -61,55 +79,81 @@ func Open(cfg *config.Config, options Options) (*Daemon, error) {
 }
 
 func (d *Daemon) open() error {
-	cfg := d.cfg
-	if err := os.MkdirAll(cfg.StateDir, 0o750); err != nil {
-		return fmt.Errorf("create state_dir: %w", err)
-	}
-	store, book, stored, err := ledger.Open(cfg.LedgerPath(), cfg.Rules())
-	if errors.Is(err, ledger.ErrDamaged) {
-		return fmt.Errorf("%w; it was left as it is: put a backup in its place, or move it away to start new accounts", err)
-	} else if err != nil {
+	store, book, state, err := d.openLedger()
+	if err != nil {
 		return err
 	}
-	d.closers = append(d.closers, store.Close)
-	if d.inputs, err = newInputs(cfg, d.Options, stored); err != nil {
+	d.clock = newClock(d.Options, cmp.Or(state.SavedAt, book.SettledUntil()))
+	d.Now, d.startUptime = d.clock.now, d.clock.uptime()
+	d.alarms, d.inputs = newAlarms(d.Options), newInputs(d.cfg, d.Options, state)
+	if d.control, err = d.cfg.NewController(state.Controller.FilledFrom(d.History), nil); err != nil {
 		return err
 	}
-	if d.control, err = cfg.NewController(d.inputs.state.Controller.FilledFrom(d.History), nil); err != nil {
-		return err
-	}
-	for _, b := range cfg.Batteries {
-		opened, err := openBattery(b, d.Options, d.inputs.state.StoredKWh)
+	for _, b := range d.cfg.Batteries {
+		opened, err := openBattery(b, d.Options, d.alarms, d.inputs.state.StoredKWh)
 		if err != nil {
 			return err
 		}
 		d.batteries = append(d.batteries, opened)
 	}
-	stopSocket, err := serveSocket(cfg.StateDir, store)
-	if err != nil {
-		return err
-	}
-	d.closers = append(d.closers, stopSocket)
+	d.useTariffs(d.Tariffs)
+	d.closers = append(d.closers, func() error { d.stopWatching(); return nil })
 	if err := d.connect(); err != nil {
 		return err
 	}
-	d.books = startBookkeeper(cfg, d.Options, store, book, d.inputs, d.client)
+	d.books = d.startBookkeeper(store, book)
 	d.closers = append(d.closers, d.books.close)
-	return nil
+	stopSocket, err := serveSocket(d.cfg.StateDir, d.routes())
+	if err == nil {
+		d.closers = append(d.closers, stopSocket)
+	}
+	return err
 }
 
-func (d *Daemon) connect() (err error) {
-	if d.brokerURL == "" {
-		broker, err := telemetry.StartBroker(d.cfg.BrokerListen)
+// openLedger never goes on without the accounts, nor starts them afresh by itself.
+func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state resumeState, err error) {
+	const remedy = "run `essd ledger restore` to go on from the newest backup, or `essd ledger restore --empty` to start new accounts"
+	if err := os.MkdirAll(d.cfg.StateDir, 0o750); err != nil {
+		return nil, nil, state, fmt.Errorf("create state_dir: %w", err)
+	}
+	store, book, stored, err := ledger.Open(d.cfg.LedgerPath(), d.cfg.Rules())
+	switch {
+	case errors.Is(err, ledger.ErrDamaged):
+		aside, moveErr := ledger.SetAside(d.cfg.LedgerPath(), "damaged", d.Now())
+		if moveErr != nil {
+			return nil, nil, state, fmt.Errorf("%w; it could not be set aside (%w); %s", err, moveErr, remedy)
+		}
+		return nil, nil, state, fmt.Errorf("%w; it was set aside as %s; %s", err, aside, remedy)
+	case errors.Is(err, ledger.ErrMissing):
+		return nil, nil, state, fmt.Errorf("%w; %s", err, remedy)
+	case err != nil:
+		return nil, nil, state, err
+	}
+	d.closers = append(d.closers, store.Close)
+	if len(stored) > 0 {
+		if err := json.Unmarshal(stored, &state); err != nil {
+			return nil, nil, state, fmt.Errorf("read the ledger's resume state: %w", err)
+		}
+	}
+	return store, book, state, nil
+}
+
+func (d *Daemon) connect() error {
+	m := d.cfg.MQTT
+	security, err := m.TLS.Config()
+	if err != nil {
+		return fmt.Errorf("mqtt.tls: %w", err)
+	}
+	login := telemetry.Login{Broker: m.Broker, Username: m.Username, Password: m.Password, TLS: security}
+	if m.Broker == "" {
+		d.broker, err = telemetry.StartBroker(telemetry.BrokerOptions{Address: m.Listen, Site: d.cfg.SiteID, Users: d.cfg.Users(), TLS: security, Now: d.Now, Log: d.Log})
 		if err != nil {
 			return err
 		}
-		d.closers, d.brokerURL = append(d.closers, broker.Close), broker.URL()
-		d.Log.Info().Str("url", d.brokerURL).Msg("started the embedded broker")
+		d.closers, login = append(d.closers, d.broker.Close), d.broker.Login()
+		d.Log.Info().Str("url", d.broker.URL()).Msg("started the embedded broker")
 	}
-	d.client, err = telemetry.Connect(telemetry.Options{
-		Broker: d.brokerURL, Site: d.cfg.SiteID, Households: d.cfg.HouseholdIDs(), Sink: d.inputs, Log: d.Log,
-	})
+	d.client, err = telemetry.Connect(telemetry.Options{Login: login, Site: d.cfg.SiteID, Households: d.cfg.HouseholdIDs(), Sink: d.inputs, Now: d.Now, Log: d.Log})
 	if err == nil {
 		d.closers = append(d.closers, func() error { d.client.Close(); return nil })
 	}
@@ -117,33 +161,61 @@ func (d *Daemon) connect() (err error) {
 }
 
 // BrokerURL is the broker in use, embedded or not.
-func (d *Daemon) BrokerURL() string { return d.brokerURL }
+func (d *Daemon) BrokerURL() string {
+	if d.broker != nil {
+		return d.broker.URL()
+	}
+	return d.cfg.MQTT.Broker
+}
 
 // Subscribed is closed once the daemon hears the meters.
 func (d *Daemon) Subscribed() <-chan struct{} { return d.client.Subscribed() }
 
-// AwaitReadings waits until n readings have arrived since Open. It lets a simulation keep in step.
-func (d *Daemon) AwaitReadings(ctx context.Context, n int) error { return d.inputs.await(ctx, n) }
+// AwaitMessages waits until n messages have been dealt with since Open. It lets a simulation keep in step.
+func (d *Daemon) AwaitMessages(ctx context.Context, n int) error {
+	return d.client.AwaitMessages(ctx, uint64(n))
+}
 
-// Run ticks in real time until ctx ends.
-func (d *Daemon) Run(ctx context.Context) {
+// pulseInterval is the longest that Run waits without a sign of life, however long the tick.
+const pulseInterval = 5 * time.Second
+
+// Run ticks in real time until ctx ends. Between ticks it carries out jobs, such as a reload. It
+// calls alive each time that it comes round, so a tick that hangs stops the calls.
+func (d *Daemon) Run(ctx context.Context, jobs <-chan func(), alive func()) {
+	var ticked time.Time
 	for ctx.Err() == nil {
-		d.Tick()
+		if due := d.Now().Truncate(d.cfg.Tick); !due.Equal(ticked) {
+			d.Tick()
+			ticked = due
+		}
+		alive()
 		now := d.Now()
 		select {
 		case <-ctx.Done():
-		case <-time.After(now.Truncate(d.cfg.Tick).Add(d.cfg.Tick).Sub(now)):
+		case job := <-jobs:
+			job()
+		case <-time.After(min(now.Truncate(d.cfg.Tick).Add(d.cfg.Tick).Sub(now), pulseInterval)):
 		}
 	}
+}
+
+// eachBattery does a job for all at once, so that devices that do not answer cost one wait in all.
+func (d *Daemon) eachBattery(job func(i int, b *battery)) {
+	var others sync.WaitGroup
+	for i, b := range d.batteries[1:] {
+		others.Go(func() { job(i+1, b) })
+	}
+	job(0, d.batteries[0])
+	others.Wait()
 }
 
 // Close releases the batteries first, then saves all that has been counted. A battery that
 // cannot be reached is logged and is no error: its own time-out ends the command.
 func (d *Daemon) Close() error {
-	for _, b := range d.batteries {
+	d.eachBattery(func(_ int, b *battery) {
 		b.close()
 		d.client.PublishSetpoint(b.ID, telemetry.Setpoint{Released: true, Reason: "essd has stopped", Time: d.Now().UTC()})
-	}
+	})
 	d.Log.Info().Uint64("bad_messages", d.client.BadMessages()).Msg("stopping")
 	return d.undo()
 }

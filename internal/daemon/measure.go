@@ -1,10 +1,13 @@
 package daemon
 
 import (
+	"maps"
 	"math"
+	"slices"
 	"time"
 
 	"essd/controller"
+	"essd/internal/config"
 	"essd/internal/metering"
 	"essd/ledger"
 )
@@ -67,22 +70,55 @@ func (in *inputs) recordTick(t tickRecord) {
 	}
 }
 
+// billed is the configuration with those households added that have been removed from it, and
+// still have energy to book. It forgets the meters of the rest, so one that returns starts afresh.
+func (in *inputs) billed() *config.Config {
+	cfg := *in.cfg
+	cfg.Households = slices.Clip(cfg.Households)
+	for _, id := range slices.Sorted(maps.Keys(in.state.Households)) {
+		switch {
+		case in.homes[id] != nil:
+		case in.state.Households[id].Pending():
+			h := in.left[id]
+			if h.ID = id; in.tariffs[h.Tariff] == nil {
+				h.Tariff = ""
+			}
+			cfg.Households = append(cfg.Households, h)
+		default:
+			delete(in.state.Households, id)
+		}
+	}
+	return &cfg
+}
+
+// realPrices is the news of a slot's prices. Its Price is nil while they are still estimates.
+func (in *inputs) realPrices(start time.Time) ledger.Late {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	slot, err := in.tariffs.NewSlot(in.cfg, start, start)
+	if err != nil || slot.PriceEstimated {
+		return ledger.Late{}
+	}
+	return ledger.Late{Price: &slot.Price, Meters: slot.Meters}
+}
+
 // takeSlot removes a slot's energy from the meters.
 func (in *inputs) takeSlot(start, end time.Time) (ledger.Slot, error) {
-	slot, err := in.options.Tariffs.NewSlot(in.cfg, start, end)
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	cfg := in.billed()
+	slot, err := in.tariffs.NewSlot(cfg, start, end)
 	if err != nil {
 		return slot, err
 	}
-	in.mu.Lock()
-	defer in.mu.Unlock()
 	key := end.Add(-in.cfg.Slot).Unix()
 	notes := in.notes[key]
-	if delete(in.notes, key); notes == nil {
+	if maps.DeleteFunc(in.notes, func(other int64, _ *slotNotes) bool { return other <= key }); notes == nil {
 		notes = &slotNotes{} // the daemon was not running
 	}
-	slot.Battery = in.take(slot.Meters, end, notes, func(*metering.Meter) bool { return true })
+	slot.Battery = in.take(cfg, slot.Meters, end, notes, func(*metering.Meter) bool { return true })
 	slot.Battery.StoredWh = notes.storedWh
-	for i, h := range in.cfg.Households {
+	for i, h := range cfg.Households {
 		silent := end.Sub(in.state.Households[h.ID].In.At) > in.cfg.StaleAfter
 		slot.Meters[i].Estimated = slot.Meters[i].Estimated || silent
 	}
@@ -99,8 +135,8 @@ func (in *inputs) lateSince(settledUntil time.Time) (oldest time.Time, found boo
 			oldest, found = since, true
 		}
 	}
-	for _, h := range in.cfg.Households {
-		check(in.state.Households[h.ID])
+	for _, m := range in.state.Households {
+		check(m)
 	}
 	for _, b := range in.cfg.Batteries {
 		check(in.state.Batteries[b.ID])
@@ -112,8 +148,9 @@ func (in *inputs) lateSince(settledUntil time.Time) (oldest time.Time, found boo
 func (in *inputs) takeLate(end, settledUntil time.Time) (late ledger.Late, found bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	late.Meters = make([]ledger.Meter, len(in.cfg.Households))
-	late.Battery = in.take(late.Meters, end, &slotNotes{}, func(m *metering.Meter) bool {
+	cfg := in.billed()
+	late.Meters = make([]ledger.Meter, len(cfg.Households))
+	late.Battery = in.take(cfg, late.Meters, end, &slotNotes{}, func(m *metering.Meter) bool {
 		_, isLate := m.LateSince(settledUntil, in.rules)
 		return isLate
 	})
@@ -124,7 +161,7 @@ func (in *inputs) takeLate(end, settledUntil time.Time) (late ledger.Late, found
 }
 
 // take moves the energy up to a time into the households' meters, and gives that of the central batteries.
-func (in *inputs) take(meters []ledger.Meter, end time.Time, notes *slotNotes, wanted func(*metering.Meter) bool) (flow ledger.BatteryFlow) {
+func (in *inputs) take(cfg *config.Config, meters []ledger.Meter, end time.Time, notes *slotNotes, wanted func(*metering.Meter) bool) (flow ledger.BatteryFlow) {
 	take := func(m *metering.Meter) (inWh, outWh ledger.Wh, estimated bool) {
 		if !wanted(m) {
 			return 0, 0, false
@@ -132,7 +169,7 @@ func (in *inputs) take(meters []ledger.Meter, end time.Time, notes *slotNotes, w
 		i, o, estimated := m.Take(end)
 		return ledger.Wh(i), ledger.Wh(o), estimated
 	}
-	for i, h := range in.cfg.Households {
+	for i, h := range cfg.Households {
 		m := &meters[i]
 		m.Household = h.ID
 		m.ImportWh, m.ExportWh, m.Estimated = take(in.state.Households[h.ID])

@@ -5,19 +5,17 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
-	"essd/internal/config"
 	"essd/ledger"
 )
 
-// bbolt shuts out even readers while the daemon runs, so they ask it over this Unix socket.
+// The operator's commands reach the daemon over this Unix socket. So do those that read the ledger,
+// since bbolt shuts out even readers while the daemon runs.
 const socketName = "essd.sock"
 
 // atSocket runs use with an address of the socket that is short enough for the kernel, which
@@ -35,7 +33,7 @@ func atSocket[T any](stateDir string, use func(address string) (T, error)) (none
 }
 
 // serveSocket must be called with the ledger locked, which proves that an old socket is dead.
-func serveSocket(stateDir string, store *ledger.Store) (stop func() error, err error) {
+func serveSocket(stateDir string, routes http.Handler) (stop func() error, err error) {
 	path := filepath.Join(stateDir, socketName)
 	if err := os.RemoveAll(path); err != nil {
 		return nil, err
@@ -47,57 +45,64 @@ func serveSocket(stateDir string, store *ledger.Store) (stop func() error, err e
 		return nil, fmt.Errorf("listen on %s: %w", path, err)
 	}
 	listener.SetUnlinkOnClose(false)
-	routes := http.NewServeMux()
-	routes.HandleFunc("GET /ledger/audit", func(w http.ResponseWriter, _ *http.Request) {
-		if summary, err := store.Audit(); err != nil {
-			http.Error(w, err.Error(), http.StatusInternalServerError)
-		} else {
-			_ = json.NewEncoder(w).Encode(summary) // the caller has gone
-		}
-	})
+	if err := os.Chmod(path, 0o660); err != nil {
+		return nil, errors.Join(err, listener.Close())
+	}
 	server := &http.Server{Handler: routes, ReadHeaderTimeout: 5 * time.Second}
 	go func() { _ = server.Serve(listener) }() // it ends with stop
 	return func() error { return errors.Join(server.Close(), os.RemoveAll(path)) }, nil
 }
 
-// Audit checks a site's ledger and gives its accounts, whether or not its daemon is running.
-func Audit(ctx context.Context, cfg *config.Config) (summary ledger.Summary, err error) {
-	for range 10 { // a daemon that is starting or stopping has the lock but no socket
-		if summary, err = ledger.Audit(cfg.LedgerPath()); !errors.Is(err, ledger.ErrInUse) {
-			break
+// The routes are for this program's own commands, and are no interface for others.
+const (
+	statusRoute   = "/status"
+	overrideRoute = "/override"
+	auditRoute    = "/ledger/audit"
+	tidyRoute     = "/ledger/tidy"
+)
+
+const maxQuestionBytes = 4096
+
+func (d *Daemon) routes() http.Handler {
+	routes, k := http.NewServeMux(), d.books
+	answer(routes, statusRoute, func(context.Context, struct{}) (*Status, error) {
+		if s := d.Status(); s != nil {
+			return s, nil
 		}
-		inUse := err
-		summary, err = askDaemon(ctx, cfg.StateDir)
-		if _, unreachable := errors.AsType[*net.OpError](err); !unreachable {
-			break
+		return nil, errors.New("essd is still starting")
+	})
+	answer(routes, overrideRoute, func(ctx context.Context, order Order) (Override, error) {
+		if err := order.Check(); err != nil {
+			return Override{}, err
 		}
-		err = fmt.Errorf("%w, which does not answer: %w", inUse, err)
-	}
-	return summary, err
+		o := d.inputs.setOverride(order)
+		d.Log.Warn().Stringer("override", o).Msg("the operator gave an order")
+		if err := k.do(ctx, k.commit); err != nil {
+			return o, fmt.Errorf("the override is in force, but is not on record yet and would not survive a restart: %w", err)
+		}
+		return o, nil
+	})
+	answer(routes, auditRoute, func(context.Context, struct{}) (ledger.Summary, error) { return k.store.Audit() })
+	answer(routes, tidyRoute, func(ctx context.Context, compactBefore time.Time) (done Tidied, err error) {
+		err = k.do(ctx, func() (err error) {
+			_ = k.commit() // on a full disk, a backup of what is there is worth all the more
+			done, err = tidy(k.cfg, k.store, k.book, compactBefore, k.Now())
+			return err
+		})
+		return done, err
+	})
+	return routes
 }
 
-func askDaemon(ctx context.Context, stateDir string) (summary ledger.Summary, err error) {
-	client := http.Client{Transport: &http.Transport{
-		DisableKeepAlives: true,
-		DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
-			return atSocket(stateDir, func(address string) (net.Conn, error) { return new(net.Dialer).DialContext(ctx, "unix", address) })
-		},
-	}}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://essd/ledger/audit", nil)
-	if err != nil {
-		return summary, err
-	}
-	response, err := client.Do(request)
-	if err != nil {
-		return summary, err
-	}
-	body, err := io.ReadAll(response.Body)
-	if err = errors.Join(err, response.Body.Close()); err != nil {
-		return summary, err
-	}
-	if response.StatusCode != http.StatusOK {
-		return summary, errors.New(strings.TrimSpace(string(body)))
-	}
-	err = json.Unmarshal(body, &summary)
-	return summary, err
+func answer[Question, Answer any](routes *http.ServeMux, route string, reply func(context.Context, Question) (Answer, error)) {
+	routes.HandleFunc("POST "+route, func(w http.ResponseWriter, r *http.Request) {
+		var q Question
+		if err := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxQuestionBytes)).Decode(&q); err != nil {
+			http.Error(w, err.Error(), http.StatusBadRequest)
+		} else if a, err := reply(r.Context(), q); err != nil {
+			http.Error(w, err.Error(), http.StatusInternalServerError)
+		} else {
+			_ = json.NewEncoder(w).Encode(a) // the caller has gone
+		}
+	})
 }

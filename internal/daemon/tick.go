@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"essd/controller"
@@ -10,29 +11,56 @@ import (
 
 // Tick runs the control loop once: read, snapshot, decide, write, publish.
 func (d *Daemon) Tick() controller.Decision {
-	samples := make([]sample, len(d.batteries))
-	states := make([]controller.BatteryState, len(d.batteries))
-	for i, b := range d.batteries {
-		samples[i], states[i] = b.read()
+	if s := d.clock.check(); s != nil {
+		d.setClock(*s)
 	}
+	samples, states := make([]sample, len(d.batteries)), make([]controller.BatteryState, len(d.batteries))
+	d.eachBattery(func(i int, b *battery) { samples[i], states[i] = b.read() })
 	now := d.Now()
+	status := &Status{Time: now.UTC(), Batteries: make([]BatteryStatus, len(d.batteries))}
+	status.Override, status.ImportLimit = d.inputs.orders(now)
 	snapshot := controller.Snapshot{
-		Time: now, SlotStart: now.Truncate(d.cfg.Slot), Tariff: d.Tariffs.Site(), Tariffs: d.Tariffs,
-		Batteries: states, Households: d.inputs.households(now, samples), Peak: d.inputs.peakAt(now),
+		Time: now, SlotStart: now.Truncate(d.cfg.Slot), Tariff: d.estimating.Site(), Tariffs: d.estimating, Peak: d.inputs.peakAt(now),
+		Batteries: states, Households: d.inputs.households(now, samples), Override: status.Override.command(),
+	}
+	if l := status.ImportLimit; l != nil {
+		snapshot.ImportLimitKW = new(l.MaxImportW / 1e3)
 	}
 
-	decision := d.control.Decide(snapshot)
+	decision := d.decide(snapshot)
 
-	for i, b := range d.batteries {
+	d.eachBattery(func(i int, b *battery) {
 		setpoint := b.command(decision.Commands[i])
-		setpoint.Time = now.UTC()
+		setpoint.Time, setpoint.PriceEstimated = now.UTC(), !d.Tariffs.Known(now)
 		d.client.PublishSetpoint(b.ID, setpoint)
-	}
+		status.Batteries[i] = BatteryStatus{b.ID, samples[i].SoC, samples[i].PowerW, setpoint, b.writes}
+	})
 	d.publishGrants(snapshot, decision)
 	d.record(snapshot, samples)
 	// One tick of patience lets readings from just after a slot's end mark its boundary.
-	d.books.settleUntil(now.Add(-d.cfg.Tick))
+	d.books.settleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))
+	d.report(status, snapshot.Households)
 	return decision
+}
+
+// decide keeps a time that is not known away from the controller, which would price and learn by it.
+func (d *Daemon) decide(s controller.Snapshot) controller.Decision {
+	if known, _ := d.clock.state(); known {
+		return d.control.Decide(s)
+	}
+	release := controller.Command{Release: true, Reason: "the clock is not set"}
+	return controller.Decision{Commands: slices.Repeat([]controller.Command{release}, len(s.Batteries)), Reason: release.Reason}
+}
+
+// setClock carries everything that has a time over a step of the clock.
+func (d *Daemon) setClock(s step) {
+	d.inputs.retime(s, d.Now())
+	d.last.at = time.Time{}
+	for _, b := range d.batteries {
+		b.readAt = time.Time{}
+		b.compliance.released()
+	}
+	d.Log.Warn().Str("by", s.by.Round(time.Second).String()).Msg("the clock was set")
 }
 
 // publishGrants answers every household that has a demand. Without a decision it gets what it prefers.

@@ -101,7 +101,10 @@ func (d *demo) simulatedConfig() *config.Config {
 		ids = append(ids, h.ID)
 	}
 	cfg := d.Config.WithHouseholds(ids)
-	cfg.StateDir, cfg.Broker, cfg.BrokerListen = d.StateDir, "", "127.0.0.1:0"
+	cfg.StateDir, cfg.MQTT, cfg.BackupEvery = d.StateDir, config.MQTT{Listen: "127.0.0.1:0"}, 0
+	for i := range cfg.Households {
+		cfg.Households[i].Password = ""
+	}
 	cfg.Tick = max(min(cmp.Or(d.Tick, 30*time.Second), cfg.Slot/2).Truncate(time.Second), time.Second)
 	for cfg.Slot%cfg.Tick != 0 {
 		cfg.Tick -= time.Second
@@ -120,7 +123,7 @@ func (d *demo) play(ctx context.Context, site *daemon.Daemon) error {
 	case <-time.After(patience):
 		return errors.New("the daemon did not reach the embedded broker")
 	}
-	meters, err := hil.DialMeters(site.BrokerURL(), d.Config.SiteID, d.Households)
+	meters, err := hil.DialMeters(site.BrokerURL(), d.Config.SiteID, d.Households, nil)
 	if err != nil {
 		return err
 	}
@@ -138,7 +141,7 @@ func (d *demo) play(ctx context.Context, site *daemon.Daemon) error {
 		published, err := meters.Report(now)
 		sent += published
 		waiting, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
-		err = errors.Join(err, site.AwaitReadings(waiting, sent))
+		err = errors.Join(err, site.AwaitMessages(waiting, sent))
 		if cancel(); err != nil {
 			return err
 		}

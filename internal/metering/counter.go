@@ -11,6 +11,8 @@ const (
 	// A counter that rises faster than maxPowerW, beyond the slack, is not the same counter.
 	maxPowerW   = 1e6
 	jumpSlackWh = 1e4
+	// After a restart the clock may not show how long the stop was, so more passes the first time.
+	restartSlackWh = 2e6
 	// A new counter is believed after this many rising readings, if it is far from the old one
 	// or has lasted for doubtTime. A shorter or nearer run may be a glitch or late messages.
 	newCounterReadings = 3
@@ -33,6 +35,8 @@ type Counter struct {
 	// Pending is the energy that has not been taken yet, oldest first.
 	Pending []Span `json:"pending,omitempty"`
 
+	// steady is set from the first reading that this process has believed.
+	steady      bool
 	doubt       doubt
 	remainderWh float64
 }
@@ -55,13 +59,20 @@ type doubt struct {
 // Observe takes a reading. It reports whether counting has moved to a new counter.
 func (c *Counter) Observe(at time.Time, wh float64, rules Rules) (replaced bool) {
 	if c.At.IsZero() {
-		c.Wh, c.At = wh, at
+		c.Wh, c.At, c.steady = wh, at, true
 		return false
 	}
 	if at.Before(c.At) {
+		if wh < c.Wh {
+			return false // an old message, by its own time
+		}
 		at = c.At
 	}
-	if wh < c.Wh || wh-c.Wh > jumpSlackWh+maxPowerW*at.Sub(c.At).Hours() {
+	slackWh := restartSlackWh
+	if c.steady {
+		slackWh = jumpSlackWh
+	}
+	if wh < c.Wh || wh-c.Wh > slackWh+maxPowerW*at.Sub(c.At).Hours() {
 		d := &c.doubt
 		if d.readings == 0 || wh < d.lastWh || wh-d.lastWh > jumpSlackWh+maxPowerW*at.Sub(d.since).Hours() {
 			*d = doubt{firstWh: wh, since: at}
@@ -74,7 +85,7 @@ func (c *Counter) Observe(at time.Time, wh float64, rules Rules) (replaced bool)
 		c.Wh, c.At, replaced = d.firstWh, d.since, true
 	}
 	c.add(Span{c.At, at, int64(wh) - int64(c.Wh), replaced}, rules)
-	c.Wh, c.At, c.doubt = wh, at, doubt{}
+	c.Wh, c.At, c.doubt, c.steady = wh, at, doubt{}, true
 	return replaced
 }
 
@@ -94,12 +105,22 @@ func (c *Counter) add(s Span, rules Rules) {
 	}
 	inSlotOf := func(t time.Time) bool { return !s.To.After(t.Truncate(rules.Slot).Add(rules.Slot)) }
 	s.Estimated = s.Estimated || !inSlotOf(s.From) && s.To.Sub(s.From) > rules.Grace
-	if n := len(c.Pending); n > 0 && inSlotOf(c.Pending[n-1].From) && s.To.After(c.Pending[n-1].From) {
+	if n := len(c.Pending); n > 0 && inSlotOf(c.Pending[n-1].From) && !s.To.Before(c.Pending[n-1].From) {
 		last := &c.Pending[n-1]
 		last.To, last.Wh, last.Estimated = s.To, last.Wh+s.Wh, last.Estimated || s.Estimated
 		return
 	}
 	c.Pending = append(c.Pending, s)
+}
+
+func (c *Counter) retime(move func(time.Time) time.Time) {
+	if !c.At.IsZero() {
+		c.At = move(c.At)
+	}
+	for i, s := range c.Pending {
+		c.Pending[i] = Span{move(s.From), move(s.To), s.Wh, true}
+	}
+	c.doubt.since = move(c.doubt.since)
 }
 
 // LateSince gives the start of the pending energy, if that is too old to go into the next slot.
@@ -144,6 +165,15 @@ func (m *Meter) Integrate(from, to time.Time, inW float64, rules Rules) {
 	m.In.Integrate(from, to, inW, rules)
 	m.Out.Integrate(from, to, -inW, rules)
 }
+
+// Retime moves all that it has stamped, when the clock is set. The move must keep their order.
+func (m *Meter) Retime(move func(time.Time) time.Time) {
+	m.In.retime(move)
+	m.Out.retime(move)
+}
+
+// Pending says whether it holds energy that has not been taken.
+func (m *Meter) Pending() bool { return len(m.In.Pending)+len(m.Out.Pending) > 0 }
 
 // Take removes the energy that flowed before a time.
 func (m *Meter) Take(until time.Time) (inWh, outWh int64, estimated bool) {

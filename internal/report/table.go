@@ -22,8 +22,7 @@ func (t Table) WriteText(w io.Writer) error {
 	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	for _, row := range append([][]string{t.Header}, t.Rows...) {
 		for _, cell := range row {
-			quoted := strconv.Quote(cell) // keeps control characters off the terminal
-			fmt.Fprint(columns, quoted[1:len(quoted)-1], "\t")
+			fmt.Fprint(columns, Plain(cell), "\t")
 		}
 		fmt.Fprintln(columns)
 	}
@@ -32,6 +31,12 @@ func (t Table) WriteText(w io.Writer) error {
 	}
 	_, err := fmt.Fprintf(w, "\n%s\n", t.Note)
 	return err
+}
+
+// Plain spells out the characters of a text that could control a terminal.
+func Plain(text string) string {
+	quoted := strconv.Quote(text)
+	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }
 
 // column is one figure of each of some things. An optional one is left out if it is all zero.

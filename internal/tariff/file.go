@@ -36,6 +36,31 @@ func (f *file) At(start time.Time) (controller.Price, bool) {
 	return controller.Price{}, false
 }
 
+// estimate is the price at the same time of the nearest day that the latest file has or, if it has
+// less than a day, its nearest price.
+func (f *file) estimate(start time.Time) controller.Price {
+	const day = 24 * time.Hour
+	latest := (*f.versions.Load())[0]
+	end, nearest := latest.Time(len(latest.Prices)), latest.Prices[len(latest.Prices)-1]
+	days := -int(start.Sub(end)/day) - 1
+	if start.Before(latest.Start) {
+		days, nearest = int((latest.Start.Sub(start)-1)/day)+1, latest.Prices[0]
+	}
+	if price, known := f.At(start.In(f.cfg.Zone).AddDate(0, 0, days)); known {
+		return price
+	}
+	return nearest
+}
+
+type estimating struct{ *file }
+
+func (e estimating) At(start time.Time) (controller.Price, bool) {
+	if price, known := e.file.At(start); known {
+		return price, true
+	}
+	return e.estimate(start), true
+}
+
 // refresh reads the file if it has changed. After an error the prices stay as they were.
 func (f *file) refresh() error {
 	info, err := os.Stat(f.File)

@@ -3,6 +3,7 @@ package tariff
 
 import (
 	"fmt"
+	"maps"
 	"time"
 
 	"essd/controller"
@@ -17,13 +18,17 @@ type Set map[string]controller.Tariff
 // Site is the site's own tariff.
 func (s Set) Site() controller.Tariff { return s[""] }
 
-// NewSlot is a slot with its prices and a meter for each household, but no energy yet.
+// NewSlot is a slot with its prices and a meter for each household, but no energy yet. Where
+// a price is not known but can be estimated, the slot is marked.
 func (s Set) NewSlot(cfg *config.Config, start, end time.Time) (ledger.Slot, error) {
 	prices := make(map[string]*controller.Price, len(s))
 	slot := ledger.Slot{Start: start, End: end, Individual: cfg.Individual, Meters: make([]ledger.Meter, len(cfg.Households))}
 	priceOf := func(id string) (*controller.Price, error) {
 		if prices[id] == nil {
 			price, known := s[id].At(start)
+			if f, isFile := s[id].(*file); !known && isFile {
+				price, known, slot.PriceEstimated = f.estimate(start), true, true
+			}
 			if !known {
 				return nil, fmt.Errorf("%s has no price for %s", describe(id), start.In(cfg.Zone).Format(time.RFC3339))
 			}
@@ -43,6 +48,27 @@ func (s Set) NewSlot(cfg *config.Config, start, end time.Time) (ledger.Slot, err
 		}
 	}
 	return slot, nil
+}
+
+// Estimating is the set with an estimate for each price that a file lacks.
+func (s Set) Estimating() Set {
+	all := maps.Clone(s)
+	for id, t := range s {
+		if f, isFile := t.(*file); isFile {
+			all[id] = estimating{f}
+		}
+	}
+	return all
+}
+
+// Known says whether all of the tariffs have a real price for a slot.
+func (s Set) Known(start time.Time) bool {
+	for _, t := range s {
+		if _, known := t.At(start); !known {
+			return false
+		}
+	}
+	return true
 }
 
 func describe(id string) string {

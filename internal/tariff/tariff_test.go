@@ -56,8 +56,11 @@ func TestAFileOfPricesIsFollowedAndABadOneChangesNothing(t *testing.T) {
 				t.Errorf("hour %d has %+v", hour, got)
 			}
 		}
-		if _, err := set.NewSlot(cfg, at(4), at(5)); err == nil || !strings.Contains(err.Error(), "2025-01-01T04:00") {
-			t.Errorf("an hour with no price gives %v", err)
+		for hour, want := range map[int]float64{4: 7, 26: 6, 24*40 + 1: 5, -22: 6} {
+			slot, err := set.NewSlot(cfg, at(hour), at(hour+1))
+			if guess, _ := set.Estimating().Site().At(at(hour)); err != nil || !slot.PriceEstimated || slot.Price.Import != want || guess != slot.Price {
+				t.Errorf("hour %d, which has no price, gives %+v and %v", hour, slot, err)
+			}
 		}
 		if strings.Count(log.String(), "p.csv:2") != 1 {
 			t.Errorf("the bad file should be named once: %s", &log)

@@ -2,7 +2,11 @@
 package testbed
 
 import (
+	"bytes"
+	"compress/gzip"
+	"errors"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"os/exec"
@@ -44,6 +48,17 @@ func File(tb testing.TB, name, content string) string {
 	return path
 }
 
+// Gunzip unpacks a fixture.
+func Gunzip(tb testing.TB, from, to string) {
+	tb.Helper()
+	packed, err := os.ReadFile(from)
+	Must(tb, err)
+	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
+	Must(tb, err)
+	content, err := io.ReadAll(unpacker)
+	Must(tb, errors.Join(err, os.WriteFile(to, content, 0o600)))
+}
+
 // FreeAddress is a loopback address on which nothing listens.
 func FreeAddress(tb testing.TB) string {
 	tb.Helper()
@@ -66,14 +81,20 @@ func Reference(tb testing.TB, path string) string {
 }
 
 // Mosquitto starts a broker on a loopback address. It runs until stop, or the end of the test.
-func Mosquitto(tb testing.TB, address string) (stop func()) {
+// Without settings, it admits everyone.
+func Mosquitto(tb testing.TB, address string, settings ...string) (stop func()) {
 	tb.Helper()
 	program, err := exec.LookPath("mosquitto")
 	if err != nil {
 		program = "/usr/sbin/mosquitto"
 	}
 	host, port, _ := strings.Cut(address, ":")
-	broker := exec.Command(program, "-c", File(tb, "mosquitto.conf", fmt.Sprintf("listener %s %s\nallow_anonymous true\n", port, host)))
+	if len(settings) == 0 {
+		settings = []string{"allow_anonymous true"}
+	}
+	// Started as root it would change user, and lose the right to read the test's files.
+	conf := fmt.Sprintf("user root\nlistener %s %s\n%s\n", port, host, strings.Join(settings, "\n"))
+	broker := exec.Command(program, "-c", File(tb, "mosquitto.conf", conf))
 	if err := broker.Start(); err != nil {
 		tb.Fatalf("start Mosquitto, which scripts/test installs: %v", err)
 	}
@@ -89,26 +110,35 @@ func Mosquitto(tb testing.TB, address string) (stop func()) {
 // Peer is an outside MQTT client that hears everything.
 type Peer struct {
 	tb     testing.TB
-	client mqtt.Client
+	Client mqtt.Client
 	last   sync.Map
 }
 
 // Join connects a peer to the broker at an address.
 func Join(tb testing.TB, address string) *Peer {
 	tb.Helper()
-	p := &Peer{tb: tb, client: mqtt.NewClient(mqtt.NewClientOptions().AddBroker("tcp://" + address).SetAutoReconnect(false))}
-	Must(tb, mqtt.WaitTokenTimeout(p.client.Connect(), patience))
-	tb.Cleanup(func() { p.client.Disconnect(0) })
-	Must(tb, mqtt.WaitTokenTimeout(p.client.Subscribe("#", 1, func(_ mqtt.Client, m mqtt.Message) {
-		p.last.Store(m.Topic(), string(m.Payload()))
-	}), patience))
+	p, err := TryJoin(tb, mqtt.NewClientOptions().AddBroker("tcp://"+address))
+	Must(tb, err)
 	return p
+}
+
+// TryJoin connects a peer that the broker may refuse.
+func TryJoin(tb testing.TB, options *mqtt.ClientOptions) (*Peer, error) {
+	tb.Helper()
+	p := &Peer{tb: tb, Client: mqtt.NewClient(options.SetAutoReconnect(false))}
+	if err := mqtt.WaitTokenTimeout(p.Client.Connect(), patience); err != nil {
+		return nil, err
+	}
+	tb.Cleanup(func() { p.Client.Disconnect(0) })
+	return p, mqtt.WaitTokenTimeout(p.Client.Subscribe("#", 1, func(_ mqtt.Client, m mqtt.Message) {
+		p.last.Store(m.Topic(), string(m.Payload()))
+	}), patience)
 }
 
 // Publish sends a message and waits until the broker has it.
 func (p *Peer) Publish(topic, payload string, retained bool) {
 	p.tb.Helper()
-	Must(p.tb, mqtt.WaitTokenTimeout(p.client.Publish(topic, 1, retained, payload), patience))
+	Must(p.tb, mqtt.WaitTokenTimeout(p.Client.Publish(topic, 1, retained, payload), patience))
 }
 
 // Last is the latest payload on a topic, or empty.

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"essd/internal/config"
+	"essd/internal/daemon"
+	"essd/internal/series"
+	"essd/ledger"
+)
+
+func backupCommand() *cobra.Command {
+	var output string
+	cmd := withConfig("backup", "Make a verified backup, and rotate the older ones", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+		if _, err := os.Lstat(output); err == nil {
+			return usageError{fmt.Errorf("--output: %s exists; choose a new name", output)}
+		}
+		done, err := daemon.Tidy(cmd.Context(), cfg, time.Time{})
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "Backed up to %s, and verified.\n", done.Backup.Path)
+		if output == "" {
+			return nil
+		}
+		if err = ledger.Copy(done.Backup.Path, output); err == nil {
+			fmt.Fprintf(cmd.OutOrStdout(), "Copied to %s, and verified.\n", output)
+		}
+		return err
+	})
+	cmd.Flags().StringVar(&output, "output", "", "also copy it to this new `file`, such as on a USB stick")
+	return cmd
+}
+
+func compactCommand() *cobra.Command {
+	var before string
+	cmd := withConfig("compact", "Back up, then replace the slots of old periods with their totals", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+		until, err := series.ParseTime(before, cfg.Zone)
+		if err != nil {
+			return usageError{fmt.Errorf("--before: %w", err)}
+		}
+		done, err := daemon.Tidy(cmd.Context(), cfg, until)
+		if err == nil {
+			fmt.Fprintf(cmd.OutOrStdout(), "Compacted %d slots into the totals of %d periods. The last 62 days always stay whole.\n"+
+				"The backup %s has every slot, until it is rotated out.\n", done.Compacted.Slots, done.Compacted.Periods, done.Backup.Path)
+		}
+		return err
+	})
+	cmd.Flags().StringVar(&before, "before", "", "compact the periods that closed by this `time`, such as 2025-01-01")
+	require(cmd, "before")
+	return cmd
+}
+
+func restoreCommand() *cobra.Command {
+	var empty bool
+	cmd := withConfig("restore [BACKUP]", "Put a backup, by default the newest sound one, in the ledger's place", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+		backup, out := cmd.Flags().Arg(0), cmd.OutOrStdout()
+		if empty && backup != "" {
+			return usageError{errors.New("give a backup or --empty, not both")}
+		}
+		if err := os.MkdirAll(cfg.StateDir, 0o750); err != nil {
+			return err
+		}
+		var aside string
+		var err error
+		if empty {
+			aside, err = ledger.StartAfresh(cfg.LedgerPath(), time.Now())
+		} else if backup, err = soundBackup(cmd, cfg, backup); err == nil {
+			aside, err = ledger.Restore(cfg.LedgerPath(), backup, time.Now())
+		}
+		if aside != "" {
+			fmt.Fprintf(out, "The ledger that was there is now %s.\n", aside)
+		}
+		if err == nil && empty {
+			fmt.Fprintln(out, "New accounts begin at the next start.")
+		} else if err == nil {
+			fmt.Fprintf(out, "Restored %s. At the next start, the energy since then is booked from the meters' counters, as an estimate.\n", backup)
+		}
+		return err
+	})
+	cmd.Args = cobra.MaximumNArgs(1)
+	cmd.Flags().BoolVar(&empty, "empty", false, "start new accounts instead")
+	return cmd
+}
+
+// soundBackup is the one that was named, or else the newest that verifies.
+func soundBackup(cmd *cobra.Command, cfg *config.Config, named string) (string, error) {
+	if named != "" {
+		return filepath.Clean(named), nil
+	}
+	backups, err := cfg.Backups.List()
+	if err != nil {
+		return "", err
+	}
+	for _, b := range backups {
+		if _, err = ledger.Audit(b.Path); err == nil {
+			return b.Path, nil
+		}
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning: passing over a backup:", err)
+	}
+	return "", fmt.Errorf("there is no sound backup in %s; name one elsewhere, or pass --empty to start new accounts", cfg.Backups.Dir)
+}

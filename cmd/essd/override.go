@@ -1,0 +1,45 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"os/user"
+
+	"github.com/spf13/cobra"
+
+	"essd/internal/config"
+	"essd/internal/daemon"
+	"essd/internal/report"
+)
+
+func overrideCommand() *cobra.Command {
+	var order daemon.Order
+	cmd := withConfig("override hold|charge|discharge|release|clear", "Command the running daemon's batteries for a limited time", config.ForLedger,
+		func(cmd *cobra.Command, cfg *config.Config) error {
+			order.Mode, order.By = daemon.Mode(cmd.Flags().Arg(0)), operator()
+			if err := order.Check(); err != nil {
+				return usageError{err}
+			}
+			o, err := daemon.Command(cmd.Context(), cfg, order)
+			if err == nil {
+				fmt.Fprintf(cmd.OutOrStdout(), "On record: %s.\n", report.Plain(o.String()))
+			}
+			return err
+		})
+	cmd.Long = cmd.Short + ".\n\nThe charge window and the grid's limits still hold. An override survives a restart, and is\nrecorded in the ledger; see `essd ledger notes`."
+	cmd.Args, cmd.ValidArgs = cobra.ExactArgs(1), []string{"hold", "charge", "discharge", "release", "clear"}
+	cmd.Flags().DurationVar(&order.For, "for", 0, "how long it lasts, up to 168h")
+	cmd.Flags().Float64Var(&order.PowerKW, "power-kw", 0, "power of all batteries together, for charge and discharge")
+	cmd.Flags().StringVar(&order.Reason, "reason", "", "why, for the record")
+	return cmd
+}
+
+// operator is who runs this command, by their own account.
+func operator() string {
+	name := fmt.Sprint("user ", os.Getuid())
+	if u, err := user.Current(); err == nil {
+		name = u.Username
+	}
+	return cmp.Or(os.Getenv("SUDO_USER"), name)
+}

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"essd/internal/config"
+	"essd/internal/daemon"
+	"essd/internal/report"
+)
+
+func statusCommand() *cobra.Command {
+	var asJSON, strict bool
+	cmd := withConfig("status", "Show what the running daemon does, and what needs attention", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+		s, err := daemon.StatusOf(cmd.Context(), cfg)
+		switch {
+		case err != nil:
+		case asJSON:
+			err = printJSON(cmd.OutOrStdout(), s)
+		default:
+			err = printStatus(cmd.OutOrStdout(), s, cfg.Zone)
+		}
+		if err == nil && strict && len(s.Alarms) > 0 {
+			return errors.New("there is an alarm")
+		}
+		return err
+	})
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	cmd.Flags().BoolVar(&strict, "fail-on-alarm", false, "exit 1 while there is an alarm")
+	return cmd
+}
+
+func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
+	stamp := func(t time.Time) string { return t.In(zone).Format(time.DateTime) }
+	known := func(value *float64, scale float64, decimals int) string {
+		if value == nil {
+			return "unknown"
+		}
+		return report.Number(*value*scale, decimals)
+	}
+	fmt.Fprintf(w, "Site %s at %s, under %s.\n", s.Site, stamp(s.Time), s.Policy)
+	fmt.Fprintf(w, "%d of %d meters are reporting", s.Households-len(s.SilentMeters), s.Households)
+	if s.HouseholdsW != nil {
+		fmt.Fprintf(w, ", with a net load of %s kW", report.Number(float64(*s.HouseholdsW)/1e3, 1))
+	}
+	fmt.Fprintf(w, ". Messages dropped: %d.\n", s.BadMessages)
+	if !s.SettledUntil.IsZero() {
+		fmt.Fprintf(w, "The accounts are settled until %s.\n", stamp(s.SettledUntil))
+	}
+	if s.Override != nil {
+		fmt.Fprintf(w, "Override: %s.\n", report.Plain(s.Override.String()))
+	}
+	if l := s.ImportLimit; l != nil {
+		fmt.Fprintf(w, "The grid operator limits import to %s kW until %s.\n", report.Number(l.MaxImportW/1e3, 1), stamp(l.Until))
+	}
+	for _, b := range s.Batteries {
+		doing := "released: " + b.Setpoint.Reason
+		if !b.Setpoint.Released {
+			doing = fmt.Sprintf("told %s kW: %s", report.Number(float64(b.Setpoint.PowerW)/1e3, 1), b.Setpoint.Reason)
+		}
+		if b.Setpoint.Limit != "" {
+			doing += " (" + b.Setpoint.Limit + ")"
+		}
+		fmt.Fprintf(w, "\nBattery %s: %s.\n  charge in %%: %s, power in kW: %s, writes: %d\n", b.ID, doing, known(b.SoC, 100, 0), known(b.PowerW, 1e-3, 1), b.Writes)
+	}
+	if len(s.Alarms) == 0 {
+		_, err := fmt.Fprintln(w, "\nNo alarms.")
+		return err
+	}
+	_, err := fmt.Fprintln(w, "\nAlarms:")
+	for _, a := range s.Alarms {
+		fmt.Fprintf(w, "  %s, since %s: %s\n", a.Subject, stamp(a.Since), report.Plain(a.Message))
+	}
+	return err
+}

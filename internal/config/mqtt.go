@@ -1,0 +1,158 @@
+package config
+
+import (
+	"cmp"
+	"crypto/tls"
+	"crypto/x509"
+	"fmt"
+	"net"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+
+	"essd/internal/textfile"
+	"essd/telemetry"
+)
+
+// MQTT is the broker, and who may use it.
+type MQTT struct {
+	// Broker is empty where the embedded one is to listen on Listen.
+	Broker, Listen string
+	// Username and Password are essd's own, at another's broker.
+	Username string
+	Password telemetry.Secret
+	TLS      TLS
+	// Users are the accounts besides the households'.
+	Users []telemetry.User
+}
+
+// TLS names PEM files: our own certificate with its key, and the authority for the other side's.
+type TLS struct{ CAFile, CertFile, KeyFile string }
+
+func (c *Config) readMQTT(s *section, taken map[string]bool, use Use) {
+	m := &c.MQTT
+	m.Broker, m.Username, m.Password = s.text("broker", "", telemetry.CheckBroker), s.text("username", "", telemetry.CheckID), s.secret(use)
+	if taken[m.Username] && m.Username != "" {
+		s.fail("username", "a household has this name; give essd its own")
+	}
+	taken[m.Username] = true
+	for _, user := range s.list("users") {
+		user.require("role: monitor")
+		role := user.text("role", "", oneOf(string(telemetry.RoleMonitor), string(telemetry.RoleGridOperator)))
+		m.Users = append(m.Users, telemetry.User{Name: readID(user, taken), Role: telemetry.Role(role), Password: user.secret(use)})
+	}
+	files := s.child("tls")
+	m.TLS = TLS{files.file("ca_file", ""), files.file("cert_file", ""), files.file("key_file", "")}
+	if files.has("cert_file") || files.has("key_file") || s.has("tls") && !s.has("broker") {
+		files.require("cert_file: cert.pem", "key_file: key.pem")
+	}
+	// Only the daemon reads passwords, and only it listens.
+	m.Listen = s.text("listen", "127.0.0.1:1883", func(address string) error { return telemetry.CheckListen(address, c.guarded() || use != ForRun) })
+	if use == ForRun {
+		c.checkBroker(s)
+	}
+}
+
+func (c *Config) checkBroker(s *section) {
+	m := c.MQTT
+	host, _, _ := net.SplitHostPort(m.Listen)
+	encrypted, hasPassword := s.has("tls"), c.guarded()
+	if u, err := url.Parse(m.Broker); m.Broker != "" && err == nil {
+		host, encrypted, hasPassword = u.Hostname(), slices.Contains([]string{"ssl", "tls", "mqtts", "wss"}, u.Scheme), m.Password != "" || u.User != nil
+	}
+	switch {
+	case s.has("broker") && s.has("listen"):
+		s.fail("listen", "the embedded broker does not run beside mqtt.broker; remove one of the two")
+	case !s.has("broker") && (m.Username != "" || m.Password != ""):
+		s.fail("username", "essd needs no login at its embedded broker; set mqtt.broker, or remove this")
+	case m.Password != "" && m.Username == "":
+		s.require("username: essd")
+	case s.has("tls") && !encrypted:
+		s.fail("tls", "mqtt.broker is not encrypted; start it with ssl://, or remove this")
+	case hasPassword && !encrypted && !telemetry.IsLoopback(host):
+		s.warn("tls", "unset, so passwords cross the network in the clear")
+	}
+	if _, err := m.TLS.load(); err != nil && len(s.doc.mistakes) == 0 {
+		s.fail("tls", err.Error())
+	}
+}
+
+// secret reads password or password_file. It puts neither's content in a message.
+func (s *section) secret(use Use) telemetry.Secret {
+	password, path := s.text("password", "", notEmpty), s.file("password_file", "")
+	if path == "" || use != ForRun {
+		return telemetry.Secret(password)
+	}
+	text, err := textfile.Read(path)
+	switch password = strings.TrimRight(string(text), "\r\n"); {
+	case s.has("password"):
+		s.fail("password_file", "password is set too; remove one of the two")
+	case err != nil:
+		s.fail("password_file", err.Error())
+	case password == "" || strings.ContainsAny(password, "\r\n"):
+		s.fail("password_file", path+" must hold one line, the password")
+	}
+	return telemetry.Secret(password)
+}
+
+// Users are all accounts at the broker but essd's own.
+func (c *Config) Users() []telemetry.User {
+	users := slices.Clone(c.MQTT.Users)
+	for _, h := range c.Households {
+		users = append(users, telemetry.User{Name: h.ID, Role: telemetry.RoleHousehold, Password: h.Password})
+	}
+	return users
+}
+
+func (c *Config) guarded() bool {
+	return c.MQTT.TLS.CAFile != "" || telemetry.BrokerOptions{Users: c.Users()}.Guarded()
+}
+
+// material is what the files hold. own and authority are nil where there is no file.
+type material struct {
+	own       *tls.Certificate
+	authority *x509.CertPool
+}
+
+func (t TLS) load() (m material, err error) {
+	if t.CertFile != "" {
+		pair, err := tls.LoadX509KeyPair(t.CertFile, t.KeyFile)
+		if err != nil {
+			return m, fmt.Errorf("read cert_file and key_file: %w", err)
+		}
+		m.own = &pair
+	}
+	if t.CAFile != "" {
+		text, err := os.ReadFile(t.CAFile)
+		if err != nil {
+			return m, fmt.Errorf("read ca_file: %w", err)
+		}
+		if m.authority = x509.NewCertPool(); !m.authority.AppendCertsFromPEM(text) {
+			return m, fmt.Errorf("ca_file: %s holds no PEM certificate", t.CAFile)
+		}
+	}
+	return m, nil
+}
+
+// Config serves either end of a connection, and is nil without any file. Our own certificate is
+// read again for each connection, so that a renewed one needs no restart.
+func (t TLS) Config() (*tls.Config, error) {
+	first, err := t.load()
+	if err != nil || t == (TLS{}) {
+		return nil, err
+	}
+	own := func() *tls.Certificate {
+		now, _ := TLS{CertFile: t.CertFile, KeyFile: t.KeyFile}.load() // it may be half written
+		return cmp.Or(now.own, first.own, &tls.Certificate{})
+	}
+	c := &tls.Config{
+		MinVersion: tls.VersionTLS12, RootCAs: first.authority, ClientCAs: first.authority,
+		GetCertificate:       func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return own(), nil },
+		GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return own(), nil },
+	}
+	if first.authority != nil {
+		c.ClientAuth = tls.VerifyClientCertIfGiven
+	}
+	return c, nil
+}

@@ -1,0 +1,103 @@
+package daemon
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"strings"
+	"time"
+
+	"essd/internal/config"
+	"essd/ledger"
+)
+
+// errUnreachable means that no daemon answers at a site's socket.
+var errUnreachable = errors.New("no daemon answers")
+
+// StatusOf asks a site's daemon how it is.
+func StatusOf(ctx context.Context, cfg *config.Config) (Status, error) {
+	return ask[Status](ctx, cfg.StateDir, statusRoute, struct{}{})
+}
+
+// Command gives a site's daemon an order, and returns once that is on record.
+func Command(ctx context.Context, cfg *config.Config, order Order) (Override, error) {
+	return ask[Override](ctx, cfg.StateDir, overrideRoute, order)
+}
+
+// Audit checks a site's ledger and gives its accounts, whether or not its daemon is running.
+func Audit(ctx context.Context, cfg *config.Config) (ledger.Summary, error) {
+	return eitherWay(ctx, cfg, auditRoute, struct{}{}, func() (ledger.Summary, error) { return ledger.Audit(cfg.LedgerPath()) })
+}
+
+// Tidy backs a site's ledger up and then compacts it up to a time, unless that is zero, whether or
+// not its daemon is running.
+func Tidy(ctx context.Context, cfg *config.Config, compactBefore time.Time) (Tidied, error) {
+	return eitherWay(ctx, cfg, tidyRoute, compactBefore, func() (Tidied, error) {
+		if _, err := os.Stat(cfg.LedgerPath()); err != nil { // Open would create it
+			return Tidied{}, fmt.Errorf("open the ledger: %w", err)
+		}
+		store, book, _, err := ledger.Open(cfg.LedgerPath(), cfg.Rules())
+		if err != nil {
+			return Tidied{}, err
+		}
+		done, err := tidy(cfg, store, book, compactBefore, time.Now())
+		return done, errors.Join(err, store.Close())
+	})
+}
+
+// eitherWay works on the ledger itself or, if the daemon has that open, asks the daemon.
+func eitherWay[Answer, Question any](ctx context.Context, cfg *config.Config, route string, q Question, directly func() (Answer, error)) (a Answer, err error) {
+	for range 10 { // a daemon that is starting or stopping has the lock but no socket
+		if a, err = directly(); !errors.Is(err, ledger.ErrInUse) {
+			break
+		}
+		inUse := err
+		if a, err = ask[Answer](ctx, cfg.StateDir, route, q); !errors.Is(err, errUnreachable) {
+			break
+		}
+		err = fmt.Errorf("%w, but %w", inUse, err)
+	}
+	return a, err
+}
+
+func ask[Answer, Question any](ctx context.Context, stateDir, route string, q Question) (a Answer, err error) {
+	client := http.Client{Transport: &http.Transport{
+		DisableKeepAlives: true,
+		DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
+			conn, err := atSocket(stateDir, func(address string) (net.Conn, error) { return new(net.Dialer).DialContext(ctx, "unix", address) })
+			if errors.Is(err, os.ErrPermission) {
+				return nil, fmt.Errorf("you may not use the daemon's socket in %s; run this as root, or as essd's own user", stateDir)
+			} else if err != nil {
+				return nil, fmt.Errorf("%w in %s; is essd running?", errUnreachable, stateDir)
+			}
+			return conn, nil
+		},
+	}}
+	question, err := json.Marshal(q)
+	if err != nil {
+		return a, err
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://essd"+route, bytes.NewReader(question))
+	if err != nil {
+		return a, err
+	}
+	response, err := client.Do(request)
+	if err != nil {
+		return a, errors.Unwrap(err) // without the made-up URL
+	}
+	body, err := io.ReadAll(response.Body)
+	if err = errors.Join(err, response.Body.Close()); err != nil {
+		return a, err
+	}
+	if response.StatusCode != http.StatusOK {
+		return a, errors.New(strings.TrimSpace(string(body)))
+	}
+	err = json.Unmarshal(body, &a)
+	return a, err
+}

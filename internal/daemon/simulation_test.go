@@ -1,0 +1,246 @@
+package daemon
+
+import (
+	"bytes"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	mqtt "github.com/eclipse/paho.mqtt.golang"
+
+	"essd/hil"
+	"essd/internal/testbed"
+	"essd/telemetry"
+)
+
+var (
+	simulatedSeeds = flag.Int("seeds", 3, "how many seeds the simulation runs")
+	simulatedDays  = flag.Int("days", 2, "how many days it runs for each")
+)
+
+const (
+	simulatedTick = 2 * minute
+	importLimitW  = 14_000
+	// Trouble starts after a calm hour, and each kind of it comes this often, for up to six hours.
+	troubleEvery, longestTrouble = 16 * hour, 6 * hour
+)
+
+// simulation is a world in which everything goes wrong, at random but by a seed.
+type simulation struct {
+	*world
+	random *rand.Rand
+	// calmFrom is when the last trouble may begin, and end when the households fall quiet.
+	calmFrom, end time.Duration
+	happened      truth
+	seen          sync.Mutex // guards happened.published
+	counts        map[string]int
+	crashes       [][2]time.Duration
+}
+
+// spells are stretches of trouble that do not overlap.
+func (s *simulation) spells(every time.Duration) (spells [][2]time.Duration) {
+	for at := hour; ; {
+		at += time.Duration(s.random.ExpFloat64() * float64(every))
+		if at > s.calmFrom {
+			return spells
+		}
+		lasts := time.Duration(float64(longestTrouble) * s.random.Float64() * s.random.Float64() * s.random.Float64())
+		spells, at = append(spells, [2]time.Duration{at, at + lasts}), at+lasts+simulatedTick
+	}
+}
+
+func (s *simulation) faults(every time.Duration, kinds ...hil.Fault) (faults hil.Faults) {
+	for _, kind := range kinds {
+		for _, spell := range s.spells(every) {
+			faults = append(faults, during(kind.Kind, spell[0], spell[1], kind.Value))
+			s.counts[string(kind.Kind)]++
+		}
+	}
+	return faults
+}
+
+func newSimulation(t *testing.T, seed uint64, days int) *simulation {
+	t.Helper()
+	s := &simulation{random: rand.New(rand.NewPCG(seed, 0)), calmFrom: time.Duration(days) * day, counts: map[string]int{}}
+	s.end = s.calmFrom + 2*longestTrouble + 3*hour // a clock that was ahead has been caught up with by then
+	s.happened = truth{importWh: map[string]float64{}, exportWh: map[string]float64{}, published: map[sighting]bool{}}
+	homes := hil.Community([]string{"a", "b", "c", "d"}, seed, time.UTC)
+	for i, h := range homes {
+		homes[i].NetW = func(at time.Time) float64 {
+			if at.Sub(epoch) >= s.end {
+				return 0
+			}
+			return h.NetW(at.AddDate(0, 3, 0)) // in spring, which has some sun
+		}
+		homes[i].Faults = s.faults(4*troubleEvery, hil.Fault{Kind: hil.Silent}, hil.Fault{Kind: hil.Lossy, Value: 0.5}, hil.Fault{Kind: hil.Late, Value: 300},
+			hil.Fault{Kind: hil.Duplicates, Value: 2}, hil.Fault{Kind: hil.ReadsZero}, hil.Fault{Kind: hil.Garbles})
+	}
+	prices := make([]float64, 24*(days+2))
+	for i := range prices {
+		prices[i] = float64(s.random.IntN(60)-5) / 100
+	}
+	s.world = started(t, setting{
+		tick: simulatedTick, slot: 30 * minute, policy: "lookahead", homes: homes, stamped: seed%2 == 1,
+		tariff: "export_price: 0.04, file: " + pricesFile(t, filepath.Join(t.TempDir(), "p.csv"), hour, prices...),
+		extra:  fmt.Sprintf("grid: {max_import_kw: %d}\nbilling: {period: week}", importLimitW/1000), battery: ", max_soc: 0.9",
+	})
+	s.battery.Inject(s.faults(2*troubleEvery, hil.Fault{Kind: hil.Offline}, hil.Fault{Kind: hil.NoSoC}, hil.Fault{Kind: hil.IgnoresCommands},
+		hil.Fault{Kind: hil.InverterFault}, hil.Fault{Kind: hil.LeavesControl}, hil.Fault{Kind: hil.Rescales})...)
+	s.watchCredits()
+	return s
+}
+
+func (s *simulation) watchCredits() {
+	peer := testbed.Join(s, s.address)
+	testbed.Must(s, mqtt.WaitTokenTimeout(peer.Client.Subscribe("essd/s/household/+/credit", 0, func(_ mqtt.Client, m mqtt.Message) {
+		var credit telemetry.Credit
+		if err := json.Unmarshal(m.Payload(), &credit); err != nil {
+			s.Error(err)
+		}
+		s.seen.Lock()
+		defer s.seen.Unlock()
+		s.happened.published[sighting{strings.Split(m.Topic(), "/")[3], credit.AsOf.Unix(), credit.CreditWh}] = true
+	}), minute))
+	testbed.Must(s, mqtt.WaitTokenTimeout(peer.Client.Unsubscribe("#"), minute))
+}
+
+// run plays all the trouble, checks the limits at each tick, and ends with everything settled.
+func (s *simulation) run() {
+	jumps := []time.Duration{-55 * 365 * day, 74 * 365 * day, 200 * day, 5 * hour, -5 * hour, 20 * minute, -20 * minute, 40 * second}
+	troubles := []struct {
+		name       string
+		spells     [][2]time.Duration
+		begin, end func()
+		on         bool
+	}{
+		{name: "crash", spells: s.spells(troubleEvery / 2), begin: s.crash, end: s.start},
+		{name: "broker restart", spells: s.spells(3 * troubleEvery), begin: s.stopBroker, end: func() { s.startBroker(); s.watchCredits() }},
+		{name: "full disk", spells: s.spells(2 * troubleEvery), begin: func() { s.diskFull.Store(true) }, end: func() { s.diskFull.Store(false) }},
+		{name: "clock jump", spells: s.spells(troubleEvery), begin: func() {
+			jump := jumps[s.random.IntN(len(jumps))]
+			if jump == 200*day && s.crashesSoon() {
+				jump = 5 * hour // at a start, that cannot be told from a long stop
+			}
+			s.clockError.Store(int64(jump))
+		}, end: func() { s.clockError.Store(0) }},
+	}
+	s.crashes = troubles[0].spells
+	var commandedAt time.Time
+	for at := time.Duration(0); at < s.end+2*hour; at += simulatedTick {
+		for i := range troubles {
+			t := &troubles[i]
+			if t.on && at >= t.spells[0][1] {
+				t.end()
+				t.on, t.spells = false, t.spells[1:]
+			} else if !t.on && len(t.spells) > 0 && at >= t.spells[0][0] {
+				t.begin()
+				t.on, s.counts[t.name] = true, s.counts[t.name]+1
+			}
+		}
+		if at == s.end {
+			s.order(Order{Mode: Hold, For: day})
+		}
+		var loadW float64
+		trueReadings := true
+		for _, h := range s.homes {
+			w := h.NetW(s.now())
+			loadW, s.happened.importWh[h.ID], s.happened.exportWh[h.ID] = loadW+w, s.happened.importWh[h.ID]+max(w, 0)/30, s.happened.exportWh[h.ID]+max(-w, 0)/30
+			trueReadings = trueReadings && !slices.ContainsFunc(h.Faults, func(f hil.Fault) bool {
+				return f.From.Before(s.now().Add(second)) && s.now().Before(f.Until.Add(6*minute))
+			})
+		}
+		s.step()
+		commanded := s.d != nil && !s.d.Status().Batteries[0].Setpoint.Released
+		if commanded {
+			commandedAt = s.now()
+			s.counts["ticks in control"]++
+		}
+		s.checkLimits(loadW, commanded && trueReadings && s.broker != nil, s.now().Sub(commandedAt))
+	}
+	s.stop()
+	state := s.battery.State()
+	s.happened.chargeWh, s.happened.dischargeWh, s.happened.storedWh = state.ChargedWh, state.DischargedWh, state.StoredWh
+}
+
+func (s *simulation) crashesSoon() bool {
+	at := s.now().Sub(epoch)
+	return slices.ContainsFunc(s.crashes, func(spell [2]time.Duration) bool {
+		return spell[1]+simulatedTick >= at && spell[0] < at+longestTrouble+hour
+	})
+}
+
+func (s *simulation) checkLimits(loadW float64, informed bool, sinceCommand time.Duration) {
+	state := s.battery.State()
+	// A last command runs on for revert_after, which is three ticks, and the charge is known to 1%.
+	const slackWh = 20_000*3/30/0.95 + 1000
+	switch {
+	case state.StoredWh < 10_000-slackWh || state.StoredWh > 90_000+slackWh:
+		s.Fatalf("at %s the charge window is broken: %+v", s.now(), state)
+	case informed && state.PowerW < 0 && loadW-state.PowerW > importLimitW+1:
+		s.Fatalf("at %s charging breaks the import limit under %.0f W of load: %+v", s.now(), loadW, state)
+	case sinceCommand > 4*simulatedTick && state.PowerW != 0:
+		s.Fatalf("at %s a command has outlived its time-out: %+v", s.now(), state)
+	}
+}
+
+func TestTheWholeSystemUnderRandomTrouble(t *testing.T) {
+	t.Parallel()
+	var mu sync.Mutex
+	counts := map[string]int{}
+	t.Cleanup(func() { t.Log(counts) })
+	for seed := range uint64(*simulatedSeeds) {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			t.Parallel()
+			s := newSimulation(t, seed, *simulatedDays)
+			s.run()
+			s.seen.Lock()
+			defer s.seen.Unlock()
+			for _, fault := range audit(readJournal(t, s.site.LedgerPath()), s.happened) {
+				t.Error(fault)
+			}
+			if s.accounts(); s.happened.chargeWh == 0 || len(s.happened.published) == 0 {
+				t.Error("nothing happened that could have gone wrong")
+			}
+			s.counts["published credits"] = len(s.happened.published)
+			mu.Lock()
+			defer mu.Unlock()
+			for name, n := range s.counts {
+				counts[name] += n
+			}
+		})
+	}
+}
+
+func TestASeedReplaysExactlyAndTheAuditorFindsWhatIsWrong(t *testing.T) {
+	t.Parallel()
+	first, again := newSimulation(t, 7, 1), newSimulation(t, 7, 1)
+	first.run()
+	again.run()
+	journal, other := readJournal(t, first.site.LedgerPath()), readJournal(t, again.site.LedgerPath())
+	if !bytes.Equal(journal[len(journal)-1].link, other[len(other)-1].link) {
+		t.Error("two runs of one seed give two ledgers")
+	}
+
+	first.seen.Lock()
+	defer first.seen.Unlock()
+	invented := first.happened
+	invented.published = maps.Clone(invented.published)
+	invented.published[sighting{"a", epoch.Unix() + 3600, 123_456}] = true
+	for want, faults := range map[string][]string{
+		"a slot starts":        audit(slices.Insert(slices.Clone(journal), 9, journal[8]), first.happened),
+		"import":               audit(slices.Delete(slices.Clone(journal), 1, 30), first.happened),
+		"is not in the ledger": audit(journal, invented),
+	} {
+		if !strings.Contains(fmt.Sprint(faults), want) {
+			t.Errorf("the auditor should say %q, and says %v", want, faults)
+		}
+	}
+}

@@ -1,0 +1,82 @@
+package daemon
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"essd/controller"
+	"essd/telemetry"
+)
+
+// Status is a running site at its last tick.
+type Status struct {
+	Site   string    `json:"site"`
+	Time   time.Time `json:"time"`
+	Policy string    `json:"policy"`
+	// HouseholdsW is the net load of those whose meters are not silent, and nil if all are.
+	HouseholdsW  *int64                 `json:"households_w"`
+	Households   int                    `json:"households"`
+	SilentMeters []string               `json:"silent_meters"`
+	Batteries    []BatteryStatus        `json:"batteries"`
+	Override     *Override              `json:"override"`
+	ImportLimit  *telemetry.ImportLimit `json:"import_limit"`
+	BrokerUp     bool                   `json:"broker_up"`
+	BadMessages  uint64                 `json:"bad_messages"`
+	SettledUntil time.Time              `json:"settled_until,omitzero"`
+	Alarms       []telemetry.Alarm      `json:"alarms"`
+}
+
+// BatteryStatus is one battery. What is nil is unknown.
+type BatteryStatus struct {
+	ID       string             `json:"id"`
+	SoC      *float64           `json:"soc"`
+	PowerW   *float64           `json:"power_w"`
+	Setpoint telemetry.Setpoint `json:"setpoint"`
+	// Writes counts the Modbus writes since essd started.
+	Writes uint64 `json:"writes"`
+}
+
+// Status may be called at any time. It is nil before the first tick.
+func (d *Daemon) Status() *Status { return d.status.Load() }
+
+// report raises and clears the tick's alarms, and completes its status.
+func (d *Daemon) report(s *Status, households []controller.HouseholdState) {
+	s.Site, s.Policy, s.Households, s.SilentMeters = d.cfg.SiteID, d.cfg.Policy, len(households), []string{}
+	var netKW float64
+	for i, h := range households {
+		if netKW += h.NetKW.Value; !h.NetKW.Known {
+			s.SilentMeters = append(s.SilentMeters, d.cfg.Households[i].ID)
+		}
+	}
+	if len(s.SilentMeters) < len(households) {
+		s.HouseholdsW = new(watts(netKW))
+	}
+	s.BrokerUp, s.BadMessages, s.SettledUntil = d.client.Listening(), d.client.BadMessages(), d.inputs.settledUntil()
+
+	when := func(holds bool, message string) string {
+		if holds {
+			return message
+		}
+		return ""
+	}
+	if started := d.clock.uptime()-d.startUptime >= d.cfg.StaleAfter; started { // the meters have had time to speak
+		const named = 10
+		silent := s.SilentMeters
+		d.alarms.set("meters", when(len(silent) > 0, fmt.Sprintf("%d of %d are silent or stale, such as %s",
+			len(silent), len(households), strings.Join(silent[:min(len(silent), named)], ", "))))
+		d.alarms.set("broker", when(!s.BrokerUp, "essd cannot hear the meters, since it has no connection to the broker"))
+	}
+	d.alarms.set("prices", when(!d.Tariffs.Known(s.Time), "a prices file does not cover the present; estimates serve until it does"))
+	_, trouble := d.clock.state()
+	if trouble == "" && s.SettledUntil.Sub(s.Time) > d.cfg.Slot {
+		trouble = "the accounts are settled until " + s.SettledUntil.Format(time.RFC3339) + "; until then, energy is booked as corrections"
+	}
+	d.alarms.set("clock", trouble)
+
+	changed := d.alarms.takeChange()
+	if s.Alarms = append([]telemetry.Alarm{}, d.alarms.list()...); changed {
+		d.client.PublishAlarms(s.Alarms)
+	}
+	d.status.Store(s)
+}

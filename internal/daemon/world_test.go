@@ -1,0 +1,266 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"essd/hil"
+	"essd/internal/config"
+	"essd/internal/tariff"
+	"essd/internal/testbed"
+	"essd/ledger"
+	"essd/telemetry"
+)
+
+var epoch = time.Date(2025, 1, 30, 0, 0, 0, 0, time.UTC)
+
+// setting is how a world differs from the usual one.
+type setting struct {
+	tick, slot             time.Duration
+	policy, tariff, extra  string
+	battery                string // more keys
+	spec                   func(*hil.BatterySpec)
+	homes                  []hil.Household
+	lag                    time.Duration
+	stamped, behindAsMeter bool
+}
+
+// world is a daemon among simulated hardware, with real sockets and a real ledger, on an injected
+// clock. Each step waits until all that it caused has been dealt with, so a run replays exactly.
+type world struct {
+	*testing.T
+	setting
+	d       *Daemon // nil while it is down
+	yaml    string
+	site    *config.Config
+	battery *hil.Battery
+	meters  *hil.Meters
+	broker  *telemetry.Broker // nil while it is down
+	address string
+
+	elapsed, clockError atomic.Int64
+	diskFull            atomic.Bool
+	sent                int
+}
+
+func (w *world) now() time.Time { return epoch.Add(time.Duration(w.elapsed.Load())) }
+
+func steady(id string, powerW float64, faults ...hil.Fault) hil.Household {
+	return hil.Household{ID: id, NetW: func(time.Time) float64 { return powerW }, Faults: faults}
+}
+
+// during is a fault between two times after the epoch.
+func during(kind hil.FaultKind, from, until time.Duration, value float64) hil.Fault {
+	return hil.Fault{Kind: kind, From: epoch.Add(from), Until: epoch.Add(until), Value: value}
+}
+
+func newWorld(t *testing.T, s setting) *world {
+	t.Helper()
+	s.tick, s.slot = cmp.Or(s.tick, time.Minute), cmp.Or(s.slot, 15*time.Minute)
+	if s.homes == nil {
+		s.homes = []hil.Household{steady("a", 3600), steady("b", -1200)}
+	}
+	w := &world{T: t, setting: s, address: testbed.FreeAddress(t)}
+	spec := hil.BatterySpec{CapacityWh: 1e5, InitialSoC: 0.5, MaxChargeW: 2e4, MaxDischargeW: 2e4, ChargeEfficiency: 0.95, DischargeEfficiency: 0.95, SoCStep: 0.01}
+	if s.spec != nil {
+		s.spec(&spec)
+	}
+	var err error
+	w.battery, err = hil.NewBattery(spec, w.now)
+	testbed.Must(t, err)
+	server, err := hil.ServeSunSpec(w.battery, "127.0.0.1:0", 1, zerolog.Nop())
+	testbed.Must(t, err)
+	var homes []string
+	for _, h := range s.homes {
+		homes = append(homes, "{id: "+h.ID+"}")
+	}
+	if s.behindAsMeter {
+		s.homes[0].Batteries, s.battery = []*hil.Battery{w.battery}, s.battery+", household: a"
+	}
+	w.yaml = fmt.Sprintf(`
+site: {id: s, timezone: Europe/Berlin, slot: %s}
+state_dir: %s
+mqtt: {broker: "tcp://%s"}
+controller: {policy: %s, tick: %s}
+tariff: {%s}
+batteries: [{id: main, driver: sunspec, url: "%s", capacity_kwh: 100, max_charge_kw: 20, max_discharge_kw: 20%s}]
+households: [%s]
+%s`, s.slot, filepath.Join(t.TempDir(), "state"), w.address, cmp.Or(s.policy, "self-consumption"), s.tick,
+		cmp.Or(s.tariff, "import_price: 0.3, export_price: 0.1"), server.URL(), s.battery, strings.Join(homes, ", "), s.extra)
+	w.site, err = config.Parse("site.yaml", []byte(w.yaml), config.ForRun)
+	testbed.Must(t, err)
+	w.startBroker()
+	w.meters, err = hil.DialMeters("tcp://"+w.address, "s", s.homes, nil)
+	testbed.Must(t, err)
+	w.meters.Lag, w.meters.Stamped = s.lag, s.stamped
+	t.Cleanup(func() {
+		if w.d != nil {
+			w.stop()
+		}
+		w.meters.Close()
+		if w.broker != nil {
+			testbed.Must(t, w.broker.Close())
+		}
+		testbed.Must(t, server.Close())
+	})
+	return w
+}
+
+func started(t *testing.T, s setting) *world {
+	t.Helper()
+	w := newWorld(t, s)
+	w.start()
+	return w
+}
+
+func (w *world) tryStart() error {
+	tariffs, err := tariff.Open(w.site)
+	testbed.Must(w, err)
+	w.d, err = Open(w.site, Options{
+		Tariffs: tariffs, DevicePatience: time.Minute, NotBefore: epoch.AddDate(-1, 0, 0),
+		Now:    func() time.Time { return w.now().Add(time.Duration(w.clockError.Load())) },
+		Uptime: func() time.Duration { return time.Duration(w.elapsed.Load()) },
+		diskFault: func() error {
+			if w.diskFull.Load() {
+				return syscall.ENOSPC
+			}
+			return nil
+		},
+	})
+	return err
+}
+
+func (w *world) start() {
+	w.Helper()
+	testbed.Must(w, w.tryStart())
+	if w.sent = 0; w.broker != nil {
+		<-w.d.Subscribed()
+	}
+}
+
+func (w *world) stop() {
+	w.Helper()
+	d := w.d
+	w.d = nil
+	testbed.Must(w, d.Close())
+}
+
+// crash ends the daemon without a release, and without a last write.
+func (w *world) crash() {
+	w.Helper()
+	defer w.diskFull.Store(w.diskFull.Swap(true))
+	if err := w.d.undo(); !errors.Is(err, syscall.ENOSPC) {
+		w.Fatalf("the crash gives %v", err)
+	}
+	testbed.Must(w, w.d.batteries[0].device.Close())
+	w.d = nil
+}
+
+func (w *world) startBroker() {
+	w.Helper()
+	var err error
+	w.broker, err = telemetry.StartBroker(telemetry.BrokerOptions{Address: w.address, Site: "s", Now: w.now})
+	testbed.Must(w, err)
+	testbed.Eventually(w, "all are back at the broker", func() bool {
+		return (w.meters == nil || w.meters.Connected()) && (w.d == nil || w.d.client.Listening())
+	})
+}
+
+func (w *world) stopBroker() {
+	w.Helper()
+	testbed.Must(w, w.broker.Close())
+	w.broker = nil
+	testbed.Eventually(w, "all have lost the broker", func() bool { return !w.meters.Connected() && (w.d == nil || !w.d.client.Listening()) })
+}
+
+// step lets the meters report and the daemon tick, and then lets a tick's time pass.
+func (w *world) step() {
+	w.Helper()
+	published, _ := w.meters.Report(w.now())
+	if w.d != nil {
+		w.await(published)
+		w.d.Tick()
+		testbed.Must(w, w.d.books.do(context.Background(), func() error { return nil }))
+	} else if published > 0 {
+		testbed.Must(w, w.meters.Flush()) // or they could reach a daemon that starts next
+	}
+	w.elapsed.Add(int64(w.tick))
+}
+
+func (w *world) await(messages int) {
+	w.Helper()
+	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+	defer cancel()
+	w.sent += messages
+	testbed.Must(w, w.d.AwaitMessages(ctx, w.sent))
+}
+
+// runUntil steps until a time after the epoch has had its tick.
+func (w *world) runUntil(elapsed time.Duration) {
+	w.Helper()
+	for time.Duration(w.elapsed.Load()) <= elapsed {
+		w.step()
+	}
+}
+
+func (w *world) publish(topic, payload string, retained bool) {
+	w.Helper()
+	testbed.Join(w, w.address).Publish("essd/s/"+topic, payload, retained)
+	if w.d != nil {
+		w.await(1)
+	}
+}
+
+func (w *world) order(o Order) {
+	w.Helper()
+	_, err := Command(w.Context(), w.site, o)
+	testbed.Must(w, err)
+}
+
+func (w *world) accounts() ledger.Summary {
+	w.Helper()
+	s, err := Audit(context.Background(), w.site)
+	testbed.Must(w, err)
+	return s
+}
+
+func (w *world) wantPower(powerW float64, why string) {
+	w.Helper()
+	if s := w.battery.State(); s.PowerW != powerW {
+		w.Errorf("%s: the battery gives %g W, want %g; the status is %+v", why, s.PowerW, powerW, w.d.Status())
+	}
+}
+
+// wantAlarm wants one that has a text, or none if that is empty.
+func (w *world) wantAlarm(subject, text string) {
+	w.Helper()
+	var got string
+	for _, a := range w.d.alarms.list() {
+		if a.Subject == subject {
+			got = a.Message
+		}
+	}
+	if !strings.Contains(got, text) || (got == "") != (text == "") {
+		w.Errorf("at %s the alarm of %s is %q, want %q", w.now().Sub(epoch), subject, got, text)
+	}
+}
+
+// wantUsualEnergy wants all that the usual households have used up to a time after the epoch.
+func (w *world) wantUsualEnergy(until time.Duration) ledger.Summary {
+	w.Helper()
+	s := w.accounts()
+	if a, b := s.Balances[0].ImportWh, s.Balances[1].ExportWh; float64(a) != 3600*until.Hours() || float64(b) != 1200*until.Hours() {
+		w.Errorf("after %s, %d Wh in and %d Wh out are booked, until %s", until, a, b, s.Until)
+	}
+	return s
+}

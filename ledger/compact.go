@@ -1,0 +1,132 @@
+package ledger
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+)
+
+// MinKept is how long slots always stay whole: the demand charge, the weights of purchases and
+// late prices all look back on them.
+const MinKept = 62 * 24 * time.Hour
+
+// replaced says what a total stands for. The journal's chain goes on from link, so no later entry
+// changes, and the total is sealed by a link of its own from the entry before it.
+type replaced struct {
+	entries, slots int
+	link           link
+}
+
+// Compacted is what a compaction did.
+type Compacted struct {
+	Periods int `json:"periods"`
+	Slots   int `json:"slots"`
+}
+
+// Compact replaces the entries of each period that closed by a time with their total. Every
+// balance stays as it is. settledUntil is the book's: the last [MinKept] before it is left alone.
+func (s *Store) Compact(before, settledUntil time.Time) (done Compacted, err error) {
+	if latest := settledUntil.Add(-MinKept); before.After(latest) {
+		before = latest
+	}
+	s.rewriting.Lock()
+	defer s.rewriting.Unlock()
+	for at := (head{}); ; done.Periods++ {
+		var p period
+		err := s.db.View(func(tx *bolt.Tx) (err error) {
+			p, err = nextPeriod(tx.Bucket(journalBucket).Cursor(), &at, before)
+			return err
+		})
+		if err == nil && p.keys != nil {
+			err = s.db.Update(func(tx *bolt.Tx) error { return p.replaceIn(tx.Bucket(journalBucket)) })
+		}
+		if err != nil {
+			return done, fmt.Errorf("compact the ledger: %w", err)
+		} else if p.keys == nil {
+			return done, nil
+		}
+		done.Slots += p.total.replaced.slots
+	}
+}
+
+// period is a run of entries that is being added up.
+type period struct {
+	before head
+	keys   [][]byte
+	total  Entry
+	sentWh transferMatrix
+}
+
+// nextPeriod follows the chain from a head to the next close of slots that are still whole. It
+// gives no keys if there is none by the time.
+func nextPeriod(cursor *bolt.Cursor, at *head, before time.Time) (p period, err error) {
+	for key, record := cursor.Seek(head{entries: at.entries + 1}.key()); key != nil; key, record = cursor.Next() {
+		previous := *at
+		e, err := at.follow(key, record)
+		switch {
+		case err != nil:
+			return period{}, fmt.Errorf("entry %d: %w", at.entries, err)
+		case e.kind == slotKind && e.end.After(before):
+			return period{}, nil
+		case e.kind == closeKind && p.keys != nil:
+			return p, nil
+		case e.kind == closeKind || e.kind == totalKind:
+			continue
+		case p.keys == nil:
+			p.before, p.total = previous, Entry{kind: totalKind, replaced: &replaced{}}
+		}
+		p.keys = append(p.keys, slices.Clone(key))
+		p.add(e, at.link)
+	}
+	return period{}, nil
+}
+
+func (p *period) add(e Entry, after link) {
+	t := &p.total
+	t.add(&e.amounts, 1)
+	t.joined, t.notes = append(t.joined, e.joined...), append(t.notes, e.notes...)
+	t.replaced.entries, t.replaced.link = t.replaced.entries+1, after
+	if e.kind == slotKind {
+		if t.replaced.slots++; t.replaced.slots == 1 {
+			t.start = e.start
+		}
+		t.end = e.end
+	}
+	if e.individual != nil {
+		p.sentWh.add(e.individual.trades, e.individual.width())
+	}
+}
+
+func (p *period) replaceIn(journal *bolt.Bucket) error {
+	if p.sentWh != nil {
+		p.total.individual = &individual{trades: p.sentWh.trades()}
+	}
+	if err := p.total.checkBalanced(); err != nil {
+		return err
+	}
+	for _, key := range p.keys {
+		if err := journal.Delete(key); err != nil {
+			return err
+		}
+	}
+	body := p.total.encode()
+	seal := p.before.next(body).link
+	return journal.Put(p.keys[len(p.keys)-1], append(body, seal[:]...))
+}
+
+// trades has one for each sender, whose receivers' parts are proportions in millionths of a Wh.
+func (m transferMatrix) trades() (trades []trade) {
+	for from, row := range m {
+		t := trade{make([]int64, from+1), make([]int64, len(row))}
+		for to, wh := range row {
+			t.receivedWh[to] = int64(math.Round(wh * 1e6))
+		}
+		if t.sentWh[from] = int64(math.Round(float64(sum(t.receivedWh)) / 1e6)); t.sentWh[from] != 0 {
+			trades = append(trades, t)
+		}
+	}
+	return trades
+}

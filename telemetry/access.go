@@ -1,0 +1,76 @@
+package telemetry
+
+import (
+	"crypto/sha256"
+	"crypto/subtle"
+	"slices"
+	"strings"
+)
+
+// Secret is a password. It prints as stars, however it is formatted or encoded.
+type Secret string
+
+func (Secret) String() string { return "***" }
+
+// GoString covers the %#v verb.
+func (s Secret) GoString() string { return s.String() }
+
+// MarshalText covers JSON, and so the log.
+func (s Secret) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// matches takes the same time wherever an attempt differs. An empty secret matches nothing.
+func (s Secret) matches(attempt []byte) bool {
+	want, got := sha256.Sum256([]byte(s)), sha256.Sum256(attempt)
+	return subtle.ConstantTimeCompare(want[:], got[:]) == 1 && s != ""
+}
+
+// Role is what a user of the broker may do.
+type Role string
+
+// The roles.
+const (
+	// RoleHousehold publishes its own readings and demands, and reads its own credit and grant.
+	RoleHousehold Role = "household"
+	// RoleMonitor reads everything of the site.
+	RoleMonitor Role = "monitor"
+	// RoleGridOperator sets the import limit.
+	RoleGridOperator Role = "grid-operator"
+	// RoleDaemon is essd itself.
+	RoleDaemon Role = "daemon"
+)
+
+// User is an account at the broker. A household's name is its id. One without a password can log
+// in only with a certificate that has its name as the common name.
+type User struct {
+	Name     string
+	Role     Role
+	Password Secret
+}
+
+// rights are the topics that a user may publish and read. One that ends in # covers all below it.
+type rights struct{ write, read []string }
+
+func prefixOf(site string) string { return "essd/" + site + "/" }
+
+// rights is the one statement of the rules, for the embedded broker and for Mosquitto.
+func (u User) rights(site string) rights {
+	prefix := prefixOf(site)
+	switch own := prefix + "household/" + u.Name + "/"; u.Role {
+	case RoleHousehold:
+		return rights{write: []string{own + "reading", own + "demand"}, read: []string{own + "credit", own + "grant", prefix + "status"}}
+	case RoleMonitor:
+		return rights{read: []string{prefix + "#"}}
+	case RoleGridOperator:
+		return rights{write: []string{prefix + limitTopic}, read: []string{prefix + "status"}}
+	case RoleDaemon:
+		return rights{write: []string{prefix + "#"}, read: []string{prefix + "#"}}
+	}
+	return rights{}
+}
+
+func covers(filters []string, topic string) bool {
+	return slices.ContainsFunc(filters, func(filter string) bool {
+		stem, wild := strings.CutSuffix(filter, "#")
+		return topic == filter || wild && strings.HasPrefix(topic, stem)
+	})
+}

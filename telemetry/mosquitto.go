@@ -1,0 +1,56 @@
+package telemetry
+
+import (
+	"crypto/pbkdf2"
+	"crypto/rand"
+	"crypto/sha512"
+	"encoding/base64"
+	"fmt"
+	"strings"
+)
+
+// passwordRounds is more than Mosquitto's own 101, yet lets a gateway admit a site's meters at once.
+const passwordRounds = 1000
+
+// MosquittoACL is the site's rules as an acl_file. Mosquitto denies what that does not name.
+func MosquittoACL(site string, users []User) string {
+	var text strings.Builder
+	for _, u := range users {
+		fmt.Fprintf(&text, "user %s\n", u.Name)
+		r := u.rights(site)
+		for _, topic := range r.write {
+			fmt.Fprintf(&text, "topic write %s\n", topic)
+		}
+		for _, topic := range r.read {
+			fmt.Fprintf(&text, "topic read %s\n", topic)
+		}
+		text.WriteString("\n")
+	}
+	return text.String()
+}
+
+// MosquittoPasswords is a password_file, with hashes only, of the users that have a password.
+func MosquittoPasswords(users []User) (string, error) {
+	var text strings.Builder
+	for _, u := range users {
+		if u.Password == "" {
+			continue
+		}
+		if strings.Contains(u.Name, ":") || strings.HasPrefix(u.Name, "#") {
+			return "", fmt.Errorf("user %q: Mosquitto's password file cannot hold that name; choose an id without a colon", u.Name)
+		}
+		salt := make([]byte, 12)
+		_, _ = rand.Read(salt) // it never fails
+		hash, err := pbkdf2.Key(sha512.New, string(u.Password), salt, passwordRounds, sha512.Size)
+		if err != nil {
+			return "", err
+		}
+		fmt.Fprintf(&text, "%s:$7$%d$%s$%s\n", u.Name, passwordRounds, base64.StdEncoding.EncodeToString(salt), base64.StdEncoding.EncodeToString(hash))
+	}
+	return text.String(), nil
+}
+
+// MosquittoSettings are the lines of mosquitto.conf that put those two files into force.
+func MosquittoSettings(aclPath, passwordsPath string) string {
+	return fmt.Sprintf("allow_anonymous false\nacl_file %s\npassword_file %s\nmax_packet_size %d\n", aclPath, passwordsPath, brokerPacketBytes)
+}
