@@ -7,11 +7,14 @@ site:
   currency: EUR
   slot: 15m # how often the accounts are settled
 
-state_dir: /var/lib/essd # holds ledger.db; a relative path starts at this file
+state_dir: /var/lib/essd # holds ledger.db and its daily backups; a relative path starts at this file
 
-# Without a broker, essd starts its own on 127.0.0.1:1883. Use Mosquitto for real meters.
+# Without a broker, essd starts its own on 127.0.0.1:1883. For meters on the network,
+# see docs/access.md.
 # mqtt:
 #   broker: tcp://127.0.0.1:1883
+#   username: essd
+#   password_file: mqtt.password
 
 controller:
   policy: lookahead # see docs/policies.md

@@ -110,13 +110,25 @@ func (d *Daemon) open() error {
 	return err
 }
 
+// readerPatience is how long a start waits for a command, such as an audit, to let go of the ledger.
+const readerPatience = time.Minute
+
 // openLedger never goes on without the accounts, nor starts them afresh by itself.
 func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state resumeState, err error) {
 	const remedy = "run `essd ledger restore` to go on from the newest backup, or `essd ledger restore --empty` to start new accounts"
 	if err := os.MkdirAll(d.cfg.StateDir, 0o750); err != nil {
 		return nil, nil, state, fmt.Errorf("create state_dir: %w", err)
 	}
-	store, book, stored, err := ledger.Open(d.cfg.LedgerPath(), d.cfg.Rules())
+	var stored []byte
+	for began := time.Now(); ; {
+		store, book, stored, err = ledger.Open(d.cfg.LedgerPath(), d.cfg.Rules())
+		if !errors.Is(err, ledger.ErrInUse) || time.Since(began) > readerPatience {
+			break
+		}
+		if _, asked := StatusOf(context.Background(), d.cfg); !errors.Is(asked, errUnreachable) {
+			return nil, nil, state, fmt.Errorf("%w: another essd is running this site", err)
+		}
+	}
 	switch {
 	case errors.Is(err, ledger.ErrDamaged):
 		aside, moveErr := ledger.SetAside(d.cfg.LedgerPath(), "damaged", d.Now())

@@ -224,6 +224,18 @@ func TestADeviceThatCannotBeUsedIsReleasedNamedAndTakenOverWhenItCan(t *testing.
 	}
 }
 
+func TestASlowDeviceTimesOutAndIsTakenUpAgain(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	w.battery.Inject(during(hil.SlowReplies, 2*minute, 3*minute, 1.2))
+	w.runUntil(2 * minute)
+	w.wantAlarm("battery main", "timed out")
+	w.runUntil(4 * minute)
+	if w.wantAlarm("battery main", ""); *w.d.Status().Batteries[0].PowerW != 2400 {
+		t.Errorf("%+v", w.d.Status())
+	}
+}
+
 func TestADropInChargeMovesTheLimitsAndIsNobodysDebit(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.23 }})
@@ -465,6 +477,19 @@ func TestADamagedLedgerIsSetAsideAndARestoreRecoversEveryWh(t *testing.T) {
 		w.runUntil(3*hour + minute)
 		w.wantUsualEnergy(3 * hour)
 	}
+}
+
+func TestAStartWaitsForAReaderButNotForASecondDaemon(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	if _, err := Open(w.site, Options{Now: w.now}); err == nil || !strings.Contains(err.Error(), "another essd") {
+		t.Errorf("got %v", err)
+	}
+	w.stop()
+	reader, _, _, err := ledger.Open(w.site.LedgerPath(), ledger.Rules{})
+	testbed.Must(t, err)
+	time.AfterFunc(second, func() { _ = reader.Close() }) // longer than one attempt waits
+	w.start()
 }
 
 func TestOnAFullDiskControlGoesOnAndTheAccountsCatchUp(t *testing.T) {
