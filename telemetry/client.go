@@ -5,9 +5,11 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"net"
 	"strings"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -66,9 +68,9 @@ type Client struct {
 	// badLog and retryLog write at most once a minute.
 	badLog, retryLog zerolog.Logger
 	// linkLog allows a few lines a minute: two daemons with one site id evict each other without end.
-	linkLog       zerolog.Logger
-	received, bad atomic.Uint64
-	listening     atomic.Bool
+	linkLog           zerolog.Logger
+	received, bad     atomic.Uint64
+	listening, closed atomic.Bool
 
 	arrived, subscribed chan struct{}
 	subscribedOnce      sync.Once
@@ -87,6 +89,7 @@ func Connect(o Options) (*Client, error) {
 	}
 	c.mqtt = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(o.Broker).SetClientID("essd-"+o.Site).
 		SetUsername(o.Username).SetPassword(string(o.Password)).SetTLSConfig(o.TLS).
+		SetDialer(&net.Dialer{Timeout: brokerTimeout, Control: c.refuseOnceClosed}).
 		SetWill(c.prefix+"status", "offline", 1, true).
 		SetConnectRetry(true).SetConnectRetryInterval(retryInterval).SetMaxReconnectInterval(2 * retryInterval).
 		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxIncomingPacketSize(clientPacketBytes).
@@ -103,6 +106,15 @@ func Connect(o Options) (*Client, error) {
 	c.outbox = newOutbox(c.mqtt)
 	c.mqtt.Connect()
 	return c, nil
+}
+
+// refuseOnceClosed stops the one more attempt that paho makes after a Disconnect during its
+// back-off, which would evict a successor with the same client id.
+func (c *Client) refuseOnceClosed(string, string, syscall.RawConn) error {
+	if c.closed.Load() {
+		return net.ErrClosed
+	}
+	return nil
 }
 
 func perMinute(log zerolog.Logger, lines uint32) zerolog.Logger {
@@ -253,6 +265,7 @@ func (c *Client) PublishAlarms(alarms []Alarm) {
 func (c *Client) Close() { c.closeOnce.Do(c.leave) }
 
 func (c *Client) leave() {
+	c.closed.Store(true)
 	c.outbox.close(flushTimeout)
 	said := make(chan struct{})
 	go func() {

@@ -202,7 +202,9 @@ func (w *world) await(messages int) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
 	w.sent += messages
-	testbed.Must(w, w.d.AwaitMessages(ctx, w.sent))
+	if err := w.d.AwaitMessages(ctx, w.sent); err != nil {
+		w.Fatalf("at %s: %v", w.now(), err)
+	}
 }
 
 // runUntil steps until a time after the epoch has had its tick.
