@@ -72,6 +72,9 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 		{"- id: a", "- {id: a, password: hush,hush}", "f:13: households[0].password: a comma seems to have split this"},
 		{"- id: a", strings.Repeat("- id: a\n  ", maxHouseholds+1), "there are 10001, and one site takes at most 10000"},
 		{"tcp://127.0.0.1:502", "rtu:///dev/ttyS0?speed=1", "a serial port has no speed=1"},
+		{"- id: a", strings.Repeat("[", 1000), "f:13: this is nested far deeper"},
+		{"- id: a", strings.Repeat("- ", 1000), "f:13: this is nested far deeper"},
+		{"- id: a", strings.Repeat("#", maxFileBytes), "may have 4194304"},
 		{"households:", "tariff: {}\nhouseholds:", "f:12: "},
 		{"households:", "mqtt: {listen: \":1883\"}\nhouseholds:", "f:12: mqtt.listen: \":1883\" is no loopback address"},
 	} {

@@ -7,7 +7,9 @@ import (
 
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
+	"github.com/goccy/go-yaml/token"
 
 	"essd/internal/textfile"
 )
@@ -22,6 +24,28 @@ const (
 	ForLedger
 	ForRelease
 )
+
+// These are far above any real file. The parser's memory grows with the square of the nesting.
+const maxFileBytes, maxBrackets, maxIndent = 4 << 20, 16, 100
+
+func tooDeep(tokens token.Tokens) (line int, deep bool) {
+	brackets := 0
+	for _, t := range tokens {
+		switch t.Type {
+		case token.SequenceStartType, token.MappingStartType:
+			brackets++
+		case token.SequenceEndType, token.MappingEndType:
+			brackets = max(brackets-1, 0)
+		case token.SequenceEntryType, token.MappingKeyType, token.MappingValueType:
+			deep = brackets == 0 && t.Position.Column > maxIndent
+		default:
+		}
+		if deep || brackets > maxBrackets {
+			return t.Position.Line, true
+		}
+	}
+	return 0, false
+}
 
 // Error lists a file's mistakes, each with its line, key and remedy.
 type Error struct{ Mistakes []string }
@@ -52,7 +76,14 @@ func Parse(path string, text []byte, use Use) (c *Config, err error) {
 // parse has a YAML text read, and gives all its mistakes as an [*Error].
 func (d *document) parse(text []byte, read func(root *section)) error {
 	path := d.name
-	file, err := parser.ParseBytes(text, 0)
+	if len(text) > maxFileBytes {
+		return &Error{[]string{fmt.Sprintf("%s: it has %d bytes, and may have %d; check that this is the right file", path, len(text), maxFileBytes)}}
+	}
+	tokens := lexer.Tokenize(string(text))
+	if line, deep := tooDeep(tokens); deep {
+		return &Error{[]string{fmt.Sprintf("%s:%d: this is nested far deeper than any key; check the brackets and the indentation", path, line)}}
+	}
+	file, err := parser.Parse(tokens, 0)
 	if err != nil {
 		line, message := 1, err.Error()
 		if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
