@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strconv"
+	"syscall"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -55,6 +57,11 @@ func (s *Store) Audit() (Summary, error) {
 func damaged(path string, cause error) error {
 	if errors.Is(cause, errNewerFormat) {
 		return fmt.Errorf("the ledger %s was %w", path, cause)
+	}
+	// A machine that is short of something says nothing about the file, which must not be set aside.
+	shortages := []syscall.Errno{syscall.EMFILE, syscall.ENFILE, syscall.ENOMEM, syscall.EROFS, syscall.ENOSPC, syscall.ENOLCK, syscall.EAGAIN}
+	if errno, ok := errors.AsType[syscall.Errno](cause); ok && slices.Contains(shortages, errno) {
+		return fmt.Errorf("open the ledger %s: %w", path, cause)
 	}
 	return fmt.Errorf("the ledger %s is %w: %w", path, ErrDamaged, cause)
 }

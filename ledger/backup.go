@@ -122,6 +122,9 @@ func Restore(path, backup string, now time.Time) (aside string, err error) {
 	return aside, moveIntoPlace(ready, path)
 }
 
+// Restored says whether nothing is known to have been written to a ledger since it was put in place.
+func Restored(path string) bool { return readMark(path) == 0 }
+
 // StartAfresh makes an empty ledger. Any that is there is set aside, and its new name given.
 func StartAfresh(path string, now time.Time) (aside string, err error) {
 	if aside, err = clearAway(path, now); err != nil {

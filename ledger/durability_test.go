@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -81,6 +82,14 @@ func TestALedgerThatIsGoneOrHasFallenBackIsNeverStartedAfresh(t *testing.T) {
 	_, err := StartAfresh(path, january)
 	testbed.Must(t, err)
 	wantAudit(t, path, NewBook(Rules{}).Summary())
+}
+
+func TestAMachineThatIsShortOfSomethingIsNoDamage(t *testing.T) {
+	for errno, want := range map[syscall.Errno]bool{syscall.EMFILE: false, syscall.EROFS: false, syscall.ENOMEM: false, syscall.EIO: true} {
+		if err := damaged("ledger.db", &os.PathError{Op: "open", Err: errno}); errors.Is(err, ErrDamaged) != want {
+			t.Errorf("got %v", err)
+		}
+	}
 }
 
 func TestBackupsAreVerifiedRotatedAndRestored(t *testing.T) {

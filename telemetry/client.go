@@ -179,7 +179,7 @@ func (c *Client) onMessage(_ mqtt.Client, m mqtt.Message) {
 	case !allowed:
 		err = errFlood
 	default:
-		err = c.deliver(topic, m.Payload())
+		err = c.deliver(topic, m.Payload(), m.Retained())
 	}
 	if err != nil {
 		count := c.bad.Add(1)
@@ -194,7 +194,7 @@ var (
 	errFlood       = fmt.Errorf("the topic has more than %d messages a second", messagesPerSecond)
 )
 
-func (c *Client) deliver(topic string, payload []byte) error {
+func (c *Client) deliver(topic string, payload []byte, retained bool) error {
 	household, kind, _ := strings.Cut(strings.TrimPrefix(topic, "household/"), "/")
 	switch kind {
 	case "reading":
@@ -211,11 +211,14 @@ func (c *Client) deliver(topic string, payload []byte) error {
 		return err
 	}
 	l, err := parseImportLimit(payload, c.now())
-	if err == nil {
+	if err == nil && (!retained || l.Until.After(c.now())) { // one left over from long ago must not lift a newer one
 		c.sink.ImportLimit(l)
 	}
 	return err
 }
+
+// Resubscribe has any retained limit delivered again, which was judged by a wrong clock.
+func (c *Client) Resubscribe() { go c.mqtt.Subscribe(c.prefix+limitTopic, 1, c.onMessage) }
 
 // Subscribed is closed once the client first hears the meters.
 func (c *Client) Subscribed() <-chan struct{} { return c.subscribed }

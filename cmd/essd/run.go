@@ -9,6 +9,7 @@ import (
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
+	"golang.org/x/sys/unix"
 
 	"essd/internal/config"
 	"essd/internal/daemon"
@@ -18,6 +19,12 @@ import (
 
 // earliestDate tells a clock that was never set from one that can be believed.
 var earliestDate = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
+
+func uptime() time.Duration {
+	var t unix.Timespec
+	_ = unix.ClockGettime(unix.CLOCK_MONOTONIC, &t) // every kernel has this clock
+	return time.Duration(t.Nano())
+}
 
 // openTariffs counts a bad file of prices as a mistake in the configuration.
 func openTariffs(cfg *config.Config) (tariff.Set, error) {
@@ -63,7 +70,7 @@ func openSite(cfg *config.Config, log zerolog.Logger) (*daemon.Daemon, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := daemon.Options{Tariffs: tariffs, Now: time.Now, NotBefore: earliestDate, Log: log, DevicePatience: 2 * time.Second}
+	options := daemon.Options{Tariffs: tariffs, Now: time.Now, Uptime: uptime, NotBefore: earliestDate, Log: log, DevicePatience: 2 * time.Second}
 	if cfg.PrimeFrom != "" {
 		var note string
 		if options.History, note, err = history.Primer(cfg, time.Now()); err != nil {

@@ -75,11 +75,24 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 		{"- id: a", strings.Repeat("[", 1000), "f:13: this is nested far deeper"},
 		{"- id: a", strings.Repeat("- ", 1000), "f:13: this is nested far deeper"},
 		{"- id: a", strings.Repeat("#", maxFileBytes), "may have 4194304"},
+		{"- id: a", "- {id: a, password hush}", "f:13: the password on this line cannot be read"},
+		{"- id: a", "- id: a\n    password: >hush", "f:14: the password on this line cannot be read"},
 		{"households:", "tariff: {}\nhouseholds:", "f:12: "},
 		{"households:", "mqtt: {listen: \":1883\"}\nhouseholds:", "f:12: mqtt.listen: \":1883\" is no loopback address"},
 	} {
 		if _, err := Parse("f", []byte(strings.Replace(sound, c[0], c[1], 1)), ForRun); err == nil || !strings.Contains(err.Error(), c[2]) || strings.Contains(err.Error(), "hush") {
 			t.Errorf("%.80q gives %v, want %q", c[1], err, c[2])
+		}
+	}
+}
+
+func TestOnlyAMistakeInTheBatteriesStopsARelease(t *testing.T) {
+	for text, allowed := range map[string]bool{
+		sound + "gird: {}": true, sound + "grid: {max_import_kw: lots}": true,
+		strings.Replace(sound, "unit: 2", "unti: 2", 1): false, strings.Replace(sound, "batteries", "bateries", 1): false, "[]": false,
+	} {
+		if _, err := Parse("f", []byte(text), ForRelease); (err == nil) != allowed {
+			t.Errorf("%q gives %v", text, err)
 		}
 	}
 }

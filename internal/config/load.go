@@ -89,6 +89,9 @@ func (d *document) parse(text []byte, read func(root *section)) error {
 		if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
 			line, message = syntax.GetToken().Position.Line, syntax.GetMessage()
 		}
+		if lines := strings.Split(string(text), "\n"); line >= 1 && line <= len(lines) && strings.Contains(lines[line-1], "password") {
+			message = passwordAdvice // the parser may quote it
+		}
 		return &Error{[]string{fmt.Sprintf("%s:%d: %s; mend the YAML there, indenting with spaces", path, line, message)}}
 	}
 	var body ast.Node

@@ -15,7 +15,7 @@ import (
 // document collects what is wrong with one file, so that all mistakes are reported at once.
 type document struct {
 	name string
-	// concerns are the sections whose mistakes count, besides any at the top. Nil is all.
+	// concerns are the sections whose mistakes count. Nil is all.
 	concerns           []string
 	anchors            []*ast.AnchorNode // in the order of the file
 	sections           []*section
@@ -112,8 +112,10 @@ func (s *section) at(key, message string) string {
 }
 
 func (s *section) fail(key, message string) {
-	concerned := func(section string) bool { return strings.HasPrefix(s.path, section) }
-	if s.doc.concerns == nil || s.path == "" || slices.ContainsFunc(s.doc.concerns, concerned) {
+	concerned := func(section string) bool { return strings.HasPrefix(s.pathOf(key), section) }
+	// A mistyped key at the top may be state_dir, but cannot matter to a release.
+	mayBeStateDir := s.path == "" && slices.Contains(s.doc.concerns, "state_dir")
+	if s.doc.concerns == nil || s.pathOf(key) == "" || mayBeStateDir || slices.ContainsFunc(s.doc.concerns, concerned) {
 		s.doc.mistakes = append(s.doc.mistakes, s.at(key, message))
 	}
 }
@@ -141,6 +143,8 @@ func (s *section) require(samples ...string) {
 	}
 }
 
+const passwordAdvice = "the password on this line cannot be read; write it like `password: \"…\"`, in quotes, or use password_file"
+
 func (s *section) reportUnknown() {
 	for _, key := range s.keys {
 		if slices.Contains(s.asked, key) {
@@ -148,6 +152,8 @@ func (s *section) reportUnknown() {
 		}
 		if value := s.entries[key].value; s.has("password") && (value == nil || value.Type() == ast.NullType) {
 			s.fail("password", "a comma seems to have split this, or a key after it has no value; put the password in quotes")
+		} else if strings.HasPrefix(strings.ToLower(key), "password") { // the rest of the key may be the password
+			s.doc.mistakes = append(s.doc.mistakes, fmt.Sprintf("%s:%d: %s", s.doc.name, s.lineOf(key), passwordAdvice))
 		} else {
 			s.fail(key, "unknown key; "+suggest(key, s.asked))
 		}

@@ -109,13 +109,8 @@ func (k *bookkeeper) do(ctx context.Context, job func() error) error {
 	}
 }
 
-func (k *bookkeeper) clockIsSure() bool {
-	_, trouble := k.clock.state()
-	return trouble == ""
-}
-
 func (k *bookkeeper) begin(now time.Time) {
-	if k.next.IsZero() && k.clockIsSure() {
+	if k.next.IsZero() && k.clock.sure() {
 		k.next = now.Truncate(k.cfg.Slot)
 	}
 }
@@ -142,7 +137,7 @@ func (k *bookkeeper) settleUntil(t time.Time, urgent bool) {
 func (k *bookkeeper) announce() { replace(k.announcing, time.Time{}) }
 
 func (k *bookkeeper) settle(until time.Time) error {
-	if k.begin(until); !k.clockIsSure() || k.next.IsZero() {
+	if k.begin(until); !k.clock.sure() || k.next.IsZero() {
 		return nil
 	}
 	if err := k.correctEnergy(); err != nil {

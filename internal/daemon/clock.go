@@ -14,7 +14,10 @@ const (
 	// setting a clock makes, and a day otherwise. One beyond maxStep is never believed.
 	usualStepAhead, usualStepBack = 90 * day, day
 	shortDoubt, longDoubt         = 10 * time.Minute, day
-	maxStep                       = 5 * 366 * day
+	// A gateway with no clock of its own boots at about the time at which it stopped. So a time
+	// within suspectGap of that is on probation, in which NTP may yet set it.
+	suspectGap, probation = 2 * time.Hour, 30 * time.Minute
+	maxStep               = 5 * 366 * day
 )
 
 // clock is the site's time. It is the system's, except that it counts on by itself through a jump,
@@ -33,6 +36,8 @@ type clock struct {
 	// anchored means that this bound is the time of the last run.
 	unset, anchored bool
 	doubt           *doubt
+	// bootedAt is when a probation began, and zero once it is over.
+	bootedAt time.Time
 }
 
 // doubt is a difference between the system's clock and the site's.
@@ -47,8 +52,9 @@ type step struct {
 	by    time.Duration
 }
 
-// newClock starts from the time at which the last run ended, which is zero if there was none.
-func newClock(o Options, lastRun time.Time) *clock {
+// newClock starts from the time at which the last run ended, which is zero if there was none,
+// and from the uptime then.
+func newClock(o Options, lastRun time.Time, lastUptime time.Duration) *clock {
 	c := &clock{wall: o.Now, uptime: o.Uptime, notBefore: o.NotBefore, unset: true, anchored: !lastRun.IsZero(), base: lastRun}
 	if c.uptime == nil {
 		start := o.Now()
@@ -58,7 +64,10 @@ func newClock(o Options, lastRun time.Time) *clock {
 		c.base = o.NotBefore
 	}
 	c.baseUptime = c.uptime()
-	c.check()
+	rebooted := o.Uptime != nil && c.baseUptime < lastUptime
+	if c.check(); rebooted && !c.unset && c.base.Sub(lastRun) < suspectGap {
+		c.bootedAt = c.base
+	}
 	return c
 }
 
@@ -66,6 +75,13 @@ func (c *clock) now() time.Time {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.base.Add(c.uptime() - c.baseUptime)
+}
+
+// sure says whether slots may be settled by this time.
+func (c *clock) sure() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.doubt == nil && c.bootedAt.IsZero()
 }
 
 // state says whether the time is known at all, and why it is in doubt, if it is.
@@ -93,6 +109,9 @@ func (c *clock) check() *step {
 	if c.doubt != nil {
 		s.since = c.doubt.began
 	}
+	if now.Sub(c.bootedAt) >= probation {
+		c.bootedAt = time.Time{}
+	}
 	patience := longDoubt
 	if offset >= -usualStepBack && offset <= usualStepAhead {
 		patience = shortDoubt
@@ -100,6 +119,8 @@ func (c *clock) check() *step {
 	switch {
 	case possible && offset.Abs() <= clockTolerance:
 		s = nil
+	case !c.bootedAt.IsZero() && offset > 0 && offset <= usualStepAhead:
+		s.since, c.bootedAt = c.bootedAt, time.Time{}
 	case possible && c.unset && offset > 0 && (offset <= maxStep || !c.anchored): // time passed while essd was stopped
 	case c.doubt == nil || (offset-c.doubt.offset).Abs() > clockTolerance && possible:
 		c.doubt = &doubt{s.since, now, offset}

@@ -26,8 +26,8 @@ import (
 // Options is what a daemon needs beyond its configuration.
 type Options struct {
 	Tariffs tariff.Set
-	// Now is the system's clock, which is not believed before NotBefore. Uptime never jumps; if it
-	// is nil, it is taken from Now's monotonic reading.
+	// Now is the system's clock, which is not believed before NotBefore. Uptime is the time since the
+	// machine booted, and never jumps. If it is nil, Now's monotonic reading serves.
 	Now       func() time.Time
 	Uptime    func() time.Duration
 	NotBefore time.Time
@@ -83,8 +83,8 @@ func (d *Daemon) open() error {
 	if err != nil {
 		return err
 	}
-	d.clock = newClock(d.Options, cmp.Or(state.SavedAt, book.SettledUntil()))
-	d.Now, d.startUptime = d.clock.now, d.clock.uptime()
+	d.clock = newClock(d.Options, cmp.Or(state.SavedAt, book.SettledUntil()), state.Uptime)
+	d.Now, d.Uptime, d.startUptime = d.clock.now, d.clock.uptime, d.clock.uptime()
 	d.alarms, d.inputs = newAlarms(d.Options), newInputs(d.cfg, d.Options, state)
 	if d.control, err = d.cfg.NewController(state.Controller.FilledFrom(d.History), nil); err != nil {
 		return err
@@ -146,6 +146,9 @@ func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state res
 		if err := json.Unmarshal(stored, &state); err != nil {
 			return nil, nil, state, fmt.Errorf("read the ledger's resume state: %w", err)
 		}
+	}
+	if ledger.Restored(d.cfg.LedgerPath()) {
+		state.Override = nil // it may have been cleared since the backup
 	}
 	return store, book, state, nil
 }

@@ -189,6 +189,39 @@ func TestTheGridOperatorsLimitCutsChargingUntilItEnds(t *testing.T) {
 	}
 }
 
+func TestALimitIsNeitherLiftedByAnOldRetainedOneNorRecordedAtEachRenewal(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	w.order(charge(10))
+	w.publish("grid/limit", `{"max_import_w": 0, "until": "2025-01-29T00:00:00Z"}`, true)
+	for n := range 5 {
+		w.publish("grid/limit", fmt.Sprintf(`{"max_import_w": 4200, "until": "2025-01-30T01:0%d:00Z"}`, n), false)
+		w.step()
+	}
+	w.stop()
+	w.start()
+	w.await(1)
+	w.step()
+	if w.wantPower(-1800, "after a restart"); len(w.accounts().Notes) != 2 {
+		t.Errorf("on record: %v", w.accounts().Notes)
+	}
+}
+
+func TestARetainedLimitHoldsOnceTheClockIsSet(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, setting{})
+	w.publish("grid/limit", `{"max_import_w": 4200, "until": "2025-01-30T01:00:00Z"}`, true)
+	w.clockError.Store(int64(-55 * 365 * day))
+	w.start()
+	w.await(1)
+	w.clockError.Store(0)
+	w.step()
+	w.await(1)
+	if w.step(); w.d.Status().ImportLimit == nil {
+		t.Error("the limit is lost")
+	}
+}
+
 func TestAnOverrideEndsByItselfAndKeepsTheChargeWindow(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.15 }})
@@ -411,6 +444,25 @@ func TestBootingIn1970SettlesNothingAndLosesNothing(t *testing.T) {
 	}
 }
 
+func TestAGatewayThatBootsAtTheTimeItStoppedWaitsForNTP(t *testing.T) {
+	t.Parallel()
+	for name, outage := range map[string]time.Duration{"it has no clock": 6 * hour, "it was a quick reboot": 0} {
+		w := started(t, setting{tariff: "import_price: 0.3, export_price: 0.1, demand_charge_per_kw: 15", spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.05 }})
+		w.runUntil(hour + 11*minute)
+		w.stop()
+		w.runUntil(hour + 11*minute + outage)
+		w.bootedAt.Store(w.elapsed.Load())
+		w.clockError.Store(int64(-outage))
+		w.start()
+		w.runUntil(hour + 20*minute + outage)
+		w.clockError.Store(0)
+		w.runUntil(2*hour + minute + outage)
+		if s := w.wantUsualEnergy(2*hour + outage); s.Balances[0].DemandCharge > 37e6 {
+			t.Errorf("%s: the peak is 2.4 kW, but %+v", name, s.Balances[0])
+		}
+	}
+}
+
 func TestANewSiteThatBootsIn1970BeginsItsAccountsWhenTheClockIsSet(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, setting{})
@@ -457,7 +509,9 @@ func TestADamagedLedgerIsSetAsideAndARestoreRecoversEveryWh(t *testing.T) {
 		"changed":   func(b []byte) []byte { return bytes.ReplaceAll(b, []byte("saved_at"), []byte("saved_it")) },
 	} {
 		w := started(t, setting{})
+		w.order(charge(1))
 		w.runUntil(2 * hour)
+		w.order(Order{Mode: Clear})
 		w.stop()
 		sound, err := os.ReadFile(w.site.LedgerPath())
 		testbed.Must(t, errors.Join(err, os.WriteFile(w.site.LedgerPath(), damage(sound), 0o600)))
@@ -476,6 +530,7 @@ func TestADamagedLedgerIsSetAsideAndARestoreRecoversEveryWh(t *testing.T) {
 		w.start()
 		w.runUntil(3*hour + minute)
 		w.wantUsualEnergy(3 * hour)
+		w.wantPower(2400, "with an override in the backup that has since been cleared")
 	}
 }
 

@@ -48,6 +48,7 @@ type resumeState struct {
 	Override    *Override                  `json:"override,omitempty"`
 	ImportLimit *telemetry.ImportLimit     `json:"import_limit,omitempty"`
 	SavedAt     time.Time                  `json:"saved_at,omitzero"`
+	Uptime      time.Duration              `json:"uptime_ns,omitempty"`
 }
 
 // home is the latest news of a household.
@@ -259,6 +260,7 @@ func (in *inputs) checkpoint() (resume []byte, notes []ledger.Note, err error) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	notes, in.waitingNotes, in.unsaved, in.state.SavedAt = in.waitingNotes, nil, false, now.UTC()
+	in.state.Uptime = in.options.Uptime()
 	resume, err = json.Marshal(in.state)
 	return resume, notes, err
 }

@@ -96,10 +96,10 @@ func (in *inputs) ImportLimit(l telemetry.ImportLimit) {
 	in.state.ImportLimit = &l
 	wasOn, isOn := old != nil && now.Before(old.Until), now.Before(l.Until)
 	switch {
-	case wasOn && isOn && old.MaxImportW == l.MaxImportW && old.Until.Equal(l.Until), !wasOn && !isOn: // as on a reconnection
+	case wasOn && isOn && old.MaxImportW == l.MaxImportW, !wasOn && !isOn: // a renewal, which may come every few seconds
 	case len(in.waitingNotes) >= maxWaitingNotes:
 	case isOn:
-		in.noteLocked(fmt.Sprintf("the grid operator limits import to %.0f W until %s", l.MaxImportW, l.Until.UTC().Format(time.RFC3339)))
+		in.noteLocked(fmt.Sprintf("the grid operator limits import to %.0f W until %s, unless it renews that", l.MaxImportW, l.Until.UTC().Format(time.RFC3339)))
 	default:
 		in.noteLocked("the grid operator lifts its limit")
 	}

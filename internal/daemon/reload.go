@@ -42,6 +42,7 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 		return err
 	}
 	d.cfg, d.control = cfg, control
+	tariffs.Inherit(d.Tariffs)
 	d.useTariffs(tariffs)
 	d.inputs.configure(cfg, tariffs)
 	if d.broker != nil {

@@ -51,10 +51,10 @@ func Tidy(ctx context.Context, cfg *config.Config, compactBefore time.Time) (Tid
 	})
 }
 
-// eitherWay works on the ledger itself or, if the daemon has that open, asks the daemon.
+// eitherWay works on the ledger itself or, if the daemon has that open or only it may, asks the daemon.
 func eitherWay[Answer, Question any](ctx context.Context, cfg *config.Config, route string, q Question, directly func() (Answer, error)) (a Answer, err error) {
 	for range 10 { // a daemon that is starting or stopping has the lock but no socket
-		if a, err = directly(); !errors.Is(err, ledger.ErrInUse) {
+		if a, err = directly(); !errors.Is(err, ledger.ErrInUse) && !errors.Is(err, os.ErrPermission) {
 			break
 		}
 		inUse := err

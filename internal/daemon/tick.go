@@ -55,6 +55,7 @@ func (d *Daemon) decide(s controller.Snapshot) controller.Decision {
 // setClock carries everything that has a time over a step of the clock.
 func (d *Daemon) setClock(s step) {
 	d.inputs.retime(s, d.Now())
+	d.client.Resubscribe()
 	d.last.at = time.Time{}
 	for _, b := range d.batteries {
 		b.readAt = time.Time{}

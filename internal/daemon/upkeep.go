@@ -16,7 +16,7 @@ func (k *bookkeeper) upkeep() {
 	if k.backupFailed {
 		wait = min(wait, backupRetry)
 	}
-	if since := now.Sub(k.lastBackup); wait == 0 || since >= 0 && since < wait || !k.clockIsSure() || k.book.SettledUntil().IsZero() {
+	if since := now.Sub(k.lastBackup); wait == 0 || since >= 0 && since < wait || !k.clock.sure() || k.book.SettledUntil().IsZero() {
 		return
 	}
 	var before time.Time // which no slot is

@@ -48,9 +48,9 @@ type world struct {
 	broker  *telemetry.Broker // nil while it is down
 	address string
 
-	elapsed, clockError atomic.Int64
-	diskFull            atomic.Bool
-	sent                int
+	elapsed, clockError, bootedAt atomic.Int64
+	diskFull                      atomic.Bool
+	sent                          int
 }
 
 func (w *world) now() time.Time { return epoch.Add(time.Duration(w.elapsed.Load())) }
@@ -129,7 +129,7 @@ func (w *world) tryStart() error {
 	w.d, err = Open(w.site, Options{
 		Tariffs: tariffs, DevicePatience: time.Minute, NotBefore: epoch.AddDate(-1, 0, 0),
 		Now:    func() time.Time { return w.now().Add(time.Duration(w.clockError.Load())) },
-		Uptime: func() time.Duration { return time.Duration(w.elapsed.Load()) },
+		Uptime: func() time.Duration { return time.Duration(w.elapsed.Load() - w.bootedAt.Load()) },
 		diskFault: func() error {
 			if w.diskFull.Load() {
 				return syscall.ENOSPC

@@ -77,16 +77,21 @@ func (f *file) refresh() error {
 	if err := addExportPrice(&prices, f.Tariff); err != nil {
 		return err
 	}
-	versions := []series.Tariff{prices}
-	for _, old := range *f.versions.Load() {
-		covered := !old.Start.Before(prices.Start) && !old.Time(len(old.Prices)).After(prices.Time(len(prices.Prices)))
+	f.seen = info
+	f.versions.Store(new(withEarlier(prices, *f.versions.Load())))
+	return nil
+}
+
+// withEarlier is the latest prices, followed by those earlier ones that cover other times.
+func withEarlier(latest series.Tariff, earlier []series.Tariff) []series.Tariff {
+	versions := []series.Tariff{latest}
+	for _, old := range earlier {
+		covered := !old.Start.Before(latest.Start) && !old.Time(len(old.Prices)).After(latest.Time(len(latest.Prices)))
 		if !covered && len(versions) <= keptVersions {
 			versions = append(versions, old)
 		}
 	}
-	f.seen = info
-	f.versions.Store(&versions)
-	return nil
+	return versions
 }
 
 // Open reads the configured tariffs. It leaves out the site's if that is incomplete, as it may be
@@ -107,6 +112,16 @@ func Open(cfg *config.Config) (Set, error) {
 		}
 	}
 	return set, nil
+}
+
+// Inherit keeps the earlier contents of the files that another set has been following.
+func (s Set) Inherit(old Set) {
+	for id, t := range s {
+		f, isFile := t.(*file)
+		if before, wasFile := old[id].(*file); isFile && wasFile && f.File == before.File {
+			f.versions.Store(new(withEarlier((*f.versions.Load())[0], *before.versions.Load())))
+		}
+	}
 }
 
 // Watch reads each file again when it changes, until ctx ends. It logs each new kind of failure once.

@@ -51,6 +51,13 @@ func TestAFileOfPricesIsFollowedAndABadOneChangesNothing(t *testing.T) {
 			synctest.Wait()
 		}
 		stop()
+		testbed.Must(t, os.WriteFile(path, []byte(hours(2, 6, 7)), 0o600))
+		reloaded, err := Open(cfg)
+		testbed.Must(t, err)
+		reloaded.Inherit(set)
+		if got, _ := reloaded.Site().At(at(0)); got.Import != 1 {
+			t.Errorf("a reload leaves the first hour at %+v", got)
+		}
 		for hour, want := range []float64{1, 5, 6, 7} {
 			if got, _ := set.Site().At(at(hour)); got != (controller.Price{Import: want, Export: 0.1}) {
 				t.Errorf("hour %d has %+v", hour, got)
