@@ -38,7 +38,7 @@ type guardedSite struct {
 	*testing.T
 	*Client
 	got               tally
-	log               journal
+	log               testbed.Log
 	authority         *testbed.Certificate
 	url, certifiedURL string
 	embedded          *Broker
@@ -80,7 +80,7 @@ func onBothBrokers(t *testing.T, test func(*guardedSite)) {
 			t.Cleanup(s.Close)
 			awaitSubscription(t, s.Client)
 			test(s)
-			if s.log.has("secret") {
+			if s.log.Has("secret") {
 				t.Error("a password reached the log")
 			}
 		})
@@ -166,7 +166,7 @@ func TestAFloodingMeterDoesNotStarveTheOthers(t *testing.T) {
 			neighbour.Publish("essd/s/household/flat 2/reading", powerReading(2), false)
 		}
 		testbed.Eventually(s, "all of the neighbour's readings arrive", func() bool { return s.got.b.Load() == 50 })
-		if n := s.got.a.Load(); n != messageBurst || !s.log.has("more than 20 messages a second") {
+		if n := s.got.a.Load(); n != messageBurst || !s.log.Has("more than 20 messages a second") {
 			s.Errorf("%d of the flood got through", n)
 		}
 	})

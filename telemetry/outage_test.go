@@ -7,7 +7,6 @@ import (
 	"net"
 	"strconv"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -20,27 +19,9 @@ import (
 
 const patience = 30 * time.Second
 
-// journal is a log that a test can read while it is written.
-type journal struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (j *journal) Write(line []byte) (int, error) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	return j.text.Write(line)
-}
-
-func (j *journal) has(text string) bool {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	return strings.Contains(j.text.String(), text)
-}
-
-func connect(t *testing.T, address string, sink Sink) (*Client, *journal) {
+func connect(t *testing.T, address string, sink Sink) (*Client, *testbed.Log) {
 	t.Helper()
-	log := new(journal)
+	log := new(testbed.Log)
 	c, err := Connect(Options{Login: Login{Broker: "tcp://" + address}, Now: racingClock(), Site: "s", Households: []string{"a"}, Sink: sink, Log: zerolog.New(log)})
 	testbed.Must(t, err)
 	t.Cleanup(c.Close)
@@ -108,7 +89,7 @@ func TestABrokerThatStartsLateGetsCreditsButNoOldSetpoint(t *testing.T) {
 	c, log := connect(t, "essd:secret@"+address, make(readings))
 	c.PublishSetpoint("main", Setpoint{PowerW: 4200})
 	c.PublishCredit("a", Credit{CreditWh: 42})
-	testbed.Eventually(t, "the failure is logged", func() bool { return log.has("cannot reach the broker") })
+	testbed.Eventually(t, "the failure is logged", func() bool { return log.Has("cannot reach the broker") })
 
 	testbed.Mosquitto(t, address)
 	peer := testbed.Join(t, address)
@@ -118,7 +99,7 @@ func TestABrokerThatStartsLateGetsCreditsButNoOldSetpoint(t *testing.T) {
 	if old := peer.Last("essd/s/battery/main/setpoint"); old != "" {
 		t.Errorf("replayed %s", old)
 	}
-	if log.has("secret") {
+	if log.Has("secret") {
 		t.Error("the password is in the log")
 	}
 }
@@ -147,7 +128,7 @@ func TestARefusedSubscriptionIsReported(t *testing.T) {
 	l := listen(t)
 	c, log := connect(t, l.Addr().String(), make(readings))
 	greet(t, l, subscriptionRefused)
-	testbed.Eventually(t, "the refusal is logged", func() bool { return log.has("the broker refuses") })
+	testbed.Eventually(t, "the refusal is logged", func() bool { return log.Has("the broker refuses") })
 	select {
 	case <-c.Subscribed():
 		t.Error("the client counts itself subscribed")

@@ -35,24 +35,7 @@ var kills = flag.Int("kills", 15, "how many times the daemon is killed")
 // process is the built program, running.
 type process struct {
 	*exec.Cmd
-	log lockedBuffer
-}
-
-type lockedBuffer struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
-
-func (b *lockedBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.String()
+	log testbed.Log
 }
 
 func launch(t *testing.T, program string, env []string, args ...string) *process {
@@ -148,7 +131,7 @@ func asAService(t *testing.T, program string) {
 	if notes, _ := essd(t, 0, "ledger", "notes", "--config", site); !strings.Contains(notes, `a storm\x1b[2J`) || !strings.Contains(notes, "discharge at 3 kW") || !strings.Contains(notes, "reloaded") {
 		t.Errorf("on record: %s", notes)
 	}
-	if strings.Contains(p.log.String(), "hush-") {
+	if p.log.Has("hush-") {
 		t.Error("a password reached the log")
 	}
 }

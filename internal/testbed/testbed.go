@@ -48,6 +48,26 @@ func File(tb testing.TB, name, content string) string {
 	return path
 }
 
+// Log collects what is written to it, from any goroutine.
+type Log struct {
+	mu   sync.Mutex
+	text []byte
+}
+
+func (l *Log) Write(p []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.text = append(l.text, p...)
+	return len(p), nil
+}
+
+// Has says whether a text has been written.
+func (l *Log) Has(text string) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return bytes.Contains(l.text, []byte(text))
+}
+
 // Gunzip unpacks a fixture.
 func Gunzip(tb testing.TB, from, to string) {
 	tb.Helper()

@@ -1,0 +1,257 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"essd/controller"
+	"essd/hil"
+	"essd/internal/testbed"
+)
+
+const hour, minute, second = time.Hour, time.Minute, time.Second
+
+func stepAt(at time.Duration, beforeW, afterW float64) hil.Household {
+	return hil.Household{ID: "a", NetW: func(t time.Time) float64 {
+		if t.Before(epoch.Add(at)) {
+			return beforeW
+		}
+		return afterW
+	}}
+}
+
+func charge(powerKW float64) Order {
+	return Order{Mode: Charge, PowerKW: powerKW, For: day, By: "test"}
+}
+
+func TestWhenEssdIsKilledTheDevicesTimeOutEndsTheCommand(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{tick: second, homes: []hil.Household{steady("a", 20_000)}})
+	w.step()
+	w.wantPower(20_000, "after the very first command")
+	w.crash()
+	if w.runUntil(31 * second); w.battery.State().PowerW != 0 {
+		t.Errorf("the command outlives essd: %+v", w.battery.State())
+	}
+}
+
+func TestADeviceWithoutAWorkingTimerIsNamedAndItsFlashSpared(t *testing.T) {
+	t.Parallel()
+	for kind, caution := range map[hil.FaultKind]string{hil.NoTimer: "no reversion timer", hil.ForgetsSettings: "does not keep a setting", "": ""} {
+		w := started(t, setting{tick: 5 * minute})
+		w.battery.Inject(hil.Fault{Kind: kind}, during(hil.Offline, 2*hour, 3*hour, 0))
+		w.runUntil(day)
+		w.wantAlarm("battery main", caution)
+		if stored, all := w.battery.State().SettingWrites, w.d.Status().Batteries[0].Writes; stored > 3 || all < 270 || all > 300 {
+			t.Errorf("%q: in a day of 288 ticks, %d writes went to flash, of %d", kind, stored, all)
+		}
+	}
+}
+
+func TestFromChargingToIdleNothingLingers(t *testing.T) {
+	t.Parallel()
+	for _, mode := range []Mode{Hold, Release} {
+		w := started(t, setting{})
+		w.order(charge(15))
+		w.step()
+		w.wantPower(-15_000, "charging")
+		w.order(Order{Mode: mode, For: hour})
+		w.step()
+		if s := w.battery.State(); s.PowerW != 0 || s.SetpointW != 0 || s.Controlled != (mode == Hold) {
+			t.Errorf("%s leaves %+v", mode, s)
+		}
+	}
+}
+
+func TestADeviceThatLeavesControlIsTakenBackAndOneThatIgnoresItIsRetriedEverLess(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{tick: 5 * second})
+	w.battery.Inject(during(hil.LeavesControl, 12*second, 0, 0), during(hil.IgnoresCommands, minute, 20*minute, 0))
+	w.runUntil(15 * second)
+	w.wantPower(2400, "a tick after it left")
+
+	var pauses []int
+	for released := false; w.now().Before(epoch.Add(20 * minute)); released = !w.battery.State().Controlled {
+		if w.step(); !w.battery.State().Controlled && !released {
+			pauses = append(pauses, 0)
+		}
+		if !w.battery.State().Controlled {
+			pauses[len(pauses)-1] += 5
+		}
+	}
+	if w.wantAlarm("battery main", "gave 0 W for a command of 2400 W"); !slices.Equal(pauses[:6], []int{10, 20, 40, 80, 160, 320}) {
+		t.Errorf("it was left alone for %v seconds", pauses)
+	}
+	w.runUntil(36 * minute)
+	w.wantPower(2400, "once it obeys")
+	w.wantAlarm("battery main", "")
+}
+
+func TestAHybridsSolarIsNeverCurtailed(t *testing.T) {
+	t.Parallel()
+	for _, soc := range []float64{0.5, 1} {
+		for _, order := range []Order{{Mode: Hold, For: hour}, charge(50), {Mode: Discharge, PowerKW: 1, For: hour}} {
+			w := started(t, setting{spec: func(s *hil.BatterySpec) { s.SolarW, s.InitialSoC = 6000, soc }})
+			w.order(order)
+			w.runUntil(16 * minute)
+			s := w.battery.State()
+			if order.Mode != Charge && s.PowerW != order.PowerKW*1e3 || s.SolarW != 6000 || float64(w.accounts().DischargeWh) > s.DischargedWh {
+				t.Errorf("%s at %g gives %+v", order.Mode, soc, s)
+			}
+			w.wantAlarm("battery main", "")
+		}
+	}
+}
+
+func TestWithLaggingMetersAndARampAStepSettles(t *testing.T) {
+	t.Parallel()
+	for _, behindMeter := range []bool{false, true} {
+		w := started(t, setting{
+			tick: second, lag: 5 * second, behindAsMeter: behindMeter, homes: []hil.Household{stepAt(20*second, 0, 10_000)},
+			spec: func(s *hil.BatterySpec) { s.RampWPerS = 10_000 / 3.0 },
+		})
+		for n := range 150 {
+			w.step()
+			if powerW := w.battery.State().PowerW; powerW > 11_000 || n > 80 && math.Abs(powerW-10_000) > 100 {
+				t.Fatalf("behind the meter %v: %g W after %d s", behindMeter, powerW, n)
+			}
+		}
+		w.wantAlarm("battery main", "")
+	}
+}
+
+func TestChargingYieldsToTheConnectionWithinATick(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{
+		tick: second, extra: "grid: {max_import_kw: 60}",
+		homes: []hil.Household{stepAt(10*second, 54_000, 57_000), steady("b", 1000, during(hil.Silent, 20*second, hour, 0))},
+	})
+	w.order(charge(20))
+	w.runUntil(9 * second)
+	w.wantPower(-5000, "under 55 kW of load")
+	w.step()
+	w.wantPower(-2000, "under 58 kW")
+	w.runUntil(25 * second)
+	w.wantPower(0, "with a reading 5 s old")
+}
+
+func TestChargingYieldsToTheFullestPhase(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		reading, battery string
+		wantW            float64
+	}{
+		{`{"power_w": 11000, "phase_w": [1000, 9000, 1000]}`, "", -3000},
+		{`{"power_w": 11000, "phase_w": [1000, 9000, 1000]}`, ", phases: 1", -1000},
+		{`{"power_w": 2000, "phase_w": [-5000, 12000, -5000]}`, "", 0},
+		{`{"power_w": 8000}`, "", -6000}, // it could all be on one phase
+	} {
+		w := started(t, setting{battery: c.battery, extra: "grid: {max_phase_import_kw: 10}", homes: []hil.Household{steady("a", 0, hil.Fault{Kind: hil.Silent})}})
+		w.order(charge(20))
+		w.publish("household/a/reading", c.reading, false)
+		w.step()
+		if w.wantPower(c.wantW, c.reading); w.d.Status().Batteries[0].Setpoint.Limit != string(controller.LimitPhase) {
+			t.Errorf("the setpoint is %+v", w.d.Status().Batteries[0].Setpoint)
+		}
+	}
+}
+
+func TestTheGridOperatorsLimitCutsChargingUntilItEnds(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	w.order(charge(10))
+	w.publish("grid/limit", `{"max_import_w": 4200, "until": "2025-01-30T00:30:00Z"}`, false)
+	w.runUntil(2 * minute)
+	w.wantPower(-1800, "under the limit")
+	w.crash()
+	w.start()
+	w.step()
+	w.wantPower(-1800, "after a crash")
+	w.order(Order{Mode: Discharge, PowerKW: 7, For: minute})
+	w.step()
+	w.wantPower(7000, "discharging")
+	w.order(charge(10))
+	w.runUntil(30 * minute)
+	w.wantPower(-10_000, "after the limit")
+	if notes := fmt.Sprint(w.accounts().Notes); !strings.Contains(notes, "limits import to 4200 W") || !strings.Contains(notes, "charge at 10 kW until 2025-01-31T00:00:00Z, by test") {
+		t.Errorf("on record: %s", notes)
+	}
+}
+
+func TestALimitIsNeitherLiftedByAnOldRetainedOneNorRecordedAtEachRenewal(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	w.order(charge(10))
+	w.publish("grid/limit", `{"max_import_w": 0, "until": "2025-01-29T00:00:00Z"}`, true)
+	for n := range 5 {
+		w.publish("grid/limit", fmt.Sprintf(`{"max_import_w": 4200, "until": "2025-01-30T01:0%d:00Z"}`, n), false)
+		w.step()
+	}
+	w.stop()
+	w.start()
+	w.await(1)
+	w.step()
+	if w.wantPower(-1800, "after a restart"); len(w.accounts().Notes) != 2 {
+		t.Errorf("on record: %v", w.accounts().Notes)
+	}
+}
+
+func TestARetainedLimitHoldsOnceTheClockIsSet(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, setting{})
+	w.publish("grid/limit", `{"max_import_w": 4200, "until": "2025-01-30T01:00:00Z"}`, true)
+	w.clockError.Store(int64(-55 * 365 * day))
+	w.start()
+	w.await(1)
+	w.clockError.Store(0)
+	w.step()
+	w.await(1)
+	if w.step(); w.d.Status().ImportLimit == nil {
+		t.Error("the limit is lost")
+	}
+}
+
+func TestAnOverrideEndsByItselfAndKeepsTheChargeWindow(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.15 }})
+	w.order(Order{Mode: Discharge, PowerKW: 500, For: hour})
+	w.runUntil(59 * minute)
+	if s := w.battery.State(); s.StoredWh < 9500 || s.StoredWh > 10_500 || w.d.Status().Batteries[0].Setpoint.Limit != string(controller.LimitChargeWindow) {
+		t.Errorf("%+v, %+v", s, w.d.Status())
+	}
+	if w.step(); w.d.Status().Override != nil {
+		t.Error("the override has not ended")
+	}
+	if _, err := Command(t.Context(), w.site, Order{Mode: Hold}); err == nil {
+		t.Error("an override without an end was accepted")
+	}
+}
+
+func TestALoopThatHangsGivesNoSignOfLife(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	ctx, stop := context.WithCancel(t.Context())
+	jobs, hung, freed := make(chan func()), make(chan struct{}), make(chan struct{})
+	var signs atomic.Int64
+	var running sync.WaitGroup
+	running.Go(func() { w.d.Run(ctx, jobs, func() { signs.Add(1) }) })
+	jobs <- func() { close(hung); <-freed }
+	<-hung
+	before := signs.Load()
+	w.elapsed.Add(int64(hour))
+	w.order(charge(1)) // the rest of the daemon still works
+	if signs.Load() != before || before == 0 {
+		t.Errorf("it gave %d signs before it hung, and %d in all", before, signs.Load())
+	}
+	close(freed)
+	testbed.Eventually(t, "it goes on", func() bool { return signs.Load() > before })
+	stop()
+	running.Wait()
+}

@@ -1,0 +1,69 @@
+package daemon
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"essd/hil"
+)
+
+func TestADeviceThatCannotBeUsedIsReleasedNamedAndTakenOverWhenItCan(t *testing.T) {
+	t.Parallel()
+	for kind, why := range map[hil.FaultKind]string{hil.NoSoC: "no state of charge", hil.Offline: "cannot read the device", hil.InverterFault: "reports a fault"} {
+		w := newWorld(t, setting{policy: "lookahead", battery: ", backup_reserve_kwh: 20"})
+		w.battery.Inject(during(kind, 0, 40*minute, 0))
+		w.start()
+		w.runUntil(39 * minute)
+		if w.wantAlarm("battery main", why); w.battery.State().ChargedWh > 0 || !strings.Contains(w.d.Status().Batteries[0].Setpoint.Reason, why) {
+			t.Errorf("%s: %+v", kind, w.battery.State())
+		}
+		w.wantUsualEnergy(30 * minute)
+		w.runUntil(41 * minute)
+		w.wantPower(2400, string(kind))
+		w.wantAlarm("battery main", "")
+	}
+}
+
+func TestASlowDeviceTimesOutAndIsTakenUpAgain(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	w.battery.Inject(during(hil.SlowReplies, 2*minute, 3*minute, 1.2))
+	w.runUntil(2 * minute)
+	w.wantAlarm("battery main", "timed out")
+	w.runUntil(4 * minute)
+	if w.wantAlarm("battery main", ""); *w.d.Status().Batteries[0].PowerW != 2400 {
+		t.Errorf("%+v", w.d.Status())
+	}
+}
+
+func TestADropInChargeMovesTheLimitsAndIsNobodysDebit(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.23 }})
+	w.battery.Inject(during(hil.SoCDrop, 20*minute, 0, 0.125))
+	w.runUntil(46 * minute)
+	s := w.accounts()
+	if drawnWh := w.battery.State().DischargedWh / 0.95; drawnWh > 1400 || s.LossesWh < 11_000 || math.Abs(float64(s.Balances[0].CreditWh)+drawnWh) > 3 {
+		t.Errorf("%.0f Wh were drawn, and the accounts are %+v", drawnWh, s)
+	}
+}
+
+func TestUnderMinSoCItOnlyCharges(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{homes: []hil.Household{stepAt(5*minute, 3000, -3000)}, spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.04 }})
+	w.runUntil(6 * minute)
+	if w.wantPower(-3000, "in the sun"); w.battery.State().DischargedWh > 0 {
+		t.Errorf("%+v", w.battery.State())
+	}
+}
+
+func TestAValueAndItsScaleFactorComeFromOneRequest(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	w.battery.Inject(hil.Fault{Kind: hil.Rescales})
+	for w.step(); w.now().Before(epoch.Add(hour)); {
+		if w.step(); *w.d.Status().Batteries[0].PowerW != 2400 {
+			t.Fatalf("it reads %g W", *w.d.Status().Batteries[0].PowerW)
+		}
+	}
+}

@@ -1,0 +1,116 @@
+package daemon
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"essd/hil"
+	"essd/internal/testbed"
+	"essd/ledger"
+)
+
+func TestADamagedLedgerIsSetAsideAndARestoreRecoversEveryWh(t *testing.T) {
+	t.Parallel()
+	for name, damage := range map[string]func([]byte) []byte{
+		"empty":     func([]byte) []byte { return nil },
+		"cut short": func(b []byte) []byte { return b[:3*os.Getpagesize()] },
+		"changed":   func(b []byte) []byte { return bytes.ReplaceAll(b, []byte("saved_at"), []byte("saved_it")) },
+	} {
+		w := started(t, setting{})
+		w.order(charge(1))
+		w.runUntil(2 * hour)
+		w.order(Order{Mode: Clear})
+		w.stop()
+		sound, err := os.ReadFile(w.site.LedgerPath())
+		testbed.Must(t, errors.Join(err, os.WriteFile(w.site.LedgerPath(), damage(sound), 0o600)))
+		for _, want := range []error{ledger.ErrDamaged, ledger.ErrMissing} { // systemd starts it again
+			if err := w.tryStart(); !errors.Is(err, want) || !strings.Contains(err.Error(), "essd ledger restore") {
+				t.Fatalf("%s: got %v", name, err)
+			}
+		}
+		aside, _ := filepath.Glob(w.site.LedgerPath() + ".damaged-*")
+		backups, err := w.site.Backups.List()
+		if err != nil || len(aside) != 1 || len(backups) != 1 {
+			t.Fatalf("%s: %v, with %v set aside and the backups %v", name, err, aside, backups)
+		}
+		_, err = ledger.Restore(w.site.LedgerPath(), backups[0].Path, w.now())
+		testbed.Must(t, err)
+		w.start()
+		w.runUntil(3*hour + minute)
+		w.wantUsualEnergy(3 * hour)
+		w.wantPower(2400, "with an override in the backup that has since been cleared")
+	}
+}
+
+func TestAStartWaitsForAReaderButNotForASecondDaemon(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	if _, err := Open(w.site, Options{Now: w.now}); err == nil || !strings.Contains(err.Error(), "another essd") {
+		t.Errorf("got %v", err)
+	}
+	w.stop()
+	reader, _, _, err := ledger.Open(w.site.LedgerPath(), ledger.Rules{})
+	testbed.Must(t, err)
+	time.AfterFunc(second, func() { _ = reader.Close() }) // longer than one attempt waits
+	w.start()
+}
+
+func TestOnAFullDiskControlGoesOnAndTheAccountsCatchUp(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{homes: []hil.Household{steady("a", 3600), steady("b", -1200, during(hil.Silent, 25*minute, 50*minute, 0))}})
+	peer := testbed.Join(t, w.address)
+	w.runUntil(20 * minute)
+	w.diskFull.Store(true)
+	w.runUntil(2 * hour)
+	w.wantPower(2400, "on a full disk")
+	peer.Await("essd/s/alarms", "no space left")
+	if peer.Await("essd/s/household/a/credit", "00:15:00Z"); w.accounts().Slots != 1 {
+		t.Errorf("%+v", w.accounts())
+	}
+	w.diskFull.Store(false)
+	w.runUntil(3*hour + 2*minute)
+	w.wantUsualEnergy(3 * hour)
+	peer.Await("essd/s/alarms", "[]")
+}
+
+func TestBackupsKeepTheirScheduleAcrossRestartsAndOldSlotsAreCompacted(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{tick: 30 * minute, slot: hour, extra: "ledger: {backup_keep: 3, keep_slots_days: 62}"})
+	w.runUntil(2 * day)
+	w.stop()
+	w.runUntil(70 * day)
+	w.start()
+	w.runUntil(71*day + 2*hour)
+	w.stop()
+	w.start()
+	w.runUntil(71*day + 5*hour + 30*minute)
+	backups, err := w.site.Backups.List()
+	testbed.Must(t, err)
+	w.stop()
+	if first := readJournal(t, w.site.LedgerPath())[0]; len(backups) != 3 || backups[0].Time.Sub(backups[1].Time) != day || first.kind != totalEntry {
+		t.Errorf("the backups are %v, and the first entry is %+v", backups, first)
+	}
+	w.wantUsualEnergy(71*day + 5*hour + 30*minute)
+}
+
+func TestTheDaemonGoesOnFromALedgerOfEveryFormat(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"format-1", "format-2"} {
+		w := newWorld(t, setting{})
+		testbed.Must(t, os.Mkdir(w.site.StateDir, 0o700))
+		testbed.Gunzip(t, "../../ledger/testdata/"+name+".db.gz", w.site.LedgerPath())
+		before := w.accounts()
+		w.elapsed.Store(int64(before.Until.Sub(epoch)))
+		w.start()
+		w.runUntil(before.Until.Sub(epoch) + hour + minute)
+		if after := w.accounts(); after.Slots != before.Slots+4 || !after.From.Equal(before.From) || name == "format-2" && math.IsNaN(w.d.control.Memory().Loads[""].NetKW[56*96-20]) {
+			t.Errorf("%s goes from %+v to %+v", name, before, after)
+		}
+	}
+}
