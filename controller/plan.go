@@ -97,10 +97,11 @@ func (c *Controller) outlookOf(s Snapshot, parties []party, g int) outlook {
 		bank: own.bank.nominal(c.site.Batteries), storedKWh: own.bank.storedKWh(),
 	}
 	// A group with no battery still needs the weight V for its comfort queues, and takes a neighbour's.
-	if len(own.bank.members) == 0 {
-		own = parties[slices.IndexFunc(parties, party.commanded)]
+	model := o.bank
+	if !own.commanded() {
+		model = parties[slices.IndexFunc(parties, party.commanded)].bank.nominal(c.site.Batteries)
 	}
-	o.battery = own.bank.nominal(c.site.Batteries).whole()
+	o.battery = model.whole()
 	o.queue = newBatteryQueue(c.tuning, o, c.site.Slot.Hours())
 	return o
 }

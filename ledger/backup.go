@@ -115,10 +115,6 @@ func Restore(path, backup string, now time.Time) (aside string, err error) {
 	if aside, err = clearAway(path, now); err != nil {
 		return aside, err
 	}
-	// The mark stays, so that a crash here cannot lead to a fresh start.
-	if err := writeMark(path, 0); err != nil {
-		return aside, err
-	}
 	return aside, moveIntoPlace(ready, path)
 }
 
@@ -130,15 +126,14 @@ func StartAfresh(path string, now time.Time) (aside string, err error) {
 	if aside, err = clearAway(path, now); err != nil {
 		return aside, err
 	}
-	if err := writeMark(path, 0); err != nil {
-		return aside, err
-	}
 	return aside, create(path)
 }
 
+// clearAway sets any ledger aside. It leaves a mark of zero, so that a crash before the next one
+// is in place cannot lead to a fresh start.
 func clearAway(path string, now time.Time) (aside string, err error) {
 	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
-		return "", nil
+		return "", writeMark(path, 0)
 	}
 	db, err := openFile(path, true)
 	if errors.Is(err, ErrInUse) {
@@ -146,5 +141,8 @@ func clearAway(path string, now time.Time) (aside string, err error) {
 	} else if err == nil {
 		defer func() { _ = db.Close() }() // its lock keeps a daemon from starting meanwhile
 	}
-	return SetAside(path, "replaced", now)
+	if aside, err = SetAside(path, "replaced", now); err != nil {
+		return aside, err
+	}
+	return aside, writeMark(path, 0)
 }

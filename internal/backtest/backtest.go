@@ -86,7 +86,6 @@ func Run(ctx context.Context, cfg *config.Config, data Data, advance func()) (*R
 	if _, err := r.bare.close(); err != nil {
 		return nil, err
 	}
-	r.site.ShedKWh, r.bare.ShedKWh = r.ShedKWh, r.ShedKWh
 	r.site.CostWithoutBattery, r.bare.CostWithoutBattery = r.bare.Cost, r.bare.Cost
 	r.site.BatterySaving = r.bare.Cost - r.site.Cost - r.site.WearCost
 	r.Figures, r.WithoutBattery = r.site.Figures, r.bare.Figures
@@ -127,7 +126,7 @@ func (r *run) step(i int) error {
 		}
 		homes.netKW[h] = state.NetKW.Value - shedKW
 		homes.servedKWh += r.Table.LoadKWh[i][h] - shedKW*r.cfg.Slot.Hours()
-		r.ShedKWh += shedKW * r.cfg.Slot.Hours()
+		homes.shedKWh += shedKW * r.cfg.Slot.Hours()
 	}
 	step, err := r.site.carryOut(homes, decision.Commands)
 	if err != nil {

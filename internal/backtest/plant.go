@@ -27,10 +27,10 @@ type plant struct {
 
 // homes is what the households did in a slot.
 type homes struct {
-	start     time.Time
-	netKW     []float64
-	servedKWh float64
-	estimated []bool // nil if none was
+	start              time.Time
+	netKW              []float64
+	servedKWh, shedKWh float64
+	estimated          []bool // nil if none was
 }
 
 func newPlant(cfg *config.Config, tariffs tariff.Set, batteries []config.Battery) *plant {
@@ -65,7 +65,8 @@ func (p *plant) carryOut(h homes, commands []controller.Command) (Step, error) {
 		slot.Meters[i].Estimated = h.estimated != nil && h.estimated[i]
 	}
 	step.GridKWh = step.HomesKWh + step.ChargeKWh - step.DischargeKWh
-	p.PeakKW, p.servedKWh = max(p.PeakKW, step.GridKWh/hours), p.servedKWh+h.servedKWh
+	p.PeakKW = max(p.PeakKW, step.GridKWh/hours)
+	p.servedKWh, p.ShedKWh = p.servedKWh+h.servedKWh, p.ShedKWh+h.shedKWh
 
 	p.meter(&slot, netKWh, commands)
 	_, err = p.book.Settle(slot)

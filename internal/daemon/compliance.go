@@ -34,7 +34,12 @@ type commandAt struct {
 }
 
 func (c *compliance) commanded(powerW float64, now time.Time) {
-	for c.recent = append(c.recent, commandAt{powerW, now}); len(c.recent) > 1 && now.Sub(c.recent[1].at) >= responseTime; {
+	c.recent = append(c.recent, commandAt{powerW, now})
+	c.forgetOld(now)
+}
+
+func (c *compliance) forgetOld(now time.Time) {
+	for len(c.recent) > 1 && now.Sub(c.recent[1].at) >= responseTime {
 		c.recent = c.recent[1:]
 	}
 }
@@ -47,9 +52,7 @@ func (c *compliance) paused(now time.Time) bool {
 }
 
 func (c *compliance) observe(powerW, soc float64, now time.Time) {
-	for len(c.recent) > 1 && now.Sub(c.recent[1].at) >= responseTime {
-		c.recent = c.recent[1:]
-	}
+	c.forgetOld(now)
 	if len(c.recent) == 0 || now.Sub(c.recent[0].at) < responseTime {
 		return
 	}

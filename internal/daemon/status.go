@@ -41,7 +41,7 @@ type BatteryStatus struct {
 func (d *Daemon) Status() *Status { return d.status.Load() }
 
 // report raises and clears the tick's alarms, and completes its status.
-func (d *Daemon) report(s *Status, households []controller.HouseholdState) {
+func (d *Daemon) report(s *Status, households []controller.HouseholdState, priceEstimated bool) {
 	s.Site, s.Policy, s.Households, s.SilentMeters = d.cfg.SiteID, d.cfg.Policy, len(households), []string{}
 	var netKW float64
 	for i, h := range households {
@@ -67,7 +67,7 @@ func (d *Daemon) report(s *Status, households []controller.HouseholdState) {
 			len(silent), len(households), strings.Join(silent[:min(len(silent), named)], ", "))))
 		d.alarms.set("broker", when(!s.BrokerUp, "essd cannot hear the meters, since it has no connection to the broker"))
 	}
-	d.alarms.set("prices", when(!d.Tariffs.Known(s.Time), "a prices file does not cover the present; estimates serve until it does"))
+	d.alarms.set("prices", when(priceEstimated, "a prices file does not cover the present; estimates serve until it does"))
 	_, trouble := d.clock.state()
 	if trouble == "" && s.SettledUntil.Sub(s.Time) > d.cfg.Slot {
 		trouble = "the accounts are settled until " + s.SettledUntil.Format(time.RFC3339) + "; until then, energy is booked as corrections"

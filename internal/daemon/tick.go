@@ -27,11 +27,11 @@ func (d *Daemon) Tick() controller.Decision {
 		snapshot.ImportLimitKW = new(l.MaxImportW / 1e3)
 	}
 
-	decision := d.decide(snapshot)
+	decision, priceEstimated := d.decide(snapshot), !d.Tariffs.Known(now)
 
 	d.eachBattery(func(i int, b *battery) {
 		setpoint := b.command(decision.Commands[i])
-		setpoint.Time, setpoint.PriceEstimated = now.UTC(), !d.Tariffs.Known(now)
+		setpoint.Time, setpoint.PriceEstimated = now.UTC(), priceEstimated
 		d.client.PublishSetpoint(b.ID, setpoint)
 		status.Batteries[i] = BatteryStatus{b.ID, samples[i].SoC, samples[i].PowerW, setpoint, b.writes}
 	})
@@ -39,7 +39,7 @@ func (d *Daemon) Tick() controller.Decision {
 	d.record(snapshot, samples)
 	// One tick of patience lets readings from just after a slot's end mark its boundary.
 	d.books.settleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))
-	d.report(status, snapshot.Households)
+	d.report(status, snapshot.Households, priceEstimated)
 	return decision
 }
 
