@@ -1,0 +1,41 @@
+package market
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+)
+
+func askAwattar(s Service, from, until time.Time) ([]string, error) {
+	if countries := map[string]bool{"AT": true, "DE": true}; !countries[s.Area] {
+		return nil, fmt.Errorf("aWATTar has no area %q; choose one of %s", s.Area, listOf(countries))
+	}
+	base := s.base("https://api.awattar." + strings.ToLower(s.Area))
+	return []string{fmt.Sprintf("%s/v1/marketdata?start=%d&end=%d", base, from.UnixMilli(), until.UnixMilli())}, nil
+}
+
+func decodeAwattar(body []byte) (Document, error) {
+	d := Document{Source: "aWATTar"}
+	var answer struct {
+		Data []struct {
+			StartMs int64    `json:"start_timestamp"`
+			EndMs   int64    `json:"end_timestamp"`
+			Price   *float64 `json:"marketprice"`
+			Unit    string   `json:"unit"`
+		} `json:"data"`
+	}
+	if err := json.Unmarshal(body, &answer); err != nil {
+		return d, err
+	}
+	for _, item := range answer.Data {
+		currency, kWh, err := perUnit(item.Unit)
+		if err != nil {
+			return d, err
+		}
+		if d.Currency = currency; item.Price != nil {
+			d.Rates = append(d.Rates, Rate{Start: time.UnixMilli(item.StartMs), End: time.UnixMilli(item.EndMs), PerKWh: *item.Price / kWh})
+		}
+	}
+	return d, nil
+}
