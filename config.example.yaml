@@ -24,10 +24,13 @@ controller:
 tariff: # per kWh, with all taxes and fees
   import_price: 0.32
   export_price: 0.08
-  # file: prices.csv # prices that vary, in place of import_price
+  # For spot prices, in place of import_price; docs/tariffs.md also has time of use.
+  # feed: {service: energy-charts, area: DE-LU}
+  # import: {fee_per_kwh: 0.18, vat: 0.19}
   # demand_charge_per_kw: 12 # on each month's highest slot
 
 grid:
+  # meter: {driver: sdm630, url: "rtu:///dev/ttyUSB0"} # see docs/meters.md
   max_import_kw: 60
   max_export_kw: 30
   # Many connection agreements forbid these two. Check yours before you allow them.
@@ -36,7 +39,7 @@ grid:
 
 batteries:
   - id: main
-    driver: sunspec
+    driver: sunspec # `essd probe URL` prints these lines for your device
     url: tcp://127.0.0.1:5020 # a real device usually has port 502
     unit: 1
     revert_after: 30s # the device drops a command that is not repeated within this time
@@ -55,6 +58,7 @@ batteries:
 households: # each meter publishes to essd/<site>/household/<id>/reading
   - id: a
   - id: b
+    # meter: {preset: tasmota, device: flat-b} # or it keeps its own format and topics
   - id: c
     # Shedding x kW for an hour costs this household alpha·x² in comfort, and in the long run it
     # sheds at most beta of the load that it offers.

@@ -101,7 +101,7 @@ func (c *Controller) Decide(s Snapshot) Decision {
 	d.Grants = c.askHouseholds(s.Households, parties, plans)
 	var netKW float64
 	for g, group := range c.groups {
-		if parties[g].load = group.load(s.Households, d.Grants); parties[g].load.usable {
+		if parties[g].load = group.load(s, d.Grants); parties[g].load.usable {
 			c.slot.netKW[g].add(parties[g].load.netKW)
 		}
 		netKW += parties[g].load.netKW
@@ -128,7 +128,7 @@ func (c *Controller) survey(s Snapshot, commands []Command) []party {
 		if tariff := s.tariff(group.tariff); tariff != nil {
 			parties[g].price, priced = tariff.At(s.SlotStart)
 		}
-		parties[g].load = group.load(s.Households, nil)
+		parties[g].load = group.load(s, nil)
 		anyLoad, allPrices = anyLoad || parties[g].load.usable, allPrices && priced
 	}
 	hours := max(s.SlotStart.Add(c.site.Slot).Sub(s.Time), c.site.Tick).Hours()
@@ -157,7 +157,7 @@ func (c *Controller) survey(s Snapshot, commands []Command) []party {
 // snapshot's slot, net loads and any tariffs.
 func (c *Controller) Learn(s Snapshot) {
 	for _, group := range c.groups {
-		if load := group.load(s.Households, nil); load.usable {
+		if load := group.load(s, nil); load.usable {
 			c.learnLoad(group, s.SlotStart, load.netKW)
 		}
 		if tariff := s.tariff(group.tariff); tariff != nil {

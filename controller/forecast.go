@@ -19,7 +19,7 @@ const (
 	widening = 1.2
 )
 
-// forecast foresees the net load from its history alone.
+// forecast foresees the net load from its history, and from a solar forecast if there is one.
 type forecast struct{}
 
 // courses takes each recent day as a course, moved by what has differed today. Whole days keep
@@ -32,8 +32,14 @@ func (forecast) courses(outlooks []*outlook, step time.Duration) [][][]float64 {
 	days := knownDays(pasts)
 	all := make([][][]float64, len(pasts))
 	for g, p := range pasts {
+		reliefKW := p.takeOutSun(outlooks[g], step, 1/float64(len(pasts)))
 		p.fillGaps()
 		all[g] = p.courses(days, math.Pow(deviationFade, step.Hours()))
+		for _, course := range all[g] {
+			for k, kw := range reliefKW {
+				course[k] -= kw
+			}
+		}
 	}
 	return all
 }

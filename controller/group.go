@@ -46,11 +46,15 @@ func (s Site) groups() []group {
 // trading means that groups can send each other energy.
 func (s Site) trading() bool { return s.Individual != nil && !s.Individual.Forbidden }
 
-// load adds up the group's known net loads, after the grants of those that obey them.
-func (g group) load(households []HouseholdState, grants []Grant) siteLoad {
-	load := siteLoad{complete: true}
+// load adds up the group's known net loads, after the grants of those that obey them. A grid meter
+// leads where it can, and where it is silent the sum is not taken for the whole.
+func (g group) load(s Snapshot, grants []Grant) siteLoad {
+	if c := s.Connection; c != nil && c.NetKW.Known {
+		return siteLoad{c.NetKW.Value, true, c.NetKW.Age < freshLoadAge}
+	}
+	load := siteLoad{complete: s.Connection == nil}
 	for _, i := range g.households {
-		h := households[i]
+		h := s.Households[i]
 		load.usable = load.usable || h.NetKW.Known
 		load.complete = load.complete && h.NetKW.Known && h.NetKW.Age < freshLoadAge
 		if grants != nil && h.Demand != nil && h.Demand.Obeys {

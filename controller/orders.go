@@ -1,6 +1,9 @@
 package controller
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Override is an operator's command, which takes the policy's place. The limits still hold.
 type Override struct {
@@ -30,15 +33,26 @@ func (c *Controller) ordersOf(s Snapshot, parties []party) orders {
 		}
 	}
 	if limit := c.site.Grid.MaxPhaseImportKW; limit != nil {
-		o.phaseRoomKW = phases * (*limit - c.site.fullestPhaseKW(s.Households))
+		o.phaseRoomKW = phases * (*limit - c.site.fullestPhaseKW(s))
 	}
 	return o
 }
 
 // fullestPhaseKW counts a household whose phases are not known on all of them.
-func (s Site) fullestPhaseKW(households []HouseholdState) float64 {
+// A grid meter that has phases knows better; of one that has none, what the households leave counts on all three.
+func (s Site) fullestPhaseKW(now Snapshot) float64 {
 	var phasesKW [3]float64
-	for i, h := range households {
+	var commonKW float64
+	if c := now.Connection; c != nil && c.NetKW.Known {
+		if c.PhaseKW != nil {
+			return slices.Max(c.PhaseKW[:])
+		}
+		commonKW = c.NetKW.Value
+		for _, h := range now.Households {
+			commonKW -= h.NetKW.or(0)
+		}
+	}
+	for i, h := range now.Households {
 		for phase := range phasesKW {
 			switch own := s.Households[i].Phase; {
 			case !h.NetKW.Known:
@@ -51,7 +65,7 @@ func (s Site) fullestPhaseKW(households []HouseholdState) float64 {
 			}
 		}
 	}
-	return max(phasesKW[0], phasesKW[1], phasesKW[2])
+	return slices.Max(phasesKW[:]) + max(commonKW, 0)
 }
 
 // narrow applies the fuses, the grid operator's limit and any override, in that order.

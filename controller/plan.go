@@ -19,6 +19,7 @@ type outlook struct {
 
 	netKW  float64
 	past   History
+	sun    Sun
 	future recording // for the oracle alone
 
 	bank      bank
@@ -93,7 +94,7 @@ func (c *Controller) outlookOf(s Snapshot, parties []party, g int) outlook {
 	o := outlook{
 		site: &c.site, start: s.SlotStart, monthEnd: s.Peak.Until, tariff: s.tariff(group.tariff), price: own.price,
 		lowestPrice: valueOr(c.tuning.MinPrice, lowest), highestPrice: valueOr(c.tuning.MaxPrice, highest),
-		netKW: own.load.netKW, past: c.memory.Loads[group.name], future: c.futures[g],
+		netKW: own.load.netKW, past: c.memory.Loads[group.name], sun: s.Sun, future: c.futures[g],
 		bank: own.bank.nominal(c.site.Batteries), storedKWh: own.bank.storedKWh(),
 	}
 	// A group with no battery still needs the weight V for its comfort queues, and takes a neighbour's.

@@ -27,6 +27,10 @@ type Snapshot struct {
 	Tariff          Tariff
 	Batteries       []BatteryState
 	Households      []HouseholdState
+	// Connection is nil for a site without a grid meter.
+	Connection *Connection
+	// Sun is nil without a solar forecast.
+	Sun Sun
 	// Tariffs has the tariffs that households name.
 	Tariffs map[string]Tariff
 	// Peak is needed only under a demand charge.
@@ -34,6 +38,14 @@ type Snapshot struct {
 	// ImportLimitKW is the grid operator's, and Override the site's operator's, while they last.
 	ImportLimitKW *float64
 	Override      *Override
+}
+
+// Connection is a shared grid connection now. While it is known, it stands for the whole site's
+// load, which may be more than the households'.
+type Connection struct {
+	// NetKW is what the site would draw without any of its batteries, and PhaseKW the same on each phase.
+	NetKW   Measurement
+	PhaseKW *[3]float64
 }
 
 // Peak is the highest mean import over a slot that has been measured in this month.
@@ -67,6 +79,16 @@ type HouseholdState struct {
 	CreditKWh float64
 	// Demand is nil unless the household offers flexible load.
 	Demand *Demand
+}
+
+// AddSolar gives it a share of a common array. Its phases stay as they are, which errs on the safe side of a fuse.
+func (h *HouseholdState) AddSolar(kW float64) {
+	if h.NetKW.Known {
+		h.NetKW.Value -= kW
+	}
+	if h.Demand != nil {
+		h.Demand.SolarKW += max(kW, 0)
+	}
 }
 
 // Demand is the range of load that a household can live with, and its own generation.

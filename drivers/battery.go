@@ -1,11 +1,13 @@
-// Package drivers talks Modbus to batteries. It holds what every device family shares: the
-// interface that the daemon sees, and the one owner of a connection. Each family has a folder.
+// Package drivers talks Modbus to batteries and meters. It holds what every device family shares:
+// the interfaces that the daemon sees, the one owner of a connection, and tables of registers.
+// Each family has a folder.
 package drivers
 
 import (
+	"errors"
+	"fmt"
+	"math"
 	"time"
-
-	"github.com/rs/zerolog"
 )
 
 // Battery is a battery with its inverter. It connects on first use and again after a failure, so
@@ -26,11 +28,14 @@ type Reading struct {
 	SoC    *float64 // state of charge, 0 to 1
 	PowerW *float64 // AC side, positive when discharging
 
-	// Lifetime counters on the AC side.
+	// Lifetime counters. Like the power, they are those of the cells' side on a hybrid inverter.
 	ChargedWh, DischargedWh *float64
 
 	// What the device allows at present, as magnitudes.
 	MaxChargeW, MaxDischargeW *float64
+	CapacityWh                *float64
+	// KeepsCommand is how long the device should keep a command that is not repeated. Zero is for good.
+	KeepsCommand time.Duration
 
 	// Fault is why the device cannot follow a command, or empty if it can.
 	Fault string
@@ -40,13 +45,46 @@ type Reading struct {
 	Writes uint64
 }
 
-// Options says where a device is and how to command it.
-type Options struct {
-	URL  string // such as tcp://192.0.2.7:502
-	Unit uint8
-	// RevertAfter is how long the device keeps a command that is not repeated.
-	RevertAfter time.Duration
-	Log         zerolog.Logger
-	// Now times the pauses between attempts. Nil is the system's clock.
-	Now func() time.Time
+// ErrNoBattery means that the device answers, and has no battery that the driver could command.
+var ErrNoBattery = errors.New("no usable battery")
+
+// The cautions that several families share.
+const (
+	NoTimeout     = "the device has no time-out for commands: if the gateway fails, it keeps its last one"
+	TimeoutUnsure = "the device does not keep a setting of its time-out: if the gateway fails, it may keep its last command"
+)
+
+// SoCOf turns a percentage into a state of charge. One that cannot be is unknown.
+func SoCOf(percent *float64) *float64 {
+	if percent == nil || *percent < 0 || *percent > 100.001 {
+		return nil
+	}
+	return new(min(*percent/100, 1))
+}
+
+// Difference is a less b, if both are known.
+func Difference(a, b *float64) *float64 {
+	if a == nil || b == nil {
+		return nil
+	}
+	return new(*a - *b)
+}
+
+// CheckPower refuses a command that is no number.
+func CheckPower(powerW float64) error {
+	if math.IsNaN(powerW) || math.IsInf(powerW, 0) {
+		return fmt.Errorf("%g W is no power", powerW)
+	}
+	return nil
+}
+
+// Bounded keeps a command within the device's limits, as far as they are known.
+func (r Reading) Bounded(powerW float64) float64 {
+	if r.MaxChargeW != nil {
+		powerW = max(powerW, -*r.MaxChargeW)
+	}
+	if r.MaxDischargeW != nil {
+		powerW = min(powerW, *r.MaxDischargeW)
+	}
+	return powerW
 }

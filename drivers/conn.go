@@ -1,126 +1,132 @@
 package drivers
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"log"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/simonvetter/modbus"
 )
 
-const (
-	requestTimeout = time.Second
-	// redialPause spares a device that is starting, and makes calls fail fast while it is away.
-	redialPause = time.Second
-	// rtuPause lets a late reply pass while the line is closed. RTU has no transaction id, so on an
-	// open line that reply would be taken for the next answer, and so on for good.
-	rtuPause = 3 * time.Second
-)
-
-// ErrRefused means that the device does not have, or does not allow, what was asked. Asking again
-// will not help, unlike when it is busy or failing.
-var ErrRefused = errors.New("refused by the device")
-
-var (
-	refusals = []error{modbus.ErrIllegalFunction, modbus.ErrIllegalDataAddress, modbus.ErrIllegalDataValue}
-	// setbacks are the other exceptions. They too leave the link good.
-	setbacks = []error{
-		modbus.ErrServerDeviceFailure, modbus.ErrAcknowledge, modbus.ErrServerDeviceBusy,
-		modbus.ErrMemoryParityError, modbus.ErrGWPathUnavailable, modbus.ErrGWTargetFailedToRespond,
-	}
-)
-
-// Conn is the one owner of a Modbus connection. It dials when needed, and hangs up after any
-// failure that may have left a reply on the wire. It is not safe for concurrent use.
+// Conn is a driver's line to one Modbus unit. It is not safe for concurrent use, but several may
+// share a connection through [Links].
 type Conn struct {
-	client    *modbus.ModbusClient
-	now       func() time.Time
-	open, rtu bool
-	writes    uint64
-
-	// Until pause has passed since failedAt, every request gives failure.
-	failure  error
-	failedAt time.Time
-	pause    time.Duration
+	Options
+	dialect Dialect
+	link    *link
+	writes  uint64
+	// session is the link's at the last request, and learnt what has been found out in it.
+	session uint64
+	learnt  map[Register]knowledge
+	unkept  map[uint16]unkept
 }
 
 // NewConn prepares a connection without dialling.
-func NewConn(o Options) (*Conn, error) {
-	settings, err := parseURL(o.URL)
+func NewConn(o Options, d Dialect) (*Conn, error) {
+	if o.Now == nil {
+		o.Now = time.Now
+	}
+	if o.Sleep == nil {
+		o.Sleep = time.Sleep
+	}
+	o.Links, d.MaxRead = cmp.Or(o.Links, new(Links)), cmp.Or(d.MaxRead, 125)
+	l, err := o.Links.join(o, d)
 	if err != nil {
 		return nil, err
 	}
-	// Without a logger of its own the library would write to stdout.
-	settings.Timeout, settings.Logger = requestTimeout, log.New(o.Log, "", 0)
-	c := &Conn{now: o.Now, rtu: !strings.HasPrefix(o.URL, "tcp:")}
-	if c.now == nil {
-		c.now = time.Now
-	}
-	if c.client, err = modbus.NewClient(settings); err != nil {
-		return nil, err
-	}
-	return c, c.client.SetUnitId(o.Unit)
+	return &Conn{Options: o, dialect: d, link: l, learnt: map[Register]knowledge{}, unkept: map[uint16]unkept{}}, nil
 }
 
 // Writes counts the write requests so far.
 func (c *Conn) Writes() uint64 { return c.writes }
 
-// Connected reports whether the link is up. If it is not, another device may answer next.
-func (c *Conn) Connected() bool { return c.open }
+// Connected reports whether the connection of the last request is still up. If it is not, another
+// device may answer next.
+func (c *Conn) Connected() bool { return c.link.lasts(c.session) }
 
-// Read gives up to 125 holding registers from one request.
-func (c *Conn) Read(address, count uint16) (words []uint16, err error) {
-	err = c.request(func() (err error) {
-		words, err = c.client.ReadRegisters(address, count, modbus.HOLDING_REGISTER)
+func (c *Conn) request(send func(*modbus.ModbusClient) error) error {
+	session, err := c.link.request(c.Unit, c.Patient, send)
+	if session != c.session {
+		c.session = session
+		clear(c.learnt)
+	}
+	return err
+}
+
+// ReadWords gives up to 125 holding registers from one request.
+func (c *Conn) ReadWords(address, count uint16) ([]uint16, error) {
+	return c.read(false, address, count)
+}
+
+func (c *Conn) read(input bool, address, count uint16) (words []uint16, err error) {
+	table, name := modbus.HOLDING_REGISTER, "register"
+	if input {
+		table, name = modbus.INPUT_REGISTER, "input register"
+	}
+	err = c.request(func(client *modbus.ModbusClient) (err error) {
+		words, err = client.ReadRegisters(address, count, table)
 		return err
 	})
 	if err != nil {
-		return nil, fmt.Errorf("read register %d: %w", address, err)
+		return nil, fmt.Errorf("read %s %d: %w", name, address, err)
 	}
 	return words, nil
 }
 
 // Write sets holding registers in one request. One that failed may still have been carried out.
 func (c *Conn) Write(address uint16, words ...uint16) error {
-	if err := c.request(func() error { c.writes++; return c.client.WriteRegisters(address, words) }); err != nil {
+	if c.ReadOnly {
+		return fmt.Errorf("write register %d: the connection is for reading only", address)
+	}
+	err := c.request(func(client *modbus.ModbusClient) error {
+		if c.writes++; c.dialect.SingleWrites && len(words) == 1 {
+			return client.WriteRegister(address, words[0])
+		}
+		return client.WriteRegisters(address, words)
+	})
+	if err != nil {
 		return fmt.Errorf("write register %d: %w", address, err)
 	}
 	return nil
 }
 
-func (c *Conn) request(send func() error) error {
-	if !c.open {
-		if since := c.now().Sub(c.failedAt); c.failure != nil && since >= 0 && since < c.pause {
-			return c.failure
-		}
-		if c.failure = c.client.Open(); c.failure != nil {
-			c.failedAt, c.pause = c.now(), redialPause
-			return c.failure
-		}
-		c.open = true
+// MaxAttempts spares the flash of a device that acknowledges a setting and does not keep it.
+const MaxAttempts = 3
+
+// ErrNotKept means that a setting has been written [MaxAttempts] times in a row to no effect.
+var ErrNotKept = errors.New("the device does not keep the setting")
+
+// unkept counts the writes of one value since a setting last had what was wanted.
+type unkept struct {
+	want     []uint16
+	attempts int
+}
+
+// Store changes a setting that may live in flash, if what it has differs from what is wanted. The
+// log gets the value that was found, so that it can be put back by hand.
+func (c *Conn) Store(address uint16, have, want []uint16) error {
+	u := c.unkept[address]
+	switch {
+	case slices.Equal(have, want):
+		delete(c.unkept, address)
+		return nil
+	case !slices.Equal(u.want, want):
+		u = unkept{want: want}
+	case u.attempts >= MaxAttempts:
+		return fmt.Errorf("register %d: %w", address, ErrNotKept)
 	}
-	err := send()
-	is := func(exception error) bool { return errors.Is(err, exception) }
-	if slices.ContainsFunc(refusals, is) {
-		return fmt.Errorf("%w: %w", ErrRefused, err)
+	err := c.Write(address, want...)
+	if err == nil || errors.Is(err, ErrRefused) { // a bad link says nothing of what the device keeps
+		u.attempts++
+		c.unkept[address] = u
 	}
-	if err != nil && !slices.ContainsFunc(setbacks, is) {
-		_ = c.Close() // the request's failure is the one that matters
-		if c.rtu {
-			c.failure, c.failedAt, c.pause = err, c.now(), rtuPause
-		}
+	if err == nil {
+		c.Log.Info().Uint16("register", address).Uints16("found", have).Uints16("written", want).Msg("changed a setting of the device")
 	}
 	return err
 }
 
-// Close hangs up. The next request dials again.
-func (c *Conn) Close() error {
-	if !c.open {
-		return nil
-	}
-	c.open = false
-	return c.client.Close()
-}
+// Close hangs up, also for those who share the connection. The next request dials again.
+func (c *Conn) Close() error { return c.link.close() }

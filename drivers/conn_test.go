@@ -77,20 +77,20 @@ func TestOnRTUALateReplyIsNotTakenForTheNextAnswer(t *testing.T) {
 			t.Parallel()
 			var seconds atomic.Int64
 			late := make(chan func(), 1)
-			c, err := NewConn(Options{URL: line(t, late), Unit: 1, Now: func() time.Time { return time.Unix(seconds.Load(), 0) }})
+			c, err := NewConn(Options{URL: line(t, late), Unit: 1, Now: func() time.Time { return time.Unix(seconds.Load(), 0) }}, Dialect{})
 			testbed.Must(t, err)
 			defer func() { _ = c.Close() }()
-			if _, err := c.Read(100, 1); err == nil {
+			if _, err := c.ReadWords(100, 1); err == nil {
 				t.Fatal("no reply is no error")
 			}
 			(<-late)()
-			if words, err := c.Read(150, 1); err == nil {
+			if words, err := c.ReadWords(150, 1); err == nil {
 				t.Fatalf("the line should rest, but gives %v", words)
 			}
 			for _, address := range []uint16{200, 201, 202} {
 				testbed.Eventually(t, "the device answers", func() bool {
 					seconds.Add(3)
-					words, err := c.Read(address, 1)
+					words, err := c.ReadWords(address, 1)
 					if err == nil && words[0] != address {
 						t.Fatalf("register %d reads as %d", address, words[0])
 					}
@@ -106,7 +106,7 @@ func FuzzAnAddressThatIsAcceptedCanBeUsed(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, address string) {
-		if _, err := NewConn(Options{URL: address}); (err == nil) != (CheckURL(address) == nil) { // which does not dial
+		if _, err := NewConn(Options{URL: address}, Dialect{}); (err == nil) != (CheckURL(address) == nil) { // which does not dial
 			t.Errorf("%q gives %v", address, err)
 		}
 	})

@@ -1,4 +1,4 @@
-// Package hil simulates a battery behind a real Modbus TCP server, and household meters on real
+// Package hil simulates batteries and meters behind real Modbus servers, and household meters on real
 // MQTT. It shares no code with the controller or the drivers, so it can prove either wrong.
 package hil
 
@@ -20,8 +20,7 @@ type BatterySpec struct {
 	RampWPerS float64
 	// SoCStep is the fraction to which the reported state of charge is rounded. Zero is fine-grained.
 	SoCStep float64
-	// SolarW makes it a hybrid inverter, whose panels could give this much. Its setpoint is then
-	// that of panels and battery together.
+	// SolarW makes it a hybrid inverter, whose panels could give this much.
 	SolarW float64
 }
 
@@ -47,6 +46,8 @@ type Battery struct {
 	at     time.Time
 	state  BatteryState
 	faults Faults
+	// setsCells means that the setpoint is the battery's alone, and not that of panels and battery together.
+	setsCells bool
 	// rescaled shifts the scale factor of the power.
 	rescaled float64
 	// When revertAfter has passed since the last command, the two revert values take over.
@@ -116,7 +117,7 @@ func (b *Battery) catchUp() {
 			}
 		}
 		b.run(target, until.Sub(b.at).Hours())
-		if b.state.SolarW = b.spec.SolarW; b.obeys() {
+		if b.state.SolarW = b.spec.SolarW; b.obeys() && !b.setsCells {
 			b.state.SolarW = min(max(b.state.SetpointW-b.state.PowerW, 0), b.spec.SolarW)
 		}
 		if b.at = until; !b.revertAt.IsZero() && !b.at.Before(b.revertAt) {
@@ -127,7 +128,10 @@ func (b *Battery) catchUp() {
 
 func (b *Battery) targetW() float64 {
 	s := b.state
-	powerW := s.SetpointW - b.spec.SolarW
+	powerW := s.SetpointW
+	if !b.setsCells {
+		powerW -= b.spec.SolarW
+	}
 	if !b.obeys() || powerW > 0 && s.StoredWh <= 0 || powerW < 0 && s.StoredWh >= b.spec.CapacityWh {
 		return 0
 	}
@@ -163,6 +167,38 @@ func (b *Battery) restartTimer() {
 	b.revertAt = time.Time{}
 	if b.state.Controlled && b.revertAfter > 0 && !b.faults.has(b.at, NoTimer) {
 		b.revertAt = b.at.Add(b.revertAfter)
+	}
+}
+
+// steer puts it under control at a power, or lets it go.
+func (b *Battery) steer(controlled bool, powerW float64) {
+	if b.state.Controlled, b.state.SetpointW = controlled, powerW; !controlled {
+		b.state.SetpointW, b.revertAt = 0, time.Time{}
+	}
+}
+
+// during gives another value while a fault lasts.
+func (b *Battery) during(kind FaultKind, faulty float64, get func() float64) func() float64 {
+	return func() float64 {
+		if b.faults.has(b.at, kind) {
+			return faulty
+		}
+		return get()
+	}
+}
+
+// reports gives the state of charge in a device's counts, or its mark for a missing value.
+func (b *Battery) reports(full, missing float64) func() float64 {
+	return b.during(NoSoC, missing, func() float64 { return b.reportedSoC() * full })
+}
+
+// whileControlled is a mode, which falls back when the battery leaves control.
+func (b *Battery) whileControlled(mode *float64, otherwise float64) func() float64 {
+	return func() float64 {
+		if !b.state.Controlled {
+			return otherwise
+		}
+		return *mode
 	}
 }
 

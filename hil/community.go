@@ -25,6 +25,11 @@ func Community(ids []string, seed uint64, zone *time.Location) []Household {
 	return households
 }
 
+// Array generates the net load of solar panels under the sky of the same seed's [Community].
+func Array(peakW float64, seed uint64, zone *time.Location) func(time.Time) float64 {
+	return func(t time.Time) float64 { return -home{sky: seed, size: 1.1, solarPeakW: peakW}.solarW(t.In(zone)) }
+}
+
 type home struct {
 	seed, sky        uint64
 	size, solarPeakW float64

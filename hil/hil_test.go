@@ -12,8 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rs/zerolog"
-
 	"essd/internal/testbed"
 )
 
@@ -100,7 +98,7 @@ func TestRegisterMapMatchesSunSpecsOwnDefinitions(t *testing.T) {
 func TestAnOutsideClientReadsTheMap(t *testing.T) {
 	b, err := NewBattery(spec, time.Now)
 	testbed.Must(t, err)
-	server, err := ServeSunSpec(b, "127.0.0.1:0", 1, zerolog.Nop())
+	server, err := ServeSunSpec(b, "127.0.0.1:0", 1)
 	testbed.Must(t, err)
 	defer func() { testbed.Must(t, server.Close()) }()
 	port := server.URL()[strings.LastIndex(server.URL(), ":")+1:]

@@ -1,6 +1,7 @@
 package hil
 
 import (
+	"cmp"
 	"crypto/rand"
 	"crypto/tls"
 	"errors"
@@ -20,9 +21,11 @@ type Household struct {
 	NetW func(time.Time) float64
 	// Batteries stand behind its meter.
 	Batteries []*Battery
-	// Password, if set, logs its meter in under its ID, on a connection of its own.
-	Password string
-	Faults   Faults
+	// Password, if set, logs its meter in on a connection of its own, as User or else under its ID.
+	User, Password string
+	// Topic, if set, takes the place of the household's own, as it does for a grid meter.
+	Topic  string
+	Faults Faults
 }
 
 // Meters are the households' meters. They are not safe for concurrent use.
@@ -34,16 +37,13 @@ type Meters struct {
 
 	meters  []meter
 	clients []mqtt.Client
-	at      time.Time
 }
 
 type meter struct {
 	Household
-	client                    mqtt.Client
-	topic                     string
-	loadW, importWh, exportWh float64
-	// batteriesWh is the net discharge of its batteries at the last report.
-	batteriesWh float64
+	client mqtt.Client
+	topic  string
+	gauge  *Gauge
 	// held are the messages that are on their way.
 	held []message
 }
@@ -61,7 +61,7 @@ func DialMeters(broker, site string, households []Household, security *tls.Confi
 	for _, h := range households {
 		var user string
 		if h.Password != "" {
-			user = h.ID
+			user = cmp.Or(h.User, h.ID)
 		}
 		if byUser[user] == nil {
 			client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(broker).SetClientID("essd-hil-" + rand.Text()[:8]).
@@ -73,10 +73,8 @@ func DialMeters(broker, site string, households []Household, security *tls.Confi
 			}
 			byUser[user], m.clients = client, append(m.clients, client)
 		}
-		// Real meters have a past, which must not be billed.
-		m.meters = append(m.meters, meter{
-			Household: h, client: byUser[user], topic: "essd/" + site + "/household/" + h.ID + "/reading", importWh: 1_200_000, exportWh: 40_000,
-		})
+		topic := cmp.Or(h.Topic, "essd/"+site+"/household/"+h.ID+"/reading")
+		m.meters = append(m.meters, meter{Household: h, client: byUser[user], topic: topic, gauge: NewGauge(h.NetW, h.Batteries...)})
 	}
 	return m, nil
 }
@@ -89,17 +87,12 @@ func (m *Meters) Connected() bool {
 // Report reads each meter, and publishes the messages that are due. It says how many those were.
 // The counters go on while the broker is away, and the messages are lost.
 func (m *Meters) Report(now time.Time) (published int, err error) {
-	var hours float64
-	if !m.at.IsZero() {
-		hours = max(now.Sub(m.at).Hours(), 0)
-	}
-	m.at = now
 	if !m.Connected() {
 		err = errors.New("the meters have lost the broker")
 	}
 	for i := range m.meters {
 		h := &m.meters[i]
-		h.send(now, h.read(now, hours), m.Lag, m.Stamped)
+		h.send(now, h.read(now), m.Lag, m.Stamped)
 		h.held = slices.DeleteFunc(h.held, func(held message) bool {
 			if held.due.After(now) {
 				return false
@@ -114,26 +107,19 @@ func (m *Meters) Report(now time.Time) (published int, err error) {
 	return published, err
 }
 
-// read counts the load that was held for some hours, and gives the power now.
-func (m *meter) read(now time.Time, hours float64) (powerW float64) {
-	var batteriesW, batteriesWh float64
-	for _, b := range m.Batteries {
-		s := b.State()
-		batteriesW, batteriesWh = batteriesW+s.PowerW, batteriesWh+s.DischargedWh-s.ChargedWh
-	}
-	netWh := m.loadW*hours - (batteriesWh - m.batteriesWh)
-	m.importWh, m.exportWh = m.importWh+max(netWh, 0), m.exportWh+max(-netWh, 0)
-	m.loadW, m.batteriesWh = m.NetW(now), batteriesWh
+func (m *meter) read(now time.Time) Shown {
+	shown := m.gauge.Read(now)
 	if wh, replaced := m.Faults.happen(now, Replaced); replaced {
-		m.importWh, m.exportWh = wh, wh
+		m.gauge.shown.ImportWh, m.gauge.shown.ExportWh = wh, wh
+		return m.gauge.shown
 	}
-	return m.loadW - batteriesW
+	return shown
 }
 
 var garbled = []string{`{"power_w":null,"import_wh":null}`, `{"power_w":"nan","import_wh":"nan"}`, `{"volts":230}`, `{"power_w":12`, `null`, ``}
 
 // send puts a reading on its way, as far as the meter's faults let it.
-func (m *meter) send(now time.Time, powerW float64, lag time.Duration, stamped bool) {
+func (m *meter) send(now time.Time, s Shown, lag time.Duration, stamped bool) {
 	format := func(powerW, importWh, exportWh float64, at time.Time) string {
 		stamp := ""
 		if stamped || !at.Equal(now) {
@@ -142,16 +128,16 @@ func (m *meter) send(now time.Time, powerW float64, lag time.Duration, stamped b
 		return fmt.Sprintf(`{"power_w":%.1f,"import_wh":%.0f,"export_wh":%.0f%s}`, powerW, importWh, exportWh, stamp)
 	}
 	if oldW, happened := m.Faults.happen(now, RetainsOld); happened {
-		m.held = append(m.held, message{now, format(oldW, m.importWh*0.99, m.exportWh*0.99, now.Add(-24*time.Hour)), true})
+		m.held = append(m.held, message{now, format(oldW, s.ImportWh*0.99, s.ExportWh*0.99, now.Add(-24*time.Hour)), true})
 	}
-	payload, luck := format(powerW, m.importWh, m.exportWh, now), chance(uint64(len(m.topic)), int(now.Unix()%1e9), now.Nanosecond()/1e6)
+	payload, luck := format(s.PowerW, s.ImportWh, s.ExportWh, now), chance(uint64(len(m.topic)), int(now.Unix()%1e9), now.Nanosecond()/1e6)
 	switch lost, _ := m.Faults.at(now, Lossy); {
 	case luck < lost || m.Faults.has(now, Silent):
 		return
 	case m.Faults.has(now, Garbles):
 		payload = garbled[int(luck*float64(len(garbled)))]
 	case m.Faults.has(now, ReadsZero):
-		payload = format(powerW, 0, 0, now)
+		payload = format(s.PowerW, 0, 0, now)
 	}
 	lateSeconds, _ := m.Faults.at(now, Late)
 	copies, _ := m.Faults.at(now, Duplicates)

@@ -1,146 +1,143 @@
 package hil
 
 import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
-	"log"
-	"math"
+	"io"
 	"net"
+	"net/url"
 	"slices"
+	"sync"
 	"time"
-
-	"github.com/rs/zerolog"
-	"github.com/simonvetter/modbus"
 )
 
-// Server presents a simulated battery as a SunSpec device on Modbus TCP.
+const (
+	maxClients = 10
+	// leaveTime lets a client that has just hung up be gone, before the next is turned away.
+	leaveTime = 200 * time.Millisecond
+)
+
+// Server puts devices on one Modbus address. Each answers for its own unit ids.
 type Server struct {
-	url    string
-	server *modbus.ModbusServer
+	url     string
+	devices []*Device
+	rtu     bool
+	line    io.Closer
+	stop    context.CancelFunc
+	serving sync.WaitGroup
 }
 
-// ServeSunSpec starts serving a battery at a host and port. Port 0 picks a free one.
-func ServeSunSpec(b *Battery, address string, unit uint8, logger zerolog.Logger) (*Server, error) {
-	d := &device{battery: b, unit: unit}
-	d.blank, d.points = layOut(b.models(unit))
-	var err error
-	// The library cannot say which port it got, so one is picked first, and may be gone by then.
-	for range 5 {
-		var s *Server
-		if s, err = serve(d, address, logger); err == nil {
-			return s, nil
-		}
-	}
-	return nil, fmt.Errorf("serve Modbus on %s: %w", address, err)
-}
-
-func serve(d *device, address string, logger zerolog.Logger) (*Server, error) {
-	probe, err := net.Listen("tcp", address)
+// Serve starts serving at tcp://host:port or rtuovertcp://host:port, where port 0 picks a free one.
+// At rtu:///path it makes a pseudo-terminal, and links the path to it.
+func Serve(address string, devices ...*Device) (*Server, error) {
+	u, err := url.Parse(address)
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{url: "tcp://" + probe.Addr().String()}
-	if err := probe.Close(); err != nil {
+	ctx, stop := context.WithCancel(context.Background())
+	s := &Server{url: address, devices: devices, rtu: u.Scheme != "tcp", stop: stop}
+	switch u.Scheme {
+	case "rtu":
+		var t *terminal
+		if t, err = openTerminal(u.Path); err == nil {
+			s.line = t
+			s.serving.Go(func() { s.converse(ctx, t, time.Time{}) })
+		}
+	case "tcp", "rtuovertcp":
+		var l net.Listener
+		if l, err = net.Listen("tcp", u.Host); err == nil {
+			s.line, s.url = l, u.Scheme+"://"+l.Addr().String()
+			s.serving.Go(func() { s.accept(ctx, l) })
+		}
+	default:
+		err = errors.New("it must begin with tcp://, rtuovertcp:// or rtu://")
+	}
+	if err != nil {
+		stop()
+		return nil, fmt.Errorf("serve Modbus at %s: %w", address, err)
+	}
+	return s, nil
+}
+
+// ServeSunSpec is [Serve] for a battery as a SunSpec device at a TCP host and port.
+func ServeSunSpec(b *Battery, address string, unit uint8) (*Server, error) {
+	d, err := NewDevice("sunspec", Rig{Unit: unit, Battery: b})
+	if err != nil {
 		return nil, err
 	}
-	if s.server, err = modbus.NewServer(&modbus.ServerConfiguration{URL: s.url, Logger: log.New(logger, "", 0)}, d); err != nil {
-		return nil, err
-	}
-	return s, s.server.Start()
+	return Serve("tcp://"+address, d)
 }
 
 // URL is where the server listens.
 func (s *Server) URL() string { return s.url }
 
-// Close stops the server and drops its clients. The battery goes on.
-func (s *Server) Close() error { return s.server.Stop() }
-
-// device answers Modbus requests. Its errors must be bare, or the library turns them into exception 4.
-type device struct {
-	battery  *Battery
-	unit     uint8
-	blank    []uint16
-	points   []point
-	requests int // under the battery's lock
+// Close stops the server and drops its clients. The hardware goes on.
+func (s *Server) Close() error {
+	s.stop()
+	err := s.line.Close()
+	s.serving.Wait()
+	return err
 }
 
-func (d *device) HandleHoldingRegisters(r *modbus.HoldingRegistersRequest) ([]uint16, error) {
-	from := int(r.Addr) - sunspecBase
-	until := from + int(r.Quantity)
-	if r.UnitId != d.unit {
-		return nil, modbus.ErrGWTargetFailedToRespond
+func (s *Server) accept(ctx context.Context, l net.Listener) {
+	seats := make(chan struct{}, maxClients)
+	if slices.ContainsFunc(s.devices, func(d *Device) bool { return d.oneClient }) {
+		seats = make(chan struct{}, 1)
 	}
-	if from < 0 || until > len(d.blank) {
-		return nil, modbus.ErrIllegalDataAddress
-	}
-	words, delay, err := d.answer(r, from, until)
-	time.Sleep(delay)
-	return words, err
-}
-
-func (d *device) answer(r *modbus.HoldingRegistersRequest, from, until int) (words []uint16, delay time.Duration, err error) {
-	b := d.battery
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.catchUp(); b.faults.has(b.at, Offline) {
-		return nil, 0, modbus.ErrProtocolError // on which the library hangs up
-	}
-	seconds, _ := b.faults.at(b.at, SlowReplies)
-	delay = time.Duration(seconds * float64(time.Second))
-	if b.faults.has(b.at, Rescales) {
-		b.rescaled = math.Round(chance(0, d.requests, 0)) // not in turn, which a fixed round of requests could keep step with
-		d.requests++
-	}
-	if r.IsWrite {
-		return nil, delay, d.write(from, r.Args)
-	}
-	image := slices.Clone(d.blank)
-	for _, p := range d.points {
-		if p.offset < until && p.offset+p.words > from {
-			p.render(image[p.offset:])
-		}
-	}
-	return image[from:until], delay, nil
-}
-
-// write carries out all of a request or none of it.
-func (d *device) write(offset int, words []uint16) error {
-	var changes []func()
-	for len(words) > 0 {
-		i := slices.IndexFunc(d.points, func(p point) bool { return p.offset == offset && p.set != nil && p.words <= len(words) })
-		if i < 0 {
-			return modbus.ErrIllegalDataAddress
-		}
-		p, value := d.points[i], float64(words[0])
-		if p.words == 2 {
-			value = float64(int32(uint32(words[0])<<16 | uint32(words[1])))
-		}
-		if !p.valid(value) {
-			return modbus.ErrIllegalDataValue
-		}
-		changes = append(changes, func() {
-			if p.stored {
-				d.battery.state.SettingWrites++
-			}
-			if !p.stored || !d.battery.faults.has(d.battery.at, ForgetsSettings) {
-				p.set(value)
+	for conn, err := l.Accept(); err == nil; conn, err = l.Accept() {
+		s.serving.Go(func() {
+			defer func() { _ = conn.Close() }()
+			defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+			select {
+			case seats <- struct{}{}:
+				s.converse(ctx, conn, s.devices[0].Now())
+				<-seats
+			case <-time.After(leaveTime):
 			}
 		})
-		offset, words = offset+p.words, words[p.words:]
 	}
-	for _, change := range changes {
-		change()
+}
+
+// converse answers requests until the line closes. A device that is away hangs up on Modbus TCP, and says nothing on RTU.
+func (s *Server) converse(ctx context.Context, line io.ReadWriter, connectedAt time.Time) {
+	next, requests := framing(tcpFraming), bufio.NewReader(line)
+	if s.rtu {
+		next, connectedAt = rtuFraming, time.Time{} // a gateway hides who connects
 	}
-	return nil
+	for {
+		frame, wrap, err := next(requests)
+		if err != nil {
+			return
+		}
+		words, refusal, delay := s.answer(frame, connectedAt)
+		if delay > 0 {
+			select {
+			case <-ctx.Done():
+			case <-time.After(delay):
+			}
+		}
+		if refusal != silence {
+			_, err = line.Write(wrap(reply(frame, words, refusal)))
+		}
+		if err != nil || refusal == silence && !s.rtu {
+			return
+		}
+	}
 }
 
-func (*device) HandleCoils(*modbus.CoilsRequest) ([]bool, error) {
-	return nil, modbus.ErrIllegalFunction
-}
-
-func (*device) HandleDiscreteInputs(*modbus.DiscreteInputsRequest) ([]bool, error) {
-	return nil, modbus.ErrIllegalFunction
-}
-
-func (*device) HandleInputRegisters(*modbus.InputRegistersRequest) ([]uint16, error) {
-	return nil, modbus.ErrIllegalFunction
+func (s *Server) answer(frame []byte, connectedAt time.Time) ([]uint16, exception, time.Duration) {
+	r, refusal := parseRequest(frame)
+	switch at := slices.IndexFunc(s.devices, func(d *Device) bool { return d.HasUnit(r.unit) }); {
+	case at < 0 && s.rtu:
+		return nil, silence, 0
+	case at < 0:
+		return nil, cmp.Or(s.devices[0].unknownUnit, noTarget), 0
+	case refusal != none:
+		return nil, refusal, 0
+	default:
+		return s.devices[at].answer(r, connectedAt)
+	}
 }

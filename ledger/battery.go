@@ -16,13 +16,3 @@ func (f *BatteryFlow) Add(b controller.Battery, slot time.Duration, chargeWh, di
 	f.PeukertWh += Wh(math.Round(peukertWh))
 	f.LossFreeWh += Wh(min(b.LossFreeKW()*slot.Hours()*1e3, float64(dischargeWh)))
 }
-
-// DeriveGrid sets the flows at the connection of a site that has no grid meter: the net of its
-// households and central battery, plus the energy that crossed the connection both ways.
-func (s *Slot) DeriveGrid(bothWaysWh Wh) {
-	netWh := s.Battery.ChargeWh - s.Battery.DischargeWh
-	for _, m := range s.Meters {
-		netWh += m.ImportWh - m.ExportWh
-	}
-	s.GridImportWh, s.GridExportWh = max(netWh, 0)+bothWaysWh, max(-netWh, 0)+bothWaysWh
-}

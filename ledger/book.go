@@ -60,7 +60,8 @@ func (b *Book) SettledUntil() time.Time { return b.settledUntil }
 // Settle books a slot, and closes the billing period if the slot ends it. Slots must come in
 // order, and each settles once. On an error the book is unchanged.
 func (b *Book) Settle(slot Slot) ([]Entry, error) {
-	e, err := b.settle(slot)
+	slot = slot.withCommon()
+	e, err := b.settle(slot, &amounts{})
 	if err == nil {
 		b.gauge(&e, slot.Battery.StoredWh)
 		b.chargeDemand(&e, slot)
@@ -84,7 +85,8 @@ func (b *Book) Note(n Note) Entry {
 }
 
 // settle makes a slot's entry, but for its stored energy and demand charge, and changes nothing.
-func (b *Book) settle(slot Slot) (Entry, error) {
+// What has been booked of the slot before must not sway who goes first in it.
+func (b *Book) settle(slot Slot, booked *amounts) (Entry, error) {
 	if err := slot.check(); err != nil {
 		return Entry{}, err
 	}
@@ -100,9 +102,11 @@ func (b *Book) settle(slot Slot) (Entry, error) {
 	s := settlement{
 		Slot: slot, sharing: b.rules.Sharing,
 		members: make([]int64, n), deficit: make([]int64, n), surplus: make([]int64, n),
-		credits: b.credits(n), recentUse: b.recentUse(n, slot.Start), prices: slices.Repeat([]controller.Price{slot.Price}, n),
+		credits:   minus(b.credits(n), minus(booked.combined(n, creditInWh), booked.combined(n, creditOutWh))),
+		recentUse: minus(b.recentUse(n, slot.Start), booked.combined(n, fromBatteryWh)),
+		prices:    slices.Repeat([]controller.Price{slot.Price}, n),
 	}
-	for _, it := range []item{estimatedMarks, ownChargeWh, ownDischargeWh, aloneMoney} {
+	for _, it := range []item{estimatedMarks, ownChargeWh, ownDischargeWh, aloneMoney, solarUsedWh, solarSpareWh} {
 		s.households[it] = make([]int64, n)
 	}
 	for i, m := range slot.Meters {
@@ -113,7 +117,7 @@ func (b *Book) settle(slot Slot) (Entry, error) {
 		s.take(at, m)
 	}
 	s.site[estimatedSiteMarks], s.site[estimatedPriceMarks] = mark(slot.Battery.Estimated), mark(slot.PriceEstimated)
-	if slot.Individual == nil {
+	if s.site[gridMeteredMarks] = mark(slot.GridMetered); slot.Individual == nil {
 		s.runShared()
 	} else {
 		e.individual = s.runIndividual()

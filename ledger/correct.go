@@ -15,9 +15,14 @@ type Late struct {
 	Meters []Meter
 	// Battery is the energy to add. Its StoredWh is not used: stock is measured in the present.
 	Battery BatteryFlow
+	// Grid is the grid meter's energy to add, or nil if there is no news of it.
+	Grid *GridFlow
 	// Price, with those of the Meters, replaces the slot's. If it is nil, they stay as they were.
 	Price *controller.Price
 }
+
+// GridFlow is what a grid meter has counted.
+type GridFlow struct{ ImportWh, ExportWh Wh }
 
 // Unpriced gives the starts of the slots that still have an estimated price, oldest first. After
 // two months a slot may be compacted, and its estimate stands.
@@ -49,8 +54,8 @@ func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 	old.households[demandMoney], old.households[aloneDemandMoney], old.site[demandRateMoney] = nil, nil, 0
 
 	last := booked[len(booked)-1]
-	slot := b.restate(last, &old, late)
-	e, err := b.settle(slot)
+	slot := b.restate(last, &old, late).withCommon()
+	e, err := b.settle(slot, &old)
 	if err == nil {
 		e.kind = correctionKind
 		e.add(&old, -1)
@@ -84,8 +89,12 @@ func (b *Book) restate(last Entry, old *amounts, late Late) Slot {
 	}
 
 	listed := make([]bool, n)
+	if at, open := b.place[CommonAccount]; open && old.site[gridMeteredMarks] != 0 {
+		listed[at] = true // it is what the others leave, and is worked out afresh
+	}
 	restated := func(m Meter, at int) Meter {
-		m.ImportWh, m.ExportWh = m.ImportWh+Wh(imports[at]), m.ExportWh+Wh(exports[at])
+		usedWh, spareWh := old.of(solarUsedWh, at), old.of(solarSpareWh, at)
+		m.ImportWh, m.ExportWh, m.SolarWh = m.ImportWh+Wh(imports[at]+usedWh), m.ExportWh+Wh(exports[at]-spareWh), m.SolarWh+Wh(usedWh+spareWh)
 		m.OwnChargeWh, m.OwnDischargeWh = m.OwnChargeWh+Wh(old.of(ownChargeWh, at)), m.OwnDischargeWh+Wh(old.of(ownDischargeWh, at))
 		m.Estimated = m.Estimated || old.of(estimatedMarks, at) != 0
 		if terms := last.individual; terms != nil && at < len(terms.tariffOf) && (late.Price == nil || m.Price == nil) {
@@ -99,7 +108,7 @@ func (b *Book) restate(last Entry, old *amounts, late Late) Slot {
 		}
 	}
 	for at, id := range b.accounts { // those who have left since
-		if m := restated(Meter{Household: id}, at); !listed[at] && m.ImportWh+m.ExportWh+m.OwnChargeWh+m.OwnDischargeWh > 0 {
+		if m := restated(Meter{Household: id}, at); !listed[at] && m.HasEnergy() {
 			slot.Meters = append(slot.Meters, m)
 		}
 	}
@@ -117,6 +126,14 @@ func (b *Book) restate(last Entry, old *amounts, late Late) Slot {
 		Estimated:   late.Battery.Estimated || old.site[estimatedSiteMarks] != 0,
 	}
 
-	slot.DeriveGrid(Wh(min(old.site[gridImportWh], old.site[gridExportWh])))
+	if slot.GridMetered = old.site[gridMeteredMarks] != 0; slot.GridMetered {
+		slot.GridImportWh, slot.GridExportWh = Wh(old.site[gridImportWh]), Wh(old.site[gridExportWh])
+	}
+	if g := late.Grid; g != nil {
+		slot.GridMetered, slot.GridImportWh, slot.GridExportWh = true, slot.GridImportWh+g.ImportWh, slot.GridExportWh+g.ExportWh
+	}
+	if !slot.GridMetered {
+		slot.DeriveGrid(Wh(min(old.site[gridImportWh], old.site[gridExportWh])))
+	}
 	return slot
 }

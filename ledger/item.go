@@ -47,6 +47,9 @@ const (
 	ownChargeWh      // a memo: what a battery behind its meter took
 	ownDischargeWh   // a memo: what that battery gave
 
+	solarUsedWh  // a memo: its share of the shared arrays that covered its own import; negative for their standby
+	solarSpareWh // a memo: the rest of that share, which counts as its export
+
 	householdItems
 )
 
@@ -71,6 +74,7 @@ const (
 	lossFreeWh          // a memo: the discharge that would have had no such loss
 	demandRateMoney     // a memo of a slot: the demand charge on a kW
 	estimatedPriceMarks // a memo: 1 where a price was not known yet
+	gridMeteredMarks    // a memo: 1 where the grid's energy was measured, so that the common account has the rest
 
 	siteItems
 )

@@ -10,8 +10,10 @@ type Balance struct {
 	Household string `json:"household"`
 	// CreditWh is its energy in the battery. It may be negative.
 	CreditWh Wh `json:"credit_wh"`
+	// ImportWh and ExportWh are as if its SolarWh, from the shared arrays, were behind its meter.
 	ImportWh Wh `json:"import_wh"`
 	ExportWh Wh `json:"export_wh"`
+	SolarWh  Wh `json:"solar_wh"`
 	// FromNeighboursWh and FromBatteryWh are the parts of ImportWh that did not come from the grid.
 	FromNeighboursWh Wh `json:"from_neighbours_wh"`
 	FromBatteryWh    Wh `json:"from_battery_wh"`
@@ -68,6 +70,7 @@ func (b *Book) Summary() Summary {
 	for i, id := range b.accounts {
 		s.Balances[i] = Balance{
 			Household: id, CreditWh: Wh(credits[i]), ImportWh: Wh(imports[i]), ExportWh: Wh(exports[i]),
+			SolarWh:          Wh(a.of(solarUsedWh, i) + a.of(solarSpareWh, i)),
 			FromNeighboursWh: Wh(a.of(fromNeighboursWh, i)), FromBatteryWh: Wh(a.of(fromBatteryWh, i)),
 			Bill: Money(bills[i]), Alone: Money(alone[i]), TopUp: Money(a.of(topUpMoney, i)),
 			Fees: Money(a.of(feeMoney, i)), DemandCharge: Money(a.of(demandMoney, i)), EstimatedSlots: int(a.of(estimatedMarks, i)),

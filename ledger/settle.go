@@ -17,7 +17,10 @@ type settlement struct {
 // take enters a household's meter at the place of its account.
 func (s *settlement) take(at int, m Meter) {
 	h, price := &s.households, s.priceOf(m)
-	s.members[at], s.deficit[at], s.surplus[at], s.prices[at] = 1, int64(m.ImportWh), int64(m.ExportWh), price
+	deficitWh, surplusWh := m.withSolar()
+	s.members[at], s.deficit[at], s.surplus[at], s.prices[at] = 1, int64(deficitWh), int64(surplusWh), price
+	usedWh, spareWh := m.solar()
+	h[solarUsedWh][at], h[solarSpareWh][at] = int64(usedWh), int64(spareWh)
 	h[estimatedMarks][at], h[ownChargeWh][at], h[ownDischargeWh][at] = mark(m.Estimated), int64(m.OwnChargeWh), int64(m.OwnDischargeWh)
 	importWh, exportWh := m.withoutBattery()
 	h[aloneMoney][at] = priced(importWh, price.Import) - priced(exportWh, price.Export)

@@ -21,6 +21,8 @@ type Slot struct {
 	Battery BatteryFlow
 	// GridImportWh and GridExportWh are the flows at a shared grid connection. Both can occur in a slot.
 	GridImportWh, GridExportWh Wh
+	// GridMetered means that a meter measured those. What the others do not explain then goes to [CommonAccount].
+	GridMetered bool
 	// Individual is set where each household has a supplier of its own.
 	Individual *controller.Transfers
 }
@@ -35,12 +37,32 @@ type Meter struct {
 	// and ExportWh include. They only serve to tell what the household would have paid without it.
 	OwnChargeWh, OwnDischargeWh Wh
 	HasBattery                  bool
+	// SolarWh is its share of what the shared arrays gave. It counts as if it were behind the meter.
+	SolarWh Wh
 	// Price is its own tariff under individual metering, or nil for the slot's.
 	Price *controller.Price
 }
 
-// withoutBattery is what the meter would have shown with no battery behind it.
+// HasEnergy says whether it has anything to book.
+func (m Meter) HasEnergy() bool {
+	return m.ImportWh+m.ExportWh+m.OwnChargeWh+m.OwnDischargeWh > 0 || m.SolarWh != 0
+}
+
+// solar divides its share of the arrays into what it used and what was spare.
+func (m Meter) solar() (usedWh, spareWh Wh) {
+	usedWh = min(m.SolarWh, m.ImportWh)
+	return usedWh, m.SolarWh - usedWh
+}
+
+// withSolar is what the meter would have shown with that share behind it.
+func (m Meter) withSolar() (importWh, exportWh Wh) {
+	usedWh, spareWh := m.solar()
+	return m.ImportWh - usedWh, m.ExportWh + spareWh
+}
+
+// withoutBattery is the same with no battery behind it.
 func (m Meter) withoutBattery() (importWh, exportWh int64) {
+	m.ImportWh, m.ExportWh = m.withSolar()
 	net := m.ImportWh - m.ExportWh + m.OwnDischargeWh - m.OwnChargeWh
 	// Energy that went both ways counts only as far as the battery cannot have caused it, so this errs low.
 	bothWays := max(min(m.ImportWh, m.ExportWh)-max(m.OwnChargeWh, m.OwnDischargeWh), 0)
@@ -84,6 +106,9 @@ func (s Slot) check() error {
 	if t := s.Individual; t != nil && !(t.FeeFraction >= 0 && t.FeeFraction <= 1) {
 		return fmt.Errorf("a transfer fee of %g is no fraction", t.FeeFraction)
 	}
+	if s.GridMetered && s.Individual != nil {
+		return errors.New("households with suppliers of their own have no common grid meter")
+	}
 	if len(s.Meters) == 0 {
 		return errors.New("it has no household")
 	}
@@ -91,8 +116,8 @@ func (s Slot) check() error {
 		if err := checkPrice(s.priceOf(m)); err != nil {
 			return fmt.Errorf("household %q: %w", m.Household, err)
 		}
-		if !plausible(m.OwnChargeWh, m.OwnDischargeWh) {
-			return fmt.Errorf("household %q: its battery's energy is out of range", m.Household)
+		if !plausible(m.OwnChargeWh, m.OwnDischargeWh, max(m.SolarWh, -m.SolarWh)) {
+			return fmt.Errorf("household %q: its battery's or solar energy is out of range", m.Household)
 		}
 		if !plausible(m.ImportWh, m.ExportWh) {
 			return fmt.Errorf("household %q: %d Wh in and %d Wh out are out of range", m.Household, m.ImportWh, m.ExportWh)

@@ -17,8 +17,8 @@ import (
 )
 
 // formatVersion names the layout of the file. Every later release must open this one, and all
-// before it. Format 2 has kinds of entry and items that format 1 lacks, and reads that as it is.
-const formatVersion = 2
+// before it. Each has only added kinds of entry and items, so older journals are read as they are.
+const formatVersion = 3
 
 // The journal maps a big-endian sequence number, from 1, to an entry followed by its link: the
 // SHA-256 of the previous link and the entry. The head seals the journal's end and the resume state.

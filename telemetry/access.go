@@ -35,6 +35,8 @@ const (
 	RoleMonitor Role = "monitor"
 	// RoleGridOperator sets the import limit.
 	RoleGridOperator Role = "grid-operator"
+	// RoleSource publishes on its own topics alone: a grid meter, a gateway for several meters, or a source of prices.
+	RoleSource Role = "source"
 	// RoleDaemon is essd itself.
 	RoleDaemon Role = "daemon"
 )
@@ -45,6 +47,8 @@ type User struct {
 	Name     string
 	Role     Role
 	Password Secret
+	// Topics are those of the meters and prices that it may publish besides or, for the daemon, read.
+	Topics []string
 }
 
 // rights are the topics that a user may publish and read. One that ends in # covers all below it.
@@ -57,13 +61,15 @@ func (u User) rights(site string) rights {
 	prefix := prefixOf(site)
 	switch own := prefix + "household/" + u.Name + "/"; u.Role {
 	case RoleHousehold:
-		return rights{write: []string{own + "reading", own + "demand"}, read: []string{own + "credit", own + "grant", prefix + "status"}}
+		return rights{write: append([]string{own + "reading", own + "demand"}, u.Topics...), read: []string{own + "credit", own + "grant", prefix + "status"}}
 	case RoleMonitor:
 		return rights{read: []string{prefix + "#"}}
 	case RoleGridOperator:
 		return rights{write: []string{prefix + limitTopic}, read: []string{prefix + "status"}}
+	case RoleSource:
+		return rights{write: u.Topics, read: []string{prefix + "status"}}
 	case RoleDaemon:
-		return rights{write: []string{prefix + "#"}, read: []string{prefix + "#"}}
+		return rights{write: []string{prefix + "#"}, read: append([]string{prefix + "#"}, u.Topics...)}
 	}
 	return rights{}
 }

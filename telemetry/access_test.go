@@ -16,15 +16,17 @@ import (
 )
 
 var users = []User{
-	{"a", RoleHousehold, "a's secret"},
-	{"flat 2", RoleHousehold, "b's secret"},
-	{"c", RoleHousehold, ""},
-	{"panel", RoleMonitor, "panel's secret"},
-	{"utility", RoleGridOperator, "utility's secret"},
+	{Name: "a", Role: RoleHousehold, Password: "a's secret"},
+	{Name: "flat 2", Role: RoleHousehold, Password: "b's secret"},
+	{Name: "c", Role: RoleHousehold, Password: ""},
+	{Name: "panel", Role: RoleMonitor, Password: "panel's secret"},
+	{Name: "utility", Role: RoleGridOperator, Password: "utility's secret"},
 }
 
 // tally counts what reaches the daemon.
 type tally struct{ a, b, c, limits atomic.Int64 }
+
+func (*tally) Trouble(string, error) {}
 
 func (s *tally) Reading(household string, _ Reading) {
 	map[string]*atomic.Int64{"a": &s.a, "flat 2": &s.b, "c": &s.c}[household].Add(1)
@@ -65,7 +67,7 @@ func onBothBrokers(t *testing.T, test func(*guardedSite)) {
 				t.Cleanup(func() { testbed.Must(t, s.embedded.Close()) })
 				s.url, s.certifiedURL, login = s.embedded.URL(), s.embedded.URL(), s.embedded.Login()
 			} else {
-				all := append([]User{{"essd", RoleDaemon, "daemon's secret"}}, users...)
+				all := append([]User{{Name: "essd", Role: RoleDaemon, Password: "daemon's secret"}}, users...)
 				passwords, err := MosquittoPasswords(all)
 				testbed.Must(t, err)
 				first, second := testbed.FreeAddress(t), testbed.FreeAddress(t)
@@ -75,7 +77,7 @@ func onBothBrokers(t *testing.T, test func(*guardedSite)) {
 				s.url, s.certifiedURL = "ssl://"+first, "ssl://"+second
 				login = Login{s.url, "essd", "daemon's secret", &tls.Config{RootCAs: s.authority.Pool()}}
 			}
-			s.Client, err = Connect(Options{Login: login, Site: "s", Households: []string{"a", "flat 2", "c"}, Sink: &s.got, Now: now, Log: zerolog.New(&s.log)})
+			s.Client, err = Connect(Options{Login: login, Site: "s", Inputs: households("a", "flat 2", "c"), Sink: &s.got, Now: now, Log: zerolog.New(&s.log)})
 			testbed.Must(t, err)
 			t.Cleanup(s.Close)
 			awaitSubscription(t, s.Client)
@@ -193,7 +195,7 @@ func TestTheEmbeddedBrokerRefusesWhatMochiWouldLetPass(t *testing.T) {
 		if _, err := testbed.TryJoin(s, s.as("a", "a's secret")); err == nil {
 			s.Error("one user has too many connections")
 		}
-		s.embedded.SetUsers([]User{{"a", RoleHousehold, "a new secret"}})
+		s.embedded.SetUsers([]User{{Name: "a", Role: RoleHousehold, Password: "a new secret"}})
 		testbed.Eventually(s, "the old password is shut out", func() bool { return !first.Client.IsConnectionOpen() })
 		testbed.Eventually(s, "the new one is let in", func() bool {
 			_, err := testbed.TryJoin(s, s.as("a", "a new secret"))

@@ -2,10 +2,12 @@ package telemetry
 
 import (
 	"context"
+	"crypto/rand"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -34,7 +36,9 @@ const (
 // Sink takes the incoming messages, in order. Its methods must not block. A retained message has
 // an unknown age, and never reaches it, except for a limit, which says when it ends.
 type Sink interface {
-	Reading(household string, r Reading)
+	Reading(meter string, r Reading)
+	// Trouble is why a meter's message was dropped.
+	Trouble(meter string, cause error)
 	Demand(household string, d Demand)
 	ImportLimit(l ImportLimit)
 }
@@ -50,18 +54,21 @@ type Login struct {
 // Options says which broker and site a [Client] serves.
 type Options struct {
 	Login
-	Site       string
-	Households []string
-	Sink       Sink
-	Now        func() time.Time
-	Log        zerolog.Logger
+	Site string
+	Inputs
+	Sink Sink
+	// Observer listens without a word, under a client id of its own, so it leaves the site's daemon alone.
+	Observer bool
+	Now      func() time.Time
+	Log      zerolog.Logger
 }
 
 // Client is the site's connection to its broker. None of its methods but Close waits for it.
 type Client struct {
 	mqtt         mqtt.Client
 	site, prefix string
-	quotas       atomic.Pointer[quotas]
+	observer     bool
+	routes       atomic.Pointer[routes]
 	now          func() time.Time
 	sink         Sink
 	log          zerolog.Logger
@@ -81,16 +88,20 @@ type Client struct {
 // Connect starts a client, which keeps trying to reach the broker for as long as it lives.
 func Connect(o Options) (*Client, error) {
 	c := &Client{
-		site: o.Site, prefix: prefixOf(o.Site), sink: o.Sink, now: o.Now, arrived: make(chan struct{}, 1), subscribed: make(chan struct{}),
+		observer: o.Observer, site: o.Site, prefix: prefixOf(o.Site), sink: o.Sink, now: o.Now, arrived: make(chan struct{}, 1), subscribed: make(chan struct{}),
 		log: o.Log, badLog: perMinute(o.Log, 1), retryLog: perMinute(o.Log, 1), linkLog: perMinute(o.Log, 5),
 	}
-	if err := errors.Join(CheckBroker(o.Broker), CheckID(o.Site), c.SetHouseholds(o.Households)); err != nil {
+	if err := errors.Join(CheckBroker(o.Broker), CheckID(o.Site), c.SetInputs(o.Inputs)); err != nil {
 		return nil, err
 	}
-	c.mqtt = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(o.Broker).SetClientID("essd-"+o.Site).
+	options := mqtt.NewClientOptions().AddBroker(o.Broker).SetClientID("essd-observer-" + rand.Text()[:8])
+	if !o.Observer {
+		options.SetClientID("essd-"+o.Site).SetWill(c.prefix+"status", "offline", 1, true)
+	}
+	// The subscriptions have no handlers of their own: paho would call each one that matches a message.
+	c.mqtt = mqtt.NewClient(options.SetDefaultPublishHandler(c.onMessage).
 		SetUsername(o.Username).SetPassword(string(o.Password)).SetTLSConfig(o.TLS).
 		SetDialer(&net.Dialer{Timeout: brokerTimeout, Control: c.refuseOnceClosed}).
-		SetWill(c.prefix+"status", "offline", 1, true).
 		SetConnectRetry(true).SetConnectRetryInterval(retryInterval).SetMaxReconnectInterval(2 * retryInterval).
 		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxIncomingPacketSize(clientPacketBytes).
 		SetOnConnectHandler(c.onConnect).
@@ -121,35 +132,61 @@ func perMinute(log zerolog.Logger, lines uint32) zerolog.Logger {
 	return log.Sample(&zerolog.BurstSampler{Burst: lines, Period: time.Minute})
 }
 
-// SetHouseholds says whose messages are taken from now on.
-func (c *Client) SetHouseholds(ids []string) error {
-	for _, id := range ids {
-		if err := CheckID(id); err != nil {
+// SetInputs says whose messages are taken from now on.
+func (c *Client) SetInputs(in Inputs) error {
+	next, err := newRoutes(c.site, in, c.sink)
+	if err != nil {
+		return err
+	}
+	if old := c.routes.Swap(next); old != nil && len(old.others)+len(next.others) > 0 && c.mqtt.IsConnectionOpen() {
+		go func() {
+			if gone := slices.DeleteFunc(slices.Clone(old.others), func(topic string) bool { return next.byTopic[topic] != nil }); len(gone) > 0 {
+				c.mqtt.Unsubscribe(gone...)
+			}
+			c.onConnect(c.mqtt) // which also brings the retained messages to the new routes
+		}()
+	}
+	return nil
+}
+
+// topicsPerRequest keeps a subscription within the packet size of a broker.
+const topicsPerRequest = 100
+
+func (c *Client) subscribe(client mqtt.Client) error {
+	topics := append([]string{c.prefix + "household/+/reading", c.prefix + "household/+/demand", c.prefix + limitTopic}, c.routes.Load().others...)
+	for some := range slices.Chunk(topics, topicsPerRequest) {
+		// A lost reading is made good by the next. Acknowledging them would let one meter's flood fill
+		// the broker's queue for us, and push out the others'.
+		filters := map[string]byte{}
+		for _, topic := range some {
+			if filters[topic] = 0; topic == c.prefix+limitTopic {
+				filters[topic] = 1
+			}
+		}
+		token := client.SubscribeMultiple(filters, nil)
+		if err := mqtt.WaitTokenTimeout(token, brokerTimeout); err != nil {
 			return err
 		}
+		if subscription, ok := token.(*mqtt.SubscribeToken); ok {
+			for filter, code := range subscription.Result() {
+				if code == subscriptionRefused {
+					return fmt.Errorf("the broker refuses %s", filter)
+				}
+			}
+		}
 	}
-	c.quotas.Store(new(newQuotas(c.site, ids, 1)))
 	return nil
 }
 
 // onConnect subscribes each time, since paho does not, and says "online" only once it listens.
 func (c *Client) onConnect(client mqtt.Client) {
-	// A lost reading is made good by the next. Acknowledging them would let one meter's flood fill
-	// the broker's queue for us, and push out the others'.
-	filters := map[string]byte{c.prefix + "household/+/reading": 0, c.prefix + "household/+/demand": 0, c.prefix + limitTopic: 1}
 	for client.IsConnectionOpen() {
-		token := client.SubscribeMultiple(filters, c.onMessage)
-		err := mqtt.WaitTokenTimeout(token, brokerTimeout)
-		if subscription, ok := token.(*mqtt.SubscribeToken); ok && err == nil {
-			for filter, code := range subscription.Result() {
-				if code == subscriptionRefused {
-					err = fmt.Errorf("the broker refuses %s", filter)
-				}
-			}
-		}
+		err := c.subscribe(client)
 		if err == nil {
 			c.linkLog.Info().Msg("connected to the broker")
-			c.outbox.put(c.prefix+"status", []byte("online"), true)
+			if !c.observer {
+				c.outbox.put(c.prefix+"status", []byte("online"), true)
+			}
 			c.outbox.resendRetained()
 			c.listening.Store(true)
 			c.subscribedOnce.Do(func() { close(c.subscribed) })
@@ -168,57 +205,16 @@ func (c *Client) onMessage(_ mqtt.Client, m mqtt.Message) {
 		default:
 		}
 	}()
-	topic := strings.TrimPrefix(m.Topic(), c.prefix)
-	if m.Retained() && topic != limitTopic {
-		return
-	}
-	var err error
-	switch incoming, allowed := c.quotas.Load().spend(m.Topic(), c.now()); {
-	case !incoming:
-		err = errNoHousehold
-	case !allowed:
-		err = errFlood
-	default:
-		err = c.deliver(topic, m.Payload(), m.Retained())
-	}
-	if err != nil {
+	if err := c.routes.Load().deliver(m.Topic(), m.Payload(), m.Retained(), c.now()); err != nil {
 		count := c.bad.Add(1)
 		if line := c.badLog.Warn(); line.Enabled() {
-			line.Str("topic", fmt.Sprintf("%.100s", topic)).Str("cause", fmt.Sprintf("%.200s", err.Error())).Uint64("bad_messages", count).Msg("dropped a bad message")
+			line.Str("topic", fmt.Sprintf("%.100s", strings.TrimPrefix(m.Topic(), c.prefix))).Str("cause", fmt.Sprintf("%.200s", err.Error())).Uint64("bad_messages", count).Msg("dropped a bad message")
 		}
 	}
-}
-
-var (
-	errNoHousehold = errors.New("no such household is configured")
-	errFlood       = fmt.Errorf("the topic has more than %d messages a second", messagesPerSecond)
-)
-
-func (c *Client) deliver(topic string, payload []byte, retained bool) error {
-	household, kind, _ := strings.Cut(strings.TrimPrefix(topic, "household/"), "/")
-	switch kind {
-	case "reading":
-		r, err := parseReading(payload)
-		if err == nil {
-			c.sink.Reading(household, r)
-		}
-		return err
-	case "demand":
-		d, err := parseDemand(payload)
-		if err == nil {
-			c.sink.Demand(household, d)
-		}
-		return err
-	}
-	l, err := parseImportLimit(payload, c.now())
-	if err == nil && (!retained || l.Until.After(c.now())) { // one left over from long ago must not lift a newer one
-		c.sink.ImportLimit(l)
-	}
-	return err
 }
 
 // Resubscribe has any retained limit delivered again, which was judged by a wrong clock.
-func (c *Client) Resubscribe() { go c.mqtt.Subscribe(c.prefix+limitTopic, 1, c.onMessage) }
+func (c *Client) Resubscribe() { go c.mqtt.Subscribe(c.prefix+limitTopic, 1, nil) }
 
 // Subscribed is closed once the client first hears the meters.
 func (c *Client) Subscribed() <-chan struct{} { return c.subscribed }
@@ -273,7 +269,7 @@ func (c *Client) leave() {
 	said := make(chan struct{})
 	go func() {
 		defer close(said)
-		if c.mqtt.IsConnectionOpen() { // a clean disconnect suppresses the will
+		if c.mqtt.IsConnectionOpen() && !c.observer { // a clean disconnect suppresses the will
 			c.mqtt.Publish(c.prefix+"status", 1, true, "offline").WaitTimeout(offlineTimeout)
 		}
 	}()

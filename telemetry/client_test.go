@@ -16,7 +16,17 @@ type readings chan Reading
 
 func (r readings) Reading(_ string, reading Reading) { r <- reading }
 func (readings) ImportLimit(ImportLimit)             {}
+func (readings) Trouble(string, error)               {}
 func (readings) Demand(string, Demand)               {}
+
+// households is some that send essd's own format.
+func households(ids ...string) Inputs {
+	in := Inputs{Households: ids, Meters: map[string]*Mapping{}}
+	for _, id := range ids {
+		in.Meters[id] = nil
+	}
+	return in
+}
 
 func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testing.T) {
 	const topic = "essd/s/household/a/reading"
@@ -30,7 +40,7 @@ func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testin
 			logged.Add(1)
 		}
 	}))
-	c, err := Connect(Options{Login: Login{Broker: "tcp://" + address}, Now: time.Now, Site: "s", Households: []string{"a"}, Sink: got, Log: log})
+	c, err := Connect(Options{Login: Login{Broker: "tcp://" + address}, Now: time.Now, Site: "s", Inputs: households("a"), Sink: got, Log: log})
 	testbed.Must(t, err)
 	peer.Await("essd/s/status", "online")
 

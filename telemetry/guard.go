@@ -42,21 +42,21 @@ type account struct {
 // setUsers replaces the accounts, and gives the names of those that are gone or have changed.
 func (g *guard) setUsers(users []User) (revoked []string) {
 	accounts := map[string]account{}
-	var households []string
-	for _, u := range append(slices.Clone(users), g.daemon) {
-		if accounts[u.Name] = (account{u, u.rights(g.site)}); u.Role == RoleHousehold {
-			households = append(households, u.Name)
-		}
+	incoming := []string{prefixOf(g.site) + limitTopic}
+	for _, u := range users {
+		accounts[u.Name] = account{u, u.rights(g.site)}
+		incoming = append(incoming, accounts[u.Name].write...)
 	}
+	accounts[g.daemon.Name] = account{g.daemon, rights{write: g.daemon.rights(g.site).write, read: []string{"#"}}}
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	for name, old := range g.accounts {
-		if accounts[name].User != old.User && !g.open {
+		if now, stays := accounts[name]; (!stays || now.Role != old.Role || now.Password != old.Password) && !g.open {
 			revoked = append(revoked, name)
 		}
 	}
 	// The daemon's own quota is the tighter one, so that it is the one to notice and name a flood.
-	g.accounts, g.quotas = accounts, newQuotas(g.site, households, 2)
+	g.accounts, g.quotas = accounts, newQuotas(incoming, 2)
 	return revoked
 }
 
@@ -143,8 +143,8 @@ func (g *guard) OnACLCheck(client *mochi.Client, topic string, write bool) bool 
 	g.mu.RLock()
 	a := g.accounts[string(client.Properties.Username)]
 	g.mu.RUnlock()
-	if write {
-		return covers(a.write, topic)
+	if write { // a maker's firmware publishes much else, and mochi would hang up on it; OnPublish drops that
+		return covers(a.write, topic) || len(a.Topics) > 0
 	}
 	return covers(a.read, topic) || strings.ContainsAny(topic, "+#")
 }
@@ -159,10 +159,13 @@ func (*guard) OnSubscribe(_ *mochi.Client, pk packets.Packet) packets.Packet {
 }
 
 // OnPublish drops a flood here, before it can fill the one queue that leads to the daemon.
-func (g *guard) OnPublish(_ *mochi.Client, pk packets.Packet) (packets.Packet, error) {
+func (g *guard) OnPublish(client *mochi.Client, pk packets.Packet) (packets.Packet, error) {
 	g.mu.RLock()
-	q := g.quotas
+	q, a := g.quotas, g.accounts[string(client.Properties.Username)]
 	g.mu.RUnlock()
+	if !g.open && !covers(a.write, pk.TopicName) {
+		return pk, packets.CodeSuccessIgnore
+	}
 	if incoming, allowed := q.spend(pk.TopicName, g.now()); incoming && !allowed {
 		return pk, packets.CodeSuccessIgnore
 	}

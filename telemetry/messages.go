@@ -1,6 +1,7 @@
 package telemetry
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -27,6 +28,8 @@ type Reading struct {
 	PhaseW []*float64 `json:"phase_w"`
 	// Time is when it was measured, or zero if the meter does not say.
 	Time time.Time `json:"time"`
+	// Offline means that the meter has gone, so its last power no longer holds.
+	Offline bool `json:"-"`
 }
 
 // Demand is the least load that a household needs, the load it would like, and its generation.
@@ -102,19 +105,25 @@ func nesting(text []byte) (deepest int) {
 
 func parseReading(payload []byte) (Reading, error) {
 	r, err := decode[Reading](payload)
-	badCounter := func(wh *float64) bool { return wh != nil && (*wh < 0 || *wh > maxCounterWh) }
-	switch {
-	case err != nil:
-	case r.PowerW == nil && r.ImportWh == nil && r.ExportWh == nil:
+	if err == nil && r.PowerW == nil && r.ImportWh == nil && r.ExportWh == nil {
 		err = errors.New("it has none of power_w, import_wh and export_wh")
-	case r.PowerW != nil && math.Abs(*r.PowerW) > maxPowerW:
-		err = errors.New("power_w is beyond 10 MW")
-	case r.PhaseW != nil && (len(r.PhaseW) != 3 || slices.ContainsFunc(r.PhaseW, func(w *float64) bool { return w == nil || math.Abs(*w) > maxPowerW })):
-		err = errors.New("phase_w must be three powers")
-	case badCounter(r.ImportWh) || badCounter(r.ExportWh):
-		err = errors.New("a counter is negative or beyond belief")
 	}
-	return r, err
+	return r, cmp.Or(err, r.Check())
+}
+
+// Check refuses what no meter can have measured.
+func (r Reading) Check() error {
+	badPower := func(w *float64) bool { return w == nil || !(math.Abs(*w) <= maxPowerW) }
+	badCounter := func(wh *float64) bool { return wh != nil && !(*wh >= 0 && *wh <= maxCounterWh) }
+	switch {
+	case r.PowerW != nil && badPower(r.PowerW):
+		return errors.New("power_w is beyond 10 MW")
+	case r.PhaseW != nil && (len(r.PhaseW) != 3 || slices.ContainsFunc(r.PhaseW, badPower)):
+		return errors.New("phase_w must be three powers")
+	case badCounter(r.ImportWh) || badCounter(r.ExportWh):
+		return errors.New("a counter is negative or beyond belief")
+	}
+	return nil
 }
 
 func parseDemand(payload []byte) (Demand, error) {

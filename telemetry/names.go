@@ -14,7 +14,7 @@ import (
 	"unicode/utf8"
 )
 
-const maxIDBytes = 64
+const maxIDBytes, maxTopicBytes = 64, 256
 
 // CheckID says whether an id is safe as one level of a topic.
 func CheckID(id string) error {
@@ -59,3 +59,15 @@ func CheckListen(address string, guarded bool) error {
 
 // IsLoopback says whether a host is this machine alone.
 func IsLoopback(host string) bool { return host == "localhost" || net.ParseIP(host).IsLoopback() }
+
+// CheckTopic says whether a text is one topic, which another's device may publish on.
+func CheckTopic(topic string) error {
+	if topic == "" || len(topic) > maxTopicBytes || !utf8.ValidString(topic) || topic != strings.TrimSpace(topic) || strings.HasPrefix(topic, "$") ||
+		strings.ContainsAny(topic, "+#") || strings.ContainsFunc(topic, forbiddenInTopics) {
+		return fmt.Errorf("%q is no topic to listen to; write a whole one of up to %d bytes, without + or #", topic, maxTopicBytes)
+	}
+	return nil
+}
+
+// IsOwn says whether a topic is among those to which essd gives a meaning itself.
+func IsOwn(topic string) bool { return strings.HasPrefix(topic, "essd/") }

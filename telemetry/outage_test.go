@@ -22,7 +22,7 @@ const patience = 30 * time.Second
 func connect(t *testing.T, address string, sink Sink) (*Client, *testbed.Log) {
 	t.Helper()
 	log := new(testbed.Log)
-	c, err := Connect(Options{Login: Login{Broker: "tcp://" + address}, Now: racingClock(), Site: "s", Households: []string{"a"}, Sink: sink, Log: zerolog.New(log)})
+	c, err := Connect(Options{Login: Login{Broker: "tcp://" + address}, Now: racingClock(), Site: "s", Inputs: households("a"), Sink: sink, Log: zerolog.New(log)})
 	testbed.Must(t, err)
 	t.Cleanup(c.Close)
 	return c, log

@@ -1,6 +1,7 @@
 package telemetry
 
 import (
+	"fmt"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -17,18 +18,15 @@ const (
 type quotas map[string]*rate.Limiter
 
 // newQuotas allows a multiple of the stated rate.
-func newQuotas(site string, households []string, times int) quotas {
+func newQuotas(topics []string, times int) quotas {
 	q := quotas{}
-	add := func(topic string) {
-		q[prefixOf(site)+topic] = rate.NewLimiter(rate.Limit(times*messagesPerSecond), times*messageBurst)
-	}
-	add(limitTopic)
-	for _, id := range households {
-		add("household/" + id + "/reading")
-		add("household/" + id + "/demand")
+	for _, topic := range topics {
+		q[topic] = rate.NewLimiter(rate.Limit(times*messagesPerSecond), times*messageBurst)
 	}
 	return q
 }
+
+var errFlood = fmt.Errorf("the topic has more than %d messages a second", messagesPerSecond)
 
 // spend says whether the topic is an incoming one, and whether it has room for a message.
 func (q quotas) spend(topic string, now time.Time) (incoming, allowed bool) {

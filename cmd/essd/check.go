@@ -15,13 +15,17 @@ func checkCommand() *cobra.Command {
 		for _, warning := range cfg.Warnings {
 			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 		}
-		tariffs, err := openTariffs(cfg)
+		tariffs, _, err := openTariffs(cfg)
 		if err != nil {
 			return err
 		}
 		now := time.Now().Truncate(cfg.Slot)
-		if !tariffs.Known(now) {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning: a prices file does not cover the present; estimates will serve until it does")
+		if price, known := tariffs.Site().At(now); known && tariffs.Known(now) {
+			fmt.Fprintf(cmd.ErrOrStderr(), "note: at present a kWh costs %.4f, and earns %.4f when exported\n", price.Import, price.Export)
+		} else if tariffs.Estimating().Known(now) {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning: the prices do not cover the present; estimates will serve until they do")
+		} else {
+			fmt.Fprintln(cmd.ErrOrStderr(), "note: no prices have come yet; the daemon will wait for the first")
 		}
 		if cfg.PrimeFrom != "" {
 			_, note, err := history.Primer(cfg, now)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strings"
 	"time"
 
@@ -14,74 +15,99 @@ import (
 
 	"essd/hil"
 	"essd/internal/config"
-	"essd/internal/demo"
+	"essd/internal/rig"
 )
 
 type hilFlags struct {
-	socStep, rampKWPerS, solarKW float64
-	seed                         uint64
-	noMeters                     bool
-	lag                          time.Duration
-	scenario                     string
+	config, scenario, device, url          string
+	personalities                          map[string]string
+	socStep, rampKWPerS, solarKW, commonKW float64
+	seed                                   uint64
+	noMeters                               bool
+	lag                                    time.Duration
 }
 
 func hilCommand() *cobra.Command {
 	var flags hilFlags
-	cmd := withConfig("hil", "Simulate a site's batteries and meters, in real time, for `essd run` to talk to", config.ForRun, flags.run)
-	cmd.Long = cmd.Short + ".\n\nEach battery is served at its configured url, with its configured physics. To make the\n" +
+	cmd := &cobra.Command{Use: "hil", Short: "Simulate a site's batteries and meters, in real time, for essd to talk to", Args: cobra.NoArgs, RunE: flags.run}
+	cmd.Long = cmd.Short + ".\n\nWith --config, each device is served at its configured url, as the make that its driver expects. To make the\n" +
 		"physics differ from the controller's model, give this command a changed copy of the configuration.\n" +
-		"The meters publish made-up readings to the configured broker: never point this at a real site."
+		"The meters publish made-up readings to the configured broker: never point this at a real site.\n\n" +
+		"With --device, it is one battery of 20 kWh and 10 kW, to try `essd probe` and `essd commission` on.\n\n" +
+		"The makes: " + strings.Join(hil.BatteryPersonalities(), ", ") + "."
 	f := cmd.Flags()
+	f.StringVar(&flags.config, "config", "", "the site's configuration `file`")
+	f.StringVar(&flags.device, "device", "", "`make` of a lone battery, in place of a configuration")
+	f.StringVar(&flags.url, "url", "tcp://127.0.0.1:5020", "where that is served; at rtu:///PATH, PATH becomes a link to a pseudo-terminal")
+	f.StringToStringVar(&flags.personalities, "as", nil, "give configured batteries other makes, as `id=make`")
 	f.Float64Var(&flags.socStep, "soc-step", 0.01, "fraction to which the reported state of charge is rounded")
 	f.Float64Var(&flags.rampKWPerS, "ramp-kw-per-s", 0, "how fast power changes; 0 is at once (default: full power in 2 s)")
 	f.Float64Var(&flags.solarKW, "hybrid-solar-kw", 0, "make each inverter a hybrid, with panels that give this much")
+	f.Float64Var(&flags.commonKW, "common-kw", 0.1, "a load that only the grid meter sees")
 	f.Uint64Var(&flags.seed, "seed", 1, "seed of the generated households")
 	f.DurationVar(&flags.lag, "meter-lag", 0, "how late the readings are published")
 	f.StringVar(&flags.scenario, "scenario", "", "YAML `file` of faults to inject")
-	f.BoolVar(&flags.noMeters, "no-meters", false, "simulate the batteries only")
+	f.BoolVar(&flags.noMeters, "no-meters", false, "publish nothing over MQTT")
+	cmd.MarkFlagsOneRequired("config", "device")
+	for _, pair := range [][2]string{{"config", "device"}, {"config", "url"}, {"device", "as"}} {
+		cmd.MarkFlagsMutuallyExclusive(pair[0], pair[1])
+	}
 	return cmd
 }
 
-func (f *hilFlags) run(cmd *cobra.Command, cfg *config.Config) (err error) {
-	var faults config.Scenario
-	if f.scenario != "" {
-		if faults, err = cfg.LoadScenario(f.scenario, time.Now()); err != nil {
-			return err
-		}
+// site is the configured one, or one with a lone battery.
+func (f *hilFlags) site() (*config.Config, error) {
+	if f.device == "" {
+		return config.Load(f.config, config.ForRun)
 	}
-	log, households := newLog(cmd), hil.Community(cfg.HouseholdIDs(), f.seed, cfg.Zone)
-	for i, h := range cfg.Households {
-		households[i].Password, households[i].Faults = string(h.Password), faults.Meters[h.ID]
+	if !slices.Contains(hil.BatteryPersonalities(), f.device) {
+		return nil, usageError{fmt.Errorf("--device: choose one of %s", strings.Join(hil.BatteryPersonalities(), ", "))}
 	}
-	for _, b := range cfg.Batteries {
-		spec := demo.BatterySpec(b)
+	f.personalities = map[string]string{"main": f.device}
+	return rig.Lone(f.device, f.url, "")
+}
+
+func (f *hilFlags) run(cmd *cobra.Command, _ []string) error {
+	cfg, err := f.site()
+	if err != nil {
+		return err
+	}
+	options := rig.Options{Now: time.Now, NetW: f.loads(cfg), CommonW: f.commonKW * 1e3, Personalities: f.personalities, Adjust: func(spec *hil.BatterySpec) {
 		if spec.SoCStep, spec.SolarW = f.socStep, f.solarKW*1e3; cmd.Flags().Changed("ramp-kw-per-s") {
 			spec.RampWPerS = f.rampKWPerS * 1e3
 		}
-		battery, err := hil.NewBattery(spec, time.Now)
-		address, isTCP := strings.CutPrefix(b.URL, "tcp://")
-		if !isTCP {
-			err = errors.New("the simulator speaks Modbus TCP only; give it a tcp:// url")
-		}
-		if err != nil {
-			return usageError{fmt.Errorf("battery %q: %w", b.ID, err)}
-		}
-		battery.Inject(faults.Batteries[b.ID]...)
-		server, err := hil.ServeSunSpec(battery, address, b.Unit, log)
-		if err != nil {
+	}}
+	if f.scenario != "" {
+		if options.Faults, err = cfg.LoadScenario(f.scenario, time.Now()); err != nil {
 			return err
 		}
-		defer func() { _ = server.Close() }()
-		if at := cfg.HostOf(b); at >= 0 {
-			households[at].Batteries = append(households[at].Batteries, battery)
+	}
+	site, err := rig.Start(cfg, options)
+	if errors.Is(err, rig.ErrUnfit) {
+		return usageError{err}
+	} else if err != nil {
+		return err
+	}
+	log := newLog(cmd)
+	for _, b := range cfg.Batteries {
+		log.Info().Str("battery", b.ID).Str("url", b.URL).Msg("serving a simulated battery")
+	}
+	if site.Missing != nil {
+		log.Warn().Strs("meters", site.Missing).Msg("these meters have a format that is not simulated, and stay silent")
+	}
+	return errors.Join(f.play(cmd.Context(), cfg, site, log), site.Close())
+}
+
+// loads makes up each household's load, and each array's generation.
+func (f *hilFlags) loads(cfg *config.Config) func(meter string) func(time.Time) float64 {
+	const arrayPeakW = 10e3
+	households := hil.Community(cfg.HouseholdIDs(), f.seed, cfg.Zone)
+	return func(meter string) func(time.Time) float64 {
+		if i := slices.IndexFunc(households, func(h hil.Household) bool { return h.ID == meter }); i >= 0 {
+			return households[i].NetW
 		}
-		log.Info().Str("battery", b.ID).Str("url", server.URL()).Msg("serving a simulated battery")
+		return hil.Array(arrayPeakW, f.seed, cfg.Zone)
 	}
-	if f.noMeters {
-		<-cmd.Context().Done()
-		return nil
-	}
-	return f.reportMeters(cmd.Context(), cfg, households, log)
 }
 
 // metersBroker is where the simulated meters publish. They trust what essd does or, at the embedded
@@ -105,10 +131,11 @@ func metersBroker(m config.MQTT) (url string, security *tls.Config, err error) {
 	return "ssl://" + net.JoinHostPort(host, port), security, err
 }
 
-// reportMeters publishes every tick. It waits for the broker, which may be the daemon's own.
-func (f *hilFlags) reportMeters(ctx context.Context, cfg *config.Config, households []hil.Household, log zerolog.Logger) error {
+// play counts and publishes every tick. It waits for the broker, which may be the daemon's own.
+func (f *hilFlags) play(ctx context.Context, cfg *config.Config, site *rig.Site, log zerolog.Logger) error {
+	publishes := !f.noMeters && site.OnMQTT != nil
 	broker, security, err := metersBroker(cfg.MQTT)
-	if err != nil {
+	if err != nil && publishes {
 		return err
 	}
 	rarely := log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute})
@@ -116,9 +143,12 @@ func (f *hilFlags) reportMeters(ctx context.Context, cfg *config.Config, househo
 	defer ticker.Stop()
 	var meters *hil.Meters
 	for {
-		if meters == nil {
-			meters, err = hil.DialMeters(broker, cfg.SiteID, households, security)
-		} else {
+		switch site.Count(time.Now()); {
+		case !publishes:
+			err = nil
+		case meters == nil:
+			meters, err = hil.DialMeters(broker, cfg.SiteID, site.OnMQTT, security)
+		default:
 			meters.Lag = f.lag
 			_, err = meters.Report(time.Now())
 		}

@@ -12,9 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rs/zerolog"
-
 	"essd/hil"
+	"essd/internal/daemon"
 	"essd/internal/testbed"
 	"essd/ledger"
 )
@@ -72,6 +71,16 @@ func TestExitCodes(t *testing.T) {
 		{2, "override charge --for 1m --config " + site, "--power-kw"},
 		{2, "override hold --config " + site, "--for"},
 		{2, "hil --config " + site + " --scenario " + testbed.File(t, "f.yaml", "faults: [{meter: a, fault: offline}]"), "f.yaml:1: faults[0].fault"},
+		{1, "commission --config " + site, "not confirmed, so nothing was written"},
+		{1, "commission --yes --report " + site + " --config " + site, "file exists"},
+		{1, "commission --yes --report " + filepath.Join(t.TempDir(), "report") + " --config " + site, "connection refused; nothing was written"},
+		{2, "commission --power-kw 51 --config " + site, "from 0.4 kW to the battery's 50 kW"},
+		{2, "commission --battery spare --config " + site, "such as main"},
+		{1, "probe tcp://" + testbed.FreeAddress(t), "connection refused"},
+		{2, "probe 192.0.2.7", "no Modbus address"},
+		{2, "hil --device tesla", "choose one of"},
+		{2, "hil --as main=tesla --config " + site, `the simulator has no "tesla"`},
+		{1, "meters --for 50ms --config " + siteFile(t, `listen: "127.0.0.1:0"`, "tcp://"+testbed.FreeAddress(t)), "a: nothing usable yet on essd/s/household/a/reading"},
 		{2, "run", "config"},
 		{2, "demo --readings r", "prices"},
 		{2, "ledger burn", "unknown command"},
@@ -99,6 +108,10 @@ func TestTheBuiltProgram(t *testing.T) {
 		t.Parallel()
 		asAService(t, program)
 	})
+	t.Run("is commissioned as the guide says", func(t *testing.T) {
+		t.Parallel()
+		byTheGuide(t, program)
+	})
 	t.Run("loses nothing when killed at random", func(t *testing.T) {
 		t.Parallel()
 		killedAtRandom(t, program)
@@ -112,7 +125,7 @@ func TestTheBuiltProgram(t *testing.T) {
 			CapacityWh: 1e5, InitialSoC: 0.5, MaxChargeW: 5e4, MaxDischargeW: 5e4, ChargeEfficiency: 0.9, DischargeEfficiency: 0.9, SoCStep: 0.01,
 		}, time.Now)
 		testbed.Must(t, err)
-		server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", 1, zerolog.Nop())
+		server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", 1)
 		testbed.Must(t, err)
 		defer func() { _ = server.Close() }()
 		site, peer := siteFile(t, `broker: "tcp://`+broker+`"`, server.URL()), testbed.Join(t, broker)
@@ -167,6 +180,12 @@ func TestTheBuiltProgram(t *testing.T) {
 			return json.Unmarshal(out, &balances) == nil && len(balances) == 3 && bytes.Contains(verified, []byte("sound")) &&
 				balances[2].ImportWh > 0 // c has no solar panels, so it imports at any hour
 		})
+		if _, stderr := essd(t, 1, "commission", "--yes", "--config", site); !strings.Contains(stderr, "the daemon is running") {
+			t.Errorf("commissioning beside the daemon says %s", stderr)
+		}
+		if meters := decoded[[]daemon.MeterStatus](t, "meters", "--for", "50ms", "--config", site); len(meters) != 3 || *meters[2].ImportWh < 1_200_000 {
+			t.Errorf("the daemon's meters are %+v", meters)
+		}
 		testbed.Must(t, stopDaemon(syscall.SIGTERM))
 		testbed.Must(t, stopHardware(syscall.SIGTERM))
 	})

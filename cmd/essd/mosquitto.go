@@ -18,7 +18,7 @@ func mosquittoCommand() *cobra.Command {
 		if cfg.MQTT.Username == "" {
 			return &config.Error{Mistakes: []string{"essd needs an account of its own at Mosquitto; set mqtt.broker and mqtt.username"}}
 		}
-		users := append([]telemetry.User{{Name: cfg.MQTT.Username, Role: telemetry.RoleDaemon, Password: cfg.MQTT.Password}}, cfg.Users()...)
+		users := append([]telemetry.User{{Name: cfg.MQTT.Username, Role: telemetry.RoleDaemon, Password: cfg.MQTT.Password, Topics: cfg.Topics()}}, cfg.Users()...)
 		passwords, err := telemetry.MosquittoPasswords(users)
 		if err != nil {
 			return err

@@ -30,3 +30,11 @@ func printAccounts(w io.Writer, s ledger.Summary, currency string) error {
 	}
 	return transfers.WriteText(w)
 }
+
+// known shows a value that may be missing.
+func known(value *float64, scale float64, decimals int) string {
+	if value == nil {
+		return "unknown"
+	}
+	return report.Number(*value*scale, decimals)
+}

@@ -3,18 +3,17 @@ package main
 import (
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 
+	"essd/drivers"
 	"essd/internal/config"
-	"essd/internal/daemon"
 )
 
 func releaseCommand() *cobra.Command {
 	return withConfig("release", "Hand every battery back to its own control", config.ForRelease, func(cmd *cobra.Command, cfg *config.Config) (failed error) {
 		for _, b := range cfg.Batteries { // one that fails must not keep the others from being released
-			device, err := daemon.OpenDevice(b, time.Now, newLog(cmd))
+			device, err := b.Open(drivers.Options{Log: newLog(cmd)})
 			if err == nil {
 				err = errors.Join(device.Release(), device.Close())
 			}

@@ -27,12 +27,12 @@ func uptime() time.Duration {
 }
 
 // openTariffs counts a bad file of prices as a mistake in the configuration.
-func openTariffs(cfg *config.Config) (tariff.Set, error) {
-	tariffs, err := tariff.Open(cfg)
+func openTariffs(cfg *config.Config) (tariff.Set, tariff.Sources, error) {
+	tariffs, sources, err := tariff.Open(cfg, tariff.Sources{})
 	if err != nil {
-		return nil, &config.Error{Mistakes: []string{err.Error()}}
+		return nil, sources, &config.Error{Mistakes: []string{err.Error()}}
 	}
-	return tariffs, nil
+	return tariffs, sources, nil
 }
 
 func runCommand() *cobra.Command {
@@ -66,11 +66,11 @@ func openSite(cfg *config.Config, log zerolog.Logger) (*daemon.Daemon, error) {
 	for _, warning := range cfg.Warnings {
 		log.Warn().Msg(warning)
 	}
-	tariffs, err := openTariffs(cfg)
+	tariffs, sources, err := openTariffs(cfg)
 	if err != nil {
 		return nil, err
 	}
-	options := daemon.Options{Tariffs: tariffs, Now: time.Now, Uptime: uptime, NotBefore: earliestDate, Log: log, DevicePatience: 2 * time.Second}
+	options := daemon.Options{Tariffs: tariffs, Sources: sources, Now: time.Now, Uptime: uptime, NotBefore: earliestDate, Log: log, DevicePatience: 2 * time.Second}
 	if cfg.PrimeFrom != "" {
 		var note string
 		if options.History, note, err = history.Primer(cfg, time.Now()); err != nil {

@@ -36,18 +36,15 @@ func statusCommand() *cobra.Command {
 
 func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 	stamp := func(t time.Time) string { return t.In(zone).Format(time.DateTime) }
-	known := func(value *float64, scale float64, decimals int) string {
-		if value == nil {
-			return "unknown"
-		}
-		return report.Number(*value*scale, decimals)
-	}
 	fmt.Fprintf(w, "Site %s at %s, under %s.\n", s.Site, stamp(s.Time), s.Policy)
 	fmt.Fprintf(w, "%d of %d meters are reporting", s.Households-len(s.SilentMeters), s.Households)
 	if s.HouseholdsW != nil {
 		fmt.Fprintf(w, ", with a net load of %s kW", report.Number(float64(*s.HouseholdsW)/1e3, 1))
 	}
 	fmt.Fprintf(w, ". Messages dropped: %d.\n", s.BadMessages)
+	if s.SiteW != nil {
+		fmt.Fprintf(w, "By the grid meter, the site's load is %s kW.\n", report.Number(float64(*s.SiteW)/1e3, 1))
+	}
 	if !s.SettledUntil.IsZero() {
 		fmt.Fprintf(w, "The accounts are settled until %s.\n", stamp(s.SettledUntil))
 	}

@@ -1,226 +1,155 @@
-// Package sunspec drives a battery through the SunSpec models 1, 701, 702, 704, 713 and 714.
+// Package sunspec drives batteries, and reads meters and solar inverters, through their SunSpec models.
 package sunspec
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"math"
-	"slices"
-	"time"
-
-	"github.com/rs/zerolog"
 
 	"essd/drivers"
 )
 
-type battery struct {
-	drivers.Options
-	conn *drivers.Conn
-	// models is nil until they are discovered, which happens again on every new connection.
-	models  map[uint16]place
-	caution string
-	// armed means that the last call left the device under control.
-	armed  bool
-	lapses zerolog.Logger
-	// hybrid is nil unless the last reading showed solar panels.
-	hybrid *hybrid
-	// attempts counts, by offset, the writes in a row that a stored setting has not kept.
-	attempts map[int]int
+// Control picks the model that takes the commands. By default that is 704 where a device has
+// model 713 or no model 124.
+var Control = drivers.Choice{Key: "control", Default: "auto", Values: []string{"auto", "124", "704"}}
+
+// control is a way of commanding a battery.
+type control interface {
+	// complete adds the power, and whatever else depends on how the battery is commanded.
+	complete(r *drivers.Reading, seen sight) error
+	setPower(powerW float64) error
+	release() error
 }
 
-// maxAttempts spares the flash of a device that acknowledges a setting and does not keep it.
-const maxAttempts = 3
+// sight is the models of one reading.
+type sight struct {
+	ac                                          acSide
+	dc                                          dcSide
+	nameplate, window, capacity, storage, cells block
+}
+
+type battery struct {
+	*chain
+	setpoint *setpoint
+	window   *window
+	control  control
+}
 
 // New makes the driver. It does not connect yet.
-func New(options drivers.Options) (drivers.Battery, error) {
-	conn, err := drivers.NewConn(options)
+func New(o drivers.Options) (drivers.Battery, error) {
+	c, err := newChain(o)
 	if err != nil {
 		return nil, err
 	}
-	return &battery{Options: options, conn: conn, attempts: map[int]int{}, lapses: options.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute})}, nil
+	return &battery{chain: c, setpoint: newSetpoint(c), window: newWindow(c)}, nil
+}
+
+// NewFronius is [New] for a Fronius hybrid, whose battery obeys model 124 even if it lists 704.
+func NewFronius(o drivers.Options) (drivers.Battery, error) {
+	o.Choices = map[string]string{Control.Key: "124"}
+	return New(o)
 }
 
 func (b *battery) connect() error {
-	if b.models != nil && b.conn.Connected() {
-		return nil
-	}
-	b.models = nil
-	models, err := discover(b.conn)
-	if err != nil {
+	afresh, err := b.chain.connect()
+	if !afresh && b.control != nil || err != nil {
 		return err
 	}
-	if _, found := models[controlModel]; !found {
-		return fmt.Errorf("the device has no SunSpec model %d, so it cannot be commanded", controlModel)
+	d, choice := b.devices[0], Control.Of(b.Options)
+	switch b.control = nil; {
+	case d.has(controlModel) && (choice == "704" || choice == "auto" && (d.has(storageModel) || !d.has(windowModel))):
+		b.control = b.setpoint
+	case d.has(windowModel) && choice != "704":
+		b.control = b.window
+	case choice == "auto":
+		return fmt.Errorf("%w: the device has no SunSpec model %d or %d to take commands", drivers.ErrNoBattery, controlModel, windowModel)
+	default:
+		return fmt.Errorf("%w: the device has no SunSpec model %s to take commands", drivers.ErrNoBattery, choice)
 	}
-	b.models = models
-	common, err := b.read(commonModel)
-	if err != nil {
-		return err
+	who, err := b.identify(d)
+	if err == nil {
+		b.Log.Info().Str("maker", who.Maker).Str("model", who.Model).Str("serial", who.Serial).Msg("connected to a SunSpec device")
 	}
-	b.Log.Info().Str("maker", common.text(2, 16)).Str("model", common.text(18, 16)).
-		Str("serial", common.text(50, 16)).Msg("connected to a SunSpec device")
-	return nil
+	return err
 }
 
-// read gives an empty block, in which nothing is implemented, for a model that the device lacks.
-func (b *battery) read(model uint16) (block, error) {
-	at, found := b.models[model]
-	if !found {
-		return block{}, nil
+func (b *battery) look() (s sight, err error) {
+	if err = b.connect(); err != nil {
+		return s, err
 	}
-	length := min(at.length, maxRead)
-	if model == acModel {
-		length = min(length, 123) // a device may refuse a read that ends inside the string after that
+	d := b.devices[0]
+	blocks := map[uint16]*block{capacityModel: &s.capacity, storageModel: &s.storage, batteryModel: &s.cells}
+	if b.control == b.window || !d.has(storageModel) {
+		blocks[windowModel], blocks[nameplateModel] = &s.window, &s.nameplate
 	}
-	words, err := b.conn.Read(uint16(at.address), uint16(length))
-	if err == nil && words[0] != model {
-		b.models, err = nil, errors.New("the device's map has changed")
+	if err = b.readAll(d, blocks); err == nil {
+		s.ac, err = b.readAC(d)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("model %d: %w", model, err)
+	if err == nil {
+		s.dc, err = b.readDC(d)
 	}
-	return words, nil
+	return s, err
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	if err := b.connect(); err != nil {
+	s, err := b.look()
+	if err != nil {
 		return drivers.Reading{}, err
 	}
-	var ac, capacity, storage, dc block
-	for model, into := range map[uint16]*block{acModel: &ac, capacityModel: &capacity, storageModel: &storage, dcModel: &dc} {
-		var err error
-		if *into, err = b.read(model); err != nil {
-			return drivers.Reading{}, err
-		}
-	}
-	// A device without storage reports 0%, which must not pass for an empty battery.
-	if len(storage) == 0 || storage.is(ratedWh, 0) {
-		return drivers.Reading{}, fmt.Errorf("the device reports no storage in SunSpec model %d", storageModel)
-	}
-	r := drivers.Reading{
-		PowerW: ac.value(activePower), ChargedWh: ac.value(absorbedWh), DischargedWh: ac.value(injectedWh),
-		MaxChargeW:    capacity.least(chargeSetting, chargeRating),
-		MaxDischargeW: capacity.least(dischargeSetting, dischargeRating, maxPowerSetting, maxPowerRating),
-	}
-	if percent := storage.value(stateOfCharge); percent != nil && *percent <= 100.001 {
-		r.SoC = new(min(*percent/100, 1))
-	}
+	// A model's presence proves nothing, and a device without storage reports 0%, which must not pass for an empty battery.
+	var percent *float64
 	switch {
-	case ac.is(inverterState, inverterFault):
-		r.Fault = "the inverter reports a fault"
-	case storage.is(storageStatus, storageError):
-		r.Fault = "the storage reports an error"
+	case len(s.storage) > 0 && !s.storage.is(ratedWh, 0):
+		percent = s.storage.value(stateOfCharge)
+	case len(s.cells) > 0 && !s.cells.is(cellsRatedWh, 0):
+		percent = s.cells.value(cellsSoC)
+	case positive(s.window.value(windowBaseW)) && s.window.value(windowMode) != nil:
+		percent = s.window.value(windowSoC)
+	default:
+		return drivers.Reading{}, fmt.Errorf("%w: the device reports no storage in SunSpec models 713, 802 or 124", drivers.ErrNoBattery)
 	}
-	b.hybrid, r.Caution, r.Writes = separate(&r, dc), b.caution, b.conn.Writes()
+	volts := s.cells.value(cellsVolts)
+	r := drivers.Reading{
+		SoC: drivers.SoCOf(percent), Fault: s.fault(),
+		CapacityWh: cmp.Or(s.storage.value(ratedWh), s.cells.value(cellsRatedWh), s.nameplate.value(nameplateWh)),
+		MaxChargeW: least(s.capacity.value(chargeSetting), s.capacity.value(chargeRating), s.nameplate.value(nameplateCharge),
+			s.cells.value(cellsCharge), times(volts, s.cells.value(cellsAmpsIn))),
+		MaxDischargeW: least(s.capacity.value(dischargeSetting), s.capacity.value(dischargeRating), s.nameplate.value(nameplateDischarge),
+			s.capacity.value(maxPowerSetting), s.capacity.value(maxPowerRating), s.cells.value(cellsDischarge), times(volts, s.cells.value(cellsAmpsOut))),
+		KeepsCommand: b.RevertAfter, Writes: b.Writes(),
+	}
+	if err := b.control.complete(&r, s); err != nil {
+		return drivers.Reading{}, err
+	}
+	if r.Caution == drivers.NoTimeout {
+		r.KeepsCommand = 0
+	}
 	return r, nil
 }
 
-// setting is a value for a point of model 704.
-type setting struct {
-	point
-	value float64
-	// optional settings are skipped where the device lacks them. repeated ones are written even
-	// if they stand; the others only when they differ. stored ones may live in flash.
-	optional, repeated, stored bool
+func (s sight) fault() string {
+	switch {
+	case s.ac.fault:
+		return "the inverter reports a fault"
+	case s.storage.is(storageStatus, storageError), s.cells.is(cellsState, cellsFault):
+		return "the storage reports an error"
+	case s.cells.is(cellsState, cellsDisconnected):
+		return "the battery is disconnected"
+	case s.cells.is(cellsControl, localControl):
+		return "the battery is switched to local control"
+	}
+	return ""
 }
 
-// SetPower arms the time-out first and enables last. It goes by what the device holds now, so
-// one that has left external control is taken back by the next command.
 func (b *battery) SetPower(powerW float64) error {
-	if math.IsNaN(powerW) || math.IsInf(powerW, 0) {
-		return fmt.Errorf("%g W is no power", powerW)
-	}
-	if h := b.hybrid; h != nil && h.full && powerW <= 0 {
-		return b.Release()
-	} else if h != nil {
-		powerW += h.solarW
-	}
-	controls, err := b.controls()
-	if err != nil {
+	if err := cmp.Or(drivers.CheckPower(powerW), b.connect()); err != nil {
 		return err
 	}
-	if b.caution = ""; controls.value(revertSeconds) == nil {
-		b.caution = "the device has no reversion timer: if the gateway fails, it keeps its last command"
-	}
-	if b.armed && !controls.is(setEnabled, 1) {
-		b.lapses.Warn().Msg("the device had left external control; taking it back")
-	}
-	b.armed = true
-	mode, target, revert := float64(wattsMode), setting{point: setWatts, value: powerW, repeated: true}, revertWatts
-	// A setpoint that was never written may read "not implemented", so its factor decides too.
-	if _, scaled := controls.scale(setWatts); !scaled || controls.value(setWatts) == nil && controls.value(setPercent) != nil {
-		capacity, err := b.read(capacityModel)
-		if err != nil {
-			return err
-		}
-		maxW := capacity.value(maxPowerSetting, maxPowerRating)
-		if maxW == nil || *maxW == 0 {
-			return errors.New("the device takes no power in W, and gives no WMax to take a percentage of")
-		}
-		mode, revert = percentMode, revertPercent
-		target.point, target.value = setPercent, min(max(100*powerW / *maxW, -100), 100)
-	}
-	return b.apply(controls,
-		setting{point: revert, optional: true, stored: true},
-		setting{point: revertEnabled, optional: true, stored: true},
-		setting{point: revertSeconds, value: math.Ceil(b.RevertAfter.Seconds()), optional: true, stored: true},
-		setting{point: setMode, value: mode, optional: true},
-		target,
-		setting{point: setEnabled, value: 1})
+	return b.control.setPower(powerW)
 }
 
-// Release also clears the setpoint, so that whoever enables control next starts from rest.
 func (b *battery) Release() error {
-	b.armed = false
-	controls, err := b.controls()
-	if err != nil {
+	if err := b.connect(); err != nil {
 		return err
 	}
-	return b.apply(controls, setting{point: setEnabled},
-		setting{point: setWatts, optional: true}, setting{point: setPercent, optional: true})
+	return b.control.release()
 }
-
-func (b *battery) controls() (block, error) {
-	if err := b.connect(); err != nil {
-		return nil, err
-	}
-	return b.read(controlModel)
-}
-
-func (b *battery) apply(controls block, settings ...setting) error {
-	for _, s := range settings {
-		if s.optional && controls.value(s.point) == nil {
-			continue
-		}
-		words, fits := controls.encode(s.point, s.value)
-		if !fits || s.offset+s.words > len(controls) {
-			return fmt.Errorf("model %d cannot hold %g at offset %d", controlModel, s.value, s.offset)
-		}
-		if !s.repeated && slices.Equal(words, controls[s.offset:s.offset+s.words]) {
-			delete(b.attempts, s.offset)
-			continue
-		}
-		if s.stored && b.givenUpOn(s) {
-			continue
-		}
-		if err := b.conn.Write(uint16(b.models[controlModel].address+s.offset), words...); err != nil {
-			if s.stored && !errors.Is(err, drivers.ErrRefused) {
-				b.attempts[s.offset]-- // a bad link says nothing of what the device keeps
-			}
-			return err
-		}
-	}
-	return nil
-}
-
-// givenUpOn counts one more attempt at a setting, and reports whether there have been enough.
-func (b *battery) givenUpOn(s setting) bool {
-	if b.attempts[s.offset] < maxAttempts {
-		b.attempts[s.offset]++
-		return false
-	}
-	b.caution = "the device does not keep a setting of its reversion timer: if the gateway fails, it may keep its last command"
-	return true
-}
-
-func (b *battery) Close() error { return b.conn.Close() }

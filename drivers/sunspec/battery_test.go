@@ -3,16 +3,12 @@ package sunspec
 import (
 	"errors"
 	"math"
-	"os"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 
-	"github.com/rs/zerolog"
 	"github.com/simonvetter/modbus"
 
 	"essd/drivers"
@@ -39,7 +35,7 @@ func TestCommandsRevertAndTheDriverComesBackByItself(t *testing.T) {
 		t.Fatal("read a device that is off")
 	}
 	for round, powerW := range []float64{-36000, 48000} {
-		server, err := hil.ServeSunSpec(simulated, address, 1, zerolog.Nop())
+		server, err := hil.ServeSunSpec(simulated, address, 1)
 		testbed.Must(t, err)
 		testbed.Eventually(t, "the driver connects", func() bool { return b.SetPower(powerW) == nil })
 		seconds.Add(29)
@@ -119,7 +115,7 @@ func sparse() (m *image, controls uint16) {
 	add(64001, 9, nil)
 	controls = add(704, 65, map[uint16]uint16{22: 0, 23: 1, 24: 0x8000, 25: 0, 28: 0, 29: 0x8000, 31: 0, 32: 0, 55: 0x8000, 56: 0xFFFF})
 	add(702, 50, map[uint16]uint16{2: 200, 35: 300, 45: 2})
-	add(701, 153, map[uint16]uint16{4: inverterFault, 10: 0x8000})
+	add(701, 153, map[uint16]uint16{4: stateFault - 1, 10: 0x8000})
 	return m, controls
 }
 
@@ -135,7 +131,7 @@ func TestABusyAnswerIsNotTheEndOfTheMapAndAForgottenSettingIsNotWrittenForEver(t
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if writes := len(slices.DeleteFunc(m.written, func(address uint16) bool { return address != m.forgets })); writes != maxAttempts {
+	if writes := len(slices.DeleteFunc(m.written, func(address uint16) bool { return address != m.forgets })); writes != drivers.MaxAttempts {
 		t.Errorf("wrote the timer %d times", writes)
 	}
 }
@@ -157,28 +153,5 @@ func TestASparseDeviceIsCommandedInPercentWithTheTimerFirst(t *testing.T) {
 	want := []uint16{controls + 31, controls + 23, controls + 28, controls + 22, controls + 28}
 	if tenths := int16(m.words[controls+28]); tenths != -250 || !slices.Equal(m.written, want) {
 		t.Errorf("wrote %v, want %v; the setpoint is %d", m.written, want, tenths)
-	}
-}
-
-func TestDevicesWithoutABatteryAreToldApart(t *testing.T) {
-	for name, want := range map[string]string{
-		"sma-sb36-2023-08-10": "no SunSpec model 704", "fimer-pvs-2024-07-22": "no SunSpec model 704", "dersec-emulator-700-series": "no storage",
-	} {
-		dump, err := os.ReadFile(testbed.Reference(t, "facts/sunspec/testdata/dumps/"+name+".txt"))
-		testbed.Must(t, err)
-		m := &image{words: map[uint16]uint16{}}
-		for line := range strings.Lines(string(dump)) {
-			first, rest, _ := strings.Cut(line, " ")
-			if address, err := strconv.Atoi(first); err == nil {
-				for i, hex := range strings.Fields(rest) {
-					word, err := strconv.ParseUint(hex, 16, 16)
-					testbed.Must(t, err)
-					m.words[uint16(address+i)] = uint16(word)
-				}
-			}
-		}
-		if _, err := driverFor(t, m.serve(t)).Read(); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s gives %v, want %q", name, err, want)
-		}
 	}
 }

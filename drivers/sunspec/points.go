@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 	"strings"
+
+	"essd/drivers"
 )
 
 // point is a value in a model. Offsets count from the model's ID register, as in the SunSpec
@@ -15,11 +17,40 @@ type point struct {
 }
 
 const (
-	commonModel   = 1
-	acModel       = 701
-	capacityModel = 702
-	controlModel  = 704
-	storageModel  = 713
+	commonModel    = 1
+	nameplateModel = 120
+	windowModel    = 124
+	mpptModel      = 160
+	acModel        = 701
+	capacityModel  = 702
+	controlModel   = 704
+	storageModel   = 713
+	dcModel        = 714
+	batteryModel   = 802
+)
+
+// Models 101 to 103 and, with floats, 111 to 113: inverters.
+var (
+	inverterModels      = []uint16{101, 102, 103}
+	floatInverterModels = []uint16{111, 112, 113}
+)
+
+// Model 120, nameplate.
+var (
+	nameplateWh        = point{offset: 19, words: 1, factor: 20}
+	nameplateCharge    = point{offset: 23, words: 1, factor: 24}
+	nameplateDischarge = point{offset: 25, words: 1, factor: 26}
+)
+
+// Model 124, basic storage.
+var (
+	windowBaseW   = point{offset: 2, words: 1, factor: 18}
+	windowMode    = point{offset: 5, words: 1}
+	windowSoC     = point{offset: 8, words: 1, factor: 22}
+	outRate       = point{offset: 12, words: 1, signed: true, factor: 25}
+	inRate        = point{offset: 13, words: 1, signed: true, factor: 25}
+	windowSeconds = point{offset: 15, words: 1}
+	gridCharging  = point{offset: 17, words: 1}
 )
 
 // Model 701, AC measurement.
@@ -29,8 +60,6 @@ var (
 	injectedWh    = point{offset: 19, words: 4, factor: 120}
 	absorbedWh    = point{offset: 23, words: 4, factor: 120}
 )
-
-const inverterFault = 6
 
 // Model 702, capacity: ratings, and the settings that lower them.
 var (
@@ -64,6 +93,22 @@ var (
 )
 
 const storageError = 2
+
+// Model 802, battery.
+var (
+	cellsRatedWh   = point{offset: 3, words: 1, factor: 53}
+	cellsCharge    = point{offset: 4, words: 1, factor: 54}
+	cellsDischarge = point{offset: 5, words: 1, factor: 54}
+	cellsSoC       = point{offset: 11, words: 1, factor: 56}
+	cellsControl   = point{offset: 17, words: 1}
+	cellsState     = point{offset: 22, words: 1}
+	cellsVolts     = point{offset: 34, words: 1, factor: 59}
+	cellsAmpsIn    = point{offset: 45, words: 1, factor: 62}
+	cellsAmpsOut   = point{offset: 46, words: 1, factor: 62}
+	cellsPower     = point{offset: 47, words: 1, signed: true, factor: 63}
+)
+
+const localControl, cellsDisconnected, cellsFault = 1, 1, 99
 
 // block is the start of a model as one request read it, so values and factors belong together.
 type block []uint16
@@ -109,15 +154,45 @@ func (b block) value(points ...point) *float64 {
 	return nil
 }
 
-// least gives the lowest of the points that are implemented, scaled, or nil.
-func (b block) least(points ...point) (lowest *float64) {
-	for _, p := range points {
-		if value := b.value(p); value != nil && (lowest == nil || *value < *lowest) {
+// accumulated is value for a counter, whose "not implemented" is zero.
+func (b block) accumulated(p point) *float64 {
+	if b.is(p, 0) {
+		return nil
+	}
+	return b.value(p)
+}
+
+// float gives a point of one of the models that have no scale factors, or nil.
+func (b block) float(offset int) *float64 {
+	if offset+2 <= len(b) {
+		if value, known := drivers.Float32.Decode(b[offset : offset+2]); known {
+			return &value
+		}
+	}
+	return nil
+}
+
+// least gives the lowest of the values that are known, or nil.
+func least(values ...*float64) (lowest *float64) {
+	for _, value := range values {
+		if value != nil && (lowest == nil || *value < *lowest) {
 			lowest = value
 		}
 	}
 	return lowest
 }
+
+// times is a product, if its factors are known.
+func times(a, b *float64) *float64 {
+	if a == nil || b == nil {
+		return nil
+	}
+	return new(*a**b + 0) // adding zero turns -0 into 0
+}
+
+func negated(value *float64) *float64 { return times(value, new(-1.0)) }
+
+func positive(value *float64) bool { return value != nil && *value > 0 }
 
 // encode gives the registers, high word first, that set a point to a value, if it fits.
 func (b block) encode(p point, value float64) (words []uint16, fits bool) {
@@ -127,7 +202,7 @@ func (b block) encode(p point, value float64) (words []uint16, fits bool) {
 	if p.signed {
 		low, high = -high/2, high/2
 	}
-	if fits = scaled && raw >= low && raw <= high; !fits {
+	if fits = scaled && p.offset+p.words <= len(b) && raw >= low && raw <= high; !fits {
 		return nil, false
 	}
 	for i := p.words - 1; i >= 0; i-- {

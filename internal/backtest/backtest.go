@@ -20,6 +20,8 @@ type Data struct {
 	Table      *series.Table
 	Tariffs    tariff.Set
 	First, End int
+	// Sun is a solar forecast as it stood at the time, or nil.
+	Sun controller.Sun
 }
 
 // Step is what happened in one slot. Battery energy is on the AC side.
@@ -141,7 +143,7 @@ func (r *run) step(i int) error {
 func (r *run) snapshot(i int) controller.Snapshot {
 	hours, start := r.cfg.Slot.Hours(), r.Table.Time(i)
 	s := controller.Snapshot{
-		Time: start, SlotStart: start, Tariff: r.Tariffs.Site(), Tariffs: r.Tariffs, Peak: r.site.book.Peak(start),
+		Time: start, SlotStart: start, Tariff: r.Tariffs.Site(), Tariffs: r.Tariffs, Peak: r.site.book.Peak(start), Sun: r.Sun,
 		Households: make([]controller.HouseholdState, len(r.cfg.Households)),
 	}
 	for _, kwh := range r.site.storedKWh {

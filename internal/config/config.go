@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"essd/controller"
+	"essd/internal/sun"
 	"essd/ledger"
 	"essd/telemetry"
 )
@@ -43,28 +44,29 @@ type Config struct {
 	// Individual is nil under shared metering.
 	Individual *controller.Transfers
 
-	Grid       controller.Grid
-	Batteries  []Battery
-	Households []Household
+	// Forecast is nil without a solar forecast.
+	Forecast *sun.Settings
+
+	Grid controller.Grid
+	// GridMeter is nil if there is none. More than MaxCommonKWhPerDay that only it sees raises an alarm.
+	GridMeter          *Meter
+	MaxCommonKWhPerDay float64
+	Solar              []Array
+	Batteries          []Battery
+	Households         []Household
 
 	// Warnings concern keys that are valid but deserve a look.
 	Warnings []string
 }
 
-// Tariff has an import and an export price, or else a file of prices. ExportPrice then serves
-// where the file has none.
-type Tariff struct {
-	ID, File                 string
-	ImportPrice, ExportPrice *float64
-}
-
 // Battery is a battery's model and where its device is.
 type Battery struct {
 	controller.Battery
+	Device
 	InitialSoC  float64
-	Driver, URL string
-	Unit        uint8
 	RevertAfter time.Duration
+	// NoTimeout means that the operator knows that the device has none.
+	NoTimeout bool
 }
 
 // Household is a member of the site.
@@ -73,10 +75,14 @@ type Household struct {
 	// MinFraction is the part of its load that a backtest may not shed.
 	MinFraction float64
 	Password    telemetry.Secret
+	Meter       Meter
 }
 
 // LedgerPath is where the accounts are kept.
 func (c *Config) LedgerPath() string { return filepath.Join(c.StateDir, "ledger.db") }
+
+// FeedsDir is where prices and forecasts are cached.
+func (c *Config) FeedsDir() string { return filepath.Join(c.StateDir, "feeds") }
 
 // HouseholdIDs lists the households in order.
 func (c *Config) HouseholdIDs() []string {
@@ -114,14 +120,16 @@ func (c *Config) WithHouseholds(ids []string) *Config {
 }
 
 // Reloaded is the configuration with the parts of another that can change while essd runs: the
-// households, the tariffs and the broker's users. It also says whether anything else differs.
+// households and arrays with their meters, the tariffs and the broker's users. It also says whether anything else differs.
 func (c *Config) Reloaded(next *Config) (merged *Config, more bool, err error) {
 	merged = new(*c)
 	merged.Households, merged.Tariff, merged.Tariffs = next.Households, next.Tariff, next.Tariffs
-	merged.MQTT.Users, merged.Warnings = next.MQTT.Users, next.Warnings
+	merged.Solar, merged.MQTT.Users, merged.Warnings = next.Solar, next.MQTT.Users, next.Warnings
 	switch {
 	case (c.Individual == nil) != (next.Individual == nil):
 		return nil, true, errors.New("a change of metering needs a restart")
+	case (c.GridMeter == nil) != (next.GridMeter == nil):
+		return nil, true, errors.New("adding or removing the grid meter needs a restart")
 	case c.MQTT.Broker == "" && c.guarded() != merged.guarded():
 		return nil, true, errors.New("giving the embedded broker its first password, or taking its last, needs a restart")
 	}

@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -77,6 +78,35 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 		{"- id: a", strings.Repeat("#", maxFileBytes), "may have 4194304"},
 		{"- id: a", "- {id: a, password hush}", "f:13: the password on this line cannot be read"},
 		{"- id: a", "- id: a\n    password: >hush", "f:14: the password on this line cannot be read"},
+		{"driver: sunspec", "driver: sunspec\n    vebus_unit: 3", "f:7: batteries[0].vebus_unit: unknown key"},
+		{"driver: sunspec", "driver: victron\n    control: grid", `f:7: batteries[0].control: "grid" is not known; choose one of external, grid-setpoint`},
+		{"driver: sunspec", "driver: map", "batteries[0].map: this key is missing"},
+		{"driver: sunspec", "driver: map\n    map: none.yaml", "read the register map"},
+		{"- id: a", "- {id: a, meter: {preset: tasmota}}", "f:13: households[0].meter.device: this key is missing"},
+		{"- id: a", "- {id: a, meter: {preset: shelly}}", `f:13: households[0].meter.preset: "shelly" is not known`},
+		{"- id: a", "- {id: a, meter: {preset: tasmota, device: +}}", `f:13: households[0].meter.device: "+" is no topic`},
+		{"- id: a", "- {id: a, meter: {topic: t, import: {path: e}}}", "f:13: households[0].meter.import.unit: this key is missing"},
+		{"- id: a", "- {id: a, meter: {topic: t, power: {path: e, unit: kWh}}}", `meter.power.unit: "kWh" is not known; choose one of W, kW`},
+		{"- id: a", "- {id: a, meter: {power: {unit: W}}}", "meter.power.topic: this key is missing"},
+		{"- id: a", "- {id: a, meter: {topic: t}}", "f:13: households[0].meter: this names no quantity"},
+		{"- id: a", "- {id: a, meter: {power: {topic: essd/007/status, unit: W}}}", "essd's own"},
+		{"- id: a", "- {id: a, meter: {preset: dsmr-reader}}\n  - {id: b, meter: {preset: dsmr-reader}}", "the meters of a and b are one and the same"},
+		{"- id: a", "- {id: a, meter: {driver: sdm630, url: 'rtu:///t?baud=9600'}}\n  - {id: b, meter: {driver: sdm630, unit: 2, url: 'rtu:///t?baud=19200'}}", "one line has one setting"},
+		{"- id: a", "- id: common\ngrid: {meter: {}}", "f:14: grid.meter: what the other meters do not explain"},
+		{"- id: a", "- id: a\ngrid: {meter: {}}\nmetering: individual", "f:14: grid.meter: this needs one shared connection"},
+		{"- id: a", "- id: a\nsolar: [{id: roof, owners: {b: 1}}]", "f:14: solar[0].owners.b: no household has this id"},
+		{"- id: a", "- id: a\nforecast: {service: open-meteo, latitude: 1, longitude: 1, planes: [{kwp: 1, tilt_deg: 1, azimuth_deg: 270}]}", "0 is south"},
+		{"- id: a", "- id: a\nmqtt: {users: [{id: g, role: source, meters: [grid/meter]}]}", `no meter on MQTT is called "grid/meter"`},
+		{"-0.01}", "0, periods: [{days: workdays, import_price: 1}]}", `f:2: tariff.periods.days: "workdays" is not known`},
+		{"-0.01}", "0, periods: [{from: '7', until: '09:00', import_price: 1}]}", `"7" is no time of day`},
+		{"-0.01}", "0, periods: [{days: sat}]}", "this period changes no price"},
+		{"-0.01}", "0, holidays: [25.12.]}", `"25.12." is no holiday`},
+		{"import_price: 0.3", "import: {vat: 0.19}", "fees and VAT apply to the prices of a file"},
+		{"import_price: 0.3", "file: p, import: {vat: 19}", `tariff.import.vat: "19" will not do; write a fraction`},
+		{"import_price: 0.3", "feed: {service: entsoe, area: DE-LU}", "tariff.feed.token_file: this key is missing"},
+		{"import_price: 0.3", "feed: {service: entsoe, area: DE, token: hush}", `tariff.feed.area: "DE" is no bidding zone`},
+		{"import_price: 0.3", "feed: {service: nordpool, area: SE3}", "set site.currency"},
+		{"import_price: 0.3, export_price: -0.01", "feed: {service: awattar, area: AT}", "say what export earns"},
 		{"households:", "tariff: {}\nhouseholds:", "f:12: "},
 		{"households:", "mqtt: {listen: \":1883\"}\nhouseholds:", "f:12: mqtt.listen: \":1883\" is no loopback address"},
 	} {
@@ -148,8 +178,12 @@ func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
 	if len(c.Warnings) > 0 {
 		t.Error(c.Warnings)
 	}
-	manual, err := os.ReadFile("../../docs/configuration.md")
-	testbed.Must(t, err)
+	var manual []byte
+	for _, page := range []string{"configuration", "tariffs", "meters"} {
+		text, err := os.ReadFile("../../docs/" + page + ".md")
+		testbed.Must(t, err)
+		manual = append(manual, text...)
+	}
 	doc := &document{}
 	c = read(doc.section("", 1, nil), ForRun)
 	c.readBattery(doc.section("", 1, nil), ForRun)
@@ -158,6 +192,82 @@ func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
 		for _, key := range s.asked {
 			if !strings.Contains(string(manual), key+"`") && !strings.Contains(string(manual), key+".") {
 				t.Errorf("%s is not documented", s.pathOf(key))
+			}
+		}
+	}
+}
+
+func TestAHouseholdMayPublishOnItsMetersTopicsButNotOnOnesThatItShares(t *testing.T) {
+	c, err := Parse("f", []byte(strings.Replace(sound, "- id: a", `- {id: a, meter: {preset: zigbee2mqtt, device: flat a}}
+  - {id: b, meter: {preset: zigbee2mqtt, device: flat b}}
+grid: {meter: {}}
+mqtt: {users: [{id: gateway, role: source, meters: [b, grid/meter]}]}`, 1)), ForRun)
+	testbed.Must(t, err)
+	for i, want := range []string{
+		"zigbee2mqtt/bridge/state,zigbee2mqtt/flat b,zigbee2mqtt/flat b/availability,essd/007/grid/meter/reading",
+		"zigbee2mqtt/flat a,zigbee2mqtt/flat a/availability",
+	} {
+		if got := strings.Join(c.Users()[i].Topics, ","); got != want {
+			t.Errorf("%s may publish on %s", c.Users()[i].Name, got)
+		}
+	}
+}
+
+const soundMap = `word_order: high-first
+battery:
+  soc_percent: {address: 010}
+  power_w: [{address: 0x10}, {address: 17, scale: -1}]
+  command: [{address: 20, type: int32, value: power_w}, {address: 22, value: 1, joined: true}]
+  release: {address: 22, value: 0}
+`
+
+func TestARegisterMapThatCouldMisleadADeviceIsRefused(t *testing.T) {
+	if m, err := parseRegisterMap("m", []byte(soundMap)); err != nil || m.Battery.SoCPercent[0].Address != 10 || m.Battery.PowerW[0].Address != 16 {
+		t.Fatalf("got %+v and %v", m, err)
+	}
+	for _, c := range [][3]string{
+		{"word_order: high-first", "", "word_order: this key is missing"},
+		{"010", "400010", `m:3: battery.soc_percent.address: "400010" is no address`},
+		{"int32", "uint32", "power_w has a sign"},
+		{"value: power_w", "value: power_w, when: charging", "no step sets the power when discharging"},
+		{"22, value: 1", "23, value: 1", "m:5: battery.command[1].joined:"},
+		{"value: 0", "value: -1", "cannot hold this"},
+		{"value: power_w", "value: power_w, write: stored", "would wear the flash out"},
+		{"scale: -1", "scale: 0", "every value zero"},
+		{"{address: 22, value: 0}", "[]", "list the steps that hand the device back"},
+	} {
+		if _, err := parseRegisterMap("m", []byte(strings.Replace(soundMap, c[0], c[1], 1))); err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%q gives %v, want %q", c[1], err, c[2])
+		}
+	}
+}
+
+func FuzzAnyRegisterMapIsReadOrRefused(f *testing.F) {
+	f.Add(soundMap)
+	f.Add("word_order: low-first\nmeter: {phase_w: [1, [], {address: x}]}\nbattery: {faults: [0x, {}]}")
+	f.Fuzz(func(t *testing.T, text string) {
+		if m, err := parseRegisterMap("m", []byte(text)); (m == nil) == (err == nil) {
+			t.Errorf("got %v and %v", m, err)
+		}
+	})
+}
+
+func TestEveryExampleOfAMeterOrATariffLoads(t *testing.T) {
+	for _, page := range []string{"meters", "tariffs"} {
+		text, err := os.ReadFile("../../docs/" + page + ".md")
+		testbed.Must(t, err)
+		for _, example := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
+			site := example[1]
+			for _, part := range []string{
+				"site: {id: s, timezone: UTC}", "tariff: {import_price: 1, export_price: 0}", "households: [{id: a}, {id: b}]",
+				"batteries: [{id: x, driver: sma, url: 'tcp://h:1', capacity_kwh: 1, max_charge_kw: 1, max_discharge_kw: 1}]",
+			} {
+				if key, _, _ := strings.Cut(part, " "); !strings.HasPrefix(example[1], key) {
+					site += part + "\n"
+				}
+			}
+			if _, err := Parse(page, []byte(site), ForRun); err != nil {
+				t.Error(err)
 			}
 		}
 	}

@@ -11,8 +11,6 @@ import (
 	_ "time/tzdata" // a small gateway may have no zone files
 
 	"essd/controller"
-	"essd/drivers"
-	"essd/internal/catalog"
 	"essd/ledger"
 	"essd/telemetry"
 )
@@ -34,7 +32,8 @@ func read(root *section, use Use) *Config {
 	c.StateDir = root.file("state_dir", "/var/lib/essd")
 	c.readLedger(root.child("ledger"))
 	c.readController(root.child("controller"), use)
-	c.readGrid(root.child("grid"), use)
+	grid := root.child("grid")
+	c.readGrid(grid, use)
 	c.readMetering(root, use)
 	c.Period = ledger.Period(root.child("billing").text("period", "month", oneOf("day", "week", "month", "year")))
 
@@ -44,6 +43,9 @@ func read(root *section, use Use) *Config {
 		h.ID = readID(s, ids)
 		c.Households = append(c.Households, h)
 	}
+	c.readGridMeter(grid, use)
+	c.readSolar(root, use)
+	c.readForecast(root, use)
 	mqtt := root.child("mqtt")
 	c.readMQTT(mqtt, ids, use)
 	readUnserved(mqtt, root.child("http"), use)
@@ -56,6 +58,10 @@ func read(root *section, use Use) *Config {
 			s.fail("url", "another battery has this url and unit; give each its own")
 		}
 		devices[device], c.Batteries = true, append(c.Batteries, b)
+	}
+	if use == ForRun {
+		c.checkLines(root)
+		c.checkMetersDiffer(root)
 	}
 	return c
 }
@@ -156,61 +162,8 @@ func (c *Config) readGrid(grid *section, use Use) {
 	}
 }
 
-func (c *Config) readBattery(s *section, use Use) Battery {
-	if use == ForRun || use == ForRelease {
-		s.require("driver: sunspec", "url: tcp://192.0.2.7:502")
-	}
-	if use == ForRun || use == ForSimulation {
-		s.require("capacity_kwh: 100", "max_charge_kw: 50", "max_discharge_kw: 50")
-	}
-	b := Battery{
-		Driver: s.text("driver", "", oneOf(catalog.DriverNames()...)), URL: s.text("url", "", drivers.CheckURL),
-		RevertAfter: s.duration("revert_after", max(30*time.Second, 3*c.Tick), max(time.Second, 2*c.Tick), day),
-	}
-	if s.has("revert_after") && b.RevertAfter%time.Second != 0 {
-		s.fail("revert_after", "devices count this in whole seconds; write a time such as 30s")
-	}
-	if !s.flag("device_timeout", true) && use == ForRun {
-		s.warn("device_timeout", "without a time-out of its own, the device keeps its last command if the gateway loses power or its "+
-			"network; `essd release` covers only a stop or crash of essd, so set the device's own limits to be safe by themselves")
-	}
-	b.Unit, b.SinglePhase = uint8(s.whole("unit", 1, 0, 255)), s.text("phases", "3", oneOf("1", "3")) == "1"
-	b.CapacityKWh = s.number("capacity_kwh", 0, positive)
-	b.MinSoC, b.MaxSoC = s.number("min_soc", 0.1, fraction), s.number("max_soc", 1, fraction)
-	if b.MinSoC >= b.MaxSoC {
-		s.fail("min_soc", fmt.Sprintf("%g is not below max_soc, %g; lower it", b.MinSoC, b.MaxSoC))
-	}
-	b.ReserveKWh, b.WearCostPerKWh = s.number("backup_reserve_kwh", 0, notNegative), s.number("wear_cost_per_kwh", 0, charge)
-	lowestSoC := b.MinSoC
-	if b.ReserveKWh > 0 && b.CapacityKWh > 0 {
-		if lowestSoC += b.ReserveKWh / b.CapacityKWh; lowestSoC >= b.MaxSoC {
-			s.fail("backup_reserve_kwh", "on top of min_soc, this leaves nothing to use; lower it")
-		}
-	}
-	b.InitialSoC = s.number("initial_soc", lowestSoC, fraction)
-	b.Household = s.text("household", "", func(id string) error {
-		if use == ForRun && !slices.Contains(c.HouseholdIDs(), id) { // a simulation has its households from the readings
-			return fmt.Errorf("no household is called %q; add it to households, or remove the key for a central battery", id)
-		}
-		return notEmpty(id)
-	})
-	if !s.has("household") && c.Individual != nil && c.Individual.Forbidden {
-		s.fail("household", "without transfers a central battery can serve nobody; name the household at which it stands")
-	}
-	b.MaxChargeKW, b.MaxDischargeKW = s.number("max_charge_kw", 0, notNegative), s.number("max_discharge_kw", 0, notNegative)
-	b.ChargeEfficiency = s.number("charge_efficiency", 0.95, efficiency)
-	b.DischargeEfficiency = s.number("discharge_efficiency", 0.95, efficiency)
-	peukert := s.child("peukert")
-	if s.has("peukert") {
-		peukert.require("exponent: 1.1", "rated_kw: 20")
-	}
-	b.PeukertExponent = peukert.number("exponent", 0, bounds{1, 3, "a number from 1 to 3, such as 1.1"})
-	b.RatedKW = peukert.number("rated_kw", 0, positive)
-	return b
-}
-
 func (c *Config) readHousehold(s *section, use Use) Household {
-	h := Household{Password: s.secret(use)}
+	h := Household{Password: s.secretAt("password", use), Meter: c.readMeter(s.child("meter"), slowPoll, false, use)}
 	h.Phase = s.whole("phase", 0, 1, 3)
 	h.Tariff = s.text("tariff", "", func(id string) error {
 		if c.Individual == nil {

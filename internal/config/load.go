@@ -23,6 +23,7 @@ const (
 	ForSimulation
 	ForLedger
 	ForRelease
+	ForCommissioning
 )
 
 // These are far above any real file. The parser's memory grows with the square of the nesting.

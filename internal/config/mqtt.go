@@ -32,15 +32,15 @@ type TLS struct{ CAFile, CertFile, KeyFile string }
 
 func (c *Config) readMQTT(s *section, taken map[string]bool, use Use) {
 	m := &c.MQTT
-	m.Broker, m.Username, m.Password = s.text("broker", "", telemetry.CheckBroker), s.text("username", "", telemetry.CheckID), s.secret(use)
+	m.Broker, m.Username, m.Password = s.text("broker", "", telemetry.CheckBroker), s.text("username", "", telemetry.CheckID), s.secretAt("password", use)
 	if taken[m.Username] && m.Username != "" {
 		s.fail("username", "a household has this name; give essd its own")
 	}
 	taken[m.Username] = true
 	for _, user := range s.list("users") {
 		user.require("role: monitor")
-		role := user.text("role", "", oneOf(string(telemetry.RoleMonitor), string(telemetry.RoleGridOperator)))
-		m.Users = append(m.Users, telemetry.User{Name: readID(user, taken), Role: telemetry.Role(role), Password: user.secret(use)})
+		role := choice(user, "role", "", telemetry.RoleMonitor, telemetry.RoleGridOperator, telemetry.RoleSource)
+		m.Users = append(m.Users, telemetry.User{Name: readID(user, taken), Role: role, Password: user.secretAt("password", use), Topics: c.readSourceTopics(user, role)})
 	}
 	files := s.child("tls")
 	m.TLS = TLS{files.file("ca_file", ""), files.file("cert_file", ""), files.file("key_file", "")}
@@ -78,29 +78,79 @@ func (c *Config) checkBroker(s *section) {
 	}
 }
 
-// secret reads password or password_file. It puts neither's content in a message.
-func (s *section) secret(use Use) telemetry.Secret {
-	password, path := s.text("password", "", notEmpty), s.file("password_file", "")
-	if path == "" || use != ForRun {
-		return telemetry.Secret(password)
+// readSourceTopics gives the topics of the meters, and of the prices, that a source names.
+func (c *Config) readSourceTopics(user *section, role telemetry.Role) (topics []string) {
+	user.texts("meters", func(name string) error {
+		meters := c.Meters()
+		i := slices.IndexFunc(meters, func(m NamedMeter) bool { return m.Name == name && m.Device == nil })
+		if i < 0 {
+			return fmt.Errorf("no meter on MQTT is called %q; write a household's id, %s or %s", name, telemetry.GridMeter, telemetry.SolarMeter("<id>"))
+		}
+		topics = append(topics, meters[i].Topics(c.SiteID)...)
+		return nil
+	})
+	if user.flag("prices", false) {
+		topics = append(topics, c.priceTopics()...)
 	}
-	text, err := textfile.Read(path)
-	switch password = strings.TrimRight(string(text), "\r\n"); {
-	case s.has("password"):
-		s.fail("password_file", "password is set too; remove one of the two")
-	case err != nil:
-		s.fail("password_file", err.Error())
-	case password == "" || strings.ContainsAny(password, "\r\n"):
-		s.fail("password_file", path+" must hold one line, the password")
+	if (role == telemetry.RoleSource) != (topics != nil) && role != "" {
+		user.fail("role", "a source, and only a source, names what it may publish: `meters: [grid/meter]`, or `prices: true` for a tariff with a topic")
 	}
-	return telemetry.Secret(password)
+	return topics
 }
 
-// Users are all accounts at the broker but essd's own.
+func (c *Config) priceTopics() (topics []string) {
+	for _, t := range append([]Tariff{c.Tariff}, c.Tariffs...) {
+		if t.Topic != "" {
+			topics = append(topics, t.Topic)
+		}
+	}
+	return topics
+}
+
+// secretAt reads a key, or the file that the same key with _file names. It puts neither's content in a message.
+func (s *section) secretAt(key string, use Use) telemetry.Secret {
+	fileKey := key + "_file"
+	secret, path := s.text(key, "", notEmpty), s.file(fileKey, "")
+	if path == "" || use != ForRun {
+		return telemetry.Secret(secret)
+	}
+	text, err := textfile.Read(path)
+	switch secret = strings.TrimRight(string(text), "\r\n"); {
+	case s.has(key):
+		s.fail(fileKey, key+" is set too; remove one of the two")
+	case err != nil:
+		s.fail(fileKey, err.Error())
+	case secret == "" || strings.ContainsAny(secret, "\r\n"):
+		s.fail(fileKey, path+" must hold one line, the "+key)
+	}
+	return telemetry.Secret(secret)
+}
+
+// Topics are those of all meters and prices that are not essd's own.
+func (c *Config) Topics() []string {
+	topics := c.priceTopics()
+	for _, m := range c.Meters() {
+		if m.Mapping != nil {
+			topics = append(topics, m.Mapping.Topics()...)
+		}
+	}
+	return topics
+}
+
+// Users are all accounts at the broker but essd's own. A household may publish on those of its
+// meter's topics that nothing else is read from, so it cannot speak for a neighbour.
 func (c *Config) Users() []telemetry.User {
+	readers := map[string]int{}
+	for _, topic := range c.Topics() {
+		readers[topic]++
+	}
 	users := slices.Clone(c.MQTT.Users)
 	for _, h := range c.Households {
-		users = append(users, telemetry.User{Name: h.ID, Role: telemetry.RoleHousehold, Password: h.Password})
+		user := telemetry.User{Name: h.ID, Role: telemetry.RoleHousehold, Password: h.Password}
+		if h.Meter.Mapping != nil {
+			user.Topics = slices.DeleteFunc(h.Meter.Mapping.Topics(), func(topic string) bool { return readers[topic] > 1 })
+		}
+		users = append(users, user)
 	}
 	return users
 }

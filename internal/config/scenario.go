@@ -36,14 +36,17 @@ func (c *Config) LoadScenario(path string, start time.Time) (Scenario, error) {
 
 func (c *Config) parseScenario(path string, text []byte, start time.Time) (Scenario, error) {
 	scenario := Scenario{Batteries: map[string]hil.Faults{}, Meters: map[string]hil.Faults{}}
-	var batteryIDs []string
+	var batteryIDs, meterNames []string
+	for _, m := range c.Meters() {
+		meterNames = append(meterNames, m.Name)
+	}
 	for _, b := range c.Batteries {
 		batteryIDs = append(batteryIDs, b.ID)
 	}
 	err := (&document{name: path}).parse(text, func(root *section) {
 		root.require("faults: [{at: 1m, for: 30s, battery: main, fault: offline}]")
 		for _, s := range root.list("faults") {
-			battery, meter := s.text("battery", "", oneOf(batteryIDs...)), s.text("meter", "", oneOf(c.HouseholdIDs()...))
+			battery, meter := s.text("battery", "", oneOf(batteryIDs...)), s.text("meter", "", oneOf(meterNames...))
 			switch {
 			case s.has("battery") == s.has("meter"):
 				readFault(s, start, slices.Concat(hil.BatteryFaults(), hil.MeterFaults()))

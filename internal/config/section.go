@@ -2,12 +2,8 @@ package config
 
 import (
 	"fmt"
-	"math"
-	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/goccy/go-yaml/ast"
 )
@@ -188,106 +184,34 @@ func (s *section) listOfAtMost(key string, most int) []*section {
 	return s.list(key)
 }
 
-// scalar gives a value as it was written, so that an id such as 007 stays text.
-func (s *section) scalar(key string) (text string, set bool) {
-	switch node := s.get(key).(type) {
-	case nil:
-	case *ast.StringNode:
-		return node.Value, true
-	case *ast.IntegerNode, *ast.FloatNode, *ast.BoolNode, *ast.InfinityNode, *ast.NanNode:
-		return node.GetToken().Value, true
-	default:
-		s.fail(key, "this needs one plain value; write it after the colon, or remove the key")
+// nodes gives the items of a list, the one value that is no list, or none for an empty value.
+func (s *section) nodes(key string) []ast.Node { return s.doc.nodesOf(s.get(key)) }
+
+func (d *document) nodesOf(node ast.Node) (nodes []ast.Node) {
+	sequence, isList := node.(*ast.SequenceNode)
+	switch {
+	case node == nil || node.Type() == ast.NullType:
+		return nil
+	case !isList:
+		return []ast.Node{node}
 	}
-	return "", false
+	for _, item := range sequence.Values {
+		nodes = append(nodes, d.resolve(item))
+	}
+	return nodes
 }
 
-// text gives a string that passes a check.
-func (s *section) text(key, fallback string, check func(string) error) string {
-	text, set := s.scalar(key)
-	if !set {
-		return fallback
-	}
-	if err := check(text); err != nil {
-		s.fail(key, err.Error())
-		return fallback
-	}
-	return text
-}
+// items is [section.nodes] for sets of keys.
+func (s *section) items(key string) []*section { return s.itemsOf(key, s.get(key)) }
 
-// file gives a path. A relative one starts at the configuration file.
-func (s *section) file(key, fallback string) string {
-	path := s.text(key, fallback, notEmpty)
-	if path == "" || filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(filepath.Dir(s.doc.name), path)
-}
-
-func oneOf(choices ...string) func(string) error {
-	return func(text string) error {
-		if !slices.Contains(choices, text) {
-			return fmt.Errorf("%q is not known; choose one of %s", text, strings.Join(choices, ", "))
+func (s *section) itemsOf(key string, node ast.Node) (items []*section) {
+	nodes := s.doc.nodesOf(node)
+	for i, item := range nodes {
+		path := s.pathOf(key)
+		if len(nodes) > 1 {
+			path += fmt.Sprintf("[%d]", i)
 		}
-		return nil
+		items = append(items, s.doc.section(path, item.GetToken().Position.Line, item))
 	}
-}
-
-func (s *section) flag(key string, fallback bool) bool {
-	check := func(text string) error { return oneOf("true", "false")(strings.ToLower(text)) }
-	return strings.EqualFold(s.text(key, strconv.FormatBool(fallback), check), "true")
-}
-
-// bounds is a closed range of numbers, with the words that ask for one.
-type bounds struct {
-	low, high float64
-	remedy    string
-}
-
-var (
-	fraction    = bounds{0, 1, "a fraction from 0 to 1, such as 0.1 for 10%"}
-	efficiency  = bounds{0.1, 1, "a fraction from 0.1 to 1, such as 0.95 for 95%"}
-	positive    = bounds{math.SmallestNonzeroFloat64, 1e9, "a number above 0, such as 12.5"}
-	notNegative = bounds{0, 1e9, "a number of at least 0, such as 12.5"}
-	price       = bounds{-1e4, 1e4, "a price per kWh, such as 0.32"}
-	charge      = bounds{0, 1e4, "an amount of money of at least 0"}
-)
-
-func (s *section) optional(key string, b bounds) *float64 {
-	text, set := s.scalar(key)
-	if !set {
-		return nil
-	}
-	if value, err := strconv.ParseFloat(text, 64); err == nil && value >= b.low && value <= b.high {
-		return &value
-	}
-	s.fail(key, fmt.Sprintf("%q will not do; write %s", text, b.remedy))
-	return nil
-}
-
-func (s *section) number(key string, fallback float64, b bounds) float64 {
-	if value := s.optional(key, b); value != nil {
-		return *value
-	}
-	return fallback
-}
-
-func (s *section) whole(key string, fallback, least, most int) int {
-	value := s.number(key, float64(fallback), bounds{float64(least), float64(most), fmt.Sprintf("a whole number from %d to %d", least, most)})
-	if value != math.Trunc(value) {
-		s.fail(key, "write a whole number")
-	}
-	return int(value)
-}
-
-func (s *section) duration(key string, fallback, least, most time.Duration) time.Duration {
-	text, set := s.scalar(key)
-	if !set {
-		return fallback
-	}
-	if d, err := time.ParseDuration(text); err == nil && d >= least && d <= most {
-		return d
-	}
-	s.fail(key, fmt.Sprintf("%q will not do; write a time from %s to %s with its unit, such as %s", text, least, most, fallback))
-	return fallback
+	return items
 }

@@ -3,32 +3,24 @@ package daemon
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/rs/zerolog"
 
 	"essd/controller"
 	"essd/drivers"
-	"essd/internal/catalog"
 	"essd/internal/config"
 	"essd/telemetry"
 )
 
-// closePatience covers a dial and a request that are under way when the daemon stops.
-const closePatience = 7 * time.Second
-
-var errBusy = errors.New("the device has not answered yet")
-
 // battery is the daemon's hold on one device.
 type battery struct {
 	config.Battery
-	options Options
-	log     zerolog.Logger
-	alarms  *alarms
-	device  drivers.Battery
-	// idle holds a token while no call to the device is under way.
-	idle       chan struct{}
+	options    Options
+	log        zerolog.Logger
+	alarms     *alarms
+	device     drivers.Battery
+	worker     worker
 	gauge      controller.Gauge
 	compliance compliance
 
@@ -48,45 +40,15 @@ type sample struct {
 	storedKWh controller.Measurement
 }
 
-// OpenDevice makes the driver of a configured battery.
-func OpenDevice(b config.Battery, now func() time.Time, log zerolog.Logger) (drivers.Battery, error) {
-	device, err := catalog.OpenBattery(b.Driver, drivers.Options{URL: b.URL, Unit: b.Unit, RevertAfter: b.RevertAfter, Now: now, Log: log})
-	if err != nil {
-		return nil, fmt.Errorf("battery %q: %w", b.ID, err)
-	}
-	return device, nil
-}
-
-func openBattery(cfg config.Battery, options Options, alarms *alarms, storedKWh map[string]float64) (b *battery, err error) {
-	b = &battery{Battery: cfg, options: options, alarms: alarms, log: options.Log.With().Str("battery", cfg.ID).Logger(), idle: make(chan struct{}, 1)}
-	b.idle <- struct{}{}
+func openBattery(cfg config.Battery, options Options, links *drivers.Links, alarms *alarms, storedKWh map[string]float64) (b *battery, err error) {
+	b = &battery{Battery: cfg, options: options, alarms: alarms, log: options.Log.With().Str("battery", cfg.ID).Logger(), worker: newWorker()}
 	b.gauge.Battery, b.compliance.toleranceW = cfg.Battery, max(200, 0.03*1e3*max(cfg.MaxChargeKW, cfg.MaxDischargeKW))
 	b.gauge.Stored.Value, b.gauge.Stored.Known = storedKWh[cfg.ID]
-	b.device, err = OpenDevice(cfg, options.Now, b.log)
+	b.device, err = cfg.Open(drivers.Options{Links: links, Now: options.Now, Sleep: options.sleep, Log: b.log})
 	return b, err
 }
 
-// call runs a job on the device, and stops waiting for it after a while. Whatever the job
-// writes may be read only if it succeeded.
-func (b *battery) call(job func() error) error {
-	select {
-	case <-b.idle:
-	default:
-		return errBusy
-	}
-	done := make(chan error, 1)
-	go func() {
-		err := job()
-		b.idle <- struct{}{}
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return err
-	case <-time.After(b.options.DevicePatience):
-		return errBusy
-	}
-}
+func (b *battery) call(job func() error) error { return b.worker.call(b.options.DevicePatience, job) }
 
 func (b *battery) read() (sample, controller.BatteryState) {
 	var r drivers.Reading
@@ -100,6 +62,9 @@ func (b *battery) read() (sample, controller.BatteryState) {
 		b.gauge.Flow(*r.PowerW/1e3, held)
 	}
 	b.readAt, b.trouble, b.caution, b.writes = s.at, r.Fault, r.Caution, r.Writes
+	if b.NoTimeout && r.Caution == drivers.NoTimeout {
+		b.caution = "" // the operator knows
+	}
 	if r.SoC == nil {
 		b.trouble = "the device gives no state of charge"
 	} else {
@@ -150,15 +115,13 @@ func (b *battery) command(c controller.Command) telemetry.Setpoint {
 }
 
 func (b *battery) close() {
-	err := errBusy
-	select {
-	case <-b.idle:
-		if err = b.device.Release(); err != nil {
+	err := b.worker.retire(func() error {
+		err := b.device.Release()
+		if err != nil {
 			err = b.device.Release() // on a fresh connection, should the old one have died unnoticed
 		}
-		err = errors.Join(err, b.device.Close())
-	case <-time.After(closePatience):
-	}
+		return errors.Join(err, b.device.Close())
+	})
 	if err != nil {
 		b.log.Error().Err(err).Msg("could not release the battery; its own time-out, if it has one, will")
 		return

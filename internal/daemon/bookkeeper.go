@@ -40,6 +40,7 @@ type bookkeeper struct {
 	// lastBackup is when one was last made or tried, and backupFailed which of the two.
 	lastBackup   time.Time
 	backupFailed bool
+	residual     residual
 }
 
 func (d *Daemon) startBookkeeper(store *ledger.Store, book *ledger.Book) *bookkeeper {
@@ -91,6 +92,9 @@ func (k *bookkeeper) keepAccounts(until time.Time) {
 		err = commitErr
 	}
 	k.alarms.fail("ledger", err, "control goes on, and the accounts will catch up")
+	if k.cfg.GridMeter != nil && !k.book.SettledUntil().IsZero() {
+		k.alarms.set("common account", k.residual.complaint(k.book.Summary(), k.cfg.MaxCommonKWhPerDay))
+	}
 	if k.sharePeaks(); err == nil {
 		k.upkeep()
 	}
@@ -177,7 +181,7 @@ func (k *bookkeeper) correctEnergy() error {
 		return nil
 	}
 	return k.correct(since, "booked late energy as corrections", func(slot ledger.Booked) (ledger.Late, bool) {
-		return k.inputs.takeLate(slot.End, settledUntil)
+		return k.inputs.takeLate(slot.Start, slot.End, settledUntil)
 	})
 }
 

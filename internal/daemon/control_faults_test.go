@@ -44,7 +44,7 @@ func TestWhenEssdIsKilledTheDevicesTimeOutEndsTheCommand(t *testing.T) {
 
 func TestADeviceWithoutAWorkingTimerIsNamedAndItsFlashSpared(t *testing.T) {
 	t.Parallel()
-	for kind, caution := range map[hil.FaultKind]string{hil.NoTimer: "no reversion timer", hil.ForgetsSettings: "does not keep a setting", "": ""} {
+	for kind, caution := range map[hil.FaultKind]string{hil.NoTimer: "no time-out for commands", hil.ForgetsSettings: "does not keep a setting", "": ""} {
 		w := started(t, setting{tick: 5 * minute})
 		w.battery.Inject(hil.Fault{Kind: kind}, during(hil.Offline, 2*hour, 3*hour, 0))
 		w.runUntil(day)

@@ -17,7 +17,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"essd/controller"
+	"essd/drivers"
 	"essd/internal/config"
+	"essd/internal/sun"
 	"essd/internal/tariff"
 	"essd/ledger"
 	"essd/telemetry"
@@ -25,7 +27,9 @@ import (
 
 // Options is what a daemon needs beyond its configuration.
 type Options struct {
+	// Sources are what the Tariffs are kept up to date from, if anything.
 	Tariffs tariff.Set
+	Sources tariff.Sources
 	// Now is the system's clock, which is not believed before NotBefore. Uptime is the time since the
 	// machine booted, and never jumps. If it is nil, Now's monotonic reading serves.
 	Now       func() time.Time
@@ -40,6 +44,8 @@ type Options struct {
 	ClosePeriodAtEnd bool
 	// diskFault, in tests, makes a commit fail.
 	diskFault func() error
+	// sleep, in tests, takes the place of the pauses that a device needs.
+	sleep func(time.Duration)
 }
 
 // Daemon is a running site. Tick, Run, Reload and Close must not overlap.
@@ -51,15 +57,19 @@ type Daemon struct {
 	startUptime time.Duration
 	estimating  tariff.Set
 	control     *controller.Controller
+	forecast    *sun.Forecast // nil if there is none
 	batteries   []*battery
-	inputs      *inputs
-	books       *bookkeeper
-	alarms      *alarms
-	client      *telemetry.Client
-	broker      *telemetry.Broker // nil unless it is embedded
-	status      atomic.Pointer[Status]
+	// devices is how the meters on Modbus are opened.
+	devices drivers.Options
+	poller  *poller
+	inputs  *inputs
+	books   *bookkeeper
+	alarms  *alarms
+	client  *telemetry.Client
+	broker  *telemetry.Broker // nil unless it is embedded
+	status  atomic.Pointer[Status]
 
-	stopWatching context.CancelFunc
+	stopFollowing func()
 	// closers undo Open, last first.
 	closers []func() error
 
@@ -89,16 +99,20 @@ func (d *Daemon) open() error {
 	if d.control, err = d.cfg.NewController(state.Controller.FilledFrom(d.History), nil); err != nil {
 		return err
 	}
+	links := new(drivers.Links)
 	for _, b := range d.cfg.Batteries {
-		opened, err := openBattery(b, d.Options, d.alarms, d.inputs.state.StoredKWh)
+		opened, err := openBattery(b, d.Options, links, d.alarms, d.inputs.state.StoredKWh)
 		if err != nil {
 			return err
 		}
 		d.batteries = append(d.batteries, opened)
 	}
-	d.useTariffs(d.Tariffs)
-	d.closers = append(d.closers, func() error { d.stopWatching(); return nil })
-	if err := d.connect(); err != nil {
+	if d.cfg.Forecast != nil {
+		d.forecast = sun.Open(d.cfg.FeedsDir(), *d.cfg.Forecast)
+	}
+	d.usePrices(d.Tariffs, d.Sources)
+	d.closers = append(d.closers, func() error { d.stopFollowing(); return nil })
+	if err := d.listen(drivers.Options{ReadOnly: true, Links: links, Now: d.Now, Sleep: d.sleep, Log: d.Log}, false); err != nil {
 		return err
 	}
 	d.books = d.startBookkeeper(store, book)
@@ -153,7 +167,13 @@ func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state res
 	return store, book, state, nil
 }
 
-func (d *Daemon) connect() error {
+// listen starts hearing the meters. An observer says nothing at the broker.
+func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
+	d.devices = devices
+	if d.poller, err = newPoller(d.cfg, devices, d.inputs); err != nil {
+		return err
+	}
+	d.closers = append(d.closers, func() error { d.poller.close(); return nil })
 	m := d.cfg.MQTT
 	security, err := m.TLS.Config()
 	if err != nil {
@@ -168,11 +188,24 @@ func (d *Daemon) connect() error {
 		d.closers, login = append(d.closers, d.broker.Close), d.broker.Login()
 		d.Log.Info().Str("url", d.broker.URL()).Msg("started the embedded broker")
 	}
-	d.client, err = telemetry.Connect(telemetry.Options{Login: login, Site: d.cfg.SiteID, Households: d.cfg.HouseholdIDs(), Sink: d.inputs, Now: d.Now, Log: d.Log})
+	d.client, err = telemetry.Connect(telemetry.Options{
+		Login: login, Site: d.cfg.SiteID,
+		Inputs: d.topics(d.cfg, d.Sources), Sink: d.inputs, Observer: observer, Now: d.Now, Log: d.Log,
+	})
 	if err == nil {
 		d.closers = append(d.closers, func() error { d.client.Close(); return nil })
 	}
 	return err
+}
+
+func (d *Daemon) topics(cfg *config.Config, prices tariff.Sources) telemetry.Inputs {
+	in := telemetry.Inputs{Households: cfg.HouseholdIDs(), Meters: map[string]*telemetry.Mapping{}, Prices: prices.Topics(d.Now)}
+	for _, m := range cfg.Meters() {
+		if m.Device == nil {
+			in.Meters[m.Name] = m.Mapping
+		}
+	}
+	return in
 }
 
 // BrokerURL is the broker in use, embedded or not.

@@ -9,8 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rs/zerolog"
-
 	"essd/controller"
 	"essd/hil"
 	"essd/internal/config"
@@ -39,7 +37,7 @@ func newRig(t *testing.T, policy string) *rig {
 		CapacityWh: 1e5, InitialSoC: 0.5, MaxChargeW: 2e4, MaxDischargeW: 2e4, ChargeEfficiency: 1, DischargeEfficiency: 0.9, SoCStep: 0.01,
 	}, r.now)
 	testbed.Must(t, err)
-	server, err := hil.ServeSunSpec(r.battery, "127.0.0.1:0", 1, zerolog.Nop())
+	server, err := hil.ServeSunSpec(r.battery, "127.0.0.1:0", 1)
 	testbed.Must(t, err)
 	t.Cleanup(func() { _ = server.Close() })
 	r.site, err = config.Parse("site.yaml", fmt.Appendf(nil, `
@@ -133,7 +131,10 @@ func TestGrantsArePublishedAndComfortQueuesSurviveARestart(t *testing.T) {
 	<-r.Subscribed()
 	peer := testbed.Join(t, strings.TrimPrefix(r.BrokerURL(), "tcp://"))
 	peer.Publish("essd/s/household/a/demand", `{"min_w": 3500, "preferred_w": 3600}`, false)
-	testbed.Eventually(t, "the demand arrives", func() bool { return r.inputs.households(r.now(), nil)[0].Demand != nil })
+	testbed.Eventually(t, "the demand arrives", func() bool {
+		homes, _ := r.inputs.loads(r.now(), nil)
+		return homes[0].Demand != nil
+	})
 	r.runUntil(17, "a", "b")
 	peer.Await("essd/s/household/a/grant", `"demand_w":3`)
 	testbed.Must(t, r.Close())
@@ -148,13 +149,13 @@ func TestGrantsArePublishedAndComfortQueuesSurviveARestart(t *testing.T) {
 func TestABatteryBehindALaggingMeterSettlesAfterAStep(t *testing.T) {
 	const tick, stepW = time.Second, 10_000
 	for _, lagTicks := range []int{0, 2, 5, 10} {
-		var h home
+		h := meter{lag: 5 * time.Second}
 		batteryW, pending := 0.0, make([]float64, lagTicks)
 		var lateErrorW, highestW float64
 		for n := range 300 {
 			pending = append(pending, stepW-batteryW)
 			h.powerW, h.powerAt, pending = pending[0], time.Unix(0, 0).Add(time.Duration(n)*tick), pending[1:]
-			h.estimateLoad(batteryW, 5*time.Second)
+			h.estimateLoad(batteryW)
 			batteryW += min(max(h.loadW-batteryW, -stepW/3), stepW/3) // the inverter ramps over 3 s
 			if highestW = max(highestW, batteryW); n >= 120 {
 				lateErrorW = max(lateErrorW, math.Abs(batteryW-stepW))

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -25,6 +26,12 @@ type inputs struct {
 	tariffs tariff.Set
 	state   resumeState
 	homes   map[string]*home
+	// meters has them all by name, and grid is nil if there is none.
+	meters map[string]*meter
+	grid   *meter
+	arrays []array
+	// owners has the shares of each array, also of one that a reload has removed.
+	owners map[string]map[string]float64
 	// left has the settings of the households that a reload has removed.
 	left    map[string]config.Household
 	notes   map[int64]*slotNotes // by the slot's start, in Unix seconds
@@ -44,6 +51,8 @@ type resumeState struct {
 	Controller  controller.Memory          `json:"controller"`
 	Households  map[string]*metering.Meter `json:"households"`
 	Batteries   map[string]*metering.Meter `json:"batteries"`
+	Solar       map[string]*metering.Meter `json:"solar,omitempty"`
+	Grid        *gridCount                 `json:"grid,omitempty"`
 	StoredKWh   map[string]float64         `json:"stored_kwh"`
 	Override    *Override                  `json:"override,omitempty"`
 	ImportLimit *telemetry.ImportLimit     `json:"import_limit,omitempty"`
@@ -53,37 +62,30 @@ type resumeState struct {
 
 // home is the latest news of a household.
 type home struct {
-	powerW            float64
-	phaseW            []*float64
-	demand            telemetry.Demand
-	powerAt, demandAt time.Time
-	creditKWh         float64
-	// loadW is the estimate of its power without the batteries behind its meter, as of loadAt.
-	loadW  float64
-	loadAt time.Time
+	*meter
+	demand    telemetry.Demand
+	demandAt  time.Time
+	creditKWh float64
 }
 
-// estimateLoad takes the batteries behind the meter out of a new reading. The reading is older
-// than their power, so taking it at face value would count each change of power twice and set the
-// loop swinging. Moving only part of the way makes it an integral controller with a time constant
-// of twice the lag, which settles for any lag up to three times the configured one.
-func (h *home) estimateLoad(batteriesW float64, lag time.Duration) {
-	if since := h.powerAt.Sub(h.loadAt).Seconds(); since > 0 {
-		h.loadW += (h.powerW + batteriesW - h.loadW) * since / (since + 2*lag.Seconds())
-		h.loadAt = h.powerAt
-	}
+// array is a shared array, with each household's part of it.
+type array struct {
+	*meter
+	fractions []float64
 }
 
 func newInputs(cfg *config.Config, options Options, stored resumeState) *inputs {
 	in := &inputs{
 		options: options, rules: metering.Rules{Slot: cfg.Slot, Grace: max(cfg.Slot/20, 2*cfg.Tick)}, cfg: cfg, state: stored,
-		homes: map[string]*home{}, left: map[string]config.Household{}, notes: map[int64]*slotNotes{},
+		homes: map[string]*home{}, owners: map[string]map[string]float64{}, left: map[string]config.Household{}, notes: map[int64]*slotNotes{},
 	}
 	in.state.Households, in.state.Batteries, in.state.StoredKWh = copyOf(stored.Households), copyOf(stored.Batteries), copyOf(stored.StoredKWh)
+	in.state.Solar = copyOf(stored.Solar)
 	for _, b := range cfg.Batteries {
-		if in.state.Batteries[b.ID] == nil {
-			in.state.Batteries[b.ID] = &metering.Meter{}
-		}
+		countsOf(in.state.Batteries, b.ID)
+	}
+	if in.state.Grid = cmp.Or(stored.Grid, &gridCount{}); cfg.GridMeter == nil {
+		in.state.Grid = nil // so that one which returns starts afresh
 	}
 	in.configure(cfg, options.Tariffs)
 	return in
@@ -92,52 +94,71 @@ func newInputs(cfg *config.Config, options Options, stored resumeState) *inputs 
 // copyOf is never nil.
 func copyOf[V any](m map[string]V) map[string]V { return maps.Collect(maps.All(m)) }
 
-// configure sets the households and tariffs. Those who stay keep their readings.
+func countsOf(all map[string]*metering.Meter, id string) *metering.Meter {
+	if all[id] == nil {
+		all[id] = &metering.Meter{}
+	}
+	return all[id]
+}
+
+// configure sets the meters and tariffs. Those that stay keep their readings.
 func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	for _, h := range in.cfg.Households {
 		in.left[h.ID] = h
 	}
-	homes := map[string]*home{}
+	meters, homes := map[string]*meter{}, map[string]*home{}
+	keep := func(name string, settings config.Meter, counts *metering.Meter) *meter {
+		m := cmp.Or(in.meters[name], new(meter))
+		m.NamedMeter, m.counts = config.NamedMeter{Name: name, Meter: settings}, counts
+		m.staleAfter, m.lag, meters[name] = cfg.StaleAfterOf(settings), cfg.LagOf(settings), m
+		return m
+	}
 	for _, h := range cfg.Households {
 		delete(in.left, h.ID)
-		if homes[h.ID] = in.homes[h.ID]; homes[h.ID] == nil {
-			homes[h.ID] = new(home)
-		}
-		if in.state.Households[h.ID] == nil {
-			in.state.Households[h.ID] = &metering.Meter{}
-		}
+		homes[h.ID] = cmp.Or(in.homes[h.ID], new(home))
+		homes[h.ID].meter = keep(h.ID, h.Meter, countsOf(in.state.Households, h.ID))
 	}
-	in.cfg, in.tariffs, in.homes = cfg, tariffs, homes
+	in.arrays = nil
+	for _, a := range cfg.Solar {
+		in.owners[a.ID] = a.Owners
+		in.arrays = append(in.arrays, array{keep(telemetry.SolarMeter(a.ID), a.Meter, countsOf(in.state.Solar, a.ID)), a.Fractions(cfg.HouseholdIDs())})
+	}
+	if cfg.GridMeter != nil {
+		in.grid = keep(telemetry.GridMeter, *cfg.GridMeter, &in.state.Grid.Meter)
+	}
+	in.cfg, in.tariffs, in.homes, in.meters = cfg, tariffs, homes, meters
 }
 
-// Reading takes a meter's message. Its age counts from its own time, where it has one.
-func (in *inputs) Reading(household string, r telemetry.Reading) {
+// Reading takes a meter's message.
+func (in *inputs) Reading(name string, r telemetry.Reading) {
 	arrived := in.options.Now()
-	at, countedAt := arrived, arrived
-	if !r.Time.IsZero() && r.Time.Before(arrived) {
-		at = r.Time
-	}
-	if arrived.Sub(at) < day { // a meter whose clock is not set must not spread its energy over the years
-		countedAt = at
-	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	h, meter := in.homes[household], in.state.Households[household]
-	if h == nil {
+	m := in.meters[name]
+	if m == nil {
 		return // it has just been removed
 	}
-	// A counter's first reading is where its bill starts, so a crash must not lose it.
-	in.unsaved = in.unsaved || r.ImportWh != nil && meter.In.At.IsZero() || r.ExportWh != nil && meter.Out.At.IsZero()
-	if meter.Observe(countedAt, r.ImportWh, r.ExportWh, in.rules) && len(in.waitingNotes) < maxWaitingNotes {
-		in.noteLocked(fmt.Sprintf("the meter of %q was reset or replaced; counting on from its new reading", household))
+	if m.Reversed && m.Device == nil { // a driver sees to its own
+		r = reversed(r)
 	}
-	if r.PowerW != nil && !at.Before(h.powerAt) {
-		if at.Sub(h.powerAt) <= in.cfg.StaleAfter && at.Equal(countedAt) {
-			meter.Integrate(h.powerAt, at, h.powerW, in.rules)
-		}
-		h.powerW, h.phaseW, h.powerAt = *r.PowerW, r.PhaseW, at
+	if m == in.grid && !r.Offline && m.counts.CountedAt().IsZero() && arrived.Sub(m.powerAt) > m.staleAfter {
+		in.state.Grid.Since = arrived.UTC()
+	}
+	// A counter's first reading is where its bill starts, so a crash must not lose it.
+	in.unsaved = in.unsaved || r.ImportWh != nil && m.counts.In.At.IsZero() || r.ExportWh != nil && m.counts.Out.At.IsZero()
+	if m.observe(r, arrived, in.rules) && len(in.waitingNotes) < maxWaitingNotes {
+		in.noteLocked(fmt.Sprintf("the meter of %q was reset or replaced; counting on from its new reading", name))
+	}
+}
+
+// Trouble notes why a meter's message was dropped, or why it could not be read.
+func (in *inputs) Trouble(name string, cause error) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if m := in.meters[name]; m != nil {
+		m.trouble = fmt.Sprintf("%.200s", cause.Error())
 	}
 }
 
@@ -157,13 +178,21 @@ func (in *inputs) retime(s step, now time.Time) {
 	move := func(t time.Time) time.Time { return s.move(t, now) }
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	for _, meters := range []map[string]*metering.Meter{in.state.Households, in.state.Batteries} {
+	for _, meters := range []map[string]*metering.Meter{in.state.Households, in.state.Batteries, in.state.Solar} {
 		for _, m := range meters {
 			m.Retime(move)
 		}
 	}
+	if g := in.state.Grid; g != nil {
+		if g.Retime(move); !g.Since.IsZero() {
+			g.Since = move(g.Since)
+		}
+	}
 	for _, h := range in.homes {
-		*h = home{creditKWh: h.creditKWh}
+		h.demandAt = time.Time{}
+	}
+	for _, m := range in.meters {
+		m.power = power{}
 	}
 	if o := in.state.Override; o != nil && (s.by < 0 || !o.Until.Add(-o.For).Before(s.since)) {
 		in.state.Override = &Override{o.Order, o.Until.Add(s.by)}
@@ -171,40 +200,50 @@ func (in *inputs) retime(s step, now time.Time) {
 	in.noteLocked("the clock was set by " + s.by.Round(time.Second).String())
 }
 
-// households freezes the households' part of a snapshot. What is stale is unknown.
-func (in *inputs) households(now time.Time, batteries []sample) []controller.HouseholdState {
-	// A battery whose power is unknown is not commanded, and counts as part of its household's load.
-	behindMeterW := map[string]float64{}
+// loads freezes the meters' part of a snapshot.
+func (in *inputs) loads(now time.Time, batteries []sample) (states []controller.HouseholdState, connection *controller.Connection) {
+	// A battery whose power is unknown is not commanded, and counts as part of the load.
+	behindMeterW := map[string]*float64{}
 	for i, s := range batteries {
-		if id := in.cfg.Batteries[i].Household; id != "" && s.PowerW != nil {
-			behindMeterW[id] += *s.PowerW
+		for _, name := range []string{in.cfg.Batteries[i].Household, telemetry.GridMeter} {
+			if s.PowerW != nil {
+				behindMeterW[name] = new(*s.PowerW + *cmp.Or(behindMeterW[name], new(0.0)))
+			}
 		}
 	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	states := make([]controller.HouseholdState, len(in.cfg.Households))
+	states = make([]controller.HouseholdState, len(in.cfg.Households))
 	for i, member := range in.cfg.Households {
 		h := in.homes[member.ID]
 		states[i].CreditKWh = h.creditKWh
-		if batteriesW, has := behindMeterW[member.ID]; has {
-			h.estimateLoad(batteriesW, in.cfg.MeterLag)
-		} else {
-			h.loadW, h.loadAt = h.powerW, h.powerAt
-		}
-		if age := now.Sub(h.powerAt); age <= in.cfg.StaleAfter {
-			states[i].NetKW = controller.Measurement{Value: h.loadW / 1e3, Known: true, Age: age}
-			if h.phaseW != nil {
-				states[i].PhaseKW = new([3]float64)
-				for phase, w := range h.phaseW {
-					states[i].PhaseKW[phase] = (*w + (h.loadW-h.powerW)/3) / 1e3
-				}
-			}
-		}
+		states[i].NetKW, states[i].PhaseKW = h.load(now, behindMeterW[member.ID])
 		if now.Sub(h.demandAt) <= max(in.cfg.StaleAfter, in.cfg.Slot) {
 			states[i].Demand = &controller.Demand{MinKW: h.demand.MinW / 1e3, PreferredKW: h.demand.PreferredW / 1e3, SolarKW: h.demand.SolarW / 1e3}
 		}
 	}
-	return states
+	for _, a := range in.arrays {
+		if netKW, _ := a.load(now, nil); netKW.Known { // an inverter that sleeps at night says nothing
+			for i := range states {
+				states[i].AddSolar(-netKW.Value * a.fractions[i])
+			}
+		}
+	}
+	if in.grid != nil {
+		connection = new(controller.Connection)
+		connection.NetKW, connection.PhaseKW = in.grid.load(now, behindMeterW[telemetry.GridMeter])
+	}
+	return states, connection
+}
+
+// silence says why a meter has not been heard for some time, or is empty if it has.
+func (in *inputs) silence(name string, now time.Time, patience time.Duration) string {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if m := in.meters[name]; now.Sub(m.powerAt) > max(patience, m.staleAfter) {
+		return cmp.Or(m.trouble, "it is silent or stale")
+	}
+	return ""
 }
 
 // setCredits takes each present household's credit from the settled accounts, and gives them.

@@ -10,6 +10,7 @@ import (
 	"essd/internal/config"
 	"essd/internal/metering"
 	"essd/ledger"
+	"essd/telemetry"
 )
 
 // slotNotes is what only the ticks can tell about a slot.
@@ -119,10 +120,14 @@ func (in *inputs) takeSlot(start, end time.Time) (ledger.Slot, error) {
 	slot.Battery = in.take(cfg, slot.Meters, end, notes, func(*metering.Meter) bool { return true })
 	slot.Battery.StoredWh = notes.storedWh
 	for i, h := range cfg.Households {
-		silent := end.Sub(in.state.Households[h.ID].In.At) > in.cfg.StaleAfter
+		silent := end.Sub(in.state.Households[h.ID].CountedAt()) > in.cfg.StaleAfter
 		slot.Meters[i].Estimated = slot.Meters[i].Estimated || silent
 	}
-	slot.DeriveGrid(ledger.Wh(math.Round(min(notes.importWh, notes.exportWh))))
+	if g := in.takeGrid(start, end); g != nil {
+		slot.GridMetered, slot.GridImportWh, slot.GridExportWh = true, g.ImportWh, g.ExportWh
+	} else {
+		slot.DeriveGrid(ledger.Wh(math.Round(min(notes.importWh, notes.exportWh))))
+	}
 	return slot, nil
 }
 
@@ -130,6 +135,7 @@ func (in *inputs) takeSlot(start, end time.Time) (ledger.Slot, error) {
 func (in *inputs) lateSince(settledUntil time.Time) (oldest time.Time, found bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
+	oldest, found = in.gridLateSince()
 	check := func(m *metering.Meter) {
 		if since, late := m.LateSince(settledUntil, in.rules); late && (!found || since.Before(oldest)) {
 			oldest, found = since, true
@@ -138,14 +144,17 @@ func (in *inputs) lateSince(settledUntil time.Time) (oldest time.Time, found boo
 	for _, m := range in.state.Households {
 		check(m)
 	}
+	for _, m := range in.state.Solar {
+		check(m)
+	}
 	for _, b := range in.cfg.Batteries {
 		check(in.state.Batteries[b.ID])
 	}
 	return oldest, found
 }
 
-// takeLate removes the late energy of the settled slot that ends at end, if there is any.
-func (in *inputs) takeLate(end, settledUntil time.Time) (late ledger.Late, found bool) {
+// takeLate removes the late energy of a settled slot, if there is any.
+func (in *inputs) takeLate(start, end, settledUntil time.Time) (late ledger.Late, found bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	cfg := in.billed()
@@ -154,10 +163,8 @@ func (in *inputs) takeLate(end, settledUntil time.Time) (late ledger.Late, found
 		_, isLate := m.LateSince(settledUntil, in.rules)
 		return isLate
 	})
-	for _, m := range late.Meters {
-		found = found || m.ImportWh+m.ExportWh+m.OwnChargeWh+m.OwnDischargeWh > 0
-	}
-	return late, found || late.Battery.ChargeWh+late.Battery.DischargeWh > 0
+	late.Grid = in.takeLateGrid(start, end, settledUntil)
+	return late, slices.ContainsFunc(late.Meters, ledger.Meter.HasEnergy) || late.Battery.ChargeWh+late.Battery.DischargeWh > 0 || late.Grid != nil
 }
 
 // take moves the energy up to a time into the households' meters, and gives that of the central batteries.
@@ -173,6 +180,12 @@ func (in *inputs) take(cfg *config.Config, meters []ledger.Meter, end time.Time,
 		m := &meters[i]
 		m.Household = h.ID
 		m.ImportWh, m.ExportWh, m.Estimated = take(in.state.Households[h.ID])
+	}
+	for id, array := range in.state.Solar {
+		inWh, outWh, estimated := take(array)
+		if ledger.ShareSolar(meters, outWh-inWh, in.owners[id], estimated); in.meters[telemetry.SolarMeter(id)] == nil && !array.Pending() {
+			delete(in.state.Solar, id)
+		}
 	}
 	for _, b := range in.cfg.Batteries {
 		chargeWh, dischargeWh, estimated := take(in.state.Batteries[b.ID])

@@ -1,18 +1,13 @@
 package daemon
 
 import (
-	"context"
 	"fmt"
-	"time"
 
 	"essd/internal/config"
 	"essd/internal/tariff"
 )
 
-// priceFileInterval is how often a file of prices is looked at for changes.
-const priceFileInterval = 10 * time.Second
-
-// Reload takes the households, tariffs and broker's users of a configuration that load gives. If
+// Reload takes the households, arrays, tariffs and broker's users of a configuration that load gives. If
 // anything is wrong with it, nothing changes, and an alarm stands until a reload succeeds.
 func (d *Daemon) Reload(load func() (*config.Config, error)) error {
 	err := d.reload(load)
@@ -30,7 +25,7 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 	if err != nil {
 		return err
 	}
-	tariffs, err := tariff.Open(cfg)
+	tariffs, sources, err := tariff.Open(cfg, d.Sources)
 	if err != nil {
 		return err
 	}
@@ -38,12 +33,16 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 	if err != nil {
 		return err
 	}
-	if err := d.client.SetHouseholds(cfg.HouseholdIDs()); err != nil {
+	poller, err := newPoller(cfg, d.devices, d.inputs)
+	if err != nil {
 		return err
 	}
-	d.cfg, d.control = cfg, control
-	tariffs.Inherit(d.Tariffs)
-	d.useTariffs(tariffs)
+	if err := d.client.SetInputs(d.topics(cfg, sources)); err != nil {
+		return err
+	}
+	go d.poller.close() // which may wait for a meter that does not answer
+	d.cfg, d.control, d.poller = cfg, control, poller
+	d.usePrices(tariffs, sources)
 	d.inputs.configure(cfg, tariffs)
 	if d.broker != nil {
 		d.broker.SetUsers(cfg.Users())
@@ -55,13 +54,4 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 		d.Log.Warn().Msg("other settings have changed too, and take effect at the next start")
 	}
 	return nil
-}
-
-func (d *Daemon) useTariffs(tariffs tariff.Set) {
-	if d.stopWatching != nil {
-		d.stopWatching()
-	}
-	ctx, stop := context.WithCancel(context.Background())
-	d.Tariffs, d.estimating, d.stopWatching = tariffs, tariffs.Estimating(), stop
-	go tariffs.Watch(ctx, priceFileInterval, d.Log)
 }

@@ -25,6 +25,16 @@ func StatusOf(ctx context.Context, cfg *config.Config) (Status, error) {
 	return ask[Status](ctx, cfg.StateDir, statusRoute, struct{}{})
 }
 
+// CheckStopped fails if the site's daemon is running, or may be.
+func CheckStopped(ctx context.Context, cfg *config.Config) error {
+	if _, err := StatusOf(ctx, cfg); err == nil {
+		return errors.New("the daemon is running this site; stop it first, with `systemctl stop essd`")
+	} else if !errors.Is(err, errUnreachable) {
+		return fmt.Errorf("the daemon may be running this site: %w", err)
+	}
+	return nil
+}
+
 // Command gives a site's daemon an order, and returns once that is on record.
 func Command(ctx context.Context, cfg *config.Config, order Order) (Override, error) {
 	return ask[Override](ctx, cfg.StateDir, overrideRoute, order)

@@ -56,6 +56,7 @@ func serveSocket(stateDir string, routes http.Handler) (stop func() error, err e
 // The routes are for this program's own commands, and are no interface for others.
 const (
 	statusRoute   = "/status"
+	metersRoute   = "/meters"
 	overrideRoute = "/override"
 	auditRoute    = "/ledger/audit"
 	tidyRoute     = "/ledger/tidy"
@@ -71,6 +72,7 @@ func (d *Daemon) routes() http.Handler {
 		}
 		return nil, errors.New("essd is still starting")
 	})
+	answer(routes, metersRoute, func(context.Context, struct{}) ([]MeterStatus, error) { return d.inputs.survey(), nil })
 	answer(routes, overrideRoute, func(ctx context.Context, order Order) (Override, error) {
 		if err := order.Check(); err != nil {
 			return Override{}, err

@@ -15,7 +15,9 @@ type Status struct {
 	Time   time.Time `json:"time"`
 	Policy string    `json:"policy"`
 	// HouseholdsW is the net load of those whose meters are not silent, and nil if all are.
-	HouseholdsW  *int64                 `json:"households_w"`
+	HouseholdsW *int64 `json:"households_w"`
+	// SiteW is the load by the grid meter, without the batteries. It is nil without one.
+	SiteW        *int64                 `json:"site_w"`
 	Households   int                    `json:"households"`
 	SilentMeters []string               `json:"silent_meters"`
 	Batteries    []BatteryStatus        `json:"batteries"`
@@ -41,7 +43,8 @@ type BatteryStatus struct {
 func (d *Daemon) Status() *Status { return d.status.Load() }
 
 // report raises and clears the tick's alarms, and completes its status.
-func (d *Daemon) report(s *Status, households []controller.HouseholdState, priceEstimated bool) {
+func (d *Daemon) report(s *Status, seen controller.Snapshot) {
+	households := seen.Households
 	s.Site, s.Policy, s.Households, s.SilentMeters = d.cfg.SiteID, d.cfg.Policy, len(households), []string{}
 	var netKW float64
 	for i, h := range households {
@@ -51,6 +54,9 @@ func (d *Daemon) report(s *Status, households []controller.HouseholdState, price
 	}
 	if len(s.SilentMeters) < len(households) {
 		s.HouseholdsW = new(watts(netKW))
+	}
+	if c := seen.Connection; c != nil && c.NetKW.Known {
+		s.SiteW = new(watts(c.NetKW.Value))
 	}
 	s.BrokerUp, s.BadMessages, s.SettledUntil = d.client.Listening(), d.client.BadMessages(), d.inputs.settledUntil()
 
@@ -67,7 +73,9 @@ func (d *Daemon) report(s *Status, households []controller.HouseholdState, price
 			len(silent), len(households), strings.Join(silent[:min(len(silent), named)], ", "))))
 		d.alarms.set("broker", when(!s.BrokerUp, "essd cannot hear the meters, since it has no connection to the broker"))
 	}
-	d.alarms.set("prices", when(priceEstimated, "a prices file does not cover the present; estimates serve until it does"))
+	d.reportOtherMeters(seen.Time)
+	d.alarms.set("prices", d.priceComplaint(seen.SlotStart))
+	d.alarms.set("solar forecast", d.forecastComplaint(seen.Time))
 	_, trouble := d.clock.state()
 	if trouble == "" && s.SettledUntil.Sub(s.Time) > d.cfg.Slot {
 		trouble = "the accounts are settled until " + s.SettledUntil.Format(time.RFC3339) + "; until then, energy is booked as corrections"
@@ -79,4 +87,27 @@ func (d *Daemon) report(s *Status, households []controller.HouseholdState, price
 		d.client.PublishAlarms(s.Alarms)
 	}
 	d.status.Store(s)
+}
+
+// longestNight is how long an array may be silent, since many inverters sleep until sunrise.
+const longestNight = 20 * time.Hour
+
+func (d *Daemon) reportOtherMeters(now time.Time) {
+	running := d.clock.uptime() - d.startUptime
+	complaint := func(name string, patience time.Duration, meaning string) string {
+		if cause := d.inputs.silence(name, now, patience); cause != "" && running >= patience {
+			return cause + "; " + meaning
+		}
+		return ""
+	}
+	if d.cfg.GridMeter != nil {
+		d.alarms.set("grid meter", complaint(telemetry.GridMeter, d.cfg.StaleAfter, "the battery follows the households' meters"))
+	}
+	var silent string
+	for _, a := range d.cfg.Solar {
+		if text := complaint(telemetry.SolarMeter(a.ID), longestNight, "its owners are not being credited"); text != "" {
+			silent = a.ID + ": " + text
+		}
+	}
+	d.alarms.set("solar", silent)
 }

@@ -16,18 +16,20 @@ func (d *Daemon) Tick() controller.Decision {
 	}
 	samples, states := make([]sample, len(d.batteries)), make([]controller.BatteryState, len(d.batteries))
 	d.eachBattery(func(i int, b *battery) { samples[i], states[i] = b.read() })
+	d.poller.poll(d.Now().Truncate(d.cfg.Tick), d.DevicePatience)
 	now := d.Now()
 	status := &Status{Time: now.UTC(), Batteries: make([]BatteryStatus, len(d.batteries))}
 	status.Override, status.ImportLimit = d.inputs.orders(now)
 	snapshot := controller.Snapshot{
 		Time: now, SlotStart: now.Truncate(d.cfg.Slot), Tariff: d.estimating.Site(), Tariffs: d.estimating, Peak: d.inputs.peakAt(now),
-		Batteries: states, Households: d.inputs.households(now, samples), Override: status.Override.command(),
+		Batteries: states, Sun: d.sun(), Override: status.Override.command(),
 	}
+	snapshot.Households, snapshot.Connection = d.inputs.loads(now, samples)
 	if l := status.ImportLimit; l != nil {
 		snapshot.ImportLimitKW = new(l.MaxImportW / 1e3)
 	}
 
-	decision, priceEstimated := d.decide(snapshot), !d.Tariffs.Known(now)
+	decision, priceEstimated := d.decide(snapshot), !d.Tariffs.Known(snapshot.SlotStart)
 
 	d.eachBattery(func(i int, b *battery) {
 		setpoint := b.command(decision.Commands[i])
@@ -39,7 +41,7 @@ func (d *Daemon) Tick() controller.Decision {
 	d.record(snapshot, samples)
 	// One tick of patience lets readings from just after a slot's end mark its boundary.
 	d.books.settleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))
-	d.report(status, snapshot.Households, priceEstimated)
+	d.report(status, snapshot)
 	return decision
 }
 

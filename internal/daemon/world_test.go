@@ -6,13 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
-
-	"github.com/rs/zerolog"
 
 	"essd/hil"
 	"essd/internal/config"
@@ -26,9 +25,15 @@ var epoch = time.Date(2025, 1, 30, 0, 0, 0, 0, time.UTC)
 
 // setting is how a world differs from the usual one.
 type setting struct {
-	tick, slot             time.Duration
-	policy, tariff, extra  string
-	battery                string // more keys
+	tick, slot            time.Duration
+	policy, tariff, extra string
+	battery               string // more keys
+	// personality is the battery's make, and inverterSees the load at its own grid meter.
+	personality  string
+	inverterSees func(time.Time) float64
+	// meterOf has the meter sections of some households. others are meters that are no household's.
+	meterOf                map[string]string
+	others                 []hil.Household
 	spec                   func(*hil.BatterySpec)
 	homes                  []hil.Household
 	lag                    time.Duration
@@ -47,6 +52,7 @@ type world struct {
 	meters  *hil.Meters
 	broker  *telemetry.Broker // nil while it is down
 	address string
+	peer    *testbed.Peer
 
 	elapsed, clockError, bootedAt atomic.Int64
 	diskFull                      atomic.Bool
@@ -78,11 +84,22 @@ func newWorld(t *testing.T, s setting) *world {
 	var err error
 	w.battery, err = hil.NewBattery(spec, w.now)
 	testbed.Must(t, err)
-	server, err := hil.ServeSunSpec(w.battery, "127.0.0.1:0", 1, zerolog.Nop())
+	personality, hardware := cmp.Or(s.personality, "sunspec"), hil.Rig{Unit: 1, Battery: w.battery}
+	if s.inverterSees != nil {
+		hardware.Gauge = hil.NewGauge(s.inverterSees, w.battery)
+	}
+	device, err := hil.NewDevice(personality, hardware)
+	testbed.Must(t, err)
+	server, err := hil.Serve("tcp://127.0.0.1:0", device)
 	testbed.Must(t, err)
 	var homes []string
 	for _, h := range s.homes {
-		homes = append(homes, "{id: "+h.ID+"}")
+		homes = append(homes, strings.Replace("{id: "+h.ID+", meter: {"+s.meterOf[h.ID]+"}}", ", meter: {}", "", 1))
+	}
+	for i, m := range s.others {
+		if s.others[i].Topic = telemetry.ReadingTopic("s", m.ID); m.ID == telemetry.GridMeter {
+			s.others[i].Batteries = []*hil.Battery{w.battery}
+		}
 	}
 	if s.behindAsMeter {
 		s.homes[0].Batteries, s.battery = []*hil.Battery{w.battery}, s.battery+", household: a"
@@ -93,14 +110,15 @@ state_dir: %s
 mqtt: {broker: "tcp://%s"}
 controller: {policy: %s, tick: %s}
 tariff: {%s}
-batteries: [{id: main, driver: sunspec, url: "%s", capacity_kwh: 100, max_charge_kw: 20, max_discharge_kw: 20%s}]
+batteries: [{id: main, driver: %s, unit: 1, url: "%s", capacity_kwh: 100, max_charge_kw: 20, max_discharge_kw: 20%s}]
 households: [%s]
 %s`, s.slot, filepath.Join(t.TempDir(), "state"), w.address, cmp.Or(s.policy, "self-consumption"), s.tick,
-		cmp.Or(s.tariff, "import_price: 0.3, export_price: 0.1"), server.URL(), s.battery, strings.Join(homes, ", "), s.extra)
+		cmp.Or(s.tariff, "import_price: 0.3, export_price: 0.1"), personality, server.URL(), s.battery, strings.Join(homes, ", "),
+		strings.ReplaceAll(s.extra, "$INVERTER", server.URL()))
 	w.site, err = config.Parse("site.yaml", []byte(w.yaml), config.ForRun)
 	testbed.Must(t, err)
 	w.startBroker()
-	w.meters, err = hil.DialMeters("tcp://"+w.address, "s", s.homes, nil)
+	w.meters, err = hil.DialMeters("tcp://"+w.address, "s", slices.DeleteFunc(slices.Concat(s.homes, s.others), func(h hil.Household) bool { return h.NetW == nil }), nil)
 	testbed.Must(t, err)
 	w.meters.Lag, w.meters.Stamped = s.lag, s.stamped
 	t.Cleanup(func() {
@@ -124,12 +142,13 @@ func started(t *testing.T, s setting) *world {
 }
 
 func (w *world) tryStart() error {
-	tariffs, err := tariff.Open(w.site)
+	tariffs, sources, err := tariff.Open(w.site, tariff.Sources{})
 	testbed.Must(w, err)
 	w.d, err = Open(w.site, Options{
-		Tariffs: tariffs, DevicePatience: time.Minute, NotBefore: epoch.AddDate(-1, 0, 0),
+		Tariffs: tariffs, Sources: sources, DevicePatience: time.Minute, NotBefore: epoch.AddDate(-1, 0, 0),
 		Now:    func() time.Time { return w.now().Add(time.Duration(w.clockError.Load())) },
 		Uptime: func() time.Duration { return time.Duration(w.elapsed.Load() - w.bootedAt.Load()) },
+		sleep:  func(d time.Duration) { w.elapsed.Add(int64(d)) },
 		diskFault: func() error {
 			if w.diskFull.Load() {
 				return syscall.ENOSPC
@@ -217,7 +236,15 @@ func (w *world) runUntil(elapsed time.Duration) {
 
 func (w *world) publish(topic, payload string, retained bool) {
 	w.Helper()
-	testbed.Join(w, w.address).Publish("essd/s/"+topic, payload, retained)
+	w.publishAt("essd/s/"+topic, payload, retained)
+}
+
+func (w *world) publishAt(topic, payload string, retained bool) {
+	w.Helper()
+	if w.peer == nil || !w.peer.Client.IsConnectionOpen() {
+		w.peer = testbed.Join(w, w.address)
+	}
+	w.peer.Publish(topic, payload, retained)
 	if w.d != nil {
 		w.await(1)
 	}

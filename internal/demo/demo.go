@@ -20,6 +20,7 @@ import (
 	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/report"
+	"essd/internal/rig"
 	"essd/ledger"
 )
 
@@ -64,11 +65,11 @@ func Run(ctx context.Context, scenario Scenario, options Options) (Outcome, erro
 	d.unixSeconds.Store(d.Start.Unix())
 	d.Config = d.simulatedConfig()
 	for i, b := range d.Config.Batteries {
-		battery, err := hil.NewBattery(BatterySpec(b), d.now)
+		battery, err := hil.NewBattery(rig.BatterySpec(b), d.now)
 		if err != nil {
 			return Outcome{}, err
 		}
-		server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", b.Unit, d.Log)
+		server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", b.Unit)
 		if err != nil {
 			return Outcome{}, err
 		}
@@ -102,8 +103,9 @@ func (d *demo) simulatedConfig() *config.Config {
 	}
 	cfg := d.Config.WithHouseholds(ids)
 	cfg.StateDir, cfg.MQTT, cfg.BackupEvery = d.StateDir, config.MQTT{Listen: "127.0.0.1:0"}, 0
+	cfg.GridMeter, cfg.Solar, cfg.Forecast = nil, nil, nil
 	for i := range cfg.Households {
-		cfg.Households[i].Password = ""
+		cfg.Households[i].Password, cfg.Households[i].Meter = "", config.Meter{}
 	}
 	cfg.Tick = max(min(cmp.Or(d.Tick, 30*time.Second), cfg.Slot/2).Truncate(time.Second), time.Second)
 	for cfg.Slot%cfg.Tick != 0 {
@@ -112,7 +114,7 @@ func (d *demo) simulatedConfig() *config.Config {
 	cfg.MeterLag = (d.MeterLag + cfg.Tick - 1).Truncate(cfg.Tick)
 	cfg.StaleAfter, cfg.Batteries = 3*cfg.Tick, slices.Clone(cfg.Batteries)
 	for i := range cfg.Batteries {
-		cfg.Batteries[i].Driver, cfg.Batteries[i].RevertAfter = "sunspec", 3*cfg.Tick
+		cfg.Batteries[i].Device, cfg.Batteries[i].RevertAfter = config.Device{Driver: "sunspec", Unit: 1}, 3*cfg.Tick
 	}
 	return cfg
 }

@@ -37,12 +37,14 @@ func DefaultConfig() (*config.Config, error) {
 
 // Generate makes up a site's households, ten unless it names its own, from a Monday in April.
 func Generate(cfg *config.Config) (Scenario, error) {
-	tariffs, err := tariff.Open(cfg)
+	tariffs, _, err := tariff.Open(cfg, tariff.Sources{})
 	if err != nil {
 		return Scenario{}, err
 	}
-	if tariffs.Site() == nil {
-		tariffs[""] = timeOfUse{cfg.Zone}
+	for _, t := range append([]config.Tariff{cfg.Tariff}, cfg.Tariffs...) {
+		if tariffs[t.ID] == nil || t.Feed != nil || t.Topic != "" { // which have no prices for a made-up day
+			tariffs[t.ID] = timeOfUse{cfg.Zone}
+		}
 	}
 	ids := cfg.HouseholdIDs()
 	if len(ids) == 0 {
@@ -89,15 +91,4 @@ func Replay(cfg *config.Config, data backtest.Data, fluctuation float64) (s Scen
 	}
 	s.History, err = history.Before(cfg, table, data.Tariffs, data.First)
 	return s, err
-}
-
-// BatterySpec is a simulated battery that matches its configuration, and reports whole percents.
-func BatterySpec(b config.Battery) hil.BatterySpec {
-	return hil.BatterySpec{
-		CapacityWh: b.CapacityKWh * 1e3, InitialSoC: b.InitialSoC,
-		MaxChargeW: b.MaxChargeKW * 1e3, MaxDischargeW: b.MaxDischargeKW * 1e3,
-		ChargeEfficiency: b.ChargeEfficiency, DischargeEfficiency: b.DischargeEfficiency,
-		PeukertExponent: b.PeukertExponent, PeukertRatedW: b.RatedKW * 1e3,
-		RampWPerS: max(b.MaxChargeKW, b.MaxDischargeKW) * 1e3 / 2, SoCStep: 0.01,
-	}
 }

@@ -93,13 +93,19 @@ func (d *Document) order() error {
 	}
 	slices.SortStableFunc(d.Rates, byStart)
 	d.Rates = slices.Compact(d.Rates)
-	for i, r := range d.Rates {
+	return Order(d.Rates)
+}
+
+// Order sorts rates, and refuses any that overlap or cannot be.
+func Order(rates []Rate) error {
+	slices.SortStableFunc(rates, byStart)
+	for i, r := range rates {
 		switch at := r.Start.Format(time.RFC3339); {
 		case r.Start.Year() < 1990 || r.Start.Year() > 2200 || !r.endsAfter(r.Start):
 			return fmt.Errorf("the price from %s has no sensible start and end", at)
 		case !(math.Abs(r.PerKWh) <= maxPerKWh):
 			return fmt.Errorf("the price of %g a kWh at %s is beyond belief", r.PerKWh, at)
-		case i > 0 && d.Rates[i-1].endsAfter(r.Start):
+		case i > 0 && rates[i-1].endsAfter(r.Start):
 			return fmt.Errorf("there are two prices for %s", at)
 		}
 	}

@@ -58,13 +58,20 @@ type doubt struct {
 
 // Observe takes a reading. It reports whether counting has moved to a new counter.
 func (c *Counter) Observe(at time.Time, wh float64, rules Rules) (replaced bool) {
+	flowed, replaced := c.advance(at, wh)
+	c.add(flowed, rules)
+	return replaced
+}
+
+// advance gives the energy that a reading adds, if it is believed.
+func (c *Counter) advance(at time.Time, wh float64) (flowed Span, replaced bool) {
 	if c.At.IsZero() {
 		c.Wh, c.At, c.steady = wh, at, true
-		return false
+		return Span{}, false
 	}
 	if at.Before(c.At) {
 		if wh < c.Wh {
-			return false // an old message, by its own time
+			return Span{}, false // an old message, by its own time
 		}
 		at = c.At
 	}
@@ -80,13 +87,13 @@ func (c *Counter) Observe(at time.Time, wh float64, rules Rules) (replaced bool)
 		d.lastWh, d.readings = wh, d.readings+1
 		far := wh < c.Wh/2 || wh > c.Wh
 		if d.readings < newCounterReadings || wh == d.firstWh || !far && at.Sub(d.since) < doubtTime {
-			return false
+			return Span{}, false
 		}
 		c.Wh, c.At, replaced = d.firstWh, d.since, true
 	}
-	c.add(Span{c.At, at, int64(wh) - int64(c.Wh), replaced}, rules)
+	flowed = Span{c.At, at, int64(wh) - int64(c.Wh), replaced}
 	c.Wh, c.At, c.doubt, c.steady = wh, at, doubt{}, true
-	return replaced
+	return flowed, replaced
 }
 
 // Integrate counts a power that was held between two times, for a meter that has never sent this
@@ -144,49 +151,4 @@ func (c *Counter) Take(until time.Time) (wh int64, estimated bool) {
 		wh, c.Pending = wh+s.Wh, c.Pending[1:]
 	}
 	return wh, estimated
-}
-
-// Meter is both directions of a household's meter, or of a battery's, where In is charging.
-type Meter struct {
-	In  Counter `json:"in"`
-	Out Counter `json:"out"`
-}
-
-// Observe takes the counters that a reading has, and reports whether either was replaced.
-func (m *Meter) Observe(at time.Time, inWh, outWh *float64, rules Rules) (replaced bool) {
-	if inWh != nil {
-		replaced = m.In.Observe(at, *inWh, rules)
-	}
-	return outWh != nil && m.Out.Observe(at, *outWh, rules) || replaced
-}
-
-// Integrate counts a power, positive inwards, in the direction that has no counter.
-func (m *Meter) Integrate(from, to time.Time, inW float64, rules Rules) {
-	m.In.Integrate(from, to, inW, rules)
-	m.Out.Integrate(from, to, -inW, rules)
-}
-
-// Retime moves all that it has stamped, when the clock is set. The move must keep their order.
-func (m *Meter) Retime(move func(time.Time) time.Time) {
-	m.In.retime(move)
-	m.Out.retime(move)
-}
-
-// Pending says whether it holds energy that has not been taken.
-func (m *Meter) Pending() bool { return len(m.In.Pending)+len(m.Out.Pending) > 0 }
-
-// Take removes the energy that flowed before a time.
-func (m *Meter) Take(until time.Time) (inWh, outWh int64, estimated bool) {
-	inWh, inEstimated := m.In.Take(until)
-	outWh, outEstimated := m.Out.Take(until)
-	return inWh, outWh, inEstimated || outEstimated
-}
-
-// LateSince is the earlier of its counters' [Counter.LateSince].
-func (m *Meter) LateSince(settledUntil time.Time, rules Rules) (since time.Time, late bool) {
-	since, late = m.In.LateSince(settledUntil, rules)
-	if other, otherLate := m.Out.LateSince(settledUntil, rules); otherLate && (!late || other.Before(since)) {
-		return other, true
-	}
-	return since, late
 }

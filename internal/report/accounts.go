@@ -16,6 +16,7 @@ func Bills(s ledger.Summary, currency string) Table {
 	for _, b := range s.Balances {
 		all.ImportWh += b.ImportWh
 		all.ExportWh += b.ExportWh
+		all.SolarWh += b.SolarWh
 		all.FromNeighboursWh += b.FromNeighboursWh
 		all.FromBatteryWh += b.FromBatteryWh
 		all.CreditWh += b.CreditWh
@@ -29,6 +30,7 @@ func Bills(s ledger.Summary, currency string) Table {
 		c{"household", func(b ledger.Balance) string { return b.Household }, false},
 		c{"import kWh", func(b ledger.Balance) string { return kWh(b.ImportWh) }, false},
 		c{"export kWh", func(b ledger.Balance) string { return kWh(b.ExportWh) }, false},
+		c{"shared solar", func(b ledger.Balance) string { return kWh(b.SolarWh) }, true},
 		c{"from neighbours", func(b ledger.Balance) string { return kWh(b.FromNeighboursWh) }, false},
 		c{"from battery", func(b ledger.Balance) string { return kWh(b.FromBatteryWh) }, false},
 		c{"credit kWh", func(b ledger.Balance) string { return kWh(b.CreditWh) }, false},

@@ -1,15 +1,11 @@
 package tariff
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"sync/atomic"
 	"time"
 
-	"github.com/rs/zerolog"
-
-	"essd/controller"
 	"essd/internal/config"
 	"essd/internal/series"
 )
@@ -23,42 +19,33 @@ type file struct {
 	config.Tariff
 	cfg      *config.Config
 	seen     os.FileInfo
+	trouble  string
 	versions atomic.Pointer[[]series.Tariff] // latest first
 }
 
-// At never touches the disk, since the tick calls it.
-func (f *file) At(start time.Time) (controller.Price, bool) {
-	for _, version := range *f.versions.Load() {
-		if price, known := version.At(start); known {
-			return price, true
+func (f *file) quote(start time.Time) (quote, bool) {
+	versions := *f.versions.Load()
+	for i := range versions {
+		if q, known := (recorded{&versions[i]}).quote(start); known {
+			return q, true
 		}
 	}
-	return controller.Price{}, false
+	return quote{}, false
 }
 
 // estimate is the price at the same time of the nearest day that the latest file has or, if it has
 // less than a day, its nearest price.
-func (f *file) estimate(start time.Time) controller.Price {
-	const day = 24 * time.Hour
+func (f *file) estimate(start time.Time) (quote, bool) {
 	latest := (*f.versions.Load())[0]
 	end, nearest := latest.Time(len(latest.Prices)), latest.Prices[len(latest.Prices)-1]
 	days := -int(start.Sub(end)/day) - 1
 	if start.Before(latest.Start) {
 		days, nearest = int((latest.Start.Sub(start)-1)/day)+1, latest.Prices[0]
 	}
-	if price, known := f.At(start.In(f.cfg.Zone).AddDate(0, 0, days)); known {
-		return price
+	if q, known := f.quote(start.In(f.cfg.Zone).AddDate(0, 0, days)); known {
+		return q, true
 	}
-	return nearest
-}
-
-type estimating struct{ *file }
-
-func (e estimating) At(start time.Time) (controller.Price, bool) {
-	if price, known := e.file.At(start); known {
-		return price, true
-	}
-	return e.estimate(start), true
+	return quote{nearest, latest.HasExportPrice}, true
 }
 
 // refresh reads the file if it has changed. After an error the prices stay as they were.
@@ -74,7 +61,7 @@ func (f *file) refresh() error {
 	if err != nil {
 		return err
 	}
-	if err := addExportPrice(&prices, f.Tariff); err != nil {
+	if err := checkExport(prices, f.Tariff); err != nil {
 		return err
 	}
 	f.seen = info
@@ -94,58 +81,38 @@ func withEarlier(latest series.Tariff, earlier []series.Tariff) []series.Tariff 
 	return versions
 }
 
-// Open reads the configured tariffs. It leaves out the site's if that is incomplete, as it may be
-// in a simulation.
-func Open(cfg *config.Config) (Set, error) {
-	set := Set{}
-	for _, t := range append([]config.Tariff{cfg.Tariff}, cfg.Tariffs...) {
-		switch {
-		case t.File != "":
-			f := &file{Tariff: t, cfg: cfg}
-			f.versions.Store(new([]series.Tariff))
-			if err := f.refresh(); err != nil {
-				return nil, fmt.Errorf("read %s: %w", describe(t.ID), err)
-			}
-			set[t.ID] = f
-		case t.ImportPrice != nil && t.ExportPrice != nil:
-			set[t.ID] = flat(t)
-		}
+// openFile keeps the contents that an earlier reader of the same file has seen.
+func openFile(cfg *config.Config, t config.Tariff, earlier *file) (*file, error) {
+	f := &file{Tariff: t, cfg: cfg}
+	if f.versions.Store(new([]series.Tariff)); earlier != nil && earlier.File == t.File {
+		f.versions.Store(earlier.versions.Load())
 	}
-	return set, nil
+	return f, f.refresh()
 }
 
-// Inherit keeps the earlier contents of the files that another set has been following.
-func (s Set) Inherit(old Set) {
-	for id, t := range s {
-		f, isFile := t.(*file)
-		if before, wasFile := old[id].(*file); isFile && wasFile && f.File == before.File {
-			f.versions.Store(new(withEarlier((*f.versions.Load())[0], *before.versions.Load())))
-		}
+// refreshOnce gives no failure that is the same as the last.
+func (f *file) refreshOnce() error {
+	err, last := f.refresh(), f.trouble
+	if f.trouble = fmt.Sprint(err); f.trouble == last {
+		return nil
 	}
+	return err
 }
 
-// Watch reads each file again when it changes, until ctx ends. It logs each new kind of failure once.
-func (s Set) Watch(ctx context.Context, every time.Duration, log zerolog.Logger) {
-	ticker := time.NewTicker(every)
-	defer ticker.Stop()
-	troubles := map[string]string{}
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
-		for id, t := range s {
-			f, isFile := t.(*file)
-			if !isFile {
-				continue
-			}
-			if err := f.refresh(); err == nil {
-				delete(troubles, id)
-			} else if troubles[id] != err.Error() {
-				troubles[id] = err.Error()
-				log.Error().Err(err).Msgf("cannot read %s again; keeping its earlier prices", describe(id))
-			}
-		}
+// recorded is prices that have been read whole.
+type recorded struct{ *series.Tariff }
+
+func (r recorded) quote(start time.Time) (quote, bool) {
+	price, known := r.At(start)
+	return quote{price, r.HasExportPrice}, known
+}
+
+func (recorded) estimate(time.Time) (quote, bool) { return quote{}, false }
+
+// checkExport refuses a file of import prices for a tariff that does not say what export earns.
+func checkExport(prices series.Tariff, t config.Tariff) error {
+	if !prices.HasExportPrice && needsExport(t) {
+		return fmt.Errorf("%s: the file has no export_price; add that column, or give the tariff an export_price", t.File)
 	}
+	return nil
 }

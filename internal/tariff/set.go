@@ -2,6 +2,7 @@
 package tariff
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"time"
@@ -26,8 +27,9 @@ func (s Set) NewSlot(cfg *config.Config, start, end time.Time) (ledger.Slot, err
 	priceOf := func(id string) (*controller.Price, error) {
 		if prices[id] == nil {
 			price, known := s[id].At(start)
-			if f, isFile := s[id].(*file); !known && isFile {
-				price, known, slot.PriceEstimated = f.estimate(start), true, true
+			if p, varies := s[id].(*priced); !known && varies {
+				price, known = p.estimate(start)
+				slot.PriceEstimated = true
 			}
 			if !known {
 				return nil, fmt.Errorf("%s has no price for %s", describe(id), start.In(cfg.Zone).Format(time.RFC3339))
@@ -50,12 +52,12 @@ func (s Set) NewSlot(cfg *config.Config, start, end time.Time) (ledger.Slot, err
 	return slot, nil
 }
 
-// Estimating is the set with an estimate for each price that a file lacks.
+// Estimating is the set with an estimate for each price that a source lacks.
 func (s Set) Estimating() Set {
 	all := maps.Clone(s)
 	for id, t := range s {
-		if f, isFile := t.(*file); isFile {
-			all[id] = estimating{f}
+		if p, varies := t.(*priced); varies {
+			all[id] = estimating{p}
 		}
 	}
 	return all
@@ -78,42 +80,32 @@ func describe(id string) string {
 	return fmt.Sprintf("tariff %q", id)
 }
 
-func flat(t config.Tariff) controller.Price {
-	return controller.Price{Import: *t.ImportPrice, Export: *t.ExportPrice}
-}
-
-// addExportPrice gives a file of import prices the configured export price, if there is one.
-func addExportPrice(prices *series.Tariff, t config.Tariff) error {
-	if prices.HasExportPrice {
-		return nil
-	}
-	if t.ExportPrice == nil {
-		return fmt.Errorf("%s: the file has no export_price; add that column, or give the tariff an export_price", t.File)
-	}
-	for i := range prices.Prices {
-		prices.Prices[i].Export = *t.ExportPrice
-	}
-	return nil
-}
-
-// Recorded gives the tariffs for a table of readings: its own prices as the site's, and those that
-// households name. It says how many of their prices it had to estimate.
+// Recorded gives the tariffs for a table of readings. If that has prices, they take the place of the
+// site's source or fixed prices. It says how many prices it had to estimate.
 func Recorded(cfg *config.Config, table *series.Table) (set Set, filled int, err error) {
-	set = Set{"": &table.Tariff}
-	if cfg.Tariff.ExportPrice != nil {
-		err = addExportPrice(&table.Tariff, cfg.Tariff)
-	}
-	for i := 0; i < len(cfg.Tariffs) && err == nil; i++ {
-		t := cfg.Tariffs[i]
-		if t.File == "" {
-			set[t.ID] = flat(t)
-			continue
+	set, own := Set{}, append([]config.Tariff{cfg.Tariff}, cfg.Tariffs...)
+	if site := cfg.Tariff; table.Prices != nil {
+		if site.ImportPrice != nil { // its periods are then those of other prices
+			site.ImportPrice, site.Periods = nil, nil
 		}
-		var prices series.Tariff
-		if prices, err = table.LoadTariff(t.File); err == nil {
-			err = addExportPrice(&prices, t)
+		if needsExport(site) {
+			site.ExportPrice = new(0.0) // of which the caller gives notice
 		}
-		set[t.ID], filled = &prices, filled+prices.FilledPrices
+		set[""], own, filled = withTerms(cfg, site, recorded{&table.Tariff}), own[1:], table.FilledPrices
 	}
-	return set, table.FilledPrices + filled, err
+	for _, t := range own {
+		switch {
+		case t.File != "":
+			prices, err := table.LoadTariff(t.File)
+			if err = cmp.Or(err, checkExport(prices, t)); err != nil {
+				return nil, 0, err
+			}
+			set[t.ID], filled = withTerms(cfg, t, recorded{&prices}), filled+prices.FilledPrices
+		case t.HasSource() || t.ImportPrice == nil || t.ExportPrice == nil:
+			return nil, 0, fmt.Errorf("%s has no prices for the past; give it a file or fixed prices, or pass the site's with --prices", describe(t.ID))
+		default:
+			set[t.ID] = withTerms(cfg, t, nil)
+		}
+	}
+	return set, filled, nil
 }

@@ -2,13 +2,11 @@ package tariff
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"os"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -37,46 +35,41 @@ func hours(first int, prices ...float64) string {
 func at(hour int) time.Time { return time.Date(2025, 1, 1, hour, 0, 0, 0, time.UTC) }
 
 func TestAFileOfPricesIsFollowedAndABadOneChangesNothing(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		path := testbed.File(t, "p.csv", hours(0, 1, 2))
-		cfg := site(t, "tariff: {export_price: 0.1, file: "+path+"}")
-		set, err := Open(cfg)
-		testbed.Must(t, err)
-		var log bytes.Buffer
-		ctx, stop := context.WithCancel(t.Context())
-		go set.Watch(ctx, time.Second, zerolog.New(&log))
-		for _, text := range []string{hours(1, 5, 6, 7), "time,price\n2025-01-01 00:00,cheap\n"} {
-			testbed.Must(t, os.WriteFile(path, []byte(text), 0o600))
-			time.Sleep(3500 * time.Millisecond)
-			synctest.Wait()
+	path := testbed.File(t, "p.csv", hours(0, 1, 2))
+	cfg := site(t, "tariff: {export_price: 0.1, file: "+path+"}")
+	set, sources, err := Open(cfg, Sources{})
+	testbed.Must(t, err)
+	var log bytes.Buffer
+	for _, text := range []string{hours(1, 5, 6, 7), "time,price\n2025-01-01 00:00,cheap\n"} {
+		testbed.Must(t, os.WriteFile(path, []byte(text), 0o600))
+		for range 3 {
+			sources.Refresh(t.Context(), at(0), zerolog.New(&log))
 		}
-		stop()
-		testbed.Must(t, os.WriteFile(path, []byte(hours(2, 6, 7)), 0o600))
-		reloaded, err := Open(cfg)
-		testbed.Must(t, err)
-		reloaded.Inherit(set)
-		if got, _ := reloaded.Site().At(at(0)); got.Import != 1 {
-			t.Errorf("a reload leaves the first hour at %+v", got)
+	}
+	testbed.Must(t, os.WriteFile(path, []byte(hours(2, 6, 7)), 0o600))
+	reloaded, _, err := Open(cfg, sources)
+	testbed.Must(t, err)
+	if got, _ := reloaded.Site().At(at(0)); got.Import != 1 {
+		t.Errorf("a reload leaves the first hour at %+v", got)
+	}
+	for hour, want := range []float64{1, 5, 6, 7} {
+		if got, _ := set.Site().At(at(hour)); got != (controller.Price{Import: want, Export: 0.1}) {
+			t.Errorf("hour %d has %+v", hour, got)
 		}
-		for hour, want := range []float64{1, 5, 6, 7} {
-			if got, _ := set.Site().At(at(hour)); got != (controller.Price{Import: want, Export: 0.1}) {
-				t.Errorf("hour %d has %+v", hour, got)
-			}
+	}
+	for hour, want := range map[int]float64{4: 7, 26: 6, 24*40 + 1: 5, -22: 6} {
+		slot, err := set.NewSlot(cfg, at(hour), at(hour+1))
+		if guess, _ := set.Estimating().Site().At(at(hour)); err != nil || !slot.PriceEstimated || slot.Price.Import != want || guess != slot.Price {
+			t.Errorf("hour %d, which has no price, gives %+v and %v", hour, slot, err)
 		}
-		for hour, want := range map[int]float64{4: 7, 26: 6, 24*40 + 1: 5, -22: 6} {
-			slot, err := set.NewSlot(cfg, at(hour), at(hour+1))
-			if guess, _ := set.Estimating().Site().At(at(hour)); err != nil || !slot.PriceEstimated || slot.Price.Import != want || guess != slot.Price {
-				t.Errorf("hour %d, which has no price, gives %+v and %v", hour, slot, err)
-			}
-		}
-		if strings.Count(log.String(), "p.csv:2") != 1 {
-			t.Errorf("the bad file should be named once: %s", &log)
-		}
-	})
+	}
+	if strings.Count(log.String(), "p.csv:2") != 1 {
+		t.Errorf("the bad file should be named once: %s", &log)
+	}
 }
 
 func TestAnUnknownExportPriceIsNotZero(t *testing.T) {
-	if _, err := Open(site(t, "tariff: {file: "+testbed.File(t, "p.csv", hours(0, 1, 2))+"}")); err == nil || !strings.Contains(err.Error(), "export_price") {
+	if _, _, err := Open(site(t, "tariff: {file: "+testbed.File(t, "p.csv", hours(0, 1, 2))+"}"), Sources{}); err == nil || !strings.Contains(err.Error(), "export_price") {
 		t.Errorf("got %v", err)
 	}
 }

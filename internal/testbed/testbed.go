@@ -14,6 +14,7 @@ import (
 	"runtime"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -172,4 +173,24 @@ func (p *Peer) Last(topic string) string {
 func (p *Peer) Await(topic, text string) {
 	p.tb.Helper()
 	Eventually(p.tb, topic+" has "+text, func() bool { return strings.Contains(p.Last(topic), text) })
+}
+
+// Clock moves only when it is told to. It is safe for concurrent use, and starts in 2026.
+type Clock struct{ elapsed atomic.Int64 }
+
+// Now is its time.
+func (c *Clock) Now() time.Time {
+	return time.Date(2026, 3, 14, 0, 0, 0, 0, time.UTC).Add(time.Duration(c.elapsed.Load()))
+}
+
+// Sleep moves it on, and returns at once.
+func (c *Clock) Sleep(d time.Duration) { c.elapsed.Add(int64(d)) }
+
+// Lines gives a free Modbus address for each way of connecting.
+func Lines(tb testing.TB) map[string]string {
+	tb.Helper()
+	return map[string]string{
+		"TCP": "tcp://" + FreeAddress(tb), "RTU over TCP": "rtuovertcp://" + FreeAddress(tb),
+		"serial": "rtu://" + filepath.Join(tb.TempDir(), "tty") + "?baud=115200",
+	}
 }

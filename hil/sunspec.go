@@ -15,49 +15,17 @@ type model struct {
 	points         []point
 }
 
-// point is an implemented value. Its functions run with the battery locked.
-type point struct {
-	name          string
-	offset, words int
-	text          string
-	get           func() float64
-	// set and valid are nil for a read-only point.
-	set   func(float64)
-	valid func(float64) bool
-	// stored settings live in flash.
-	stored bool
-}
-
 // exponentFor is the least scale factor, from zero, at which a value fits under a limit.
 func exponentFor(value, limit float64) float64 { return max(0, math.Ceil(math.Log10(value/limit))) }
 
 func (b *Battery) models(unit uint8) []model {
-	fixed := func(name string, offset int, value float64) point {
-		return point{name: name, offset: offset, words: 1, get: func() float64 { return value }}
-	}
-	live := func(name string, offset, words int, get func() float64) point {
-		return point{name: name, offset: offset, words: words, get: get}
-	}
 	maxW := max(b.spec.MaxChargeW, b.spec.MaxDischargeW) + b.spec.SolarW
 	powerSF, energySF := exponentFor(maxW, 32000), exponentFor(b.spec.CapacityWh, 65000)
 	perW, perWh := math.Pow(10, -powerSF), math.Pow(10, -energySF)
 	s := &b.state
-	// during gives another value while a fault lasts.
-	during := func(kind FaultKind, faulty float64, get func() float64) func() float64 {
-		return func() float64 {
-			if b.faults.has(b.at, kind) {
-				return faulty
-			}
-			return get()
-		}
-	}
+	during := b.during
 	models := []model{
-		{id: 1, length: 66, zeroed: [][2]int{{2, 65}}, signed: [][2]int{{67, 67}}, points: []point{
-			{name: "Mn", offset: 2, words: 16, text: "essd"},
-			{name: "Md", offset: 18, words: 16, text: "Simulated battery"},
-			{name: "SN", offset: 50, words: 16, text: "HIL-1"},
-			fixed("DA", 66, float64(unit)),
-		}},
+		commonModel("essd", "Simulated battery", 66, unit),
 		{id: 701, length: 153, zeroed: [][2]int{{123, 154}}, signed: [][2]int{{10, 14}, {35, 45}, {64, 68}, {87, 91}, {113, 122}}, points: []point{
 			fixed("ACType", 2, 2), fixed("St", 3, 1), live("InvSt", 4, 1, during(InverterFault, 6, func() float64 { return 3 })), fixed("ConnSt", 5, 1),
 			live("W", 10, 1, func() float64 { return (s.PowerW + s.SolarW) * perW * math.Pow(10, -b.rescaled) }),
@@ -160,15 +128,36 @@ func layOut(models []model) (blank []uint16, points []point) {
 	return append(blank, 0xFFFF, 0), points
 }
 
-func (p point) render(into []uint16) {
-	if p.get == nil {
-		for i, char := range []byte(p.text) {
-			into[i/2] |= uint16(char) << (8 * (1 - i%2))
-		}
-		return
+// sunspecBank serves models from the usual base.
+func sunspecBank(unit uint8, models ...model) bank {
+	blank, points := layOut(models)
+	return bank{unit: unit, base: sunspecBase, blank: blank, points: points}
+}
+
+func commonModel(maker, name string, length int, unit uint8) model {
+	m := model{id: 1, length: length, zeroed: [][2]int{{2, 65}}, points: []point{
+		{name: "Mn", offset: 2, words: 16, text: maker},
+		{name: "Md", offset: 18, words: 16, text: name},
+		{name: "SN", offset: 50, words: 16, text: "HIL-1"},
+		fixed("DA", 66, float64(unit)),
+	}}
+	if length > 65 {
+		m.signed = [][2]int{{67, 67}}
 	}
-	value := int64(math.Round(p.get()))
-	for i := range p.words {
-		into[i] = uint16(value >> (16 * (p.words - 1 - i)))
-	}
+	return m
+}
+
+func fixed(name string, offset int, value float64) point {
+	return point{name: name, offset: offset, words: 1, get: constant(value)}
+}
+
+func live(name string, offset, words int, get func() float64) point {
+	return point{name: name, offset: offset, words: words, get: get}
+}
+
+// sunspec704 is a battery inverter of the 700 series.
+func sunspec704(d *Device) {
+	d.Battery.setsCells = false
+	d.banks = []bank{sunspecBank(d.Unit, d.Battery.models(d.Unit)...)}
+	d.addMeterAt200(false)
 }

@@ -1,0 +1,98 @@
+// Package deye drives the three-phase hybrids of Deye and Sunsynk through their remote mode. It is
+// experimental: the registers of that mode come from owners' notes, not from the maker.
+package deye
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"time"
+
+	"essd/drivers"
+)
+
+var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 8}
+
+var (
+	rating  = drivers.Register{Address: 20, Format: drivers.Uint32, Scale: 0.1, Fixed: true}
+	percent = drivers.Register{Address: 588}
+
+	remote   = drivers.Register{Address: 1100}
+	watchdog = drivers.Register{Address: 1101}
+	side     = drivers.Register{Address: 1104}
+	strategy = drivers.Register{Address: 1105}
+	permille = drivers.Register{Address: 1109, Format: drivers.Int16}
+)
+
+const (
+	batterySide, byPower = 1, 2
+	// No inverter of the series is rated outside these.
+	minRatingW, maxRatingW = 1e3, 3e5
+)
+
+// Voltage is that of the battery. High-voltage models count its power in steps of 10 W.
+var Voltage = drivers.Choice{Key: "battery_voltage", Default: "low", Values: []string{"low", "high"}}
+
+// GridMeter is the clamp or meter that the inverter listens to, up to 32 kW.
+var GridMeter = drivers.MeterTable{Dialect: dialect, PowerW: []drivers.Register{{Address: 625, Format: drivers.Int16}}}
+
+type battery struct {
+	*drivers.Conn
+	pacer drivers.Pacer
+	power drivers.Register
+	keeps time.Duration
+}
+
+// New makes the driver. It does not connect yet.
+func New(o drivers.Options) (drivers.Battery, error) {
+	conn, err := drivers.NewConn(o, dialect)
+	b := &battery{Conn: conn, power: drivers.Register{Address: 590, Format: drivers.Int16}, keeps: min(max(o.RevertAfter, 10*time.Second), 5*time.Hour)}
+	if b.pacer.Repeat = drivers.RepeatFor(b.keeps); Voltage.Of(o) == "high" {
+		b.power.Scale = 10
+	}
+	return b, err
+}
+
+// fetch also reads the rated power, without which this is no such inverter.
+func (b *battery) fetch(registers ...drivers.Register) (drivers.Values, error) {
+	v, err := b.Fetch(append(registers, rating)...)
+	if err == nil && !v.Within(rating, minRatingW, maxRatingW) {
+		err = fmt.Errorf("%w: the inverter gives no rated power", drivers.ErrNoBattery)
+	}
+	return v, err
+}
+
+// Read leaves the counters alone, since their unit depends on the firmware.
+func (b *battery) Read() (drivers.Reading, error) {
+	v, err := b.fetch(percent, b.power)
+	if err != nil {
+		return drivers.Reading{}, err
+	}
+	return drivers.Reading{
+		SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(b.power), MaxChargeW: v.Of(rating), MaxDischargeW: v.Of(rating),
+		KeepsCommand: b.keeps, Writes: b.Writes(),
+	}, nil
+}
+
+func (b *battery) SetPower(powerW float64) error {
+	v, err := b.fetch(remote, watchdog, side, strategy)
+	if err = cmp.Or(drivers.CheckPower(powerW), err); err != nil {
+		return err
+	}
+	if !v.Is(remote, 1) {
+		b.pacer.Reset()
+	}
+	return b.pacer.Send(b.Now(), powerW, func() error {
+		return b.Apply(v,
+			drivers.Step{Register: watchdog, Value: math.Ceil(b.keeps.Seconds()), When: drivers.Stored},
+			drivers.Step{Register: side, Value: batterySide, When: drivers.Stored},
+			drivers.Step{Register: strategy, Value: byPower, When: drivers.Stored},
+			drivers.Step{Register: permille, Value: 1e3 * min(max(powerW / *v.Of(rating), -1), 1)},
+			drivers.Step{Register: remote, Value: 1, When: drivers.IfDifferent})
+	})
+}
+
+func (b *battery) Release() error {
+	b.pacer.Reset()
+	return b.Do(drivers.Step{Register: remote, When: drivers.IfDifferent}, drivers.Step{Register: permille, When: drivers.IfDifferent})
+}

@@ -1,0 +1,115 @@
+// Package huawei drives a SUN2000 inverter with LUNA2000 batteries, through its forced charge and discharge.
+package huawei
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"essd/drivers"
+)
+
+var dialect = drivers.Dialect{
+	Timeout: 10 * time.Second, AfterConnect: 1500 * time.Millisecond, BetweenRequests: 50 * time.Millisecond,
+	MaxRead: 64, MaxGap: 16, SingleWrites: true,
+}
+
+var (
+	maxCharge  = drivers.Register{Address: 37046, Format: drivers.Uint32, Fixed: true}
+	maxDeliver = drivers.Register{Address: 37048, Format: drivers.Uint32, Fixed: true}
+	capacity   = drivers.Register{Address: 37758, Format: drivers.Uint32}
+	percent    = drivers.Register{Address: 37760, Scale: 0.1}
+	status     = drivers.Register{Address: 37762}
+	power      = drivers.Register{Address: 37765, Format: drivers.Int32, Scale: -1}
+	charged    = drivers.Register{Address: 37780, Format: drivers.Uint32, Scale: 10}
+	discharged = drivers.Register{Address: 37782, Format: drivers.Uint32, Scale: 10}
+
+	minutes        = drivers.Register{Address: 47083}
+	gridCharging   = drivers.Register{Address: 47087}
+	command        = drivers.Register{Address: 47100}
+	endsBy         = drivers.Register{Address: 47246}
+	chargePower    = drivers.Register{Address: 47247, Format: drivers.Uint32}
+	dischargePower = drivers.Register{Address: 47249, Format: drivers.Uint32}
+)
+
+const (
+	stop, charge, discharge = 0, 1, 2
+	byDuration, allowed     = 0, 1
+	offline, fault          = 0, 3
+)
+
+// GridMeter is the meter that the inverter listens to.
+var GridMeter = drivers.MeterTable{Dialect: dialect, PowerW: []drivers.Register{{Address: 37113, Format: drivers.Int32, Scale: -1}}}
+
+type battery struct {
+	*drivers.Conn
+	pacer drivers.Pacer
+	// keeps is the time-out in the whole minutes that the device counts in.
+	keeps time.Duration
+}
+
+// New makes the driver. It does not connect yet.
+func New(o drivers.Options) (drivers.Battery, error) {
+	conn, err := drivers.NewConn(o, dialect)
+	keeps := max(o.RevertAfter+time.Minute-1, time.Minute).Truncate(time.Minute)
+	return &battery{conn, drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(keeps)}, keeps}, err
+}
+
+func (b *battery) Read() (drivers.Reading, error) {
+	v, err := b.Fetch(maxCharge, maxDeliver, capacity, percent, status, power, charged, discharged)
+	if err != nil {
+		return drivers.Reading{}, explained(err)
+	}
+	if !v.Within(capacity, 1, math.MaxUint32) {
+		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
+	}
+	r := drivers.Reading{
+		SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(power), ChargedWh: v.Of(charged), DischargedWh: v.Of(discharged),
+		MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver), CapacityWh: v.Of(capacity), KeepsCommand: b.keeps, Writes: b.Writes(),
+	}
+	if v.Is(status, offline, fault) {
+		r.Fault = "the battery is offline, or reports a fault"
+	}
+	return r, nil
+}
+
+// SetPower rests the battery by a forced charge of 0 W, since a stop would resume the device's own
+// control. The device answers slowly, so a command that is not due costs no request.
+func (b *battery) SetPower(powerW float64) error {
+	if err := drivers.CheckPower(powerW); err != nil {
+		return err
+	}
+	return explained(b.pacer.Send(b.Now(), powerW, func() error {
+		v, err := b.Fetch(maxCharge, maxDeliver, minutes, gridCharging, endsBy, chargePower, dischargePower)
+		if err != nil {
+			return err
+		}
+		direction, watts := float64(charge), chargePower
+		if powerW = (drivers.Reading{MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver)}).Bounded(powerW); powerW > 0 {
+			direction, watts = discharge, dischargePower
+		}
+		return b.Apply(v,
+			drivers.Step{Register: gridCharging, Value: allowed, When: drivers.Stored}, // to the inverter, the neighbours' surplus is grid too
+			drivers.Step{Register: watts, Value: math.Abs(powerW), When: drivers.IfDifferent},
+			drivers.Step{Register: minutes, Value: b.keeps.Minutes(), When: drivers.Stored},
+			drivers.Step{Register: endsBy, Value: byDuration, When: drivers.Stored},
+			drivers.Step{Register: command, Value: direction})
+	}))
+}
+
+func (b *battery) Release() error {
+	b.pacer.Reset()
+	stopped := b.Do(drivers.Step{Register: command, Value: stop})
+	return explained(cmp.Or(stopped, b.Do(
+		drivers.Step{Register: chargePower, When: drivers.IfDifferent}, drivers.Step{Register: dischargePower, When: drivers.IfDifferent})))
+}
+
+// explained names Huawei's own exception 0x80, for which the Modbus library has only a text.
+func explained(err error) error {
+	if err != nil && strings.Contains(err.Error(), "exception code (128)") {
+		return fmt.Errorf("%w; the inverter wants a login on this port, so enable unrestricted Modbus TCP or connect through the dongle", err)
+	}
+	return err
+}

@@ -1,0 +1,187 @@
+package drivers
+
+import (
+	"errors"
+	"fmt"
+	"log"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/simonvetter/modbus"
+)
+
+const (
+	requestTimeout = time.Second
+	// redialPause spares a device that is starting, and makes calls fail fast while it is away.
+	redialPause = time.Second
+	// rtuPause lets a late reply pass before its sender is asked again. RTU has no transaction id, so
+	// that reply would be taken for the next answer, and so on for good.
+	rtuPause = 3 * time.Second
+)
+
+var (
+	// ErrRefused means that the device does not have, or does not allow, what was asked. Asking again
+	// will not help, unlike when it is busy or failing.
+	ErrRefused = errors.New("refused by the device")
+	// ErrUnreachable means that the host or the serial port cannot be opened.
+	ErrUnreachable = errors.New("cannot connect")
+)
+
+var (
+	refusals = []error{modbus.ErrIllegalFunction, modbus.ErrIllegalDataAddress, modbus.ErrIllegalDataValue}
+	// setbacks are the other exceptions. They too leave the link good.
+	setbacks = []error{
+		modbus.ErrServerDeviceFailure, modbus.ErrAcknowledge, modbus.ErrServerDeviceBusy,
+		modbus.ErrMemoryParityError, modbus.ErrGWPathUnavailable, modbus.ErrGWTargetFailedToRespond,
+	}
+)
+
+// Links holds one connection for each address, since a serial line has one master and many
+// inverters allow one client. The zero value is ready, and safe for concurrent use.
+type Links struct {
+	mu        sync.Mutex
+	byAddress map[string]*link
+}
+
+// link is the one owner of a connection. It dials when needed, and hangs up after any failure that
+// may have left a reply on the wire.
+type link struct {
+	settings modbus.ClientConfiguration
+	now      func() time.Time
+	sleep    func(time.Duration)
+
+	mu     sync.Mutex
+	client *modbus.ModbusClient // nil while it is closed
+	// session counts the connections so far.
+	session                       uint64
+	afterConnect, betweenRequests time.Duration
+	quietUntil                    time.Time
+	dialling                      pause
+	// resting are the units on an RTU line whose reply may still come.
+	resting map[uint8]pause
+}
+
+// pause is a time after a failure, in which every request gives that failure.
+type pause struct {
+	failure error
+	since   time.Time
+	length  time.Duration
+}
+
+// join gives the link to a device's address, slowed down to what its dialect needs.
+func (links *Links) join(o Options, d Dialect) (*link, error) {
+	settings, err := parseURL(o.URL)
+	if err != nil {
+		return nil, err
+	}
+	links.mu.Lock()
+	defer links.mu.Unlock()
+	l := links.byAddress[settings.URL]
+	if l == nil {
+		l = &link{settings: *settings, now: o.Now, sleep: o.Sleep, resting: map[uint8]pause{}}
+		l.settings.Logger = log.New(o.Log, "", 0) // or the library would write to stdout
+		if links.byAddress == nil {
+			links.byAddress = map[string]*link{}
+		}
+		links.byAddress[settings.URL] = l
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if s := l.settings; s.Speed != settings.Speed || s.Parity != settings.Parity || s.StopBits != settings.StopBits {
+		return nil, fmt.Errorf("another device has %s with another baud rate, parity or stop bits; one line has one setting", settings.URL)
+	}
+	l.settings.Timeout = max(l.settings.Timeout, d.Timeout, requestTimeout)
+	l.afterConnect, l.betweenRequests = max(l.afterConnect, d.AfterConnect), max(l.betweenRequests, d.BetweenRequests)
+	return l, nil
+}
+
+// request has a unit asked something, and says in which session.
+func (l *link) request(unit uint8, patient bool, send func(*modbus.ModbusClient) error) (session uint64, err error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if rest, resting := l.resting[unit]; resting {
+		if err := l.sitOut(rest, patient); err != nil {
+			return 0, err
+		}
+		delete(l.resting, unit)
+		_ = l.hangUp() // opening discards its late reply
+	}
+	if err := l.dial(patient); err != nil {
+		return 0, err
+	}
+	if wait := l.quietUntil.Sub(l.now()); wait > 0 && l.afterConnect+l.betweenRequests > 0 {
+		l.sleep(min(wait, max(l.afterConnect, l.betweenRequests)))
+	}
+	if err = l.client.SetUnitId(unit); err == nil {
+		err = send(l.client)
+	}
+	if errors.Is(err, modbus.ErrServerDeviceBusy) && l.afterConnect > 0 { // a device that is slow to start may need longer
+		l.sleep(l.afterConnect)
+		err = send(l.client)
+	}
+	l.quietUntil = l.now().Add(l.betweenRequests)
+	switch is := func(exception error) bool { return errors.Is(err, exception) }; {
+	case slices.ContainsFunc(refusals, is):
+		err = fmt.Errorf("%w: %w", ErrRefused, err)
+	case err != nil && !slices.ContainsFunc(setbacks, is):
+		_ = l.hangUp() // the request's failure is the one that matters
+		if !strings.HasPrefix(l.settings.URL, "tcp:") {
+			l.resting[unit] = pause{err, l.now(), rtuPause}
+		}
+	}
+	return l.session, err
+}
+
+func (l *link) sitOut(p pause, patient bool) error {
+	switch since := l.now().Sub(p.since); {
+	case p.failure == nil || since < 0 || since >= p.length:
+	case patient:
+		l.sleep(p.length - since)
+	default:
+		return p.failure
+	}
+	return nil
+}
+
+func (l *link) dial(patient bool) error {
+	if l.client != nil {
+		return nil
+	}
+	if err := l.sitOut(l.dialling, patient); err != nil {
+		return err
+	}
+	client, err := modbus.NewClient(new(l.settings))
+	if err == nil {
+		err = client.Open()
+	}
+	if err != nil {
+		l.dialling = pause{fmt.Errorf("%w: %w", ErrUnreachable, err), l.now(), redialPause}
+		return l.dialling.failure
+	}
+	l.client, l.session, l.dialling, l.quietUntil = client, l.session+1, pause{}, l.now().Add(l.afterConnect)
+	return nil
+}
+
+func (l *link) hangUp() error {
+	if l.client == nil {
+		return nil
+	}
+	client := l.client
+	l.client = nil
+	return client.Close()
+}
+
+// lasts says whether a session is still going on.
+func (l *link) lasts(session uint64) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.client != nil && l.session == session
+}
+
+func (l *link) close() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.hangUp()
+}

@@ -1,0 +1,59 @@
+package drivers
+
+import (
+	"time"
+
+	"github.com/rs/zerolog"
+)
+
+// Options says where a device is and how to command it.
+type Options struct {
+	URL  string // such as tcp://192.0.2.7:502
+	Unit uint8
+	// RevertAfter is how long the device keeps a command that is not repeated.
+	RevertAfter time.Duration
+	SinglePhase bool
+	// Choices has the values of the family's own [Choice] keys. One that is missing has its default.
+	Choices map[string]string
+	Log     zerolog.Logger
+
+	// Links lets the devices at one address share its connection. With nil, each has its own.
+	Links *Links
+	// ReadOnly refuses every write before it reaches the wire.
+	ReadOnly bool
+	// Patient waits out the pause after a failure, where a call would otherwise fail at once.
+	Patient bool
+	// Now and Sleep time the pauses. Nil is the system's clock.
+	Now   func() time.Time
+	Sleep func(time.Duration)
+}
+
+// Choice is a configuration key that only one family has.
+type Choice struct {
+	Key, Default string
+	// Values lists what it may be. Nil stands for a Modbus unit id.
+	Values []string
+	// Others are what a probe tries besides the default.
+	Others []string
+}
+
+// Of gives the value that the options have for it.
+func (c Choice) Of(o Options) string {
+	if value, set := o.Choices[c.Key]; set {
+		return value
+	}
+	return c.Default
+}
+
+// Dialect is a family's way of speaking Modbus. The zero value suits most devices.
+type Dialect struct {
+	// Timeout is for one answer; zero is a second. AfterConnect and BetweenRequests are pauses that it needs.
+	Timeout, AfterConnect, BetweenRequests time.Duration
+	// LowWordFirst is the order within values of 32 and 64 bits.
+	LowWordFirst bool
+	// MaxRead is the most registers in one request; zero is 125. MaxGap is how many that are not
+	// wanted may be read along, to save a request.
+	MaxRead, MaxGap int
+	// SingleWrites sends a lone register with function 6, not 16.
+	SingleWrites bool
+}

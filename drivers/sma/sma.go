@@ -1,0 +1,84 @@
+// Package sma drives the Sunny Island, the Sunny Boy Storage and SMA's hybrids, by the register
+// list of SMA's "Modbus Interface" technical information.
+package sma
+
+import (
+	"cmp"
+	"fmt"
+
+	"essd/drivers"
+)
+
+// Unit is the id of SMA's own map. Its SunSpec map is at 126.
+const Unit = 3
+
+var (
+	percent    = drivers.Register{Address: 30845, Format: drivers.Uint32}
+	acPower    = drivers.Register{Address: 30775, Format: drivers.Int32}
+	capacity   = drivers.Register{Address: 40187, Format: drivers.Uint32, Optional: true, Fixed: true}
+	maxCharge  = drivers.Register{Address: 40189, Format: drivers.Uint32, Optional: true, Fixed: true}
+	maxDeliver = drivers.Register{Address: 40191, Format: drivers.Uint32, Optional: true, Fixed: true}
+
+	// On a hybrid, acPower includes the panels, and these are the battery's own.
+	charging    = drivers.Register{Address: 31393, Format: drivers.Uint32, Optional: true}
+	discharging = drivers.Register{Address: 31395, Format: drivers.Uint32, Optional: true}
+	charged     = drivers.Register{Address: 31397, Format: drivers.Uint64, Optional: true}
+	discharged  = drivers.Register{Address: 31401, Format: drivers.Uint64, Optional: true}
+
+	islandCharged    = drivers.Register{Address: 30595, Format: drivers.Uint32, Optional: true}
+	islandDischarged = drivers.Register{Address: 30597, Format: drivers.Uint32, Optional: true}
+
+	// These two are write-only, and the only ones that may be written cyclically: any other wears the flash out.
+	setpoint = drivers.Register{Address: 40149, Format: drivers.Int32}
+	control  = drivers.Register{Address: 40151, Format: drivers.Uint32}
+)
+
+const external, internal = 802, 803
+
+// GridMeter is the energy meter that the inverter listens to.
+var GridMeter = drivers.MeterTable{
+	PowerW: []drivers.Register{{Address: 30865, Format: drivers.Int32}, {Address: 30867, Format: drivers.Int32, Scale: -1}},
+}
+
+type battery struct {
+	*drivers.Conn
+	pacer drivers.Pacer
+}
+
+// New makes the driver. It does not connect yet.
+func New(o drivers.Options) (drivers.Battery, error) {
+	conn, err := drivers.NewConn(o, drivers.Dialect{})
+	return &battery{conn, drivers.Pacer{Repeat: drivers.RepeatFor(o.RevertAfter)}}, err
+}
+
+func (b *battery) Read() (drivers.Reading, error) {
+	v, err := b.Fetch(percent, acPower, capacity, maxCharge, maxDeliver, charging, discharging, charged, discharged, islandCharged, islandDischarged)
+	if err != nil {
+		return drivers.Reading{}, err
+	}
+	if v.Is(capacity, 0) {
+		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
+	}
+	return drivers.Reading{
+		SoC: drivers.SoCOf(v.Of(percent)), PowerW: cmp.Or(drivers.Difference(v.Of(discharging), v.Of(charging)), v.Of(acPower)),
+		ChargedWh: v.Of(charged, islandCharged), DischargedWh: v.Of(discharged, islandDischarged),
+		MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver), CapacityWh: v.Of(capacity),
+		Caution: drivers.NoTimeout, Writes: b.Writes(),
+	}, nil
+}
+
+func (b *battery) SetPower(powerW float64) error {
+	if err := drivers.CheckPower(powerW); err != nil {
+		return err
+	}
+	return b.pacer.Send(b.Now(), powerW, func() error { return b.send(powerW, external) })
+}
+
+func (b *battery) Release() error {
+	b.pacer.Reset()
+	return b.send(0, internal)
+}
+
+func (b *battery) send(powerW, mode float64) error {
+	return b.Do(drivers.Step{Register: setpoint, Value: powerW}, drivers.Step{Register: control, Value: mode, Joined: true})
+}

@@ -1,0 +1,128 @@
+// Package sungrow drives Sungrow's SH hybrids. Sungrow's documents number each register one higher than here.
+package sungrow
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"essd/drivers"
+)
+
+var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 20}
+
+var (
+	signedPower = drivers.Register{Address: 5213, Input: true, Format: drivers.Int32, Optional: true}
+	capacity    = drivers.Register{Address: 5638, Input: true, Scale: 10, Optional: true, Fixed: true}
+	flows       = drivers.Register{Address: 13000, Input: true}
+	magnitude   = drivers.Register{Address: 13021, Input: true, Format: drivers.Int16} // whose sign depends on the firmware
+	percent     = drivers.Register{Address: 13022, Input: true, Scale: 0.1}
+	discharged  = drivers.Register{Address: 13026, Input: true, Format: drivers.Uint32, Scale: 100}
+	charged     = drivers.Register{Address: 13040, Input: true, Format: drivers.Uint32, Scale: 100}
+	maxCharge   = drivers.Register{Address: 33046, Scale: 10, Optional: true}
+	maxDeliver  = drivers.Register{Address: 33047, Scale: 10, Optional: true}
+
+	mode      = drivers.Register{Address: 13049}
+	command   = drivers.Register{Address: 13050}
+	watts     = drivers.Register{Address: 13051}
+	heartbeat = drivers.Register{Address: 13079}
+)
+
+const (
+	selfConsumption, forced, external = 0, 2, 3
+	charge, discharge, stop           = 0xAA, 0xBB, 0xCC
+	chargingBit, dischargingBit       = 0x02, 0x04
+)
+
+// Control picks the inverter's mode. Only the external one has a time-out; the forced one is for
+// inverters whose power pulses in it.
+var Control = drivers.Choice{Key: "control", Default: "external", Values: []string{"external", "forced"}}
+
+// GridMeter is the meter that the inverter listens to.
+var GridMeter = drivers.MeterTable{Dialect: dialect, PowerW: []drivers.Register{{Address: 13009, Input: true, Format: drivers.Int32, Scale: -1}}}
+
+type battery struct {
+	*drivers.Conn
+	pacer drivers.Pacer
+	mode  float64
+}
+
+// New makes the driver. It does not connect yet.
+func New(o drivers.Options) (drivers.Battery, error) {
+	conn, err := drivers.NewConn(o, dialect)
+	b := &battery{conn, drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(o.RevertAfter)}, external}
+	if Control.Of(o) == "forced" {
+		b.mode = forced
+	}
+	return b, err
+}
+
+func (b *battery) Read() (drivers.Reading, error) {
+	v, err := b.Fetch(signedPower, capacity, flows, magnitude, percent, discharged, charged, maxCharge, maxDeliver)
+	if err != nil {
+		return drivers.Reading{}, err
+	}
+	if v.Is(capacity, 0) && v.Is(percent, 0) {
+		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
+	}
+	r := drivers.Reading{
+		SoC: drivers.SoCOf(v.Of(percent)), PowerW: powerOf(v), ChargedWh: v.Of(charged), DischargedWh: v.Of(discharged),
+		MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver), CapacityWh: v.Of(capacity), KeepsCommand: b.RevertAfter, Writes: b.Writes(),
+	}
+	if b.mode == forced {
+		r.KeepsCommand, r.Caution = 0, drivers.NoTimeout
+	}
+	return r, nil
+}
+
+// powerOf does without the signed register on firmware that refuses it, or leaves it at zero.
+func powerOf(v drivers.Values) *float64 {
+	signedW, bits, w := v.Of(signedPower), v.Of(flows), v.Of(magnitude)
+	switch {
+	case signedW != nil && *signedW != 0 || bits == nil || w == nil:
+		return signedW
+	case int(*bits)&chargingBit != 0:
+		return new(-math.Abs(*w))
+	case int(*bits)&dischargingBit != 0:
+		return new(math.Abs(*w))
+	}
+	return new(0.0)
+}
+
+func (b *battery) SetPower(powerW float64) error {
+	v, err := b.Fetch(mode, command, watts)
+	if err = cmp.Or(drivers.CheckPower(powerW), err); err != nil {
+		return err
+	}
+	direction := float64(stop)
+	if powerW = math.Round(powerW); powerW > 0 {
+		direction = discharge
+	} else if powerW < 0 {
+		direction = charge
+	}
+	if !v.Is(mode, b.mode) {
+		b.pacer.Reset()
+	}
+	var steps []drivers.Step
+	if b.mode == external {
+		steps = append(steps, drivers.Step{Register: heartbeat, Value: math.Ceil(b.RevertAfter.Seconds())})
+	}
+	if !v.Is(command, direction) || !v.Is(watts, math.Abs(powerW)) {
+		steps = append(steps, drivers.Step{Register: command, Value: direction}, drivers.Step{Register: watts, Value: math.Abs(powerW), Joined: true})
+	}
+	steps = append(steps, drivers.Step{Register: mode, Value: b.mode, When: drivers.Stored})
+	return b.pacer.Send(b.Now(), powerW, func() error { return b.Apply(v, steps...) })
+}
+
+// Release leaves alone a mode that essd never sets, such as that of a virtual power plant.
+func (b *battery) Release() error {
+	b.pacer.Reset()
+	v, err := b.Fetch(mode, command, watts)
+	if err != nil || !v.Is(mode, selfConsumption, forced, external) {
+		return err
+	}
+	return b.Apply(v,
+		drivers.Step{Register: command, Value: stop, When: drivers.IfDifferent},
+		drivers.Step{Register: mode, Value: selfConsumption, When: drivers.Stored},
+		drivers.Step{Register: watts, When: drivers.IfDifferent})
+}

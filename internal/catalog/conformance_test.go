@@ -1,0 +1,332 @@
+package catalog_test
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"essd/drivers"
+	"essd/hil"
+	"essd/internal/catalog"
+	"essd/internal/config"
+	"essd/internal/rig"
+	"essd/internal/testbed"
+)
+
+// pairing is a simulated make, and how it is driven.
+type pairing struct {
+	personality, keys string
+	// keeps is how long it keeps a command under a revert_after of 30 s. Zero is for good.
+	keeps time.Duration
+	// driver is empty for the make's own.
+	driver               string
+	noCounters, noFaults bool
+}
+
+var pairings = map[string]pairing{
+	"SunSpec 704":           {personality: "sunspec", keeps: 30 * time.Second},
+	"SunSpec 124 with 802":  {personality: "sunspec-802", keeps: 30 * time.Second, noCounters: true},
+	"Fronius":               {personality: "fronius", keeps: 30 * time.Second},
+	"Fronius with floats":   {personality: "fronius-float", driver: "sunspec", keeps: 30 * time.Second},
+	"Fronius Symo":          {personality: "fronius-symo"},
+	"Victron mode 3":        {personality: "victron", keeps: time.Minute, noCounters: true},
+	"Victron on one phase":  {personality: "victron", keys: "phases: 1", keeps: time.Minute, noCounters: true},
+	"Victron mode 2":        {personality: "victron", keys: "control: grid-setpoint", noCounters: true},
+	"SMA":                   {personality: "sma", noFaults: true},
+	"SMA Sunny Island":      {personality: "sma-island", noFaults: true},
+	"SolarEdge":             {personality: "solaredge", keeps: 30 * time.Second, noCounters: true},
+	"Sungrow":               {personality: "sungrow", keeps: 30 * time.Second, noFaults: true},
+	"Sungrow, old firmware": {personality: "sungrow-old", keeps: 30 * time.Second, noFaults: true},
+	"Sungrow, forced":       {personality: "sungrow", keys: "control: forced", noFaults: true},
+	"Huawei":                {personality: "huawei", keeps: time.Minute},
+	"Deye":                  {personality: "deye", keeps: 30 * time.Second, noCounters: true, noFaults: true},
+	"Deye, high voltage":    {personality: "deye-high-voltage", keys: "battery_voltage: high", keeps: 30 * time.Second, noCounters: true, noFaults: true},
+	"the manual's map":      {personality: "sungrow", driver: config.MapDriver, keeps: 30 * time.Second, noFaults: true},
+}
+
+// manualsMap is the register map that docs/devices.md gives as its example.
+func manualsMap(t *testing.T) (path string) {
+	t.Helper()
+	manual, err := os.ReadFile("../../docs/register-maps.md")
+	testbed.Must(t, err)
+	return testbed.File(t, "map.yaml", string(regexp.MustCompile("(?s)```yaml\n(word_order.*?)```").FindSubmatch(manual)[1]))
+}
+
+// bench is a driver at its simulated make, over a real socket or pseudo-terminal.
+type bench struct {
+	*testing.T
+	pairing
+	testbed.Clock
+	cfg     *config.Config
+	options drivers.Options
+	truth   *hil.Battery
+	device  drivers.Battery
+}
+
+const loadW, toleranceW = 1500, 20
+
+func newBench(t *testing.T, p pairing, url string, solarW float64) *bench {
+	t.Helper()
+	b := &bench{T: t, pairing: p}
+	if p.driver == config.MapDriver {
+		p.keys = "map: " + manualsMap(t)
+	}
+	var err error
+	b.cfg, err = rig.Lone(cmp.Or(p.driver, p.personality), url, p.keys)
+	testbed.Must(t, err)
+	site, err := rig.Start(b.cfg, rig.Options{
+		Now: b.Now, CommonW: loadW, Personalities: map[string]string{"main": p.personality},
+		Adjust: func(s *hil.BatterySpec) { s.RampWPerS, s.SolarW, s.CapacityWh = 0, solarW, 2e4 },
+	})
+	testbed.Must(t, err)
+	t.Cleanup(func() { testbed.Must(t, site.Close()) })
+	b.truth, b.options = site.Batteries[0], drivers.Options{Now: b.Now, Sleep: b.Sleep, Links: new(drivers.Links)}
+	b.device = b.open()
+	return b
+}
+
+func (b *bench) open() drivers.Battery {
+	b.Helper()
+	device, err := b.cfg.Batteries[0].Open(b.options)
+	testbed.Must(b, err)
+	b.Cleanup(func() { _ = device.Close() })
+	return device
+}
+
+func (b *bench) read() drivers.Reading {
+	b.Helper()
+	r, err := b.device.Read()
+	testbed.Must(b, err)
+	return r
+}
+
+// hold reads and commands as the daemon does, for some ticks, and gives the last reading.
+func (b *bench) hold(powerW float64, ticks int, tick time.Duration) drivers.Reading {
+	b.Helper()
+	for range ticks {
+		b.read()
+		testbed.Must(b, b.device.SetPower(powerW))
+		b.Sleep(tick)
+	}
+	return b.read()
+}
+
+// follows wants a command carried out, and read back, within two ticks of six seconds.
+func (b *bench) follows(powerW float64) drivers.Reading {
+	b.Helper()
+	r := b.hold(powerW, 2, 6*time.Second)
+	if gave := b.truth.State().PowerW; !(math.Abs(gave-powerW) <= toleranceW && math.Abs(*r.PowerW-powerW) <= toleranceW) {
+		b.Fatalf("told %g W, it gives %g W, which reads as %g W", powerW, gave, *r.PowerW)
+	}
+	return r
+}
+
+func forEachPairing(t *testing.T, solarW float64, test func(b *bench)) {
+	t.Helper()
+	t.Parallel()
+	for name, p := range pairings {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(newBench(t, p, "tcp://"+testbed.FreeAddress(t), solarW))
+		})
+	}
+}
+
+func TestEveryDriverAndEveryPersonalityIsInTheSuite(t *testing.T) {
+	var driven, simulated []string
+	for _, p := range pairings {
+		driven, simulated = append(driven, cmp.Or(p.driver, strings.Split(p.personality, "-")[0])), append(simulated, p.personality)
+	}
+	for _, name := range append(catalog.Batteries.Names(), config.MapDriver) {
+		if !slices.Contains(driven, name) {
+			t.Errorf("the driver %s is not", name)
+		}
+	}
+	for _, name := range hil.BatteryPersonalities() {
+		if !slices.Contains(simulated, name) {
+			t.Errorf("the personality %s is not", name)
+		}
+	}
+}
+
+func TestSignScaleAndReleaseOnEveryKindOfLine(t *testing.T) {
+	t.Parallel()
+	for name, p := range pairings {
+		for line := range testbed.Lines(t) {
+			t.Run(name+"/"+line, func(t *testing.T) {
+				t.Parallel()
+				b := newBench(t, p, testbed.Lines(t)[line], 0)
+				if r := b.read(); math.Abs(*r.SoC-0.5) > 1e-9 || *r.PowerW != 0 || r.Fault != "" || r.Writes != 0 || b.truth.State().Controlled {
+					t.Errorf("at rest it reads %+v", r)
+				}
+				for _, powerW := range []float64{-7350, 0, 4200} {
+					b.follows(powerW)
+				}
+				testbed.Must(t, errors.Join(b.device.Close(), b.open().Release())) // as `essd release` does after a crash
+				if b.Sleep(time.Second); b.truth.State().Controlled || b.truth.State().PowerW != 0 {
+					t.Errorf("after a release: %+v", b.truth.State())
+				}
+			})
+		}
+	}
+}
+
+func TestACommandEndsWhenTheDriverSaysItWill(t *testing.T) {
+	forEachPairing(t, 0, func(b *bench) {
+		b.follows(-3000)
+		r := b.hold(-4000, 1, 0)
+		if r.KeepsCommand != b.keeps || (r.Caution == drivers.NoTimeout) != (b.keeps == 0) {
+			b.Errorf("it should keep a command for %s, and says %s and %q", b.keeps, r.KeepsCommand, r.Caution)
+		}
+		if b.Sleep(max(b.keeps-2*time.Second, time.Second)); b.truth.State().PowerW > -3900 {
+			b.Error("the command ended early")
+		}
+		if b.Sleep(cmp.Or(min(b.keeps, 3*time.Second), 10*time.Minute)); (b.truth.State().PowerW == 0) != (b.keeps > 0) {
+			b.Errorf("after its time-out: %+v", b.truth.State())
+		}
+		b.follows(2000)
+	})
+}
+
+func TestASteadyCommandNeitherLapsesNorWearsTheFlash(t *testing.T) {
+	forEachPairing(t, 0, func(b *bench) {
+		b.follows(-2000)
+		before := b.truth.State()
+		b.hold(-2000, 60, 5*time.Second)
+		after := b.truth.State()
+		if after.SettingWrites != before.SettingWrites || before.SettingWrites > 4 || after.ChargedWh-before.ChargedWh < 2000.0/12*0.99 {
+			b.Errorf("five minutes lead from %+v to %+v", before, after)
+		}
+	})
+}
+
+func TestCountersRunTheRightWay(t *testing.T) {
+	forEachPairing(t, 0, func(b *bench) {
+		b.hold(-9000, 24, 5*time.Second)
+		b.hold(9000, 8, 5*time.Second)
+		r, truth := b.follows(0), b.truth.State()
+		if (r.ChargedWh == nil) != b.noCounters || (r.DischargedWh == nil) != b.noCounters {
+			b.Fatalf("it reads %+v", r)
+		}
+		if !b.noCounters && (math.Abs(*r.ChargedWh-truth.ChargedWh) > 100 || math.Abs(*r.DischargedWh-truth.DischargedWh) > 100) {
+			b.Errorf("it counts %g Wh in and %g Wh out of %+v", *r.ChargedWh, *r.DischargedWh, truth)
+		}
+	})
+}
+
+func TestADeviceThatLeftControlOrTheNetworkIsTakenBack(t *testing.T) {
+	forEachPairing(t, 0, func(b *bench) {
+		b.follows(3000)
+		b.truth.Inject(hil.Fault{Kind: hil.LeavesControl, From: b.Now()})
+		b.hold(3000, 3, 6*time.Second)
+		b.follows(3000)
+		b.truth.Inject(hil.Fault{Kind: hil.Offline, From: b.Now(), Until: b.Now().Add(time.Minute)})
+		if _, err := b.device.Read(); err == nil || b.device.SetPower(-1000) == nil || b.device.Release() == nil {
+			b.Error("a device that is away gives no error")
+		}
+		b.Sleep(time.Minute)
+		b.follows(-1000)
+	})
+}
+
+func TestWhatIsNotKnownIsNotZeroAndNonsenseIsNotSent(t *testing.T) {
+	forEachPairing(t, 0, func(b *bench) {
+		if b.device.SetPower(math.NaN()) == nil || b.device.SetPower(math.Inf(-1)) == nil || b.read().Writes > 0 {
+			b.Error("it commanded a power that is no number")
+		}
+		b.truth.Inject(hil.Fault{Kind: hil.NoSoC, From: b.Now()}, hil.Fault{Kind: hil.InverterFault, From: b.Now()})
+		if r := b.read(); r.SoC != nil || (r.Fault == "") != b.noFaults {
+			b.Errorf("it reads %+v", r)
+		}
+	})
+}
+
+func TestASettingThatIsNotKeptIsNotWrittenForEver(t *testing.T) {
+	forEachPairing(t, 0, func(b *bench) {
+		b.truth.Inject(hil.Fault{Kind: hil.ForgetsSettings, From: b.Now()})
+		for range 30 {
+			b.read()
+			_ = b.device.SetPower(-2000) // which may well fail
+			b.Sleep(20 * time.Second)
+		}
+		if writes := b.truth.State().SettingWrites; writes > 3*drivers.MaxAttempts {
+			b.Errorf("it wrote to flash %d times", writes)
+		}
+	})
+}
+
+func TestAHybridsPanelsAreNeitherCurtailedNorTakenForTheBattery(t *testing.T) {
+	forEachPairing(t, 3000, func(b *bench) {
+		if b.personality == "sma-island" {
+			return // it has no panels of its own
+		}
+		for _, powerW := range []float64{0, -5000, 2000} {
+			if b.follows(powerW); math.Abs(b.truth.State().SolarW-3000) > toleranceW {
+				b.Errorf("at %g W the panels give %g W", powerW, b.truth.State().SolarW)
+			}
+		}
+	})
+}
+
+func TestAnInvertersGridMeterSharesItsConnectionAndCountsImportAsPositive(t *testing.T) {
+	forEachPairing(t, 0, func(b *bench) {
+		d := b.cfg.Batteries[0].Device
+		switch d.Choices = nil; strings.Split(b.personality, "-")[0] {
+		case "sunspec", "fronius":
+			d.Driver, d.Unit = "sunspec", 200
+		case "solaredge":
+			d.Driver = "sunspec"
+		}
+		meter, err := config.Meter{Device: &d}.Open(b.options)
+		testbed.Must(b, err)
+		for _, powerW := range []float64{-2400, 6000} {
+			b.follows(powerW)
+			r, err := meter.Read()
+			if testbed.Must(b, err); math.Abs(*r.PowerW-(loadW-powerW)) > toleranceW || r.PhaseW != nil && math.Abs(3*r.PhaseW[1]-*r.PowerW) > 3 {
+				b.Errorf("with the battery at %g W it reads %g W and %v", powerW, *r.PowerW, r.PhaseW)
+			}
+		}
+	})
+}
+
+func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
+	t.Parallel()
+	drivenBy := map[string]string{"sdm630": "sdm630", "sunspec-meter": "sunspec", "sunspec-float-meter": "sunspec", "sunspec-solar": "sunspec-solar"}
+	for _, personality := range hil.MeterPersonalities() {
+		for line, url := range testbed.Lines(t) {
+			var clock testbed.Clock
+			gauge := hil.NewGauge(func(time.Time) float64 { return -48000 })
+			device, err := hil.NewDevice(personality, hil.Rig{Unit: 7, Gauge: gauge, Now: clock.Now})
+			testbed.Must(t, err)
+			server, err := hil.Serve(url, device)
+			testbed.Must(t, err)
+			meter, err := config.Meter{Device: &config.Device{Driver: drivenBy[personality], URL: url, Unit: 7}}.Open(drivers.Options{})
+			testbed.Must(t, err)
+			gauge.Read(clock.Now())
+			clock.Sleep(time.Hour)
+			r, err := meter.Read()
+			testbed.Must(t, errors.Join(err, meter.Close(), server.Close()))
+			if *r.PowerW != -48000 || *r.ExportWh != 88000 || personality != "sunspec-solar" && (*r.ImportWh != 1_200_000 || r.PhaseW[2] != -16000) {
+				t.Errorf("%s over %s reads %g W, %v, and %g Wh exported", personality, line, *r.PowerW, r.PhaseW, *r.ExportWh)
+			}
+		}
+	}
+}
+
+func TestASilentMeterDoesNotShutTheBatteryOffItsSerialLine(t *testing.T) {
+	t.Parallel()
+	url := testbed.Lines(t)["serial"]
+	b := newBench(t, pairings["Deye"], url, 0)
+	meter, err := config.Meter{Device: &config.Device{Driver: "sdm630", URL: url, Unit: 9}}.Open(b.options)
+	testbed.Must(t, err)
+	if _, err := meter.Read(); err == nil {
+		t.Fatal("read a meter that is not there")
+	}
+	b.follows(1000)
+}

@@ -1,0 +1,136 @@
+package daemon
+
+import (
+	"time"
+
+	"essd/controller"
+	"essd/internal/config"
+	"essd/internal/metering"
+	"essd/telemetry"
+)
+
+// meter is the latest news of a household's, an array's or the grid's meter.
+type meter struct {
+	config.NamedMeter
+	staleAfter, lag time.Duration
+	counts          *metering.Meter
+	power
+
+	heardAt time.Time
+	// interval is a running mean of the time between its powers.
+	interval time.Duration
+	trouble  string
+}
+
+// power is what is forgotten when the clock is set.
+type power struct {
+	powerW  float64
+	phaseW  []*float64
+	powerAt time.Time
+	// window is zero for a power that the meter has sent. Otherwise that is the mean over so long, by its counters.
+	window time.Duration
+	slope  metering.Slope
+	// loadW is the estimate of its power without the batteries behind it, as of loadAt.
+	loadW  float64
+	loadAt time.Time
+}
+
+// observe takes a reading. Its age counts from its own time, where it has one. It says whether
+// counting has moved to a new counter.
+func (m *meter) observe(r telemetry.Reading, arrived time.Time, rules metering.Rules) (replaced bool) {
+	if m.heardAt, m.trouble = arrived, ""; r.Offline {
+		m.power, m.trouble = power{}, "it has gone offline"
+		return false
+	}
+	at, countedAt := arrived, arrived
+	if !r.Time.IsZero() && r.Time.Before(arrived) {
+		at = r.Time
+	}
+	if arrived.Sub(at) < day { // a meter whose clock is not set must not spread its energy over the years
+		countedAt = at
+	}
+	if r.PowerW != nil && !at.Before(m.powerAt) {
+		if at.Sub(m.powerAt) <= m.staleAfter && at.Equal(countedAt) && m.window == 0 {
+			m.counts.Integrate(m.powerAt, at, m.powerW, rules)
+		}
+		m.setPower(at, *r.PowerW, r.PhaseW, 0)
+	}
+	return m.count(r, countedAt, at.Equal(countedAt), rules)
+}
+
+func (m *meter) setPower(at time.Time, powerW float64, phaseW []*float64, window time.Duration) {
+	if since := at.Sub(m.powerAt); since < day && since > time.Second/10 { // the parts of a sum come in a burst
+		const smoothing = 4
+		if m.interval += (since - m.interval) / smoothing; m.interval*smoothing <= since {
+			m.interval = since
+		}
+	}
+	m.powerW, m.phaseW, m.powerAt, m.window = powerW, phaseW, at, window
+}
+
+// count takes the counters. They also give the power, where the meter sends none.
+func (m *meter) count(r telemetry.Reading, at time.Time, timely bool, rules metering.Rules) (replaced bool) {
+	c := m.counts
+	afterGap := r.ImportWh != nil && at.Sub(c.In.At) > m.staleAfter || r.ExportWh != nil && at.Sub(c.Out.At) > m.staleAfter
+	if m.NetPhases && r.ImportWh != nil && r.ExportWh != nil {
+		replaced = c.ObserveNetted(at, *r.ImportWh, *r.ExportWh, rules)
+	} else {
+		replaced = c.Observe(at, r.ImportWh, r.ExportWh, rules)
+	}
+	if afterGap || replaced {
+		m.slope = metering.Slope{}
+	}
+	if sendsPower := m.window == 0 && at.Sub(m.powerAt) <= m.staleAfter; !sendsPower && timely && c.CountedAt().Equal(at) {
+		if powerW, window, known := m.slope.Observe(at, c.In.Wh-c.Out.Wh); known {
+			m.setPower(at, powerW, nil, window)
+		}
+	}
+	return replaced
+}
+
+// reversed is a reading of a meter that is wired the other way round.
+func reversed(r telemetry.Reading) telemetry.Reading {
+	negated := func(w *float64) *float64 {
+		if w == nil {
+			return nil
+		}
+		return new(0 - *w)
+	}
+	phaseW := r.PhaseW
+	r.PowerW, r.PhaseW, r.ImportWh, r.ExportWh = negated(r.PowerW), nil, r.ExportWh, r.ImportWh
+	for _, w := range phaseW {
+		r.PhaseW = append(r.PhaseW, negated(w))
+	}
+	return r
+}
+
+// estimateLoad takes the batteries behind the meter out of a new reading. The reading is older
+// than their power, so taking it at face value would count each change of power twice and set the
+// loop swinging. Moving only part of the way makes it an integral controller with a time constant
+// of twice the lag, which settles for any lag up to three times the configured one.
+func (m *meter) estimateLoad(batteriesW float64) {
+	if since := m.powerAt.Sub(m.loadAt).Seconds(); since > 0 {
+		m.loadW += (m.powerW + batteriesW - m.loadW) * since / (since + 2*(m.lag+m.window).Seconds())
+		m.loadAt = m.powerAt
+	}
+}
+
+// load is its power without that of the batteries behind it, which is nil if there are none. What is stale is unknown.
+func (m *meter) load(now time.Time, batteriesW *float64) (netKW controller.Measurement, phaseKW *[3]float64) {
+	if batteriesW != nil {
+		m.estimateLoad(*batteriesW)
+	} else {
+		m.loadW, m.loadAt = m.powerW, m.powerAt
+	}
+	age := now.Sub(m.powerAt)
+	if age > m.staleAfter {
+		return netKW, nil
+	}
+	if m.phaseW != nil {
+		phaseKW = new([3]float64)
+		for phase, w := range m.phaseW {
+			phaseKW[phase] = (*w + (m.loadW-m.powerW)/3) / 1e3
+		}
+	}
+	return controller.Measurement{Value: m.loadW / 1e3, Known: true, Age: age + m.window/2}, phaseKW
+}

@@ -1,0 +1,128 @@
+package daemon
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"essd/drivers"
+	"essd/internal/config"
+	"essd/telemetry"
+)
+
+// failedPause keeps a meter that does not answer from holding up its line.
+const failedPause = 10 * time.Second
+
+// poller reads the meters that are on Modbus.
+type poller struct {
+	now  func() time.Time
+	sink telemetry.Sink
+	// grid is nil unless the grid meter is one. The others are by address, so each has one request
+	// under way at most, and a battery on the same line never queues behind them all.
+	grid   *line
+	others map[string]*line
+}
+
+// line is some meters that are read in turn.
+type line struct {
+	worker
+	meters  []*polled
+	failing atomic.Bool
+}
+
+type polled struct {
+	config.NamedMeter
+	device drivers.Meter
+	// It is read again once pause has passed since triedAt.
+	triedAt time.Time
+	pause   time.Duration
+}
+
+func newPoller(cfg *config.Config, o drivers.Options, sink telemetry.Sink) (*poller, error) {
+	p := &poller{now: o.Now, sink: sink, others: map[string]*line{}}
+	for _, m := range cfg.Meters() {
+		if m.Device == nil {
+			continue
+		}
+		device, err := m.Open(o)
+		if err != nil {
+			return nil, fmt.Errorf("the meter of %s: %w", m.Name, err)
+		}
+		l := &line{worker: newWorker()}
+		if m.Name == telemetry.GridMeter {
+			p.grid = l
+		} else {
+			l = cmp.Or(p.others[m.Device.URL], l)
+			p.others[m.Device.URL] = l
+		}
+		l.meters = append(l.meters, &polled{NamedMeter: m, device: device})
+	}
+	return p, nil
+}
+
+// poll starts the readings that are due at a tick. It waits only for the grid meter, which leads
+// the control, and only while that has been answering.
+func (p *poller) poll(tick time.Time, patience time.Duration) {
+	start := func(l *line, patience time.Duration) {
+		_ = l.call(patience, func() error { p.read(l, tick); return nil }) // a reading that is late still arrives
+	}
+	if p.grid != nil && p.grid.failing.Load() {
+		start(p.grid, 0)
+	} else if p.grid != nil {
+		start(p.grid, patience)
+	}
+	for _, l := range p.others {
+		start(l, 0)
+	}
+}
+
+func (p *poller) read(l *line, tick time.Time) {
+	for _, m := range l.meters {
+		if since := tick.Sub(m.triedAt); since >= 0 && since < m.pause {
+			continue
+		}
+		r, err := m.read()
+		m.triedAt, m.pause = tick, m.Poll
+		if l.failing.Store(err != nil); err != nil {
+			m.pause = max(m.Poll, failedPause)
+			p.sink.Trouble(m.Name, err)
+		} else {
+			p.sink.Reading(m.Name, r)
+		}
+	}
+}
+
+func (m *polled) read() (telemetry.Reading, error) {
+	shown, err := m.device.Read()
+	r := telemetry.Reading{PowerW: shown.PowerW, ImportWh: shown.ImportWh, ExportWh: shown.ExportWh}
+	if w := shown.PhaseW; w != nil {
+		r.PhaseW = []*float64{&w[0], &w[1], &w[2]}
+	}
+	if err == nil && r.PowerW == nil && r.ImportWh == nil && r.ExportWh == nil {
+		err = errors.New("it answers, and has no values")
+	}
+	return r, cmp.Or(err, r.Check())
+}
+
+func (p *poller) lines() (all []*line) {
+	if p.grid != nil {
+		all = append(all, p.grid)
+	}
+	for _, l := range p.others {
+		all = append(all, l)
+	}
+	return all
+}
+
+func (p *poller) close() {
+	for _, l := range p.lines() {
+		_ = l.retire(func() error { // nothing is lost with a meter's connection
+			for _, m := range l.meters {
+				_ = m.device.Close()
+			}
+			return nil
+		})
+	}
+}

@@ -1,0 +1,190 @@
+package daemon
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"essd/hil"
+	"essd/internal/config"
+	"essd/internal/testbed"
+)
+
+// withMeter is a world with one household, "a", whose meter the test speaks for.
+func withMeter(t *testing.T, meter string) *world {
+	t.Helper()
+	return started(t, setting{homes: []hil.Household{{ID: "a"}}, meterOf: map[string]string{"a": meter}, battery: ", revert_after: 3m"})
+}
+
+// say publishes lines of a topic, a space and a payload.
+func (w *world) say(messages string) {
+	w.Helper()
+	for line := range strings.Lines(strings.TrimSpace(messages)) {
+		topic, payload, _ := strings.Cut(strings.TrimSpace(line), " ")
+		w.publishAt(topic, payload, false)
+	}
+}
+
+func (w *world) wantShown(powerW, importWh, exportWh float64) {
+	w.Helper()
+	near := func(got *float64, want float64) bool {
+		return got == nil && math.IsNaN(want) || got != nil && math.Abs(*got-want) < 1e-3
+	}
+	if s := w.d.inputs.survey()[0]; !near(s.PowerW, powerW) || !near(s.ImportWh, importWh) || !near(s.ExportWh, exportWh) {
+		m := w.d.inputs.meters["a"]
+		w.Errorf("want %g W, %g Wh and %g Wh; got %g W (%t), %+v and %q", powerW, importWh, exportWh, m.powerW, s.InUse, m.counts, s.Remarks)
+	}
+}
+
+var unknown = math.NaN()
+
+// spoken has messages in each preset's documented shapes. All are of a meter with -740 W, 5000.5 kWh in and 120.25 kWh out.
+var spoken = map[string]string{
+	"tasmota": `tele/m/SENSOR {"Time":"2025-01-30T01:00:00","ENERGY":{"Total":5000.5,"Today":1,"ExportActive":[100,20,0.25],"Power":[100,-900,60]}}`,
+	"tasmota-sml": `tele/m/SENSOR {"Time":"2025-01-30T01:00:00","":{"Total_in":5000.5,"Total_out":120.25,"Power_curr":12}}
+		tele/m/SENSOR {"Time":"2025-01-30T01:00:01","MT175":{"Power_curr":-740}}`,
+	"shelly-gen1-em": "shellies/m/emeter/0/power -740.00\nshellies/m/emeter/0/total 5000500.0\nshellies/m/emeter/0/total_returned 120250.0",
+	"shelly-gen1-3em": `shellies/m/emeter/0/power 100
+		shellies/m/emeter/0/total 5000000
+		shellies/m/emeter/0/total_returned 0
+		shellies/m/emeter/1/power -900
+		shellies/m/emeter/1/total 400
+		shellies/m/emeter/1/total_returned 120250
+		shellies/m/emeter/2/power 60
+		shellies/m/emeter/2/total 100
+		shellies/m/emeter/2/total_returned 0`,
+	"shelly-gen2-em": `m/events/rpc {"method":"NotifyStatus","params":{"ts":1.5,"em1:0":{"id":0,"act_power":-740},"em1:1":{"id":1,"act_power":9}}}
+		m/status/em1data:0 {"id":0,"total_act_energy":5000500,"total_act_ret_energy":120250}`,
+	"shelly-gen2-3em": `m/status/em:0 {"id":0,"a_act_power":100,"b_act_power":-800,"c_act_power":60,"n_current":null,"total_act_power":-640}
+		m/events/rpc {"method":"NotifyStatus","params":{"em:0":{"id":0,"b_act_power":-900,"total_act_power":-740}}}
+		m/events/rpc {"method":"NotifyEvent","params":{"events":[{"component":"emdata:0","event":"data","data":[{"values":[[1,2]]}]}]}}
+		m/events/rpc {"method":"NotifyStatus","params":{"emdata:0":{"id":0,"total_act":5000500,"total_act_ret":120250}}}`,
+	"dsmr-reader": `m/json {"timestamp":"2025-01-30T00:00:00Z","electricity_delivered_1":"3000.250","electricity_delivered_2":"2000.250",` +
+		`"electricity_returned_1":"120.000","electricity_returned_2":"0.250","electricity_currently_delivered":"0.000",` +
+		`"electricity_currently_returned":"0.740","phase_currently_delivered_l1":"0.000","phase_currently_delivered_l2":null}`,
+	"zigbee2mqtt":         `zigbee2mqtt/m {"power":100,"power_phase_b":-840,"energy":5000.5,"energy_produced":120.25,"linkquality":90}`,
+	"zigbee2mqtt-pj1203a": `zigbee2mqtt/m {"power_a":740,"energy_flow_a":"producing","energy_a":5000.5,"energy_produced_a":120.25,"power_b":3}`,
+	"esphome": `m/sensor/active_power/state -740.0
+		m/sensor/energy_import/state 5000.500
+		m/sensor/energy_export/state 120.250
+		m/sensor/active_power/state nan
+		m/sensor/energy_import/state None`,
+	"amsreader": `m {"t":0,"data":{"P":0,"Q":0,"PO":740,"tPI":5000.5,"tPO":120.25},"realtime":{"h":1}}
+		m {"t":0,"data":{"P":0}}`,
+	"opendtu": "m/ac/is_valid 1\nm/ac/power 740.0\nm/ac/yieldtotal 120.250\nm/ac/is_valid 0\nm/ac/yieldtotal 130",
+}
+
+func TestEveryPresetReadsItsMetersMessagesAndDrivesTheBattery(t *testing.T) {
+	t.Parallel()
+	for _, preset := range config.PresetNames() {
+		t.Run(preset, func(t *testing.T) {
+			t.Parallel()
+			w := withMeter(t, "device: m, preset: "+preset)
+			w.say(spoken[preset])
+			w.wantShown(-740, map[bool]float64{false: 5000500, true: unknown}[preset == "opendtu"], 120250)
+			w.step()
+			w.wantPower(-740, "the battery stores the surplus")
+			if hasPhases := slices.Contains([]string{"tasmota", "shelly-gen1-3em", "shelly-gen2-3em"}, preset); hasPhases != (w.d.inputs.meters["a"].phaseW != nil) ||
+				hasPhases && *w.d.inputs.meters["a"].phaseW[1] != -900 || w.d.client.BadMessages() > 0 {
+				t.Errorf("it has the phases %v, after %d bad messages", w.d.inputs.meters["a"].phaseW, w.d.client.BadMessages())
+			}
+		})
+	}
+}
+
+func TestAPartOfASumIsNotTakenForTheWhole(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "device: m, preset: amsreader")
+	w.say(`m {"data":{"P":0}}`)
+	w.wantShown(unknown, unknown, unknown)
+	w.say(`m {"data":{"P":0,"PO":500}}`)
+	w.runUntil(3 * time.Minute)
+	w.say(`m {"data":{"P":0}}`)
+	if w.d.inputs.survey()[0].InUse {
+		t.Error("an export of minutes ago is taken for the present one")
+	}
+}
+
+func TestARetainedPowerIsNoNewsAndAMeterThatGoesOfflineIsDroppedAtOnce(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, setting{homes: []hil.Household{{ID: "a"}}, meterOf: map[string]string{"a": "device: m, preset: esphome"}})
+	w.publishAt("m/sensor/active_power/state", "9000", true)
+	w.start()
+	w.await(1)
+	w.wantShown(unknown, unknown, unknown)
+	w.say("m/sensor/active_power/state 500")
+	w.step()
+	w.wantPower(500, "the reading is fresh")
+	w.say("m/status offline")
+	w.step()
+	w.wantPower(0, "the meter has gone")
+}
+
+func TestABrokenMessageIsCountedAndShown(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "topic: m, power: {path: p, unit: kW}, reversed: true")
+	w.say("m {\"p\": 1.5}\nm {\"p\": 99999}\nm {\"p\": 3")
+	w.wantShown(-1500, unknown, unknown)
+	if remarks := strings.Join(w.d.inputs.survey()[0].Remarks, "; "); w.d.client.BadMessages() != 2 || !strings.Contains(remarks, "broken JSON") {
+		t.Errorf("after %d bad messages it remarks %q", w.d.client.BadMessages(), remarks)
+	}
+}
+
+// every runs the world for an hour and a slot, in which the meter says something every so many minutes.
+func (w *world) every(minutes int, message func(minute int) string) {
+	w.Helper()
+	for minute := range 77 {
+		if minute%minutes == 0 {
+			w.say(message(minute))
+		}
+		w.step()
+	}
+}
+
+func TestPhasesThatCancelOutAreNotBilled(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "device: m, preset: shelly-gen2-3em")
+	w.every(1, func(minute int) string {
+		return fmt.Sprintf(`m/status/emdata:0 {"total_act": %d, "total_act_ret": %d}`, 7000+50*minute, 300+30*minute)
+	})
+	if a := w.balance("a"); a.ImportWh != 20*75 || a.ExportWh != 0 {
+		t.Errorf("got %+v", a)
+	}
+}
+
+func TestASlowMeterWithCountersAloneDrivesTheBatteryAndIsBilledExactly(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "device: m, preset: tasmota-sml")
+	w.every(5, func(minute int) string {
+		return fmt.Sprintf(`tele/m/SENSOR {"SML": {"Total_in": %.3f, "Total_out": 7}}`, 100+0.03*float64(minute))
+	})
+	w.wantPower(1800, "its counters rise by 1800 W")
+	if a := w.balance("a"); max(a.ImportWh-2250, 2250-a.ImportWh) > 1 {
+		t.Errorf("got %+v", a)
+	}
+}
+
+func TestASlowMeterWithPowerAloneIsBilledByEstimate(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "power: {topic: m, unit: W}, stale_after: 6m")
+	w.every(5, func(int) string { return "m -1200" })
+	w.wantPower(-1200, "its last power holds")
+	if a := w.balance("a"); a.ExportWh != 1500 || a.EstimatedSlots != 5 {
+		t.Errorf("got %+v", a)
+	}
+}
+
+func TestAReloadFollowsAMeterToItsNewTopic(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "power: {topic: old, unit: W}")
+	if err := w.d.Reload(func() (*config.Config, error) {
+		return config.Parse("site.yaml", []byte(strings.Replace(w.yaml, "topic: old", "topic: new", 1)), config.ForRun)
+	}); err != nil {
+		t.Fatal(err)
+	}
+	peer := testbed.Join(t, w.address)
+	testbed.Eventually(t, "the new topic is heard", func() bool { peer.Publish("new", "70", false); return w.d.inputs.survey()[0].InUse })
+}

@@ -1,0 +1,101 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"essd/drivers"
+	"essd/internal/config"
+	"essd/telemetry"
+)
+
+// MeterStatus is what essd makes of one meter. What is nil is unknown.
+type MeterStatus struct {
+	Name string `json:"name"`
+	// PowerW is the last, which drives the battery only while InUse.
+	PowerW   *float64 `json:"power_w"`
+	InUse    bool     `json:"in_use"`
+	ImportWh *float64 `json:"import_wh"`
+	ExportWh *float64 `json:"export_wh"`
+	// AgeS is that of the power, and IntervalS the usual time between two.
+	AgeS      *float64 `json:"age_s"`
+	IntervalS *float64 `json:"interval_s"`
+	Remarks   []string `json:"remarks"`
+}
+
+func (in *inputs) survey() []MeterStatus {
+	now := in.options.Now()
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	var all []MeterStatus
+	for _, m := range in.cfg.Meters() {
+		all = append(all, in.meters[m.Name].status(now, in.cfg.SiteID))
+	}
+	return all
+}
+
+func (m *meter) status(now time.Time, site string) MeterStatus {
+	s, age := MeterStatus{Name: m.Name, Remarks: []string{}}, now.Sub(m.powerAt)
+	hasPower, hasIn, hasOut := !m.powerAt.IsZero(), !m.counts.In.At.IsZero(), !m.counts.Out.At.IsZero()
+	if hasPower {
+		s.PowerW, s.AgeS, s.InUse = new(m.powerW), new(age.Seconds()), age <= m.staleAfter
+	}
+	if m.interval > 0 {
+		s.IntervalS = new(m.interval.Seconds())
+	}
+	if hasIn {
+		s.ImportWh = new(m.counts.In.Wh)
+	}
+	if hasOut {
+		s.ExportWh = new(m.counts.Out.Wh)
+	}
+	remark := func(holds bool, text string) {
+		if holds {
+			s.Remarks = append(s.Remarks, text)
+		}
+	}
+	remark(m.trouble != "", m.trouble)
+	remark(m.heardAt.IsZero() && m.Device == nil, "nothing usable yet on "+strings.Join(m.Topics(site), ", "))
+	remark(hasPower && m.heardAt.Sub(m.powerAt) > m.staleAfter && now.Sub(m.heardAt) <= m.staleAfter, "its power is old, or its clock is behind")
+	remark(m.interval > m.staleAfter, fmt.Sprintf("it reports less often than its stale_after of %s; speed it up, or raise that", m.staleAfter))
+	remark(!m.heardAt.IsZero() && !hasPower && m.trouble == "", "no power yet; from counters alone it takes two readings within stale_after")
+	remark(hasPower && m.window > 0, "its power is worked out from its counters")
+	remark(hasPower && (m.powerW > 0 && !hasIn || m.powerW < 0 && !hasOut), "no counter yet for this direction, so its energy is integrated and marked estimated")
+	const standbyW = 100
+	remark(strings.HasPrefix(m.Name, telemetry.SolarMeter("")) && m.powerW > standbyW, "the array draws power; if it is generating, write `reversed: true`")
+	return s
+}
+
+// SurveyMeters shows a site's meters every so often, until ctx ends or show fails. It asks the
+// daemon if one is running. Otherwise it listens by itself, and neither keeps accounts nor commands a battery.
+func SurveyMeters(ctx context.Context, cfg *config.Config, every time.Duration, log zerolog.Logger, show func([]MeterStatus) error) (err error) {
+	look := func() ([]MeterStatus, error) {
+		return ask[[]MeterStatus](context.WithoutCancel(ctx), cfg.StateDir, metersRoute, struct{}{})
+	}
+	if _, err = look(); errors.Is(err, errUnreachable) {
+		d := &Daemon{cfg: cfg, Options: Options{Now: time.Now, Log: log, DevicePatience: every}}
+		defer func() { err = errors.Join(err, d.undo()) }()
+		d.inputs = newInputs(cfg, d.Options, resumeState{})
+		err = d.listen(drivers.Options{ReadOnly: true, Links: new(drivers.Links), Now: d.Now, Log: log}, true)
+		look = func() ([]MeterStatus, error) {
+			d.poller.poll(d.Now().Round(every), d.DevicePatience)
+			return d.inputs.survey(), nil
+		}
+	}
+	for ticks := time.Tick(every); err == nil && ctx.Err() == nil; {
+		var meters []MeterStatus
+		if meters, err = look(); err == nil {
+			err = show(meters)
+		}
+		select {
+		case <-ctx.Done():
+		case <-ticks:
+		}
+	}
+	return err
+}
