@@ -48,6 +48,16 @@ func tooDeep(tokens token.Tokens) (line int, deep bool) {
 	return 0, false
 }
 
+// curlyQuoted finds a value whose quotes YAML would keep as a part of it.
+func curlyQuoted(tokens token.Tokens) (line int, found bool) {
+	for _, t := range tokens {
+		if t.Type == token.StringType && strings.IndexAny(t.Value, "“”„‘’") == 0 {
+			return t.Position.Line, true
+		}
+	}
+	return 0, false
+}
+
 // Error lists a file's mistakes, each with its line, key and remedy.
 type Error struct{ Mistakes []string }
 
@@ -80,7 +90,10 @@ func (d *document) parse(text []byte, read func(root *section)) error {
 	if len(text) > maxFileBytes {
 		return &Error{[]string{fmt.Sprintf("%s: it has %d bytes, and may have %d; check that this is the right file", path, len(text), maxFileBytes)}}
 	}
-	tokens := lexer.Tokenize(string(text))
+	tokens := lexer.Tokenize(textfile.PlainSpaces(string(text)))
+	if line, curly := curlyQuoted(tokens); curly {
+		return &Error{[]string{fmt.Sprintf("%s:%d: these are a word processor's curly quotes; write straight ones", path, line)}}
+	}
 	if line, deep := tooDeep(tokens); deep {
 		return &Error{[]string{fmt.Sprintf("%s:%d: this is nested far deeper than any key; check the brackets and the indentation", path, line)}}
 	}

@@ -25,6 +25,7 @@ func gzipped(t *testing.T, text string) string {
 
 func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
 	saved := []string{plain, "\uFEFF" + plain, strings.ReplaceAll(plain, "\n", "\r\n"), strings.ReplaceAll(plain, "\n", "\r")}
+	saved = append(saved, "id\nM\xfcller\n", plain+"\x1a", "id\n\uFEFFMüller\n")
 	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
 		for _, mark := range []unicode.BOMPolicy{unicode.UseBOM, unicode.IgnoreBOM} {
 			wide, err := unicode.UTF16(order, mark).NewEncoder().String(plain)
@@ -41,9 +42,9 @@ func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
 
 func TestDamagedTextIsRefusedWithItsPlace(t *testing.T) {
 	for content, want := range map[string]string{
-		"id\nM\xfcller\n":       "f:2: this is not UTF-8",
-		"\uFEFFid\nM\xfcller\n": "f:2: this is not UTF-8",
-		gzipped(t, plain)[:20]:  "f: unpack",
+		"id\n\xc2\xe5\xf1\xe0\n": "f:2: this is not UTF-8",
+		"\uFEFFid\nM\xfcller\n":  "f:2: this is not UTF-8",
+		gzipped(t, plain)[:20]:   "f: unpack",
 	} {
 		if _, err := Read(testbed.File(t, "f", content)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", content, err, want)
