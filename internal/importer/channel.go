@@ -26,6 +26,8 @@ type channel struct {
 	profile
 	// counts says that the values are a running count.
 	counts bool
+	// perMWh says that prices without a unit were found to be so.
+	perMWh bool
 }
 
 type channelKey struct {
@@ -42,6 +44,7 @@ func (j *job) channel(from origin, household, name string, m meaning, ends, twin
 		j.note("%s: left out %q (--column)", from.Name, name)
 		return nil
 	}
+	j.targeted++
 	id := ""
 	if !j.prices {
 		if id = j.names.id(household); id != household {

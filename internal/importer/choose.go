@@ -54,6 +54,9 @@ func (j *job) choose(channels []*channel) (h household, err error) {
 	}
 	for _, c := range channels {
 		if !slices.Contains(h.channels(), c) {
+			if len(h.load) == 0 && c.flow == unlabelled && c.falls > 0 && c.directness() >= h.pv[0].directness() && !h.pv[0].is(isAssigned) {
+				return h, fmt.Errorf("%s may be the import that goes with %q, or something else; pass --column %q with import or ignore", c, h.pv[0].name, c.name+"=")
+			}
 			j.note("%s: left out %q (--column)", c.file, c.name)
 		}
 	}
@@ -87,6 +90,9 @@ func thin(channels []*channel) []*channel {
 	for _, better := range []func(a, b *channel) bool{
 		func(a, b *channel) bool { return a.is(isAssigned) && !b.is(isAssigned) },
 		func(a, b *channel) bool { return hasValues(a) && !hasValues(b) && !b.is(isPart) },
+		func(a, b *channel) bool { // totals by day or month
+			return hasValues(a) && 0 < a.commonest() && a.commonest() < b.commonest() && b.commonest() >= spelling.DaySeconds
+		},
 		func(a, b *channel) bool { return hasValues(a) && !b.is(isAssigned) && a.directness() > b.directness() },
 		func(a, b *channel) bool {
 			return hasValues(a) && a.wholeness() > b.wholeness() && !b.is(isExtra|isSubstitute|isAssigned)
@@ -148,7 +154,7 @@ func (j *job) checkEnergy(c *channel) error {
 		return c.err
 	case c.unit.Quantity == spelling.Price || c.unit.Quantity == spelling.Money:
 		return fmt.Errorf("%s is in %s, which is no energy; %s", c, c.unit.Name, remedy)
-	case unstated && !c.counts && (c.directness() == 0 || c.flow == unlabelled && !c.is(isAmount|isSubstitute)):
+	case unstated && !c.counts && c.mayBePower():
 		return fmt.Errorf("%s has no unit, so it may be power in kW or energy in kWh; %s", c, remedy)
 	case unstated && meanKW > plausibleKW:
 		return fmt.Errorf("%s has no unit, and as kWh it would be a mean of %.0f kW; %s", c, meanKW, remedy)
@@ -162,6 +168,13 @@ func (j *job) checkEnergy(c *channel) error {
 		return fmt.Errorf("%s has values up to %g, which no meter gives; check the column and --unit", c, max(c.highest, -c.lowest))
 	}
 	return nil
+}
+
+// mayBePower says whether values without a unit could as well be kW as kWh, and that would matter.
+// What is named as energy or by a direction, or given for a span from and to, is energy.
+func (c *channel) mayBePower() bool {
+	named := c.flow != unlabelled || c.is(isAmount|isSubstitute) || c.first.Seconds > 0
+	return c.commonest() != hourSeconds && (c.directness() == 0 || !named)
 }
 
 // maxMagnitude keeps sums finite and their decimals meaningful.

@@ -14,6 +14,8 @@ import (
 // The head of a sheet, from which its layout is recognised, ends at either limit.
 const headRows, headCells = 600, 30_000
 
+const longestPreamble = 30
+
 func readHead(s *sheet.Sheet) (head []sheet.Row, err error) {
 	const fewestRows = 40
 	cells := 0
@@ -110,7 +112,6 @@ func firstDated(head []sheet.Row, isDate func(string) bool) (first, column, rows
 	}
 	first = slices.Index(columns, column)
 	// A dated line of a preamble is followed by the headings, where data are not.
-	const longestPreamble = 30
 	for i := max(first, 0) + 1; i < min(len(head)-1, longestPreamble); i++ {
 		isHeadings := columns[i] < 0 && columns[i+1] == column && timeWords.in(head[i].Cell(column)) && !head[i].IsSummary()
 		if isHeadings && !slices.ContainsFunc(head[:first], func(r sheet.Row) bool { return timeWords.in(r.Cell(column)) }) {
@@ -186,8 +187,6 @@ func (h header) zoneText() (text string) {
 	}
 	return text
 }
-
-var zoneWords = stemsOf(`time~zone zeitzone tijdzone fuseau zona~horaria fuso tidss?[oz]n times~(are~)?in>`)
 
 // sole gives the value that all have, or else the zero value.
 func sole[T comparable](values []T) (value T) {

@@ -43,6 +43,7 @@ type job struct {
 	sources  []string // the names of the sheets, by their number in a record
 	channels []*channel
 	byKey    map[channelKey]*channel
+	targeted int // how often a sheet has asked for a channel
 	names    householdNames
 	said     map[string]bool
 	matched  map[string]bool // the keys of Columns that some file has
@@ -90,7 +91,7 @@ type origin struct {
 }
 
 // errNoTable marks a sheet without data, which is no failure beside one that has some.
-var errNoTable = errors.New("found no rows with a date and a value; check that this is the right file, with its dates in one column")
+var errNoTable = errors.New("found no rows with a date and a value; check that this is the right file")
 
 func (j *job) readFile(ctx context.Context, file string, home origin) (err error) {
 	bundle, err := sheet.Open(file, j.CodePage)
@@ -98,6 +99,7 @@ func (j *job) readFile(ctx context.Context, file string, home origin) (err error
 		return err
 	}
 	defer func() { err = errors.Join(err, bundle.Close()) }()
+	before := j.targeted
 	var members []string
 	var empty []error
 	sheets := slices.DeleteFunc(slices.Clone(bundle.Sheets), func(s *sheet.Sheet) bool {
@@ -128,7 +130,17 @@ func (j *job) readFile(ctx context.Context, file string, home origin) (err error
 	if len(empty) == len(sheets) {
 		return errors.Join(empty...)
 	}
+	if j.targeted == before {
+		return j.nothingIn(file)
+	}
 	return nil
+}
+
+func (j *job) nothingIn(file string) error {
+	if j.prices {
+		return fmt.Errorf("%s: found no column of prices; name one with --column NAME=import, or use `essd import readings`", file)
+	}
+	return fmt.Errorf("%s: found no column of energy or power; name one with --column NAME=import, or use `essd import prices`", file)
 }
 
 func (j *job) readSheet(ctx context.Context, bundle *sheet.Bundle, from origin) (err error) {
@@ -147,6 +159,11 @@ func (j *job) readSheet(ctx context.Context, bundle *sheet.Bundle, from origin) 
 	case sheet.Delimited:
 	}
 	head, err := readHead(from.Sheet)
+	if parts, found := findDateParts(head); found {
+		if from.Sheet, err = bundle.Rewrite(from.Sheet, parts.join); err == nil {
+			head, err = readHead(from.Sheet)
+		}
+	}
 	switch {
 	case err != nil:
 		return err

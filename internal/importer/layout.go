@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -41,7 +42,7 @@ func (j *job) recognise(from origin, head []sheet.Row) (l layout, err error) {
 	if l.timing, err = findTiming(columns); err != nil {
 		return l, err
 	}
-	columns = slices.DeleteFunc(columns, func(c *column) bool { return c.kind.tellsTime() })
+	columns = slices.DeleteFunc(columns, func(c *column) bool { return c.kind.tellsTime() || c == l.zone })
 	if l.start.clock == nil && l.start.date.kind == date {
 		l.values = j.slotColumns(h, columns)
 		columns = slices.DeleteFunc(columns, func(c *column) bool {
@@ -65,6 +66,9 @@ func (j *job) recognise(from origin, head []sheet.Row) (l layout, err error) {
 	if len(l.values) == 0 {
 		return l, errNoTable
 	}
+	if !l.wide {
+		l.values = j.withoutIdentifiers(l.values)
+	}
 	if !j.prices && !l.wide && l.household == absent {
 		j.findOwners(from, l)
 	}
@@ -79,7 +83,9 @@ func (j *job) withoutSecondTable(from origin, columns []*column) []*column {
 	}
 	for i := first + 1; i < len(columns); i++ {
 		a, b := columns[first], columns[i]
-		if !b.kind.hasDate() || a.heading != b.heading || slices.Equal(a.cells, b.cells) ||
+		const digits = "0123456789"
+		twins := strings.Trim(a.heading, digits) == strings.Trim(b.heading, digits)
+		if !b.kind.hasDate() || !twins || slices.Equal(a.cells, b.cells) ||
 			!slices.ContainsFunc(columns[first:i], func(c *column) bool { return c.kind == number }) {
 			continue
 		}
@@ -92,6 +98,20 @@ func (j *job) withoutSecondTable(from origin, columns []*column) []*column {
 		return kept
 	}
 	return columns
+}
+
+// withoutIdentifiers drops numbers that are no measurements. A label would lend them its meaning.
+func (j *job) withoutIdentifiers(values []valueColumn) []valueColumn {
+	speaks := func(v valueColumn) bool {
+		return v.role != "" || v.telling(false) || v.is(isPrice) || valueWords.in(v.heading) || j.HouseholdColumns
+	}
+	values = preferring(values, func(v valueColumn) bool {
+		return speaks(v) || v.count(isWhole) < len(v.cells) || !idWords.in(v.heading)
+	})
+	if slices.ContainsFunc(values, speaks) {
+		values = slices.DeleteFunc(values, func(v valueColumn) bool { return !speaks(v) && v.constant() })
+	}
+	return values
 }
 
 func findHousehold(columns []*column) *column {
@@ -177,6 +197,9 @@ func (j *job) findOwners(from origin, l layout) {
 		most = max(most, len(senses[s]))
 	}
 	if !j.HouseholdColumns {
+		if slices.Contains(slices.Collect(maps.Values(owners)), "") {
+			return
+		}
 		for _, names := range senses {
 			if len(names) == most && (most < 2 || !areNames(names)) {
 				return

@@ -37,6 +37,7 @@ const (
 	isExtra                        // adds to the main channel
 	isSubstitute                   // stands in where the main channel has no value
 	isPrice
+	isMoney       // a currency's main unit is named
 	isGross       // a price with tax
 	isOwn         // a column of essd's own files
 	isPerInterval // by the rules of its format
@@ -140,7 +141,7 @@ func (j *job) assign(m meaning, role Role) meaning {
 	if m.unit = cmp.Or(j.Unit, m.unit); j.prices {
 		m.unit = m.unit.AsPrice()
 		if money {
-			m.traits |= isPrice
+			m.traits |= isPrice | isMoney
 		}
 	}
 	return m

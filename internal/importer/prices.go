@@ -20,6 +20,8 @@ const (
 	// plausiblePerKWh is more than a kWh costs on average in euros, pounds or dollars, and less than
 	// it does in cents.
 	plausiblePerKWh = 1.5
+	// plausiblePerMWh is more than a kWh costs on average in any but the smallCurrencies.
+	plausiblePerMWh = 10
 )
 
 // readMarket reads the answer of a market's or a supplier's service, if that is what a sheet is.
@@ -84,7 +86,7 @@ func (j *job) writePrices(w io.Writer) error {
 	var rows int
 	var reached int64
 	for s, cells := range align(prices) {
-		out.row(s.from, "", firstKnown(cells[:len(buy)]), firstKnown(cells[len(buy):]))
+		out.row(s.from, "", firstKnown(buy, cells[:len(buy)]), firstKnown(sell, cells[len(buy):]))
 		if rows++; rows > 1 {
 			holes.observe(reached, s.from)
 		}
@@ -101,7 +103,7 @@ func (j *job) choosePrices() (buy, sell []*channel, err error) {
 	channels := slices.DeleteFunc(slices.Clone(j.channels), func(c *channel) bool { return !hasValues(c) && c.err == nil })
 	channels = preferring(channels, func(c *channel) bool { return c.telling(true) || c.unit.Quantity == spelling.Price })
 	if len(channels) == 0 {
-		return nil, nil, fmt.Errorf("%s: found no column of prices; name one with --column NAME=import, or use `essd import readings`", strings.Join(j.sources, ", "))
+		return nil, nil, j.nothingIn(strings.Join(j.sources, ", "))
 	}
 	rank := func(c *channel) (rank int) {
 		for _, merit := range []bool{c.is(isAssigned), c.flow == imported, c.is(isTotal), c.is(isGross), c.unit.Quantity == spelling.Price} {
@@ -125,8 +127,8 @@ func (j *job) choosePrices() (buy, sell []*channel, err error) {
 		if *side = append(*side, c); c.err != nil {
 			return nil, nil, c.err
 		}
-		if mean := c.magnitude / float64(c.known); c.unit.Quantity == spelling.Unstated && !c.is(isOwn) && mean > plausiblePerKWh || c.magnitude > maxMagnitude {
-			return nil, nil, fmt.Errorf("%s has no unit that tells what a mean of %.4g is; pass --unit /kWh, ct/kWh or /MWh", c, mean)
+		if err := c.settlePriceUnit(); err != nil {
+			return nil, nil, err
 		}
 	}
 	var others []string
@@ -139,6 +141,25 @@ func (j *job) choosePrices() (buy, sell []*channel, err error) {
 		j.note("left out %q (--column NAME=import or export)", others)
 	}
 	return buy, sell, nil
+}
+
+// smallCurrencies are those in which a kWh costs as much as a MWh does in euros.
+var smallCurrencies = stemsOf(`huf jpy ¥ czk <kc> <ft>`)
+
+// settlePriceUnit judges a price without a unit by its size, where only one unit is plausible.
+func (c *channel) settlePriceUnit() error {
+	switch mean := c.magnitude / float64(c.known); {
+	case c.magnitude > maxMagnitude:
+		return fmt.Errorf("%s has values up to %g, which are no prices; check the column and --unit", c, max(c.highest, -c.lowest))
+	case c.unit.Quantity != spelling.Unstated:
+	case c.is(isOwn) || mean <= plausiblePerKWh:
+		c.unit.Name = "currency per kWh, which is assumed"
+	case c.is(isMoney) && mean >= plausiblePerMWh && !smallCurrencies.in(c.name):
+		c.unit.Name, c.perMWh = "currency per MWh, which is assumed from its size", true
+	default:
+		return fmt.Errorf("%s has no unit that tells what a mean of %.4g is; pass --unit /kWh, ct/kWh or /MWh", c, mean)
+	}
+	return nil
 }
 
 // commonInterval is the interval into which prices must be divided, or 0. They must where the two
@@ -180,9 +201,13 @@ func divide(prices iter.Seq[segment], seconds int64) iter.Seq[segment] {
 	}
 }
 
-func firstKnown(cells []cell) float64 {
-	if i := slices.IndexFunc(cells, cell.known); i >= 0 {
+func firstKnown(channels []*channel, cells []cell) (perKWh float64) {
+	switch i := slices.IndexFunc(cells, cell.known); {
+	case i < 0:
+		return math.NaN()
+	case channels[i].perMWh:
+		return cells[i].value / 1e3
+	default:
 		return cells[i].value
 	}
-	return math.NaN()
 }

@@ -55,19 +55,10 @@ func (j *job) households() (households []household, err error) {
 		}
 		households = append(households, h)
 	}
-	for i, source := range j.sources {
-		if !j.yielded(source) && (i == 0 || !strings.HasSuffix(source, "]")) && len(byID) == 0 {
-			return nil, fmt.Errorf("%s: found no column of energy or power; name one with --column NAME=import, or use `essd import prices`", source)
-		}
-	}
 	if !anyValues {
 		return nil, fmt.Errorf("%s: every value is missing; download another time", strings.Join(j.sources, ", "))
 	}
 	return households, nil
-}
-
-func (j *job) yielded(source string) bool {
-	return slices.ContainsFunc(j.channels, func(c *channel) bool { return c.file == source })
 }
 
 // totals is what was written.

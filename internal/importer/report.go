@@ -120,7 +120,7 @@ func (c *channel) every() string {
 	switch {
 	case c.irregular:
 		return ", at irregular times"
-	case c.commonest() == 0:
+	case c.commonest() == 0 || c.commonest() > monthSeconds:
 		return ""
 	}
 	return ", every " + duration(c.commonest())
@@ -142,6 +142,9 @@ func (j *job) reportReadings(households []household, sum totals) {
 	if sum.empty > 0 {
 		j.note("%s left empty for missing values; simulate needs --fill-gaps", count(sum.empty, "cell"))
 	}
+	if slices.ContainsFunc(households, func(h household) bool { return h.channels()[0].commonest() >= spelling.DaySeconds }) {
+		j.note("some rows are whole days or longer, which say little about a battery; download shorter intervals if you can")
+	}
 	if sum.ragged {
 		j.note("the households cover different times; simulate needs --fill-gaps")
 	}
@@ -154,14 +157,11 @@ func (j *job) reportReadings(households []household, sum totals) {
 
 func (j *job) reportPrices(buy, sell []*channel) {
 	for _, c := range slices.Concat(buy, sell) {
-		direction, unit := imported, c.unit.Name
+		direction := imported
 		if c.flow == exported {
 			direction = exported
 		}
-		if unit == "" {
-			unit = "currency per kWh, which is assumed"
-		}
-		says := fmt.Sprintf("%s is the %s price (--column), in %s (--unit)%s", c, direction, unit, c.every())
+		says := fmt.Sprintf("%s is the %s price (--column), in %s (--unit)%s", c, direction, c.unit.Name, c.every())
 		j.note("%s", &tally{says: says, known: c.known, missing: c.missing, duplicates: c.duplicates})
 	}
 	if len(sell) == 0 {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -52,7 +53,7 @@ func (j *job) readTable(ctx context.Context, from origin, head []sheet.Row) erro
 	if err := t.survey(ctx); err != nil {
 		return err
 	}
-	named := cmp.Or(spelling.FindZone(l.start.heading()), spelling.FindZone(l.zoneText()))
+	named := cmp.Or(l.namedZone(), spelling.FindZone(l.zoneText()))
 	if named == nil && marketWords.in(l.start.heading()) && slices.ContainsFunc(l.values, func(v valueColumn) bool { return perMWhWords.in(v.heading) }) {
 		named = marketZone
 	}
@@ -89,7 +90,7 @@ func (t *table) eachRow(ctx context.Context, visit func(sheet.Row) (more bool, e
 
 func (t *table) timeOf(row sheet.Row) (rowTime, bool) {
 	text := t.start.text(row)
-	if text == t.lastText && text != "" && t.end == nil {
+	if text == t.lastText && text != "" && t.end == nil && t.zone == nil {
 		return t.lastTime, true
 	}
 	when, ok := t.read(row)
@@ -111,7 +112,7 @@ func (t *table) readRows(ctx context.Context) error {
 			return false, footer
 		}
 		skipped, firstSkipped = skipped+1, cmp.Or(firstSkipped, row.Line)
-		problem, final := t.judgeUntimed(row)
+		final, problem := t.judgeUntimed(row)
 		if final {
 			return false, problem
 		}
@@ -125,22 +126,22 @@ func (t *table) readRows(ctx context.Context) error {
 }
 
 // judgeUntimed says what is wrong with a row without a time, and whether it is so even at the foot.
-func (t *table) judgeUntimed(row sheet.Row) (problem error, final bool) { //nolint:revive,staticcheck // the error is the subject
-	any := func(holds func(string) bool) bool {
+func (t *table) judgeUntimed(row sheet.Row) (final bool, problem error) {
+	anyValue := func(holds func(string) bool) bool {
 		return slices.ContainsFunc(t.values, func(v valueColumn) bool { return holds(row.Cell(v.index)) })
 	}
 	text := strings.TrimSpace(t.start.text(row))
 	switch {
-	case slices.Equal(row.Cells, t.headings.Cells), row.IsSummary(), !any(func(cell string) bool { return !spelling.IsMissing(cell) }):
-		return nil, false
+	case slices.Equal(row.Cells, t.headings.Cells), row.IsSummary(), !anyValue(func(cell string) bool { return !spelling.IsMissing(cell) }):
+		return false, nil
 	case slices.ContainsFunc(t.below, func(r sheet.Row) bool { return slices.Equal(r.Cells, row.Cells) }):
-		return nil, false
-	case !any(spelling.IsNumber):
-		return fmt.Errorf("this row follows other headings on line %d; save each table in a file of its own", row.Line), false
+		return false, nil
+	case !anyValue(spelling.IsNumber):
+		return false, fmt.Errorf("the row above, on line %d, has words for values; remove it, or save each table in a file of its own", row.Line)
 	case text == "":
-		return fmt.Errorf("the row above, on line %d, has values but no time; mend it or remove it", row.Line), false
+		return false, fmt.Errorf("the row above, on line %d, has values but no time; mend it or remove it", row.Line)
 	}
-	return fmt.Errorf("%s: %q is not a time; write one such as 2024-01-31 18:00, or remove the row", t.start, text), true
+	return true, fmt.Errorf("%s: %q is not a time; write one such as 2024-01-31 18:00, or remove the row", t.start, text)
 }
 
 func (t *table) readRow(row sheet.Row, when rowTime) error {
@@ -151,17 +152,18 @@ func (t *table) readRow(row sheet.Row, when rowTime) error {
 	switch {
 	case !valid || wall < 0 || wall > lastUnix:
 		return fmt.Errorf("%q is no date from 1970 to 2100 when read %s; mend it, or pass --date-order", t.start.text(row), t.order)
-	case t.clock.Zone == nil && (!when.start.HasOffset || when.hasEnd && !when.end.HasOffset || t.start.numbered()):
+	case t.clock.Zone == nil && (!when.start.HasOffset || when.hasEnd && !when.end.HasOffset || t.start.numbered() || t.wide):
 		return fmt.Errorf("%q has no offset, and the file names no time zone; pass --timezone, such as --timezone Europe/Vienna", t.start.text(row))
 	}
-	targets, err := t.targetsOf(row)
+	var seconds int64
+	if when.hasEnd {
+		seconds = when.seconds(t.order, &t.clock)
+	}
+	targets, err := t.targetsOf(row, !t.prices && nominal(seconds) >= spelling.DaySeconds)
 	if err != nil {
 		return err
 	}
-	record := spool.Record{Source: t.from.source, Line: uint32(row.Line), Seconds: uint32(t.Interval.Seconds())}
-	if when.hasEnd {
-		record.Seconds = cmp.Or(uint32(when.seconds(t.order, &t.clock)), record.Seconds)
-	}
+	record := spool.Record{Source: t.from.source, Line: uint32(row.Line), Seconds: uint32(cmp.Or(seconds, int64(t.Interval.Seconds())))}
 	for i, c := range targets {
 		if c == nil {
 			continue
@@ -207,9 +209,10 @@ func (t *table) valueOf(row sheet.Row, v *valueColumn, c *channel) float64 {
 	return value * cmp.Or(unit.Factor, 1)
 }
 
-// targetsOf gives the channel for each value of a row, or nil where that is of no use.
-func (t *table) targetsOf(row sheet.Row) ([]*channel, error) {
-	t.key = append(t.key[:0], row.Cell(t.household)...)
+// targetsOf gives the channel for each value of a row, or nil where that is of no use. Rows
+// of whole days get their own, since some portals mix them in as totals.
+func (t *table) targetsOf(row sheet.Row, wholeDays bool) ([]*channel, error) {
+	t.key = append(strconv.AppendBool(t.key[:0], wholeDays), row.Cell(t.household)...)
 	for _, column := range t.labels {
 		t.key = append(append(t.key, 0), row.Cell(column)...)
 	}
@@ -226,6 +229,9 @@ func (t *table) targetsOf(row sheet.Row) ([]*channel, error) {
 		return nil, fmt.Errorf("the rows have over %d different households and labels; leave the column at fault out with --column NAME=ignore", maxRowKinds)
 	}
 	labels, said := t.labelsOf(row)
+	if wholeDays {
+		labels = slices.Clip(append(labels, "whole days"))
+	}
 	targets := make([]*channel, len(t.values))
 	for i, v := range t.values {
 		owner := cmp.Or(v.owner, household)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"essd/internal/sheet"
 	"essd/internal/spelling"
@@ -48,6 +49,8 @@ func (m moment) says() Stamps {
 	return ""
 }
 
+func (m moment) varies() bool { return !m.date.constant() || m.clock != nil && !m.clock.constant() }
+
 func (m moment) isSpan() bool {
 	return m.date.kind == dateSpan || m.clock != nil && m.clock.kind == clockSpan
 }
@@ -64,12 +67,14 @@ func (m moment) absolute() bool {
 type timing struct {
 	start moment
 	end   *moment
+	// zone is a column with the offset or the zone of each row's times, if there is one.
+	zone *column
 	// wide says that each column is a part of the row's day.
 	wide bool
 }
 
 func findTiming(columns []*column) (t timing, err error) {
-	moments := momentsOf(columns)
+	moments := preferring(momentsOf(columns), moment.varies) // the others give the download's range
 	if len(moments) == 0 {
 		return t, errNoTable
 	}
@@ -80,7 +85,6 @@ func findTiming(columns []*column) (t timing, err error) {
 	for _, better := range []func(moment) bool{
 		func(m moment) bool { return m.has(RoleTime) },
 		func(m moment) bool { return !clerkWords.in(m.heading()) },
-		func(m moment) bool { return m.clock != nil || !m.date.constant() },
 		func(m moment) bool { return m.clock != nil || m.date.kind != date },
 		func(m moment) bool { return m.says() != Ends },
 		moment.absolute,
@@ -88,6 +92,9 @@ func findTiming(columns []*column) (t timing, err error) {
 		moments = preferring(moments, better)
 	}
 	t.start = moments[0]
+	if i := slices.IndexFunc(columns, namesZones); i >= 0 && !t.start.absolute() {
+		t.zone = columns[i]
+	}
 	if t.end != nil && t.start.clock == nil && t.start.date.kind == date && (t.end.clock != nil || t.end.date.kind != date) && len(t.start.date.distinct()) < len(t.start.date.cells) {
 		t.start, t.end = *t.end, nil // the other column only gives the day
 	}
@@ -95,6 +102,21 @@ func findTiming(columns []*column) (t timing, err error) {
 		t.end = nil
 	}
 	return t, nil
+}
+
+func namesZones(c *column) bool {
+	return !c.kind.tellsTime() && c.mostly(func(cell string) bool {
+		_, isOffset := spelling.ParseOffset(cell)
+		return (isOffset || spelling.FindZone(cell) != nil) && (zoneWords.in(c.heading) || c.kind == text && isOffset)
+	})
+}
+
+// namedZone is the zone that the headings or a column name, or nil.
+func (t timing) namedZone() *time.Location {
+	if t.zone != nil && t.zone.constant() {
+		return spelling.FindZone(t.zone.cells[0])
+	}
+	return spelling.FindZone(t.start.heading())
 }
 
 // preferring keeps those for which something holds, if there are any.
@@ -138,6 +160,12 @@ func (t timing) read(row sheet.Row) (when rowTime, ok bool) {
 	if when, ok = t.start.read(row); ok && t.end != nil {
 		end, readable := t.end.read(row)
 		when.end, when.hasEnd = end.start, readable
+	}
+	if t.zone != nil {
+		if seconds, isOffset := spelling.ParseOffset(row.Cell(t.zone.index)); isOffset {
+			when.start.HasOffset, when.start.OffsetSeconds = true, seconds
+			when.end.HasOffset, when.end.OffsetSeconds = true, seconds
+		}
 	}
 	return when, ok
 }

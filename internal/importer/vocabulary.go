@@ -27,17 +27,17 @@ var (
 	exportWords = stemsOf(`export feed~in fed~in to~(the~)?grid <return received surplus excess <sold> <sell outflow
 		einspeis eingespeist ru(e)?cklief ru(e)?ckspeis u(e)?berschuss <lieferung> netzlieferung <abgabe ins~netz
 		terug injec inyec iniez immess immission vertid excedent cedut <vente <venta <vendit oddan oddaw <dodavk
-		eksport <salg <solgt <sald> inmatning innmating <myynti <myyty verkkoon <as~kwh
-		<2\.(4|5|7|8|9|29)\.\d <a\s?-(\s|$|[)\]]) (^|[\s(\[])-a> ^b\d$ <ret~energy`)
+		eksport <salg <solgt <sald> inmatning innmating <myynti <myyty verkkoon ^as~kwh
+		<2\.(4|5|7|8|9|29)\.\d <a\s?-(\s|$|[)\]]) (^|[\s(\[])-a> (^|#)b\d$ <ret~energy`)
 	importWords = stemsOf(`import from~(the~)?grid grid~(use|usage|consum|supply) purchas <bought <buy delivered offtake withdraw inflow
 		bezug bezogen vom~netz afname <levering <geleverd soutir prelev preliev <achat <compra acquist pobor pobran <odber
-		<uttag <uttak <kob <kjop <kopt <osto verkosta <ae~kwh
-		<1\.(4|5|7|8|9|29)\.\d <a\s?\+ \+a> ^e\d$`)
+		<uttag <uttak <kob <kjop <kopt <osto verkosta ^ae~kwh
+		<1\.(4|5|7|8|9|29)\.\d <a\s?\+ \+a> (^|#)e\d$`)
 	generationWords = stemsOf(`produ(c(ed|ing|tion|tie|cion|ao|id|er)|k(tion|sjon|cj)|zi|ite|zid) <prodott[ae] generat generac gerac <pv> solar photovolt fotovolt <yield erzeug (^|[^v])ertrag opwek opgewekt opbrengst zonne
 		tuotanto vyrob ^gg$`)
-	consumptionWords = stemsOf(`consum conso> consomm <usage> <used?> <load> <demand> verbrauch verbruik lastgang forbruk forbrug
+	consumptionWords = stemsOf(`consum conso> consomm usage> <used?> ^(home|house)(~power)?\W*(k?wh?)?\W*$ <load> <demand> verbrauch verbruik lastgang forbruk forbrug
 		anvandning kulutus zuzyci spotreb fogyaszt ^gc$ ^cl$`)
-	netWords = stemsOf(`<nett?o?> saldo <balance bilan`)
+	netWords = stemsOf(`<nett?o?> ^grid(~power)?\W*(k?wh?)?\W*$ saldo <balance bilan`)
 )
 
 // What a value is.
@@ -46,11 +46,11 @@ var (
 	otherWords = stemsOf(`rea[ck]ti[vef] reatt reativ blind <[km]?var?h?> apparent schein induct indukt capaci kapazit biern <[3-8]\.(8|29)\.\d ^[qk]\d$
 		<volt spannung spanning <tensi [(\[](v|a|hz)[)\]] <ampere <current>[^a-z]*$ frequen <factor <cos> temperat weather °c % percent <soc> co2
 		<gas <gaz> <water> wasser <m3> <therms?> <costs?> kosten <couts?> <cost[eo]> kostnad <betrag <bedrag <montant <importe> <importo> standing
-		batter <akku <charg(ed|ing)> discharg speicher self~(cons|use|suff) eigen(verbr|deck|~verbr) autocons direkt~verbr consumed~directly
+		<fund> powerwall batter <akku <charg(ed|ing)> discharg speicher self~(cons|use|suff) eigen(verbr|deck|~verbr) autocons direkt~verbr consumed~directly
 		<max(im\w*)?> <min(im\w*|~load) forecast prognos vorjahr previous last~year <duration <dauer> <length postcode <zip>`)
 	statusWords = stemsOf(`status <statut <stato> <estado quali[tdf] kwalit calidad validat <flag <notes?> comment kommentar remark bemerk opmerk
-		<metod <method estimated\? real.estim`)
-	amountWords = stemsOf(`energ <volum <menge <quantit <ilosc <maengde <mangd <maara <arbeit consum conso> consomm <usage> <used> verbrauch verbruik
+		vraisembl <metod <method estimated\? real.estim`)
+	amountWords = stemsOf(`energ electric elektri <stro+m> <volum <menge <quantit <ilosc <maengde <mangd <maara <arbeit consum conso> consomm <usage> <used> verbrauch verbruik
 		forbruk forbrug kulutus zuzyci spotreb`)
 	powerWords   = stemsOf(`<power> leistung vermogen puissance potenc potenz <effekt <teho> <moc> <vykon <demand> <load> lastgang courbe~de~charge <[12]\.[457]\.\d`)
 	counterWords = stemsOf(`za(e)?hlerstand zahlwerk meterstand <stand(en)?> <index> c?umul kumul counter> lifetime meter~read register~read
@@ -59,12 +59,12 @@ var (
 	// partWords mark tariff registers, phases and inverters, which add up.
 	partWords = stemsOf(`tarif <t~\d> <[hn]t> <h[pc]> <[fpl][1-6]> <rate~\d peak shoulder <day> night <dag> nacht <tag> <jour> <nuit> <dal> <piek
 		normaal <laag <hoog <high> <low> creuse pleine <punta> <llano> <valle> <ponta> <cheia <vazio fascia <stref <phase <fase inverter wechselrichter <string
-		<[12]\.(8|9|29)\.[1-9] ^[eb]\d$ [a-z][12]$`)
+		<[12]\.(8|9|29)\.[1-9] (^|#)[eb]\d$ [a-z][12]$ ^[abc]\s(total|act)`)
 	extraWords      = stemsOf(`controlled ^cl$`)
 	substituteWords = stemsOf(`ersatz substitut <estimated geschat`)
 	priceWords      = stemsOf(`price preis prijs <prix precio prezz <preco <pris> spotpris elpris hinta <cen[ay]> <rrp> <lmp> <pun> <pvpc <rates?> tarif <spot day~ahead`)
 	// perMWhWords are market prices that go without their unit.
-	perMWhWords = stemsOf(`<rrp> <lmp>`)
+	perMWhWords = stemsOf(`<rrp> <lmp> <pun>`)
 	sellWords   = stemsOf(`vergu(e)?tung vergoeding <fit> outgoing rachat`)
 	grossWords  = stemsOf(`<inc> <in[ck]l brutto <ttc> <gross>`)
 )
@@ -78,14 +78,17 @@ var (
 	endWords   = stemsOf(`<end(e|s|ing)?> <end(time|date|zeit|datum) (interval|period|time|date)(end|to)> <to> <until <till?> <bis> <tot> <eind <fin(e|al)?> <fim> <hasta <al> <slutt? <loppu <do> koniec <he>`)
 	// readWords name the moment at which an interval was read or settled, which is its end.
 	readWords   = stemsOf(`messzeitpunkt ablese horodate settlement~date`)
-	clerkWords  = stemsOf(`updated created modified publi[sc] erstellt aktualis`)
+	valueWords  = stemsOf(`value wert waarde valeur valor <va(e)?rd[ei] <verdi <arvo wartosc hodnota amount`)
+	idWords     = stemsOf(`<id> [a-z]id$ number nummer numero <nr> <no\.?$ serial code> <typ tyyppi`)
+	zoneWords   = stemsOf(`time~zone <tz> offset zeitzone tijdzone fuseau zona~horaria fuso tidss?[oz]n times~(are~)?in>`)
+	clerkWords  = stemsOf(`updated created modified revis publi[sc] erstellt aktualis`)
 	marketWords = stemsOf(`settlementdate`)
 	labelWords  = stemsOf(`regist direction richtung richting <sens> channel <kana+l <obis entity statistic sensor <suffix categor`)
 	areaWords   = stemsOf(`<area <region <zon[ae]> bidding gebiet omrade <node> sequence <country pricearea`)
 	// householdWords are in order of precedence: a meter may be replaced, but its connection stays.
 	householdWords = []stems{
 		stemsOf(`household haushalt huishouden <foyer <menage <hogar vivienda <house> <home> <flat> apartment wohnung woning dwelling <member mitglied teilnehmer`),
-		stemsOf(`<ean> <mprn <mpan <cups> <nmi> <pod> <prm> <pdl> <ppe> <cpe> <icp> <lclid za(e)?hlpunkt messpunkt (mess|markt)lokation metering~point ma(a)?lepunkt`),
+		stemsOf(`<ean> <esiid mittauspiste <mprn <mpan <cups> <nmi> <pod> <prm> <pdl> <ppe> <cpe> <icp> <lclid za(e)?hlpunkt messpunkt (mess|markt)lokation metering~point ma(a)?lepunkt`),
 		stemsOf(`customer <kunde <klant <client account <site> premise building`),
 		stemsOf(`<meter(~?(id|no|nr|number|serial.*))?$ za(e)?hler(nummer|nr)?$ <compteur$ <contador$ serial ^id$`),
 	}

@@ -3,6 +3,7 @@ package sheet
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
@@ -126,4 +127,29 @@ func (b *Bundle) write(fill func(io.Writer) error) (_ string, err error) {
 		return "", err
 	}
 	return file.Name(), errors.Join(fill(file), file.Close())
+}
+
+// Rewrite gives a copy of a sheet with other cells in its rows. They keep their line numbers.
+func (b *Bundle) Rewrite(s *Sheet, cellsOf func(Row) []string) (_ *Sheet, err error) {
+	rewritten := *s
+	rewritten.codePage = nil
+	rewritten.path, err = b.write(func(w io.Writer) error {
+		out, line := csv.NewWriter(w), 1
+		out.Comma = rune(s.Separator)
+		for row, err := range s.Rows() {
+			for ; err == nil && line < row.Line; line++ {
+				err = out.Write(nil)
+			}
+			if line++; err != nil {
+				return err
+			}
+			if err := out.Write(onOneLine(cellsOf(row))); err != nil {
+				return err
+			}
+		}
+		out.Flush()
+		return out.Error()
+	})
+	rewritten.Guessed = s.Guessed
+	return &rewritten, err
 }

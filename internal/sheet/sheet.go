@@ -72,7 +72,7 @@ func (r Row) Used() int {
 	return used
 }
 
-var summaryWord = regexp.MustCompile(`^\W*(grand |sub)?(tota+l|sum|gesamt|som\b|somma|suma|soma|razem|celkem|yhteensa|i alt|average|avg|mean|mittel|durchschn|moyenne|gemiddel|min(imum)?\b|max(imum)?\b)`)
+var summaryWord = regexp.MustCompile(`^\W*(grand |sub)?(tota+l(s|e|es|t)?|totaux|summ?[ae]?|gesamt\w*|somm?[ae]?|razem|celkem|yhteensa|i alt|average|avg|mean|mittelwert|durchschnitt|moyenne|gemiddelde?|min(imum)?|max(imum)?)\b`)
 
 // IsSummary says whether a row that has no time is one of totals or the like.
 func (r Row) IsSummary() bool {

@@ -29,11 +29,11 @@ type Unit struct {
 var KWh = Unit{"kWh", Energy, 1}
 
 var (
-	energyUnit = regexp.MustCompile(`(k|m)w[ .·]?h(?:rs?|s)?(?:[^a-z]|$)|(?:^|[^a-z])wh(?:[^a-z]|$)|(kilo|mega)?watt[ -]?(?:hour|stund|heure|uur)`)
+	energyUnit = regexp.MustCompile(`(k|m)w[ .·]?h(?:rs?|s|el?)?(?:[^a-z]|$)|(?:^|[^a-z])wh(?:[^a-z]|$)|(kilo|mega)?watt[ -]?(?:hour|stund|heure|uur)`)
 	// A lone w is a word in Polish, so it counts only at the end or in brackets.
 	powerUnit = regexp.MustCompile(`(?:^|[^a-z])(?:(k|m)w(?:[^a-z]|$)|w\s*(?:[)\]]|$)|(kilo|mega)?watts?\b)`)
 	perEnergy = regexp.MustCompile(`(?:/|\bper|\bpro|\bpar|\bje)\s*[km]?wh`)
-	majorUnit = regexp.MustCompile(`[€$£¥]|\b(?:eur|euros?|usd|aud|nzd|cad|gbp|chf|[dns]ek|nok|dkk|kr|pln|zl|czk|kc|huf|ron|bgn|jpy|dollars?)\b`)
+	majorUnit = regexp.MustCompile(`[€$£¥]|(?:\b|price)(?:eur|euros?|usd|aud|nzd|cad|gbp|chf|sek|nok|dkk|kr|pln|zl|czk|kc|huf|ron|bgn|jpy|dollars?)\b`)
 	minorUnit = regexp.MustCompile(`¢|\bc€|\b(?:cts?|(?:euro? ?)?cents?|centimes?|centimos?|ceur|pence|oe?re|rp|rappen|snt|gr)\b|(?:^|[^a-z])[cp](?:\s*(?:[/)\]]|per\b|kwh)|$)`)
 )
 

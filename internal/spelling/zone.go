@@ -52,11 +52,17 @@ var (
 	wordStart   = regexp.MustCompile(`(^|[/_])[a-z]`)
 )
 
+// ParseOffset reads an offset from UTC such as +02:00, or an abbreviation such as CEST.
+func ParseOffset(text string) (seconds int, ok bool) {
+	s, ok := ParseStamp("0:00 " + text)
+	return s.OffsetSeconds, ok && s.HasOffset && !s.HasDate
+}
+
 // LoadZone reads a name such as Europe/Vienna, or a fixed offset such as UTC+10.
 func LoadZone(name string) (*time.Location, error) {
 	if m := fixedOffset.FindStringSubmatch(Fold(name)); m != nil && len(m[0]) == len(name) {
-		if s, ok := ParseStamp("0:00" + m[1]); ok {
-			return time.FixedZone("UTC"+m[1], s.OffsetSeconds), nil
+		if seconds, ok := ParseOffset(m[1]); ok {
+			return time.FixedZone("UTC"+m[1], seconds), nil
 		}
 	}
 	for _, spelt := range []string{name, wordStart.ReplaceAllStringFunc(strings.ToLower(name), strings.ToUpper), strings.ToUpper(name)} {
