@@ -97,7 +97,7 @@ type profile struct {
 	first, last                spool.Record
 	lowest, highest, magnitude float64 // the last is the sum without signs
 	rises, falls               int
-	risen                      float64
+	risen, fallen                      float64
 	cadence
 }
 
@@ -123,7 +123,7 @@ func (j *job) examine(c *channel) {
 		if r.Value > previous {
 			p.rises, p.risen = p.rises+1, p.risen+r.Value-previous
 		} else if r.Value < previous {
-			p.falls++
+			p.falls, p.fallen = p.falls+1, p.fallen+previous-r.Value
 		}
 		previous = r.Value
 	}
@@ -131,6 +131,19 @@ func (j *job) examine(c *channel) {
 	c.profile = p
 }
 
+// extent is the time from the start of the first row to the end of the last.
+func (c *channel) extent() (from, until int64) {
+	switch {
+	case c.counts:
+		return c.first.Unix, max(c.last.Unix, c.first.Unix+1)
+	case c.ends:
+		return c.first.Unix - max(c.commonest(), 1), c.last.Unix
+	}
+	return c.first.Unix, c.last.Unix + cmp.Or(int64(c.last.Seconds), c.commonest(), 1)
+}
+
 func (c *channel) overlaps(other *channel) bool {
-	return c.first.Unix <= other.last.Unix && other.first.Unix <= c.last.Unix
+	from, until := c.extent()
+	otherFrom, otherUntil := other.extent()
+	return from < otherUntil && otherFrom < until
 }

@@ -57,7 +57,13 @@ func (j *job) choose(channels []*channel) (h household, err error) {
 			if len(h.load) == 0 && c.flow == unlabelled && c.falls > 0 && c.directness() >= h.pv[0].directness() && !h.pv[0].is(isAssigned) {
 				return h, fmt.Errorf("%s may be the import that goes with %q, or something else; pass --column %q with import or ignore", c, h.pv[0].name, c.name+"=")
 			}
-			j.note("%s: left out %q (--column)", c.file, c.name)
+			reason := "another column is used in its place"
+			if !hasValues(c) {
+				reason = "it is empty"
+			} else if c.flow == unlabelled && len(h.load) > 0 && h.load[0].flow != unlabelled {
+				reason = "nothing gives its direction"
+			}
+			j.note("%s: left out %q, since %s (--column)", c.file, c.name, reason)
 		}
 	}
 	return h, cmp.Or(checkParts(h.load), checkParts(h.pv))
@@ -147,7 +153,7 @@ func (j *job) checkEnergy(c *channel) error {
 	unstated := c.unit.Quantity == spelling.Unstated && hasValues(c)
 	meanKW := c.meanKW()
 	if c.counts {
-		meanKW = c.risen * hourSeconds / float64(max(c.last.Unix-c.first.Unix, 1))
+		meanKW = max(c.risen-c.fallen, 0) * hourSeconds / float64(max(c.last.Unix-c.first.Unix, 1))
 	}
 	switch {
 	case c.err != nil:

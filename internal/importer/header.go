@@ -161,7 +161,7 @@ func (h header) context(column int) meaning {
 				continue
 			}
 			if isValue := i > 0 && len(spelling.Words(cell)) == 1; !isValue {
-				cell = titleWords.pattern.ReplaceAllString(fold(cell), "")
+				cell = titleWords.pattern().ReplaceAllString(fold(cell), "")
 			}
 			if unit := spelling.FindUnit(rating.ReplaceAllString(cell, "")); unit.Quantity != spelling.Unstated && unit.Quantity != spelling.Money {
 				units = append(units, unit)

@@ -108,6 +108,11 @@ func (j *job) withoutIdentifiers(values []valueColumn) []valueColumn {
 	values = preferring(values, func(v valueColumn) bool {
 		return speaks(v) || v.count(isWhole) < len(v.cells) || !idWords.in(v.heading)
 	})
+	if j.prices {
+		values = preferring(values, func(v valueColumn) bool {
+			return v.role != "" || v.is(isPrice) || v.flow != unlabelled || v.unit.Quantity == spelling.Price || v.unit.Quantity == spelling.Money
+		})
+	}
 	if slices.ContainsFunc(values, speaks) {
 		values = slices.DeleteFunc(values, func(v valueColumn) bool { return !speaks(v) && v.constant() })
 	}
@@ -185,7 +190,7 @@ func (j *job) findOwners(from origin, l layout) {
 	owners, senses, most := map[int]string{}, map[sense][]string{}, 0
 	for i, v := range l.values {
 		m := j.assign(v.meaning, v.role)
-		if !j.HouseholdColumns && (m.is(isOther|isTotal|isSubstitute|isExtra|isAssigned) || m.is(isPart) && !numberedName.MatchString(fold(v.heading))) || v.role == "" && m.is(isTotal) {
+		if !j.HouseholdColumns && (m.is(isOther|isTotal|isSubstitute|isExtra|isAssigned) || m.is(isPart) && !numberedName.in(v.heading)) || v.role == "" && m.is(isTotal) {
 			continue
 		}
 		owners[i] = cmp.Or(nameIn(v.name), l.group(v.index))
@@ -221,7 +226,8 @@ func (j *job) findOwners(from origin, l layout) {
 	j.note("%s: each household has its own columns, and is named by their headings (--column)", from.Name)
 }
 
-var numberedName = stemsOf(`^[a-eg-km-oq-su-z]\d+> [a-z]{2}\d+>`).pattern
+// numberedName tells a household h1 from the tariffs and phases t1, p1, f1 and l1.
+var numberedName = stemsOf(`^[a-eg-km-oq-su-z]\d+> <(household|house|home|hh|flat|haus|top|wohnung)\d`)
 
 // areNames says whether words can pass for households. Two unknown words are more likely a
 // direction each, in a language that is not known here.

@@ -79,7 +79,7 @@ func describe(text string) meaning {
 
 func flowOf(text string) flow {
 	// What is left tells "import/export" from "geleverd" within "teruggeleverd", and the like.
-	rest := exportWords.pattern.ReplaceAllString(fold(text), "x")
+	rest := exportWords.pattern().ReplaceAllString(fold(text), "x")
 	switch exports := exportWords.in(text) || sellWords.in(text); {
 	case exports && strings.Contains(text, "/") && (importWords.in(rest) || consumptionWords.in(rest)):
 		return netted

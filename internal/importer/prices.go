@@ -138,7 +138,7 @@ func (j *job) choosePrices() (buy, sell []*channel, err error) {
 		}
 	}
 	if len(others) > 0 {
-		j.note("left out %q (--column NAME=import or export)", others)
+		j.note("took the first price that fits, and left out %q (--column NAME=import or export)", others)
 	}
 	return buy, sell, nil
 }

@@ -3,6 +3,7 @@ package importer
 import (
 	"regexp"
 	"strings"
+	"sync"
 
 	"essd/internal/spelling"
 )
@@ -10,16 +11,19 @@ import (
 // stems matches folded text against word stems of many languages, which are given apart by spaces.
 // A stem may stand anywhere in a word, unless < or > ties it to the word's start or end. A ~ is a
 // space, a hyphen or nothing.
-type stems struct{ pattern *regexp.Regexp }
+type stems struct {
+	// pattern is compiled on first use, since the daemon never needs it.
+	pattern func() *regexp.Regexp
+}
 
 func stemsOf(list string) stems {
 	pattern := strings.NewReplacer("<", `\b`, ">", `\b`, "~", "[ -]?").Replace(strings.Join(strings.Fields(list), "|"))
-	return stems{regexp.MustCompile(pattern)}
+	return stems{sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })}
 }
 
-func (s stems) in(text string) bool { return s.pattern.MatchString(fold(text)) }
+func (s stems) in(text string) bool { return s.pattern().MatchString(fold(text)) }
 
-func fold(text string) string { return strings.ReplaceAll(spelling.Fold(text), "_", " ") }
+func fold(text string) string { return strings.Trim(strings.ReplaceAll(spelling.Fold(text), "_", " "), " .") }
 
 // The directions of energy. The numbers are OBIS codes of IEC 62056-61. Utilities name directions
 // from their own side: they deliver what a household imports.

@@ -54,6 +54,9 @@ func (j *job) clockedSlots(columns []*column) (values []valueColumn) {
 	if len(values) < fewestSlots {
 		return nil
 	}
+	if values[2].slot.fromSeconds < values[1].slot.fromSeconds {
+		slices.Reverse(values)
+	}
 	first := values[0].slot.fromSeconds
 	seconds := values[1].slot.fromSeconds - first
 	if seconds <= 0 {

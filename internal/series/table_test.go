@@ -79,3 +79,27 @@ func TestALocalTimeInAClockChangeIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestEverySpellingGivesTheSameTable(t *testing.T) {
+	const clean = "time,household,load_kwh\n2024-01-01T23:00:00Z,Müller,1234.5\n2024-01-02T00:00:00Z,Müller,0.5\n"
+	want, err := hourly.loadText(t, clean, ample)
+	testbed.Must(t, err)
+	for _, text := range []string{
+		"Time;12:00\nTIME;Household;Load (kWh)\n;;kWh\n01.01.24 23:00;M\xfcller;1.234,5\n02.01.24 00:00;M\xfcller;0,5\nSumme;;1.235\n",
+		"time,household,load_kwh\n01/01/2024 11:00 PM,Mu\u0308ller,\"1,234.5 kWh\"\n01/02/2024 12:00 AM,Müller,0.5 kWh\n",
+		"time\thousehold\tload_kwh\n1 Jan 2024 23:00\tMüller\t1234,5\n1 Jan 2024 24:00\tMüller\t0,5\n",
+	} {
+		got, err := hourly.loadText(t, text, ample)
+		testbed.Must(t, err)
+		if !got.Start.Equal(want.Start) || !cmp.Equal(got.Households, want.Households) || !cmp.Equal(got.LoadKWh, want.LoadKWh) {
+			t.Errorf("%q gives %v of %q from %s", text, got.LoadKWh, got.Households, got.Start)
+		}
+	}
+}
+
+func TestAnExportPriceThatIsEmptyThroughoutIsNone(t *testing.T) {
+	table, err := hourly.loadText(t, readings, "time,import_price,export_price\n2024-01-01,1,\n2024-01-02,1,\n")
+	if err != nil || table.HasExportPrice {
+		t.Errorf("got %+v, %v", table, err)
+	}
+}

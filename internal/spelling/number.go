@@ -87,7 +87,7 @@ func (n *numeral) strip() (ok bool) {
 		n.negative, around = true, strings.Replace(around, "-", "", 1)
 	}
 	if around = strings.Trim(around, " +'"); around != "" {
-		if n.unit = FindUnit(around); n.unit.Quantity == Unstated || len(Words(around)) > 2 || strings.ContainsAny(around, "<>~") {
+		if n.unit = FindUnit("(" + around + ")"); n.unit.Quantity == Unstated || len(Words(around)) > 2 || strings.ContainsAny(around, "<>~") {
 			return false
 		}
 	}

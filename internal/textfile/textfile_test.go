@@ -51,3 +51,15 @@ func TestDamagedTextIsRefusedWithItsPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestACommentMayBeInAnyCodePage(t *testing.T) {
+	if _, err := Read(testbed.File(t, "f", "id: a # \xc2\xe5\xf1\xe0\n")); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestOddSpacesArePlainOutsideQuotesAndWords(t *testing.T) {
+	if got, want := PlainSpaces("\u00a0 a:\u00a0b\u00a0c\u200b\nd: 'e:\u00a0'"), "  a: b\u00a0c\nd: 'e:\u00a0'"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
