@@ -26,19 +26,19 @@ func TestWhatImportWritesCanBeSimulated(t *testing.T) {
 func TestImportTellsAWrongCallFromABadFile(t *testing.T) {
 	file := testbed.File(t, "a.csv", "time,kWh\n2024-05-20 12:00,1\n")
 	for args, code := range map[string]int{
-		"":                                     exitUsage,
-		"bills FILE":                           exitUsage,
-		"readings":                             exitUsage,
-		"readings FILE --timezone Mars":        exitUsage,
-		"readings FILE --unit EUR":             exitUsage,
-		"readings FILE --column kWh":           exitUsage,
-		"readings FILE --stamps middle":        exitUsage,
-		"readings FILE --override-zone":        exitUsage,
-		"prices FILE --until soon":             exitUsage,
-		"readings FILE":                        exitFailure,
-		"readings FILE.absent":                 exitFailure,
-		"prices FILE --timezone UTC":           exitFailure,
-		"readings FILE --timezone UTC+5:30":    0,
+		"":                                  exitUsage,
+		"bills FILE":                        exitUsage,
+		"readings":                          exitUsage,
+		"readings FILE --timezone Mars":     exitUsage,
+		"readings FILE --unit EUR":          exitUsage,
+		"readings FILE --column kWh":        exitUsage,
+		"readings FILE --stamps middle":     exitUsage,
+		"readings FILE --override-zone":     exitUsage,
+		"prices FILE --until soon":          exitUsage,
+		"readings FILE":                     exitFailure,
+		"readings FILE.absent":              exitFailure,
+		"prices FILE --timezone UTC":        exitFailure,
+		"readings FILE --timezone UTC+5:30": 0,
 		"readings FILE --timezone UTC --column kWh=export --unit Wh --stamps end --interval 15m": 0,
 	} {
 		essd(t, code, strings.Fields("import "+strings.ReplaceAll(args, "FILE", file))...)

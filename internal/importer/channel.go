@@ -97,7 +97,7 @@ type profile struct {
 	first, last                spool.Record
 	lowest, highest, magnitude float64 // the last is the sum without signs
 	rises, falls               int
-	risen, fallen                      float64
+	risen, fallen              float64
 	cadence
 }
 

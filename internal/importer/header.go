@@ -123,11 +123,11 @@ func firstDated(head []sheet.Row, isDate func(string) bool) (first, column, rows
 
 // heading is a column's heading, with what stands below it.
 func (h header) heading(column int) string {
-	text := h.headings.Cell(column)
+	words := strings.Fields(h.headings.Cell(column))
 	for _, row := range h.below {
-		text += " " + row.Cell(column)
+		words = append(words, strings.Fields(row.Cell(column))...)
 	}
-	return strings.Join(strings.Fields(text), " ")
+	return strings.Join(words, " ")
 }
 
 // name is what messages call a column.

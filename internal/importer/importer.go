@@ -76,7 +76,7 @@ func (j *job) run(ctx context.Context, files []string, write func() error) (err 
 		j.examine(c)
 	}
 	if j.spool.Err() != nil {
-		return nil //nolint:nilerr // it is reported on the way out
+		return nil // it is reported on the way out
 	}
 	return write()
 }

@@ -59,7 +59,7 @@ func (j *job) reportChannels(households []household, events map[*channel]*counte
 }
 
 func (t *tally) String() string {
-	text := fmt.Sprintf("%s: %s, %d missing", t.says, count(t.known, "value"), t.missing)
+	parts := []string{count(t.known, "value"), fmt.Sprint(t.missing, " missing")}
 	for _, event := range []struct {
 		n          int
 		noun, fate string
@@ -70,10 +70,10 @@ func (t *tally) String() string {
 		{t.gaps, "gap", " over which the advance is spread evenly"},
 	} {
 		if event.n > 0 {
-			text += ", " + count(event.n, event.noun) + event.fate
+			parts = append(parts, count(event.n, event.noun)+event.fate)
 		}
 	}
-	return text
+	return t.says + ": " + strings.Join(parts, ", ")
 }
 
 // reading says what a channel was taken to be.

@@ -23,7 +23,9 @@ func stemsOf(list string) stems {
 
 func (s stems) in(text string) bool { return s.pattern().MatchString(fold(text)) }
 
-func fold(text string) string { return strings.Trim(strings.ReplaceAll(spelling.Fold(text), "_", " "), " .") }
+func fold(text string) string {
+	return strings.Trim(strings.ReplaceAll(spelling.Fold(text), "_", " "), " .")
+}
 
 // The directions of energy. The numbers are OBIS codes of IEC 62056-61. Utilities name directions
 // from their own side: they deliver what a household imports.

@@ -121,7 +121,8 @@ func (s *Sheet) Rows() iter.Seq2[Row, error] {
 		lines.Buffer(make([]byte, sniffBytes), maxLineBytes)
 		var row Row
 		for line := 1; lines.Scan(); line++ {
-			record, closed := lines.Text(), false
+			var closed bool
+			record := lines.Text()
 			row.Line = line
 			for row.Cells, closed = split(record, s.Separator, row.Cells[:0]); !closed; line++ {
 				if line-row.Line == maxCellLines || !lines.Scan() {

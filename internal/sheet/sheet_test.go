@@ -23,10 +23,10 @@ func rowsOf(t *testing.T, path string) (rows string) {
 
 func TestTheSeparatorIsTheOneThatSetsTheTimesApart(t *testing.T) {
 	for text, want := range map[string]string{
-		"2024-01-01;1,5\n":                          `1["2024-01-01" "1,5"]`,
-		"a;b\n\n , \n2024-01-01,x|y\n":              `1["a;b"]4["2024-01-01" "x|y"]`,
+		"2024-01-01;1,5\n":                            `1["2024-01-01" "1,5"]`,
+		"a;b\n\n , \n2024-01-01,x|y\n":                `1["a;b"]4["2024-01-01" "x|y"]`,
 		"\"a\nb\"\t \"c \"\"d\"\"\" \t=\"007\"\nx\ty": `1["a\nb" "c \"d\"" "007"]3["x" "y"]`,
-		"5\" pipe|2024-01-01":                       `1["5\" pipe" "2024-01-01"]`,
+		"5\" pipe|2024-01-01":                         `1["5\" pipe" "2024-01-01"]`,
 	} {
 		if got := rowsOf(t, testbed.File(t, "f", text)); got != want {
 			t.Errorf("%q gives %s, want %s", text, got, want)

@@ -16,7 +16,7 @@ var monthNames = [12]string{
 	"september septembre septiembre settembre setembro wrzesnia wrzesien",
 	"october oktober octobre octubre ottobre outubro pazdziernika pazdziernik",
 	"november novembre noviembre novembro listopada",
-	"december dezember desember decembre diciembre dicembre dezembro grudnia grudzien",
+	"december dezember desember decembre diciembre dicembre dezembro grudnia grudzien", //nolint:misspell // French
 }
 
 // months holds the names and their abbreviations. One that fits two months gives 0.

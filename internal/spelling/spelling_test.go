@@ -37,7 +37,7 @@ func TestTheRowsSettleTheOrderOfDates(t *testing.T) {
 		"01/02/2024,13/02/2024":            DayFirst,
 		"01/02/2024,02/13/2024":            MonthFirst,
 		"01/02/2024 23:00,02/02/2024 0:00": DayFirst,
-		"01/03/2024 0:00,01/02/2024 23:00":            MonthFirst,
+		"01/03/2024 0:00,01/02/2024 23:00": MonthFirst,
 		"24-01-02,24-01-03":                YearFirst,
 		"01.02.2024":                       DayFirst,
 		"01/02/2024":                       Unordered,

@@ -30,7 +30,7 @@ var KWh = Unit{"kWh", Energy, 1}
 
 var (
 	loosePrefix = regexp.MustCompile(`\b([km]) w`)
-	energyUnit = regexp.MustCompile(`(k|m)w[ .·]?h(?:rs?|s|el?)?(?:[^a-z]|$)|(?:^|[^a-z])wh(?:[^a-z]|$)|(kilo|mega)?watt[ -]?(?:hour|stund|heure|uur)`)
+	energyUnit  = regexp.MustCompile(`(k|m)w[ .·]?h(?:rs?|s|el?)?(?:[^a-z]|$)|(?:^|[^a-z])wh(?:[^a-z]|$)|(kilo|mega)?watt[ -]?(?:hour|stund|heure|uur)`)
 	// A lone w is a word in Polish, so it counts only at the end or in brackets.
 	powerUnit = regexp.MustCompile(`(?:^|[^a-z])(?:(k|m)w(?:[^a-z]|$)|w\s*(?:[)\]]|$)|(kilo|mega)?watts?\b)`)
 	perEnergy = regexp.MustCompile(`(?:/|\bper|\bpro|\bpar|\bje)\s*[km]?wh`)

@@ -68,16 +68,16 @@ func (r *repairer) Transform(dst, src []byte, atEOF bool) (written, read int, er
 		if written+utf8.UTFMax > len(dst) {
 			return written, read, transform.ErrShortDst
 		}
-		letter, size := rune(src[read]), 1
-		if letter >= ' ' && letter < utf8.RuneSelf {
-			dst[written], r.afterCR = byte(letter), false
+		if b := src[read]; b >= ' ' && b < utf8.RuneSelf {
+			dst[written], r.afterCR = b, false
 			written, read = written+1, read+1
 			continue
 		}
 		if !atEOF && !utf8.FullRune(src[read:]) {
 			return written, read, transform.ErrShortSrc
 		}
-		if letter, size = utf8.DecodeRune(src[read:]); letter == utf8.RuneError && size == 1 {
+		letter, size := utf8.DecodeRune(src[read:])
+		if letter == utf8.RuneError && size == 1 {
 			if r.declared {
 				return written, read, ErrEncoding
 			}
