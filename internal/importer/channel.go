@@ -60,6 +60,8 @@ func (j *job) channel(from origin, household, name string, m meaning, ends, twin
 	return c
 }
 
+func (c *channel) inSmallUnit() bool { return c != nil && 0 < c.unit.Factor && c.unit.Factor < 1 }
+
 func (c *channel) spoil(err error) { c.err = cmp.Or(c.err, err) }
 
 func (c *channel) String() string { return fmt.Sprintf("%s: %q", c.file, c.name) }

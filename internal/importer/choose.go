@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -19,54 +20,97 @@ func (h household) channels() []*channel { return slices.Concat(h.load, h.pv) }
 
 // choose picks the channels that count each kWh once.
 func (j *job) choose(channels []*channel) (h household, err error) {
-	h.id = channels[0].household
 	j.findCounters(channels)
-	byFlow := map[flow][]*channel{}
-	wanted := preferring(channels, func(c *channel) bool {
-		return c.telling(false) && !c.is(isSubstitute) || c.is(isSubstitute) && len(channels) > 2
-	})
+	byFlow := candidates(channels)
+	if consumptionIsImport(byFlow) {
+		j.note("%s is less than what is generated and not exported, so it is taken for import", byFlow[consumed][0])
+		delete(byFlow, generated)
+	}
+	loadFlow, pvFlow := pickFlows(byFlow)
+	h = household{id: channels[0].household, load: byFlow[loadFlow]}
+	if pvFlow != unlabelled {
+		h.pv = byFlow[pvFlow]
+	}
+	assigned := slices.ContainsFunc(channels, func(c *channel) bool { return c.is(isAssigned) })
+	if loadFlow == unlabelled && len(h.pv) > 0 && (assigned || !slices.ContainsFunc(h.load, hasValues)) {
+		h.load = nil
+	}
 	for _, c := range channels {
-		if slices.Contains(wanted, c) || c.is(isSubstitute) {
+		switch {
+		case slices.Contains(h.channels(), c):
+		case c.flow == unlabelled && c.is(isSubstitute) && hasValues(c) && len(h.load) > 0:
+			h.load = append(h.load, c)
+		case !assigned && h.mayLack(c):
+			return h, fmt.Errorf("%s may be the other direction of %q, or something else; pass --column %q with import, export or ignore", c, h.channels()[0].name, c.name+"=")
+		default:
+			j.note("%s: left out %q, since %s (--column)", c.file, c.name, h.whyNot(c))
+		}
+	}
+	return h, cmp.Or(checkParts(h.load), checkParts(h.pv))
+}
+
+// candidates sorts a household's channels by flow, without those that others cover better.
+func candidates(channels []*channel) map[flow][]*channel {
+	byFlow := map[flow][]*channel{}
+	anyTelling := slices.ContainsFunc(channels, func(c *channel) bool { return c.telling(false) && !c.is(isSubstitute) })
+	for _, c := range channels {
+		if c.telling(false) || !anyTelling {
 			byFlow[c.flow] = append(byFlow[c.flow], c)
 		}
 	}
 	for f := range byFlow {
 		byFlow[f] = thin(byFlow[f])
 	}
-	loadFlow, pvFlow := pickFlows(byFlow)
-	h.load = byFlow[loadFlow]
-	if pvFlow != unlabelled {
-		h.pv = byFlow[pvFlow]
+	inKWh := func(c *channel) bool { return hasValues(c) && c.unit.Quantity == spelling.Energy }
+	if slices.ContainsFunc(byFlow[unlabelled], inKWh) { // beside which "demand" is only a billing figure
+		byFlow[consumed] = slices.DeleteFunc(byFlow[consumed], func(c *channel) bool { return c.directness() == 0 && !c.is(isAssigned) })
 	}
-	for _, c := range byFlow[unlabelled] {
-		switch assigned := slices.ContainsFunc(channels, func(c *channel) bool { return c.is(isAssigned) }); {
-		case loadFlow == unlabelled && assigned:
-			h.load = nil
-		case loadFlow == unlabelled || c.known == 0 || assigned:
-		case c.is(isSubstitute) && len(h.load) > 0:
-			h.load = append(h.load, c)
-		case len(h.pv) == 0 && c.unit == h.load[0].unit && c.unit.Quantity != spelling.Unstated && c.counts == h.load[0].counts && !c.is(isTotal|isPart):
-			return h, fmt.Errorf("%s may be the export that goes with %q, or something else; pass --column %q with import, export or ignore", c, h.load[0].name, c.name+"=")
+	return byFlow
+}
+
+// consumptionIsImport sees through a meter's portal that calls the import consumption. A house
+// consumes at least what it generates and does not export.
+func consumptionIsImport(byFlow map[flow][]*channel) bool {
+	const toleranceKWh, fewestSigns = 0.05, 2
+	all := slices.Concat(byFlow[consumed], byFlow[generated], byFlow[exported])
+	if len(byFlow[imported]) > 0 || len(byFlow[consumed]) != 1 || len(byFlow[generated]) != 1 || len(byFlow[exported]) != 1 ||
+		slices.ContainsFunc(all, func(c *channel) bool { return c.is(isAssigned) || c.irregular || c.commonest() != all[0].commonest() }) {
+		return false
+	}
+	var energy []iter.Seq[segment]
+	for _, c := range all {
+		energy = append(energy, c.energy(&counterEvents{}))
+	}
+	signs := 0
+	for _, kWh := range align(energy) {
+		if consumption, generation, export := kWh[0], kWh[1], kWh[2]; consumption.known() && generation.known() && export.known() &&
+			consumption.value+toleranceKWh < generation.value-export.value {
+			signs++
 		}
 	}
-	if loadFlow == unlabelled && !slices.ContainsFunc(h.load, hasValues) && len(h.pv) > 0 {
-		h.load = nil
+	return signs >= max(fewestSigns, all[0].known/100)
+}
+
+// mayLack says whether a channel of unknown direction could be the column that would be all zeros.
+func (h household) mayLack(c *channel) bool {
+	other := h.channels()[0]
+	switch {
+	case c.flow != unlabelled || other.flow == unlabelled || !hasValues(c):
+		return false
+	case len(h.load) == 0:
+		return c.rises+c.falls > 0 && c.directness() >= other.directness()
 	}
-	for _, c := range channels {
-		if !slices.Contains(h.channels(), c) {
-			if len(h.load) == 0 && c.flow == unlabelled && c.falls > 0 && c.directness() >= h.pv[0].directness() && !h.pv[0].is(isAssigned) {
-				return h, fmt.Errorf("%s may be the import that goes with %q, or something else; pass --column %q with import or ignore", c, h.pv[0].name, c.name+"=")
-			}
-			reason := "another column is used in its place"
-			if !hasValues(c) {
-				reason = "it is empty"
-			} else if c.flow == unlabelled && len(h.load) > 0 && h.load[0].flow != unlabelled {
-				reason = "nothing gives its direction"
-			}
-			j.note("%s: left out %q, since %s (--column)", c.file, c.name, reason)
-		}
+	return len(h.pv) == 0 && c.unit == other.unit && c.unit.Quantity != spelling.Unstated && c.counts == other.counts && !c.is(isTotal|isPart)
+}
+
+func (h household) whyNot(c *channel) string {
+	switch {
+	case !hasValues(c):
+		return "it is empty"
+	case c.flow == unlabelled && h.channels()[0].flow != unlabelled:
+		return "nothing gives its direction"
 	}
-	return h, cmp.Or(checkParts(h.load), checkParts(h.pv))
+	return "another column is used in its place"
 }
 
 func hasValues(c *channel) bool { return c.known > 0 }
@@ -83,9 +127,7 @@ func pickFlows(byFlow map[flow][]*channel) (load, pv flow) {
 	switch load, pv = best(consumed, imported, netted), best(generated, exported); {
 	case load == netted: // the export is in it
 		return netted, unlabelled
-	case load == consumed && pv == generated, pv == unlabelled:
-		return load, pv
-	case load == unlabelled:
+	case load == consumed && pv == generated, pv == unlabelled, load == unlabelled:
 		return load, pv
 	}
 	return best(imported, consumed), best(exported, generated)
@@ -101,7 +143,7 @@ func thin(channels []*channel) []*channel {
 		},
 		func(a, b *channel) bool { return hasValues(a) && !b.is(isAssigned) && a.directness() > b.directness() },
 		func(a, b *channel) bool {
-			return hasValues(a) && a.wholeness() > b.wholeness() && !b.is(isExtra|isSubstitute|isAssigned)
+			return hasValues(a) && a.wholeness() > b.wholeness() && a.mayContain(b) && !b.is(isExtra|isSubstitute|isAssigned)
 		},
 	} {
 		channels = slices.DeleteFunc(slices.Clone(channels), func(b *channel) bool {
@@ -120,6 +162,15 @@ func (c *channel) directness() int {
 		return 1
 	}
 	return 2
+}
+
+// mayContain says whether a channel is large enough to be the whole of which another is a part.
+func (c *channel) mayContain(part *channel) bool {
+	const rounding = 0.9
+	if c.counts {
+		return c.risen >= rounding*part.risen
+	}
+	return c.magnitude >= rounding*part.magnitude
 }
 
 func (c *channel) wholeness() int {

@@ -112,9 +112,11 @@ func firstDated(head []sheet.Row, isDate func(string) bool) (first, column, rows
 	}
 	first = slices.Index(columns, column)
 	// A dated line of a preamble is followed by the headings, where data are not.
-	for i := max(first, 0) + 1; i < min(len(head)-1, longestPreamble); i++ {
-		isHeadings := columns[i] < 0 && columns[i+1] == column && timeWords.in(head[i].Cell(column)) && !head[i].IsSummary()
-		if isHeadings && !slices.ContainsFunc(head[:first], func(r sheet.Row) bool { return timeWords.in(r.Cell(column)) }) {
+	for i := first + 1; rows > 0 && i < min(len(head)-1, longestPreamble); i++ {
+		isHeadings := columns[i] < 0 && columns[i+1] == column && !head[i].IsSummary()
+		onlyDatesAbove := !slices.ContainsFunc(head[first:i], func(r sheet.Row) bool { return isDate(r.Cell(column)) && r.Used() > column+1 })
+		firstToNameTime := timeWords.in(head[i].Cell(column)) && !slices.ContainsFunc(head[:first], func(r sheet.Row) bool { return timeWords.in(r.Cell(column)) })
+		if isHeadings && (onlyDatesAbove || firstToNameTime) {
 			return i + 1, column, rows
 		}
 	}

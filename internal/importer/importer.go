@@ -159,8 +159,8 @@ func (j *job) readSheet(ctx context.Context, bundle *sheet.Bundle, from origin) 
 	case sheet.Delimited:
 	}
 	head, err := readHead(from.Sheet)
-	if parts, found := findDateParts(head); found {
-		if from.Sheet, err = bundle.Rewrite(from.Sheet, parts.join); err == nil {
+	if reshape := reshaperFor(head); reshape != nil {
+		if from.Sheet, err = bundle.Rewrite(from.Sheet, reshape); err == nil {
 			head, err = readHead(from.Sheet)
 		}
 	}

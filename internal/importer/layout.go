@@ -125,8 +125,8 @@ func findHousehold(columns []*column) *column {
 	}
 	for _, words := range householdWords {
 		for _, c := range columns {
-			holdsIDs := c.kind == text || c.kind == number && !strings.ContainsAny(c.heading, "0123456789") &&
-				(c.count(isWhole) == len(c.cells) || c.constant())
+			holdsIDs := c.kind == text || fold(c.name) == "household" ||
+				c.kind == number && !strings.ContainsAny(c.heading, "0123456789") && (c.count(isWhole) == len(c.cells) || c.constant())
 			if holdsIDs && c.role == "" && words.in(c.heading) && !describe(c.heading).telling(false) && !labelWords.in(c.heading) {
 				return c
 			}

@@ -47,20 +47,7 @@ func (j *job) readNEM12(ctx context.Context, from origin) error {
 		return fmt.Errorf("%s: this is NEM12 meter data; use `essd import readings`", from.Name)
 	}
 	j.note("%s: NEM12 meter data, with a household for each NMI", from.Name)
-	n := nem12{job: j, from: from, numbers: spelling.Numbers{Stated: j.Decimal}, clock: spelling.Clock{Zone: j.zoneOf(from, marketZone)}}
-	for row, err := range from.Rows() {
-		if err := cmp.Or(err, ctx.Err()); err != nil {
-			return err
-		}
-		if row.Cell(0) == nemDay {
-			for _, cell := range row.Cells[min(nemFirstValue, len(row.Cells)):] {
-				n.numbers.Observe(cell, spelling.Place{Line: row.Line, Column: "value"})
-			}
-		}
-		if n.numbers.Settled() {
-			break
-		}
-	}
+	n := nem12{job: j, from: from, numbers: spelling.Numbers{Stated: spelling.Point}, clock: spelling.Clock{Zone: j.zoneOf(from, marketZone)}}
 	for row, err := range from.Rows() {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
@@ -70,9 +57,6 @@ func (j *job) readNEM12(ctx context.Context, from origin) error {
 		}
 	}
 	n.endDay()
-	if line, err := n.numbers.Check(); err != nil {
-		return from.ErrorAt(line, fmt.Errorf("%w; pass --decimal point or comma", err))
-	}
 	return nil
 }
 
@@ -133,7 +117,8 @@ func (n *nem12) readDay(row sheet.Row) error {
 		return errors.New("the day has too few or too many values for its channel's interval; download the file again")
 	}
 	for i, cell := range row.Cells[nemFirstValue:][:slots] {
-		value, _, ok := n.numbers.Parse(cell, spelling.Place{Line: row.Line, Column: "value"})
+		// The format has no thousands separator, so a comma is a spreadsheet's decimal mark.
+		value, _, ok := n.numbers.Parse(strings.Replace(cell, ",", ".", 1), spelling.Place{})
 		if !ok {
 			return fmt.Errorf("value %d: %q is not a number; write one, or leave the cell empty", i+1, cell)
 		}

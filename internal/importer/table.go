@@ -61,6 +61,9 @@ func (j *job) readTable(ctx context.Context, from origin, head []sheet.Row) erro
 	if err := t.readRows(ctx); err != nil {
 		return err
 	}
+	for _, targets := range t.targets {
+		t.numbers.SmallUnit = t.numbers.SmallUnit || !t.prices && slices.ContainsFunc(targets, (*channel).inSmallUnit)
+	}
 	if line, err := t.numbers.Check(); err != nil {
 		return from.ErrorAt(line, fmt.Errorf("%w; pass --decimal point or comma", err))
 	}

@@ -30,12 +30,12 @@ func fold(text string) string {
 // The directions of energy. The numbers are OBIS codes of IEC 62056-61. Utilities name directions
 // from their own side: they deliver what a household imports.
 var (
-	exportWords = stemsOf(`export feed~in fed~in to~(the~)?grid <return received surplus excess <sold> <sell outflow
+	exportWords = stemsOf(`export feed~in fed~in to~(the~)?grid <return received surplus excess <sold> <sell outflow ^((energy|grid|kwh)~)?out\W*(k?wh?)?\W*$
 		einspeis eingespeist ru(e)?cklief ru(e)?ckspeis u(e)?berschuss <lieferung> netzlieferung <abgabe ins~netz
 		terug injec inyec iniez immess immission vertid excedent cedut <vente <venta <vendit oddan oddaw <dodavk
 		eksport <salg <solgt <sald> inmatning innmating <myynti <myyty verkkoon ^as~kwh
 		<2\.(4|5|7|8|9|29)\.\d <a\s?-(\s|$|[)\]]) (^|[\s(\[])-a> (^|#)b\d$ <ret~energy`)
-	importWords = stemsOf(`import from~(the~)?grid grid~(use|usage|consum|supply) purchas <bought <buy delivered offtake withdraw inflow
+	importWords = stemsOf(`import from~(the~)?grid grid~(use|usage|consum|supply) purchas <bought <buy delivered offtake withdraw inflow ^((energy|grid|kwh)~)?in\s*([(\[]k?wh?[)\]])?$
 		bezug bezogen vom~netz afname <levering <geleverd soutir prelev preliev <achat <compra acquist pobor pobran <odber
 		<uttag <uttak <kob <kjop <kopt <osto verkosta ^ae~kwh
 		<1\.(4|5|7|8|9|29)\.\d <a\s?\+ \+a> (^|#)e\d$`)
@@ -52,19 +52,19 @@ var (
 	otherWords = stemsOf(`rea[ck]ti[vef] reatt reativ blind <[km]?var?h?> apparent schein induct indukt capaci kapazit biern <[3-8]\.(8|29)\.\d ^[qk]\d$
 		<volt spannung spanning <tensi [(\[](v|a|hz)[)\]] <ampere <current>[^a-z]*$ frequen <factor <cos> temperat weather °c % percent <soc> co2
 		<gas <gaz> <water> wasser <m3> <therms?> <costs?> kosten <couts?> <cost[eo]> kostnad <betrag <bedrag <montant <importe> <importo> standing
-		<fund> powerwall batter <akku <charg(ed|ing)> discharg speicher self~(cons|use|suff) eigen(verbr|deck|~verbr) autocons direkt~verbr consumed~directly
+		<fund> peak~(demand|power) powerwall batter <akku <charg(ed|ing)> discharg speicher self~(cons|use|suff) eigen(verbr|deck|~verbr) autocons direkt~verbr consumed~directly
 		<max(im\w*)?> <min(im\w*|~load) forecast prognos vorjahr previous last~year <duration <dauer> <length postcode <zip>`)
 	statusWords = stemsOf(`status <statut <stato> <estado quali[tdf] kwalit calidad validat <flag <notes?> comment kommentar remark bemerk opmerk
 		vraisembl <metod <method estimated\? real.estim`)
 	amountWords = stemsOf(`energ electric elektri <stro+m> <volum <menge <quantit <ilosc <maengde <mangd <maara <arbeit consum conso> consomm <usage> <used> verbrauch verbruik
 		forbruk forbrug kulutus zuzyci spotreb`)
 	powerWords   = stemsOf(`<power> leistung vermogen puissance potenc potenz <effekt <teho> <moc> <vykon <demand> <load> lastgang courbe~de~charge <[12]\.[457]\.\d`)
-	counterWords = stemsOf(`za(e)?hlerstand zahlwerk meterstand <stand(en)?> <index> c?umul kumul counter> lifetime meter~read register~read
+	counterWords = stemsOf(`za(e)?hlerstand zahlwerk meterstand <stand(en|normaal|dal|laag|hoog)?> <index> c?umul kumul counter> lifetime meter~read register~read
 		<state> <sum> <lectura <lettura <leitura matarstall ma(a)?lerstand <today> <heute> <daily>`)
 	totalWords = stemsOf(`<tota+l gesamt <summe <razem <suma> <[12]\.(8|9|29)\.0`)
 	// partWords mark tariff registers, phases and inverters, which add up.
-	partWords = stemsOf(`tarif <t~\d> <[hn]t> <h[pc]> <[fpl][1-6]> <rate~\d peak shoulder <day> night <dag> nacht <tag> <jour> <nuit> <dal> <piek
-		normaal <laag <hoog <high> <low> creuse pleine <punta> <llano> <valle> <ponta> <cheia <vazio fascia <stref <phase <fase inverter wechselrichter <string
+	partWords = stemsOf(`tarif <t~\d> <[hn]t> <h[pc]> <[fpl][1-6]> <rate~\d peak shoulder <day> night <dag> nacht <tag> <jour> <nuit> (<|stand|levering|verbruik)dal> piek
+		normaal laag hoog <high> <low> creuse pleine <punta> <llano> <valle> <ponta> <cheia <vazio fascia <stref <phase <fase inverter wechselrichter <string
 		<[12]\.(8|9|29)\.[1-9] (^|#)[eb]\d$ [a-z][12]$ ^[abc]\s(total|act)`)
 	extraWords      = stemsOf(`controlled ^cl$`)
 	substituteWords = stemsOf(`ersatz substitut <estimated geschat`)
@@ -77,7 +77,7 @@ var (
 
 // What the other columns are.
 var (
-	timeWords = stemsOf(`time date <day> <hours?> <period interval <mtu> <ts> epoch unix <start <end> <from> <to> changed
+	timeWords = stemsOf(`time date <day> <hours?> <period interval <mtu> <ts> epoch unix begin <start <end> <from> <to> changed
 		zeit datum <tag> stunde <von> <bis> tijd <uur> <van> <tot> heure <jour> fecha <hora <dia> <data> <ora> giorno <tid <dato <aika czas godzin <cas>`)
 	hourWords  = stemsOf(`<hours?> <hr> <he> stunde <uur> heure <hora> <ora> <time> timme tunti godzin hodin <period <interval quart <slot`)
 	startWords = stemsOf(`start begin <from> <von> <ab> <van> <vanaf debut <desde inici inizio <dal> <fra> <fran> <alk[ua] <od> poczat`)
@@ -96,7 +96,7 @@ var (
 		stemsOf(`household haushalt huishouden <foyer <menage <hogar vivienda <house> <home> <flat> apartment wohnung woning dwelling <member mitglied teilnehmer`),
 		stemsOf(`<ean> <esiid mittauspiste <mprn <mpan <cups> <nmi> <pod> <prm> <pdl> <ppe> <cpe> <icp> <lclid za(e)?hlpunkt messpunkt (mess|markt)lokation metering~point ma(a)?lepunkt`),
 		stemsOf(`customer <kunde <klant <client account <site> premise building`),
-		stemsOf(`<meter(~?(id|no|nr|number|serial.*))?$ za(e)?hler(nummer|nr)?$ <compteur$ <contador$ serial ^id$`),
+		stemsOf(`<meter(~?(id|no|nr|number|serial.*))?$ za(e)?hler(nummer|nr)?$ <compteur$ <contador$ serial ^id$ ^naa?me?$`),
 	}
 	// titleWords are directions only beside energy. Above a table they mostly speak of the file.
 	titleWords = stemsOf(`\w*(export|eksport|import|generat|generac|produced|erzeugt|solar|received|return)\w* <pv> <nett?o?> <load> <used?>`)

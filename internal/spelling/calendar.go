@@ -43,8 +43,9 @@ var weekdays = setOf(`mon tue tues wed thu thur thurs fri sat sun monday tuesday
 	mie jue vie sab dom lunes martes miercoles jueves viernes sabado domingo
 	gio lunedi martedi mercoledi giovedi venerdi sabato domenica`)
 
-// fillers stand between the parts of a time and say nothing.
-var fillers = setOf("t st nd rd th er de of at um om a alle kl klo uhr uur hrs r")
+// fillers stand between the parts of a time. The letters of 2A:00 and 2B:00, the passes of a repeated
+// hour, are among them, since the order of the rows says the same.
+var fillers = setOf("t st nd rd th er de of at um om a b alle kl klo uhr uur hrs r")
 
 // zoneMinutes are the offsets of zone abbreviations. Those with several meanings, such as IST, are
 // left out, but for the North American ones.

@@ -15,6 +15,8 @@ type Numbers struct {
 	Stated Mark
 	// Separator is that of the file's cells. Spreadsheets choose semicolons where the comma is decimal.
 	Separator byte
+	// SmallUnit says that the values are in Wh or W, where thousands are as likely as decimals.
+	SmallUnit bool
 
 	shown        Mark // by the first number that leaves no doubt
 	point, comma witness
@@ -94,7 +96,7 @@ func (f *Numbers) Check() (line int, err error) {
 	case f.shown != 0:
 	case comma.text != "" && semicolons == f.hundreds: // the two hints disagree, or there is none
 		return doubt(comma, "comma")
-	case point.text != "" && semicolons && f.hundreds:
+	case point.text != "" && semicolons && (f.hundreds || f.SmallUnit):
 		return doubt(point, "point")
 	}
 	return 0, nil

@@ -17,7 +17,7 @@ const (
 
 func (m Mark) other() Mark { return Point + Comma - m }
 
-var placeholders = setOf("- -- --- . ? x na n/a n.a. n/e n/d n.v. k.a. nan null none nil unknown unavailable missing " +
+var placeholders = setOf("- -- --- . ? na n/a n.a. n/e n/d n.v. k.a. nan null none nil unknown unavailable missing " +
 	"#n/a #na #nv #value! #wert! #div/0! #ref! #num! #name? #null!")
 
 // IsMissing says whether a cell is empty, or holds a sign for no value.
