@@ -78,8 +78,8 @@ func (n *nem12) read(row sheet.Row) error {
 }
 
 func (n *nem12) openChannel(row sheet.Row) error {
-	minutes, err := strconv.Atoi(row.Cell(nemMinutes))
-	if n.seconds = int64(minutes) * 60; err != nil || minutes < 1 || minutes > 60 || spelling.DaySeconds%n.seconds != 0 {
+	minutes, _, ok := n.numbers.Parse(row.Cell(nemMinutes), spelling.Place{})
+	if n.seconds = int64(minutes) * 60; !ok || minutes != math.Trunc(minutes) || minutes < 1 || minutes > 60 || spelling.DaySeconds%n.seconds != 0 {
 		return fmt.Errorf("%q is no interval in minutes; download the file again", row.Cell(nemMinutes))
 	}
 	suffix := strings.ToUpper(row.Cell(nemSuffix))
