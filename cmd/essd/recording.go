@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"time"
@@ -26,7 +27,7 @@ type recording struct {
 func (r *recording) addFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.StringVar(&r.readings, "readings", "", "CSV `file` of time,household,load_kwh,pv_kwh")
-	f.StringVar(&r.prices, "prices", "", "CSV `file` of time,import_price,export_price")
+	f.StringVar(&r.prices, "prices", "", "CSV `file` of time,import_price,export_price (default: the configured tariff)")
 	f.StringVar(&r.policy, "policy", "", "`name` of the policy, in place of the configured one: "+strings.Join(controller.PolicyNames(), ", "))
 	f.StringVar(&r.from, "from", "", "`time` at which to start, such as 2011-01-01")
 	f.BoolVar(&r.fillGaps, "fill-gaps", false, "estimate missing readings and prices, and say how many")
@@ -89,15 +90,23 @@ func (r *recording) read(cmd *cobra.Command, cfg *config.Config) (data backtest.
 	if data.Table, err = load(r.readings, r.prices, cfg.Slot, cfg.Zone); err != nil {
 		return data, err
 	}
-	var filledPrices int
-	if data.Tariffs, filledPrices, err = tariff.Recorded(cfg, data.Table); err != nil {
+	notes := cmd.ErrOrStderr()
+	if err := shareArrays(notes, cfg, data.Table); err != nil {
 		return data, err
 	}
-	notes := cmd.ErrOrStderr()
+	var filledPrices int
+	if data.Tariffs, filledPrices, err = tariff.Recorded(cfg, data.Table); errors.Is(err, tariff.ErrNoPast) {
+		return data, usageError{err}
+	} else if err != nil {
+		return data, err
+	}
 	if r.fillGaps {
 		fmt.Fprintf(notes, "note: filled %d missing readings and %d missing prices\n", data.Table.FilledReadings, filledPrices)
 	}
-	if !data.Table.HasExportPrice && cfg.Tariff.ExportPrice == nil {
+	if r.prices != "" && (cfg.Tariff.Import != nil || cfg.Tariff.Export != nil) {
+		fmt.Fprintln(notes, "note: the prices are taken as spot prices, to which the tariff adds its fees and VAT")
+	}
+	if r.prices != "" && !data.Table.HasExportPrice && cfg.Tariff.ExportPrice == nil && cfg.Tariff.Export == nil {
 		fmt.Fprintln(notes, "note: the prices have no export_price and tariff.export_price is unset, so export earns nothing")
 	}
 	for _, id := range cfg.HouseholdIDs() {
@@ -106,4 +115,30 @@ func (r *recording) read(cmd *cobra.Command, cfg *config.Config) (data backtest.
 		}
 	}
 	return data, nil
+}
+
+// shareArrays gives the readings of each shared array to its owners.
+func shareArrays(notes io.Writer, cfg *config.Config, table *series.Table) error {
+	isArray := func(id string) bool {
+		return slices.ContainsFunc(cfg.Solar, func(a config.Array) bool { return a.ID == id })
+	}
+	homes := slices.DeleteFunc(slices.Clone(table.Households), isArray)
+	if len(homes) == 0 {
+		return errors.New("the readings have shared arrays, and no household")
+	}
+	for _, a := range cfg.Solar {
+		at := slices.Index(table.Households, a.ID)
+		if at < 0 {
+			fmt.Fprintf(notes, "note: array %q is configured but has no readings, so it is left out\n", a.ID)
+			continue
+		}
+		fractions, ofHomes := make([]float64, len(table.Households)-1), a.Fractions(homes)
+		for i, id := range slices.Concat(table.Households[:at], table.Households[at+1:]) {
+			if home := slices.Index(homes, id); home >= 0 {
+				fractions[i] = ofHomes[home]
+			}
+		}
+		table.Divide(at, fractions)
+	}
+	return nil
 }

@@ -24,7 +24,7 @@ func simulateCommand() *cobra.Command {
 	var flags simulateFlags
 	cmd := withConfig("simulate", "Backtest a policy on recorded readings and prices", config.ForSimulation, flags.run)
 	flags.addFlags(cmd)
-	require(cmd, "readings", "prices")
+	require(cmd, "readings")
 	f := cmd.Flags()
 	f.BoolVar(&flags.compare, "compare", false, "run every policy, and show them side by side")
 	f.StringVar(&flags.trace, "trace", "", "write what the battery did in each slot to this CSV `file`")

@@ -167,3 +167,23 @@ func TestALongRunLogsItsProgress(t *testing.T) {
 		}
 	})
 }
+
+func TestWithoutAPricesFileTheTariffServesAndAnArrayGoesToItsOwners(t *testing.T) {
+	const site = "site: {slot: 1h}\nbatteries: [{id: b, capacity_kwh: 1, max_charge_kw: 0, max_discharge_kw: 0}]\nsolar: [{id: roof, owners: {a: 3, z: 1}}]\n"
+	readings := testbed.File(t, "r.csv", `time,household,load_kwh,pv_kwh
+2025-01-01 06:00,a,4,0
+2025-01-01 06:00,roof,0,4
+2025-01-01 06:00,z,3,0
+2025-01-01 07:00,a,1,0
+2025-01-01 07:00,roof,0,0
+2025-01-01 07:00,z,1,0
+`)
+	tariff := `tariff: {import_price: 1, export_price: 0, periods: [{from: "07:00", until: "09:00", import_price: 10}]}`
+	result := decoded[struct{ Accounts ledger.Summary }](t, "simulate", "--readings", readings, "--config", testbed.File(t, "s.yaml", site+tariff))
+	if b := result.Accounts.Balances; len(b) != 2 || b[0].Bill != 11e6 || b[1].Bill != 12e6 {
+		t.Errorf("got %+v", b)
+	}
+	if _, stderr := essd(t, 2, "simulate", "--readings", readings, "--config", testbed.File(t, "s.yaml", site)); !strings.Contains(stderr, "--prices") {
+		t.Error(stderr)
+	}
+}

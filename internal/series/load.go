@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// Load reads both files. Energy is split or summed into slots without loss, and prices are
+// Load reads both files, or the readings alone if there is no pricesPath. Energy is split or summed into slots without loss, and prices are
 // weighted by time. Times without an offset are taken to be in zone. A gap gives an [ErrGap].
 func Load(readingsPath, pricesPath string, slot time.Duration, zone *time.Location) (*Table, error) {
 	return loader{slot: slot, zone: zone}.load(readingsPath, pricesPath)
@@ -58,8 +58,8 @@ type loader struct {
 
 func (l loader) load(readingsPath, pricesPath string) (*Table, error) {
 	t, err := l.loadReadings(readingsPath)
-	if err != nil {
-		return nil, err
+	if err != nil || pricesPath == "" {
+		return t, err
 	}
 	if t.Tariff, err = t.LoadTariff(pricesPath); err != nil {
 		return nil, err

@@ -2,6 +2,7 @@
 package series
 
 import (
+	"slices"
 	"time"
 
 	"essd/controller"
@@ -63,4 +64,25 @@ func (t *Table) NetKW(i int) []float64 {
 		netKW[h] = (t.LoadKWh[i][h] - t.SolarKWh[i][h]) / t.Slot.Hours()
 	}
 	return netKW
+}
+
+// Divide takes a household out of the table, and gives each of the others its fraction of that one's energy.
+func (t *Table) Divide(household int, fractions []float64) {
+	t.Households = slices.Delete(t.Households, household, household+1)
+	for _, kWh := range [][][]float64{t.LoadKWh, t.SolarKWh, t.MinLoadKWh} {
+		for i, row := range kWh {
+			divided := row[household]
+			kWh[i] = slices.Delete(row, household, household+1)
+			for h, fraction := range fractions {
+				kWh[i][h] += fraction * divided
+			}
+		}
+	}
+	for i, row := range t.Estimated {
+		divided := row[household]
+		t.Estimated[i] = slices.Delete(row, household, household+1)
+		for h, fraction := range fractions {
+			t.Estimated[i][h] = t.Estimated[i][h] || divided && fraction > 0
+		}
+	}
 }

@@ -3,6 +3,7 @@ package tariff
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"time"
@@ -80,6 +81,9 @@ func describe(id string) string {
 	return fmt.Sprintf("tariff %q", id)
 }
 
+// ErrNoPast means that a tariff cannot price recorded readings.
+var ErrNoPast = errors.New("no prices for the past")
+
 // Recorded gives the tariffs for a table of readings. If that has prices, they take the place of the
 // site's source or fixed prices. It says how many prices it had to estimate.
 func Recorded(cfg *config.Config, table *series.Table) (set Set, filled int, err error) {
@@ -102,7 +106,7 @@ func Recorded(cfg *config.Config, table *series.Table) (set Set, filled int, err
 			}
 			set[t.ID], filled = withTerms(cfg, t, recorded{&prices}), filled+prices.FilledPrices
 		case t.HasSource() || t.ImportPrice == nil || t.ExportPrice == nil:
-			return nil, 0, fmt.Errorf("%s has no prices for the past; give it a file or fixed prices, or pass the site's with --prices", describe(t.ID))
+			return nil, 0, fmt.Errorf("%s has %w; give it a file or fixed prices, or pass the site's with --prices", describe(t.ID), ErrNoPast)
 		default:
 			set[t.ID] = withTerms(cfg, t, nil)
 		}
