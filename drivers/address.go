@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/url"
 	"strconv"
+	"strings"
 
 	"github.com/simonvetter/modbus"
 )
@@ -12,6 +13,12 @@ import (
 func CheckURL(address string) error {
 	_, err := parseURL(address)
 	return err
+}
+
+// LineOf is the same for all URLs that lead to one host and port, or one serial port.
+func LineOf(address string) string {
+	line, _, _ := strings.Cut(address, "?")
+	return line
 }
 
 func parseURL(address string) (*modbus.ClientConfiguration, error) {

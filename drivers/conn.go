@@ -20,7 +20,7 @@ type Conn struct {
 	// session is the link's at the last request, and learnt what has been found out in it.
 	session uint64
 	learnt  map[Register]knowledge
-	unkept  map[uint16]unkept
+	unkept  map[setting]unkept
 }
 
 // NewConn prepares a connection without dialling.
@@ -36,7 +36,7 @@ func NewConn(o Options, d Dialect) (*Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Conn{Options: o, dialect: d, link: l, learnt: map[Register]knowledge{}, unkept: map[uint16]unkept{}}, nil
+	return &Conn{Options: o, dialect: d, link: l, learnt: map[Register]knowledge{}, unkept: map[setting]unkept{}}, nil
 }
 
 // Writes counts the write requests so far.
@@ -98,31 +98,37 @@ const MaxAttempts = 3
 // ErrNotKept means that a setting has been written [MaxAttempts] times in a row to no effect.
 var ErrNotKept = errors.New("the device does not keep the setting")
 
-// unkept counts the writes of one value since a setting last had what was wanted.
+// forgiveAfter is when a setting that was given up on is tried again.
+const forgiveAfter = 24 * time.Hour
+
+// setting is a value at an address.
+type setting struct {
+	address uint16
+	words   string
+}
+
+// unkept counts the writes of a setting since the device was last seen to have it.
 type unkept struct {
-	want     []uint16
 	attempts int
+	lastAt   time.Time
 }
 
 // Store changes a setting that may live in flash, if what it has differs from what is wanted. The
 // log gets the value that was found, so that it can be put back by hand.
 func (c *Conn) Store(address uint16, have, want []uint16) error {
-	u := c.unkept[address]
-	switch {
-	case slices.Equal(have, want):
-		delete(c.unkept, address)
+	if delete(c.unkept, setting{address, fmt.Sprint(have)}); slices.Equal(have, want) {
 		return nil
-	case !slices.Equal(u.want, want):
-		u = unkept{want: want}
-	case u.attempts >= MaxAttempts:
+	}
+	wanted := setting{address, fmt.Sprint(want)}
+	u := c.unkept[wanted]
+	if c.Now().Sub(u.lastAt).Abs() > forgiveAfter {
+		u.attempts = 0
+	} else if u.attempts >= MaxAttempts {
 		return fmt.Errorf("register %d: %w", address, ErrNotKept)
 	}
 	err := c.Write(address, want...)
-	if err == nil || errors.Is(err, ErrRefused) { // a bad link says nothing of what the device keeps
-		u.attempts++
-		c.unkept[address] = u
-	}
-	if err == nil {
+	if err == nil { // a refusal wears nothing, and a bad link says nothing of what the device keeps
+		c.unkept[wanted] = unkept{u.attempts + 1, c.Now()}
 		c.Log.Info().Uint16("register", address).Uints16("found", have).Uints16("written", want).Msg("changed a setting of the device")
 	}
 	return err

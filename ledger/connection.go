@@ -25,21 +25,38 @@ func (s *Slot) DeriveGrid(bothWaysWh Wh) {
 	s.GridImportWh, s.GridExportWh = max(netWh, 0)+bothWaysWh, max(-netWh, 0)+bothWaysWh
 }
 
-// CommonWh is the net import that the other meters do not explain.
-func (s *Slot) CommonWh() Wh { return s.GridImportWh - s.GridExportWh - s.explainedWh() }
-
-// Estimated says whether any of its energy is.
-func (s *Slot) Estimated() bool {
-	return s.Battery.Estimated || slices.ContainsFunc(s.Meters, func(m Meter) bool { return m.Estimated })
-}
-
 // withCommon gives the common account a meter, if the slot has a grid meter.
 func (s Slot) withCommon() Slot {
 	if s.GridMetered {
-		wh := s.CommonWh()
-		s.Meters = append(slices.Clip(s.Meters), Meter{Household: CommonAccount, ImportWh: max(wh, 0), ExportWh: max(-wh, 0), Estimated: s.Estimated()})
+		wh := s.GridImportWh - s.GridExportWh - s.explainedWh()
+		estimated := s.GridEstimated || s.Battery.Estimated || slices.ContainsFunc(s.Meters, func(m Meter) bool { return m.Estimated })
+		s.Meters = append(slices.Clip(s.Meters), Meter{Household: CommonAccount, ImportWh: max(wh, 0), ExportWh: max(-wh, 0), Estimated: estimated})
 	}
 	return s
+}
+
+// Spread divides what a grid meter has counted over some slots that were settled without it. They
+// keep the shape that the other meters gave them, and only what those leave over is spread evenly.
+func (g GridFlow) Spread(slots []Booked) []GridFlow {
+	netWh, even := make([]int64, len(slots)), slices.Repeat([]int64{1}, len(slots))
+	for i, s := range slots {
+		for _, e := range s.Entries {
+			netWh[i] += e.site[gridImportWh] - e.site[gridExportWh]
+		}
+	}
+	netWh = plus(netWh, apportion(int64(g.ImportWh-g.ExportWh)-sum(netWh), even))
+	importWh, exportWh := positive(netWh), positive(negated(netWh))
+	if bothWaysWh := int64(g.ImportWh) - sum(importWh); bothWaysWh >= 0 {
+		both := apportion(bothWaysWh, even)
+		importWh, exportWh = plus(importWh, both), plus(exportWh, both)
+	} else {
+		importWh, exportWh = apportion(int64(g.ImportWh), importWh), apportion(int64(g.ExportWh), exportWh)
+	}
+	flows := make([]GridFlow, len(slots))
+	for i := range flows {
+		flows[i] = GridFlow{Wh(importWh[i]), Wh(exportWh[i]), g.Estimated || len(slots) > 1}
+	}
+	return flows
 }
 
 // ShareSolar divides an array's net generation between its owners, to the Wh. If none of them is

@@ -39,7 +39,7 @@ func TestLateMetersArraysAndGridMeterGiveTheAccountsThatPromptOnesWould(t *testi
 		first, news := whole, []Late{{Meters: []Meter{whole.Meters[0], {Household: "b"}}}, {Meters: []Meter{{Household: "a"}, {Household: "b", SolarWh: whole.Meters[1].SolarWh}}}}
 		first.Meters = []Meter{{Household: "a"}, {Household: "b", ImportWh: whole.Meters[1].ImportWh, ExportWh: whole.Meters[1].ExportWh}}
 		if gridComesWith := rapid.IntRange(-1, 1).Draw(t, "grid"); gridComesWith >= 0 {
-			first.GridMetered, news[gridComesWith].Grid = false, &GridFlow{whole.GridImportWh, whole.GridExportWh}
+			first.GridMetered, news[gridComesWith].Grid = false, &GridFlow{ImportWh: whole.GridImportWh, ExportWh: whole.GridExportWh}
 			first.DeriveGrid(0)
 		}
 		prompt, late := NewBook(Rules{}), NewBook(Rules{})

@@ -22,7 +22,10 @@ type Late struct {
 }
 
 // GridFlow is what a grid meter has counted.
-type GridFlow struct{ ImportWh, ExportWh Wh }
+type GridFlow struct {
+	ImportWh, ExportWh Wh
+	Estimated          bool
+}
 
 // Unpriced gives the starts of the slots that still have an estimated price, oldest first. After
 // two months a slot may be compacted, and its estimate stands.
@@ -90,7 +93,7 @@ func (b *Book) restate(last Entry, old *amounts, late Late) Slot {
 
 	listed := make([]bool, n)
 	if at, open := b.place[CommonAccount]; open && old.site[gridMeteredMarks] != 0 {
-		listed[at] = true // it is what the others leave, and is worked out afresh
+		listed[at], slot.GridEstimated = true, old.of(estimatedMarks, at) != 0 // it is what the others leave, and is worked out afresh
 	}
 	restated := func(m Meter, at int) Meter {
 		usedWh, spareWh := old.of(solarUsedWh, at), old.of(solarSpareWh, at)
@@ -131,6 +134,7 @@ func (b *Book) restate(last Entry, old *amounts, late Late) Slot {
 	}
 	if g := late.Grid; g != nil {
 		slot.GridMetered, slot.GridImportWh, slot.GridExportWh = true, slot.GridImportWh+g.ImportWh, slot.GridExportWh+g.ExportWh
+		slot.GridEstimated = slot.GridEstimated || g.Estimated
 	}
 	if !slot.GridMetered {
 		slot.DeriveGrid(Wh(min(old.site[gridImportWh], old.site[gridExportWh])))

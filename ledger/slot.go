@@ -22,7 +22,7 @@ type Slot struct {
 	// GridImportWh and GridExportWh are the flows at a shared grid connection. Both can occur in a slot.
 	GridImportWh, GridExportWh Wh
 	// GridMetered means that a meter measured those. What the others do not explain then goes to [CommonAccount].
-	GridMetered bool
+	GridMetered, GridEstimated bool
 	// Individual is set where each household has a supplier of its own.
 	Individual *controller.Transfers
 }

@@ -15,6 +15,8 @@ type Mapping struct {
 	// A message that meets one of OfflineWhen ends the last power at once. While all of ExportingWhen
 	// hold, a power without a sign is export. Counters count only while all of CountersValidWhen hold.
 	OfflineWhen, ExportingWhen, CountersValidWhen []Condition
+	// OneWay means that a term of PowerW that is not zero makes the others zero, unless they come with it.
+	OneWay bool
 	// InRounds gives both counters together, once every part of them has been sent anew.
 	InRounds bool
 	// MaxAge is how long one part of a power may wait for the others.

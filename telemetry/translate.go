@@ -152,6 +152,9 @@ func (t *translator) takePower(m message, r *Reading) {
 	if !heard {
 		return
 	}
+	if t.OneWay {
+		t.excludeOthers(m)
+	}
 	if r.PowerW = t.total(t.PowerW, fresh); !slices.Contains(phasesW, nil) {
 		r.PhaseW = phasesW
 	}
@@ -162,6 +165,24 @@ func (t *translator) takePower(m message, r *Reading) {
 		r.PowerW = nil // its direction is unknown
 	} else if t.all(t.ExportingWhen) {
 		*r.PowerW = -math.Abs(*r.PowerW)
+	}
+}
+
+// excludeOthers zeroes the terms of the power that a message lacks, if it has one that flows.
+func (t *translator) excludeOthers(m message) {
+	var others []*Term
+	flows := false
+	for i := range t.PowerW {
+		if term := &t.PowerW[i]; t.hear(m, t.PowerW[i:i+1]) {
+			flows = flows || t.parts[term].value != 0
+		} else {
+			others = append(others, term)
+		}
+	}
+	for _, term := range others {
+		if flows && !m.retained {
+			t.parts[term] = part{at: m.at}
+		}
 	}
 }
 

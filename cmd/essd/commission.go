@@ -81,7 +81,7 @@ func (f *commissionFlags) setUp(cmd *cobra.Command, cfg *config.Config) (s commi
 	if at < 0 {
 		return s, usageError{fmt.Errorf("--battery must name one of the configured batteries, such as %s", cfg.Batteries[0].ID)}
 	}
-	b := cfg.Batteries[at]
+	b := commission.ForTest(cfg.Batteries[at])
 	s = commission.Setup{
 		Battery: b, PowerW: commission.DefaultPowerW(b), Now: time.Now, Wait: wait,
 		Announce: func(step string) { fmt.Fprintln(cmd.ErrOrStderr(), step) },

@@ -13,7 +13,7 @@ import (
 func releaseCommand() *cobra.Command {
 	return withConfig("release", "Hand every battery back to its own control", config.ForRelease, func(cmd *cobra.Command, cfg *config.Config) (failed error) {
 		for _, b := range cfg.Batteries { // one that fails must not keep the others from being released
-			device, err := b.Open(drivers.Options{Log: newLog(cmd)})
+			device, err := b.Open(drivers.Options{Patient: true, Log: newLog(cmd)})
 			if err == nil {
 				err = errors.Join(device.Release(), device.Close())
 			}

@@ -13,7 +13,7 @@ type solar struct {
 	battery drivers.Battery
 }
 
-// NewSolar reads the generation of an inverter, with or without a battery. It does not connect yet.
+// NewSolar reads the generation of an inverter, without its counter, which would include the battery. It does not connect yet.
 func NewSolar(o drivers.Options) (drivers.Meter, error) {
 	if o.Links == nil {
 		o.Links = new(drivers.Links) // the inverter allows one connection
@@ -33,7 +33,7 @@ func (s solar) Read() (drivers.MeterReading, error) {
 	}
 	cells, err := s.battery.Read()
 	if errors.Is(err, drivers.ErrNoBattery) || errors.Is(err, drivers.ErrRefused) {
-		return both, nil
+		return drivers.MeterReading{PowerW: both.PowerW}, nil
 	} else if err != nil || both.PowerW == nil || cells.PowerW == nil {
 		return drivers.MeterReading{}, err
 	}

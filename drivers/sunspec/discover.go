@@ -46,6 +46,8 @@ func (d device) has(ids ...uint16) bool {
 type chain struct {
 	*drivers.Conn
 	devices []device // nil until they are discovered
+	// nextBase is the place in bases at which to look first.
+	nextBase int
 }
 
 func newChain(o drivers.Options) (*chain, error) {
@@ -60,9 +62,13 @@ func (c *chain) connect() (afresh bool, err error) {
 	}
 	c.devices = nil
 	cause := errors.New("other values are there")
-	for _, base := range bases {
+	for range bases {
+		base := bases[c.nextBase]
 		switch words, err := c.ReadWords(base, 2); {
 		case errors.Is(err, drivers.ErrUnreachable):
+			return false, err
+		case err != nil && !c.Connected() && !c.Patient: // each silence holds up all who share the line
+			c.nextBase = (c.nextBase + 1) % len(bases)
 			return false, err
 		case err != nil:
 			cause = err
@@ -70,6 +76,7 @@ func (c *chain) connect() (afresh bool, err error) {
 			c.devices, err = c.walk(int(base) + 2)
 			return err == nil, err
 		}
+		c.nextBase = (c.nextBase + 1) % len(bases)
 	}
 	if !c.Connected() {
 		return false, cause

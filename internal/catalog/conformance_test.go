@@ -252,7 +252,9 @@ func TestASettingThatIsNotKeptIsNotWrittenForEver(t *testing.T) {
 		b.truth.Inject(hil.Fault{Kind: hil.ForgetsSettings, From: b.Now()})
 		for range 30 {
 			b.read()
-			_ = b.device.SetPower(-2000) // which may well fail
+			if b.device.SetPower(-2000) != nil {
+				_ = b.device.Release() // as the daemon does
+			}
 			b.Sleep(20 * time.Second)
 		}
 		if writes := b.truth.State().SettingWrites; writes > 3*drivers.MaxAttempts {

@@ -35,8 +35,15 @@ func DefaultPowerW(b config.Battery) float64 {
 	return min(min(max(mostW/10, 1000), 3000), mostW)
 }
 
+// ForTest is a battery with a time-out short enough to sit through.
+func ForTest(b config.Battery) config.Battery {
+	b.RevertAfter = min(b.RevertAfter, 30*time.Second)
+	return b
+}
+
 // Setup is what a test needs.
 type Setup struct {
+	// Battery, from [ForTest], is what Device was opened with.
 	Battery config.Battery
 	Device  drivers.Battery
 	// Grid is an independent witness of the power, or nil.
@@ -169,9 +176,12 @@ func (t *test) checkWitness(charge, discharge response) {
 	}
 	fallW, swingW := *charge.gridW-*discharge.gridW, discharge.powerW-charge.powerW
 	finding := fmt.Sprintf("from charging to discharging, import fell by %.0f W, of %.0f W expected", fallW, swingW)
-	if share := fallW / swingW; math.Abs(math.Abs(share)-1) > 2*toleranceShare {
-		t.add(name, Unproven, finding+"; other loads changed, a scale is wrong, or the battery is not behind this meter: test again")
-	} else {
+	switch share := fallW / swingW; {
+	case math.Abs(share) > runawayFactor || math.Abs(share) < 1.0/runawayFactor:
+		t.judge(name, false, finding, "a scale is wrong, or the battery is not behind this meter; if a large load switched meanwhile, test again")
+	case share > 0 && math.Abs(share-1) > 2*toleranceShare:
+		t.add(name, Unproven, finding+"; other loads may have changed, so test again")
+	default:
 		t.judge(name, share > 0, finding, "the grid meter or the battery is reversed; do not run the site like this")
 	}
 }
@@ -199,9 +209,10 @@ func (t *test) checkTimeout(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	t.checkCounters(before.last, after, powerW)
+	t.checkCounters(before.last, after, powerW, silence)
 	finding := fmt.Sprintf("after %s of silence, a command of %.0f W had become %.0f W", silence, powerW, *after.PowerW)
-	switch lingers := math.Abs(*after.PowerW-powerW) <= t.toleranceW; {
+	// Where the driver knows of no time-out, a change is the load's or the sun's doing.
+	switch lingers := keeps == 0 || math.Abs(*after.PowerW-powerW) <= t.PowerW/2; {
 	case lingers && t.Battery.NoTimeout:
 		t.add("time-out", Unproven, finding+"; it has none, as device_timeout says, so its own limits must be safe by themselves")
 	default:
@@ -211,7 +222,9 @@ func (t *test) checkTimeout(ctx context.Context) error {
 	return nil
 }
 
-func (t *test) checkCounters(before, after drivers.Reading, powerW float64) {
+func (t *test) checkCounters(before, after drivers.Reading, powerW float64, silence time.Duration) {
+	const coarsestStepWh = 100
+	mostWh := 1e3*max(t.Battery.MaxChargeKW, t.Battery.MaxDischargeKW)*silence.Hours() + coarsestStepWh
 	rightWh, wrongWh := drivers.Difference(after.ChargedWh, before.ChargedWh), drivers.Difference(after.DischargedWh, before.DischargedWh)
 	if powerW > 0 {
 		rightWh, wrongWh = wrongWh, rightWh
@@ -219,6 +232,8 @@ func (t *test) checkCounters(before, after drivers.Reading, powerW float64) {
 	switch {
 	case rightWh == nil || wrongWh == nil:
 		t.add("counters", Unproven, "the driver reads none, so the battery's energy is integrated from its power and marked estimated")
+	case min(*rightWh, *wrongWh) < 0 || max(*rightWh, *wrongWh) > mostWh:
+		t.judge("counters", false, fmt.Sprintf("in %s they moved by %.0f Wh and %.0f Wh", silence, *rightWh, *wrongWh), "that cannot be, and they would be billed; check their scale and word order")
 	case *rightWh > 0:
 		t.add("counters", Passed, fmt.Sprintf("the counter of the command's direction rose by %.0f Wh", *rightWh))
 	default: // its own control may have moved the other one since the time-out

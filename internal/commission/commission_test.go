@@ -20,9 +20,9 @@ type trial struct {
 	spec              func(*hil.BatterySpec)
 	fault             hil.FaultKind
 	// commandFactor and readingFactor make the driver wrong.
-	commandFactor, readingFactor float64
-	gridReversed                 bool
-	interruptAfter               time.Duration
+	commandFactor, readingFactor, counterFactor float64
+	gridReversed                                bool
+	interruptAfter                              time.Duration
 }
 
 type wrong struct {
@@ -36,6 +36,7 @@ func (w wrong) Read() (drivers.Reading, error) {
 	r, err := w.Battery.Read()
 	if err == nil {
 		*r.PowerW *= w.readingFactor
+		*r.ChargedWh *= cmp.Or(w.counterFactor, 1)
 	}
 	return r, err
 }
@@ -50,7 +51,7 @@ func (c trial) run(t *testing.T) (r Report, text string, truth hil.BatteryState)
 	testbed.Must(t, err)
 	defer func() { testbed.Must(t, site.Close()) }()
 	site.Batteries[0].Inject(hil.Fault{Kind: c.fault})
-	b, options := cfg.Batteries[0], drivers.Options{Now: clock.Now, Sleep: clock.Sleep, Links: new(drivers.Links)}
+	b, options := ForTest(cfg.Batteries[0]), drivers.Options{Now: clock.Now, Sleep: clock.Sleep, Links: new(drivers.Links)}
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
 	began := clock.Now()
@@ -101,10 +102,13 @@ func TestEveryMakePassesOnceAMissingTimeoutIsAccepted(t *testing.T) {
 
 func TestWhatIsWrongIsNamedAndTheBatteryReleased(t *testing.T) {
 	for want, c := range map[string]trial{
-		"the command or the reading has the opposite sign":    {personality: "sunspec", commandFactor: -1, readingFactor: 1},
-		"FAILED grid meter from charging":                     {personality: "sunspec", commandFactor: -1, readingFactor: -1},
-		"the grid meter or the battery is reversed":           {personality: "sunspec", gridReversed: true},
-		"unproven grid meter from charging":                   {personality: "sunspec", commandFactor: 0.1, readingFactor: 10, fault: hil.NoTimer},
+		"the command or the reading has the opposite sign": {personality: "sunspec", commandFactor: -1, readingFactor: 1},
+		"FAILED grid meter from charging":                  {personality: "sunspec", commandFactor: -1, readingFactor: -1},
+		"the grid meter or the battery is reversed":        {personality: "sunspec", gridReversed: true},
+		"a scale is wrong, or the battery is not behind":   {personality: "sunspec", commandFactor: 10, readingFactor: 0.1},
+		"FAILED counters":                                     {personality: "huawei", commandFactor: 1, readingFactor: 1, counterFactor: 1000},
+		"FAILED time-out after 42s":                           {personality: "sma", keys: "revert_after: 2h"},
+		"unproven grid meter from charging":                   {personality: "sunspec", commandFactor: 0.5, readingFactor: 2, fault: hil.NoTimer},
 		"FAILED scale it gave 10% of the command":             {personality: "deye-high-voltage"},
 		"FAILED test ended early: told -1000 W, it gave -":    {personality: "sunspec", commandFactor: 10, readingFactor: 1},
 		"it does not follow in both directions":               {personality: "huawei", fault: hil.IgnoresCommands},

@@ -92,6 +92,7 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 		{"- id: a", "- {id: a, meter: {power: {topic: essd/007/status, unit: W}}}", "essd's own"},
 		{"- id: a", "- {id: a, meter: {preset: dsmr-reader}}\n  - {id: b, meter: {preset: dsmr-reader}}", "the meters of a and b are one and the same"},
 		{"- id: a", "- {id: a, meter: {driver: sdm630, url: 'rtu:///t?baud=9600'}}\n  - {id: b, meter: {driver: sdm630, unit: 2, url: 'rtu:///t?baud=19200'}}", "one line has one setting"},
+		{"- id: a", "- {id: a, meter: {driver: sdm630, url: 'rtu:///t'}}\n  - {id: b, meter: {driver: sdm630, url: 'rtu:///t?baud=9600'}}", "one and the same"},
 		{"- id: a", "- id: common\ngrid: {meter: {}}", "f:14: grid.meter: what the other meters do not explain"},
 		{"- id: a", "- id: a\ngrid: {meter: {}}\nmetering: individual", "f:14: grid.meter: this needs one shared connection"},
 		{"- id: a", "- id: a\nsolar: [{id: roof, owners: {b: 1}}]", "f:14: solar[0].owners.b: no household has this id"},

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"strconv"
@@ -57,6 +58,18 @@ func readDevice[D io.Closer](s *section, families catalog.Families[D], use Use) 
 		}
 	}
 	return d, family
+}
+
+// Source stands for the device, and how it is read.
+func (d Device) Source() string {
+	var registers []byte
+	if m := d.Map; m != nil {
+		registers, _ = json.Marshal(m.Meter) // which is plain data
+		if b := m.Battery; b != nil {
+			registers = fmt.Append(registers, b.ChargedWh, b.DischargedWh, b.Dialect.LowWordFirst)
+		}
+	}
+	return digest(d.Driver, drivers.LineOf(d.URL), fmt.Sprint(d.Unit, d.Choices), string(registers))
 }
 
 // options completes those that do not depend on the device.

@@ -11,6 +11,7 @@ import (
 	_ "time/tzdata" // a small gateway may have no zone files
 
 	"essd/controller"
+	"essd/drivers"
 	"essd/ledger"
 	"essd/telemetry"
 )
@@ -53,7 +54,7 @@ func read(root *section, use Use) *Config {
 	for _, s := range root.listOfAtMost("batteries", maxBatteries) {
 		b := c.readBattery(s, use)
 		b.ID = readID(s, ids)
-		device := fmt.Sprint(b.URL, " ", b.Unit)
+		device := fmt.Sprint(drivers.LineOf(b.URL), " ", b.Unit)
 		if b.URL != "" && devices[device] {
 			s.fail("url", "another battery has this url and unit; give each its own")
 		}

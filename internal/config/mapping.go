@@ -55,6 +55,7 @@ func readMapping(s *section) *telemetry.Mapping {
 	r.topic = r.topicOf(s)
 	m := &telemetry.Mapping{
 		PowerW: r.sum(s.items("power"), powerUnits), ImportWh: r.sum(s.items("import"), energyUnits), ExportWh: r.sum(s.items("export"), energyUnits),
+		OneWay:      s.flag("one_way", false),
 		OfflineWhen: r.conditions(s, "offline_when"), ExportingWhen: r.conditions(s, "exporting_when"), CountersValidWhen: r.conditions(s, "counters_valid_when"),
 	}
 	for i, node := range s.nodes("phases") {

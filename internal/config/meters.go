@@ -1,8 +1,10 @@
 package config
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"essd/internal/catalog"
@@ -66,6 +68,28 @@ func (a Array) Fractions(households []string) []float64 {
 	return fractions
 }
 
+// Source stands for where its readings come from, and how they are scaled. It is empty for essd's own format.
+func (m Meter) Source() string {
+	var source string
+	switch {
+	case m.Device != nil:
+		source = m.Device.Source()
+	case m.Mapping != nil:
+		source = digest(m.Mapping.PowerW, m.Mapping.ImportWh, m.Mapping.ExportWh)
+	}
+	if m.Reversed {
+		source += reversedMark
+	}
+	return source
+}
+
+const reversedMark = " reversed"
+
+// digest is short, since it is stored with every slot.
+func digest[T telemetry.Sum | string](parts ...T) string {
+	return fmt.Sprintf("%.6x", sha256.Sum256(fmt.Append(nil, parts)))
+}
+
 // Topics are those that the meter sends on.
 func (m NamedMeter) Topics(site string) []string {
 	switch {
@@ -102,7 +126,7 @@ func (c *Config) readMeter(s *section, poll time.Duration, generates bool, use U
 		m.Lag = &lag
 	}
 	if m.Reversed, m.NetPhases = s.flag("reversed", false), s.flag("net_phases", false); m.Mapping != nil {
-		m.Mapping.MaxAge, m.Mapping.InRounds = c.StaleAfterOf(m), m.NetPhases
+		m.Mapping.MaxAge, m.Mapping.InRounds = c.StaleAfterOf(m), m.NetPhases && len(m.Mapping.ImportWh) > 1
 		if m.NetPhases && (m.Mapping.ImportWh == nil || m.Mapping.ExportWh == nil) {
 			s.fail("net_phases", "this needs both counters; add import and export, or write false")
 		}
@@ -170,12 +194,7 @@ func (c *Config) readSolar(root *section, use Use) {
 func (c *Config) checkMetersDiffer(root *section) {
 	first := map[string]string{}
 	for _, m := range c.Meters() {
-		var source string
-		if d := m.Device; d != nil && d.URL != "" {
-			source = fmt.Sprint(d.Driver, d.URL, " ", d.Unit, d.Choices, d.Map)
-		} else if m.Mapping != nil {
-			source = fmt.Sprint(m.Mapping.PowerW, m.Mapping.ImportWh, m.Mapping.ExportWh)
-		}
+		source := strings.TrimSuffix(m.Source(), reversedMark)
 		if other, twice := first[source]; twice && source != "" {
 			root.fail("", fmt.Sprintf("the meters of %s and %s are one and the same; give each its own device, channel or unit", other, m.Name))
 		}

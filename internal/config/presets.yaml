@@ -120,6 +120,7 @@ esphome:
 # The classic and flat JSON forms, and the raw one.
 amsreader:
   topic: "{device}"
+  one_way: true
   power:
     - {path: data.P, unit: W, or: [{path: P}, {topic: "{device}/meter/import/active"}]}
     - {path: data.PO, unit: W, scale: -1, or: [{path: PO}, {topic: "{device}/meter/export/active"}]}

@@ -3,7 +3,6 @@ package daemon
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"essd/controller"
@@ -144,11 +143,10 @@ func (k *bookkeeper) settle(until time.Time) error {
 	if k.begin(until); !k.clock.sure() || k.next.IsZero() {
 		return nil
 	}
-	if err := k.correctEnergy(); err != nil {
-		return err
-	}
-	if err := k.correctPrices(); err != nil {
-		return err
+	for _, correct := range []func() error{k.correctEnergy, k.correctGrid, k.correctPrices} {
+		if err := correct(); err != nil {
+			return err
+		}
 	}
 	// Each slot starts where the last ended, so changing site.slot leaves no gap and no overlap.
 	for end := k.next.Truncate(k.cfg.Slot).Add(k.cfg.Slot); !end.After(until); end = end.Add(k.cfg.Slot) {
@@ -170,55 +168,6 @@ func (k *bookkeeper) settle(until time.Time) error {
 			}
 		}
 	}
-	return nil
-}
-
-// correctEnergy books what has been reported for slots which were settled without it.
-func (k *bookkeeper) correctEnergy() error {
-	settledUntil := k.book.SettledUntil()
-	since, late := k.inputs.lateSince(settledUntil)
-	if !late {
-		return nil
-	}
-	return k.correct(since, "booked late energy as corrections", func(slot ledger.Booked) (ledger.Late, bool) {
-		return k.inputs.takeLate(slot.Start, slot.End, settledUntil)
-	})
-}
-
-// correctPrices settles again the slots whose real prices have come.
-func (k *bookkeeper) correctPrices() error {
-	known := slices.DeleteFunc(k.book.Unpriced(), func(start time.Time) bool { return k.inputs.realPrices(start).Price == nil })
-	if len(known) == 0 {
-		return nil
-	}
-	return k.correct(known[0], "corrected estimated prices", func(slot ledger.Booked) (ledger.Late, bool) {
-		if _, found := slices.BinarySearchFunc(known, slot.Start, time.Time.Compare); !found {
-			return ledger.Late{}, false
-		}
-		return k.inputs.realPrices(slot.Start), true
-	})
-}
-
-func (k *bookkeeper) correct(since time.Time, what string, news func(ledger.Booked) (ledger.Late, bool)) error {
-	if len(k.unwritten) > 0 { // a correction starts from the stored entries
-		if err := k.commit(); err != nil {
-			return err
-		}
-	}
-	slots, err := k.store.Slots(since)
-	if err != nil {
-		return err
-	}
-	for _, slot := range slots {
-		if late, found := news(slot); found {
-			entry, err := k.book.Correct(slot.Entries, late)
-			if err != nil {
-				return err
-			}
-			k.unwritten = append(k.unwritten, entry)
-		}
-	}
-	k.Log.Info().Time("since", since).Int("slots", len(k.unwritten)).Msg(what)
 	return nil
 }
 

@@ -24,9 +24,22 @@ func (g *gridCount) reaches(end time.Time, rules metering.Rules) bool {
 	return end.Sub(g.CountedAt()) <= rules.Grace
 }
 
+// longestWait is how long slots wait for one whose end the counters show, as those of an hourly meter may never do.
+const longestWait = 6 * time.Hour
+
+// showsEnd says whether the energy from a time up to the end of a slot can be told without cutting through a gap.
+func (g *gridCount) showsEnd(from, end time.Time, rules metering.Rules) bool {
+	for _, c := range []*metering.Counter{&g.In, &g.Out} {
+		if s, cuts := c.Across(end); cuts && s.To.Sub(s.From) > rules.Slot+rules.Grace && s.From.Sub(from) < longestWait {
+			return false
+		}
+	}
+	return g.reaches(end, rules)
+}
+
 func (g *gridCount) take(end time.Time) *ledger.GridFlow {
-	inWh, outWh, _ := g.Take(end)
-	return &ledger.GridFlow{ImportWh: ledger.Wh(inWh), ExportWh: ledger.Wh(outWh)}
+	inWh, outWh, estimated := g.Take(end)
+	return &ledger.GridFlow{ImportWh: ledger.Wh(inWh), ExportWh: ledger.Wh(outWh), Estimated: estimated}
 }
 
 // takeGrid gives a slot's energy at the grid meter, or nil if there is none or not all of it yet.
@@ -39,7 +52,7 @@ func (in *inputs) takeGrid(start, end time.Time) *ledger.GridFlow {
 	switch {
 	case g.Since.IsZero() || g.Since.Sub(start) > in.rules.Grace, !hasCounters && end.Sub(in.grid.powerAt) > in.grid.staleAfter:
 		g.take(end) // a part of a slot is of no use
-	case hasCounters && !g.reaches(end, in.rules):
+	case hasCounters && !g.showsEnd(start, end, in.rules):
 		g.AwaitedSince = start
 	default:
 		return g.take(end)
@@ -47,22 +60,30 @@ func (in *inputs) takeGrid(start, end time.Time) *ledger.GridFlow {
 	return nil
 }
 
-// gridLateSince is the start of the first settled slot that the grid meter's counters have reached only since.
-func (in *inputs) gridLateSince() (since time.Time, late bool) {
-	if g := in.state.Grid; g != nil && !g.AwaitedSince.IsZero() {
-		return g.AwaitedSince, g.reaches(g.AwaitedSince.Truncate(in.cfg.Slot).Add(in.cfg.Slot), in.rules)
+// awaitedGrid is the start of the settled slots that wait for the grid meter, and the end of those that it can now be told for.
+func (in *inputs) awaitedGrid(settledUntil time.Time) (from, until time.Time, found bool) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	g := in.state.Grid
+	if g == nil || g.AwaitedSince.IsZero() {
+		return from, until, false
 	}
-	return since, false
+	for until = settledUntil; until.After(g.AwaitedSince); until = until.Add(-in.cfg.Slot) {
+		if g.showsEnd(g.AwaitedSince, until, in.rules) {
+			return g.AwaitedSince, until, true
+		}
+	}
+	return from, until, false
 }
 
-// takeLateGrid is takeGrid for a slot that is settled. The slots must come in order.
-func (in *inputs) takeLateGrid(start, end, settledUntil time.Time) *ledger.GridFlow {
+// takeAwaitedGrid removes the grid meter's energy of settled slots. That of earlier ones is
+// dropped: they have been compacted, and stand as the other meters had them.
+func (in *inputs) takeAwaitedGrid(start, end, settledUntil time.Time) *ledger.GridFlow {
+	in.mu.Lock()
+	defer in.mu.Unlock()
 	g := in.state.Grid
-	if g == nil || g.AwaitedSince.IsZero() || start.Before(g.AwaitedSince) || !g.reaches(end, in.rules) {
-		return nil
-	}
 	if start.After(g.AwaitedSince) {
-		g.take(start) // those slots have been compacted, and stand as the other meters had them
+		g.take(start)
 	}
 	if g.AwaitedSince = end; !end.Before(settledUntil) {
 		g.AwaitedSince = time.Time{}

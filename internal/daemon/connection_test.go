@@ -166,3 +166,30 @@ func TestASharedArrayIsCreditedToItsOwnersAlsoWhenItReportsLate(t *testing.T) {
 	}
 	w.wantCommon(0)
 }
+
+func TestAGapInTheGridMetersCountersInventsNoCommonEnergy(t *testing.T) {
+	t.Parallel()
+	swinging := func(at time.Time) float64 { return map[bool]float64{true: 6000, false: -6000}[at.Minute() < 30] }
+	grid := hil.Household{ID: telemetry.GridMeter, NetW: swinging, Faults: hil.Faults{during(hil.Silent, 20*time.Minute, 127*time.Minute, 0)}}
+	w := started(t, setting{homes: []hil.Household{{ID: "a", NetW: swinging}}, others: []hil.Household{grid}, extra: onMQTT})
+	w.order(Order{Mode: Hold, For: 5 * time.Hour})
+	w.runUntil(181 * time.Minute)
+	if a, common := w.balance("a"), w.balance(ledger.CommonAccount); common.ImportWh+common.ExportWh > 0 || common.EstimatedSlots != 8 || a.Bill != a.Alone {
+		t.Errorf("a has %+v, and the common account %+v", a, common)
+	}
+}
+
+func TestAGridMeterThatRepeatsOneValueDoesNotDriveTheBatteryAway(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{tick: 5 * time.Second, extra: "grid: {meter: {preset: zigbee2mqtt, device: grid}}"})
+	var highestW float64
+	for range 40 {
+		w.say(`zigbee2mqtt/grid {"power": 2400}`)
+		w.step()
+		highestW = max(highestW, w.battery.State().PowerW)
+	}
+	w.wantPower(2400, "the households lead")
+	if w.wantAlarm("grid meter", "repeats one value"); highestW > 7000 {
+		t.Errorf("the battery rose to %g W", highestW)
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"slices"
 	"sync"
 	"time"
 
@@ -82,7 +83,7 @@ func newInputs(cfg *config.Config, options Options, stored resumeState) *inputs 
 	in.state.Households, in.state.Batteries, in.state.StoredKWh = copyOf(stored.Households), copyOf(stored.Batteries), copyOf(stored.StoredKWh)
 	in.state.Solar = copyOf(stored.Solar)
 	for _, b := range cfg.Batteries {
-		countsOf(in.state.Batteries, b.ID)
+		countsOf(in.state.Batteries, b.ID).ReadFrom(b.Source())
 	}
 	if in.state.Grid = cmp.Or(stored.Grid, &gridCount{}); cfg.GridMeter == nil {
 		in.state.Grid = nil // so that one which returns starts afresh
@@ -111,6 +112,13 @@ func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 	meters, homes := map[string]*meter{}, map[string]*home{}
 	keep := func(name string, settings config.Meter, counts *metering.Meter) *meter {
 		m := cmp.Or(in.meters[name], new(meter))
+		if counts.ReadFrom(settings.Source()) {
+			m = new(meter)
+			in.noteLocked(fmt.Sprintf("the meter of %q has other settings; counting on from its next reading", name))
+			if name == telemetry.GridMeter {
+				in.state.Grid.Since, in.state.Grid.AwaitedSince = time.Time{}, time.Time{}
+			}
+		}
 		m.NamedMeter, m.counts = config.NamedMeter{Name: name, Meter: settings}, counts
 		m.staleAfter, m.lag, meters[name] = cfg.StaleAfterOf(settings), cfg.LagOf(settings), m
 		return m
@@ -240,10 +248,25 @@ func (in *inputs) loads(now time.Time, batteries []sample) (states []controller.
 func (in *inputs) silence(name string, now time.Time, patience time.Duration) string {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if m := in.meters[name]; now.Sub(m.powerAt) > max(patience, m.staleAfter) {
+	if m := in.meters[name]; m.frozen {
+		return "it repeats one value, whatever the batteries do"
+	} else if now.Sub(m.powerAt) > max(patience, m.staleAfter) {
 		return cmp.Or(m.trouble, "it is silent or stale")
 	}
 	return ""
+}
+
+// uncounted lists the meters that send power, and have not sent their counters for some time.
+func (in *inputs) uncounted(now time.Time, patience time.Duration) (names []string) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for name, m := range in.meters {
+		if at := m.counts.CountedAt(); !at.IsZero() && now.Sub(at) > patience && now.Sub(m.powerAt) <= m.staleAfter {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
 }
 
 // setCredits takes each present household's credit from the settled accounts, and gives them.

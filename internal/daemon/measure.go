@@ -124,7 +124,7 @@ func (in *inputs) takeSlot(start, end time.Time) (ledger.Slot, error) {
 		slot.Meters[i].Estimated = slot.Meters[i].Estimated || silent
 	}
 	if g := in.takeGrid(start, end); g != nil {
-		slot.GridMetered, slot.GridImportWh, slot.GridExportWh = true, g.ImportWh, g.ExportWh
+		slot.GridMetered, slot.GridImportWh, slot.GridExportWh, slot.GridEstimated = true, g.ImportWh, g.ExportWh, g.Estimated
 	} else {
 		slot.DeriveGrid(ledger.Wh(math.Round(min(notes.importWh, notes.exportWh))))
 	}
@@ -135,7 +135,6 @@ func (in *inputs) takeSlot(start, end time.Time) (ledger.Slot, error) {
 func (in *inputs) lateSince(settledUntil time.Time) (oldest time.Time, found bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	oldest, found = in.gridLateSince()
 	check := func(m *metering.Meter) {
 		if since, late := m.LateSince(settledUntil, in.rules); late && (!found || since.Before(oldest)) {
 			oldest, found = since, true
@@ -153,8 +152,8 @@ func (in *inputs) lateSince(settledUntil time.Time) (oldest time.Time, found boo
 	return oldest, found
 }
 
-// takeLate removes the late energy of a settled slot, if there is any.
-func (in *inputs) takeLate(start, end, settledUntil time.Time) (late ledger.Late, found bool) {
+// takeLate removes the late energy of the settled slot that ends at end, if there is any.
+func (in *inputs) takeLate(end, settledUntil time.Time) (late ledger.Late, found bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	cfg := in.billed()
@@ -163,8 +162,7 @@ func (in *inputs) takeLate(start, end, settledUntil time.Time) (late ledger.Late
 		_, isLate := m.LateSince(settledUntil, in.rules)
 		return isLate
 	})
-	late.Grid = in.takeLateGrid(start, end, settledUntil)
-	return late, slices.ContainsFunc(late.Meters, ledger.Meter.HasEnergy) || late.Battery.ChargeWh+late.Battery.DischargeWh > 0 || late.Grid != nil
+	return late, slices.ContainsFunc(late.Meters, ledger.Meter.HasEnergy) || late.Battery.ChargeWh+late.Battery.DischargeWh > 0
 }
 
 // take moves the energy up to a time into the households' meters, and gives that of the central batteries.

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"math"
 	"time"
 
 	"essd/controller"
@@ -33,6 +34,34 @@ type power struct {
 	// loadW is the estimate of its power without the batteries behind it, as of loadAt.
 	loadW  float64
 	loadAt time.Time
+	freeze
+}
+
+// freeze tells a meter that repeats an old value from one that measures. Taken at its word, it
+// would drive the batteries behind it to their limit.
+type freeze struct {
+	// The meter has shown sameW since the batteries were at batteriesW. They moved away at movedAt.
+	sameW, batteriesW float64
+	movedAt           time.Time
+	frozen            bool
+}
+
+// watchFreeze is for a meter whose power has batteries in it.
+func (m *meter) watchFreeze(now time.Time, batteriesW float64) {
+	const toleranceW = 500
+	switch {
+	case m.powerW != m.sameW || m.window > 0 || m.powerAt.IsZero():
+		if m.frozen {
+			m.loadAt = time.Time{} // the estimate has run away, and starts afresh
+		}
+		m.freeze = freeze{sameW: m.powerW, batteriesW: batteriesW}
+	case math.Abs(batteriesW-m.batteriesW) <= toleranceW:
+		m.movedAt = time.Time{}
+	case m.movedAt.IsZero():
+		m.movedAt = now
+	default:
+		m.frozen = m.frozen || m.powerAt.Sub(m.movedAt) > 3*max(m.lag, time.Second)
+	}
 }
 
 // observe takes a reading. Its age counts from its own time, where it has one. It says whether
@@ -68,11 +97,14 @@ func (m *meter) setPower(at time.Time, powerW float64, phaseW []*float64, window
 	m.powerW, m.phaseW, m.powerAt, m.window = powerW, phaseW, at, window
 }
 
+// longestCounterStep is how far apart a meter that is not silent may send its counters. Over longer, energy has really gone both ways.
+const longestCounterStep = 6 * time.Minute
+
 // count takes the counters. They also give the power, where the meter sends none.
 func (m *meter) count(r telemetry.Reading, at time.Time, timely bool, rules metering.Rules) (replaced bool) {
 	c := m.counts
 	afterGap := r.ImportWh != nil && at.Sub(c.In.At) > m.staleAfter || r.ExportWh != nil && at.Sub(c.Out.At) > m.staleAfter
-	if m.NetPhases && r.ImportWh != nil && r.ExportWh != nil {
+	if m.NetPhases && r.ImportWh != nil && r.ExportWh != nil && at.Sub(c.CountedAt()) <= max(m.staleAfter, longestCounterStep) {
 		replaced = c.ObserveNetted(at, *r.ImportWh, *r.ExportWh, rules)
 	} else {
 		replaced = c.Observe(at, r.ImportWh, r.ExportWh, rules)
@@ -118,12 +150,13 @@ func (m *meter) estimateLoad(batteriesW float64) {
 // load is its power without that of the batteries behind it, which is nil if there are none. What is stale is unknown.
 func (m *meter) load(now time.Time, batteriesW *float64) (netKW controller.Measurement, phaseKW *[3]float64) {
 	if batteriesW != nil {
+		m.watchFreeze(now, *batteriesW)
 		m.estimateLoad(*batteriesW)
 	} else {
 		m.loadW, m.loadAt = m.powerW, m.powerAt
 	}
 	age := now.Sub(m.powerAt)
-	if age > m.staleAfter {
+	if age > m.staleAfter || m.frozen {
 		return netKW, nil
 	}
 	if m.phaseW != nil {

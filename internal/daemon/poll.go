@@ -12,8 +12,8 @@ import (
 	"essd/telemetry"
 )
 
-// failedPause keeps a meter that does not answer from holding up its line.
-const failedPause = 10 * time.Second
+// A meter that does not answer is left alone for a time that doubles, so that it does not hold up its line.
+const firstFailedPause, longestFailedPause = 10 * time.Second, 80 * time.Second
 
 // poller reads the meters that are on Modbus.
 type poller struct {
@@ -36,8 +36,9 @@ type polled struct {
 	config.NamedMeter
 	device drivers.Meter
 	// It is read again once pause has passed since triedAt.
-	triedAt time.Time
-	pause   time.Duration
+	triedAt     time.Time
+	pause       time.Duration
+	failedPause time.Duration
 }
 
 func newPoller(cfg *config.Config, o drivers.Options, sink telemetry.Sink) (*poller, error) {
@@ -54,8 +55,8 @@ func newPoller(cfg *config.Config, o drivers.Options, sink telemetry.Sink) (*pol
 		if m.Name == telemetry.GridMeter {
 			p.grid = l
 		} else {
-			l = cmp.Or(p.others[m.Device.URL], l)
-			p.others[m.Device.URL] = l
+			l = cmp.Or(p.others[drivers.LineOf(m.Device.URL)], l)
+			p.others[drivers.LineOf(m.Device.URL)] = l
 		}
 		l.meters = append(l.meters, &polled{NamedMeter: m, device: device})
 	}
@@ -80,15 +81,16 @@ func (p *poller) poll(tick time.Time, patience time.Duration) {
 
 func (p *poller) read(l *line, tick time.Time) {
 	for _, m := range l.meters {
-		if since := tick.Sub(m.triedAt); since >= 0 && since < m.pause {
+		if since := tick.Sub(m.triedAt); since.Abs() < m.pause {
 			continue
 		}
 		r, err := m.read()
-		m.triedAt, m.pause = tick, m.Poll
 		if l.failing.Store(err != nil); err != nil {
-			m.pause = max(m.Poll, failedPause)
+			m.failedPause = min(max(2*m.failedPause, firstFailedPause), longestFailedPause)
+			m.triedAt, m.pause = p.now(), max(m.Poll, m.failedPause)
 			p.sink.Trouble(m.Name, err)
 		} else {
+			m.triedAt, m.pause, m.failedPause = tick, m.Poll, 0
 			p.sink.Reading(m.Name, r)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"essd/hil"
 	"essd/internal/config"
 	"essd/internal/testbed"
+	"essd/ledger"
 )
 
 // withMeter is a world with one household, "a", whose meter the test speaks for.
@@ -101,6 +102,8 @@ func TestAPartOfASumIsNotTakenForTheWhole(t *testing.T) {
 	w.say(`m {"data":{"P":0}}`)
 	w.wantShown(unknown, unknown, unknown)
 	w.say(`m {"data":{"P":0,"PO":500}}`)
+	w.say(`m {"data":{"P":2000}}`)
+	w.wantShown(2000, unknown, unknown)
 	w.runUntil(3 * time.Minute)
 	w.say(`m {"data":{"P":0}}`)
 	if w.d.inputs.survey()[0].InUse {
@@ -187,4 +190,49 @@ func TestAReloadFollowsAMeterToItsNewTopic(t *testing.T) {
 	}
 	peer := testbed.Join(t, w.address)
 	testbed.Eventually(t, "the new topic is heard", func() bool { peer.Publish("new", "70", false); return w.d.inputs.survey()[0].InUse })
+}
+
+func TestOtherSettingsAreAnotherCounter(t *testing.T) {
+	t.Parallel()
+	const counters = "topic: m, import: {path: in, unit: kWh}, export: {path: out, unit: kWh}"
+	for other, wantWh := range map[string]ledger.Wh{counters + ", reversed: true": 750, "topic: m, power: {path: w, unit: W}": 1500} {
+		w := withMeter(t, counters)
+		w.say(`m {"in": 3, "out": 800}`)
+		w.stop()
+		var err error
+		w.site, err = config.Parse("site.yaml", []byte(strings.Replace(w.yaml, counters, other, 1)), config.ForRun)
+		testbed.Must(t, err)
+		w.start()
+		w.every(1, func(minute int) string {
+			return fmt.Sprintf(`m {"in": 3, "out": %.3f, "w": 1200}`, 800+0.01*float64(minute))
+		})
+		if a := w.balance("a"); max(a.ImportWh-wantWh, wantWh-a.ImportWh) > 1 || len(w.accounts().Notes) != 1 {
+			t.Errorf("%s gives %+v", other, w.accounts())
+		}
+	}
+}
+
+func TestCountersThatStopComingRaiseAnAlarm(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{tick: 5 * time.Minute, homes: []hil.Household{{ID: "a"}}})
+	w.publish("household/a/reading", `{"import_wh": 5}`, false)
+	for range 38 {
+		w.publish("household/a/reading", `{"power_w": 500}`, false)
+		w.step()
+	}
+	w.wantAlarm("counters", "such as a")
+}
+
+func TestAShellysCountersNeedNotComeTogetherAndAGapIsNotNetted(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "device: m, preset: shelly-gen2-3em")
+	w.every(15, func(minute int) string {
+		if minute < 45 {
+			return fmt.Sprintf(`m/status/emdata:0 {"total_act": %d, "total_act_ret": %d}`, 7000+20*minute, 300+20*minute)
+		}
+		return fmt.Sprintf(`m/events/rpc {"params": {"emdata:0": {"total_act": %d}}}`, 7000+20*minute)
+	})
+	if a := w.balance("a"); a.ImportWh != 1500 || a.ExportWh != 600 {
+		t.Errorf("got %+v", a)
+	}
 }

@@ -92,6 +92,9 @@ func (d *Daemon) report(s *Status, seen controller.Snapshot) {
 // longestNight is how long an array may be silent, since many inverters sleep until sunrise.
 const longestNight = 20 * time.Hour
 
+// counterPatience outlasts the slowest meters, which send their counters hourly.
+const counterPatience = 3 * time.Hour
+
 func (d *Daemon) reportOtherMeters(now time.Time) {
 	running := d.clock.uptime() - d.startUptime
 	complaint := func(name string, patience time.Duration, meaning string) string {
@@ -110,4 +113,9 @@ func (d *Daemon) reportOtherMeters(now time.Time) {
 		}
 	}
 	d.alarms.set("solar", silent)
+	var uncounted string
+	if names := d.inputs.uncounted(now, counterPatience); len(names) > 0 && running >= counterPatience {
+		uncounted = fmt.Sprintf("%d meters send power but no longer their counters, so their energy is not being booked, such as %s", len(names), names[0])
+	}
+	d.alarms.set("counters", uncounted)
 }

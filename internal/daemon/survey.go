@@ -43,7 +43,7 @@ func (m *meter) status(now time.Time, site string) MeterStatus {
 	s, age := MeterStatus{Name: m.Name, Remarks: []string{}}, now.Sub(m.powerAt)
 	hasPower, hasIn, hasOut := !m.powerAt.IsZero(), !m.counts.In.At.IsZero(), !m.counts.Out.At.IsZero()
 	if hasPower {
-		s.PowerW, s.AgeS, s.InUse = new(m.powerW), new(age.Seconds()), age <= m.staleAfter
+		s.PowerW, s.AgeS, s.InUse = new(m.powerW), new(age.Seconds()), age <= m.staleAfter && !m.frozen
 	}
 	if m.interval > 0 {
 		s.IntervalS = new(m.interval.Seconds())
@@ -59,11 +59,12 @@ func (m *meter) status(now time.Time, site string) MeterStatus {
 			s.Remarks = append(s.Remarks, text)
 		}
 	}
+	remark(m.frozen, "it repeats one value, whatever the batteries do")
 	remark(m.trouble != "", m.trouble)
 	remark(m.heardAt.IsZero() && m.Device == nil, "nothing usable yet on "+strings.Join(m.Topics(site), ", "))
 	remark(hasPower && m.heardAt.Sub(m.powerAt) > m.staleAfter && now.Sub(m.heardAt) <= m.staleAfter, "its power is old, or its clock is behind")
 	remark(m.interval > m.staleAfter, fmt.Sprintf("it reports less often than its stale_after of %s; speed it up, or raise that", m.staleAfter))
-	remark(!m.heardAt.IsZero() && !hasPower && m.trouble == "", "no power yet; from counters alone it takes two readings within stale_after")
+	remark(!m.heardAt.IsZero() && !hasPower && m.trouble == "", "no power yet; from counters alone they must move twice, within stale_after of each reading")
 	remark(hasPower && m.window > 0, "its power is worked out from its counters")
 	remark(hasPower && (m.powerW > 0 && !hasIn || m.powerW < 0 && !hasOut), "no counter yet for this direction, so its energy is integrated and marked estimated")
 	const standbyW = 100

@@ -138,6 +138,16 @@ func (c *Counter) LateSince(settledUntil time.Time, rules Rules) (since time.Tim
 	return c.Pending[0].From, settledUntil.Sub(c.Pending[0].From) > rules.Grace
 }
 
+// Across gives the pending span that Take would split at a time, if there is one.
+func (c *Counter) Across(t time.Time) (s Span, found bool) {
+	for _, s := range c.Pending {
+		if s.From.Before(t) && s.To.After(t) {
+			return s, true
+		}
+	}
+	return s, false
+}
+
 // Take removes the energy that flowed before a time. A span across that time is split evenly.
 func (c *Counter) Take(until time.Time) (wh int64, estimated bool) {
 	for len(c.Pending) > 0 && c.Pending[0].From.Before(until) {

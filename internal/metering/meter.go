@@ -6,6 +6,17 @@ import "time"
 type Meter struct {
 	In  Counter `json:"in"`
 	Out Counter `json:"out"`
+	// Source stands for the settings by which the counters are read.
+	Source string `json:"source,omitempty"`
+}
+
+// ReadFrom says where the readings come from. The counters of another source have nothing to do
+// with the last ones, so counting then starts afresh. It reports whether it does.
+func (m *Meter) ReadFrom(source string) (afresh bool) {
+	if afresh = source != m.Source && !m.CountedAt().IsZero(); source != m.Source {
+		*m = Meter{In: Counter{Pending: m.In.Pending}, Out: Counter{Pending: m.Out.Pending}, Source: source}
+	}
+	return afresh
 }
 
 // Observe takes the counters that a reading has, and reports whether either was replaced.

@@ -25,12 +25,14 @@ func (s *Slope) Observe(at time.Time, netWh float64) (powerW float64, window tim
 	case s.since.IsZero() || elapsed < 0:
 		*s = Slope{since: at, sinceWh: netWh}
 	case elapsed < minWindow:
-	case moved != 0:
-		if s.stepWh == 0 || math.Abs(moved) < s.stepWh {
-			s.stepWh = math.Abs(moved)
+	case s.stepWh == 0: // how long a coarse counter had stood before its first step is not known
+		if s.stepWh = math.Abs(moved); moved != 0 {
+			s.since, s.sinceWh = at, netWh
 		}
+	case moved != 0:
+		s.stepWh = min(s.stepWh, math.Abs(moved))
 		s.since, s.sinceWh, s.powerW, s.window = at, netWh, moved/elapsed.Hours(), elapsed
-	default: // a coarse counter that has not moved only shows that the power is below one step
+	case s.window > 0: // a coarse counter that has not moved only shows that the power is below one step
 		most := s.stepWh / elapsed.Hours()
 		s.powerW, s.window = min(max(s.powerW, -most), most), elapsed
 	}

@@ -182,17 +182,17 @@ func (p *prober) mayBeBattery(driver string, unit uint8) bool {
 }
 
 func (p *prober) mayBeMeter(driver string, unit uint8) bool {
-	maker, listed := p.maker(unit)
+	_, listed := p.maker(unit)
 	hasBattery := func(of func(name string) bool) bool {
 		return slices.ContainsFunc(p.Batteries, func(b Battery) bool { return of(b.Name) })
 	}
-	switch isSolarEdge := strings.HasPrefix(maker, "solaredge"); driver {
+	switch driver {
 	case "sunspec":
 		return listed
 	case "solaredge-solar":
-		return isSolarEdge
+		return hasBattery(func(name string) bool { return name == "solaredge" })
 	case "sunspec-solar": // the SunSpec map of another make's hybrid has the battery in its power, and does not say so
-		return listed && !isSolarEdge && !hasBattery(func(name string) bool { return name != "sunspec" && name != "fronius" })
+		return listed && !hasBattery(func(name string) bool { return name != "sunspec" && name != "fronius" })
 	case "sdm630":
 		return !listed && !slices.ContainsFunc(p.Batteries, func(b Battery) bool { return b.Unit == unit })
 	}

@@ -41,10 +41,10 @@ func Open(cfg *config.Config, earlier Sources) (Set, Sources, error) {
 		case t.Topic != "":
 			prices := reuse(s.topics, earlier.topics, t.Topic, func() *topic { return openTopic(cfg.FeedsDir(), t.Topic) })
 			s.exportNeeded[t.Topic] = s.exportNeeded[t.Topic] || needsExport(t)
-			from = published{prices.rates, func() bool { return len(prices.latest.Load().Exports) > 0 }, cfg.Slot, cfg.Zone}
+			from = published{prices.rates, needsExport(t), cfg.Slot, cfg.Zone}
 		case t.Feed != nil:
 			imports, exports := s.service(cfg, earlier, t.Feed), s.service(cfg, earlier, t.ExportFeed)
-			from = published{func() (_, _ []market.Rate) { return imports(), exports() }, func() bool { return t.ExportFeed != nil }, cfg.Slot, cfg.Zone}
+			from = published{func() (_, _ []market.Rate) { return imports(), exports() }, t.ExportFeed != nil, cfg.Slot, cfg.Zone}
 		case t.ImportPrice == nil || t.ExportPrice == nil:
 			continue
 		}

@@ -16,15 +16,15 @@ const (
 
 // published is a source of rates that arrive while essd runs.
 type published struct {
-	// rates has no exports, unless the source gives export prices.
-	rates     func() (imports, exports []market.Rate)
-	hasExport func() bool
-	slot      time.Duration
-	zone      *time.Location
+	rates func() (imports, exports []market.Rate)
+	// needsExports means that there is no price without one for export. Otherwise one serves where there is one.
+	needsExports bool
+	slot         time.Duration
+	zone         *time.Location
 }
 
 func (p published) quote(start time.Time) (quote, bool) {
-	return p.each(func(rates []market.Rate) (float64, bool) {
+	return p.each(start, func(rates []market.Rate) (float64, bool) {
 		rate, covered := market.Mean(rates, start, start.Add(p.slot))
 		return rate.PerKWh, covered && !rate.Provisional
 	})
@@ -32,7 +32,7 @@ func (p published) quote(start time.Time) (quote, bool) {
 
 // estimate is a provisional price, else that of the nearest day before, else the nearest of all.
 func (p published) estimate(start time.Time) (quote, bool) {
-	return p.each(func(rates []market.Rate) (float64, bool) {
+	return p.each(start, func(rates []market.Rate) (float64, bool) {
 		if len(rates) == 0 {
 			return 0, false
 		}
@@ -51,11 +51,13 @@ func (p published) estimate(start time.Time) (quote, bool) {
 	})
 }
 
-func (p published) each(price func([]market.Rate) (float64, bool)) (q quote, found bool) {
+func (p published) each(start time.Time, price func([]market.Rate) (float64, bool)) (q quote, found bool) {
 	imports, exports := p.rates()
-	if q.Import, found = price(imports); found && p.hasExport() {
+	if q.Import, found = price(imports); found && p.needsExports {
 		q.Export, found = price(exports)
 		q.hasExport = true
+	} else if rate, covered := market.Mean(exports, start, start.Add(p.slot)); covered {
+		q.Export, q.hasExport = rate.PerKWh, true
 	}
 	return q, found
 }

@@ -96,3 +96,16 @@ func TestPricesOverMQTTAreKeptAcrossARestartAndBadOnesRefused(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestAnExportPriceOverMQTTHoldsForItsOwnHourAlone(t *testing.T) {
+	set, sources, err := Open(berlin(t, "tariff: {topic: prices, export_price: 0.08}"), Sources{})
+	testbed.Must(t, err)
+	testbed.Must(t, sources.Topics(func() time.Time { return at(0) })["prices"]([]byte(`[
+		{"start": "2025-01-01T00:00:00Z", "end": "2025-01-01T01:00:00Z", "price": 0.2, "export_price": 0.5},
+		{"start": "2025-01-01T01:00:00Z", "end": "2025-01-01T02:00:00Z", "price": 0.3}]`)))
+	for hour, want := range map[int]controller.Price{0: {Import: 0.2, Export: 0.5}, 1: {Import: 0.3, Export: 0.08}, 24: {Import: 0.2, Export: 0.08}} {
+		if got, _ := set.Estimating().Site().At(at(hour)); got != want || set.Known(at(hour)) != (hour < 24) {
+			t.Errorf("hour %d has %+v", hour, got)
+		}
+	}
+}
