@@ -21,6 +21,7 @@ func (h household) channels() []*channel { return slices.Concat(h.load, h.pv) }
 // choose picks the channels that count each kWh once.
 func (j *job) choose(channels []*channel) (h household, err error) {
 	j.findCounters(channels)
+	turnTwoFaced(channels)
 	byFlow := candidates(channels)
 	if consumptionIsImport(byFlow) {
 		j.note("%s is less than what is generated and not exported, so it is taken for import", byFlow[consumed][0])
@@ -47,6 +48,22 @@ func (j *job) choose(channels []*channel) (h household, err error) {
 		}
 	}
 	return h, cmp.Or(checkParts(h.load), checkParts(h.pv))
+}
+
+// turnTwoFaced takes a word that may mean either direction for the import, where the file has
+// another for the export and none for the import.
+func turnTwoFaced(channels []*channel) {
+	twoFaced := func(c *channel) bool { return c.flow == exported && twoFacedWords.in(c.name) && !c.is(isAssigned) }
+	for _, c := range channels {
+		beside := func(flows ...flow) bool {
+			return slices.ContainsFunc(channels, func(d *channel) bool {
+				return d.file == c.file && slices.Contains(flows, d.flow) && !twoFacedWords.in(d.name)
+			})
+		}
+		if twoFaced(c) && beside(exported) && !beside(imported, consumed, netted, unlabelled) {
+			c.flow = imported
+		}
+	}
 }
 
 // candidates sorts a household's channels by flow, without those that others cover better.
@@ -95,7 +112,7 @@ func consumptionIsImport(byFlow map[flow][]*channel) bool {
 func (h household) mayLack(c *channel) bool {
 	other := h.channels()[0]
 	switch {
-	case c.flow != unlabelled || other.flow == unlabelled || !hasValues(c):
+	case c.flow != unlabelled || other.flow == unlabelled || !hasValues(c) || shareWords.in(c.name):
 		return false
 	case len(h.load) == 0:
 		return c.rises+c.falls > 0 && c.directness() >= other.directness()

@@ -174,6 +174,9 @@ func (h header) context(column int) meaning {
 		}
 	}
 	m := meaning{flow: sole(flows), unit: sole(units)}
+	if slices.ContainsFunc(h.preamble, func(row sheet.Row) bool { return slices.ContainsFunc(row.Cells, foreignWords.in) }) {
+		m.traits |= isForeign
+	}
 	if len(slices.Compact(flows)) > 1 || len(slices.Compact(units)) > 1 { // then it speaks column by column
 		return describe(h.group(column)).within(m)
 	}

@@ -147,7 +147,8 @@ func (j *job) isLabel(c *column) bool {
 	}
 	return c.kind == text && slices.ContainsFunc(c.distinct(), func(cell string) bool {
 		m := describe(cell)
-		return m.flow != unlabelled || m.unit.Quantity != spelling.Unstated || m.is(isPart) && partWords.in(c.heading) || j.role(cell) != ""
+		return m.flow != unlabelled || m.unit.Quantity != spelling.Unstated || m.is(isPart) && partWords.in(c.heading) || j.role(cell) != "" ||
+			foreignWords.in(cell) || electricityWords.in(cell)
 	})
 }
 

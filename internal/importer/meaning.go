@@ -42,6 +42,7 @@ const (
 	isOwn         // a column of essd's own files
 	isPerInterval // by the rules of its format
 	isTitled      // its direction is from the text above the table
+	isForeign     // the text above the table names gas, water or the like
 	isAssigned    // by the user
 )
 
@@ -68,6 +69,13 @@ func describe(text string) meaning {
 			m.traits |= t
 		}
 	}
+	metered := m.unit.Quantity == spelling.Energy || m.unit.Quantity == spelling.Power
+	if metered && phaseWords.in(text) && !householdWords[0].in(text) {
+		m.traits |= isPart
+	}
+	if foreignWords.in(text) || !metered && ampereWords.in(text) {
+		m.traits |= isOther
+	}
 	if slices.Contains(ownColumns, strings.Join(spelling.Words(text), "_")) {
 		m.traits |= isOwn
 	}
@@ -83,6 +91,8 @@ func flowOf(text string) flow {
 	switch exports := exportWords.in(text) || sellWords.in(text); {
 	case exports && strings.Contains(text, "/") && (importWords.in(rest) || consumptionWords.in(rest)):
 		return netted
+	case inboundWords.in(text):
+		return imported
 	case exports:
 		return exported
 	case importWords.in(text):
@@ -115,7 +125,9 @@ func (m meaning) within(context meaning) meaning {
 	if m.flow == unlabelled && context.flow != unlabelled {
 		m.flow, m.traits = context.flow, m.traits|isTitled
 	}
-	m.unit = cmp.Or(m.unit, context.unit)
+	if m.unit = cmp.Or(m.unit, context.unit); m.unit.Quantity == spelling.Unstated && context.is(isForeign) {
+		m.traits |= isOther
+	}
 	return m
 }
 

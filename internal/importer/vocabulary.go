@@ -21,7 +21,11 @@ func stemsOf(list string) stems {
 	return stems{sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })}
 }
 
-func (s stems) in(text string) bool { return s.pattern().MatchString(fold(text)) }
+// in tries the text as it is too, since a capital may also stand within a word: PostCode.
+func (s stems) in(text string) bool {
+	spaced := spelling.Unjoin(text)
+	return s.pattern().MatchString(fold(text)) || spaced != text && s.pattern().MatchString(fold(spaced))
+}
 
 func fold(text string) string {
 	return strings.Trim(strings.ReplaceAll(spelling.Fold(text), "_", " "), " .")
@@ -30,19 +34,23 @@ func fold(text string) string {
 // The directions of energy. The numbers are OBIS codes of IEC 62056-61. Utilities name directions
 // from their own side: they deliver what a household imports.
 var (
-	exportWords = stemsOf(`export feed~in fed~in to~(the~)?grid <return received surplus excess <sold> <sell outflow ^((energy|grid|kwh)~)?out\W*(k?wh?)?\W*$
+	exportWords = stemsOf(`export feed~in fed~in to~(the~)?(grid|utility|network) delivered~by~(the~)?customer <return received surplus excess <sold> <sell outflow ^((energy|grid|kwh)~)?out\W*(k?wh?)?\W*$
 		einspeis eingespeist ru(e)?cklief ru(e)?ckspeis u(e)?berschuss <lieferung> netzlieferung <abgabe ins~netz
 		terug injec inyec iniez immess immission vertid excedent cedut <vente <venta <vendit oddan oddaw <dodavk
-		eksport <salg <solgt <sald> inmatning innmating <myynti <myyty verkkoon ^as~kwh
+		eksport <salg <solgt <sald> inmatning innmating <myynti <myyty verkkoon betaplal ^as~kwh
 		<2\.(4|5|7|8|9|29)\.\d <a\s?-(\s|$|[)\]]) (^|[\s(\[])-a> (^|#)b\d$ <ret~energy`)
 	importWords = stemsOf(`import from~(the~)?grid grid~(use|usage|consum|supply) purchas <bought <buy delivered offtake withdraw inflow ^((energy|grid|kwh)~)?in\s*([(\[]k?wh?[)\]])?$
 		bezug bezogen vom~netz afname <levering <geleverd soutir prelev preliev <achat <compra acquist pobor pobran <odber
-		<uttag <uttak <kob <kjop <kopt <osto verkosta ^ae~kwh
+		<uttag <uttak <kob <kjop <kopt <osto verkosta vetelez ^ae~kwh
 		<1\.(4|5|7|8|9|29)\.\d <a\s?\+ \+a> (^|#)e\d$`)
+	// inboundWords say who receives, and so overrule the utility's point of view.
+	inboundWords = stemsOf(`received~(from~(the~)?(grid|utility|network)|by~(the~)?customer)`)
+	// twoFacedWords are the export at some utilities, and the import at others.
+	twoFacedWords   = stemsOf(`<lieferung> netzlieferung <abgabe`)
 	generationWords = stemsOf(`produ(c(ed|ing|tion|tie|cion|ao|id|er)|k(tion|sjon|cj)|zi|ite|zid) <prodott[ae] generat generac gerac <pv> solar photovolt fotovolt <yield erzeug (^|[^v])ertrag opwek opgewekt opbrengst zonne
-		tuotanto vyrob ^gg$`)
+		tuotanto vyrob tootmine termeles proizvod ^prod$ ^gg$`)
 	consumptionWords = stemsOf(`consum conso> consomm usage> <used?> ^(home|house)(~power)?\W*(k?wh?)?\W*$ <load> <demand> verbrauch verbruik lastgang forbruk forbrug
-		anvandning kulutus zuzyci spotreb fogyaszt ^gc$ ^cl$`)
+		anvandning kulutus zuzyci spotreb fogyaszt tarbimine potrosnj <poraba ^cons$ ^gc$ ^cl$`)
 	netWords = stemsOf(`<nett?o?> ^grid(~power)?\W*(k?wh?)?\W*$ saldo <balance bilan`)
 )
 
@@ -50,10 +58,20 @@ var (
 var (
 	// otherWords mark what is no active electrical energy at the household's connection.
 	otherWords = stemsOf(`rea[ck]ti[vef] reatt reativ blind <[km]?var?h?> apparent schein induct indukt capaci kapazit biern <[3-8]\.(8|29)\.\d ^[qk]\d$
-		<volt spannung spanning <tensi [(\[](v|a|hz)[)\]] <ampere <current>[^a-z]*$ frequen <factor <cos> temperat weather °c % percent <soc> co2
+		<volt spannung spanning <tensi [(\[](v|hz)[)\]] <ampere <current>[^a-z]*$ frequen <factor <cos> temperat weather °c % percent <soc> co2
 		<gas <gaz> <water> wasser <m3> <therms?> <costs?> kosten <couts?> <cost[eo]> kostnad <betrag <bedrag <montant <importe> <importo> standing
 		<fund> peak~(demand|power) powerwall batter <akku <charg(ed|ing)> discharg speicher self~(cons|use|suff) eigen(verbr|deck|~verbr) autocons direkt~verbr consumed~directly
 		<max(im\w*)?> <min(im\w*|~load) forecast prognos vorjahr previous last~year <duration <dauer> <length postcode <zip>`)
+	// ampereWords are phase A where the heading has another unit.
+	ampereWords = stemsOf(`[(\[]a[)\]]`)
+	phaseWords  = stemsOf(`[(\[][abc][)\]]`)
+	// foreignWords are whole cells that name what else a utility meters, or its unit. Within a longer
+	// text they may be a supplier or a street.
+	foreignWords = stemsOf(`^(natural~|aard|erd)?(gas|gaz|water|wasser)~(usage|use|consumption|verbruik|verbrauch)?$ ^(m3|therms?|[cm]cf|gallons?|[km]?varh?|kvah?)$`)
+	// electricityWords show a column in which foreignWords may follow further down.
+	electricityWords = stemsOf(`^(electric|elektri|stro+m)\w*(~usage)?$`)
+	// shareWords mark what an energy community allots on paper.
+	shareWords  = stemsOf(`anteil <share> aandeel`)
 	statusWords = stemsOf(`status <statut <stato> <estado quali[tdf] kwalit calidad validat <flag <notes?> comment kommentar remark bemerk opmerk
 		vraisembl <metod <method estimated\? real.estim`)
 	amountWords = stemsOf(`energ electric elektri <stro+m> <volum <menge <quantit <ilosc <maengde <mangd <maara <arbeit consum conso> consomm <usage> <used> verbrauch verbruik
@@ -90,7 +108,7 @@ var (
 	clerkWords  = stemsOf(`updated created modified revis publi[sc] erstellt aktualis`)
 	marketWords = stemsOf(`settlementdate`)
 	labelWords  = stemsOf(`regist direction richtung richting <sens> channel <kana+l <obis entity statistic sensor <suffix categor`)
-	areaWords   = stemsOf(`<area <region <zon[ae]> bidding gebiet omrade <node> sequence <country pricearea`)
+	areaWords   = stemsOf(`<area <region <zon[ae]> bidding gebiet omrade <node> settlement~point ^(name|location)$ sequence <country pricearea`)
 	// householdWords are in order of precedence: a meter may be replaced, but its connection stays.
 	householdWords = []stems{
 		stemsOf(`household haushalt huishouden <foyer <menage <hogar vivienda <house> <home> <flat> apartment wohnung woning dwelling <member mitglied teilnehmer`),

@@ -30,9 +30,9 @@ var KWh = Unit{"kWh", Energy, 1}
 
 var (
 	loosePrefix = regexp.MustCompile(`\b([km]) w`)
-	energyUnit  = regexp.MustCompile(`(k|m)w[ .·]?h(?:rs?|s|el?)?(?:[^a-z]|$)|(?:^|[^a-z])wh(?:[^a-z]|$)|(kilo|mega)?watt[ -]?(?:hour|stund|heure|uur)`)
+	energyUnit  = regexp.MustCompile(`(k|m)w[ .·]?h(?:rs?|s|el?)?(?:[^a-z]|$)|(?:^|[^a-z])wh(?:[^a-z]|$)|(kilo|mega)?[ -]?watt[ -]?(?:hour|stund|heure|uur)`)
 	// A lone w is a word in Polish, so it counts only at the end or in brackets.
-	powerUnit = regexp.MustCompile(`(?:^|[^a-z])(?:(k|m)w(?:[^a-z]|$)|w\s*(?:[)\]]|$)|(kilo|mega)?watts?\b)`)
+	powerUnit = regexp.MustCompile(`(?:^|[^a-z])(?:(k|m)w(?:[^a-z]|$)|w\s*(?:[)\]]|$)|(kilo|mega)?[ -]?watts?\b)`)
 	perEnergy = regexp.MustCompile(`(?:/|\bper|\bpro|\bpar|\bje)\s*[km]?wh`)
 	majorUnit = regexp.MustCompile(`[€$£¥]|(?:\b|price)(?:eur|euros?|usd|aud|nzd|cad|gbp|chf|sek|nok|dkk|kr|pln|zl|czk|kc|huf|ron|bgn|jpy|dollars?)\b`)
 	// The short names of cents are also words and names, so they count only in brackets or per kWh.
@@ -41,7 +41,7 @@ var (
 
 // FindUnit finds the unit that a heading or a cell names.
 func FindUnit(text string) Unit {
-	text = loosePrefix.ReplaceAllString(strings.ReplaceAll(Fold(text), "_", " "), "${1}w")
+	text = loosePrefix.ReplaceAllString(strings.ReplaceAll(Fold(Unjoin(text)), "_", " "), "${1}w")
 	money := Unit{"currency", Unstated, 1}
 	switch {
 	case minorUnit.MatchString(text):

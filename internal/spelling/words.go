@@ -3,6 +3,7 @@
 package spelling
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -23,6 +24,27 @@ func Fold(text string) string {
 		}
 		return unicode.ToLower(r)
 	}, norm.NFKD.String(text)))
+}
+
+var (
+	hump         = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})`)
+	afterAcronym = regexp.MustCompile(`(\p{Lu})(\p{Lu}\p{Ll}{3})`)
+	// In ImportkWh the k belongs to the unit, and in PeakWh to the word.
+	strayKilo = regexp.MustCompile(`(?i:peak|verbruik|forbruk) W|k [WV]`)
+)
+
+// Unjoin puts spaces between words that only their capitals set apart, as in gridImportWh.
+func Unjoin(text string) string {
+	spaced := hump.ReplaceAllString(afterAcronym.ReplaceAllString(text, "$1 $2"), "$1 $2")
+	if spaced == text {
+		return text
+	}
+	return strayKilo.ReplaceAllStringFunc(spaced, func(found string) string {
+		if len(found) > len("k W") || strings.Contains(text, found) {
+			return found
+		}
+		return " k" + found[2:]
+	})
 }
 
 // Words gives the folded runs of letters and digits in a text.

@@ -1,0 +1,62 @@
+package importer
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+func TestHeadingsAndLabelsGiveDirectionAndUnit(t *testing.T) {
+	const want = "12:00 0.5/0.25, 12:15 0.25/1.5"
+	for name, text := range map[string]string{
+		"joined words":       on20May("readAt,gridImportWh,gridExportWh", "12:00,500,250", "12:15,250,1500"),
+		"joined power":       on20May("EndOfSlot,loadKw,PVPowerW", "12:15,2,1000", "12:30,1,6000"),
+		"joined kilo":        on20May("time,ImportkW,ExportKiloWattHours", "12:00,2,0.25", "12:15,1,1.5"),
+		"phases in brackets": on20May("time,Import Wh (A),Import Wh (B),Export Wh (A),Export Wh (B),Import (A)", "12:00,400,100,250,0,3", "12:15,50,200,500,1000,2"),
+		"the customer's eye": on20May("time,Delivered to utility kWh,Received from utility kWh", "12:00,0.25,0.5", "12:15,1.5,0.25"),
+		"a two-faced word":   on20May("Zeit,Lieferung kWh,Rücklieferung kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
+		"its other face":     on20May("Zeit,Bezug kWh,Lieferung kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
+		"short labels":       on20May("time,kind,kWh", "12:00,CONS,0.5", "12:00,PROD,0.25", "12:15,CONS,0.25", "12:15,PROD,1.5"),
+		"Hungarian":          on20May("Dátum,Vételezés kWh,Betáplálás kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
+		"gas among the rows": on20May("time,kind,usage,export", "12:00,Mains,0.5,0.25", "12:00,Gas,3,0", "12:15,Mains,0.25,1.5"),
+		"a supplier of gas":  on20May("time,supplier,usage,export", "12:00,Hill Gas,0.5,0.25", "12:15,Hill Gas,0.25,1.5"),
+	} {
+		if got := inVienna(t, Readings, Options{}, text); got.err != nil || got.brief(t) != want {
+			t.Errorf("%s gives %v\n%s%s", name, got.err, got.text, got.notes)
+		}
+	}
+}
+
+func TestWhatIsNoElectricityIsRefused(t *testing.T) {
+	for _, text := range []string{
+		on20May("time,usage,kind", "12:00,1,Gas", "13:00,2,Gas"),
+		on20May("time,usage,unit", "12:00,1,m³", "13:00,2,m³"),
+		on20May("time,value,unit", "12:00,1,kvarh", "13:00,2,kvarh"),
+		on20May("Measured in,Therms", "time,usage", "12:00,1", "13:00,2"),
+	} {
+		wantAll(t, fmt.Sprint(inVienna(t, Readings, Options{}, text).err), "found no column of energy", "--column")
+	}
+}
+
+func TestAGasMeterFarDownIsNoHousehold(t *testing.T) {
+	text := "time,EAN,usage,kind\n" + strings.Repeat(on20May("12:00,71,1,Electricity", "13:00,71,2,Electricity"), headRows) + on20May("12:00,72,5,Gas", "13:00,72,4,Gas")
+	if got := inVienna(t, Readings, Options{}, text).brief(t); got != "12:00 71/1/0, 13:00 71/2/0" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestACommunitysShareIsNoExport(t *testing.T) {
+	text := on20May("Zeit,Verbrauch kWh,Anteil kWh", "12:00,2,1", "12:15,1,0.5")
+	if got := inVienna(t, Readings, Options{}, text).brief(t); got != "12:00 2/0, 12:15 1/0" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestPricesAreToldApartByTheNameOfTheirPlace(t *testing.T) {
+	text := on20May("time,Name,$/MWh", "12:00,Hill,20", "12:00,Dale,30", "13:00,Hill,40", "13:00,Dale,50")
+	for want, o := range map[string]Options{"12:00 0.02/, 13:00 0.04/": {}, "12:00 0.03/, 13:00 0.05/": {Columns: map[string]Role{"Dale": RoleImport}}} {
+		if got := inVienna(t, Prices, o, text).brief(t); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
