@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,7 +24,8 @@ const (
 	clock
 	clockSpan
 	dayFraction
-	slotNumber // the hour or quarter-hour of the day
+	clockDigits // 1830
+	slotNumber  // the hour or quarter-hour of the day
 )
 
 func (k kind) tellsTime() bool { return k >= date }
@@ -130,12 +132,27 @@ func (c *column) numberAsClock() kind {
 	switch {
 	case c.kind != number || !c.mayTellTime() && !hourWords.in(c.heading) || describe(c.heading).telling(false):
 		return c.kind
+	case c.count(isClockDigits) == len(c.cells) && !c.constant() && c.count(func(cell string) bool { return len(cell) > 2 }) > 0 && c.mayTellTime():
+		return clockDigits
 	case c.count(isWhole) == len(c.cells) && !c.constant():
 		return slotNumber
 	case c.mostly(func(cell string) bool { _, ok := spelling.ParseDayFraction(cell); return ok }) && c.mayTellTime():
 		return dayFraction
 	}
 	return number
+}
+
+// parseClockDigits reads a time of day without its colon, and perhaps without its leading zeros.
+func parseClockDigits(cell string) (spelling.Stamp, bool) {
+	n, err := strconv.ParseUint(cell, 10, 16)
+	s, ok := spelling.ParseStamp(fmt.Sprintf("%d:%02d", n/100, n%100))
+	return s, ok && err == nil
+}
+
+// isClockDigits asks for whole five minutes, which the numbers of a day's intervals are not.
+func isClockDigits(cell string) bool {
+	s, ok := parseClockDigits(cell)
+	return ok && s.ClockSeconds%300 == 0
 }
 
 func isWhole(cell string) bool {

@@ -193,6 +193,17 @@ func (h header) zoneText() (text string) {
 	return text
 }
 
+// saysEnds says whether a sentence of the preamble puts the times at the intervals' ends. A line
+// with a date gives the end of the download.
+func (h header) saysEnds() bool {
+	return slices.ContainsFunc(h.preamble, func(row sheet.Row) bool {
+		line := strings.Join(row.Cells, " ")
+		return endOfIntervalWords.in(line) && !startWords.in(line) && !year.MatchString(line) && !slices.ContainsFunc(row.Cells, isWrittenDate)
+	})
+}
+
+var year = regexp.MustCompile(`\d{4}`)
+
 // sole gives the value that all have, or else the zero value.
 func sole[T comparable](values []T) (value T) {
 	if len(values) > 0 && !slices.ContainsFunc(values, func(v T) bool { return v != values[0] }) {

@@ -15,6 +15,9 @@ func reshaperFor(head []sheet.Row) func(sheet.Row) []string {
 	if parts, found := findDateParts(head); found {
 		return parts.join
 	}
+	if parts, found := findHourParts(head); found {
+		return parts.join
+	}
 	if sections := findSections(head); sections != nil {
 		return sections.fill
 	}

@@ -66,6 +66,9 @@ func (t *table) survey(ctx context.Context) error {
 	case t.start.isSpan():
 		t.note("%s: %s gives the start and the end of each interval (--column)", t.from.Name, t.start)
 	default:
+		if short := s.days.shortSeconds(); short > 0 && stated != Starts {
+			t.shortSeconds, stated, reason = int64(short), Ends, "since it is the last second or minute within it"
+		}
 		if stated == "" {
 			stated, reason = s.days.stamps()
 		}
@@ -85,6 +88,8 @@ func (t *table) statedStamps() (_ Stamps, reason string) {
 		return Ends, "since it is the moment of reading or settling"
 	case t.end != nil || t.start.isSpan() || slices.ContainsFunc(t.values, func(v valueColumn) bool { return v.is(isOwn) }):
 		return Starts, "as in essd's own files"
+	case t.saysEnds():
+		return Ends, "by the text above the table"
 	}
 	return "", ""
 }
@@ -95,6 +100,8 @@ type dayEdges struct {
 	first, last spelling.Stamp
 	stepSeconds int // from the first time to the next, negative if the newest is first
 	has2400     bool
+	hasMidnight bool
+	unaligned   bool // some time is not a whole number of steps from the first
 }
 
 func (d *dayEdges) observe(s spelling.Stamp) {
@@ -105,7 +112,21 @@ func (d *dayEdges) observe(s spelling.Stamp) {
 	if d.stepSeconds == 0 {
 		d.stepSeconds = (s.ClockSeconds-d.first.ClockSeconds+3*halfDay)%spelling.DaySeconds - halfDay
 	}
+	d.hasMidnight = d.hasMidnight || s.ClockSeconds == 0
+	d.unaligned = d.unaligned || d.stepSeconds != 0 && (s.ClockSeconds-d.first.ClockSeconds)%d.stepSeconds != 0
 	d.last, d.has2400 = s, d.has2400 || s.ClockSeconds == spelling.DaySeconds
+}
+
+// shortSeconds is by how much times such as 00:59 fall short of their intervals' ends, or 0. With
+// steps under a quarter of an hour, a logger would too often hit that minute by chance.
+func (d *dayEdges) shortSeconds() int {
+	step := max(d.stepSeconds, -d.stepSeconds)
+	for short, shortestStep := range map[int]int{1: 300, 60: 900} {
+		if !d.unaligned && step >= shortestStep && (d.first.ClockSeconds+short)%step == 0 {
+			return short
+		}
+	}
+	return 0
 }
 
 func (d *dayEdges) mayEnd() bool {
@@ -123,6 +144,8 @@ func (d *dayEdges) stamps() (_ Stamps, reason string) {
 		return Ends, "since it reaches 24:00"
 	case step > 0 && oldest.ClockSeconds == step && newest.ClockSeconds == 0 && !startsUTCDay:
 		return Ends, "since it runs from one interval after midnight to midnight"
+	case step > 0 && step < hourSeconds && oldest.ClockSeconds == step && d.hasMidnight && newest.ClockSeconds != spelling.DaySeconds-step && !startsUTCDay:
+		return Ends, "since it begins one interval after midnight" // and the last day is not over yet
 	}
 	return Starts, "since nothing says otherwise"
 }

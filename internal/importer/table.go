@@ -27,12 +27,13 @@ type table struct {
 	layout
 	from origin
 
-	numbers     spelling.Numbers
-	order       spelling.Order
-	clock       spelling.Clock
-	ends        bool
-	firstNumber int
-	slotSeconds int64
+	numbers      spelling.Numbers
+	order        spelling.Order
+	clock        spelling.Clock
+	ends         bool
+	shortSeconds int64 // by which the times fall short of their intervals' ends
+	firstNumber  int
+	slotSeconds  int64
 
 	// targets has a channel for each value column, by a row's household and labels.
 	targets  map[string][]*channel
@@ -135,7 +136,7 @@ func (t *table) judgeUntimed(row sheet.Row) (final bool, problem error) {
 	}
 	text := strings.TrimSpace(t.start.text(row))
 	switch {
-	case slices.Equal(row.Cells, t.headings.Cells), row.IsSummary(), !anyValue(func(cell string) bool { return !spelling.IsMissing(cell) }):
+	case slices.Equal(row.Cells, t.headings.Cells), row.IsSummary(), totalWords.in(text), !anyValue(func(cell string) bool { return !spelling.IsMissing(cell) }):
 		return false, nil
 	case slices.ContainsFunc(t.below, func(r sheet.Row) bool { return slices.Equal(r.Cells, row.Cells) }):
 		return false, nil
@@ -152,7 +153,7 @@ func (t *table) readRow(row sheet.Row, when rowTime) error {
 		return errors.New("the row has more cells than the header; a decimal comma needs quotes or another separator")
 	}
 	wall, valid := when.start.Wall(t.order)
-	switch {
+	switch wall += t.shortSeconds; {
 	case !valid || wall < 0 || wall > lastUnix:
 		return fmt.Errorf("%q is no date from 1970 to 2100 when read %s; mend it, or pass --date-order", t.start.text(row), t.order)
 	case t.clock.Zone == nil && (!when.start.HasOffset || when.hasEnd && !when.end.HasOffset || t.start.numbered() || t.wide):

@@ -196,6 +196,8 @@ func (m moment) read(row sheet.Row) (when rowTime, ok bool) {
 		when.number, ok = int(n), err == nil
 	case dayFraction:
 		from, ok = spelling.ParseDayFraction(cell)
+	case clockDigits:
+		from, ok = parseClockDigits(cell)
 	case clockSpan:
 		from, to, ok = spelling.ParseSpan(cell)
 		when.end, when.hasEnd = when.start.At(to), true

@@ -97,9 +97,10 @@ var (
 var (
 	timeWords = stemsOf(`time date <day> <hours?> <period interval <mtu> <ts> epoch unix begin <start <end> <from> <to> changed
 		zeit datum <tag> stunde <von> <bis> tijd <uur> <van> <tot> heure <jour> fecha <hora <dia> <data> <ora> giorno <tid <dato <aika czas godzin <cas>`)
-	hourWords  = stemsOf(`<hours?> <hr> <he> stunde <uur> heure <hora> <ora> <time> timme tunti godzin hodin <period <interval quart <slot`)
-	startWords = stemsOf(`start begin <from> <von> <ab> <van> <vanaf debut <desde inici inizio <dal> <fra> <fran> <alk[ua] <od> poczat`)
-	endWords   = stemsOf(`<end(e|s|ing)?> <end(time|date|zeit|datum) (interval|period|time|date)(end|to)> <to> <until <till?> <bis> <tot> <eind <fin(e|al)?> <fim> <hasta <al> <slutt? <loppu <do> koniec <he>`)
+	hourWords          = stemsOf(`<hours?> <hr> <he> stunde <uur> heure <hora> <ora> <time> timme tunti godzin hodin <period <interval quart <slot`)
+	startWords         = stemsOf(`start begin <from> <von> <ab> <van> <vanaf debut <desde inici inizio <dal> <fra> <fran> <alk[ua] <od> poczat`)
+	endWords           = stemsOf(`<end(e|s|ing)?> <end(time|date|zeit|datum) (interval|period|time|date)(end|to)> <to> <until <till?> <bis> <tot> <eind <fin(e|al)?> <fim> <hasta <al> <slutt? <loppu <do> koniec <he>`)
+	endOfIntervalWords = stemsOf(`end~of~(the~|each~)?(interval|period) (interval|period|hour)~ending ende~de[sr]~(intervall|messperiode|viertelstunde) intervallende fin~d.~?(la~|l.)?(intervalle|periode|pas>)`)
 	// readWords name the moment at which an interval was read or settled, which is its end.
 	readWords   = stemsOf(`messzeitpunkt ablese horodate settlement~date`)
 	valueWords  = stemsOf(`value wert waarde valeur valor <va(e)?rd[ei] <verdi <arvo wartosc hodnota amount`)
