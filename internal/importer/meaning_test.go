@@ -17,6 +17,7 @@ func TestHeadingsAndLabelsGiveDirectionAndUnit(t *testing.T) {
 		"a two-faced word":   on20May("Zeit,Lieferung kWh,Rücklieferung kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
 		"its other face":     on20May("Zeit,Bezug kWh,Lieferung kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
 		"short labels":       on20May("time,kind,kWh", "12:00,CONS,0.5", "12:00,PROD,0.25", "12:15,CONS,0.25", "12:15,PROD,1.5"),
+		"a block each":       on20May("time,Import kWh", "12:00,0.5", "time,Export kWh", "12:00,0.25", "time,Import kWh", "12:15,0.25", "time,Export kWh", "12:15,1.5"),
 		"Hungarian":          on20May("Dátum,Vételezés kWh,Betáplálás kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
 		"gas among the rows": on20May("time,kind,usage,export", "12:00,Mains,0.5,0.25", "12:00,Gas,3,0", "12:15,Mains,0.25,1.5"),
 		"a supplier of gas":  on20May("time,supplier,usage,export", "12:00,Hill Gas,0.5,0.25", "12:15,Hill Gas,0.25,1.5"),

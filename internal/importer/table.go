@@ -38,6 +38,7 @@ type table struct {
 	// targets has a channel for each value column, by a row's household and labels.
 	targets  map[string][]*channel
 	key      []byte
+	block    string // the headings above the rows, once they have come again
 	meanings map[string]meaning
 	// Rows mostly share their time with the row above, so the last one is kept parsed.
 	lastText string
@@ -115,6 +116,9 @@ func (t *table) readRows(ctx context.Context) error {
 		if ok {
 			return false, footer
 		}
+		if t.turn(row) {
+			return true, nil
+		}
 		skipped, firstSkipped = skipped+1, cmp.Or(firstSkipped, row.Line)
 		final, problem := t.judgeUntimed(row)
 		if final {
@@ -127,6 +131,31 @@ func (t *table) readRows(ctx context.Context) error {
 		t.note("%s: left out %s without a time, such as totals, from line %d on", t.from.Name, count(skipped, "row"), firstSkipped)
 	}
 	return err
+}
+
+// turn follows a table whose headings come again with another direction, and says whether a row is
+// such headings. Any other change may be one of units or columns, and is not followed.
+func (t *table) turn(row sheet.Row) bool {
+	undirected := func(heading string) []string {
+		return slices.DeleteFunc(spelling.Words(heading), func(word string) bool { return flowOf(word) != unlabelled })
+	}
+	if t.wide || len(t.below) > 0 || row.Used() != t.headings.Used() {
+		return false
+	}
+	for i, cell := range row.Cells {
+		if first := t.headings.Cell(i); !slices.Equal(undirected(cell), undirected(first)) || (flowOf(cell) == unlabelled) != (flowOf(first) == unlabelled) {
+			return false
+		}
+	}
+	t.block = strings.Join(row.Cells, "\x00")
+	for i, v := range t.values {
+		if name := row.Cell(v.index); flowOf(name) != unlabelled {
+			renamed := *v.column
+			renamed.name = name
+			t.values[i].column, t.values[i].flow = &renamed, flowOf(name)
+		}
+	}
+	return true
 }
 
 // judgeUntimed says what is wrong with a row without a time, and whether it is so even at the foot.
@@ -217,6 +246,7 @@ func (t *table) valueOf(row sheet.Row, v *valueColumn, c *channel) float64 {
 // of whole days get their own, since some portals mix them in as totals.
 func (t *table) targetsOf(row sheet.Row, wholeDays bool) ([]*channel, error) {
 	t.key = append(strconv.AppendBool(t.key[:0], wholeDays), row.Cell(t.household)...)
+	t.key = append(append(t.key, 0), t.block...)
 	for _, column := range t.labels {
 		t.key = append(append(t.key, 0), row.Cell(column)...)
 	}
