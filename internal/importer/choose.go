@@ -36,6 +36,8 @@ func (j *job) choose(channels []*channel) (h household, err error) {
 	if loadFlow == unlabelled && len(h.pv) > 0 && (assigned || !slices.ContainsFunc(h.load, hasValues)) {
 		h.load = nil
 	}
+	h.load = extend(h.load, byFlow[consumed], byFlow[imported], byFlow[netted], byFlow[unlabelled])
+	h.pv = extend(h.pv, byFlow[generated], byFlow[exported])
 	for _, c := range channels {
 		switch {
 		case slices.Contains(h.channels(), c):
@@ -48,6 +50,20 @@ func (j *job) choose(channels []*channel) (h household, err error) {
 		}
 	}
 	return h, cmp.Or(checkParts(h.load), checkParts(h.pv))
+}
+
+// extend adds the channels of other files that cover other times, since a portal may rename its
+// columns from one download to the next.
+func extend(chosen []*channel, alternatives ...[]*channel) []*channel {
+	for _, channels := range alternatives {
+		before := slices.Clip(chosen)
+		for _, c := range channels {
+			if len(before) > 0 && hasValues(c) && !slices.ContainsFunc(before, func(d *channel) bool { return d.file == c.file || d.overlaps(c) }) {
+				chosen = append(slices.Clip(chosen), c)
+			}
+		}
+	}
+	return chosen
 }
 
 // turnTwoFaced takes a word that may mean either direction for the import, where the file has

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
+
+	"essd/internal/testbed"
 )
 
 func TestHeadingsAndLabelsGiveDirectionAndUnit(t *testing.T) {
@@ -59,5 +62,17 @@ func TestPricesAreToldApartByTheNameOfTheirPlace(t *testing.T) {
 		if got := inVienna(t, Prices, o, text).brief(t); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
+	}
+}
+
+func TestFilesOfDifferentTimesJoinWhateverTheyCallTheirColumns(t *testing.T) {
+	files := []string{
+		testbed.File(t, "old.csv", on20May("time,Consumption kWh,Generation kWh", "12:00,2,1", "13:00,1,2")),
+		testbed.File(t, "new.csv", on20May("time,Import kWh,Export kWh", "14:00,3,4", "15:00,2,3")),
+		testbed.File(t, "bare.csv", on20May("time,kWh", "16:00,5", "17:00,4")),
+	}
+	got := convert(t, Readings, Options{Zone: time.UTC, Households: []string{"a"}}, files...).brief(t)
+	if got != "12:00 2/1, 13:00 1/2, 14:00 3/4, 15:00 2/3, 16:00 5/, 17:00 4/" {
+		t.Errorf("got %s", got)
 	}
 }
