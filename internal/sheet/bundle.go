@@ -3,6 +3,7 @@ package sheet
 import (
 	"archive/zip"
 	"bytes"
+	"context"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ import (
 type Bundle struct {
 	Sheets []*Sheet
 
+	ctx      context.Context // ends the filling of temporary files
 	codePage encoding.Encoding
 	scratch  string // a temporary folder, once one is needed
 }
@@ -26,7 +28,13 @@ type Bundle struct {
 // Open finds the sheets in a text file, a zip archive, an xlsx workbook or a pipe. The code page
 // may be nil. What cannot be read again in place is kept in temporary files until Close.
 func Open(file string, codePage encoding.Encoding) (*Bundle, error) {
-	b := &Bundle{codePage: codePage}
+	return OpenContext(context.Background(), file, codePage)
+}
+
+// OpenContext is [Open] that gives up when the context ends, as it may during a long workbook or a
+// silent pipe.
+func OpenContext(ctx context.Context, file string, codePage encoding.Encoding) (*Bundle, error) {
+	b := &Bundle{ctx: ctx, codePage: codePage}
 	if err := b.addFile(file); err != nil {
 		return nil, errors.Join(err, b.Close())
 	}
@@ -110,8 +118,18 @@ func (b *Bundle) copy(open func() (io.ReadCloser, error)) (string, error) {
 		if err != nil {
 			return err
 		}
-		_, err = io.Copy(w, r)
-		return errors.Join(err, r.Close())
+		// A read from a pipe cannot be interrupted everywhere, so it is left behind.
+		copied := make(chan error, 1)
+		go func() {
+			_, err := io.Copy(w, r)
+			copied <- errors.Join(err, r.Close())
+		}()
+		select {
+		case err := <-copied:
+			return err
+		case <-b.ctx.Done():
+			return b.ctx.Err()
+		}
 	})
 }
 
@@ -126,7 +144,20 @@ func (b *Bundle) write(fill func(io.Writer) error) (_ string, err error) {
 	if err != nil {
 		return "", err
 	}
-	return file.Name(), errors.Join(fill(file), file.Close())
+	return file.Name(), errors.Join(fill(writerUntil{b.ctx.Err, file}), file.Close())
+}
+
+// writerUntil fails from the moment that there is a reason to stop.
+type writerUntil struct {
+	stopped func() error
+	to      io.Writer
+}
+
+func (w writerUntil) Write(p []byte) (int, error) {
+	if err := w.stopped(); err != nil {
+		return 0, err
+	}
+	return w.to.Write(p)
 }
 
 // Rewrite gives a copy of a sheet with other cells in its rows. They keep their line numbers.

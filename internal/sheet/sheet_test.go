@@ -1,6 +1,8 @@
 package sheet
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -50,5 +52,22 @@ func TestOtherFormatsAreRefusedByName(t *testing.T) {
 		if _, err := Open(testbed.File(t, "f", content), nil); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v, want %q", content, err, want)
 		}
+	}
+}
+
+func TestAnInterruptEndsTheWaitForAPipeAndLeavesNothing(t *testing.T) {
+	scratch := t.TempDir()
+	t.Setenv("TMPDIR", scratch)
+	r, w, err := os.Pipe()
+	testbed.Must(t, err)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := OpenContext(ctx, fmt.Sprint("/dev/fd/", r.Fd()), nil); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	left, err := os.ReadDir(scratch)
+	testbed.Must(t, errors.Join(err, w.Close(), r.Close()))
+	if len(left) > 0 {
+		t.Errorf("left %v", left)
 	}
 }
