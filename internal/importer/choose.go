@@ -160,10 +160,19 @@ func pickFlows(byFlow map[flow][]*channel) (load, pv flow) {
 	switch load, pv = best(consumed, imported, netted), best(generated, exported); {
 	case load == netted: // the export is in it
 		return netted, unlabelled
+	case pv == generated && len(byFlow[exported]) == 0 && slices.ContainsFunc(byFlow[load], (*channel).holdsExport):
+		return load, unlabelled
 	case load == consumed && pv == generated, pv == unlabelled, load == unlabelled:
 		return load, pv
 	}
 	return best(imported, consumed), best(exported, generated)
+}
+
+// holdsExport says whether a channel was measured at the meter and runs backwards by more than
+// noise. With the generation beside it, the export would count twice.
+func (c *channel) holdsExport() bool {
+	const noise = 0.05
+	return (c.flow == imported || netWords.in(c.name)) && !c.is(isAssigned) && c.signed() && -c.lowest > noise*c.highest
 }
 
 // thin drops the channels of one flow for whose time there is a better one.

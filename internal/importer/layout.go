@@ -106,7 +106,7 @@ func (j *job) withoutIdentifiers(values []valueColumn) []valueColumn {
 		return v.role != "" || v.telling(false) || v.is(isPrice) || valueWords.in(v.heading) || j.HouseholdColumns
 	}
 	values = preferring(values, func(v valueColumn) bool {
-		return speaks(v) || v.count(isWhole) < len(v.cells) || !idWords.in(v.heading)
+		return speaks(v) || v.count(isWhole) < len(v.cells) || !idWords.in(v.heading) && !hourWords.in(v.heading)
 	})
 	if j.prices {
 		values = preferring(values, func(v valueColumn) bool {

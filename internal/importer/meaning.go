@@ -110,7 +110,7 @@ func flowOf(text string) flow {
 // with adds what a row's label says to what the heading does. Portals put all kinds of energy under
 // a heading such as "consumption", so that yields to a label.
 func (m meaning) with(label meaning) meaning {
-	if m.flow == unlabelled || m.flow == consumed && label.flow != unlabelled {
+	if m.flow == unlabelled || (m.flow == consumed || m.flow == netted) && label.flow != unlabelled {
 		m.flow = label.flow
 	}
 	if m.unit.Quantity == spelling.Unstated {

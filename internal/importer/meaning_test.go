@@ -21,6 +21,8 @@ func TestHeadingsAndLabelsGiveDirectionAndUnit(t *testing.T) {
 		"its other face":     on20May("Zeit,Bezug kWh,Lieferung kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
 		"short labels":       on20May("time,kind,kWh", "12:00,CONS,0.5", "12:00,PROD,0.25", "12:15,CONS,0.25", "12:15,PROD,1.5"),
 		"a block each":       on20May("time,Import kWh", "12:00,0.5", "time,Export kWh", "12:00,0.25", "time,Import kWh", "12:15,0.25", "time,Export kWh", "12:15,1.5"),
+		"in and out":         on20May("time,Grid kWh,way", "12:00,0.5,in", "12:00,0.25,out", "12:15,0.25,in", "12:15,1.5,out"),
+		"legs of the mains":  on20May("time,Home mains A kWh,Home mains B kWh,Export kWh", "12:00,0.25,0.25,0.25", "12:15,0,0.25,1.5"),
 		"Hungarian":          on20May("Dátum,Vételezés kWh,Betáplálás kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
 		"gas among the rows": on20May("time,kind,usage,export", "12:00,Mains,0.5,0.25", "12:00,Gas,3,0", "12:15,Mains,0.25,1.5"),
 		"a supplier of gas":  on20May("time,supplier,usage,export", "12:00,Hill Gas,0.5,0.25", "12:15,Hill Gas,0.25,1.5"),
@@ -73,6 +75,26 @@ func TestFilesOfDifferentTimesJoinWhateverTheyCallTheirColumns(t *testing.T) {
 	}
 	got := convert(t, Readings, Options{Zone: time.UTC, Households: []string{"a"}}, files...).brief(t)
 	if got != "12:00 2/1, 13:00 1/2, 14:00 3/4, 15:00 2/3, 16:00 5/, 17:00 4/" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestNegativeValuesCountOnce(t *testing.T) {
+	for text, want := range map[string]string{
+		on20May("time,Net consumption kWh,PV kWh", "12:00,2,0", "13:00,-1,3"): "12:00 2/0, 13:00 0/1",
+		on20May("time,Import kWh,PV kWh", "12:00,2,0", "13:00,-1,3"):          "12:00 2/0, 13:00 0/1",
+		on20May("time,Import kWh", "12:00,2", "13:00,-9999", "14:00,1"):       "12:00 2/0, 13:00 /0, 14:00 1/0",
+		on20May("time,Net W", "12:00,2000", "13:00,-999"):                     "12:00 2/0, 13:00 0/0.999",
+	} {
+		if got := inVienna(t, Readings, Options{}, text).brief(t); got != want {
+			t.Errorf("%q gives %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestTheHoursNumberIsNoPrice(t *testing.T) {
+	text := on20May("start,hour,unit,figure", "12:00,13,$/MWh,20", "13:00,14,$/MWh,40")
+	if got := inVienna(t, Prices, Options{}, text).brief(t); got != "12:00 0.02/, 13:00 0.04/" {
 		t.Errorf("got %s", got)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -234,12 +235,20 @@ func (t *table) valueOf(row sheet.Row, v *valueColumn, c *channel) float64 {
 		unit = c.unit
 	}
 	switch {
+	case ok && !t.prices && isFiller(value) && cmp.Or(unit.Factor, 1) >= 1:
+		t.note("%s: %v is taken for a missing value", t.from.Name, value)
+		return math.NaN()
 	case !ok:
 		c.spoil(t.from.ErrorAt(row.Line, fmt.Errorf("%s: %q is not a number; write one, leave the cell empty, or check --decimal", v.name, cell)))
 	case unit.Quantity != c.unit.Quantity:
 		c.spoil(t.from.ErrorAt(row.Line, fmt.Errorf("%s: %q is not in the unit of the other rows; mend it, or pass --unit", v.name, cell)))
 	}
 	return value * cmp.Or(unit.Factor, 1)
+}
+
+// isFiller knows the numbers that loggers write for no value. No household exports so many kWh.
+func isFiller(value float64) bool {
+	return value <= -999 && strings.Trim(strconv.FormatFloat(-value, 'f', -1, 64), "9.") == ""
 }
 
 // targetsOf gives the channel for each value of a row, or nil where that is of no use. Rows

@@ -82,7 +82,7 @@ var (
 	totalWords = stemsOf(`<tota+l gesamt <summe <razem <suma> <[12]\.(8|9|29)\.0`)
 	// partWords mark tariff registers, phases and inverters, which add up.
 	partWords = stemsOf(`tarif <t~\d> <[hn]t> <h[pc]> <[fpl][1-6]> <rate~\d peak shoulder <day> night <dag> nacht <tag> <jour> <nuit> (<|stand|levering|verbruik)dal> piek
-		normaal laag hoog <high> <low> creuse pleine <punta> <llano> <valle> <ponta> <cheia <vazio fascia <stref <phase <fase inverter wechselrichter <string
+		normaal laag hoog <high> <low> creuse pleine <punta> <llano> <valle> <ponta> <cheia <vazio fascia <stref <phase <fase <mains~[abc1-3]> inverter wechselrichter <string
 		<[12]\.(8|9|29)\.[1-9] (^|#)[eb]\d$ [a-z][12]$ ^[abc]\s(total|act)`)
 	extraWords      = stemsOf(`controlled ^cl$`)
 	substituteWords = stemsOf(`ersatz substitut <estimated geschat`)
