@@ -2,6 +2,7 @@ package importer
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,7 +25,7 @@ const (
 	clock
 	clockSpan
 	dayFraction
-	clockDigits // 1830
+	clockDigits // 1830, or 18h
 	slotNumber  // the hour or quarter-hour of the day
 )
 
@@ -127,9 +128,18 @@ func (c *column) mayTellTime() bool {
 		c.role == "" && timeWords.in(c.heading) && m.unit.Quantity == spelling.Unstated && m.flow == unlabelled && !m.is(isAmount|isOther|isCounter|isPrice)
 }
 
+var (
+	clockHour    = regexp.MustCompile(`^(\d\d?) ?[hH]$`)
+	letteredSlot = regexp.MustCompile(`^[hHqQ]\d+$`)
+)
+
 // numberAsClock recognises a time of day that is written as a number.
 func (c *column) numberAsClock() kind {
-	switch {
+	switch lettered := c.kind == text && hourWords.in(c.heading) && !c.constant(); {
+	case lettered && c.count(clockHour.MatchString) == len(c.cells):
+		return clockDigits
+	case lettered && c.count(letteredSlot.MatchString) == len(c.cells):
+		return slotNumber
 	case c.kind != number || !c.mayTellTime() && !hourWords.in(c.heading) || describe(c.heading).telling(false):
 		return c.kind
 	case c.count(isClockDigits) == len(c.cells) && !c.constant() && c.count(func(cell string) bool { return len(cell) > 2 }) > 0 && c.mayTellTime():
@@ -144,7 +154,7 @@ func (c *column) numberAsClock() kind {
 
 // parseClockDigits reads a time of day without its colon, and perhaps without its leading zeros.
 func parseClockDigits(cell string) (spelling.Stamp, bool) {
-	n, err := strconv.ParseUint(cell, 10, 16)
+	n, err := strconv.ParseUint(clockHour.ReplaceAllString(cell, "${1}00"), 10, 16)
 	s, ok := spelling.ParseStamp(fmt.Sprintf("%d:%02d", n/100, n%100))
 	return s, ok && err == nil
 }

@@ -192,7 +192,7 @@ func (m moment) read(row sheet.Row) (when rowTime, ok bool) {
 	var from, to spelling.Stamp
 	switch cell := row.Cell(m.clock.index); m.clock.kind {
 	case slotNumber:
-		n, err := strconv.ParseUint(strings.TrimSuffix(cell, ".0"), 10, 16)
+		n, err := strconv.ParseUint(strings.TrimLeft(strings.TrimSuffix(cell, ".0"), "hHqQ"), 10, 16)
 		when.number, ok = int(n), err == nil
 	case dayFraction:
 		from, ok = spelling.ParseDayFraction(cell)

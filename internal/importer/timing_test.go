@@ -54,3 +54,15 @@ func TestEndsAreRecognisedBeforeTheLastDayIsOver(t *testing.T) {
 		}
 	}
 }
+
+func TestAnHourMayHaveLetters(t *testing.T) {
+	for _, text := range []string{
+		"date,hour,kWh\n2024-05-20,6h,1\n2024-05-20,7h,2\n",
+		"date,hour,kWh\n2024-05-20,H07,1\n2024-05-20,H08,2\n",
+		on20May("time,kWh", "06:00:00 DST,1", "07:00:00 DST,2"),
+	} {
+		if got := inVienna(t, Readings, Options{}, text).brief(t); got != "06:00 1/0, 07:00 2/0" {
+			t.Errorf("%q gives %s", text, got)
+		}
+	}
+}

@@ -44,8 +44,8 @@ var weekdays = setOf(`mon tue tues wed thu thur thurs fri sat sun monday tuesday
 	gio lunedi martedi mercoledi giovedi venerdi sabato domenica`)
 
 // fillers stand between the parts of a time. The letters of 2A:00 and 2B:00, the passes of a repeated
-// hour, are among them, since the order of the rows says the same.
-var fillers = setOf("t st nd rd th er de of at um om a b alle kl klo uhr uur hrs r")
+// hour, are among them, as is DST, since the order of the rows says the same.
+var fillers = setOf("t st nd rd th er de of at um om a b alle kl klo uhr uur hrs r dst")
 
 // zoneMinutes are the offsets of zone abbreviations. Those with several meanings, such as IST, are
 // left out, but for the North American ones.
