@@ -98,3 +98,8 @@ func TestTheHoursNumberIsNoPrice(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestElectricityMayBePowerOrEnergy(t *testing.T) {
+	text := on20May("time,kind,value", "12:00,Electricity,2", "12:15,Electricity,1")
+	wantAll(t, fmt.Sprint(inVienna(t, Readings, Options{}, text).err), "pass --unit")
+}

@@ -302,7 +302,9 @@ func (t *table) labelsOf(row sheet.Row) (labels []string, said meaning) {
 		}
 		m, known := t.meanings[label]
 		if !known {
-			m = describe(label)
+			if m = describe(label); m.flow == unlabelled && electricityWords.in(label) {
+				m.traits &^= isAmount // it may as well be power
+			}
 			m.traits |= describe(t.heading(column)).traits & isAmount
 			if spelling.IsNumber(label) || partWords.in(t.heading(column)) {
 				m.traits |= isPart
