@@ -220,7 +220,10 @@ func (when rowTime) seconds(order spelling.Order, clock *spelling.Clock) int64 {
 	}
 	seconds := until - from
 	start, _, startExists := clock.Resolve(when.start, from)
-	end, _, endExists := clock.Resolve(when.end, until)
+	end, laterEnd, endExists := clock.Resolve(when.end, until)
+	if end <= start { // the row ends in the second pass of a repeated hour
+		end = laterEnd
+	}
 	// A short row across a clock change looks too long, either on the wall or by its instants.
 	if elapsed := end - start; startExists && endExists && elapsed > 0 && (elapsed < seconds || seconds <= 0 || seconds >= spelling.DaySeconds-3600) {
 		seconds = elapsed

@@ -66,3 +66,13 @@ func TestAnHourMayHaveLetters(t *testing.T) {
 		}
 	}
 }
+
+func TestACountBesideAnIntervalKeepsItsPlaceInTheRepeatedHour(t *testing.T) {
+	text := "date,from,to,Meter reading kWh\n"
+	for row := range strings.FieldsSeq("1:00,2:00,500 2:00,2:00,501 2:00,3:00,504 3:00,4:00,506") {
+		text += "2024-10-27," + row + "\n"
+	}
+	if got := inVienna(t, Readings, Options{}, text).brief(t); got != "02:00 1/0, 02:00 3/0, 03:00 2/0" {
+		t.Errorf("got %s", got)
+	}
+}
