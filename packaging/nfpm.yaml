@@ -11,7 +11,7 @@ description: |-
   essd controls the battery over Modbus, reads the meters over MQTT, and keeps
   the households' accounts.
 depends: [adduser]
-recommends: [ca-certificates]
+recommends: [ca-certificates, coinor-cbc]
 suggests: [mosquitto]
 contents:
   - {src: dist/build/essd, dst: /usr/bin/essd, file_info: {mode: 0755}}

@@ -5,8 +5,12 @@ import (
 	"slices"
 	"time"
 
+	"essd/controller"
 	"essd/internal/catalog"
 )
+
+// UsualBattery has the defaults of a battery's charge window and losses.
+var UsualBattery = controller.Battery{MinSoC: 0.1, MaxSoC: 1, ChargeEfficiency: 0.95, DischargeEfficiency: 0.95}
 
 func (c *Config) readBattery(s *section, use Use) Battery {
 	if use.needsDevices() {
@@ -35,7 +39,7 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 	}
 	b.SinglePhase = s.text("phases", "3", oneOf("1", "3")) == "1"
 	b.CapacityKWh = s.number("capacity_kwh", 0, positive)
-	b.MinSoC, b.MaxSoC = s.number("min_soc", 0.1, fraction), s.number("max_soc", 1, fraction)
+	b.MinSoC, b.MaxSoC = s.number("min_soc", UsualBattery.MinSoC, fraction), s.number("max_soc", UsualBattery.MaxSoC, fraction)
 	if b.MinSoC >= b.MaxSoC {
 		s.fail("min_soc", fmt.Sprintf("%g is not below max_soc, %g; lower it", b.MinSoC, b.MaxSoC))
 	}
@@ -57,8 +61,8 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 		s.fail("household", "without transfers a central battery can serve nobody; name the household at which it stands")
 	}
 	b.MaxChargeKW, b.MaxDischargeKW = s.number("max_charge_kw", 0, notNegative), s.number("max_discharge_kw", 0, notNegative)
-	b.ChargeEfficiency = s.number("charge_efficiency", 0.95, efficiency)
-	b.DischargeEfficiency = s.number("discharge_efficiency", 0.95, efficiency)
+	b.ChargeEfficiency = s.number("charge_efficiency", UsualBattery.ChargeEfficiency, efficiency)
+	b.DischargeEfficiency = s.number("discharge_efficiency", UsualBattery.DischargeEfficiency, efficiency)
 	peukert := s.child("peukert")
 	if s.has("peukert") {
 		peukert.require("exponent: 1.1", "rated_kw: 20")

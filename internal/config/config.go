@@ -119,6 +119,16 @@ func (c *Config) WithHouseholds(ids []string) *Config {
 	return &with
 }
 
+// Plain is a copy with one central battery under the lookahead policy, behind a shared connection.
+func (c *Config) Plain(battery Battery) *Config {
+	plain := *c
+	plain.Batteries, plain.Policy, plain.Individual, plain.Households = []Battery{battery}, "lookahead", nil, slices.Clone(c.Households)
+	for i := range plain.Households {
+		plain.Households[i].Tariff = ""
+	}
+	return &plain
+}
+
 // Reloaded is the configuration with the parts of another that can change while essd runs: the
 // households and arrays with their meters, the tariffs and the broker's users. It also says whether anything else differs.
 func (c *Config) Reloaded(next *Config) (merged *Config, more bool, err error) {

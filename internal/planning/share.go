@@ -1,0 +1,267 @@
+package planning
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"essd/internal/game"
+	"essd/internal/lp"
+)
+
+// Method is a way to share a cost.
+type Method string
+
+// The methods.
+const (
+	Nucleolus    Method = "nucleolus"
+	Shapley      Method = "shapley"
+	Proportional Method = "proportional"
+	Owen         Method = "owen"
+)
+
+// Methods lists them all.
+func Methods() []Method { return []Method{Nucleolus, Shapley, Proportional, Owen} }
+
+// Allocation is what each player pays by one method or, in a game of gains, gets.
+type Allocation struct {
+	Method  Method    `json:"method"`
+	Amounts []float64 `json:"allocation"`
+	// StandardErrors is nil unless the amounts were sampled.
+	StandardErrors []float64 `json:"standard_errors,omitempty"`
+	// LargestExcess is the most that any group would gain by leaving, and Group that one. If it is
+	// negative, all lose by leaving. It is nil for a lone player.
+	LargestExcess *float64 `json:"largest_excess"`
+	Group         []string `json:"group"`
+	WouldLeave    bool     `json:"would_leave"`
+	// FixedCostShares are the parts of the battery's cost with which the ledger's bills come nearest to the amounts.
+	FixedCostShares map[string]float64 `json:"fixed_cost_shares,omitempty"`
+}
+
+// Sharing is a cost, shared by some methods.
+type Sharing struct {
+	// Allocation is that of the first method.
+	Allocation
+	Players []string `json:"players"`
+	// Alone is each player's own cost, and Total that of all together.
+	Alone   []float64    `json:"alone"`
+	Total   float64      `json:"total"`
+	Gains   bool         `json:"gains"`
+	Methods []Allocation `json:"methods"`
+	// Battery is the one that all would buy. It is nil for a game from a file.
+	Battery *Purchase `json:"battery,omitempty"`
+	// AllSearched is false where the players are so many that only each alone, and all but each, were tried for an excess.
+	AllSearched bool `json:"all_groups_searched"`
+	// For the nucleolus, Generated counts the coalitions that became constraints, and Costed those whose programme was solved in the search for them.
+	Generated int `json:"coalitions_generated,omitempty"`
+	Costed    int `json:"coalitions_costed,omitempty"`
+}
+
+// ShareOptions says how to share.
+type ShareOptions struct {
+	Methods []Method
+	// PerHome plays the paper's game, with a meter and a stock for each household.
+	PerHome bool
+	// Orders is how many Shapley's value is sampled from, where it is not exact.
+	Orders int
+}
+
+// maxExactShapley takes 1023 programmes.
+const maxExactShapley = 10
+
+// sharer works out one game's allocations.
+type sharer struct {
+	Sharing
+	ShareOptions
+	game   game.Game
+	solver lp.Solver
+	// search is nil where there are too many players. The coalitions that are tried instead have these worths.
+	search *game.Search
+	tried  []game.Coalition
+	worths []game.Worth
+	// own gives the allocations that need more than the game.
+	own map[Method][]float64
+}
+
+// ShareTable shares the cost, or the gain, of a game that is written down.
+func ShareTable(ctx context.Context, t *game.Table, methods []Method, solver lp.Solver) (*Sharing, error) {
+	s := &sharer{ShareOptions: ShareOptions{Methods: methods}, game: t, solver: solver}
+	for player := range t.Players() {
+		s.Players = append(s.Players, strconv.Itoa(player+1))
+	}
+	if err := s.begin(ctx); err != nil {
+		return nil, err
+	}
+	s.own = map[Method][]float64{Proportional: inProportion(s.Alone, s.Total-sumOf(s.Alone), absolute(s.Alone))}
+	if err := s.share(ctx); err != nil {
+		return nil, err
+	}
+	if s.Gains = t.Gains; t.Gains {
+		s.Total = 0 - s.Total
+		negate(s.Alone)
+		for _, a := range s.Sharing.Methods {
+			negate(a.Amounts)
+		}
+	}
+	return &s.Sharing, nil
+}
+
+// Share shares a year's bills and the cost of the best battery.
+func (p *Planner) Share(ctx context.Context, o ShareOptions) (*Sharing, error) {
+	if o.PerHome && len(p.Households) > MaxOwnMeters {
+		return nil, fmt.Errorf("the game with a meter for each home takes at most %d households", MaxOwnMeters)
+	}
+	g := batteryGame{p, o.PerHome}
+	all := g.programme(game.Everyone(g.Players()))
+	solution, err := p.Solver.Solve(ctx, &all.Model)
+	if err != nil {
+		return nil, p.explain(err, "raise the costs")
+	}
+	bills, err := g.bills(all, solution)
+	s := &sharer{Sharing: Sharing{Players: p.Households}, ShareOptions: o, game: g, solver: p.Solver}
+	if err == nil {
+		err = s.begin(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	savings, billWithout := make([]float64, len(bills)), p.billWithout(p.everyone(), nil)
+	for h, m := range ownMeters(p.everyone()) {
+		savings[h] = p.billWithout(m, nil) - bills[h]
+	}
+	if o.PerHome {
+		billWithout = sumOf(savings) + sumOf(bills)
+	}
+	size := all.size(solution)
+	s.Battery = new(p.purchase(size, billWithout, s.Total-p.PerYear(size)))
+	// Owen's allocation charges each household at the duals. The paper's proportional one shares the battery by the savings on the bills.
+	s.own = map[Method][]float64{Owen: all.prices(solution), Proportional: inProportion(bills, s.Total-sumOf(bills), savings)}
+	if err := s.share(ctx); err != nil {
+		return nil, err
+	}
+	for i := 0; i < len(s.Sharing.Methods) && s.Battery.CostPerYear > negligible; i++ {
+		s.Sharing.Methods[i].FixedCostShares = s.beyond(s.Sharing.Methods[i].Amounts, bills)
+	}
+	s.Allocation = s.Sharing.Methods[0]
+	return &s.Sharing, nil
+}
+
+// beyond is each one's part of what all pay beyond their bills. One whose bill is too high already has none.
+func (s *sharer) beyond(amounts, bills []float64) map[string]float64 {
+	over, shares := make([]float64, len(bills)), map[string]float64{}
+	for h := range bills {
+		over[h] = max(amounts[h]-bills[h], 0)
+	}
+	for h, share := range inProportion(make([]float64, len(over)), 1, over) {
+		shares[s.Players[h]] = math.Round(share*1e6) / 1e6
+	}
+	return shares
+}
+
+func (s *sharer) begin(ctx context.Context) (err error) {
+	n := s.game.Players()
+	for player := range n {
+		s.tried = append(s.tried, game.Alone(player, n))
+	}
+	for player := 0; player < n && n > game.MaxSearched; player++ {
+		s.tried = append(s.tried, game.Everyone(n))
+		s.tried[n+player][player] = false
+	}
+	if s.worths, err = s.game.Worths(ctx, append(slices.Clone(s.tried), game.Everyone(n))); err != nil {
+		return err
+	}
+	for _, w := range s.worths[:n] {
+		s.Alone = append(s.Alone, w.Cost)
+	}
+	if s.Total, s.AllSearched = s.worths[len(s.tried)].Cost, n <= game.MaxSearched; s.AllSearched {
+		s.search, err = game.NewSearch(ctx, s.game)
+	}
+	return err
+}
+
+func (s *sharer) share(ctx context.Context) error {
+	for _, method := range s.ShareOptions.Methods {
+		a, err := s.allocate(ctx, method)
+		if err == nil {
+			err = s.object(ctx, &a)
+		}
+		if err != nil {
+			return err
+		}
+		s.Sharing.Methods = append(s.Sharing.Methods, a)
+	}
+	s.Allocation = s.Sharing.Methods[0]
+	return nil
+}
+
+func (s *sharer) allocate(ctx context.Context, method Method) (a Allocation, err error) {
+	a = Allocation{Method: method, Amounts: s.own[method], Group: []string{}}
+	switch table, written := s.game.(*game.Table); {
+	case a.Amounts != nil:
+	case method == Owen:
+		err = fmt.Errorf("%s needs a community's readings, not a game from a file", Owen)
+	case method == Nucleolus && s.search == nil:
+		err = fmt.Errorf("the nucleolus takes at most %d households; for more, %s gives shares that no group would leave", game.MaxSearched, Owen)
+	case method == Nucleolus:
+		var n game.Nucleolus
+		n, err = s.search.Nucleolus(ctx, s.solver)
+		a.Amounts, s.Generated, s.Costed = n.Allocation, n.Generated, s.search.Costed()
+	case written:
+		a.Amounts = table.Shapley()
+	case s.game.Players() <= maxExactShapley:
+		if table, err = game.Tabulate(ctx, s.game); err == nil {
+			a.Amounts = table.Shapley()
+		}
+	default:
+		a.Amounts, a.StandardErrors, err = game.SampleShapley(ctx, s.game, s.Orders, 1)
+	}
+	return a, err
+}
+
+func (s *sharer) object(ctx context.Context, a *Allocation) (err error) {
+	strongest := game.StrongestOf(s.tried, s.worths, a.Amounts)
+	if s.search != nil {
+		strongest, err = s.search.Strongest(ctx, a.Amounts)
+	}
+	for player, member := range strongest.Members {
+		if a.LargestExcess = &strongest.Excess; member {
+			a.Group = append(a.Group, s.Players[player])
+		}
+	}
+	a.WouldLeave = strongest.Excess > 1e-7*sumOf(absolute(s.Alone))
+	return err
+}
+
+// inProportion adds to each base its part of a total, by the weights that are positive, or else equally.
+func inProportion(bases []float64, total float64, weights []float64) []float64 {
+	var whole float64
+	for _, weight := range weights {
+		whole += max(weight, 0)
+	}
+	amounts := slices.Clone(bases)
+	for i, weight := range weights {
+		if whole > 0 {
+			amounts[i] += total * max(weight, 0) / whole
+		} else {
+			amounts[i] += total / float64(len(weights))
+		}
+	}
+	return amounts
+}
+
+func sumOf(amounts []float64) float64 { return game.Everyone(len(amounts)).Sum(amounts) }
+
+func absolute(amounts []float64) (sizes []float64) {
+	for _, amount := range amounts {
+		sizes = append(sizes, math.Abs(amount))
+	}
+	return sizes
+}
+
+func negate(amounts []float64) {
+	for i := range amounts {
+		amounts[i] = 0 - amounts[i]
+	}
+}
