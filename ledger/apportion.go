@@ -96,6 +96,8 @@ func mapped[T int64 | float64](column []int64, f func(i int, amount int64) T) []
 
 func plus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x + b[i] }) }
 
+func times(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x * b[i] }) }
+
 func minus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x - b[i] }) }
 func negated(a []int64) []int64  { return mapped(a, func(_ int, x int64) int64 { return -x }) }
 func positive(a []int64) []int64 { return mapped(a, func(_ int, x int64) int64 { return max(x, 0) }) }

@@ -36,20 +36,41 @@ const (
 // Audit checks the ledger at path without changing it: the file's structure, the hash chain, the
 // balance of every entry, the order of the slots and the promise of every close.
 func Audit(path string) (Summary, error) {
-	found, err := auditFile(path, Rules{})
-	if err != nil {
-		return Summary{}, err
-	}
-	return found.book.Summary(), nil
+	return JournalAt(path).audit()
 }
 
 // Audit checks the journal of an open ledger as the function [Audit] does.
-func (s *Store) Audit() (Summary, error) {
-	s.rewriting.RLock()
-	defer s.rewriting.RUnlock()
-	var found replayed
-	if err := guarded(func() (err error) { found, err = replay(s.db, Rules{}); return err }); err != nil {
-		return Summary{}, damaged(s.db.Path(), err)
+func (s *Store) Audit() (Summary, error) { return s.Journal().audit() }
+
+// Journal reads a ledger's entries, and audits them as it goes.
+type Journal struct {
+	replay func(visitor) (replayed, error)
+}
+
+// visitor sees each entry, with its number, and the book as it stood before. It may be nil.
+type visitor func(number uint64, e *Entry, before *Book)
+
+// JournalAt is that of the ledger at path, which nothing may have open for writing.
+func JournalAt(path string) Journal {
+	return Journal{func(visit visitor) (replayed, error) { return auditFile(path, Rules{}, visit) }}
+}
+
+// Journal may be read at any time.
+func (s *Store) Journal() Journal {
+	return Journal{func(visit visitor) (found replayed, err error) {
+		s.rewriting.RLock()
+		defer s.rewriting.RUnlock()
+		if err := guarded(func() (err error) { found, err = replay(s.db, Rules{}, visit); return err }); err != nil {
+			return found, damaged(s.db.Path(), err)
+		}
+		return found, nil
+	}}
+}
+
+func (j Journal) audit() (Summary, error) {
+	found, err := j.replay(nil)
+	if err != nil {
+		return Summary{}, err
 	}
 	return found.book.Summary(), nil
 }
@@ -103,14 +124,14 @@ func openFile(path string, readOnly bool) (db *bolt.DB, err error) {
 	return db, nil
 }
 
-func auditFile(path string, rules Rules) (found replayed, err error) {
+func auditFile(path string, rules Rules, visit visitor) (found replayed, err error) {
 	db, err := openFile(path, true)
 	if err != nil {
 		return found, err
 	}
 	err = guarded(func() (err error) {
 		if err = db.View(checkPages); err == nil {
-			found, err = replay(db, rules)
+			found, err = replay(db, rules, visit)
 		}
 		if had := readMark(path); err == nil && found.head.entries < had {
 			err = fmt.Errorf("it ends at entry %d, but has had %d", found.head.entries, had)
@@ -131,7 +152,7 @@ type replayed struct {
 }
 
 // replay applies the journal to an empty book, up to the head as it stood at the start.
-func replay(db *bolt.DB, rules Rules) (replayed, error) {
+func replay(db *bolt.DB, rules Rules, visit visitor) (replayed, error) {
 	r := replayed{book: NewBook(rules)}
 	var sealed []byte
 	err := db.View(func(tx *bolt.Tx) error {
@@ -154,7 +175,7 @@ func replay(db *bolt.DB, rules Rules) (replayed, error) {
 	})
 	for err == nil && r.head.entries < binary.BigEndian.Uint64(sealed) {
 		until := min(binary.BigEndian.Uint64(sealed), r.head.entries+auditBatch)
-		err = db.View(func(tx *bolt.Tx) error { return r.advance(tx.Bucket(journalBucket).Cursor(), until) })
+		err = db.View(func(tx *bolt.Tx) error { return r.advance(tx.Bucket(journalBucket).Cursor(), until, visit) })
 	}
 	if err == nil && !bytes.Equal(sealed, r.head.seal(r.resume)) {
 		err = errors.New("its head or its resume state was changed")
@@ -162,9 +183,14 @@ func replay(db *bolt.DB, rules Rules) (replayed, error) {
 	return r, err
 }
 
-func (r *replayed) advance(cursor *bolt.Cursor, until uint64) error {
+func (r *replayed) advance(cursor *bolt.Cursor, until uint64, visit visitor) error {
 	for key, record := cursor.Seek(head{entries: r.head.entries + 1}.key()); r.head.entries < until; key, record = cursor.Next() {
 		e, err := r.head.follow(key, record)
+		if err == nil && visit != nil {
+			if err = r.book.admit(e); err == nil {
+				visit(r.head.entries, &e, r.book)
+			}
+		}
 		if err == nil {
 			err = r.book.apply(e)
 		}

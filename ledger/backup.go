@@ -29,7 +29,7 @@ func copyVerified(db *bolt.DB, to string) (err error) {
 	if err := errors.Join(err, fresh.Sync(), fresh.Close()); err != nil {
 		return err
 	}
-	if _, err := auditFile(partial, Rules{}); err != nil {
+	if _, err := auditFile(partial, Rules{}, nil); err != nil {
 		return err
 	}
 	return moveIntoPlace(partial, to)
@@ -37,7 +37,7 @@ func copyVerified(db *bolt.DB, to string) (err error) {
 
 // Copy writes a verified copy of a ledger that is not in use, such as a backup.
 func Copy(from, to string) error {
-	if _, err := auditFile(from, Rules{}); err != nil {
+	if _, err := auditFile(from, Rules{}, nil); err != nil {
 		return err
 	}
 	db, err := openFile(from, true)

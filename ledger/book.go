@@ -40,6 +40,10 @@ type Book struct {
 	// unpriced are the starts of the recent slots that were settled at an estimated price.
 	unpriced []time.Time
 	notes    []Note
+	// staying is 1 for each household that lives at the site after the last slot.
+	staying []int64
+	// closes counts the closed periods, which have the first closedNotes of the notes.
+	closes, closedNotes int
 
 	slots                       int
 	firstStart, settledUntil    time.Time
@@ -60,11 +64,13 @@ func (b *Book) SettledUntil() time.Time { return b.settledUntil }
 // Settle books a slot, and closes the billing period if the slot ends it. Slots must come in
 // order, and each settles once. On an error the book is unchanged.
 func (b *Book) Settle(slot Slot) ([]Entry, error) {
-	slot = slot.withCommon()
+	slot.Meters = slot.residents(slot.Meters)
+	slot = slot.withCommon().withOperator()
 	e, err := b.settle(slot, &amounts{})
 	if err == nil {
 		b.gauge(&e, slot.Battery.StoredWh)
 		b.chargeDemand(&e, slot)
+		b.chargeFixed(&e, slot)
 		err = b.apply(e)
 	}
 	if err != nil {
@@ -106,7 +112,9 @@ func (b *Book) settle(slot Slot, booked *amounts) (Entry, error) {
 		recentUse: minus(b.recentUse(n, slot.Start), booked.combined(n, fromBatteryWh)),
 		prices:    slices.Repeat([]controller.Price{slot.Price}, n),
 	}
-	for _, it := range []item{estimatedMarks, ownChargeWh, ownDischargeWh, aloneMoney, solarUsedWh, solarSpareWh} {
+	for _, it := range []item{
+		estimatedMarks, estimatedWh, ownChargeWh, ownDischargeWh, aloneMoney, solarUsedWh, solarSpareWh, virtualChargeWh, virtualDischargeWh, virtualNettedWh,
+	} {
 		s.households[it] = make([]int64, n)
 	}
 	for i, m := range slot.Meters {
@@ -117,6 +125,7 @@ func (b *Book) settle(slot Slot, booked *amounts) (Entry, error) {
 		s.take(at, m)
 	}
 	s.site[estimatedSiteMarks], s.site[estimatedPriceMarks] = mark(slot.Battery.Estimated), mark(slot.PriceEstimated)
+	s.site[rentedMarks] = mark(slot.RentPerKWhDay != nil)
 	if s.site[gridMeteredMarks] = mark(slot.GridMetered); slot.Individual == nil {
 		s.runShared()
 	} else {
@@ -169,6 +178,7 @@ func (b *Book) apply(e Entry) error {
 	switch e.kind {
 	case closeKind:
 		b.meanCostPerKWh, b.period, b.closedUntil = b.periodCostPerKWh(), amounts{}, e.end
+		b.closes, b.closedNotes = b.closes+1, len(b.notes)
 		return b.checkNobodyLoses()
 	case totalKind:
 		b.advance(e, e.replaced.slots)
@@ -179,8 +189,9 @@ func (b *Book) apply(e Entry) error {
 		b.noteUnpriced(e)
 		if e.kind == slotKind {
 			b.advance(e, 1)
+			b.staying = minus(e.combined(len(b.accounts), memberMarks), e.combined(len(b.accounts), leavingMarks))
 		}
-	case noteKind:
+	case noteKind, manualKind:
 	}
 	b.period.add(&e.amounts, 1)
 	if e.individual != nil {
@@ -215,7 +226,7 @@ func (b *Book) admit(e Entry) error {
 }
 
 func (b *Book) credits(n int) []int64 {
-	return minus(b.toDate.combined(n, creditInWh, creditBoughtWh), b.toDate.combined(n, creditOutWh, creditLossWh))
+	return minus(b.toDate.combined(n, creditGains...), b.toDate.combined(n, creditDebits...))
 }
 
 func dayOf(t time.Time) int64 { return max(t.Unix(), 0) / (24 * 60 * 60) }

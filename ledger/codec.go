@@ -20,11 +20,11 @@ import (
 //	under individual metering: -1, 1 if transfers were forbidden, the fee fraction (bits), the number
 //	of tariffs and each one's two prices (bits), a column of each account's tariff, the number of
 //	trades and each one's two columns. A column is its length and its amounts.
-//	for each note: -2, its time, its text's length and bytes
+//	for each note: -2, its time, its text's length and bytes; then, for each household that it concerns: -4, its length and bytes
 //	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
 
 // These marks stand where an item's number would.
-const individualMark, noteMark, replacedMark = -1, -2, -3
+const individualMark, noteMark, replacedMark, concernsMark = -1, -2, -3, -4
 
 func bitsOf(x float64) int64 { return int64(math.Float64bits(x)) }
 
@@ -72,6 +72,10 @@ func (e *Entry) encode() []byte {
 	for _, n := range e.notes {
 		put(noteMark, n.Time.Unix())
 		putText(n.Text)
+		for _, id := range n.Households {
+			put(concernsMark)
+			putText(id)
+		}
 	}
 	if r := e.replaced; r != nil {
 		put(replacedMark, int64(r.entries), int64(r.slots))
@@ -144,7 +148,7 @@ func (d *decoder) individual() *individual {
 
 func decodeEntry(stored []byte) (Entry, error) {
 	d := decoder{rest: stored}
-	e := Entry{kind: kind(d.count(int(totalKind)))}
+	e := Entry{kind: kind(d.count(int(manualKind)))}
 	start := d.next()
 	e.start, e.end = time.Unix(start, 0).UTC(), time.Unix(start+d.next(), 0).UTC()
 	e.price = d.price()
@@ -159,7 +163,10 @@ func decodeEntry(stored []byte) (Entry, error) {
 		case it == individualMark:
 			e.individual = d.individual()
 		case it == noteMark:
-			e.notes = append(e.notes, Note{time.Unix(d.next(), 0).UTC(), d.text()})
+			e.notes = append(e.notes, Note{Time: time.Unix(d.next(), 0).UTC(), Text: d.text()})
+		case it == concernsMark && len(e.notes) > 0:
+			note := &e.notes[len(e.notes)-1]
+			note.Households = append(note.Households, d.text())
 		case it == replacedMark:
 			e.replaced = &replaced{entries: d.count(math.MaxInt32), slots: d.count(math.MaxInt32)}
 			copy(e.replaced.link[:], d.text())

@@ -1,12 +1,11 @@
 package ledger
 
 import (
-	"math"
 	"slices"
 )
 
 // CommonAccount has the energy that the grid meter shows and the other meters do not explain, such
-// as that of a stairwell's light. It deals with neighbours, battery and grid as a household does.
+// as that of a stairwell's light, and that of empty homes. It deals with neighbours, battery and grid as a household does.
 const CommonAccount = "common"
 
 // explainedWh is the net import that the households, the shared arrays and the central battery add up to.
@@ -28,9 +27,10 @@ func (s *Slot) DeriveGrid(bothWaysWh Wh) {
 // withCommon gives the common account a meter, if the slot has a grid meter.
 func (s Slot) withCommon() Slot {
 	if s.GridMetered {
+		s.Meters = slices.DeleteFunc(slices.Clone(s.Meters), func(m Meter) bool { return m.Household == CommonAccount })
 		wh := s.GridImportWh - s.GridExportWh - s.explainedWh()
 		estimated := s.GridEstimated || s.Battery.Estimated || slices.ContainsFunc(s.Meters, func(m Meter) bool { return m.Estimated })
-		s.Meters = append(slices.Clip(s.Meters), Meter{Household: CommonAccount, ImportWh: max(wh, 0), ExportWh: max(-wh, 0), Estimated: estimated})
+		s.Meters = append(s.Meters, Meter{Household: CommonAccount, ImportWh: max(wh, 0), ExportWh: max(-wh, 0), Estimated: estimated})
 	}
 	return s
 }
@@ -59,17 +59,10 @@ func (g GridFlow) Spread(slots []Booked) []GridFlow {
 	return flows
 }
 
-// ShareSolar divides an array's net generation between its owners, to the Wh. If none of them is
-// among the meters, all have equal shares.
+// ShareSolar divides an array's net generation between its owners, to the Wh. If none of them
+// lives at the site, all have equal shares.
 func ShareSolar(meters []Meter, netWh Wh, shares map[string]float64, estimated bool) {
-	var largest float64
-	for _, m := range meters {
-		largest = max(largest, shares[m.Household])
-	}
-	weights := slices.Repeat([]int64{1}, len(meters))
-	for i := 0; i < len(meters) && largest > 0; i++ {
-		weights[i] = int64(math.Round(1e9 * shares[meters[i].Household] / largest))
-	}
+	weights := weighed(meters, func(m Meter) float64 { return shares[m.Household] })
 	for i, wh := range apportion(int64(netWh), weights) {
 		meters[i].SolarWh += Wh(wh)
 		meters[i].Estimated = meters[i].Estimated || estimated && weights[i] > 0

@@ -52,18 +52,24 @@ func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 	for _, e := range booked {
 		old.add(&e.amounts, 1)
 	}
-	// The demand charge belongs to the month, whichever slot's entry moved it.
-	old.site[supplierMoney] -= old.total(demandMoney)
-	old.households[demandMoney], old.households[aloneDemandMoney], old.site[demandRateMoney] = nil, nil, 0
-
 	last := booked[len(booked)-1]
-	slot := b.restate(last, &old, late).withCommon()
+	slot := b.restate(last, &old, late).withCommon().withOperator()
+
+	// The demand charge belongs to the month, whichever slot's entry moved it.
+	old.site[supplierMoney] -= old.total(demandMoney, standingMoney)
+	old.site[demandRateMoney], old.site[batteryCostMoney] = 0, 0
+	for _, it := range append([]item{demandMoney, aloneDemandMoney, earlierMoney}, onceItems...) {
+		old.households[it] = nil
+	}
 	e, err := b.settle(slot, &old)
 	if err == nil {
 		e.kind = correctionKind
 		e.add(&old, -1)
 		e.individual.replace(last.individual)
 		b.chargeDemand(&e, slot)
+		if e.start.Before(b.closedUntil) {
+			e.households[earlierMoney] = e.combined(e.width(), billItems...)
+		}
 		// The slot's measured stock stands, so what the credits now explain was no loss after all.
 		for _, it := range []item{stockWh, openingWh, lossesWh, gaugedMarks} {
 			e.site[it] = 0
@@ -86,12 +92,19 @@ func (b *Book) restate(last Entry, old *amounts, late Late) Slot {
 	n := len(b.accounts)
 	imports := old.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)
 	exports := old.combined(n, toNeighboursWh, toBatteryWh, toGridWh)
-	slot := Slot{Start: last.start, End: last.end, Price: last.price, PriceEstimated: old.site[estimatedPriceMarks] != 0, Meters: slices.Clone(late.Meters)}
+	slot := Slot{Start: last.start, End: last.end, Price: last.price, PriceEstimated: old.site[estimatedPriceMarks] != 0}
 	if late.Price != nil {
 		slot.Price, slot.PriceEstimated = *late.Price, false
 	}
 
-	listed := make([]bool, n)
+	if last.individual != nil {
+		slot.Individual = &last.individual.Transfers
+	}
+	if old.site[rentedMarks] != 0 {
+		slot.RentPerKWhDay = new(0.0) // the rent is booked already
+	}
+
+	listed, knowsMembers := make([]bool, n), old.total(memberMarks) > 0
 	if at, open := b.place[CommonAccount]; open && old.site[gridMeteredMarks] != 0 {
 		listed[at], slot.GridEstimated = true, old.of(estimatedMarks, at) != 0 // it is what the others leave, and is worked out afresh
 	}
@@ -99,24 +112,31 @@ func (b *Book) restate(last Entry, old *amounts, late Late) Slot {
 		usedWh, spareWh := old.of(solarUsedWh, at), old.of(solarSpareWh, at)
 		m.ImportWh, m.ExportWh, m.SolarWh = m.ImportWh+Wh(imports[at]+usedWh), m.ExportWh+Wh(exports[at]-spareWh), m.SolarWh+Wh(usedWh+spareWh)
 		m.OwnChargeWh, m.OwnDischargeWh = m.OwnChargeWh+Wh(old.of(ownChargeWh, at)), m.OwnDischargeWh+Wh(old.of(ownDischargeWh, at))
+		m.Virtual = Virtual{ChargeWh: Wh(old.of(virtualChargeWh, at)), DischargeWh: Wh(old.of(virtualDischargeWh, at))}
+		m = m.withoutVirtual(Wh(old.of(virtualNettedWh, at)))
 		m.Estimated = m.Estimated || old.of(estimatedMarks, at) != 0
 		if terms := last.individual; terms != nil && at < len(terms.tariffOf) && (late.Price == nil || m.Price == nil) {
 			m.Price = &terms.tariffs[terms.tariffOf[at]]
 		}
 		return m
 	}
-	for i, m := range slot.Meters {
-		if at, known := b.place[m.Household]; known {
-			listed[at], slot.Meters[i] = true, restated(m, at)
+	// Who lived there then takes part, and who has energy: not who has come since.
+	for _, m := range slot.residents(late.Meters) {
+		at, known := b.place[m.Household]
+		if known {
+			listed[at], m = true, restated(m, at)
 		}
-	}
-	for at, id := range b.accounts { // those who have left since
-		if m := restated(Meter{Household: id}, at); !listed[at] && m.HasEnergy() {
+		if m.HasEnergy() || !knowsMembers || known && old.of(memberMarks, at) != 0 {
 			slot.Meters = append(slot.Meters, m)
 		}
 	}
-	if last.individual != nil {
-		slot.Individual = &last.individual.Transfers
+	for at, id := range b.accounts {
+		if m := restated(Meter{Household: id}, at); !listed[at] && (m.HasEnergy() || old.of(memberMarks, at) != 0) {
+			slot.Meters = append(slot.Meters, m)
+		}
+	}
+	if len(slot.Meters) == 0 {
+		slot.Meters = []Meter{{Household: CommonAccount}}
 	}
 
 	slot.Battery = BatteryFlow{

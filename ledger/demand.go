@@ -71,7 +71,7 @@ func (b *Book) chargeDemand(e *Entry, slot Slot) {
 	charge := func(kw float64) int64 { return int64(math.Round(kw * float64(ratePerKW))) }
 	alone, members := padded(m.alone, n), make([]int64, n)
 	for i, at := range b.placesOf(slot.Meters) {
-		meter := slot.Meters[i]
+		meter, _ := slot.Meters[i].withVirtual()
 		importWh, _ := meter.withoutBattery()
 		if meter.Estimated && meter.HasBattery { // half of the two readings may be missing, and an own peak never falls
 			importWh = 0

@@ -145,7 +145,7 @@ func varied(t *testing.T, rules Rules, individual bool) (string, *Store, *Book) 
 		if entries = append(entries, booked...); n%50 == 0 {
 			e, err := book.Correct(booked[:1], Late{Meters: hour(n, 0, 0, 70, -30).Meters})
 			testbed.Must(t, err)
-			entries = append(entries, e, book.Note(Note{s.End, "late again"}))
+			entries = append(entries, e, book.Note(Note{Time: s.End, Text: "late again"}))
 		}
 	}
 	testbed.Must(t, store.Append(entries, []byte("resume here")))
@@ -215,7 +215,7 @@ func TestAnEstimatedPriceIsCorrectedOnce(t *testing.T) {
 func FuzzAnyEntryIsRefusedOrApplies(f *testing.F) {
 	b := NewBook(Rules{})
 	entries, _ := b.Settle(individually(hour(23, 100, 0, -3000, 2000), controller.Transfers{}, 0.2))
-	for _, e := range append(entries, b.Note(Note{january, "a note"}), Entry{kind: totalKind, replaced: &replaced{entries: 1}}) {
+	for _, e := range append(entries, b.Note(Note{Time: january, Text: "a note"}), Entry{kind: totalKind, replaced: &replaced{entries: 1}}) {
 		f.Add(e.encode())
 	}
 	f.Fuzz(func(t *testing.T, stored []byte) {

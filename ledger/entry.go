@@ -17,6 +17,7 @@ const (
 	closeKind                      // the close of a billing period
 	noteKind                       // a record of something that was done to the site
 	totalKind                      // all the entries of a closed period but its close, once compacted
+	manualKind                     // a correction or a gift that the operator has entered
 )
 
 // Entry is one immutable, balanced record of the journal.
@@ -38,6 +39,8 @@ type Entry struct {
 type Note struct {
 	Time time.Time `json:"time"`
 	Text string    `json:"text"`
+	// Households have it on their statements.
+	Households []string `json:"households,omitempty"`
 }
 
 // amounts is a table of items. A household's place in a column is that of its account. A column
@@ -52,6 +55,13 @@ func (a *amounts) of(it item, household int) int64 {
 		return column[household]
 	}
 	return 0
+}
+
+func (a *amounts) sumOf(household int, items ...item) (total int64) {
+	for _, it := range items {
+		total += a.of(it, household)
+	}
+	return total
 }
 
 // combined adds up several items for each of n households.
@@ -106,4 +116,9 @@ func (a *amounts) checkBalanced() error {
 
 func (a *amounts) width() int {
 	return len(slices.MaxFunc(a.households[:], func(x, y []int64) int { return len(x) - len(y) }))
+}
+
+// touches says whether an account has any amount.
+func (a *amounts) touches(household int) bool {
+	return slices.ContainsFunc(a.households[:], func(column []int64) bool { return household < len(column) && column[household] != 0 })
 }

@@ -1,5 +1,11 @@
 package ledger
 
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
 // Wh is energy in whole watt-hours.
 type Wh int64
 
@@ -8,6 +14,25 @@ type Money int64
 
 // Units is the amount in whole units of the currency.
 func (m Money) Units() float64 { return float64(m) / 1e6 }
+
+const cent Money = 10_000
+
+// InCents is the nearest amount of whole cents. A half goes away from zero.
+func (m Money) InCents() Money {
+	if m < 0 {
+		return -(-m).InCents()
+	}
+	return (m + cent/2) / cent * cent
+}
+
+// String gives it exactly, in units, with two decimals or as many more as it has.
+func (m Money) String() string {
+	if m < 0 {
+		return "-" + (-max(m, -math.MaxInt64)).String()
+	}
+	text := fmt.Sprintf("%d.%06d", int64(m/1e6), int64(m%1e6))
+	return text[:max(len(strings.TrimRight(text, "0")), len(text)-4)]
+}
 
 // item is one line of the accounts. The numbers are stored: add items at the end, and never
 // give a number a new meaning.
@@ -50,6 +75,25 @@ const (
 	solarUsedWh  // a memo: its share of the shared arrays that covered its own import; negative for their standby
 	solarSpareWh // a memo: the rest of that share, which counts as its export
 
+	estimatedWh   // a memo: its import and export in the slots that have an estimatedMarks
+	memberMarks   // a memo of a slot: 1 for each household that lives at the site
+	leavingMarks  // a memo of a slot: 1 where that ends with the slot
+	earlierMoney  // a memo: the part of its bill that corrects a closed period
+	standingMoney // its part of the supplier's standing charge
+	invoiceMoney  // its part of a difference from the supplier's invoice
+	creditGiftWh  // received, or given if negative
+	creditLeftWh  // taken over from those who have left or, if negative, left behind
+	payOutMoney   // for that credit
+
+	fixedCostMoney // its part of the battery's fixed cost
+	rentMoney
+	adjustedMoney // a manual correction
+
+	bookedWh           // a memo of a slot: the virtual capacity that it rents
+	virtualChargeWh    // a memo: the part of ownChargeWh that went to that
+	virtualDischargeWh // a memo: the same for ownDischargeWh
+	virtualNettedWh    // a memo: how much of the two cancelled against its meter
+
 	householdItems
 )
 
@@ -75,18 +119,30 @@ const (
 	demandRateMoney     // a memo of a slot: the demand charge on a kW
 	estimatedPriceMarks // a memo: 1 where a price was not known yet
 	gridMeteredMarks    // a memo: 1 where the grid's energy was measured, so that the common account has the rest
+	batteryCostMoney    // a slot's part of the battery's fixed cost
+	rentedMarks         // a memo: 1 where the battery was rented out, so that the operator's account has its energy
 
 	siteItems
 )
 
-// billItems add up to what a household pays.
+// billItems add up to what a household pays for energy.
 var billItems = []item{
 	importMoney, exportMoney, neighboursMoney, boughtMoney, soldMoney, sharedMoney, buyBackMoney, topUpMoney,
-	feeMoney, demandMoney,
+	feeMoney, demandMoney, standingMoney, invoiceMoney, payOutMoney,
 }
 
-// aloneItems add up to what it would have paid with no battery and no neighbours.
-var aloneItems = []item{aloneMoney, aloneDemandMoney}
+// extraItems are paid on top, and stand outside the promise that nobody pays more than alone.
+var extraItems = []item{fixedCostMoney, rentMoney, adjustedMoney}
+
+// aloneItems add up to what it would have paid with no battery and no neighbours. Of the
+// supplier's own charges, that counts only the part that it pays anyway, which errs low.
+var aloneItems = []item{aloneMoney, aloneDemandMoney, standingMoney, invoiceMoney}
+
+// creditGains less creditDebits are its credit.
+var creditGains, creditDebits = []item{creditInWh, creditBoughtWh, creditGiftWh, creditLeftWh}, []item{creditOutWh, creditLossWh}
+
+// onceItems belong to a slot's first entry, and no correction moves them.
+var onceItems = []item{memberMarks, leavingMarks, standingMoney, fixedCostMoney, rentMoney, bookedWh}
 
 // balance is one equation of the double entry: in every entry, the households' items in plus,
 // less those in minus, equal the site's items in sitePlus, less those in siteMinus.
@@ -102,10 +158,11 @@ var balances = []balance{
 	{name: "battery charge", plus: []item{toBatteryWh, boughtWh}, sitePlus: []item{chargeWh}},
 	{name: "battery discharge", plus: []item{fromBatteryWh, soldWh}, sitePlus: []item{dischargeWh}},
 	{
-		name: "stored energy", plus: []item{creditInWh, creditBoughtWh}, minus: []item{creditOutWh, creditLossWh},
+		name: "stored energy", plus: creditGains, minus: creditDebits,
 		sitePlus: []item{stockWh, lossesWh}, siteMinus: []item{openingWh},
 	},
-	{name: "credit bought back", plus: []item{creditBoughtWh}},
-	{name: "money between households", plus: []item{neighboursMoney, buyBackMoney, topUpMoney}},
+	{name: "credit between households", plus: []item{creditBoughtWh, creditGiftWh, creditLeftWh}},
+	{name: "money between households", plus: []item{neighboursMoney, buyBackMoney, topUpMoney, payOutMoney}},
 	{name: "bills", plus: billItems, sitePlus: []item{supplierMoney}},
+	{name: "fixed cost, rent and manual corrections", plus: extraItems, sitePlus: []item{batteryCostMoney}},
 }

@@ -221,7 +221,7 @@ func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) 
 		testbed.Must(t, err)
 		testbed.Must(t, store.Close())
 		wantAudit(t, path, want)
-		if found, _ := auditFile(path, Rules{}); found.format != formatVersion {
+		if found, _ := auditFile(path, Rules{}, nil); found.format != formatVersion {
 			t.Errorf("%s is now of format %d", name, found.format)
 		}
 		if name == "format-1" {

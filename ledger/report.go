@@ -26,6 +26,10 @@ type Balance struct {
 	Fees           Money `json:"fees_millionths"`
 	DemandCharge   Money `json:"demand_charge_millionths"`
 	EstimatedSlots int   `json:"estimated_slots"`
+	// FixedCost, Rent and manual Corrections are paid on top of Bill.
+	FixedCost   Money `json:"fixed_cost_millionths"`
+	Rent        Money `json:"rent_millionths"`
+	Corrections Money `json:"manual_corrections_millionths"`
 }
 
 // Summary is the state of the accounts. The credits, plus OpeningWh, less LossesWh, are StoredWh,
@@ -74,6 +78,7 @@ func (b *Book) Summary() Summary {
 			FromNeighboursWh: Wh(a.of(fromNeighboursWh, i)), FromBatteryWh: Wh(a.of(fromBatteryWh, i)),
 			Bill: Money(bills[i]), Alone: Money(alone[i]), TopUp: Money(a.of(topUpMoney, i)),
 			Fees: Money(a.of(feeMoney, i)), DemandCharge: Money(a.of(demandMoney, i)), EstimatedSlots: int(a.of(estimatedMarks, i)),
+			FixedCost: Money(a.of(fixedCostMoney, i)), Rent: Money(a.of(rentMoney, i)), Corrections: Money(a.of(adjustedMoney, i)),
 		}
 	}
 	return s
@@ -88,6 +93,5 @@ func (b *Book) Credit(household string) Wh {
 	if !known {
 		return 0
 	}
-	a := &b.toDate
-	return Wh(a.of(creditInWh, i) + a.of(creditBoughtWh, i) - a.of(creditOutWh, i) - a.of(creditLossWh, i))
+	return Wh(b.toDate.sumOf(i, creditGains...) - b.toDate.sumOf(i, creditDebits...))
 }

@@ -17,7 +17,10 @@ type settlement struct {
 // take enters a household's meter at the place of its account.
 func (s *settlement) take(at int, m Meter) {
 	h, price := &s.households, s.priceOf(m)
+	h[virtualChargeWh][at], h[virtualDischargeWh][at] = int64(m.Virtual.ChargeWh), int64(m.Virtual.DischargeWh)
+	m, nettedWh := m.withVirtual()
 	deficitWh, surplusWh := m.withSolar()
+	h[virtualNettedWh][at], h[estimatedWh][at] = int64(nettedWh), mark(m.Estimated)*int64(deficitWh+surplusWh)
 	s.members[at], s.deficit[at], s.surplus[at], s.prices[at] = 1, int64(deficitWh), int64(surplusWh), price
 	usedWh, spareWh := m.solar()
 	h[solarUsedWh][at], h[solarSpareWh][at] = int64(usedWh), int64(spareWh)
@@ -54,7 +57,7 @@ func (s *settlement) shareEnergy(f flows) {
 
 // shareTrade divides what the battery bought from the grid, and sold to it.
 func (s *settlement) shareTrade(bought, sold int64) {
-	recentUse := mapped(s.recentUse, func(i int, wh int64) int64 { return wh * s.members[i] })
+	recentUse := times(s.recentUse, s.members)
 	s.households[boughtWh] = apportion(bought, weightsOr(recentUse, s.members))
 	s.households[soldWh] = apportion(sold, weightsOr(s.credits, s.members))
 	s.site[chargeWh], s.site[dischargeWh] = int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh)

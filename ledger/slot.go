@@ -25,6 +25,10 @@ type Slot struct {
 	GridMetered, GridEstimated bool
 	// Individual is set where each household has a supplier of its own.
 	Individual *controller.Transfers
+	// StandingChargePerDay is the supplier's, and FixedCostPerYear the battery's.
+	StandingChargePerDay, FixedCostPerYear float64
+	// RentPerKWhDay is set where households rent virtual capacity. The central batteries then belong to [OperatorAccount].
+	RentPerKWhDay *float64
 }
 
 // Meter is one household's energy in a slot.
@@ -41,11 +45,15 @@ type Meter struct {
 	SolarWh Wh
 	// Price is its own tariff under individual metering, or nil for the slot's.
 	Price *controller.Price
+	// FixedCostShare weighs its part of the battery's fixed cost. If nobody has one, the parts are equal.
+	FixedCostShare float64
+	Residence      Residence
+	Virtual        Virtual
 }
 
 // HasEnergy says whether it has anything to book.
 func (m Meter) HasEnergy() bool {
-	return m.ImportWh+m.ExportWh+m.OwnChargeWh+m.OwnDischargeWh > 0 || m.SolarWh != 0
+	return m.ImportWh+m.ExportWh+m.OwnChargeWh+m.OwnDischargeWh > 0 || m.SolarWh != 0 || m.Virtual.ChargeWh+m.Virtual.DischargeWh > 0
 }
 
 // solar divides its share of the arrays into what it used and what was spare.
@@ -94,6 +102,7 @@ type BatteryFlow struct {
 const (
 	maxSlotWh      = 1e10
 	maxPricePerKWh = 1e5
+	maxAmount      = 1e9
 )
 
 func (s Slot) check() error {
@@ -109,6 +118,17 @@ func (s Slot) check() error {
 	if s.GridMetered && s.Individual != nil {
 		return errors.New("households with suppliers of their own have no common grid meter")
 	}
+	if s.RentPerKWhDay != nil && s.Individual != nil {
+		return errors.New("renting needs one shared connection")
+	}
+	for _, amount := range []float64{s.StandingChargePerDay, s.FixedCostPerYear} {
+		if !(amount >= 0 && amount <= maxAmount) {
+			return fmt.Errorf("a fixed charge of %g is out of range", amount)
+		}
+	}
+	if rent := s.RentPerKWhDay; rent != nil && !(*rent >= 0 && *rent <= maxPricePerKWh) {
+		return fmt.Errorf("a rent of %g is out of range", *rent)
+	}
 	if len(s.Meters) == 0 {
 		return errors.New("it has no household")
 	}
@@ -116,7 +136,7 @@ func (s Slot) check() error {
 		if err := checkPrice(s.priceOf(m)); err != nil {
 			return fmt.Errorf("household %q: %w", m.Household, err)
 		}
-		if !plausible(m.OwnChargeWh, m.OwnDischargeWh, max(m.SolarWh, -m.SolarWh)) {
+		if !plausible(m.OwnChargeWh, m.OwnDischargeWh, max(m.SolarWh, -m.SolarWh), m.Virtual.BookedWh, m.Virtual.ChargeWh, m.Virtual.DischargeWh) {
 			return fmt.Errorf("household %q: its battery's or solar energy is out of range", m.Household)
 		}
 		if !plausible(m.ImportWh, m.ExportWh) {

@@ -66,7 +66,7 @@ func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, er
 			return nil, nil, nil, fmt.Errorf("create the ledger %s: %w", path, err)
 		}
 	}
-	found, err := auditFile(path, rules)
+	found, err := auditFile(path, rules, nil)
 	if err != nil {
 		return nil, nil, nil, err
 	}

@@ -29,7 +29,7 @@ type Role string
 
 // The roles.
 const (
-	// RoleHousehold publishes its own readings and demands, and reads its own credit and grant.
+	// RoleHousehold publishes and reads on its own topics.
 	RoleHousehold Role = "household"
 	// RoleMonitor reads everything of the site.
 	RoleMonitor Role = "monitor"
@@ -61,7 +61,12 @@ func (u User) rights(site string) rights {
 	prefix := prefixOf(site)
 	switch own := prefix + "household/" + u.Name + "/"; u.Role {
 	case RoleHousehold:
-		return rights{write: append([]string{own + "reading", own + "demand"}, u.Topics...), read: []string{own + "credit", own + "grant", prefix + "status"}}
+		r := rights{read: []string{own + "credit", own + "grant", own + "virtual", prefix + "status"}}
+		for _, name := range householdTopics {
+			r.write = append(r.write, own+name)
+		}
+		r.write = append(r.write, u.Topics...)
+		return r
 	case RoleMonitor:
 		return rights{read: []string{prefix + "#"}}
 	case RoleGridOperator:

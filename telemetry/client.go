@@ -153,7 +153,10 @@ func (c *Client) SetInputs(in Inputs) error {
 const topicsPerRequest = 100
 
 func (c *Client) subscribe(client mqtt.Client) error {
-	topics := append([]string{c.prefix + "household/+/reading", c.prefix + "household/+/demand", c.prefix + limitTopic}, c.routes.Load().others...)
+	topics := append([]string{c.prefix + limitTopic}, c.routes.Load().others...)
+	for _, name := range householdTopics {
+		topics = append(topics, c.prefix+"household/+/"+name)
+	}
 	for some := range slices.Chunk(topics, topicsPerRequest) {
 		// A lost reading is made good by the next. Acknowledging them would let one meter's flood fill
 		// the broker's queue for us, and push out the others'.

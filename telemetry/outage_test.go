@@ -1,6 +1,7 @@
 package telemetry
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -78,7 +79,7 @@ func greet(t *testing.T, l net.Listener, code byte) {
 	testbed.Must(t, err)
 	answer := packets.SubackPacket{
 		FixedHeader: packets.FixedHeader{MessageType: packets.Suback},
-		MessageID:   subscribe.Details().MessageID, ReturnCodes: []byte{code, code, code},
+		MessageID:   subscribe.Details().MessageID, ReturnCodes: bytes.Repeat([]byte{code}, len(householdTopics)+1),
 	}
 	testbed.Must(t, answer.Write(conn))
 }

@@ -47,7 +47,7 @@ func newOutbox(client mqtt.Client) *outbox {
 	return o
 }
 
-func publish[T Setpoint | Credit | Grant | []Alarm](c *Client, topic string, message T, retained bool) {
+func publish[T Setpoint | Credit | Grant | Virtual | []Alarm](c *Client, topic string, message T, retained bool) {
 	payload, err := json.Marshal(message)
 	if err != nil {
 		c.log.Error().Err(err).Str("topic", topic).Msg("cannot encode a message")

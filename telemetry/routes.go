@@ -26,6 +26,8 @@ func ReadingTopic(site, meter string) string {
 type Inputs struct {
 	// Households may send demands.
 	Households []string
+	// Lender is nil unless they rent virtual batteries.
+	Lender Lender
 	// Meters has each meter that is on MQTT, by name. One without a mapping sends essd's own format.
 	Meters map[string]*Mapping
 	// Prices has, by topic, what takes its messages. They must not block, and get retained messages too.
@@ -40,6 +42,9 @@ type routes struct {
 	// others are the topics that the wildcards for the households do not cover.
 	others []string
 }
+
+// householdTopics are the last parts of those on which a household sends.
+var householdTopics = []string{"reading", "demand", "booking", "schedule"}
 
 var errUnexpected = errors.New("no household or meter is configured to send on this topic")
 
@@ -66,6 +71,11 @@ func newRoutes(site string, in Inputs, sink Sink) (*routes, error) {
 			}
 			return err
 		})
+		if in.Lender != nil {
+			for name, deliver := range lendingRoutes(in.Lender, id) {
+				add(prefixOf(site)+"household/"+id+"/"+name, deliver)
+			}
+		}
 	}
 	for name, mapping := range in.Meters {
 		topics, translate := []string{ReadingTopic(site, name)}, ownFormat

@@ -22,7 +22,8 @@ func ledgerCommand() *cobra.Command {
 		withConfig("verify", "Audit the ledger, and change nothing", config.ForLedger, verify),
 		listCommand("balances", "Show each household's credit and bill to date", func(s ledger.Summary) []ledger.Balance { return s.Balances }, printBalances),
 		listCommand("transfers", "Show who has sent how much to whom, under individual metering", func(s ledger.Summary) []ledger.Transfer { return s.Transfers }, printTransfers),
-		listCommand("notes", "Show the record of overrides, limits, reloads and new meters", func(s ledger.Summary) []ledger.Note { return s.Notes }, printNotes),
+		listCommand("notes", "Show the record of overrides, limits, reloads, new meters and manual entries", func(s ledger.Summary) []ledger.Note { return s.Notes }, printNotes),
+		statementCommand(), exportCommand(), closeCommand(), adjustCommand(), giftCommand(), swapMeterCommand(),
 		backupCommand(), restoreCommand(), compactCommand(),
 	)
 	return cmd

@@ -10,6 +10,7 @@ import (
 	"essd/controller"
 	"essd/internal/config"
 	"essd/internal/history"
+	"essd/internal/rental"
 	"essd/internal/series"
 	"essd/internal/tariff"
 	"essd/ledger"
@@ -22,6 +23,8 @@ type Data struct {
 	First, End int
 	// Sun is a solar forecast as it stood at the time, or nil.
 	Sun controller.Sun
+	// Bookings are those that differ from the standing ones, where capacity is rented.
+	Bookings rental.Bookings
 }
 
 // Step is what happened in one slot. Battery energy is on the AC side.
@@ -66,7 +69,7 @@ type Result struct {
 type run struct {
 	Data
 	cfg     *config.Config
-	control *controller.Controller
+	control rental.Controller
 	// bare is the site with no battery.
 	site, bare *plant
 	Result
@@ -110,7 +113,12 @@ func newRun(site *config.Config, data Data) (*run, error) {
 			future.NetKW = append(future.NetKW, data.Table.NetKW(i))
 		}
 	}
-	r.control, err = cfg.NewController(memory, future)
+	if cfg.Renting != nil {
+		if r.site.tenants, err = data.Bookings.Tenants(cfg); err != nil {
+			return nil, err
+		}
+	}
+	r.control, err = rental.NewController(cfg, r.site.tenants, memory, future)
 	return r, err
 }
 

@@ -4,8 +4,9 @@ import (
 	"encoding/csv"
 	"io"
 	"strconv"
-	"strings"
 	"time"
+
+	"essd/internal/sheet"
 )
 
 func decimal(x float64) string { return strconv.FormatFloat(x, 'f', 6, 64) }
@@ -23,11 +24,7 @@ func (r *Result) WriteTrace(w io.Writer) error {
 func (r *Result) WriteBills(w io.Writer) error {
 	rows := [][]string{{"household", "bill", "bill_alone", "credit_kwh"}}
 	for _, b := range r.Accounts.Balances {
-		name := b.Household
-		if strings.IndexAny(name, "=+-@\t\r") == 0 {
-			name = "'" + name // or a spreadsheet would run it as a formula
-		}
-		rows = append(rows, []string{name, decimal(b.Bill.Units()), decimal(b.Alone.Units()), decimal(float64(b.CreditWh) / 1e3)})
+		rows = append(rows, []string{sheet.Text(b.Household), decimal(b.Bill.Units()), decimal(b.Alone.Units()), decimal(float64(b.CreditWh) / 1e3)})
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

@@ -6,6 +6,7 @@ import (
 
 	"essd/controller"
 	"essd/internal/config"
+	"essd/internal/rental"
 	"essd/internal/tariff"
 	"essd/ledger"
 )
@@ -19,6 +20,7 @@ type plant struct {
 	hosts     []int
 	storedKWh []float64
 	book      *ledger.Book
+	tenants   *rental.Tenants // nil unless the batteries are rented out
 	// carryWh is what rounding to whole Wh owes each household, so that their totals are exact.
 	carryWh              []float64
 	servedKWh, usableKWh float64
@@ -68,7 +70,9 @@ func (p *plant) carryOut(h homes, commands []controller.Command) (Step, error) {
 	p.PeakKW = max(p.PeakKW, step.GridKWh/hours)
 	p.servedKWh, p.ShedKWh = p.servedKWh+h.servedKWh, p.ShedKWh+h.shedKWh
 
-	p.meter(&slot, netKWh, commands)
+	if p.meter(&slot, netKWh, commands); p.tenants != nil {
+		p.tenants.Bill(p.cfg, &slot, true)
+	}
 	_, err = p.book.Settle(slot)
 	return step, err
 }

@@ -21,6 +21,9 @@ type Config struct {
 	Slot             time.Duration
 	StateDir         string
 	Period           ledger.Period
+	Billing          Billing
+	// Renting is nil where the batteries are shared by credits.
+	Renting *Renting
 
 	MQTT MQTT
 	// Backups are made every BackupEvery, unless that is zero. Slots older than KeepSlots are then
@@ -76,6 +79,12 @@ type Household struct {
 	MinFraction float64
 	Password    telemetry.Secret
 	Meter       Meter
+	// Name is for its statements, and may be empty.
+	Name string
+	// Stay is when it lives at the site, and HasMeter when no other household has its meter.
+	Stay, HasMeter Stay
+	// BookingKWh is nil for that of the site's [Renting].
+	BookingKWh *float64
 }
 
 // LedgerPath is where the accounts are kept.
@@ -123,6 +132,7 @@ func (c *Config) WithHouseholds(ids []string) *Config {
 func (c *Config) Plain(battery Battery) *Config {
 	plain := *c
 	plain.Batteries, plain.Policy, plain.Individual, plain.Households = []Battery{battery}, "lookahead", nil, slices.Clone(c.Households)
+	plain.Renting = nil
 	for i := range plain.Households {
 		plain.Households[i].Tariff = ""
 	}
@@ -130,12 +140,15 @@ func (c *Config) Plain(battery Battery) *Config {
 }
 
 // Reloaded is the configuration with the parts of another that can change while essd runs: the
-// households and arrays with their meters, the tariffs and the broker's users. It also says whether anything else differs.
+// households and arrays with their meters, the tariffs, charges and rent, and the broker's users. It also says whether anything else differs.
 func (c *Config) Reloaded(next *Config) (merged *Config, more bool, err error) {
 	merged = new(*c)
 	merged.Households, merged.Tariff, merged.Tariffs = next.Households, next.Tariff, next.Tariffs
 	merged.Solar, merged.MQTT.Users, merged.Warnings = next.Solar, next.MQTT.Users, next.Warnings
+	merged.Billing, merged.Renting = next.Billing, next.Renting
 	switch {
+	case (c.Renting == nil) != (next.Renting == nil):
+		return nil, true, errors.New("a change of sharing.mode needs a restart")
 	case (c.Individual == nil) != (next.Individual == nil):
 		return nil, true, errors.New("a change of metering needs a restart")
 	case (c.GridMeter == nil) != (next.GridMeter == nil):

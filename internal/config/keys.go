@@ -36,14 +36,18 @@ func read(root *section, use Use) *Config {
 	grid := root.child("grid")
 	c.readGrid(grid, use)
 	c.readMetering(root, use)
-	c.Period = ledger.Period(root.child("billing").text("period", "month", oneOf("day", "week", "month", "year")))
 
 	ids, devices := map[string]bool{}, map[string]bool{}
-	for _, s := range root.listOfAtMost("households", maxHouseholds) {
+	households := root.listOfAtMost("households", maxHouseholds)
+	for _, s := range households {
 		h := c.readHousehold(s, use)
-		h.ID = readID(s, ids)
+		if h.ID = readID(s, ids); h.ID == ledger.CommonAccount || h.ID == ledger.OperatorAccount {
+			s.fail("id", fmt.Sprintf("the ledger has an account of its own called %q; choose another id", h.ID))
+		}
 		c.Households = append(c.Households, h)
 	}
+	c.handOverMeters()
+	c.readBilling(root.child("billing"), use)
 	c.readGridMeter(grid, use)
 	c.readSolar(root, use)
 	c.readForecast(root, use)
@@ -60,6 +64,7 @@ func read(root *section, use Use) *Config {
 		}
 		devices[device], c.Batteries = true, append(c.Batteries, b)
 	}
+	c.readSharing(root.child("sharing"), households)
 	if use == ForRun {
 		c.checkLines(root)
 		c.checkMetersDiffer(root)
@@ -165,6 +170,7 @@ func (c *Config) readGrid(grid *section, use Use) {
 
 func (c *Config) readHousehold(s *section, use Use) Household {
 	h := Household{Password: s.secretAt("password", use), Meter: c.readMeter(s.child("meter"), slowPoll, false, use)}
+	h.Name, h.Stay = s.text("name", "", notEmpty), c.readStay(s)
 	h.Phase = s.whole("phase", 0, 1, 3)
 	h.Tariff = s.text("tariff", "", func(id string) error {
 		if c.Individual == nil {

@@ -9,7 +9,6 @@ import (
 
 	"essd/internal/catalog"
 	"essd/internal/sun"
-	"essd/ledger"
 	"essd/telemetry"
 )
 
@@ -82,6 +81,9 @@ func (m Meter) Source() string {
 	}
 	return source
 }
+
+// hasSource is false for a meter on essd's own topic, which no other can share.
+func (m Meter) hasSource() bool { return m.Device != nil || m.Mapping != nil }
 
 const reversedMark = " reversed"
 
@@ -161,9 +163,6 @@ func (c *Config) readGridMeter(grid *section, use Use) {
 		if c.GridMeter = new(c.readMeter(s, c.Tick, false, use)); c.Individual != nil {
 			grid.fail("meter", needsShared)
 		}
-		if slices.Contains(c.HouseholdIDs(), ledger.CommonAccount) {
-			grid.fail("meter", fmt.Sprintf("what the other meters do not explain goes to the account %q, and a household has that id; rename it", ledger.CommonAccount))
-		}
 	}
 }
 
@@ -193,10 +192,14 @@ func (c *Config) readSolar(root *section, use Use) {
 // checkMetersDiffer finds a meter that was copied and not changed, whose energy would be billed twice.
 func (c *Config) checkMetersDiffer(root *section) {
 	first := map[string]string{}
-	for _, m := range c.Meters() {
+	handedOver := map[string]bool{}
+	for _, h := range c.Households {
+		handedOver[h.ID] = !h.HasMeter.From.IsZero()
+	}
+	for _, m := range slices.DeleteFunc(c.Meters(), func(m NamedMeter) bool { return handedOver[m.Name] }) {
 		source := strings.TrimSuffix(m.Source(), reversedMark)
-		if other, twice := first[source]; twice && source != "" {
-			root.fail("", fmt.Sprintf("the meters of %s and %s are one and the same; give each its own device, channel or unit", other, m.Name))
+		if other, twice := first[source]; twice && m.hasSource() {
+			root.fail("", fmt.Sprintf("the meters of %s and %s are one and the same; give each its own device, channel or unit, or times at the site that do not overlap", other, m.Name))
 		}
 		first[source] = m.Name
 	}

@@ -15,7 +15,7 @@ func (k *bookkeeper) correctEnergy() error {
 		return nil
 	}
 	return k.correct(since, "booked late energy as corrections", func(slot ledger.Booked) (ledger.Late, bool) {
-		return k.inputs.takeLate(slot.End, settledUntil)
+		return k.inputs.takeLate(slot.Start, slot.End, settledUntil)
 	})
 }
 

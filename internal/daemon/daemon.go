@@ -19,6 +19,7 @@ import (
 	"essd/controller"
 	"essd/drivers"
 	"essd/internal/config"
+	"essd/internal/rental"
 	"essd/internal/sun"
 	"essd/internal/tariff"
 	"essd/ledger"
@@ -56,7 +57,7 @@ type Daemon struct {
 	clock       *clock
 	startUptime time.Duration
 	estimating  tariff.Set
-	control     *controller.Controller
+	control     rental.Controller
 	forecast    *sun.Forecast // nil if there is none
 	batteries   []*battery
 	// devices is how the meters on Modbus are opened.
@@ -96,7 +97,7 @@ func (d *Daemon) open() error {
 	d.clock = newClock(d.Options, cmp.Or(state.SavedAt, book.SettledUntil()), state.Uptime)
 	d.Now, d.Uptime, d.startUptime = d.clock.now, d.clock.uptime, d.clock.uptime()
 	d.alarms, d.inputs = newAlarms(d.Options), newInputs(d.cfg, d.Options, state)
-	if d.control, err = d.cfg.NewController(state.Controller.FilledFrom(d.History), nil); err != nil {
+	if d.control, err = rental.NewController(d.cfg, d.inputs.state.Tenants, state.Controller.FilledFrom(d.History), nil); err != nil {
 		return err
 	}
 	links := new(drivers.Links)
@@ -200,6 +201,9 @@ func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
 
 func (d *Daemon) topics(cfg *config.Config, prices tariff.Sources) telemetry.Inputs {
 	in := telemetry.Inputs{Households: cfg.HouseholdIDs(), Meters: map[string]*telemetry.Mapping{}, Prices: prices.Topics(d.Now)}
+	if cfg.Renting != nil {
+		in.Lender = d.inputs
+	}
 	for _, m := range cfg.Meters() {
 		if m.Device == nil {
 			in.Meters[m.Name] = m.Mapping

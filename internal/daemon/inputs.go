@@ -12,6 +12,7 @@ import (
 	"essd/controller"
 	"essd/internal/config"
 	"essd/internal/metering"
+	"essd/internal/rental"
 	"essd/internal/tariff"
 	"essd/ledger"
 	"essd/telemetry"
@@ -54,6 +55,7 @@ type resumeState struct {
 	Batteries   map[string]*metering.Meter `json:"batteries"`
 	Solar       map[string]*metering.Meter `json:"solar,omitempty"`
 	Grid        *gridCount                 `json:"grid,omitempty"`
+	Tenants     *rental.Tenants            `json:"tenants,omitempty"`
 	StoredKWh   map[string]float64         `json:"stored_kwh"`
 	Override    *Override                  `json:"override,omitempty"`
 	ImportLimit *telemetry.ImportLimit     `json:"import_limit,omitempty"`
@@ -88,6 +90,9 @@ func newInputs(cfg *config.Config, options Options, stored resumeState) *inputs 
 	if in.state.Grid = cmp.Or(stored.Grid, &gridCount{}); cfg.GridMeter == nil {
 		in.state.Grid = nil // so that one which returns starts afresh
 	}
+	if in.state.Tenants = cmp.Or(stored.Tenants, new(rental.Tenants)); cfg.Renting == nil {
+		in.state.Tenants = nil
+	}
 	in.configure(cfg, options.Tariffs)
 	return in
 }
@@ -114,7 +119,7 @@ func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 		m := cmp.Or(in.meters[name], new(meter))
 		if counts.ReadFrom(settings.Source()) {
 			m = new(meter)
-			in.noteLocked(fmt.Sprintf("the meter of %q has other settings; counting on from its next reading", name))
+			in.noteLocked(fmt.Sprintf("the meter of %q has other settings; counting on from its next reading", name), name)
 			if name == telemetry.GridMeter {
 				in.state.Grid.Since, in.state.Grid.AwaitedSince = time.Time{}, time.Time{}
 			}
@@ -157,7 +162,7 @@ func (in *inputs) Reading(name string, r telemetry.Reading) {
 	// A counter's first reading is where its bill starts, so a crash must not lose it.
 	in.unsaved = in.unsaved || r.ImportWh != nil && m.counts.In.At.IsZero() || r.ExportWh != nil && m.counts.Out.At.IsZero()
 	if m.observe(r, arrived, in.rules) && len(in.waitingNotes) < maxWaitingNotes {
-		in.noteLocked(fmt.Sprintf("the meter of %q was reset or replaced; counting on from its new reading", name))
+		in.noteLocked(fmt.Sprintf("the meter of %q was reset or replaced; counting on from its new reading", name), name)
 	}
 }
 
@@ -196,6 +201,9 @@ func (in *inputs) retime(s step, now time.Time) {
 			g.Since = move(g.Since)
 		}
 	}
+	if in.state.Tenants != nil {
+		in.state.Tenants.Retime(move)
+	}
 	for _, h := range in.homes {
 		h.demandAt = time.Time{}
 	}
@@ -226,6 +234,10 @@ func (in *inputs) loads(now time.Time, batteries []sample) (states []controller.
 		h := in.homes[member.ID]
 		states[i].CreditKWh = h.creditKWh
 		states[i].NetKW, states[i].PhaseKW = h.load(now, behindMeterW[member.ID])
+		// An empty home whose meter is gone, or is another household's now, is no part of the site.
+		if slotStart := now.Truncate(in.cfg.Slot); !member.Stay.Holds(slotStart) && (!states[i].NetKW.Known || !member.HasMeter.Holds(slotStart)) {
+			states[i].NetKW, states[i].PhaseKW = controller.Known(0), nil
+		}
 		if now.Sub(h.demandAt) <= max(in.cfg.StaleAfter, in.cfg.Slot) {
 			states[i].Demand = &controller.Demand{MinKW: h.demand.MinW / 1e3, PreferredKW: h.demand.PreferredW / 1e3, SolarKW: h.demand.SolarW / 1e3}
 		}

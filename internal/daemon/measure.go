@@ -114,10 +114,13 @@ func (in *inputs) takeSlot(start, end time.Time) (ledger.Slot, error) {
 	}
 	key := end.Add(-in.cfg.Slot).Unix()
 	notes := in.notes[key]
+	if cfg.Renting != nil {
+		in.state.Tenants.Bill(cfg, &slot, notes != nil)
+	}
 	if maps.DeleteFunc(in.notes, func(other int64, _ *slotNotes) bool { return other <= key }); notes == nil {
 		notes = &slotNotes{} // the daemon was not running
 	}
-	slot.Battery = in.take(cfg, slot.Meters, end, notes, func(*metering.Meter) bool { return true })
+	slot.Battery = in.take(cfg, slot.Meters, start, end, notes, func(*metering.Meter) bool { return true })
 	slot.Battery.StoredWh = notes.storedWh
 	for i, h := range cfg.Households {
 		silent := end.Sub(in.state.Households[h.ID].CountedAt()) > in.cfg.StaleAfter
@@ -152,21 +155,21 @@ func (in *inputs) lateSince(settledUntil time.Time) (oldest time.Time, found boo
 	return oldest, found
 }
 
-// takeLate removes the late energy of the settled slot that ends at end, if there is any.
-func (in *inputs) takeLate(end, settledUntil time.Time) (late ledger.Late, found bool) {
+// takeLate removes the late energy of a settled slot, if there is any.
+func (in *inputs) takeLate(start, end, settledUntil time.Time) (late ledger.Late, found bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	cfg := in.billed()
 	late.Meters = make([]ledger.Meter, len(cfg.Households))
-	late.Battery = in.take(cfg, late.Meters, end, &slotNotes{}, func(m *metering.Meter) bool {
+	late.Battery = in.take(cfg, late.Meters, start, end, &slotNotes{}, func(m *metering.Meter) bool {
 		_, isLate := m.LateSince(settledUntil, in.rules)
 		return isLate
 	})
 	return late, slices.ContainsFunc(late.Meters, ledger.Meter.HasEnergy) || late.Battery.ChargeWh+late.Battery.DischargeWh > 0
 }
 
-// take moves the energy up to a time into the households' meters, and gives that of the central batteries.
-func (in *inputs) take(cfg *config.Config, meters []ledger.Meter, end time.Time, notes *slotNotes, wanted func(*metering.Meter) bool) (flow ledger.BatteryFlow) {
+// take moves the energy up to a slot's end into the households' meters, and gives that of the central batteries.
+func (in *inputs) take(cfg *config.Config, meters []ledger.Meter, start, end time.Time, notes *slotNotes, wanted func(*metering.Meter) bool) (flow ledger.BatteryFlow) {
 	take := func(m *metering.Meter) (inWh, outWh ledger.Wh, estimated bool) {
 		if !wanted(m) {
 			return 0, 0, false
@@ -176,8 +179,10 @@ func (in *inputs) take(cfg *config.Config, meters []ledger.Meter, end time.Time,
 	}
 	for i, h := range cfg.Households {
 		m := &meters[i]
-		m.Household = h.ID
-		m.ImportWh, m.ExportWh, m.Estimated = take(in.state.Households[h.ID])
+		m.Household, m.Residence = h.ID, h.Stay.In(start, end)
+		if inWh, outWh, estimated := take(in.state.Households[h.ID]); h.HasMeter.Holds(start) { // or another has counted the same
+			m.ImportWh, m.ExportWh, m.Estimated = inWh, outWh, estimated
+		}
 	}
 	for id, array := range in.state.Solar {
 		inWh, outWh, estimated := take(array)

@@ -135,6 +135,6 @@ func (in *inputs) note(text string) {
 	in.noteLocked(text)
 }
 
-func (in *inputs) noteLocked(text string) {
-	in.waitingNotes, in.unsaved = append(in.waitingNotes, ledger.Note{Time: in.options.Now(), Text: text}), true
+func (in *inputs) noteLocked(text string, households ...string) {
+	in.waitingNotes, in.unsaved = append(in.waitingNotes, ledger.Note{Time: in.options.Now(), Text: text, Households: households}), true
 }

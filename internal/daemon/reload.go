@@ -4,10 +4,11 @@ import (
 	"fmt"
 
 	"essd/internal/config"
+	"essd/internal/rental"
 	"essd/internal/tariff"
 )
 
-// Reload takes the households, arrays, tariffs and broker's users of a configuration that load gives. If
+// Reload takes the households, arrays, tariffs, charges and broker's users of a configuration that load gives. If
 // anything is wrong with it, nothing changes, and an alarm stands until a reload succeeds.
 func (d *Daemon) Reload(load func() (*config.Config, error)) error {
 	err := d.reload(load)
@@ -29,7 +30,7 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 	if err != nil {
 		return err
 	}
-	control, err := cfg.NewController(d.control.Memory(), nil)
+	control, err := rental.NewController(cfg, d.inputs.state.Tenants, d.control.Memory(), nil)
 	if err != nil {
 		return err
 	}

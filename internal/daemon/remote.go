@@ -48,35 +48,44 @@ func Audit(ctx context.Context, cfg *config.Config) (ledger.Summary, error) {
 // Tidy backs a site's ledger up and then compacts it up to a time, unless that is zero, whether or
 // not its daemon is running.
 func Tidy(ctx context.Context, cfg *config.Config, compactBefore time.Time) (Tidied, error) {
-	return eitherWay(ctx, cfg, tidyRoute, compactBefore, func() (Tidied, error) {
-		if _, err := os.Stat(cfg.LedgerPath()); err != nil { // Open would create it
-			return Tidied{}, fmt.Errorf("open the ledger: %w", err)
-		}
-		store, book, _, err := ledger.Open(cfg.LedgerPath(), cfg.Rules())
-		if err != nil {
-			return Tidied{}, err
-		}
-		done, err := tidy(cfg, store, book, compactBefore, time.Now())
-		return done, errors.Join(err, store.Close())
+	return eitherWay(ctx, cfg, tidyRoute, compactBefore, func() (done Tidied, err error) {
+		err = withLedger(cfg, func(store *ledger.Store, book *ledger.Book, _ []byte) (err error) {
+			done, err = tidy(cfg, store, book, compactBefore, time.Now())
+			return err
+		})
+		return done, err
 	})
 }
 
 // eitherWay works on the ledger itself or, if the daemon has that open or only it may, asks the daemon.
 func eitherWay[Answer, Question any](ctx context.Context, cfg *config.Config, route string, q Question, directly func() (Answer, error)) (a Answer, err error) {
+	err = directlyOrElse(
+		func() (err error) { a, err = directly(); return err },
+		func() (err error) { a, err = ask[Answer](ctx, cfg.StateDir, route, q); return err },
+	)
+	return a, err
+}
+
+func directlyOrElse(directly, byAsking func() error) (err error) {
 	for range 10 { // a daemon that is starting or stopping has the lock but no socket
-		if a, err = directly(); !errors.Is(err, ledger.ErrInUse) && !errors.Is(err, os.ErrPermission) {
+		if err = directly(); !errors.Is(err, ledger.ErrInUse) && !errors.Is(err, os.ErrPermission) {
 			break
 		}
 		inUse := err
-		if a, err = ask[Answer](ctx, cfg.StateDir, route, q); !errors.Is(err, errUnreachable) {
+		if err = byAsking(); !errors.Is(err, errUnreachable) {
 			break
 		}
 		err = fmt.Errorf("%w, but %w", inUse, err)
 	}
-	return a, err
+	return err
 }
 
 func ask[Answer, Question any](ctx context.Context, stateDir, route string, q Question) (a Answer, err error) {
+	err = post(ctx, stateDir, route, q, func(answer io.Reader) error { return json.NewDecoder(answer).Decode(&a) })
+	return a, err
+}
+
+func post[Question any](ctx context.Context, stateDir, route string, q Question, read func(answer io.Reader) error) error {
 	client := http.Client{Transport: &http.Transport{
 		DisableKeepAlives: true,
 		DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
@@ -91,23 +100,20 @@ func ask[Answer, Question any](ctx context.Context, stateDir, route string, q Qu
 	}}
 	question, err := json.Marshal(q)
 	if err != nil {
-		return a, err
+		return err
 	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://essd"+route, bytes.NewReader(question))
 	if err != nil {
-		return a, err
+		return err
 	}
 	response, err := client.Do(request)
 	if err != nil {
-		return a, errors.Unwrap(err) // without the made-up URL
+		return errors.Unwrap(err) // without the made-up URL
 	}
-	body, err := io.ReadAll(response.Body)
-	if err = errors.Join(err, response.Body.Close()); err != nil {
-		return a, err
+	defer func() { _ = response.Body.Close() }()
+	if response.StatusCode == http.StatusOK {
+		return read(response.Body)
 	}
-	if response.StatusCode != http.StatusOK {
-		return a, errors.New(strings.TrimSpace(string(body)))
-	}
-	err = json.Unmarshal(body, &a)
-	return a, err
+	refusal, err := io.ReadAll(response.Body)
+	return errors.Join(errors.New(strings.TrimSpace(string(refusal))), err)
 }

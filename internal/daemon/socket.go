@@ -5,12 +5,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"os"
 	"path/filepath"
 	"time"
 
+	"essd/internal/statement"
 	"essd/ledger"
 )
 
@@ -55,11 +57,15 @@ func serveSocket(stateDir string, routes http.Handler) (stop func() error, err e
 
 // The routes are for this program's own commands, and are no interface for others.
 const (
-	statusRoute   = "/status"
-	metersRoute   = "/meters"
-	overrideRoute = "/override"
-	auditRoute    = "/ledger/audit"
-	tidyRoute     = "/ledger/tidy"
+	statusRoute     = "/status"
+	metersRoute     = "/meters"
+	overrideRoute   = "/override"
+	auditRoute      = "/ledger/audit"
+	tidyRoute       = "/ledger/tidy"
+	statementsRoute = "/ledger/statements"
+	exportRoute     = "/ledger/export"
+	enterRoute      = "/ledger/enter"
+	swapRoute       = "/ledger/swap"
 )
 
 const maxQuestionBytes = 4096
@@ -93,18 +99,63 @@ func (d *Daemon) routes() http.Handler {
 		})
 		return done, err
 	})
+	answer(routes, statementsRoute, func(_ context.Context, q ledger.Query) ([]ledger.Statement, error) {
+		return k.store.Journal().Statements(q)
+	})
+	stream(routes, exportRoute, func(ctx context.Context, q ledger.Query, w io.Writer) error {
+		return statement.Export(ctx, w, k.store.Journal(), q, k.cfg.Zone)
+	})
+	answer(routes, enterRoute, func(ctx context.Context, m Manual) (note ledger.Note, err error) {
+		err = k.do(ctx, func() (err error) { note, err = k.enter(m); return err })
+		return note, err
+	})
+	answer(routes, swapRoute, func(ctx context.Context, s MeterSwap) (note ledger.Note, err error) {
+		if note, err = d.inputs.swapMeter(s); err != nil {
+			return note, err
+		}
+		if err := k.do(ctx, k.commit); err != nil {
+			return note, fmt.Errorf("the swap is taken, but is not on record yet and would not survive a restart: %w", err)
+		}
+		return note, nil
+	})
 	return routes
 }
 
 func answer[Question, Answer any](routes *http.ServeMux, route string, reply func(context.Context, Question) (Answer, error)) {
+	stream(routes, route, func(ctx context.Context, q Question, w io.Writer) error {
+		a, err := reply(ctx, q)
+		if err != nil {
+			return err
+		}
+		return json.NewEncoder(w).Encode(a)
+	})
+}
+
+// stream breaks the connection on an error in mid-answer, so that a part never passes for the whole.
+func stream[Question any](routes *http.ServeMux, route string, reply func(context.Context, Question, io.Writer) error) {
 	routes.HandleFunc("POST "+route, func(w http.ResponseWriter, r *http.Request) {
 		var q Question
+		out := &impatient{to: w}
 		if err := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxQuestionBytes)).Decode(&q); err != nil {
 			http.Error(w, err.Error(), http.StatusBadRequest)
-		} else if a, err := reply(r.Context(), q); err != nil {
+		} else if err := reply(r.Context(), q, out); err != nil && out.begun {
+			panic(http.ErrAbortHandler)
+		} else if err != nil {
 			http.Error(w, err.Error(), http.StatusInternalServerError)
-		} else {
-			_ = json.NewEncoder(w).Encode(a) // the caller has gone
 		}
 	})
+}
+
+// impatient gives up on a caller that does not read, which could hold the ledger up.
+type impatient struct {
+	to    http.ResponseWriter
+	begun bool
+}
+
+func (w *impatient) Write(p []byte) (int, error) {
+	w.begun = true
+	if err := http.NewResponseController(w.to).SetWriteDeadline(time.Now().Add(10 * time.Second)); err != nil {
+		return 0, err
+	}
+	return w.to.Write(p)
 }

@@ -38,6 +38,7 @@ func (d *Daemon) Tick() controller.Decision {
 		status.Batteries[i] = BatteryStatus{b.ID, samples[i].SoC, samples[i].PowerW, setpoint, b.writes}
 	})
 	d.publishGrants(snapshot, decision)
+	d.publishVirtual(now)
 	d.record(snapshot, samples)
 	// One tick of patience lets readings from just after a slot's end mark its boundary.
 	d.books.settleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))

@@ -26,7 +26,7 @@ func Before(cfg *config.Config, table *series.Table, tariffs tariff.Set, end int
 
 // learn moves each slot on by some weeks, to the same weekday and local time.
 func learn(site *config.Config, table *series.Table, tariffs tariff.Set, end, weeks int) (controller.Memory, error) {
-	cfg := site.WithHouseholds(table.Households)
+	cfg := site.WithHouseholds(table.Households).Virtual(nil)
 	cfg.Policy = controller.DefaultPolicy // every policy learns alike
 	c, err := cfg.NewController(controller.Memory{}, nil)
 	if err != nil {

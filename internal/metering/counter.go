@@ -34,6 +34,8 @@ type Counter struct {
 	At time.Time `json:"at,omitzero"`
 	// Pending is the energy that has not been taken yet, oldest first.
 	Pending []Span `json:"pending,omitempty"`
+	// Handover is the last change of counter, until a [Swap] has filled it in.
+	Handover *Handover `json:"handover,omitempty"`
 
 	// steady is set from the first reading that this process has believed.
 	steady      bool
@@ -66,7 +68,9 @@ func (c *Counter) Observe(at time.Time, wh float64, rules Rules) (replaced bool)
 // advance gives the energy that a reading adds, if it is believed.
 func (c *Counter) advance(at time.Time, wh float64) (flowed Span, replaced bool) {
 	if c.At.IsZero() {
-		c.Wh, c.At, c.steady = wh, at, true
+		if c.Wh, c.At, c.steady = wh, at, true; c.Handover != nil {
+			c.Handover = &Handover{c.Handover.OldWh, wh, c.Handover.From, at}
+		}
 		return Span{}, false
 	}
 	if at.Before(c.At) {
@@ -89,6 +93,7 @@ func (c *Counter) advance(at time.Time, wh float64) (flowed Span, replaced bool)
 		if d.readings < newCounterReadings || wh == d.firstWh || !far && at.Sub(d.since) < doubtTime {
 			return Span{}, false
 		}
+		c.Handover = &Handover{c.Wh, d.firstWh, c.At, d.since}
 		c.Wh, c.At, replaced = d.firstWh, d.since, true
 	}
 	flowed = Span{c.At, at, int64(wh) - int64(c.Wh), replaced}
@@ -127,7 +132,20 @@ func (c *Counter) retime(move func(time.Time) time.Time) {
 	for i, s := range c.Pending {
 		c.Pending[i] = Span{move(s.From), move(s.To), s.Wh, true}
 	}
+	if h := c.Handover; h != nil {
+		if h.From = move(h.From); !h.To.IsZero() {
+			h.To = move(h.To)
+		}
+	}
 	c.doubt.since = move(c.doubt.since)
+}
+
+// afresh is the counter before the first reading from another source.
+func (c *Counter) afresh() Counter {
+	if c.At.IsZero() {
+		return Counter{Pending: c.Pending, Handover: c.Handover}
+	}
+	return Counter{Pending: c.Pending, Handover: &Handover{OldWh: c.Wh, From: c.At}}
 }
 
 // LateSince gives the start of the pending energy, if that is too old to go into the next slot.

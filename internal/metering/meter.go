@@ -14,7 +14,7 @@ type Meter struct {
 // with the last ones, so counting then starts afresh. It reports whether it does.
 func (m *Meter) ReadFrom(source string) (afresh bool) {
 	if afresh = source != m.Source && !m.CountedAt().IsZero(); source != m.Source {
-		*m = Meter{In: Counter{Pending: m.In.Pending}, Out: Counter{Pending: m.Out.Pending}, Source: source}
+		*m = Meter{In: m.In.afresh(), Out: m.Out.afresh(), Source: source}
 	}
 	return afresh
 }

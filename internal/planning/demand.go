@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"essd/internal/config"
 	"essd/internal/lp"
-	"essd/internal/rental"
 )
 
 // tenancy is one household's day with rented capacity: problem UP of Zhao, Wang, Huang and Lin,
@@ -35,7 +35,7 @@ func (p *Planner) newTenancy(household int, d Day, rent, mostKWh float64) *tenan
 		u.Equal(netKWh, imported.Times(1), exported.Times(-1), charge.Times(-1), discharge.Times(1))
 		u.Equal(0, stocks[t].Times(1), stocks[(t+len(stocks)-1)%len(stocks)].Times(-1), charge.Times(-b.ChargeEfficiency), discharge.Times(1/b.DischargeEfficiency))
 		u.AtMost(0, stocks[t].Times(1), u.kWh.Times(-1))
-		u.AtMost(0, charge.Times(1), discharge.Times(1), u.kWh.Times(-rental.KWPerKWh*hours))
+		u.AtMost(0, charge.Times(1), discharge.Times(1), u.kWh.Times(-config.VirtualKWPerKWh*hours))
 		if p.DemandChargePerKW > 0 {
 			u.AtMost(0, imported.Times(1), peak.Times(-hours))
 		}

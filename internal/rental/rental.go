@@ -1,5 +1,93 @@
-// Package rental runs the virtual batteries that households book by the day.
+// Package rental runs the virtual batteries that households book by the day, after Zhao, Wang, Huang
+// and Lin, "Virtual energy storage sharing and capacity allocation". The real batteries carry only
+// their net flow.
 package rental
 
-// KWPerKWh is the power that comes with each kWh that is booked.
-const KWPerKWh = 1
+import (
+	"slices"
+
+	"essd/controller"
+	"essd/internal/config"
+)
+
+// Controller is a site's, under either way of sharing.
+type Controller interface {
+	Decide(controller.Snapshot) controller.Decision
+	Memory() controller.Memory
+}
+
+// NewController makes a site's controller, as [config.Config.NewController] does. If the site rents
+// its batteries out, that runs the tenants' virtual ones.
+func NewController(cfg *config.Config, tenants *Tenants, memory controller.Memory, future *controller.Future) (Controller, error) {
+	if cfg.Renting == nil {
+		return cfg.NewController(memory, future)
+	}
+	plain := *cfg
+	plain.Policy = "self-consumption" // the cheapest to work out, since it is always overridden
+	site, err := plain.NewController(controller.Memory{}, nil)
+	if err != nil {
+		return nil, err
+	}
+	d := &desk{cfg: cfg, tenants: tenants, future: future, site: site}
+	return d, d.rebook(nil, memory)
+}
+
+// desk decides for the virtual batteries first, and then for the real ones.
+type desk struct {
+	cfg     *config.Config
+	tenants *Tenants
+	future  *controller.Future
+	// site keeps the real batteries within their limits and the grid's. virtual runs those in batteries, which are of bookedKWh.
+	site, virtual *controller.Controller
+	batteries     []config.Battery
+	bookedKWh     []float64
+}
+
+func (d *desk) rebook(bookedKWh []float64, memory controller.Memory) error {
+	cfg := d.cfg.Virtual(bookedKWh)
+	virtual, err := cfg.NewController(memory, d.future)
+	if err == nil {
+		d.virtual, d.batteries, d.bookedKWh = virtual, cfg.Batteries, bookedKWh
+	}
+	return err
+}
+
+func (d *desk) Memory() controller.Memory { return d.virtual.Memory() }
+
+// Decide takes each decision to hold for one tick. The operator's override goes before the net
+// flow; the virtual batteries run on all the same.
+func (d *desk) Decide(s controller.Snapshot) controller.Decision {
+	bookedKWh, states := d.tenants.survey(d.cfg, s)
+	if !slices.Equal(bookedKWh, d.bookedKWh) {
+		if err := d.rebook(bookedKWh, d.Memory()); err != nil {
+			release := controller.Command{Release: true, Reason: err.Error()}
+			return controller.Decision{Commands: slices.Repeat([]controller.Command{release}, len(s.Batteries)), Reason: release.Reason}
+		}
+	}
+	seen := s
+	seen.Batteries, seen.Connection, seen.Override, seen.ImportLimitKW = states, nil, nil, nil
+	virtual := d.virtual.Decide(seen)
+
+	s.Households = slices.Clone(s.Households)
+	for i, h := range s.Households {
+		if h.Demand != nil && h.Demand.Obeys && virtual.Grants != nil {
+			s.Households[i].NetKW.Value = virtual.Grants[i].DemandKW - h.Demand.SolarKW
+		}
+		s.Households[i].Demand = nil
+	}
+	netKW, overridden := d.tenants.run(d, s, virtual.Commands), s.Override != nil
+	if !overridden {
+		s.Override = &controller.Override{PowerKW: netKW}
+	}
+	decision := d.site.Decide(s)
+	decision.Grants = virtual.Grants
+	for i := 0; i < len(decision.Commands) && !overridden; i++ {
+		if c := &decision.Commands[i]; !c.Release {
+			if c.Reason = "carrying the net flow of the rented batteries"; c.Limit == controller.LimitOverride {
+				c.Limit = ""
+			}
+			decision.Reason, decision.Limit = c.Reason, c.Limit
+		}
+	}
+	return decision
+}

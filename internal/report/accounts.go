@@ -22,6 +22,9 @@ func Bills(s ledger.Summary, currency string) Table {
 		all.CreditWh += b.CreditWh
 		all.Fees += b.Fees
 		all.DemandCharge += b.DemandCharge
+		all.FixedCost += b.FixedCost
+		all.Rent += b.Rent
+		all.Corrections += b.Corrections
 		all.Bill += b.Bill
 		all.Alone += b.Alone
 	}
@@ -39,6 +42,9 @@ func Bills(s ledger.Summary, currency string) Table {
 		c{"of it demand", func(b ledger.Balance) string { return money(b.DemandCharge) }, true},
 		c{"alone", func(b ledger.Balance) string { return money(b.Alone) }, false},
 		c{"saving", func(b ledger.Balance) string { return money(b.Alone - b.Bill) }, false},
+		c{"plus fixed cost", func(b ledger.Balance) string { return money(b.FixedCost) }, true},
+		c{"plus rent", func(b ledger.Balance) string { return money(b.Rent) }, true},
+		c{"plus corrections", func(b ledger.Balance) string { return money(b.Corrections) }, true},
 	)
 }
 

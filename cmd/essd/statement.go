@@ -1,0 +1,99 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"essd/internal/config"
+	"essd/internal/daemon"
+	"essd/internal/statement"
+	"essd/ledger"
+)
+
+// selection is the flags that pick periods and a household.
+type selection struct{ period, household string }
+
+func (s *selection) addFlags(cmd *cobra.Command, period string) {
+	cmd.Flags().StringVar(&s.period, "period", period, "`which` periods: open, last (the last closed), all, or a year, month or day such as 2025-03")
+	cmd.Flags().StringVar(&s.household, "household", "", "only the account with this `id`")
+}
+
+func (s *selection) query(zone *time.Location) (ledger.Query, error) {
+	q := ledger.Query{Household: s.household, Open: s.period == "open", LastClosed: s.period == "last"}
+	if q.Open || q.LastClosed || s.period == "all" {
+		return q, nil
+	}
+	for layout, length := range map[string][3]int{"2006": {1, 0, 0}, "2006-01": {0, 1, 0}, time.DateOnly: {0, 0, 1}} {
+		if from, err := time.ParseInLocation(layout, s.period, zone); err == nil {
+			q.From, q.Until = from, from.AddDate(length[0], length[1], length[2])
+			return q, nil
+		}
+	}
+	return q, usageError{fmt.Errorf("--period: %q is not known; write open, last, all, 2025, 2025-03 or 2025-03-14", s.period)}
+}
+
+func statementCommand() *cobra.Command {
+	var picked selection
+	var format string
+	var asJSON bool
+	formats := map[string]func(statement.Set, io.Writer) error{
+		"text": statement.Set.WriteText, "csv": statement.Set.WriteCSV, "html": statement.Set.WriteHTML,
+		"json": func(s statement.Set, w io.Writer) error { return printJSON(w, s) },
+	}
+	cmd := withConfig("statement", "Show the households' statements: a preview of the open period, or closed ones", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+		if asJSON {
+			format = "json"
+		}
+		if formats[format] == nil {
+			return usageError{fmt.Errorf("--format: %q is not known; choose text, csv, json or html", format)}
+		}
+		q, err := picked.query(cfg.Zone)
+		if err != nil {
+			return err
+		}
+		statements, err := daemon.Statements(cmd.Context(), cfg, q)
+		if err != nil {
+			return err
+		}
+		return formats[format](statement.NewSet(cfg, statements), cmd.OutOrStdout())
+	})
+	picked.addFlags(cmd, "open")
+	cmd.Flags().StringVar(&format, "format", "text", "text, csv, json, or html to print")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "the same as --format json")
+	cmd.MarkFlagsMutuallyExclusive("format", "json")
+	return cmd
+}
+
+func exportCommand() *cobra.Command {
+	var picked selection
+	cmd := withConfig("export", "Print the journal as CSV, with a row for each account in each entry", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+		q, err := picked.query(cfg.Zone)
+		if err != nil {
+			return err
+		}
+		return spooled(cmd.OutOrStdout(), func(w io.Writer) error { return daemon.Export(cmd.Context(), cfg, q, w) })
+	})
+	picked.addFlags(cmd, "all")
+	return cmd
+}
+
+// spooled passes on what is written only once it is whole, and never makes the writer wait for a slow reader.
+func spooled(to io.Writer, write func(io.Writer) error) (err error) {
+	f, err := os.CreateTemp("", "essd-")
+	if err != nil {
+		return fmt.Errorf("%w; set TMPDIR to a folder with room", err)
+	}
+	defer func() { err = errors.Join(err, f.Close()) }()
+	if err := errors.Join(os.Remove(f.Name()), write(f)); err != nil {
+		return err
+	}
+	if _, err = f.Seek(0, io.SeekStart); err == nil {
+		_, err = io.Copy(to, f)
+	}
+	return err
+}

@@ -1,0 +1,45 @@
+package backtest
+
+import (
+	"math"
+	"testing"
+
+	"essd/controller"
+	"essd/internal/rental"
+	"essd/ledger"
+)
+
+const forRent = `
+sharing: {mode: rent, rent_per_kwh_day: 0.05, booking_kwh: 6}
+batteries: [{id: main, capacity_kwh: 200, initial_soc: 0.5, max_charge_kw: 50, max_discharge_kw: 50}]
+`
+
+func TestRentingCostsTheSiteWhatOwnBatteriesOfThatSizeWould(t *testing.T) {
+	readings, prices := generated(t, 4, 7, timeOfUse)
+	for _, policy := range controller.PolicyNames() {
+		cfg, data := load(t, forRent+"controller: {policy: "+policy+"}", readings, prices)
+		rented := mustRun(t, cfg, data)
+		own := mustRun(t, cfg.WithHouseholds(data.Table.Households).Virtual([]float64{6, 6, 6, 6}), data)
+		for i, step := range rented.Trace {
+			if math.Abs(step.GridKWh-own.Trace[i].GridKWh) > 1e-3 {
+				t.Fatalf("%s: slot %d is %+v, and with own batteries %+v", policy, i, step, own.Trace[i])
+			}
+		}
+		if h, operator := rented.Accounts.Balances[0], rented.Accounts.Balances[4]; h.Rent != 2_100_000 || operator.Household != ledger.OperatorAccount ||
+			math.Abs(operator.Bill.Units()) > 0.05 || math.Abs((h.Alone-own.Accounts.Balances[0].Alone).Units()) > 0.001 || policy == "lookahead" && rented.Cycles == 0 {
+			t.Errorf("%s: %+v and %+v", policy, h, operator)
+		}
+	}
+}
+
+func TestTheOperatorPaysForABatteryThatIsTooSmall(t *testing.T) {
+	readings, prices := generated(t, 4, 7, timeOfUse)
+	cfg, data := load(t, forRent, readings, prices)
+	data.Bookings = rental.Bookings{"h00": {"2025-04-03": 20, "2025-04-04": 0}}
+	large := mustRun(t, cfg, data).Accounts.Balances
+	cfg.Batteries[0].CapacityKWh = 5
+	small := mustRun(t, cfg, data).Accounts.Balances
+	if small[0].Rent != 2_500_000 || small[0].ImportWh != large[0].ImportWh || small[4].Bill < large[4].Bill+1e6 {
+		t.Errorf("%+v\n%+v", small, large)
+	}
+}

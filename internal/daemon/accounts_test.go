@@ -1,0 +1,99 @@
+package daemon
+
+import (
+	"bytes"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"essd/hil"
+	"essd/internal/config"
+	"essd/internal/metering"
+	"essd/internal/testbed"
+	"essd/ledger"
+)
+
+var because = ledger.Warrant{Time: epoch, By: "root", Reason: "agreed"}
+
+// rewritten changes a world's configuration before it starts.
+func (w *world) rewritten(old, replacement string) *world {
+	w.Helper()
+	var err error
+	w.site, err = config.Parse("site.yaml", []byte(strings.Replace(w.yaml, old, replacement, 1)), config.ForRun)
+	testbed.Must(w, err)
+	return w
+}
+
+func TestTenantsFollowEachOtherAtOneMeterAndEachWhIsBilledOnce(t *testing.T) {
+	t.Parallel()
+	const meter = "meter: {power_w: {topic: flat, path: power_w}, import_wh: {topic: flat, path: import_wh}}"
+	flat := steady("a", 3600)
+	flat.Topic = "flat"
+	w := newWorld(t, setting{tick: 5 * time.Minute, homes: []hil.Household{flat, steady("b", -1200)}})
+	w.rewritten("{id: a}", "{id: new, moves_in: 2025-02-01, "+meter+"}, {id: old, moves_out: 2025-01-30, "+meter+"}").start()
+	w.runUntil(12 * hour)
+	w.wantPower(2400, "the meter counts once")
+	w.runUntil(49*hour + w.tick)
+	for id, hours := range map[string]ledger.Wh{"old": 23, ledger.CommonAccount: 24, "new": 2} { // midnight is at 23:00 UTC
+		if got := w.balance(id); got.ImportWh != 3600*hours || id == "old" && got.CreditWh != 0 {
+			t.Errorf("%+v, want %d hours", got, hours)
+		}
+	}
+}
+
+func TestStatementsAndEntriesAreTheSameWithAndWithoutTheDaemon(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{homes: []hil.Household{steady("a", 1200), steady("b", -3600)}})
+	w.runUntil(hour + w.tick)
+	gift := Manual{Gift: &ledger.Gift{Warrant: because, From: "b", To: "a", Wh: 500}}
+	read := func() ([]ledger.Statement, string) {
+		var journal bytes.Buffer
+		testbed.Must(t, Export(t.Context(), w.site, ledger.Query{}, &journal))
+		statements, err := Statements(t.Context(), w.site, ledger.Query{})
+		testbed.Must(t, err)
+		if err := Export(t.Context(), w.site, ledger.Query{Household: "z"}, &journal); err == nil || !strings.Contains(err.Error(), `no account is called "z"`) {
+			t.Errorf("an export for nobody gives %v", err)
+		}
+		return statements, journal.String()
+	}
+	_, err := Enter(t.Context(), w.site, gift)
+	testbed.Must(t, err)
+	live, liveJournal := read()
+	w.crash()
+	if direct, journal := read(); !cmp.Equal(live, direct) || journal != liveJournal || !strings.Contains(journal, "b gives 0.500 kWh of credit to a") {
+		t.Errorf("%s%s", cmp.Diff(live, direct), journal)
+	}
+
+	_, err = Enter(t.Context(), w.site, gift)
+	testbed.Must(t, err)
+	w.start()
+	w.runUntil(2*hour + w.tick)
+	if a, b := w.balance("a"), w.balance("b"); a.CreditWh != 1000 || a.ImportWh != 2400 || b.ExportWh != 7200 {
+		t.Errorf("%+v and %+v", a, b)
+	}
+}
+
+func TestAFittersReadingsFillTheGapOfASwap(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{homes: []hil.Household{{ID: "a"}, steady("b", 0)}})
+	for i, wh := range []string{"5000000", "5000100", "", "", "", "300", "310", "320"} {
+		if w.runUntil(time.Duration(i) * 15 * time.Minute); wh != "" {
+			w.publish("household/a/reading", `{"import_wh": `+wh+`}`, false)
+		}
+	}
+	swap := MeterSwap{Warrant: because, Household: "a", Import: &metering.Swap{OldWh: 5_000_250, NewWh: 100}, Export: &metering.Swap{}}
+	if _, err := SwapMeter(t.Context(), w.site, swap); err == nil || !strings.Contains(err.Error(), "export: this counter has never been read") {
+		t.Fatal(err)
+	}
+	swap.Export = nil
+	note, err := SwapMeter(t.Context(), w.site, swap)
+	testbed.Must(t, err)
+	w.crash()
+	w.start()
+	w.runUntil(3 * hour)
+	if got := w.balance("a").ImportWh; got != 250+220 || !strings.Contains(note.Text, "which adds 0.350 kWh") {
+		t.Errorf("%d Wh are booked, and the record is %q", got, note.Text)
+	}
+}

@@ -1,0 +1,30 @@
+package daemon
+
+import (
+	"time"
+
+	"essd/telemetry"
+)
+
+// Booking takes a household's capacity for a day.
+func (in *inputs) Booking(household string, b telemetry.Booking) error {
+	now := in.options.Now()
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	err := in.state.Tenants.Book(in.cfg, household, b, now)
+	in.unsaved = in.unsaved || err == nil
+	return err
+}
+
+// Schedule takes what a household wants of its virtual battery.
+func (in *inputs) Schedule(household string, s telemetry.Schedule) {
+	in.state.Tenants.Follow(household, s)
+}
+
+func (d *Daemon) publishVirtual(now time.Time) {
+	if d.cfg.Renting != nil {
+		for id, v := range d.inputs.state.Tenants.News(d.cfg, now) {
+			d.client.PublishVirtual(id, v)
+		}
+	}
+}

@@ -1,0 +1,93 @@
+package statement
+
+import (
+	"context"
+	"encoding/csv"
+	"errors"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"essd/internal/sheet"
+	"essd/ledger"
+)
+
+func whole[N ~int | ~int64](n N) string { return strconv.FormatInt(int64(n), 10) }
+
+// WriteCSV writes a row for each account and period. Money is exact, apart from what is due.
+func (s Set) WriteCSV(w io.Writer) error {
+	columns := slices.DeleteFunc(ledger.Columns(), func(c ledger.Column) bool { return c.Label == "" })
+	header := []string{
+		"period", "from", "until", "closed", "household", "name", "currency", "due", "total", "bill", "bill_alone", "saving_to_date",
+		"for_earlier_periods", "estimated_slots", "estimated_wh", "estimated_price_slots", "opening_credit_wh", "closing_credit_wh",
+	}
+	for _, c := range columns {
+		header = append(header, c.Name)
+	}
+	rows := [][]string{append(header, "notes")}
+	for _, p := range s.Statements {
+		for _, a := range p.Accounts {
+			row := []string{
+				whole(p.Period), p.From.In(s.zone).Format(time.RFC3339), p.Until.In(s.zone).Format(time.RFC3339), strconv.FormatBool(p.Closed),
+				sheet.Text(a.Household), sheet.Text(s.Names[a.Household]), sheet.Text(s.Currency),
+				a.Due.String(), a.Total.String(), a.Bill.String(), a.Alone.String(), a.SavingToDate.String(), a.ForEarlierPeriods.String(),
+				whole(a.EstimatedSlots), whole(a.EstimatedWh), whole(p.EstimatedPriceSlots), whole(a.OpeningCreditWh), whole(a.ClosingCreditWh),
+			}
+			amounts := map[string]int64{}
+			for _, l := range slices.Concat(a.Energy, a.Credit) {
+				amounts[l.Column] = int64(l.Amount)
+			}
+			for _, l := range slices.Concat(a.Charges, a.Extras) {
+				amounts[l.Column] = int64(l.Amount)
+			}
+			for _, c := range columns {
+				row = append(row, cell(c, amounts[c.Name]))
+			}
+			var notes []string
+			for _, n := range a.Notes {
+				notes = append(notes, n.Text)
+			}
+			rows = append(rows, append(row, sheet.Text(strings.Join(notes, " | "))))
+		}
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+func cell(c ledger.Column, amount int64) string {
+	if amount != 0 && c.IsMoney() {
+		return ledger.Money(amount).String()
+	}
+	return whole(amount)
+}
+
+// Export writes the entries of a journal that a query picks, with a row for each account in each.
+func Export(ctx context.Context, w io.Writer, j ledger.Journal, q ledger.Query, zone *time.Location) error {
+	out, columns := csv.NewWriter(w), ledger.Columns()
+	cells := []string{"entry", "period", "kind", "start", "end", "household", "import_price", "export_price"}
+	for _, c := range columns {
+		cells = append(cells, c.Name)
+	}
+	if err := out.Write(append(cells, "note")); err != nil {
+		return err
+	}
+	err := j.Rows(q, func(r ledger.Row) error {
+		var importPrice, exportPrice string
+		if r.Price != nil {
+			importPrice, exportPrice = strconv.FormatFloat(r.Price.Import, 'f', -1, 64), strconv.FormatFloat(r.Price.Export, 'f', -1, 64)
+		}
+		cells = append(cells[:0], strconv.FormatUint(r.Entry, 10), whole(r.Period), r.Kind, r.Start.In(zone).Format(time.RFC3339),
+			r.End.In(zone).Format(time.RFC3339), sheet.Text(r.Household), importPrice, exportPrice)
+		for i, c := range columns {
+			cells = append(cells, cell(c, r.Amounts[i]))
+		}
+		cells = append(cells, sheet.Text(r.Note))
+		return errors.Join(ctx.Err(), out.Write(cells))
+	})
+	if err != nil {
+		return err
+	}
+	out.Flush()
+	return out.Error()
+}

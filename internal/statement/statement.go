@@ -1,0 +1,157 @@
+// Package statement sets out the ledger for people: statements as text, CSV, JSON and HTML, and the journal as CSV.
+package statement
+
+import (
+	"fmt"
+	"time"
+
+	"essd/internal/config"
+	"essd/internal/report"
+	"essd/ledger"
+)
+
+// Set is some statements of a site. It is also their JSON form.
+type Set struct {
+	Site     string `json:"site"`
+	Currency string `json:"currency"`
+	// Names are by household, for those that have one.
+	Names      map[string]string  `json:"names"`
+	Statements []ledger.Statement `json:"statements"`
+	zone       *time.Location
+}
+
+// NewSet gives statements the site's names, currency and time zone.
+func NewSet(cfg *config.Config, statements []ledger.Statement) Set {
+	s := Set{Site: cfg.SiteID, Currency: cfg.Currency, Names: map[string]string{}, Statements: statements, zone: cfg.Zone}
+	names := map[string]string{ledger.CommonAccount: "Common areas and empty homes", ledger.OperatorAccount: "The battery's operator"}
+	for _, h := range cfg.Households {
+		names[h.ID] = h.Name
+	}
+	for _, statement := range statements {
+		for _, a := range statement.Accounts {
+			if name := names[a.Household]; name != "" {
+				s.Names[a.Household] = name
+			}
+		}
+	}
+	return s
+}
+
+// page is one account in one period, ready to be shown.
+type page struct {
+	Title, Period string
+	Preview       bool
+	Tables        []table
+	Remarks       []string
+}
+
+type table struct {
+	Heading, Unit string
+	Rows          []row
+}
+
+type row struct {
+	Label, Amount string
+	// Column is its name in the export, if it is one column of that.
+	Column string
+	Sum    bool
+}
+
+func kWh(wh ledger.Wh) string     { return report.Number(float64(wh)/1e3, 3) }
+func cents(m ledger.Money) string { return m.InCents().String() }
+
+func (s Set) stamp(t time.Time) string { return t.In(s.zone).Format("2 January 2006, 15:04") }
+
+func (s Set) pages() (pages []page) {
+	for _, statement := range s.Statements {
+		for _, a := range statement.Accounts {
+			p := page{
+				Title: a.Household, Preview: !statement.Closed, Remarks: s.remarks(statement, a),
+				Period: fmt.Sprintf("%s, period %d: %s to %s (%s)", s.Site, statement.Period, s.stamp(statement.From), s.stamp(statement.Until), s.zone),
+			}
+			if name := s.Names[a.Household]; name != "" {
+				p.Title = fmt.Sprintf("%s (%s)", name, a.Household)
+			}
+			if len(a.Energy) > 0 {
+				p.Tables = append(p.Tables, table{"Energy", "kWh", rowsOf(a.Energy, kWh)})
+			}
+			if len(a.Credit) > 0 || a.OpeningCreditWh != 0 {
+				rows := append([]row{{Label: "At the start", Amount: kWh(a.OpeningCreditWh)}}, rowsOf(a.Credit, kWh)...)
+				p.Tables = append(p.Tables, table{"Credit in the battery", "kWh", append(rows, row{Label: "At the end", Amount: kWh(a.ClosingCreditWh), Sum: true})})
+			}
+			p.Tables = append(p.Tables, table{"Money", s.Currency, moneyRows(a)})
+			if a.Household != ledger.OperatorAccount {
+				p.Tables = append(p.Tables, table{"Against being alone", s.Currency, []row{
+					{Label: "Energy bill with no battery and no neighbours", Amount: cents(a.Alone)},
+					{Label: "Saved in this period", Amount: cents(a.Alone.InCents() - a.Bill.InCents())},
+					{Label: "Saved to date", Amount: cents(a.SavingToDate)},
+				}})
+			}
+			pages = append(pages, p)
+		}
+	}
+	return pages
+}
+
+func rowsOf[Amount ledger.Wh | ledger.Money](lines []ledger.Line[Amount], show func(Amount) string) (rows []row) {
+	for _, l := range lines {
+		rows = append(rows, row{Label: l.Label, Amount: show(l.Amount), Column: l.Column})
+	}
+	return rows
+}
+
+// moneyRows add up as they are shown, with lines for the rounding where they need them.
+func moneyRows(a ledger.Account) (rows []row) {
+	var shown ledger.Money
+	addUp := func(lines []ledger.Line[ledger.Money], label string, sum ledger.Money) {
+		for _, l := range lines {
+			shown += l.Amount.InCents()
+		}
+		if rows = append(rows, rowsOf(lines, cents)...); shown != sum {
+			rows = append(rows, row{Label: "Rounding", Amount: cents(sum - shown)})
+		}
+		rows, shown = append(rows, row{Label: label, Amount: cents(sum), Sum: true}), sum
+	}
+	if len(a.Extras) > 0 {
+		addUp(a.Charges, "Energy bill", a.Bill.InCents())
+		addUp(a.Extras, "", a.Due)
+	} else {
+		addUp(a.Charges, "", a.Due)
+	}
+	if rows[len(rows)-1].Label = "To pay"; a.Due < 0 {
+		rows[len(rows)-1].Label = "To pay (negative: to receive)"
+	}
+	return rows
+}
+
+func (s Set) remarks(statement ledger.Statement, a ledger.Account) (remarks []string) {
+	if a.EstimatedSlots > 0 || a.EstimatedWh > 0 {
+		remarks = append(remarks, fmt.Sprintf("Estimated: %s kWh in %d slots, for which the meter's counters did not come in time.", kWh(a.EstimatedWh), a.EstimatedSlots))
+	}
+	if statement.EstimatedPriceSlots > 0 {
+		remarks = append(remarks, fmt.Sprintf("Estimated: the prices of %d slots. Any difference is booked when the real ones come.", statement.EstimatedPriceSlots))
+	}
+	if a.ForEarlierPeriods != 0 {
+		remarks = append(remarks, fmt.Sprintf("The lines above include corrections of earlier periods, worth %s.", cents(a.ForEarlierPeriods)))
+	}
+	for _, n := range a.Notes {
+		remarks = append(remarks, s.stamp(n.Time)+": "+n.Text)
+	}
+	return remarks
+}
+
+// overview has each account's result, for a statement of several.
+func (s Set) overview(statement ledger.Statement) report.Table {
+	t := report.Table{Header: []string{"household", "energy bill", "alone", "saved", "on top", "to pay " + s.Currency}}
+	line := func(a ledger.Account) {
+		t.Rows = append(t.Rows, []string{a.Household, cents(a.Bill), cents(a.Alone), cents(a.Alone.InCents() - a.Bill.InCents()), cents(a.Total - a.Bill), cents(a.Due)})
+	}
+	all := ledger.Account{Household: "all"}
+	for _, a := range statement.Accounts {
+		line(a)
+		all.Bill, all.Alone, all.Total, all.Due = all.Bill+a.Bill, all.Alone+a.Alone, all.Total+a.Total, all.Due+a.Due
+	}
+	line(all)
+	t.Note = fmt.Sprintf("In period %d the community pays %s.", statement.Period, cents(statement.Cost))
+	return t
+}

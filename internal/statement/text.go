@@ -1,0 +1,46 @@
+package statement
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+
+	"essd/internal/report"
+)
+
+const previewWarning = "Preview: the period is still open, and this is as if it closed now."
+
+// WriteText writes them for a terminal or a letter.
+func (s Set) WriteText(w io.Writer) error {
+	out := bufio.NewWriter(w)
+	for _, p := range s.pages() {
+		fmt.Fprintf(out, "Statement for %s\n%s\n", report.Plain(p.Title), report.Plain(p.Period))
+		if p.Preview {
+			fmt.Fprintln(out, previewWarning)
+		}
+		for _, t := range p.Tables {
+			fmt.Fprintf(out, "\n%-54s%14s\n", t.Heading, report.Plain(t.Unit))
+			for _, r := range t.Rows {
+				lead := "  "
+				if r.Sum {
+					lead = "= "
+				}
+				fmt.Fprintf(out, "%s%-52s%14s\n", lead, r.Label, r.Amount)
+			}
+		}
+		for _, remark := range p.Remarks {
+			fmt.Fprintf(out, "\n%s", report.Plain(remark))
+		}
+		fmt.Fprint(out, "\n\n")
+	}
+	for _, statement := range s.Statements {
+		if len(statement.Accounts) == 0 {
+			fmt.Fprintf(out, "Period %d has nothing to show.\n", statement.Period)
+		} else if len(statement.Accounts) > 1 {
+			if err := s.overview(statement).WriteText(out); err != nil {
+				return err
+			}
+		}
+	}
+	return out.Flush()
+}

@@ -1,0 +1,163 @@
+package ledger
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+)
+
+// Warrant says who enters something by hand, when and why.
+type Warrant struct {
+	Time   time.Time `json:"time"`
+	By     string    `json:"by"`
+	Reason string    `json:"reason"`
+}
+
+const maxWarrantBytes = 500
+
+// Check says whether it will do for the record.
+func (w Warrant) Check() error {
+	if strings.TrimSpace(w.Reason) == "" {
+		return errors.New("it needs a reason, which the households will read on their statements")
+	}
+	if len(w.By)+len(w.Reason) > maxWarrantBytes {
+		return fmt.Errorf("the reason is longer than %d bytes", maxWarrantBytes)
+	}
+	return nil
+}
+
+// Note records what was done under it to some households.
+func (w Warrant) Note(what string, households ...string) Note {
+	return Note{w.Time.UTC().Truncate(time.Second), fmt.Sprintf("%s; entered by %s: %s", what, w.By, w.Reason), households}
+}
+
+// Adjustment moves money in the open period.
+type Adjustment struct {
+	Warrant
+	// Household pays Amount more, and Against as much less: if that is empty, all the other households,
+	// in equal parts. With neither, the supplier's invoice was higher by Amount, and all bear that equally.
+	Household string `json:"household,omitempty"`
+	Against   string `json:"against,omitempty"`
+	Amount    Money  `json:"amount_millionths"`
+}
+
+// Adjust books a manual correction.
+func (b *Book) Adjust(a Adjustment) (Entry, error) {
+	if a.Amount == 0 || !(math.Abs(a.Amount.Units()) <= maxAmount) {
+		return Entry{}, fmt.Errorf("an amount of %s will not do", a.Amount)
+	}
+	var e Entry
+	others := padded(b.staying, len(b.accounts))
+	if a.Household == "" && a.Against == "" {
+		if sum(others) == 0 {
+			return Entry{}, errors.New("no household lives at the site to bear it")
+		}
+		e.households[invoiceMoney], e.site[supplierMoney] = apportion(int64(a.Amount), others), int64(a.Amount)
+		return b.enter(e, a.Warrant, fmt.Sprintf("the supplier's invoice differs by %s", a.Amount))
+	}
+	payer, err := b.only(a.Household)
+	against := "the other households"
+	if err == nil && a.Against != "" {
+		others, err = b.only(a.Against)
+		against = a.Against
+	}
+	if err != nil {
+		return Entry{}, err
+	}
+	if others = positive(minus(others, payer)); sum(others) == 0 {
+		return Entry{}, errors.New("there is no other household to book it against")
+	}
+	e.households[adjustedMoney] = minus(apportion(int64(a.Amount), payer), apportion(int64(a.Amount), others))
+	if a.Amount < 0 {
+		return b.enter(e, a.Warrant, fmt.Sprintf("%s is paid %s by %s", a.Household, -a.Amount, against))
+	}
+	return b.enter(e, a.Warrant, fmt.Sprintf("%s pays %s to %s", a.Household, a.Amount, against))
+}
+
+// Gift moves credit from one household to another, for nothing.
+type Gift struct {
+	Warrant
+	From string `json:"from"`
+	To   string `json:"to"`
+	Wh   Wh     `json:"wh"`
+}
+
+// Give books a gift. Nobody can give more than they have.
+func (b *Book) Give(g Gift) (Entry, error) {
+	giver, giverErr := b.only(g.From)
+	receiver, receiverErr := b.only(g.To)
+	switch err := cmp.Or(giverErr, receiverErr); {
+	case err != nil:
+		return Entry{}, err
+	case g.From == g.To:
+		return Entry{}, errors.New("a gift needs two households")
+	case g.Wh <= 0:
+		return Entry{}, errors.New("a gift must be at least 1 Wh")
+	case g.Wh > b.Credit(g.From):
+		return Entry{}, fmt.Errorf("%q has a credit of only %.3f kWh", g.From, float64(b.Credit(g.From))/1e3)
+	}
+	var e Entry
+	e.households[creditGiftWh] = minus(apportion(int64(g.Wh), receiver), apportion(int64(g.Wh), giver))
+	return b.enter(e, g.Warrant, fmt.Sprintf("%s gives %.3f kWh of credit to %s", g.From, float64(g.Wh)/1e3, g.To))
+}
+
+// CloseEarly is [Book.Close] with a record of why.
+func (b *Book) CloseEarly(w Warrant) ([]Entry, error) {
+	if err := w.Check(); err != nil {
+		return nil, err
+	}
+	if !b.closedUntil.Before(b.settledUntil) {
+		return nil, errors.New("no slot has been settled since the last close")
+	}
+	note := w.Note(fmt.Sprintf("period %d was closed early", b.closes+1))
+	for at, id := range b.accounts {
+		if b.period.touches(at) {
+			note.Households = append(note.Households, id)
+		}
+	}
+	record := b.Note(note)
+	closing, err := b.Close()
+	return append([]Entry{record}, closing...), err
+}
+
+// LastNote is the newest record, or the zero Note if there is none.
+func (b *Book) LastNote() Note {
+	if len(b.notes) == 0 {
+		return Note{}
+	}
+	return b.notes[len(b.notes)-1]
+}
+
+// only is a column with a 1 for one account.
+func (b *Book) only(household string) ([]int64, error) {
+	at, open := b.place[household]
+	if !open {
+		return nil, noAccount(household, b.accounts)
+	}
+	column := make([]int64, len(b.accounts))
+	column[at] = 1
+	return column, nil
+}
+
+func noAccount(household string, accounts []string) error {
+	const named = 10
+	return fmt.Errorf("no account is called %q; there are %d, such as %q", household, len(accounts), accounts[:min(len(accounts), named)])
+}
+
+// enter completes a manual entry, with a note for all whom it touches, and applies it.
+func (b *Book) enter(e Entry, w Warrant, what string) (Entry, error) {
+	if err := w.Check(); err != nil {
+		return Entry{}, err
+	}
+	note := w.Note(what)
+	for at, id := range b.accounts {
+		if e.touches(at) {
+			note.Households = append(note.Households, id)
+		}
+	}
+	e.kind, e.start, e.end, e.notes = manualKind, note.Time, note.Time, []Note{note}
+	return e, b.apply(e)
+}

@@ -1,0 +1,60 @@
+package ledger
+
+import (
+	"math"
+	"slices"
+)
+
+// Residence says whether a meter's household lives at the site in a slot.
+type Residence uint8
+
+// The residences.
+const (
+	Resident Residence = iota
+	// Leaving is a household's last slot. Its credit is paid out at the next close.
+	Leaving
+	// Away is before it moves in, and after it has moved out.
+	Away
+)
+
+// residents gives the energy of the empty homes among some meters to [CommonAccount]. Where each
+// home has its own supplier, that is the owner's affair.
+func (s Slot) residents(meters []Meter) []Meter {
+	isAway := func(m Meter) bool { return m.Residence == Away }
+	if !slices.ContainsFunc(meters, isAway) {
+		return meters
+	}
+	common := Meter{Household: CommonAccount}
+	for _, m := range meters {
+		if isAway(m) && m.HasEnergy() && s.Individual == nil {
+			common.ImportWh, common.ExportWh, common.SolarWh = common.ImportWh+m.ImportWh, common.ExportWh+m.ExportWh, common.SolarWh+m.SolarWh
+			common.OwnChargeWh, common.OwnDischargeWh = common.OwnChargeWh+m.OwnChargeWh, common.OwnDischargeWh+m.OwnDischargeWh
+			common.Estimated = common.Estimated || m.Estimated
+		}
+	}
+	if meters = slices.DeleteFunc(slices.Clone(meters), isAway); common.HasEnergy() || len(meters) == 0 {
+		meters = append(meters, common)
+	}
+	return meters
+}
+
+// isMember is false for an empty home, and for the accounts that are no household's.
+func (m Meter) isMember() bool {
+	return m.Residence != Away && m.Household != CommonAccount && m.Household != OperatorAccount
+}
+
+// weighed turns the members' shares into whole weights. If none has a share, they are equal, and
+// if there is no member, those of all meters are.
+func weighed(meters []Meter, share func(Meter) float64) []int64 {
+	var largest float64
+	members, weights := make([]int64, len(meters)), make([]int64, len(meters))
+	for i, m := range meters {
+		if members[i] = mark(m.isMember()); m.isMember() {
+			largest = max(largest, share(m))
+		}
+	}
+	for i := 0; i < len(meters) && largest > 0; i++ {
+		weights[i] = members[i] * int64(math.Round(1e9*share(meters[i])/largest))
+	}
+	return weightsOr(weights, weightsOr(members, slices.Repeat([]int64{1}, len(meters))))
+}

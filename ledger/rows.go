@@ -1,0 +1,88 @@
+package ledger
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"essd/controller"
+)
+
+// Row is one account's part of an entry or, with no Household, the site's.
+type Row struct {
+	Entry  uint64
+	Period int
+	// Kind is slot, correction, close, note, manual or, for a compacted period, total.
+	Kind       string
+	Start, End time.Time
+	Household  string
+	// Price is nil unless the entry is a slot or its correction.
+	Price *controller.Price
+	// Amounts has one for each of the [Columns].
+	Amounts []int64
+	Note    string
+}
+
+var kindNames = map[kind]string{
+	slotKind: "slot", correctionKind: "correction", closeKind: "close", noteKind: "note", totalKind: "total", manualKind: "manual",
+}
+
+// Rows visits the entries of the periods that a query picks, in order, and stops visiting at the
+// first error. For one household it leaves the site's rows out. A row is valid only during its visit.
+func (j Journal) Rows(q Query, visit func(Row) error) error {
+	wanted := func(int) bool { return true }
+	if q != (Query{}) {
+		statements, err := j.Statements(q)
+		if err != nil {
+			return err
+		}
+		wanted = func(period int) bool {
+			return period >= statements[0].Period && period <= statements[len(statements)-1].Period
+		}
+	}
+	var stopped error
+	emit := func(r Row) {
+		if stopped == nil && (q.Household == "" || q.Household == r.Household) {
+			stopped = visit(r)
+		}
+	}
+	_, err := j.replay(func(number uint64, e *Entry, before *Book) {
+		if period := before.closes + 1; stopped == nil && wanted(period) {
+			e.eachRow(Row{Entry: number, Period: period}, slices.Concat(before.accounts, e.joined), emit)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return stopped
+}
+
+func (e *Entry) eachRow(r Row, accounts []string, emit func(Row)) {
+	r.Kind, r.Start, r.End, r.Amounts = kindNames[e.kind], e.start, e.end, make([]int64, int(householdItems)+int(siteItems))
+	notes := map[string][]string{}
+	for _, n := range e.notes {
+		for _, id := range append([]string{""}, n.Households...) {
+			notes[id] = append(notes[id], n.Text)
+		}
+	}
+	if e.kind == slotKind || e.kind == correctionKind {
+		r.Price = &e.price
+	}
+	copy(r.Amounts[householdItems:], e.site[:])
+	r.Note = strings.Join(notes[""], "\n")
+	emit(r)
+	clear(r.Amounts)
+	for at, id := range accounts {
+		if !e.touches(at) && notes[id] == nil {
+			continue
+		}
+		for it := range householdItems {
+			r.Amounts[it] = e.of(it, at)
+		}
+		if terms := e.individual; terms != nil && at < len(terms.tariffOf) {
+			r.Price = &terms.tariffs[terms.tariffOf[at]]
+		}
+		r.Household, r.Note = id, strings.Join(notes[id], "\n")
+		emit(r)
+	}
+}

@@ -1,0 +1,178 @@
+package ledger
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// Statement is a billing period. It has every entry that was made while the period was open, so it
+// never changes once closed, and a later correction of one of its slots is in a later statement.
+type Statement struct {
+	// Period counts from 1.
+	Period int       `json:"period"`
+	From   time.Time `json:"from"`
+	Until  time.Time `json:"until"`
+	// Closed is false for a preview, which is as if the period closed now.
+	Closed bool `json:"closed"`
+	// Cost is what the community pays to others, with the battery's fixed cost. The totals of all
+	// accounts add up to it, and their amounts due to Cost in cents.
+	Cost                Money     `json:"cost_millionths"`
+	EstimatedPriceSlots int       `json:"estimated_price_slots"`
+	Accounts            []Account `json:"accounts"`
+}
+
+// Line is the sum of one [Column] over a period.
+type Line[Amount Wh | Money] struct {
+	Column string `json:"column"`
+	Label  string `json:"label"`
+	Amount Amount `json:"amount"`
+}
+
+// Account is one household's part of a [Statement]. Money is positive where it pays. Lines that are zero are left out.
+type Account struct {
+	Household string     `json:"household"`
+	Energy    []Line[Wh] `json:"energy_wh"`
+	// EstimatedWh of its import and export, in EstimatedSlots, were not read from counters within the slot.
+	EstimatedWh    Wh  `json:"estimated_wh"`
+	EstimatedSlots int `json:"estimated_slots"`
+
+	OpeningCreditWh Wh         `json:"opening_credit_wh"`
+	Credit          []Line[Wh] `json:"credit_wh"`
+	ClosingCreditWh Wh         `json:"closing_credit_wh"`
+
+	// Charges add up to Bill, of which ForEarlierPeriods corrects slots that were closed already.
+	Charges           []Line[Money] `json:"charges_millionths"`
+	Bill              Money         `json:"bill_millionths"`
+	ForEarlierPeriods Money         `json:"for_earlier_periods_millionths"`
+	// Alone is what the bill would have been with no battery and no neighbours. SavingToDate is over all periods up to this one.
+	Alone        Money `json:"bill_alone_millionths"`
+	SavingToDate Money `json:"saving_to_date_millionths"`
+	// Extras and Bill add up to Total. Due is that in whole cents, less than one away.
+	Extras []Line[Money] `json:"extras_millionths"`
+	Total  Money         `json:"total_millionths"`
+	Due    Money         `json:"due_millionths"`
+
+	Notes []Note `json:"notes"`
+}
+
+// Query picks periods. The zero Query is all of them, and of all households.
+type Query struct {
+	// Household keeps only that one's account.
+	Household string `json:"household,omitempty"`
+	// From and Until pick the periods whose middle lies between them, or that holds their middle.
+	From  time.Time `json:"from,omitzero"`
+	Until time.Time `json:"until,omitzero"`
+	// Open picks the open period, and LastClosed the one before it.
+	Open       bool `json:"open,omitempty"`
+	LastClosed bool `json:"last_closed,omitempty"`
+}
+
+func (q Query) covers(from, until time.Time) bool {
+	holdsMiddle := func(from, until, first, last time.Time) bool {
+		middle := first.Add(last.Sub(first) / 2)
+		return !middle.Before(from) && middle.Before(until)
+	}
+	return q.From.IsZero() || holdsMiddle(q.From, q.Until, from, until) || holdsMiddle(from, until, q.From, q.Until)
+}
+
+// Statements gives those that a query picks, oldest first. It is an error if there is none.
+func (j Journal) Statements(q Query) (picked []Statement, err error) {
+	found, err := j.replay(func(_ uint64, e *Entry, before *Book) {
+		if e.kind == closeKind && !q.Open && q.covers(e.start, e.end) {
+			if q.LastClosed {
+				picked = picked[:0]
+			}
+			picked = append(picked, before.statement(e, q.Household))
+			picked[len(picked)-1].Closed = true
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	b := found.book
+	_, open := b.place[q.Household]
+	switch {
+	case b.slots == 0:
+		return nil, errors.New("no slot has been settled yet")
+	case q.Household != "" && !open:
+		return nil, noAccount(q.Household, b.accounts)
+	case q.LastClosed && len(picked) == 0:
+		return nil, errors.New("no period has been closed yet")
+	case !q.LastClosed && q.covers(b.closedUntil, b.settledUntil):
+		picked = append(picked, b.statement(new(b.closing()), q.Household))
+	}
+	if len(picked) == 0 {
+		return nil, fmt.Errorf("no period lies in that time; the accounts run from %s to %s", b.firstStart.Format(time.RFC3339), b.settledUntil.Format(time.RFC3339))
+	}
+	return picked, nil
+}
+
+var (
+	energyLines = []item{
+		fromNeighboursWh, fromBatteryWh, fromGridWh, toNeighboursWh, toBatteryWh, toGridWh, boughtWh, soldWh,
+		solarUsedWh, solarSpareWh, virtualChargeWh, virtualDischargeWh,
+	}
+	creditLines = []item{creditInWh, creditOutWh, creditLossWh, creditGiftWh, creditLeftWh, creditBoughtWh}
+)
+
+// statement is that of the open period with its closing entry, for one household or all.
+func (b *Book) statement(closing *Entry, household string) Statement {
+	var a amounts
+	a.add(&b.period, 1)
+	a.add(&closing.amounts, 1)
+	s := Statement{
+		Period: b.closes + 1, From: closing.start, Until: closing.end, Accounts: []Account{},
+		Cost: Money(a.site[supplierMoney] + a.site[batteryCostMoney]), EstimatedPriceSlots: max(int(a.site[estimatedPriceMarks]), 0),
+	}
+	totals := a.combined(len(b.accounts), slices.Concat(billItems, extraItems)...)
+	due, notes := inCents(totals), map[string][]Note{}
+	for _, n := range b.notes[b.closedNotes:] {
+		for _, id := range n.Households {
+			notes[id] = append(notes[id], Note{Time: n.Time, Text: n.Text})
+		}
+	}
+	credit := func(a *amounts, at int) Wh { return Wh(a.sumOf(at, creditGains...) - a.sumOf(at, creditDebits...)) }
+	for at, id := range b.accounts {
+		if household != "" && id != household || !a.touches(at) && notes[id] == nil {
+			continue
+		}
+		closingWh := credit(&b.toDate, at) + credit(&closing.amounts, at)
+		s.Accounts = append(s.Accounts, Account{
+			Household: id, Energy: linesOf[Wh](&a, at, energyLines), EstimatedWh: Wh(a.of(estimatedWh, at)), EstimatedSlots: int(a.of(estimatedMarks, at)),
+			OpeningCreditWh: closingWh - credit(&a, at), Credit: linesOf[Wh](&a, at, creditLines), ClosingCreditWh: closingWh,
+			Charges: linesOf[Money](&a, at, billItems), Bill: Money(a.sumOf(at, billItems...)), ForEarlierPeriods: Money(a.of(earlierMoney, at)),
+			Alone:        Money(a.sumOf(at, aloneItems...)),
+			SavingToDate: Money(b.toDate.sumOf(at, aloneItems...) - b.toDate.sumOf(at, billItems...) - closing.sumOf(at, billItems...)),
+			Extras:       linesOf[Money](&a, at, extraItems), Total: Money(totals[at]), Due: Money(due[at]), Notes: append([]Note{}, notes[id]...),
+		})
+	}
+	return s
+}
+
+func linesOf[Amount Wh | Money](a *amounts, at int, items []item) []Line[Amount] {
+	lines := []Line[Amount]{}
+	for _, it := range items {
+		if amount := a.of(it, at); amount != 0 {
+			lines = append(lines, Line[Amount]{householdColumns[it].Name, householdColumns[it].Label, Amount(amount)})
+		}
+	}
+	return lines
+}
+
+// inCents rounds amounts by largest remainders, so that they add up to their rounded sum.
+func inCents(amounts []int64) []int64 {
+	const step = int64(cent)
+	remainders := mapped(amounts, func(_ int, money int64) int64 { return (money%step + step) % step })
+	rounded, order := minus(amounts, remainders), make([]int, len(amounts))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(remainders[b], remainders[a]) })
+	for _, i := range order[:(int64(Money(sum(amounts)).InCents())-sum(rounded))/step] {
+		rounded[i] += step
+	}
+	return rounded
+}

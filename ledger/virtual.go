@@ -1,0 +1,50 @@
+package ledger
+
+import "slices"
+
+// OperatorAccount is whoever rents the battery out. It has the rent and the fixed cost, and deals
+// with neighbours and grid for whatever the real battery does not carry of the virtual ones' net flow.
+const OperatorAccount = "operator"
+
+// Virtual is a household's rented battery in a slot. It is billed as if that stood behind its meter.
+type Virtual struct{ BookedWh, ChargeWh, DischargeWh Wh }
+
+// withVirtual is what the meter would have shown with its virtual battery behind it, and how much
+// energy would then not have passed it in either direction.
+func (m Meter) withVirtual() (behind Meter, nettedWh Wh) {
+	v := m.Virtual
+	nettedWh = min(m.ImportWh+v.ChargeWh, m.ExportWh+v.DischargeWh, v.ChargeWh+v.DischargeWh)
+	m.ImportWh, m.ExportWh = m.ImportWh+v.ChargeWh-nettedWh, m.ExportWh+v.DischargeWh-nettedWh
+	m.OwnChargeWh, m.OwnDischargeWh = m.OwnChargeWh+v.ChargeWh, m.OwnDischargeWh+v.DischargeWh
+	return m, nettedWh
+}
+
+// withoutVirtual undoes that.
+func (m Meter) withoutVirtual(nettedWh Wh) Meter {
+	v := m.Virtual
+	m.ImportWh, m.ExportWh = m.ImportWh-v.ChargeWh+nettedWh, m.ExportWh-v.DischargeWh+nettedWh
+	m.OwnChargeWh, m.OwnDischargeWh = m.OwnChargeWh-v.ChargeWh, m.OwnDischargeWh-v.DischargeWh
+	return m
+}
+
+// withOperator puts a rented battery behind the operator's meter, with the other side of every virtual flow.
+func (s Slot) withOperator() Slot {
+	if s.RentPerKWhDay == nil {
+		return s
+	}
+	s.Meters = slices.Clone(s.Meters)
+	at := slices.IndexFunc(s.Meters, func(m Meter) bool { return m.Household == OperatorAccount })
+	if at < 0 {
+		at, s.Meters = len(s.Meters), append(s.Meters, Meter{Household: OperatorAccount})
+	}
+	operator, b := &s.Meters[at], s.Battery
+	operator.ImportWh, operator.OwnChargeWh = operator.ImportWh+b.ChargeWh, operator.OwnChargeWh+b.ChargeWh
+	operator.ExportWh, operator.OwnDischargeWh = operator.ExportWh+b.DischargeWh, operator.OwnDischargeWh+b.DischargeWh
+	operator.Estimated, operator.Virtual = operator.Estimated || b.Estimated, Virtual{}
+	var mirror Virtual
+	for _, m := range s.Meters {
+		mirror.ChargeWh, mirror.DischargeWh = mirror.ChargeWh+m.Virtual.DischargeWh, mirror.DischargeWh+m.Virtual.ChargeWh
+	}
+	operator.Virtual, s.Battery = mirror, BatteryFlow{Estimated: b.Estimated}
+	return s
+}

@@ -1,0 +1,116 @@
+package telemetry
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"time"
+)
+
+// Lender takes the messages of households that rent virtual batteries. Its methods must not block.
+// They get retained messages too, since these say when they hold.
+type Lender interface {
+	Booking(household string, b Booking) error
+	Schedule(household string, s Schedule)
+}
+
+// Booking is the capacity that a household wants on a day, such as 2025-04-08, in the site's zone.
+type Booking struct {
+	Day string
+	KWh float64
+}
+
+// Schedule is the power that a household wants of its virtual battery, positive when discharging.
+type Schedule struct {
+	Start  time.Time `json:"start"`
+	StepS  int       `json:"step_s"`
+	PowerW []float64 `json:"power_w"`
+}
+
+// At is its power at a time, if it reaches that.
+func (s Schedule) At(t time.Time) (powerW float64, covered bool) {
+	if len(s.PowerW) == 0 || t.Before(s.Start) {
+		return 0, false
+	}
+	step := t.Sub(s.Start) / (time.Duration(s.StepS) * time.Second)
+	if int64(step) >= int64(len(s.PowerW)) {
+		return 0, false
+	}
+	return s.PowerW[step], true
+}
+
+// Virtual is how a household's rented battery stands.
+type Virtual struct {
+	BookedKWh float64 `json:"booked_kwh"`
+	StoredWh  int64   `json:"stored_wh"`
+	PowerW    int64   `json:"power_w"`
+	// Scheduled means that it follows the household's own schedule.
+	Scheduled bool `json:"scheduled"`
+	// BookingsKWh has, by day, what has been booked. Refused says why the last booking was not.
+	BookingsKWh map[string]float64 `json:"bookings_kwh,omitempty"`
+	Refused     string             `json:"refused,omitempty"`
+	Time        time.Time          `json:"time"`
+}
+
+// PublishVirtual tells a household how its rented battery stands, retained.
+func (c *Client) PublishVirtual(household string, v Virtual) {
+	publish(c, "household/"+household+"/virtual", v, true)
+}
+
+func parseBooking(payload []byte) (Booking, error) {
+	b, err := decode[struct {
+		Day string   `json:"day"`
+		KWh *float64 `json:"kwh"`
+	}](payload)
+	if err != nil {
+		return Booking{}, err
+	}
+	if _, err := time.Parse(time.DateOnly, b.Day); err != nil || b.KWh == nil {
+		return Booking{}, errors.New("it needs a day, such as 2025-04-08, and kwh")
+	}
+	return Booking{b.Day, *b.KWh}, nil
+}
+
+// parseSchedule takes an empty list of powers for no schedule.
+func parseSchedule(payload []byte) (Schedule, error) {
+	const secondsPerDay = 24 * 60 * 60
+	sent, err := decode[struct {
+		Schedule
+		PowerW []*float64 `json:"power_w"`
+	}](payload)
+	switch {
+	case err != nil:
+		return Schedule{}, err
+	case sent.PowerW != nil && len(sent.PowerW) == 0:
+		return Schedule{}, nil
+	case sent.PowerW == nil || sent.Start.IsZero() || sent.StepS < 1 || sent.StepS > secondsPerDay:
+		return Schedule{}, errors.New("it needs start, power_w, and a step_s of at most a day")
+	case slices.ContainsFunc(sent.PowerW, func(w *float64) bool { return w == nil || math.Abs(*w) > maxPowerW }):
+		return Schedule{}, errors.New("each of power_w must be a number within 10 MW")
+	}
+	s := Schedule{Start: sent.Start.UTC(), StepS: sent.StepS}
+	for _, w := range sent.PowerW {
+		s.PowerW = append(s.PowerW, *w)
+	}
+	return s, nil
+}
+
+// lendingRoutes are a household's, by the last part of their topics.
+func lendingRoutes(lender Lender, id string) map[string]func(message) error {
+	return map[string]func(message) error{
+		"booking": func(m message) error {
+			b, err := parseBooking([]byte(m.payload))
+			if err == nil {
+				err = lender.Booking(id, b)
+			}
+			return err
+		},
+		"schedule": func(m message) error {
+			s, err := parseSchedule([]byte(m.payload))
+			if err == nil {
+				lender.Schedule(id, s)
+			}
+			return err
+		},
+	}
+}
