@@ -17,7 +17,7 @@ import (
 	"essd/internal/tariff"
 )
 
-// recording is the flags with which simulate and demo choose recorded data and a policy.
+// recording is the flags with which simulate, demo and plan choose recorded data and a policy.
 type recording struct {
 	readings, prices, policy, from string
 	days                           int
@@ -25,10 +25,14 @@ type recording struct {
 }
 
 func (r *recording) addFlags(cmd *cobra.Command) {
+	r.addDataFlags(cmd)
+	cmd.Flags().StringVar(&r.policy, "policy", "", "`name` of the policy, in place of the configured one: "+strings.Join(controller.PolicyNames(), ", "))
+}
+
+func (r *recording) addDataFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.StringVar(&r.readings, "readings", "", "CSV `file` of time,household,load_kwh,pv_kwh")
 	f.StringVar(&r.prices, "prices", "", "CSV `file` of time,import_price,export_price (default: the configured tariff)")
-	f.StringVar(&r.policy, "policy", "", "`name` of the policy, in place of the configured one: "+strings.Join(controller.PolicyNames(), ", "))
 	f.StringVar(&r.from, "from", "", "`time` at which to start, such as 2011-01-01")
 	f.BoolVar(&r.fillGaps, "fill-gaps", false, "estimate missing readings and prices, and say how many")
 	f.IntVar(&r.days, "days", 0, "stop after this many days")
@@ -83,11 +87,7 @@ func (r *recording) load(cmd *cobra.Command, cfg *config.Config) (data backtest.
 }
 
 func (r *recording) read(cmd *cobra.Command, cfg *config.Config) (data backtest.Data, err error) {
-	load := series.Load
-	if r.fillGaps {
-		load = series.LoadFillingGaps
-	}
-	if data.Table, err = load(r.readings, r.prices, cfg.Slot, cfg.Zone); err != nil {
+	if data.Table, err = series.LoadContext(cmd.Context(), r.readings, r.prices, cfg.Slot, cfg.Zone, r.fillGaps); err != nil {
 		return data, err
 	}
 	notes := cmd.ErrOrStderr()

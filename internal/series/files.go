@@ -1,6 +1,7 @@
 package series
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -16,9 +17,9 @@ import (
 )
 
 // readReadings gives one track for each household, sorted by id, with its rows in file order.
-func readReadings(path string, zone *time.Location) (households []*track, hasMinLoad bool, err error) {
+func readReadings(ctx context.Context, path string, zone *time.Location) (households []*track, hasMinLoad bool, err error) {
 	byID := map[string]*track{}
-	err = withHeader(path, func(s *headed) error {
+	err = withHeader(ctx, path, func(s *headed) error {
 		if err := s.checkHeader([]string{"time", "household", "load_kwh"}, []string{"pv_kwh", "min_load_kwh"}); err != nil {
 			return err
 		}
@@ -27,7 +28,7 @@ func readReadings(path string, zone *time.Location) (households []*track, hasMin
 		}
 		hasMinLoad = s.column("min_load_kwh") != absent
 		rows, idColumn := newSampler(s, zone, energyScale, "load_kwh", "pv_kwh", "min_load_kwh"), s.column("household")
-		return rows.each(func(row sheet.Row) error {
+		return rows.each(ctx, func(row sheet.Row) error {
 			id := row.Cell(idColumn)
 			key := norm.NFC.String(id) // systems differ in how they compose an accent
 			t := byID[key]
@@ -55,9 +56,9 @@ func readReadings(path string, zone *time.Location) (households []*track, hasMin
 }
 
 // readPrices gives the prices in file order. An export_price that is empty throughout is none.
-func readPrices(path string, zone *time.Location) (prices *track, hasExport bool, err error) {
+func readPrices(ctx context.Context, path string, zone *time.Location) (prices *track, hasExport bool, err error) {
 	prices = &track{path: path, zone: zone}
-	err = withHeader(path, func(s *headed) error {
+	err = withHeader(ctx, path, func(s *headed) error {
 		importName := "import_price"
 		named := slices.DeleteFunc(slices.Clone(s.header), func(name string) bool { return name == "" || name == "time" })
 		if len(named) == 1 && named[0] != "export_price" {
@@ -71,7 +72,7 @@ func readPrices(path string, zone *time.Location) (prices *track, hasExport bool
 		}
 		hasExport = s.column("export_price") != absent
 		rows := newSampler(s, zone, priceScale, importName, "export_price")
-		return rows.each(func(row sheet.Row) error { return rows.appendTo(prices, row) })
+		return rows.each(ctx, func(row sheet.Row) error { return rows.appendTo(prices, row) })
 	})
 	if !slices.ContainsFunc(prices.rows, func(s sample) bool { return !math.IsNaN(s.values[exportPrice]) }) {
 		hasExport = false

@@ -1,6 +1,7 @@
 package series
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -25,8 +26,8 @@ type headed struct {
 }
 
 // withHeader has the first sheet of a file read whose header has a column called time.
-func withHeader(path string, read func(*headed) error) (err error) {
-	bundle, err := sheet.Open(path, nil)
+func withHeader(ctx context.Context, path string, read func(*headed) error) (err error) {
+	bundle, err := sheet.OpenContext(ctx, path, nil)
 	if err != nil {
 		return err
 	}

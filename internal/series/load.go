@@ -1,6 +1,7 @@
 package series
 
 import (
+	"context"
 	"fmt"
 	"time"
 )
@@ -8,22 +9,27 @@ import (
 // Load reads both files, or the readings alone if there is no pricesPath. Energy is split or summed into slots without loss, and prices are
 // weighted by time. Times without an offset are taken to be in zone. A gap gives an [ErrGap].
 func Load(readingsPath, pricesPath string, slot time.Duration, zone *time.Location) (*Table, error) {
-	return loader{slot: slot, zone: zone}.load(readingsPath, pricesPath)
+	return LoadContext(context.Background(), readingsPath, pricesPath, slot, zone, false)
 }
 
 // LoadFillingGaps is like [Load], but estimates what is missing, from the past where there is one.
 func LoadFillingGaps(readingsPath, pricesPath string, slot time.Duration, zone *time.Location) (*Table, error) {
-	return loader{slot: slot, zone: zone, fillGaps: true}.load(readingsPath, pricesPath)
+	return LoadContext(context.Background(), readingsPath, pricesPath, slot, zone, true)
+}
+
+// LoadContext is [Load] or [LoadFillingGaps] that gives up when the context ends, as does the table's [Table.LoadTariff].
+func LoadContext(ctx context.Context, readingsPath, pricesPath string, slot time.Duration, zone *time.Location, fillGaps bool) (*Table, error) {
+	return loader{ctx, slot, zone, fillGaps}.load(readingsPath, pricesPath)
 }
 
 // LoadReadings is like [LoadFillingGaps], for a table without prices.
 func LoadReadings(path string, slot time.Duration, zone *time.Location) (*Table, error) {
-	return loader{slot: slot, zone: zone, fillGaps: true}.loadReadings(path)
+	return LoadFillingGaps(path, "", slot, zone)
 }
 
 // LoadTariff reads prices by themselves, into those slots aligned in UTC that they cover whole.
 func LoadTariff(path string, slot time.Duration, zone *time.Location) (Tariff, error) {
-	l, seconds := loader{slot: slot, zone: zone}, int64(slot/time.Second)
+	l, seconds := loader{ctx: context.Background(), slot: slot, zone: zone}, int64(slot/time.Second)
 	prices, hasExport, err := l.readPrices(path)
 	if err != nil {
 		return Tariff{}, err
@@ -51,6 +57,7 @@ func (t *Table) LoadTariff(path string) (Tariff, error) {
 }
 
 type loader struct {
+	ctx      context.Context
 	slot     time.Duration
 	zone     *time.Location
 	fillGaps bool
@@ -69,7 +76,7 @@ func (l loader) load(readingsPath, pricesPath string) (*Table, error) {
 
 func (l loader) loadReadings(path string) (*Table, error) {
 	t := &Table{loader: l}
-	households, hasMinLoad, err := readReadings(path, l.zone)
+	households, hasMinLoad, err := readReadings(l.ctx, path, l.zone)
 	if err != nil {
 		return nil, err
 	}
@@ -111,7 +118,7 @@ func capAt(values, limits [][]float64) {
 }
 
 func (l loader) readPrices(path string) (prices *track, hasExport bool, err error) {
-	if prices, hasExport, err = readPrices(path, l.zone); err != nil {
+	if prices, hasExport, err = readPrices(l.ctx, path, l.zone); err != nil {
 		return nil, false, err
 	}
 	if err := prices.order(); err != nil {

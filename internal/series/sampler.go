@@ -1,6 +1,8 @@
 package series
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -50,13 +52,13 @@ func newSampler(s *headed, zone *time.Location, values scale, valueNames ...stri
 }
 
 // survey reads as far as it takes to settle the decimal mark and the order of the dates.
-func (r *sampler) survey() (err error) {
+func (r *sampler) survey(ctx context.Context) (err error) {
 	const fewestRows = 100
 	var dates spelling.Dates
 	var firstOpen sheet.Row
 	rows := 0
 	for row, err := range r.Rows() {
-		if err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		stamp, ok := spelling.ParseAny(row.Cell(r.timeColumn))
@@ -83,13 +85,13 @@ func (r *sampler) survey() (err error) {
 }
 
 // each visits the rows of data, and names the line of any error.
-func (r *sampler) each(visit func(sheet.Row) error) error {
-	if err := r.survey(); err != nil {
+func (r *sampler) each(ctx context.Context, visit func(sheet.Row) error) error {
+	if err := r.survey(ctx); err != nil {
 		return err
 	}
 	rows := 0
 	for row, err := range r.Rows() {
-		if err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		if row.Line <= r.headerLine {
