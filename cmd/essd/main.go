@@ -46,7 +46,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		},
 	}
 	root.AddCommand(demoCommand(), runCommand(), checkCommand(), statusCommand(), overrideCommand(), releaseCommand(),
-		probeCommand(), commissionCommand(), metersCommand(), ledgerCommand(), importCommand(), simulateCommand(), hilCommand(), mosquittoCommand())
+		probeCommand(), commissionCommand(), metersCommand(), ledgerCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand(), mosquittoCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -25,13 +25,20 @@ type progress struct {
 	stopShowing func()
 }
 
+// unknownTotal is that of a job whose steps can only be counted.
+const unknownTotal = -1
+
 func startProgress(w io.Writer, what string, total int) *progress {
 	p := &progress{w: w, what: what, total: int64(total)}
 	if !isTerminal(w) {
 		p.every(logLineInterval, p.logLine, func() {})
 		return p
 	}
-	bar := progressbar.NewOptions64(p.total, progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(what), progressbar.OptionClearOnFinish())
+	options := []progressbar.Option{progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(what), progressbar.OptionClearOnFinish()}
+	if total == unknownTotal { // its spinner would otherwise turn by a goroutine of its own
+		options = append(options, progressbar.OptionShowCount(), progressbar.OptionSetSpinnerChangeInterval(0))
+	}
+	bar := progressbar.NewOptions64(p.total, options...)
 	// A bar that cannot be drawn is no reason to stop the job.
 	p.every(redrawInterval, func() { _ = bar.Set64(p.done.Load()) }, func() { _ = bar.Finish() })
 	return p
@@ -39,7 +46,13 @@ func startProgress(w io.Writer, what string, total int) *progress {
 
 func (p *progress) advance() { p.done.Add(1) }
 
+func (p *progress) advanceBy(steps int) { p.done.Add(int64(steps)) }
+
 func (p *progress) logLine() {
+	if p.total == unknownTotal {
+		fmt.Fprintf(p.w, "%s: %d\n", p.what, p.done.Load())
+		return
+	}
 	fmt.Fprintf(p.w, "%s: %d%%\n", p.what, 100*p.done.Load()/max(p.total, 1))
 }
 

@@ -23,7 +23,7 @@ const maxHouseholds, maxBatteries = 10_000, 100
 
 func read(root *section, use Use) *Config {
 	c := &Config{}
-	if use != ForLedger {
+	if use != ForLedger && use != ForPlanning {
 		root.require("batteries: [{id: main, …}]")
 	}
 	if use == ForRun {

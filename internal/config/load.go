@@ -24,6 +24,7 @@ const (
 	ForLedger
 	ForRelease
 	ForCommissioning
+	ForPlanning
 )
 
 // These are far above any real file. The parser's memory grows with the square of the nesting.

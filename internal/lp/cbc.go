@@ -33,6 +33,16 @@ type Solver struct {
 	Solved func(programmes int)
 }
 
+const program = "cbc"
+
+// CheckInstalled gives [ErrNoSolver] where there is no CBC.
+func CheckInstalled() error {
+	if _, err := exec.LookPath(program); err != nil {
+		return ErrNoSolver
+	}
+	return nil
+}
+
 // Solve gives a model's optimum.
 func (s Solver) Solve(ctx context.Context, m *Model) (solution Solution, err error) {
 	err = s.Each(ctx, 1, func(int) (*Model, func(Solution)) { return m, func(found Solution) { solution = found } })
@@ -45,9 +55,8 @@ const maxBatch = 50
 // Each solves n models on all cores. build makes one, and says what to do with its solution; both
 // may be called from any goroutine.
 func (s Solver) Each(ctx context.Context, n int, build func(i int) (*Model, func(Solution))) error {
-	program, err := exec.LookPath("cbc")
-	if err != nil {
-		return ErrNoSolver
+	if err := CheckInstalled(); err != nil {
+		return err
 	}
 	cores := runtime.GOMAXPROCS(0)
 	group, batchCtx := errgroup.WithContext(ctx)
@@ -56,18 +65,18 @@ func (s Solver) Each(ctx context.Context, n int, build func(i int) (*Model, func
 	for first := 0; first < n && batchCtx.Err() == nil; first += size {
 		group.Go(func() error {
 			count := min(size, n-first)
-			err := runBatch(batchCtx, program, count, func(i int) (*Model, func(Solution)) { return build(first + i) })
+			err := runBatch(batchCtx, count, func(i int) (*Model, func(Solution)) { return build(first + i) })
 			if err == nil && s.Solved != nil {
 				s.Solved(count)
 			}
 			return err
 		})
 	}
-	err = group.Wait()
+	err := group.Wait()
 	return cmp.Or(ctx.Err(), err)
 }
 
-func runBatch(ctx context.Context, program string, n int, build func(i int) (*Model, func(Solution))) error {
+func runBatch(ctx context.Context, n int, build func(i int) (*Model, func(Solution))) error {
 	dir, err := os.MkdirTemp("", "essd-lp-")
 	if err != nil {
 		return err

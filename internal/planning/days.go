@@ -45,10 +45,18 @@ type Year struct {
 	Notes []string
 }
 
+// CheckStep says whether readings in slots can be planned in steps of some length.
+func CheckStep(step, slot time.Duration) error {
+	if step < slot || step%slot != 0 || (24*time.Hour)%step != 0 {
+		return fmt.Errorf("a step of %s must be whole slots of %s, and divide a day", step, slot)
+	}
+	return nil
+}
+
 // NewYear picks at most some days from recorded data, or all of them if that is zero.
 func NewYear(cfg *config.Config, data backtest.Data, step time.Duration, days int) (*Year, error) {
-	if slot := data.Table.Slot; step < slot || step%slot != 0 || (24*time.Hour)%step != 0 {
-		return nil, fmt.Errorf("a step of %s must be whole slots of %s, and divide a day", step, slot)
+	if err := CheckStep(step, data.Table.Slot); err != nil {
+		return nil, err
 	}
 	y := &Year{Households: data.Table.Households, Step: step}
 	if err := y.cut(cfg.WithHouseholds(y.Households), data); err != nil {

@@ -2,6 +2,7 @@ package planning
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -61,6 +62,7 @@ type Sharing struct {
 
 // ShareOptions says how to share.
 type ShareOptions struct {
+	// Methods may be empty, for all that suit the game.
 	Methods []Method
 	// PerHome plays the paper's game, with a meter and a stock for each household.
 	PerHome bool
@@ -68,8 +70,30 @@ type ShareOptions struct {
 	Orders int
 }
 
+// MaxOrders would take days.
+const MaxOrders = 100_000
+
+// ErrUnsuited means that a game cannot be shared in the way that was asked for.
+var ErrUnsuited = errors.New("this cannot be shared so")
+
 // maxExactShapley takes 1023 programmes.
 const maxExactShapley = 10
+
+// suit fills in the methods for a community, or says why it is too large for those that were asked for.
+func (o *ShareOptions) suit(households int) error {
+	switch many := households > game.MaxSearched; {
+	case o.PerHome && households > MaxOwnMeters:
+		return fmt.Errorf("%w: the game with a meter for each home takes at most %d households", ErrUnsuited, MaxOwnMeters)
+	case many && slices.Contains(o.Methods, Nucleolus):
+		return fmt.Errorf("%w: the nucleolus takes at most %d households; for more, %s gives shares that no group would leave", ErrUnsuited, game.MaxSearched, Owen)
+	case len(o.Methods) > 0:
+	case many:
+		o.Methods = []Method{Owen, Proportional}
+	default:
+		o.Methods = Methods()
+	}
+	return nil
+}
 
 // sharer works out one game's allocations.
 type sharer struct {
@@ -87,6 +111,11 @@ type sharer struct {
 
 // ShareTable shares the cost, or the gain, of a game that is written down.
 func ShareTable(ctx context.Context, t *game.Table, methods []Method, solver lp.Solver) (*Sharing, error) {
+	if slices.Contains(methods, Owen) {
+		return nil, fmt.Errorf("%w: %s needs a community's readings, not a game from a file", ErrUnsuited, Owen)
+	} else if len(methods) == 0 {
+		methods = []Method{Nucleolus, Shapley, Proportional}
+	}
 	s := &sharer{ShareOptions: ShareOptions{Methods: methods}, game: t, solver: solver}
 	for player := range t.Players() {
 		s.Players = append(s.Players, strconv.Itoa(player+1))
@@ -110,8 +139,8 @@ func ShareTable(ctx context.Context, t *game.Table, methods []Method, solver lp.
 
 // Share shares a year's bills and the cost of the best battery.
 func (p *Planner) Share(ctx context.Context, o ShareOptions) (*Sharing, error) {
-	if o.PerHome && len(p.Households) > MaxOwnMeters {
-		return nil, fmt.Errorf("the game with a meter for each home takes at most %d households", MaxOwnMeters)
+	if err := o.suit(len(p.Households)); err != nil {
+		return nil, err
 	}
 	g := batteryGame{p, o.PerHome}
 	all := g.programme(game.Everyone(g.Players()))
@@ -200,10 +229,6 @@ func (s *sharer) allocate(ctx context.Context, method Method) (a Allocation, err
 	a = Allocation{Method: method, Amounts: s.own[method], Group: []string{}}
 	switch table, written := s.game.(*game.Table); {
 	case a.Amounts != nil:
-	case method == Owen:
-		err = fmt.Errorf("%s needs a community's readings, not a game from a file", Owen)
-	case method == Nucleolus && s.search == nil:
-		err = fmt.Errorf("the nucleolus takes at most %d households; for more, %s gives shares that no group would leave", game.MaxSearched, Owen)
 	case method == Nucleolus:
 		var n game.Nucleolus
 		n, err = s.search.Nucleolus(ctx, s.solver)

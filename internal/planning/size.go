@@ -1,6 +1,7 @@
 package planning
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -139,7 +140,7 @@ func (p *Planner) explain(err error, remedy string) error {
 		return fmt.Errorf("%w: at these prices and costs, every further kWh of battery earns more by trading with the grid than it costs; "+
 			"check the costs and the unit of the prices, write `grid: {allow_battery_export: false}`, or %s", err, remedy)
 	case errors.Is(err, lp.ErrInfeasible) && p.Grid.MaxImportKW != nil:
-		worst := slices.MaxFunc(p.Days, func(a, b Day) int { return int(1e3 * (a.peakKWh() - b.peakKWh())) })
+		worst := slices.MaxFunc(p.Days, func(a, b Day) int { return cmp.Compare(a.peakKWh(), b.peakKWh()) })
 		return fmt.Errorf("%w: no battery keeps the site within grid.max_import_kw of %g; on %s the load reaches %.1f kW, and the battery cannot be "+
 			"filled in time, or is capped too low; raise the limit, or allow charging from the grid", err, *p.Grid.MaxImportKW, worst.Start.Format(time.DateOnly), worst.peakKWh()/p.Step.Hours())
 	}

@@ -1,29 +1,26 @@
 package report
 
 import (
-	"cmp"
+	"fmt"
 	"html/template"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/go-analyze/charts"
-
-	"essd/internal/backtest"
-	"essd/internal/config"
 )
 
 const chartWidth, chartHeight = 960, 280
 
 // palette is Okabe and Ito's, which colour-blind readers can tell apart.
 var palette = charts.GetTheme(charts.ThemeLight).WithSeriesColors([]charts.Color{
-	charts.ColorFromHex("#0072b2"), charts.ColorFromHex("#e69f00"), charts.ColorFromHex("#009e73"),
+	charts.ColorFromHex("#0072b2"), charts.ColorFromHex("#e69f00"), charts.ColorFromHex("#009e73"), charts.ColorFromHex("#cc79a7"),
+	charts.ColorFromHex("#56b4e9"),
 })
 
-// chart is a figure. No text of a user's goes into its SVG.
+// chart is a figure, which is drawn only for a page in HTML.
 type chart struct {
 	Caption string
-	SVG     template.HTML
+	paint   func(*charts.Painter) error
 }
 
 type line struct {
@@ -33,13 +30,14 @@ type line struct {
 
 func shortNumber(x float64) string { return strconv.FormatFloat(float64(float32(x)), 'g', 6, 32) }
 
-func draw(caption string, paint func(*charts.Painter) error) (chart, error) {
+// SVG draws it. The painter escapes all text, so a name stays a name.
+func (c chart) SVG() (template.HTML, error) {
 	p := charts.NewPainter(charts.PainterOptions{OutputFormat: charts.ChartOutputSVG, Width: chartWidth, Height: chartHeight, Theme: palette})
-	if err := paint(p); err != nil {
-		return chart{}, err
+	if err := c.paint(p); err != nil {
+		return "", fmt.Errorf("draw the report: %w", err)
 	}
 	svg, err := p.Bytes()
-	return chart{caption, template.HTML(svg)}, err
+	return template.HTML(svg), err
 }
 
 func unzip(lines []line) (legend charts.LegendOption, values [][]float64) {
@@ -49,63 +47,31 @@ func unzip(lines []line) (legend charts.LegendOption, values [][]float64) {
 	return legend, values
 }
 
-func lineChart(caption string, labels []string, lines ...line) (chart, error) {
+func lineChart(caption string, labels []string, lines ...line) chart {
 	legend, values := unzip(lines)
 	o := charts.NewLineChartOptionWithData(values)
 	o.Theme, o.Legend, o.Symbol, o.LineStrokeWidth = palette, legend, charts.Symbol{Shape: charts.SymbolNone}, 1.5
 	o.XAxis.Labels, o.XAxis.LabelCount, o.XAxis.BoundaryGap = labels, min(len(labels), 5), new(false)
 	o.YAxis = []charts.YAxisOption{{ValueFormatter: shortNumber, PreferNiceIntervals: new(true)}}
-	return draw(caption, func(p *charts.Painter) error { return p.LineChart(o) })
+	return chart{caption, func(p *charts.Painter) error { return p.LineChart(o) }}
 }
 
-// savingsChart has each run's saving, by day.
-func savingsChart(cfg *config.Config, c *backtest.Comparison) (chart, error) {
-	var lines []line
-	var labels []string
-	for _, r := range c.Policies {
-		if r.Result != c.Chosen && !slices.Contains([]string{"oracle", "self-consumption"}, r.Policy) {
-			continue
-		}
-		l := line{name: r.Policy}
-		labels = nil
-		every := max(len(r.Trace)/maxPoints, 1)
-		for i := (len(r.Trace) - 1) % every; i < len(r.Trace); i += every {
-			labels, l.values = append(labels, r.Trace[i].Start.In(cfg.Zone).Format(time.DateOnly)), append(l.values, r.Trace[i].SavingToDate)
-		}
-		lines = append(lines, l)
+func barChart(caption string, labels []string, bars ...line) chart {
+	legend, values := unzip(bars)
+	o := charts.NewBarChartOptionWithData(values)
+	o.Theme, o.Legend, o.CategoryAxis.Labels = palette, legend, labels
+	o.ValueAxis = []charts.ValueAxisOption{{ValueFormatter: shortNumber, PreferNiceIntervals: new(true)}}
+	if slices.Min(slices.Concat(values...)) >= 0 { // or a bar's height would not be its value
+		o.ValueAxis[0].Min = new(0.0)
 	}
-	return lineChart("The battery's saving to date, in "+cmp.Or(cfg.Currency, "the tariff's currency"), labels, lines...)
+	return chart{caption, func(p *charts.Painter) error { return p.BarChart(o) }}
 }
 
-// maxPoints keeps a chart small, however long the run or short the slot.
-const maxPoints = 400
-
-// weekCharts follow the run through its middle week.
-func weekCharts(cfg *config.Config, r *backtest.Result) ([]chart, error) {
-	slots := min(int(7*24*time.Hour/cfg.Slot), len(r.Trace))
-	first := (len(r.Trace) - slots) / 2
-	var labels []string
-	var homes, battery, grid, stored, imports, exports []float64
-	for steps := range slices.Chunk(r.Trace[first:first+slots], max(slots/maxPoints, 1)) {
-		add := func(to *[]float64, of func(backtest.Step) float64) {
-			var total float64
-			for _, s := range steps {
-				total += of(s)
-			}
-			*to = append(*to, total/float64(len(steps)))
-		}
-		hours := cfg.Slot.Hours()
-		labels = append(labels, steps[0].Start.In(cfg.Zone).Format("2 Jan 15:04"))
-		add(&homes, func(s backtest.Step) float64 { return s.HomesKWh / hours })
-		add(&battery, func(s backtest.Step) float64 { return (s.DischargeKWh - s.ChargeKWh) / hours })
-		add(&grid, func(s backtest.Step) float64 { return s.GridKWh / hours })
-		add(&stored, func(s backtest.Step) float64 { return s.StoredKWh })
-		add(&imports, func(s backtest.Step) float64 { return s.Price.Import })
-		add(&exports, func(s backtest.Step) float64 { return s.Price.Export })
+// each gives one figure of each of some things.
+func each[T, Figure any](things []T, figure func(T) Figure) []Figure {
+	figures := make([]Figure, len(things))
+	for i, thing := range things {
+		figures[i] = figure(thing)
 	}
-	power, powerErr := lineChart("Power in kW. The battery is positive when it discharges, the others when they import.", labels,
-		line{"households", homes}, line{"battery", battery}, line{"grid", grid})
-	energy, energyErr := lineChart("Stored energy in kWh", labels, line{"stored", stored})
-	prices, pricesErr := lineChart("The site's prices, per kWh", labels, line{"import", imports}, line{"export", exports})
-	return []chart{power, energy, prices}, cmp.Or(powerErr, energyErr, pricesErr)
+	return figures
 }

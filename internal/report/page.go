@@ -1,14 +1,13 @@
 package report
 
 import (
+	"bytes"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
 	"io"
-	"time"
-
-	"essd/internal/backtest"
-	"essd/internal/config"
+	"strings"
 )
 
 // maxMatrixHouseholds is how many columns a page has room for. Above it, transfers are a list.
@@ -17,8 +16,11 @@ const maxMatrixHouseholds = 30
 //go:embed page.html
 var pageTemplate string
 
-type page struct {
-	Site, Period, Verdict string
+// Page is a result, ready to be written as text or as HTML.
+type Page struct {
+	// Basis says what it rests on, and Verdict what came of it.
+	Title, Basis, Verdict string
+	Notes                 []string
 	Sections              []section
 }
 
@@ -26,39 +28,57 @@ type section struct {
 	Title  string
 	Tables []Table
 	Charts []chart
+	// Listing is text to be copied as it is.
+	Listing string
+	// detail is too long for a terminal.
+	detail bool
 }
 
-// WritePage writes backtests as one HTML page that needs no other file and no network.
-func WritePage(w io.Writer, cfg *config.Config, c *backtest.Comparison) error {
-	r := c.Chosen
-	savings, err := savingsChart(cfg, c)
-	if err != nil {
-		return fmt.Errorf("draw the report: %w", err)
-	}
-	week, err := weekCharts(cfg, r)
-	if err != nil {
-		return fmt.Errorf("draw the report: %w", err)
-	}
-	stamp := func(t time.Time) string { return t.In(cfg.Zone).Format("2 January 2006, 15:04") }
-	p := page{
-		Site: cfg.SiteID, Period: fmt.Sprintf("%s to %s (%s)", stamp(r.Accounts.From), stamp(r.Accounts.Until), cfg.Zone), Verdict: Verdict(r),
-		Sections: []section{
-			{Title: "Savings", Tables: []Table{Policies(c, cfg.Currency)}, Charts: []chart{savings}},
-			{Title: "The middle week under " + r.Policy, Charts: week},
-			{Title: "Households under " + r.Policy, Tables: []Table{Bills(r.Accounts, cfg.Currency)}},
-		},
-	}
-	if len(r.Accounts.Transfers) > 0 {
-		transfers := Transfers(r.Accounts)
-		if len(r.Accounts.Balances) <= maxMatrixHouseholds {
-			transfers = transferMatrix(r.Accounts)
-		}
-		p.Sections = append(p.Sections, section{Title: "Who sent how much to whom", Tables: []Table{transfers}})
-	}
-	if c.Cooperation != nil {
-		p.Sections = append(p.Sections, section{
-			Title: "Cooperation", Tables: []Table{Cooperation(c.Cooperation, cfg.Currency), cooperationByHousehold(c.Cooperation, cfg.Currency)},
-		})
-	}
+// WriteHTML writes a page that needs no other file and no network.
+func (p Page) WriteHTML(w io.Writer) error {
 	return template.Must(template.New("page").Parse(pageTemplate)).Execute(w, p)
 }
+
+// WriteText leaves out the charts and the details, and ends with the verdict, where a terminal leaves the eye.
+func (p Page) WriteText(w io.Writer) error {
+	var text bytes.Buffer
+	for _, paragraph := range append([]string{p.Basis}, p.Notes...) {
+		fmt.Fprintf(&text, "%s\n\n", wrap(paragraph))
+	}
+	for _, s := range p.Sections {
+		if s.detail {
+			continue
+		}
+		fmt.Fprintf(&text, "%s\n\n", s.Title)
+		for _, t := range s.Tables {
+			t.Note = wrap(t.Note)
+			if err := t.WriteText(&text); err != nil {
+				return err
+			}
+			fmt.Fprintln(&text)
+		}
+		if s.Listing != "" {
+			fmt.Fprintln(&text, s.Listing)
+		}
+	}
+	fmt.Fprintln(&text, wrap(p.Verdict))
+	_, err := text.WriteTo(w)
+	return err
+}
+
+const textWidth = 100
+
+// wrap breaks a paragraph into lines that cannot control a terminal.
+func wrap(paragraph string) string {
+	var lines []string
+	for word := range strings.FieldsSeq(Plain(paragraph)) {
+		if last := len(lines) - 1; last >= 0 && len(lines[last])+len(word) < textWidth {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+func currencyName(currency string) string { return cmp.Or(currency, "the tariff's currency") }

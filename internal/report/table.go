@@ -1,4 +1,4 @@
-// Package report sets out accounts and backtests, as text for a terminal and as one HTML page.
+// Package report sets out accounts, backtests and plans, as text for a terminal and as one HTML page.
 package report
 
 import (

@@ -1,0 +1,80 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"essd/internal/config"
+	"essd/internal/planning"
+)
+
+// Plan sets out the plans for one site.
+type Plan struct {
+	Site    *config.Config
+	Planner *planning.Planner
+}
+
+// page states the assumptions, which every plan rests on.
+func (p Plan) page(title string) Page {
+	a := p.Planner.Assumptions()
+	basis := fmt.Sprintf("%d households, planned with perfect foresight on %d of %d recorded days (%s), in steps of %g minutes. Money is in %s, and by the year. "+
+		"A battery uses %s of its capacity, and gives back %s of what it takes.",
+		len(p.Planner.Households), len(a.Days), a.RecordedDays, p.Site.Zone, a.StepMinutes, currencyName(p.Site.Currency),
+		percent(&a.UsableFraction), percent(&a.RoundTrip))
+	if a.WearCostPerKWh > 0 {
+		basis += fmt.Sprintf(" Its wear costs %g a kWh.", a.WearCostPerKWh)
+	}
+	if c := a.Costs; c != (planning.Costs{}) {
+		basis += fmt.Sprintf(" It costs %g a kWh and %g a kW, paid off over %g years at %s interest.", c.PerKWh, c.PerKW, c.Years, percent(&c.Interest))
+		if a.DemandChargePerKW > 0 {
+			basis += fmt.Sprintf(" The demand charge is %g a kW and month.", a.DemandChargePerKW)
+		}
+	}
+	return Page{Title: title + " for " + p.Site.SiteID, Basis: basis, Notes: p.Planner.Notes}
+}
+
+// days shows which stand for the year.
+func (p Plan) days() section {
+	type c = column[planning.Day]
+	return section{Title: "The days that stand for the year", detail: true, Tables: []Table{tableOf(p.Planner.Days,
+		c{"day", date, false},
+		c{"weekday", func(d planning.Day) string { return d.Start.Weekday().String() }, false},
+		c{"stands for days", func(d planning.Day) string { return Number(d.PerYear, 1) }, false},
+	)}}
+}
+
+func date(d planning.Day) string { return d.Start.Format(time.DateOnly) }
+
+// named is a row that has no name of its own.
+type named[T any] struct {
+	name string
+	of   T
+}
+
+func nameOf[T any](row named[T]) string { return row.name }
+
+// figure is a column of numbers.
+func figure[T any](heading string, decimals int, of func(T) float64) column[T] {
+	return column[T]{heading, func(thing T) string { return Number(of(thing), decimals) }, false}
+}
+
+func orDash(x *float64, decimals int) string {
+	if x == nil {
+		return "–"
+	}
+	return Number(*x, decimals)
+}
+
+func sizeOf(s planning.Size) string { return Number(s.KWh, 1) + " kWh and " + Number(s.KW, 1) + " kW" }
+
+// namesShown is how many of a group a table has room for.
+const namesShown = 6
+
+func someOf(names []string) string {
+	if len(names) > namesShown {
+		return strings.Join(names[:namesShown-1], ", ") + " and " + strconv.Itoa(len(names)-namesShown+1) + " more"
+	}
+	return strings.Join(names, ", ")
+}

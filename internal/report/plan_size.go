@@ -1,0 +1,65 @@
+package report
+
+import (
+	"fmt"
+
+	"essd/internal/planning"
+)
+
+type purchase = named[*planning.Purchase]
+
+// Size sets out the best battery, its backtest, and the other ways to have one.
+func (p Plan) Size(s *planning.Sizing) Page {
+	page := p.page("Battery size")
+	best := purchases(purchase{"planned", &s.Best}, purchase{"backtest", s.Backtest})
+	if page.Verdict = "No battery pays for itself at these costs and prices."; s.Backtest != nil {
+		best.Note = "The backtest runs that battery under the lookahead policy, which knows no future, over all the recorded data."
+		page.Verdict = fmt.Sprintf("The best battery has %s, and costs %s, or %s a year. It saves %s a year as planned, and %s in the backtest.",
+			sizeOf(s.Best.Size), Number(s.Best.Price, 0), Number(s.Best.CostPerYear, 0), Number(s.Best.Saving, 0), Number(s.Backtest.Saving, 0))
+		if s.Backtest.Gain < 0 {
+			page.Verdict += " So in the backtest it does not pay for itself."
+		}
+	}
+	ways := purchases(purchase{"a battery each", &s.Separate}, purchase{"shared, own stocks", s.Shared}, purchase{"shared, with exchange", s.Exchanging})
+	if s.Shared == nil {
+		ways.Note = fmt.Sprintf("A shared battery behind separate meters is planned for at most %d households.", planning.MaxOwnMeters)
+	}
+	page.Sections = []section{{Title: "The best battery behind one connection", Tables: []Table{best}}}
+	if len(s.Others) > 0 {
+		page.Sections = append(page.Sections, otherSizes(s.Others))
+	}
+	page.Sections = append(page.Sections, section{Title: "With a meter for each household", Tables: []Table{ways}}, p.days())
+	return page
+}
+
+func otherSizes(others []planning.Purchase) section {
+	rows := each(others, func(o planning.Purchase) purchase { return purchase{Number(o.KWh, 1) + " kWh", &o} })
+	return section{Title: "Other sizes, as planned", Tables: []Table{purchases(rows...)}, Charts: []chart{
+		barChart("What each size saves and costs in a year", each(rows, nameOf),
+			line{"saving", each(others, func(o planning.Purchase) float64 { return o.Saving })},
+			line{"cost", each(others, func(o planning.Purchase) float64 { return o.CostPerYear })}),
+	}}
+}
+
+// purchases leaves out those that were not worked out.
+func purchases(all ...purchase) Table {
+	var rows []purchase
+	for _, row := range all {
+		if row.of != nil {
+			rows = append(rows, row)
+		}
+	}
+	type c = column[purchase]
+	return tableOf(rows,
+		c{"battery", nameOf[*planning.Purchase], false},
+		figure("kWh", 1, func(p purchase) float64 { return p.of.KWh }),
+		figure("kW", 1, func(p purchase) float64 { return p.of.KW }),
+		figure("price", 0, func(p purchase) float64 { return p.of.Price }),
+		figure("bills without", 0, func(p purchase) float64 { return p.of.BillWithout }),
+		figure("saving", 0, func(p purchase) float64 { return p.of.Saving }),
+		figure("cost", 0, func(p purchase) float64 { return p.of.CostPerYear }),
+		figure("gain", 0, func(p purchase) float64 { return p.of.Gain }),
+		c{"saving/cost", func(p purchase) string { return orDash(p.of.SavingPerCost, 2) }, false},
+		c{"payback years", func(p purchase) string { return orDash(p.of.PaybackYears, 1) }, false},
+	)
+}
