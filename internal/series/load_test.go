@@ -1,6 +1,7 @@
 package series
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -43,6 +44,7 @@ var ample = pricesHeader + "2024-01-01,1\n2024-07-01,1\n"
 
 func (l loader) loadText(tb testing.TB, readings, prices string) (*Table, error) {
 	tb.Helper()
+	l.ctx = tb.Context()
 	return l.load(testbed.File(tb, "r.csv", readings), testbed.File(tb, "p.csv", prices))
 }
 
@@ -220,5 +222,14 @@ func BenchmarkLoadAYearOfTwentyHouseholds(b *testing.B) {
 	for b.Loop() {
 		_, err := Load(readings, prices, 30*time.Minute, time.UTC)
 		testbed.Must(b, err)
+	}
+}
+
+func TestLoadingStopsWhenItsContextEnds(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	readings := testbed.File(t, "r.csv", "time,household,load_kwh\n2024-01-01,a,1\n")
+	if _, err := LoadContext(ctx, readings, "", time.Hour, time.UTC, false); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }
