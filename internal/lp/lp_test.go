@@ -35,7 +35,7 @@ func TestTiesGoToTheLeastSquares(t *testing.T) {
 	m := new(Model)
 	a, b, dear := m.Var(0, Inf, 1), m.Var(0, Inf, 1), m.Var(0, Inf, 2)
 	m.Equal(6, a.Times(1), b.Times(1), dear.Times(1))
-	m.BreakTies(6+1e-9, []Var{a, b, dear})
+	m.BreakTies(1e-3, []Var{a, b, dear})
 	s, err := Solver{}.Solve(t.Context(), m)
 	if testbed.Must(t, err); math.Abs(s.Of(a)-3) > 1e-4 || s.Of(dear) > 1e-4 {
 		t.Errorf("got %+v", s)

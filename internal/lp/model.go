@@ -73,15 +73,13 @@ func (m *Model) add(sense byte, bound float64, terms []Term) Row {
 	return r
 }
 
-// BreakTies keeps the cost at or below a bound, and makes the sum of some variables' squares least instead.
-func (m *Model) BreakTies(costAtMost float64, squared []Var) {
-	var cost []Term
+// BreakTies prefers, of solutions that cost about the same, that with the least sum of some variables'
+// squares. It gives up at most tolerance in cost for each unit of that sum, and the solution's Cost then
+// means nothing. A bound on the cost would be exact, but leaves the solver so little room that it often finds none.
+func (m *Model) BreakTies(tolerance float64, squared []Var) {
 	for v := range m.columns {
-		if c := &m.columns[v]; c.cost != 0 {
-			cost, c.cost = append(cost, Var(v).Times(c.cost)), 0
-		}
+		m.columns[v].cost /= tolerance
 	}
-	m.AtMost(costAtMost, cost...)
 	for _, v := range squared {
 		m.columns[v].squareCost = 1
 	}

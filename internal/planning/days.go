@@ -3,6 +3,7 @@
 package planning
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -147,6 +148,14 @@ func (y *Year) prices(tariff controller.Tariff, start time.Time, slot time.Durat
 		}
 	}
 	return means, nil
+}
+
+// priceScale is the mean size of its prices, or 1 if energy is free.
+func (d Day) priceScale() (scale float64) {
+	for _, p := range d.SitePrices {
+		scale += max(math.Abs(p.Import), math.Abs(p.Export)) / float64(len(d.SitePrices))
+	}
+	return cmp.Or(scale, 1)
 }
 
 // peakKWh is the community's highest net load in a step.

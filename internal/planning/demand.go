@@ -148,6 +148,9 @@ func (p *Planner) book(ctx context.Context, n int, of func(i int) (d *demand, re
 	})
 }
 
+// samePrice is the part of a day's prices by which two may differ, and still count as equal for a schedule.
+const samePrice = 1e-4
+
 // schedule gives each booking, of all the schedules that are equally cheap, the one with the least
 // squared power. They would need very different real batteries.
 func (p *Planner) schedule(ctx context.Context, demands []*demand) error {
@@ -159,10 +162,9 @@ func (p *Planner) schedule(ctx context.Context, demands []*demand) error {
 		}
 	}
 	return p.Solver.Each(ctx, len(bookings), func(i int) (*lp.Model, func(lp.Solution)) {
-		const slack = 1e-5 // or rounding could leave no schedule at all
-		b := bookings[i]
-		u := p.newTenancy(owners[i].household, p.Days[owners[i].day], 0, b.kWh+slack)
-		u.BreakTies(b.bill+slack, slices.Concat(u.charges, u.discharges))
+		b, day := bookings[i], p.Days[owners[i].day]
+		u := p.newTenancy(owners[i].household, day, 0, b.kWh)
+		u.BreakTies(samePrice*day.priceScale()/b.kWh, slices.Concat(u.charges, u.discharges))
 		return &u.Model, func(s lp.Solution) {
 			for t := range u.charges {
 				b.chargeKWh = append(b.chargeKWh, s.Of(u.charges[t])-s.Of(u.discharges[t]))
