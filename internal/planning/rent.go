@@ -18,9 +18,10 @@ type Threshold struct {
 // Market is a year at one rent for a kWh and a day.
 type Market struct {
 	Rent float64 `json:"rent_per_kwh_day"`
-	// VirtualKWh is what is booked on a mean day, and Physical the battery that best carries it.
-	VirtualKWh float64 `json:"virtual_kwh"`
-	Physical   Size    `json:"physical"`
+	// VirtualKWh is what is booked on a mean day, PeakVirtualKWh on the busiest, and Physical the battery that best carries it.
+	VirtualKWh     float64 `json:"virtual_kwh"`
+	PeakVirtualKWh float64 `json:"peak_virtual_kwh"`
+	Physical       Size    `json:"physical"`
 	// Cost is the operator's: the battery, its wear, and trade with the grid for what it does not carry.
 	Cost   float64 `json:"cost_per_year"`
 	Profit float64 `json:"profit_per_year"`
@@ -29,7 +30,7 @@ type Market struct {
 // Offer is a rent, and what it means for each household.
 type Offer struct {
 	Market
-	// Reduction is the part of the virtual capacity that need not be built.
+	// Reduction is the part of the virtual capacity that need not be built. It is negative where the busy days need more.
 	Reduction float64  `json:"physical_below_virtual"`
 	Tenants   []Tenant `json:"households"`
 }
@@ -66,6 +67,15 @@ type Renting struct {
 	Demands []HouseholdDemand `json:"demands"`
 }
 
+// At gives the market at any rent. Between two thresholds only the revenue changes.
+func (r *Renting) At(rent float64) (m Market) {
+	if i := slices.IndexFunc(r.Markets, func(m Market) bool { return m.Rent >= rent }); i >= 0 {
+		m = r.Markets[i]
+	}
+	m.Rent = rent
+	return m.withProfit()
+}
+
 // Rent finds the two rents of the paper. A household's own battery costs it retail.
 func (p *Planner) Rent(ctx context.Context, retail Costs) (*Renting, error) {
 	demands, err := p.demands(ctx)
@@ -99,7 +109,7 @@ func (p *Planner) Rent(ctx context.Context, retail Costs) (*Renting, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Between two thresholds only the revenue changes. At one, a household may take either capacity, so each rent keeps clear of them.
+	// At a threshold a household may take either capacity, so each rent keeps clear of them.
 	within := func(i int, rent float64) *Offer {
 		m, low := r.Markets[i], 0.0
 		if i > 0 {
@@ -126,13 +136,16 @@ func (p *Planner) markets(ctx context.Context, demands []*demand, rents []float6
 		for d := range operator.Days {
 			operator.Days[d].LoadKWh, operator.Days[d].SolarKWh = [][]float64{make([]float64, p.steps())}, [][]float64{make([]float64, p.steps())}
 		}
+		bookedKWh := make([]float64, len(p.Days))
 		for _, d := range demands {
 			b, day := d.at(m.Rent-sameRent), &operator.Days[d.day]
 			m.VirtualKWh += b.kWh * day.PerYear / daysPerYear
+			bookedKWh[d.day] += b.kWh
 			for t, kWh := range b.chargeKWh {
 				day.SolarKWh[0][t] += kWh
 			}
 		}
+		m.PeakVirtualKWh = slices.Max(bookedKWh)
 		s := operator.newStorage(venture{meters: []meter{{1}}, mostKWh: lp.Inf})
 		return &s.Model, func(solution lp.Solution) {
 			m.Physical, m.Cost = s.size(solution), solution.Cost

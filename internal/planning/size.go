@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -97,14 +96,15 @@ func (p *Planner) Size(ctx context.Context, mostKWh float64) (*Sizing, error) {
 	return s, nil
 }
 
-// otherSizes go from a quarter of the best to twice that or, if none is best, as far around half a day's load.
+// otherSizes go from a quarter of the best to twice that or, if none is best, as far around a quarter of a day's net
+// load. None is larger than the venture allows.
 func (p *Planner) otherSizes(ctx context.Context, v venture, bestKWh float64) (others []Purchase, err error) {
-	for i, around := 0, bestKWh < negligible; i < len(p.Days) && around; i++ {
-		for _, kWh := range p.Days[i].pooledKWh() {
-			bestKWh += math.Abs(kWh) * p.Days[i].PerYear / daysPerYear / 4
+	if bestKWh < negligible {
+		for _, d := range p.Days {
+			bestKWh += sumOf(absolute(d.pooledKWh())) * d.PerYear / daysPerYear / 4
 		}
 	}
-	for quarters := 1.0; quarters <= 8; quarters++ {
+	for quarters, roomKWh := 1.0, v.mostKWh+negligible; quarters <= 8 && bestKWh*quarters/4 <= roomKWh; quarters++ {
 		v.leastKWh, v.mostKWh = bestKWh*quarters/4, bestKWh*quarters/4
 		other, err := p.purchases(ctx, v)
 		if errors.Is(err, lp.ErrInfeasible) { // too small to keep the import limit

@@ -23,11 +23,15 @@ func (p Plan) Layout(l *planning.Layouts) Page {
 	saving := func(o outcome) float64 { return l.NoBattery.Cost - o.of.Cost }
 	table := outcomes("layout", layouts)
 	table.Note = "The first two rows have no transfers. Unused generation is exported."
+	fees := outcomes("fee", sweep)
+	if p.Site.Individual == nil {
+		fees.Note = "All households have one tariff, so no fee falls. `metering: individual` gives each its own."
+	}
 	page.Sections = []section{
 		{Title: "Layouts", Tables: []Table{table}, Charts: []chart{
 			barChart("What each layout saves in a year", each(layouts[1:], nameOf), line{"saving", each(layouts[1:], saving)}),
 		}},
-		{Title: "The distributed layout at other fees", Tables: []Table{outcomes("fee", sweep)}, Charts: []chart{
+		{Title: "The distributed layout at other fees", Tables: []Table{fees}, Charts: []chart{
 			barChart("What each fee leaves of the saving", each(sweep, nameOf), line{"saving", each(sweep, saving)}, line{"fees", each(sweep, feesOf)}),
 		}},
 		plannedTransfers(l), p.days(),

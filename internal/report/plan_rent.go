@@ -17,12 +17,12 @@ func (p Plan) Rent(r *planning.Renting, retail planning.Costs) Page {
 	case len(r.Markets) == 0:
 		page.Verdict = "No household would rent capacity, even for nothing: it would not lower a bill."
 	case r.BreakEven == nil:
-		page.Verdict, page.Sections = "No rent covers the operator's cost.", []section{markets(r.Markets)}
+		page.Verdict, page.Sections = "No rent covers the operator's cost.", []section{markets(r)}
 	default:
 		page.Verdict = fmt.Sprintf("The most profitable rent is %s, and needs a battery of %s. The lowest that breaks even is %s, and needs %s.",
 			rent(r.MostProfitable.Rent), sizeOf(r.MostProfitable.Physical), rent(r.BreakEven.Rent), sizeOf(r.BreakEven.Physical))
 		page.Sections = []section{
-			offers(offer{"most profitable", r.MostProfitable}, offer{"break-even", r.BreakEven}), markets(r.Markets),
+			offers(offer{"most profitable", r.MostProfitable}, offer{"break-even", r.BreakEven}), markets(r),
 			tenants("Households at the most profitable rent", r.MostProfitable), tenants("Households at the break-even rent", r.BreakEven),
 		}
 	}
@@ -38,9 +38,10 @@ func offers(rows ...offer) section {
 		c{"rent", nameOf[*planning.Offer], false},
 		c{"a kWh and day", func(o offer) string { return rent(o.of.Rent) }, false},
 		figure("virtual kWh", 1, func(o offer) float64 { return o.of.VirtualKWh }),
+		figure("at most", 1, func(o offer) float64 { return o.of.PeakVirtualKWh }),
 		figure("physical kWh", 1, func(o offer) float64 { return o.of.Physical.KWh }),
 		figure("kW", 1, func(o offer) float64 { return o.of.Physical.KW }),
-		c{"below virtual", func(o offer) string { return percent(&o.of.Reduction) }, false},
+		c{"physical/virtual", func(o offer) string { return percent(new(1 - o.of.Reduction)) }, false},
 		figure("cost", 0, func(o offer) float64 { return o.of.Cost }),
 		figure("profit", 0, func(o offer) float64 { return o.of.Profit }),
 	)
@@ -48,8 +49,11 @@ func offers(rows ...offer) section {
 	return section{Title: "The operator", Tables: []Table{t}}
 }
 
-// markets are at rents that are evenly spaced.
-func markets(curve []planning.Market) section {
+func markets(r *planning.Renting) section {
+	curve := make([]planning.Market, maxPoints+1)
+	for i := range curve {
+		curve[i] = r.At(r.Markets[len(r.Markets)-1].Rent * float64(i) / maxPoints)
+	}
 	labels := each(curve, func(m planning.Market) string { return rent(m.Rent) })
 	return section{Title: "The market, by rent", detail: true, Charts: []chart{
 		lineChart("Capacity in kWh", labels,
