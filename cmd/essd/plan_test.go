@@ -1,0 +1,215 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/goccy/go-yaml"
+
+	"essd/internal/planning"
+	"essd/internal/testbed"
+)
+
+// evenings writes some days on which three households use 1, 2 and 3 kWh in the one dear hour, and nothing else.
+// It gives the flags that read them, with no configuration.
+func evenings(t *testing.T, days int, exportPrice float64) []string {
+	t.Helper()
+	readings, prices := []byte("time,household,load_kwh\n"), []byte("time,import_price,export_price\n")
+	for hour := range 24 * days {
+		at, dear := time.Date(2025, 4, 7, hour, 0, 0, 0, time.UTC).Format(time.RFC3339), 0.0
+		if hour%24 == 19 {
+			dear = 1
+		}
+		for h, id := range []string{"007", "b: c", "=<c>"} {
+			readings = fmt.Appendf(readings, "%s,%s,%g\n", at, id, dear*float64(h+1))
+		}
+		prices = fmt.Appendf(prices, "%s,%g,%g\n", at, 0.1+0.9*dear, exportPrice*dear)
+	}
+	return []string{"--readings", testbed.File(t, "r.csv", string(readings)), "--prices", testbed.File(t, "p.csv", string(prices)), "--typical-days", "1"}
+}
+
+func plan(words string, flags ...string) []string {
+	return slices.Concat([]string{"plan"}, strings.Fields(words), flags)
+}
+
+func TestTheBestSizeIsCheckedByABacktest(t *testing.T) {
+	got := decoded[struct {
+		planning.Sizing
+		assumed
+	}](t, plan("size --cost-per-kwh 200 --cost-per-kw 100 --years 10 --interest 0", evenings(t, 10, 0)...)...)
+	kWh, saving := 6/0.95/0.9, 365*(6-0.6/0.95/0.95)
+	if best := got.Best; math.Abs(best.KWh-kWh) > 1e-6 || math.Abs(best.Saving-saving) > 1e-4 || math.Abs(best.CostPerYear-(20*kWh+60)) > 1e-4 {
+		t.Errorf("the best is %+v", best)
+	}
+	// The policy has the first day to learn from.
+	if b := got.Backtest; b.Size != got.Best.Size || b.Saving > saving || b.Saving < 0.7*saving || got.Assumptions.RecordedDays != 10 {
+		t.Errorf("the backtest is %+v, on %+v", b, got.Assumptions)
+	}
+}
+
+func TestEveryPlanIsPrintedAndReportedWithNamesAsText(t *testing.T) {
+	flags, path := evenings(t, 1, 0), filepath.Join(t.TempDir(), "report.html")
+	for command, wants := range map[string][]string{
+		"size":                        {"400 a kWh and 150 a kW", "backtest", "7.0 kWh and 6.0 kW", "seasons"},
+		"size --cost-per-kwh 1e5":     {"No battery pays"},
+		"share":                       {"nucleolus", "shapley", "proportional", "owen", "fixed_cost_shares", "=<c>"},
+		"share --per-home":            {"no group would gain"},
+		"share --cost-per-kwh 1e5":    {"only the bills are shared"},
+		"layout --capacity-kwh 4":     {"4.0 kWh and 2.0 kW", "each for itself", "=<c>"},
+		"rent --retail-per-kwh 1000":  {"1000 a kWh and 300 a kW", "break-even", "=<c>"},
+		"rent --cost-per-kwh 1000000": {"No rent covers"},
+	} {
+		stdout, _ := essd(t, 0, plan(command+" --report "+path, flags...)...)
+		written, err := os.ReadFile(path)
+		testbed.Must(t, err)
+		page, text := string(written), strings.Join(strings.Fields(stdout), " ")
+		for _, want := range wants {
+			if !strings.Contains(text, want) || !strings.Contains(page, strings.NewReplacer("<", "&lt;", ">", "&gt;").Replace(want)) {
+				t.Errorf("%s: %q is missing from the page or from\n%s", command, want, stdout)
+			}
+		}
+		if strings.Contains(page, "<c>") || !strings.Contains(page, "<svg") || strings.Contains(page, "src=") || strings.Contains(page, "href=") || strings.Contains(page, "NaN") {
+			t.Errorf("%s: the page should have charts, keep names as text, and need no other file", command)
+		}
+	}
+}
+
+func TestTheSharesArePrintedAsYAMLToPaste(t *testing.T) {
+	stdout, _ := essd(t, 0, plan("share --method owen --cost-per-kwh 0 --cost-per-kw 100 --years 10 --interest 0", evenings(t, 1, 0)...)...)
+	snippet, _, _ := strings.Cut(stdout[strings.Index(stdout, "billing:"):], "\n\n")
+	var got struct {
+		Billing struct {
+			PerYear float64            `yaml:"fixed_cost_per_year"`
+			Shares  map[string]float64 `yaml:"fixed_cost_shares"`
+		}
+	}
+	testbed.Must(t, yaml.Unmarshal([]byte(snippet), &got))
+	for h, id := range []string{"007", "b: c", "=<c>"} {
+		if got.Billing.PerYear != 60 || math.Abs(got.Billing.Shares[id]-float64(h+1)/6) > 0.005 {
+			t.Fatalf("%s reads as %+v", snippet, got)
+		}
+	}
+}
+
+func TestALayoutTakesItsBatteryAndFeeFromTheConfiguration(t *testing.T) {
+	got := decoded[planning.Layouts](t, plan("layout", recordedDay(t, individual)...)...)
+	if got.Battery != (planning.Size{KWh: 10, KW: 5}) || got.Distributed.FeeFraction != 0.5 || got.Distributed.Fees <= 0 ||
+		got.Central.Cost > got.Distributed.Cost || got.Distributed.Cost >= got.EachForItself.Cost {
+		t.Errorf("got %+v", got)
+	}
+}
+
+const gloves = `{"kind": "value", "players": 3, "values": {"1": 0, "2": 0, "3": 0, "1,2": 6, "1,3": 6, "2,3": 0, "1,2,3": 6}}`
+
+func sameAllocation(t *testing.T, game, method string, want []float64) {
+	t.Helper()
+	got := decoded[struct{ Allocation []float64 }](t, "plan", "share", "--game", testbed.File(t, "game.json", game), "--method", method).Allocation
+	if !slices.EqualFunc(got, want, func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*max(1, math.Abs(y)) }) {
+		t.Errorf("%s gives %v by %s, want %v", game, got, method, want)
+	}
+}
+
+func TestAGameFromAFileIsShared(t *testing.T) {
+	sameAllocation(t, gloves, "nucleolus", []float64{6, 0, 0})
+	sameAllocation(t, gloves, "shapley", []float64{4, 1, 1})
+	stdout, _ := essd(t, 0, plan("share --method shapley --game", testbed.File(t, "game.json", gloves))...)
+	if !strings.Contains(stdout, "the group of 1, 2 would gain 1.00 by leaving") {
+		t.Error(stdout)
+	}
+}
+
+func TestThePublishedGamesGiveTheirNucleoli(t *testing.T) {
+	text, err := os.ReadFile(testbed.Reference(t, "data/games.json"))
+	testbed.Must(t, err)
+	var games struct{ Games []json.RawMessage }
+	var solutions struct {
+		Games []struct{ Nucleolus []float64 }
+	}
+	testbed.Must(t, errors.Join(json.Unmarshal(text, &games), json.Unmarshal(text, &solutions)))
+	for i, game := range games.Games {
+		sameAllocation(t, string(game), "nucleolus", solutions.Games[i].Nucleolus)
+	}
+}
+
+func TestAPlanThatCannotBeMadeSaysWhy(t *testing.T) {
+	flags, game := evenings(t, 1, 0), testbed.File(t, "game.json", gloves)
+	for _, c := range []struct {
+		code int
+		args []string
+		says string
+	}{
+		{2, plan("size"), "--readings"},
+		{2, plan("size", flags[:2]...), "--prices"},
+		{2, plan("size --step 45m", flags...), "whole slots of 30m0s"},
+		{2, plan("size --step 0", flags...), "--step"},
+		{2, append(plan("size", flags...), "--typical-days", "-1"), "--typical-days"},
+		{2, plan("size --interest 5", flags...), "a number from 0 to 1"},
+		{2, plan("size --max-kwh NaN", flags...), "--max-kwh"},
+		{2, plan("rent --years 0", flags...), "from 1 to 100"},
+		{2, plan("layout", flags...), "--capacity-kwh"},
+		{2, plan("share --method fair", flags...), "choose one of nucleolus, owen"},
+		{2, plan("share --samples 1", flags...), "--samples"},
+		{2, plan("share --game "+game, flags...), "none of the others"},
+		{2, plan("share --method owen --game", game), "needs a community's readings"},
+		{1, plan("share --game", testbed.File(t, "g.json", strings.Replace(gloves, `"2,3": 0,`, "", 1))), `g.json: the coalition "2,3" has no value`},
+		{1, plan("size", evenings(t, 1, 1)...), "earns more by trading with the grid than it costs"},
+		{1, append(plan("size --config", testbed.File(t, "s.yaml", "grid: {max_import_kw: 0.1}")), flags...), "within grid.max_import_kw of 0.1"},
+	} {
+		if _, stderr := essd(t, c.code, c.args...); !strings.Contains(stderr, c.says) {
+			t.Errorf("essd %v says %s, want %q", c.args, stderr, c.says)
+		}
+	}
+	t.Setenv("PATH", t.TempDir())
+	if _, stderr := essd(t, 1, plan("size", flags...)...); !strings.Contains(stderr, "apt install coinor-cbc") {
+		t.Errorf("without CBC it says %s", stderr)
+	}
+}
+
+func TestAnInterruptedPlanLeavesNoSolverAndNoFile(t *testing.T) {
+	flags, programs, scratch := evenings(t, 1, 0), t.TempDir(), t.TempDir()
+	pidFile := filepath.Join(programs, "pid")
+	testbed.Must(t, os.WriteFile(filepath.Join(programs, "cbc"), []byte("#!/bin/sh\necho $$ >"+pidFile+"\nexec sleep 600\n"), 0o700))
+	t.Setenv("PATH", programs+":"+os.Getenv("PATH"))
+	t.Setenv("TMPDIR", scratch)
+	ctx, interrupt := context.WithCancel(t.Context())
+	var stdout, stderr bytes.Buffer
+	code, pid := make(chan int, 1), 0
+	go func() { code <- execute(ctx, plan("size", flags...), &stdout, &stderr) }()
+	testbed.Eventually(t, "the solver runs", func() bool {
+		text, _ := os.ReadFile(pidFile)
+		pid, _ = strconv.Atoi(strings.TrimSpace(string(text)))
+		return pid > 0
+	})
+	interrupt()
+	if got := <-code; got != exitFailure || stdout.Len() > 0 || !strings.Contains(stderr.String(), "interrupted") {
+		t.Errorf("it exits %d with %s%s", got, &stdout, &stderr)
+	}
+	if left, _ := os.ReadDir(scratch); len(left) > 0 || !errors.Is(syscall.Kill(pid, 0), syscall.ESRCH) {
+		t.Errorf("it left the files %v, or the process %d", left, pid)
+	}
+}
+
+func TestAJobOfUnknownLengthLogsItsCount(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var log bytes.Buffer
+		p := startProgress(&log, "programmes solved", unknownTotal)
+		p.advanceBy(7)
+		time.Sleep(logLineInterval + time.Second)
+		if p.stopShowing(); log.String() != "programmes solved: 7\n" {
+			t.Errorf("it logged %q", &log)
+		}
+	})
+}
