@@ -289,22 +289,22 @@ func TestBillsAddUpAndNobodyLosesThroughJoinsDeparturesGapsAndNegativePrices(t *
 		}
 		k.all(k.Close())
 		statements := slices.DeleteFunc(k.statements(Query{}), func(s Statement) bool { return !s.Closed })
-		checkStatements(rt, statements)
+		credits := checkStatements(rt, statements)
 		checkTraceable(rt, k.store.Journal(), statements)
 		a := &k.toDate
 		if way != "individual" && Money(a.total(billItems...)-a.total(demandMoney, standingMoney)) != bought+invoices {
 			rt.Fatalf("the bills for energy are not the %s that the supplier asks", bought+invoices)
 		}
 		for at, id := range k.accounts {
-			if sum(k.staying) > 0 && k.staying[at] == 0 && a.of(memberMarks, at) > 0 && k.Credit(id) != 0 {
-				rt.Fatalf("%s has left, and still has %d Wh", id, k.Credit(id))
+			if sum(k.staying) > 0 && k.staying[at] == 0 && a.of(memberMarks, at) > 0 && credits[id] != 0 {
+				rt.Fatalf("%s has left, and still has %d Wh", id, credits[id])
 			}
 		}
 	})
 }
 
 // checkStatements holds both invariants against nothing but what the households get to read.
-func checkStatements(t *rapid.T, statements []Statement) {
+func checkStatements(t *rapid.T, statements []Statement) (closingCredits map[string]Wh) {
 	saved, credits := map[string]Money{}, map[string]Wh{}
 	for _, s := range statements {
 		var total, due, gain Money
@@ -331,6 +331,7 @@ func checkStatements(t *rapid.T, statements []Statement) {
 			}
 		}
 	}
+	return credits
 }
 
 func checkTraceable(t *rapid.T, j Journal, statements []Statement) {
@@ -381,7 +382,7 @@ func TestCompactionChangesNoStatement(t *testing.T) {
 	first := k.all(k.Settle(hour(0, -500, 0, -3000, 1000)))
 	for n := 6; n < 130*24; n += 6 {
 		s := hour(n, Wh(n%7*100-300), 0, Wh(n%900), -450)
-		s.Meters[0].Estimated, s.FixedCostPerYear = n%60 == 0, 500
+		s.End, s.Meters[0].Estimated, s.FixedCostPerYear = s.Start.Add(6*time.Hour), n%60 == 0, 500
 		if k.all(k.Settle(s)); n == 120 {
 			k.one(k.Correct(first, Late{Meters: hour(0, 0, 0, 0, 700).Meters}))
 			k.one(k.Adjust(Adjustment{because, "a", "b", 5e6}))

@@ -12,12 +12,13 @@ import (
 	"essd/internal/backtest"
 	"essd/internal/config"
 	"essd/internal/report"
+	"essd/internal/series"
 )
 
 type simulateFlags struct {
 	recording
-	trace, bills, report string
-	compare, asJSON      bool
+	bookings, trace, bills, report string
+	compare, asJSON                bool
 }
 
 func simulateCommand() *cobra.Command {
@@ -26,6 +27,7 @@ func simulateCommand() *cobra.Command {
 	flags.addFlags(cmd)
 	require(cmd, "readings")
 	f := cmd.Flags()
+	f.StringVar(&flags.bookings, "bookings", "", "CSV `file` of time,household,booking_kwh, for a site that rents its battery out")
 	f.BoolVar(&flags.compare, "compare", false, "run every policy, and show them side by side")
 	f.StringVar(&flags.trace, "trace", "", "write what the battery did in each slot to this CSV `file`")
 	f.StringVar(&flags.bills, "bills", "", "write each household's bill to this CSV `file`")
@@ -38,7 +40,13 @@ func (f *simulateFlags) run(cmd *cobra.Command, cfg *config.Config) error {
 	if err := f.applyTo(cfg); err != nil {
 		return err
 	}
+	if f.bookings != "" && cfg.Renting == nil {
+		return usageError{errors.New("--bookings needs `sharing: {mode: rent}` in the configuration")}
+	}
 	data, err := f.load(cmd, cfg)
+	if err == nil && f.bookings != "" {
+		data.Bookings, err = series.LoadBookings(cmd.Context(), f.bookings, cfg.Zone)
+	}
 	if err != nil {
 		return err
 	}

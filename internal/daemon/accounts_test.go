@@ -28,7 +28,7 @@ func (w *world) rewritten(old, replacement string) *world {
 
 func TestTenantsFollowEachOtherAtOneMeterAndEachWhIsBilledOnce(t *testing.T) {
 	t.Parallel()
-	const meter = "meter: {power_w: {topic: flat, path: power_w}, import_wh: {topic: flat, path: import_wh}}"
+	const meter = "meter: {power: {topic: flat, path: power_w, unit: W}, import: {topic: flat, path: import_wh, unit: Wh}}"
 	flat := steady("a", 3600)
 	flat.Topic = "flat"
 	w := newWorld(t, setting{tick: 5 * time.Minute, homes: []hil.Household{flat, steady("b", -1200)}})

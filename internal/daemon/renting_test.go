@@ -45,7 +45,7 @@ func TestHouseholdsRentVirtualBatteriesAndTheRealOneCarriesTheNet(t *testing.T) 
 	w.runUntil(30 * hour)
 	w.start()
 	w.runUntil(31*hour + w.tick)
-	if got := w.balance("a").Rent; got != 2_525_000 {
+	if got := w.balance("a").Rent; got != 2_500_000 { // for 25 hours
 		t.Errorf("the rent is %s, but none is due while essd is down", got)
 	}
 }
