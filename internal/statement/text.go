@@ -35,7 +35,7 @@ func (s Set) WriteText(w io.Writer) error {
 	}
 	for _, statement := range s.Statements {
 		if len(statement.Accounts) == 0 {
-			fmt.Fprintf(out, "Period %d has nothing to show.\n", statement.Period)
+			fmt.Fprintf(out, "Period %d has nothing to show. For another, pass --period last, or a month such as 2025-03.\n", statement.Period)
 		} else if len(statement.Accounts) > 1 {
 			if err := s.overview(statement).WriteText(out); err != nil {
 				return err
