@@ -37,9 +37,15 @@ type slot struct {
 	plans []plan // by group
 	netKW []mean // by group
 	// shed has, for each household, the shares of its flexible load that it was told to shed.
-	shed []mean
+	shed []shedding
 	// importKW is what the decisions so far have left to the grid.
 	importKW mean
+}
+
+// shedding is a household's mean share, and the bound on that in the long run.
+type shedding struct {
+	mean
+	beta float64
 }
 
 // party is a group at one decision.
@@ -88,7 +94,7 @@ func (c *Controller) Memory() Memory { return c.memory.clone() }
 func (c *Controller) Decide(s Snapshot) Decision {
 	if !s.SlotStart.Equal(c.slot.start) {
 		c.endSlot()
-		c.slot = slot{start: s.SlotStart, netKW: make([]mean, len(c.groups)), shed: make([]mean, len(c.site.Households))}
+		c.slot = slot{start: s.SlotStart, netKW: make([]mean, len(c.groups)), shed: make([]shedding, len(c.site.Households))}
 	}
 	d := Decision{Commands: slices.Repeat([]Command{{Release: true, Reason: "no state of charge is known"}}, len(c.site.Batteries))}
 	parties := c.survey(s, d.Commands)
@@ -185,7 +191,7 @@ func (c *Controller) endSlot() {
 	}
 	for i, shed := range c.slot.shed {
 		if h := c.site.Households[i]; shed.count > 0 && !c.policy.myopic {
-			c.memory.ComfortQueues[h.ID] = nextComfortQueue(c.memory.ComfortQueues[h.ID], shed.value(), h.Comfort.Beta)
+			c.memory.ComfortQueues[h.ID] = nextComfortQueue(c.memory.ComfortQueues[h.ID], shed.value(), shed.beta)
 		}
 	}
 }

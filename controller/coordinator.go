@@ -1,6 +1,9 @@
 package controller
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // askHouseholds puts each plan's value of stored energy to its households, and gives their grants.
 // Where neighbours net and no load is flexible, nothing that they could answer would change the
@@ -17,7 +20,8 @@ func (c *Controller) askHouseholds(states []HouseholdState, parties []party, pla
 		for n, i := range group.households {
 			all[i] = grants[n]
 			parties[g].requestedKW += all[i].BatteryKW
-			if d := states[i].Demand; c.site.Households[i].Comfort != nil && d != nil && d.MinKW < d.PreferredKW {
+			if d := states[i].Demand; c.comfortOf(i, states[i]) != nil && d != nil && d.MinKW < d.PreferredKW {
+				c.slot.shed[i].beta = c.comfortOf(i, states[i]).Beta
 				c.slot.shed[i].add((d.PreferredKW - all[i].DemandKW) / (d.PreferredKW - d.MinKW))
 			}
 		}
@@ -63,6 +67,7 @@ func (c *Controller) preferenceOf(i int, state HouseholdState, v float64) prefer
 		return preference{Demand: Demand{MinKW: max(netKW, 0), PreferredKW: max(netKW, 0), SolarKW: max(-netKW, 0)}}
 	}
 	p, h := preference{Demand: *state.Demand}, c.site.Households[i]
+	h.Comfort = c.comfortOf(i, state)
 	flexibleKW := p.PreferredKW - p.MinKW
 	switch {
 	case h.Comfort == nil || h.Comfort.Beta == 0 || flexibleKW <= 0:
@@ -73,6 +78,10 @@ func (c *Controller) preferenceOf(i int, state HouseholdState, v float64) prefer
 		p.alpha, p.queuePrice = h.Comfort.Alpha, c.memory.ComfortQueues[h.ID]/(v*flexibleKW*c.site.Slot.Hours())
 	}
 	return p
+}
+
+func (c *Controller) comfortOf(i int, state HouseholdState) *Comfort {
+	return cmp.Or(state.Comfort, c.site.Households[i].Comfort)
 }
 
 // shares are the slices that a group's households have of its batteries, adding up to one.

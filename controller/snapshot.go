@@ -79,6 +79,8 @@ type HouseholdState struct {
 	CreditKWh float64
 	// Demand is nil unless the household offers flexible load.
 	Demand *Demand
+	// Comfort, while it is set, takes the place of the one in the [Site].
+	Comfort *Comfort
 }
 
 // AddSolar gives it a share of a common array. Its phases stay as they are, which errs on the safe side of a fuse.

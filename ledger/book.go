@@ -106,7 +106,7 @@ func (b *Book) settle(slot Slot, booked *amounts) (Entry, error) {
 
 	n := len(b.accounts) + len(e.joined)
 	s := settlement{
-		Slot: slot, sharing: b.rules.Sharing,
+		Slot: slot, sharing: b.rules.Sharing, booked: booked, operator: make([]int64, n),
 		members: make([]int64, n), deficit: make([]int64, n), surplus: make([]int64, n),
 		credits:   minus(b.credits(n), minus(booked.combined(n, creditInWh), booked.combined(n, creditOutWh))),
 		recentUse: minus(b.recentUse(n, slot.Start), booked.combined(n, fromBatteryWh)),

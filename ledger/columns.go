@@ -54,7 +54,7 @@ var householdColumns = [householdItems]Column{
 	payOutMoney:     {"credit_paid_out", "Credit paid out on a move, or taken over"},
 	fixedCostMoney:  {"fixed_cost", "Share of the battery's fixed cost"},
 	rentMoney:       {"rent", "Rent"},
-	adjustedMoney:   {"manual_corrections", "Manual corrections"},
+	adjustedMoney:   {"manual_corrections", "Manual corrections, and the worth of gifts"},
 
 	aloneMoney:       {Name: "alone_energy"},
 	aloneDemandMoney: {Name: "alone_demand_charge"},
@@ -77,7 +77,7 @@ var siteColumns = [siteItems]string{
 	supplierMoney: "site_cost", storedCostMoney: "site_cost_of_stored", batteryCostMoney: "site_fixed_cost",
 	gaugedMarks: "site_gauged_slots", estimatedSiteMarks: "site_estimated_slots", estimatedPriceMarks: "site_estimated_price_slots",
 	peukertWh: "site_peukert_loss_wh", lossFreeWh: "site_loss_free_wh", demandRateMoney: "site_demand_charge_per_kw",
-	gridMeteredMarks: "site_grid_metered_slots", rentedMarks: "site_rented_slots",
+	gridMeteredMarks: "site_grid_metered_slots", rentedMarks: "site_rented_slots", earlierPriceMarks: "site_earlier_price_slots",
 }
 
 // Columns are those of a [Row]: the households', and then the site's.

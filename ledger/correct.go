@@ -57,7 +57,7 @@ func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 
 	// The demand charge belongs to the month, whichever slot's entry moved it.
 	old.site[supplierMoney] -= old.total(demandMoney, standingMoney)
-	old.site[demandRateMoney], old.site[batteryCostMoney] = 0, 0
+	old.site[demandRateMoney], old.site[batteryCostMoney], old.site[earlierPriceMarks] = 0, 0, 0
 	for _, it := range append([]item{demandMoney, aloneDemandMoney, earlierMoney}, onceItems...) {
 		old.households[it] = nil
 	}
@@ -68,7 +68,7 @@ func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 		e.individual.replace(last.individual)
 		b.chargeDemand(&e, slot)
 		if e.start.Before(b.closedUntil) {
-			e.households[earlierMoney] = e.combined(e.width(), billItems...)
+			e.households[earlierMoney], e.site[earlierPriceMarks] = e.combined(e.width(), billItems...), e.site[estimatedPriceMarks]
 		}
 		// The slot's measured stock stands, so what the credits now explain was no loss after all.
 		for _, it := range []item{stockWh, openingWh, lossesWh, gaugedMarks} {

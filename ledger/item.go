@@ -121,6 +121,7 @@ const (
 	gridMeteredMarks    // a memo: 1 where the grid's energy was measured, so that the common account has the rest
 	batteryCostMoney    // a slot's part of the battery's fixed cost
 	rentedMarks         // a memo: 1 where the battery was rented out, so that the operator's account has its energy
+	earlierPriceMarks   // a memo: the part of estimatedPriceMarks that corrects a closed period
 
 	siteItems
 )

@@ -101,6 +101,10 @@ func (b *Book) Give(g Gift) (Entry, error) {
 	}
 	var e Entry
 	e.households[creditGiftWh] = minus(apportion(int64(g.Wh), receiver), apportion(int64(g.Wh), giver))
+	// It is a sale whose price is handed back outside the promise, or the others would top the giver up.
+	worth := priced(int64(g.Wh), b.periodCostPerKWh())
+	e.households[buyBackMoney] = minus(apportion(worth, receiver), apportion(worth, giver))
+	e.households[adjustedMoney] = negated(e.households[buyBackMoney])
 	return b.enter(e, g.Warrant, fmt.Sprintf("%s gives %.3f kWh of credit to %s", g.From, float64(g.Wh)/1e3, g.To))
 }
 

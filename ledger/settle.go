@@ -11,6 +11,10 @@ type settlement struct {
 	deficit, surplus   []int64
 	credits, recentUse []int64
 	prices             []controller.Price
+	// operator is 1 for the account that has a rented battery.
+	operator []int64
+	// booked is what a slot that is being corrected has had so far.
+	booked *amounts
 	amounts
 }
 
@@ -22,6 +26,7 @@ func (s *settlement) take(at int, m Meter) {
 	deficitWh, surplusWh := m.withSolar()
 	h[virtualNettedWh][at], h[estimatedWh][at] = int64(nettedWh), mark(m.Estimated)*int64(deficitWh+surplusWh)
 	s.members[at], s.deficit[at], s.surplus[at], s.prices[at] = 1, int64(deficitWh), int64(surplusWh), price
+	s.operator[at] = mark(m.Household == OperatorAccount && s.RentPerKWhDay != nil)
 	usedWh, spareWh := m.solar()
 	h[solarUsedWh][at], h[solarSpareWh][at] = int64(usedWh), int64(spareWh)
 	h[estimatedMarks][at], h[ownChargeWh][at], h[ownDischargeWh][at] = mark(m.Estimated), int64(m.OwnChargeWh), int64(m.OwnDischargeWh)
@@ -30,11 +35,22 @@ func (s *settlement) take(at int, m Meter) {
 }
 
 // runShared settles households behind one grid connection.
+// The operator of a rented battery is nobody's neighbour: the others deal as if it had kept its
+// word, and it pays or earns whatever difference that makes at the connection.
 func (s *settlement) runShared() {
+	shortWh, spareWh := times(s.deficit, s.operator), times(s.surplus, s.operator)
+	s.deficit, s.surplus = minus(s.deficit, shortWh), minus(s.surplus, spareWh)
 	f := route(sum(s.deficit), sum(s.surplus), int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh),
 		int64(s.GridImportWh), int64(s.GridExportWh))
 	s.shareEnergy(f)
 	s.moveCredit()
+
+	h := &s.households
+	h[fromGridWh], h[toGridWh] = plus(h[fromGridWh], shortWh), plus(h[toGridWh], spareWh)
+	f.importExplained, f.exportExplained = f.importExplained+sum(shortWh), f.exportExplained+sum(spareWh)
+	s.site[gridImportWh], s.site[gridExportWh] = int64(s.GridImportWh), int64(s.GridExportWh)
+	s.site[unexplainedImportWh] = s.site[gridImportWh] - f.importExplained
+	s.site[unexplainedExportWh] = s.site[gridExportWh] - f.exportExplained
 	s.bill(f)
 }
 
@@ -49,17 +65,18 @@ func (s *settlement) shareEnergy(f flows) {
 	h[fromGridWh], h[toGridWh] = minus(deficit, h[fromBatteryWh]), minus(surplus, h[toBatteryWh])
 
 	s.shareTrade(f.gridToBattery, f.batteryToGrid)
-
-	s.site[gridImportWh], s.site[gridExportWh] = int64(s.GridImportWh), int64(s.GridExportWh)
-	s.site[unexplainedImportWh] = s.site[gridImportWh] - f.importExplained
-	s.site[unexplainedExportWh] = s.site[gridExportWh] - f.exportExplained
 }
 
-// shareTrade divides what the battery bought from the grid, and sold to it.
+// shareTrade divides what the battery bought from the grid, and sold to it. A correction that changes
+// neither that nor who takes part keeps the parts that were booked, since the weights have moved on.
 func (s *settlement) shareTrade(bought, sold int64) {
-	recentUse := times(s.recentUse, s.members)
-	s.households[boughtWh] = apportion(bought, weightsOr(recentUse, s.members))
-	s.households[soldWh] = apportion(sold, weightsOr(s.credits, s.members))
+	divide := func(it item, wh int64, weights []int64) {
+		if s.households[it] = s.booked.combined(len(s.members), it); sum(s.households[it]) != wh || s.booked.site[gridMeteredMarks] != mark(s.GridMetered) {
+			s.households[it] = apportion(wh, weightsOr(times(weights, s.members), s.members))
+		}
+	}
+	divide(boughtWh, bought, s.recentUse)
+	divide(soldWh, sold, s.credits)
 	s.site[chargeWh], s.site[dischargeWh] = int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh)
 }
 
@@ -91,7 +108,7 @@ func (s *settlement) bill(f flows) {
 	h[neighboursMoney] = minus(apportion(traded, h[fromNeighboursWh]), apportion(traded, h[toNeighboursWh]))
 
 	s.site[supplierMoney] = priced(s.site[gridImportWh], p.Import) - priced(s.site[gridExportWh], p.Export)
-	h[sharedMoney] = apportion(s.site[supplierMoney]-sum(paid)-sum(earned), s.members)
+	h[sharedMoney] = apportion(s.site[supplierMoney]-sum(paid)-sum(earned), weightsOr(s.operator, s.members))
 
 	s.site[storedCostMoney] = sum(h[boughtMoney]) + priced(f.homesToBattery, p.Export)
 }

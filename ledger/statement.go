@@ -110,6 +110,9 @@ func (j Journal) Statements(q Query) (picked []Statement, err error) {
 	return picked, nil
 }
 
+// Preview is the statement that closing the period now would give.
+func (b *Book) Preview() Statement { return b.statement(new(b.closing()), "") }
+
 var (
 	energyLines = []item{
 		fromNeighboursWh, fromBatteryWh, fromGridWh, toNeighboursWh, toBatteryWh, toGridWh, boughtWh, soldWh,
@@ -125,7 +128,7 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 	a.add(&closing.amounts, 1)
 	s := Statement{
 		Period: b.closes + 1, From: closing.start, Until: closing.end, Accounts: []Account{},
-		Cost: Money(a.site[supplierMoney] + a.site[batteryCostMoney]), EstimatedPriceSlots: max(int(a.site[estimatedPriceMarks]), 0),
+		Cost: Money(a.site[supplierMoney] + a.site[batteryCostMoney]), EstimatedPriceSlots: int(a.site[estimatedPriceMarks] - a.site[earlierPriceMarks]),
 	}
 	totals := a.combined(len(b.accounts), slices.Concat(billItems, extraItems)...)
 	due, notes := inCents(totals), map[string][]Note{}

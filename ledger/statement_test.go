@@ -395,3 +395,47 @@ func TestCompactionChangesNoStatement(t *testing.T) {
 		t.Error(diff, done)
 	}
 }
+
+func TestATenantGainsNothingWhenTheRealBatteryDoesNotFollow(t *testing.T) {
+	for _, v := range []Virtual{{ChargeWh: 4000}, {DischargeWh: 1000}} {
+		s := hour(0, 0, 0, 1000, -3000)
+		s.RentPerKWhDay, s.Meters[0].Virtual = new(0.0), v
+		followed := hour(0, v.DischargeWh-v.ChargeWh, 0, 1000, -3000)
+		followed.RentPerKWhDay, followed.Meters = s.RentPerKWhDay, s.Meters
+		got, want := NewBook(Rules{}), NewBook(Rules{})
+		settle(t, got, s)
+		settle(t, want, followed)
+		if diff := cmp.Diff(want.Summary().Balances[:2], got.Summary().Balances[:2]); diff != "" {
+			t.Error(diff)
+		}
+	}
+}
+
+func TestAGiftCostsTheOthersNothing(t *testing.T) {
+	k := keptFor(t, Rules{})
+	k.all(k.Settle(hour(0, -10_000, 0, -10_000, 0, 0, 0)))
+	k.one(k.Give(Gift{because, "a", "b", 9000}))
+	k.all(k.Settle(hour(1, 7200, 0, 0, 7200, 0, 0)))
+	k.all(k.Settle(hour(2, 0, 0, 0, 0, -20_000, 20_000)))
+	for i, a := range k.statements(Query{Open: true})[0].Accounts {
+		if a.Due != []Money{0, 0, -4e6, 4e6}[i] {
+			t.Errorf("%+v", a)
+		}
+	}
+}
+
+func TestARealPriceMovesNoEnergyAndHidesNoOtherEstimate(t *testing.T) {
+	k := keptFor(t, Rules{})
+	sale := hour(0, 4000, 0, 0, 0)
+	sale.PriceEstimated = true
+	booked := k.all(k.Settle(sale))
+	k.all(k.Close())
+	stored := hour(1, -9000, 0, -1000, 0, -8000)
+	stored.PriceEstimated = true
+	k.all(k.Settle(stored))
+	before := k.Summary().Balances
+	k.one(k.Correct(booked, Late{Price: &sale.Price, Meters: hour(0, 0, 0, 0, 0, 0).Meters}))
+	if diff := cmp.Diff(before, k.Summary().Balances); diff != "" || k.Preview().EstimatedPriceSlots != 1 {
+		t.Error(diff, k.Preview())
+	}
+}

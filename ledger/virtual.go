@@ -3,7 +3,7 @@ package ledger
 import "slices"
 
 // OperatorAccount is whoever rents the battery out. It has the rent and the fixed cost, and deals
-// with neighbours and grid for whatever the real battery does not carry of the virtual ones' net flow.
+// with the grid for whatever the real battery does not carry of the virtual ones' net flow.
 const OperatorAccount = "operator"
 
 // Virtual is a household's rented battery in a slot. It is billed as if that stood behind its meter.

@@ -161,5 +161,8 @@ func parseImportLimit(payload []byte, now time.Time) (ImportLimit, error) {
 	case l.Until.Sub(now) > maxLimitDuration:
 		return ImportLimit{}, errors.New("until is more than seven days away")
 	}
-	return ImportLimit{*l.MaxImportW, l.Until}, nil
+	if l.Until.Before(now.AddDate(-1, 0, 0)) { // it has passed either way, and not every year can be stored
+		l.Until = now.AddDate(-1, 0, 0)
+	}
+	return ImportLimit{*l.MaxImportW, l.Until.UTC()}, nil
 }

@@ -18,6 +18,8 @@ type Lender interface {
 type Booking struct {
 	Day string
 	KWh float64
+	// Retained means that it may be old.
+	Retained bool
 }
 
 // Schedule is the power that a household wants of its virtual battery, positive when discharging.
@@ -68,11 +70,11 @@ func parseBooking(payload []byte) (Booking, error) {
 	if _, err := time.Parse(time.DateOnly, b.Day); err != nil || b.KWh == nil {
 		return Booking{}, errors.New("it needs a day, such as 2025-04-08, and kwh")
 	}
-	return Booking{b.Day, *b.KWh}, nil
+	return Booking{Day: b.Day, KWh: *b.KWh}, nil
 }
 
 // parseSchedule takes an empty list of powers for no schedule.
-func parseSchedule(payload []byte) (Schedule, error) {
+func parseSchedule(payload []byte, now time.Time) (Schedule, error) {
 	const secondsPerDay = 24 * 60 * 60
 	sent, err := decode[struct {
 		Schedule
@@ -85,6 +87,8 @@ func parseSchedule(payload []byte) (Schedule, error) {
 		return Schedule{}, nil
 	case sent.PowerW == nil || sent.Start.IsZero() || sent.StepS < 1 || sent.StepS > secondsPerDay:
 		return Schedule{}, errors.New("it needs start, power_w, and a step_s of at most a day")
+	case sent.Start.Sub(now).Abs() > 366*secondsPerDay*time.Second:
+		return Schedule{}, errors.New("start is more than a year away")
 	case slices.ContainsFunc(sent.PowerW, func(w *float64) bool { return w == nil || math.Abs(*w) > maxPowerW }):
 		return Schedule{}, errors.New("each of power_w must be a number within 10 MW")
 	}
@@ -100,13 +104,13 @@ func lendingRoutes(lender Lender, id string) map[string]func(message) error {
 	return map[string]func(message) error{
 		"booking": func(m message) error {
 			b, err := parseBooking([]byte(m.payload))
-			if err == nil {
+			if b.Retained = m.retained; err == nil {
 				err = lender.Booking(id, b)
 			}
 			return err
 		},
 		"schedule": func(m message) error {
-			s, err := parseSchedule([]byte(m.payload))
+			s, err := parseSchedule([]byte(m.payload), m.at)
 			if err == nil {
 				lender.Schedule(id, s)
 			}

@@ -67,7 +67,7 @@ func TestStatementsInEveryFormat(t *testing.T) {
 		t.Error("March has changed")
 	}
 	april := decoded[statement.Set](t, "ledger", "statement", "--period", "last", "--household", "b", "--config", site).Statements[0]
-	if b := april.Accounts[0]; len(april.Accounts) != 1 || april.Period != 2 || b.Bill != 7_700_000 || b.Due != 4_870_000 || b.ClosingCreditWh != 2500 || len(b.Notes) != 4 {
+	if b := april.Accounts[0]; len(april.Accounts) != 1 || april.Period != 2 || b.Bill != 7_977_778 || b.Due != 4_870_000 || b.ClosingCreditWh != 2500 || len(b.Notes) != 4 {
 		t.Errorf("%+v", april)
 	}
 	if page := run("statement --period all --format html"); strings.Contains(page, "<script>") || strings.Contains(page, "<b>") || strings.Count(page, "<article>") != 4 {

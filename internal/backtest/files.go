@@ -20,11 +20,17 @@ func (r *Result) WriteTrace(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-// WriteBills writes each household's bill for the whole run, as CSV.
+// WriteBills writes each household's bill for the whole run, as CSV. A fixed cost or rent adds two columns.
 func (r *Result) WriteBills(w io.Writer) error {
-	rows := [][]string{{"household", "bill", "bill_alone", "credit_kwh"}}
+	rows, columns := [][]string{{"household", "bill", "bill_alone", "credit_kwh", "fixed_cost", "rent"}}, 4
 	for _, b := range r.Accounts.Balances {
-		rows = append(rows, []string{sheet.Text(b.Household), decimal(b.Bill.Units()), decimal(b.Alone.Units()), decimal(float64(b.CreditWh) / 1e3)})
+		if b.FixedCost != 0 || b.Rent != 0 {
+			columns = len(rows[0])
+		}
+		rows = append(rows, []string{sheet.Text(b.Household), decimal(b.Bill.Units()), decimal(b.Alone.Units()), decimal(float64(b.CreditWh) / 1e3), decimal(b.FixedCost.Units()), decimal(b.Rent.Units())})
+	}
+	for i := range rows {
+		rows[i] = rows[i][:columns]
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

@@ -1,11 +1,14 @@
 package backtest
 
 import (
+	"fmt"
 	"math"
 	"testing"
+	"time"
 
 	"essd/controller"
 	"essd/internal/rental"
+	"essd/internal/testbed"
 	"essd/ledger"
 )
 
@@ -41,5 +44,18 @@ func TestTheOperatorPaysForABatteryThatIsTooSmall(t *testing.T) {
 	small := mustRun(t, cfg, data).Accounts.Balances
 	if small[0].Rent != 2_500_000 || small[0].ImportWh != large[0].ImportWh || small[4].Bill < large[4].Bill+1e6 {
 		t.Errorf("%+v\n%+v", small, large)
+	}
+}
+
+func TestALeaverSellsWhatItsVirtualBatteryHolds(t *testing.T) {
+	readings := "time,household,load_kwh,pv_kwh\n"
+	for n := range 96 {
+		readings += fmt.Sprintf("%s,a,0,1\n", april.Add(time.Duration(n)*30*time.Minute).Format(time.RFC3339))
+	}
+	site := forRent + "controller: {policy: self-consumption}\ntariff: {import_price: 0.3, export_price: 0.1}\nhouseholds: [{id: a, moves_out: 2025-04-01}]"
+	cfg, data := load(t, site, testbed.File(t, "r.csv", readings), "")
+	// Of 48 kWh, it loses what 6 kWh cost on their way in and out.
+	if a := mustRun(t, cfg, data).Accounts.Balances[0]; math.Abs(float64(a.ExportWh)-(48_000-6000/0.95+6000*0.95)) > 2 {
+		t.Errorf("%+v", a)
 	}
 }

@@ -57,6 +57,9 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 		}
 		return notEmpty(id)
 	})
+	if at := c.HostOf(b); at >= 0 && c.Households[at].HasMeter != (Stay{}) {
+		s.fail("household", "a battery cannot follow a meter from one household to the next; on the day of the move, replace the one with the other, and restart")
+	}
 	if !s.has("household") && c.Individual != nil && c.Individual.Forbidden {
 		s.fail("household", "without transfers a central battery can serve nobody; name the household at which it stands")
 	}

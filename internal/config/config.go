@@ -26,6 +26,7 @@ type Config struct {
 	Renting *Renting
 
 	MQTT MQTT
+	HTTP HTTP
 	// Backups are made every BackupEvery, unless that is zero. Slots older than KeepSlots are then
 	// compacted, unless that is zero.
 	Backups                ledger.Backups
@@ -83,6 +84,8 @@ type Household struct {
 	Name string
 	// Stay is when it lives at the site, and HasMeter when no other household has its meter.
 	Stay, HasMeter Stay
+	// Successor is the last household to take its meter over, by whose id that goes, or empty.
+	Successor string
 	// BookingKWh is nil for that of the site's [Renting].
 	BookingKWh *float64
 }

@@ -3,7 +3,6 @@ package config
 import (
 	"errors"
 	"fmt"
-	"net"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -53,7 +52,7 @@ func read(root *section, use Use) *Config {
 	c.readForecast(root, use)
 	mqtt := root.child("mqtt")
 	c.readMQTT(mqtt, ids, use)
-	readUnserved(mqtt, root.child("http"), use)
+	c.readHTTP(root.child("http"), use)
 	clear(ids)
 	for _, s := range root.listOfAtMost("batteries", maxBatteries) {
 		b := c.readBattery(s, use)
@@ -113,23 +112,6 @@ func (c *Config) readLedger(s *section) {
 	c.KeepSlots = time.Duration(s.whole("keep_slots_days", 0, int(ledger.MinKept/day), 36_500)) * day
 	if c.KeepSlots > 0 && c.BackupEvery == 0 {
 		s.fail("keep_slots_days", "slots are compacted only after a backup; set backup_every, or remove this")
-	}
-}
-
-// readUnserved accepts the keys of features that this version lacks.
-func readUnserved(mqtt, http *section, use Use) {
-	const unused = "accepted, but without effect in this version"
-	if mqtt.flag("home_assistant", false) && use == ForRun {
-		mqtt.warn("home_assistant", unused)
-	}
-	listen := http.text("listen", "", func(address string) error {
-		if _, _, err := net.SplitHostPort(address); err != nil {
-			return fmt.Errorf("%q is no address; write host and port, such as 127.0.0.1:8080", address)
-		}
-		return nil
-	})
-	if listen != "" && use == ForRun {
-		http.warn("listen", unused)
 	}
 }
 

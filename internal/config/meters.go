@@ -48,7 +48,9 @@ func (c *Config) Meters() (all []NamedMeter) {
 		all = append(all, NamedMeter{telemetry.SolarMeter(a.ID), a.Meter})
 	}
 	for _, h := range c.Households {
-		all = append(all, NamedMeter{h.ID, h.Meter})
+		if h.Successor == "" {
+			all = append(all, NamedMeter{h.ID, h.Meter})
+		}
 	}
 	return all
 }
@@ -192,11 +194,7 @@ func (c *Config) readSolar(root *section, use Use) {
 // checkMetersDiffer finds a meter that was copied and not changed, whose energy would be billed twice.
 func (c *Config) checkMetersDiffer(root *section) {
 	first := map[string]string{}
-	handedOver := map[string]bool{}
-	for _, h := range c.Households {
-		handedOver[h.ID] = !h.HasMeter.From.IsZero()
-	}
-	for _, m := range slices.DeleteFunc(c.Meters(), func(m NamedMeter) bool { return handedOver[m.Name] }) {
+	for _, m := range c.Meters() {
 		source := strings.TrimSuffix(m.Source(), reversedMark)
 		if other, twice := first[source]; twice && m.hasSource() {
 			root.fail("", fmt.Sprintf("the meters of %s and %s are one and the same; give each its own device, channel or unit, or times at the site that do not overlap", other, m.Name))

@@ -23,6 +23,8 @@ type MQTT struct {
 	Username string
 	Password telemetry.Secret
 	TLS      TLS
+	// HomeAssistant adds discovery messages.
+	HomeAssistant bool
 	// Users are the accounts besides the households'.
 	Users []telemetry.User
 }
@@ -43,6 +45,7 @@ func (c *Config) readMQTT(s *section, taken map[string]bool, use Use) {
 		m.Users = append(m.Users, telemetry.User{Name: readID(user, taken), Role: role, Password: user.secretAt("password", use), Topics: c.readSourceTopics(user, role)})
 	}
 	files := s.child("tls")
+	m.HomeAssistant = s.flag("home_assistant", false)
 	m.TLS = TLS{files.file("ca_file", ""), files.file("cert_file", ""), files.file("key_file", "")}
 	if files.has("cert_file") || files.has("key_file") || s.has("tls") && !s.has("broker") {
 		files.require("cert_file: cert.pem", "key_file: key.pem")
@@ -147,7 +150,7 @@ func (c *Config) Users() []telemetry.User {
 	users := slices.Clone(c.MQTT.Users)
 	for _, h := range c.Households {
 		user := telemetry.User{Name: h.ID, Role: telemetry.RoleHousehold, Password: h.Password}
-		if h.Meter.Mapping != nil {
+		if h.Meter.Mapping != nil && h.HasMeter == (Stay{}) {
 			user.Topics = slices.DeleteFunc(h.Meter.Mapping.Topics(), func(topic string) bool { return readers[topic] > 1 })
 		}
 		users = append(users, user)

@@ -62,4 +62,9 @@ func (c *Config) handOverMeters() {
 		}
 		last[source] = h
 	}
+	for _, h := range order {
+		if !h.HasMeter.Until.IsZero() {
+			h.Successor = last[h.Meter.Source()].ID
+		}
+	}
 }

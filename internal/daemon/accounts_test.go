@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"bytes"
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -95,5 +96,41 @@ func TestAFittersReadingsFillTheGapOfASwap(t *testing.T) {
 	w.runUntil(3 * hour)
 	if got := w.balance("a").ImportWh; got != 250+220 || !strings.Contains(note.Text, "which adds 0.350 kWh") {
 		t.Errorf("%d Wh are booked, and the record is %q", got, note.Text)
+	}
+}
+
+func TestAMeterThatIsOfflineThroughAMoveLosesNothingAndARemovedLeaverPaysNoMore(t *testing.T) {
+	t.Parallel()
+	const meter = "meter: {import: {topic: flat, path: import_wh, unit: Wh}}"
+	const old, next = "{id: old, moves_out: 2025-01-30, " + meter + "}", "{id: new, moves_in: 2025-01-31, " + meter + "}"
+	w := newWorld(t, setting{tick: 5 * time.Minute, homes: []hil.Household{{ID: "a"}, steady("b", 0)}})
+	count := func(at time.Duration) {
+		w.runUntil(at - w.tick)
+		w.publishAt("flat", fmt.Sprintf(`{"import_wh": %.0f}`, 1e6+1200*at.Hours()), false)
+	}
+	w.rewritten("{id: a}", old).start()
+	count(0)
+	count(hour)
+	w.stop()
+	w.rewritten("{id: a}", old+", "+next).start()
+	count(40 * hour)
+	count(40*hour + 10*time.Minute)
+	w.stop()
+	w.rewritten("{id: a}", next).start()
+	count(41 * hour)
+	w.runUntil(42 * hour)
+	if before, after := w.balance("old").ImportWh, w.balance("new").ImportWh; before != 23*1200 || after != 18*1200 {
+		t.Errorf("the leaver is billed %d Wh, and its successor %d", before, after)
+	}
+}
+
+func TestNoTimeInAMessageKeepsTheStateFromBeingStored(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{extra: "sharing: {mode: rent, rent_per_kwh_day: 0.1}", homes: []hil.Household{{ID: "a"}, steady("b", 0)}})
+	for _, at := range []string{"9999-12-31T23:59:59-01:00", "0000-01-01T00:00:00+01:00", "2025-01-30T23:59:00+24:00"} {
+		w.publish("household/a/schedule", `{"start": "`+at+`", "step_s": 60, "power_w": [0]}`, false)
+		w.publish("household/a/reading", `{"time": "`+at+`", "power_w": 1, "import_wh": 1}`, false)
+		w.publish("grid/limit", `{"until": "`+at+`", "max_import_w": 1}`, false)
+		testbed.Must(t, w.d.store(t.Context()))
 	}
 }

@@ -28,7 +28,7 @@ type battery struct {
 	// released means that the device is known to be under its own control.
 	released         bool
 	trouble, caution string
-	writes           uint64
+	writes, errors   uint64
 }
 
 // sample is what a battery did since it was last read.
@@ -48,7 +48,13 @@ func openBattery(cfg config.Battery, options Options, links *drivers.Links, alar
 	return b, err
 }
 
-func (b *battery) call(job func() error) error { return b.worker.call(b.options.DevicePatience, job) }
+func (b *battery) call(job func() error) error {
+	err := b.worker.call(b.options.DevicePatience, job)
+	if err != nil {
+		b.errors++
+	}
+	return err
+}
 
 func (b *battery) read() (sample, controller.BatteryState) {
 	var r drivers.Reading

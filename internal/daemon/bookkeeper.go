@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"essd/controller"
@@ -40,6 +41,8 @@ type bookkeeper struct {
 	lastBackup   time.Time
 	backupFailed bool
 	residual     residual
+
+	commits, failedCommits atomic.Uint64
 }
 
 func (d *Daemon) startBookkeeper(store *ledger.Store, book *ledger.Book) *bookkeeper {
@@ -184,9 +187,10 @@ func (k *bookkeeper) commit() error {
 		err = k.store.Append(k.unwritten, resume)
 	}
 	if err != nil {
+		k.failedCommits.Add(1)
 		return err
 	}
-	if len(k.unwritten) > 0 && !k.book.SettledUntil().IsZero() {
+	if k.commits.Add(1); len(k.unwritten) > 0 && !k.book.SettledUntil().IsZero() {
 		k.publishCredits()
 	}
 	k.unwritten = nil

@@ -68,7 +68,10 @@ type Daemon struct {
 	alarms  *alarms
 	client  *telemetry.Client
 	broker  *telemetry.Broker // nil unless it is embedded
-	status  atomic.Pointer[Status]
+	live    atomic.Pointer[Live]
+	views   views
+	// clockWasSet explains a gap before the present tick.
+	clockWasSet bool
 
 	stopFollowing func()
 	// closers undo Open, last first.

@@ -50,17 +50,38 @@ type inputs struct {
 
 // resumeState is stored with each commit, so that energy is either booked or pending, never both.
 type resumeState struct {
-	Controller  controller.Memory          `json:"controller"`
-	Households  map[string]*metering.Meter `json:"households"`
-	Batteries   map[string]*metering.Meter `json:"batteries"`
-	Solar       map[string]*metering.Meter `json:"solar,omitempty"`
-	Grid        *gridCount                 `json:"grid,omitempty"`
-	Tenants     *rental.Tenants            `json:"tenants,omitempty"`
-	StoredKWh   map[string]float64         `json:"stored_kwh"`
-	Override    *Override                  `json:"override,omitempty"`
-	ImportLimit *telemetry.ImportLimit     `json:"import_limit,omitempty"`
-	SavedAt     time.Time                  `json:"saved_at,omitzero"`
-	Uptime      time.Duration              `json:"uptime_ns,omitempty"`
+	Controller controller.Memory          `json:"controller"`
+	Households map[string]*metering.Meter `json:"households"`
+	Batteries  map[string]*metering.Meter `json:"batteries"`
+	Solar      map[string]*metering.Meter `json:"solar,omitempty"`
+	Grid       *gridCount                 `json:"grid,omitempty"`
+	Tenants    *rental.Tenants            `json:"tenants,omitempty"`
+	StoredKWh  map[string]float64         `json:"stored_kwh"`
+	// Comfort is what households have set on the web page.
+	Comfort map[string]*controller.Comfort `json:"comfort,omitempty"`
+	// MovedOut has the end of each stay that has one, also for a household that is no longer configured.
+	MovedOut    map[string]time.Time   `json:"moved_out,omitempty"`
+	Charge      []ChargeMark           `json:"charge,omitempty"`
+	Override    *Override              `json:"override,omitempty"`
+	ImportLimit *telemetry.ImportLimit `json:"import_limit,omitempty"`
+	SavedAt     time.Time              `json:"saved_at,omitzero"`
+	Uptime      time.Duration          `json:"uptime_ns,omitempty"`
+}
+
+// noteMoves keeps the ends of the stays, and passes the counters of a meter on to the household by whose id it goes now.
+func (s *resumeState) noteMoves(households []config.Household) {
+	s.MovedOut = copyOf(s.MovedOut)
+	for _, h := range households {
+		if delete(s.MovedOut, h.ID); !h.Stay.Until.IsZero() {
+			s.MovedOut[h.ID] = h.Stay.Until
+		}
+		if own := s.Households[h.ID]; own != nil && h.Successor != "" {
+			if next := s.Households[h.Successor]; next == nil || next.Source != own.Source && !next.Pending() {
+				s.Households[h.Successor] = own
+			}
+			delete(s.Households, h.ID)
+		}
+	}
 }
 
 // home is the latest news of a household.
@@ -114,6 +135,7 @@ func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 	for _, h := range in.cfg.Households {
 		in.left[h.ID] = h
 	}
+	in.state.noteMoves(cfg.Households)
 	meters, homes := map[string]*meter{}, map[string]*home{}
 	keep := func(name string, settings config.Meter, counts *metering.Meter) *meter {
 		m := cmp.Or(in.meters[name], new(meter))
@@ -131,7 +153,14 @@ func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 	for _, h := range cfg.Households {
 		delete(in.left, h.ID)
 		homes[h.ID] = cmp.Or(in.homes[h.ID], new(home))
-		homes[h.ID].meter = keep(h.ID, h.Meter, countsOf(in.state.Households, h.ID))
+		if h.Successor == "" {
+			homes[h.ID].meter = keep(h.ID, h.Meter, countsOf(in.state.Households, h.ID))
+		}
+	}
+	for _, h := range cfg.Households {
+		if h.Successor != "" {
+			homes[h.ID].meter = meters[h.Successor]
+		}
 	}
 	in.arrays = nil
 	for _, a := range cfg.Solar {
@@ -232,7 +261,7 @@ func (in *inputs) loads(now time.Time, batteries []sample) (states []controller.
 	states = make([]controller.HouseholdState, len(in.cfg.Households))
 	for i, member := range in.cfg.Households {
 		h := in.homes[member.ID]
-		states[i].CreditKWh = h.creditKWh
+		states[i].CreditKWh, states[i].Comfort = h.creditKWh, in.state.Comfort[member.ID]
 		states[i].NetKW, states[i].PhaseKW = h.load(now, behindMeterW[member.ID])
 		// An empty home whose meter is gone, or is another household's now, is no part of the site.
 		if slotStart := now.Truncate(in.cfg.Slot); !member.Stay.Holds(slotStart) && (!states[i].NetKW.Known || !member.HasMeter.Holds(slotStart)) {

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -81,15 +82,21 @@ func (in *inputs) billed() *config.Config {
 		case in.homes[id] != nil:
 		case in.state.Households[id].Pending():
 			h := in.left[id]
+			h.Stay.Until, h.HasMeter, h.Successor = in.state.MovedOut[id], config.Stay{}, ""
 			if h.ID = id; in.tariffs[h.Tariff] == nil {
 				h.Tariff = ""
 			}
 			cfg.Households = append(cfg.Households, h)
 		default:
 			delete(in.state.Households, id)
+			delete(in.state.MovedOut, id)
 		}
 	}
 	return &cfg
+}
+
+func (in *inputs) countsOfHome(h config.Household) *metering.Meter {
+	return in.state.Households[cmp.Or(h.Successor, h.ID)]
 }
 
 // realPrices is the news of a slot's prices. Its Price is nil while they are still estimates.
@@ -123,7 +130,7 @@ func (in *inputs) takeSlot(start, end time.Time) (ledger.Slot, error) {
 	slot.Battery = in.take(cfg, slot.Meters, start, end, notes, func(*metering.Meter) bool { return true })
 	slot.Battery.StoredWh = notes.storedWh
 	for i, h := range cfg.Households {
-		silent := end.Sub(in.state.Households[h.ID].CountedAt()) > in.cfg.StaleAfter
+		silent := end.Sub(in.countsOfHome(h).CountedAt()) > in.cfg.StaleAfter
 		slot.Meters[i].Estimated = slot.Meters[i].Estimated || silent
 	}
 	if g := in.takeGrid(start, end); g != nil {
@@ -180,8 +187,8 @@ func (in *inputs) take(cfg *config.Config, meters []ledger.Meter, start, end tim
 	for i, h := range cfg.Households {
 		m := &meters[i]
 		m.Household, m.Residence = h.ID, h.Stay.In(start, end)
-		if inWh, outWh, estimated := take(in.state.Households[h.ID]); h.HasMeter.Holds(start) { // or another has counted the same
-			m.ImportWh, m.ExportWh, m.Estimated = inWh, outWh, estimated
+		if h.HasMeter.Holds(start) {
+			m.ImportWh, m.ExportWh, m.Estimated = take(in.countsOfHome(h))
 		}
 	}
 	for id, array := range in.state.Solar {

@@ -73,7 +73,7 @@ func (m *meter) observe(r telemetry.Reading, arrived time.Time, rules metering.R
 	}
 	at, countedAt := arrived, arrived
 	if !r.Time.IsZero() && r.Time.Before(arrived) {
-		at = r.Time
+		at = r.Time.UTC() // not every offset can be stored
 	}
 	if arrived.Sub(at) < day { // a meter whose clock is not set must not spread its energy over the years
 		countedAt = at

@@ -79,17 +79,7 @@ func (d *Daemon) routes() http.Handler {
 		return nil, errors.New("essd is still starting")
 	})
 	answer(routes, metersRoute, func(context.Context, struct{}) ([]MeterStatus, error) { return d.inputs.survey(), nil })
-	answer(routes, overrideRoute, func(ctx context.Context, order Order) (Override, error) {
-		if err := order.Check(); err != nil {
-			return Override{}, err
-		}
-		o := d.inputs.setOverride(order)
-		d.Log.Warn().Stringer("override", o).Msg("the operator gave an order")
-		if err := k.do(ctx, k.commit); err != nil {
-			return o, fmt.Errorf("the override is in force, but is not on record yet and would not survive a restart: %w", err)
-		}
-		return o, nil
-	})
+	answer(routes, overrideRoute, d.Order)
 	answer(routes, auditRoute, func(context.Context, struct{}) (ledger.Summary, error) { return k.store.Audit() })
 	answer(routes, tidyRoute, func(ctx context.Context, compactBefore time.Time) (done Tidied, err error) {
 		err = k.do(ctx, func() (err error) {
@@ -105,18 +95,12 @@ func (d *Daemon) routes() http.Handler {
 	stream(routes, exportRoute, func(ctx context.Context, q ledger.Query, w io.Writer) error {
 		return statement.Export(ctx, w, k.store.Journal(), q, k.cfg.Zone)
 	})
-	answer(routes, enterRoute, func(ctx context.Context, m Manual) (note ledger.Note, err error) {
-		err = k.do(ctx, func() (err error) { note, err = k.enter(m); return err })
-		return note, err
-	})
+	answer(routes, enterRoute, d.Enter)
 	answer(routes, swapRoute, func(ctx context.Context, s MeterSwap) (note ledger.Note, err error) {
-		if note, err = d.inputs.swapMeter(s); err != nil {
-			return note, err
+		if note, err = d.inputs.swapMeter(s); err == nil {
+			err = d.store(ctx)
 		}
-		if err := k.do(ctx, k.commit); err != nil {
-			return note, fmt.Errorf("the swap is taken, but is not on record yet and would not survive a restart: %w", err)
-		}
-		return note, nil
+		return note, err
 	})
 	return routes
 }

@@ -35,12 +35,18 @@ type BatteryStatus struct {
 	SoC      *float64           `json:"soc"`
 	PowerW   *float64           `json:"power_w"`
 	Setpoint telemetry.Setpoint `json:"setpoint"`
-	// Writes counts the Modbus writes since essd started.
+	// Writes counts the Modbus writes since essd started, and Errors the calls that failed.
 	Writes uint64 `json:"writes"`
+	Errors uint64 `json:"errors"`
 }
 
 // Status may be called at any time. It is nil before the first tick.
-func (d *Daemon) Status() *Status { return d.status.Load() }
+func (d *Daemon) Status() *Status {
+	if l := d.Live(); l != nil {
+		return l.Status
+	}
+	return nil
+}
 
 // report raises and clears the tick's alarms, and completes its status.
 func (d *Daemon) report(s *Status, seen controller.Snapshot) {
@@ -86,7 +92,6 @@ func (d *Daemon) report(s *Status, seen controller.Snapshot) {
 	if s.Alarms = append([]telemetry.Alarm{}, d.alarms.list()...); changed {
 		d.client.PublishAlarms(s.Alarms)
 	}
-	d.status.Store(s)
 }
 
 // longestNight is how long an array may be silent, since many inverters sleep until sunrise.

@@ -11,6 +11,7 @@ import (
 
 // Tick runs the control loop once: read, snapshot, decide, write, publish.
 func (d *Daemon) Tick() controller.Decision {
+	began := time.Now()
 	if s := d.clock.check(); s != nil {
 		d.setClock(*s)
 	}
@@ -35,7 +36,7 @@ func (d *Daemon) Tick() controller.Decision {
 		setpoint := b.command(decision.Commands[i])
 		setpoint.Time, setpoint.PriceEstimated = now.UTC(), priceEstimated
 		d.client.PublishSetpoint(b.ID, setpoint)
-		status.Batteries[i] = BatteryStatus{b.ID, samples[i].SoC, samples[i].PowerW, setpoint, b.writes}
+		status.Batteries[i] = BatteryStatus{b.ID, samples[i].SoC, samples[i].PowerW, setpoint, b.writes, b.errors}
 	})
 	d.publishGrants(snapshot, decision)
 	d.publishVirtual(now)
@@ -43,6 +44,7 @@ func (d *Daemon) Tick() controller.Decision {
 	// One tick of patience lets readings from just after a slot's end mark its boundary.
 	d.books.settleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))
 	d.report(status, snapshot)
+	d.show(&Live{Status: status, Seen: snapshot, Decision: decision, PriceEstimated: priceEstimated}, began)
 	return decision
 }
 
@@ -59,7 +61,7 @@ func (d *Daemon) decide(s controller.Snapshot) controller.Decision {
 func (d *Daemon) setClock(s step) {
 	d.inputs.retime(s, d.Now())
 	d.client.Resubscribe()
-	d.last.at = time.Time{}
+	d.last.at, d.clockWasSet = time.Time{}, true
 	for _, b := range d.batteries {
 		b.readAt = time.Time{}
 		b.compliance.released()

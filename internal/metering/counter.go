@@ -36,6 +36,7 @@ type Counter struct {
 	Pending []Span `json:"pending,omitempty"`
 	// Handover is the last change of counter, until a [Swap] has filled it in.
 	Handover *Handover `json:"handover,omitempty"`
+	LastSwap *Swap     `json:"last_swap,omitempty"`
 
 	// steady is set from the first reading that this process has believed.
 	steady      bool
@@ -143,9 +144,9 @@ func (c *Counter) retime(move func(time.Time) time.Time) {
 // afresh is the counter before the first reading from another source.
 func (c *Counter) afresh() Counter {
 	if c.At.IsZero() {
-		return Counter{Pending: c.Pending, Handover: c.Handover}
+		return Counter{Pending: c.Pending, Handover: c.Handover, LastSwap: c.LastSwap}
 	}
-	return Counter{Pending: c.Pending, Handover: &Handover{OldWh: c.Wh, From: c.At}}
+	return Counter{Pending: c.Pending, Handover: &Handover{OldWh: c.Wh, From: c.At}, LastSwap: c.LastSwap}
 }
 
 // LateSince gives the start of the pending energy, if that is too old to go into the next slot.

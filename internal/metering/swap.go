@@ -29,6 +29,9 @@ const swapSlackWh, swapPowerW = 1e4, 5e4
 // Swapped is the counter with the energy added that no reading showed, before or after it has found
 // the new meter by itself. Energy from before a time can no longer be booked.
 func (c Counter) Swapped(s Swap, now, notBefore time.Time) (swapped Counter, addedWh int64, err error) {
+	if c.LastSwap != nil && *c.LastSwap == s {
+		return c, 0, errors.New("this swap has been entered already")
+	}
 	open := Handover{OldWh: c.Wh, From: c.At}
 	candidates := []Handover{open}
 	if c.Handover != nil {
@@ -43,7 +46,7 @@ func (c Counter) Swapped(s Swap, now, notBefore time.Time) (swapped Counter, add
 		if h.From.Before(notBefore) || min(beforeWh, afterWh) < 0 || float64(beforeWh+afterWh) > swapSlackWh+swapPowerW*h.To.Sub(h.From).Hours() {
 			continue
 		}
-		if c.Handover = nil; !seen {
+		if c.Handover, c.LastSwap = nil, &s; !seen {
 			c.Wh, c.At, c.doubt = s.NewWh, now, doubt{}
 		}
 		if addedWh = beforeWh + afterWh; addedWh > 0 {

@@ -27,7 +27,7 @@ func TestASwapBooksWhatNeitherMeterReportedOnceWheneverItIsEntered(t *testing.T)
 				}
 				m.Observe(at, new(1250+10*float64(n)), nil, rules)
 			}
-			if _, _, err := m.In.Swapped(record, start.Add(2*time.Hour), start); err == nil || !strings.Contains(err.Error(), "do not fit") {
+			if _, _, err := m.In.Swapped(record, start.Add(2*time.Hour), start); err == nil || !strings.Contains(err.Error(), "entered already") {
 				t.Errorf("entering it again gives %v", err)
 			}
 			if wh, _, _ := m.Take(start.Add(2 * time.Hour)); wh != 1000+400+290 {

@@ -79,6 +79,8 @@ func (ts *Tenants) Book(cfg *config.Config, household string, b telemetry.Bookin
 	defer ts.mu.Unlock()
 	t := ts.of(household)
 	switch {
+	case b.Day <= dateOf(now, cfg) && b.Retained:
+		return nil
 	case b.Day <= dateOf(now, cfg):
 		err = fmt.Errorf("%s has begun; book a later day", b.Day)
 	case b.Day > dateOf(now.AddDate(0, 0, daysAhead), cfg):
@@ -176,6 +178,9 @@ func (ts *Tenants) Bill(cfg *config.Config, slot *ledger.Slot, served bool) {
 	for i, h := range cfg.Households {
 		t, v := ts.of(h.ID), &slot.Meters[i].Virtual
 		chargeWh, dischargeWh, _ := t.Flow.Take(slot.End)
+		if slot.Meters[i].Residence == ledger.Leaving { // it sells what it leaves behind
+			dischargeWh, t.StoredKWh = dischargeWh+int64(math.Round(t.StoredKWh*cfg.Batteries[0].DischargeEfficiency*1e3)), 0
+		}
 		if v.ChargeWh, v.DischargeWh = ledger.Wh(chargeWh), ledger.Wh(dischargeWh); served {
 			v.BookedWh = ledger.Wh(math.Round(t.booking(cfg, h, slot.Start) * 1e3))
 		}

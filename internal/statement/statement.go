@@ -125,8 +125,10 @@ func moneyRows(a ledger.Account) (rows []row) {
 }
 
 func (s Set) remarks(statement ledger.Statement, a ledger.Account) (remarks []string) {
-	if a.EstimatedSlots > 0 || a.EstimatedWh > 0 {
+	if a.EstimatedSlots > 0 {
 		remarks = append(remarks, fmt.Sprintf("Estimated: %s kWh in %d slots, for which the meter's counters did not come in time.", kWh(a.EstimatedWh), a.EstimatedSlots))
+	} else if a.EstimatedWh > 0 {
+		remarks = append(remarks, fmt.Sprintf("Estimated: %s kWh of earlier periods, which the meter's counters have shown since.", kWh(a.EstimatedWh)))
 	}
 	if statement.EstimatedPriceSlots > 0 {
 		remarks = append(remarks, fmt.Sprintf("Estimated: the prices of %d slots. Any difference is booked when the real ones come.", statement.EstimatedPriceSlots))

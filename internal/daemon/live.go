@@ -1,0 +1,99 @@
+package daemon
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"essd/controller"
+	"essd/internal/config"
+)
+
+// Live is all that is known of a site at its last tick. It is never changed.
+type Live struct {
+	*Status
+	Config *config.Config
+	// Seen is what the controller was given.
+	Seen     controller.Snapshot
+	Decision controller.Decision
+	// Price is nil if there is not even an estimate.
+	Price          *controller.Price
+	PriceEstimated bool
+	Pace
+}
+
+// Pace is how the ticks have gone since essd started.
+type Pace struct {
+	// Ticks took Busy in all, and the last one ended at EndedAt by the machine's own clock.
+	Ticks, MissedTicks uint64
+	Busy               time.Duration
+	EndedAt            time.Time
+}
+
+// Live may be called at any time, as may the other methods that show or steer a site. It is nil before the first tick.
+func (d *Daemon) Live() *Live { return d.live.Load() }
+
+// Advancing says whether the control loop has come round lately.
+func (l *Live) Advancing() bool {
+	const patience = 30 * time.Second
+	return l != nil && time.Since(l.EndedAt) < 2*l.Config.Tick+patience
+}
+
+// show completes a tick that began at a time by the machine's clock.
+func (d *Daemon) show(l *Live, began time.Time) {
+	if price, known := l.Seen.Tariff.At(l.Seen.SlotStart); known {
+		l.Price = &price
+	}
+	if last := d.Live(); last != nil {
+		l.Pace = last.Pace
+		if ticks := l.Time.Truncate(d.cfg.Tick).Sub(last.Time.Truncate(d.cfg.Tick)) / d.cfg.Tick; ticks > 1 && !d.clockWasSet {
+			l.MissedTicks += uint64(ticks - 1)
+		}
+	}
+	l.Config, l.Ticks, l.Busy, l.EndedAt, d.clockWasSet = d.cfg, l.Ticks+1, l.Busy+time.Since(began), time.Now(), false
+	d.live.Store(l)
+	if soc := l.SoC(); soc != nil {
+		d.inputs.noteCharge(ChargeMark{l.Time, *soc})
+	}
+}
+
+// SoC is that of all batteries together, or nil unless each has one.
+func (l *Live) SoC() *float64 {
+	var storedKWh, capacityKWh float64
+	for i, b := range l.Batteries {
+		if b.SoC == nil {
+			return nil
+		}
+		storedKWh, capacityKWh = storedKWh+*b.SoC*l.Config.Batteries[i].CapacityKWh, capacityKWh+l.Config.Batteries[i].CapacityKWh
+	}
+	return new(storedKWh / capacityKWh)
+}
+
+// ChargeMark is the batteries' state of charge at a time.
+type ChargeMark struct {
+	Time time.Time `json:"time"`
+	SoC  float64   `json:"soc"`
+}
+
+// viewStep is the finest step in which the past is shown.
+const viewStep = 15 * time.Minute
+
+func (in *inputs) noteCharge(m ChargeMark) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	marks := in.state.Charge
+	if len(marks) == 0 || !marks[len(marks)-1].Time.Truncate(viewStep).Equal(m.Time.Truncate(viewStep)) {
+		marks = slices.DeleteFunc(slices.Clone(marks), func(old ChargeMark) bool { return m.Time.Sub(old.Time) > day || old.Time.After(m.Time) })
+		in.state.Charge = append(marks, ChargeMark{m.Time.Truncate(time.Second), math.Round(m.SoC*1e3) / 1e3})
+	}
+}
+
+// Charge gives the last day's, one in each quarter of an hour. The slice is never changed.
+func (d *Daemon) Charge() []ChargeMark {
+	d.inputs.mu.Lock()
+	defer d.inputs.mu.Unlock()
+	return d.inputs.state.Charge
+}
+
+// Meters says what essd makes of each.
+func (d *Daemon) Meters() []MeterStatus { return d.inputs.survey() }

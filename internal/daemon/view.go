@@ -1,0 +1,102 @@
+package daemon
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"essd/controller"
+	"essd/internal/rental"
+	"essd/ledger"
+)
+
+// views are worked out when someone looks, and kept until they are out of date. So a site that
+// nobody watches does no such work, and many who watch cause no more than one.
+type views struct {
+	accountsMu sync.Mutex
+	accounts   *Accounts
+
+	planMu sync.Mutex
+	plan   []controller.Foreseen
+	// planned is the tick that the plan starts from.
+	planned *Live
+}
+
+// Accounts is the recent part of the ledger. It is never changed.
+type Accounts struct {
+	// Open is the preview of the open period, and Past the last day.
+	Open ledger.Statement
+	Past []Step
+	// commits is how many the bookkeeper had made.
+	commits uint64
+}
+
+// Step is a slot or, if those are shorter, a quarter of an hour.
+type Step struct {
+	Start, End time.Time
+	ledger.Use
+}
+
+// Accounts gives older ones, or else an error, if the bookkeeper is held up.
+func (d *Daemon) Accounts(ctx context.Context) (*Accounts, error) {
+	v, k := &d.views, d.books
+	v.accountsMu.Lock()
+	defer v.accountsMu.Unlock()
+	if v.accounts != nil && v.accounts.commits == k.commits.Load() {
+		return v.accounts, nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
+	err := k.do(ctx, func() error {
+		slots, err := k.store.Slots(k.book.SettledUntil().Add(-day))
+		if err != nil {
+			return err
+		}
+		a := &Accounts{Open: k.book.Preview(), commits: k.commits.Load()}
+		for len(slots) > 0 {
+			n := 1
+			for n < len(slots) && slots[n].Start.Truncate(viewStep).Equal(slots[0].Start.Truncate(viewStep)) {
+				n++
+			}
+			a.Past, slots = append(a.Past, Step{slots[0].Start, slots[n-1].End, k.book.UseOf(slots[:n])}), slots[n:]
+		}
+		v.accounts = a
+		return nil
+	})
+	if v.accounts != nil {
+		err = nil
+	}
+	return v.accounts, err
+}
+
+// Journal is the site's ledger.
+func (d *Daemon) Journal() ledger.Journal { return d.books.store.Journal() }
+
+// Commits counts the ledger's transactions since essd started, and those that failed.
+func (d *Daemon) Commits() (made, failed uint64) {
+	return d.books.commits.Load(), d.books.failedCommits.Load()
+}
+
+// Plan is what the batteries are expected to do over the coming day. It is empty where that cannot be told.
+func (d *Daemon) Plan() []controller.Foreseen {
+	v, l := &d.views, d.Live()
+	v.planMu.Lock()
+	defer v.planMu.Unlock()
+	if p := v.planned; l == nil || p != nil && p.Config == l.Config && p.Override == l.Override && v.plan != nil && l.Time.Sub(p.Time).Abs() < time.Minute {
+		return v.plan
+	}
+	var overrideUntil, limitUntil time.Time
+	if l.Override != nil {
+		overrideUntil = l.Override.Until
+	}
+	if l.ImportLimit != nil {
+		limitUntil = l.ImportLimit.Until
+	}
+	d.inputs.mu.Lock()
+	memory := d.inputs.state.Controller
+	d.inputs.mu.Unlock()
+	// The same configuration has made the daemon's own controller, so this cannot fail.
+	v.plan, _ = rental.Rehearse(l.Config, d.inputs.state.Tenants, memory, l.Seen, overrideUntil, limitUntil)
+	v.planned = l
+	return v.plan
+}
