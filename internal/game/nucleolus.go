@@ -39,19 +39,21 @@ func (s *Search) Nucleolus(ctx context.Context, solver lp.Solver) (Nucleolus, er
 	for player := range s.n {
 		open = append(open, 1<<player)
 	}
+	safe := stage{allocation: s.stable}
 	for len(settled) > 0 {
 		st, err := s.leastLevel(ctx, solver, fixeds, open)
 		if err != nil {
 			return result, err
 		}
-		objector, _, err := s.strongest(ctx, st.allocation, settled, st.level)
+		objector, err := s.approach(ctx, &safe, st, settled, open)
 		if result.Allocation = st.allocation; err != nil {
 			return result, err
 		}
-		if objector != 0 && !slices.Contains(open, objector) {
+		if objector != 0 {
 			open, result.Generated = append(open, objector), result.Generated+1
 			continue
 		}
+		safe = st
 		for _, m := range st.binding {
 			if !settled.contains(m) {
 				settled, fixeds = settled.with(m), append(fixeds, fixed{m, m.coalition(s.n).Sum(st.allocation) - s.floor[m]})
@@ -67,6 +69,40 @@ type stage struct {
 	allocation []float64
 	level      float64
 	binding    []mask
+}
+
+// strides are parts of the way that is left. On real homes they spare about a third of the coalitions.
+var strides = []float64{0.1, 0.3}
+
+// approach gives a coalition, not yet open, that is above the level of a hoped-for stage, if any is.
+//
+// That stage is a vertex of the few constraints so far, and may lie far out, where the objectors say
+// little about the optimum. So it first moves a safe stage, in which no coalition is above the level,
+// some of the way there, which is known as in-out separation.
+func (s *Search) approach(ctx context.Context, safe *stage, hoped stage, settled span, open []mask) (mask, error) {
+	objectorTo := func(st stage) (mask, error) {
+		objector, _, err := s.strongest(ctx, st.allocation, settled, st.level)
+		if slices.Contains(open, objector) { // by the solver's rounding
+			return 0, err
+		}
+		return objector, err
+	}
+	for i := 0; i < len(strides) && safe.allocation != nil; i++ {
+		next := safe.towards(hoped, strides[i])
+		if objector, err := objectorTo(next); objector != 0 || err != nil {
+			return objector, err
+		}
+		*safe = next
+	}
+	return objectorTo(hoped)
+}
+
+func (st stage) towards(other stage, part float64) stage {
+	between := stage{level: st.level + part*(other.level-st.level)}
+	for player, amount := range st.allocation {
+		between.allocation = append(between.allocation, amount+part*(other.allocation[player]-amount))
+	}
+	return between
 }
 
 // leastLevel works in what each player saves against being alone, in units of the scale.

@@ -22,6 +22,8 @@ type Search struct {
 	// alone has each player's own cost, and scale is the size of what cooperation changes.
 	alone []float64
 	scale float64
+	// stable is an allocation from which no coalition would leave, or nil if none is known.
+	stable []float64
 }
 
 // NewSearch costs each player alone, and all together.
@@ -67,6 +69,9 @@ func (s *Search) cost(ctx context.Context, masks ...mask) error {
 	for i, w := range worths {
 		if w.Floor != nil {
 			s.raiseFloor(newSums(w.Floor))
+		}
+		if masks[i] == s.everyone() {
+			s.stable = w.Floor
 		}
 		s.floor[masks[i]], s.costed[masks[i]] = w.Cost, true
 	}
