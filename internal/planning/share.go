@@ -39,6 +39,8 @@ type Allocation struct {
 	WouldLeave    bool     `json:"would_leave"`
 	// FixedCostShares are the parts of the battery's cost with which the ledger's bills come nearest to the amounts.
 	FixedCostShares map[string]float64 `json:"fixed_cost_shares,omitempty"`
+	// Overbilled are the households whose bill is above their amount even with no part of that cost.
+	Overbilled []string `json:"overbilled,omitempty"`
 }
 
 // Sharing is a cost, shared by some methods.
@@ -171,22 +173,27 @@ func (p *Planner) Share(ctx context.Context, o ShareOptions) (*Sharing, error) {
 		return nil, err
 	}
 	for i := 0; i < len(s.Sharing.Methods) && s.Battery.CostPerYear > negligible; i++ {
-		s.Sharing.Methods[i].FixedCostShares = s.beyond(s.Sharing.Methods[i].Amounts, bills)
+		s.splitFixedCost(&s.Sharing.Methods[i], bills)
 	}
 	s.Allocation = s.Sharing.Methods[0]
 	return &s.Sharing, nil
 }
 
-// beyond is each one's part of what all pay beyond their bills. One whose bill is too high already has none.
-func (s *sharer) beyond(amounts, bills []float64) map[string]float64 {
-	over, shares := make([]float64, len(bills)), map[string]float64{}
-	for h := range bills {
-		over[h] = max(amounts[h]-bills[h], 0)
+// noticeable is a difference in a year's bill that is more than the ledger's rounding to whole Wh.
+const noticeable = 1
+
+// splitFixedCost gives each its part of what all pay beyond their bills.
+func (s *sharer) splitFixedCost(a *Allocation, bills []float64) {
+	beyond := make([]float64, len(bills))
+	for h, bill := range bills {
+		if beyond[h] = a.Amounts[h] - bill; beyond[h] < -noticeable {
+			a.Overbilled = append(a.Overbilled, s.Players[h])
+		}
 	}
-	for h, share := range inProportion(make([]float64, len(over)), 1, over) {
-		shares[s.Players[h]] = math.Round(share*1e6) / 1e6
+	a.FixedCostShares = map[string]float64{}
+	for h, share := range inProportion(make([]float64, len(beyond)), 1, beyond) {
+		a.FixedCostShares[s.Players[h]] = math.Round(share*1e6) / 1e6
 	}
-	return shares
 }
 
 func (s *sharer) begin(ctx context.Context) (err error) {

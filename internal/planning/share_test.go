@@ -95,6 +95,9 @@ func TestEachMethodSharesACaseThatCanBeWorkedOutByHand(t *testing.T) {
 			t.Errorf("%+v does not add up", a)
 		}
 	}
+	if !slices.Equal(s.Overbilled, []string{"h0"}) { // the ledger pays it for its sun at the export price
+		t.Errorf("the ledger overbills %v", s.Overbilled)
+	}
 	if len(s.Methods) != 4 || !allNear(s.Methods[3].Amounts, s.Amounts, 1e-4) {
 		t.Errorf("the core is one point, so Owen's allocation should be the nucleolus: %+v", s.Methods)
 	}
@@ -105,7 +108,7 @@ func TestTheBatterysCostFallsOnThoseWhoNeedIt(t *testing.T) {
 	s, err := p.Share(t.Context(), ShareOptions{})
 	testbed.Must(t, err)
 	for _, a := range s.Methods {
-		if want := map[string]float64{"h0": 0.75, "h1": 0.25, "h2": 0}; !maps.Equal(a.FixedCostShares, want) {
+		if want := map[string]float64{"h0": 0.75, "h1": 0.25, "h2": 0}; !maps.Equal(a.FixedCostShares, want) || a.Overbilled != nil {
 			t.Errorf("%s gives %v", a.Method, a.FixedCostShares)
 		}
 	}

@@ -17,6 +17,9 @@ func (p Plan) Share(s *planning.Sharing) Page {
 		page.Verdict = fmt.Sprintf("Together they buy %s, for %s a year. %s", sizeOf(s.Battery.Size), Number(s.Battery.CostPerYear, 0), page.Verdict)
 		page.Sections = append(page.Sections, section{Title: fmt.Sprintf("To split the battery's cost by %s, configure", s.Method), Listing: fixedCostKeys(s)})
 	}
+	if len(s.Overbilled) > 0 {
+		page.Verdict += fmt.Sprintf(" Statements can only come near that: with no part of the fixed cost, the bills of %s are still higher.", someOf(s.Overbilled))
+	}
 	page.Sections = append(page.Sections, p.days())
 	return page
 }
