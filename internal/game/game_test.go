@@ -157,6 +157,10 @@ var faulty = map[string]string{
 	`{"kind": "cost", "players": 2, "values": {"0,1": 1}}`:                                                "by a number from 1 to 2",
 	`{"kind": "profit", "players": 1, "values": {"1": 1}}`:                                                `must be "cost" or "value"`,
 	`{"kind": "cost", "players": 40}`:                                                                     "takes 1 to 22",
+	`{"kind": "cost", "players": 2.5}`:                                                                    "there are 2.5 players",
+	`{"kind": "cost", "players": 1.0}`:                                                                    `the coalition "1" has no value`,
+	"{\"values\":\n{\"1\": \"5\"}}":                                                                       "line 2: the string does not fit",
+	"{\"players\": 1,\n\n}":                                                                               "line 3: invalid character",
 	`[1, 2]`:                                                                                              "this is no game",
 }
 

@@ -1,6 +1,7 @@
 package game
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -47,23 +48,24 @@ const maxValue = 1e15
 func ParseTable(text []byte) (*Table, error) {
 	var file struct {
 		Kind    string              `json:"kind"`
-		Players int                 `json:"players"`
+		Players float64             `json:"players"`
 		Values  map[string]*float64 `json:"values"`
 	}
 	if err := json.Unmarshal(text, &file); err != nil {
-		return nil, fmt.Errorf(`this is no game such as {"kind": "cost", "players": 2, "values": {"1": 5, "2": 4, "1,2": 7}}: %w`, err)
+		return nil, fmt.Errorf(`this is no game such as {"kind": "cost", "players": 2, "values": {"1": 5, "2": 4, "1,2": 7}}: %w`, locate(text, err))
 	}
 	sign := map[string]float64{"cost": 1, "value": -1}[strings.ToLower(strings.TrimSpace(file.Kind))]
 	if sign == 0 {
 		return nil, fmt.Errorf(`the kind is %q; it must be "cost" or "value"`, file.Kind)
 	}
-	if file.Players < 1 || file.Players > MaxSearched {
-		return nil, fmt.Errorf("there are %d players; a game takes 1 to %d", file.Players, MaxSearched)
+	players := int(file.Players) // some programs write 3.0
+	if players < 1 || players > MaxSearched || float64(players) != file.Players {
+		return nil, fmt.Errorf("there are %g players; a game takes 1 to %d", file.Players, MaxSearched)
 	}
-	t := &Table{Gains: sign < 0, costs: slices.Repeat([]float64{math.NaN()}, 1<<file.Players)}
+	t := &Table{Gains: sign < 0, costs: slices.Repeat([]float64{math.NaN()}, 1<<players)}
 	t.costs[0] = 0
 	for _, key := range slices.Sorted(maps.Keys(file.Values)) {
-		m, err := parseMembers(key, file.Players)
+		m, err := parseMembers(key, players)
 		switch value := file.Values[key]; {
 		case err != nil:
 			return nil, fmt.Errorf("the coalition %q: %w", key, err)
@@ -77,6 +79,18 @@ func ParseTable(text []byte) (*Table, error) {
 		}
 	}
 	return t, t.checkWhole()
+}
+
+// locate gives a mistake in JSON its line, and words it without Go's types.
+func locate(text []byte, err error) error {
+	line := func(offset int64) int { return 1 + bytes.Count(text[:offset], []byte("\n")) }
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("line %d: %w", line(syntax.Offset), err)
+	}
+	if misfit, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("line %d: the %s does not fit there", line(misfit.Offset), misfit.Value)
+	}
+	return err
 }
 
 func parseMembers(key string, players int) (m mask, err error) {
@@ -108,10 +122,10 @@ func (t *Table) checkWhole() error {
 			missing = append(missing, `"`+strings.Join(members, ",")+`"`)
 		}
 	}
-	switch {
-	case count == 0:
+	switch count {
+	case 0:
 		return nil
-	case count == 1:
+	case 1:
 		return errors.New("the coalition " + missing[0] + " has no value")
 	}
 	return fmt.Errorf("%d coalitions have no value, such as %s", count, strings.Join(missing, ", "))
