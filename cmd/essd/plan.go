@@ -72,7 +72,11 @@ func (f *planFlags) site() (*config.Config, error) {
 }
 
 // plan reads the data, and picks the days that stand for a year.
-func (f *planFlags) plan(cmd *cobra.Command, cfg *config.Config) (p report.Plan, data backtest.Data, err error) {
+func (f *planFlags) plan(cmd *cobra.Command) (p report.Plan, data backtest.Data, err error) {
+	cfg, err := f.site()
+	if err != nil {
+		return p, data, err
+	}
 	if err := cmp.Or(f.check(cfg), lp.CheckInstalled()); err != nil {
 		return p, data, err
 	}

@@ -46,20 +46,16 @@ func (f *layoutFlags) complete(given func(flag string) bool, cfg *config.Config)
 }
 
 func (f *layoutFlags) run(cmd *cobra.Command) error {
-	cfg, err := f.site()
+	plan, _, err := f.plan(cmd)
 	if err == nil {
-		err = f.complete(cmd.Flags().Changed, cfg)
+		err = f.complete(cmd.Flags().Changed, plan.Site)
 	}
-	if err != nil {
-		return err
-	}
-	plan, _, err := f.plan(cmd, cfg)
 	if err != nil {
 		return err
 	}
 	p := plan.Planner
 	var shares []float64
-	for _, h := range cfg.WithHouseholds(p.Households).Households {
+	for _, h := range plan.Site.WithHouseholds(p.Households).Households {
 		shares = append(shares, h.Share)
 	}
 	layouts, err := solving(cmd, &p.Solver, func(ctx context.Context) (*planning.Layouts, error) {

@@ -34,11 +34,7 @@ func (f *rentFlags) retail(given func(flag string) bool) planning.Costs {
 }
 
 func (f *rentFlags) run(cmd *cobra.Command) error {
-	cfg, err := f.site()
-	if err != nil {
-		return err
-	}
-	plan, _, err := f.plan(cmd, cfg)
+	plan, _, err := f.plan(cmd)
 	if err != nil {
 		return err
 	}

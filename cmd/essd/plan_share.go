@@ -91,11 +91,7 @@ func (f *shareFlags) shareGame(cmd *cobra.Command) error {
 }
 
 func (f *shareFlags) shareCost(cmd *cobra.Command) error {
-	cfg, err := f.site()
-	if err != nil {
-		return err
-	}
-	plan, _, err := f.plan(cmd, cfg)
+	plan, _, err := f.plan(cmd)
 	if err != nil {
 		return err
 	}

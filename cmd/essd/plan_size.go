@@ -23,11 +23,7 @@ func planSizeCommand() *cobra.Command {
 }
 
 func (f *sizeFlags) run(cmd *cobra.Command) error {
-	cfg, err := f.site()
-	if err != nil {
-		return err
-	}
-	plan, data, err := f.plan(cmd, cfg)
+	plan, data, err := f.plan(cmd)
 	if err != nil {
 		return err
 	}
@@ -40,7 +36,7 @@ func (f *sizeFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	slots := startProgress(cmd.ErrOrStderr(), "simulating", data.End-data.First)
-	sizing.Backtest, err = p.Backtest(cmd.Context(), cfg, data, sizing.Best.Size, slots.advance)
+	sizing.Backtest, err = p.Backtest(cmd.Context(), plan.Site, data, sizing.Best.Size, slots.advance)
 	if slots.stopShowing(); err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -89,7 +90,7 @@ func TestEveryPlanIsPrintedAndReportedWithNamesAsText(t *testing.T) {
 
 func TestTheSharesArePrintedAsYAMLToPaste(t *testing.T) {
 	stdout, _ := essd(t, 0, plan("share --method owen --cost-per-kwh 0 --cost-per-kw 100 --years 10 --interest 0", evenings(t, 1, 0)...)...)
-	snippet, _, _ := strings.Cut(stdout[strings.Index(stdout, "billing:"):], "\n\n")
+	snippet := regexp.MustCompile(`billing:\n(.+\n)+`).FindString(stdout)
 	var got struct {
 		Billing struct {
 			PerYear float64            `yaml:"fixed_cost_per_year"`

@@ -8,11 +8,11 @@ import (
 	"strconv"
 )
 
-// Var and Row are places in a model, and in its solution.
-type (
-	Var int
-	Row int
-)
+// Var is a variable's place in a model, and in its solution.
+type Var int
+
+// Row is that of a constraint.
+type Row int
 
 // Term is a variable times a factor.
 type Term struct {
