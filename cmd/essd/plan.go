@@ -45,7 +45,7 @@ func (f *planFlags) command(name, short string, run func(*cobra.Command) error) 
 	}}
 	f.addDataFlags(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.config, "config", "", "the site's configuration `file`, for its time zone, tariff, limits and kind of battery")
+	flags.StringVar(&f.config, "config", "", "the site's configuration `file`, for its time zone, tariff, limits and kind of battery and, without --readings, its ledger")
 	flags.DurationVar(&f.step, "step", time.Hour, "length of a planned step")
 	flags.IntVar(&f.typicalDays, "typical-days", 10, "plan on this many representative days, or on all if 0")
 	flags.StringVar(&f.report, "report", "", "write an HTML page with charts to this `file`")
@@ -80,7 +80,7 @@ func (f *planFlags) plan(cmd *cobra.Command) (p report.Plan, data backtest.Data,
 	if err := cmp.Or(f.check(cfg), lp.CheckInstalled()); err != nil {
 		return p, data, err
 	}
-	if data, err = f.load(cmd, cfg); err != nil {
+	if data, err = f.data(cmd, cfg); err != nil {
 		return p, data, err
 	}
 	year, err := planning.NewYear(cfg, data, f.step, f.typicalDays)
@@ -90,14 +90,25 @@ func (f *planFlags) plan(cmd *cobra.Command) (p report.Plan, data backtest.Data,
 	return report.Plan{Site: cfg, Planner: planning.NewPlanner(cfg, year, f.costs, lp.Solver{})}, data, nil
 }
 
+func (f *planFlags) data(cmd *cobra.Command, cfg *config.Config) (backtest.Data, error) {
+	if f.readings != "" {
+		return f.load(cmd, cfg)
+	}
+	data, err := f.readLedger(cmd, cfg)
+	if err != nil {
+		return data, err
+	}
+	return f.pick(cfg, data)
+}
+
 func (f *planFlags) check(cfg *config.Config) error {
 	switch err := planning.CheckStep(f.step, cfg.Slot); {
 	case err != nil:
 		return usageError{fmt.Errorf("--step: %w", err)}
 	case f.typicalDays < 0:
 		return usageError{errors.New("--typical-days must not be negative")}
-	case f.readings == "":
-		return usageError{errors.New("pass --readings")}
+	case f.readings == "" && f.config == "":
+		return usageError{errors.New("pass --readings, or --config to plan on a site's ledger")}
 	}
 	return f.applyTo(cfg)
 }

@@ -214,3 +214,19 @@ func TestAJobOfUnknownLengthLogsItsCount(t *testing.T) {
 		}
 	})
 }
+
+func TestASitesLedgerGivesThePlanThatItsReadingsDo(t *testing.T) {
+	flags, state := recordedDay(t, ""), t.TempDir()
+	site := testbed.File(t, "site.yaml", "site: {slot: 30m}\nhouseholds: [{id: a}, {id: b}, {id: '=<c>'}]\nstate_dir: "+state)
+	if _, stderr := essd(t, 1, plan("size --config", site)...); !strings.Contains(stderr, "ledger.db: no such file") {
+		t.Errorf("with no ledger it says %s", stderr)
+	}
+	essd(t, 0, append([]string{"demo", "--day-length", "0", "--state-dir", state}, flags...)...)
+	want := decoded[planning.Sharing](t, plan("share --method owen", append(flags[2:], "--config", site)...)...)
+	for _, prices := range [][]string{nil, flags[4:]} {
+		got := decoded[planning.Sharing](t, plan("share --method owen --config "+site, prices...)...)
+		if !slices.Equal(got.Players, want.Players) || !slices.EqualFunc(got.Alone, want.Alone, func(x, y float64) bool { return math.Abs(x-y) < 0.5 }) {
+			t.Errorf("with the prices %v, the ledger gives %+v and the readings %+v", prices, got, want)
+		}
+	}
+}

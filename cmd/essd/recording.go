@@ -71,6 +71,11 @@ func (r *recording) load(cmd *cobra.Command, cfg *config.Config) (data backtest.
 	} else if err != nil {
 		return data, err
 	}
+	return r.pick(cfg, data)
+}
+
+// pick narrows data to --from and --days.
+func (r *recording) pick(cfg *config.Config, data backtest.Data) (backtest.Data, error) {
 	table := data.Table
 	from, err := r.start(cfg, table.Start)
 	if err != nil {
@@ -94,27 +99,37 @@ func (r *recording) read(cmd *cobra.Command, cfg *config.Config) (data backtest.
 	if err := shareArrays(notes, cfg, data.Table); err != nil {
 		return data, err
 	}
+	for _, id := range cfg.HouseholdIDs() {
+		if !slices.Contains(data.Table.Households, id) {
+			fmt.Fprintf(notes, "note: household %q is configured but has no readings, so it is left out\n", id)
+		}
+	}
+	return r.priced(notes, cfg, data.Table)
+}
+
+// priced gives readings their tariffs.
+func (r *recording) priced(notes io.Writer, cfg *config.Config, table *series.Table) (data backtest.Data, err error) {
+	data.Table = table
 	var filledPrices int
 	if data.Tariffs, filledPrices, err = tariff.Recorded(cfg, data.Table); errors.Is(err, tariff.ErrNoPast) {
 		return data, usageError{err}
 	} else if err != nil {
 		return data, err
 	}
-	if r.fillGaps {
-		fmt.Fprintf(notes, "note: filled %d missing readings and %d missing prices\n", data.Table.FilledReadings, filledPrices)
-	}
+	r.noteFilled(notes, table, filledPrices)
 	if r.prices != "" && (cfg.Tariff.Import != nil || cfg.Tariff.Export != nil) {
 		fmt.Fprintln(notes, "note: the prices are taken as spot prices, to which the tariff adds its fees and VAT")
 	}
 	if r.prices != "" && !data.Table.HasExportPrice && cfg.Tariff.ExportPrice == nil && cfg.Tariff.Export == nil {
 		fmt.Fprintln(notes, "note: the prices have no export_price and tariff.export_price is unset, so export earns nothing")
 	}
-	for _, id := range cfg.HouseholdIDs() {
-		if !slices.Contains(data.Table.Households, id) {
-			fmt.Fprintf(notes, "note: household %q is configured but has no readings, so it is left out\n", id)
-		}
-	}
 	return data, nil
+}
+
+func (r *recording) noteFilled(notes io.Writer, table *series.Table, filledPrices int) {
+	if r.fillGaps {
+		fmt.Fprintf(notes, "note: filled %d missing readings and %d missing prices\n", table.FilledReadings, filledPrices)
+	}
 }
 
 // shareArrays gives the readings of each shared array to its owners.

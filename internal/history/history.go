@@ -1,4 +1,5 @@
-// Package history teaches a controller from recorded readings, so that it need not start from nothing.
+// Package history teaches a controller from recorded readings, so that it need not start from nothing,
+// and gives a ledger's past as such readings.
 package history
 
 import (

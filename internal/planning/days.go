@@ -96,6 +96,9 @@ func (y *Year) cut(cfg *config.Config, data backtest.Data) error {
 			if byTariff[id] != nil {
 				continue
 			}
+			if data.Tariffs[id] == nil {
+				return fmt.Errorf("there are no prices for the tariff %q", id)
+			}
 			var err error
 			if byTariff[id], err = y.prices(data.Tariffs[id], start, table.Slot, &capped); err != nil {
 				return err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -19,12 +20,15 @@ const gapsShown = 5
 type gap struct {
 	span
 	track *track
-	line  int // of the row that is incomplete or follows, else of the last
+	line  int // of the row that is incomplete or follows, else of the last; 0 in a [Record]
 }
 
 func (g gap) String() string {
-	t := g.track
-	return fmt.Sprintf("%s:%d: %s has a gap from %s to %s", t.path, g.line, t.name(), t.stamp(g.from), t.stamp(g.until))
+	t, place := g.track, g.track.path
+	if g.line > 0 {
+		place += ":" + strconv.Itoa(g.line)
+	}
+	return fmt.Sprintf("%s: %s has a gap from %s to %s", place, t.name(), t.stamp(g.from), t.stamp(g.until))
 }
 
 // gaps lists what a track lacks of the time needed.

@@ -75,7 +75,6 @@ func (l loader) load(readingsPath, pricesPath string) (*Table, error) {
 }
 
 func (l loader) loadReadings(path string) (*Table, error) {
-	t := &Table{loader: l}
 	households, hasMinLoad, err := readReadings(l.ctx, path, l.zone)
 	if err != nil {
 		return nil, err
@@ -88,14 +87,21 @@ func (l loader) loadReadings(path string) (*Table, error) {
 		if err := h.measureReadings(slotSeconds); err != nil {
 			return nil, err
 		}
+	}
+	return l.tabulate(households, hasMinLoad)
+}
+
+func (l loader) tabulate(households []*track, hasMinLoad bool) (t *Table, err error) {
+	t = &Table{loader: l}
+	for _, h := range households {
 		t.Households = append(t.Households, h.household)
 	}
-	g := newGrid(households, slotSeconds)
+	g := newGrid(households, int64(l.slot/time.Second))
 	if t.FilledReadings, err = closeGaps(households, g.measured, l.fillGaps); err != nil {
 		return nil, err
 	}
 	if g.slots()*len(households) > maxCells {
-		return nil, fmt.Errorf("%s: the readings are too many for slots of %s; lengthen site.slot, or shorten the file", path, l.slot)
+		return nil, fmt.Errorf("%s: the readings are too many for slots of %s; lengthen site.slot, or shorten the file", households[0].path, l.slot)
 	}
 	t.Start, t.Slot, t.grid = time.Unix(g.start, 0).In(l.zone), l.slot, g
 	t.LoadKWh, t.SolarKWh = g.spread(households, loadKWh), g.spread(households, solarKWh)
