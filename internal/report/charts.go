@@ -56,11 +56,17 @@ func lineChart(caption string, labels []string, lines ...line) chart {
 	return chart{caption, func(p *charts.Painter) error { return p.LineChart(o) }}
 }
 
+// maxLevelLabels fit side by side.
+const maxLevelLabels = 10
+
 func barChart(caption string, labels []string, bars ...line) chart {
 	legend, values := unzip(bars)
 	o := charts.NewBarChartOptionWithData(values)
 	o.Theme, o.Legend, o.CategoryAxis.Labels = palette, legend, labels
 	o.ValueAxis = []charts.ValueAxisOption{{ValueFormatter: shortNumber, PreferNiceIntervals: new(true)}}
+	if len(labels) > maxLevelLabels {
+		o.CategoryAxis.LabelCount, o.CategoryAxis.LabelRotation = len(labels), charts.DegreesToRadians(90)
+	}
 	if slices.Min(slices.Concat(values...)) >= 0 { // or a bar's height would not be its value
 		o.ValueAxis[0].Min = new(0.0)
 	}
