@@ -108,8 +108,11 @@ func (b *Book) Give(g Gift) (Entry, error) {
 	return b.enter(e, g.Warrant, fmt.Sprintf("%s gives %.3f kWh of credit to %s", g.From, float64(g.Wh)/1e3, g.To))
 }
 
-// CloseEarly is [Book.Close] with a record of why.
-func (b *Book) CloseEarly(w Warrant) ([]Entry, error) {
+// CloseEarly is [Book.Close] with a record of why. Unless period is zero, it must be the open one's number.
+func (b *Book) CloseEarly(w Warrant, period int) ([]Entry, error) {
+	if period != 0 && period != b.closes+1 {
+		return nil, fmt.Errorf("period %d is not the open one", period)
+	}
 	if err := w.Check(); err != nil {
 		return nil, err
 	}
@@ -146,9 +149,12 @@ func (b *Book) only(household string) ([]int64, error) {
 	return column, nil
 }
 
+// ErrNoAccount means that nothing has ever been booked for a household.
+var ErrNoAccount = errors.New("no account")
+
 func noAccount(household string, accounts []string) error {
 	const named = 10
-	return fmt.Errorf("no account is called %q; there are %d, such as %q", household, len(accounts), accounts[:min(len(accounts), named)])
+	return fmt.Errorf("%w is called %q; there are %d, such as %q", ErrNoAccount, household, len(accounts), accounts[:min(len(accounts), named)])
 }
 
 // enter completes a manual entry, with a note for all whom it touches, and applies it.

@@ -18,6 +18,7 @@ contents:
   - {src: systemd/essd.service, dst: /lib/systemd/system/essd.service, file_info: {mode: 0644}}
   - {src: config.example.yaml, dst: /etc/essd/config.yaml, type: config|noreplace, file_info: {mode: 0644}}
   - {src: config.example.yaml, dst: /usr/share/doc/essd/config.example.yaml}
+  - {src: packaging/alerts.yml, dst: /usr/share/doc/essd/alerts.yml}
   - {src: docs/*.md, dst: /usr/share/doc/essd/docs/}
   - {src: README.md, dst: /usr/share/doc/essd/README.md}
   - {src: LICENSE, dst: /usr/share/doc/essd/copyright}

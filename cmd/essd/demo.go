@@ -34,7 +34,7 @@ func demoCommand() *cobra.Command {
 	f := cmd.Flags()
 	f.StringVar(&flags.config, "config", "", "configuration `file`; its devices, broker and state_dir are never touched")
 	f.StringVar(&flags.stateDir, "state-dir", "", "keep the ledger in this `directory`")
-	f.StringVar(&flags.listen, "listen", "", "`address` of the web page; without effect in this version")
+	f.StringVar(&flags.listen, "listen", "", "`address` of the web page (default "+config.DefaultListen+", or any free port)")
 	f.DurationVar(&flags.dayLength, "day-length", 12*time.Second, "real time that a simulated day takes; 0 is as fast as possible")
 	f.DurationVar(&flags.tick, "tick", 30*time.Second, "simulated time between two decisions, in whole seconds")
 	f.DurationVar(&flags.meterLag, "meter-lag", 0, "how late the readings arrive, rounded up to whole ticks")
@@ -50,12 +50,9 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	out := cmd.OutOrStdout()
-	options := demo.Options{StateDir: f.stateDir, DayLength: f.dayLength, Tick: f.tick, MeterLag: f.meterLag, Out: out, Log: newLog(cmd).Level(zerolog.ErrorLevel)}
+	options := demo.Options{StateDir: f.stateDir, DayLength: f.dayLength, Tick: f.tick, MeterLag: f.meterLag, Listen: f.listen, Out: out, Log: newLog(cmd).Level(zerolog.ErrorLevel)}
 	if f.asJSON {
 		options.Out = io.Discard
-	}
-	if f.listen != "" {
-		fmt.Fprintln(cmd.ErrOrStderr(), "warning: --listen is accepted, but this version has no web page")
 	}
 	if f.stateDir == "" {
 		if options.StateDir, err = os.MkdirTemp("", "essd-demo-"); err != nil {
@@ -88,6 +85,9 @@ func (f *demoFlags) scenario(cmd *cobra.Command) (s demo.Scenario, err error) {
 		return s, usageError{errors.New("--fluctuation must be from 0 to 3")}
 	case f.fluctuation > 0 && f.readings == "":
 		return s, usageError{errors.New("--fluctuation applies to --readings; generated households fluctuate by themselves")}
+	}
+	if err := config.CheckListen(f.listen); err != nil && f.listen != "" {
+		return s, usageError{fmt.Errorf("--listen: %w", err)}
 	}
 	cfg, err := demo.DefaultConfig()
 	if f.config != "" {

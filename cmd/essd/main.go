@@ -45,7 +45,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 			return err
 		},
 	}
-	root.AddCommand(demoCommand(), runCommand(), checkCommand(), statusCommand(), overrideCommand(), releaseCommand(),
+	root.AddCommand(demoCommand(), runCommand(), checkCommand(), statusCommand(), tokenCommand(), overrideCommand(), releaseCommand(),
 		probeCommand(), commissionCommand(), metersCommand(), ledgerCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand(), mosquittoCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"os"
 	"os/signal"
 	"syscall"
@@ -15,6 +16,7 @@ import (
 	"essd/internal/daemon"
 	"essd/internal/history"
 	"essd/internal/tariff"
+	"essd/internal/web"
 )
 
 // earliestDate tells a clock that was never set from one that can be believed.
@@ -48,6 +50,10 @@ func runCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		stopPage, err := servePage(site, cfg, log)
+		if err != nil {
+			return errors.Join(err, site.Close())
+		}
 		log.Info().Str("site", cfg.SiteID).Str("policy", cfg.Policy).Str("version", version()).Msg("running")
 		service.ready()
 		reload := func() {
@@ -58,7 +64,7 @@ func runCommand() *cobra.Command {
 		}
 		site.Run(cmd.Context(), each(cmd.Context(), hangups, reload), service.alive)
 		service.stopping()
-		return site.Close()
+		return errors.Join(stopPage(), site.Close())
 	})
 }
 
@@ -80,6 +86,24 @@ func openSite(cfg *config.Config, log zerolog.Logger) (*daemon.Daemon, error) {
 		}
 	}
 	return daemon.Open(cfg, options)
+}
+
+// servePage does without the page if its usual port is taken, and nobody has asked for that one.
+func servePage(site *daemon.Daemon, cfg *config.Config, log zerolog.Logger) (stop func() error, err error) {
+	stop = func() error { return nil }
+	if cfg.HTTP.Off {
+		return stop, nil
+	}
+	server, err := web.Serve(site, cfg, log)
+	switch {
+	case err == nil:
+		log.Info().Str("url", server.URL()).Msg("serving the web page")
+		return server.Close, nil
+	case cfg.HTTP.Listen == "":
+		log.Warn().Err(err).Msg("going on without the web page; give it another address in http.listen")
+		return stop, nil
+	}
+	return nil, err
 }
 
 // each gives the job once for each signal.

@@ -24,33 +24,24 @@ func (s *selection) addFlags(cmd *cobra.Command, period string) {
 }
 
 func (s *selection) query(zone *time.Location) (ledger.Query, error) {
-	q := ledger.Query{Household: s.household, Open: s.period == "open", LastClosed: s.period == "last"}
-	if q.Open || q.LastClosed || s.period == "all" {
-		return q, nil
+	q, err := statement.ParseQuery(s.period, s.household, zone)
+	if err != nil {
+		return q, usageError{err}
 	}
-	for layout, length := range map[string][3]int{"2006": {1, 0, 0}, "2006-01": {0, 1, 0}, time.DateOnly: {0, 0, 1}} {
-		if from, err := time.ParseInLocation(layout, s.period, zone); err == nil {
-			q.From, q.Until = from, from.AddDate(length[0], length[1], length[2])
-			return q, nil
-		}
-	}
-	return q, usageError{fmt.Errorf("--period: %q is not known; write open, last, all, 2025, 2025-03 or 2025-03-14", s.period)}
+	return q, nil
 }
 
 func statementCommand() *cobra.Command {
 	var picked selection
 	var format string
 	var asJSON bool
-	formats := map[string]func(statement.Set, io.Writer) error{
-		"text": statement.Set.WriteText, "csv": statement.Set.WriteCSV, "html": statement.Set.WriteHTML,
-		"json": func(s statement.Set, w io.Writer) error { return printJSON(w, s) },
-	}
 	cmd := withConfig("statement", "Show the households' statements: a preview of the open period, or closed ones", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
 		if asJSON {
 			format = "json"
 		}
-		if formats[format] == nil {
-			return usageError{fmt.Errorf("--format: %q is not known; choose text, csv, json or html", format)}
+		chosen, err := statement.FormatOf(format)
+		if err != nil {
+			return usageError{err}
 		}
 		q, err := picked.query(cfg.Zone)
 		if err != nil {
@@ -60,7 +51,7 @@ func statementCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return formats[format](statement.NewSet(cfg, statements), cmd.OutOrStdout())
+		return chosen.Write(statement.NewSet(cfg, statements), cmd.OutOrStdout())
 	})
 	picked.addFlags(cmd, "open")
 	cmd.Flags().StringVar(&format, "format", "text", "text, csv, json, or html to print")

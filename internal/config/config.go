@@ -88,6 +88,7 @@ type Household struct {
 	Successor string
 	// BookingKWh is nil for that of the site's [Renting].
 	BookingKWh *float64
+	Agent      bool
 }
 
 // LedgerPath is where the accounts are kept.

@@ -18,8 +18,8 @@ type HTTP struct {
 	TLS    TLS
 }
 
-// TokensPath is where the hashes of the web page's tokens are kept.
-func (c *Config) TokensPath() string { return filepath.Join(c.StateDir, "tokens.json") }
+// TokensDir is where the hashes of the web page's tokens are kept.
+func (c *Config) TokensDir() string { return filepath.Join(c.StateDir, "tokens") }
 
 // CheckListen says whether a text is an address to listen on.
 func CheckListen(address string) error {

@@ -32,8 +32,9 @@ func Export(ctx context.Context, cfg *config.Config, q ledger.Query, w io.Writer
 type Manual struct {
 	Adjustment *ledger.Adjustment `json:"adjustment,omitempty"`
 	Gift       *ledger.Gift       `json:"gift,omitempty"`
-	// Close ends the billing period early.
-	Close *ledger.Warrant `json:"close,omitempty"`
+	// Close ends the billing period early. If Period is set, only that one.
+	Close  *ledger.Warrant `json:"close,omitempty"`
+	Period int             `json:"period,omitempty"`
 }
 
 // Enter books it, and gives its record once that is stored.
@@ -72,7 +73,7 @@ func (m Manual) enter(book *ledger.Book) ([]ledger.Entry, error) {
 	case m.Gift != nil:
 		e, err = book.Give(*m.Gift)
 	case m.Close != nil:
-		return book.CloseEarly(*m.Close)
+		return book.CloseEarly(*m.Close, m.Period)
 	default:
 		err = errors.New("there is nothing to enter")
 	}

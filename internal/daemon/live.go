@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -97,3 +98,30 @@ func (d *Daemon) Charge() []ChargeMark {
 
 // Meters says what essd makes of each.
 func (d *Daemon) Meters() []MeterStatus { return d.inputs.survey() }
+
+// Power is the flows of a site. What is nil is unknown.
+type Power struct {
+	// LoadW is without the batteries, and leaves out the households whose meters are silent.
+	LoadW    *float64 `json:"load_w"`
+	BatteryW *float64 `json:"battery_w"`
+	// GridW is known only while all of the load is.
+	GridW *float64 `json:"grid_w"`
+}
+
+// Power is by the grid meter, where one speaks.
+func (l *Live) Power() (p Power) {
+	if w := cmp.Or(l.SiteW, l.HouseholdsW); w != nil {
+		p.LoadW = new(float64(*w))
+	}
+	var batteryW float64
+	for _, b := range l.Batteries {
+		if b.PowerW == nil {
+			return p
+		}
+		batteryW += *b.PowerW
+	}
+	if p.BatteryW = &batteryW; p.LoadW != nil && (l.SiteW != nil || len(l.SilentMeters) == 0) {
+		p.GridW = new(*p.LoadW - batteryW)
+	}
+	return p
+}

@@ -36,23 +36,18 @@ func (d *Daemon) Enter(ctx context.Context, m Manual) (note ledger.Note, err err
 }
 
 // SetComfort takes the place of a household's configured flexibility or, if it is nil, goes back to that.
-func (d *Daemon) SetComfort(ctx context.Context, household string, c *controller.Comfort) error {
+// It is stored within a minute, so that no household can wear the flash out.
+func (d *Daemon) SetComfort(household string, c *controller.Comfort) error {
 	if c != nil && !(c.Alpha > 0 && c.Alpha <= 1e9 && c.Beta >= 0 && c.Beta <= 1) {
 		return errors.New("alpha must be above 0, and beta from 0 to 1")
 	}
-	if err := d.inputs.setComfort(household, c); err != nil {
-		return err
-	}
-	return d.store(ctx)
-}
-
-func (in *inputs) setComfort(household string, c *controller.Comfort) error {
+	in := d.inputs
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	if in.homes[household] == nil {
 		return fmt.Errorf("no household is called %q", household)
 	}
-	if in.state.Comfort = copyOf(in.state.Comfort); c == nil {
+	if in.state.Comfort, in.unsaved = copyOf(in.state.Comfort), true; c == nil {
 		delete(in.state.Comfort, household)
 	} else {
 		in.state.Comfort[household] = c

@@ -37,6 +37,8 @@ type Options struct {
 	Tick time.Duration
 	// MeterLag is how late the readings arrive. It counts in whole ticks.
 	MeterLag time.Duration
+	// Listen is the address of the web page, or empty for the usual one.
+	Listen string
 	// Out gets a line for each simulated hour.
 	Out io.Writer
 	Log zerolog.Logger
@@ -85,7 +87,11 @@ func Run(ctx context.Context, scenario Scenario, options Options) (Outcome, erro
 	if err != nil {
 		return Outcome{}, err
 	}
-	if err := errors.Join(d.play(ctx, site), site.Close()); err != nil {
+	page, err := d.servePage(site)
+	if err == nil {
+		err = errors.Join(d.play(ctx, site), page.Close())
+	}
+	if err := errors.Join(err, site.Close()); err != nil {
 		return Outcome{}, err
 	}
 	accounts, err := ledger.Audit(d.Config.LedgerPath())

@@ -16,8 +16,8 @@ import (
 
 func whole[N ~int | ~int64](n N) string { return strconv.FormatInt(int64(n), 10) }
 
-// WriteCSV writes a row for each account and period. Money is exact, apart from what is due.
-func (s Set) WriteCSV(w io.Writer) error {
+// writeCSV writes a row for each account and period. Money is exact, apart from what is due.
+func (s Set) writeCSV(w io.Writer) error {
 	columns := slices.DeleteFunc(ledger.Columns(), func(c ledger.Column) bool { return c.Label == "" })
 	header := []string{
 		"period", "from", "until", "closed", "household", "name", "currency", "due", "total", "bill", "bill_alone", "saving_to_date",

@@ -9,8 +9,8 @@ import (
 //go:embed statement.html
 var pageTemplate string
 
-// WriteHTML writes one file that needs no other, and prints as a sheet for each account.
-func (s Set) WriteHTML(w io.Writer) error {
+// writeHTML writes one file that needs no other, and prints as a sheet for each account.
+func (s Set) writeHTML(w io.Writer) error {
 	return template.Must(template.New("statement").Parse(pageTemplate)).Execute(w, struct {
 		Site, PreviewWarning string
 		Pages                []page

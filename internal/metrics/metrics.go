@@ -1,0 +1,110 @@
+// Package metrics gives a running site's figures to Prometheus. None is any one household's, and
+// one that is unknown is left out.
+package metrics
+
+import (
+	"net/http"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"essd/internal/daemon"
+)
+
+// Handler serves them, with those of the process.
+func Handler(site *daemon.Daemon) http.Handler {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collector{site}, collectors.NewProcessCollector(collectors.ProcessCollectorOpts{Namespace: "essd"}))
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
+}
+
+type collector struct{ site *daemon.Daemon }
+
+// Describe says nothing, which lets the set of metrics vary.
+func (collector) Describe(chan<- *prometheus.Desc) {}
+
+// scrape sends the metrics of one site.
+type scrape struct {
+	to   chan<- prometheus.Metric
+	site string
+}
+
+// send takes its labels as a name followed by a value.
+func (s scrape) send(kind prometheus.ValueType, name, help string, value float64, labels []string) {
+	all := prometheus.Labels{"site": s.site}
+	for i := 0; i < len(labels); i += 2 {
+		all[labels[i]] = labels[i+1]
+	}
+	s.to <- prometheus.MustNewConstMetric(prometheus.NewDesc("essd_"+name, help, nil, all), kind, value)
+}
+
+func (s scrape) gauge(name, help string, value float64, labels ...string) {
+	s.send(prometheus.GaugeValue, name, help, value, labels)
+}
+
+func (s scrape) ifKnown(name, help string, value *float64, labels ...string) {
+	if value != nil {
+		s.gauge(name, help, *value, labels...)
+	}
+}
+
+func (s scrape) flag(name, help string, set bool, labels ...string) {
+	s.gauge(name, help, map[bool]float64{true: 1}[set], labels...)
+}
+
+func (s scrape) counter(name, help string, value uint64, labels ...string) {
+	s.send(prometheus.CounterValue, name+"_total", help, float64(value), labels)
+}
+
+func (c collector) Collect(to chan<- prometheus.Metric) {
+	l := c.site.Live()
+	if l == nil {
+		return
+	}
+	s, power := scrape{to, l.Site}, l.Power()
+	s.ifKnown("load_watts", "Net load of the site, without its batteries.", power.LoadW)
+	s.ifKnown("grid_watts", "Power at the grid connection, positive when importing.", power.GridW)
+	for _, b := range l.Batteries {
+		s.ifKnown("battery_power_watts", "Measured power, positive when discharging.", b.PowerW, "battery", b.ID)
+		s.ifKnown("battery_charge_ratio", "State of charge, from 0 to 1.", b.SoC, "battery", b.ID)
+		if s.flag("battery_released", "1 while it is under its own control.", b.Setpoint.Released, "battery", b.ID); !b.Setpoint.Released {
+			s.gauge("battery_setpoint_watts", "Commanded power.", float64(b.Setpoint.PowerW), "battery", b.ID)
+		}
+		s.counter("battery_writes", "Modbus writes.", b.Writes, "battery", b.ID)
+		s.counter("battery_errors", "Reads and commands that failed.", b.Errors, "battery", b.ID)
+	}
+	if p := l.Price; p != nil {
+		const help = "Price of a kWh in the site's currency."
+		s.gauge("price_per_kwh", help, p.Import, "direction", "import")
+		s.gauge("price_per_kwh", help, p.Export, "direction", "export")
+	}
+	s.flag("price_estimated", "1 while a price is estimated or missing.", l.PriceEstimated)
+
+	var oldestS *float64
+	for _, m := range c.site.Meters() {
+		if m.AgeS != nil && (oldestS == nil || *m.AgeS > *oldestS) {
+			oldestS = m.AgeS
+		}
+	}
+	s.ifKnown("meter_oldest_reading_seconds", "Age of the oldest power, among the meters that have sent one.", oldestS)
+	s.gauge("households", "Households that are configured.", float64(l.Households))
+	s.gauge("households_silent", "Households whose meter is silent or stale.", float64(len(l.SilentMeters)))
+	s.flag("broker_up", "1 while essd hears the broker.", l.BrokerUp)
+	s.counter("bad_messages", "MQTT messages that were dropped.", l.BadMessages)
+	s.flag("override", "1 while the operator overrides the policy.", l.Override != nil)
+	for _, a := range l.Alarms {
+		s.gauge("alarm", "1 for each alarm that stands.", 1, "subject", a.Subject)
+	}
+
+	s.counter("ticks", "Rounds of the control loop.", l.Ticks)
+	s.counter("ticks_missed", "Rounds that were left out because the loop was late.", l.MissedTicks)
+	s.send(prometheus.CounterValue, "tick_busy_seconds_total", "Time that the rounds took.", l.Busy.Seconds(), nil)
+	s.gauge("slot_seconds", "Length of a slot.", l.Config.Slot.Seconds())
+	if !l.SettledUntil.IsZero() {
+		s.gauge("settlement_lag_seconds", "Time since the end of the last settled slot. Up to a slot is normal.", l.Time.Sub(l.SettledUntil).Seconds())
+	}
+	made, failed := c.site.Commits()
+	s.counter("ledger_commits", "Transactions of the ledger.", made)
+	s.counter("ledger_commit_errors", "Transactions that failed.", failed)
+}

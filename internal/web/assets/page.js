@@ -1,0 +1,118 @@
+// @ts-check
+// The server draws everything. This keeps the parts marked data-live up to date, and sends forms to the API.
+
+const refreshMs = 2000;
+const stale = document.getElementById("stale");
+const pause = document.getElementById("pause");
+
+/**
+ * Replaces each live part that has changed, unless the reader is busy with it.
+ * @param {boolean} evenIfBusy
+ * @returns {Promise<void>}
+ */
+async function refresh(evenIfBusy) {
+  let trouble = "";
+  try {
+    const response = await fetch(location.href, { signal: AbortSignal.timeout(5 * refreshMs) });
+    if (response.status === 401 || response.status === 403) {
+      location.reload();
+    }
+    if (!response.ok) {
+      throw new Error(response.statusText);
+    }
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    const selection = getSelection();
+    for (const part of document.querySelectorAll("[data-live]")) {
+      const fresh = page.getElementById(part.id);
+      const selected = selection !== null && !selection.isCollapsed && part.contains(selection.anchorNode);
+      if (fresh && fresh.innerHTML !== part.innerHTML && (evenIfBusy || !selected)) {
+        replace(part, fresh);
+      }
+    }
+  } catch {
+    trouble = "⚠ No answer from the site, so these figures are old.";
+  }
+  document.body.classList.toggle("stale", trouble !== "");
+  if (stale && stale.textContent !== trouble) {
+    stale.textContent = trouble;
+  }
+}
+
+/**
+ * Keeps the keyboard's place.
+ * @param {Element} part
+ * @param {Element} fresh
+ * @returns {void}
+ */
+function replace(part, fresh) {
+  /** @returns {HTMLElement[]} */
+  const controls = () => [...part.querySelectorAll("a, button")].filter((e) => e instanceof HTMLElement);
+  const at = controls().findIndex((e) => e === document.activeElement);
+  part.replaceChildren(...fresh.childNodes);
+  controls()[at]?.focus({ preventScroll: true });
+}
+
+/** @returns {Promise<void>} */
+async function keepFresh() {
+  if (!document.hidden && pause?.ariaPressed !== "true") {
+    await refresh(false);
+  }
+  setTimeout(keepFresh, refreshMs);
+}
+
+/**
+ * Sends a form's fields as JSON, by the method and to the path in its data-api.
+ * @param {HTMLFormElement} form
+ * @param {string} api
+ * @returns {Promise<void>}
+ */
+async function send(form, api) {
+  const [method, path] = api.split(" ");
+  /** @type {Record<string, string | number>} */
+  const body = {};
+  for (const field of form.elements) {
+    if ((field instanceof HTMLInputElement || field instanceof HTMLSelectElement) && field.name && !field.disabled) {
+      body[field.name] = field.type === "number" || "number" in field.dataset ? Number(field.value) : field.value;
+    }
+  }
+  let trouble = "";
+  try {
+    const response = await fetch(path, { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+    trouble = response.ok ? "" : `⚠ ${(await response.json()).error}`;
+  } catch {
+    trouble = "⚠ No answer from the site. Look whether it has happened before you try again.";
+  }
+  if (trouble === "" && !("keep" in form.dataset)) {
+    form.reset();
+    fitPowerToMode();
+  }
+  const output = form.querySelector("output");
+  if (output) {
+    output.className = trouble ? "bad" : "";
+    output.textContent = trouble || (form.dataset.done ?? "");
+  }
+  await refresh(true);
+}
+
+/** @returns {void} */
+function fitPowerToMode() {
+  const mode = document.querySelector("#order [name=mode]");
+  const power = document.querySelector("#order [name=power_kw]");
+  if (mode instanceof HTMLSelectElement && power instanceof HTMLInputElement) {
+    power.disabled = !mode.value.endsWith("charge");
+  }
+}
+
+document.addEventListener("change", fitPowerToMode);
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form instanceof HTMLFormElement && form.dataset.api) {
+    event.preventDefault();
+    send(form, form.dataset.api);
+  }
+});
+if (pause) {
+  pause.addEventListener("click", () => (pause.ariaPressed = String(pause.ariaPressed !== "true")));
+  fitPowerToMode();
+  setTimeout(keepFresh, refreshMs);
+}

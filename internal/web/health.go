@@ -1,0 +1,91 @@
+package web
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"essd/internal/daemon"
+)
+
+// check is the health of one part of a site.
+type check struct {
+	Subject string `json:"subject"`
+	OK      bool   `json:"ok"`
+	State   string `json:"state"`
+	// Remedy, Since and Details are for a fault.
+	Remedy  string    `json:"remedy,omitempty"`
+	Since   time.Time `json:"since,omitzero"`
+	Details []string  `json:"details,omitempty"`
+}
+
+// remedies are by an alarm's subject, with "battery" for each of those.
+var remedies = map[string]string{
+	"battery":        "Check the inverter's display, its network or cable, and that it allows Modbus control. `essd probe` shows what answers.",
+	"meters":         "Check that each has power and a network, and that its topic and login are right. `essd meters` shows what arrives.",
+	"counters":       "Check that the meter still sends its energy counters, and under the same names.",
+	"grid meter":     "Check its wiring or network. Its energy is booked once it is back.",
+	"solar":          "Check the array's inverter and its meter.",
+	"common account": "Compare the grid meter with the households' meters in `essd meters`.",
+	"broker":         "Check that the MQTT broker is running, and essd's address and login for it.",
+	"prices":         "Check the internet connection, and the tariff's feed, file or topic. Estimated slots are corrected once prices come.",
+	"solar forecast": "Check the internet connection, and the forecast's token if it has one.",
+	"ledger":         "Check that the disk has room and can be written. Do not restart essd until it can.",
+	"backup":         "Check that the backup folder exists and has room.",
+	"clock":          "Check that the gateway gets the time, with `timedatectl`.",
+	"configuration":  "Run `essd check`, mend what it names, and reload.",
+}
+
+// health has every part that the site has, and every alarm. Faults come first.
+func health(l *daemon.Live, meters []daemon.MeterStatus) []check {
+	var checks []check
+	add := func(has bool, subject, state string) {
+		if has {
+			checks = append(checks, check{Subject: subject, OK: true, State: state})
+		}
+	}
+	cfg := l.Config
+	for _, b := range l.Batteries {
+		add(true, "battery "+b.ID, map[bool]string{false: "Follows its commands", true: "Answers, and is released"}[b.Setpoint.Released])
+	}
+	add(true, "meters", fmt.Sprintf("%d of %d are reporting", l.Households-len(l.SilentMeters), l.Households))
+	add(cfg.GridMeter != nil, "grid meter", map[bool]string{true: "Reporting", false: "Waiting for a reading"}[l.SiteW != nil])
+	add(len(cfg.Solar) > 0, "solar", "No array has been silent for longer than a night")
+	add(true, "broker", map[bool]string{true: "Connected", false: "Connecting"}[l.BrokerUp])
+	add(true, "prices", "Known for the present")
+	add(cfg.Forecast != nil, "solar forecast", "No lasting trouble")
+	if add(true, "ledger", "No slot has ended yet"); !l.SettledUntil.IsZero() {
+		checks[len(checks)-1].State = "Settled until " + l.SettledUntil.In(cfg.Zone).Format("15:04")
+	}
+	for _, a := range l.Alarms {
+		kind := a.Subject
+		if strings.HasPrefix(kind, "battery ") {
+			kind = "battery"
+		}
+		fault := check{Subject: a.Subject, State: a.Message, Since: a.Since, Remedy: cmp.Or(remedies[kind], "See essd's log.")}
+		if kind == "meters" {
+			fault.Details = meterFaults(l, meters)
+		}
+		checks = append(slices.DeleteFunc(checks, func(c check) bool { return c.Subject == a.Subject }), fault)
+	}
+	slices.SortStableFunc(checks, func(a, b check) int { return map[bool]int{true: 1}[a.OK] - map[bool]int{true: 1}[b.OK] })
+	return checks
+}
+
+// meterFaults says what is wrong with the first few of the silent ones. The list of households has them all.
+func meterFaults(l *daemon.Live, meters []daemon.MeterStatus) (faults []string) {
+	const shown = 5
+	silent := l.SilentMeters[:min(len(l.SilentMeters), shown)]
+	for _, m := range meters {
+		if !slices.Contains(silent, m.Name) {
+			continue
+		}
+		if m.AgeS != nil {
+			m.Remarks = append([]string{"last heard " + (time.Duration(*m.AgeS) * time.Second).String() + " ago"}, m.Remarks...)
+		}
+		faults = append(faults, m.Name+": "+strings.Join(m.Remarks, "; "))
+	}
+	return faults
+}

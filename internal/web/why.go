@@ -1,0 +1,67 @@
+package web
+
+import (
+	"strings"
+
+	"essd/controller"
+	"essd/internal/daemon"
+)
+
+var limitClauses = map[controller.Limit]string{
+	controller.LimitDevice:        "it is at its full power",
+	controller.LimitReserve:       "the rest is kept for a power cut",
+	controller.LimitGridCharging:  "it may not charge from the grid",
+	controller.LimitBatteryExport: "it may not feed the grid",
+	controller.LimitImport:        "the site is at its import limit",
+	controller.LimitExport:        "the site is at its export limit",
+	controller.LimitPhase:         "one phase is at its limit",
+	controller.LimitGridOperator:  "the grid operator limits import",
+	controller.LimitUnknownLoad:   "not every meter is known, so it keeps clear of the import limit",
+	controller.LimitExportPrice:   "export pays too little to sell more",
+	controller.LimitPeak:          "this holds the month's peak down",
+	controller.LimitPeukert:       "going faster would lose more than it saves",
+}
+
+// why says in one sentence what the batteries do, by the one that does most.
+func why(l *daemon.Live) string {
+	subject, lead := "The battery is ", l.Batteries[0].Setpoint
+	for _, b := range l.Batteries[1:] {
+		if subject = "The batteries are "; !b.Setpoint.Released && (lead.Released || max(b.Setpoint.PowerW, -b.Setpoint.PowerW) > max(lead.PowerW, -lead.PowerW)) {
+			lead = b.Setpoint
+		}
+	}
+	if lead.Released {
+		cause, _, _ := strings.Cut(lead.Reason, ": ") // the rest is for the health list
+		return subject + "not being controlled: " + cause + "."
+	}
+	doing, limit := lead.Reason, controller.Limit(lead.Limit)
+	if doing == "idle" {
+		doing = "resting"
+	}
+	// Where the reason names no cause, that is the price which it avoids.
+	if p, cfg := l.Price, l.Config; p != nil && cfg.Renting == nil && cfg.Individual == nil && l.Override == nil && !strings.Contains(doing, ",") && limit != controller.LimitReserve {
+		if lead.PowerW > 0 {
+			doing += ", rather than buying at " + perKWh(p.Import, cfg.Currency)
+		} else if lead.PowerW < 0 {
+			doing += ", rather than selling it at " + perKWh(p.Export, cfg.Currency)
+		}
+	}
+	clause := limitClauses[limit]
+	switch soc := l.SoC(); {
+	case limit == controller.LimitReserve && lead.PowerW < 0:
+		clause = ""
+	case limit != controller.LimitChargeWindow:
+	case lead.PowerW < 0 || lead.PowerW == 0 && soc != nil && *soc > (l.Config.Batteries[0].MinSoC+l.Config.Batteries[0].MaxSoC)/2:
+		clause = "there is no room for more"
+	default:
+		clause = "there is no more to give"
+	}
+	if clause != "" {
+		doing += "; " + clause
+	}
+	return subject + doing + "."
+}
+
+func perKWh(price float64, currency string) string {
+	return strings.TrimSpace(priceText(price)+" "+currency) + " a kWh"
+}
