@@ -82,10 +82,10 @@ var ErrUnsuited = errors.New("this cannot be shared so")
 const maxExactShapley = 10
 
 // suit fills in the methods for a community, or says why it is too large for those that were asked for.
-func (o *ShareOptions) suit(households int) error {
-	switch many := households > game.MaxSearched; {
-	case o.PerHome && households > MaxOwnMeters:
-		return fmt.Errorf("%w: the game with a meter for each home takes at most %d households", ErrUnsuited, MaxOwnMeters)
+func (o *ShareOptions) suit(y *Year) error {
+	switch many := len(y.Households) > game.MaxSearched; {
+	case o.PerHome && !y.fitsOwnMeters():
+		return fmt.Errorf("%w: the game with a meter for each home takes at most %d households times steps; pass fewer --typical-days", ErrUnsuited, MaxOwnMeterSteps)
 	case many && slices.Contains(o.Methods, Nucleolus):
 		return fmt.Errorf("%w: the nucleolus takes at most %d households; for more, %s gives shares that no group would leave", ErrUnsuited, game.MaxSearched, Owen)
 	case len(o.Methods) > 0:
@@ -141,7 +141,7 @@ func ShareTable(ctx context.Context, t *game.Table, methods []Method, solver lp.
 
 // Share shares a year's bills and the cost of the best battery.
 func (p *Planner) Share(ctx context.Context, o ShareOptions) (*Sharing, error) {
-	if err := o.suit(len(p.Households)); err != nil {
+	if err := o.suit(p.Year); err != nil {
 		return nil, err
 	}
 	g := batteryGame{p, o.PerHome}

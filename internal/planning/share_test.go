@@ -137,7 +137,7 @@ func TestALargeCommunityGetsOwensAllocation(t *testing.T) {
 	if _, err := p.Share(t.Context(), ShareOptions{Methods: []Method{Nucleolus}}); !errors.Is(err, ErrUnsuited) {
 		t.Errorf("the nucleolus gives %v", err)
 	}
-	if _, err := crowd(MaxOwnMeters+1).Share(t.Context(), ShareOptions{PerHome: true}); !errors.Is(err, ErrUnsuited) {
+	if _, err := crowd(MaxOwnMeterSteps/4+1).Share(t.Context(), ShareOptions{PerHome: true}); !errors.Is(err, ErrUnsuited) {
 		t.Errorf("a meter each gives %v", err)
 	}
 }

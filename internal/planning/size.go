@@ -50,14 +50,19 @@ type Sizing struct {
 	// Others are other capacities, each at its best power.
 	Others []Purchase `json:"other_sizes"`
 	// With a meter for each household: a battery each; one battery in which each has its own stock;
-	// and one whose stock is common. The last two are nil for more than [MaxOwnMeters] households.
+	// and one whose stock is common. The last two are nil beyond [MaxOwnMeterSteps].
 	Separate   Purchase  `json:"separate"`
 	Shared     *Purchase `json:"shared"`
 	Exchanging *Purchase `json:"shared_with_exchange"`
 }
 
-// MaxOwnMeters is the most households that are planned with a meter each in one programme.
-const MaxOwnMeters = 60
+// MaxOwnMeterSteps bounds households times steps in a programme with a meter for each, whose time
+// grows far faster than that. It is 60 households on 10 hourly days.
+const MaxOwnMeterSteps = 14_400
+
+func (y *Year) fitsOwnMeters() bool {
+	return len(y.Households)*len(y.Days)*y.steps() <= MaxOwnMeterSteps
+}
 
 func (p *Planner) everyone() meter { return slices.Repeat(meter{1}, len(p.Households)) }
 
@@ -79,7 +84,7 @@ func (p *Planner) Size(ctx context.Context, mostKWh float64) (*Sizing, error) {
 	for _, m := range meters {
 		ventures = append(ventures, venture{meters: []meter{m}, mostKWh: mostKWh / float64(n)})
 	}
-	if n <= MaxOwnMeters {
+	if p.fitsOwnMeters() {
 		ventures = append(ventures, venture{meters: meters, mostKWh: mostKWh}, venture{meters: meters, exchange: true, mostKWh: mostKWh})
 	}
 	all, err := own.purchases(ctx, ventures...)

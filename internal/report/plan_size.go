@@ -22,7 +22,7 @@ func (p Plan) Size(s *planning.Sizing) Page {
 	}
 	ways := purchases(purchase{"a battery each", &s.Separate}, purchase{"shared, own stocks", s.Shared}, purchase{"shared, with exchange", s.Exchanging})
 	if s.Shared == nil {
-		ways.Note = fmt.Sprintf("A shared battery behind separate meters is planned for at most %d households.", planning.MaxOwnMeters)
+		ways.Note = fmt.Sprintf("A shared battery behind separate meters is planned for at most %d households times steps; fewer --typical-days bring it back.", planning.MaxOwnMeterSteps)
 	}
 	page.Sections = []section{{Title: "The best battery behind one connection", Tables: []Table{best}}}
 	if len(s.Others) > 0 {
