@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	bolt "go.etcd.io/bbolt"
 	"pgregory.net/rapid"
 
@@ -210,7 +211,7 @@ func TestANewerFormatIsRefusedByName(t *testing.T) {
 
 // The fixtures are never written again: every release must open them.
 func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) {
-	for _, name := range []string{"format-1", "format-2", "format-2-compacted"} {
+	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented"} {
 		var want Summary
 		testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".json"), &want))
 		path := filepath.Join(t.TempDir(), "ledger.db")
@@ -223,6 +224,15 @@ func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) 
 		wantAudit(t, path, want)
 		if found, _ := auditFile(path, Rules{}, nil); found.format != formatVersion {
 			t.Errorf("%s is now of format %d", name, found.format)
+		}
+		if strings.HasPrefix(name, "format-3") {
+			var closed []Statement
+			testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".statements.json"), &closed))
+			got, err := JournalAt(path).Statements(Query{})
+			testbed.Must(t, err)
+			if diff := cmp.Diff(closed, got[:len(closed)], cmpopts.IgnoreFields(Line[Wh]{}, "Label"), cmpopts.IgnoreFields(Line[Money]{}, "Label")); diff != "" {
+				t.Errorf("%s: %s", name, diff)
+			}
 		}
 		if name == "format-1" {
 			wantAudit(t, path+".format-1", want)

@@ -47,10 +47,11 @@ type page struct {
 
 type table struct {
 	Heading, Unit string
-	Rows          []row
+	Rows          []Row
 }
 
-type row struct {
+// Row is a line that is ready to be shown.
+type Row struct {
 	Label, Amount string
 	// Column is its name in the export, if it is one column of that.
 	Column string
@@ -76,12 +77,12 @@ func (s Set) pages() (pages []page) {
 				p.Tables = append(p.Tables, table{"Energy", "kWh", rowsOf(a.Energy, kWh)})
 			}
 			if len(a.Credit) > 0 || a.OpeningCreditWh != 0 {
-				rows := append([]row{{Label: "At the start", Amount: kWh(a.OpeningCreditWh)}}, rowsOf(a.Credit, kWh)...)
-				p.Tables = append(p.Tables, table{"Credit in the battery", "kWh", append(rows, row{Label: "At the end", Amount: kWh(a.ClosingCreditWh), Sum: true})})
+				rows := append([]Row{{Label: "At the start", Amount: kWh(a.OpeningCreditWh)}}, rowsOf(a.Credit, kWh)...)
+				p.Tables = append(p.Tables, table{"Credit in the battery", "kWh", append(rows, Row{Label: "At the end", Amount: kWh(a.ClosingCreditWh), Sum: true})})
 			}
-			p.Tables = append(p.Tables, table{"Money", s.Currency, moneyRows(a)})
+			p.Tables = append(p.Tables, table{"Money", s.Currency, MoneyRows(a)})
 			if a.Household != ledger.OperatorAccount {
-				p.Tables = append(p.Tables, table{"Against being alone", s.Currency, []row{
+				p.Tables = append(p.Tables, table{"Against being alone", s.Currency, []Row{
 					{Label: "Energy bill with no battery and no neighbours", Amount: cents(a.Alone)},
 					{Label: "Saved in this period", Amount: cents(a.Alone.InCents() - a.Bill.InCents())},
 					{Label: "Saved to date", Amount: cents(a.SavingToDate)},
@@ -93,24 +94,24 @@ func (s Set) pages() (pages []page) {
 	return pages
 }
 
-func rowsOf[Amount ledger.Wh | ledger.Money](lines []ledger.Line[Amount], show func(Amount) string) (rows []row) {
+func rowsOf[Amount ledger.Wh | ledger.Money](lines []ledger.Line[Amount], show func(Amount) string) (rows []Row) {
 	for _, l := range lines {
-		rows = append(rows, row{Label: l.Label, Amount: show(l.Amount), Column: l.Column})
+		rows = append(rows, Row{Label: l.Label, Amount: show(l.Amount), Column: l.Column})
 	}
 	return rows
 }
 
-// moneyRows add up as they are shown, with lines for the rounding where they need them.
-func moneyRows(a ledger.Account) (rows []row) {
+// MoneyRows add up as they are shown, with lines for the rounding where they need them.
+func MoneyRows(a ledger.Account) (rows []Row) {
 	var shown ledger.Money
 	addUp := func(lines []ledger.Line[ledger.Money], label string, sum ledger.Money) {
 		for _, l := range lines {
 			shown += l.Amount.InCents()
 		}
 		if rows = append(rows, rowsOf(lines, cents)...); shown != sum {
-			rows = append(rows, row{Label: "Rounding", Amount: cents(sum - shown)})
+			rows = append(rows, Row{Label: "Rounding", Amount: cents(sum - shown)})
 		}
-		rows, shown = append(rows, row{Label: label, Amount: cents(sum), Sum: true}), sum
+		rows, shown = append(rows, Row{Label: label, Amount: cents(sum), Sum: true}), sum
 	}
 	if len(a.Extras) > 0 {
 		addUp(a.Charges, "Energy bill", a.Bill.InCents())

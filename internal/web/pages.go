@@ -14,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"essd/internal/report"
+	"essd/internal/statement"
 	"essd/ledger"
 )
 
@@ -57,20 +58,23 @@ type doorPage struct {
 
 // frame is what stands around both views.
 type frame struct {
-	Title                        string
-	SignedIn, Operator, SeesSite bool
+	Title                                string
+	OnSite, SignedIn, Operator, SeesSite bool
 	// Home is the household whose token the visitor holds, if any.
 	Home string
 	zone *time.Location
 }
 
 func frameOf(r request, title string) frame {
-	return frame{title, r.signedIn(), operates(r.visitor, ""), seesSite(r.visitor, ""), r.home.Household, r.live.Config.Zone}
+	return frame{title, r.URL.Path == "/", r.signedIn(), operates(r.visitor, ""), seesSite(r.visitor, ""), r.home.Household, r.live.Config.Zone}
 }
 
 // Clock and Date are in the site's zone, wherever the browser is.
 func (f frame) Clock(t time.Time) string { return t.In(f.zone).Format("Mon 2 Jan, 15:04 MST") }
 func (f frame) Date(t time.Time) string  { return t.In(f.zone).Format("2 January") }
+
+// stillW is less than is shown.
+const stillW = 50
 
 // flow is one arm of the diagram of powers.
 type flow struct {
@@ -79,7 +83,6 @@ type flow struct {
 }
 
 func flowOf(w *float64, positive, negative flow) flow {
-	const stillW = 50
 	switch {
 	case w == nil:
 		return flow{"unknown", "–", "not known"}
@@ -111,7 +114,7 @@ func (s *Server) sitePage(w http.ResponseWriter, r request) error {
 		frame: frameOf(r, v.Site), site: v, Charts: siteCharts(v, r.live.Config.Zone),
 		Faults:  len(slices.DeleteFunc(slices.Clone(v.Health), func(c check) bool { return c.OK })),
 		Grid:    flowOf(v.GridW, flow{Way: "in", Words: "importing"}, flow{Way: "out", Words: "exporting"}),
-		Homes:   flowOf(v.LoadW, flow{Way: "out", Words: "drawing"}, flow{Way: "in", Words: "to spare"}),
+		Homes:   flowOf(v.LoadW, flow{Way: "out", Words: "drawing"}, flow{Way: "in", Words: "in surplus"}),
 		Battery: flowOf(v.BatteryW, flow{Way: "in", Words: "discharging"}, flow{Way: "out", Words: "charging"}),
 	}
 	if p.Operator {
@@ -128,6 +131,7 @@ type householdPage struct {
 	household
 	Now   flow
 	Chart *chart
+	Lines []statement.Row
 	Rents bool
 }
 
@@ -136,8 +140,12 @@ func (s *Server) householdPage(w http.ResponseWriter, r request) error {
 	if err != nil {
 		return err
 	}
-	return render(w, http.StatusOK, "household", householdPage{
+	p := householdPage{
 		frame: frameOf(r, cmp.Or(v.Name, v.ID)), household: v, Chart: useChart(v, r.live.Config.Zone), Rents: r.live.Config.Renting != nil,
 		Now: flowOf(v.PowerW, flow{Words: "drawing"}, flow{Words: "to spare"}),
-	})
+	}
+	if v.Statement != nil {
+		p.Lines = statement.MoneyRows(*v.Statement)
+	}
+	return render(w, http.StatusOK, "household", p)
 }

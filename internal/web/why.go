@@ -35,8 +35,8 @@ func why(l *daemon.Live) string {
 		return subject + "not being controlled: " + cause + "."
 	}
 	doing, limit := lead.Reason, controller.Limit(lead.Limit)
-	if doing == "idle" {
-		doing = "resting"
+	if still := max(lead.PowerW, -lead.PowerW) < stillW; doing == "idle" || still && limit == controller.LimitChargeWindow {
+		doing, lead.PowerW = "resting", 0
 	}
 	// Where the reason names no cause, that is the price which it avoids.
 	if p, cfg := l.Price, l.Config; p != nil && cfg.Renting == nil && cfg.Individual == nil && l.Override == nil && !strings.Contains(doing, ",") && limit != controller.LimitReserve {
