@@ -16,6 +16,10 @@ state_dir: /var/lib/essd # holds ledger.db and its daily backups; a relative pat
 #   username: essd
 #   password_file: mqtt.password
 
+# The web page is on the gateway itself. For other machines, see docs/web.md.
+# http:
+#   listen: 127.0.0.1:8080
+
 controller:
   policy: lookahead # see docs/policies.md
   tick: 1s # how often the battery is commanded

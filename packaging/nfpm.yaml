@@ -20,6 +20,7 @@ contents:
   - {src: config.example.yaml, dst: /usr/share/doc/essd/config.example.yaml}
   - {src: packaging/alerts.yml, dst: /usr/share/doc/essd/alerts.yml}
   - {src: docs/*.md, dst: /usr/share/doc/essd/docs/}
+  - {src: docs/site.png, dst: /usr/share/doc/essd/docs/site.png}
   - {src: README.md, dst: /usr/share/doc/essd/README.md}
   - {src: LICENSE, dst: /usr/share/doc/essd/copyright}
   - {src: dist/build/bash, dst: /usr/share/bash-completion/completions/essd}

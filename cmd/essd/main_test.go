@@ -39,12 +39,13 @@ func siteFile(t *testing.T, mqtt, batteryURL string) string {
 	t.Helper()
 	return testbed.File(t, "site.yaml", fmt.Sprintf(`site: {id: s, timezone: UTC, slot: 5s}
 state_dir: state
+http: {listen: "%s"}
 mqtt: {%s}
 controller: {policy: self-consumption, tick: 100ms}
 tariff: {import_price: 0.3, export_price: 0.1}
 batteries: [{id: main, driver: sunspec, url: "%s", capacity_kwh: 100, initial_soc: 0.5, max_charge_kw: 50, max_discharge_kw: 50}]
 households: [{id: a}, {id: b}, {id: c}]
-`, mqtt, batteryURL))
+`, testbed.FreeAddress(t), mqtt, batteryURL))
 }
 
 func TestExitCodes(t *testing.T) {
@@ -81,6 +82,11 @@ func TestExitCodes(t *testing.T) {
 		{2, "hil --device tesla", "choose one of"},
 		{2, "hil --as main=tesla --config " + site, `the simulator has no "tesla"`},
 		{1, "meters --for 50ms --config " + siteFile(t, `listen: "127.0.0.1:0"`, "tcp://"+testbed.FreeAddress(t)), "a: nothing usable yet on essd/s/household/a/reading"},
+		{2, "demo --listen 8080", "write host and port"},
+		{2, "token new admin --config " + site, "invalid argument"},
+		{2, "token new household --household z --config " + site, `none called "z"`},
+		{1, "token new operator --config " + site, "start essd once"},
+		{1, "token revoke ../ledger --config " + site, "not known"},
 		{2, "run", "config"},
 		{2, "demo --readings r", "prices"},
 		{2, "ledger burn", "unknown command"},
@@ -186,6 +192,7 @@ func TestTheBuiltProgram(t *testing.T) {
 		if meters := decoded[[]daemon.MeterStatus](t, "meters", "--for", "50ms", "--config", site); len(meters) != 3 || *meters[2].ImportWh < 1_200_000 {
 			t.Errorf("the daemon's meters are %+v", meters)
 		}
+		withATokenUntilItIsRevoked(t, site)
 		testbed.Must(t, stopDaemon(syscall.SIGTERM))
 		testbed.Must(t, stopHardware(syscall.SIGTERM))
 	})

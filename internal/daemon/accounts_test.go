@@ -18,11 +18,11 @@ import (
 
 var because = ledger.Warrant{Time: epoch, By: "root", Reason: "agreed"}
 
-// rewritten changes a world's configuration before it starts.
-func (w *world) rewritten(old, replacement string) *world {
+// inPlaceOfA changes a world's households before it starts.
+func (w *world) inPlaceOfA(households string) *world {
 	w.Helper()
 	var err error
-	w.site, err = config.Parse("site.yaml", []byte(strings.Replace(w.yaml, old, replacement, 1)), config.ForRun)
+	w.site, err = config.Parse("site.yaml", []byte(strings.Replace(w.yaml, "{id: a}", households, 1)), config.ForRun)
 	testbed.Must(w, err)
 	return w
 }
@@ -33,7 +33,7 @@ func TestTenantsFollowEachOtherAtOneMeterAndEachWhIsBilledOnce(t *testing.T) {
 	flat := steady("a", 3600)
 	flat.Topic = "flat"
 	w := newWorld(t, setting{tick: 5 * time.Minute, homes: []hil.Household{flat, steady("b", -1200)}})
-	w.rewritten("{id: a}", "{id: new, moves_in: 2025-02-01, "+meter+"}, {id: old, moves_out: 2025-01-30, "+meter+"}").start()
+	w.inPlaceOfA("{id: new, moves_in: 2025-02-01, " + meter + "}, {id: old, moves_out: 2025-01-30, " + meter + "}").start()
 	w.runUntil(12 * hour)
 	w.wantPower(2400, "the meter counts once")
 	w.runUntil(49*hour + w.tick)
@@ -108,15 +108,15 @@ func TestAMeterThatIsOfflineThroughAMoveLosesNothingAndARemovedLeaverPaysNoMore(
 		w.runUntil(at - w.tick)
 		w.publishAt("flat", fmt.Sprintf(`{"import_wh": %.0f}`, 1e6+1200*at.Hours()), false)
 	}
-	w.rewritten("{id: a}", old).start()
+	w.inPlaceOfA(old).start()
 	count(0)
 	count(hour)
 	w.stop()
-	w.rewritten("{id: a}", old+", "+next).start()
+	w.inPlaceOfA(old + ", " + next).start()
 	count(40 * hour)
 	count(40*hour + 10*time.Minute)
 	w.stop()
-	w.rewritten("{id: a}", next).start()
+	w.inPlaceOfA(next).start()
 	count(41 * hour)
 	w.runUntil(42 * hour)
 	if before, after := w.balance("old").ImportWh, w.balance("new").ImportWh; before != 23*1200 || after != 18*1200 {

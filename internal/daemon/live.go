@@ -84,8 +84,8 @@ func (in *inputs) noteCharge(m ChargeMark) {
 	defer in.mu.Unlock()
 	marks := in.state.Charge
 	if len(marks) == 0 || !marks[len(marks)-1].Time.Truncate(viewStep).Equal(m.Time.Truncate(viewStep)) {
-		marks = slices.DeleteFunc(slices.Clone(marks), func(old ChargeMark) bool { return m.Time.Sub(old.Time) > day || old.Time.After(m.Time) })
-		in.state.Charge = append(marks, ChargeMark{m.Time.Truncate(time.Second), math.Round(m.SoC*1e3) / 1e3})
+		in.state.Charge = slices.DeleteFunc(slices.Clone(marks), func(old ChargeMark) bool { return m.Time.Sub(old.Time) > day || old.Time.After(m.Time) })
+		in.state.Charge = append(in.state.Charge, ChargeMark{m.Time.Truncate(time.Second), math.Round(m.SoC*1e3) / 1e3})
 	}
 }
 

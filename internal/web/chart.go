@@ -47,7 +47,8 @@ type band struct {
 
 type tick struct {
 	At, Label string
-	Strong    bool
+	// Minor is left out on a narrow screen.
+	Strong, Minor bool
 }
 
 // The plot's own coordinates.
@@ -93,7 +94,7 @@ func (c *chart) draw(now time.Time, zone *time.Location) {
 			label = t.Format("Mon")
 		}
 		if !t.Before(c.from) {
-			c.XTicks = append(c.XTicks, tick{fmt.Sprintf("%.2f%%", 100*c.x(t)/plotWidth), label, hour%24 == 0})
+			c.XTicks = append(c.XTicks, tick{fmt.Sprintf("%.2f%%", 100*c.x(t)/plotWidth), label, hour%24 == 0, hour%12 != 0})
 		}
 	}
 }
@@ -115,7 +116,7 @@ func (c *chart) scale(low, high float64) {
 	c.low, c.high = float64(first)*step, float64(last)*step
 	for n := first; n <= last; n++ {
 		value := float64(n) * step
-		c.YTicks = append(c.YTicks, tick{fmt.Sprintf("%.2f%%", 100*c.y(value)/plotHeight), report.Number(value, max(-int(math.Floor(math.Log10(step)+1e-9)), 0)), n == 0})
+		c.YTicks = append(c.YTicks, tick{fmt.Sprintf("%.2f%%", 100*c.y(value)/plotHeight), report.Number(value, max(-int(math.Floor(math.Log10(step)+1e-9)), 0)), n == 0, false})
 	}
 }
 

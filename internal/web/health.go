@@ -13,13 +13,22 @@ import (
 // check is the health of one part of a site.
 type check struct {
 	Subject string `json:"subject"`
-	OK      bool   `json:"ok"`
+	Status  status `json:"status"`
 	State   string `json:"state"`
 	// Remedy, Since and Details are for a fault.
 	Remedy  string    `json:"remedy,omitempty"`
 	Since   time.Time `json:"since,omitzero"`
 	Details []string  `json:"details,omitempty"`
 }
+
+type status string
+
+// A part is waiting while it is not well, but has not been so for long enough to raise an alarm.
+const (
+	fine    status = "ok"
+	waiting status = "waiting"
+	faulty  status = "fault"
+)
 
 // remedies are by an alarm's subject, with "battery" for each of those.
 var remedies = map[string]string{
@@ -41,36 +50,43 @@ var remedies = map[string]string{
 // health has every part that the site has, and every alarm. Faults come first.
 func health(l *daemon.Live, meters []daemon.MeterStatus) []check {
 	var checks []check
-	add := func(has bool, subject, state string) {
-		if has {
-			checks = append(checks, check{Subject: subject, OK: true, State: state})
+	add := func(subject string, well bool, state, otherwise string) {
+		c := check{Subject: subject, Status: fine, State: state}
+		if !well {
+			c.Status, c.State = waiting, otherwise
 		}
+		checks = append(checks, c)
 	}
-	cfg := l.Config
+	cfg, reporting := l.Config, fmt.Sprintf("%d of %d are reporting", l.Households-len(l.SilentMeters), l.Households)
 	for _, b := range l.Batteries {
-		add(true, "battery "+b.ID, map[bool]string{false: "Follows its commands", true: "Answers, and is released"}[b.Setpoint.Released])
+		add("battery "+b.ID, !b.Setpoint.Released, "Follows its commands", "Answers, and is released")
 	}
-	add(true, "meters", fmt.Sprintf("%d of %d are reporting", l.Households-len(l.SilentMeters), l.Households))
-	add(cfg.GridMeter != nil, "grid meter", map[bool]string{true: "Reporting", false: "Waiting for a reading"}[l.SiteW != nil])
-	add(len(cfg.Solar) > 0, "solar", "No array has been silent for longer than a night")
-	add(true, "broker", map[bool]string{true: "Connected", false: "Connecting"}[l.BrokerUp])
-	add(true, "prices", "Known for the present")
-	add(cfg.Forecast != nil, "solar forecast", "No lasting trouble")
-	if add(true, "ledger", "No slot has ended yet"); !l.SettledUntil.IsZero() {
-		checks[len(checks)-1].State = "Settled until " + l.SettledUntil.In(cfg.Zone).Format("15:04")
+	add("meters", len(l.SilentMeters) == 0, reporting, reporting)
+	if cfg.GridMeter != nil {
+		add("grid meter", l.SiteW != nil, "Reporting", "No reading yet")
 	}
+	if len(cfg.Solar) > 0 {
+		add("solar", true, "None has been silent for longer than a night", "")
+	}
+	add("broker", l.BrokerUp, "Connected", "Connecting")
+	add("prices", !l.PriceEstimated, "Known for the present", "Not known yet")
+	if cfg.Forecast != nil {
+		add("solar forecast", true, "No lasting trouble", "")
+	}
+	add("ledger", !l.SettledUntil.IsZero(), "Settled until "+l.SettledUntil.In(cfg.Zone).Format("15:04"), "No slot has ended yet")
 	for _, a := range l.Alarms {
 		kind := a.Subject
 		if strings.HasPrefix(kind, "battery ") {
 			kind = "battery"
 		}
-		fault := check{Subject: a.Subject, State: a.Message, Since: a.Since, Remedy: cmp.Or(remedies[kind], "See essd's log.")}
+		fault := check{Subject: a.Subject, Status: faulty, State: a.Message, Since: a.Since, Remedy: cmp.Or(remedies[kind], "See essd's log.")}
 		if kind == "meters" {
 			fault.Details = meterFaults(l, meters)
 		}
 		checks = append(slices.DeleteFunc(checks, func(c check) bool { return c.Subject == a.Subject }), fault)
 	}
-	slices.SortStableFunc(checks, func(a, b check) int { return map[bool]int{true: 1}[a.OK] - map[bool]int{true: 1}[b.OK] })
+	rank := map[status]int{faulty: -1}
+	slices.SortStableFunc(checks, func(a, b check) int { return rank[a.Status] - rank[b.Status] })
 	return checks
 }
 

@@ -112,7 +112,7 @@ func (s *Server) sitePage(w http.ResponseWriter, r request) error {
 	}
 	p := sitePage{
 		frame: frameOf(r, v.Site), site: v, Charts: siteCharts(v, r.live.Config.Zone),
-		Faults:  len(slices.DeleteFunc(slices.Clone(v.Health), func(c check) bool { return c.OK })),
+		Faults:  len(slices.DeleteFunc(slices.Clone(v.Health), func(c check) bool { return c.Status != faulty })),
 		Grid:    flowOf(v.GridW, flow{Way: "in", Words: "importing"}, flow{Way: "out", Words: "exporting"}),
 		Homes:   flowOf(v.LoadW, flow{Way: "out", Words: "drawing"}, flow{Way: "in", Words: "in surplus"}),
 		Battery: flowOf(v.BatteryW, flow{Way: "in", Words: "discharging"}, flow{Way: "out", Words: "charging"}),

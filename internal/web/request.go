@@ -23,7 +23,7 @@ type request struct {
 type handler func(http.ResponseWriter, request) error
 
 // refusal is an error that has a status, and is meant for the visitor.
-type refusal struct { //nolint:errname // it reads better where it is made
+type refusal struct {
 	status int
 	reason string
 }

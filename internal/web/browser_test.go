@@ -1,0 +1,176 @@
+package web
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"essd/internal/testbed"
+	"essd/internal/token"
+)
+
+// tab is Chromium's, in a time zone that is not the site's.
+type tab struct {
+	*testing.T
+	ctx context.Context
+}
+
+// css is a selector.
+type css = chromedp.CSS
+
+func newTab(t *testing.T) tab {
+	t.Helper()
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox, chromedp.Env("TZ=America/Denver"), chromedp.WSURLReadTimeout(2*time.Minute))
+	allocator, stopBrowser := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
+	ctx, closeTab := chromedp.NewContext(allocator)
+	ctx, cancel := context.WithTimeout(ctx, 4*time.Minute)
+	t.Cleanup(func() { cancel(); closeTab(); stopBrowser() })
+	return tab{t, ctx}
+}
+
+func (b tab) do(actions ...chromedp.Action[chromedp.Void]) {
+	b.Helper()
+	testbed.Must(b, chromedp.Do(b.ctx, actions...))
+}
+
+func (b tab) text(script string) string {
+	b.Helper()
+	text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+script+")"))
+	testbed.Must(b, err)
+	return text
+}
+
+func (b tab) await(selector, want string) {
+	b.Helper()
+	testbed.Eventually(b, fmt.Sprintf("%s shows %q", selector, want), func() bool {
+		text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](fmt.Sprintf("document.querySelector(%q)?.innerText ?? ''", selector)))
+		return err == nil && strings.Contains(text, want)
+	})
+}
+
+// look checks the page on a phone and a desktop, in light and dark. With ESSD_SCREENSHOTS set to a folder, it keeps what it saw.
+func (b tab) look(name string) {
+	b.Helper()
+	backgrounds := map[string]bool{}
+	for _, width := range []int64{360, 1200} {
+		for _, scheme := range []string{"dark", "light"} {
+			b.do(chromedp.EmulateViewport(width, 800))
+			_, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}})
+			testbed.Must(b, err)
+			backgrounds[b.text("getComputedStyle(document.body).backgroundColor")] = true
+			if b.text("document.documentElement.scrollWidth > innerWidth") != "false" {
+				b.Errorf("%s is wider than %d pixels", name, width)
+			}
+			if dir := os.Getenv("ESSD_SCREENSHOTS"); dir != "" {
+				png, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
+				testbed.Must(b, err)
+				testbed.Must(b, os.WriteFile(filepath.Join(dir, fmt.Sprintf("%s-%d-%s.png", name, width, scheme)), png, 0o644))
+			}
+		}
+	}
+	for what, script := range map[string]string{
+		"fields without a label":   "[...document.querySelectorAll('input:not([type=hidden]), select')].filter(e => !e.labels.length && !e.ariaLabel).length",
+		"files from other sites":   "performance.getEntriesByType('resource').filter(e => !e.name.startsWith(location.origin)).length",
+		"scripts beside its own":   "document.scripts.length - 1",
+		"values that are no value": "(document.body.innerHTML.match(/NaN|Inf\\b|ZgotmplZ|nil&gt;|0x[0-9a-f]{6}/g) ?? []).length",
+	} {
+		if n := b.text(script); n != "0" {
+			b.Errorf("%s has %s %s", name, n, what)
+		}
+	}
+	if len(backgrounds) != 2 {
+		b.Errorf("%s has the backgrounds %v", name, backgrounds)
+	}
+}
+
+func TestChromiumWalksBothViews(t *testing.T) {
+	t.Parallel()
+	s, b := newStage(t, "", append(neighbours, "id: silent")...), newTab(t)
+	s.run(2*day + 18*time.Hour)
+	b.do(chromedp.Navigate(s.URL()), chromedp.Click(css(`header a[href="/login"]`)))
+	b.await("h1", "Sign in")
+	b.do(chromedp.SendKeys(css("[name=token]"), "wrong"+kb.Enter))
+	b.await("[role=alert]", "not known")
+	b.look("door")
+	b.do(chromedp.SendKeys(css("[name=token]"), s.issue(token.Operator, "")+kb.Enter))
+	b.await("#members", "<script>alert(1)</script>")
+	b.await("#clock", s.site.Live().Time.In(s.cfg.Zone).Format("15:04 MST"))
+	b.await("#health", "What to do: Check that each has power")
+	b.await("#why", "The battery is supplying the households, rather than buying at 0.45 EUR a kWh")
+	b.look("site")
+
+	// By the keyboard alone, and through a live update, which must not take the focus away.
+	b.do(chromedp.Focus(css("#members a")))
+	s.run(time.Hour)
+	b.await("#clock", s.site.Live().Time.In(s.cfg.Zone).Format("15:04"))
+	if focused := b.text("document.activeElement.pathname"); focused != "/households/silent" {
+		t.Errorf("the focus is on %s", focused)
+	}
+	b.do(chromedp.Focus(css("#order select")), chromedp.KeyEvent(kb.ArrowDown+kb.Tab+"5"+kb.Tab+kb.Tab+"<i>storm"+kb.Enter))
+	b.await("#order output", "on record")
+	s.run(interval)
+	b.await("#override", "<i>storm")
+	if powerW := s.battery.State().PowerW; powerW != -5000 {
+		t.Errorf("the battery gives %g W", powerW)
+	}
+	b.do(chromedp.Click(css("#override button")))
+	testbed.Eventually(t, "the override has ended", func() bool { s.run(interval); return s.site.Live().Override == nil })
+	b.do(chromedp.Focus(css("#close [name=reason]")), chromedp.KeyEvent("audit"+kb.Tab+" "+kb.Tab+kb.Enter))
+	b.await("#billing", "Period 2")
+	s.run(2 * time.Hour)
+
+	b.do(chromedp.Click(css("header form button")))
+	b.await("header", "Sign in")
+	own := s.issue(token.Household, "b ?%&é")
+	b.do(chromedp.Navigate(s.URL() + "/login?token=" + own))
+	b.await("h1", "Birch House")
+	b.look("household")
+	b.do(chromedp.SetValue(css("[name=beta]"), "0.25"), chromedp.Click(css("#flexibility button")))
+	b.await("#flexibility output", "Saved")
+	if c := s.site.Comfort("b ?%&é"); c == nil || c.Beta != 0.25 {
+		t.Errorf("its flexibility is %+v", c)
+	}
+	b.do(chromedp.Click(css(`#bill a[href$="period=last"]`)))
+	b.await("article", "period 1 was closed early")
+	b.do(chromedp.Navigate(s.URL() + homePath("b ?%&é")))
+	testbed.Must(t, token.Dir(s.cfg.TokensDir()).Revoke(own[:8]))
+	b.await("h1", "Sign in")
+
+	b.do(chromedp.Navigate(s.URL()))
+	testbed.Must(t, s.Close())
+	b.await("#stale", "these figures are old")
+}
+
+func TestChromiumShowsAnEmptySiteAndAThousandHouseholds(t *testing.T) {
+	t.Parallel()
+	empty, b := newStage(t, "", "id: silent"), newTab(t)
+	empty.run(interval)
+	b.do(chromedp.Navigate(empty.URL() + "/login?token=" + empty.issue(token.Operator, "")))
+	b.await("#why", "not being controlled: no meter has a usable reading")
+	b.look("empty")
+	b.do(chromedp.Click(css("#members a")))
+	b.await("#now", "Your meter is silent")
+	b.look("empty-household")
+
+	var households []string
+	for i := range 1000 {
+		households = append(households, fmt.Sprintf("id: flat-%04d", i+1))
+	}
+	large := newStage(t, "", households...)
+	large.run(time.Hour)
+	b.do(chromedp.Navigate(large.URL() + "/login?token=" + large.issue(token.Operator, "")))
+	b.await("#members", "1000 households, page 1 of 50")
+	b.look("large")
+	b.do(chromedp.SendKeys(css("[name=search]"), "FLAT-09"+kb.Enter))
+	b.await("#members", "100 households, page 1 of 5")
+	b.do(chromedp.Click(css(".pages a")))
+	b.await("#members", "flat-0920")
+}
