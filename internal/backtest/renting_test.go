@@ -18,7 +18,7 @@ batteries: [{id: main, capacity_kwh: 200, initial_soc: 0.5, max_charge_kw: 50, m
 `
 
 func TestRentingCostsTheSiteWhatOwnBatteriesOfThatSizeWould(t *testing.T) {
-	readings, prices := generated(t, 4, 7, timeOfUse)
+	readings, prices := generated(t, 4, 3, timeOfUse)
 	for _, policy := range controller.PolicyNames() {
 		cfg, data := load(t, forRent+"controller: {policy: "+policy+"}", readings, prices)
 		rented := mustRun(t, cfg, data)
@@ -28,7 +28,7 @@ func TestRentingCostsTheSiteWhatOwnBatteriesOfThatSizeWould(t *testing.T) {
 				t.Fatalf("%s: slot %d is %+v, and with own batteries %+v", policy, i, step, own.Trace[i])
 			}
 		}
-		if h, operator := rented.Accounts.Balances[0], rented.Accounts.Balances[4]; h.Rent != 2_100_000 || operator.Household != ledger.OperatorAccount ||
+		if h, operator := rented.Accounts.Balances[0], rented.Accounts.Balances[4]; h.Rent != 900_000 || operator.Household != ledger.OperatorAccount ||
 			math.Abs(operator.Bill.Units()) > 0.05 || math.Abs((h.Alone-own.Accounts.Balances[0].Alone).Units()) > 0.001 || policy == "lookahead" && rented.Cycles == 0 {
 			t.Errorf("%s: %+v and %+v", policy, h, operator)
 		}

@@ -80,13 +80,23 @@ func Gunzip(tb testing.TB, from, to string) {
 	Must(tb, errors.Join(err, os.WriteFile(to, content, 0o600)))
 }
 
-// FreeAddress is a loopback address on which nothing listens.
+// portsGiven counts those that this process has tried.
+var portsGiven atomic.Int64
+
+// FreeAddress is a loopback address on which nothing listens, and which this process gives out once. Its port lies
+// below those that the kernel hands out, and in a stretch that other test processes are unlikely to have.
 func FreeAddress(tb testing.TB) string {
 	tb.Helper()
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	Must(tb, err)
-	Must(tb, l.Close())
-	return l.Addr().String()
+	const first, count, stretch = 10_000, 22_000, 997
+	for range stretch {
+		address := fmt.Sprintf("127.0.0.1:%d", first+(int64(os.Getpid())*stretch+portsGiven.Add(1))%count)
+		if l, err := net.Listen("tcp", address); err == nil {
+			Must(tb, l.Close())
+			return address
+		}
+	}
+	tb.Fatal("no port is free")
+	return ""
 }
 
 // Reference gives a path in the folder of third-party reference data beside the repository. It
