@@ -21,7 +21,7 @@ func greedyValue(o outlook) polyline {
 // separateGrants runs the Lyapunov controller once for each household, on a slice of the battery
 // that it alone may use. A household's credit is the energy in its slice; what the credits do
 // not explain is spread over the slices by size.
-func separateGrants(common offer, o outlook, hours float64, preferences []preference, shares, creditsKWh []float64) []Grant {
+func separateGrants(common Offer, o outlook, hours float64, preferences []preference, shares, creditsKWh []float64) []Grant {
 	b := o.battery
 	unownedKWh := o.storedKWh
 	for _, credit := range creditsKWh {
@@ -33,7 +33,7 @@ func separateGrants(common offer, o outlook, hours float64, preferences []prefer
 		share := shares[i]
 		whole := member{Battery: b, storedKWh: unownedKWh + creditsKWh[i]/share}
 		own := common.valuedAt(o.queue.price(whole.storedKWh), b)
-		own.storeKW, own.drawKW = share*whole.chargeCapKW(hours), share*whole.dischargeCapKW(hours)
+		own.StoreKW, own.DrawKW = share*whole.chargeCapKW(hours), share*whole.dischargeCapKW(hours)
 		p.queuePrice /= share
 		grants[i] = own.step(p)
 	}

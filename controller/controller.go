@@ -29,6 +29,8 @@ type Controller struct {
 	memory  Memory
 	peak    peakPlanner
 	slot    slot
+	// round is nil unless agents are answering the last decision's offers.
+	round *round
 }
 
 // slot is the working state of the slot under way.
@@ -40,12 +42,6 @@ type slot struct {
 	shed []shedding
 	// importKW is what the decisions so far have left to the grid.
 	importKW mean
-}
-
-// shedding is a household's mean share, and the bound on that in the long run.
-type shedding struct {
-	mean
-	beta float64
 }
 
 // party is a group at one decision.
@@ -92,11 +88,12 @@ func (c *Controller) Memory() Memory { return c.memory.clone() }
 // Decide says what the batteries and the flexible loads should do until the next call. Calls
 // are taken to be evenly spaced within a slot.
 func (c *Controller) Decide(s Snapshot) Decision {
+	calls, shedKW := c.closeRound(s) // first, since it may belong to the slot that has ended
 	if !s.SlotStart.Equal(c.slot.start) {
 		c.endSlot()
 		c.slot = slot{start: s.SlotStart, netKW: make([]mean, len(c.groups)), shed: make([]shedding, len(c.site.Households))}
 	}
-	d := Decision{Commands: slices.Repeat([]Command{{Release: true, Reason: "no state of charge is known"}}, len(c.site.Batteries))}
+	d := Decision{Calls: calls, Commands: slices.Repeat([]Command{{Release: true, Reason: "no state of charge is known"}}, len(c.site.Batteries))}
 	parties := c.survey(s, d.Commands)
 	if !slices.ContainsFunc(parties, party.commanded) {
 		d.Reason = d.Commands[0].Reason
@@ -104,7 +101,12 @@ func (c *Controller) Decide(s Snapshot) Decision {
 	}
 
 	plans := c.plansFor(s, parties)
-	d.Grants = c.askHouseholds(s.Households, parties, plans)
+	if calls != nil {
+		c.openRound(s, parties, plans, calls)
+		d.Grants = grantsAfter(s.Households, shedKW)
+	} else {
+		d.Grants = c.askHouseholds(s.Households, parties, plans)
+	}
 	var netKW float64
 	for g, group := range c.groups {
 		if parties[g].load = group.load(s, d.Grants); parties[g].load.usable {
@@ -180,9 +182,7 @@ func (c *Controller) learnLoad(g group, slotStart time.Time, netKW float64) {
 	}
 }
 
-// endSlot learns from the slot and moves the comfort queues on. A slot with nothing to shed leaves
-// a queue as it is, so beta bounds the mean over the slots that had flexible load, and idle hours
-// earn no right to shed.
+// endSlot learns from the slot and moves the comfort queues on.
 func (c *Controller) endSlot() {
 	for g, netKW := range c.slot.netKW {
 		if netKW.count > 0 {
@@ -191,7 +191,7 @@ func (c *Controller) endSlot() {
 	}
 	for i, shed := range c.slot.shed {
 		if h := c.site.Households[i]; shed.count > 0 && !c.policy.myopic {
-			c.memory.ComfortQueues[h.ID] = nextComfortQueue(c.memory.ComfortQueues[h.ID], shed.value(), shed.beta)
+			c.memory.ComfortQueues[h.ID] = shed.nextQueue(c.memory.ComfortQueues[h.ID])
 		}
 	}
 }

@@ -36,15 +36,15 @@ func TestHouseholdStepMatchesBruteForceSearchOfP4(t *testing.T) {
 		price := Price{number(t, -0.5, 2, "import"), number(t, -0.5, 1, "export")}
 		b := Battery{ChargeEfficiency: number(t, 0.7, 1, "in"), DischargeEfficiency: number(t, 0.7, 1, "out")}
 		least, flexible, solar, alpha := number(t, 0, 3, "min"), number(t, 0.1, 3, "flexible"), number(t, 0, 6, "solar"), number(t, 0.05, 4, "alpha")
-		o := offer{
-			price: price, storeKW: number(t, 0, 4, "store"), drawKW: number(t, 0, 4, "draw"),
-			noBuying: rapid.Bool().Draw(t, "noBuying"), noSelling: rapid.Bool().Draw(t, "noSelling"),
+		o := Offer{
+			Price: price, StoreKW: number(t, 0, 4, "store"), DrawKW: number(t, 0, 4, "draw"),
+			NoBuying: rapid.Bool().Draw(t, "noBuying"), NoSelling: rapid.Bool().Draw(t, "noSelling"),
 		}.valuedAt(-k/v, b)
 		p4 := func(demand, battery float64) float64 { // eq. 21 for a slot of an hour
 			const slack = 1e-9
 			shed, net := least+flexible-demand, demand-solar
-			if shed < -slack || shed > flexible+slack || battery > o.drawKW+slack || -battery > o.storeKW+slack ||
-				o.noBuying && -battery > max(-net, 0)+slack || o.noSelling && battery > max(net, 0)+slack {
+			if shed < -slack || shed > flexible+slack || battery > o.DrawKW+slack || -battery > o.StoreKW+slack ||
+				o.NoBuying && -battery > max(-net, 0)+slack || o.NoSelling && battery > max(net, 0)+slack {
 				return math.Inf(1)
 			}
 			stored := max(-battery, 0)*b.ChargeEfficiency - max(battery, 0)/b.DischargeEfficiency
@@ -55,7 +55,7 @@ func TestHouseholdStepMatchesBruteForceSearchOfP4(t *testing.T) {
 		got := p4(g.DemandKW, g.BatteryKW)
 		for i := range 121 {
 			for j := -60; j <= 60; j++ {
-				demand, battery := least+flexible*float64(i)/120, max(float64(j), 0)/60*o.drawKW+min(float64(j), 0)/60*o.storeKW
+				demand, battery := least+flexible*float64(i)/120, max(float64(j), 0)/60*o.DrawKW+min(float64(j), 0)/60*o.StoreKW
 				if found := p4(demand, battery); found < got-1e-6 || math.IsInf(got, 0) {
 					t.Fatalf("%+v costs %g, but demand %g with battery %g costs %g", g, got, demand, battery, found)
 				}

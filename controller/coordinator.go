@@ -20,62 +20,65 @@ func (c *Controller) askHouseholds(states []HouseholdState, parties []party, pla
 		for n, i := range group.households {
 			all[i] = grants[n]
 			parties[g].requestedKW += all[i].BatteryKW
-			if d := states[i].Demand; c.comfortOf(i, states[i]) != nil && d != nil && d.MinKW < d.PreferredKW {
-				c.slot.shed[i].beta = c.comfortOf(i, states[i]).Beta
-				c.slot.shed[i].add((d.PreferredKW - all[i].DemandKW) / (d.PreferredKW - d.MinKW))
-			}
+			c.noteShedding(i, states[i], all[i])
 		}
 	}
 	return all
 }
 
+func (c *Controller) noteShedding(i int, state HouseholdState, g Grant) {
+	if state.Demand != nil {
+		c.slot.shed[i].note(*state.Demand, c.comfortOf(i, state), g)
+	}
+}
+
 // askGroup gives the grants of a group's households, and the power that they trade together.
 func (c *Controller) askGroup(g group, states []HouseholdState, p *plan, b bank) (grants []Grant, tradeKW float64) {
-	value, limits := p.worthPerKWh(b), batteryLimits(b)
-	common := offer{
-		price:    p.price,
-		storeKW:  -limits.lowKW,
-		drawKW:   min(limits.highKW, b.economicKW(max(p.price.Import, p.price.Export), value)),
-		noBuying: c.site.Grid.NoCharging || c.policy.followsLoad, noSelling: c.site.Grid.NoBatteryExport || c.policy.followsLoad || p.noSelling,
-	}.valuedAt(value, p.battery)
-
-	preferences, credits := make([]preference, len(g.households)), make([]float64, len(g.households))
-	for n, i := range g.households {
-		preferences[n], credits[n] = c.preferenceOf(i, states[i], p.queue.v), states[i].CreditKWh
-	}
+	e := c.exchangeOf(g, states, p, b)
 	if c.policy.sliced && len(b.members) > 0 {
 		now := p.outlook
 		now.storedKWh = b.storedKWh()
-		return separateGrants(common, now, b.hours, preferences, c.shares(g), credits), 0
+		return separateGrants(e.offer, now, b.hours, e.preferences, c.shares(g), e.creditsKWh), 0
 	}
-	for n := range credits {
-		credits[n] /= b.hours
+	grants, _, tradeKW = e.run(nil)
+	return grants, tradeKW
+}
+
+// exchangeOf makes a plan's offer to a group.
+func (c *Controller) exchangeOf(g group, states []HouseholdState, p *plan, b bank) exchange {
+	value, limits := p.worthPerKWh(b), batteryLimits(b)
+	e := exchange{
+		offer: Offer{
+			Price: p.price, V: p.queue.v, Slot: c.site.Slot,
+			StoreKW:  -limits.lowKW,
+			DrawKW:   min(limits.highKW, b.economicKW(max(p.price.Import, p.price.Export), value)),
+			NoBuying: c.site.Grid.NoCharging || c.policy.followsLoad, NoSelling: c.site.Grid.NoBatteryExport || c.policy.followsLoad || p.noSelling,
+		}.valuedAt(value, p.battery),
+		preferences: make([]preference, len(g.households)), creditsKWh: make([]float64, len(g.households)),
+		hours: b.hours, sharing: c.policy.sharing, netting: !c.site.NoNetting,
 	}
-	return exchange{common, preferences, credits, c.policy.sharing, !c.site.NoNetting}.run()
+	for n, i := range g.households {
+		e.preferences[n], e.creditsKWh[n] = c.preferenceOf(i, states[i], e.offer), states[i].CreditKWh
+	}
+	return e
 }
 
 // valuedAt prices the battery's use for a value of stored energy.
-func (o offer) valuedAt(value float64, b Battery) offer {
-	o.storePrice, o.drawPrice = value*b.ChargeEfficiency, value/b.DischargeEfficiency+b.WearCostPerKWh
+func (o Offer) valuedAt(value float64, b Battery) Offer {
+	o.StorePrice, o.DrawPrice = value*b.ChargeEfficiency, value/b.DischargeEfficiency+b.WearCostPerKWh
 	return o
 }
 
-// preferenceOf is household i's side of the exchange, under the weight v.
-func (c *Controller) preferenceOf(i int, state HouseholdState, v float64) preference {
+// preferenceOf is household i's side of the exchange, as far as it is known here.
+func (c *Controller) preferenceOf(i int, state HouseholdState, o Offer) preference {
 	if state.Demand == nil {
 		netKW := state.NetKW.or(0) // a silent household asks for nothing
 		return preference{Demand: Demand{MinKW: max(netKW, 0), PreferredKW: max(netKW, 0), SolarKW: max(-netKW, 0)}}
 	}
-	p, h := preference{Demand: *state.Demand}, c.site.Households[i]
-	h.Comfort = c.comfortOf(i, state)
-	flexibleKW := p.PreferredKW - p.MinKW
-	switch {
-	case h.Comfort == nil || h.Comfort.Beta == 0 || flexibleKW <= 0:
-		p.MinKW = p.PreferredKW
-	case c.policy.myopic:
-		p.alpha, p.MinKW = h.Comfort.Alpha, p.PreferredKW-h.Comfort.Beta*flexibleKW
-	default:
-		p.alpha, p.queuePrice = h.Comfort.Alpha, c.memory.ComfortQueues[h.ID]/(v*flexibleKW*c.site.Slot.Hours())
+	comfort := c.comfortOf(i, state)
+	p := o.preferenceOf(*state.Demand, comfort, c.memory.ComfortQueues[c.site.Households[i].ID])
+	if c.policy.myopic && p.MinKW < p.PreferredKW {
+		p.queuePrice, p.MinKW = 0, p.PreferredKW-comfort.Beta*(p.PreferredKW-p.MinKW)
 	}
 	return p
 }

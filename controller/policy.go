@@ -55,6 +55,15 @@ func SharingOf(policyName string) Sharing {
 	return p.sharing
 }
 
+// TakesAgents says whether a policy can be trusted with requests that may be false. The baselines
+// that share by request, or whose battery follows the requests, cannot.
+func TakesAgents(policyName string) bool {
+	p, err := findPolicy(policyName)
+	return err == nil && p.takesAgents()
+}
+
+func (p policy) takesAgents() bool { return p.sharing == ByCredit && !p.sliced && !p.myopic }
+
 func findPolicy(name string) (policy, error) {
 	i := slices.IndexFunc(policies, func(p policy) bool { return p.name == name })
 	if i < 0 {

@@ -81,6 +81,11 @@ type HouseholdState struct {
 	Demand *Demand
 	// Comfort, while it is set, takes the place of the one in the [Site].
 	Comfort *Comfort
+	// Agent means that an [Agent] chooses its load, so it has no Demand here. Answer is its latest, or nil.
+	Agent  bool
+	Answer *Answer
+
+	sharedSolarKW float64
 }
 
 // AddSolar gives it a share of a common array. Its phases stay as they are, which errs on the safe side of a fuse.
@@ -88,7 +93,7 @@ func (h *HouseholdState) AddSolar(kW float64) {
 	if h.NetKW.Known {
 		h.NetKW.Value -= kW
 	}
-	if h.Demand != nil {
+	if h.sharedSolarKW += max(kW, 0); h.Demand != nil {
 		h.Demand.SolarKW += max(kW, 0)
 	}
 }
@@ -108,6 +113,8 @@ type Decision struct {
 	Commands []Command
 	// Grants has an entry for every household, or none where no household had a say.
 	Grants []Grant
+	// Calls has an entry for every household, of which only the agents' are set, or none on a site without agents.
+	Calls []Call
 	// Reason and Limit are those of the command with the most power.
 	Reason string
 	Limit  Limit

@@ -73,14 +73,14 @@ func (d *desk) Decide(s controller.Snapshot) controller.Decision {
 		if h.Demand != nil && h.Demand.Obeys && virtual.Grants != nil {
 			s.Households[i].NetKW.Value = virtual.Grants[i].DemandKW - h.Demand.SolarKW
 		}
-		s.Households[i].Demand = nil
+		s.Households[i].Demand, s.Households[i].Agent = nil, false
 	}
 	netKW, overridden := d.tenants.run(d, s, virtual.Commands), s.Override != nil
 	if !overridden {
 		s.Override = &controller.Override{PowerKW: netKW}
 	}
 	decision := d.site.Decide(s)
-	decision.Grants = virtual.Grants
+	decision.Grants, decision.Calls = virtual.Grants, virtual.Calls
 	for i := 0; i < len(decision.Commands) && !overridden; i++ {
 		if c := &decision.Commands[i]; !c.Release {
 			if c.Reason = "carrying the net flow of the rented batteries"; c.Limit == controller.LimitOverride {
