@@ -49,6 +49,8 @@ type User struct {
 	Password Secret
 	// Topics are those of the meters and prices that it may publish besides or, for the daemon, read.
 	Topics []string
+	// HomeAssistant lets a household or a monitor be one: it may say that it has started, and read the discovery of what it may read.
+	HomeAssistant bool
 }
 
 // rights are the topics that a user may publish and read. One that ends in # covers all below it.
@@ -61,22 +63,33 @@ func (u User) rights(site string) rights {
 	prefix := prefixOf(site)
 	switch own := prefix + "household/" + u.Name + "/"; u.Role {
 	case RoleHousehold:
-		r := rights{read: []string{own + "credit", own + "grant", own + "virtual", prefix + "status"}}
+		demand, grant := HomeTopics(site, u.Name)
+		r := rights{
+			write: []string{demand, grant},
+			read:  []string{own + "credit", own + "grant", own + "virtual", own + "offer", own + "state", own + "totals", prefix + "status", demand, grant},
+		}
 		for _, name := range householdTopics {
 			r.write = append(r.write, own+name)
 		}
 		r.write = append(r.write, u.Topics...)
-		return r
+		return u.discovering(r, HouseholdDevice(u.Name).discoveryTopic(site))
 	case RoleMonitor:
-		return rights{read: []string{prefix + "#"}}
+		return u.discovering(rights{read: []string{prefix + "#"}}, discoveryPrefix(site)+"#")
 	case RoleGridOperator:
 		return rights{write: []string{prefix + limitTopic}, read: []string{prefix + "status"}}
 	case RoleSource:
 		return rights{write: u.Topics, read: []string{prefix + "status"}}
 	case RoleDaemon:
-		return rights{write: []string{prefix + "#"}, read: append([]string{prefix + "#"}, u.Topics...)}
+		return rights{write: []string{prefix + "#", discoveryPrefix(site) + "#"}, read: append([]string{prefix + "#", birthTopic}, u.Topics...)}
 	}
 	return rights{}
+}
+
+func (u User) discovering(r rights, discovery string) rights {
+	if u.HomeAssistant {
+		r.write, r.read = append(r.write, birthTopic), append(r.read, discovery)
+	}
+	return r
 }
 
 func covers(filters []string, topic string) bool {

@@ -16,10 +16,10 @@ import (
 )
 
 var users = []User{
-	{Name: "a", Role: RoleHousehold, Password: "a's secret"},
-	{Name: "flat 2", Role: RoleHousehold, Password: "b's secret"},
+	{Name: "a", Role: RoleHousehold, Password: "a's secret", HomeAssistant: true},
+	{Name: "flat 2", Role: RoleHousehold, Password: "b's secret", HomeAssistant: true},
 	{Name: "c", Role: RoleHousehold, Password: ""},
-	{Name: "panel", Role: RoleMonitor, Password: "panel's secret"},
+	{Name: "panel", Role: RoleMonitor, Password: "panel's secret", HomeAssistant: true},
 	{Name: "utility", Role: RoleGridOperator, Password: "utility's secret"},
 }
 

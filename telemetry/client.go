@@ -51,6 +51,18 @@ type Login struct {
 	TLS *tls.Config
 }
 
+// persistent are the options of a client that never stops trying to reach the broker.
+func (l Login) persistent(retryLog zerolog.Logger) *mqtt.ClientOptions {
+	return mqtt.NewClientOptions().AddBroker(l.Broker).SetUsername(l.Username).SetPassword(string(l.Password)).SetTLSConfig(l.TLS).
+		SetConnectRetry(true).SetConnectRetryInterval(retryInterval).SetMaxReconnectInterval(2 * retryInterval).
+		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxIncomingPacketSize(clientPacketBytes).
+		SetConnectionNotificationHandler(func(_ mqtt.Client, n mqtt.ConnectionNotification) {
+			if failed, ok := n.(mqtt.ConnectionNotificationFailed); ok {
+				retryLog.Warn().Err(failed.Reason).Msg("cannot reach the broker; trying on")
+			}
+		})
+}
+
 // Options says which broker and site a [Client] serves.
 type Options struct {
 	Login
@@ -94,22 +106,13 @@ func Connect(o Options) (*Client, error) {
 	if err := errors.Join(CheckBroker(o.Broker), CheckID(o.Site), c.SetInputs(o.Inputs)); err != nil {
 		return nil, err
 	}
-	options := mqtt.NewClientOptions().AddBroker(o.Broker).SetClientID("essd-observer-" + rand.Text()[:8])
+	options := o.Login.persistent(c.retryLog).SetClientID("essd-observer-" + rand.Text()[:8])
 	if !o.Observer {
 		options.SetClientID("essd-"+o.Site).SetWill(c.prefix+"status", "offline", 1, true)
 	}
 	// The subscriptions have no handlers of their own: paho would call each one that matches a message.
 	c.mqtt = mqtt.NewClient(options.SetDefaultPublishHandler(c.onMessage).
-		SetUsername(o.Username).SetPassword(string(o.Password)).SetTLSConfig(o.TLS).
-		SetDialer(&net.Dialer{Timeout: brokerTimeout, Control: c.refuseOnceClosed}).
-		SetConnectRetry(true).SetConnectRetryInterval(retryInterval).SetMaxReconnectInterval(2 * retryInterval).
-		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxIncomingPacketSize(clientPacketBytes).
-		SetOnConnectHandler(c.onConnect).
-		SetConnectionNotificationHandler(func(_ mqtt.Client, n mqtt.ConnectionNotification) {
-			if failed, ok := n.(mqtt.ConnectionNotificationFailed); ok {
-				c.retryLog.Warn().Err(failed.Reason).Msg("cannot reach the broker; trying on")
-			}
-		}).
+		SetDialer(&net.Dialer{Timeout: brokerTimeout, Control: c.refuseOnceClosed}).SetOnConnectHandler(c.onConnect).
 		SetConnectionLostHandler(func(_ mqtt.Client, err error) {
 			c.listening.Store(false)
 			c.linkLog.Warn().Err(err).Msg("lost the broker")
@@ -166,15 +169,22 @@ func (c *Client) subscribe(client mqtt.Client) error {
 				filters[topic] = 1
 			}
 		}
-		token := client.SubscribeMultiple(filters, nil)
-		if err := mqtt.WaitTokenTimeout(token, brokerTimeout); err != nil {
+		if err := subscribeTo(client, filters); err != nil {
 			return err
 		}
-		if subscription, ok := token.(*mqtt.SubscribeToken); ok {
-			for filter, code := range subscription.Result() {
-				if code == subscriptionRefused {
-					return fmt.Errorf("the broker refuses %s", filter)
-				}
+	}
+	return nil
+}
+
+func subscribeTo(client mqtt.Client, filters map[string]byte) error {
+	token := client.SubscribeMultiple(filters, nil)
+	if err := mqtt.WaitTokenTimeout(token, brokerTimeout); err != nil {
+		return err
+	}
+	if subscription, ok := token.(*mqtt.SubscribeToken); ok {
+		for filter, code := range subscription.Result() {
+			if code == subscriptionRefused {
+				return fmt.Errorf("the broker refuses %s", filter)
 			}
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"essd/controller"
 )
 
 // These limits are far above any household, and catch a wrong unit or a corrupt value.
@@ -34,6 +36,11 @@ type Reading struct {
 
 // Demand is the least load that a household needs, the load it would like, and its generation.
 type Demand struct{ MinW, PreferredW, SolarW float64 }
+
+// InKW is the demand as the controller takes it.
+func (d Demand) InKW() controller.Demand {
+	return controller.Demand{MinKW: d.MinW / 1e3, PreferredKW: d.PreferredW / 1e3, SolarKW: d.SolarW / 1e3}
+}
 
 // ImportLimit is the most that the grid operator lets the site import, until a time.
 type ImportLimit struct {
@@ -126,7 +133,8 @@ func (r Reading) Check() error {
 	return nil
 }
 
-func parseDemand(payload []byte) (Demand, error) {
+// ParseDemand reads a household's message.
+func ParseDemand(payload []byte) (Demand, error) {
 	d, err := decode[struct {
 		MinW       *float64 `json:"min_w"`
 		PreferredW *float64 `json:"preferred_w"`

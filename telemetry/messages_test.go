@@ -38,7 +38,7 @@ func TestWhateverTheParsersAcceptIsUsable(t *testing.T) {
 			}
 		}
 		payload = scrambled(random, "min_w", "preferred_w", "solar_w")
-		if d, err := parseDemand(payload); err == nil {
+		if d, err := ParseDemand(payload); err == nil {
 			demands++
 			if !within(&d.MinW, 0, math.Min(d.PreferredW, maxPowerW)) || !within(&d.PreferredW, 0, maxPowerW) || !within(&d.SolarW, 0, maxPowerW) {
 				t.Fatalf("accepted the demand %q", payload)
@@ -61,7 +61,7 @@ func FuzzAnyPayloadIsRefusedOrUsable(f *testing.F) {
 		if r, err := parseReading(payload); err == nil && (r.PowerW != nil && !(math.Abs(*r.PowerW) <= maxPowerW) || len(r.PhaseW)%3 != 0) {
 			t.Errorf("accepted %+v", r)
 		}
-		if d, err := parseDemand(payload); err == nil && !(d.MinW >= 0 && d.MinW <= d.PreferredW) {
+		if d, err := ParseDemand(payload); err == nil && !(d.MinW >= 0 && d.MinW <= d.PreferredW) {
 			t.Errorf("accepted %+v", d)
 		}
 		if l, err := parseImportLimit(payload, time.Unix(0, 0)); err == nil && (l.MaxImportW < 0 || l.Until.After(time.Unix(0, 0).Add(maxLimitDuration))) {

@@ -47,13 +47,23 @@ func newOutbox(client mqtt.Client) *outbox {
 	return o
 }
 
-func publish[T Setpoint | Credit | Grant | Virtual | []Alarm](c *Client, topic string, message T, retained bool) {
+type outgoing interface {
+	Setpoint | Credit | Grant | Virtual | []Alarm | callMessage |
+		discovery | SiteState | BatteryState | HouseholdState | SiteTotals | HouseholdTotals
+}
+
+// publish sends on a topic under the site's.
+func publish[T outgoing](c *Client, topic string, message T, retained bool) {
+	publishAt(c, c.prefix+topic, message, retained)
+}
+
+func publishAt[T outgoing](c *Client, topic string, message T, retained bool) {
 	payload, err := json.Marshal(message)
 	if err != nil {
 		c.log.Error().Err(err).Str("topic", topic).Msg("cannot encode a message")
 		return
 	}
-	c.outbox.put(c.prefix+topic, payload, retained)
+	c.outbox.put(topic, payload, retained)
 }
 
 func (o *outbox) put(topic string, payload []byte, retained bool) {

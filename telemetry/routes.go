@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"essd/controller"
 )
 
 // GridMeter is the name of the meter at a shared connection. A household's meter is named by its id, which has no slash.
@@ -26,6 +28,10 @@ func ReadingTopic(site, meter string) string {
 type Inputs struct {
 	// Households may send demands.
 	Households []string
+	// Agents has, by household, what takes its agent's answers. They must not block.
+	Agents map[string]func(controller.Answer)
+	// Born is called when Home Assistant has started, unless it is nil. It must not block.
+	Born func()
 	// Lender is nil unless they rent virtual batteries.
 	Lender Lender
 	// Meters has each meter that is on MQTT, by name. One without a mapping sends essd's own format.
@@ -44,7 +50,7 @@ type routes struct {
 }
 
 // householdTopics are the last parts of those on which a household sends.
-var householdTopics = []string{"reading", "demand", "booking", "schedule"}
+var householdTopics = []string{"reading", "demand", "booking", "schedule", "request"}
 
 var errUnexpected = errors.New("no household or meter is configured to send on this topic")
 
@@ -63,7 +69,7 @@ func newRoutes(site string, in Inputs, sink Sink) (*routes, error) {
 			return nil, err
 		}
 		add(prefixOf(site)+"household/"+id+"/demand", func(m message) error {
-			d, err := parseDemand([]byte(m.payload))
+			d, err := ParseDemand([]byte(m.payload))
 			if m.retained {
 				return nil
 			} else if err == nil {
@@ -76,6 +82,12 @@ func newRoutes(site string, in Inputs, sink Sink) (*routes, error) {
 				add(prefixOf(site)+"household/"+id+"/"+name, deliver)
 			}
 		}
+	}
+	for id, take := range in.Agents {
+		add(RequestTopic(site, id), answerRoute(take))
+	}
+	if in.Born != nil {
+		add(birthTopic, birthRoute(in.Born))
 	}
 	for name, mapping := range in.Meters {
 		topics, translate := []string{ReadingTopic(site, name)}, ownFormat
