@@ -88,7 +88,8 @@ type Household struct {
 	Successor string
 	// BookingKWh is nil for that of the site's [Renting].
 	BookingKWh *float64
-	Agent      bool
+	// Agent means that it runs `essd agent`, and keeps its demand and its flexibility at home.
+	Agent bool
 }
 
 // LedgerPath is where the accounts are kept.

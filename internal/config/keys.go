@@ -163,10 +163,9 @@ func (c *Config) readHousehold(s *section, use Use) Household {
 		}
 		return nil
 	})
-	h.Share = s.number("share", 1, positive)
+	h.Share, h.Agent = s.number("share", 1, positive), c.readAgentFlag(s, use)
 	if f := s.child("flexible"); s.has("flexible") {
-		f.require("alpha: 0.5", "beta: 0.3")
-		h.Comfort = &controller.Comfort{Alpha: f.number("alpha", 1, positive), Beta: f.number("beta", 0, fraction)}
+		h.Comfort = new(readComfort(f))
 		h.MinFraction = f.number("min_fraction", 1, fraction)
 	}
 	return h

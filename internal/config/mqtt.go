@@ -62,7 +62,7 @@ func (c *Config) checkBroker(s *section) {
 	host, _, _ := net.SplitHostPort(m.Listen)
 	encrypted, hasPassword := s.has("tls"), c.guarded()
 	if u, err := url.Parse(m.Broker); m.Broker != "" && err == nil {
-		host, encrypted, hasPassword = u.Hostname(), slices.Contains([]string{"ssl", "tls", "mqtts", "wss"}, u.Scheme), m.Password != "" || u.User != nil
+		host, encrypted, hasPassword = u.Hostname(), encrypts(u), m.Password != "" || u.User != nil
 	}
 	switch {
 	case s.has("broker") && s.has("listen"):
@@ -154,6 +154,9 @@ func (c *Config) Users() []telemetry.User {
 			user.Topics = slices.DeleteFunc(h.Meter.Mapping.Topics(), func(topic string) bool { return readers[topic] > 1 })
 		}
 		users = append(users, user)
+	}
+	for i := range users {
+		users[i].HomeAssistant = c.MQTT.HomeAssistant
 	}
 	return users
 }
