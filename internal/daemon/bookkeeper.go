@@ -202,6 +202,9 @@ func (k *bookkeeper) publishCredits() {
 	for id, wh := range k.inputs.setCredits(until, k.book.Credit) {
 		k.client.PublishCredit(id, telemetry.Credit{CreditWh: int64(wh), AsOf: until})
 	}
+	if k.cfg.MQTT.HomeAssistant {
+		k.inputs.publishTotals(k.client, k.book.Summary())
+	}
 }
 
 // sharePeaks tells the tick what demand charge has been run up.

@@ -70,6 +70,8 @@ type Daemon struct {
 	broker  *telemetry.Broker // nil unless it is embedded
 	live    atomic.Pointer[Live]
 	views   views
+
+	homeAssistant homeAssistant
 	// clockWasSet explains a gap before the present tick.
 	clockWasSet bool
 
@@ -119,6 +121,7 @@ func (d *Daemon) open() error {
 	if err := d.listen(drivers.Options{ReadOnly: true, Links: links, Now: d.Now, Sleep: d.sleep, Log: d.Log}, false); err != nil {
 		return err
 	}
+	d.announceDevices()
 	d.books = d.startBookkeeper(store, book)
 	d.closers = append(d.closers, d.books.close)
 	stopSocket, err := serveSocket(d.cfg.StateDir, d.routes())
@@ -204,6 +207,15 @@ func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
 
 func (d *Daemon) topics(cfg *config.Config, prices tariff.Sources) telemetry.Inputs {
 	in := telemetry.Inputs{Households: cfg.HouseholdIDs(), Meters: map[string]*telemetry.Mapping{}, Prices: prices.Topics(d.Now)}
+	in.Agents = map[string]func(controller.Answer){}
+	for _, h := range cfg.Households {
+		if h.Agent {
+			in.Agents[h.ID] = func(a controller.Answer) { d.inputs.answer(h.ID, a) }
+		}
+	}
+	if cfg.MQTT.HomeAssistant {
+		in.Born = func() { d.homeAssistant.born.Store(true) }
+	}
 	if cfg.Renting != nil {
 		in.Lender = d.inputs
 	}

@@ -59,6 +59,8 @@ type resumeState struct {
 	StoredKWh  map[string]float64         `json:"stored_kwh"`
 	// Comfort is what households have set on the web page.
 	Comfort map[string]*controller.Comfort `json:"comfort,omitempty"`
+	// Announced are the devices that Home Assistant has been told of.
+	Announced []telemetry.Device `json:"announced,omitempty"`
 	// MovedOut has the end of each stay that has one, also for a household that is no longer configured.
 	MovedOut    map[string]time.Time   `json:"moved_out,omitempty"`
 	Charge      []ChargeMark           `json:"charge,omitempty"`
@@ -90,6 +92,8 @@ type home struct {
 	demand    telemetry.Demand
 	demandAt  time.Time
 	creditKWh float64
+	// answer is its agent's latest, or nil.
+	answer *controller.Answer
 }
 
 // array is a shared array, with each household's part of it.
@@ -267,8 +271,10 @@ func (in *inputs) loads(now time.Time, batteries []sample) (states []controller.
 		if slotStart := now.Truncate(in.cfg.Slot); !member.Stay.Holds(slotStart) && (!states[i].NetKW.Known || !member.HasMeter.Holds(slotStart)) {
 			states[i].NetKW, states[i].PhaseKW = controller.Known(0), nil
 		}
-		if now.Sub(h.demandAt) <= max(in.cfg.StaleAfter, in.cfg.Slot) {
-			states[i].Demand = &controller.Demand{MinKW: h.demand.MinW / 1e3, PreferredKW: h.demand.PreferredW / 1e3, SolarKW: h.demand.SolarW / 1e3}
+		if member.Agent {
+			states[i].Agent, states[i].Answer = true, h.answer
+		} else if now.Sub(h.demandAt) <= max(in.cfg.StaleAfter, in.cfg.Slot) {
+			states[i].Demand = new(h.demand.InKW())
 		}
 	}
 	for _, a := range in.arrays {

@@ -48,6 +48,7 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 	if d.broker != nil {
 		d.broker.SetUsers(cfg.Users())
 	}
+	d.announceDevices()
 	d.books.announce()
 	d.inputs.note(fmt.Sprintf("the configuration was reloaded, with %d households", len(cfg.Households)))
 	d.Log.Info().Int("households", len(cfg.Households)).Msg("reloaded the households and tariffs")

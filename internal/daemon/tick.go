@@ -39,11 +39,13 @@ func (d *Daemon) Tick() controller.Decision {
 		status.Batteries[i] = BatteryStatus{b.ID, samples[i].SoC, samples[i].PowerW, setpoint, b.writes, b.errors}
 	})
 	d.publishGrants(snapshot, decision)
+	d.callAgents(snapshot, decision)
 	d.publishVirtual(now)
 	d.record(snapshot, samples)
 	// One tick of patience lets readings from just after a slot's end mark its boundary.
 	d.books.settleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))
 	d.report(status, snapshot)
+	d.publishStates(status, snapshot)
 	d.show(&Live{Status: status, Seen: snapshot, Decision: decision, PriceEstimated: priceEstimated}, began)
 	return decision
 }

@@ -38,6 +38,8 @@ type setting struct {
 	homes                  []hil.Household
 	lag                    time.Duration
 	stamped, behindAsMeter bool
+	// mosquitto takes the place of the embedded broker, and cannot be stopped.
+	mosquitto bool
 }
 
 // world is a daemon among simulated hardware, with real sockets and a real ledger, on an injected
@@ -117,7 +119,11 @@ households: [%s]
 		strings.ReplaceAll(s.extra, "$INVERTER", server.URL()))
 	w.site, err = config.Parse("site.yaml", []byte(w.yaml), config.ForRun)
 	testbed.Must(t, err)
-	w.startBroker()
+	if s.mosquitto {
+		testbed.Mosquitto(t, w.address, "allow_anonymous true", "set_tcp_nodelay true")
+	} else {
+		w.startBroker()
+	}
 	w.meters, err = hil.DialMeters("tcp://"+w.address, "s", slices.DeleteFunc(slices.Concat(s.homes, s.others), func(h hil.Household) bool { return h.NetW == nil }), nil)
 	testbed.Must(t, err)
 	w.meters.Lag, w.meters.Stamped = s.lag, s.stamped
@@ -132,6 +138,15 @@ households: [%s]
 		testbed.Must(t, server.Close())
 	})
 	return w
+}
+
+// edit replaces texts in the configuration, for the next start.
+func (w *world) edit(changes ...string) {
+	w.Helper()
+	w.yaml = strings.NewReplacer(changes...).Replace(w.yaml)
+	var err error
+	w.site, err = config.Parse("site.yaml", []byte(w.yaml), config.ForRun)
+	testbed.Must(w, err)
 }
 
 func started(t *testing.T, s setting) *world {
@@ -162,7 +177,7 @@ func (w *world) tryStart() error {
 func (w *world) start() {
 	w.Helper()
 	testbed.Must(w, w.tryStart())
-	if w.sent = 0; w.broker != nil {
+	if w.sent = 0; w.broker != nil || w.mosquitto {
 		<-w.d.Subscribed()
 	}
 }
