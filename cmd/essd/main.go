@@ -46,7 +46,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		},
 	}
 	root.AddCommand(demoCommand(), runCommand(), checkCommand(), statusCommand(), tokenCommand(), overrideCommand(), releaseCommand(),
-		probeCommand(), commissionCommand(), metersCommand(), ledgerCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand(), mosquittoCommand())
+		probeCommand(), commissionCommand(), metersCommand(), ledgerCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand(), mosquittoCommand(), agentCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
