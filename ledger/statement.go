@@ -18,8 +18,9 @@ type Statement struct {
 	// Closed is false for a preview, which is as if the period closed now.
 	Closed bool `json:"closed"`
 	// Cost is what the community pays to others, with the battery's fixed cost. The totals of all
-	// accounts add up to it, and their amounts due to Cost in cents.
-	Cost                Money     `json:"cost_millionths"`
+	// accounts add up to it, and their amounts due to Cost in cents. It is nil for one household, which
+	// could otherwise work out what its neighbours pay.
+	Cost                *Money    `json:"cost_millionths,omitempty"`
 	EstimatedPriceSlots int       `json:"estimated_price_slots"`
 	Accounts            []Account `json:"accounts"`
 }
@@ -128,7 +129,10 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 	a.add(&closing.amounts, 1)
 	s := Statement{
 		Period: b.closes + 1, From: closing.start, Until: closing.end, Accounts: []Account{},
-		Cost: Money(a.site[supplierMoney] + a.site[batteryCostMoney]), EstimatedPriceSlots: int(a.site[estimatedPriceMarks] - a.site[earlierPriceMarks]),
+		EstimatedPriceSlots: int(a.site[estimatedPriceMarks] - a.site[earlierPriceMarks]),
+	}
+	if household == "" {
+		s.Cost = new(Money(a.site[supplierMoney] + a.site[batteryCostMoney]))
 	}
 	totals := a.combined(len(b.accounts), slices.Concat(billItems, extraItems)...)
 	due, notes := inCents(totals), map[string][]Note{}

@@ -319,7 +319,7 @@ func checkStatements(t *rapid.T, statements []Statement) (closingCredits map[str
 			}
 			total, due, credits[a.Household] = total+a.Total, due+a.Due, a.ClosingCreditWh
 		}
-		if total != s.Cost || due != s.Cost.InCents() {
+		if total != *s.Cost || due != s.Cost.InCents() {
 			t.Fatalf("in period %d the bills come to %s, and %s is due, but the community pays %s", s.Period, total, due, s.Cost)
 		}
 		for _, money := range saved {

@@ -84,7 +84,6 @@ func StartBroker(o BrokerOptions) (*Broker, error) {
 		b.public, b.scheme = tls.NewListener(b.public, o.TLS), "ssl://"
 	}
 	capabilities := mochi.NewDefaultServerCapabilities()
-	capabilities.MaximumMessageExpiryInterval = 0 // or retained credits would expire after a day
 	capabilities.MaximumPacketSize, capabilities.TopicAliasMaximum = brokerPacketBytes, 0
 	capabilities.MaximumSessionExpiryInterval = uint32(time.Hour.Seconds())
 	b.server = mochi.New(&mochi.Options{Capabilities: capabilities, Logger: slog.New(slog.DiscardHandler)})
@@ -97,7 +96,8 @@ func StartBroker(o BrokerOptions) (*Broker, error) {
 
 	ctx, hangUp := context.WithCancel(context.Background())
 	b.hangUp, b.close = hangUp, sync.OnceValue(b.shutDown) // mochi panics on a second Close
-	if err := errors.Join(b.server.AddHook(b.guard, nil), b.server.Serve()); err != nil {
+	retained := &retainer{guard: b.guard, byTopic: map[string][]byte{}}
+	if err := errors.Join(b.server.AddHook(b.guard, nil), b.server.AddHook(retained, nil), b.server.Serve()); err != nil {
 		return nil, fmt.Errorf("start the embedded broker: %w", errors.Join(err, b.Close()))
 	}
 	b.sockets.Go(func() { b.accept(ctx, b.public) })

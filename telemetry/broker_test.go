@@ -2,7 +2,9 @@ package telemetry
 
 import (
 	"net"
+	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -72,6 +74,44 @@ func TestAClientThatComesBackAtOnceIsNotForgotten(t *testing.T) {
 		sender.Publish("round", powerReading(n), false)
 		if peer.Await("round", powerReading(n)); n%2 == 0 {
 			peer.Client.Disconnect(0)
+		}
+	}
+}
+
+func TestFiltersMatchAsMQTTSays(t *testing.T) {
+	for pair, want := range map[[2]string]bool{
+		{"a/b", "a/b"}: true, {"a/+", "a/b"}: true, {"a/+", "a/"}: true, {"#", "a/b"}: true, {"a/#", "a"}: true, {"+/+/c", "a/b/c"}: true,
+		{"a/+", "a"}: false, {"a/+", "a/b/c"}: false, {"a", "a/b"}: false, {"a/b/#", "a"}: false, {"a/b", "a/bc"}: false,
+	} {
+		if matchesFilter(pair[0], pair[1]) != want {
+			t.Errorf("%q is not %t", pair, want)
+		}
+	}
+}
+
+func TestWhoSubscribesWhileMessagesAreRetainedEndsWithTheLast(t *testing.T) {
+	t.Parallel()
+	address := testbed.FreeAddress(t)
+	b, err := StartBroker(BrokerOptions{Address: address, Site: "s", Now: time.Now})
+	testbed.Must(t, err)
+	defer func() { testbed.Must(t, b.Close()) }()
+	sender := testbed.Join(t, address)
+	sender.Publish("essd/s/gone", "x", true)
+	sender.Publish("essd/s/gone", "", true)
+	var sending sync.WaitGroup
+	sending.Go(func() {
+		for n := range 300 {
+			sender.Publish("essd/s/count", strconv.Itoa(n), true)
+		}
+	})
+	var peers []*testbed.Peer
+	for range 10 {
+		peers = append(peers, testbed.Join(t, address))
+	}
+	sending.Wait()
+	for _, p := range append(peers, testbed.Join(t, address)) {
+		if p.Await("essd/s/count", "299"); p.Last("essd/s/gone") != "" {
+			t.Error("a message that was cleared came back")
 		}
 	}
 }

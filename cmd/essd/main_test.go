@@ -103,7 +103,9 @@ func TestExitCodes(t *testing.T) {
 func TestTheBuiltProgram(t *testing.T) {
 	t.Parallel()
 	program := filepath.Join(t.TempDir(), "essd")
-	if out, err := exec.Command("go", "build", "-o", program, ".").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-o", program, ".")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as it is shipped
+	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	start := func(t *testing.T, command, site string) (stop func(os.Signal) error) {

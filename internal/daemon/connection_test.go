@@ -193,3 +193,19 @@ func TestAGridMeterThatRepeatsOneValueDoesNotDriveTheBatteryAway(t *testing.T) {
 		t.Errorf("the battery rose to %g W", highestW)
 	}
 }
+
+func TestTheGridMeterShowsTheGridsPowerWhileABatteryIsDown(t *testing.T) {
+	l := Live{Status: &Status{SiteW: new(int64(5000)), Batteries: []BatteryStatus{{}, {PowerW: new(2000.0)}}}}
+	if p := l.Power(); p.BatteryW != nil || *p.GridW != 3000 {
+		t.Errorf("%+v", p)
+	}
+}
+
+func TestAHouseholdSeesNoBatteryOfAnother(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{behindAsMeter: true})
+	w.step()
+	if l := w.d.Live(); l.SeenBy("a").SoC() == nil || l.SeenBy("b").SoC() != nil || len(l.SeenBy("b").Batteries) > 0 || len(l.Batteries) != 1 {
+		t.Errorf("b sees %+v", l.SeenBy("b").Batteries)
+	}
+}

@@ -67,6 +67,9 @@ func (l *Live) SoC() *float64 {
 		}
 		storedKWh, capacityKWh = storedKWh+*b.SoC*l.Config.Batteries[i].CapacityKWh, capacityKWh+l.Config.Batteries[i].CapacityKWh
 	}
+	if capacityKWh == 0 {
+		return nil
+	}
 	return new(storedKWh / capacityKWh)
 }
 
@@ -113,15 +116,28 @@ func (l *Live) Power() (p Power) {
 	if w := cmp.Or(l.SiteW, l.HouseholdsW); w != nil {
 		p.LoadW = new(float64(*w))
 	}
-	var batteryW float64
+	batteryW, allKnown := 0.0, true
 	for _, b := range l.Batteries {
-		if b.PowerW == nil {
-			return p
-		}
-		batteryW += *b.PowerW
+		batteryW, allKnown = batteryW+*cmp.Or(b.PowerW, new(0.0)), allKnown && b.PowerW != nil
 	}
-	if p.BatteryW = &batteryW; p.LoadW != nil && (l.SiteW != nil || len(l.SilentMeters) == 0) {
+	if allKnown {
+		p.BatteryW = &batteryW
+	}
+	// A grid meter's load has in it any battery whose power is not known.
+	if l.SiteW != nil || allKnown && p.LoadW != nil && len(l.SilentMeters) == 0 {
 		p.GridW = new(*p.LoadW - batteryW)
 	}
 	return p
+}
+
+// SeenBy leaves out the batteries that stand at other households, which would give their loads away.
+func (l *Live) SeenBy(household string) *Live {
+	seen, status, cfg := *l, *l.Status, *l.Config
+	seen.Status, seen.Config, status.Batteries, cfg.Batteries = &status, &cfg, nil, nil
+	for i, b := range l.Config.Batteries {
+		if b.Household == "" || b.Household == household {
+			status.Batteries, cfg.Batteries = append(status.Batteries, l.Batteries[i]), append(cfg.Batteries, b)
+		}
+	}
+	return &seen
 }

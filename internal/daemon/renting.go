@@ -3,6 +3,7 @@ package daemon
 import (
 	"time"
 
+	"essd/internal/config"
 	"essd/telemetry"
 )
 
@@ -27,4 +28,12 @@ func (d *Daemon) publishVirtual(now time.Time) {
 			d.client.PublishVirtual(id, v)
 		}
 	}
+}
+
+// Virtual is a household's rented battery, or nil where the site shares by credits.
+func (d *Daemon) Virtual(l *Live, h config.Household) *telemetry.Virtual {
+	if l.Config.Renting == nil {
+		return nil
+	}
+	return new(d.inputs.state.Tenants.Standing(l.Config, h, l.Time))
 }

@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"essd/controller"
@@ -14,7 +15,7 @@ import (
 // nobody watches does no such work, and many who watch cause no more than one.
 type views struct {
 	accountsMu sync.Mutex
-	accounts   *Accounts
+	accounts   atomic.Pointer[Accounts]
 
 	planMu sync.Mutex
 	plan   []controller.Foreseen
@@ -40,11 +41,12 @@ type Step struct {
 // Accounts gives older ones, or else an error, if the bookkeeper is held up.
 func (d *Daemon) Accounts(ctx context.Context) (*Accounts, error) {
 	v, k := &d.views, d.books
-	v.accountsMu.Lock()
-	defer v.accountsMu.Unlock()
-	if v.accounts != nil && v.accounts.commits == k.commits.Load() {
-		return v.accounts, nil
+	if old := v.accounts.Load(); old == nil {
+		v.accountsMu.Lock()
+	} else if old.commits == k.commits.Load() || !v.accountsMu.TryLock() { // only one waits for newer ones
+		return old, nil
 	}
+	defer v.accountsMu.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
 	defer cancel()
 	err := k.do(ctx, func() error {
@@ -60,13 +62,13 @@ func (d *Daemon) Accounts(ctx context.Context) (*Accounts, error) {
 			}
 			a.Past, slots = append(a.Past, Step{slots[0].Start, slots[n-1].End, k.book.UseOf(slots[:n])}), slots[n:]
 		}
-		v.accounts = a
+		v.accounts.Store(a)
 		return nil
 	})
-	if v.accounts != nil {
-		err = nil
+	if a := v.accounts.Load(); a != nil {
+		return a, nil
 	}
-	return v.accounts, err
+	return nil, err
 }
 
 // Journal is the site's ledger.

@@ -1,6 +1,7 @@
 package rental
 
 import (
+	"slices"
 	"time"
 
 	"essd/controller"
@@ -17,25 +18,20 @@ func Rehearse(cfg *config.Config, tenants *Tenants, memory controller.Memory, s 
 		}
 		return c.Rehearse(s, overrideUntil, limitUntil), nil
 	}
+	if slices.ContainsFunc(s.Batteries, func(b controller.BatteryState) bool { return !b.StoredKWh.Known }) {
+		return nil, nil
+	}
 	bookedKWh, states := tenants.survey(cfg, s)
 	c, err := cfg.Virtual(bookedKWh).NewController(memory, nil)
 	if err != nil {
 		return nil, err
 	}
-	var storedKWh, lowestKWh, highestKWh float64
-	for i, b := range cfg.Batteries {
-		storedKWh += s.Batteries[i].StoredKWh.Value
-		lowestKWh, highestKWh = lowestKWh+b.MinSoC*b.CapacityKWh+b.ReserveKWh, highestKWh+b.MaxSoC*b.CapacityKWh
+	site, err := carrier(cfg)
+	if err != nil {
+		return nil, err
 	}
-	s.Batteries = states
-	steps := c.Rehearse(s, time.Time{}, time.Time{})
-	for i, f := range steps {
-		hours := f.End.Sub(f.Start).Hours()
-		wantedKWh := cfg.Batteries[0].StockKW(f.PowerKW) * hours
-		if movedKWh := max(min(wantedKWh, max(highestKWh-storedKWh, 0)), min(lowestKWh-storedKWh, 0)); wantedKWh != 0 {
-			steps[i].PowerKW, storedKWh = f.PowerKW*movedKWh/wantedKWh, storedKWh+movedKWh
-		}
-		steps[i].StoredKWh = storedKWh
-	}
-	return steps, nil
+	seen := s
+	seen.Batteries, seen.Connection, seen.Override = states, nil, nil
+	steps := c.Rehearse(seen, time.Time{}, time.Time{})
+	return site.Carry(s, steps, overrideUntil, limitUntil), nil
 }

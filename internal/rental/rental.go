@@ -22,14 +22,19 @@ func NewController(cfg *config.Config, tenants *Tenants, memory controller.Memor
 	if cfg.Renting == nil {
 		return cfg.NewController(memory, future)
 	}
-	plain := *cfg
-	plain.Policy = "self-consumption" // the cheapest to work out, since it is always overridden
-	site, err := plain.NewController(controller.Memory{}, nil)
+	site, err := carrier(cfg)
 	if err != nil {
 		return nil, err
 	}
 	d := &desk{cfg: cfg, tenants: tenants, future: future, site: site}
 	return d, d.rebook(nil, memory)
+}
+
+// carrier is the real batteries' controller. It is always overridden, so it has the policy that is cheapest to work out.
+func carrier(cfg *config.Config) (*controller.Controller, error) {
+	plain := *cfg
+	plain.Policy = "self-consumption"
+	return plain.NewController(controller.Memory{}, nil)
 }
 
 // desk decides for the virtual batteries first, and then for the real ones.

@@ -202,12 +202,23 @@ func (ts *Tenants) News(cfg *config.Config, now time.Time) map[string]telemetry.
 	news, slotStart := map[string]telemetry.Virtual{}, now.Truncate(cfg.Slot)
 	for _, h := range cfg.Households {
 		if t := ts.of(h.ID); !t.toldFor.Equal(slotStart) {
-			_, scheduled := t.Schedule.At(now)
-			t.toldFor, news[h.ID] = slotStart, telemetry.Virtual{
-				BookedKWh: t.booking(cfg, h, slotStart), StoredWh: int64(math.Round(t.StoredKWh * 1e3)), PowerW: int64(math.Round(t.powerKW * 1e3)),
-				Scheduled: scheduled, BookingsKWh: maps.Clone(t.BookedKWh), Refused: t.refusal, Time: now.UTC(),
-			}
+			t.toldFor, news[h.ID] = slotStart, t.standing(cfg, h, now)
 		}
 	}
 	return news
+}
+
+// Standing is how one household's virtual battery stands.
+func (ts *Tenants) Standing(cfg *config.Config, h config.Household, now time.Time) telemetry.Virtual {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	return ts.of(h.ID).standing(cfg, h, now)
+}
+
+func (t *tenant) standing(cfg *config.Config, h config.Household, now time.Time) telemetry.Virtual {
+	_, scheduled := t.Schedule.At(now)
+	return telemetry.Virtual{
+		BookedKWh: t.booking(cfg, h, now.Truncate(cfg.Slot)), StoredWh: int64(math.Round(t.StoredKWh * 1e3)), PowerW: int64(math.Round(t.powerKW * 1e3)),
+		Scheduled: scheduled, BookingsKWh: maps.Clone(t.BookedKWh), Refused: t.refusal, Time: now.UTC(),
+	}
 }

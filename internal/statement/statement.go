@@ -155,6 +155,6 @@ func (s Set) overview(statement ledger.Statement) report.Table {
 		all.Bill, all.Alone, all.Total, all.Due = all.Bill+a.Bill, all.Alone+a.Alone, all.Total+a.Total, all.Due+a.Due
 	}
 	line(all)
-	t.Note = fmt.Sprintf("In period %d the community pays %s.", statement.Period, cents(statement.Cost))
+	t.Note = fmt.Sprintf("In period %d the community pays %s.", statement.Period, cents(*statement.Cost))
 	return t
 }

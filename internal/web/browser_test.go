@@ -138,6 +138,11 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	if c := s.site.Comfort("b ?%&é"); c == nil || c.Beta != 0.25 {
 		t.Errorf("its flexibility is %+v", c)
 	}
+	b.do(chromedp.Click(css("#own button")))
+	testbed.Eventually(t, "the page shows the site's setting again", func() bool {
+		beta, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.readyState + document.querySelector('[name=beta]').value"))
+		return err == nil && beta == "complete0" && s.site.Comfort("b ?%&é") == nil
+	})
 	b.do(chromedp.Click(css(`#bill a[href$="period=last"]`)))
 	b.await("article", "period 1 was closed early")
 	b.do(chromedp.Navigate(s.URL() + homePath("b ?%&é")))

@@ -12,6 +12,7 @@ import (
 	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/ledger"
+	"essd/telemetry"
 )
 
 var errNoHousehold = refusal{http.StatusNotFound, "no household has this id"}
@@ -36,6 +37,8 @@ type household struct {
 	Statement   *ledger.Account `json:"statement"`
 	Past        []use           `json:"past"`
 	Flexibility flexibility     `json:"flexibility"`
+	// Virtual is nil unless the site rents its batteries out.
+	Virtual *telemetry.Virtual `json:"virtual"`
 	// GrantW is the load that it should run now, while it offers a flexible one.
 	GrantW *float64 `json:"grant_w"`
 }
@@ -89,8 +92,9 @@ func memberAt(l *daemon.Live, at int) member {
 func (s *Server) householdView(r request) (household, error) {
 	l := r.live
 	h, at, configured := r.household()
-	v := household{heading: headingOf(l), member: member{ID: h.ID}, Past: []use{}, Flexibility: s.flexibilityOf(h)}
+	v := household{heading: headingOf(l.SeenBy(h.ID)), member: member{ID: h.ID}, Past: []use{}, Flexibility: s.flexibilityOf(h)}
 	if configured {
+		v.Virtual = s.site.Virtual(l, h)
 		if v.member = memberAt(l, at); l.Seen.Households[at].Demand != nil && l.Decision.Grants != nil {
 			v.GrantW = new(math.Round(l.Decision.Grants[at].DemandKW * 1e3))
 		}

@@ -21,6 +21,7 @@ import (
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"number": report.Number, "price": priceText, "kw": kilowatts, "capital": capital, "segment": url.PathEscape,
 	"money":   func(m ledger.Money) string { return m.InCents().String() },
+	"stored":  func(wh int64) string { return report.Number(float64(wh)/1e3, 1) },
 	"kwh":     func(wh ledger.Wh) string { return report.Number(float64(wh)/1e3, 1) },
 	"percent": func(fraction float64) string { return report.Number(100*fraction, 0) },
 	"plus":    func(a, b int) int { return a + b },
@@ -58,15 +59,15 @@ type doorPage struct {
 
 // frame is what stands around both views.
 type frame struct {
-	Title                                string
-	OnSite, SignedIn, Operator, SeesSite bool
+	Title                                       string
+	OnSite, SignedIn, Operator, SeesSite, Rents bool
 	// Home is the household whose token the visitor holds, if any.
 	Home string
 	zone *time.Location
 }
 
 func frameOf(r request, title string) frame {
-	return frame{title, r.URL.Path == "/", r.signedIn(), operates(r.visitor, ""), seesSite(r.visitor, ""), r.home.Household, r.live.Config.Zone}
+	return frame{title, r.URL.Path == "/", r.signedIn(), operates(r.visitor, ""), seesSite(r.visitor, ""), r.live.Config.Renting != nil, r.home.Household, r.live.Config.Zone}
 }
 
 // Clock and Date are in the site's zone, wherever the browser is.
@@ -132,7 +133,6 @@ type householdPage struct {
 	Now   flow
 	Chart *chart
 	Lines []statement.Row
-	Rents bool
 }
 
 func (s *Server) householdPage(w http.ResponseWriter, r request) error {
@@ -141,7 +141,7 @@ func (s *Server) householdPage(w http.ResponseWriter, r request) error {
 		return err
 	}
 	p := householdPage{
-		frame: frameOf(r, cmp.Or(v.Name, v.ID)), household: v, Chart: useChart(v, r.live.Config.Zone), Rents: r.live.Config.Renting != nil,
+		frame: frameOf(r, cmp.Or(v.Name, v.ID)), household: v, Chart: useChart(v, r.live.Config.Zone),
 		Now: flowOf(v.PowerW, flow{Words: "drawing"}, flow{Words: "to spare"}),
 	}
 	if v.Statement != nil {

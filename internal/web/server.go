@@ -93,6 +93,10 @@ func (s *Server) routes() http.Handler {
 	route("PUT /api/v1/households/{id}/flexibility", seesHousehold, answer(s.setFlexibility))
 	route("DELETE /api/v1/households/{id}/flexibility", seesHousehold, answer(s.setFlexibility))
 
+	mux.HandleFunc("/api/", func(w http.ResponseWriter, r *http.Request) {
+		refuse(w, r, refusal{http.StatusNotFound, "the API has no such route for " + r.Method})
+	})
+
 	scrape := metrics.Handler(s.site)
 	route("GET /metrics", seesSite, func(w http.ResponseWriter, r request) error { scrape.ServeHTTP(w, r.Request); return nil })
 	route("GET /healthz", seesSite, func(w http.ResponseWriter, r request) error {

@@ -57,8 +57,9 @@ type override struct {
 	Mode    daemon.Mode `json:"mode"`
 	PowerKW float64     `json:"power_kw,omitempty"`
 	Until   time.Time   `json:"until"`
-	By      string      `json:"by"`
-	Reason  string      `json:"reason,omitempty"`
+	// By and Reason are for the operator alone.
+	By     string `json:"by,omitempty"`
+	Reason string `json:"reason,omitempty"`
 }
 
 func overrideOf(o *daemon.Override) *override {
@@ -116,6 +117,9 @@ func (s *Server) siteView(r request) (site, error) {
 	v := site{
 		heading: headingOf(l), Power: l.Power(), Policy: l.Policy, Batteries: l.Batteries, Override: overrideOf(l.Override),
 		Past: []step{}, Charge: append([]daemon.ChargeMark{}, s.site.Charge()...), Plan: []step{}, Health: health(l, s.site.Meters()),
+	}
+	if o := v.Override; o != nil && !operates(r.visitor, "") {
+		o.By, o.Reason = "", ""
 	}
 	if accounts, err := s.site.Accounts(r.Context()); err == nil {
 		v.Period = periodOf(accounts.Open, accounts.Open.Accounts)

@@ -43,7 +43,8 @@ type stage struct {
 	sent    int
 }
 
-// newStage takes the keys of each household. One whose id begins with "silent" has no meter.
+// newStage takes what follows the address of the page, and the keys of each household.
+// One whose id begins with "silent" has no meter.
 func newStage(t *testing.T, extra string, households ...string) *stage {
 	t.Helper()
 	s := &stage{T: t, client: &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}}
@@ -52,7 +53,9 @@ func newStage(t *testing.T, extra string, households ...string) *stage {
 site: {id: elm-street, timezone: Europe/Berlin, currency: EUR}
 state_dir: %s
 mqtt: {listen: "127.0.0.1:0"}
-http: {listen: "127.0.0.1:0"%s}
+http:
+  listen: "127.0.0.1:0"
+%s
 controller: {tick: %s}
 tariff: {import_price: 0.3, export_price: 0.07, periods: [{from: "00:00", until: "06:00", import_price: 0.2}, {from: "17:00", until: "21:00", import_price: 0.45}]}
 batteries: [{id: main, driver: sunspec, url: "tcp://127.0.0.1:1", capacity_kwh: 30, initial_soc: 0.4, max_charge_kw: 12, max_discharge_kw: 12}]
@@ -169,7 +172,7 @@ func TestOneHouseholdCanNeitherReadNorChangeAnothersData(t *testing.T) {
 		t.Error("something was changed")
 	}
 	for _, line := range slices.Concat(routesOf("c"), []string{"GET /", "GET /api/v1/site", "GET /metrics"}) {
-		if body := s.want(http.StatusOK, own, line); regexp.MustCompile(`Birch|alert|"d"|\n\d.*,a,`).MatchString(body) {
+		if body := s.want(http.StatusOK, own, line); regexp.MustCompile(`Birch|alert|"d"|cost_millionths|\n\d.*,a,`).MatchString(body) {
 			t.Errorf("%s shows a neighbour: %s", line, body)
 		}
 	}
@@ -193,7 +196,7 @@ func TestOnlyTheGatewayItselfNeedsNoLogin(t *testing.T) {
 		s.want(http.StatusUnauthorized, "", line, "Host", "rebound.example")
 	}
 	certificate := testbed.NewCertificate(t, "essd", nil)
-	s = newStage(t, fmt.Sprintf(", tls: {cert_file: %s, key_file: %s}", certificate.CertFile, certificate.KeyFile), "id: a")
+	s = newStage(t, fmt.Sprintf("  tls: {cert_file: %s, key_file: %s}", certificate.CertFile, certificate.KeyFile), "id: a")
 	s.gate.loopback, s.client.Transport = false, &http.Transport{TLSClientConfig: &tls.Config{RootCAs: certificate.Pool()}}
 	s.run(interval)
 	for _, line := range open {
@@ -319,4 +322,22 @@ func TestPromtoolAcceptsTheMetricsAndTheAlertsOnThem(t *testing.T) {
 	if strings.Contains(metrics, "essd_grid_watts") || regexp.MustCompile(`(?m)^(?:[^e#]|e[^s])`).MatchString(strings.TrimSpace(metrics)) {
 		t.Errorf("the grid's power is unknown, and each name begins with essd_: %s", metrics)
 	}
+}
+
+func TestThePlanOfARentedBatteryKeepsAnOverride(t *testing.T) {
+	t.Parallel()
+	s := newStage(t, "sharing: {mode: rent, rent_per_kwh_day: 0.1, booking_kwh: 5}", neighbours...)
+	s.run(3 * time.Hour)
+	moves := func(p step) bool { return p.BatteryW != 0 }
+	free, operator := got[site](s, "", "/api/v1/site"), s.issue(token.Operator, "")
+	s.want(http.StatusOK, operator, `POST /api/v1/override {"mode": "hold", "minutes": 9000, "reason": "private"}`)
+	s.run(interval)
+	held := got[site](s, "", "/api/v1/site")
+	if !slices.ContainsFunc(free.Plan, moves) || len(held.Plan) < 96 || slices.ContainsFunc(held.Plan, moves) || held.Override.Reason != "" {
+		t.Errorf("%+v\n%+v", free.Plan, held)
+	}
+	if page := s.want(http.StatusOK, operator, "GET /households/c"); !strings.Contains(page, "of 5.0 kWh") {
+		t.Error(page)
+	}
+	s.want(http.StatusOK, operator, "GET /")
 }

@@ -24,6 +24,9 @@ var limitClauses = map[controller.Limit]string{
 
 // why says in one sentence what the batteries do, by the one that does most.
 func why(l *daemon.Live) string {
+	if len(l.Batteries) == 0 {
+		return ""
+	}
 	subject, lead := "The battery is ", l.Batteries[0].Setpoint
 	for _, b := range l.Batteries[1:] {
 		if subject = "The batteries are "; !b.Setpoint.Released && (lead.Released || max(b.Setpoint.PowerW, -b.Setpoint.PowerW) > max(lead.PowerW, -lead.PowerW)) {

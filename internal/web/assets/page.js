@@ -48,6 +48,10 @@ function replace(part, fresh) {
   /** @returns {HTMLElement[]} */
   const controls = () => [...part.querySelectorAll("a, button")].filter((e) => e instanceof HTMLElement);
   const at = controls().findIndex((e) => e === document.activeElement);
+  const period = part.querySelector("[name=period]");
+  if (period instanceof HTMLInputElement && period.value !== fresh.querySelector("[name=period]")?.getAttribute("value")) {
+    period.form?.reset(); // the preview that was read is of another period
+  }
   part.replaceChildren(...fresh.childNodes);
   controls()[at]?.focus({ preventScroll: true });
 }
@@ -81,6 +85,9 @@ async function send(form, api) {
     trouble = response.ok ? "" : `⚠ ${(await response.json()).error}`;
   } catch {
     trouble = "⚠ No answer from the site. Look whether it has happened before you try again.";
+  }
+  if (trouble === "" && "reload" in form.dataset) {
+    location.reload();
   }
   if (trouble === "" && !("keep" in form.dataset)) {
     form.reset();
