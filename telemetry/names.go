@@ -22,9 +22,6 @@ func CheckID(id string) error {
 		strings.ContainsAny(id, "/+#$") || strings.ContainsFunc(id, forbiddenInTopics) {
 		return fmt.Errorf("%q cannot be part of an MQTT topic; use 1 to %d bytes without / + # $ or spaces at the ends", id, maxIDBytes)
 	}
-	if id == "." || id == ".." {
-		return fmt.Errorf("%q cannot be part of a web address; choose another id", id)
-	}
 	return nil
 }
 

@@ -93,6 +93,7 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 		{"- id: a", "- {id: a, meter: {preset: dsmr-reader}}\n  - {id: b, meter: {preset: dsmr-reader}}", "the meters of a and b are one and the same"},
 		{"- id: a", "- {id: a, meter: {driver: sdm630, url: 'rtu:///t?baud=9600'}}\n  - {id: b, meter: {driver: sdm630, unit: 2, url: 'rtu:///t?baud=19200'}}", "one line has one setting"},
 		{"- id: a", "- {id: a, meter: {driver: sdm630, url: 'rtu:///t'}}\n  - {id: b, meter: {driver: sdm630, url: 'rtu:///t?baud=9600'}}", "one and the same"},
+		{"- id: a", `- id: ".."`, `f:13: households[0].id: ".." cannot be part of a web address`},
 		{"- id: a", "- id: common", "f:13: households[0].id: the ledger has an account of its own"},
 		{"- id: a", "- {id: a, moves_in: 2025-04-01, moves_out: 2025-03-31}", "f:13: households[0].moves_out: this is before moves_in"},
 		{"- id: a", "- {id: a, moves_in: 1.4.2025}", "f:13: households[0].moves_in: \"1.4.2025\" is no date"},

@@ -84,6 +84,9 @@ func readID(s *section, taken map[string]bool) string {
 	if id != "" && taken[id] {
 		s.fail("id", fmt.Sprintf("%q is used twice; give each its own id", id))
 	}
+	if id == "." || id == ".." {
+		s.fail("id", fmt.Sprintf("%q cannot be part of a web address; choose another id", id))
+	}
 	taken[id] = true
 	return id
 }
