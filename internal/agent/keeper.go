@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 
 	"github.com/rs/zerolog"
+
+	"essd/internal/atomicfile"
 )
 
 // keeper stores the comfort queue from a goroutine of its own, so that a slow disk makes no answer late.
@@ -64,14 +66,10 @@ func (k *keeper) read() (queue float64, err error) {
 	return *s.ComfortQueue, nil
 }
 
-// write leaves either the old file or the new one, whenever the power is cut.
 func (k *keeper) write(queue float64) error {
-	file, err := os.OpenFile(k.path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	text, err := json.Marshal(stored{&queue})
 	if err == nil {
-		err = errors.Join(json.NewEncoder(file).Encode(stored{&queue}), file.Sync(), file.Close())
-	}
-	if err == nil {
-		err = os.Rename(file.Name(), k.path)
+		err = atomicfile.Replace(k.path, append(text, '\n'), 0o600)
 	}
 	if err != nil {
 		return fmt.Errorf("store the comfort queue: %w", err)

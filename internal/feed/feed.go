@@ -14,6 +14,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"essd/internal/atomicfile"
 )
 
 const (
@@ -115,25 +117,13 @@ func (f *Feed[Data]) store(s state[Data]) error {
 	f.state.Store(&s)
 	text, err := json.Marshal(s)
 	if err == nil {
-		err = replaceFile(f.path, text)
+		err = os.MkdirAll(filepath.Dir(f.path), 0o750)
+	}
+	if err == nil {
+		err = atomicfile.Replace(f.path, text, 0o600)
 	}
 	if err != nil {
 		return fmt.Errorf("write its cache: %w", err)
 	}
 	return nil
-}
-
-func replaceFile(path string, content []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
-		return err
-	}
-	file, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(content)
-	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), path)
 }

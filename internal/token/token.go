@@ -17,6 +17,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"essd/internal/atomicfile"
 )
 
 // Role is what a token may do.
@@ -76,29 +78,13 @@ func (d Dir) Issue(role Role, household string, now time.Time) (token string, er
 // create lets all read who can reach the folder, so that the daemon can read what root has made.
 func (d Dir) create(path string, text []byte) error {
 	if err := os.Mkdir(string(d), 0o755); err == nil {
-		if err := os.Chmod(string(d), 0o755); err != nil {
+		if err := errors.Join(os.Chmod(string(d), 0o755), atomicfile.SyncDir(filepath.Dir(string(d)))); err != nil {
 			return err
 		}
 	} else if !errors.Is(err, fs.ErrExist) {
 		return err
 	}
-	f, err := os.CreateTemp(string(d), "new-")
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(text)
-	if err = errors.Join(err, f.Chmod(0o644), f.Sync(), f.Close()); err == nil {
-		err = os.Link(f.Name(), path)
-	}
-	return errors.Join(err, os.Remove(f.Name()), d.sync())
-}
-
-func (d Dir) sync() error {
-	dir, err := os.Open(string(d))
-	if err != nil {
-		return err
-	}
-	return errors.Join(dir.Sync(), dir.Close())
+	return atomicfile.Create(path, text, 0o644)
 }
 
 func (d Dir) read(id string) (r record, err error) {
@@ -135,12 +121,11 @@ func (d Dir) Revoke(id string) error {
 	if !idPattern.MatchString(id) {
 		return ErrUnknown
 	}
-	if err := os.Remove(d.pathOf(id)); errors.Is(err, fs.ErrNotExist) {
+	err := atomicfile.Remove(d.pathOf(id))
+	if errors.Is(err, fs.ErrNotExist) {
 		return ErrUnknown
-	} else if err != nil {
-		return err
 	}
-	return d.sync()
+	return err
 }
 
 // List gives those in force, oldest first.
