@@ -2,7 +2,6 @@ package importer
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -129,16 +128,16 @@ func (c *column) mayTellTime() bool {
 }
 
 var (
-	clockHour    = regexp.MustCompile(`^(\d\d?) ?[hH]$`)
-	letteredSlot = regexp.MustCompile(`^[hHqQ]\d+$`)
+	clockHour    = spelling.Pattern(`^(\d\d?) ?[hH]$`)
+	letteredSlot = spelling.Pattern(`^[hHqQ]\d+$`)
 )
 
 // numberAsClock recognises a time of day that is written as a number.
 func (c *column) numberAsClock() kind {
 	switch lettered := c.kind == text && hourWords.in(c.heading) && !c.constant(); {
-	case lettered && c.count(clockHour.MatchString) == len(c.cells):
+	case lettered && c.count(clockHour().MatchString) == len(c.cells):
 		return clockDigits
-	case lettered && c.count(letteredSlot.MatchString) == len(c.cells):
+	case lettered && c.count(letteredSlot().MatchString) == len(c.cells):
 		return slotNumber
 	case c.kind != number || !c.mayTellTime() && !hourWords.in(c.heading) || describe(c.heading).telling(false):
 		return c.kind
@@ -154,7 +153,7 @@ func (c *column) numberAsClock() kind {
 
 // parseClockDigits reads a time of day without its colon, and perhaps without its leading zeros.
 func parseClockDigits(cell string) (spelling.Stamp, bool) {
-	n, err := strconv.ParseUint(clockHour.ReplaceAllString(cell, "${1}00"), 10, 16)
+	n, err := strconv.ParseUint(clockHour().ReplaceAllString(cell, "${1}00"), 10, 16)
 	s, ok := spelling.ParseStamp(fmt.Sprintf("%d:%02d", n/100, n%100))
 	return s, ok && err == nil
 }

@@ -3,7 +3,6 @@ package importer
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -151,7 +150,7 @@ func (h header) group(column int) string {
 }
 
 // rating matches a figure such as 5 kW, which gives the size of a plant and not the table's unit.
-var rating = regexp.MustCompile(`(?i)\d\s*[km]?wh?\b`)
+var rating = spelling.Pattern(`(?i)\d\s*[km]?wh?\b`)
 
 // context is the unit and direction that the preamble gives, where it gives one only.
 func (h header) context(column int) meaning {
@@ -165,7 +164,7 @@ func (h header) context(column int) meaning {
 			if isValue := i > 0 && len(spelling.Words(cell)) == 1; !isValue {
 				cell = titleWords.pattern().ReplaceAllString(fold(cell), "")
 			}
-			if unit := spelling.FindUnit(rating.ReplaceAllString(cell, "")); unit.Quantity != spelling.Unstated && unit.Quantity != spelling.Money {
+			if unit := spelling.FindUnit(rating().ReplaceAllString(cell, "")); unit.Quantity != spelling.Unstated && unit.Quantity != spelling.Money {
 				units = append(units, unit)
 			}
 			if f := flowOf(cell); f != unlabelled {
@@ -198,11 +197,11 @@ func (h header) zoneText() (text string) {
 func (h header) saysEnds() bool {
 	return slices.ContainsFunc(h.preamble, func(row sheet.Row) bool {
 		line := strings.Join(row.Cells, " ")
-		return endOfIntervalWords.in(line) && !startWords.in(line) && !year.MatchString(line) && !slices.ContainsFunc(row.Cells, isWrittenDate)
+		return endOfIntervalWords.in(line) && !startWords.in(line) && !year().MatchString(line) && !slices.ContainsFunc(row.Cells, isWrittenDate)
 	})
 }
 
-var year = regexp.MustCompile(`\d{4}`)
+var year = spelling.Pattern(`\d{4}`)
 
 // sole gives the value that all have, or else the zero value.
 func sole[T comparable](values []T) (value T) {

@@ -11,14 +11,15 @@ import (
 // stems matches folded text against word stems of many languages, which are given apart by spaces.
 // A stem may stand anywhere in a word, unless < or > ties it to the word's start or end. A ~ is a
 // space, a hyphen or nothing.
-type stems struct {
-	// pattern is compiled on first use, since the daemon never needs it.
-	pattern func() *regexp.Regexp
-}
+type stems struct{ pattern func() *regexp.Regexp }
 
+var stemMarks = strings.NewReplacer("<", `\b`, ">", `\b`, "~", "[ -]?")
+
+// stemsOf puts its work off until first use, since the daemon never needs it.
 func stemsOf(list string) stems {
-	pattern := strings.NewReplacer("<", `\b`, ">", `\b`, "~", "[ -]?").Replace(strings.Join(strings.Fields(list), "|"))
-	return stems{sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })}
+	return stems{sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(stemMarks.Replace(strings.Join(strings.Fields(list), "|")))
+	})}
 }
 
 // in tries the text as it is too, since a capital may also stand within a word: PostCode.

@@ -1,7 +1,6 @@
 package importer
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -20,8 +19,8 @@ type daySlot struct {
 const fewestSlots = 23
 
 var (
-	clockInHeading  = regexp.MustCompile(`(?i)\d\d?[:h]\d\d(:\d\d)?( ?[ap]m)?`)
-	numberInHeading = regexp.MustCompile(`^\D*(\d{1,3})\D*$`)
+	clockInHeading  = spelling.Pattern(`(?i)\d\d?[:h]\d\d(:\d\d)?( ?[ap]m)?`)
+	numberInHeading = spelling.Pattern(`^\D*(\d{1,3})\D*$`)
 )
 
 // slotColumns recognises columns that are headed by times of day, or by their number in the day.
@@ -42,7 +41,7 @@ func (j *job) clockedSlots(columns []*column) (values []valueColumn) {
 		s, _, isSpan := spelling.ParseSpan(c.name)
 		ok := isSpan
 		if !ok {
-			s, ok = spelling.ParseStamp(clockInHeading.FindString(c.name))
+			s, ok = spelling.ParseStamp(clockInHeading().FindString(c.name))
 		}
 		if !ok {
 			s, ok = spelling.ParseDayFraction(c.name)
@@ -78,7 +77,7 @@ func (j *job) clockedSlots(columns []*column) (values []valueColumn) {
 func numberedSlots(columns []*column) (values []valueColumn) {
 	first := 0
 	for _, c := range columns {
-		m := numberInHeading.FindStringSubmatch(c.name)
+		m := numberInHeading().FindStringSubmatch(c.name)
 		if m == nil || c.kind == text || householdWords[0].in(c.name) {
 			continue
 		}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -72,11 +71,11 @@ func (r Row) Used() int {
 	return used
 }
 
-var summaryWord = regexp.MustCompile(`^\W*(grand |sub)?(tota+l(s|e|es|t)?|totaux|summ?[ae]?|gesamt\w*|somm?[ae]?|razem|celkem|yhteensa|i alt|average|avg|mean|mittelwert|durchschnitt|moyenne|gemiddelde?|min(imum)?|max(imum)?)\b`)
+var summaryWord = spelling.Pattern(`^\W*(grand |sub)?(tota+l(s|e|es|t)?|totaux|summ?[ae]?|gesamt\w*|somm?[ae]?|razem|celkem|yhteensa|i alt|average|avg|mean|mittelwert|durchschnitt|moyenne|gemiddelde?|min(imum)?|max(imum)?)\b`)
 
 // IsSummary says whether a row that has no time is one of totals or the like.
 func (r Row) IsSummary() bool {
-	return slices.ContainsFunc(r.Cells, func(cell string) bool { return summaryWord.MatchString(spelling.Fold(cell)) })
+	return slices.ContainsFunc(r.Cells, func(cell string) bool { return summaryWord().MatchString(spelling.Fold(cell)) })
 }
 
 // ErrorAt puts the file and a line before an error.
@@ -86,8 +85,8 @@ func (s *Sheet) ErrorAt(line int, err error) error { return fmt.Errorf("%s:%d: %
 func (s *Sheet) Text() (*textfile.Reader, error) { return textfile.Open(s.path, s.Name, s.codePage) }
 
 var (
-	jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"`)
-	xmlStart  = regexp.MustCompile(`^\s*<[?!\w]`)
+	jsonStart = spelling.Pattern(`^\s*(\[\s*)?\{\s*"`)
+	xmlStart  = spelling.Pattern(`^\s*<[?!\w]`)
 )
 
 // sniff finds the format and the separator.
@@ -98,9 +97,9 @@ func (s *Sheet) sniff() error {
 	}
 	head, err := io.ReadAll(io.LimitReader(text, sniffBytes))
 	switch {
-	case jsonStart.Match(head):
+	case jsonStart().Match(head):
 		s.Format = JSON
-	case xmlStart.Match(head):
+	case xmlStart().Match(head):
 		s.Format = XML
 	default:
 		s.Separator = findSeparator(string(head))

@@ -1,7 +1,6 @@
 package spelling
 
 import (
-	"regexp"
 	"strings"
 )
 
@@ -29,34 +28,34 @@ type Unit struct {
 var KWh = Unit{"kWh", Energy, 1}
 
 var (
-	loosePrefix = regexp.MustCompile(`\b([km]) w`)
-	energyUnit  = regexp.MustCompile(`(k|m)w[ .·]?h(?:rs?|s|el?)?(?:[^a-z]|$)|(?:^|[^a-z])wh(?:[^a-z]|$)|(kilo|mega)?[ -]?watt[ -]?(?:hour|stund|heure|uur)`)
+	loosePrefix = Pattern(`\b([km]) w`)
+	energyUnit  = Pattern(`(k|m)w[ .·]?h(?:rs?|s|el?)?(?:[^a-z]|$)|(?:^|[^a-z])wh(?:[^a-z]|$)|(kilo|mega)?[ -]?watt[ -]?(?:hour|stund|heure|uur)`)
 	// A lone w is a word in Polish, so it counts only at the end or in brackets.
-	powerUnit = regexp.MustCompile(`(?:^|[^a-z])(?:(k|m)w(?:[^a-z]|$)|w\s*(?:[)\]]|$)|(kilo|mega)?[ -]?watts?\b)`)
-	perEnergy = regexp.MustCompile(`(?:/|\bper|\bpro|\bpar|\bje)\s*[km]?wh`)
-	majorUnit = regexp.MustCompile(`[€$£¥]|(?:\b|price)(?:eur|euros?|usd|aud|nzd|cad|gbp|chf|sek|nok|dkk|kr|pln|zl|czk|kc|huf|ron|bgn|jpy|dollars?)\b`)
+	powerUnit = Pattern(`(?:^|[^a-z])(?:(k|m)w(?:[^a-z]|$)|w\s*(?:[)\]]|$)|(kilo|mega)?[ -]?watts?\b)`)
+	perEnergy = Pattern(`(?:/|\bper|\bpro|\bpar|\bje)\s*[km]?wh`)
+	majorUnit = Pattern(`[€$£¥]|(?:\b|price)(?:eur|euros?|usd|aud|nzd|cad|gbp|chf|sek|nok|dkk|kr|pln|zl|czk|kc|huf|ron|bgn|jpy|dollars?)\b`)
 	// The short names of cents are also words and names, so they count only in brackets or per kWh.
-	minorUnit = regexp.MustCompile(`¢|\bc€|\b(?:cts?|(?:euro? ?)?cents?|centimes?|centimos?|ceur|pence|rappen|snt)\b|(?:^|[^a-z])(?:[cp]|oe?re|rp\.?|gr)\s*(?:[/)\]]|per\b|pr\b|kwh)`)
+	minorUnit = Pattern(`¢|\bc€|\b(?:cts?|(?:euro? ?)?cents?|centimes?|centimos?|ceur|pence|rappen|snt)\b|(?:^|[^a-z])(?:[cp]|oe?re|rp\.?|gr)\s*(?:[/)\]]|per\b|pr\b|kwh)`)
 )
 
 // FindUnit finds the unit that a heading or a cell names.
 func FindUnit(text string) Unit {
-	text = loosePrefix.ReplaceAllString(strings.ReplaceAll(Fold(Unjoin(text)), "_", " "), "${1}w")
+	text = loosePrefix().ReplaceAllString(strings.ReplaceAll(Fold(Unjoin(text)), "_", " "), "${1}w")
 	money := Unit{"currency", Unstated, 1}
 	switch {
-	case minorUnit.MatchString(text):
+	case minorUnit().MatchString(text):
 		money = Unit{"cents", Money, 0.01}
-	case majorUnit.MatchString(text):
+	case majorUnit().MatchString(text):
 		money.Quantity = Money
 	}
-	if m := energyUnit.FindStringSubmatch(text); m != nil {
+	if m := energyUnit().FindStringSubmatch(text); m != nil {
 		energy := prefixed(m[1]+m[2], "Wh", Energy)
-		if money.Quantity == Money || perEnergy.MatchString(text) {
+		if money.Quantity == Money || perEnergy().MatchString(text) {
 			return Unit{money.Name + " per " + energy.Name, Price, money.Factor / energy.Factor}
 		}
 		return energy
 	}
-	if m := powerUnit.FindStringSubmatch(text); m != nil {
+	if m := powerUnit().FindStringSubmatch(text); m != nil {
 		return prefixed(m[1]+m[2], "W", Power)
 	}
 	if money.Quantity == Money {

@@ -5,6 +5,7 @@ package spelling
 import (
 	"regexp"
 	"strings"
+	"sync"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
@@ -26,20 +27,25 @@ func Fold(text string) string {
 	}, norm.NFKD.String(text)))
 }
 
+// Pattern is a regular expression that is compiled on first use, so that it costs the daemon no memory.
+func Pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
+
 var (
-	hump         = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})`)
-	afterAcronym = regexp.MustCompile(`(\p{Lu})(\p{Lu}\p{Ll}{3})`)
+	hump         = Pattern(`(\p{Ll}{2})(\p{Lu})`)
+	afterAcronym = Pattern(`(\p{Lu})(\p{Lu}\p{Ll}{3})`)
 	// In ImportkWh the k belongs to the unit, and in PeakWh to the word.
-	strayKilo = regexp.MustCompile(`(?i:peak|verbruik|forbruk) W|k [WV]`)
+	strayKilo = Pattern(`(?i:peak|verbruik|forbruk) W|k [WV]`)
 )
 
 // Unjoin puts spaces between words that only their capitals set apart, as in gridImportWh.
 func Unjoin(text string) string {
-	spaced := hump.ReplaceAllString(afterAcronym.ReplaceAllString(text, "$1 $2"), "$1 $2")
+	spaced := hump().ReplaceAllString(afterAcronym().ReplaceAllString(text, "$1 $2"), "$1 $2")
 	if spaced == text {
 		return text
 	}
-	return strayKilo.ReplaceAllStringFunc(spaced, func(found string) string {
+	return strayKilo().ReplaceAllStringFunc(spaced, func(found string) string {
 		if len(found) > len("k W") || strings.Contains(text, found) {
 			return found
 		}

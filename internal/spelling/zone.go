@@ -3,7 +3,6 @@ package spelling
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strings"
 	"time"
 )
@@ -47,9 +46,9 @@ func (c *Clock) Resolve(s Stamp, wall int64) (earlier, later int64, exists bool)
 }
 
 var (
-	fixedOffset = regexp.MustCompile(`(?:^|\butc|\bgmt) ?([+-]\d\d?(?::?\d\d)?)\b`)
-	zoneName    = regexp.MustCompile(`(?i)\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific)/[a-z_]+`)
-	wordStart   = regexp.MustCompile(`(^|[/_])[a-z]`)
+	fixedOffset = Pattern(`(?:^|\butc|\bgmt) ?([+-]\d\d?(?::?\d\d)?)\b`)
+	zoneName    = Pattern(`(?i)\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific)/[a-z_]+`)
+	wordStart   = Pattern(`(^|[/_])[a-z]`)
 )
 
 // ParseOffset reads an offset from UTC such as +02:00, or an abbreviation such as CEST.
@@ -60,12 +59,12 @@ func ParseOffset(text string) (seconds int, ok bool) {
 
 // LoadZone reads a name such as Europe/Vienna, or a fixed offset such as UTC+10.
 func LoadZone(name string) (*time.Location, error) {
-	if m := fixedOffset.FindStringSubmatch(Fold(name)); m != nil && len(m[0]) == len(name) {
+	if m := fixedOffset().FindStringSubmatch(Fold(name)); m != nil && len(m[0]) == len(name) {
 		if seconds, ok := ParseOffset(m[1]); ok {
 			return time.FixedZone("UTC"+m[1], seconds), nil
 		}
 	}
-	for _, spelt := range []string{name, wordStart.ReplaceAllStringFunc(strings.ToLower(name), strings.ToUpper), strings.ToUpper(name)} {
+	for _, spelt := range []string{name, wordStart().ReplaceAllStringFunc(strings.ToLower(name), strings.ToUpper), strings.ToUpper(name)} {
 		if zone, err := time.LoadLocation(spelt); err == nil && name != "" {
 			return zone, nil
 		}
@@ -81,7 +80,7 @@ var summerZones = map[string]string{
 
 // FindZone gives the zone that a heading names, or nil.
 func FindZone(heading string) *time.Location {
-	names := []string{zoneName.FindString(heading), fixedOffset.FindString(Fold(heading))}
+	names := []string{zoneName().FindString(heading), fixedOffset().FindString(Fold(heading))}
 	words := Words(heading)
 	for _, word := range words {
 		names = append(names, summerZones[word])
