@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"essd/controller"
 	"essd/internal/game"
@@ -95,7 +96,8 @@ func (g batteryGame) settle(day Day, flows []flow, solution lp.Solution) ([]ledg
 	for t, f := range flows {
 		stocks = append(stocks, stocks[t]+solution.Of(f.charge)*g.Battery.ChargeEfficiency-solution.Of(f.discharge)/g.Battery.DischargeEfficiency)
 	}
-	book, first, start := ledger.NewBook(ledger.Rules{Sharing: controller.ByCredit, Period: ledger.Year}), slices.Index(stocks, slices.Min(stocks)), day.Start
+	book, first := ledger.NewBook(ledger.Rules{Sharing: controller.ByCredit, Period: ledger.Year}), slices.Index(stocks, slices.Min(stocks))
+	start := time.Date(2001, time.July, 1, 0, 0, 0, 0, time.UTC) // not the day's own, within which a billing period may end
 	wh := func(kWh float64) ledger.Wh { return ledger.Wh(math.Round(max(kWh, 0) * 1e3)) }
 	for i := range flows {
 		t := (first + i) % len(flows)

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"essd/internal/game"
 	"essd/internal/lp"
@@ -173,5 +174,20 @@ func BenchmarkOwenOf500Homes(b *testing.B) {
 		if s, err := p.Share(b.Context(), ShareOptions{}); err != nil || s.WouldLeave {
 			b.Fatal(s, err)
 		}
+	}
+}
+
+func TestADayAtTheTurnOfTheYearIsBilledLikeAnyOther(t *testing.T) {
+	sharesOn := func(month time.Month) map[string]float64 {
+		day := dayOf([]float64{0.1, 0.5, 0.3, 0.6}, []float64{3, -1, 0, 8}, []float64{0, 1, -4, 7})
+		day.Start = time.Date(2025, month, 1, 0, 0, 0, 0, time.FixedZone("Auckland", 12*3600))
+		p := plannerOf(daily(0.1, 0), day)
+		p.Battery.DischargeEfficiency = 0.9
+		s, err := p.Share(t.Context(), ShareOptions{Methods: []Method{Owen}})
+		testbed.Must(t, err)
+		return s.FixedCostShares
+	}
+	if got, want := sharesOn(time.January), sharesOn(time.June); !maps.Equal(got, want) {
+		t.Errorf("New Year's Day gives %v, and another %v", got, want)
 	}
 }

@@ -77,20 +77,14 @@ func (p *Planner) Size(ctx context.Context, mostKWh float64) (*Sizing, error) {
 	if s.Others, err = p.otherSizes(ctx, pooled, s.Best.KWh); err != nil {
 		return nil, err
 	}
-	own := *p // the connection's limits are not those of each household
-	own.Grid.MaxImportKW, own.Grid.MaxExportKW = nil, nil
-	meters, n := ownMeters(p.everyone()), len(p.Households)
-	var ventures []venture
-	for _, m := range meters {
-		ventures = append(ventures, venture{meters: []meter{m}, mostKWh: mostKWh / float64(n)})
+	all, err := p.withOwnMeters(ctx, mostKWh)
+	if errors.Is(err, lp.ErrUnbounded) { // only the connection's limits have bounded the best
+		all, err = p.withOwnMeters(ctx, s.Best.KWh)
 	}
-	if p.fitsOwnMeters() {
-		ventures = append(ventures, venture{meters: meters, mostKWh: mostKWh}, venture{meters: meters, exchange: true, mostKWh: mostKWh})
-	}
-	all, err := own.purchases(ctx, ventures...)
 	if err != nil {
 		return nil, err
 	}
+	n := len(p.Households)
 	var sum Purchase
 	for _, one := range all[:n] {
 		sum.KWh, sum.KW, sum.BillWithout, sum.Saving = sum.KWh+one.KWh, sum.KW+one.KW, sum.BillWithout+one.BillWithout, sum.Saving+one.Saving
@@ -99,6 +93,21 @@ func (p *Planner) Size(ctx context.Context, mostKWh float64) (*Sizing, error) {
 		s.Shared, s.Exchanging = &all[n], &all[n+1]
 	}
 	return s, nil
+}
+
+// withOwnMeters gives each household's own battery and then, unless they are too many, the shared one without and with exchange.
+func (p *Planner) withOwnMeters(ctx context.Context, mostKWh float64) ([]Purchase, error) {
+	own := *p // the connection's limits are not those of each household
+	own.Grid.MaxImportKW, own.Grid.MaxExportKW = nil, nil
+	meters := ownMeters(p.everyone())
+	var ventures []venture
+	for _, m := range meters {
+		ventures = append(ventures, venture{meters: []meter{m}, mostKWh: mostKWh / float64(len(meters))})
+	}
+	if p.fitsOwnMeters() {
+		ventures = append(ventures, venture{meters: meters, mostKWh: mostKWh}, venture{meters: meters, exchange: true, mostKWh: mostKWh})
+	}
+	return own.purchases(ctx, ventures...)
 }
 
 // otherSizes go from a quarter of the best to twice that or, if none is best, as far around a quarter of a day's net

@@ -96,3 +96,27 @@ func TestWhatHasNoBestBatteryIsExplained(t *testing.T) {
 		t.Errorf("a weak connection gives %v", err)
 	}
 }
+
+func TestLossesDoNotEarnWithoutEndAtANegativePrice(t *testing.T) {
+	day := dayOf([]float64{-0.1, 0.3}, []float64{0, 9})
+	day.SitePrices[0].Export = -0.1
+	p := plannerOf(daily(0.15, 0), day) // a quote with no price for power
+	p.Battery.DischargeEfficiency = 0.9
+	s, err := p.Size(t.Context(), 100)
+	testbed.Must(t, err)
+	if !near(s.Best.KWh, 10, 1e-6) || !near(s.Best.Saving, (10*0.1+9*0.3)*daysPerYear, 1e-4) {
+		t.Errorf("got %+v", s.Best)
+	}
+}
+
+func TestABatteryThatOnlyTheConnectionBoundsIsStillCompared(t *testing.T) {
+	day := dayOf([]float64{0.1, 0.5}, []float64{0, 0}, []float64{0, 0})
+	day.SitePrices[1].Export = 0.5
+	p := plannerOf(daily(0.1, 0), day)
+	p.Grid.MaxExportKW = new(1.0)
+	s, err := p.Size(t.Context(), lp.Inf)
+	testbed.Must(t, err)
+	if !allNear([]float64{s.Best.KWh, s.Separate.KWh, s.Shared.KWh}, []float64{12, 12, 12}, 1e-6) {
+		t.Errorf("got %+v", s)
+	}
+}

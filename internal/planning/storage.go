@@ -145,7 +145,20 @@ func (s *storage) addBattery(d int) {
 		}
 		s.AtMost(0, charges...)
 		s.AtMost(0, discharges...)
+		if s.Days[d].SitePrices[t].Export < 0 {
+			s.chargeIntoRoom(charges[1:], stocks[(t+steps-1)%steps])
+		}
 	}
+}
+
+// chargeIntoRoom holds a step's charge to the room that the battery has at its start. Where it pays to
+// be rid of energy, a programme would otherwise burn any amount in the losses, by charging and discharging at once.
+func (s *storage) chargeIntoRoom(charges, stocksBefore []lp.Term) {
+	terms := append(slices.Clone(stocksBefore), s.kWh.Times(-s.usable()))
+	for _, charge := range charges {
+		terms = append(terms, charge.Var.Times(s.Battery.ChargeEfficiency))
+	}
+	s.AtMost(0, terms...)
 }
 
 func (s *storage) size(solution lp.Solution) Size {
