@@ -48,11 +48,9 @@ func (a *Agent) read(root *section) {
 	a.Home = a.Site
 	a.DemandTopic, a.GrantTopic = telemetry.HomeTopics(a.SiteID, a.HouseholdID)
 	if !home.has("broker") {
-		for _, key := range []string{"broker", "username", "password", "password_file", "tls", "demand_topic", "grant_topic"} {
-			if home.get(key); home.has(key) {
-				home.fail(key, "this applies only to a broker of the home's own; set home.broker, or remove it")
-			}
-		}
+		home.asked = append(home.asked, "broker") // so that it is suggested for a mistyped key
+		home.refuse("this applies only to a broker of the home's own; set home.broker, or remove it",
+			"username", "password", "password_file", "tls", "demand_topic", "grant_topic")
 		return
 	}
 	a.Home = readLogin(home, home.text("username", "", notEmpty))

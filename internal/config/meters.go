@@ -3,12 +3,10 @@ package config
 import (
 	"crypto/sha256"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
 	"essd/internal/catalog"
-	"essd/internal/sun"
 	"essd/telemetry"
 )
 
@@ -23,14 +21,6 @@ type Meter struct {
 	StaleAfter, Lag *time.Duration
 	// Reversed swaps import and export. NetPhases is for counters that add phases up without netting them.
 	Reversed, NetPhases bool
-}
-
-// Array is solar panels on the shared side of the households' meters.
-type Array struct {
-	ID    string
-	Meter Meter
-	// Owners has each one's share, in any unit. Nil is equal shares for all.
-	Owners map[string]float64
 }
 
 // NamedMeter is a meter with the name that [telemetry] knows it by.
@@ -53,20 +43,6 @@ func (c *Config) Meters() (all []NamedMeter) {
 		}
 	}
 	return all
-}
-
-// Fractions gives each household's part of the array, in the order of the households.
-func (a Array) Fractions(households []string) []float64 {
-	fractions, total := make([]float64, len(households)), 0.0
-	for i, id := range households {
-		fractions[i], total = a.Owners[id], total+a.Owners[id]
-	}
-	for i := range fractions {
-		if fractions[i] /= total; total == 0 {
-			fractions[i] = 1 / float64(len(households))
-		}
-	}
-	return fractions
 }
 
 // Source stands for where its readings come from, and how they are scaled. It is empty for essd's own format.
@@ -168,29 +144,6 @@ func (c *Config) readGridMeter(grid *section, use Use) {
 	}
 }
 
-func (c *Config) readSolar(root *section, use Use) {
-	ids := map[string]bool{}
-	for _, s := range root.listOfAtMost("solar", maxBatteries) {
-		a := Array{ID: readID(s, ids), Meter: c.readMeter(s.child("meter"), slowPoll, true, use)}
-		owners := s.child("owners")
-		for _, id := range owners.keys {
-			if a.Owners == nil {
-				a.Owners = map[string]float64{}
-			}
-			if a.Owners[id] = owners.number(id, 1, positive); use == ForRun && !slices.Contains(c.HouseholdIDs(), id) {
-				owners.fail(id, "no household has this id")
-			}
-		}
-		if slices.Contains(c.HouseholdIDs(), a.ID) {
-			s.fail("id", "a household has this id; give the array its own")
-		}
-		c.Solar = append(c.Solar, a)
-	}
-	if root.has("solar") && c.Individual != nil {
-		root.fail("solar", needsShared)
-	}
-}
-
 // checkMetersDiffer finds a meter that was copied and not changed, whose energy would be billed twice.
 func (c *Config) checkMetersDiffer(root *section) {
 	first := map[string]string{}
@@ -200,29 +153,5 @@ func (c *Config) checkMetersDiffer(root *section) {
 			root.fail("", fmt.Sprintf("the meters of %s and %s are one and the same; give each its own device, channel or unit, or times at the site that do not overlap", other, m.Name))
 		}
 		first[source] = m.Name
-	}
-}
-
-func (c *Config) readForecast(root *section, use Use) {
-	s := root.child("forecast")
-	if root.has("forecast") {
-		s.require("service: open-meteo", "latitude: 52.5", "longitude: 13.4", "planes: [{kwp: 10, tilt_deg: 30, azimuth_deg: 0}]")
-	}
-	f := sun.Settings{
-		Service: s.text("service", "", oneOf(sun.Names()...)), Token: string(s.secretAt("token", use)), URL: s.text("url", "", checkWebURL),
-		Latitude: s.number("latitude", 0, bounds{-90, 90, "degrees north, from -90 to 90"}), Longitude: s.number("longitude", 0, bounds{-180, 180, "degrees east, from -180 to 180"}),
-	}
-	for _, p := range s.items("planes") {
-		p.require("kwp: 10", "tilt_deg: 30", "azimuth_deg: 0")
-		f.Planes = append(f.Planes, sun.Plane{
-			KWp: p.number("kwp", 1, positive), TiltDeg: p.number("tilt_deg", 0, bounds{0, 90, "degrees from the horizontal, from 0 to 90"}),
-			AzimuthDeg: p.number("azimuth_deg", 0, bounds{-180, 180, "degrees from -180 to 180: 0 is south, -90 east and 90 west"}),
-		})
-	}
-	if s.has("planes") && (len(f.Planes) == 0 || len(f.Planes) > sun.MaxPlanes) {
-		s.fail("planes", fmt.Sprintf("list 1 to %d; add up the roofs that face about the same way", sun.MaxPlanes))
-	}
-	if root.has("forecast") {
-		c.Forecast = &f
 	}
 }

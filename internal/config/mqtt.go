@@ -1,17 +1,11 @@
 package config
 
 import (
-	"cmp"
-	"crypto/tls"
-	"crypto/x509"
 	"fmt"
 	"net"
 	"net/url"
-	"os"
 	"slices"
-	"strings"
 
-	"essd/internal/textfile"
 	"essd/telemetry"
 )
 
@@ -28,9 +22,6 @@ type MQTT struct {
 	// Users are the accounts besides the households'.
 	Users []telemetry.User
 }
-
-// TLS names PEM files: our own certificate with its key, and the authority for the other side's.
-type TLS struct{ CAFile, CertFile, KeyFile string }
 
 func (c *Config) readMQTT(s *section, taken map[string]bool, use Use) {
 	m := &c.MQTT
@@ -110,25 +101,6 @@ func (c *Config) priceTopics() (topics []string) {
 	return topics
 }
 
-// secretAt reads a key, or the file that the same key with _file names. It puts neither's content in a message.
-func (s *section) secretAt(key string, use Use) telemetry.Secret {
-	fileKey := key + "_file"
-	secret, path := s.text(key, "", notEmpty), s.file(fileKey, "")
-	if path == "" || use != ForRun {
-		return telemetry.Secret(secret)
-	}
-	text, err := textfile.Read(path)
-	switch secret = strings.TrimRight(string(text), "\r\n"); {
-	case s.has(key):
-		s.fail(fileKey, key+" is set too; remove one of the two")
-	case err != nil:
-		s.fail(fileKey, err.Error())
-	case secret == "" || strings.ContainsAny(secret, "\r\n"):
-		s.fail(fileKey, path+" must hold one line, the "+key)
-	}
-	return telemetry.Secret(secret)
-}
-
 // Topics are those of all meters and prices that are not essd's own.
 func (c *Config) Topics() []string {
 	topics := c.priceTopics()
@@ -163,52 +135,4 @@ func (c *Config) Users() []telemetry.User {
 
 func (c *Config) guarded() bool {
 	return c.MQTT.TLS.CAFile != "" || telemetry.BrokerOptions{Users: c.Users()}.Guarded()
-}
-
-// material is what the files hold. own and authority are nil where there is no file.
-type material struct {
-	own       *tls.Certificate
-	authority *x509.CertPool
-}
-
-func (t TLS) load() (m material, err error) {
-	if t.CertFile != "" {
-		pair, err := tls.LoadX509KeyPair(t.CertFile, t.KeyFile)
-		if err != nil {
-			return m, fmt.Errorf("read cert_file and key_file: %w", err)
-		}
-		m.own = &pair
-	}
-	if t.CAFile != "" {
-		text, err := os.ReadFile(t.CAFile)
-		if err != nil {
-			return m, fmt.Errorf("read ca_file: %w", err)
-		}
-		if m.authority = x509.NewCertPool(); !m.authority.AppendCertsFromPEM(text) {
-			return m, fmt.Errorf("ca_file: %s holds no PEM certificate", t.CAFile)
-		}
-	}
-	return m, nil
-}
-
-// Config serves either end of a connection, and is nil without any file. Our own certificate is
-// read again for each connection, so that a renewed one needs no restart.
-func (t TLS) Config() (*tls.Config, error) {
-	first, err := t.load()
-	if err != nil || t == (TLS{}) {
-		return nil, err
-	}
-	own := func() *tls.Certificate {
-		now, _ := TLS{CertFile: t.CertFile, KeyFile: t.KeyFile}.load() // it may be half written
-		return cmp.Or(now.own, first.own, &tls.Certificate{})
-	}
-	c := &tls.Config{
-		MinVersion: tls.VersionTLS12, RootCAs: first.authority, ClientCAs: first.authority,
-		GetCertificate:       func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return own(), nil },
-		GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return own(), nil },
-	}
-	if first.authority != nil {
-		c.ClientAuth = tls.VerifyClientCertIfGiven
-	}
-	return c, nil
 }

@@ -18,12 +18,10 @@ const VirtualKWPerKWh = 1
 
 func (c *Config) readSharing(s *section, households []*section) {
 	if s.text("mode", "credits", oneOf("credits", "rent")) == "credits" {
-		for _, s := range append([]*section{s}, households...) {
-			for _, key := range []string{"rent_per_kwh_day", "booking_kwh", "max_booking_kwh"} {
-				if s.has(key) && s.get(key) != nil {
-					s.fail(key, "this applies only where capacity is rented; write `sharing: {mode: rent}`, or remove it")
-				}
-			}
+		const why = "this applies only where capacity is rented; write `sharing: {mode: rent}`, or remove it"
+		s.refuse(why, "rent_per_kwh_day", "booking_kwh", "max_booking_kwh")
+		for _, h := range households {
+			h.refuse(why, "booking_kwh")
 		}
 		return
 	}

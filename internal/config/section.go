@@ -130,6 +130,16 @@ func (s *section) get(key string) ast.Node {
 	return s.entries[key].value
 }
 
+// refuse fails those of some keys that are set, in place of calling them unknown.
+func (s *section) refuse(why string, keys ...string) {
+	for _, key := range keys {
+		if s.has(key) {
+			s.asked = append(s.asked, key)
+			s.fail(key, why)
+		}
+	}
+}
+
 // require takes keys with a sample value, such as "id: main".
 func (s *section) require(samples ...string) {
 	for _, sample := range samples {
@@ -177,8 +187,7 @@ func (s *section) list(key string) (items []*section) {
 
 func (s *section) listOfAtMost(key string, most int) []*section {
 	if sequence, ok := s.entries[key].value.(*ast.SequenceNode); ok && len(sequence.Values) > most {
-		s.get(key)
-		s.fail(key, fmt.Sprintf("there are %d, and one site takes at most %d; divide them between sites", len(sequence.Values), most))
+		s.refuse(fmt.Sprintf("there are %d, and one site takes at most %d; divide them between sites", len(sequence.Values), most), key)
 		return nil
 	}
 	return s.list(key)

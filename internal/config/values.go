@@ -12,6 +12,9 @@ import (
 	"time"
 
 	"github.com/goccy/go-yaml/ast"
+
+	"essd/internal/textfile"
+	"essd/telemetry"
 )
 
 // scalar gives a value as it was written, so that an id such as 007 stays text.
@@ -154,4 +157,23 @@ func checkWebURL(address string) error {
 		return errors.New("this is no address of a service; write scheme and host, such as https://mirror.example")
 	}
 	return nil
+}
+
+// secretAt reads a key, or the file that the same key with _file names. It puts neither's content in a message.
+func (s *section) secretAt(key string, use Use) telemetry.Secret {
+	fileKey := key + "_file"
+	secret, path := s.text(key, "", notEmpty), s.file(fileKey, "")
+	if path == "" || use != ForRun {
+		return telemetry.Secret(secret)
+	}
+	text, err := textfile.Read(path)
+	switch secret = strings.TrimRight(string(text), "\r\n"); {
+	case s.has(key):
+		s.fail(fileKey, key+" is set too; remove one of the two")
+	case err != nil:
+		s.fail(fileKey, err.Error())
+	case secret == "" || strings.ContainsAny(secret, "\r\n"):
+		s.fail(fileKey, path+" must hold one line, the "+key)
+	}
+	return telemetry.Secret(secret)
 }
