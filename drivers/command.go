@@ -29,8 +29,8 @@ type Step struct {
 	Joined bool
 }
 
-// Present reads the registers of those steps that are written only if they differ.
-func (c *Conn) Present(steps ...Step) (Values, error) {
+// present reads the registers of those steps that are written only if they differ.
+func (c *Conn) present(steps ...Step) (Values, error) {
 	var registers []Register
 	for _, s := range steps {
 		if s.When != Always {
@@ -71,9 +71,9 @@ func (c *Conn) Apply(present Values, steps ...Step) error {
 	return nil
 }
 
-// Do is [Conn.Present], then [Conn.Apply].
+// Do is [Conn.present], then [Conn.Apply].
 func (c *Conn) Do(steps ...Step) error {
-	present, err := c.Present(steps...)
+	present, err := c.present(steps...)
 	if err != nil {
 		return err
 	}

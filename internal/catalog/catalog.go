@@ -24,19 +24,19 @@ type Family[Device io.Closer] struct {
 	// Units are the ids at which its devices usually answer. The first is the default.
 	Units   []uint8
 	Choices []drivers.Choice
-	// NoTimeoutWith is the value of its first choice under which commands never expire, or [Always].
-	NoTimeoutWith string
+	// noTimeoutWith is the value of its first choice under which commands never expire, or [always].
+	noTimeoutWith string
 	Experimental  bool
 	// Generates marks a driver of solar inverters.
 	Generates bool
 }
 
-// Always stands for any choice.
-const Always = "always"
+// always stands for any choice.
+const always = "always"
 
 // HasTimeout says whether a device of the family can be expected to end a command by itself.
 func (f Family[Device]) HasTimeout(choices map[string]string) bool {
-	return f.NoTimeoutWith == "" || f.NoTimeoutWith != Always && f.Choices[0].Of(drivers.Options{Choices: choices}) != f.NoTimeoutWith
+	return f.noTimeoutWith == "" || f.noTimeoutWith != always && f.Choices[0].Of(drivers.Options{Choices: choices}) != f.noTimeoutWith
 }
 
 // Families are in the order in which a probe tries them.
@@ -63,11 +63,11 @@ var Batteries = Families[drivers.Battery]{
 	{Name: "sunspec", Open: sunspec.New, Units: []uint8{1, 126}, Choices: []drivers.Choice{sunspec.Control}},
 	{Name: "fronius", Open: sunspec.NewFronius, Units: []uint8{1}},
 	{Name: "solaredge", Open: solaredge.New, Units: []uint8{1}},
-	{Name: "sungrow", Open: sungrow.New, Units: []uint8{1}, Choices: []drivers.Choice{sungrow.Control}, NoTimeoutWith: "forced"},
-	{Name: "sma", Open: sma.New, Units: []uint8{sma.Unit}, NoTimeoutWith: Always},
+	{Name: "sungrow", Open: sungrow.New, Units: []uint8{1}, Choices: []drivers.Choice{sungrow.Control}, noTimeoutWith: "forced"},
+	{Name: "sma", Open: sma.New, Units: []uint8{sma.Unit}, noTimeoutWith: always},
 	{
 		Name: "victron", Open: victron.New, Units: []uint8{victron.Unit},
-		Choices: []drivers.Choice{victron.Control, victron.VEBusUnit, victron.Phases}, NoTimeoutWith: "grid-setpoint",
+		Choices: []drivers.Choice{victron.Control, victron.VEBusUnit, victron.Phases}, noTimeoutWith: "grid-setpoint",
 	},
 	{Name: "deye", Open: deye.New, Units: []uint8{1}, Choices: []drivers.Choice{deye.Voltage}, Experimental: true},
 	{Name: "huawei", Open: huawei.New, Units: []uint8{1, 0}}, // last, since its pauses slow the connection down

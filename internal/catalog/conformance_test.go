@@ -50,7 +50,7 @@ var pairings = map[string]pairing{
 	"the manual's map":      {personality: "sungrow", driver: config.MapDriver, keeps: 30 * time.Second, noFaults: true},
 }
 
-// manualsMap is the register map that docs/devices.md gives as its example.
+// manualsMap is the register map that docs/register-maps.md gives as its example.
 func manualsMap(t *testing.T) (path string) {
 	t.Helper()
 	manual, err := os.ReadFile("../../docs/register-maps.md")
@@ -299,7 +299,7 @@ func TestAnInvertersGridMeterSharesItsConnectionAndCountsImportAsPositive(t *tes
 
 func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
 	t.Parallel()
-	drivenBy := map[string]string{"sdm630": "sdm630", "sunspec-meter": "sunspec", "sunspec-float-meter": "sunspec", "sunspec-solar": "sunspec-solar"}
+	drivenBy := map[string]string{"sunspec-meter": "sunspec", "sunspec-float-meter": "sunspec"} // the others have their drivers' names
 	for _, personality := range hil.MeterPersonalities() {
 		for line, url := range testbed.Lines(t) {
 			var clock testbed.Clock
@@ -308,7 +308,7 @@ func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
 			testbed.Must(t, err)
 			server, err := hil.Serve(url, device)
 			testbed.Must(t, err)
-			meter, err := config.Meter{Device: &config.Device{Driver: drivenBy[personality], URL: url, Unit: 7}}.Open(drivers.Options{})
+			meter, err := config.Meter{Device: &config.Device{Driver: cmp.Or(drivenBy[personality], personality), URL: url, Unit: 7}}.Open(drivers.Options{})
 			testbed.Must(t, err)
 			gauge.Read(clock.Now())
 			clock.Sleep(time.Hour)

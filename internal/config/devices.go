@@ -53,7 +53,7 @@ func readDevice[D io.Closer](s *section, families catalog.Families[D], use Use) 
 		s.fail("map", "a register map needs `driver: map`")
 	case path != "" && use.needsDevices():
 		var err error
-		if d.Map, err = LoadRegisterMap(path); err != nil {
+		if d.Map, err = loadRegisterMap(path); err != nil {
 			s.fail("map", "the file has mistakes:\n  "+strings.ReplaceAll(err.Error(), "\n", "\n  "))
 		}
 	}

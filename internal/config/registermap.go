@@ -18,8 +18,8 @@ type RegisterMap struct {
 	Meter   *drivers.MeterTable
 }
 
-// LoadRegisterMap reads a map's file. Any error is an [*Error].
-func LoadRegisterMap(path string) (*RegisterMap, error) {
+// loadRegisterMap reads a map's file. Any error is an [*Error].
+func loadRegisterMap(path string) (*RegisterMap, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
 		return nil, &Error{[]string{"read the register map: " + err.Error()}}

@@ -96,7 +96,7 @@ func randomGame(seed uint64) *Table {
 		members := bits.OnesCount(uint(m))
 		costs[m] = float64(5*members - random.IntN(3*members-2))
 	}
-	return NewTable(costs)
+	return newTable(costs)
 }
 
 func TestOnRandomGamesTheNucleolusMeetsKohlbergsCriterionAndItsNeighboursDoNot(t *testing.T) {
@@ -124,8 +124,8 @@ func TestGamesAtTheEdges(t *testing.T) {
 		{[]float64{0, 2e12, 4e12, 4e12}, []float64{1e12, 3e12}},
 		{[]float64{0, 1, 1, 3}, nil},
 	} {
-		got, err := nucleolusOf(t, NewTable(c.costs))
-		if !slices.EqualFunc(got, c.want, func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*y }) || errors.Is(err, ErrNoImputation) != (c.want == nil) {
+		got, err := nucleolusOf(t, newTable(c.costs))
+		if !slices.EqualFunc(got, c.want, func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*y }) || errors.Is(err, errNoImputation) != (c.want == nil) {
 			t.Errorf("%v gives %v and %v", c.costs, got, err)
 		}
 	}
@@ -138,10 +138,10 @@ func TestShapleysValueIsExactOrWithinItsErrorBars(t *testing.T) {
 		runway[m] = []float64{12, 18, 26, 30}[bits.Len(uint(m))-1]
 	}
 	want := []float64{3, 5, 9, 13}
-	if got := NewTable(runway).Shapley(); !near(got, want, 1e-12) {
+	if got := newTable(runway).Shapley(); !near(got, want, 1e-12) {
 		t.Errorf("got %v", got)
 	}
-	got, errs, err := SampleShapley(t.Context(), NewTable(runway), 200, 1)
+	got, errs, err := SampleShapley(t.Context(), newTable(runway), 200, 1)
 	testbed.Must(t, err)
 	for i := range want {
 		if math.Abs(got[i]-want[i]) > 3*errs[i] || errs[i] > 0.4 || math.Abs(Everyone(4).Sum(got)-30) > 1e-9 {

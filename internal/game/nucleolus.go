@@ -8,8 +8,8 @@ import (
 	"essd/internal/lp"
 )
 
-// ErrNoImputation means that any way to share leaves someone worse off than alone.
-var ErrNoImputation = errors.New("all together do worse than each alone, so there is no nucleolus: someone would always rather leave")
+// errNoImputation means that any way to share leaves someone worse off than alone.
+var errNoImputation = errors.New("all together do worse than each alone, so there is no nucleolus: someone would always rather leave")
 
 // Nucleolus is the allocation whose largest excess is least, and then its second largest, and so on.
 type Nucleolus struct {
@@ -32,7 +32,7 @@ const minDual = 1e-7
 // positive dual, drops those in the span of the fixed ones, and charges nobody more than alone.
 func (s *Search) Nucleolus(ctx context.Context, solver lp.Solver) (Nucleolus, error) {
 	if Everyone(s.n).Sum(s.alone) < s.floor[s.everyone()]-tolerance*s.scale {
-		return Nucleolus{}, ErrNoImputation
+		return Nucleolus{}, errNoImputation
 	}
 	result := Nucleolus{Allocation: []float64{s.floor[s.everyone()]}, Generated: s.n + 1}
 	settled, fixeds, open := newSpan(s.n).with(s.everyone()), []fixed{{mask: s.everyone()}}, []mask{}

@@ -19,7 +19,7 @@ func Tabulate(ctx context.Context, g Game) (*Table, error) {
 	for _, w := range worths {
 		costs = append(costs, w.Cost)
 	}
-	return NewTable(costs), err
+	return newTable(costs), err
 }
 
 // Shapley is what each player adds to the cost, on average over all orders in which they could join.

@@ -21,8 +21,8 @@ type Table struct {
 	costs []float64 // by mask
 }
 
-// NewTable takes the cost of every coalition, at the place whose bit i says whether player i is a member.
-func NewTable(costs []float64) *Table { return &Table{costs: costs} }
+// newTable takes the cost of every coalition, at the place whose bit i says whether player i is a member.
+func newTable(costs []float64) *Table { return &Table{costs: costs} }
 
 // Players makes it a [Game].
 func (t *Table) Players() int { return bits.Len(uint(len(t.costs))) - 1 }

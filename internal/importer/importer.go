@@ -94,7 +94,7 @@ type origin struct {
 var errNoTable = errors.New("found no rows with a date and a value; check that this is the right file")
 
 func (j *job) readFile(ctx context.Context, file string, home origin) (err error) {
-	bundle, err := sheet.OpenContext(ctx, file, j.CodePage)
+	bundle, err := sheet.Open(ctx, file, j.CodePage)
 	if err != nil {
 		return err
 	}

@@ -22,8 +22,8 @@ var (
 	ErrInfeasible = errors.New("the problem has no solution")
 	// ErrUnbounded means that the cost can be made as low as one likes.
 	ErrUnbounded = errors.New("the problem has no best solution")
-	// ErrNoSolver means that CBC is not installed.
-	ErrNoSolver = errors.New("planning needs the solver CBC, and there is no `cbc` on the PATH; " +
+	// errNoSolver means that CBC is not installed.
+	errNoSolver = errors.New("planning needs the solver CBC, and there is no `cbc` on the PATH; " +
 		"install it with `sudo apt install coinor-cbc`, or from https://github.com/coin-or/Cbc")
 )
 
@@ -35,10 +35,10 @@ type Solver struct {
 
 const program = "cbc"
 
-// CheckInstalled gives [ErrNoSolver] where there is no CBC.
+// CheckInstalled gives [errNoSolver] where there is no CBC.
 func CheckInstalled() error {
 	if _, err := exec.LookPath(program); err != nil {
-		return ErrNoSolver
+		return errNoSolver
 	}
 	return nil
 }

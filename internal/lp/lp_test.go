@@ -66,7 +66,7 @@ func TestWhatCannotBeSolvedIsToldApartAndLeavesNoFiles(t *testing.T) {
 		t.Errorf("an interruption gives %v", err)
 	}
 	t.Setenv("PATH", scratch)
-	if _, err := (Solver{}).Solve(t.Context(), endless); !errors.Is(err, ErrNoSolver) {
+	if _, err := (Solver{}).Solve(t.Context(), endless); !errors.Is(err, errNoSolver) {
 		t.Errorf("without CBC it gives %v", err)
 	}
 	if left, _ := os.ReadDir(scratch); len(left) > 0 {

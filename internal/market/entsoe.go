@@ -93,7 +93,7 @@ func decodeENTSOE(body []byte) (Document, error) {
 	}
 	slices.SortStableFunc(periods, func(a, b []Rate) int { return cmp.Compare(rank(a[0]), rank(b[0])) })
 	for _, rates := range periods {
-		d.Rates = Overlay(d.Rates, rates)
+		d.Rates = overlay(d.Rates, rates)
 	}
 	d.Notes = slices.Compact(slices.Sorted(slices.Values(d.Notes)))
 	return d, nil

@@ -6,9 +6,9 @@ import (
 	"time"
 )
 
-// Overlay gives the rates on top, and those below for the times that they leave open. Both must be
+// overlay gives the rates on top, and those below for the times that they leave open. Both must be
 // sorted and without overlap, as the result is.
-func Overlay(top, below []Rate) []Rate {
+func overlay(top, below []Rate) []Rate {
 	all := slices.Clone(top)
 	for _, r := range below {
 		for _, over := range from(top, r.Start) {
@@ -35,7 +35,7 @@ func Update(known, news []Rate) []Rate {
 	final := func(rates []Rate) []Rate {
 		return slices.DeleteFunc(slices.Clone(rates), func(r Rate) bool { return r.Provisional })
 	}
-	return Overlay(Overlay(final(news), final(known)), Overlay(news, known))
+	return overlay(overlay(final(news), final(known)), overlay(news, known))
 }
 
 // from leaves out the rates that have ended by a time.

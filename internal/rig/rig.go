@@ -61,7 +61,15 @@ type Site struct {
 // ErrUnfit means that the options or the configuration ask for hardware that cannot be simulated.
 var ErrUnfit = errors.New("cannot simulate")
 
-var meterPersonalities = map[string]string{"sdm630": "sdm630", "sunspec": "sunspec-meter", "sunspec-solar": "sunspec-solar"}
+// meterPersonality is the simulated meter that a driver reads, or empty.
+func meterPersonality(driver string) string {
+	for _, name := range []string{driver, driver + "-meter"} {
+		if slices.Contains(hil.MeterPersonalities(), name) {
+			return name
+		}
+	}
+	return ""
+}
 
 // Start builds the hardware and serves it.
 func Start(cfg *config.Config, o Options) (*Site, error) {
@@ -141,8 +149,8 @@ func (s *Site) addMeter(cfg *config.Config, m config.NamedMeter, h hil.Household
 		s.OnMQTT = append(s.OnMQTT, h)
 	case d != nil && slices.ContainsFunc(s.devices[d.URL], func(other *hil.Device) bool { return other.HasUnit(d.Unit) }):
 		// It is part of an inverter.
-	case d != nil && meterPersonalities[d.Driver] != "":
-		device, err := hil.NewDevice(meterPersonalities[d.Driver], hil.Rig{Unit: d.Unit, Gauge: s.gauge(h.NetW, h.Batteries), Now: now, Faults: h.Faults})
+	case d != nil && meterPersonality(d.Driver) != "":
+		device, err := hil.NewDevice(meterPersonality(d.Driver), hil.Rig{Unit: d.Unit, Gauge: s.gauge(h.NetW, h.Batteries), Now: now, Faults: h.Faults})
 		s.devices[d.URL] = append(s.devices[d.URL], device)
 		return err
 	default:

@@ -27,7 +27,7 @@ type headed struct {
 
 // withHeader has the first sheet of a file read whose header has a column called time.
 func withHeader(ctx context.Context, path string, read func(*headed) error) (err error) {
-	bundle, err := sheet.OpenContext(ctx, path, nil)
+	bundle, err := sheet.Open(ctx, path, nil)
 	if err != nil {
 		return err
 	}

@@ -27,13 +27,8 @@ type Bundle struct {
 
 // Open finds the sheets in a text file, a zip archive, an xlsx workbook or a pipe. The code page
 // may be nil. What cannot be read again in place is kept in temporary files until Close.
-func Open(file string, codePage encoding.Encoding) (*Bundle, error) {
-	return OpenContext(context.Background(), file, codePage)
-}
-
-// OpenContext is [Open] that gives up when the context ends, as it may during a long workbook or a
-// silent pipe.
-func OpenContext(ctx context.Context, file string, codePage encoding.Encoding) (*Bundle, error) {
+// It gives up when the context ends, as it may during a long workbook or a silent pipe.
+func Open(ctx context.Context, file string, codePage encoding.Encoding) (*Bundle, error) {
 	b := &Bundle{ctx: ctx, codePage: codePage}
 	if err := b.addFile(file); err != nil {
 		return nil, errors.Join(err, b.Close())

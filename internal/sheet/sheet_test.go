@@ -13,7 +13,7 @@ import (
 
 func rowsOf(t *testing.T, path string) (rows string) {
 	t.Helper()
-	bundle, err := Open(path, nil)
+	bundle, err := Open(t.Context(), path, nil)
 	testbed.Must(t, err)
 	for row, err := range bundle.Sheets[0].Rows() {
 		testbed.Must(t, err)
@@ -49,7 +49,7 @@ func TestAPipeCanBeReadMoreThanOnce(t *testing.T) {
 
 func TestOtherFormatsAreRefusedByName(t *testing.T) {
 	for content, want := range map[string]string{"%PDF-1.7": "a PDF", "\xd0\xcf\x11\xe0": "an xls workbook", "PK\x03\x04cut": "download the file again"} {
-		if _, err := Open(testbed.File(t, "f", content), nil); !strings.Contains(fmt.Sprint(err), want) {
+		if _, err := Open(t.Context(), testbed.File(t, "f", content), nil); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v, want %q", content, err, want)
 		}
 	}
@@ -62,7 +62,7 @@ func TestAnInterruptEndsTheWaitForAPipeAndLeavesNothing(t *testing.T) {
 	testbed.Must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := OpenContext(ctx, fmt.Sprint("/dev/fd/", r.Fd()), nil); !errors.Is(err, context.Canceled) {
+	if _, err := Open(ctx, fmt.Sprint("/dev/fd/", r.Fd()), nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 	left, err := os.ReadDir(scratch)

@@ -22,8 +22,8 @@ func (o Order) String() string {
 	return [...]string{"in no known order", "day first", "month first", "year first"}[o]
 }
 
-// ErrOrder marks dates whose order nothing in the file settles.
-var ErrOrder = errors.New("the day or the month may come first, and the rows do not tell which")
+// errOrder marks dates whose order nothing in the file settles.
+var errOrder = errors.New("the day or the month may come first, and the rows do not tell which")
 
 // Dates settles the order of a file's dates: by those that exist in one order only, else by the
 // order in which one day follows another.
@@ -89,7 +89,7 @@ func (d *Dates) Settled() bool {
 	return !d.open || max(d.readings[DayFirst].nextDays, d.readings[MonthFirst].nextDays, d.readings[YearFirst].nextDays) >= longerThanAMonth
 }
 
-// Order gives the order of the dates observed, or [ErrOrder].
+// Order gives the order of the dates observed, or [errOrder].
 func (d *Dates) Order() (Order, error) {
 	if !d.open {
 		return Unordered, nil
@@ -105,7 +105,7 @@ func (d *Dates) Order() (Order, error) {
 		rivals = rivals[:len(rivals)-1]
 	}
 	if len(rivals) > 1 && d.differ && d.undotted { // nobody writes the month first with dots
-		return Unordered, ErrOrder
+		return Unordered, errOrder
 	}
 	return rivals[0], nil
 }

@@ -49,7 +49,7 @@ func TestTheRowsSettleTheOrderOfDates(t *testing.T) {
 			s, _ := ParseStamp(text)
 			d.Observe(s)
 		}
-		if got, err := d.Order(); got != want || errors.Is(err, ErrOrder) != (want == Unordered) {
+		if got, err := d.Order(); got != want || errors.Is(err, errOrder) != (want == Unordered) {
 			t.Errorf("%s is %s, %v", dates, got, err)
 		}
 	}
