@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/goccy/go-yaml/ast"
+
 	"essd/hil"
 	"essd/internal/testbed"
 )
@@ -277,5 +279,18 @@ func TestEveryExampleOfAMeterOrATariffLoads(t *testing.T) {
 				t.Error(err)
 			}
 		}
+	}
+}
+
+func TestTheContributorsPresetLoads(t *testing.T) {
+	text, err := os.ReadFile("../../CONTRIBUTING.md")
+	testbed.Must(t, err)
+	example := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindSubmatch(text)[1]
+	defer func(before func() map[string]ast.Node) { presets = before }(presets)
+	presets = func() map[string]ast.Node { return readPresets(example) }
+	c, err := Parse("f", []byte(sound+"    meter: {preset: acme, device: m}"), ForRun)
+	testbed.Must(t, err)
+	if m := c.Households[0].Meter; !slices.Equal(c.Topics(), []string{"acme/m/state"}) || m.Mapping.ImportWh[0].Scale != 1e3 || c.StaleAfterOf(m) != 2*time.Minute {
+		t.Errorf("got %+v", m.Mapping)
 	}
 }

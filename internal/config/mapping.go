@@ -18,9 +18,11 @@ import (
 var presetsText []byte
 
 // presets gives each one's section, by name.
-var presets = sync.OnceValue(func() map[string]ast.Node {
+var presets = sync.OnceValue(func() map[string]ast.Node { return readPresets(presetsText) })
+
+func readPresets(text []byte) map[string]ast.Node {
 	all := map[string]ast.Node{}
-	if err := (&document{name: "presets"}).parse(presetsText, func(root *section) {
+	if err := (&document{name: "presets"}).parse(text, func(root *section) {
 		for _, name := range root.keys {
 			all[name] = root.get(name)
 		}
@@ -28,7 +30,7 @@ var presets = sync.OnceValue(func() map[string]ast.Node {
 		panic(err) // it is compiled in, and every test of a preset reads it
 	}
 	return all
-})
+}
 
 // PresetNames lists the kinds of MQTT meter that need no mapping of their own.
 func PresetNames() []string { return slices.Sorted(maps.Keys(presets())) }
