@@ -25,8 +25,8 @@ type pairing struct {
 	// keeps is how long it keeps a command under a revert_after of 30 s. Zero is for good.
 	keeps time.Duration
 	// driver is empty for the make's own.
-	driver               string
-	noCounters, noFaults bool
+	driver                         string
+	noCounters, noFaults, noPanels bool
 }
 
 var pairings = map[string]pairing{
@@ -39,7 +39,7 @@ var pairings = map[string]pairing{
 	"Victron on one phase":  {personality: "victron", keys: "phases: 1", keeps: time.Minute, noCounters: true},
 	"Victron mode 2":        {personality: "victron", keys: "control: grid-setpoint", noCounters: true},
 	"SMA":                   {personality: "sma", noFaults: true},
-	"SMA Sunny Island":      {personality: "sma-island", noFaults: true},
+	"SMA Sunny Island":      {personality: "sma-island", noFaults: true, noPanels: true},
 	"SolarEdge":             {personality: "solaredge", keeps: 30 * time.Second, noCounters: true},
 	"Sungrow":               {personality: "sungrow", keeps: 30 * time.Second, noFaults: true},
 	"Sungrow, old firmware": {personality: "sungrow-old", keeps: 30 * time.Second, noFaults: true},
@@ -265,8 +265,8 @@ func TestASettingThatIsNotKeptIsNotWrittenForEver(t *testing.T) {
 
 func TestAHybridsPanelsAreNeitherCurtailedNorTakenForTheBattery(t *testing.T) {
 	forEachPairing(t, 3000, func(b *bench) {
-		if b.personality == "sma-island" {
-			return // it has no panels of its own
+		if b.noPanels {
+			return
 		}
 		for _, powerW := range []float64{0, -5000, 2000} {
 			if b.follows(powerW); math.Abs(b.truth.State().SolarW-3000) > toleranceW {

@@ -19,6 +19,7 @@ import (
 var (
 	percent  = drivers.Register{Address: 30845, Format: drivers.Uint32}
 	power    = drivers.Register{Address: 30775, Format: drivers.Int32}
+	capacity = drivers.Register{Address: 40187, Format: drivers.Uint32}
 	setpoint = drivers.Register{Address: 40149, Format: drivers.Int32}
 	control  = drivers.Register{Address: 40151, Format: drivers.Uint32}
 )
@@ -34,7 +35,10 @@ func New(o drivers.Options) (drivers.Battery, error) {
 }
 
 func (b battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(percent, power)
+	v, err := b.Fetch(percent, power, capacity)
+	if err == nil && !v.Within(capacity, 1, 1e7) {
+		err = drivers.ErrNoBattery
+	}
 	return drivers.Reading{SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(power), Caution: drivers.NoTimeout, Writes: b.Writes()}, err
 }
 
