@@ -10,7 +10,7 @@ import (
 )
 
 func agentCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "agent", Short: "Choose a household's flexible load at its home, until stopped", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "agent", Short: "Choose a household's flexible load at its home, until stopped"}
 	path := cmd.Flags().String("config", "", "the agent's own configuration `file`")
 	require(cmd, "config")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {

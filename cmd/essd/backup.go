@@ -11,7 +11,7 @@ import (
 
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/series"
+	"essd/internal/report"
 	"essd/ledger"
 )
 
@@ -41,14 +41,14 @@ func backupCommand() *cobra.Command {
 func compactCommand() *cobra.Command {
 	var before string
 	cmd := withConfig("compact", "Back up, then replace the slots of old periods with their totals", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
-		until, err := series.ParseTime(before, cfg.Zone)
+		until, err := parseTime("before", before, cfg.Zone)
 		if err != nil {
-			return usageError{fmt.Errorf("--before: %w", err)}
+			return err
 		}
 		done, err := daemon.Tidy(cmd.Context(), cfg, until)
 		if err == nil {
-			fmt.Fprintf(cmd.OutOrStdout(), "Compacted %d slots into the totals of %d periods. The last 62 days always stay whole.\n"+
-				"The backup %s has every slot, until it is rotated out.\n", done.Compacted.Slots, done.Compacted.Periods, done.Backup.Path)
+			fmt.Fprintf(cmd.OutOrStdout(), "Compacted %s into the totals of %s. The last 62 days always stay whole.\n"+
+				"The backup %s has every slot, until it is rotated out.\n", report.Count(done.Compacted.Slots, "slot"), report.Count(done.Compacted.Periods, "period"), done.Backup.Path)
 		}
 		return err
 	})
@@ -64,14 +64,19 @@ func restoreCommand() *cobra.Command {
 		if empty && backup != "" {
 			return usageError{errors.New("give a backup or --empty, not both")}
 		}
+		var aside string
+		var err error
+		if !empty {
+			if backup, err = soundBackup(cmd, cfg, backup); err != nil {
+				return err
+			}
+		}
 		if err := os.MkdirAll(cfg.StateDir, 0o750); err != nil {
 			return err
 		}
-		var aside string
-		var err error
 		if empty {
 			aside, err = ledger.StartAfresh(cfg.LedgerPath(), time.Now())
-		} else if backup, err = soundBackup(cmd, cfg, backup); err == nil {
+		} else {
 			aside, err = ledger.Restore(cfg.LedgerPath(), backup, time.Now())
 		}
 		if aside != "" {
@@ -84,7 +89,6 @@ func restoreCommand() *cobra.Command {
 		}
 		return err
 	})
-	cmd.Args = cobra.MaximumNArgs(1)
 	cmd.Flags().BoolVar(&empty, "empty", false, "start new accounts instead")
 	return cmd
 }

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"path/filepath"
+	"syscall"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -14,6 +16,7 @@ import (
 	"essd/controller"
 	"essd/internal/config"
 	"essd/internal/demo"
+	"essd/internal/report"
 )
 
 type demoFlags struct {
@@ -27,20 +30,23 @@ type demoFlags struct {
 func demoCommand() *cobra.Command {
 	var flags demoFlags
 	cmd := &cobra.Command{
-		Use: "demo", Short: "Run a simulated community, sped up, through real sockets and a real ledger", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
+		Use: "demo", Short: "Run a simulated community, sped up, through real sockets and a real ledger",
+		Example: "  essd demo\n  essd demo --from 2025-03 --days 31 --day-length 0 --state-dir march",
+		RunE:    func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}
 	flags.addFlags(cmd)
 	f := cmd.Flags()
 	f.StringVar(&flags.config, "config", "", "configuration `file`; its devices, broker and state_dir are never touched")
-	f.StringVar(&flags.stateDir, "state-dir", "", "keep the ledger in this `directory`")
+	f.StringVar(&flags.stateDir, "state-dir", "", "keep the ledger in this `directory`, with a "+keptSite+" by which the ledger commands find it")
 	f.StringVar(&flags.listen, "listen", "", "`address` of the web page (default "+config.DefaultListen+", or any free port)")
 	f.DurationVar(&flags.dayLength, "day-length", 12*time.Second, "real time that a simulated day takes; 0 is as fast as possible")
 	f.DurationVar(&flags.tick, "tick", 30*time.Second, "simulated time between two decisions, in whole seconds")
 	f.DurationVar(&flags.meterLag, "meter-lag", 0, "how late the readings arrive, rounded up to whole ticks")
 	f.Float64Var(&flags.fluctuation, "fluctuation", 0, "how much recorded load varies from minute to minute within a slot; 1 is a lively home")
 	f.BoolVar(&flags.asJSON, "json", false, "print only the final accounts, as JSON")
-	cmd.MarkFlagsRequiredTogether("readings", "prices")
+	needs(cmd, "readings", "prices", "config")
+	needs(cmd, "prices", "readings")
+	needs(cmd, "fill-gaps", "readings")
 	return cmd
 }
 
@@ -59,17 +65,23 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 			return err
 		}
 		defer func() { _ = os.RemoveAll(options.StateDir) }()
-	} else if _, err := os.Stat(filepath.Join(f.stateDir, "ledger.db")); err == nil {
-		return usageError{fmt.Errorf("--state-dir: %s holds a ledger already; choose another directory", f.stateDir)}
+	} else if err := checkUnused(f.stateDir); err != nil {
+		return err
 	}
-	outcome, err := demo.Run(cmd.Context(), scenario, options)
+	// A terminal or a pipe that goes away must not leave the temporary ledger behind.
+	ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGHUP, syscall.SIGPIPE)
+	defer stop()
+	outcome, err := demo.Run(ctx, scenario, options)
+	if err == nil && f.stateDir != "" {
+		err = keepSite(cmd.ErrOrStderr(), f.stateDir, scenario)
+	}
 	if err != nil {
 		return err
 	}
 	if f.asJSON {
 		return printJSON(out, outcome)
 	}
-	fmt.Fprintf(out, "\nThe ledger verifies: %d simulated slots, which cost %.2f.\n", outcome.Slots, outcome.Cost.Units())
+	fmt.Fprintf(out, "\nThe ledger verifies: %s, which cost %.2f.\n", report.Count(outcome.Slots, "simulated slot"), outcome.Cost.Units())
 	if c := outcome.Connection; c != nil {
 		fmt.Fprintf(out, "At the simulated grid connection, energy cost %.2f, against %.2f without the battery.\n", c.Cost, c.CostWithoutBattery)
 	}
@@ -77,10 +89,35 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 	return printAccounts(out, outcome.Summary, scenario.Config.Currency)
 }
 
+// keptSite is the configuration that the demo leaves beside a ledger that is kept.
+const keptSite = "demo.yaml"
+
+func checkUnused(dir string) error {
+	for _, name := range []string{"ledger.db", keptSite} {
+		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
+			return usageError{fmt.Errorf("--state-dir: %s holds a %s already; choose another directory", dir, name)}
+		}
+	}
+	return nil
+}
+
+func keepSite(notes io.Writer, dir string, s demo.Scenario) error {
+	path, cfg := filepath.Join(dir, keptSite), s.Config
+	site := fmt.Sprintf("id: %q, timezone: %q, slot: %s", cfg.SiteID, cfg.Zone, cfg.Slot)
+	if cfg.Currency != "" {
+		site += fmt.Sprintf(", currency: %q", cfg.Currency)
+	}
+	if err := os.WriteFile(path, []byte("# A demo's site, for `essd ledger`.\nsite: {"+site+"}\nstate_dir: .\n"), 0o666); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(notes, "note: the ledger is kept; try `essd ledger statement --period last --config %s`\n", path)
+	return err
+}
+
 func (f *demoFlags) scenario(cmd *cobra.Command) (s demo.Scenario, err error) {
 	switch {
-	case f.tick < time.Second || f.meterLag < 0:
-		return s, usageError{errors.New("--tick must be at least 1s, and --meter-lag not negative")}
+	case f.tick < time.Second || f.meterLag < 0 || f.dayLength < 0:
+		return s, usageError{errors.New("--tick must be at least 1s, and --meter-lag and --day-length not negative")}
 	case !(f.fluctuation >= 0 && f.fluctuation <= 3):
 		return s, usageError{errors.New("--fluctuation must be from 0 to 3")}
 	case f.fluctuation > 0 && f.readings == "":
@@ -91,7 +128,7 @@ func (f *demoFlags) scenario(cmd *cobra.Command) (s demo.Scenario, err error) {
 	}
 	cfg, err := demo.DefaultConfig()
 	if f.config != "" {
-		cfg, err = config.Load(f.config, config.ForSimulation)
+		cfg, err = loadConfig(f.config, config.ForSimulation)
 	}
 	if err != nil {
 		return s, err

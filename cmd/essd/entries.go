@@ -27,7 +27,7 @@ func entryCommand(name, short string, enter func(context.Context, *config.Config
 		}
 		note, err := enter(cmd.Context(), cfg, w)
 		if err == nil && note.Text != "" {
-			fmt.Fprintf(cmd.OutOrStdout(), "On record: %s\n", report.Plain(note.Text))
+			fmt.Fprintf(cmd.OutOrStdout(), "On record: %s\n", report.Plain(localTimes(note.Text, cfg.Zone)))
 		}
 		return err
 	})
@@ -36,12 +36,16 @@ func entryCommand(name, short string, enter func(context.Context, *config.Config
 	return cmd
 }
 
-// scaled is a flag's value in a smaller unit.
+// scaled is a flag's value in a smaller unit, of which it must be at least one.
 func scaled(flag string, value, factor float64) (int64, error) {
 	if !(math.Abs(value) <= 1e9) {
 		return 0, usageError{fmt.Errorf("--%s: %g is out of range", flag, value)}
 	}
-	return int64(math.Round(value * factor)), nil
+	units := int64(math.Round(value * factor))
+	if units == 0 {
+		return 0, usageError{fmt.Errorf("--%s: %g is too little to book", flag, value)}
+	}
+	return units, nil
 }
 
 func adjustCommand() *cobra.Command {
@@ -75,6 +79,9 @@ func giftCommand() *cobra.Command {
 		wh, err := scaled("kwh", kWh, 1e3)
 		if err != nil {
 			return ledger.Note{}, err
+		}
+		if wh < 0 {
+			return ledger.Note{}, usageError{errors.New("--kwh must be positive; to give the other way, swap --from and --to")}
 		}
 		g.Warrant, g.Wh = w, ledger.Wh(wh)
 		return daemon.Enter(ctx, cfg, daemon.Manual{Gift: &g})
@@ -133,8 +140,9 @@ func swapMeterCommand() *cobra.Command {
 		old, fresh := "old-"+direction+"-kwh", "new-"+direction+"-kwh"
 		cmd.Flags().Float64(old, 0, "the old meter's "+direction+" counter when it was taken out")
 		cmd.Flags().Float64(fresh, 0, "the new meter's "+direction+" counter when it was put in")
-		cmd.MarkFlagsRequiredTogether(old, fresh)
+		needs(cmd, old, fresh)
+		needs(cmd, fresh, old)
 	}
-	cmd.MarkFlagsOneRequired("old-import-kwh", "old-export-kwh")
+	requireOneOf(cmd, "old-import-kwh", "old-export-kwh")
 	return cmd
 }

@@ -28,37 +28,38 @@ type hilFlags struct {
 }
 
 func hilCommand() *cobra.Command {
-	var flags hilFlags
-	cmd := &cobra.Command{Use: "hil", Short: "Simulate a site's batteries and meters, in real time, for essd to talk to", Args: cobra.NoArgs, RunE: flags.run}
+	flags := hilFlags{socStep: 0.01, commonKW: 0.1}
+	cmd := &cobra.Command{Use: "hil", Short: "Simulate a site's batteries and meters, in real time, for essd to talk to", RunE: flags.run}
 	cmd.Long = cmd.Short + ".\n\nWith --config, each device is served at its configured url, as the make that its driver expects. To make the\n" +
 		"physics differ from the controller's model, give this command a changed copy of the configuration.\n" +
 		"The meters publish made-up readings to the configured broker: never point this at a real site.\n\n" +
 		"With --device, it is one battery of 20 kWh and 10 kW, to try `essd probe` and `essd commission` on.\n\n" +
 		"The makes: " + strings.Join(hil.BatteryPersonalities(), ", ") + "."
+	cmd.Example = "  essd hil --config site.yaml\n  essd hil --device fronius --url tcp://127.0.0.1:5020"
 	f := cmd.Flags()
 	f.StringVar(&flags.config, "config", "", "the site's configuration `file`")
 	f.StringVar(&flags.device, "device", "", "`make` of a lone battery, in place of a configuration")
 	f.StringVar(&flags.url, "url", "tcp://127.0.0.1:5020", "where that is served; at rtu:///PATH, PATH becomes a link to a pseudo-terminal")
 	f.StringToStringVar(&flags.personalities, "as", nil, "give configured batteries other makes, as `id=make`")
-	f.Float64Var(&flags.socStep, "soc-step", 0.01, "fraction to which the reported state of charge is rounded")
-	f.Float64Var(&flags.rampKWPerS, "ramp-kw-per-s", 0, "how fast power changes; 0 is at once (default: full power in 2 s)")
-	f.Float64Var(&flags.solarKW, "hybrid-solar-kw", 0, "make each inverter a hybrid, with panels that give this much")
-	f.Float64Var(&flags.commonKW, "common-kw", 0.1, "a load that only the grid meter sees")
+	numberFlag(cmd, &flags.socStep, "soc-step", 0, 1, "`fraction` to which the reported state of charge is rounded")
+	numberFlag(cmd, &flags.rampKWPerS, "ramp-kw-per-s", 0, maxAmount, "how fast power changes; 0 is at once (default: full power in 2 s)")
+	numberFlag(cmd, &flags.solarKW, "hybrid-solar-kw", 0, maxAmount, "make each inverter a hybrid, with panels that give this much")
+	numberFlag(cmd, &flags.commonKW, "common-kw", -maxAmount, maxAmount, "a load that only the grid meter sees")
 	f.Uint64Var(&flags.seed, "seed", 1, "seed of the generated households")
 	f.DurationVar(&flags.lag, "meter-lag", 0, "how late the readings are published")
 	f.StringVar(&flags.scenario, "scenario", "", "YAML `file` of faults to inject")
 	f.BoolVar(&flags.noMeters, "no-meters", false, "publish nothing over MQTT")
-	cmd.MarkFlagsOneRequired("config", "device")
-	for _, pair := range [][2]string{{"config", "device"}, {"config", "url"}, {"device", "as"}} {
-		cmd.MarkFlagsMutuallyExclusive(pair[0], pair[1])
-	}
+	cmd.Flag("as").DefValue = ""
+	requireOneOf(cmd, "config", "device")
+	excludes(cmd, "config", "device", "url")
+	excludes(cmd, "device", "as")
 	return cmd
 }
 
 // site is the configured one, or one with a lone battery.
 func (f *hilFlags) site() (*config.Config, error) {
 	if f.device == "" {
-		return config.Load(f.config, config.ForRun)
+		return loadConfig(f.config, config.ForRun)
 	}
 	if !slices.Contains(hil.BatteryPersonalities(), f.device) {
 		return nil, usageError{fmt.Errorf("--device: choose one of %s", strings.Join(hil.BatteryPersonalities(), ", "))}
@@ -68,6 +69,9 @@ func (f *hilFlags) site() (*config.Config, error) {
 }
 
 func (f *hilFlags) run(cmd *cobra.Command, _ []string) error {
+	if f.lag < 0 {
+		return usageError{errors.New("--meter-lag must not be negative")}
+	}
 	cfg, err := f.site()
 	if err != nil {
 		return err

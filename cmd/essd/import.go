@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
@@ -14,24 +13,19 @@ import (
 type converter func(context.Context, io.Writer, []string, importer.Options) error
 
 func importCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "import", Short: "Convert downloaded readings or prices to essd's CSV", Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			return usageError{errors.New("say what to import: readings or prices")}
-		},
-	}
 	readings, readingFlags := importSubcommand("readings", "Convert meter or inverter downloads to time,household,load_kwh,pv_kwh", importer.Readings)
 	readingFlags.addForReadings(readings)
 	prices, priceFlags := importSubcommand("prices", "Convert price downloads to time,import_price,export_price", importer.Prices)
 	priceFlags.addForPrices(prices)
-	cmd.AddCommand(readings, prices)
-	return cmd
+	readings.Example = "  essd import readings north.csv south.xlsx --timezone Europe/Vienna > readings.csv"
+	prices.Example = "  essd import prices day-ahead.csv --timezone Europe/Vienna > prices.csv"
+	return group("import", "Convert downloaded readings or prices to essd's CSV", readings, prices)
 }
 
 func importSubcommand(name, short string, convert converter) (*cobra.Command, *importFlags) {
 	flags := &importFlags{}
 	cmd := &cobra.Command{
-		Use: name + " FILE...", Short: short, Args: cobra.MinimumNArgs(1),
+		Use: name + " FILE...", Short: short,
 		Long: short + ", on stdout.\nWhat each column was taken to be goes to stderr, with the flag that overrides it.",
 		RunE: func(cmd *cobra.Command, files []string) error {
 			options, err := flags.settle(len(files))

@@ -13,7 +13,6 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 
 	"essd/internal/importer"
-	"essd/internal/series"
 	"essd/internal/spelling"
 )
 
@@ -30,12 +29,12 @@ func (f *importFlags) add(cmd *cobra.Command) {
 		return err
 	})
 	flags.BoolVar(&f.OverrideZone, "override-zone", false, "apply --timezone even where a heading or the format names a zone")
-	flags.Func("column", "`NAME=ROLE`: a heading, label or column number is import, export, time, end, household, label or ignore", f.addColumn)
-	flags.Func("stamps", "times mark the `start|end` of their interval",
+	flags.Func("column", "say what a heading, label or column number is, as `NAME=ROLE`: import, export, time, end, household, label or ignore", f.addColumn)
+	flags.Func("stamps", "the `side` of its interval that a time marks: start or end",
 		oneOf(&f.Stamps, map[string]importer.Stamps{"start": importer.Starts, "end": importer.Ends}))
-	flags.Func("date-order", "`dmy|mdy|ymd`, for dates such as 01/02/2024",
+	flags.Func("date-order", "the `order` in dates such as 01/02/2024: dmy, mdy or ymd",
 		oneOf(&f.DateOrder, map[string]spelling.Order{"dmy": spelling.DayFirst, "mdy": spelling.MonthFirst, "ymd": spelling.YearFirst}))
-	flags.Func("decimal", "the decimal mark is a `point|comma`",
+	flags.Func("decimal", "the decimal `mark`: point or comma",
 		oneOf(&f.Decimal, map[string]spelling.Mark{"point": spelling.Point, "comma": spelling.Comma}))
 	flags.DurationVar(&f.Interval, "interval", 0, "length of a row that states none, such as 15m")
 	flags.Func("encoding", "`name` of the code page of a file that is not Unicode, such as windows-1250", func(name string) (err error) {
@@ -49,7 +48,7 @@ func (f *importFlags) addForReadings(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.Households, "household", nil, "`name` of the household: once for all files, or once for each")
 	flags.BoolVar(&f.HouseholdColumns, "household-columns", false, "each household has its own columns, and is named by their headings")
-	flags.Func("values", "energy is given per `interval|counter`",
+	flags.Func("values", "the `kind` of values: interval for the energy in each, or counter for a running count",
 		oneOf(&f.Values, map[string]importer.Values{"interval": importer.PerInterval, "counter": importer.Counter}))
 	flags.Func("unit", "`unit` of the values: Wh, kWh, MWh, W, kW or MW", func(name string) error {
 		if f.Unit = spelling.FindUnit(name); f.Unit.Quantity != spelling.Energy && f.Unit.Quantity != spelling.Power {
@@ -114,9 +113,7 @@ func (f *importFlags) settle(files int) (_ importer.Options, err error) {
 	case f.Interval < 0 || f.Interval > 24*time.Hour || f.Interval%time.Second != 0:
 		return f.Options, errors.New("--interval must be whole seconds, up to 24h")
 	case f.until != "":
-		if f.Until, err = series.ParseTime(f.until, cmp.Or(f.Zone, time.UTC)); err != nil {
-			return f.Options, fmt.Errorf("--until: %w", err)
-		}
+		f.Until, err = parseTime("until", f.until, cmp.Or(f.Zone, time.UTC))
 	}
-	return f.Options, nil
+	return f.Options, err
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,11 +13,7 @@ import (
 )
 
 func ledgerCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "ledger", Short: "Look at the accounts and look after them, whether or not the daemon runs", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	cmd.AddCommand(
+	return group("ledger", "Look at the accounts and look after them, whether or not the daemon runs",
 		withConfig("verify", "Audit the ledger, and change nothing", config.ForLedger, verify),
 		listCommand("balances", "Show each household's credit and bill to date", func(s ledger.Summary) []ledger.Balance { return s.Balances }, printBalances),
 		listCommand("transfers", "Show who has sent how much to whom, under individual metering", func(s ledger.Summary) []ledger.Transfer { return s.Transfers }, printTransfers),
@@ -26,7 +21,6 @@ func ledgerCommand() *cobra.Command {
 		statementCommand(), exportCommand(), closeCommand(), adjustCommand(), giftCommand(), swapMeterCommand(),
 		backupCommand(), restoreCommand(), compactCommand(),
 	)
-	return cmd
 }
 
 func verify(cmd *cobra.Command, cfg *config.Config) error {
@@ -37,8 +31,8 @@ func verify(cmd *cobra.Command, cfg *config.Config) error {
 	if s.Slots == 0 {
 		return fmt.Errorf("the ledger %s is empty: no slot has been settled yet", cfg.LedgerPath())
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "The ledger is sound: %d slots from %s to %s, %d households.\n",
-		s.Slots, s.From.In(cfg.Zone).Format(time.RFC3339), s.Until.In(cfg.Zone).Format(time.RFC3339), len(s.Balances))
+	fmt.Fprintf(cmd.OutOrStdout(), "The ledger is sound: %s from %s to %s, %s.\n",
+		report.Count(s.Slots, "slot"), stamp(s.From, cfg.Zone), stamp(s.Until, cfg.Zone), report.Count(len(s.Balances), "household"))
 	return nil
 }
 
@@ -60,9 +54,13 @@ func listCommand[T any](name, short string, list func(ledger.Summary) []T, print
 }
 
 func printBalances(w io.Writer, s ledger.Summary, cfg *config.Config) error {
+	if len(s.Balances) == 0 {
+		_, err := fmt.Fprintf(w, "No slot has been settled yet. That happens every %g minutes, while essd runs.\n", cfg.Slot.Minutes())
+		return err
+	}
 	table := report.Bills(s, cfg.Currency)
 	if s.EstimatedPriceSlots > 0 {
-		table.Note = fmt.Sprintf("%d slots have estimated prices.", s.EstimatedPriceSlots)
+		table.Note = fmt.Sprintf("The prices of %s are estimated.", report.Count(s.EstimatedPriceSlots, "slot"))
 	}
 	return table.WriteText(w)
 }
@@ -80,7 +78,7 @@ func printNotes(w io.Writer, s ledger.Summary, cfg *config.Config) (err error) {
 		_, err = fmt.Fprintln(w, "Nothing is on record.")
 	}
 	for _, n := range s.Notes {
-		_, err = fmt.Fprintf(w, "%s  %s\n", n.Time.In(cfg.Zone).Format(time.RFC3339), report.Plain(n.Text))
+		_, err = fmt.Fprintf(w, "%s  %s\n", stamp(n.Time, cfg.Zone), report.Plain(localTimes(n.Text, cfg.Zone)))
 	}
 	return err
 }

@@ -24,8 +24,7 @@ const (
 	exitUsage   = 2
 )
 
-// usageError is a wrong call that shows only once a command runs.
-type usageError struct{ error }
+func init() { cobra.EnableCommandSorting = false }
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, os.Interrupt)
@@ -34,22 +33,30 @@ func main() {
 	os.Exit(code)
 }
 
-func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	started := false
-	root := &cobra.Command{
-		Use: "essd", Short: "Run a battery that several households share, and keep their accounts",
-		Version: version(), SilenceUsage: true, SilenceErrors: true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
-			started = err == nil
-			return err
-		},
+// newRoot makes all the commands, in the order in which a site comes to need them.
+func newRoot(stdout, stderr io.Writer) *cobra.Command {
+	root := group("essd", "Run a battery that several households share, and keep their accounts")
+	root.Version, root.SilenceUsage, root.SilenceErrors = version(), true, true
+	section := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, cmd := range commands {
+			cmd.GroupID = title
+			root.AddCommand(cmd)
+		}
 	}
-	root.AddCommand(demoCommand(), runCommand(), checkCommand(), statusCommand(), tokenCommand(), overrideCommand(), releaseCommand(),
-		probeCommand(), commissionCommand(), metersCommand(), ledgerCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand(), mosquittoCommand(), agentCommand())
-	root.SetArgs(args)
+	section("Before there is a battery:", demoCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand())
+	section("Setting a site up:", probeCommand(), checkCommand(), commissionCommand(), metersCommand(), mosquittoCommand())
+	section("Running it:", runCommand(), statusCommand(), overrideCommand(), releaseCommand(), ledgerCommand(), tokenCommand(), agentCommand())
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	explainMistakes(root)
+	return root
+}
+
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root, started := newRoot(stdout, stderr), false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.SetArgs(append([]string{}, args...)) // nil would mean those of the process
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
@@ -90,25 +97,4 @@ func newLog(cmd *cobra.Command) zerolog.Logger {
 func isTerminal(w io.Writer) bool {
 	f, ok := w.(*os.File)
 	return ok && term.IsTerminal(int(f.Fd()))
-}
-
-// withConfig makes a command that needs --config.
-func withConfig(name, short string, use config.Use, run func(*cobra.Command, *config.Config) error) *cobra.Command {
-	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs}
-	path := cmd.Flags().String("config", "", "the site's configuration `file`")
-	require(cmd, "config")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		cfg, err := config.Load(*path, use)
-		if err != nil {
-			return err
-		}
-		return run(cmd, cfg)
-	}
-	return cmd
-}
-
-func require(cmd *cobra.Command, flags ...string) {
-	for _, flag := range flags {
-		cobra.CheckErr(cmd.MarkFlagRequired(flag))
-	}
 }

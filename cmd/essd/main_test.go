@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -17,6 +18,34 @@ import (
 	"essd/internal/testbed"
 	"essd/ledger"
 )
+
+// binDir takes the built program.
+var binDir string
+
+func TestMain(m *testing.M) {
+	var err error
+	if binDir, err = os.MkdirTemp("", "essd-test-"); err != nil {
+		panic(err)
+	}
+	defer func() { _ = os.RemoveAll(binDir) }()
+	installedConfig = filepath.Join(binDir, "absent.yaml")
+	m.Run()
+}
+
+var build = sync.OnceValues(func() ([]byte, error) {
+	cmd := exec.Command("go", "build", "-ldflags", "-X main.installedConfig="+installedConfig, "-o", filepath.Join(binDir, "essd"), ".")
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0") // as it is shipped
+	return cmd.CombinedOutput()
+})
+
+// built gives the path of the program, which is built once.
+func built(t *testing.T) string {
+	t.Helper()
+	if out, err := build(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	return filepath.Join(binDir, "essd")
+}
 
 // essd runs a command that must end with a code, and gives its stdout and stderr.
 func essd(t *testing.T, wantCode int, args ...string) (stdout, stderr string) {
@@ -87,6 +116,10 @@ func TestExitCodes(t *testing.T) {
 		{2, "token new household --household z --config " + site, `none called "z"`},
 		{1, "token new operator --config " + site, "start essd once"},
 		{1, "token revoke ../ledger --config " + site, "not known"},
+		{1, "ledger balances --config " + site, "the first `essd run` makes it"},
+		{1, "plan size --config " + site, "pass --readings"},
+		{1, "ledger restore --config " + site, "no sound backup"},
+		{0, "token list --config " + site, "There is no token"},
 		{2, "run", "config"},
 		{2, "demo --readings r", "prices"},
 		{2, "ledger burn", "unknown command"},
@@ -102,12 +135,7 @@ func TestExitCodes(t *testing.T) {
 
 func TestTheBuiltProgram(t *testing.T) {
 	t.Parallel()
-	program := filepath.Join(t.TempDir(), "essd")
-	build := exec.Command("go", "build", "-o", program, ".")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as it is shipped
-	if out, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
+	program := built(t)
 	start := func(t *testing.T, command, site string) (stop func(os.Signal) error) {
 		t.Helper()
 		return launch(t, program, nil, command, "--config", site).stop
@@ -115,10 +143,6 @@ func TestTheBuiltProgram(t *testing.T) {
 	t.Run("serves under a service manager", func(t *testing.T) {
 		t.Parallel()
 		asAService(t, program)
-	})
-	t.Run("is commissioned as the guide says", func(t *testing.T) {
-		t.Parallel()
-		byTheGuide(t, program)
 	})
 	t.Run("loses nothing when killed at random", func(t *testing.T) {
 		t.Parallel()

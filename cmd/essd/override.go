@@ -23,12 +23,13 @@ func overrideCommand() *cobra.Command {
 			}
 			o, err := daemon.Command(cmd.Context(), cfg, order)
 			if err == nil {
-				fmt.Fprintf(cmd.OutOrStdout(), "On record: %s.\n", report.Plain(o.String()))
+				fmt.Fprintf(cmd.OutOrStdout(), "On record: %s.\n", report.Plain(localTimes(o.String(), cfg.Zone)))
 			}
 			return err
 		})
 	cmd.Long = cmd.Short + ".\n\nThe charge window and the grid's limits still hold. An override survives a restart, and is\nrecorded in the ledger; see `essd ledger notes`."
-	cmd.Args, cmd.ValidArgs = cobra.ExactArgs(1), []string{"hold", "charge", "discharge", "release", "clear"}
+	cmd.Example = `  essd override charge --power-kw 20 --for 3h --reason "storm warning"` + "\n  essd override clear"
+	cmd.ValidArgs = []string{"hold", "charge", "discharge", "release", "clear"}
 	cmd.Flags().DurationVar(&order.For, "for", 0, "how long it lasts, up to 168h")
 	cmd.Flags().Float64Var(&order.PowerKW, "power-kw", 0, "power of all batteries together, for charge and discharge")
 	cmd.Flags().StringVar(&order.Reason, "reason", "", "why, for the record")

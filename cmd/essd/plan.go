@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,12 +18,8 @@ import (
 )
 
 func planCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "plan", Short: "Work out a battery's size, shares, layout or rent, before it is bought", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	cmd.AddCommand(planSizeCommand(), planShareCommand(), planLayoutCommand(), planRentCommand())
-	return cmd
+	return group("plan", "Work out a battery's size, shares, layout or rent, before it is bought",
+		planSizeCommand(), planShareCommand(), planLayoutCommand(), planRentCommand())
 }
 
 // planFlags are those that all plans have.
@@ -36,7 +33,7 @@ type planFlags struct {
 }
 
 func (f *planFlags) command(name, short string, run func(*cobra.Command) error) *cobra.Command {
-	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error {
+	cmd := &cobra.Command{Use: name, Short: short, RunE: func(cmd *cobra.Command, _ []string) error {
 		err := run(cmd)
 		if err != nil && errors.Is(cmd.Context().Err(), context.Canceled) {
 			return errors.New("the plan was interrupted")
@@ -50,6 +47,8 @@ func (f *planFlags) command(name, short string, run func(*cobra.Command) error) 
 	flags.IntVar(&f.typicalDays, "typical-days", 10, "plan on this many representative days, or on all if 0")
 	flags.StringVar(&f.report, "report", "", "write an HTML page with charts to this `file`")
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
+	writes(cmd, "report")
+	cmd.Example = "  essd plan " + name + " --readings readings.csv --prices prices.csv --config site.yaml --report " + name + ".html"
 	return cmd
 }
 
@@ -68,7 +67,7 @@ func (f *planFlags) site() (*config.Config, error) {
 	if f.config == "" {
 		return config.Parse("the default configuration", []byte(unconfigured), config.ForPlanning)
 	}
-	return config.Load(f.config, config.ForPlanning)
+	return loadConfig(f.config, config.ForPlanning)
 }
 
 // plan reads the data, and picks the days that stand for a year.
@@ -95,7 +94,9 @@ func (f *planFlags) data(cmd *cobra.Command, cfg *config.Config) (backtest.Data,
 		return f.load(cmd, cfg)
 	}
 	data, err := f.readLedger(cmd, cfg)
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) && f.prices == "" {
+		return data, fmt.Errorf("%w; for a site that has not run yet, pass --readings", err)
+	} else if err != nil {
 		return data, err
 	}
 	return f.pick(cfg, data)
@@ -109,6 +110,8 @@ func (f *planFlags) check(cfg *config.Config) error {
 		return usageError{errors.New("--typical-days must not be negative")}
 	case f.readings == "" && f.config == "":
 		return usageError{errors.New("pass --readings, or --config to plan on a site's ledger")}
+	case f.prices == "" && f.config == "":
+		return usageError{errors.New("--readings needs --prices, or --config for a site's tariff")}
 	}
 	return f.applyTo(cfg)
 }

@@ -33,9 +33,8 @@ func planShareCommand() *cobra.Command {
 	f.BoolVar(&flags.PerHome, "per-home", false, "give each household a meter and a stock of its own, which takes far longer")
 	f.IntVar(&flags.Orders, "samples", 20, "sample Shapley's value from this many orders of joining, where it is not exact")
 	f.StringVar(&flags.game, "game", "", "share the game in this JSON `file`, in place of a community's cost")
-	for _, ofCommunity := range []string{"readings", "prices", "per-home"} {
-		cmd.MarkFlagsMutuallyExclusive("game", ofCommunity)
-	}
+	excludes(cmd, "game", "readings", "prices", "config", "from", "days", "fill-gaps", "step", "typical-days",
+		"cost-per-kwh", "cost-per-kw", "years", "interest", "per-home", "samples")
 	return cmd
 }
 

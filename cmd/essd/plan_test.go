@@ -163,7 +163,7 @@ func TestAPlanThatCannotBeMadeSaysWhy(t *testing.T) {
 		{2, plan("layout", flags...), "--capacity-kwh"},
 		{2, plan("share --method fair", flags...), "choose one of nucleolus, owen"},
 		{2, plan("share --samples 1", flags...), "--samples"},
-		{2, plan("share --game "+game, flags...), "none of the others"},
+		{2, plan("share --game "+game, flags...), "--game does not go with --readings"},
 		{2, plan("share --method owen --game", game), "needs a community's readings"},
 		{1, plan("share --game", testbed.File(t, "g.json", strings.Replace(gloves, `"2,3": 0,`, "", 1))), `g.json: the coalition "2,3" has no value`},
 		{1, plan("size", evenings(t, 1, 1)...), "earns more by trading with the grid than it costs"},

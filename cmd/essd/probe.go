@@ -17,7 +17,7 @@ func probeCommand() *cobra.Command {
 	var asJSON bool
 	var ids []uint
 	cmd := &cobra.Command{
-		Use: "probe URL", Short: "Say what is at a Modbus address, and print a configuration for it; only reads", Args: cobra.ExactArgs(1),
+		Use: "probe URL", Short: "Say what is at a Modbus address, and print a configuration for it; only reads",
 		Example: "  essd probe tcp://192.0.2.7:502\n  essd probe 'rtu:///dev/ttyUSB0?baud=9600' --unit 1,2",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := drivers.CheckURL(args[0]); err != nil {
@@ -45,12 +45,13 @@ func probeCommand() *cobra.Command {
 			}
 			if found.Empty() {
 				return cmp.Or(err, errors.New("found no device that essd knows; check that Modbus is switched on and no other client holds it, "+
-					"check the port or baud rate, try --unit, or write a register map (docs/devices.md)"))
+					"check the port or baud rate, try --unit, or write a register map (docs/register-maps.md)"))
 			}
 			return err
 		},
 	}
 	cmd.Flags().UintSliceVar(&ids, "unit", nil, "try these unit `ids`, in place of each family's usual ones")
+	cmd.Flag("unit").DefValue = ""
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }

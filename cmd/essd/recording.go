@@ -57,11 +57,7 @@ func (r *recording) start(cfg *config.Config, fallback time.Time) (time.Time, er
 	if r.from == "" {
 		return fallback, nil
 	}
-	from, err := series.ParseTime(r.from, cfg.Zone)
-	if err != nil {
-		return from, usageError{fmt.Errorf("--from: %w", err)}
-	}
-	return from, nil
+	return parseTime("from", r.from, cfg.Zone)
 }
 
 // load reads the files, and picks the slots to run.
@@ -83,7 +79,7 @@ func (r *recording) pick(cfg *config.Config, data backtest.Data) (backtest.Data,
 	}
 	first, covered := table.Index(from.Add(cfg.Slot - 1))
 	if data.First, data.End = first, table.Len(); !covered {
-		return data, usageError{fmt.Errorf("--from: the readings run from %s to %s", table.Start.Format(time.RFC3339), table.Time(data.End).Format(time.RFC3339))}
+		return data, usageError{fmt.Errorf("--from: the readings run from %s to %s", stamp(table.Start, cfg.Zone), stamp(table.Time(data.End), cfg.Zone))}
 	}
 	if last, covered := table.Index(table.Time(first).AddDate(0, 0, r.days)); r.days > 0 && covered {
 		data.End = last

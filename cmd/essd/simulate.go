@@ -33,6 +33,8 @@ func simulateCommand() *cobra.Command {
 	f.StringVar(&flags.bills, "bills", "", "write each household's bill to this CSV `file`")
 	f.StringVar(&flags.report, "report", "", "write an HTML page with charts and each household's result to this `file`")
 	f.BoolVar(&flags.asJSON, "json", false, "print JSON")
+	writes(cmd, "trace", "bills", "report")
+	cmd.Example = "  essd simulate --config site.yaml --readings readings.csv --prices prices.csv --compare --report report.html"
 	return cmd
 }
 
@@ -94,7 +96,7 @@ func (f *simulateFlags) print(w io.Writer, cfg *config.Config, c *backtest.Compa
 	case f.asJSON:
 		return printJSON(w, c.Chosen)
 	case f.compare:
-		fmt.Fprintf(w, "%d simulated slots.\n\n", c.Chosen.Accounts.Slots)
+		fmt.Fprintf(w, "%s.\n\n", report.Count(c.Chosen.Accounts.Slots, "simulated slot"))
 		err := report.Policies(c, cfg.Currency).WriteText(w)
 		if err == nil && c.Cooperation != nil {
 			fmt.Fprintln(w)

@@ -54,9 +54,10 @@ func statementCommand() *cobra.Command {
 		return chosen.Write(statement.NewSet(cfg, statements), cmd.OutOrStdout())
 	})
 	picked.addFlags(cmd, "open")
-	cmd.Flags().StringVar(&format, "format", "text", "text, csv, json, or html to print")
+	cmd.Flags().StringVar(&format, "format", "text", "`name` of the format: text, csv, json, or html for paper")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "the same as --format json")
-	cmd.MarkFlagsMutuallyExclusive("format", "json")
+	excludes(cmd, "json", "format")
+	cmd.Example = "  essd ledger statement --period last\n  essd ledger statement --period 2025-03 --format html > march.html"
 	return cmd
 }
 

@@ -98,6 +98,8 @@ func TestLedgerCommandsExplainWhatTheyRefuse(t *testing.T) {
 		{2, "adjust --amount 1 --reason r", "either --household"},
 		{2, "adjust --amount NaN --invoice --reason r", "out of range"},
 		{2, "adjust --amount 1 --invoice --reason=", "needs a reason"},
+		{2, "adjust --amount 0 --invoice --reason r", "too little"},
+		{2, "gift --from b --to =a --kwh -1 --reason r", "swap --from and --to"},
 		{1, "gift --from b --to =a --kwh 1 --reason r", "only 0.000 kWh"},
 		{2, "swap-meter --household b --old-import-kwh 1 --reason r", "new-import-kwh"},
 		{1, "swap-meter --household b --old-import-kwh 1 --new-import-kwh 0 --reason r", "is essd running?"},

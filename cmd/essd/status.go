@@ -35,8 +35,7 @@ func statusCommand() *cobra.Command {
 }
 
 func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
-	stamp := func(t time.Time) string { return t.In(zone).Format(time.DateTime) }
-	fmt.Fprintf(w, "Site %s at %s, under %s.\n", s.Site, stamp(s.Time), s.Policy)
+	fmt.Fprintf(w, "Site %s at %s, under %s.\n", s.Site, stamp(s.Time, zone), s.Policy)
 	fmt.Fprintf(w, "%d of %d meters are reporting", s.Households-len(s.SilentMeters), s.Households)
 	if s.HouseholdsW != nil {
 		fmt.Fprintf(w, ", with a net load of %s kW", report.Number(float64(*s.HouseholdsW)/1e3, 1))
@@ -46,13 +45,13 @@ func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 		fmt.Fprintf(w, "By the grid meter, the site's load is %s kW.\n", report.Number(float64(*s.SiteW)/1e3, 1))
 	}
 	if !s.SettledUntil.IsZero() {
-		fmt.Fprintf(w, "The accounts are settled until %s.\n", stamp(s.SettledUntil))
+		fmt.Fprintf(w, "The accounts are settled until %s.\n", stamp(s.SettledUntil, zone))
 	}
 	if s.Override != nil {
-		fmt.Fprintf(w, "Override: %s.\n", report.Plain(s.Override.String()))
+		fmt.Fprintf(w, "Override: %s.\n", report.Plain(localTimes(s.Override.String(), zone)))
 	}
 	if l := s.ImportLimit; l != nil {
-		fmt.Fprintf(w, "The grid operator limits import to %s kW until %s.\n", report.Number(l.MaxImportW/1e3, 1), stamp(l.Until))
+		fmt.Fprintf(w, "The grid operator limits import to %s kW until %s.\n", report.Number(l.MaxImportW/1e3, 1), stamp(l.Until, zone))
 	}
 	for _, b := range s.Batteries {
 		doing := "released: " + b.Setpoint.Reason
@@ -70,7 +69,7 @@ func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 	}
 	_, err := fmt.Fprintln(w, "\nAlarms:")
 	for _, a := range s.Alarms {
-		fmt.Fprintf(w, "  %s, since %s: %s\n", a.Subject, stamp(a.Since), report.Plain(a.Message))
+		fmt.Fprintf(w, "  %s, since %s: %s\n", a.Subject, stamp(a.Since, zone), report.Plain(localTimes(a.Message, zone)))
 	}
 	return err
 }

@@ -17,10 +17,6 @@ import (
 )
 
 func tokenCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "token", Short: "Make, list and revoke the tokens of the web page and its API", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
 	revoke := withConfig("revoke ID", "End a token at once, with all who are signed in by it", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
 		id, _, _ := strings.Cut(cmd.Flags().Arg(0), ".")
 		if err := token.Dir(cfg.TokensDir()).Revoke(id); err != nil {
@@ -29,9 +25,7 @@ func tokenCommand() *cobra.Command {
 		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Revoked %s.\n", id)
 		return err
 	})
-	revoke.Args = cobra.ExactArgs(1)
-	cmd.AddCommand(newTokenCommand(), listTokensCommand(), revoke)
-	return cmd
+	return group("token", "Make, list and revoke the tokens of the web page and its API", newTokenCommand(), listTokensCommand(), revoke)
 }
 
 func newTokenCommand() *cobra.Command {
@@ -54,7 +48,7 @@ func newTokenCommand() *cobra.Command {
 		}
 		return err
 	})
-	cmd.Args, cmd.ValidArgs = cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs), []string{string(token.Operator), string(token.Monitor), string(token.Household)}
+	cmd.ValidArgs = []string{string(token.Operator), string(token.Monitor), string(token.Household)}
 	cmd.Flags().StringVar(&household, "household", "", "`id` of the household whose token it is")
 	return cmd
 }
@@ -68,9 +62,13 @@ func listTokensCommand() *cobra.Command {
 		} else if asJSON {
 			return printJSON(cmd.OutOrStdout(), grants)
 		}
+		if len(grants) == 0 {
+			_, err = fmt.Fprintln(cmd.OutOrStdout(), "There is no token. `essd token new` makes one.")
+			return err
+		}
 		table := report.Table{Header: []string{"id", "role", "household", "issued"}}
 		for _, g := range grants {
-			table.Rows = append(table.Rows, []string{g.ID, string(g.Role), cmp.Or(g.Household, "–"), g.Issued.In(cfg.Zone).Format(time.DateTime)})
+			table.Rows = append(table.Rows, []string{g.ID, string(g.Role), cmp.Or(g.Household, "–"), stamp(g.Issued, cfg.Zone)})
 		}
 		return table.WriteText(cmd.OutOrStdout())
 	})

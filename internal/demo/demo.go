@@ -137,8 +137,11 @@ func (d *demo) play(ctx context.Context, site *daemon.Daemon) error {
 	}
 	defer meters.Close()
 	meters.Lag = d.MeterLag
-	fmt.Fprintf(d.Out, "Simulating %d households under the %s policy. Meters: MQTT at %s. Battery: Modbus at %s.\n\n",
-		len(d.Households), d.Config.Policy, site.BrokerURL(), d.Config.Batteries[0].URL)
+	fmt.Fprintf(d.Out, "Simulating %s under the %s policy. Meters: MQTT at %s. Battery: Modbus at %s.\n\n",
+		report.Count(len(d.Households), "household"), d.Config.Policy, site.BrokerURL(), d.Config.Batteries[0].URL)
+	if d.End.IsZero() {
+		fmt.Fprint(d.Out, "Ctrl-C ends it, and prints the bills.\n\n")
+	}
 	fmt.Fprintln(d.Out, "time              price  homes kW  battery kW  grid kW  stored           the battery is")
 
 	began, sent := time.Now(), 0

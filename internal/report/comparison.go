@@ -9,8 +9,8 @@ import (
 
 // Verdict says in a sentence or two what a run saved.
 func Verdict(r *backtest.Result) string {
-	text := fmt.Sprintf("Under %s, %d simulated slots cost %s, against %s without the battery: it saves %s",
-		r.Policy, r.Accounts.Slots, Number(r.Cost, 2), Number(r.CostWithoutBattery, 2), Number(r.BatterySaving, 2))
+	text := fmt.Sprintf("Under %s, %s cost %s, against %s without the battery: it saves %s",
+		r.Policy, Count(r.Accounts.Slots, "simulated slot"), Number(r.Cost, 2), Number(r.CostWithoutBattery, 2), Number(r.BatterySaving, 2))
 	if r.WearCost > 0 {
 		text += fmt.Sprintf(" after %s of wear", Number(r.WearCost, 2))
 	}

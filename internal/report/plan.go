@@ -19,9 +19,9 @@ type Plan struct {
 // page states the assumptions, which every plan rests on.
 func (p Plan) page(title string) Page {
 	a := p.Planner.Assumptions()
-	basis := fmt.Sprintf("%d households, planned with perfect foresight on %d of %d recorded days (%s), in steps of %g minutes. Money is in %s, and by the year. "+
+	basis := fmt.Sprintf("%s, planned with perfect foresight on %d of %s (%s), in steps of %g minutes. Money is in %s, and by the year. "+
 		"A battery uses %s of its capacity, and gives back %s of what it takes.",
-		len(p.Planner.Households), len(a.Days), a.RecordedDays, p.Site.Zone, a.StepMinutes, currencyName(p.Site.Currency),
+		Count(len(p.Planner.Households), "household"), len(a.Days), Count(a.RecordedDays, "recorded day"), p.Site.Zone, a.StepMinutes, currencyName(p.Site.Currency),
 		percent(&a.UsableFraction), percent(&a.RoundTrip))
 	if a.WearCostPerKWh > 0 {
 		basis += fmt.Sprintf(" Its wear costs %g a kWh.", a.WearCostPerKWh)

@@ -103,7 +103,7 @@ func objections(s *planning.Sharing) Table {
 		t.Note += " Among so many, only each household alone, and all but each, were tried."
 	}
 	if s.Generated > 0 && s.Battery != nil {
-		t.Note += fmt.Sprintf(" The nucleolus took %d coalitions as constraints, and costed %d.", s.Generated, s.Costed)
+		t.Note += fmt.Sprintf(" The nucleolus took %s as constraints, and costed %d.", Count(s.Generated, "coalition"), s.Costed)
 	}
 	return t
 }

@@ -73,6 +73,14 @@ func Number(x float64, decimals int) string {
 	return text
 }
 
+// Count gives a number with its noun, whose plural ends in s.
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
 func percent(fraction *float64) string {
 	if fraction == nil {
 		return "–"

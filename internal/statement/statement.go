@@ -127,12 +127,12 @@ func MoneyRows(a ledger.Account) (rows []Row) {
 
 func (s Set) remarks(statement ledger.Statement, a ledger.Account) (remarks []string) {
 	if a.EstimatedSlots > 0 {
-		remarks = append(remarks, fmt.Sprintf("Estimated: %s kWh in %d slots, for which the meter's counters did not come in time.", kWh(a.EstimatedWh), a.EstimatedSlots))
+		remarks = append(remarks, fmt.Sprintf("Estimated: %s kWh in %s, for which the meter's counters did not come in time.", kWh(a.EstimatedWh), report.Count(a.EstimatedSlots, "slot")))
 	} else if a.EstimatedWh > 0 {
 		remarks = append(remarks, fmt.Sprintf("Estimated: %s kWh of earlier periods, which the meter's counters have shown since.", kWh(a.EstimatedWh)))
 	}
 	if statement.EstimatedPriceSlots > 0 {
-		remarks = append(remarks, fmt.Sprintf("Estimated: the prices of %d slots. Any difference is booked when the real ones come.", statement.EstimatedPriceSlots))
+		remarks = append(remarks, fmt.Sprintf("Estimated: the prices of %s. Any difference is booked when the real ones come.", report.Count(statement.EstimatedPriceSlots, "slot")))
 	}
 	if a.ForEarlierPeriods != 0 {
 		remarks = append(remarks, fmt.Sprintf("The lines above include corrections of earlier periods, worth %s.", cents(a.ForEarlierPeriods)))
