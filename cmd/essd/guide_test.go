@@ -1,49 +1,69 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 	"syscall"
 	"testing"
 
 	"essd/internal/testbed"
 )
 
-// byTheGuide runs the shell blocks of docs/commissioning.md for each of its two rehearsals. Only their ports are changed.
-func byTheGuide(t *testing.T, program string) {
+// startShell has bash run a script in dir, with the built program on its path, and answers yes once.
+// The function that it gives waits for the end, and wants some texts in the output.
+func startShell(t *testing.T, dir, script string) (finish func(want ...string)) {
 	t.Helper()
-	guide, err := os.ReadFile("../../docs/commissioning.md")
+	shell := exec.Command("bash", "-e", "-c", script)
+	out, err := os.Create(filepath.Join(t.TempDir(), "out")) // a pipe would stay open for the jobs in the background
 	testbed.Must(t, err)
-	var blocks []string
-	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(guide), -1) {
-		blocks = append(blocks, block[1])
+	shell.Dir, shell.Stdin, shell.Stdout, shell.Stderr = dir, strings.NewReader("yes\n"), out, out
+	shell.Env, shell.SysProcAttr = append(os.Environ(), "PATH="+filepath.Dir(built(t))+":"+os.Getenv("PATH")), &syscall.SysProcAttr{Setpgid: true}
+	testbed.Must(t, shell.Start())
+	t.Cleanup(func() { _, _ = syscall.Kill(-shell.Process.Pid, syscall.SIGKILL), out.Close() })
+	return func(want ...string) {
+		t.Helper()
+		failure := shell.Wait()
+		text, _ := os.ReadFile(out.Name())
+		if missing := slices.DeleteFunc(want, func(w string) bool { return strings.Contains(string(text), w) }); failure != nil || len(missing) > 0 {
+			t.Errorf("the script gives %v, and lacks %q in\n%s", failure, missing, text)
+		}
 	}
-	var rehearsals sync.WaitGroup // each mostly waits for a time-out
+}
+
+// The guide's shell blocks run for each of its two rehearsals, on other ports. The test of the time-out sits
+// through 5 s in place of the default 30 s, which package commission tries on a simulated clock.
+func TestASiteIsCommissionedAsTheGuideSays(t *testing.T) {
+	const commission = "essd commission --config site.yaml"
+	blocks := shellBlocks(page(t, "docs/commissioning.md"))
+	var finishes []func()
 	for i, driver := range []string{"fronius", "sungrow"} {
-		dir, ports := t.TempDir(), strings.NewReplacer("127.0.0.1:5020", testbed.FreeAddress(t), "127.0.0.1:11883", testbed.FreeAddress(t))
-		shell := exec.Command("bash", "-e", "-c", ports.Replace(strings.Join(slices.Concat(blocks[i:i+1], blocks[2:]), "")))
-		out, err := os.Create(filepath.Join(t.TempDir(), "out")) // a pipe would stay open for the jobs in the background
-		testbed.Must(t, err)
-		shell.Dir, shell.Stdin, shell.Stdout, shell.Stderr = dir, strings.NewReader("yes\n"), out, out
-		shell.Env, shell.SysProcAttr = append(os.Environ(), "PATH="+filepath.Dir(program)+":"+os.Getenv("PATH")), &syscall.SysProcAttr{Setpgid: true}
-		testbed.Must(t, shell.Start())
-		rehearsals.Go(func() {
-			failure := shell.Wait()
-			_, _ = syscall.Kill(-shell.Process.Pid, syscall.SIGKILL), out.Close()
-			text, _ := os.ReadFile(out.Name())
-			reports, _ := filepath.Glob(filepath.Join(dir, "commission-main-*.txt"))
-			for _, want := range []string{"driver: " + driver, "passed    grid meter", "passed    time-out", "52.300", "Battery main: told 0.1 kW", "released the battery"} {
-				if failure != nil || len(reports) != 1 || !strings.Contains(string(text), want) {
-					t.Errorf("%s gives %v and the reports %q; want %q in\n%s", driver, failure, reports, want, text)
-					return
-				}
+		dir, changes := t.TempDir(), strings.NewReplacer("127.0.0.1:5020", testbed.FreeAddress(t), "127.0.0.1:11883", testbed.FreeAddress(t),
+			commission, "sed -i.kept '/capacity_kwh/a\\    revert_after: 5s' site.yaml\n"+commission+"\nmv site.yaml.kept site.yaml")
+		finish := startShell(t, dir, changes.Replace(strings.Join(slices.Concat(blocks[i:i+1], blocks[2:]), "")))
+		finishes = append(finishes, func() {
+			finish("driver: "+driver, "passed    grid meter", "passed    time-out", "hanging up for 17s", "52.300", "Battery main: told 0.1 kW", "released the battery")
+			if reports, _ := filepath.Glob(filepath.Join(dir, "commission-main-*.txt")); len(reports) != 1 {
+				t.Errorf("%s leaves the reports %q", driver, reports)
 			}
 		})
 	}
-	rehearsals.Wait()
+	t.Parallel() // only now, so that the other tests run while the rehearsals wait
+	for _, finish := range finishes {
+		finish()
+	}
+}
+
+func TestASiteRunsAsTheReadmeSays(t *testing.T) {
+	_, section, _ := strings.Cut(page(t, "README.md"), "## Run a site")
+	example := testbed.File(t, "config.example.yaml", strings.ReplaceAll(page(t, "config.example.yaml"), "127.0.0.1:5020", testbed.FreeAddress(t))+
+		fmt.Sprintf("http: {listen: %q}\n", testbed.FreeAddress(t)))
+	script := strings.NewReplacer("go build -o essd ./cmd/essd", "ln -s "+built(t)+" essd", "127.0.0.1:11883", testbed.FreeAddress(t),
+		"sleep 5", "until ((SECONDS > 60)) || ./essd status --config site.yaml | grep -z '3 of 3.*main: told'; do sleep 0.2; done").Replace(shellBlocks(section)[0])
+	finish := startShell(t, filepath.Dir(example), script)
+	t.Parallel()
+	finish("Site elm-street is valid", "serving the web page", "3 of 3 meters are reporting", "Battery main: told")
 }
