@@ -6,48 +6,25 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
 )
 
-// copyBatchBytes bounds the memory that a copy takes.
-const copyBatchBytes = 4 << 20
-
-// copyVerified writes a ledger anew, without its free pages, and audits that before it takes its name.
-func copyVerified(db *bolt.DB, to string) (err error) {
-	partial := to + ".partial"
-	if err := os.RemoveAll(partial); err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(partial)) }()
-	fresh, err := bolt.Open(partial, 0o600, &bolt.Options{Timeout: lockTimeout, NoSync: true, NoGrowSync: true})
-	if err != nil {
-		return err
-	}
-	err = guarded(func() error { return bolt.Compact(fresh, db, copyBatchBytes) })
-	if err := errors.Join(err, fresh.Sync(), fresh.Close()); err != nil {
-		return err
-	}
-	if _, err := auditFile(partial, Rules{}, nil); err != nil {
-		return err
-	}
-	return moveIntoPlace(partial, to)
-}
-
 // Copy writes a verified copy of a ledger that is not in use, such as a backup.
 func Copy(from, to string) error {
-	if _, err := auditFile(from, Rules{}, nil); err != nil {
+	var copyErr error // which is no damage to the ledger
+	err := JournalAt(from).use(func(f file) (err error) {
+		if _, err = f.audit(); err == nil {
+			copyErr = f.copyTo(to)
+		}
 		return err
+	})
+	if copyErr != nil {
+		return fmt.Errorf("copy the ledger to %s: %w", to, copyErr)
 	}
-	db, err := openFile(from, true)
-	if err != nil {
-		return err
-	}
-	if err = copyVerified(db, to); err != nil {
-		err = fmt.Errorf("copy the ledger to %s: %w", to, err)
-	}
-	return errors.Join(err, db.Close())
+	return err
 }
 
 // Backups is a directory of verified copies of a ledger.
@@ -79,7 +56,11 @@ func (b Backups) List() (backups []Backup, err error) {
 	return backups, nil
 }
 
-// BackUp adds a backup and, only once that has verified, removes the oldest ones.
+// spare is the last backup to have been rotated out. The next one is made from it, so that the disk
+// takes only the entries of the days between, however long the ledger is.
+func (b Backups) spare() string { return filepath.Join(b.Dir, "spare") }
+
+// BackUp adds a backup and, only once that has verified, rotates the oldest ones out.
 func (s *Store) BackUp(to Backups, now time.Time) (made Backup, err error) {
 	made = Backup{filepath.Join(to.Dir, now.UTC().Format(backupLayout)), now.UTC().Truncate(time.Second)}
 	// Only the last level is made, so that a disk that is not mounted is an error.
@@ -91,7 +72,7 @@ func (s *Store) BackUp(to Backups, now time.Time) (made Backup, err error) {
 		for _, path := range crashed {
 			_ = os.Remove(path) // it only takes up room
 		}
-		err = copyVerified(s.db, made.Path)
+		err = s.backUpAs(made.Path, to.spare())
 	}
 	if err != nil {
 		return Backup{}, fmt.Errorf("back up the ledger: %w", err)
@@ -99,50 +80,36 @@ func (s *Store) BackUp(to Backups, now time.Time) (made Backup, err error) {
 	others, err := to.List()
 	others = slices.DeleteFunc(others, func(b Backup) bool { return b.Path == made.Path })
 	for _, old := range others[min(max(to.Keep-1, 0), len(others)):] {
-		err = errors.Join(err, os.Remove(old.Path))
+		err = errors.Join(err, os.Rename(old.Path, to.spare()))
 	}
 	return made, err
 }
 
-// Restore puts a verified copy of a backup in the ledger's place. Any ledger that is there is set
-// aside, and its new name given.
-func Restore(path, backup string, now time.Time) (aside string, err error) {
-	ready := path + ".restored"
-	if err := Copy(backup, ready); err != nil {
-		return "", err
+func (s *Store) backUpAs(path, spare string) error {
+	if s.canReuse(spare) && os.Rename(spare, partialOf(path)) == nil && s.file.completeCopy(path) == nil {
+		return nil
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(ready)) }()
-	if aside, err = clearAway(path, now); err != nil {
-		return aside, err
+	if _, err := s.Journal().Audit(); err != nil { // or a failing disk would be written in full at every try
+		return err
 	}
-	return aside, moveIntoPlace(ready, path)
+	if err := os.RemoveAll(spare); err != nil {
+		return err
+	}
+	return s.file.copyTo(path)
 }
 
-// Restored says whether nothing is known to have been written to a ledger since it was put in place.
-func Restored(path string) bool { return readMark(path) == 0 }
-
-// StartAfresh makes an empty ledger. Any that is there is set aside, and its new name given.
-func StartAfresh(path string, now time.Time) (aside string, err error) {
-	if aside, err = clearAway(path, now); err != nil {
-		return aside, err
+// canReuse is false for a spare that also has another name, or would be mostly empty after a compaction,
+// and where either file is not safe to walk.
+func (s *Store) canReuse(spare string) bool {
+	info, err := os.Lstat(spare)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
 	}
-	return aside, create(path)
-}
-
-// clearAway sets any ledger aside. It leaves a mark of zero, so that a crash before the next one
-// is in place cannot lead to a fresh start.
-func clearAway(path string, now time.Time) (aside string, err error) {
-	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
-		return "", writeMark(path, 0)
+	if stat, ok := info.Sys().(*syscall.Stat_t); !ok || stat.Nlink > 1 {
+		return false
 	}
-	db, err := openFile(path, true)
-	if errors.Is(err, ErrInUse) {
-		return "", fmt.Errorf("%w; stop essd first", err)
-	} else if err == nil {
-		defer func() { _ = db.Close() }() // its lock keeps a daemon from starting meanwhile
-	}
-	if aside, err = SetAside(path, "replaced", now); err != nil {
-		return aside, err
-	}
-	return aside, writeMark(path, 0)
+	var usedBytes int64
+	_ = s.file.view(func(tx *bolt.Tx) error { usedBytes = tx.Size() - int64(s.file.db.Stats().FreeAlloc); return nil })
+	const slackBytes = 1 << 20
+	return info.Size() <= 2*usedBytes+slackBytes && JournalAt(spare).use(file.checkEveryPage) == nil && s.Journal().use(file.checkEveryPage) == nil
 }

@@ -20,7 +20,7 @@ type Rules struct {
 }
 
 // Book is the sum of a journal's entries, and makes the next ones. It is not safe for concurrent use.
-type Book struct {
+type Book struct { // a new field belongs in checkpoint.go too
 	rules    Rules
 	accounts []string
 	place    map[string]int
@@ -42,12 +42,19 @@ type Book struct {
 	notes    []Note
 	// staying is 1 for each household that lives at the site after the last slot.
 	staying []int64
-	// closes counts the closed periods, which have the first closedNotes of the notes.
-	closes, closedNotes int
+	// closedNotes of the notes belong to closed periods.
+	closedNotes int
 
-	slots                       int
-	firstStart, settledUntil    time.Time
-	closedUntil, compactedUntil time.Time
+	outline
+	slots                      int
+	firstStart, compactedUntil time.Time
+}
+
+// outline is how far a book has come.
+type outline struct {
+	// closes counts the closed periods.
+	closes                    int
+	closedUntil, settledUntil time.Time
 }
 
 // NewBook makes an empty book.
@@ -164,15 +171,23 @@ func (b *Book) gauge(e *Entry, storedWh *Wh) {
 	}
 }
 
-// apply checks an entry and adds it to the book. Settling, loading and auditing all go through it.
+// apply checks an entry and adds it to the book. Settling, loading and auditing all take these two steps.
 func (b *Book) apply(e Entry) error {
-	if err := b.admit(e); err != nil {
+	if err := b.admit(&e); err != nil {
 		return err
 	}
-	for _, id := range e.joined {
+	return b.add(&e)
+}
+
+func (b *Book) open(accounts []string) {
+	for _, id := range accounts {
 		b.place[id] = len(b.accounts)
 		b.accounts = append(b.accounts, id)
 	}
+}
+
+func (b *Book) add(e *Entry) error {
+	b.open(e.joined)
 	b.toDate.add(&e.amounts, 1)
 	b.notes = append(b.notes, e.notes...)
 	switch e.kind {
@@ -200,14 +215,14 @@ func (b *Book) apply(e Entry) error {
 	return nil
 }
 
-func (b *Book) advance(e Entry, slots int) {
+func (b *Book) advance(e *Entry, slots int) {
 	if b.slots == 0 {
 		b.firstStart, b.closedUntil = e.start, e.start
 	}
 	b.slots, b.settledUntil = b.slots+slots, e.end
 }
 
-func (b *Book) admit(e Entry) error {
+func (b *Book) admit(e *Entry) error {
 	switch {
 	case (e.kind == slotKind || e.kind == totalKind) && e.start.Before(b.settledUntil):
 		return fmt.Errorf("the accounts are already settled until %s", b.settledUntil.Format(time.RFC3339))
@@ -231,7 +246,7 @@ func (b *Book) credits(n int) []int64 {
 
 func dayOf(t time.Time) int64 { return max(t.Unix(), 0) / (24 * 60 * 60) }
 
-func (b *Book) noteUse(e Entry) {
+func (b *Book) noteUse(e *Entry) {
 	day := dayOf(e.start)
 	use := &b.dailyUse[day%int64(len(b.dailyUse))]
 	if day < use.day {

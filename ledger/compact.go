@@ -32,16 +32,17 @@ func (s *Store) Compact(before, settledUntil time.Time) (done Compacted, err err
 	if latest := settledUntil.Add(-MinKept); before.After(latest) {
 		before = latest
 	}
+	defer s.addCheckpoints()
 	s.rewriting.Lock()
 	defer s.rewriting.Unlock()
 	for at := (head{}); ; done.Periods++ {
 		var p period
-		err := s.db.View(func(tx *bolt.Tx) (err error) {
+		err := s.file.view(func(tx *bolt.Tx) (err error) {
 			p, err = nextPeriod(tx.Bucket(journalBucket).Cursor(), &at, before)
 			return err
 		})
 		if err == nil && p.keys != nil {
-			err = s.db.Update(func(tx *bolt.Tx) error { return p.replaceIn(tx.Bucket(journalBucket)) })
+			s.checkpointed, err = 0, s.file.db.Update(p.replaceIn)
 		}
 		if err != nil {
 			return done, fmt.Errorf("compact the ledger: %w", err)
@@ -63,7 +64,7 @@ type period struct {
 // nextPeriod follows the chain from a head to the next close of slots that are still whole. It
 // gives no keys if there is none by the time.
 func nextPeriod(cursor *bolt.Cursor, at *head, before time.Time) (p period, err error) {
-	for key, record := cursor.Seek(head{entries: at.entries + 1}.key()); key != nil; key, record = cursor.Next() {
+	for key, record := cursor.Seek(at.nextKey()); key != nil; key, record = cursor.Next() {
 		previous := *at
 		e, err := at.follow(key, record)
 		switch {
@@ -100,13 +101,17 @@ func (p *period) add(e Entry, after link) {
 	}
 }
 
-func (p *period) replaceIn(journal *bolt.Bucket) error {
+func (p *period) replaceIn(tx *bolt.Tx) error {
 	if p.sentWh != nil {
 		p.total.individual = &individual{trades: p.sentWh.trades()}
 	}
 	if err := p.total.checkBalanced(); err != nil {
 		return err
 	}
+	if err := deleteWhere(tx.Bucket(checkpointBucket), p.keys[0], nil, anyKey); err != nil {
+		return err
+	}
+	journal := tx.Bucket(journalBucket)
 	for _, key := range p.keys {
 		if err := journal.Delete(key); err != nil {
 			return err

@@ -31,7 +31,7 @@ type GridFlow struct {
 // two months a slot may be compacted, and its estimate stands.
 func (b *Book) Unpriced() []time.Time { return slices.Clone(b.unpriced) }
 
-func (b *Book) noteUnpriced(e Entry) {
+func (b *Book) noteUnpriced(e *Entry) {
 	for len(b.unpriced) > 0 && e.start.Sub(b.unpriced[0]) > MinKept-24*time.Hour {
 		b.unpriced = b.unpriced[1:]
 	}

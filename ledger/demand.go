@@ -54,6 +54,13 @@ func (b *Book) wholeSince(first time.Time) bool {
 	return !time.Date(first.Year(), first.Month(), 1, 0, 0, 0, 0, b.rules.Zone).Before(b.compactedUntil)
 }
 
+// canResumeAt says whether the book may skip the slots up to a time, in a journal that goes on at
+// least to another. With a demand charge it must see every slot of the months that are still open.
+func (b *Book) canResumeAt(skippedUntil, settledUntil time.Time) bool {
+	lastSlot := Month.start(settledUntil.AddDate(0, 0, -1), b.rules.Zone) // no slot is longer than a day
+	return b.rules.DemandChargePerKW <= 0 || Month.start(skippedUntil, b.rules.Zone).AddDate(0, openMonths, 0).Before(lastSlot)
+}
+
 // chargeDemand brings a month's demand charge up to date with an entry. Households bear it in
 // proportion to their own peaks, which is what each would pay alone. Their parts in the site's
 // highest slot would be a lottery, since a battery that shaves peaks makes many slots equally high.
@@ -83,7 +90,7 @@ func (b *Book) chargeDemand(e *Entry, slot Slot) {
 	e.site[supplierMoney] += e.total(demandMoney)
 }
 
-func (b *Book) noteDemand(e Entry) {
+func (b *Book) noteDemand(e *Entry) {
 	first, m := b.monthOf(e.start)
 	if m == nil {
 		return
@@ -93,7 +100,7 @@ func (b *Book) noteDemand(e Entry) {
 		b.months[first] = m
 	}
 	n := len(b.accounts)
-	if m.peakKW = m.peakAfter(&e); e.kind == slotKind {
+	if m.peakKW = m.peakAfter(e); e.kind == slotKind {
 		m.ratePerKW = e.site[demandRateMoney]
 	}
 	m.importWh[[2]int64{e.start.Unix(), e.end.Unix()}] += e.site[gridImportWh]

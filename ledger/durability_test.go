@@ -135,6 +135,7 @@ func varied(t *testing.T, rules Rules, individual bool) (string, *Store, *Book) 
 	path := filepath.Join(t.TempDir(), "ledger.db")
 	store, book, _, err := Open(path, rules)
 	testbed.Must(t, err)
+	store.checkpointEvery = 90
 	var entries []Entry
 	for n := 2; n < 130*24; n += 3 {
 		s := hour(n, Wh(n%7*100-300), 0, []Wh{Wh(n % 900), -450, Wh(n%500 - 200)}[:2+min(n/1000, 1)]...)
@@ -226,4 +227,14 @@ func FuzzAnyEntryIsRefusedOrApplies(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestWhatHasBeenReadDoesNotStayInMemory(t *testing.T) {
+	path, store, _ := varied(t, Rules{}, false)
+	_, err := store.Journal().Audit()
+	_, mapping, _ := strings.Cut(string(read(t, "/proc/self/smaps")), path)
+	testbed.Must(t, errors.Join(err, store.Close()))
+	if _, resident, _ := strings.Cut(mapping, "\nRss:"); !strings.HasPrefix(strings.TrimSpace(resident), "0 kB") {
+		t.Errorf("%.30s are resident", resident)
+	}
 }

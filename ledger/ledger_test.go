@@ -209,6 +209,13 @@ func TestANewerFormatIsRefusedByName(t *testing.T) {
 	}
 }
 
+func formatOf(t *testing.T, path string) int {
+	t.Helper()
+	var m meta
+	testbed.Must(t, JournalAt(path).use(func(f file) (err error) { m, err = f.skim(); return err }))
+	return m.format
+}
+
 // The fixtures are never written again: every release must open them.
 func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) {
 	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented"} {
@@ -222,8 +229,8 @@ func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) 
 		testbed.Must(t, err)
 		testbed.Must(t, store.Close())
 		wantAudit(t, path, want)
-		if found, _ := auditFile(path, Rules{}, nil); found.format != formatVersion {
-			t.Errorf("%s is now of format %d", name, found.format)
+		if format := formatOf(t, path); format != formatVersion {
+			t.Errorf("%s is now of format %d", name, format)
 		}
 		if strings.HasPrefix(name, "format-3") {
 			var closed []Statement

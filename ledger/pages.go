@@ -1,10 +1,12 @@
 package ledger
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -13,8 +15,8 @@ import (
 const (
 	headerBytes, elementBytes          = 16, 16
 	branchPage, leafPage, freelistPage = 0x01, 0x02, 0x10
-	// freelistOffset is where a meta page names the freelist's page.
-	freelistOffset = 48
+	// A meta page names the freelist's page, and its transaction, at these offsets.
+	freelistOffset, transactionOffset = 48, 64
 	// longFreelist as a count means that the real count comes first.
 	longFreelist = 0xFFFF
 	// A nested bucket's value is its root page and sequence, followed by its page if the root is 0.
@@ -23,59 +25,80 @@ const (
 
 var native = binary.NativeEndian
 
-// checkPages proves that the pages form a tree inside the file before bbolt follows any of them.
-// bbolt trusts its file: one wrong bit can send it round in circles or beyond its memory.
-func checkPages(tx *bolt.Tx) error {
-	file, err := os.Open(tx.DB().Path())
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }()
+// extent is how much of a file a check reads.
+type extent bool
+
+const (
+	everyPage extent = true
+	// branchesAndEnds leaves out all but the first and last leaf of each tree. Leaves point nowhere, so they cannot mislead bbolt.
+	branchesAndEnds extent = false
+)
+
+// checkPages proves that the pages form ordered trees inside the file, and that none is both used
+// and free, before bbolt follows any of them. bbolt trusts its file: one wrong bit can send it round
+// in circles or beyond its memory. Its own check does too, and is not safe beside a writer.
+func checkPages(tx *bolt.Tx, file *os.File, extent extent) error {
 	pageBytes := uint64(tx.DB().Info().PageSize)
-	w := pageWalk{file, pageBytes, make([]bool, uint64(tx.Size())/pageBytes)}
+	w := pageWalk{file, pageBytes, extent, make([]bool, uint64(tx.Size())/pageBytes)}
 	if info, err := file.Stat(); err != nil {
 		return err
 	} else if info.Size() < tx.Size() {
 		return fmt.Errorf("the file is cut short, to %d of %d bytes", info.Size(), tx.Size())
 	}
-	meta := make([]byte, freelistOffset+8)
+	meta := make([]byte, transactionOffset+8)
 	if _, err := file.ReadAt(meta, int64(tx.ID()%2)*int64(pageBytes)); err != nil {
 		return err
 	}
-	if err := errors.Join(w.freelist(native.Uint64(meta[freelistOffset:])), w.tree(uint64(tx.Cursor().Bucket().Root()))); err != nil {
+	if err := w.bucket(uint64(tx.Cursor().Bucket().Root())); err != nil {
 		return err
 	}
-	// Now bbolt's own check, of key order and of pages both used and free, is safe to run.
-	for fault := range tx.Check() {
-		if err == nil {
-			err = fault
-		}
+	if !tx.DB().IsReadOnly() && native.Uint64(meta[transactionOffset:]) > uint64(tx.ID()) {
+		return nil // the writer has moved on, so this transaction's freelist can no longer be found
 	}
-	return err
+	if err := w.freelist(native.Uint64(meta[freelistOffset:])); err != nil {
+		return err
+	}
+	if lost := slices.Index(w.seen[2:], false); extent == everyPage && lost >= 0 {
+		return fmt.Errorf("page %d is neither used nor free", lost+2)
+	}
+	return nil
 }
 
 type pageWalk struct {
 	file      *os.File
 	pageBytes uint64
+	extent    extent
 	seen      []bool
 }
 
-// read gives a page with its overflow, unless it lies outside the file or was reached before.
-func (w pageWalk) read(id uint64) ([]byte, error) {
-	header := make([]byte, headerBytes)
+// claim fails for a page that lies outside the file or was reached before.
+func (w pageWalk) claim(id uint64) error {
 	if id < 2 || id >= uint64(len(w.seen)) || w.seen[id] {
-		return nil, fmt.Errorf("a page points to page %d, which cannot be right", id)
+		return fmt.Errorf("a page points to page %d, which cannot be right", id)
 	}
 	w.seen[id] = true
-	if _, err := w.file.ReadAt(header, int64(id*w.pageBytes)); err != nil {
+	return nil
+}
+
+// read claims a page with its overflow, and gives them.
+func (w pageWalk) read(id uint64) ([]byte, error) {
+	if err := w.claim(id); err != nil {
 		return nil, err
 	}
-	pages := uint64(native.Uint32(header[12:])) + 1
-	if native.Uint64(header) != id || id+pages > uint64(len(w.seen)) {
+	page := make([]byte, w.pageBytes)
+	if _, err := w.file.ReadAt(page, int64(id*w.pageBytes)); err != nil {
+		return nil, err
+	}
+	overflow := uint64(native.Uint32(page[12:]))
+	sound := native.Uint64(page) == id
+	for i := uint64(1); sound && i <= overflow; i++ {
+		sound = w.claim(id+i) == nil
+	}
+	if !sound {
 		return nil, fmt.Errorf("page %d has a wrong header", id)
 	}
-	page := make([]byte, pages*w.pageBytes)
-	_, err := w.file.ReadAt(page, int64(id*w.pageBytes))
+	page = append(page, make([]byte, overflow*w.pageBytes)...)
+	_, err := w.file.ReadAt(page[w.pageBytes:], int64((id+1)*w.pageBytes))
 	return page, err
 }
 
@@ -90,8 +113,7 @@ func (w pageWalk) freelist(id uint64) error {
 	}
 	sound := native.Uint16(page[8:]) == freelistPage && count <= uint64(len(ids)/8)
 	for i := uint64(0); sound && i < count; i++ {
-		free := native.Uint64(ids[8*i:])
-		sound = free >= 2 && free < uint64(len(w.seen))
+		sound = w.claim(native.Uint64(ids[8*i:])) == nil
 	}
 	if !sound {
 		return errors.New("its list of free pages is wrong")
@@ -99,47 +121,87 @@ func (w pageWalk) freelist(id uint64) error {
 	return nil
 }
 
-func (w pageWalk) tree(id uint64) error {
+// node is a page's place in its tree.
+type node struct {
+	depth int
+	// Its keys lie from low up to high, where nil is no bound.
+	low, high []byte
+	// leafDepth is that of all the tree's leaves, or -1 until one has been reached.
+	leafDepth *int
+}
+
+func (w pageWalk) bucket(root uint64) error { return w.tree(root, node{leafDepth: new(-1)}) }
+
+func (w pageWalk) tree(id uint64, at node) error {
+	if w.extent == branchesAndEnds && at.depth == *at.leafDepth && at.high != nil {
+		return w.claim(id)
+	}
 	page, err := w.read(id)
 	if err != nil {
 		return err
 	}
-	return w.elements(page)
+	return w.page(page, at)
 }
 
 var errMalformedPage = errors.New("a page is malformed")
 
-func (w pageWalk) elements(page []byte) (err error) {
-	if len(page) < headerBytes {
+func (w pageWalk) page(page []byte, at node) (err error) {
+	elements, leaf, sound := elementsOf(page)
+	if leaf && *at.leafDepth < 0 {
+		*at.leafDepth = at.depth
+	}
+	if !sound || leaf != (at.depth == *at.leafDepth) {
 		return errMalformedPage
 	}
-	kind, count := native.Uint16(page[8:]), int(native.Uint16(page[10:]))
-	if kind != leafPage && (kind != branchPage || count == 0) || headerBytes+count*elementBytes > len(page) {
-		return errMalformedPage
-	}
-	for i := 0; i < count && err == nil; i++ {
-		element := page[headerBytes+i*elementBytes:]
-		field := func(n int) uint64 { return uint64(native.Uint32(element[4*n:])) }
-		if kind == branchPage { // position and size of the key, then the child page
-			if field(0)+field(1) > uint64(len(element)) {
-				return errMalformedPage
-			}
-			err = w.tree(native.Uint64(element[8:]))
-			continue
+	for i := 0; i < len(elements) && err == nil; i++ {
+		e, below := elements[i], node{at.depth + 1, elements[i].key, at.high, at.leafDepth}
+		if i+1 < len(elements) {
+			below.high = elements[i+1].key
 		}
-		// Flags, then the position and the sizes of key and value.
-		if field(0) > bucketFlag || field(1)+field(2)+field(3) > uint64(len(element)) {
-			return errMalformedPage
-		}
-		switch value := element[field(1)+field(2):][:field(3)]; {
-		case field(0) != bucketFlag:
-		case len(value) < bucketBytes:
-			err = errMalformedPage
-		case native.Uint64(value) == 0:
-			err = w.elements(value[bucketBytes:])
+		switch {
+		case bytes.Compare(e.key, at.low) < 0 || below.high != nil && bytes.Compare(e.key, below.high) >= 0:
+			err = errors.New("its keys are out of order")
+		case !leaf:
+			err = w.tree(e.child, below)
+		case e.bucket == nil:
+		case native.Uint64(e.bucket) == 0:
+			err = w.page(e.bucket[bucketBytes:], node{leafDepth: new(0)})
 		default:
-			err = w.tree(native.Uint64(value))
+			err = w.bucket(native.Uint64(e.bucket))
 		}
 	}
 	return err
+}
+
+// element has a child in a branch. In a leaf, bucket is its value if that is one.
+type element struct {
+	key, bucket []byte
+	child       uint64
+}
+
+func elementsOf(page []byte) (elements []element, leaf, sound bool) {
+	if len(page) < headerBytes {
+		return nil, false, false
+	}
+	kind, count := native.Uint16(page[8:]), int(native.Uint16(page[10:]))
+	if leaf = kind == leafPage; !leaf && (kind != branchPage || count == 0) || headerBytes+count*elementBytes > len(page) {
+		return nil, leaf, false
+	}
+	for i := range count {
+		stored := page[headerBytes+i*elementBytes:]
+		field := func(n int) uint64 { return uint64(native.Uint32(stored[4*n:])) }
+		flags, position, keyBytes, valueBytes := field(0), field(1), field(2), field(3)
+		if !leaf { // the last two fields are the child
+			flags, position, keyBytes, valueBytes = 0, field(0), field(1), 0
+		}
+		if flags > bucketFlag || position+keyBytes+valueBytes > uint64(len(stored)) || flags == bucketFlag && valueBytes < bucketBytes {
+			return nil, leaf, false
+		}
+		e := element{key: stored[position:][:keyBytes], child: native.Uint64(stored[8:])}
+		if flags == bucketFlag {
+			e.bucket = stored[position+keyBytes:][:valueBytes]
+		}
+		elements = append(elements, e)
+	}
+	return elements, leaf, true
 }

@@ -1,6 +1,8 @@
 package ledger
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -30,15 +32,13 @@ var kindNames = map[kind]string{
 // Rows visits the entries of the periods that a query picks, in order, and stops visiting at the
 // first error. For one household it leaves the site's rows out. A row is valid only during its visit.
 func (j Journal) Rows(q Query, visit func(Row) error) error {
-	wanted := func(int) bool { return true }
+	first, last := 1, math.MaxInt
 	if q != (Query{}) {
 		statements, err := j.Statements(q)
 		if err != nil {
 			return err
 		}
-		wanted = func(period int) bool {
-			return period >= statements[0].Period && period <= statements[len(statements)-1].Period
-		}
+		first, last = statements[0].Period, statements[len(statements)-1].Period
 	}
 	var stopped error
 	emit := func(r Row) {
@@ -46,15 +46,19 @@ func (j Journal) Rows(q Query, visit func(Row) error) error {
 			stopped = visit(r)
 		}
 	}
-	_, err := j.replay(func(number uint64, e *Entry, before *Book) {
-		if period := before.closes + 1; stopped == nil && wanted(period) {
-			e.eachRow(Row{Entry: number, Period: period}, slices.Concat(before.accounts, e.joined), emit)
-		}
-	})
-	if err != nil {
+	err := j.use(func(f file) error {
+		_, err := f.replay(reading{
+			from: func(o outline) bool { return o.closes+1 < first },
+			visit: func(number uint64, e *Entry, before *Book) {
+				if period := before.closes + 1; period >= first {
+					e.eachRow(Row{Entry: number, Period: period}, slices.Concat(before.accounts, e.joined), emit)
+				}
+			},
+			enough: func(r *replayed) bool { return stopped != nil || r.book.closes >= last },
+		})
 		return err
-	}
-	return stopped
+	})
+	return cmp.Or(err, stopped)
 }
 
 func (e *Entry) eachRow(r Row, accounts []string, emit func(Row)) {

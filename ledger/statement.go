@@ -2,8 +2,6 @@ package ledger
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 )
@@ -57,58 +55,6 @@ type Account struct {
 	Due    Money         `json:"due_millionths"`
 
 	Notes []Note `json:"notes"`
-}
-
-// Query picks periods. The zero Query is all of them, and of all households.
-type Query struct {
-	// Household keeps only that one's account.
-	Household string `json:"household,omitempty"`
-	// From and Until pick the periods whose middle lies between them, or that holds their middle.
-	From  time.Time `json:"from,omitzero"`
-	Until time.Time `json:"until,omitzero"`
-	// Open picks the open period, and LastClosed the one before it.
-	Open       bool `json:"open,omitempty"`
-	LastClosed bool `json:"last_closed,omitempty"`
-}
-
-func (q Query) covers(from, until time.Time) bool {
-	holdsMiddle := func(from, until, first, last time.Time) bool {
-		middle := first.Add(last.Sub(first) / 2)
-		return !middle.Before(from) && middle.Before(until)
-	}
-	return q.From.IsZero() || holdsMiddle(q.From, q.Until, from, until) || holdsMiddle(from, until, q.From, q.Until)
-}
-
-// Statements gives those that a query picks, oldest first. It is an error if there is none.
-func (j Journal) Statements(q Query) (picked []Statement, err error) {
-	found, err := j.replay(func(_ uint64, e *Entry, before *Book) {
-		if e.kind == closeKind && !q.Open && q.covers(e.start, e.end) {
-			if q.LastClosed {
-				picked = picked[:0]
-			}
-			picked = append(picked, before.statement(e, q.Household))
-			picked[len(picked)-1].Closed = true
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	b := found.book
-	_, open := b.place[q.Household]
-	switch {
-	case b.slots == 0:
-		return nil, errors.New("no slot has been settled yet")
-	case q.Household != "" && !open:
-		return nil, noAccount(q.Household, b.accounts)
-	case q.LastClosed && len(picked) == 0:
-		return nil, errors.New("no period has been closed yet")
-	case !q.LastClosed && q.covers(b.closedUntil, b.settledUntil):
-		picked = append(picked, b.statement(new(b.closing()), q.Household))
-	}
-	if len(picked) == 0 {
-		return nil, fmt.Errorf("no period lies in that time; the accounts run from %s to %s", b.firstStart.Format(time.RFC3339), b.settledUntil.Format(time.RFC3339))
-	}
-	return picked, nil
 }
 
 // Preview is the statement that closing the period now would give.

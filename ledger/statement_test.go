@@ -29,7 +29,7 @@ func keep(dir string, rules Rules, fail func(...any)) kept {
 	if err != nil {
 		fail(err)
 	}
-	store.db.NoSync = true
+	store.file.db.NoSync = true
 	return kept{book, store, fail}
 }
 

@@ -1,9 +1,6 @@
 package ledger
 
 import (
-	"bytes"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -16,48 +13,21 @@ import (
 	bolt "go.etcd.io/bbolt"
 )
 
-// formatVersion names the layout of the file. Every later release must open this one, and all
-// before it. Each has only added kinds of entry and items, so older journals are read as they are.
-const formatVersion = 3
-
-// The journal maps a big-endian sequence number, from 1, to an entry followed by its link: the
-// SHA-256 of the previous link and the entry. The head seals the journal's end and the resume state.
-var (
-	journalBucket = []byte("journal")
-	metaBucket    = []byte("meta")
-	formatKey     = []byte("format")
-	headKey       = []byte("head")
-	resumeKey     = []byte("resume")
-)
-
-type link [sha256.Size]byte
-
-// head is the end of the chain.
-type head struct {
-	entries uint64
-	link    link
-}
-
-func (h head) next(entry []byte) head {
-	return head{h.entries + 1, sha256.Sum256(slices.Concat(h.link[:], entry))}
-}
-
-func (h head) key() []byte { return binary.BigEndian.AppendUint64(nil, h.entries) }
-
-func (h head) seal(resume []byte) []byte {
-	digest := sha256.Sum256(slices.Concat(h.link[:], resume))
-	return append(h.key(), digest[:]...)
-}
-
-// Store is a journal in a bbolt file. Audit may be called at any time; other calls must not overlap.
+// Store is a journal in a bbolt file. Its [Journal] may be read at any time; other calls must not overlap.
 type Store struct {
-	db   *bolt.DB
-	head head
-	// rewriting keeps an audit, which reads in batches, apart from a compaction.
+	file    file
+	head    head
+	audited bool
+	// checkpointed is the entry of the last checkpoint, or an earlier one.
+	checkpointed, checkpointEvery uint64
+	// rewriting keeps a reader, which works in batches, apart from a compaction.
 	rewriting sync.RWMutex
 }
 
-// Open audits the ledger at path, creating it if there never was one, and locks it for writing. It
+// auditedEntries is how many a start can audit in a fraction of a second.
+const auditedEntries = 2 * checkpointEvery
+
+// Open checks the ledger at path, creating it if there never was one, and locks it for writing. It
 // gives the book that the journal adds up to, and the resume state of the last [Store.Append].
 // A file of an older format is copied, beside itself, before it is upgraded.
 func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, err error) {
@@ -66,30 +36,48 @@ func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, er
 			return nil, nil, nil, fmt.Errorf("create the ledger %s: %w", path, err)
 		}
 	}
-	found, err := auditFile(path, rules, nil)
+	store = &Store{checkpointEvery: checkpointEvery}
+	var found *replayed
+	err = JournalAt(path).use(func(f file) (err error) {
+		if found, err = f.replay(reading{rules: rules, from: anyCheckpoint}); err == nil && found.entries() <= auditedEntries {
+			_, err = f.audit()
+			store.audited = true
+		}
+		return err
+	})
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	db, err := openFile(path, false)
-	if err != nil {
+	if store.file, err = openFile(path, bolt.Options{}); err != nil {
 		return nil, nil, nil, err
 	}
-	store = &Store{db: db, head: found.head}
+	store.head, store.checkpointed = found.head, found.last.entries
 	if found.format < formatVersion {
 		if err := store.upgrade(found.format); err != nil {
-			return nil, nil, nil, errors.Join(fmt.Errorf("upgrade the ledger %s: %w", path, err), db.Close())
+			return nil, nil, nil, errors.Join(fmt.Errorf("upgrade the ledger %s: %w", path, err), store.Close())
 		}
 	}
 	return store, found.book, found.resume, nil
 }
 
+// Audited says whether [Open] has checked all of the ledger. Of a long one it checks only the
+// structure and the end, and leaves the rest to [Journal.Audit].
+func (s *Store) Audited() bool { return s.audited }
+
 func (s *Store) upgrade(from int) error {
-	if err := copyVerified(s.db, fmt.Sprintf("%s.format-%d", s.db.Path(), from)); err != nil {
+	if err := s.file.copyTo(fmt.Sprintf("%s.format-%d", s.file.path, from)); err != nil {
 		return err
 	}
-	return s.db.Update(func(tx *bolt.Tx) error {
-		return tx.Bucket(metaBucket).Put(formatKey, []byte(strconv.Itoa(formatVersion)))
-	})
+	return s.file.db.Update(takePresentFormat)
+}
+
+// takePresentFormat leaves the checkpoints to be made anew.
+func takePresentFormat(tx *bolt.Tx) error {
+	checkpoints, err := tx.CreateBucketIfNotExists(checkpointBucket)
+	if err != nil {
+		return err
+	}
+	return errors.Join(deleteWhere(checkpoints, nil, nil, anyKey), tx.Bucket(metaBucket).Put(formatKey, []byte(strconv.Itoa(formatVersion))))
 }
 
 // create moves a complete file into place, so that an empty or partial one is always damage.
@@ -110,7 +98,7 @@ func create(path string) error {
 		if err != nil {
 			return err
 		}
-		return errors.Join(meta.Put(formatKey, []byte(strconv.Itoa(formatVersion))), meta.Put(headKey, head{}.seal(nil)))
+		return errors.Join(takePresentFormat(tx), meta.Put(headKey, head{}.seal(nil)))
 	})
 	if err := errors.Join(err, db.Close()); err != nil {
 		return err
@@ -125,7 +113,7 @@ func create(path string) error {
 // After an error nothing was written, and the same entries can be offered again.
 func (s *Store) Append(entries []Entry, resume []byte) error {
 	end := s.head
-	err := s.db.Update(func(tx *bolt.Tx) error {
+	err := s.file.db.Update(func(tx *bolt.Tx) error {
 		journal, meta := tx.Bucket(journalBucket), tx.Bucket(metaBucket)
 		journal.FillPercent = 1 // nothing is ever inserted
 		for i := range entries {
@@ -141,7 +129,8 @@ func (s *Store) Append(entries []Entry, resume []byte) error {
 		return fmt.Errorf("write the ledger: %w", err)
 	}
 	s.head = end
-	_ = writeMark(s.db.Path(), end.entries) // a mark that lags only guards less
+	_ = writeMark(s.file.path, end.entries) // a mark that lags only guards less
+	s.addCheckpoints()
 	return nil
 }
 
@@ -155,10 +144,10 @@ type Booked struct {
 func (s *Store) Slots(after time.Time) ([]Booked, error) {
 	var slots []Booked
 	corrections := map[int64][]Entry{}
-	err := s.db.View(func(tx *bolt.Tx) error {
+	err := s.file.view(func(tx *bolt.Tx) error {
 		cursor := tx.Bucket(journalBucket).Cursor()
 		for key, record := cursor.Last(); key != nil; key, record = cursor.Prev() {
-			e, err := decodeEntry(record[:max(len(record)-sha256.Size, 0)])
+			e, err := decodeEntry(bodyOf(record))
 			switch start := e.start.Unix(); {
 			case err != nil:
 				return err
@@ -180,21 +169,4 @@ func (s *Store) Slots(after time.Time) ([]Booked, error) {
 }
 
 // Close releases the file.
-func (s *Store) Close() error { return s.db.Close() }
-
-// follow checks that a record is the next link of the chain, and gives its entry.
-func (h *head) follow(key, record []byte) (Entry, error) {
-	body := record[:max(len(record)-sha256.Size, 0)]
-	broken := errors.New("it was changed or is missing: the hash chain breaks there")
-	if *h = h.next(body); !bytes.Equal(record[len(body):], h.link[:]) {
-		return Entry{}, broken
-	}
-	e, err := decodeEntry(body)
-	if err == nil && e.replaced != nil { // the chain goes on from the entries that were there
-		*h = head{h.entries + uint64(e.replaced.entries) - 1, e.replaced.link}
-	}
-	if err == nil && !bytes.Equal(key, h.key()) {
-		err = broken
-	}
-	return e, err
-}
+func (s *Store) Close() error { return s.file.close() }

@@ -18,6 +18,11 @@ func Statements(ctx context.Context, cfg *config.Config, q ledger.Query) ([]ledg
 	return eitherWay(ctx, cfg, statementsRoute, q, func() ([]ledger.Statement, error) { return ledger.JournalAt(cfg.LedgerPath()).Statements(q) })
 }
 
+// Summary gives the accounts to date.
+func Summary(ctx context.Context, cfg *config.Config) (ledger.Summary, error) {
+	return eitherWay(ctx, cfg, summaryRoute, struct{}{}, ledger.JournalAt(cfg.LedgerPath()).Summary)
+}
+
 // Export writes the journal as CSV. The ledger is held meanwhile, so w must not be slow.
 func Export(ctx context.Context, cfg *config.Config, q ledger.Query, w io.Writer) error {
 	return directlyOrElse(func() error { return statement.Export(ctx, w, ledger.JournalAt(cfg.LedgerPath()), q, cfg.Zone) }, func() error {

@@ -5,10 +5,8 @@ package daemon
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -22,7 +20,6 @@ import (
 	"essd/internal/rental"
 	"essd/internal/sun"
 	"essd/internal/tariff"
-	"essd/ledger"
 	"essd/telemetry"
 )
 
@@ -75,6 +72,7 @@ type Daemon struct {
 	// clockWasSet explains a gap before the present tick.
 	clockWasSet bool
 
+	auditing      sync.WaitGroup
 	stopFollowing func()
 	// closers undo Open, last first.
 	closers []func() error
@@ -124,54 +122,14 @@ func (d *Daemon) open() error {
 	d.announceDevices()
 	d.books = d.startBookkeeper(store, book)
 	d.closers = append(d.closers, d.books.close)
+	if !store.Audited() {
+		d.auditing.Go(func() { d.audit(store.Journal()) })
+	}
 	stopSocket, err := serveSocket(d.cfg.StateDir, d.routes())
 	if err == nil {
 		d.closers = append(d.closers, stopSocket)
 	}
 	return err
-}
-
-// readerPatience is how long a start waits for a command, such as an audit, to let go of the ledger.
-const readerPatience = time.Minute
-
-// openLedger never goes on without the accounts, nor starts them afresh by itself.
-func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state resumeState, err error) {
-	const remedy = "run `essd ledger restore` to go on from the newest backup, or `essd ledger restore --empty` to start new accounts"
-	if err := os.MkdirAll(d.cfg.StateDir, 0o750); err != nil {
-		return nil, nil, state, fmt.Errorf("create state_dir: %w", err)
-	}
-	var stored []byte
-	for began := time.Now(); ; {
-		store, book, stored, err = ledger.Open(d.cfg.LedgerPath(), d.cfg.Rules())
-		if !errors.Is(err, ledger.ErrInUse) || time.Since(began) > readerPatience {
-			break
-		}
-		if _, asked := StatusOf(context.Background(), d.cfg); !errors.Is(asked, errUnreachable) {
-			return nil, nil, state, fmt.Errorf("%w: another essd is running this site", err)
-		}
-	}
-	switch {
-	case errors.Is(err, ledger.ErrDamaged):
-		aside, moveErr := ledger.SetAside(d.cfg.LedgerPath(), "damaged", d.Now())
-		if moveErr != nil {
-			return nil, nil, state, fmt.Errorf("%w; it could not be set aside (%w); %s", err, moveErr, remedy)
-		}
-		return nil, nil, state, fmt.Errorf("%w; it was set aside as %s; %s", err, aside, remedy)
-	case errors.Is(err, ledger.ErrMissing):
-		return nil, nil, state, fmt.Errorf("%w; %s", err, remedy)
-	case err != nil:
-		return nil, nil, state, err
-	}
-	d.closers = append(d.closers, store.Close)
-	if len(stored) > 0 {
-		if err := json.Unmarshal(stored, &state); err != nil {
-			return nil, nil, state, fmt.Errorf("read the ledger's resume state: %w", err)
-		}
-	}
-	if ledger.Restored(d.cfg.LedgerPath()) {
-		state.Override = nil // it may have been cleared since the backup
-	}
-	return store, book, state, nil
 }
 
 // listen starts hearing the meters. An observer says nothing at the broker.

@@ -61,6 +61,7 @@ const (
 	metersRoute     = "/meters"
 	overrideRoute   = "/override"
 	auditRoute      = "/ledger/audit"
+	summaryRoute    = "/ledger/summary"
 	tidyRoute       = "/ledger/tidy"
 	statementsRoute = "/ledger/statements"
 	exportRoute     = "/ledger/export"
@@ -80,7 +81,8 @@ func (d *Daemon) routes() http.Handler {
 	})
 	answer(routes, metersRoute, func(context.Context, struct{}) ([]MeterStatus, error) { return d.inputs.survey(), nil })
 	answer(routes, overrideRoute, d.Order)
-	answer(routes, auditRoute, func(context.Context, struct{}) (ledger.Summary, error) { return k.store.Audit() })
+	answer(routes, auditRoute, func(context.Context, struct{}) (ledger.Summary, error) { return k.store.Journal().Audit() })
+	answer(routes, summaryRoute, func(context.Context, struct{}) (ledger.Summary, error) { return k.store.Journal().Summary() })
 	answer(routes, tidyRoute, func(ctx context.Context, compactBefore time.Time) (done Tidied, err error) {
 		err = k.do(ctx, func() (err error) {
 			_ = k.commit() // on a full disk, a backup of what is there is worth all the more

@@ -3,6 +3,7 @@ package daemon
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -112,5 +113,34 @@ func TestTheDaemonGoesOnFromALedgerOfEveryFormat(t *testing.T) {
 		if after := w.accounts(); after.Slots != before.Slots+4 || !after.From.Equal(before.From) || name == "format-2" && math.IsNaN(w.d.control.Memory().Loads[""].NetKW[56*96-20]) {
 			t.Errorf("%s goes from %+v to %+v", name, before, after)
 		}
+	}
+}
+
+func TestDamageDeepInALongLedgerRaisesAnAlarmWhileControlGoesOn(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, setting{})
+	testbed.Must(t, os.Mkdir(w.site.StateDir, 0o700))
+	store, book, _, err := ledger.Open(w.site.LedgerPath(), ledger.Rules{})
+	testbed.Must(t, err)
+	var entries []ledger.Entry
+	for n := range 5000 {
+		entries = append(entries, book.Note(ledger.Note{Time: epoch, Text: fmt.Sprintf("note %d.", n)}))
+	}
+	testbed.Must(t, errors.Join(store.Append(entries, nil), store.Close()))
+	link := readJournal(t, w.site.LedgerPath())[700].link
+	sound, err := os.ReadFile(w.site.LedgerPath())
+	testbed.Must(t, errors.Join(err, os.WriteFile(w.site.LedgerPath(), bytes.ReplaceAll(sound, link, make([]byte, len(link))), 0o600)))
+	peer := testbed.Join(t, w.address)
+	w.start()
+	w.d.auditing.Wait()
+	w.runUntil(5 * minute)
+	w.wantPower(2400, "with a damaged ledger")
+	peer.Await("essd/s/alarms", "entry 701: it was changed")
+	w.stop()
+	testbed.Must(t, os.WriteFile(w.site.LedgerPath(), sound, 0o600))
+	testbed.Must(t, os.Remove(w.site.LedgerPath()+".mark"))
+	w.start()
+	if w.d.auditing.Wait(); len(w.d.alarms.list()) > 0 {
+		t.Errorf("a sound ledger raises %v", w.d.alarms.list())
 	}
 }

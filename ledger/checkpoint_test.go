@@ -1,0 +1,175 @@
+package ledger
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+	bolt "go.etcd.io/bbolt"
+
+	"essd/controller"
+	"essd/internal/testbed"
+)
+
+// long is a ledger of 20 months of twelve households, a slot a day, that has something in every field of its book.
+func long(t *testing.T, rules Rules, individual bool) (path string, store *Store, book *Book) {
+	t.Helper()
+	path = filepath.Join(t.TempDir(), "ledger.db")
+	store, book, _, err := Open(path, rules)
+	testbed.Must(t, err)
+	store.checkpointEvery, store.file.db.NoSync = 23, true
+	var earlier [][]Entry
+	for day := range 600 {
+		netWh := make([]Wh, 10+min(day/200, 2))
+		for i := range netWh {
+			netWh[i] = Wh((day*37+i*411)%1900 - 700)
+		}
+		s := hour(24*day+23, Wh(day%7*400-1200), 0, netWh...)
+		if s.PriceEstimated, s.Battery.StoredWh = day%41 == 0, new(Wh(9000+day%7)); individual {
+			s = individually(s, controller.Transfers{FeeFraction: 0.3}, 0.4, 0.2)
+		}
+		entries := settle(t, book, s)
+		if earlier = append(earlier, entries[:1]); day%17 == 16 {
+			e, err := book.Correct(earlier[day-9], Late{Meters: hour(0, 0, 0, 4000, -30).Meters})
+			testbed.Must(t, err)
+			entries = append(entries, e, book.Note(Note{Time: s.End, Text: fmt.Sprint("on day ", day), Households: []string{"b"}}))
+		}
+		testbed.Must(t, store.Append(entries, nil))
+	}
+	return path, store, book
+}
+
+func replayOf(t *testing.T, s *Store, how reading) *replayed {
+	t.Helper()
+	r, err := s.file.replay(how)
+	testbed.Must(t, err)
+	return r
+}
+
+func TestABookFromACheckpointIsTheBookFromTheFirstEntry(t *testing.T) {
+	berlin, err := time.LoadLocation("Europe/Berlin")
+	testbed.Must(t, err)
+	same := cmp.Options{
+		cmp.AllowUnexported(Book{}, amounts{}, outline{}, month{}, Book{}.dailyUse[0]), cmpopts.IgnoreFields(Book{}, "rules"),
+		cmp.Comparer(func(a, b []int64) bool { return slices.Equal(trimmed(a), trimmed(b)) }),
+	}
+	for _, rules := range []Rules{{}, {DemandChargePerKW: 5, Zone: berlin}} {
+		_, store, book := long(t, rules, rules.Zone == nil)
+		for _, compacted := range []bool{false, true} {
+			if compacted {
+				_, err := store.Compact(january.AddDate(0, 4, 0), book.SettledUntil())
+				testbed.Must(t, err)
+			}
+			read := 0
+			whole := replayOf(t, store, reading{rules: rules})
+			quick := replayOf(t, store, reading{rules: rules, from: anyCheckpoint, visit: func(uint64, *Entry, *Book) { read++ }})
+			if diff := cmp.Diff(whole.book, quick.book, same); diff != "" || whole.head != quick.head {
+				t.Errorf("%+v: %s", rules, diff)
+			}
+			if most := map[bool]int{false: 23, true: 500}[rules.DemandChargePerKW > 0]; read > most {
+				t.Errorf("%+v: it has read %d entries", rules, read)
+			}
+		}
+		testbed.Must(t, store.Close())
+	}
+}
+
+func TestCheckpointsChangeNoStatementAndNoRow(t *testing.T) {
+	_, store, _ := long(t, Rules{}, false)
+	defer func() { testbed.Must(t, store.Close()) }()
+	all, err := store.Journal().Statements(Query{})
+	testbed.Must(t, err)
+	rowsOf := func(q Query) map[int][]string {
+		rows := map[int][]string{}
+		testbed.Must(t, store.Journal().Rows(q, func(r Row) error {
+			rows[r.Period] = append(rows[r.Period], fmt.Sprint(r.Entry, r.Household, r.Amounts[:8], r.Note))
+			return nil
+		}))
+		return rows
+	}
+	allRows := rowsOf(Query{})
+	want := map[Query][]Statement{{Open: true}: all[len(all)-1:], {LastClosed: true}: all[len(all)-2:][:1], {From: all[3].From, Until: all[7].Until}: all[3:8]}
+	for i, s := range all {
+		want[Query{From: s.From, Until: s.Until}], want[Query{From: s.From, Until: s.From}] = all[i:][:1], all[i:][:1]
+	}
+	for q, statements := range want {
+		got, err := store.Journal().Statements(q)
+		if diff := cmp.Diff(statements, got); err != nil || diff != "" {
+			t.Errorf("%+v: %v %s", q, err, diff)
+		}
+		rows := rowsOf(q)
+		if len(rows) != len(statements) || slices.ContainsFunc(statements, func(s Statement) bool { return !slices.Equal(rows[s.Period], allRows[s.Period]) }) {
+			t.Errorf("%+v gives other rows", q)
+		}
+	}
+}
+
+func TestAChangedCheckpointIsNeverBelieved(t *testing.T) {
+	path, store, _ := long(t, Rules{}, false)
+	forged := replayOf(t, store, reading{from: func(o outline) bool { return o.closes < 3 }, enough: func(r *replayed) bool { return r.head.entries == r.last.entries+23 }})
+	forged.book.toDate.households[creditInWh][0]++
+	testbed.Must(t, store.Close())
+	sound := read(t, path)
+	for name, c := range map[string]struct {
+		change func(checkpoints *bolt.Bucket) error
+		// sealed changes show only in an audit.
+		sealed bool
+	}{
+		"an amount": {change: func(b *bolt.Bucket) error {
+			key, value := b.Cursor().Last()
+			value = bytes.Clone(value)
+			value[len(value)-100] ^= 2
+			return b.Put(key, value)
+		}},
+		"an earlier one's note": {change: func(b *bolt.Bucket) error {
+			key, value := b.Cursor().First()
+			return b.Put(key, bytes.Replace(value, []byte("on day"), []byte("on dry"), 1))
+		}},
+		"one that is gone":   {change: func(b *bolt.Bucket) error { return b.Delete(head{entries: 23}.key()) }},
+		"one after the end":  {change: func(b *bolt.Bucket) error { return b.Put(head{entries: 9999}.key(), nil) }},
+		"one that is sealed": {change: func(b *bolt.Bucket) error { return b.Put(forged.head.key(), forged.checkpoint()) }, sealed: true},
+	} {
+		testbed.Must(t, os.WriteFile(path, sound, 0o600))
+		db, err := bolt.Open(path, 0o600, nil)
+		testbed.Must(t, err)
+		testbed.Must(t, errors.Join(db.Update(func(tx *bolt.Tx) error { return c.change(tx.Bucket(checkpointBucket)) }), db.Close()))
+		if _, err := Audit(path); !errors.Is(err, ErrDamaged) {
+			t.Errorf("%s: an audit gives %v", name, err)
+		}
+		if _, err := JournalAt(path).Summary(); !c.sealed && !errors.Is(err, ErrDamaged) {
+			t.Errorf("%s: a summary gives %v", name, err)
+		}
+	}
+}
+
+func TestNoChangedByteMisleadsAReaderThatSkips(t *testing.T) {
+	path, store, book := long(t, Rules{}, false)
+	testbed.Must(t, store.Close())
+	f, err := os.OpenFile(path, os.O_RDWR, 0)
+	testbed.Must(t, err)
+	defer func() { testbed.Must(t, f.Close()) }()
+	sound, want, detected := read(t, path), book.Summary(), 0
+	for page := 2; page < len(sound)/4096; page++ {
+		for _, at := range []int{page*4096 + page%64, page*4096 + page*131%4096} {
+			_, err := f.WriteAt([]byte{sound[at] ^ 1<<(page%8)}, int64(at))
+			testbed.Must(t, err)
+			if got, err := JournalAt(path).Summary(); errors.Is(err, ErrDamaged) {
+				detected++
+			} else if err != nil || !slices.Equal(got.Balances, want.Balances) || len(got.Notes) != len(want.Notes) {
+				t.Fatalf("a change at byte %d gives other accounts, or %v", at, err)
+			}
+			_, err = f.WriteAt(sound[at:][:1], int64(at))
+			testbed.Must(t, err)
+		}
+	}
+	if detected < 10 {
+		t.Errorf("only %d changes were detected", detected)
+	}
+}

@@ -1,0 +1,99 @@
+package ledger
+
+import (
+	"bytes"
+	"errors"
+	"os"
+
+	bolt "go.etcd.io/bbolt"
+)
+
+// mirrorBatchBytes bounds the memory that a copy takes.
+const mirrorBatchBytes = 1 << 20
+
+// partialOf is where a copy is made, and audited before it takes its name.
+func partialOf(path string) string { return path + ".partial" }
+
+// copyTo writes a ledger anew, without its free pages.
+func (f file) copyTo(path string) error {
+	if err := os.RemoveAll(partialOf(path)); err != nil {
+		return err
+	}
+	return f.completeCopy(path)
+}
+
+// completeCopy makes the partial file, if there is one, the same as the ledger, and writes only what differs.
+func (f file) completeCopy(path string) (err error) {
+	partial := partialOf(path)
+	defer func() { err = errors.Join(err, os.RemoveAll(partial)) }()
+	to, err := openOrCreate(partial, bolt.Options{NoSync: true, NoGrowSync: true})
+	if err != nil {
+		return err
+	}
+	err = guarded(func() (err error) {
+		for _, name := range [][]byte{journalBucket, checkpointBucket, metaBucket} {
+			for next := []byte{}; next != nil && err == nil; {
+				err = f.view(func(from *bolt.Tx) error {
+					return to.db.Update(func(tx *bolt.Tx) (err error) {
+						unmapPages(tx)
+						next, err = mirror(tx, name, from.Bucket(name), next)
+						return err
+					})
+				})
+			}
+		}
+		return err
+	})
+	if err := errors.Join(err, to.db.Sync(), to.close()); err != nil {
+		return err
+	}
+	if _, err := Audit(partial); err != nil {
+		return err
+	}
+	return moveIntoPlace(partial, path)
+}
+
+// mirror makes a batch of a bucket's records, from a key on, those of the original. It gives the key
+// to go on from, or nil.
+func mirror(tx *bolt.Tx, name []byte, original *bolt.Bucket, from []byte) (next []byte, err error) {
+	if original == nil { // it is of an older format
+		return nil, nil
+	}
+	bucket, err := tx.CreateBucketIfNotExists(name)
+	if err != nil {
+		return nil, err
+	}
+	bucket.FillPercent = 1
+	wanted, read := map[string]bool{}, 0
+	cursor := original.Cursor()
+	key, value := cursor.Seek(from)
+	for ; key != nil && read < mirrorBatchBytes; key, value = cursor.Next() {
+		wanted[string(key)], read = true, read+len(value)
+		if had := bucket.Get(key); had == nil || !bytes.Equal(had, value) {
+			if err := bucket.Put(key, value); err != nil {
+				return nil, err
+			}
+		}
+	}
+	next = bytes.Clone(key)
+	return next, deleteWhere(bucket, from, next, func(key []byte) bool { return !wanted[string(key)] })
+}
+
+// deleteWhere removes those of the keys from one up to another, or to the end if that is nil, which are unwanted.
+func deleteWhere(bucket *bolt.Bucket, from, until []byte, unwanted func(key []byte) bool) error {
+	var keys [][]byte // since a cursor does not survive a change
+	cursor := bucket.Cursor()
+	for key, _ := cursor.Seek(from); key != nil && (until == nil || bytes.Compare(key, until) < 0); key, _ = cursor.Next() {
+		if unwanted(key) {
+			keys = append(keys, bytes.Clone(key))
+		}
+	}
+	for _, key := range keys {
+		if err := bucket.Delete(key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func anyKey([]byte) bool { return true }

@@ -1,0 +1,95 @@
+package ledger
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	bolt "go.etcd.io/bbolt"
+)
+
+// replayBatch entries are read in one transaction, since a long one would hold up the writer.
+const replayBatch = 1000
+
+// reading says which part of a journal to replay. Its zero value is all of it.
+type reading struct {
+	rules Rules
+	// from says whether it may start at a checkpoint. If it is nil, each is compared with the journal instead.
+	from func(outline) bool
+	// visit sees each entry, with its number, and the book as it stood before.
+	visit func(number uint64, e *Entry, before *Book)
+	// enough ends it early.
+	enough func(*replayed) bool
+}
+
+// replayed is a place in a journal, and the book up to there.
+type replayed struct {
+	meta
+	book *Book
+	head head
+	// last is how many of each there were at the last checkpoint that it knows of.
+	last struct {
+		entries uint64
+		notes   int
+	}
+}
+
+// replay checks entries and applies them to a book, up to the head as it stood at the start.
+func (f file) replay(how reading) (*replayed, error) {
+	r := &replayed{book: NewBook(how.rules)}
+	err := f.view(func(tx *bolt.Tx) (err error) {
+		if r.meta, err = readMeta(tx); err != nil || how.from == nil || r.format != formatVersion {
+			return err
+		}
+		return r.skip(tx.Bucket(checkpointBucket).Cursor(), how.from)
+	})
+	for err == nil && !r.done(how) {
+		err = f.view(func(tx *bolt.Tx) error { return r.advance(tx, how) })
+	}
+	if err == nil && r.head.entries >= r.entries() && !bytes.Equal(r.seal, r.head.seal(r.resume)) {
+		err = errors.New("its head or its resume state was changed")
+	}
+	return r, err
+}
+
+func (r *replayed) done(how reading) bool {
+	return r.head.entries >= r.entries() || how.enough != nil && how.enough(r)
+}
+
+func (r *replayed) advance(tx *bolt.Tx, how reading) error {
+	var checkpoints *bolt.Cursor
+	var checkpointKey, checkpoint []byte
+	if how.from == nil && r.format == formatVersion {
+		checkpoints = tx.Bucket(checkpointBucket).Cursor()
+		checkpointKey, checkpoint = checkpoints.Seek(head{entries: r.last.entries + 1}.key())
+	}
+	journal, until := tx.Bucket(journalBucket).Cursor(), r.head.entries+replayBatch
+	for key, record := journal.Seek(r.head.nextKey()); r.head.entries < until && !r.done(how); key, record = journal.Next() {
+		err := r.take(key, record, how)
+		if err == nil && checkpointKey != nil && bytes.Compare(checkpointKey, key) <= 0 {
+			if !bytes.Equal(checkpointKey, key) || !bytes.Equal(checkpoint, r.checkpoint()) {
+				err = errChangedCheckpoint
+			}
+			r.passCheckpoint()
+			checkpointKey, checkpoint = checkpoints.Next()
+		}
+		if err != nil {
+			return fmt.Errorf("entry %d: %w", r.head.entries, err)
+		}
+	}
+	return nil
+}
+
+func (r *replayed) take(key, record []byte, how reading) error {
+	e, err := r.head.follow(key, record)
+	if err == nil {
+		err = r.book.admit(&e)
+	}
+	if err != nil {
+		return err
+	}
+	if how.visit != nil {
+		how.visit(r.head.entries, &e, r.book)
+	}
+	return r.book.add(&e)
+}
