@@ -1,0 +1,49 @@
+package bench
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"essd/internal/testbed"
+)
+
+// BenchmarkBacktest is the whole of `essd simulate` over a year, from reading the files to printing the bills.
+func BenchmarkBacktest(b *testing.B) {
+	for _, slot := range []time.Duration{30 * time.Minute, 15 * time.Minute} {
+		for _, homes := range []int{20, 200} {
+			b.Run(fmt.Sprintf("%.0fmin/%d", slot.Minutes(), homes), func(b *testing.B) {
+				s, spot := newSite(b, plan{households: homes, slot: slot}), newSpot()
+				readings := s.yearOf(b, "time,household,load_kwh,pv_kwh", func(w *bufio.Writer, at time.Time, stamp string) {
+					for _, h := range s.homes {
+						kWh := h.NetW(at) / 1e3 * slot.Hours()
+						fmt.Fprintf(w, "%s,%s,%.3f,%.3f\n", stamp, h.ID, max(kWh, 0), max(-kWh, 0))
+					}
+				})
+				prices := s.yearOf(b, "time,import_price,export_price", func(w *bufio.Writer, at time.Time, stamp string) {
+					price, _ := spot.At(at)
+					fmt.Fprintf(w, "%s,%.5f,%.5f\n", stamp, price.Import, price.Export)
+				})
+				report(b, map[string]float64{"s": s.essd(b, "simulate", "--readings", readings, "--prices", prices).Seconds()})
+			})
+		}
+	}
+}
+
+// yearOf writes a file with rows for each slot of a year.
+func (s *site) yearOf(b *testing.B, header string, rows func(w *bufio.Writer, at time.Time, stamp string)) (path string) {
+	b.Helper()
+	file, err := os.Create(filepath.Join(b.TempDir(), "year.csv"))
+	testbed.Must(b, err)
+	w := bufio.NewWriter(file)
+	fmt.Fprintln(w, header)
+	for at := april; at.Before(april.Add(year)); at = at.Add(s.Slot) {
+		rows(w, at, at.Format(time.RFC3339))
+	}
+	testbed.Must(b, errors.Join(w.Flush(), file.Close()))
+	return file.Name()
+}
