@@ -257,16 +257,6 @@ func TestWithinASlotAnOvershootIsMadeGood(t *testing.T) {
 	}
 }
 
-func BenchmarkLookaheadDecision(b *testing.B) {
-	site := oneHome(plainBattery())
-	site.Slot, site.Tick = 30*time.Minute, 30*time.Minute
-	c, at := taught(b, site, 60, sunnyDay)
-	for b.Loop() {
-		c.Decide(snapshot(at, cheapNights{b, at}, stored(50), loadOf(sunnyDay(at))))
-		at = at.Add(site.Slot)
-	}
-}
-
 func FuzzAStoredHistoryIsRefusedOrWrittenBackAlike(f *testing.F) {
 	f.Add("812 -40 ? 0 ")
 	f.Add("1e3 NaN")

@@ -1,6 +1,9 @@
 package controller
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // stage is one step of a course of events that a plan reckons with.
 type stage struct {
@@ -37,7 +40,8 @@ type programme struct {
 	// choices has each stage's uses of energy, last stage first, and turns where each stage's begin.
 	choices []choice
 	turns   []turn
-	spare   []lot
+	// lots lies in row, and the next row is built in spare.
+	row, spare []lot
 }
 
 // leg is a stretch of the batteries' power over which their losses and wear are linear.
@@ -79,7 +83,8 @@ func newProgramme(b bank, worthPerKWh float64) *programme {
 
 // solve goes back through a course, from what stored energy is worth after it.
 func (p *programme) solve(course []stage, leftWorthPerKWh float64) {
-	p.lots, p.emptyGain = append(p.lots[:0], lot{p.windowKWh, leftWorthPerKWh}), 0
+	p.row = append(p.row[:0], lot{p.windowKWh, leftWorthPerKWh})
+	p.lots, p.emptyGain = p.row, 0
 	p.choices, p.turns = slices.Grow(p.choices[:0], 4*len(course)), slices.Grow(p.turns[:0], len(course))
 	for k := len(course) - 1; k >= 0; k-- {
 		p.merge(p.list(&course[k]))
@@ -88,9 +93,10 @@ func (p *programme) solve(course []stage, leftWorthPerKWh float64) {
 
 // list adds a stage's choices, in order of power.
 func (p *programme) list(s *stage) turn {
-	t := turn{first: len(p.choices)}
+	t, choices := turn{first: len(p.choices)}, p.choices
 	band := len(s.bill) - 1
-	for _, l := range p.legs {
+	for i := range p.legs {
+		l := &p.legs[i]
 		for atKW, endKW := max(l.fromKW, s.lowKW), min(l.uptoKW, s.highKW); atKW < endKW; {
 			for band > 0 && s.netKW-s.bill[band-1].uptoKW <= atKW {
 				band--
@@ -99,58 +105,63 @@ func (p *programme) list(s *stage) turn {
 			if band > 0 && s.netKW-s.bill[band-1].uptoKW < endKW {
 				nextKW = s.netKW - s.bill[band-1].uptoKW
 			}
-			c := choice{lot{(nextKW - atKW) * l.drainPerKW * p.hours, (s.bill[band].price - l.wearPerKWh) / l.drainPerKW}, nextKW - atKW, 0}
+			kWh, worth, powerKW := (nextKW-atKW)*l.drainPerKW*p.hours, (s.bill[band].price-l.wearPerKWh)/l.drainPerKW, nextKW-atKW
 			if atKW < 0 {
-				t.powerKW, t.chargeKWh, p.emptyGain = t.powerKW-c.powerKW, t.chargeKWh+c.kWh, p.emptyGain-c.kWh*c.worth
+				t.powerKW, t.chargeKWh, p.emptyGain = t.powerKW-powerKW, t.chargeKWh+kWh, p.emptyGain-kWh*worth
 			}
 			// At negative prices, or where export pays more than import, a later choice can be
 			// the better one. The two then count as one, as if the stage were divided between them.
-			for n := len(p.choices); n > t.first && p.choices[n-1].worth < c.worth; n-- {
-				last := p.choices[n-1]
-				c = choice{lot{last.kWh + c.kWh, (last.kWh*last.worth + c.kWh*c.worth) / (last.kWh + c.kWh)}, last.powerKW + c.powerKW, 0}
-				p.choices = p.choices[:n-1]
+			for n := len(choices); n > t.first && choices[n-1].worth < worth; n-- {
+				last := &choices[n-1]
+				kWh, worth, powerKW = last.kWh+kWh, (last.kWh*last.worth+kWh*worth)/(last.kWh+kWh), last.powerKW+powerKW
+				choices = choices[:n-1]
 			}
-			p.choices, atKW = append(p.choices, c), nextKW
+			choices, atKW = append(choices, choice{}), nextKW // filled in place, which is much faster than a copy
+			c := &choices[len(choices)-1]
+			c.kWh, c.worth, c.powerKW = kWh, worth, powerKW
 		}
 	}
-	p.turns = append(p.turns, t)
+	p.choices, p.turns = choices, append(p.turns, t)
 	return t
 }
 
 // merge takes the lots back through a stage. The best of them can be had by charging in it, so
 // the stock before it is worth what follows those.
 func (p *programme) merge(t turn) {
-	kept, choices, merged := p.lots, p.choices[t.first:], p.spare[:0]
-	atKWh, endKWh := 0.0, t.chargeKWh+p.windowKWh
-	for len(kept) > 0 && atKWh < endKWh || len(choices) > 0 {
-		var l lot
-		if len(choices) > 0 && (len(kept) == 0 || choices[0].worth >= kept[0].worth) {
-			choices[0].afterKWh = atKWh
-			l, choices = choices[0].lot, choices[1:]
-		} else {
-			l, kept = kept[0], kept[1:]
-		}
-		fromKWh := atKWh
-		if atKWh += l.kWh; fromKWh < t.chargeKWh {
-			if atKWh <= t.chargeKWh {
-				p.emptyGain += l.kWh * l.worth
-				continue
-			}
-			p.emptyGain += (t.chargeKWh - fromKWh) * l.worth
-			l.kWh = atKWh - t.chargeKWh
-		}
-		if atKWh > endKWh {
-			l.kWh -= atKWh - endKWh
-		}
-		if n := len(merged); l.kWh <= 0 {
-			continue
-		} else if n > 0 && merged[n-1].worth == l.worth {
-			merged[n-1].kWh += l.kWh
-		} else {
-			merged = append(merged, l)
+	kept, choices := p.lots, p.choices[t.first:]
+	row := slices.Grow(p.spare[:0], len(kept)+len(choices))[:len(kept)+len(choices)]
+	n, k, atKWh, endKWh := 0, 0, 0.0, t.chargeKWh+p.windowKWh
+	takeBetter := func(worth float64) {
+		for ; k < len(kept) && kept[k].worth > worth && atKWh < endKWh; n, k = n+1, k+1 {
+			row[n], atKWh = kept[k], atKWh+kept[k].kWh
 		}
 	}
-	p.lots, p.spare = merged, p.lots
+	for i := range choices {
+		c := &choices[i]
+		takeBetter(c.worth)
+		if c.afterKWh = atKWh; atKWh >= endKWh {
+			continue
+		}
+		if atKWh += c.kWh; n > 0 && row[n-1].worth == c.worth {
+			row[n-1].kWh += c.kWh
+			continue
+		}
+		if row[n], n = c.lot, n+1; k < len(kept) && kept[k].worth == c.worth {
+			row[n-1].kWh, atKWh, k = c.kWh+kept[k].kWh, atKWh+kept[k].kWh, k+1
+		}
+	}
+	takeBetter(math.Inf(-1))
+	if p.spare, p.row, row = p.row, row, row[:n]; atKWh > endKWh {
+		row[n-1].kWh -= atKWh - endKWh
+	}
+	for chargeKWh := t.chargeKWh; chargeKWh > 0 && len(row) > 0; row = row[1:] {
+		if row[0].kWh > chargeKWh {
+			p.emptyGain, row[0].kWh = p.emptyGain+chargeKWh*row[0].worth, row[0].kWh-chargeKWh
+			break
+		}
+		p.emptyGain, chargeKWh = p.emptyGain+row[0].kWh*row[0].worth, chargeKWh-row[0].kWh
+	}
+	p.lots = row
 }
 
 // gain is what the solved course saves, from a stock above the bottom of the window.

@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -19,28 +18,65 @@ func apportion(total int64, weights []int64) []int64 {
 	if total == 0 {
 		return parts
 	}
-	whole := uint64(sum(positive(weights)))
-	type claim struct {
-		index     int
-		remainder uint64
+	var whole uint64
+	for _, w := range weights {
+		whole += uint64(max(w, 0))
 	}
-	claims := make([]claim, 0, len(weights))
-	left := total
+	remainders, left := make([]int64, len(weights)), total
 	for i, w := range weights {
 		if w > 0 {
 			high, low := bits.Mul64(uint64(total), uint64(w))
 			part, remainder := bits.Div64(high, low, whole)
-			parts[i], left = int64(part), left-int64(part)
-			claims = append(claims, claim{i, remainder})
+			parts[i], remainders[i], left = int64(part), int64(remainder), left-int64(part)
 		}
 	}
-	if left > 0 {
-		slices.SortFunc(claims, func(a, b claim) int { return cmp.Or(cmp.Compare(b.remainder, a.remainder), a.index-b.index) })
-		for _, c := range claims[:left] {
-			parts[c.index]++
+	return roundUp(parts, remainders, left, 1)
+}
+
+// roundUp adds a step to the n parts with the largest remainders. Among equals, the first come first.
+func roundUp(parts, remainders []int64, n, step int64) []int64 {
+	if n == 0 {
+		return parts
+	}
+	least, equals := nthLargest(slices.Clone(remainders), int(n))
+	for i, r := range remainders {
+		if r == least && equals > 0 {
+			parts[i], equals = parts[i]+step, equals-1
+		} else if r > least {
+			parts[i] += step
 		}
 	}
 	return parts
+}
+
+// nthLargest counts from 1, and says how many of the n largest are equal to it. It reorders the values.
+// It is Hoare's selection, which takes linear time; if the pivots keep being poor, it sorts for the median.
+func nthLargest(values []int64, n int) (value int64, equals int) {
+	for patience := 2 * bits.Len(uint(len(values))); ; patience-- {
+		if patience <= 0 {
+			slices.Sort(values)
+		}
+		pivot := values[len(values)/2]
+		smaller := partition(values, pivot)
+		if rest := len(values) - smaller; n > rest {
+			values, n = values[:smaller], n-rest
+			continue
+		}
+		values = values[smaller:]
+		values = values[partition(values, pivot+1):]
+		if n > len(values) {
+			return pivot, n - len(values)
+		}
+	}
+}
+
+// partition moves the values below a bound to the front, and counts them. It does not branch on them.
+func partition(values []int64, bound int64) (below int) {
+	for i, v := range values {
+		values[i], values[below] = values[below], v
+		below += int(mark(v < bound))
+	}
+	return below
 }
 
 // weightsOr gives the weights, or the fallback where none of them is positive.
@@ -65,50 +101,8 @@ func ration(rule controller.Sharing, supply int64, requests, credits []int64) []
 		}
 	}
 	// The few Wh lost to rounding down go, one each, to the largest fractions.
-	order := make([]int, len(grants))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(fractions[b], fractions[a]) })
-	for _, i := range order[:supply-sum(grants)] {
-		grants[i]++
-	}
-	return grants
+	return roundUp(grants, fractions, supply-sum(grants), 1)
 }
 
 // priced is the worth of an energy at a price per kWh.
 func priced(wh int64, perKWh float64) int64 { return int64(math.Round(float64(wh) * perKWh * 1e3)) }
-
-func sum(column []int64) (total int64) {
-	for _, amount := range column {
-		total += amount
-	}
-	return total
-}
-
-func mapped[T int64 | float64](column []int64, f func(i int, amount int64) T) []T {
-	result := make([]T, len(column))
-	for i, amount := range column {
-		result[i] = f(i, amount)
-	}
-	return result
-}
-
-func plus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x + b[i] }) }
-
-func times(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x * b[i] }) }
-
-func minus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x - b[i] }) }
-func negated(a []int64) []int64  { return mapped(a, func(_ int, x int64) int64 { return -x }) }
-func positive(a []int64) []int64 { return mapped(a, func(_ int, x int64) int64 { return max(x, 0) }) }
-
-func floats(a []int64) []float64 {
-	return mapped(a, func(_ int, x int64) float64 { return float64(x) })
-}
-
-// padded is a copy of a column, with a place for each of n accounts.
-func padded(column []int64, n int) []int64 {
-	whole := make([]int64, n)
-	copy(whole, column)
-	return whole
-}

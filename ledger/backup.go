@@ -79,7 +79,7 @@ func (s *Store) BackUp(to Backups, now time.Time) (made Backup, err error) {
 	}
 	others, err := to.List()
 	others = slices.DeleteFunc(others, func(b Backup) bool { return b.Path == made.Path })
-	for _, old := range others[min(max(to.Keep-1, 0), len(others)):] {
+	for _, old := range slices.Backward(others[min(max(to.Keep-1, 0), len(others)):]) {
 		err = errors.Join(err, os.Rename(old.Path, to.spare()))
 	}
 	return made, err

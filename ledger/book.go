@@ -146,6 +146,9 @@ func (b *Book) settle(slot Slot, booked *amounts) (Entry, error) {
 func (b *Book) placesOf(meters []Meter) []int {
 	places, next := make([]int, len(meters)), len(b.accounts)
 	for i, m := range meters {
+		if places[i] = i; i < len(b.accounts) && b.accounts[i] == m.Household { // as nearly always
+			continue
+		}
 		place, known := b.place[m.Household]
 		if !known {
 			place, next = next, next+1

@@ -78,6 +78,8 @@ var errBrokenChain = errors.New("it was changed or is missing: the hash chain br
 type meta struct {
 	format       int
 	seal, resume []byte
+	// lastCheckpoint is its key, or nil if there is none that this format can read.
+	lastCheckpoint []byte
 }
 
 func (m meta) entries() uint64 { return binary.BigEndian.Uint64(m.seal) }
@@ -103,7 +105,8 @@ func readMeta(tx *bolt.Tx) (m meta, err error) {
 	if tx.Bucket(checkpointBucket) == nil {
 		return m, errors.New("its checkpoints are gone")
 	}
-	if last, _ := tx.Bucket(checkpointBucket).Cursor().Last(); bytes.Compare(last, m.seal) > 0 {
+	last, _ := tx.Bucket(checkpointBucket).Cursor().Last()
+	if m.lastCheckpoint = bytes.Clone(last); bytes.Compare(last, m.seal) > 0 {
 		return m, errors.New("it has a checkpoint after its last entry")
 	}
 	return m, nil

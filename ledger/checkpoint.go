@@ -74,12 +74,14 @@ func (d *decoder) outline() (outline, []Note) {
 	return outline{d.count(math.MaxInt32), d.time(), d.time()}, listOf(d, d.note)
 }
 
+func isSealed(record []byte, notes []Note) bool {
+	seal := sealOf(notes, bodyOf(record))
+	return bytes.HasSuffix(record, seal[:])
+}
+
 // restore goes to a checkpoint, given the notes up to it.
 func (r *replayed) restore(record []byte, notes []Note) bool {
 	b, d := r.book, &decoder{rest: bodyOf(record)}
-	if seal := sealOf(notes, d.rest); !bytes.Equal(seal[:], record[len(d.rest):]) {
-		return false
-	}
 	b.outline, _ = d.outline()
 	r.head.entries, b.slots, b.closedNotes, b.firstStart, b.compactedUntil = uint64(d.next()), int(d.next()), d.count(len(notes)), d.time(), d.time()
 	copy(r.head.link[:], d.text())
@@ -107,18 +109,19 @@ func (r *replayed) passCheckpoint() { r.last.entries, r.last.notes = r.head.entr
 
 // skip goes to the last of the leading checkpoints that will do, if there is one.
 func (r *replayed) skip(checkpoints *bolt.Cursor, willDo func(outline) bool) error {
-	_, record := checkpoints.Last()
-	newest, _ := (&decoder{rest: record}).outline()
+	_, last := checkpoints.Last()
+	newest, _ := (&decoder{rest: last}).outline()
 	var chosen []byte
-	var notes []Note
-	for _, record := checkpoints.First(); record != nil; _, record = checkpoints.Next() {
+	var notes, chosenNotes []Note
+	leading := true
+	for key, record := checkpoints.First(); key != nil; key, record = checkpoints.Next() {
 		o, more := (&decoder{rest: record}).outline()
-		if !willDo(o) || !r.book.canResumeAt(o.settledUntil, newest.settledUntil) {
-			break
+		notes = append(notes, more...)
+		if leading = leading && willDo(o) && r.book.canResumeAt(o.settledUntil, newest.settledUntil); leading {
+			chosen, chosenNotes = record, notes
 		}
-		chosen, notes = record, append(notes, more...)
 	}
-	if chosen != nil && !r.restore(chosen, notes) {
+	if !isSealed(last, notes) || chosen != nil && (!isSealed(chosen, chosenNotes) || !r.restore(chosen, chosenNotes)) {
 		return errChangedCheckpoint
 	}
 	return nil

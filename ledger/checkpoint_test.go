@@ -173,3 +173,62 @@ func TestNoChangedByteMisleadsAReaderThatSkips(t *testing.T) {
 		t.Errorf("only %d changes were detected", detected)
 	}
 }
+
+func TestAnAuditPassesWhileCheckpointsAreAddedBehindIt(t *testing.T) {
+	store, book, _, err := Open(filepath.Join(t.TempDir(), "ledger.db"), Rules{})
+	testbed.Must(t, err)
+	defer func() { testbed.Must(t, store.Close()) }()
+	var entries []Entry
+	for range 3 * replayBatch {
+		entries = append(entries, book.Note(Note{Time: january, Text: "a note"}))
+	}
+	testbed.Must(t, store.Append(entries, nil))
+	testbed.Must(t, store.file.db.Update(takePresentFormat))
+	store.checkpointed, store.checkpointEvery = 0, 300
+	r := replayOf(t, store, reading{enough: func(r *replayed) bool { return r.head.entries == replayBatch }})
+	store.addCheckpoints()
+	testbed.Must(t, store.file.view(func(tx *bolt.Tx) error { return r.advance(tx, reading{}) }))
+}
+
+func TestNoDemandChargeRestsOnAChangedCheckpoint(t *testing.T) {
+	rules := Rules{DemandChargePerKW: 5}
+	_, store, _ := long(t, rules, false)
+	defer func() { testbed.Must(t, store.Close()) }()
+	later := replayOf(t, store, reading{from: anyCheckpoint, enough: func(*replayed) bool { return true }})
+	later.book.settledUntil = later.book.settledUntil.AddDate(1, 0, 0)
+	testbed.Must(t, store.file.db.Update(func(tx *bolt.Tx) error {
+		checkpoints := tx.Bucket(checkpointBucket)
+		stored := checkpoints.Get(later.head.key())
+		return checkpoints.Put(later.head.key(), append(later.checkpoint()[:11], stored[11:]...)) // its outline
+	}))
+	if _, err := store.file.replay(reading{rules: rules, from: anyCheckpoint}); !errors.Is(err, errChangedCheckpoint) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestEntriesThatAStartHasSkippedAreCheckedBeforeUse(t *testing.T) {
+	path, store, _ := long(t, Rules{}, false)
+	defer func() { testbed.Must(t, store.Close()) }()
+	f, err := os.OpenFile(path, os.O_RDWR, 0)
+	testbed.Must(t, err)
+	defer func() { testbed.Must(t, f.Close()) }()
+	var record []byte
+	testbed.Must(t, store.file.view(func(tx *bolt.Tx) error {
+		record = bytes.Clone(tx.Bucket(journalBucket).Get(head{entries: 300}.key()))
+		return nil
+	}))
+	sound := read(t, path)
+	at := bytes.Index(sound, record)
+	page := at / 4096
+	loop := native.AppendUint64(native.AppendUint64(native.AppendUint32(native.AppendUint16(native.AppendUint16(nil, branchPage), 1), 0), 0), uint64(page))
+	for offset, damage := range map[int][]byte{at + 12: {sound[at+12] ^ 1}, page*4096 + 8: loop} {
+		_, err := f.WriteAt(damage, int64(offset))
+		testbed.Must(t, err)
+		_, slotsErr := store.Slots(january)
+		if _, err := store.Journal().Statements(Query{}); !errors.Is(err, ErrDamaged) || !errors.Is(slotsErr, ErrDamaged) {
+			t.Errorf("a change at byte %d of a page gives %v and %v", offset%4096, err, slotsErr)
+		}
+		_, err = f.WriteAt(sound[offset:][:len(damage)], int64(offset))
+		testbed.Must(t, err)
+	}
+}

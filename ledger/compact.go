@@ -32,6 +32,9 @@ func (s *Store) Compact(before, settledUntil time.Time) (done Compacted, err err
 	if latest := settledUntil.Add(-MinKept); before.After(latest) {
 		before = latest
 	}
+	if err := s.Journal().use(file.checkEveryPage); err != nil {
+		return done, err
+	}
 	defer s.addCheckpoints()
 	s.rewriting.Lock()
 	defer s.rewriting.Unlock()

@@ -21,7 +21,8 @@ func (b *Book) chargeFixed(e *Entry, slot Slot) {
 			return
 		}
 		before, after := b.accrued(amount, per, slot)
-		for i, money := range minus(apportion(after, weights()), apportion(before, weights())) {
+		by := weights()
+		for i, money := range minus(apportion(after, by), apportion(before, by)) {
 			h[it][places[i]] = money
 		}
 	}

@@ -218,7 +218,7 @@ func formatOf(t *testing.T, path string) int {
 
 // The fixtures are never written again: every release must open them.
 func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) {
-	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented"} {
+	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented", "format-4", "format-4-individual"} {
 		var want Summary
 		testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".json"), &want))
 		path := filepath.Join(t.TempDir(), "ledger.db")
@@ -229,10 +229,13 @@ func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) 
 		testbed.Must(t, err)
 		testbed.Must(t, store.Close())
 		wantAudit(t, path, want)
+		if got, err := JournalAt(path).Summary(); err != nil || !cmp.Equal(got, want) {
+			t.Errorf("%s gives other accounts from its checkpoints, or %v", name, err)
+		}
 		if format := formatOf(t, path); format != formatVersion {
 			t.Errorf("%s is now of format %d", name, format)
 		}
-		if strings.HasPrefix(name, "format-3") {
+		if name >= "format-3" {
 			var closed []Statement
 			testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".statements.json"), &closed))
 			got, err := JournalAt(path).Statements(Query{})

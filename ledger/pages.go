@@ -30,7 +30,7 @@ type extent bool
 
 const (
 	everyPage extent = true
-	// branchesAndEnds leaves out all but the first and last leaf of each tree. Leaves point nowhere, so they cannot mislead bbolt.
+	// branchesAndEnds takes the journal's other leaves on trust. Whoever reads those calls checkRecords first.
 	branchesAndEnds extent = false
 )
 
@@ -38,18 +38,20 @@ const (
 // and free, before bbolt follows any of them. bbolt trusts its file: one wrong bit can send it round
 // in circles or beyond its memory. Its own check does too, and is not safe beside a writer.
 func checkPages(tx *bolt.Tx, file *os.File, extent extent) error {
-	pageBytes := uint64(tx.DB().Info().PageSize)
-	w := pageWalk{file, pageBytes, extent, make([]bool, uint64(tx.Size())/pageBytes)}
+	w := newPageWalk(tx, file)
+	if extent == branchesAndEnds {
+		w.skips = func(at node) bool { return at.depth == *at.leafDepth && at.high != nil }
+	}
 	if info, err := file.Stat(); err != nil {
 		return err
 	} else if info.Size() < tx.Size() {
 		return fmt.Errorf("the file is cut short, to %d of %d bytes", info.Size(), tx.Size())
 	}
 	meta := make([]byte, transactionOffset+8)
-	if _, err := file.ReadAt(meta, int64(tx.ID()%2)*int64(pageBytes)); err != nil {
+	if _, err := file.ReadAt(meta, int64(tx.ID()%2)*int64(w.pageBytes)); err != nil {
 		return err
 	}
-	if err := w.bucket(uint64(tx.Cursor().Bucket().Root())); err != nil {
+	if err := w.bucket(uint64(tx.Cursor().Bucket().Root()), nil); err != nil {
 		return err
 	}
 	if !tx.DB().IsReadOnly() && native.Uint64(meta[transactionOffset:]) > uint64(tx.ID()) {
@@ -64,11 +66,30 @@ func checkPages(tx *bolt.Tx, file *os.File, extent extent) error {
 	return nil
 }
 
+// checkRecords checks the pages of some of the journal's records, from a key on.
+func checkRecords(tx *bolt.Tx, file *os.File, from []byte, records int) error {
+	root := uint64(tx.Bucket(journalBucket).Root())
+	if root == 0 {
+		return nil // it lies in its parent's page
+	}
+	w := newPageWalk(tx, file)
+	w.skips = func(at node) bool { return records <= 0 || at.high != nil && bytes.Compare(at.high, from) <= 0 }
+	w.passes = func(key []byte) { records -= int(mark(bytes.Compare(key, from) >= 0)) }
+	return w.bucket(root, journalBucket)
+}
+
 type pageWalk struct {
 	file      *os.File
 	pageBytes uint64
-	extent    extent
 	seen      []bool
+	// skips leaves out a page of the journal, with all below it. passes sees the key of each record.
+	skips  func(node) bool
+	passes func(key []byte)
+}
+
+func newPageWalk(tx *bolt.Tx, file *os.File) pageWalk {
+	pageBytes := uint64(tx.DB().Info().PageSize)
+	return pageWalk{file, pageBytes, make([]bool, uint64(tx.Size())/pageBytes), func(node) bool { return false }, func([]byte) {}}
 }
 
 // claim fails for a page that lies outside the file or was reached before.
@@ -123,17 +144,20 @@ func (w pageWalk) freelist(id uint64) error {
 
 // node is a page's place in its tree.
 type node struct {
-	depth int
+	inJournal bool
+	depth     int
 	// Its keys lie from low up to high, where nil is no bound.
 	low, high []byte
 	// leafDepth is that of all the tree's leaves, or -1 until one has been reached.
 	leafDepth *int
 }
 
-func (w pageWalk) bucket(root uint64) error { return w.tree(root, node{leafDepth: new(-1)}) }
+func (w pageWalk) bucket(root uint64, name []byte) error {
+	return w.tree(root, node{inJournal: bytes.Equal(name, journalBucket), leafDepth: new(-1)})
+}
 
 func (w pageWalk) tree(id uint64, at node) error {
-	if w.extent == branchesAndEnds && at.depth == *at.leafDepth && at.high != nil {
+	if at.inJournal && w.skips(at) {
 		return w.claim(id)
 	}
 	page, err := w.read(id)
@@ -154,7 +178,7 @@ func (w pageWalk) page(page []byte, at node) (err error) {
 		return errMalformedPage
 	}
 	for i := 0; i < len(elements) && err == nil; i++ {
-		e, below := elements[i], node{at.depth + 1, elements[i].key, at.high, at.leafDepth}
+		e, below := elements[i], node{at.inJournal, at.depth + 1, elements[i].key, at.high, at.leafDepth}
 		if i+1 < len(elements) {
 			below.high = elements[i+1].key
 		}
@@ -164,10 +188,11 @@ func (w pageWalk) page(page []byte, at node) (err error) {
 		case !leaf:
 			err = w.tree(e.child, below)
 		case e.bucket == nil:
+			w.passes(e.key)
 		case native.Uint64(e.bucket) == 0:
 			err = w.page(e.bucket[bucketBytes:], node{leafDepth: new(0)})
 		default:
-			err = w.bucket(native.Uint64(e.bucket))
+			err = w.bucket(native.Uint64(e.bucket), e.key)
 		}
 	}
 	return err

@@ -28,6 +28,9 @@ func (q Query) covers(from, until time.Time) bool {
 
 // Statements gives those that a query picks, oldest first. It is an error if there is none.
 func (j Journal) Statements(q Query) (picked []Statement, err error) {
+	if q.Until.Before(q.From) {
+		return nil, errors.New("the time that is asked for ends before it begins")
+	}
 	var b *Book
 	err = j.use(func(f file) error {
 		found, err := f.replay(reading{from: anyCheckpoint})

@@ -38,13 +38,18 @@ type replayed struct {
 func (f file) replay(how reading) (*replayed, error) {
 	r := &replayed{book: NewBook(how.rules)}
 	err := f.view(func(tx *bolt.Tx) (err error) {
-		if r.meta, err = readMeta(tx); err != nil || how.from == nil || r.format != formatVersion {
+		if r.meta, err = readMeta(tx); err != nil || how.from == nil || r.lastCheckpoint == nil {
 			return err
 		}
 		return r.skip(tx.Bucket(checkpointBucket).Cursor(), how.from)
 	})
 	for err == nil && !r.done(how) {
-		err = f.view(func(tx *bolt.Tx) error { return r.advance(tx, how) })
+		err = f.view(func(tx *bolt.Tx) error {
+			if err := checkRecords(tx, f.pages, r.head.nextKey(), replayBatch+1); err != nil {
+				return err
+			}
+			return r.advance(tx, how)
+		})
 	}
 	if err == nil && r.head.entries >= r.entries() && !bytes.Equal(r.seal, r.head.seal(r.resume)) {
 		err = errors.New("its head or its resume state was changed")
@@ -59,14 +64,15 @@ func (r *replayed) done(how reading) bool {
 func (r *replayed) advance(tx *bolt.Tx, how reading) error {
 	var checkpoints *bolt.Cursor
 	var checkpointKey, checkpoint []byte
-	if how.from == nil && r.format == formatVersion {
+	if how.from == nil && r.lastCheckpoint != nil {
 		checkpoints = tx.Bucket(checkpointBucket).Cursor()
 		checkpointKey, checkpoint = checkpoints.Seek(head{entries: r.last.entries + 1}.key())
 	}
 	journal, until := tx.Bucket(journalBucket).Cursor(), r.head.entries+replayBatch
 	for key, record := journal.Seek(r.head.nextKey()); r.head.entries < until && !r.done(how); key, record = journal.Next() {
 		err := r.take(key, record, how)
-		if err == nil && checkpointKey != nil && bytes.Compare(checkpointKey, key) <= 0 {
+		// Checkpoints that have been added since the start may lie behind it.
+		if err == nil && checkpointKey != nil && bytes.Compare(checkpointKey, key) <= 0 && bytes.Compare(checkpointKey, r.lastCheckpoint) <= 0 {
 			if !bytes.Equal(checkpointKey, key) || !bytes.Equal(checkpoint, r.checkpoint()) {
 				err = errChangedCheckpoint
 			}

@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"cmp"
 	"slices"
 	"time"
 )
@@ -119,13 +118,6 @@ func linesOf[Amount Wh | Money](a *amounts, at int, items []item) []Line[Amount]
 func inCents(amounts []int64) []int64 {
 	const step = int64(cent)
 	remainders := mapped(amounts, func(_ int, money int64) int64 { return (money%step + step) % step })
-	rounded, order := minus(amounts, remainders), make([]int, len(amounts))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(remainders[b], remainders[a]) })
-	for _, i := range order[:(int64(Money(sum(amounts)).InCents())-sum(rounded))/step] {
-		rounded[i] += step
-	}
-	return rounded
+	rounded := minus(amounts, remainders)
+	return roundUp(rounded, remainders, (int64(Money(sum(amounts)).InCents())-sum(rounded))/step, step)
 }

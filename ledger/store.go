@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"slices"
 	"strconv"
 	"sync"
-	"time"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -132,40 +130,6 @@ func (s *Store) Append(entries []Entry, resume []byte) error {
 	_ = writeMark(s.file.path, end.entries) // a mark that lags only guards less
 	s.addCheckpoints()
 	return nil
-}
-
-// Booked is a settled slot with all its entries: its settlement, then its corrections.
-type Booked struct {
-	Start, End time.Time
-	Entries    []Entry
-}
-
-// Slots gives the settled slots that end after a time, oldest first, as far as they are not compacted.
-func (s *Store) Slots(after time.Time) ([]Booked, error) {
-	var slots []Booked
-	corrections := map[int64][]Entry{}
-	err := s.file.view(func(tx *bolt.Tx) error {
-		cursor := tx.Bucket(journalBucket).Cursor()
-		for key, record := cursor.Last(); key != nil; key, record = cursor.Prev() {
-			e, err := decodeEntry(bodyOf(record))
-			switch start := e.start.Unix(); {
-			case err != nil:
-				return err
-			case e.kind == correctionKind:
-				corrections[start] = slices.Insert(corrections[start], 0, e)
-			case e.kind == totalKind, e.kind == slotKind && !e.end.After(after):
-				return nil
-			case e.kind == slotKind:
-				slots = append(slots, Booked{e.start, e.end, slices.Insert(corrections[start], 0, e)})
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, fmt.Errorf("read the ledger: %w", err)
-	}
-	slices.Reverse(slots)
-	return slots, nil
 }
 
 // Close releases the file.

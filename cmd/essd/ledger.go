@@ -36,11 +36,11 @@ func verify(cmd *cobra.Command, cfg *config.Config) error {
 	return nil
 }
 
-// listCommand shows one list of the audited accounts, as text or as JSON.
+// listCommand shows one list of the accounts, as text or as JSON.
 func listCommand[T any](name, short string, list func(ledger.Summary) []T, printText func(io.Writer, ledger.Summary, *config.Config) error) *cobra.Command {
 	var asJSON bool
 	cmd := withConfig(name, short, config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
-		s, err := daemon.Audit(cmd.Context(), cfg)
+		s, err := daemon.Summary(cmd.Context(), cfg)
 		if err != nil {
 			return err
 		}

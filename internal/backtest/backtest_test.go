@@ -197,16 +197,3 @@ func TestWhatIgnoringPeukertCosts(t *testing.T) {
 		t.Error("knowing of the loss should pay")
 	}
 }
-
-// BenchmarkAYearOf20Homes includes reading the files.
-func BenchmarkAYearOf20Homes(b *testing.B) {
-	for name, price := range map[string]func(time.Time) controller.Price{"time of use": timeOfUse, "spot": spot} {
-		b.Run(name, func(b *testing.B) {
-			readings, prices := generated(b, 20, 365, price)
-			for b.Loop() {
-				cfg, data := load(b, "batteries: [{id: m, capacity_kwh: 150, max_charge_kw: 60, max_discharge_kw: 60}]", readings, prices)
-				mustRun(b, cfg, data)
-			}
-		})
-	}
-}

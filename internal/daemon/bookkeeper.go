@@ -176,7 +176,7 @@ func (k *bookkeeper) settle(until time.Time) error {
 
 // commit writes first and publishes second, so a credit that was published survives a power cut.
 func (k *bookkeeper) commit() error {
-	resume, notes, err := k.inputs.checkpoint()
+	resume, notes, err := k.inputs.toStore()
 	for _, note := range notes {
 		k.unwritten = append(k.unwritten, k.book.Note(note))
 	}

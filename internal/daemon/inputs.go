@@ -2,10 +2,8 @@ package daemon
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"maps"
-	"slices"
 	"sync"
 	"time"
 
@@ -46,44 +44,6 @@ type inputs struct {
 	// asked for at askedAt.
 	unsaved bool
 	askedAt time.Time
-}
-
-// resumeState is stored with each commit, so that energy is either booked or pending, never both.
-type resumeState struct {
-	Controller controller.Memory          `json:"controller"`
-	Households map[string]*metering.Meter `json:"households"`
-	Batteries  map[string]*metering.Meter `json:"batteries"`
-	Solar      map[string]*metering.Meter `json:"solar,omitempty"`
-	Grid       *gridCount                 `json:"grid,omitempty"`
-	Tenants    *rental.Tenants            `json:"tenants,omitempty"`
-	StoredKWh  map[string]float64         `json:"stored_kwh"`
-	// Comfort is what households have set on the web page.
-	Comfort map[string]*controller.Comfort `json:"comfort,omitempty"`
-	// Announced are the devices that Home Assistant has been told of.
-	Announced []telemetry.Device `json:"announced,omitempty"`
-	// MovedOut has the end of each stay that has one, also for a household that is no longer configured.
-	MovedOut    map[string]time.Time   `json:"moved_out,omitempty"`
-	Charge      []ChargeMark           `json:"charge,omitempty"`
-	Override    *Override              `json:"override,omitempty"`
-	ImportLimit *telemetry.ImportLimit `json:"import_limit,omitempty"`
-	SavedAt     time.Time              `json:"saved_at,omitzero"`
-	Uptime      time.Duration          `json:"uptime_ns,omitempty"`
-}
-
-// noteMoves keeps the ends of the stays, and passes the counters of a meter on to the household by whose id it goes now.
-func (s *resumeState) noteMoves(households []config.Household) {
-	s.MovedOut = copyOf(s.MovedOut)
-	for _, h := range households {
-		if delete(s.MovedOut, h.ID); !h.Stay.Until.IsZero() {
-			s.MovedOut[h.ID] = h.Stay.Until
-		}
-		if own := s.Households[h.ID]; own != nil && h.Successor != "" {
-			if next := s.Households[h.Successor]; next == nil || next.Source != own.Source && !next.Pending() {
-				s.Households[h.Successor] = own
-			}
-			delete(s.Households, h.ID)
-		}
-	}
 }
 
 // home is the latest news of a household.
@@ -130,51 +90,6 @@ func countsOf(all map[string]*metering.Meter, id string) *metering.Meter {
 		all[id] = &metering.Meter{}
 	}
 	return all[id]
-}
-
-// configure sets the meters and tariffs. Those that stay keep their readings.
-func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	for _, h := range in.cfg.Households {
-		in.left[h.ID] = h
-	}
-	in.state.noteMoves(cfg.Households)
-	meters, homes := map[string]*meter{}, map[string]*home{}
-	keep := func(name string, settings config.Meter, counts *metering.Meter) *meter {
-		m := cmp.Or(in.meters[name], new(meter))
-		if counts.ReadFrom(settings.Source()) {
-			m = new(meter)
-			in.noteLocked(fmt.Sprintf("the meter of %q has other settings; counting on from its next reading", name), name)
-			if name == telemetry.GridMeter {
-				in.state.Grid.Since, in.state.Grid.AwaitedSince = time.Time{}, time.Time{}
-			}
-		}
-		m.NamedMeter, m.counts = config.NamedMeter{Name: name, Meter: settings}, counts
-		m.staleAfter, m.lag, meters[name] = cfg.StaleAfterOf(settings), cfg.LagOf(settings), m
-		return m
-	}
-	for _, h := range cfg.Households {
-		delete(in.left, h.ID)
-		homes[h.ID] = cmp.Or(in.homes[h.ID], new(home))
-		if h.Successor == "" {
-			homes[h.ID].meter = keep(h.ID, h.Meter, countsOf(in.state.Households, h.ID))
-		}
-	}
-	for _, h := range cfg.Households {
-		if h.Successor != "" {
-			homes[h.ID].meter = meters[h.Successor]
-		}
-	}
-	in.arrays = nil
-	for _, a := range cfg.Solar {
-		in.owners[a.ID] = a.Owners
-		in.arrays = append(in.arrays, array{keep(telemetry.SolarMeter(a.ID), a.Meter, countsOf(in.state.Solar, a.ID)), a.Fractions(cfg.HouseholdIDs())})
-	}
-	if cfg.GridMeter != nil {
-		in.grid = keep(telemetry.GridMeter, *cfg.GridMeter, &in.state.Grid.Meter)
-	}
-	in.cfg, in.tariffs, in.homes, in.meters = cfg, tariffs, homes, meters
 }
 
 // Reading takes a meter's message.
@@ -247,129 +162,4 @@ func (in *inputs) retime(s step, now time.Time) {
 		in.state.Override = &Override{o.Order, o.Until.Add(s.by)}
 	}
 	in.noteLocked("the clock was set by " + s.by.Round(time.Second).String())
-}
-
-// loads freezes the meters' part of a snapshot.
-func (in *inputs) loads(now time.Time, batteries []sample) (states []controller.HouseholdState, connection *controller.Connection) {
-	// A battery whose power is unknown is not commanded, and counts as part of the load.
-	behindMeterW := map[string]*float64{}
-	for i, s := range batteries {
-		for _, name := range []string{in.cfg.Batteries[i].Household, telemetry.GridMeter} {
-			if s.PowerW != nil {
-				behindMeterW[name] = new(*s.PowerW + *cmp.Or(behindMeterW[name], new(0.0)))
-			}
-		}
-	}
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	states = make([]controller.HouseholdState, len(in.cfg.Households))
-	for i, member := range in.cfg.Households {
-		h := in.homes[member.ID]
-		states[i].CreditKWh, states[i].Comfort = h.creditKWh, in.state.Comfort[member.ID]
-		states[i].NetKW, states[i].PhaseKW = h.load(now, behindMeterW[member.ID])
-		// An empty home whose meter is gone, or is another household's now, is no part of the site.
-		if slotStart := now.Truncate(in.cfg.Slot); !member.Stay.Holds(slotStart) && (!states[i].NetKW.Known || !member.HasMeter.Holds(slotStart)) {
-			states[i].NetKW, states[i].PhaseKW = controller.Known(0), nil
-		}
-		if member.Agent {
-			states[i].Agent, states[i].Answer = true, h.answer
-		} else if now.Sub(h.demandAt) <= max(in.cfg.StaleAfter, in.cfg.Slot) {
-			states[i].Demand = new(h.demand.InKW())
-		}
-	}
-	for _, a := range in.arrays {
-		if netKW, _ := a.load(now, nil); netKW.Known { // an inverter that sleeps at night says nothing
-			for i := range states {
-				states[i].AddSolar(-netKW.Value * a.fractions[i])
-			}
-		}
-	}
-	if in.grid != nil {
-		connection = new(controller.Connection)
-		connection.NetKW, connection.PhaseKW = in.grid.load(now, behindMeterW[telemetry.GridMeter])
-	}
-	return states, connection
-}
-
-// silence says why a meter has not been heard for some time, or is empty if it has.
-func (in *inputs) silence(name string, now time.Time, patience time.Duration) string {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	if m := in.meters[name]; m.frozen {
-		return "it repeats one value, whatever the batteries do"
-	} else if now.Sub(m.powerAt) > max(patience, m.staleAfter) {
-		return cmp.Or(m.trouble, "it is silent or stale")
-	}
-	return ""
-}
-
-// uncounted lists the meters that send power, and have not sent their counters for some time.
-func (in *inputs) uncounted(now time.Time, patience time.Duration) (names []string) {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	for name, m := range in.meters {
-		if at := m.counts.CountedAt(); !at.IsZero() && now.Sub(at) > patience && now.Sub(m.powerAt) <= m.staleAfter {
-			names = append(names, name)
-		}
-	}
-	slices.Sort(names)
-	return names
-}
-
-// setCredits takes each present household's credit from the settled accounts, and gives them.
-func (in *inputs) setCredits(settledUntil time.Time, credit func(household string) ledger.Wh) map[string]ledger.Wh {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	credits := make(map[string]ledger.Wh, len(in.homes))
-	for id, h := range in.homes {
-		credits[id] = credit(id)
-		h.creditKWh = float64(credits[id]) / 1e3
-	}
-	in.settled = settledUntil
-	return credits
-}
-
-func (in *inputs) settledUntil() time.Time {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	return in.settled
-}
-
-func (in *inputs) setPeaks(peaks [2]controller.Peak) {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	in.peaks = peaks
-}
-
-// peakAt need not wait for a month's last slot to be settled before it starts the next month.
-func (in *inputs) peakAt(now time.Time) controller.Peak {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	if now.Before(in.peaks[0].Until) {
-		return in.peaks[0]
-	}
-	return in.peaks[1]
-}
-
-// wantsSaving says whether to commit before the slot's end. It spares the flash by saying so at
-// most once a minute.
-func (in *inputs) wantsSaving(now time.Time) bool {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	if !in.unsaved || now.Sub(in.askedAt).Abs() < time.Minute {
-		return false
-	}
-	in.askedAt = now
-	return true
-}
-
-// checkpoint gives the state to store, and takes the notes that belong with it.
-func (in *inputs) checkpoint() (resume []byte, notes []ledger.Note, err error) {
-	now := in.options.Now()
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	notes, in.waitingNotes, in.unsaved, in.state.SavedAt = in.waitingNotes, nil, false, now.UTC()
-	in.state.Uptime = in.options.Uptime()
-	resume, err = json.Marshal(in.state)
-	return resume, notes, err
 }

@@ -56,9 +56,12 @@ func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state res
 
 // audit checks what the start has left out of a long ledger, while control goes on.
 func (d *Daemon) audit(journal ledger.Journal) {
-	if _, err := journal.Audit(); errors.Is(err, ledger.ErrDamaged) {
-		d.alarms.fail("audit", err, "control and the accounts go on, but no backup can be made; stop essd and run `essd ledger restore`")
-	} else if err == nil {
+	switch _, err := journal.Audit(); {
+	case err == nil:
 		d.Log.Info().Msg("audited the whole ledger")
+	case errors.Is(err, ledger.ErrDamaged):
+		d.alarms.fail("audit", err, "control and the accounts go on, but no backup can be made; stop essd and run `essd ledger restore`")
+	default:
+		d.Log.Warn().Err(err).Msg("the audit of the whole ledger was not completed")
 	}
 }

@@ -1,11 +1,15 @@
 package daemon
 
 import (
+	"cmp"
 	"fmt"
+	"time"
 
 	"essd/internal/config"
+	"essd/internal/metering"
 	"essd/internal/rental"
 	"essd/internal/tariff"
+	"essd/telemetry"
 )
 
 // Reload takes the households, arrays, tariffs, charges and broker's users of a configuration that load gives. If
@@ -56,4 +60,49 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 		d.Log.Warn().Msg("other settings have changed too, and take effect at the next start")
 	}
 	return nil
+}
+
+// configure sets the meters and tariffs. Those that stay keep their readings.
+func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for _, h := range in.cfg.Households {
+		in.left[h.ID] = h
+	}
+	in.state.noteMoves(cfg.Households)
+	meters, homes := map[string]*meter{}, map[string]*home{}
+	keep := func(name string, settings config.Meter, counts *metering.Meter) *meter {
+		m := cmp.Or(in.meters[name], new(meter))
+		if counts.ReadFrom(settings.Source()) {
+			m = new(meter)
+			in.noteLocked(fmt.Sprintf("the meter of %q has other settings; counting on from its next reading", name), name)
+			if name == telemetry.GridMeter {
+				in.state.Grid.Since, in.state.Grid.AwaitedSince = time.Time{}, time.Time{}
+			}
+		}
+		m.NamedMeter, m.counts = config.NamedMeter{Name: name, Meter: settings}, counts
+		m.staleAfter, m.lag, meters[name] = cfg.StaleAfterOf(settings), cfg.LagOf(settings), m
+		return m
+	}
+	for _, h := range cfg.Households {
+		delete(in.left, h.ID)
+		homes[h.ID] = cmp.Or(in.homes[h.ID], new(home))
+		if h.Successor == "" {
+			homes[h.ID].meter = keep(h.ID, h.Meter, countsOf(in.state.Households, h.ID))
+		}
+	}
+	for _, h := range cfg.Households {
+		if h.Successor != "" {
+			homes[h.ID].meter = meters[h.Successor]
+		}
+	}
+	in.arrays = nil
+	for _, a := range cfg.Solar {
+		in.owners[a.ID] = a.Owners
+		in.arrays = append(in.arrays, array{keep(telemetry.SolarMeter(a.ID), a.Meter, countsOf(in.state.Solar, a.ID)), a.Fractions(cfg.HouseholdIDs())})
+	}
+	if cfg.GridMeter != nil {
+		in.grid = keep(telemetry.GridMeter, *cfg.GridMeter, &in.state.Grid.Meter)
+	}
+	in.cfg, in.tariffs, in.homes, in.meters = cfg, tariffs, homes, meters
 }

@@ -1,9 +1,11 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -99,4 +101,29 @@ func SurveyMeters(ctx context.Context, cfg *config.Config, every time.Duration, 
 		}
 	}
 	return err
+}
+
+// silence says why a meter has not been heard for some time, or is empty if it has.
+func (in *inputs) silence(name string, now time.Time, patience time.Duration) string {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if m := in.meters[name]; m.frozen {
+		return "it repeats one value, whatever the batteries do"
+	} else if now.Sub(m.powerAt) > max(patience, m.staleAfter) {
+		return cmp.Or(m.trouble, "it is silent or stale")
+	}
+	return ""
+}
+
+// uncounted lists the meters that send power, and have not sent their counters for some time.
+func (in *inputs) uncounted(now time.Time, patience time.Duration) (names []string) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for name, m := range in.meters {
+		if at := m.counts.CountedAt(); !at.IsZero() && now.Sub(at) > patience && now.Sub(m.powerAt) <= m.staleAfter {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
 }

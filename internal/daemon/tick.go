@@ -21,15 +21,7 @@ func (d *Daemon) Tick() controller.Decision {
 	now := d.Now()
 	status := &Status{Time: now.UTC(), Batteries: make([]BatteryStatus, len(d.batteries))}
 	status.Override, status.ImportLimit = d.inputs.orders(now)
-	snapshot := controller.Snapshot{
-		Time: now, SlotStart: now.Truncate(d.cfg.Slot), Tariff: d.estimating.Site(), Tariffs: d.estimating, Peak: d.inputs.peakAt(now),
-		Batteries: states, Sun: d.sun(), Override: status.Override.command(),
-	}
-	snapshot.Households, snapshot.Connection = d.inputs.loads(now, samples)
-	if l := status.ImportLimit; l != nil {
-		snapshot.ImportLimitKW = new(l.MaxImportW / 1e3)
-	}
-
+	snapshot := d.snapshot(now, states, samples, status)
 	decision, priceEstimated := d.decide(snapshot), !d.Tariffs.Known(snapshot.SlotStart)
 
 	d.eachBattery(func(i int, b *battery) {

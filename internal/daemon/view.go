@@ -94,11 +94,9 @@ func (d *Daemon) Plan() []controller.Foreseen {
 	if l.ImportLimit != nil {
 		limitUntil = l.ImportLimit.Until
 	}
-	d.inputs.mu.Lock()
-	memory := d.inputs.state.Controller
-	d.inputs.mu.Unlock()
+	memory, tenants := d.inputs.learnt()
 	// The same configuration has made the daemon's own controller, so this cannot fail.
-	v.plan, _ = rental.Rehearse(l.Config, d.inputs.state.Tenants, memory, l.Seen, overrideUntil, limitUntil)
+	v.plan, _ = rental.Rehearse(l.Config, tenants, memory, l.Seen, overrideUntil, limitUntil)
 	v.planned = l
 	return v.plan
 }

@@ -59,8 +59,8 @@ type doubt struct {
 	readings        int
 }
 
-// Observe takes a reading. It reports whether counting has moved to a new counter.
-func (c *Counter) Observe(at time.Time, wh float64, rules Rules) (replaced bool) {
+// observe takes a reading. It reports whether counting has moved to a new counter.
+func (c *Counter) observe(at time.Time, wh float64, rules Rules) (replaced bool) {
 	flowed, replaced := c.advance(at, wh)
 	c.add(flowed, rules)
 	return replaced
@@ -102,9 +102,9 @@ func (c *Counter) advance(at time.Time, wh float64) (flowed Span, replaced bool)
 	return flowed, replaced
 }
 
-// Integrate counts a power that was held between two times, for a meter that has never sent this
+// integrate counts a power that was held between two times, for a meter that has never sent this
 // counter. One that has will account for the time itself.
-func (c *Counter) Integrate(from, to time.Time, powerW float64, rules Rules) {
+func (c *Counter) integrate(from, to time.Time, powerW float64, rules Rules) {
 	if c.At.IsZero() && powerW > 0 && to.After(from) {
 		var whole float64
 		whole, c.remainderWh = math.Modf(c.remainderWh + powerW*to.Sub(from).Hours())
@@ -149,8 +149,8 @@ func (c *Counter) afresh() Counter {
 	return Counter{Pending: c.Pending, Handover: &Handover{OldWh: c.Wh, From: c.At}, LastSwap: c.LastSwap}
 }
 
-// LateSince gives the start of the pending energy, if that is too old to go into the next slot.
-func (c *Counter) LateSince(settledUntil time.Time, rules Rules) (since time.Time, late bool) {
+// lateSince gives the start of the pending energy, if that is too old to go into the next slot.
+func (c *Counter) lateSince(settledUntil time.Time, rules Rules) (since time.Time, late bool) {
 	if len(c.Pending) == 0 {
 		return time.Time{}, false
 	}
@@ -167,8 +167,8 @@ func (c *Counter) Across(t time.Time) (s Span, found bool) {
 	return s, false
 }
 
-// Take removes the energy that flowed before a time. A span across that time is split evenly.
-func (c *Counter) Take(until time.Time) (wh int64, estimated bool) {
+// take removes the energy that flowed before a time. A span across that time is split evenly.
+func (c *Counter) take(until time.Time) (wh int64, estimated bool) {
 	for len(c.Pending) > 0 && c.Pending[0].From.Before(until) {
 		s := &c.Pending[0]
 		estimated = estimated || s.Estimated

@@ -34,10 +34,10 @@ func TestOnlyRealEnergyIsCounted(t *testing.T) {
 
 func TestAGapIsSpreadOverItsSlotsAndMarked(t *testing.T) {
 	var c Counter
-	c.Observe(noon, 0, rules)
-	c.Observe(noon.Add(3*rules.Slot), 1000, rules)
+	c.observe(noon, 0, rules)
+	c.observe(noon.Add(3*rules.Slot), 1000, rules)
 	for i, want := range []int64{333, 334, 333} {
-		if got, estimated := c.Take(noon.Add(time.Duration(i+1) * rules.Slot)); got != want || !estimated {
+		if got, estimated := c.take(noon.Add(time.Duration(i+1) * rules.Slot)); got != want || !estimated {
 			t.Errorf("slot %d has %d Wh, estimated %t; want %d, estimated", i, got, estimated, want)
 		}
 	}

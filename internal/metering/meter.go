@@ -22,9 +22,9 @@ func (m *Meter) ReadFrom(source string) (afresh bool) {
 // Observe takes the counters that a reading has, and reports whether either was replaced.
 func (m *Meter) Observe(at time.Time, inWh, outWh *float64, rules Rules) (replaced bool) {
 	if inWh != nil {
-		replaced = m.In.Observe(at, *inWh, rules)
+		replaced = m.In.observe(at, *inWh, rules)
 	}
-	return outWh != nil && m.Out.Observe(at, *outWh, rules) || replaced
+	return outWh != nil && m.Out.observe(at, *outWh, rules) || replaced
 }
 
 // ObserveNetted is Observe for a meter that adds its phases up without netting them. What both
@@ -49,8 +49,8 @@ func (m *Meter) CountedAt() time.Time {
 
 // Integrate counts a power, positive inwards, in the direction that has no counter.
 func (m *Meter) Integrate(from, to time.Time, inW float64, rules Rules) {
-	m.In.Integrate(from, to, inW, rules)
-	m.Out.Integrate(from, to, -inW, rules)
+	m.In.integrate(from, to, inW, rules)
+	m.Out.integrate(from, to, -inW, rules)
 }
 
 // Retime moves all that it has stamped, when the clock is set. The move must keep their order.
@@ -64,15 +64,15 @@ func (m *Meter) Pending() bool { return len(m.In.Pending)+len(m.Out.Pending) > 0
 
 // Take removes the energy that flowed before a time.
 func (m *Meter) Take(until time.Time) (inWh, outWh int64, estimated bool) {
-	inWh, inEstimated := m.In.Take(until)
-	outWh, outEstimated := m.Out.Take(until)
+	inWh, inEstimated := m.In.take(until)
+	outWh, outEstimated := m.Out.take(until)
 	return inWh, outWh, inEstimated || outEstimated
 }
 
 // LateSince is the earlier of its counters' [Counter.LateSince].
 func (m *Meter) LateSince(settledUntil time.Time, rules Rules) (since time.Time, late bool) {
-	since, late = m.In.LateSince(settledUntil, rules)
-	if other, otherLate := m.Out.LateSince(settledUntil, rules); otherLate && (!late || other.Before(since)) {
+	since, late = m.In.lateSince(settledUntil, rules)
+	if other, otherLate := m.Out.lateSince(settledUntil, rules); otherLate && (!late || other.Before(since)) {
 		return other, true
 	}
 	return since, late

@@ -1,0 +1,37 @@
+package ledger
+
+// A column has an amount for each account. Its arithmetic never changes an argument.
+
+func sum(column []int64) (total int64) {
+	for _, amount := range column {
+		total += amount
+	}
+	return total
+}
+
+func mapped[T int64 | float64](column []int64, f func(i int, amount int64) T) []T {
+	result := make([]T, len(column))
+	for i, amount := range column {
+		result[i] = f(i, amount)
+	}
+	return result
+}
+
+func plus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x + b[i] }) }
+
+func times(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x * b[i] }) }
+
+func minus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x - b[i] }) }
+func negated(a []int64) []int64  { return mapped(a, func(_ int, x int64) int64 { return -x }) }
+func positive(a []int64) []int64 { return mapped(a, func(_ int, x int64) int64 { return max(x, 0) }) }
+
+func floats(a []int64) []float64 {
+	return mapped(a, func(_ int, x int64) float64 { return float64(x) })
+}
+
+// padded is a copy of a column, with a place for each of n accounts.
+func padded(column []int64, n int) []int64 {
+	whole := make([]int64, n)
+	copy(whole, column)
+	return whole
+}
