@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"time"
 
@@ -65,7 +66,7 @@ func DialMeters(broker, site string, households []Household, security *tls.Confi
 		}
 		if byUser[user] == nil {
 			client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(broker).SetClientID("essd-hil-" + rand.Text()[:8]).
-				SetUsername(user).SetPassword(h.Password).SetTLSConfig(security).
+				SetUsername(user).SetPassword(h.Password).SetTLSConfig(security).SetLogger(slog.New(slog.DiscardHandler)).
 				SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxReconnectInterval(time.Second))
 			if err := mqtt.WaitTokenTimeout(client.Connect(), 2*brokerTimeout); err != nil {
 				m.Close()

@@ -86,6 +86,8 @@ func StartBroker(o BrokerOptions) (*Broker, error) {
 	capabilities := mochi.NewDefaultServerCapabilities()
 	capabilities.MaximumPacketSize, capabilities.TopicAliasMaximum = brokerPacketBytes, 0
 	capabilities.MaximumSessionExpiryInterval = uint32(time.Hour.Seconds())
+	// Every client gets a queue this long, of 8 bytes a place. It must hold a burst from, or about, all households.
+	capabilities.MaximumClientWritesPending = min(capabilities.MaximumClientWritesPending, int32(1024+8*len(o.Users)))
 	b.server = mochi.New(&mochi.Options{Capabilities: capabilities, Logger: slog.New(slog.DiscardHandler)})
 	b.guard = &guard{
 		site: o.Site, now: o.Now, log: perMinute(o.Log, 5), server: b.server, open: !o.Guarded(),

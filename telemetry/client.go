@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"slices"
 	"strings"
@@ -56,6 +57,7 @@ func (l Login) persistent(retryLog zerolog.Logger) *mqtt.ClientOptions {
 	return mqtt.NewClientOptions().AddBroker(l.Broker).SetUsername(l.Username).SetPassword(string(l.Password)).SetTLSConfig(l.TLS).
 		SetConnectRetry(true).SetConnectRetryInterval(retryInterval).SetMaxReconnectInterval(2 * retryInterval).
 		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxIncomingPacketSize(clientPacketBytes).
+		SetLogger(slog.New(slog.DiscardHandler)). // or it formats several lines for each message, and drops them
 		SetConnectionNotificationHandler(func(_ mqtt.Client, n mqtt.ConnectionNotification) {
 			if failed, ok := n.(mqtt.ConnectionNotificationFailed); ok {
 				retryLog.Warn().Err(failed.Reason).Msg("cannot reach the broker; trying on")
@@ -71,8 +73,10 @@ type Options struct {
 	Sink Sink
 	// Observer listens without a word, under a client id of its own, so it leaves the site's daemon alone.
 	Observer bool
-	Now      func() time.Time
-	Log      zerolog.Logger
+	// Gather is how long a message may wait to be read together with others, at a site with many meters.
+	Gather time.Duration
+	Now    func() time.Time
+	Log    zerolog.Logger
 }
 
 // Client is the site's connection to its broker. None of its methods but Close waits for it.
@@ -94,6 +98,7 @@ type Client struct {
 	arrived, subscribed chan struct{}
 	subscribedOnce      sync.Once
 	outbox              *outbox
+	gatherer            gatherer
 	closeOnce           sync.Once
 }
 
@@ -112,22 +117,23 @@ func Connect(o Options) (*Client, error) {
 	}
 	// The subscriptions have no handlers of their own: paho would call each one that matches a message.
 	c.mqtt = mqtt.NewClient(options.SetDefaultPublishHandler(c.onMessage).
-		SetDialer(&net.Dialer{Timeout: brokerTimeout, Control: c.refuseOnceClosed}).SetOnConnectHandler(c.onConnect).
+		SetDialer(&net.Dialer{Timeout: brokerTimeout, Control: c.onDial}).SetOnConnectHandler(c.onConnect).
 		SetConnectionLostHandler(func(_ mqtt.Client, err error) {
 			c.listening.Store(false)
 			c.linkLog.Warn().Err(err).Msg("lost the broker")
 		}))
-	c.outbox = newOutbox(c.mqtt)
+	c.outbox, c.gatherer.pause = newOutbox(c.mqtt), o.Gather
 	c.mqtt.Connect()
 	return c, nil
 }
 
-// refuseOnceClosed stops the one more attempt that paho makes after a Disconnect during its
+// onDial stops the one more attempt that paho makes after a Disconnect during its
 // back-off, which would evict a successor with the same client id.
-func (c *Client) refuseOnceClosed(string, string, syscall.RawConn) error {
+func (c *Client) onDial(_, _ string, socket syscall.RawConn) error {
 	if c.closed.Load() {
 		return net.ErrClosed
 	}
+	c.gatherer.use(socket)
 	return nil
 }
 
@@ -218,7 +224,11 @@ func (c *Client) onMessage(_ mqtt.Client, m mqtt.Message) {
 		default:
 		}
 	}()
-	if err := c.routes.Load().deliver(m.Topic(), m.Payload(), m.Retained(), c.now()); err != nil {
+	routes := c.routes.Load()
+	if routes.meters >= manyMeters {
+		c.gatherer.begin()
+	}
+	if err := routes.deliver(m.Topic(), m.Payload(), m.Retained(), c.now()); err != nil {
 		count := c.bad.Add(1)
 		if line := c.badLog.Warn(); line.Enabled() {
 			line.Str("topic", fmt.Sprintf("%.100s", strings.TrimPrefix(m.Topic(), c.prefix))).Str("cause", fmt.Sprintf("%.200s", err.Error())).Uint64("bad_messages", count).Msg("dropped a bad message")

@@ -47,6 +47,7 @@ type routes struct {
 	quotas
 	// others are the topics that the wildcards for the households do not cover.
 	others []string
+	meters int
 }
 
 // householdTopics are the last parts of those on which a household sends.
@@ -55,7 +56,7 @@ var householdTopics = []string{"reading", "demand", "booking", "schedule", "requ
 var errUnexpected = errors.New("no household or meter is configured to send on this topic")
 
 func newRoutes(site string, in Inputs, sink Sink) (*routes, error) {
-	r := &routes{byTopic: map[string][]func(message) error{}}
+	r := &routes{byTopic: map[string][]func(message) error{}, meters: len(in.Meters)}
 	add := func(topic string, deliver func(message) error) { r.byTopic[topic] = append(r.byTopic[topic], deliver) }
 	add(prefixOf(site)+limitTopic, func(m message) error {
 		l, err := parseImportLimit([]byte(m.payload), m.at)

@@ -76,7 +76,10 @@ func openSite(cfg *config.Config, log zerolog.Logger) (*daemon.Daemon, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := daemon.Options{Tariffs: tariffs, Sources: sources, Now: time.Now, Uptime: uptime, NotBefore: earliestDate, Log: log, DevicePatience: 2 * time.Second}
+	options := daemon.Options{
+		Tariffs: tariffs, Sources: sources, Now: time.Now, Uptime: uptime, NotBefore: earliestDate, Log: log,
+		DevicePatience: 2 * time.Second, Gather: 40 * time.Millisecond,
+	}
 	if cfg.PrimeFrom != "" {
 		var note string
 		if options.History, note, err = history.Primer(cfg, time.Now()); err != nil {

@@ -28,7 +28,10 @@ func BenchmarkBacktest(b *testing.B) {
 					price, _ := spot.At(at)
 					fmt.Fprintf(w, "%s,%.5f,%.5f\n", stamp, price.Import, price.Export)
 				})
-				report(b, map[string]float64{"s": s.essd(b, "simulate", "--readings", readings, "--prices", prices).Seconds()})
+				report(b, map[string]float64{
+					"time-of-use-s": s.essd(b, "simulate", "--readings", readings).Seconds(),
+					"spot-s":        s.essd(b, "simulate", "--readings", readings, "--prices", prices).Seconds(),
+				})
 			})
 		}
 	}

@@ -35,7 +35,7 @@ func watch(b *testing.B, p plan) {
 	p.slot = shortSlot
 	s := newSite(b, p)
 	s.serveBattery(b, time.Now)
-	daemon, _ := s.run(b)
+	daemon := s.run(b)
 	s.awaitListening(b)
 	meters := s.startMeters(b)
 	began, busy := time.Now(), daemon.busy(b)

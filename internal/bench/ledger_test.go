@@ -87,7 +87,7 @@ func tenYears(b *testing.B, p plan) {
 	s.startMeters(b)
 	s.evict(b)
 	began := time.Now()
-	running, _ := s.run(b)
+	running := s.run(b)
 	testbed.Eventually(b, "the daemon ticks", func() bool { return s.get("/healthz") != "" })
 	figures["first-tick-s"] = time.Since(began).Seconds()
 	testbed.Eventually(b, "the battery is commanded", func() bool { return battery.State().Controlled })

@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -81,20 +80,26 @@ func (p process) busy(b *testing.B) (total time.Duration) {
 	return total
 }
 
-// run starts the site's daemon, which goes on until stop or the benchmark's end.
-func (s *site) run(b *testing.B) (_ process, stop func()) {
+// run starts the site's daemon, in the environment that its unit gives it.
+func (s *site) run(b *testing.B) process {
 	b.Helper()
 	var log bytes.Buffer
 	daemon := exec.Command(program(b), "run", "--config", s.path)
-	daemon.Stderr = &log
+	unit, err := os.ReadFile("../../systemd/essd.service")
+	testbed.Must(b, err)
+	daemon.Stderr, daemon.Env = &log, []string{}
+	for line := range strings.Lines(string(unit)) {
+		if settings, found := strings.CutPrefix(line, "Environment="); found {
+			daemon.Env = append(daemon.Env, strings.Fields(settings)...)
+		}
+	}
 	testbed.Must(b, daemon.Start())
-	stop = sync.OnceFunc(func() {
+	b.Cleanup(func() {
 		if err := cmp.Or(daemon.Process.Signal(syscall.SIGTERM), daemon.Wait()); err != nil || b.Failed() {
 			b.Errorf("the daemon ends with %v: %s", err, &log)
 		}
 	})
-	b.Cleanup(stop)
-	return process(daemon.Process.Pid), stop
+	return process(daemon.Process.Pid)
 }
 
 // get fetches one of the site's pages. It gives nothing while that is not served.

@@ -109,7 +109,7 @@ func wear(b *testing.B, years int) {
 	s := newSite(b, plan{households: 100, tick: 5 * time.Minute})
 	s.writeLedger(b, april.AddDate(-years, 0, 0), april)
 	sim := s.simulate(b, april)
-	sim.runFor(b, time.Duration(s.Backups.Keep+2)*day+time.Hour)
+	sim.runFor(b, time.Duration(s.Backups.Keep+2)*day+12*time.Hour)
 	written := func() (byProcess, toDisk float64) {
 		syscall.Sync()
 		return process(os.Getpid()).figure(b, "io", "write_bytes:"), diskBytes(b, s.StateDir)

@@ -36,6 +36,8 @@ type Options struct {
 	Log       zerolog.Logger
 	// DevicePatience is how long, in real time, a tick waits for a device.
 	DevicePatience time.Duration
+	// Gather is how long, in real time, a reading may wait to be taken in together with others.
+	Gather time.Duration
 	// History fills the gaps in what the controller has learnt at this site.
 	History controller.Memory
 	// ClosePeriodAtEnd closes the billing period on Close, as the end of a simulation does.
@@ -155,7 +157,7 @@ func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
 	}
 	d.client, err = telemetry.Connect(telemetry.Options{
 		Login: login, Site: d.cfg.SiteID,
-		Inputs: d.topics(d.cfg, d.Sources), Sink: d.inputs, Observer: observer, Now: d.Now, Log: d.Log,
+		Inputs: d.topics(d.cfg, d.Sources), Sink: d.inputs, Observer: observer, Gather: d.Gather, Now: d.Now, Log: d.Log,
 	})
 	if err == nil {
 		d.closers = append(d.closers, func() error { d.client.Close(); return nil })

@@ -24,9 +24,9 @@ func TestOnlyRealEnergyIsCounted(t *testing.T) {
 	} {
 		var counter Counter
 		for i, wh := range c.readings {
-			counter.Observe(noon.Add(time.Duration(i)*time.Second), wh, rules)
+			counter.observe(noon.Add(time.Duration(i)*time.Second), wh, rules)
 		}
-		if got, _ := counter.Take(noon.Add(time.Hour)); got != c.wantWh {
+		if got, _ := counter.take(noon.Add(time.Hour)); got != c.wantWh {
 			t.Errorf("%s: counted %d Wh, want %d", name, got, c.wantWh)
 		}
 	}

@@ -193,7 +193,8 @@ func (p *prober) mayBeMeter(driver string, unit uint8) bool {
 		return hasBattery(func(name string) bool { return name == "solaredge" })
 	case "sunspec-solar": // the SunSpec map of another make's hybrid has the battery in its power, and does not say so
 		return listed && !hasBattery(func(name string) bool { return name != "sunspec" && name != "fronius" })
-	case "sdm630":
+	}
+	if _, inverters := catalog.Batteries.Find(driver); !inverters { // it is a device of its own
 		return !listed && !slices.ContainsFunc(p.Batteries, func(b Battery) bool { return b.Unit == unit })
 	}
 	return hasBattery(func(name string) bool { return name == driver })
