@@ -35,6 +35,13 @@ func BenchmarkFleet(b *testing.B) {
 	}
 	time.Sleep(5 * time.Second)
 
+	total := func(metric string) (sum float64) {
+		for _, s := range fleet {
+			sum += s.metric(b, metric)
+		}
+		return sum
+	}
+	missedAtStart := total("ticks_missed_total")
 	statistics, server := brokerStatistics(b, broker), child(b, "mosquitto")
 	before, busy := statistics(), server.busy(b)
 	time.Sleep(span)
@@ -50,9 +57,9 @@ func BenchmarkFleet(b *testing.B) {
 		if got := batteries[i].State().SetpointW; got < wantW-households || got > wantW+households {
 			b.Errorf("site %s has a load of %.0f W, and its battery is told %.0f W", s.SiteID, wantW, got)
 		}
-		figures["missed-ticks"] += s.metric(b, "ticks_missed_total")
-		figures["bad-messages"] += s.metric(b, "bad_messages_total")
 	}
+	figures["missed-at-start"], figures["missed-ticks"] = missedAtStart, total("ticks_missed_total")-missedAtStart
+	figures["bad-messages"] = total("bad_messages_total")
 	for _, m := range sending {
 		m.stop()
 	}

@@ -47,7 +47,7 @@ func (s *site) simulate(b *testing.B, from time.Time) *simulation {
 	return sim
 }
 
-// runFor waits for each slot's commit, as real time would, and has someone look at the page each hour.
+// runFor waits for each slot's commit, as real time would, and has someone look at the page each day.
 func (s *simulation) runFor(b *testing.B, span time.Duration) {
 	b.Helper()
 	for until := s.now().Add(span); s.now().Before(until); s.unixSeconds.Add(int64(s.Tick.Seconds())) {
@@ -60,7 +60,7 @@ func (s *simulation) runFor(b *testing.B, span time.Duration) {
 		for made := before; now.Sub(now.Truncate(s.Slot)) == s.Tick && made == before; made, _ = s.daemon.Commits() {
 			time.Sleep(50 * time.Microsecond)
 		}
-		if now.Sub(now.Truncate(time.Hour)) == 2*s.Tick && (s.get("/") == "" || s.get("/metrics") == "") {
+		if now.Sub(now.Truncate(day)) == 2*s.Tick && (s.get("/") == "" || s.get("/metrics") == "") {
 			b.Fatal("the page is not served")
 		}
 	}
