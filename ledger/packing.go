@@ -170,7 +170,8 @@ func (d *decoder) packed() []int64 {
 	if d.err != nil {
 		return nil
 	}
-	column, distances, found := make([]int64, length), append(stored[:len(stored):len(stored)], make([]byte, bitSlack)...), 0
+	column, distances, found := make([]int64, length), make([]byte, len(stored)+bitSlack), 0
+	copy(distances, stored)
 	for i := range column {
 		if present == nil || present[i/8]>>(i%8)&1 != 0 {
 			if found++; found <= count {
