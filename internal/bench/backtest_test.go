@@ -14,26 +14,27 @@ import (
 
 // BenchmarkBacktest is the whole of `essd simulate` over a year, from reading the files to printing the bills.
 func BenchmarkBacktest(b *testing.B) {
-	for _, slot := range []time.Duration{30 * time.Minute, 15 * time.Minute} {
-		for _, homes := range []int{20, 200} {
-			b.Run(fmt.Sprintf("%.0fmin/%d", slot.Minutes(), homes), func(b *testing.B) {
-				s, spot := newSite(b, plan{households: homes, slot: slot}), newSpot()
-				readings := s.yearOf(b, "time,household,load_kwh,pv_kwh", func(w *bufio.Writer, at time.Time, stamp string) {
-					for _, h := range s.homes {
-						kWh := h.NetW(at) / 1e3 * slot.Hours()
-						fmt.Fprintf(w, "%s,%s,%.3f,%.3f\n", stamp, h.ID, max(kWh, 0), max(-kWh, 0))
-					}
-				})
-				prices := s.yearOf(b, "time,import_price,export_price", func(w *bufio.Writer, at time.Time, stamp string) {
-					price, _ := spot.At(at)
-					fmt.Fprintf(w, "%s,%.5f,%.5f\n", stamp, price.Import, price.Export)
-				})
-				report(b, map[string]float64{
-					"time-of-use-s": s.essd(b, "simulate", "--readings", readings).Seconds(),
-					"spot-s":        s.essd(b, "simulate", "--readings", readings, "--prices", prices).Seconds(),
-				})
+	for _, p := range []plan{
+		{households: 20, slot: 30 * time.Minute, peukert: 1}, {households: 20, slot: 30 * time.Minute, peukert: 1.1},
+		{households: 200, slot: 30 * time.Minute, peukert: 1.1}, {households: 20, slot: 15 * time.Minute, peukert: 1.1},
+	} {
+		b.Run(fmt.Sprintf("%d/%.0fmin/peukert-%g", p.households, p.slot.Minutes(), p.peukert), func(b *testing.B) {
+			s, spot := newSite(b, p), newSpot()
+			readings := s.yearOf(b, "time,household,load_kwh,pv_kwh", func(w *bufio.Writer, at time.Time, stamp string) {
+				for _, h := range s.homes {
+					kWh := h.NetW(at) / 1e3 * p.slot.Hours()
+					fmt.Fprintf(w, "%s,%s,%.3f,%.3f\n", stamp, h.ID, max(kWh, 0), max(-kWh, 0))
+				}
 			})
-		}
+			prices := s.yearOf(b, "time,import_price,export_price", func(w *bufio.Writer, at time.Time, stamp string) {
+				price, _ := spot.At(at)
+				fmt.Fprintf(w, "%s,%.5f,%.5f\n", stamp, price.Import, price.Export)
+			})
+			report(b, map[string]float64{
+				"time-of-use-s": s.essd(b, "simulate", "--readings", readings).Seconds(),
+				"spot-s":        s.essd(b, "simulate", "--readings", readings, "--prices", prices).Seconds(),
+			})
+		})
 	}
 }
 

@@ -34,6 +34,8 @@ type plan struct {
 	households int
 	slot, tick time.Duration
 	policy     string
+	// peukert is the battery's exponent, if not 1.1.
+	peukert float64
 	// broker is the address of Mosquitto, or empty for the embedded broker.
 	broker string
 	// tariff has more of its keys, and extra more sections.
@@ -74,12 +76,12 @@ tariff:
   %s
 batteries:
   - {id: main, driver: sunspec, url: "tcp://%s", capacity_kwh: %d, initial_soc: 0.5,
-     max_charge_kw: %[11]d, max_discharge_kw: %[11]d, peukert: {exponent: 1.1, rated_kw: %d}}
+     max_charge_kw: %[11]d, max_discharge_kw: %[11]d, peukert: {exponent: %g, rated_kw: %d}}
 households: [{id: %s}]
 %s
 `, cmp.Or(p.id, "bench"), cmp.Or(p.slot, 15*time.Minute), filepath.Join(dir, "state"), role+p.broker, testbed.FreeAddress(b),
 		cmp.Or(p.policy, controller.DefaultPolicy), cmp.Or(p.tick, time.Second), p.tariff, testbed.FreeAddress(b),
-		8*p.households, 3*p.households, p.households, strings.Join(ids, "}, {id: "), p.extra), 0o600))
+		8*p.households, 3*p.households, cmp.Or(p.peukert, 1.1), p.households, strings.Join(ids, "}, {id: "), p.extra), 0o600))
 	var err error
 	s.Config, err = config.Load(s.path, config.ForRun)
 	testbed.Must(b, err)
