@@ -15,8 +15,10 @@ import (
 // BenchmarkBacktest is the whole of `essd simulate` over a year, from reading the files to printing the bills.
 func BenchmarkBacktest(b *testing.B) {
 	for _, p := range []plan{
-		{households: 20, slot: 30 * time.Minute, peukert: 1}, {households: 20, slot: 30 * time.Minute, peukert: 1.1},
-		{households: 200, slot: 30 * time.Minute, peukert: 1.1}, {households: 20, slot: 15 * time.Minute, peukert: 1.1},
+		{households: 20, slot: 30 * time.Minute, peukert: 1},
+		{households: 20, slot: 30 * time.Minute, peukert: 1.1},
+		{households: 200, slot: 30 * time.Minute, peukert: 1.1},
+		{households: 20, slot: 15 * time.Minute, peukert: 1.1},
 	} {
 		b.Run(fmt.Sprintf("%d/%.0fmin/peukert-%g", p.households, p.slot.Minutes(), p.peukert), func(b *testing.B) {
 			s, spot := newSite(b, p), newSpot()
