@@ -3,6 +3,8 @@ package web
 import (
 	"context"
 	"fmt"
+	"net/http"
+	"net/http/cookiejar"
 	"os"
 	"path/filepath"
 	"strings"
@@ -50,8 +52,15 @@ func (b tab) text(script string) string {
 
 func (b tab) await(selector, want string) {
 	b.Helper()
+	var text string
+	var err error
+	defer func() {
+		if !strings.Contains(text, want) {
+			b.Logf("it shows %q, with the error %v, at %s", text, err, b.text("[location.href, document.readyState, document.visibilityState, document.documentElement.outerHTML.length, document.body?.textContent.slice(0, 300)]"))
+		}
+	}()
 	testbed.Eventually(b, fmt.Sprintf("%s shows %q", selector, want), func() bool {
-		text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](fmt.Sprintf("document.querySelector(%q)?.innerText ?? ''", selector)))
+		text, err = chromedp.Run(b.ctx, chromedp.Evaluate[string](fmt.Sprintf("document.querySelector(%q)?.innerText ?? ''", selector)))
 		return err == nil && strings.Contains(text, want)
 	})
 }
@@ -178,4 +187,25 @@ func TestChromiumShowsAnEmptySiteAndAThousandHouseholds(t *testing.T) {
 	b.await("#members", "100 households, page 1 of 5")
 	b.do(chromedp.Click(css(".pages a")))
 	b.await("#members", "flat-0920")
+}
+
+func TestTwoSitesOnOneHostDoNotSignEachOtherOut(t *testing.T) {
+	t.Parallel()
+	jar, err := cookiejar.New(nil) // which, like a browser, does not tell ports apart
+	testbed.Must(t, err)
+	sites, browser := []*stage{newStage(t, "", "id: a"), newStage(t, "", "id: a")}, http.Client{Jar: jar}
+	visit := func(address string) {
+		response, err := browser.Get(address)
+		testbed.Must(t, err)
+		if testbed.Must(t, response.Body.Close()); response.StatusCode != http.StatusOK {
+			t.Errorf("%s gives %s", address, response.Status)
+		}
+	}
+	for _, s := range sites {
+		s.run(interval)
+		visit(s.URL() + "/login?token=" + s.issue(token.Operator, ""))
+	}
+	for _, s := range sites {
+		visit(s.URL() + "/api/v1/households")
+	}
 }

@@ -78,7 +78,7 @@ func (g *gate) identify(w http.ResponseWriter, r *http.Request) (v visitor, err 
 		return v, err
 	}
 	for _, name := range []string{siteCookie, homeCookie} {
-		cookie, err := r.Cookie(name)
+		cookie, err := r.Cookie(cookieName(r, name))
 		if err != nil {
 			continue
 		}
@@ -145,11 +145,19 @@ func sourceOf(r *http.Request) netip.Prefix {
 	return source
 }
 
+// cookieName has the port in it, since browsers keep cookies by host alone, and two sites on one would sign each other out.
+func cookieName(r *http.Request, name string) string {
+	if port := (&url.URL{Host: r.Host}).Port(); port != "" {
+		return name + "_" + port
+	}
+	return name
+}
+
 // setCookie clears it if the secret is empty.
 func setCookie(w http.ResponseWriter, r *http.Request, name, secret string) {
 	const lifetime = 90 * 24 * time.Hour
 	cookie := &http.Cookie{
-		Name: name, Value: secret, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode, MaxAge: int(lifetime.Seconds()),
+		Name: cookieName(r, name), Value: secret, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode, MaxAge: int(lifetime.Seconds()),
 		Secure: r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https",
 	}
 	if secret == "" {

@@ -164,7 +164,7 @@ func TestOneHouseholdCanNeitherReadNorChangeAnothersData(t *testing.T) {
 	operators := []string{"GET /api/v1/households", "GET /api/v1/statements", hold, closing}
 	for _, line := range slices.Concat(routesOf(other), routesOf("nobody"), routesOf("c%2F..%2Fa"), operators) {
 		s.want(http.StatusForbidden, own, line)
-		s.want(http.StatusForbidden, "", line, "Cookie", homeCookie+"="+own+"; "+siteCookie+"="+own)
+		s.want(http.StatusForbidden, "", line, "Cookie", s.cookie(homeCookie)+"="+own+"; "+s.cookie(siteCookie)+"="+own)
 		s.want(http.StatusForbidden, s.issue(token.Monitor, ""), line)
 		s.want(http.StatusUnauthorized, "", line)
 	}
@@ -223,7 +223,7 @@ func TestTokensAreHashedRevocableAndNotToBeGuessed(t *testing.T) {
 	}
 	s.want(http.StatusOK, secret, "GET /api/v1/households")
 	testbed.Must(t, token.Dir(s.cfg.TokensDir()).Revoke(id))
-	s.want(http.StatusUnauthorized, "", "GET /api/v1/households", "Cookie", siteCookie+"="+secret)
+	s.want(http.StatusUnauthorized, "", "GET /api/v1/households", "Cookie", s.cookie(siteCookie)+"="+secret)
 	for _, guess := range slices.Repeat([]string{secret, spare[:9] + rest, "../tokens/" + spare}, 3) {
 		s.want(http.StatusUnauthorized, guess, "GET /api/v1/households")
 	}
@@ -238,7 +238,7 @@ func TestChangesComeFromThePageItselfAndMakeSense(t *testing.T) {
 	s.run(time.Hour)
 	operator := s.issue(token.Operator, "")
 	for _, line := range []string{hold, closing, "PUT /api/v1/households/a" + flex} {
-		cookie := siteCookie + "=" + operator
+		cookie := s.cookie(siteCookie) + "=" + operator
 		s.want(http.StatusForbidden, "", line, "Cookie", cookie, "Sec-Fetch-Site", "same-site")
 		s.want(http.StatusForbidden, "", line, "Cookie", cookie, "Origin", "http://127.0.0.1:1")
 		s.want(http.StatusUnsupportedMediaType, "", line, "Cookie", cookie, "Content-Type", "text/plain")
@@ -340,4 +340,8 @@ func TestThePlanOfARentedBatteryKeepsAnOverride(t *testing.T) {
 		t.Error(page)
 	}
 	s.want(http.StatusOK, operator, "GET /")
+}
+
+func (s *stage) cookie(name string) string {
+	return cookieName(&http.Request{Host: strings.TrimPrefix(s.URL(), "http://")}, name)
 }
