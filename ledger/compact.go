@@ -115,10 +115,8 @@ func (p *period) replaceIn(tx *bolt.Tx) error {
 		return err
 	}
 	journal := tx.Bucket(journalBucket)
-	for _, key := range p.keys {
-		if err := journal.Delete(key); err != nil {
-			return err
-		}
+	if err := deleteAll(journal, p.keys); err != nil {
+		return err
 	}
 	body := p.total.encode()
 	seal := p.before.next(body).link

@@ -88,6 +88,10 @@ func deleteWhere(bucket *bolt.Bucket, from, until []byte, unwanted func(key []by
 			keys = append(keys, bytes.Clone(key))
 		}
 	}
+	return deleteAll(bucket, keys)
+}
+
+func deleteAll(bucket *bolt.Bucket, keys [][]byte) error {
 	for _, key := range keys {
 		if err := bucket.Delete(key); err != nil {
 			return err
