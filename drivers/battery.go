@@ -34,6 +34,17 @@ type Reading struct {
 	// What the device allows at present, as magnitudes.
 	MaxChargeW, MaxDischargeW *float64
 	CapacityWh                *float64
+	// Health is the part of its original capacity that the battery still has, where 1 is new. A
+	// driver passes on what the device says, so the caller must check that it is possible.
+	Health *float64
+
+	// SolarW is what a hybrid inverter's own panels give now, and MaxOutputW the most AC power that
+	// the panels and the battery can give together.
+	SolarW, MaxOutputW *float64
+	// Island means that the grid has failed, and the inverter is cut off from it. It is false where
+	// the make has no register that says so.
+	Island bool
+
 	// KeepsCommand is how long the device should keep a command that is not repeated. Zero is for good.
 	KeepsCommand time.Duration
 
