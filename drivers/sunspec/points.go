@@ -19,6 +19,8 @@ type point struct {
 const (
 	commonModel    = 1
 	nameplateModel = 120
+	settingsModel  = 121
+	immediateModel = 123
 	windowModel    = 124
 	mpptModel      = 160
 	acModel        = 701
@@ -37,10 +39,14 @@ var (
 
 // Model 120, nameplate.
 var (
+	nameplatePower     = point{offset: 3, words: 1, factor: 4}
 	nameplateWh        = point{offset: 19, words: 1, factor: 20}
 	nameplateCharge    = point{offset: 23, words: 1, factor: 24}
 	nameplateDischarge = point{offset: 25, words: 1, factor: 26}
 )
+
+// Model 121, basic settings.
+var settingsMaxPower = point{offset: 2, words: 1, factor: 22}
 
 // Model 124, basic storage.
 var (
@@ -149,6 +155,16 @@ func (b block) value(points ...point) *float64 {
 		raw, implemented := b.raw(p)
 		if scale, scaled := b.scale(p); implemented && scaled {
 			return new(raw * scale)
+		}
+	}
+	return nil
+}
+
+// firstPositive gives the first of the points that is above zero, scaled, or nil.
+func (b block) firstPositive(points ...point) *float64 {
+	for _, p := range points {
+		if value := b.value(p); positive(value) {
+			return value
 		}
 	}
 	return nil

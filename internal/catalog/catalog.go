@@ -21,6 +21,9 @@ type Family[Device io.Closer] struct {
 	Name string
 	// Open makes the driver, and does not connect yet.
 	Open func(drivers.Options) (Device, error)
+	// Curtail makes the driver that limits the device's solar power, and does not connect yet. It is
+	// nil if the family has none.
+	Curtail func(drivers.Options) (drivers.Curtailer, error)
 	// Units are the ids at which its devices usually answer. The first is the default.
 	Units   []uint8
 	Choices []drivers.Choice
@@ -60,8 +63,8 @@ func (all Families[Device]) Names() (names []string) {
 
 // Batteries are the drivers of batteries.
 var Batteries = Families[drivers.Battery]{
-	{Name: "sunspec", Open: sunspec.New, Units: []uint8{1, 126}, Choices: []drivers.Choice{sunspec.Control}},
-	{Name: "fronius", Open: sunspec.NewFronius, Units: []uint8{1}},
+	{Name: "sunspec", Open: sunspec.New, Curtail: sunspec.NewCurtailer, Units: []uint8{1, 126}, Choices: []drivers.Choice{sunspec.Control}},
+	{Name: "fronius", Open: sunspec.NewFronius, Curtail: sunspec.NewCurtailer, Units: []uint8{1}},
 	{Name: "solaredge", Open: solaredge.New, Units: []uint8{1}},
 	{Name: "sungrow", Open: sungrow.New, Units: []uint8{1}, Choices: []drivers.Choice{sungrow.Control}, noTimeoutWith: "forced"},
 	{Name: "sma", Open: sma.New, Units: []uint8{sma.Unit}, noTimeoutWith: always},
@@ -82,6 +85,6 @@ var Meters = Families[drivers.Meter]{
 	{Name: "victron", Open: victron.GridMeter.Open, Units: []uint8{victron.Unit}},
 	{Name: "huawei", Open: huawei.GridMeter.Open, Units: []uint8{1, 0}},
 	{Name: "deye", Open: deye.GridMeter.Open, Units: []uint8{1}},
-	{Name: "sunspec-solar", Open: sunspec.NewSolar, Units: []uint8{1, 126}, Generates: true},
+	{Name: "sunspec-solar", Open: sunspec.NewSolar, Curtail: sunspec.NewCurtailer, Units: []uint8{1, 126}, Generates: true},
 	{Name: "solaredge-solar", Open: solaredge.NewSolar, Units: []uint8{1}, Generates: true},
 }
