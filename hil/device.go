@@ -71,7 +71,7 @@ func MeterPersonalities() []string { return slices.Sorted(maps.Keys(meterPersona
 func NewDevice(personality string, rig Rig) (*Device, error) {
 	d, known := &Device{Rig: rig, mu: new(sync.Mutex)}, meterPersonalities
 	if b := rig.Battery; b != nil {
-		d.mu, d.Now, known = &b.mu, b.now, batteryPersonalities
+		d.mu, d.Now, known = b.mu, b.now, batteryPersonalities
 	}
 	dress := known[personality]
 	if dress == nil {
@@ -130,7 +130,7 @@ func (d *Device) answer(r request, connectedAt time.Time) (words []uint16, refus
 	}
 	at := slices.IndexFunc(d.banks, func(k bank) bool { return k.serves(r) })
 	switch {
-	case faults.has(now, Offline) || faults.has(now, Silent):
+	case faults.has(now, Offline) || faults.has(now, Silent) || b == nil && shown.Unpowered:
 		refusal = silence
 	case d.busyAtFirst > 0 && now.Sub(connectedAt) < d.busyAtFirst:
 		refusal = busy

@@ -20,7 +20,7 @@ const (
 	SoCDrop FaultKind = "soc-drop"
 	// LeavesControl goes back to the device's own control, once.
 	LeavesControl FaultKind = "leaves-control"
-	// IgnoresCommands keeps and acknowledges a command, and rests.
+	// IgnoresCommands keeps and acknowledges a command, and behaves as if it were released.
 	IgnoresCommands FaultKind = "ignores-commands"
 	// InverterFault rests, and says so.
 	InverterFault FaultKind = "inverter-fault"
@@ -30,6 +30,17 @@ const (
 	NoTimer FaultKind = "no-timer"
 	// ForgetsSettings acknowledges a setting of the timer, and does not keep it.
 	ForgetsSettings FaultKind = "forgets-settings"
+	// Cold charges at no more than the fraction Value of the rating. No register shows the limit.
+	Cold FaultKind = "cold"
+	// Hot charges and discharges at no more than the fraction Value of the ratings. No register shows the limit.
+	Hot FaultKind = "hot"
+	// PowerCut makes an island of the battery's whole [Site]. A released battery then supplies the
+	// homes until it is empty. One under external control gives no more than its setpoint.
+	PowerCut FaultKind = "power-cut"
+	// SelfRescue charges from the grid at Value W, whatever the battery is told.
+	SelfRescue FaultKind = "self-rescue"
+	// RunsAgainst charges when told to discharge, and discharges when told to charge.
+	RunsAgainst FaultKind = "runs-against"
 )
 
 // The faults of a meter.
@@ -54,7 +65,10 @@ const (
 
 // BatteryFaults lists the kinds that a battery can have.
 func BatteryFaults() []FaultKind {
-	return []FaultKind{Offline, SlowReplies, NoSoC, SoCDrop, LeavesControl, IgnoresCommands, InverterFault, Rescales, NoTimer, ForgetsSettings}
+	return []FaultKind{
+		Offline, SlowReplies, NoSoC, SoCDrop, LeavesControl, IgnoresCommands, InverterFault, Rescales, NoTimer, ForgetsSettings,
+		Cold, Hot, PowerCut, SelfRescue, RunsAgainst,
+	}
 }
 
 // MeterFaults lists the kinds that a meter can have.
@@ -67,6 +81,24 @@ type Fault struct {
 	Kind        FaultKind
 	From, Until time.Time
 	Value       float64
+	// Every repeats the fault at this interval, which must be longer than the fault. Zero is never.
+	Every time.Duration
+}
+
+// latest is the last repetition that has started by a time, or the first if none has.
+func (f Fault) latest(t time.Time) Fault {
+	if f.Every <= 0 || t.Before(f.From) {
+		return f
+	}
+	return f.shifted(t.Sub(f.From).Truncate(f.Every))
+}
+
+func (f Fault) shifted(by time.Duration) Fault {
+	f.From = f.From.Add(by)
+	if !f.Until.IsZero() {
+		f.Until = f.Until.Add(by)
+	}
+	return f
 }
 
 // Faults is a schedule, in any order.
@@ -75,7 +107,11 @@ type Faults []Fault
 // at gives the value of a fault that lasts over a time.
 func (faults Faults) at(t time.Time, kind FaultKind) (value float64, active bool) {
 	for _, f := range faults {
-		if f.Kind == kind && !t.Before(f.From) && (f.Until.IsZero() || t.Before(f.Until)) {
+		if f.Kind != kind {
+			continue
+		}
+		f = f.latest(t)
+		if !t.Before(f.From) && (f.Until.IsZero() || t.Before(f.Until)) {
 			return f.Value, true
 		}
 	}
@@ -87,24 +123,37 @@ func (faults Faults) has(t time.Time, kind FaultKind) bool {
 	return active
 }
 
-// happen removes a fault that happens once, if its time has come.
+// happen removes a fault that happens once, if its time has come. One that repeats moves on to its next time.
 func (faults *Faults) happen(t time.Time, kind FaultKind) (value float64, happened bool) {
 	i := slices.IndexFunc(*faults, func(f Fault) bool { return f.Kind == kind && !t.Before(f.From) })
 	if i < 0 {
 		return 0, false
 	}
-	value, *faults = (*faults)[i].Value, slices.Concat((*faults)[:i], (*faults)[i+1:])
-	return value, true
+	f := (*faults)[i]
+	*faults = slices.Concat((*faults)[:i], (*faults)[i+1:])
+	if f.Every > 0 {
+		*faults = append(*faults, f.latest(t).shifted(f.Every))
+	}
+	return f.Value, true
 }
 
 // nextChange is the first start or end after a time, or else the limit.
 func (faults Faults) nextChange(after, limit time.Time) time.Time {
 	for _, f := range faults {
-		for _, t := range [...]time.Time{f.From, f.Until} {
-			if t.After(after) && t.Before(limit) {
-				limit = t
-			}
+		f = f.latest(after)
+		limit = firstAfter(after, f.From, limit)
+		limit = firstAfter(after, f.Until, limit)
+		if f.Every > 0 {
+			limit = firstAfter(after, f.From.Add(f.Every), limit)
 		}
+	}
+	return limit
+}
+
+// firstAfter is the candidate if that lies between the two other times, and else the limit.
+func firstAfter(after, candidate, limit time.Time) time.Time {
+	if candidate.After(after) && candidate.Before(limit) {
+		return candidate
 	}
 	return limit
 }

@@ -27,6 +27,8 @@ type Household struct {
 	// Topic, if set, takes the place of the household's own, as it does for a grid meter.
 	Topic  string
 	Faults Faults
+	// Gauge, if set, is what its meter reads in place of NetW and Batteries. A [Site] gives such gauges.
+	Gauge *Gauge
 }
 
 // Meters are the households' meters. They are not safe for concurrent use.
@@ -44,7 +46,6 @@ type meter struct {
 	Household
 	client mqtt.Client
 	topic  string
-	gauge  *Gauge
 	// held are the messages that are on their way.
 	held []message
 }
@@ -75,7 +76,10 @@ func DialMeters(broker, site string, households []Household, security *tls.Confi
 			byUser[user], m.clients = client, append(m.clients, client)
 		}
 		topic := cmp.Or(h.Topic, "essd/"+site+"/household/"+h.ID+"/reading")
-		m.meters = append(m.meters, meter{Household: h, client: byUser[user], topic: topic, gauge: NewGauge(h.NetW, h.Batteries...)})
+		if h.Gauge == nil {
+			h.Gauge = NewGauge(h.NetW, h.Batteries...)
+		}
+		m.meters = append(m.meters, meter{Household: h, client: byUser[user], topic: topic})
 	}
 	return m, nil
 }
@@ -93,7 +97,10 @@ func (m *Meters) Report(now time.Time) (published int, err error) {
 	}
 	for i := range m.meters {
 		h := &m.meters[i]
-		h.send(now, h.read(now), m.Lag, m.Stamped)
+		shown := h.read(now)
+		if !shown.Unpowered {
+			h.send(now, shown, m.Lag, m.Stamped)
+		}
 		h.held = slices.DeleteFunc(h.held, func(held message) bool {
 			if held.due.After(now) {
 				return false
@@ -109,10 +116,10 @@ func (m *Meters) Report(now time.Time) (published int, err error) {
 }
 
 func (m *meter) read(now time.Time) Shown {
-	shown := m.gauge.Read(now)
-	if wh, replaced := m.Faults.happen(now, Replaced); replaced {
-		m.gauge.shown.ImportWh, m.gauge.shown.ExportWh = wh, wh
-		return m.gauge.shown
+	shown := m.Gauge.Read(now)
+	wh, replaced := m.Faults.happen(now, Replaced)
+	if replaced {
+		return m.Gauge.restartCounters(wh)
 	}
 	return shown
 }
