@@ -23,6 +23,7 @@ type demoFlags struct {
 	recording
 	config, listen, stateDir  string
 	dayLength, tick, meterLag time.Duration
+	scenarioFile              string
 	fluctuation               float64
 	asJSON                    bool
 }
@@ -43,6 +44,7 @@ func demoCommand() *cobra.Command {
 	f.DurationVar(&flags.tick, "tick", 30*time.Second, "simulated time between two decisions, in whole seconds")
 	f.DurationVar(&flags.meterLag, "meter-lag", 0, "how late the readings arrive, rounded up to whole ticks")
 	f.Float64Var(&flags.fluctuation, "fluctuation", 0, "how much recorded load varies from minute to minute within a slot; 1 is a lively home")
+	f.StringVar(&flags.scenarioFile, "scenario", "", "YAML `file` of the batteries' traits, and of faults to inject")
 	f.BoolVar(&flags.asJSON, "json", false, "print only the final accounts, as JSON")
 	needs(cmd, "readings", "prices", "config")
 	needs(cmd, "prices", "readings")
@@ -54,6 +56,12 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 	scenario, err := f.scenario(cmd)
 	if err != nil {
 		return err
+	}
+	if f.scenarioFile != "" {
+		err = scenario.LoadHardware(f.scenarioFile)
+		if err != nil {
+			return err
+		}
 	}
 	out := cmd.OutOrStdout()
 	options := demo.Options{StateDir: f.stateDir, DayLength: f.dayLength, Tick: f.tick, MeterLag: f.meterLag, Listen: f.listen, Out: out, Log: newLog(cmd).Level(zerolog.ErrorLevel)}
@@ -85,8 +93,23 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 	if c := outcome.Connection; c != nil {
 		fmt.Fprintf(out, "At the simulated grid connection, energy cost %.2f, against %.2f without the battery.\n", c.Cost, c.CostWithoutBattery)
 	}
+	if outcome.Plant != nil {
+		printPlant(out, *outcome.Plant)
+	}
 	fmt.Fprintln(out)
 	return printAccounts(out, outcome.Summary, scenario.Config.Currency)
+}
+
+func printPlant(out io.Writer, p demo.Plant) {
+	fmt.Fprintf(out, "The cells held %.1f kWh at the start and %.1f kWh at the end.\n", p.InitialStoredKWh, p.StoredKWh)
+	if p.CurtailedKWh >= 0.05 {
+		fmt.Fprintf(out, "The panels could have given %.1f kWh more.\n", p.CurtailedKWh)
+	}
+	if p.PowerCutHours > 0 {
+		fmt.Fprintf(out, "In %.1f hours of power cuts the homes were dark for %.1f. They went without %.1f kWh, against %.1f without the battery.\n",
+			p.PowerCutHours, p.DarkHours, p.UnservedKWh, p.UnservedWithoutBatteryKWh)
+		fmt.Fprintf(out, "That energy is in neither cost. At the import price it is worth %.2f, against %.2f.\n", p.UnservedCost, p.UnservedCostWithoutBattery)
+	}
 }
 
 // keptSite is the configuration that the demo leaves beside a ledger that is kept.

@@ -47,7 +47,7 @@ func hilCommand() *cobra.Command {
 	numberFlag(cmd, &flags.commonKW, "common-kw", -maxAmount, maxAmount, "a load that only the grid meter sees")
 	f.Uint64Var(&flags.seed, "seed", 1, "seed of the generated households")
 	f.DurationVar(&flags.lag, "meter-lag", 0, "how late the readings are published")
-	f.StringVar(&flags.scenario, "scenario", "", "YAML `file` of faults to inject")
+	f.StringVar(&flags.scenario, "scenario", "", "YAML `file` of the batteries' traits, and of faults to inject")
 	f.BoolVar(&flags.noMeters, "no-meters", false, "publish nothing over MQTT")
 	cmd.Flag("as").DefValue = ""
 	requireOneOf(cmd, "config", "device")
@@ -76,13 +76,19 @@ func (f *hilFlags) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	options := rig.Options{Now: time.Now, NetW: f.loads(cfg), CommonW: f.commonKW * 1e3, Personalities: f.personalities, Adjust: func(spec *hil.BatterySpec) {
-		if spec.SoCStep, spec.SolarW = f.socStep, f.solarKW*1e3; cmd.Flags().Changed("ramp-kw-per-s") {
+	options := rig.Options{
+		Now: time.Now, NetW: f.loads(cfg), Sun: rig.GeneratedSun(f.seed, cfg.Zone), CommonW: f.commonKW * 1e3, Personalities: f.personalities,
+	}
+	options.Adjust = func(spec *hil.BatterySpec) {
+		spec.SoCStep = f.socStep
+		spec.SolarW = f.solarKW * 1e3
+		if cmd.Flags().Changed("ramp-kw-per-s") {
 			spec.RampWPerS = f.rampKWPerS * 1e3
 		}
-	}}
+	}
 	if f.scenario != "" {
-		if options.Faults, err = cfg.LoadScenario(f.scenario, time.Now()); err != nil {
+		options.Scenario, err = cfg.LoadScenario(f.scenario, time.Now())
+		if err != nil {
 			return err
 		}
 	}

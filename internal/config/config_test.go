@@ -171,12 +171,18 @@ func FuzzAnyScenarioGivesKnownFaultsOrItsMistakes(f *testing.F) {
 	testbed.Must(f, err)
 	f.Add("faults:\n  - {at: 1m, for: 30s, battery: main, fault: soc-drop, value: 0.1}\n  - {meter: a, fault: late, value: 90}")
 	f.Add("faults: [{battery: main, meter: a}, 1, {meter: a, fault: late}]")
+	f.Add("batteries: [{id: main, health: 0.8, taper_from_soc: 0.9, floor_soc: 0.15, standby_w: 50, solar_peak_kw: 9, max_output_kw: 8, self_consumes: true}]")
+	f.Add("batteries: [{id: main, initial_drift_soc: 0.2, drift_soc_per_day: .nan}, {id: main}, {}]")
+	f.Add("faults: [{at: 5h, for: 3h, every: 24h, battery: main, fault: cold, value: 0}, {every: 1h, meter: a, fault: silent}]")
 	f.Fuzz(func(t *testing.T, text string) {
 		s, err := c.parseScenario("f", []byte(text), time.Unix(0, 0))
 		for _, fault := range s.Meters["a"] {
 			if err == nil && (!slices.Contains(hil.MeterFaults(), fault.Kind) || !fault.Until.IsZero() && !fault.Until.After(fault.From)) {
 				t.Errorf("accepted %+v", fault)
 			}
+		}
+		if err == nil {
+			wantSimulable(t, s.Traits["main"])
 		}
 	})
 }

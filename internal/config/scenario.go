@@ -9,9 +9,36 @@ import (
 	"essd/internal/textfile"
 )
 
-// Scenario is the faults of a site's simulated hardware, by id.
+// Scenario is the faults and the traits of a site's simulated hardware, by id.
 type Scenario struct {
 	Batteries, Meters map[string]hil.Faults
+	Traits            map[string]Traits
+}
+
+// Traits are the ways in which a simulated battery differs from its data sheet. The zero value has
+// none. [hil.BatterySpec] says what each means.
+type Traits struct {
+	Health, TaperFromSoC, FloorSoC  float64
+	InitialDriftSoC, DriftSoCPerDay float64
+	StandbyW, MaxOutputW            float64
+	// SolarPeakW makes it a hybrid whose panels follow the sky.
+	SolarPeakW   float64
+	SelfConsumes bool
+}
+
+// Apply gives a battery's physics these traits.
+func (t Traits) Apply(spec *hil.BatterySpec) {
+	spec.Health = t.Health
+	spec.TaperFromSoC = t.TaperFromSoC
+	spec.FloorSoC = t.FloorSoC
+	spec.InitialDriftSoC = t.InitialDriftSoC
+	spec.DriftSoCPerDay = t.DriftSoCPerDay
+	spec.StandbyW = t.StandbyW
+	spec.MaxOutputW = t.MaxOutputW
+	spec.SelfConsumes = t.SelfConsumes
+	if t.SolarPeakW > 0 {
+		spec.SolarW = t.SolarPeakW
+	}
 }
 
 // faultValues has the kinds that need a value.
@@ -23,9 +50,15 @@ var faultValues = map[hil.FaultKind]bounds{
 	hil.Duplicates:  {1, 1e5, "the number of copies, such as 1"},
 	hil.Replaced:    {0, 1e12, "the new meter's first reading in Wh, such as 3"},
 	hil.RetainsOld:  {-1e7, 1e7, "the old reading's power in W, such as 9000"},
+	hil.Cold:        {0, 1, "the fraction of the charge rating that is left, such as 0.25"},
+	hil.Hot:         {0, 1, "the fraction of both ratings that is left, such as 0.4"},
+	hil.SelfRescue:  {1, 1e9, "the charging power in W, such as 3000"},
 }
 
-// LoadScenario reads a file of faults, whose times count from a start. Any error is an [*Error].
+// oneOffFaults happen at their start, and need no end.
+var oneOffFaults = []hil.FaultKind{hil.SoCDrop, hil.LeavesControl, hil.Replaced, hil.RetainsOld}
+
+// LoadScenario reads a file of traits and faults, whose times count from a start. Any error is an [*Error].
 func (c *Config) LoadScenario(path string, start time.Time) (Scenario, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
@@ -35,7 +68,7 @@ func (c *Config) LoadScenario(path string, start time.Time) (Scenario, error) {
 }
 
 func (c *Config) parseScenario(path string, text []byte, start time.Time) (Scenario, error) {
-	scenario := Scenario{Batteries: map[string]hil.Faults{}, Meters: map[string]hil.Faults{}}
+	scenario := Scenario{Batteries: map[string]hil.Faults{}, Meters: map[string]hil.Faults{}, Traits: map[string]Traits{}}
 	var batteryIDs, meterNames []string
 	for _, m := range c.Meters() {
 		meterNames = append(meterNames, m.Name)
@@ -44,39 +77,84 @@ func (c *Config) parseScenario(path string, text []byte, start time.Time) (Scena
 		batteryIDs = append(batteryIDs, b.ID)
 	}
 	err := (&document{name: path}).parse(text, func(root *section) {
-		root.require("faults: [{at: 1m, for: 30s, battery: main, fault: offline}]")
+		if !root.has("batteries") {
+			root.require("faults: [{at: 1m, for: 30s, battery: main, fault: offline}]")
+		}
+		for _, s := range root.list("batteries") {
+			scenario.addTraits(s, batteryIDs)
+		}
 		for _, s := range root.list("faults") {
-			battery, meter := s.text("battery", "", oneOf(batteryIDs...)), s.text("meter", "", oneOf(meterNames...))
-			switch {
-			case s.has("battery") == s.has("meter"):
-				readFault(s, start, slices.Concat(hil.BatteryFaults(), hil.MeterFaults()))
-				s.fail("", "name either a battery or a meter")
-			case s.has("battery"):
-				scenario.Batteries[battery] = append(scenario.Batteries[battery], readFault(s, start, hil.BatteryFaults()))
-			default:
-				scenario.Meters[meter] = append(scenario.Meters[meter], readFault(s, start, hil.MeterFaults()))
-			}
+			scenario.addFault(s, start, batteryIDs, meterNames)
 		}
 	})
 	return scenario, err
 }
 
+func (scenario Scenario) addTraits(s *section, batteryIDs []string) {
+	s.require("id: main")
+	id := s.text("id", "", oneOf(batteryIDs...))
+	_, repeated := scenario.Traits[id]
+	if repeated && id != "" {
+		s.fail("id", "this battery is listed already; give all its traits in one item")
+	}
+	kilowatts := bounds{0.001, 1e6, "a power in kW above 0, such as 20"}
+	scenario.Traits[id] = Traits{
+		Health:          s.number("health", 0, bounds{0.01, 1, "a fraction from 0.01 to 1, such as 0.85 for 85%"}),
+		TaperFromSoC:    s.number("taper_from_soc", 0, bounds{0.01, 1, "a fraction from 0.01 to 1, such as 0.9 for 90%"}),
+		FloorSoC:        s.number("floor_soc", 0, fraction),
+		InitialDriftSoC: s.number("initial_drift_soc", 0, bounds{0, 0.2, "a fraction from 0 to 0.2, such as 0.02 for 2%"}),
+		DriftSoCPerDay:  s.number("drift_soc_per_day", 0, bounds{0, 1, "a fraction from 0 to 1, such as 0.005 for 0.5%"}),
+		StandbyW:        s.number("standby_w", 0, bounds{0, 1e9, "a power in W of at least 0, such as 120"}),
+		MaxOutputW:      s.number("max_output_kw", 0, kilowatts) * 1e3,
+		SolarPeakW:      s.number("solar_peak_kw", 0, kilowatts) * 1e3,
+		SelfConsumes:    s.flag("self_consumes", false),
+	}
+}
+
+func (scenario Scenario) addFault(s *section, start time.Time, batteryIDs, meterNames []string) {
+	battery := s.text("battery", "", oneOf(batteryIDs...))
+	meter := s.text("meter", "", oneOf(meterNames...))
+	switch {
+	case s.has("battery") == s.has("meter"):
+		readFault(s, start, slices.Concat(hil.BatteryFaults(), hil.MeterFaults()))
+		s.fail("", "name either a battery or a meter")
+	case s.has("battery"):
+		scenario.Batteries[battery] = append(scenario.Batteries[battery], readFault(s, start, hil.BatteryFaults()))
+	default:
+		scenario.Meters[meter] = append(scenario.Meters[meter], readFault(s, start, hil.MeterFaults()))
+	}
+}
+
 func readFault(s *section, start time.Time, kinds []hil.FaultKind) hil.Fault {
 	const year = 366 * day
-	var names []string
-	for _, kind := range kinds {
-		names = append(names, string(kind))
-	}
 	s.require(fmt.Sprint("fault: ", kinds[0]))
-	f := hil.Fault{Kind: hil.FaultKind(s.text("fault", "", oneOf(names...))), From: start.Add(s.duration("at", 0, 0, year))}
-	if lasts := s.duration("for", time.Minute, time.Millisecond, year); s.has("for") {
+	f := hil.Fault{Kind: choice(s, "fault", "", kinds...), From: start.Add(s.duration("at", 0, 0, year))}
+	lasts := s.duration("for", time.Minute, time.Millisecond, year)
+	if s.has("for") {
 		f.Until = f.From.Add(lasts)
 	}
-	if b, needed := faultValues[f.Kind]; needed {
+	every := s.duration("every", day, time.Second, year)
+	if s.has("every") {
+		f.Every = every
+		checkRepetition(s, f)
+	}
+	valueBounds, needsValue := faultValues[f.Kind]
+	if needsValue {
 		s.require("value: 1")
-		f.Value = s.number("value", 0, b)
+		f.Value = s.number("value", 0, valueBounds)
 	} else if f.Kind == "" {
-		s.get("value") // the kind is the mistake to mend
+		s.get("value") // the kind is the mistake to fix
 	}
 	return f
+}
+
+// checkRepetition fails a fault that would not be over before it starts again.
+func checkRepetition(s *section, f hil.Fault) {
+	lasts := f.Until.Sub(f.From)
+	switch {
+	case s.has("for") && lasts >= f.Every:
+		s.fail("every", fmt.Sprintf("the fault lasts %s, so it would never end; write a longer time, or shorten `for`", lasts))
+	case !s.has("for") && f.Kind != "" && !slices.Contains(oneOffFaults, f.Kind):
+		s.fail("every", "a fault that repeats must end; add how long it lasts, such as `for: 4h`")
+	}
 }

@@ -20,7 +20,6 @@ import (
 	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/report"
-	"essd/internal/rig"
 	"essd/ledger"
 )
 
@@ -49,14 +48,17 @@ type Outcome struct {
 	ledger.Summary
 	// Connection is nil under individual metering.
 	Connection *Connection `json:"connection,omitempty"`
+	// Plant is nil unless the scenario has Hardware.
+	Plant *Plant `json:"plant,omitempty"`
 }
 
 type demo struct {
 	Scenario
 	Options
 	unixSeconds atomic.Int64
-	batteries   []*hil.Battery
+	hardware    *hardware
 	connection  Connection
+	plant       Plant
 }
 
 func (d *demo) now() time.Time { return time.Unix(d.unixSeconds.Load(), 0) }
@@ -66,20 +68,19 @@ func Run(ctx context.Context, scenario Scenario, options Options) (Outcome, erro
 	d := &demo{Scenario: scenario, Options: options}
 	d.unixSeconds.Store(d.Start.Unix())
 	d.Config = d.simulatedConfig()
-	for i, b := range d.Config.Batteries {
-		battery, err := hil.NewBattery(rig.BatterySpec(b), d.now)
-		if err != nil {
-			return Outcome{}, err
-		}
-		server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", b.Unit)
+	var err error
+	d.hardware, err = buildHardware(d.Scenario, d.now)
+	if err != nil {
+		return Outcome{}, err
+	}
+	d.Config.Solar = d.hardware.arrays
+	for i, battery := range d.hardware.batteries {
+		server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", d.Config.Batteries[i].Unit)
 		if err != nil {
 			return Outcome{}, err
 		}
 		defer func() { _ = server.Close() }()
-		d.batteries, d.Config.Batteries[i].URL = append(d.batteries, battery), server.URL()
-		if at := d.Config.HostOf(b); at >= 0 {
-			d.Households[at].Batteries = append(d.Households[at].Batteries, battery)
-		}
+		d.Config.Batteries[i].URL = server.URL()
 	}
 	site, err := daemon.Open(d.Config, daemon.Options{
 		Tariffs: d.Tariffs, History: d.History, Now: d.now, Log: d.Log, DevicePatience: patience, ClosePeriodAtEnd: true,
@@ -95,21 +96,21 @@ func Run(ctx context.Context, scenario Scenario, options Options) (Outcome, erro
 		return Outcome{}, err
 	}
 	accounts, err := ledger.Audit(d.Config.LedgerPath())
-	if d.Config.Individual != nil {
-		return Outcome{Summary: accounts}, err
+	outcome := Outcome{Summary: accounts}
+	if d.Config.Individual == nil {
+		outcome.Connection = &d.connection
 	}
-	return Outcome{accounts, &d.connection}, err
+	if d.Hardware != nil {
+		outcome.Plant = &d.plant
+	}
+	return outcome, err
 }
 
 // simulatedConfig points everything at the simulation, so that no real device or broker is touched.
 func (d *demo) simulatedConfig() *config.Config {
-	var ids []string
-	for _, h := range d.Households {
-		ids = append(ids, h.ID)
-	}
-	cfg := d.Config.WithHouseholds(ids)
+	cfg := d.householdsOnly()
 	cfg.StateDir, cfg.MQTT, cfg.BackupEvery = d.StateDir, config.MQTT{Listen: "127.0.0.1:0"}, 0
-	cfg.GridMeter, cfg.Solar, cfg.Forecast = nil, nil, nil
+	cfg.Forecast = nil
 	for i := range cfg.Households {
 		cfg.Households[i].Password, cfg.Households[i].Meter = "", config.Meter{}
 	}
@@ -131,7 +132,7 @@ func (d *demo) play(ctx context.Context, site *daemon.Daemon) error {
 	case <-time.After(patience):
 		return errors.New("the daemon did not reach the embedded broker")
 	}
-	meters, err := hil.DialMeters(site.BrokerURL(), d.Config.SiteID, d.Households, nil)
+	meters, err := hil.DialMeters(site.BrokerURL(), d.Config.SiteID, d.hardware.meters, nil)
 	if err != nil {
 		return err
 	}
@@ -145,10 +146,14 @@ func (d *demo) play(ctx context.Context, site *daemon.Daemon) error {
 	fmt.Fprintln(d.Out, "time              price  homes kW  battery kW  grid kW  stored           the battery is")
 
 	began, sent := time.Now(), 0
+	last := d.look(d.Start)
+	d.plant.InitialStoredKWh = last.storedWh / 1e3
 	for now := d.Start; ctx.Err() == nil && (d.End.IsZero() || !now.After(d.End)); now = now.Add(d.Config.Tick) {
 		d.unixSeconds.Store(now.Unix())
-		price, _ := d.Tariffs.Site().At(now)
-		d.connection.read(now, price, d.Households, d.batteries)
+		current := d.look(now)
+		d.connection.count(last, current)
+		d.plant.count(last, current)
+		last = current
 		published, err := meters.Report(now)
 		sent += published
 		waiting, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
@@ -158,7 +163,7 @@ func (d *demo) play(ctx context.Context, site *daemon.Daemon) error {
 		}
 		decision := site.Tick()
 		if now.Sub(d.Start)%time.Hour == 0 && !now.Equal(d.End) {
-			d.show(now, decision)
+			d.show(current, decision)
 			select {
 			case <-ctx.Done():
 			case <-time.After(time.Duration(now.Sub(d.Start).Hours()/24*float64(d.DayLength)) - time.Since(began)):
@@ -168,21 +173,37 @@ func (d *demo) play(ctx context.Context, site *daemon.Daemon) error {
 	return nil
 }
 
-func (d *demo) show(now time.Time, decision controller.Decision) {
-	var netKW, storedKWh, capacityKWh float64
-	for _, h := range d.Households {
-		netKW += h.NetW(now) / 1e3
+// look gives the truth and the price at a tick.
+func (d *demo) look(now time.Time) truth {
+	t := d.hardware.truth(now)
+	t.price, _ = d.Tariffs.Site().At(now)
+	return t
+}
+
+// show prints the line of an hour. Hardware with traits or faults may not do what it is told, so
+// its line has the true powers, which are those from just before the decision.
+func (d *demo) show(t truth, decision controller.Decision) {
+	netKW := t.netW / 1e3
+	batteryKW := decision.PowerKW
+	gridKW := netKW - batteryKW
+	if d.Hardware != nil {
+		batteryKW = t.batteriesW / 1e3
+		gridKW = t.GridW / 1e3
+		netKW = batteryKW + gridKW
 	}
-	for i, b := range d.batteries {
-		storedKWh, capacityKWh = storedKWh+b.State().StoredWh/1e3, capacityKWh+d.Config.Batteries[i].CapacityKWh
-	}
-	price, _ := d.Tariffs.Site().At(now)
-	soc, reason := storedKWh/capacityKWh, decision.Reason
+	reason := decision.Reason
 	if decision.Limit != controller.LimitNone {
 		reason += " (" + string(decision.Limit) + ")"
 	}
+	switch {
+	case t.HomesDark:
+		reason += "; power cut, the homes are dark"
+	case t.Island:
+		reason += "; power cut"
+	}
+	soc := t.storedWh / d.hardware.capacityWh
 	bars := int(soc*10 + 0.5)
-	fmt.Fprintf(d.Out, "%s %6.2f %9s %11s %8s  %s%s %3.0f%%  %s\n", now.In(d.Config.Zone).Format("2006-01-02 15:04"),
-		price.Import, report.Number(netKW, 1), report.Number(decision.PowerKW, 1), report.Number(netKW-decision.PowerKW, 1),
+	fmt.Fprintf(d.Out, "%s %6.2f %9s %11s %8s  %s%s %3.0f%%  %s\n", t.at.In(d.Config.Zone).Format("2006-01-02 15:04"),
+		t.price.Import, report.Number(netKW, 1), report.Number(batteryKW, 1), report.Number(gridKW, 1),
 		strings.Repeat("█", bars), strings.Repeat("·", 10-bars), soc*100, reason)
 }

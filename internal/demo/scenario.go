@@ -2,6 +2,7 @@ package demo
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"essd/controller"
@@ -9,6 +10,7 @@ import (
 	"essd/internal/backtest"
 	"essd/internal/config"
 	"essd/internal/history"
+	"essd/internal/rig"
 	"essd/internal/tariff"
 )
 
@@ -21,6 +23,39 @@ type Scenario struct {
 	History controller.Memory
 	// End is zero for a scenario that goes on until it is stopped.
 	Start, End time.Time
+	// Sun is the fraction of their peak that a hybrid's panels could give.
+	Sun func(time.Time) float64
+	// Hardware has the traits and the faults. It is nil for hardware that matches its configuration.
+	Hardware *config.Scenario
+}
+
+// LoadHardware reads a scenario file, whose times count from Start. Any error is a [*config.Error].
+func (s *Scenario) LoadHardware(path string) error {
+	cfg := s.householdsOnly()
+	hardware, err := cfg.LoadScenario(path, s.Start)
+	if err != nil {
+		return err
+	}
+	for _, b := range cfg.Batteries {
+		if hardware.Traits[b.ID].SolarPeakW > 0 && cfg.Individual != nil && cfg.HostOf(b) < 0 {
+			const mistake = "%s: battery %q has panels, which under individual metering need an owner; give it a household, or remove solar_peak_kw"
+			return &config.Error{Mistakes: []string{fmt.Sprintf(mistake, path, b.ID)}}
+		}
+	}
+	s.Hardware = &hardware
+	return nil
+}
+
+// householdsOnly is a copy of the configuration whose only meters are those of the simulated households.
+func (s *Scenario) householdsOnly() *config.Config {
+	var ids []string
+	for _, h := range s.Households {
+		ids = append(ids, h.ID)
+	}
+	cfg := s.Config.WithHouseholds(ids)
+	cfg.GridMeter = nil
+	cfg.Solar = nil
+	return cfg
 }
 
 const generatedSite = `
@@ -53,7 +88,7 @@ func Generate(cfg *config.Config) (Scenario, error) {
 		}
 	}
 	return Scenario{
-		Config: cfg, Households: hil.Community(ids, 1, cfg.Zone), Tariffs: tariffs,
+		Config: cfg, Households: hil.Community(ids, 1, cfg.Zone), Tariffs: tariffs, Sun: rig.GeneratedSun(1, cfg.Zone),
 		Start: time.Date(2025, time.April, 7, 0, 0, 0, 0, cfg.Zone).Truncate(cfg.Slot),
 	}, nil
 }
@@ -89,6 +124,26 @@ func Replay(cfg *config.Config, data backtest.Data, fluctuation float64) (s Scen
 			return (table.LoadKWh[i][h]*appliances(t) - table.SolarKWh[i][h]*sky(t)) / table.Slot.Hours() * 1e3
 		}})
 	}
+	s.Sun = recordedSun(data, sky, cfg.Zone)
 	s.History, err = history.Before(cfg, table, data.Tariffs, data.First)
 	return s, err
+}
+
+// recordedSun is all the recorded generation, as a fraction of that in its best slot. If the
+// recording has none, the sky is a generated one.
+func recordedSun(data backtest.Data, sky func(time.Time) float64, zone *time.Location) func(time.Time) float64 {
+	totalKWh := make([]float64, data.Table.Len())
+	for i := range totalKWh {
+		for _, kWh := range data.Table.SolarKWh[i] {
+			totalKWh[i] += kWh
+		}
+	}
+	peakKWh := slices.Max(totalKWh)
+	if peakKWh <= 0 {
+		return rig.GeneratedSun(1, zone)
+	}
+	return func(t time.Time) float64 {
+		i, _ := data.Table.Index(t)
+		return totalKWh[min(i, data.End-1)] / peakKWh * sky(t)
+	}
 }

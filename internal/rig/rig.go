@@ -25,6 +25,30 @@ func BatterySpec(b config.Battery) hil.BatterySpec {
 	}
 }
 
+// AddBattery connects a battery to a site, with the traits and faults that a scenario has for its id.
+// sun is the fraction of their peak that the scenario's panels could give.
+func AddBattery(site *hil.Site, id string, spec hil.BatterySpec, scenario config.Scenario, sun func(time.Time) float64) (*hil.Battery, error) {
+	traits, listed := scenario.Traits[id]
+	if listed {
+		traits.Apply(&spec)
+	}
+	battery, err := site.AddBattery(spec)
+	if err != nil {
+		return nil, fmt.Errorf("battery %q: %w", id, err)
+	}
+	if traits.SolarPeakW > 0 {
+		battery.SetSun(func(t time.Time) float64 { return traits.SolarPeakW * sun(t) })
+	}
+	battery.Inject(scenario.Batteries[id]...)
+	return battery, nil
+}
+
+// GeneratedSun is the fraction of their peak that panels give under the sky of a seed's [hil.Community].
+func GeneratedSun(seed uint64, zone *time.Location) func(time.Time) float64 {
+	netW := hil.Array(1, seed, zone)
+	return func(t time.Time) float64 { return -netW(t) }
+}
+
 // Lone configures one battery, "main", of 20 kWh and 10 kW and half full, with the driver that a
 // personality needs. keys are more of the battery's, in YAML's flow style.
 func Lone(personality, url, keys string) (*config.Config, error) {
@@ -43,7 +67,10 @@ type Options struct {
 	// Adjust may change each battery's physics, and Personalities its make, which is otherwise its driver's.
 	Adjust        func(*hil.BatterySpec)
 	Personalities map[string]string
-	Faults        config.Scenario
+	// Scenario has the faults, and the traits, which apply after Adjust.
+	Scenario config.Scenario
+	// Sun is the fraction of their peak that the panels of the scenario's hybrids could give.
+	Sun func(time.Time) float64
 }
 
 // Site is the hardware, serving Modbus at the configured addresses.
@@ -88,49 +115,36 @@ func Start(cfg *config.Config, o Options) (*Site, error) {
 }
 
 func (s *Site) build(cfg *config.Config, o Options) error {
-	steadyW, behind := o.CommonW, map[string][]*hil.Battery{}
+	plant := hil.NewSite(o.Now)
+	plant.AddLoad(func(time.Time) float64 { return o.CommonW })
+	grid := s.counted(plant.GridGauge())
+	behind := map[string][]*hil.Battery{}
 	for _, b := range cfg.Batteries {
 		spec := BatterySpec(b)
 		if o.Adjust != nil {
 			o.Adjust(&spec)
 		}
-		battery, err := hil.NewBattery(spec, o.Now)
+		battery, err := AddBattery(plant, b.ID, spec, o.Scenario, o.Sun)
 		if err != nil {
-			return fmt.Errorf("battery %q: %w", b.ID, err)
+			return err
 		}
-		battery.Inject(o.Faults.Batteries[b.ID]...)
-		s.Batteries, behind[b.Household], steadyW = append(s.Batteries, battery), append(behind[b.Household], battery), steadyW-spec.SolarW
-	}
-	behind[telemetry.GridMeter] = s.Batteries
-	loads := map[string]func(time.Time) float64{}
-	for _, m := range cfg.Meters() {
-		if m.Name != telemetry.GridMeter {
-			loads[m.Name] = o.NetW(m.Name)
-		}
-	}
-	siteW := func(t time.Time) float64 {
-		netW := steadyW
-		for _, m := range cfg.Meters() { // in order, so that the sum is the same in every run
-			if load := loads[m.Name]; load != nil {
-				netW += load(t)
-			}
-		}
-		return netW
-	}
-	grid := s.gauge(siteW, s.Batteries)
-	for i, b := range cfg.Batteries {
-		device, err := hil.NewDevice(cmp.Or(o.Personalities[b.ID], b.Driver), hil.Rig{Unit: b.Unit, Battery: s.Batteries[i], Gauge: grid, SinglePhase: b.SinglePhase})
+		s.Batteries = append(s.Batteries, battery)
+		behind[b.Household] = append(behind[b.Household], battery)
+		device, err := hil.NewDevice(cmp.Or(o.Personalities[b.ID], b.Driver), hil.Rig{Unit: b.Unit, Battery: battery, Gauge: grid, SinglePhase: b.SinglePhase})
 		if err != nil {
 			return fmt.Errorf("battery %q: %w", b.ID, err)
 		}
 		s.devices[b.URL] = append(s.devices[b.URL], device)
 	}
 	for _, m := range cfg.Meters() {
-		load := loads[m.Name]
-		if load == nil {
-			load = siteW
+		h := hil.Household{ID: m.Name, Faults: o.Scenario.Meters[m.Name]}
+		if m.Name == telemetry.GridMeter {
+			h.Gauge = plant.GridGauge()
+		} else {
+			h.Gauge = plant.AddLoad(o.NetW(m.Name), behind[m.Name]...)
 		}
-		if err := s.addMeter(cfg, m, hil.Household{ID: m.Name, NetW: load, Batteries: behind[m.Name], Faults: o.Faults.Meters[m.Name]}, o.Now); err != nil {
+		err := s.addMeter(cfg, m, h, o.Now)
+		if err != nil {
 			return fmt.Errorf("the meter of %s: %w", m.Name, err)
 		}
 	}
@@ -150,7 +164,7 @@ func (s *Site) addMeter(cfg *config.Config, m config.NamedMeter, h hil.Household
 	case d != nil && slices.ContainsFunc(s.devices[d.URL], func(other *hil.Device) bool { return other.HasUnit(d.Unit) }):
 		// It is part of an inverter.
 	case d != nil && meterPersonality(d.Driver) != "":
-		device, err := hil.NewDevice(meterPersonality(d.Driver), hil.Rig{Unit: d.Unit, Gauge: s.gauge(h.NetW, h.Batteries), Now: now, Faults: h.Faults})
+		device, err := hil.NewDevice(meterPersonality(d.Driver), hil.Rig{Unit: d.Unit, Gauge: s.counted(h.Gauge), Now: now, Faults: h.Faults})
 		s.devices[d.URL] = append(s.devices[d.URL], device)
 		return err
 	default:
@@ -159,9 +173,10 @@ func (s *Site) addMeter(cfg *config.Config, m config.NamedMeter, h hil.Household
 	return nil
 }
 
-func (s *Site) gauge(netW func(time.Time) float64, batteries []*hil.Battery) *hil.Gauge {
-	s.gauges = append(s.gauges, hil.NewGauge(netW, batteries...))
-	return s.gauges[len(s.gauges)-1]
+// counted adds a gauge to those that [Site.Count] reads.
+func (s *Site) counted(g *hil.Gauge) *hil.Gauge {
+	s.gauges = append(s.gauges, g)
+	return g
 }
 
 // Count keeps the meters on Modbus counting while nobody asks them.

@@ -1,0 +1,107 @@
+package config
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"essd/hil"
+	"essd/internal/testbed"
+)
+
+var scenarioStart = time.Unix(0, 0)
+
+func scenarioOf(t *testing.T, text string) (Scenario, error) {
+	t.Helper()
+	c, err := Parse("f", []byte(sound), ForRun)
+	testbed.Must(t, err)
+	return c.parseScenario("f", []byte(text), scenarioStart)
+}
+
+func exampleScenario(t *testing.T) Scenario {
+	t.Helper()
+	text, err := os.ReadFile("../../scenario.example.yaml")
+	testbed.Must(t, err)
+	s, err := scenarioOf(t, string(text))
+	testbed.Must(t, err)
+	return s
+}
+
+// wantSimulable wants the simulator to accept traits that the reader has accepted.
+func wantSimulable(t *testing.T, traits Traits) {
+	t.Helper()
+	spec := hil.BatterySpec{CapacityWh: 1000, ChargeEfficiency: 1, DischargeEfficiency: 1}
+	traits.Apply(&spec)
+	_, err := hil.NewBattery(spec, time.Now)
+	if err != nil {
+		t.Errorf("accepted %+v, which the simulator refuses: %v", traits, err)
+	}
+}
+
+func TestEveryTraitOfTheExampleScenarioReachesThePhysics(t *testing.T) {
+	var got hil.BatterySpec
+	exampleScenario(t).Traits["main"].Apply(&got)
+	want := hil.BatterySpec{
+		Health: 0.85, TaperFromSoC: 0.9, FloorSoC: 0.15, StandbyW: 120, InitialDriftSoC: 0.02, DriftSoCPerDay: 0.005,
+		SolarW: 20_000, MaxOutputW: 60_000, SelfConsumes: true,
+	}
+	if got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestAScenarioRepeatsAFault(t *testing.T) {
+	got := exampleScenario(t).Batteries["main"][0]
+	want := hil.Fault{Kind: hil.Cold, From: scenarioStart.Add(3 * time.Hour), Until: scenarioStart.Add(9 * time.Hour), Every: day, Value: 0.25}
+	if got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestAScenarioMayLeaveOutWhatItDoesNotNeed(t *testing.T) {
+	for _, text := range []string{
+		"batteries: [{id: main}]",
+		"faults: [{battery: main, fault: leaves-control, every: 1h}]",
+		"faults: [{battery: main, fault: cold, value: 0}]",
+	} {
+		_, err := scenarioOf(t, text)
+		if err != nil {
+			t.Errorf("%s: got %v, want no error", text, err)
+		}
+	}
+}
+
+func TestAScenariosMistakesAreNamed(t *testing.T) {
+	for text, want := range map[string]string{
+		"":                                                               "faults: this key is missing",
+		"batteries: [{health: 0.8}]":                                     "batteries[0].id: this key is missing",
+		"batteries: [{id: other}]":                                       "choose one of main",
+		"batteries: [{id: main}, {id: main}]":                            "batteries[1].id: this battery is listed already",
+		"batteries: [{id: main, health: 85}]":                            "such as 0.85 for 85%",
+		"batteries: [{id: main, health: 0}]":                             "from 0.01 to 1",
+		"batteries: [{id: main, standby_kw: 1}]":                         "standby_w",
+		"faults: [{battery: main, fault: cold}]":                         "value: this key is missing",
+		"faults: [{meter: a, fault: power-cut}]":                         "is not known",
+		"faults: [{battery: main, fault: hot, value: 40}]":               "such as 0.4",
+		"faults: [{battery: main, fault: offline, every: 24h}]":          "a fault that repeats must end",
+		"faults: [{battery: main, fault: offline, for: 2h, every: 2h}]":  "it would never end",
+		"faults: [{battery: main, fault: offline, for: 2h, every: day}]": "such as 24h",
+	} {
+		_, err := scenarioOf(t, text)
+		if !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestEveryFaultIsDocumented(t *testing.T) {
+	page, err := os.ReadFile("../../docs/simulator.md")
+	testbed.Must(t, err)
+	for _, kind := range append(hil.BatteryFaults(), hil.MeterFaults()...) {
+		if !strings.Contains(string(page), fmt.Sprintf("| `%s` |", kind)) {
+			t.Errorf("docs/simulator.md has no row for %s", kind)
+		}
+	}
+}

@@ -1,0 +1,94 @@
+package demo
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"essd/controller"
+	"essd/hil"
+	"essd/internal/config"
+	"essd/internal/rig"
+	"essd/telemetry"
+)
+
+// hardware is a scenario's simulated site.
+type hardware struct {
+	scenario  Scenario
+	site      *hil.Site
+	batteries []*hil.Battery
+	// capacityWh is what all the cells really hold.
+	capacityWh float64
+	// meters are the households', and those of arrays, which are the panels of the central hybrids.
+	meters []hil.Household
+	arrays []config.Array
+	// hybrids are the traits of the batteries that have panels.
+	hybrids []config.Traits
+}
+
+func buildHardware(s Scenario, now func() time.Time) (*hardware, error) {
+	h := &hardware{scenario: s, site: hil.NewSite(now)}
+	var file config.Scenario
+	if s.Hardware != nil {
+		file = *s.Hardware
+	}
+	behind := map[string][]*hil.Battery{}
+	for _, b := range s.Config.Batteries {
+		battery, err := rig.AddBattery(h.site, b.ID, rig.BatterySpec(b), file, s.Sun)
+		if err != nil {
+			return nil, err
+		}
+		traits := file.Traits[b.ID]
+		h.batteries = append(h.batteries, battery)
+		h.capacityWh += b.CapacityKWh * 1e3 * cmp.Or(traits.Health, 1)
+		behind[b.Household] = append(behind[b.Household], battery)
+		if traits.SolarPeakW == 0 {
+			continue
+		}
+		h.hybrids = append(h.hybrids, traits)
+		if s.Config.HostOf(b) < 0 {
+			h.addArray(b.ID, battery)
+		}
+	}
+	for _, home := range s.Households {
+		home.Gauge = h.site.AddLoad(home.NetW, behind[home.ID]...)
+		home.Faults = slices.Concat(home.Faults, file.Meters[home.ID])
+		h.meters = append(h.meters, home)
+	}
+	return h, nil
+}
+
+// addArray meters a hybrid's panels as a shared array, which all households own alike.
+func (h *hardware) addArray(batteryID string, battery *hil.Battery) {
+	array := config.Array{ID: batteryID}
+	name := telemetry.SolarMeter(array.ID)
+	h.arrays = append(h.arrays, array)
+	h.meters = append(h.meters, hil.Household{ID: name, Topic: telemetry.ReadingTopic(h.scenario.Config.SiteID, name), Gauge: battery.PanelGauge()})
+}
+
+// truth is the simulated site at one tick. Its price and its netW hold until the next tick.
+type truth struct {
+	hil.SiteState
+	at    time.Time
+	price controller.Price
+	// netW is what the site would import with no battery, and with its panels never curtailed.
+	netW                 float64
+	batteriesW, storedWh float64
+}
+
+func (h *hardware) truth(now time.Time) truth {
+	t := truth{SiteState: h.site.State(), at: now}
+	for _, home := range h.scenario.Households {
+		t.netW += home.NetW(now)
+	}
+	for _, hybrid := range h.hybrids {
+		solarW := hybrid.SolarPeakW * min(max(h.scenario.Sun(now), 0), 1)
+		t.netW -= min(solarW, cmp.Or(hybrid.MaxOutputW, solarW))
+	}
+	for _, b := range h.batteries {
+		state := b.State()
+		t.batteriesW += state.PowerW
+		t.storedWh += state.StoredWh
+	}
+	return t
+}
