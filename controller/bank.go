@@ -11,52 +11,74 @@ type bank struct {
 	hours   float64
 }
 
+// member is a battery as it is now.
 type member struct {
-	Battery   // with its power limits lowered to the device's own
+	// Battery has the capacity, the floor and the power limits of the device as it is.
+	Battery
 	index     int
 	storedKWh float64
+
+	ratedChargeKW, ratedDischargeKW   float64
+	expectedCharge, expectedDischarge ExpectedLimit
+	// reserveLevelKWh is the stored energy at which the backup reserve is whole.
+	reserveLevelKWh float64
+	// care is a charge that the battery needs for its own sake.
+	care duty
+	// takesMore means that the cells are to be charged although the gauge leaves no room.
+	takesMore bool
+}
+
+func newMember(b Battery, index int, s BatteryState) member {
+	b = b.withHealth(s.Health)
+	m := member{
+		Battery: b.withFloor(s.FloorKWh), index: index, storedKWh: s.StoredKWh.Value, reserveLevelKWh: b.minKWh(),
+		ratedChargeKW: b.MaxChargeKW, ratedDischargeKW: b.MaxDischargeKW,
+		expectedCharge: s.ExpectedCharge, expectedDischarge: s.ExpectedDischarge,
+	}
+	m.MaxChargeKW = clamp(s.MaxChargeKW.or(math.Inf(1)), 0, b.MaxChargeKW)
+	m.MaxDischargeKW = clamp(s.MaxDischargeKW.or(math.Inf(1)), 0, b.MaxDischargeKW)
+	if s.Sinking {
+		m.care = duty{rechargeShare * b.MaxChargeKW, LimitSinking}
+	}
+	return m
 }
 
 // newBank takes those of the batteries at some places whose stored energy is known.
 func newBank(batteries []Battery, states []BatteryState, places []int, hours float64) bank {
 	b := bank{hours: hours}
 	for _, i := range places {
-		battery, s := batteries[i], states[i]
-		if !s.StoredKWh.Known {
-			continue
+		if states[i].StoredKWh.Known {
+			b.members = append(b.members, newMember(batteries[i], i, states[i]))
 		}
-		battery.MaxChargeKW = clamp(s.MaxChargeKW.or(math.Inf(1)), 0, battery.MaxChargeKW)
-		battery.MaxDischargeKW = clamp(s.MaxDischargeKW.or(math.Inf(1)), 0, battery.MaxDischargeKW)
-		b.members = append(b.members, member{battery, i, s.StoredKWh.Value})
 	}
 	return b
 }
 
-// nominal is the bank with its configured power limits. A device's own are those of the moment: an
-// empty battery may report that it cannot discharge, which must not make its stock worthless.
-func (b bank) nominal(batteries []Battery) bank {
+// nominal is the bank with its rated power, for plans. A device's limits of the moment are no guide
+// to later hours: an empty battery cannot discharge, which must not make stored energy worthless.
+// Plans apply the expected limits step by step instead.
+func (b bank) nominal() bank {
 	b.members = slices.Clone(b.members)
-	for i, m := range b.members {
-		b.members[i].Battery = batteries[m.index]
+	for i := range b.members {
+		m := &b.members[i]
+		m.MaxChargeKW, m.MaxDischargeKW = m.ratedChargeKW, m.ratedDischargeKW
+		m.care = duty{}
 	}
 	return b
 }
+
+// hasFloor says whether the device's own floor lies above the configured one.
+func (m member) hasFloor() bool { return m.minKWh() > m.reserveLevelKWh+costTolerance }
 
 func (m member) availableKWh() float64 { return max(0, m.storedKWh-m.minKWh()) }
 func (m member) roomKWh() float64      { return max(0, m.maxKWh()-m.storedKWh) }
 
-// refillKW is the charge that makes up a missing reserve within some hours. It lets pass a
-// shortfall too small to measure, which would otherwise keep the whole bank from discharging.
-func (m member) refillKW(hours float64) float64 {
-	if m.ReserveKWh == 0 || m.minKWh()-m.storedKWh <= 2*socToleranceFraction*m.CapacityKWh {
-		return 0
-	}
-	return clamp((m.minKWh()-m.storedKWh)/hours/m.ChargeEfficiency, 0, m.MaxChargeKW)
-}
-
 // chargeCapKW and dischargeCapKW are the highest steady powers that stay in the charge window.
 // Spreading energy over all the time left, not spending it in a burst, keeps Peukert's loss low.
 func (m member) chargeCapKW(hours float64) float64 {
+	if m.takesMore {
+		return m.MaxChargeKW
+	}
 	return min(m.MaxChargeKW, m.roomKWh()/hours/m.ChargeEfficiency)
 }
 

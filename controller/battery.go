@@ -3,6 +3,7 @@ package controller
 import (
 	"errors"
 	"math"
+	"time"
 )
 
 // Battery is the controller's model of a battery with its inverter. Powers are on the AC side.
@@ -16,6 +17,9 @@ type Battery struct {
 	ReserveKWh float64
 	// WearCostPerKWh is what each kWh discharged costs in the battery's life.
 	WearCostPerKWh float64
+	// FullChargeEvery is how often it is charged to 100%, whatever MaxSoC, so that its cells balance
+	// and its gauge is set right. Zero is never on purpose.
+	FullChargeEvery time.Duration
 
 	MaxChargeKW, MaxDischargeKW           float64
 	ChargeEfficiency, DischargeEfficiency float64

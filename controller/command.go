@@ -2,16 +2,31 @@ package controller
 
 import (
 	"math"
-	"slices"
+	"time"
 )
+
+// situation is all that one bank's choice depends on, besides the bank and its plan.
+type situation struct {
+	orders orders
+	around surroundings
+	bill   bill
+}
+
+func positionsOf(parties []party) []position {
+	positions := make([]position, len(parties))
+	for g, p := range parties {
+		positions[g] = position{netKW: p.load.netKW, price: p.price}
+	}
+	return positions
+}
 
 // command gives each group's batteries their power. Where there are several groups, each first
 // looks after itself, and then answers what the others have left open.
 func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands []Command) {
-	orders := c.ordersOf(s, parties)
-	positions, dispatches := make([]position, len(parties)), make([]dispatch, len(parties))
+	sure := c.certainty(s.Time, parties)
+	orders := c.ordersOf(s, parties, sure.margin)
+	positions, dispatches := positionsOf(parties), make([]dispatch, len(parties))
 	for g, p := range parties {
-		positions[g] = position{netKW: p.load.netKW, price: p.price}
 		if !p.commanded() {
 			continue
 		}
@@ -21,17 +36,20 @@ func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands
 			value: plans[g].value, peakKW: c.peakBudgetKW(max(plans[g].peakKW, s.Peak.freeKW()), p.bank.hours),
 		}
 		if len(parties) > 1 {
-			positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], orders, alone(p.load), plainBill(nil, p.price))
+			byItself := situation{orders, alone(p.load, sure.margin), plainBill(nil, p.price)}
+			positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], byItself)
 		}
 	}
 
 	t := terms{site: &c.site}
-	complete := !slices.ContainsFunc(parties, func(p party) bool { return !p.load.complete })
+	situationOf := func(g int) situation {
+		return situation{orders, t.surroundings(positions, g, sure), t.bill(nil, positions, g)}
+	}
 	// A second round lets the first groups answer the last, and keeps the site's limits for all.
 	for range min(len(parties), 2) {
 		for g, p := range parties {
 			if p.commanded() {
-				positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], orders, t.surroundings(positions, g, complete), t.bill(nil, positions, g))
+				positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], situationOf(g))
 			}
 		}
 	}
@@ -41,25 +59,63 @@ func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands
 			continue
 		}
 		reason, limit := dispatches[g].explain(positions[g].powerKW, p.bank.sum(member.LossFreeKW))
-		if s.Override != nil {
+		if s.Override != nil && limit != LimitSinking && limit != LimitFullCharge {
 			reason, limit = orders.explain(dispatches[g].allowed)
 		}
 		for i, partKW := range dispatches[g].split(positions[g].powerKW) {
 			commands[p.bank.members[i].index] = Command{PowerKW: partKW, Reason: reason, Limit: limit}
 		}
+		if p.bank.wantsProbes(s.Batteries) {
+			positions[g].powerKW += c.probe(s, p, &plans[g], dispatches[g], situationOf(g), commands)
+		}
 	}
 }
 
-// choose lets each limit narrow a group's allowed power, and picks the policy's choice of what is left.
-func (c *Controller) choose(d *dispatch, p party, plan *plan, o orders, around surroundings, b bill) float64 {
-	d.allowed, d.bill = o.narrow(c.site.Grid.narrow(batteryLimits(p.bank), around), around, p.bank), b
+// certainty says how well the site's load is known, and learns its swings.
+func (c *Controller) certainty(now time.Time, parties []party) certainty {
+	var netKW float64
+	var age time.Duration
+	for _, p := range parties {
+		if !p.load.complete {
+			return certainty{}
+		}
+		netKW += p.load.netKW
+		age = max(age, p.load.age)
+	}
+	return certainty{complete: true, margin: c.swings.observe(now, netKW, age)}
+}
+
+// siteRange is the power that the site's limits and any override leave to a bank, whatever the bank can do.
+func (c *Controller) siteRange(at situation, b bank) allowed {
+	a := c.site.Grid.narrow(allowed{lowKW: math.Inf(-1), highKW: math.Inf(1)}, at.around)
+	return at.orders.follow(at.orders.narrow(a, at.around), at.around, b)
+}
+
+// narrow lets each limit in turn narrow a group's allowed power.
+func (c *Controller) narrow(d *dispatch, b bank, noSelling bool, at situation) {
+	d.allowed = at.orders.narrow(c.site.Grid.narrow(batteryLimits(b), at.around), at.around)
+	duty := b.duty()
+	doDuty := func() {
+		if duty.chargeKW > 0 && d.lowKW < 0 {
+			d.atMost(max(-duty.chargeKW, d.netKW-d.peakKW), duty.limit)
+		}
+	}
+	if o := at.orders.override; o != nil && o.AfterCare && duty.limit != LimitReserve {
+		doDuty()
+	}
+	d.allowed = at.orders.follow(d.allowed, at.around, b)
+	if noSelling {
+		d.atMost(at.around.deficitKW, LimitExportPrice)
+	}
+	doDuty()
+}
+
+// choose picks the policy's choice of the power that the limits allow a group.
+func (c *Controller) choose(d *dispatch, p party, plan *plan, at situation) float64 {
+	around, b := at.around, at.bill
+	c.narrow(d, p.bank, plan.noSelling, at)
+	d.bill = b
 	d.surplusKW, d.deficitKW = around.surplusKW, around.deficitKW
-	if plan.noSelling {
-		d.atMost(around.deficitKW, LimitExportPrice)
-	}
-	if refillKW := p.bank.sum(func(m member) float64 { return m.refillKW(p.bank.hours) }); refillKW > 0 && d.lowKW < 0 {
-		d.atMost(max(-refillKW, d.netKW-d.peakKW), LimitReserve)
-	}
 	if c.policy.foresight != nil {
 		// Surplus now is sure and that to come is not, so on a tie it is stored rather than sold.
 		for i := 0; b[i].uptoKW <= 0; i++ {

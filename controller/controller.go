@@ -28,6 +28,7 @@ type Controller struct {
 	tuning  Lyapunov
 	memory  Memory
 	peak    peakPlanner
+	swings  swings
 	slot    slot
 	// round is nil unless agents are answering the last decision's offers.
 	round *round
@@ -95,8 +96,9 @@ func (c *Controller) Decide(s Snapshot) Decision {
 	}
 	d := Decision{Calls: calls, Commands: slices.Repeat([]Command{{Release: true, Reason: "no state of charge is known"}}, len(c.site.Batteries))}
 	parties := c.survey(s, d.Commands)
+	d.Export = c.site.Grid.exportLimit(s.ExportLimitKW, exportCosts(positionsOf(parties)))
 	if !slices.ContainsFunc(parties, party.commanded) {
-		d.Reason = d.Commands[0].Reason
+		d.Reason, d.NetKW = d.Commands[0].Reason, siteNetKW(parties)
 		return d
 	}
 
@@ -107,13 +109,14 @@ func (c *Controller) Decide(s Snapshot) Decision {
 	} else {
 		d.Grants = c.askHouseholds(s.Households, parties, plans)
 	}
-	var netKW float64
-	for g, group := range c.groups {
-		if parties[g].load = group.load(s, d.Grants); parties[g].load.usable {
+	for g := range c.groups {
+		parties[g].load = c.loadOf(g, s, d.Grants)
+		if parties[g].load.usable {
 			c.slot.netKW[g].add(parties[g].load.netKW)
 		}
-		netKW += parties[g].load.netKW
 	}
+	d.NetKW = siteNetKW(parties)
+	c.lookAfter(s, parties, plans)
 	c.command(s, parties, plans, d.Commands)
 
 	strongestKW := -1.0
@@ -122,8 +125,18 @@ func (c *Controller) Decide(s Snapshot) Decision {
 			strongestKW, d.Reason, d.Limit = math.Abs(command.PowerKW), command.Reason, command.Limit
 		}
 	}
-	c.slot.importKW.add(max(netKW-d.PowerKW, 0))
+	c.slot.importKW.add(max(d.NetKW.Value-d.PowerKW, 0))
 	return d
+}
+
+// siteNetKW adds up the groups' loads. It is unknown if no meter has a usable reading.
+func siteNetKW(parties []party) (netKW Measurement) {
+	for _, p := range parties {
+		netKW.Value += p.load.netKW
+		netKW.Known = netKW.Known || p.load.usable
+		netKW.Age = max(netKW.Age, p.load.age)
+	}
+	return netKW
 }
 
 // survey finds what is known of each group, and gives the reason to each battery that too little
@@ -136,7 +149,7 @@ func (c *Controller) survey(s Snapshot, commands []Command) []party {
 		if tariff := s.tariff(group.tariff); tariff != nil {
 			parties[g].price, priced = tariff.At(s.SlotStart)
 		}
-		parties[g].load = group.load(s, nil)
+		parties[g].load = c.loadOf(g, s, nil)
 		anyLoad, allPrices = anyLoad || parties[g].load.usable, allPrices && priced
 	}
 	hours := max(s.SlotStart.Add(c.site.Slot).Sub(s.Time), c.site.Tick).Hours()

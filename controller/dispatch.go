@@ -67,6 +67,8 @@ func (d *dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Li
 	}
 	at := func(boundKW float64) bool { return math.Abs(powerKW-boundKW) < negligibleKW }
 	switch {
+	case at(d.highKW) && powerKW < 0 && (d.high == LimitSinking || d.high == LimitFullCharge):
+		limit = d.high
 	case powerKW == d.netKW:
 	case at(d.highKW) && (powerKW != 0 || d.netKW > 0):
 		limit = d.high
@@ -80,6 +82,10 @@ func (d *dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Li
 	switch {
 	case powerKW < 0 && limit == LimitReserve:
 		reason = "refilling the backup reserve"
+	case powerKW < 0 && limit == LimitSinking:
+		reason = "recharging, since standby has drained it"
+	case powerKW < 0 && limit == LimitFullCharge:
+		reason = "charging to 100%, which keeps its cells balanced and its gauge true"
 	case powerKW > max(d.netKW, 0) && d.deficitKW+negligibleKW > powerKW:
 		reason = "supplying households on another tariff"
 	case powerKW > max(d.netKW, 0):

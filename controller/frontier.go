@@ -60,7 +60,7 @@ func (b bank) frontier(values []polyline, ratio float64) frontier {
 
 // rungs leads from rest to a power, by way of the corners of the member's losses and value.
 func (m member) rungs(index int, fullKW, hours float64, value polyline, ratio float64) (rungs []rung) {
-	sign, refillKW := math.Copysign(1, fullKW), m.refillKW(hours)
+	sign, refillKW := math.Copysign(1, fullKW), m.duty(hours).chargeKW
 	corners := append(make([]float64, 0, len(value.x)+2), sign*fullKW, -sign*refillKW)
 	ratio = max(ratio, math.Pow(max(fullKW, 0)/m.LossFreeKW(), 1.0/maxBends))
 	for kw := m.LossFreeKW(); kw < fullKW; kw *= ratio {

@@ -50,19 +50,35 @@ func (s Site) trading() bool { return s.Individual != nil && !s.Individual.Forbi
 // leads where it can, and where it is silent the sum is not taken for the whole.
 func (g group) load(s Snapshot, grants []Grant) siteLoad {
 	if c := s.Connection; c != nil && c.NetKW.Known {
-		return siteLoad{c.NetKW.Value, true, c.NetKW.Age < freshLoadAge}
+		return siteLoad{netKW: c.NetKW.Value, usable: true, complete: true, age: c.NetKW.Age}
 	}
 	load := siteLoad{complete: s.Connection == nil}
 	for _, i := range g.households {
 		h := s.Households[i]
 		load.usable = load.usable || h.NetKW.Known
-		load.complete = load.complete && h.NetKW.Known && h.NetKW.Age < freshLoadAge
+		load.complete = load.complete && h.NetKW.Known
+		load.age = max(load.age, h.NetKW.Age)
 		if grants != nil && h.Demand != nil && h.Demand.Obeys {
 			load.netKW += grants[i].DemandKW - h.Demand.SolarKW
 		} else {
 			load.netKW += h.NetKW.or(0)
 		}
 	}
+	return load
+}
+
+// loadOf is the load of the group at a place, as it would be without curtailment. The solar power
+// that is held back counts in equal parts for the groups that have batteries.
+func (c *Controller) loadOf(g int, s Snapshot, grants []Grant) siteLoad {
+	load := c.groups[g].load(s, grants)
+	if s.HeldBackKW == 0 || len(c.groups[g].batteries) == 0 {
+		return load
+	}
+	var takers float64
+	for _, other := range c.groups {
+		takers += float64(min(len(other.batteries), 1))
+	}
+	load.netKW -= s.HeldBackKW / takers
 	return load
 }
 
@@ -88,14 +104,14 @@ type terms struct {
 
 // surroundings counts another bank's power only where that leaves less to this one, so no bank
 // ends up charging from the grid, or exporting, because another changed its mind.
-func (t *terms) surroundings(positions []position, own int, complete bool) surroundings {
+func (t *terms) surroundings(positions []position, own int, sure certainty) surroundings {
 	var netKW, chargeKW, dischargeKW float64
 	for i, p := range positions {
 		if netKW += p.netKW; i != own {
 			chargeKW, dischargeKW = chargeKW+max(-p.powerKW, 0), dischargeKW+max(p.powerKW, 0)
 		}
 	}
-	s := surroundings{netKW + chargeKW - dischargeKW, max(-netKW-chargeKW, 0), max(netKW-dischargeKW, 0), chargeKW, complete}
+	s := surroundings{netKW + chargeKW - dischargeKW, max(-netKW-chargeKW, 0), max(netKW-dischargeKW, 0), chargeKW, sure}
 	if !t.site.trading() {
 		s.surplusKW, s.deficitKW = max(-positions[own].netKW, 0), max(positions[own].netKW, 0)
 	}
@@ -117,8 +133,10 @@ func (t *terms) bill(to bill, positions []position, own int) bill {
 	} else {
 		to = plainBill(to, positions[own].price)
 	}
-	if limit := t.site.Grid.MaxExportKW; limit != nil {
-		to = to.curtailed(-*limit - othersKW)
+	if grid := &t.site.Grid; grid.AllowCurtailment && exportCosts(positions) {
+		to = to.curtailed(-othersKW)
+	} else if grid.MaxExportKW != nil {
+		to = to.curtailed(-*grid.MaxExportKW - othersKW)
 	}
 	return to
 }

@@ -2,6 +2,7 @@ package controller
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
@@ -10,25 +11,28 @@ type Limit string
 
 // The limits, in the order in which they narrow the allowed power.
 const (
-	LimitNone          Limit = ""
-	LimitDevice        Limit = "device power"
-	LimitChargeWindow  Limit = "charge window"
-	LimitReserve       Limit = "backup reserve"
-	LimitGridCharging  Limit = "grid charging forbidden"
-	LimitBatteryExport Limit = "battery export forbidden"
-	LimitImport        Limit = "import limit"
-	LimitExport        Limit = "export limit"
-	LimitPhase         Limit = "phase limit"
-	LimitGridOperator  Limit = "grid operator's limit"
-	LimitUnknownLoad   Limit = "site load not fully known"
-	LimitOverride      Limit = "override"
-	LimitExportPrice   Limit = "export price too low"
-	LimitPeak          Limit = "demand charge"
-	LimitPeukert       Limit = "Peukert loss"
+	LimitNone           Limit = ""
+	LimitDevice         Limit = "device power"
+	LimitChargeWindow   Limit = "charge window"
+	LimitDeviceFloor    Limit = "device's own floor"
+	LimitReserve        Limit = "backup reserve"
+	LimitGridCharging   Limit = "grid charging forbidden"
+	LimitBatteryExport  Limit = "battery export forbidden"
+	LimitImport         Limit = "import limit"
+	LimitExport         Limit = "export limit"
+	LimitPhase          Limit = "phase limit"
+	LimitGridOperator   Limit = "grid operator's limit"
+	LimitOperatorExport Limit = "grid operator's export limit"
+	LimitUnknownLoad    Limit = "site load not fully known"
+	LimitOtherBattery   Limit = "another battery runs by itself"
+	LimitOverride       Limit = "override"
+	LimitNegativePrice  Limit = "export costs money"
+	LimitExportPrice    Limit = "export price too low"
+	LimitSinking        Limit = "standby drain"
+	LimitFullCharge     Limit = "full charge"
+	LimitPeak           Limit = "demand charge"
+	LimitPeukert        Limit = "Peukert loss"
 )
-
-// freshLoadAge is how old a reading may be for the battery to use up the grid connection's margin.
-const freshLoadAge = 5 * time.Second
 
 // allowed is an interval of battery power, with the limit that set each end.
 type allowed struct {
@@ -52,8 +56,10 @@ func (a *allowed) atMost(powerKW float64, why Limit) {
 // siteLoad is the sum of some households' net loads, as far as it is known.
 type siteLoad struct {
 	netKW float64
-	// usable means that some household is known, and complete that all are, and freshly.
+	// usable means that some household is known, and complete that all are.
 	usable, complete bool
+	// age is that of the oldest reading.
+	age time.Duration
 }
 
 // batteryLimits is what the batteries themselves allow. It always includes rest.
@@ -66,6 +72,9 @@ func batteryLimits(b bank) allowed {
 	if b.sum(func(m member) float64 { return m.ReserveKWh }) > 0 {
 		floor = LimitReserve
 	}
+	if slices.ContainsFunc(b.members, member.hasFloor) {
+		floor = LimitDeviceFloor
+	}
 	a.atMost(b.sum(func(m member) float64 { return m.dischargeCapKW(b.hours) }), floor)
 	return a
 }
@@ -77,12 +86,19 @@ type surroundings struct {
 	// surplusKW and deficitKW are what the households in the bank's reach leave to it.
 	surplusKW, deficitKW float64
 	othersChargeKW       float64
-	complete             bool
+	certainty
+}
+
+// certainty is how well the site's load is known.
+type certainty struct {
+	// complete is false while a meter is silent. Nothing then bounds the load that it does not show.
+	complete bool
+	margin   margin
 }
 
 // alone is the surroundings of a site's only bank.
-func alone(load siteLoad) surroundings {
-	return surroundings{load.netKW, max(-load.netKW, 0), max(load.netKW, 0), 0, load.complete}
+func alone(load siteLoad, m margin) surroundings {
+	return surroundings{load.netKW, max(-load.netKW, 0), max(load.netKW, 0), 0, certainty{load.complete, m}}
 }
 
 // narrow applies the connection agreement. An import limit cuts charging and, where the
@@ -95,16 +111,31 @@ func (g Grid) narrow(a allowed, s surroundings) allowed {
 		a.atMost(s.deficitKW, LimitBatteryExport)
 	}
 	if g.MaxImportKW != nil {
-		a.atLeast(s.netKW-*g.MaxImportKW, LimitImport)
-		if !s.complete {
-			a.atLeast(-s.surplusKW, LimitUnknownLoad)
-		}
+		a.underImportLimit(*g.MaxImportKW, s, LimitImport)
 	}
 	if g.MaxExportKW != nil {
-		a.atMost(s.netKW+*g.MaxExportKW, LimitExport)
-		if !s.complete {
-			a.atMost(s.deficitKW, LimitUnknownLoad)
-		}
+		a.underExportLimit(*g.MaxExportKW, s, LimitExport)
 	}
 	return a
+}
+
+// underImportLimit keeps the site's import under a limit. Of what is left to charge from the grid,
+// it keeps back what the load may have risen by since the meters reported.
+func (a *allowed) underImportLimit(limitKW float64, s surroundings, why Limit) {
+	a.atLeast(s.netKW-limitKW, why)
+	if !s.complete {
+		a.atLeast(-s.surplusKW, LimitUnknownLoad)
+	} else if marginKW := s.margin.under(limitKW, s.margin.riseKW); marginKW > 0 {
+		a.atLeast(min(s.netKW+marginKW-limitKW, -s.surplusKW), why)
+	}
+}
+
+// underExportLimit is the mirror image of [allowed.underImportLimit].
+func (a *allowed) underExportLimit(limitKW float64, s surroundings, why Limit) {
+	a.atMost(s.netKW+limitKW, why)
+	if !s.complete {
+		a.atMost(s.deficitKW, LimitUnknownLoad)
+	} else if marginKW := s.margin.under(limitKW, s.margin.fallKW); marginKW > 0 {
+		a.atMost(max(s.netKW-marginKW+limitKW, s.deficitKW), why)
+	}
 }

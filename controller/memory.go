@@ -22,11 +22,15 @@ type Memory struct {
 	Prices map[string]PriceHistory `json:"price_histories,omitempty"`
 	// Loads has the recent net load of each group of households that is planned for as one.
 	Loads map[string]History `json:"load_histories,omitempty"`
+	// FullCharges has the batteries that are charged full now and then, by id.
+	FullCharges map[string]FullCharge `json:"full_charges,omitempty"`
 }
 
 func (m Memory) clone() Memory {
 	c := Memory{ComfortQueues: map[string]float64{}, Prices: map[string]PriceHistory{}, Loads: map[string]History{}}
+	c.FullCharges = map[string]FullCharge{}
 	maps.Copy(c.ComfortQueues, m.ComfortQueues)
+	maps.Copy(c.FullCharges, m.FullCharges)
 	for name, prices := range m.Prices {
 		c.Prices[name] = slices.Clone(prices)
 	}

@@ -10,20 +10,32 @@ type Override struct {
 	// PowerKW is that of all batteries together.
 	PowerKW float64
 	Release bool
+	// AfterCare lets a battery that is sinking, or is due for a full charge, be charged instead.
+	AfterCare bool
 }
 
 // orders are the bounds of one decision that come from outside the site's own configuration.
 type orders struct {
-	override      *Override
-	importLimitKW *float64
+	override                     *Override
+	importLimitKW, exportLimitKW *float64
+	// noExport is set while export costs money and solar power may be curtailed.
+	noExport bool
+	// selfControlled is set while a central battery may be running its own self-consumption.
+	selfControlled bool
 	// phaseRoomKW is the charging power that the fullest phase has room for.
 	phaseRoomKW float64
 	// windowKWh is that of all commanded batteries, by which groups share an override.
 	windowKWh float64
 }
 
-func (c *Controller) ordersOf(s Snapshot, parties []party) orders {
-	o := orders{override: s.Override, importLimitKW: s.ImportLimitKW, phaseRoomKW: math.Inf(1)}
+func (c *Controller) ordersOf(s Snapshot, parties []party, m margin) orders {
+	o := orders{override: s.Override, importLimitKW: s.ImportLimitKW, exportLimitKW: s.ExportLimitKW, phaseRoomKW: math.Inf(1)}
+	o.noExport = c.site.Grid.AllowCurtailment && exportCosts(positionsOf(parties))
+	for i, b := range c.site.Batteries {
+		if s.Batteries[i].SelfControlled && b.Household == "" && c.site.Individual == nil {
+			o.selfControlled = true
+		}
+	}
 	phases := 3.0
 	for _, p := range parties {
 		for _, m := range p.bank.members {
@@ -33,7 +45,7 @@ func (c *Controller) ordersOf(s Snapshot, parties []party) orders {
 		}
 	}
 	if limit := c.site.Grid.MaxPhaseImportKW; limit != nil {
-		o.phaseRoomKW = phases * (*limit - c.site.fullestPhaseKW(s))
+		o.phaseRoomKW = phases * (*limit - c.site.fullestPhaseKW(s) - m.under(*limit, m.riseKW))
 	}
 	return o
 }
@@ -68,19 +80,35 @@ func (s Site) fullestPhaseKW(now Snapshot) float64 {
 	return slices.Max(phasesKW[:]) + max(commonKW, 0)
 }
 
-// narrow applies the fuses, the grid operator's limit and any override, in that order.
-func (o orders) narrow(a allowed, s surroundings, b bank) allowed {
+// narrow applies the fuses and the grid operator's limits, and keeps the bank from working against
+// a battery that runs by itself.
+func (o orders) narrow(a allowed, s surroundings) allowed {
 	a.atLeast(-max(o.phaseRoomKW-s.othersChargeKW, 0), LimitPhase)
 	if o.importLimitKW != nil {
-		a.atLeast(s.netKW-*o.importLimitKW, LimitGridOperator)
+		a.underImportLimit(*o.importLimitKW, s, LimitGridOperator)
 	}
-	if !s.complete && (o.importLimitKW != nil || !math.IsInf(o.phaseRoomKW, 1)) {
+	if o.exportLimitKW != nil {
+		a.underExportLimit(*o.exportLimitKW, s, LimitOperatorExport)
+	}
+	if !s.complete && !math.IsInf(o.phaseRoomKW, 1) {
 		a.atLeast(-s.surplusKW, LimitUnknownLoad)
 	}
+	if o.selfControlled {
+		a.atLeast(-s.surplusKW, LimitOtherBattery)
+		a.atMost(s.deficitKW, LimitOtherBattery)
+	}
+	return a
+}
+
+// follow applies any override, and then has the bank absorb what it would cost money to export.
+func (o orders) follow(a allowed, s surroundings, b bank) allowed {
 	if o.override != nil {
 		powerKW := o.override.PowerKW * b.sum(member.windowKWh) / o.windowKWh
 		a.atLeast(powerKW, LimitOverride)
 		a.atMost(powerKW, LimitOverride)
+	}
+	if o.noExport {
+		a.atMost(s.netKW, LimitNegativePrice)
 	}
 	return a
 }

@@ -38,6 +38,11 @@ func (p Peak) freeKW() float64 { return p.KW * peakMargin }
 func holdablePeakKW(p *plan, courses [][]float64, step time.Duration) float64 {
 	b, stockKWh := p.battery, p.bank.sum(member.availableKWh)
 	stepsLeft := max(int(p.monthEnd.Sub(p.start.Add(p.site.Slot))/step), 0)
+	// What the batteries can do in this slot, and in each step after it.
+	chargeKW, dischargeKW := make([]float64, len(courses[0])+1), make([]float64, len(courses[0])+1)
+	for k := range chargeKW {
+		chargeKW[k], dischargeKW[k] = p.bank.expectedKW(p.start.Add(time.Duration(k) * step))
+	}
 	holds := func(peakKW float64, course []float64) bool {
 		stockKWh, hours := stockKWh, p.site.Slot.Hours()
 		for k := -1; k < min(len(course), stepsLeft) && stockKWh >= 0; k, hours = k+1, step.Hours() {
@@ -45,11 +50,11 @@ func holdablePeakKW(p *plan, courses [][]float64, step time.Duration) float64 {
 			if k >= 0 {
 				netKW = course[k]
 			}
-			powerKW := max(netKW-peakKW, -b.MaxChargeKW)
+			powerKW := max(netKW-peakKW, -chargeKW[k+1])
 			if p.site.Grid.NoCharging {
 				powerKW = max(powerKW, min(netKW, 0))
 			}
-			if powerKW > b.MaxDischargeKW {
+			if powerKW > dischargeKW[k+1] {
 				return false
 			}
 			stockKWh = min(stockKWh+b.StockKW(powerKW)*hours, b.windowKWh())

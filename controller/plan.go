@@ -58,10 +58,10 @@ func (o outlook) typicalWorth() float64 {
 	return max((o.lowestPrice+o.highestPrice)/2, minPriceSpread)
 }
 
-// plansFor values stored energy once a slot, and again if a battery comes or goes or a price is
-// corrected.
+// plansFor values stored energy once a slot, and again if a battery comes, goes or changes
+// what it can do, or a price is corrected.
 func (c *Controller) plansFor(s Snapshot, parties []party) []plan {
-	sameBattery := func(a, b member) bool { return a.index == b.index }
+	sameBattery := func(a, b member) bool { return plansAlike(a, b, s.Time) }
 	if slices.EqualFunc(c.slot.plans, parties, func(p plan, now party) bool {
 		return p.price == now.price && slices.EqualFunc(p.bank.members, now.bank.members, sameBattery)
 	}) {
@@ -95,12 +95,12 @@ func (c *Controller) outlookOf(s Snapshot, parties []party, g int) outlook {
 		site: &c.site, start: s.SlotStart, monthEnd: s.Peak.Until, tariff: s.tariff(group.tariff), price: own.price,
 		lowestPrice: valueOr(c.tuning.MinPrice, lowest), highestPrice: valueOr(c.tuning.MaxPrice, highest),
 		netKW: own.load.netKW, past: c.memory.Loads[group.name], sun: s.Sun, future: c.futures[g],
-		bank: own.bank.nominal(c.site.Batteries), storedKWh: own.bank.storedKWh(),
+		bank: own.bank.nominal(), storedKWh: own.bank.storedKWh(),
 	}
 	// A group with no battery still needs the weight V for its comfort queues, and takes a neighbour's.
 	model := o.bank
 	if !own.commanded() {
-		model = parties[slices.IndexFunc(parties, party.commanded)].bank.nominal(c.site.Batteries)
+		model = parties[slices.IndexFunc(parties, party.commanded)].bank.nominal()
 	}
 	o.battery = model.whole()
 	o.queue = newBatteryQueue(c.tuning, o, c.site.Slot.Hours())

@@ -17,6 +17,9 @@ type planner struct {
 	share, stockKWh float64
 	leftWorth       float64
 
+	// limitsKW has the expected charge and discharge limits of the first steps, until they have faded.
+	limitsKW [][2]float64
+
 	course   []stage
 	powersKW []float64
 	expected expectation
@@ -26,7 +29,10 @@ type planner struct {
 func newPlanners(p *plan, group int, step time.Duration, steps int) (planners []*planner) {
 	var kinds [][]int
 	for i, m := range p.bank.members {
-		k := slices.IndexFunc(kinds, func(kind []int) bool { return m.resembles(p.bank.members[kind[0]].Battery) })
+		k := slices.IndexFunc(kinds, func(kind []int) bool {
+			other := p.bank.members[kind[0]]
+			return m.resembles(other.Battery) && !m.expectsLimits(p.start) && !other.expectsLimits(p.start)
+		})
 		if k < 0 {
 			k, kinds = len(kinds), append(kinds, nil)
 		}
@@ -53,6 +59,14 @@ func newPlanner(p *plan, group int, members []int, step time.Duration, steps int
 	for _, i := range members {
 		pool.members = append(pool.members, p.bank.members[i])
 	}
+	for k := range steps {
+		at := p.start.Add(p.site.Slot + time.Duration(k)*step)
+		if !slices.ContainsFunc(pool.members, func(m member) bool { return m.expectsLimits(at) }) {
+			break
+		}
+		chargeKW, dischargeKW := pool.expectedKW(at)
+		pl.limitsKW = append(pl.limitsKW, [2]float64{chargeKW, dischargeKW})
+	}
 	whole := pool.whole()
 	pl.programme = newProgramme(pool, p.typicalWorth())
 	pl.expected.windowKWh = pl.windowKWh
@@ -76,13 +90,23 @@ func (p *planner) planAlone(b board) {
 		p.setStage(&p.course[k], []position{{netKW: own.netKW, price: own.price}}, 0, 0)
 		p.course[k].scale(p.share)
 	}
-	p.solve(p.course, p.leftWorth)
+	p.solveWithinLimits()
 }
 
 // answer solves a course around the powers that are on the board.
 func (p *planner) answer(b board) {
 	for k := range p.course {
 		p.setStage(&p.course[k], b[k], p.group, b[k][p.group].powerKW)
+	}
+	p.solveWithinLimits()
+}
+
+// solveWithinLimits solves the course with no more power than the batteries are expected to have.
+func (p *planner) solveWithinLimits() {
+	for k, limitKW := range p.limitsKW {
+		s := &p.course[k]
+		s.lowKW = max(s.lowKW, -limitKW[0])
+		s.highKW = min(s.highKW, limitKW[1])
 	}
 	p.solve(p.course, p.leftWorth)
 }
@@ -98,8 +122,11 @@ func (p *planner) setStage(s *stage, positions []position, own int, siblingsKW f
 	if site.Grid == (Grid{}) {
 		return
 	}
-	around := p.terms.surroundings(positions, own, true)
+	around := p.terms.surroundings(positions, own, certainty{complete: true})
 	a := site.Grid.narrow(allowed{lowKW: s.lowKW, highKW: s.highKW}, around)
+	if site.Grid.AllowCurtailment && exportCosts(positions) {
+		a.atMost(around.netKW, LimitNegativePrice)
+	}
 	// A full or empty battery can always rest, whatever the grid limits ask of it.
 	s.lowKW, s.highKW = min(a.lowKW-siblingsKW, 0), max(a.highKW-siblingsKW, 0)
 	if limit := site.Grid.MaxImportKW; limit != nil {

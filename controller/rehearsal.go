@@ -46,9 +46,14 @@ func (r *rehearsal) play(netKW []float64, order *Override) Foreseen {
 	if !s.Time.Before(r.limitUntil) {
 		s.ImportLimitKW = nil
 	}
+	if !s.Time.Before(s.ExportLimitUntil) {
+		s.ExportLimitKW = nil
+	}
+	s.HeldBackKW = 0 // it is in the loads that are played
 	f.Price, _ = s.Tariff.At(s.SlotStart)
 	for i, command := range r.Decide(s).Commands {
 		r.Batteries[i].StoredKWh.Value += r.site.Batteries[i].StockKW(command.PowerKW) * r.site.Slot.Hours()
+		r.Batteries[i] = r.Batteries[i].expectedAt(f.End, r.site.Batteries[i])
 		f.PowerKW, f.StoredKWh = f.PowerKW+command.PowerKW, f.StoredKWh+r.Batteries[i].StoredKWh.or(0)
 	}
 	r.Peak.KW, r.Time, r.SlotStart = max(r.Peak.KW, f.NetKW-f.PowerKW), f.End, f.End

@@ -71,6 +71,8 @@ type Grid struct {
 	NoCharging bool
 	// NoBatteryExport forbids discharging it into the grid.
 	NoBatteryExport bool
+	// AllowCurtailment means that solar power may be turned down. Nothing is then exported while that costs money.
+	AllowCurtailment bool
 }
 
 // Price is what a kWh costs to import and earns when exported. Either may be negative.

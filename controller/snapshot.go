@@ -38,6 +38,12 @@ type Snapshot struct {
 	// ImportLimitKW is the grid operator's, and Override the site's operator's, while they last.
 	ImportLimitKW *float64
 	Override      *Override
+	// ExportLimitKW is the grid operator's, while it lasts. Only schedules look at ExportLimitUntil.
+	ExportLimitKW    *float64
+	ExportLimitUntil time.Time
+	// HeldBackKW is solar power that curtailment is thought to hold back, and that the meters
+	// therefore do not show. It counts as surplus, so that the batteries absorb before panels yield.
+	HeldBackKW float64
 }
 
 // Connection is a shared grid connection now. While it is known, it stands for the whole site's
@@ -61,13 +67,6 @@ func (s Snapshot) tariff(name string) Tariff {
 		return s.Tariff
 	}
 	return s.Tariffs[name]
-}
-
-// BatteryState is a battery now. One whose stored energy is unknown is released.
-type BatteryState struct {
-	StoredKWh Measurement
-	// MaxChargeKW and MaxDischargeKW are the device's own limits, where it reports them.
-	MaxChargeKW, MaxDischargeKW Measurement
 }
 
 // HouseholdState is a household now.
@@ -118,11 +117,18 @@ type Decision struct {
 	// Reason and Limit are those of the command with the most power.
 	Reason string
 	Limit  Limit
+	// NetKW is the site's load without its batteries, less [Snapshot.HeldBackKW]. What it and the
+	// batteries' power leave beyond Export is for the solar inverters to give up.
+	NetKW  Measurement
+	Export ExportLimit
 }
 
 // Command is one battery's part of a [Decision].
 type Command struct {
 	PowerKW float64
+	// ProbeKW is to be asked for on top of PowerKW, and is not counted on. It finds out whether the
+	// battery can do more than is known, and is zero unless its [BatteryState] asks for that.
+	ProbeKW float64
 	// Release hands the battery back to its own control.
 	Release bool
 	// Reason says in plain words what the battery's bank does, and Limit what held it back.
