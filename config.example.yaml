@@ -21,6 +21,7 @@ state_dir: /var/lib/essd # holds ledger.db and its daily backups; a relative pat
 #   listen: 127.0.0.1:8080
 
 controller:
+  # mode: observe # decide and keep the accounts, but write nothing to any device
   policy: lookahead # see docs/policies.md
   tick: 1s # how often the battery is commanded
   stale_after: 60s # an older reading does not drive the battery
@@ -40,6 +41,7 @@ grid:
   # Many connection agreements forbid these two. Check yours before you allow them.
   allow_charging: false
   allow_battery_export: false
+  # allow_curtailment: true # turn solar inverters down for an export limit, or while export costs money
 
 batteries:
   - id: main
@@ -57,7 +59,8 @@ batteries:
     discharge_efficiency: 0.95
     peukert: {exponent: 1.1, rated_kw: 20} # further loss above the rated power; optional
     # backup_reserve_kwh: 10 # kept above min_soc for a power cut
-    # wear_cost_per_kwh: 0.03
+    wear_cost_per_kwh: 0.03 # the cells' price over the kWh that they give in their life
+    # full_charge_every: 720h # fills it in the cheapest hours, which keeps its gauge true
 
 households: # each meter publishes to essd/<site>/household/<id>/reading
   - id: a

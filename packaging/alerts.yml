@@ -17,7 +17,7 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "The accounts of {{ $labels.site }} are not being kept up. Look at the disk, the clock and the prices."}
       - alert: EssdBatteryReleased
-        expr: essd_battery_released == 1 unless on (site) essd_override == 1
+        expr: (essd_battery_released == 1 or essd_battery_state{state=~"releasing|unreachable"} == 1) unless on (site) essd_override == 1
         for: 15m
         labels: {severity: warning}
         annotations: {summary: "Battery {{ $labels.battery }} of {{ $labels.site }} is not under control."}

@@ -42,12 +42,6 @@ func (d Demand) InKW() controller.Demand {
 	return controller.Demand{MinKW: d.MinW / 1e3, PreferredKW: d.PreferredW / 1e3, SolarKW: d.SolarW / 1e3}
 }
 
-// ImportLimit is the most that the grid operator lets the site import, until a time.
-type ImportLimit struct {
-	MaxImportW float64   `json:"max_import_w"`
-	Until      time.Time `json:"until"`
-}
-
 // Alarm is something that needs a person's attention.
 type Alarm struct {
 	Subject string    `json:"subject"`
@@ -55,10 +49,33 @@ type Alarm struct {
 	Since   time.Time `json:"since"`
 }
 
+// ControlState says who controls a battery, as far as essd knows.
+type ControlState string
+
+const (
+	// Controlled means that the device takes essd's commands.
+	Controlled ControlState = "controlled"
+	// Releasing means that essd is handing the device back, and the device has not acknowledged that yet.
+	Releasing ControlState = "releasing"
+	// Released means that the device has acknowledged that it is under its own control.
+	Released ControlState = "released"
+	// Unreachable means that calls to the device fail. It may still be running on its last command.
+	Unreachable ControlState = "unreachable"
+	// Observing means that essd writes nothing to the device, and only says what it would command.
+	Observing ControlState = "observing"
+)
+
+// ControlStates lists all states.
+func ControlStates() []ControlState {
+	return []ControlState{Controlled, Releasing, Released, Unreachable, Observing}
+}
+
 // Setpoint is what a battery was told, and why.
 type Setpoint struct {
-	// PowerW is positive when discharging.
-	PowerW   int64  `json:"power_w"`
+	// PowerW is positive when discharging. It is 0 unless the state is [Controlled] or [Observing].
+	PowerW int64        `json:"power_w"`
+	State  ControlState `json:"state,omitempty"`
+	// Released is true in the state of that name alone.
 	Released bool   `json:"released"`
 	Reason   string `json:"reason"`
 	Limit    string `json:"limit,omitempty"`
@@ -149,28 +166,4 @@ func ParseDemand(payload []byte) (Demand, error) {
 		return Demand{}, errors.New("its powers must be from 0 to 10 MW, and min_w at most preferred_w")
 	}
 	return Demand{*d.MinW, *d.PreferredW, d.SolarW}, nil
-}
-
-// maxLimitDuration keeps a mistaken limit from lasting for good.
-const maxLimitDuration = 7 * 24 * time.Hour
-
-func parseImportLimit(payload []byte, now time.Time) (ImportLimit, error) {
-	l, err := decode[struct {
-		MaxImportW *float64  `json:"max_import_w"`
-		Until      time.Time `json:"until"`
-	}](payload)
-	switch {
-	case err != nil:
-		return ImportLimit{}, err
-	case l.MaxImportW == nil || l.Until.IsZero():
-		return ImportLimit{}, errors.New("it needs max_import_w and until")
-	case *l.MaxImportW < 0 || *l.MaxImportW > maxPowerW:
-		return ImportLimit{}, errors.New("max_import_w must be from 0 to 10 MW")
-	case l.Until.Sub(now) > maxLimitDuration:
-		return ImportLimit{}, errors.New("until is more than seven days away")
-	}
-	if l.Until.Before(now.AddDate(-1, 0, 0)) { // it has passed either way, and not every year can be stored
-		l.Until = now.AddDate(-1, 0, 0)
-	}
-	return ImportLimit{*l.MaxImportW, l.Until.UTC()}, nil
 }

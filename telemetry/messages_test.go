@@ -64,8 +64,14 @@ func FuzzAnyPayloadIsRefusedOrUsable(f *testing.F) {
 		if d, err := ParseDemand(payload); err == nil && !(d.MinW >= 0 && d.MinW <= d.PreferredW) {
 			t.Errorf("accepted %+v", d)
 		}
-		if l, err := parseImportLimit(payload, time.Unix(0, 0)); err == nil && (l.MaxImportW < 0 || l.Until.After(time.Unix(0, 0).Add(maxLimitDuration))) {
+		l, err := parseGridLimits(payload, time.Unix(0, 0))
+		if err == nil && l.Until.After(time.Unix(0, 0).Add(maxLimitDuration)) {
 			t.Errorf("accepted %+v", l)
+		}
+		for _, limitW := range []*float64{l.MaxImportW, l.MaxExportW} {
+			if limitW != nil && *limitW < 0 {
+				t.Errorf("accepted a limit of %g W", *limitW)
+			}
 		}
 	})
 }

@@ -24,7 +24,7 @@ func ReadingTopic(site, meter string) string {
 	return prefixOf(site) + meter + "/reading"
 }
 
-// Inputs is all that a client listens to, besides the grid operator's limit.
+// Inputs is all that a client listens to, besides the grid operator's import limit.
 type Inputs struct {
 	// Households may send demands.
 	Households []string
@@ -32,6 +32,8 @@ type Inputs struct {
 	Agents map[string]func(controller.Answer)
 	// Born is called when Home Assistant has started, unless it is nil. It must not block.
 	Born func()
+	// ExportLimit takes the grid operator's export limit, unless it is nil. It must not block.
+	ExportLimit func(ExportLimit)
 	// Lender is nil unless they rent virtual batteries.
 	Lender Lender
 	// Meters has each meter that is on MQTT, by name. One without a mapping sends essd's own format.
@@ -58,13 +60,7 @@ var errUnexpected = errors.New("no household or meter is configured to send on t
 func newRoutes(site string, in Inputs, sink Sink) (*routes, error) {
 	r := &routes{byTopic: map[string][]func(message) error{}, meters: len(in.Meters)}
 	add := func(topic string, deliver func(message) error) { r.byTopic[topic] = append(r.byTopic[topic], deliver) }
-	add(prefixOf(site)+limitTopic, func(m message) error {
-		l, err := parseImportLimit([]byte(m.payload), m.at)
-		if err == nil && (!m.retained || l.Until.After(m.at)) { // one left over from long ago must not lift a newer one
-			sink.ImportLimit(l)
-		}
-		return err
-	})
+	add(prefixOf(site)+limitTopic, limitRoute(sink, in.ExportLimit))
 	for _, id := range in.Households {
 		if err := CheckID(id); err != nil {
 			return nil, err

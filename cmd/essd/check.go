@@ -10,10 +10,17 @@ import (
 	"essd/internal/history"
 )
 
+func printWarnings(cmd *cobra.Command, cfg *config.Config) {
+	for _, warning := range cfg.Warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+	}
+}
+
 func checkCommand() *cobra.Command {
 	return withConfig("check", "Validate a configuration, and touch nothing", config.ForRun, func(cmd *cobra.Command, cfg *config.Config) error {
-		for _, warning := range cfg.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+		printWarnings(cmd, cfg)
+		if cfg.Observe {
+			fmt.Fprintln(cmd.ErrOrStderr(), "note: controller.mode is observe, so essd will write nothing to any device")
 		}
 		tariffs, _, err := openTariffs(cfg)
 		if err != nil {

@@ -39,6 +39,9 @@ func commissionCommand() *cobra.Command {
 }
 
 func (f *commissionFlags) run(cmd *cobra.Command, cfg *config.Config) error {
+	if cfg.Observe {
+		return usageError{errors.New("commissioning commands the battery, and controller.mode is observe; write `mode: control` first")}
+	}
 	setup, err := f.setUp(cmd, cfg)
 	if err != nil {
 		return err

@@ -11,18 +11,37 @@ import (
 )
 
 func releaseCommand() *cobra.Command {
-	return withConfig("release", "Hand every battery back to its own control", config.ForRelease, func(cmd *cobra.Command, cfg *config.Config) (failed error) {
-		for _, b := range cfg.Batteries { // one that fails must not keep the others from being released
-			device, err := b.Open(drivers.Options{Patient: true, Log: newLog(cmd)})
-			if err == nil {
-				err = errors.Join(device.Release(), device.Close())
-			}
-			if err != nil {
-				failed = errors.Join(failed, fmt.Errorf("battery %q: release: %w", b.ID, err))
-				continue
-			}
-			fmt.Fprintf(cmd.OutOrStdout(), "Released battery %s.\n", b.ID)
+	return withConfig("release", "Hand every battery back to its own control, and lift any limit on solar power", config.ForRelease, release)
+}
+
+// release goes on after a device that fails, which must not keep the others from being released.
+func release(cmd *cobra.Command, cfg *config.Config) (failed error) {
+	if cfg.Observe { // systemd runs this command after every stop
+		fmt.Fprintln(cmd.OutOrStdout(), "Nothing was written, since controller.mode is observe.")
+		return nil
+	}
+	options := drivers.Options{Patient: true, Log: newLog(cmd)}
+	for _, b := range cfg.Batteries {
+		device, err := b.Open(options)
+		if err == nil {
+			err = errors.Join(device.Release(), device.Close())
 		}
-		return failed
-	})
+		if err != nil {
+			failed = errors.Join(failed, fmt.Errorf("battery %q: release: %w", b.ID, err))
+			continue
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "Released battery %s.\n", b.ID)
+	}
+	for _, inverter := range cfg.Inverters() {
+		device, err := inverter.Open(options)
+		if err == nil {
+			err = errors.Join(device.Lift(), device.Close())
+		}
+		if err != nil {
+			failed = errors.Join(failed, fmt.Errorf("%s: lift the limit on solar power: %w", inverter.Name, err))
+			continue
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "No limit of essd's is left on the solar power of %s.\n", inverter.Name)
+	}
+	return failed
 }

@@ -42,6 +42,7 @@ func (f *simulateFlags) run(cmd *cobra.Command, cfg *config.Config) error {
 	if err := f.applyTo(cfg); err != nil {
 		return err
 	}
+	printWarnings(cmd, cfg)
 	if f.bookings != "" && cfg.Renting == nil {
 		return usageError{errors.New("--bookings needs `sharing: {mode: rent}` in the configuration")}
 	}

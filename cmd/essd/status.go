@@ -11,6 +11,7 @@ import (
 	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/report"
+	"essd/telemetry"
 )
 
 func statusCommand() *cobra.Command {
@@ -34,8 +35,31 @@ func statusCommand() *cobra.Command {
 	return cmd
 }
 
+func printBattery(w io.Writer, b daemon.BatteryStatus) {
+	doing := string(b.Setpoint.State)
+	switch powerKW := report.Number(float64(b.Setpoint.PowerW)/1e3, 1); b.Setpoint.State {
+	case telemetry.Controlled:
+		doing = "told " + powerKW + " kW"
+	case telemetry.Observing:
+		doing = "observed only; it would be told " + powerKW + " kW"
+	default:
+	}
+	doing += ": " + b.Setpoint.Reason
+	if b.Setpoint.Limit != "" {
+		doing += " (" + b.Setpoint.Limit + ")"
+	}
+	fmt.Fprintf(w, "\nBattery %s: %s.\n", b.ID, doing)
+	fmt.Fprintf(w, "  charge in %%: %s, power in kW: %s, writes: %d\n", known(b.SoC, 100, 0), known(b.PowerW, 1e-3, 1), b.Writes)
+	for _, remark := range b.Remarks {
+		fmt.Fprintf(w, "  %s\n", remark)
+	}
+}
+
 func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 	fmt.Fprintf(w, "Site %s at %s, under %s.\n", s.Site, stamp(s.Time, zone), s.Policy)
+	if s.Observing {
+		fmt.Fprintln(w, "essd only observes: it keeps the accounts, and writes nothing to any device.")
+	}
 	fmt.Fprintf(w, "%d of %d meters are reporting", s.Households-len(s.SilentMeters), s.Households)
 	if s.HouseholdsW != nil {
 		fmt.Fprintf(w, ", with a net load of %s kW", report.Number(float64(*s.HouseholdsW)/1e3, 1))
@@ -53,15 +77,14 @@ func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 	if l := s.ImportLimit; l != nil {
 		fmt.Fprintf(w, "The grid operator limits import to %s kW until %s.\n", report.Number(l.MaxImportW/1e3, 1), stamp(l.Until, zone))
 	}
+	if l := s.ExportLimit; l != nil {
+		fmt.Fprintf(w, "The grid operator limits export to %s kW until %s.\n", report.Number(l.MaxExportW/1e3, 1), stamp(l.Until, zone))
+	}
+	if s.Curtailment != nil {
+		fmt.Fprintf(w, "Solar power %s.\n", s.Curtailment.Describe(s.Observing))
+	}
 	for _, b := range s.Batteries {
-		doing := "released: " + b.Setpoint.Reason
-		if !b.Setpoint.Released {
-			doing = fmt.Sprintf("told %s kW: %s", report.Number(float64(b.Setpoint.PowerW)/1e3, 1), b.Setpoint.Reason)
-		}
-		if b.Setpoint.Limit != "" {
-			doing += " (" + b.Setpoint.Limit + ")"
-		}
-		fmt.Fprintf(w, "\nBattery %s: %s.\n  charge in %%: %s, power in kW: %s, writes: %d\n", b.ID, doing, known(b.SoC, 100, 0), known(b.PowerW, 1e-3, 1), b.Writes)
+		printBattery(w, b)
 	}
 	if len(s.Alarms) == 0 {
 		_, err := fmt.Fprintln(w, "\nNo alarms.")

@@ -125,7 +125,7 @@ func newRun(site *config.Config, data Data) (*run, error) {
 func (r *run) step(i int) error {
 	snapshot := r.snapshot(i)
 	decision := r.control.Decide(snapshot)
-	homes := homes{start: snapshot.SlotStart, netKW: make([]float64, len(snapshot.Households))}
+	homes := homes{start: snapshot.SlotStart, netKW: make([]float64, len(snapshot.Households)), export: decision.Export}
 	if r.Table.Estimated != nil {
 		homes.estimated = r.Table.Estimated[i]
 	}

@@ -33,6 +33,8 @@ type homes struct {
 	netKW              []float64
 	servedKWh, shedKWh float64
 	estimated          []bool // nil if none was
+	// export is the limit that their solar inverters keep.
+	export controller.ExportLimit
 }
 
 func newPlant(cfg *config.Config, tariffs tariff.Set, batteries []config.Battery) *plant {
@@ -61,7 +63,7 @@ func (p *plant) carryOut(h homes, commands []controller.Command) (Step, error) {
 		step.DischargeKWh += max(powerKW, 0) * hours
 		step.StoredKWh += p.storedKWh[i]
 	}
-	netKWh := p.curtail(h.netKW, step.DischargeKWh-step.ChargeKWh)
+	netKWh := p.curtail(h, step.DischargeKWh-step.ChargeKWh)
 	for i, kwh := range netKWh {
 		step.HomesKWh += kwh
 		slot.Meters[i].Estimated = h.estimated != nil && h.estimated[i]
@@ -78,15 +80,15 @@ func (p *plant) carryOut(h homes, commands []controller.Command) (Step, error) {
 }
 
 // curtail gives each household's net energy, once the solar inverters have kept the export limit.
-func (p *plant) curtail(netKW []float64, batteriesKWh float64) []float64 {
-	hours, netKWh := p.cfg.Slot.Hours(), make([]float64, len(netKW))
+func (p *plant) curtail(h homes, batteriesKWh float64) []float64 {
+	hours, netKWh := p.cfg.Slot.Hours(), make([]float64, len(h.netKW))
 	exportKWh, surplusKWh := batteriesKWh, 0.0
-	for i, kw := range netKW {
+	for i, kw := range h.netKW {
 		netKWh[i] = kw * hours
 		exportKWh, surplusKWh = exportKWh-netKWh[i], surplusKWh+max(-netKWh[i], 0)
 	}
-	if limitKW := p.cfg.Grid.MaxExportKW; limitKW != nil && surplusKWh > 0 {
-		curtailedKWh := min(max(exportKWh-*limitKW*hours, 0), surplusKWh)
+	if h.export.Holds() && surplusKWh > 0 {
+		curtailedKWh := min(max(exportKWh-h.export.KW*hours, 0), surplusKWh)
 		for i, kwh := range netKWh {
 			netKWh[i] -= min(kwh, 0) * curtailedKWh / surplusKWh
 		}

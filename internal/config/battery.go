@@ -22,7 +22,7 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 	device, family := readDevice(s, catalog.Batteries, use)
 	b := Battery{
 		Device: device, NoTimeout: !s.flag("device_timeout", true),
-		RevertAfter: s.duration("revert_after", max(30*time.Second, 3*c.Tick), max(time.Second, 2*c.Tick), day),
+		RevertAfter: s.duration("revert_after", c.defaultRevertAfter(), max(time.Second, 2*c.Tick), day),
 	}
 	if s.has("revert_after") && b.RevertAfter%time.Second != 0 {
 		s.fail("revert_after", "devices count this in whole seconds; write a time such as 30s")
@@ -33,7 +33,7 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 	} else if b.Map != nil {
 		hasTimeout = b.Map.Battery.HasTimeout()
 	}
-	if (b.NoTimeout || !hasTimeout) && use == ForRun {
+	if (b.NoTimeout || !hasTimeout) && use == ForRun && !c.Observe {
 		s.warn("device_timeout", "without a time-out of its own, the device keeps its last command if the gateway loses power or its "+
 			"network; `essd release` covers only a stop or crash of essd, so set the device's own limits to be safe by themselves")
 	}
@@ -44,6 +44,11 @@ func (c *Config) readBattery(s *section, use Use) Battery {
 		s.fail("min_soc", fmt.Sprintf("%g is not below max_soc, %g; lower it", b.MinSoC, b.MaxSoC))
 	}
 	b.ReserveKWh, b.WearCostPerKWh = s.number("backup_reserve_kwh", 0, notNegative), s.number("wear_cost_per_kwh", 0, charge)
+	if !s.has("wear_cost_per_kwh") && (use == ForRun || use == ForSimulation) {
+		s.warn("wear_cost_per_kwh", "unset, so wear counts as free, and the battery may be cycled for a gain of cents; "+
+			"write the cells' price over the kWh that they give in their life, such as 0.03, or 0 to accept this")
+	}
+	b.FullChargeEvery = s.duration("full_charge_every", 0, c.Slot, 366*day)
 	lowestSoC := b.MinSoC
 	if b.ReserveKWh > 0 && b.CapacityKWh > 0 {
 		if lowestSoC += b.ReserveKWh / b.CapacityKWh; lowestSoC >= b.MaxSoC {

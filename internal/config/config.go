@@ -32,6 +32,8 @@ type Config struct {
 	Backups                ledger.Backups
 	BackupEvery, KeepSlots time.Duration
 
+	// Observe means that nothing may be written to any device.
+	Observe          bool
 	Policy           string
 	Lyapunov         controller.Lyapunov
 	Tick, StaleAfter time.Duration

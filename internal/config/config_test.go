@@ -33,7 +33,7 @@ households:
 func TestASoundFileLoadsAlsoAsWindowsSavesIt(t *testing.T) {
 	c, err := Load(testbed.File(t, "site.yaml", "\uFEFF"+strings.ReplaceAll(sound, "\n", "\r\n")), ForRun)
 	testbed.Must(t, err)
-	if second := c.Batteries[1]; c.SiteID != "007" || second.ID != "second" || second.CapacityKWh != 100 || c.Grid.NoCharging || len(c.Warnings) != 2 {
+	if second := c.Batteries[1]; c.SiteID != "007" || second.ID != "second" || second.CapacityKWh != 100 || c.Grid.NoCharging || len(c.Warnings) != 4 {
 		t.Errorf("got %+v", c)
 	}
 }

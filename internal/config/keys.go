@@ -67,6 +67,9 @@ func read(root *section, use Use) *Config {
 	if use == ForRun {
 		c.checkLines(root)
 		c.checkMetersDiffer(root)
+		if c.Grid.AllowCurtailment && len(c.Inverters()) == 0 {
+			grid.warn("allow_curtailment", "no driver here can turn solar power down; that takes a sunspec or fronius hybrid, or an array whose meter is sunspec-solar")
+		}
 	}
 	return c
 }
@@ -123,6 +126,7 @@ func (c *Config) readController(s *section, use Use) {
 	if c.Policy == controller.OraclePolicy && use == ForRun {
 		s.fail("policy", "the oracle needs the future, so only `essd simulate` can run it; choose "+controller.DefaultPolicy)
 	}
+	c.Observe = s.text("mode", "control", oneOf("control", "observe")) == "observe"
 	c.PrimeFrom = s.file("prime_from", "")
 	c.MeterLag = s.duration("meter_lag", 5*time.Second, 0, 10*time.Minute)
 	c.Tick = s.duration("tick", time.Second, 10*time.Millisecond, c.Slot/2)
@@ -142,6 +146,7 @@ func (c *Config) readGrid(grid *section, use Use) {
 		MaxImportKW: grid.optional("max_import_kw", notNegative), MaxExportKW: grid.optional("max_export_kw", notNegative),
 		MaxPhaseImportKW: grid.optional("max_phase_import_kw", notNegative),
 		NoCharging:       !grid.flag("allow_charging", true), NoBatteryExport: !grid.flag("allow_battery_export", true),
+		AllowCurtailment: grid.flag("allow_curtailment", false),
 	}
 	if use != ForRun {
 		return

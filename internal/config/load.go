@@ -77,7 +77,7 @@ func Load(path string, use Use) (*Config, error) {
 func Parse(path string, text []byte, use Use) (c *Config, err error) {
 	doc := &document{name: path}
 	// A mistake elsewhere must not keep a battery from being let go, or the daemon from being asked.
-	doc.concerns = map[Use][]string{ForRelease: {"batteries"}, ForLedger: {"site", "state_dir", "ledger", "billing"}}[use]
+	doc.concerns = map[Use][]string{ForRelease: {"batteries", "controller.mode"}, ForLedger: {"site", "state_dir", "ledger", "billing"}}[use]
 	if err := doc.parse(text, func(root *section) { c = read(root, use) }); err != nil {
 		return nil, err
 	}

@@ -103,7 +103,7 @@ func TestUnderAnImportLimitNothingIsBoughtWhileTheGridMeterIsSilent(t *testing.T
 	w.runUntil(20 * time.Second)
 	w.wantPower(-4600, "the limit counts the common load")
 	w.runUntil(40 * time.Second)
-	w.wantPower(0, "the grid meter's reading is old")
+	w.wantPower(-3400, "a tenth of the limit is kept back while the grid meter's reading is old")
 	w.runUntil(2 * time.Minute)
 	w.wantPower(0, "the households' meters do not show the whole load")
 }

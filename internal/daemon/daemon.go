@@ -17,6 +17,8 @@ import (
 	"essd/controller"
 	"essd/drivers"
 	"essd/internal/config"
+	"essd/internal/daemon/battery"
+	"essd/internal/daemon/curtail"
 	"essd/internal/rental"
 	"essd/internal/sun"
 	"essd/internal/tariff"
@@ -58,7 +60,11 @@ type Daemon struct {
 	estimating  tariff.Set
 	control     rental.Controller
 	forecast    *sun.Forecast // nil if there is none
-	batteries   []*battery
+	batteries   []*battery.Supervisor
+	solar       *curtail.Limiter
+	exportWatch exportWatch
+	// links are the connections that all devices share.
+	links *drivers.Links
 	// devices is how the meters on Modbus are opened.
 	devices drivers.Options
 	poller  *poller
@@ -105,20 +111,20 @@ func (d *Daemon) open() error {
 	if d.control, err = rental.NewController(d.cfg, d.inputs.state.Tenants, state.Controller.FilledFrom(d.History), nil); err != nil {
 		return err
 	}
-	links := new(drivers.Links)
-	for _, b := range d.cfg.Batteries {
-		opened, err := openBattery(b, d.Options, links, d.alarms, d.inputs.state.StoredKWh)
-		if err != nil {
-			return err
-		}
-		d.batteries = append(d.batteries, opened)
+	d.links = new(drivers.Links)
+	if err := d.openBatteries(state); err != nil {
+		return err
+	}
+	d.solar, err = d.openInverters(d.cfg)
+	if err != nil {
+		return err
 	}
 	if d.cfg.Forecast != nil {
 		d.forecast = sun.Open(d.cfg.FeedsDir(), *d.cfg.Forecast)
 	}
 	d.usePrices(d.Tariffs, d.Sources)
 	d.closers = append(d.closers, func() error { d.stopFollowing(); return nil })
-	if err := d.listen(drivers.Options{ReadOnly: true, Links: links, Now: d.Now, Sleep: d.sleep, Log: d.Log}, false); err != nil {
+	if err := d.listen(drivers.Options{ReadOnly: true, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: d.Log}, false); err != nil {
 		return err
 	}
 	d.announceDevices()
@@ -137,7 +143,7 @@ func (d *Daemon) open() error {
 // listen starts hearing the meters. An observer says nothing at the broker.
 func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
 	d.devices = devices
-	if d.poller, err = newPoller(d.cfg, devices, d.inputs); err != nil {
+	if d.poller, err = newPoller(d.cfg, devices, d.DevicePatience, d.inputs); err != nil {
 		return err
 	}
 	d.closers = append(d.closers, func() error { d.poller.close(); return nil })
@@ -167,6 +173,7 @@ func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
 
 func (d *Daemon) topics(cfg *config.Config, prices tariff.Sources) telemetry.Inputs {
 	in := telemetry.Inputs{Households: cfg.HouseholdIDs(), Meters: map[string]*telemetry.Mapping{}, Prices: prices.Topics(d.Now)}
+	in.ExportLimit = d.inputs.ExportLimit
 	in.Agents = map[string]func(controller.Answer){}
 	for _, h := range cfg.Households {
 		if h.Agent {
@@ -226,23 +233,15 @@ func (d *Daemon) Run(ctx context.Context, jobs <-chan func(), alive func()) {
 	}
 }
 
-// eachBattery does a job for all at once, so that devices that do not answer cost one wait in all.
-func (d *Daemon) eachBattery(job func(i int, b *battery)) {
-	var others sync.WaitGroup
-	for i, b := range d.batteries[1:] {
-		others.Go(func() { job(i+1, b) })
-	}
-	job(0, d.batteries[0])
-	others.Wait()
-}
-
-// Close releases the batteries first, then saves all that has been counted. A battery that
-// cannot be reached is logged and is no error: its own time-out ends the command.
+// Close releases the batteries and lifts any limit on solar power first, then saves all that has
+// been counted. A device that cannot be reached is logged and is no error: its own time-out ends the command.
 func (d *Daemon) Close() error {
-	d.eachBattery(func(_ int, b *battery) {
-		b.close()
-		d.client.PublishSetpoint(b.ID, telemetry.Setpoint{Released: true, Reason: "essd has stopped", Time: d.Now().UTC()})
+	d.eachBattery(func(_ int, b *battery.Supervisor) {
+		last := b.Close()
+		last.Time = d.Now().UTC()
+		d.client.PublishSetpoint(b.Battery.ID, last)
 	})
+	d.solar.Close()
 	d.Log.Info().Uint64("bad_messages", d.client.BadMessages()).Msg("stopping")
 	return d.undo()
 }

@@ -111,7 +111,7 @@ func batteryState(b BatteryStatus) telemetry.BatteryState {
 	if b.PowerW != nil {
 		state.PowerW = new(int64(math.Round(*b.PowerW)))
 	}
-	if !b.Setpoint.Released {
+	if b.Setpoint.State == telemetry.Controlled {
 		state.SetpointW = &b.Setpoint.PowerW
 	}
 	return state

@@ -59,11 +59,11 @@ func (d *Daemon) show(l *Live, began time.Time) {
 // SoC is that of all batteries together, or nil unless each has one.
 func (l *Live) SoC() *float64 {
 	var storedKWh, capacityKWh float64
-	for i, b := range l.Batteries {
+	for _, b := range l.Batteries {
 		if b.SoC == nil {
 			return nil
 		}
-		storedKWh, capacityKWh = storedKWh+*b.SoC*l.Config.Batteries[i].CapacityKWh, capacityKWh+l.Config.Batteries[i].CapacityKWh
+		storedKWh, capacityKWh = storedKWh+*b.SoC*b.CapacityKWh, capacityKWh+b.CapacityKWh
 	}
 	if capacityKWh == 0 {
 		return nil
@@ -84,19 +84,19 @@ type Power struct {
 }
 
 // Power is by the grid meter, where one speaks.
-func (l *Live) Power() (p Power) {
-	if w := cmp.Or(l.SiteW, l.HouseholdsW); w != nil {
+func (s *Status) Power() (p Power) {
+	if w := cmp.Or(s.SiteW, s.HouseholdsW); w != nil {
 		p.LoadW = new(float64(*w))
 	}
 	batteryW, allKnown := 0.0, true
-	for _, b := range l.Batteries {
+	for _, b := range s.Batteries {
 		batteryW, allKnown = batteryW+*cmp.Or(b.PowerW, new(0.0)), allKnown && b.PowerW != nil
 	}
 	if allKnown {
 		p.BatteryW = &batteryW
 	}
 	// A grid meter's load has in it any battery whose power is not known.
-	if l.SiteW != nil || allKnown && p.LoadW != nil && len(l.SilentMeters) == 0 {
+	if s.SiteW != nil || allKnown && p.LoadW != nil && len(s.SilentMeters) == 0 {
 		p.GridW = new(*p.LoadW - batteryW)
 	}
 	return p

@@ -9,6 +9,7 @@ import (
 
 	"essd/controller"
 	"essd/internal/config"
+	"essd/internal/daemon/battery"
 	"essd/internal/metering"
 	"essd/ledger"
 	"essd/telemetry"
@@ -29,16 +30,17 @@ type tickRecord struct {
 	// The households drew netKW for the time held, which is zero unless all of them were known.
 	netKW     float64
 	held      time.Duration
-	batteries []sample
-	// memory is set when a slot has begun.
-	memory *controller.Memory
+	batteries []battery.Sample
+	// memory and supervisors are set when a slot has begun.
+	memory      *controller.Memory
+	supervisors map[string]battery.Memory
 }
 
 func (in *inputs) recordTick(t tickRecord) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	if t.memory != nil {
-		in.state.Controller = *t.memory
+		in.state.Controller, in.state.Supervisors = *t.memory, t.supervisors
 	}
 	notes := &slotNotes{peukertWh: map[string]float64{}}
 	if key := t.since.Truncate(in.cfg.Slot).Unix(); in.notes[key] != nil {
@@ -50,19 +52,19 @@ func (in *inputs) recordTick(t tickRecord) {
 	gridW, storedKWh, gauged := t.netKW*1e3, 0.0, true
 	for i, s := range t.batteries {
 		id := in.cfg.Batteries[i].ID
-		in.state.Batteries[id].Observe(s.at, s.ChargedWh, s.DischargedWh, in.rules)
-		if s.from.IsZero() {
+		in.state.Batteries[id].Observe(s.At, s.ChargedWh, s.DischargedWh, in.rules)
+		if s.From.IsZero() {
 			t.held = 0
 		} else {
-			in.state.Batteries[id].Integrate(s.from, s.at, -*s.PowerW, in.rules)
+			in.state.Batteries[id].Integrate(s.From, s.At, -*s.PowerW, in.rules)
 			gridW -= *s.PowerW
-			notes.peukertWh[id] += s.peukertWh
+			notes.peukertWh[id] += s.PeukertWh
 		}
-		if s.storedKWh.Known {
-			in.state.StoredKWh[id] = s.storedKWh.Value
+		if s.StoredKWh.Known {
+			in.state.StoredKWh[id] = s.StoredKWh.Value
 		}
 		if in.cfg.Batteries[i].Household == "" { // a household's own battery holds nobody's credit
-			storedKWh, gauged = storedKWh+s.storedKWh.Value, gauged && s.storedKWh.Known
+			storedKWh, gauged = storedKWh+s.StoredKWh.Value, gauged && s.StoredKWh.Known
 		}
 	}
 	notes.importWh += max(gridW, 0) * t.held.Hours()

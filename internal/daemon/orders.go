@@ -89,33 +89,61 @@ func (in *inputs) setOverride(order Order) Override {
 
 // ImportLimit takes the grid operator's limit. It replaces any other, so one that has ended lifts it.
 func (in *inputs) ImportLimit(l telemetry.ImportLimit) {
-	now := in.options.Now()
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	old := in.state.ImportLimit
+	var old gridLimit
+	if last := in.state.ImportLimit; last != nil {
+		old = gridLimit{last.MaxImportW, last.Until}
+	}
 	in.state.ImportLimit = &l
-	wasOn, isOn := old != nil && now.Before(old.Until), now.Before(l.Until)
+	in.noteLimit("import", old, gridLimit{l.MaxImportW, l.Until})
+}
+
+// ExportLimit is [inputs.ImportLimit] for the other direction.
+func (in *inputs) ExportLimit(l telemetry.ExportLimit) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	var old gridLimit
+	if last := in.state.ExportLimit; last != nil {
+		old = gridLimit{last.MaxExportW, last.Until}
+	}
+	in.state.ExportLimit = &l
+	in.noteLimit("export", old, gridLimit{l.MaxExportW, l.Until})
+}
+
+// gridLimit is a grid operator's limit in either direction.
+type gridLimit struct {
+	maxW  float64
+	until time.Time
+}
+
+// noteLimit records a limit that begins, changes or is lifted. The lock must be held.
+func (in *inputs) noteLimit(direction string, old, next gridLimit) {
+	now := in.options.Now()
+	wasOn, isOn := now.Before(old.until), now.Before(next.until)
 	switch {
-	case wasOn && isOn && old.MaxImportW == l.MaxImportW, !wasOn && !isOn: // a renewal, which may come every few seconds
+	case wasOn && isOn && old.maxW == next.maxW, !wasOn && !isOn: // a renewal, which may come every few seconds
 	case len(in.waitingNotes) >= maxWaitingNotes:
 	case isOn:
-		in.noteLocked(fmt.Sprintf("the grid operator limits import to %.0f W until %s, unless it renews that", l.MaxImportW, l.Until.UTC().Format(time.RFC3339)))
+		in.noteLocked(fmt.Sprintf("the grid operator limits %s to %.0f W until %s, unless it renews that", direction, next.maxW, next.until.UTC().Format(time.RFC3339)))
 	default:
-		in.noteLocked("the grid operator lifts its limit")
+		in.noteLocked("the grid operator lifts its limit on " + direction)
 	}
 }
 
-// orders gives the override and the limit that are in force.
-func (in *inputs) orders(now time.Time) (o *Override, l *telemetry.ImportLimit) {
+// addOrders gives a status the override and the limits that are in force at its time.
+func (in *inputs) addOrders(s *Status) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if o = in.state.Override; o != nil && !now.Before(o.Until) {
-		o = nil
+	if o := in.state.Override; o != nil && s.Time.Before(o.Until) {
+		s.Override = o
 	}
-	if l = in.state.ImportLimit; l != nil && !now.Before(l.Until) {
-		l = nil
+	if l := in.state.ImportLimit; l != nil && s.Time.Before(l.Until) {
+		s.ImportLimit = l
 	}
-	return o, l
+	if l := in.state.ExportLimit; l != nil && s.Time.Before(l.Until) {
+		s.ExportLimit = l
+	}
 }
 
 func (o *Override) command() *controller.Override {

@@ -9,6 +9,7 @@ import (
 
 	"essd/drivers"
 	"essd/internal/config"
+	"essd/internal/daemon/worker"
 	"essd/telemetry"
 )
 
@@ -27,7 +28,7 @@ type poller struct {
 
 // line is some meters that are read in turn.
 type line struct {
-	worker
+	worker  worker.Worker[struct{}]
 	meters  []*polled
 	failing atomic.Bool
 }
@@ -41,7 +42,7 @@ type polled struct {
 	failedPause time.Duration
 }
 
-func newPoller(cfg *config.Config, o drivers.Options, sink telemetry.Sink) (*poller, error) {
+func newPoller(cfg *config.Config, o drivers.Options, timeout time.Duration, sink telemetry.Sink) (*poller, error) {
 	p := &poller{now: o.Now, sink: sink, others: map[string]*line{}}
 	for _, m := range cfg.Meters() {
 		if m.Device == nil {
@@ -51,7 +52,7 @@ func newPoller(cfg *config.Config, o drivers.Options, sink telemetry.Sink) (*pol
 		if err != nil {
 			return nil, fmt.Errorf("the meter of %s: %w", m.Name, err)
 		}
-		l := &line{worker: newWorker()}
+		l := &line{worker: worker.Worker[struct{}]{Timeout: timeout}}
 		if m.Name == telemetry.GridMeter {
 			p.grid = l
 		} else {
@@ -65,17 +66,20 @@ func newPoller(cfg *config.Config, o drivers.Options, sink telemetry.Sink) (*pol
 
 // poll starts the readings that are due at a tick. It waits only for the grid meter, which leads
 // the control, and only while that has been answering.
-func (p *poller) poll(tick time.Time, patience time.Duration) {
-	start := func(l *line, patience time.Duration) {
-		_ = l.call(patience, func() error { p.read(l, tick); return nil }) // a reading that is late still arrives
-	}
-	if p.grid != nil && p.grid.failing.Load() {
-		start(p.grid, 0)
-	} else if p.grid != nil {
-		start(p.grid, patience)
-	}
-	for _, l := range p.others {
-		start(l, 0)
+func (p *poller) poll(tick time.Time) {
+	for _, l := range p.lines() {
+		l.worker.Collect() // a reading that was late has arrived by itself
+		read := func() struct{} {
+			p.read(l, tick)
+			return struct{}{}
+		}
+		switch {
+		case l.worker.Busy():
+		case l == p.grid && !l.failing.Load():
+			l.worker.Do(read)
+		default:
+			l.worker.Start(read)
+		}
 	}
 }
 
@@ -120,7 +124,7 @@ func (p *poller) lines() (all []*line) {
 
 func (p *poller) close() {
 	for _, l := range p.lines() {
-		_ = l.retire(func() error { // nothing is lost with a meter's connection
+		_ = l.worker.Finish(func() error { // nothing is lost with a meter's connection
 			for _, m := range l.meters {
 				_ = m.device.Close()
 			}

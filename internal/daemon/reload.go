@@ -38,12 +38,23 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 	if err != nil {
 		return err
 	}
-	poller, err := newPoller(cfg, d.devices, d.inputs)
+	poller, err := newPoller(cfg, d.devices, d.DevicePatience, d.inputs)
 	if err != nil {
 		return err
 	}
+	solar := d.solar
+	if !d.cfg.SameInverters(cfg) {
+		solar, err = d.openInverters(cfg)
+		if err != nil {
+			return err
+		}
+	}
 	if err := d.client.SetInputs(d.topics(cfg, sources)); err != nil {
 		return err
+	}
+	if solar != d.solar {
+		d.solar.Close()
+		d.solar = solar
 	}
 	go d.poller.close() // which may wait for a meter that does not answer
 	d.cfg, d.control, d.poller = cfg, control, poller

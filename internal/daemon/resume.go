@@ -6,6 +6,7 @@ import (
 
 	"essd/controller"
 	"essd/internal/config"
+	"essd/internal/daemon/battery"
 	"essd/internal/metering"
 	"essd/internal/rental"
 	"essd/ledger"
@@ -21,6 +22,10 @@ type resumeState struct {
 	Grid       *gridCount                 `json:"grid,omitempty"`
 	Tenants    *rental.Tenants            `json:"tenants,omitempty"`
 	StoredKWh  map[string]float64         `json:"stored_kwh"`
+	// Supervisors has what has been learnt of each battery.
+	Supervisors map[string]battery.Memory `json:"supervisors,omitempty"`
+	// CurtailedWh estimates all solar energy that essd has turned down.
+	CurtailedWh float64 `json:"curtailed_wh,omitempty"`
 	// Comfort is what households have set on the web page.
 	Comfort map[string]*controller.Comfort `json:"comfort,omitempty"`
 	// Announced are the devices that Home Assistant has been told of.
@@ -30,6 +35,7 @@ type resumeState struct {
 	Charge      []ChargeMark           `json:"charge,omitempty"`
 	Override    *Override              `json:"override,omitempty"`
 	ImportLimit *telemetry.ImportLimit `json:"import_limit,omitempty"`
+	ExportLimit *telemetry.ExportLimit `json:"export_limit,omitempty"`
 	SavedAt     time.Time              `json:"saved_at,omitzero"`
 	Uptime      time.Duration          `json:"uptime_ns,omitempty"`
 }

@@ -5,25 +5,32 @@ import (
 	"time"
 
 	"essd/controller"
+	"essd/internal/daemon/battery"
 	"essd/ledger"
 	"essd/telemetry"
 )
 
 // snapshot freezes all that a decision rests on.
-func (d *Daemon) snapshot(now time.Time, states []controller.BatteryState, samples []sample, status *Status) controller.Snapshot {
+func (d *Daemon) snapshot(now time.Time, samples []battery.Sample, heldBackW float64, status *Status) controller.Snapshot {
 	snapshot := controller.Snapshot{
 		Time: now, SlotStart: now.Truncate(d.cfg.Slot), Tariff: d.estimating.Site(), Tariffs: d.estimating, Peak: d.inputs.peakAt(now),
-		Batteries: states, Sun: d.sun(), Override: status.Override.command(),
+		HeldBackKW: heldBackW / 1e3, Sun: d.sun(), Override: status.Override.command(),
+	}
+	for _, s := range samples {
+		snapshot.Batteries = append(snapshot.Batteries, s.State)
 	}
 	snapshot.Households, snapshot.Connection = d.inputs.loads(now, samples)
 	if l := status.ImportLimit; l != nil {
 		snapshot.ImportLimitKW = new(l.MaxImportW / 1e3)
 	}
+	if l := status.ExportLimit; l != nil {
+		snapshot.ExportLimitKW, snapshot.ExportLimitUntil = new(l.MaxExportW/1e3), l.Until
+	}
 	return snapshot
 }
 
 // loads freezes the meters' part of a snapshot.
-func (in *inputs) loads(now time.Time, batteries []sample) (states []controller.HouseholdState, connection *controller.Connection) {
+func (in *inputs) loads(now time.Time, batteries []battery.Sample) (states []controller.HouseholdState, connection *controller.Connection) {
 	// A battery whose power is unknown is not commanded, and counts as part of the load.
 	behindMeterW := map[string]*float64{}
 	for i, s := range batteries {

@@ -14,6 +14,8 @@ type Status struct {
 	Site   string    `json:"site"`
 	Time   time.Time `json:"time"`
 	Policy string    `json:"policy"`
+	// Observing means that essd writes nothing to any device.
+	Observing bool `json:"observing"`
 	// HouseholdsW is the net load of those whose meters are not silent, and nil if all are.
 	HouseholdsW *int64 `json:"households_w"`
 	// SiteW is the load by the grid meter, without the batteries. It is nil without one.
@@ -23,21 +25,13 @@ type Status struct {
 	Batteries    []BatteryStatus        `json:"batteries"`
 	Override     *Override              `json:"override"`
 	ImportLimit  *telemetry.ImportLimit `json:"import_limit"`
-	BrokerUp     bool                   `json:"broker_up"`
-	BadMessages  uint64                 `json:"bad_messages"`
-	SettledUntil time.Time              `json:"settled_until,omitzero"`
-	Alarms       []telemetry.Alarm      `json:"alarms"`
-}
-
-// BatteryStatus is one battery. What is nil is unknown.
-type BatteryStatus struct {
-	ID       string             `json:"id"`
-	SoC      *float64           `json:"soc"`
-	PowerW   *float64           `json:"power_w"`
-	Setpoint telemetry.Setpoint `json:"setpoint"`
-	// Writes counts the Modbus writes since essd started, and Errors the calls that failed.
-	Writes uint64 `json:"writes"`
-	Errors uint64 `json:"errors"`
+	ExportLimit  *telemetry.ExportLimit `json:"export_limit"`
+	// Curtailment is nil unless the site allows it.
+	Curtailment  *Curtailment      `json:"curtailment"`
+	BrokerUp     bool              `json:"broker_up"`
+	BadMessages  uint64            `json:"bad_messages"`
+	SettledUntil time.Time         `json:"settled_until,omitzero"`
+	Alarms       []telemetry.Alarm `json:"alarms"`
 }
 
 // Status may be called at any time. It is nil before the first tick.
@@ -49,9 +43,10 @@ func (d *Daemon) Status() *Status {
 }
 
 // report raises and clears the tick's alarms, and completes its status.
-func (d *Daemon) report(s *Status, seen controller.Snapshot) {
+func (d *Daemon) report(s *Status, seen controller.Snapshot, decision controller.Decision) {
 	households := seen.Households
 	s.Site, s.Policy, s.Households, s.SilentMeters = d.cfg.SiteID, d.cfg.Policy, len(households), []string{}
+	s.Observing = d.cfg.Observe
 	var netKW float64
 	for i, h := range households {
 		if netKW += h.NetKW.Value; !h.NetKW.Known {
@@ -80,6 +75,7 @@ func (d *Daemon) report(s *Status, seen controller.Snapshot) {
 		d.alarms.set("broker", when(!s.BrokerUp, "essd cannot hear the meters, since it has no connection to the broker"))
 	}
 	d.reportOtherMeters(seen.Time)
+	d.alarms.set("export", d.watchExport(seen, decision, s))
 	d.alarms.set("prices", d.priceComplaint(seen.SlotStart))
 	d.alarms.set("solar forecast", d.forecastComplaint(seen.Time))
 	_, trouble := d.clock.state()

@@ -86,7 +86,7 @@ func SurveyMeters(ctx context.Context, cfg *config.Config, every time.Duration, 
 		d.inputs = newInputs(cfg, d.Options, resumeState{})
 		err = d.listen(drivers.Options{ReadOnly: true, Links: new(drivers.Links), Now: d.Now, Log: log}, true)
 		look = func() ([]MeterStatus, error) {
-			d.poller.poll(d.Now().Round(every), d.DevicePatience)
+			d.poller.poll(d.Now().Round(every))
 			return d.inputs.survey(), nil
 		}
 	}

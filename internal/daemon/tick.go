@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"essd/controller"
+	"essd/internal/daemon/battery"
 	"essd/telemetry"
 )
 
@@ -15,40 +16,49 @@ func (d *Daemon) Tick() controller.Decision {
 	if s := d.clock.check(); s != nil {
 		d.setClock(*s)
 	}
-	samples, states := make([]sample, len(d.batteries)), make([]controller.BatteryState, len(d.batteries))
-	d.eachBattery(func(i int, b *battery) { samples[i], states[i] = b.read() })
-	d.poller.poll(d.Now().Truncate(d.cfg.Tick), d.DevicePatience)
+	samples := d.readBatteries()
+	heldBackW := d.solar.Read()
+	d.poller.poll(d.Now().Truncate(d.cfg.Tick))
 	now := d.Now()
-	status := &Status{Time: now.UTC(), Batteries: make([]BatteryStatus, len(d.batteries))}
-	status.Override, status.ImportLimit = d.inputs.orders(now)
-	snapshot := d.snapshot(now, states, samples, status)
-	decision, priceEstimated := d.decide(snapshot), !d.Tariffs.Known(snapshot.SlotStart)
+	status := &Status{Time: now.UTC()}
+	d.inputs.addOrders(status)
+	snapshot := d.snapshot(now, samples, heldBackW, status)
+	decision, priceEstimated := d.decide(snapshot, d.powerCut(samples)), !d.Tariffs.Known(snapshot.SlotStart)
 
-	d.eachBattery(func(i int, b *battery) {
-		setpoint := b.command(decision.Commands[i])
-		setpoint.Time, setpoint.PriceEstimated = now.UTC(), priceEstimated
-		d.client.PublishSetpoint(b.ID, setpoint)
-		status.Batteries[i] = BatteryStatus{b.ID, samples[i].SoC, samples[i].PowerW, setpoint, b.writes, b.errors}
-	})
+	d.commandBatteries(decision, status, priceEstimated)
+	d.curtail(snapshot, decision, samples, status)
 	d.publishGrants(snapshot, decision)
 	d.callAgents(snapshot, decision)
 	d.publishVirtual(now)
 	d.record(snapshot, samples)
 	// One tick of patience lets readings from just after a slot's end mark its boundary.
 	d.books.settleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))
-	d.report(status, snapshot)
+	d.report(status, snapshot, decision)
 	d.publishStates(status, snapshot)
 	d.show(&Live{Status: status, Seen: snapshot, Decision: decision, PriceEstimated: priceEstimated}, began)
 	return decision
 }
 
-// decide keeps a time that is not known away from the controller, which would price and learn by it.
-func (d *Daemon) decide(s controller.Snapshot) controller.Decision {
-	if known, _ := d.clock.state(); known {
-		return d.control.Decide(s)
+// decide keeps a time that is not known away from the controller, which would price and learn by
+// it, and likewise the load of a power cut.
+func (d *Daemon) decide(s controller.Snapshot, powerCut bool) controller.Decision {
+	clockKnown, _ := d.clock.state()
+	switch {
+	case powerCut:
+		return releaseAll(s, "power cut: the site runs as an island")
+	case !clockKnown:
+		return releaseAll(s, "the clock is not set")
 	}
-	release := controller.Command{Release: true, Reason: "the clock is not set"}
-	return controller.Decision{Commands: slices.Repeat([]controller.Command{release}, len(s.Batteries)), Reason: release.Reason}
+	decision := d.control.Decide(s)
+	if d.cfg.Observe { // so no household sheds load for a battery that does not follow the decision
+		decision.Grants, decision.Calls = nil, nil
+	}
+	return decision
+}
+
+func releaseAll(s controller.Snapshot, reason string) controller.Decision {
+	release := controller.Command{Release: true, Reason: reason}
+	return controller.Decision{Commands: slices.Repeat([]controller.Command{release}, len(s.Batteries)), Reason: reason}
 }
 
 // setClock carries everything that has a time over a step of the clock.
@@ -57,8 +67,7 @@ func (d *Daemon) setClock(s step) {
 	d.client.Resubscribe()
 	d.last.at, d.clockWasSet = time.Time{}, true
 	for _, b := range d.batteries {
-		b.readAt = time.Time{}
-		b.compliance.released()
+		b.ClockWasSet()
 	}
 	d.Log.Warn().Str("by", s.by.Round(time.Second).String()).Msg("the clock was set")
 }
@@ -78,16 +87,21 @@ func (d *Daemon) publishGrants(s controller.Snapshot, decision controller.Decisi
 }
 
 // record notes what happened since the last tick, for the settlement of that tick's slot.
-func (d *Daemon) record(s controller.Snapshot, samples []sample) {
+func (d *Daemon) record(s controller.Snapshot, samples []battery.Sample) {
 	var held time.Duration
 	if !d.last.at.IsZero() && d.last.netKW.Known {
 		held = min(max(s.Time.Sub(d.last.at), 0), d.cfg.StaleAfter)
 	}
 	var memory *controller.Memory
+	var supervisors map[string]battery.Memory
 	if !d.last.at.Truncate(d.cfg.Slot).Equal(s.SlotStart) {
 		memory = new(d.control.Memory())
+		supervisors = map[string]battery.Memory{}
+		for _, b := range d.batteries {
+			supervisors[b.Battery.ID] = b.Memory()
+		}
 	}
-	d.inputs.recordTick(tickRecord{d.last.at, d.last.netKW.Value, held, samples, memory})
+	d.inputs.recordTick(tickRecord{d.last.at, d.last.netKW.Value, held, samples, memory, supervisors})
 
 	d.last.at, d.last.netKW = s.Time, controller.Known(0)
 	for _, h := range s.Households {

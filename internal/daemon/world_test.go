@@ -196,7 +196,7 @@ func (w *world) crash() {
 	if err := w.d.undo(); !errors.Is(err, syscall.ENOSPC) {
 		w.Fatalf("the crash gives %v", err)
 	}
-	testbed.Must(w, w.d.batteries[0].device.Close())
+	testbed.Must(w, w.d.batteries[0].Device.Close())
 	w.d = nil
 }
 

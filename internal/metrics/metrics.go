@@ -10,6 +10,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"essd/internal/daemon"
+	"essd/telemetry"
 )
 
 // Handler serves them, with those of the process.
@@ -57,6 +58,31 @@ func (s scrape) counter(name, help string, value uint64, labels ...string) {
 	s.send(prometheus.CounterValue, name+"_total", help, float64(value), labels)
 }
 
+func (s scrape) battery(b daemon.BatteryStatus) {
+	s.ifKnown("battery_power_watts", "Measured power, positive when discharging.", b.PowerW, "battery", b.ID)
+	s.ifKnown("battery_charge_ratio", "State of charge, from 0 to 1.", b.SoC, "battery", b.ID)
+	s.flag("battery_released", "1 while it is under its own control.", b.Setpoint.Released, "battery", b.ID)
+	for _, state := range telemetry.ControlStates() {
+		s.flag("battery_state", "1 for the state of control that it is in.", b.Setpoint.State == state, "battery", b.ID, "state", string(state))
+	}
+	if b.Setpoint.State == telemetry.Controlled {
+		s.gauge("battery_setpoint_watts", "Commanded power.", float64(b.Setpoint.PowerW), "battery", b.ID)
+	}
+	if b.Setpoint.State == telemetry.Observing {
+		s.gauge("battery_proposed_watts", "Power that essd would command, in observe mode.", float64(b.Setpoint.PowerW), "battery", b.ID)
+	}
+	if b.Charge != nil && b.Discharge != nil {
+		const help = "The most that it can do now."
+		s.gauge("battery_capability_watts", help, b.Charge.MaxW, "battery", b.ID, "direction", "charge")
+		s.gauge("battery_capability_watts", help, b.Discharge.MaxW, "battery", b.ID, "direction", "discharge")
+	}
+	s.ifKnown("battery_health_ratio", "Part of its original capacity that it reports to have left.", b.Health, "battery", b.ID)
+	s.ifKnown("battery_floor_ratio", "State of charge under which the device refuses to discharge.", b.FloorSoC, "battery", b.ID)
+	s.flag("battery_island", "1 while the device reports a power cut.", b.Island, "battery", b.ID)
+	s.counter("battery_writes", "Modbus writes.", b.Writes, "battery", b.ID)
+	s.counter("battery_errors", "Reads and commands that failed.", b.Errors, "battery", b.ID)
+}
+
 func (c collector) Collect(to chan<- prometheus.Metric) {
 	l := c.site.Live()
 	if l == nil {
@@ -66,13 +92,11 @@ func (c collector) Collect(to chan<- prometheus.Metric) {
 	s.ifKnown("load_watts", "Net load of the site, without its batteries.", power.LoadW)
 	s.ifKnown("grid_watts", "Power at the grid connection, positive when importing.", power.GridW)
 	for _, b := range l.Batteries {
-		s.ifKnown("battery_power_watts", "Measured power, positive when discharging.", b.PowerW, "battery", b.ID)
-		s.ifKnown("battery_charge_ratio", "State of charge, from 0 to 1.", b.SoC, "battery", b.ID)
-		if s.flag("battery_released", "1 while it is under its own control.", b.Setpoint.Released, "battery", b.ID); !b.Setpoint.Released {
-			s.gauge("battery_setpoint_watts", "Commanded power.", float64(b.Setpoint.PowerW), "battery", b.ID)
-		}
-		s.counter("battery_writes", "Modbus writes.", b.Writes, "battery", b.ID)
-		s.counter("battery_errors", "Reads and commands that failed.", b.Errors, "battery", b.ID)
+		s.battery(b)
+	}
+	if c := l.Curtailment; c != nil && !l.Observing {
+		s.ifKnown("solar_limit_watts", "The most that the panels may give, while they are limited.", c.LimitW)
+		s.send(prometheus.CounterValue, "solar_curtailed_watt_hours_total", "Estimate of the solar energy that was turned down.", c.CurtailedWh, nil)
 	}
 	if p := l.Price; p != nil {
 		const help = "Price of a kWh in the site's currency."

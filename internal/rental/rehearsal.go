@@ -26,12 +26,13 @@ func Rehearse(cfg *config.Config, tenants *Tenants, memory controller.Memory, s 
 	if err != nil {
 		return nil, err
 	}
-	site, err := carrier(cfg)
+	site, err := carrier(cfg, memory)
 	if err != nil {
 		return nil, err
 	}
 	seen := s
 	seen.Batteries, seen.Connection, seen.Override = states, nil, nil
+	seen.ExportLimitKW, seen.HeldBackKW = nil, 0
 	steps := c.Rehearse(seen, time.Time{}, time.Time{})
 	return site.Carry(s, steps, overrideUntil, limitUntil), nil
 }

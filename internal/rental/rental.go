@@ -22,7 +22,7 @@ func NewController(cfg *config.Config, tenants *Tenants, memory controller.Memor
 	if cfg.Renting == nil {
 		return cfg.NewController(memory, future)
 	}
-	site, err := carrier(cfg)
+	site, err := carrier(cfg, memory)
 	if err != nil {
 		return nil, err
 	}
@@ -31,10 +31,10 @@ func NewController(cfg *config.Config, tenants *Tenants, memory controller.Memor
 }
 
 // carrier is the real batteries' controller. It is always overridden, so it has the policy that is cheapest to work out.
-func carrier(cfg *config.Config) (*controller.Controller, error) {
+func carrier(cfg *config.Config, memory controller.Memory) (*controller.Controller, error) {
 	plain := *cfg
 	plain.Policy = "self-consumption"
-	return plain.NewController(controller.Memory{}, nil)
+	return plain.NewController(controller.Memory{FullCharges: memory.FullCharges}, nil)
 }
 
 // desk decides for the virtual batteries first, and then for the real ones.
@@ -57,7 +57,12 @@ func (d *desk) rebook(bookedKWh []float64, memory controller.Memory) error {
 	return err
 }
 
-func (d *desk) Memory() controller.Memory { return d.virtual.Memory() }
+// Memory is that of the virtual batteries' controller, with the full charges of the real ones.
+func (d *desk) Memory() controller.Memory {
+	memory := d.virtual.Memory()
+	memory.FullCharges = d.site.Memory().FullCharges
+	return memory
+}
 
 // Decide takes each decision to hold for one tick. The operator's override goes before the net
 // flow; the virtual batteries run on all the same.
@@ -71,6 +76,7 @@ func (d *desk) Decide(s controller.Snapshot) controller.Decision {
 	}
 	seen := s
 	seen.Batteries, seen.Connection, seen.Override, seen.ImportLimitKW = states, nil, nil, nil
+	seen.ExportLimitKW, seen.HeldBackKW = nil, 0
 	virtual := d.virtual.Decide(seen)
 
 	s.Households = slices.Clone(s.Households)
@@ -82,12 +88,12 @@ func (d *desk) Decide(s controller.Snapshot) controller.Decision {
 	}
 	netKW, overridden := d.tenants.run(d, s, virtual.Commands), s.Override != nil
 	if !overridden {
-		s.Override = &controller.Override{PowerKW: netKW}
+		s.Override = &controller.Override{PowerKW: netKW, AfterCare: true}
 	}
 	decision := d.site.Decide(s)
 	decision.Grants, decision.Calls = virtual.Grants, virtual.Calls
 	for i := 0; i < len(decision.Commands) && !overridden; i++ {
-		if c := &decision.Commands[i]; !c.Release {
+		if c := &decision.Commands[i]; !c.Release && c.Limit != controller.LimitSinking && c.Limit != controller.LimitFullCharge {
 			if c.Reason = "carrying the net flow of the rented batteries"; c.Limit == controller.LimitOverride {
 				c.Limit = ""
 			}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"essd/internal/daemon"
+	"essd/telemetry"
 )
 
 // check is the health of one part of a site.
@@ -15,7 +16,7 @@ type check struct {
 	Subject string `json:"subject"`
 	Status  status `json:"status"`
 	State   string `json:"state"`
-	// Remedy, Since and Details are for a fault.
+	// Remedy and Since are for a fault.
 	Remedy  string    `json:"remedy,omitempty"`
 	Since   time.Time `json:"since,omitzero"`
 	Details []string  `json:"details,omitempty"`
@@ -33,6 +34,8 @@ const (
 // remedies are by an alarm's subject, with "battery" for each of those.
 var remedies = map[string]string{
 	"battery":        "Check the inverter's display, its network or cable, and that it allows Modbus control. `essd probe` shows what answers.",
+	"export":         "Set `grid.allow_curtailment`, and connect the solar inverters so that essd can turn them down; or set a limit in the inverters themselves.",
+	"curtailment":    "After a failure of the gateway, run `essd release`, or lift the limit at the inverter.",
 	"meters":         "Check that each has power and a network, and that its topic and login are right. `essd meters` shows what arrives.",
 	"counters":       "Check that the meter still sends its energy counters, and under the same names.",
 	"grid meter":     "Check its wiring or network. Its energy is booked once it is back.",
@@ -47,6 +50,14 @@ var remedies = map[string]string{
 	"configuration":  "Run `essd check`, mend what it names, and reload.",
 }
 
+var stateWords = map[telemetry.ControlState]string{
+	telemetry.Controlled:  "Under essd's control",
+	telemetry.Releasing:   "Being handed back to its own control",
+	telemetry.Released:    "Answers, and is released",
+	telemetry.Unreachable: "Has not answered yet",
+	telemetry.Observing:   "Observed only: essd writes nothing to it",
+}
+
 // health has every part that the site has, and every alarm. Faults come first.
 func health(l *daemon.Live, meters []daemon.MeterStatus) []check {
 	var checks []check
@@ -59,7 +70,12 @@ func health(l *daemon.Live, meters []daemon.MeterStatus) []check {
 	}
 	cfg, reporting := l.Config, fmt.Sprintf("%d of %d are reporting", l.Households-len(l.SilentMeters), l.Households)
 	for _, b := range l.Batteries {
-		add("battery "+b.ID, !b.Setpoint.Released, "Follows its commands", "Answers, and is released")
+		state := b.Setpoint.State
+		add("battery "+b.ID, state == telemetry.Controlled || state == telemetry.Observing, stateWords[state], stateWords[state])
+		checks[len(checks)-1].Details = b.Remarks
+	}
+	if c := l.Curtailment; c != nil {
+		add("curtailment", true, "Solar power "+c.Describe(l.Observing), "")
 	}
 	add("meters", len(l.SilentMeters) == 0, reporting, reporting)
 	if cfg.GridMeter != nil {
@@ -82,6 +98,14 @@ func health(l *daemon.Live, meters []daemon.MeterStatus) []check {
 		fault := check{Subject: a.Subject, Status: faulty, State: a.Message, Since: a.Since, Remedy: cmp.Or(remedies[kind], "See essd's log.")}
 		if kind == "meters" {
 			fault.Details = meterFaults(l, meters)
+		}
+		for _, b := range l.Batteries {
+			if a.Subject == "battery "+b.ID {
+				fault.Details = b.Remarks
+				if b.Island {
+					fault.Remedy = "Use little power until the grid is back. essd takes over again by itself."
+				}
+			}
 		}
 		checks = append(slices.DeleteFunc(checks, func(c check) bool { return c.Subject == a.Subject }), fault)
 	}

@@ -44,7 +44,9 @@ type site struct {
 	daemon.Power
 	Policy    string                 `json:"policy"`
 	Batteries []daemon.BatteryStatus `json:"batteries"`
-	Override  *override              `json:"override"`
+	// Curtailment is nil unless the site allows it.
+	Curtailment *daemon.Curtailment `json:"curtailment"`
+	Override    *override           `json:"override"`
 	// Period is nil until a slot has been settled.
 	Period *period             `json:"period"`
 	Past   []step              `json:"past"`
@@ -115,7 +117,7 @@ type step struct {
 func (s *Server) siteView(r request) (site, error) {
 	l := r.live
 	v := site{
-		heading: headingOf(l), Power: l.Power(), Policy: l.Policy, Batteries: l.Batteries, Override: overrideOf(l.Override),
+		heading: headingOf(l), Power: l.Power(), Policy: l.Policy, Batteries: l.Batteries, Curtailment: l.Curtailment, Override: overrideOf(l.Override),
 		Past: []step{}, Charge: append([]daemon.ChargeMark{}, s.site.Charge()...), Plan: []step{}, Health: health(l, s.site.Meters()),
 	}
 	if o := v.Override; o != nil && !operates(r.visitor, "") {
@@ -129,7 +131,7 @@ func (s *Server) siteView(r request) (site, error) {
 		}
 	}
 	var capacityKWh float64
-	for _, b := range l.Config.Batteries {
+	for _, b := range l.Batteries {
 		capacityKWh += b.CapacityKWh
 	}
 	for _, f := range s.site.Plan() {

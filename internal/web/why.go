@@ -5,21 +5,44 @@ import (
 
 	"essd/controller"
 	"essd/internal/daemon"
+	"essd/internal/daemon/battery"
+	"essd/telemetry"
 )
 
 var limitClauses = map[controller.Limit]string{
-	controller.LimitDevice:        "it is at its full power",
-	controller.LimitReserve:       "the rest is kept for a power cut",
-	controller.LimitGridCharging:  "it may not charge from the grid",
-	controller.LimitBatteryExport: "it may not feed the grid",
-	controller.LimitImport:        "the site is at its import limit",
-	controller.LimitExport:        "the site is at its export limit",
-	controller.LimitPhase:         "one phase is at its limit",
-	controller.LimitGridOperator:  "the grid operator limits import",
-	controller.LimitUnknownLoad:   "not every meter is known, so it keeps clear of the import limit",
-	controller.LimitExportPrice:   "export pays too little to sell more",
-	controller.LimitPeak:          "this holds the month's peak down",
-	controller.LimitPeukert:       "going faster would lose more than it saves",
+	controller.LimitDevice:         "it is at the most that it can do now",
+	controller.LimitDeviceFloor:    "the device keeps the rest for itself",
+	controller.LimitOperatorExport: "the grid operator limits export",
+	controller.LimitOtherBattery:   "another battery runs by itself, and the two must not feed each other",
+	controller.LimitNegativePrice:  "export costs money now",
+	controller.LimitReserve:        "the rest is kept for a power cut",
+	controller.LimitGridCharging:   "it may not charge from the grid",
+	controller.LimitBatteryExport:  "it may not feed the grid",
+	controller.LimitImport:         "the site is at its import limit",
+	controller.LimitExport:         "the site is at its export limit",
+	controller.LimitPhase:          "one phase is at its limit",
+	controller.LimitGridOperator:   "the grid operator limits import",
+	controller.LimitUnknownLoad:    "not every meter is known, so it keeps clear of the import limit",
+	controller.LimitExportPrice:    "export pays too little to sell more",
+	controller.LimitPeak:           "this holds the month's peak down",
+	controller.LimitPeukert:        "going faster would lose more than it saves",
+}
+
+// hasCommand says whether a setpoint has a power, which in observe mode is not sent.
+func hasCommand(s telemetry.Setpoint) bool {
+	return s.State == telemetry.Controlled || s.State == telemetry.Observing && !strings.HasPrefix(s.Reason, battery.NoCommand)
+}
+
+// leading is the setpoint of the battery that is told to do most.
+func leading(batteries []daemon.BatteryStatus) telemetry.Setpoint {
+	lead := batteries[0].Setpoint
+	for _, b := range batteries[1:] {
+		s := b.Setpoint
+		if hasCommand(s) && (!hasCommand(lead) || max(s.PowerW, -s.PowerW) > max(lead.PowerW, -lead.PowerW)) {
+			lead = s
+		}
+	}
+	return lead
 }
 
 // why says in one sentence what the batteries do, by the one that does most.
@@ -27,14 +50,19 @@ func why(l *daemon.Live) string {
 	if len(l.Batteries) == 0 {
 		return ""
 	}
-	subject, lead := "The battery is ", l.Batteries[0].Setpoint
-	for _, b := range l.Batteries[1:] {
-		if subject = "The batteries are "; !b.Setpoint.Released && (lead.Released || max(b.Setpoint.PowerW, -b.Setpoint.PowerW) > max(lead.PowerW, -lead.PowerW)) {
-			lead = b.Setpoint
-		}
+	noun, verb := "battery", "is"
+	if len(l.Batteries) > 1 {
+		noun, verb = "batteries", "are"
 	}
-	if lead.Released {
-		cause, _, _ := strings.Cut(lead.Reason, ": ") // the rest is for the health list
+	subject, lead := "The "+noun+" "+verb+" ", leading(l.Batteries)
+	if l.Observing {
+		subject = "essd only observes. Under its control, the " + noun + " would be "
+	}
+	if !hasCommand(lead) {
+		cause, _, _ := strings.Cut(strings.TrimPrefix(lead.Reason, battery.NoCommand), ": ") // the rest is for the health list
+		if l.Observing {
+			return subject + "left alone: " + cause + "."
+		}
 		return subject + "not being controlled: " + cause + "."
 	}
 	doing, limit := lead.Reason, controller.Limit(lead.Limit)

@@ -7,6 +7,7 @@ tests:
       - {series: 'essd_battery_released{site="well", battery="main"}', values: 1x120}
       - {series: 'essd_override{site="well"}', values: 1x120}
       - {series: 'essd_battery_released{site="stuck", battery="main"}', values: 1x120}
+      - {series: 'essd_battery_state{site="deaf", battery="main", state="unreachable"}', values: 1x120}
       - {series: 'essd_settlement_lag_seconds{site="well"}', values: 890x120}
       - {series: 'essd_slot_seconds{site="well"}', values: 900x120}
       - {series: 'essd_settlement_lag_seconds{site="stuck"}', values: 0+60x120}
@@ -17,4 +18,5 @@ tests:
         exp_samples:
           - {labels: '{site="stuck", alertname="EssdLoopStalled"}', value: 1}
           - {labels: '{site="stuck", alertname="EssdBatteryReleased"}', value: 1}
+          - {labels: '{site="deaf", alertname="EssdBatteryReleased"}', value: 1}
           - {labels: '{site="stuck", alertname="EssdAccountsBehind"}', value: 1}

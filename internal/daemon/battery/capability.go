@@ -1,0 +1,237 @@
+package battery
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"essd/controller"
+	"essd/drivers"
+)
+
+const (
+	// From taperSoC on, cells commonly take less. From nearlyFull on they may take nothing, and up to
+	// nearlyEmpty they may give nothing, without that casting doubt on the device.
+	taperSoC, nearlyFull, nearlyEmpty = 0.8, 0.9, 0.15
+	// fullSoC is from where a device shows itself as full.
+	fullSoC = 0.99
+	// movedSoC is how far the state of charge must move for a limit that went with it to be void.
+	movedSoC = 0.03
+	// doubtTime is how long a device that gives nothing is given to show that it obeys at all.
+	doubtTime = time.Minute
+)
+
+// capability is what a battery can really do.
+type capability struct {
+	battery controller.Battery
+	scale   scale
+
+	charge, discharge side
+	health            health
+	floor             floor
+	// doubt is nil unless the device has refused a direction, and has not moved since.
+	doubt *doubt
+
+	// These are from the last reading. maxOutputW is infinite where the device reports none.
+	soc, solarW, maxOutputW float64
+	// curtailed means that essd limits the device's AC output.
+	curtailed bool
+
+	warning  string
+	warnedAt time.Time
+}
+
+// doubt is a refusal that could be a limit of zero, or a device that ignores its commands. Only a
+// test in the other direction can tell.
+type doubt struct {
+	refusal verdict
+	since   time.Time
+	// testRefused means that the device has refused the other direction too.
+	testRefused bool
+}
+
+func newCapability(b controller.Battery, sc scale, m Memory) capability {
+	rated := func(kW float64) side {
+		return side{ratedW: 1e3 * kW, reportedW: 1e3 * kW, lasting: lastingLimit{powerW: 1e3 * kW}}
+	}
+	return capability{
+		battery: b, scale: sc, charge: rated(b.MaxChargeKW), discharge: rated(b.MaxDischargeKW),
+		health: health{accepted: m.Health}, floor: floor{soc: m.FloorSoC, foundSoC: m.FloorSoC}, maxOutputW: math.Inf(1),
+	}
+}
+
+func (c *capability) side(way direction) *side {
+	if way == charging {
+		return &c.charge
+	}
+	return &c.discharge
+}
+
+func (c *capability) capacityKWh() float64 {
+	return c.battery.CapacityKWh * cmp.Or(c.health.accepted, 1)
+}
+
+// nearFloor says whether a lower discharge limit is likely to come from the battery being nearly empty.
+func (c *capability) nearFloor() bool {
+	return c.soc <= max(nearlyEmpty, c.battery.MinSoC+movedSoC, c.floor.soc+movedSoC)
+}
+
+// outputRoomW is what a hybrid's panels leave to its battery of the AC limit.
+func (c *capability) outputRoomW() float64 { return max(c.maxOutputW-c.solarW, 0) }
+
+// leeway is for the reading that was just taken, given the one before.
+func (c *capability) leeway(previous drivers.Reading) leeway {
+	l := leeway{absorbW: max(c.solarW-c.maxOutputW, 0)}
+	if c.curtailed {
+		l.absorbW = c.solarW
+	}
+	if previous.SolarW != nil {
+		l.eitherWayW = math.Abs(c.solarW - max(*previous.SolarW, 0))
+	}
+	return l
+}
+
+// learn takes the judgement of a reading. soc is finer than the one that the device reports.
+func (c *capability) learn(v verdict, soc float64, now time.Time) {
+	way := directionOf(v.askedW)
+	if way == resting {
+		return
+	}
+	givenW := way.along(v.givenW)
+	if givenW > c.scale.noiseW {
+		c.doubt = nil
+		c.side(way).gave(givenW, c.scale)
+		if way == discharging {
+			c.floor.dischargedAt(soc, now)
+		}
+	}
+	if v.kind != fallsShort {
+		return
+	}
+	refusedAlready := c.refuses(way)
+	c.side(way).fellShort(way.along(v.askedW), givenW, soc, c.scale, now)
+	if c.refuses(way) && !refusedAlready {
+		c.refused(v, way, soc, now)
+	}
+}
+
+// refuses says whether the device was last seen to give nothing in a direction.
+func (c *capability) refuses(way direction) bool {
+	seen := c.side(way).seen
+	return seen != nil && seen.powerW == 0
+}
+
+// refused takes a direction in which the device has just stopped.
+func (c *capability) refused(v verdict, way direction, soc float64, now time.Time) {
+	explained := way == charging && soc >= nearlyFull || way == discharging && (soc <= nearlyEmpty || c.floor.reached(soc))
+	if way == discharging && soc <= maxFloorSoC && soc > c.battery.MinSoC {
+		c.floor.refusedAt(soc, now)
+	}
+	switch {
+	case explained:
+	case c.doubt != nil && directionOf(c.doubt.refusal.askedW) != way:
+		c.doubt.testRefused = true
+	default:
+		c.doubt = &doubt{refusal: v, since: now}
+		if c.refuses(-way) {
+			c.side(-way).seen = nil // it is to be tested afresh
+		}
+	}
+}
+
+// deaf says whether the device ignores its commands, and gives the first that it refused. Where the
+// grid rules allow no test, refusing to discharge far above any floor is proof enough.
+func (c *capability) deaf(now time.Time) (refusal verdict, isDeaf bool) {
+	d := c.doubt
+	if d == nil {
+		return refusal, false
+	}
+	untested := now.Sub(d.since) >= doubtTime && d.refusal.askedW > 0 && c.soc > maxFloorSoC
+	return d.refusal, d.testRefused || untested
+}
+
+// forgetLearnt drops the limits that were seen. It keeps what the device reports, and its floor.
+func (c *capability) forgetLearnt() {
+	c.charge.seen, c.discharge.seen = nil, nil
+	c.doubt = nil
+}
+
+// forgetOutdated drops a limit that has not been seen for hours, or went with another state of charge.
+func (c *capability) forgetOutdated(now time.Time) {
+	if l := c.charge.seen; l != nil && (now.Sub(l.at) > seenFade || l.soc >= taperSoC && c.soc < l.soc-movedSoC) {
+		c.charge.seen = nil
+	}
+	if l := c.discharge.seen; l != nil {
+		wentWithCharge := l.soc <= max(nearlyEmpty, c.floor.soc+movedSoC)
+		if now.Sub(l.at) > seenFade || wentWithCharge && c.soc > l.soc+movedSoC {
+			c.discharge.seen = nil
+		}
+	}
+	if c.doubt != nil && !c.refuses(directionOf(c.doubt.refusal.askedW)) {
+		c.doubt = nil
+	}
+}
+
+// state is the capability as the controller takes it.
+func (c *capability) state(now time.Time) controller.BatteryState {
+	dischargeW := min(c.discharge.limitW(), c.outputRoomW())
+	s := controller.BatteryState{
+		MaxChargeKW:       kilowatts(c.charge.limitW()),
+		MaxDischargeKW:    kilowatts(dischargeW),
+		ExpectedCharge:    c.expectedCharge(now),
+		ExpectedDischarge: c.expectedDischarge(now),
+		Health:            controller.Measurement{Value: c.health.accepted, Known: c.health.accepted > 0},
+		FloorKWh:          controller.Measurement{Value: c.floor.soc * c.capacityKWh(), Known: c.floor.soc > 0},
+		ProbeChargeKW:     c.charge.probeW() / 1e3,
+		ProbeDischargeKW:  min(c.dischargeProbeW(now), c.outputRoomW()-dischargeW) / 1e3,
+		Fill:              c.fill(),
+	}
+	if c.doubt != nil {
+		way := -directionOf(c.doubt.refusal.askedW)
+		s.TestKW = way.along(min(c.scale.stepW, c.side(way).ratedW)) / 1e3
+	}
+	return s
+}
+
+// dischargeProbeW probes a floor only now and then, since a battery may rest on it for days.
+func (c *capability) dischargeProbeW(now time.Time) float64 {
+	switch {
+	case !c.floor.reached(c.soc):
+		return c.discharge.probeW()
+	case c.floor.dueForProbe(now):
+		return max(c.discharge.probeW(), min(c.scale.stepW, c.discharge.reportedW))
+	}
+	return 0
+}
+
+func (c *capability) expectedCharge(now time.Time) controller.ExpectedLimit {
+	limitW := c.charge.limitW()
+	switch {
+	case c.soc >= fullSoC || c.soc >= nearlyFull && limitW <= c.scale.noiseW:
+		return c.charge.lasting.expected(now, c.charge.ratedW)
+	case c.soc >= taperSoC && limitW < c.charge.lasting.powerW-c.scale.noiseW:
+		return brief(limitW, now)
+	}
+	return c.charge.expected(now, c.scale.noiseW)
+}
+
+func (c *capability) expectedDischarge(now time.Time) controller.ExpectedLimit {
+	if c.nearFloor() {
+		return c.discharge.lasting.expected(now, c.discharge.ratedW)
+	}
+	expected := c.discharge.expected(now, c.scale.noiseW)
+	if expected.FadedBy.IsZero() && c.outputRoomW() < c.discharge.ratedW*(1-gainError) {
+		return brief(c.outputRoomW(), now)
+	}
+	return expected
+}
+
+func (c *capability) fill() controller.Fill {
+	switch {
+	case c.soc >= nearlyFull && c.charge.limitW() <= c.scale.noiseW:
+		return controller.FillComplete
+	case c.soc >= fullSoC:
+		return controller.FillShown
+	}
+	return controller.FillUnknown
+}

@@ -1,0 +1,147 @@
+package battery
+
+import (
+	"math"
+	"time"
+
+	"essd/controller"
+)
+
+const (
+	// A limit that was seen is planned on for seenHold, and has faded after seenFade. If it has not
+	// been seen again by then, it is forgotten.
+	seenHold, seenFade = 3 * time.Hour, 6 * time.Hour
+	// A limit that is reported is planned on for as long as it has lasted already, within these
+	// bounds. It then fades over reportedFade.
+	minReportedHold, maxReportedHold, reportedFade = 6 * time.Hour, 24 * time.Hour, 6 * time.Hour
+	// briefHold is for a limit that goes with the state of charge or the sun. It fades over as long again.
+	briefHold = time.Hour
+	// probeShare is the part of its limit that a battery is asked for on top.
+	probeShare = 0.25
+)
+
+// side is what a battery can do in one direction. All its powers are magnitudes.
+type side struct {
+	ratedW float64
+	// reportedW is the device's own limit at the last reading, or the rating.
+	reportedW float64
+	lasting   lastingLimit
+	// seen is nil unless the device has given less than it was told.
+	seen *seenLimit
+}
+
+// limitW is the least of the rating, the reported limit and the one that was seen.
+func (s *side) limitW() float64 {
+	if s.seen == nil {
+		return s.reportedW
+	}
+	return min(s.reportedW, s.seen.powerW)
+}
+
+// probeW is how much more than its limit the battery may be asked for. A limit that the device
+// reports is never exceeded.
+func (s *side) probeW() float64 {
+	if s.seen == nil {
+		return 0
+	}
+	return max(min(s.seen.askW, s.reportedW)-s.limitW(), 0)
+}
+
+// expected is the limit that plans should count on: the lower of the two that last.
+func (s *side) expected(now time.Time, noiseW float64) controller.ExpectedLimit {
+	if s.seen != nil && s.seen.powerW < s.lasting.powerW-noiseW {
+		return controller.ExpectedLimit{KW: s.seen.powerW / 1e3, HoldsUntil: s.seen.at.Add(seenHold), FadedBy: s.seen.at.Add(seenFade)}
+	}
+	return s.lasting.expected(now, s.ratedW)
+}
+
+func brief(limitW float64, now time.Time) controller.ExpectedLimit {
+	return controller.ExpectedLimit{KW: limitW / 1e3, HoldsUntil: now.Add(briefHold), FadedBy: now.Add(2 * briefHold)}
+}
+
+// seenLimit is a limit that no register shows.
+type seenLimit struct {
+	// powerW is what the device gives, and askW what it is asked for while more is wanted.
+	powerW, askW float64
+	// askedW is the command of which it last fell short, at a time and a state of charge.
+	askedW float64
+	at     time.Time
+	soc    float64
+	// proportional marks a device that gives a fixed part of any command, as when one of its
+	// modules is off. Asking it for less would make it give ever less.
+	proportional bool
+}
+
+// fellShort records that the device has steadily given less than it was asked for.
+func (s *side) fellShort(askedW, givenW, soc float64, sc scale, now time.Time) {
+	if givenW <= sc.noiseW {
+		givenW = 0
+	}
+	next := &seenLimit{powerW: givenW, askedW: askedW, at: now, soc: soc}
+	if last := s.seen; last != nil && givenW > 0 {
+		samePart := math.Abs(givenW/askedW-last.powerW/last.askedW) < gainError
+		askedForLess := askedW < 0.9*last.askedW
+		next.proportional = samePart && (askedForLess || last.proportional)
+	}
+	next.askW = givenW + max(probeShare*givenW, sc.stepW)
+	if next.proportional {
+		next.askW = s.ratedW
+	}
+	s.seen = next
+}
+
+// gave raises the limit that was seen, if the device has just given more. While it gives all that
+// it is asked for, each probe doubles its power.
+func (s *side) gave(givenW float64, sc scale) {
+	l := s.seen
+	if l == nil || givenW <= l.powerW+sc.noiseW {
+		return
+	}
+	if givenW >= s.reportedW*(1-gainError)-sc.noiseW {
+		s.seen = nil
+		return
+	}
+	share := probeShare
+	if givenW >= l.askW*(1-gainError) {
+		share = 1
+	}
+	l.powerW = givenW
+	l.askW = max(l.askW, givenW+max(share*givenW, sc.stepW))
+}
+
+// lastingLimit is a reported limit without its glitches.
+type lastingLimit struct {
+	powerW float64
+	// since is when it first fell under the rating, and is zero before the first reading.
+	since time.Time
+	// lowerSince is zero unless the readings have been lower since then, with lowerW the highest of them.
+	lowerSince time.Time
+	lowerW     float64
+}
+
+func (l *lastingLimit) observe(reportedW, ratedW float64, now time.Time) {
+	if l.powerW >= ratedW {
+		if l.since.IsZero() {
+			l.powerW = reportedW // there is nothing yet to hold the first reading against
+		}
+		l.since = now
+	}
+	switch {
+	case reportedW >= l.powerW:
+		l.powerW, l.lowerSince = reportedW, time.Time{}
+	case l.lowerSince.IsZero():
+		l.lowerW, l.lowerSince = reportedW, now
+	case now.Sub(l.lowerSince) >= confirmTime:
+		l.powerW, l.lowerSince = max(l.lowerW, reportedW), time.Time{}
+	default:
+		l.lowerW = max(l.lowerW, reportedW)
+	}
+}
+
+func (l *lastingLimit) expected(now time.Time, ratedW float64) controller.ExpectedLimit {
+	if l.powerW >= ratedW*(1-gainError) {
+		return controller.ExpectedLimit{}
+	}
+	holdsUntil := now.Add(min(max(now.Sub(l.since), minReportedHold), maxReportedHold))
+	return controller.ExpectedLimit{KW: l.powerW / 1e3, HoldsUntil: holdsUntil, FadedBy: holdsUntil.Add(reportedFade)}
+}

@@ -1,0 +1,177 @@
+// Package battery supervises one real battery, which does not behave as its data sheet says.
+//
+// Start with [Supervisor]. In each tick the daemon calls [Supervisor.Read], gives the result to the
+// controller, and passes the controller's answer to [Supervisor.Command]. The supervisor owns two
+// things, which [Status] shows:
+//
+//   - The state of control: one of the five [telemetry.ControlState] values.
+//   - The capability in each direction: the least of the configured rating, what the device
+//     reports, and what it has just been seen to do.
+//
+// A device that gives less than it was told has a limit, and stays under control. It is released
+// only if it moves against its command, obeys in neither direction, reports a fault or runs an
+// island. The package reaches the device through [drivers.Battery] alone, and reads no clock but
+// the one that it is given.
+package battery
+
+import (
+	"errors"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"essd/controller"
+	"essd/drivers"
+	"essd/internal/config"
+	"essd/internal/daemon/worker"
+	"essd/telemetry"
+)
+
+const (
+	// failureGrace is how long calls may fail before a release is tried. One lost packet must not
+	// switch the device's mode.
+	failureGrace = 5 * time.Second
+	// islandHold keeps an island standing through a grid that comes and goes.
+	islandHold = 10 * time.Second
+	// deadAfter is when a device that does not answer is no longer taken to be running by itself.
+	deadAfter = 24 * time.Hour
+)
+
+// Options is what a [Supervisor] needs.
+type Options struct {
+	Battery config.Battery
+	Device  drivers.Battery
+	// Observe makes the supervisor read the device and never write to it.
+	Observe bool
+	// Timeout is how long, in real time, a tick waits for one call to the device.
+	Timeout time.Duration
+	Now     func() time.Time
+	Log     zerolog.Logger
+	// Memory and StoredKWh resume from an earlier run.
+	Memory    Memory
+	StoredKWh controller.Measurement
+}
+
+// Memory is what a supervisor has learnt and should keep across a restart. Its JSON form is stored.
+type Memory struct {
+	// Health is the last one that was accepted, or zero if the device has reported none.
+	Health float64 `json:"health,omitempty"`
+	// FloorSoC is the state of charge under which the device refuses to discharge, or zero.
+	FloorSoC float64 `json:"floor_soc,omitempty"`
+}
+
+// Sample is what a battery did since it was last read. A field that is nil is unknown.
+type Sample struct {
+	// PowerW is the latest power. ChargedWh and DischargedWh are the counters, as of At.
+	PowerW, ChargedWh, DischargedWh *float64
+	// From is zero unless the power can be taken to have held from then until At.
+	From, At  time.Time
+	PeukertWh float64
+	// State is the battery as the controller should see it.
+	State controller.BatteryState
+	// StoredKWh is known even where State leaves it out, to keep the controller from using the battery.
+	StoredKWh controller.Measurement
+	Island    bool
+}
+
+// Supervisor owns one device. It is not safe for concurrent use.
+type Supervisor struct {
+	Options
+	worker worker.Worker[answer]
+
+	// reading is the last good one, from readAt. readAt is zero if there is none, or the next may not be integrated from it.
+	reading drivers.Reading
+	readAt  time.Time
+	// startedAt stands in for the time of a reading until there is one.
+	startedAt, islandAt time.Time
+	// unread is a reading that has come in and has not been given out as a sample yet.
+	unread *answer
+
+	mode                      deviceMode
+	readFailure, writeFailure failure
+	// failedCommandAt is when the device was last released for not taking commands.
+	failedCommandAt time.Time
+	failedCalls     uint64
+	releaseError    error
+
+	gauge      controller.Gauge
+	capability capability
+	response   response
+	suspension suspension
+	standby    standby
+	deadBand   deadBand
+
+	setpoint telemetry.Setpoint
+}
+
+// deviceMode is what the device has last been asked to be.
+type deviceMode int
+
+const (
+	// modeUnknown is the mode at a start: an earlier run may have left a command behind.
+	modeUnknown deviceMode = iota
+	// modeCommanded holds from the moment that a command is sent, since one that fails may still have been carried out.
+	modeCommanded
+	// modeReleased holds only once the device has acknowledged the release.
+	modeReleased
+)
+
+// New makes a supervisor. It does not touch the device yet.
+func New(o Options) *Supervisor {
+	s := &Supervisor{Options: o, startedAt: o.Now()}
+	s.Log = o.Log.Sample(&zerolog.BurstSampler{Burst: 30, Period: time.Minute}) // a flapping device must not fill the journal
+	s.worker.Timeout = o.Timeout
+	s.gauge = controller.Gauge{Battery: o.Battery.Battery, Stored: o.StoredKWh}
+	scale := scaleOf(o.Battery.Battery)
+	s.capability = newCapability(o.Battery.Battery, scale, o.Memory)
+	s.response = response{scale: scale}
+	s.standby = standby{minSoC: o.Battery.MinSoC, noiseW: scale.noiseW}
+	s.deadBand = deadBand{startW: scale.deadBandW}
+	return s
+}
+
+// Memory gives what should be kept across a restart.
+func (s *Supervisor) Memory() Memory {
+	return Memory{Health: s.capability.health.accepted, FloorSoC: s.capability.floor.soc}
+}
+
+// ClockWasSet drops all that depends on the time since an earlier tick.
+func (s *Supervisor) ClockWasSet() {
+	now := s.Now()
+	s.unread = nil
+	s.readAt, s.islandAt = time.Time{}, time.Time{}
+	s.startedAt, s.failedCommandAt = now, time.Time{}
+	s.readFailure.since, s.writeFailure.since = now, now
+	s.response.restart()
+	s.capability = newCapability(s.Battery.Battery, s.capability.scale, s.Memory())
+	s.suspension.until = now
+	s.standby.blockedSince = time.Time{}
+}
+
+// Close releases the device, unless it is only observed, and drops the connection. It gives the
+// last setpoint to publish.
+func (s *Supervisor) Close() telemetry.Setpoint {
+	last := telemetry.Setpoint{State: telemetry.Observing, Reason: "essd has stopped"}
+	if s.Observe {
+		_ = s.worker.Finish(s.Device.Close) // nothing is lost with a connection that only reads
+		return last
+	}
+	var closeError error
+	err := s.worker.Finish(func() error {
+		err := s.Device.Release()
+		if err != nil {
+			err = s.Device.Release() // on a fresh connection, should the old one have died unnoticed
+		}
+		closeError = s.Device.Close()
+		return err
+	})
+	if err != nil {
+		s.Log.Error().Err(errors.Join(err, closeError)).Msg("could not release the battery; its own time-out, if it has one, will")
+		last.State = telemetry.Unreachable
+		last.Reason = "essd has stopped, and could not release the device"
+		return last
+	}
+	s.Log.Info().AnErr("closing", closeError).Msg("released the battery")
+	last.State, last.Released = telemetry.Released, true
+	return last
+}

@@ -1,0 +1,34 @@
+package curtail
+
+import (
+	"slices"
+	"time"
+)
+
+// grossLoad estimates the site's load without the inverters that can be limited.
+//
+// That is the meters' net load plus the inverters' output. But the meters trail the inverters, so
+// just after a limit has changed the output, the plain sum would count that change twice and set
+// the loop swinging. The meters show one of the recent outputs, which bounds the load on both
+// sides. The estimate moves only as far as those bounds force it to, and is exact while the output is steady.
+type grossLoad struct {
+	recent []output
+	loadW  float64
+}
+
+type output struct {
+	solarW float64
+	at     time.Time
+}
+
+func (g *grossLoad) estimate(netW, solarW float64, lag time.Duration, now time.Time) float64 {
+	g.recent = slices.DeleteFunc(g.recent, func(o output) bool { return now.Sub(o.at).Abs() > lag })
+	g.recent = append(g.recent, output{solarW, now})
+	lowestW, highestW := solarW, solarW
+	for _, o := range g.recent {
+		lowestW = min(lowestW, o.solarW)
+		highestW = max(highestW, o.solarW)
+	}
+	g.loadW = min(max(g.loadW, netW+lowestW), netW+highestW)
+	return g.loadW
+}

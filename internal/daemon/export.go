@@ -1,0 +1,186 @@
+package daemon
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"essd/controller"
+	"essd/drivers"
+	"essd/internal/config"
+	"essd/internal/daemon/battery"
+	"essd/internal/daemon/curtail"
+)
+
+// Curtailment is what a site that allows it does to its solar power.
+type Curtailment struct {
+	curtail.Status
+	// CurtailedWh is the sum of the estimated power that has been held back.
+	CurtailedWh float64 `json:"curtailed_wh"`
+}
+
+// Describe completes the sentence "Solar power …".
+func (c *Curtailment) Describe(observing bool) string {
+	switch {
+	case c.LimitW == nil && observing:
+		return "would not be limited now"
+	case c.LimitW == nil:
+		return fmt.Sprintf("is not limited now; an estimated %.1f kWh have been curtailed in all", c.CurtailedWh/1e3)
+	case observing:
+		return fmt.Sprintf("would be limited to %.1f kW (%s)", *c.LimitW/1e3, c.Cause)
+	}
+	return fmt.Sprintf("is limited to %.1f kW (%s), which holds back an estimated %.1f kW; an estimated %.1f kWh have been curtailed in all",
+		*c.LimitW/1e3, c.Cause, c.HeldBackW/1e3, c.CurtailedWh/1e3)
+}
+
+// openInverters makes the limiter of a configuration's solar inverters, which may be none.
+func (d *Daemon) openInverters(cfg *config.Config) (*curtail.Limiter, error) {
+	o := curtail.Options{Observe: cfg.Observe, Timeout: d.DevicePatience, Now: d.Now, Log: d.Log}
+	for _, inverter := range cfg.Inverters() {
+		device, err := inverter.Open(drivers.Options{ReadOnly: cfg.Observe, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: d.Log})
+		if err != nil {
+			return nil, err
+		}
+		o.Inverters = append(o.Inverters, curtail.Inverter{Name: inverter.Name, Device: device, Battery: inverter.Battery})
+	}
+	return curtail.New(o), nil
+}
+
+// curtail has the solar inverters give up what the batteries leave beyond the export limit.
+func (d *Daemon) curtail(s controller.Snapshot, decision controller.Decision, samples []battery.Sample, status *Status) {
+	if !d.cfg.Grid.AllowCurtailment {
+		return
+	}
+	var need curtail.Need
+	if released := s.Override != nil && s.Override.Release; decision.NetKW.Known && !released {
+		need = curtail.Need{Export: decision.Export, NetW: 1e3 * (decision.NetKW.Value + s.HeldBackKW), Lag: d.solarLag(decision.NetKW.Age)}
+		for i, c := range decision.Commands {
+			need.BatteryW = append(need.BatteryW, expectedW(c, samples[i]))
+		}
+	}
+	curtailedWh := d.solar.Limit(need)
+	if d.cfg.Observe {
+		curtailedWh = 0
+	}
+	status.Curtailment = &Curtailment{Status: d.solar.Status(), CurtailedWh: d.inputs.addCurtailed(curtailedWh)}
+	d.alarms.set("curtailment", status.Curtailment.Risk)
+}
+
+// expectedW is the power that a battery will run at. A probe counts only as far as it is being
+// followed. A battery that essd does not command is left to go on as it is.
+func expectedW(c controller.Command, s battery.Sample) float64 {
+	var measuredW float64
+	if s.PowerW != nil {
+		measuredW = *s.PowerW
+	}
+	if c.Release {
+		return measuredW
+	}
+	countedW, askedW := 1e3*c.PowerKW, 1e3*(c.PowerKW+c.ProbeKW)
+	return min(max(measuredW, min(countedW, askedW)), max(countedW, askedW))
+}
+
+// solarLag is the longest that a change of solar power takes to show in the site's load, where the
+// oldest of its readings has an age. A grid meter's load is damped over twice its lag, and takes
+// about three times that to settle.
+func (d *Daemon) solarLag(age time.Duration) time.Duration {
+	lag := 2 * d.cfg.MeterLag
+	for _, a := range d.cfg.Solar {
+		lag = max(lag, 2*d.cfg.LagOf(a.Meter)+a.Meter.Poll)
+	}
+	if m := d.cfg.GridMeter; m != nil {
+		lag = 6 * d.cfg.LagOf(*m)
+	}
+	return lag + d.inputs.longestSolarInterval() + age + d.cfg.Tick
+}
+
+func (in *inputs) longestSolarInterval() (longest time.Duration) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for _, a := range in.arrays {
+		longest = max(longest, min(a.interval, a.staleAfter))
+	}
+	return longest
+}
+
+func (in *inputs) addCurtailed(wh float64) (totalWh float64) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.state.CurtailedWh += wh
+	return in.state.CurtailedWh
+}
+
+const (
+	// An export alarm begins after exportAlarmDelay, or curtailingAlarmDelay while inverters are
+	// being turned down. It ends once export has been in order for exportAlarmDelay.
+	exportAlarmDelay, curtailingAlarmDelay = 15 * time.Second, time.Minute
+	// minExcessW and excessShare of the limit are too little for an alarm.
+	minExcessW, excessShare = 1000, 0.05
+)
+
+// exportWatch notices a site that exports more than it may, or pays for its export.
+type exportWatch struct {
+	// The export has been too high, or in order, since a time.
+	tooHigh bool
+	since   time.Time
+	alarm   string
+}
+
+// watchExport gives the alarm for an export that neither the batteries nor curtailment prevent.
+func (d *Daemon) watchExport(s controller.Snapshot, decision controller.Decision, status *Status) string {
+	w := &d.exportWatch
+	message := exportComplaint(s, decision, status)
+	if tooHigh := message != "" && !d.cfg.Observe; tooHigh != w.tooHigh || s.Time.Before(w.since) {
+		w.tooHigh, w.since = tooHigh, s.Time
+	}
+	delay := exportAlarmDelay
+	if c := status.Curtailment; c != nil && c.LimitW != nil && w.tooHigh {
+		delay = curtailingAlarmDelay
+	}
+	switch {
+	case s.Time.Sub(w.since) < delay:
+	case !w.tooHigh:
+		w.alarm = ""
+	case w.alarm == "": // its figure is that of the start, so that the alarm is not published anew in every tick
+		w.alarm = message + "; " + exportRemedy(status.Curtailment)
+	}
+	return w.alarm
+}
+
+// exportComplaint is empty unless the site is known to export more than it should.
+func exportComplaint(s controller.Snapshot, decision controller.Decision, status *Status) string {
+	gridW := measuredGridW(status, s.Connection != nil)
+	if gridW == nil {
+		return ""
+	}
+	exportW := -*gridW
+	limitW := 1e3 * decision.Export.KW
+	price, _ := s.Tariff.At(s.SlotStart)
+	isGridLimit := decision.Export.Holds() && decision.Export.Cause != controller.LimitNegativePrice
+	switch {
+	case isGridLimit && exportW > limitW+max(minExcessW, excessShare*limitW):
+		return fmt.Sprintf("the site exports %.1f kW, over the %s of %g kW", exportW/1e3, decision.Export.Cause, decision.Export.KW)
+	case price.Export < 0 && exportW > minExcessW && decision.PowerKW <= 0:
+		return fmt.Sprintf("the site exports %.1f kW while that costs money", exportW/1e3)
+	}
+	return ""
+}
+
+// measuredGridW is nil unless all of the load is known.
+func measuredGridW(status *Status, hasGridMeter bool) *float64 {
+	if hasGridMeter && status.SiteW == nil || slices.ContainsFunc(status.Batteries, func(b BatteryStatus) bool { return b.Island }) {
+		return nil
+	}
+	return status.Power().GridW
+}
+
+func exportRemedy(c *Curtailment) string {
+	switch {
+	case c == nil:
+		return "the batteries take no more, and grid.allow_curtailment is not set"
+	case len(c.Errors) > 0:
+		return "the batteries take no more, and essd cannot turn down " + strings.Join(c.Errors, ", or ")
+	}
+	return "the batteries take no more, and essd has no inverter that it could turn down further"
+}
