@@ -21,6 +21,7 @@ type Conn struct {
 	session uint64
 	learnt  map[Register]knowledge
 	unkept  map[setting]unkept
+	slow    slowValues
 }
 
 // NewConn prepares a connection without dialling.
@@ -44,7 +45,7 @@ func (c *Conn) Writes() uint64 { return c.writes }
 
 // Connected reports whether the connection of the last request is still up. If it is not, another
 // device may answer next.
-func (c *Conn) Connected() bool { return c.link.lasts(c.session) }
+func (c *Conn) Connected() bool { return c.link.lasts(c.Unit, c.session) }
 
 func (c *Conn) request(send func(*modbus.ModbusClient) error) error {
 	session, err := c.link.request(c.Unit, c.Patient, send)
@@ -135,4 +136,4 @@ func (c *Conn) Store(address uint16, have, want []uint16) error {
 }
 
 // Close hangs up, also for those who share the connection. The next request dials again.
-func (c *Conn) Close() error { return c.link.close() }
+func (c *Conn) Close() error { return c.link.close(c.Unit) }

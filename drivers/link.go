@@ -13,12 +13,13 @@ import (
 )
 
 const (
-	requestTimeout = time.Second
 	// redialPause spares a device that is starting, and makes calls fail fast while it is away.
 	redialPause = time.Second
 	// rtuPause lets a late reply pass before its sender is asked again. RTU has no transaction id, so
 	// that reply would be taken for the next answer, and so on for good.
 	rtuPause = 3 * time.Second
+	// latestReply is how long after a request its reply is still reckoned with.
+	latestReply = slowTimeout + time.Second
 )
 
 var (
@@ -45,8 +46,8 @@ type Links struct {
 	byAddress map[string]*link
 }
 
-// link is the one owner of a connection. It dials when needed, and hangs up after any failure that
-// may have left a reply on the wire.
+// link is the one owner of a connection. It dials when needed, and hangs up before it asks a unit
+// whose reply may still be on the wire.
 type link struct {
 	settings modbus.ClientConfiguration
 	now      func() time.Time
@@ -59,8 +60,9 @@ type link struct {
 	afterConnect, betweenRequests time.Duration
 	quietUntil                    time.Time
 	dialling                      pause
-	// resting are the units on an RTU line whose reply may still come.
-	resting map[uint8]pause
+	// usualTimeout is the dialects' wait for an answer. The settings have that of the present connection.
+	usualTimeout time.Duration
+	units        map[uint8]*unit
 }
 
 // pause is a time after a failure, in which every request gives that failure.
@@ -80,7 +82,7 @@ func (links *Links) join(o Options, d Dialect) (*link, error) {
 	defer links.mu.Unlock()
 	l := links.byAddress[settings.URL]
 	if l == nil {
-		l = &link{settings: *settings, now: o.Now, sleep: o.Sleep, resting: map[uint8]pause{}}
+		l = &link{settings: *settings, now: o.Now, sleep: o.Sleep, units: map[uint8]*unit{}}
 		l.settings.Logger = log.New(o.Log, "", 0) // or the library would write to stdout
 		if links.byAddress == nil {
 			links.byAddress = map[string]*link{}
@@ -92,46 +94,87 @@ func (links *Links) join(o Options, d Dialect) (*link, error) {
 	if s := l.settings; s.Speed != settings.Speed || s.Parity != settings.Parity || s.StopBits != settings.StopBits {
 		return nil, fmt.Errorf("another device has %s with another baud rate, parity or stop bits; one line has one setting", settings.URL)
 	}
-	l.settings.Timeout = max(l.settings.Timeout, d.Timeout, requestTimeout)
+	l.usualTimeout = max(l.usualTimeout, d.Timeout, requestTimeout)
 	l.afterConnect, l.betweenRequests = max(l.afterConnect, d.AfterConnect), max(l.betweenRequests, d.BetweenRequests)
 	return l, nil
 }
 
+func (l *link) isRTU() bool { return !strings.HasPrefix(l.settings.URL, "tcp:") }
+
 // request has a unit asked something, and says in which session.
-func (l *link) request(unit uint8, patient bool, send func(*modbus.ModbusClient) error) (session uint64, err error) {
+func (l *link) request(id uint8, patient bool, send func(*modbus.ModbusClient) error) (session uint64, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if rest, resting := l.resting[unit]; resting {
-		if err := l.sitOut(rest, patient); err != nil {
-			return 0, err
-		}
-		delete(l.resting, unit)
-		_ = l.hangUp() // opening discards its late reply
-	}
-	if err := l.dial(patient); err != nil {
+	u := l.unit(id)
+	if err := l.prepare(u, patient); err != nil {
 		return 0, err
 	}
-	if wait := l.quietUntil.Sub(l.now()); wait > 0 && l.afterConnect+l.betweenRequests > 0 {
-		l.sleep(min(wait, max(l.afterConnect, l.betweenRequests)))
+	if err := l.client.SetUnitId(id); err != nil {
+		return l.session, err
 	}
-	if err = l.client.SetUnitId(unit); err == nil {
-		err = send(l.client)
-	}
+	began := time.Now() // the library's time-out goes by the system's clock too
+	err = send(l.client)
+	took := time.Since(began)
 	if errors.Is(err, modbus.ErrServerDeviceBusy) && l.afterConnect > 0 { // a device that is slow to start may need longer
 		l.sleep(l.afterConnect)
 		err = send(l.client)
 	}
 	l.quietUntil = l.now().Add(l.betweenRequests)
-	switch is := func(exception error) bool { return errors.Is(err, exception) }; {
+	is := func(exception error) bool { return errors.Is(err, exception) }
+	switch {
 	case slices.ContainsFunc(refusals, is):
+		l.answered(u, took)
 		err = fmt.Errorf("%w: %w", ErrRefused, err)
-	case err != nil && !slices.ContainsFunc(setbacks, is):
-		_ = l.hangUp() // the request's failure is the one that matters
-		if !strings.HasPrefix(l.settings.URL, "tcp:") {
-			l.resting[unit] = pause{err, l.now(), rtuPause}
-		}
+	case err == nil || slices.ContainsFunc(setbacks, is):
+		l.answered(u, took)
+	default:
+		l.failed(u, err)
 	}
 	return l.session, err
+}
+
+// prepare leaves the link connected with the unit's time-out, and the line quiet.
+func (l *link) prepare(u *unit, patient bool) error {
+	if u.rest.failure != nil {
+		if err := l.sitOut(u.rest, patient); err != nil {
+			return err
+		}
+		u.rest = pause{}
+		_ = l.hangUp() // opening discards its late reply
+	}
+	timeout := max(l.timeoutFor(u), l.usualTimeout)
+	if timeout != l.settings.Timeout {
+		_ = l.hangUp() // the library takes a time-out only when it connects
+		l.settings.Timeout = timeout
+	}
+	if err := l.dial(patient); err != nil {
+		return err
+	}
+	wait := min(l.quietUntil.Sub(l.now()), max(l.afterConnect, l.betweenRequests))
+	if wait > 0 {
+		l.sleep(wait)
+	}
+	return nil
+}
+
+// failed deals with a request that got no proper answer.
+func (l *link) failed(u *unit, err error) {
+	timedOut := errors.Is(err, modbus.ErrRequestTimedOut)
+	if errors.Is(err, modbus.ErrBadUnitId) {
+		l.heardLateReply()
+	}
+	if timedOut {
+		u.pace = paceSilent
+	}
+	if l.isRTU() {
+		u.rest = pause{err, l.now(), rtuPause}
+	}
+	if l.isRTU() && timedOut {
+		// The line stays open for the other units, which can tell this one's reply from theirs.
+		u.rest.length = max(rtuPause, latestReply-l.settings.Timeout)
+		return
+	}
+	_ = l.hangUp() // the request's failure is the one that matters
 }
 
 func (l *link) sitOut(p pause, patient bool) error {
@@ -173,15 +216,19 @@ func (l *link) hangUp() error {
 	return client.Close()
 }
 
-// lasts says whether a session is still going on.
-func (l *link) lasts(session uint64) bool {
+// lasts says whether a session is still going on for a unit.
+func (l *link) lasts(id uint8, session uint64) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.client != nil && l.session == session
+	return l.client != nil && l.session == session && l.unit(id).rest.failure == nil
 }
 
-func (l *link) close() error {
+// close hangs up. The unit no longer counts as one that others would keep waiting.
+func (l *link) close(id uint8) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if u := l.unit(id); u.pace == pacePrompt {
+		u.pace = paceUnknown
+	}
 	return l.hangUp()
 }

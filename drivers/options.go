@@ -47,7 +47,8 @@ func (c Choice) Of(o Options) string {
 
 // Dialect is a family's way of speaking Modbus. The zero value suits most devices.
 type Dialect struct {
-	// Timeout is for one answer; zero is a second. AfterConnect and BetweenRequests are pauses that it needs.
+	// Timeout is for one answer; zero is a second. A device that misses it gets up to five.
+	// AfterConnect and BetweenRequests are pauses that it needs.
 	Timeout, AfterConnect, BetweenRequests time.Duration
 	// LowWordFirst is the order within values of 32 and 64 bits.
 	LowWordFirst bool
