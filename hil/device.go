@@ -20,7 +20,7 @@ type Rig struct {
 	Gauge *Gauge
 	// Now is the clock of a device that has no battery.
 	Now func() time.Time
-	// Faults are those of such a device. It heeds [Silent] alone.
+	// Faults are those of such a device. It heeds [Silent], [SlowReplies], [NoTimer] and [ForgetsSettings].
 	Faults      Faults
 	SinglePhase bool
 }
@@ -30,6 +30,8 @@ type Device struct {
 	Rig
 	banks []bank
 	quirks
+	// beforeRequest, if set, brings the registers up to the clock.
+	beforeRequest func()
 
 	mu       *sync.Mutex // the battery's, if it has one
 	shown    Shown       // by its gauge, at this request
@@ -57,7 +59,8 @@ var (
 		"huawei": huawei, "victron": victron, "deye": deye(1), "deye-high-voltage": deye(10),
 	}
 	meterPersonalities = map[string]func(*Device){
-		"sdm630": sdm630, "sunspec-meter": sunspecMeter(false), "sunspec-float-meter": sunspecMeter(true), "sunspec-solar": sunspecSolar,
+		"sdm630": sdm630, "sunspec-meter": sunspecMeter(false), "sunspec-float-meter": sunspecMeter(true),
+		"sunspec-solar": sunspecSolar, "sunspec-solar-700": sunspecSolar700,
 	}
 )
 
@@ -98,6 +101,26 @@ func (d *Device) HasUnit(unit uint8) bool {
 	return slices.ContainsFunc(d.banks, func(k bank) bool { return k.unit == unit })
 }
 
+// inIsland gives one value during a power cut, and another otherwise.
+func (b *Battery) inIsland(island, otherwise float64) func() float64 {
+	return func() float64 {
+		if b.islanded() {
+			return island
+		}
+		return otherwise
+	}
+}
+
+// healthIn gives the state of health in a device's counts.
+func (b *Battery) healthIn(whole float64) func() float64 {
+	return func() float64 { return b.health() * whole }
+}
+
+// ratedAmps is a rating as the current at some voltage. Limits that the cells set by themselves show in no register.
+func ratedAmps(ratingW, volts float64) func() float64 {
+	return constant(min(math.Ceil(ratingW/volts), 65000))
+}
+
 // gridW is the gauge's power times a factor, or the mark for a missing value if it has no gauge.
 func (d *Device) gridW(factor, missing float64) func() float64 {
 	if d.Gauge == nil {
@@ -124,6 +147,9 @@ func (d *Device) answer(r request, connectedAt time.Time) (words []uint16, refus
 			d.requests++
 		}
 	}
+	if d.beforeRequest != nil {
+		d.beforeRequest()
+	}
 	seconds, _ := faults.at(now, SlowReplies)
 	if delay = time.Duration(seconds * float64(time.Second)); r.words != nil {
 		d.writes++
@@ -144,7 +170,9 @@ func (d *Device) answer(r request, connectedAt time.Time) (words []uint16, refus
 		words = d.banks[at].read(r)
 	default:
 		refusal = d.banks[at].write(r, func() bool {
-			b.state.SettingWrites++
+			if b != nil {
+				b.state.SettingWrites++
+			}
 			return !faults.has(now, ForgetsSettings)
 		})
 	}

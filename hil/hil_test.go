@@ -57,7 +57,7 @@ type officialGroup struct {
 func TestRegisterMapMatchesSunSpecsOwnDefinitions(t *testing.T) {
 	b, err := NewBattery(spec, time.Now)
 	testbed.Must(t, err)
-	for _, m := range b.models(1) {
+	for _, m := range b.models(1, new(Device).newLimitRegisters(b.limitable())) {
 		text, err := os.ReadFile(testbed.Reference(t, fmt.Sprintf("facts/sunspec/models/model_%d.json", m.id)))
 		testbed.Must(t, err)
 		var official struct{ Group officialGroup }

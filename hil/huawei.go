@@ -9,6 +9,7 @@ import (
 // has a time-out in whole minutes. A new power applies only once the command is written again.
 func huawei(d *Device) {
 	const charge, discharge = 1, 2
+	const running, runningOffGrid = 0x0200, 0x0203
 	b, k := d.Battery, bank{unit: d.Unit}
 	s := &b.state
 	d.oneClient, d.busyAtFirst, d.maxRead = true, time.Second, 64
@@ -28,6 +29,9 @@ func huawei(d *Device) {
 	later := func() {}
 	d.banks = []bank{
 		k.run(n32(37046, constant(b.spec.MaxChargeW)), n32(37048, constant(b.spec.MaxDischargeW))),
+		k.run(n32(30075, b.maxOutputW)),
+		k.run(n32(32003, b.inIsland(1, 0)), n32(32064, func() float64 { return s.SolarW }), u16(32089, b.inIsland(runningOffGrid, running))),
+		k.run(u16(38230, b.healthIn(1e3)), u16(38272, b.healthIn(1e3)), u16(38314, constant(0))), // two packs of three
 		k.run(n32(37113, d.gridW(-1, math.MaxInt32))),
 		k.run(
 			n32(37758, constant(b.spec.CapacityWh)), u16(37760, b.reports(1e3, 0xFFFF)), u16(37762, b.during(InverterFault, 3, constant(2))),

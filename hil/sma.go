@@ -44,9 +44,17 @@ func sma(island bool) func(*Device) {
 			own = k.run(n32(31393, part(-1, trailingW)), n32(31395, part(1, trailingW)),
 				point{offset: 31397, words: 4, get: chargedWh}, point{offset: 31401, words: 4, get: dischargedWh})
 		}
+		const batteryInverter, hybridInverter, publicGrid, islandGrid = 8007, 8009, 1780, 1781
+		class := float64(batteryInverter)
+		if b.spec.SolarW > 0 && !island {
+			class = hybridInverter
+		}
+		halfSolarW := func() float64 { return s.SolarW / 2 }
 		d.banks = []bank{
+			k.run(n32(30051, constant(class))), k.run(n32(30233, b.maxOutputW)), k.run(n32(30881, b.inIsland(islandGrid, publicGrid))),
+			k.run(n32(30961, halfSolarW)),
 			own, k.run(grid...),
-			k.run(n32(30775, func() float64 { return trailingW() + s.SolarW })), k.run(n32(30845, b.reports(100, math.MaxUint32))),
+			k.run(n32(30773, halfSolarW), n32(30775, func() float64 { return trailingW() + s.SolarW })), k.run(n32(30845, b.reports(100, math.MaxUint32)), n32(30847, b.healthIn(100))),
 			k.run(n32(40187, constant(b.spec.CapacityWh)), n32(40189, constant(b.spec.MaxChargeW)), n32(40191, constant(b.spec.MaxDischargeW))),
 			k.run(n32(40149, constant(math.MinInt32)).holds(&setpointW, steer), n32(40151, constant(math.MaxUint32)).holds(&control, steer).oneOf(802, 803)),
 		}

@@ -31,12 +31,16 @@ func solaredge(d *Device) {
 		b.revertAfter = time.Duration(seconds) * time.Second
 		b.restartTimer()
 	}
-	models := []model{commonModel("SolarEdge", "Simulated hybrid", 65, d.Unit), b.inverter(false)}
+	inverter := b.inverter(false)
+	const lowWordFirst = 1 << 16 // also in this one point of the SunSpec map
+	inverter.points = append(inverter.points, live("EvtVnd1", 44, 2, b.inIsland(lowWordFirst, 0)))
+	models := []model{commonModel("SolarEdge", "Simulated hybrid", 65, d.Unit), inverter}
 	if d.Gauge != nil {
 		models = append(models, commonModel("essd", "Simulated meter", 65, 2), d.meterModel(false, -1))
 	}
 	d.banks = []bank{
 		sunspecBank(d.Unit, models...),
+		k.run(f32(0xF304, b.maxOutputW)),
 		k.run(
 			u16(0xE004, nil).holds(&control, again).within(0, 4).inFlash(), u16(0xE005, nil).holds(&acCharging, again).within(0, 3).inFlash(),
 			u16(0xE00A, nil).holds(&fallback, again).within(0, 7).inFlash(), n32(0xE00B, nil).holds(&seconds, again).within(0, 86400),
@@ -45,7 +49,7 @@ func solaredge(d *Device) {
 		),
 		k.run(
 			f32(0xE142, constant(b.spec.CapacityWh)), f32(0xE144, constant(b.spec.MaxChargeW)), f32(0xE146, constant(b.spec.MaxDischargeW)),
-			f32(0xE174, func() float64 { return -b.state.PowerW }), f32(0xE184, b.reports(100, -math.MaxFloat32)),
+			f32(0xE174, func() float64 { return -b.state.PowerW }), f32(0xE182, b.healthIn(100)), f32(0xE184, b.reports(100, -math.MaxFloat32)),
 			n32(0xE186, b.during(InverterFault, 5, constant(7))),
 		),
 	}

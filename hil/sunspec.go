@@ -2,10 +2,18 @@ package hil
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
 const sunspecBase = 40000
+
+// The bits of DERMode, and of Alrm and Evt1.
+const (
+	gridFollowing  = 1 << 0
+	gridForming    = 1 << 1
+	gridDisconnect = 1 << 4
+)
 
 // model is a SunSpec model. Offsets count from its ID register. What is not among its points
 // reads as "not implemented": 0x8000 within signed, 0 within zeroed, and 0xFFFF elsewhere.
@@ -18,8 +26,8 @@ type model struct {
 // exponentFor is the least scale factor, from zero, at which a value fits under a limit.
 func exponentFor(value, limit float64) float64 { return max(0, math.Ceil(math.Log10(value/limit))) }
 
-func (b *Battery) models(unit uint8) []model {
-	maxW := max(b.spec.MaxChargeW, b.spec.MaxDischargeW) + b.spec.SolarW
+func (b *Battery) models(unit uint8, limit *limitRegisters) []model {
+	maxW := max(b.spec.MaxChargeW, b.spec.MaxDischargeW, b.maxOutputW(), b.spec.SolarW)
 	powerSF, energySF := exponentFor(maxW, 32000), exponentFor(b.spec.CapacityWh, 65000)
 	perW, perWh := math.Pow(10, -powerSF), math.Pow(10, -energySF)
 	s := &b.state
@@ -27,25 +35,26 @@ func (b *Battery) models(unit uint8) []model {
 	models := []model{
 		commonModel("essd", "Simulated battery", 66, unit),
 		{id: 701, length: 153, zeroed: [][2]int{{123, 154}}, signed: [][2]int{{10, 14}, {35, 45}, {64, 68}, {87, 91}, {113, 122}}, points: []point{
-			fixed("ACType", 2, 2), fixed("St", 3, 1), live("InvSt", 4, 1, during(InverterFault, 6, func() float64 { return 3 })), fixed("ConnSt", 5, 1),
+			fixed("ACType", 2, 2), fixed("St", 3, 1), live("InvSt", 4, 1, during(InverterFault, 6, func() float64 { return 3 })),
+			live("ConnSt", 5, 1, b.inIsland(0, 1)), live("Alrm", 6, 2, b.inIsland(gridDisconnect, 0)), live("DERMode", 8, 2, b.inIsland(gridForming, gridFollowing)),
 			live("W", 10, 1, func() float64 { return (s.PowerW + s.SolarW) * perW * math.Pow(10, -b.rescaled) }),
 			live("TotWhInj", 19, 4, func() float64 { return s.DischargedWh }),
 			live("TotWhAbs", 23, 4, func() float64 { return s.ChargedWh }),
 			live("W_SF", 116, 1, func() float64 { return powerSF + b.rescaled }), fixed("TotWh_SF", 120, 0),
 		}},
 		{id: 702, length: 50, signed: [][2]int{{45, 51}}, points: []point{
-			fixed("WMaxRtg", 2, maxW*perW), fixed("WChaRteMaxRtg", 10, b.spec.MaxChargeW*perW),
+			fixed("WMaxRtg", 2, b.maxOutputW()*perW), fixed("WChaRteMaxRtg", 10, b.spec.MaxChargeW*perW),
 			fixed("WDisChaRteMaxRtg", 11, b.spec.MaxDischargeW*perW), fixed("W_SF", 45, powerSF),
 		}},
 		{
 			id: 704, length: 65, signed: [][2]int{{28, 29}, {38, 38}, {40, 40}, {42, 43}, {53, 58}}, zeroed: [][2]int{{39, 39}, {41, 41}},
-			points: append(b.controlPoints(), fixed("WSet_SF", 55, 0)),
+			points: slices.Concat(b.controlPoints(), limit.points704(), []point{fixed("WSet_SF", 55, 0)}),
 		},
 		{id: 713, length: 7, signed: [][2]int{{7, 8}}, points: []point{
 			fixed("WHRtg", 2, b.spec.CapacityWh*perWh),
-			live("WHAvail", 3, 1, func() float64 { return b.reportedSoC() * b.spec.CapacityWh * perWh }),
+			live("WHAvail", 3, 1, func() float64 { return b.reportedSoC() * b.capacityWh() * perWh }),
 			live("SoC", 4, 1, during(NoSoC, 0xFFFF, func() float64 { return b.reportedSoC() * 1e4 })),
-			fixed("Sta", 6, 0), fixed("WH_SF", 7, energySF), fixed("Pct_SF", 8, -2),
+			live("SoH", 5, 1, b.healthIn(1e4)), fixed("Sta", 6, 0), fixed("WH_SF", 7, energySF), fixed("Pct_SF", 8, -2),
 		}},
 	}
 	if b.spec.SolarW == 0 {
@@ -56,13 +65,21 @@ func (b *Battery) models(unit uint8) []model {
 		id: 714, length: 68, zeroed: [][2]int{{panels + 2, panels + 9}, {cells + 2, cells + 9}},
 		signed: [][2]int{{5, 6}, {15, 19}, {panels + 10, panels + 10}, {panels + 21, panels + 21}, {cells + 10, cells + 10}, {cells + 21, cells + 21}},
 		points: []point{
-			fixed("NPrt", 4, 2), fixed("DCW_SF", 17, powerSF), fixed("DCWH_SF", 18, 0),
-			fixed("PrtTyp", panels, 0), live("DCW", panels+12, 1, func() float64 { return s.SolarW * perW }),
+			fixed("NPrt", 4, 2), fixed("DCV_SF", 16, 0), fixed("DCW_SF", 17, powerSF), fixed("DCWH_SF", 18, 0),
+			fixed("PrtTyp", panels, 0), live("DCV", panels+11, 1, b.panelVolts), live("DCW", panels+12, 1, func() float64 { return s.SolarW * perW }),
 			fixed("PrtTyp", cells, 1), live("DCW", cells+12, 1, func() float64 { return s.PowerW * perW }),
 			live("DCWhInj", cells+13, 4, func() float64 { return s.DischargedWh }),
 			live("DCWhAbs", cells+17, 4, func() float64 { return s.ChargedWh }),
 		},
 	})
+}
+
+// panelVolts is the voltage of a string of panels, which it has in any daylight.
+func (b *Battery) panelVolts() float64 {
+	if b.sunW > 0 {
+		return 600
+	}
+	return 0
 }
 
 func (b *Battery) controlPoints() []point {
@@ -158,6 +175,7 @@ func live(name string, offset, words int, get func() float64) point {
 // sunspec704 is a battery inverter of the 700 series.
 func sunspec704(d *Device) {
 	d.Battery.setsCells = false
-	d.banks = []bank{sunspecBank(d.Unit, d.Battery.models(d.Unit)...)}
+	limit := d.newLimitRegisters(d.Battery.limitable())
+	d.banks = []bank{sunspecBank(d.Unit, d.Battery.models(d.Unit, limit)...)}
 	d.addMeterAt200(false)
 }

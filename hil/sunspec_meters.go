@@ -60,8 +60,40 @@ func (b *Battery) inverter(floats bool) model {
 		func() float64 { return s.PowerW + s.SolarW }, func() float64 { return s.DischargedWh }, b.during(InverterFault, 7, constant(4)))
 }
 
+// withFrequency adds the frequency to model 103 or 113.
+func (m model) withFrequency(hertz func() float64) model {
+	if m.id == 113 {
+		m.points = append(m.points, floatPoint("Hz", 24, hertz))
+		return m
+	}
+	m.points = append(m.points, live("Hz", 16, 1, func() float64 { return 100 * hertz() }), fixed("Hz_SF", 17, -2))
+	return m
+}
+
+// solarRatedW is the rating of a separate solar inverter.
+const solarRatedW = 3e5
+
+// sunspecSolar is a solar inverter with models 103, 121 and 123.
 func sunspecSolar(d *Device) {
-	const ratedW = 3e5
-	inverter := inverterModel(false, ratedW, d.gridW(-1, 0), func() float64 { return d.shown.ExportWh }, constant(4))
-	d.banks = []bank{sunspecBank(d.Unit, commonModel("essd", "Simulated solar inverter", 66, d.Unit), inverter)}
+	inverter := inverterModel(false, solarRatedW, d.gridW(-1, 0), func() float64 { return d.shown.ExportWh }, constant(4))
+	limit := d.newLimitRegisters(d.limitable(solarRatedW))
+	common := commonModel("essd", "Simulated solar inverter", 66, d.Unit)
+	d.banks = []bank{sunspecBank(d.Unit, common, inverter, settingsModel(solarRatedW), limit.model123(false))}
+}
+
+// sunspecSolar700 is a solar inverter of the 700 series.
+func sunspecSolar700(d *Device) {
+	factor := exponentFor(solarRatedW, 32000)
+	perW := math.Pow(10, -factor)
+	limit := d.newLimitRegisters(d.limitable(solarRatedW))
+	d.banks = []bank{sunspecBank(d.Unit,
+		commonModel("essd", "Simulated solar inverter", 66, d.Unit),
+		model{id: 701, length: 153, zeroed: [][2]int{{123, 154}}, points: []point{
+			fixed("InvSt", 4, 3), fixed("ConnSt", 5, 1),
+			live("W", 10, 1, d.gridW(-perW, 0)), fixed("W_SF", 116, factor),
+			live("TotWhInj", 19, 4, func() float64 { return d.shown.ExportWh }), fixed("TotWh_SF", 120, 0),
+		}},
+		model{id: 702, length: 50, points: []point{fixed("WMaxRtg", 2, solarRatedW*perW), fixed("W_SF", 45, factor)}},
+		model{id: 704, length: 65, signed: [][2]int{{53, 58}}, points: limit.points704()},
+	)}
 }

@@ -82,8 +82,10 @@ func fronius(floats, hasTimer bool) func(*Device) {
 	return func(d *Device) {
 		b := d.Battery
 		storage, valid := b.storageModel(hasTimer)
-		k := sunspecBank(d.Unit, commonModel("Fronius", "Simulated hybrid", 65, d.Unit), b.inverter(floats), b.nameplateModel(),
-			model{id: 121, length: 30}, model{id: 122, length: 44}, model{id: 123, length: 24}, b.mpptModel(), storage)
+		limit := d.newLimitRegisters(b.limitable())
+		inverter := b.inverter(floats).withFrequency(b.inIsland(53, 50)) // its only sign of an island
+		k := sunspecBank(d.Unit, commonModel("Fronius", "Simulated hybrid", 65, d.Unit), inverter, b.nameplateModel(),
+			settingsModel(b.maxOutputW()), model{id: 122, length: 44}, limit.model123(true), b.mpptModel(), storage)
 		k.consistent = valid
 		d.banks = []bank{k}
 		d.addMeterAt200(floats)
@@ -98,6 +100,7 @@ func (b *Battery) batteryModel() model {
 		fixed("WHRtg", 3, b.spec.CapacityWh*math.Pow(10, -energySF)), fixed("WHRtg_SF", 53, energySF),
 		fixed("WChaRteMax", 4, b.spec.MaxChargeW*perW), fixed("WDisChaRteMax", 5, b.spec.MaxDischargeW*perW), fixed("WChaDisChaMax_SF", 54, powerSF),
 		live("SoC", 11, 1, b.reports(1e3, 0xFFFF)), fixed("SoC_SF", 56, -1),
+		live("SoH", 13, 1, b.healthIn(1e3)), fixed("SoH_SF", 58, -1),
 		fixed("LocRemCtl", 17, 0), live("State", 22, 1, b.during(InverterFault, 99, constant(3))),
 		live("W", 47, 1, func() float64 { return b.state.PowerW * perW }), fixed("W_SF", 63, powerSF),
 	}}
@@ -107,7 +110,9 @@ func (b *Battery) batteryModel() model {
 func sunspec802(d *Device) {
 	b := d.Battery
 	storage, valid := b.storageModel(true)
-	k := sunspecBank(d.Unit, commonModel("essd", "Simulated battery", 66, d.Unit), b.batteryModel(), storage, b.inverter(true))
+	inverter := b.inverter(true)
+	inverter.points = append(inverter.points, live("Evt1", 50, 2, b.inIsland(gridDisconnect, 0)))
+	k := sunspecBank(d.Unit, commonModel("essd", "Simulated battery", 66, d.Unit), b.batteryModel(), storage, inverter)
 	k.consistent = valid
 	d.banks = []bank{k}
 	d.addMeterAt200(true)

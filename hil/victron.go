@@ -5,6 +5,8 @@ import "time"
 const (
 	// veBusUnit is the inverter's id behind a Cerbo GX.
 	veBusUnit = 227
+	// victronBMSUnit is that of a battery on the CAN bus.
+	victronBMSUnit = 225
 	// victronOutputW is the load on each phase of the inverter's AC output, which its setpoint includes.
 	victronOutputW = 300
 )
@@ -16,6 +18,7 @@ func victron(d *Device) {
 	b := d.Battery
 	s, system, inverter := &b.state, bank{unit: d.Unit, table: either}, bank{unit: veBusUnit, table: either}
 	d.unknownUnit = noPath
+	b.setsCells = false // its solar chargers turn down what neither the inverter nor the cells take
 	phases := 3
 	if d.SinglePhase {
 		phases = 1
@@ -24,11 +27,12 @@ func victron(d *Device) {
 	var noCharging, noFeedIn float64
 	mode, overrideW := 1.0, float64(ownSetpointW)
 	steer := func() {
-		if b.revertAfter = 0; mode != external { // the GX regulates to the grid as it was at this request
-			b.steer(overrideW != ownSetpointW, d.shown.PowerW+s.PowerW-overrideW)
+		b.revertAfter = 0
+		if mode != external { // the GX regulates to the grid as it was at this request
+			b.steer(overrideW != ownSetpointW, d.shown.PowerW+s.PowerW+s.SolarW-overrideW)
 			return
 		}
-		powerW := -b.spec.SolarW
+		var powerW float64
 		for _, w := range inputsW[:phases] {
 			powerW += victronOutputW - w
 		}
@@ -50,9 +54,17 @@ func victron(d *Device) {
 	}
 	flows := append(tens(12, func() float64 { return victronOutputW - (s.PowerW+s.SolarW)/float64(phases) }), tens(23, constant(victronOutputW))...)
 	phaseW := d.gridW(1.0/3, 0)
+	const volts, disconnected = 52, 240
+	var source float64
+	if d.Gauge != nil {
+		source = 1
+	}
+	bms := bank{unit: victronBMSUnit, table: either}
 	d.banks = []bank{
-		system.run(i16(820, phaseW), i16(821, phaseW), i16(822, phaseW)), system.run(i16(826, constant(map[bool]float64{true: 1}[d.Gauge != nil]))),
-		system.run(u16(840, constant(520)), i16(842, func() float64 { return -s.PowerW }), u16(843, b.reports(100, 0))),
+		bms.run(u16(259, constant(100*volts))),
+		bms.run(u16(304, b.healthIn(1e3)), u16(307, ratedAmps(10*b.spec.MaxChargeW, volts)), u16(308, ratedAmps(10*b.spec.MaxDischargeW, volts))),
+		system.run(i16(820, phaseW), i16(821, phaseW), i16(822, phaseW)), system.run(i16(826, b.inIsland(disconnected, source))),
+		system.run(u16(840, constant(10*volts)), i16(842, func() float64 { return -s.PowerW }), u16(843, b.reports(100, 0))),
 		system.run(u16(850, func() float64 { return s.SolarW })), system.run(u16(5400, constant(0))),
 		system.run(i16(2700, constant(ownSetpointW))), system.run(n32(2716, nil).holds(&overrideW, steer)),
 		system.run(u16(2902, nil).holds(&mode, steer).within(1, 3).inFlash()),

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"essd/drivers"
+	"essd/drivers/internal/hybrid"
 )
 
 var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 8}
@@ -16,6 +17,11 @@ var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 8}
 var (
 	rating  = drivers.Register{Address: 20, Format: drivers.Uint32, Scale: 0.1, Fixed: true}
 	percent = drivers.Register{Address: 588}
+
+	chargeAmps    = drivers.Register{Address: 212, Optional: true}
+	dischargeAmps = drivers.Register{Address: 213, Optional: true}
+	health        = drivers.Register{Address: 224, Optional: true}
+	relays        = drivers.Register{Address: 552, Optional: true}
 
 	remote   = drivers.Register{Address: 1100}
 	watchdog = drivers.Register{Address: 1101}
@@ -26,6 +32,8 @@ var (
 
 const (
 	batterySide, byPower = 1, 2
+	// The bits of relays that are set while those are closed.
+	inverterRelay, gridRelay = 1 << 0, 1 << 2
 	// No inverter of the series is rated outside these.
 	minRatingW, maxRatingW = 1e3, 3e5
 )
@@ -39,16 +47,35 @@ var GridMeter = drivers.MeterTable{Dialect: dialect, PowerW: []drivers.Register{
 type battery struct {
 	*drivers.Conn
 	pacer drivers.Pacer
-	power drivers.Register
-	keeps time.Duration
+	scaled
+	keeps  time.Duration
+	panels hybrid.Panels
+}
+
+// scaled are the registers whose unit depends on the battery's voltage.
+type scaled struct {
+	power, volts drivers.Register
+	solarInputs  []drivers.Register
+}
+
+func scaledBy(stepW, stepVolts float64) scaled {
+	s := scaled{
+		power: drivers.Register{Address: 590, Format: drivers.Int16, Scale: stepW},
+		volts: drivers.Register{Address: 587, Scale: stepVolts, Optional: true},
+	}
+	for address := uint16(672); address <= 675; address++ {
+		s.solarInputs = append(s.solarInputs, drivers.Register{Address: address, Scale: stepW, Optional: true})
+	}
+	return s
 }
 
 // New makes the driver. It does not connect yet.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, dialect)
-	b := &battery{Conn: conn, power: drivers.Register{Address: 590, Format: drivers.Int16}, keeps: min(max(o.RevertAfter, 10*time.Second), 5*time.Hour)}
-	if b.pacer.Repeat = drivers.RepeatFor(b.keeps); Voltage.Of(o) == "high" {
-		b.power.Scale = 10
+	b := &battery{Conn: conn, scaled: scaledBy(1, 0.01), keeps: min(max(o.RevertAfter, 10*time.Second), 5*time.Hour)}
+	b.pacer.Repeat = drivers.RepeatFor(b.keeps)
+	if Voltage.Of(o) == "high" {
+		b.scaled = scaledBy(10, 0.1)
 	}
 	return b, err
 }
@@ -64,14 +91,26 @@ func (b *battery) fetch(registers ...drivers.Register) (drivers.Values, error) {
 
 // Read leaves the counters alone, since their unit depends on the firmware.
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.fetch(percent, b.power)
+	v, err := b.fetch(append([]drivers.Register{percent, b.power, b.volts, chargeAmps, dischargeAmps, relays}, b.solarInputs...)...)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
-	return drivers.Reading{
+	r := drivers.Reading{
 		SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(b.power), MaxChargeW: v.Of(rating), MaxDischargeW: v.Of(rating),
 		KeepsCommand: b.keeps, Writes: b.Writes(),
-	}, nil
+		Health:     drivers.HealthOf(b.FetchSlow(health).Of(health)),
+		Island:     isIsland(v.Of(relays)),
+		SolarW:     b.panels.SolarW(v.Sum(b.solarInputs...)),
+		MaxOutputW: v.Of(rating),
+	}
+	drivers.CurrentLimits{Volts: v.Of(b.volts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}.Narrow(&r)
+	return r, nil
+}
+
+// isIsland says whether the inverter feeds its loads while it is cut off from the grid. One that is
+// switched off has both relays open.
+func isIsland(closed *float64) bool {
+	return closed != nil && int(*closed)&(inverterRelay|gridRelay) == inverterRelay
 }
 
 func (b *battery) SetPower(powerW float64) error {

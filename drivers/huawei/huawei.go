@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"essd/drivers"
+	"essd/drivers/internal/hybrid"
 )
 
 var dialect = drivers.Dialect{
@@ -26,6 +27,17 @@ var (
 	charged    = drivers.Register{Address: 37780, Format: drivers.Uint32, Scale: 10}
 	discharged = drivers.Register{Address: 37782, Format: drivers.Uint32, Scale: 10}
 
+	maxOutput    = drivers.Register{Address: 30075, Format: drivers.Uint32, Optional: true, Fixed: true}
+	gridState    = drivers.Register{Address: 32003, Format: drivers.Uint32, Optional: true}
+	solarPower   = drivers.Register{Address: 32064, Format: drivers.Int32, Optional: true}
+	deviceStatus = drivers.Register{Address: 32089, Optional: true}
+	// packHealth is that of the first storage unit's packs. Huawei does not document it.
+	packHealth = []drivers.Register{
+		{Address: 38230, Scale: 0.1, Optional: true},
+		{Address: 38272, Scale: 0.1, Optional: true},
+		{Address: 38314, Scale: 0.1, Optional: true},
+	}
+
 	minutes        = drivers.Register{Address: 47083}
 	gridCharging   = drivers.Register{Address: 47087}
 	command        = drivers.Register{Address: 47100}
@@ -38,6 +50,10 @@ const (
 	stop, charge, discharge = 0, 1, 2
 	byDuration, allowed     = 0, 1
 	offline, fault          = 0, 3
+	// offGridBit is in gridState. Older firmware has no deviceStatus for an island but that of running.
+	offGridBit                     = 1 << 0
+	running, runningLimited        = 0x0200, 0x0201
+	runningDerated, runningOffGrid = 0x0202, 0x0203
 )
 
 // GridMeter is the meter that the inverter listens to.
@@ -47,18 +63,19 @@ type battery struct {
 	*drivers.Conn
 	pacer drivers.Pacer
 	// keeps is the time-out in the whole minutes that the device counts in.
-	keeps time.Duration
+	keeps  time.Duration
+	panels hybrid.Panels
 }
 
 // New makes the driver. It does not connect yet.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, dialect)
 	keeps := max(o.RevertAfter+time.Minute-1, time.Minute).Truncate(time.Minute)
-	return &battery{conn, drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(keeps)}, keeps}, err
+	return &battery{Conn: conn, pacer: drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(keeps)}, keeps: keeps}, err
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(maxCharge, maxDeliver, capacity, percent, status, power, charged, discharged)
+	v, err := b.Fetch(maxCharge, maxDeliver, capacity, percent, status, power, charged, discharged, maxOutput, gridState, solarPower, deviceStatus)
 	if err != nil {
 		return drivers.Reading{}, explained(err)
 	}
@@ -68,11 +85,38 @@ func (b *battery) Read() (drivers.Reading, error) {
 	r := drivers.Reading{
 		SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(power), ChargedWh: v.Of(charged), DischargedWh: v.Of(discharged),
 		MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver), CapacityWh: v.Of(capacity), KeepsCommand: b.keeps, Writes: b.Writes(),
+		Health:     b.health(),
+		Island:     isIsland(v),
+		SolarW:     b.panels.SolarW(v.Of(solarPower)),
+		MaxOutputW: drivers.Positive(v.Of(maxOutput)),
 	}
 	if v.Is(status, offline, fault) {
 		r.Fault = "the battery is offline, or reports a fault"
 	}
 	return r, nil
+}
+
+// isIsland wants the inverter to be running, since one that stands by is off the grid too.
+func isIsland(v drivers.Values) bool {
+	state := v.Of(gridState)
+	offGrid := state != nil && uint32(*state)&offGridBit != 0
+	return v.Is(deviceStatus, runningOffGrid) || offGrid && v.Is(deviceStatus, running, runningLimited, runningDerated)
+}
+
+// health is the mean of the packs that report one, or nil.
+func (b *battery) health() *float64 {
+	v := b.FetchSlow(packHealth...)
+	var sum, packs float64
+	for _, pack := range packHealth {
+		if fraction := drivers.HealthOf(v.Of(pack)); fraction != nil {
+			sum += *fraction
+			packs++
+		}
+	}
+	if packs == 0 {
+		return nil
+	}
+	return new(sum / packs)
 }
 
 // SetPower rests the battery by a forced charge of 0 W, since a stop would resume the device's own

@@ -19,6 +19,12 @@ type Battery struct {
 	// Status, if there is one, shows a fault by one of Faults.
 	Status []drivers.Register
 	Faults []float64
+	// HealthPercent is the state of health. SolarW and MaxOutputW are those of a hybrid inverter.
+	HealthPercent, SolarW, MaxOutputW []drivers.Register
+	// GridStatus, if there is one, shows an island by one of IslandValues, or by any of IslandBits.
+	GridStatus   []drivers.Register
+	IslandValues []float64
+	IslandBits   uint32
 
 	Command, Release []Step
 	// DeadBandW is how far a command must move to be written before it is due to be repeated.
@@ -57,6 +63,13 @@ func (m Battery) HasTimeout() bool {
 	return slices.ContainsFunc(m.Command, func(s Step) bool { return s.Source == RevertAfter })
 }
 
+func (m Battery) isIsland(status *float64) bool {
+	if status == nil {
+		return false
+	}
+	return slices.Contains(m.IslandValues, *status) || uint32(int64(*status))&m.IslandBits != 0
+}
+
 type battery struct {
 	*drivers.Conn
 	table Battery
@@ -74,7 +87,8 @@ func (m Battery) Open(o drivers.Options) (drivers.Battery, error) {
 
 func (b *battery) Read() (drivers.Reading, error) {
 	m := b.table
-	v, err := b.Fetch(slices.Concat(m.SoCPercent, m.PowerW, m.ChargedWh, m.DischargedWh, m.MaxChargeW, m.MaxDischargeW, m.CapacityWh, m.Status)...)
+	v, err := b.Fetch(slices.Concat(m.SoCPercent, m.PowerW, m.ChargedWh, m.DischargedWh, m.MaxChargeW, m.MaxDischargeW, m.CapacityWh, m.Status,
+		m.HealthPercent, m.SolarW, m.MaxOutputW, m.GridStatus)...)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
@@ -82,6 +96,10 @@ func (b *battery) Read() (drivers.Reading, error) {
 		SoC: drivers.SoCOf(v.Sum(m.SoCPercent...)), PowerW: v.Sum(m.PowerW...), ChargedWh: v.Sum(m.ChargedWh...), DischargedWh: v.Sum(m.DischargedWh...),
 		MaxChargeW: v.Sum(m.MaxChargeW...), MaxDischargeW: v.Sum(m.MaxDischargeW...), CapacityWh: v.Sum(m.CapacityWh...),
 		KeepsCommand: b.RevertAfter, Writes: b.Writes(),
+		Health:     drivers.HealthOf(v.Sum(m.HealthPercent...)),
+		Island:     m.isIsland(v.Sum(m.GridStatus...)),
+		SolarW:     v.Sum(m.SolarW...),
+		MaxOutputW: drivers.Positive(v.Sum(m.MaxOutputW...)),
 	}
 	if status := v.Sum(m.Status...); status != nil && slices.Contains(m.Faults, *status) {
 		r.Fault = "the device reports a fault"

@@ -5,8 +5,10 @@ package sma
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"essd/drivers"
+	"essd/drivers/internal/hybrid"
 )
 
 // Unit is the id of SMA's own map. Its SunSpec map is at 126.
@@ -28,12 +30,31 @@ var (
 	islandCharged    = drivers.Register{Address: 30595, Format: drivers.Uint32, Optional: true}
 	islandDischarged = drivers.Register{Address: 30597, Format: drivers.Uint32, Optional: true}
 
+	// health is the present capacity, in percent of the rated one.
+	health      = drivers.Register{Address: 30847, Format: drivers.Uint32, Optional: true}
+	connection  = drivers.Register{Address: 30881, Format: drivers.Uint32, Optional: true}
+	runState    = drivers.Register{Address: 33003, Format: drivers.Uint32, Optional: true}
+	deviceClass = drivers.Register{Address: 30051, Format: drivers.Uint32, Optional: true, Fixed: true}
+	maxOutput   = drivers.Register{Address: 30233, Format: drivers.Uint32, Optional: true}
+	// solarInputs are those of a hybrid, which has two or three.
+	solarInputs = []drivers.Register{
+		{Address: 30773, Format: drivers.Int32, Optional: true},
+		{Address: 30961, Format: drivers.Int32, Optional: true},
+		{Address: 30967, Format: drivers.Int32, Optional: true},
+	}
+
 	// These two are write-only, and the only ones that may be written cyclically: any other wears the flash out.
 	setpoint = drivers.Register{Address: 40149, Format: drivers.Int32}
 	control  = drivers.Register{Address: 40151, Format: drivers.Uint32}
 )
 
-const external, internal = 802, 803
+const (
+	external, internal = 802, 803
+	// The tags of connection, runState and deviceClass.
+	islandGrid     = 1781
+	backup         = 1463
+	hybridInverter = 8009
+)
 
 // GridMeter is the energy meter that the inverter listens to.
 var GridMeter = drivers.MeterTable{
@@ -42,29 +63,51 @@ var GridMeter = drivers.MeterTable{
 
 type battery struct {
 	*drivers.Conn
-	pacer drivers.Pacer
+	pacer  drivers.Pacer
+	panels hybrid.Panels
 }
 
 // New makes the driver. It does not connect yet.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, drivers.Dialect{})
-	return &battery{conn, drivers.Pacer{Repeat: drivers.RepeatFor(o.RevertAfter)}}, err
+	return &battery{Conn: conn, pacer: drivers.Pacer{Repeat: drivers.RepeatFor(o.RevertAfter)}}, err
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(percent, acPower, capacity, maxCharge, maxDeliver, charging, discharging, charged, discharged, islandCharged, islandDischarged)
+	v, err := b.Fetch(percent, acPower, capacity, maxCharge, maxDeliver, charging, discharging, charged, discharged, islandCharged, islandDischarged,
+		health, connection, runState, deviceClass)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
 	if v.Is(capacity, 0) {
 		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
 	}
-	return drivers.Reading{
+	r := drivers.Reading{
 		SoC: drivers.SoCOf(v.Of(percent)), PowerW: cmp.Or(drivers.Difference(v.Of(discharging), v.Of(charging)), v.Of(acPower)),
 		ChargedWh: v.Of(charged, islandCharged), DischargedWh: v.Of(discharged, islandDischarged),
 		MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver), CapacityWh: v.Of(capacity),
+		Health:  drivers.HealthOf(v.Of(health)),
+		Island:  v.Is(connection, islandGrid) || v.Is(runState, backup),
 		Caution: drivers.NoTimeout, Writes: b.Writes(),
-	}, nil
+	}
+	if v.Is(deviceClass, hybridInverter) {
+		if err := b.readPanels(&r); err != nil {
+			return drivers.Reading{}, err
+		}
+	}
+	return r, nil
+}
+
+// readPanels adds a hybrid's solar power and AC limit to a reading.
+func (b *battery) readPanels(r *drivers.Reading) error {
+	v, err := b.Fetch(solarInputs...)
+	if err != nil {
+		return err
+	}
+	fitted := slices.DeleteFunc(slices.Clone(solarInputs), func(input drivers.Register) bool { return v.Of(input) == nil })
+	r.SolarW = b.panels.SolarW(v.Sum(fitted...))
+	r.MaxOutputW = drivers.Positive(b.FetchSlow(maxOutput).Of(maxOutput))
+	return nil
 }
 
 func (b *battery) SetPower(powerW float64) error {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"essd/drivers"
+	"essd/drivers/internal/hybrid"
 )
 
 var (
@@ -17,8 +18,15 @@ var (
 	maxCharge  = drivers.Register{Address: 0xE144, Format: drivers.Float32, Fixed: true}
 	maxDeliver = drivers.Register{Address: 0xE146, Format: drivers.Float32, Fixed: true}
 	power      = drivers.Register{Address: 0xE174, Format: drivers.Float32, Scale: -1}
+	health     = drivers.Register{Address: 0xE182, Format: drivers.Float32, Optional: true}
 	percent    = drivers.Register{Address: 0xE184, Format: drivers.Float32}
 	status     = drivers.Register{Address: 0xE186, Format: drivers.Uint32}
+
+	// The inverter's own registers. SolarEdge has told of gridStatus, which is SunSpec's EvtVnd1, in no document.
+	acPower       = drivers.Register{Address: 40083, Format: drivers.Int16, Optional: true}
+	acPowerFactor = drivers.Register{Address: 40084, Format: drivers.Int16, Optional: true}
+	gridStatus    = drivers.Register{Address: 40113, Format: drivers.Uint32, Optional: true}
+	maxOutput     = drivers.Register{Address: 0xF304, Format: drivers.Float32, Optional: true}
 
 	control        = drivers.Register{Address: 0xE004}
 	acCharging     = drivers.Register{Address: 0xE005}
@@ -32,6 +40,7 @@ var (
 const (
 	remote, always                     = 4, 1
 	charge, discharge, selfConsumption = 3, 4, 7
+	offGrid                            = 1
 	off, fault                         = 0, 5
 	// minInterval is there because it is not known which of the command's registers are in flash.
 	minInterval = 5 * time.Second
@@ -39,18 +48,19 @@ const (
 
 type battery struct {
 	*drivers.Conn
-	pacer drivers.Pacer
+	pacer  drivers.Pacer
+	panels hybrid.Panels
 }
 
 // New makes the driver. It does not connect yet.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, drivers.Dialect{LowWordFirst: true, MaxGap: 16})
-	return &battery{conn, drivers.Pacer{DeadBandW: drivers.DeadBandW, MinInterval: minInterval, Repeat: drivers.RepeatFor(o.RevertAfter)}}, err
+	return &battery{Conn: conn, pacer: drivers.Pacer{DeadBandW: drivers.DeadBandW, MinInterval: minInterval, Repeat: drivers.RepeatFor(o.RevertAfter)}}, err
 }
 
 // Read leaves the device's counters alone: they reset, and each reset would lose energy.
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(capacity, maxCharge, maxDeliver, power, percent, status)
+	v, err := b.Fetch(capacity, maxCharge, maxDeliver, power, health, percent, status, acPower, acPowerFactor, gridStatus)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
@@ -60,11 +70,25 @@ func (b *battery) Read() (drivers.Reading, error) {
 	r := drivers.Reading{
 		SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(power), MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver),
 		CapacityWh: v.Of(capacity), KeepsCommand: b.RevertAfter, Writes: b.Writes(),
+		Health:     drivers.HealthOf(v.Of(health)),
+		Island:     v.Is(gridStatus, offGrid),
+		SolarW:     b.panels.SolarW(drivers.Difference(outputW(v), v.Of(power))),
+		MaxOutputW: drivers.Positive(b.FetchSlow(maxOutput).Of(maxOutput)),
 	}
 	if v.Is(status, off, fault) {
 		r.Fault = "the battery is off, or reports a fault"
 	}
 	return r, nil
+}
+
+// outputW is the AC power of the panels and the battery together, or nil.
+func outputW(v drivers.Values) *float64 {
+	const mostFactor = 10
+	count := v.Of(acPower)
+	if count == nil || !v.Within(acPowerFactor, -mostFactor, mostFactor) {
+		return nil
+	}
+	return new(*count * math.Pow(10, *v.Of(acPowerFactor)))
 }
 
 // controls reads the settings, and the ratings to which the limits go back.

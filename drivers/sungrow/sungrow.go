@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"essd/drivers"
+	"essd/drivers/internal/hybrid"
 )
 
 var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 20}
@@ -22,6 +23,14 @@ var (
 	maxCharge   = drivers.Register{Address: 33046, Scale: 10, Optional: true}
 	maxDeliver  = drivers.Register{Address: 33047, Scale: 10, Optional: true}
 
+	maxOutput     = drivers.Register{Address: 5000, Input: true, Scale: 100, Optional: true, Fixed: true}
+	solarPower    = drivers.Register{Address: 5016, Input: true, Format: drivers.Uint32, Optional: true}
+	chargeAmps    = drivers.Register{Address: 5634, Input: true, Optional: true}
+	dischargeAmps = drivers.Register{Address: 5635, Input: true, Optional: true}
+	runState      = drivers.Register{Address: 12999, Input: true, Optional: true}
+	volts         = drivers.Register{Address: 13019, Input: true, Scale: 0.1, Optional: true}
+	health        = drivers.Register{Address: 13023, Input: true, Scale: 0.1, Optional: true}
+
 	mode      = drivers.Register{Address: 13049}
 	command   = drivers.Register{Address: 13050}
 	watts     = drivers.Register{Address: 13051}
@@ -31,7 +40,9 @@ var (
 const (
 	selfConsumption, forced, external = 0, 2, 3
 	charge, discharge, stop           = 0xAA, 0xBB, 0xCC
-	chargingBit, dischargingBit       = 0x02, 0x04
+	// The run states of an island. They are whole values: standby and fault share their bits.
+	offGrid, offGridCharging    = 0x1000, 0x0041
+	chargingBit, dischargingBit = 0x02, 0x04
 )
 
 // Control picks the inverter's mode. Only the external one has a time-out; the forced one is for
@@ -43,14 +54,15 @@ var GridMeter = drivers.MeterTable{Dialect: dialect, PowerW: []drivers.Register{
 
 type battery struct {
 	*drivers.Conn
-	pacer drivers.Pacer
-	mode  float64
+	pacer  drivers.Pacer
+	mode   float64
+	panels hybrid.Panels
 }
 
 // New makes the driver. It does not connect yet.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, dialect)
-	b := &battery{conn, drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(o.RevertAfter)}, external}
+	b := &battery{Conn: conn, pacer: drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(o.RevertAfter)}, mode: external}
 	if Control.Of(o) == "forced" {
 		b.mode = forced
 	}
@@ -58,7 +70,8 @@ func New(o drivers.Options) (drivers.Battery, error) {
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(signedPower, capacity, flows, magnitude, percent, discharged, charged, maxCharge, maxDeliver)
+	v, err := b.Fetch(signedPower, capacity, flows, magnitude, percent, discharged, charged, maxCharge, maxDeliver,
+		maxOutput, solarPower, chargeAmps, dischargeAmps, runState, volts, health)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
@@ -68,7 +81,12 @@ func (b *battery) Read() (drivers.Reading, error) {
 	r := drivers.Reading{
 		SoC: drivers.SoCOf(v.Of(percent)), PowerW: powerOf(v), ChargedWh: v.Of(charged), DischargedWh: v.Of(discharged),
 		MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver), CapacityWh: v.Of(capacity), KeepsCommand: b.RevertAfter, Writes: b.Writes(),
+		Health:     drivers.HealthOf(v.Of(health)),
+		Island:     v.Is(runState, offGrid, offGridCharging),
+		SolarW:     b.panels.SolarW(v.Of(solarPower)),
+		MaxOutputW: drivers.Positive(v.Of(maxOutput)),
 	}
+	drivers.CurrentLimits{Volts: v.Of(volts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}.Narrow(&r)
 	if b.mode == forced {
 		r.KeepsCommand, r.Caution = 0, drivers.NoTimeout
 	}

@@ -25,6 +25,14 @@ type sight struct {
 	ac                                          acSide
 	dc                                          dcSide
 	nameplate, window, capacity, storage, cells block
+	// settings is read only of a hybrid that has no rating in model 702.
+	settings block
+}
+
+// maxOutputW is the inverter's AC rating, or the setting that lowers it, or nil.
+func (s sight) maxOutputW() *float64 {
+	return cmp.Or(s.capacity.firstPositive(maxPowerSetting, maxPowerRating),
+		s.settings.firstPositive(settingsMaxPower), s.nameplate.firstPositive(nameplatePower))
 }
 
 type battery struct {
@@ -87,6 +95,9 @@ func (b *battery) look() (s sight, err error) {
 	if err == nil {
 		s.dc, err = b.readDC(d)
 	}
+	if err == nil && s.dc.hasPanels() && s.capacity.firstPositive(maxPowerSetting, maxPowerRating) == nil {
+		s.settings, err = b.read(d, settingsModel)
+	}
 	return s, err
 }
 
@@ -111,11 +122,17 @@ func (b *battery) Read() (drivers.Reading, error) {
 	r := drivers.Reading{
 		SoC: drivers.SoCOf(percent), Fault: s.fault(),
 		CapacityWh: cmp.Or(s.storage.value(ratedWh), s.cells.value(cellsRatedWh), s.nameplate.value(nameplateWh)),
-		MaxChargeW: least(s.capacity.value(chargeSetting), s.capacity.value(chargeRating), s.nameplate.value(nameplateCharge),
+		MaxChargeW: drivers.Least(s.capacity.value(chargeSetting), s.capacity.value(chargeRating), s.nameplate.value(nameplateCharge),
 			s.cells.value(cellsCharge), times(volts, s.cells.value(cellsAmpsIn))),
-		MaxDischargeW: least(s.capacity.value(dischargeSetting), s.capacity.value(dischargeRating), s.nameplate.value(nameplateDischarge),
+		MaxDischargeW: drivers.Least(s.capacity.value(dischargeSetting), s.capacity.value(dischargeRating), s.nameplate.value(nameplateDischarge),
 			s.capacity.value(maxPowerSetting), s.capacity.value(maxPowerRating), s.cells.value(cellsDischarge), times(volts, s.cells.value(cellsAmpsOut))),
+		Health:       drivers.HealthOf(cmp.Or(s.storage.value(storageHealth), s.cells.value(cellsHealth))),
+		Island:       s.ac.island,
 		KeepsCommand: b.RevertAfter, Writes: b.Writes(),
+	}
+	if s.dc.hasPanels() {
+		r.SolarW = s.dc.solarW.value()
+		r.MaxOutputW = s.maxOutputW()
 	}
 	if err := b.control.complete(&r, s); err != nil {
 		return drivers.Reading{}, err

@@ -96,11 +96,11 @@ func (m *image) serve(t *testing.T) string {
 	return url
 }
 
-// sparse is a faulted device at 50000, with few points and no end marker.
-func sparse() (m *image, controls uint16) {
+// newImage starts a map at 50000, with no end marker. add appends a model with some of its points.
+func newImage() (m *image, add func(id, length uint16, points map[uint16]uint16) (start uint16)) {
 	m = &image{words: map[uint16]uint16{50000: marker[0], 50001: marker[1]}}
 	at := uint16(50002)
-	add := func(id, length uint16, points map[uint16]uint16) (start uint16) {
+	return m, func(id, length uint16, points map[uint16]uint16) (start uint16) {
 		for offset := range length + 2 {
 			m.words[at+offset] = 0xFFFF
 		}
@@ -111,6 +111,11 @@ func sparse() (m *image, controls uint16) {
 		start, at = at, at+length+2
 		return start
 	}
+}
+
+// sparse is a faulted device with few points.
+func sparse() (m *image, controls uint16) {
+	m, add := newImage()
 	add(713, 7, nil)
 	add(64001, 9, nil)
 	controls = add(704, 65, map[uint16]uint16{22: 0, 23: 1, 24: 0x8000, 25: 0, 28: 0, 29: 0x8000, 31: 0, 32: 0, 55: 0x8000, 56: 0xFFFF})

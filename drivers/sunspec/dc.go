@@ -12,9 +12,14 @@ const (
 	firstPort, portWords      = 20, 25
 	solarPort, storagePort    = 0, 1
 	dcPowerFactor, dcWhFactor = 17, 18
+	dcVoltsFactor             = 16
 
 	firstModule, moduleWords      = 10, 20
 	mpptPowerFactor, mpptWhFactor = 4, 5
+	mpptVoltsFactor               = 3
+
+	// darkVolts is less than any string of panels has in daylight.
+	darkVolts = 20
 )
 
 // total adds up parts. It is unknown without any, or if one is.
@@ -43,6 +48,16 @@ func (t total) value() *float64 {
 type dcSide struct {
 	solarW, solarWh                   total
 	storageW, chargedWh, dischargedWh total
+	// mayBeLit means that some panels have a voltage, or do not report one.
+	mayBeLit bool
+}
+
+func (dc *dcSide) addPanels(w, wh, volts *float64) {
+	dc.solarW.add(w)
+	dc.solarWh.add(wh)
+	if volts == nil || *volts >= darkVolts {
+		dc.mayBeLit = true
+	}
 }
 
 func (dc dcSide) hasPanels() bool { return dc.solarW.parts > 0 }
@@ -67,8 +82,7 @@ func portsOf(b block) (dc dcSide) {
 			if w != nil {
 				*w = math.Abs(*w)
 			}
-			dc.solarW.add(w)
-			dc.solarWh.add(outWh)
+			dc.addPanels(w, outWh, b.value(point{port + 11, 1, false, dcVoltsFactor}))
 		case b.is(kind, storagePort):
 			dc.storageW.add(w)
 			dc.dischargedWh.add(outWh)
@@ -80,8 +94,10 @@ func portsOf(b block) (dc dcSide) {
 
 // modulesOf goes by the names that Fronius gives the battery's two modules, since their places vary.
 func modulesOf(b block) (dc dcSide) {
+	var unused int
 	for module := firstModule; module+moduleWords <= len(b); module += moduleWords {
 		w, wh := b.value(point{module + 11, 1, false, mpptPowerFactor}), b.value(point{module + 12, 2, false, mpptWhFactor})
+		volts := b.value(point{module + 10, 1, false, mpptVoltsFactor})
 		switch name := strings.ToLower(b.text(module+1, 8)); {
 		case strings.Contains(name, "discha"):
 			dc.storageW.add(w)
@@ -89,49 +105,21 @@ func modulesOf(b block) (dc dcSide) {
 		case strings.Contains(name, "stcha"):
 			dc.storageW.add(negated(w))
 			dc.chargedWh.add(wh)
+		case w == nil && volts == nil && !positive(wh):
+			unused++
 		default:
-			dc.solarW.add(w)
-			dc.solarWh.add(wh)
+			dc.addPanels(w, wh, volts)
 		}
+	}
+	// An input that reports nothing and has never given energy has no panels, if the others do report.
+	if unused > 0 && !dc.hasPanels() {
+		dc.addPanels(nil, nil, nil)
 	}
 	// Zero in both is a device that does not count; in one, a battery that is new.
 	if !positive(dc.chargedWh.value()) && !positive(dc.dischargedWh.value()) {
 		dc.chargedWh, dc.dischargedWh = total{}, total{}
 	}
 	return dc
-}
-
-// acSide is an inverter's output, positive when it gives power.
-type acSide struct {
-	powerW, outWh, inWh *float64
-	fault, asleep       bool
-}
-
-// The states of models 101 to 113. Those of model 701 are one lower.
-const stateOff, stateSleeping, stateFault = 1, 2, 7
-
-func (c *chain) readAC(d device) (acSide, error) {
-	state := func(b block, at point, shift float64) (fault, asleep bool) {
-		return b.is(at, stateFault-shift), b.is(at, stateOff-shift) || b.is(at, stateSleeping-shift)
-	}
-	var ac acSide
-	var b block
-	var err error
-	switch {
-	case d.has(acModel):
-		b, err = c.read(d, acModel)
-		ac.powerW, ac.outWh, ac.inWh = b.value(activePower), b.value(injectedWh), b.value(absorbedWh)
-		ac.fault, ac.asleep = state(b, inverterState, 1)
-	case d.has(inverterModels...):
-		b, err = c.read(d, inverterModels...)
-		ac.powerW, ac.outWh = b.value(point{14, 1, true, 15}), b.accumulated(point{24, 2, false, 26})
-		ac.fault, ac.asleep = state(b, point{offset: 38, words: 1}, 0)
-	default:
-		b, err = c.read(d, floatInverterModels...)
-		ac.powerW, ac.outWh = b.float(22), b.float(32)
-		ac.fault, ac.asleep = state(b, point{offset: 48, words: 1}, 0)
-	}
-	return ac, err
 }
 
 // asBattery gives the cells' side to a reading.

@@ -62,9 +62,19 @@ var (
 // Model 701, AC measurement.
 var (
 	inverterState = point{offset: 4, words: 1}
+	connection    = point{offset: 5, words: 1}
+	alarms        = point{offset: 6, words: 2}
+	operatingMode = point{offset: 8, words: 2}
 	activePower   = point{offset: 10, words: 1, signed: true, factor: 116}
 	injectedWh    = point{offset: 19, words: 4, factor: 120}
 	absorbedWh    = point{offset: 23, words: 4, factor: 120}
+)
+
+// The bits of model 701's DERMode, and of its Alrm and the Evt1 of models 101 to 113.
+const (
+	gridFollowing  = 1 << 0
+	gridForming    = 1 << 1
+	gridDisconnect = 1 << 4
 )
 
 // Model 702, capacity: ratings, and the settings that lower them.
@@ -95,6 +105,7 @@ const percentMode, wattsMode = 0, 1
 var (
 	ratedWh       = point{offset: 2, words: 1, factor: 7}
 	stateOfCharge = point{offset: 4, words: 1, factor: 8}
+	storageHealth = point{offset: 5, words: 1, factor: 8}
 	storageStatus = point{offset: 6, words: 1}
 )
 
@@ -106,6 +117,7 @@ var (
 	cellsCharge    = point{offset: 4, words: 1, factor: 54}
 	cellsDischarge = point{offset: 5, words: 1, factor: 54}
 	cellsSoC       = point{offset: 11, words: 1, factor: 56}
+	cellsHealth    = point{offset: 13, words: 1, factor: 58}
 	cellsControl   = point{offset: 17, words: 1}
 	cellsState     = point{offset: 22, words: 1}
 	cellsVolts     = point{offset: 34, words: 1, factor: 59}
@@ -138,6 +150,12 @@ func (b block) raw(p point) (value float64, implemented bool) {
 func (b block) is(p point, want float64) bool {
 	value, implemented := b.raw(p)
 	return implemented && value == want
+}
+
+// has says whether a bit field is implemented and has a bit set.
+func (b block) has(p point, bit uint32) bool {
+	value, implemented := b.raw(p)
+	return implemented && uint32(value)&bit != 0
 }
 
 // scale is the worth of one count of a point.
@@ -186,16 +204,6 @@ func (b block) float(offset int) *float64 {
 		}
 	}
 	return nil
-}
-
-// least gives the lowest of the values that are known, or nil.
-func least(values ...*float64) (lowest *float64) {
-	for _, value := range values {
-		if value != nil && (lowest == nil || *value < *lowest) {
-			lowest = value
-		}
-	}
-	return lowest
 }
 
 // times is a product, if its factors are known.

@@ -9,14 +9,12 @@ import (
 	"github.com/rs/zerolog"
 
 	"essd/drivers"
+	"essd/drivers/internal/hybrid"
 )
 
-const (
-	// On a hybrid, the battery takes whatever the panels give beyond the AC setpoint. So that it
-	// always can, it is never asked for its whole charging power, and is let go when nearly full.
-	hybridChargeShare = 0.9
-	hybridFullSoC     = 0.97
-)
+// mostLossShare bounds what an inverter is taken to lose between its DC and AC sides. The two are
+// read a moment apart, so a greater difference is a change of power.
+const mostLossShare = 0.05
 
 // setpoint commands through model 704, which sets the inverter's AC power, panels included.
 type setpoint struct {
@@ -25,9 +23,12 @@ type setpoint struct {
 	// armed means that the last call left the device under control.
 	armed  bool
 	lapses zerolog.Logger
-	// solarW and full are the last that was seen of a hybrid.
-	solarW float64
-	full   bool
+	// ratedW is the inverter's AC rating at the last reading, or nil.
+	ratedW *float64
+	// tracker is nil unless the last reading showed panels.
+	tracker *hybrid.Tracker
+	// mostW is the greatest power that has been seen or commanded, which stands in for an unknown rating.
+	mostW float64
 }
 
 func newSetpoint(c *chain) *setpoint {
@@ -35,45 +36,91 @@ func newSetpoint(c *chain) *setpoint {
 }
 
 func (s *setpoint) complete(r *drivers.Reading, seen sight) error {
-	r.Caution, s.solarW, s.full = s.caution, seen.dc.solarW.sum, false
+	r.Caution = s.caution
+	s.ratedW = seen.maxOutputW()
 	if !seen.dc.hasPanels() {
-		if r.PowerW = cmp.Or(seen.ac.powerW, seen.cells.value(cellsPower)); seen.ac.inWh != nil { // models 101 to 113 count one way only
+		s.tracker = nil
+		r.PowerW = cmp.Or(seen.ac.powerW, seen.cells.value(cellsPower))
+		if seen.ac.inWh != nil { // models 101 to 113 count one way only
 			r.ChargedWh, r.DischargedWh = seen.ac.inWh, seen.ac.outWh
 		}
 		return nil
 	}
 	seen.dc.asBattery(r)
-	r.PowerW = cmp.Or(r.PowerW, seen.cells.value(cellsPower), drivers.Difference(seen.ac.powerW, seen.dc.solarW.value()))
-	r.MaxChargeW, s.full = times(r.MaxChargeW, new(hybridChargeShare)), r.SoC != nil && *r.SoC >= hybridFullSoC
-	if seen.dc.solarW.unknown && r.Fault == "" {
+	r.PowerW = cmp.Or(r.PowerW, seen.cells.value(cellsPower), drivers.Difference(seen.ac.powerW, r.SolarW))
+	if r.SolarW == nil && r.Fault == "" {
 		r.Fault = "the hybrid inverter does not report its solar power, so a command would curtail it"
 	}
+	if r.SolarW == nil || r.PowerW == nil {
+		return nil
+	}
+	if s.tracker == nil {
+		s.tracker = new(hybrid.Tracker)
+	}
+	s.mostW = max(s.mostW, *r.SolarW)
+	s.tracker.Observe(hybrid.Sample{
+		SolarW:   *r.SolarW - lossW(*r.SolarW, *r.PowerW, seen.ac.powerW),
+		BatteryW: *r.PowerW,
+		SoC:      r.SoC,
+		Dark:     !seen.dc.mayBeLit,
+	})
 	return nil
+}
+
+// lossW is how much of a hybrid's DC power does not reach its AC side. A setpoint that left it out
+// would take it from the battery.
+func lossW(solarW, batteryW float64, acW *float64) float64 {
+	if acW == nil {
+		return 0
+	}
+	return min(max(solarW+batteryW-*acW, 0), mostLossShare*solarW)
+}
+
+// outputW is the AC setpoint for a battery power. It is within the rating and any output limit.
+func (s *setpoint) outputW(c *controls, batteryW float64) float64 {
+	s.mostW = max(s.mostW, math.Abs(batteryW))
+	command := hybrid.Command{BatteryW: batteryW, RatedW: s.mostW, MaxOutputW: math.Inf(1)}
+	lowestW := math.Inf(-1)
+	if s.ratedW != nil {
+		command.RatedW = *s.ratedW
+		command.MaxOutputW = *s.ratedW
+		lowestW = -*s.ratedW
+	}
+	if s.tracker == nil {
+		return min(batteryW, command.MaxOutputW)
+	}
+	limit := limitControls{c, &limitIn704}.inForce()
+	if limit != nil && s.ratedW != nil {
+		command.MaxOutputW *= min(*limit/100, 1)
+	}
+	return max(s.tracker.Setpoint(s.Now(), command), lowestW)
 }
 
 // setPower arms the time-out first and enables last. It goes by what the device holds now, so
 // one that has left external control is taken back by the next command.
 func (s *setpoint) setPower(powerW float64) error {
-	if s.full && powerW <= 0 {
-		return s.release()
-	}
 	c, err := s.controls(controlModel)
 	if err != nil {
 		return err
 	}
-	if s.armed && !c.is(setEnabled, 1) {
+	controlled := c.is(setEnabled, 1)
+	if s.armed && !controlled {
 		s.lapses.Warn().Msg("the device had left external control; taking it back")
 	}
+	if !controlled && s.tracker != nil {
+		s.tracker.Reset()
+	}
 	s.armed = true
-	mode, target, revert := float64(wattsMode), setting{point: setWatts, value: powerW + s.solarW}, revertWatts
+	mode := float64(wattsMode)
+	target := setting{point: setWatts, value: s.outputW(c, powerW)}
+	revert := revertWatts
 	// A setpoint that was never written may read "not implemented", so its factor decides too.
 	if _, scaled := c.scale(setWatts); !scaled || c.value(setWatts) == nil && c.value(setPercent) != nil {
-		capacity, err := s.read(s.devices[0], capacityModel)
+		maxW, err := s.maxOutputW(capacityModel)
 		if err != nil {
 			return err
 		}
-		maxW := capacity.value(maxPowerSetting, maxPowerRating)
-		if !positive(maxW) {
+		if maxW == nil {
 			return errors.New("the device takes no power in W, and gives no WMax to take a percentage of")
 		}
 		mode, revert = percentMode, revertPercent

@@ -33,7 +33,7 @@ func (w *window) complete(r *drivers.Reading, seen sight) error {
 	}
 	seen.dc.asBattery(r)
 	baseW := seen.window.value(windowBaseW)
-	r.PowerW, r.MaxChargeW, r.MaxDischargeW = cmp.Or(r.PowerW, seen.cells.value(cellsPower)), least(r.MaxChargeW, baseW), least(r.MaxDischargeW, baseW)
+	r.PowerW, r.MaxChargeW, r.MaxDischargeW = cmp.Or(r.PowerW, seen.cells.value(cellsPower)), drivers.Least(r.MaxChargeW, baseW), drivers.Least(r.MaxDischargeW, baseW)
 	if r.Caution = w.caution; seen.window.value(windowSeconds) == nil {
 		r.Caution = drivers.NoTimeout
 	}
@@ -87,7 +87,7 @@ func (w *window) release() error {
 	if err := c.apply(setting{point: windowMode, value: noLimits, when: drivers.IfDifferent}); err != nil {
 		return err
 	}
-	if open := least(c.value(outRate), c.value(inRate)); open != nil && *open < 99.99 {
+	if open := drivers.Least(c.value(outRate), c.value(inRate)); open != nil && *open < 99.99 {
 		return c.setRates(100, 100)
 	}
 	return nil

@@ -6,11 +6,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"time"
 
 	"essd/drivers"
+	"essd/drivers/internal/hybrid"
 )
 
 // Unit is the id of the GX's system and settings.
@@ -23,6 +25,8 @@ var (
 	Control = drivers.Choice{Key: "control", Default: "external", Values: []string{"external", "grid-setpoint"}}
 	// VEBusUnit is the inverter's id, as the GX lists it under Modbus TCP.
 	VEBusUnit = drivers.Choice{Key: "vebus_unit", Default: "227", Others: []string{"228", "242", "246"}}
+	// BMSUnit is the id of the battery management system, as the GX lists it.
+	BMSUnit = drivers.Choice{Key: "bms_unit", Default: "225"}
 	// Phases says which ESS mode a release goes back to, if essd has not seen the earlier one itself.
 	Phases = drivers.Choice{Key: "ess_phases", Default: "summed", Values: []string{"summed", "individual"}}
 )
@@ -58,9 +62,13 @@ var (
 
 const (
 	summed, individual, external = 1, 2, 3
-	off, fault                   = 0, 2
+	// disconnected is the system's AC source while the inverter has no input.
+	disconnected = 240
+	off, fault   = 0, 2
 	// passThroughAfter is fixed. The inverter then rests; it does not go back to self-consumption.
 	passThroughAfter = time.Minute
+	// leastRatingW makes the first step of a probe 100 W, which stands out from the 10 W steps of three phases.
+	leastRatingW = 10_000
 )
 
 // GridMeter is the meter that the GX listens to, up to 32 kW on a phase.
@@ -71,10 +79,17 @@ var GridMeter = drivers.MeterTable{
 
 type battery struct {
 	system, inverter *drivers.Conn
+	bms              bms
 	phases           int
 	viaGrid          bool
 	// earlierMode is what a release restores.
 	earlierMode float64
+
+	panels hybrid.Panels
+	// tracker keeps DC-coupled panels from being held down. The GX gives no rating, so the greatest
+	// power that has been seen or commanded, mostW, stands in for one.
+	tracker hybrid.Tracker
+	mostW   float64
 }
 
 // New makes the driver. It does not connect yet.
@@ -93,6 +108,9 @@ func New(o drivers.Options) (drivers.Battery, error) {
 	if err == nil {
 		o.Unit, o.Links = uint8(unit), b.system.Links
 		b.inverter, err = drivers.NewConn(o, drivers.Dialect{MaxGap: 8})
+	}
+	if err == nil {
+		b.bms, err = newBMS(o)
 	}
 	return b, err
 }
@@ -119,7 +137,7 @@ func (f flows) powerW() *float64 {
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	f, err := b.look(dynamicESS)
+	f, err := b.look(dynamicESS, source)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
@@ -133,6 +151,9 @@ func (b *battery) Read() (drivers.Reading, error) {
 	} else if f.inverter.Is(mayCharge, 1) && f.inverter.Is(mayDischarge, 0) {
 		r.MaxDischargeW = new(0.0)
 	}
+	b.bms.complete(&r)
+	r.SolarW = b.panels.SolarW(f.system.Of(dcSolar))
+	r.Island = f.system.Is(source, disconnected) && !f.inverter.Is(state, off, fault)
 	if b.viaGrid {
 		r.KeepsCommand, r.Caution = 0, drivers.NoTimeout
 	}
@@ -161,18 +182,32 @@ func (b *battery) SetPower(powerW float64) error {
 	if f.system.Is(essMode, summed, individual) {
 		b.earlierMode = *f.system.Of(essMode)
 	}
+	solarW := *f.system.Of(dcSolar)
+	outputW := b.outputW(f, powerW)
 	if b.viaGrid {
-		return b.moveGridSetpoint(f, *nowW-powerW)
+		return b.moveGridSetpoint(f, *nowW+solarW-outputW)
 	}
 	var inputsW [3]float64
 	for phase := range b.phases {
-		inputsW[phase] = *f.inverter.Of(output[phase]) - (powerW+*f.system.Of(dcSolar))/float64(b.phases)
+		inputsW[phase] = *f.inverter.Of(output[phase]) - outputW/float64(b.phases)
 	}
 	// While the GX still regulates, it overwrites these. They are there so that no old ones take effect.
 	if err := b.setInputs(inputsW); err != nil {
 		return err
 	}
 	return b.system.Apply(f.system, drivers.Step{Register: essMode, Value: external, When: drivers.Stored})
+}
+
+// outputW is what the inverter must give for a battery power. Its solar chargers turn down whatever
+// neither it nor the battery takes. The flows must have a power.
+func (b *battery) outputW(f flows, batteryW float64) float64 {
+	solarW := b.panels.SolarW(f.system.Of(dcSolar))
+	if solarW == nil {
+		return batteryW + *f.system.Of(dcSolar)
+	}
+	b.mostW = max(b.mostW, *solarW, math.Abs(batteryW), leastRatingW)
+	b.tracker.Observe(hybrid.Sample{SolarW: *solarW, BatteryW: *f.powerW(), SoC: drivers.SoCOf(f.system.Of(percent))})
+	return b.tracker.Setpoint(b.system.Now(), hybrid.Command{BatteryW: batteryW, RatedW: b.mostW, MaxOutputW: math.Inf(1)})
 }
 
 func (b *battery) setInputs(w [3]float64) error {
@@ -195,6 +230,7 @@ func (b *battery) moveGridSetpoint(f flows, byW float64) error {
 // Release cannot clear the override of the grid setpoint, so it gives that the GX's own value. It
 // hands the mode back even if the inverter cannot be reached.
 func (b *battery) Release() error {
+	b.tracker.Reset()
 	v, err := b.system.Fetch(essMode, ownSetpoint)
 	switch ownW := v.Of(ownSetpoint); {
 	case err != nil:

@@ -70,7 +70,7 @@ var Batteries = Families[drivers.Battery]{
 	{Name: "sma", Open: sma.New, Units: []uint8{sma.Unit}, noTimeoutWith: always},
 	{
 		Name: "victron", Open: victron.New, Units: []uint8{victron.Unit},
-		Choices: []drivers.Choice{victron.Control, victron.VEBusUnit, victron.Phases}, noTimeoutWith: "grid-setpoint",
+		Choices: []drivers.Choice{victron.Control, victron.VEBusUnit, victron.BMSUnit, victron.Phases}, noTimeoutWith: "grid-setpoint",
 	},
 	{Name: "deye", Open: deye.New, Units: []uint8{1}, Choices: []drivers.Choice{deye.Voltage}, Experimental: true},
 	{Name: "huawei", Open: huawei.New, Units: []uint8{1, 0}}, // last, since its pauses slow the connection down

@@ -73,6 +73,11 @@ const loadW, toleranceW = 1500, 20
 
 func newBench(t *testing.T, p pairing, url string, solarW float64) *bench {
 	t.Helper()
+	return newBenchWith(t, p, url, func(s *hil.BatterySpec) { s.SolarW = solarW })
+}
+
+func newBenchWith(t *testing.T, p pairing, url string, adjust func(*hil.BatterySpec)) *bench {
+	t.Helper()
 	b := &bench{T: t, pairing: p}
 	if p.driver == config.MapDriver {
 		p.keys = "map: " + manualsMap(t)
@@ -82,7 +87,10 @@ func newBench(t *testing.T, p pairing, url string, solarW float64) *bench {
 	testbed.Must(t, err)
 	site, err := rig.Start(b.cfg, rig.Options{
 		Now: b.Now, CommonW: loadW, Personalities: map[string]string{"main": p.personality},
-		Adjust: func(s *hil.BatterySpec) { s.RampWPerS, s.SolarW, s.CapacityWh = 0, solarW, 2e4 },
+		Adjust: func(s *hil.BatterySpec) {
+			s.RampWPerS, s.CapacityWh = 0, 2e4
+			adjust(s)
+		},
 	})
 	testbed.Must(t, err)
 	t.Cleanup(func() { testbed.Must(t, site.Close()) })
@@ -129,11 +137,16 @@ func (b *bench) follows(powerW float64) drivers.Reading {
 
 func forEachPairing(t *testing.T, solarW float64, test func(b *bench)) {
 	t.Helper()
+	forEachPairingWith(t, func(s *hil.BatterySpec) { s.SolarW = solarW }, test)
+}
+
+func forEachPairingWith(t *testing.T, adjust func(*hil.BatterySpec), test func(b *bench)) {
+	t.Helper()
 	t.Parallel()
 	for name, p := range pairings {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			test(newBench(t, p, "tcp://"+testbed.FreeAddress(t), solarW))
+			test(newBenchWith(t, p, "tcp://"+testbed.FreeAddress(t), adjust))
 		})
 	}
 }
@@ -299,7 +312,7 @@ func TestAnInvertersGridMeterSharesItsConnectionAndCountsImportAsPositive(t *tes
 
 func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
 	t.Parallel()
-	drivenBy := map[string]string{"sunspec-meter": "sunspec", "sunspec-float-meter": "sunspec"} // the others have their drivers' names
+	drivenBy := map[string]string{"sunspec-meter": "sunspec", "sunspec-float-meter": "sunspec", "sunspec-solar-700": "sunspec-solar"} // the others have their drivers' names
 	for _, personality := range hil.MeterPersonalities() {
 		for line, url := range testbed.Lines(t) {
 			var clock testbed.Clock
@@ -314,7 +327,7 @@ func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
 			clock.Sleep(time.Hour)
 			r, err := meter.Read()
 			testbed.Must(t, errors.Join(err, meter.Close(), server.Close()))
-			if *r.PowerW != -48000 || *r.ExportWh != 88000 || personality != "sunspec-solar" && (*r.ImportWh != 1_200_000 || r.PhaseW[2] != -16000) {
+			if *r.PowerW != -48000 || *r.ExportWh != 88000 || !strings.HasPrefix(personality, "sunspec-solar") && (*r.ImportWh != 1_200_000 || r.PhaseW[2] != -16000) {
 				t.Errorf("%s over %s reads %g W, %v, and %g Wh exported", personality, line, *r.PowerW, r.PhaseW, *r.ExportWh)
 			}
 		}

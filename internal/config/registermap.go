@@ -62,10 +62,11 @@ func readMappedBattery(s *section, dialect drivers.Dialect) *mapped.Battery {
 		MaxChargeW: readRegisters(s, "max_charge_w"), MaxDischargeW: readRegisters(s, "max_discharge_w"), Status: readRegisters(s, "status"),
 		Command: readSteps(s, "command"), Release: readSteps(s, "release"), DeadBandW: s.number("dead_band_w", drivers.DeadBandW, notNegative),
 	}
-	for _, text := range s.texts("faults", func(text string) error { _, err := parseConstant(text); return err }) {
-		value, _ := parseConstant(text)
-		b.Faults = append(b.Faults, value)
-	}
+	b.HealthPercent = readRegisters(s, "health_percent")
+	b.SolarW = readRegisters(s, "solar_w")
+	b.MaxOutputW = readRegisters(s, "max_output_w")
+	b.Faults = readConstants(s, "faults")
+	readIsland(s, b)
 	if s.has("status") != s.has("faults") {
 		s.require("status: {address: 102}", "faults: [3]")
 	}
@@ -82,6 +83,40 @@ func readMappedBattery(s *section, dialect drivers.Dialect) *mapped.Battery {
 		s.fail("release", "list the steps that hand the device back")
 	}
 	return b
+}
+
+// readIsland reads the register that shows an island, and the values or bits by which it does.
+func readIsland(s *section, b *mapped.Battery) {
+	const highestBit = 31
+	b.GridStatus = readRegisters(s, "grid_status")
+	b.IslandValues = readConstants(s, "island_values")
+	bits := readConstants(s, "island_bits")
+	for _, bit := range bits {
+		if bit != math.Trunc(bit) || bit < 0 || bit > highestBit {
+			s.fail("island_bits", fmt.Sprintf("%g is no bit; number them from 0, the lowest, to %d", bit, highestBit))
+			continue
+		}
+		b.IslandBits |= 1 << int(bit)
+	}
+	hasSigns := len(b.IslandValues) > 0 || len(bits) > 0
+	switch {
+	case hasSigns:
+		s.require("grid_status: {address: 103}")
+	case s.has("grid_status"):
+		s.fail("grid_status", "add island_values or island_bits, to say how this register shows an island")
+	}
+}
+
+func readConstants(s *section, key string) (values []float64) {
+	check := func(text string) error {
+		_, err := parseConstant(text)
+		return err
+	}
+	for _, text := range s.texts(key, check) {
+		value, _ := parseConstant(text) // check has reported any mistake
+		values = append(values, value)
+	}
+	return values
 }
 
 func readMappedMeter(s *section, dialect drivers.Dialect) *drivers.MeterTable {

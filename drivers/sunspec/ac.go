@@ -1,0 +1,75 @@
+package sunspec
+
+// acSide is an inverter's output, positive when it gives power.
+type acSide struct {
+	powerW, outWh, inWh   *float64
+	fault, asleep, island bool
+}
+
+// The states of models 101 to 113. Those of model 701 are one lower.
+const (
+	stateOff       = 1
+	stateSleeping  = 2
+	stateRunning   = 4
+	stateThrottled = 5
+	stateFault     = 7
+)
+
+// An inverter leaves a 50 Hz grid by 52 Hz and a 60 Hz grid by 62 Hz. A Fronius runs its island 3 Hz
+// above the grid's frequency, so that other inverters stay off, and has no other sign of it.
+func isIslandFrequency(hertz *float64) bool {
+	return hertz != nil && (*hertz >= 52.5 && *hertz <= 55 || *hertz >= 62.5 && *hertz <= 65)
+}
+
+func (c *chain) readAC(d device) (acSide, error) {
+	switch {
+	case d.has(acModel):
+		b, err := c.read(d, acModel)
+		return acOf701(b), err
+	case d.has(inverterModels...):
+		b, err := c.read(d, inverterModels...)
+		ac := acOfInverter(b, point{offset: 38, words: 1}, point{offset: 40, words: 2}, b.value(point{16, 1, false, 17}))
+		ac.powerW = b.value(point{14, 1, true, 15})
+		ac.outWh = b.accumulated(point{24, 2, false, 26})
+		return ac, err
+	}
+	b, err := c.read(d, floatInverterModels...)
+	ac := acOfInverter(b, point{offset: 48, words: 1}, point{offset: 50, words: 2}, b.float(24))
+	ac.powerW = b.float(22)
+	ac.outWh = b.float(32)
+	return ac, err
+}
+
+// acOf701 takes it for an island if the inverter is off the grid and forms its own, or runs without
+// the grid that it has lost. Each sign alone is also that of an inverter that sleeps, has tripped, or
+// always forms the grid.
+func acOf701(b block) acSide {
+	state := func(of101 float64) bool { return b.is(inverterState, of101-1) }
+	running := state(stateRunning) || state(stateThrottled)
+	stateKnown := b.value(inverterState) != nil
+	disconnected := b.is(connection, 0)
+	gridLost := b.has(alarms, gridDisconnect)
+	forms := b.has(operatingMode, gridForming)
+	follows := b.has(operatingMode, gridFollowing) && !forms
+
+	formsIsland := forms && disconnected && (running || gridLost || !stateKnown)
+	runsAlone := running && gridLost && !follows && !b.is(connection, 1)
+	return acSide{
+		powerW: b.value(activePower),
+		outWh:  b.value(injectedWh),
+		inWh:   b.value(absorbedWh),
+		fault:  state(stateFault),
+		asleep: state(stateOff) || state(stateSleeping),
+		island: formsIsland || runsAlone || forms && gridLost && running,
+	}
+}
+
+// acOfInverter reads the state of models 101 to 113, whose points lie at other offsets with floats.
+func acOfInverter(b block, state, events point, hertz *float64) acSide {
+	running := b.is(state, stateRunning) || b.is(state, stateThrottled)
+	return acSide{
+		fault:  b.is(state, stateFault),
+		asleep: b.is(state, stateOff) || b.is(state, stateSleeping),
+		island: running && (b.has(events, gridDisconnect) || isIslandFrequency(hertz)),
+	}
+}
