@@ -8,6 +8,8 @@ import (
 	"math"
 	"time"
 
+	"github.com/simonvetter/modbus"
+
 	"essd/drivers"
 	"essd/internal/config"
 )
@@ -99,7 +101,11 @@ func (t *test) judge(name string, passed bool, finding, advice string) bool {
 func (t *test) checkReading() (fit bool) {
 	t.Announce("reading the device")
 	r, err := t.read()
-	if t.first = r; err != nil {
+	if errors.Is(err, modbus.ErrRequestTimedOut) { // a slow device gets longer at the second attempt
+		r, err = t.read()
+	}
+	t.first = r
+	if err != nil {
 		return t.judge("reading", false, err.Error(), "nothing was written")
 	}
 	b, finding := t.Battery, fmt.Sprintf("%.0f%% full, giving %.0f W under its own control", 100**r.SoC, *r.PowerW)
@@ -114,14 +120,33 @@ func (t *test) checkReading() (fit bool) {
 	} else {
 		t.add("capacity", Passed, finding)
 	}
+	t.checkHealth(r.Health)
 	return true
 }
+
+// checkHealth shows the state of health, if the device reports one.
+func (t *test) checkHealth(health *float64) {
+	if health == nil {
+		return
+	}
+	finding := fmt.Sprintf("the device says that the battery has %.0f%% of its original capacity", 100**health)
+	if *health <= 0 || *health > 1 {
+		t.add("health", Unproven, finding+"; that cannot be, so check the register and its scale")
+		return
+	}
+	t.add("health", Passed, finding+"; capacity_kwh should be that of the new battery")
+}
+
+// errIsland ends a test, since a command could leave the homes without power.
+var errIsland = errors.New("the device reports a power cut and runs as an island, in which it must not be commanded")
 
 // read gives only a reading that has a state of charge and a power.
 func (t *test) read() (drivers.Reading, error) {
 	r, err := t.Device.Read()
 	switch {
 	case err != nil:
+	case r.Island:
+		err = errIsland
 	case r.Fault != "":
 		err = errors.New(r.Fault)
 	case r.SoC == nil || r.PowerW == nil:

@@ -94,7 +94,7 @@ func TestEveryMakePassesOnceAMissingTimeoutIsAccepted(t *testing.T) {
 			t.Errorf("%s, having moved %+v: %s", personality, truth, text)
 		}
 		// SMA's readings trail by 5 s, SolarEdge's commands keep 5 s apart, and Huawei's requests 50 ms.
-		if wantS := cmp.Or(map[string]float64{"sma": 5, "sma-island": 5, "solaredge": 3.5, "huawei": 0.7}[personality], 0.5); *r.ResponseS != wantS {
+		if wantS := cmp.Or(map[string]float64{"sma": 5, "sma-island": 5, "solaredge": 3.5, "huawei": 0.85}[personality], 0.5); *r.ResponseS != wantS {
 			t.Errorf("%s responds in %g s", personality, *r.ResponseS)
 		}
 	}
@@ -106,21 +106,30 @@ func TestWhatIsWrongIsNamedAndTheBatteryReleased(t *testing.T) {
 		"FAILED grid meter from charging":                  {personality: "sunspec", commandFactor: -1, readingFactor: -1},
 		"the grid meter or the battery is reversed":        {personality: "sunspec", gridReversed: true},
 		"a scale is wrong, or the battery is not behind":   {personality: "sunspec", commandFactor: 10, readingFactor: 0.1},
-		"FAILED counters":                                     {personality: "huawei", commandFactor: 1, readingFactor: 1, counterFactor: 1000},
-		"FAILED time-out after 42s":                           {personality: "sma", keys: "revert_after: 2h"},
-		"unproven grid meter from charging":                   {personality: "sunspec", commandFactor: 0.5, readingFactor: 2, fault: hil.NoTimer},
-		"FAILED scale it gave 10% of the command":             {personality: "deye-high-voltage"},
-		"FAILED test ended early: told -1000 W, it gave -":    {personality: "sunspec", commandFactor: 10, readingFactor: 1},
-		"it does not follow in both directions":               {personality: "huawei", fault: hil.IgnoresCommands},
-		"FAILED time-out":                                     {personality: "fronius", fault: hil.NoTimer},
-		"FAILED response time it reached each command within": {personality: "sungrow", spec: func(s *hil.BatterySpec) { s.RampWPerS = 120 }},
-		"ended early: context canceled passed release":        {personality: "sma", interruptAfter: 8 * time.Second},
-		"no state of charge, or no power; nothing was":        {personality: "victron", fault: hil.NoSoC},
-		"too near min_soc or max_soc":                         {personality: "solaredge", spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.11 }},
+		"FAILED counters":                                                {personality: "huawei", commandFactor: 1, readingFactor: 1, counterFactor: 1000},
+		"FAILED time-out after 42s":                                      {personality: "sma", keys: "revert_after: 2h"},
+		"unproven grid meter from charging":                              {personality: "sunspec", commandFactor: 0.5, readingFactor: 2, fault: hil.NoTimer},
+		"FAILED scale it gave 10% of the command":                        {personality: "deye-high-voltage"},
+		"FAILED test ended early: told -1000 W, it gave -":               {personality: "sunspec", commandFactor: 10, readingFactor: 1},
+		"it does not follow in both directions":                          {personality: "huawei", fault: hil.IgnoresCommands},
+		"FAILED time-out":                                                {personality: "fronius", fault: hil.NoTimer},
+		"FAILED response time it reached each command within":            {personality: "sungrow", spec: func(s *hil.BatterySpec) { s.RampWPerS = 120 }},
+		"ended early: context canceled passed release":                   {personality: "sma", interruptAfter: 8 * time.Second},
+		"no state of charge, or no power; nothing was":                   {personality: "victron", fault: hil.NoSoC},
+		"island, in which it must not be commanded; nothing was written": {personality: "sungrow", fault: hil.PowerCut},
+		"too near min_soc or max_soc":                                    {personality: "solaredge", spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.11 }},
 	} {
 		r, text, truth := c.run(t)
 		if r.Passed() || !strings.Contains(text, want) || strings.Contains(text, "nothing was written") && truth.SettingWrites > 0 {
 			t.Errorf("want %q: %s", want, text)
 		}
+	}
+}
+
+func TestTheReportShowsTheHealth(t *testing.T) {
+	_, text, _ := trial{personality: "sunspec", spec: func(s *hil.BatterySpec) { s.Health = 0.7 }}.run(t)
+	const want = "passed health the device says that the battery has 70%"
+	if !strings.Contains(text, want) {
+		t.Errorf("got %s, want %q in it", text, want)
 	}
 }

@@ -46,6 +46,10 @@ type Battery struct {
 	CapacityWh    *float64 `json:"capacity_wh"`
 	MaxChargeW    *float64 `json:"max_charge_w"`
 	MaxDischargeW *float64 `json:"max_discharge_w"`
+	Health        *float64 `json:"health"`
+	SolarW        *float64 `json:"solar_w"`
+	MaxOutputW    *float64 `json:"max_output_w"`
+	Island        bool     `json:"island"`
 	HasTimeout    bool     `json:"has_timeout"`
 	Fault         string   `json:"fault,omitempty"`
 }
@@ -229,7 +233,12 @@ func (p *prober) tryBattery(f catalog.Family[drivers.Battery], unit uint8) {
 		r, err := once(f.Open, p.at(d))
 		switch {
 		case err == nil && r.SoC != nil && r.PowerW != nil:
-			p.Batteries = append(p.Batteries, Battery{d, *r.SoC, *r.PowerW, r.CapacityWh, r.MaxChargeW, r.MaxDischargeW, r.Caution != drivers.NoTimeout, r.Fault})
+			p.Batteries = append(p.Batteries, Battery{
+				Driver: d, SoC: *r.SoC, PowerW: *r.PowerW,
+				CapacityWh: r.CapacityWh, MaxChargeW: r.MaxChargeW, MaxDischargeW: r.MaxDischargeW,
+				Health: r.Health, SolarW: r.SolarW, MaxOutputW: r.MaxOutputW, Island: r.Island,
+				HasTimeout: r.Caution != drivers.NoTimeout, Fault: r.Fault,
+			})
 		case err == nil:
 			p.Notes = append(p.Notes, fmt.Sprintf("%s at unit %d answers, and gives no state of charge or no power", f.Name, unit))
 		case errors.Is(err, drivers.ErrNoBattery):

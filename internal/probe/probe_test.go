@@ -163,3 +163,22 @@ func TestRealDevicesAreListedAndNoneHasAUsableBattery(t *testing.T) {
 		}
 	}
 }
+
+func TestHealthAnIslandAndAWearCostAreShown(t *testing.T) {
+	t.Parallel()
+	var clock testbed.Clock
+	spec := hil.BatterySpec{CapacityWh: 2e4, InitialSoC: 0.5, MaxChargeW: 1e4, MaxDischargeW: 1e4, ChargeEfficiency: 1, DischargeEfficiency: 1, Health: 0.7}
+	battery, err := hil.NewBattery(spec, clock.Now)
+	testbed.Must(t, err)
+	battery.Inject(hil.Fault{Kind: hil.PowerCut})
+	server, err := hil.ServeSunSpec(battery, testbed.FreeAddress(t), 1)
+	testbed.Must(t, err)
+	defer func() { testbed.Must(t, server.Close()) }()
+
+	_, yaml := run(t, server.URL(), &clock)
+	for _, want := range []string{"a health of 70%", "runs as an island", "    capacity_kwh: 20\n", "    wear_cost_per_kwh: 0.03 # "} {
+		if !strings.Contains(yaml, want) {
+			t.Errorf("got\n%s\nwant %q in it", yaml, want)
+		}
+	}
+}

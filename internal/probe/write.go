@@ -22,7 +22,7 @@ func (r Result) WriteYAML(w io.Writer) error {
 			report.Plain(strings.TrimSpace(l.Maker+" "+l.Model)), report.Plain(l.Serial), strings.Trim(fmt.Sprint(l.Models), "[]"))
 	}
 	for _, b := range r.Batteries {
-		line("#   unit %d: a battery (%s), %.0f%% full, giving %s", b.Unit, b.Name, 100*b.SoC, strings.TrimSuffix(inKilo(&b.PowerW, "kW")+"; "+b.Fault, "; "))
+		line("#   unit %d: a battery (%s), %s", b.Unit, b.Name, b.state())
 	}
 	for _, m := range r.Meters {
 		if m.Generates {
@@ -50,6 +50,10 @@ func (r Result) WriteYAML(w io.Writer) error {
 			}
 		}
 		line("    capacity_kwh:%s\n    max_charge_kw:%s\n    max_discharge_kw:%s", rating(b.CapacityWh), rating(b.MaxChargeW), rating(b.MaxDischargeW))
+		if b.Health != nil {
+			line("    # capacity_kwh is that of the new battery: essd multiplies it by the health that the device reports.")
+		}
+		line("    wear_cost_per_kwh: 0.03 # the price of the cells, divided by the kWh that they give in their life")
 		if !b.HasTimeout {
 			line("    # device_timeout: false # it has no known time-out; write this once you accept that")
 		}
@@ -67,6 +71,21 @@ func (r Result) WriteYAML(w io.Writer) error {
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
+}
+
+// state describes what the battery is doing, in one line.
+func (b Battery) state() string {
+	text := fmt.Sprintf("%.0f%% full, giving %s", 100*b.SoC, inKilo(&b.PowerW, "kW"))
+	if b.Health != nil {
+		text += fmt.Sprintf(", with a health of %.0f%%", 100**b.Health)
+	}
+	if b.Island {
+		text += "; it reports a power cut, and runs as an island"
+	}
+	if b.Fault != "" {
+		text += "; " + b.Fault
+	}
+	return text
 }
 
 func (r Result) writeDriver(w io.Writer, d Driver) {
