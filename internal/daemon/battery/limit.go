@@ -63,13 +63,11 @@ func brief(limitW float64, now time.Time) controller.ExpectedLimit {
 type seenLimit struct {
 	// powerW is what the device gives, and askW what it is asked for while more is wanted.
 	powerW, askW float64
-	// askedW is the command of which it last fell short, at a time and a state of charge.
-	askedW float64
-	at     time.Time
-	soc    float64
-	// proportional marks a device that gives a fixed part of any command, as when one of its
-	// modules is off. Asking it for less would make it give ever less.
-	proportional bool
+	// It last fell short at a time and a state of charge.
+	at  time.Time
+	soc float64
+	// When it first fell short, it gave firstPart of a command of firstAskedW.
+	firstAskedW, firstPart float64
 }
 
 // fellShort records that the device has steadily given less than it was asked for.
@@ -77,17 +75,20 @@ func (s *side) fellShort(askedW, givenW, soc float64, sc scale, now time.Time) {
 	if givenW <= sc.noiseW {
 		givenW = 0
 	}
-	next := &seenLimit{powerW: givenW, askedW: askedW, at: now, soc: soc}
-	if last := s.seen; last != nil && givenW > 0 {
-		samePart := math.Abs(givenW/askedW-last.powerW/last.askedW) < gainError
-		askedForLess := askedW < 0.9*last.askedW
-		next.proportional = samePart && (askedForLess || last.proportional)
+	if s.seen == nil {
+		s.seen = &seenLimit{firstAskedW: askedW, firstPart: givenW / askedW}
 	}
-	next.askW = givenW + max(probeShare*givenW, sc.stepW)
-	if next.proportional {
-		next.askW = s.ratedW
+	l := s.seen
+	// A device that has one of its modules off may give a fixed part of any command. Asking that
+	// one for little more than it gives would make it give ever less.
+	samePart := givenW > 0 && math.Abs(givenW/askedW-l.firstPart) < gainError
+	proportional := samePart && (askedW < 0.9*l.firstAskedW || l.askW == s.ratedW)
+	l.powerW, l.soc = givenW, soc
+	l.at = now
+	l.askW = givenW + max(probeShare*givenW, sc.stepW)
+	if proportional {
+		l.askW = s.ratedW
 	}
-	s.seen = next
 }
 
 // gave raises the limit that was seen, if the device has just given more. While it gives all that

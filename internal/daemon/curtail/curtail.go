@@ -23,6 +23,8 @@ const (
 	// stepShare is the part of their rating that the batteries are offered in one tick, while output
 	// is at its limit. Nobody knows how much more the panels could give until they are asked.
 	stepShare = 0.1
+	// startShare is the part of its rating that counts for an inverter on top of its output, when the limit is shared.
+	startShare = 0.005
 	// liftAfter is how long the output must stay under a limit for that to be lifted.
 	liftAfter = 30 * time.Second
 	// longestGap is the longest time between two ticks over which energy is counted.
@@ -207,7 +209,7 @@ func (l *Limiter) shareW(i *inverter, n Need) float64 {
 	if !i.usable() {
 		return 0
 	}
-	weight := (i.solarW() + marginShare*i.reading.RatedW) / (l.total.solarW + marginShare*l.total.ratedW)
+	weight := (i.solarW() + startShare*i.reading.RatedW) / (l.total.solarW + startShare*l.total.ratedW)
 	outputW := weight * l.limit.maxW
 	if i.Battery != NoBattery {
 		outputW += n.BatteryW[i.Battery]

@@ -1,0 +1,216 @@
+package curtail
+
+import (
+	"errors"
+	"math"
+	"strings"
+	"testing"
+	"time"
+
+	"essd/controller"
+	"essd/drivers"
+)
+
+// panels are an inverter of 100 kW with no socket.
+type panels struct {
+	sunW float64
+	// limitW is nil while they are free.
+	limitW  *float64
+	err     error
+	forever bool
+	writes  int
+}
+
+func (p *panels) outputW() float64 {
+	if p.limitW == nil {
+		return p.sunW
+	}
+	return min(p.sunW, *p.limitW)
+}
+
+func (p *panels) Read() (drivers.SolarReading, error) {
+	r := drivers.SolarReading{SolarW: new(p.outputW()), RatedW: 100e3, KeepsLimit: time.Minute}
+	if p.forever {
+		r.KeepsLimit = 0
+	}
+	return r, p.err
+}
+
+func (p *panels) Limit(maxOutputW float64) error {
+	p.limitW = &maxOutputW
+	p.writes++
+	return nil
+}
+
+func (p *panels) Lift() error {
+	p.limitW = nil
+	p.writes++
+	return nil
+}
+
+func (p *panels) Close() error { return nil }
+
+// site has a battery that follows the load, and meters that are some ticks late.
+type site struct {
+	*testing.T
+	limiter *Limiter
+	arrays  []*panels
+	now     time.Time
+
+	loadW, maxChargeW, maxDischargeW float64
+	export                           controller.ExportLimit
+	// onTheWay are the net loads that the meters have not shown yet.
+	onTheWay              []float64
+	lagTicks              int
+	batteryW, curtailedWh float64
+}
+
+func newSite(t *testing.T, observe bool, arrays ...*panels) *site {
+	t.Helper()
+	s := &site{T: t, arrays: arrays, now: time.Unix(1e9, 0), loadW: 10e3, export: controller.ExportLimit{KW: 5, Cause: controller.LimitExport}}
+	o := Options{Observe: observe, Timeout: time.Minute, Now: func() time.Time { return s.now }}
+	for _, p := range arrays {
+		o.Inverters = append(o.Inverters, Inverter{Name: "array roof", Device: p, Battery: NoBattery})
+	}
+	s.limiter = New(o)
+	return s
+}
+
+func (s *site) netW() float64 {
+	netW := s.loadW
+	for _, p := range s.arrays {
+		netW -= p.outputW()
+	}
+	return netW
+}
+
+func (s *site) run(ticks int, checks ...func()) {
+	for range ticks {
+		s.onTheWay = append(s.onTheWay, s.netW())
+		meteredW := s.onTheWay[max(len(s.onTheWay)-1-s.lagTicks, 0)]
+		heldBackW := s.limiter.Read()
+		s.batteryW = min(max(meteredW-heldBackW, -s.maxChargeW), s.maxDischargeW)
+		s.curtailedWh += s.limiter.Limit(Need{Export: s.export, NetW: meteredW, Lag: 11 * time.Second, BatteryW: []float64{s.batteryW}})
+		s.now = s.now.Add(time.Second)
+		for _, check := range checks {
+			check()
+		}
+	}
+}
+
+func (s *site) want(what string, got, want float64) {
+	s.Helper()
+	if math.Abs(got-want) > 100 {
+		s.Fatalf("at tick %d %s is %.0f, want %.0f", len(s.onTheWay), what, got, want)
+	}
+}
+
+func (s *site) exports(wantW float64) func() {
+	return func() { s.want("the export", s.batteryW-s.netW(), wantW) }
+}
+
+func TestExportSettlesAtTheLimitWithoutSwingingWhateverTheMetersLag(t *testing.T) {
+	for _, lagTicks := range []int{0, 1, 5, 10} {
+		s := newSite(t, false, &panels{sunW: 80e3})
+		s.lagTicks = lagTicks
+		s.run(1)
+		s.run(60, s.exports(5e3))
+		for _, loadW := range []float64{40e3, 2e3} {
+			s.loadW = loadW
+			s.run(lagTicks)
+			s.run(60, s.exports(5e3))
+		}
+	}
+}
+
+func TestTheBatteryAbsorbsFirstAndTakesOverFromCurtailmentWhenItCan(t *testing.T) {
+	for _, lagTicks := range []int{0, 5} {
+		roof := &panels{sunW: 60e3}
+		s := newSite(t, false, roof)
+		s.lagTicks, s.maxChargeW = lagTicks, 100e3
+		s.run(60, func() { s.want("the solar power", roof.outputW(), 60e3) })
+		s.maxChargeW = 20e3
+		s.run(60)
+		s.want("the solar power", roof.outputW(), 35e3)
+		s.maxChargeW = 100e3
+		s.run(120)
+		s.run(60, func() { s.want("the battery's power", s.batteryW, -50e3) })
+		if roof.limitW != nil {
+			t.Errorf("a limit of %.0f W is left", *roof.limitW)
+		}
+	}
+}
+
+func TestALimitDoesNotFollowACloudDownAndIsLiftedAtNight(t *testing.T) {
+	roof := &panels{sunW: 60e3}
+	s := newSite(t, false, roof)
+	s.maxDischargeW = 100e3
+	s.run(20)
+	roof.sunW = 2e3
+	s.run(20, s.exports(0))
+	roof.sunW = 60e3
+	s.run(20, s.exports(5e3))
+	roof.sunW = 0
+	s.run(31)
+	writes := roof.writes
+	s.run(600, s.exports(0))
+	if roof.limitW != nil || roof.writes != writes {
+		t.Errorf("at night the limit is %v, after %d more writes", roof.limitW, roof.writes-writes)
+	}
+}
+
+func TestAnArrayInTheShadeWastesNoPartOfTheLimit(t *testing.T) {
+	s := newSite(t, false, &panels{sunW: 90e3}, &panels{sunW: 3e3})
+	s.export.KW = 30
+	s.run(30)
+	if exportW := -s.netW(); exportW < 29e3 || exportW > 30e3+1 {
+		t.Errorf("the site exports %.0f W, want just about 30000", exportW)
+	}
+}
+
+func TestCurtailedEnergyIsEstimatedFromTheLastFreeOutput(t *testing.T) {
+	s := newSite(t, false, &panels{sunW: 60e3})
+	s.run(3602)
+	s.want("the curtailed energy", s.curtailedWh, 45e3)
+	s.want("the power held back", s.limiter.Status().HeldBackW, 45e3)
+}
+
+func TestALimitIsLiftedWithItsCauseAndOnClose(t *testing.T) {
+	for name, end := range map[string]func(*site){
+		"its cause": func(s *site) { s.export = controller.ExportLimit{}; s.run(1) },
+		"a close":   func(s *site) { s.limiter.Close() },
+	} {
+		roof := &panels{sunW: 60e3}
+		s := newSite(t, false, roof)
+		s.run(5)
+		s.want("the solar power", roof.outputW(), 15e3)
+		end(s)
+		if roof.limitW != nil {
+			t.Errorf("the limit outlasts %s", name)
+		}
+	}
+}
+
+func TestAnInverterThatFailsIsNamedAndTheOthersGiveUpMore(t *testing.T) {
+	s := newSite(t, false, &panels{sunW: 60e3, forever: true}, &panels{sunW: 10e3, err: errors.New("no reply")})
+	s.run(1)
+	s.run(20, s.exports(5e3))
+	status := s.limiter.Status()
+	if got := strings.Join(status.Errors, ""); got != "array roof: no reply" {
+		t.Errorf("the errors are %q", got)
+	}
+	if !strings.Contains(status.Risk, "no time-out") {
+		t.Errorf("the risk is %q, want one about the time-out", status.Risk)
+	}
+}
+
+func TestAnObserverWorksTheLimitOutAndWritesNothing(t *testing.T) {
+	roof := &panels{sunW: 60e3}
+	s := newSite(t, true, roof)
+	s.run(60)
+	s.want("the limit", *s.limiter.Status().LimitW, 15e3)
+	s.limiter.Close()
+	if roof.writes != 0 {
+		t.Errorf("it has written %d times", roof.writes)
+	}
+}
