@@ -24,6 +24,9 @@ type BatteryState struct {
 	// TestKW is a small power to ask of a resting battery, to see whether it obeys at all. It is
 	// granted only where the site's limits allow it, and no other battery runs the other way.
 	TestKW float64
+	// StrayChargeKW is what the battery may take unasked while it rests. The other batteries leave
+	// that much room under an import limit.
+	StrayChargeKW float64
 
 	Fill Fill
 	// Sinking means that standby has drained the battery to under its minimum state of charge. It

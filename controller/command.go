@@ -24,6 +24,7 @@ func positionsOf(parties []party) []position {
 // looks after itself, and then answers what the others have left open.
 func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands []Command) {
 	sure := c.certainty(s.Time, parties)
+	sure.margin.strayKW = strayKW(s.Batteries)
 	orders := c.ordersOf(s, parties, sure.margin)
 	positions, dispatches := positionsOf(parties), make([]dispatch, len(parties))
 	for g, p := range parties {

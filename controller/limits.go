@@ -125,7 +125,7 @@ func (a *allowed) underImportLimit(limitKW float64, s surroundings, why Limit) {
 	a.atLeast(s.netKW-limitKW, why)
 	if !s.complete {
 		a.atLeast(-s.surplusKW, LimitUnknownLoad)
-	} else if marginKW := s.margin.under(limitKW, s.margin.riseKW); marginKW > 0 {
+	} else if marginKW := s.margin.underImport(limitKW); marginKW > 0 {
 		a.atLeast(min(s.netKW+marginKW-limitKW, -s.surplusKW), why)
 	}
 }

@@ -31,8 +31,9 @@ type orders struct {
 func (c *Controller) ordersOf(s Snapshot, parties []party, m margin) orders {
 	o := orders{override: s.Override, importLimitKW: s.ImportLimitKW, exportLimitKW: s.ExportLimitKW, phaseRoomKW: math.Inf(1)}
 	o.noExport = c.site.Grid.AllowCurtailment && exportCosts(positionsOf(parties))
+	hasOthers := len(c.site.Batteries) > 1
 	for i, b := range c.site.Batteries {
-		if s.Batteries[i].SelfControlled && b.Household == "" && c.site.Individual == nil {
+		if s.Batteries[i].SelfControlled && hasOthers && b.Household == "" && c.site.Individual == nil {
 			o.selfControlled = true
 		}
 	}
@@ -45,7 +46,7 @@ func (c *Controller) ordersOf(s Snapshot, parties []party, m margin) orders {
 		}
 	}
 	if limit := c.site.Grid.MaxPhaseImportKW; limit != nil {
-		o.phaseRoomKW = phases * (*limit - c.site.fullestPhaseKW(s) - m.under(*limit, m.riseKW))
+		o.phaseRoomKW = phases * (*limit - c.site.fullestPhaseKW(s) - m.underImport(*limit))
 	}
 	return o
 }

@@ -22,6 +22,8 @@ type margin struct {
 	// aged is false while all readings are fresh. Nothing is kept back then.
 	aged           bool
 	riseKW, fallKW float64
+	// strayKW is what resting batteries may take unasked, however fresh the readings are.
+	strayKW float64
 }
 
 // under is what to keep back of a limit, for a swing towards it.
@@ -30,6 +32,21 @@ func (m margin) under(limitKW, swingKW float64) float64 {
 		return 0
 	}
 	return max(swingKW, minMarginShare*limitKW)
+}
+
+// underImport is what to keep back of an import limit.
+func (m margin) underImport(limitKW float64) float64 { return m.under(limitKW, m.riseKW) + m.strayKW }
+
+// strayKW adds up what the batteries may take unasked. A lone battery needs no room for that, since
+// it strays only while it rests.
+func strayKW(batteries []BatteryState) (totalKW float64) {
+	if len(batteries) == 1 {
+		return 0
+	}
+	for _, b := range batteries {
+		totalKW += b.StrayChargeKW
+	}
+	return totalKW
 }
 
 // swings learns a site's margin from its own load. It goes by the oldest reading of late, not of

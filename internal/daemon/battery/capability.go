@@ -19,6 +19,9 @@ const (
 	movedSoC = 0.03
 	// doubtTime is how long a device that gives nothing is given to show that it obeys at all.
 	doubtTime = time.Minute
+	// hybridTrialShare is the part of its AC rating by which a driver may charge a resting hybrid,
+	// to see whether the panels are held down.
+	hybridTrialShare = 0.01
 )
 
 // capability is what a battery can really do.
@@ -185,6 +188,9 @@ func (c *capability) state(now time.Time) controller.BatteryState {
 		ProbeChargeKW:     c.charge.probeW() / 1e3,
 		ProbeDischargeKW:  min(c.dischargeProbeW(now), c.outputRoomW()-dischargeW) / 1e3,
 		Fill:              c.fill(),
+	}
+	if !math.IsInf(c.maxOutputW, 1) {
+		s.StrayChargeKW = hybridTrialShare * c.maxOutputW / 1e3
 	}
 	if c.doubt != nil {
 		way := -directionOf(c.doubt.refusal.askedW)

@@ -35,6 +35,7 @@ func (s *Supervisor) Read() Sample {
 	sample.State = s.capability.state(now)
 	sample.State.StoredKWh = s.gauge.Stored
 	sample.State.Sinking = s.standby.sinking()
+	sample.State.SelfControlled = s.suspension.onTrial()
 	return sample
 }
 

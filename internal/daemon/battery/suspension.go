@@ -32,6 +32,9 @@ func (s *suspension) begin(v verdict, now time.Time) {
 // holds says whether the device is to be left alone for now.
 func (s *suspension) holds(now time.Time) bool { return s.alarm != "" && now.Before(s.until) }
 
+// onTrial says whether the device has moved against its command, and has not been seen to obey since.
+func (s *suspension) onTrial() bool { return s.alarm != "" && s.offence.kind == disobeys }
+
 // observeReleased ends the pause early once a charge of the device's own, such as one that rescues
 // its cells, is over.
 func (s *suspension) observeReleased(powerW, toleranceW float64, now time.Time) {
