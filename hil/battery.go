@@ -20,6 +20,8 @@ type BatteryState struct {
 	// SettingWrites counts the writes that a real device would store in flash.
 	SettingWrites int
 
+	// TimeLeft is how long it will keep its command if that is not repeated. It is zero if no time-out runs.
+	TimeLeft time.Duration
 	// SolarWh is what its own panels have given, and CurtailedWh what more they could have given.
 	SolarWh, CurtailedWh float64
 	// OutputLimited means that an AC output limit has been set and has not ended.
@@ -71,6 +73,7 @@ func (b *Battery) State() BatteryState {
 	defer b.mu.Unlock()
 	b.catchUp()
 	state := b.state
+	state.TimeLeft = max(b.revertAt.Sub(b.at), 0)
 	state.OutputLimited = b.limit.holds(b.at)
 	state.Island = b.islanded()
 	state.HomesDark = b.site.homesDark()

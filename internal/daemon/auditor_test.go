@@ -15,6 +15,9 @@ import (
 
 const slotEntry, correctionEntry, closeEntry, totalEntry = 1, 2, 3, 5
 
+// A household's share of the shared arrays is booked as if it were behind its meter. These items undo that.
+const solarUsedItem, solarSpareItem = 27, 28
+
 // record is an entry of the journal.
 type record struct {
 	kind, start, seconds     int64
@@ -70,7 +73,10 @@ func parseRecord(value []byte) record {
 type truth struct {
 	importWh, exportWh    map[string]float64
 	chargeWh, dischargeWh float64
-	storedWh              float64
+	// storedWh is by the batteries' own gauges, whose drift no ledger can know of.
+	storedWh  float64
+	solarWh   float64
+	batteries int
 	// published has every credit that a subscriber has seen.
 	published map[sighting]bool
 }
@@ -129,14 +135,16 @@ func audit(journal []record, happened truth) (faults []string) {
 			wrong("%s: %d is booked, and the truth is %.1f", what, booked, truth)
 		}
 	}
-	var bills, allCredit, netWh int64
+	var bills, allCredit, netWh, solarWh int64
 	for id := range happened.importWh {
-		near(id+"'s import", sum(id, 0, 1, 2), happened.importWh[id], 1)
-		near(id+"'s export", sum(id, 3, 4, 5), happened.exportWh[id], 1)
+		near(id+"'s import", sum(id, 0, 1, 2)+sum(id, solarUsedItem), happened.importWh[id], 1)
+		near(id+"'s export", sum(id, 3, 4, 5)-sum(id, solarSpareItem), happened.exportWh[id], 1)
+		solarWh += sum(id, solarUsedItem, solarSpareItem)
 		bills, allCredit, netWh = bills+sum(id, 12, 13, 14, 15, 16, 17, 18, 19), allCredit+credit(id), netWh+sum(id, 0, 1, 2)-sum(id, 3, 4, 5)
 	}
-	near("the charge", site[4], happened.chargeWh, 1)
-	near("the discharge", site[5], happened.dischargeWh, 1)
+	near("the charge", site[4], happened.chargeWh, float64(happened.batteries))
+	near("the discharge", site[5], happened.dischargeWh, float64(happened.batteries))
+	near("the shared solar energy", solarWh, happened.solarWh, 1)
 	near("the grid's net", site[0]-site[1], float64(netWh+site[4]-site[5]), 0)
 	near("the bills", bills, invoice, float64(len(journal)))
 	near("the credits, opening stock and losses", allCredit+site[7]-site[8], happened.storedWh, 1000)

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -43,6 +44,11 @@ type simulation struct {
 	seen          sync.Mutex // guards happened.published
 	counts        map[string]int
 	crashes       [][2]time.Duration
+
+	plant simulatedPlant
+	// setpoints are the messages that a subscriber has got, and ticks the record for the auditor.
+	setpoints chan setpointMessage
+	ticks     []auditedTick
 }
 
 // spells are stretches of trouble that do not overlap.
@@ -72,6 +78,7 @@ func newSimulation(t *testing.T, seed uint64, days int) *simulation {
 	s := &simulation{random: rand.New(rand.NewPCG(seed, 0)), calmFrom: time.Duration(days) * day, counts: map[string]int{}}
 	s.end = s.calmFrom + 2*longestTrouble + 3*hour // a clock that was ahead has been caught up with by then
 	s.happened = truth{importWh: map[string]float64{}, exportWh: map[string]float64{}, published: map[sighting]bool{}}
+	s.setpoints = make(chan setpointMessage, 100)
 	homes := hil.Community([]string{"a", "b", "c", "d"}, seed, time.UTC)
 	for i, h := range homes {
 		homes[i].NetW = func(at time.Time) float64 {
@@ -90,29 +97,32 @@ func newSimulation(t *testing.T, seed uint64, days int) *simulation {
 	s.world = started(t, setting{
 		tick: simulatedTick, slot: 30 * minute, policy: "lookahead", homes: homes, stamped: seed%2 == 1,
 		tariff: "export_price: 0.04, file: " + pricesFile(t, filepath.Join(t.TempDir(), "p.csv"), hour, prices...),
-		extra:  fmt.Sprintf("grid: {max_import_kw: %d}\nbilling: {period: week}", importLimitW/1000), battery: ", max_soc: 0.9",
+		extra:  "billing: {period: week}", hardware: func(w *world) string { return s.buildPlant(w, seed) },
 	})
-	s.battery.Inject(s.faults(2*troubleEvery, hil.Fault{Kind: hil.Offline}, hil.Fault{Kind: hil.NoSoC}, hil.Fault{Kind: hil.IgnoresCommands},
-		hil.Fault{Kind: hil.InverterFault}, hil.Fault{Kind: hil.LeavesControl}, hil.Fault{Kind: hil.Rescales})...)
-	s.watchCredits()
+	s.subscribe()
 	return s
 }
 
-func (s *simulation) watchCredits() {
+// subscribe watches the credits and the setpoints that the daemon publishes.
+func (s *simulation) subscribe() {
 	peer := testbed.Join(s, s.address)
-	testbed.Must(s, mqtt.WaitTokenTimeout(peer.Client.Subscribe("essd/s/household/+/credit", 0, func(_ mqtt.Client, m mqtt.Message) {
-		var credit telemetry.Credit
-		if err := json.Unmarshal(m.Payload(), &credit); err != nil {
-			s.Error(err)
-		}
-		s.seen.Lock()
-		defer s.seen.Unlock()
-		s.happened.published[sighting{strings.Split(m.Topic(), "/")[3], credit.AsOf.Unix(), credit.CreditWh}] = true
-	}), minute))
+	testbed.Must(s, mqtt.WaitTokenTimeout(peer.Client.Subscribe("essd/s/household/+/credit", 0, s.onCredit), minute))
+	testbed.Must(s, mqtt.WaitTokenTimeout(peer.Client.Subscribe("essd/s/battery/+/setpoint", 0, s.onSetpoint), minute))
 	testbed.Must(s, mqtt.WaitTokenTimeout(peer.Client.Unsubscribe("#"), minute))
 }
 
-// run plays all the trouble, checks the limits at each tick, and ends with everything settled.
+func (s *simulation) onCredit(_ mqtt.Client, m mqtt.Message) {
+	var credit telemetry.Credit
+	err := json.Unmarshal(m.Payload(), &credit)
+	if err != nil {
+		s.Error(err)
+	}
+	s.seen.Lock()
+	defer s.seen.Unlock()
+	s.happened.published[sighting{strings.Split(m.Topic(), "/")[3], credit.AsOf.Unix(), credit.CreditWh}] = true
+}
+
+// run plays all the trouble, records each tick, and ends with everything settled.
 func (s *simulation) run() {
 	jumps := []time.Duration{-55 * 365 * day, 74 * 365 * day, 200 * day, 5 * hour, -5 * hour, 20 * minute, -20 * minute, 40 * second}
 	troubles := []struct {
@@ -122,7 +132,7 @@ func (s *simulation) run() {
 		on         bool
 	}{
 		{name: "crash", spells: s.spells(troubleEvery / 2), begin: s.crash, end: s.start},
-		{name: "broker restart", spells: s.spells(3 * troubleEvery), begin: s.stopBroker, end: func() { s.startBroker(); s.watchCredits() }},
+		{name: "broker restart", spells: s.spells(3 * troubleEvery), begin: s.stopBroker, end: func() { s.startBroker(); s.subscribe() }},
 		{name: "full disk", spells: s.spells(2 * troubleEvery), begin: func() { s.diskFull.Store(true) }, end: func() { s.diskFull.Store(false) }},
 		{name: "clock jump", spells: s.spells(troubleEvery), begin: func() {
 			jump := jumps[s.random.IntN(len(jumps))]
@@ -133,7 +143,6 @@ func (s *simulation) run() {
 		}, end: func() { s.clockError.Store(0) }},
 	}
 	s.crashes = troubles[0].spells
-	var commandedAt time.Time
 	for at := time.Duration(0); at < s.end+2*hour; at += simulatedTick {
 		for i := range troubles {
 			t := &troubles[i]
@@ -148,26 +157,10 @@ func (s *simulation) run() {
 		if at == s.end {
 			s.order(Order{Mode: Hold, For: day})
 		}
-		var loadW float64
-		trueReadings := true
-		for _, h := range s.homes {
-			w := h.NetW(s.now())
-			loadW, s.happened.importWh[h.ID], s.happened.exportWh[h.ID] = loadW+w, s.happened.importWh[h.ID]+max(w, 0)/30, s.happened.exportWh[h.ID]+max(-w, 0)/30
-			trueReadings = trueReadings && !slices.ContainsFunc(h.Faults, func(f hil.Fault) bool {
-				return f.From.Before(s.now().Add(second)) && s.now().Before(f.Until.Add(6*minute))
-			})
-		}
-		s.step()
-		commanded := s.d != nil && !s.d.Status().Batteries[0].Setpoint.Released
-		if commanded {
-			commandedAt = s.now()
-			s.counts["ticks in control"]++
-		}
-		s.checkLimits(loadW, commanded && trueReadings && s.broker != nil, s.now().Sub(commandedAt))
+		s.ticks = append(s.ticks, s.recordedStep())
 	}
 	s.stop()
-	state := s.battery.State()
-	s.happened.chargeWh, s.happened.dischargeWh, s.happened.storedWh = state.ChargedWh, state.DischargedWh, state.StoredWh
+	s.recordTotals()
 }
 
 func (s *simulation) crashesSoon() bool {
@@ -175,20 +168,6 @@ func (s *simulation) crashesSoon() bool {
 	return slices.ContainsFunc(s.crashes, func(spell [2]time.Duration) bool {
 		return spell[1]+simulatedTick >= at && spell[0] < at+longestTrouble+hour
 	})
-}
-
-func (s *simulation) checkLimits(loadW float64, informed bool, sinceCommand time.Duration) {
-	state := s.battery.State()
-	// A last command runs on for revert_after, which is three ticks, and the charge is known to 1%.
-	const slackWh = 20_000*3/30/0.95 + 1000
-	switch {
-	case state.StoredWh < 10_000-slackWh || state.StoredWh > 90_000+slackWh:
-		s.Fatalf("at %s the charge window is broken: %+v", s.now(), state)
-	case informed && state.PowerW < 0 && loadW-state.PowerW > importLimitW+1:
-		s.Fatalf("at %s charging breaks the import limit under %.0f W of load: %+v", s.now(), loadW, state)
-	case sinceCommand > 4*simulatedTick && state.PowerW != 0:
-		s.Fatalf("at %s a command has outlived its time-out: %+v", s.now(), state)
-	}
 }
 
 func TestTheWholeSystemUnderRandomTrouble(t *testing.T) {
@@ -206,7 +185,11 @@ func TestTheWholeSystemUnderRandomTrouble(t *testing.T) {
 			for _, fault := range audit(readJournal(t, s.site.LedgerPath()), s.happened) {
 				t.Error(fault)
 			}
-			if s.accounts(); s.happened.chargeWh == 0 || len(s.happened.published) == 0 {
+			for _, fault := range auditControl(s.plant.ratings(), s.ticks) {
+				t.Error(fault)
+			}
+			s.accounts()
+			if s.happened.chargeWh == 0 || len(s.happened.published) == 0 {
 				t.Error("nothing happened that could have gone wrong")
 			}
 			s.counts["published credits"] = len(s.happened.published)
@@ -221,12 +204,15 @@ func TestTheWholeSystemUnderRandomTrouble(t *testing.T) {
 
 func TestASeedReplaysExactlyAndTheAuditorFindsWhatIsWrong(t *testing.T) {
 	t.Parallel()
-	first, again := newSimulation(t, 7, 1), newSimulation(t, 7, 1)
+	first, again := newSimulation(t, fullPlantSeed, 1), newSimulation(t, fullPlantSeed, 1)
 	first.run()
 	again.run()
 	journal, other := readJournal(t, first.site.LedgerPath()), readJournal(t, again.site.LedgerPath())
 	if !bytes.Equal(journal[len(journal)-1].link, other[len(other)-1].link) {
 		t.Error("two runs of one seed give two ledgers")
+	}
+	if !reflect.DeepEqual(first.ticks, again.ticks) {
+		t.Error("two runs of one seed give two records of the hardware")
 	}
 
 	first.seen.Lock()
@@ -234,10 +220,13 @@ func TestASeedReplaysExactlyAndTheAuditorFindsWhatIsWrong(t *testing.T) {
 	invented := first.happened
 	invented.published = maps.Clone(invented.published)
 	invented.published[sighting{"a", epoch.Unix() + 3600, 123_456}] = true
+	sunnier := first.happened
+	sunnier.solarWh += 3
 	for want, faults := range map[string][]string{
 		"a slot starts":        audit(slices.Insert(slices.Clone(journal), 9, journal[8]), first.happened),
 		"import":               audit(slices.Delete(slices.Clone(journal), 1, 30), first.happened),
 		"is not in the ledger": audit(journal, invented),
+		"solar":                audit(journal, sunnier),
 	} {
 		if !strings.Contains(fmt.Sprint(faults), want) {
 			t.Errorf("the auditor should say %q, and says %v", want, faults)

@@ -40,6 +40,9 @@ type setting struct {
 	stamped, behindAsMeter bool
 	// mosquitto takes the place of the embedded broker, and cannot be stopped.
 	mosquitto bool
+	// hardware takes the place of the usual battery. It serves its devices, may give the world's
+	// meters their gauges, and returns the items of the configuration's batteries.
+	hardware func(*world) (batteries string)
 }
 
 // world is a daemon among simulated hardware, with real sockets and a real ledger, on an injected
@@ -79,32 +82,16 @@ func newWorld(t *testing.T, s setting) *world {
 		s.homes = []hil.Household{steady("a", 3600), steady("b", -1200)}
 	}
 	w := &world{T: t, setting: s, address: testbed.FreeAddress(t)}
-	spec := hil.BatterySpec{CapacityWh: 1e5, InitialSoC: 0.5, MaxChargeW: 2e4, MaxDischargeW: 2e4, ChargeEfficiency: 0.95, DischargeEfficiency: 0.95, SoCStep: 0.01}
-	if s.spec != nil {
-		s.spec(&spec)
+	if s.hardware == nil {
+		s.hardware = (*world).usualBattery
 	}
-	var err error
-	w.battery, err = hil.NewBattery(spec, w.now)
-	testbed.Must(t, err)
-	personality, hardware := cmp.Or(s.personality, "sunspec"), hil.Rig{Unit: 1, Battery: w.battery}
-	if s.inverterSees != nil {
-		hardware.Gauge = hil.NewGauge(s.inverterSees, w.battery)
-	}
-	device, err := hil.NewDevice(personality, hardware)
-	testbed.Must(t, err)
-	server, err := hil.Serve("tcp://127.0.0.1:0", device)
-	testbed.Must(t, err)
+	batteries := s.hardware(w)
 	var homes []string
 	for _, h := range s.homes {
 		homes = append(homes, strings.Replace("{id: "+h.ID+", meter: {"+s.meterOf[h.ID]+"}}", ", meter: {}", "", 1))
 	}
-	for i, m := range s.others {
-		if s.others[i].Topic = telemetry.ReadingTopic("s", m.ID); m.ID == telemetry.GridMeter {
-			s.others[i].Batteries = []*hil.Battery{w.battery}
-		}
-	}
-	if s.behindAsMeter {
-		s.homes[0].Batteries, s.battery = []*hil.Battery{w.battery}, s.battery+", household: a"
+	for i, m := range w.others {
+		w.others[i].Topic = telemetry.ReadingTopic("s", m.ID)
 	}
 	w.yaml = fmt.Sprintf(`
 site: {id: s, timezone: Europe/Berlin, slot: %s}
@@ -112,11 +99,11 @@ state_dir: %s
 mqtt: {broker: "tcp://%s"}
 controller: {policy: %s, tick: %s}
 tariff: {%s}
-batteries: [{id: main, driver: %s, unit: 1, url: "%s", capacity_kwh: 100, max_charge_kw: 20, max_discharge_kw: 20%s}]
+batteries: [%s]
 households: [%s]
 %s`, s.slot, filepath.Join(t.TempDir(), "state"), w.address, cmp.Or(s.policy, "self-consumption"), s.tick,
-		cmp.Or(s.tariff, "import_price: 0.3, export_price: 0.1"), personality, server.URL(), s.battery, strings.Join(homes, ", "),
-		strings.ReplaceAll(s.extra, "$INVERTER", server.URL()))
+		cmp.Or(s.tariff, "import_price: 0.3, export_price: 0.1"), batteries, strings.Join(homes, ", "), w.extra)
+	var err error
 	w.site, err = config.Parse("site.yaml", []byte(w.yaml), config.ForRun)
 	testbed.Must(t, err)
 	if s.mosquitto {
@@ -124,7 +111,7 @@ households: [%s]
 	} else {
 		w.startBroker()
 	}
-	w.meters, err = hil.DialMeters("tcp://"+w.address, "s", slices.DeleteFunc(slices.Concat(s.homes, s.others), func(h hil.Household) bool { return h.NetW == nil }), nil)
+	w.meters, err = hil.DialMeters("tcp://"+w.address, "s", slices.DeleteFunc(slices.Concat(w.homes, w.others), hasNoLoad), nil)
 	testbed.Must(t, err)
 	w.meters.Lag, w.meters.Stamped = s.lag, s.stamped
 	t.Cleanup(func() {
@@ -135,9 +122,51 @@ households: [%s]
 		if w.broker != nil {
 			testbed.Must(t, w.broker.Close())
 		}
-		testbed.Must(t, server.Close())
 	})
 	return w
+}
+
+func hasNoLoad(h hil.Household) bool { return h.NetW == nil && h.Gauge == nil }
+
+// usualBattery serves one battery of 100 kWh and 20 kW, and returns its configuration.
+func (w *world) usualBattery() string {
+	w.Helper()
+	spec := hil.BatterySpec{CapacityWh: 1e5, InitialSoC: 0.5, MaxChargeW: 2e4, MaxDischargeW: 2e4, ChargeEfficiency: 0.95, DischargeEfficiency: 0.95, SoCStep: 0.01}
+	if w.spec != nil {
+		w.spec(&spec)
+	}
+	var err error
+	w.battery, err = hil.NewBattery(spec, w.now)
+	testbed.Must(w, err)
+	personality := cmp.Or(w.personality, "sunspec")
+	hardware := hil.Rig{Unit: 1, Battery: w.battery}
+	if w.inverterSees != nil {
+		hardware.Gauge = hil.NewGauge(w.inverterSees, w.battery)
+	}
+	url := w.serve(personality, hardware)
+	w.extra = strings.ReplaceAll(w.extra, "$INVERTER", url)
+	for i, m := range w.others {
+		if m.ID == telemetry.GridMeter {
+			w.others[i].Batteries = []*hil.Battery{w.battery}
+		}
+	}
+	keys := w.setting.battery
+	if w.behindAsMeter {
+		w.homes[0].Batteries = []*hil.Battery{w.battery}
+		keys += ", household: a"
+	}
+	return fmt.Sprintf("{id: main, driver: %s, unit: 1, url: %q, capacity_kwh: 100, max_charge_kw: 20, max_discharge_kw: 20%s}", personality, url, keys)
+}
+
+// serve puts a device on Modbus until the test ends, and returns its address.
+func (w *world) serve(personality string, hardware hil.Rig) (url string) {
+	w.Helper()
+	device, err := hil.NewDevice(personality, hardware)
+	testbed.Must(w, err)
+	server, err := hil.Serve("tcp://127.0.0.1:0", device)
+	testbed.Must(w, err)
+	w.Cleanup(func() { testbed.Must(w, server.Close()) })
+	return server.URL()
 }
 
 // edit replaces texts in the configuration, for the next start.
@@ -196,7 +225,12 @@ func (w *world) crash() {
 	if err := w.d.undo(); !errors.Is(err, syscall.ENOSPC) {
 		w.Fatalf("the crash gives %v", err)
 	}
-	testbed.Must(w, w.d.batteries[0].Device.Close())
+	for _, b := range w.d.batteries {
+		testbed.Must(w, b.Device.Close())
+	}
+	for _, inverter := range w.d.solar.Inverters {
+		testbed.Must(w, inverter.Device.Close())
+	}
 	w.d = nil
 }
 
@@ -220,6 +254,13 @@ func (w *world) stopBroker() {
 // step lets the meters report and the daemon tick, and then lets a tick's time pass.
 func (w *world) step() {
 	w.Helper()
+	w.reportAndTick()
+	w.elapsed.Add(int64(w.tick))
+}
+
+// reportAndTick is the part of a step in which no time passes.
+func (w *world) reportAndTick() {
+	w.Helper()
 	published, _ := w.meters.Report(w.now())
 	if w.d != nil {
 		w.await(published)
@@ -228,7 +269,6 @@ func (w *world) step() {
 	} else if published > 0 {
 		testbed.Must(w, w.meters.Flush()) // or they could reach a daemon that starts next
 	}
-	w.elapsed.Add(int64(w.tick))
 }
 
 func (w *world) await(messages int) {
