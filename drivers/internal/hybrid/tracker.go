@@ -76,7 +76,7 @@ type base struct {
 	at moment
 	// levelW is the setpoint that was then in force, or the output if that could not go so low.
 	levelW float64
-	// heldW is solar power that a probe had held down at that moment.
+	// heldW is solar power that a probe or a refused charge had held down at that moment.
 	heldW float64
 }
 
@@ -168,9 +168,24 @@ func (t *Tracker) advance(earlier Command) {
 		next.heldW = t.judgeLowering()
 	case following:
 		t.rememberCells()
-		t.chooseProbe(earlier)
+		next.heldW = t.turnedOffW()
+		if next.heldW == 0 {
+			t.chooseProbe(earlier)
+		}
 	}
 	t.base = next
+}
+
+// turnedOffW is the solar power to give back when a charge that the cells refused is no longer
+// wanted. An output that could not go as low as its setpoint proves that the panels were turned
+// off for it. Left out of the next setpoint, their power would charge the battery against its command.
+func (t *Tracker) turnedOffW() float64 {
+	s := t.latest
+	refused := t.askedW() < 0 && s.outputW() > t.sentW+t.stepW()
+	if !refused || s.Dark || t.command.BatteryW < s.BatteryW {
+		return 0
+	}
+	return max(t.peakSolarW-s.SolarW, 0)
 }
 
 // awaitsResponse says whether the setpoint has moved lately, and the output has not yet followed most of the way.

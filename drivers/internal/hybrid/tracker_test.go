@@ -196,3 +196,17 @@ func TestACommandToChargeLessEndsAnyProbeAtOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestPanelsThatARefusedChargeTurnedOffComeBackWithTheNextCommand(t *testing.T) {
+	for _, commandW := range []float64{0, 2e4} {
+		var tracker Tracker
+		at := time.Unix(0, 0)
+		tracker.Observe(Sample{SolarW: 3e4})
+		tracker.Setpoint(at, Command{BatteryW: -ratedW, RatedW: ratedW, MaxOutputW: ratedW})
+		tracker.Observe(Sample{SolarW: 0, BatteryW: -1e4})
+		gotW := tracker.Setpoint(at.Add(time.Minute), Command{BatteryW: commandW, RatedW: ratedW, MaxOutputW: ratedW})
+		if wantW := commandW + 3e4; gotW != wantW {
+			t.Errorf("for a command of %g W the setpoint is %g W, want %g", commandW, gotW, wantW)
+		}
+	}
+}
