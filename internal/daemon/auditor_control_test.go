@@ -92,6 +92,8 @@ type controlAuditor struct {
 	specs []hil.BatterySpec
 	// commands has each battery's last command.
 	commands []lastCommand
+	// ranAt is essd's last tick.
+	ranAt time.Duration
 	// feedingTicks is for how many ticks in a row a battery has fed another in essd's sight.
 	feedingTicks int
 }
@@ -113,6 +115,9 @@ func auditControl(specs []hil.BatterySpec, ticks []auditedTick) (faults []string
 	}
 	found := make([][]string, len(checks))
 	for n, t := range ticks {
+		if t.running {
+			a.ranAt = t.at
+		}
 		for i, b := range t.batteries {
 			if b.controlled() {
 				a.commands[i] = lastCommand{t.at, b.published.PowerW}
@@ -215,6 +220,9 @@ func (a *controlAuditor) checkSoCLimits(t auditedTick, i int) string {
 
 func (a *controlAuditor) checkTimeout(t auditedTick, i int) string {
 	b := t.batteries[i]
+	if b.after.OutputLimited && t.at-a.ranAt >= timeoutTicks*simulatedTick {
+		return "has an output limit that has outlived its time-out"
+	}
 	if !a.commands[i].timedOut(t.at) {
 		return ""
 	}

@@ -76,6 +76,7 @@ func TestEachCheckOfControlCanFail(t *testing.T) {
 		"dark after the time-out":     {timeoutTicks, changes{darken, takeDown}, "dark while energy is stored"},
 		"dark under too high a load":  {1, changes{darken, func(t *auditedTick) { t.loadW = 21e3 }}, ""},
 		"a command that never ends":   {timeoutTicks, changes{takeDown}, "outlived its time-out"},
+		"a limit that never ends":     {timeoutTicks, changes{takeDown, func(t *auditedTick) { t.batteries[0].after.OutputLimited = true }}, "output limit"},
 		"released, under control":     {1, changes{say("released", true)}, "is under external control"},
 		"a released flag out of turn": {1, changes{say("controlled", true)}, "contradicts its state"},
 		"unreachable, and answering":  {1, changes{say("unreachable", false)}, "said not to answer"},
