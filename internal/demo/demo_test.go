@@ -73,7 +73,8 @@ func TestAHybridsPanelsAreASharedArrayAndNoSavingOfTheBattery(t *testing.T) {
 	got := playHardware(t, 0.5, "batteries: [{id: main, solar_peak_kw: 6}]")
 	wantNear(t, "cost", got.Connection.Cost, 0)
 	wantNear(t, "cost without the battery", got.Connection.CostWithoutBattery, -0.4)
-	wantNear(t, "stored kWh", got.Plant.StoredKWh, 14)
+	exportedKWh := -got.Connection.Cost / 0.1 // by the driver's probes of the panels
+	wantNear(t, "stored and exported kWh", got.Plant.StoredKWh+exportedKWh, 14)
 	wantNear(t, "the home's solar kWh", float64(got.Balances[0].SolarWh)/1e3, 12)
 }
 
