@@ -33,13 +33,17 @@ const (
 type probe struct {
 	phase phase
 	sizeW float64
+	// returnedW is the part of sizeW that gives back what the panels had lost. The next step does not grow from it.
+	returnedW float64
 	// afterShortfall means that the cells take less than they are asked to, so success proves a limit.
 	afterShortfall bool
 	// driftW is by how much the battery's power is expected to move by itself until the next sample.
 	driftW float64
 }
 
-func (t *Tracker) nextStepW() float64 { return min(stepGrowth*t.probe.sizeW, mostSteps*t.stepW()) }
+func (t *Tracker) nextStepW() float64 {
+	return min(stepGrowth*(t.probe.sizeW-t.probe.returnedW), mostSteps*t.stepW())
+}
 
 // chooseProbe starts a probe if the panels may be held down, or the cells may take more.
 func (t *Tracker) chooseProbe(earlier Command) {
@@ -64,6 +68,10 @@ func (t *Tracker) chooseProbe(earlier Command) {
 	limitRose := t.sentW >= earlier.MaxOutputW && t.command.MaxOutputW > earlier.MaxOutputW
 	atRest := t.targetW() > -stepW && !t.overAsked()
 	switch {
+	case t.tapers() && t.now.since(t.refutedAt, wait):
+		lostW := t.peakSolarW - s.SolarW
+		driftW := max(s.BatteryW-t.base.BatteryW, 0)
+		t.probe = probe{phase: raising, sizeW: lostW + driftW + stepW, returnedW: lostW, afterShortfall: true, driftW: driftW}
 	case t.fallsShort() && (t.cells.limited || t.now.since(t.refutedAt, wait)):
 		driftW := s.BatteryW - t.base.BatteryW
 		t.probe = probe{phase: raising, sizeW: stepW + max(driftW, 0), afterShortfall: true, driftW: driftW}
@@ -76,6 +84,14 @@ func (t *Tracker) chooseProbe(earlier Command) {
 	case due:
 		t.probe = probe{phase: raising, sizeW: stepW, afterShortfall: t.shortfallW() > stepW/2}
 	}
+}
+
+// tapers says whether nearly full cells take less than they were asked to, and the panels have
+// fallen too. The cells' limit may then sink faster than a first step could make up for, so the probe
+// gives back all that the panels have lost. If a cloud was the cause, that delays a charge which is almost over.
+func (t *Tracker) tapers() bool {
+	s := t.latest
+	return s.nearlyFull() && t.askedW() < 0 && t.shortfallW() > t.stepW()/2 && t.peakSolarW-s.SolarW > t.stepW()/2
 }
 
 // fallsShort says whether the cells have stayed at less than they were asked to take, at the panels'
@@ -108,6 +124,7 @@ func (t *Tracker) judgeRaising() {
 	}
 	if stillHeld && t.sentW < t.command.MaxOutputW {
 		t.probe.sizeW = t.nextStepW()
+		t.probe.returnedW = 0
 		lostW := t.peakSolarW - s.SolarW
 		if lostW > stepW { // what the panels gave before is the best guess
 			t.probe.sizeW = lostW + max(t.probe.driftW, 0) + stepW

@@ -33,6 +33,8 @@ type Sample struct {
 
 func (s Sample) outputW() float64 { return s.SolarW + s.BatteryW }
 
+func (s Sample) nearlyFull() bool { return s.SoC != nil && *s.SoC >= nearlyFullSoC }
+
 // Command is what the battery should do, and what bounds the inverter.
 type Command struct {
 	// BatteryW is positive when discharging.
@@ -112,7 +114,7 @@ func (t *Tracker) Setpoint(now time.Time, c Command) float64 {
 // is still judged: a caller that stores the surplus asks for more because the raise found more.
 func (t *Tracker) targetJumped(byW float64) {
 	t.steadyAt = t.now
-	succeeding := t.probe.phase == raising && t.probe.sizeW >= stepGrowth*t.stepW()
+	succeeding := t.probe.phase == raising && (t.probe.sizeW >= stepGrowth*t.stepW() || t.latest.nearlyFull())
 	if succeeding && byW < 0 && t.unused && !t.awaitsResponse() {
 		t.probe.afterShortfall = true
 		return

@@ -210,3 +210,12 @@ func TestPanelsThatARefusedChargeTurnedOffComeBackWithTheNextCommand(t *testing.
 		}
 	}
 }
+
+func TestATaperThatOutrunsTheFirstStepDoesNotTurnThePanelsOff(t *testing.T) {
+	// Each half hour, the cells' limit falls by 2% of the rating every 30 s.
+	stairs := func(seconds float64) float64 { return max(6e4-2e3*math.Floor(math.Mod(seconds, 1800)/30), 5e3) }
+	p := plant{sunW: steady(2.5e4), limitW: stairs, soc: 0.95, commandW: func(_, solarW float64) float64 { return -3e4 - solarW }}
+	if got := p.run(30 * time.Second).solarLost; got > 0.05 {
+		t.Errorf("lost %.3f of the solar energy, want at most 0.05", got)
+	}
+}
