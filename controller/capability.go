@@ -29,6 +29,9 @@ type BatteryState struct {
 	StrayChargeKW float64
 
 	Fill Fill
+	// TopUpKW is the most surplus to offer a battery that shows as full, as a probe. That is done
+	// only where its maximum state of charge is 100%.
+	TopUpKW float64
 	// Sinking means that standby has drained the battery to under its minimum state of charge. It
 	// is recharged to that, as far as the grid rules allow.
 	Sinking bool
@@ -54,10 +57,22 @@ const (
 type ExpectedLimit struct {
 	KW                  float64
 	HoldsUntil, FadedBy time.Time
+	// ByHourKW, unless it is nil, is a further limit for each hour of every day, in UTC. It must not be changed.
+	ByHourKW *[24]float64
 }
+
+// lastsUntil says whether any of the limit is left at a time.
+func (l ExpectedLimit) lastsUntil(t time.Time) bool { return l.ByHourKW != nil || t.Before(l.FadedBy) }
 
 // at is the limit at a time, for a battery of some rating.
 func (l ExpectedLimit) at(t time.Time, ratedKW float64) float64 {
+	if l.ByHourKW == nil {
+		return l.fading(t, ratedKW)
+	}
+	return clamp(l.ByHourKW[t.UTC().Hour()], 0, l.fading(t, ratedKW))
+}
+
+func (l ExpectedLimit) fading(t time.Time, ratedKW float64) float64 {
 	if !t.Before(l.FadedBy) {
 		return ratedKW
 	}
@@ -96,7 +111,7 @@ func (b Battery) withFloor(floorKWh Measurement) Battery {
 
 // expectsLimits says whether a plan that starts at a time must count on less than the member's rating.
 func (m member) expectsLimits(start time.Time) bool {
-	return start.Before(m.expectedCharge.FadedBy) || start.Before(m.expectedDischarge.FadedBy)
+	return m.expectedCharge.lastsUntil(start) || m.expectedDischarge.lastsUntil(start)
 }
 
 // expectedKW is the most that the members are expected to charge and discharge at a time.

@@ -29,7 +29,7 @@ func nightOf(t *testing.T, state func(midnight time.Time) BatteryState) (chargeK
 func TestAPlanStartsEarlierForAnExpectedLimitButNotForOneThatFadesInTime(t *testing.T) {
 	limited := func(hours time.Duration) func(time.Time) BatteryState {
 		return func(midnight time.Time) BatteryState {
-			return BatteryState{MaxChargeKW: Known(5), ExpectedCharge: ExpectedLimit{5, midnight.Add(hours), midnight.Add(2 * hours)}}
+			return BatteryState{MaxChargeKW: Known(5), ExpectedCharge: ExpectedLimit{KW: 5, HoldsUntil: midnight.Add(hours), FadedBy: midnight.Add(2 * hours)}}
 		}
 	}
 	if got := nightOf(t, limited(6*time.Hour)); got[0] != 5 {
@@ -40,6 +40,19 @@ func TestAPlanStartsEarlierForAnExpectedLimitButNotForOneThatFadesInTime(t *test
 	}
 }
 
+func TestAPlanChargesBeforeTheHoursInWhichTheCellsAreUsuallyCold(t *testing.T) {
+	byHourKW := new([24]float64)
+	for hour := range byHourKW {
+		byHourKW[hour] = 20
+	}
+	byHourKW[3], byHourKW[4] = 0, 0
+	byHourKW[5] = 0
+	got := nightOf(t, func(time.Time) BatteryState { return BatteryState{ExpectedCharge: ExpectedLimit{ByHourKW: byHourKW}} })
+	if earlyKWh := got[0] + got[1] + got[2]; earlyKWh < 44 {
+		t.Errorf("it charges at %v kW, want all 44 kWh in the first three hours", got)
+	}
+}
+
 func TestAPlanIsMadeAnewWhenALimitAppearsWithinTheSlot(t *testing.T) {
 	c, today := taught(t, oneHome(plainBattery()), 7, func(time.Time) float64 { return 10 })
 	s := snapshot(today, cheapNights{t, today}, stored(60), loadOf(10))
@@ -47,7 +60,7 @@ func TestAPlanIsMadeAnewWhenALimitAppearsWithinTheSlot(t *testing.T) {
 		t.Fatalf("with time to spare it already charges at %g kW", -got)
 	}
 	s.Batteries[0].MaxChargeKW = Known(5)
-	s.Batteries[0].ExpectedCharge = ExpectedLimit{5, today.Add(day), today.Add(2 * day)}
+	s.Batteries[0].ExpectedCharge = ExpectedLimit{KW: 5, HoldsUntil: today.Add(day), FadedBy: today.Add(2 * day)}
 	if got := c.Decide(s).PowerKW; got != -5 {
 		t.Errorf("it gives %g kW, want -5", got)
 	}
@@ -193,9 +206,9 @@ func TestWhateverTheDevicesShowCommandsAndProbesKeepTheLimitsAndOneDirection(t *
 			states = append(states, BatteryState{
 				StoredKWh: Known(health * number(t, 0, 100, "stored")), Health: Known(health), FloorKWh: Known(sometimes(0, 50, "floor")),
 				MaxChargeKW: Known(20 - sometimes(0, 20, "cold")), MaxDischargeKW: Known(20 - sometimes(0, 20, "hot")),
-				ExpectedCharge: ExpectedLimit{number(t, 0, 20, "expected"), monday.Add(time.Hour), monday.Add(5 * time.Hour)},
+				ExpectedCharge: ExpectedLimit{KW: number(t, 0, 20, "expected"), HoldsUntil: monday.Add(time.Hour), FadedBy: monday.Add(5 * time.Hour)},
 				ProbeChargeKW:  sometimes(0, 9, "charge probe"), ProbeDischargeKW: sometimes(0, 9, "discharge probe"), TestKW: sometimes(-1, 1, "test"),
-				Fill: Fill(rapid.IntRange(0, 2).Draw(t, "fill")), Sinking: rapid.IntRange(0, 5).Draw(t, "sinking") == 5,
+				Fill: Fill(rapid.IntRange(0, 2).Draw(t, "fill")), TopUpKW: sometimes(0, 30, "top-up"), Sinking: rapid.IntRange(0, 5).Draw(t, "sinking") == 5,
 			})
 		}
 		netKW := number(t, -30, 30, "load")

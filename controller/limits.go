@@ -76,6 +76,9 @@ func batteryLimits(b bank) allowed {
 		floor = LimitDeviceFloor
 	}
 	a.atMost(b.sum(func(m member) float64 { return m.dischargeCapKW(b.hours) }), floor)
+	if floor == LimitDeviceFloor && b.sum(member.availableKWh) == 0 {
+		a.high = floor // which is why the device gives nothing
+	}
 	return a
 }
 

@@ -12,7 +12,7 @@ import (
 func (b bank) wantsProbes(states []BatteryState) bool {
 	return slices.ContainsFunc(b.members, func(m member) bool {
 		s := states[m.index]
-		return s.ProbeChargeKW > 0 || s.ProbeDischargeKW > 0 || s.TestKW != 0 || s.Fill != FillUnknown
+		return s.ProbeChargeKW > 0 || s.ProbeDischargeKW > 0 || s.TestKW != 0 || s.TopUpKW > 0
 	})
 }
 
@@ -31,8 +31,8 @@ func (c *Controller) probe(s Snapshot, p party, plan *plan, d dispatch, at situa
 		switch {
 		case state.TestKW != 0 && m.mayTest(state.TestKW, p.bank.hours) && command.PowerKW == 0:
 			addedKW = test(state.TestKW, totalKW, askedKW, site, command)
-		case state.Fill != FillUnknown && m.MaxSoC == 1 && askedKW <= 0:
-			roomKW := min(m.MaxChargeKW+state.ProbeChargeKW, m.ratedChargeKW) + command.PowerKW + command.ProbeKW
+		case state.TopUpKW > 0 && m.MaxSoC == 1 && askedKW <= 0:
+			roomKW := min(state.TopUpKW, m.ratedChargeKW) + command.PowerKW + command.ProbeKW
 			addedKW = -max(min(roomKW, at.around.surplusKW+askedKW, askedKW-site.lowKW), 0)
 			command.ProbeKW += addedKW
 			if addedKW < -negligibleKW && command.PowerKW > -negligibleKW {

@@ -63,6 +63,8 @@ type link struct {
 	// usualTimeout is the dialects' wait for an answer. The settings have that of the present connection.
 	usualTimeout time.Duration
 	units        map[uint8]*unit
+	// unhurried means that a caller does not mind waiting long for a device that is alone on the link.
+	unhurried bool
 }
 
 // pause is a time after a failure, in which every request gives that failure.
@@ -94,6 +96,8 @@ func (links *Links) join(o Options, d Dialect) (*link, error) {
 	if s := l.settings; s.Speed != settings.Speed || s.Parity != settings.Parity || s.StopBits != settings.StopBits {
 		return nil, fmt.Errorf("another device has %s with another baud rate, parity or stop bits; one line has one setting", settings.URL)
 	}
+	l.unit(o.Unit)
+	l.unhurried = l.unhurried || o.Unhurried
 	l.usualTimeout = max(l.usualTimeout, d.Timeout, requestTimeout)
 	l.afterConnect, l.betweenRequests = max(l.afterConnect, d.AfterConnect), max(l.betweenRequests, d.BetweenRequests)
 	return l, nil

@@ -23,6 +23,9 @@ type Options struct {
 	ReadOnly bool
 	// Patient waits out the pause after a failure, where a call would otherwise fail at once.
 	Patient bool
+	// Unhurried waits up to five seconds for an answer from the first request on, where the device
+	// has a TCP connection to itself. Without it, a slow device times out once before it is given that long.
+	Unhurried bool
 	// Now and Sleep time the pauses. Nil is the system's clock.
 	Now   func() time.Time
 	Sleep func(time.Duration)

@@ -52,7 +52,7 @@ func (l *link) anyUnitIs(p pace) bool {
 func (l *link) timeoutFor(u *unit) time.Duration {
 	long := max(l.usualTimeout, slowTimeout)
 	switch {
-	case u.pace == paceSlow:
+	case u.pace == paceSlow, l.unhurried && !l.isRTU() && len(l.units) == 1:
 		return long
 	case u.pace != paceSilent && l.client != nil:
 		return l.settings.Timeout

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"essd/hil"
+	"essd/telemetry"
 )
 
 func TestADeviceThatCannotBeUsedIsReleasedNamedAndTakenOverWhenItCan(t *testing.T) {
@@ -25,12 +26,22 @@ func TestADeviceThatCannotBeUsedIsReleasedNamedAndTakenOverWhenItCan(t *testing.
 	}
 }
 
-func TestASlowDeviceTimesOutAndIsTakenUpAgain(t *testing.T) {
+func TestASlowDeviceStaysInControl(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{})
-	w.battery.Inject(during(hil.SlowReplies, 2*minute, 3*minute, 1.2))
+	w.battery.Inject(during(hil.SlowReplies, 2*minute, 3*minute, 1.1))
+	w.runUntil(2 * minute)
+	w.wantAlarm("battery main", "")
+	w.wantState(telemetry.Controlled)
+}
+
+func TestADeviceThatTimesOutIsTakenUpAgain(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{})
+	w.battery.Inject(during(hil.SlowReplies, 2*minute, 3*minute, 5.2))
 	w.runUntil(2 * minute)
 	w.wantAlarm("battery main", "timed out")
+	w.wantState(telemetry.Unreachable)
 	w.runUntil(4 * minute)
 	if w.wantAlarm("battery main", ""); *w.d.Status().Batteries[0].PowerW != 2400 {
 		t.Errorf("%+v", w.d.Status())

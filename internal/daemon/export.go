@@ -38,7 +38,7 @@ func (c *Curtailment) Describe(observing bool) string {
 func (d *Daemon) openInverters(cfg *config.Config) (*curtail.Limiter, error) {
 	o := curtail.Options{Observe: cfg.Observe, Timeout: d.DevicePatience, Now: d.Now, Log: d.Log}
 	for _, inverter := range cfg.Inverters() {
-		device, err := inverter.Open(drivers.Options{ReadOnly: cfg.Observe, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: d.Log})
+		device, err := inverter.Open(drivers.Options{ReadOnly: cfg.Observe, Unhurried: true, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: d.Log})
 		if err != nil {
 			return nil, err
 		}
@@ -54,7 +54,8 @@ func (d *Daemon) curtail(s controller.Snapshot, decision controller.Decision, sa
 	}
 	var need curtail.Need
 	if released := s.Override != nil && s.Override.Release; decision.NetKW.Known && !released {
-		need = curtail.Need{Export: decision.Export, NetW: 1e3 * (decision.NetKW.Value + s.HeldBackKW), Lag: d.solarLag(decision.NetKW.Age)}
+		need = d.inputs.undampedLoad(s, decision.NetKW, samples)
+		need.Export = decision.Export
 		for i, c := range decision.Commands {
 			need.BatteryW = append(need.BatteryW, expectedW(c, samples[i]))
 		}
@@ -81,27 +82,43 @@ func expectedW(c controller.Command, s battery.Sample) float64 {
 	return min(max(measuredW, min(countedW, askedW)), max(countedW, askedW))
 }
 
-// solarLag is the longest that a change of solar power takes to show in the site's load, where the
-// oldest of its readings has an age. A grid meter's load is damped over twice its lag, and takes
-// about three times that to settle.
-func (d *Daemon) solarLag(age time.Duration) time.Duration {
-	lag := 2 * d.cfg.MeterLag
-	for _, a := range d.cfg.Solar {
-		lag = max(lag, 2*d.cfg.LagOf(a.Meter)+a.Meter.Poll)
-	}
-	if m := d.cfg.GridMeter; m != nil {
-		lag = 6 * d.cfg.LagOf(*m)
-	}
-	return lag + d.inputs.longestSolarInterval() + age + d.cfg.Tick
-}
-
-func (in *inputs) longestSolarInterval() (longest time.Duration) {
+// undampedLoad gives a decision's net load as the meters have it, with the most by which they trail.
+// A meter that has batteries behind it is damped for the controller, which would hide for a long
+// time what a limit has done to the solar power.
+func (in *inputs) undampedLoad(s controller.Snapshot, netKW controller.Measurement, samples []battery.Sample) curtail.Need {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	for _, a := range in.arrays {
-		longest = max(longest, min(a.interval, a.staleAfter))
+	need := curtail.Need{NetW: 1e3 * (netKW.Value + s.HeldBackKW)}
+	byGridMeter := s.Connection != nil && s.Connection.NetKW.Known
+	damped := map[*meter]bool{}
+	for i, b := range in.cfg.Batteries {
+		host := in.cfg.HostOf(b)
+		switch {
+		case samples[i].PowerW == nil:
+			continue
+		case byGridMeter:
+			damped[in.grid] = true
+		case host >= 0 && s.Households[host].NetKW.Known:
+			damped[in.homes[b.Household].meter] = true
+		default:
+			continue
+		}
+		need.BehindMetersW += *samples[i].PowerW
 	}
-	return longest
+	need.NetW += need.BehindMetersW
+	for m := range damped {
+		need.NetW += m.powerW - m.loadW
+	}
+
+	lag := in.cfg.MeterLag + netKW.Age
+	for _, a := range in.arrays {
+		lag = max(lag, a.lag+min(s.Time.Sub(a.powerAt), a.staleAfter))
+	}
+	if byGridMeter {
+		lag = in.grid.lag + netKW.Age
+	}
+	need.Lag = lag + 2*in.cfg.Tick
+	return need
 }
 
 func (in *inputs) addCurtailed(wh float64) (totalWh float64) {
@@ -112,9 +129,9 @@ func (in *inputs) addCurtailed(wh float64) (totalWh float64) {
 }
 
 const (
-	// An export alarm begins after exportAlarmDelay, or curtailingAlarmDelay while inverters are
-	// being turned down. It ends once export has been in order for exportAlarmDelay.
-	exportAlarmDelay, curtailingAlarmDelay = 15 * time.Second, time.Minute
+	// An export alarm begins after exportAlarmDelay, or curtailingAlarmDelay where inverters can
+	// be turned down. It ends once export has been in order for exportAlarmDelay.
+	exportAlarmDelay, curtailingAlarmDelay = 20 * time.Second, time.Minute
 	// minExcessW and excessShare of the limit are too little for an alarm.
 	minExcessW, excessShare = 1000, 0.05
 )
@@ -135,7 +152,7 @@ func (d *Daemon) watchExport(s controller.Snapshot, decision controller.Decision
 		w.tooHigh, w.since = tooHigh, s.Time
 	}
 	delay := exportAlarmDelay
-	if c := status.Curtailment; c != nil && c.LimitW != nil && w.tooHigh {
+	if d.solar.CanLimit() && w.tooHigh {
 		delay = curtailingAlarmDelay
 	}
 	switch {

@@ -17,6 +17,8 @@ const (
 	fullSoC = 0.99
 	// movedSoC is how far the state of charge must move for a limit that went with it to be void.
 	movedSoC = 0.03
+	// A battery that rests on its floor, or is full, is probed for probeTime in each probeEvery.
+	probeTime, probeEvery = time.Minute, 10 * time.Minute
 	// doubtTime is how long a device that gives nothing is given to show that it obeys at all.
 	doubtTime = time.Minute
 	// hybridTrialShare is the part of its AC rating by which a driver may charge a resting hybrid,
@@ -30,13 +32,16 @@ type capability struct {
 	scale   scale
 
 	charge, discharge side
-	health            health
-	floor             floor
+	// dailyCharge has the charge limits that were seen on recent days, other than those of nearly full cells.
+	dailyCharge dailyLimits
+	health      health
+	floor       floor
 	// doubt is nil unless the device has refused a direction, and has not moved since.
 	doubt *doubt
 
 	// These are from the last reading. maxOutputW is infinite where the device reports none.
-	soc, solarW, maxOutputW float64
+	soc, powerW, solarW, maxOutputW float64
+	hasPanels                       bool
 	// curtailed means that essd limits the device's AC output.
 	curtailed bool
 
@@ -106,6 +111,8 @@ func (c *capability) learn(v verdict, soc float64, now time.Time) {
 		c.side(way).gave(givenW, c.scale)
 		if way == discharging {
 			c.floor.dischargedAt(soc, now)
+		} else {
+			c.dailyCharge.took(givenW/1e3, c.scale.noiseW/1e3, now)
 		}
 	}
 	if v.kind != fallsShort {
@@ -115,6 +122,9 @@ func (c *capability) learn(v verdict, soc float64, now time.Time) {
 	c.side(way).fellShort(way.along(v.askedW), givenW, soc, c.scale, now)
 	if c.refuses(way) && !refusedAlready {
 		c.refused(v, way, soc, now)
+	}
+	if way == charging && soc < taperSoC && c.doubt == nil {
+		c.dailyCharge.fellShort(c.charge.limitW()/1e3, now)
 	}
 }
 
@@ -164,6 +174,7 @@ func (c *capability) forgetOutdated(now time.Time) {
 	if l := c.charge.seen; l != nil && (now.Sub(l.at) > seenFade || l.soc >= taperSoC && c.soc < l.soc-movedSoC) {
 		c.charge.seen = nil
 	}
+	c.dailyCharge.forgetOld(now)
 	if l := c.discharge.seen; l != nil {
 		wentWithCharge := l.soc <= max(nearlyEmpty, c.floor.soc+movedSoC)
 		if now.Sub(l.at) > seenFade || wentWithCharge && c.soc > l.soc+movedSoC {
@@ -188,8 +199,10 @@ func (c *capability) state(now time.Time) controller.BatteryState {
 		ProbeChargeKW:     c.charge.probeW() / 1e3,
 		ProbeDischargeKW:  min(c.dischargeProbeW(now), c.outputRoomW()-dischargeW) / 1e3,
 		Fill:              c.fill(),
+		TopUpKW:           c.topUpW(now) / 1e3,
 	}
-	if !math.IsInf(c.maxOutputW, 1) {
+	s.ExpectedCharge.ByHourKW = c.dailyCharge.limitKW
+	if c.hasPanels && !math.IsInf(c.maxOutputW, 1) {
 		s.StrayChargeKW = hybridTrialShare * c.maxOutputW / 1e3
 	}
 	if c.doubt != nil {
@@ -230,6 +243,24 @@ func (c *capability) expectedDischarge(now time.Time) controller.ExpectedLimit {
 		return brief(c.outputRoomW(), now)
 	}
 	return expected
+}
+
+// topUpW is what to offer a battery that shows as full. The offer starts small and doubles while the
+// cells take it: a hybrid meets a charge that its cells refuse by turning its panels down.
+func (c *capability) topUpW(now time.Time) float64 {
+	switch c.fill() {
+	case controller.FillShown:
+		if c.charge.seen != nil {
+			return c.charge.limitW() + c.charge.probeW()
+		}
+		return min(max(-2*c.powerW, c.scale.stepW), c.charge.reportedW)
+	case controller.FillComplete:
+		if now.Sub(now.Truncate(probeEvery)) < probeTime {
+			return c.charge.limitW() + c.charge.probeW()
+		}
+	case controller.FillUnknown:
+	}
+	return 0
 }
 
 func (c *capability) fill() controller.Fill {

@@ -47,6 +47,24 @@ func TestPlansAreToldOfALimitThatFadesAndIsForgotten(t *testing.T) {
 	s.wantLimit(s.status().Charge, Limit{100e3, Configured})
 }
 
+func TestAChargeLimitIsExpectedAtTheSameHourOnLaterDaysUntilTheCellsTakeMore(t *testing.T) {
+	d := &device{soc: 0.2, allows: within(10e3, 100e3)}
+	s := newSite(t, siteOptions{}, d)
+	s.tick, s.loadW = time.Minute, -50e3
+	s.run(30 * time.Minute)
+	s.loadW = 0
+	s.run(23*time.Hour + 30*time.Minute)
+	got := s.samples[0].State.ExpectedCharge.ByHourKW
+	if got == nil || got[0] != 10 || got[1] < 100 {
+		t.Fatalf("a day later plans expect %v, want 10 kW in the first hour alone", got)
+	}
+	d.allows, s.loadW = nil, -50e3
+	s.run(5 * time.Minute)
+	if got := s.samples[0].State.ExpectedCharge.ByHourKW; got != nil {
+		t.Errorf("once the cells have taken more, plans expect %v", got)
+	}
+}
+
 func TestATaperIsFollowedDownAndForgottenOnceTheChargeFalls(t *testing.T) {
 	d := &device{soc: 0.9}
 	d.allows = func(powerW float64) float64 { return max(powerW, -5e3-(1-d.soc)*400e3) }

@@ -61,6 +61,8 @@ func TestABatteryThatShowsFullIsOfferedTheSurplusAndNoMore(t *testing.T) {
 	d := drifted()
 	s := newSite(t, siteOptions{}, d)
 	s.loadW = -30e3
+	s.step()
+	s.wantPower(0, -5e3)
 	s.run(5*time.Minute, s.staysInControl, s.hasNoAlarm, func() { s.wantPower(0, -8e3) })
 	s.loadW = -3e3
 	s.step()

@@ -7,8 +7,6 @@ const (
 	maxFloorSoC = 0.5
 	// floorToleranceSoC is how far from its floor a device may seem to stop, by a gauge of whole percents.
 	floorToleranceSoC = 0.01
-	// A floor is probed for floorProbeTime in each floorProbeEvery, and all through the first.
-	floorProbeTime, floorProbeEvery = time.Minute, 10 * time.Minute
 )
 
 // floor is the state of charge under which a device refuses to discharge. The zero value is none.
@@ -42,10 +40,11 @@ func (f *floor) dischargedAt(soc float64, now time.Time) {
 	}
 }
 
+// dueForProbe is true all through the first interval, in case the refusal was a passing one.
 func (f *floor) dueForProbe(now time.Time) bool {
 	if f.changedAt.IsZero() { // it is from an earlier run
 		f.changedAt = now
 	}
 	since := now.Sub(f.changedAt)
-	return since < floorProbeEvery || since%floorProbeEvery < floorProbeTime
+	return since < probeEvery || since%probeEvery < probeTime
 }

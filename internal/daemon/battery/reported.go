@@ -56,7 +56,11 @@ func (c *capability) read(r drivers.Reading, now time.Time) {
 	c.charge.reportedW = min(c.possible("a charge limit", r.MaxChargeW, now), c.charge.ratedW)
 	c.discharge.reportedW = min(c.possible("a discharge limit", r.MaxDischargeW, now), c.discharge.ratedW)
 	c.maxOutputW = c.possible("an AC limit", r.MaxOutputW, now)
-	c.solarW = 0
+	c.powerW, c.solarW = 0, 0
+	c.hasPanels = r.SolarW != nil
+	if r.PowerW != nil {
+		c.powerW = *r.PowerW
+	}
 	if r.SolarW != nil && *r.SolarW > 0 && *r.SolarW <= c.mostPossibleW() {
 		c.solarW = *r.SolarW
 	}

@@ -59,7 +59,9 @@ type Need struct {
 	Export controller.ExportLimit
 	// NetW is the site's load by its meters: without the batteries, and less all solar power.
 	NetW float64
-	// Lag is the most by which NetW can trail the truth.
+	// BehindMetersW is the batteries' power that was taken out of the meters' readings to give NetW.
+	BehindMetersW float64
+	// Lag is the most by which those readings can trail the truth.
 	Lag time.Duration
 	// BatteryW is what each battery is expected to give, positive when discharging.
 	BatteryW []float64
@@ -69,11 +71,14 @@ type Need struct {
 type Limiter struct {
 	Options
 	inverters []*inverter
-	// wanted means that the last decision had an export limit, so the inverters are worth reading.
+	// wanted means that the next decision may have an export limit, so the inverters are worth reading.
 	wanted bool
 	// total is that of the inverters that answered at the last Read.
 	total total
 	load  grossLoad
+	// peakW is the most that the panels have given lately, at peakAt.
+	peakW  float64
+	peakAt time.Time
 	// limit is nil unless the panels are limited.
 	limit *limit
 }
@@ -95,7 +100,7 @@ type limit struct {
 
 // New makes a limiter. It does not touch the inverters yet.
 func New(o Options) *Limiter {
-	l := &Limiter{Options: o}
+	l := &Limiter{Options: o, wanted: true}
 	for _, given := range o.Inverters {
 		i := &inverter{Inverter: given, now: o.Now, observe: o.Observe}
 		i.worker.Timeout = o.Timeout
@@ -164,7 +169,9 @@ func (l *Limiter) count(now time.Time) (curtailedWh float64) {
 	since := now.Sub(l.limit.at)
 	l.limit.at = now
 	if !l.binds() {
-		l.limit.freeW = l.total.solarW
+		if now.Sub(l.limit.boundAt) >= liftAfter/2 { // a brief dip says nothing about the sun
+			l.limit.freeW = l.total.solarW
+		}
 		return 0
 	}
 	l.limit.boundAt = now
@@ -182,14 +189,18 @@ func (l *Limiter) decide(n Need, now time.Time) {
 	for _, w := range n.BatteryW {
 		batteriesW += w
 	}
-	loadW := l.load.estimate(n.NetW, l.total.solarW, n.Lag, now)
+	loadW := l.load.estimate(n.NetW-n.BehindMetersW, l.total.solarW+n.BehindMetersW, n.Lag, now)
 	// Discharge does not count: solar power should take its place, and not yield to it.
 	roomW := 1e3*n.Export.KW + max(-batteriesW, 0)
 	allowedW := max(loadW+roomW, 0)
+	// A hybrid whose cells have just filled may have turned its panels down already.
+	if l.total.solarW >= l.peakW || now.Sub(l.peakAt).Abs() > liftAfter {
+		l.peakW, l.peakAt = l.total.solarW, now
+	}
 	excessW := -n.NetW - roomW
 	switch tooMuch := excessW > l.total.marginW()/4 && allowedW < l.total.solarW; {
 	case tooMuch && l.limit == nil:
-		l.limit = &limit{maxW: allowedW, freeW: l.total.solarW, boundAt: now, at: now}
+		l.limit = &limit{maxW: allowedW, freeW: l.peakW, boundAt: now, at: now}
 	case tooMuch:
 		l.limit.maxW = allowedW
 	case l.limit == nil:
@@ -216,6 +227,9 @@ func (l *Limiter) shareW(i *inverter, n Need) float64 {
 	}
 	return max(outputW, 0)
 }
+
+// CanLimit says whether any inverter with panels answered at the last [Limiter.Read].
+func (l *Limiter) CanLimit() bool { return l.total.ratedW > 0 }
 
 // Limits says whether the AC output of a battery's inverter may be limited.
 func (l *Limiter) Limits(battery int) bool {

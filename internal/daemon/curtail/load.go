@@ -7,7 +7,8 @@ import (
 
 // grossLoad estimates the site's load without the inverters that can be limited.
 //
-// That is the meters' net load plus the inverters' output. But the meters trail the inverters, so
+// That is the metered power plus the output of those inverters, and of any batteries behind the
+// meters. But the meters trail the inverters, so
 // just after a limit has changed the output, the plain sum would count that change twice and set
 // the loop swinging. The meters show one of the recent outputs, which bounds the load on both
 // sides. The estimate moves only as far as those bounds force it to, and is exact while the output is steady.
@@ -17,18 +18,18 @@ type grossLoad struct {
 }
 
 type output struct {
-	solarW float64
-	at     time.Time
+	outputW float64
+	at      time.Time
 }
 
-func (g *grossLoad) estimate(netW, solarW float64, lag time.Duration, now time.Time) float64 {
+func (g *grossLoad) estimate(meteredW, outputW float64, lag time.Duration, now time.Time) float64 {
 	g.recent = slices.DeleteFunc(g.recent, func(o output) bool { return now.Sub(o.at).Abs() > lag })
-	g.recent = append(g.recent, output{solarW, now})
-	lowestW, highestW := solarW, solarW
+	g.recent = append(g.recent, output{outputW, now})
+	lowestW, highestW := outputW, outputW
 	for _, o := range g.recent {
-		lowestW = min(lowestW, o.solarW)
-		highestW = max(highestW, o.solarW)
+		lowestW = min(lowestW, o.outputW)
+		highestW = max(highestW, o.outputW)
 	}
-	g.loadW = min(max(g.loadW, netW+lowestW), netW+highestW)
+	g.loadW = min(max(g.loadW, meteredW+lowestW), meteredW+highestW)
 	return g.loadW
 }
