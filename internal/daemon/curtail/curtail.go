@@ -168,13 +168,11 @@ func (l *Limiter) count(now time.Time) (curtailedWh float64) {
 	}
 	since := now.Sub(l.limit.at)
 	l.limit.at = now
-	if !l.binds() {
-		if now.Sub(l.limit.boundAt) >= liftAfter/2 { // a brief dip says nothing about the sun
-			l.limit.freeW = l.total.solarW
-		}
-		return 0
+	if l.binds() {
+		l.limit.boundAt = now
+	} else if now.Sub(l.limit.boundAt) >= liftAfter/2 { // a briefer dip may be the inverter's own doing
+		l.limit.freeW = l.total.solarW
 	}
-	l.limit.boundAt = now
 	l.limit.freeW = max(l.limit.freeW, l.total.solarW)
 	if since < 0 || since > longestGap {
 		return 0
