@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"essd/controller"
 	"essd/hil"
 	"essd/internal/config"
 	"essd/internal/testbed"
@@ -90,4 +91,14 @@ func TestPanelsNeedAnOwnerUnderIndividualMetering(t *testing.T) {
 	if want := "need an owner"; !strings.Contains(fmt.Sprint(err), want) {
 		t.Errorf("got %v, want %q", err, want)
 	}
+}
+
+func TestTheHistoryHasTheHybridsPanels(t *testing.T) {
+	s := steadyHome(t, fmt.Sprintf(testSite, 0.5))
+	testbed.Must(t, s.LoadHardware(testbed.File(t, "scenario.yaml", "batteries: [{id: main, solar_peak_kw: 6}]")))
+	s.History.Loads = map[string]controller.History{"": {Last: s.Start.Unix(), StepSeconds: 900, NetKW: controller.Profile{2}}}
+	h, err := buildHardware(s, func() time.Time { return s.Start })
+	testbed.Must(t, err)
+	past := h.history().Loads[""].NetKW
+	wantNear(t, "the last net load in kW", past[len(past)-1], -1)
 }

@@ -2,6 +2,7 @@ package demo
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -66,6 +67,32 @@ func (h *hardware) addArray(batteryID string, battery *hil.Battery) {
 	h.meters = append(h.meters, hil.Household{ID: name, Topic: telemetry.ReadingTopic(h.scenario.Config.SiteID, name), Gauge: battery.PanelGauge()})
 }
 
+// panelsW is what the hybrids' panels could give at a time, with no battery to absorb for them.
+func (h *hardware) panelsW(t time.Time) (totalW float64) {
+	for _, hybrid := range h.hybrids {
+		solarW := hybrid.SolarPeakW * min(max(h.scenario.Sun(t), 0), 1)
+		totalW += min(solarW, cmp.Or(hybrid.MaxOutputW, solarW))
+	}
+	return totalW
+}
+
+// history is the scenario's, with the hybrids' panels taken off the load of a shared connection.
+// The recording lacks them, and a site that has had them all along would have learnt with them.
+func (h *hardware) history() controller.Memory {
+	if len(h.hybrids) == 0 || h.scenario.Config.Individual != nil {
+		return h.scenario.History
+	}
+	memory := controller.Memory{}.FilledFrom(h.scenario.History) // a copy
+	past := memory.Loads[""]
+	for i, netKW := range past.NetKW {
+		if !math.IsNaN(netKW) {
+			stepsAgo := int64(len(past.NetKW) - 1 - i)
+			past.NetKW[i] -= h.panelsW(time.Unix(past.Last-stepsAgo*past.StepSeconds, 0)) / 1e3
+		}
+	}
+	return memory
+}
+
 // truth is the simulated site at one tick. Its price and its netW hold until the next tick.
 type truth struct {
 	hil.SiteState
@@ -81,10 +108,7 @@ func (h *hardware) truth(now time.Time) truth {
 	for _, home := range h.scenario.Households {
 		t.netW += home.NetW(now)
 	}
-	for _, hybrid := range h.hybrids {
-		solarW := hybrid.SolarPeakW * min(max(h.scenario.Sun(now), 0), 1)
-		t.netW -= min(solarW, cmp.Or(hybrid.MaxOutputW, solarW))
-	}
+	t.netW -= h.panelsW(now)
 	for _, b := range h.batteries {
 		state := b.State()
 		t.batteriesW += state.PowerW
