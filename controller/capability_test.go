@@ -241,3 +241,26 @@ func TestWhateverTheDevicesShowCommandsAndProbesKeepTheLimitsAndOneDirection(t *
 		}
 	})
 }
+
+func TestThePhaseMarginCutsChargingFromTheGridAndNotOfSurplus(t *testing.T) {
+	site := Site{Slot: time.Hour, Tick: time.Second, Grid: Grid{MaxPhaseImportKW: new(8.0)}, Batteries: []Battery{plainBattery()}, Households: []Household{{ID: "a"}}}
+	c := mustNew(t, site, Options{Policy: "self-consumption"})
+	for i, step := range []struct{ loadKW, wantKW float64 }{{-70, -20}, {-15, -15}, {0, 0}} {
+		s := snapshot(monday.Add(time.Duration(i)*time.Second), Price{0.3, 0.1}, stored(20), []HouseholdState{{NetKW: Measurement{step.loadKW, true, 9 * time.Second}}})
+		s.SlotStart, s.Override = monday, &Override{PowerKW: -20}
+		if got := c.Decide(s).PowerKW; got != step.wantKW {
+			t.Errorf("at a load of %g kW it gives %g kW, want %g", step.loadKW, got, step.wantKW)
+		}
+	}
+}
+
+func TestAFullChargeThatWasScheduledUnderAWrongClockStillComes(t *testing.T) {
+	b := plainBattery()
+	b.MaxSoC, b.FullChargeEvery = 0.8, 30*day
+	future := monday.AddDate(4, 0, 0)
+	c := mustNew(t, oneHome(b), Options{Memory: Memory{FullCharges: map[string]FullCharge{"": {From: future, Until: future.Add(time.Hour)}}}})
+	c.Decide(snapshot(monday, Price{0.3, 0.1}, stored(20), loadOf(1)))
+	if got := c.Memory().FullCharges[""].From; got.Sub(monday) > day {
+		t.Errorf("it is to begin at %s", got)
+	}
+}

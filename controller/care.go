@@ -96,6 +96,9 @@ func (c *Controller) scheduleFullCharge(m member, fill Fill, now time.Time, o *o
 	if full.LastAt.After(now) { // the clock was set back
 		return FullCharge{LastAt: now.UTC()}
 	}
+	if full.From.Sub(now) > 2*day { // likewise
+		full = FullCharge{LastAt: full.LastAt}
+	}
 	notice := min(day, m.FullChargeEvery/2)
 	switch {
 	case now.Before(full.LastAt.Add(m.FullChargeEvery - notice)):

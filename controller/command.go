@@ -86,10 +86,10 @@ func (c *Controller) certainty(now time.Time, parties []party) certainty {
 	return certainty{complete: true, margin: c.swings.observe(now, netKW, age)}
 }
 
-// siteRange is the power that the site's limits and any override leave to a bank, whatever the bank can do.
-func (c *Controller) siteRange(at situation, b bank) allowed {
+// siteRange is the power that the site's limits leave to a bank, whatever the bank can do.
+func (c *Controller) siteRange(at situation) allowed {
 	a := c.site.Grid.narrow(allowed{lowKW: math.Inf(-1), highKW: math.Inf(1)}, at.around)
-	return at.orders.follow(at.orders.narrow(a, at.around), at.around, b)
+	return at.orders.narrow(a, at.around)
 }
 
 // narrow lets each limit in turn narrow a group's allowed power.

@@ -24,6 +24,8 @@ type orders struct {
 	selfControlled bool
 	// phaseRoomKW is the charging power that the fullest phase has room for.
 	phaseRoomKW float64
+	// phaseMarginKW is the part of that which charging from the grid keeps back for old readings.
+	phaseMarginKW float64
 	// windowKWh is that of all commanded batteries, by which groups share an override.
 	windowKWh float64
 }
@@ -46,7 +48,8 @@ func (c *Controller) ordersOf(s Snapshot, parties []party, m margin) orders {
 		}
 	}
 	if limit := c.site.Grid.MaxPhaseImportKW; limit != nil {
-		o.phaseRoomKW = phases * (*limit - c.site.fullestPhaseKW(s) - m.underImport(*limit))
+		o.phaseRoomKW = phases * (*limit - c.site.fullestPhaseKW(s))
+		o.phaseMarginKW = phases*m.under(*limit, m.phaseRiseKW()) + m.strayKW
 	}
 	return o
 }
@@ -85,6 +88,9 @@ func (s Site) fullestPhaseKW(now Snapshot) float64 {
 // a battery that runs by itself.
 func (o orders) narrow(a allowed, s surroundings) allowed {
 	a.atLeast(-max(o.phaseRoomKW-s.othersChargeKW, 0), LimitPhase)
+	if o.phaseMarginKW > 0 {
+		a.atLeast(-max(o.phaseRoomKW-o.phaseMarginKW-s.othersChargeKW, s.surplusKW), LimitPhase)
+	}
 	if o.importLimitKW != nil {
 		a.underImportLimit(*o.importLimitKW, s, LimitGridOperator)
 	}

@@ -23,7 +23,9 @@ func (c *Controller) probe(s Snapshot, p party, plan *plan, d dispatch, at situa
 		totalKW += commands[m.index].PowerKW
 	}
 	probedKW := c.probeLimits(s, p, plan, d, at, totalKW, commands)
-	site := c.siteRange(at, p.bank)
+	// A test is over in seconds and tells a deaf device, so no override holds it up. A top-up yields to one.
+	site := c.siteRange(at)
+	ordered := at.orders.follow(site, at.around, p.bank)
 	for _, m := range p.bank.members {
 		state, command := s.Batteries[m.index], &commands[m.index]
 		askedKW := totalKW + probedKW
@@ -33,7 +35,7 @@ func (c *Controller) probe(s Snapshot, p party, plan *plan, d dispatch, at situa
 			addedKW = test(state.TestKW, totalKW, askedKW, site, command)
 		case state.TopUpKW > 0 && m.MaxSoC == 1 && askedKW <= 0:
 			roomKW := min(state.TopUpKW, m.ratedChargeKW) + command.PowerKW + command.ProbeKW
-			addedKW = -max(min(roomKW, at.around.surplusKW+askedKW, askedKW-site.lowKW), 0)
+			addedKW = -max(min(roomKW, at.around.surplusKW+askedKW, askedKW-ordered.lowKW), 0)
 			command.ProbeKW += addedKW
 			if addedKW < -negligibleKW && command.PowerKW > -negligibleKW {
 				command.Reason = "offering the surplus to cells that show as full"

@@ -34,6 +34,13 @@ func (m margin) under(limitKW, swingKW float64) float64 {
 	return max(swingKW, minMarginShare*limitKW)
 }
 
+// phaseRiseKW is the part of a rise that may fall on one phase. A larger one than one appliance
+// can make is taken to be spread over all three.
+func (m margin) phaseRiseKW() float64 {
+	const singlePhaseKW = 4.6 // 20 A, the most that many grid codes allow on one phase
+	return min(m.riseKW, max(m.riseKW/3, singlePhaseKW))
+}
+
 // underImport is what to keep back of an import limit.
 func (m margin) underImport(limitKW float64) float64 { return m.under(limitKW, m.riseKW) + m.strayKW }
 

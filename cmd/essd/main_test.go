@@ -82,12 +82,19 @@ func TestExitCodes(t *testing.T) {
 	text, err := os.ReadFile(site)
 	testbed.Must(t, err)
 	untimed := strings.Replace(string(text), "id: main", "id: main, device_timeout: false", 1)
+	observed := testbed.File(t, "observed.yaml", strings.Replace(string(text), "controller: {", "controller: {mode: observe, ", 1))
+	mistyped := testbed.File(t, "mistyped.yaml", strings.Replace(string(text), "controller: {", "controller: {mode: obsrve, ", 1))
 	for _, c := range []struct {
 		code       int
 		args, says string
 	}{
 		{0, "--version", "essd version"},
 		{0, "check --config " + site, "grid.allow_charging: unset"},
+		{0, "check --config " + site, "wear_cost_per_kwh: unset"},
+		{1, "simulate --readings none --prices none --config " + site, "wear_cost_per_kwh: unset"},
+		{0, "release --config " + observed, "Nothing was written"},
+		{2, "release --config " + mistyped, "controller.mode"},
+		{2, "commission --yes --config " + observed, "controller.mode is observe"},
 		{1, "ledger verify --config " + site, "no such file"},
 		{1, "release --config " + site, `battery "main": release`},
 		{1, "simulate --readings none --prices none --config " + site, "none"},

@@ -53,7 +53,9 @@ func (d *Daemon) curtail(s controller.Snapshot, decision controller.Decision, sa
 		return
 	}
 	var need curtail.Need
-	if released := s.Override != nil && s.Override.Release; decision.NetKW.Known && !released {
+	released := s.Override != nil && s.Override.Release
+	island := slices.ContainsFunc(samples, func(s battery.Sample) bool { return s.Island })
+	if !released && !island {
 		need = d.inputs.undampedLoad(s, decision.NetKW, samples)
 		need.Export = decision.Export
 		for i, c := range decision.Commands {
@@ -88,8 +90,10 @@ func expectedW(c controller.Command, s battery.Sample) float64 {
 func (in *inputs) undampedLoad(s controller.Snapshot, netKW controller.Measurement, samples []battery.Sample) curtail.Need {
 	in.mu.Lock()
 	defer in.mu.Unlock()
+	// The controller's load had the power that is held back taken off, which the meters do not show.
 	need := curtail.Need{NetW: 1e3 * (netKW.Value + s.HeldBackKW)}
 	byGridMeter := s.Connection != nil && s.Connection.NetKW.Known
+	need.LoadUnknown = !netKW.Known || s.Connection != nil && !byGridMeter
 	damped := map[*meter]bool{}
 	for i, b := range in.cfg.Batteries {
 		host := in.cfg.HostOf(b)
@@ -112,6 +116,9 @@ func (in *inputs) undampedLoad(s controller.Snapshot, netKW controller.Measureme
 
 	lag := in.cfg.MeterLag + netKW.Age
 	for _, a := range in.arrays {
+		if !byGridMeter && s.Time.Sub(a.powerAt) > a.staleAfter {
+			need.LoadUnknown = true
+		}
 		lag = max(lag, a.lag+min(s.Time.Sub(a.powerAt), a.staleAfter))
 	}
 	if byGridMeter {

@@ -53,9 +53,12 @@ func (in *inputs) recordTick(t tickRecord) {
 	for i, s := range t.batteries {
 		id := in.cfg.Batteries[i].ID
 		in.state.Batteries[id].Observe(s.At, s.ChargedWh, s.DischargedWh, in.rules)
-		if s.From.IsZero() {
+		switch {
+		case s.At.IsZero() && s.PowerW != nil: // a slow device's last power stands until the next
+			gridW -= *s.PowerW
+		case s.From.IsZero():
 			t.held = 0
-		} else {
+		default:
 			in.state.Batteries[id].Integrate(s.From, s.At, -*s.PowerW, in.rules)
 			gridW -= *s.PowerW
 			notes.peukertWh[id] += s.PeukertWh

@@ -103,7 +103,7 @@ type sunnySite struct {
 	devices []*hil.Device
 }
 
-func newSunnySite(t *testing.T, inverter string, s setting) *sunnySite {
+func newSunnySite(t *testing.T, inverter string, s setting, gridMeterFaults ...hil.Fault) *sunnySite {
 	t.Helper()
 	site := &sunnySite{}
 	s.tick = cmp.Or(s.tick, 2*second)
@@ -128,7 +128,7 @@ func newSunnySite(t *testing.T, inverter string, s setting) *sunnySite {
 		w.battery, err = site.plant.AddBattery(spec)
 		testbed.Must(t, err)
 		w.homes[0].Gauge = site.plant.AddLoad(func(time.Time) float64 { return 2000 })
-		w.others = []hil.Household{{ID: telemetry.GridMeter, Gauge: site.plant.GridGauge()}}
+		w.others = []hil.Household{{ID: telemetry.GridMeter, Gauge: site.plant.GridGauge(), Faults: gridMeterFaults}}
 		if !hybrid {
 			url := serve(inverter, hil.Rig{Unit: 1, Now: w.now, Gauge: site.plant.AddLoad(func(time.Time) float64 { return -15_000 })})
 			w.extra += fmt.Sprintf("\nsolar: [{id: roof, meter: {driver: sunspec-solar, url: %q}}]", url)
@@ -178,6 +178,27 @@ func TestEveryKindOfInverterKeepsTheExportLimitsUntilEssdStopsOrDies(t *testing.
 			s.runUntil(8*minute + 32*second)
 			s.wantExport(12_900, 13_100, "after a crash and the time-out")
 		})
+	}
+}
+
+func TestWhileTheGridMeterIsSilentTheExportLimitStillHolds(t *testing.T) {
+	t.Parallel()
+	s := newSunnySite(t, "sunspec", setting{extra: "grid: {max_export_kw: 8, allow_curtailment: true, meter: {}}"}, during(hil.Silent, minute, hour, 0))
+	s.runUntil(4 * minute)
+	s.wantExport(5500, 8100, "with a silent grid meter")
+}
+
+func TestAPowerCutLiftsTheLimitOnSolarPower(t *testing.T) {
+	t.Parallel()
+	s := newSunnySite(t, "sunspec", setting{extra: "grid: {max_export_kw: 0, allow_curtailment: true, meter: {}}"})
+	s.battery.Inject(during(hil.PowerCut, minute, hour, 0))
+	s.runUntil(58 * second)
+	if !s.battery.State().OutputLimited {
+		t.Fatal("before the power cut the output is not limited")
+	}
+	s.runUntil(62 * second)
+	if s.battery.State().OutputLimited {
+		t.Error("in the power cut the output is still limited")
 	}
 }
 

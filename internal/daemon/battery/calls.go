@@ -96,7 +96,7 @@ func (s *Supervisor) take(a answer) {
 		s.readFailure.note(a.err, a.at)
 		if a.err == nil {
 			s.unread = &a
-		} else {
+		} else if a.at.Sub(s.readAt) >= failureGrace {
 			s.readAt = time.Time{}
 		}
 	case commandCall:

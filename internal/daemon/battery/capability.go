@@ -13,14 +13,14 @@ const (
 	// From taperSoC on, cells commonly take less. From nearlyFull on they may take nothing, and up to
 	// nearlyEmpty they may give nothing, without that casting doubt on the device.
 	taperSoC, nearlyFull, nearlyEmpty = 0.8, 0.9, 0.15
-	// fullSoC is from where a device shows itself as full.
-	fullSoC = 0.99
+	// From fullSoC on a device shows itself as full. From completeSoC on, cells that refuse charge are.
+	fullSoC, completeSoC = 0.99, 0.97
 	// movedSoC is how far the state of charge must move for a limit that went with it to be void.
 	movedSoC = 0.03
 	// A battery that rests on its floor, or is full, is probed for probeTime in each probeEvery.
 	probeTime, probeEvery = time.Minute, 10 * time.Minute
-	// doubtTime is how long a device that gives nothing is given to show that it obeys at all.
-	doubtTime = time.Minute
+	// testTime is how long a device that gives nothing is given to show that it obeys at all.
+	testTime = time.Minute
 	// hybridTrialShare is the part of its AC rating by which a driver may charge a resting hybrid,
 	// to see whether the panels are held down.
 	hybridTrialShare = 0.01
@@ -30,14 +30,18 @@ const (
 type capability struct {
 	battery controller.Battery
 	scale   scale
+	// noGridCharging is the grid rule of that name.
+	noGridCharging bool
 
 	charge, discharge side
 	// dailyCharge has the charge limits that were seen on recent days, other than those of nearly full cells.
 	dailyCharge dailyLimits
 	health      health
 	floor       floor
-	// doubt is nil unless the device has refused a direction, and has not moved since.
-	doubt *doubt
+	// blockedSince is zero unless the device has reported a discharge limit of zero since then.
+	blockedSince time.Time
+	// pendingTest is nil unless the device has refused a direction, and has not moved since.
+	pendingTest *pendingTest
 
 	// These are from the last reading. maxOutputW is infinite where the device reports none.
 	soc, powerW, solarW, maxOutputW float64
@@ -49,22 +53,26 @@ type capability struct {
 	warnedAt time.Time
 }
 
-// doubt is a refusal that could be a limit of zero, or a device that ignores its commands. Only a
-// test in the other direction can tell.
-type doubt struct {
+// pendingTest is a refusal that could be a limit of zero, or a device that ignores its commands. Only a
+// test in the other direction can tell. The controller grants that test where the site allows it. Then:
+//
+//   - The device moves, in either direction. It has a limit, and the test is over.
+//   - The device refuses the test too. It is deaf.
+//   - The test is never granted. The limit stands, with an alarm after testTime.
+type pendingTest struct {
 	refusal verdict
 	since   time.Time
 	// testRefused means that the device has refused the other direction too.
 	testRefused bool
 }
 
-func newCapability(b controller.Battery, sc scale, m Memory) capability {
+func newCapability(b controller.Battery, noGridCharging bool, m Memory) capability {
 	rated := func(kW float64) side {
 		return side{ratedW: 1e3 * kW, reportedW: 1e3 * kW, lasting: lastingLimit{powerW: 1e3 * kW}}
 	}
 	return capability{
-		battery: b, scale: sc, charge: rated(b.MaxChargeKW), discharge: rated(b.MaxDischargeKW),
-		health: health{accepted: m.Health}, floor: floor{soc: m.FloorSoC, foundSoC: m.FloorSoC}, maxOutputW: math.Inf(1),
+		battery: b, scale: scaleOf(b), noGridCharging: noGridCharging, charge: rated(b.MaxChargeKW), discharge: rated(b.MaxDischargeKW),
+		health: health{accepted: m.Health, confirmed: m.Health > 0}, floor: floor{soc: m.FloorSoC}, maxOutputW: math.Inf(1),
 	}
 }
 
@@ -107,13 +115,13 @@ func (c *capability) learn(v verdict, soc float64, now time.Time) {
 	}
 	givenW := way.along(v.givenW)
 	if givenW > c.scale.noiseW {
-		c.doubt = nil
-		c.side(way).gave(givenW, c.scale)
+		c.pendingTest = nil
 		if way == discharging {
-			c.floor.dischargedAt(soc, now)
+			c.floor.dischargedAt(soc, c.refuses(way), now)
 		} else {
 			c.dailyCharge.took(givenW/1e3, c.scale.noiseW/1e3, now)
 		}
+		c.side(way).gave(givenW, c.scale)
 	}
 	if v.kind != fallsShort {
 		return
@@ -123,7 +131,7 @@ func (c *capability) learn(v verdict, soc float64, now time.Time) {
 	if c.refuses(way) && !refusedAlready {
 		c.refused(v, way, soc, now)
 	}
-	if way == charging && soc < taperSoC && c.doubt == nil {
+	if way == charging && soc < taperSoC && c.pendingTest == nil {
 		c.dailyCharge.fellShort(c.charge.limitW()/1e3, now)
 	}
 }
@@ -142,31 +150,32 @@ func (c *capability) refused(v verdict, way direction, soc float64, now time.Tim
 	}
 	switch {
 	case explained:
-	case c.doubt != nil && directionOf(c.doubt.refusal.askedW) != way:
-		c.doubt.testRefused = true
+	case c.pendingTest != nil && directionOf(c.pendingTest.refusal.askedW) != way:
+		c.pendingTest.testRefused = true
 	default:
-		c.doubt = &doubt{refusal: v, since: now}
+		c.pendingTest = &pendingTest{refusal: v, since: now}
 		if c.refuses(-way) {
 			c.side(-way).seen = nil // it is to be tested afresh
 		}
 	}
 }
 
-// deaf says whether the device ignores its commands, and gives the first that it refused. Where the
-// grid rules allow no test, refusing to discharge far above any floor is proof enough.
+// deaf says whether the device ignores its commands, and gives the first that it refused. Where no
+// test charge will ever be possible, refusing to discharge far above any floor is proof enough.
 func (c *capability) deaf(now time.Time) (refusal verdict, isDeaf bool) {
-	d := c.doubt
+	d := c.pendingTest
 	if d == nil {
 		return refusal, false
 	}
-	untested := now.Sub(d.since) >= doubtTime && d.refusal.askedW > 0 && c.soc > maxFloorSoC
-	return d.refusal, d.testRefused || untested
+	noTestPossible := c.noGridCharging || c.soc >= min(nearlyFull, c.battery.MaxSoC-movedSoC)
+	keepsEnergy := d.refusal.askedW > 0 && c.soc > maxFloorSoC && now.Sub(d.since) >= testTime
+	return d.refusal, d.testRefused || keepsEnergy && noTestPossible
 }
 
 // forgetLearnt drops the limits that were seen. It keeps what the device reports, and its floor.
 func (c *capability) forgetLearnt() {
 	c.charge.seen, c.discharge.seen = nil, nil
-	c.doubt = nil
+	c.pendingTest = nil
 }
 
 // forgetOutdated drops a limit that has not been seen for hours, or went with another state of charge.
@@ -181,8 +190,8 @@ func (c *capability) forgetOutdated(now time.Time) {
 			c.discharge.seen = nil
 		}
 	}
-	if c.doubt != nil && !c.refuses(directionOf(c.doubt.refusal.askedW)) {
-		c.doubt = nil
+	if c.pendingTest != nil && !c.refuses(directionOf(c.pendingTest.refusal.askedW)) {
+		c.pendingTest = nil
 	}
 }
 
@@ -205,8 +214,8 @@ func (c *capability) state(now time.Time) controller.BatteryState {
 	if c.hasPanels && !math.IsInf(c.maxOutputW, 1) {
 		s.StrayChargeKW = hybridTrialShare * c.maxOutputW / 1e3
 	}
-	if c.doubt != nil {
-		way := -directionOf(c.doubt.refusal.askedW)
+	if c.pendingTest != nil {
+		way := -directionOf(c.pendingTest.refusal.askedW)
 		s.TestKW = way.along(min(c.scale.stepW, c.side(way).ratedW)) / 1e3
 	}
 	return s
@@ -265,7 +274,7 @@ func (c *capability) topUpW(now time.Time) float64 {
 
 func (c *capability) fill() controller.Fill {
 	switch {
-	case c.soc >= nearlyFull && c.charge.limitW() <= c.scale.noiseW:
+	case c.soc >= completeSoC && c.charge.limitW() <= c.scale.noiseW:
 		return controller.FillComplete
 	case c.soc >= fullSoC:
 		return controller.FillShown

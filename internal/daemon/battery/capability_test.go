@@ -243,7 +243,7 @@ func TestHealthShrinksTheCapacityAndNotTheReserve(t *testing.T) {
 func TestANewHealthCountsOnceItHasHeld(t *testing.T) {
 	health := 0.9
 	s := newSite(t, siteOptions{}, &device{soc: 0.5, reports: func(r *drivers.Reading) { r.Health = new(health) }})
-	s.step()
+	s.run(2 * time.Minute)
 	health = 0.8
 	s.run(time.Minute)
 	if got := s.status().CapacityKWh; got != 180 {
@@ -276,5 +276,73 @@ func TestAnImpossibleFigureIsUnknownAndRaisesAWarning(t *testing.T) {
 		d.reports = nil
 		s.run(61 * time.Second)
 		s.hasNoAlarm()
+	}
+}
+
+func TestAFloorThatTheDeviceReportsIsAFloorAndNoLastingLimit(t *testing.T) {
+	d := withFloor(0.202, 0.2)
+	blocked := true
+	d.reports = func(r *drivers.Reading) {
+		if d.soc <= 0.2 && blocked {
+			r.MaxDischargeW = new(0.0)
+		}
+	}
+	s := newSite(t, siteOptions{}, d)
+	s.loadW = 20e3
+	s.run(time.Hour, s.staysInControl, s.hasNoAlarm)
+	s.wantRemark("floor of its own at 20%")
+	if got := s.samples[0].State.ExpectedDischarge; got != (controller.ExpectedLimit{}) {
+		t.Errorf("plans expect %+v, which would keep the battery from ever being charged", got)
+	}
+	blocked, d.allows = false, nil
+	s.step()
+	s.wantPower(0, 20e3)
+}
+
+func TestABriefRefusalLeavesNoFloorBehind(t *testing.T) {
+	d := &device{soc: 0.45}
+	s := newSite(t, siteOptions{}, d)
+	s.loadW = 50e3
+	s.run(time.Minute)
+	d.allows = within(100e3, 0)
+	s.run(8 * time.Second)
+	d.allows = nil
+	s.run(8 * time.Second)
+	s.wantPower(0, 50e3)
+}
+
+func TestOneOfTwoThatCannotDischargeIsNamedAndStillCharges(t *testing.T) {
+	s := newSite(t, siteOptions{}, &device{soc: 0.7, allows: within(100e3, 0)}, &device{soc: 0.7})
+	s.loadW = 40e3
+	s.run(10*time.Minute, s.staysInControl, s.neverOpposite)
+	s.wantPower(1, 40e3)
+	s.wantAlarm("gave nothing")
+	s.override = &controller.Override{PowerKW: -200}
+	s.run(2 * time.Second)
+	s.wantPower(0, -100e3)
+	s.hasNoAlarm()
+}
+
+func TestAFirstHealthThatDoesNotHoldIsNotKept(t *testing.T) {
+	for name, next := range map[string]*float64{"none": nil, "another": new(1.0)} {
+		health := new(0.25)
+		s := newSite(t, siteOptions{}, &device{soc: 0.8, reports: func(r *drivers.Reading) { r.Health = health }})
+		s.step()
+		if got := s.supervisors[0].Memory().Health; got != 0 {
+			t.Errorf("after one reading a health of %g would be stored", got)
+		}
+		health = next
+		s.step()
+		if got := s.status().CapacityKWh; got != 200 {
+			t.Errorf("with %s after it, the capacity is %g kWh, want 200", name, got)
+		}
+	}
+}
+
+func TestCellsThatRefuseChargeWellShortOfFullAreNotFull(t *testing.T) {
+	s := newSite(t, siteOptions{}, &device{soc: 0.9, reports: func(r *drivers.Reading) { r.MaxChargeW = new(0.0) }})
+	s.step()
+	if got := s.samples[0].State.Fill; got != controller.FillUnknown {
+		t.Errorf("its fill is %d, want FillUnknown", got)
 	}
 }

@@ -22,7 +22,7 @@ func (s *Supervisor) Command(c controller.Command, curtailed bool) {
 	case s.Observe:
 		next = s.observe(c, cmp.Or(unreachable, s.unusable(now)))
 	case unreachable != "":
-		next = s.wait(unreachable, now)
+		next = s.wait(unreachable)
 	default:
 		next = s.control(c, now)
 	}
@@ -46,9 +46,9 @@ func (s *Supervisor) observe(c controller.Command, obstacle string) telemetry.Se
 }
 
 // wait tries to release a device that cannot be read, in case it still takes writes.
-func (s *Supervisor) wait(why string, now time.Time) telemetry.Setpoint {
+func (s *Supervisor) wait(why string) telemetry.Setpoint {
 	s.response.restart()
-	if s.readFailure.outlasts(failureGrace, now) {
+	if s.readFailure.err != nil {
 		s.sendRelease()
 	}
 	return telemetry.Setpoint{State: telemetry.Unreachable, Reason: why}
@@ -58,28 +58,41 @@ func (s *Supervisor) wait(why string, now time.Time) telemetry.Setpoint {
 func (s *Supervisor) control(c controller.Command, now time.Time) telemetry.Setpoint {
 	powerW := s.deadBand.apply(math.Round((c.PowerKW+c.ProbeKW)*1e3), c.Limit)
 	switch why := s.unusable(now); {
+	case why != "" && why == s.commandError():
+		return s.retryCommands(now)
 	case why != "":
 		return s.release(why)
 	case c.Release:
 		return s.release(c.Reason)
 	case s.standby.wantsRelease(powerW, now):
 		return s.release("standby is draining it, and essd may not charge it, so it looks after itself")
-	case s.mode == modeReleased && s.writeFailure.err != nil && now.Sub(s.failedCommandAt) < firstPause:
-		return s.release(s.commandError())
 	}
 	if !s.worker.Busy() {
 		s.response.commanded(powerW, now)
 		s.sendPower(powerW)
 	}
+	if s.writeFailure.err != nil {
+		s.response.restart()
+		return telemetry.Setpoint{State: telemetry.Unreachable, Reason: s.commandError()}
+	}
+	s.retryAt = time.Time{}
+	return telemetry.Setpoint{State: telemetry.Controlled, PowerW: int64(s.response.lastW()), Reason: c.Reason, Limit: string(c.Limit)}
+}
+
+// retryCommands releases a device that takes no commands, and tells it to rest now and then to see
+// whether it does again. A release is sent between any two such commands.
+func (s *Supervisor) retryCommands(now time.Time) telemetry.Setpoint {
+	if !s.retryAt.IsZero() && !now.Before(s.retryAt) && !s.worker.Busy() {
+		s.retryAt = time.Time{}
+		s.sendPower(0)
+	}
 	if s.writeFailure.err == nil {
-		return telemetry.Setpoint{State: telemetry.Controlled, PowerW: int64(s.response.lastW()), Reason: c.Reason, Limit: string(c.Limit)}
+		return telemetry.Setpoint{State: telemetry.Controlled, Reason: "idle"}
 	}
-	s.response.restart()
-	if s.writeFailure.outlasts(failureGrace, now) {
-		s.failedCommandAt = now
-		return s.release(s.commandError())
+	if s.retryAt.IsZero() && !s.worker.Busy() {
+		s.retryAt = now.Add(firstPause)
 	}
-	return telemetry.Setpoint{State: telemetry.Unreachable, Reason: s.commandError()}
+	return s.release(s.commandError())
 }
 
 func (s *Supervisor) release(why string) telemetry.Setpoint {

@@ -11,10 +11,11 @@ const (
 
 // floor is the state of charge under which a device refuses to discharge. The zero value is none.
 type floor struct {
-	// soc is the floor, and foundSoC what that was when the device last refused.
-	soc, foundSoC float64
-	// changedAt is when it was found or lowered.
-	changedAt time.Time
+	soc float64
+	// reported means that the device itself gave a discharge limit of zero there.
+	reported bool
+	// activeAt is when it was found, or the device last followed a probe there.
+	activeAt time.Time
 }
 
 func (f *floor) reached(soc float64) bool { return f.soc > 0 && soc <= f.soc+floorToleranceSoC }
@@ -23,28 +24,27 @@ func (f *floor) reached(soc float64) bool { return f.soc > 0 && soc <= f.soc+flo
 // takes a battery there.
 func (f *floor) refusedAt(soc float64, now time.Time) {
 	if soc > f.soc {
-		f.soc, f.changedAt = soc, now
+		*f = floor{soc: soc, activeAt: now}
 	}
-	f.foundSoC = f.soc
 }
 
-// dischargedAt follows a device that discharges under its floor. Once that is beyond the gauge's
-// error, the floor has gone: somebody has changed it, or it never was one.
-func (f *floor) dischargedAt(soc float64, now time.Time) {
+// dischargedAt drops a floor that the device no longer keeps: it gives power where it has just
+// refused, or has gone under it. If there is a floor a little lower, that is found in seconds.
+func (f *floor) dischargedAt(soc float64, wasRefusing bool, now time.Time) {
+	const crumbSoC = 0.001
 	switch {
-	case soc >= f.soc:
-	case soc < f.foundSoC-floorToleranceSoC:
+	case soc < f.soc-crumbSoC, wasRefusing && soc <= f.soc+crumbSoC:
 		*f = floor{}
-	default:
-		f.soc, f.changedAt = soc, now
+	case soc <= f.soc:
+		f.activeAt = now
 	}
 }
 
 // dueForProbe is true all through the first interval, in case the refusal was a passing one.
 func (f *floor) dueForProbe(now time.Time) bool {
-	if f.changedAt.IsZero() { // it is from an earlier run
-		f.changedAt = now
+	if f.activeAt.IsZero() { // it is from an earlier run
+		f.activeAt = now
 	}
-	since := now.Sub(f.changedAt)
+	since := now.Sub(f.activeAt)
 	return since < probeEvery || since%probeEvery < probeTime
 }

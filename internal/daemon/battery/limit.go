@@ -68,6 +68,8 @@ type seenLimit struct {
 	soc float64
 	// When it first fell short, it gave firstPart of a command of firstAskedW.
 	firstAskedW, firstPart float64
+	// proportional means that it gives that part of smaller commands too.
+	proportional bool
 }
 
 // fellShort records that the device has steadily given less than it was asked for.
@@ -82,11 +84,11 @@ func (s *side) fellShort(askedW, givenW, soc float64, sc scale, now time.Time) {
 	// A device that has one of its modules off may give a fixed part of any command. Asking that
 	// one for little more than it gives would make it give ever less.
 	samePart := givenW > 0 && math.Abs(givenW/askedW-l.firstPart) < gainError
-	proportional := samePart && (askedW < 0.9*l.firstAskedW || l.askW == s.ratedW)
+	l.proportional = samePart && (l.proportional || askedW < 0.9*l.firstAskedW)
 	l.powerW, l.soc = givenW, soc
 	l.at = now
 	l.askW = givenW + max(probeShare*givenW, sc.stepW)
-	if proportional {
+	if l.proportional {
 		l.askW = s.ratedW
 	}
 }
@@ -113,18 +115,29 @@ func (s *side) gave(givenW float64, sc scale) {
 // lastingLimit is a reported limit without its glitches.
 type lastingLimit struct {
 	powerW float64
-	// since is when it first fell under the rating, and is zero before the first reading.
+	// known is false before the first reading.
+	known bool
+	// since is when it fell under the rating.
 	since time.Time
 	// lowerSince is zero unless the readings have been lower since then, with lowerW the highest of them.
 	lowerSince time.Time
 	lowerW     float64
 }
 
+// observeLasting takes the reported limit. At the end of the battery's range in this direction, the
+// lasting limit only rises, unless there is none yet and the device reports one that is not zero.
+func (s *side) observeLasting(atEnd bool, noiseW float64, now time.Time) {
+	l := &s.lasting
+	switch {
+	case !l.known && (!atEnd || s.reportedW > noiseW):
+		*l = lastingLimit{powerW: s.reportedW, known: true, since: now}
+	case l.known && (!atEnd || s.reportedW > l.powerW):
+		l.observe(s.reportedW, s.ratedW, now)
+	}
+}
+
 func (l *lastingLimit) observe(reportedW, ratedW float64, now time.Time) {
 	if l.powerW >= ratedW {
-		if l.since.IsZero() {
-			l.powerW = reportedW // there is nothing yet to hold the first reading against
-		}
 		l.since = now
 	}
 	switch {
@@ -143,6 +156,10 @@ func (l *lastingLimit) expected(now time.Time, ratedW float64) controller.Expect
 	if l.powerW >= ratedW*(1-gainError) {
 		return controller.ExpectedLimit{}
 	}
-	holdsUntil := now.Add(min(max(now.Sub(l.since), minReportedHold), maxReportedHold))
+	hold := min(max(now.Sub(l.since), minReportedHold), maxReportedHold)
+	if l.powerW == 0 { // it may go with the state of charge, which a plan for a day without power would never change
+		hold = minReportedHold
+	}
+	holdsUntil := now.Add(hold)
 	return controller.ExpectedLimit{KW: l.powerW / 1e3, HoldsUntil: holdsUntil, FadedBy: holdsUntil.Add(reportedFade)}
 }

@@ -103,11 +103,11 @@ func (s *Supervisor) islanded(now time.Time) bool {
 const noAnswerYet = "the device has not answered yet"
 
 // unreachable says why there is no reading to go by, or is empty if there is one. A reading serves
-// for as long as the device keeps a command.
+// for failureGrace while reads fail, and for as long as the device keeps a command while they are slow.
 func (s *Supervisor) unreachable(now time.Time) string {
 	silentFor := now.Sub(cmp.Or(s.readAt, s.startedAt))
 	switch {
-	case s.readFailure.err != nil:
+	case s.readFailure.err != nil && s.readAt.IsZero():
 		return "cannot read the device: " + s.readFailure.err.Error()
 	case silentFor > s.Battery.RevertAfter:
 		return fmt.Sprintf("cannot read the device: it has not answered for over %s", s.Battery.RevertAfter)
@@ -128,10 +128,16 @@ func (s *Supervisor) unusable(now time.Time) string {
 		return "the device gives no state of charge"
 	case s.reading.Fault != "":
 		return s.reading.Fault
+	case s.takesNoCommands(now):
+		return s.commandError()
 	case s.suspension.holds(now):
 		return s.suspension.alarm
 	}
 	return ""
+}
+
+func (s *Supervisor) takesNoCommands(now time.Time) bool {
+	return s.writeFailure.outlasts(failureGrace, now)
 }
 
 // restsOnFault says whether the device has stopped, so that it cannot work against another.

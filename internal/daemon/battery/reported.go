@@ -14,6 +14,8 @@ const (
 	// A new health counts once it has held for healthHold. It must differ by healthStep, or each
 	// flicker of its last digit would move energy in the accounts.
 	healthHold, healthStep = time.Minute, 0.005
+	// healthMemory is how long a health counts after the device has stopped reporting one.
+	healthMemory = 24 * time.Hour
 	// maxRatingFactor, times the larger of the rating and the capacity per hour, is more power than
 	// the device can have, even where the configuration uses only a part of it.
 	maxRatingFactor = 20
@@ -23,23 +25,39 @@ const (
 
 // health is the reported part of the capacity that is left, without its glitches.
 type health struct {
-	// accepted is zero until the device has reported one.
-	accepted float64
+	// accepted is zero while there is none. The first one counts at once, since the backup reserve
+	// depends on it, but gives way to any other reading until it is confirmed.
+	accepted  float64
+	confirmed bool
 	// The readings have been at candidate since candidateSince, unless that is zero.
 	candidate      float64
 	candidateSince time.Time
+	// missingSince is zero unless the readings have had no usable health since then.
+	missingSince time.Time
 }
 
 func (h *health) observe(reported float64, now time.Time) {
-	switch {
-	case h.accepted == 0:
+	h.missingSince = time.Time{}
+	if !h.confirmed {
 		h.accepted = reported
-	case math.Abs(reported-h.accepted) < healthStep:
+	}
+	switch {
+	case h.confirmed && math.Abs(reported-h.accepted) < healthStep:
 		h.candidateSince = time.Time{}
 	case h.candidateSince.IsZero() || math.Abs(reported-h.candidate) >= healthStep:
 		h.candidate, h.candidateSince = reported, now
 	case now.Sub(h.candidateSince) >= healthHold:
-		h.accepted, h.candidateSince = reported, time.Time{}
+		*h = health{accepted: reported, confirmed: true}
+	}
+}
+
+// miss takes a reading without a usable health.
+func (h *health) miss(now time.Time) {
+	if h.missingSince.IsZero() {
+		h.missingSince = now
+	}
+	if !h.confirmed || now.Sub(h.missingSince) >= healthMemory {
+		*h = health{}
 	}
 }
 
@@ -48,10 +66,14 @@ func (c *capability) read(r drivers.Reading, now time.Time) {
 	if now.Sub(c.warnedAt) >= warningHold {
 		c.warning = ""
 	}
-	if h := r.Health; h != nil && !(*h >= minHealth && *h <= maxHealth) {
-		c.warn(fmt.Sprintf("a health of %.0f%%", 100**h), now)
-	} else if h != nil {
+	switch h := r.Health; {
+	case h == nil:
+		c.health.miss(now)
+	case *h >= minHealth && *h <= maxHealth:
 		c.health.observe(min(*h, 1), now)
+	default:
+		c.health.miss(now)
+		c.warn(fmt.Sprintf("a health of %.0f%%", 100**h), now)
 	}
 	c.charge.reportedW = min(c.possible("a charge limit", r.MaxChargeW, now), c.charge.ratedW)
 	c.discharge.reportedW = min(c.possible("a discharge limit", r.MaxDischargeW, now), c.discharge.ratedW)
@@ -68,15 +90,33 @@ func (c *capability) read(r drivers.Reading, now time.Time) {
 		return
 	}
 	c.soc = *r.SoC
+	c.readFloor(now)
 	// A full battery reports that it cannot charge, and an empty one that it cannot discharge.
 	// Neither says anything about later hours.
-	if c.soc < taperSoC || c.charge.lasting.since.IsZero() && c.soc < nearlyFull {
-		c.charge.lasting.observe(c.charge.reportedW, c.charge.ratedW, now)
-	}
-	if !c.nearFloor() || c.discharge.lasting.since.IsZero() && c.discharge.reportedW > c.scale.noiseW {
-		c.discharge.lasting.observe(c.discharge.reportedW, c.discharge.ratedW, now)
-	}
+	blocked := c.discharge.reportedW <= c.scale.noiseW
+	nearlyOut := c.nearFloor() || blocked && c.soc <= maxFloorSoC
+	c.charge.observeLasting(c.soc >= taperSoC, c.scale.noiseW, now)
+	c.discharge.observeLasting(nearlyOut, c.scale.noiseW, now)
 	c.forgetOutdated(now)
+}
+
+// readFloor takes a discharge limit that stays at zero in the lower half for a floor, until the
+// device lifts the limit there.
+func (c *capability) readFloor(now time.Time) {
+	if c.discharge.reportedW > c.scale.noiseW {
+		c.blockedSince = time.Time{}
+		if c.floor.reported && c.soc <= c.floor.soc {
+			c.floor = floor{}
+		}
+		return
+	}
+	if c.blockedSince.IsZero() {
+		c.blockedSince = now
+	}
+	if now.Sub(c.blockedSince) >= confirmTime && c.soc > c.battery.MinSoC+floorToleranceSoC && c.soc <= maxFloorSoC {
+		c.floor.refusedAt(c.soc, now)
+		c.floor.reported = true
+	}
 }
 
 // possible gives a reported limit, or infinity if there is none that can be true.

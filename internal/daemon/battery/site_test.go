@@ -28,7 +28,9 @@ type device struct {
 
 	readError, commandError, releaseError error
 	// gate holds every call up until it has a token, unless it is nil.
-	gate             chan struct{}
+	gate chan struct{}
+	// commandTakes is how long a command is under way.
+	commandTakes     time.Duration
 	writes, releases int
 }
 
@@ -59,6 +61,7 @@ func (d *device) Read() (drivers.Reading, error) {
 
 func (d *device) SetPower(powerW float64) error {
 	d.wait()
+	time.Sleep(d.commandTakes)
 	d.writes++
 	if d.commandError == nil {
 		d.toldW = &powerW
@@ -115,7 +118,7 @@ func newSite(t *testing.T, o siteOptions, devices ...*device) *site {
 		if o.battery != nil {
 			o.battery(&b)
 		}
-		options := Options{Battery: b, Device: d, Timeout: time.Minute, Now: func() time.Time { return s.now }}
+		options := Options{Battery: b, Device: d, NoGridCharging: o.grid.NoCharging, Timeout: time.Minute, Now: func() time.Time { return s.now }}
 		if o.options != nil {
 			o.options(&options)
 		}

@@ -86,7 +86,8 @@ func TestReleasedIsSaidOnlyOnceTheDeviceHasAcknowledgedIt(t *testing.T) {
 	s.loadW = 20e3
 	s.step()
 	d.readError, d.commandError, d.releaseError = errLost, errLost, errLost
-	s.run(time.Minute, func() { s.wantState(telemetry.Unreachable) }, func() { s.wantAlarm("cannot read the device: no reply") })
+	s.run(time.Minute, func() { s.wantState(telemetry.Unreachable) })
+	s.wantAlarm("cannot read the device: no reply")
 	if s.status().PowerW != nil {
 		t.Errorf("an unreachable device shows %g W", *s.status().PowerW)
 	}
@@ -113,7 +114,7 @@ func TestOneLostReplyDoesNotSwitchTheDevicesModeButALastingFailureDoes(t *testin
 		s.loadW = 20e3
 		s.step()
 		*failing(d) = errLost
-		s.run(2*time.Second, func() { s.wantState(telemetry.Unreachable) })
+		s.run(2 * time.Second)
 		*failing(d) = nil
 		s.step()
 		s.staysInControl()
@@ -126,7 +127,7 @@ func TestOneLostReplyDoesNotSwitchTheDevicesModeButALastingFailureDoes(t *testin
 			t.Errorf("after seven seconds of failed %s it is still under a command", name)
 		}
 		*failing(d) = nil
-		s.run(11 * time.Second)
+		s.run(12 * time.Second)
 		s.wantPower(0, 20e3)
 		s.hasNoAlarm()
 	}
@@ -191,9 +192,53 @@ func TestAnObserverSaysWhatItWouldDoAndWritesNothing(t *testing.T) {
 		t.Errorf("it would command %d W, want 20000", got)
 	}
 	d.readError = errLost
-	s.run(time.Minute, func() { s.wantState(telemetry.Observing) }, func() { s.wantAlarm("cannot read") })
+	s.run(time.Minute, func() { s.wantState(telemetry.Observing) })
+	s.wantAlarm("cannot read")
 	s.supervisors[0].Close()
 	if d.writes != 0 {
 		t.Errorf("it has written %d times", d.writes)
 	}
+}
+
+func TestABatteryThatTakesNoCommandsLeavesTheLoadToTheOther(t *testing.T) {
+	s := newSite(t, siteOptions{}, &device{soc: 0.6, commandError: errLost}, &device{soc: 0.6})
+	s.loadW = 80e3
+	s.run(7 * time.Second)
+	s.run(time.Minute, func() { s.wantPower(1, 80e3) }, func() { s.wantAlarm("cannot command") })
+	s.override = &controller.Override{PowerKW: -50}
+	s.step()
+	s.wantPower(1, 0)
+}
+
+func TestALostReadDoesNotHandTheBatterysShareToTheOther(t *testing.T) {
+	d := &device{soc: 0.6}
+	s := newSite(t, siteOptions{}, d, &device{soc: 0.6})
+	s.loadW = 80e3
+	s.step()
+	d.readError = errLost
+	s.run(10*time.Second, func() {
+		if totalW := d.powerW() + s.devices[1].powerW(); totalW > 80e3+1 {
+			t.Fatalf("after %s they give %.0f W together", s.now.Sub(epoch), totalW)
+		}
+	})
+}
+
+func TestCommandsThatTimeOutAreFollowedByARelease(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := &device{soc: 0.5}
+		s := newSite(t, siteOptions{options: func(o *Options) { o.Timeout, o.Now = 2*time.Second, time.Now }}, d)
+		s.loadW = 50e3
+		s.step()
+		d.commandError, d.commandTakes = errLost, 3*time.Second
+		for range 40 {
+			s.supervisors[0].Read()
+			s.supervisors[0].Command(controller.Command{PowerKW: 50}, false)
+			time.Sleep(time.Second)
+			synctest.Wait()
+		}
+		s.supervisors[0].Close()
+		if d.releases < 2 { // one is that of the close
+			t.Error("it was never released")
+		}
+	})
 }

@@ -123,27 +123,33 @@ func (l Limit) describe(verb string, ratedW float64) string {
 // alarm is the most urgent thing that is wrong with the battery.
 func (s *Supervisor) alarm(now time.Time) string {
 	switch unreachable := s.unreachable(now); {
-	case s.islanded(now):
+	case s.islanded(now) && unreachable != "":
 		return powerCut
 	case unreachable == noAnswerYet:
 		return ""
 	case unreachable != "":
 		return unreachable
 	}
-	var releaseError string
 	if s.setpoint.State == telemetry.Releasing && s.releaseError != nil {
-		releaseError = "cannot release the device: " + s.releaseError.Error()
+		return s.setpoint.Reason + "; cannot release the device: " + s.releaseError.Error()
 	}
-	return cmp.Or(s.unusable(now), releaseError, s.commandError(), s.standby.alarm(), s.suspension.alarm,
-		s.capability.doubtAlarm(now), s.capability.warning, s.caution())
+	return cmp.Or(s.unusable(now), s.commandError(), s.standby.alarm(), s.suspension.alarm,
+		s.capability.untestedAlarm(now), s.capability.warning, s.caution())
 }
 
-// doubtAlarm is empty unless the device takes no charge, and nothing has shown that it obeys at all.
-func (c *capability) doubtAlarm(now time.Time) string {
-	if c.doubt == nil || c.doubt.refusal.askedW > 0 || now.Sub(c.doubt.since) < doubtTime {
+// untestedAlarm is empty unless the device refuses a direction for no evident reason, and nothing
+// has shown that it obeys at all.
+func (c *capability) untestedAlarm(now time.Time) string {
+	t := c.pendingTest
+	switch {
+	case t == nil || now.Sub(t.since) < testTime:
 		return ""
+	case t.refusal.askedW < 0:
+		return fmt.Sprintf("the device took nothing for a command of %.0f W; either its cells refuse charge, as frozen ones do, or it ignores essd", t.refusal.askedW)
+	case c.soc > maxFloorSoC:
+		return fmt.Sprintf("the device gave nothing for a command of %.0f W; either its cells refuse to discharge, or it ignores essd", t.refusal.askedW)
 	}
-	return fmt.Sprintf("the device took nothing for a command of %.0f W; either its cells refuse charge, as frozen ones do, or it ignores essd", c.doubt.refusal.askedW)
+	return ""
 }
 
 // caution is a risk that the driver names, unless the operator has accepted it or it cannot arise.

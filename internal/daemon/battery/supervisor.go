@@ -28,8 +28,8 @@ import (
 )
 
 const (
-	// failureGrace is how long calls may fail before a release is tried. One lost packet must not
-	// switch the device's mode.
+	// failureGrace is how long calls may fail before the device is given up and released. One lost
+	// packet must neither switch its mode nor hand its share to another battery.
 	failureGrace = 5 * time.Second
 	// islandHold keeps an island standing through a grid that comes and goes.
 	islandHold = 10 * time.Second
@@ -43,6 +43,8 @@ type Options struct {
 	Device  drivers.Battery
 	// Observe makes the supervisor read the device and never write to it.
 	Observe bool
+	// NoGridCharging means that the site's grid rules forbid charging from the grid.
+	NoGridCharging bool
 	// Timeout is how long, in real time, a tick waits for one call to the device.
 	Timeout time.Duration
 	Now     func() time.Time
@@ -79,7 +81,7 @@ type Supervisor struct {
 	Options
 	worker worker.Worker[answer]
 
-	// reading is the last good one, from readAt. readAt is zero if there is none, or the next may not be integrated from it.
+	// reading is the last good one, from readAt. readAt is zero if there is none.
 	reading drivers.Reading
 	readAt  time.Time
 	// startedAt stands in for the time of a reading until there is one.
@@ -89,10 +91,10 @@ type Supervisor struct {
 
 	mode                      deviceMode
 	readFailure, writeFailure failure
-	// failedCommandAt is when the device was last released for not taking commands.
-	failedCommandAt time.Time
-	failedCalls     uint64
-	releaseError    error
+	// retryAt is when a device that takes no commands is sent the next. It is zero until a release has been sent.
+	retryAt      time.Time
+	failedCalls  uint64
+	releaseError error
 
 	gauge      controller.Gauge
 	capability capability
@@ -118,12 +120,12 @@ const (
 
 // New makes a supervisor. It does not touch the device yet.
 func New(o Options) *Supervisor {
-	s := &Supervisor{Options: o, startedAt: o.Now()}
+	s := &Supervisor{Options: o, mode: modeUnknown, startedAt: o.Now()}
 	s.Log = o.Log.Sample(&zerolog.BurstSampler{Burst: 30, Period: time.Minute}) // a flapping device must not fill the journal
 	s.worker.Timeout = o.Timeout
 	s.gauge = controller.Gauge{Battery: o.Battery.Battery, Stored: o.StoredKWh}
 	scale := scaleOf(o.Battery.Battery)
-	s.capability = newCapability(o.Battery.Battery, scale, o.Memory)
+	s.capability = newCapability(o.Battery.Battery, o.NoGridCharging, o.Memory)
 	s.response = response{scale: scale}
 	s.standby = standby{minSoC: o.Battery.MinSoC, noiseW: scale.noiseW}
 	s.deadBand = deadBand{startW: scale.deadBandW}
@@ -132,7 +134,11 @@ func New(o Options) *Supervisor {
 
 // Memory gives what should be kept across a restart.
 func (s *Supervisor) Memory() Memory {
-	return Memory{Health: s.capability.health.accepted, FloorSoC: s.capability.floor.soc}
+	m := Memory{FloorSoC: s.capability.floor.soc}
+	if h := s.capability.health; h.confirmed {
+		m.Health = h.accepted
+	}
+	return m
 }
 
 // ClockWasSet drops all that depends on the time since an earlier tick.
@@ -140,10 +146,10 @@ func (s *Supervisor) ClockWasSet() {
 	now := s.Now()
 	s.unread = nil
 	s.readAt, s.islandAt = time.Time{}, time.Time{}
-	s.startedAt, s.failedCommandAt = now, time.Time{}
+	s.startedAt, s.retryAt = now, time.Time{}
 	s.readFailure.since, s.writeFailure.since = now, now
 	s.response.restart()
-	s.capability = newCapability(s.Battery.Battery, s.capability.scale, s.Memory())
+	s.capability = newCapability(s.Battery.Battery, s.NoGridCharging, s.Memory())
 	s.suspension.until = now
 	s.standby.blockedSince = time.Time{}
 }

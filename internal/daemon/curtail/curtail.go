@@ -23,6 +23,8 @@ const (
 	// stepShare is the part of their rating that the batteries are offered in one tick, while output
 	// is at its limit. Nobody knows how much more the panels could give until they are asked.
 	stepShare = 0.1
+	// leastShare is the part of their rating that the inverters may always give.
+	leastShare = 0.002
 	// startShare is the part of its rating that counts for an inverter on top of its output, when the limit is shared.
 	startShare = 0.005
 	// liftAfter is how long the output must stay under a limit for that to be lifted.
@@ -59,6 +61,8 @@ type Need struct {
 	Export controller.ExportLimit
 	// NetW is the site's load by its meters: without the batteries, and less all solar power.
 	NetW float64
+	// LoadUnknown means that a meter which should show solar power is silent, so NetW is no guide.
+	LoadUnknown bool
 	// BehindMetersW is the batteries' power that was taken out of the meters' readings to give NetW.
 	BehindMetersW float64
 	// Lag is the most by which those readings can trail the truth.
@@ -86,6 +90,9 @@ type Limiter struct {
 // total adds up some inverters.
 type total struct{ solarW, ratedW, stepW float64 }
 
+// leastW is the lowest limit. Under it the panels would give nothing, and nothing would show when the sun has gone.
+func (t total) leastW() float64 { return max(leastShare*t.ratedW, 1.001*t.stepW) }
+
 func (t total) marginW() float64 { return marginShare*t.ratedW + t.stepW }
 
 // limit is a limit on all panels together.
@@ -102,7 +109,7 @@ type limit struct {
 func New(o Options) *Limiter {
 	l := &Limiter{Options: o, wanted: true}
 	for _, given := range o.Inverters {
-		i := &inverter{Inverter: given, now: o.Now, observe: o.Observe}
+		i := &inverter{Inverter: given, mode: modeUnknown, now: o.Now, observe: o.Observe}
 		i.worker.Timeout = o.Timeout
 		l.inverters = append(l.inverters, i)
 	}
@@ -132,7 +139,7 @@ func (l *Limiter) Read() (heldBackW float64) {
 
 // binds says whether the panels give about all that they may.
 func (l *Limiter) binds() bool {
-	return l.limit != nil && l.total.solarW >= l.limit.maxW-l.total.marginW()
+	return l.limit != nil && l.total.solarW >= max(l.limit.maxW-l.total.marginW(), l.total.leastW()/2)
 }
 
 // Limit sets, renews or lifts the inverters' limits. It gives an estimate of the energy that the
@@ -182,7 +189,17 @@ func (l *Limiter) count(now time.Time) (curtailedWh float64) {
 
 // decide lowers the limit only while the site exports too much. Otherwise the limit would follow
 // the output down behind every cloud, and hold the panels there.
+//
+// The balance is: export = solar power - load - the batteries' charge. So the panels may give the
+// export limit plus the load plus that charge.
 func (l *Limiter) decide(n Need, now time.Time) {
+	if n.LoadUnknown && n.Export.Cause == controller.LimitNegativePrice && l.binds() {
+		return // only money is at stake, and the last limit is the best guess
+	}
+	if n.LoadUnknown && n.Export.Cause != controller.LimitNegativePrice { // a grid limit must hold even with no load at all
+		l.load = grossLoad{}
+		n.NetW, n.BehindMetersW = -l.total.solarW, 0
+	}
 	var batteriesW float64
 	for _, w := range n.BatteryW {
 		batteriesW += w
@@ -190,7 +207,7 @@ func (l *Limiter) decide(n Need, now time.Time) {
 	loadW := l.load.estimate(n.NetW-n.BehindMetersW, l.total.solarW+n.BehindMetersW, n.Lag, now)
 	// Discharge does not count: solar power should take its place, and not yield to it.
 	roomW := 1e3*n.Export.KW + max(-batteriesW, 0)
-	allowedW := max(loadW+roomW, 0)
+	allowedW := max(loadW+roomW, l.total.leastW())
 	// A hybrid whose cells have just filled may have turned its panels down already.
 	if l.total.solarW >= l.peakW || now.Sub(l.peakAt).Abs() > liftAfter {
 		l.peakW, l.peakAt = l.total.solarW, now
@@ -260,7 +277,9 @@ func (l *Limiter) Status() (s Status) {
 		s.HeldBackW = max(l.limit.freeW-l.total.solarW, 0)
 	}
 	for _, i := range l.inverters {
-		if err := i.problem(); err != nil && l.wanted {
+		err := i.problem()
+		plainBattery := i.Battery != NoBattery && errors.Is(err, drivers.ErrCannotCurtail) && l.CanLimit()
+		if err != nil && l.wanted && !plainBattery {
 			s.Errors = append(s.Errors, fmt.Sprintf("%s: %s", i.Name, err))
 		}
 		if i.mode == modeLimited && i.usable() && i.reading.KeepsLimit == 0 {

@@ -61,6 +61,7 @@ type site struct {
 	export                           controller.ExportLimit
 	// onTheWay are the net loads that the meters have not shown yet.
 	onTheWay              []float64
+	blind                 bool
 	lagTicks              int
 	batteryW, curtailedWh float64
 }
@@ -90,7 +91,7 @@ func (s *site) run(ticks int, checks ...func()) {
 		meteredW := s.onTheWay[max(len(s.onTheWay)-1-s.lagTicks, 0)]
 		heldBackW := s.limiter.Read()
 		s.batteryW = min(max(meteredW-heldBackW, -s.maxChargeW), s.maxDischargeW)
-		s.curtailedWh += s.limiter.Limit(Need{Export: s.export, NetW: meteredW, Lag: 11 * time.Second, BatteryW: []float64{s.batteryW}})
+		s.curtailedWh += s.limiter.Limit(Need{Export: s.export, NetW: meteredW, LoadUnknown: s.blind, Lag: 11 * time.Second, BatteryW: []float64{s.batteryW}})
 		s.now = s.now.Add(time.Second)
 		for _, check := range checks {
 			check()
@@ -212,5 +213,44 @@ func TestAnObserverWorksTheLimitOutAndWritesNothing(t *testing.T) {
 	s.limiter.Close()
 	if roof.writes != 0 {
 		t.Errorf("it has written %d times", roof.writes)
+	}
+}
+
+func TestALimitOfNextToNothingStillEndsWithTheSun(t *testing.T) {
+	for _, loadW := range []float64{0, 1500} {
+		roof := &panels{sunW: 80e3}
+		s := newSite(t, false, roof)
+		s.loadW, s.export.KW = loadW, 0
+		s.run(60, func() { s.want("the solar power", roof.outputW(), max(loadW, 200)) })
+		roof.sunW = 0
+		s.run(40)
+		s.curtailedWh = 0
+		s.run(600)
+		s.want("the energy curtailed at night", s.curtailedWh, 0)
+		if roof.limitW != nil {
+			t.Errorf("at night a limit of %.0f W is left", *roof.limitW)
+		}
+	}
+}
+
+func TestOneLostReadLiftsNoLimit(t *testing.T) {
+	roof := &panels{sunW: 80e3}
+	s := newSite(t, false, roof)
+	s.lagTicks = 5
+	s.run(30)
+	roof.err = errors.New("no reply")
+	s.run(1)
+	roof.err = nil
+	s.run(60, s.exports(5e3))
+}
+
+func TestWithoutMetersAGridLimitIsKeptAsIfThereWereNoLoad(t *testing.T) {
+	for cause, wantW := range map[controller.Limit]float64{controller.LimitExport: 5e3, controller.LimitNegativePrice: 15e3} {
+		roof := &panels{sunW: 80e3}
+		s := newSite(t, false, roof)
+		s.export.Cause = cause
+		s.run(30)
+		s.blind = true
+		s.run(120, func() { s.want("the solar power", roof.outputW(), wantW) })
 	}
 }

@@ -10,10 +10,10 @@ import (
 )
 
 const (
-	// An inverter that fails is left alone for failedPause, since many sleep at night. One that has
+	// An inverter that fails twice is left alone for failedPause, since many sleep at night. One that has
 	// no panels or no limit is left alone for unfitPause.
 	failedPause, unfitPause = 10 * time.Second, 10 * time.Minute
-	// readingLasts is how long a slow inverter's last reading serves.
+	// readingLasts is how long the last reading serves while an inverter is slow or fails.
 	readingLasts = 30 * time.Second
 )
 
@@ -60,7 +60,7 @@ type inverter struct {
 }
 
 func (i *inverter) usable() bool {
-	return i.readError == nil && i.reading.SolarW != nil && i.now().Sub(i.readAt).Abs() <= readingLasts
+	return i.reading.SolarW != nil && i.now().Sub(i.readAt).Abs() <= readingLasts
 }
 
 func (i *inverter) solarW() float64 { return max(*i.reading.SolarW, 0) }
@@ -125,13 +125,15 @@ func (i *inverter) take(a answer) {
 	switch {
 	case errors.Is(a.err, drivers.ErrCannotCurtail):
 		i.failedAt, i.pause = i.now(), unfitPause
-	case a.err != nil:
+	case a.err != nil && cmp.Or(i.readError, i.writeError) != nil:
 		i.failedAt, i.pause = i.now(), failedPause
 	}
 	switch a.kind {
 	case readCall:
-		i.reading, i.readError = a.reading, a.err
-		i.readAt = i.now()
+		i.readError = a.err
+		if a.err == nil {
+			i.reading, i.readAt = a.reading, i.now()
+		}
 	case limitCall:
 		i.writeError = a.err
 	case liftCall:
