@@ -122,6 +122,18 @@ func TestCellsThatTakeLessThanTheyAreToldDoNotCostTheSolarPower(t *testing.T) {
 	}
 }
 
+func TestAnOfferThatFollowsWhatNearlyFullCellsTakeDoesNotHoldThePanelsDown(t *testing.T) {
+	p := newPlant(t, "sunspec", func(s *hil.BatterySpec) { s.InitialSoC = 0.93 })
+	p.truth.Inject(hil.Fault{Kind: hil.Cold, Value: 0.08})
+	var s hil.BatteryState
+	for range 600 {
+		s = p.tick(min(2*s.PowerW, -5000))
+	}
+	if got, most := curtailedShare(s), 0.02; got > most {
+		t.Errorf("curtailed %.3f of the solar energy, want at most %g", got, most)
+	}
+}
+
 func TestAHybridThatRampsDoesNotOvershootACharge(t *testing.T) {
 	p := newPlant(t, "sunspec", func(s *hil.BatterySpec) { s.RampWPerS = 5000 })
 	p.hold(0, 3)

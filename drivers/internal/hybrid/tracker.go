@@ -115,8 +115,8 @@ func (t *Tracker) Setpoint(now time.Time, c Command) float64 {
 func (t *Tracker) targetJumped(byW float64) {
 	t.steadyAt = t.now
 	succeeding := t.probe.phase == raising && (t.probe.sizeW >= stepGrowth*t.stepW() || t.latest.nearlyFull())
-	if succeeding && byW < 0 && t.unused && !t.awaitsResponse() {
-		t.probe.afterShortfall = true
+	if succeeding && (byW < 0 || t.latest.nearlyFull()) && t.unused && !t.awaitsResponse() {
+		t.probe.afterShortfall = t.probe.afterShortfall || byW < 0
 		return
 	}
 	t.probe = probe{}
