@@ -21,6 +21,9 @@ type Options struct {
 	Links *Links
 	// ReadOnly refuses every write before it reaches the wire.
 	ReadOnly bool
+	// BesideOthers means that the site has other batteries, which would take up what this one gives
+	// unasked. A hybrid's driver then searches for held-down solar power in smaller steps.
+	BesideOthers bool
 	// Patient waits out the pause after a failure, where a call would otherwise fail at once.
 	Patient bool
 	// Unhurried waits up to five seconds for an answer from the first request on, where the device

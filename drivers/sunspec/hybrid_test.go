@@ -134,6 +134,28 @@ func TestAnOfferThatFollowsWhatNearlyFullCellsTakeDoesNotHoldThePanelsDown(t *te
 	}
 }
 
+func TestBesideOtherBatteriesTheSearchForSunOvershootsLittle(t *testing.T) {
+	p := newPlant(t, "sunspec", full)
+	p.options.BesideOthers = true
+	var err error
+	p.battery, err = New(p.options)
+	testbed.Must(t, err)
+	sunW := 1e4
+	p.truth.SetSun(func(time.Time) float64 { return sunW })
+	p.hold(0, 30)
+	sunW = 4.5e4
+	var highestW float64
+	for range 60 {
+		highestW = max(highestW, p.tick(0).PowerW)
+	}
+	if highestW > 4000 {
+		t.Errorf("the battery gave up to %g W, want at most 4000 W", highestW)
+	}
+	if got := p.truth.State().SolarW; got < 4.4e4 {
+		t.Errorf("the panels give %g W, want 45000 W", got)
+	}
+}
+
 func TestAHybridThatRampsDoesNotOvershootACharge(t *testing.T) {
 	p := newPlant(t, "sunspec", func(s *hil.BatterySpec) { s.RampWPerS = 5000 })
 	p.hold(0, 3)

@@ -79,7 +79,7 @@ func lossW(solarW, batteryW float64, acW *float64) float64 {
 // outputW is the AC setpoint for a battery power. It is within the rating and any output limit.
 func (s *setpoint) outputW(c *controls, batteryW float64) float64 {
 	s.mostW = max(s.mostW, math.Abs(batteryW))
-	command := hybrid.Command{BatteryW: batteryW, RatedW: s.mostW, MaxOutputW: math.Inf(1)}
+	command := hybrid.Command{BatteryW: batteryW, RatedW: s.mostW, MaxOutputW: math.Inf(1), Gentle: s.BesideOthers}
 	lowestW := math.Inf(-1)
 	if s.ratedW != nil {
 		command.RatedW = *s.ratedW

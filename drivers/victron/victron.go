@@ -207,7 +207,7 @@ func (b *battery) outputW(f flows, batteryW float64) float64 {
 	}
 	b.mostW = max(b.mostW, *solarW, math.Abs(batteryW), leastRatingW)
 	b.tracker.Observe(hybrid.Sample{SolarW: *solarW, BatteryW: *f.powerW(), SoC: drivers.SoCOf(f.system.Of(percent))})
-	return b.tracker.Setpoint(b.system.Now(), hybrid.Command{BatteryW: batteryW, RatedW: b.mostW, MaxOutputW: math.Inf(1)})
+	return b.tracker.Setpoint(b.system.Now(), hybrid.Command{BatteryW: batteryW, RatedW: b.mostW, MaxOutputW: math.Inf(1), Gentle: b.system.BesideOthers})
 }
 
 func (b *battery) setInputs(w [3]float64) error {

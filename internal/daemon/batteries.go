@@ -16,7 +16,10 @@ type BatteryStatus = battery.Status
 func (d *Daemon) openBatteries(stored resumeState) error {
 	for _, b := range d.cfg.Batteries {
 		log := d.Log.With().Str("battery", b.ID).Logger()
-		device, err := b.Open(drivers.Options{ReadOnly: d.cfg.Observe, Unhurried: true, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: log})
+		device, err := b.Open(drivers.Options{
+			ReadOnly: d.cfg.Observe, Unhurried: true, BesideOthers: len(d.cfg.Batteries) > 1,
+			Links: d.links, Now: d.Now, Sleep: d.sleep, Log: log,
+		})
 		if err != nil {
 			return err
 		}

@@ -50,6 +50,9 @@ func (d *Daemon) decide(s controller.Snapshot, powerCut bool) controller.Decisio
 		return releaseAll(s, "the clock is not set")
 	}
 	decision := d.control.Decide(s)
+	if d.cfg.Individual == nil { // batteries on different tariffs may trade
+		decision.Commands = battery.RestBeforeReversing(d.batteries, decision.Commands)
+	}
 	if d.cfg.Observe { // so no household sheds load for a battery that does not follow the decision
 		decision.Grants, decision.Calls = nil, nil
 	}

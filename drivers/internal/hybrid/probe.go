@@ -5,10 +5,12 @@ import (
 	"time"
 )
 
-// Each further step of a probe is stepGrowth times the last, up to mostSteps first steps.
+// Each further step of a probe is stepGrowth times the last, up to mostSteps first steps, or
+// mostGentleSteps for a gentle command.
 const (
-	stepGrowth = 3
-	mostSteps  = 20
+	stepGrowth      = 3
+	mostSteps       = 20
+	mostGentleSteps = 4
 )
 
 var (
@@ -42,7 +44,11 @@ type probe struct {
 }
 
 func (t *Tracker) nextStepW() float64 {
-	return min(stepGrowth*(t.probe.sizeW-t.probe.returnedW), mostSteps*t.stepW())
+	mostW := mostSteps * t.stepW()
+	if t.command.Gentle {
+		mostW = mostGentleSteps * t.stepW()
+	}
+	return min(stepGrowth*(t.probe.sizeW-t.probe.returnedW), mostW)
 }
 
 // chooseProbe starts a probe if the panels may be held down, or the cells may take more.

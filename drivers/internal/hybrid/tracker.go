@@ -41,6 +41,8 @@ type Command struct {
 	BatteryW float64
 	// RatedW sizes the probes. MaxOutputW is the highest setpoint that is allowed now.
 	RatedW, MaxOutputW float64
+	// Gentle keeps the steps of a probe small. The last one overshoots into the battery.
+	Gentle bool
 }
 
 // Tracker turns a command for the battery into a setpoint for the inverter's whole AC output.

@@ -318,7 +318,7 @@ func TestOneOfTwoThatCannotDischargeIsNamedAndStillCharges(t *testing.T) {
 	s.wantPower(1, 40e3)
 	s.wantAlarm("gave nothing")
 	s.override = &controller.Override{PowerKW: -200}
-	s.run(2 * time.Second)
+	s.run(3 * time.Second) // of which the first is a rest
 	s.wantPower(0, -100e3)
 	s.hasNoAlarm()
 }

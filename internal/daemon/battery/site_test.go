@@ -144,7 +144,7 @@ func (s *site) step() {
 		s.samples = append(s.samples, sample)
 		snapshot.Batteries = append(snapshot.Batteries, sample.State)
 	}
-	for i, c := range s.control.Decide(snapshot).Commands {
+	for i, c := range RestBeforeReversing(s.supervisors, s.control.Decide(snapshot).Commands) {
 		s.supervisors[i].Command(c, false)
 	}
 	for _, d := range s.devices {

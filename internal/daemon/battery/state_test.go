@@ -242,3 +242,17 @@ func TestCommandsThatTimeOutAreFollowedByARelease(t *testing.T) {
 		}
 	})
 }
+
+func TestSeveralBatteriesReverseThroughRestUnlessTheImportLimitCannotWait(t *testing.T) {
+	for loadW, firstW := range map[float64]float64{20e3: 0, 70e3: 10e3} {
+		s := newSite(t, siteOptions{grid: controller.Grid{MaxImportKW: new(50.0)}}, &device{soc: 0.5}, &device{soc: 0.5})
+		s.loadW = -40e3
+		s.step()
+		s.loadW = loadW
+		s.override = &controller.Override{PowerKW: 10}
+		s.step()
+		s.wantPower(0, firstW)
+		s.step()
+		s.wantPower(0, max(firstW, 5e3))
+	}
+}
