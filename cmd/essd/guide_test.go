@@ -42,7 +42,7 @@ func TestASiteIsCommissionedAsTheGuideSays(t *testing.T) {
 	var finishes []func()
 	for i, driver := range []string{"fronius", "sungrow"} {
 		dir, changes := t.TempDir(), strings.NewReplacer("127.0.0.1:5020", testbed.FreeAddress(t), "127.0.0.1:11883", testbed.FreeAddress(t),
-			commission, "sed -i.kept '/capacity_kwh/a\\    revert_after: 5s' site.yaml\n"+commission+"\nmv site.yaml.kept site.yaml")
+			commission, "sed -i.kept '/capacity_kwh:/a\\    revert_after: 5s' site.yaml\n"+commission+"\nmv site.yaml.kept site.yaml")
 		finish := startShell(t, dir, changes.Replace(strings.Join(slices.Concat(blocks[i:i+1], blocks[2:]), "")))
 		finishes = append(finishes, func() {
 			finish("driver: "+driver, "passed    grid meter", "passed    time-out", "hanging up for 17s", "52.300", "Battery main: told 0.1 kW", "released the battery")
