@@ -60,7 +60,7 @@ func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands
 			continue
 		}
 		reason, limit := dispatches[g].explain(positions[g].powerKW, p.bank.sum(member.LossFreeKW))
-		if s.Override != nil && limit != LimitSinking && limit != LimitFullCharge {
+		if s.Override != nil && !limit.IsCare() {
 			reason, limit = orders.explain(dispatches[g].allowed)
 		}
 		for i, partKW := range dispatches[g].split(positions[g].powerKW) {

@@ -96,7 +96,7 @@ func (c *Controller) Decide(s Snapshot) Decision {
 	}
 	d := Decision{Calls: calls, Commands: slices.Repeat([]Command{{Release: true, Reason: "no state of charge is known"}}, len(c.site.Batteries))}
 	parties := c.survey(s, d.Commands)
-	d.Export = c.site.Grid.exportLimit(s.ExportLimitKW, exportCosts(positionsOf(parties)))
+	d.Export = c.site.Grid.exportLimit(s.ExportLimitKW, positionsOf(parties))
 	if !slices.ContainsFunc(parties, party.commanded) {
 		d.Reason, d.NetKW = d.Commands[0].Reason, siteNetKW(parties)
 		return d

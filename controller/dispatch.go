@@ -67,7 +67,7 @@ func (d *dispatch) explain(powerKW, lossFreeKW float64) (reason string, limit Li
 	}
 	at := func(boundKW float64) bool { return math.Abs(powerKW-boundKW) < negligibleKW }
 	switch {
-	case at(d.highKW) && powerKW < 0 && (d.high == LimitSinking || d.high == LimitFullCharge):
+	case at(d.highKW) && powerKW < 0 && d.high.IsCare():
 		limit = d.high
 	case powerKW == d.netKW:
 	case at(d.highKW) && (powerKW != 0 || d.netKW > 0):

@@ -20,16 +20,17 @@ func (l *ExportLimit) lower(kW *float64, cause Limit) {
 
 // exportLimit is the lowest of the site's limit, the grid operator's if there is one, and none at
 // all while export costs money and solar power may be curtailed.
-func (g Grid) exportLimit(operatorKW *float64, exportCosts bool) (l ExportLimit) {
+func (g Grid) exportLimit(operatorKW *float64, positions []position) (l ExportLimit) {
 	l.lower(g.MaxExportKW, LimitExport)
 	l.lower(operatorKW, LimitOperatorExport)
-	if g.AllowCurtailment && exportCosts {
+	if g.curtailsForPrice(positions) {
 		l.lower(new(0.0), LimitNegativePrice)
 	}
 	return l
 }
 
-// exportCosts says whether export costs money on every tariff of the site.
-func exportCosts(positions []position) bool {
-	return !slices.ContainsFunc(positions, func(p position) bool { return p.price.Export >= 0 })
+// curtailsForPrice says whether nothing is to be exported: that costs money on every tariff of the
+// site, and solar power may be turned down.
+func (g Grid) curtailsForPrice(positions []position) bool {
+	return g.AllowCurtailment && !slices.ContainsFunc(positions, func(p position) bool { return p.price.Export >= 0 })
 }

@@ -133,7 +133,7 @@ func (t *terms) bill(to bill, positions []position, own int) bill {
 	} else {
 		to = plainBill(to, positions[own].price)
 	}
-	if grid := &t.site.Grid; grid.AllowCurtailment && exportCosts(positions) {
+	if grid := &t.site.Grid; grid.curtailsForPrice(positions) {
 		to = to.curtailed(-othersKW)
 	} else if grid.MaxExportKW != nil {
 		to = to.curtailed(-*grid.MaxExportKW - othersKW)

@@ -34,6 +34,9 @@ const (
 	LimitPeukert        Limit = "Peukert loss"
 )
 
+// IsCare says whether the limit stands for a charge that a battery needs for its own sake.
+func (l Limit) IsCare() bool { return l == LimitSinking || l == LimitFullCharge }
+
 // allowed is an interval of battery power, with the limit that set each end.
 type allowed struct {
 	lowKW, highKW float64

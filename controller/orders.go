@@ -32,7 +32,7 @@ type orders struct {
 
 func (c *Controller) ordersOf(s Snapshot, parties []party, m margin) orders {
 	o := orders{override: s.Override, importLimitKW: s.ImportLimitKW, exportLimitKW: s.ExportLimitKW, phaseRoomKW: math.Inf(1)}
-	o.noExport = c.site.Grid.AllowCurtailment && exportCosts(positionsOf(parties))
+	o.noExport = c.site.Grid.curtailsForPrice(positionsOf(parties))
 	hasOthers := len(c.site.Batteries) > 1
 	for i, b := range c.site.Batteries {
 		if s.Batteries[i].SelfControlled && hasOthers && b.Household == "" && c.site.Individual == nil {

@@ -124,7 +124,7 @@ func (p *planner) setStage(s *stage, positions []position, own int, siblingsKW f
 	}
 	around := p.terms.surroundings(positions, own, certainty{complete: true})
 	a := site.Grid.narrow(allowed{lowKW: s.lowKW, highKW: s.highKW}, around)
-	if site.Grid.AllowCurtailment && exportCosts(positions) {
+	if site.Grid.curtailsForPrice(positions) {
 		a.atMost(around.netKW, LimitNegativePrice)
 	}
 	// A full or empty battery can always rest, whatever the grid limits ask of it.

@@ -66,12 +66,9 @@ func (b *Battery) limitOutput(maxW float64, revertAfter time.Duration) {
 // liftOutputLimit ends the cap that limitOutput set.
 func (b *Battery) liftOutputLimit() { b.limit = outputLimit{} }
 
-// outputLimitW gives the cap that limitOutput set, and whether it still holds.
-func (b *Battery) outputLimitW() (float64, bool) { return b.limit.at(b.at) }
-
 // ceilingW is the most that the panels and the battery may give together now.
 func (b *Battery) ceilingW() float64 {
-	limitW, limited := b.outputLimitW()
+	limitW, limited := b.limit.at(b.at)
 	if !limited {
 		limitW = math.Inf(1)
 	}

@@ -31,8 +31,7 @@ type sight struct {
 
 // maxOutputW is the inverter's AC rating, or the setting that lowers it, or nil.
 func (s sight) maxOutputW() *float64 {
-	return cmp.Or(s.capacity.firstPositive(maxPowerSetting, maxPowerRating),
-		s.settings.firstPositive(settingsMaxPower), s.nameplate.firstPositive(nameplatePower))
+	return cmp.Or(s.capacity.ratingW(capacityModel), s.settings.ratingW(settingsModel), s.nameplate.ratingW(nameplateModel))
 }
 
 type battery struct {
@@ -95,7 +94,7 @@ func (b *battery) look() (s sight, err error) {
 	if err == nil {
 		s.dc, err = b.readDC(d)
 	}
-	if err == nil && s.dc.hasPanels() && s.capacity.firstPositive(maxPowerSetting, maxPowerRating) == nil {
+	if err == nil && s.dc.hasPanels() && s.capacity.ratingW(capacityModel) == nil {
 		s.settings, err = b.read(d, settingsModel)
 	}
 	return s, err

@@ -178,16 +178,6 @@ func (b block) value(points ...point) *float64 {
 	return nil
 }
 
-// firstPositive gives the first of the points that is above zero, scaled, or nil.
-func (b block) firstPositive(points ...point) *float64 {
-	for _, p := range points {
-		if value := b.value(p); positive(value) {
-			return value
-		}
-	}
-	return nil
-}
-
 // accumulated is value for a counter, whose "not implemented" is zero.
 func (b block) accumulated(p point) *float64 {
 	if b.is(p, 0) {

@@ -47,6 +47,16 @@ var ratingPoints = map[uint16][]point{
 	nameplateModel: {nameplatePower},
 }
 
+// ratingW is the first of a model's rating points that is above zero, or nil.
+func (b block) ratingW(model uint16) *float64 {
+	for _, p := range ratingPoints[model] {
+		if value := b.value(p); positive(value) {
+			return value
+		}
+	}
+	return nil
+}
+
 // maxOutputW is the inverter's AC rating from the first of some models that has one, or nil.
 func (c *chain) maxOutputW(models ...uint16) (ratedW *float64, err error) {
 	for _, id := range models {
@@ -54,7 +64,7 @@ func (c *chain) maxOutputW(models ...uint16) (ratedW *float64, err error) {
 		if err != nil {
 			return nil, err
 		}
-		ratedW = words.firstPositive(ratingPoints[id]...)
+		ratedW = words.ratingW(id)
 		if ratedW != nil {
 			break
 		}

@@ -64,5 +64,9 @@ func (d *Daemon) commandBatteries(decision controller.Decision, status *Status, 
 // powerCut says whether the connection that the batteries share is down. One device's word holds
 // for all, since not every make can tell.
 func (d *Daemon) powerCut(samples []battery.Sample) bool {
-	return d.cfg.Individual == nil && slices.ContainsFunc(samples, func(s battery.Sample) bool { return s.Island })
+	return d.cfg.Individual == nil && anyIsland(samples)
+}
+
+func anyIsland(samples []battery.Sample) bool {
+	return slices.ContainsFunc(samples, func(s battery.Sample) bool { return s.Island })
 }

@@ -54,8 +54,7 @@ func (d *Daemon) curtail(s controller.Snapshot, decision controller.Decision, sa
 	}
 	var need curtail.Need
 	released := s.Override != nil && s.Override.Release
-	island := slices.ContainsFunc(samples, func(s battery.Sample) bool { return s.Island })
-	if !released && !island {
+	if !released && !anyIsland(samples) {
 		need = d.inputs.undampedLoad(s, decision.NetKW, samples)
 		need.Export = decision.Export
 		for i, c := range decision.Commands {

@@ -93,7 +93,7 @@ func (d *desk) Decide(s controller.Snapshot) controller.Decision {
 	decision := d.site.Decide(s)
 	decision.Grants, decision.Calls = virtual.Grants, virtual.Calls
 	for i := 0; i < len(decision.Commands) && !overridden; i++ {
-		if c := &decision.Commands[i]; !c.Release && c.Limit != controller.LimitSinking && c.Limit != controller.LimitFullCharge {
+		if c := &decision.Commands[i]; !c.Release && !c.Limit.IsCare() {
 			if c.Reason = "carrying the net flow of the rented batteries"; c.Limit == controller.LimitOverride {
 				c.Limit = ""
 			}

@@ -224,7 +224,7 @@ func (t *Tracker) rememberCells() {
 	s := t.latest
 	takenW := max(-s.BatteryW, 0)
 	remembered := memory
-	if s.SoC == nil || *s.SoC >= nearlyFullSoC {
+	if s.SoC == nil || s.nearlyFull() {
 		remembered = nearlyFullMemory
 	}
 	atLimit := s.BatteryW <= t.stepW()/2 && takenW >= t.cells.takeW-t.stepW()/4

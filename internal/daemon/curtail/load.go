@@ -8,10 +8,10 @@ import (
 // grossLoad estimates the site's load without the inverters that can be limited.
 //
 // That is the metered power plus the output of those inverters, and of any batteries behind the
-// meters. But the meters trail the inverters, so
-// just after a limit has changed the output, the plain sum would count that change twice and set
-// the loop swinging. The meters show one of the recent outputs, which bounds the load on both
-// sides. The estimate moves only as far as those bounds force it to, and is exact while the output is steady.
+// meters. But the meters trail the inverters, so just after a limit has changed the output, the
+// plain sum would count that change twice and set the loop swinging. The meters show one of the
+// recent outputs, which bounds the load on both sides. The estimate moves only as far as those
+// bounds force it to, and is exact while the output is steady.
 type grossLoad struct {
 	recent []output
 	loadW  float64
