@@ -24,7 +24,7 @@ func (s Set) Site() controller.Tariff { return s[""] }
 // a price is not known but can be estimated, the slot is marked.
 func (s Set) NewSlot(cfg *config.Config, start, end time.Time) (ledger.Slot, error) {
 	prices := make(map[string]*controller.Price, len(s))
-	slot := ledger.Slot{Start: start, End: end, Individual: cfg.Individual, Meters: make([]ledger.Meter, len(cfg.Households))}
+	slot := ledger.Slot{Start: start, End: end, Individual: cfg.Individual, Meters: cfg.Accounts(start, end)}
 	slot.StandingChargePerDay, slot.FixedCostPerYear = cfg.Billing.StandingChargePerDay, cfg.Billing.FixedCostPerYear
 	priceOf := func(id string) (*controller.Price, error) {
 		if prices[id] == nil {
@@ -46,7 +46,6 @@ func (s Set) NewSlot(cfg *config.Config, start, end time.Time) (ledger.Slot, err
 	}
 	slot.Price = *price
 	for i, h := range cfg.Households {
-		slot.Meters[i] = ledger.Meter{Household: h.ID, Residence: h.Stay.In(start, end), FixedCostShare: cfg.Billing.FixedCostShares[h.ID]}
 		if slot.Meters[i].Price, err = priceOf(h.Tariff); err != nil {
 			return slot, err
 		}
