@@ -21,6 +21,8 @@ type Meter struct {
 	StaleAfter, Lag *time.Duration
 	// Reversed swaps import and export. NetPhases is for counters that add phases up without netting them.
 	Reversed, NetPhases bool
+	// MaxPowerW is the most that it can plausibly show, or zero for what [Config.Ranges] derives.
+	MaxPowerW float64
 }
 
 // NamedMeter is a meter with the name that [telemetry] knows it by.
@@ -105,7 +107,9 @@ func (c *Config) readMeter(s *section, poll time.Duration, generates bool, use U
 	if lag := s.duration("lag", c.MeterLag, 0, 10*time.Minute); s.has("lag") {
 		m.Lag = &lag
 	}
-	if m.Reversed, m.NetPhases = s.flag("reversed", false), s.flag("net_phases", false); m.Mapping != nil {
+	m.Reversed = s.flag("reversed", false)
+	m.NetPhases = s.flag("net_phases", false)
+	if m.Mapping != nil {
 		m.Mapping.MaxAge, m.Mapping.InRounds = c.StaleAfterOf(m), m.NetPhases && len(m.Mapping.ImportWh) > 1
 		if m.NetPhases && (m.Mapping.ImportWh == nil || m.Mapping.ExportWh == nil) {
 			s.fail("net_phases", "this needs both counters; add import and export, or write false")
