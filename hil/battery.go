@@ -48,6 +48,8 @@ type Battery struct {
 	setsCells bool
 	// rescaled shifts the scale factor of the power.
 	rescaled float64
+	// spikes are those of the read request that is being served.
+	spikes spikes
 	// When revertAfter has passed since the last command, the two revert values take over.
 	revertAfter      time.Duration
 	revertAt         time.Time

@@ -32,6 +32,9 @@ func (b *Battery) floorWh() float64 {
 }
 
 func (b *Battery) reportedSoC() float64 {
+	if b.spikes.soc != nil {
+		return *b.spikes.soc
+	}
 	soc := b.state.StoredWh/b.capacityWh() + b.state.DriftSoC
 	if b.spec.SoCStep > 0 {
 		soc = math.Round(soc/b.spec.SoCStep) * b.spec.SoCStep

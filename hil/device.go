@@ -20,7 +20,8 @@ type Rig struct {
 	Gauge *Gauge
 	// Now is the clock of a device that has no battery.
 	Now func() time.Time
-	// Faults are those of such a device. It heeds [Silent], [SlowReplies], [NoTimer] and [ForgetsSettings].
+	// Faults are those of such a device. It heeds [Silent], [SlowReplies], [NoTimer], [ForgetsSettings],
+	// [CounterSpike] and [PowerSpike].
 	Faults      Faults
 	SinglePhase bool
 }
@@ -167,7 +168,7 @@ func (d *Device) answer(r request, connectedAt time.Time) (words []uint16, refus
 	case at < 0 || d.evenReads && (r.address%2 != 0 || r.count%2 != 0):
 		refusal = illegalAddress
 	case r.words == nil:
-		words = d.banks[at].read(r)
+		words = d.read(&d.banks[at], r, now)
 	default:
 		refusal = d.banks[at].write(r, func() bool {
 			if b != nil {

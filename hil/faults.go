@@ -63,17 +63,29 @@ const (
 	RetainsOld FaultKind = "retains-old"
 )
 
+// The spikes, which change what is reported and not what flows. One without an end shows in the
+// first reading from its start on. One with an end shows in every reading until then.
+const (
+	// CounterSpike shows a counter Value Wh too high: a meter's import or a battery's discharge. A
+	// negative Value raises the export or the charge.
+	CounterSpike FaultKind = "counter-spike"
+	// PowerSpike shows a power of Value W. A register that is too narrow for it wraps around.
+	PowerSpike FaultKind = "power-spike"
+	// SoCSpike shows a battery's state of charge as the fraction Value.
+	SoCSpike FaultKind = "soc-spike"
+)
+
 // BatteryFaults lists the kinds that a battery can have.
 func BatteryFaults() []FaultKind {
 	return []FaultKind{
 		Offline, SlowReplies, NoSoC, SoCDrop, LeavesControl, IgnoresCommands, InverterFault, Rescales, NoTimer, ForgetsSettings,
-		Cold, Hot, PowerCut, SelfRescue, RunsAgainst,
+		Cold, Hot, PowerCut, SelfRescue, RunsAgainst, CounterSpike, PowerSpike, SoCSpike,
 	}
 }
 
 // MeterFaults lists the kinds that a meter can have.
 func MeterFaults() []FaultKind {
-	return []FaultKind{Silent, Lossy, Late, Duplicates, ReadsZero, Garbles, Replaced, RetainsOld}
+	return []FaultKind{Silent, Lossy, Late, Duplicates, ReadsZero, Garbles, Replaced, RetainsOld, CounterSpike, PowerSpike}
 }
 
 // Fault is one fault, from a time up to another. A zero Until is for good.

@@ -119,9 +119,9 @@ func (m *meter) read(now time.Time) Shown {
 	shown := m.Gauge.Read(now)
 	wh, replaced := m.Faults.happen(now, Replaced)
 	if replaced {
-		return m.Gauge.restartCounters(wh)
+		shown = m.Gauge.restartCounters(wh)
 	}
-	return shown
+	return m.Faults.spikesAt(now, time.Nanosecond).onMeter(shown)
 }
 
 var garbled = []string{`{"power_w":null,"import_wh":null}`, `{"power_w":"nan","import_wh":"nan"}`, `{"volts":230}`, `{"power_w":12`, `null`, ``}

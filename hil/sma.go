@@ -20,7 +20,8 @@ func sma(island bool) func(*Device) {
 		}
 		var changes []change
 		trailingW := func() float64 {
-			if changes = slices.DeleteFunc(changes, func(c change) bool { return b.at.Sub(c.at) >= smaTrail }); len(changes) > 0 {
+			changes = slices.DeleteFunc(changes, func(c change) bool { return b.at.Sub(c.at) >= smaTrail })
+			if len(changes) > 0 && b.spikes.powerW == nil {
 				return changes[0].beforeW
 			}
 			return s.PowerW

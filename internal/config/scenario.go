@@ -53,10 +53,14 @@ var faultValues = map[hil.FaultKind]bounds{
 	hil.Cold:        {0, 1, "the fraction of the charge rating that is left, such as 0.25"},
 	hil.Hot:         {0, 1, "the fraction of both ratings that is left, such as 0.4"},
 	hil.SelfRescue:  {1, 1e9, "the charging power in W, such as 3000"},
+
+	hil.CounterSpike: {-1e12, 1e12, "the Wh by which the counter is too high, such as 9000"},
+	hil.PowerSpike:   {-1e12, 1e12, "the power in W that is shown, such as 360000000"},
+	hil.SoCSpike:     fraction,
 }
 
 // oneOffFaults happen at their start, and need no end.
-var oneOffFaults = []hil.FaultKind{hil.SoCDrop, hil.LeavesControl, hil.Replaced, hil.RetainsOld}
+var oneOffFaults = []hil.FaultKind{hil.SoCDrop, hil.LeavesControl, hil.Replaced, hil.RetainsOld, hil.CounterSpike, hil.PowerSpike, hil.SoCSpike}
 
 // LoadScenario reads a file of traits and faults, whose times count from a start. Any error is an [*Error].
 func (c *Config) LoadScenario(path string, start time.Time) (Scenario, error) {

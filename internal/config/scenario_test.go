@@ -65,6 +65,7 @@ func TestAScenarioMayLeaveOutWhatItDoesNotNeed(t *testing.T) {
 		"batteries: [{id: main}]",
 		"faults: [{battery: main, fault: leaves-control, every: 1h}]",
 		"faults: [{battery: main, fault: cold, value: 0}]",
+		"faults: [{meter: a, fault: counter-spike, value: -9000, every: 1h}]",
 	} {
 		_, err := scenarioOf(t, text)
 		if err != nil {
@@ -83,6 +84,8 @@ func TestAScenariosMistakesAreNamed(t *testing.T) {
 		"batteries: [{id: main, health: 0}]":                             "from 0.01 to 1",
 		"batteries: [{id: main, standby_kw: 1}]":                         "standby_w",
 		"faults: [{battery: main, fault: cold}]":                         "value: this key is missing",
+		"faults: [{meter: a, fault: soc-spike, value: 0.5}]":             "is not known",
+		"faults: [{meter: a, fault: power-spike}]":                       "value: this key is missing",
 		"faults: [{meter: a, fault: power-cut}]":                         "is not known",
 		"faults: [{battery: main, fault: hot, value: 40}]":               "such as 0.4",
 		"faults: [{battery: main, fault: offline, every: 24h}]":          "a fault that repeats must end",

@@ -14,7 +14,9 @@ import (
 type meter struct {
 	config.NamedMeter
 	staleAfter, lag time.Duration
-	counts          *metering.Meter
+	// rangeW is the most power that it can plausibly show, in either direction.
+	rangeW float64
+	counts *metering.Meter
 	power
 
 	heardAt time.Time
