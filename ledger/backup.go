@@ -16,7 +16,7 @@ import (
 func Copy(from, to string) error {
 	var copyErr error // which is no damage to the ledger
 	err := JournalAt(from).use(func(f file) (err error) {
-		if _, err = f.audit(); err == nil {
+		if err = f.verify(); err == nil {
 			copyErr = f.copyTo(to)
 		}
 		return err
@@ -89,7 +89,7 @@ func (s *Store) backUpAs(path, spare string) error {
 	if s.canReuse(spare) && os.Rename(spare, partialOf(path)) == nil && s.file.completeCopy(path) == nil {
 		return nil
 	}
-	if _, err := s.Journal().Audit(); err != nil { // or a failing disk would be written in full at every try
+	if err := s.Journal().Verify(); err != nil { // or a failing disk would be written in full at every try
 		return err
 	}
 	if err := os.RemoveAll(spare); err != nil {

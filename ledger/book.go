@@ -39,11 +39,9 @@ type Book struct { // a new field belongs in checkpoint.go too
 
 	// unpriced are the starts of the recent slots that were settled at an estimated price.
 	unpriced []time.Time
-	notes    []Note
+	notes    noteLog
 	// staying is 1 for each household that lives at the site after the last slot.
 	staying []int64
-	// closedNotes of the notes belong to closed periods.
-	closedNotes int
 
 	outline
 	slots                      int
@@ -93,7 +91,7 @@ func (b *Book) Settle(slot Slot) ([]Entry, error) {
 // Note records something in the journal. It moves no energy and no money.
 func (b *Book) Note(n Note) Entry {
 	n.Time = n.Time.UTC().Truncate(time.Second)
-	b.notes = append(b.notes, n)
+	b.notes.add(n)
 	return Entry{kind: noteKind, start: n.Time, end: n.Time, notes: []Note{n}}
 }
 
@@ -192,11 +190,12 @@ func (b *Book) open(accounts []string) {
 func (b *Book) add(e *Entry) error {
 	b.open(e.joined)
 	b.toDate.add(&e.amounts, 1)
-	b.notes = append(b.notes, e.notes...)
+	b.notes.add(e.notes...)
 	switch e.kind {
 	case closeKind:
 		b.meanCostPerKWh, b.period, b.closedUntil = b.periodCostPerKWh(), amounts{}, e.end
-		b.closes, b.closedNotes = b.closes+1, len(b.notes)
+		b.closes++
+		b.notes.closePeriod()
 		return b.checkNobodyLoses()
 	case totalKind:
 		b.advance(e, e.replaced.slots)

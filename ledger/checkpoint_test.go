@@ -57,7 +57,7 @@ func TestABookFromACheckpointIsTheBookFromTheFirstEntry(t *testing.T) {
 	berlin, err := time.LoadLocation("Europe/Berlin")
 	testbed.Must(t, err)
 	same := cmp.Options{
-		cmp.AllowUnexported(Book{}, amounts{}, outline{}, month{}, Book{}.dailyUse[0]), cmpopts.IgnoreFields(Book{}, "rules"),
+		cmp.AllowUnexported(Book{}, amounts{}, outline{}, noteLog{}, month{}, Book{}.dailyUse[0]), cmpopts.IgnoreFields(Book{}, "rules"),
 		cmp.Comparer(func(a, b []int64) bool { return slices.Equal(trimmed(a), trimmed(b)) }),
 	}
 	for _, rules := range []Rules{{}, {DemandChargePerKW: 5, Zone: berlin}} {
@@ -113,7 +113,7 @@ func TestCheckpointsChangeNoStatementAndNoRow(t *testing.T) {
 
 func TestAChangedCheckpointIsNeverBelieved(t *testing.T) {
 	path, store, _ := long(t, Rules{}, false)
-	forged := replayOf(t, store, reading{from: func(o outline) bool { return o.closes < 3 }, enough: func(r *replayed) bool { return r.head.entries == r.last.entries+23 }})
+	forged := replayOf(t, store, reading{from: func(o outline) bool { return o.closes < 3 }, enough: func(r *replayed) bool { return r.head.entries == r.checkpointed+23 }})
 	forged.book.toDate.households[creditInWh][0]++
 	testbed.Must(t, store.Close())
 	sound := read(t, path)
@@ -134,7 +134,7 @@ func TestAChangedCheckpointIsNeverBelieved(t *testing.T) {
 		}},
 		"one that is gone":   {change: func(b *bolt.Bucket) error { return b.Delete(head{entries: 23}.key()) }},
 		"one after the end":  {change: func(b *bolt.Bucket) error { return b.Put(head{entries: 9999}.key(), nil) }},
-		"one that is sealed": {change: func(b *bolt.Bucket) error { return b.Put(forged.head.key(), forged.checkpoint()) }, sealed: true},
+		"one that is sealed": {change: func(b *bolt.Bucket) error { return b.Put(forged.head.key(), forged.checkpoint(nil)) }, sealed: true},
 	} {
 		testbed.Must(t, os.WriteFile(path, sound, 0o600))
 		db, err := bolt.Open(path, 0o600, nil)
@@ -199,7 +199,7 @@ func TestNoDemandChargeRestsOnAChangedCheckpoint(t *testing.T) {
 	testbed.Must(t, store.file.db.Update(func(tx *bolt.Tx) error {
 		checkpoints := tx.Bucket(checkpointBucket)
 		stored := checkpoints.Get(later.head.key())
-		return checkpoints.Put(later.head.key(), append(later.checkpoint()[:11], stored[11:]...)) // its outline
+		return checkpoints.Put(later.head.key(), append(later.checkpoint(nil)[:11], stored[11:]...)) // its outline
 	}))
 	if _, err := store.file.replay(reading{rules: rules, from: anyCheckpoint}); !errors.Is(err, errChangedCheckpoint) {
 		t.Errorf("got %v", err)

@@ -42,36 +42,61 @@ func (s *Store) Journal() Journal {
 	}}
 }
 
-// Audit checks all of the ledger without changing it: the file's structure, the hash chain, the
+// Verify checks all of the ledger without changing it: the file's structure, the hash chain, the
 // balance of every entry, the order of the slots, the promise of every close, and the checkpoints.
-func (j Journal) Audit() (Summary, error) {
-	return j.summary(file.audit)
-}
+func (j Journal) Verify() error { return j.use(file.verify) }
 
-// Summary gives the same as [Journal.Audit], from the last checkpoint.
-func (j Journal) Summary() (Summary, error) {
-	return j.summary(func(f file) (*replayed, error) { return f.replay(reading{from: anyCheckpoint}) })
-}
-
-// Audit is [Journal.Audit] of the ledger at path.
-func Audit(path string) (Summary, error) { return JournalAt(path).Audit() }
-
-func (j Journal) summary(read func(file) (*replayed, error)) (s Summary, err error) {
-	err = j.use(func(f file) error {
-		found, err := read(f)
-		if err == nil {
-			s = found.book.Summary()
+// Audit is [Journal.Verify], and gives the accounts with all their notes.
+func (j Journal) Audit() (s Summary, err error) {
+	err = j.use(func(f file) (err error) {
+		if err := f.checkEveryPage(); err != nil {
+			return err
 		}
+		s, err = f.summary(nil)
 		return err
 	})
 	return s, err
 }
 
-func (f file) audit() (*replayed, error) {
-	if err := f.checkEveryPage(); err != nil {
-		return nil, err
+// Summary gives the same as [Journal.Audit], from the checkpoints and the entries after the last.
+func (j Journal) Summary() (s Summary, err error) {
+	err = j.use(func(f file) (err error) {
+		s, err = f.summary(anyCheckpoint)
+		return err
+	})
+	return s, err
+}
+
+// Audit is [Journal.Audit] of the ledger at path.
+func Audit(path string) (Summary, error) { return JournalAt(path).Audit() }
+
+// summary gives the accounts with all their notes. Its argument is that of a [reading].
+func (f file) summary(from func(outline) bool) (Summary, error) {
+	var read noteCollector
+	found, err := f.replay(reading{from: from, visit: read.visit})
+	if err != nil {
+		return Summary{}, err
 	}
-	return f.replay(reading{})
+	var skipped []Note
+	if len(read.notes) < found.book.notes.count {
+		if skipped, err = f.checkpointedNotes(found.checkpointed); err != nil {
+			return Summary{}, err
+		}
+	}
+	s := found.book.Summary()
+	s.Notes, s.EarlierNotes = append(skipped, read.notes...), 0
+	if len(s.Notes) != found.book.notes.count {
+		return Summary{}, errChangedCheckpoint
+	}
+	return s, nil
+}
+
+func (f file) verify() error {
+	if err := f.checkEveryPage(); err != nil {
+		return err
+	}
+	_, err := f.replay(reading{})
+	return err
 }
 
 func (f file) checkEveryPage() error {

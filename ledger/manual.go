@@ -131,12 +131,7 @@ func (b *Book) CloseEarly(w Warrant, period int) ([]Entry, error) {
 }
 
 // LastNote is the newest record, or the zero Note if there is none.
-func (b *Book) LastNote() Note {
-	if len(b.notes) == 0 {
-		return Note{}
-	}
-	return b.notes[len(b.notes)-1]
-}
+func (b *Book) LastNote() Note { return b.notes.last() }
 
 // only is a column with a 1 for one account.
 func (b *Book) only(household string) ([]int64, error) {

@@ -47,7 +47,7 @@ func (f file) completeCopy(path string) (err error) {
 	if err := errors.Join(err, to.db.Sync(), to.close()); err != nil {
 		return err
 	}
-	if _, err := Audit(partial); err != nil {
+	if err := JournalAt(partial).Verify(); err != nil {
 		return err
 	}
 	return moveIntoPlace(partial, path)

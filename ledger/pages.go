@@ -30,7 +30,8 @@ type extent bool
 
 const (
 	everyPage extent = true
-	// branchesAndEnds takes the journal's other leaves on trust. Whoever reads those calls checkRecords first.
+	// branchesAndEnds takes the other leaves of the journal and the checkpoints on trust. Whoever reads
+	// those calls checkRecords or checkBucket first.
 	branchesAndEnds extent = false
 )
 
@@ -68,21 +69,26 @@ func checkPages(tx *bolt.Tx, file *os.File, extent extent) error {
 
 // checkRecords checks the pages of some of the journal's records, from a key on.
 func checkRecords(tx *bolt.Tx, file *os.File, from []byte, records int) error {
-	root := uint64(tx.Bucket(journalBucket).Root())
+	return checkBucket(tx, file, journalBucket, from, records)
+}
+
+// checkBucket checks the pages of some records of the journal or the checkpoints, from a key on.
+func checkBucket(tx *bolt.Tx, file *os.File, name, from []byte, records int) error {
+	root := uint64(tx.Bucket(name).Root())
 	if root == 0 {
 		return nil // it lies in its parent's page
 	}
 	w := newPageWalk(tx, file)
 	w.skips = func(at node) bool { return records <= 0 || at.high != nil && bytes.Compare(at.high, from) <= 0 }
 	w.passes = func(key []byte) { records -= int(mark(bytes.Compare(key, from) >= 0)) }
-	return w.bucket(root, journalBucket)
+	return w.bucket(root, name)
 }
 
 type pageWalk struct {
 	file      *os.File
 	pageBytes uint64
 	seen      []bool
-	// skips leaves out a page of the journal, with all below it. passes sees the key of each record.
+	// skips leaves out a page of a growing bucket, with all below it. passes sees the key of each record.
 	skips  func(node) bool
 	passes func(key []byte)
 }
@@ -144,8 +150,9 @@ func (w pageWalk) freelist(id uint64) error {
 
 // node is a page's place in its tree.
 type node struct {
-	inJournal bool
-	depth     int
+	// growing is true in the journal and the checkpoints, which are checked as they are read.
+	growing bool
+	depth   int
 	// Its keys lie from low up to high, where nil is no bound.
 	low, high []byte
 	// leafDepth is that of all the tree's leaves, or -1 until one has been reached.
@@ -153,11 +160,12 @@ type node struct {
 }
 
 func (w pageWalk) bucket(root uint64, name []byte) error {
-	return w.tree(root, node{inJournal: bytes.Equal(name, journalBucket), leafDepth: new(-1)})
+	growing := bytes.Equal(name, journalBucket) || bytes.Equal(name, checkpointBucket)
+	return w.tree(root, node{growing: growing, leafDepth: new(-1)})
 }
 
 func (w pageWalk) tree(id uint64, at node) error {
-	if at.inJournal && w.skips(at) {
+	if at.growing && w.skips(at) {
 		return w.claim(id)
 	}
 	page, err := w.read(id)
@@ -178,7 +186,7 @@ func (w pageWalk) page(page []byte, at node) (err error) {
 		return errMalformedPage
 	}
 	for i := 0; i < len(elements) && err == nil; i++ {
-		e, below := elements[i], node{at.inJournal, at.depth + 1, elements[i].key, at.high, at.leafDepth}
+		e, below := elements[i], node{at.growing, at.depth + 1, elements[i].key, at.high, at.leafDepth}
 		if i+1 < len(elements) {
 			below.high = elements[i+1].key
 		}

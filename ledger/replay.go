@@ -27,11 +27,10 @@ type replayed struct {
 	meta
 	book *Book
 	head head
-	// last is how many of each there were at the last checkpoint that it knows of.
-	last struct {
-		entries uint64
-		notes   int
-	}
+	// checkpointed is the entry of the last checkpoint that it has started from or compared.
+	checkpointed uint64
+	// uncompared are the notes since then, while there is a checkpoint ahead to compare.
+	uncompared []Note
 }
 
 // replay checks entries and applies them to a book, up to the head as it stood at the start.
@@ -41,7 +40,7 @@ func (f file) replay(how reading) (*replayed, error) {
 		if r.meta, err = readMeta(tx); err != nil || how.from == nil || r.lastCheckpoint == nil {
 			return err
 		}
-		return r.skip(tx.Bucket(checkpointBucket).Cursor(), how.from)
+		return f.skip(tx, r, how.from)
 	})
 	for err == nil && !r.done(how) {
 		err = f.view(func(tx *bolt.Tx) error {
@@ -66,17 +65,17 @@ func (r *replayed) advance(tx *bolt.Tx, how reading) error {
 	var checkpointKey, checkpoint []byte
 	if how.from == nil && r.lastCheckpoint != nil {
 		checkpoints = tx.Bucket(checkpointBucket).Cursor()
-		checkpointKey, checkpoint = checkpoints.Seek(head{entries: r.last.entries + 1}.key())
+		checkpointKey, checkpoint = checkpoints.Seek(head{entries: r.checkpointed + 1}.key())
 	}
 	journal, until := tx.Bucket(journalBucket).Cursor(), r.head.entries+replayBatch
 	for key, record := journal.Seek(r.head.nextKey()); r.head.entries < until && !r.done(how); key, record = journal.Next() {
 		err := r.take(key, record, how)
 		// Checkpoints that have been added since the start may lie behind it.
 		if err == nil && checkpointKey != nil && bytes.Compare(checkpointKey, key) <= 0 && bytes.Compare(checkpointKey, r.lastCheckpoint) <= 0 {
-			if !bytes.Equal(checkpointKey, key) || !bytes.Equal(checkpoint, r.checkpoint()) {
+			if !bytes.Equal(checkpointKey, key) || !bytes.Equal(checkpoint, r.checkpoint(r.uncompared)) {
 				err = errChangedCheckpoint
 			}
-			r.passCheckpoint()
+			r.checkpointed, r.uncompared = r.head.entries, nil
 			checkpointKey, checkpoint = checkpoints.Next()
 		}
 		if err != nil {
@@ -93,6 +92,9 @@ func (r *replayed) take(key, record []byte, how reading) error {
 	}
 	if err != nil {
 		return err
+	}
+	if how.from == nil && bytes.Compare(key, r.lastCheckpoint) <= 0 {
+		r.uncompared = append(r.uncompared, e.notes...)
 	}
 	if how.visit != nil {
 		how.visit(r.head.entries, &e, r.book)

@@ -54,7 +54,10 @@ type Summary struct {
 	Balances []Balance `json:"balances"`
 	// Transfers says who has sent how much to whom, under individual metering.
 	Transfers []Transfer `json:"transfers,omitempty"`
-	Notes     []Note     `json:"notes,omitempty"`
+	// Notes are oldest first. [Journal.Summary] and [Journal.Audit] give all of them. [Book.Summary]
+	// gives the newest hundred, and counts those that only the journal has in EarlierNotes.
+	Notes        []Note `json:"notes,omitempty"`
+	EarlierNotes int    `json:"earlier_notes,omitempty"`
 }
 
 // Summary gives the accounts to date.
@@ -66,7 +69,8 @@ func (b *Book) Summary() Summary {
 		ChargeWh: Wh(a.site[chargeWh]), DischargeWh: Wh(a.site[dischargeWh]),
 		StoredWh: Wh(a.site[stockWh]), OpeningWh: Wh(a.site[openingWh]), LossesWh: Wh(a.site[lossesWh]),
 		Cost: b.Cost(), Balances: make([]Balance, n), Transfers: b.transfers(),
-		EstimatedPriceSlots: int(a.site[estimatedPriceMarks]), Notes: slices.Clone(b.notes),
+		EstimatedPriceSlots: int(a.site[estimatedPriceMarks]),
+		Notes:               slices.Clone(b.notes.latest), EarlierNotes: b.notes.count - len(b.notes.latest),
 	}
 	credits, bills, alone := b.credits(n), a.combined(n, billItems...), a.combined(n, aloneItems...)
 	imports := a.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)

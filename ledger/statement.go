@@ -80,12 +80,7 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 		s.Cost = new(Money(a.site[supplierMoney] + a.site[batteryCostMoney]))
 	}
 	totals := a.combined(len(b.accounts), slices.Concat(billItems, extraItems)...)
-	due, notes := inCents(totals), map[string][]Note{}
-	for _, n := range b.notes[b.closedNotes:] {
-		for _, id := range n.Households {
-			notes[id] = append(notes[id], Note{Time: n.Time, Text: n.Text})
-		}
-	}
+	due, notes := inCents(totals), b.notes.byHousehold()
 	credit := func(a *amounts, at int) Wh { return Wh(a.sumOf(at, creditGains...) - a.sumOf(at, creditDebits...)) }
 	for at, id := range b.accounts {
 		if household != "" && id != household || !a.touches(at) && notes[id] == nil {

@@ -38,7 +38,7 @@ func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, er
 	var found *replayed
 	err = JournalAt(path).use(func(f file) (err error) {
 		if found, err = f.replay(reading{rules: rules, from: anyCheckpoint}); err == nil && found.entries() <= auditedEntries {
-			_, err = f.audit()
+			err = f.verify()
 			store.audited = true
 		}
 		return err
@@ -49,7 +49,7 @@ func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, er
 	if store.file, err = openFile(path, bolt.Options{}); err != nil {
 		return nil, nil, nil, err
 	}
-	store.head, store.checkpointed = found.head, found.last.entries
+	store.head, store.checkpointed = found.head, found.checkpointed
 	if found.format < formatVersion {
 		if err := store.upgrade(found.format); err != nil {
 			return nil, nil, nil, errors.Join(fmt.Errorf("upgrade the ledger %s: %w", path, err), store.Close())
@@ -59,10 +59,13 @@ func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, er
 }
 
 // Audited says whether [Open] has checked all of the ledger. Of a long one it checks only the
-// structure and the end, and leaves the rest to [Journal.Audit].
+// structure and the end, and leaves the rest to [Journal.Verify].
 func (s *Store) Audited() bool { return s.audited }
 
 func (s *Store) upgrade(from int) error {
+	if err := s.Journal().use(file.checkEveryPage); err != nil {
+		return err
+	}
 	if err := s.file.copyTo(fmt.Sprintf("%s.format-%d", s.file.path, from)); err != nil {
 		return err
 	}
