@@ -40,21 +40,32 @@ func (s Slot) residents(meters []Meter) []Meter {
 
 // isMember is false for an empty home, and for the accounts that are no household's.
 func (m Meter) isMember() bool {
-	return m.Residence != Away && m.Household != CommonAccount && m.Household != OperatorAccount
+	return m.Residence != Away && !m.Owner && m.Household != CommonAccount && m.Household != OperatorAccount
 }
 
-// weighed turns the members' shares into whole weights. If none has a share, they are equal, and
-// if there is no member, those of all meters are.
+// canHoldShares is true for a household that lives at the site, and for an owner.
+func (m Meter) canHoldShares() bool { return m.isMember() || m.Owner }
+
+// weighed turns the shares of the members and owners into whole weights. If none has a share, the
+// members' weights are equal, and if there is no member, those of all meters are.
 func weighed(meters []Meter, share func(Meter) float64) []int64 {
+	const largestWeight = 1e9
 	var largest float64
-	members, weights := make([]int64, len(meters)), make([]int64, len(meters))
+	members := make([]int64, len(meters))
 	for i, m := range meters {
-		if members[i] = mark(m.isMember()); m.isMember() {
+		members[i] = mark(m.isMember())
+		if m.canHoldShares() {
 			largest = max(largest, share(m))
 		}
 	}
-	for i := 0; i < len(meters) && largest > 0; i++ {
-		weights[i] = members[i] * int64(math.Round(1e9*share(meters[i])/largest))
+	if largest == 0 {
+		return weightsOr(members, slices.Repeat([]int64{1}, len(meters)))
 	}
-	return weightsOr(weights, weightsOr(members, slices.Repeat([]int64{1}, len(meters))))
+	weights := make([]int64, len(meters))
+	for i, m := range meters {
+		if m.canHoldShares() {
+			weights[i] = int64(math.Round(largestWeight * share(m) / largest))
+		}
+	}
+	return weights
 }

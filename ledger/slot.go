@@ -29,6 +29,11 @@ type Slot struct {
 	StandingChargePerDay, FixedCostPerYear float64
 	// RentPerKWhDay is set where households rent virtual capacity. The central batteries then belong to [OperatorAccount].
 	RentPerKWhDay *float64
+	// Settlement is the rule that the site has chosen. The first slot of a billing period sets the
+	// rule for all of it, so a change takes effect at the next close.
+	Settlement Settlement
+	// Terms price the energy that accounts get from each other.
+	Terms Terms
 }
 
 // Meter is one household's energy in a slot.
@@ -45,10 +50,16 @@ type Meter struct {
 	SolarWh Wh
 	// Price is its own tariff under individual metering, or nil for the slot's.
 	Price *controller.Price
-	// FixedCostShare weighs its part of the battery's fixed cost. If nobody has one, the parts are equal.
+	// Share weighs its part of the central batteries under [AtUse]. If nobody has one, the households' parts are equal.
+	Share float64
+	// FixedCostShare weighs its part of the battery's fixed cost. If nobody has one, the parts are
+	// equal, or under [AtUse] go by Share.
 	FixedCostShare float64
-	Residence      Residence
-	Virtual        Virtual
+	// Owner marks an account that has no meter and no home at the site. It can hold shares of the
+	// battery and of the arrays, bear the fixed cost and receive the fee.
+	Owner     bool
+	Residence Residence
+	Virtual   Virtual
 }
 
 // HasEnergy says whether it has anything to book.
@@ -110,6 +121,12 @@ func (s Slot) check() error {
 		return errors.New("a slot must last whole seconds")
 	}
 	if err := checkPrice(s.Price); err != nil {
+		return err
+	}
+	if s.Settlement != "" && s.Settlement != AtClose && s.Settlement != AtUse {
+		return fmt.Errorf("%q is no rule of settlement", s.Settlement)
+	}
+	if err := s.Terms.check(); err != nil {
 		return err
 	}
 	if t := s.Individual; t != nil && !(t.FeeFraction >= 0 && t.FeeFraction <= 1) {
