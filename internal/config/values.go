@@ -44,10 +44,14 @@ func (s *section) text(key, fallback string, check func(string) error) string {
 	return text
 }
 
-// file gives a path. A relative one starts at the configuration file.
+// file gives a path. A relative one starts at the configuration file. The fallback is taken as it is,
+// since it may be made from a path that has been resolved already.
 func (s *section) file(key, fallback string) string {
-	path := s.text(key, fallback, notEmpty)
-	if path == "" || filepath.IsAbs(path) {
+	path := s.text(key, "", notEmpty)
+	if path == "" {
+		return fallback
+	}
+	if filepath.IsAbs(path) {
 		return path
 	}
 	return filepath.Join(filepath.Dir(s.doc.name), path)
