@@ -34,6 +34,14 @@ tariff: # per kWh, with all taxes and fees
   # import: {fee_per_kwh: 0.18, vat: 0.19}
   # demand_charge_per_kw: 12 # on each month's highest slot
 
+sharing: # docs/accounts.md has the rules
+  settlement: at-use # a credit is energy in the battery, and a neighbour who draws it pays at once
+  # local_price: 0.20 # an agreed price for a neighbour's kWh; unset, seller and buyer halve the gain
+  # fee: {per_kwh: 0.02, account: association} # on each shared kWh, to one of the owners or households
+
+# owners: # accounts with no meter; with `share: 1`, one holds the battery and bears its cost
+#   - id: association
+
 grid:
   # meter: {driver: sdm630, url: "rtu:///dev/ttyUSB0"} # see docs/meters.md
   max_import_kw: 60

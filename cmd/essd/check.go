@@ -19,6 +19,9 @@ func printWarnings(cmd *cobra.Command, cfg *config.Config) {
 func checkCommand() *cobra.Command {
 	return withConfig("check", "Validate a configuration, and touch nothing", config.ForRun, func(cmd *cobra.Command, cfg *config.Config) error {
 		printWarnings(cmd, cfg)
+		for _, recommendation := range cfg.Recommendations {
+			fmt.Fprintln(cmd.ErrOrStderr(), "note:", recommendation)
+		}
 		if cfg.Observe {
 			fmt.Fprintln(cmd.ErrOrStderr(), "note: controller.mode is observe, so essd will write nothing to any device")
 		}

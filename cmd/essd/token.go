@@ -35,7 +35,7 @@ func newTokenCommand() *cobra.Command {
 		switch {
 		case (role == token.Household) != (household != ""):
 			return usageError{errors.New("a household's token, and no other, needs --household")}
-		case role == token.Household && !slices.Contains(cfg.HouseholdIDs(), household):
+		case role == token.Household && !slices.Contains(cfg.AccountIDs(), household):
 			return usageError{fmt.Errorf("--household: the configuration has none called %q", household)}
 		}
 		if _, err := os.Stat(cfg.StateDir); err != nil { // one that root made would not be the daemon's
@@ -49,7 +49,7 @@ func newTokenCommand() *cobra.Command {
 		return err
 	})
 	cmd.ValidArgs = []string{string(token.Operator), string(token.Monitor), string(token.Household)}
-	cmd.Flags().StringVar(&household, "household", "", "`id` of the household whose token it is")
+	cmd.Flags().StringVar(&household, "household", "", "`id` of the household or owner whose token it is")
 	return cmd
 }
 

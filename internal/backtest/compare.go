@@ -53,20 +53,20 @@ func Variants(site *config.Config, data Data) []*config.Config {
 	return variants
 }
 
-// distributed cuts each central battery into one for every household, by their shares.
+// distributed cuts each central battery into one for every household that has a slice of it.
 func distributed(cfg *config.Config) (batteries []config.Battery) {
-	var shares float64
-	for _, h := range cfg.Households {
-		shares += h.Share
-	}
+	fractions := cfg.SliceFractions()
 	for _, b := range cfg.Batteries {
 		if b.Household != "" {
 			batteries = append(batteries, b)
 			continue
 		}
-		for _, h := range cfg.Households {
+		for i, h := range cfg.Households {
+			if fractions[i] == 0 {
+				continue
+			}
 			slice := b
-			slice.Battery = b.Scaled(h.Share / shares)
+			slice.Battery = b.Scaled(fractions[i])
 			slice.Household = h.ID
 			batteries = append(batteries, slice)
 		}

@@ -1,17 +1,79 @@
 package config
 
 import (
+	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"essd/ledger"
 )
 
 // Accounts lists who takes part in the slot from start to end, each with its terms and with no
-// energy yet. The households come first, in their configured order.
+// energy yet. The households come first and the owners after them, both in their configured order.
 func (c *Config) Accounts(start, end time.Time) []ledger.Meter {
-	meters := make([]ledger.Meter, len(c.Households))
-	for i, h := range c.Households {
-		meters[i] = ledger.Meter{Household: h.ID, Residence: h.Stay.In(start, end), FixedCostShare: c.Billing.FixedCostShares[h.ID]}
+	meters := make([]ledger.Meter, 0, len(c.Households)+len(c.Owners))
+	for _, h := range c.Households {
+		meters = append(meters, ledger.Meter{Household: h.ID, Residence: h.Stay.In(start, end), Share: h.Share})
+	}
+	for _, o := range c.Owners {
+		meters = append(meters, ledger.Meter{Household: o.ID, Owner: true, Share: o.Share})
+	}
+	// Under at-close the ledger would divide the cost equally between a landlord's tenants.
+	costFollowsShares := c.Billing.FixedCostShares == nil && c.ownersShare() > 0
+	for i, m := range meters {
+		meters[i].FixedCostShare = c.Billing.FixedCostShares[m.Household]
+		if costFollowsShares {
+			meters[i].FixedCostShare = m.Share
+		}
 	}
 	return meters
+}
+
+// AccountIDs lists the households and then the owners, in the order of [Config.Accounts].
+func (c *Config) AccountIDs() []string {
+	ids := c.HouseholdIDs()
+	for _, o := range c.Owners {
+		ids = append(ids, o.ID)
+	}
+	return ids
+}
+
+// unknownAccount is the mistake of a key that names neither a household nor an owner.
+const unknownAccount = "no household has this id, and no owner; correct it, or add it to households or, if it has no meter, to owners"
+
+// CheckAccounts checks the ids that the configuration names against the households of some readings,
+// which take the place of the configured ones in a simulation. Any error is an [*Error].
+func (c *Config) CheckAccounts(households []string) error {
+	var mistakes []string
+	known := map[string]bool{}
+	for _, id := range households {
+		known[id] = true
+	}
+	for i, o := range c.Owners {
+		if known[o.ID] {
+			mistakes = append(mistakes, fmt.Sprintf("owners[%d].id: %q has readings, and an owner has no meter; list it under households, or give the owner another id", i, o.ID))
+		}
+		known[o.ID] = true
+	}
+	need := func(key, id string) {
+		if !known[id] {
+			mistakes = append(mistakes, fmt.Sprintf("%s: %q is no household of the readings, and no owner; correct it, or add it to owners if it has no meter", key, id))
+		}
+	}
+	for i, a := range c.Solar {
+		for _, id := range slices.Sorted(maps.Keys(a.Owners)) {
+			need(fmt.Sprintf("solar[%d].owners", i), id)
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(c.Billing.FixedCostShares)) {
+		need("billing.fixed_cost_shares", id)
+	}
+	if account := c.SharingTerms.FeeAccount; account != "" {
+		need("sharing.fee.account", account)
+	}
+	if len(mistakes) > 0 {
+		return &Error{mistakes}
+	}
+	return nil
 }

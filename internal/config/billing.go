@@ -10,7 +10,7 @@ import (
 // Billing is what is charged by time, and not by energy.
 type Billing struct {
 	StandingChargePerDay, FixedCostPerYear float64
-	// FixedCostShares is nil for equal shares.
+	// FixedCostShares has the weights by account. It is nil where the cost is not set apart.
 	FixedCostShares map[string]float64
 }
 
@@ -22,13 +22,21 @@ func (c *Config) readBilling(s *section, use Use) {
 		return
 	}
 	c.Billing.FixedCostShares = map[string]float64{}
-	ids := c.HouseholdIDs()
+	accounts := c.AccountIDs()
 	for _, id := range shares.keys {
-		if c.Billing.FixedCostShares[id] = shares.number(id, 0, notNegative); use == ForRun && !slices.Contains(ids, id) {
-			shares.fail(id, "no household has this id")
+		c.Billing.FixedCostShares[id] = shares.number(id, 0, notNegative)
+		if use == ForRun && !slices.Contains(accounts, id) {
+			shares.fail(id, unknownAccount)
 		}
 	}
-	if i := slices.IndexFunc(ids, func(id string) bool { return !shares.has(id) }); i >= 0 && use == ForRun {
-		s.fail("fixed_cost_shares", fmt.Sprintf("%q has no share; give every household one, which may be 0", ids[i]))
+	// Where an owner bears some of the cost, a household that is left out is a tenant, and was not forgotten.
+	if use != ForRun || slices.ContainsFunc(shares.keys, c.IsOwner) {
+		return
+	}
+	for _, h := range c.Households {
+		if !shares.has(h.ID) {
+			s.fail("fixed_cost_shares", fmt.Sprintf("%q has no share; give every household one, which may be 0", h.ID))
+			return
+		}
 	}
 }

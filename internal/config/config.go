@@ -24,6 +24,10 @@ type Config struct {
 	Billing          Billing
 	// Renting is nil where the batteries are shared by credits.
 	Renting *Renting
+	// Settlement is the rule that the site has chosen. The ledger follows a change from the next close.
+	Settlement ledger.Settlement
+	// SharingTerms are the agreed price and the fee for energy that accounts get from each other.
+	SharingTerms ledger.Terms
 
 	MQTT MQTT
 	HTTP HTTP
@@ -60,9 +64,12 @@ type Config struct {
 	Solar              []Array
 	Batteries          []Battery
 	Households         []Household
+	Owners             []Owner
 
 	// Warnings concern keys that are valid but deserve a look.
 	Warnings []string
+	// Recommendations concern defaults that are kept for older sites, where a better choice exists.
+	Recommendations []string
 }
 
 // Battery is a battery's model and where its device is.
@@ -128,7 +135,7 @@ func (c *Config) WithHouseholds(ids []string) *Config {
 	for i, id := range ids {
 		h, known := configured[id]
 		if !known {
-			h.ID, h.Share = id, 1
+			h.ID, h.Share = id, c.defaultShare()
 		}
 		with.Households[i] = h
 	}
@@ -147,12 +154,15 @@ func (c *Config) Plain(battery Battery) *Config {
 }
 
 // Reloaded is the configuration with the parts of another that can change while essd runs: the
-// households and arrays with their meters, the tariffs, charges and rent, and the broker's users. It also says whether anything else differs.
+// households and arrays with their meters, the owners, the tariffs, charges, rent and terms of sharing,
+// and the broker's users. It also says whether anything else differs.
 func (c *Config) Reloaded(next *Config) (merged *Config, more bool, err error) {
 	merged = new(*c)
 	merged.Households, merged.Tariff, merged.Tariffs = next.Households, next.Tariff, next.Tariffs
 	merged.Solar, merged.MQTT.Users, merged.Warnings = next.Solar, next.MQTT.Users, next.Warnings
 	merged.Billing, merged.Renting = next.Billing, next.Renting
+	merged.Owners, merged.Recommendations = next.Owners, next.Recommendations
+	merged.Settlement, merged.SharingTerms = next.Settlement, next.SharingTerms
 	switch {
 	case (c.Renting == nil) != (next.Renting == nil):
 		return nil, true, errors.New("a change of sharing.mode needs a restart")
@@ -172,8 +182,12 @@ func (c *Config) NewController(memory controller.Memory, future *controller.Futu
 	for _, b := range c.Batteries {
 		site.Batteries = append(site.Batteries, b.Battery)
 	}
-	for _, h := range c.Households {
-		site.Households = append(site.Households, h.Household)
+	// The controller counts a share of zero as one, so a household with no slice gets a negligible one.
+	const negligibleFraction = 1e-9
+	for i, fraction := range c.SliceFractions() {
+		member := c.Households[i].Household
+		member.Share = max(fraction, negligibleFraction)
+		site.Households = append(site.Households, member)
 	}
 	return controller.New(site, controller.Options{Policy: c.Policy, Lyapunov: c.Lyapunov, Memory: memory, Future: future})
 }

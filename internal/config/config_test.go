@@ -150,6 +150,7 @@ func TestAnchorsAndMergesFollowYAML(t *testing.T) {
 
 func FuzzAnyTextGivesAConfigurationOrItsMistakes(f *testing.F) {
 	f.Add(sound)
+	f.Add(sound + "owners: [{id: o, share: 1}]\nsharing: {local_price: {fraction_of_import: 0.8}, fee: {per_kwh: 0.02, account: o}}")
 	f.Add("site: &a {<<: *a}\ngrid: {<<: &b [*b, *b]}\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		c, err := Parse("f", []byte(text), ForRun)

@@ -36,12 +36,14 @@ func read(root *section, use Use) *Config {
 	c.readGrid(grid, use)
 	c.readMetering(root, use)
 
+	c.readOwners(root)
 	ids, devices := map[string]bool{}, map[string]bool{}
 	households := root.listOfAtMost("households", maxHouseholds)
 	for _, s := range households {
 		h := c.readHousehold(s, use)
-		if h.ID = readID(s, ids); h.ID == ledger.CommonAccount || h.ID == ledger.OperatorAccount {
-			s.fail("id", fmt.Sprintf("the ledger has an account of its own called %q; choose another id", h.ID))
+		h.ID = readAccountID(s, ids)
+		if h.ID != "" && c.IsOwner(h.ID) {
+			s.fail("id", "an owner has this id; give each its own, or remove the owner, since a household can hold shares too")
 		}
 		c.Households = append(c.Households, h)
 	}
@@ -63,8 +65,9 @@ func read(root *section, use Use) *Config {
 		}
 		devices[device], c.Batteries = true, append(c.Batteries, b)
 	}
-	c.readSharing(root.child("sharing"), households)
+	c.readSharing(root.child("sharing"), households, use)
 	if use == ForRun {
+		c.checkShares(households)
 		c.checkLines(root)
 		c.checkMetersDiffer(root)
 		if c.Grid.AllowCurtailment && len(c.Inverters()) == 0 {
@@ -171,7 +174,8 @@ func (c *Config) readHousehold(s *section, use Use) Household {
 		}
 		return nil
 	})
-	h.Share, h.Agent = s.number("share", 1, positive), c.readAgentFlag(s, use)
+	h.Share = s.number("share", c.defaultShare(), notNegative)
+	h.Agent = c.readAgentFlag(s, use)
 	if f := s.child("flexible"); s.has("flexible") {
 		h.Comfort = new(readComfort(f))
 		h.MinFraction = f.number("min_fraction", 1, fraction)

@@ -16,7 +16,7 @@ type Renting struct {
 // VirtualKWPerKWh is the power that comes with each kWh that is booked.
 const VirtualKWPerKWh = 1
 
-func (c *Config) readSharing(s *section, households []*section) {
+func (c *Config) readRenting(s *section, households []*section) {
 	if s.text("mode", "credits", oneOf("credits", "rent")) == "credits" {
 		const why = "this applies only where capacity is rented; write `sharing: {mode: rent}`, or remove it"
 		s.refuse(why, "rent_per_kwh_day", "booking_kwh", "max_booking_kwh")

@@ -20,12 +20,13 @@ type Set map[string]controller.Tariff
 // Site is the site's own tariff.
 func (s Set) Site() controller.Tariff { return s[""] }
 
-// NewSlot is a slot with its prices and a meter for each household, but no energy yet. Where
-// a price is not known but can be estimated, the slot is marked.
+// NewSlot is a slot with its prices and terms, and a meter for each of [config.Config.Accounts], but
+// no energy yet. Where a price is not known but can be estimated, the slot is marked.
 func (s Set) NewSlot(cfg *config.Config, start, end time.Time) (ledger.Slot, error) {
 	prices := make(map[string]*controller.Price, len(s))
 	slot := ledger.Slot{Start: start, End: end, Individual: cfg.Individual, Meters: cfg.Accounts(start, end)}
 	slot.StandingChargePerDay, slot.FixedCostPerYear = cfg.Billing.StandingChargePerDay, cfg.Billing.FixedCostPerYear
+	slot.Settlement, slot.Terms = cfg.Settlement, cfg.SharingTerms
 	priceOf := func(id string) (*controller.Price, error) {
 		if prices[id] == nil {
 			price, known := s[id].At(start)
