@@ -16,7 +16,7 @@ import (
 func Copy(from, to string) error {
 	var copyErr error // which is no damage to the ledger
 	err := JournalAt(from).use(func(f file) (err error) {
-		if err = f.verify(); err == nil {
+		if err = f.verifyJournal(); err == nil {
 			copyErr = f.copyTo(to)
 		}
 		return err
@@ -60,6 +60,16 @@ func (b Backups) List() (backups []Backup, err error) {
 // takes only the entries of the days between, however long the ledger is.
 func (b Backups) spare() string { return filepath.Join(b.Dir, "spare") }
 
+// removeUnfinished removes what a crash has left of a backup. That only takes up room, so a failure does not matter.
+func (b Backups) removeUnfinished() {
+	files, _ := os.ReadDir(b.Dir)
+	for _, f := range files {
+		if _, err := time.Parse(partialOf(backupLayout), f.Name()); err == nil {
+			_ = os.Remove(filepath.Join(b.Dir, f.Name()))
+		}
+	}
+}
+
 // BackUp adds a backup and, only once that has verified, rotates the oldest ones out.
 func (s *Store) BackUp(to Backups, now time.Time) (made Backup, err error) {
 	made = Backup{filepath.Join(to.Dir, now.UTC().Format(backupLayout)), now.UTC().Truncate(time.Second)}
@@ -68,10 +78,7 @@ func (s *Store) BackUp(to Backups, now time.Time) (made Backup, err error) {
 		err = giveToOwnerOfDir(to.Dir)
 	}
 	if err == nil || errors.Is(err, os.ErrExist) {
-		crashed, _ := filepath.Glob(filepath.Join(to.Dir, "ledger-*.db.partial"))
-		for _, path := range crashed {
-			_ = os.Remove(path) // it only takes up room
-		}
+		to.removeUnfinished()
 		err = s.backUpAs(made.Path, to.spare())
 	}
 	if err != nil {
@@ -89,9 +96,10 @@ func (s *Store) backUpAs(path, spare string) error {
 	if s.canReuse(spare) && os.Rename(spare, partialOf(path)) == nil && s.file.completeCopy(path) == nil {
 		return nil
 	}
-	if err := s.Journal().Verify(); err != nil { // or a failing disk would be written in full at every try
+	if err := s.Journal().use(file.verifyJournal); err != nil { // or a failing disk would be written in full at every try
 		return err
 	}
+	s.addCheckpoints() // anew, if the audit has found a bad one
 	if err := os.RemoveAll(spare); err != nil {
 		return err
 	}

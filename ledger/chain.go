@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"strconv"
 
@@ -63,16 +62,19 @@ func (h *head) follow(key, record []byte) (Entry, error) {
 		return Entry{}, errBrokenChain
 	}
 	e, err := decodeEntry(body)
-	if err == nil && e.replaced != nil { // the chain goes on from the entries that were there
+	if err != nil {
+		return e, proof{err}
+	}
+	if e.replaced != nil { // the chain goes on from the entries that were there
 		*h = head{h.entries + uint64(e.replaced.entries) - 1, e.replaced.link}
 	}
-	if err == nil && !bytes.Equal(key, h.key()) {
-		err = errBrokenChain
+	if !bytes.Equal(key, h.key()) {
+		return e, errBrokenChain
 	}
-	return e, err
+	return e, nil
 }
 
-var errBrokenChain = errors.New("it was changed or is missing: the hash chain breaks there")
+var errBrokenChain = provenf("it was changed or is missing: the hash chain breaks there")
 
 // meta is what a file says of itself.
 type meta struct {
@@ -80,6 +82,8 @@ type meta struct {
 	seal, resume []byte
 	// lastCheckpoint is its key, or nil if there is none that this format can read.
 	lastCheckpoint []byte
+	// badCheckpoint means that one has been found to be missing, misplaced or changed.
+	badCheckpoint bool
 }
 
 func (m meta) entries() uint64 { return binary.BigEndian.Uint64(m.seal) }
@@ -87,27 +91,30 @@ func (m meta) entries() uint64 { return binary.BigEndian.Uint64(m.seal) }
 func readMeta(tx *bolt.Tx) (m meta, err error) {
 	bucket, journal := tx.Bucket(metaBucket), tx.Bucket(journalBucket)
 	if bucket == nil || journal == nil {
-		return m, errors.New("it holds no journal")
+		return m, provenf("it holds no journal")
 	}
 	m.seal, m.resume = bytes.Clone(bucket.Get(headKey)), bytes.Clone(bucket.Get(resumeKey))
 	switch m.format, _ = strconv.Atoi(string(bucket.Get(formatKey))); {
 	case m.format > formatVersion:
 		return m, fmt.Errorf("%w, in format %d; this one reads formats up to %d", errNewerFormat, m.format, formatVersion)
 	case m.format < 1:
-		return m, fmt.Errorf("%q is no format version", bucket.Get(formatKey))
+		return m, provenf("%q is no format version", bucket.Get(formatKey))
 	}
 	if last, _ := journal.Cursor().Last(); len(m.seal) != len(head{}.seal(nil)) || !bytes.HasPrefix(m.seal, last) {
-		return m, errors.New("the journal does not end where its head says")
+		return m, provenf("the journal does not end where its head says")
 	}
 	if m.format < formatVersion {
 		return m, nil
 	}
-	if tx.Bucket(checkpointBucket) == nil {
-		return m, errors.New("its checkpoints are gone")
+	checkpoints := tx.Bucket(checkpointBucket)
+	if checkpoints == nil {
+		m.badCheckpoint = true
+		return m, nil
 	}
-	last, _ := tx.Bucket(checkpointBucket).Cursor().Last()
-	if m.lastCheckpoint = bytes.Clone(last); bytes.Compare(last, m.seal) > 0 {
-		return m, errors.New("it has a checkpoint after its last entry")
+	last, _ := checkpoints.Cursor().Last()
+	m.badCheckpoint = last != nil && (len(last) != len(head{}.key()) || bytes.Compare(last, m.seal) > 0)
+	if !m.badCheckpoint {
+		m.lastCheckpoint = bytes.Clone(last)
 	}
 	return m, nil
 }

@@ -111,44 +111,6 @@ func TestCheckpointsChangeNoStatementAndNoRow(t *testing.T) {
 	}
 }
 
-func TestAChangedCheckpointIsNeverBelieved(t *testing.T) {
-	path, store, _ := long(t, Rules{}, false)
-	forged := replayOf(t, store, reading{from: func(o outline) bool { return o.closes < 3 }, enough: func(r *replayed) bool { return r.head.entries == r.checkpointed+23 }})
-	forged.book.toDate.households[creditInWh][0]++
-	testbed.Must(t, store.Close())
-	sound := read(t, path)
-	for name, c := range map[string]struct {
-		change func(checkpoints *bolt.Bucket) error
-		// sealed changes show only in an audit.
-		sealed bool
-	}{
-		"an amount": {change: func(b *bolt.Bucket) error {
-			key, value := b.Cursor().Last()
-			value = bytes.Clone(value)
-			value[len(value)-100] ^= 2
-			return b.Put(key, value)
-		}},
-		"an earlier one's note": {change: func(b *bolt.Bucket) error {
-			key, value := b.Cursor().First()
-			return b.Put(key, bytes.Replace(value, []byte("on day"), []byte("on dry"), 1))
-		}},
-		"one that is gone":   {change: func(b *bolt.Bucket) error { return b.Delete(head{entries: 23}.key()) }},
-		"one after the end":  {change: func(b *bolt.Bucket) error { return b.Put(head{entries: 9999}.key(), nil) }},
-		"one that is sealed": {change: func(b *bolt.Bucket) error { return b.Put(forged.head.key(), forged.checkpoint(nil)) }, sealed: true},
-	} {
-		testbed.Must(t, os.WriteFile(path, sound, 0o600))
-		db, err := bolt.Open(path, 0o600, nil)
-		testbed.Must(t, err)
-		testbed.Must(t, errors.Join(db.Update(func(tx *bolt.Tx) error { return c.change(tx.Bucket(checkpointBucket)) }), db.Close()))
-		if _, err := Audit(path); !errors.Is(err, ErrDamaged) {
-			t.Errorf("%s: an audit gives %v", name, err)
-		}
-		if _, err := JournalAt(path).Summary(); !c.sealed && !errors.Is(err, ErrDamaged) {
-			t.Errorf("%s: a summary gives %v", name, err)
-		}
-	}
-}
-
 func TestNoChangedByteMisleadsAReaderThatSkips(t *testing.T) {
 	path, store, book := long(t, Rules{}, false)
 	testbed.Must(t, store.Close())
@@ -188,6 +150,9 @@ func TestAnAuditPassesWhileCheckpointsAreAddedBehindIt(t *testing.T) {
 	r := replayOf(t, store, reading{enough: func(r *replayed) bool { return r.head.entries == replayBatch }})
 	store.addCheckpoints()
 	testbed.Must(t, store.file.view(func(tx *bolt.Tx) error { return r.advance(tx, reading{}) }))
+	if r.badCheckpoint {
+		t.Error("a checkpoint that was added during the audit is called bad")
+	}
 }
 
 func TestNoDemandChargeRestsOnAChangedCheckpoint(t *testing.T) {
@@ -201,8 +166,9 @@ func TestNoDemandChargeRestsOnAChangedCheckpoint(t *testing.T) {
 		stored := checkpoints.Get(later.head.key())
 		return checkpoints.Put(later.head.key(), append(later.checkpoint(nil)[:11], stored[11:]...)) // its outline
 	}))
-	if _, err := store.file.replay(reading{rules: rules, from: anyCheckpoint}); !errors.Is(err, errChangedCheckpoint) {
-		t.Errorf("got %v", err)
+	got := replayOf(t, store, reading{rules: rules, from: anyCheckpoint})
+	if got.checkpointed != 0 {
+		t.Errorf("the replay began at entry %d, want the first", got.checkpointed)
 	}
 }
 

@@ -7,12 +7,17 @@ import (
 	"math"
 
 	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
 )
+
+// A checkpoint says nothing that the journal does not, so a bad one is never damage. Once one is found,
+// readers of that file begin at the first entry, until its writer has made all checkpoints anew.
 
 // checkpointEvery so many entries, three weeks of quarter hours, take some 30 ms to read.
 const checkpointEvery = 2000
 
-var errChangedCheckpoint = errors.New("a checkpoint was changed")
+// errBadCheckpoint means that a checkpoint is missing, or fails its own checksum.
+var errBadCheckpoint = errors.New("a checkpoint cannot be read")
 
 func anyCheckpoint(outline) bool { return true }
 
@@ -36,7 +41,7 @@ func (f file) eachCheckpoint(tx *bolt.Tx, from uint64, visit func(key, record []
 func (f file) skip(tx *bolt.Tx, r *replayed, willDo func(outline) bool) error {
 	_, last := tx.Bucket(checkpointBucket).Cursor().Last()
 	if !isSealed(last) {
-		return errChangedCheckpoint
+		return errBadCheckpoint
 	}
 	newest := outlineOf(last)
 	end := binary.BigEndian.Uint64(r.lastCheckpoint)
@@ -57,16 +62,27 @@ func (f file) skip(tx *bolt.Tx, r *replayed, willDo func(outline) bool) error {
 			r.checkpointed = r.head.entries
 			return nil
 		case chosen != nil:
-			return errChangedCheckpoint
+			return errBadCheckpoint
 		case back >= end:
 			return nil
 		}
 	}
 }
 
-// checkpointedNotes gives the notes of the entries up to a checkpoint, from the checkpoints alone.
-func (f file) checkpointedNotes(until uint64) (notes []Note, err error) {
-	if until == 0 {
+// compareCheckpoint holds a stored checkpoint against the place that the replay has reached.
+func (r *replayed) compareCheckpoint(key, record []byte) {
+	if !bytes.Equal(key, r.head.key()) || !bytes.Equal(record, r.checkpoint(r.uncompared)) {
+		r.badCheckpoint = true
+		// Its notes differ also where the checkpoint before is missing, which misleads nobody.
+		misleading := bytes.Equal(key, r.head.key()) && isSealed(record) && !bytes.Equal(record, r.checkpoint(notesOf(record)))
+		r.wrongCheckpoint = r.wrongCheckpoint || misleading
+	}
+	r.checkpointed, r.uncompared = r.head.entries, nil
+}
+
+// checkpointedNotes gives so many notes, those of the entries up to a checkpoint, from the checkpoints alone.
+func (f file) checkpointedNotes(until uint64, count int) (notes []Note, err error) {
+	if count == 0 {
 		return nil, nil
 	}
 	sealed := true
@@ -77,19 +93,21 @@ func (f file) checkpointedNotes(until uint64) (notes []Note, err error) {
 			return sealed && bytes.Compare(key, head{entries: until}.key()) < 0
 		})
 	})
-	if err == nil && !sealed {
-		err = errChangedCheckpoint
+	if err == nil && (!sealed || len(notes) != count) {
+		err = errBadCheckpoint
 	}
 	return notes, err
 }
 
-// addCheckpoints adds those that are due, from the journal as it is stored. One that cannot be
-// written only makes reading slower, and is tried again after the next commit.
+// addCheckpoints adds those that are due, from the journal as it is stored, and all of them anew if one
+// was bad. One that cannot be written only makes reading slower, and is tried again after the next commit.
 func (s *Store) addCheckpoints() {
-	for s.head.entries >= s.checkpointed+s.checkpointEvery {
-		if err := guarded(s.addCheckpoint); err != nil {
-			return
-		}
+	var err error
+	if s.file.badCheckpoint.Load() {
+		err = guarded(s.discardCheckpoints)
+	}
+	for err == nil && s.head.entries >= s.checkpointed+s.checkpointEvery {
+		err = guarded(s.addCheckpoint)
 	}
 }
 
@@ -101,6 +119,9 @@ func (s *Store) addCheckpoint() error {
 	if err != nil {
 		return err
 	}
+	if s.file.badCheckpoint.Load() {
+		return errBadCheckpoint
+	}
 	s.checkpointed = r.checkpointed
 	if !due(r) {
 		return nil
@@ -111,5 +132,36 @@ func (s *Store) addCheckpoint() error {
 	if err == nil {
 		s.checkpointed = r.head.entries
 	}
+	return err
+}
+
+// discardCheckpoints removes all checkpoints, unless a reader may be using them.
+func (s *Store) discardCheckpoints() error {
+	if !s.rewriting.TryLock() {
+		return errors.New("the journal is being read")
+	}
+	defer s.rewriting.Unlock()
+	if err := s.file.checkEveryPage(); err != nil {
+		return err
+	}
+	if err := s.file.db.Update(emptyCheckpoints); err != nil {
+		return err
+	}
+	s.checkpointed = 0
+	s.file.badCheckpoint.Store(false)
+	s.rebuilds.Add(1)
+	return nil
+}
+
+// CheckpointRebuilds counts how often, since [Open], a bad checkpoint has made the store discard
+// them all and start them anew. It may be called at any time.
+func (s *Store) CheckpointRebuilds() int { return int(s.rebuilds.Load()) }
+
+func emptyCheckpoints(tx *bolt.Tx) error {
+	err := tx.DeleteBucket(checkpointBucket)
+	if err != nil && !errors.Is(err, bolterrors.ErrBucketNotFound) {
+		return err
+	}
+	_, err = tx.CreateBucket(checkpointBucket)
 	return err
 }

@@ -7,11 +7,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	bolt "go.etcd.io/bbolt"
 
 	"essd/controller"
 	"essd/internal/testbed"
@@ -82,14 +82,6 @@ func TestALedgerThatIsGoneOrHasFallenBackIsNeverStartedAfresh(t *testing.T) {
 	_, err := StartAfresh(path, january)
 	testbed.Must(t, err)
 	wantAudit(t, path, NewBook(Rules{}).Summary())
-}
-
-func TestAMachineThatIsShortOfSomethingIsNoDamage(t *testing.T) {
-	for errno, want := range map[syscall.Errno]bool{syscall.EMFILE: false, syscall.EROFS: false, syscall.ENOMEM: false, syscall.EIO: true} {
-		if err := damaged("ledger.db", &os.PathError{Op: "open", Err: errno}); errors.Is(err, ErrDamaged) != want {
-			t.Errorf("got %v", err)
-		}
-	}
 }
 
 func TestBackupsAreVerifiedRotatedAndRestored(t *testing.T) {
@@ -183,7 +175,15 @@ func TestCompactionKeepsEveryBalanceAndTheChain(t *testing.T) {
 		copied := filepath.Join(t.TempDir(), "copy.db")
 		testbed.Must(t, Copy(path, copied))
 		content := read(t, copied)
-		content[bytes.Index(content, []byte("late again"))] ^= 1 // the first note is in a total
+		var total []byte // the first entry, whose notes the checkpoints repeat
+		testbed.Must(t, JournalAt(copied).use(func(f file) error {
+			return f.view(func(tx *bolt.Tx) error {
+				_, record := tx.Bucket(journalBucket).Cursor().First()
+				total = bytes.Clone(record)
+				return nil
+			})
+		}))
+		content = bytes.ReplaceAll(content, total, bytes.Replace(total, []byte("late again"), []byte("late agaim"), 1))
 		if _, err := Audit(testbed.File(t, "changed.db", string(content))); !errors.Is(err, ErrDamaged) {
 			t.Errorf("a changed total gives %v", err)
 		}

@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime/debug"
-	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -20,8 +19,15 @@ import (
 var (
 	// ErrInUse means that another process, normally the daemon, has the ledger open.
 	ErrInUse = errors.New("in use by another process")
-	// ErrDamaged means that the ledger is not as it was written.
+	// ErrDamaged means that the ledger was read, and is not as it was written.
 	ErrDamaged = errors.New("damaged")
+	// ErrUnreadable means that reading failed for a reason that says nothing about the ledger, such as
+	// an I/O error, a lack of memory or address space, or a panic in a caller's function.
+	ErrUnreadable = errors.New("unreadable")
+	// ErrWrongCheckpoint means that the journal is sound, but a checkpoint that passes its own checksum
+	// disagrees with it. A [Book] from [Open] may rest on that checkpoint, and must be opened again.
+	// The [Store] whose journal gave the error makes its checkpoints anew at its next commit or backup.
+	ErrWrongCheckpoint = errors.New("a checkpoint disagrees with it")
 	// ErrMissing means that there has been a ledger, and it is gone.
 	ErrMissing = errors.New("missing")
 
@@ -36,6 +42,8 @@ type file struct {
 	db   *bolt.DB
 	// pages is the same file, to be read without bbolt.
 	pages *os.File
+	// badCheckpoint is set once a reader has found one. None is used while it is set.
+	badCheckpoint *atomic.Bool
 }
 
 // openFile opens one that exists.
@@ -47,8 +55,8 @@ func openFile(path string, options bolt.Options) (file, error) {
 	if err != nil {
 		return file{}, fmt.Errorf("open the ledger: %w", err)
 	}
-	if info.Size() == 0 { // bbolt would start afresh
-		return file{}, damaged(path, errors.New("the file is empty"))
+	if err := checkOpenable(info); err != nil {
+		return file{}, diagnose(path, err)
 	}
 	f, err := openOrCreate(path, options)
 	switch {
@@ -57,13 +65,14 @@ func openFile(path string, options bolt.Options) (file, error) {
 	case errors.Is(err, os.ErrPermission):
 		return f, fmt.Errorf("open the ledger: %w", err)
 	case err != nil:
-		return f, damaged(path, err)
+		return f, diagnose(path, explainRefusal(path, err))
 	}
 	return f, nil
 }
 
 func openOrCreate(path string, options bolt.Options) (f file, err error) {
-	f.path, options.Timeout = path, lockTimeout
+	f = file{path: path, badCheckpoint: new(atomic.Bool)}
+	options.Timeout = lockTimeout
 	if err := guarded(func() (err error) { f.db, err = bolt.Open(path, 0o600, &options); return err }); err != nil {
 		return f, err
 	}
@@ -97,41 +106,6 @@ func unmapPages(tx *bolt.Tx) {
 	if _, err := fmt.Sscanf(rest, "%x r--s", &end); err == nil {
 		_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, start, end-start, syscall.MADV_DONTNEED) // only advice
 	}
-}
-
-// guard counts whatever goes wrong in reading it as damage.
-func (f file) guard(read func() error) error {
-	if err := guarded(read); err != nil {
-		return damaged(f.path, err)
-	}
-	return nil
-}
-
-// guarded turns the panics and memory faults with which bbolt meets a damaged file into errors.
-func guarded(read func() error) (err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if fault := recover(); fault != nil {
-			err = fmt.Errorf("its pages cannot be read: %v", fault)
-		}
-	}()
-	return read()
-}
-
-// innocent errors, such as a machine's being short of something, say nothing about the file, which must not be set aside.
-var innocent = []error{
-	syscall.EMFILE, syscall.ENFILE, syscall.ENOMEM, syscall.EROFS, syscall.ENOSPC, syscall.ENOLCK, syscall.EAGAIN,
-	os.ErrClosed, bolterrors.ErrDatabaseNotOpen,
-}
-
-func damaged(path string, cause error) error {
-	switch {
-	case errors.Is(cause, errNewerFormat):
-		return fmt.Errorf("the ledger %s was %w", path, cause)
-	case slices.ContainsFunc(innocent, func(err error) bool { return errors.Is(cause, err) }):
-		return fmt.Errorf("read the ledger %s: %w", path, cause)
-	}
-	return fmt.Errorf("the ledger %s is %w: %w", path, ErrDamaged, cause)
 }
 
 // giveToOwnerOfDir keeps what root makes in a state directory usable by the daemon's own user.

@@ -26,7 +26,9 @@ func (b *Book) chargeFixed(e *Entry, slot Slot) {
 			h[it][places[i]] = money
 		}
 	}
-	divide(standingMoney, slot.StandingChargePerDay, Day, func() []int64 { return weighed(slot.Meters, func(m Meter) float64 { return float64(mark(m.isMember())) }) })
+	divide(standingMoney, slot.StandingChargePerDay, Day, func() []int64 {
+		return weighed(slot.Meters, func(m Meter) float64 { return float64(mark(m.isMember())) })
+	})
 	e.site[supplierMoney] += sum(h[standingMoney])
 	divide(fixedCostMoney, slot.FixedCostPerYear, Year, func() []int64 { return weighed(slot.Meters, func(m Meter) float64 { return m.FixedCostShare }) })
 	e.site[batteryCostMoney] = sum(h[fixedCostMoney])

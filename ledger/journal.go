@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"errors"
-	"fmt"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -25,7 +24,7 @@ func JournalAt(path string) Journal {
 				return err
 			}
 			if had := readMark(path); m.entries() < had {
-				return fmt.Errorf("it ends at entry %d, but has had %d", m.entries(), had)
+				return provenf("it ends at entry %d, but has had %d", m.entries(), had)
 			}
 			return read(f)
 		})
@@ -44,15 +43,17 @@ func (s *Store) Journal() Journal {
 
 // Verify checks all of the ledger without changing it: the file's structure, the hash chain, the
 // balance of every entry, the order of the slots, the promise of every close, and the checkpoints.
+// A checkpoint that fails its own checksum is no error, since no reader uses it; see also [ErrWrongCheckpoint].
 func (j Journal) Verify() error { return j.use(file.verify) }
 
 // Audit is [Journal.Verify], and gives the accounts with all their notes.
 func (j Journal) Audit() (s Summary, err error) {
-	err = j.use(func(f file) (err error) {
-		if err := f.checkEveryPage(); err != nil {
-			return err
+	err = j.use(func(f file) error {
+		var read noteCollector
+		found, err := f.audit(read.visit)
+		if err == nil {
+			s = summaryOf(found.book, read.notes)
 		}
-		s, err = f.summary(nil)
 		return err
 	})
 	return s, err
@@ -61,7 +62,11 @@ func (j Journal) Audit() (s Summary, err error) {
 // Summary gives the same as [Journal.Audit], from the checkpoints and the entries after the last.
 func (j Journal) Summary() (s Summary, err error) {
 	err = j.use(func(f file) (err error) {
-		s, err = f.summary(anyCheckpoint)
+		s, err = f.summary()
+		if errors.Is(err, errBadCheckpoint) || errors.Is(err, ErrWrongCheckpoint) {
+			f.badCheckpoint.Store(true)
+			s, err = f.summary()
+		}
 		return err
 	})
 	return s, err
@@ -70,33 +75,48 @@ func (j Journal) Summary() (s Summary, err error) {
 // Audit is [Journal.Audit] of the ledger at path.
 func Audit(path string) (Summary, error) { return JournalAt(path).Audit() }
 
-// summary gives the accounts with all their notes. Its argument is that of a [reading].
-func (f file) summary(from func(outline) bool) (Summary, error) {
+func (f file) summary() (Summary, error) {
 	var read noteCollector
-	found, err := f.replay(reading{from: from, visit: read.visit})
+	found, err := f.replay(reading{from: anyCheckpoint, visit: read.visit})
 	if err != nil {
 		return Summary{}, err
 	}
-	var skipped []Note
-	if len(read.notes) < found.book.notes.count {
-		if skipped, err = f.checkpointedNotes(found.checkpointed); err != nil {
-			return Summary{}, err
-		}
+	skipped, err := f.checkpointedNotes(found.checkpointed, found.book.notes.count-len(read.notes))
+	if err != nil {
+		return Summary{}, err
 	}
-	s := found.book.Summary()
-	s.Notes, s.EarlierNotes = append(skipped, read.notes...), 0
-	if len(s.Notes) != found.book.notes.count {
-		return Summary{}, errChangedCheckpoint
+	return summaryOf(found.book, append(skipped, read.notes...)), nil
+}
+
+func summaryOf(b *Book, allNotes []Note) Summary {
+	s := b.Summary()
+	s.Notes, s.EarlierNotes = allNotes, 0
+	return s
+}
+
+// audit checks every page, entry and checkpoint. The visitor may be nil.
+func (f file) audit(visit func(uint64, *Entry, *Book)) (*replayed, error) {
+	if err := f.checkEveryPage(); err != nil {
+		return nil, err
 	}
-	return s, nil
+	found, err := f.replay(reading{visit: visit})
+	if err == nil && found.wrongCheckpoint {
+		err = ErrWrongCheckpoint
+	}
+	return found, err
 }
 
 func (f file) verify() error {
-	if err := f.checkEveryPage(); err != nil {
+	_, err := f.audit(nil)
+	return err
+}
+
+// verifyJournal is verify for a caller that can do without the checkpoints.
+func (f file) verifyJournal() error {
+	if err := f.verify(); !errors.Is(err, ErrWrongCheckpoint) {
 		return err
 	}
-	_, err := f.replay(reading{})
-	return err
+	return nil
 }
 
 func (f file) checkEveryPage() error {

@@ -11,9 +11,10 @@ import (
 // It is written after each commit, so it may lag but never leads.
 func markOf(path string) string { return path + ".mark" }
 
+// marked is true unless it is certain that there is no mark.
 func marked(path string) bool {
 	_, err := os.Stat(markOf(path))
-	return err == nil
+	return !errors.Is(err, os.ErrNotExist)
 }
 
 // readMark gives zero for a mark that is absent or unreadable.

@@ -32,6 +32,10 @@ func (f file) completeCopy(path string) (err error) {
 	}
 	err = guarded(func() (err error) {
 		for _, name := range [][]byte{journalBucket, checkpointBucket, metaBucket} {
+			if bytes.Equal(name, checkpointBucket) && f.badCheckpoint.Load() {
+				err = errors.Join(err, to.db.Update(emptyCheckpoints))
+				continue
+			}
 			for next := []byte{}; next != nil && err == nil; {
 				err = f.view(func(from *bolt.Tx) error {
 					return to.db.Update(func(tx *bolt.Tx) (err error) {
@@ -47,10 +51,20 @@ func (f file) completeCopy(path string) (err error) {
 	if err := errors.Join(err, to.db.Sync(), to.close()); err != nil {
 		return err
 	}
-	if err := JournalAt(partial).Verify(); err != nil {
-		return err
+	if err := JournalAt(partial).use(file.verifyCopy); err != nil {
+		// The cause is not wrapped: damage to the copy must not pass for damage to the original.
+		return errors.New("the copy does not read back: " + err.Error())
 	}
 	return moveIntoPlace(partial, path)
+}
+
+// verifyCopy fails for a bad checkpoint too, which a new copy has no reason to hold.
+func (f file) verifyCopy() error {
+	err := f.verify()
+	if err == nil && f.badCheckpoint.Load() {
+		return errBadCheckpoint
+	}
+	return err
 }
 
 // mirror makes a batch of a bucket's records, from a key on, those of the original. It gives the key

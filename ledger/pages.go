@@ -3,8 +3,6 @@ package ledger
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
-	"fmt"
 	"os"
 	"slices"
 
@@ -46,7 +44,7 @@ func checkPages(tx *bolt.Tx, file *os.File, extent extent) error {
 	if info, err := file.Stat(); err != nil {
 		return err
 	} else if info.Size() < tx.Size() {
-		return fmt.Errorf("the file is cut short, to %d of %d bytes", info.Size(), tx.Size())
+		return provenf("the file is cut short, to %d of %d bytes", info.Size(), tx.Size())
 	}
 	meta := make([]byte, transactionOffset+8)
 	if _, err := file.ReadAt(meta, int64(tx.ID()%2)*int64(w.pageBytes)); err != nil {
@@ -62,7 +60,7 @@ func checkPages(tx *bolt.Tx, file *os.File, extent extent) error {
 		return err
 	}
 	if lost := slices.Index(w.seen[2:], false); extent == everyPage && lost >= 0 {
-		return fmt.Errorf("page %d is neither used nor free", lost+2)
+		return provenf("page %d is neither used nor free", lost+2)
 	}
 	return nil
 }
@@ -101,7 +99,7 @@ func newPageWalk(tx *bolt.Tx, file *os.File) pageWalk {
 // claim fails for a page that lies outside the file or was reached before.
 func (w pageWalk) claim(id uint64) error {
 	if id < 2 || id >= uint64(len(w.seen)) || w.seen[id] {
-		return fmt.Errorf("a page points to page %d, which cannot be right", id)
+		return provenf("a page points to page %d, which cannot be right", id)
 	}
 	w.seen[id] = true
 	return nil
@@ -122,7 +120,7 @@ func (w pageWalk) read(id uint64) ([]byte, error) {
 		sound = w.claim(id+i) == nil
 	}
 	if !sound {
-		return nil, fmt.Errorf("page %d has a wrong header", id)
+		return nil, provenf("page %d has a wrong header", id)
 	}
 	page = append(page, make([]byte, overflow*w.pageBytes)...)
 	_, err := w.file.ReadAt(page[w.pageBytes:], int64((id+1)*w.pageBytes))
@@ -143,7 +141,7 @@ func (w pageWalk) freelist(id uint64) error {
 		sound = w.claim(native.Uint64(ids[8*i:])) == nil
 	}
 	if !sound {
-		return errors.New("its list of free pages is wrong")
+		return provenf("its list of free pages is wrong")
 	}
 	return nil
 }
@@ -175,7 +173,7 @@ func (w pageWalk) tree(id uint64, at node) error {
 	return w.page(page, at)
 }
 
-var errMalformedPage = errors.New("a page is malformed")
+var errMalformedPage = provenf("a page is malformed")
 
 func (w pageWalk) page(page []byte, at node) (err error) {
 	elements, leaf, sound := elementsOf(page)
@@ -192,7 +190,7 @@ func (w pageWalk) page(page []byte, at node) (err error) {
 		}
 		switch {
 		case bytes.Compare(e.key, at.low) < 0 || below.high != nil && bytes.Compare(e.key, below.high) >= 0:
-			err = errors.New("its keys are out of order")
+			err = provenf("its keys are out of order")
 		case !leaf:
 			err = w.tree(e.child, below)
 		case e.bucket == nil:

@@ -7,6 +7,7 @@ import (
 	"os"
 	"strconv"
 	"sync"
+	"sync/atomic"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -18,7 +19,8 @@ type Store struct {
 	audited bool
 	// checkpointed is the entry of the last checkpoint, or an earlier one.
 	checkpointed, checkpointEvery uint64
-	// rewriting keeps a reader, which works in batches, apart from a compaction.
+	rebuilds                      atomic.Int64
+	// rewriting keeps a reader, which works in batches, apart from a compaction and from the discarding of checkpoints.
 	rewriting sync.RWMutex
 }
 
@@ -36,11 +38,17 @@ func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, er
 	}
 	store = &Store{checkpointEvery: checkpointEvery}
 	var found *replayed
-	err = JournalAt(path).use(func(f file) (err error) {
-		if found, err = f.replay(reading{rules: rules, from: anyCheckpoint}); err == nil && found.entries() <= auditedEntries {
-			err = f.verify()
+	var badCheckpoint bool
+	err = JournalAt(path).use(func(f file) error {
+		m, err := f.skim()
+		if err == nil && m.entries() <= auditedEntries {
 			store.audited = true
+			err = f.verifyJournal()
 		}
+		if err == nil {
+			found, err = f.replay(reading{rules: rules, from: anyCheckpoint})
+		}
+		badCheckpoint = f.badCheckpoint.Load()
 		return err
 	})
 	if err != nil {
@@ -54,6 +62,10 @@ func Open(path string, rules Rules) (store *Store, book *Book, resume []byte, er
 		if err := store.upgrade(found.format); err != nil {
 			return nil, nil, nil, errors.Join(fmt.Errorf("upgrade the ledger %s: %w", path, err), store.Close())
 		}
+	}
+	if badCheckpoint {
+		store.file.badCheckpoint.Store(true)
+		store.addCheckpoints()
 	}
 	return store, found.book, found.resume, nil
 }
@@ -74,11 +86,7 @@ func (s *Store) upgrade(from int) error {
 
 // takePresentFormat leaves the checkpoints to be made anew.
 func takePresentFormat(tx *bolt.Tx) error {
-	checkpoints, err := tx.CreateBucketIfNotExists(checkpointBucket)
-	if err != nil {
-		return err
-	}
-	return errors.Join(deleteWhere(checkpoints, nil, nil, anyKey), tx.Bucket(metaBucket).Put(formatKey, []byte(strconv.Itoa(formatVersion))))
+	return errors.Join(emptyCheckpoints(tx), tx.Bucket(metaBucket).Put(formatKey, []byte(strconv.Itoa(formatVersion))))
 }
 
 // create moves a complete file into place, so that an empty or partial one is always damage.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
+	"os"
 
 	"essd/internal/statement"
 	"essd/ledger"
@@ -28,7 +29,7 @@ func (s *Server) statements(w http.ResponseWriter, r request) error {
 	switch {
 	case errors.Is(err, ledger.ErrNoAccount): // whose text names other accounts
 		return refusal{http.StatusNotFound, "nothing has been booked for this household yet"}
-	case errors.Is(err, ledger.ErrDamaged):
+	case errors.Is(err, ledger.ErrDamaged), errors.Is(err, ledger.ErrUnreadable), errors.Is(err, ledger.ErrWrongCheckpoint), errors.Is(err, os.ErrClosed):
 		return err
 	case err != nil:
 		return refusal{http.StatusNotFound, err.Error()}
