@@ -35,7 +35,7 @@ type Reading struct {
 	MaxChargeW, MaxDischargeW *float64
 	CapacityWh                *float64
 	// Health is the part of its original capacity that the battery still has, where 1 is new. A
-	// driver passes on what the device says, so the caller must check that it is possible.
+	// driver passes on what the device says, so the caller must check it with [PlausibleHealth].
 	Health *float64
 
 	// SolarW is what a hybrid inverter's own panels give now, and MaxOutputW the most AC power that
@@ -67,7 +67,7 @@ const (
 
 // SoCOf turns a percentage into a state of charge. One that cannot be is unknown.
 func SoCOf(percent *float64) *float64 {
-	if percent == nil || *percent < 0 || *percent > 100.001 {
+	if percent == nil || !(*percent >= 0 && *percent <= 100.001) {
 		return nil
 	}
 	return new(min(*percent/100, 1))
@@ -89,12 +89,13 @@ func CheckPower(powerW float64) error {
 	return nil
 }
 
-// Bounded keeps a command within the device's limits, as far as they are known.
+// Bounded keeps a command within the device's limits, as far as they are known. A negative limit is
+// unknown: it would reverse the command.
 func (r Reading) Bounded(powerW float64) float64 {
-	if r.MaxChargeW != nil {
+	if r.MaxChargeW != nil && *r.MaxChargeW >= 0 {
 		powerW = max(powerW, -*r.MaxChargeW)
 	}
-	if r.MaxDischargeW != nil {
+	if r.MaxDischargeW != nil && *r.MaxDischargeW >= 0 {
 		powerW = min(powerW, *r.MaxDischargeW)
 	}
 	return powerW

@@ -28,3 +28,12 @@ func TestOnlyAHealthOfZeroIsUnknown(t *testing.T) {
 		t.Errorf("250%% gives %g, want 2.5", *got)
 	}
 }
+
+func TestANegativeLimitDoesNotReverseACommand(t *testing.T) {
+	r := Reading{MaxChargeW: new(-5000.0), MaxDischargeW: new(-5000.0)}
+	for _, wantW := range []float64{-1000, 0, 1000} {
+		if got := r.Bounded(wantW); got != wantW {
+			t.Errorf("got %g W, want %g W", got, wantW)
+		}
+	}
+}

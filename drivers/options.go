@@ -13,6 +13,8 @@ type Options struct {
 	// RevertAfter is how long the device keeps a command that is not repeated.
 	RevertAfter time.Duration
 	SinglePhase bool
+	// Range keeps a driver from building a command on a reading that cannot be true.
+	Range Range
 	// Choices has the values of the family's own [Choice] keys. One that is missing has its default.
 	Choices map[string]string
 	Log     zerolog.Logger

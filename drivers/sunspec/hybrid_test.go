@@ -49,7 +49,7 @@ func (p *plant) serve(personality string, rig hil.Rig) {
 	server, err := hil.Serve("tcp://"+testbed.FreeAddress(p), p.device)
 	testbed.Must(p, err)
 	p.Cleanup(func() { _ = server.Close() })
-	p.options = drivers.Options{URL: server.URL(), Unit: 1, RevertAfter: 30 * time.Second, Now: p.Now, Sleep: p.Sleep, Links: new(drivers.Links)}
+	p.options = drivers.Options{URL: server.URL(), Unit: 1, RevertAfter: 30 * time.Second, Now: p.Now, Sleep: p.Sleep, Links: new(drivers.Links), Range: 2e5}
 }
 
 // tick reads and commands as the daemon does, and lets a second pass.
@@ -186,5 +186,23 @@ func TestTheSetpointKeepsUnderAnOutputLimitAndRisesAfterIt(t *testing.T) {
 	testbed.Must(t, curtailer.Lift())
 	if got := p.hold(-5000, 10).SolarW; got < 58000 {
 		t.Errorf("ten seconds after the limit the panels give %g W, want 60000 W", got)
+	}
+}
+
+func TestAHybridsSetpointDoesNotRestOnAWildSolarPower(t *testing.T) {
+	p := newPlant(t, "sunspec", nil)
+	p.hold(1e4, 5)
+	driver := p.battery.(*battery)
+	seen, err := driver.look()
+	testbed.Must(t, err)
+	seen.dc.solarW.sum = 360e6
+	var r drivers.Reading
+	testbed.Must(t, driver.setpoint.complete(&r, seen))
+	if r.Fault == "" {
+		t.Error("got no fault, want one that names the solar power")
+	}
+	testbed.Must(t, driver.SetPower(1e4))
+	if got, want := p.truth.State().SetpointW, 7e4; math.Abs(got-want) > 2e3 {
+		t.Errorf("the setpoint is %g W, want about %g W", got, want)
 	}
 }

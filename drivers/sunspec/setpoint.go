@@ -23,7 +23,7 @@ type setpoint struct {
 	// armed means that the last call left the device under control.
 	armed  bool
 	lapses zerolog.Logger
-	// ratedW is the inverter's AC rating at the last reading, or nil.
+	// ratedW is the inverter's AC rating at the last reading in which that could be true, or nil.
 	ratedW *float64
 	// tracker is nil unless the last reading showed panels.
 	tracker *hybrid.Tracker
@@ -37,7 +37,10 @@ func newSetpoint(c *chain) *setpoint {
 
 func (s *setpoint) complete(r *drivers.Reading, seen sight) error {
 	r.Caution = s.caution
-	s.ratedW = seen.maxOutputW()
+	ratedW := seen.maxOutputW()
+	if ratedW == nil || s.Range.HoldsRating(*ratedW) {
+		s.ratedW = ratedW
+	}
 	if !seen.dc.hasPanels() {
 		s.tracker = nil
 		r.PowerW = cmp.Or(seen.ac.powerW, seen.cells.value(cellsPower))
@@ -51,7 +54,14 @@ func (s *setpoint) complete(r *drivers.Reading, seen sight) error {
 	if r.SolarW == nil && r.Fault == "" {
 		r.Fault = "the hybrid inverter does not report its solar power, so a command would curtail it"
 	}
-	if r.SolarW == nil || r.PowerW == nil {
+	if r.SolarW == nil {
+		return nil
+	}
+	if !s.Range.HoldsSolar(*r.SolarW, s.ratedW) {
+		r.Fault = cmp.Or(r.Fault, "the hybrid inverter reports a solar power that cannot be true, and a command would rest on it")
+		return nil
+	}
+	if r.PowerW == nil || !s.Range.HoldsPower(*r.PowerW) {
 		return nil
 	}
 	if s.tracker == nil {

@@ -179,6 +179,9 @@ func (b *battery) SetPower(powerW float64) error {
 	if nowW == nil {
 		return errors.New("the inverter does not report its power")
 	}
+	if !b.system.Range.HoldsPower(*nowW) {
+		return fmt.Errorf("the inverter reports a power of %.1f kW, which cannot be true, and a command would rest on it", *nowW/1e3)
+	}
 	if f.system.Is(essMode, summed, individual) {
 		b.earlierMode = *f.system.Of(essMode)
 	}

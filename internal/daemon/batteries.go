@@ -18,7 +18,7 @@ func (d *Daemon) openBatteries(stored resumeState) error {
 		log := d.Log.With().Str("battery", b.ID).Logger()
 		device, err := b.Open(drivers.Options{
 			ReadOnly: d.cfg.Observe, Unhurried: true, BesideOthers: len(d.cfg.Batteries) > 1,
-			Links: d.links, Now: d.Now, Sleep: d.sleep, Log: log,
+			Range: drivers.Range(b.RangeW()), Links: d.links, Now: d.Now, Sleep: d.sleep, Log: log,
 		})
 		if err != nil {
 			return err

@@ -37,12 +37,15 @@ func (c *Curtailment) Describe(observing bool) string {
 // openInverters makes the limiter of a configuration's solar inverters, which may be none.
 func (d *Daemon) openInverters(cfg *config.Config) (*curtail.Limiter, error) {
 	o := curtail.Options{Observe: cfg.Observe, Timeout: d.DevicePatience, Now: d.Now, Log: d.Log}
+	ranges := cfg.Ranges()
 	for _, inverter := range cfg.Inverters() {
 		device, err := inverter.Open(drivers.Options{ReadOnly: cfg.Observe, Unhurried: true, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: d.Log})
 		if err != nil {
 			return nil, err
 		}
-		o.Inverters = append(o.Inverters, curtail.Inverter{Name: inverter.Name, Device: device, Battery: inverter.Battery})
+		o.Inverters = append(o.Inverters, curtail.Inverter{
+			Name: inverter.Name, Device: device, Battery: inverter.Battery, RangeW: max(ranges.ArrayW, ranges.GridW),
+		})
 	}
 	return curtail.New(o), nil
 }

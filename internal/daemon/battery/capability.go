@@ -7,6 +7,7 @@ import (
 
 	"essd/controller"
 	"essd/drivers"
+	"essd/internal/config"
 )
 
 const (
@@ -49,8 +50,8 @@ type capability struct {
 	// curtailed means that essd limits the device's AC output.
 	curtailed bool
 
-	warning  string
-	warnedAt time.Time
+	powerRange drivers.Range
+	warnings   warnings
 }
 
 // pendingTest is a refusal that could be a limit of zero, or a device that ignores its commands. Only a
@@ -66,13 +67,14 @@ type pendingTest struct {
 	testRefused bool
 }
 
-func newCapability(b controller.Battery, noGridCharging bool, m Memory) capability {
+func newCapability(b config.Battery, noGridCharging bool, m Memory) capability {
 	rated := func(kW float64) side {
 		return side{ratedW: 1e3 * kW, reportedW: 1e3 * kW, lasting: lastingLimit{powerW: 1e3 * kW}}
 	}
 	return capability{
-		battery: b, scale: scaleOf(b), noGridCharging: noGridCharging, charge: rated(b.MaxChargeKW), discharge: rated(b.MaxDischargeKW),
+		battery: b.Battery, scale: scaleOf(b.Battery), noGridCharging: noGridCharging, charge: rated(b.MaxChargeKW), discharge: rated(b.MaxDischargeKW),
 		health: health{accepted: m.Health, confirmed: m.Health > 0}, floor: floor{soc: m.FloorSoC}, maxOutputW: math.Inf(1),
+		powerRange: drivers.Range(b.RangeW()),
 	}
 }
 

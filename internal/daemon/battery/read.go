@@ -10,7 +10,8 @@ import (
 )
 
 // Read reads the device and learns from what it shows. While a slow device's answer is on its way,
-// the sample repeats the last power and state of charge, and has no energy.
+// the sample repeats the last power and state of charge, and has no energy. The last power also
+// stands in for one that cannot be true, for as long as it would for a read that fails.
 func (s *Supervisor) Read() Sample {
 	s.poll()
 	now := s.Now()
@@ -25,15 +26,20 @@ func (s *Supervisor) Read() Sample {
 		return sample
 	}
 	sample.PowerW = s.reading.PowerW
+	if s.powerFailure.err != nil && !s.powerFailure.outlasts(failureGrace, now) {
+		sample.PowerW = s.lastPowerW
+	}
+	sample.SolarW = s.capability.solarW
 	if s.reading.SoC != nil {
-		sample.StoredKWh = s.gauge.Stored
+		sample.StoredKWh = s.soc.bookedKWh()
 	}
 	if s.unusable(now) != "" {
 		sample.State.SelfControlled = !s.Observe && !s.restsOnFault()
 		return sample
 	}
 	sample.State = s.capability.state(now)
-	sample.State.StoredKWh = s.gauge.Stored
+	sample.State.StoredKWh = s.soc.steering().gauge.Stored
+	s.soc.restrain(&sample.State)
 	sample.State.Sinking = s.standby.sinking()
 	sample.State.SelfControlled = s.suspension.onTrial()
 	return sample
@@ -41,15 +47,19 @@ func (s *Supervisor) Read() Sample {
 
 // measure takes a new reading, and gives the energy since the one before.
 func (s *Supervisor) measure(a answer) Sample {
-	r, previous := a.reading, s.reading
+	previous := s.reading
+	r := s.screen(a.reading, a.at)
 	sample := Sample{ChargedWh: r.ChargedWh, DischargedWh: r.DischargedWh, At: a.at}
-	held := a.at.Sub(s.readAt)
+	held := a.at.Sub(s.powerAt)
 	if r.PowerW != nil && !s.readAt.IsZero() && held > 0 && held <= s.Battery.RevertAfter {
-		sample.From = s.readAt
+		sample.From = s.powerAt
 		sample.PeukertWh = s.Battery.PeukertLossKW(*r.PowerW/1e3) * held.Hours() * 1e3
-		s.gauge.Flow(*r.PowerW/1e3, held)
+		s.soc.flow(*r.PowerW/1e3, held)
 	}
 	s.reading, s.readAt = r, a.at
+	if s.powerFailure.err == nil {
+		s.lastPowerW, s.powerAt = r.PowerW, a.at
+	}
 	if r.Island {
 		s.islandAt = a.at
 	}
@@ -57,8 +67,7 @@ func (s *Supervisor) measure(a answer) Sample {
 	if r.SoC == nil {
 		return sample
 	}
-	s.gauge.Battery.CapacityKWh = s.capability.capacityKWh()
-	s.gauge.Observe(*r.SoC)
+	s.soc.estimate(s.capability.capacityKWh())
 	if s.Observe || r.PowerW == nil {
 		return sample
 	}
@@ -73,7 +82,8 @@ func (s *Supervisor) measure(a answer) Sample {
 
 // learn acts on how the device has answered its commands.
 func (s *Supervisor) learn(v verdict, now time.Time) {
-	storedSoC := s.gauge.Stored.Value / s.gauge.Battery.CapacityKWh
+	gauge := s.soc.steering().gauge
+	storedSoC := gauge.Stored.Value / gauge.Battery.CapacityKWh
 	s.capability.learn(v, storedSoC, now)
 	refused, deaf := s.capability.deaf(now)
 	switch {
@@ -125,9 +135,11 @@ func (s *Supervisor) unusable(now time.Time) string {
 	case s.islanded(now):
 		return powerCut
 	case s.reading.SoC == nil:
-		return "the device gives no state of charge"
+		return "the device gives no state of charge from 0 to 100%"
 	case s.reading.Fault != "":
 		return s.reading.Fault
+	case s.powerFailure.outlasts(failureGrace, now):
+		return s.powerFailure.err.Error()
 	case s.takesNoCommands(now):
 		return s.commandError()
 	case s.suspension.holds(now):

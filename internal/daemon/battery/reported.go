@@ -9,18 +9,11 @@ import (
 )
 
 const (
-	// No battery in service has less health than minHealth. A new one may have a little more than 1.
-	minHealth, maxHealth = 0.2, 1.1
 	// A new health counts once it has held for healthHold. It must differ by healthStep, or each
 	// flicker of its last digit would move energy in the accounts.
 	healthHold, healthStep = time.Minute, 0.005
 	// healthMemory is how long a health counts after the device has stopped reporting one.
 	healthMemory = 24 * time.Hour
-	// maxRatingFactor, times the larger of the rating and the capacity per hour, is more power than
-	// the device can have, even where the configuration uses only a part of it.
-	maxRatingFactor = 20
-	// warningHold keeps a warning up for long enough to be seen.
-	warningHold = time.Minute
 )
 
 // health is the reported part of the capacity that is left, without its glitches.
@@ -63,17 +56,15 @@ func (h *health) miss(now time.Time) {
 
 // read takes what the device says of itself. A figure that cannot be true counts as not reported.
 func (c *capability) read(r drivers.Reading, now time.Time) {
-	if now.Sub(c.warnedAt) >= warningHold {
-		c.warning = ""
-	}
+	c.warnings.expire(now)
 	switch h := r.Health; {
 	case h == nil:
 		c.health.miss(now)
-	case *h >= minHealth && *h <= maxHealth:
+	case drivers.PlausibleHealth(*h):
 		c.health.observe(min(*h, 1), now)
 	default:
 		c.health.miss(now)
-		c.warn(fmt.Sprintf("a health of %.0f%%", 100**h), now)
+		c.warnings.add("a health", fmt.Sprintf("%.0f%%", 100**h), now)
 	}
 	c.charge.reportedW = min(c.possible("a charge limit", r.MaxChargeW, now), c.charge.ratedW)
 	c.discharge.reportedW = min(c.possible("a discharge limit", r.MaxDischargeW, now), c.discharge.ratedW)
@@ -83,8 +74,12 @@ func (c *capability) read(r drivers.Reading, now time.Time) {
 	if r.PowerW != nil {
 		c.powerW = *r.PowerW
 	}
-	if r.SolarW != nil && *r.SolarW > 0 && *r.SolarW <= c.mostPossibleW() {
-		c.solarW = *r.SolarW
+	switch w := r.SolarW; {
+	case w == nil:
+	case c.powerRange.HoldsSolar(*w, r.MaxOutputW):
+		c.solarW = max(*w, 0)
+	default:
+		c.warnings.add("a solar power", fmt.Sprintf("%.1f kW", *w/1e3), now)
 	}
 	if r.SoC == nil {
 		return
@@ -124,18 +119,9 @@ func (c *capability) possible(what string, limitW *float64, now time.Time) float
 	if limitW == nil {
 		return math.Inf(1)
 	}
-	if !(*limitW >= 0 && *limitW <= c.mostPossibleW()) {
-		c.warn(fmt.Sprintf("%s of %.0f W", what, *limitW), now)
+	if !c.powerRange.HoldsRating(*limitW) {
+		c.warnings.add(what, fmt.Sprintf("%.0f W", *limitW), now)
 		return math.Inf(1)
 	}
 	return *limitW
-}
-
-func (c *capability) mostPossibleW() float64 {
-	return maxRatingFactor * max(c.charge.ratedW, c.discharge.ratedW, 1e3*c.battery.CapacityKWh)
-}
-
-func (c *capability) warn(figure string, now time.Time) {
-	c.warning = "the device reports " + figure + ", which cannot be true; essd goes on without that figure"
-	c.warnedAt = now
 }

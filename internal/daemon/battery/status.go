@@ -99,6 +99,10 @@ func (s *Supervisor) remarks(status Status) []string {
 	if status.Discharge.Source != Configured && !atFloor {
 		remarks = append(remarks, status.Discharge.describe("discharge", c.discharge.ratedW))
 	}
+	if jump := s.soc.jump; jump != nil {
+		remarks = append(remarks, fmt.Sprintf("its state of charge has jumped from %.0f%% to %.0f%%; the accounts wait for further readings",
+			100*s.soc.accepted.soc, 100*jump.firstSoC))
+	}
 	if c.floor.soc > 0 {
 		remarks = append(remarks, fmt.Sprintf("the device keeps a floor of its own at %.0f%%, above min_soc", 100*c.floor.soc))
 	}
@@ -134,7 +138,7 @@ func (s *Supervisor) alarm(now time.Time) string {
 		return s.setpoint.Reason + "; cannot release the device: " + s.releaseError.Error()
 	}
 	return cmp.Or(s.unusable(now), s.commandError(), s.standby.alarm(), s.suspension.alarm,
-		s.capability.untestedAlarm(now), s.capability.warning, s.caution())
+		s.capability.untestedAlarm(now), s.capability.warnings.alarm(), s.caution())
 }
 
 // untestedAlarm is empty unless the device refuses a direction for no evident reason, and nothing

@@ -69,9 +69,12 @@ type Sample struct {
 	// From is zero unless the power can be taken to have held from then until At.
 	From, At  time.Time
 	PeukertWh float64
+	// SolarW is what a hybrid's own panels give. It is zero where the device reports none.
+	SolarW float64
 	// State is the battery as the controller should see it.
 	State controller.BatteryState
 	// StoredKWh is known even where State leaves it out, to keep the controller from using the battery.
+	// It is for the accounts, and is unknown until a jump of the state of charge has been confirmed.
 	StoredKWh controller.Measurement
 	Island    bool
 }
@@ -88,6 +91,11 @@ type Supervisor struct {
 	startedAt, islandAt time.Time
 	// unread is a reading that has come in and has not been given out as a sample yet.
 	unread *answer
+	// powerFailure is a run of readings whose power cannot be true. lastPowerW is the power of the
+	// last reading that was not one of those, from powerAt.
+	powerFailure failure
+	lastPowerW   *float64
+	powerAt      time.Time
 
 	mode                      deviceMode
 	readFailure, writeFailure failure
@@ -96,7 +104,7 @@ type Supervisor struct {
 	failedCalls  uint64
 	releaseError error
 
-	gauge      controller.Gauge
+	soc        socEstimator
 	capability capability
 	response   response
 	suspension suspension
@@ -123,9 +131,9 @@ func New(o Options) *Supervisor {
 	s := &Supervisor{Options: o, mode: modeUnknown, startedAt: o.Now()}
 	s.Log = o.Log.Sample(&zerolog.BurstSampler{Burst: 30, Period: time.Minute}) // a flapping device must not fill the journal
 	s.worker.Timeout = o.Timeout
-	s.gauge = controller.Gauge{Battery: o.Battery.Battery, Stored: o.StoredKWh}
+	s.soc.accepted.gauge = controller.Gauge{Battery: o.Battery.Battery, Stored: o.StoredKWh}
 	scale := scaleOf(o.Battery.Battery)
-	s.capability = newCapability(o.Battery.Battery, o.NoGridCharging, o.Memory)
+	s.capability = newCapability(o.Battery, o.NoGridCharging, o.Memory)
 	s.response = response{scale: scale}
 	s.standby = standby{minSoC: o.Battery.MinSoC, noiseW: scale.noiseW}
 	s.deadBand = deadBand{startW: scale.deadBandW}
@@ -148,8 +156,10 @@ func (s *Supervisor) ClockWasSet() {
 	s.readAt, s.islandAt = time.Time{}, time.Time{}
 	s.startedAt, s.retryAt = now, time.Time{}
 	s.readFailure.since, s.writeFailure.since = now, now
+	s.powerFailure.since, s.powerAt = now, time.Time{}
+	s.soc.forgetTimes()
 	s.response.restart()
-	s.capability = newCapability(s.Battery.Battery, s.NoGridCharging, s.Memory())
+	s.capability = newCapability(s.Battery, s.NoGridCharging, s.Memory())
 	s.suspension.until = now
 	s.standby.blockedSince = time.Time{}
 }

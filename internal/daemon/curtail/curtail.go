@@ -39,6 +39,8 @@ type Inverter struct {
 	Device drivers.Curtailer
 	// Battery is the place of a hybrid's battery in the site, or [NoBattery].
 	Battery int
+	// RangeW is the most that it can plausibly be rated at. Zero allows any rating.
+	RangeW float64
 }
 
 // NoBattery marks an inverter that has only panels.
@@ -108,8 +110,9 @@ type limit struct {
 // New makes a limiter. It does not touch the inverters yet.
 func New(o Options) *Limiter {
 	l := &Limiter{Options: o, wanted: true}
+	log := o.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute})
 	for _, given := range o.Inverters {
-		i := &inverter{Inverter: given, mode: modeUnknown, now: o.Now, observe: o.Observe}
+		i := &inverter{Inverter: given, mode: modeUnknown, now: o.Now, observe: o.Observe, log: log}
 		i.worker.Timeout = o.Timeout
 		l.inverters = append(l.inverters, i)
 	}

@@ -18,6 +18,8 @@ type panels struct {
 	limitW  *float64
 	err     error
 	forever bool
+	// reports may change a reading.
+	reports func(*drivers.SolarReading)
 	writes  int
 }
 
@@ -32,6 +34,9 @@ func (p *panels) Read() (drivers.SolarReading, error) {
 	r := drivers.SolarReading{SolarW: new(p.outputW()), RatedW: 100e3, KeepsLimit: time.Minute}
 	if p.forever {
 		r.KeepsLimit = 0
+	}
+	if p.reports != nil {
+		p.reports(&r)
 	}
 	return r, p.err
 }
@@ -71,7 +76,7 @@ func newSite(t *testing.T, observe bool, arrays ...*panels) *site {
 	s := &site{T: t, arrays: arrays, now: time.Unix(1e9, 0), loadW: 10e3, export: controller.ExportLimit{KW: 5, Cause: controller.LimitExport}}
 	o := Options{Observe: observe, Timeout: time.Minute, Now: func() time.Time { return s.now }}
 	for _, p := range arrays {
-		o.Inverters = append(o.Inverters, Inverter{Name: "array roof", Device: p, Battery: NoBattery})
+		o.Inverters = append(o.Inverters, Inverter{Name: "array roof", Device: p, Battery: NoBattery, RangeW: 1e6})
 	}
 	s.limiter = New(o)
 	return s
@@ -252,5 +257,25 @@ func TestWithoutMetersAGridLimitIsKeptAsIfThereWereNoLoad(t *testing.T) {
 		s.run(30)
 		s.blind = true
 		s.run(120, func() { s.want("the solar power", roof.outputW(), wantW) })
+	}
+}
+
+func TestAWildReadingMovesNoLimitAndIsNoCurtailedEnergy(t *testing.T) {
+	for figure, change := range map[string]func(*drivers.SolarReading){
+		"360000.0 kW of solar power": func(r *drivers.SolarReading) { r.SolarW = new(360e6) },
+		"a rating of 360000.0 kW":    func(r *drivers.SolarReading) { r.RatedW = 360e6 },
+	} {
+		roof := &panels{sunW: 51e3}
+		s := newSite(t, false, roof)
+		s.run(30)
+		beforeWh := s.curtailedWh
+		roof.reports = change
+		s.run(1, s.exports(5e3))
+		if got := strings.Join(s.limiter.Status().Errors, "; "); !strings.Contains(got, figure) {
+			t.Errorf("the errors are %q, want %q", got, figure)
+		}
+		roof.reports = nil
+		s.run(99, s.exports(5e3))
+		s.want("the curtailed energy in Wh", s.curtailedWh-beforeWh, 1000)
 	}
 }

@@ -3,7 +3,11 @@ package curtail
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"math"
 	"time"
+
+	"github.com/rs/zerolog"
 
 	"essd/drivers"
 	"essd/internal/daemon/worker"
@@ -15,6 +19,9 @@ const (
 	failedPause, unfitPause = 10 * time.Second, 10 * time.Minute
 	// readingLasts is how long the last reading serves while an inverter is slow or fails.
 	readingLasts = 30 * time.Second
+	// solarFactor, times an inverter's rating, is more than its panels can give. The rating may be
+	// a setting far below the hardware's, and a hybrid's panels also feed its battery.
+	solarFactor = 5
 )
 
 // mode is what an inverter has last been asked to be.
@@ -48,6 +55,7 @@ type inverter struct {
 	Inverter
 	now     func() time.Time
 	observe bool
+	log     zerolog.Logger
 	worker  worker.Worker[answer]
 
 	mode    mode
@@ -132,7 +140,7 @@ func (i *inverter) take(a answer) {
 	case readCall:
 		i.readError = a.err
 		if a.err == nil {
-			i.reading, i.readAt = a.reading, i.now()
+			i.takeReading(a.reading)
 		}
 	case limitCall:
 		i.writeError = a.err
@@ -142,6 +150,20 @@ func (i *inverter) take(a answer) {
 			i.mode = modeFree
 		}
 	}
+}
+
+// takeReading treats a reading that cannot be true like a read that has failed.
+func (i *inverter) takeReading(r drivers.SolarReading) {
+	switch {
+	case i.RangeW > 0 && r.RatedW > i.RangeW:
+		i.readError = fmt.Errorf("it reports a rating of %.1f kW, which cannot be true on this site", r.RatedW/1e3)
+	case r.SolarW != nil && !(math.Abs(*r.SolarW) <= solarFactor*r.RatedW):
+		i.readError = fmt.Errorf("it reports %.1f kW of solar power, which cannot be true at a rating of %.1f kW", *r.SolarW/1e3, r.RatedW/1e3)
+	default:
+		i.reading, i.readAt = r, i.now()
+		return
+	}
+	i.log.Warn().Err(i.readError).Str("inverter", i.Name).Msg("left a reading out")
 }
 
 func (i *inverter) close() error {
