@@ -130,7 +130,7 @@ func (t *test) checkHealth(health *float64) {
 		return
 	}
 	finding := fmt.Sprintf("the device says that the battery has %.0f%% of its original capacity", 100**health)
-	if *health <= 0 || *health > 1 {
+	if !drivers.PlausibleHealth(*health) {
 		t.add("health", Unproven, finding+"; that cannot be, so check the register and its scale")
 		return
 	}

@@ -127,9 +127,21 @@ func TestWhatIsWrongIsNamedAndTheBatteryReleased(t *testing.T) {
 }
 
 func TestTheReportShowsTheHealth(t *testing.T) {
-	_, text, _ := trial{personality: "sunspec", spec: func(s *hil.BatterySpec) { s.Health = 0.7 }}.run(t)
-	const want = "passed health the device says that the battery has 70%"
-	if !strings.Contains(text, want) {
-		t.Errorf("got %s, want %q in it", text, want)
+	for health, want := range map[float64]string{
+		0.7:  "passed health the device says that the battery has 70%",
+		0.05: "unproven health the device says that the battery has 5%",
+	} {
+		_, text, _ := trial{personality: "sunspec", spec: func(s *hil.BatterySpec) { s.Health = health }}.run(t)
+		if !strings.Contains(text, want) {
+			t.Errorf("got %s, want %q in it", text, want)
+		}
+	}
+}
+
+func TestANewBatteryMayShowMoreThanItsRatedCapacity(t *testing.T) {
+	var fresh test
+	fresh.checkHealth(new(1.03))
+	if got := fresh.Checks[0].Verdict; got != Passed {
+		t.Errorf("a health of 103%% is %s, want %s", got, Passed)
 	}
 }
