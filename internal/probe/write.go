@@ -60,6 +60,7 @@ func (r Result) WriteYAML(w io.Writer) error {
 		if family.Experimental {
 			line("    # This driver is experimental.")
 		}
+		line("\nsharing:\n  settlement: at-use # a credit is energy in the battery; see docs/accounts.md")
 	}
 	if i := slices.IndexFunc(r.Meters, func(m Meter) bool { return !m.Generates }); i >= 0 {
 		line("\ngrid: # only if this meter is at the connection that all households share\n  meter:")
