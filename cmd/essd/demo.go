@@ -130,7 +130,8 @@ func keepSite(notes io.Writer, dir string, s demo.Scenario) error {
 	if cfg.Currency != "" {
 		site += fmt.Sprintf(", currency: %q", cfg.Currency)
 	}
-	if err := os.WriteFile(path, []byte("# A demo's site, for `essd ledger`.\nsite: {"+site+"}\nstate_dir: .\n"), 0o666); err != nil {
+	text := fmt.Sprintf("# A demo's site, for `essd ledger`.\nsite: {%s}\nsharing: {settlement: %s}\nstate_dir: .\n", site, cfg.Settlement)
+	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		return err
 	}
 	_, err := fmt.Fprintf(notes, "note: the ledger is kept; try `essd ledger statement --period last --config %s`\n", path)

@@ -54,10 +54,7 @@ func (f *layoutFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	p := plan.Planner
-	var shares []float64
-	for _, h := range plan.Site.WithHouseholds(p.Households).Households {
-		shares = append(shares, h.Share)
-	}
+	shares := plan.Site.WithHouseholds(p.Households).SliceFractions()
 	layouts, err := solving(cmd, &p.Solver, func(ctx context.Context) (*planning.Layouts, error) {
 		return p.Layouts(ctx, f.battery, shares, f.feeFraction)
 	})

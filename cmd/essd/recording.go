@@ -13,6 +13,7 @@ import (
 	"essd/controller"
 	"essd/internal/backtest"
 	"essd/internal/config"
+	"essd/internal/history"
 	"essd/internal/series"
 	"essd/internal/tariff"
 )
@@ -91,16 +92,14 @@ func (r *recording) read(cmd *cobra.Command, cfg *config.Config) (data backtest.
 	if data.Table, err = series.LoadContext(cmd.Context(), r.readings, r.prices, cfg.Slot, cfg.Zone, r.fillGaps); err != nil {
 		return data, err
 	}
-	notes := cmd.ErrOrStderr()
-	if err := shareArrays(notes, cfg, data.Table); err != nil {
+	notes, err := history.Arrange(cfg, data.Table)
+	if err != nil {
 		return data, err
 	}
-	for _, id := range cfg.HouseholdIDs() {
-		if !slices.Contains(data.Table.Households, id) {
-			fmt.Fprintf(notes, "note: household %q is configured but has no readings, so it is left out\n", id)
-		}
+	for _, note := range notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", note)
 	}
-	return r.priced(notes, cfg, data.Table)
+	return r.priced(cmd.ErrOrStderr(), cfg, data.Table)
 }
 
 // priced gives readings their tariffs.
@@ -126,30 +125,4 @@ func (r *recording) noteFilled(notes io.Writer, table *series.Table, filledPrice
 	if r.fillGaps {
 		fmt.Fprintf(notes, "note: filled %d missing readings and %d missing prices\n", table.FilledReadings, filledPrices)
 	}
-}
-
-// shareArrays gives the readings of each shared array to its owners.
-func shareArrays(notes io.Writer, cfg *config.Config, table *series.Table) error {
-	isArray := func(id string) bool {
-		return slices.ContainsFunc(cfg.Solar, func(a config.Array) bool { return a.ID == id })
-	}
-	homes := slices.DeleteFunc(slices.Clone(table.Households), isArray)
-	if len(homes) == 0 {
-		return errors.New("the readings have shared arrays, and no household")
-	}
-	for _, a := range cfg.Solar {
-		at := slices.Index(table.Households, a.ID)
-		if at < 0 {
-			fmt.Fprintf(notes, "note: array %q is configured but has no readings, so it is left out\n", a.ID)
-			continue
-		}
-		fractions, ofHomes := make([]float64, len(table.Households)-1), a.Fractions(homes)
-		for i, id := range slices.Concat(table.Households[:at], table.Households[at+1:]) {
-			if home := slices.Index(homes, id); home >= 0 {
-				fractions[i] = ofHomes[home]
-			}
-		}
-		table.Divide(at, fractions)
-	}
-	return nil
 }

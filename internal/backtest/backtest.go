@@ -31,7 +31,7 @@ type Data struct {
 type Step struct {
 	Start                              time.Time
 	ChargeKWh, DischargeKWh, StoredKWh float64
-	// HomesKWh is the households' net load, and GridKWh what of it and the batteries' is left.
+	// HomesKWh is the net load of the households and the arrays, and GridKWh what of it and the batteries' is left.
 	HomesKWh, GridKWh float64
 	Price             controller.Price
 	// SavingToDate is the battery's saving from the start of the run to the slot's end.
@@ -110,7 +110,7 @@ func newRun(site *config.Config, data Data) (*run, error) {
 	if cfg.Policy == controller.OraclePolicy {
 		future = &controller.Future{Start: data.Table.Start}
 		for i := range data.End {
-			future.NetKW = append(future.NetKW, data.Table.NetKW(i))
+			future.NetKW = append(future.NetKW, history.NetKW(cfg, data.Table, i))
 		}
 	}
 	if cfg.Renting != nil {
@@ -125,19 +125,7 @@ func newRun(site *config.Config, data Data) (*run, error) {
 func (r *run) step(i int) error {
 	snapshot := r.snapshot(i)
 	decision := r.control.Decide(snapshot)
-	homes := homes{start: snapshot.SlotStart, netKW: make([]float64, len(snapshot.Households)), export: decision.Export}
-	if r.Table.Estimated != nil {
-		homes.estimated = r.Table.Estimated[i]
-	}
-	for h, state := range snapshot.Households {
-		var shedKW float64
-		if state.Demand != nil {
-			shedKW = state.Demand.PreferredKW - decision.Grants[h].DemandKW
-		}
-		homes.netKW[h] = state.NetKW.Value - shedKW
-		homes.servedKWh += r.Table.LoadKWh[i][h] - shedKW*r.cfg.Slot.Hours()
-		homes.shedKWh += shedKW * r.cfg.Slot.Hours()
-	}
+	homes := r.homesOf(i, snapshot, decision)
 	step, err := r.site.carryOut(homes, decision.Commands)
 	if err != nil {
 		return err
@@ -146,6 +134,30 @@ func (r *run) step(i int) error {
 	step.SavingToDate = (r.bare.book.Cost() - r.site.book.Cost()).Units() - r.site.WearCost
 	r.Trace = append(r.Trace, step)
 	return err
+}
+
+// homesOf is what the households and the arrays do in slot i, once a decision is made.
+func (r *run) homesOf(i int, s controller.Snapshot, decision controller.Decision) homes {
+	hours := r.cfg.Slot.Hours()
+	done := homes{start: s.SlotStart, netKW: r.Table.NetKW(i), export: decision.Export}
+	if r.Table.Estimated != nil {
+		done.estimated = r.Table.Estimated[i]
+	}
+	for h, state := range s.Households {
+		var shedKW float64
+		// While no battery is commanded there are no grants, and each household draws what it prefers.
+		if state.Demand != nil && decision.Grants != nil {
+			shedKW = state.Demand.PreferredKW - decision.Grants[h].DemandKW
+		}
+		done.netKW[h] -= shedKW
+		done.servedKWh += r.Table.LoadKWh[i][h] - shedKW*hours
+		done.shedKWh += shedKW * hours
+	}
+	for _, a := range r.Table.Arrays {
+		done.arrays = append(done.arrays, array{owners: a.Owners, givenKWh: a.GivenKWh(i), estimated: a.Estimated[i]})
+		done.servedKWh += a.LoadKWh[i]
+	}
+	return done
 }
 
 func (r *run) snapshot(i int) controller.Snapshot {
@@ -157,16 +169,18 @@ func (r *run) snapshot(i int) controller.Snapshot {
 	for _, kwh := range r.site.storedKWh {
 		s.Batteries = append(s.Batteries, controller.BatteryState{StoredKWh: controller.Known(kwh)})
 	}
+	sharedSolarKW := history.SharedSolarKW(r.cfg, r.Table, i)
 	for h, home := range r.cfg.Households {
 		loadKW, solarKW := r.Table.LoadKWh[i][h]/hours, r.Table.SolarKWh[i][h]/hours
 		s.Households[h] = controller.HouseholdState{NetKW: controller.Known(loadKW - solarKW), CreditKWh: float64(r.site.book.Credit(home.ID)) / 1e3}
-		if home.Comfort != nil {
+		if home.Comfort != nil && home.Stay.Holds(start) { // nobody sheds load in an empty home
 			minKW := loadKW * home.MinFraction
 			if r.Table.MinLoadKWh != nil {
 				minKW = min(r.Table.MinLoadKWh[i][h]/hours, loadKW)
 			}
 			s.Households[h].Demand = &controller.Demand{MinKW: minKW, PreferredKW: loadKW, SolarKW: solarKW, Obeys: true}
 		}
+		s.Households[h].AddSolar(sharedSolarKW[h])
 	}
 	return s
 }

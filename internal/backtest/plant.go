@@ -2,6 +2,7 @@ package backtest
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"essd/controller"
@@ -21,24 +22,35 @@ type plant struct {
 	storedKWh []float64
 	book      *ledger.Book
 	tenants   *rental.Tenants // nil unless the batteries are rented out
-	// carryWh is what rounding to whole Wh owes each household, so that their totals are exact.
+	// carryWh is what rounding to whole Wh owes each household, so that their totals are exact, and
+	// arrayCarryWh is the same for each array.
 	carryWh              []float64
+	arrayCarryWh         map[int]float64
 	servedKWh, usableKWh float64
 	Figures
 }
 
-// homes is what the households did in a slot.
+// homes is what the households and the shared arrays did in a slot.
 type homes struct {
 	start              time.Time
 	netKW              []float64
 	servedKWh, shedKWh float64
 	estimated          []bool // nil if none was
-	// export is the limit that their solar inverters keep.
+	arrays             []array
+	// export is the limit that the solar inverters keep.
 	export controller.ExportLimit
+}
+
+// array is what a shared array could give in a slot.
+type array struct {
+	owners    map[string]float64
+	givenKWh  float64
+	estimated bool
 }
 
 func newPlant(cfg *config.Config, tariffs tariff.Set, batteries []config.Battery) *plant {
 	p := &plant{cfg: cfg, tariffs: tariffs, batteries: batteries, book: ledger.NewBook(cfg.Rules()), carryWh: make([]float64, len(cfg.Households))}
+	p.arrayCarryWh = map[int]float64{}
 	for _, b := range batteries {
 		p.hosts, p.storedKWh = append(p.hosts, cfg.HostOf(b)), append(p.storedKWh, b.InitialSoC*b.CapacityKWh)
 		p.usableKWh += (b.MaxSoC - b.MinSoC) * b.CapacityKWh
@@ -63,43 +75,65 @@ func (p *plant) carryOut(h homes, commands []controller.Command) (Step, error) {
 		step.DischargeKWh += max(powerKW, 0) * hours
 		step.StoredKWh += p.storedKWh[i]
 	}
-	netKWh := p.curtail(h, step.DischargeKWh-step.ChargeKWh)
+	netKWh, arrays := p.curtail(h, step.DischargeKWh-step.ChargeKWh)
 	for i, kwh := range netKWh {
 		step.HomesKWh += kwh
 		slot.Meters[i].Estimated = h.estimated != nil && h.estimated[i]
+	}
+	for _, a := range arrays {
+		step.HomesKWh -= a.givenKWh
 	}
 	step.GridKWh = step.HomesKWh + step.ChargeKWh - step.DischargeKWh
 	p.PeakKW = max(p.PeakKW, step.GridKWh/hours)
 	p.servedKWh, p.ShedKWh = p.servedKWh+h.servedKWh, p.ShedKWh+h.shedKWh
 
-	if p.meter(&slot, netKWh, commands); p.tenants != nil {
+	p.meter(&slot, netKWh, arrays, commands)
+	if p.tenants != nil {
 		p.tenants.Bill(p.cfg, &slot, true)
 	}
 	_, err = p.book.Settle(slot)
 	return step, err
 }
 
-// curtail gives each household's net energy, once the solar inverters have kept the export limit.
-func (p *plant) curtail(h homes, batteriesKWh float64) []float64 {
-	hours, netKWh := p.cfg.Slot.Hours(), make([]float64, len(h.netKW))
-	exportKWh, surplusKWh := batteriesKWh, 0.0
+// curtail gives each household's net energy and what the arrays give, once the solar inverters have
+// kept the export limit. The shared arrays go first, since they are what a daemon turns down.
+func (p *plant) curtail(h homes, batteriesKWh float64) (netKWh []float64, arrays []array) {
+	hours := p.cfg.Slot.Hours()
+	netKWh, arrays = make([]float64, len(h.netKW)), slices.Clone(h.arrays)
+	exportKWh := batteriesKWh
+	var surplusKWh, arraysKWh float64
 	for i, kw := range h.netKW {
 		netKWh[i] = kw * hours
-		exportKWh, surplusKWh = exportKWh-netKWh[i], surplusKWh+max(-netKWh[i], 0)
+		exportKWh -= netKWh[i]
+		surplusKWh += max(-netKWh[i], 0)
 	}
-	if h.export.Holds() && surplusKWh > 0 {
-		curtailedKWh := min(max(exportKWh-h.export.KW*hours, 0), surplusKWh)
-		for i, kwh := range netKWh {
-			netKWh[i] -= min(kwh, 0) * curtailedKWh / surplusKWh
+	for _, a := range arrays {
+		exportKWh += a.givenKWh
+		arraysKWh += max(a.givenKWh, 0)
+	}
+	if !h.export.Holds() {
+		return netKWh, arrays
+	}
+	excessKWh := max(exportKWh-h.export.KW*hours, 0)
+	ofArraysKWh := min(excessKWh, arraysKWh)
+	ofHomesKWh := min(excessKWh-ofArraysKWh, surplusKWh)
+	for n, a := range arrays {
+		if a.givenKWh > 0 {
+			arrays[n].givenKWh -= a.givenKWh * ofArraysKWh / arraysKWh
 		}
-		p.CurtailedKWh += curtailedKWh
 	}
-	return netKWh
+	for i, kwh := range netKWh {
+		if kwh < 0 {
+			netKWh[i] -= kwh * ofHomesKWh / surplusKWh
+		}
+	}
+	p.CurtailedKWh += ofArraysKWh + ofHomesKWh
+	return netKWh, arrays
 }
 
 // meter reads the slot's energy in whole Wh. A running battery takes up the rounding of the
 // households that it serves, which would otherwise show as trade with the grid.
-func (p *plant) meter(slot *ledger.Slot, netKWh []float64, commands []controller.Command) {
+func (p *plant) meter(slot *ledger.Slot, netKWh []float64, arrays []array, commands []controller.Command) {
 	netWh, roundingWh := make([]ledger.Wh, len(netKWh)), make([]float64, len(netKWh))
 	var allRoundingWh, centralKWh float64
 	for i, kwh := range netKWh {
@@ -107,6 +141,13 @@ func (p *plant) meter(slot *ledger.Slot, netKWh []float64, commands []controller
 		netWh[i] = ledger.Wh(math.Round(exact))
 		p.carryWh[i], roundingWh[i] = exact-float64(netWh[i]), float64(netWh[i])-kwh*1e3
 		allRoundingWh += roundingWh[i]
+	}
+	for n, a := range arrays {
+		exact := a.givenKWh*1e3 + p.arrayCarryWh[n]
+		wh := math.Round(exact)
+		p.arrayCarryWh[n] = exact - wh
+		allRoundingWh -= wh - a.givenKWh*1e3
+		ledger.ShareSolar(slot.Meters, ledger.Wh(wh), a.owners, a.estimated)
 	}
 	hours := p.cfg.Slot.Hours()
 	for i, b := range p.batteries {

@@ -59,3 +59,21 @@ func TestALeaverSellsWhatItsVirtualBatteryHolds(t *testing.T) {
 		t.Errorf("%+v", a)
 	}
 }
+
+func TestAFlexibleHouseholdDrawsWhatItPrefersWhileNobodyHasBooked(t *testing.T) {
+	const site = `
+sharing: {mode: rent, rent_per_kwh_day: 0.05}
+households: [{id: h00, flexible: {alpha: 0.05, beta: 0.5, min_fraction: 0.3}}]
+`
+	readings, prices := generated(t, 2, 3, timeOfUse)
+	for _, policy := range controller.PolicyNames() {
+		cfg, data := load(t, oneBattery+site+"controller: {policy: "+policy+"}", readings, prices)
+		wantNear(t, policy+": shed kWh", mustRun(t, cfg, data).ShedKWh, 0)
+
+		data.Bookings = rental.Bookings{"h01": {"2025-04-02": 5}}
+		shedKWh := mustRun(t, cfg, data).ShedKWh
+		if !(shedKWh > 0) {
+			t.Errorf("%s: with a neighbour's booking for one day it sheds %g kWh, want some", policy, shedKWh)
+		}
+	}
+}

@@ -42,9 +42,9 @@ func (c *Config) AccountIDs() []string {
 // unknownAccount is the mistake of a key that names neither a household nor an owner.
 const unknownAccount = "no household has this id, and no owner; correct it, or add it to households or, if it has no meter, to owners"
 
-// CheckAccounts checks the ids that the configuration names against the households of some readings,
-// which take the place of the configured ones in a simulation. Any error is an [*Error].
-func (c *Config) CheckAccounts(households []string) error {
+// CheckAccounts checks the ids that the configuration names against the households of a simulation,
+// which take the place of the configured ones for the simulated time. Any error is an [*Error].
+func (c *Config) CheckAccounts(households []string, simulated Stay) error {
 	var mistakes []string
 	known := map[string]bool{}
 	for _, id := range households {
@@ -58,8 +58,15 @@ func (c *Config) CheckAccounts(households []string) error {
 	}
 	need := func(key, id string) {
 		if !known[id] {
-			mistakes = append(mistakes, fmt.Sprintf("%s: %q is no household of the readings, and no owner; correct it, or add it to owners if it has no meter", key, id))
+			mistakes = append(mistakes, fmt.Sprintf("%s: %q is no household of the simulation, and no owner; correct it, give it readings, or add it to owners if it has no meter", key, id))
 		}
+	}
+	if account := c.SharingTerms.FeeAccount; account != "" {
+		need("sharing.fee.account", account)
+	}
+	// The shares of a household that is away all the time count for nothing, so it needs no readings.
+	for _, h := range c.Households {
+		known[h.ID] = known[h.ID] || !h.Stay.Overlaps(simulated)
 	}
 	for i, a := range c.Solar {
 		for _, id := range slices.Sorted(maps.Keys(a.Owners)) {
@@ -68,9 +75,6 @@ func (c *Config) CheckAccounts(households []string) error {
 	}
 	for _, id := range slices.Sorted(maps.Keys(c.Billing.FixedCostShares)) {
 		need("billing.fixed_cost_shares", id)
-	}
-	if account := c.SharingTerms.FeeAccount; account != "" {
-		need("sharing.fee.account", account)
 	}
 	if len(mistakes) > 0 {
 		return &Error{mistakes}

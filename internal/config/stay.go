@@ -16,6 +16,9 @@ func (s Stay) Holds(t time.Time) bool {
 	return !t.Before(s.From) && (s.Until.IsZero() || t.Before(s.Until))
 }
 
+// Overlaps says whether two stays have some time in common.
+func (s Stay) Overlaps(other Stay) bool { return s.Holds(other.From) || other.Holds(s.From) }
+
 // In says how it stands in a slot, which belongs to whoever lives there at its start.
 func (s Stay) In(start, end time.Time) ledger.Residence {
 	switch {

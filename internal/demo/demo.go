@@ -108,12 +108,9 @@ func Run(ctx context.Context, scenario Scenario, options Options) (Outcome, erro
 
 // simulatedConfig points everything at the simulation, so that no real device or broker is touched.
 func (d *demo) simulatedConfig() *config.Config {
-	cfg := d.householdsOnly()
+	cfg := d.simulatedMeters()
 	cfg.StateDir, cfg.MQTT, cfg.BackupEvery = d.StateDir, config.MQTT{Listen: "127.0.0.1:0"}, 0
 	cfg.Forecast = nil
-	for i := range cfg.Households {
-		cfg.Households[i].Password, cfg.Households[i].Meter = "", config.Meter{}
-	}
 	cfg.Tick = max(min(cmp.Or(d.Tick, 30*time.Second), cfg.Slot/2).Truncate(time.Second), time.Second)
 	for cfg.Slot%cfg.Tick != 0 {
 		cfg.Tick -= time.Second

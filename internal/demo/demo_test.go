@@ -102,3 +102,14 @@ func TestTheHistoryHasTheHybridsPanels(t *testing.T) {
 	past := h.history().Loads[""].NetKW
 	wantNear(t, "the last net load in kW", past[len(past)-1], -1)
 }
+
+func TestAConfiguredArrayIsMeteredBesideAHybridOfTheSameID(t *testing.T) {
+	s := steadyHome(t, fmt.Sprintf(testSite, 0.5)+"owners: [{id: landlord}]\nsolar: [{id: main, owners: {landlord: 1}}]")
+	s.Arrays[0].NetW = func(time.Time) float64 { return -1000 }
+	testbed.Must(t, s.LoadHardware(testbed.File(t, "scenario.yaml", "batteries: [{id: main, solar_peak_kw: 6}]")))
+	got, err := Run(t.Context(), s, Options{StateDir: t.TempDir(), Listen: "127.0.0.1:0", Out: io.Discard})
+	testbed.Must(t, err)
+	wantNear(t, "the home's solar kWh", float64(got.Balances[0].SolarWh)/1e3, 12)
+	wantNear(t, "the landlord's solar kWh", float64(got.Balances[1].SolarWh)/1e3, 4)
+	wantNear(t, "cost without the battery", got.Connection.CostWithoutBattery, -0.8)
+}

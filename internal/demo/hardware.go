@@ -20,7 +20,7 @@ type hardware struct {
 	batteries []*hil.Battery
 	// capacityWh is what all the cells really hold.
 	capacityWh float64
-	// meters are the households', and those of arrays, which are the panels of the central hybrids.
+	// meters are the households', and those of the arrays: the scenario's, and the panels of the central hybrids.
 	meters []hil.Household
 	arrays []config.Array
 	// hybrids are the traits of the batteries that have panels.
@@ -32,6 +32,9 @@ func buildHardware(s Scenario, now func() time.Time) (*hardware, error) {
 	var file config.Scenario
 	if s.Hardware != nil {
 		file = *s.Hardware
+	}
+	for _, a := range s.Arrays {
+		h.addArray(config.Array{ID: a.ID, Owners: a.Owners}, h.site.AddLoad(a.NetW), file.Meters[telemetry.SolarMeter(a.ID)])
 	}
 	behind := map[string][]*hil.Battery{}
 	for _, b := range s.Config.Batteries {
@@ -48,7 +51,7 @@ func buildHardware(s Scenario, now func() time.Time) (*hardware, error) {
 		}
 		h.hybrids = append(h.hybrids, traits)
 		if s.Config.HostOf(b) < 0 {
-			h.addArray(b.ID, battery)
+			h.addArray(config.Array{ID: h.unusedArrayID(b.ID)}, battery.PanelGauge(), nil) // which all households own alike
 		}
 	}
 	for _, home := range s.Households {
@@ -59,12 +62,20 @@ func buildHardware(s Scenario, now func() time.Time) (*hardware, error) {
 	return h, nil
 }
 
-// addArray meters a hybrid's panels as a shared array, which all households own alike.
-func (h *hardware) addArray(batteryID string, battery *hil.Battery) {
-	array := config.Array{ID: batteryID}
+// addArray gives a shared array its meter.
+func (h *hardware) addArray(array config.Array, gauge *hil.Gauge, faults hil.Faults) {
 	name := telemetry.SolarMeter(array.ID)
 	h.arrays = append(h.arrays, array)
-	h.meters = append(h.meters, hil.Household{ID: name, Topic: telemetry.ReadingTopic(h.scenario.Config.SiteID, name), Gauge: battery.PanelGauge()})
+	h.meters = append(h.meters, hil.Household{ID: name, Topic: telemetry.ReadingTopic(h.scenario.Config.SiteID, name), Gauge: gauge, Faults: faults})
+}
+
+// unusedArrayID names a hybrid's panels after it. A configured array may have that id already.
+func (h *hardware) unusedArrayID(batteryID string) string {
+	id := batteryID
+	for slices.ContainsFunc(h.arrays, func(a config.Array) bool { return a.ID == id }) {
+		id += "-panels"
+	}
+	return id
 }
 
 // panelsW is what the hybrids' panels could give at a time, with no battery to absorb for them.
@@ -107,6 +118,9 @@ func (h *hardware) truth(now time.Time) truth {
 	t := truth{SiteState: h.site.State(), at: now}
 	for _, home := range h.scenario.Households {
 		t.netW += home.NetW(now)
+	}
+	for _, a := range h.scenario.Arrays {
+		t.netW += a.NetW(now)
 	}
 	t.netW -= h.panelsW(now)
 	for _, b := range h.batteries {

@@ -18,6 +18,7 @@ import (
 type Scenario struct {
 	Config     *config.Config
 	Households []hil.Household
+	Arrays     []Array
 	Tariffs    tariff.Set
 	// History is what happened before Start.
 	History controller.Memory
@@ -29,9 +30,18 @@ type Scenario struct {
 	Hardware *config.Scenario
 }
 
+// Array is a simulated shared array.
+type Array struct {
+	ID string
+	// Owners has each account's share, as in the configuration.
+	Owners map[string]float64
+	// NetW is negative while the array generates.
+	NetW func(time.Time) float64
+}
+
 // LoadHardware reads a scenario file, whose times count from Start. Any error is a [*config.Error].
 func (s *Scenario) LoadHardware(path string) error {
-	cfg := s.householdsOnly()
+	cfg := s.simulatedMeters()
 	hardware, err := cfg.LoadScenario(path, s.Start)
 	if err != nil {
 		return err
@@ -46,21 +56,31 @@ func (s *Scenario) LoadHardware(path string) error {
 	return nil
 }
 
-// householdsOnly is a copy of the configuration whose only meters are those of the simulated households.
-func (s *Scenario) householdsOnly() *config.Config {
+// simulatedMeters is a copy of the configuration whose only meters are those of the simulated
+// households and arrays. Each has one to itself, in essd's own format.
+func (s *Scenario) simulatedMeters() *config.Config {
 	var ids []string
 	for _, h := range s.Households {
 		ids = append(ids, h.ID)
 	}
 	cfg := s.Config.WithHouseholds(ids)
 	cfg.GridMeter = nil
+	for i := range cfg.Households {
+		h := &cfg.Households[i]
+		h.Password, h.Meter = "", config.Meter{}
+		h.Successor, h.HasMeter = "", config.Stay{}
+	}
 	cfg.Solar = nil
+	for _, a := range s.Arrays {
+		cfg.Solar = append(cfg.Solar, config.Array{ID: a.ID, Owners: a.Owners})
+	}
 	return cfg
 }
 
 const generatedSite = `
 site: {id: demo, timezone: Europe/Berlin, currency: EUR, slot: 15m}
 grid: {max_import_kw: 60}
+sharing: {settlement: at-use}
 batteries:
   - {id: main, capacity_kwh: 80, initial_soc: 0.3, max_charge_kw: 30, max_discharge_kw: 30, peukert: {exponent: 1.1, rated_kw: 15}}
 `
@@ -70,7 +90,7 @@ func DefaultConfig() (*config.Config, error) {
 	return config.Parse("demo", []byte(generatedSite), config.ForSimulation)
 }
 
-// Generate makes up a site's households, ten unless it names its own, from a Monday in April.
+// Generate makes up a site's households, ten unless it names its own, and its arrays, from a Monday in April.
 func Generate(cfg *config.Config) (Scenario, error) {
 	tariffs, _, err := tariff.Open(cfg, tariff.Sources{})
 	if err != nil {
@@ -87,10 +107,29 @@ func Generate(cfg *config.Config) (Scenario, error) {
 			ids = append(ids, fmt.Sprintf("house-%02d", i+1))
 		}
 	}
-	return Scenario{
+	s := Scenario{
 		Config: cfg, Households: hil.Community(ids, 1, cfg.Zone), Tariffs: tariffs, Sun: rig.GeneratedSun(1, cfg.Zone),
 		Start: time.Date(2025, time.April, 7, 0, 0, 0, 0, cfg.Zone).Truncate(cfg.Slot),
-	}, nil
+	}
+	for i, home := range cfg.Households {
+		s.Households[i].NetW = whileMetered(home.HasMeter, s.Households[i].NetW)
+	}
+	for _, a := range cfg.Solar {
+		s.Arrays = append(s.Arrays, Array{ID: a.ID, Owners: a.Owners, NetW: hil.Array(generatedArrayPeakW, 1, cfg.Zone)})
+	}
+	return s, cfg.CheckAccounts(ids, config.Stay{})
+}
+
+const generatedArrayPeakW = 10e3
+
+// whileMetered keeps two households that follow each other from both loading their one home.
+func whileMetered(hasMeter config.Stay, netW func(time.Time) float64) func(time.Time) float64 {
+	return func(t time.Time) float64 {
+		if !hasMeter.Holds(t) {
+			return 0
+		}
+		return netW(t)
+	}
 }
 
 // timeOfUse is a made-up tariff with a cheap night and a dear evening.
@@ -116,12 +155,21 @@ func Replay(cfg *config.Config, data backtest.Data, fluctuation float64) (s Scen
 	}
 	const calmerSky = 0.3 // clouds change power far less than appliances do
 	sky := hil.Fluctuation(0, cfg.Slot, calmerSky*fluctuation)
+	slotAt := func(t time.Time) int {
+		i, _ := table.Index(t)
+		return min(i, data.End-1) // the closing reading falls on the end
+	}
 	for h, id := range table.Households {
 		appliances := hil.Fluctuation(uint64(h+1), cfg.Slot, fluctuation)
 		s.Households = append(s.Households, hil.Household{ID: id, NetW: func(t time.Time) float64 {
-			i, _ := table.Index(t)
-			i = min(i, data.End-1) // the closing reading falls on the end
+			i := slotAt(t)
 			return (table.LoadKWh[i][h]*appliances(t) - table.SolarKWh[i][h]*sky(t)) / table.Slot.Hours() * 1e3
+		}})
+	}
+	for _, a := range table.Arrays {
+		s.Arrays = append(s.Arrays, Array{ID: a.ID, Owners: a.Owners, NetW: func(t time.Time) float64 {
+			i := slotAt(t)
+			return (a.LoadKWh[i] - a.SolarKWh[i]*sky(t)) / table.Slot.Hours() * 1e3
 		}})
 	}
 	s.Sun = recordedSun(data, sky, cfg.Zone)
@@ -136,6 +184,9 @@ func recordedSun(data backtest.Data, sky func(time.Time) float64, zone *time.Loc
 	for i := range totalKWh {
 		for _, kWh := range data.Table.SolarKWh[i] {
 			totalKWh[i] += kWh
+		}
+		for _, a := range data.Table.Arrays {
+			totalKWh[i] += a.SolarKWh[i]
 		}
 	}
 	peakKWh := slices.Max(totalKWh)

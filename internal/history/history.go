@@ -38,7 +38,7 @@ func learn(site *config.Config, table *series.Table, tariffs tariff.Set, end, we
 	s := controller.Snapshot{Tariff: tariffs.Site(), Tariffs: tariffs, Households: make([]controller.HouseholdState, len(table.Households))}
 	for i := range end {
 		s.SlotStart = table.Time(i).Add(shift)
-		for h, kw := range table.NetKW(i) {
+		for h, kw := range NetKW(cfg, table, i) {
 			s.Households[h].NetKW = controller.Known(kw)
 		}
 		c.Learn(s)
@@ -52,6 +52,11 @@ func Primer(cfg *config.Config, now time.Time) (memory controller.Memory, note s
 	table, err := series.LoadReadings(cfg.PrimeFrom, cfg.Slot, cfg.Zone)
 	if err != nil {
 		return memory, "", fmt.Errorf("controller.prime_from: %w", err)
+	}
+	for _, a := range cfg.Solar {
+		if len(table.Households) > 1 { // a file of nothing but an array still teaches the site's net load
+			table.MakeArray(a.ID, a.Owners)
+		}
 	}
 	end, weeks := table.Len(), 0
 	if age := now.Sub(table.Time(end)); age > stillFresh {

@@ -2,7 +2,6 @@
 package series
 
 import (
-	"slices"
 	"time"
 
 	"essd/controller"
@@ -41,6 +40,8 @@ type Table struct {
 	MinLoadKWh [][]float64
 	// Estimated marks the energy that came from filling a gap. It is nil if none did.
 	Estimated [][]bool
+	// Arrays are the readings that [Table.MakeArray] has set apart.
+	Arrays []Array
 	// FilledReadings counts the rows that were estimated.
 	FilledReadings int
 
@@ -64,25 +65,4 @@ func (t *Table) NetKW(i int) []float64 {
 		netKW[h] = (t.LoadKWh[i][h] - t.SolarKWh[i][h]) / t.Slot.Hours()
 	}
 	return netKW
-}
-
-// Divide takes a household out of the table, and gives each of the others its fraction of that one's energy.
-func (t *Table) Divide(household int, fractions []float64) {
-	t.Households = slices.Delete(t.Households, household, household+1)
-	for _, kWh := range [][][]float64{t.LoadKWh, t.SolarKWh, t.MinLoadKWh} {
-		for i, row := range kWh {
-			divided := row[household]
-			kWh[i] = slices.Delete(row, household, household+1)
-			for h, fraction := range fractions {
-				kWh[i][h] += fraction * divided
-			}
-		}
-	}
-	for i, row := range t.Estimated {
-		divided := row[household]
-		t.Estimated[i] = slices.Delete(row, household, household+1)
-		for h, fraction := range fractions {
-			t.Estimated[i][h] = t.Estimated[i][h] || divided && fraction > 0
-		}
-	}
 }
