@@ -30,6 +30,7 @@ type planFlags struct {
 	step           time.Duration
 	typicalDays    int
 	costs          planning.Costs
+	parties        planning.Parties
 }
 
 func (f *planFlags) command(name, short string, run func(*cobra.Command) error) *cobra.Command {
@@ -61,7 +62,7 @@ func (f *planFlags) addCostFlags(cmd *cobra.Command) {
 }
 
 // unconfigured is a site of which only the readings are known.
-const unconfigured = "site: {slot: 30m}"
+const unconfigured = "site: {slot: 30m}\nsharing: {settlement: at-use}"
 
 func (f *planFlags) site() (*config.Config, error) {
 	if f.config == "" {
@@ -82,11 +83,11 @@ func (f *planFlags) plan(cmd *cobra.Command) (p report.Plan, data backtest.Data,
 	if data, err = f.data(cmd, cfg); err != nil {
 		return p, data, err
 	}
-	year, err := planning.NewYear(cfg, data, f.step, f.typicalDays)
+	year, err := planning.NewYear(cfg, data, f.step, f.typicalDays, f.parties)
 	if err != nil {
 		return p, data, err
 	}
-	return report.Plan{Site: cfg, Planner: planning.NewPlanner(cfg, year, f.costs, lp.Solver{})}, data, nil
+	return report.Plan{Unconfigured: f.config == "", Site: cfg, Planner: planning.NewPlanner(cfg, year, f.costs, lp.Solver{})}, data, nil
 }
 
 func (f *planFlags) data(cmd *cobra.Command, cfg *config.Config) (backtest.Data, error) {

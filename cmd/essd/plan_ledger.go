@@ -33,6 +33,9 @@ func (r *recording) readLedger(cmd *cobra.Command, cfg *config.Config) (data bac
 	} else if err != nil {
 		return data, err
 	}
+	for _, o := range cfg.Owners { // whose energy is their part of the arrays
+		table.MakeArray(o.ID, map[string]float64{o.ID: 1})
+	}
 	if r.prices != "" {
 		if table.Tariff, err = table.LoadTariff(r.prices); err != nil {
 			return data, err

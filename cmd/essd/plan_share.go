@@ -26,6 +26,7 @@ type shareFlags struct {
 func planShareCommand() *cobra.Command {
 	var flags shareFlags
 	cmd := flags.command("share", "Share the bills and the battery's cost so that no group would rather leave", flags.run)
+	flags.parties = planning.HouseholdsAndOwners
 	flags.addCostFlags(cmd)
 	f := cmd.Flags()
 	f.Func("method", fmt.Sprintf("`names` of nucleolus, shapley, proportional and owen, with commas; the first gives the shares "+

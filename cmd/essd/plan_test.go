@@ -90,14 +90,18 @@ func TestEveryPlanIsPrintedAndReportedWithNamesAsText(t *testing.T) {
 
 func TestTheSharesArePrintedAsYAMLToPaste(t *testing.T) {
 	stdout, _ := essd(t, 0, plan("share --method owen --cost-per-kwh 0 --cost-per-kw 100 --years 10 --interest 0", evenings(t, 1, 0)...)...)
-	snippet := regexp.MustCompile(`billing:\n(.+\n)+`).FindString(stdout)
+	snippet := regexp.MustCompile(`sharing:\n(.+\n)+`).FindString(stdout)
 	var got struct {
+		Sharing struct{ Settlement string }
 		Billing struct {
 			PerYear float64            `yaml:"fixed_cost_per_year"`
 			Shares  map[string]float64 `yaml:"fixed_cost_shares"`
 		}
 	}
 	testbed.Must(t, yaml.Unmarshal([]byte(snippet), &got))
+	if got.Sharing.Settlement != "at-use" {
+		t.Errorf("it chooses the settlement %q, want at-use", got.Sharing.Settlement)
+	}
 	for h, id := range []string{"007", "b: c", "=<c>"} {
 		if got.Billing.PerYear != 60 || math.Abs(got.Billing.Shares[id]-float64(h+1)/6) > 0.005 {
 			t.Fatalf("%s reads as %+v", snippet, got)

@@ -22,7 +22,7 @@ const keptFor = 366 * 24 * time.Hour
 type settled struct {
 	start, end time.Time
 	price      controller.Price
-	// homes are in the order of the configuration.
+	// homes are the households and then the owners, in the order of the configuration.
 	homes []booked
 }
 
@@ -55,7 +55,7 @@ var factors = map[string]booked{
 // journal reads what `essd ledger export` writes, which is to be had while the daemon runs too.
 type journal struct {
 	columns map[string]int
-	// places has each configured household's, by its cell.
+	// places has each configured account's, by its cell.
 	places map[string]int
 	slots  []settled
 }
@@ -63,8 +63,8 @@ type journal struct {
 // readJournal gives the last year's slots, oldest first, as far as they are not compacted.
 func readJournal(export io.Reader, cfg *config.Config) ([]settled, error) {
 	j, rows := journal{columns: map[string]int{}, places: map[string]int{}}, csv.NewReader(export)
-	for h, home := range cfg.Households {
-		j.places[sheet.Text(home.ID)] = h
+	for h, id := range cfg.AccountIDs() {
+		j.places[sheet.Text(id)] = h
 	}
 	rows.ReuseRecord = true
 	header, err := rows.Read()

@@ -12,8 +12,8 @@ import (
 )
 
 // FromLedger gives the last year of a ledger's export as readings, with the prices that were billed.
-// It has the configured households that live at the site at its end, from when all of them did. The
-// notes say whom and what that leaves out.
+// It has the configured households that live at the site at its end, from when all of them did. Each
+// owner's readings are its part of the arrays. The notes say whom and what that leaves out.
 func FromLedger(export io.Reader, cfg *config.Config) (record *series.Record, notes []string, err error) {
 	slots, err := readJournal(export, cfg)
 	if err != nil {
@@ -44,6 +44,10 @@ func FromLedger(export io.Reader, cfg *config.Config) (record *series.Record, no
 			if record.AddReading(home.ID, s.start, s.end, b.netKWh()); home.Tariff != "" && b.price != nil {
 				prices[home.Tariff] = *b.price
 			}
+		}
+		for n, o := range cfg.Owners {
+			netWh := s.homes[len(cfg.Households)+n].netWh
+			record.AddReading(o.ID, s.start, s.end, controller.Known(float64(netWh)/1e3))
 		}
 		for id, price := range prices {
 			record.AddPrice(id, s.start, s.end, price)

@@ -2,14 +2,9 @@ package planning
 
 import (
 	"context"
-	"math"
-	"slices"
-	"time"
 
-	"essd/controller"
 	"essd/internal/game"
 	"essd/internal/lp"
-	"essd/ledger"
 )
 
 // batteryGame has, as the cost of a coalition, its bills and the best battery that it could buy for itself.
@@ -66,12 +61,12 @@ func (g batteryGame) bills(s *storage, solution lp.Solution) ([]float64, error) 
 		return bills, nil
 	}
 	for d, day := range g.Days {
-		balances, err := g.settle(day, s.flows[0][d], solution)
+		daily, err := g.billDay(day, s.flows[0][d], solution)
 		if err != nil {
 			return nil, err
 		}
-		for h, b := range balances {
-			bills[h] += day.PerYear * (b.Bill - b.TopUp).Units() // a year needs none of the top-ups that a day may
+		for h, bill := range daily {
+			bills[h] += day.PerYear * bill.Units()
 		}
 	}
 	var ownPeaksKW [][]float64
@@ -88,30 +83,4 @@ func (g batteryGame) bills(s *storage, solution lp.Solution) ([]float64, error) 
 		}
 	}
 	return bills, nil
-}
-
-// settle has the ledger bill a planned day by its own rules. It begins when the battery is emptiest, so nothing is drawn before it is stored.
-func (g batteryGame) settle(day Day, flows []flow, solution lp.Solution) ([]ledger.Balance, error) {
-	stocks := []float64{0}
-	for t, f := range flows {
-		stocks = append(stocks, stocks[t]+solution.Of(f.charge)*g.Battery.ChargeEfficiency-solution.Of(f.discharge)/g.Battery.DischargeEfficiency)
-	}
-	book, first := ledger.NewBook(ledger.Rules{Sharing: controller.ByCredit, Period: ledger.Year}), slices.Index(stocks, slices.Min(stocks))
-	start := time.Date(2001, time.July, 1, 0, 0, 0, 0, time.UTC) // not the day's own, within which a billing period may end
-	wh := func(kWh float64) ledger.Wh { return ledger.Wh(math.Round(max(kWh, 0) * 1e3)) }
-	for i := range flows {
-		t := (first + i) % len(flows)
-		slot := ledger.Slot{Start: start, End: start.Add(g.Step), Price: day.SitePrices[t]}
-		for h, id := range g.Households {
-			slot.Meters = append(slot.Meters, ledger.Meter{Household: id, ImportWh: wh(day.netKWh(h, t)), ExportWh: wh(-day.netKWh(h, t))})
-		}
-		slot.Battery.Add(g.Battery, g.Step, wh(solution.Of(flows[t].charge)), wh(solution.Of(flows[t].discharge)), 0)
-		slot.DeriveGrid(0)
-		if _, err := book.Settle(slot); err != nil {
-			return nil, err
-		}
-		start = slot.End
-	}
-	_, err := book.Close()
-	return book.Summary().Balances, err
 }

@@ -42,11 +42,13 @@ type Planner struct {
 	Battery           controller.Battery
 	Grid              controller.Grid
 	DemandChargePerKW float64
+	// Site has the rules, shares and terms by which the ledger bills a plan.
+	Site *config.Config
 }
 
 // NewPlanner takes the kind of battery from the first that is configured, if any is.
 func NewPlanner(cfg *config.Config, y *Year, costs Costs, solver lp.Solver) *Planner {
-	p := &Planner{Year: y, Costs: costs, Solver: solver, Grid: cfg.Grid, DemandChargePerKW: cfg.DemandChargePerKW, Battery: config.UsualBattery}
+	p := &Planner{Year: y, Costs: costs, Solver: solver, Grid: cfg.Grid, DemandChargePerKW: cfg.DemandChargePerKW, Battery: config.UsualBattery, Site: cfg}
 	if len(cfg.Batteries) > 0 {
 		p.Battery = cfg.Batteries[0].Battery
 	}

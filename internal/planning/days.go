@@ -13,6 +13,7 @@ import (
 	"essd/controller"
 	"essd/internal/backtest"
 	"essd/internal/config"
+	"essd/internal/series"
 )
 
 const daysPerYear = 365
@@ -35,6 +36,7 @@ func (d Day) netKWh(household, step int) float64 {
 
 // Year is the days that stand for one.
 type Year struct {
+	// Households ends with the owners, where they are planned for by themselves.
 	Households []string
 	Step       time.Duration
 	Days       []Day
@@ -54,13 +56,28 @@ func CheckStep(step, slot time.Duration) error {
 	return nil
 }
 
+// Parties says who has a load and a generation of their own in a plan.
+type Parties int
+
+const (
+	// Households use an owner's part of the arrays equally.
+	Households Parties = iota
+	// HouseholdsAndOwners makes each owner a party with no load, whose generation is its part of the arrays.
+	HouseholdsAndOwners
+)
+
 // NewYear picks at most some days from recorded data, or all of them if that is zero.
-func NewYear(cfg *config.Config, data backtest.Data, step time.Duration, days int) (*Year, error) {
+func NewYear(cfg *config.Config, data backtest.Data, step time.Duration, days int, parties Parties) (*Year, error) {
 	if err := CheckStep(step, data.Table.Slot); err != nil {
 		return nil, err
 	}
+	cfg = cfg.WithHouseholds(data.Table.Households)
 	y := &Year{Households: data.Table.Households, Step: step}
-	if err := y.cut(cfg.WithHouseholds(y.Households), data); err != nil {
+	fractions := cfg.HouseholdFractions
+	if parties == HouseholdsAndOwners {
+		y.Households, fractions = cfg.AccountIDs(), cfg.AccountFractions
+	}
+	if err := y.cut(cfg, data, fractions); err != nil {
 		return nil, err
 	}
 	if y.RecordedDays = len(y.Days); y.RecordedDays == 0 {
@@ -79,8 +96,11 @@ func NewYear(cfg *config.Config, data backtest.Data, step time.Duration, days in
 	return y, nil
 }
 
+// arrayFractions gives each party's fraction of an array with some owners, in the slot that begins at start.
+type arrayFractions func(owners map[string]float64, start time.Time) []float64
+
 // cut leaves out the days of a clock change, which have no like.
-func (y *Year) cut(cfg *config.Config, data backtest.Data) error {
+func (y *Year) cut(cfg *config.Config, data backtest.Data, fractions arrayFractions) error {
 	table, perDay := data.Table, int(24*time.Hour/data.Table.Slot)
 	capped := 0
 	for i := data.First; i+perDay <= data.End; i++ {
@@ -109,12 +129,32 @@ func (y *Year) cut(cfg *config.Config, data backtest.Data) error {
 			d.LoadKWh, d.SolarKWh = append(d.LoadKWh, y.summed(table.LoadKWh[i:i+perDay], h)), append(d.SolarKWh, y.summed(table.SolarKWh[i:i+perDay], h))
 			d.Prices = append(d.Prices, byTariff[home.Tariff])
 		}
+		for range y.Households[len(cfg.Households):] {
+			d.LoadKWh = append(d.LoadKWh, make([]float64, y.steps()))
+			d.SolarKWh = append(d.SolarKWh, make([]float64, y.steps()))
+			d.Prices = append(d.Prices, d.SitePrices)
+		}
+		y.addArrays(d, table, i, fractions)
 		y.Days = append(y.Days, d)
 	}
 	if capped > 0 {
 		y.Notes = append(y.Notes, fmt.Sprintf("In %d steps export paid more than import cost, and is planned at the import price.", capped))
 	}
 	return nil
+}
+
+// addArrays gives each party its part of the table's arrays, on a day that begins with the slot first.
+func (y *Year) addArrays(d Day, table *series.Table, first int, fractions arrayFractions) {
+	perDay, perStep := int(24*time.Hour/table.Slot), int(y.Step/table.Slot)
+	for _, a := range table.Arrays {
+		for slot := range perDay {
+			i, step := first+slot, slot/perStep
+			for party, fraction := range fractions(a.Owners, table.Time(i)) {
+				d.LoadKWh[party][step] += fraction * a.LoadKWh[i]
+				d.SolarKWh[party][step] += fraction * a.SolarKWh[i]
+			}
+		}
+	}
 }
 
 func tariffsOf(cfg *config.Config) (ids []string) {

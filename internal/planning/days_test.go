@@ -22,7 +22,7 @@ func yearOf(t *testing.T, site string, from time.Time, hours, days int, loadKWh 
 	testbed.Must(t, err)
 	data, err := dataOf(cfg, table)
 	testbed.Must(t, err)
-	return NewYear(cfg, data, 2*time.Hour, days)
+	return NewYear(cfg, data, 2*time.Hour, days, Households)
 }
 
 func TestOnlyWholeLocalDaysOf24HoursArePlanned(t *testing.T) {

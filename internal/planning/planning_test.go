@@ -53,7 +53,7 @@ func plannerOf(costs Costs, days ...Day) *Planner {
 	for d := range days {
 		days[d].PerYear = daysPerYear / float64(len(days))
 	}
-	return &Planner{Year: y, Costs: costs, Battery: lossless}
+	return &Planner{Year: y, Costs: costs, Battery: lossless, Site: &config.Config{}}
 }
 
 func siteOf(tb testing.TB, text string) *config.Config {
@@ -96,7 +96,7 @@ func realHomes(tb testing.TB, prices string, homes, days int) *Planner {
 	table.Households = table.Households[:homes]
 	data, err := dataOf(cfg, &table)
 	testbed.Must(tb, err)
-	year, err := NewYear(cfg, data, time.Hour, days)
+	year, err := NewYear(cfg, data, time.Hour, days, Households)
 	testbed.Must(tb, err)
 	return NewPlanner(cfg, year, paperCosts, lp.Solver{})
 }

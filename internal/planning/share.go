@@ -10,6 +10,7 @@ import (
 
 	"essd/internal/game"
 	"essd/internal/lp"
+	"essd/ledger"
 )
 
 // Method is a way to share a cost.
@@ -55,6 +56,10 @@ type Sharing struct {
 	Methods []Allocation `json:"methods"`
 	// Battery is the one that all would buy. It is nil for a game from a file.
 	Battery *Purchase `json:"battery,omitempty"`
+	// Settlement is the rule by which the ledger billed the plan. It is empty for a game from a file, and where PerHome is set.
+	Settlement ledger.Settlement `json:"settlement,omitempty"`
+	// PerHome means that the bills are those of a meter and a stock for each household, and not the ledger's.
+	PerHome bool `json:"per_home,omitempty"`
 	// AllSearched is false where the players are so many that only each alone, and all but each, were tried for an excess.
 	AllSearched bool `json:"all_groups_searched"`
 	// For the nucleolus, Generated counts the coalitions that became constraints, and Costed those whose programme was solved in the search for them.
@@ -162,6 +167,10 @@ func (p *Planner) Share(ctx context.Context, o ShareOptions) (*Sharing, error) {
 		s.splitFixedCost(&s.Sharing.Methods[i], bills)
 	}
 	s.Allocation = s.Sharing.Methods[0]
+	s.Sharing.PerHome = o.PerHome
+	if !o.PerHome {
+		s.Settlement = p.Site.Settlement
+	}
 	return &s.Sharing, nil
 }
 

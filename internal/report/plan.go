@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -12,8 +13,10 @@ import (
 
 // Plan sets out the plans for one site.
 type Plan struct {
-	Site    *config.Config
-	Planner *planning.Planner
+	// Unconfigured means that Site is only a default.
+	Unconfigured bool
+	Site         *config.Config
+	Planner      *planning.Planner
 }
 
 // page states the assumptions, which every plan rests on.
@@ -21,7 +24,7 @@ func (p Plan) page(title string) Page {
 	a := p.Planner.Assumptions()
 	basis := fmt.Sprintf("%s, planned with perfect foresight on %d of %s (%s), in steps of %g minutes. Money is in %s, and by the year. "+
 		"A battery uses %s of its capacity, and gives back %s of what it takes.",
-		Count(len(p.Planner.Households), "household"), len(a.Days), Count(a.RecordedDays, "recorded day"), p.Site.Zone, a.StepMinutes, currencyName(p.Site.Currency),
+		p.parties(), len(a.Days), Count(a.RecordedDays, "recorded day"), p.Site.Zone, a.StepMinutes, currencyName(p.Site.Currency),
 		percent(&a.UsableFraction), percent(&a.RoundTrip))
 	if a.WearCostPerKWh > 0 {
 		basis += fmt.Sprintf(" Its wear costs %g a kWh.", a.WearCostPerKWh)
@@ -33,6 +36,16 @@ func (p Plan) page(title string) Page {
 		}
 	}
 	return Page{Title: title + " for " + p.Site.SiteID, Basis: basis, Notes: p.Planner.Notes}
+}
+
+// parties counts those who are planned for.
+func (p Plan) parties() string {
+	households := len(slices.DeleteFunc(slices.Clone(p.Planner.Households), p.Site.IsOwner))
+	owners := len(p.Planner.Households) - households
+	if owners == 0 {
+		return Count(households, "household")
+	}
+	return Count(households, "household") + " and " + Count(owners, "owner")
 }
 
 // days shows which stand for the year.

@@ -15,10 +15,13 @@ func (p Plan) Share(s *planning.Sharing) Page {
 		page.Verdict = "No battery pays for itself, so only the bills are shared. " + page.Verdict
 	} else {
 		page.Verdict = fmt.Sprintf("Together they buy %s, for %s a year. %s", sizeOf(s.Battery.Size), Number(s.Battery.CostPerYear, 0), page.Verdict)
-		page.Sections = append(page.Sections, section{Title: fmt.Sprintf("To split the battery's cost by %s, configure", s.Method), Listing: fixedCostKeys(s)})
+		page.Sections = append(page.Sections, section{Title: fmt.Sprintf("To split the battery's cost by %s, configure", s.Method), Listing: p.settlementKeys() + fixedCostKeys(s)})
 	}
 	if len(s.Overbilled) > 0 {
 		page.Verdict += fmt.Sprintf(" Statements can only come near that: with no part of the fixed cost, the bills of %s are still higher.", someOf(s.Overbilled))
+	}
+	if s.PerHome && s.FixedCostShares != nil {
+		page.Verdict += " These shares are for a meter and a stock for each home. The ledger lets neighbours share, so its bills will differ."
 	}
 	page.Sections = append(page.Sections, p.days())
 	return page
@@ -31,6 +34,15 @@ func Game(name string, s *planning.Sharing) Page {
 		basis = fmt.Sprintf("A game of gains between %d players. Each amount is what a player gets.", len(s.Players))
 	}
 	return Page{Title: "Shares in " + name, Basis: basis, Verdict: shareVerdict(s), Sections: shares(s, "player")}
+}
+
+// settlementKeys gives the rule that the shares were worked out for. A site that has a configuration
+// gets it as a comment, since a second `sharing` section would be a mistake there.
+func (p Plan) settlementKeys() string {
+	if p.Unconfigured {
+		return fmt.Sprintf("sharing:\n  settlement: %s\n", p.Site.Settlement)
+	}
+	return fmt.Sprintf("# For this site's shares and terms, with `settlement: %s`. Plan again if they change.\n", p.Site.Settlement)
 }
 
 func fixedCostKeys(s *planning.Sharing) string {

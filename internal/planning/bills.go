@@ -1,0 +1,87 @@
+package planning
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"essd/controller"
+	"essd/internal/lp"
+	"essd/ledger"
+)
+
+// billDay has the ledger bill a planned day by the site's own rules. It gives each party's bill.
+func (p *Planner) billDay(day Day, flows []flow, solution lp.Solution) ([]ledger.Money, error) {
+	once, err := p.billDays(1, day, flows, solution)
+	if err != nil || p.Site.Settlement != ledger.AtUse {
+		return once, err
+	}
+	// At use, a seller's refund can fall on the next day. So the bill is what one more such day adds.
+	bills, err := p.billDays(2, day, flows, solution)
+	if err != nil {
+		return nil, err
+	}
+	for h := range bills {
+		bills[h] -= once[h]
+	}
+	return bills, nil
+}
+
+// billDays bills a planned day some times in a row. It begins when the battery is emptiest, so nothing
+// is drawn before it is stored.
+func (p *Planner) billDays(times int, day Day, flows []flow, solution lp.Solution) ([]ledger.Money, error) {
+	book := ledger.NewBook(ledger.Rules{Sharing: controller.SharingOf(p.Site.Policy), Period: ledger.Year})
+	midnight := time.Date(2001, time.July, 1, 0, 0, 0, 0, time.UTC) // not the day's own, within which a billing period may end
+	accounts := p.accounts()
+	first := p.emptiestStep(flows, solution)
+	for i := first; i < first+times*len(flows); i++ {
+		start, t := midnight.Add(time.Duration(i)*p.Step), i%len(flows)
+		slot := ledger.Slot{
+			Start: start, End: start.Add(p.Step), Price: day.SitePrices[t], Meters: slices.Clone(accounts),
+			Settlement: p.Site.Settlement, Terms: p.Site.SharingTerms,
+		}
+		for h := range slot.Meters {
+			m, netKWh := &slot.Meters[h], day.netKWh(h, t)
+			if m.Owner {
+				m.SolarWh = positiveWh(-netKWh) - positiveWh(netKWh)
+			} else {
+				m.ImportWh, m.ExportWh = positiveWh(netKWh), positiveWh(-netKWh)
+			}
+		}
+		slot.Battery.Add(p.Battery, p.Step, positiveWh(solution.Of(flows[t].charge)), positiveWh(solution.Of(flows[t].discharge)), 0)
+		slot.DeriveGrid(0)
+		if _, err := book.Settle(slot); err != nil {
+			return nil, err
+		}
+	}
+	if _, err := book.Close(); err != nil {
+		return nil, err
+	}
+	bills := make([]ledger.Money, len(accounts))
+	for h, b := range book.Summary().Balances[:len(accounts)] {
+		bills[h] = b.Bill - b.TopUp // a year needs none of the top-ups that a day may
+	}
+	return bills, nil
+}
+
+// accounts gives the parties with their shares. A plan is for all of them together, so none moves.
+func (p *Planner) accounts() []ledger.Meter {
+	homes := slices.DeleteFunc(slices.Clone(p.Households), p.Site.IsOwner)
+	accounts := p.Site.WithHouseholds(homes).Accounts(time.Time{}, time.Time{})[:len(p.Households)]
+	for h := range accounts {
+		accounts[h].Residence = ledger.Resident
+	}
+	return accounts
+}
+
+// emptiestStep is the step of a planned day at whose start the battery holds least.
+func (p *Planner) emptiestStep(flows []flow, solution lp.Solution) int {
+	storedKWh := []float64{0}
+	for t, f := range flows {
+		storedKWh = append(storedKWh, storedKWh[t]+solution.Of(f.charge)*p.Battery.ChargeEfficiency-solution.Of(f.discharge)/p.Battery.DischargeEfficiency)
+	}
+	return slices.Index(storedKWh, slices.Min(storedKWh))
+}
+
+// positiveWh rounds an energy, and is zero for a negative one.
+func positiveWh(kWh float64) ledger.Wh { return ledger.Wh(math.Round(max(kWh, 0) * 1e3)) }
