@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-
-	"essd/controller"
 )
 
 // apportion divides a total in proportion to weights, by largest remainders, so that the parts
@@ -87,21 +85,24 @@ func weightsOr(weights, fallback []int64) []int64 {
 	return fallback
 }
 
-// ration divides a supply of at most the sum of the requests by a sharing rule, in whole Wh.
-func ration(rule controller.Sharing, supply int64, requests, credits []int64) []int64 {
-	if supply == 0 || supply == sum(requests) {
-		return apportion(supply, requests)
+// prorate is the part of an amount that goes with part of a whole, to the nearest. It is never more than all.
+func prorate(amount, part, whole int64) int64 {
+	switch {
+	case part >= whole && part > 0:
+		return amount
+	case part <= 0:
+		return 0
+	case amount < 0:
+		return -prorate(-amount, part, whole)
 	}
-	exact := rule.Share(float64(supply), floats(requests), floats(credits))
-	grants, fractions := make([]int64, len(exact)), make([]int64, len(exact))
-	for i, x := range exact {
-		grants[i] = int64(x)
-		if grants[i] < requests[i] {
-			fractions[i] = 1 + int64((x-float64(grants[i]))*1e9)
-		}
-	}
-	// The few Wh lost to rounding down go, one each, to the largest fractions.
-	return roundUp(grants, fractions, supply-sum(grants), 1)
+	high, low := bits.Mul64(uint64(amount), uint64(part))
+	quotient, remainder := bits.Div64(high, low, uint64(whole))
+	return int64(quotient) + mark(2*remainder >= uint64(whole))
+}
+
+// prorated is prorate for each account.
+func prorated(amounts, parts, wholes []int64) []int64 {
+	return mapped(amounts, func(at int, amount int64) int64 { return prorate(amount, parts[at], wholes[at]) })
 }
 
 // priced is the worth of an energy at a price per kWh.

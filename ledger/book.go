@@ -3,6 +3,7 @@ package ledger
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 
 // Rules are a site's choices about its accounts. They shape new entries only.
 type Rules struct {
+	// Sharing divides scarce power and room under [AtClose].
 	Sharing controller.Sharing
 	Period  Period
 	// DemandChargePerKW is paid on each calendar month's highest mean import over a slot.
@@ -20,13 +22,13 @@ type Rules struct {
 }
 
 // Book is the sum of a journal's entries, and makes the next ones. It is not safe for concurrent use.
-type Book struct { // a new field belongs in checkpoint.go too
+type Book struct { // a new field belongs in checkpoint.go and in clone too
 	rules    Rules
 	accounts []string
 	place    map[string]int
 
 	toDate, period amounts
-	// meanCostPerKWh is the mean cost of the energy stored in the last period that stored any.
+	// meanCostPerKWh is the mean cost of the energy stored in the last period that stored any, under [AtClose].
 	meanCostPerKWh float64
 	// dailyUse has each household's draw from the battery on the last seven UTC days.
 	dailyUse [7]struct {
@@ -44,8 +46,11 @@ type Book struct { // a new field belongs in checkpoint.go too
 	staying []int64
 
 	outline
-	slots                      int
+	// closedSlots of the slots belong to closed periods.
+	slots, closedSlots         int
 	firstStart, compactedUntil time.Time
+	// atUseUntil is the end of the last slot that was settled at use.
+	atUseUntil time.Time
 }
 
 // outline is how far a book has come.
@@ -67,25 +72,56 @@ func NewBook(rules Rules) *Book {
 func (b *Book) SettledUntil() time.Time { return b.settledUntil }
 
 // Settle books a slot, and closes the billing period if the slot ends it. Slots must come in
-// order, and each settles once. On an error the book is unchanged.
+// order, and each settles once. If the slot cannot be booked, the book is unchanged. If only the close
+// fails, the slot's entries are given with the error, and [Book.Close] can be tried again.
 func (b *Book) Settle(slot Slot) ([]Entry, error) {
-	slot.Meters = slot.residents(slot.Meters)
-	slot = slot.withCommon().withOperator()
-	e, err := b.settle(slot, &amounts{})
-	if err == nil {
-		b.gauge(&e, slot.Battery.StoredWh)
-		b.chargeDemand(&e, slot)
-		b.chargeFixed(&e, slot)
-		err = b.apply(e)
+	entries, err := b.slotEntries(slot)
+	for i := 0; i < len(entries) && err == nil; i++ {
+		err = b.admit(&entries[i])
 	}
 	if err != nil {
 		return nil, fmt.Errorf("settle the slot at %s: %w", slot.Start.UTC().Format(time.RFC3339), err)
 	}
+	for i := range entries {
+		b.add(&entries[i])
+	}
 	if b.rules.Period.start(slot.Start, b.rules.Zone).Equal(b.rules.Period.start(slot.End, b.rules.Zone)) {
-		return []Entry{e}, nil
+		return entries, nil
 	}
 	closing, err := b.Close()
-	return append([]Entry{e}, closing...), err
+	return append(entries, closing...), err
+}
+
+// slotEntries makes a slot's entry, after one for the switch if the slot is the first under another rule.
+// It does not change the book.
+func (b *Book) slotEntries(slot Slot) ([]Entry, error) {
+	slot.Meters = slot.residents(slot.Meters)
+	slot = slot.withCommon().withOperator()
+	slot.Settlement = b.ruleFor(slot)
+	s, err := b.newSettlement(slot)
+	if err != nil {
+		return nil, err
+	}
+	var entries []Entry
+	before := &b.toDate
+	if b.slots > 0 && slot.Settlement != b.Settlement() {
+		entries = append(entries, b.switching(slot.Settlement, s))
+		before = new(before.clone())
+		before.add(&entries[0].amounts, 1)
+	}
+	if slot.Settlement == AtUse {
+		shares := s.shares()
+		s.settleAtUse(before, shares, b.rules.Zone)
+		s.households[shareWeight] = minus(shares, before.combined(len(shares), shareWeight))
+	} else {
+		b.settleAtClose(s, &amounts{})
+		s.gauge(before)
+	}
+	e := s.entry()
+	b.chargeDemand(&e, s, nil)
+	b.chargeFixed(&e, s)
+	e.dropZeros()
+	return append(entries, e), nil
 }
 
 // Note records something in the journal. It moves no energy and no money.
@@ -93,51 +129,6 @@ func (b *Book) Note(n Note) Entry {
 	n.Time = n.Time.UTC().Truncate(time.Second)
 	b.notes.add(n)
 	return Entry{kind: noteKind, start: n.Time, end: n.Time, notes: []Note{n}}
-}
-
-// settle makes a slot's entry, but for its stored energy and demand charge, and changes nothing.
-// What has been booked of the slot before must not sway who goes first in it.
-func (b *Book) settle(slot Slot, booked *amounts) (Entry, error) {
-	if err := slot.check(); err != nil {
-		return Entry{}, err
-	}
-	e := Entry{kind: slotKind, start: slot.Start.UTC(), end: slot.End.UTC(), price: slot.Price}
-	places := b.placesOf(slot.Meters)
-	for i, m := range slot.Meters {
-		if places[i] >= len(b.accounts) {
-			e.joined = append(e.joined, m.Household)
-		}
-	}
-
-	n := len(b.accounts) + len(e.joined)
-	s := settlement{
-		Slot: slot, sharing: b.rules.Sharing, booked: booked, operator: make([]int64, n),
-		members: make([]int64, n), deficit: make([]int64, n), surplus: make([]int64, n),
-		credits:   minus(b.credits(n), minus(booked.combined(n, creditInWh), booked.combined(n, creditOutWh))),
-		recentUse: minus(b.recentUse(n, slot.Start), booked.combined(n, fromBatteryWh)),
-		prices:    slices.Repeat([]controller.Price{slot.Price}, n),
-	}
-	for _, it := range []item{
-		estimatedMarks, estimatedWh, ownChargeWh, ownDischargeWh, aloneMoney, solarUsedWh, solarSpareWh, virtualChargeWh, virtualDischargeWh, virtualNettedWh,
-	} {
-		s.households[it] = make([]int64, n)
-	}
-	for i, m := range slot.Meters {
-		at := places[i]
-		if s.members[at] != 0 {
-			return Entry{}, fmt.Errorf("household %q has two meters", m.Household)
-		}
-		s.take(at, m)
-	}
-	s.site[estimatedSiteMarks], s.site[estimatedPriceMarks] = mark(slot.Battery.Estimated), mark(slot.PriceEstimated)
-	s.site[rentedMarks] = mark(slot.RentPerKWhDay != nil)
-	if s.site[gridMeteredMarks] = mark(slot.GridMetered); slot.Individual == nil {
-		s.runShared()
-	} else {
-		e.individual = s.runIndividual()
-	}
-	e.amounts = s.amounts
-	return e, nil
 }
 
 // placesOf gives each meter's account. Newcomers get the next places, in order.
@@ -156,28 +147,13 @@ func (b *Book) placesOf(meters []Meter) []int {
 	return places
 }
 
-// gauge sets an entry's change in stored energy. What the credits do not explain is the opening
-// stock the first time it is measured, and a loss after that: never a debit to whoever was drawing.
-func (b *Book) gauge(e *Entry, storedWh *Wh) {
-	modelled := e.total(creditInWh) - e.total(creditOutWh)
-	e.site[stockWh] = modelled
-	if storedWh == nil {
-		return
-	}
-	e.site[gaugedMarks], e.site[stockWh] = 1, int64(*storedWh)-b.toDate.site[stockWh]
-	if b.toDate.site[gaugedMarks] == 0 {
-		e.site[openingWh] = e.site[stockWh] - modelled
-	} else {
-		e.site[lossesWh] = modelled - e.site[stockWh]
-	}
-}
-
 // apply checks an entry and adds it to the book. Settling, loading and auditing all take these two steps.
 func (b *Book) apply(e Entry) error {
 	if err := b.admit(&e); err != nil {
 		return err
 	}
-	return b.add(&e)
+	b.add(&e)
+	return nil
 }
 
 func (b *Book) open(accounts []string) {
@@ -187,16 +163,19 @@ func (b *Book) open(accounts []string) {
 	}
 }
 
-func (b *Book) add(e *Entry) error {
+// add adds an entry that has been admitted.
+func (b *Book) add(e *Entry) {
 	b.open(e.joined)
 	b.toDate.add(&e.amounts, 1)
 	b.notes.add(e.notes...)
 	switch e.kind {
 	case closeKind:
-		b.meanCostPerKWh, b.period, b.closedUntil = b.periodCostPerKWh(), amounts{}, e.end
+		b.meanCostPerKWh = b.periodCostPerKWh()
+		b.period = amounts{}
+		b.closedUntil, b.closedSlots = e.end, b.slots
 		b.closes++
 		b.notes.closePeriod()
-		return b.checkNobodyLoses()
+		return
 	case totalKind:
 		b.advance(e, e.replaced.slots)
 		b.compactedUntil = e.end
@@ -206,15 +185,14 @@ func (b *Book) add(e *Entry) error {
 		b.noteUnpriced(e)
 		if e.kind == slotKind {
 			b.advance(e, 1)
-			b.staying = minus(e.combined(len(b.accounts), memberMarks), e.combined(len(b.accounts), leavingMarks))
+			b.staying = e.staying(len(b.accounts))
 		}
-	case noteKind, manualKind:
+	case noteKind, manualKind, switchKind:
 	}
 	b.period.add(&e.amounts, 1)
 	if e.individual != nil {
 		b.sentWh.add(e.individual.trades, len(b.accounts))
 	}
-	return nil
 }
 
 func (b *Book) advance(e *Entry, slots int) {
@@ -222,8 +200,12 @@ func (b *Book) advance(e *Entry, slots int) {
 		b.firstStart, b.closedUntil = e.start, e.start
 	}
 	b.slots, b.settledUntil = b.slots+slots, e.end
+	if e.site[atUseMarks] > 0 {
+		b.atUseUntil = e.end
+	}
 }
 
+// admit checks that an entry can be the next.
 func (b *Book) admit(e *Entry) error {
 	switch {
 	case (e.kind == slotKind || e.kind == totalKind) && e.start.Before(b.settledUntil):
@@ -236,43 +218,37 @@ func (b *Book) admit(e *Entry) error {
 		slices.ContainsFunc(e.joined, func(id string) bool { _, open := b.place[id]; return open }):
 		return errors.New("it opens an account twice")
 	}
-	if e.kind == totalKind { // its trades are proportions only
-		return e.checkBalanced()
+	if err := e.checkBalanced(); err != nil {
+		return err
 	}
-	return errors.Join(e.checkBalanced(), e.individual.checkAgainst(&e.amounts))
-}
-
-func (b *Book) credits(n int) []int64 {
-	return minus(b.toDate.combined(n, creditGains...), b.toDate.combined(n, creditDebits...))
-}
-
-func dayOf(t time.Time) int64 { return max(t.Unix(), 0) / (24 * 60 * 60) }
-
-func (b *Book) noteUse(e *Entry) {
-	day := dayOf(e.start)
-	use := &b.dailyUse[day%int64(len(b.dailyUse))]
-	if day < use.day {
-		return // a correction of more than a week ago
-	}
-	if day > use.day {
-		use.day, use.wh = day, nil
-	}
-	use.wh = append(use.wh, make([]int64, len(b.accounts)-len(use.wh))...)
-	for i, wh := range e.households[fromBatteryWh] {
-		use.wh[i] += wh
+	switch e.kind {
+	case totalKind: // its trades are proportions only
+		return nil
+	case closeKind:
+		return b.checkClose(e)
+	default:
+		return e.individual.checkAgainst(&e.amounts)
 	}
 }
 
-func (b *Book) recentUse(n int, at time.Time) []int64 {
-	recent := make([]int64, n)
-	for _, use := range b.dailyUse {
-		if dayOf(at)-use.day < int64(len(b.dailyUse)) {
-			for i, wh := range use.wh {
-				recent[i] += wh
-			}
-		}
+// clone is a copy that can take corrections without changing the book.
+func (b *Book) clone() *Book {
+	c := *b
+	c.accounts, c.place = slices.Clone(b.accounts), maps.Clone(b.place)
+	c.toDate, c.period = b.toDate.clone(), b.period.clone()
+	c.unpriced = slices.Clone(b.unpriced)
+	for i, use := range b.dailyUse {
+		c.dailyUse[i].wh = slices.Clone(use.wh)
 	}
-	return recent
+	c.months = make(map[time.Time]*month, len(b.months))
+	for first, m := range b.months {
+		c.months[first] = m.clone()
+	}
+	c.sentWh = slices.Clone(b.sentWh)
+	for from, row := range b.sentWh {
+		c.sentWh[from] = slices.Clone(row)
+	}
+	return &c
 }
 
 func mark(set bool) int64 {

@@ -30,6 +30,8 @@ func (r *replayed) checkpoint(notesSinceLast []Note) []byte {
 
 	w.put(int64(r.head.entries), int64(b.slots), b.firstStart.Unix(), b.compactedUntil.Unix())
 	w.text(string(r.head.link[:]))
+	w.count(b.closedSlots)
+	w.time(b.atUseUntil)
 	w.float(b.meanCostPerKWh)
 	w.noteLog(b.notes)
 	putList(w, b.accounts, w.text)
@@ -77,6 +79,8 @@ func (r *replayed) restore(record []byte) bool {
 	b.slots = int(d.next())
 	b.firstStart, b.compactedUntil = d.time(), d.time()
 	copy(r.head.link[:], d.text())
+	b.closedSlots = int(d.next())
+	b.atUseUntil = d.time()
 	b.meanCostPerKWh = d.float()
 	b.notes = d.noteLog()
 	b.open(listOf(d, d.text))

@@ -57,7 +57,7 @@ func TestABookFromACheckpointIsTheBookFromTheFirstEntry(t *testing.T) {
 	berlin, err := time.LoadLocation("Europe/Berlin")
 	testbed.Must(t, err)
 	same := cmp.Options{
-		cmp.AllowUnexported(Book{}, amounts{}, outline{}, noteLog{}, month{}, Book{}.dailyUse[0]), cmpopts.IgnoreFields(Book{}, "rules"),
+		cmp.AllowUnexported(Book{}, amounts{}, outline{}, noteLog{}, month{}, peak{}, Book{}.dailyUse[0]), cmpopts.IgnoreFields(Book{}, "rules"),
 		cmp.Comparer(func(a, b []int64) bool { return slices.Equal(trimmed(a), trimmed(b)) }),
 	}
 	for _, rules := range []Rules{{}, {DemandChargePerKW: 5, Zone: berlin}} {

@@ -1,8 +1,8 @@
 package ledger
 
 import (
+	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 )
@@ -48,6 +48,7 @@ func (p Period) bounds(t time.Time, zone *time.Location) (from, until time.Time)
 }
 
 // Close ends the billing period at the last settled slot. It gives no entry if that is closed already.
+// On an error the book is unchanged.
 func (b *Book) Close() ([]Entry, error) {
 	if !b.closedUntil.Before(b.settledUntil) {
 		return nil, nil
@@ -61,79 +62,71 @@ func (b *Book) Close() ([]Entry, error) {
 
 // closing is the entry that would close the period now.
 func (b *Book) closing() Entry {
-	n, costPerKWh := len(b.accounts), b.periodCostPerKWh()
+	n := len(b.accounts)
 	e := Entry{kind: closeKind, start: b.closedUntil, end: b.settledUntil}
-	h, staying := &e.households, padded(b.staying, n)
-
-	// Losses go by throughput. A battery that stood idle lost what its owners had in it.
-	credits := b.credits(n)
-	everyone := weightsOr(staying, slices.Repeat([]int64{1}, n))
-	throughput := weightsOr(b.period.combined(n, creditInWh, creditOutWh), weightsOr(credits, everyone))
-	h[creditLossWh] = apportion(b.toDate.site[lossesWh], throughput)
-	e.site[lossesWh] = -b.toDate.site[lossesWh]
-	credits = minus(credits, h[creditLossWh])
-
-	// Those who stay take over the credit, or the debt, of those who have left, by their use of the battery.
-	if sum(staying) > 0 {
-		left := mapped(credits, func(i int, wh int64) int64 { return wh * mark(staying[i] == 0 && b.toDate.of(memberMarks, i) > 0) })
-		paid := mapped(left, func(_ int, wh int64) int64 { return priced(wh, costPerKWh) })
-		use := weightsOr(times(b.period.combined(n, fromBatteryWh), staying), staying)
-		h[creditLeftWh], h[payOutMoney] = minus(apportion(sum(left), use), left), minus(apportion(sum(paid), use), paid)
-		credits = plus(credits, h[creditLeftWh])
+	if b.Settlement() == AtUse {
+		holdings{before: &b.toDate, change: &e.amounts, accounts: n}.close(padded(b.staying, n))
+	} else {
+		b.closeAtClose(&e.amounts)
 	}
-
-	// Those who took more than they put in buy it from those who put in more.
-	owed, owned := positive(negated(credits)), positive(credits)
-	tradedWh := min(sum(owed), sum(owned))
-	bought, sold := apportion(tradedWh, owed), apportion(tradedWh, owned)
-	worth := priced(tradedWh, costPerKWh)
-	h[creditBoughtWh] = minus(bought, sold)
-	h[buyBackMoney] = minus(apportion(worth, bought), apportion(worth, sold))
-
-	// While the community gains, those who gained make good anyone who would have paid less alone.
-	// One who left in an earlier period pays only what the others cannot.
-	if gains := b.gains(e.combined(n, billItems...)); sum(gains) > 0 {
-		shortfalls := positive(negated(gains))
-		gone := mapped(gains, func(i int, gain int64) int64 {
-			return max(gain, 0) * mark(b.period.of(memberMarks, i) == 0 && b.toDate.of(memberMarks, i) > 0)
-		})
-		here := minus(positive(gains), gone)
-		first := min(sum(shortfalls), sum(here))
-		h[topUpMoney] = minus(plus(apportion(first, here), apportion(sum(shortfalls)-first, gone)), shortfalls)
-	}
+	e.households[topUpMoney] = b.topUps(b.gains(&e.amounts))
 	return e
 }
 
-// periodCostPerKWh is the mean cost of the energy stored in the open period, or the last such mean.
-func (b *Book) periodCostPerKWh() float64 {
-	storedWh := b.period.total(creditInWh)
-	if storedWh <= 0 {
-		return b.meanCostPerKWh
+// topUps has those who gained make good anyone who would have paid less alone, while the community gains.
+// Two kinds of gain pay only what the others cannot: that of one who left in an earlier period, and
+// the income from the fee, which may be owed to somebody else.
+func (b *Book) topUps(gains []int64) []int64 {
+	if sum(gains) <= 0 {
+		return nil
 	}
-	mean := float64(b.period.site[storedCostMoney]) / 1e3 / float64(storedWh)
-	return math.Copysign(min(math.Abs(mean), maxPricePerKWh), mean)
+	shortfalls, gains := positive(negated(gains)), positive(gains)
+	spared := mapped(gains, func(at int, gain int64) int64 {
+		if b.period.of(memberMarks, at) == 0 && b.toDate.of(memberMarks, at) > 0 {
+			return gain
+		}
+		return min(gain, max(-b.toDate.of(feeIncomeMoney, at), 0))
+	})
+	liable := minus(gains, spared)
+	first := min(sum(shortfalls), sum(liable))
+	paid := plus(apportion(first, liable), apportion(sum(shortfalls)-first, spared))
+	return minus(paid, shortfalls)
 }
 
-// gains is what each household has saved to date against being alone, once it has paid some more.
+// gains is what each household has saved to date against being alone, with one more entry.
 // The operator of a rented battery has no promise, so its loss counts as none.
-func (b *Book) gains(more []int64) []int64 {
+func (b *Book) gains(more *amounts) []int64 {
 	n := len(b.accounts)
-	gains := minus(b.toDate.combined(n, aloneItems...), plus(b.toDate.combined(n, billItems...), padded(more, n)))
+	bills := plus(b.toDate.combined(n, billItems...), more.combined(n, billItems...))
+	gains := minus(b.toDate.combined(n, aloneItems...), bills)
 	if at, open := b.place[OperatorAccount]; open && b.toDate.site[rentedMarks] > 0 {
 		gains[at] = max(gains[at], 0)
 	}
 	return gains
 }
 
-func (b *Book) checkNobodyLoses() error {
-	gains := b.gains(nil)
-	if sum(gains) <= 0 {
+// checkClose makes sure that a close keeps its promises: while the community gains nobody has paid more
+// than alone, and under [AtUse] no credit is negative.
+func (b *Book) checkClose(e *Entry) error {
+	if len(e.joined) > 0 {
+		return errors.New("a close opens no account")
+	}
+	if gains := b.gains(&e.amounts); sum(gains) > 0 {
+		if at := slices.IndexFunc(gains, func(gain int64) bool { return gain < 0 }); at >= 0 {
+			return fmt.Errorf("household %q has paid %.6f more than alone although the community gained", b.accounts[at], Money(-gains[at]).Units())
+		}
+	}
+	return b.checkCredits(&e.amounts)
+}
+
+// checkCredits finds a credit that would be negative under [AtUse], with one more entry.
+func (b *Book) checkCredits(more *amounts) error {
+	if b.Settlement() != AtUse {
 		return nil
 	}
-	for i, gain := range gains {
-		if gain < 0 {
-			return fmt.Errorf("household %q has paid %.6f more than alone although the community gained", b.accounts[i], Money(-gain).Units())
-		}
+	creditsWh := holdings{before: &b.toDate, change: more, accounts: len(b.accounts)}.creditsWh()
+	if at := slices.IndexFunc(creditsWh, func(wh int64) bool { return wh < 0 }); at >= 0 {
+		return fmt.Errorf("%q has a credit of %d Wh, which cannot be under settlement at use", b.accounts[at], creditsWh[at])
 	}
 	return nil
 }

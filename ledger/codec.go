@@ -20,11 +20,20 @@ import (
 //	under individual metering: -1, 1 if transfers were forbidden, the fee fraction (bits), the number
 //	of tariffs and each one's two prices (bits), a column of each account's tariff, the number of
 //	trades and each one's two columns; or -6 and the same with packed columns
+//	with agreed terms: -7, 1 if a price is agreed, then its two parts (bits); the fee (bits), its account's length and bytes
 //	for each note: -2, its time, its text's length and bytes; then, for each household that it concerns: -4, its length and bytes
 //	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
 
 // These marks stand where an item's number would.
-const individualMark, noteMark, replacedMark, concernsMark, packedMark, packedIndividualMark = -1, -2, -3, -4, -5, -6
+const (
+	individualMark       = -1
+	noteMark             = -2
+	replacedMark         = -3
+	concernsMark         = -4
+	packedMark           = -5
+	packedIndividualMark = -6
+	termsMark            = -7
+)
 
 func (e *Entry) encode() []byte {
 	w := new(encoder)
@@ -34,7 +43,7 @@ func (e *Entry) encode() []byte {
 	w.column(e.site[:])
 	for it, column := range e.households {
 		switch {
-		case !slices.ContainsFunc(column, func(amount int64) bool { return amount != 0 }):
+		case isZero(column):
 		case worthPacking(len(column)):
 			w.put(packedMark, int64(it))
 			w.guided(item(it), &e.amounts)
@@ -49,6 +58,10 @@ func (e *Entry) encode() []byte {
 	} else if terms != nil {
 		w.put(individualMark)
 		w.individual(terms, w.column)
+	}
+	if e.terms != (Terms{}) {
+		w.put(termsMark)
+		w.terms(e.terms)
 	}
 	for _, n := range e.notes {
 		w.put(noteMark, n.Time.Unix())
@@ -85,9 +98,28 @@ func (d *decoder) individual(column func() []int64) *individual {
 	return terms
 }
 
+func (w *encoder) terms(t Terms) {
+	w.put(mark(t.LocalPrice != nil))
+	if t.LocalPrice != nil {
+		w.float(t.LocalPrice.PerKWh)
+		w.float(t.LocalPrice.FractionOfImport)
+	}
+	w.float(t.FeePerKWh)
+	w.text(t.FeeAccount)
+}
+
+func (d *decoder) terms() (t Terms) {
+	if d.count(1) == 1 {
+		t.LocalPrice = &LocalPrice{PerKWh: d.float(), FractionOfImport: d.float()}
+	}
+	t.FeePerKWh = d.float()
+	t.FeeAccount = d.text()
+	return t
+}
+
 func decodeEntry(stored []byte) (Entry, error) {
 	d := &decoder{rest: stored}
-	e := Entry{kind: kind(d.count(int(manualKind))), start: d.time()}
+	e := Entry{kind: kind(d.count(int(switchKind))), start: d.time()}
 	e.end, e.price, e.joined = time.Unix(e.start.Unix()+d.next(), 0).UTC(), d.price(), listOf(d, d.text)
 	for it := range d.count(len(e.site)) {
 		e.site[it] = d.next()
@@ -103,6 +135,8 @@ func decodeEntry(stored []byte) (Entry, error) {
 			e.individual = d.individual(d.column)
 		case it == packedIndividualMark:
 			e.individual = d.individual(d.packed)
+		case it == termsMark:
+			e.terms = d.terms()
 		case it == noteMark:
 			e.notes = append(e.notes, Note{Time: d.time(), Text: d.text()})
 		case it == concernsMark && len(e.notes) > 0:

@@ -67,6 +67,26 @@ var householdColumns = [householdItems]Column{
 	ownDischargeWh:   {Name: "own_battery_discharge_wh"},
 	bookedWh:         {Name: "virtual_booked_wh"},
 	virtualNettedWh:  {Name: "virtual_netted_wh"},
+
+	purchasedWh:       {"from_neighbours_credit_wh", "Of the battery's, bought from neighbours"},
+	deliveredWh:       {"to_neighbours_from_credit_wh", "Sold to neighbours from the battery"},
+	creditPurchasedWh: {"credit_purchased_wh", "Bought from neighbours"},
+	creditSoldWh:      {"credit_sold_wh", "Less sold to neighbours"},
+	creditSharedWh:    {"credit_shared_wh", "Share of energy that nobody owned"},
+	purchaseMoney:     {"stored_energy_bought", "Stored energy bought from neighbours"},
+	saleMoney:         {"stored_energy_sold", "Stored energy sold to neighbours"},
+	refundMoney:       {"refund_received", "Refund for having to import after selling"},
+	refundPaidMoney:   {"refund_paid", "Refund to sellers who then had to import"},
+	sharingFeeMoney:   {"sharing_fee", "Fee on shared energy"},
+	feeIncomeMoney:    {"sharing_fee_received", "Fees received on shared energy"},
+
+	creditCostMoney:   {Name: "credit_cost_change"},
+	claimWh:           {Name: "claim_change_wh"},
+	claimEarnedMoney:  {Name: "claim_earned_change"},
+	claimLimitMoney:   {Name: "claim_limit_change"},
+	buyerGainMoney:    {Name: "buyer_gain_change"},
+	sharingSavedMoney: {Name: "saved_by_sharing_energy"},
+	demandSavedMoney:  {Name: "saved_by_sharing_demand_charge"},
 }
 
 var siteColumns = [siteItems]string{
@@ -78,13 +98,43 @@ var siteColumns = [siteItems]string{
 	gaugedMarks: "site_gauged_slots", estimatedSiteMarks: "site_estimated_slots", estimatedPriceMarks: "site_estimated_price_slots",
 	peukertWh: "site_peukert_loss_wh", lossFreeWh: "site_loss_free_wh", demandRateMoney: "site_demand_charge_per_kw",
 	gridMeteredMarks: "site_grid_metered_slots", rentedMarks: "site_rented_slots", earlierPriceMarks: "site_earlier_price_slots",
+	atUseMarks: "site_at_use_slots",
 }
 
-// Columns are those of a [Row]: the households', and then the site's.
+// cell is where a [Column] has its amount: in a household's item, or in the site's.
+type cell struct {
+	item   item
+	ofSite bool
+}
+
+// cells are in the order of [Columns]. Items without a name are the ledger's own affair.
+var cells = slices.Concat(
+	cellsOf(0, creditPurchasedWh, false), cellsOf(0, atUseMarks, true),
+	cellsOf(creditPurchasedWh, householdItems, false), cellsOf(atUseMarks, siteItems, true),
+)
+
+func cellsOf(first, end item, ofSite bool) (named []cell) {
+	for it := first; it < end; it++ {
+		if c := (cell{it, ofSite}); c.column().Name != "" {
+			named = append(named, c)
+		}
+	}
+	return named
+}
+
+func (c cell) column() Column {
+	if c.ofSite {
+		return Column{Name: siteColumns[c.item]}
+	}
+	return householdColumns[c.item]
+}
+
+// Columns are those of a [Row]: the households' and then the site's as of ledger format 4, and after them
+// the same for format 5. A column keeps its place for good.
 func Columns() []Column {
-	columns := slices.Clone(householdColumns[:])
-	for _, name := range siteColumns {
-		columns = append(columns, Column{Name: name})
+	columns := make([]Column, len(cells))
+	for i, c := range cells {
+		columns[i] = c.column()
 	}
 	return columns
 }

@@ -9,7 +9,8 @@ import (
 	"essd/controller"
 )
 
-// Late is what became known only after its slot had been settled.
+// Late is what became known only after its slot had been settled. Its energies are added to the
+// slot's, and may be negative to take back what a false reading had booked.
 type Late struct {
 	// Meters lists every present member, as in a [Slot], with the energy to add.
 	Meters []Meter
@@ -44,120 +45,96 @@ func (b *Book) noteUnpriced(e *Entry) {
 
 // Correct settles a slot again with late energy added, and books the difference as a new entry.
 // booked are all the entries made for that slot so far, as [Store.Slots] gives them.
+// It is for a slot that was settled at the close. [Book.Revise] corrects slots under either rule.
 func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 	if len(booked) == 0 || booked[0].kind != slotKind {
 		return Entry{}, errors.New("correct a slot: it was never settled")
 	}
-	var old amounts
-	for _, e := range booked {
-		old.add(&e.amounts, 1)
+	slot := Booked{Start: booked[0].start, End: booked[0].end, Entries: booked}
+	if slot.settledAtUse() {
+		return Entry{}, slot.cannotCorrect(errors.New("it was settled at use, so the slots after it must be settled again too; that takes Book.Revise"))
 	}
-	last := booked[len(booked)-1]
-	slot := b.restate(last, &old, late).withCommon().withOperator()
-
-	// The demand charge belongs to the month, whichever slot's entry moved it.
-	old.site[supplierMoney] -= old.total(demandMoney, standingMoney)
-	old.site[demandRateMoney], old.site[batteryCostMoney], old.site[earlierPriceMarks] = 0, 0, 0
-	for _, it := range append([]item{demandMoney, aloneDemandMoney, earlierMoney}, onceItems...) {
-		old.households[it] = nil
-	}
-	e, err := b.settle(slot, &old)
-	if err == nil {
-		e.kind = correctionKind
-		e.add(&old, -1)
-		e.individual.replace(last.individual)
-		b.chargeDemand(&e, slot)
-		if e.start.Before(b.closedUntil) {
-			e.households[earlierMoney], e.site[earlierPriceMarks] = e.combined(e.width(), billItems...), e.site[estimatedPriceMarks]
-		}
-		// The slot's measured stock stands, so what the credits now explain was no loss after all.
-		for _, it := range []item{stockWh, openingWh, lossesWh, gaugedMarks} {
-			e.site[it] = 0
-		}
-		if modelled := e.total(creditInWh) - e.total(creditOutWh); b.toDate.site[gaugedMarks] == 0 {
-			e.site[stockWh] = modelled
-		} else {
-			e.site[lossesWh] = modelled
-		}
-		err = b.apply(e)
-	}
+	e, err := b.correctAtClose(slot, late, nil)
 	if err != nil {
-		return Entry{}, fmt.Errorf("correct the slot at %s: %w", booked[0].start.Format(time.RFC3339), err)
+		return Entry{}, slot.cannotCorrect(err)
+	}
+	if err := b.applyCorrection(&e, slot); err != nil {
+		return Entry{}, slot.cannotCorrect(err)
 	}
 	return e, nil
 }
 
-// restate reads a slot's measurements back from its amounts, and adds the late energy.
-func (b *Book) restate(last Entry, old *amounts, late Late) Slot {
-	n := len(b.accounts)
-	imports := old.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)
-	exports := old.combined(n, toNeighboursWh, toBatteryWh, toGridWh)
-	slot := Slot{Start: last.start, End: last.end, Price: last.price, PriceEstimated: old.site[estimatedPriceMarks] != 0}
-	if late.Price != nil {
-		slot.Price, slot.PriceEstimated = *late.Price, false
-	}
+func (s Booked) cannotCorrect(cause error) error {
+	return fmt.Errorf("correct the slot at %s: %w", s.Start.Format(time.RFC3339), cause)
+}
 
-	if last.individual != nil {
-		slot.Individual = &last.individual.Transfers
+// correctAtClose makes the correction of a slot under [AtClose], with the credits as they stand now.
+// ownPeaksKW is nil, or has the true peaks of the slot's month.
+func (b *Book) correctAtClose(booked Booked, late Late, ownPeaksKW []float64) (Entry, error) {
+	old := booked.revisable()
+	for _, it := range []item{creditLossWh, creditBoughtWh, buyBackMoney} { // each correction pays for its own credit
+		old.households[it] = nil
 	}
-	if old.site[rentedMarks] != 0 {
-		slot.RentPerKWhDay = new(0.0) // the rent is booked already
+	s, err := b.newSettlement(b.restate(booked, late))
+	if err != nil {
+		return Entry{}, err
 	}
+	b.settleAtClose(s, &old)
+	e := booked.correctionTo(s, &old)
+	b.chargeDemand(&e, s, ownPeaksKW)
 
-	listed, knowsMembers := make([]bool, n), old.total(memberMarks) > 0
-	if at, open := b.place[CommonAccount]; open && old.site[gridMeteredMarks] != 0 {
-		listed[at], slot.GridEstimated = true, old.of(estimatedMarks, at) != 0 // it is what the others leave, and is worked out afresh
+	// The slot's measured stock stands, so what the credits now explain was no loss after all.
+	for _, it := range []item{stockWh, openingWh, lossesWh, gaugedMarks} {
+		e.site[it] = 0
 	}
-	restated := func(m Meter, at int) Meter {
-		usedWh, spareWh := old.of(solarUsedWh, at), old.of(solarSpareWh, at)
-		m.ImportWh, m.ExportWh, m.SolarWh = m.ImportWh+Wh(imports[at]+usedWh), m.ExportWh+Wh(exports[at]-spareWh), m.SolarWh+Wh(usedWh+spareWh)
-		m.OwnChargeWh, m.OwnDischargeWh = m.OwnChargeWh+Wh(old.of(ownChargeWh, at)), m.OwnDischargeWh+Wh(old.of(ownDischargeWh, at))
-		m.Virtual = Virtual{ChargeWh: Wh(old.of(virtualChargeWh, at)), DischargeWh: Wh(old.of(virtualDischargeWh, at))}
-		m = m.withoutVirtual(Wh(old.of(virtualNettedWh, at)))
-		m.Estimated = m.Estimated || old.of(estimatedMarks, at) != 0
-		if terms := last.individual; terms != nil && at < len(terms.tariffOf) && (late.Price == nil || m.Price == nil) {
-			m.Price = &terms.tariffs[terms.tariffOf[at]]
-		}
-		return m
+	if modelledWh := e.total(creditInWh) - e.total(creditOutWh); b.toDate.site[gaugedMarks] == 0 {
+		e.site[stockWh] = modelledWh
+	} else {
+		e.site[lossesWh] = modelledWh
 	}
-	// Who lived there then takes part, and who has energy: not who has come since.
-	for _, m := range slot.residents(late.Meters) {
-		at, known := b.place[m.Household]
-		if known {
-			listed[at], m = true, restated(m, at)
-		}
-		if m.HasEnergy() || !knowsMembers || known && old.of(memberMarks, at) != 0 {
-			slot.Meters = append(slot.Meters, m)
-		}
+	if booked.End.Before(b.atUseUntil) {
+		b.payForCredit(&e.amounts, new(e.clone()))
 	}
-	for at, id := range b.accounts {
-		if m := restated(Meter{Household: id}, at); !listed[at] && (m.HasEnergy() || old.of(memberMarks, at) != 0) {
-			slot.Meters = append(slot.Meters, m)
-		}
-	}
-	if len(slot.Meters) == 0 {
-		slot.Meters = []Meter{{Household: CommonAccount}}
-	}
+	return e, nil
+}
 
-	slot.Battery = BatteryFlow{
-		ChargeWh:    late.Battery.ChargeWh + Wh(old.site[chargeWh]),
-		DischargeWh: late.Battery.DischargeWh + Wh(old.site[dischargeWh]),
-		CellsInWh:   late.Battery.CellsInWh + Wh(old.total(creditInWh)),
-		CellsOutWh:  late.Battery.CellsOutWh + Wh(old.total(creditOutWh)-old.site[peukertWh]),
-		PeukertWh:   late.Battery.PeukertWh + Wh(old.site[peukertWh]),
-		LossFreeWh:  late.Battery.LossFreeWh + Wh(old.site[lossFreeWh]),
-		Estimated:   late.Battery.Estimated || old.site[estimatedSiteMarks] != 0,
+// revisable is what has been booked of a slot, without what settling it again does not give: the charges by
+// time, the demand charge, which belongs to the month whichever slot's entry moved it, and the memos of corrections.
+func (s Booked) revisable() amounts {
+	old := s.total()
+	old.site[supplierMoney] -= old.total(demandMoney, standingMoney)
+	for _, it := range []item{demandRateMoney, batteryCostMoney, earlierPriceMarks} {
+		old.site[it] = 0
 	}
+	for _, it := range append([]item{demandMoney, aloneDemandMoney, demandSavedMoney, earlierMoney}, onceItems...) {
+		old.households[it] = nil
+	}
+	return old
+}
 
-	if slot.GridMetered = old.site[gridMeteredMarks] != 0; slot.GridMetered {
-		slot.GridImportWh, slot.GridExportWh = Wh(old.site[gridImportWh]), Wh(old.site[gridExportWh])
+// correctionTo is the entry that takes a slot from its old amounts to those of a new settlement.
+func (s Booked) correctionTo(again *settlement, old *amounts) Entry {
+	e := again.entry()
+	e.kind = correctionKind
+	e.amounts = again.clone()
+	e.add(old, -1)
+	e.individual.replace(s.last().individual)
+	e.site[savingSplitMarks] = 0
+	if s.Entries[0].site[savingSplitMarks] == 0 { // with no old figure, the difference is unknown
+		e.households[sharingSavedMoney] = nil
 	}
-	if g := late.Grid; g != nil {
-		slot.GridMetered, slot.GridImportWh, slot.GridExportWh = true, slot.GridImportWh+g.ImportWh, slot.GridExportWh+g.ExportWh
-		slot.GridEstimated = slot.GridEstimated || g.Estimated
+	return e
+}
+
+// applyCorrection adds the memos that a statement needs of a correction, and applies it.
+func (b *Book) applyCorrection(e *Entry, of Booked) error {
+	if e.start.Before(b.closedUntil) {
+		e.households[earlierMoney] = e.combined(e.width(), billItems...)
+		e.site[earlierPriceMarks] = e.site[estimatedPriceMarks]
 	}
-	if !slot.GridMetered {
-		slot.DeriveGrid(Wh(min(old.site[gridImportWh], old.site[gridExportWh])))
+	if of.Entries[0].site[savingSplitMarks] == 0 {
+		e.site[savingSplitMarks] = -1
 	}
-	return slot
+	e.dropZeros()
+	return b.apply(*e)
 }

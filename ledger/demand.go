@@ -13,38 +13,34 @@ const openMonths = 12
 
 // month is what the demand charge of one calendar month rests on.
 type month struct {
-	// importWh has each slot's import, since a correction can lower the highest. Its keys are
-	// the slots' bounds in Unix seconds.
-	importWh map[[2]int64]int64
-	peakKW   float64
+	// site is the peak at the connection, and bare what that would have been with no battery.
+	site, bare peak
 	// ratePerKW is that of the month's last slot, so a later rate does not reach back into it.
 	ratePerKW int64
-	// charged and alone are the amounts booked so far.
-	charged, alone []int64
+	// charged, alone and saved are what has been booked of demandMoney, aloneDemandMoney and demandSavedMoney.
+	// They are replaced, and never changed in place.
+	charged, alone, saved []int64
 }
 
-func meanKW(wh int64, slot [2]int64) float64 { return float64(wh) * 3.6 / float64(slot[1]-slot[0]) }
+func (m *month) clone() *month {
+	c := *m
+	c.site, c.bare = m.site.clone(), m.bare.clone()
+	return &c
+}
 
-// peakAfter is the month's peak once an entry has been applied.
-func (m *month) peakAfter(e *Entry) float64 {
-	slot, change := [2]int64{e.start.Unix(), e.end.Unix()}, e.site[gridImportWh]
-	peakKW := meanKW(m.importWh[slot]+change, slot)
-	if change >= 0 || meanKW(m.importWh[slot], slot) < m.peakKW {
-		return max(peakKW, m.peakKW)
-	}
-	for other, wh := range m.importWh {
-		if other != slot {
-			peakKW = max(peakKW, meanKW(wh, other))
-		}
-	}
-	return peakKW
+func (m *month) charge(kW float64) int64 { return int64(math.Round(kW * float64(m.ratePerKW))) }
+
+// bareImportWh is the net import that some amounts would have had with no battery.
+func (a *amounts) bareImportWh() int64 {
+	batteriesWh := a.site[dischargeWh] - a.site[chargeWh] + a.total(ownDischargeWh) - a.total(ownChargeWh)
+	return a.site[gridImportWh] - a.site[gridExportWh] + batteriesWh
 }
 
 // monthOf is the state of the month in which a time lies, or nil if no demand is charged in it.
 func (b *Book) monthOf(t time.Time) (first time.Time, m *month) {
 	first = Month.start(t, b.rules.Zone)
 	if m = b.months[first]; m == nil && b.rules.DemandChargePerKW > 0 && !t.Before(b.settledUntil) && b.wholeSince(first) {
-		m = &month{importWh: map[[2]int64]int64{}}
+		m = &month{site: newPeak(), bare: newPeak()}
 	}
 	return first, m
 }
@@ -64,30 +60,54 @@ func (b *Book) canResumeAt(skippedUntil, settledUntil time.Time) bool {
 // chargeDemand brings a month's demand charge up to date with an entry. Households bear it in
 // proportion to their own peaks, which is what each would pay alone. Their parts in the site's
 // highest slot would be a lottery, since a battery that shaves peaks makes many slots equally high.
-func (b *Book) chargeDemand(e *Entry, slot Slot) {
-	_, m := b.monthOf(e.start)
-	if m == nil {
+//
+// An own peak falls only to what ownPeaksKW says, which is nil unless the whole month has been read.
+func (b *Book) chargeDemand(e *Entry, s *settlement, ownPeaksKW []float64) {
+	_, booked := b.monthOf(e.start)
+	if booked == nil {
 		return
 	}
-	n := len(b.accounts) + len(e.joined)
-	ratePerKW := m.ratePerKW
+	m, n := *booked, len(s.members)
 	if e.kind == slotKind {
-		ratePerKW = int64(math.Round(b.rules.DemandChargePerKW * 1e6))
-		e.site[demandRateMoney] = ratePerKW
+		m.ratePerKW = int64(math.Round(b.rules.DemandChargePerKW * 1e6))
+		e.site[demandRateMoney] = m.ratePerKW
 	}
-	charge := func(kw float64) int64 { return int64(math.Round(kw * float64(ratePerKW))) }
-	alone, members := padded(m.alone, n), make([]int64, n)
-	for i, at := range b.placesOf(slot.Meters) {
-		meter, _ := slot.Meters[i].withVirtual()
-		importWh, _ := meter.withoutBattery()
-		if meter.Estimated && meter.HasBattery { // half of the two readings may be missing, and an own peak never falls
-			importWh = 0
-		}
-		alone[at], members[at] = max(alone[at], charge(meanKW(importWh, [2]int64{e.start.Unix(), e.end.Unix()}))), 1
+	alone := padded(m.alone, n)
+	for at, kW := range ownPeaksKW {
+		alone[at] = min(alone[at], m.charge(kW))
 	}
+	for i, at := range s.places {
+		alone[at] = max(alone[at], m.charge(e.span().meanKW(s.Meters[i].ownDemandWh())))
+	}
+	weights := weightsOr(alone, s.members)
+	charged := apportion(m.charge(m.site.after(e.span(), e.site[gridImportWh])), weights)
+	chargedBare := apportion(m.charge(m.bare.after(e.span(), e.bareImportWh())), weights)
+
 	e.households[aloneDemandMoney] = minus(alone, padded(m.alone, n))
-	e.households[demandMoney] = minus(apportion(charge(m.peakAfter(e)), weightsOr(alone, members)), padded(m.charged, n))
+	e.households[demandMoney] = minus(charged, padded(m.charged, n))
+	e.households[demandSavedMoney] = minus(minus(alone, chargedBare), padded(m.saved, n))
 	e.site[supplierMoney] += e.total(demandMoney)
+}
+
+// ownDemandWh is the import by which a meter's own peak is reckoned.
+func (m Meter) ownDemandWh() int64 {
+	if m.Estimated && m.HasBattery { // half of the two readings may be missing
+		return 0
+	}
+	behind, _ := m.withVirtual()
+	importWh, _ := behind.withoutBattery()
+	return importWh
+}
+
+// ownDemandsKW is each open account's own demand in a slot.
+func (b *Book) ownDemandsKW(slot Slot) []float64 {
+	demandsKW := make([]float64, len(b.accounts))
+	for i, at := range b.placesOf(slot.Meters) {
+		if at < len(demandsKW) {
+			demandsKW[at] = span{slot.Start.Unix(), slot.End.Unix()}.meanKW(slot.Meters[i].ownDemandWh())
+		}
+	}
+	return demandsKW
 }
 
 func (b *Book) noteDemand(e *Entry) {
@@ -100,10 +120,12 @@ func (b *Book) noteDemand(e *Entry) {
 		b.months[first] = m
 	}
 	n := len(b.accounts)
-	if m.peakKW = m.peakAfter(e); e.kind == slotKind {
+	if e.kind == slotKind {
 		m.ratePerKW = e.site[demandRateMoney]
 	}
-	m.importWh[[2]int64{e.start.Unix(), e.end.Unix()}] += e.site[gridImportWh]
+	m.site.add(e.span(), e.site[gridImportWh])
+	m.bare.add(e.span(), e.bareImportWh())
+	m.saved = plus(padded(m.saved, n), padded(e.households[demandSavedMoney], n))
 	m.charged = plus(padded(m.charged, n), padded(e.households[demandMoney], n))
 	m.alone = plus(padded(m.alone, n), padded(e.households[aloneDemandMoney], n))
 }
@@ -112,9 +134,9 @@ func (b *Book) noteDemand(e *Entry) {
 // a demand charge.
 func (b *Book) Peak(at time.Time) controller.Peak {
 	first, m := b.monthOf(at)
-	peak := controller.Peak{Until: time.Date(first.Year(), first.Month()+1, 1, 0, 0, 0, 0, b.rules.Zone)}
+	settled := controller.Peak{Until: time.Date(first.Year(), first.Month()+1, 1, 0, 0, 0, 0, b.rules.Zone)}
 	if m != nil {
-		peak.KW = m.peakKW
+		settled.KW = m.site.kW
 	}
-	return peak
+	return settled
 }

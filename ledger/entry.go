@@ -18,6 +18,7 @@ const (
 	noteKind                       // a record of something that was done to the site
 	totalKind                      // all the entries of a closed period but its close, once compacted
 	manualKind                     // a correction or a gift that the operator has entered
+	switchKind                     // the change from one rule of settlement to the other
 )
 
 // Entry is one immutable, balanced record of the journal.
@@ -25,6 +26,7 @@ type Entry struct {
 	kind       kind
 	start, end time.Time
 	price      controller.Price
+	terms      Terms
 	// joined are the households whose accounts this entry opens, in order.
 	joined []string
 	amounts
@@ -82,7 +84,47 @@ func (a *amounts) total(items ...item) (total int64) {
 	return total
 }
 
-// add adds another table, times a sign.
+// credits gives each of n accounts' credit.
+func (a *amounts) credits(n int) []int64 {
+	column := a.combined(n, creditGains...)
+	for _, it := range creditDebits {
+		for i, wh := range a.households[it] {
+			column[i] -= wh
+		}
+	}
+	return column
+}
+
+// book adds a column to an item. It changes no column in place, since two items may share one.
+func (a *amounts) book(it item, column []int64) {
+	total := padded(a.households[it], max(len(a.households[it]), len(column)))
+	for i, amount := range column {
+		total[i] += amount
+	}
+	a.households[it] = total
+}
+
+// clone is a copy that shares no column with it.
+func (a *amounts) clone() amounts {
+	var c amounts
+	c.add(a, 1)
+	return c
+}
+
+// dropZeros frees the columns that are all zero, and says whether any amount is left.
+func (a *amounts) dropZeros() (left bool) {
+	left = a.site != [siteItems]int64{}
+	for it, column := range a.households {
+		if isZero(column) {
+			a.households[it] = nil
+		} else {
+			left = true
+		}
+	}
+	return left
+}
+
+// add adds another table, times a sign. It changes its columns in place, so they must be its own, as a clone's are.
 func (a *amounts) add(other *amounts, sign int64) {
 	for it, column := range other.households {
 		if short := len(column) - len(a.households[it]); short > 0 {

@@ -2,48 +2,68 @@ package ledger
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
-// chargeFixed adds to a slot's entry what goes by time and not by energy: who lives at the site,
-// the standing charge, the battery's fixed cost and the rent.
-func (b *Book) chargeFixed(e *Entry, slot Slot) {
-	h, places := &e.households, b.placesOf(slot.Meters)
-	for _, it := range onceItems {
-		h[it] = make([]int64, len(b.accounts)+len(e.joined))
+// chargeFixed adds to a slot's entry what goes by time and not by energy: who lives at the site and
+// who is an owner, the standing charge, the battery's fixed cost and the rent.
+func (b *Book) chargeFixed(e *Entry, s *settlement) {
+	h, n := &e.households, len(s.members)
+	for _, it := range []item{memberMarks, leavingMarks, ownerMarks} {
+		h[it] = make([]int64, n)
 	}
-	for i, m := range slot.Meters {
-		h[memberMarks][places[i]], h[leavingMarks][places[i]] = mark(m.isMember()), mark(m.isMember() && m.Residence == Leaving)
+	for i, at := range s.places {
+		m := &s.Meters[i]
+		h[memberMarks][at] = mark(m.isMember())
+		h[leavingMarks][at] = mark(m.isMember() && m.Residence == Leaving)
+		h[ownerMarks][at] = mark(m.Owner) - b.toDate.of(ownerMarks, at)
 	}
-	// Each part is the difference of two parts to date, so that rounding never adds up.
-	divide := func(it item, amount float64, per Period, weights func() []int64) {
-		if amount == 0 {
-			return
-		}
-		before, after := b.accrued(amount, per, slot)
-		by := weights()
-		for i, money := range minus(apportion(after, by), apportion(before, by)) {
-			h[it][places[i]] = money
-		}
-	}
-	divide(standingMoney, slot.StandingChargePerDay, Day, func() []int64 {
-		return weighed(slot.Meters, func(m Meter) float64 { return float64(mark(m.isMember())) })
-	})
+
+	h[standingMoney] = b.divideFixed(s, s.StandingChargePerDay, Day, func(m Meter) float64 { return float64(mark(m.isMember())) })
 	e.site[supplierMoney] += sum(h[standingMoney])
-	divide(fixedCostMoney, slot.FixedCostPerYear, Year, func() []int64 { return weighed(slot.Meters, func(m Meter) float64 { return m.FixedCostShare }) })
+	h[fixedCostMoney] = b.divideFixed(s, s.FixedCostPerYear, Year, s.fixedCostShare())
 	e.site[batteryCostMoney] = sum(h[fixedCostMoney])
-	if slot.RentPerKWhDay == nil {
-		return
+	if s.RentPerKWhDay != nil {
+		b.chargeRent(e, s)
 	}
-	var operator int
-	for i, m := range slot.Meters {
-		before, after := b.accrued(float64(m.Virtual.BookedWh)/1e3**slot.RentPerKWhDay, Day, slot)
-		if h[bookedWh][places[i]], h[rentMoney][places[i]] = int64(m.Virtual.BookedWh), after-before; m.Household == OperatorAccount {
-			operator = places[i]
-		}
+}
+
+// fixedCostShare gives the weight of a meter in the battery's fixed cost.
+func (s *settlement) fixedCostShare() func(Meter) float64 {
+	setApart := slices.ContainsFunc(s.Meters, func(m Meter) bool { return m.FixedCostShare > 0 })
+	if s.Settlement == AtUse && !setApart {
+		return func(m Meter) float64 { return m.Share }
 	}
-	clear(h[fixedCostMoney])
-	h[fixedCostMoney][operator], h[rentMoney][operator] = e.site[batteryCostMoney], -sum(h[rentMoney])
+	return func(m Meter) float64 { return m.FixedCostShare }
+}
+
+// divideFixed divides a slot's part of an amount for each day, or year. Each account's part is the
+// difference of two parts to date, so that rounding never adds up.
+func (b *Book) divideFixed(s *settlement, amount float64, per Period, share func(Meter) float64) []int64 {
+	if amount == 0 {
+		return nil
+	}
+	before, after := b.accrued(amount, per, s.Slot)
+	weights := weighed(s.Meters, share)
+	parts := make([]int64, len(s.members))
+	for i, money := range minus(apportion(after, weights), apportion(before, weights)) {
+		parts[s.places[i]] = money
+	}
+	return parts
+}
+
+// chargeRent has the households pay the operator, who bears all of the fixed cost.
+func (b *Book) chargeRent(e *Entry, s *settlement) {
+	h, n := &e.households, len(s.members)
+	h[bookedWh], h[rentMoney] = make([]int64, n), make([]int64, n)
+	for i, at := range s.places {
+		wh := s.Meters[i].Virtual.BookedWh
+		before, after := b.accrued(float64(wh)/1e3**s.RentPerKWhDay, Day, s.Slot)
+		h[bookedWh][at], h[rentMoney][at] = int64(wh), after-before
+	}
+	e.book(rentMoney, apportion(-sum(h[rentMoney]), s.operator))
+	h[fixedCostMoney] = apportion(e.site[batteryCostMoney], s.operator)
 }
 
 // accrued is how much of an amount for each calendar day, or year, has run up in it by a slot's start and by its end.

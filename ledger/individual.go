@@ -19,25 +19,26 @@ type individual struct {
 // runIndividual settles households that each have a supplier. The central batteries have a
 // connection of their own, on the site's tariff. Surplus goes where it saves most after the fee,
 // and what is left is billed by each one's supplier.
-func (s *settlement) runIndividual() *individual {
-	terms := &individual{Transfers: *s.Individual, tariffOf: make([]int64, len(s.members))}
-	for at, price := range s.prices {
-		i := slices.Index(terms.tariffs, price)
-		if i < 0 {
-			i, terms.tariffs = len(terms.tariffs), append(terms.tariffs, price)
-		}
-		terms.tariffOf[at] = int64(i)
+func (s *settlement) runIndividual(rule creditRule) {
+	h := &s.households
+	toCentralWh, fromCentralWh := s.tradeThroughGrid()
+	s.noteSharingSaved()
+
+	h[toBatteryWh] = make([]int64, len(s.members))
+	for tariff, wh := range toCentralWh {
+		price := s.individual.tariffs[tariff]
+		feePerKWh := s.transferFeePerKWh(price, s.Price)
+		s.transfer(toBatteryWh, toGridWh, rule.shareRoom(wh, s.onTariff(toGridWh, tariff)), feePerKWh)
+		s.site[storedCostMoney] += priced(wh, price.Export+feePerKWh)
 	}
-	h, n := &s.households, len(s.members)
-	for _, it := range []item{fromNeighboursWh, toNeighboursWh, fromBatteryWh, toBatteryWh, neighboursMoney, feeMoney} {
-		h[it] = make([]int64, n)
+	s.charge(rule, int64(s.Battery.ChargeWh)-sum(toCentralWh))
+
+	h[fromBatteryWh] = make([]int64, len(s.members))
+	for tariff, wh := range fromCentralWh {
+		feePerKWh := s.transferFeePerKWh(s.Price, s.individual.tariffs[tariff])
+		s.transfer(fromBatteryWh, fromGridWh, rule.sharePower(wh, s.onTariff(fromGridWh, tariff)), feePerKWh)
 	}
-	h[fromGridWh], h[toGridWh] = s.deficit, s.surplus
-	if !terms.Forbidden {
-		s.transfer(terms)
-	}
-	s.shareTrade(int64(s.Battery.ChargeWh)-sum(h[toBatteryWh]), int64(s.Battery.DischargeWh)-sum(h[fromBatteryWh]))
-	s.moveCredit()
+	s.discharge(rule, int64(s.Battery.DischargeWh)-sum(fromCentralWh))
 
 	h[importMoney] = mapped(h[fromGridWh], func(at int, wh int64) int64 { return priced(wh, s.prices[at].Import) })
 	h[exportMoney] = mapped(h[toGridWh], func(at int, wh int64) int64 { return -priced(wh, s.prices[at].Export) })
@@ -46,70 +47,100 @@ func (s *settlement) runIndividual() *individual {
 	s.site[gridImportWh], s.site[gridExportWh] = s.total(fromGridWh, boughtWh), s.total(toGridWh, soldWh)
 	s.site[supplierMoney] = s.total(importMoney, exportMoney, boughtMoney, soldMoney, feeMoney)
 	s.site[storedCostMoney] += sum(h[boughtMoney])
+}
+
+// newIndividual groups the accounts by their prices.
+func newIndividual(transfers controller.Transfers, prices []controller.Price) *individual {
+	terms := &individual{Transfers: transfers, tariffOf: make([]int64, len(prices))}
+	for at, price := range prices {
+		i := slices.Index(terms.tariffs, price)
+		if i < 0 {
+			i = len(terms.tariffs)
+			terms.tariffs = append(terms.tariffs, price)
+		}
+		terms.tariffOf[at] = int64(i)
+	}
 	return terms
 }
 
-// transfer matches the tariffs' surpluses and deficits, with the central batteries as one more
-// party, and shares each flow among the households on those tariffs.
-func (s *settlement) transfer(terms *individual) {
-	h, central := &s.households, len(terms.tariffs)
-	prices := append(slices.Clone(terms.tariffs), s.Price)
-	supply, demand := make([]int64, len(prices)), make([]int64, len(prices))
-	for at, tariff := range terms.tariffOf {
-		supply[tariff] += s.surplus[at]
-		demand[tariff] += s.deficit[at]
+// tradeThroughGrid matches the tariffs' surpluses and deficits, with the central batteries as one more
+// party. It books the trades between households, leaves all other energy with the grid, and gives what
+// each tariff sends to the central batteries and gets from them.
+func (s *settlement) tradeThroughGrid() (toCentralWh, fromCentralWh []int64) {
+	terms := newIndividual(*s.Individual, s.prices)
+	s.individual = terms
+	s.households[fromGridWh], s.households[toGridWh] = s.deficit, s.surplus
+	if terms.Forbidden {
+		return nil, nil
 	}
-	supply[central], demand[central] = int64(s.Battery.DischargeWh), int64(s.Battery.ChargeWh)
-	flows := match(supply, demand, terms.gains(prices))
 
-	open := func(it item, tariff int) []int64 {
-		return mapped(h[it], func(at int, wh int64) int64 { return wh * mark(terms.tariffOf[at] == int64(tariff)) })
+	central := len(terms.tariffs)
+	prices := append(slices.Clone(terms.tariffs), s.Price)
+	supplyWh, demandWh := make([]int64, len(prices)), make([]int64, len(prices))
+	for at, tariff := range terms.tariffOf {
+		supplyWh[tariff] += s.surplus[at]
+		demandWh[tariff] += s.deficit[at]
 	}
-	book := func(it, instead item, wh []int64) { h[it], h[instead] = plus(h[it], wh), minus(h[instead], wh) }
-	for from, row := range flows[:central] {
+	supplyWh[central], demandWh[central] = int64(s.Battery.DischargeWh), int64(s.Battery.ChargeWh)
+	flowsWh := match(supplyWh, demandWh, terms.gains(prices))
+
+	for from, row := range flowsWh[:central] {
+		toCentralWh = append(toCentralWh, row[central])
 		for to, wh := range row[:central] {
 			if wh == 0 {
 				continue
 			}
-			t := trade{apportion(wh, open(toGridWh, from)), apportion(wh, open(fromGridWh, to))}
-			book(toNeighboursWh, toGridWh, t.sentWh)
-			book(fromNeighboursWh, fromGridWh, t.receivedWh)
-			s.payFor(t, prices[from], prices[to], terms.FeePerKWh(prices[from], prices[to]))
+			t := trade{apportion(wh, s.onTariff(toGridWh, from)), apportion(wh, s.onTariff(fromGridWh, to))}
+			s.transfer(toNeighboursWh, toGridWh, t.sentWh, 0)
+			s.transfer(fromNeighboursWh, fromGridWh, t.receivedWh, terms.FeePerKWh(prices[from], prices[to]))
+			s.payFor(t, prices[from], prices[to])
 			terms.trades = append(terms.trades, t)
 		}
 	}
-	for tariff, price := range terms.tariffs {
-		put := ration(s.sharing, flows[tariff][central], open(toGridWh, tariff), s.credits)
-		taken := ration(s.sharing, flows[central][tariff], open(fromGridWh, tariff), s.credits)
-		book(toBatteryWh, toGridWh, put)
-		book(fromBatteryWh, fromGridWh, taken)
-		s.pay(feeMoney, priced(sum(put), terms.FeePerKWh(price, s.Price)), put)
-		s.pay(feeMoney, priced(sum(taken), terms.FeePerKWh(s.Price, price)), taken)
-		s.site[storedCostMoney] += priced(sum(put), price.Export+terms.FeePerKWh(price, s.Price))
+	return toCentralWh, flowsWh[central][:central]
+}
+
+// onTariff is an item's column with only the accounts on one tariff.
+func (s *settlement) onTariff(it item, tariff int) []int64 {
+	return mapped(s.households[it], func(at int, wh int64) int64 { return wh * mark(s.individual.tariffOf[at] == int64(tariff)) })
+}
+
+// transfer moves energy from an item of the grid to another item, and charges the grid operator's fee on it.
+func (s *settlement) transfer(to, from item, wh []int64, feePerKWh float64) {
+	s.book(to, wh)
+	s.book(from, negated(wh))
+	s.book(feeMoney, apportion(priced(sum(wh), feePerKWh), wh))
+}
+
+// transferFeePerKWh is the grid operator's fee between two tariffs. There is none behind a shared connection.
+func (s *settlement) transferFeePerKWh(from, to controller.Price) float64 {
+	if s.Individual == nil {
+		return 0
 	}
+	return s.Individual.FeePerKWh(from, to)
 }
 
-func (s *settlement) pay(it item, money int64, by []int64) {
-	s.households[it] = plus(s.households[it], apportion(money, by))
-}
-
-// payFor has the receivers of a trade pay the fee, and a price that halves what is gained after
-// it. Solar surplus would otherwise have been exported. Energy from a sender's own battery would
-// have replaced its imports, and may have been bought, so its price starts from those.
-func (s *settlement) payFor(t trade, from, to controller.Price, feePerKWh float64) {
+// payFor has the receivers of a trade pay the senders. Unless a price is agreed, the price halves what is
+// gained after the fees. Solar surplus would otherwise have been exported. Energy from a sender's own
+// battery would have replaced its imports, and may have been bought, so its price starts from those.
+func (s *settlement) payFor(t trade, from, to controller.Price) {
+	s.chargeSharingFee(t.receivedWh)
+	if s.Terms.LocalPrice != nil {
+		paid, earned := s.atAgreedPrice(t.receivedWh, t.sentWh)
+		s.book(neighboursMoney, minus(paid, earned))
+		return
+	}
 	storedWh := mapped(t.sentWh, func(at int, wh int64) int64 {
 		ownWh := min(s.of(ownDischargeWh, at), s.surplus[at])
 		return int64(float64(wh) * float64(ownWh) / float64(max(s.surplus[at], 1)))
 	})
-	ceiling := to.Import - feePerKWh
+	ceiling := to.Import - s.transferFeePerKWh(from, to) - s.Terms.FeePerKWh
 	sell := func(sentWh []int64, floor float64) {
 		money := priced(sum(sentWh), (floor+ceiling)/2)
-		s.pay(neighboursMoney, money, t.receivedWh)
-		s.pay(neighboursMoney, -money, sentWh)
+		s.book(neighboursMoney, minus(apportion(money, t.receivedWh), apportion(money, sentWh)))
 	}
 	sell(minus(t.sentWh, storedWh), from.Export)
 	sell(storedWh, max(from.Export, min(from.Import, ceiling)))
-	s.pay(feeMoney, priced(sum(t.sentWh), feePerKWh), t.receivedWh)
 }
 
 // gains is what a kWh saves on its way between each two of some prices, of which the last is the

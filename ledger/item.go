@@ -51,7 +51,7 @@ const (
 
 	creditInWh     // stored, after losses
 	creditOutWh    // taken out, before losses
-	creditLossWh   // its part of the losses account, at a close
+	creditLossWh   // its part of the losses account, when that is cleared
 	creditBoughtWh // bought back, or sold if negative, at a close
 
 	importMoney
@@ -94,6 +94,31 @@ const (
 	virtualDischargeWh // a memo: the same for ownDischargeWh
 	virtualNettedWh    // a memo: how much of the two cancelled against its meter
 
+	creditPurchasedWh // under settlement at use: drawn beyond its credit, and so bought from others
+	creditSoldWh      // the other side of that
+	creditSharedWh    // its share of energy that nobody owned
+	purchasedWh       // a memo: creditPurchasedWh as it reached the home, which is a part of fromBatteryWh
+	deliveredWh       // a memo: creditSoldWh as it reached the buyers
+	purchaseMoney
+	saleMoney
+	refundMoney     // to a seller that had to import
+	refundPaidMoney // by the buyers, for that
+	sharingFeeMoney // on the energy that it got from other accounts
+	feeIncomeMoney  // the other side of that
+
+	// These memos are changes, so their sums to date are the state of settlement at use.
+	creditCostMoney  // what its credit cost
+	claimWh          // what it has sold since noon, and has not had to import since
+	claimEarnedMoney // what it got for that
+	claimLimitMoney  // the buyers' half of the gain on that
+	buyerGainMoney   // what it has gained as a buyer since noon, less the refunds that it has paid
+
+	sharingSavedMoney // a memo: what it would have saved on energy with neighbours and no battery
+	demandSavedMoney  // a memo: the same for the demand charge
+
+	shareWeight // a memo of a slot: the change in its weight in the battery, under settlement at use
+	ownerMarks  // a memo of a slot: the change in a mark that is 1 for an owner
+
 	householdItems
 )
 
@@ -107,7 +132,7 @@ const (
 	dischargeWh
 
 	stockWh   // the change in stored energy
-	openingWh // what was stored before the accounts began
+	openingWh // what was stored before the accounts began; negative where that is shared out or lost
 	lossesWh  // what the battery lost, or gained, beyond its model
 
 	supplierMoney   // all that the community pays to others, fees and demand charge included
@@ -122,6 +147,8 @@ const (
 	batteryCostMoney    // a slot's part of the battery's fixed cost
 	rentedMarks         // a memo: 1 where the battery was rented out, so that the operator's account has its energy
 	earlierPriceMarks   // a memo: the part of estimatedPriceMarks that corrects a closed period
+	atUseMarks          // a memo: 1 for a slot that was settled at use
+	savingSplitMarks    // a memo: 1 for a slot that has sharingSavedMoney, and -1 for a correction of one that has not
 
 	siteItems
 )
@@ -130,6 +157,7 @@ const (
 var billItems = []item{
 	importMoney, exportMoney, neighboursMoney, boughtMoney, soldMoney, sharedMoney, buyBackMoney, topUpMoney,
 	feeMoney, demandMoney, standingMoney, invoiceMoney, payOutMoney,
+	purchaseMoney, saleMoney, refundMoney, refundPaidMoney, sharingFeeMoney, feeIncomeMoney,
 }
 
 // extraItems are paid on top, and stand outside the promise that nobody pays more than alone.
@@ -140,10 +168,13 @@ var extraItems = []item{fixedCostMoney, rentMoney, adjustedMoney}
 var aloneItems = []item{aloneMoney, aloneDemandMoney, standingMoney, invoiceMoney}
 
 // creditGains less creditDebits are its credit.
-var creditGains, creditDebits = []item{creditInWh, creditBoughtWh, creditGiftWh, creditLeftWh}, []item{creditOutWh, creditLossWh}
+var (
+	creditGains  = []item{creditInWh, creditBoughtWh, creditGiftWh, creditLeftWh, creditPurchasedWh, creditSharedWh}
+	creditDebits = []item{creditOutWh, creditLossWh, creditSoldWh}
+)
 
 // onceItems belong to a slot's first entry, and no correction moves them.
-var onceItems = []item{memberMarks, leavingMarks, standingMoney, fixedCostMoney, rentMoney, bookedWh}
+var onceItems = []item{memberMarks, leavingMarks, standingMoney, fixedCostMoney, rentMoney, bookedWh, shareWeight, ownerMarks}
 
 // balance is one equation of the double entry: in every entry, the households' items in plus,
 // less those in minus, equal the site's items in sitePlus, less those in siteMinus.
@@ -163,7 +194,10 @@ var balances = []balance{
 		sitePlus: []item{stockWh, lossesWh}, siteMinus: []item{openingWh},
 	},
 	{name: "credit between households", plus: []item{creditBoughtWh, creditGiftWh, creditLeftWh}},
+	{name: "credit bought at use", plus: []item{creditPurchasedWh}, minus: []item{creditSoldWh}},
 	{name: "money between households", plus: []item{neighboursMoney, buyBackMoney, topUpMoney, payOutMoney}},
+	{name: "money for credit bought at use", plus: []item{purchaseMoney, saleMoney, refundMoney, refundPaidMoney}},
+	{name: "the fee on shared energy", plus: []item{sharingFeeMoney, feeIncomeMoney}},
 	{name: "bills", plus: billItems, sitePlus: []item{supplierMoney}},
 	{name: "fixed cost, rent and manual corrections", plus: extraItems, sitePlus: []item{batteryCostMoney}},
 }

@@ -216,11 +216,36 @@ func formatOf(t *testing.T, path string) int {
 	return m.format
 }
 
+// addSavingsToSummary works out, from what an older format said, the fields that format 5 added.
+func addSavingsToSummary(s *Summary) {
+	s.Settlement = AtClose
+	for i, h := range s.Balances {
+		s.Balances[i].Saving.Net = h.Alone - h.Bill - h.FixedCost - h.Rent
+	}
+}
+
+// addSavingsToStatements does the same for all of a ledger's statements.
+func addSavingsToStatements(statements []Statement) {
+	toDate := map[string]Money{}
+	for i, s := range statements {
+		statements[i].Settlement = AtClose
+		for j := range s.Accounts {
+			a := &s.Accounts[j]
+			a.Saving.Net = a.Alone - a.Bill - amountOf(a.Extras, "fixed_cost") - amountOf(a.Extras, "rent")
+			toDate[a.Household] += a.Saving.Net
+			a.NetSavingToDate = toDate[a.Household]
+		}
+	}
+}
+
 // The fixtures are never written again: every release must open them.
 func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) {
 	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented", "format-4", "format-4-individual"} {
 		var want Summary
 		testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".json"), &want))
+		if name < "format-5" {
+			addSavingsToSummary(&want)
+		}
 		path := filepath.Join(t.TempDir(), "ledger.db")
 		testbed.Gunzip(t, "testdata/"+name+".db.gz", path)
 		wantAudit(t, path, want)
@@ -238,6 +263,9 @@ func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) 
 		if name >= "format-3" {
 			var closed []Statement
 			testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".statements.json"), &closed))
+			if name < "format-5" {
+				addSavingsToStatements(closed)
+			}
 			got, err := JournalAt(path).Statements(Query{})
 			testbed.Must(t, err)
 			if diff := cmp.Diff(closed, got[:len(closed)], cmpopts.IgnoreFields(Line[Wh]{}, "Label"), cmpopts.IgnoreFields(Line[Money]{}, "Label")); diff != "" {

@@ -87,8 +87,8 @@ type Gift struct {
 
 // Give books a gift. Nobody can give more than they have.
 func (b *Book) Give(g Gift) (Entry, error) {
-	giver, giverErr := b.only(g.From)
-	receiver, receiverErr := b.only(g.To)
+	_, giverErr := b.only(g.From)
+	_, receiverErr := b.only(g.To)
 	switch err := cmp.Or(giverErr, receiverErr); {
 	case err != nil:
 		return Entry{}, err
@@ -100,12 +100,20 @@ func (b *Book) Give(g Gift) (Entry, error) {
 		return Entry{}, fmt.Errorf("%q has a credit of only %.3f kWh", g.From, float64(b.Credit(g.From))/1e3)
 	}
 	var e Entry
-	e.households[creditGiftWh] = minus(apportion(int64(g.Wh), receiver), apportion(int64(g.Wh), giver))
-	// It is a sale whose price is handed back outside the promise, or the others would top the giver up.
-	worth := priced(int64(g.Wh), b.periodCostPerKWh())
-	e.households[buyBackMoney] = minus(apportion(worth, receiver), apportion(worth, giver))
-	e.households[adjustedMoney] = negated(e.households[buyBackMoney])
+	from, to := b.place[g.From], b.place[g.To]
+	if b.Settlement() == AtUse {
+		holdings{before: &b.toDate, change: &e.amounts, accounts: len(b.accounts)}.give(from, to, int64(g.Wh))
+	} else {
+		e.bookGift(from, to, int64(g.Wh), priced(int64(g.Wh), b.periodCostPerKWh()))
+	}
 	return b.enter(e, g.Warrant, fmt.Sprintf("%s gives %.3f kWh of credit to %s", g.From, float64(g.Wh)/1e3, g.To))
+}
+
+// bookGift books a gift as a sale whose price is handed back outside the promise. Otherwise the others would top the giver up.
+func (a *amounts) bookGift(giver, receiver int, wh, worth int64) {
+	a.book(creditGiftWh, moved(giver, receiver, wh))
+	a.book(buyBackMoney, moved(giver, receiver, worth))
+	a.book(adjustedMoney, moved(giver, receiver, -worth))
 }
 
 // CloseEarly is [Book.Close] with a record of why. Unless period is zero, it must be the open one's number.

@@ -27,7 +27,7 @@ const (
 
 func worthPacking(accounts int) bool { return accounts >= minPacked && accounts <= maxPacked }
 
-// itemSet has bit n for item n.
+// itemSet has bit n for item n. Only the first 64 items can be in one.
 type itemSet uint64
 
 const (
@@ -51,6 +51,19 @@ var guidesOf = [householdItems][2]itemSet{
 	aloneMoney:      {importItems, exportItems},
 	feeMoney:        {1 << fromNeighboursWh, 1<<fromBatteryWh | 1<<toBatteryWh},
 	estimatedWh:     {importItems | exportItems},
+
+	creditPurchasedWh: {1 << creditOutWh},
+	purchasedWh:       {1 << creditPurchasedWh},
+	deliveredWh:       {1 << creditSoldWh},
+	purchaseMoney:     {1 << purchasedWh},
+	saleMoney:         {1 << creditSoldWh},
+	sharingFeeMoney:   {1<<fromNeighboursWh | 1<<purchasedWh},
+	creditCostMoney:   {1 << creditInWh, 1<<creditOutWh | 1<<creditSoldWh},
+	claimWh:           {1 << deliveredWh},
+	claimEarnedMoney:  {1 << saleMoney},
+	claimLimitMoney:   {1 << saleMoney, 1 << creditSoldWh},
+	buyerGainMoney:    {1 << purchasedWh, 1 << refundPaidMoney},
+	sharingSavedMoney: {1 << fromNeighboursWh, 1 << toNeighboursWh},
 }
 
 type guide struct {
@@ -123,7 +136,7 @@ func (w *encoder) guided(it item, a *amounts) {
 }
 
 func (d *decoder) guided(a *amounts) []int64 {
-	guides := listOf(d, func() guide { return guide{itemSet(d.next()) & (1<<householdItems - 1), d.next()} })
+	guides := listOf(d, func() guide { return guide{itemSet(d.next()), d.next()} })
 	column := d.packed()
 	if guides != nil {
 		for i, amount := range a.predicted(len(column), guides) {

@@ -130,8 +130,6 @@ func (r *replayed) take(key, record []byte, how reading) error {
 		r.visited = true
 		how.visit(r.head.entries, &e, r.book)
 	}
-	if err := r.book.add(&e); err != nil {
-		return proof{err}
-	}
+	r.book.add(&e)
 	return nil
 }

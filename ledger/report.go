@@ -8,8 +8,12 @@ import (
 // Balance is a household's account to date.
 type Balance struct {
 	Household string `json:"household"`
-	// CreditWh is its energy in the battery. It may be negative.
-	CreditWh Wh `json:"credit_wh"`
+	// Owner marks an account that has no meter.
+	Owner bool `json:"owner,omitempty"`
+	// CreditWh is, under [AtUse], its energy in the battery, which cost CreditCost. Under [AtClose] it is what
+	// it has put in less what it has taken out, which may be negative or more than the battery holds.
+	CreditWh   Wh    `json:"credit_wh"`
+	CreditCost Money `json:"credit_cost_millionths,omitempty"`
 	// ImportWh and ExportWh are as if its SolarWh, from the shared arrays, were behind its meter.
 	ImportWh Wh `json:"import_wh"`
 	ExportWh Wh `json:"export_wh"`
@@ -30,14 +34,18 @@ type Balance struct {
 	FixedCost   Money `json:"fixed_cost_millionths"`
 	Rent        Money `json:"rent_millionths"`
 	Corrections Money `json:"manual_corrections_millionths"`
+	// Saving is to date.
+	Saving Saving `json:"saving"`
 }
 
 // Summary is the state of the accounts. The credits, plus OpeningWh, less LossesWh, are StoredWh,
-// and the bills add up to Cost.
+// and the bills add up to Cost. OpeningWh is what is left of the energy that was stored before they began.
 type Summary struct {
 	Slots int       `json:"slots"`
 	From  time.Time `json:"from"`
 	Until time.Time `json:"until"`
+	// Settlement is the rule that the credits stand under.
+	Settlement Settlement `json:"settlement"`
 
 	GridImportWh Wh    `json:"grid_import_wh"`
 	GridExportWh Wh    `json:"grid_export_wh"`
@@ -64,7 +72,7 @@ type Summary struct {
 func (b *Book) Summary() Summary {
 	a, n := &b.toDate, len(b.accounts)
 	s := Summary{
-		Slots: b.slots, From: b.firstStart, Until: b.settledUntil,
+		Slots: b.slots, From: b.firstStart, Until: b.settledUntil, Settlement: b.Settlement(),
 		GridImportWh: Wh(a.site[gridImportWh]), GridExportWh: Wh(a.site[gridExportWh]),
 		ChargeWh: Wh(a.site[chargeWh]), DischargeWh: Wh(a.site[dischargeWh]),
 		StoredWh: Wh(a.site[stockWh]), OpeningWh: Wh(a.site[openingWh]), LossesWh: Wh(a.site[lossesWh]),
@@ -72,7 +80,7 @@ func (b *Book) Summary() Summary {
 		EstimatedPriceSlots: int(a.site[estimatedPriceMarks]),
 		Notes:               slices.Clone(b.notes.latest), EarlierNotes: b.notes.count - len(b.notes.latest),
 	}
-	credits, bills, alone := b.credits(n), a.combined(n, billItems...), a.combined(n, aloneItems...)
+	credits, bills, alone := a.credits(n), a.combined(n, billItems...), a.combined(n, aloneItems...)
 	imports := a.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)
 	exports := a.combined(n, toNeighboursWh, toBatteryWh, toGridWh)
 	for i, id := range b.accounts {
@@ -83,6 +91,7 @@ func (b *Book) Summary() Summary {
 			Bill: Money(bills[i]), Alone: Money(alone[i]), TopUp: Money(a.of(topUpMoney, i)),
 			Fees: Money(a.of(feeMoney, i)), DemandCharge: Money(a.of(demandMoney, i)), EstimatedSlots: int(a.of(estimatedMarks, i)),
 			FixedCost: Money(a.of(fixedCostMoney, i)), Rent: Money(a.of(rentMoney, i)), Corrections: Money(a.of(adjustedMoney, i)),
+			Owner: a.of(ownerMarks, i) != 0, CreditCost: Money(a.of(creditCostMoney, i)), Saving: a.saving(i, b.slots),
 		}
 	}
 	return s
@@ -91,7 +100,7 @@ func (b *Book) Summary() Summary {
 // Cost is what the community has paid to others so far.
 func (b *Book) Cost() Money { return Money(b.toDate.site[supplierMoney]) }
 
-// Credit is a household's energy in the battery. One without an account has none.
+// Credit is a household's [Balance.CreditWh]. One without an account has none.
 func (b *Book) Credit(household string) Wh {
 	i, known := b.place[household]
 	if !known {

@@ -27,15 +27,37 @@ func (s Slot) residents(meters []Meter) []Meter {
 	common := Meter{Household: CommonAccount}
 	for _, m := range meters {
 		if isAway(m) && m.HasEnergy() && s.Individual == nil {
-			common.ImportWh, common.ExportWh, common.SolarWh = common.ImportWh+m.ImportWh, common.ExportWh+m.ExportWh, common.SolarWh+m.SolarWh
-			common.OwnChargeWh, common.OwnDischargeWh = common.OwnChargeWh+m.OwnChargeWh, common.OwnDischargeWh+m.OwnDischargeWh
+			common.ImportWh += m.ImportWh
+			common.ExportWh += m.ExportWh
+			common.SolarWh += m.SolarWh
+			common.OwnChargeWh += m.OwnChargeWh
+			common.OwnDischargeWh += m.OwnDischargeWh
 			common.Estimated = common.Estimated || m.Estimated
 		}
 	}
-	if meters = slices.DeleteFunc(slices.Clone(meters), isAway); common.HasEnergy() || len(meters) == 0 {
+	meters = slices.DeleteFunc(slices.Clone(meters), isAway)
+	if common.HasEnergy() || onlyOwners(meters) {
 		meters = append(meters, common)
 	}
 	return meters
+}
+
+// onlyOwners says whether some meters lack an account that could bear what is shared equally.
+func onlyOwners(meters []Meter) bool {
+	return !slices.ContainsFunc(meters, func(m Meter) bool { return !m.Owner })
+}
+
+// staying is 1 for each of n accounts that lives at the site after a slot with these amounts.
+func (a *amounts) staying(n int) []int64 {
+	return minus(a.combined(n, memberMarks), a.combined(n, leavingMarks))
+}
+
+// leavers is 1 for each household that has lived at the site, by these amounts to date, and is neither
+// staying nor an owner.
+func (a *amounts) leavers(staying []int64) []int64 {
+	return mapped(staying, func(at int, stays int64) int64 {
+		return mark(stays == 0 && a.of(memberMarks, at) > 0 && a.of(ownerMarks, at) == 0)
+	})
 }
 
 // isMember is false for an empty home, and for the accounts that are no household's.
@@ -59,7 +81,7 @@ func weighed(meters []Meter, share func(Meter) float64) []int64 {
 		}
 	}
 	if largest == 0 {
-		return weightsOr(members, slices.Repeat([]int64{1}, len(meters)))
+		return weightsOr(members, ones(len(meters)))
 	}
 	weights := make([]int64, len(meters))
 	for i, m := range meters {

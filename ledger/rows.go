@@ -14,7 +14,7 @@ import (
 type Row struct {
 	Entry  uint64
 	Period int
-	// Kind is slot, correction, close, note, manual or, for a compacted period, total.
+	// Kind is slot, correction, close, note, manual, switch or, for a compacted period, total.
 	Kind       string
 	Start, End time.Time
 	Household  string
@@ -27,6 +27,7 @@ type Row struct {
 
 var kindNames = map[kind]string{
 	slotKind: "slot", correctionKind: "correction", closeKind: "close", noteKind: "note", totalKind: "total", manualKind: "manual",
+	switchKind: "switch",
 }
 
 // Rows visits the entries of the periods that a query picks, in order, and stops visiting at the
@@ -62,7 +63,7 @@ func (j Journal) Rows(q Query, visit func(Row) error) error {
 }
 
 func (e *Entry) eachRow(r Row, accounts []string, emit func(Row)) {
-	r.Kind, r.Start, r.End, r.Amounts = kindNames[e.kind], e.start, e.end, make([]int64, int(householdItems)+int(siteItems))
+	r.Kind, r.Start, r.End, r.Amounts = kindNames[e.kind], e.start, e.end, make([]int64, len(cells))
 	notes := map[string][]string{}
 	for _, n := range e.notes {
 		for _, id := range append([]string{""}, n.Households...) {
@@ -72,7 +73,11 @@ func (e *Entry) eachRow(r Row, accounts []string, emit func(Row)) {
 	if e.kind == slotKind || e.kind == correctionKind {
 		r.Price = &e.price
 	}
-	copy(r.Amounts[householdItems:], e.site[:])
+	for i, c := range cells {
+		if c.ofSite {
+			r.Amounts[i] = e.site[c.item]
+		}
+	}
 	r.Note = strings.Join(notes[""], "\n")
 	emit(r)
 	clear(r.Amounts)
@@ -80,8 +85,10 @@ func (e *Entry) eachRow(r Row, accounts []string, emit func(Row)) {
 		if !e.touches(at) && notes[id] == nil {
 			continue
 		}
-		for it := range householdItems {
-			r.Amounts[it] = e.of(it, at)
+		for i, c := range cells {
+			if !c.ofSite {
+				r.Amounts[i] = e.of(c.item, at)
+			}
 		}
 		if terms := e.individual; terms != nil && at < len(terms.tariffOf) {
 			r.Price = &terms.tariffs[terms.tariffOf[at]]

@@ -1,114 +1,231 @@
 package ledger
 
-import "essd/controller"
+import (
+	"fmt"
+	"slices"
+
+	"essd/controller"
+)
 
 // settlement works out the amounts of one slot. Its columns have a place for every account.
+// It does what both rules of [Settlement] have in common, and leaves the rest to a creditRule.
 type settlement struct {
 	Slot
-	sharing controller.Sharing
-	// members is 1 for each household of the slot: the weights of an equal share.
-	members            []int64
-	deficit, surplus   []int64
-	credits, recentUse []int64
-	prices             []controller.Price
+	// places has the account of each of the Meters, and joined the accounts that the slot opens.
+	places []int
+	joined []string
+	// feePlace is the account that gets the fee on shared energy, if there is a fee.
+	feePlace int
+	// members is 1 for each account of the slot that is no owner: the weights of an equal share.
+	members          []int64
+	deficit, surplus []int64
+	// bareDeficit and bareSurplus are the same with no battery behind any meter.
+	bareDeficit, bareSurplus []int64
+	prices                   []controller.Price
 	// operator is 1 for the account that has a rented battery.
 	operator []int64
-	// booked is what a slot that is being corrected has had so far.
-	booked *amounts
+	// individual is nil where the households share one connection.
+	individual *individual
 	amounts
+}
+
+// creditRule decides whose energy the central batteries take and give in a slot. A settlement asks
+// in the order of the methods, and has booked each answer before it asks the next method.
+type creditRule interface {
+	// shareRoom divides what the batteries took of the households' surpluses.
+	shareRoom(roomWh int64, surplusWh []int64) []int64
+	// shareBought divides what they took from the grid.
+	shareBought(wh int64) []int64
+	// sharePower divides what they gave for the households' deficits.
+	sharePower(powerWh int64, deficitWh []int64) []int64
+	// debit divides what they gave to the grid, and all that left the cells.
+	debit(exportedWh int64) (exportsWh, cellsWh []int64)
+}
+
+// newSettlement checks a slot and enters its meters. It does not change the book.
+func (b *Book) newSettlement(slot Slot) (*settlement, error) {
+	if err := slot.check(); err != nil {
+		return nil, err
+	}
+	s := &settlement{Slot: slot, places: b.placesOf(slot.Meters)}
+	for i, at := range s.places {
+		if at >= len(b.accounts) {
+			s.joined = append(s.joined, slot.Meters[i].Household)
+		}
+	}
+	if slot.Terms.FeePerKWh > 0 {
+		s.openFeeAccount(b)
+	}
+
+	n := len(b.accounts) + len(s.joined)
+	for _, column := range []*[]int64{&s.members, &s.deficit, &s.surplus, &s.bareDeficit, &s.bareSurplus, &s.operator} {
+		*column = make([]int64, n)
+	}
+	for _, it := range meterItems {
+		s.households[it] = make([]int64, n)
+	}
+	s.prices = slices.Repeat([]controller.Price{slot.Price}, n)
+	taken := make([]bool, n)
+	for i, at := range s.places {
+		if taken[at] {
+			return nil, fmt.Errorf("household %q has two meters", slot.Meters[i].Household)
+		}
+		taken[at] = true
+		s.take(at, slot.Meters[i])
+	}
+
+	s.site[estimatedSiteMarks] = mark(slot.Battery.Estimated)
+	s.site[estimatedPriceMarks] = mark(slot.PriceEstimated)
+	s.site[rentedMarks] = mark(slot.RentPerKWhDay != nil)
+	s.site[gridMeteredMarks] = mark(slot.GridMetered)
+	return s, nil
+}
+
+// openFeeAccount finds the place of the fee's account, which need not have a meter in the slot.
+func (s *settlement) openFeeAccount(b *Book) {
+	id := s.Terms.FeeAccount
+	if at, open := b.place[id]; open {
+		s.feePlace = at
+		return
+	}
+	if !slices.Contains(s.joined, id) {
+		s.joined = append(s.joined, id)
+	}
+	s.feePlace = len(b.accounts) + slices.Index(s.joined, id)
+}
+
+// meterItems are those that take sets.
+var meterItems = []item{
+	estimatedMarks, estimatedWh, ownChargeWh, ownDischargeWh, aloneMoney, solarUsedWh, solarSpareWh,
+	virtualChargeWh, virtualDischargeWh, virtualNettedWh,
 }
 
 // take enters a household's meter at the place of its account.
 func (s *settlement) take(at int, m Meter) {
-	h, price := &s.households, s.priceOf(m)
-	h[virtualChargeWh][at], h[virtualDischargeWh][at] = int64(m.Virtual.ChargeWh), int64(m.Virtual.DischargeWh)
-	m, nettedWh := m.withVirtual()
-	deficitWh, surplusWh := m.withSolar()
-	h[virtualNettedWh][at], h[estimatedWh][at] = int64(nettedWh), mark(m.Estimated)*int64(deficitWh+surplusWh)
-	s.members[at], s.deficit[at], s.surplus[at], s.prices[at] = 1, int64(deficitWh), int64(surplusWh), price
+	h := &s.households
+	s.members[at] = mark(!m.Owner)
 	s.operator[at] = mark(m.Household == OperatorAccount && s.RentPerKWhDay != nil)
+	s.prices[at] = s.priceOf(m)
+
+	m, nettedWh := m.withVirtual()
+	h[virtualChargeWh][at], h[virtualDischargeWh][at] = int64(m.Virtual.ChargeWh), int64(m.Virtual.DischargeWh)
+	h[virtualNettedWh][at] = int64(nettedWh)
+	h[ownChargeWh][at], h[ownDischargeWh][at] = int64(m.OwnChargeWh), int64(m.OwnDischargeWh)
+
 	usedWh, spareWh := m.solar()
 	h[solarUsedWh][at], h[solarSpareWh][at] = int64(usedWh), int64(spareWh)
-	h[estimatedMarks][at], h[ownChargeWh][at], h[ownDischargeWh][at] = mark(m.Estimated), int64(m.OwnChargeWh), int64(m.OwnDischargeWh)
-	importWh, exportWh := m.withoutBattery()
-	h[aloneMoney][at] = priced(importWh, price.Import) - priced(exportWh, price.Export)
+	deficitWh, surplusWh := m.withSolar()
+	s.deficit[at], s.surplus[at] = int64(deficitWh), int64(surplusWh)
+	h[estimatedMarks][at] = mark(m.Estimated)
+	h[estimatedWh][at] = mark(m.Estimated) * int64(deficitWh+surplusWh)
+
+	s.bareDeficit[at], s.bareSurplus[at] = m.withoutBattery()
+	h[aloneMoney][at] = priced(s.bareDeficit[at], s.prices[at].Import) - priced(s.bareSurplus[at], s.prices[at].Export)
+}
+
+// run shares the slot's energy and bills it, but for what a rule charges for credit.
+func (s *settlement) run(rule creditRule) {
+	if s.Individual == nil {
+		s.runShared(rule)
+	} else {
+		s.runIndividual(rule)
+	}
+}
+
+// entry is the slot's entry as far as it has been worked out.
+func (s *settlement) entry() Entry {
+	return Entry{
+		kind: slotKind, start: s.Start.UTC(), end: s.End.UTC(), price: s.Price, terms: s.Terms,
+		joined: s.joined, amounts: s.amounts, individual: s.individual,
+	}
 }
 
 // runShared settles households behind one grid connection.
 // The operator of a rented battery is nobody's neighbour: the others deal as if it had kept its
 // word, and it pays or earns whatever difference that makes at the connection.
-func (s *settlement) runShared() {
-	shortWh, spareWh := times(s.deficit, s.operator), times(s.surplus, s.operator)
-	s.deficit, s.surplus = minus(s.deficit, shortWh), minus(s.surplus, spareWh)
-	f := route(sum(s.deficit), sum(s.surplus), int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh),
+func (s *settlement) runShared(rule creditRule) {
+	h := &s.households
+	operatorImportWh, operatorExportWh := s.setOperatorApart()
+	f := s.route()
+	s.tradeBehindConnection(f.neighbours)
+	s.noteSharingSaved()
+
+	deficitWh := minus(s.deficit, h[fromNeighboursWh])
+	surplusWh := minus(s.surplus, h[toNeighboursWh])
+	h[toBatteryWh] = rule.shareRoom(f.homesToBattery, surplusWh)
+	s.charge(rule, f.gridToBattery)
+	h[fromBatteryWh] = rule.sharePower(f.batteryToHomes, deficitWh)
+	s.discharge(rule, f.batteryToGrid)
+
+	h[fromGridWh] = plus(minus(deficitWh, h[fromBatteryWh]), operatorImportWh)
+	h[toGridWh] = plus(minus(surplusWh, h[toBatteryWh]), operatorExportWh)
+	s.billConnection()
+	s.site[storedCostMoney] = sum(h[boughtMoney]) + priced(f.homesToBattery, s.Price.Export)
+}
+
+// setOperatorApart takes the operator's energy out of the deficits and surpluses, and gives it.
+func (s *settlement) setOperatorApart() (importWh, exportWh []int64) {
+	importWh, exportWh = times(s.deficit, s.operator), times(s.surplus, s.operator)
+	s.deficit, s.surplus = minus(s.deficit, importWh), minus(s.surplus, exportWh)
+	return importWh, exportWh
+}
+
+// route is where the slot's energy went behind a shared connection.
+func (s *settlement) route() flows {
+	return route(sum(s.deficit), sum(s.surplus), int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh),
 		int64(s.GridImportWh), int64(s.GridExportWh))
-	s.shareEnergy(f)
-	s.moveCredit()
+}
 
+// charge books what the batteries bought from the grid, and credits all that was put in, after losses.
+func (s *settlement) charge(rule creditRule, fromGridWh int64) {
 	h := &s.households
-	h[fromGridWh], h[toGridWh] = plus(h[fromGridWh], shortWh), plus(h[toGridWh], spareWh)
-	f.importExplained, f.exportExplained = f.importExplained+sum(shortWh), f.exportExplained+sum(spareWh)
-	s.site[gridImportWh], s.site[gridExportWh] = int64(s.GridImportWh), int64(s.GridExportWh)
-	s.site[unexplainedImportWh] = s.site[gridImportWh] - f.importExplained
-	s.site[unexplainedExportWh] = s.site[gridExportWh] - f.exportExplained
-	s.bill(f)
+	h[boughtWh] = rule.shareBought(fromGridWh)
+	putWh := plus(h[toBatteryWh], h[boughtWh])
+	h[creditInWh] = apportion(int64(s.Battery.CellsInWh), weightsOr(putWh, s.members))
+	s.site[chargeWh] = int64(s.Battery.ChargeWh)
 }
 
-func (s *settlement) shareEnergy(f flows) {
-	h := &s.households
-	h[fromNeighboursWh] = apportion(f.neighbours, s.deficit)
-	h[toNeighboursWh] = apportion(f.neighbours, s.surplus)
-	deficit, surplus := minus(s.deficit, h[fromNeighboursWh]), minus(s.surplus, h[toNeighboursWh])
-
-	h[fromBatteryWh] = ration(s.sharing, f.batteryToHomes, deficit, s.credits)
-	h[toBatteryWh] = ration(s.sharing, f.homesToBattery, surplus, s.credits)
-	h[fromGridWh], h[toGridWh] = minus(deficit, h[fromBatteryWh]), minus(surplus, h[toBatteryWh])
-
-	s.shareTrade(f.gridToBattery, f.batteryToGrid)
-}
-
-// shareTrade divides what the battery bought from the grid, and sold to it. A correction that changes
-// neither that nor who takes part keeps the parts that were booked, since the weights have moved on.
-func (s *settlement) shareTrade(bought, sold int64) {
-	divide := func(it item, wh int64, weights []int64) {
-		if s.households[it] = s.booked.combined(len(s.members), it); sum(s.households[it]) != wh || s.booked.site[gridMeteredMarks] != mark(s.GridMetered) {
-			s.households[it] = apportion(wh, weightsOr(times(weights, s.members), s.members))
-		}
-	}
-	divide(boughtWh, bought, s.recentUse)
-	divide(soldWh, sold, s.credits)
-	s.site[chargeWh], s.site[dischargeWh] = int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh)
-}
-
-// moveCredit credits what was put in after losses, and debits what was taken out before them.
-// Peukert's loss falls on those who drew more than an even share of the loss-free discharge.
-func (s *settlement) moveCredit() {
-	h, b := &s.households, s.Battery
-	put, taken := plus(h[toBatteryWh], h[boughtWh]), plus(h[fromBatteryWh], h[soldWh])
-	h[creditInWh] = apportion(int64(b.CellsInWh), weightsOr(put, s.members))
-	taken = weightsOr(taken, s.members)
-	h[creditOutWh] = apportion(int64(b.CellsOutWh), taken)
-	if b.PeukertWh > 0 {
+// discharge books what the batteries sold to the grid, and debits all that was taken out, before losses.
+func (s *settlement) discharge(rule creditRule, toGridWh int64) {
+	s.households[soldWh], s.households[creditOutWh] = rule.debit(toGridWh)
+	s.site[dischargeWh] = int64(s.Battery.DischargeWh)
+	if b := s.Battery; b.PeukertWh > 0 {
 		s.site[peukertWh], s.site[lossFreeWh] = int64(b.PeukertWh), int64(b.LossFreeWh)
-		// With the draws as credits, the water level shaves off exactly the highest draws.
-		overRated := ration(controller.ByCredit, max(sum(taken)-int64(b.LossFreeWh), 0), taken, taken)
-		h[creditOutWh] = plus(h[creditOutWh], apportion(int64(b.PeukertWh), weightsOr(overRated, taken)))
 	}
 }
 
-func (s *settlement) bill(f flows) {
-	h, p := &s.households, s.Price
-	// Each side of the connection is priced once and then divided, so the bills add up exactly.
-	n := len(s.members)
-	paid := apportion(priced(f.importExplained, p.Import), append(h[fromGridWh][:n:n], h[boughtWh]...))
-	earned := apportion(-priced(f.exportExplained, p.Export), append(h[toGridWh][:n:n], h[soldWh]...))
-	h[importMoney], h[boughtMoney], h[exportMoney], h[soldMoney] = paid[:n], paid[n:], earned[:n], earned[n:]
+// billConnection divides the supplier's bill. Each side of the connection is priced once and then
+// divided, so the bills add up exactly.
+func (s *settlement) billConnection() {
+	h, n := &s.households, len(s.members)
+	explainedImportWh, explainedExportWh := s.total(fromGridWh, boughtWh), s.total(toGridWh, soldWh)
+	s.site[gridImportWh], s.site[gridExportWh] = int64(s.GridImportWh), int64(s.GridExportWh)
+	s.site[unexplainedImportWh] = s.site[gridImportWh] - explainedImportWh
+	s.site[unexplainedExportWh] = s.site[gridExportWh] - explainedExportWh
 
-	traded := priced(f.neighbours, (p.Import+p.Export)/2)
-	h[neighboursMoney] = minus(apportion(traded, h[fromNeighboursWh]), apportion(traded, h[toNeighboursWh]))
+	paid := apportion(priced(explainedImportWh, s.Price.Import), slices.Concat(h[fromGridWh], h[boughtWh]))
+	h[importMoney], h[boughtMoney] = paid[:n:n], paid[n:]
+	earned := apportion(-priced(explainedExportWh, s.Price.Export), slices.Concat(h[toGridWh], h[soldWh]))
+	h[exportMoney], h[soldMoney] = earned[:n:n], earned[n:]
 
-	s.site[supplierMoney] = priced(s.site[gridImportWh], p.Import) - priced(s.site[gridExportWh], p.Export)
+	s.site[supplierMoney] = priced(s.site[gridImportWh], s.Price.Import) - priced(s.site[gridExportWh], s.Price.Export)
 	h[sharedMoney] = apportion(s.site[supplierMoney]-sum(paid)-sum(earned), weightsOr(s.operator, s.members))
+}
 
-	s.site[storedCostMoney] = sum(h[boughtMoney]) + priced(f.homesToBattery, p.Export)
+// gauge books the change in stored energy, given the accounts to date before the slot. What the
+// credits do not explain is the opening stock the first time it is measured, and a loss after that:
+// never a debit to whoever was drawing.
+func (s *settlement) gauge(before *amounts) {
+	modelledWh := s.total(creditInWh) - s.total(creditOutWh)
+	if s.Battery.StoredWh == nil {
+		s.site[stockWh] = modelledWh
+		return
+	}
+	s.site[gaugedMarks] = 1
+	s.site[stockWh] = int64(*s.Battery.StoredWh) - before.site[stockWh]
+	if before.site[gaugedMarks] == 0 {
+		s.site[openingWh] += s.site[stockWh] - modelledWh
+	} else {
+		s.site[lossesWh] += modelledWh - s.site[stockWh]
+	}
 }

@@ -62,9 +62,10 @@ type Meter struct {
 	Virtual   Virtual
 }
 
-// HasEnergy says whether it has anything to book.
+// HasEnergy says whether it has anything to book or, in a correction, to take back.
 func (m Meter) HasEnergy() bool {
-	return m.ImportWh+m.ExportWh+m.OwnChargeWh+m.OwnDischargeWh > 0 || m.SolarWh != 0 || m.Virtual.ChargeWh+m.Virtual.DischargeWh > 0
+	energies := [...]Wh{m.ImportWh, m.ExportWh, m.OwnChargeWh, m.OwnDischargeWh, m.SolarWh, m.Virtual.ChargeWh, m.Virtual.DischargeWh}
+	return energies != [len(energies)]Wh{}
 }
 
 // solar divides its share of the arrays into what it used and what was spare.
@@ -146,7 +147,7 @@ func (s Slot) check() error {
 	if rent := s.RentPerKWhDay; rent != nil && !(*rent >= 0 && *rent <= maxPricePerKWh) {
 		return fmt.Errorf("a rent of %g is out of range", *rent)
 	}
-	if len(s.Meters) == 0 {
+	if onlyOwners(s.Meters) {
 		return errors.New("it has no household")
 	}
 	for _, m := range s.Meters {

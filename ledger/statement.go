@@ -14,6 +14,8 @@ type Statement struct {
 	Until  time.Time `json:"until"`
 	// Closed is false for a preview, which is as if the period closed now.
 	Closed bool `json:"closed"`
+	// Settlement is the rule by which its slots were settled.
+	Settlement Settlement `json:"settlement"`
 	// Cost is what the community pays to others, with the battery's fixed cost. The totals of all
 	// accounts add up to it, and their amounts due to Cost in cents. It is nil for one household, which
 	// could otherwise work out what its neighbours pay.
@@ -31,8 +33,10 @@ type Line[Amount Wh | Money] struct {
 
 // Account is one household's part of a [Statement]. Money is positive where it pays. Lines that are zero are left out.
 type Account struct {
-	Household string     `json:"household"`
-	Energy    []Line[Wh] `json:"energy_wh"`
+	Household string `json:"household"`
+	// Owner marks an account that has no meter.
+	Owner  bool       `json:"owner,omitempty"`
+	Energy []Line[Wh] `json:"energy_wh"`
 	// EstimatedWh of its import and export, in EstimatedSlots, were not read from counters within the slot.
 	EstimatedWh    Wh  `json:"estimated_wh"`
 	EstimatedSlots int `json:"estimated_slots"`
@@ -48,6 +52,9 @@ type Account struct {
 	// Alone is what the bill would have been with no battery and no neighbours. SavingToDate is over all periods up to this one.
 	Alone        Money `json:"bill_alone_millionths"`
 	SavingToDate Money `json:"saving_to_date_millionths"`
+	// Saving is that of this period, net of the fixed cost and rent. NetSavingToDate is the same over all periods up to this one.
+	Saving          Saving `json:"saving"`
+	NetSavingToDate Money  `json:"net_saving_to_date_millionths"`
 	// Extras and Bill add up to Total. Due is that in whole cents, less than one away.
 	Extras []Line[Money] `json:"extras_millionths"`
 	Total  Money         `json:"total_millionths"`
@@ -61,10 +68,12 @@ func (b *Book) Preview() Statement { return b.statement(new(b.closing()), "") }
 
 var (
 	energyLines = []item{
-		fromNeighboursWh, fromBatteryWh, fromGridWh, toNeighboursWh, toBatteryWh, toGridWh, boughtWh, soldWh,
+		fromNeighboursWh, fromBatteryWh, purchasedWh, fromGridWh, toNeighboursWh, toBatteryWh, toGridWh, boughtWh, soldWh, deliveredWh,
 		solarUsedWh, solarSpareWh, virtualChargeWh, virtualDischargeWh,
 	}
-	creditLines = []item{creditInWh, creditOutWh, creditLossWh, creditGiftWh, creditLeftWh, creditBoughtWh}
+	creditLines = []item{
+		creditInWh, creditSharedWh, creditPurchasedWh, creditOutWh, creditSoldWh, creditLossWh, creditGiftWh, creditLeftWh, creditBoughtWh,
+	}
 )
 
 // statement is that of the open period with its closing entry, for one household or all.
@@ -73,7 +82,7 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 	a.add(&b.period, 1)
 	a.add(&closing.amounts, 1)
 	s := Statement{
-		Period: b.closes + 1, From: closing.start, Until: closing.end, Accounts: []Account{},
+		Period: b.closes + 1, From: closing.start, Until: closing.end, Settlement: b.Settlement(), Accounts: []Account{},
 		EstimatedPriceSlots: int(a.site[estimatedPriceMarks] - a.site[earlierPriceMarks]),
 	}
 	if household == "" {
@@ -94,6 +103,8 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 			Alone:        Money(a.sumOf(at, aloneItems...)),
 			SavingToDate: Money(b.toDate.sumOf(at, aloneItems...) - b.toDate.sumOf(at, billItems...) - closing.sumOf(at, billItems...)),
 			Extras:       linesOf[Money](&a, at, extraItems), Total: Money(totals[at]), Due: Money(due[at]), Notes: append([]Note{}, notes[id]...),
+			Owner:  b.toDate.of(ownerMarks, at) != 0,
+			Saving: a.saving(at, b.slots-b.closedSlots), NetSavingToDate: b.toDate.netSaving(at) + closing.netSaving(at),
 		})
 	}
 	return s

@@ -1,5 +1,7 @@
 package ledger
 
+import "slices"
+
 // A column has an amount for each account. Its arithmetic never changes an argument.
 
 func sum(column []int64) (total int64) {
@@ -34,4 +36,15 @@ func padded(column []int64, n int) []int64 {
 	whole := make([]int64, n)
 	copy(whole, column)
 	return whole
+}
+
+// moved is a column in which one account has an amount less, and another as much more.
+func moved(from, to int, amount int64) []int64 {
+	column := make([]int64, max(from, to)+1)
+	column[from], column[to] = -amount, amount
+	return column
+}
+
+func isZero(column []int64) bool {
+	return !slices.ContainsFunc(column, func(amount int64) bool { return amount != 0 })
 }

@@ -1,0 +1,92 @@
+package ledger
+
+import "time"
+
+// sale is the energy that some accounts drew beyond their credit in a slot, and others sold to them.
+type sale struct {
+	// shortWh and soldWh are credit, and so before the losses of discharging.
+	shortWh, soldWh []int64
+	// receivedWh and deliveredWh are the same energies as they reached the buyers' homes.
+	receivedWh, deliveredWh []int64
+	// cost is what the sellers had paid for it.
+	cost []int64
+}
+
+// sellShortfalls has whoever drew beyond its credit buy that from those who have some left, pro rata.
+func (r atUse) sellShortfalls() {
+	h, creditsWh := &r.households, r.held.creditsWh()
+	s := sale{shortWh: positive(negated(creditsWh))}
+	if sum(s.shortWh) == 0 {
+		return
+	}
+	s.soldWh = apportion(sum(s.shortWh), creditsWh)
+	s.receivedWh = mapped(s.shortWh, func(at int, wh int64) int64 { return prorate(h[fromBatteryWh][at], wh, h[creditOutWh][at]) })
+	s.deliveredWh = apportion(sum(s.receivedWh), s.soldWh)
+	s.cost = r.held.releaseCost(s.soldWh, creditsWh)
+
+	h[creditPurchasedWh], h[creditSoldWh] = s.shortWh, s.soldWh
+	h[purchasedWh], h[deliveredWh] = s.receivedWh, s.deliveredWh
+	r.chargeSharingFee(s.receivedWh)
+	if r.Terms.LocalPrice == nil {
+		r.halveGain(s)
+		return
+	}
+	paid, earned := r.atAgreedPrice(s.receivedWh, s.soldWh)
+	h[purchaseMoney], h[saleMoney] = paid, negated(earned)
+}
+
+// halveGain prices a sale halfway between each seller's cost and what the buyers would have paid to the
+// grid, and never above that. The buyers' half is theirs only once the sellers' claims on it have ended.
+func (r atUse) halveGain(s sale) {
+	h := &r.households
+	avoided := mapped(s.receivedWh, func(at int, wh int64) int64 {
+		price := r.prices[at]
+		return priced(wh, price.Import-r.transferFeePerKWh(r.Price, price)-r.Terms.FeePerKWh)
+	})
+	value := apportion(sum(avoided), s.soldWh)
+	buyersHalf := mapped(value, func(at int, money int64) int64 { return max(money-s.cost[at], 0) / 2 })
+	earned := minus(value, buyersHalf)
+
+	// A buyer gains less where its tariff is low, or where its high draw lost more in the cells.
+	cost := apportion(sum(avoided)-2*sum(buyersHalf), s.shortWh)
+	gain := apportion(sum(buyersHalf), weightsOr(minus(avoided, cost), s.shortWh))
+	h[purchaseMoney], h[saleMoney] = minus(avoided, gain), negated(earned)
+
+	h[claimWh], h[claimEarnedMoney] = s.deliveredWh, earned
+	h[claimLimitMoney], h[buyerGainMoney] = buyersHalf, gain
+}
+
+// refundSellers puts the owner first. A seller that must import gets back, for as much as it sold, what it
+// now pays above its selling price, up to the buyers' half of the gain. The buyers pay that by their gains.
+func (r atUse) refundSellers() {
+	h, claimsWh := &r.households, r.held.of(claimWh)
+	claimedWh := mapped(claimsWh, func(at int, wh int64) int64 { return min(wh, h[fromGridWh][at]) })
+	if sum(claimedWh) == 0 {
+		return
+	}
+	earned := prorated(r.held.of(claimEarnedMoney), claimedWh, claimsWh)
+	limits := prorated(r.held.of(claimLimitMoney), claimedWh, claimsWh)
+	refunds := mapped(claimedWh, func(at int, wh int64) int64 {
+		return max(min(priced(wh, r.prices[at].Import)-earned[at], limits[at]), 0)
+	})
+	r.book(claimWh, negated(claimedWh))
+	r.book(claimEarnedMoney, negated(earned))
+	r.book(claimLimitMoney, negated(limits))
+
+	gains := r.held.of(buyerGainMoney)
+	if sum(refunds) > sum(gains) { // a buyer has left, and had its last statement
+		refunds = apportion(sum(gains), refunds)
+	}
+	h[refundMoney], h[refundPaidMoney] = negated(refunds), apportion(sum(refunds), gains)
+	r.book(buyerGainMoney, negated(h[refundPaidMoney]))
+}
+
+// passesNoon says whether local noon lies after start, and no later than end.
+func passesNoon(start, end time.Time, zone *time.Location) bool {
+	year, month, day := start.In(zone).Date()
+	noon := time.Date(year, month, day, 12, 0, 0, 0, zone)
+	if !noon.After(start) {
+		noon = time.Date(year, month, day+1, 12, 0, 0, 0, zone)
+	}
+	return !noon.After(end)
+}

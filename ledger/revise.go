@@ -1,0 +1,221 @@
+package ledger
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// Correction is the late news of the settled slot that begins at Start.
+type Correction struct {
+	Start time.Time
+	Late  Late
+}
+
+// History is the settled slots of a journal. A [Store] is one.
+type History interface {
+	// EachSlot visits the slots that end after a time, oldest first, until visit gives an error.
+	EachSlot(after time.Time, visit func(Booked) error) error
+}
+
+// Revise settles some slots again with their late news, each under the rule and the terms that it had, and books
+// the differences as new entries. history must hold all of the book's entries. A slot has one correction at most.
+//
+// Under [AtUse], one slot's credits decide who buys from whom in the next. So every later slot is settled again
+// too, and the accounts end as if the news had come on time. There is an entry for each slot that changes.
+// The entries hold only together: store them in one [Store.Append]. On an error the book is unchanged.
+func (b *Book) Revise(history History, corrections []Correction) ([]Entry, error) {
+	if len(corrections) == 0 {
+		return nil, nil
+	}
+	r := &revision{book: b.clone(), news: map[int64]Late{}, before: b.toDate.clone(), ownPeaksKW: map[time.Time][]float64{}}
+	for _, c := range corrections {
+		if _, twice := r.news[c.Start.Unix()]; twice {
+			return nil, fmt.Errorf("the slot at %s has two corrections", c.Start.UTC().Format(time.RFC3339))
+		}
+		r.news[c.Start.Unix()] = c.Late
+	}
+	first := slices.MinFunc(corrections, func(a, b Correction) int { return a.Start.Compare(b.Start) })
+	if err := r.rewind(history, first.Start); err != nil {
+		return nil, fmt.Errorf("correct the slots from %s: %w", first.Start.UTC().Format(time.RFC3339), err)
+	}
+	if err := r.findOwnPeaks(history); err != nil {
+		return nil, fmt.Errorf("correct the demand charge: %w", err)
+	}
+	if err := history.EachSlot(first.Start, r.revise); err != nil {
+		return nil, err
+	}
+	if err := r.book.checkCredits(&amounts{}); err != nil {
+		return nil, fmt.Errorf("correct the slots from %s: %w", first.Start.UTC().Format(time.RFC3339), err)
+	}
+	*b = *r.book
+	return r.entries, nil
+}
+
+// revision is the work of one [Book.Revise].
+type revision struct {
+	// book is a copy, which takes each new entry.
+	book *Book
+	// news is by a slot's start, in Unix seconds.
+	news map[int64]Late
+	// before is the accounts to date as they should have stood before the slot at hand, and drift is how far
+	// settling at use again has moved that from what was booked.
+	before, drift amounts
+	// ownPeaksKW has each account's true peak, for the months in which the news lower one.
+	ownPeaksKW map[time.Time][]float64
+	entries    []Entry
+}
+
+// rewind takes the accounts back to a time, and checks that the history has every slot that it should.
+func (r *revision) rewind(history History, to time.Time) error {
+	var until time.Time
+	found := 0
+	err := history.EachSlot(to, func(slot Booked) error {
+		slot.addTo(&r.before, -1)
+		until = slot.End
+		if late, hasNews := r.news[slot.Start.Unix()]; hasNews {
+			found++
+			r.noteLoweredPeak(slot, late)
+		}
+		return nil
+	})
+	switch {
+	case err != nil:
+		return err
+	case found < len(r.news):
+		return fmt.Errorf("%d of them were never settled, or are compacted", len(r.news)-found)
+	case !until.Equal(r.book.settledUntil):
+		return errors.New("the history lacks the last slots of the book")
+	}
+	return nil
+}
+
+// noteLoweredPeak asks for a month's own peaks to be found again, if the news lower one that a slot had set.
+func (r *revision) noteLoweredPeak(slot Booked, late Late) {
+	first, m := r.book.monthOf(slot.Start)
+	if m == nil {
+		return
+	}
+	nowKW := r.book.ownDemandsKW(r.book.restate(slot, late))
+	for at, kW := range r.book.ownDemandsKW(r.book.restate(slot, Late{})) {
+		if nowKW[at] < kW && at < len(m.alone) && m.charge(kW) >= m.alone[at] {
+			r.ownPeaksKW[first] = make([]float64, len(nowKW))
+			return
+		}
+	}
+}
+
+// findOwnPeaks reads the months whose own peaks are asked for, with the news.
+func (r *revision) findOwnPeaks(history History) error {
+	for first, peaksKW := range r.ownPeaksKW {
+		midnight := time.Date(first.Year(), first.Month(), 1, 0, 0, 0, 0, r.book.rules.Zone)
+		err := history.EachSlot(midnight, func(slot Booked) error {
+			if Month.start(slot.Start, r.book.rules.Zone).Equal(first) {
+				for at, kW := range r.book.ownDemandsKW(r.book.restate(slot, r.news[slot.Start.Unix()])) {
+					peaksKW[at] = max(peaksKW[at], kW)
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// revise books the correction of one slot, if it needs one.
+func (r *revision) revise(slot Booked) error {
+	late, hasNews := r.news[slot.Start.Unix()]
+	var e Entry
+	var err error
+	switch {
+	case slot.settledAtUse():
+		e, err = r.correctAtUse(slot, late, hasNews)
+	case hasNews:
+		e, err = r.book.correctAtClose(slot, late, r.ownPeaksIn(slot))
+	}
+	if err != nil {
+		return slot.cannotCorrect(err)
+	}
+	if changed := e.dropZeros(); changed || late.Price != nil {
+		if err := r.book.applyCorrection(&e, slot); err != nil {
+			return slot.cannotCorrect(err)
+		}
+		r.entries = append(r.entries, e)
+	}
+	slot.addTo(&r.before, 1)
+	r.before.add(&e.amounts, 1)
+	return nil
+}
+
+func (r *revision) ownPeaksIn(slot Booked) []float64 {
+	return r.ownPeaksKW[Month.start(slot.Start, r.book.rules.Zone)]
+}
+
+// correctAtUse makes the correction of a slot under [AtUse], with the credits as they should have stood before it.
+func (r *revision) correctAtUse(booked Booked, late Late, hasNews bool) (Entry, error) {
+	slot, old := r.book.restate(booked, late), booked.revisable()
+	if old.site[gaugedMarks] != 0 {
+		slot.Battery.StoredWh = new(Wh(r.before.site[stockWh] - r.drift.site[stockWh] + old.site[stockWh]))
+	}
+	s, err := r.book.newSettlement(slot)
+	if err != nil {
+		return Entry{}, err
+	}
+	n := len(s.members)
+	shares := plus(r.before.combined(n, shareWeight), booked.Entries[0].combined(n, shareWeight))
+	s.settleAtUse(&r.before, shares, r.book.rules.Zone)
+	e := booked.correctionTo(s, &old)
+	if hasNews {
+		r.book.chargeDemand(&e, s, r.ownPeaksIn(booked))
+	}
+	r.redoFollowing(booked, &e.amounts, n)
+	r.drift.add(&e.amounts, 1)
+	return e, nil
+}
+
+// redoFollowing adds to a slot's correction what it changes in the gifts and the close that came before the
+// next slot. A gift is cut to what the giver then has, and a leaver's credit is taken over as it then is.
+func (r *revision) redoFollowing(slot Booked, correction *amounts, accounts int) {
+	if len(slot.following) == 0 {
+		return
+	}
+	now := r.before.clone()
+	now.add(new(slot.total()), 1)
+	now.add(correction, 1)
+	for _, e := range slot.following {
+		var again amounts
+		held := holdings{before: &now, change: &again, accounts: accounts}
+		giftWh := e.households[creditGiftWh]
+		switch {
+		case e.kind == closeKind:
+			held.close(slot.Entries[0].staying(accounts))
+			again.households[topUpMoney] = e.households[topUpMoney] // the next close makes it up
+		case !isZero(giftWh):
+			held.give(slices.Index(giftWh, slices.Min(giftWh)), slices.Index(giftWh, slices.Max(giftWh)), slices.Max(giftWh))
+		case e.kind == switchKind && slot.End.Before(r.book.atUseUntil):
+			r.stopDrift(correction)
+			return
+		case e.kind == switchKind:
+			return
+		default:
+			again = e.amounts
+		}
+		now.add(&again, 1)
+		correction.add(&again, 1)
+		correction.add(&e.amounts, -1)
+	}
+}
+
+// stopDrift completes the last correction before a switch to [AtClose] that was later undone. It leaves the
+// credits as they were booked, since the slots at use after that rest on them.
+func (r *revision) stopDrift(correction *amounts) {
+	drift := r.drift.clone()
+	drift.add(correction, 1)
+	r.book.payForCredit(correction, &drift)
+	for _, it := range append([]item{creditCostMoney}, claimItems...) {
+		correction.book(it, negated(drift.households[it]))
+	}
+}

@@ -1,0 +1,58 @@
+package ledger
+
+import "cmp"
+
+// Settlement is the rule by which the last slot was settled, and so the rule that the credits stand under.
+func (b *Book) Settlement() Settlement {
+	if b.slots > 0 && b.atUseUntil.Equal(b.settledUntil) {
+		return AtUse
+	}
+	return AtClose
+}
+
+// ruleFor is the rule that the next slot is settled by. The site's choice counts only where a period begins.
+func (b *Book) ruleFor(slot Slot) Settlement {
+	if b.closedUntil.Before(b.settledUntil) {
+		return b.Settlement()
+	}
+	return cmp.Or(slot.Settlement, AtClose)
+}
+
+// switching is the entry that carries the credits over to another rule, before a period's first slot.
+func (b *Book) switching(to Settlement, first *settlement) Entry {
+	n := len(b.accounts)
+	e := Entry{kind: switchKind, start: b.settledUntil, end: b.settledUntil}
+	held := holdings{before: &b.toDate, change: &e.amounts, accounts: n}
+	note := Note{Time: e.start, Text: "from here on, credit may go negative and is settled when the period closes"}
+	cost := make([]int64, n)
+	if to == AtUse {
+		// A debt that the close carried over was drawn from energy that nobody owned. It is bought from the
+		// shareholders at the old rule's price, which is also the cost of every credit that remains.
+		note.Text = "from here on, credit is energy in the battery, and what is drawn beyond it is bought at once"
+		held.shareUnowned(-sum(held.creditsWh()), weightsOr(first.shares()[:n], ones(n)))
+		e.buyBack(held.creditsWh(), b.meanCostPerKWh)
+		cost = mapped(held.creditsWh(), func(_ int, wh int64) int64 { return priced(wh, b.meanCostPerKWh) })
+	}
+	held.set(creditCostMoney, cost)
+	held.endClaims(ones(n))
+	for at, id := range b.accounts {
+		if at < len(b.staying) && b.staying[at] > 0 || e.touches(at) {
+			note.Households = append(note.Households, id)
+		}
+	}
+	e.notes = []Note{note}
+	return e
+}
+
+// payForCredit books in money what a correction would do to the credits, and leaves them as they are.
+// That is for a slot from before the switch to settlement at use: the closes that would have bought the
+// difference back are over. As at those, losses go by throughput and the rest is bought at the mean cost.
+func (b *Book) payForCredit(e, change *amounts) {
+	n := max(len(b.accounts), change.width())
+	changeWh := change.credits(n)
+	movedWh := plus(positive(changeWh), positive(negated(changeWh)))
+	lostWh := apportion(sum(changeWh), movedWh)
+	e.book(creditLossWh, lostWh)
+	e.site[lossesWh] -= sum(lostWh)
+	e.buyBack(minus(changeWh, lostWh), b.meanCostPerKWh)
+}
