@@ -34,16 +34,24 @@ type Document struct {
 	Notes []string
 	// Next is the address of a further page, or empty.
 	Next string
+	// Implausible is nil unless [DecodePlausible] has left a price out.
+	Implausible error
 }
 
 // ErrUnknownFormat means that a text is not the answer of any of the services.
 var ErrUnknownFormat = errors.New("it is no answer of ENTSO-E, aWATTar, Energy-Charts, Octopus or Nord Pool")
 
-// maxPerKWh is far above any market's cap in any currency, and catches a corrupt value.
-const maxPerKWh = 1e4
+// Decode reads the answer of any of the services, and tells which from its shape. It refuses an
+// answer with a price that no currency can have.
+func Decode(body []byte) (Document, error) { return decodeWith(body, func(*Document) {}) }
 
-// Decode reads the answer of any of the services, and tells which from its shape.
-func Decode(body []byte) (Document, error) {
+// DecodePlausible is like [Decode], but leaves out each price that is beyond the range of its
+// currency, so that one wrong price does not cost the rest. [Document.Implausible] names the first.
+func DecodePlausible(body []byte) (Document, error) {
+	return decodeWith(body, (*Document).dropImplausible)
+}
+
+func decodeWith(body []byte, screen func(*Document)) (Document, error) {
 	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF")))
 	decode := decoderOf(body)
 	if decode == nil {
@@ -51,6 +59,7 @@ func Decode(body []byte) (Document, error) {
 	}
 	d, err := decode(body)
 	if err == nil {
+		screen(&d)
 		err = d.order()
 	}
 	if err != nil {

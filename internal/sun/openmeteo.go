@@ -19,6 +19,9 @@ const (
 	ratedWm2, ratedCelsius = 1000, 25
 )
 
+// roundingWm2 is how far under zero a weather model's irradiance may be at night.
+const roundingWm2 = 10
+
 func askOpenMeteo(ctx context.Context, s Settings, p Plane, withPast bool) (stretches []stretch, err error) {
 	number := func(x float64) []string { return []string{fmt.Sprintf("%.4f", x)} }
 	host, query := "https://api.open-meteo.com", url.Values{
@@ -53,6 +56,9 @@ func askOpenMeteo(ctx context.Context, s Settings, p Plane, withPast bool) (stre
 	for i, end := range hours.Ends {
 		if hours.Wm2[i] == nil || hours.Celsius[i] == nil {
 			continue
+		}
+		if *hours.Wm2[i] < -roundingWm2 {
+			return nil, fmt.Errorf("it forecasts an irradiance of %g W/m² for %s", *hours.Wm2[i], time.Unix(end, 0).UTC().Format(time.RFC3339))
 		}
 		wm2 := max(*hours.Wm2[i], 0)
 		warmth := *hours.Celsius[i] + kelvinPerWm2*wm2 - ratedCelsius

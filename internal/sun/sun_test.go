@@ -87,3 +87,14 @@ func TestAnAnswerBeyondBeliefChangesNothing(t *testing.T) {
 		want(t, f, map[time.Time]float64{at(4, 50): 0.3})
 	}
 }
+
+func TestANegativeIrradianceIsRefusedAndNotTakenForDarkness(t *testing.T) {
+	s, _ := service(t, "open-meteo", []Plane{{10, 30, 0}}, fmt.Sprintf(
+		`{"hourly":{"time":[%d],"global_tilted_irradiance":[-999],"temperature_2m":[5]}}`, at(12, 0).Unix()))
+	f := Open(t.TempDir(), s)
+	err := f.Poll(t.Context(), at(11, 0))
+	if want := "irradiance of -999"; !strings.Contains(fmt.Sprint(err), want) {
+		t.Errorf("got %v, want an error with %q", err, want)
+	}
+	want(t, f, map[time.Time]float64{at(11, 0): math.NaN()})
+}

@@ -2,10 +2,12 @@ package tariff
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"sync/atomic"
 	"time"
 
+	"essd/controller"
 	"essd/internal/config"
 	"essd/internal/series"
 )
@@ -21,31 +23,81 @@ type file struct {
 	seen     os.FileInfo
 	trouble  string
 	versions atomic.Pointer[[]series.Tariff] // latest first
+	// bound is the highest plausible price. refusal names the first of the latest version that is
+	// beyond it, and loggedRefusal is the last that was given out to be logged.
+	bound         float64
+	refusal       complaint
+	loggedRefusal string
 }
 
 func (f *file) quote(start time.Time) (quote, bool) {
 	versions := *f.versions.Load()
 	for i := range versions {
-		if q, known := (recorded{&versions[i]}).quote(start); known {
+		if q, known := (recorded{&versions[i]}).quote(start); known && f.plausible(q.Price) {
 			return q, true
 		}
 	}
 	return quote{}, false
 }
 
+func (f *file) plausible(p controller.Price) bool {
+	return max(math.Abs(p.Import), math.Abs(p.Export)) <= f.bound
+}
+
 // estimate is the price at the same time of the nearest day that the latest file has or, if it has
-// less than a day, its nearest price.
+// less than a day, its nearest price. It passes over prices that are implausible.
 func (f *file) estimate(start time.Time) (quote, bool) {
 	latest := (*f.versions.Load())[0]
-	end, nearest := latest.Time(len(latest.Prices)), latest.Prices[len(latest.Prices)-1]
-	days := -int(start.Sub(end)/day) - 1
-	if start.Before(latest.Start) {
-		days, nearest = int((latest.Start.Sub(start)-1)/day)+1, latest.Prices[0]
+	end := latest.Time(len(latest.Prices))
+	days := -1
+	switch {
+	case start.Before(latest.Start):
+		days = int((latest.Start.Sub(start)-1)/day) + 1
+	case !start.Before(end):
+		days = -int(start.Sub(end)/day) - 1
 	}
 	if q, known := f.quote(start.In(f.cfg.Zone).AddDate(0, 0, days)); known {
 		return q, true
 	}
-	return quote{nearest, latest.HasExportPrice}, true
+	at := int(min(max(start.Sub(latest.Start)/latest.Slot, 0), time.Duration(len(latest.Prices)-1)))
+	for distance := range len(latest.Prices) {
+		for _, i := range [...]int{at - distance, at + distance} {
+			if i >= 0 && i < len(latest.Prices) && f.plausible(latest.Prices[i]) {
+				return quote{latest.Prices[i], latest.HasExportPrice}, true
+			}
+		}
+	}
+	return quote{}, false
+}
+
+// screen notes the first implausible price. It refuses prices of which most are, since those are in another unit.
+func (f *file) screen(prices series.Tariff) error {
+	var first error
+	implausible := 0
+	for i, p := range prices.Prices {
+		if f.plausible(p) {
+			continue
+		}
+		implausible++
+		if first == nil {
+			first = fmt.Errorf("%s: %w", f.File, checkPrice(p, f.bound, prices.Time(i)))
+		}
+	}
+	if 2*implausible > len(prices.Prices) {
+		return fmt.Errorf("%w, and most of the others are beyond it too; write prices per kWh, in whole %s", first, f.cfg.Currency)
+	}
+	f.refusal.set(first)
+	return nil
+}
+
+// newRefusal names an implausible price, once.
+func (f *file) newRefusal() error {
+	err := f.refusal.get()
+	if err == nil || err.Error() == f.loggedRefusal {
+		return nil
+	}
+	f.loggedRefusal = err.Error()
+	return err
 }
 
 // refresh reads the file if it has changed. After an error the prices stay as they were.
@@ -62,6 +114,9 @@ func (f *file) refresh() error {
 		return err
 	}
 	if err := checkExport(prices, f.Tariff); err != nil {
+		return err
+	}
+	if err := f.screen(prices); err != nil {
 		return err
 	}
 	f.seen = info
@@ -83,7 +138,7 @@ func withEarlier(latest series.Tariff, earlier []series.Tariff) []series.Tariff 
 
 // openFile keeps the contents that an earlier reader of the same file has seen.
 func openFile(cfg *config.Config, t config.Tariff, earlier *file) (*file, error) {
-	f := &file{Tariff: t, cfg: cfg}
+	f := &file{Tariff: t, cfg: cfg, bound: priceBound(cfg.Currency, t)}
 	if f.versions.Store(new([]series.Tariff)); earlier != nil && earlier.File == t.File {
 		f.versions.Store(earlier.versions.Load())
 	}

@@ -21,14 +21,13 @@ type Sources struct {
 	files    map[string]*file // by tariff
 	topics   map[string]*topic
 	services map[service]*feed.Feed[serviceData]
-	// exportNeeded has the topics that a tariff relies on for its export price.
-	exportNeeded map[string]bool
+	needs    map[string]topicNeeds // by topic
 }
 
 // Open reads the configured tariffs from their files and caches, and touches nothing. It leaves out
 // the site's if that is incomplete, as it may be in a simulation. What the earlier sources know is kept.
 func Open(cfg *config.Config, earlier Sources) (Set, Sources, error) {
-	set, s := Set{}, Sources{map[string]*file{}, map[string]*topic{}, map[service]*feed.Feed[serviceData]{}, map[string]bool{}}
+	set, s := Set{}, Sources{map[string]*file{}, map[string]*topic{}, map[service]*feed.Feed[serviceData]{}, map[string]topicNeeds{}}
 	for _, t := range append([]config.Tariff{cfg.Tariff}, cfg.Tariffs...) {
 		var from source
 		switch {
@@ -40,7 +39,8 @@ func Open(cfg *config.Config, earlier Sources) (Set, Sources, error) {
 			s.files[t.ID], from = f, f
 		case t.Topic != "":
 			prices := reuse(s.topics, earlier.topics, t.Topic, func() *topic { return openTopic(cfg.FeedsDir(), t.Topic) })
-			s.exportNeeded[t.Topic] = s.exportNeeded[t.Topic] || needsExport(t)
+			others := s.needs[t.Topic]
+			s.needs[t.Topic] = topicNeeds{export: others.export || needsExport(t), bound: max(others.bound, priceBound(cfg.Currency, t))}
 			from = published{prices.rates, needsExport(t), cfg.Slot, cfg.Zone}
 		case t.Feed != nil:
 			imports, exports := s.service(cfg, earlier, t.Feed), s.service(cfg, earlier, t.ExportFeed)
@@ -76,17 +76,27 @@ func reuse[Key comparable, Source any](now, earlier map[Key]*Source, key Key, op
 func (s Sources) Topics(now func() time.Time) map[string]func(payload []byte) error {
 	takers := map[string]func([]byte) error{}
 	for name, t := range s.topics {
-		takers[name] = func(payload []byte) error { return t.take(payload, now(), s.exportNeeded[name]) }
+		takers[name] = func(payload []byte) error { return t.take(payload, now(), s.needs[name]) }
 	}
 	return takers
 }
 
-// Trouble is why the services that failed did so, or empty.
+// Trouble is why services have failed and why prices of files and topics were left out, or empty.
 func (s Sources) Trouble() string {
 	var troubles []string
 	for _, f := range s.services {
 		if trouble := f.Trouble(); trouble != "" {
 			troubles = append(troubles, trouble)
+		}
+	}
+	for _, f := range s.files {
+		if err := f.refusal.get(); err != nil {
+			troubles = append(troubles, err.Error())
+		}
+	}
+	for name, t := range s.topics {
+		if err := t.refusal.get(); err != nil {
+			troubles = append(troubles, fmt.Sprintf("the last message on %s was dropped: %.200s", name, err))
 		}
 	}
 	return strings.Join(slices.Sorted(slices.Values(troubles)), "; ")
@@ -97,6 +107,9 @@ func (s Sources) Refresh(ctx context.Context, now time.Time, log zerolog.Logger)
 	for _, id := range slices.Sorted(maps.Keys(s.files)) {
 		if err := s.files[id].refreshOnce(); err != nil {
 			log.Error().Err(err).Msgf("cannot read %s again; keeping its earlier prices", describe(id))
+		}
+		if err := s.files[id].newRefusal(); err != nil {
+			log.Warn().Err(err).Msgf("left a price of %s out; an estimate stands in", describe(id))
 		}
 	}
 	var polls sync.WaitGroup

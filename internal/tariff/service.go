@@ -79,19 +79,23 @@ func (s service) fetch(ctx context.Context, now time.Time, d serviceData) (_ ser
 		d.Since = now.UTC().Add(-day) // yesterday's prices are the estimate for a tomorrow that is late
 	}
 	d.Rates = market.Since(d.Rates, now.Add(-keptFor))
+	var implausible error // which must not keep the other prices from being asked for
 	if from, due := d.ahead(now); due {
-		if d.Rates, err = s.ask(ctx, d.Rates, from, now.Truncate(time.Hour).Add(horizon)); err != nil {
+		if d.Rates, err = s.ask(ctx, d.Rates, from, now.Truncate(time.Hour).Add(horizon), &implausible); err != nil {
 			return d, err
 		}
 	}
 	if from, due := d.gap(now); due {
 		until := from.Add(min(gapWindow, now.Truncate(time.Hour).Sub(from)))
-		if d.Rates, err = s.ask(ctx, d.Rates, from, until); err != nil {
+		if d.Rates, err = s.ask(ctx, d.Rates, from, until, &implausible); err != nil {
 			return d, err
 		}
 		if d.AskedUntil = until; now.Sub(d.AskedAt).Abs() >= gapPause {
 			d.AskedAt = now.UTC()
 		}
+	}
+	if implausible != nil {
+		return d, fmt.Errorf("%w; an estimate stands in", implausible)
 	}
 	if _, covered := market.Mean(d.Rates, now, now.Add(time.Second)); !covered {
 		return d, errors.New("it answers, but has no price for the present; check the area")
@@ -99,8 +103,9 @@ func (s service) fetch(ctx context.Context, now time.Time, d serviceData) (_ ser
 	return d, nil
 }
 
-// ask adds the service's rates for a stretch of time to those that are known.
-func (s service) ask(ctx context.Context, known []market.Rate, from, until time.Time) ([]market.Rate, error) {
+// ask adds the service's rates for a stretch of time to those that are known. It notes the first
+// that it has left out as implausible.
+func (s service) ask(ctx context.Context, known []market.Rate, from, until time.Time, implausible *error) ([]market.Rate, error) {
 	requests, err := s.Requests(from, until)
 	for _, first := range requests {
 		for page, address := 0, first; address != "" && err == nil; page++ {
@@ -110,6 +115,7 @@ func (s service) ask(ctx context.Context, known []market.Rate, from, until time.
 			var d market.Document
 			if d, err = s.get(ctx, address); err == nil {
 				known, address = market.Update(known, s.converted(d.Rates, until)), d.Next
+				*implausible = cmp.Or(*implausible, d.Implausible)
 			}
 		}
 	}
@@ -128,7 +134,7 @@ func (s service) get(ctx context.Context, address string) (market.Document, erro
 	if err != nil || len(body) == 0 {
 		return market.Document{}, err
 	}
-	d, err := market.Decode(body)
+	d, err := market.DecodePlausible(body)
 	if s.ExchangeRate == 0 && s.currency != "" && d.Currency != "" && !strings.EqualFold(d.Currency, s.currency) {
 		err = fmt.Errorf("its prices are in %s, and the site's currency is %s; give the feed an exchange_rate", d.Currency, s.currency)
 	}

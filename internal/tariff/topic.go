@@ -6,18 +6,17 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sync/atomic"
 	"time"
 
+	"essd/controller"
 	"essd/internal/feed"
 	"essd/internal/market"
 )
 
 const (
 	maxPriceBytes = 64 << 10
-	maxPrice      = 1e4
 	// Prices further from the present than this are dropped, which bounds what a source can make essd keep.
 	topicHorizon = 31 * day
 	minRate      = time.Minute
@@ -34,6 +33,8 @@ type topic struct {
 	latest atomic.Pointer[topicData]
 	cache  *feed.Feed[topicData]
 	saved  *topicData // read and written while the cache polls
+	// refusal is why the last message was dropped.
+	refusal complaint
 }
 
 func openTopic(dir, name string) *topic {
@@ -56,13 +57,27 @@ func (t *topic) rates() (imports, exports []market.Rate) {
 	return d.Imports, d.Exports
 }
 
-// take adds a message's prices. Calls must not overlap.
-func (t *topic) take(payload []byte, now time.Time, needsExport bool) error {
-	news, err := parsePrices(payload)
+// topicNeeds is what the tariffs that follow a topic ask of its messages.
+type topicNeeds struct {
+	export bool
+	// bound is the highest plausible price.
+	bound float64
+}
+
+// take adds a message's prices, or none of them: where one is in the wrong unit, so are the rest.
+// Calls must not overlap.
+func (t *topic) take(payload []byte, now time.Time, needs topicNeeds) error {
+	err := t.add(payload, now, needs)
+	t.refusal.set(err)
+	return err
+}
+
+func (t *topic) add(payload []byte, now time.Time, needs topicNeeds) error {
+	news, err := parsePrices(payload, needs.bound)
 	if err != nil {
 		return err
 	}
-	if needsExport && len(news.Exports) < len(news.Imports) {
+	if needs.export && len(news.Exports) < len(news.Imports) {
 		return errors.New("a price has no export_price, and the tariff has none either")
 	}
 	old := t.latest.Load()
@@ -79,7 +94,7 @@ func (t *topic) take(payload []byte, now time.Time, needsExport bool) error {
 	return nil
 }
 
-func parsePrices(payload []byte) (d topicData, err error) {
+func parsePrices(payload []byte, bound float64) (d topicData, err error) {
 	var items []struct {
 		Start  time.Time `json:"start"`
 		End    time.Time `json:"end"`
@@ -95,9 +110,12 @@ func parsePrices(payload []byte) (d topicData, err error) {
 	}
 	for i, item := range items {
 		price, rate := cmp.Or(item.Import, item.Price), market.Rate{Start: item.Start.UTC(), End: item.End.UTC()}
-		if price == nil || math.Abs(*price) > maxPrice || item.Export != nil && math.Abs(*item.Export) > maxPrice ||
-			item.Start.Year() < 2000 || item.End.Sub(item.Start) < minRate {
+		if price == nil || item.Start.Year() < 2000 || item.End.Sub(item.Start) < minRate {
 			return d, fmt.Errorf("item %d needs a start, an end at least a minute later, and an import_price per kWh", i+1)
+		}
+		err = checkPrice(controller.Price{Import: *price, Export: *cmp.Or(item.Export, price)}, bound, item.Start)
+		if err != nil {
+			return d, err
 		}
 		rate.PerKWh = *price
 		if d.Imports = append(d.Imports, rate); item.Export != nil {
