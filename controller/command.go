@@ -76,14 +76,15 @@ func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands
 func (c *Controller) certainty(now time.Time, parties []party) certainty {
 	var netKW float64
 	var age time.Duration
+	doubt := parties[0].load.doubt // a site with a grid meter is one group
 	for _, p := range parties {
 		if !p.load.complete {
-			return certainty{}
+			return certainty{doubt: doubt}
 		}
 		netKW += p.load.netKW
 		age = max(age, p.load.age)
 	}
-	return certainty{complete: true, margin: c.swings.observe(now, netKW, age)}
+	return certainty{complete: true, margin: c.swings.observe(now, netKW, age), doubt: doubt}
 }
 
 // siteRange is the power that the site's limits leave to a bank, whatever the bank can do.

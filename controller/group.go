@@ -49,10 +49,21 @@ func (s Site) trading() bool { return s.Individual != nil && !s.Individual.Forbi
 // load adds up the group's known net loads, after the grants of those that obey them. A grid meter
 // leads where it can, and where it is silent the sum is not taken for the whole.
 func (g group) load(s Snapshot, grants []Grant) siteLoad {
-	if c := s.Connection; c != nil && c.NetKW.Known {
-		return siteLoad{netKW: c.NetKW.Value, usable: true, complete: true, age: c.NetKW.Age}
+	c := s.Connection
+	if c == nil || !c.NetKW.Known {
+		load := g.householdsLoad(s, grants)
+		load.complete = load.complete && c == nil
+		return load
 	}
-	load := siteLoad{complete: s.Connection == nil}
+	grid := siteLoad{netKW: c.NetKW.Value, usable: true, complete: true, age: c.NetKW.Age}
+	if c.Disputed {
+		return disputedLoad(grid, g.householdsLoad(s, grants))
+	}
+	return grid
+}
+
+func (g group) householdsLoad(s Snapshot, grants []Grant) siteLoad {
+	load := siteLoad{complete: true}
 	for _, i := range g.households {
 		h := s.Households[i]
 		load.usable = load.usable || h.NetKW.Known

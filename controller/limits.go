@@ -62,7 +62,8 @@ type siteLoad struct {
 	// usable means that some household is known, and complete that all are.
 	usable, complete bool
 	// age is that of the oldest reading.
-	age time.Duration
+	age   time.Duration
+	doubt doubt
 }
 
 // batteryLimits is what the batteries themselves allow. It always includes rest.
@@ -100,11 +101,12 @@ type certainty struct {
 	// complete is false while a meter is silent. Nothing then bounds the load that it does not show.
 	complete bool
 	margin   margin
+	doubt    doubt
 }
 
 // alone is the surroundings of a site's only bank.
 func alone(load siteLoad, m margin) surroundings {
-	return surroundings{load.netKW, max(-load.netKW, 0), max(load.netKW, 0), 0, certainty{load.complete, m}}
+	return surroundings{load.netKW, max(-load.netKW, 0), max(load.netKW, 0), 0, certainty{load.complete, m, load.doubt}}
 }
 
 // narrow applies the connection agreement. An import limit cuts charging and, where the
@@ -126,22 +128,27 @@ func (g Grid) narrow(a allowed, s surroundings) allowed {
 }
 
 // underImportLimit keeps the site's import under a limit. Of what is left to charge from the grid,
-// it keeps back what the load may have risen by since the meters reported.
+// it keeps back what the load may have risen by since the meters reported. Where the meters
+// disagree it goes by the higher load, but calls for no discharge that the lower would have exported.
 func (a *allowed) underImportLimit(limitKW float64, s surroundings, why Limit) {
 	a.atLeast(s.netKW-limitKW, why)
+	highestKW := s.netKW + s.doubt.aboveKW
+	a.atLeast(min(highestKW-limitKW, s.deficitKW), why)
 	if !s.complete {
 		a.atLeast(-s.surplusKW, LimitUnknownLoad)
 	} else if marginKW := s.margin.underImport(limitKW); marginKW > 0 {
-		a.atLeast(min(s.netKW+marginKW-limitKW, -s.surplusKW), why)
+		a.atLeast(min(highestKW+marginKW-limitKW, -s.surplusKW), why)
 	}
 }
 
 // underExportLimit is the mirror image of [allowed.underImportLimit].
 func (a *allowed) underExportLimit(limitKW float64, s surroundings, why Limit) {
 	a.atMost(s.netKW+limitKW, why)
+	lowestKW := s.netKW - s.doubt.belowKW
+	a.atMost(max(lowestKW+limitKW, -s.surplusKW), why)
 	if !s.complete {
 		a.atMost(s.deficitKW, LimitUnknownLoad)
 	} else if marginKW := s.margin.under(limitKW, s.margin.fallKW); marginKW > 0 {
-		a.atMost(max(s.netKW-marginKW+limitKW, s.deficitKW), why)
+		a.atMost(max(lowestKW-marginKW+limitKW, s.deficitKW), why)
 	}
 }

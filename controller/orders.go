@@ -56,18 +56,27 @@ func (c *Controller) ordersOf(s Snapshot, parties []party, m margin) orders {
 
 // fullestPhaseKW counts a household whose phases are not known on all of them.
 // A grid meter that has phases knows better; of one that has none, what the households leave counts on all three.
+// Where the two disagree, the higher holds.
 func (s Site) fullestPhaseKW(now Snapshot) float64 {
-	var phasesKW [3]float64
-	var commonKW float64
-	if c := now.Connection; c != nil && c.NetKW.Known {
-		if c.PhaseKW != nil {
-			return slices.Max(c.PhaseKW[:])
-		}
-		commonKW = c.NetKW.Value
-		for _, h := range now.Households {
-			commonKW -= h.NetKW.or(0)
-		}
+	c := now.Connection
+	switch {
+	case c == nil || !c.NetKW.Known:
+		return s.householdsPhaseKW(now)
+	case c.PhaseKW != nil && c.Disputed:
+		return max(slices.Max(c.PhaseKW[:]), s.householdsPhaseKW(now))
+	case c.PhaseKW != nil:
+		return slices.Max(c.PhaseKW[:])
 	}
+	commonKW := c.NetKW.Value
+	for _, h := range now.Households {
+		commonKW -= h.NetKW.or(0)
+	}
+	return s.householdsPhaseKW(now) + max(commonKW, 0)
+}
+
+// householdsPhaseKW is the load on the fullest phase, by the households' meters alone.
+func (s Site) householdsPhaseKW(now Snapshot) float64 {
+	var phasesKW [3]float64
 	for i, h := range now.Households {
 		for phase := range phasesKW {
 			switch own := s.Households[i].Phase; {
@@ -81,7 +90,7 @@ func (s Site) fullestPhaseKW(now Snapshot) float64 {
 			}
 		}
 	}
-	return slices.Max(phasesKW[:]) + max(commonKW, 0)
+	return slices.Max(phasesKW[:])
 }
 
 // narrow applies the fuses and the grid operator's limits, and keeps the bank from working against

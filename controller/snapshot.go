@@ -52,6 +52,9 @@ type Connection struct {
 	// NetKW is what the site would draw without any of its batteries, and PhaseKW the same on each phase.
 	NetKW   Measurement
 	PhaseKW *[3]float64
+	// Disputed means that the households' meters grossly contradict NetKW. Each grid limit then goes
+	// by the more cautious of the two, and the batteries serve only the load that both show.
+	Disputed bool
 }
 
 // Peak is the highest mean import over a slot that has been measured in this month.
