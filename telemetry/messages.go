@@ -141,11 +141,13 @@ func (r Reading) Check() error {
 	badCounter := func(wh *float64) bool { return wh != nil && !(*wh >= 0 && *wh <= maxCounterWh) }
 	switch {
 	case r.PowerW != nil && badPower(r.PowerW):
-		return errors.New("power_w is beyond 10 MW")
+		return fmt.Errorf("power_w is beyond 10 MW: %g", *r.PowerW)
 	case r.PhaseW != nil && (len(r.PhaseW) != 3 || slices.ContainsFunc(r.PhaseW, badPower)):
-		return errors.New("phase_w must be three powers")
-	case badCounter(r.ImportWh) || badCounter(r.ExportWh):
-		return errors.New("a counter is negative or beyond belief")
+		return errors.New("phase_w must be three powers within 10 MW")
+	case badCounter(r.ImportWh):
+		return fmt.Errorf("a counter is negative or beyond belief: import_wh is %g", *r.ImportWh)
+	case badCounter(r.ExportWh):
+		return fmt.Errorf("a counter is negative or beyond belief: export_wh is %g", *r.ExportWh)
 	}
 	return nil
 }

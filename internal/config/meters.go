@@ -107,6 +107,7 @@ func (c *Config) readMeter(s *section, poll time.Duration, generates bool, use U
 	if lag := s.duration("lag", c.MeterLag, 0, 10*time.Minute); s.has("lag") {
 		m.Lag = &lag
 	}
+	m.MaxPowerW = s.number("max_kw", 0, bounds{1, 1e4, "a power in kW from 1 to 10000, such as 400"}) * 1e3
 	m.Reversed = s.flag("reversed", false)
 	m.NetPhases = s.flag("net_phases", false)
 	if m.Mapping != nil {

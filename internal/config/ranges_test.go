@@ -1,6 +1,7 @@
 package config
 
 import (
+	"strings"
 	"testing"
 
 	"essd/controller"
@@ -16,18 +17,21 @@ func TestMeterRangesFollowTheSitesRatings(t *testing.T) {
 		keys, meter string
 		wantKW      float64
 	}{
-		"no rating":                {"", "a", 1000},
-		"an export limit alone":    {"grid: {max_export_kw: 0}", "a", 1000},
-		"an import limit of zero":  {"grid: {max_import_kw: 0}", "a", 1000},
-		"a low import limit":       {"grid: {max_import_kw: 2}", "a", 250},
-		"an import limit":          {"grid: {max_import_kw: 60}", "a", 500},
-		"a higher export limit":    {"grid: {max_import_kw: 60, max_export_kw: 100}", "a", 700},
-		"a phase limit":            {"grid: {max_phase_import_kw: 20}", "a", 500},
-		"a large site":             {"grid: {max_import_kw: 1000}", "a", 5200},
-		"panels":                   {forecast + "grid: {max_import_kw: 60}", "a", 900},
-		"the grid meter":           {"grid: {max_import_kw: 60, meter: {}}", telemetry.GridMeter, 520},
-		"an array of unknown size": {"solar: [{id: roof}]", roof, 1000},
-		"an array of known size":   {forecast + "solar: [{id: roof}]", roof, 400},
+		"no rating":                     {"", "a", 1000},
+		"an export limit alone":         {"grid: {max_export_kw: 0}", "a", 1000},
+		"an import limit of zero":       {"grid: {max_import_kw: 0}", "a", 1000},
+		"a low import limit":            {"grid: {max_import_kw: 2}", "a", 250},
+		"an import limit":               {"grid: {max_import_kw: 60}", "a", 500},
+		"a higher export limit":         {"grid: {max_import_kw: 60, max_export_kw: 100}", "a", 700},
+		"a phase limit":                 {"grid: {max_phase_import_kw: 20}", "a", 500},
+		"a large site":                  {"grid: {max_import_kw: 1000}", "a", 5200},
+		"panels":                        {forecast + "grid: {max_import_kw: 60}", "a", 900},
+		"the grid meter":                {"grid: {max_import_kw: 60, meter: {}}", telemetry.GridMeter, 520},
+		"an array of unknown size":      {"solar: [{id: roof}]", roof, 1000},
+		"an array of known size":        {forecast + "solar: [{id: roof}]", roof, 400},
+		"a meter's own range":           {"    meter: {max_kw: 30}", "a", 30},
+		"a preset's own range":          {"    meter: {preset: tasmota, device: d, max_kw: 30}", "a", 30},
+		"the grid behind a large meter": {"    meter: {max_kw: 3000}\ngrid: {meter: {}}", telemetry.GridMeter, 4020},
 	} {
 		t.Run(name, func(t *testing.T) {
 			cfg, err := Parse("f", []byte(sound+c.keys), ForRun)
@@ -36,6 +40,13 @@ func TestMeterRangesFollowTheSitesRatings(t *testing.T) {
 				t.Errorf("got %g kW, want %g", got, c.wantKW)
 			}
 		})
+	}
+}
+
+func TestAMetersOwnRangeMustBeAPower(t *testing.T) {
+	_, err := Parse("f", []byte(sound+"    meter: {max_kw: 0}"), ForRun)
+	if want := "households[0].meter.max_kw"; err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v, want a mistake at %s", err, want)
 	}
 }
 

@@ -7,9 +7,10 @@ import (
 
 // answer takes an agent's request. It is for the next tick alone, and is never stored.
 func (in *inputs) answer(household string, a controller.Answer) {
+	now := in.options.Now()
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if h := in.homes[household]; h != nil {
+	if h := in.homes[household]; h != nil && h.acceptsAnswer(a, now) {
 		h.answer = &a
 	}
 }

@@ -95,7 +95,7 @@ func (in *inputs) undampedLoad(s controller.Snapshot, netKW controller.Measureme
 	// The controller's load had the power that is held back taken off, which the meters do not show.
 	need := curtail.Need{NetW: 1e3 * (netKW.Value + s.HeldBackKW)}
 	byGridMeter := s.Connection != nil && s.Connection.NetKW.Known
-	need.LoadUnknown = !netKW.Known || s.Connection != nil && !byGridMeter
+	need.LoadUnknown = !netKW.Known || s.Connection != nil && (!byGridMeter || s.Connection.Disputed)
 	damped := map[*meter]bool{}
 	for i, b := range in.cfg.Batteries {
 		host := in.cfg.HostOf(b)
@@ -195,7 +195,7 @@ func exportComplaint(s controller.Snapshot, decision controller.Decision, status
 
 // measuredGridW is nil unless all of the load is known.
 func measuredGridW(status *Status, hasGridMeter bool) *float64 {
-	if hasGridMeter && status.SiteW == nil || slices.ContainsFunc(status.Batteries, func(b BatteryStatus) bool { return b.Island }) {
+	if hasGridMeter && status.SiteW == nil || status.MetersDisagree || slices.ContainsFunc(status.Batteries, func(b BatteryStatus) bool { return b.Island }) {
 		return nil
 	}
 	return status.Power().GridW

@@ -6,6 +6,7 @@ import (
 
 	"essd/controller"
 	"essd/internal/config"
+	"essd/internal/daemon/crosscheck"
 	"essd/internal/metering"
 	"essd/telemetry"
 )
@@ -23,6 +24,9 @@ type meter struct {
 	// interval is a running mean of the time between its powers.
 	interval time.Duration
 	trouble  string
+	refused  refusal
+	// clockAhead is by how much the time of its last reading lay in the future.
+	clockAhead time.Duration
 }
 
 // power is what is forgotten when the clock is set.
@@ -37,6 +41,8 @@ type power struct {
 	loadW  float64
 	loadAt time.Time
 	freeze
+	// watch compares the grid meter with the others, and is unused in those.
+	watch crosscheck.Watch
 }
 
 // freeze tells a meter that repeats an old value from one that measures. Taken at its word, it
@@ -73,6 +79,8 @@ func (m *meter) observe(r telemetry.Reading, arrived time.Time, rules metering.R
 		m.power, m.trouble = power{}, "it has gone offline"
 		return false
 	}
+	r = m.screen(r, arrived)
+	m.clockAhead = max(r.Time.Sub(arrived), 0)
 	at, countedAt := arrived, arrived
 	if !r.Time.IsZero() && r.Time.Before(arrived) {
 		at = r.Time.UTC() // not every offset can be stored
@@ -115,11 +123,21 @@ func (m *meter) count(r telemetry.Reading, at time.Time, timely bool, rules mete
 		m.slope = metering.Slope{}
 	}
 	if sendsPower := m.window == 0 && at.Sub(m.powerAt) <= m.staleAfter; !sendsPower && timely && c.CountedAt().Equal(at) {
-		if powerW, window, known := m.slope.Observe(at, c.In.Wh-c.Out.Wh); known {
-			m.setPower(at, powerW, nil, window)
-		}
+		m.derivePower(at, c.In.Wh-c.Out.Wh)
 	}
 	return replaced
+}
+
+// derivePower works the power out from the net count, import less export.
+func (m *meter) derivePower(at time.Time, netWh float64) {
+	powerW, window, known := m.slope.Observe(at, netWh)
+	switch {
+	case !known:
+	case m.accepts("a counter's rise", powerW, m.heardAt):
+		m.setPower(at, powerW, nil, window)
+	default:
+		m.slope = metering.Slope{}
+	}
 }
 
 // reversed is a reading of a meter that is wired the other way round.
@@ -157,8 +175,7 @@ func (m *meter) load(now time.Time, batteriesW *float64) (netKW controller.Measu
 	} else {
 		m.loadW, m.loadAt = m.powerW, m.powerAt
 	}
-	age := now.Sub(m.powerAt)
-	if age > m.staleAfter || m.frozen {
+	if !m.usable(now) {
 		return netKW, nil
 	}
 	if m.phaseW != nil {
@@ -167,5 +184,8 @@ func (m *meter) load(now time.Time, batteriesW *float64) (netKW controller.Measu
 			phaseKW[phase] = (*w + (m.loadW-m.powerW)/3) / 1e3
 		}
 	}
-	return controller.Measurement{Value: m.loadW / 1e3, Known: true, Age: age + m.window/2}, phaseKW
+	return controller.Measurement{Value: m.loadW / 1e3, Known: true, Age: now.Sub(m.powerAt) + m.window/2}, phaseKW
 }
+
+// usable says whether the meter's power may drive the batteries.
+func (m *meter) usable(now time.Time) bool { return now.Sub(m.powerAt) <= m.staleAfter && !m.frozen }

@@ -109,7 +109,7 @@ func (m *polled) read() (telemetry.Reading, error) {
 	if err == nil && r.PowerW == nil && r.ImportWh == nil && r.ExportWh == nil {
 		err = errors.New("it answers, and has no values")
 	}
-	return r, cmp.Or(err, r.Check())
+	return r, err
 }
 
 func (p *poller) lines() (all []*line) {

@@ -82,6 +82,7 @@ func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 	}
 	in.state.noteMoves(cfg.Households)
 	meters, homes := map[string]*meter{}, map[string]*home{}
+	ranges := cfg.Ranges()
 	keep := func(name string, settings config.Meter, counts *metering.Meter) *meter {
 		m := cmp.Or(in.meters[name], new(meter))
 		if counts.ReadFrom(settings.Source()) {
@@ -93,6 +94,7 @@ func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 		}
 		m.NamedMeter, m.counts = config.NamedMeter{Name: name, Meter: settings}, counts
 		m.staleAfter, m.lag, meters[name] = cfg.StaleAfterOf(settings), cfg.LagOf(settings), m
+		m.rangeW = ranges.MeterW(name)
 		return m
 	}
 	for _, h := range cfg.Households {
@@ -110,7 +112,7 @@ func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 	in.arrays = nil
 	for _, a := range cfg.Solar {
 		in.owners[a.ID] = a.Owners
-		in.arrays = append(in.arrays, array{keep(telemetry.SolarMeter(a.ID), a.Meter, countsOf(in.state.Solar, a.ID)), a.Fractions(cfg.HouseholdIDs())})
+		in.arrays = append(in.arrays, array{meter: keep(telemetry.SolarMeter(a.ID), a.Meter, countsOf(in.state.Solar, a.ID))})
 	}
 	if cfg.GridMeter != nil {
 		in.grid = keep(telemetry.GridMeter, *cfg.GridMeter, &in.state.Grid.Meter)

@@ -19,6 +19,7 @@ func (d *Daemon) snapshot(now time.Time, samples []battery.Sample, heldBackW flo
 	for _, s := range samples {
 		snapshot.Batteries = append(snapshot.Batteries, s.State)
 	}
+	d.inputs.divideArrays(snapshot.SlotStart, d.last.at)
 	snapshot.Households, snapshot.Connection = d.inputs.loads(now, samples)
 	if l := status.ImportLimit; l != nil {
 		snapshot.ImportLimitKW = new(l.MaxImportW / 1e3)
@@ -27,6 +28,18 @@ func (d *Daemon) snapshot(now time.Time, samples []battery.Sample, heldBackW flo
 		snapshot.ExportLimitKW, snapshot.ExportLimitUntil = new(l.MaxExportW/1e3), l.Until
 	}
 	return snapshot
+}
+
+// divideArrays gives each array its households' fractions. They hold for a slot, or until a reload.
+func (in *inputs) divideArrays(slotStart, lastTick time.Time) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if len(in.arrays) == 0 || in.arrays[0].fractions != nil && lastTick.Truncate(in.cfg.Slot).Equal(slotStart) {
+		return
+	}
+	for i, fractions := range in.cfg.ArrayFractions(slotStart) {
+		in.arrays[i].fractions = fractions
+	}
 }
 
 // loads freezes the meters' part of a snapshot.
@@ -53,7 +66,7 @@ func (in *inputs) loads(now time.Time, batteries []battery.Sample) (states []con
 		}
 		if member.Agent {
 			states[i].Agent, states[i].Answer = true, h.answer
-		} else if now.Sub(h.demandAt) <= max(in.cfg.StaleAfter, in.cfg.Slot) {
+		} else if now.Sub(h.demandAt) <= max(in.cfg.StaleAfter, in.cfg.Slot) && h.acceptsDemand() {
 			states[i].Demand = new(h.demand.InKW())
 		}
 	}
@@ -67,6 +80,7 @@ func (in *inputs) loads(now time.Time, batteries []battery.Sample) (states []con
 	if in.grid != nil {
 		connection = new(controller.Connection)
 		connection.NetKW, connection.PhaseKW = in.grid.load(now, behindMeterW[telemetry.GridMeter])
+		connection.Disputed = in.crossCheck(now, states, batteries)
 	}
 	return states, connection
 }

@@ -19,13 +19,15 @@ type Status struct {
 	// HouseholdsW is the net load of those whose meters are not silent, and nil if all are.
 	HouseholdsW *int64 `json:"households_w"`
 	// SiteW is the load by the grid meter, without the batteries. It is nil without one.
-	SiteW        *int64                 `json:"site_w"`
-	Households   int                    `json:"households"`
-	SilentMeters []string               `json:"silent_meters"`
-	Batteries    []BatteryStatus        `json:"batteries"`
-	Override     *Override              `json:"override"`
-	ImportLimit  *telemetry.ImportLimit `json:"import_limit"`
-	ExportLimit  *telemetry.ExportLimit `json:"export_limit"`
+	SiteW *int64 `json:"site_w"`
+	// MetersDisagree means that HouseholdsW and SiteW cannot both be true.
+	MetersDisagree bool                   `json:"meters_disagree"`
+	Households     int                    `json:"households"`
+	SilentMeters   []string               `json:"silent_meters"`
+	Batteries      []BatteryStatus        `json:"batteries"`
+	Override       *Override              `json:"override"`
+	ImportLimit    *telemetry.ImportLimit `json:"import_limit"`
+	ExportLimit    *telemetry.ExportLimit `json:"export_limit"`
 	// Curtailment is nil unless the site allows it.
 	Curtailment  *Curtailment      `json:"curtailment"`
 	BrokerUp     bool              `json:"broker_up"`
@@ -58,6 +60,7 @@ func (d *Daemon) report(s *Status, seen controller.Snapshot, decision controller
 	}
 	if c := seen.Connection; c != nil && c.NetKW.Known {
 		s.SiteW = new(watts(c.NetKW.Value))
+		s.MetersDisagree = c.Disputed
 	}
 	s.BrokerUp, s.BadMessages, s.SettledUntil = d.client.Listening(), d.client.BadMessages(), d.inputs.settledUntil()
 
@@ -75,6 +78,8 @@ func (d *Daemon) report(s *Status, seen controller.Snapshot, decision controller
 		d.alarms.set("broker", when(!s.BrokerUp, "essd cannot hear the meters, since it has no connection to the broker"))
 	}
 	d.reportOtherMeters(seen.Time)
+	d.alarms.set("implausible readings", d.inputs.refusalAlarm(seen.Time))
+	d.alarms.set("meters disagree", d.inputs.disputeAlarm(seen.Time))
 	d.alarms.set("export", d.watchExport(seen, decision, s))
 	d.alarms.set("prices", d.priceComplaint(seen.SlotStart))
 	d.alarms.set("solar forecast", d.forecastComplaint(seen.Time))

@@ -45,7 +45,7 @@ func (m *meter) status(now time.Time, site string) MeterStatus {
 	s, age := MeterStatus{Name: m.Name, Remarks: []string{}}, now.Sub(m.powerAt)
 	hasPower, hasIn, hasOut := !m.powerAt.IsZero(), !m.counts.In.At.IsZero(), !m.counts.Out.At.IsZero()
 	if hasPower {
-		s.PowerW, s.AgeS, s.InUse = new(m.powerW), new(age.Seconds()), age <= m.staleAfter && !m.frozen
+		s.PowerW, s.AgeS, s.InUse = new(m.powerW), new(age.Seconds()), m.usable(now)
 	}
 	if m.interval > 0 {
 		s.IntervalS = new(m.interval.Seconds())
@@ -63,6 +63,9 @@ func (m *meter) status(now time.Time, site string) MeterStatus {
 	}
 	remark(m.frozen, "it repeats one value, whatever the batteries do")
 	remark(m.trouble != "", m.trouble)
+	remark(m.refused.within(refusalMemory, now), m.refused.first+"; the last such was at "+m.refused.lastAt.UTC().Format(time.RFC3339))
+	remark(m.watch.Disputed(), "it disagrees with the other meters")
+	remark(m.clockAhead > time.Minute, fmt.Sprintf("its clock is %s ahead, so its readings count from when they arrive", m.clockAhead.Round(time.Minute)))
 	remark(m.heardAt.IsZero() && m.Device == nil, "nothing usable yet on "+strings.Join(m.Topics(site), ", "))
 	remark(hasPower && m.heardAt.Sub(m.powerAt) > m.staleAfter && now.Sub(m.heardAt) <= m.staleAfter, "its power is old, or its clock is behind")
 	remark(m.interval > m.staleAfter, fmt.Sprintf("it reports less often than its stale_after of %s; speed it up, or raise that", m.staleAfter))

@@ -11,13 +11,12 @@ import (
 )
 
 // serving is a half-full battery that has served 36 kW for ten seconds.
-func serving(t *testing.T, o siteOptions) (*site, *device) {
+func serving(t *testing.T, o siteOptions) *site {
 	t.Helper()
-	d := &device{soc: 0.5}
-	s := newSite(t, o, d)
+	s := newSite(t, o, &device{soc: 0.5})
 	s.loadW = 36e3
 	s.run(10 * time.Second)
-	return s, d
+	return s
 }
 
 // misreport runs the site for a while with changed readings.
@@ -53,7 +52,7 @@ func (s *site) booksNoStoredEnergy() {
 
 func TestOneWildPowerIsNoEnergyAndChangesNoCommand(t *testing.T) {
 	for _, wildW := range []float64{360e6, -360e6, 201e3, math.NaN()} {
-		s, _ := serving(t, siteOptions{})
+		s := serving(t, siteOptions{})
 		var gotWh float64
 		integrate := func() {
 			if sample := s.samples[0]; !sample.From.IsZero() {
@@ -77,7 +76,7 @@ func TestOneWildPowerIsNoEnergyAndChangesNoCommand(t *testing.T) {
 }
 
 func TestAPowerAboveTheRatingAndWithinTheRangeCounts(t *testing.T) {
-	s, _ := serving(t, siteOptions{})
+	s := serving(t, siteOptions{})
 	s.misreport(time.Second, showsPower(199e3))
 	if got := s.status().PowerW; got == nil || *got != 199e3 {
 		t.Errorf("got %v, want 199 kW", got)
@@ -85,7 +84,7 @@ func TestAPowerAboveTheRatingAndWithinTheRangeCounts(t *testing.T) {
 }
 
 func TestADeviceWhosePowerStaysWildIsReleasedUntilItEnds(t *testing.T) {
-	s, _ := serving(t, siteOptions{})
+	s := serving(t, siteOptions{})
 	s.misreport(10*time.Second, showsPower(3.6e6))
 	s.wantState(telemetry.Released)
 	s.wantAlarm("more than the 200 kW that it can have, such as 3600.0 kW")
@@ -97,7 +96,7 @@ func TestADeviceWhosePowerStaysWildIsReleasedUntilItEnds(t *testing.T) {
 }
 
 func TestEachFigureThatCannotBeTrueIsNamed(t *testing.T) {
-	s, _ := serving(t, siteOptions{})
+	s := serving(t, siteOptions{})
 	s.misreport(time.Second, func(r *drivers.Reading) {
 		r.ChargedWh = new(-5.0)
 		r.SolarW = new(400e3)
@@ -113,7 +112,7 @@ func TestEachFigureThatCannotBeTrueIsNamed(t *testing.T) {
 func TestAPassingStateOfChargeNeverReachesTheAccounts(t *testing.T) {
 	for _, wild := range []float64{0, 0.2, 1} {
 		for _, lasting := range []time.Duration{time.Second, time.Minute} {
-			s, _ := serving(t, siteOptions{})
+			s := serving(t, siteOptions{})
 			s.misreport(lasting, showsSoC(wild), s.booksNoStoredEnergy)
 			s.wantRemark("has jumped from 50%")
 			s.step()
@@ -125,7 +124,7 @@ func TestAPassingStateOfChargeNeverReachesTheAccounts(t *testing.T) {
 }
 
 func TestOneLowStateOfChargeStopsTheDischargeAndStartsNoCharge(t *testing.T) {
-	s, _ := serving(t, siteOptions{battery: func(b *config.Battery) { b.ReserveKWh = 40 }})
+	s := serving(t, siteOptions{battery: func(b *config.Battery) { b.ReserveKWh = 40 }})
 	s.misreport(time.Second, showsSoC(0))
 	s.wantPower(0, 0)
 }
