@@ -195,8 +195,7 @@ func TestAHybridsSetpointDoesNotRestOnAWildSolarPower(t *testing.T) {
 	driver := p.battery.(*battery)
 	seen, err := driver.look()
 	testbed.Must(t, err)
-	seen.dc.solarW.sum = 360e6
-	var r drivers.Reading
+	r := drivers.Reading{SolarW: new(360e6)}
 	testbed.Must(t, driver.setpoint.complete(&r, seen))
 	if r.Fault == "" {
 		t.Error("got no fault, want one that names the solar power")
