@@ -7,9 +7,12 @@ import (
 	"time"
 
 	"essd/internal/sheet"
+	"essd/ledger"
 )
 
 func decimal(x float64) string { return strconv.FormatFloat(x, 'f', 6, 64) }
+
+func money(m ledger.Money) string { return decimal(m.Units()) }
 
 // WriteTrace writes what the batteries did in each slot, as CSV.
 func (r *Result) WriteTrace(w io.Writer) error {
@@ -20,17 +23,14 @@ func (r *Result) WriteTrace(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-// WriteBills writes each household's bill for the whole run, as CSV. A fixed cost or rent adds two columns.
+// WriteBills writes each account's bill and saving for the whole run, as CSV.
 func (r *Result) WriteBills(w io.Writer) error {
-	rows, columns := [][]string{{"household", "bill", "bill_alone", "credit_kwh", "fixed_cost", "rent"}}, 4
+	rows := [][]string{{"household", "bill", "bill_alone", "credit_kwh", "fixed_cost", "rent", "saving", "saving_neighbours", "saving_battery"}}
 	for _, b := range r.Accounts.Balances {
-		if b.FixedCost != 0 || b.Rent != 0 {
-			columns = len(rows[0])
-		}
-		rows = append(rows, []string{sheet.Text(b.Household), decimal(b.Bill.Units()), decimal(b.Alone.Units()), decimal(float64(b.CreditWh) / 1e3), decimal(b.FixedCost.Units()), decimal(b.Rent.Units())})
-	}
-	for i := range rows {
-		rows[i] = rows[i][:columns]
+		rows = append(rows, []string{
+			sheet.Text(b.Household), money(b.Bill), money(b.Alone), decimal(float64(b.CreditWh) / 1e3), money(b.FixedCost), money(b.Rent),
+			money(b.Saving.Net), money(b.Saving.Parts.Neighbours), money(b.Saving.Parts.Battery),
+		})
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

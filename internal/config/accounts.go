@@ -61,10 +61,7 @@ func (c *Config) CheckAccounts(households []string, simulated Stay) error {
 			mistakes = append(mistakes, fmt.Sprintf("%s: %q is no household of the simulation, and no owner; correct it, give it readings, or add it to owners if it has no meter", key, id))
 		}
 	}
-	if account := c.SharingTerms.FeeAccount; account != "" {
-		need("sharing.fee.account", account)
-	}
-	// The shares of a household that is away all the time count for nothing, so it needs no readings.
+	// A household that is away all the time has no energy, so it needs no readings.
 	for _, h := range c.Households {
 		known[h.ID] = known[h.ID] || !h.Stay.Overlaps(simulated)
 	}
@@ -75,6 +72,9 @@ func (c *Config) CheckAccounts(households []string, simulated Stay) error {
 	}
 	for _, id := range slices.Sorted(maps.Keys(c.Billing.FixedCostShares)) {
 		need("billing.fixed_cost_shares", id)
+	}
+	if account := c.SharingTerms.FeeAccount; account != "" {
+		need("sharing.fee.account", account)
 	}
 	if len(mistakes) > 0 {
 		return &Error{mistakes}

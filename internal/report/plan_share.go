@@ -20,8 +20,8 @@ func (p Plan) Share(s *planning.Sharing) Page {
 	if len(s.Overbilled) > 0 {
 		page.Verdict += fmt.Sprintf(" Statements can only come near that: with no part of the fixed cost, the bills of %s are still higher.", someOf(s.Overbilled))
 	}
-	if s.PerHome && s.FixedCostShares != nil {
-		page.Verdict += " These shares are for a meter and a stock for each home. The ledger lets neighbours share, so its bills will differ."
+	if s.FixedCostShares != nil {
+		page.Verdict += p.unlikeTheLedger(s)
 	}
 	page.Sections = append(page.Sections, p.days())
 	return page
@@ -34,6 +34,19 @@ func Game(name string, s *planning.Sharing) Page {
 		basis = fmt.Sprintf("A game of gains between %d players. Each amount is what a player gets.", len(s.Players))
 	}
 	return Page{Title: "Shares in " + name, Basis: basis, Verdict: shareVerdict(s), Sections: shares(s, "player")}
+}
+
+// unlikeTheLedger is a sentence on why the site's bills will not be the plan's, or empty if they will.
+func (p Plan) unlikeTheLedger(s *planning.Sharing) string {
+	switch {
+	case p.Site.Renting != nil:
+		return " These shares are for `mode: credits`. While the battery is rented out, the operator bears its cost."
+	case p.Site.Individual != nil:
+		return " These shares are for one connection at the site's tariff. Under individual metering the bills will differ."
+	case s.PerHome:
+		return " These shares are for a meter and a stock for each home. The ledger lets neighbours share, so its bills will differ."
+	}
+	return ""
 }
 
 // settlementKeys gives the rule that the shares were worked out for. A site that has a configuration
