@@ -96,6 +96,7 @@ func (f *shareFlags) shareCost(cmd *cobra.Command) error {
 		return err
 	}
 	p := plan.Planner
+	f.ChooseShares = plan.Unconfigured
 	sharing, err := solving(cmd, &p.Solver, func(ctx context.Context) (*planning.Sharing, error) { return p.Share(ctx, f.ShareOptions) })
 	if err != nil {
 		return err

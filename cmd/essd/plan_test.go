@@ -92,7 +92,11 @@ func TestTheSharesArePrintedAsYAMLToPaste(t *testing.T) {
 	stdout, _ := essd(t, 0, plan("share --method owen --cost-per-kwh 0 --cost-per-kw 100 --years 10 --interest 0", evenings(t, 1, 0)...)...)
 	snippet := regexp.MustCompile(`sharing:\n(.+\n)+`).FindString(stdout)
 	var got struct {
-		Sharing struct{ Settlement string }
+		Sharing    struct{ Settlement string }
+		Households []struct {
+			ID    string
+			Share float64
+		}
 		Billing struct {
 			PerYear float64            `yaml:"fixed_cost_per_year"`
 			Shares  map[string]float64 `yaml:"fixed_cost_shares"`
@@ -102,7 +106,14 @@ func TestTheSharesArePrintedAsYAMLToPaste(t *testing.T) {
 	if got.Sharing.Settlement != "at-use" {
 		t.Errorf("it chooses the settlement %q, want at-use", got.Sharing.Settlement)
 	}
+	shares := map[string]float64{}
+	for _, h := range got.Households {
+		shares[h.ID] = h.Share
+	}
 	for h, id := range []string{"007", "b: c", "=<c>"} {
+		if want := float64(h+1) / 6; math.Abs(shares[id]-want) > 1e-6 {
+			t.Errorf("%q has a share of %g of the battery, want %g", id, shares[id], want)
+		}
 		if got.Billing.PerYear != 60 || math.Abs(got.Billing.Shares[id]-float64(h+1)/6) > 0.005 {
 			t.Fatalf("%s reads as %+v", snippet, got)
 		}

@@ -38,3 +38,12 @@ func negate(amounts []float64) {
 		amounts[i] = 0 - amounts[i]
 	}
 }
+
+// fractionsByID turns the weights of some ids into fractions with six decimals, as they are printed.
+func fractionsByID(ids []string, weights []float64) map[string]float64 {
+	fractions := map[string]float64{}
+	for i, fraction := range inProportion(make([]float64, len(weights)), 1, weights) {
+		fractions[ids[i]] = math.Round(fraction*1e6) / 1e6
+	}
+	return fractions
+}

@@ -12,24 +12,65 @@ import (
 
 // billDay has the ledger bill a planned day by the site's own rules. It gives each party's bill.
 func (p *Planner) billDay(day Day, flows []flow, solution lp.Solution) ([]ledger.Money, error) {
-	once, err := p.billDays(1, day, flows, solution)
-	if err != nil || p.Site.Settlement != ledger.AtUse {
-		return once, err
-	}
-	// At use, a seller's refund can fall on the next day. So the bill is what one more such day adds.
-	bills, err := p.billDays(2, day, flows, solution)
+	once, err := p.settleDays(1, day, flows, solution)
 	if err != nil {
 		return nil, err
 	}
-	for h := range bills {
-		bills[h] -= once[h]
+	bills := billsOf(once)
+	if p.Site.Settlement != ledger.AtUse {
+		return bills, nil
+	}
+	// At use, a seller's refund can fall on the next day. So the bill is what one more such day adds.
+	twice, err := p.settleDays(2, day, flows, solution)
+	if err != nil {
+		return nil, err
+	}
+	for h, bill := range billsOf(twice) {
+		bills[h] = bill - bills[h]
 	}
 	return bills, nil
 }
 
-// billDays bills a planned day some times in a row. It begins when the battery is emptiest, so nothing
-// is drawn before it is stored.
-func (p *Planner) billDays(times int, day Day, flows []flow, solution lp.Solution) ([]ledger.Money, error) {
+// billsOf leaves out the top-ups, which a day may need and a year does not.
+func billsOf(balances []ledger.Balance) []ledger.Money {
+	bills := make([]ledger.Money, len(balances))
+	for h, b := range balances {
+		bills[h] = b.Bill - b.TopUp
+	}
+	return bills
+}
+
+// sharesByUse gives each party's part of what a plan's battery supplies in a year. It is nil if that is nothing.
+func (p *Planner) sharesByUse(flows [][]flow, solution lp.Solution) (map[string]float64, error) {
+	drawnWh := make([]float64, len(p.Households))
+	for d, day := range p.Days {
+		balances, err := p.settleDays(1, day, flows[d], solution)
+		if err != nil {
+			return nil, err
+		}
+		for h, b := range balances {
+			drawnWh[h] += day.PerYear * float64(b.FromBatteryWh)
+		}
+	}
+	if sumOf(drawnWh) == 0 {
+		return nil, nil
+	}
+	return fractionsByID(p.Households, drawnWh), nil
+}
+
+// withShares is a copy of the planner for a site whose households have these shares of the battery.
+func (p *Planner) withShares(shares map[string]float64) *Planner {
+	with := *p
+	with.Site = p.Site.WithHouseholds(p.Households)
+	for h, id := range p.Households {
+		with.Site.Households[h].Share = shares[id]
+	}
+	return &with
+}
+
+// settleDays settles a planned day some times in a row, and gives each party's balance. It begins when
+// the battery is emptiest, so nothing is drawn before it is stored.
+func (p *Planner) settleDays(times int, day Day, flows []flow, solution lp.Solution) ([]ledger.Balance, error) {
 	book := ledger.NewBook(ledger.Rules{Sharing: controller.SharingOf(p.Site.Policy), Period: ledger.Year})
 	midnight := time.Date(2001, time.July, 1, 0, 0, 0, 0, time.UTC) // not the day's own, within which a billing period may end
 	accounts := p.accounts()
@@ -57,11 +98,7 @@ func (p *Planner) billDays(times int, day Day, flows []flow, solution lp.Solutio
 	if _, err := book.Close(); err != nil {
 		return nil, err
 	}
-	bills := make([]ledger.Money, len(accounts))
-	for h, b := range book.Summary().Balances[:len(accounts)] {
-		bills[h] = b.Bill - b.TopUp // a year needs none of the top-ups that a day may
-	}
-	return bills, nil
+	return book.Summary().Balances[:len(accounts)], nil
 }
 
 // accounts gives the parties with their shares. A plan is for all of them together, so none moves.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
@@ -58,6 +57,8 @@ type Sharing struct {
 	Battery *Purchase `json:"battery,omitempty"`
 	// Settlement is the rule by which the ledger billed the plan. It is empty for a game from a file, and where PerHome is set.
 	Settlement ledger.Settlement `json:"settlement,omitempty"`
+	// BatteryShares are the households' shares of the battery, where the plan has chosen them.
+	BatteryShares map[string]float64 `json:"battery_shares,omitempty"`
 	// PerHome means that the bills are those of a meter and a stock for each household, and not the ledger's.
 	PerHome bool `json:"per_home,omitempty"`
 	// AllSearched is false where the players are so many that only each alone, and all but each, were tried for an excess.
@@ -73,6 +74,9 @@ type ShareOptions struct {
 	Methods []Method
 	// PerHome plays the paper's game, with a meter and a stock for each household.
 	PerHome bool
+	// ChooseShares gives the households shares of the battery by what they draw from it, in place of the
+	// site's. At use, a household with more room than it needs would earn more from that than the battery costs it.
+	ChooseShares bool
 	// Orders is how many Shapley's value is sampled from, where it is not exact.
 	Orders int
 }
@@ -141,8 +145,15 @@ func (p *Planner) Share(ctx context.Context, o ShareOptions) (*Sharing, error) {
 	if err != nil {
 		return nil, p.explain(err, "raise the costs")
 	}
-	bills, err := g.bills(all, solution)
 	s := &sharer{Sharing: Sharing{Players: p.Households}, ShareOptions: o, game: g, solver: p.Solver}
+	if o.ChooseShares && !o.PerHome {
+		s.BatteryShares, err = p.sharesByUse(all.flows[0], solution)
+		if err != nil {
+			return nil, err
+		}
+		g.Planner = p.withShares(s.BatteryShares)
+	}
+	bills, err := g.bills(all, solution)
 	if err == nil {
 		err = s.begin(ctx)
 	}
@@ -185,8 +196,5 @@ func (s *sharer) splitFixedCost(a *Allocation, bills []float64) {
 			a.Overbilled = append(a.Overbilled, s.Players[h])
 		}
 	}
-	a.FixedCostShares = map[string]float64{}
-	for h, share := range inProportion(make([]float64, len(beyond)), 1, beyond) {
-		a.FixedCostShares[s.Players[h]] = math.Round(share*1e6) / 1e6
-	}
+	a.FixedCostShares = fractionsByID(s.Players, beyond)
 }

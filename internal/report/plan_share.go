@@ -15,7 +15,7 @@ func (p Plan) Share(s *planning.Sharing) Page {
 		page.Verdict = "No battery pays for itself, so only the bills are shared. " + page.Verdict
 	} else {
 		page.Verdict = fmt.Sprintf("Together they buy %s, for %s a year. %s", sizeOf(s.Battery.Size), Number(s.Battery.CostPerYear, 0), page.Verdict)
-		page.Sections = append(page.Sections, section{Title: fmt.Sprintf("To split the battery's cost by %s, configure", s.Method), Listing: p.settlementKeys() + fixedCostKeys(s)})
+		page.Sections = append(page.Sections, section{Title: fmt.Sprintf("To split the battery's cost by %s, configure", s.Method), Listing: p.settlementKeys(s) + fixedCostKeys(s)})
 	}
 	if len(s.Overbilled) > 0 {
 		page.Verdict += fmt.Sprintf(" Statements can only come near that: with no part of the fixed cost, the bills of %s are still higher.", someOf(s.Overbilled))
@@ -49,13 +49,21 @@ func (p Plan) unlikeTheLedger(s *planning.Sharing) string {
 	return ""
 }
 
-// settlementKeys gives the rule that the shares were worked out for. A site that has a configuration
-// gets it as a comment, since a second `sharing` section would be a mistake there.
-func (p Plan) settlementKeys() string {
-	if p.Unconfigured {
-		return fmt.Sprintf("sharing:\n  settlement: %s\n", p.Site.Settlement)
+// settlementKeys gives the rule and the battery's shares that the cost was split for. A site that has
+// a configuration has those keys already, and gets a comment.
+func (p Plan) settlementKeys(s *planning.Sharing) string {
+	if !p.Unconfigured {
+		return fmt.Sprintf("# For this site's shares and terms, with `settlement: %s`. Plan again if they change.\n", p.Site.Settlement)
 	}
-	return fmt.Sprintf("# For this site's shares and terms, with `settlement: %s`. Plan again if they change.\n", p.Site.Settlement)
+	var text strings.Builder
+	fmt.Fprintf(&text, "sharing:\n  settlement: %s\n", p.Site.Settlement)
+	if s.BatteryShares != nil {
+		text.WriteString("households:\n")
+		for _, id := range s.Players {
+			fmt.Fprintf(&text, "  - {id: %q, share: %s}\n", id, Number(s.BatteryShares[id], 6))
+		}
+	}
+	return text.String()
 }
 
 func fixedCostKeys(s *planning.Sharing) string {
