@@ -88,22 +88,6 @@ func (m Manual) enter(book *ledger.Book) ([]ledger.Entry, error) {
 	return []ledger.Entry{e}, nil
 }
 
-// enter books nothing unless the disk has just taken what was waiting.
-func (k *bookkeeper) enter(m Manual) (ledger.Note, error) {
-	if err := k.commit(); err != nil {
-		return ledger.Note{}, fmt.Errorf("nothing was entered: %w", err)
-	}
-	entries, err := m.enter(k.book)
-	if err != nil {
-		return ledger.Note{}, err
-	}
-	note := k.book.LastNote()
-	if k.unwritten = entries; k.commit() != nil {
-		return note, errors.New("it is entered, but waits for the disk and would not survive a restart; look at `essd ledger notes` before you enter it again")
-	}
-	return note, nil
-}
-
 // withLedger opens a site's ledger for writing. It never creates one.
 func withLedger(cfg *config.Config, use func(store *ledger.Store, book *ledger.Book, resume []byte) error) error {
 	if _, err := os.Stat(cfg.LedgerPath()); err != nil {

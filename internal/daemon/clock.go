@@ -120,7 +120,8 @@ func (c *clock) check() *step {
 	case possible && offset.Abs() <= clockTolerance:
 		s = nil
 	case !c.bootedAt.IsZero() && offset > 0 && offset <= usualStepAhead:
-		s.since, c.bootedAt = c.bootedAt, time.Time{}
+		s.since = c.bootedAt.Add(-time.Nanosecond) // the very first reading has the wrong time too
+		c.bootedAt = time.Time{}
 	case possible && c.unset && offset > 0 && (offset <= maxStep || !c.anchored): // time passed while essd was stopped
 	case c.doubt == nil || (offset-c.doubt.offset).Abs() > clockTolerance && possible:
 		c.doubt = &doubt{s.since, now, offset}

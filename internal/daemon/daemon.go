@@ -19,6 +19,7 @@ import (
 	"essd/internal/config"
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/curtail"
+	"essd/internal/daemon/settlement"
 	"essd/internal/rental"
 	"essd/internal/sun"
 	"essd/internal/tariff"
@@ -44,8 +45,8 @@ type Options struct {
 	History controller.Memory
 	// ClosePeriodAtEnd closes the billing period on Close, as the end of a simulation does.
 	ClosePeriodAtEnd bool
-	// diskFault, in tests, makes a commit fail.
-	diskFault func() error
+	// faults, in tests, make commits and settlements fail.
+	faults settlement.Faults
 	// sleep, in tests, takes the place of the pauses that a device needs.
 	sleep func(time.Duration)
 }
@@ -69,7 +70,7 @@ type Daemon struct {
 	devices drivers.Options
 	poller  *poller
 	inputs  *inputs
-	books   *bookkeeper
+	books   *settlement.Keeper
 	alarms  *alarms
 	client  *telemetry.Client
 	broker  *telemetry.Broker // nil unless it is embedded
@@ -108,11 +109,11 @@ func (d *Daemon) open() error {
 	d.clock = newClock(d.Options, cmp.Or(state.SavedAt, book.SettledUntil()), state.Uptime)
 	d.Now, d.Uptime, d.startUptime = d.clock.now, d.clock.uptime, d.clock.uptime()
 	d.alarms, d.inputs = newAlarms(d.Options), newInputs(d.cfg, d.Options, state)
-	if d.control, err = rental.NewController(d.cfg, d.inputs.state.Tenants, state.Controller.FilledFrom(d.History), nil); err != nil {
+	if d.control, err = rental.NewController(d.cfg, d.inputs.counts.Tenants(), state.Controller.FilledFrom(d.History), nil); err != nil {
 		return err
 	}
 	d.links = new(drivers.Links)
-	if err := d.openBatteries(state); err != nil {
+	if err := d.openBatteries(state.resumeState); err != nil {
 		return err
 	}
 	d.solar, err = d.openInverters(d.cfg)
@@ -129,7 +130,7 @@ func (d *Daemon) open() error {
 	}
 	d.announceDevices()
 	d.books = d.startBookkeeper(store, book)
-	d.closers = append(d.closers, d.books.close)
+	d.closers = append(d.closers, d.books.Close)
 	if !store.Audited() {
 		d.auditing.Go(func() { d.audit(store.Journal()) })
 	}

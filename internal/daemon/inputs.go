@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"sync"
@@ -9,32 +8,25 @@ import (
 
 	"essd/controller"
 	"essd/internal/config"
-	"essd/internal/metering"
-	"essd/internal/rental"
-	"essd/internal/tariff"
+	"essd/internal/daemon/settlement"
 	"essd/ledger"
 	"essd/telemetry"
 )
 
-// inputs is where the meters, the tick and the bookkeeper meet. Its lock is never held over I/O.
+// inputs is where the meters, the operator and the tick meet. Its lock is never held over I/O.
 type inputs struct {
 	options Options
-	rules   metering.Rules
+	// counts has the meters' energy. Its own lock may be taken under this one, and never the other way round.
+	counts *settlement.Counts
 
-	mu      sync.Mutex
-	cfg     *config.Config
-	tariffs tariff.Set
-	state   resumeState
-	homes   map[string]*home
+	mu    sync.Mutex
+	cfg   *config.Config
+	state resumeState
+	homes map[string]*home
 	// meters has them all by name, and grid is nil if there is none.
-	meters map[string]*meter
-	grid   *meter
-	arrays []array
-	// owners has the shares of each array, also of one that a reload has removed.
-	owners map[string]map[string]float64
-	// left has the settings of the households that a reload has removed.
-	left    map[string]config.Household
-	notes   map[int64]*slotNotes // by the slot's start, in Unix seconds
+	meters  map[string]*meter
+	grid    *meter
+	arrays  []array
 	settled time.Time
 	// peaks are those of the month that is being settled and of the next.
 	peaks [2]controller.Peak
@@ -62,35 +54,15 @@ type array struct {
 	fractions []float64
 }
 
-func newInputs(cfg *config.Config, options Options, stored resumeState) *inputs {
-	in := &inputs{
-		options: options, rules: metering.Rules{Slot: cfg.Slot, Grace: max(cfg.Slot/20, 2*cfg.Tick)}, cfg: cfg, state: stored,
-		homes: map[string]*home{}, owners: map[string]map[string]float64{}, left: map[string]config.Household{}, notes: map[int64]*slotNotes{},
-	}
-	in.state.Households, in.state.Batteries, in.state.StoredKWh = copyOf(stored.Households), copyOf(stored.Batteries), copyOf(stored.StoredKWh)
-	in.state.Solar = copyOf(stored.Solar)
-	for _, b := range cfg.Batteries {
-		countsOf(in.state.Batteries, b.ID).ReadFrom(b.Source())
-	}
-	if in.state.Grid = cmp.Or(stored.Grid, &gridCount{}); cfg.GridMeter == nil {
-		in.state.Grid = nil // so that one which returns starts afresh
-	}
-	if in.state.Tenants = cmp.Or(stored.Tenants, new(rental.Tenants)); cfg.Renting == nil {
-		in.state.Tenants = nil
-	}
+func newInputs(cfg *config.Config, options Options, stored storedState) *inputs {
+	in := &inputs{options: options, counts: settlement.NewCounts(cfg, stored.State, options.Now), state: stored.resumeState}
+	in.state.StoredKWh = copyOf(stored.StoredKWh)
 	in.configure(cfg, options.Tariffs)
 	return in
 }
 
 // copyOf is never nil.
 func copyOf[V any](m map[string]V) map[string]V { return maps.Collect(maps.All(m)) }
-
-func countsOf(all map[string]*metering.Meter, id string) *metering.Meter {
-	if all[id] == nil {
-		all[id] = &metering.Meter{}
-	}
-	return all[id]
-}
 
 // Reading takes a meter's message.
 func (in *inputs) Reading(name string, r telemetry.Reading) {
@@ -104,13 +76,12 @@ func (in *inputs) Reading(name string, r telemetry.Reading) {
 	if m.Reversed && m.Device == nil { // a driver sees to its own
 		r = reversed(r)
 	}
-	if m == in.grid && !r.Offline && m.counts.CountedAt().IsZero() && arrived.Sub(m.powerAt) > m.staleAfter {
-		in.state.Grid.Since = arrived.UTC()
+	if m == in.grid && !r.Offline {
+		in.counts.HeardGrid(arrived)
 	}
-	// A counter's first reading is where its bill starts, so a crash must not lose it.
-	in.unsaved = in.unsaved || r.ImportWh != nil && m.counts.In.At.IsZero() || r.ExportWh != nil && m.counts.Out.At.IsZero()
-	if m.observe(r, arrived, in.rules) && len(in.waitingNotes) < maxWaitingNotes {
-		in.noteLocked(fmt.Sprintf("the meter of %q was reset or replaced; counting on from its new reading", name), name)
+	m.observe(r, arrived)
+	if m == in.grid {
+		in.counts.SetGridPowerUntil(m.powerAt.Add(m.staleAfter))
 	}
 }
 
@@ -139,19 +110,7 @@ func (in *inputs) retime(s step, now time.Time) {
 	move := func(t time.Time) time.Time { return s.move(t, now) }
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	for _, meters := range []map[string]*metering.Meter{in.state.Households, in.state.Batteries, in.state.Solar} {
-		for _, m := range meters {
-			m.Retime(move)
-		}
-	}
-	if g := in.state.Grid; g != nil {
-		if g.Retime(move); !g.Since.IsZero() {
-			g.Since = move(g.Since)
-		}
-	}
-	if in.state.Tenants != nil {
-		in.state.Tenants.Retime(move)
-	}
+	in.counts.Retime(move)
 	for _, h := range in.homes {
 		h.demandAt = time.Time{}
 	}

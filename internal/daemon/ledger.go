@@ -15,7 +15,7 @@ import (
 const readerPatience = time.Minute
 
 // openLedger never goes on without the accounts, nor starts them afresh by itself.
-func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state resumeState, err error) {
+func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state storedState, err error) {
 	const remedy = "run `essd ledger restore` to go on from the newest backup, or `essd ledger restore --empty` to start new accounts"
 	if err := os.MkdirAll(d.cfg.StateDir, 0o750); err != nil {
 		return nil, nil, state, fmt.Errorf("create state_dir: %w", err)

@@ -7,6 +7,7 @@ import (
 	"essd/controller"
 	"essd/internal/config"
 	"essd/internal/daemon/crosscheck"
+	"essd/internal/daemon/settlement"
 	"essd/internal/metering"
 	"essd/telemetry"
 )
@@ -17,7 +18,7 @@ type meter struct {
 	staleAfter, lag time.Duration
 	// rangeW is the most power that it can plausibly show, in either direction.
 	rangeW float64
-	counts *metering.Meter
+	counts *settlement.Meter
 	power
 
 	heardAt time.Time
@@ -72,12 +73,11 @@ func (m *meter) watchFreeze(now time.Time, batteriesW float64) {
 	}
 }
 
-// observe takes a reading. Its age counts from its own time, where it has one. It says whether
-// counting has moved to a new counter.
-func (m *meter) observe(r telemetry.Reading, arrived time.Time, rules metering.Rules) (replaced bool) {
+// observe takes a reading. Its age counts from its own time, where it has one.
+func (m *meter) observe(r telemetry.Reading, arrived time.Time) {
 	if m.heardAt, m.trouble = arrived, ""; r.Offline {
 		m.power, m.trouble = power{}, "it has gone offline"
-		return false
+		return
 	}
 	r = m.screen(r, arrived)
 	m.clockAhead = max(r.Time.Sub(arrived), 0)
@@ -90,11 +90,11 @@ func (m *meter) observe(r telemetry.Reading, arrived time.Time, rules metering.R
 	}
 	if r.PowerW != nil && !at.Before(m.powerAt) {
 		if at.Sub(m.powerAt) <= m.staleAfter && at.Equal(countedAt) && m.window == 0 {
-			m.counts.Integrate(m.powerAt, at, m.powerW, rules)
+			m.counts.Integrate(m.powerAt, at, m.powerW)
 		}
 		m.setPower(at, *r.PowerW, r.PhaseW, 0)
 	}
-	return m.count(r, countedAt, at.Equal(countedAt), rules)
+	m.count(r, countedAt, at.Equal(countedAt))
 }
 
 func (m *meter) setPower(at time.Time, powerW float64, phaseW []*float64, window time.Duration) {
@@ -111,21 +111,18 @@ func (m *meter) setPower(at time.Time, powerW float64, phaseW []*float64, window
 const longestCounterStep = 6 * time.Minute
 
 // count takes the counters. They also give the power, where the meter sends none.
-func (m *meter) count(r telemetry.Reading, at time.Time, timely bool, rules metering.Rules) (replaced bool) {
-	c := m.counts
-	afterGap := r.ImportWh != nil && at.Sub(c.In.At) > m.staleAfter || r.ExportWh != nil && at.Sub(c.Out.At) > m.staleAfter
-	if m.NetPhases && r.ImportWh != nil && r.ExportWh != nil && at.Sub(c.CountedAt()) <= max(m.staleAfter, longestCounterStep) {
-		replaced = c.ObserveNetted(at, *r.ImportWh, *r.ExportWh, rules)
-	} else {
-		replaced = c.Observe(at, r.ImportWh, r.ExportWh, rules)
-	}
-	if afterGap || replaced {
+func (m *meter) count(r telemetry.Reading, at time.Time, timely bool) {
+	before := m.counts.Position()
+	afterGap := r.ImportWh != nil && at.Sub(before.InAt) > m.staleAfter || r.ExportWh != nil && at.Sub(before.OutAt) > m.staleAfter
+	netted := m.NetPhases && at.Sub(before.CountedAt()) <= max(m.staleAfter, longestCounterStep)
+	leapt := m.counts.Observe(metering.Reading{At: at, InWh: r.ImportWh, OutWh: r.ExportWh, Netted: netted})
+	c := m.counts.Position()
+	if afterGap || leapt {
 		m.slope = metering.Slope{}
 	}
 	if sendsPower := m.window == 0 && at.Sub(m.powerAt) <= m.staleAfter; !sendsPower && timely && c.CountedAt().Equal(at) {
-		m.derivePower(at, c.In.Wh-c.Out.Wh)
+		m.derivePower(at, c.InWh-c.OutWh)
 	}
-	return replaced
 }
 
 // derivePower works the power out from the net count, import less export.

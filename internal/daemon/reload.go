@@ -3,10 +3,8 @@ package daemon
 import (
 	"cmp"
 	"fmt"
-	"time"
 
 	"essd/internal/config"
-	"essd/internal/metering"
 	"essd/internal/rental"
 	"essd/internal/tariff"
 	"essd/telemetry"
@@ -34,7 +32,7 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 	if err != nil {
 		return err
 	}
-	control, err := rental.NewController(cfg, d.inputs.state.Tenants, d.control.Memory(), nil)
+	control, err := rental.NewController(cfg, d.inputs.counts.Tenants(), d.control.Memory(), nil)
 	if err != nil {
 		return err
 	}
@@ -64,7 +62,7 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 		d.broker.SetUsers(cfg.Users())
 	}
 	d.announceDevices()
-	d.books.announce()
+	d.books.Announce()
 	d.inputs.note(fmt.Sprintf("the configuration was reloaded, with %d households", len(cfg.Households)))
 	d.Log.Info().Int("households", len(cfg.Households)).Msg("reloaded the households and tariffs")
 	if more {
@@ -77,31 +75,23 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	for _, h := range in.cfg.Households {
-		in.left[h.ID] = h
-	}
-	in.state.noteMoves(cfg.Households)
+	counts := in.counts.Configure(cfg, tariffs)
 	meters, homes := map[string]*meter{}, map[string]*home{}
 	ranges := cfg.Ranges()
-	keep := func(name string, settings config.Meter, counts *metering.Meter) *meter {
-		m := cmp.Or(in.meters[name], new(meter))
-		if counts.ReadFrom(settings.Source()) {
+	keep := func(name string, settings config.Meter) *meter {
+		m := in.meters[name]
+		if m == nil || counts[name].Afresh {
 			m = new(meter)
-			in.noteLocked(fmt.Sprintf("the meter of %q has other settings; counting on from its next reading", name), name)
-			if name == telemetry.GridMeter {
-				in.state.Grid.Since, in.state.Grid.AwaitedSince = time.Time{}, time.Time{}
-			}
 		}
-		m.NamedMeter, m.counts = config.NamedMeter{Name: name, Meter: settings}, counts
+		m.NamedMeter, m.counts = config.NamedMeter{Name: name, Meter: settings}, counts[name]
 		m.staleAfter, m.lag, meters[name] = cfg.StaleAfterOf(settings), cfg.LagOf(settings), m
 		m.rangeW = ranges.MeterW(name)
 		return m
 	}
 	for _, h := range cfg.Households {
-		delete(in.left, h.ID)
 		homes[h.ID] = cmp.Or(in.homes[h.ID], new(home))
 		if h.Successor == "" {
-			homes[h.ID].meter = keep(h.ID, h.Meter, countsOf(in.state.Households, h.ID))
+			homes[h.ID].meter = keep(h.ID, h.Meter)
 		}
 	}
 	for _, h := range cfg.Households {
@@ -111,11 +101,11 @@ func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
 	}
 	in.arrays = nil
 	for _, a := range cfg.Solar {
-		in.owners[a.ID] = a.Owners
-		in.arrays = append(in.arrays, array{meter: keep(telemetry.SolarMeter(a.ID), a.Meter, countsOf(in.state.Solar, a.ID))})
+		in.arrays = append(in.arrays, array{meter: keep(telemetry.SolarMeter(a.ID), a.Meter)})
 	}
 	if cfg.GridMeter != nil {
-		in.grid = keep(telemetry.GridMeter, *cfg.GridMeter, &in.state.Grid.Meter)
+		in.grid = keep(telemetry.GridMeter, *cfg.GridMeter)
 	}
-	in.cfg, in.tariffs, in.homes, in.meters = cfg, tariffs, homes, meters
+	in.cfg = cfg
+	in.homes, in.meters = homes, meters
 }

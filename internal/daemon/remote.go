@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"essd/internal/config"
+	"essd/internal/daemon/settlement"
 	"essd/ledger"
 )
 
@@ -45,12 +46,15 @@ func Audit(ctx context.Context, cfg *config.Config) (ledger.Summary, error) {
 	return eitherWay(ctx, cfg, auditRoute, struct{}{}, func() (ledger.Summary, error) { return ledger.Audit(cfg.LedgerPath()) })
 }
 
+// Tidied is a backup, and what was compacted after it.
+type Tidied = settlement.BackedUp
+
 // Tidy backs a site's ledger up and then compacts it up to a time, unless that is zero, whether or
 // not its daemon is running.
 func Tidy(ctx context.Context, cfg *config.Config, compactBefore time.Time) (Tidied, error) {
 	return eitherWay(ctx, cfg, tidyRoute, compactBefore, func() (done Tidied, err error) {
 		err = withLedger(cfg, func(store *ledger.Store, book *ledger.Book, _ []byte) (err error) {
-			done, err = tidy(cfg, store, book, compactBefore, time.Now())
+			done, err = settlement.BackUpAndCompact(cfg, store, book, compactBefore, time.Now())
 			return err
 		})
 		return done, err

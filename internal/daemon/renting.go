@@ -12,19 +12,19 @@ func (in *inputs) Booking(household string, b telemetry.Booking) error {
 	now := in.options.Now()
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	err := in.state.Tenants.Book(in.cfg, household, b, now)
+	err := in.counts.Tenants().Book(in.cfg, household, b, now)
 	in.unsaved = in.unsaved || err == nil
 	return err
 }
 
 // Schedule takes what a household wants of its virtual battery.
 func (in *inputs) Schedule(household string, s telemetry.Schedule) {
-	in.state.Tenants.Follow(household, s)
+	in.counts.Tenants().Follow(household, s)
 }
 
 func (d *Daemon) publishVirtual(now time.Time) {
 	if d.cfg.Renting != nil {
-		for id, v := range d.inputs.state.Tenants.News(d.cfg, now) {
+		for id, v := range d.inputs.counts.Tenants().News(d.cfg, now) {
 			d.client.PublishVirtual(id, v)
 		}
 	}
@@ -35,5 +35,5 @@ func (d *Daemon) Virtual(l *Live, h config.Household) *telemetry.Virtual {
 	if l.Config.Renting == nil {
 		return nil
 	}
-	return new(d.inputs.state.Tenants.Standing(l.Config, h, l.Time))
+	return new(d.inputs.counts.Tenants().Standing(l.Config, h, l.Time))
 }

@@ -2,26 +2,28 @@ package daemon
 
 import (
 	"encoding/json"
+	"slices"
 	"time"
 
 	"essd/controller"
-	"essd/internal/config"
 	"essd/internal/daemon/battery"
-	"essd/internal/metering"
+	"essd/internal/daemon/settlement"
 	"essd/internal/rental"
 	"essd/ledger"
 	"essd/telemetry"
 )
 
-// resumeState is stored with each commit, so that energy is either booked or pending, never both.
+// storedState is stored with each commit, so that energy is either booked or pending, never both.
+// Its two parts share one JSON object.
+type storedState struct {
+	settlement.State
+	resumeState
+}
+
+// resumeState is what the daemon goes on from after a restart, but for the energy that it has counted.
 type resumeState struct {
-	Controller controller.Memory          `json:"controller"`
-	Households map[string]*metering.Meter `json:"households"`
-	Batteries  map[string]*metering.Meter `json:"batteries"`
-	Solar      map[string]*metering.Meter `json:"solar,omitempty"`
-	Grid       *gridCount                 `json:"grid,omitempty"`
-	Tenants    *rental.Tenants            `json:"tenants,omitempty"`
-	StoredKWh  map[string]float64         `json:"stored_kwh"`
+	Controller controller.Memory  `json:"controller"`
+	StoredKWh  map[string]float64 `json:"stored_kwh"`
 	// Supervisors has what has been learnt of each battery.
 	Supervisors map[string]battery.Memory `json:"supervisors,omitempty"`
 	// CurtailedWh estimates all solar energy that essd has turned down.
@@ -29,9 +31,7 @@ type resumeState struct {
 	// Comfort is what households have set on the web page.
 	Comfort map[string]*controller.Comfort `json:"comfort,omitempty"`
 	// Announced are the devices that Home Assistant has been told of.
-	Announced []telemetry.Device `json:"announced,omitempty"`
-	// MovedOut has the end of each stay that has one, also for a household that is no longer configured.
-	MovedOut    map[string]time.Time   `json:"moved_out,omitempty"`
+	Announced   []telemetry.Device     `json:"announced,omitempty"`
 	Charge      []ChargeMark           `json:"charge,omitempty"`
 	Override    *Override              `json:"override,omitempty"`
 	ImportLimit *telemetry.ImportLimit `json:"import_limit,omitempty"`
@@ -40,20 +40,22 @@ type resumeState struct {
 	Uptime      time.Duration          `json:"uptime_ns,omitempty"`
 }
 
-// noteMoves keeps the ends of the stays, and passes the counters of a meter on to the household by whose id it goes now.
-func (s *resumeState) noteMoves(households []config.Household) {
-	s.MovedOut = copyOf(s.MovedOut)
-	for _, h := range households {
-		if delete(s.MovedOut, h.ID); !h.Stay.Until.IsZero() {
-			s.MovedOut[h.ID] = h.Stay.Until
-		}
-		if own := s.Households[h.ID]; own != nil && h.Successor != "" {
-			if next := s.Households[h.Successor]; next == nil || next.Source != own.Source && !next.Pending() {
-				s.Households[h.Successor] = own
-			}
-			delete(s.Households, h.ID)
+// rememberStored keeps each battery's stored energy, where a tick's sample has it.
+func (in *inputs) rememberStored(samples []battery.Sample) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for i, s := range samples {
+		if s.StoredKWh.Known {
+			in.state.StoredKWh[in.cfg.Batteries[i].ID] = s.StoredKWh.Value
 		}
 	}
+}
+
+// rememberLearnt keeps what the controller and the supervisors know at the start of a slot.
+func (in *inputs) rememberLearnt(memory controller.Memory, supervisors map[string]battery.Memory) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.state.Controller, in.state.Supervisors = memory, supervisors
 }
 
 // wantsSaving says whether to commit before the slot's end. It spares the flash by saying so at
@@ -61,7 +63,8 @@ func (s *resumeState) noteMoves(households []config.Household) {
 func (in *inputs) wantsSaving(now time.Time) bool {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if !in.unsaved || now.Sub(in.askedAt).Abs() < time.Minute {
+	unsaved := in.unsaved || in.counts.Unsaved()
+	if !unsaved || now.Sub(in.askedAt).Abs() < time.Minute {
 		return false
 	}
 	in.askedAt = now
@@ -73,9 +76,12 @@ func (in *inputs) toStore() (resume []byte, notes []ledger.Note, err error) {
 	now := in.options.Now()
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	notes, in.waitingNotes, in.unsaved, in.state.SavedAt = in.waitingNotes, nil, false, now.UTC()
-	in.state.Uptime = in.options.Uptime()
-	resume, err = json.Marshal(in.state)
+	counted, countersNotes := in.counts.Snapshot()
+	notes = append(countersNotes, in.waitingNotes...)
+	slices.SortStableFunc(notes, func(a, b ledger.Note) int { return a.Time.Compare(b.Time) })
+	in.waitingNotes, in.unsaved = nil, false
+	in.state.SavedAt, in.state.Uptime = now.UTC(), in.options.Uptime()
+	resume, err = json.Marshal(storedState{counted, in.state})
 	return resume, notes, err
 }
 
@@ -83,5 +89,5 @@ func (in *inputs) toStore() (resume []byte, notes []ledger.Note, err error) {
 func (in *inputs) learnt() (controller.Memory, *rental.Tenants) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	return in.state.Controller, in.state.Tenants
+	return in.state.Controller, in.counts.Tenants()
 }

@@ -73,6 +73,7 @@ const maxQuestionBytes = 4096
 
 func (d *Daemon) routes() http.Handler {
 	routes, k := http.NewServeMux(), d.books
+	zone := d.cfg.Zone // a reload replaces cfg in another goroutine
 	answer(routes, statusRoute, func(context.Context, struct{}) (*Status, error) {
 		if s := d.Status(); s != nil {
 			return s, nil
@@ -81,21 +82,14 @@ func (d *Daemon) routes() http.Handler {
 	})
 	answer(routes, metersRoute, func(context.Context, struct{}) ([]MeterStatus, error) { return d.inputs.survey(), nil })
 	answer(routes, overrideRoute, d.Order)
-	answer(routes, auditRoute, func(context.Context, struct{}) (ledger.Summary, error) { return k.store.Journal().Audit() })
-	answer(routes, summaryRoute, func(context.Context, struct{}) (ledger.Summary, error) { return k.store.Journal().Summary() })
-	answer(routes, tidyRoute, func(ctx context.Context, compactBefore time.Time) (done Tidied, err error) {
-		err = k.do(ctx, func() (err error) {
-			_ = k.commit() // on a full disk, a backup of what is there is worth all the more
-			done, err = tidy(k.cfg, k.store, k.book, compactBefore, k.Now())
-			return err
-		})
-		return done, err
-	})
+	answer(routes, auditRoute, func(context.Context, struct{}) (ledger.Summary, error) { return k.Journal().Audit() })
+	answer(routes, summaryRoute, func(context.Context, struct{}) (ledger.Summary, error) { return k.Journal().Summary() })
+	answer(routes, tidyRoute, k.BackUpAndCompact)
 	answer(routes, statementsRoute, func(_ context.Context, q ledger.Query) ([]ledger.Statement, error) {
-		return k.store.Journal().Statements(q)
+		return k.Journal().Statements(q)
 	})
 	stream(routes, exportRoute, func(ctx context.Context, q ledger.Query, w io.Writer) error {
-		return statement.Export(ctx, w, k.store.Journal(), q, k.cfg.Zone)
+		return statement.Export(ctx, w, k.Journal(), q, zone)
 	})
 	answer(routes, enterRoute, d.Enter)
 	answer(routes, swapRoute, func(ctx context.Context, s MeterSwap) (note ledger.Note, err error) {

@@ -12,7 +12,7 @@ import (
 var ErrNotStored = errors.New("it is in force, but is not on record yet and would not survive a restart")
 
 func (d *Daemon) store(ctx context.Context) error {
-	if err := d.books.do(ctx, d.books.commit); err != nil {
+	if err := d.books.Commit(ctx); err != nil {
 		return fmt.Errorf("%w: %w", ErrNotStored, err)
 	}
 	return nil
@@ -29,7 +29,6 @@ func (d *Daemon) Order(ctx context.Context, order Order) (Override, error) {
 }
 
 // Enter books a manual entry, and gives its record once that is stored.
-func (d *Daemon) Enter(ctx context.Context, m Manual) (note ledger.Note, err error) {
-	err = d.books.do(ctx, func() (err error) { note, err = d.books.enter(m); return err })
-	return note, err
+func (d *Daemon) Enter(ctx context.Context, m Manual) (ledger.Note, error) {
+	return d.books.Enter(ctx, m.enter)
 }

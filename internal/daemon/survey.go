@@ -43,7 +43,8 @@ func (in *inputs) survey() []MeterStatus {
 
 func (m *meter) status(now time.Time, site string) MeterStatus {
 	s, age := MeterStatus{Name: m.Name, Remarks: []string{}}, now.Sub(m.powerAt)
-	hasPower, hasIn, hasOut := !m.powerAt.IsZero(), !m.counts.In.At.IsZero(), !m.counts.Out.At.IsZero()
+	counted := m.counts.Position()
+	hasPower, hasIn, hasOut := !m.powerAt.IsZero(), !counted.InAt.IsZero(), !counted.OutAt.IsZero()
 	if hasPower {
 		s.PowerW, s.AgeS, s.InUse = new(m.powerW), new(age.Seconds()), m.usable(now)
 	}
@@ -51,10 +52,10 @@ func (m *meter) status(now time.Time, site string) MeterStatus {
 		s.IntervalS = new(m.interval.Seconds())
 	}
 	if hasIn {
-		s.ImportWh = new(m.counts.In.Wh)
+		s.ImportWh = new(counted.InWh)
 	}
 	if hasOut {
-		s.ExportWh = new(m.counts.Out.Wh)
+		s.ExportWh = new(counted.OutWh)
 	}
 	remark := func(holds bool, text string) {
 		if holds {
@@ -86,7 +87,7 @@ func SurveyMeters(ctx context.Context, cfg *config.Config, every time.Duration, 
 	if _, err = look(); errors.Is(err, errUnreachable) {
 		d := &Daemon{cfg: cfg, Options: Options{Now: time.Now, Log: log, DevicePatience: every}}
 		defer func() { err = errors.Join(err, d.undo()) }()
-		d.inputs = newInputs(cfg, d.Options, resumeState{})
+		d.inputs = newInputs(cfg, d.Options, storedState{})
 		err = d.listen(drivers.Options{ReadOnly: true, Links: new(drivers.Links), Now: d.Now, Log: log}, true)
 		look = func() ([]MeterStatus, error) {
 			d.poller.poll(d.Now().Round(every))
@@ -123,7 +124,7 @@ func (in *inputs) uncounted(now time.Time, patience time.Duration) (names []stri
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	for name, m := range in.meters {
-		if at := m.counts.CountedAt(); !at.IsZero() && now.Sub(at) > patience && now.Sub(m.powerAt) <= m.staleAfter {
+		if at := m.counts.Position().CountedAt(); !at.IsZero() && now.Sub(at) > patience && now.Sub(m.powerAt) <= m.staleAfter {
 			names = append(names, name)
 		}
 	}

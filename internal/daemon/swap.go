@@ -34,22 +34,22 @@ func (in *inputs) swapMeter(s MeterSwap) (ledger.Note, error) {
 	if h == nil {
 		return ledger.Note{}, fmt.Errorf("no household is called %q", s.Household)
 	}
-	counts, what := *h.counts, "the meter of "+s.Household+" was swapped"
-	for _, direction := range []struct {
-		name    string
-		swap    *metering.Swap
-		counter *metering.Counter
-	}{{"import", s.Import, &counts.In}, {"export", s.Export, &counts.Out}} {
-		if swap := direction.swap; swap != nil {
-			swapped, addedWh, err := direction.counter.Swapped(*swap, s.Time, s.Time.Add(day-ledger.MinKept))
-			if err != nil {
-				return ledger.Note{}, fmt.Errorf("%s: %w; check them, or enter the money with `essd ledger adjust`", direction.name, err)
-			}
-			*direction.counter = swapped
-			what += fmt.Sprintf(", %s from %.3f to %.3f kWh, which adds %.3f kWh", direction.name, swap.OldWh/1e3, swap.NewWh/1e3, float64(addedWh)/1e3)
-		}
+	importWh, exportWh, err := h.counts.Swap(s.Import, s.Export, s.Time, s.Time.Add(day-ledger.MinKept))
+	if err != nil {
+		return ledger.Note{}, fmt.Errorf("%w; check them, or enter the money with `essd ledger adjust`", err)
 	}
+	what := "the meter of " + s.Household + " was swapped" + describeSwap("import", s.Import, importWh) + describeSwap("export", s.Export, exportWh)
 	note := s.Note(what, s.Household)
-	*h.counts, h.slope, in.waitingNotes, in.unsaved = counts, metering.Slope{}, append(in.waitingNotes, note), true
+	h.slope = metering.Slope{}
+	in.waitingNotes = append(in.waitingNotes, note)
+	in.unsaved = true
 	return note, nil
+}
+
+// describeSwap is one direction's part of a swap's record, and empty for one that was left alone.
+func describeSwap(direction string, s *metering.Swap, addedWh int64) string {
+	if s == nil {
+		return ""
+	}
+	return fmt.Sprintf(", %s from %.3f to %.3f kWh, which adds %.3f kWh", direction, s.OldWh/1e3, s.NewWh/1e3, float64(addedWh)/1e3)
 }

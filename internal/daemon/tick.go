@@ -7,6 +7,7 @@ import (
 
 	"essd/controller"
 	"essd/internal/daemon/battery"
+	"essd/internal/daemon/settlement"
 	"essd/telemetry"
 )
 
@@ -32,7 +33,7 @@ func (d *Daemon) Tick() controller.Decision {
 	d.publishVirtual(now)
 	d.record(snapshot, samples)
 	// One tick of patience lets readings from just after a slot's end mark its boundary.
-	d.books.settleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))
+	d.books.SettleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))
 	d.report(status, snapshot, decision)
 	d.publishStates(status, snapshot)
 	d.show(&Live{Status: status, Seen: snapshot, Decision: decision, PriceEstimated: priceEstimated}, began)
@@ -95,16 +96,15 @@ func (d *Daemon) record(s controller.Snapshot, samples []battery.Sample) {
 	if !d.last.at.IsZero() && d.last.netKW.Known {
 		held = min(max(s.Time.Sub(d.last.at), 0), d.cfg.StaleAfter)
 	}
-	var memory *controller.Memory
-	var supervisors map[string]battery.Memory
+	d.inputs.counts.RecordTick(settlement.Tick{Since: d.last.at, NetKW: d.last.netKW.Value, Held: held, Batteries: samples})
+	d.inputs.rememberStored(samples)
 	if !d.last.at.Truncate(d.cfg.Slot).Equal(s.SlotStart) {
-		memory = new(d.control.Memory())
-		supervisors = map[string]battery.Memory{}
+		supervisors := map[string]battery.Memory{}
 		for _, b := range d.batteries {
 			supervisors[b.Battery.ID] = b.Memory()
 		}
+		d.inputs.rememberLearnt(d.control.Memory(), supervisors)
 	}
-	d.inputs.recordTick(tickRecord{d.last.at, d.last.netKW.Value, held, samples, memory, supervisors})
 
 	d.last.at, d.last.netKW = s.Time, controller.Known(0)
 	for _, h := range s.Households {

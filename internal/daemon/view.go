@@ -40,27 +40,29 @@ type Step struct {
 
 // Accounts gives older ones, or else an error, if the bookkeeper is held up.
 func (d *Daemon) Accounts(ctx context.Context) (*Accounts, error) {
-	v, k := &d.views, d.books
+	v := &d.views
+	commits, _ := d.books.Commits()
 	if old := v.accounts.Load(); old == nil {
 		v.accountsMu.Lock()
-	} else if old.commits == k.commits.Load() || !v.accountsMu.TryLock() { // only one waits for newer ones
+	} else if old.commits == commits || !v.accountsMu.TryLock() { // only one waits for newer ones
 		return old, nil
 	}
 	defer v.accountsMu.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
 	defer cancel()
-	err := k.do(ctx, func() error {
-		slots, err := k.store.Slots(k.book.SettledUntil().Add(-day))
+	err := d.books.Read(ctx, func(book *ledger.Book, store *ledger.Store) error {
+		slots, err := store.Slots(book.SettledUntil().Add(-day))
 		if err != nil {
 			return err
 		}
-		a := &Accounts{Open: k.book.Preview(), commits: k.commits.Load()}
+		a := &Accounts{Open: book.Preview()}
+		a.commits, _ = d.books.Commits()
 		for len(slots) > 0 {
 			n := 1
 			for n < len(slots) && slots[n].Start.Truncate(viewStep).Equal(slots[0].Start.Truncate(viewStep)) {
 				n++
 			}
-			a.Past, slots = append(a.Past, Step{slots[0].Start, slots[n-1].End, k.book.UseOf(slots[:n])}), slots[n:]
+			a.Past, slots = append(a.Past, Step{slots[0].Start, slots[n-1].End, book.UseOf(slots[:n])}), slots[n:]
 		}
 		v.accounts.Store(a)
 		return nil
@@ -72,11 +74,11 @@ func (d *Daemon) Accounts(ctx context.Context) (*Accounts, error) {
 }
 
 // Journal is the site's ledger.
-func (d *Daemon) Journal() ledger.Journal { return d.books.store.Journal() }
+func (d *Daemon) Journal() ledger.Journal { return d.books.Journal() }
 
 // Commits counts the ledger's transactions since essd started, and those that failed.
 func (d *Daemon) Commits() (made, failed uint64) {
-	return d.books.commits.Load(), d.books.failedCommits.Load()
+	return d.books.Commits()
 }
 
 // Plan is what the batteries are expected to do over the coming day. It is empty where that cannot be told.

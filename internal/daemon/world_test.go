@@ -15,6 +15,7 @@ import (
 
 	"essd/hil"
 	"essd/internal/config"
+	"essd/internal/daemon/settlement"
 	"essd/internal/tariff"
 	"essd/internal/testbed"
 	"essd/ledger"
@@ -59,9 +60,10 @@ type world struct {
 	address string
 	peer    *testbed.Peer
 
-	elapsed, clockError, bootedAt atomic.Int64
-	diskFull                      atomic.Bool
-	sent                          int
+	elapsed, clockError, bootedAt    atomic.Int64
+	diskFull                         atomic.Bool
+	refusesSlots, refusesCorrections atomic.Bool
+	sent                             int
 }
 
 func (w *world) now() time.Time { return epoch.Add(time.Duration(w.elapsed.Load())) }
@@ -193,14 +195,40 @@ func (w *world) tryStart() error {
 		Now:    func() time.Time { return w.now().Add(time.Duration(w.clockError.Load())) },
 		Uptime: func() time.Duration { return time.Duration(w.elapsed.Load() - w.bootedAt.Load()) },
 		sleep:  func(d time.Duration) { w.elapsed.Add(int64(d)) },
-		diskFault: func() error {
-			if w.diskFull.Load() {
-				return syscall.ENOSPC
-			}
-			return nil
-		},
+		faults: settlement.Faults{Disk: w.diskFault, Booker: w.faultyBook},
 	})
 	return err
+}
+
+func (w *world) diskFault() error {
+	if w.diskFull.Load() {
+		return syscall.ENOSPC
+	}
+	return nil
+}
+
+var errRefused = errors.New("the test refuses it")
+
+// faultyBook is a book that refuses what its world says.
+type faultyBook struct {
+	*ledger.Book
+	w *world
+}
+
+func (w *world) faultyBook(book *ledger.Book) settlement.Booker { return faultyBook{book, w} }
+
+func (b faultyBook) Settle(slot ledger.Slot) ([]ledger.Entry, error) {
+	if b.w.refusesSlots.Load() {
+		return nil, errRefused
+	}
+	return b.Book.Settle(slot)
+}
+
+func (b faultyBook) Revise(history ledger.History, corrections []ledger.Correction) ([]ledger.Entry, error) {
+	if b.w.refusesCorrections.Load() {
+		return nil, errRefused
+	}
+	return b.Book.Revise(history, corrections)
 }
 
 func (w *world) start() {
@@ -265,7 +293,7 @@ func (w *world) reportAndTick() {
 	if w.d != nil {
 		w.await(published)
 		w.d.Tick()
-		testbed.Must(w, w.d.books.do(context.Background(), func() error { return nil }))
+		testbed.Must(w, w.d.books.Read(context.Background(), func(*ledger.Book, *ledger.Store) error { return nil }))
 	} else if published > 0 {
 		testbed.Must(w, w.meters.Flush()) // or they could reach a daemon that starts next
 	}

@@ -4,102 +4,83 @@ package metering
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
-const (
-	// A counter that rises faster than maxPowerW, beyond the slack, is not the same counter.
-	maxPowerW   = 1e6
-	jumpSlackWh = 1e4
-	// After a restart the clock may not show how long the stop was, so more passes the first time.
-	restartSlackWh = 2e6
-	// A new counter is believed after this many rising readings, if it is far from the old one
-	// or has lasted for doubtTime. A shorter or nearer run may be a glitch or late messages.
-	newCounterReadings = 3
-	doubtTime          = 10 * time.Minute
-)
-
-// Rules are the times that shape counting.
+// Rules are the times and the limit that shape counting.
 type Rules struct {
 	Slot time.Duration
 	// Grace is the longest step between readings that counts as measured. Energy that is no
 	// later than this for its slot goes into the next, which spares a correction in every slot.
 	Grace time.Duration
+	// MaxPowerW is the most power that the meter can plausibly show.
+	MaxPowerW float64
 }
 
 // Counter is one direction of a meter. Its JSON form is stored.
 type Counter struct {
-	// Wh is the last reading that was believed, made at At. At is zero before the first.
+	// Wh is the last reading that was accepted, made at At. At is zero before the first.
 	Wh float64   `json:"wh"`
 	At time.Time `json:"at,omitzero"`
-	// Pending is the energy that has not been taken yet, oldest first.
+	// RoseAt is when the counter last moved, or was first read.
+	RoseAt time.Time `json:"rose_at,omitzero"`
+	// Unproven is set until the counter has risen from its first reading, which may itself be wrong.
+	Unproven bool `json:"unproven,omitempty"`
+	// Run holds the latest readings while they do not continue the counter.
+	Run *Run `json:"run,omitempty"`
+
+	// Pending is the energy that has not been booked yet, in the order of its start.
 	Pending []Span `json:"pending,omitempty"`
+	// Retracted is energy that was booked and has been taken back, until a correction has booked
+	// that too. Each span covers the slots that had the energy.
+	Retracted []Span `json:"retracted,omitempty"`
+
+	// UsualWh follows the size of the counter's steps: down at once, and up by doubling.
+	UsualWh float64 `json:"usual_wh,omitempty"`
+	// Jumps are the recent steps that later readings may yet contradict, oldest first.
+	Jumps []Jump `json:"jumps,omitempty"`
+	// LastTakeBack is kept in case the readings that caused it were the wrong ones.
+	LastTakeBack *TakeBack `json:"last_take_back,omitempty"`
 	// Handover is the last change of counter, until a [Swap] has filled it in.
 	Handover *Handover `json:"handover,omitempty"`
 	LastSwap *Swap     `json:"last_swap,omitempty"`
 
-	// steady is set from the first reading that this process has believed.
-	steady      bool
-	doubt       doubt
+	// steady is set from the first reading that this process has accepted.
+	steady bool
+	// remainderWh is the fraction that integrating a power has left over.
 	remainderWh float64
+	reserved    reservation
 }
 
-// Span is energy that flowed between two times.
-type Span struct {
-	From      time.Time `json:"from"`
-	To        time.Time `json:"to"`
-	Wh        int64     `json:"wh"`
-	Estimated bool      `json:"estimated,omitempty"`
+// step moves the counter on to a reading that continues it, and gives the energy in between.
+func (c *Counter) step(at time.Time, wh float64) Span {
+	flowed := Span{From: c.At, To: at, Wh: int64(wh) - int64(c.Wh)}
+	if wh > c.Wh {
+		flowed.Jump = c.rememberStep(at, wh)
+		c.RoseAt = at
+		c.Unproven = false
+	}
+	c.moveTo(at, wh)
+	return flowed
 }
 
-// doubt is a run of readings that do not continue the counter.
-type doubt struct {
-	firstWh, lastWh float64
-	since           time.Time
-	readings        int
+// moveTo makes a reading the counter's position, and counts nothing.
+func (c *Counter) moveTo(at time.Time, wh float64) {
+	c.Wh = wh
+	c.At = at
+	c.Run = nil
+	c.steady = true
 }
 
-// observe takes a reading. It reports whether counting has moved to a new counter.
-func (c *Counter) observe(at time.Time, wh float64, rules Rules) (replaced bool) {
-	flowed, replaced := c.advance(at, wh)
-	c.add(flowed, rules)
-	return replaced
-}
-
-// advance gives the energy that a reading adds, if it is believed.
-func (c *Counter) advance(at time.Time, wh float64) (flowed Span, replaced bool) {
-	if c.At.IsZero() {
-		if c.Wh, c.At, c.steady = wh, at, true; c.Handover != nil {
-			c.Handover = &Handover{c.Handover.OldWh, wh, c.Handover.From, at}
-		}
-		return Span{}, false
+// begin takes the first reading, from which counting starts.
+func (c *Counter) begin(at time.Time, wh float64) {
+	c.moveTo(at, wh)
+	c.RoseAt = at
+	c.Unproven = true
+	if h := c.Handover; h != nil {
+		c.Handover = &Handover{OldWh: h.OldWh, NewWh: wh, From: h.From, To: at}
 	}
-	if at.Before(c.At) {
-		if wh < c.Wh {
-			return Span{}, false // an old message, by its own time
-		}
-		at = c.At
-	}
-	slackWh := restartSlackWh
-	if c.steady {
-		slackWh = jumpSlackWh
-	}
-	if wh < c.Wh || wh-c.Wh > slackWh+maxPowerW*at.Sub(c.At).Hours() {
-		d := &c.doubt
-		if d.readings == 0 || wh < d.lastWh || wh-d.lastWh > jumpSlackWh+maxPowerW*at.Sub(d.since).Hours() {
-			*d = doubt{firstWh: wh, since: at}
-		}
-		d.lastWh, d.readings = wh, d.readings+1
-		far := wh < c.Wh/2 || wh > c.Wh
-		if d.readings < newCounterReadings || wh == d.firstWh || !far && at.Sub(d.since) < doubtTime {
-			return Span{}, false
-		}
-		c.Handover = &Handover{c.Wh, d.firstWh, c.At, d.since}
-		c.Wh, c.At, replaced = d.firstWh, d.since, true
-	}
-	flowed = Span{c.At, at, int64(wh) - int64(c.Wh), replaced}
-	c.Wh, c.At, c.doubt, c.steady = wh, at, doubt{}, true
-	return flowed, replaced
 }
 
 // integrate counts a power that was held between two times, for a meter that has never sent this
@@ -108,76 +89,74 @@ func (c *Counter) integrate(from, to time.Time, powerW float64, rules Rules) {
 	if c.At.IsZero() && powerW > 0 && to.After(from) {
 		var whole float64
 		whole, c.remainderWh = math.Modf(c.remainderWh + powerW*to.Sub(from).Hours())
-		c.add(Span{from, to, int64(whole), true}, rules)
+		c.add(Span{From: from, To: to, Wh: int64(whole), Estimated: true}, rules)
 	}
 }
 
-func (c *Counter) add(s Span, rules Rules) {
-	if s.Wh == 0 {
-		return
-	}
-	inSlotOf := func(t time.Time) bool { return !s.To.After(t.Truncate(rules.Slot).Add(rules.Slot)) }
-	s.Estimated = s.Estimated || !inSlotOf(s.From) && s.To.Sub(s.From) > rules.Grace
-	if n := len(c.Pending); n > 0 && inSlotOf(c.Pending[n-1].From) && !s.To.Before(c.Pending[n-1].From) {
-		last := &c.Pending[n-1]
-		last.To, last.Wh, last.Estimated = s.To, last.Wh+s.Wh, last.Estimated || s.Estimated
-		return
-	}
-	c.Pending = append(c.Pending, s)
-}
-
+// retime moves every time but those of booked slots, which stay where the ledger has them.
 func (c *Counter) retime(move func(time.Time) time.Time) {
-	if !c.At.IsZero() {
-		c.At = move(c.At)
+	moveAll := func(times ...*time.Time) {
+		for _, t := range times {
+			if !t.IsZero() {
+				*t = move(*t)
+			}
+		}
 	}
-	for i, s := range c.Pending {
-		c.Pending[i] = Span{move(s.From), move(s.To), s.Wh, true}
+	moveSpan := func(s *Span) {
+		moveAll(&s.From, &s.To)
+		s.Estimated = true
+	}
+	moveAll(&c.At, &c.RoseAt)
+	for i := range c.Pending {
+		moveSpan(&c.Pending[i])
+	}
+	for i := range c.reserved.pending {
+		moveSpan(&c.reserved.pending[i].Span)
+	}
+	for i := range c.Jumps {
+		moveAll(&c.Jumps[i].From, &c.Jumps[i].To)
+	}
+	if r := c.Run; r != nil {
+		moveAll(&r.From, &r.FirstAt, &r.LastAt)
+	}
+	if t := c.LastTakeBack; t != nil {
+		moveAll(&t.From, &t.To)
 	}
 	if h := c.Handover; h != nil {
-		if h.From = move(h.From); !h.To.IsZero() {
-			h.To = move(h.To)
-		}
+		moveAll(&h.From, &h.To)
 	}
-	c.doubt.since = move(c.doubt.since)
 }
 
-// afresh is the counter before the first reading from another source.
-func (c *Counter) afresh() Counter {
-	if c.At.IsZero() {
-		return Counter{Pending: c.Pending, Handover: c.Handover, LastSwap: c.LastSwap}
+// startAfresh prepares the counter for the first reading from another source. Its energy stays.
+func (c *Counter) startAfresh() {
+	c.forgetSeries()
+	handover := c.Handover
+	if !c.At.IsZero() {
+		handover = &Handover{OldWh: c.Wh, From: c.At}
 	}
-	return Counter{Pending: c.Pending, Handover: &Handover{OldWh: c.Wh, From: c.At}, LastSwap: c.LastSwap}
+	*c = Counter{Pending: c.Pending, Retracted: c.Retracted, Handover: handover, LastSwap: c.LastSwap, reserved: c.reserved}
 }
 
-// lateSince gives the start of the pending energy, if that is too old to go into the next slot.
-func (c *Counter) lateSince(settledUntil time.Time, rules Rules) (since time.Time, late bool) {
-	if len(c.Pending) == 0 {
-		return time.Time{}, false
+// clone is a copy that shares nothing with the counter.
+func (c *Counter) clone() Counter {
+	other := *c
+	other.Run = clonePointer(c.Run)
+	other.LastTakeBack = clonePointer(c.LastTakeBack)
+	other.Handover = clonePointer(c.Handover)
+	other.LastSwap = clonePointer(c.LastSwap)
+	other.Pending = slices.Clone(c.Pending)
+	other.Retracted = slices.Clone(c.Retracted)
+	other.reserved = reservation{slices.Clone(c.reserved.pending), slices.Clone(c.reserved.retracted)}
+	other.Jumps = slices.Clone(c.Jumps)
+	for i, j := range other.Jumps {
+		other.Jumps[i].Booked = slices.Clone(j.Booked)
 	}
-	return c.Pending[0].From, settledUntil.Sub(c.Pending[0].From) > rules.Grace
+	return other
 }
 
-// Across gives the pending span that Take would split at a time, if there is one.
-func (c *Counter) Across(t time.Time) (s Span, found bool) {
-	for _, s := range c.Pending {
-		if s.From.Before(t) && s.To.After(t) {
-			return s, true
-		}
+func clonePointer[T any](p *T) *T {
+	if p == nil {
+		return nil
 	}
-	return s, false
-}
-
-// take removes the energy that flowed before a time. A span across that time is split evenly.
-func (c *Counter) take(until time.Time) (wh int64, estimated bool) {
-	for len(c.Pending) > 0 && c.Pending[0].From.Before(until) {
-		s := &c.Pending[0]
-		estimated = estimated || s.Estimated
-		if s.To.After(until) {
-			part := int64(math.Round(float64(s.Wh) * float64(until.Sub(s.From)) / float64(s.To.Sub(s.From))))
-			s.From, s.Wh = until, s.Wh-part
-			return wh + part, estimated
-		}
-		wh, c.Pending = wh+s.Wh, c.Pending[1:]
-	}
-	return wh, estimated
+	return new(*p)
 }

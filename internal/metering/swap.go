@@ -3,7 +3,6 @@ package metering
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 )
 
@@ -46,14 +45,20 @@ func (c Counter) Swapped(s Swap, now, notBefore time.Time) (swapped Counter, add
 		if h.From.Before(notBefore) || min(beforeWh, afterWh) < 0 || float64(beforeWh+afterWh) > swapSlackWh+swapPowerW*h.To.Sub(h.From).Hours() {
 			continue
 		}
-		if c.Handover, c.LastSwap = nil, &s; !seen {
-			c.Wh, c.At, c.doubt = s.NewWh, now, doubt{}
+		swapped = c.clone()
+		swapped.Handover, swapped.LastSwap = nil, &s
+		if !seen {
+			swapped.forgetSeries()
+			swapped.Wh, swapped.At = s.NewWh, now
+			swapped.Run = nil
+			swapped.Unproven = false
 		}
-		if addedWh = beforeWh + afterWh; addedWh > 0 {
-			c.Pending = append(slices.Clone(c.Pending), Span{h.From, h.To, addedWh, true})
-			slices.SortStableFunc(c.Pending, func(a, b Span) int { return a.From.Compare(b.From) })
+		addedWh = beforeWh + afterWh
+		if addedWh > 0 {
+			swapped.Pending = append(swapped.Pending, Span{From: h.From, To: h.To, Wh: addedWh, Estimated: true})
+			sortByStart(swapped.Pending)
 		}
-		return c, addedWh, nil
+		return swapped, addedWh, nil
 	}
 	switch h := candidates[0]; {
 	case h.From.IsZero():

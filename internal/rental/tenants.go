@@ -169,29 +169,75 @@ func (ts *Tenants) run(d *desk, s controller.Snapshot, commands []controller.Com
 	return netKW
 }
 
-// Bill adds the virtual batteries to a slot, whose meters are in the order of the households. No
-// rent is due unless they were served in it.
+// Bill adds the virtual batteries to a slot, whose meters start with those of the households, in
+// their order. No rent is due unless they were served in it.
 func (ts *Tenants) Bill(cfg *config.Config, slot *ledger.Slot, served bool) {
+	ts.Draft(cfg, slot, served).Consume()
+}
+
+// Draft is a slot's bill that the ledger has not taken yet. End it with one of its methods before the next.
+type Draft struct {
+	tenants *Tenants
+	cfg     *config.Config
+	start   time.Time
+	// soldKWh is the stored energy of each household that leaves.
+	soldKWh map[string]float64
+	// gone are the tenants that cfg does not have.
+	gone []string
+}
+
+// Draft is [Tenants.Bill], but nothing leaves the virtual batteries until the draft is consumed.
+func (ts *Tenants) Draft(cfg *config.Config, slot *ledger.Slot, served bool) Draft {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
+	d := Draft{tenants: ts, cfg: cfg, start: slot.Start, soldKWh: map[string]float64{}}
 	slot.RentPerKWhDay = &cfg.Renting.RentPerKWhDay
 	for i, h := range cfg.Households {
 		t, v := ts.of(h.ID), &slot.Meters[i].Virtual
-		chargeWh, dischargeWh, _ := t.Flow.Take(slot.End)
+		flow := t.Flow.Reserve(metering.Window{Start: slot.Start, End: slot.End}, metering.Rules{Slot: cfg.Slot})
+		v.ChargeWh, v.DischargeWh = ledger.Wh(flow.InWh), ledger.Wh(flow.OutWh)
 		if slot.Meters[i].Residence == ledger.Leaving { // it sells what it leaves behind
-			dischargeWh, t.StoredKWh = dischargeWh+int64(math.Round(t.StoredKWh*cfg.Batteries[0].DischargeEfficiency*1e3)), 0
+			d.soldKWh[h.ID] = t.StoredKWh
+			v.DischargeWh += ledger.Wh(math.Round(t.StoredKWh * cfg.Batteries[0].DischargeEfficiency * 1e3))
 		}
-		if v.ChargeWh, v.DischargeWh = ledger.Wh(chargeWh), ledger.Wh(dischargeWh); served {
+		if served {
 			v.BookedWh = ledger.Wh(math.Round(t.booking(cfg, h, slot.Start) * 1e3))
-		}
-		if len(t.BookedKWh) > 0 {
-			today := dateOf(slot.Start, cfg)
-			maps.DeleteFunc(t.BookedKWh, func(day string, _ float64) bool { return day < today })
 		}
 	}
 	if len(ts.byID) > len(cfg.Households) {
 		ids := cfg.HouseholdIDs()
-		maps.DeleteFunc(ts.byID, func(id string, _ *tenant) bool { return !slices.Contains(ids, id) })
+		d.gone = slices.DeleteFunc(slices.Collect(maps.Keys(ts.byID)), func(id string) bool { return slices.Contains(ids, id) })
+	}
+	return d
+}
+
+// Consume removes what the slot has billed, now that it is booked, with the bookings of earlier
+// days and the tenants that are no longer configured.
+func (d Draft) Consume() {
+	ts := d.tenants
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	for _, h := range d.cfg.Households {
+		t := ts.of(h.ID)
+		t.Flow.Consume()
+		t.StoredKWh = max(t.StoredKWh-d.soldKWh[h.ID], 0)
+		if len(t.BookedKWh) > 0 {
+			today := dateOf(d.start, d.cfg)
+			maps.DeleteFunc(t.BookedKWh, func(day string, _ float64) bool { return day < today })
+		}
+	}
+	for _, id := range d.gone {
+		delete(ts.byID, id)
+	}
+}
+
+// Release leaves the virtual batteries as if the slot had never been looked at.
+func (d Draft) Release() {
+	ts := d.tenants
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	for _, h := range d.cfg.Households {
+		ts.of(h.ID).Flow.Release()
 	}
 }
 

@@ -1,0 +1,214 @@
+package settlement
+
+import (
+	"slices"
+	"time"
+
+	"essd/internal/metering"
+	"essd/ledger"
+)
+
+// maxRefusals bounds the tries that one kind of correction makes in a round.
+const maxRefusals = 16
+
+// corrector makes one round of corrections.
+type corrector struct {
+	*Keeper
+	// refusal is the last error of the book that could not be narrowed down to fewer slots.
+	refusal error
+}
+
+// correctAll books all that has become known of settled slots. The error is the disk's.
+func (k *Keeper) correctAll() error {
+	if k.book.SettledUntil().IsZero() {
+		return nil
+	}
+	c := &corrector{Keeper: k}
+	// Gaps follow what all the other energy leaves unexplained, so they come after it.
+	for _, correct := range []func() error{c.correctEnergy, c.correctGrid, c.correctGaps, c.correctPrices} {
+		if err := correct(); err != nil {
+			return err
+		}
+	}
+	k.failures.correction = c.refusal
+	return nil
+}
+
+// slotsAfter gives the settled slots that end after a time, as far as they are not compacted.
+func (k *Keeper) slotsAfter(t time.Time) ([]ledger.Booked, error) {
+	if err := k.flush(); err != nil {
+		return nil, err
+	}
+	return k.store.Slots(t)
+}
+
+// revise books some corrections, all or none, and ends their draft accordingly. All entries must be stored.
+func (k *Keeper) revise(what string, corrections []ledger.Correction, d *draft) (refusal error) {
+	if len(corrections) == 0 {
+		k.counts.release(d)
+		return nil
+	}
+	entries, err := k.booker.Revise(k.store, corrections)
+	if err != nil {
+		k.counts.release(d)
+		return err
+	}
+	k.counts.consume(d)
+	k.unwritten = append(k.unwritten, entries...)
+	k.options.Log.Info().Time("since", corrections[0].Start).Int("slots", len(corrections)).Msg(what)
+	return nil
+}
+
+// reviseEach books the corrections that look gives for some slots. If the book refuses them, it
+// tries each half, the newer first, so that one bad slot does not hold up the others.
+func (c *corrector) reviseEach(what string, slots []ledger.Booked, look func([]ledger.Booked) ([]ledger.Correction, *draft)) error {
+	waiting := [][]ledger.Booked{slots}
+	for refusals := 0; len(waiting) > 0; {
+		if err := c.flush(); err != nil {
+			return err
+		}
+		group := waiting[len(waiting)-1]
+		waiting = waiting[:len(waiting)-1]
+		corrections, d := look(group)
+		refusal := c.revise(what, corrections, d)
+		if refusal == nil {
+			continue
+		}
+		refusals++
+		if len(corrections) == 1 || refusals == maxRefusals {
+			c.refusal = refusal
+		} else {
+			middle := corrections[len(corrections)/2].Start
+			half := slices.IndexFunc(group, func(s ledger.Booked) bool { return s.Start.Equal(middle) })
+			waiting = append(waiting, group[:half], group[half:])
+		}
+		if refusals == maxRefusals {
+			break
+		}
+	}
+	return nil
+}
+
+// correctEnergy books what has been reported, or taken back, for slots that were settled without that.
+func (c *corrector) correctEnergy() error {
+	late, since := c.counts.lateMeters(c.book.SettledUntil())
+	if len(late) == 0 {
+		return nil
+	}
+	slots, err := c.slotsAfter(since)
+	if err != nil || len(slots) == 0 {
+		return err
+	}
+	c.counts.dropOldTakeBacks(slots[0].Start)
+	return c.reviseEach("booked late energy as corrections", slots, func(group []ledger.Booked) ([]ledger.Correction, *draft) {
+		since := group[0].Start
+		if since.Equal(slots[0].Start) {
+			since = time.Time{} // the oldest slot that can be corrected stands in for any before it
+		}
+		return c.counts.lookAtLate(late, group, since)
+	})
+}
+
+// lateMeters gives the meters, but for the grid's, that have news of settled slots, and the start of the oldest.
+func (c *Counts) lateMeters(settledUntil time.Time) (late map[*metering.Meter]bool, oldest time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	late, oldest = map[*metering.Meter]bool{}, settledUntil
+	for m := range c.siteMeters() {
+		since, isLate := m.LateSince(settledUntil, c.rules)
+		if !isLate {
+			continue
+		}
+		late[m] = true
+		if since.Before(oldest) {
+			oldest = since
+		}
+	}
+	return late, oldest
+}
+
+// lookAtLate gives the corrections that some meters have for some slots, with any of their energy
+// since an earlier time. That energy stays reserved in the draft.
+func (c *Counts) lookAtLate(late map[*metering.Meter]bool, slots []ledger.Booked, since time.Time) ([]ledger.Correction, *draft) {
+	d := new(draft)
+	for m := range late {
+		d.hold(m)
+	}
+	look := lateLook{late: late, since: since, swept: map[*metering.Meter]bool{}}
+	var corrections []ledger.Correction
+	for _, slot := range slots {
+		if news, found := c.reserveLate(look, slot); found {
+			corrections = append(corrections, ledger.Correction{Start: slot.Start, Late: news})
+		}
+	}
+	return corrections, d
+}
+
+// lateLook is a look at several slots, oldest first.
+type lateLook struct {
+	late map[*metering.Meter]bool
+	// The first slot in which a meter is anybody's takes its energy from since on, and marks it swept.
+	since time.Time
+	swept map[*metering.Meter]bool
+}
+
+// reserveLate holds the lock for one slot only, so that a long correction does not delay a tick.
+func (c *Counts) reserveLate(look lateLook, slot ledger.Booked) (news ledger.Late, found bool) {
+	_, gridMetered := slot.Grid()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	cfg := c.billed()
+	news.Meters = cfg.Accounts(slot.Start, slot.End)
+	news.Battery = c.gather(cfg, news.Meters, slot.Start, slot.End, nil, func(m *metering.Meter, seenByGrid bool) metering.Energy {
+		if !look.late[m] {
+			return metering.Energy{}
+		}
+		w := metering.Window{Start: slot.Start, End: slot.End, Since: slot.Start}
+		w.LeaveGaps = seenByGrid && gridMetered && cfg.GridMeter != nil
+		if !look.swept[m] {
+			w.Since = look.since
+			look.swept[m] = true
+		}
+		e := m.Reserve(w, c.rules)
+		found = found || e.Found
+		return e
+	})
+	return news, found
+}
+
+// correctPrices settles again the slots whose real prices have come.
+func (c *corrector) correctPrices() error {
+	known := slices.DeleteFunc(c.book.Unpriced(), func(start time.Time) bool {
+		_, found := c.counts.realPrices(start, start)
+		return !found
+	})
+	if len(known) == 0 {
+		return nil
+	}
+	slots, err := c.slotsAfter(known[0])
+	if err != nil {
+		return err
+	}
+	return c.reviseEach("corrected estimated prices", slots, func(group []ledger.Booked) (corrections []ledger.Correction, _ *draft) {
+		for _, slot := range group {
+			if _, estimated := slices.BinarySearchFunc(known, slot.Start, time.Time.Compare); !estimated {
+				continue
+			}
+			if news, found := c.counts.realPrices(slot.Start, slot.End); found {
+				corrections = append(corrections, ledger.Correction{Start: slot.Start, Late: news})
+			}
+		}
+		return corrections, new(draft)
+	})
+}
+
+// realPrices gives the news of a slot's prices, unless they are still estimates.
+func (c *Counts) realPrices(start, end time.Time) (news ledger.Late, found bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	slot, err := c.tariffs.NewSlot(c.cfg, start, end)
+	if err != nil || slot.PriceEstimated {
+		return ledger.Late{}, false
+	}
+	return ledger.Late{Price: &slot.Price, Meters: slot.Meters}, true
+}

@@ -1,0 +1,132 @@
+package settlement
+
+import (
+	"fmt"
+	"time"
+
+	"essd/internal/metering"
+)
+
+// Meter is the way in for the readings of one configured meter. It is safe for concurrent use.
+type Meter struct {
+	// Afresh means that the meter's settings have just changed, so that its earlier readings say nothing.
+	Afresh bool
+
+	counts *Counts
+	energy *metering.Meter
+	rules  metering.Rules
+	kind   meterKind
+	// title is how notes and alarms speak of it.
+	name, title string
+	// host is the household behind whose meter a battery stands, if any.
+	host string
+}
+
+type meterKind int
+
+const (
+	householdMeter meterKind = iota
+	// sharedMeter is that of the grid or of an array.
+	sharedMeter
+	batteryMeter
+)
+
+// direction is one counter of a meter. Its sign is positive where the energy is drawn from the site.
+type direction struct {
+	counter *metering.Counter
+	sign    float64
+}
+
+func directions(m *metering.Meter) [2]direction {
+	return [2]direction{{&m.In, 1}, {&m.Out, -1}}
+}
+
+// Observe takes a reading of the counters. It says whether that has moved them by anything but the
+// energy since the last one, so that their slope means nothing.
+func (m *Meter) Observe(r metering.Reading) (leapt bool) {
+	m.counts.mu.Lock()
+	defer m.counts.mu.Unlock()
+	return m.observe(r)
+}
+
+func (m *Meter) observe(r metering.Reading) (leapt bool) {
+	notes := &m.counts.notes
+	// A counter's first reading is where a bill starts, so a crash must not lose it.
+	first := r.InWh != nil && m.energy.In.At.IsZero() || r.OutWh != nil && m.energy.Out.At.IsZero()
+	notes.unsaved = notes.unsaved || first
+	events := m.energy.Observe(r, m.rules)
+	for _, e := range events {
+		notes.addEvent(m.counts.now(), m, e)
+	}
+	return len(events) > 0
+}
+
+// Integrate counts a power, positive inwards, that was held between two times. It does nothing in a
+// direction that has a counter.
+func (m *Meter) Integrate(from, to time.Time, inW float64) {
+	m.counts.mu.Lock()
+	defer m.counts.mu.Unlock()
+	m.energy.Integrate(from, to, inW, m.rules)
+}
+
+// Position is the last accepted reading of each of a meter's counters. A time is zero if there is none.
+type Position struct {
+	InWh, OutWh float64
+	InAt, OutAt time.Time
+}
+
+// CountedAt is when either counter was last accepted, or zero.
+func (p Position) CountedAt() time.Time {
+	if p.OutAt.After(p.InAt) {
+		return p.OutAt
+	}
+	return p.InAt
+}
+
+// Position says where the meter's counters stand.
+func (m *Meter) Position() Position {
+	m.counts.mu.Lock()
+	defer m.counts.mu.Unlock()
+	in, out := &m.energy.In, &m.energy.Out
+	return Position{InWh: in.Wh, OutWh: out.Wh, InAt: in.At, OutAt: out.At}
+}
+
+// Swap enters a fitter's record of the meter's import and export, of which either may be nil. It
+// changes both or neither, and gives the energy that it adds to each. Energy from before notBefore
+// can no longer be booked.
+func (m *Meter) Swap(imported, exported *metering.Swap, now, notBefore time.Time) (importWh, exportWh int64, err error) {
+	m.counts.mu.Lock()
+	defer m.counts.mu.Unlock()
+	in, out := m.energy.In, m.energy.Out
+	if imported != nil {
+		in, importWh, err = in.Swapped(*imported, now, notBefore)
+		if err != nil {
+			return 0, 0, fmt.Errorf("import: %w", err)
+		}
+	}
+	if exported != nil {
+		out, exportWh, err = out.Swapped(*exported, now, notBefore)
+		if err != nil {
+			return 0, 0, fmt.Errorf("export: %w", err)
+		}
+	}
+	m.energy.In, m.energy.Out = in, out
+	return importWh, exportWh, nil
+}
+
+// HeardGrid is called for each message of the grid meter, before its counters are observed. A
+// meter without counters has measured a slot only if its power was never stale in it.
+func (c *Counts) HeardGrid(arrived time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if g := c.state.Grid; g.CountedAt().IsZero() && arrived.After(g.powerUntil) {
+		g.Since = arrived.UTC()
+	}
+}
+
+// SetGridPowerUntil says when the grid meter's last power goes stale.
+func (c *Counts) SetGridPowerUntil(t time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.state.Grid.powerUntil = t
+}
