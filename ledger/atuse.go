@@ -94,17 +94,17 @@ func (r atUse) debit(exportedWh int64) (exportsWh, cellsWh []int64) {
 	return apportion(exportedWh, leftWh), plus(cellsWh, apportion(exportCellsWh, leftWh))
 }
 
-// carryCost adds to each credit's cost what was paid, or forgone, for the energy that it stored, and takes
-// off the cost of what it drew.
+// carryCost adds to each credit's cost what was paid, or forgone, for the energy that it stored, and keeps
+// the part that goes with what is left after its own draw.
 func (r atUse) carryCost() {
 	h := &r.households
 	forgone := mapped(h[toBatteryWh], func(at int, wh int64) int64 {
 		price := r.prices[at]
 		return priced(wh, price.Export+r.transferFeePerKWh(price, r.Price))
 	})
-	r.book(creditCostMoney, plus(forgone, h[boughtMoney]))
-	beforeDrawWh := plus(r.held.creditsWh(), h[creditOutWh])
-	r.held.releaseCost(h[creditOutWh], beforeDrawWh)
+	cost := plus(r.held.of(creditCostMoney), plus(forgone, h[boughtMoney]))
+	leftWh := r.held.creditsWh()
+	r.held.set(creditCostMoney, prorated(cost, leftWh, plus(leftWh, h[creditOutWh])))
 }
 
 // scaled multiplies energies by the ratio of two others. It leaves them as they are if the ratio is unknown.

@@ -15,11 +15,13 @@ import (
 //	kind, start (Unix seconds), duration (seconds), import price and export price (IEEE 754 bits)
 //	the number of accounts opened, then each one's length and bytes
 //	the number of site items, then each one's amount
-//	for each household item that is not all zero: its number and its column, which is its length and
-//	its amounts; or -5, its number, and the guides and the packed column of packing.go
+//	for each household item that is not all zero: its number and its column, which is its length and its amounts;
+//	or for them all: -8, the number of accounts and of those items, then each one's number and its guided column (see packing.go);
+//	or, in format 4, for each: -5, its number, its guides and its packed column
 //	under individual metering: -1, 1 if transfers were forbidden, the fee fraction (bits), the number
 //	of tariffs and each one's two prices (bits), a column of each account's tariff, the number of
-//	trades and each one's two columns; or -6 and the same with packed columns
+//	trades and each one's two columns; or -9, the number of accounts, and the same with guided columns;
+//	or, in format 4, -6 and the same with packed columns
 //	with agreed terms: -7, 1 if a price is agreed, then its two parts (bits); the fee (bits), its account's length and bytes
 //	for each note: -2, its time, its text's length and bytes; then, for each household that it concerns: -4, its length and bytes
 //	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
@@ -33,6 +35,8 @@ const (
 	packedMark           = -5
 	packedIndividualMark = -6
 	termsMark            = -7
+	guidedMark           = -8
+	guidedIndividualMark = -9
 )
 
 func (e *Entry) encode() []byte {
@@ -41,20 +45,11 @@ func (e *Entry) encode() []byte {
 	w.price(e.price)
 	putList(w, e.joined, w.text)
 	w.column(e.site[:])
-	for it, column := range e.households {
-		switch {
-		case isZero(column):
-		case worthPacking(len(column)):
-			w.put(packedMark, int64(it))
-			w.guided(item(it), &e.amounts)
-		default:
-			w.count(it)
-			w.column(column)
-		}
-	}
+	w.households(&e.amounts)
 	if terms := e.individual; worthPacking(terms.width()) {
-		w.put(packedIndividualMark)
-		w.individual(terms, w.packed)
+		w.put(guidedIndividualMark)
+		w.count(terms.width())
+		w.individual(terms, func(column []int64) { w.guided(padded(column, terms.width()), guidesOfTrades, &e.amounts) })
 	} else if terms != nil {
 		w.put(individualMark)
 		w.individual(terms, w.column)
@@ -76,6 +71,37 @@ func (e *Entry) encode() []byte {
 		w.text(string(r.link[:]))
 	}
 	return *w
+}
+
+func (w *encoder) households(a *amounts) {
+	var items []item
+	accounts := 0
+	for it, column := range a.households {
+		if !isZero(column) {
+			items = append(items, item(it))
+			accounts = max(accounts, len(column))
+		}
+	}
+	if !worthPacking(accounts) {
+		for _, it := range items {
+			w.count(int(it))
+			w.column(a.households[it])
+		}
+		return
+	}
+	w.put(guidedMark, int64(accounts))
+	putList(w, items, func(it item) {
+		w.count(int(it))
+		w.guided(padded(a.households[it], accounts), guidesOf[it], a)
+	})
+}
+
+func (d *decoder) guidedHouseholds(a *amounts) {
+	accounts := d.count(maxPacked)
+	for range d.count(int(householdItems)) {
+		it := d.count(int(householdItems) - 1)
+		a.households[it] = d.guided(accounts, a)
+	}
 }
 
 func (w *encoder) individual(terms *individual, column func([]int64)) {
@@ -128,9 +154,14 @@ func decodeEntry(stored []byte) (Entry, error) {
 		switch it := d.next(); {
 		case it >= 0 && it < int64(householdItems):
 			e.households[it] = d.column()
+		case it == guidedMark:
+			d.guidedHouseholds(&e.amounts)
 		case it == packedMark:
 			it := d.count(int(householdItems) - 1)
-			e.households[it] = d.guided(&e.amounts)
+			e.households[it] = d.guidedInFormat4(&e.amounts)
+		case it == guidedIndividualMark:
+			accounts := d.count(maxPacked)
+			e.individual = d.individual(func() []int64 { return d.guided(accounts, &e.amounts) })
 		case it == individualMark:
 			e.individual = d.individual(d.column)
 		case it == packedIndividualMark:

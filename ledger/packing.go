@@ -1,8 +1,6 @@
 package ledger
 
 import (
-	"encoding/binary"
-	"errors"
 	"math"
 	"math/bits"
 )
@@ -11,13 +9,14 @@ import (
 // column is stored as its guides, which say how to predict it, and a packed column of what the
 // prediction misses by. Nothing is rounded away, and a reader needs to know nothing of prices.
 //
-// The guides are their number and, for each: a set of items that came before, with bit n for item n,
-// and a factor in units of 2^-16. An account's prediction is the sum of its amounts of those items
-// times those factors, plus 2^15, shifted right by 16, all in 64-bit arithmetic that wraps.
+// A guided column is its number of guides, each guide, and what the prediction misses by: a run (see bitpack.go)
+// for the accounts that have none of the guides' items and, if there are guides, one for the
+// others. A guide is its number of items, their numbers, and a factor in units of 2^-16. An account's
+// prediction is the sum of its amounts of those items times those factors, plus 2^15, shifted right
+// by 16, all in 64-bit arithmetic that wraps.
 //
-// A packed column is its length, how many of its values are not zero, the lowest of those, and the
-// width in bits of their distances from it. Unless none is zero, bytes follow with a bit for each
-// value that is not. Then come the distances. Bits fill a byte from its lowest.
+// Format 4 had the number of guides, each guide as a set with bit n for item n and a factor, and then
+// one packed column of the misses.
 
 const (
 	// minPacked accounts make up for the header, and maxPacked bounds what a few bytes can unpack to.
@@ -29,6 +28,16 @@ func worthPacking(accounts int) bool { return accounts >= minPacked && accounts 
 
 // itemSet has bit n for item n. Only the first 64 items can be in one.
 type itemSet uint64
+
+const itemSetBits = 64
+
+func (s itemSet) items() []item {
+	items := make([]item, 0, bits.OnesCount64(uint64(s)))
+	for ; s != 0; s &= s - 1 {
+		items = append(items, item(bits.TrailingZeros64(uint64(s))))
+	}
+	return items
+}
 
 const (
 	importItems itemSet = 1<<fromNeighboursWh | 1<<fromBatteryWh | 1<<fromGridWh
@@ -59,12 +68,16 @@ var guidesOf = [householdItems][2]itemSet{
 	saleMoney:         {1 << creditSoldWh},
 	sharingFeeMoney:   {1<<fromNeighboursWh | 1<<purchasedWh},
 	creditCostMoney:   {1 << creditInWh, 1<<creditOutWh | 1<<creditSoldWh},
-	claimWh:           {1 << deliveredWh},
-	claimEarnedMoney:  {1 << saleMoney},
-	claimLimitMoney:   {1 << saleMoney, 1 << creditSoldWh},
+	claimWh:           {1 << deliveredWh, 1 << fromGridWh},
+	claimEarnedMoney:  {1<<saleMoney | 1<<refundMoney, 1 << claimWh},
+	claimLimitMoney:   {1 << claimEarnedMoney, 1 << claimWh},
 	buyerGainMoney:    {1 << purchasedWh, 1 << refundPaidMoney},
 	sharingSavedMoney: {1 << fromNeighboursWh, 1 << toNeighboursWh},
+	demandSavedMoney:  {1 << demandMoney, 1 << aloneDemandMoney},
 }
+
+// guidesOfTrades predict the columns of individual metering. On one tariff there is one trade, which they give exactly.
+var guidesOfTrades = [2]itemSet{1 << toNeighboursWh, 1 << fromNeighboursWh}
 
 type guide struct {
 	items  itemSet
@@ -93,9 +106,8 @@ func (a *amounts) predicted(n int, guides []guide) []int64 {
 	return column
 }
 
-// fitted are an item's guides, with the factors of least squares.
-func (a *amounts) fitted(it item) (guides []guide) {
-	y, sets := a.households[it], guidesOf[it]
+// fitted are the guides that predict a column y from two sets of items, with the factors of least squares.
+func (a *amounts) fitted(y []int64, sets [2]itemSet) (guides []guide) {
 	p, q := a.addTimes(make([]int64, len(y)), sets[0], 1), a.addTimes(make([]int64, len(y)), sets[1], 1)
 	dot := func(a, b []int64) (total float64) {
 		for i := range a {
@@ -120,22 +132,79 @@ func (a *amounts) fitted(it item) (guides []guide) {
 	return guides
 }
 
-// guided writes an item's column with its guides or without, whichever is shorter.
-func (w *encoder) guided(it item, a *amounts) {
-	column := a.households[it]
-	with := func(guides []guide) (w encoder) {
-		putList(&w, guides, func(g guide) { w.put(int64(g.items), g.factor) })
-		w.packed(minus(column, a.predicted(len(column), guides)))
-		return w
-	}
-	shortest := with(nil)
-	if other := with(a.fitted(it)); len(other) < len(shortest) {
-		shortest = other
+// guided writes a column with guides or without, whichever is shorter. The guides are fitted from sets of items.
+func (w *encoder) guided(column []int64, sets [2]itemSet, a *amounts) {
+	var shortest encoder
+	shortest.count(0)
+	shortest.run(column)
+	if guides := a.fitted(column, sets); guides != nil {
+		shortest = shorter(shortest, a.encodeGuided(column, guides))
 	}
 	*w = append(*w, shortest...)
 }
 
-func (d *decoder) guided(a *amounts) []int64 {
+func (a *amounts) encodeGuided(column []int64, guides []guide) (w encoder) {
+	putList(&w, guides, w.guide)
+	var misses [2][]int64
+	predicted := a.predicted(len(column), guides)
+	for at, run := range a.runsOf(len(column), guides) {
+		misses[run] = append(misses[run], column[at]-predicted[at])
+	}
+	w.run(misses[0])
+	w.run(misses[1])
+	return w
+}
+
+func (d *decoder) guided(length int, a *amounts) []int64 {
+	guides := listOf(d, d.guide)
+	if guides == nil {
+		return d.run(length)
+	}
+	runs := a.runsOf(length, guides)
+	guidedAccounts := int(sum(runs))
+	misses := [2][]int64{d.run(length - guidedAccounts), d.run(guidedAccounts)}
+	if d.err != nil {
+		return nil
+	}
+	column := a.predicted(length, guides)
+	for at, run := range runs {
+		column[at] += misses[run][0]
+		misses[run] = misses[run][1:]
+	}
+	return column
+}
+
+// runsOf is 1 for each of n accounts that has any of the guides' items.
+func (a *amounts) runsOf(n int, guides []guide) []int64 {
+	var all itemSet
+	for _, g := range guides {
+		all |= g.items
+	}
+	runs := make([]int64, n)
+	for _, it := range all.items() {
+		column := a.households[it]
+		for at, amount := range column[:min(len(column), n)] {
+			runs[at] |= mark(amount != 0)
+		}
+	}
+	return runs
+}
+
+func (w *encoder) guide(g guide) {
+	putList(w, g.items.items(), func(it item) { w.count(int(it)) })
+	w.put(g.factor)
+}
+
+func (d *decoder) guide() (g guide) {
+	for range d.count(itemSetBits) {
+		g.items |= 1 << d.count(itemSetBits-1)
+	}
+	g.factor = d.next()
+	return g
+}
+
+// guidedInFormat4 reads a column as that format wrote it.
+func (d *decoder) guidedInFormat4(a *amounts) []int64 {
 	guides := listOf(d, func() guide { return guide{itemSet(d.next()), d.next()} })
 	column := d.packed()
 	if guides != nil {
@@ -144,70 +213,4 @@ func (d *decoder) guided(a *amounts) []int64 {
 		}
 	}
 	return column
-}
-
-func (w *encoder) packed(column []int64) {
-	present, count := make([]byte, (len(column)+7)/8), 0
-	var low, high int64
-	for i, v := range column {
-		if v == 0 {
-			continue
-		}
-		if count++; count == 1 {
-			low, high = v, v
-		}
-		low, high, present[i/8] = min(low, v), max(high, v), present[i/8]|1<<(i%8)
-	}
-	width := bits.Len64(uint64(high - low))
-	if w.put(int64(len(column)), int64(count), low, int64(width)); count < len(column) {
-		*w = append(*w, present...)
-	}
-	distances, at := make([]byte, (count*width+7)/8+bitSlack), 0
-	for _, v := range column {
-		if v != 0 {
-			putBits(distances, at, uint64(v-low))
-			at += width
-		}
-	}
-	*w = append(*w, distances[:len(distances)-bitSlack]...)
-}
-
-func (d *decoder) packed() []int64 {
-	length := d.count(maxPacked)
-	count, low, width := d.count(length), d.next(), d.count(64)
-	var present []byte
-	if count < length {
-		present = d.bytes((length + 7) / 8)
-	}
-	stored := d.bytes((count*width + 7) / 8)
-	if d.err != nil {
-		return nil
-	}
-	column, distances, found := make([]int64, length), make([]byte, len(stored)+bitSlack), 0
-	copy(distances, stored)
-	for i := range column {
-		if present == nil || present[i/8]>>(i%8)&1 != 0 {
-			if found++; found <= count {
-				column[i] = low + int64(bitsAt(distances, (found-1)*width, width))
-			}
-		}
-	}
-	if found != count {
-		d.fail(errors.New("a column does not have the values that it counts"))
-	}
-	return column
-}
-
-// bitSlack bytes hold 64 bits that start anywhere in the first. putBits and bitsAt need that many after the last value.
-const bitSlack = 9
-
-func putBits(to []byte, at int, value uint64) {
-	word := to[at/8:]
-	binary.LittleEndian.PutUint64(word, uint64(word[0])|value<<(at%8))
-	word[8] = byte(value >> (64 - at%8))
-}
-
-func bitsAt(from []byte, at, width int) uint64 {
-	word := from[at/8:]
-	return (binary.LittleEndian.Uint64(word)>>(at%8) | uint64(word[8])<<(64-at%8)) & (1<<width - 1)
 }

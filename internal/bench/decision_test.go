@@ -134,6 +134,7 @@ func BenchmarkSlot(b *testing.B) {
 	for _, households := range []int{100, 1000, 10_000} {
 		b.Run(fmt.Sprint(households), func(b *testing.B) { newSite(b, plan{households: households}).decideAndSettle(b) })
 	}
+	b.Run("10000/at-close", func(b *testing.B) { newSite(b, plan{households: 10_000, settlement: ledger.AtClose}).decideAndSettle(b) })
 	b.Run("10000/flexible", func(b *testing.B) {
 		s := newSite(b, plan{households: 10_000})
 		for i := range s.Households {

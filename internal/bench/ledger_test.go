@@ -62,6 +62,7 @@ func (s *site) evict(b *testing.B) {
 // BenchmarkTenYears starts the program, and asks it for statements, with ten years of 100 households on a disk that is not cached.
 func BenchmarkTenYears(b *testing.B) {
 	b.Run("shared", func(b *testing.B) { tenYears(b, plan{}) })
+	b.Run("at-close", func(b *testing.B) { tenYears(b, plan{settlement: ledger.AtClose}) })
 	b.Run("demand-charge", func(b *testing.B) { tenYears(b, plan{tariff: "demand_charge_per_kw: 9.5"}) })
 	b.Run("individual", func(b *testing.B) { tenYears(b, plan{extra: "metering: individual"}) })
 }

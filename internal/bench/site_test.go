@@ -28,12 +28,13 @@ const (
 var april = time.Date(2025, 4, 7, 0, 0, 0, 0, time.UTC)
 
 // plan is how a site differs from the usual one: one connection, a time-of-use tariff with a
-// standing charge, and 8 kWh and 3 kW of battery for each household.
+// standing charge, settlement at use, and 8 kWh and 3 kW of battery for each household.
 type plan struct {
 	id         string
 	households int
 	slot, tick time.Duration
 	policy     string
+	settlement ledger.Settlement
 	// peukert is the battery's exponent, if not 1.1.
 	peukert float64
 	// broker is the address of Mosquitto, or empty for the embedded broker.
@@ -78,10 +79,12 @@ batteries:
   - {id: main, driver: sunspec, url: "tcp://%s", capacity_kwh: %d, initial_soc: 0.5,
      max_charge_kw: %[11]d, max_discharge_kw: %[11]d, peukert: {exponent: %g, rated_kw: %d}}
 households: [{id: %s}]
+sharing: {settlement: %s}
 %s
 `, cmp.Or(p.id, "bench"), cmp.Or(p.slot, 15*time.Minute), filepath.Join(dir, "state"), role+p.broker, testbed.FreeAddress(b),
 		cmp.Or(p.policy, controller.DefaultPolicy), cmp.Or(p.tick, time.Second), p.tariff, testbed.FreeAddress(b),
-		8*p.households, 3*p.households, cmp.Or(p.peukert, 1.1), p.households, strings.Join(ids, "}, {id: "), p.extra), 0o600))
+		8*p.households, 3*p.households, cmp.Or(p.peukert, 1.1), p.households, strings.Join(ids, "}, {id: "),
+		cmp.Or(p.settlement, ledger.AtUse), p.extra), 0o600))
 	var err error
 	s.Config, err = config.Load(s.path, config.ForRun)
 	testbed.Must(b, err)
