@@ -281,7 +281,9 @@ func TestBillsAddUpAndNobodyLosesUnderEitherRuleAndAcrossSwitches(t *testing.T) 
 
 func TestALevelIsExactAndServesTheEmptiestFirst(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		column := func(most int64, name string) []int64 { return rapid.SliceOfN(rapid.Int64Range(0, most), 6, 6).Draw(t, name) }
+		column := func(most int64, name string) []int64 {
+			return rapid.SliceOfN(rapid.Int64Range(0, most), 6, 6).Draw(t, name)
+		}
 		requestsWh, filledWh, shares := column(maxSlotWh, "requests"), column(maxSlotWh, "filled"), column(1e9, "shares")
 		supplyWh := rapid.Int64Range(0, sum(requestsWh)).Draw(t, "supply")
 		grantsWh := emptiestFirst(supplyWh, requestsWh, filledWh, shares)
@@ -290,7 +292,9 @@ func TestALevelIsExactAndServesTheEmptiestFirst(t *testing.T) {
 		if got, want := sum(grantsWh), min(supplyWh, wantedWh); got != want {
 			t.Fatalf("it grants %d Wh, want %d", got, want)
 		}
-		level := func(at int, moreWh int64) float64 { return float64(filledWh[at]+grantsWh[at]+moreWh) / float64(shares[at]) }
+		level := func(at int, moreWh int64) float64 {
+			return float64(filledWh[at]+grantsWh[at]+moreWh) / float64(shares[at])
+		}
 		for served, wh := range grantsWh {
 			if wh < 0 || wh > requestsWh[served] {
 				t.Fatalf("it grants %d Wh of %d", wh, requestsWh[served])

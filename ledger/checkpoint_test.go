@@ -35,8 +35,12 @@ func long(t *testing.T, rules Rules, individual bool) (path string, store *Store
 		if s.PriceEstimated, s.Battery.StoredWh = day%41 == 0, new(Wh(9000+day%7)); individual {
 			s = individually(s, controller.Transfers{FeeFraction: 0.3}, 0.4, 0.2)
 		}
+		const switchDay = 540
+		if day >= switchDay {
+			s.Settlement = AtUse
+		}
 		entries := settle(t, book, s)
-		if earlier = append(earlier, entries[:1]); day%17 == 16 {
+		if earlier = append(earlier, entries[:1]); day%17 == 16 && day < switchDay {
 			e, err := book.Correct(earlier[day-9], Late{Meters: hour(0, 0, 0, 4000, -30).Meters})
 			testbed.Must(t, err)
 			entries = append(entries, e, book.Note(Note{Time: s.End, Text: fmt.Sprint("on day ", day), Households: []string{"b"}}))

@@ -20,7 +20,7 @@ import (
 //	or, in format 4, for each: -5, its number, its guides and its packed column
 //	under individual metering: -1, 1 if transfers were forbidden, the fee fraction (bits), the number
 //	of tariffs and each one's two prices (bits), a column of each account's tariff, the number of
-//	trades and each one's two columns; or -9, the number of accounts, and the same with guided columns;
+//	trades and each one's two columns; or -9 and the same with guided columns, each after its length;
 //	or, in format 4, -6 and the same with packed columns
 //	with agreed terms: -7, 1 if a price is agreed, then its two parts (bits); the fee (bits), its account's length and bytes
 //	for each note: -2, its time, its text's length and bytes; then, for each household that it concerns: -4, its length and bytes
@@ -48,8 +48,10 @@ func (e *Entry) encode() []byte {
 	w.households(&e.amounts)
 	if terms := e.individual; worthPacking(terms.width()) {
 		w.put(guidedIndividualMark)
-		w.count(terms.width())
-		w.individual(terms, func(column []int64) { w.guided(padded(column, terms.width()), guidesOfTrades, &e.amounts) })
+		w.individual(terms, func(column []int64) {
+			w.count(len(column))
+			w.guided(column, guidesOfTrades, &e.amounts)
+		})
 	} else if terms != nil {
 		w.put(individualMark)
 		w.individual(terms, w.column)
@@ -160,8 +162,7 @@ func decodeEntry(stored []byte) (Entry, error) {
 			it := d.count(int(householdItems) - 1)
 			e.households[it] = d.guidedInFormat4(&e.amounts)
 		case it == guidedIndividualMark:
-			accounts := d.count(maxPacked)
-			e.individual = d.individual(func() []int64 { return d.guided(accounts, &e.amounts) })
+			e.individual = d.individual(func() []int64 { return d.guided(d.count(maxPacked), &e.amounts) })
 		case it == individualMark:
 			e.individual = d.individual(d.column)
 		case it == packedIndividualMark:

@@ -68,10 +68,12 @@ func (m Meter) isMember() bool {
 // canHoldShares is true for a household that lives at the site, and for an owner.
 func (m Meter) canHoldShares() bool { return m.isMember() || m.Owner }
 
+// largestWeight is that of the largest share.
+const largestWeight = 1e9
+
 // weighed turns the shares of the members and owners into whole weights. If none has a share, the
 // members' weights are equal, and if there is no member, those of all meters are.
 func weighed(meters []Meter, share func(Meter) float64) []int64 {
-	const largestWeight = 1e9
 	var largest float64
 	members := make([]int64, len(meters))
 	for i, m := range meters {

@@ -157,6 +157,9 @@ func (s Slot) check() error {
 		if !plausible(m.OwnChargeWh, m.OwnDischargeWh, max(m.SolarWh, -m.SolarWh), m.Virtual.BookedWh, m.Virtual.ChargeWh, m.Virtual.DischargeWh) {
 			return fmt.Errorf("household %q: its battery's or solar energy is out of range", m.Household)
 		}
+		if !(m.Share >= 0 && m.Share <= math.MaxFloat64/largestWeight) {
+			return fmt.Errorf("household %q: a share of %g is out of range", m.Household, m.Share)
+		}
 		if !plausible(m.ImportWh, m.ExportWh) {
 			return fmt.Errorf("household %q: %d Wh in and %d Wh out are out of range", m.Household, m.ImportWh, m.ExportWh)
 		}
