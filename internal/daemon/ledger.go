@@ -39,8 +39,13 @@ func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state sto
 		return nil, nil, state, fmt.Errorf("%w; it was set aside as %s; %s", err, aside, remedy)
 	case errors.Is(err, ledger.ErrMissing):
 		return nil, nil, state, fmt.Errorf("%w; %s", err, remedy)
+	case errors.Is(err, ledger.ErrUnreadable):
+		return nil, nil, state, fmt.Errorf("%w; that is no sign of damage, so the file was left as it is", err)
 	case err != nil:
 		return nil, nil, state, err
+	}
+	if store.CheckpointRebuilds() > 0 {
+		d.Log.Warn().Msg("a checkpoint of the ledger was bad; the journal is sound, and the checkpoints were made anew")
 	}
 	d.closers = append(d.closers, func() error { defer d.auditing.Wait(); return store.Close() })
 	if len(stored) > 0 {
@@ -56,11 +61,15 @@ func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state sto
 
 // audit checks what the start has left out of a long ledger, while control goes on.
 func (d *Daemon) audit(journal ledger.Journal) {
-	switch _, err := journal.Audit(); {
+	switch err := journal.Verify(); {
 	case err == nil:
 		d.Log.Info().Msg("audited the whole ledger")
 	case errors.Is(err, ledger.ErrDamaged):
 		d.alarms.fail("audit", err, "control and the accounts go on, but no backup can be made; stop essd and run `essd ledger restore`")
+	case errors.Is(err, ledger.ErrWrongCheckpoint):
+		d.alarms.fail("audit", err, "the checkpoints are made anew; restart essd, since the accounts in memory may rest on that one")
+	case errors.Is(err, ledger.ErrUnreadable):
+		d.alarms.fail("audit", err, "control and the accounts go on; check the disk, then run `essd ledger verify`")
 	default:
 		d.Log.Warn().Err(err).Msg("the audit of the whole ledger was not completed")
 	}
