@@ -15,7 +15,7 @@ import (
 func ledgerCommand() *cobra.Command {
 	return group("ledger", "Look at the accounts and look after them, whether or not the daemon runs",
 		withConfig("verify", "Audit the ledger, and change nothing", config.ForLedger, verify),
-		listCommand("balances", "Show each household's credit and bill to date", func(s ledger.Summary) []ledger.Balance { return s.Balances }, printBalances),
+		listCommand("balances", "Show each household's credit, bill and saving to date", func(s ledger.Summary) []ledger.Balance { return s.Balances }, printBalances),
 		listCommand("transfers", "Show who has sent how much to whom, under individual metering", func(s ledger.Summary) []ledger.Transfer { return s.Transfers }, printTransfers),
 		listCommand("notes", "Show the record of overrides, limits, reloads, new meters and manual entries", func(s ledger.Summary) []ledger.Note { return s.Notes }, printNotes),
 		statementCommand(), exportCommand(), closeCommand(), adjustCommand(), giftCommand(), swapMeterCommand(),
@@ -58,11 +58,7 @@ func printBalances(w io.Writer, s ledger.Summary, cfg *config.Config) error {
 		_, err := fmt.Fprintf(w, "No slot has been settled yet. That happens every %g minutes, while essd runs.\n", cfg.Slot.Minutes())
 		return err
 	}
-	table := report.Bills(s, cfg.Currency)
-	if s.EstimatedPriceSlots > 0 {
-		table.Note = fmt.Sprintf("The prices of %s are estimated.", report.Count(s.EstimatedPriceSlots, "slot"))
-	}
-	return table.WriteText(w)
+	return report.Bills(s, cfg.Currency).WriteText(w)
 }
 
 func printTransfers(w io.Writer, s ledger.Summary, _ *config.Config) error {

@@ -28,6 +28,8 @@ type Accounts struct {
 	// Open is the preview of the open period, and Past the last day.
 	Open ledger.Statement
 	Past []Step
+	// OwnerCreditsWh has the credit of each account without a meter, which no snapshot has.
+	OwnerCreditsWh map[string]ledger.Wh
 	// commits is how many the bookkeeper had made.
 	commits uint64
 }
@@ -55,7 +57,7 @@ func (d *Daemon) Accounts(ctx context.Context) (*Accounts, error) {
 		if err != nil {
 			return err
 		}
-		a := &Accounts{Open: book.Preview()}
+		a := &Accounts{Open: book.Preview(), OwnerCreditsWh: ownerCredits(book)}
 		a.commits, _ = d.books.Commits()
 		for len(slots) > 0 {
 			n := 1
@@ -71,6 +73,16 @@ func (d *Daemon) Accounts(ctx context.Context) (*Accounts, error) {
 		return a, nil
 	}
 	return nil, err
+}
+
+func ownerCredits(book *ledger.Book) map[string]ledger.Wh {
+	credits := map[string]ledger.Wh{}
+	for _, b := range book.Summary().Balances {
+		if b.Owner {
+			credits[b.Household] = b.CreditWh
+		}
+	}
+	return credits
 }
 
 // Journal is the site's ledger.

@@ -55,7 +55,7 @@ func savingsChart(cfg *config.Config, c *backtest.Comparison) chart {
 		}
 		lines = append(lines, l)
 	}
-	return lineChart("The battery's saving to date, in "+currencyName(cfg.Currency), labels, lines...)
+	return lineChart("The battery's saving to date, before any fixed cost, in "+currencyName(cfg.Currency), labels, lines...)
 }
 
 // maxPoints keeps a chart small, however long the run or short the slot.

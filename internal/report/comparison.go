@@ -3,16 +3,45 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"essd/internal/backtest"
+	"essd/ledger"
 )
 
-// Verdict says in a sentence or two what a run saved.
+// fixedCostOf is the battery's fixed cost over a run.
+func fixedCostOf(r *backtest.Result) float64 {
+	var cost ledger.Money
+	for _, b := range r.Accounts.Balances {
+		cost += b.FixedCost
+	}
+	return cost.Units()
+}
+
+// Verdict says in a few sentences what a run's battery saved after all its costs, and what sharing saved apart from that.
 func Verdict(r *backtest.Result) string {
-	text := fmt.Sprintf("Under %s, %s cost %s, against %s without the battery: it saves %s",
-		r.Policy, Count(r.Accounts.Slots, "simulated slot"), Number(r.Cost, 2), Number(r.CostWithoutBattery, 2), Number(r.BatterySaving, 2))
+	fixedCost := fixedCostOf(r)
+	text := fmt.Sprintf("Under %s, %s cost %s, against %s without the battery: it %s",
+		r.Policy, Count(r.Accounts.Slots, "simulated slot"), Number(r.Cost, 2), Number(r.CostWithoutBattery, 2), savesOrLoses(r.BatterySaving-fixedCost, 2))
+	var costs []string
 	if r.WearCost > 0 {
-		text += fmt.Sprintf(" after %s of wear", Number(r.WearCost, 2))
+		costs = append(costs, Number(r.WearCost, 2)+" of wear")
+	}
+	if fixedCost > 0 {
+		costs = append(costs, Number(fixedCost, 2)+" of fixed cost")
+	}
+	if len(costs) > 0 {
+		text += " after " + strings.Join(costs, " and ")
+	}
+	if fixedCost == 0 {
+		text += ".\nThat counts no fixed cost of the battery, since billing.fixed_cost_per_year is not set"
+	}
+	var savings []ledger.Saving
+	for _, b := range r.Accounts.Balances {
+		savings = append(savings, b.Saving)
+	}
+	if sharing := TotalSaving(savings...).Parts.Neighbours; sharing.InCents() != 0 {
+		text += ".\nSharing between neighbours, which needs no battery, " + savesOrLoses(sharing.Units(), 2) + " besides"
 	}
 	if r.ShedKWh > 0 || r.CurtailedKWh > 0 {
 		text += fmt.Sprintf(".\nLoad shed, and left out of both costs: %.1f kWh. Solar curtailed: %.1f kWh", r.ShedKWh, r.CurtailedKWh)
@@ -29,7 +58,8 @@ func Policies(comparison *backtest.Comparison, currency string) Table {
 		c{"policy", func(r row) string { return r.Policy }, false},
 		c{"cost " + currency, func(r row) string { return Number(r.Cost, 2) }, false},
 		c{"wear", func(r row) string { return Number(r.WearCost, 2) }, true},
-		c{"battery saves", func(r row) string { return Number(r.BatterySaving, 2) }, false},
+		c{"fixed cost", func(r row) string { return Number(fixedCostOf(r.Result), 2) }, true},
+		c{"battery saves", func(r row) string { return Number(r.BatterySaving-fixedCostOf(r.Result), 2) }, false},
 		c{"of oracle", func(r row) string { return percent(r.ShareOfOracle) }, false},
 		c{"self-sufficiency", func(r row) string { return percent(r.SelfSufficiency) }, false},
 		c{"cycles", func(r row) string { return Number(r.Cycles, 1) }, false},
@@ -37,10 +67,18 @@ func Policies(comparison *backtest.Comparison, currency string) Table {
 		c{"curtailed kWh", func(r row) string { return Number(r.CurtailedKWh, 1) }, false},
 		c{"shed kWh", func(r row) string { return Number(r.ShedKWh, 1) }, false},
 	)
-	if slices.ContainsFunc(comparison.Policies, func(r row) bool { return r.ShedKWh > 0 }) {
-		t.Note = "Shedding lowers a cost but is no saving of the battery: each saving is against the load that its\n" +
-			"policy served. The first row has the load that " + comparison.Chosen.Policy + " served."
+	var notes []string
+	if fixedCostOf(comparison.Chosen) > 0 {
+		notes = append(notes, "What the battery saves is after its fixed cost. The share of the oracle's saving is before that cost.")
 	}
+	if slices.ContainsFunc(comparison.Policies, func(r row) bool { return isLoss(r.BatterySaving-fixedCostOf(r.Result), 2) }) {
+		notes = append(notes, "A negative saving is a loss: the site would pay less with no battery.")
+	}
+	if slices.ContainsFunc(comparison.Policies, func(r row) bool { return r.ShedKWh > 0 }) {
+		notes = append(notes, "Shedding lowers a cost but is no saving of the battery: each saving is against the load that its\n"+
+			"policy served. The first row has the load that "+comparison.Chosen.Policy+" served.")
+	}
+	t.Note = strings.Join(notes, "\n")
 	return t
 }
 

@@ -29,7 +29,7 @@ func (p Plan) Layout(l *planning.Layouts) Page {
 	}
 	page.Sections = []section{
 		{Title: "Layouts", Tables: []Table{table}, Charts: []chart{
-			barChart("What each layout saves in a year", each(layouts[1:], nameOf), line{"saving", each(layouts[1:], saving)}),
+			barChart("What each layout saves in a year, before the cost of its batteries", each(layouts[1:], nameOf), line{"saving", each(layouts[1:], saving)}),
 		}},
 		{Title: "The distributed layout at other fees", Tables: []Table{fees}, Charts: []chart{
 			barChart("What each fee leaves of the saving", each(sweep, nameOf), line{"saving", each(sweep, saving)}, line{"fees", each(sweep, feesOf)}),

@@ -14,8 +14,8 @@ func (p Plan) Size(s *planning.Sizing) Page {
 	best := purchases(purchase{"planned", &s.Best}, purchase{"backtest", s.Backtest})
 	if page.Verdict = "No battery pays for itself at these costs and prices."; s.Backtest != nil {
 		best.Note = "The backtest runs that battery under the lookahead policy, which knows no future, over all the recorded data."
-		page.Verdict = fmt.Sprintf("The best battery has %s, and costs %s, or %s a year. It saves %s a year as planned, and %s in the backtest.",
-			sizeOf(s.Best.Size), Number(s.Best.Price, 0), Number(s.Best.CostPerYear, 0), Number(s.Best.Saving, 0), Number(s.Backtest.Saving, 0))
+		page.Verdict = fmt.Sprintf("The best battery has %s, and costs %s, or %s a year. After that cost it %s a year as planned, and %s in the backtest.",
+			sizeOf(s.Best.Size), Number(s.Best.Price, 0), Number(s.Best.CostPerYear, 0), savesOrLoses(s.Best.Gain, 0), savesOrLoses(s.Backtest.Gain, 0))
 		if s.Backtest.Gain < 0 {
 			page.Verdict += " So in the backtest it does not pay for itself."
 		}
@@ -35,8 +35,8 @@ func (p Plan) Size(s *planning.Sizing) Page {
 func otherSizes(others []planning.Purchase) section {
 	rows := each(others, func(o planning.Purchase) purchase { return purchase{Number(o.KWh, 1) + " kWh", &o} })
 	return section{Title: "Other sizes, as planned", Tables: []Table{purchases(rows...)}, Charts: []chart{
-		barChart("What each size saves and costs in a year", each(rows, nameOf),
-			line{"saving", each(others, func(o planning.Purchase) float64 { return o.Saving })},
+		barChart("What each size takes off the bills, and costs, in a year", each(rows, nameOf),
+			line{"off the bills", each(others, func(o planning.Purchase) float64 { return o.Saving })},
 			line{"cost", each(others, func(o planning.Purchase) float64 { return o.CostPerYear })}),
 	}}
 }
@@ -56,10 +56,10 @@ func purchases(all ...purchase) Table {
 		figure("kW", 1, func(p purchase) float64 { return p.of.KW }),
 		figure("price", 0, func(p purchase) float64 { return p.of.Price }),
 		figure("bills without", 0, func(p purchase) float64 { return p.of.BillWithout }),
-		figure("saving", 0, func(p purchase) float64 { return p.of.Saving }),
+		figure("off the bills", 0, func(p purchase) float64 { return p.of.Saving }),
 		figure("cost", 0, func(p purchase) float64 { return p.of.CostPerYear }),
-		figure("gain", 0, func(p purchase) float64 { return p.of.Gain }),
-		c{"saving/cost", func(p purchase) string { return orDash(p.of.SavingPerCost, 2) }, false},
+		figure("saves after cost", 0, func(p purchase) float64 { return p.of.Gain }),
+		c{"off the bills/cost", func(p purchase) string { return orDash(p.of.SavingPerCost, 2) }, false},
 		c{"payback years", func(p purchase) string { return orDash(p.of.PaybackYears, 1) }, false},
 	)
 }

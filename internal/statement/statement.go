@@ -3,6 +3,7 @@ package statement
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"essd/internal/config"
@@ -14,7 +15,7 @@ import (
 type Set struct {
 	Site     string `json:"site"`
 	Currency string `json:"currency"`
-	// Names are by household, for those that have one.
+	// Names are by account, for those that have one.
 	Names      map[string]string  `json:"names"`
 	Statements []ledger.Statement `json:"statements"`
 	zone       *time.Location
@@ -26,6 +27,9 @@ func NewSet(cfg *config.Config, statements []ledger.Statement) Set {
 	names := map[string]string{ledger.CommonAccount: "Common areas and empty homes", ledger.OperatorAccount: "The battery's operator"}
 	for _, h := range cfg.Households {
 		names[h.ID] = h.Name
+	}
+	for _, o := range cfg.Owners {
+		names[o.ID] = o.Name
 	}
 	for _, statement := range statements {
 		for _, a := range statement.Accounts {
@@ -55,7 +59,8 @@ type Row struct {
 	Label, Amount string
 	// Column is its name in the export, if it is one column of that.
 	Column string
-	Sum    bool
+	// Sum rows add up those above them. Part rows are parts of the row above them.
+	Sum, Part bool
 }
 
 func kWh(wh ledger.Wh) string     { return report.Number(float64(wh)/1e3, 3) }
@@ -78,15 +83,13 @@ func (s Set) pages() (pages []page) {
 			}
 			if len(a.Credit) > 0 || a.OpeningCreditWh != 0 {
 				rows := append([]Row{{Label: "At the start", Amount: kWh(a.OpeningCreditWh)}}, rowsOf(a.Credit, kWh)...)
-				p.Tables = append(p.Tables, table{"Credit in the battery", "kWh", append(rows, Row{Label: "At the end", Amount: kWh(a.ClosingCreditWh), Sum: true})})
+				p.Tables = append(p.Tables, table{creditHeading(statement.Settlement), "kWh", append(rows, Row{Label: "At the end", Amount: kWh(a.ClosingCreditWh), Sum: true})})
+				p.Remarks = append(p.Remarks, creditRemarks(statement.Settlement, a)...)
 			}
 			p.Tables = append(p.Tables, table{"Money", s.Currency, MoneyRows(a)})
 			if a.Household != ledger.OperatorAccount {
-				p.Tables = append(p.Tables, table{"Against being alone", s.Currency, []Row{
-					{Label: "Energy bill with no battery and no neighbours", Amount: cents(a.Alone)},
-					{Label: "Saved in this period", Amount: cents(a.Alone.InCents() - a.Bill.InCents())},
-					{Label: "Saved to date", Amount: cents(a.SavingToDate)},
-				}})
+				p.Tables = append(p.Tables, s.savingTable(a))
+				p.Remarks = append(savingRemarks(a), p.Remarks...)
 			}
 			pages = append(pages, p)
 		}
@@ -94,9 +97,29 @@ func (s Set) pages() (pages []page) {
 	return pages
 }
 
+func creditHeading(rule ledger.Settlement) string {
+	if rule == ledger.AtUse {
+		return "Credit: energy in the battery"
+	}
+	return "Credit: a running balance"
+}
+
+func creditRemarks(rule ledger.Settlement, a ledger.Account) []string {
+	switch {
+	case rule != ledger.AtUse:
+		return []string{"The credit is energy stored less energy drawn. It may be negative, or more than the battery holds."}
+	case a.ClosingCreditWh > 0:
+		return []string{"Energy that is still in the battery saves only once it is used or sold."}
+	}
+	return nil
+}
+
+// purchasedColumn is the part of the energy from the battery, the line before it, that was other accounts' credit.
+const purchasedColumn = "from_neighbours_credit_wh"
+
 func rowsOf[Amount ledger.Wh | ledger.Money](lines []ledger.Line[Amount], show func(Amount) string) (rows []Row) {
 	for _, l := range lines {
-		rows = append(rows, Row{Label: l.Label, Amount: show(l.Amount), Column: l.Column})
+		rows = append(rows, Row{Label: l.Label, Amount: show(l.Amount), Column: l.Column, Part: l.Column == purchasedColumn})
 	}
 	return rows
 }
@@ -145,16 +168,33 @@ func (s Set) remarks(statement ledger.Statement, a ledger.Account) (remarks []st
 
 // overview has each account's result, for a statement of several.
 func (s Set) overview(statement ledger.Statement) report.Table {
-	t := report.Table{Header: []string{"household", "energy bill", "alone", "saved", "on top", "to pay " + s.Currency}}
-	line := func(a ledger.Account) {
-		t.Rows = append(t.Rows, []string{a.Household, cents(a.Bill), cents(a.Alone), cents(a.Alone.InCents() - a.Bill.InCents()), cents(a.Total - a.Bill), cents(a.Due)})
-	}
 	all := ledger.Account{Household: "all"}
+	var savings []ledger.Saving
 	for _, a := range statement.Accounts {
-		line(a)
-		all.Bill, all.Alone, all.Total, all.Due = all.Bill+a.Bill, all.Alone+a.Alone, all.Total+a.Total, all.Due+a.Due
+		all.Bill += a.Bill
+		all.Alone += a.Alone
+		all.Total += a.Total
+		all.Due += a.Due
+		savings = append(savings, a.Saving)
 	}
-	line(all)
-	t.Note = fmt.Sprintf("In period %d the community pays %s.", statement.Period, cents(*statement.Cost))
+	all.Saving = report.TotalSaving(savings...)
+	hasParts := all.Saving.Parts.Known
+
+	t := report.Table{Header: []string{"household", "energy bill", "on top", "to pay " + s.Currency, "alone", "saved"}}
+	if hasParts {
+		t.Header = append(t.Header, "by sharing", "by battery")
+	}
+	for _, a := range append(slices.Clone(statement.Accounts), all) {
+		saving := report.SavingInCents(a.Saving)
+		row := []string{report.AccountLabel(a.Household, a.Owner), cents(a.Bill), cents(a.Total - a.Bill), cents(a.Due), cents(a.Alone), cents(saving.Net)}
+		if hasParts {
+			row = append(row, cents(saving.Parts.Neighbours), cents(saving.Parts.Battery))
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	t.Note = fmt.Sprintf("In period %d the community pays %s. What is saved is after any fixed cost and rent; a negative figure is a loss.", statement.Period, cents(*statement.Cost))
+	if slices.ContainsFunc(statement.Accounts, func(a ledger.Account) bool { return a.Owner }) {
+		t.Note += "\n" + report.OwnersNote
+	}
 	return t
 }

@@ -10,6 +10,9 @@ import (
 
 const previewWarning = "Preview: the period is still open, and this is as if it closed now."
 
+// labelWidth leaves room for an amount in a line of 80 characters.
+const labelWidth = 64
+
 // WriteText writes them for a terminal or a letter.
 func (s Set) WriteText(w io.Writer) error {
 	out := bufio.NewWriter(w)
@@ -19,13 +22,16 @@ func (s Set) WriteText(w io.Writer) error {
 			fmt.Fprintln(out, previewWarning)
 		}
 		for _, t := range p.Tables {
-			fmt.Fprintf(out, "\n%-54s%14s\n", t.Heading, report.Plain(t.Unit))
+			fmt.Fprintf(out, "\n%-*s%14s\n", labelWidth, t.Heading, report.Plain(t.Unit))
 			for _, r := range t.Rows {
 				lead := "  "
 				if r.Sum {
 					lead = "= "
 				}
-				fmt.Fprintf(out, "%s%-52s%14s\n", lead, r.Label, r.Amount)
+				if r.Part {
+					lead = "    "
+				}
+				fmt.Fprintf(out, "%-*s%14s\n", labelWidth, lead+r.Label, r.Amount)
 			}
 		}
 		for _, remark := range p.Remarks {

@@ -62,6 +62,8 @@ func (s *Server) closePeriod(r request) (ledger.Note, error) {
 func (s *Server) setFlexibility(r request) (flexibility, error) {
 	h, _, configured := r.household()
 	switch {
+	case r.live.Config.IsOwner(h.ID):
+		return flexibility{}, refusal{http.StatusConflict, "an owner has no meter, and so no load that could wait"}
 	case !configured:
 		return flexibility{}, errNoHousehold
 	case h.Agent:

@@ -17,10 +17,12 @@ import (
 
 var errNoHousehold = refusal{http.StatusNotFound, "no household has this id"}
 
-// member is a household in brief.
+// member is a household or an owner in brief.
 type member struct {
 	ID   string `json:"id"`
 	Name string `json:"name,omitempty"`
+	// Owner is true for an account with no meter.
+	Owner bool `json:"owner"`
 	// Resident is false before it has moved in, and after it has left.
 	Resident bool `json:"resident"`
 	// PowerW is its net load without any battery, positive when it draws.
@@ -33,6 +35,7 @@ type member struct {
 type household struct {
 	heading
 	member
+	CreditKind creditKind `json:"credit_kind"`
 	// Statement is its preview of the open period.
 	Statement   *ledger.Account `json:"statement"`
 	Past        []use           `json:"past"`
@@ -88,6 +91,10 @@ func memberAt(l *daemon.Live, at int) member {
 	return m
 }
 
+func ownerMember(o config.Owner, accounts *daemon.Accounts) member {
+	return member{ID: o.ID, Name: o.Name, Owner: true, CreditWh: accounts.OwnerCreditsWh[o.ID]}
+}
+
 // householdView also serves one that has been removed from the configuration, which still has its statements.
 func (s *Server) householdView(r request) (household, error) {
 	l := r.live
@@ -109,16 +116,21 @@ func (s *Server) householdView(r request) (household, error) {
 	if err != nil {
 		return v, refusal{http.StatusServiceUnavailable, "the accounts cannot be read just now"}
 	}
+	v.CreditKind = creditKindOf(l.Config, accounts.Open)
+	if at := slices.IndexFunc(l.Config.Owners, func(o config.Owner) bool { return o.ID == h.ID }); at >= 0 {
+		v.member = ownerMember(l.Config.Owners[at], accounts)
+	}
 	own := slices.DeleteFunc(slices.Clone(accounts.Open.Accounts), func(a ledger.Account) bool { return a.Household != h.ID })
 	if v.Period = periodOf(accounts.Open, own); len(own) > 0 {
 		v.Statement = &own[0]
+		v.Owner = v.Owner || own[0].Owner
 	}
 	for _, p := range accounts.Past {
 		if flows, open := p.Households[h.ID]; open {
 			v.Past = append(v.Past, use{span{p.Start, p.End}, flows})
 		}
 	}
-	if !configured && len(v.Past) == 0 && r.home.Household != h.ID {
+	if !configured && !v.Owner && len(v.Past) == 0 && r.home.Household != h.ID {
 		return v, errNoHousehold
 	}
 	return v, nil
@@ -126,20 +138,32 @@ func (s *Server) householdView(r request) (household, error) {
 
 const membersPerPage = 20
 
-// members is one page of the households that a search finds, those with a silent meter first.
+// members is one page of the households that a search finds, those with a silent meter first and the owners last.
 type members struct {
 	Search     string   `json:"search"`
 	Found      int      `json:"found"`
 	Page       int      `json:"page"`
 	Pages      int      `json:"pages"`
 	Households []member `json:"households"`
+	// CreditKind is nil while the accounts cannot be read.
+	CreditKind *creditKind `json:"credit_kind"`
 }
 
 func (s *Server) householdList(r request) (members, error) {
 	list, found := members{Search: r.URL.Query().Get("search")}, []member{}
+	matches := func(id, name string) bool {
+		return strings.Contains(strings.ToLower(id+"\n"+name), strings.ToLower(strings.TrimSpace(list.Search)))
+	}
 	for at, h := range r.live.Config.Households {
-		if strings.Contains(strings.ToLower(h.ID+"\n"+h.Name), strings.ToLower(strings.TrimSpace(list.Search))) {
+		if matches(h.ID, h.Name) {
 			found = append(found, memberAt(r.live, at))
+		}
+	}
+	// The list does without the accounts while they cannot be read. The ledger's alarm says why.
+	accounts, _ := s.site.Accounts(r.Context())
+	for _, o := range r.live.Config.Owners {
+		if accounts != nil && matches(o.ID, o.Name) {
+			found = append(found, ownerMember(o, accounts))
 		}
 	}
 	rank := func(m member) int { return map[bool]int{false: 1}[m.Resident && m.PowerW == nil] }
@@ -148,11 +172,13 @@ func (s *Server) householdList(r request) (members, error) {
 	list.Found, list.Pages = len(found), max((len(found)+membersPerPage-1)/membersPerPage, 1)
 	list.Page = min(max(page, 1), list.Pages)
 	list.Households = found[(list.Page-1)*membersPerPage : min(list.Page*membersPerPage, len(found))]
-	if accounts, err := s.site.Accounts(r.Context()); err == nil {
-		for i, m := range list.Households {
-			if at := slices.IndexFunc(accounts.Open.Accounts, func(a ledger.Account) bool { return a.Household == m.ID }); at >= 0 {
-				list.Households[i].Period = periodOf(accounts.Open, accounts.Open.Accounts[at:at+1])
-			}
+	if accounts == nil {
+		return list, nil
+	}
+	list.CreditKind = new(creditKindOf(r.live.Config, accounts.Open))
+	for i, m := range list.Households {
+		if at := slices.IndexFunc(accounts.Open.Accounts, func(a ledger.Account) bool { return a.Household == m.ID }); at >= 0 {
+			list.Households[i].Period = periodOf(accounts.Open, accounts.Open.Accounts[at:at+1])
 		}
 	}
 	return list, nil

@@ -20,7 +20,8 @@ import (
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"number": report.Number, "price": priceText, "kw": kilowatts, "capital": capital, "segment": url.PathEscape,
-	"money":   func(m ledger.Money) string { return m.InCents().String() },
+	"money":   money,
+	"isLoss":  func(m ledger.Money) bool { return m.InCents() < 0 },
 	"stored":  func(wh int64) string { return report.Number(float64(wh)/1e3, 1) },
 	"kwh":     func(wh ledger.Wh) string { return report.Number(float64(wh)/1e3, 1) },
 	"percent": func(fraction float64) string { return report.Number(100*fraction, 0) },
@@ -104,6 +105,9 @@ type sitePage struct {
 	Faults               int
 	// Members is nil for all but the operator.
 	Members *members
+	Saving  *savingCard
+	// CreditKind is empty where it is not known.
+	CreditKind creditKind
 }
 
 func (s *Server) sitePage(w http.ResponseWriter, r request) error {
@@ -112,7 +116,7 @@ func (s *Server) sitePage(w http.ResponseWriter, r request) error {
 		return err
 	}
 	p := sitePage{
-		frame: frameOf(r, v.Site), site: v, Charts: siteCharts(v, r.live.Config.Zone),
+		frame: frameOf(r, v.Site), site: v, Saving: siteSaving(v.Period), Charts: siteCharts(v, r.live.Config.Zone),
 		Faults:  len(slices.DeleteFunc(slices.Clone(v.Health), func(c check) bool { return c.Status != faulty })),
 		Grid:    flowOf(v.GridW, flow{Way: "in", Words: "importing"}, flow{Way: "out", Words: "exporting"}),
 		Homes:   flowOf(v.LoadW, flow{Way: "out", Words: "drawing"}, flow{Way: "in", Words: "in surplus"}),
@@ -120,8 +124,12 @@ func (s *Server) sitePage(w http.ResponseWriter, r request) error {
 	}
 	if p.Operator {
 		list, err := s.householdList(r)
-		if p.Members = &list; err != nil {
+		if err != nil {
 			return err
+		}
+		p.Members = &list
+		if list.CreditKind != nil {
+			p.CreditKind = *list.CreditKind
 		}
 	}
 	return render(w, http.StatusOK, "site", p)
@@ -130,9 +138,10 @@ func (s *Server) sitePage(w http.ResponseWriter, r request) error {
 type householdPage struct {
 	frame
 	household
-	Now   flow
-	Chart *chart
-	Lines []statement.Row
+	Now    flow
+	Chart  *chart
+	Lines  []statement.Row
+	Saving *savingCard
 }
 
 func (s *Server) householdPage(w http.ResponseWriter, r request) error {
@@ -141,7 +150,7 @@ func (s *Server) householdPage(w http.ResponseWriter, r request) error {
 		return err
 	}
 	p := householdPage{
-		frame: frameOf(r, cmp.Or(v.Name, v.ID)), household: v, Chart: useChart(v, r.live.Config.Zone),
+		frame: frameOf(r, cmp.Or(v.Name, v.ID)), household: v, Saving: accountSaving(v), Chart: useChart(v, r.live.Config.Zone),
 		Now: flowOf(v.PowerW, flow{Words: "drawing"}, flow{Words: "to spare"}),
 	}
 	if v.Statement != nil {

@@ -6,6 +6,8 @@ import (
 
 	"essd/controller"
 	"essd/internal/daemon"
+	"essd/internal/report"
+	"essd/internal/statement"
 	"essd/ledger"
 )
 
@@ -76,11 +78,15 @@ type period struct {
 	Number int       `json:"number"`
 	From   time.Time `json:"from"`
 	Until  time.Time `json:"until"`
-	// Saving is Alone less Bill. Due has fixed cost, rent and corrections too.
-	Bill   ledger.Money `json:"bill_millionths"`
-	Alone  ledger.Money `json:"bill_alone_millionths"`
-	Saving ledger.Money `json:"saving_millionths"`
-	Due    ledger.Money `json:"due_millionths"`
+	// BillSaving is Alone less Bill, and so is before the fixed cost and the rent. Due has those, and corrections too.
+	Bill       ledger.Money `json:"bill_millionths"`
+	Alone      ledger.Money `json:"bill_alone_millionths"`
+	BillSaving ledger.Money `json:"saving_millionths"`
+	Due        ledger.Money `json:"due_millionths"`
+	FixedCost  ledger.Money `json:"fixed_millionths"`
+	Rent       ledger.Money `json:"rent_millionths"`
+	// Saving is BillSaving less FixedCost and Rent. It is what the pages call saved.
+	Saving ledger.Saving `json:"saving"`
 }
 
 // periodOf adds up some accounts of a statement.
@@ -89,10 +95,17 @@ func periodOf(s ledger.Statement, accounts []ledger.Account) *period {
 		return nil
 	}
 	p := &period{Number: s.Period, From: s.From, Until: s.Until}
+	var savings []ledger.Saving
 	for _, a := range accounts {
-		p.Bill, p.Alone, p.Due = p.Bill+a.Bill, p.Alone+a.Alone, p.Due+a.Due
+		p.Bill += a.Bill
+		p.Alone += a.Alone
+		p.Due += a.Due
+		p.FixedCost += statement.FixedCost(a)
+		p.Rent += statement.Rent(a)
+		savings = append(savings, a.Saving)
 	}
-	p.Saving = p.Alone - p.Bill
+	p.BillSaving = p.Alone - p.Bill
+	p.Saving = report.TotalSaving(savings...)
 	return p
 }
 
