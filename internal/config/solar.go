@@ -15,20 +15,6 @@ type Array struct {
 	Owners map[string]float64
 }
 
-// Fractions gives each household's part of the array, in the order of the households.
-func (a Array) Fractions(households []string) []float64 {
-	fractions, total := make([]float64, len(households)), 0.0
-	for i, id := range households {
-		fractions[i], total = a.Owners[id], total+a.Owners[id]
-	}
-	for i := range fractions {
-		if fractions[i] /= total; total == 0 {
-			fractions[i] = 1 / float64(len(households))
-		}
-	}
-	return fractions
-}
-
 // ArrayFractions gives the [Config.HouseholdFractions] of each of c.Solar, in the slot that begins at start.
 func (c *Config) ArrayFractions(start time.Time) [][]float64 {
 	fractions := make([][]float64, len(c.Solar))
