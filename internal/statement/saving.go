@@ -63,7 +63,7 @@ func householdWords(a ledger.Account) savingWords {
 // ownerWords count what an owner earns as positive, since it has no bill to lower.
 func ownerWords(a ledger.Account) savingWords {
 	return savingWords{
-		heading: "The owner's gain", result: "Gained in this period", toDate: "Gained in all periods so far",
+		heading: "The owner's gain", result: "Result of this period", toDate: "Result of all periods so far",
 		byNeighbours: "By energy shared without the battery", byBattery: "By the battery",
 		terms: []term{
 			{"Earned from energy and fees", -a.Bill, false},

@@ -101,7 +101,7 @@ func TestAnOwnerHasItsNameAndAGain(t *testing.T) {
 		s.Settlement, s.Terms = ledger.AtUse, ledger.Terms{FeePerKWh: 0.02, FeeAccount: "club"}
 		s.Meters = append(s.Meters, ledger.Meter{Household: "club", Owner: true})
 	})
-	wantPhrases(t, written(t, j, "club", "text"), "Elm Street Association (club)", "Earned from energy and fees 0.04 = Gained in this period 0.04")
+	wantPhrases(t, written(t, j, "club", "text"), "Elm Street Association (club)", "Earned from energy and fees 0.04 = Result of this period 0.04")
 	wantPhrases(t, written(t, j, "", "text"), "club (owner) -0.04")
 }
 

@@ -33,7 +33,7 @@ func siteSaving(p *period) *savingCard {
 		return nil
 	}
 	card := newSavingCard("Saved", p.Saving)
-	card.addParts(p, "Sharing between neighbours")
+	card.addParts(p, "Sharing between neighbours", "saved")
 	card.addComparison(p)
 	return card
 }
@@ -46,18 +46,18 @@ func accountSaving(v household) *savingCard {
 	}
 	if v.Owner {
 		card := newSavingCard("Gained", p.Saving)
-		card.addParts(p, "Energy shared without the battery")
-		card.Sentences = append(card.Sentences, "That is against having no battery, and selling all solar energy to the grid.")
+		card.addParts(p, "Energy shared without the battery", "earned")
+		card.Sentences = append(card.Sentences, "That is against having no battery, and selling all solar energy to the grid. Stored energy earns only once it is sold.")
 		return card
 	}
 	card := newSavingCard("Saved", p.Saving)
-	card.addParts(p, "Sharing with neighbours")
+	card.addParts(p, "Sharing with neighbours", "saved")
 	card.addComparison(p)
 	return card
 }
 
 // addParts sets what sharing saved apart from what the battery saved, where the ledger knows that.
-func (c *savingCard) addParts(p *period, sharing string) {
+func (c *savingCard) addParts(p *period, sharing, gainVerb string) {
 	saving := report.SavingInCents(p.Saving)
 	if !saving.Parts.Known {
 		return
@@ -66,7 +66,7 @@ func (c *savingCard) addParts(p *period, sharing string) {
 		if amount < 0 {
 			return "lost " + money(-amount)
 		}
-		return "saved " + money(amount)
+		return gainVerb + " " + money(amount)
 	}
 	var after string
 	if p.FixedCost != 0 {
@@ -85,5 +85,5 @@ func (c *savingCard) addComparison(p *period) {
 	if p.Rent != 0 {
 		costs += " and the rent to " + money(p.Rent)
 	}
-	c.Sentences = append(c.Sentences, fmt.Sprintf("%s, against %s with no battery and no neighbours. Energy still stored is not counted.", costs, money(p.Alone)))
+	c.Sentences = append(c.Sentences, fmt.Sprintf("%s, against %s with no battery and no neighbours. Stored energy saves only once it is used.", costs, money(p.Alone)))
 }
