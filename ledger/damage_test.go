@@ -29,7 +29,7 @@ func wantUnreadable(t *testing.T, err error, cause string) {
 
 func TestAPanicInAVisitorIsNoDamage(t *testing.T) {
 	path, want := written(t)
-	err := JournalAt(path).Rows(Query{}, func(r Row) error { panic("the visitor's own mistake") })
+	err := JournalAt(path).Rows(Query{}, func(Row) error { panic("the visitor's own mistake") })
 	wantUnreadable(t, err, "TestAPanicInAVisitorIsNoDamage.func1: the visitor's own mistake")
 	wantAudit(t, path, want)
 }

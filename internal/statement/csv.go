@@ -23,7 +23,7 @@ func (s Set) writeCSV(w io.Writer) error {
 		"period", "from", "until", "closed", "household", "name", "currency", "due", "total", "bill", "bill_alone", "saving_to_date",
 		"for_earlier_periods", "estimated_slots", "estimated_wh", "estimated_price_slots", "opening_credit_wh", "closing_credit_wh",
 	}
-	laterFigures := []string{"settlement", "owner", "net_saving", "net_saving_to_date", "saving_by_sharing", "saving_by_battery"}
+	laterFigures := []string{"settlement", "owner", "net_saving", "net_saving_to_date", "saving_neighbours", "saving_battery"}
 	rows := [][]string{slices.Concat(figures, namesOf(beforeNotes), []string{"notes"}, laterFigures, namesOf(afterNotes))}
 	for _, p := range s.Statements {
 		for _, a := range p.Accounts {

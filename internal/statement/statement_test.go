@@ -111,7 +111,7 @@ func TestASavingFromAnOlderLedgerHasNoParts(t *testing.T) {
 	if text := written(t, ledger.JournalAt(path), "", "text"); strings.Contains(strings.ToLower(text), "by sharing") {
 		t.Errorf("parts that are not known are shown:\n%s", text)
 	}
-	if got := cellOf(t, written(t, ledger.JournalAt(path), "", "csv"), "saving_by_sharing"); got != "" {
+	if got := cellOf(t, written(t, ledger.JournalAt(path), "", "csv"), "saving_neighbours"); got != "" {
 		t.Errorf("an unknown part is %q in the CSV, want it empty", got)
 	}
 }
@@ -137,7 +137,7 @@ func TestOlderCSVColumnsKeepTheirPlacesAndTheirMeaning(t *testing.T) {
 		}
 	}
 	for column, want := range map[string]string{
-		"saving_to_date": "0.20", "net_saving": "-0.80", "net_saving_to_date": "-0.80", "saving_by_sharing": "0.10", "saving_by_battery": "-0.90",
+		"saving_to_date": "0.20", "net_saving": "-0.80", "net_saving_to_date": "-0.80", "saving_neighbours": "0.10", "saving_battery": "-0.90",
 		"settlement": "at-use", "stored_energy_bought": "0.20",
 	} {
 		if got := cellOf(t, statements, column); got != want {
