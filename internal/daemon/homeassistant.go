@@ -91,6 +91,9 @@ func siteState(status *Status, seen controller.Snapshot) telemetry.SiteState {
 	if seen.Connection == nil && len(status.SilentMeters) == 0 {
 		state.LoadW = status.HouseholdsW
 	}
+	if status.MetersDisagree {
+		state.LoadW = nil
+	}
 	if state.LoadW != nil && !slices.ContainsFunc(status.Batteries, func(b BatteryStatus) bool { return b.PowerW == nil }) {
 		state.GridW = new(*state.LoadW)
 		for _, b := range status.Batteries {

@@ -95,6 +95,9 @@ func (s *Status) Power() (p Power) {
 	if allKnown {
 		p.BatteryW = &batteryW
 	}
+	if s.MetersDisagree { // one of the two is wrong, and essd cannot tell which
+		return Power{BatteryW: p.BatteryW}
+	}
 	// A grid meter's load has in it any battery whose power is not known.
 	if s.SiteW != nil || allKnown && p.LoadW != nil && len(s.SilentMeters) == 0 {
 		p.GridW = new(*p.LoadW - batteryW)
