@@ -47,6 +47,8 @@ func (r atClose) debit(exportedWh int64) (exportsWh, cellsWh []int64) {
 	return exportsWh, r.Battery.cellsFor(weightsOr(drawsWh, r.members))
 }
 
+func (r atClose) comesBeforeTariffs() bool { return false }
+
 // shareTrade divides what the battery bought from the grid, or sold to it. A correction that changes
 // neither that nor who takes part keeps the parts that were booked, since the weights have moved on.
 func (r atClose) shareTrade(it item, wh int64, weights []int64) []int64 {
@@ -110,13 +112,18 @@ func (a *amounts) buyBack(creditsWh []int64, costPerKWh float64) {
 }
 
 // periodCostPerKWh is the mean cost of the energy stored in the open period. If that has stored none
-// or is settled at use, it is the mean of the last period that stored some and was settled at the close.
+// or is settled at use, it is the last such mean.
 func (b *Book) periodCostPerKWh() float64 {
 	storedWh := b.period.total(creditInWh)
 	if storedWh <= 0 || b.Settlement() == AtUse {
 		return b.meanCostPerKWh
 	}
-	mean := float64(b.period.site[storedCostMoney]) / 1e3 / float64(storedWh)
+	return meanPerKWh(b.period.site[storedCostMoney], storedWh)
+}
+
+// meanPerKWh is the price of a kWh at which some energy costs so much, kept within the range of prices.
+func meanPerKWh(money, wh int64) float64 {
+	mean := float64(money) / 1e3 / float64(wh)
 	return math.Copysign(min(math.Abs(mean), maxPricePerKWh), mean)
 }
 

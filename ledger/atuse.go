@@ -21,6 +21,7 @@ type atUse struct {
 func (s *settlement) settleAtUse(before *amounts, shares []int64, zone *time.Location) {
 	r := atUse{settlement: s, held: holdings{before: before, change: &s.amounts, accounts: len(shares)}, shares: shares}
 	s.site[atUseMarks] = 1
+	r.expireClaims(zone)
 
 	netOutWh := int64(s.Battery.CellsOutWh + s.Battery.PeukertWh - s.Battery.CellsInWh)
 	r.held.shareUnowned(netOutWh-sum(r.held.creditsWh()), shares)
@@ -28,9 +29,6 @@ func (s *settlement) settleAtUse(before *amounts, shares []int64, zone *time.Loc
 	r.carryCost()
 	r.sellShortfalls()
 	r.refundSellers()
-	if passesNoon(s.Start, s.End, zone) {
-		r.held.endClaims(ones(len(shares)))
-	}
 	s.gauge(before)
 	if !Day.start(s.Start, zone).Equal(Day.start(s.End, zone)) {
 		r.held.clearLosses()
@@ -93,6 +91,9 @@ func (r atUse) debit(exportedWh int64) (exportsWh, cellsWh []int64) {
 	leftWh := weightsOr(minus(r.held.creditsWh(), cellsWh), r.shares)
 	return apportion(exportedWh, leftWh), plus(cellsWh, apportion(exportCellsWh, leftWh))
 }
+
+// comesBeforeTariffs is true, since a household's credit and its share are its own whatever its neighbours pay.
+func (r atUse) comesBeforeTariffs() bool { return true }
 
 // carryCost adds to each credit's cost what was paid, or forgone, for the energy that it stored, and keeps
 // the part that goes with what is left after its own draw.

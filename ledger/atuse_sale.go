@@ -1,6 +1,9 @@
 package ledger
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 // sale is the energy that some accounts drew beyond their credit in a slot, and others sold to them.
 type sale struct {
@@ -52,12 +55,14 @@ func (r atUse) halveGain(s sale) {
 	gain := apportion(sum(buyersHalf), weightsOr(minus(avoided, cost), s.shortWh))
 	h[purchaseMoney], h[saleMoney] = minus(avoided, gain), negated(earned)
 
-	h[claimWh], h[claimEarnedMoney] = s.deliveredWh, earned
-	h[claimLimitMoney], h[buyerGainMoney] = buyersHalf, gain
+	r.book(claimWh, s.deliveredWh)
+	r.book(claimEarnedMoney, earned)
+	r.book(claimLimitMoney, buyersHalf)
+	r.book(buyerGainMoney, gain)
 }
 
 // refundSellers puts the owner first. A seller that must import gets back, for as much as it sold, what it
-// now pays above its selling price, up to the buyers' half of the gain. The buyers pay that by their gains.
+// now pays above its selling price, up to the buyers' half of the gain.
 func (r atUse) refundSellers() {
 	h, claimsWh := &r.households, r.held.of(claimWh)
 	claimedWh := mapped(claimsWh, func(at int, wh int64) int64 { return min(wh, h[fromGridWh][at]) })
@@ -73,20 +78,40 @@ func (r atUse) refundSellers() {
 	r.book(claimEarnedMoney, negated(earned))
 	r.book(claimLimitMoney, negated(limits))
 
-	gains := r.held.of(buyerGainMoney)
-	if sum(refunds) > sum(gains) { // a buyer has left, and had its last statement
-		refunds = apportion(sum(gains), refunds)
-	}
-	h[refundMoney], h[refundPaidMoney] = negated(refunds), apportion(sum(refunds), gains)
-	r.book(buyerGainMoney, negated(h[refundPaidMoney]))
+	received, paid := fundRefunds(refunds, r.held.of(buyerGainMoney))
+	h[refundMoney], h[refundPaidMoney] = negated(received), paid
+	r.book(buyerGainMoney, negated(paid))
 }
 
-// passesNoon says whether local noon lies after start, and no later than end.
-func passesNoon(start, end time.Time, zone *time.Location) bool {
-	year, month, day := start.In(zone).Date()
-	noon := time.Date(year, month, day, 12, 0, 0, 0, zone)
-	if !noon.After(start) {
-		noon = time.Date(year, month, day+1, 12, 0, 0, 0, zone)
+// fundRefunds divides each seller's refund between the other accounts, by what they have gained as buyers.
+// Nobody pays more than its gain, so the sellers can receive less than is due, as when a buyer has left.
+// Who bought from whom is not kept: that would grow with the square of the households.
+func fundRefunds(due, gains []int64) (received, paid []int64) {
+	allGains := sum(gains)
+	due = mapped(due, func(at int, money int64) int64 { return min(money, allGains-gains[at]) })
+	// A refund takes the same fraction of every other account's gain.
+	fractions := mapped(due, func(at int, money int64) float64 { return float64(money) / float64(max(allGains-gains[at], 1)) })
+	var allFractions float64
+	for _, fraction := range fractions {
+		allFractions += fraction
 	}
-	return !noon.After(end)
+	parts := mapped(gains, func(at int, gain int64) int64 {
+		return int64(math.Ceil(float64(gain) * (allFractions - fractions[at])))
+	})
+	paid = apportion(sum(due), weightsOr(parts, gains))
+	paid = mapped(paid, func(at int, money int64) int64 { return min(money, gains[at]) })
+	return apportion(sum(paid), due), paid
+}
+
+// expireClaims ends all claims if the slot is the first to begin since a local noon.
+func (r atUse) expireClaims(zone *time.Location) {
+	local := r.Start.In(zone)
+	lastNoon := dayOf(Day.start(local, zone))
+	if local.Hour() < 12 {
+		lastNoon--
+	}
+	if days := lastNoon - r.held.site(claimDays); days != 0 {
+		r.site[claimDays] = days
+		r.held.endClaims(ones(len(r.shares)))
+	}
 }

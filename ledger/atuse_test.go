@@ -168,6 +168,40 @@ func TestAClaimEndsAtLocalNoon(t *testing.T) {
 	}
 }
 
+func TestAClaimEndsAlsoAtANoonBetweenTwoSlots(t *testing.T) {
+	b := NewBook(Rules{})
+	settle(t, b, used(12, -1000, -1000, 0), used(18, 1000, 0, 1000), used(24+20, 0, 1000, 0))
+	wantLine(t, b, "refund_paid", 0, 0)
+}
+
+func TestASellerThatHasAlsoBoughtPaysNoPartOfItsOwnRefund(t *testing.T) {
+	b := NewBook(Rules{})
+	settle(t, b, used(12, -1000, -1000, 0, 0), used(13, 1000, 0, 0, 1000))
+	settle(t, b, used(14, -9000, 0, -9000, 0), used(18, 9000, 9000, 0, 0), used(20, 0, 1000, 0, 0))
+	wantLine(t, b, "refund_paid", 0, 0, 100_000)
+}
+
+func TestCreditsThatALateFirstMeasurementDoesNotFindAreALoss(t *testing.T) {
+	b := NewBook(Rules{})
+	settle(t, b, used(12, -8000, -8000, 0), used(23, 0, 0, 0).storing(5000))
+	wantAccounts(t, b, []Wh{5000, 0}, []Money{0, 0})
+}
+
+func TestOwnCreditComesBeforeANeighboursHigherTariff(t *testing.T) {
+	b := NewBook(Rules{})
+	settle(t, b,
+		individually(used(12, -2000, -2000, 0), controller.Transfers{}, 0.30, 0.40),
+		individually(used(18, 2000, 2000, 2000), controller.Transfers{}, 0.30, 0.40))
+	wantLine(t, b, "from_battery_wh", 2000, 0)
+}
+
+func TestAnOwnerPaysNoStandingChargeForAnEmptyHouse(t *testing.T) {
+	b, empty := NewBook(Rules{}), used(0, 0, 0)
+	empty.Meters[0].Residence = Away
+	settle(t, b, let(empty, 0))
+	wantLine(t, b, "standing_charge", 0, 100_000) // the landlord, and then the common account
+}
+
 func TestAnExportIsDebitedAndPaidByTheCreditThatIsLeft(t *testing.T) {
 	b := NewBook(Rules{})
 	settle(t, b, used(12, -6000, -3000, -3000, 0), used(18, 4000, 2000, 0, 0))
@@ -347,6 +381,7 @@ func TestTermsAndSharesThatMakeNoSenseAreRefused(t *testing.T) {
 		"no account":       used(0, 0, 1).on(Terms{FeePerKWh: 0.01}),
 		"a fee of -0.01":   used(0, 0, 1).on(Terms{FeePerKWh: -0.01, FeeAccount: "a"}),
 		"price of 1e+09":   used(0, 0, 1).on(Terms{LocalPrice: &LocalPrice{PerKWh: 1e9}}),
+		"price of 1e+06":   used(0, 0, 1).at(1e5).on(Terms{LocalPrice: &LocalPrice{FractionOfImport: 10}}),
 		"a share of -1":    used(0, 0, 1).withShares(-1),
 		"has no household": let(used(0, 0), 0),
 	} {

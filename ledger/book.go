@@ -187,7 +187,9 @@ func (b *Book) add(e *Entry) {
 			b.advance(e, 1)
 			b.staying = e.staying(len(b.accounts))
 		}
-	case noteKind, manualKind, switchKind:
+	case switchKind:
+		b.meanCostPerKWh = e.price.Import
+	case noteKind, manualKind:
 	}
 	b.period.add(&e.amounts, 1)
 	if e.individual != nil {

@@ -68,7 +68,7 @@ var householdColumns = [householdItems]Column{
 	bookedWh:         {Name: "virtual_booked_wh"},
 	virtualNettedWh:  {Name: "virtual_netted_wh"},
 
-	purchasedWh:       {"from_neighbours_credit_wh", "Of the battery's, bought from neighbours"},
+	purchasedWh:       {"from_neighbours_credit_wh", "Of that, bought from neighbours"},
 	deliveredWh:       {"to_neighbours_from_credit_wh", "Sold to neighbours from the battery"},
 	creditPurchasedWh: {"credit_purchased_wh", "Bought from neighbours"},
 	creditSoldWh:      {"credit_sold_wh", "Less sold to neighbours"},

@@ -93,7 +93,7 @@ func (b *Book) correctAtClose(booked Booked, late Late, ownPeaksKW []float64) (E
 		e.site[lossesWh] = modelledWh
 	}
 	if booked.End.Before(b.atUseUntil) {
-		b.payForCredit(&e.amounts, new(e.clone()))
+		e.payForCredit(new(e.clone()), &b.toDate, b.meanCostPerKWh)
 	}
 	return e, nil
 }

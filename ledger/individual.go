@@ -21,24 +21,22 @@ type individual struct {
 // and what is left is billed by each one's supplier.
 func (s *settlement) runIndividual(rule creditRule) {
 	h := &s.households
-	toCentralWh, fromCentralWh := s.tradeThroughGrid()
+	toCentral, fromCentral := s.tradeThroughGrid()
 	s.noteSharingSaved()
 
-	h[toBatteryWh] = make([]int64, len(s.members))
-	for tariff, wh := range toCentralWh {
-		price := s.individual.tariffs[tariff]
-		feePerKWh := s.transferFeePerKWh(price, s.Price)
-		s.transfer(toBatteryWh, toGridWh, rule.shareRoom(wh, s.onTariff(toGridWh, tariff)), feePerKWh)
-		s.site[storedCostMoney] += priced(wh, price.Export+feePerKWh)
+	putWh := s.divide(toCentral, h[toGridWh], rule.shareRoom, rule.comesBeforeTariffs())
+	for tariff, price := range s.individual.tariffs {
+		wh, feePerKWh := s.onTariff(putWh, tariff), s.transferFeePerKWh(price, s.Price)
+		s.transfer(toBatteryWh, toGridWh, wh, feePerKWh)
+		s.site[storedCostMoney] += priced(sum(wh), price.Export+feePerKWh)
 	}
-	s.charge(rule, int64(s.Battery.ChargeWh)-sum(toCentralWh))
+	s.charge(rule, int64(s.Battery.ChargeWh)-sum(putWh))
 
-	h[fromBatteryWh] = make([]int64, len(s.members))
-	for tariff, wh := range fromCentralWh {
-		feePerKWh := s.transferFeePerKWh(s.Price, s.individual.tariffs[tariff])
-		s.transfer(fromBatteryWh, fromGridWh, rule.sharePower(wh, s.onTariff(fromGridWh, tariff)), feePerKWh)
+	takenWh := s.divide(fromCentral, h[fromGridWh], rule.sharePower, rule.comesBeforeTariffs())
+	for tariff, price := range s.individual.tariffs {
+		s.transfer(fromBatteryWh, fromGridWh, s.onTariff(takenWh, tariff), s.transferFeePerKWh(s.Price, price))
 	}
-	s.discharge(rule, int64(s.Battery.DischargeWh)-sum(fromCentralWh))
+	s.discharge(rule, int64(s.Battery.DischargeWh)-sum(takenWh))
 
 	h[importMoney] = mapped(h[fromGridWh], func(at int, wh int64) int64 { return priced(wh, s.prices[at].Import) })
 	h[exportMoney] = mapped(h[toGridWh], func(at int, wh int64) int64 { return -priced(wh, s.prices[at].Export) })
@@ -47,6 +45,31 @@ func (s *settlement) runIndividual(rule creditRule) {
 	s.site[gridImportWh], s.site[gridExportWh] = s.total(fromGridWh, boughtWh), s.total(toGridWh, soldWh)
 	s.site[supplierMoney] = s.total(importMoney, exportMoney, boughtMoney, soldMoney, feeMoney)
 	s.site[storedCostMoney] += sum(h[boughtMoney])
+}
+
+// centralFlow is energy between the central batteries and the households of one tariff, in one direction.
+type centralFlow struct {
+	wh int64
+	// gainful says whether a kWh on that way saves anything.
+	gainful bool
+}
+
+// divide shares the flows of the tariffs between the households' requests: each flow within its tariff or, if
+// pooled, all of them between the tariffs that gain by it.
+func (s *settlement) divide(flows []centralFlow, requestsWh []int64, share func(int64, []int64) []int64, pooled bool) []int64 {
+	grantsWh, pooledRequestsWh := make([]int64, len(requestsWh)), make([]int64, len(requestsWh))
+	var poolWh int64
+	for tariff, flow := range flows {
+		switch {
+		case !flow.gainful:
+		case pooled:
+			poolWh += flow.wh
+			pooledRequestsWh = plus(pooledRequestsWh, s.onTariff(requestsWh, tariff))
+		default:
+			grantsWh = plus(grantsWh, share(flow.wh, s.onTariff(requestsWh, tariff)))
+		}
+	}
+	return plus(grantsWh, share(poolWh, pooledRequestsWh))
 }
 
 // newIndividual groups the accounts by their prices.
@@ -66,7 +89,7 @@ func newIndividual(transfers controller.Transfers, prices []controller.Price) *i
 // tradeThroughGrid matches the tariffs' surpluses and deficits, with the central batteries as one more
 // party. It books the trades between households, leaves all other energy with the grid, and gives what
 // each tariff sends to the central batteries and gets from them.
-func (s *settlement) tradeThroughGrid() (toCentralWh, fromCentralWh []int64) {
+func (s *settlement) tradeThroughGrid() (toCentral, fromCentral []centralFlow) {
 	terms := newIndividual(*s.Individual, s.prices)
 	s.individual = terms
 	s.households[fromGridWh], s.households[toGridWh] = s.deficit, s.surplus
@@ -82,27 +105,32 @@ func (s *settlement) tradeThroughGrid() (toCentralWh, fromCentralWh []int64) {
 		demandWh[tariff] += s.deficit[at]
 	}
 	supplyWh[central], demandWh[central] = int64(s.Battery.DischargeWh), int64(s.Battery.ChargeWh)
-	flowsWh := match(supplyWh, demandWh, terms.gains(prices))
+	gains := terms.gains(prices)
+	flowsWh := match(supplyWh, demandWh, gains)
 
 	for from, row := range flowsWh[:central] {
-		toCentralWh = append(toCentralWh, row[central])
+		toCentral = append(toCentral, centralFlow{wh: row[central], gainful: gains[from][central] > 0})
+		fromCentral = append(fromCentral, centralFlow{wh: flowsWh[central][from], gainful: gains[central][from] > 0})
 		for to, wh := range row[:central] {
 			if wh == 0 {
 				continue
 			}
-			t := trade{apportion(wh, s.onTariff(toGridWh, from)), apportion(wh, s.onTariff(fromGridWh, to))}
+			t := trade{
+				sentWh:     apportion(wh, s.onTariff(s.households[toGridWh], from)),
+				receivedWh: apportion(wh, s.onTariff(s.households[fromGridWh], to)),
+			}
 			s.transfer(toNeighboursWh, toGridWh, t.sentWh, 0)
 			s.transfer(fromNeighboursWh, fromGridWh, t.receivedWh, terms.FeePerKWh(prices[from], prices[to]))
 			s.payFor(t, prices[from], prices[to])
 			terms.trades = append(terms.trades, t)
 		}
 	}
-	return toCentralWh, flowsWh[central][:central]
+	return toCentral, fromCentral
 }
 
-// onTariff is an item's column with only the accounts on one tariff.
-func (s *settlement) onTariff(it item, tariff int) []int64 {
-	return mapped(s.households[it], func(at int, wh int64) int64 { return wh * mark(s.individual.tariffOf[at] == int64(tariff)) })
+// onTariff is a column with only the accounts on one tariff.
+func (s *settlement) onTariff(column []int64, tariff int) []int64 {
+	return mapped(column, func(at int, wh int64) int64 { return wh * mark(s.individual.tariffOf[at] == int64(tariff)) })
 }
 
 // transfer moves energy from an item of the grid to another item, and charges the grid operator's fee on it.

@@ -149,6 +149,7 @@ const (
 	earlierPriceMarks   // a memo: the part of estimatedPriceMarks that corrects a closed period
 	atUseMarks          // a memo: 1 for a slot that was settled at use
 	savingSplitMarks    // a memo: 1 for a slot that has sharingSavedMoney, and -1 for a correction of one that has not
+	claimDays           // a memo: the change in the day, since 1970, at whose noon the present claims began
 
 	siteItems
 )

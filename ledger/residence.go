@@ -72,7 +72,7 @@ func (m Meter) canHoldShares() bool { return m.isMember() || m.Owner }
 const largestWeight = 1e9
 
 // weighed turns the shares of the members and owners into whole weights. If none has a share, the
-// members' weights are equal, and if there is no member, those of all meters are.
+// members' weights are equal, and if there is no member, those of all meters but the owners' are.
 func weighed(meters []Meter, share func(Meter) float64) []int64 {
 	var largest float64
 	members := make([]int64, len(meters))
@@ -83,7 +83,8 @@ func weighed(meters []Meter, share func(Meter) float64) []int64 {
 		}
 	}
 	if largest == 0 {
-		return weightsOr(members, ones(len(meters)))
+		notOwners := mapped(members, func(i int, _ int64) int64 { return mark(!meters[i].Owner) })
+		return weightsOr(members, weightsOr(notOwners, ones(len(meters))))
 	}
 	weights := make([]int64, len(meters))
 	for i, m := range meters {

@@ -196,7 +196,7 @@ func (r *revision) redoFollowing(slot Booked, correction *amounts, accounts int)
 		case !isZero(giftWh):
 			held.give(slices.Index(giftWh, slices.Min(giftWh)), slices.Index(giftWh, slices.Max(giftWh)), slices.Max(giftWh))
 		case e.kind == switchKind && slot.End.Before(r.book.atUseUntil):
-			r.stopDrift(correction)
+			r.stopDrift(correction, &now, e.price.Import)
 			return
 		case e.kind == switchKind:
 			return
@@ -211,10 +211,10 @@ func (r *revision) redoFollowing(slot Booked, correction *amounts, accounts int)
 
 // stopDrift completes the last correction before a switch to [AtClose] that was later undone. It leaves the
 // credits as they were booked, since the slots at use after that rest on them.
-func (r *revision) stopDrift(correction *amounts) {
+func (r *revision) stopDrift(correction, toDate *amounts, meanCostPerKWh float64) {
 	drift := r.drift.clone()
 	drift.add(correction, 1)
-	r.book.payForCredit(correction, &drift)
+	correction.payForCredit(&drift, toDate, meanCostPerKWh)
 	for _, it := range append([]item{creditCostMoney}, claimItems...) {
 		correction.book(it, negated(drift.households[it]))
 	}

@@ -153,3 +153,33 @@ func TestASiteCanSwitchBack(t *testing.T) {
 	_, err := k.store.Journal().Audit()
 	testbed.Must(t, err)
 }
+
+func TestCreditKeepsItsCostWhenASiteSwitchesBack(t *testing.T) {
+	b := NewBook(Rules{Period: Day})
+	settle(t, b, used(12, -4000, -4000, 0), used(23, 0, 0, 0), used(24+18, 4000, 0, 4000).closing())
+	wantLine(t, b, "credit_bought", -400_000, 400_000)
+}
+
+func TestALateDrawFromBeforeTheSwitchIsPaidToThoseWhoBoreItAsALoss(t *testing.T) {
+	k := keptFor(t, Rules{Period: Day})
+	k.settle(used(12, -4000, -4000, 0).storing(4000).closing(), used(23, 0, 0, 4000).storing(0), used(24, 0, 0, 0).storing(0))
+	late := news(23, 0, 0)
+	late.Late.Battery = used(23, 4000).Battery
+	k.all(k.Revise(k.store, []Correction{late}))
+	wantLine(t, k.Book, "credit_bought", -400_000, 400_000)
+}
+
+func TestNewsOfNothingMoveNoMoneyAfterSeveralSwitches(t *testing.T) {
+	k := keptFor(t, Rules{Period: Day})
+	k.settle(used(12, -4000, -4000, 0), used(23, 0, 0, 0), used(24+23, -1000, -1000, 0).closing(), used(48+23, 0, 0, 0))
+	swapped := news(12, 0, 0)
+	swapped.Late.Meters[0].ExportWh, swapped.Late.Meters[1].ExportWh = -4000, 4000
+	k.all(k.Revise(k.store, []Correction{swapped}))
+
+	expensive := used(72+23, -1000, -1000, 0).closing()
+	expensive.Price.Export = 0.25
+	k.settle(expensive, used(96, 0, 0, 0))
+	if entries := k.all(k.Revise(k.store, []Correction{news(12, 0, 0)})); len(entries) > 0 {
+		t.Errorf("there are %d entries, want none", len(entries))
+	}
+}

@@ -30,7 +30,7 @@ type settlement struct {
 }
 
 // creditRule decides whose energy the central batteries take and give in a slot. A settlement asks
-// in the order of the methods, and has booked each answer before it asks the next method.
+// in the order of the first four methods, and has booked each answer before it asks the next.
 type creditRule interface {
 	// shareRoom divides what the batteries took of the households' surpluses.
 	shareRoom(roomWh int64, surplusWh []int64) []int64
@@ -40,6 +40,10 @@ type creditRule interface {
 	sharePower(powerWh int64, deficitWh []int64) []int64
 	// debit divides what they gave to the grid, and all that left the cells.
 	debit(exportedWh int64) (exportsWh, cellsWh []int64)
+
+	// comesBeforeTariffs says whether, under individual metering, the rule divides scarce room and power between
+	// all households. Otherwise they go to the tariffs where they save most, and the rule divides each tariff's part.
+	comesBeforeTariffs() bool
 }
 
 // newSettlement checks a slot and enters its meters. It does not change the book.

@@ -154,6 +154,9 @@ func (s Slot) check() error {
 		if err := checkPrice(s.priceOf(m)); err != nil {
 			return fmt.Errorf("household %q: %w", m.Household, err)
 		}
+		if p := s.Terms.LocalPrice; p != nil && math.Abs(p.At(s.priceOf(m))) > maxPricePerKWh {
+			return fmt.Errorf("household %q: an agreed price of %g a kWh is out of range", m.Household, p.At(s.priceOf(m)))
+		}
 		if !plausible(m.OwnChargeWh, m.OwnDischargeWh, max(m.SolarWh, -m.SolarWh), m.Virtual.BookedWh, m.Virtual.ChargeWh, m.Virtual.DischargeWh) {
 			return fmt.Errorf("household %q: its battery's or solar energy is out of range", m.Household)
 		}

@@ -19,21 +19,27 @@ func (b *Book) ruleFor(slot Slot) Settlement {
 }
 
 // switching is the entry that carries the credits over to another rule, before a period's first slot.
+// Its import price is the mean cost of a kWh of credit, which is the price of credit under [AtClose].
 func (b *Book) switching(to Settlement, first *settlement) Entry {
 	n := len(b.accounts)
 	e := Entry{kind: switchKind, start: b.settledUntil, end: b.settledUntil}
+	e.price.Import = b.meanCostPerKWh
 	held := holdings{before: &b.toDate, change: &e.amounts, accounts: n}
-	note := Note{Time: e.start, Text: "from here on, credit may go negative and is settled when the period closes"}
-	cost := make([]int64, n)
+	note := Note{Time: e.start}
 	if to == AtUse {
 		// A debt that the close carried over was drawn from energy that nobody owned. It is bought from the
 		// shareholders at the old rule's price, which is also the cost of every credit that remains.
 		note.Text = "from here on, credit is energy in the battery, and what is drawn beyond it is bought at once"
 		held.shareUnowned(-sum(held.creditsWh()), weightsOr(first.shares()[:n], ones(n)))
 		e.buyBack(held.creditsWh(), b.meanCostPerKWh)
-		cost = mapped(held.creditsWh(), func(_ int, wh int64) int64 { return priced(wh, b.meanCostPerKWh) })
+		held.set(creditCostMoney, mapped(held.creditsWh(), func(_ int, wh int64) int64 { return priced(wh, b.meanCostPerKWh) }))
+	} else {
+		note.Text = "from here on, credit may go negative and is settled when the period closes"
+		if creditWh := sum(held.creditsWh()); creditWh > 0 {
+			e.price.Import = meanPerKWh(sum(held.of(creditCostMoney)), creditWh)
+		}
+		held.set(creditCostMoney, make([]int64, n))
 	}
-	held.set(creditCostMoney, cost)
 	held.endClaims(ones(n))
 	for at, id := range b.accounts {
 		if at < len(b.staying) && b.staying[at] > 0 || e.touches(at) {
@@ -44,15 +50,16 @@ func (b *Book) switching(to Settlement, first *settlement) Entry {
 	return e
 }
 
-// payForCredit books in money what a correction would do to the credits, and leaves them as they are.
-// That is for a slot from before the switch to settlement at use: the closes that would have bought the
-// difference back are over. As at those, losses go by throughput and the rest is bought at the mean cost.
-func (b *Book) payForCredit(e, change *amounts) {
-	n := max(len(b.accounts), change.width())
+// payForCredit books in money a change that a correction would make to the credits, and leaves them as they are.
+// That is for a slot from before a switch to settlement at use, since the closes that would have bought the
+// difference back are over. As at those closes, a loss or gain goes by throughput, here that of the accounts to date.
+// The rest is bought at the mean cost.
+func (a *amounts) payForCredit(change, toDate *amounts, meanCostPerKWh float64) {
+	n := max(toDate.width(), change.width())
 	changeWh := change.credits(n)
 	movedWh := plus(positive(changeWh), positive(negated(changeWh)))
-	lostWh := apportion(sum(changeWh), movedWh)
-	e.book(creditLossWh, lostWh)
-	e.site[lossesWh] -= sum(lostWh)
-	e.buyBack(minus(changeWh, lostWh), b.meanCostPerKWh)
+	lostWh := apportion(sum(changeWh), weightsOr(toDate.combined(n, creditInWh, creditOutWh), movedWh))
+	a.book(creditLossWh, lostWh)
+	a.site[lossesWh] -= sum(lostWh)
+	a.buyBack(minus(changeWh, lostWh), meanCostPerKWh)
 }
