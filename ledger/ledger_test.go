@@ -240,7 +240,7 @@ func addSavingsToStatements(statements []Statement) {
 
 // The fixtures are never written again: every release must open them.
 func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) {
-	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented", "format-4", "format-4-individual"} {
+	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented", "format-4", "format-4-individual", "format-5", "format-5-individual"} {
 		var want Summary
 		testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".json"), &want))
 		if name < "format-5" {
