@@ -40,7 +40,7 @@ type Counter struct {
 	UsualWh float64 `json:"usual_wh,omitempty"`
 	// Jumps are the recent steps that later readings may yet contradict, oldest first.
 	Jumps []Jump `json:"jumps,omitempty"`
-	// LastTakeBack is kept in case the readings that caused it were the wrong ones.
+	// LastTakeBack is kept if it undid a gap's energy, in case the readings that caused it were the wrong ones.
 	LastTakeBack *TakeBack `json:"last_take_back,omitempty"`
 	// Handover is the last change of counter, until a [Swap] has filled it in.
 	Handover *Handover `json:"handover,omitempty"`

@@ -156,7 +156,7 @@ func TestOnlyRealEnergyIsCounted(t *testing.T) {
 		"a spike of six hours":        {minute, rising(5e5, 60, 400, offBy(9000, 10, 370)), 23940, []Verdict{TakenBack}},
 		"a spike that is stuck":       {minute, []float64{0, 60, 9120, 9120, 9120, 300, 360, 420}, 420, []Verdict{TakenBack}},
 		"a spike that grows":          {minute, rising(5e5, 60, 20, map[int]float64{5: 4000, 6: 9000, 7: 15000}), 1140, []Verdict{TakenBack}},
-		"a spike that comes again":    {minute, rising(5e5, 60, 20, map[int]float64{5: 9000, 8: 9000, 14: 9000}), 1140, []Verdict{TakenBack, Restored, TakenBack}},
+		"a spike that comes again":    {minute, rising(5e5, 60, 20, map[int]float64{5: 9000, 8: 9000, 14: 9000}), 1140, []Verdict{TakenBack, TakenBack}},
 		"a spike, then zeros":         {hour, []float64{5000, 6000, 97000, 0, 9000, 10000}, 5000, []Verdict{TakenBack}},
 		"a long giant spike":          {second, rising(5e5, 20, 30, offBy(9e6, 10, 20)), 580, []Verdict{Replaced, Returned}},
 		"readings in the wrong unit":  {second, []float64{998, 999, 1e6, 1e6 + 900, 1e6 + 1800, 1e6 + 2700, 1004, 1005}, 7, []Verdict{Replaced, Returned}},
@@ -186,6 +186,7 @@ func TestATakeBackLeavesEachSlotWithWhatFlowedInIt(t *testing.T) {
 		"pending":             {time.Minute, offBy(9000, 3, 4)},
 		"booked":              {time.Minute, offBy(9000, 14, 15)},
 		"lasting three slots": {time.Minute, offBy(9000, 5, 50)},
+		"again, later":        {time.Minute, map[int]float64{5: 9000, 40: 9000}},
 		"hourly":              {time.Hour, offBy(9e5, 2, 3)},
 		"hourly and lasting":  {time.Hour, offBy(9e5, 2, 5)},
 	} {

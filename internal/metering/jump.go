@@ -162,9 +162,12 @@ func (c *Counter) retract(jumps []Jump) (wh int64, emptied []Span) {
 // takeBack moves the counter down to a reading that contradicts some jumps. What really flowed
 // during them and since the counter last rose is spread evenly over those times.
 func (c *Counter) takeBack(at time.Time, wh float64, jumps []Jump) []Span {
-	oldest, newest := jumps[0], jumps[len(jumps)-1]
+	oldest := jumps[0]
 	fallWh := int64(c.Wh) - int64(wh)
-	c.LastTakeBack = &TakeBack{From: oldest.From, To: newest.To, HighWh: c.Wh, Wh: fallWh}
+	c.LastTakeBack = nil
+	if oldest.To.Sub(oldest.From) > slowestReports { // it may have been the catching up after an outage
+		c.LastTakeBack = &TakeBack{From: oldest.From, To: oldest.To, HighWh: c.Wh, Wh: fallWh}
+	}
 
 	retractedWh, emptied := c.retract(jumps)
 	if last := &emptied[len(emptied)-1]; c.RoseAt.After(last.To) {
@@ -180,18 +183,20 @@ func (c *Counter) takeBack(at time.Time, wh float64, jumps []Jump) []Span {
 	}
 	c.moveTo(at, wh)
 	c.RoseAt = at
-	// The reading may still be too high, so what is left is a jump in its turn.
-	return c.asJump(spreadEvenly(retractedWh-fallWh, emptied...))
+	flowed := spreadEvenly(retractedWh-fallWh, emptied...)
+	if c.standsOut(float64(retractedWh - fallWh)) { // the reading may still be too high
+		c.markAsJump(oldest.From, at, flowed)
+	}
+	return flowed
 }
 
-// asJump makes one jump of the spans that have brought the counter to where it is.
-func (c *Counter) asJump(spans []Span) []Span {
+// markAsJump makes one jump of the spans that have brought the counter to where it is.
+func (c *Counter) markAsJump(from, to time.Time, spans []Span) {
 	beforeWh := c.Wh - float64(totalWh(spans))
-	id := c.remember(Jump{From: spans[0].From, To: spans[len(spans)-1].To, BeforeWh: beforeWh, AfterWh: c.Wh, StandsOut: true})
+	id := c.remember(Jump{From: from, To: to, BeforeWh: beforeWh, AfterWh: c.Wh, StandsOut: true})
 	for i := range spans {
 		spans[i].Jump = id
 	}
-	return spans
 }
 
 // undoesTakeBack says whether a reading has sprung back to the series that was taken back.
@@ -204,14 +209,13 @@ func (c *Counter) undoesTakeBack(at time.Time, wh float64) bool {
 	return c.standsOut(stepWh) && stepWh >= float64(t.Wh)/2
 }
 
-// restore moves the counter up to such a reading, and puts the energy back where it was taken from.
-func (c *Counter) restore(at time.Time, wh float64) (flowed []Span, restoredWh int64) {
+// restore moves the counter up towards such a reading, by the energy that it puts back where it was taken from.
+func (c *Counter) restore(at time.Time, wh float64) []Span {
 	t := c.LastTakeBack
-	stepWh := int64(wh) - int64(c.Wh)
-	restoredWh = min(stepWh, t.Wh)
-	flowed = []Span{{From: t.From, To: t.To, Wh: restoredWh, Estimated: true}, {From: c.At, To: at, Wh: stepWh - restoredWh}}
+	restoredWh := min(int64(wh)-int64(c.Wh), t.Wh)
 	c.LastTakeBack = nil
-	c.moveTo(at, wh)
-	c.RoseAt = at
-	return c.asJump(flowed), restoredWh
+	c.Wh = min(c.Wh+float64(restoredWh), wh)
+	flowed := []Span{{From: t.From, To: t.To, Wh: restoredWh, Estimated: true}}
+	c.markAsJump(c.At, at, flowed) // if this is wrong in its turn, any real energy in it is of the present
+	return flowed
 }

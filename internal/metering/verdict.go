@@ -209,7 +209,8 @@ func (c *Counter) leap(at time.Time, wh float64, event *Event) (flowed []Span) {
 		flowed = c.takeBack(at, wh, jumps)
 	case Restored:
 		event.Since = c.LastTakeBack.To
-		flowed, event.Wh = c.restore(at, wh)
+		flowed = c.restore(at, wh)
+		event.Wh = totalWh(flowed)
 	case Returned:
 		event.Since = c.Handover.To
 		flowed = c.returnToOldMeter(at, wh)
