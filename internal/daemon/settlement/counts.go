@@ -29,6 +29,8 @@ type State struct {
 	MovedOut map[string]time.Time `json:"moved_out,omitempty"`
 	// Slots has the notes of the slots that are not settled yet, by their end in Unix seconds.
 	Slots map[int64]SlotNotes `json:"slot_notes,omitempty"`
+	// FirstSlot is where new accounts begin, while their first slot has ended and could not be booked.
+	FirstSlot time.Time `json:"first_slot,omitzero"`
 	// CloseDue means that the last settled slot ends a billing period which could not be closed.
 	CloseDue bool `json:"close_due,omitempty"`
 }
@@ -273,6 +275,18 @@ func (c *Counts) Unsaved() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.notes.unsaved
+}
+
+func (c *Counts) firstSlot() time.Time {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.state.FirstSlot
+}
+
+func (c *Counts) setFirstSlot(start time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.state.FirstSlot = start
 }
 
 func (c *Counts) closeDue() bool {

@@ -58,6 +58,18 @@ func TestASlotThatIsRefusedLosesNothingAndItsAlarmStays(t *testing.T) {
 	})
 }
 
+func TestNewAccountsBeginWithTheirFirstSlotAlsoIfThatIsRefusedUntilAfterARestart(t *testing.T) {
+	t.Parallel()
+	s := setting{loads: busy(), extra: withGridAndRoof}
+	w := newSite(t, s)
+	w.absurdPrices = true
+	w.runUntil(100 * minute)
+	w.restart()
+	w.absurdPrices = false
+	w.runUntil(2 * hour)
+	w.wantSameAs(s.sound(t, 2*hour), 0)
+}
+
 func TestASlotThatIsRefusedTakesNothingFromTheVirtualBatteries(t *testing.T) {
 	t.Parallel()
 	run := func(refusing bool) *site {

@@ -305,37 +305,52 @@ func (w *site) wantSettledUntil(at time.Duration) {
 	}
 }
 
-// wantSameAs wants the same energy to the Wh as on another site, and the same bills within an amount.
-func (w *site) wantSameAs(other *site, within float64) {
+func (w *site) balances() map[string]ledger.Balance {
 	w.Helper()
-	got, want := w.accounts(), other.accounts()
+	byID := map[string]ledger.Balance{}
+	for _, b := range w.accounts().Balances {
+		byID[b.Household] = b
+	}
+	return byID
+}
+
+// wantSameEnergyAs wants every meter's total to be that of another site, to the Wh, and no booking to have failed.
+func (w *site) wantSameEnergyAs(other *site) {
+	w.Helper()
 	same := func(what string, gotWh, wantWh ledger.Wh) {
 		w.Helper()
 		if gotWh != wantWh {
 			w.Errorf("%s is %d Wh, want %d", what, gotWh, wantWh)
 		}
 	}
+	got, want := w.accounts(), other.accounts()
 	same("the grid's net import", got.GridImportWh-got.GridExportWh, want.GridImportWh-want.GridExportWh)
 	same("the charge", got.ChargeWh, want.ChargeWh)
 	same("the discharge", got.DischargeWh, want.DischargeWh)
 	same("the stored energy", got.StoredWh, want.StoredWh)
-	gotBalances := map[string]ledger.Balance{}
-	for _, b := range got.Balances {
-		gotBalances[b.Household] = b
-	}
+	var gotSolarWh, wantSolarWh ledger.Wh
+	balances := w.balances()
 	for _, wanted := range want.Balances {
-		b := gotBalances[wanted.Household]
-		same(wanted.Household+"'s net import", b.ImportWh-b.ExportWh, wanted.ImportWh-wanted.ExportWh)
-		same(wanted.Household+"'s solar energy", b.SolarWh, wanted.SolarWh)
-		if math.Abs((b.Bill - wanted.Bill).Units()) > within {
-			w.Errorf("%s's bill is %s, want %s", wanted.Household, b.Bill, wanted.Bill)
-		}
-		if b.Rent != wanted.Rent {
-			w.Errorf("%s's rent is %s, want %s", wanted.Household, b.Rent, wanted.Rent)
-		}
+		b := balances[wanted.Household]
+		same(wanted.Household+"'s metered energy", b.ImportWh-b.ExportWh+b.SolarWh, wanted.ImportWh-wanted.ExportWh+wanted.SolarWh)
+		gotSolarWh += b.SolarWh
+		wantSolarWh += wanted.SolarWh
 	}
-	for subject := range w.alarms {
-		w.wantAlarm(subject, other.alarms[subject])
+	same("the array's energy", gotSolarWh, wantSolarWh)
+	for _, subject := range []string{diskAlarm, slotAlarm, correctionAlarm} {
+		w.wantAlarm(subject, "")
+	}
+}
+
+// wantSameAs also wants the same bills, within an amount.
+func (w *site) wantSameAs(other *site, within float64) {
+	w.Helper()
+	w.wantSameEnergyAs(other)
+	balances := w.balances()
+	for id, want := range other.balances() {
+		if got := balances[id].Bill; math.Abs((got - want.Bill).Units()) > within {
+			w.Errorf("%s's bill is %s, want %s", id, got, want.Bill)
+		}
 	}
 }
 

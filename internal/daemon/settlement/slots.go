@@ -13,6 +13,9 @@ const maxBatch = 1000
 
 // begin sets where new accounts start, once the clock is sure.
 func (k *Keeper) begin(now time.Time) {
+	if k.next.IsZero() {
+		k.next = k.counts.firstSlot()
+	}
 	if k.next.IsZero() && k.options.Site.ClockIsSure() {
 		k.next = now.Truncate(k.options.Config.Slot)
 	}
@@ -61,7 +64,11 @@ func (k *Keeper) settleSlots(until time.Time) error {
 
 // settleSlot books the next slot. Only the last of a round is logged, so that a long catching up is one line.
 func (k *Keeper) settleSlot(end time.Time, last bool) error {
-	slot, d, err := k.counts.lookAtSlot(k.next, end, k.book.SettledUntil().IsZero())
+	first := k.book.SettledUntil().IsZero()
+	if first {
+		k.counts.setFirstSlot(k.next) // or a restart would begin later, with all energy in one slot
+	}
+	slot, d, err := k.counts.lookAtSlot(k.next, end, first)
 	if err != nil {
 		return unpricedError{err}
 	}
@@ -105,7 +112,10 @@ func (c *Counts) lookAtSlot(start, end time.Time, first bool) (ledger.Slot, *dra
 	}
 	d := new(draft)
 	notes, running := c.state.Slots[end.Unix()]
-	d.onConsume(func() { c.dropSlotNotes(end) })
+	d.onConsume(func() {
+		c.dropSlotNotes(end)
+		c.state.FirstSlot = time.Time{}
+	})
 	if tenants := c.state.Tenants; tenants != nil {
 		bill := tenants.Draft(cfg, &slot, running)
 		d.onConsume(bill.Consume)
