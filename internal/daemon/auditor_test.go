@@ -79,6 +79,11 @@ type truth struct {
 	batteries int
 	// published has every credit that a subscriber has seen.
 	published map[sighting]bool
+	// atUse means that the site settles at use, so that no credit may be negative.
+	atUse bool
+	// counts is by household, and by the edges of the slots in Unix seconds. prices is by a slot's start.
+	counts map[string]map[int64]trueCount
+	prices func(start int64) truePrices
 }
 
 type sighting struct {
@@ -100,7 +105,7 @@ func audit(journal []record, happened truth) (faults []string) {
 		}
 		return total
 	}
-	credit := func(id string) int64 { return sum(id, 8, 11) - sum(id, 9, 10) }
+	credit := func(id string) int64 { return sum(id, 8, 11, 45, 47) - sum(id, 9, 10, 46) }
 	for n, r := range journal {
 		if link = sha256.Sum256(append(link[:], r.body...)); !bytes.Equal(link[:], r.link) {
 			wrong("the chain breaks at entry %d", n)
@@ -140,7 +145,7 @@ func audit(journal []record, happened truth) (faults []string) {
 		near(id+"'s import", sum(id, 0, 1, 2)+sum(id, solarUsedItem), happened.importWh[id], 1)
 		near(id+"'s export", sum(id, 3, 4, 5)-sum(id, solarSpareItem), happened.exportWh[id], 1)
 		solarWh += sum(id, solarUsedItem, solarSpareItem)
-		bills, allCredit, netWh = bills+sum(id, 12, 13, 14, 15, 16, 17, 18, 19), allCredit+credit(id), netWh+sum(id, 0, 1, 2)-sum(id, 3, 4, 5)
+		bills, allCredit, netWh = bills+sum(id, 12, 13, 14, 15, 16, 17, 18, 19, 50, 51, 52, 53), allCredit+credit(id), netWh+sum(id, 0, 1, 2)-sum(id, 3, 4, 5)
 	}
 	near("the charge", site[4], happened.chargeWh, float64(happened.batteries))
 	near("the discharge", site[5], happened.dischargeWh, float64(happened.batteries))
@@ -151,6 +156,9 @@ func audit(journal []record, happened truth) (faults []string) {
 	for seen := range happened.published {
 		if !credits[seen] {
 			wrong("%+v was published, and is not in the ledger", seen)
+		}
+		if happened.atUse && seen.creditWh < 0 {
+			wrong("%+v was published, and is negative", seen)
 		}
 	}
 	return faults

@@ -128,5 +128,5 @@ func (s *simulation) drawBatteryFaults() hil.Faults {
 		f.Value = float64(s.random.IntN(6)) / 10
 		faults = append(faults, f)
 	}
-	return faults
+	return append(faults, s.drawSpikes(2*troubleEvery)...)
 }

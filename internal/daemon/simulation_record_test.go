@@ -60,6 +60,7 @@ func (s *simulation) publishedSetpoints() map[string]publishedSetpoint {
 // recordedStep is a step of the world, with the truth before and after its time passes.
 func (s *simulation) recordedStep() auditedTick {
 	s.reportAndTick()
+	s.recordCounts()
 	from := s.now()
 	t := auditedTick{at: from.Sub(epoch), running: s.d != nil, before: s.plant.site.State()}
 	t.metersTrue = s.broker != nil && !t.before.HomesDark
@@ -86,6 +87,9 @@ func (s *simulation) recordedStep() auditedTick {
 	t.after = s.plant.site.State()
 	for i, b := range s.plant.batteries {
 		t.batteries[i].after = b.State()
+	}
+	if t.before.HomesDark || t.after.HomesDark { // and so are their meters
+		s.blind(everyone, t.at, t.at+simulatedTick)
 	}
 	s.countTick(t)
 	return t
@@ -126,6 +130,7 @@ func (s *simulation) recordTotals() {
 		s.happened.importWh[h.ID] = shown.ImportWh - s.plant.firstShown[i].ImportWh
 		s.happened.exportWh[h.ID] = shown.ExportWh - s.plant.firstShown[i].ExportWh
 	}
+	s.markSeenCounts()
 	s.happened.batteries = len(s.plant.batteries)
 	for _, b := range s.plant.batteries {
 		state := b.State()
