@@ -45,7 +45,8 @@ type simulation struct {
 	seen          sync.Mutex // guards happened.published
 	counts        map[string]int
 	crashes       [][2]time.Duration
-	blindSpells   []blindSpell
+	// spikeSpells become blind spells once it is known when they could be contradicted.
+	blindSpells, spikeSpells []blindSpell
 	// storedAt is the last tick at which the daemon committed, by when it had made so many commits.
 	storedAt time.Duration
 	commits  uint64

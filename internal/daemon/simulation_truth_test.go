@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -15,6 +16,10 @@ const everyone = ""
 type blindSpell struct {
 	household   string
 	from, until time.Duration
+}
+
+func (b blindSpell) hides(household string) bool {
+	return b.household == everyone || b.household == household
 }
 
 // blind notes such a time, with the ticks on either side of it.
@@ -53,8 +58,8 @@ func (s *simulation) noteBlindMeter(h hil.Household) {
 			}
 		case hil.Late:
 			s.blind(h.ID, from, until+time.Duration(f.Value)*time.Second)
-		case hil.CounterSpike: // until readings have had the time to contradict it
-			s.blind(h.ID, from, until+10*minute)
+		case hil.CounterSpike:
+			s.spikeSpells = append(s.spikeSpells, blindSpell{h.ID, from, until})
 		default:
 			s.blind(h.ID, from, until)
 		}
@@ -76,13 +81,28 @@ func (s *simulation) recordCounts() {
 	}
 }
 
+// contradictedAt is when essd has had ten minutes of true readings after a spike.
+func (s *simulation) contradictedAt(spike blindSpell) time.Duration {
+	at := spike.until + 10*minute
+	for _, b := range s.blindSpells {
+		if b.hides(spike.household) && b.from <= at && b.until >= spike.until {
+			at = max(at, b.until+10*minute)
+		}
+	}
+	return at
+}
+
 // markSeenCounts marks those that lie in no blind spell, once all of these are known.
 func (s *simulation) markSeenCounts() {
+	slices.SortFunc(s.blindSpells, func(a, b blindSpell) int { return cmp.Compare(a.from, b.from) })
+	for _, spike := range s.spikeSpells {
+		s.blind(spike.household, spike.from, s.contradictedAt(spike))
+	}
 	for id, counts := range s.happened.counts {
 		for unix, count := range counts {
 			at := time.Unix(unix, 0).Sub(epoch)
 			count.seen = !slices.ContainsFunc(s.blindSpells, func(b blindSpell) bool {
-				return (b.household == everyone || b.household == id) && b.from <= at && at <= b.until
+				return b.hides(id) && b.from <= at && at <= b.until
 			})
 			counts[unix] = count
 		}

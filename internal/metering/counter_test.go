@@ -130,6 +130,11 @@ func offBy(wh float64, from, until int) map[int]float64 {
 	return errorsWh
 }
 
+func merged(errorsWh, more map[int]float64) map[int]float64 {
+	maps.Copy(errorsWh, more)
+	return errorsWh
+}
+
 func TestOnlyRealEnergyIsCounted(t *testing.T) {
 	const second, minute, hour = time.Second, time.Minute, time.Hour
 	for name, c := range map[string]struct {
@@ -157,6 +162,8 @@ func TestOnlyRealEnergyIsCounted(t *testing.T) {
 		"a spike that is stuck":       {minute, []float64{0, 60, 9120, 9120, 9120, 300, 360, 420}, 420, []Verdict{TakenBack}},
 		"a spike that grows":          {minute, rising(5e5, 60, 20, map[int]float64{5: 4000, 6: 9000, 7: 15000}), 1140, []Verdict{TakenBack}},
 		"a spike that comes again":    {minute, rising(5e5, 60, 20, map[int]float64{5: 9000, 8: 9000, 14: 9000}), 1140, []Verdict{TakenBack, TakenBack}},
+		"spikes on an idle counter":   {minute, rising(7e4, 0, 30, map[int]float64{2: 800, 10: 500, 12: 1500}), 0, []Verdict{TakenBack, TakenBack}},
+		"a spike after a giant one":   {minute, rising(5e5, 60, 30, merged(offBy(9e7, 5, 10), offBy(9000, 10, 15))), 1740, []Verdict{Replaced, Returned, TakenBack}},
 		"a spike, then zeros":         {hour, []float64{5000, 6000, 97000, 0, 9000, 10000}, 5000, []Verdict{TakenBack}},
 		"a long giant spike":          {second, rising(5e5, 20, 30, offBy(9e6, 10, 20)), 580, []Verdict{Replaced, Returned}},
 		"readings in the wrong unit":  {second, []float64{998, 999, 1e6, 1e6 + 900, 1e6 + 1800, 1e6 + 2700, 1004, 1005}, 7, []Verdict{Replaced, Returned}},

@@ -28,6 +28,8 @@ type Jump struct {
 	// CountedWh is the energy that came of it, which is less where phases are netted.
 	CountedWh int64 `json:"counted_wh"`
 	StandsOut bool  `json:"stands_out,omitempty"`
+	// UsualWh is the counter's from before it.
+	UsualWh float64 `json:"usual_wh,omitempty"`
 	// Booked is the part of that energy which is in the ledger, with the bounds of its slots.
 	Booked []Span `json:"booked,omitempty"`
 }
@@ -65,8 +67,8 @@ func (c *Counter) standsOut(stepWh float64) bool { return stepWh >= 2*c.UsualWh+
 // rememberStep notes the rise to a reading, and gives the ID of its jump, or zero if it is too small for one.
 func (c *Counter) rememberStep(at time.Time, wh float64) (id int) {
 	stepWh := wh - c.Wh
-	standsOut := c.standsOut(stepWh)
-	if standsOut && c.UsualWh > 0 {
+	step := Jump{From: c.At, To: at, BeforeWh: c.Wh, AfterWh: wh, StandsOut: c.standsOut(stepWh), UsualWh: c.UsualWh}
+	if step.StandsOut && c.UsualWh > 0 {
 		c.UsualWh = 2*c.UsualWh + leastJumpWh
 	} else {
 		c.UsualWh = stepWh
@@ -80,7 +82,7 @@ func (c *Counter) rememberStep(at time.Time, wh float64) (id int) {
 	if stepWh < leastJumpWh {
 		return 0
 	}
-	return c.remember(Jump{From: c.At, To: at, BeforeWh: c.Wh, AfterWh: wh, StandsOut: standsOut})
+	return c.remember(step)
 }
 
 // remember adds a jump, in place of the smallest if there are too many, and gives its ID.
@@ -169,6 +171,7 @@ func (c *Counter) takeBack(at time.Time, wh float64, jumps []Jump) []Span {
 		c.LastTakeBack = &TakeBack{From: oldest.From, To: oldest.To, HighWh: c.Wh, Wh: fallWh}
 	}
 
+	c.UsualWh = min(c.UsualWh, oldest.UsualWh) // or the next spike might not stand out
 	retractedWh, emptied := c.retract(jumps)
 	if last := &emptied[len(emptied)-1]; c.RoseAt.After(last.To) {
 		emptied = append(emptied, Span{From: c.RoseAt, To: at})
@@ -193,7 +196,7 @@ func (c *Counter) takeBack(at time.Time, wh float64, jumps []Jump) []Span {
 // markAsJump makes one jump of the spans that have brought the counter to where it is.
 func (c *Counter) markAsJump(from, to time.Time, spans []Span) {
 	beforeWh := c.Wh - float64(totalWh(spans))
-	id := c.remember(Jump{From: from, To: to, BeforeWh: beforeWh, AfterWh: c.Wh, StandsOut: true})
+	id := c.remember(Jump{From: from, To: to, BeforeWh: beforeWh, AfterWh: c.Wh, StandsOut: true, UsualWh: c.UsualWh})
 	for i := range spans {
 		spans[i].Jump = id
 	}

@@ -242,5 +242,7 @@ func (c *Counter) returnToOldMeter(at time.Time, wh float64) []Span {
 	c.forgetSeries()
 	c.moveTo(at, wh)
 	c.RoseAt = at
-	return spreadEvenly(missedWh, unread...)
+	flowed := spreadEvenly(missedWh, unread...)
+	c.markAsJump(h.From, at, flowed)
+	return flowed
 }
