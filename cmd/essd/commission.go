@@ -18,6 +18,7 @@ import (
 	"essd/internal/commission"
 	"essd/internal/config"
 	"essd/internal/daemon"
+	"essd/internal/device"
 )
 
 type commissionFlags struct {
@@ -96,9 +97,9 @@ func (f *commissionFlags) setUp(cmd *cobra.Command, cfg *config.Config) (s commi
 		return s, usageError{fmt.Errorf("the test power must be from %g kW to the battery's %g kW", commission.MinPowerW/1e3, mostKW)}
 	}
 	options := drivers.Options{Links: new(drivers.Links), Patient: true, Log: newLog(cmd)}
-	if s.Device, err = b.Open(options); err == nil && cfg.GridMeter != nil && cfg.GridMeter.Device != nil {
+	if s.Device, err = device.OpenBattery(b, options); err == nil && cfg.GridMeter != nil && cfg.GridMeter.Device != nil {
 		options.ReadOnly, options.Patient = true, false
-		s.Grid, err = cfg.GridMeter.Open(options)
+		s.Grid, err = device.OpenMeter(*cfg.GridMeter, options)
 	}
 	return s, err
 }

@@ -15,6 +15,7 @@ import (
 
 	"essd/hil"
 	"essd/internal/config"
+	"essd/internal/data/pemfile"
 	"essd/internal/rig"
 )
 
@@ -87,7 +88,7 @@ func (f *hilFlags) run(cmd *cobra.Command, _ []string) error {
 		}
 	}
 	if f.scenario != "" {
-		options.Scenario, err = cfg.LoadScenario(f.scenario, time.Now())
+		options.Scenario, err = rig.LoadScenario(cfg, f.scenario, time.Now())
 		if err != nil {
 			return err
 		}
@@ -124,7 +125,7 @@ func (f *hilFlags) loads(cfg *config.Config) func(meter string) func(time.Time) 
 // broker, its own certificate.
 func metersBroker(m config.MQTT) (url string, security *tls.Config, err error) {
 	if m.Broker != "" {
-		security, err = config.TLS{CAFile: m.TLS.CAFile}.Config()
+		security, err = pemfile.Files{CAFile: m.TLS.CAFile}.Config()
 		return m.Broker, security, err
 	}
 	host, port, _ := net.SplitHostPort(m.Listen)
@@ -137,7 +138,7 @@ func metersBroker(m config.MQTT) (url string, security *tls.Config, err error) {
 	if m.TLS.CertFile == "" {
 		return "tcp://" + net.JoinHostPort(host, port), nil, nil
 	}
-	security, err = config.TLS{CAFile: m.TLS.CertFile}.Config()
+	security, err = pemfile.Files{CAFile: m.TLS.CertFile}.Config()
 	return "ssl://" + net.JoinHostPort(host, port), security, err
 }
 

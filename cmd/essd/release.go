@@ -8,6 +8,7 @@ import (
 
 	"essd/drivers"
 	"essd/internal/config"
+	"essd/internal/device"
 )
 
 func releaseCommand() *cobra.Command {
@@ -22,9 +23,9 @@ func release(cmd *cobra.Command, cfg *config.Config) (failed error) {
 	}
 	options := drivers.Options{Patient: true, Log: newLog(cmd)}
 	for _, b := range cfg.Batteries {
-		device, err := b.Open(options)
+		driver, err := device.OpenBattery(b, options)
 		if err == nil {
-			err = errors.Join(device.Release(), device.Close())
+			err = errors.Join(driver.Release(), driver.Close())
 		}
 		if err != nil {
 			failed = errors.Join(failed, fmt.Errorf("battery %q: release: %w", b.ID, err))
@@ -32,10 +33,10 @@ func release(cmd *cobra.Command, cfg *config.Config) (failed error) {
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "Released battery %s.\n", b.ID)
 	}
-	for _, inverter := range cfg.Inverters() {
-		device, err := inverter.Open(options)
+	for _, inverter := range device.Inverters(cfg) {
+		driver, err := inverter.Open(options)
 		if err == nil {
-			err = errors.Join(device.Lift(), device.Close())
+			err = errors.Join(driver.Lift(), driver.Close())
 		}
 		if err != nil {
 			failed = errors.Join(failed, fmt.Errorf("%s: lift the limit on solar power: %w", inverter.Name, err))

@@ -10,6 +10,7 @@ import (
 	"essd/drivers"
 	"essd/hil"
 	"essd/internal/config"
+	"essd/internal/device"
 	"essd/internal/rig"
 	"essd/internal/testbed"
 )
@@ -61,12 +62,12 @@ func (c trial) run(t *testing.T) (r Report, text string, truth hil.BatteryState)
 		}
 		return ctx.Err()
 	}}
-	s.Device, err = b.Open(options)
+	s.Device, err = device.OpenBattery(b, options)
 	if testbed.Must(t, err); c.commandFactor != 0 {
 		s.Device = wrong{s.Device, c}
 	}
 	if b.Driver == "sunspec" {
-		s.Grid, err = config.Meter{Device: &config.Device{Driver: "sunspec", URL: b.URL, Unit: 200}, Reversed: c.gridReversed}.Open(options)
+		s.Grid, err = device.OpenMeter(config.Meter{Device: &config.Device{Driver: "sunspec", URL: b.URL, Unit: 200}, Reversed: c.gridReversed}, options)
 		testbed.Must(t, err)
 	}
 	r = Run(ctx, s)

@@ -4,47 +4,17 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"time"
 
-	"essd/ledger"
+	"essd/internal/data/yamlfile"
+	"essd/internal/site"
 )
-
-// Accounts lists who takes part in the slot from start to end, each with its terms and with no
-// energy yet. The households come first and the owners after them, both in their configured order.
-func (c *Config) Accounts(start, end time.Time) []ledger.Meter {
-	meters := make([]ledger.Meter, 0, len(c.Households)+len(c.Owners))
-	for _, h := range c.Households {
-		meters = append(meters, ledger.Meter{Household: h.ID, Residence: h.Stay.In(start, end), Share: h.Share})
-	}
-	for _, o := range c.Owners {
-		meters = append(meters, ledger.Meter{Household: o.ID, Owner: true, Share: o.Share})
-	}
-	// Under at-close the ledger would divide the cost equally between a landlord's tenants.
-	costFollowsShares := c.Billing.FixedCostShares == nil && c.ownersShare() > 0
-	for i, m := range meters {
-		meters[i].FixedCostShare = c.Billing.FixedCostShares[m.Household]
-		if costFollowsShares {
-			meters[i].FixedCostShare = m.Share
-		}
-	}
-	return meters
-}
-
-// AccountIDs lists the households and then the owners, in the order of [Config.Accounts].
-func (c *Config) AccountIDs() []string {
-	ids := c.HouseholdIDs()
-	for _, o := range c.Owners {
-		ids = append(ids, o.ID)
-	}
-	return ids
-}
 
 // unknownAccount is the mistake of a key that names neither a household nor an owner.
 const unknownAccount = "no household has this id, and no owner; correct it, or add it to households or, if it has no meter, to owners"
 
 // CheckAccounts checks the ids that the configuration names against the households of a simulation,
-// which take the place of the configured ones for the simulated time. Any error is an [*Error].
-func (c *Config) CheckAccounts(households []string, simulated Stay) error {
+// which take the place of the configured ones for the simulated time. Any error is a [*yamlfile.Error].
+func CheckAccounts(c *site.Config, households []string, simulated site.Stay) error {
 	var mistakes []string
 	known := map[string]bool{}
 	for _, id := range households {
@@ -77,7 +47,7 @@ func (c *Config) CheckAccounts(households []string, simulated Stay) error {
 		need("sharing.fee.account", account)
 	}
 	if len(mistakes) > 0 {
-		return &Error{mistakes}
+		return &yamlfile.Error{Mistakes: mistakes}
 	}
 	return nil
 }

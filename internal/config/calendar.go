@@ -6,28 +6,10 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"essd/internal/data/yamlfile"
+	"essd/internal/site"
 )
-
-// Period is a part of the week or the year that has prices of its own, by the local clock.
-type Period struct {
-	// Days has a place for each [time.Weekday], and a last one for holidays. Dates are by month and day.
-	Days  [8]bool
-	Dates [13][32]bool
-	// From and Until are times of day. If Until is not after From, it is the hours outside of the two.
-	From, Until time.Duration
-	Terms
-}
-
-// HolidayPlace is that of holidays in [Period.Days]. A holiday does not count as its weekday too.
-const HolidayPlace = 7
-
-// Holiday is a rule for a day: a date, of one Year or of every; the Nth Weekday of a Month, where
-// -1 is the last; or, without a Month, Day days after Easter Sunday.
-type Holiday struct {
-	Year, Day, Nth int
-	Month          time.Month
-	Weekday        time.Weekday
-}
 
 var (
 	dayNames   = strings.Fields("sunday monday tuesday wednesday thursday friday saturday")
@@ -59,14 +41,14 @@ func eachBetween(text string, names []string, visit func(place int)) error {
 // leapYear has every date.
 const leapYear = "2000-"
 
-func readPeriod(s *section, around Terms) Period {
-	p := Period{From: s.timeOfDay("from"), Until: s.timeOfDay("until"), Terms: readTerms(s, around)}
-	if s.has("from") || s.has("until") {
-		s.require(`from: "07:00"`, `until: "22:00"`)
+func readPeriod(s *yamlfile.Section, around site.Terms) site.Period {
+	p := site.Period{From: readTimeOfDay(s, "from"), Until: readTimeOfDay(s, "until"), Terms: readTerms(s, around)}
+	if s.Has("from") || s.Has("until") {
+		s.Require(`from: "07:00"`, `until: "22:00"`)
 	}
-	if s.texts("days", func(text string) error {
+	if s.Texts("days", func(text string) error {
 		if strings.EqualFold(text, "holiday") {
-			p.Days[HolidayPlace] = true
+			p.Days[site.HolidayPlace] = true
 			return nil
 		}
 		return eachBetween(text, dayNames, func(place int) { p.Days[place] = true })
@@ -74,8 +56,8 @@ func readPeriod(s *section, around Terms) Period {
 		p.Days = [8]bool(slices.Repeat([]bool{true}, 8))
 	}
 	wholeMonth := func(place int) { p.Dates[place+1] = [32]bool(slices.Repeat([]bool{true}, 32)) }
-	months := s.texts("months", func(text string) error { return eachBetween(text, monthNames, wholeMonth) })
-	dates := s.texts("dates", func(text string) error {
+	months := s.Texts("months", func(text string) error { return eachBetween(text, monthNames, wholeMonth) })
+	dates := s.Texts("dates", func(text string) error {
 		from, until, _ := strings.Cut(text, " to ")
 		first, firstErr := time.Parse(time.DateOnly, leapYear+from)
 		last, lastErr := time.Parse(time.DateOnly, leapYear+until)
@@ -99,14 +81,14 @@ func readPeriod(s *section, around Terms) Period {
 			wholeMonth(place)
 		}
 	}
-	if !slices.ContainsFunc([]string{"import_price", "export_price", "import", "export"}, s.has) {
-		s.fail("", "this period changes no price; add one, such as `import_price: 0.45`")
+	if !slices.ContainsFunc([]string{"import_price", "export_price", "import", "export"}, s.Has) {
+		s.Fail("", "this period changes no price; add one, such as `import_price: 0.45`")
 	}
 	return p
 }
 
-func (s *section) timeOfDay(key string) (since time.Duration) {
-	s.text(key, "", func(text string) error {
+func readTimeOfDay(s *yamlfile.Section, key string) (since time.Duration) {
+	s.Text(key, "", func(text string) error {
 		at, err := time.Parse("15:04", text)
 		if since = time.Duration(at.Hour())*time.Hour + time.Duration(at.Minute())*time.Minute; err != nil && text != "24:00" {
 			return fmt.Errorf("%q is no time of day; write one such as \"07:30\"", text)
@@ -116,24 +98,24 @@ func (s *section) timeOfDay(key string) (since time.Duration) {
 	return since
 }
 
-func parseHoliday(text string) (Holiday, error) {
+func parseHoliday(text string) (site.Holiday, error) {
 	if date, err := time.Parse(time.DateOnly, text); err == nil {
-		return Holiday{Year: date.Year(), Month: date.Month(), Day: date.Day()}, nil
+		return site.Holiday{Year: date.Year(), Month: date.Month(), Day: date.Day()}, nil
 	}
 	if date, err := time.Parse(time.DateOnly, leapYear+text); err == nil {
-		return Holiday{Month: date.Month(), Day: date.Day()}, nil
+		return site.Holiday{Month: date.Month(), Day: date.Day()}, nil
 	}
 	lower := strings.ToLower(text)
 	if after, isEaster := strings.CutPrefix(strings.ReplaceAll(lower, " ", ""), "easter"); isEaster {
 		if days, err := strconv.Atoi(after); after == "" || err == nil && days >= -70 && days <= 70 {
-			return Holiday{Day: days}, nil
+			return site.Holiday{Day: days}, nil
 		}
 	}
 	if words := strings.Fields(lower); len(words) == 4 && words[2] == "of" {
 		nth := map[string]int{"first": 1, "second": 2, "third": 3, "fourth": 4, "last": -1}[words[0]]
 		if weekday, month := placeOf(words[1], dayNames), placeOf(words[3], monthNames); nth != 0 && weekday >= 0 && month >= 0 {
-			return Holiday{Nth: nth, Weekday: time.Weekday(weekday), Month: time.Month(month + 1)}, nil
+			return site.Holiday{Nth: nth, Weekday: time.Weekday(weekday), Month: time.Month(month + 1)}, nil
 		}
 	}
-	return Holiday{}, fmt.Errorf("%q is no holiday; write it like 12-25, 2027-04-26, easter+1 or last mon of may", text)
+	return site.Holiday{}, fmt.Errorf("%q is no holiday; write it like 12-25, 2027-04-26, easter+1 or last mon of may", text)
 }

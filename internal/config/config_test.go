@@ -9,9 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/goccy/go-yaml/ast"
-
-	"essd/hil"
+	"essd/internal/data/yamlfile"
 	"essd/internal/testbed"
 )
 
@@ -77,7 +75,7 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 		{"tcp://127.0.0.1:502", "rtu:///dev/ttyS0?speed=1", "a serial port has no speed=1"},
 		{"- id: a", strings.Repeat("[", 1000), "f:13: this is nested far deeper"},
 		{"- id: a", strings.Repeat("- ", 1000), "f:13: this is nested far deeper"},
-		{"- id: a", strings.Repeat("#", maxFileBytes), "may have 4194304"},
+		{"- id: a", strings.Repeat("#", yamlfile.MaxBytes), "may have 4194304"},
 		{"- id: a", "- {id: a, password hush}", "f:13: the password on this line cannot be read"},
 		{"- id: a", "- id: a\n    password: >hush", "f:14: the password on this line cannot be read"},
 		{"driver: sunspec", "driver: sunspec\n    vebus_unit: 3", "f:7: batteries[0].vebus_unit: unknown key"},
@@ -154,7 +152,7 @@ func FuzzAnyTextGivesAConfigurationOrItsMistakes(f *testing.F) {
 	f.Add("site: &a {<<: *a}\ngrid: {<<: &b [*b, *b]}\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		c, err := Parse("f", []byte(text), ForRun)
-		if _, listed := errors.AsType[*Error](err); listed == (c != nil) {
+		if _, listed := errors.AsType[*yamlfile.Error](err); listed == (c != nil) {
 			t.Errorf("got %v and %v", c, err)
 		}
 	})
@@ -165,27 +163,6 @@ func TestTheEmbeddedBrokerMayLeaveLoopbackWithPasswordsButWarnsWithoutTLS(t *tes
 	if testbed.Must(t, err); !strings.Contains(strings.Join(c.Warnings, ""), "in the clear") {
 		t.Error(c.Warnings)
 	}
-}
-
-func FuzzAnyScenarioGivesKnownFaultsOrItsMistakes(f *testing.F) {
-	c, err := Parse("f", []byte(sound), ForRun)
-	testbed.Must(f, err)
-	f.Add("faults:\n  - {at: 1m, for: 30s, battery: main, fault: soc-drop, value: 0.1}\n  - {meter: a, fault: late, value: 90}")
-	f.Add("faults: [{battery: main, meter: a}, 1, {meter: a, fault: late}]")
-	f.Add("batteries: [{id: main, health: 0.8, taper_from_soc: 0.9, floor_soc: 0.15, standby_w: 50, solar_peak_kw: 9, max_output_kw: 8, self_consumes: true}]")
-	f.Add("batteries: [{id: main, initial_drift_soc: 0.2, drift_soc_per_day: .nan}, {id: main}, {}]")
-	f.Add("faults: [{at: 5h, for: 3h, every: 24h, battery: main, fault: cold, value: 0}, {every: 1h, meter: a, fault: silent}]")
-	f.Fuzz(func(t *testing.T, text string) {
-		s, err := c.parseScenario("f", []byte(text), time.Unix(0, 0))
-		for _, fault := range s.Meters["a"] {
-			if err == nil && (!slices.Contains(hil.MeterFaults(), fault.Kind) || !fault.Until.IsZero() && !fault.Until.After(fault.From)) {
-				t.Errorf("accepted %+v", fault)
-			}
-		}
-		if err == nil {
-			wantSimulable(t, s.Traits["main"])
-		}
-	})
 }
 
 func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
@@ -200,31 +177,19 @@ func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
 		testbed.Must(t, err)
 		manual = append(manual, text...)
 	}
-	doc := &document{}
-	c = read(doc.section("", 1, nil), ForRun)
-	c.readBattery(doc.section("", 1, nil), ForRun)
-	c.readHousehold(doc.section("", 1, nil), ForRun)
-	for _, s := range doc.sections {
-		for _, key := range s.asked {
-			if !strings.Contains(string(manual), key+"`") && !strings.Contains(string(manual), key+".") {
-				t.Errorf("%s is not documented", s.pathOf(key))
-			}
-		}
+	doc := &yamlfile.Document{}
+	_ = doc.Parse(nil, func(root *yamlfile.Section) { // an empty file lacks keys, but is asked for all
+		c = read(root, ForRun)
+		readBattery(c, root.Child("batteries"), ForRun)
+		readHousehold(c, root.Child("households"), ForRun)
+	})
+	if !slices.Contains(doc.KnownKeys(), "batteries.capacity_kwh") {
+		t.Fatalf("got the keys %v, want batteries.capacity_kwh among them", doc.KnownKeys())
 	}
-}
-
-func TestAHouseholdMayPublishOnItsMetersTopicsButNotOnOnesThatItShares(t *testing.T) {
-	c, err := Parse("f", []byte(strings.Replace(sound, "- id: a", `- {id: a, meter: {preset: zigbee2mqtt, device: flat a}}
-  - {id: b, meter: {preset: zigbee2mqtt, device: flat b}}
-grid: {meter: {}}
-mqtt: {users: [{id: gateway, role: source, meters: [b, grid/meter]}]}`, 1)), ForRun)
-	testbed.Must(t, err)
-	for i, want := range []string{
-		"zigbee2mqtt/bridge/state,zigbee2mqtt/flat b,zigbee2mqtt/flat b/availability,essd/007/grid/meter/reading",
-		"zigbee2mqtt/flat a,zigbee2mqtt/flat a/availability",
-	} {
-		if got := strings.Join(c.Users()[i].Topics, ","); got != want {
-			t.Errorf("%s may publish on %s", c.Users()[i].Name, got)
+	for _, path := range doc.KnownKeys() {
+		key := path[strings.LastIndex(path, ".")+1:]
+		if !strings.Contains(string(manual), key+"`") && !strings.Contains(string(manual), key+".") {
+			t.Errorf("%s is not documented", path)
 		}
 	}
 }
@@ -293,11 +258,18 @@ func TestTheContributorsPresetLoads(t *testing.T) {
 	text, err := os.ReadFile("../../CONTRIBUTING.md")
 	testbed.Must(t, err)
 	example := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindSubmatch(text)[1]
-	defer func(before func() map[string]ast.Node) { presets = before }(presets)
-	presets = func() map[string]ast.Node { return readPresets(example) }
+	defer func(before func() map[string]yamlfile.Value) { presets = before }(presets)
+	presets = func() map[string]yamlfile.Value { return readPresets(example) }
 	c, err := Parse("f", []byte(sound+"    meter: {preset: acme, device: m}"), ForRun)
 	testbed.Must(t, err)
 	if m := c.Households[0].Meter; !slices.Equal(c.Topics(), []string{"acme/m/state"}) || m.Mapping.ImportWh[0].Scale != 1e3 || c.StaleAfterOf(m) != 2*time.Minute {
 		t.Errorf("got %+v", m.Mapping)
+	}
+}
+
+func TestAMetersOwnRangeMustBeAPower(t *testing.T) {
+	_, err := Parse("f", []byte(sound+"    meter: {max_kw: 0}"), ForRun)
+	if want := "households[0].meter.max_kw"; err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v, want a mistake at %s", err, want)
 	}
 }

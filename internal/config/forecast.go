@@ -3,29 +3,30 @@ package config
 import (
 	"fmt"
 
-	"essd/internal/sun"
+	"essd/internal/data/yamlfile"
+	"essd/internal/site"
 )
 
-func (c *Config) readForecast(root *section, use Use) {
-	s := root.child("forecast")
-	if root.has("forecast") {
-		s.require("service: open-meteo", "latitude: 52.5", "longitude: 13.4", "planes: [{kwp: 10, tilt_deg: 30, azimuth_deg: 0}]")
+func readForecast(c *site.Config, root *yamlfile.Section, use Use) {
+	s := root.Child("forecast")
+	if root.Has("forecast") {
+		s.Require("service: open-meteo", "latitude: 52.5", "longitude: 13.4", "planes: [{kwp: 10, tilt_deg: 30, azimuth_deg: 0}]")
 	}
-	f := sun.Settings{
-		Service: s.text("service", "", oneOf(sun.Names()...)), Token: string(s.secretAt("token", use)), URL: s.text("url", "", checkWebURL),
-		Latitude: s.number("latitude", 0, bounds{-90, 90, "degrees north, from -90 to 90"}), Longitude: s.number("longitude", 0, bounds{-180, 180, "degrees east, from -180 to 180"}),
+	f := site.SolarForecast{
+		Service: s.Text("service", "", yamlfile.OneOf(site.ForecastServiceNames()...)), Token: string(readSecret(s, "token", use)), URL: s.Text("url", "", checkWebURL),
+		Latitude: s.Number("latitude", 0, yamlfile.Between(-90, 90, "degrees north, from -90 to 90")), Longitude: s.Number("longitude", 0, yamlfile.Between(-180, 180, "degrees east, from -180 to 180")),
 	}
-	for _, p := range s.items("planes") {
-		p.require("kwp: 10", "tilt_deg: 30", "azimuth_deg: 0")
-		f.Planes = append(f.Planes, sun.Plane{
-			KWp: p.number("kwp", 1, positive), TiltDeg: p.number("tilt_deg", 0, bounds{0, 90, "degrees from the horizontal, from 0 to 90"}),
-			AzimuthDeg: p.number("azimuth_deg", 0, bounds{-180, 180, "degrees from -180 to 180: 0 is south, -90 east and 90 west"}),
+	for _, p := range s.Items("planes") {
+		p.Require("kwp: 10", "tilt_deg: 30", "azimuth_deg: 0")
+		f.Planes = append(f.Planes, site.Plane{
+			KWp: p.Number("kwp", 1, yamlfile.Positive), TiltDeg: p.Number("tilt_deg", 0, yamlfile.Between(0, 90, "degrees from the horizontal, from 0 to 90")),
+			AzimuthDeg: p.Number("azimuth_deg", 0, yamlfile.Between(-180, 180, "degrees from -180 to 180: 0 is south, -90 east and 90 west")),
 		})
 	}
-	if s.has("planes") && (len(f.Planes) == 0 || len(f.Planes) > sun.MaxPlanes) {
-		s.fail("planes", fmt.Sprintf("list 1 to %d; add up the roofs that face about the same way", sun.MaxPlanes))
+	if s.Has("planes") && (len(f.Planes) == 0 || len(f.Planes) > site.MaxPlanes) {
+		s.Fail("planes", fmt.Sprintf("list 1 to %d; add up the roofs that face about the same way", site.MaxPlanes))
 	}
-	if root.has("forecast") {
+	if root.Has("forecast") {
 		c.Forecast = &f
 	}
 }

@@ -3,19 +3,16 @@ package config
 import (
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"essd/internal/site"
 	"essd/internal/testbed"
 	"essd/ledger"
 )
 
-var noon = time.Date(2025, 6, 2, 12, 0, 0, 0, time.UTC)
-
 // soundWith is the sound site with more lines after its household a.
-func soundWith(t *testing.T, lines string) *Config {
+func soundWith(t *testing.T, lines string) *site.Config {
 	t.Helper()
 	c, err := Parse("f", []byte(sound+lines), ForRun)
 	testbed.Must(t, err)
@@ -107,58 +104,5 @@ func TestTermsThatMayNotBeMeantGiveAWarning(t *testing.T) {
 		if !strings.Contains(got, c.want) || c.want == "" && got != "" {
 			t.Errorf("%q under %q warns %q, want %q", c.sharing, c.tariff, got, c.want)
 		}
-	}
-}
-
-func TestAccountsHoldTheirSharesOfTheBatteryAndOfItsCost(t *testing.T) {
-	for lines, want := range map[string][]ledger.Meter{
-		"  - {id: b, share: 3}":       {{Household: "a", Share: 1}, {Household: "b", Share: 3}},
-		"owners: [{id: o}]":           {{Household: "a", Share: 1}, {Household: "o", Owner: true}},
-		"owners: [{id: o, share: 2}]": {{Household: "a"}, {Household: "o", Owner: true, Share: 2, FixedCostShare: 2}},
-		"    share: 1\nowners: [{id: o, share: 2}]\nbilling: {fixed_cost_shares: {o: 5}}": {
-			{Household: "a", Share: 1}, {Household: "o", Owner: true, Share: 2, FixedCostShare: 5},
-		},
-	} {
-		if diff := cmp.Diff(want, soundWith(t, lines).Accounts(noon, noon.Add(time.Hour))); diff != "" {
-			t.Errorf("%q (-want +got):\n%s", lines, diff)
-		}
-	}
-}
-
-func TestAnOwnersPartOfTheBatteryIsSlicedEqually(t *testing.T) {
-	for lines, want := range map[string][]float64{
-		"  - {id: b, share: 3}":                              {0.25, 0.75},
-		"  - {id: b, share: 0}":                              {1, 0},
-		"  - {id: b}\nowners: [{id: o, share: 1}]":           {0.5, 0.5},
-		"  - {id: b, share: 1}\nowners: [{id: o, share: 1}]": {0.25, 0.75},
-	} {
-		if diff := cmp.Diff(want, soundWith(t, lines).SliceFractions()); diff != "" {
-			t.Errorf("%q (-want +got):\n%s", lines, diff)
-		}
-	}
-}
-
-func TestTheControllerSeesAllOfAnArrayWhoeverOwnsIt(t *testing.T) {
-	const site = "  - {id: b}\n  - {id: gone, moves_out: 2025-05-31}\nowners: [{id: o}]\n"
-	for owners, want := range map[string][]float64{
-		"{}":              {0.5, 0.5, 0},
-		"{a: 1, gone: 1}": {1, 0, 0},
-		"{gone: 1}":       {0.5, 0.5, 0},
-		"{o: 1}":          {0.5, 0.5, 0},
-		"{a: 1, o: 1}":    {0.75, 0.25, 0},
-	} {
-		got := soundWith(t, site+"solar: [{id: roof, owners: "+owners+"}]").ArrayFractions(noon)[0]
-		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(0, 1e-8)); diff != "" {
-			t.Errorf("owners %s (-want +got):\n%s", owners, diff)
-		}
-	}
-}
-
-func TestOwnersAndTheTermsOfSharingReload(t *testing.T) {
-	next := soundWith(t, "owners: [{id: o, share: 1}]\nsharing: {settlement: at-use, local_price: 0.2, fee: {per_kwh: 0.01, account: o}}")
-	_, needsRestart, err := soundWith(t, "").Reloaded(next)
-	testbed.Must(t, err)
-	if needsRestart {
-		t.Error("the reload leaves some of the new keys for the next start, want none")
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"essd/controller"
 	"essd/drivers"
 	"essd/internal/daemon/battery"
+	"essd/internal/device"
 )
 
 // BatteryStatus is one battery at the last tick.
@@ -16,7 +17,7 @@ type BatteryStatus = battery.Status
 func (d *Daemon) openBatteries(stored resumeState) error {
 	for _, b := range d.cfg.Batteries {
 		log := d.Log.With().Str("battery", b.ID).Logger()
-		device, err := b.Open(drivers.Options{
+		driver, err := device.OpenBattery(b, drivers.Options{
 			ReadOnly: d.cfg.Observe, Unhurried: true, BesideOthers: len(d.cfg.Batteries) > 1,
 			Range: drivers.Range(b.RangeW()), Links: d.links, Now: d.Now, Sleep: d.sleep, Log: log,
 		})
@@ -25,7 +26,7 @@ func (d *Daemon) openBatteries(stored resumeState) error {
 		}
 		storedKWh, known := stored.StoredKWh[b.ID]
 		d.batteries = append(d.batteries, battery.New(battery.Options{
-			Battery: b, Device: device, Observe: d.cfg.Observe, NoGridCharging: d.cfg.Grid.NoCharging, Timeout: d.DevicePatience, Now: d.Now, Log: log,
+			Battery: b, Device: driver, Observe: d.cfg.Observe, NoGridCharging: d.cfg.Grid.NoCharging, Timeout: d.DevicePatience, Now: d.Now, Log: log,
 			Memory: stored.Supervisors[b.ID], StoredKWh: controller.Measurement{Value: storedKWh, Known: known},
 		}))
 	}

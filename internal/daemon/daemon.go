@@ -20,6 +20,7 @@ import (
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/curtail"
 	"essd/internal/daemon/settlement"
+	"essd/internal/data/pemfile"
 	"essd/internal/rental"
 	"essd/internal/sun"
 	"essd/internal/tariff"
@@ -149,7 +150,7 @@ func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
 	}
 	d.closers = append(d.closers, func() error { d.poller.close(); return nil })
 	m := d.cfg.MQTT
-	security, err := m.TLS.Config()
+	security, err := pemfile.Files(m.TLS).Config()
 	if err != nil {
 		return fmt.Errorf("mqtt.tls: %w", err)
 	}

@@ -11,6 +11,7 @@ import (
 	"essd/internal/config"
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/curtail"
+	"essd/internal/device"
 )
 
 // Curtailment is what a site that allows it does to its solar power.
@@ -38,13 +39,13 @@ func (c *Curtailment) Describe(observing bool) string {
 func (d *Daemon) openInverters(cfg *config.Config) (*curtail.Limiter, error) {
 	o := curtail.Options{Observe: cfg.Observe, Timeout: d.DevicePatience, Now: d.Now, Log: d.Log}
 	ranges := cfg.Ranges()
-	for _, inverter := range cfg.Inverters() {
-		device, err := inverter.Open(drivers.Options{ReadOnly: cfg.Observe, Unhurried: true, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: d.Log})
+	for _, inverter := range device.Inverters(cfg) {
+		driver, err := inverter.Open(drivers.Options{ReadOnly: cfg.Observe, Unhurried: true, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: d.Log})
 		if err != nil {
 			return nil, err
 		}
 		o.Inverters = append(o.Inverters, curtail.Inverter{
-			Name: inverter.Name, Device: device, Battery: inverter.Battery, RangeW: max(ranges.ArrayW, ranges.GridW),
+			Name: inverter.Name, Device: driver, Battery: inverter.Battery, RangeW: max(ranges.ArrayW, ranges.GridW),
 		})
 	}
 	return curtail.New(o), nil

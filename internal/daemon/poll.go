@@ -10,6 +10,7 @@ import (
 	"essd/drivers"
 	"essd/internal/config"
 	"essd/internal/daemon/worker"
+	"essd/internal/device"
 	"essd/telemetry"
 )
 
@@ -48,7 +49,7 @@ func newPoller(cfg *config.Config, o drivers.Options, timeout time.Duration, sin
 		if m.Device == nil {
 			continue
 		}
-		device, err := m.Open(o)
+		driver, err := device.OpenMeter(m.Meter, o)
 		if err != nil {
 			return nil, fmt.Errorf("the meter of %s: %w", m.Name, err)
 		}
@@ -59,7 +60,7 @@ func newPoller(cfg *config.Config, o drivers.Options, timeout time.Duration, sin
 			l = cmp.Or(p.others[drivers.LineOf(m.Device.URL)], l)
 			p.others[drivers.LineOf(m.Device.URL)] = l
 		}
-		l.meters = append(l.meters, &polled{NamedMeter: m, device: device})
+		l.meters = append(l.meters, &polled{NamedMeter: m, device: driver})
 	}
 	return p, nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"essd/internal/config"
+	"essd/internal/device"
 	"essd/internal/rental"
 	"essd/internal/tariff"
 	"essd/telemetry"
@@ -41,7 +42,7 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 		return err
 	}
 	solar := d.solar
-	if !d.cfg.SameInverters(cfg) {
+	if !device.SameInverters(d.cfg, cfg) {
 		solar, err = d.openInverters(cfg)
 		if err != nil {
 			return err

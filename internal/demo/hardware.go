@@ -24,12 +24,12 @@ type hardware struct {
 	meters []hil.Household
 	arrays []config.Array
 	// hybrids are the traits of the batteries that have panels.
-	hybrids []config.Traits
+	hybrids []rig.Traits
 }
 
 func buildHardware(s Scenario, now func() time.Time) (*hardware, error) {
 	h := &hardware{scenario: s, site: hil.NewSite(now)}
-	var file config.Scenario
+	var file rig.Scenario
 	if s.Hardware != nil {
 		file = *s.Hardware
 	}

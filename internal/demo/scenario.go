@@ -27,7 +27,7 @@ type Scenario struct {
 	// Sun is the fraction of their peak that a hybrid's panels could give.
 	Sun func(time.Time) float64
 	// Hardware has the traits and the faults. It is nil for hardware that matches its configuration.
-	Hardware *config.Scenario
+	Hardware *rig.Scenario
 }
 
 // Array is a simulated shared array.
@@ -42,7 +42,7 @@ type Array struct {
 // LoadHardware reads a scenario file, whose times count from Start. Any error is a [*config.Error].
 func (s *Scenario) LoadHardware(path string) error {
 	cfg := s.simulatedMeters()
-	hardware, err := cfg.LoadScenario(path, s.Start)
+	hardware, err := rig.LoadScenario(cfg, path, s.Start)
 	if err != nil {
 		return err
 	}
@@ -117,7 +117,7 @@ func Generate(cfg *config.Config) (Scenario, error) {
 	for _, a := range cfg.Solar {
 		s.Arrays = append(s.Arrays, Array{ID: a.ID, Owners: a.Owners, NetW: hil.Array(generatedArrayPeakW, 1, cfg.Zone)})
 	}
-	return s, cfg.CheckAccounts(ids, config.Stay{})
+	return s, config.CheckAccounts(cfg, ids, config.Stay{})
 }
 
 const generatedArrayPeakW = 10e3

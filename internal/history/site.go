@@ -29,7 +29,7 @@ func Arrange(cfg *config.Config, table *series.Table) (notes []string, err error
 			notes = append(notes, fmt.Sprintf("household %q is configured but has no readings, so it is left out", id))
 		}
 	}
-	return notes, cfg.CheckAccounts(table.Households, recorded)
+	return notes, config.CheckAccounts(cfg, table.Households, recorded)
 }
 
 // addPredecessors gives a household that has no readings those of the last one in its home, by whose

@@ -5,14 +5,13 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"essd/internal/site"
 )
 
-func askAwattar(s Service, from, until time.Time) ([]string, error) {
-	if countries := map[string]bool{"AT": true, "DE": true}; !countries[s.Area] {
-		return nil, fmt.Errorf("aWATTar has no area %q; choose one of %s", s.Area, listOf(countries))
-	}
-	base := s.base("https://api.awattar." + strings.ToLower(s.Area))
-	return []string{fmt.Sprintf("%s/v1/marketdata?start=%d&end=%d", base, from.UnixMilli(), until.UnixMilli())}, nil
+func askAwattar(s site.PriceService, from, until time.Time) []string {
+	base := baseURL(s, "https://api.awattar."+strings.ToLower(s.Area))
+	return []string{fmt.Sprintf("%s/v1/marketdata?start=%d&end=%d", base, from.UnixMilli(), until.UnixMilli())}
 }
 
 func decodeAwattar(body []byte) (Document, error) {

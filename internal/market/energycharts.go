@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"net/url"
 	"time"
+
+	"essd/internal/site"
 )
 
-func askEnergyCharts(s Service, from, until time.Time) ([]string, error) {
+func askEnergyCharts(s site.PriceService, from, until time.Time) []string {
 	days := marketDays(from, until)
 	query := url.Values{"bzn": {s.Area}, "start": {days[0]}, "end": {days[len(days)-1]}}
-	return []string{s.base("https://api.energy-charts.info") + "/price?" + query.Encode()}, nil
+	return []string{baseURL(s, "https://api.energy-charts.info") + "/price?" + query.Encode()}
 }
 
 func decodeEnergyCharts(body []byte) (Document, error) {

@@ -11,26 +11,17 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"essd/internal/site"
 )
 
-// biddingZones has the EIC codes of ENTSO-E's zones. Any other is named by its code.
-var biddingZones = map[string]string{
-	"AT": "10YAT-APG------L", "BE": "10YBE----------2", "CH": "10YCH-SWISSGRIDZ", "DE-LU": "10Y1001A1001A82H", "DK1": "10YDK-1--------W",
-	"DK2": "10YDK-2--------M", "FI": "10YFI-1--------U", "FR": "10YFR-RTE------C", "NL": "10YNL----------L", "SE3": "10Y1001A1001A46L",
-}
-
-const eicLength = 16
-
-func askENTSOE(s Service, from, until time.Time) ([]string, error) {
-	zone := cmp.Or(biddingZones[s.Area], s.Area)
-	if len(zone) != eicLength {
-		return nil, fmt.Errorf("%q is no bidding zone; write its 16-character EIC code, or one of %s", s.Area, listOf(biddingZones))
-	}
+func askENTSOE(s site.PriceService, from, until time.Time) []string {
+	zone := s.EIC()
 	const layout = "200601021504"
-	return []string{s.base("https://web-api.tp.entsoe.eu") + "/api?" + url.Values{
+	return []string{baseURL(s, "https://web-api.tp.entsoe.eu") + "/api?" + url.Values{
 		"securityToken": {s.Token}, "documentType": {"A44"}, "contract_MarketAgreement.type": {dayAhead}, "in_Domain": {zone}, "out_Domain": {zone},
 		"periodStart": {from.UTC().Format(layout)}, "periodEnd": {until.UTC().Format(layout)},
-	}.Encode()}, nil
+	}.Encode()}
 }
 
 const dayAhead, noData = "A01", "999"

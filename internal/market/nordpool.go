@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 	_ "time/tzdata" // a small gateway may have no zone files
+
+	"essd/internal/site"
 )
 
 // marketDays gives the Central European dates that a stretch of time touches, and at least one.
@@ -20,15 +22,12 @@ func marketDays(from, until time.Time) (dates []string) {
 	return dates
 }
 
-func askNordPool(s Service, from, until time.Time) (requests []string, err error) {
-	if currencies := map[string]bool{"DKK": true, "EUR": true, "NOK": true, "PLN": true, "RON": true, "SEK": true}; !currencies[s.Currency] {
-		return nil, fmt.Errorf("the site's currency is %q, and Nord Pool has prices in %s; set site.currency", s.Currency, listOf(currencies))
-	}
+func askNordPool(s site.PriceService, from, until time.Time) (requests []string) {
 	for _, date := range marketDays(from, until) {
 		query := url.Values{"market": {"DayAhead"}, "date": {date}, "deliveryArea": {s.Area}, "currency": {s.Currency}}
-		requests = append(requests, s.base("https://dataportal-api.nordpoolgroup.com")+"/api/DayAheadPrices?"+query.Encode())
+		requests = append(requests, baseURL(s, "https://dataportal-api.nordpoolgroup.com")+"/api/DayAheadPrices?"+query.Encode())
 	}
-	return requests, nil
+	return requests
 }
 
 func decodeNordPool(body []byte) (Document, error) {

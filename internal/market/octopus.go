@@ -5,15 +5,14 @@ import (
 	"fmt"
 	"net/url"
 	"time"
+
+	"essd/internal/site"
 )
 
-func askOctopus(s Service, from, until time.Time) ([]string, error) {
-	if len(s.Area) != 1 || s.Area < "A" || s.Area > "P" {
-		return nil, fmt.Errorf("%q is no region of Octopus; write its letter, from A to P", s.Area)
-	}
+func askOctopus(s site.PriceService, from, until time.Time) []string {
 	query := url.Values{"period_from": {from.UTC().Format(time.RFC3339)}, "period_to": {until.UTC().Format(time.RFC3339)}, "page_size": {"1500"}}
 	return []string{fmt.Sprintf("%s/v1/products/%[2]s/electricity-tariffs/E-1R-%[2]s-%s/standard-unit-rates/?%s",
-		s.base("https://api.octopus.energy"), url.PathEscape(s.Product), s.Area, query.Encode())}, nil
+		baseURL(s, "https://api.octopus.energy"), url.PathEscape(s.Product), s.Area, query.Encode())}
 }
 
 func decodeOctopus(body []byte) (Document, error) {

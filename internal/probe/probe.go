@@ -12,7 +12,7 @@ import (
 
 	"essd/drivers"
 	"essd/drivers/sunspec"
-	"essd/internal/catalog"
+	"essd/internal/site/catalog"
 )
 
 // Result is what was found.

@@ -16,6 +16,7 @@ import (
 	"essd/drivers"
 	"essd/hil"
 	"essd/internal/config"
+	"essd/internal/device"
 	"essd/internal/rig"
 	"essd/internal/testbed"
 )
@@ -39,22 +40,22 @@ func TestEveryMakeIsToldWithoutAWriteAndItsConfigurationWorks(t *testing.T) {
 			want := lone.Batteries[0]
 			battery, err := hil.NewBattery(rig.BatterySpec(want), clock.Now)
 			testbed.Must(t, err)
-			device, err := hil.NewDevice(personality, hil.Rig{Unit: want.Unit, Battery: battery, Gauge: hil.NewGauge(func(time.Time) float64 { return 900 })})
+			simulated, err := hil.NewDevice(personality, hil.Rig{Unit: want.Unit, Battery: battery, Gauge: hil.NewGauge(func(time.Time) float64 { return 900 })})
 			testbed.Must(t, err)
-			server, err := hil.Serve(want.URL, device)
+			server, err := hil.Serve(want.URL, simulated)
 			testbed.Must(t, err)
 			defer func() { testbed.Must(t, server.Close()) }()
 
 			found, yaml := run(t, want.URL, &clock)
-			if device.Writes() > 0 || len(found.Batteries) != 1 {
-				t.Fatalf("after %d writes:\n%s", device.Writes(), yaml)
+			if simulated.Writes() > 0 || len(found.Batteries) != 1 {
+				t.Fatalf("after %d writes:\n%s", simulated.Writes(), yaml)
 			}
 			cfg, err := config.Parse("probed", []byte(strings.ReplaceAll(yaml, "# the device does not say", "20 #")), config.ForCommissioning)
 			testbed.Must(t, err)
 			if got := cfg.Batteries[0]; got.Driver != want.Driver || got.Unit != want.Unit || got.CapacityKWh != 20 || cfg.GridMeter == nil {
 				t.Fatalf("it prints\n%s", yaml)
 			}
-			meter, err := cfg.GridMeter.Open(drivers.Options{Now: clock.Now, Sleep: clock.Sleep})
+			meter, err := device.OpenMeter(*cfg.GridMeter, drivers.Options{Now: clock.Now, Sleep: clock.Sleep})
 			testbed.Must(t, err)
 			r, err := meter.Read()
 			if testbed.Must(t, errors.Join(err, meter.Close())); *r.PowerW != 900 {
@@ -67,9 +68,9 @@ func TestEveryMakeIsToldWithoutAWriteAndItsConfigurationWorks(t *testing.T) {
 func TestAMeterOnASerialLineIsFoundAtTheUnitThatIsNamed(t *testing.T) {
 	t.Parallel()
 	var clock testbed.Clock
-	device, err := hil.NewDevice("sdm630", hil.Rig{Unit: 17, Now: clock.Now, Gauge: hil.NewGauge(func(time.Time) float64 { return 900 })})
+	simulated, err := hil.NewDevice("sdm630", hil.Rig{Unit: 17, Now: clock.Now, Gauge: hil.NewGauge(func(time.Time) float64 { return 900 })})
 	testbed.Must(t, err)
-	server, err := hil.Serve(testbed.Lines(t)["serial"], device)
+	server, err := hil.Serve(testbed.Lines(t)["serial"], simulated)
 	testbed.Must(t, err)
 	defer func() { testbed.Must(t, server.Close()) }()
 	if found, yaml := run(t, server.URL(), &clock, 16, 17); len(found.Batteries) > 0 || len(found.Meters) != 1 || !strings.Contains(yaml, "driver: sdm630") {

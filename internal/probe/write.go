@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"essd/internal/catalog"
 	"essd/internal/report"
+	"essd/internal/site/catalog"
 )
 
 // WriteYAML writes what was found as comments, and under them the sections of a configuration.

@@ -27,7 +27,7 @@ func BatterySpec(b config.Battery) hil.BatterySpec {
 
 // AddBattery connects a battery to a site, with the traits and faults that a scenario has for its id.
 // sun is the fraction of their peak that the scenario's panels could give.
-func AddBattery(site *hil.Site, id string, spec hil.BatterySpec, scenario config.Scenario, sun func(time.Time) float64) (*hil.Battery, error) {
+func AddBattery(site *hil.Site, id string, spec hil.BatterySpec, scenario Scenario, sun func(time.Time) float64) (*hil.Battery, error) {
 	traits, listed := scenario.Traits[id]
 	if listed {
 		traits.Apply(&spec)
@@ -68,7 +68,7 @@ type Options struct {
 	Adjust        func(*hil.BatterySpec)
 	Personalities map[string]string
 	// Scenario has the faults, and the traits, which apply after Adjust.
-	Scenario config.Scenario
+	Scenario Scenario
 	// Sun is the fraction of their peak that the panels of the scenario's hybrids could give.
 	Sun func(time.Time) float64
 }

@@ -11,10 +11,11 @@ import (
 	"time"
 
 	"essd/internal/feed"
+	"essd/internal/site"
 )
 
-func askForecastSolar(ctx context.Context, s Settings, p Plane, _ bool) (stretches []stretch, err error) {
-	base := s.base("https://api.forecast.solar")
+func askForecastSolar(ctx context.Context, s site.SolarForecast, p site.Plane, _ bool) (stretches []stretch, err error) {
+	base := baseURL(s, "https://api.forecast.solar")
 	if s.Token != "" {
 		base += "/" + url.PathEscape(s.Token)
 	}
@@ -46,7 +47,7 @@ func askForecastSolar(ctx context.Context, s Settings, p Plane, _ bool) (stretch
 	ends := slices.SortedFunc(maps.Keys(answer.Result.Wh), time.Time.Compare)
 	for i := 1; i < len(ends); i++ {
 		st := stretch{ends[i-1], ends[i], answer.Result.Wh[ends[i]] / 1e3 / ends[i].Sub(ends[i-1]).Hours()}
-		if err := p.believable(st); err != nil {
+		if err := believable(p, st); err != nil {
 			return nil, err
 		}
 		stretches = append(stretches, st)

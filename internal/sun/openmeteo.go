@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"essd/internal/feed"
+	"essd/internal/site"
 )
 
 // A plain model of panels: they lose power as the sun warms them above 25 °C, and some more on the way to the socket.
@@ -22,7 +23,7 @@ const (
 // roundingWm2 is how far under zero a weather model's irradiance may be at night.
 const roundingWm2 = 10
 
-func askOpenMeteo(ctx context.Context, s Settings, p Plane, withPast bool) (stretches []stretch, err error) {
+func askOpenMeteo(ctx context.Context, s site.SolarForecast, p site.Plane, withPast bool) (stretches []stretch, err error) {
 	number := func(x float64) []string { return []string{fmt.Sprintf("%.4f", x)} }
 	host, query := "https://api.open-meteo.com", url.Values{
 		"latitude": number(s.Latitude), "longitude": number(s.Longitude), "tilt": number(p.TiltDeg), "azimuth": number(p.AzimuthDeg),
@@ -34,7 +35,7 @@ func askOpenMeteo(ctx context.Context, s Settings, p Plane, withPast bool) (stre
 	if s.Token != "" {
 		host, query["apikey"] = "https://customer-api.open-meteo.com", []string{s.Token}
 	}
-	body, err := feed.Get(ctx, s.base(host)+"/v1/forecast?"+query.Encode(), s.Token)
+	body, err := feed.Get(ctx, baseURL(s, host)+"/v1/forecast?"+query.Encode(), s.Token)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +64,7 @@ func askOpenMeteo(ctx context.Context, s Settings, p Plane, withPast bool) (stre
 		wm2 := max(*hours.Wm2[i], 0)
 		warmth := *hours.Celsius[i] + kelvinPerWm2*wm2 - ratedCelsius
 		st := stretch{time.Unix(end, 0).Add(-time.Hour), time.Unix(end, 0), p.KWp * wm2 / ratedWm2 * (1 - lossPerKelvin*warmth) * systemYield}
-		if err := p.believable(st); err != nil {
+		if err := believable(p, st); err != nil {
 			return nil, err
 		}
 		stretches = append(stretches, st)

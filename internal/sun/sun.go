@@ -5,14 +5,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
 	"essd/controller"
 	"essd/internal/feed"
+	"essd/internal/site"
 )
 
 const (
@@ -22,35 +21,19 @@ const (
 	day                 = 24 * time.Hour
 )
 
-// Settings say where the panels are, and whom to ask.
-type Settings struct {
-	Service             string
-	Latitude, Longitude float64
-	Planes              []Plane
-	// Token is the key of a paid plan. URL replaces the service's own scheme and host.
-	Token, URL string
-}
-
-// Plane is panels that face one way. Azimuth is 0 for south, -90 for east and 90 for west; tilt is from the horizontal.
-type Plane struct{ KWp, TiltDeg, AzimuthDeg float64 }
-
-// MaxPlanes keeps an hourly fetch, and one more attempt, within Forecast.Solar's twelve calls an hour.
-const MaxPlanes = 6
-
 // stretch is a mean power from one time to another.
 type stretch struct {
 	from, until time.Time
 	kW          float64
 }
 
-var services = map[string]func(ctx context.Context, s Settings, p Plane, withPast bool) ([]stretch, error){
+var services = map[string]func(ctx context.Context, s site.SolarForecast, p site.Plane, withPast bool) ([]stretch, error){
 	"forecast-solar": askForecastSolar, "open-meteo": askOpenMeteo,
 }
 
-// Names lists the services.
-func Names() []string { return slices.Sorted(maps.Keys(services)) }
-
-func (s Settings) base(own string) string { return strings.TrimSuffix(cmp.Or(s.URL, own), "/") }
+func baseURL(s site.SolarForecast, own string) string {
+	return strings.TrimSuffix(cmp.Or(s.URL, own), "/")
+}
 
 // Series is power by the quarter of an hour, with NaN for unknown.
 type Series struct {
@@ -70,15 +53,18 @@ func (s Series) At(t time.Time) (kW float64, known bool) {
 type Forecast struct{ *feed.Feed[Series] }
 
 // Open reads the cache in a directory, and does not fetch yet.
-func Open(dir string, s Settings) *Forecast {
+func Open(dir string, s site.SolarForecast) *Forecast {
 	return &Forecast{feed.Open(dir, feed.Source[Series]{
 		Name: s.Service, Identity: fmt.Sprint(s.Latitude, s.Longitude, s.Planes, s.URL),
-		Interval: time.Hour, MinPause: time.Duration(len(s.Planes)) * 6 * time.Minute, Fetch: s.fetch,
+		Interval: time.Hour, MinPause: time.Duration(len(s.Planes)) * 6 * time.Minute,
+		Fetch: func(ctx context.Context, now time.Time, known Series) (Series, error) {
+			return fetch(ctx, s, now, known)
+		},
 	})}
 }
 
 // fetch keeps what was forecast for the past, since the controller learns from it how far to trust the rest.
-func (s Settings) fetch(ctx context.Context, now time.Time, known Series) (Series, error) {
+func fetch(ctx context.Context, s site.SolarForecast, now time.Time, known Series) (Series, error) {
 	next := Series{Start: now.UTC().Truncate(day).Add(-(pastDays + 1) * day), KW: make(controller.Profile, (pastDays+2+daysAhead)*day/step)}
 	_, hasPast := known.At(now.Add(-time.Hour))
 	for _, p := range s.Planes {
@@ -118,7 +104,7 @@ func (s Series) add(stretches []stretch) {
 }
 
 // believable refuses a power that these panels cannot give.
-func (p Plane) believable(st stretch) error {
+func believable(p site.Plane, st stretch) error {
 	if !(st.kW >= 0 && st.kW <= 2*p.KWp) {
 		return fmt.Errorf("it forecasts %g kW from %g kWp for %s", st.kW, p.KWp, st.from.UTC().Format(time.RFC3339))
 	}

@@ -106,7 +106,7 @@ func (s service) fetch(ctx context.Context, now time.Time, d serviceData) (_ ser
 // ask adds the service's rates for a stretch of time to those that are known. It notes the first
 // that it has left out as implausible.
 func (s service) ask(ctx context.Context, known []market.Rate, from, until time.Time, implausible *error) ([]market.Rate, error) {
-	requests, err := s.Requests(from, until)
+	requests, err := market.Requests(s.PriceService, from, until)
 	for _, first := range requests {
 		for page, address := 0, first; address != "" && err == nil; page++ {
 			if page == maxPages || !feed.SameOrigin(address, first) {

@@ -18,6 +18,7 @@ import (
 
 	"essd/internal/config"
 	"essd/internal/daemon"
+	"essd/internal/data/pemfile"
 	"essd/internal/metrics"
 	"essd/internal/token"
 )
@@ -37,7 +38,7 @@ type Server struct {
 
 // Serve listens where a configuration says, and serves until Close.
 func Serve(site *daemon.Daemon, cfg *config.Config, logger zerolog.Logger) (*Server, error) {
-	security, err := cfg.HTTP.TLS.Config()
+	security, err := pemfile.Files(cfg.HTTP.TLS).Config()
 	if err != nil {
 		return nil, fmt.Errorf("http.tls: %w", err)
 	}

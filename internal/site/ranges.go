@@ -1,4 +1,4 @@
-package config
+package site
 
 import "essd/telemetry"
 

@@ -13,9 +13,10 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
-	"essd/internal/catalog"
 	"essd/internal/config"
+	"essd/internal/device"
 	"essd/internal/rig"
+	"essd/internal/site/catalog"
 	"essd/internal/testbed"
 )
 
@@ -53,7 +54,7 @@ var pairings = map[string]pairing{
 // manualsMap is the register map that docs/register-maps.md gives as its example.
 func manualsMap(t *testing.T) (path string) {
 	t.Helper()
-	manual, err := os.ReadFile("../../docs/register-maps.md")
+	manual, err := os.ReadFile("../../../docs/register-maps.md")
 	testbed.Must(t, err)
 	return testbed.File(t, "map.yaml", string(regexp.MustCompile("(?s)```yaml\n(word_order.*?)```").FindSubmatch(manual)[1]))
 }
@@ -101,10 +102,10 @@ func newBenchWith(t *testing.T, p pairing, url string, adjust func(*hil.BatteryS
 
 func (b *bench) open() drivers.Battery {
 	b.Helper()
-	device, err := b.cfg.Batteries[0].Open(b.options)
+	driver, err := device.OpenBattery(b.cfg.Batteries[0], b.options)
 	testbed.Must(b, err)
-	b.Cleanup(func() { _ = device.Close() })
-	return device
+	b.Cleanup(func() { _ = driver.Close() })
+	return driver
 }
 
 func (b *bench) read() drivers.Reading {
@@ -298,7 +299,7 @@ func TestAnInvertersGridMeterSharesItsConnectionAndCountsImportAsPositive(t *tes
 		case "solaredge":
 			d.Driver = "sunspec"
 		}
-		meter, err := config.Meter{Device: &d}.Open(b.options)
+		meter, err := device.OpenMeter(config.Meter{Device: &d}, b.options)
 		testbed.Must(b, err)
 		for _, powerW := range []float64{-2400, 6000} {
 			b.follows(powerW)
@@ -317,11 +318,11 @@ func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
 		for line, url := range testbed.Lines(t) {
 			var clock testbed.Clock
 			gauge := hil.NewGauge(func(time.Time) float64 { return -48000 })
-			device, err := hil.NewDevice(personality, hil.Rig{Unit: 7, Gauge: gauge, Now: clock.Now})
+			simulated, err := hil.NewDevice(personality, hil.Rig{Unit: 7, Gauge: gauge, Now: clock.Now})
 			testbed.Must(t, err)
-			server, err := hil.Serve(url, device)
+			server, err := hil.Serve(url, simulated)
 			testbed.Must(t, err)
-			meter, err := config.Meter{Device: &config.Device{Driver: cmp.Or(drivenBy[personality], personality), URL: url, Unit: 7}}.Open(drivers.Options{})
+			meter, err := device.OpenMeter(config.Meter{Device: &config.Device{Driver: cmp.Or(drivenBy[personality], personality), URL: url, Unit: 7}}, drivers.Options{})
 			testbed.Must(t, err)
 			gauge.Read(clock.Now())
 			clock.Sleep(time.Hour)
@@ -338,7 +339,7 @@ func TestASilentMeterDoesNotShutTheBatteryOffItsSerialLine(t *testing.T) {
 	t.Parallel()
 	url := testbed.Lines(t)["serial"]
 	b := newBench(t, pairings["Deye"], url, 0)
-	meter, err := config.Meter{Device: &config.Device{Driver: "sdm630", URL: url, Unit: 9}}.Open(b.options)
+	meter, err := device.OpenMeter(config.Meter{Device: &config.Device{Driver: "sdm630", URL: url, Unit: 9}}, b.options)
 	testbed.Must(t, err)
 	if _, err := meter.Read(); err == nil {
 		t.Fatal("read a meter that is not there")

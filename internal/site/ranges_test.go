@@ -1,10 +1,11 @@
-package config
+package site_test
 
 import (
-	"strings"
 	"testing"
 
 	"essd/controller"
+	"essd/internal/config"
+	"essd/internal/site"
 	"essd/internal/testbed"
 	"essd/telemetry"
 )
@@ -34,19 +35,12 @@ func TestMeterRangesFollowTheSitesRatings(t *testing.T) {
 		"the grid behind a large meter": {"    meter: {max_kw: 3000}\ngrid: {meter: {}}", telemetry.GridMeter, 4020},
 	} {
 		t.Run(name, func(t *testing.T) {
-			cfg, err := Parse("f", []byte(sound+c.keys), ForRun)
+			cfg, err := config.Parse("f", []byte(sound+c.keys), config.ForRun)
 			testbed.Must(t, err)
 			if got := cfg.Ranges().MeterW(c.meter) / 1e3; got != c.wantKW {
 				t.Errorf("got %g kW, want %g", got, c.wantKW)
 			}
 		})
-	}
-}
-
-func TestAMetersOwnRangeMustBeAPower(t *testing.T) {
-	_, err := Parse("f", []byte(sound+"    meter: {max_kw: 0}"), ForRun)
-	if want := "households[0].meter.max_kw"; err == nil || !strings.Contains(err.Error(), want) {
-		t.Errorf("got %v, want a mistake at %s", err, want)
 	}
 }
 
@@ -58,7 +52,7 @@ func TestABatterysRangeIsTwiceItsRatingOrItsCapacityInAnHour(t *testing.T) {
 		{controller.Battery{CapacityKWh: 100, MaxChargeKW: 40, MaxDischargeKW: 80}, 160e3},
 		{controller.Battery{CapacityKWh: 100, MaxChargeKW: 5, MaxDischargeKW: 0}, 100e3},
 	} {
-		if got := (Battery{Battery: c.battery}).RangeW(); got != c.wantW {
+		if got := (site.Battery{Battery: c.battery}).RangeW(); got != c.wantW {
 			t.Errorf("%+v: got %g W, want %g", c.battery, got, c.wantW)
 		}
 	}

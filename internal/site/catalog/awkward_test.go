@@ -8,7 +8,7 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
-	"essd/internal/catalog"
+	"essd/internal/site/catalog"
 	"essd/internal/testbed"
 )
 

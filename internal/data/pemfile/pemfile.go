@@ -1,4 +1,5 @@
-package config
+// Package pemfile loads the certificates and keys of a TLS connection from PEM files.
+package pemfile
 
 import (
 	"cmp"
@@ -8,8 +9,15 @@ import (
 	"os"
 )
 
-// TLS names PEM files: our own certificate with its key, and the authority for the other side's.
-type TLS struct{ CAFile, CertFile, KeyFile string }
+// Files names PEM files: the authority for the other side's certificate, and our own certificate with
+// its key. A name that is empty is not read.
+type Files struct{ CAFile, CertFile, KeyFile string }
+
+// Check reads the files, and gives an error if one is missing or does not hold what it should.
+func (f Files) Check() error {
+	_, err := f.load()
+	return err
+}
 
 // material is what the files hold. own and authority are nil where there is no file.
 type material struct {
@@ -17,21 +25,21 @@ type material struct {
 	authority *x509.CertPool
 }
 
-func (t TLS) load() (m material, err error) {
-	if t.CertFile != "" {
-		pair, err := tls.LoadX509KeyPair(t.CertFile, t.KeyFile)
+func (f Files) load() (m material, err error) {
+	if f.CertFile != "" {
+		pair, err := tls.LoadX509KeyPair(f.CertFile, f.KeyFile)
 		if err != nil {
 			return m, fmt.Errorf("read cert_file and key_file: %w", err)
 		}
 		m.own = &pair
 	}
-	if t.CAFile != "" {
-		text, err := os.ReadFile(t.CAFile)
+	if f.CAFile != "" {
+		text, err := os.ReadFile(f.CAFile)
 		if err != nil {
 			return m, fmt.Errorf("read ca_file: %w", err)
 		}
 		if m.authority = x509.NewCertPool(); !m.authority.AppendCertsFromPEM(text) {
-			return m, fmt.Errorf("ca_file: %s holds no PEM certificate", t.CAFile)
+			return m, fmt.Errorf("ca_file: %s holds no PEM certificate", f.CAFile)
 		}
 	}
 	return m, nil
@@ -39,13 +47,13 @@ func (t TLS) load() (m material, err error) {
 
 // Config serves either end of a connection, and is nil without any file. Our own certificate is
 // read again for each connection, so that a renewed one needs no restart.
-func (t TLS) Config() (*tls.Config, error) {
-	first, err := t.load()
-	if err != nil || t == (TLS{}) {
+func (f Files) Config() (*tls.Config, error) {
+	first, err := f.load()
+	if err != nil || f == (Files{}) {
 		return nil, err
 	}
 	own := func() *tls.Certificate {
-		now, _ := TLS{CertFile: t.CertFile, KeyFile: t.KeyFile}.load() // it may be half written
+		now, _ := Files{CertFile: f.CertFile, KeyFile: f.KeyFile}.load() // it may be half written
 		return cmp.Or(now.own, first.own, &tls.Certificate{})
 	}
 	c := &tls.Config{

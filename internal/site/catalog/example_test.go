@@ -80,11 +80,11 @@ func TestTheContributorsDriverCommandsReadsAndReleases(t *testing.T) {
 
 func TestEveryGoExampleForContributorsIsCompiled(t *testing.T) {
 	read := func(path string) string {
-		text, err := os.ReadFile(filepath.Join("../..", path))
+		text, err := os.ReadFile(filepath.Join("../../..", path))
 		testbed.Must(t, err)
 		return string(text)
 	}
-	compiled := read("internal/catalog/example_test.go") + read("controller/example_test.go")
+	compiled := read("internal/site/catalog/example_test.go") + read("controller/example_test.go")
 	examples := regexp.MustCompile("(?s)```go\n(.*?)```").FindAllStringSubmatch(read("CONTRIBUTING.md"), -1)
 	if len(examples) == 0 {
 		t.Error("found none")

@@ -1,23 +1,40 @@
-package config
+package rig
 
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"essd/hil"
+	"essd/internal/config"
 	"essd/internal/testbed"
 )
+
+const sound = `site: {id: 007, timezone: Europe/Berlin}
+tariff: {import_price: 0.3, export_price: -0.01}
+batteries:
+  - &one
+    id: main
+    driver: sunspec
+    url: tcp://127.0.0.1:502
+    capacity_kwh: 100
+    max_charge_kw: 5
+    max_discharge_kw: 5
+  - {<<: *one, id: second, unit: 2}
+households:
+  - id: a
+`
 
 var scenarioStart = time.Unix(0, 0)
 
 func scenarioOf(t *testing.T, text string) (Scenario, error) {
 	t.Helper()
-	c, err := Parse("f", []byte(sound), ForRun)
+	c, err := config.Parse("f", []byte(sound), config.ForRun)
 	testbed.Must(t, err)
-	return c.parseScenario("f", []byte(text), scenarioStart)
+	return parseScenario(c, "f", []byte(text), scenarioStart)
 }
 
 func exampleScenario(t *testing.T) Scenario {
@@ -54,7 +71,7 @@ func TestEveryTraitOfTheExampleScenarioReachesThePhysics(t *testing.T) {
 
 func TestAScenarioRepeatsAFault(t *testing.T) {
 	got := exampleScenario(t).Batteries["main"][0]
-	want := hil.Fault{Kind: hil.Cold, From: scenarioStart.Add(3 * time.Hour), Until: scenarioStart.Add(9 * time.Hour), Every: day, Value: 0.25}
+	want := hil.Fault{Kind: hil.Cold, From: scenarioStart.Add(3 * time.Hour), Until: scenarioStart.Add(9 * time.Hour), Every: 24 * time.Hour, Value: 0.25}
 	if got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
@@ -107,4 +124,25 @@ func TestEveryFaultIsDocumented(t *testing.T) {
 			t.Errorf("docs/simulator.md has no row for %s", kind)
 		}
 	}
+}
+
+func FuzzAnyScenarioGivesKnownFaultsOrItsMistakes(f *testing.F) {
+	c, err := config.Parse("f", []byte(sound), config.ForRun)
+	testbed.Must(f, err)
+	f.Add("faults:\n  - {at: 1m, for: 30s, battery: main, fault: soc-drop, value: 0.1}\n  - {meter: a, fault: late, value: 90}")
+	f.Add("faults: [{battery: main, meter: a}, 1, {meter: a, fault: late}]")
+	f.Add("batteries: [{id: main, health: 0.8, taper_from_soc: 0.9, floor_soc: 0.15, standby_w: 50, solar_peak_kw: 9, max_output_kw: 8, self_consumes: true}]")
+	f.Add("batteries: [{id: main, initial_drift_soc: 0.2, drift_soc_per_day: .nan}, {id: main}, {}]")
+	f.Add("faults: [{at: 5h, for: 3h, every: 24h, battery: main, fault: cold, value: 0}, {every: 1h, meter: a, fault: silent}]")
+	f.Fuzz(func(t *testing.T, text string) {
+		s, err := parseScenario(c, "f", []byte(text), time.Unix(0, 0))
+		for _, fault := range s.Meters["a"] {
+			if err == nil && (!slices.Contains(hil.MeterFaults(), fault.Kind) || !fault.Until.IsZero() && !fault.Until.After(fault.From)) {
+				t.Errorf("accepted %+v", fault)
+			}
+		}
+		if err == nil {
+			wantSimulable(t, s.Traits["main"])
+		}
+	})
 }

@@ -1,0 +1,50 @@
+package site
+
+import (
+	"time"
+
+	"essd/controller"
+	"essd/ledger"
+)
+
+// Billing is what is charged by time, and not by energy.
+type Billing struct {
+	StandingChargePerDay, FixedCostPerYear float64
+	// FixedCostShares has the weights by account. It is nil where the cost is not set apart.
+	FixedCostShares map[string]float64
+}
+
+// Rules are the site's rules of account.
+func (c *Config) Rules() ledger.Rules {
+	return ledger.Rules{Sharing: controller.SharingOf(c.Policy), Period: c.Period, Zone: c.Zone, DemandChargePerKW: c.DemandChargePerKW}
+}
+
+// Accounts lists who takes part in the slot from start to end, each with its terms and with no
+// energy yet. The households come first and the owners after them, both in their configured order.
+func (c *Config) Accounts(start, end time.Time) []ledger.Meter {
+	meters := make([]ledger.Meter, 0, len(c.Households)+len(c.Owners))
+	for _, h := range c.Households {
+		meters = append(meters, ledger.Meter{Household: h.ID, Residence: h.Stay.In(start, end), Share: h.Share})
+	}
+	for _, o := range c.Owners {
+		meters = append(meters, ledger.Meter{Household: o.ID, Owner: true, Share: o.Share})
+	}
+	// Under at-close the ledger would divide the cost equally between a landlord's tenants.
+	costFollowsShares := c.Billing.FixedCostShares == nil && c.OwnersShare() > 0
+	for i, m := range meters {
+		meters[i].FixedCostShare = c.Billing.FixedCostShares[m.Household]
+		if costFollowsShares {
+			meters[i].FixedCostShare = m.Share
+		}
+	}
+	return meters
+}
+
+// AccountIDs lists the households and then the owners, in the order of [Config.Accounts].
+func (c *Config) AccountIDs() []string {
+	ids := c.HouseholdIDs()
+	for _, o := range c.Owners {
+		ids = append(ids, o.ID)
+	}
+	return ids
+}

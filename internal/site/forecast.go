@@ -1,0 +1,19 @@
+package site
+
+// SolarForecast says where a site's panels are, and which service forecasts their power.
+type SolarForecast struct {
+	Service             string
+	Latitude, Longitude float64
+	Planes              []Plane
+	// Token is the key of a paid plan. URL replaces the service's own scheme and host.
+	Token, URL string
+}
+
+// Plane is panels that face one way. Azimuth is 0 for south, -90 for east and 90 for west; tilt is from the horizontal.
+type Plane struct{ KWp, TiltDeg, AzimuthDeg float64 }
+
+// MaxPlanes keeps an hourly fetch, and one more attempt, within Forecast.Solar's twelve calls an hour.
+const MaxPlanes = 6
+
+// ForecastServiceNames lists the values that [SolarForecast.Service] can have, sorted.
+func ForecastServiceNames() []string { return []string{"forecast-solar", "open-meteo"} }

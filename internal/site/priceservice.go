@@ -1,0 +1,62 @@
+package site
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// PriceService says whose prices are wanted.
+type PriceService struct {
+	Name string
+	// Area is a bidding zone, a country or a region, in the service's own spelling.
+	Area string
+	// Product is a tariff of Octopus, Token the key to ENTSO-E, and Currency what Nord Pool is to convert to.
+	Product, Token, Currency string
+	// URL replaces the service's own scheme and host, for a mirror or a proxy.
+	URL string
+}
+
+// PriceServiceNames lists the values that [PriceService.Name] can have, sorted.
+func PriceServiceNames() []string {
+	return []string{"awattar", "energy-charts", "entsoe", "nordpool", "octopus"}
+}
+
+// Check gives an error if the service is known not to have the area or the currency. It does not check the name.
+func (s PriceService) Check() error {
+	switch s.Name {
+	case "awattar":
+		countries := []string{"AT", "DE"}
+		if !slices.Contains(countries, s.Area) {
+			return fmt.Errorf("aWATTar has no area %q; choose one of %s", s.Area, strings.Join(countries, ", "))
+		}
+	case "entsoe":
+		if len(s.EIC()) != eicLength {
+			zones := slices.Sorted(maps.Keys(biddingZones))
+			return fmt.Errorf("%q is no bidding zone; write its 16-character EIC code, or one of %s", s.Area, strings.Join(zones, ", "))
+		}
+	case "nordpool":
+		currencies := []string{"DKK", "EUR", "NOK", "PLN", "RON", "SEK"}
+		if !slices.Contains(currencies, s.Currency) {
+			return fmt.Errorf("the site's currency is %q, and Nord Pool has prices in %s; set site.currency", s.Currency, strings.Join(currencies, ", "))
+		}
+	case "octopus":
+		if len(s.Area) != 1 || s.Area < "A" || s.Area > "P" {
+			return fmt.Errorf("%q is no region of Octopus; write its letter, from A to P", s.Area)
+		}
+	}
+	return nil
+}
+
+// EIC gives the code by which ENTSO-E knows the area. An area that is no known short name is taken to be a code.
+func (s PriceService) EIC() string { return cmp.Or(biddingZones[s.Area], s.Area) }
+
+// biddingZones has the EIC codes of ENTSO-E's zones. Any other is named by its code.
+var biddingZones = map[string]string{
+	"AT": "10YAT-APG------L", "BE": "10YBE----------2", "CH": "10YCH-SWISSGRIDZ", "DE-LU": "10Y1001A1001A82H", "DK1": "10YDK-1--------W",
+	"DK2": "10YDK-2--------M", "FI": "10YFI-1--------U", "FR": "10YFR-RTE------C", "NL": "10YNL----------L", "SE3": "10Y1001A1001A46L",
+}
+
+const eicLength = 16
