@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // rtuReply answers a read of one register with the register's own address.

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 const promptUnit, slowUnit, deadUnit = 1, 2, 3

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 var spec = BatterySpec{

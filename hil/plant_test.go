@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // plant is a site on a clock that the test moves.

@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"essd/controller"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // community draws the slots of five households, a landlord with a roof, and an association that gets the fee.

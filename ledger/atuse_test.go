@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"essd/controller"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // lossless is a battery whose arithmetic can be followed by eye.

@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func TestABackupWritesOnlyWhatItsSpareLacks(t *testing.T) {

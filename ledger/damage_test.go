@@ -14,7 +14,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func wantUnreadable(t *testing.T, err error, cause string) {

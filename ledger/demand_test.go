@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func wantDemand(t *testing.T, b *Book, charges ...Money) {

@@ -14,7 +14,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"essd/controller"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func read(t *testing.T, path string) []byte {

@@ -8,7 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"essd/controller"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // individually puts a slot's households, in order, on tariffs with these import prices.

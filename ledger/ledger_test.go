@@ -17,7 +17,7 @@ import (
 	"pgregory.net/rapid"
 
 	"essd/controller"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 var (

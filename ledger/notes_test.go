@@ -12,7 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // limitNote is the nth of a grid operator's limits, which come every five minutes.

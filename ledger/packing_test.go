@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func TestAnyAmountsAreStoredExactly(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func (k kept) settle(slots ...Slot) {

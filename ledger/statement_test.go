@@ -12,7 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"essd/controller"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 var because = Warrant{Time: january, By: "root", Reason: "agreed"}

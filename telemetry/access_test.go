@@ -12,7 +12,7 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 	"github.com/rs/zerolog"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 var users = []User{

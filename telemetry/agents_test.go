@@ -7,7 +7,7 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"essd/controller"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // settle waits until the broker has dealt with all that a peer has sent, and the peer has all that was sent to it before.

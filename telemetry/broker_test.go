@@ -10,7 +10,7 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func embedded(t *testing.T) (b *Broker, address string) {

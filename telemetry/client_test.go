@@ -9,7 +9,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 type readings chan Reading

@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func TestAnyTwoHouseholdsHaveDifferentIDsThatHomeAssistantAllows(t *testing.T) {

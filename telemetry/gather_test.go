@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // wouldWake asks the kernel whether a reader that sleeps on the socket would be woken.

@@ -15,7 +15,7 @@ import (
 	"github.com/eclipse/paho.mqtt.golang/packets"
 	"github.com/rs/zerolog"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 const patience = 30 * time.Second

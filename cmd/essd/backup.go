@@ -7,17 +7,19 @@ import (
 	"path/filepath"
 	"time"
 
+	"essd/internal/format"
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/report"
 	"essd/ledger"
 )
 
 func backupCommand() *cobra.Command {
 	var output string
-	cmd := withConfig("backup", "Make a verified backup, and rotate the older ones", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig("backup", "Make a verified backup, and rotate the older ones", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		if _, err := os.Lstat(output); err == nil {
 			return usageError{fmt.Errorf("--output: %s exists; choose a new name", output)}
 		}
@@ -40,7 +42,7 @@ func backupCommand() *cobra.Command {
 
 func compactCommand() *cobra.Command {
 	var before string
-	cmd := withConfig("compact", "Back up, then replace the slots of old periods with their totals", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig("compact", "Back up, then replace the slots of old periods with their totals", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		until, err := parseTime("before", before, cfg.Zone)
 		if err != nil {
 			return err
@@ -48,7 +50,7 @@ func compactCommand() *cobra.Command {
 		done, err := daemon.Tidy(cmd.Context(), cfg, until)
 		if err == nil {
 			fmt.Fprintf(cmd.OutOrStdout(), "Compacted %s into the totals of %s. The last 62 days always stay whole.\n"+
-				"The backup %s has every slot, until it is rotated out.\n", report.Count(done.Compacted.Slots, "slot"), report.Count(done.Compacted.Periods, "period"), done.Backup.Path)
+				"The backup %s has every slot, until it is rotated out.\n", format.Count(done.Compacted.Slots, "slot"), format.Count(done.Compacted.Periods, "period"), done.Backup.Path)
 		}
 		return err
 	})
@@ -59,7 +61,7 @@ func compactCommand() *cobra.Command {
 
 func restoreCommand() *cobra.Command {
 	var empty bool
-	cmd := withConfig("restore [BACKUP]", "Put a backup, by default the newest sound one, in the ledger's place", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig("restore [BACKUP]", "Put a backup, by default the newest sound one, in the ledger's place", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		backup, out := cmd.Flags().Arg(0), cmd.OutOrStdout()
 		if empty && backup != "" {
 			return usageError{errors.New("give a backup or --empty, not both")}
@@ -94,7 +96,7 @@ func restoreCommand() *cobra.Command {
 }
 
 // soundBackup is the one that was named, or else the newest that verifies.
-func soundBackup(cmd *cobra.Command, cfg *config.Config, named string) (string, error) {
+func soundBackup(cmd *cobra.Command, cfg *site.Config, named string) (string, error) {
 	if named != "" {
 		return filepath.Clean(named), nil
 	}

@@ -4,20 +4,23 @@ import (
 	"fmt"
 	"time"
 
+	"essd/internal/data/yamlfile"
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
+	"essd/internal/analysis/history"
 	"essd/internal/config"
-	"essd/internal/history"
 )
 
-func printWarnings(cmd *cobra.Command, cfg *config.Config) {
+func printWarnings(cmd *cobra.Command, cfg *site.Config) {
 	for _, warning := range cfg.Warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 	}
 }
 
 func checkCommand() *cobra.Command {
-	return withConfig("check", "Validate a configuration, and touch nothing", config.ForRun, func(cmd *cobra.Command, cfg *config.Config) error {
+	return withConfig("check", "Validate a configuration, and touch nothing", config.ForRun, func(cmd *cobra.Command, cfg *site.Config) error {
 		printWarnings(cmd, cfg)
 		for _, recommendation := range cfg.Recommendations {
 			fmt.Fprintln(cmd.ErrOrStderr(), "note:", recommendation)
@@ -40,7 +43,7 @@ func checkCommand() *cobra.Command {
 		if cfg.PrimeFrom != "" {
 			_, note, err := history.Primer(cfg, now)
 			if err != nil {
-				return &config.Error{Mistakes: []string{err.Error()}}
+				return &yamlfile.Error{Mistakes: []string{err.Error()}}
 			}
 			fmt.Fprintln(cmd.ErrOrStderr(), "note: it will be", note)
 		}

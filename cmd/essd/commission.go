@@ -12,13 +12,15 @@ import (
 	"syscall"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
 	"essd/drivers"
-	"essd/internal/commission"
 	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/device"
+	"essd/internal/device/commission"
 )
 
 type commissionFlags struct {
@@ -39,7 +41,7 @@ func commissionCommand() *cobra.Command {
 	return cmd
 }
 
-func (f *commissionFlags) run(cmd *cobra.Command, cfg *config.Config) error {
+func (f *commissionFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	if cfg.Observe {
 		return usageError{errors.New("commissioning commands the battery, and controller.mode is observe; write `mode: control` first")}
 	}
@@ -80,8 +82,8 @@ func (f *commissionFlags) run(cmd *cobra.Command, cfg *config.Config) error {
 }
 
 // setUp opens the drivers, which do not connect yet.
-func (f *commissionFlags) setUp(cmd *cobra.Command, cfg *config.Config) (s commission.Setup, err error) {
-	at := slices.IndexFunc(cfg.Batteries, func(b config.Battery) bool { return b.ID == f.battery || f.battery == "" && len(cfg.Batteries) == 1 })
+func (f *commissionFlags) setUp(cmd *cobra.Command, cfg *site.Config) (s commission.Setup, err error) {
+	at := slices.IndexFunc(cfg.Batteries, func(b site.Battery) bool { return b.ID == f.battery || f.battery == "" && len(cfg.Batteries) == 1 })
 	if at < 0 {
 		return s, usageError{fmt.Errorf("--battery must name one of the configured batteries, such as %s", cfg.Batteries[0].ID)}
 	}

@@ -10,13 +10,15 @@ import (
 	"syscall"
 	"time"
 
+	"essd/internal/format"
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"essd/controller"
 	"essd/internal/config"
-	"essd/internal/demo"
-	"essd/internal/report"
+	"essd/internal/sim/demo"
 )
 
 type demoFlags struct {
@@ -39,7 +41,7 @@ func demoCommand() *cobra.Command {
 	f := cmd.Flags()
 	f.StringVar(&flags.config, "config", "", "configuration `file`; its devices, broker and state_dir are never touched")
 	f.StringVar(&flags.stateDir, "state-dir", "", "keep the ledger in this `directory`, with a "+keptSite+" by which the ledger commands find it")
-	f.StringVar(&flags.listen, "listen", "", "`address` of the web page (default "+config.DefaultListen+", or any free port)")
+	f.StringVar(&flags.listen, "listen", "", "`address` of the web page (default "+site.DefaultListen+", or any free port)")
 	f.DurationVar(&flags.dayLength, "day-length", 12*time.Second, "real time that a simulated day takes; 0 is as fast as possible")
 	f.DurationVar(&flags.tick, "tick", 30*time.Second, "simulated time between two decisions, in whole seconds")
 	f.DurationVar(&flags.meterLag, "meter-lag", 0, "how late the readings arrive, rounded up to whole ticks")
@@ -89,7 +91,7 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 	if f.asJSON {
 		return printJSON(out, outcome)
 	}
-	fmt.Fprintf(out, "\nThe ledger verifies: %s, which cost %.2f.\n", report.Count(outcome.Slots, "simulated slot"), outcome.Cost.Units())
+	fmt.Fprintf(out, "\nThe ledger verifies: %s, which cost %.2f.\n", format.Count(outcome.Slots, "simulated slot"), outcome.Cost.Units())
 	if c := outcome.Connection; c != nil {
 		fmt.Fprintf(out, "At the simulated grid connection, energy cost %.2f, against %.2f without the battery.\n", c.Cost, c.CostWithoutBattery)
 	}

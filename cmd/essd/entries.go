@@ -7,27 +7,29 @@ import (
 	"math"
 	"time"
 
+	"essd/internal/format"
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
+	"essd/internal/billing/counter"
+	"essd/internal/billing/statement"
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/metering"
-	"essd/internal/report"
-	"essd/internal/statement"
 	"essd/ledger"
 )
 
 // entryCommand makes a command that puts something on record, with a reason.
-func entryCommand(name, short string, enter func(context.Context, *config.Config, ledger.Warrant) (ledger.Note, error)) *cobra.Command {
+func entryCommand(name, short string, enter func(context.Context, *site.Config, ledger.Warrant) (ledger.Note, error)) *cobra.Command {
 	var reason string
-	cmd := withConfig(name, short, config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig(name, short, config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		w := ledger.Warrant{Time: time.Now(), By: operator(), Reason: reason}
 		if err := w.Check(); err != nil {
 			return usageError{fmt.Errorf("--reason: %w", err)}
 		}
 		note, err := enter(cmd.Context(), cfg, w)
 		if err == nil && note.Text != "" {
-			fmt.Fprintf(cmd.OutOrStdout(), "On record: %s\n", report.Plain(localTimes(note.Text, cfg.Zone)))
+			fmt.Fprintf(cmd.OutOrStdout(), "On record: %s\n", format.Plain(localTimes(note.Text, cfg.Zone)))
 		}
 		return err
 	})
@@ -52,7 +54,7 @@ func adjustCommand() *cobra.Command {
 	var a ledger.Adjustment
 	var amount float64
 	var invoice bool
-	cmd := entryCommand("adjust", "Enter a correction in money, in the open period", func(ctx context.Context, cfg *config.Config, w ledger.Warrant) (ledger.Note, error) {
+	cmd := entryCommand("adjust", "Enter a correction in money, in the open period", func(ctx context.Context, cfg *site.Config, w ledger.Warrant) (ledger.Note, error) {
 		if invoice != (a.Household == "") || invoice && a.Against != "" {
 			return ledger.Note{}, usageError{errors.New("pass either --household, which may have an --against, or --invoice")}
 		}
@@ -75,7 +77,7 @@ func adjustCommand() *cobra.Command {
 func giftCommand() *cobra.Command {
 	var g ledger.Gift
 	var kWh float64
-	cmd := entryCommand("gift", "Move credit from one household to another", func(ctx context.Context, cfg *config.Config, w ledger.Warrant) (ledger.Note, error) {
+	cmd := entryCommand("gift", "Move credit from one household to another", func(ctx context.Context, cfg *site.Config, w ledger.Warrant) (ledger.Note, error) {
 		wh, err := scaled("kwh", kWh, 1e3)
 		if err != nil {
 			return ledger.Note{}, err
@@ -96,7 +98,7 @@ func giftCommand() *cobra.Command {
 func closeCommand() *cobra.Command {
 	var sure bool
 	var cmd *cobra.Command
-	cmd = entryCommand("close", "Close the billing period early, after a preview", func(ctx context.Context, cfg *config.Config, w ledger.Warrant) (ledger.Note, error) {
+	cmd = entryCommand("close", "Close the billing period early, after a preview", func(ctx context.Context, cfg *site.Config, w ledger.Warrant) (ledger.Note, error) {
 		if sure {
 			return daemon.Enter(ctx, cfg, daemon.Manual{Close: &w})
 		}
@@ -116,13 +118,13 @@ func closeCommand() *cobra.Command {
 func swapMeterCommand() *cobra.Command {
 	var s daemon.MeterSwap
 	var cmd *cobra.Command
-	directions := map[string]**metering.Swap{"import": &s.Import, "export": &s.Export}
-	cmd = entryCommand("swap-meter", "Book the energy that a swap of meters hid, from the fitter's readings", func(ctx context.Context, cfg *config.Config, w ledger.Warrant) (ledger.Note, error) {
+	directions := map[string]**counter.Swap{"import": &s.Import, "export": &s.Export}
+	cmd = entryCommand("swap-meter", "Book the energy that a swap of meters hid, from the fitter's readings", func(ctx context.Context, cfg *site.Config, w ledger.Warrant) (ledger.Note, error) {
 		for direction, swap := range directions {
 			if !cmd.Flags().Changed("old-" + direction + "-kwh") {
 				continue
 			}
-			*swap = new(metering.Swap)
+			*swap = new(counter.Swap)
 			for age, wh := range map[string]*float64{"old": &(*swap).OldWh, "new": &(*swap).NewWh} {
 				flag := age + "-" + direction + "-kwh"
 				kWh, err := cmd.Flags().GetFloat64(flag)

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"essd/internal/series"
+	"essd/internal/data/series"
 )
 
 // addRule has a command refuse some combinations of flags before it runs.

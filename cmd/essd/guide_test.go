@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // startShell has bash run a script in dir, with the built program on its path, and answers yes once.

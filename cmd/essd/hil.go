@@ -10,13 +10,15 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"essd/hil"
 	"essd/internal/config"
 	"essd/internal/data/pemfile"
-	"essd/internal/rig"
+	"essd/internal/sim/rig"
 )
 
 type hilFlags struct {
@@ -58,7 +60,7 @@ func hilCommand() *cobra.Command {
 }
 
 // site is the configured one, or one with a lone battery.
-func (f *hilFlags) site() (*config.Config, error) {
+func (f *hilFlags) site() (*site.Config, error) {
 	if f.device == "" {
 		return loadConfig(f.config, config.ForRun)
 	}
@@ -110,7 +112,7 @@ func (f *hilFlags) run(cmd *cobra.Command, _ []string) error {
 }
 
 // loads makes up each household's load, and each array's generation.
-func (f *hilFlags) loads(cfg *config.Config) func(meter string) func(time.Time) float64 {
+func (f *hilFlags) loads(cfg *site.Config) func(meter string) func(time.Time) float64 {
 	const arrayPeakW = 10e3
 	households := hil.Community(cfg.HouseholdIDs(), f.seed, cfg.Zone)
 	return func(meter string) func(time.Time) float64 {
@@ -123,7 +125,7 @@ func (f *hilFlags) loads(cfg *config.Config) func(meter string) func(time.Time) 
 
 // metersBroker is where the simulated meters publish. They trust what essd does or, at the embedded
 // broker, its own certificate.
-func metersBroker(m config.MQTT) (url string, security *tls.Config, err error) {
+func metersBroker(m site.MQTT) (url string, security *tls.Config, err error) {
 	if m.Broker != "" {
 		security, err = pemfile.Files{CAFile: m.TLS.CAFile}.Config()
 		return m.Broker, security, err
@@ -143,7 +145,7 @@ func metersBroker(m config.MQTT) (url string, security *tls.Config, err error) {
 }
 
 // play counts and publishes every tick. It waits for the broker, which may be the daemon's own.
-func (f *hilFlags) play(ctx context.Context, cfg *config.Config, site *rig.Site, log zerolog.Logger) error {
+func (f *hilFlags) play(ctx context.Context, cfg *site.Config, site *rig.Site, log zerolog.Logger) error {
 	publishes := !f.noMeters && site.OnMQTT != nil
 	broker, security, err := metersBroker(cfg.MQTT)
 	if err != nil && publishes {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"essd/internal/importer"
+	"essd/internal/data/importer"
 )
 
 type converter func(context.Context, io.Writer, []string, importer.Options) error

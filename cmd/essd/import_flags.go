@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/text/encoding/htmlindex"
 
-	"essd/internal/importer"
-	"essd/internal/spelling"
+	"essd/internal/data/importer"
+	"essd/internal/data/parse"
 )
 
 // importFlags gathers the options of essd import.
@@ -25,7 +25,7 @@ type importFlags struct {
 func (f *importFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Func("timezone", "`zone` of times without an offset, and of the output: Europe/Vienna, UTC+10", func(name string) (err error) {
-		f.Zone, err = spelling.LoadZone(name)
+		f.Zone, err = parse.LoadZone(name)
 		return err
 	})
 	flags.BoolVar(&f.OverrideZone, "override-zone", false, "apply --timezone even where a heading or the format names a zone")
@@ -33,9 +33,9 @@ func (f *importFlags) add(cmd *cobra.Command) {
 	flags.Func("stamps", "the `side` of its interval that a time marks: start or end",
 		oneOf(&f.Stamps, map[string]importer.Stamps{"start": importer.Starts, "end": importer.Ends}))
 	flags.Func("date-order", "the `order` in dates such as 01/02/2024: dmy, mdy or ymd",
-		oneOf(&f.DateOrder, map[string]spelling.Order{"dmy": spelling.DayFirst, "mdy": spelling.MonthFirst, "ymd": spelling.YearFirst}))
+		oneOf(&f.DateOrder, map[string]parse.Order{"dmy": parse.DayFirst, "mdy": parse.MonthFirst, "ymd": parse.YearFirst}))
 	flags.Func("decimal", "the decimal `mark`: point or comma",
-		oneOf(&f.Decimal, map[string]spelling.Mark{"point": spelling.Point, "comma": spelling.Comma}))
+		oneOf(&f.Decimal, map[string]parse.Mark{"point": parse.Point, "comma": parse.Comma}))
 	flags.DurationVar(&f.Interval, "interval", 0, "length of a row that states none, such as 15m")
 	flags.Func("encoding", "`name` of the code page of a file that is not Unicode, such as windows-1250", func(name string) (err error) {
 		f.CodePage, err = htmlindex.Get(name)
@@ -51,7 +51,7 @@ func (f *importFlags) addForReadings(cmd *cobra.Command) {
 	flags.Func("values", "the `kind` of values: interval for the energy in each, or counter for a running count",
 		oneOf(&f.Values, map[string]importer.Values{"interval": importer.PerInterval, "counter": importer.Counter}))
 	flags.Func("unit", "`unit` of the values: Wh, kWh, MWh, W, kW or MW", func(name string) error {
-		if f.Unit = spelling.FindUnit(name); f.Unit.Quantity != spelling.Energy && f.Unit.Quantity != spelling.Power {
+		if f.Unit = parse.FindUnit(name); f.Unit.Quantity != parse.Energy && f.Unit.Quantity != parse.Power {
 			return errors.New("choose Wh, kWh, MWh, W, kW or MW")
 		}
 		return nil
@@ -61,7 +61,7 @@ func (f *importFlags) addForReadings(cmd *cobra.Command) {
 func (f *importFlags) addForPrices(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.until, "until", "", "`time` up to which to write a price that has no end")
 	cmd.Flags().Func("unit", "`unit` of the prices, such as EUR/kWh, ct/kWh or EUR/MWh", func(name string) error {
-		if f.Unit = spelling.FindUnit(name).AsPrice(); f.Unit.Quantity != spelling.Price {
+		if f.Unit = parse.FindUnit(name).AsPrice(); f.Unit.Quantity != parse.Price {
 			return errors.New("write one such as EUR/kWh, ct/kWh or EUR/MWh")
 		}
 		return nil

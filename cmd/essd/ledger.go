@@ -4,11 +4,14 @@ import (
 	"fmt"
 	"io"
 
+	"essd/internal/format"
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
+	"essd/internal/analysis/report"
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/report"
 	"essd/ledger"
 )
 
@@ -23,7 +26,7 @@ func ledgerCommand() *cobra.Command {
 	)
 }
 
-func verify(cmd *cobra.Command, cfg *config.Config) error {
+func verify(cmd *cobra.Command, cfg *site.Config) error {
 	s, err := daemon.Audit(cmd.Context(), cfg)
 	if err != nil {
 		return err
@@ -32,14 +35,14 @@ func verify(cmd *cobra.Command, cfg *config.Config) error {
 		return fmt.Errorf("the ledger %s is empty: no slot has been settled yet", cfg.LedgerPath())
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "The ledger is sound: %s from %s to %s, %s.\n",
-		report.Count(s.Slots, "slot"), stamp(s.From, cfg.Zone), stamp(s.Until, cfg.Zone), report.Count(len(s.Balances), "household"))
+		format.Count(s.Slots, "slot"), stamp(s.From, cfg.Zone), stamp(s.Until, cfg.Zone), format.Count(len(s.Balances), "household"))
 	return nil
 }
 
 // listCommand shows one list of the accounts, as text or as JSON.
-func listCommand[T any](name, short string, list func(ledger.Summary) []T, printText func(io.Writer, ledger.Summary, *config.Config) error) *cobra.Command {
+func listCommand[T any](name, short string, list func(ledger.Summary) []T, printText func(io.Writer, ledger.Summary, *site.Config) error) *cobra.Command {
 	var asJSON bool
-	cmd := withConfig(name, short, config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig(name, short, config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		s, err := daemon.Summary(cmd.Context(), cfg)
 		if err != nil {
 			return err
@@ -53,7 +56,7 @@ func listCommand[T any](name, short string, list func(ledger.Summary) []T, print
 	return cmd
 }
 
-func printBalances(w io.Writer, s ledger.Summary, cfg *config.Config) error {
+func printBalances(w io.Writer, s ledger.Summary, cfg *site.Config) error {
 	if len(s.Balances) == 0 {
 		_, err := fmt.Fprintf(w, "No slot has been settled yet. That happens every %g minutes, while essd runs.\n", cfg.Slot.Minutes())
 		return err
@@ -61,7 +64,7 @@ func printBalances(w io.Writer, s ledger.Summary, cfg *config.Config) error {
 	return report.Bills(s, cfg.Currency).WriteText(w)
 }
 
-func printTransfers(w io.Writer, s ledger.Summary, _ *config.Config) error {
+func printTransfers(w io.Writer, s ledger.Summary, _ *site.Config) error {
 	if len(s.Transfers) == 0 {
 		_, err := fmt.Fprintln(w, "No transfer has been booked. They are kept under `metering: individual`.")
 		return err
@@ -69,12 +72,12 @@ func printTransfers(w io.Writer, s ledger.Summary, _ *config.Config) error {
 	return report.Transfers(s).WriteText(w)
 }
 
-func printNotes(w io.Writer, s ledger.Summary, cfg *config.Config) (err error) {
+func printNotes(w io.Writer, s ledger.Summary, cfg *site.Config) (err error) {
 	if len(s.Notes) == 0 {
 		_, err = fmt.Fprintln(w, "Nothing is on record.")
 	}
 	for _, n := range s.Notes {
-		_, err = fmt.Fprintf(w, "%s  %s\n", stamp(n.Time, cfg.Zone), report.Plain(localTimes(n.Text, cfg.Zone)))
+		_, err = fmt.Fprintf(w, "%s  %s\n", stamp(n.Time, cfg.Zone), format.Plain(localTimes(n.Text, cfg.Zone)))
 	}
 	return err
 }

@@ -12,11 +12,11 @@ import (
 	"syscall"
 	"time"
 
+	"essd/internal/data/yamlfile"
+
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
-
-	"essd/internal/config"
 )
 
 const (
@@ -66,7 +66,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintf(stderr, "See `%s --help`.\n", cmd.CommandPath())
 		return exitUsage
 	}
-	if _, wrongConfig := errors.AsType[*config.Error](err); wrongConfig {
+	if _, wrongConfig := errors.AsType[*yamlfile.Error](err); wrongConfig {
 		return exitUsage
 	}
 	return exitFailure

@@ -15,7 +15,7 @@ import (
 
 	"essd/hil"
 	"essd/internal/daemon"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // page reads a file of the repository.
@@ -64,8 +64,8 @@ func words(command string) (args []string, output string) {
 	return args, ""
 }
 
-// parse takes a call up to where its command would run. A mention may leave out what is required, and a flag's value.
-func parse(args []string, mention bool) error {
+// parseLine takes a call up to where its command would run. A mention may leave out what is required, and a flag's value.
+func parseLine(args []string, mention bool) error {
 	root := newRoot(io.Discard, io.Discard)
 	for _, cmd := range withDescendants(root) {
 		cmd.RunE = func(*cobra.Command, []string) error { return nil }
@@ -112,8 +112,8 @@ func TestEveryCommandLineOfTheManualAndTheHelpIsAccepted(t *testing.T) {
 		for _, line := range lines(script) {
 			if found := call.FindStringSubmatch(line); found != nil {
 				calls++
-				if args, _ := words(found[1]); parse(args, false) != nil {
-					t.Errorf("%s: %s: %v", name, line, parse(args, false))
+				if args, _ := words(found[1]); parseLine(args, false) != nil {
+					t.Errorf("%s: %s: %v", name, line, parseLine(args, false))
 				}
 			}
 		}
@@ -123,8 +123,8 @@ func TestEveryCommandLineOfTheManualAndTheHelpIsAccepted(t *testing.T) {
 			args, _ := words(span[1])
 			if found := call.FindStringSubmatch(span[1]); found != nil {
 				mentions++
-				if args, _ = words(found[1]); parse(args, true) != nil {
-					t.Errorf("%s: %s: %v", name, span[0], parse(args, true))
+				if args, _ = words(found[1]); parseLine(args, true) != nil {
+					t.Errorf("%s: %s: %v", name, span[0], parseLine(args, true))
 				}
 			} else if len(args) > 0 && (strings.HasPrefix(args[0], "--") || slices.ContainsFunc(commands, func(c *cobra.Command) bool { return c.Name() == args[0] })) {
 				for _, word := range args { // `--flag`, or `subcommand --flag`

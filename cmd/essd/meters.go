@@ -10,12 +10,14 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/format"
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/report"
 )
 
 type metersFlags struct {
@@ -32,7 +34,7 @@ func metersCommand() *cobra.Command {
 	return cmd
 }
 
-func (f *metersFlags) run(cmd *cobra.Command, cfg *config.Config) error {
+func (f *metersFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	if f.every < 10*time.Millisecond || f.lasting < 0 {
 		return usageError{errors.New("--every must be at least 10ms, and --for not negative")}
 	}
@@ -62,7 +64,7 @@ func (f *metersFlags) print(w io.Writer, meters []daemon.MeterStatus) error {
 	if f.asJSON {
 		return json.NewEncoder(w).Encode(meters)
 	}
-	table := report.Table{Header: []string{"meter", "power W", "import kWh", "export kWh", "age s", "every s", "in use"}}
+	table := format.Table{Header: []string{"meter", "power W", "import kWh", "export kWh", "age s", "every s", "in use"}}
 	var remarks []string
 	for _, m := range meters {
 		table.Rows = append(table.Rows, []string{
@@ -70,7 +72,7 @@ func (f *metersFlags) print(w io.Writer, meters []daemon.MeterStatus) error {
 			map[bool]string{true: "yes", false: "no"}[m.InUse],
 		})
 		for _, remark := range m.Remarks {
-			remarks = append(remarks, report.Plain(m.Name+": "+remark))
+			remarks = append(remarks, format.Plain(m.Name+": "+remark))
 		}
 	}
 	table.Note = strings.Join(append([]string{"Power is positive when importing."}, remarks...), "\n")

@@ -6,6 +6,9 @@ import (
 	"os"
 	"path/filepath"
 
+	"essd/internal/data/yamlfile"
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
@@ -14,9 +17,9 @@ import (
 
 func mosquittoCommand() *cobra.Command {
 	var dir string
-	cmd := withConfig("mosquitto", "Write the site's access rules and password hashes for Mosquitto", config.ForRun, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig("mosquitto", "Write the site's access rules and password hashes for Mosquitto", config.ForRun, func(cmd *cobra.Command, cfg *site.Config) error {
 		if cfg.MQTT.Username == "" {
-			return &config.Error{Mistakes: []string{"the daemon needs an account of its own at Mosquitto; set mqtt.broker and mqtt.username"}}
+			return &yamlfile.Error{Mistakes: []string{"the daemon needs an account of its own at Mosquitto; set mqtt.broker and mqtt.username"}}
 		}
 		users := append([]telemetry.User{{Name: cfg.MQTT.Username, Role: telemetry.RoleDaemon, Password: cfg.MQTT.Password, Topics: cfg.Topics()}}, cfg.Users()...)
 		passwords, err := telemetry.MosquittoPasswords(users)

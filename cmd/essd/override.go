@@ -6,24 +6,26 @@ import (
 	"os"
 	"os/user"
 
+	"essd/internal/format"
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/report"
 )
 
 func overrideCommand() *cobra.Command {
 	var order daemon.Order
 	cmd := withConfig("override hold|charge|discharge|release|clear", "Command the running daemon's batteries for a limited time", config.ForLedger,
-		func(cmd *cobra.Command, cfg *config.Config) error {
+		func(cmd *cobra.Command, cfg *site.Config) error {
 			order.Mode, order.By = daemon.Mode(cmd.Flags().Arg(0)), operator()
 			if err := order.Check(); err != nil {
 				return usageError{err}
 			}
 			o, err := daemon.Command(cmd.Context(), cfg, order)
 			if err == nil {
-				fmt.Fprintf(cmd.OutOrStdout(), "On record: %s.\n", report.Plain(localTimes(o.String(), cfg.Zone)))
+				fmt.Fprintf(cmd.OutOrStdout(), "On record: %s.\n", format.Plain(localTimes(o.String(), cfg.Zone)))
 			}
 			return err
 		})

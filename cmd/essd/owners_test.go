@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/planning"
-	"essd/internal/testbed"
+	"essd/internal/analysis/planning"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
 

@@ -8,13 +8,15 @@ import (
 	"io/fs"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
-	"essd/internal/backtest"
+	"essd/internal/analysis/backtest"
+	"essd/internal/analysis/planning"
+	"essd/internal/analysis/planning/lp"
+	"essd/internal/analysis/report"
 	"essd/internal/config"
-	"essd/internal/lp"
-	"essd/internal/planning"
-	"essd/internal/report"
 )
 
 func planCommand() *cobra.Command {
@@ -64,7 +66,7 @@ func (f *planFlags) addCostFlags(cmd *cobra.Command) {
 // unconfigured is a site of which only the readings are known.
 const unconfigured = "site: {slot: 30m}\nsharing: {settlement: at-use}"
 
-func (f *planFlags) site() (*config.Config, error) {
+func (f *planFlags) site() (*site.Config, error) {
 	if f.config == "" {
 		return config.Parse("the default configuration", []byte(unconfigured), config.ForPlanning)
 	}
@@ -90,7 +92,7 @@ func (f *planFlags) plan(cmd *cobra.Command) (p report.Plan, data backtest.Data,
 	return report.Plan{Unconfigured: f.config == "", Site: cfg, Planner: planning.NewPlanner(cfg, year, f.costs, lp.Solver{})}, data, nil
 }
 
-func (f *planFlags) data(cmd *cobra.Command, cfg *config.Config) (backtest.Data, error) {
+func (f *planFlags) data(cmd *cobra.Command, cfg *site.Config) (backtest.Data, error) {
 	if f.readings != "" {
 		return f.load(cmd, cfg)
 	}
@@ -103,7 +105,7 @@ func (f *planFlags) data(cmd *cobra.Command, cfg *config.Config) (backtest.Data,
 	return f.pick(cfg, data)
 }
 
-func (f *planFlags) check(cfg *config.Config) error {
+func (f *planFlags) check(cfg *site.Config) error {
 	switch err := planning.CheckStep(f.step, cfg.Slot); {
 	case err != nil:
 		return usageError{fmt.Errorf("--step: %w", err)}

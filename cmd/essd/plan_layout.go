@@ -4,10 +4,11 @@ import (
 	"context"
 	"errors"
 
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
-	"essd/internal/config"
-	"essd/internal/planning"
+	"essd/internal/analysis/planning"
 )
 
 type layoutFlags struct {
@@ -26,7 +27,7 @@ func planLayoutCommand() *cobra.Command {
 }
 
 // complete takes from the configuration what the flags do not say.
-func (f *layoutFlags) complete(given func(flag string) bool, cfg *config.Config) error {
+func (f *layoutFlags) complete(given func(flag string) bool, cfg *site.Config) error {
 	if !given("fee-fraction") && cfg.Individual != nil {
 		f.feeFraction = cfg.Individual.FeeFraction
 	}

@@ -7,19 +7,20 @@ import (
 	"io"
 	"sync"
 
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
-	"essd/internal/backtest"
-	"essd/internal/config"
+	"essd/internal/analysis/backtest"
+	"essd/internal/analysis/history"
 	"essd/internal/daemon"
-	"essd/internal/history"
-	"essd/internal/series"
-	"essd/internal/tariff"
+	"essd/internal/data/series"
+	"essd/internal/feeds/tariff"
 	"essd/ledger"
 )
 
 // readLedger has the site's ledger stand in for the readings and, unless a file is given, for the prices.
-func (r *recording) readLedger(cmd *cobra.Command, cfg *config.Config) (data backtest.Data, err error) {
+func (r *recording) readLedger(cmd *cobra.Command, cfg *site.Config) (data backtest.Data, err error) {
 	record, notes, err := ledgerRecord(cmd.Context(), cfg)
 	if err != nil {
 		return data, err
@@ -50,7 +51,7 @@ func (r *recording) readLedger(cmd *cobra.Command, cfg *config.Config) (data bac
 	return data, nil
 }
 
-func ledgerRecord(ctx context.Context, cfg *config.Config) (*series.Record, []string, error) {
+func ledgerRecord(ctx context.Context, cfg *site.Config) (*series.Record, []string, error) {
 	var exporting sync.WaitGroup
 	defer exporting.Wait()
 	export, w := io.Pipe()

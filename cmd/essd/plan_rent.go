@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"essd/internal/planning"
+	"essd/internal/analysis/planning"
 )
 
 type rentFlags struct {

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"essd/internal/game"
-	"essd/internal/lp"
-	"essd/internal/planning"
-	"essd/internal/report"
-	"essd/internal/textfile"
+	"essd/internal/analysis/planning"
+	"essd/internal/analysis/planning/game"
+	"essd/internal/analysis/planning/lp"
+	"essd/internal/analysis/report"
+	"essd/internal/data/textfile"
 )
 
 type shareFlags struct {

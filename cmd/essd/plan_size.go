@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"essd/internal/lp"
-	"essd/internal/planning"
+	"essd/internal/analysis/planning"
+	"essd/internal/analysis/planning/lp"
 )
 
 type sizeFlags struct {

@@ -20,8 +20,8 @@ import (
 
 	"github.com/goccy/go-yaml"
 
-	"essd/internal/planning"
-	"essd/internal/testbed"
+	"essd/internal/analysis/planning"
+	"essd/internal/sim/testbed"
 )
 
 // evenings writes some days on which three households use 1, 2 and 3 kWh in the one dear hour, and nothing else.

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 
-	"essd/internal/report"
+	"essd/internal/format"
+
+	"essd/internal/analysis/report"
 	"essd/ledger"
 )
 
@@ -36,5 +38,5 @@ func known(value *float64, scale float64, decimals int) string {
 	if value == nil {
 		return "unknown"
 	}
-	return report.Number(*value*scale, decimals)
+	return format.Number(*value*scale, decimals)
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"essd/drivers"
-	"essd/internal/probe"
+	"essd/internal/device/probe"
 )
 
 func probeCommand() *cobra.Command {

@@ -8,14 +8,15 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
 	"essd/controller"
-	"essd/internal/backtest"
-	"essd/internal/config"
-	"essd/internal/history"
-	"essd/internal/series"
-	"essd/internal/tariff"
+	"essd/internal/analysis/backtest"
+	"essd/internal/analysis/history"
+	"essd/internal/data/series"
+	"essd/internal/feeds/tariff"
 )
 
 // recording is the flags with which simulate, demo and plan choose recorded data and a policy.
@@ -40,7 +41,7 @@ func (r *recording) addDataFlags(cmd *cobra.Command) {
 }
 
 // applyTo checks the flags that need no file, and sets the policy.
-func (r *recording) applyTo(cfg *config.Config) error {
+func (r *recording) applyTo(cfg *site.Config) error {
 	if r.days < 0 {
 		return usageError{errors.New("--days must not be negative")}
 	}
@@ -54,7 +55,7 @@ func (r *recording) applyTo(cfg *config.Config) error {
 	return nil
 }
 
-func (r *recording) start(cfg *config.Config, fallback time.Time) (time.Time, error) {
+func (r *recording) start(cfg *site.Config, fallback time.Time) (time.Time, error) {
 	if r.from == "" {
 		return fallback, nil
 	}
@@ -62,7 +63,7 @@ func (r *recording) start(cfg *config.Config, fallback time.Time) (time.Time, er
 }
 
 // load reads the files, and picks the slots to run.
-func (r *recording) load(cmd *cobra.Command, cfg *config.Config) (data backtest.Data, err error) {
+func (r *recording) load(cmd *cobra.Command, cfg *site.Config) (data backtest.Data, err error) {
 	if data, err = r.read(cmd, cfg); errors.Is(err, series.ErrGap) && !r.fillGaps {
 		return data, fmt.Errorf("%w\nMend the file, or pass --fill-gaps to estimate what is missing", err)
 	} else if err != nil {
@@ -72,7 +73,7 @@ func (r *recording) load(cmd *cobra.Command, cfg *config.Config) (data backtest.
 }
 
 // pick narrows data to --from and --days.
-func (r *recording) pick(cfg *config.Config, data backtest.Data) (backtest.Data, error) {
+func (r *recording) pick(cfg *site.Config, data backtest.Data) (backtest.Data, error) {
 	table := data.Table
 	from, err := r.start(cfg, table.Start)
 	if err != nil {
@@ -88,7 +89,7 @@ func (r *recording) pick(cfg *config.Config, data backtest.Data) (backtest.Data,
 	return data, nil
 }
 
-func (r *recording) read(cmd *cobra.Command, cfg *config.Config) (data backtest.Data, err error) {
+func (r *recording) read(cmd *cobra.Command, cfg *site.Config) (data backtest.Data, err error) {
 	if data.Table, err = series.LoadContext(cmd.Context(), r.readings, r.prices, cfg.Slot, cfg.Zone, r.fillGaps); err != nil {
 		return data, err
 	}
@@ -103,7 +104,7 @@ func (r *recording) read(cmd *cobra.Command, cfg *config.Config) (data backtest.
 }
 
 // priced gives readings their tariffs.
-func (r *recording) priced(notes io.Writer, cfg *config.Config, table *series.Table) (data backtest.Data, err error) {
+func (r *recording) priced(notes io.Writer, cfg *site.Config, table *series.Table) (data backtest.Data, err error) {
 	data.Table = table
 	var filledPrices int
 	if data.Tariffs, filledPrices, err = tariff.Recorded(cfg, data.Table); errors.Is(err, tariff.ErrNoPast) {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
 	"essd/drivers"
@@ -16,7 +18,7 @@ func releaseCommand() *cobra.Command {
 }
 
 // release goes on after a device that fails, which must not keep the others from being released.
-func release(cmd *cobra.Command, cfg *config.Config) (failed error) {
+func release(cmd *cobra.Command, cfg *site.Config) (failed error) {
 	if cfg.Observe { // systemd runs this command after every stop
 		fmt.Fprintln(cmd.OutOrStdout(), "Nothing was written, since controller.mode is observe.")
 		return nil

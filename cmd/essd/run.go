@@ -8,14 +8,17 @@ import (
 	"syscall"
 	"time"
 
+	"essd/internal/data/yamlfile"
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 	"golang.org/x/sys/unix"
 
+	"essd/internal/analysis/history"
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/history"
-	"essd/internal/tariff"
+	"essd/internal/feeds/tariff"
 	"essd/internal/web"
 )
 
@@ -29,16 +32,16 @@ func uptime() time.Duration {
 }
 
 // openTariffs counts a bad file of prices as a mistake in the configuration.
-func openTariffs(cfg *config.Config) (tariff.Set, tariff.Sources, error) {
+func openTariffs(cfg *site.Config) (tariff.Set, tariff.Sources, error) {
 	tariffs, sources, err := tariff.Open(cfg, tariff.Sources{})
 	if err != nil {
-		return nil, sources, &config.Error{Mistakes: []string{err.Error()}}
+		return nil, sources, &yamlfile.Error{Mistakes: []string{err.Error()}}
 	}
 	return tariffs, sources, nil
 }
 
 func runCommand() *cobra.Command {
-	return withConfig("run", "Run the site until stopped; SIGHUP reloads its households and tariffs", config.ForRun, func(cmd *cobra.Command, cfg *config.Config) error {
+	return withConfig("run", "Run the site until stopped; SIGHUP reloads its households and tariffs", config.ForRun, func(cmd *cobra.Command, cfg *site.Config) error {
 		hangups := make(chan os.Signal, 1)
 		signal.Notify(hangups, syscall.SIGHUP)
 		defer signal.Stop(hangups)
@@ -46,13 +49,13 @@ func runCommand() *cobra.Command {
 		service := newNotifier(log)
 		defer service.close()
 
-		site, err := openSite(cfg, log)
+		running, err := openSite(cfg, log)
 		if err != nil {
 			return err
 		}
-		stopPage, err := servePage(site, cfg, log)
+		stopPage, err := servePage(running, cfg, log)
 		if err != nil {
-			return errors.Join(err, site.Close())
+			return errors.Join(err, running.Close())
 		}
 		log.Info().Str("site", cfg.SiteID).Str("policy", cfg.Policy).Str("version", version()).Msg("running")
 		service.ready()
@@ -60,15 +63,15 @@ func runCommand() *cobra.Command {
 			service.reloading()
 			defer service.ready()
 			// A failure is the daemon's alarm.
-			_ = site.Reload(func() (*config.Config, error) { return config.Load(cmd.Flag("config").Value.String(), config.ForRun) })
+			_ = running.Reload(func() (*site.Config, error) { return config.Load(cmd.Flag("config").Value.String(), config.ForRun) })
 		}
-		site.Run(cmd.Context(), each(cmd.Context(), hangups, reload), service.alive)
+		running.Run(cmd.Context(), each(cmd.Context(), hangups, reload), service.alive)
 		service.stopping()
-		return errors.Join(stopPage(), site.Close())
+		return errors.Join(stopPage(), running.Close())
 	})
 }
 
-func openSite(cfg *config.Config, log zerolog.Logger) (*daemon.Daemon, error) {
+func openSite(cfg *site.Config, log zerolog.Logger) (*daemon.Daemon, error) {
 	for _, warning := range cfg.Warnings {
 		log.Warn().Msg(warning)
 	}
@@ -92,7 +95,7 @@ func openSite(cfg *config.Config, log zerolog.Logger) (*daemon.Daemon, error) {
 }
 
 // servePage does without the page if its usual port is taken, and nobody has asked for that one.
-func servePage(site *daemon.Daemon, cfg *config.Config, log zerolog.Logger) (stop func() error, err error) {
+func servePage(site *daemon.Daemon, cfg *site.Config, log zerolog.Logger) (stop func() error, err error) {
 	stop = func() error { return nil }
 	if cfg.HTTP.Off {
 		return stop, nil

@@ -25,7 +25,7 @@ import (
 
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 	"essd/telemetry"
 )

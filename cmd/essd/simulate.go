@@ -7,12 +7,15 @@ import (
 	"io"
 	"os"
 
+	"essd/internal/format"
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
-	"essd/internal/backtest"
+	"essd/internal/analysis/backtest"
+	"essd/internal/analysis/report"
 	"essd/internal/config"
-	"essd/internal/report"
-	"essd/internal/series"
+	"essd/internal/data/series"
 )
 
 type simulateFlags struct {
@@ -38,7 +41,7 @@ func simulateCommand() *cobra.Command {
 	return cmd
 }
 
-func (f *simulateFlags) run(cmd *cobra.Command, cfg *config.Config) error {
+func (f *simulateFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	if err := f.applyTo(cfg); err != nil {
 		return err
 	}
@@ -65,7 +68,7 @@ func (f *simulateFlags) run(cmd *cobra.Command, cfg *config.Config) error {
 	)
 }
 
-func (f *simulateFlags) backtest(cmd *cobra.Command, cfg *config.Config, data backtest.Data) (*backtest.Comparison, error) {
+func (f *simulateFlags) backtest(cmd *cobra.Command, cfg *site.Config, data backtest.Data) (*backtest.Comparison, error) {
 	runs := 1
 	if f.compare {
 		runs = len(backtest.Variants(cfg, data))
@@ -90,14 +93,14 @@ func writeFile(path string, write func(io.Writer) error) error {
 	return os.WriteFile(path, content.Bytes(), 0o666)
 }
 
-func (f *simulateFlags) print(w io.Writer, cfg *config.Config, c *backtest.Comparison) error {
+func (f *simulateFlags) print(w io.Writer, cfg *site.Config, c *backtest.Comparison) error {
 	switch {
 	case f.asJSON && f.compare:
 		return printJSON(w, c)
 	case f.asJSON:
 		return printJSON(w, c.Chosen)
 	case f.compare:
-		fmt.Fprintf(w, "%s.\n\n", report.Count(c.Chosen.Accounts.Slots, "simulated slot"))
+		fmt.Fprintf(w, "%s.\n\n", format.Count(c.Chosen.Accounts.Slots, "simulated slot"))
 		err := report.Policies(c, cfg.Currency).WriteText(w)
 		if err == nil && c.Cooperation != nil {
 			fmt.Fprintln(w)

@@ -13,9 +13,9 @@ import (
 
 	"essd/controller"
 	"essd/hil"
-	"essd/internal/backtest"
-	"essd/internal/demo"
-	"essd/internal/testbed"
+	"essd/internal/analysis/backtest"
+	"essd/internal/sim/demo"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
 

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 	"golang.org/x/sys/unix"
 
@@ -17,7 +19,7 @@ import (
 var installedConfig = "/etc/essd/config.yaml"
 
 // withConfig makes a command that works on a site: the installed one, or that of --config.
-func withConfig(name, short string, use config.Use, run func(*cobra.Command, *config.Config) error) *cobra.Command {
+func withConfig(name, short string, use config.Use, run func(*cobra.Command, *site.Config) error) *cobra.Command {
 	cmd := &cobra.Command{Use: name, Short: short}
 	path := cmd.Flags().String("config", installedConfig, "the site's configuration `file`")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -36,7 +38,7 @@ func withConfig(name, short string, use config.Use, run func(*cobra.Command, *co
 	return cmd
 }
 
-func loadConfig(path string, use config.Use) (*config.Config, error) {
+func loadConfig(path string, use config.Use) (*site.Config, error) {
 	if path == "" {
 		return nil, usageError{errors.New("--config needs a file's name")}
 	}
@@ -50,7 +52,7 @@ func loadConfig(path string, use config.Use) (*config.Config, error) {
 // ledgerError words a failure for the site's operator.
 type ledgerError struct {
 	error
-	site *config.Config
+	site *site.Config
 }
 
 func (e ledgerError) Unwrap() error { return e.error }

@@ -7,11 +7,13 @@ import (
 	"os"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
+	"essd/internal/billing/statement"
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/statement"
 	"essd/ledger"
 )
 
@@ -35,7 +37,7 @@ func statementCommand() *cobra.Command {
 	var picked selection
 	var format string
 	var asJSON bool
-	cmd := withConfig("statement", "Show the households' statements: a preview of the open period, or closed ones", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig("statement", "Show the households' statements: a preview of the open period, or closed ones", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		if asJSON {
 			format = "json"
 		}
@@ -63,7 +65,7 @@ func statementCommand() *cobra.Command {
 
 func exportCommand() *cobra.Command {
 	var picked selection
-	cmd := withConfig("export", "Print the journal as CSV, with a row for each account in each entry", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig("export", "Print the journal as CSV, with a row for each account in each entry", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		q, err := picked.query(cfg.Zone)
 		if err != nil {
 			return err

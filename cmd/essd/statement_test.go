@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"essd/controller"
-	"essd/internal/statement"
-	"essd/internal/testbed"
+	"essd/internal/billing/statement"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
 

@@ -6,17 +6,19 @@ import (
 	"io"
 	"time"
 
+	"essd/internal/format"
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/report"
 	"essd/telemetry"
 )
 
 func statusCommand() *cobra.Command {
 	var asJSON, strict bool
-	cmd := withConfig("status", "Show what the running daemon does, and what needs attention", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig("status", "Show what the running daemon does, and what needs attention", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		s, err := daemon.StatusOf(cmd.Context(), cfg)
 		switch {
 		case err != nil:
@@ -37,7 +39,7 @@ func statusCommand() *cobra.Command {
 
 func printBattery(w io.Writer, b daemon.BatteryStatus) {
 	doing := string(b.Setpoint.State)
-	switch powerKW := report.Number(float64(b.Setpoint.PowerW)/1e3, 1); b.Setpoint.State {
+	switch powerKW := format.Number(float64(b.Setpoint.PowerW)/1e3, 1); b.Setpoint.State {
 	case telemetry.Controlled:
 		doing = "told " + powerKW + " kW"
 	case telemetry.Observing:
@@ -62,23 +64,23 @@ func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 	}
 	fmt.Fprintf(w, "%d of %d meters are reporting", s.Households-len(s.SilentMeters), s.Households)
 	if s.HouseholdsW != nil {
-		fmt.Fprintf(w, ", with a net load of %s kW", report.Number(float64(*s.HouseholdsW)/1e3, 1))
+		fmt.Fprintf(w, ", with a net load of %s kW", format.Number(float64(*s.HouseholdsW)/1e3, 1))
 	}
 	fmt.Fprintf(w, ". Messages dropped: %d.\n", s.BadMessages)
 	if s.SiteW != nil {
-		fmt.Fprintf(w, "By the grid meter, the site's load is %s kW.\n", report.Number(float64(*s.SiteW)/1e3, 1))
+		fmt.Fprintf(w, "By the grid meter, the site's load is %s kW.\n", format.Number(float64(*s.SiteW)/1e3, 1))
 	}
 	if !s.SettledUntil.IsZero() {
 		fmt.Fprintf(w, "The accounts are settled until %s.\n", stamp(s.SettledUntil, zone))
 	}
 	if s.Override != nil {
-		fmt.Fprintf(w, "Override: %s.\n", report.Plain(localTimes(s.Override.String(), zone)))
+		fmt.Fprintf(w, "Override: %s.\n", format.Plain(localTimes(s.Override.String(), zone)))
 	}
 	if l := s.ImportLimit; l != nil {
-		fmt.Fprintf(w, "The grid operator limits import to %s kW until %s.\n", report.Number(l.MaxImportW/1e3, 1), stamp(l.Until, zone))
+		fmt.Fprintf(w, "The grid operator limits import to %s kW until %s.\n", format.Number(l.MaxImportW/1e3, 1), stamp(l.Until, zone))
 	}
 	if l := s.ExportLimit; l != nil {
-		fmt.Fprintf(w, "The grid operator limits export to %s kW until %s.\n", report.Number(l.MaxExportW/1e3, 1), stamp(l.Until, zone))
+		fmt.Fprintf(w, "The grid operator limits export to %s kW until %s.\n", format.Number(l.MaxExportW/1e3, 1), stamp(l.Until, zone))
 	}
 	if s.Curtailment != nil {
 		fmt.Fprintf(w, "Solar power %s.\n", s.Curtailment.Describe(s.Observing))
@@ -92,7 +94,7 @@ func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 	}
 	_, err := fmt.Fprintln(w, "\nAlarms:")
 	for _, a := range s.Alarms {
-		fmt.Fprintf(w, "  %s, since %s: %s\n", a.Subject, stamp(a.Since, zone), report.Plain(localTimes(a.Message, zone)))
+		fmt.Fprintf(w, "  %s, since %s: %s\n", a.Subject, stamp(a.Since, zone), format.Plain(localTimes(a.Message, zone)))
 	}
 	return err
 }

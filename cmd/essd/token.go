@@ -9,15 +9,17 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/format"
+	"essd/internal/site"
+
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
-	"essd/internal/report"
-	"essd/internal/token"
+	"essd/internal/web/token"
 )
 
 func tokenCommand() *cobra.Command {
-	revoke := withConfig("revoke ID", "End a token at once, with all who are signed in by it", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	revoke := withConfig("revoke ID", "End a token at once, with all who are signed in by it", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		id, _, _ := strings.Cut(cmd.Flags().Arg(0), ".")
 		if err := token.Dir(cfg.TokensDir()).Revoke(id); err != nil {
 			return fmt.Errorf("%w; `essd token list` shows the ids", err)
@@ -30,7 +32,7 @@ func tokenCommand() *cobra.Command {
 
 func newTokenCommand() *cobra.Command {
 	var household string
-	cmd := withConfig("new operator|monitor|household", "Print a new token, which cannot be shown again", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig("new operator|monitor|household", "Print a new token, which cannot be shown again", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		role := token.Role(cmd.Flags().Arg(0))
 		switch {
 		case (role == token.Household) != (household != ""):
@@ -55,7 +57,7 @@ func newTokenCommand() *cobra.Command {
 
 func listTokensCommand() *cobra.Command {
 	var asJSON bool
-	cmd := withConfig("list", "Show the tokens that are in force", config.ForLedger, func(cmd *cobra.Command, cfg *config.Config) error {
+	cmd := withConfig("list", "Show the tokens that are in force", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		grants, err := token.Dir(cfg.TokensDir()).List()
 		if err != nil {
 			return err
@@ -66,7 +68,7 @@ func listTokensCommand() *cobra.Command {
 			_, err = fmt.Fprintln(cmd.OutOrStdout(), "There is no token. `essd token new` makes one.")
 			return err
 		}
-		table := report.Table{Header: []string{"id", "role", "household", "issued"}}
+		table := format.Table{Header: []string{"id", "role", "household", "issued"}}
 		for _, g := range grants {
 			table.Rows = append(table.Rows, []string{g.ID, string(g.Role), cmp.Or(g.Household, "–"), stamp(g.Issued, cfg.Zone)})
 		}

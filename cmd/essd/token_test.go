@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"essd/internal/config"
-	"essd/internal/testbed"
-	"essd/internal/token"
+	"essd/internal/sim/testbed"
+	"essd/internal/web/token"
 )
 
 // withATokenUntilItIsRevoked opens a household's page of a running site.

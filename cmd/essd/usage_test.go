@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func TestAWrongCallSaysWhatToWrite(t *testing.T) {

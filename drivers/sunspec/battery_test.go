@@ -13,7 +13,7 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func driverFor(t *testing.T, url string) drivers.Battery {

@@ -8,7 +8,7 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func (p *plant) curtailer() drivers.Curtailer {

@@ -7,7 +7,7 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // plant is a simulated hybrid of 200 kWh and 100 kW with 60 kW of sun, and its drivers.

@@ -7,16 +7,17 @@ import (
 	"sync"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 
 	"essd/controller"
-	"essd/internal/config"
 	"essd/telemetry"
 )
 
 // Agent is a running agent. It acts only when it is called, so with no daemon it grants nothing.
 type Agent struct {
-	cfg        *config.Agent
+	cfg        *site.Agent
 	now        func() time.Time
 	site, home *telemetry.Line
 	keeper     *keeper
@@ -30,7 +31,7 @@ type Agent struct {
 }
 
 // Start resumes from the stored comfort queue. It waits for no broker.
-func Start(cfg *config.Agent, now func() time.Time, log zerolog.Logger) (*Agent, error) {
+func Start(cfg *site.Agent, now func() time.Time, log zerolog.Logger) (*Agent, error) {
 	keeper, queue, err := openKeeper(cfg.StateDir, log)
 	if err != nil {
 		return nil, err

@@ -8,7 +8,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"essd/internal/config"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/telemetry"
 )
 

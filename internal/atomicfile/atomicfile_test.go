@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // wantOnly wants a file to be alone in its folder.

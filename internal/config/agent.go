@@ -8,9 +8,9 @@ import (
 
 	"essd/controller"
 	"essd/internal/data/pemfile"
+	"essd/internal/data/textfile"
 	"essd/internal/data/yamlfile"
 	"essd/internal/site"
-	"essd/internal/textfile"
 	"essd/telemetry"
 )
 

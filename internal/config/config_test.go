@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"essd/internal/data/yamlfile"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 const sound = `site: {id: 007, timezone: Europe/Berlin}

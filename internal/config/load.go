@@ -2,9 +2,9 @@
 package config
 
 import (
+	"essd/internal/data/textfile"
 	"essd/internal/data/yamlfile"
 	"essd/internal/site"
-	"essd/internal/textfile"
 )
 
 // Use is what a configuration is needed for, which decides the keys that it must have.

@@ -3,7 +3,7 @@ package config
 import (
 	"testing"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func TestARelativePathStartsAtTheConfigurationOnce(t *testing.T) {

@@ -9,9 +9,9 @@ import (
 
 	"essd/drivers"
 	"essd/drivers/mapped"
+	"essd/internal/data/textfile"
 	"essd/internal/data/yamlfile"
 	"essd/internal/site"
-	"essd/internal/textfile"
 )
 
 // loadRegisterMap reads a map's file. Any error is a [*yamlfile.Error].

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func TestAMapsIslandBitsCountFromTheLowest(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"essd/internal/sim/testbed"
 	"essd/internal/site"
-	"essd/internal/testbed"
 	"essd/ledger"
 )
 

@@ -6,8 +6,8 @@ import (
 	"net/url"
 	"strings"
 
+	"essd/internal/data/textfile"
 	"essd/internal/data/yamlfile"
-	"essd/internal/textfile"
 	"essd/telemetry"
 )
 

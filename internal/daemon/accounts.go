@@ -8,23 +8,23 @@ import (
 	"io"
 	"os"
 
-	"essd/internal/config"
-	"essd/internal/statement"
+	"essd/internal/billing/statement"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
 // Statements gives those of a site's ledger. Like all that follows, it works whether or not the daemon is running.
-func Statements(ctx context.Context, cfg *config.Config, q ledger.Query) ([]ledger.Statement, error) {
+func Statements(ctx context.Context, cfg *site.Config, q ledger.Query) ([]ledger.Statement, error) {
 	return eitherWay(ctx, cfg, statementsRoute, q, func() ([]ledger.Statement, error) { return ledger.JournalAt(cfg.LedgerPath()).Statements(q) })
 }
 
 // Summary gives the accounts to date.
-func Summary(ctx context.Context, cfg *config.Config) (ledger.Summary, error) {
+func Summary(ctx context.Context, cfg *site.Config) (ledger.Summary, error) {
 	return eitherWay(ctx, cfg, summaryRoute, struct{}{}, ledger.JournalAt(cfg.LedgerPath()).Summary)
 }
 
 // Export writes the journal as CSV. The ledger is held meanwhile, so w must not be slow.
-func Export(ctx context.Context, cfg *config.Config, q ledger.Query, w io.Writer) error {
+func Export(ctx context.Context, cfg *site.Config, q ledger.Query, w io.Writer) error {
 	return directlyOrElse(func() error { return statement.Export(ctx, w, ledger.JournalAt(cfg.LedgerPath()), q, cfg.Zone) }, func() error {
 		return post(ctx, cfg.StateDir, exportRoute, q, func(answer io.Reader) error {
 			_, err := io.Copy(w, answer)
@@ -43,7 +43,7 @@ type Manual struct {
 }
 
 // Enter books it, and gives its record once that is stored.
-func Enter(ctx context.Context, cfg *config.Config, m Manual) (ledger.Note, error) {
+func Enter(ctx context.Context, cfg *site.Config, m Manual) (ledger.Note, error) {
 	return eitherWay(ctx, cfg, enterRoute, m, func() (note ledger.Note, err error) {
 		err = withLedger(cfg, func(store *ledger.Store, book *ledger.Book, resume []byte) error {
 			entries, err := m.enter(book)
@@ -89,7 +89,7 @@ func (m Manual) enter(book *ledger.Book) ([]ledger.Entry, error) {
 }
 
 // withLedger opens a site's ledger for writing. It never creates one.
-func withLedger(cfg *config.Config, use func(store *ledger.Store, book *ledger.Book, resume []byte) error) error {
+func withLedger(cfg *site.Config, use func(store *ledger.Store, book *ledger.Book, resume []byte) error) error {
 	if _, err := os.Stat(cfg.LedgerPath()); err != nil {
 		return fmt.Errorf("open the ledger: %w", err)
 	}

@@ -10,9 +10,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"essd/hil"
+	"essd/internal/billing/counter"
 	"essd/internal/config"
-	"essd/internal/metering"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
 
@@ -84,7 +84,7 @@ func TestAFittersReadingsFillTheGapOfASwap(t *testing.T) {
 			w.publish("household/a/reading", `{"import_wh": `+wh+`}`, false)
 		}
 	}
-	swap := MeterSwap{Warrant: because, Household: "a", Import: &metering.Swap{OldWh: 5_000_250, NewWh: 100}, Export: &metering.Swap{}}
+	swap := MeterSwap{Warrant: because, Household: "a", Import: &counter.Swap{OldWh: 5_000_250, NewWh: 100}, Export: &counter.Swap{}}
 	if _, err := SwapMeter(t.Context(), w.site, swap); err == nil || !strings.Contains(err.Error(), "export: this counter has never been read") {
 		t.Fatal(err)
 	}

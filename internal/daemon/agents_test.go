@@ -16,7 +16,7 @@ import (
 	"essd/hil"
 	"essd/internal/agent"
 	"essd/internal/config"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 	"essd/telemetry"
 )

@@ -13,7 +13,7 @@ import (
 
 	"essd/controller"
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 const hour, minute, second = time.Hour, time.Minute, time.Second

@@ -12,18 +12,19 @@ import (
 	"sync/atomic"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 
 	"essd/controller"
 	"essd/drivers"
-	"essd/internal/config"
+	"essd/internal/billing/rental"
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/curtail"
 	"essd/internal/daemon/settlement"
 	"essd/internal/data/pemfile"
-	"essd/internal/rental"
-	"essd/internal/sun"
-	"essd/internal/tariff"
+	"essd/internal/feeds/solar"
+	"essd/internal/feeds/tariff"
 	"essd/telemetry"
 )
 
@@ -54,14 +55,14 @@ type Options struct {
 
 // Daemon is a running site. Tick, Run, Reload and Close must not overlap.
 type Daemon struct {
-	cfg *config.Config
+	cfg *site.Config
 	// Options has the site's time as Now.
 	Options
 	clock       *clock
 	startUptime time.Duration
 	estimating  tariff.Set
 	control     rental.Controller
-	forecast    *sun.Forecast // nil if there is none
+	forecast    *solar.Forecast // nil if there is none
 	batteries   []*battery.Supervisor
 	solar       *curtail.Limiter
 	exportWatch exportWatch
@@ -94,7 +95,7 @@ type Daemon struct {
 }
 
 // Open loads the ledger and starts everything but the ticks. It waits for no device or broker.
-func Open(cfg *config.Config, options Options) (*Daemon, error) {
+func Open(cfg *site.Config, options Options) (*Daemon, error) {
 	d := &Daemon{cfg: cfg, Options: options}
 	if err := d.open(); err != nil {
 		return nil, errors.Join(err, d.undo())
@@ -122,7 +123,7 @@ func (d *Daemon) open() error {
 		return err
 	}
 	if d.cfg.Forecast != nil {
-		d.forecast = sun.Open(d.cfg.FeedsDir(), *d.cfg.Forecast)
+		d.forecast = solar.Open(d.cfg.FeedsDir(), *d.cfg.Forecast)
 	}
 	d.usePrices(d.Tariffs, d.Sources)
 	d.closers = append(d.closers, func() error { d.stopFollowing(); return nil })
@@ -173,7 +174,7 @@ func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
 	return err
 }
 
-func (d *Daemon) topics(cfg *config.Config, prices tariff.Sources) telemetry.Inputs {
+func (d *Daemon) topics(cfg *site.Config, prices tariff.Sources) telemetry.Inputs {
 	in := telemetry.Inputs{Households: cfg.HouseholdIDs(), Meters: map[string]*telemetry.Mapping{}, Prices: prices.Topics(d.Now)}
 	in.ExportLimit = d.inputs.ExportLimit
 	in.Agents = map[string]func(controller.Answer){}

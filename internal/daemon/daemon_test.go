@@ -9,11 +9,13 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
 	"essd/hil"
 	"essd/internal/config"
-	"essd/internal/tariff"
-	"essd/internal/testbed"
+	"essd/internal/feeds/tariff"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 	"essd/telemetry"
 )
@@ -22,7 +24,7 @@ import (
 type rig struct {
 	*Daemon
 	t       *testing.T
-	site    *config.Config
+	site    *site.Config
 	battery *hil.Battery
 	minutes atomic.Int64
 }

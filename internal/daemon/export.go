@@ -6,9 +6,10 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
 	"essd/drivers"
-	"essd/internal/config"
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/curtail"
 	"essd/internal/device"
@@ -36,7 +37,7 @@ func (c *Curtailment) Describe(observing bool) string {
 }
 
 // openInverters makes the limiter of a configuration's solar inverters, which may be none.
-func (d *Daemon) openInverters(cfg *config.Config) (*curtail.Limiter, error) {
+func (d *Daemon) openInverters(cfg *site.Config) (*curtail.Limiter, error) {
 	o := curtail.Options{Observe: cfg.Observe, Timeout: d.DevicePatience, Now: d.Now, Log: d.Log}
 	ranges := cfg.Ranges()
 	for _, inverter := range device.Inverters(cfg) {

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 const discoveryOf = "homeassistant/device/essd-s/"

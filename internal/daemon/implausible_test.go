@@ -9,7 +9,7 @@ import (
 
 	"essd/controller"
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/telemetry"
 )
 

@@ -6,8 +6,9 @@ import (
 	"sync"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
-	"essd/internal/config"
 	"essd/internal/daemon/settlement"
 	"essd/ledger"
 	"essd/telemetry"
@@ -20,7 +21,7 @@ type inputs struct {
 	counts *settlement.Counts
 
 	mu    sync.Mutex
-	cfg   *config.Config
+	cfg   *site.Config
 	state resumeState
 	homes map[string]*home
 	// meters has them all by name, and grid is nil if there is none.
@@ -54,7 +55,7 @@ type array struct {
 	fractions []float64
 }
 
-func newInputs(cfg *config.Config, options Options, stored storedState) *inputs {
+func newInputs(cfg *site.Config, options Options, stored storedState) *inputs {
 	in := &inputs{options: options, counts: settlement.NewCounts(cfg, stored.State, options.Now), state: stored.resumeState}
 	in.state.StoredKWh = copyOf(stored.StoredKWh)
 	in.configure(cfg, options.Tariffs)

@@ -9,7 +9,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
 

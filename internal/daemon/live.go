@@ -4,14 +4,15 @@ import (
 	"cmp"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
-	"essd/internal/config"
 )
 
 // Live is all that is known of a site at its last tick. It is never changed.
 type Live struct {
 	*Status
-	Config *config.Config
+	Config *site.Config
 	// Seen is what the controller was given.
 	Seen     controller.Snapshot
 	Decision controller.Decision

@@ -4,17 +4,18 @@ import (
 	"math"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
-	"essd/internal/config"
+	"essd/internal/billing/counter"
 	"essd/internal/daemon/crosscheck"
 	"essd/internal/daemon/settlement"
-	"essd/internal/metering"
 	"essd/telemetry"
 )
 
 // meter is the latest news of a household's, an array's or the grid's meter.
 type meter struct {
-	config.NamedMeter
+	site.NamedMeter
 	staleAfter, lag time.Duration
 	// rangeW is the most power that it can plausibly show, in either direction.
 	rangeW float64
@@ -37,7 +38,7 @@ type power struct {
 	powerAt time.Time
 	// window is zero for a power that the meter has sent. Otherwise that is the mean over so long, by its counters.
 	window time.Duration
-	slope  metering.Slope
+	slope  counter.Slope
 	// loadW is the estimate of its power without the batteries behind it, as of loadAt.
 	loadW  float64
 	loadAt time.Time
@@ -115,10 +116,10 @@ func (m *meter) count(r telemetry.Reading, at time.Time, timely bool) {
 	before := m.counts.Position()
 	afterGap := r.ImportWh != nil && at.Sub(before.InAt) > m.staleAfter || r.ExportWh != nil && at.Sub(before.OutAt) > m.staleAfter
 	netted := m.NetPhases && at.Sub(before.CountedAt()) <= max(m.staleAfter, longestCounterStep)
-	leapt := m.counts.Observe(metering.Reading{At: at, InWh: r.ImportWh, OutWh: r.ExportWh, Netted: netted})
+	leapt := m.counts.Observe(counter.Reading{At: at, InWh: r.ImportWh, OutWh: r.ExportWh, Netted: netted})
 	c := m.counts.Position()
 	if afterGap || leapt {
-		m.slope = metering.Slope{}
+		m.slope = counter.Slope{}
 	}
 	if sendsPower := m.window == 0 && at.Sub(m.powerAt) <= m.staleAfter; !sendsPower && timely && c.CountedAt().Equal(at) {
 		m.derivePower(at, c.InWh-c.OutWh)
@@ -133,7 +134,7 @@ func (m *meter) derivePower(at time.Time, netWh float64) {
 	case m.accepts("a counter's rise", powerW, m.heardAt):
 		m.setPower(at, powerW, nil, window)
 	default:
-		m.slope = metering.Slope{}
+		m.slope = counter.Slope{}
 	}
 }
 

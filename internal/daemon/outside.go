@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"essd/controller"
-	"essd/internal/tariff"
+	"essd/internal/feeds/tariff"
 )
 
 // refreshInterval is how often files of prices are looked at, and feeds are asked whether they are due.

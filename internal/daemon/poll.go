@@ -7,8 +7,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/drivers"
-	"essd/internal/config"
 	"essd/internal/daemon/worker"
 	"essd/internal/device"
 	"essd/telemetry"
@@ -35,7 +36,7 @@ type line struct {
 }
 
 type polled struct {
-	config.NamedMeter
+	site.NamedMeter
 	device drivers.Meter
 	// It is read again once pause has passed since triedAt.
 	triedAt     time.Time
@@ -43,7 +44,7 @@ type polled struct {
 	failedPause time.Duration
 }
 
-func newPoller(cfg *config.Config, o drivers.Options, timeout time.Duration, sink telemetry.Sink) (*poller, error) {
+func newPoller(cfg *site.Config, o drivers.Options, timeout time.Duration, sink telemetry.Sink) (*poller, error) {
 	p := &poller{now: o.Now, sink: sink, others: map[string]*line{}}
 	for _, m := range cfg.Meters() {
 		if m.Device == nil {

@@ -8,9 +8,11 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/hil"
 	"essd/internal/config"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
 
@@ -183,7 +185,7 @@ func TestASlowMeterWithPowerAloneIsBilledByEstimate(t *testing.T) {
 func TestAReloadFollowsAMeterToItsNewTopic(t *testing.T) {
 	t.Parallel()
 	w := withMeter(t, "power: {topic: old, unit: W}")
-	if err := w.d.Reload(func() (*config.Config, error) {
+	if err := w.d.Reload(func() (*site.Config, error) {
 		return config.Parse("site.yaml", []byte(strings.Replace(w.yaml, "topic: old", "topic: new", 1)), config.ForRun)
 	}); err != nil {
 		t.Fatal(err)

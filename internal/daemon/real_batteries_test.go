@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/telemetry"
 )
 

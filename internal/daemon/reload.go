@@ -4,23 +4,23 @@ import (
 	"cmp"
 	"fmt"
 
-	"essd/internal/config"
+	"essd/internal/billing/rental"
 	"essd/internal/device"
-	"essd/internal/rental"
-	"essd/internal/tariff"
+	"essd/internal/feeds/tariff"
+	"essd/internal/site"
 	"essd/telemetry"
 )
 
 // Reload takes the households, arrays, tariffs, charges and broker's users of a configuration that load gives. If
 // anything is wrong with it, nothing changes, and an alarm stands until a reload succeeds.
-func (d *Daemon) Reload(load func() (*config.Config, error)) error {
+func (d *Daemon) Reload(load func() (*site.Config, error)) error {
 	err := d.reload(load)
 	d.alarms.set("configuration", "") // so that a second failure is logged too
 	d.alarms.fail("configuration", err, "the earlier configuration stays in force")
 	return err
 }
 
-func (d *Daemon) reload(load func() (*config.Config, error)) error {
+func (d *Daemon) reload(load func() (*site.Config, error)) error {
 	next, err := load()
 	if err != nil {
 		return err
@@ -73,18 +73,18 @@ func (d *Daemon) reload(load func() (*config.Config, error)) error {
 }
 
 // configure sets the meters and tariffs. Those that stay keep their readings.
-func (in *inputs) configure(cfg *config.Config, tariffs tariff.Set) {
+func (in *inputs) configure(cfg *site.Config, tariffs tariff.Set) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	counts := in.counts.Configure(cfg, tariffs)
 	meters, homes := map[string]*meter{}, map[string]*home{}
 	ranges := cfg.Ranges()
-	keep := func(name string, settings config.Meter) *meter {
+	keep := func(name string, settings site.Meter) *meter {
 		m := in.meters[name]
 		if m == nil || counts[name].Afresh {
 			m = new(meter)
 		}
-		m.NamedMeter, m.counts = config.NamedMeter{Name: name, Meter: settings}, counts[name]
+		m.NamedMeter, m.counts = site.NamedMeter{Name: name, Meter: settings}, counts[name]
 		m.staleAfter, m.lag, meters[name] = cfg.StaleAfterOf(settings), cfg.LagOf(settings), m
 		m.rangeW = ranges.MeterW(name)
 		return m

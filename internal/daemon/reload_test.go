@@ -4,13 +4,15 @@ import (
 	"strings"
 	"testing"
 
+	"essd/internal/site"
+
 	"essd/hil"
 	"essd/internal/config"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func (w *world) reload(changes ...string) error {
-	return w.d.Reload(func() (*config.Config, error) {
+	return w.d.Reload(func() (*site.Config, error) {
 		return config.Parse("site.yaml", []byte(strings.NewReplacer(changes...).Replace(w.yaml)), config.ForRun)
 	})
 }

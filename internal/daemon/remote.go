@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"essd/internal/config"
 	"essd/internal/daemon/settlement"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
@@ -22,12 +22,12 @@ import (
 var errUnreachable = errors.New("no daemon answers")
 
 // StatusOf asks a site's daemon how it is.
-func StatusOf(ctx context.Context, cfg *config.Config) (Status, error) {
+func StatusOf(ctx context.Context, cfg *site.Config) (Status, error) {
 	return ask[Status](ctx, cfg.StateDir, statusRoute, struct{}{})
 }
 
 // CheckStopped fails if the site's daemon is running, or may be.
-func CheckStopped(ctx context.Context, cfg *config.Config) error {
+func CheckStopped(ctx context.Context, cfg *site.Config) error {
 	if _, err := StatusOf(ctx, cfg); err == nil {
 		return errors.New("the daemon is running this site; stop it first, with `systemctl stop essd`")
 	} else if !errors.Is(err, errUnreachable) {
@@ -37,12 +37,12 @@ func CheckStopped(ctx context.Context, cfg *config.Config) error {
 }
 
 // Command gives a site's daemon an order, and returns once that is on record.
-func Command(ctx context.Context, cfg *config.Config, order Order) (Override, error) {
+func Command(ctx context.Context, cfg *site.Config, order Order) (Override, error) {
 	return ask[Override](ctx, cfg.StateDir, overrideRoute, order)
 }
 
 // Audit checks a site's ledger and gives its accounts, whether or not its daemon is running.
-func Audit(ctx context.Context, cfg *config.Config) (ledger.Summary, error) {
+func Audit(ctx context.Context, cfg *site.Config) (ledger.Summary, error) {
 	return eitherWay(ctx, cfg, auditRoute, struct{}{}, func() (ledger.Summary, error) { return ledger.Audit(cfg.LedgerPath()) })
 }
 
@@ -51,7 +51,7 @@ type Tidied = settlement.BackedUp
 
 // Tidy backs a site's ledger up and then compacts it up to a time, unless that is zero, whether or
 // not its daemon is running.
-func Tidy(ctx context.Context, cfg *config.Config, compactBefore time.Time) (Tidied, error) {
+func Tidy(ctx context.Context, cfg *site.Config, compactBefore time.Time) (Tidied, error) {
 	return eitherWay(ctx, cfg, tidyRoute, compactBefore, func() (done Tidied, err error) {
 		err = withLedger(cfg, func(store *ledger.Store, book *ledger.Book, _ []byte) (err error) {
 			done, err = settlement.BackUpAndCompact(cfg, store, book, compactBefore, time.Now())
@@ -62,7 +62,7 @@ func Tidy(ctx context.Context, cfg *config.Config, compactBefore time.Time) (Tid
 }
 
 // eitherWay works on the ledger itself or, if the daemon has that open or only it may, asks the daemon.
-func eitherWay[Answer, Question any](ctx context.Context, cfg *config.Config, route string, q Question, directly func() (Answer, error)) (a Answer, err error) {
+func eitherWay[Answer, Question any](ctx context.Context, cfg *site.Config, route string, q Question, directly func() (Answer, error)) (a Answer, err error) {
 	err = directlyOrElse(
 		func() (err error) { a, err = directly(); return err },
 		func() (err error) { a, err = ask[Answer](ctx, cfg.StateDir, route, q); return err },

@@ -3,7 +3,7 @@ package daemon
 import (
 	"time"
 
-	"essd/internal/config"
+	"essd/internal/site"
 	"essd/telemetry"
 )
 
@@ -31,7 +31,7 @@ func (d *Daemon) publishVirtual(now time.Time) {
 }
 
 // Virtual is a household's rented battery, or nil where the site shares by credits.
-func (d *Daemon) Virtual(l *Live, h config.Household) *telemetry.Virtual {
+func (d *Daemon) Virtual(l *Live, h site.Household) *telemetry.Virtual {
 	if l.Config.Renting == nil {
 		return nil
 	}

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"essd/controller"
+	"essd/internal/billing/rental"
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/settlement"
-	"essd/internal/rental"
 	"essd/ledger"
 	"essd/telemetry"
 )

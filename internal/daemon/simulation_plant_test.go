@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/telemetry"
 )
 

@@ -19,7 +19,7 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/telemetry"
 )
 

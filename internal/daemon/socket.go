@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"essd/internal/statement"
+	"essd/internal/billing/statement"
 	"essd/ledger"
 )
 

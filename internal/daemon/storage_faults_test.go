@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
 

@@ -9,10 +9,11 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 
 	"essd/drivers"
-	"essd/internal/config"
 	"essd/telemetry"
 )
 
@@ -80,7 +81,7 @@ func (m *meter) status(now time.Time, site string) MeterStatus {
 
 // SurveyMeters shows a site's meters every so often, until ctx ends or show fails. It asks the
 // daemon if one is running. Otherwise it listens by itself, and neither keeps accounts nor commands a battery.
-func SurveyMeters(ctx context.Context, cfg *config.Config, every time.Duration, log zerolog.Logger, show func([]MeterStatus) error) (err error) {
+func SurveyMeters(ctx context.Context, cfg *site.Config, every time.Duration, log zerolog.Logger, show func([]MeterStatus) error) (err error) {
 	look := func() ([]MeterStatus, error) {
 		return ask[[]MeterStatus](context.WithoutCancel(ctx), cfg.StateDir, metersRoute, struct{}{})
 	}

@@ -4,21 +4,21 @@ import (
 	"context"
 	"fmt"
 
-	"essd/internal/config"
-	"essd/internal/metering"
+	"essd/internal/billing/counter"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
 // MeterSwap is a fitter's record of a household's meter. A direction that is nil is left alone.
 type MeterSwap struct {
 	ledger.Warrant
-	Household string         `json:"household"`
-	Import    *metering.Swap `json:"import,omitempty"`
-	Export    *metering.Swap `json:"export,omitempty"`
+	Household string        `json:"household"`
+	Import    *counter.Swap `json:"import,omitempty"`
+	Export    *counter.Swap `json:"export,omitempty"`
 }
 
 // SwapMeter has a site's daemon book the energy that neither meter reported, and gives the record of it.
-func SwapMeter(ctx context.Context, cfg *config.Config, s MeterSwap) (ledger.Note, error) {
+func SwapMeter(ctx context.Context, cfg *site.Config, s MeterSwap) (ledger.Note, error) {
 	return ask[ledger.Note](ctx, cfg.StateDir, swapRoute, s)
 }
 
@@ -40,14 +40,14 @@ func (in *inputs) swapMeter(s MeterSwap) (ledger.Note, error) {
 	}
 	what := "the meter of " + s.Household + " was swapped" + describeSwap("import", s.Import, importWh) + describeSwap("export", s.Export, exportWh)
 	note := s.Note(what, s.Household)
-	h.slope = metering.Slope{}
+	h.slope = counter.Slope{}
 	in.waitingNotes = append(in.waitingNotes, note)
 	in.unsaved = true
 	return note, nil
 }
 
 // describeSwap is one direction's part of a swap's record, and empty for one that was left alone.
-func describeSwap(direction string, s *metering.Swap, addedWh int64) string {
+func describeSwap(direction string, s *counter.Swap, addedWh int64) string {
 	if s == nil {
 		return ""
 	}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"essd/controller"
-	"essd/internal/rental"
+	"essd/internal/billing/rental"
 	"essd/ledger"
 )
 

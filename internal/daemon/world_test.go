@@ -13,11 +13,13 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/hil"
 	"essd/internal/config"
 	"essd/internal/daemon/settlement"
-	"essd/internal/tariff"
-	"essd/internal/testbed"
+	"essd/internal/feeds/tariff"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 	"essd/telemetry"
 )
@@ -53,7 +55,7 @@ type world struct {
 	setting
 	d       *Daemon // nil while it is down
 	yaml    string
-	site    *config.Config
+	site    *site.Config
 	battery *hil.Battery
 	meters  *hil.Meters
 	broker  *telemetry.Broker // nil while it is down

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"essd/internal/config"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func TestTheConfigurationWarnsExactlyWhereNoInverterIsListed(t *testing.T) {

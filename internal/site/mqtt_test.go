@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"essd/internal/config"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func TestAHouseholdMayPublishOnItsMetersTopicsButNotOnOnesThatItShares(t *testing.T) {

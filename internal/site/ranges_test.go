@@ -5,8 +5,8 @@ import (
 
 	"essd/controller"
 	"essd/internal/config"
+	"essd/internal/sim/testbed"
 	"essd/internal/site"
-	"essd/internal/testbed"
 	"essd/telemetry"
 )
 

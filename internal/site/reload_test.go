@@ -3,7 +3,7 @@ package site_test
 import (
 	"testing"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 func TestOwnersAndTheTermsOfSharingReload(t *testing.T) {

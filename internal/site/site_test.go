@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"essd/internal/config"
+	"essd/internal/sim/testbed"
 	"essd/internal/site"
-	"essd/internal/testbed"
 )
 
 const sound = `site: {id: 007, timezone: Europe/Berlin}

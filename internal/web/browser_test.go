@@ -15,8 +15,8 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"essd/internal/testbed"
-	"essd/internal/token"
+	"essd/internal/sim/testbed"
+	"essd/internal/web/token"
 )
 
 // tab is Chromium's, in a time zone that is not the site's.

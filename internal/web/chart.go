@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"essd/internal/report"
+	"essd/internal/format"
 )
 
 // chart is drawn as SVG whose plot stretches to any width while its text does not, and whose colours come from the style sheet.
@@ -76,7 +76,7 @@ func (c *chart) draw(now time.Time, zone *time.Location) {
 	}
 	c.Summary = c.Title + ": nothing to show yet"
 	if len(c.Series) > 0 {
-		c.Summary = fmt.Sprintf("%s, from %s to %s %s", c.Title, report.Number(lowest, 2), report.Number(highest, 2), c.Unit)
+		c.Summary = fmt.Sprintf("%s, from %s to %s %s", c.Title, format.Number(lowest, 2), format.Number(highest, 2), c.Unit)
 	}
 	c.scale(min(lowest, c.low), max(highest, c.high))
 	for i, s := range c.Series {
@@ -116,7 +116,7 @@ func (c *chart) scale(low, high float64) {
 	c.low, c.high = float64(first)*step, float64(last)*step
 	for n := first; n <= last; n++ {
 		value := float64(n) * step
-		c.YTicks = append(c.YTicks, tick{fmt.Sprintf("%.2f%%", 100*c.y(value)/plotHeight), report.Number(value, max(-int(math.Floor(math.Log10(step)+1e-9)), 0)), n == 0, false})
+		c.YTicks = append(c.YTicks, tick{fmt.Sprintf("%.2f%%", 100*c.y(value)/plotHeight), format.Number(value, max(-int(math.Floor(math.Log10(step)+1e-9)), 0)), n == 0, false})
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 const day = 24 * time.Hour
 
 // siteCharts share one time axis, from a day ago to a day ahead.
-func siteCharts(v site, zone *time.Location) []*chart {
+func siteCharts(v siteData, zone *time.Location) []*chart {
 	panel := func(title, unit string, height int) *chart {
 		return &chart{Title: title, Unit: unit, Height: height, from: v.Time.Add(-day), until: v.Time.Add(day)}
 	}

@@ -3,7 +3,7 @@ package web
 import (
 	"slices"
 
-	"essd/internal/config"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
@@ -20,12 +20,12 @@ const (
 )
 
 // creditKindOf goes by the rule of the open period, since a newly configured one takes effect only at the next close.
-func creditKindOf(cfg *config.Config, open ledger.Statement) creditKind {
+func creditKindOf(cfg *site.Config, open ledger.Statement) creditKind {
 	inForce := open.Settlement
 	if open.Until.IsZero() { // no slot has been settled yet
 		inForce = cfg.Settlement
 	}
-	hasCentralBattery := slices.ContainsFunc(cfg.Batteries, func(b config.Battery) bool { return b.Household == "" })
+	hasCentralBattery := slices.ContainsFunc(cfg.Batteries, func(b site.Battery) bool { return b.Household == "" })
 	switch {
 	case cfg.Renting != nil || !hasCentralBattery:
 		return noCredit

@@ -14,7 +14,7 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/time/rate"
 
-	"essd/internal/token"
+	"essd/internal/web/token"
 )
 
 // visitor is who has sent a request. A browser may hold a token for the site and a household's at once.

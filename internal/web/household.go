@@ -8,8 +8,9 @@ import (
 	"strconv"
 	"strings"
 
+	"essd/internal/site"
+
 	"essd/controller"
-	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/ledger"
 	"essd/telemetry"
@@ -59,7 +60,7 @@ type flexibility struct {
 	Source string `json:"source"`
 }
 
-func (s *Server) flexibilityOf(h config.Household) flexibility {
+func (s *Server) flexibilityOf(h site.Household) flexibility {
 	f, own := flexibility{Source: "configuration"}, s.site.Comfort(h.ID)
 	if h.Agent {
 		return flexibility{Source: "agent"}
@@ -73,10 +74,10 @@ func (s *Server) flexibilityOf(h config.Household) flexibility {
 }
 
 // household is the one that the route names, with its place in the site.
-func (r request) household() (h config.Household, at int, configured bool) {
+func (r request) household() (h site.Household, at int, configured bool) {
 	all := r.live.Config.Households
-	if at = slices.IndexFunc(all, func(h config.Household) bool { return h.ID == r.PathValue("id") }); at < 0 {
-		return config.Household{Household: controller.Household{ID: r.PathValue("id")}}, at, false
+	if at = slices.IndexFunc(all, func(h site.Household) bool { return h.ID == r.PathValue("id") }); at < 0 {
+		return site.Household{Household: controller.Household{ID: r.PathValue("id")}}, at, false
 	}
 	return all[at], at, true
 }
@@ -91,7 +92,7 @@ func memberAt(l *daemon.Live, at int) member {
 	return m
 }
 
-func ownerMember(o config.Owner, accounts *daemon.Accounts) member {
+func ownerMember(o site.Owner, accounts *daemon.Accounts) member {
 	return member{ID: o.ID, Name: o.Name, Owner: true, CreditWh: accounts.OwnerCreditsWh[o.ID]}
 }
 
@@ -117,7 +118,7 @@ func (s *Server) householdView(r request) (household, error) {
 		return v, refusal{http.StatusServiceUnavailable, "the accounts cannot be read just now"}
 	}
 	v.CreditKind = creditKindOf(l.Config, accounts.Open)
-	if at := slices.IndexFunc(l.Config.Owners, func(o config.Owner) bool { return o.ID == h.ID }); at >= 0 {
+	if at := slices.IndexFunc(l.Config.Owners, func(o site.Owner) bool { return o.ID == h.ID }); at >= 0 {
 		v.member = ownerMember(l.Config.Owners[at], accounts)
 	}
 	own := slices.DeleteFunc(slices.Clone(accounts.Open.Accounts), func(a ledger.Account) bool { return a.Household != h.ID })

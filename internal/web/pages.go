@@ -13,18 +13,18 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"essd/internal/report"
-	"essd/internal/statement"
+	"essd/internal/billing/statement"
+	"essd/internal/format"
 	"essd/ledger"
 )
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"number": report.Number, "price": priceText, "kw": kilowatts, "capital": capital, "segment": url.PathEscape,
+	"number": format.Number, "price": priceText, "kw": kilowatts, "capital": capital, "segment": url.PathEscape,
 	"money":   money,
 	"isLoss":  func(m ledger.Money) bool { return m.InCents() < 0 },
-	"stored":  func(wh int64) string { return report.Number(float64(wh)/1e3, 1) },
-	"kwh":     func(wh ledger.Wh) string { return report.Number(float64(wh)/1e3, 1) },
-	"percent": func(fraction float64) string { return report.Number(100*fraction, 0) },
+	"stored":  func(wh int64) string { return format.Number(float64(wh)/1e3, 1) },
+	"kwh":     func(wh ledger.Wh) string { return format.Number(float64(wh)/1e3, 1) },
+	"percent": func(fraction float64) string { return format.Number(100*fraction, 0) },
 	"plus":    func(a, b int) int { return a + b },
 	// The odd ones of these parts are commands.
 	"parts": func(text string) []string { return strings.Split(text, "`") },
@@ -32,9 +32,9 @@ var templates = template.Must(template.New("").Funcs(template.FuncMap{
 }).ParseFS(files, "templates/*.html"))
 
 // priceText has a third decimal only where that is not zero.
-func priceText(price float64) string { return strings.TrimSuffix(report.Number(price, 3), "0") }
+func priceText(price float64) string { return strings.TrimSuffix(format.Number(price, 3), "0") }
 
-func kilowatts(w float64) string { return report.Number(w/1e3, 1) }
+func kilowatts(w float64) string { return format.Number(w/1e3, 1) }
 
 func capital(text string) string {
 	first, size := utf8.DecodeRuneInString(text)
@@ -99,7 +99,7 @@ func flowOf(w *float64, positive, negative flow) flow {
 
 type sitePage struct {
 	frame
-	site
+	siteData
 	Grid, Homes, Battery flow
 	Charts               []*chart
 	Faults               int
@@ -116,7 +116,7 @@ func (s *Server) sitePage(w http.ResponseWriter, r request) error {
 		return err
 	}
 	p := sitePage{
-		frame: frameOf(r, v.Site), site: v, Saving: siteSaving(v.Period), Charts: siteCharts(v, r.live.Config.Zone),
+		frame: frameOf(r, v.Site), siteData: v, Saving: siteSaving(v.Period), Charts: siteCharts(v, r.live.Config.Zone),
 		Faults:  len(slices.DeleteFunc(slices.Clone(v.Health), func(c check) bool { return c.Status != faulty })),
 		Grid:    flowOf(v.GridW, flow{Way: "in", Words: "importing"}, flow{Way: "out", Words: "exporting"}),
 		Homes:   flowOf(v.LoadW, flow{Way: "out", Words: "drawing"}, flow{Way: "in", Words: "in surplus"}),

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"essd/internal/daemon"
-	"essd/internal/token"
+	"essd/internal/web/token"
 )
 
 // request is one that has been admitted, with the tick that all of its answer is about.

@@ -3,7 +3,7 @@ package web
 import (
 	"fmt"
 
-	"essd/internal/report"
+	"essd/internal/billing/statement"
 	"essd/ledger"
 )
 
@@ -58,7 +58,7 @@ func accountSaving(v household) *savingCard {
 
 // addParts sets what sharing saved apart from what the battery saved, where the ledger knows that.
 func (c *savingCard) addParts(p *period, sharing, gainVerb string) {
-	saving := report.SavingInCents(p.Saving)
+	saving := statement.SavingInCents(p.Saving)
 	if !saving.Parts.Known {
 		return
 	}

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/config"
-	"essd/internal/token"
+	"essd/internal/site"
+	"essd/internal/web/token"
 	"essd/ledger"
 )
 
@@ -40,22 +40,22 @@ func TestThePageSaysThatACostlyBatteryLosesAndTheOldFieldKeepsItsMeaning(t *test
 }
 
 func TestWhatACreditIsGoesByTheLedgersRule(t *testing.T) {
-	central := []config.Battery{{}}
-	atHome := []config.Battery{{}}
+	central := []site.Battery{{}}
+	atHome := []site.Battery{{}}
 	atHome[0].Household = "a"
 	open := func(rule ledger.Settlement) ledger.Statement {
 		return ledger.Statement{Settlement: rule, Until: time.Unix(900, 0)}
 	}
 	for name, c := range map[string]struct {
-		cfg  config.Config
+		cfg  site.Config
 		open ledger.Statement
 		want creditKind
 	}{
-		"at use":                {config.Config{Batteries: central, Settlement: ledger.AtUse}, open(ledger.AtUse), storedEnergy},
-		"before the switch":     {config.Config{Batteries: central, Settlement: ledger.AtUse}, open(ledger.AtClose), runningBalance},
-		"before the first slot": {config.Config{Batteries: central, Settlement: ledger.AtUse}, ledger.Statement{Settlement: ledger.AtClose}, storedEnergy},
-		"renting":               {config.Config{Batteries: central, Renting: &config.Renting{}}, open(ledger.AtClose), noCredit},
-		"no central battery":    {config.Config{Batteries: atHome}, open(ledger.AtUse), noCredit},
+		"at use":                {site.Config{Batteries: central, Settlement: ledger.AtUse}, open(ledger.AtUse), storedEnergy},
+		"before the switch":     {site.Config{Batteries: central, Settlement: ledger.AtUse}, open(ledger.AtClose), runningBalance},
+		"before the first slot": {site.Config{Batteries: central, Settlement: ledger.AtUse}, ledger.Statement{Settlement: ledger.AtClose}, storedEnergy},
+		"renting":               {site.Config{Batteries: central, Renting: &site.Renting{}}, open(ledger.AtClose), noCredit},
+		"no central battery":    {site.Config{Batteries: atHome}, open(ledger.AtUse), noCredit},
 	} {
 		if got := creditKindOf(&c.cfg, c.open); got != c.want {
 			t.Errorf("%s: got %s, want %s", name, got, c.want)

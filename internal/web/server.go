@@ -13,14 +13,15 @@ import (
 	"net/http"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 	"golang.org/x/net/netutil"
 
-	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/data/pemfile"
-	"essd/internal/metrics"
-	"essd/internal/token"
+	"essd/internal/web/metrics"
+	"essd/internal/web/token"
 )
 
 //go:embed assets templates
@@ -37,18 +38,18 @@ type Server struct {
 }
 
 // Serve listens where a configuration says, and serves until Close.
-func Serve(site *daemon.Daemon, cfg *config.Config, logger zerolog.Logger) (*Server, error) {
+func Serve(running *daemon.Daemon, cfg *site.Config, logger zerolog.Logger) (*Server, error) {
 	security, err := pemfile.Files(cfg.HTTP.TLS).Config()
 	if err != nil {
 		return nil, fmt.Errorf("http.tls: %w", err)
 	}
-	listener, err := net.Listen("tcp", cmp.Or(cfg.HTTP.Listen, config.DefaultListen))
+	listener, err := net.Listen("tcp", cmp.Or(cfg.HTTP.Listen, site.DefaultListen))
 	if err != nil {
 		return nil, fmt.Errorf("serve the web page: %w", err)
 	}
 	address, _ := listener.Addr().(*net.TCPAddr)
 	s := &Server{
-		site: site, gate: newGate(token.Dir(cfg.TokensDir()), address.IP.IsLoopback(), logger),
+		site: running, gate: newGate(token.Dir(cfg.TokensDir()), address.IP.IsLoopback(), logger),
 		url: "http://" + address.String(), reading: make(chan struct{}, 1),
 	}
 	const maxConnections = 256 // so that browsers cannot use up the files that the ledger needs

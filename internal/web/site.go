@@ -5,9 +5,8 @@ import (
 	"time"
 
 	"essd/controller"
+	"essd/internal/billing/statement"
 	"essd/internal/daemon"
-	"essd/internal/report"
-	"essd/internal/statement"
 	"essd/ledger"
 )
 
@@ -41,7 +40,7 @@ func headingOf(l *daemon.Live) heading {
 	return h
 }
 
-type site struct {
+type siteData struct {
 	heading
 	daemon.Power
 	Policy    string                 `json:"policy"`
@@ -105,7 +104,7 @@ func periodOf(s ledger.Statement, accounts []ledger.Account) *period {
 		savings = append(savings, a.Saving)
 	}
 	p.BillSaving = p.Alone - p.Bill
-	p.Saving = report.TotalSaving(savings...)
+	p.Saving = statement.TotalSaving(savings...)
 	return p
 }
 
@@ -127,9 +126,9 @@ type step struct {
 }
 
 // siteView does without the accounts while they cannot be read. The ledger's alarm says why.
-func (s *Server) siteView(r request) (site, error) {
+func (s *Server) siteView(r request) (siteData, error) {
 	l := r.live
-	v := site{
+	v := siteData{
 		heading: headingOf(l), Power: l.Power(), Policy: l.Policy, Batteries: l.Batteries, Curtailment: l.Curtailment, Override: overrideOf(l.Override),
 		Past: []step{}, Charge: append([]daemon.ChargeMark{}, s.site.Charge()...), Plan: []step{}, Health: health(l, s.site.Meters()),
 	}

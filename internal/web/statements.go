@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"os"
 
-	"essd/internal/statement"
+	"essd/internal/billing/statement"
 	"essd/ledger"
 )
 

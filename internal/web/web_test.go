@@ -18,15 +18,17 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 
 	"essd/hil"
 	"essd/internal/config"
 	"essd/internal/daemon"
-	"essd/internal/rig"
-	"essd/internal/tariff"
-	"essd/internal/testbed"
-	"essd/internal/token"
+	"essd/internal/feeds/tariff"
+	"essd/internal/sim/rig"
+	"essd/internal/sim/testbed"
+	"essd/internal/web/token"
 )
 
 const interval = 5 * time.Minute
@@ -36,7 +38,7 @@ type stage struct {
 	*testing.T
 	*Server
 	clock   testbed.Clock
-	cfg     *config.Config
+	cfg     *site.Config
 	meters  *hil.Meters
 	battery *hil.Battery
 	client  *http.Client
@@ -284,7 +286,7 @@ func TestTheSitesDayIsTheSumOfTheHouseholds(t *testing.T) {
 	t.Parallel()
 	s := newStage(t, "", neighbours...)
 	s.run(day + 2*time.Hour)
-	v := got[site](s, "", "/api/v1/site")
+	v := got[siteData](s, "", "/api/v1/site")
 	var loadWh, householdsWh float64
 	for _, p := range v.Past {
 		loadWh += p.LoadW / 4
@@ -329,10 +331,10 @@ func TestThePlanOfARentedBatteryKeepsAnOverride(t *testing.T) {
 	s := newStage(t, "sharing: {mode: rent, rent_per_kwh_day: 0.1, booking_kwh: 5}", neighbours...)
 	s.run(3 * time.Hour)
 	moves := func(p step) bool { return p.BatteryW != 0 }
-	free, operator := got[site](s, "", "/api/v1/site"), s.issue(token.Operator, "")
+	free, operator := got[siteData](s, "", "/api/v1/site"), s.issue(token.Operator, "")
 	s.want(http.StatusOK, operator, `POST /api/v1/override {"mode": "hold", "minutes": 9000, "reason": "private"}`)
 	s.run(interval)
-	held := got[site](s, "", "/api/v1/site")
+	held := got[siteData](s, "", "/api/v1/site")
 	if !slices.ContainsFunc(free.Plan, moves) || len(held.Plan) < 96 || slices.ContainsFunc(held.Plan, moves) || held.Override.Reason != "" {
 		t.Errorf("%+v\n%+v", free.Plan, held)
 	}

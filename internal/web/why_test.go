@@ -5,14 +5,14 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/daemon/battery"
+	"essd/internal/site"
 	"essd/telemetry"
 )
 
 func liveWith(observing bool, b daemon.BatteryStatus) *daemon.Live {
-	return &daemon.Live{Status: &daemon.Status{Observing: observing, Batteries: []daemon.BatteryStatus{b}}, Config: &config.Config{Zone: time.UTC}}
+	return &daemon.Live{Status: &daemon.Status{Observing: observing, Batteries: []daemon.BatteryStatus{b}}, Config: &site.Config{Zone: time.UTC}}
 }
 
 func TestTheSentenceSaysOnlyWhatIsTrueOfTheBatterysState(t *testing.T) {

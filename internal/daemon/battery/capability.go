@@ -5,9 +5,10 @@ import (
 	"math"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
 	"essd/drivers"
-	"essd/internal/config"
 )
 
 const (
@@ -67,7 +68,7 @@ type pendingTest struct {
 	testRefused bool
 }
 
-func newCapability(b config.Battery, noGridCharging bool, m Memory) capability {
+func newCapability(b site.Battery, noGridCharging bool, m Memory) capability {
 	rated := func(kW float64) side {
 		return side{ratedW: 1e3 * kW, reportedW: 1e3 * kW, lasting: lastingLimit{powerW: 1e3 * kW}}
 	}

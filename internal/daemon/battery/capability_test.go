@@ -5,9 +5,10 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
 	"essd/drivers"
-	"essd/internal/config"
 )
 
 func TestALimitThatNoRegisterShowsIsLearntAndItsEndIsNoticed(t *testing.T) {
@@ -232,7 +233,7 @@ func TestFrozenCellsStayInControlAndStillDischarge(t *testing.T) {
 
 func TestHealthShrinksTheCapacityAndNotTheReserve(t *testing.T) {
 	d := &device{soc: 0.42, reports: func(r *drivers.Reading) { r.Health = new(0.7) }}
-	s := newSite(t, siteOptions{battery: func(b *config.Battery) { b.ReserveKWh = 40 }}, d)
+	s := newSite(t, siteOptions{battery: func(b *site.Battery) { b.ReserveKWh = 40 }}, d)
 	s.loadW = 100e3
 	s.step()
 	s.wantRemark("its health is 70%, so it holds 140.0")

@@ -5,9 +5,10 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
 	"essd/drivers"
-	"essd/internal/config"
 	"essd/telemetry"
 )
 
@@ -78,7 +79,7 @@ func TestABatteryThatShowsFullIsOfferedTheSurplusAndNoMore(t *testing.T) {
 }
 
 func TestUnderALowerMaxSoCAFullBatteryIsOfferedNothing(t *testing.T) {
-	s := newSite(t, siteOptions{battery: func(b *config.Battery) { b.MaxSoC = 0.9 }}, drifted())
+	s := newSite(t, siteOptions{battery: func(b *site.Battery) { b.MaxSoC = 0.9 }}, drifted())
 	s.loadW = -30e3
 	s.run(time.Minute, func() { s.wantPower(0, 0) })
 }

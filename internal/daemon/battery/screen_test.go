@@ -5,13 +5,14 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/drivers"
-	"essd/internal/config"
 	"essd/telemetry"
 )
 
 // serving is a half-full battery that has served 36 kW for ten seconds.
-func serving(t *testing.T, o siteOptions) *site {
+func serving(t *testing.T, o siteOptions) *testSite {
 	t.Helper()
 	s := newSite(t, o, &device{soc: 0.5})
 	s.loadW = 36e3
@@ -20,7 +21,7 @@ func serving(t *testing.T, o siteOptions) *site {
 }
 
 // misreport runs the site for a while with changed readings.
-func (s *site) misreport(lasting time.Duration, change func(*drivers.Reading), checks ...func()) {
+func (s *testSite) misreport(lasting time.Duration, change func(*drivers.Reading), checks ...func()) {
 	s.devices[0].reports = change
 	s.run(lasting, checks...)
 	s.devices[0].reports = nil
@@ -35,7 +36,7 @@ func showsSoC(soc float64) func(*drivers.Reading) {
 }
 
 // wantBookedKWh wants the stored energy for the accounts to be that of the device's last reading.
-func (s *site) wantBookedKWh() {
+func (s *testSite) wantBookedKWh() {
 	s.Helper()
 	got, wantKWh := s.samples[0].StoredKWh, 200*s.devices[0].soc
 	if !got.Known || math.Abs(got.Value-wantKWh) > 0.05 {
@@ -43,7 +44,7 @@ func (s *site) wantBookedKWh() {
 	}
 }
 
-func (s *site) booksNoStoredEnergy() {
+func (s *testSite) booksNoStoredEnergy() {
 	s.Helper()
 	if got := s.samples[0].StoredKWh; got.Known {
 		s.Fatalf("after %s the stored energy is %+v, want it unknown", s.now.Sub(epoch), got)
@@ -124,7 +125,7 @@ func TestAPassingStateOfChargeNeverReachesTheAccounts(t *testing.T) {
 }
 
 func TestOneLowStateOfChargeStopsTheDischargeAndStartsNoCharge(t *testing.T) {
-	s := serving(t, siteOptions{battery: func(b *config.Battery) { b.ReserveKWh = 40 }})
+	s := serving(t, siteOptions{battery: func(b *site.Battery) { b.ReserveKWh = 40 }})
 	s.misreport(time.Second, showsSoC(0))
 	s.wantPower(0, 0)
 }

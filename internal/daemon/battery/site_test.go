@@ -6,9 +6,10 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
 	"essd/drivers"
-	"essd/internal/config"
 	"essd/telemetry"
 )
 
@@ -88,7 +89,7 @@ func within(chargeW, dischargeW float64) func(float64) float64 {
 
 // site is some devices with their supervisors, under the real controller. Its batteries follow the
 // load unless an override is set.
-type site struct {
+type testSite struct {
 	*testing.T
 	devices     []*device
 	supervisors []*Supervisor
@@ -103,16 +104,16 @@ type site struct {
 
 type siteOptions struct {
 	grid    controller.Grid
-	battery func(*config.Battery)
+	battery func(*site.Battery)
 	options func(*Options)
 }
 
-func newSite(t *testing.T, o siteOptions, devices ...*device) *site {
+func newSite(t *testing.T, o siteOptions, devices ...*device) *testSite {
 	t.Helper()
-	s := &site{T: t, devices: devices, now: epoch, tick: time.Second}
+	s := &testSite{T: t, devices: devices, now: epoch, tick: time.Second}
 	model := controller.Site{Grid: o.grid, Slot: 15 * time.Minute, Tick: time.Second, Households: []controller.Household{{ID: "a"}}}
 	for _, d := range devices {
-		b := config.Battery{RevertAfter: 5 * time.Minute, Battery: controller.Battery{
+		b := site.Battery{RevertAfter: 5 * time.Minute, Battery: controller.Battery{
 			CapacityKWh: 200, MinSoC: 0.1, MaxSoC: 1, MaxChargeKW: 100, MaxDischargeKW: 100, ChargeEfficiency: 1, DischargeEfficiency: 1,
 		}}
 		if o.battery != nil {
@@ -133,7 +134,7 @@ func newSite(t *testing.T, o siteOptions, devices ...*device) *site {
 	return s
 }
 
-func (s *site) step() {
+func (s *testSite) step() {
 	snapshot := controller.Snapshot{
 		Time: s.now, SlotStart: s.now.Truncate(15 * time.Minute), Tariff: controller.Price{Import: 0.3, Export: 0.1}, Override: s.override,
 		Households: []controller.HouseholdState{{NetKW: controller.Known(s.loadW / 1e3)}},
@@ -154,7 +155,7 @@ func (s *site) step() {
 }
 
 // run steps for a while, and calls each check after every step.
-func (s *site) run(d time.Duration, checks ...func()) {
+func (s *testSite) run(d time.Duration, checks ...func()) {
 	for end := s.now.Add(d); s.now.Before(end); {
 		s.step()
 		for _, check := range checks {
@@ -163,16 +164,16 @@ func (s *site) run(d time.Duration, checks ...func()) {
 	}
 }
 
-func (s *site) status() Status { return s.supervisors[0].Status() }
+func (s *testSite) status() Status { return s.supervisors[0].Status() }
 
-func (s *site) wantPower(device int, wantW float64) {
+func (s *testSite) wantPower(device int, wantW float64) {
 	s.Helper()
 	if gotW := s.devices[device].powerW(); math.Abs(gotW-wantW) > 1 {
 		s.Errorf("after %s battery %d gives %.0f W, want %.0f; it says %+v", s.now.Sub(epoch), device, gotW, wantW, s.supervisors[device].Status().Setpoint)
 	}
 }
 
-func (s *site) wantState(want telemetry.ControlState) {
+func (s *testSite) wantState(want telemetry.ControlState) {
 	s.Helper()
 	got := s.status().Setpoint
 	if got.State != want {
@@ -183,10 +184,10 @@ func (s *site) wantState(want telemetry.ControlState) {
 	}
 }
 
-func (s *site) staysInControl() { s.wantState(telemetry.Controlled) }
+func (s *testSite) staysInControl() { s.wantState(telemetry.Controlled) }
 
 // wantAlarm wants an alarm that has a text, or none if that is empty.
-func (s *site) wantAlarm(text string) {
+func (s *testSite) wantAlarm(text string) {
 	s.Helper()
 	got := s.status().Alarm
 	if !strings.Contains(got, text) || (got == "") != (text == "") {
@@ -194,16 +195,16 @@ func (s *site) wantAlarm(text string) {
 	}
 }
 
-func (s *site) hasNoAlarm() { s.wantAlarm("") }
+func (s *testSite) hasNoAlarm() { s.wantAlarm("") }
 
-func (s *site) wantRemark(text string) {
+func (s *testSite) wantRemark(text string) {
 	s.Helper()
 	if got := strings.Join(s.status().Remarks, "; "); !strings.Contains(got, text) {
 		s.Errorf("the remarks are %q, want %q", got, text)
 	}
 }
 
-func (s *site) wantLimit(got *Limit, want Limit) {
+func (s *testSite) wantLimit(got *Limit, want Limit) {
 	s.Helper()
 	if got == nil || math.Abs(got.MaxW-want.MaxW) > 1 || got.Source != want.Source {
 		s.Errorf("the limit is %+v, want %+v", got, want)
@@ -211,7 +212,7 @@ func (s *site) wantLimit(got *Limit, want Limit) {
 }
 
 // neverOpposite fails if one battery charges while another discharges.
-func (s *site) neverOpposite() {
+func (s *testSite) neverOpposite() {
 	if a, b := s.devices[0].powerW(), s.devices[1].powerW(); a*b < 0 {
 		s.Fatalf("after %s one battery gives %.0f W and the other %.0f W", s.now.Sub(epoch), a, b)
 	}

@@ -6,9 +6,10 @@ import (
 	"testing/synctest"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
 	"essd/drivers"
-	"essd/internal/config"
 	"essd/telemetry"
 )
 
@@ -149,7 +150,7 @@ func TestWhileABatteryRunsByItselfTheOtherDoesNotChargeFromTheGrid(t *testing.T)
 func TestASlowDeviceStaysInControlAndHoldsUpOneTickOnly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d := &device{soc: 0.5}
-		s := newSite(t, siteOptions{battery: func(b *config.Battery) { b.RevertAfter = 30 * time.Second }, options: func(o *Options) {
+		s := newSite(t, siteOptions{battery: func(b *site.Battery) { b.RevertAfter = 30 * time.Second }, options: func(o *Options) {
 			o.Timeout = 2 * time.Second
 			o.Now = time.Now
 		}}, d)

@@ -18,11 +18,12 @@ import (
 	"errors"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 
 	"essd/controller"
 	"essd/drivers"
-	"essd/internal/config"
 	"essd/internal/daemon/worker"
 	"essd/telemetry"
 )
@@ -39,7 +40,7 @@ const (
 
 // Options is what a [Supervisor] needs.
 type Options struct {
-	Battery config.Battery
+	Battery site.Battery
 	Device  drivers.Battery
 	// Observe makes the supervisor read the device and never write to it.
 	Observe bool

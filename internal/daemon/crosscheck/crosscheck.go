@@ -10,7 +10,7 @@ import (
 	"math"
 	"time"
 
-	"essd/internal/config"
+	"essd/internal/site"
 )
 
 const (
@@ -39,7 +39,7 @@ const (
 type Allowance struct{ AboveKW, BelowKW float64 }
 
 // AllowanceOf derives the allowance from a site's ratings.
-func AllowanceOf(cfg *config.Config) Allowance {
+func AllowanceOf(cfg *site.Config) Allowance {
 	batteriesKW := 0.0
 	for _, b := range cfg.Batteries {
 		batteriesKW += max(b.MaxChargeKW, b.MaxDischargeKW)

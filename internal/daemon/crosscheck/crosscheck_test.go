@@ -5,12 +5,13 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
-	"essd/internal/config"
 )
 
 // site gives a watch one fresh comparison in each second.
-type site struct {
+type testSite struct {
 	Watch
 	now time.Time
 }
@@ -20,7 +21,7 @@ func loads(gridKW, othersKW float64) Comparison {
 }
 
 // until shows a comparison until the watch has a verdict, for two hours at most, and says how long that took.
-func (s *site) until(disputed bool, c Comparison) (took time.Duration) {
+func (s *testSite) until(disputed bool, c Comparison) (took time.Duration) {
 	for ; took < 2*time.Hour; took += time.Second {
 		s.now = s.now.Add(time.Second)
 		c.Time, c.MeasuredAfter = s.now, s.now
@@ -50,7 +51,7 @@ func TestWhatCanExplainADifferenceStartsNoDispute(t *testing.T) {
 	} {
 		comparison := loads(c.differenceKW, 0)
 		c.explain(&comparison)
-		var s site
+		var s testSite
 		s.until(true, comparison)
 		if got := s.Disputed(); got != c.want {
 			t.Errorf("%s: disputed is %t, want %t", name, got, c.want)
@@ -59,7 +60,7 @@ func TestWhatCanExplainADifferenceStartsNoDispute(t *testing.T) {
 }
 
 func TestAgreementWithoutAFlowMustLastLongerAfterEachRelapse(t *testing.T) {
-	s := site{now: time.Unix(1e9, 0)}
+	s := testSite{now: time.Unix(1e9, 0)}
 	var got []time.Duration
 	for range 6 {
 		s.until(true, loads(0, 50))
@@ -87,9 +88,9 @@ func TestTheAllowanceFollowsTheSitesRatings(t *testing.T) {
 		"a small battery":    {10, 5, nil, Allowance{26, 10}},
 		"much common energy": {100, 200, new(60.0), Allowance{50, 50}},
 	} {
-		cfg := &config.Config{
-			Households: make([]config.Household, 4), MaxCommonKWhPerDay: c.commonKWh, Grid: controller.Grid{MaxImportKW: c.importKW},
-			Batteries: []config.Battery{{Battery: controller.Battery{MaxDischargeKW: c.batteryKW}}},
+		cfg := &site.Config{
+			Households: make([]site.Household, 4), MaxCommonKWhPerDay: c.commonKWh, Grid: controller.Grid{MaxImportKW: c.importKW},
+			Batteries: []site.Battery{{Battery: controller.Battery{MaxDischargeKW: c.batteryKW}}},
 		}
 		if got := AllowanceOf(cfg); got != c.want {
 			t.Errorf("%s: got %+v, want %+v", name, got, c.want)

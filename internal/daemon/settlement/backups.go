@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"essd/internal/config"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
@@ -52,7 +52,7 @@ type BackedUp struct {
 
 // BackUpAndCompact backs a ledger up, and then compacts its slots up to a time, unless that is zero.
 // So it compacts only what a verified backup has just saved whole.
-func BackUpAndCompact(cfg *config.Config, store *ledger.Store, book *ledger.Book, compactBefore, now time.Time) (done BackedUp, err error) {
+func BackUpAndCompact(cfg *site.Config, store *ledger.Store, book *ledger.Book, compactBefore, now time.Time) (done BackedUp, err error) {
 	done.Backup, err = store.BackUp(cfg.Backups, now)
 	if err != nil || compactBefore.IsZero() {
 		return done, err

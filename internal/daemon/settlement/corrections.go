@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"essd/internal/metering"
+	"essd/internal/billing/counter"
 	"essd/ledger"
 )
 
@@ -110,10 +110,10 @@ func (c *corrector) correctEnergy() error {
 }
 
 // lateMeters gives the meters, but for the grid's, that have news of settled slots, and the start of the oldest.
-func (c *Counts) lateMeters(settledUntil time.Time) (late map[*metering.Meter]bool, oldest time.Time) {
+func (c *Counts) lateMeters(settledUntil time.Time) (late map[*counter.Meter]bool, oldest time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	late, oldest = map[*metering.Meter]bool{}, settledUntil
+	late, oldest = map[*counter.Meter]bool{}, settledUntil
 	for m := range c.siteMeters() {
 		since, isLate := m.LateSince(settledUntil, c.rules)
 		if !isLate {
@@ -129,12 +129,12 @@ func (c *Counts) lateMeters(settledUntil time.Time) (late map[*metering.Meter]bo
 
 // lookAtLate gives the corrections that some meters have for some slots, with any of their energy
 // since an earlier time. That energy stays reserved in the draft.
-func (c *Counts) lookAtLate(late map[*metering.Meter]bool, slots []ledger.Booked, since time.Time) ([]ledger.Correction, *draft) {
+func (c *Counts) lookAtLate(late map[*counter.Meter]bool, slots []ledger.Booked, since time.Time) ([]ledger.Correction, *draft) {
 	d := new(draft)
 	for m := range late {
 		d.hold(m)
 	}
-	look := lateLook{late: late, since: since, swept: map[*metering.Meter]bool{}}
+	look := lateLook{late: late, since: since, swept: map[*counter.Meter]bool{}}
 	var corrections []ledger.Correction
 	for _, slot := range slots {
 		if news, found := c.reserveLate(look, slot); found {
@@ -146,10 +146,10 @@ func (c *Counts) lookAtLate(late map[*metering.Meter]bool, slots []ledger.Booked
 
 // lateLook is a look at several slots, oldest first.
 type lateLook struct {
-	late map[*metering.Meter]bool
+	late map[*counter.Meter]bool
 	// The first slot in which a meter is anybody's takes its energy from since on, and marks it swept.
 	since time.Time
-	swept map[*metering.Meter]bool
+	swept map[*counter.Meter]bool
 }
 
 // reserveLate holds the lock for one slot only, so that a long correction does not delay a tick.
@@ -159,11 +159,11 @@ func (c *Counts) reserveLate(look lateLook, slot ledger.Booked) (news ledger.Lat
 	defer c.mu.Unlock()
 	cfg := c.billed()
 	news.Meters = cfg.Accounts(slot.Start, slot.End)
-	news.Battery = c.gather(cfg, news.Meters, slot.Start, slot.End, nil, func(m *metering.Meter, seenByGrid bool) metering.Energy {
+	news.Battery = c.gather(cfg, news.Meters, slot.Start, slot.End, nil, func(m *counter.Meter, seenByGrid bool) counter.Energy {
 		if !look.late[m] {
-			return metering.Energy{}
+			return counter.Energy{}
 		}
-		w := metering.Window{Start: slot.Start, End: slot.End, Since: slot.Start}
+		w := counter.Window{Start: slot.Start, End: slot.End, Since: slot.Start}
 		w.LeaveGaps = seenByGrid && gridMetered && cfg.GridMeter != nil
 		if !look.swept[m] {
 			w.Since = look.since

@@ -9,20 +9,20 @@ import (
 	"sync"
 	"time"
 
-	"essd/internal/config"
-	"essd/internal/metering"
-	"essd/internal/rental"
-	"essd/internal/tariff"
+	"essd/internal/billing/counter"
+	"essd/internal/billing/rental"
+	"essd/internal/feeds/tariff"
+	"essd/internal/site"
 	"essd/ledger"
 	"essd/telemetry"
 )
 
 // State is the stored form of [Counts]. Its keys are part of the ledger's resume state.
 type State struct {
-	Households map[string]*metering.Meter `json:"households"`
-	Batteries  map[string]*metering.Meter `json:"batteries"`
-	Solar      map[string]*metering.Meter `json:"solar,omitempty"`
-	Grid       *GridCount                 `json:"grid,omitempty"`
+	Households map[string]*counter.Meter `json:"households"`
+	Batteries  map[string]*counter.Meter `json:"batteries"`
+	Solar      map[string]*counter.Meter `json:"solar,omitempty"`
+	Grid       *GridCount                `json:"grid,omitempty"`
 	// Tenants has a lock of its own.
 	Tenants *rental.Tenants `json:"tenants,omitempty"`
 	// MovedOut has the end of each stay that has one, also for a household that is no longer configured.
@@ -40,10 +40,10 @@ type State struct {
 type Counts struct {
 	now func() time.Time
 	// rules lack MaxPowerW, which each [Meter] has for itself.
-	rules metering.Rules
+	rules counter.Rules
 
 	mu      sync.Mutex
-	cfg     *config.Config
+	cfg     *site.Config
 	tariffs tariff.Set
 	state   State
 	// configured has the meters and batteries of cfg, and byName the same by their names.
@@ -54,15 +54,15 @@ type Counts struct {
 	// removed lists the households that have a meter in state and are not in cfg. left has the
 	// settings of those that a reload has removed.
 	removed []string
-	left    map[string]config.Household
+	left    map[string]site.Household
 	notes   waitingNotes
 }
 
 // NewCounts goes on from a stored state, which may be empty. Call [Counts.Configure] next.
-func NewCounts(cfg *config.Config, stored State, now func() time.Time) *Counts {
+func NewCounts(cfg *site.Config, stored State, now func() time.Time) *Counts {
 	c := &Counts{
-		now: now, rules: metering.Rules{Slot: cfg.Slot, Grace: max(cfg.Slot/20, 2*cfg.Tick)}, cfg: cfg, state: stored,
-		arrayOwners: map[string]map[string]float64{}, left: map[string]config.Household{},
+		now: now, rules: counter.Rules{Slot: cfg.Slot, Grace: max(cfg.Slot/20, 2*cfg.Tick)}, cfg: cfg, state: stored,
+		arrayOwners: map[string]map[string]float64{}, left: map[string]site.Household{},
 	}
 	s := &c.state
 	s.Households = orEmpty(s.Households)
@@ -92,8 +92,8 @@ func orEmpty[K comparable, V any](m map[K]V) map[K]V {
 func (c *Counts) Tenants() *rental.Tenants { return c.state.Tenants }
 
 // Configure sets the households, arrays and tariffs, at the start and at each reload. It gives the
-// counters of each of [config.Config.Meters] by name, in place of any that it gave before.
-func (c *Counts) Configure(cfg *config.Config, tariffs tariff.Set) map[string]*Meter {
+// counters of each of [site.Config.Meters] by name, in place of any that it gave before.
+func (c *Counts) Configure(cfg *site.Config, tariffs tariff.Set) map[string]*Meter {
 	ranges := cfg.Ranges()
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -105,7 +105,7 @@ func (c *Counts) Configure(cfg *config.Config, tariffs tariff.Set) map[string]*M
 	c.noteMoves()
 
 	meters := map[string]*Meter{}
-	addMeter := func(m *Meter, settings config.Meter) {
+	addMeter := func(m *Meter, settings site.Meter) {
 		m.title = fmt.Sprintf("the meter of %q", m.name)
 		c.add(m, settings.Source(), ranges.MeterW(m.name))
 		meters[m.name] = m
@@ -155,9 +155,9 @@ func (c *Counts) add(m *Meter, source string, rangeW float64) {
 	c.byName[m.name] = m
 }
 
-func meterIn(all map[string]*metering.Meter, id string) *metering.Meter {
+func meterIn(all map[string]*counter.Meter, id string) *counter.Meter {
 	if all[id] == nil {
-		all[id] = new(metering.Meter)
+		all[id] = new(counter.Meter)
 	}
 	return all[id]
 }
@@ -189,8 +189,8 @@ type role struct {
 }
 
 // siteMeters gives every meter whose energy is booked, but for the grid's.
-func (c *Counts) siteMeters() iter.Seq2[*metering.Meter, role] {
-	return func(yield func(*metering.Meter, role) bool) {
+func (c *Counts) siteMeters() iter.Seq2[*counter.Meter, role] {
+	return func(yield func(*counter.Meter, role) bool) {
 		for id, m := range c.state.Households {
 			if !yield(m, role{id, true}) {
 				return
@@ -221,7 +221,7 @@ func (c *Counts) rangeW(name string) float64 {
 func (c *Counts) Retime(move func(time.Time) time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for _, meters := range []map[string]*metering.Meter{c.state.Households, c.state.Batteries, c.state.Solar} {
+	for _, meters := range []map[string]*counter.Meter{c.state.Households, c.state.Batteries, c.state.Solar} {
 		for _, m := range meters {
 			m.Retime(move)
 		}
@@ -262,8 +262,8 @@ func (c *Counts) Snapshot() (State, []ledger.Note) {
 	return s, c.notes.take()
 }
 
-func cloneMeters(meters map[string]*metering.Meter) map[string]*metering.Meter {
-	clones := make(map[string]*metering.Meter, len(meters))
+func cloneMeters(meters map[string]*counter.Meter) map[string]*counter.Meter {
+	clones := make(map[string]*counter.Meter, len(meters))
 	for id, m := range meters {
 		clones[id] = m.Clone()
 	}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"essd/internal/config"
-	"essd/internal/metering"
+	"essd/internal/billing/counter"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
@@ -15,14 +15,14 @@ import (
 // releasing it, before it looks again or stores anything. Readings, reloads and steps of the clock
 // may come in between, since none of them changes energy that is reserved.
 type draft struct {
-	meters []*metering.Meter
+	meters []*counter.Meter
 	// consumed and released are the further steps of either end.
 	consumed, released []func()
 }
 
-func (d *draft) hold(m *metering.Meter) { d.meters = append(d.meters, m) }
-func (d *draft) onConsume(step func())  { d.consumed = append(d.consumed, step) }
-func (d *draft) onRelease(step func())  { d.released = append(d.released, step) }
+func (d *draft) hold(m *counter.Meter) { d.meters = append(d.meters, m) }
+func (d *draft) onConsume(step func()) { d.consumed = append(d.consumed, step) }
+func (d *draft) onRelease(step func()) { d.released = append(d.released, step) }
 
 // consume ends a draft whose entries are in the book.
 func (c *Counts) consume(d *draft) {
@@ -50,10 +50,10 @@ func (c *Counts) release(d *draft) {
 
 // reserver reserves a meter's energy for one slot. seenByGrid is false for a battery behind a
 // household's meter, whose own counters change nothing at the connection.
-type reserver func(m *metering.Meter, seenByGrid bool) metering.Energy
+type reserver func(m *counter.Meter, seenByGrid bool) counter.Energy
 
 // gather puts one slot's energy into the meters of cfg's accounts, and gives that of the central batteries.
-func (c *Counts) gather(cfg *config.Config, meters []ledger.Meter, start, end time.Time, peukertWh map[string]float64, reserve reserver) ledger.BatteryFlow {
+func (c *Counts) gather(cfg *site.Config, meters []ledger.Meter, start, end time.Time, peukertWh map[string]float64, reserve reserver) ledger.BatteryFlow {
 	for i, h := range cfg.Households {
 		if h.HasMeter.Holds(start) {
 			e := reserve(c.meterOf(h), true)
@@ -83,13 +83,13 @@ func (c *Counts) gather(cfg *config.Config, meters []ledger.Meter, start, end ti
 	return central
 }
 
-func (c *Counts) meterOf(h config.Household) *metering.Meter {
+func (c *Counts) meterOf(h site.Household) *counter.Meter {
 	return c.state.Households[cmp.Or(h.Successor, h.ID)]
 }
 
 // billed is the configuration with those households added that have been removed from it, and
 // still have energy to book. It forgets the other removed meters, so one that returns starts afresh.
-func (c *Counts) billed() *config.Config {
+func (c *Counts) billed() *site.Config {
 	cfg := *c.cfg
 	cfg.Households = slices.Clip(cfg.Households)
 	slices.Sort(c.removed)
@@ -106,14 +106,14 @@ func (c *Counts) billed() *config.Config {
 		h := c.left[id]
 		h.ID = id
 		h.Stay.Until = c.state.MovedOut[id]
-		h.HasMeter, h.Successor = config.Stay{}, ""
+		h.HasMeter, h.Successor = site.Stay{}, ""
 		if c.tariffs[h.Tariff] == nil {
 			h.Tariff = ""
 		}
 		cfg.Households = append(cfg.Households, h)
 	}
-	maps.DeleteFunc(c.state.Solar, func(id string, m *metering.Meter) bool {
-		return !m.Pending() && !slices.ContainsFunc(cfg.Solar, func(a config.Array) bool { return a.ID == id })
+	maps.DeleteFunc(c.state.Solar, func(id string, m *counter.Meter) bool {
+		return !m.Pending() && !slices.ContainsFunc(cfg.Solar, func(a site.Array) bool { return a.ID == id })
 	})
 	return &cfg
 }

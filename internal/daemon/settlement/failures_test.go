@@ -8,13 +8,14 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/google/go-cmp/cmp"
 
 	"essd/controller"
-	"essd/internal/config"
-	"essd/internal/rental"
-	"essd/internal/tariff"
-	"essd/internal/testbed"
+	"essd/internal/billing/rental"
+	"essd/internal/feeds/tariff"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 	"essd/telemetry"
 )
@@ -72,7 +73,7 @@ func TestNewAccountsBeginWithTheirFirstSlotAlsoIfThatIsRefusedUntilAfterARestart
 
 func TestASlotThatIsRefusedTakesNothingFromTheVirtualBatteries(t *testing.T) {
 	t.Parallel()
-	run := func(refusing bool) *site {
+	run := func(refusing bool) *testSite {
 		w := newSite(t, setting{
 			households: "{id: a}, {id: b, moves_out: 2025-01-30}", loads: map[string]load{"a": steady(3600), "b": steady(-1200)},
 			extra: "sharing: {mode: rent, rent_per_kwh_day: 0.24, booking_kwh: 10}",
@@ -179,7 +180,7 @@ func TestAPriceCorrectionThatIsRefusedIsTriedAgain(t *testing.T) {
 	usePrices := func(rows string) {
 		path := filepath.Join(t.TempDir(), "prices.csv")
 		testbed.Must(t, os.WriteFile(path, []byte("time,import_price,export_price\n2025-01-30T18:00:00Z,0.1,0\n2025-01-30T19:00:00Z,0.1,0\n"+rows), 0o600))
-		w.cfg.Tariff = config.Tariff{File: path}
+		w.cfg.Tariff = site.Tariff{File: path}
 		tariffs, _, err := tariff.Open(w.cfg, tariff.Sources{})
 		testbed.Must(t, err)
 		w.meters = w.counts.Configure(w.cfg, tariffs)
@@ -221,15 +222,15 @@ func TestOneSlotThatCannotBeCorrectedHoldsUpNoOther(t *testing.T) {
 
 func TestWhatComesBetweenALookAndItsBookingIsBookedOnce(t *testing.T) {
 	t.Parallel()
-	for name, disturb := range map[string]func(*site){
-		"readings": func(w *site) {
+	for name, disturb := range map[string]func(*testSite){
+		"readings": func(w *testSite) {
 			for range 4 {
 				w.flow()
 				w.report()
 			}
 		},
-		"a reload":  func(w *site) { w.reload("{id: c}, {id: b}, {id: a}") },
-		"the clock": func(w *site) { w.counts.Retime(func(t time.Time) time.Time { return t.Add(-time.Second) }) },
+		"a reload":  func(w *testSite) { w.reload("{id: c}, {id: b}, {id: a}") },
+		"the clock": func(w *testSite) { w.counts.Retime(func(t time.Time) time.Time { return t.Add(-time.Second) }) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -7,12 +7,12 @@ import (
 	"sort"
 	"time"
 
-	"essd/internal/metering"
+	"essd/internal/billing/counter"
 )
 
 // gap is a time in which one direction of a meter was not read, with what it has counted since.
 type gap struct {
-	metering.Span
+	counter.Span
 	direction
 	// name keeps the order of equal gaps the same in every run.
 	name      string
@@ -32,8 +32,8 @@ type unexplained struct {
 func (u unexplained) hours() float64 { return u.end.Sub(u.start).Hours() }
 
 // overlap is the part of a span that lies in the slot.
-func (u unexplained) overlap(s metering.Span) metering.Part {
-	part := metering.Part{From: u.start, To: u.end}
+func (u unexplained) overlap(s counter.Span) counter.Part {
+	part := counter.Part{From: u.start, To: u.end}
 	if s.From.After(part.From) {
 		part.From = s.From
 	}
@@ -43,7 +43,7 @@ func (u unexplained) overlap(s metering.Span) metering.Part {
 	return part
 }
 
-func hoursOf(p metering.Part) float64 { return p.To.Sub(p.From).Hours() }
+func hoursOf(p counter.Part) float64 { return p.To.Sub(p.From).Hours() }
 
 // correctGaps books the energy of meters that were silent while the grid meter was not. Until now
 // that energy was on the common account, which so shows in which slots it flowed.
@@ -157,11 +157,11 @@ func baseLoadW(before *unexplained, during []unexplained) float64 {
 // parts weighs the gap's part of each of its slots, in their order, and then any time before and
 // after them. Where the grid meter has measured, the energy follows what is unexplained in the gap's
 // direction beyond the base load. What that cannot account for is spread evenly, like the rest.
-func (g gap) parts(during []unexplained, baseW float64) []metering.Part {
+func (g gap) parts(during []unexplained, baseW float64) []counter.Part {
 	if len(during) == 0 {
-		return []metering.Part{{From: g.From, To: g.To, Weight: 1}}
+		return []counter.Part{{From: g.From, To: g.To, Weight: 1}}
 	}
-	parts, seenWh := make([]metering.Part, len(during)), make([]float64, len(during))
+	parts, seenWh := make([]counter.Part, len(during)), make([]float64, len(during))
 	var allSeenWh, measuredHours float64
 	for i, u := range during {
 		parts[i] = u.overlap(g.Span)
@@ -186,7 +186,7 @@ func (g gap) parts(during []unexplained, baseW float64) []metering.Part {
 			parts[i].Weight += followingWh * seenWh[i] / allSeenWh
 		}
 	}
-	for _, outside := range []metering.Part{{From: g.From, To: parts[0].From}, {From: parts[len(during)-1].To, To: g.To}} {
+	for _, outside := range []counter.Part{{From: g.From, To: parts[0].From}, {From: parts[len(during)-1].To, To: g.To}} {
 		outside.Weight = g.meanPowerW() * hoursOf(outside)
 		if outside.Weight > 0 {
 			parts = append(parts, outside)

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"essd/internal/metering"
+	"essd/internal/billing/counter"
 	"essd/ledger"
 	"essd/telemetry"
 )
@@ -12,7 +12,7 @@ import (
 // GridCount is the grid meter's energy. A slot that it has not measured whole is settled from the
 // other meters, or the common account would get all that is missing.
 type GridCount struct {
-	metering.Meter
+	counter.Meter
 	// Since is from when it has counted without a break.
 	Since time.Time `json:"since,omitzero"`
 	// AwaitedSince is the start of the first settled slot that its counters have not reached yet, or zero.
@@ -26,7 +26,7 @@ type GridCount struct {
 const longestWait = 6 * time.Hour
 
 // showsEnd says whether the energy from a time up to the end of a slot can be told without cutting through a gap.
-func (g *GridCount) showsEnd(from, end time.Time, rules metering.Rules) bool {
+func (g *GridCount) showsEnd(from, end time.Time, rules counter.Rules) bool {
 	for _, d := range directions(&g.Meter) {
 		s, cuts := d.counter.Across(end)
 		if cuts && s.To.Sub(s.From) > rules.Slot+rules.Grace && s.From.Sub(from) < longestWait {
@@ -46,7 +46,7 @@ func (g *GridCount) awaitFrom(t time.Time, d *draft) {
 	})
 }
 
-func gridFlow(e metering.Energy) ledger.GridFlow {
+func gridFlow(e counter.Energy) ledger.GridFlow {
 	return ledger.GridFlow{ImportWh: ledger.Wh(e.InWh), ExportWh: ledger.Wh(e.OutWh), Estimated: e.Estimated}
 }
 
@@ -94,7 +94,7 @@ func (c *corrector) correctGrid() error {
 		case late.runsOn && end.Equal(late.until):
 			return c.correctAwaitedGrid(start)
 		default:
-			flow, d := c.counts.lookAtGrid(metering.Window{Start: start, End: end})
+			flow, d := c.counts.lookAtGrid(counter.Window{Start: start, End: end})
 			if !c.reviseGrid(slots, flow, d) {
 				return c.correctAwaitedGrid(settledUntil)
 			}
@@ -175,7 +175,7 @@ func (c *Counts) lateGrid(settledUntil time.Time) (late gridStretch, found bool)
 		return late, false
 	}
 	spans := slices.Concat(g.In.Pending, g.Out.Pending, g.In.Retracted, g.Out.Retracted)
-	slices.SortFunc(spans, func(a, b metering.Span) int { return a.From.Compare(b.From) })
+	slices.SortFunc(spans, func(a, b counter.Span) int { return a.From.Compare(b.From) })
 	until := from
 	for _, s := range spans {
 		if (s.From.Before(until) || s.From.Equal(from)) && s.To.After(until) {
@@ -205,7 +205,7 @@ func (c *Counts) awaitedGrid(settledUntil time.Time) (from, until time.Time, fou
 }
 
 // lookAtGrid gives the grid meter's energy in a window, which stays reserved in the draft.
-func (c *Counts) lookAtGrid(w metering.Window) (ledger.GridFlow, *draft) {
+func (c *Counts) lookAtGrid(w counter.Window) (ledger.GridFlow, *draft) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	d := new(draft)
@@ -240,6 +240,6 @@ func (c *Counts) discardGrid(until time.Time) {
 	defer c.mu.Unlock()
 	g := c.state.Grid
 	c.dropTakeBacks(&g.Meter, telemetry.GridMeter, until)
-	g.Reserve(metering.Window{End: until}, c.rules)
+	g.Reserve(counter.Window{End: until}, c.rules)
 	g.Discard()
 }

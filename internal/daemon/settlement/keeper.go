@@ -12,9 +12,10 @@ import (
 	"sync/atomic"
 	"time"
 
+	"essd/internal/site"
+
 	"github.com/rs/zerolog"
 
-	"essd/internal/config"
 	"essd/ledger"
 )
 
@@ -43,7 +44,7 @@ type Booker interface {
 // Options is what a keeper works with.
 type Options struct {
 	// Config is read only for what a reload does not change.
-	Config *config.Config
+	Config *site.Config
 	Site   Site
 	Counts *Counts
 	// Store and Book belong to the keeper until it is closed.

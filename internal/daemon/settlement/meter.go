@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"essd/internal/metering"
+	"essd/internal/billing/counter"
 )
 
 // Meter is the way in for the readings of one configured meter. It is safe for concurrent use.
@@ -13,8 +13,8 @@ type Meter struct {
 	Afresh bool
 
 	counts *Counts
-	energy *metering.Meter
-	rules  metering.Rules
+	energy *counter.Meter
+	rules  counter.Rules
 	kind   meterKind
 	// title is how notes and alarms speak of it.
 	name, title string
@@ -33,23 +33,23 @@ const (
 
 // direction is one counter of a meter. Its sign is positive where the energy is drawn from the site.
 type direction struct {
-	counter *metering.Counter
+	counter *counter.Counter
 	sign    float64
 }
 
-func directions(m *metering.Meter) [2]direction {
+func directions(m *counter.Meter) [2]direction {
 	return [2]direction{{&m.In, 1}, {&m.Out, -1}}
 }
 
 // Observe takes a reading of the counters. It says whether that has moved them by anything but the
 // energy since the last one, so that their slope means nothing.
-func (m *Meter) Observe(r metering.Reading) (leapt bool) {
+func (m *Meter) Observe(r counter.Reading) (leapt bool) {
 	m.counts.mu.Lock()
 	defer m.counts.mu.Unlock()
 	return m.observe(r)
 }
 
-func (m *Meter) observe(r metering.Reading) (leapt bool) {
+func (m *Meter) observe(r counter.Reading) (leapt bool) {
 	notes := &m.counts.notes
 	// A counter's first reading is where a bill starts, so a crash must not lose it.
 	first := r.InWh != nil && m.energy.In.At.IsZero() || r.OutWh != nil && m.energy.Out.At.IsZero()
@@ -94,7 +94,7 @@ func (m *Meter) Position() Position {
 // Swap enters a fitter's record of the meter's import and export, of which either may be nil. It
 // changes both or neither, and gives the energy that it adds to each. Energy from before notBefore
 // can no longer be booked.
-func (m *Meter) Swap(imported, exported *metering.Swap, now, notBefore time.Time) (importWh, exportWh int64, err error) {
+func (m *Meter) Swap(imported, exported *counter.Swap, now, notBefore time.Time) (importWh, exportWh int64, err error) {
 	m.counts.mu.Lock()
 	defer m.counts.mu.Unlock()
 	in, out := m.energy.In, m.energy.Out

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"essd/internal/metering"
+	"essd/internal/billing/counter"
 	"essd/ledger"
 )
 
@@ -27,7 +27,7 @@ type waitingNote struct {
 
 type eventKey struct {
 	meter   string
-	verdict metering.Verdict
+	verdict counter.Verdict
 	outward bool
 }
 
@@ -43,8 +43,8 @@ func (w *waitingNotes) add(now time.Time, m *Meter, what string) {
 	w.unsaved = true
 }
 
-func (w *waitingNotes) addEvent(now time.Time, m *Meter, e metering.Event) {
-	if e.Verdict == metering.CaughtUp {
+func (w *waitingNotes) addEvent(now time.Time, m *Meter, e counter.Event) {
+	if e.Verdict == counter.CaughtUp {
 		return // its energy is marked estimated, like that of any gap
 	}
 	key := eventKey{m.name, e.Verdict, e.Outward}
@@ -59,18 +59,18 @@ func (w *waitingNotes) addEvent(now time.Time, m *Meter, e metering.Event) {
 }
 
 // describe says what a meter has done, in words that follow its title.
-func describe(m *Meter, e metering.Event) string {
-	counter := m.counterName(e.Outward)
-	move := fmt.Sprintf("its %s counter went from %.3f to %.3f kWh", counter, e.FromWh/1e3, e.ToWh/1e3)
+func describe(m *Meter, e counter.Event) string {
+	name := m.counterName(e.Outward)
+	move := fmt.Sprintf("its %s counter went from %.3f to %.3f kWh", name, e.FromWh/1e3, e.ToWh/1e3)
 	kWh, since := float64(e.Wh)/1e3, e.Since.UTC().Format(time.RFC3339)
 	switch e.Verdict {
-	case metering.TakenBack:
+	case counter.TakenBack:
 		return fmt.Sprintf("has contradicted its jump at %s, so %.3f kWh are taken back: %s", since, kWh, move)
-	case metering.Restored:
+	case counter.Restored:
 		return fmt.Sprintf("has confirmed its jump at %s after all, so %.3f kWh are counted again: %s", since, kWh, move)
-	case metering.Rebased:
+	case counter.Rebased:
 		return "has contradicted its first reading; counting on from the later ones: " + move
-	case metering.Returned:
+	case counter.Returned:
 		return fmt.Sprintf("has gone back to the series that it left at %s, which counts in place of the other: %s", since, move)
 	default:
 		return "was reset or replaced; counting on from its new reading: " + move
@@ -105,7 +105,7 @@ func (w *waitingNotes) take() (notes []ledger.Note) {
 }
 
 // dropTakeBacks gives up, with a note, a meter's take-backs of slots before the oldest that can still be corrected.
-func (c *Counts) dropTakeBacks(m *metering.Meter, name string, oldestSlot time.Time) {
+func (c *Counts) dropTakeBacks(m *counter.Meter, name string, oldestSlot time.Time) {
 	wh := m.DropRetractedBefore(oldestSlot)
 	if wh == 0 {
 		return

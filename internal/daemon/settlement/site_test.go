@@ -10,12 +10,14 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/controller"
+	"essd/internal/billing/counter"
 	"essd/internal/config"
 	"essd/internal/daemon/battery"
-	"essd/internal/metering"
-	"essd/internal/tariff"
-	"essd/internal/testbed"
+	"essd/internal/feeds/tariff"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 	"essd/telemetry"
 )
@@ -66,11 +68,11 @@ type setting struct {
 }
 
 // site is a keeper with a real ledger, and meters that the test reads. Each step waits for the keeper.
-type site struct {
+type testSite struct {
 	*testing.T
 	setting
 	dir    string
-	cfg    *config.Config
+	cfg    *site.Config
 	counts *Counts
 	meters map[string]*Meter
 	keeper *Keeper
@@ -94,17 +96,17 @@ type booking struct {
 	corrections []ledger.Correction
 }
 
-func newSite(t *testing.T, s setting) *site {
+func newSite(t *testing.T, s setting) *testSite {
 	t.Helper()
-	w := &site{T: t, setting: s, dir: t.TempDir(), countersWh: map[string][2]float64{}}
+	w := &testSite{T: t, setting: s, dir: t.TempDir(), countersWh: map[string][2]float64{}}
 	w.start()
 	t.Cleanup(func() { _ = w.stop() }) // a test may leave a failure standing
 	return w
 }
 
-func (w *site) now() time.Time { return epoch.Add(w.at) }
+func (w *testSite) now() time.Time { return epoch.Add(w.at) }
 
-func (w *site) parse() {
+func (w *testSite) parse() {
 	w.Helper()
 	var err error
 	w.cfg, err = config.Parse("site.yaml", fmt.Appendf(nil, `
@@ -120,14 +122,14 @@ households: [%s]
 }
 
 // At makes the site its own tariff.
-func (w *site) At(t time.Time) (controller.Price, bool) {
+func (w *testSite) At(t time.Time) (controller.Price, bool) {
 	if w.absurdPrices {
 		return controller.Price{Import: 1e9}, true
 	}
 	return controller.Price{Import: burst(0.5, hour, 2*hour, 0.1)(t.Sub(epoch)), Export: burst(0.2, hour, 2*hour, 0.05)(t.Sub(epoch))}, true
 }
 
-func (w *site) start() {
+func (w *testSite) start() {
 	w.Helper()
 	w.parse()
 	store, book, resume, err := ledger.Open(w.cfg.LedgerPath(), w.cfg.Rules())
@@ -145,27 +147,27 @@ func (w *site) start() {
 	})
 }
 
-func (w *site) stop() error { return errors.Join(w.keeper.Close(), w.store.Close()) }
+func (w *testSite) stop() error { return errors.Join(w.keeper.Close(), w.store.Close()) }
 
-func (w *site) restart() {
+func (w *testSite) restart() {
 	w.Helper()
 	_ = w.stop() // what could not be booked is stored all the same
 	w.start()
 }
 
-func (w *site) reload(households string) {
+func (w *testSite) reload(households string) {
 	w.Helper()
 	w.households = households
 	w.parse()
 	w.meters = w.counts.Configure(w.cfg, tariff.Set{"": w})
 }
 
-func (w *site) ClockIsSure() bool                { return !w.clockDoubt }
-func (w *site) PublishCredits(*ledger.Book)      {}
-func (w *site) SharePeaks(*ledger.Book)          {}
-func (w *site) SetAlarm(subject, message string) { w.alarms[subject] = message }
+func (w *testSite) ClockIsSure() bool                { return !w.clockDoubt }
+func (w *testSite) PublishCredits(*ledger.Book)      {}
+func (w *testSite) SharePeaks(*ledger.Book)          {}
+func (w *testSite) SetAlarm(subject, message string) { w.alarms[subject] = message }
 
-func (w *site) ToStore() ([]byte, []ledger.Note, error) {
+func (w *testSite) ToStore() ([]byte, []ledger.Note, error) {
 	state, notes := w.counts.Snapshot()
 	resume, err := json.Marshal(state)
 	return resume, notes, err
@@ -174,7 +176,7 @@ func (w *site) ToStore() ([]byte, []ledger.Note, error) {
 // watchedBook lets a site refuse, or disturb, each booking.
 type watchedBook struct {
 	*ledger.Book
-	site *site
+	site *testSite
 }
 
 func (b watchedBook) ask(what booking) error {
@@ -210,7 +212,7 @@ func (b watchedBook) Revise(history ledger.History, corrections []ledger.Correct
 }
 
 // reading is what a meter reports now, if anything.
-func (w *site) reading(name string) (r metering.Reading, sent bool) {
+func (w *testSite) reading(name string) (r counter.Reading, sent bool) {
 	wh := w.countersWh[name]
 	inWh, outWh := 5e5+math.Round(wh[0]), 7e4+math.Round(wh[1])
 	sent = !w.hourly[name] || w.at%hour == 0
@@ -221,10 +223,10 @@ func (w *site) reading(name string) (r metering.Reading, sent bool) {
 			outWh += f.outWh
 		}
 	}
-	return metering.Reading{At: w.now(), InWh: &inWh, OutWh: &outWh}, sent
+	return counter.Reading{At: w.now(), InWh: &inWh, OutWh: &outWh}, sent
 }
 
-func (w *site) report() {
+func (w *testSite) report() {
 	for name, m := range w.meters {
 		r, sent := w.reading(name)
 		if !sent {
@@ -238,7 +240,7 @@ func (w *site) report() {
 }
 
 // tick gives the battery's counters, a Peukert loss of 1 Wh, and its stored energy.
-func (w *site) tick() {
+func (w *testSite) tick() {
 	wh := w.countersWh[mainBattery]
 	sample := battery.Sample{StoredKWh: controller.Known(500 + (wh[0]-wh[1])/1e3)}
 	if r, sent := w.reading(mainBattery); sent {
@@ -251,7 +253,7 @@ func (w *site) tick() {
 }
 
 // flow lets a minute pass.
-func (w *site) flow() {
+func (w *testSite) flow() {
 	count := func(name string, powerW float64) {
 		wh := w.countersWh[name]
 		w.countersWh[name] = [2]float64{wh[0] + max(powerW, 0)/60, wh[1] + max(-powerW, 0)/60}
@@ -266,7 +268,7 @@ func (w *site) flow() {
 }
 
 // runUntil steps by minutes until a time after the epoch has had its readings and its settlement.
-func (w *site) runUntil(at time.Duration) {
+func (w *testSite) runUntil(at time.Duration) {
 	w.Helper()
 	for w.at <= at {
 		w.report()
@@ -277,20 +279,20 @@ func (w *site) runUntil(at time.Duration) {
 	}
 }
 
-func (w *site) read(look func(*ledger.Book, *ledger.Store)) {
+func (w *testSite) read(look func(*ledger.Book, *ledger.Store)) {
 	w.Helper()
 	testbed.Must(w, w.keeper.Read(w.Context(), func(b *ledger.Book, s *ledger.Store) error { look(b, s); return nil }))
 }
 
 // accounts are those that are stored, after an audit.
-func (w *site) accounts() ledger.Summary {
+func (w *testSite) accounts() ledger.Summary {
 	w.Helper()
 	s, err := w.keeper.Journal().Audit()
 	testbed.Must(w, err)
 	return s
 }
 
-func (w *site) wantAlarm(subject, text string) {
+func (w *testSite) wantAlarm(subject, text string) {
 	w.Helper()
 	got := w.alarms[subject]
 	if !strings.Contains(got, text) || (got == "") != (text == "") {
@@ -298,14 +300,14 @@ func (w *site) wantAlarm(subject, text string) {
 	}
 }
 
-func (w *site) wantSettledUntil(at time.Duration) {
+func (w *testSite) wantSettledUntil(at time.Duration) {
 	w.Helper()
 	if got := w.accounts().Until.Sub(epoch); got != at {
 		w.Errorf("the accounts are settled until %s, want %s", got, at)
 	}
 }
 
-func (w *site) balances() map[string]ledger.Balance {
+func (w *testSite) balances() map[string]ledger.Balance {
 	w.Helper()
 	byID := map[string]ledger.Balance{}
 	for _, b := range w.accounts().Balances {
@@ -315,7 +317,7 @@ func (w *site) balances() map[string]ledger.Balance {
 }
 
 // wantSameEnergyAs wants every meter's total to be that of another site, to the Wh, and no booking to have failed.
-func (w *site) wantSameEnergyAs(other *site) {
+func (w *testSite) wantSameEnergyAs(other *testSite) {
 	w.Helper()
 	same := func(what string, gotWh, wantWh ledger.Wh) {
 		w.Helper()
@@ -343,7 +345,7 @@ func (w *site) wantSameEnergyAs(other *site) {
 }
 
 // wantSameAs also wants the same bills, within an amount.
-func (w *site) wantSameAs(other *site, within float64) {
+func (w *testSite) wantSameAs(other *testSite, within float64) {
 	w.Helper()
 	w.wantSameEnergyAs(other)
 	balances := w.balances()
@@ -355,7 +357,7 @@ func (w *site) wantSameAs(other *site, within float64) {
 }
 
 // sound runs the same site without its meters' faults, until a time.
-func (s setting) sound(t *testing.T, until time.Duration) *site {
+func (s setting) sound(t *testing.T, until time.Duration) *testSite {
 	t.Helper()
 	s.faults = nil
 	w := newSite(t, s)

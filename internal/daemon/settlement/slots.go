@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"essd/internal/metering"
+	"essd/internal/billing/counter"
 	"essd/ledger"
 )
 
@@ -123,7 +123,7 @@ func (c *Counts) lookAtSlot(start, end time.Time, first bool) (ledger.Slot, *dra
 	}
 
 	grid := c.reserveGrid(d, start, end)
-	slot.Battery = c.gather(cfg, slot.Meters, start, end, notes.PeukertWh, func(m *metering.Meter, seenByGrid bool) metering.Energy {
+	slot.Battery = c.gather(cfg, slot.Meters, start, end, notes.PeukertWh, func(m *counter.Meter, seenByGrid bool) counter.Energy {
 		w := c.window(m, start, end)
 		if first {
 			w.Since = time.Time{}
@@ -149,8 +149,8 @@ func (c *Counts) lookAtSlot(start, end time.Time, first bool) (ledger.Slot, *dra
 
 // window selects a meter's energy between two times, with any that was only just too late for the
 // slot before. Older energy stays for a correction, also if that has failed.
-func (c *Counts) window(m *metering.Meter, start, end time.Time) metering.Window {
-	w := metering.Window{Start: start, End: end}
+func (c *Counts) window(m *counter.Meter, start, end time.Time) counter.Window {
+	w := counter.Window{Start: start, End: end}
 	if _, late := m.LateSince(start, c.rules); late {
 		w.Since = start
 	}

@@ -11,7 +11,7 @@ import (
 	"essd/telemetry"
 )
 
-func (w *site) wantNote(text string, households ...string) {
+func (w *testSite) wantNote(text string, households ...string) {
 	w.Helper()
 	notes := w.accounts().Notes
 	at := slices.IndexFunc(notes, func(n ledger.Note) bool { return strings.Contains(n.Text, text) })

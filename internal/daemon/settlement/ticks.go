@@ -5,8 +5,8 @@ import (
 	"math"
 	"time"
 
+	"essd/internal/billing/counter"
 	"essd/internal/daemon/battery"
-	"essd/internal/metering"
 	"essd/ledger"
 )
 
@@ -39,7 +39,7 @@ func (c *Counts) RecordTick(t Tick) {
 	defer c.mu.Unlock()
 	for i, s := range t.Batteries {
 		m := c.byName[batteryName(c.cfg.Batteries[i].ID)]
-		m.observe(metering.Reading{At: s.At, InWh: s.ChargedWh, OutWh: s.DischargedWh})
+		m.observe(counter.Reading{At: s.At, InWh: s.ChargedWh, OutWh: s.DischargedWh})
 		if !s.From.IsZero() {
 			m.energy.Integrate(s.From, s.At, -*s.PowerW, m.rules)
 		}

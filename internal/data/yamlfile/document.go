@@ -14,7 +14,7 @@ import (
 	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
 
-	"essd/internal/textfile"
+	"essd/internal/data/textfile"
 )
 
 // Document collects what is wrong with one file, so that all its mistakes are reported at once.

@@ -8,8 +8,8 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
+	"essd/internal/sim/testbed"
 	"essd/internal/site/catalog"
-	"essd/internal/testbed"
 )
 
 // wantNear wants a figure that is known, and within a tolerance.

@@ -11,13 +11,14 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/site"
+
 	"essd/drivers"
 	"essd/hil"
-	"essd/internal/config"
 	"essd/internal/device"
-	"essd/internal/rig"
+	"essd/internal/sim/rig"
+	"essd/internal/sim/testbed"
 	"essd/internal/site/catalog"
-	"essd/internal/testbed"
 )
 
 // pairing is a simulated make, and how it is driven.
@@ -48,7 +49,7 @@ var pairings = map[string]pairing{
 	"Huawei":                {personality: "huawei", keeps: time.Minute},
 	"Deye":                  {personality: "deye", keeps: 30 * time.Second, noCounters: true, noFaults: true},
 	"Deye, high voltage":    {personality: "deye-high-voltage", keys: "battery_voltage: high", keeps: 30 * time.Second, noCounters: true, noFaults: true},
-	"the manual's map":      {personality: "sungrow", driver: config.MapDriver, keeps: 30 * time.Second, noFaults: true},
+	"the manual's map":      {personality: "sungrow", driver: site.MapDriver, keeps: 30 * time.Second, noFaults: true},
 }
 
 // manualsMap is the register map that docs/register-maps.md gives as its example.
@@ -64,7 +65,7 @@ type bench struct {
 	*testing.T
 	pairing
 	testbed.Clock
-	cfg     *config.Config
+	cfg     *site.Config
 	options drivers.Options
 	truth   *hil.Battery
 	device  drivers.Battery
@@ -80,7 +81,7 @@ func newBench(t *testing.T, p pairing, url string, solarW float64) *bench {
 func newBenchWith(t *testing.T, p pairing, url string, adjust func(*hil.BatterySpec)) *bench {
 	t.Helper()
 	b := &bench{T: t, pairing: p}
-	if p.driver == config.MapDriver {
+	if p.driver == site.MapDriver {
 		p.keys = "map: " + manualsMap(t)
 	}
 	var err error
@@ -157,7 +158,7 @@ func TestEveryDriverAndEveryPersonalityIsInTheSuite(t *testing.T) {
 	for _, p := range pairings {
 		driven, simulated = append(driven, cmp.Or(p.driver, strings.Split(p.personality, "-")[0])), append(simulated, p.personality)
 	}
-	for _, name := range append(catalog.Batteries.Names(), config.MapDriver) {
+	for _, name := range append(catalog.Batteries.Names(), site.MapDriver) {
 		if !slices.Contains(driven, name) {
 			t.Errorf("the driver %s is not", name)
 		}
@@ -299,7 +300,7 @@ func TestAnInvertersGridMeterSharesItsConnectionAndCountsImportAsPositive(t *tes
 		case "solaredge":
 			d.Driver = "sunspec"
 		}
-		meter, err := device.OpenMeter(config.Meter{Device: &d}, b.options)
+		meter, err := device.OpenMeter(site.Meter{Device: &d}, b.options)
 		testbed.Must(b, err)
 		for _, powerW := range []float64{-2400, 6000} {
 			b.follows(powerW)
@@ -322,7 +323,7 @@ func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
 			testbed.Must(t, err)
 			server, err := hil.Serve(url, simulated)
 			testbed.Must(t, err)
-			meter, err := device.OpenMeter(config.Meter{Device: &config.Device{Driver: cmp.Or(drivenBy[personality], personality), URL: url, Unit: 7}}, drivers.Options{})
+			meter, err := device.OpenMeter(site.Meter{Device: &site.Device{Driver: cmp.Or(drivenBy[personality], personality), URL: url, Unit: 7}}, drivers.Options{})
 			testbed.Must(t, err)
 			gauge.Read(clock.Now())
 			clock.Sleep(time.Hour)
@@ -339,7 +340,7 @@ func TestASilentMeterDoesNotShutTheBatteryOffItsSerialLine(t *testing.T) {
 	t.Parallel()
 	url := testbed.Lines(t)["serial"]
 	b := newBench(t, pairings["Deye"], url, 0)
-	meter, err := device.OpenMeter(config.Meter{Device: &config.Device{Driver: "sdm630", URL: url, Unit: 9}}, b.options)
+	meter, err := device.OpenMeter(site.Meter{Device: &site.Device{Driver: "sdm630", URL: url, Unit: 9}}, b.options)
 	testbed.Must(t, err)
 	if _, err := meter.Read(); err == nil {
 		t.Fatal("read a meter that is not there")

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"essd/drivers"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // The examples of CONTRIBUTING.md. They have SMA's registers, so that the simulator can try them.

@@ -1,0 +1,86 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"io"
+	"strings"
+
+	"essd/internal/format"
+)
+
+// maxMatrixHouseholds is how many columns a page has room for. Above it, transfers are a list.
+const maxMatrixHouseholds = 30
+
+//go:embed page.html
+var pageTemplate string
+
+// Page is a result, ready to be written as text or as HTML.
+type Page struct {
+	// Basis says what it rests on, and Verdict what came of it.
+	Title, Basis, Verdict string
+	Notes                 []string
+	Sections              []section
+}
+
+type section struct {
+	Title  string
+	Tables []format.Table
+	Charts []chart
+	// Listing is text to be copied as it is.
+	Listing string
+	// detail is too long for a terminal.
+	detail bool
+}
+
+// WriteHTML writes a page that needs no other file and no network.
+func (p Page) WriteHTML(w io.Writer) error {
+	return template.Must(template.New("page").Parse(pageTemplate)).Execute(w, p)
+}
+
+// WriteText leaves out the charts and the details, and ends with the verdict, where a terminal leaves the eye.
+func (p Page) WriteText(w io.Writer) error {
+	var text bytes.Buffer
+	for _, paragraph := range append([]string{p.Basis}, p.Notes...) {
+		fmt.Fprintf(&text, "%s\n\n", wrap(paragraph))
+	}
+	for _, s := range p.Sections {
+		if s.detail {
+			continue
+		}
+		fmt.Fprintf(&text, "%s\n\n", s.Title)
+		for _, t := range s.Tables {
+			t.Note = wrap(t.Note)
+			if err := t.WriteText(&text); err != nil {
+				return err
+			}
+			fmt.Fprintln(&text)
+		}
+		if s.Listing != "" {
+			fmt.Fprintln(&text, s.Listing)
+		}
+	}
+	fmt.Fprintln(&text, wrap(p.Verdict))
+	_, err := text.WriteTo(w)
+	return err
+}
+
+const textWidth = 100
+
+// wrap breaks a paragraph into lines that cannot control a terminal.
+func wrap(paragraph string) string {
+	var lines []string
+	for word := range strings.FieldsSeq(format.Plain(paragraph)) {
+		if last := len(lines) - 1; last >= 0 && len(lines[last])+len(word) < textWidth {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+func currencyName(currency string) string { return cmp.Or(currency, "the tariff's currency") }

@@ -1,0 +1,56 @@
+package parse
+
+import "strings"
+
+// monthNames are folded, in English, German, Dutch, French, Spanish, Italian, Portuguese, Polish
+// and the Scandinavian languages.
+var monthNames = [12]string{
+	"january januar janner jaenner januari janvier enero gennaio janeiro stycznia styczen",
+	"february februar februari fevrier febrero febbraio fevereiro lutego luty",
+	"march marz maerz mrz maart mrt mars marts marzo marco marca marzec",
+	"april avril abril aprile kwietnia kwiecien",
+	"may mai mei mayo maggio maio maja",
+	"june juni juin junio giugno junho czerwca czerwiec",
+	"july juli juillet julio luglio julho lipca lipiec",
+	"august augustus augusti aout agosto sierpnia sierpien",
+	"september septembre septiembre settembre setembro wrzesnia wrzesien",
+	"october oktober octobre octubre ottobre outubro pazdziernika pazdziernik",
+	"november novembre noviembre novembro listopada",
+	"december dezember desember decembre diciembre dicembre dezembro grudnia grudzien", //nolint:misspell // French
+}
+
+// months holds the names and their abbreviations. One that fits two months gives 0.
+var months = func() map[string]int {
+	byName := map[string]int{}
+	for i, names := range monthNames {
+		for name := range strings.FieldsSeq(names) {
+			for length := 3; length <= len(name); length++ {
+				if month, taken := byName[name[:length]]; taken && month != i+1 {
+					byName[name[:length]] = 0
+				} else {
+					byName[name[:length]] = i + 1
+				}
+			}
+		}
+	}
+	return byName
+}()
+
+var weekdays = setOf(`mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
+	mo di mi do fr sa so montag dienstag mittwoch donnerstag freitag samstag sonntag
+	ma wo vr za zo maandag dinsdag woensdag donderdag vrijdag zaterdag zondag
+	lun mar mer jeu ven sam dim lundi mardi mercredi jeudi vendredi samedi dimanche
+	mie jue vie sab dom lunes martes miercoles jueves viernes sabado domingo
+	gio lunedi martedi mercoledi giovedi venerdi sabato domenica`)
+
+// fillers stand between the parts of a time. The letters of 2A:00 and 2B:00, the passes of a repeated
+// hour, are among them, as is DST, since the order of the rows says the same.
+var fillers = setOf("t st nd rd th er de of at um om a b alle kl klo uhr uur hrs r dst")
+
+// zoneMinutes are the offsets of zone abbreviations. Those with several meanings, such as IST, are
+// left out, but for the North American ones.
+var zoneMinutes = map[string]int{
+	"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 60, "bst": 60, "cet": 60, "mez": 60, "cest": 120, "mesz": 120, "eet": 120, "eest": 180,
+	"awst": 480, "acst": 570, "acdt": 630, "aest": 600, "aedt": 660, "nzst": 720, "nzdt": 780, "jst": 540,
+	"est": -300, "edt": -240, "cst": -360, "cdt": -300, "mst": -420, "mdt": -360, "pst": -480, "pdt": -420, "hst": -600,
+}

@@ -1,0 +1,126 @@
+package bench
+
+import (
+	"errors"
+	"os"
+	"runtime"
+	"sync/atomic"
+	"syscall"
+	"testing"
+	"time"
+
+	"essd/hil"
+	"essd/internal/daemon"
+	"essd/internal/sim/testbed"
+	"essd/internal/web"
+	"essd/ledger"
+)
+
+// simulation is a daemon in this process, with real sockets and files, on a clock that moves when a tick is complete.
+type simulation struct {
+	*benchSite
+	daemon      *daemon.Daemon
+	meters      *hil.Meters
+	unixSeconds atomic.Int64
+	sent        int
+}
+
+func (s *simulation) now() time.Time { return time.Unix(s.unixSeconds.Load(), 0) }
+
+func (s *benchSite) simulate(b *testing.B, from time.Time) *simulation {
+	b.Helper()
+	sim, tariffs := &simulation{benchSite: s}, s.tariffs(b)
+	sim.unixSeconds.Store(from.Unix())
+	s.serveBattery(b, sim.now)
+	var err error
+	sim.daemon, err = daemon.Open(s.Config, daemon.Options{Tariffs: tariffs, Now: sim.now, DevicePatience: time.Minute, History: s.taughtUntil(b, tariffs.Site(), from)})
+	testbed.Must(b, err)
+	page, err := web.Serve(sim.daemon, s.Config, sim.daemon.Log)
+	testbed.Must(b, err)
+	<-sim.daemon.Subscribed()
+	sim.meters, err = hil.DialMeters(s.broker, s.SiteID, s.homes, nil)
+	testbed.Must(b, err)
+	b.Cleanup(func() {
+		sim.meters.Close()
+		testbed.Must(b, errors.Join(page.Close(), sim.daemon.Close()))
+	})
+	return sim
+}
+
+// runFor waits for each slot's commit, as real time would, and has someone look at the page each day.
+func (s *simulation) runFor(b *testing.B, span time.Duration) {
+	b.Helper()
+	for until := s.now().Add(span); s.now().Before(until); s.unixSeconds.Add(int64(s.Tick.Seconds())) {
+		now := s.now()
+		published, err := s.meters.Report(now)
+		s.sent += published
+		testbed.Must(b, errors.Join(err, s.daemon.AwaitMessages(b.Context(), s.sent)))
+		before, _ := s.daemon.Commits()
+		s.daemon.Tick()
+		for made := before; now.Sub(now.Truncate(s.Slot)) == s.Tick && made == before; made, _ = s.daemon.Commits() {
+			time.Sleep(50 * time.Microsecond)
+		}
+		if now.Sub(now.Truncate(day)) == 2*s.Tick && (s.get("/") == "" || s.get("/metrics") == "") {
+			b.Fatal("the page is not served")
+		}
+	}
+}
+
+// BenchmarkYear compares the process after the first month of a year with that after each later one.
+func BenchmarkYear(b *testing.B) {
+	s := newSite(b, plan{households: 20, tick: 5 * time.Minute}).simulate(b, april)
+	figures := map[string]float64{}
+	for month := range 12 {
+		s.runFor(b, year/12)
+		_, err := daemon.Tidy(b.Context(), s.Config, time.Time{}) // which waits for the bookkeeper
+		testbed.Must(b, err)
+		runtime.GC()
+		runtime.GC() // the second empties the pools
+		var memory runtime.MemStats
+		runtime.ReadMemStats(&memory)
+		files, err := os.ReadDir("/proc/self/fd")
+		testbed.Must(b, err)
+		for name, value := range map[string]float64{
+			"heap-MB": float64(memory.HeapAlloc) / 1e6, "goroutines": float64(runtime.NumGoroutine()), "files": float64(len(files)),
+			"resident-MB": process(os.Getpid()).megabytes(b, "VmRSS"),
+		} {
+			if month == 0 {
+				figures["first-"+name] = value
+			}
+			figures["most-"+name], figures["last-"+name] = max(figures["most-"+name], value), value
+		}
+	}
+	accounts, err := s.daemon.Journal().Audit()
+	if want := int(year / s.Slot); err != nil || accounts.Slots < want-1 || len(s.daemon.Status().Alarms) > 0 {
+		b.Errorf("%d of %d slots are settled, with %v and the alarms %v", accounts.Slots, want, err, s.daemon.Status().Alarms)
+	}
+	report(b, figures)
+}
+
+// BenchmarkFlash counts what goes to the disk in a day, with its backup, once all of the backups exist.
+func BenchmarkFlash(b *testing.B) {
+	b.Run("new", func(b *testing.B) { wear(b, 0) })
+	b.Run("ten-years", func(b *testing.B) { wear(b, 10) })
+}
+
+func wear(b *testing.B, years int) {
+	b.Helper()
+	const days = 3
+	s := newSite(b, plan{households: 100, tick: 5 * time.Minute})
+	s.writeLedger(b, april.AddDate(-years, 0, 0), april)
+	sim := s.simulate(b, april)
+	sim.runFor(b, time.Duration(s.Backups.Keep+2)*day+12*time.Hour)
+	written := func() (byProcess, toDisk float64) {
+		syscall.Sync()
+		return process(os.Getpid()).figure(b, "io", "write_bytes:"), diskBytes(b, s.StateDir)
+	}
+	processBefore, diskBefore := written()
+	sim.runFor(b, days*day)
+	processAfter, diskAfter := written()
+	if backups, _ := s.Backups.List(); len(backups) != s.Backups.Keep || sim.now().Sub(backups[0].Time) > day {
+		b.Errorf("the backups are %v", backups)
+	} else if _, err := ledger.Audit(backups[0].Path); err != nil {
+		b.Error(err)
+	}
+	report(b, map[string]float64{"process-MB/day": (processAfter - processBefore) / 1e6 / days, "disk-MB/day": (diskAfter - diskBefore) / 1e6 / days})
+}

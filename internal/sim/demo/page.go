@@ -1,0 +1,34 @@
+package demo
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"essd/internal/daemon"
+	"essd/internal/site"
+	"essd/internal/web"
+	"essd/internal/web/token"
+)
+
+// servePage prints links that open both views. Unless it was told where, it takes any port if the usual one is in use.
+func (d *demo) servePage(running *daemon.Daemon) (*web.Server, error) {
+	cfg := *d.Config
+	cfg.HTTP = site.HTTP{Listen: d.Listen}
+	server, err := web.Serve(running, &cfg, d.Log)
+	if err != nil && d.Listen == "" {
+		cfg.HTTP.Listen = "127.0.0.1:0"
+		server, err = web.Serve(running, &cfg, d.Log)
+	}
+	if err != nil {
+		return nil, err
+	}
+	tokens := token.Dir(cfg.TokensDir())
+	operator, operatorErr := tokens.Issue(token.Operator, "", time.Now())
+	household, householdErr := tokens.Issue(token.Household, d.Households[0].ID, time.Now())
+	if err := errors.Join(operatorErr, householdErr); err != nil {
+		return nil, errors.Join(err, server.Close())
+	}
+	fmt.Fprintf(d.Out, "The site's page:    %[1]s/login?token=%[2]s\nA household's page: %[1]s/login?token=%[3]s\n\n", server.URL(), operator, household)
+	return server, nil
+}
