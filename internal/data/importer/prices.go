@@ -11,7 +11,7 @@ import (
 
 	"essd/internal/data/importer/spool"
 	"essd/internal/data/parse"
-	"essd/internal/feeds/market"
+	"essd/internal/data/pricelist"
 )
 
 const (
@@ -37,8 +37,8 @@ func (j *job) readMarket(from origin) (done bool, err error) {
 	if err = errors.Join(err, text.Close()); err != nil || len(body) == maxDocumentBytes {
 		return false, err
 	}
-	document, err := market.Decode(body)
-	if errors.Is(err, market.ErrUnknownFormat) {
+	document, err := pricelist.Decode(body)
+	if errors.Is(err, pricelist.ErrUnknownFormat) {
 		return false, nil
 	} else if err != nil {
 		return false, fmt.Errorf("%s: %w", from.Name, err)

@@ -1,131 +1,121 @@
-// Package market knows the services that publish electricity prices: how to ask each, and how to
-// read its answer. It does no I/O.
+// Package market builds the requests to the services that publish electricity prices. It does no I/O.
+//
+// Start at [Requests]. Package pricelist decodes the answers, and package tariff fetches them. A new
+// service needs a function here, a decoder in pricelist, and its name and areas in [site.PriceService].
 package market
 
 import (
-	"bytes"
-	"encoding/json"
-	"errors"
+	"cmp"
 	"fmt"
-	"math"
-	"slices"
+	"net/url"
 	"strings"
 	"time"
+	_ "time/tzdata" // a small gateway may have no zone files
+
+	"essd/internal/site"
 )
 
-// Rate is a price from Start up to End. End is zero while a rate has no end.
-type Rate struct {
-	Start  time.Time `json:"start"`
-	End    time.Time `json:"end,omitzero"`
-	PerKWh float64   `json:"per_kwh"`
-	// Provisional marks a price that the one on the bill may still differ from.
-	Provisional bool `json:"provisional,omitempty"`
+// A requestBuilder gives the URLs at one service whose answers cover the time from from to until.
+type requestBuilder func(s site.PriceService, from, until time.Time) []string
+
+// services has the request builder of each service, by the name that the configuration uses.
+var services = map[string]requestBuilder{
+	"awattar":       awattarRequests,
+	"energy-charts": energyChartsRequests,
+	"entsoe":        entsoeRequests,
+	"nordpool":      nordPoolRequests,
+	"octopus":       octopusRequests,
 }
 
-func (r Rate) endsAfter(t time.Time) bool { return r.End.IsZero() || r.End.After(t) }
-
-// Document is one answer of a service.
-type Document struct {
-	// Currency is empty where the service does not say.
-	Source, Currency string
-	// Rates are sorted, do not overlap, and are in whole units of the currency.
-	Rates []Rate
-	// Notes say what was chosen or left out.
-	Notes []string
-	// Next is the address of a further page, or empty.
-	Next string
-	// Implausible is nil unless [DecodePlausible] has left a price out.
-	Implausible error
+// Requests gives the URLs at a service whose answers cover a period. They may hold the token, so never
+// log one. It fails for an unknown service, and for an area or a currency that the service does not have.
+func Requests(s site.PriceService, from, until time.Time) ([]string, error) {
+	build, known := services[s.Name]
+	if !known {
+		return nil, fmt.Errorf("no price service is called %q", s.Name)
+	}
+	if err := s.Check(); err != nil {
+		return nil, err
+	}
+	return build(s, from, until), nil
 }
 
-// ErrUnknownFormat means that a text is not the answer of any of the services.
-var ErrUnknownFormat = errors.New("it is no answer of ENTSO-E, aWATTar, Energy-Charts, Octopus or Nord Pool")
-
-// Decode reads the answer of any of the services, and tells which from its shape. It refuses an
-// answer with a price that no currency can have.
-func Decode(body []byte) (Document, error) { return decodeWith(body, func(*Document) {}) }
-
-// DecodePlausible is like [Decode], but leaves out each price that is beyond the range of its
-// currency, so that one wrong price does not cost the rest. [Document.Implausible] names the first.
-func DecodePlausible(body []byte) (Document, error) {
-	return decodeWith(body, (*Document).dropImplausible)
+func awattarRequests(s site.PriceService, from, until time.Time) []string {
+	base := baseURL(s, "https://api.awattar."+strings.ToLower(s.Area))
+	return []string{fmt.Sprintf("%s/v1/marketdata?start=%d&end=%d", base, from.UnixMilli(), until.UnixMilli())}
 }
 
-func decodeWith(body []byte, screen func(*Document)) (Document, error) {
-	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF")))
-	decode := decoderOf(body)
-	if decode == nil {
-		return Document{}, ErrUnknownFormat
+func energyChartsRequests(s site.PriceService, from, until time.Time) []string {
+	days := marketDays(from, until)
+	query := url.Values{
+		"bzn":   {s.Area},
+		"start": {days[0]},
+		"end":   {days[len(days)-1]},
 	}
-	d, err := decode(body)
-	if err == nil {
-		screen(&d)
-		err = d.order()
-	}
-	if err != nil {
-		return Document{}, fmt.Errorf("%s: %w", d.Source, err)
-	}
-	return d, nil
+	return []string{baseURL(s, "https://api.energy-charts.info") + "/price?" + query.Encode()}
 }
 
-func decoderOf(body []byte) func([]byte) (Document, error) {
-	if bytes.HasPrefix(body, []byte("<")) && bytes.Contains(body, []byte("_MarketDocument")) {
-		return decodeENTSOE
+func entsoeRequests(s site.PriceService, from, until time.Time) []string {
+	const (
+		priceDocument    = "A44"
+		dayAheadContract = "A01"
+		timeLayout       = "200601021504"
+	)
+	zone := s.EIC()
+	query := url.Values{
+		"securityToken":                 {s.Token},
+		"documentType":                  {priceDocument},
+		"contract_MarketAgreement.type": {dayAheadContract},
+		"in_Domain":                     {zone},
+		"out_Domain":                    {zone},
+		"periodStart":                   {from.UTC().Format(timeLayout)},
+		"periodEnd":                     {until.UTC().Format(timeLayout)},
 	}
-	var top map[string]json.RawMessage
-	if json.Unmarshal(body, &top) != nil {
-		return nil
-	}
-	listOf := func(list, key string) bool {
-		var items []map[string]json.RawMessage
-		return json.Unmarshal(top[list], &items) == nil && (len(items) == 0 || items[0][key] != nil)
-	}
-	switch {
-	case top["unix_seconds"] != nil && top["price"] != nil:
-		return decodeEnergyCharts
-	case top["multiAreaEntries"] != nil:
-		return decodeNordPool
-	case listOf("data", "marketprice"):
-		return decodeAwattar
-	case listOf("results", "valid_from"):
-		return decodeOctopus
-	}
-	return nil
+	return []string{baseURL(s, "https://web-api.tp.entsoe.eu") + "/api?" + query.Encode()}
 }
 
-func byStart(a, b Rate) int { return a.Start.Compare(b.Start) }
-
-func (d *Document) order() error {
-	for i, r := range d.Rates {
-		// Dividing by a thousand leaves noise in the last digits.
-		d.Rates[i] = Rate{r.Start.UTC(), r.End.UTC(), math.Round(r.PerKWh*1e10) / 1e10, r.Provisional}
-	}
-	slices.SortStableFunc(d.Rates, byStart)
-	d.Rates = slices.Compact(d.Rates)
-	return Order(d.Rates)
-}
-
-// Order sorts rates, and refuses any that overlap or cannot be.
-func Order(rates []Rate) error {
-	slices.SortStableFunc(rates, byStart)
-	for i, r := range rates {
-		switch at := r.Start.Format(time.RFC3339); {
-		case r.Start.Year() < 1990 || r.Start.Year() > 2200 || !r.endsAfter(r.Start):
-			return fmt.Errorf("the price from %s has no sensible start and end", at)
-		case !(math.Abs(r.PerKWh) <= maxPerKWh):
-			return fmt.Errorf("the price of %g a kWh at %s is beyond belief", r.PerKWh, at)
-		case i > 0 && rates[i-1].endsAfter(r.Start):
-			return fmt.Errorf("there are two prices for %s", at)
+// nordPoolRequests gives one URL for each day, since Nord Pool answers for one day at a time.
+func nordPoolRequests(s site.PriceService, from, until time.Time) []string {
+	base := baseURL(s, "https://dataportal-api.nordpoolgroup.com")
+	var requests []string
+	for _, date := range marketDays(from, until) {
+		query := url.Values{
+			"market":       {"DayAhead"},
+			"date":         {date},
+			"deliveryArea": {s.Area},
+			"currency":     {s.Currency},
 		}
+		requests = append(requests, base+"/api/DayAheadPrices?"+query.Encode())
 	}
-	return nil
+	return requests
 }
 
-// perUnit reads a unit such as "Eur/MWh", and gives the kWh that a price is for.
-func perUnit(unit string) (currency string, kWh float64, err error) {
-	currency, energy, _ := strings.Cut(strings.ToUpper(strings.ReplaceAll(unit, " ", "")), "/")
-	if kWh = map[string]float64{"KWH": 1, "MWH": 1e3}[energy]; kWh == 0 || len(currency) != 3 {
-		return "", 0, fmt.Errorf("%q is no currency per kWh or MWh", unit)
+func octopusRequests(s site.PriceService, from, until time.Time) []string {
+	product := url.PathEscape(s.Product)
+	tariffCode := "E-1R-" + product + "-" + s.Area
+	path := "/v1/products/" + product + "/electricity-tariffs/" + tariffCode + "/standard-unit-rates/"
+	query := url.Values{
+		"period_from": {from.UTC().Format(time.RFC3339)},
+		"period_to":   {until.UTC().Format(time.RFC3339)},
+		"page_size":   {"1500"},
 	}
-	return currency, kWh, nil
+	return []string{baseURL(s, "https://api.octopus.energy") + path + "?" + query.Encode()}
+}
+
+// baseURL gives the configured URL of the service, or else its public one, without a final slash.
+func baseURL(s site.PriceService, public string) string {
+	return strings.TrimSuffix(cmp.Or(s.URL, public), "/")
+}
+
+// marketDays gives the Central European dates that a period touches, and at least one.
+func marketDays(from, until time.Time) []string {
+	zone, _ := time.LoadLocation("Europe/Berlin") // it is compiled in
+	year, month, day := from.In(zone).Date()
+	midnight := time.Date(year, month, day, 0, 0, 0, 0, zone)
+	var dates []string
+	for len(dates) == 0 || midnight.Before(until) {
+		dates = append(dates, midnight.Format(time.DateOnly))
+		midnight = midnight.AddDate(0, 0, 1)
+	}
+	return dates
 }

@@ -13,8 +13,8 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"essd/internal/data/pricelist"
 	"essd/internal/feeds/httpcache"
-	"essd/internal/feeds/market"
 )
 
 // Sources are the files, topics and services behind a running site's tariffs. The zero value has none.
@@ -45,7 +45,7 @@ func Open(cfg *site.Config, earlier Sources) (Set, Sources, error) {
 			from = published{prices.rates, needsExport(t), cfg.Slot, cfg.Zone}
 		case t.Feed != nil:
 			imports, exports := s.service(cfg, earlier, t.Feed), s.service(cfg, earlier, t.ExportFeed)
-			from = published{func() (_, _ []market.Rate) { return imports(), exports() }, t.ExportFeed != nil, cfg.Slot, cfg.Zone}
+			from = published{func() (_, _ []pricelist.Rate) { return imports(), exports() }, t.ExportFeed != nil, cfg.Slot, cfg.Zone}
 		case t.ImportPrice == nil || t.ExportPrice == nil:
 			continue
 		}
@@ -54,13 +54,13 @@ func Open(cfg *site.Config, earlier Sources) (Set, Sources, error) {
 	return set, s, nil
 }
 
-func (s Sources) service(cfg *site.Config, earlier Sources, f *site.Feed) (rates func() []market.Rate) {
+func (s Sources) service(cfg *site.Config, earlier Sources, f *site.Feed) (rates func() []pricelist.Rate) {
 	if f == nil {
-		return func() []market.Rate { return nil }
+		return func() []pricelist.Rate { return nil }
 	}
 	key := service{*f, cfg.Currency}
 	opened := reuse(s.services, earlier.services, key, func() *httpcache.Feed[serviceData] { return httpcache.Open(cfg.FeedsDir(), key.source()) })
-	return func() []market.Rate { return opened.Data().Rates }
+	return func() []pricelist.Rate { return opened.Data().Rates }
 }
 
 // reuse opens a source once, however many tariffs have it, and not again on a reload.

@@ -9,7 +9,7 @@ import (
 	"essd/internal/site"
 
 	"essd/controller"
-	"essd/internal/feeds/market"
+	"essd/internal/data/pricelist"
 )
 
 // priceBound is the highest plausible price in a tariff's file or topic. A spot_factor under one
@@ -25,12 +25,12 @@ func priceBound(currency string, t site.Tariff) float64 {
 			factor = min(factor, math.Abs(f.SpotFactor))
 		}
 	}
-	return market.MaxPerKWh(currency) / factor
+	return pricelist.MaxPerKWh(currency) / factor
 }
 
 // checkPrice names the first of a slot's two prices that is beyond a bound.
 func checkPrice(p controller.Price, bound float64, start time.Time) error {
-	return cmp.Or(market.CheckPrice(p.Import, bound, start), market.CheckPrice(p.Export, bound, start))
+	return cmp.Or(pricelist.CheckPrice(p.Import, bound, start), pricelist.CheckPrice(p.Export, bound, start))
 }
 
 // complaint is what is wrong with a source's latest prices. The zero value is none. It is safe for concurrent use.

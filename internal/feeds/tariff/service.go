@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/data/pricelist"
 	"essd/internal/feeds/httpcache"
 	"essd/internal/feeds/market"
 	"essd/internal/site"
@@ -26,7 +27,7 @@ const (
 
 // serviceData is what is cached of a price service. Its rates are in the site's currency.
 type serviceData struct {
-	Rates []market.Rate `json:"rates"`
+	Rates []pricelist.Rate `json:"rates"`
 	// Since is when prices were first needed.
 	Since time.Time `json:"since"`
 	// The gaps before AskedUntil have been asked for since AskedAt.
@@ -53,7 +54,7 @@ func (s service) source() httpcache.Source[serviceData] {
 
 // ahead gives where the final prices end, and whether that is soon.
 func (d serviceData) ahead(now time.Time) (from time.Time, due bool) {
-	from = market.FinalUntil(d.Rates, now.Truncate(time.Hour), now.Add(horizon))
+	from = pricelist.FinalUntil(d.Rates, now.Truncate(time.Hour), now.Add(horizon))
 	return from, from.Sub(now) < dueWithin
 }
 
@@ -63,7 +64,7 @@ func (d serviceData) gap(now time.Time) (from time.Time, due bool) {
 	if now.Sub(d.AskedAt).Abs() < gapPause {
 		from = latest(from, d.AskedUntil)
 	}
-	from = market.FinalUntil(d.Rates, from.Truncate(time.Hour), until)
+	from = pricelist.FinalUntil(d.Rates, from.Truncate(time.Hour), until)
 	return from, from.Before(until)
 }
 
@@ -78,7 +79,7 @@ func (s service) fetch(ctx context.Context, now time.Time, d serviceData) (_ ser
 	if d.Since.IsZero() || d.Since.After(now) {
 		d.Since = now.UTC().Add(-day) // yesterday's prices are the estimate for a tomorrow that is late
 	}
-	d.Rates = market.Since(d.Rates, now.Add(-keptFor))
+	d.Rates = pricelist.Since(d.Rates, now.Add(-keptFor))
 	var implausible error // which must not keep the other prices from being asked for
 	if from, due := d.ahead(now); due {
 		if d.Rates, err = s.ask(ctx, d.Rates, from, now.Truncate(time.Hour).Add(horizon), &implausible); err != nil {
@@ -97,7 +98,7 @@ func (s service) fetch(ctx context.Context, now time.Time, d serviceData) (_ ser
 	if implausible != nil {
 		return d, fmt.Errorf("%w; an estimate stands in", implausible)
 	}
-	if _, covered := market.Mean(d.Rates, now, now.Add(time.Second)); !covered {
+	if _, covered := pricelist.Mean(d.Rates, now, now.Add(time.Second)); !covered {
 		return d, errors.New("it answers, but has no price for the present; check the area")
 	}
 	return d, nil
@@ -105,16 +106,16 @@ func (s service) fetch(ctx context.Context, now time.Time, d serviceData) (_ ser
 
 // ask adds the service's rates for a stretch of time to those that are known. It notes the first
 // that it has left out as implausible.
-func (s service) ask(ctx context.Context, known []market.Rate, from, until time.Time, implausible *error) ([]market.Rate, error) {
+func (s service) ask(ctx context.Context, known []pricelist.Rate, from, until time.Time, implausible *error) ([]pricelist.Rate, error) {
 	requests, err := market.Requests(s.PriceService, from, until)
 	for _, first := range requests {
 		for page, address := 0, first; address != "" && err == nil; page++ {
 			if page == maxPages || !httpcache.SameOrigin(address, first) {
 				return known, errors.New("its pages lead to another host, or do not end")
 			}
-			var d market.Document
+			var d pricelist.Document
 			if d, err = s.get(ctx, address); err == nil {
-				known, address = market.Update(known, s.converted(d.Rates, until)), d.Next
+				known, address = pricelist.Update(known, s.converted(d.Rates, until)), d.Next
 				*implausible = cmp.Or(*implausible, d.Implausible)
 			}
 		}
@@ -122,19 +123,19 @@ func (s service) ask(ctx context.Context, known []market.Rate, from, until time.
 	return known, httpcache.Redact(err, s.Token)
 }
 
-func (s service) get(ctx context.Context, address string) (market.Document, error) {
+func (s service) get(ctx context.Context, address string) (pricelist.Document, error) {
 	body, err := httpcache.Get(ctx, address, s.Token)
 	if refusal, ok := errors.AsType[*httpcache.StatusError](err); ok { // ENTSO-E gives its reason, also that it has nothing yet, under any status
-		if d, cause := market.Decode(refusal.Body); cause == nil && len(d.Rates) == 0 {
+		if d, cause := pricelist.Decode(refusal.Body); cause == nil && len(d.Rates) == 0 {
 			return d, nil
-		} else if cause != nil && !errors.Is(cause, market.ErrUnknownFormat) {
+		} else if cause != nil && !errors.Is(cause, pricelist.ErrUnknownFormat) {
 			err = fmt.Errorf("%w: %w", err, cause)
 		}
 	}
 	if err != nil || len(body) == 0 {
-		return market.Document{}, err
+		return pricelist.Document{}, err
 	}
-	d, err := market.DecodePlausible(body)
+	d, err := pricelist.DecodePlausible(body)
 	if s.ExchangeRate == 0 && s.currency != "" && d.Currency != "" && !strings.EqualFold(d.Currency, s.currency) {
 		err = fmt.Errorf("its prices are in %s, and the site's currency is %s; give the feed an exchange_rate", d.Currency, s.currency)
 	}
@@ -142,7 +143,7 @@ func (s service) get(ctx context.Context, address string) (market.Document, erro
 }
 
 // converted also ends a rate where the request did, so that one without an end is asked for again.
-func (s service) converted(rates []market.Rate, until time.Time) (all []market.Rate) {
+func (s service) converted(rates []pricelist.Rate, until time.Time) (all []pricelist.Rate) {
 	for _, r := range rates {
 		if r.PerKWh *= cmp.Or(s.ExchangeRate, 1); r.End.IsZero() || r.End.Sub(until) > day {
 			r.End = until

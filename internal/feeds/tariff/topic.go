@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"essd/controller"
+	"essd/internal/data/pricelist"
 	"essd/internal/feeds/httpcache"
-	"essd/internal/feeds/market"
 )
 
 const (
@@ -24,8 +24,8 @@ const (
 
 // topicData is the prices that have come over MQTT.
 type topicData struct {
-	Imports []market.Rate `json:"imports"`
-	Exports []market.Rate `json:"exports,omitempty"`
+	Imports []pricelist.Rate `json:"imports"`
+	Exports []pricelist.Rate `json:"exports,omitempty"`
 }
 
 // topic holds them in memory at once, and lets its cache catch up.
@@ -52,7 +52,7 @@ func openTopic(dir, name string) *topic {
 	return t
 }
 
-func (t *topic) rates() (imports, exports []market.Rate) {
+func (t *topic) rates() (imports, exports []pricelist.Rate) {
 	d := t.latest.Load()
 	return d.Imports, d.Exports
 }
@@ -81,12 +81,12 @@ func (t *topic) add(payload []byte, now time.Time, needs topicNeeds) error {
 		return errors.New("a price has no export_price, and the tariff has none either")
 	}
 	old := t.latest.Load()
-	update := func(known, news []market.Rate) []market.Rate {
-		all := market.Update(known, news)
+	update := func(known, news []pricelist.Rate) []pricelist.Rate {
+		all := pricelist.Update(known, news)
 		if now.Year() < 2020 { // the clock has not been set, and a retained message comes only once
 			return all
 		}
-		return slices.DeleteFunc(market.Since(all, now.Add(-keptFor)), func(r market.Rate) bool { return r.Start.Sub(now) > topicHorizon })
+		return slices.DeleteFunc(pricelist.Since(all, now.Add(-keptFor)), func(r pricelist.Rate) bool { return r.Start.Sub(now) > topicHorizon })
 	}
 	if next := (topicData{update(old.Imports, news.Imports), update(old.Exports, news.Exports)}); !slices.Equal(next.Imports, old.Imports) || !slices.Equal(next.Exports, old.Exports) {
 		t.latest.Store(&next)
@@ -109,7 +109,7 @@ func parsePrices(payload []byte, bound float64) (d topicData, err error) {
 		return d, fmt.Errorf("it is no list of prices: %w", err)
 	}
 	for i, item := range items {
-		price, rate := cmp.Or(item.Import, item.Price), market.Rate{Start: item.Start.UTC(), End: item.End.UTC()}
+		price, rate := cmp.Or(item.Import, item.Price), pricelist.Rate{Start: item.Start.UTC(), End: item.End.UTC()}
 		if price == nil || item.Start.Year() < 2000 || item.End.Sub(item.Start) < minRate {
 			return d, fmt.Errorf("item %d needs a start, an end at least a minute later, and an import_price per kWh", i+1)
 		}
@@ -123,5 +123,5 @@ func parsePrices(payload []byte, bound float64) (d topicData, err error) {
 			d.Exports = append(d.Exports, rate)
 		}
 	}
-	return d, errors.Join(market.Order(d.Imports), market.Order(d.Exports))
+	return d, errors.Join(pricelist.Order(d.Imports), pricelist.Order(d.Exports))
 }

@@ -1,4 +1,4 @@
-package market
+package pricelist
 
 import (
 	"slices"

@@ -1,34 +1,12 @@
-package market
+package pricelist
 
 import (
 	"encoding/json"
 	"fmt"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
-	_ "time/tzdata" // a small gateway may have no zone files
-
-	"essd/internal/site"
 )
-
-// marketDays gives the Central European dates that a stretch of time touches, and at least one.
-func marketDays(from, until time.Time) (dates []string) {
-	zone, _ := time.LoadLocation("Europe/Berlin") // it is compiled in
-	year, month, day := from.In(zone).Date()
-	for midnight := time.Date(year, month, day, 0, 0, 0, 0, zone); dates == nil || midnight.Before(until); midnight = midnight.AddDate(0, 0, 1) {
-		dates = append(dates, midnight.Format(time.DateOnly))
-	}
-	return dates
-}
-
-func askNordPool(s site.PriceService, from, until time.Time) (requests []string) {
-	for _, date := range marketDays(from, until) {
-		query := url.Values{"market": {"DayAhead"}, "date": {date}, "deliveryArea": {s.Area}, "currency": {s.Currency}}
-		requests = append(requests, baseURL(s, "https://dataportal-api.nordpoolgroup.com")+"/api/DayAheadPrices?"+query.Encode())
-	}
-	return requests
-}
 
 func decodeNordPool(body []byte) (Document, error) {
 	d := Document{Source: "Nord Pool"}

@@ -1,20 +1,11 @@
-package market
+package pricelist
 
 import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net/url"
 	"time"
-
-	"essd/internal/site"
 )
-
-func askEnergyCharts(s site.PriceService, from, until time.Time) []string {
-	days := marketDays(from, until)
-	query := url.Values{"bzn": {s.Area}, "start": {days[0]}, "end": {days[len(days)-1]}}
-	return []string{baseURL(s, "https://api.energy-charts.info") + "/price?" + query.Encode()}
-}
 
 func decodeEnergyCharts(body []byte) (Document, error) {
 	d := Document{Source: "Energy-Charts"}

@@ -1,19 +1,9 @@
-package market
+package pricelist
 
 import (
 	"encoding/json"
-	"fmt"
-	"net/url"
 	"time"
-
-	"essd/internal/site"
 )
-
-func askOctopus(s site.PriceService, from, until time.Time) []string {
-	query := url.Values{"period_from": {from.UTC().Format(time.RFC3339)}, "period_to": {until.UTC().Format(time.RFC3339)}, "page_size": {"1500"}}
-	return []string{fmt.Sprintf("%s/v1/products/%[2]s/electricity-tariffs/E-1R-%[2]s-%s/standard-unit-rates/?%s",
-		baseURL(s, "https://api.octopus.energy"), url.PathEscape(s.Product), s.Area, query.Encode())}
-}
 
 func decodeOctopus(body []byte) (Document, error) {
 	d := Document{Source: "Octopus", Currency: "GBP", Notes: []string{"took the prices with VAT, from pence"}}

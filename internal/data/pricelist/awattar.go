@@ -1,18 +1,9 @@
-package market
+package pricelist
 
 import (
 	"encoding/json"
-	"fmt"
-	"strings"
 	"time"
-
-	"essd/internal/site"
 )
-
-func askAwattar(s site.PriceService, from, until time.Time) []string {
-	base := baseURL(s, "https://api.awattar."+strings.ToLower(s.Area))
-	return []string{fmt.Sprintf("%s/v1/marketdata?start=%d&end=%d", base, from.UnixMilli(), until.UnixMilli())}
-}
 
 func decodeAwattar(body []byte) (Document, error) {
 	d := Document{Source: "aWATTar"}

@@ -1,4 +1,4 @@
-package market
+package pricelist
 
 import (
 	"bytes"
@@ -7,22 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
-
-	"essd/internal/site"
 )
-
-func askENTSOE(s site.PriceService, from, until time.Time) []string {
-	zone := s.EIC()
-	const layout = "200601021504"
-	return []string{baseURL(s, "https://web-api.tp.entsoe.eu") + "/api?" + url.Values{
-		"securityToken": {s.Token}, "documentType": {"A44"}, "contract_MarketAgreement.type": {dayAhead}, "in_Domain": {zone}, "out_Domain": {zone},
-		"periodStart": {from.UTC().Format(layout)}, "periodEnd": {until.UTC().Format(layout)},
-	}.Encode()}
-}
 
 const dayAhead, noData = "A01", "999"
 
