@@ -22,7 +22,7 @@ type Rules struct {
 }
 
 // Book is the sum of a journal's entries, and makes the next ones. It is not safe for concurrent use.
-type Book struct { // a new field belongs in checkpoint.go and in clone too
+type Book struct { // a new field belongs in encoding_checkpoint.go and in clone too
 	rules    Rules
 	accounts []string
 	place    map[string]int

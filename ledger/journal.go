@@ -4,6 +4,8 @@ import (
 	"errors"
 
 	bolt "go.etcd.io/bbolt"
+
+	"essd/ledger/internal/boltcheck"
 )
 
 // Journal reads a ledger's entries. It checks all that it reads, and reads no more than it needs.
@@ -120,13 +122,13 @@ func (f file) verifyJournal() error {
 }
 
 func (f file) checkEveryPage() error {
-	return f.view(func(tx *bolt.Tx) error { return checkPages(tx, f.pages, everyPage) })
+	return f.view(func(tx *bolt.Tx) error { return boltcheck.All(tx, f.pages) })
 }
 
 // skim makes sure that it is safe to read.
 func (f file) skim() (m meta, err error) {
 	err = f.view(func(tx *bolt.Tx) (err error) {
-		if err = checkPages(tx, f.pages, branchesAndEnds); err == nil {
+		if err = boltcheck.Skim(tx, f.pages, journalBucket, checkpointBucket); err == nil {
 			m, err = readMeta(tx)
 		}
 		return err

@@ -16,7 +16,7 @@ import (
 //	the number of accounts opened, then each one's length and bytes
 //	the number of site items, then each one's amount
 //	for each household item that is not all zero: its number and its column, which is its length and its amounts;
-//	or for them all: -8, the number of accounts and of those items, then each one's number and its guided column (see packing.go);
+//	or for them all: -8, the number of accounts and of those items, then each one's number and its guided column (see encoding_guided.go);
 //	or, in format 4, for each: -5, its number, its guides and its packed column
 //	under individual metering: -1, 1 if transfers were forbidden, the fee fraction (bits), the number
 //	of tariffs and each one's two prices (bits), a column of each account's tariff, the number of

@@ -12,6 +12,8 @@ import (
 	"syscall"
 
 	bolterrors "go.etcd.io/bbolt/errors"
+
+	"essd/ledger/internal/boltcheck"
 )
 
 // proof is a finding in bytes that were read without trouble: they are not what essd writes.
@@ -22,7 +24,9 @@ func (p proof) Unwrap() error { return p.error }
 
 func provenf(format string, args ...any) error { return proof{fmt.Errorf(format, args...)} }
 
-func isProven(err error) bool { return errors.As(err, new(proof)) }
+func isProven(err error) bool {
+	return errors.As(err, new(proof)) || errors.As(err, new(boltcheck.DamageError))
+}
 
 // diagnose says what an error in reading means for the ledger at a path.
 func diagnose(path string, cause error) error {

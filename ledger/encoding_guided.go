@@ -9,7 +9,7 @@ import (
 // column is stored as its guides, which say how to predict it, and a packed column of what the
 // prediction misses by. Nothing is rounded away, and a reader needs to know nothing of prices.
 //
-// A guided column is its number of guides, each guide, and what the prediction misses by: a run (see bitpack.go)
+// A guided column is its number of guides, each guide, and what the prediction misses by: a run (see encoding_run.go)
 // for the accounts that have none of the guides' items and, if there are guides, one for the
 // others. A guide is its number of items, their numbers, and a factor in units of 2^-16. An account's
 // prediction is the sum of its amounts of those items times those factors, plus 2^15, shifted right

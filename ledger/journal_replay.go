@@ -6,6 +6,8 @@ import (
 	"fmt"
 
 	bolt "go.etcd.io/bbolt"
+
+	"essd/ledger/internal/boltcheck"
 )
 
 // replayBatch entries are read in one transaction, since a long one would hold up the writer.
@@ -78,7 +80,7 @@ func (f file) replayOnce(how reading) (*replayed, error) {
 	})
 	for err == nil && !r.done(how) {
 		err = f.view(func(tx *bolt.Tx) error {
-			if err := checkRecords(tx, f.pages, r.head.nextKey(), replayBatch+1); err != nil {
+			if err := boltcheck.Records(tx, f.pages, journalBucket, r.head.nextKey(), replayBatch+1); err != nil {
 				return err
 			}
 			return r.advance(tx, how)

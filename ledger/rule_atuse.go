@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// The files atuse*.go have all that is particular to settlement at use. A credit is energy that is in the
+// The files rule_atuse*.go have all that is particular to settlement at use. A credit is energy that is in the
 // battery. It is never negative and carries its cost, and what a household draws beyond it is bought at once.
 // The rules depend on nothing but the slot and the accounts to date, so a slot can be settled again exactly.
 

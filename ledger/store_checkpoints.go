@@ -8,6 +8,8 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
+
+	"essd/ledger/internal/boltcheck"
 )
 
 // A checkpoint says nothing that the journal does not, so a bad one is never damage. Once one is found,
@@ -24,7 +26,7 @@ func anyCheckpoint(outline) bool { return true }
 // eachCheckpoint visits the checkpoints from an entry on, in order, until visit returns false.
 func (f file) eachCheckpoint(tx *bolt.Tx, from uint64, visit func(key, record []byte) bool) error {
 	first := head{entries: from}.key()
-	if err := checkBucket(tx, f.pages, checkpointBucket, first, math.MaxInt); err != nil {
+	if err := boltcheck.Records(tx, f.pages, checkpointBucket, first, math.MaxInt); err != nil {
 		return err
 	}
 	cursor := tx.Bucket(checkpointBucket).Cursor()

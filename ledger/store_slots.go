@@ -8,6 +8,8 @@ import (
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+
+	"essd/ledger/internal/boltcheck"
 )
 
 // Booked is a settled slot with all its entries: its settlement, then its corrections.
@@ -127,7 +129,7 @@ func (s *Store) recordsBackTo(t time.Time) (records []record, err error) {
 // recordsAfter starts from the link of the record that has, or has replaced, an entry. The head proves that link and all that follow.
 func (s *Store) recordsAfter(tx *bolt.Tx, number uint64) (records []record, err error) {
 	at := head{entries: number}
-	if err := checkRecords(tx, s.file.pages, at.key(), int(s.head.entries-number)+1); err != nil {
+	if err := boltcheck.Records(tx, s.file.pages, journalBucket, at.key(), int(s.head.entries-number)+1); err != nil {
 		return nil, err
 	}
 	cursor := tx.Bucket(journalBucket).Cursor()
