@@ -101,7 +101,7 @@ func (c *Conn) together(sorted []Register) int {
 
 func (c *Conn) fetchRun(run []Register, into Values) error {
 	first, last := run[0], slices.MaxFunc(run, func(a, b Register) int { return a.end() - b.end() })
-	words, err := c.read(first.Input, first.Address, uint16(last.end()-int(first.Address)))
+	words, err := c.read(first.readFunction(), first.Address, uint16(last.end()-int(first.Address)))
 	refused := errors.Is(err, ErrRefused)
 	for _, r := range run {
 		switch {

@@ -17,7 +17,12 @@ type Options struct {
 	Range Range
 	// Choices has the values of the family's own [Choice] keys. One that is missing has its default.
 	Choices map[string]string
-	Log     zerolog.Logger
+	// Log gets what an operator should know, such as each setting that a driver changes.
+	Log zerolog.Logger
+	// Trace gets a line at [zerolog.TraceLevel] for each Modbus request: device, unit, function,
+	// register, count, the values written or read, any error, and the time taken. The zero value,
+	// like a logger with a higher level, traces nothing and costs nothing.
+	Trace zerolog.Logger
 
 	// Links lets the devices at one address share its connection. With nil, each has its own.
 	Links *Links

@@ -91,6 +91,13 @@ type Register struct {
 
 func (r Register) end() int { return int(r.Address) + r.Format.Words() }
 
+func (r Register) readFunction() function {
+	if r.Input {
+		return readInput
+	}
+	return readHolding
+}
+
 // inOrder turns the device's word order into high word first, or back.
 func (d Dialect) inOrder(words []uint16) []uint16 {
 	if words = slices.Clone(words); d.LowWordFirst {
