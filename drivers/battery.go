@@ -1,6 +1,3 @@
-// Package drivers talks Modbus to batteries and meters. It holds what every device family shares:
-// the interfaces that the daemon sees, the one owner of a connection, and tables of registers.
-// Each family has a folder.
 package drivers
 
 import (
@@ -12,14 +9,24 @@ import (
 
 // Battery is a battery with its inverter. It connects on first use and again after a failure, so
 // an error concerns one call only. Calls block for a bounded time and must not overlap.
+//
+// Read, SetPower and Release fail with [ErrUnreachable] if the host or serial port cannot be opened,
+// with [ErrRefused] if the device rejects a request, and with another error if it is busy or silent.
+// Under [Options.ReadOnly], a call fails as soon as it would write.
 type Battery interface {
-	// Read returns what the device reports now.
+	// Read gives what the device reports now, and writes nothing. It fails with [ErrNoBattery] if the
+	// device answers and has no battery. A battery in a fault is no error: see [Reading.Fault].
 	Read() (Reading, error)
-	// SetPower commands AC power, positive when discharging, and restarts the device's time-out.
+	// SetPower takes an AC power in W, positive when discharging, and commands it. Call it on every
+	// tick, even with the same power: that keeps the device's time-out from running out, and the
+	// driver leaves out the writes that are not due. It fails if the power is NaN or infinite, and
+	// with [ErrNotKept] if the device forgets a setting that the command needs. A command that
+	// failed may have been carried out in part.
 	SetPower(powerW float64) error
-	// Release hands the device back to its own control.
+	// Release hands the device back to its own control, even if another process commanded it. If it
+	// fails, the last command may still be in force.
 	Release() error
-	// Close drops the connection. It does not release the device.
+	// Close drops the connection, and gives any error from closing it. It does not release the device.
 	Close() error
 }
 
@@ -50,7 +57,7 @@ type Reading struct {
 
 	// Fault is why the device cannot follow a command, or empty if it can.
 	Fault string
-	// Caution is a risk that remains although it can, or empty.
+	// Caution is a warning about a device that does follow commands, such as [NoTimeout], or empty.
 	Caution string
 	// Writes counts the driver's write requests so far.
 	Writes uint64
@@ -59,21 +66,27 @@ type Reading struct {
 // ErrNoBattery means that the device answers, and has no battery that the driver could command.
 var ErrNoBattery = errors.New("no usable battery")
 
-// The cautions that several families share.
+// The warnings in [Reading.Caution] that several makes share.
 const (
 	NoTimeout     = "the device has no time-out for commands: if the gateway fails, it keeps its last one"
 	TimeoutUnsure = "the device does not keep a setting of its time-out: if the gateway fails, it may keep its last command"
 )
 
-// SoCOf turns a percentage into a state of charge. One that cannot be is unknown.
+// SoCOf turns a percentage into a state of charge from 0 to 1. It gives nil for a percentage that
+// is nil, NaN, or outside 0 to 100.
 func SoCOf(percent *float64) *float64 {
-	if percent == nil || !(*percent >= 0 && *percent <= 100.001) {
+	const highestPercent = 100.001 // scaling a count can leave a full battery just above 100
+	if percent == nil {
+		return nil
+	}
+	possible := *percent >= 0 && *percent <= highestPercent
+	if !possible {
 		return nil
 	}
 	return new(min(*percent/100, 1))
 }
 
-// Difference is a less b, if both are known.
+// Difference gives a minus b, or nil if either is nil.
 func Difference(a, b *float64) *float64 {
 	if a == nil || b == nil {
 		return nil
@@ -81,7 +94,7 @@ func Difference(a, b *float64) *float64 {
 	return new(*a - *b)
 }
 
-// CheckPower refuses a command that is no number.
+// CheckPower gives an error for a power that is NaN or infinite, which no driver may send.
 func CheckPower(powerW float64) error {
 	if math.IsNaN(powerW) || math.IsInf(powerW, 0) {
 		return fmt.Errorf("%g W is no power", powerW)
@@ -89,8 +102,8 @@ func CheckPower(powerW float64) error {
 	return nil
 }
 
-// Bounded keeps a command within the device's limits, as far as they are known. A negative limit is
-// unknown: it would reverse the command.
+// Bounded gives a power, positive when discharging, cut to the reading's limits as far as they are
+// known. A negative limit counts as unknown, since it would reverse the command.
 func (r Reading) Bounded(powerW float64) float64 {
 	if r.MaxChargeW != nil && *r.MaxChargeW >= 0 {
 		powerW = max(powerW, -*r.MaxChargeW)

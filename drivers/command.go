@@ -2,119 +2,103 @@ package drivers
 
 import (
 	"errors"
-	"math"
 	"slices"
-	"time"
 )
 
-// When says in which case a step of a command is written.
+// When says in which case a [Step] of a command is written.
 type When int
 
 const (
 	// Always suits a register that restarts a time-out, or cannot be read back.
 	Always When = iota
-	// IfDifferent suits a mode in the device's working memory.
+	// IfDifferent writes only if the device has another value. It suits a mode in the device's working memory.
 	IfDifferent
 	// Stored is IfDifferent for a setting in flash: it is given up on if the device does not keep it.
+	// See [Conn.Store].
 	Stored
 )
 
-// Step is one write of a command.
+// Step is one write of a command. If its register is Optional, the command goes on where the device
+// lacks the register, refuses the write or does not keep the value.
 type Step struct {
 	Register
+	// Value is in essd's unit and sign. It is divided by the register's Scale.
 	Value float64
 	When  When
-	// Joined sends it in the same request as the step before, whose register it must follow.
+	// Joined sends the step in the same request as the step before, whose register it must follow.
 	// The two must be written Always.
 	Joined bool
 }
 
-// present reads the registers of those steps that are written only if they differ.
-func (c *Conn) present(steps ...Step) (Values, error) {
-	var registers []Register
-	for _, s := range steps {
-		if s.When != Always {
-			registers = append(registers, s.Register)
-		}
-	}
-	return c.Fetch(registers...)
-}
-
-// Apply carries out steps in order, and stops at the first that fails. It writes none unless every
-// value fits its register.
-func (c *Conn) Apply(present Values, steps ...Step) error {
-	encoded := make([][]uint16, len(steps))
-	for i, s := range steps {
-		var err error
-		if encoded[i], err = c.dialect.encode(s.Register, s.Value); err != nil {
-			return err
-		}
-	}
-	for i := len(steps) - 1; i > 0; i-- {
-		if steps[i].Joined {
-			encoded[i-1] = append(encoded[i-1], encoded[i]...)
-		}
-	}
-	for i, s := range steps {
-		var err error
-		switch have, read := present.words[s.Register]; {
-		case s.Joined, s.Optional && s.When != Always && !read:
-		case s.When == Stored:
-			err = c.Store(s.Address, have, encoded[i])
-		case s.When == Always || !slices.Equal(have, encoded[i]):
-			err = c.Write(s.Address, encoded[i]...)
-		}
-		if err != nil && (!s.Optional || !errors.Is(err, ErrRefused) && !errors.Is(err, ErrNotKept)) {
-			return err
-		}
-	}
-	return nil
-}
-
-// Do is [Conn.present], then [Conn.Apply].
+// Do carries out a command. It reads the registers of the steps that are written only if they
+// differ, and then calls [Conn.Apply]. It fails as [Conn.Fetch] and Apply do.
 func (c *Conn) Do(steps ...Step) error {
-	present, err := c.present(steps...)
+	var compared []Register
+	for _, step := range steps {
+		if step.When != Always {
+			compared = append(compared, step.Register)
+		}
+	}
+	present, err := c.Fetch(compared...)
 	if err != nil {
 		return err
 	}
 	return c.Apply(present, steps...)
 }
 
-// Pacer spares registers that may wear out. It lets a command through if it has moved by more than
-// a dead band, or is due to be repeated.
-type Pacer struct {
-	DeadBandW float64
-	// MinInterval holds back a command that asks for more. One that asks for less never waits,
-	// since a limit of the grid may depend on it.
-	MinInterval time.Duration
-	// Repeat is how often a steady command is sent again.
-	Repeat time.Duration
-
-	sentW  float64
-	sentAt time.Time
+// Apply carries out steps in order, given the present values of the registers that are written only
+// if they differ. It writes nothing unless every value fits its register. It stops at the first
+// step that fails, with the error of [Conn.Write] or [Conn.Store].
+func (c *Conn) Apply(present Values, steps ...Step) error {
+	writes, err := c.encodeSteps(steps)
+	if err != nil {
+		return err
+	}
+	for i, step := range steps {
+		if step.Joined {
+			continue // it went with an earlier step
+		}
+		err := c.applyStep(present, step, writes[i])
+		declined := errors.Is(err, ErrRefused) || errors.Is(err, ErrNotKept)
+		if step.Optional && declined {
+			continue
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// DeadBandW is small beside any household's load, and above the noise of its meter.
-const DeadBandW = 50
+// encodeSteps gives the words to write for each step, with those of the steps that are joined to it.
+func (c *Conn) encodeSteps(steps []Step) ([][]uint16, error) {
+	writes := make([][]uint16, len(steps))
+	for i, step := range steps {
+		words, err := c.dialect.encode(step.Register, step.Value)
+		if err != nil {
+			return nil, err
+		}
+		writes[i] = words
+	}
+	for i := len(steps) - 1; i > 0; i-- {
+		if steps[i].Joined {
+			writes[i-1] = append(writes[i-1], writes[i]...)
+		}
+	}
+	return writes, nil
+}
 
-// RepeatFor is how often to repeat a command, so that one lost write does not let a time-out run out.
-func RepeatFor(timeout time.Duration) time.Duration { return timeout / 3 }
-
-// Send calls write if the command is due.
-func (p *Pacer) Send(now time.Time, powerW float64, write func() error) error {
-	since := now.Sub(p.sentAt)
-	moved := math.Abs(powerW-p.sentW) > p.DeadBandW || (powerW == 0) != (p.sentW == 0)
-	rises := powerW*p.sentW >= 0 && math.Abs(powerW) > math.Abs(p.sentW)
-	if since >= 0 && since < p.Repeat && (!moved || rises && since < p.MinInterval) {
+func (c *Conn) applyStep(present Values, step Step, want []uint16) error {
+	have, wasRead := present.words[step.Register]
+	switch {
+	case step.When == Always:
+		return c.Write(step.Address, want...)
+	case step.Optional && !wasRead: // the device lacks the register
+		return nil
+	case step.When == Stored:
+		return c.Store(step.Address, have, want)
+	case slices.Equal(have, want):
 		return nil
 	}
-	p.Reset()
-	err := write()
-	if err == nil {
-		p.sentW, p.sentAt = powerW, now
-	}
-	return err
+	return c.Write(step.Address, want...)
 }
-
-// Reset makes the next command due, as it is after a release.
-func (p *Pacer) Reset() { p.sentAt = time.Time{} }

@@ -5,18 +5,20 @@ import (
 	"time"
 )
 
-// Curtailer limits the AC output of a solar or hybrid inverter. Like a [Battery], it connects on
-// first use, and its calls block for a bounded time and must not overlap.
+// Curtailer limits the AC output of a solar or hybrid inverter. It connects, blocks and fails to
+// reach its device as a [Battery] does, and its calls must not overlap.
 type Curtailer interface {
-	// Read returns the inverter's solar power and rating. It fails with [ErrCannotCurtail] if the
-	// inverter has no panels or no limit that can be set.
+	// Read gives the inverter's solar power and rating, and writes nothing. It fails with
+	// [ErrCannotCurtail] if the inverter has no panels or no limit that can be set.
 	Read() (SolarReading, error)
-	// Limit keeps the AC output, with that of a hybrid's battery, at or under a power. It restarts
-	// the device's time-out, after which the device lifts the limit by itself.
+	// Limit takes a power in W, and keeps the AC output, with that of a hybrid's battery, at or under
+	// it. Call it on every tick: once the device's time-out runs out, the device lifts the limit by
+	// itself. It fails as Read does, and if the power is NaN or infinite.
 	Limit(maxOutputW float64) error
-	// Lift ends the limit. It writes nothing if there is none.
+	// Lift ends essd's limit, even if another process set it, and puts back any limit that somebody
+	// else had set. It writes nothing if essd has none. If it fails, the limit may still be in force.
 	Lift() error
-	// Close drops the connection. It does not lift the limit.
+	// Close drops the connection, and gives any error from closing it. It does not lift the limit.
 	Close() error
 }
 

@@ -34,16 +34,21 @@ type CurrentLimits struct {
 	Volts, ChargeAmps, DischargeAmps *float64
 }
 
-// Narrow lowers a reading's limits to these. It does nothing if no current is allowed in either
-// direction, which is how a device reads that has no word from a battery management system.
+// Narrow lowers a reading's power limits to the currents times the voltage. It does nothing without
+// a voltage, or if no current is allowed in either direction, which is how a device reads that has
+// no word from a battery management system.
 func (l CurrentLimits) Narrow(r *Reading) {
-	if Positive(l.Volts) == nil || Positive(l.ChargeAmps) == nil && Positive(l.DischargeAmps) == nil {
+	allowsCurrent := Positive(l.ChargeAmps) != nil || Positive(l.DischargeAmps) != nil
+	if Positive(l.Volts) == nil || !allowsCurrent {
 		return
 	}
+	volts := *l.Volts
 	if l.ChargeAmps != nil {
-		r.MaxChargeW = Least(r.MaxChargeW, new(*l.ChargeAmps**l.Volts))
+		chargeW := *l.ChargeAmps * volts
+		r.MaxChargeW = Least(r.MaxChargeW, &chargeW)
 	}
 	if l.DischargeAmps != nil {
-		r.MaxDischargeW = Least(r.MaxDischargeW, new(*l.DischargeAmps**l.Volts))
+		dischargeW := *l.DischargeAmps * volts
+		r.MaxDischargeW = Least(r.MaxDischargeW, &dischargeW)
 	}
 }

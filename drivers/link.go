@@ -3,7 +3,6 @@ package drivers
 import (
 	"errors"
 	"fmt"
-	"log"
 	"slices"
 	"strings"
 	"sync"
@@ -30,20 +29,17 @@ var (
 	ErrUnreachable = errors.New("cannot connect")
 )
 
+// The Modbus exceptions. Each is a proper answer, and leaves the link good.
 var (
-	refusals = []error{modbus.ErrIllegalFunction, modbus.ErrIllegalDataAddress, modbus.ErrIllegalDataValue}
-	// setbacks are the other exceptions. They too leave the link good.
-	setbacks = []error{
+	permanentExceptions = []error{modbus.ErrIllegalFunction, modbus.ErrIllegalDataAddress, modbus.ErrIllegalDataValue}
+	temporaryExceptions = []error{
 		modbus.ErrServerDeviceFailure, modbus.ErrAcknowledge, modbus.ErrServerDeviceBusy,
 		modbus.ErrMemoryParityError, modbus.ErrGWPathUnavailable, modbus.ErrGWTargetFailedToRespond,
 	}
 )
 
-// Links holds one connection for each address, since a serial line has one master and many
-// inverters allow one client. The zero value is ready, and safe for concurrent use.
-type Links struct {
-	mu        sync.Mutex
-	byAddress map[string]*link
+func isOneOf(err error, exceptions []error) bool {
+	return slices.ContainsFunc(exceptions, func(exception error) bool { return errors.Is(err, exception) })
 }
 
 // link is the one owner of a connection. It dials when needed, and hangs up before it asks a unit
@@ -56,10 +52,13 @@ type link struct {
 	mu     sync.Mutex
 	client *modbus.ModbusClient // nil while it is closed
 	// session counts the connections so far.
-	session                       uint64
+	session uint64
+	// afterConnect and betweenRequests are the longest pauses that any of its devices needs, and
+	// quietUntil is the end of the present one.
 	afterConnect, betweenRequests time.Duration
 	quietUntil                    time.Time
-	dialling                      pause
+	// dialBackoff follows a failure to connect.
+	dialBackoff backoff
 	// usualTimeout is the dialects' wait for an answer. The settings have that of the present connection.
 	usualTimeout time.Duration
 	units        map[uint8]*unit
@@ -67,45 +66,17 @@ type link struct {
 	unhurried bool
 }
 
-// pause is a time after a failure, in which every request gives that failure.
-type pause struct {
+// backoff is a time after a failure, in which every request gives that failure. The zero value is none.
+type backoff struct {
 	failure error
 	since   time.Time
 	length  time.Duration
 }
 
-// join gives the link to a device's address, slowed down to what its dialect needs.
-func (links *Links) join(o Options, d Dialect) (*link, error) {
-	settings, err := parseURL(o.URL)
-	if err != nil {
-		return nil, err
-	}
-	links.mu.Lock()
-	defer links.mu.Unlock()
-	l := links.byAddress[settings.URL]
-	if l == nil {
-		l = &link{settings: *settings, now: o.Now, sleep: o.Sleep, units: map[uint8]*unit{}}
-		l.settings.Logger = log.New(o.Log, "", 0) // or the library would write to stdout
-		if links.byAddress == nil {
-			links.byAddress = map[string]*link{}
-		}
-		links.byAddress[settings.URL] = l
-	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if s := l.settings; s.Speed != settings.Speed || s.Parity != settings.Parity || s.StopBits != settings.StopBits {
-		return nil, fmt.Errorf("another device has %s with another baud rate, parity or stop bits; one line has one setting", settings.URL)
-	}
-	l.unit(o.Unit)
-	l.unhurried = l.unhurried || o.Unhurried
-	l.usualTimeout = max(l.usualTimeout, d.Timeout, requestTimeout)
-	l.afterConnect, l.betweenRequests = max(l.afterConnect, d.AfterConnect), max(l.betweenRequests, d.BetweenRequests)
-	return l, nil
-}
-
 func (l *link) isRTU() bool { return !strings.HasPrefix(l.settings.URL, "tcp:") }
 
-// request has a unit asked something, and says in which session.
+// request calls send with a client that is connected and set to a unit. It gives the session in
+// which that happened, or 0 if the link could not be made ready.
 func (l *link) request(id uint8, patient bool, send func(*modbus.ModbusClient) error) (session uint64, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -119,17 +90,17 @@ func (l *link) request(id uint8, patient bool, send func(*modbus.ModbusClient) e
 	began := time.Now() // the library's time-out goes by the system's clock too
 	err = send(l.client)
 	took := time.Since(began)
-	if errors.Is(err, modbus.ErrServerDeviceBusy) && l.afterConnect > 0 { // a device that is slow to start may need longer
+	slowToStart := l.afterConnect > 0
+	if slowToStart && errors.Is(err, modbus.ErrServerDeviceBusy) { // it may need longer still
 		l.sleep(l.afterConnect)
 		err = send(l.client)
 	}
 	l.quietUntil = l.now().Add(l.betweenRequests)
-	is := func(exception error) bool { return errors.Is(err, exception) }
 	switch {
-	case slices.ContainsFunc(refusals, is):
+	case isOneOf(err, permanentExceptions):
 		l.answered(u, took)
 		err = fmt.Errorf("%w: %w", ErrRefused, err)
-	case err == nil || slices.ContainsFunc(setbacks, is):
+	case err == nil || isOneOf(err, temporaryExceptions):
 		l.answered(u, took)
 	default:
 		l.failed(u, err)
@@ -139,11 +110,11 @@ func (l *link) request(id uint8, patient bool, send func(*modbus.ModbusClient) e
 
 // prepare leaves the link connected with the unit's time-out, and the line quiet.
 func (l *link) prepare(u *unit, patient bool) error {
-	if u.rest.failure != nil {
-		if err := l.sitOut(u.rest, patient); err != nil {
+	if u.backoff.failure != nil {
+		if err := l.waitOut(u.backoff, patient); err != nil {
 			return err
 		}
-		u.rest = pause{}
+		u.backoff = backoff{}
 		_ = l.hangUp() // opening discards its late reply
 	}
 	timeout := max(l.timeoutFor(u), l.usualTimeout)
@@ -171,32 +142,37 @@ func (l *link) failed(u *unit, err error) {
 		u.pace = paceSilent
 	}
 	if l.isRTU() {
-		u.rest = pause{err, l.now(), rtuPause}
+		u.backoff = backoff{failure: err, since: l.now(), length: rtuPause}
 	}
 	if l.isRTU() && timedOut {
 		// The line stays open for the other units, which can tell this one's reply from theirs.
-		u.rest.length = max(rtuPause, latestReply-l.settings.Timeout)
+		u.backoff.length = max(rtuPause, latestReply-l.settings.Timeout)
 		return
 	}
 	_ = l.hangUp() // the request's failure is the one that matters
 }
 
-func (l *link) sitOut(p pause, patient bool) error {
-	switch since := l.now().Sub(p.since); {
-	case p.failure == nil || since < 0 || since >= p.length:
-	case patient:
-		l.sleep(p.length - since)
-	default:
-		return p.failure
+// waitOut gives nil once a backoff is over. While it lasts, a patient caller sleeps until its end,
+// and any other gets its failure.
+func (l *link) waitOut(b backoff, patient bool) error {
+	elapsed := l.now().Sub(b.since)
+	lasts := b.failure != nil && elapsed >= 0 && elapsed < b.length
+	if !lasts {
+		return nil
 	}
+	if !patient {
+		return b.failure
+	}
+	l.sleep(b.length - elapsed)
 	return nil
 }
 
+// dial connects, unless the link is connected already.
 func (l *link) dial(patient bool) error {
 	if l.client != nil {
 		return nil
 	}
-	if err := l.sitOut(l.dialling, patient); err != nil {
+	if err := l.waitOut(l.dialBackoff, patient); err != nil {
 		return err
 	}
 	client, err := modbus.NewClient(new(l.settings))
@@ -204,10 +180,14 @@ func (l *link) dial(patient bool) error {
 		err = client.Open()
 	}
 	if err != nil {
-		l.dialling = pause{fmt.Errorf("%w: %w", ErrUnreachable, err), l.now(), redialPause}
-		return l.dialling.failure
+		failure := fmt.Errorf("%w: %w", ErrUnreachable, err)
+		l.dialBackoff = backoff{failure: failure, since: l.now(), length: redialPause}
+		return failure
 	}
-	l.client, l.session, l.dialling, l.quietUntil = client, l.session+1, pause{}, l.now().Add(l.afterConnect)
+	l.client = client
+	l.session++
+	l.dialBackoff = backoff{}
+	l.quietUntil = l.now().Add(l.afterConnect)
 	return nil
 }
 
@@ -220,18 +200,19 @@ func (l *link) hangUp() error {
 	return client.Close()
 }
 
-// lasts says whether a session is still going on for a unit.
+// lasts reports whether a session is still going on for a unit.
 func (l *link) lasts(id uint8, session uint64) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.client != nil && l.session == session && l.unit(id).rest.failure == nil
+	return l.client != nil && l.session == session && l.unit(id).backoff.failure == nil
 }
 
 // close hangs up. The unit no longer counts as one that others would keep waiting.
 func (l *link) close(id uint8) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if u := l.unit(id); u.pace == pacePrompt {
+	u := l.unit(id)
+	if u.pace == pacePrompt {
 		u.pace = paceUnknown
 	}
 	return l.hangUp()

@@ -6,9 +6,12 @@ import (
 	"slices"
 )
 
-// Meter measures a household, a grid connection or a solar array. Its calls are like a [Battery]'s.
+// Meter measures a household, a grid connection or a solar array. It connects, blocks and fails to
+// reach its device as a [Battery] does, and its calls must not overlap. It never writes.
 type Meter interface {
+	// Read gives what the meter shows now. It fails with [ErrNoMeter] if the device answers and has no meter.
 	Read() (MeterReading, error)
+	// Close drops the connection, and gives any error from closing it.
 	Close() error
 }
 
@@ -24,7 +27,7 @@ type MeterReading struct {
 // ErrNoMeter means that the device answers, and has no meter that the driver could read.
 var ErrNoMeter = errors.New("no usable meter")
 
-// Phases joins the powers of three phases, if all are known.
+// Phases makes a [MeterReading.PhaseW] of three powers. It gives nil unless there are three, and all are known.
 func Phases(w ...*float64) *[3]float64 {
 	if len(w) != 3 || slices.Contains(w, nil) {
 		return nil
@@ -32,28 +35,34 @@ func Phases(w ...*float64) *[3]float64 {
 	return &[3]float64{*w[0], *w[1], *w[2]}
 }
 
-// Reversed is a meter that is wired the other way round.
+// Reversed corrects a meter that is wired the other way round: it negates the powers and swaps the counters.
 func Reversed(m Meter) Meter { return reversed{m} }
 
 type reversed struct{ Meter }
 
 func (m reversed) Read() (MeterReading, error) {
-	r, err := m.Meter.Read()
-	if w := r.PhaseW; w != nil {
-		r.PhaseW = &[3]float64{-w[0], -w[1], -w[2]}
+	wired, err := m.Meter.Read()
+	corrected := MeterReading{
+		PowerW:   Difference(new(0.0), wired.PowerW),
+		ImportWh: wired.ExportWh,
+		ExportWh: wired.ImportWh,
 	}
-	return MeterReading{Difference(new(0.0), r.PowerW), r.PhaseW, r.ExportWh, r.ImportWh}, err
+	if w := wired.PhaseW; w != nil {
+		corrected.PhaseW = &[3]float64{-w[0], -w[1], -w[2]}
+	}
+	return corrected, err
 }
 
 // Condition is a register and the range that it must be in.
 type Condition struct {
 	Register
 	Low, High float64
-	// Otherwise says what it means if it is not.
+	// Otherwise is the text of the error for a value outside the range.
 	Otherwise string
 }
 
-// MeterTable is a meter that is nothing but registers. Each quantity is the sum of its own.
+// MeterTable is a meter that is nothing but registers. Each quantity is the sum of its registers,
+// and unknown if it has none.
 type MeterTable struct {
 	Dialect                    Dialect
 	PowerW, ImportWh, ExportWh []Register
@@ -68,10 +77,13 @@ type tableMeter struct {
 	MeterTable
 }
 
-// Open makes the driver. It does not connect yet.
+// Open makes a driver that reads the table's registers. It does not connect yet, and fails as [NewConn] does.
 func (t MeterTable) Open(o Options) (Meter, error) {
 	conn, err := NewConn(o, t.Dialect)
-	return tableMeter{conn, t}, err
+	if err != nil {
+		return nil, err
+	}
+	return tableMeter{Conn: conn, MeterTable: t}, nil
 }
 
 func (m tableMeter) Read() (MeterReading, error) {
@@ -92,5 +104,10 @@ func (m tableMeter) Read() (MeterReading, error) {
 	for _, r := range m.PhaseW {
 		phases = append(phases, v.Of(r))
 	}
-	return MeterReading{v.Sum(m.PowerW...), Phases(phases...), v.Sum(m.ImportWh...), v.Sum(m.ExportWh...)}, nil
+	return MeterReading{
+		PowerW:   v.Sum(m.PowerW...),
+		PhaseW:   Phases(phases...),
+		ImportWh: v.Sum(m.ImportWh...),
+		ExportWh: v.Sum(m.ExportWh...),
+	}, nil
 }

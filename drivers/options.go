@@ -6,12 +6,14 @@ import (
 	"github.com/rs/zerolog"
 )
 
-// Options says where a device is and how to command it.
+// Options says where a device is and how to command it. URL and Unit are enough to read one; to
+// command a battery, set RevertAfter too.
 type Options struct {
-	URL  string // such as tcp://192.0.2.7:502
-	Unit uint8
+	URL  string // such as tcp://192.0.2.7:502; see [CheckURL]
+	Unit uint8  // the Modbus unit id
 	// RevertAfter is how long the device keeps a command that is not repeated.
 	RevertAfter time.Duration
+	// SinglePhase means that the inverter has one phase, not three.
 	SinglePhase bool
 	// Range keeps a driver from building a command on a reading that cannot be true.
 	Range Range
@@ -44,13 +46,13 @@ type Options struct {
 // Choice is a configuration key that only one family has.
 type Choice struct {
 	Key, Default string
-	// Values lists what it may be. Nil stands for a Modbus unit id.
+	// Values lists what the key may be set to. Nil stands for a Modbus unit id.
 	Values []string
 	// Others are what a probe tries besides the default.
 	Others []string
 }
 
-// Of gives the value that the options have for it.
+// Of gives the value that the options have for the choice's key, or its default.
 func (c Choice) Of(o Options) string {
 	if value, set := o.Choices[c.Key]; set {
 		return value
@@ -61,7 +63,7 @@ func (c Choice) Of(o Options) string {
 // Dialect is a family's way of speaking Modbus. The zero value suits most devices.
 type Dialect struct {
 	// Timeout is for one answer; zero is a second. A device that misses it gets up to five.
-	// AfterConnect and BetweenRequests are pauses that it needs.
+	// AfterConnect and BetweenRequests are pauses that the device needs.
 	Timeout, AfterConnect, BetweenRequests time.Duration
 	// LowWordFirst is the order within values of 32 and 64 bits.
 	LowWordFirst bool

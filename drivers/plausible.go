@@ -19,7 +19,8 @@ func PlausibleHealth(health float64) bool { return health >= minHealth && health
 // zero Range allows any finite power.
 type Range float64
 
-func (r Range) orAny() float64 {
+// maxW gives the range in W. For the zero Range that is the most that can be multiplied without overflow.
+func (r Range) maxW() float64 {
 	if r == 0 {
 		return math.MaxFloat64 / inverterFactor
 	}
@@ -27,11 +28,11 @@ func (r Range) orAny() float64 {
 }
 
 // HoldsPower says whether the battery can have a power.
-func (r Range) HoldsPower(powerW float64) bool { return math.Abs(powerW) <= r.orAny() }
+func (r Range) HoldsPower(powerW float64) bool { return math.Abs(powerW) <= r.maxW() }
 
 // HoldsRating says whether the battery or its inverter can have a rating or a limit.
 func (r Range) HoldsRating(ratingW float64) bool {
-	return ratingW >= 0 && ratingW <= inverterFactor*r.orAny()
+	return ratingW >= 0 && ratingW <= inverterFactor*r.maxW()
 }
 
 // HoldsSolar says whether the panels of the battery's inverter can give a power. maxOutputW is the
@@ -40,5 +41,6 @@ func (r Range) HoldsSolar(solarW float64, maxOutputW *float64) bool {
 	if maxOutputW == nil || !r.HoldsRating(*maxOutputW) {
 		return r.HoldsRating(math.Abs(solarW))
 	}
-	return math.Abs(solarW) <= max(panelsFactor**maxOutputW, r.orAny())
+	ratedW := *maxOutputW
+	return math.Abs(solarW) <= max(panelsFactor*ratedW, r.maxW())
 }

@@ -20,7 +20,8 @@ type slowValues struct {
 // a register that it lacks. Every call on one Conn must name the same registers.
 func (c *Conn) FetchSlow(registers ...Register) Values {
 	slow := &c.slow
-	if !slow.triedAt.IsZero() && c.Now().Sub(slow.triedAt).Abs() < slow.interval {
+	due := slow.triedAt.IsZero() || c.Now().Sub(slow.triedAt).Abs() >= slow.interval
+	if !due {
 		return slow.values
 	}
 	slow.triedAt = c.Now()

@@ -24,12 +24,13 @@ const (
 // unit is what a link knows of one unit id.
 type unit struct {
 	pace pace
-	// rest is the pause on an RTU line in which its reply may still come. Its failure is nil if there is none.
-	rest pause
+	// backoff is the time on an RTU line in which its reply may still come.
+	backoff backoff
 	// triedAt is when it was last given slowTimeout at the cost of other units.
 	triedAt time.Time
 }
 
+// unit gives what the link knows of a unit id, and adds the id if it is new.
 func (l *link) unit(id uint8) *unit {
 	if l.units[id] == nil {
 		l.units[id] = new(unit)
@@ -46,27 +47,41 @@ func (l *link) anyUnitIs(p pace) bool {
 	return false
 }
 
-// timeoutFor is how long the next request waits for a unit. A silent unit may be slow or dead, and
-// gets longer only where that does not keep others waiting. On an RTU line with prompt units, a
-// slow one shows itself by its late reply.
+// timeoutFor gives how long the next request waits for a unit.
 func (l *link) timeoutFor(u *unit) time.Duration {
 	long := max(l.usualTimeout, slowTimeout)
+	aloneOnTCP := !l.isRTU() && len(l.units) == 1
 	switch {
-	case u.pace == paceSlow, l.unhurried && !l.isRTU() && len(l.units) == 1:
+	case u.pace == paceSlow:
 		return long
-	case u.pace != paceSilent && l.client != nil:
+	case l.unhurried && aloneOnTCP:
+		return long
+	case u.pace == paceSilent:
+		return l.timeoutForSilent(u, long)
+	case l.client != nil: // another time-out would cost a new connection
 		return l.settings.Timeout
-	case u.pace != paceSilent && l.anyUnitIs(paceSlow):
-		return long
-	case u.pace != paceSilent:
-		return l.usualTimeout
-	case !l.anyUnitIs(pacePrompt):
-		return long
-	case !l.isRTU() && (u.triedAt.IsZero() || l.now().Sub(u.triedAt).Abs() >= trialInterval):
-		u.triedAt = l.now()
+	case l.anyUnitIs(paceSlow):
 		return long
 	}
 	return l.usualTimeout
+}
+
+// timeoutForSilent gives the wait for a unit that may be slow or dead. The unit gets the long one
+// where that keeps no others waiting, and behind Modbus TCP also in a rare trial, which this notes.
+// On an RTU line with prompt units, a slow one shows itself by its late reply.
+func (l *link) timeoutForSilent(u *unit, long time.Duration) time.Duration {
+	if !l.anyUnitIs(pacePrompt) {
+		return long
+	}
+	if l.isRTU() {
+		return l.usualTimeout
+	}
+	trialIsDue := u.triedAt.IsZero() || l.now().Sub(u.triedAt).Abs() >= trialInterval
+	if !trialIsDue {
+		return l.usualTimeout
+	}
+	u.triedAt = l.now()
+	return long
 }
 
 // answered notes how long a unit's answer took.
@@ -80,7 +95,7 @@ func (l *link) answered(u *unit, took time.Duration) {
 // heardLateReply takes the units that were given up on a moment ago for slow ones.
 func (l *link) heardLateReply() {
 	for _, u := range l.units {
-		if u.pace == paceSilent && u.rest.failure != nil {
+		if u.pace == paceSilent && u.backoff.failure != nil {
 			u.pace = paceSlow
 		}
 	}
