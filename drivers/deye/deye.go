@@ -1,9 +1,11 @@
-// Package deye drives the three-phase hybrids of Deye and Sunsynk through their remote mode. It is
-// experimental: the registers of that mode come from owners' notes, not from the maker.
+// Package deye drives the three-phase hybrid inverters of Deye and Sunsynk over Modbus, through their
+// remote mode. [New] makes a [drivers.Battery], and [GridMeter] reads the inverter's grid meter. Set
+// the [Voltage] choice for a high-voltage model.
+//
+// The driver is experimental: the registers of the remote mode come from owners' notes, not from the maker.
 package deye
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"time"
@@ -34,11 +36,14 @@ const (
 	batterySide, byPower = 1, 2
 	// The bits of relays that are set while those are closed.
 	inverterRelay, gridRelay = 1 << 0, 1 << 2
+	// The range of the watchdog.
+	minTimeout, maxTimeout = 10 * time.Second, 5 * time.Hour
 	// No inverter of the series is rated outside these.
 	minRatingW, maxRatingW = 1e3, 3e5
 )
 
-// Voltage is that of the battery. High-voltage models count its power in steps of 10 W.
+// Voltage says whether the battery is a "low" or a "high" voltage one. High-voltage models count
+// power in steps of 10 W.
 var Voltage = drivers.Choice{Key: "battery_voltage", Default: "low", Values: []string{"low", "high"}}
 
 // GridMeter is the clamp or meter that the inverter listens to, up to 32 kW.
@@ -48,8 +53,9 @@ type battery struct {
 	*drivers.Conn
 	pacer drivers.Pacer
 	scaled
-	keeps  time.Duration
-	panels hybrid.Panels
+	// timeout is RevertAfter, within what the watchdog takes.
+	timeout time.Duration
+	panels  hybrid.Panels
 }
 
 // scaled are the registers whose unit depends on the battery's voltage.
@@ -69,41 +75,61 @@ func scaledBy(stepW, stepVolts float64) scaled {
 	return s
 }
 
-// New makes the driver. It does not connect yet.
+// New makes the driver of a Deye or Sunsynk battery. It does not connect yet, and fails
+// as [drivers.NewConn] does.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, dialect)
-	b := &battery{Conn: conn, scaled: scaledBy(1, 0.01), keeps: min(max(o.RevertAfter, 10*time.Second), 5*time.Hour)}
-	b.pacer.Repeat = drivers.RepeatFor(b.keeps)
+	if err != nil {
+		return nil, err
+	}
+	timeout := min(max(o.RevertAfter, minTimeout), maxTimeout)
+	b := &battery{
+		Conn:    conn,
+		pacer:   drivers.Pacer{Repeat: drivers.RepeatFor(timeout)},
+		scaled:  scaledBy(1, 0.01),
+		timeout: timeout,
+	}
 	if Voltage.Of(o) == "high" {
 		b.scaled = scaledBy(10, 0.1)
 	}
-	return b, err
+	return b, nil
 }
 
 // fetch also reads the rated power, without which this is no such inverter.
 func (b *battery) fetch(registers ...drivers.Register) (drivers.Values, error) {
 	v, err := b.Fetch(append(registers, rating)...)
-	if err == nil && !v.Within(rating, minRatingW, maxRatingW) {
-		err = fmt.Errorf("%w: the inverter gives no rated power", drivers.ErrNoBattery)
+	if err != nil {
+		return drivers.Values{}, err
 	}
-	return v, err
+	if !v.Within(rating, minRatingW, maxRatingW) {
+		return drivers.Values{}, fmt.Errorf("%w: the inverter gives no rated power", drivers.ErrNoBattery)
+	}
+	return v, nil
 }
 
 // Read leaves the counters alone, since their unit depends on the firmware.
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.fetch(append([]drivers.Register{percent, b.power, b.volts, chargeAmps, dischargeAmps, relays}, b.solarInputs...)...)
+	registers := []drivers.Register{percent, b.power, b.volts, chargeAmps, dischargeAmps, relays}
+	registers = append(registers, b.solarInputs...)
+	v, err := b.fetch(registers...)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
+	slow := b.FetchSlow(health)
 	r := drivers.Reading{
-		SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(b.power), MaxChargeW: v.Of(rating), MaxDischargeW: v.Of(rating),
-		KeepsCommand: b.keeps, Writes: b.Writes(),
-		Health:     drivers.HealthOf(b.FetchSlow(health).Of(health)),
-		Island:     isIsland(v.Of(relays)),
-		SolarW:     b.panels.SolarW(v.Sum(b.solarInputs...)),
-		MaxOutputW: v.Of(rating),
+		SoC:           drivers.SoCOf(v.Of(percent)),
+		PowerW:        v.Of(b.power),
+		MaxChargeW:    v.Of(rating),
+		MaxDischargeW: v.Of(rating),
+		Health:        drivers.HealthOf(slow.Of(health)),
+		SolarW:        b.panels.SolarW(v.Sum(b.solarInputs...)),
+		MaxOutputW:    v.Of(rating),
+		Island:        isIsland(v.Of(relays)),
+		KeepsCommand:  b.timeout,
+		Writes:        b.Writes(),
 	}
-	drivers.CurrentLimits{Volts: v.Of(b.volts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}.Narrow(&r)
+	limits := drivers.CurrentLimits{Volts: v.Of(b.volts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}
+	limits.Narrow(&r)
 	return r, nil
 }
 
@@ -114,24 +140,31 @@ func isIsland(closed *float64) bool {
 }
 
 func (b *battery) SetPower(powerW float64) error {
+	if err := drivers.CheckPower(powerW); err != nil {
+		return err
+	}
 	v, err := b.fetch(remote, watchdog, side, strategy)
-	if err = cmp.Or(drivers.CheckPower(powerW), err); err != nil {
+	if err != nil {
 		return err
 	}
 	if !v.Is(remote, 1) {
 		b.pacer.Reset()
 	}
+	ratedW := *v.Of(rating)
+	fraction := min(max(powerW/ratedW, -1), 1)
 	return b.pacer.Send(b.Now(), powerW, func() error {
 		return b.Apply(v,
-			drivers.Step{Register: watchdog, Value: math.Ceil(b.keeps.Seconds()), When: drivers.Stored},
+			drivers.Step{Register: watchdog, Value: math.Ceil(b.timeout.Seconds()), When: drivers.Stored},
 			drivers.Step{Register: side, Value: batterySide, When: drivers.Stored},
 			drivers.Step{Register: strategy, Value: byPower, When: drivers.Stored},
-			drivers.Step{Register: permille, Value: 1e3 * min(max(powerW / *v.Of(rating), -1), 1)},
+			drivers.Step{Register: permille, Value: 1e3 * fraction},
 			drivers.Step{Register: remote, Value: 1, When: drivers.IfDifferent})
 	})
 }
 
 func (b *battery) Release() error {
 	b.pacer.Reset()
-	return b.Do(drivers.Step{Register: remote, When: drivers.IfDifferent}, drivers.Step{Register: permille, When: drivers.IfDifferent})
+	return b.Do(
+		drivers.Step{Register: remote, Value: 0, When: drivers.IfDifferent},
+		drivers.Step{Register: permille, Value: 0, When: drivers.IfDifferent})
 }

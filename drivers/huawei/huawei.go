@@ -1,4 +1,9 @@
-// Package huawei drives a SUN2000 inverter with LUNA2000 batteries, through its forced charge and discharge.
+// Package huawei drives a Huawei SUN2000 inverter with LUNA2000 batteries over Modbus, through its
+// forced charge and discharge. [New] makes a [drivers.Battery], and [GridMeter] reads the inverter's
+// grid meter.
+//
+// The inverter needs pauses after connecting and between requests, which slow down every device that
+// shares its connection. Its time-out for commands counts in whole minutes.
 package huawei
 
 import (
@@ -18,14 +23,14 @@ var dialect = drivers.Dialect{
 }
 
 var (
-	maxCharge  = drivers.Register{Address: 37046, Format: drivers.Uint32, Fixed: true}
-	maxDeliver = drivers.Register{Address: 37048, Format: drivers.Uint32, Fixed: true}
-	capacity   = drivers.Register{Address: 37758, Format: drivers.Uint32}
-	percent    = drivers.Register{Address: 37760, Scale: 0.1}
-	status     = drivers.Register{Address: 37762}
-	power      = drivers.Register{Address: 37765, Format: drivers.Int32, Scale: -1}
-	charged    = drivers.Register{Address: 37780, Format: drivers.Uint32, Scale: 10}
-	discharged = drivers.Register{Address: 37782, Format: drivers.Uint32, Scale: 10}
+	maxCharge    = drivers.Register{Address: 37046, Format: drivers.Uint32, Fixed: true}
+	maxDischarge = drivers.Register{Address: 37048, Format: drivers.Uint32, Fixed: true}
+	capacity     = drivers.Register{Address: 37758, Format: drivers.Uint32}
+	percent      = drivers.Register{Address: 37760, Scale: 0.1}
+	status       = drivers.Register{Address: 37762}
+	power        = drivers.Register{Address: 37765, Format: drivers.Int32, Scale: -1}
+	charged      = drivers.Register{Address: 37780, Format: drivers.Uint32, Scale: 10}
+	discharged   = drivers.Register{Address: 37782, Format: drivers.Uint32, Scale: 10}
 
 	maxOutput    = drivers.Register{Address: 30075, Format: drivers.Uint32, Optional: true, Fixed: true}
 	gridState    = drivers.Register{Address: 32003, Format: drivers.Uint32, Optional: true}
@@ -57,38 +62,55 @@ const (
 )
 
 // GridMeter is the meter that the inverter listens to.
-var GridMeter = drivers.MeterTable{Dialect: dialect, PowerW: []drivers.Register{{Address: 37113, Format: drivers.Int32, Scale: -1}}}
+var GridMeter = drivers.MeterTable{
+	Dialect: dialect,
+	PowerW:  []drivers.Register{{Address: 37113, Format: drivers.Int32, Scale: -1}},
+}
 
 type battery struct {
 	*drivers.Conn
 	pacer drivers.Pacer
-	// keeps is the time-out in the whole minutes that the device counts in.
-	keeps  time.Duration
-	panels hybrid.Panels
+	// timeout is RevertAfter, rounded up to the whole minutes that the device counts in.
+	timeout time.Duration
+	panels  hybrid.Panels
 }
 
-// New makes the driver. It does not connect yet.
+// New makes the driver of a Huawei battery.
+// It does not connect yet, and fails as [drivers.NewConn] does.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, dialect)
-	keeps := max(o.RevertAfter+time.Minute-1, time.Minute).Truncate(time.Minute)
-	return &battery{Conn: conn, pacer: drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(keeps)}, keeps: keeps}, err
+	if err != nil {
+		return nil, err
+	}
+	roundedUp := (o.RevertAfter + time.Minute - 1).Truncate(time.Minute)
+	timeout := max(roundedUp, time.Minute)
+	pacer := drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(timeout)}
+	return &battery{Conn: conn, pacer: pacer, timeout: timeout}, nil
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(maxCharge, maxDeliver, capacity, percent, status, power, charged, discharged, maxOutput, gridState, solarPower, deviceStatus)
+	v, err := b.Fetch(maxCharge, maxDischarge, capacity, percent, status, power, charged, discharged,
+		maxOutput, gridState, solarPower, deviceStatus)
 	if err != nil {
-		return drivers.Reading{}, explained(err)
+		return drivers.Reading{}, explainLogin(err)
 	}
 	if !v.Within(capacity, 1, math.MaxUint32) {
 		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
 	}
 	r := drivers.Reading{
-		SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(power), ChargedWh: v.Of(charged), DischargedWh: v.Of(discharged),
-		MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver), CapacityWh: v.Of(capacity), KeepsCommand: b.keeps, Writes: b.Writes(),
-		Health:     b.health(),
-		Island:     isIsland(v),
-		SolarW:     b.panels.SolarW(v.Of(solarPower)),
-		MaxOutputW: drivers.Positive(v.Of(maxOutput)),
+		SoC:           drivers.SoCOf(v.Of(percent)),
+		PowerW:        v.Of(power),
+		ChargedWh:     v.Of(charged),
+		DischargedWh:  v.Of(discharged),
+		MaxChargeW:    v.Of(maxCharge),
+		MaxDischargeW: v.Of(maxDischarge),
+		CapacityWh:    v.Of(capacity),
+		Health:        b.readHealth(),
+		SolarW:        b.panels.SolarW(v.Of(solarPower)),
+		MaxOutputW:    drivers.Positive(v.Of(maxOutput)),
+		Island:        isIsland(v),
+		KeepsCommand:  b.timeout,
+		Writes:        b.Writes(),
 	}
 	if v.Is(status, offline, fault) {
 		r.Fault = "the battery is offline, or reports a fault"
@@ -98,13 +120,16 @@ func (b *battery) Read() (drivers.Reading, error) {
 
 // isIsland wants the inverter to be running, since one that stands by is off the grid too.
 func isIsland(v drivers.Values) bool {
+	if v.Is(deviceStatus, runningOffGrid) {
+		return true
+	}
 	state := v.Of(gridState)
 	offGrid := state != nil && uint32(*state)&offGridBit != 0
-	return v.Is(deviceStatus, runningOffGrid) || offGrid && v.Is(deviceStatus, running, runningLimited, runningDerated)
+	return offGrid && v.Is(deviceStatus, running, runningLimited, runningDerated)
 }
 
-// health is the mean of the packs that report one, or nil.
-func (b *battery) health() *float64 {
+// readHealth gives the mean health of the packs that report one, or nil.
+func (b *battery) readHealth() *float64 {
 	v := b.FetchSlow(packHealth...)
 	var sum, packs float64
 	for _, pack := range packHealth {
@@ -125,33 +150,44 @@ func (b *battery) SetPower(powerW float64) error {
 	if err := drivers.CheckPower(powerW); err != nil {
 		return err
 	}
-	return explained(b.pacer.Send(b.Now(), powerW, func() error {
-		v, err := b.Fetch(maxCharge, maxDeliver, minutes, gridCharging, endsBy, chargePower, dischargePower)
-		if err != nil {
-			return err
-		}
-		direction, watts := float64(charge), chargePower
-		if powerW = (drivers.Reading{MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver)}).Bounded(powerW); powerW > 0 {
-			direction, watts = discharge, dischargePower
-		}
-		return b.Apply(v,
-			drivers.Step{Register: gridCharging, Value: allowed, When: drivers.Stored}, // to the inverter, the neighbours' surplus is grid too
-			drivers.Step{Register: watts, Value: math.Abs(powerW), When: drivers.IfDifferent},
-			drivers.Step{Register: minutes, Value: b.keeps.Minutes(), When: drivers.Stored},
-			drivers.Step{Register: endsBy, Value: byDuration, When: drivers.Stored},
-			drivers.Step{Register: command, Value: direction})
-	}))
+	err := b.pacer.Send(b.Now(), powerW, func() error { return b.force(powerW) })
+	return explainLogin(err)
 }
 
+// force starts a forced charge or discharge that ends with the time-out.
+func (b *battery) force(powerW float64) error {
+	v, err := b.Fetch(maxCharge, maxDischarge, minutes, gridCharging, endsBy, chargePower, dischargePower)
+	if err != nil {
+		return err
+	}
+	ratings := drivers.Reading{MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDischarge)}
+	powerW = ratings.Bounded(powerW)
+	direction := float64(charge)
+	powerRegister := chargePower
+	if powerW > 0 {
+		direction = discharge
+		powerRegister = dischargePower
+	}
+	return b.Apply(v,
+		drivers.Step{Register: gridCharging, Value: allowed, When: drivers.Stored}, // to the inverter, the neighbours' surplus is grid too
+		drivers.Step{Register: powerRegister, Value: math.Abs(powerW), When: drivers.IfDifferent},
+		drivers.Step{Register: minutes, Value: b.timeout.Minutes(), When: drivers.Stored},
+		drivers.Step{Register: endsBy, Value: byDuration, When: drivers.Stored},
+		drivers.Step{Register: command, Value: direction})
+}
+
+// Release clears the two powers even if the stop has failed.
 func (b *battery) Release() error {
 	b.pacer.Reset()
-	stopped := b.Do(drivers.Step{Register: command, Value: stop})
-	return explained(cmp.Or(stopped, b.Do(
-		drivers.Step{Register: chargePower, When: drivers.IfDifferent}, drivers.Step{Register: dischargePower, When: drivers.IfDifferent})))
+	stopErr := b.Do(drivers.Step{Register: command, Value: stop})
+	clearErr := b.Do(
+		drivers.Step{Register: chargePower, Value: 0, When: drivers.IfDifferent},
+		drivers.Step{Register: dischargePower, Value: 0, When: drivers.IfDifferent})
+	return explainLogin(cmp.Or(stopErr, clearErr))
 }
 
-// explained names Huawei's own exception 0x80, for which the Modbus library has only a text.
-func explained(err error) error {
+// explainLogin names Huawei's own exception 0x80, for which the Modbus library has only a text.
+func explainLogin(err error) error {
 	if err != nil && strings.Contains(err.Error(), "exception code (128)") {
 		return fmt.Errorf("%w; the inverter wants a login on this port, so enable unrestricted Modbus TCP or connect through the dongle", err)
 	}

@@ -1,4 +1,7 @@
-// Package mapped drives any battery from a table of its registers, which the installer writes.
+// Package mapped drives any Modbus battery from a table of its registers, with no code for its make.
+// Fill in a [Battery] with what to read and the steps of a command and of a release, and
+// [Battery.Open] makes a [drivers.Battery] of it. In essd, the table comes from a register map that
+// the installer writes: see docs/register-maps.md.
 package mapped
 
 import (
@@ -10,7 +13,8 @@ import (
 	"essd/drivers"
 )
 
-// Battery is a battery's registers. Each quantity is the sum of its own, and unknown without any.
+// Battery is a battery's table of registers. Each quantity is the sum of its registers, and unknown
+// if it has none.
 type Battery struct {
 	Dialect                               drivers.Dialect
 	SoCPercent, PowerW                    []drivers.Register
@@ -26,6 +30,7 @@ type Battery struct {
 	IslandValues []float64
 	IslandBits   uint32
 
+	// Command is written to set a power, and Release to hand the device back to its own control.
 	Command, Release []Step
 	// DeadBandW is how far a command must move to be written before it is due to be repeated.
 	DeadBandW float64
@@ -51,14 +56,14 @@ const (
 	Resting     Direction = "resting"
 )
 
-// Step is one write.
+// Step is one write of a command or a release. Source replaces its Value, and Only limits it to one direction.
 type Step struct {
 	drivers.Step
 	Source Source
 	Only   Direction
 }
 
-// HasTimeout says whether its command arms a time-out.
+// HasTimeout reports whether the table's command sets a time-out in the device, by a step with [RevertAfter].
 func (m Battery) HasTimeout() bool {
 	return slices.ContainsFunc(m.Command, func(s Step) bool { return s.Source == RevertAfter })
 }
@@ -67,7 +72,8 @@ func (m Battery) isIsland(status *float64) bool {
 	if status == nil {
 		return false
 	}
-	return slices.Contains(m.IslandValues, *status) || uint32(int64(*status))&m.IslandBits != 0
+	bits := uint32(int64(*status))
+	return slices.Contains(m.IslandValues, *status) || bits&m.IslandBits != 0
 }
 
 type battery struct {
@@ -76,36 +82,50 @@ type battery struct {
 	pacer drivers.Pacer
 }
 
-// Open makes the driver. It does not connect yet.
+// Open makes a driver from the table. It does not connect yet. It fails if the table has no command
+// or no release, and as [drivers.NewConn] does.
 func (m Battery) Open(o drivers.Options) (drivers.Battery, error) {
 	if len(m.Command) == 0 || len(m.Release) == 0 {
 		return nil, errors.New("the register map needs a command and a release")
 	}
 	conn, err := drivers.NewConn(o, m.Dialect)
-	return &battery{conn, m, drivers.Pacer{DeadBandW: m.DeadBandW, Repeat: drivers.RepeatFor(o.RevertAfter)}}, err
+	if err != nil {
+		return nil, err
+	}
+	pacer := drivers.Pacer{DeadBandW: m.DeadBandW, Repeat: drivers.RepeatFor(o.RevertAfter)}
+	return &battery{Conn: conn, table: m, pacer: pacer}, nil
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
 	m := b.table
-	v, err := b.Fetch(slices.Concat(m.SoCPercent, m.PowerW, m.ChargedWh, m.DischargedWh, m.MaxChargeW, m.MaxDischargeW, m.CapacityWh, m.Status,
-		m.HealthPercent, m.SolarW, m.MaxOutputW, m.GridStatus)...)
+	registers := slices.Concat(m.SoCPercent, m.PowerW, m.ChargedWh, m.DischargedWh, m.MaxChargeW, m.MaxDischargeW,
+		m.CapacityWh, m.Status, m.HealthPercent, m.SolarW, m.MaxOutputW, m.GridStatus)
+	v, err := b.Fetch(registers...)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
 	r := drivers.Reading{
-		SoC: drivers.SoCOf(v.Sum(m.SoCPercent...)), PowerW: v.Sum(m.PowerW...), ChargedWh: v.Sum(m.ChargedWh...), DischargedWh: v.Sum(m.DischargedWh...),
-		MaxChargeW: v.Sum(m.MaxChargeW...), MaxDischargeW: v.Sum(m.MaxDischargeW...), CapacityWh: v.Sum(m.CapacityWh...),
-		KeepsCommand: b.RevertAfter, Writes: b.Writes(),
-		Health:     drivers.HealthOf(v.Sum(m.HealthPercent...)),
-		Island:     m.isIsland(v.Sum(m.GridStatus...)),
-		SolarW:     v.Sum(m.SolarW...),
-		MaxOutputW: drivers.Positive(v.Sum(m.MaxOutputW...)),
+		SoC:           drivers.SoCOf(v.Sum(m.SoCPercent...)),
+		PowerW:        v.Sum(m.PowerW...),
+		ChargedWh:     v.Sum(m.ChargedWh...),
+		DischargedWh:  v.Sum(m.DischargedWh...),
+		MaxChargeW:    v.Sum(m.MaxChargeW...),
+		MaxDischargeW: v.Sum(m.MaxDischargeW...),
+		CapacityWh:    v.Sum(m.CapacityWh...),
+		Health:        drivers.HealthOf(v.Sum(m.HealthPercent...)),
+		SolarW:        v.Sum(m.SolarW...),
+		MaxOutputW:    drivers.Positive(v.Sum(m.MaxOutputW...)),
+		Island:        m.isIsland(v.Sum(m.GridStatus...)),
+		KeepsCommand:  b.RevertAfter,
+		Writes:        b.Writes(),
 	}
-	if status := v.Sum(m.Status...); status != nil && slices.Contains(m.Faults, *status) {
+	status := v.Sum(m.Status...)
+	if status != nil && slices.Contains(m.Faults, *status) {
 		r.Fault = "the device reports a fault"
 	}
 	if !m.HasTimeout() {
-		r.KeepsCommand, r.Caution = 0, drivers.NoTimeout
+		r.KeepsCommand = 0
+		r.Caution = drivers.NoTimeout
 	}
 	return r, nil
 }
@@ -114,7 +134,8 @@ func (b *battery) SetPower(powerW float64) error {
 	if err := drivers.CheckPower(powerW); err != nil {
 		return err
 	}
-	return b.pacer.Send(b.Now(), powerW, func() error { return b.Do(b.resolve(b.table.Command, powerW)...) })
+	steps := b.resolve(b.table.Command, powerW)
+	return b.pacer.Send(b.Now(), powerW, func() error { return b.Do(steps...) })
 }
 
 func (b *battery) Release() error {
@@ -122,20 +143,34 @@ func (b *battery) Release() error {
 	return b.Do(b.resolve(b.table.Release, 0)...)
 }
 
+// resolve gives those of a table's steps that apply to a power, with their values filled in.
 func (b *battery) resolve(steps []Step, powerW float64) (resolved []drivers.Step) {
-	direction := [...]Direction{Charging, Resting, Discharging}[1+cmp.Compare(powerW, 0)]
-	for _, s := range steps {
-		switch count := math.Abs(cmp.Or(s.Scale, 1)); s.Source {
+	direction := directionOf(powerW)
+	for _, step := range steps {
+		if step.Only != "" && step.Only != direction {
+			continue
+		}
+		switch step.Source {
 		case Power:
-			s.Value = powerW
+			step.Value = powerW
 		case Magnitude:
-			s.Value = math.Abs(powerW)
+			step.Value = math.Abs(powerW)
 		case RevertAfter: // rounded up, since to most devices a time-out of 0 means none
-			s.Value = math.Ceil(b.RevertAfter.Seconds()/count) * count
+			secondsPerCount := math.Abs(cmp.Or(step.Scale, 1))
+			counts := math.Ceil(b.RevertAfter.Seconds() / secondsPerCount)
+			step.Value = counts * secondsPerCount
 		}
-		if s.Only == "" || s.Only == direction {
-			resolved = append(resolved, s.Step)
-		}
+		resolved = append(resolved, step.Step)
 	}
 	return resolved
+}
+
+func directionOf(powerW float64) Direction {
+	switch {
+	case powerW > 0:
+		return Discharging
+	case powerW < 0:
+		return Charging
+	}
+	return Resting
 }

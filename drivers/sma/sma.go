@@ -1,25 +1,27 @@
-// Package sma drives the Sunny Island, the Sunny Boy Storage and SMA's hybrids, by the register
-// list of SMA's "Modbus Interface" technical information.
+// Package sma drives the Sunny Island, the Sunny Boy Storage and SMA's hybrid inverters over Modbus.
+// [New] makes a [drivers.Battery], and [GridMeter] reads the inverter's energy meter. The driver sets
+// no time-out: if essd fails, the device keeps its last command.
+//
+// The registers are from SMA's "Modbus Interface" technical information.
 package sma
 
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"essd/drivers"
 	"essd/drivers/internal/hybrid"
 )
 
-// Unit is the id of SMA's own map. Its SunSpec map is at 126.
+// Unit is the Modbus unit id of SMA's own register map. Its SunSpec map is at 126.
 const Unit = 3
 
 var (
-	percent    = drivers.Register{Address: 30845, Format: drivers.Uint32}
-	acPower    = drivers.Register{Address: 30775, Format: drivers.Int32}
-	capacity   = drivers.Register{Address: 40187, Format: drivers.Uint32, Optional: true, Fixed: true}
-	maxCharge  = drivers.Register{Address: 40189, Format: drivers.Uint32, Optional: true, Fixed: true}
-	maxDeliver = drivers.Register{Address: 40191, Format: drivers.Uint32, Optional: true, Fixed: true}
+	percent      = drivers.Register{Address: 30845, Format: drivers.Uint32}
+	acPower      = drivers.Register{Address: 30775, Format: drivers.Int32}
+	capacity     = drivers.Register{Address: 40187, Format: drivers.Uint32, Optional: true, Fixed: true}
+	maxCharge    = drivers.Register{Address: 40189, Format: drivers.Uint32, Optional: true, Fixed: true}
+	maxDischarge = drivers.Register{Address: 40191, Format: drivers.Uint32, Optional: true, Fixed: true}
 
 	// On a hybrid, acPower includes the panels, and these are the battery's own.
 	charging    = drivers.Register{Address: 31393, Format: drivers.Uint32, Optional: true}
@@ -58,7 +60,10 @@ const (
 
 // GridMeter is the energy meter that the inverter listens to.
 var GridMeter = drivers.MeterTable{
-	PowerW: []drivers.Register{{Address: 30865, Format: drivers.Int32}, {Address: 30867, Format: drivers.Int32, Scale: -1}},
+	PowerW: []drivers.Register{
+		{Address: 30865, Format: drivers.Int32},
+		{Address: 30867, Format: drivers.Int32, Scale: -1},
+	},
 }
 
 type battery struct {
@@ -67,28 +72,38 @@ type battery struct {
 	panels hybrid.Panels
 }
 
-// New makes the driver. It does not connect yet.
+// New makes the driver of an SMA battery.
+// It does not connect yet, and fails as [drivers.NewConn] does.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, drivers.Dialect{})
-	return &battery{Conn: conn, pacer: drivers.Pacer{Repeat: drivers.RepeatFor(o.RevertAfter)}}, err
+	if err != nil {
+		return nil, err
+	}
+	return &battery{Conn: conn, pacer: drivers.Pacer{Repeat: drivers.RepeatFor(o.RevertAfter)}}, nil
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(percent, acPower, capacity, maxCharge, maxDeliver, charging, discharging, charged, discharged, islandCharged, islandDischarged,
-		health, connection, runState, deviceClass)
+	v, err := b.Fetch(percent, acPower, capacity, maxCharge, maxDischarge, charging, discharging, charged, discharged,
+		islandCharged, islandDischarged, health, connection, runState, deviceClass)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
 	if v.Is(capacity, 0) {
 		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
 	}
+	cellsW := drivers.Difference(v.Of(discharging), v.Of(charging))
 	r := drivers.Reading{
-		SoC: drivers.SoCOf(v.Of(percent)), PowerW: cmp.Or(drivers.Difference(v.Of(discharging), v.Of(charging)), v.Of(acPower)),
-		ChargedWh: v.Of(charged, islandCharged), DischargedWh: v.Of(discharged, islandDischarged),
-		MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver), CapacityWh: v.Of(capacity),
-		Health:  drivers.HealthOf(v.Of(health)),
-		Island:  v.Is(connection, islandGrid) || v.Is(runState, backup),
-		Caution: drivers.NoTimeout, Writes: b.Writes(),
+		SoC:           drivers.SoCOf(v.Of(percent)),
+		PowerW:        cmp.Or(cellsW, v.Of(acPower)),
+		ChargedWh:     v.Of(charged, islandCharged),
+		DischargedWh:  v.Of(discharged, islandDischarged),
+		MaxChargeW:    v.Of(maxCharge),
+		MaxDischargeW: v.Of(maxDischarge),
+		CapacityWh:    v.Of(capacity),
+		Health:        drivers.HealthOf(v.Of(health)),
+		Island:        v.Is(connection, islandGrid) || v.Is(runState, backup),
+		Caution:       drivers.NoTimeout,
+		Writes:        b.Writes(),
 	}
 	if v.Is(deviceClass, hybridInverter) {
 		if err := b.readPanels(&r); err != nil {
@@ -104,9 +119,15 @@ func (b *battery) readPanels(r *drivers.Reading) error {
 	if err != nil {
 		return err
 	}
-	fitted := slices.DeleteFunc(slices.Clone(solarInputs), func(input drivers.Register) bool { return v.Of(input) == nil })
+	var fitted []drivers.Register
+	for _, input := range solarInputs {
+		if v.Of(input) != nil {
+			fitted = append(fitted, input)
+		}
+	}
 	r.SolarW = b.panels.SolarW(v.Sum(fitted...))
-	r.MaxOutputW = drivers.Positive(b.FetchSlow(maxOutput).Of(maxOutput))
+	slow := b.FetchSlow(maxOutput)
+	r.MaxOutputW = drivers.Positive(slow.Of(maxOutput))
 	return nil
 }
 
@@ -123,5 +144,7 @@ func (b *battery) Release() error {
 }
 
 func (b *battery) send(powerW, mode float64) error {
-	return b.Do(drivers.Step{Register: setpoint, Value: powerW}, drivers.Step{Register: control, Value: mode, Joined: true})
+	return b.Do(
+		drivers.Step{Register: setpoint, Value: powerW},
+		drivers.Step{Register: control, Value: mode, Joined: true})
 }

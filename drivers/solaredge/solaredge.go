@@ -1,9 +1,11 @@
-// Package solaredge drives StorEdge and SolarEdge's hybrids, by the note "Power Control Open Protocol
-// for SolarEdge Inverters". These registers have the low word first, unlike the device's SunSpec map.
+// Package solaredge drives StorEdge and SolarEdge's hybrid inverters over Modbus. [New] makes a
+// [drivers.Battery], and [NewSolar] reads the inverter's panels. Its meters are read with package sunspec.
+//
+// The registers are from the note "Power Control Open Protocol for SolarEdge Inverters". They have
+// the low word first, unlike the device's SunSpec map.
 package solaredge
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -13,16 +15,18 @@ import (
 	"essd/drivers/internal/hybrid"
 )
 
-var (
-	capacity   = drivers.Register{Address: 0xE142, Format: drivers.Float32, Fixed: true}
-	maxCharge  = drivers.Register{Address: 0xE144, Format: drivers.Float32, Fixed: true}
-	maxDeliver = drivers.Register{Address: 0xE146, Format: drivers.Float32, Fixed: true}
-	power      = drivers.Register{Address: 0xE174, Format: drivers.Float32, Scale: -1}
-	health     = drivers.Register{Address: 0xE182, Format: drivers.Float32, Optional: true}
-	percent    = drivers.Register{Address: 0xE184, Format: drivers.Float32}
-	status     = drivers.Register{Address: 0xE186, Format: drivers.Uint32}
+var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 16}
 
-	// The inverter's own registers. SolarEdge has told of gridStatus, which is SunSpec's EvtVnd1, in no document.
+var (
+	capacity     = drivers.Register{Address: 0xE142, Format: drivers.Float32, Fixed: true}
+	maxCharge    = drivers.Register{Address: 0xE144, Format: drivers.Float32, Fixed: true}
+	maxDischarge = drivers.Register{Address: 0xE146, Format: drivers.Float32, Fixed: true}
+	power        = drivers.Register{Address: 0xE174, Format: drivers.Float32, Scale: -1}
+	health       = drivers.Register{Address: 0xE182, Format: drivers.Float32, Optional: true}
+	percent      = drivers.Register{Address: 0xE184, Format: drivers.Float32}
+	status       = drivers.Register{Address: 0xE186, Format: drivers.Uint32}
+
+	// The inverter's own registers. gridStatus is SunSpec's EvtVnd1, and is in no document of SolarEdge's.
 	acPower       = drivers.Register{Address: 40083, Format: drivers.Int16, Optional: true}
 	acPowerFactor = drivers.Register{Address: 40084, Format: drivers.Int16, Optional: true}
 	gridStatus    = drivers.Register{Address: 40113, Format: drivers.Uint32, Optional: true}
@@ -52,28 +56,40 @@ type battery struct {
 	panels hybrid.Panels
 }
 
-// New makes the driver. It does not connect yet.
+// New makes the driver of a SolarEdge battery.
+// It does not connect yet, and fails as [drivers.NewConn] does.
 func New(o drivers.Options) (drivers.Battery, error) {
-	conn, err := drivers.NewConn(o, drivers.Dialect{LowWordFirst: true, MaxGap: 16})
-	return &battery{Conn: conn, pacer: drivers.Pacer{DeadBandW: drivers.DeadBandW, MinInterval: minInterval, Repeat: drivers.RepeatFor(o.RevertAfter)}}, err
+	conn, err := drivers.NewConn(o, dialect)
+	if err != nil {
+		return nil, err
+	}
+	pacer := drivers.Pacer{DeadBandW: drivers.DeadBandW, MinInterval: minInterval, Repeat: drivers.RepeatFor(o.RevertAfter)}
+	return &battery{Conn: conn, pacer: pacer}, nil
 }
 
 // Read leaves the device's counters alone: they reset, and each reset would lose energy.
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(capacity, maxCharge, maxDeliver, power, health, percent, status, acPower, acPowerFactor, gridStatus)
+	v, err := b.Fetch(capacity, maxCharge, maxDischarge, power, health, percent, status, acPower, acPowerFactor, gridStatus)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
 	if !v.Within(capacity, 1, math.MaxFloat32) {
 		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
 	}
+	slow := b.FetchSlow(maxOutput)
+	solarW := drivers.Difference(outputW(v), v.Of(power))
 	r := drivers.Reading{
-		SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(power), MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver),
-		CapacityWh: v.Of(capacity), KeepsCommand: b.RevertAfter, Writes: b.Writes(),
-		Health:     drivers.HealthOf(v.Of(health)),
-		Island:     v.Is(gridStatus, offGrid),
-		SolarW:     b.panels.SolarW(drivers.Difference(outputW(v), v.Of(power))),
-		MaxOutputW: drivers.Positive(b.FetchSlow(maxOutput).Of(maxOutput)),
+		SoC:           drivers.SoCOf(v.Of(percent)),
+		PowerW:        v.Of(power),
+		MaxChargeW:    v.Of(maxCharge),
+		MaxDischargeW: v.Of(maxDischarge),
+		CapacityWh:    v.Of(capacity),
+		Health:        drivers.HealthOf(v.Of(health)),
+		SolarW:        b.panels.SolarW(solarW),
+		MaxOutputW:    drivers.Positive(slow.Of(maxOutput)),
+		Island:        v.Is(gridStatus, offGrid),
+		KeepsCommand:  b.RevertAfter,
+		Writes:        b.Writes(),
 	}
 	if v.Is(status, off, fault) {
 		r.Fault = "the battery is off, or reports a fault"
@@ -88,29 +104,49 @@ func outputW(v drivers.Values) *float64 {
 	if count == nil || !v.Within(acPowerFactor, -mostFactor, mostFactor) {
 		return nil
 	}
-	return new(*count * math.Pow(10, *v.Of(acPowerFactor)))
+	scale := math.Pow(10, *v.Of(acPowerFactor))
+	return new(*count * scale)
 }
 
-// controls reads the settings, and the ratings to which the limits go back.
-func (b *battery) controls() (v drivers.Values, ratings drivers.Reading, err error) {
-	v, err = b.Fetch(maxCharge, maxDeliver, control, acCharging, fallback, mode, chargeLimit, dischargeLimit)
-	ratings = drivers.Reading{MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver)}
-	if err == nil && (ratings.MaxChargeW == nil || ratings.MaxDischargeW == nil) {
-		err = errors.New("the inverter gives no power ratings for its battery")
+// readControls reads the settings, and the ratings to which the limits go back. Both ratings have a value.
+func (b *battery) readControls() (drivers.Values, error) {
+	v, err := b.Fetch(maxCharge, maxDischarge, control, acCharging, fallback, mode, chargeLimit, dischargeLimit)
+	if err != nil {
+		return drivers.Values{}, err
 	}
-	return v, ratings, err
+	if v.Of(maxCharge) == nil || v.Of(maxDischarge) == nil {
+		return drivers.Values{}, errors.New("the inverter gives no power ratings for its battery")
+	}
+	return v, nil
 }
+
+// direction is the mode and the registers by which the battery goes one way.
+type direction struct {
+	mode                          float64
+	limit                         drivers.Register
+	oppositeLimit, oppositeRating drivers.Register
+}
+
+var (
+	charging    = direction{mode: charge, limit: chargeLimit, oppositeLimit: dischargeLimit, oppositeRating: maxDischarge}
+	discharging = direction{mode: discharge, limit: dischargeLimit, oppositeLimit: chargeLimit, oppositeRating: maxCharge}
+)
 
 // SetPower rests the battery by charging it at 0 W. The limit of the other direction goes back to
 // its rating only after the mode has changed.
 func (b *battery) SetPower(powerW float64) error {
-	v, ratings, err := b.controls()
-	if err = cmp.Or(drivers.CheckPower(powerW), err); err != nil {
+	if err := drivers.CheckPower(powerW); err != nil {
 		return err
 	}
-	direction, limit, other, otherW := float64(charge), chargeLimit, dischargeLimit, *ratings.MaxDischargeW
-	if powerW = ratings.Bounded(powerW); powerW > 0 {
-		direction, limit, other, otherW = discharge, dischargeLimit, chargeLimit, *ratings.MaxChargeW
+	v, err := b.readControls()
+	if err != nil {
+		return err
+	}
+	ratings := drivers.Reading{MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDischarge)}
+	powerW = ratings.Bounded(powerW)
+	way := charging
+	if powerW > 0 {
+		way = discharging
 	}
 	if !v.Is(control, remote) || !v.Is(mode, charge, discharge) {
 		b.pacer.Reset()
@@ -121,21 +157,25 @@ func (b *battery) SetPower(powerW float64) error {
 			drivers.Step{Register: fallback, Value: selfConsumption, When: drivers.Stored},
 			drivers.Step{Register: acCharging, Value: always, When: drivers.Stored},
 			drivers.Step{Register: timeout, Value: math.Ceil(b.RevertAfter.Seconds())},
-			drivers.Step{Register: limit, Value: math.Abs(math.Round(powerW)), When: drivers.IfDifferent},
-			drivers.Step{Register: mode, Value: direction},
-			drivers.Step{Register: other, Value: otherW, When: drivers.IfDifferent})
+			drivers.Step{Register: way.limit, Value: math.Abs(math.Round(powerW)), When: drivers.IfDifferent},
+			drivers.Step{Register: mode, Value: way.mode},
+			drivers.Step{Register: way.oppositeLimit, Value: *v.Of(way.oppositeRating), When: drivers.IfDifferent})
 	})
 }
 
-// Release stays in remote control, where it is self-consumption that is asked for. That saves a write to flash each way.
+// Release leaves the inverter in remote control, and commands self-consumption there. That saves a
+// write to flash each way.
 func (b *battery) Release() error {
 	b.pacer.Reset()
-	v, ratings, err := b.controls()
-	if err != nil || !v.Is(control, remote) {
+	v, err := b.readControls()
+	if err != nil {
 		return err
+	}
+	if !v.Is(control, remote) {
+		return nil
 	}
 	return b.Apply(v,
 		drivers.Step{Register: mode, Value: selfConsumption, When: drivers.IfDifferent},
-		drivers.Step{Register: chargeLimit, Value: *ratings.MaxChargeW, When: drivers.IfDifferent},
-		drivers.Step{Register: dischargeLimit, Value: *ratings.MaxDischargeW, When: drivers.IfDifferent})
+		drivers.Step{Register: chargeLimit, Value: *v.Of(maxCharge), When: drivers.IfDifferent},
+		drivers.Step{Register: dischargeLimit, Value: *v.Of(maxDischarge), When: drivers.IfDifferent})
 }

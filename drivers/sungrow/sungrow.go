@@ -1,8 +1,10 @@
-// Package sungrow drives Sungrow's SH hybrids. Sungrow's documents number each register one higher than here.
+// Package sungrow drives Sungrow's SH hybrid inverters over Modbus. [New] makes a [drivers.Battery],
+// whose mode the [Control] choice picks, and [GridMeter] reads the inverter's grid meter.
+//
+// Sungrow's documents number each register one higher than this package does.
 package sungrow
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 
@@ -13,15 +15,15 @@ import (
 var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 20}
 
 var (
-	signedPower = drivers.Register{Address: 5213, Input: true, Format: drivers.Int32, Optional: true}
-	capacity    = drivers.Register{Address: 5638, Input: true, Scale: 10, Optional: true, Fixed: true}
-	flows       = drivers.Register{Address: 13000, Input: true}
-	magnitude   = drivers.Register{Address: 13021, Input: true, Format: drivers.Int16} // whose sign depends on the firmware
-	percent     = drivers.Register{Address: 13022, Input: true, Scale: 0.1}
-	discharged  = drivers.Register{Address: 13026, Input: true, Format: drivers.Uint32, Scale: 100}
-	charged     = drivers.Register{Address: 13040, Input: true, Format: drivers.Uint32, Scale: 100}
-	maxCharge   = drivers.Register{Address: 33046, Scale: 10, Optional: true}
-	maxDeliver  = drivers.Register{Address: 33047, Scale: 10, Optional: true}
+	signedPower  = drivers.Register{Address: 5213, Input: true, Format: drivers.Int32, Optional: true}
+	capacity     = drivers.Register{Address: 5638, Input: true, Scale: 10, Optional: true, Fixed: true}
+	flows        = drivers.Register{Address: 13000, Input: true}
+	magnitude    = drivers.Register{Address: 13021, Input: true, Format: drivers.Int16} // whose sign depends on the firmware
+	percent      = drivers.Register{Address: 13022, Input: true, Scale: 0.1}
+	discharged   = drivers.Register{Address: 13026, Input: true, Format: drivers.Uint32, Scale: 100}
+	charged      = drivers.Register{Address: 13040, Input: true, Format: drivers.Uint32, Scale: 100}
+	maxCharge    = drivers.Register{Address: 33046, Scale: 10, Optional: true}
+	maxDischarge = drivers.Register{Address: 33047, Scale: 10, Optional: true}
 
 	maxOutput     = drivers.Register{Address: 5000, Input: true, Scale: 100, Optional: true, Fixed: true}
 	solarPower    = drivers.Register{Address: 5016, Input: true, Format: drivers.Uint32, Optional: true}
@@ -45,32 +47,44 @@ const (
 	chargingBit, dischargingBit = 0x02, 0x04
 )
 
-// Control picks the inverter's mode. Only the external one has a time-out; the forced one is for
-// inverters whose power pulses in it.
+// Control picks the mode in which the inverter takes commands. Only "external" has a time-out;
+// "forced" is for inverters whose power pulses in the external mode.
 var Control = drivers.Choice{Key: "control", Default: "external", Values: []string{"external", "forced"}}
 
 // GridMeter is the meter that the inverter listens to.
-var GridMeter = drivers.MeterTable{Dialect: dialect, PowerW: []drivers.Register{{Address: 13009, Input: true, Format: drivers.Int32, Scale: -1}}}
+var GridMeter = drivers.MeterTable{
+	Dialect: dialect,
+	PowerW:  []drivers.Register{{Address: 13009, Input: true, Format: drivers.Int32, Scale: -1}},
+}
 
 type battery struct {
 	*drivers.Conn
-	pacer  drivers.Pacer
+	pacer drivers.Pacer
+	// mode is external or forced.
 	mode   float64
 	panels hybrid.Panels
 }
 
-// New makes the driver. It does not connect yet.
+// New makes the driver of a Sungrow battery.
+// It does not connect yet, and fails as [drivers.NewConn] does.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, dialect)
-	b := &battery{Conn: conn, pacer: drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(o.RevertAfter)}, mode: external}
+	if err != nil {
+		return nil, err
+	}
+	b := &battery{
+		Conn:  conn,
+		pacer: drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(o.RevertAfter)},
+		mode:  external,
+	}
 	if Control.Of(o) == "forced" {
 		b.mode = forced
 	}
-	return b, err
+	return b, nil
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(signedPower, capacity, flows, magnitude, percent, discharged, charged, maxCharge, maxDeliver,
+	v, err := b.Fetch(signedPower, capacity, flows, magnitude, percent, discharged, charged, maxCharge, maxDischarge,
 		maxOutput, solarPower, chargeAmps, dischargeAmps, runState, volts, health)
 	if err != nil {
 		return drivers.Reading{}, err
@@ -79,68 +93,100 @@ func (b *battery) Read() (drivers.Reading, error) {
 		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
 	}
 	r := drivers.Reading{
-		SoC: drivers.SoCOf(v.Of(percent)), PowerW: powerOf(v), ChargedWh: v.Of(charged), DischargedWh: v.Of(discharged),
-		MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDeliver), CapacityWh: v.Of(capacity), KeepsCommand: b.RevertAfter, Writes: b.Writes(),
-		Health:     drivers.HealthOf(v.Of(health)),
-		Island:     v.Is(runState, offGrid, offGridCharging),
-		SolarW:     b.panels.SolarW(v.Of(solarPower)),
-		MaxOutputW: drivers.Positive(v.Of(maxOutput)),
+		SoC:           drivers.SoCOf(v.Of(percent)),
+		PowerW:        powerOf(v),
+		ChargedWh:     v.Of(charged),
+		DischargedWh:  v.Of(discharged),
+		MaxChargeW:    v.Of(maxCharge),
+		MaxDischargeW: v.Of(maxDischarge),
+		CapacityWh:    v.Of(capacity),
+		Health:        drivers.HealthOf(v.Of(health)),
+		SolarW:        b.panels.SolarW(v.Of(solarPower)),
+		MaxOutputW:    drivers.Positive(v.Of(maxOutput)),
+		Island:        v.Is(runState, offGrid, offGridCharging),
+		KeepsCommand:  b.RevertAfter,
+		Writes:        b.Writes(),
 	}
-	drivers.CurrentLimits{Volts: v.Of(volts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}.Narrow(&r)
+	limits := drivers.CurrentLimits{Volts: v.Of(volts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}
+	limits.Narrow(&r)
 	if b.mode == forced {
-		r.KeepsCommand, r.Caution = 0, drivers.NoTimeout
+		r.KeepsCommand = 0
+		r.Caution = drivers.NoTimeout
 	}
 	return r, nil
 }
 
-// powerOf does without the signed register on firmware that refuses it, or leaves it at zero.
+// powerOf gives the battery's power, or nil. It does without the signed register on firmware that
+// refuses it, or leaves it at zero.
 func powerOf(v drivers.Values) *float64 {
-	signedW, bits, w := v.Of(signedPower), v.Of(flows), v.Of(magnitude)
-	switch {
-	case signedW != nil && *signedW != 0 || bits == nil || w == nil:
+	signedW := v.Of(signedPower)
+	if signedW != nil && *signedW != 0 {
 		return signedW
-	case int(*bits)&chargingBit != 0:
-		return new(-math.Abs(*w))
-	case int(*bits)&dischargingBit != 0:
-		return new(math.Abs(*w))
+	}
+	flowBits := v.Of(flows)
+	magnitudeW := v.Of(magnitude)
+	switch {
+	case flowBits == nil || magnitudeW == nil:
+		return signedW
+	case int(*flowBits)&chargingBit != 0:
+		return new(-math.Abs(*magnitudeW))
+	case int(*flowBits)&dischargingBit != 0:
+		return new(math.Abs(*magnitudeW))
 	}
 	return new(0.0)
 }
 
 func (b *battery) SetPower(powerW float64) error {
-	v, err := b.Fetch(mode, command, watts)
-	if err = cmp.Or(drivers.CheckPower(powerW), err); err != nil {
+	if err := drivers.CheckPower(powerW); err != nil {
 		return err
 	}
-	direction := float64(stop)
-	if powerW = math.Round(powerW); powerW > 0 {
-		direction = discharge
-	} else if powerW < 0 {
-		direction = charge
+	v, err := b.Fetch(mode, command, watts)
+	if err != nil {
+		return err
 	}
 	if !v.Is(mode, b.mode) {
 		b.pacer.Reset()
 	}
+	powerW = math.Round(powerW)
+	direction := directionOf(powerW)
+	magnitudeW := math.Abs(powerW)
+
 	var steps []drivers.Step
 	if b.mode == external {
 		steps = append(steps, drivers.Step{Register: heartbeat, Value: math.Ceil(b.RevertAfter.Seconds())})
 	}
-	if !v.Is(command, direction) || !v.Is(watts, math.Abs(powerW)) {
-		steps = append(steps, drivers.Step{Register: command, Value: direction}, drivers.Step{Register: watts, Value: math.Abs(powerW), Joined: true})
+	if !v.Is(command, direction) || !v.Is(watts, magnitudeW) {
+		steps = append(steps,
+			drivers.Step{Register: command, Value: direction},
+			drivers.Step{Register: watts, Value: magnitudeW, Joined: true})
 	}
 	steps = append(steps, drivers.Step{Register: mode, Value: b.mode, When: drivers.Stored})
 	return b.pacer.Send(b.Now(), powerW, func() error { return b.Apply(v, steps...) })
+}
+
+// directionOf gives the value of the command register for a power.
+func directionOf(powerW float64) float64 {
+	switch {
+	case powerW > 0:
+		return discharge
+	case powerW < 0:
+		return charge
+	}
+	return stop
 }
 
 // Release leaves alone a mode that essd never sets, such as that of a virtual power plant.
 func (b *battery) Release() error {
 	b.pacer.Reset()
 	v, err := b.Fetch(mode, command, watts)
-	if err != nil || !v.Is(mode, selfConsumption, forced, external) {
+	if err != nil {
 		return err
+	}
+	if !v.Is(mode, selfConsumption, forced, external) {
+		return nil
 	}
 	return b.Apply(v,
 		drivers.Step{Register: command, Value: stop, When: drivers.IfDifferent},
 		drivers.Step{Register: mode, Value: selfConsumption, When: drivers.Stored},
-		drivers.Step{Register: watts, When: drivers.IfDifferent})
+		drivers.Step{Register: watts, Value: 0, When: drivers.IfDifferent})
 }

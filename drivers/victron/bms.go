@@ -1,7 +1,6 @@
 package victron
 
 import (
-	"strconv"
 	"time"
 
 	"essd/drivers"
@@ -25,16 +24,6 @@ type bms struct {
 	failedAt time.Time
 }
 
-func newBMS(o drivers.Options) (bms, error) {
-	unit, err := strconv.ParseUint(BMSUnit.Of(o), 10, 8)
-	if err != nil {
-		return bms{}, err
-	}
-	o.Unit = uint8(unit)
-	conn, err := drivers.NewConn(o, drivers.Dialect{MaxGap: 2})
-	return bms{Conn: conn}, err
-}
-
 // complete adds the health and the present limits to a reading, as far as they can be read.
 func (m *bms) complete(r *drivers.Reading) {
 	if !m.failedAt.IsZero() && m.Now().Sub(m.failedAt).Abs() < bmsRetryAfter {
@@ -47,5 +36,6 @@ func (m *bms) complete(r *drivers.Reading) {
 		return
 	}
 	r.Health = drivers.HealthOf(v.Of(health))
-	drivers.CurrentLimits{Volts: v.Of(bmsVolts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}.Narrow(r)
+	limits := drivers.CurrentLimits{Volts: v.Of(bmsVolts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}
+	limits.Narrow(r)
 }
