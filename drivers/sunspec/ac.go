@@ -18,9 +18,15 @@ const (
 // An inverter leaves a 50 Hz grid by 52 Hz and a 60 Hz grid by 62 Hz. A Fronius runs its island 3 Hz
 // above the grid's frequency, so that other inverters stay off, and has no other sign of it.
 func isIslandFrequency(hertz *float64) bool {
-	return hertz != nil && (*hertz >= 52.5 && *hertz <= 55 || *hertz >= 62.5 && *hertz <= 65)
+	if hertz == nil {
+		return false
+	}
+	above50 := *hertz >= 52.5 && *hertz <= 55
+	above60 := *hertz >= 62.5 && *hertz <= 65
+	return above50 || above60
 }
 
+// readAC reads the first kind of inverter model that a device has: 701, 101 to 103, or 111 to 113.
 func (c *chain) readAC(d device) (acSide, error) {
 	switch {
 	case d.has(acModel):
@@ -28,21 +34,21 @@ func (c *chain) readAC(d device) (acSide, error) {
 		return acOf701(b), err
 	case d.has(inverterModels...):
 		b, err := c.read(d, inverterModels...)
-		ac := acOfInverter(b, point{offset: 38, words: 1}, point{offset: 40, words: 2}, b.value(point{16, 1, false, 17}))
-		ac.powerW = b.value(point{14, 1, true, 15})
-		ac.outWh = b.accumulated(point{24, 2, false, 26})
+		ac := acOfInverter(b, basicState, basicEvents, b.value(basicHertz))
+		ac.powerW = b.value(basicPower)
+		ac.outWh = b.accumulated(basicWh)
 		return ac, err
 	}
 	b, err := c.read(d, floatInverterModels...)
-	ac := acOfInverter(b, point{offset: 48, words: 1}, point{offset: 50, words: 2}, b.float(24))
-	ac.powerW = b.float(22)
-	ac.outWh = b.float(32)
+	ac := acOfInverter(b, floatState, floatEvents, b.float(floatHertz))
+	ac.powerW = b.float(floatPower)
+	ac.outWh = b.float(floatWh)
 	return ac, err
 }
 
-// acOf701 takes it for an island if the inverter is off the grid and forms its own, or runs without
-// the grid that it has lost. Each sign alone is also that of an inverter that sleeps, has tripped, or
-// always forms the grid.
+// acOf701 reads model 701. An inverter is an island if it is off the grid and forms its own, or runs
+// without the grid that it has lost. Each sign alone is also that of an inverter that sleeps, has
+// tripped, or always forms the grid.
 func acOf701(b block) acSide {
 	state := func(of101 float64) bool { return b.is(inverterState, of101-1) }
 	running := state(stateRunning) || state(stateThrottled)
@@ -53,6 +59,7 @@ func acOf701(b block) acSide {
 	follows := b.has(operatingMode, gridFollowing) && !forms
 
 	formsIsland := forms && disconnected && (running || gridLost || !stateKnown)
+	formsAfterLoss := forms && gridLost && running
 	runsAlone := running && gridLost && !follows && !b.is(connection, 1)
 	return acSide{
 		powerW: b.value(activePower),
@@ -60,7 +67,7 @@ func acOf701(b block) acSide {
 		inWh:   b.value(absorbedWh),
 		fault:  state(stateFault),
 		asleep: state(stateOff) || state(stateSleeping),
-		island: formsIsland || runsAlone || forms && gridLost && running,
+		island: formsIsland || formsAfterLoss || runsAlone,
 	}
 }
 

@@ -1,47 +1,33 @@
-// Package sunspec drives batteries, and reads meters and solar inverters, through their SunSpec models.
 package sunspec
 
 import (
-	"cmp"
 	"fmt"
 
 	"essd/drivers"
 )
 
-// Control picks the model that takes the commands. By default that is 704 where a device has
-// model 713 or no model 124.
+// Control picks the model that takes a battery's commands. With "auto", that is 704 where the device
+// also has model 713 or has no model 124, and 124 otherwise.
 var Control = drivers.Choice{Key: "control", Default: "auto", Values: []string{"auto", "124", "704"}}
 
 // control is a way of commanding a battery.
 type control interface {
 	// complete adds the power, and whatever else depends on how the battery is commanded.
-	complete(r *drivers.Reading, seen sight) error
+	complete(r *drivers.Reading, seen snapshot) error
 	setPower(powerW float64) error
 	release() error
-}
-
-// sight is the models of one reading.
-type sight struct {
-	ac                                          acSide
-	dc                                          dcSide
-	nameplate, window, capacity, storage, cells block
-	// settings is read only of a hybrid that has no rating in model 702.
-	settings block
-}
-
-// maxOutputW is the inverter's AC rating, or the setting that lowers it, or nil.
-func (s sight) maxOutputW() *float64 {
-	return cmp.Or(s.capacity.ratingW(capacityModel), s.settings.ratingW(settingsModel), s.nameplate.ratingW(nameplateModel))
 }
 
 type battery struct {
 	*chain
 	setpoint *setpoint
 	window   *window
-	control  control
+	// control is one of those two, or nil until the device has shown a model that takes commands.
+	control control
 }
 
-// New makes the driver. It does not connect yet.
+// New makes the driver of a SunSpec battery.
+// It does not connect yet, and fails as [drivers.NewConn] does.
 func New(o drivers.Options) (drivers.Battery, error) {
 	c, err := newChain(o)
 	if err != nil {
@@ -56,78 +42,89 @@ func NewFronius(o drivers.Options) (drivers.Battery, error) {
 	return New(o)
 }
 
+// connect chooses the way of commanding, once for each connection.
 func (b *battery) connect() error {
 	afresh, err := b.chain.connect()
-	if !afresh && b.control != nil || err != nil {
+	if err != nil {
 		return err
 	}
-	d, choice := b.devices[0], Control.Of(b.Options)
-	switch b.control = nil; {
-	case d.has(controlModel) && (choice == "704" || choice == "auto" && (d.has(storageModel) || !d.has(windowModel))):
-		b.control = b.setpoint
-	case d.has(windowModel) && choice != "704":
-		b.control = b.window
-	case choice == "auto":
-		return fmt.Errorf("%w: the device has no SunSpec model %d or %d to take commands", drivers.ErrNoBattery, controlModel, windowModel)
-	default:
-		return fmt.Errorf("%w: the device has no SunSpec model %s to take commands", drivers.ErrNoBattery, choice)
+	if !afresh && b.control != nil {
+		return nil
+	}
+	d := b.devices[0]
+	b.control, err = b.chooseControl(d)
+	if err != nil {
+		return err
 	}
 	who, err := b.identify(d)
-	if err == nil {
-		b.Log.Info().Str("maker", who.Maker).Str("model", who.Model).Str("serial", who.Serial).Msg("connected to a SunSpec device")
+	if err != nil {
+		return err
 	}
-	return err
+	b.Log.Info().Str("maker", who.Maker).Str("model", who.Model).Str("serial", who.Serial).Msg("connected to a SunSpec device")
+	return nil
 }
 
-func (b *battery) look() (s sight, err error) {
-	if err = b.connect(); err != nil {
-		return s, err
+func (b *battery) chooseControl(d device) (control, error) {
+	choice := Control.Of(b.Options)
+	suits704 := d.has(storageModel) || !d.has(windowModel)
+	wants704 := choice == "704" || (choice == "auto" && suits704)
+	switch {
+	case wants704 && d.has(controlModel):
+		return b.setpoint, nil
+	case choice != "704" && d.has(windowModel):
+		return b.window, nil
+	case choice == "auto":
+		return nil, fmt.Errorf("%w: the device has no SunSpec model %d or %d to take commands", drivers.ErrNoBattery, controlModel, windowModel)
+	}
+	return nil, fmt.Errorf("%w: the device has no SunSpec model %s to take commands", drivers.ErrNoBattery, choice)
+}
+
+func (b *battery) readSnapshot() (s snapshot, err error) {
+	if err := b.connect(); err != nil {
+		return snapshot{}, err
 	}
 	d := b.devices[0]
 	blocks := map[uint16]*block{capacityModel: &s.capacity, storageModel: &s.storage, batteryModel: &s.cells}
 	if b.control == b.window || !d.has(storageModel) {
-		blocks[windowModel], blocks[nameplateModel] = &s.window, &s.nameplate
+		blocks[windowModel] = &s.window
+		blocks[nameplateModel] = &s.nameplate
 	}
-	if err = b.readAll(d, blocks); err == nil {
-		s.ac, err = b.readAC(d)
+	if err := b.readAll(d, blocks); err != nil {
+		return snapshot{}, err
 	}
-	if err == nil {
-		s.dc, err = b.readDC(d)
+	s.ac, err = b.readAC(d)
+	if err != nil {
+		return snapshot{}, err
 	}
-	if err == nil && s.dc.hasPanels() && s.capacity.ratingW(capacityModel) == nil {
+	s.dc, err = b.readDC(d)
+	if err != nil {
+		return snapshot{}, err
+	}
+	if s.dc.hasPanels() && s.capacity.ratingW(capacityModel) == nil {
 		s.settings, err = b.read(d, settingsModel)
 	}
 	return s, err
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	s, err := b.look()
+	s, err := b.readSnapshot()
 	if err != nil {
 		return drivers.Reading{}, err
 	}
-	// A model's presence proves nothing, and a device without storage reports 0%, which must not pass for an empty battery.
-	var percent *float64
-	switch {
-	case len(s.storage) > 0 && !s.storage.is(ratedWh, 0):
-		percent = s.storage.value(stateOfCharge)
-	case len(s.cells) > 0 && !s.cells.is(cellsRatedWh, 0):
-		percent = s.cells.value(cellsSoC)
-	case positive(s.window.value(windowBaseW)) && s.window.value(windowMode) != nil:
-		percent = s.window.value(windowSoC)
-	default:
-		return drivers.Reading{}, fmt.Errorf("%w: the device reports no storage in SunSpec models 713, 802 or 124", drivers.ErrNoBattery)
+	percent, err := s.socPercent()
+	if err != nil {
+		return drivers.Reading{}, err
 	}
-	volts := s.cells.value(cellsVolts)
 	r := drivers.Reading{
-		SoC: drivers.SoCOf(percent), Fault: s.fault(),
-		CapacityWh: cmp.Or(s.storage.value(ratedWh), s.cells.value(cellsRatedWh), s.nameplate.value(nameplateWh)),
-		MaxChargeW: drivers.Least(s.capacity.value(chargeSetting), s.capacity.value(chargeRating), s.nameplate.value(nameplateCharge),
-			s.cells.value(cellsCharge), times(volts, s.cells.value(cellsAmpsIn))),
-		MaxDischargeW: drivers.Least(s.capacity.value(dischargeSetting), s.capacity.value(dischargeRating), s.nameplate.value(nameplateDischarge),
-			s.capacity.value(maxPowerSetting), s.capacity.value(maxPowerRating), s.cells.value(cellsDischarge), times(volts, s.cells.value(cellsAmpsOut))),
-		Health:       drivers.HealthOf(cmp.Or(s.storage.value(storageHealth), s.cells.value(cellsHealth))),
-		Island:       s.ac.island,
-		KeepsCommand: b.RevertAfter, Writes: b.Writes(),
+		SoC:           drivers.SoCOf(percent),
+		MaxChargeW:    s.maxChargeW(),
+		MaxDischargeW: s.maxDischargeW(),
+		CapacityWh:    s.capacityWh(),
+		Health:        drivers.HealthOf(s.healthPercent()),
+		Island:        s.ac.island,
+		KeepsCommand:  b.RevertAfter,
+		Fault:         s.fault(),
+		Writes:        b.Writes(),
 	}
 	if s.dc.hasPanels() {
 		r.SolarW = s.dc.solarW.value()
@@ -142,22 +139,11 @@ func (b *battery) Read() (drivers.Reading, error) {
 	return r, nil
 }
 
-func (s sight) fault() string {
-	switch {
-	case s.ac.fault:
-		return "the inverter reports a fault"
-	case s.storage.is(storageStatus, storageError), s.cells.is(cellsState, cellsFault):
-		return "the storage reports an error"
-	case s.cells.is(cellsState, cellsDisconnected):
-		return "the battery is disconnected"
-	case s.cells.is(cellsControl, localControl):
-		return "the battery is switched to local control"
-	}
-	return ""
-}
-
 func (b *battery) SetPower(powerW float64) error {
-	if err := cmp.Or(drivers.CheckPower(powerW), b.connect()); err != nil {
+	if err := drivers.CheckPower(powerW); err != nil {
+		return err
+	}
+	if err := b.connect(); err != nil {
 		return err
 	}
 	return b.control.setPower(powerW)

@@ -41,16 +41,42 @@ func TestCommandsRevertAndTheDriverComesBackByItself(t *testing.T) {
 		seconds.Add(29)
 		r, err := b.Read()
 		testbed.Must(t, err)
-		if *r.PowerW != powerW || *r.MaxChargeW != 4e4 || *r.ChargedWh != float64(290+10*round) || math.Abs(*r.SoC-simulated.State().StoredWh/1e5) > 1e-4 {
-			t.Errorf("read %g W, %g Wh charged and a charge of %g", *r.PowerW, *r.ChargedWh, *r.SoC)
+		wantKnown(t, "the power", r.PowerW, powerW)
+		wantKnown(t, "the charge limit", r.MaxChargeW, 4e4)
+		wantKnown(t, "the charged energy", r.ChargedWh, float64(290+10*round))
+		if got, want := *r.SoC, simulated.State().StoredWh/1e5; math.Abs(got-want) > 1e-4 {
+			t.Errorf("the state of charge is %g, want %g", got, want)
 		}
-		if seconds.Add(600); simulated.State().Controlled || simulated.State().PowerW != 0 {
-			t.Errorf("the command outlived its time-out: %+v", simulated.State())
+		seconds.Add(600)
+		if simulated.State().Controlled {
+			t.Error("after the time-out it is under control, want it released")
+		}
+		if got := simulated.State().PowerW; got != 0 {
+			t.Errorf("after the time-out it gives %g W, want 0 W", got)
 		}
 		testbed.Must(t, errors.Join(b.SetPower(100), driverFor(t, server.URL()).Release(), server.Close()))
-		if s := simulated.State(); s.Controlled || s.SetpointW != 0 {
-			t.Errorf("after a release: %+v", s)
+		if simulated.State().Controlled {
+			t.Error("after a release it is under control, want it released")
 		}
+		if got := simulated.State().SetpointW; got != 0 {
+			t.Errorf("after a release the setpoint is %g W, want 0 W", got)
+		}
+	}
+}
+
+func wantKnown(t *testing.T, what string, got *float64, want float64) {
+	t.Helper()
+	if got == nil {
+		t.Errorf("%s is unknown, want %g", what, want)
+	} else if *got != want {
+		t.Errorf("%s is %g, want %g", what, *got, want)
+	}
+}
+
+func wantUnknown(t *testing.T, what string, got *float64) {
+	t.Helper()
+	if got != nil {
+		t.Errorf("%s is %g, want unknown", what, *got)
 	}
 }
 
@@ -108,7 +134,8 @@ func newImage() (m *image, add func(id, length uint16, points map[uint16]uint16)
 		for offset, word := range points {
 			m.words[at+offset] = word
 		}
-		start, at = at, at+length+2
+		start = at
+		at += length + 2
 		return start
 	}
 }
@@ -137,7 +164,7 @@ func TestABusyAnswerIsNotTheEndOfTheMapAndAForgottenSettingIsNotWrittenForEver(t
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if writes := len(slices.DeleteFunc(m.written, func(address uint16) bool { return address != m.forgets })); writes != drivers.MaxAttempts {
-		t.Errorf("wrote the timer %d times", writes)
+		t.Errorf("wrote the timer %d times, want %d", writes, drivers.MaxAttempts)
 	}
 }
 
@@ -147,16 +174,26 @@ func TestASparseDeviceIsCommandedInPercentWithTheTimerFirst(t *testing.T) {
 
 	r, err := b.Read()
 	testbed.Must(t, errors.Join(err, b.SetPower(-5000), b.SetPower(-5000)))
-	if r.SoC != nil || r.PowerW != nil || r.ChargedWh != nil || r.MaxChargeW != nil || *r.MaxDischargeW != 20000 || r.Fault == "" {
-		t.Errorf("read %+v", r)
+	wantUnknown(t, "the state of charge", r.SoC)
+	wantUnknown(t, "the power", r.PowerW)
+	wantUnknown(t, "the charged energy", r.ChargedWh)
+	wantUnknown(t, "the charge limit", r.MaxChargeW)
+	wantKnown(t, "the discharge limit", r.MaxDischargeW, 20000)
+	if r.Fault == "" {
+		t.Error("got no fault, want one")
 	}
-	if b.SetPower(math.NaN()) == nil || b.SetPower(math.Inf(1)) == nil {
-		t.Error("commanded a power that is no number")
+	for _, powerW := range []float64{math.NaN(), math.Inf(1)} {
+		if b.SetPower(powerW) == nil {
+			t.Errorf("a command of %g W gives no error, want one", powerW)
+		}
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	want := []uint16{controls + 31, controls + 23, controls + 28, controls + 22, controls + 28}
-	if tenths := int16(m.words[controls+28]); tenths != -250 || !slices.Equal(m.written, want) {
-		t.Errorf("wrote %v, want %v; the setpoint is %d", m.written, want, tenths)
+	if !slices.Equal(m.written, want) {
+		t.Errorf("wrote %v, want %v", m.written, want)
+	}
+	if got := int16(m.words[controls+28]); got != -250 {
+		t.Errorf("the setpoint is %d tenths of a percent, want -250", got)
 	}
 }

@@ -24,7 +24,7 @@ func (c *chain) controls(id uint16) (*controls, error) {
 	return &controls{block: words, model: m, conn: c.Conn}, err
 }
 
-// setting is a value for one of its points.
+// setting is a value for one point of a model that takes commands.
 type setting struct {
 	point
 	value float64
@@ -33,6 +33,8 @@ type setting struct {
 	optional bool
 }
 
+// apply writes settings in order, and stops at the first that fails. A stored one that the device
+// does not keep is no failure: it sets c.unkept.
 func (c *controls) apply(settings ...setting) error {
 	for _, s := range settings {
 		if s.optional && c.value(s.point) == nil {
@@ -42,13 +44,7 @@ func (c *controls) apply(settings ...setting) error {
 		if !fits {
 			return fmt.Errorf("model %d cannot hold %g at offset %d", c.id, s.value, s.offset)
 		}
-		var err error
-		switch address, have := uint16(c.address+s.offset), c.block[s.offset:][:s.words]; {
-		case s.when == drivers.Stored:
-			err = c.conn.Store(address, have, words)
-		case s.when == drivers.Always || !slices.Equal(have, words):
-			err = c.conn.Write(address, words...)
-		}
+		err := c.write(s, words)
 		if errors.Is(err, drivers.ErrNotKept) {
 			c.unkept = true
 		} else if err != nil {
@@ -58,8 +54,20 @@ func (c *controls) apply(settings ...setting) error {
 	return nil
 }
 
-// caution is the risk that remains after a command, given the point of the time-out.
-func (c *controls) caution(timer point) string {
+func (c *controls) write(s setting, want []uint16) error {
+	address := uint16(c.address + s.offset)
+	have := c.block[s.offset : s.offset+s.words]
+	switch {
+	case s.when == drivers.Stored:
+		return c.conn.Store(address, have, want)
+	case s.when == drivers.Always || !slices.Equal(have, want):
+		return c.conn.Write(address, want...)
+	}
+	return nil
+}
+
+// warning is the reading's Caution after a command, given the point of the time-out.
+func (c *controls) warning(timer point) string {
 	switch {
 	case c.value(timer) == nil:
 		return drivers.NoTimeout

@@ -2,7 +2,6 @@ package sunspec
 
 import (
 	"fmt"
-	"strings"
 
 	"essd/drivers"
 )
@@ -15,8 +14,8 @@ type curtailer struct {
 	limit  outputLimit
 }
 
-// NewCurtailer limits the AC output of a solar or hybrid inverter through model 704 or 123. It does
-// not connect yet.
+// NewCurtailer makes the driver that limits the AC output of a solar or hybrid inverter through model
+// 704 or 123. It does not connect yet, and fails as [drivers.NewConn] does.
 func NewCurtailer(o drivers.Options) (drivers.Curtailer, error) {
 	c, err := newChain(o)
 	if err != nil {
@@ -40,7 +39,7 @@ func (c *curtailer) connect() error {
 		return err
 	}
 	candidates := []limitLayout{limitIn704, limitIn123}
-	if strings.HasPrefix(strings.ToLower(who.Maker), "fronius") {
+	if who.isMadeBy("fronius") {
 		candidates = []limitLayout{limitInFronius123, limitIn704}
 	}
 	for _, layout := range candidates {
@@ -83,7 +82,7 @@ func (c *curtailer) prepare() (present limitControls, ratedW float64, err error)
 
 func (c *curtailer) readControls() (limitControls, error) {
 	present, err := c.controls(c.layout.model)
-	return limitControls{present, c.layout}, err
+	return limitControls{controls: present, at: c.layout}, err
 }
 
 // readPanels is the panels' power, or an error if the inverter has none.

@@ -7,20 +7,8 @@ import (
 	"essd/drivers"
 )
 
-// Model 714, DC measurement, and model 160, DC inputs. Offsets within a port or a module count from its start.
-const (
-	firstPort, portWords      = 20, 25
-	solarPort, storagePort    = 0, 1
-	dcPowerFactor, dcWhFactor = 17, 18
-	dcVoltsFactor             = 16
-
-	firstModule, moduleWords      = 10, 20
-	mpptPowerFactor, mpptWhFactor = 4, 5
-	mpptVoltsFactor               = 3
-
-	// darkVolts is less than any string of panels has in daylight.
-	darkVolts = 20
-)
+// darkVolts is less than any string of panels has in daylight.
+const darkVolts = 20
 
 // total adds up parts. It is unknown without any, or if one is.
 type total struct {
@@ -30,7 +18,8 @@ type total struct {
 }
 
 func (t *total) add(value *float64) {
-	if t.parts++; value == nil {
+	t.parts++
+	if value == nil {
 		t.unknown = true
 	} else {
 		t.sum += *value
@@ -62,10 +51,17 @@ func (dc *dcSide) addPanels(w, wh, volts *float64) {
 
 func (dc dcSide) hasPanels() bool { return dc.solarW.parts > 0 }
 
-func (c *chain) readDC(d device) (dc dcSide, err error) {
+func (dc dcSide) hasStorage() bool { return dc.storageW.parts > 0 }
+
+// readDC reads model 714. If the battery does not show there, model 160 takes its place.
+func (c *chain) readDC(d device) (dcSide, error) {
 	ports, err := c.read(d, dcModel)
-	if dc = portsOf(ports); err != nil || dc.storageW.parts > 0 {
-		return dc, err
+	if err != nil {
+		return dcSide{}, err
+	}
+	dc := portsOf(ports)
+	if dc.hasStorage() {
+		return dc, nil
 	}
 	modules, err := c.read(d, mpptModel)
 	if len(modules) > 0 {
@@ -74,31 +70,36 @@ func (c *chain) readDC(d device) (dc dcSide, err error) {
 	return dc, err
 }
 
+// portsOf adds up the ports of model 714.
 func portsOf(b block) (dc dcSide) {
 	for port := firstPort; port+portWords <= len(b); port += portWords {
-		w, outWh := b.value(point{port + 12, 1, true, dcPowerFactor}), b.value(point{port + 13, 4, false, dcWhFactor})
-		switch kind := (point{offset: port, words: 1}); {
-		case b.is(kind, solarPort):
+		w := b.value(portPower.at(port))
+		outWh := b.value(portOutWh.at(port))
+		switch {
+		case b.is(portKind.at(port), solarPort):
 			if w != nil {
 				*w = math.Abs(*w)
 			}
-			dc.addPanels(w, outWh, b.value(point{port + 11, 1, false, dcVoltsFactor}))
-		case b.is(kind, storagePort):
+			dc.addPanels(w, outWh, b.value(portVolts.at(port)))
+		case b.is(portKind.at(port), storagePort):
 			dc.storageW.add(w)
 			dc.dischargedWh.add(outWh)
-			dc.chargedWh.add(b.value(point{port + 17, 4, false, dcWhFactor}))
+			dc.chargedWh.add(b.value(portInWh.at(port)))
 		}
 	}
 	return dc
 }
 
-// modulesOf goes by the names that Fronius gives the battery's two modules, since their places vary.
+// modulesOf adds up the modules of model 160. It goes by the names that Fronius gives the battery's
+// two modules, since their places vary.
 func modulesOf(b block) (dc dcSide) {
 	var unused int
 	for module := firstModule; module+moduleWords <= len(b); module += moduleWords {
-		w, wh := b.value(point{module + 11, 1, false, mpptPowerFactor}), b.value(point{module + 12, 2, false, mpptWhFactor})
-		volts := b.value(point{module + 10, 1, false, mpptVoltsFactor})
-		switch name := strings.ToLower(b.text(module+1, 8)); {
+		name := strings.ToLower(b.text(moduleName.at(module)))
+		w := b.value(modulePower.at(module))
+		wh := b.value(moduleWh.at(module))
+		volts := b.value(moduleVolts.at(module))
+		switch {
 		case strings.Contains(name, "discha"):
 			dc.storageW.add(w)
 			dc.dischargedWh.add(wh)
@@ -117,12 +118,15 @@ func modulesOf(b block) (dc dcSide) {
 	}
 	// Zero in both is a device that does not count; in one, a battery that is new.
 	if !positive(dc.chargedWh.value()) && !positive(dc.dischargedWh.value()) {
-		dc.chargedWh, dc.dischargedWh = total{}, total{}
+		dc.chargedWh = total{}
+		dc.dischargedWh = total{}
 	}
 	return dc
 }
 
-// asBattery gives the cells' side to a reading.
-func (dc dcSide) asBattery(r *drivers.Reading) {
-	r.PowerW, r.ChargedWh, r.DischargedWh = dc.storageW.value(), dc.chargedWh.value(), dc.dischargedWh.value()
+// fillBattery sets a reading's power and counters to those of the cells' side.
+func (dc dcSide) fillBattery(r *drivers.Reading) {
+	r.PowerW = dc.storageW.value()
+	r.ChargedWh = dc.chargedWh.value()
+	r.DischargedWh = dc.dischargedWh.value()
 }

@@ -1,6 +1,7 @@
 package sunspec
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -13,6 +14,8 @@ const (
 	endOfModels = 0xFFFF
 	maxModels   = 200
 	maxRead     = 125
+	// headerWords is the length of the marker, and of each model's ID and L.
+	headerWords = 2
 )
 
 var (
@@ -31,8 +34,10 @@ type device []model
 
 // find gives the first of the device's models that is one of some kinds.
 func (d device) find(ids ...uint16) (m model, found bool) {
-	if i := slices.IndexFunc(d, func(m model) bool { return slices.Contains(ids, m.id) }); i >= 0 {
-		return d[i], true
+	for _, m := range d {
+		if slices.Contains(ids, m.id) {
+			return m, true
+		}
 	}
 	return model{}, false
 }
@@ -52,65 +57,99 @@ type chain struct {
 
 func newChain(o drivers.Options) (*chain, error) {
 	conn, err := drivers.NewConn(o, drivers.Dialect{})
-	return &chain{Conn: conn}, err
+	if err != nil {
+		return nil, err
+	}
+	return &chain{Conn: conn}, nil
 }
 
-// connect says whether it has discovered the map afresh.
+// connect discovers the map, unless that was done on the present connection. It reports whether it did.
 func (c *chain) connect() (afresh bool, err error) {
 	if c.devices != nil && c.Connected() {
 		return false, nil
 	}
 	c.devices = nil
+	base, err := c.findMarker()
+	if err != nil {
+		return false, err
+	}
+	c.devices, err = c.walk(int(base) + headerWords)
+	if err != nil {
+		return false, err
+	}
+	return true, nil
+}
+
+// findMarker gives the address at which the map starts.
+func (c *chain) findMarker() (base uint16, err error) {
 	cause := errors.New("other values are there")
 	for range bases {
 		base := bases[c.nextBase]
-		switch words, err := c.ReadWords(base, 2); {
-		case errors.Is(err, drivers.ErrUnreachable):
-			return false, err
-		case err != nil && !c.Connected() && !c.Patient: // each silence holds up all who share the line
-			c.nextBase = (c.nextBase + 1) % len(bases)
-			return false, err
-		case err != nil:
-			cause = err
-		case slices.Equal(words, marker):
-			c.devices, err = c.walk(int(base) + 2)
-			return err == nil, err
+		words, err := c.ReadWords(base, headerWords)
+		if errors.Is(err, drivers.ErrUnreachable) {
+			return 0, err
+		}
+		if err == nil && slices.Equal(words, marker) {
+			return base, nil
 		}
 		c.nextBase = (c.nextBase + 1) % len(bases)
+		if err == nil {
+			continue
+		}
+		// Each silence holds up all who share the line, so the next base waits for the next call.
+		silent := !c.Connected()
+		if silent && !c.Patient {
+			return 0, err
+		}
+		cause = err
 	}
 	if !c.Connected() {
-		return false, cause
+		return 0, cause
 	}
-	return false, fmt.Errorf("no SunSpec map at 40000, 0 or 50000; check the unit id: %w", cause)
+	return 0, fmt.Errorf("no SunSpec map at 40000, 0 or 50000; check the unit id: %w", cause)
 }
 
+// walk lists the models from an address on. It gives at least one device, which may have none.
 func (c *chain) walk(address int) ([]device, error) {
-	devices := []device{nil}
+	var devices []device
+	var current device
 	for range maxModels {
-		if address+2 > math.MaxUint16 {
+		if address+headerWords > math.MaxUint16 {
 			break
 		}
-		header, err := c.ReadWords(uint16(address), 2)
+		header, err := c.ReadWords(uint16(address), headerWords)
 		if errors.Is(err, drivers.ErrRefused) {
 			break // some devices do not serve the whole end marker
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
-		m := model{header[0], address, int(header[1]) + 2}
+		m := model{id: header[0], address: address, length: int(header[1]) + headerWords}
 		if m.id == endOfModels || m.id == 0 || address+m.length > math.MaxUint16 {
 			break
 		}
-		if m.id == commonModel && devices[len(devices)-1].has(commonModel) {
-			devices = append(devices, nil)
+		if m.id == commonModel && current.has(commonModel) {
+			devices = append(devices, current)
+			current = nil
 		}
-		devices[len(devices)-1] = append(devices[len(devices)-1], m)
+		current = append(current, m)
 		address += m.length
 	}
-	return devices, nil
+	return append(devices, current), nil
 }
 
-// firstRead is how much of a long model to read at once. A device may refuse a read that ends inside a point.
-var firstRead = map[uint16]int{acModel: 123, mpptModel: firstModule + 5*moduleWords, dcModel: firstPort + 4*portWords, 211: 76, 212: 76, 213: 76, 214: 76}
+// longModels says how many registers of a long model to read in the first request, and in each
+// further one. A device may refuse a read that ends inside a point. Only the models with repeating
+// groups are read to their end, since the storage may come last.
+var longModels = map[uint16]struct{ first, further int }{
+	acModel:   {first: 123},
+	mpptModel: {first: firstModule + 5*moduleWords, further: 6 * moduleWords},
+	dcModel:   {first: firstPort + 4*portWords, further: 5 * portWords},
+	211:       {first: 76},
+	212:       {first: 76},
+	213:       {first: 76},
+	214:       {first: 76},
+}
 
 // read gives the first of some models that a device has. If it has none, the block is empty, and
 // nothing in it is implemented.
@@ -119,74 +158,43 @@ func (c *chain) read(d device, ids ...uint16) (block, error) {
 	if !found {
 		return block{}, nil
 	}
-	length := min(m.length, maxRead)
-	if limit, long := firstRead[m.id]; long {
-		length = min(length, limit)
-	}
-	words, err := c.ReadWords(uint16(m.address), uint16(length))
-	if err == nil && words[0] != m.id {
-		c.devices, err = nil, errors.New("the device's map has changed")
-	}
-	if step := map[uint16]int{mpptModel: 6 * moduleWords, dcModel: 5 * portWords}[m.id]; step > 0 { // the storage may come last
-		for err == nil && len(words) < m.length {
-			var more []uint16
-			more, err = c.ReadWords(uint16(m.address+len(words)), uint16(min(m.length-len(words), step)))
-			words = append(words, more...)
-		}
-	}
+	words, err := c.readModel(m)
 	if err != nil {
 		return nil, fmt.Errorf("model %d: %w", m.id, err)
 	}
 	return words, nil
 }
 
-// readAll fills a block for each of some models.
-func (c *chain) readAll(d device, blocks map[uint16]*block) (err error) {
-	for id, into := range blocks {
-		if *into, err = c.read(d, id); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Identity is what a device says of itself in model 1.
-type Identity struct {
-	Maker  string `json:"maker"`
-	Model  string `json:"model"`
-	Serial string `json:"serial"`
-}
-
-func (c *chain) identify(d device) (Identity, error) {
-	common, err := c.read(d, commonModel)
-	return Identity{common.text(2, 16), common.text(18, 16), common.text(50, 16)}, err
-}
-
-// Device is one of those that a unit lists.
-type Device struct {
-	Identity
-	Models []uint16 `json:"models"`
-}
-
-// Survey lists the devices and models of a unit. It only reads.
-func Survey(o drivers.Options) (devices []Device, err error) {
-	c, err := newChain(o)
+func (c *chain) readModel(m model) (block, error) {
+	sizes := longModels[m.id]
+	count := min(m.length, cmp.Or(sizes.first, maxRead))
+	words, err := c.ReadWords(uint16(m.address), uint16(count))
 	if err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, c.Close()) }()
-	if _, err := c.connect(); err != nil {
-		return nil, err
+	if words[0] != m.id {
+		c.devices = nil
+		return nil, errors.New("the device's map has changed")
 	}
-	for _, d := range c.devices {
-		var found Device
-		if found.Identity, err = c.identify(d); err != nil {
+	for sizes.further > 0 && len(words) < m.length {
+		count := min(m.length-len(words), sizes.further)
+		more, err := c.ReadWords(uint16(m.address+len(words)), uint16(count))
+		if err != nil {
 			return nil, err
 		}
-		for _, m := range d {
-			found.Models = append(found.Models, m.id)
-		}
-		devices = append(devices, found)
+		words = append(words, more...)
 	}
-	return devices, nil
+	return words, nil
+}
+
+// readAll fills a block for each of some models.
+func (c *chain) readAll(d device, blocks map[uint16]*block) error {
+	for id, into := range blocks {
+		words, err := c.read(d, id)
+		if err != nil {
+			return err
+		}
+		*into = words
+	}
+	return nil
 }

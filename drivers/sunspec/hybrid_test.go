@@ -193,7 +193,7 @@ func TestAHybridsSetpointDoesNotRestOnAWildSolarPower(t *testing.T) {
 	p := newPlant(t, "sunspec", nil)
 	p.hold(1e4, 5)
 	driver := p.battery.(*battery)
-	seen, err := driver.look()
+	seen, err := driver.readSnapshot()
 	testbed.Must(t, err)
 	r := drivers.Reading{SolarW: new(360e6)}
 	testbed.Must(t, driver.setpoint.complete(&r, seen))

@@ -42,7 +42,7 @@ type outputLimit struct {
 
 // ownSeconds is essd's time-out, by which its limits are told from those of others.
 func (l *outputLimit) ownSeconds() float64 {
-	return min(math.Ceil(l.conn.RevertAfter.Seconds()), math.MaxUint16-1)
+	return timerWord(l.conn.RevertAfter)
 }
 
 func (l *outputLimit) hasOwnTimer(c limitControls) bool {
@@ -67,7 +67,7 @@ func (l *outputLimit) observe(c limitControls) {
 	l.seenPercent = percent
 }
 
-// observeWhileHeld notices that somebody else has set or ended a limit since the last look.
+// observeWhileHeld notices a limit that somebody else has set or ended since the last reading.
 func (l *outputLimit) observeWhileHeld(c limitControls) {
 	percent := c.inForce()
 	if percent == nil {
@@ -79,14 +79,19 @@ func (l *outputLimit) observeWhileHeld(c limitControls) {
 	}
 	unchanged := l.seenPercent != nil && *l.seenPercent == *percent
 	stillStanding := l.standing != nil && l.standing.percent == *percent
-	if unchanged || stillStanding || math.Abs(*percent-l.sentPercent) <= roundingPercent {
+	if unchanged || stillStanding || l.isAsSent(*percent) {
 		return
 	}
 	// A higher value may also be the least that the device allows, unless it had accepted essd's.
-	accepted := l.seenPercent != nil && math.Abs(*l.seenPercent-l.sentPercent) <= roundingPercent
+	accepted := l.seenPercent != nil && l.isAsSent(*l.seenPercent)
 	if *percent < l.sentPercent || accepted {
 		l.standing = l.asStanding(c)
 	}
+}
+
+// isAsSent reports whether a percentage is the last one sent, as the device may have rounded it.
+func (l *outputLimit) isAsSent(percent float64) bool {
+	return math.Abs(percent-l.sentPercent) <= roundingPercent
 }
 
 // asStanding takes the limit in force for somebody else's. One of 100% is none.
@@ -178,19 +183,23 @@ func (l *outputLimit) due(c limitControls, percent float64) bool {
 	}
 	since := l.conn.Now().Sub(l.sentAt)
 	timeout := time.Duration(l.timerSeconds(c)) * time.Second
-	if since < 0 || timeout > 0 && since >= drivers.RepeatFor(timeout) {
+	needsRepeat := timeout > 0 && since >= drivers.RepeatFor(timeout)
+	if since < 0 || needsRepeat {
 		return true
 	}
-	return since >= raiseInterval && percent >= min(l.sentPercent, *inForce)+leastRaisePercent
+	risesEnough := percent >= min(l.sentPercent, *inForce)+leastRaisePercent
+	return risesEnough && since >= raiseInterval
 }
 
 // arm sets the time-out, and what follows it.
 func (l *outputLimit) arm(c limitControls) error {
 	var settings []setting
 	if c.at.reverts {
-		percent, enabled := 100.0, 0.0
+		percent := 100.0
+		enabled := 0.0
 		if l.standing != nil {
-			percent, enabled = l.standing.percent, 1
+			percent = l.standing.percent
+			enabled = 1
 		}
 		settings = append(settings,
 			setting{point: c.at.revertPercent, value: percent, when: drivers.Stored, optional: true},

@@ -77,7 +77,9 @@ func (c limitControls) stepPercent() float64 {
 func (c limitControls) roundedDown(percent float64) float64 {
 	const floatError = 1e-6
 	step := c.stepPercent()
-	return step * math.Floor(min(max(percent, 0), 100)/step+floatError)
+	percent = min(max(percent, 0), 100)
+	steps := math.Floor(percent/step + floatError)
+	return step * steps
 }
 
 func (c limitControls) hasTimer() bool { return c.value(c.at.seconds) != nil }

@@ -4,42 +4,54 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"essd/drivers"
 )
 
-var meterModels, floatMeterModels = []uint16{201, 202, 203, 204}, []uint16{211, 212, 213, 214}
-
-// The choices of a meter.
+// The configuration keys that only a SunSpec meter has.
 var (
 	// PowerSign says which way the meter's power is positive. SunSpec leaves that open: by maker,
 	// it is export behind a SolarEdge inverter, and import elsewhere.
 	PowerSign = drivers.Choice{Key: "positive_power", Default: "by-maker", Values: []string{"by-maker", "import", "export"}}
-	// MeterNumber picks one where a unit lists several.
+	// MeterNumber picks a meter, counting from 1, where a unit lists several.
 	MeterNumber = drivers.Choice{Key: "number", Default: "1", Values: []string{"1", "2", "3"}, Others: []string{"2", "3"}}
 )
 
 type meter struct {
 	*chain
+	// device is nil until the connection has shown the chosen meter.
 	device device
-	sign   float64
+	// sign turns the meter's power into one that is positive when importing.
+	sign float64
 }
 
-// NewMeter reads models 201 to 204 or 211 to 214. It does not connect yet.
+// NewMeter makes the driver of a meter with one of the models 201 to 204 or 211 to 214.
+// It does not connect yet, and fails as [drivers.NewConn] does.
 func NewMeter(o drivers.Options) (drivers.Meter, error) {
 	c, err := newChain(o)
-	return &meter{chain: c}, err
+	if err != nil {
+		return nil, err
+	}
+	return &meter{chain: c}, nil
 }
 
+// connect finds the chosen meter and its sign, once for each connection.
 func (m *meter) connect() error {
 	afresh, err := m.chain.connect()
-	if !afresh && m.device != nil || err != nil {
+	if err != nil {
 		return err
 	}
+	if !afresh && m.device != nil {
+		return nil
+	}
 	m.device = nil
-	meters := slices.DeleteFunc(slices.Clone(m.devices), func(d device) bool { return !d.has(meterModels...) && !d.has(floatMeterModels...) })
-	number, _ := strconv.Atoi(MeterNumber.Of(m.Options))
+	var meters []device
+	for _, d := range m.devices {
+		if d.has(meterModels...) || d.has(floatMeterModels...) {
+			meters = append(meters, d)
+		}
+	}
+	number, _ := strconv.Atoi(MeterNumber.Of(m.Options)) // text gives 0, which is no meter
 	if number < 1 || number > len(meters) {
 		return fmt.Errorf("%w: the unit lists %d SunSpec meters", drivers.ErrNoMeter, len(meters))
 	}
@@ -47,28 +59,54 @@ func (m *meter) connect() error {
 	if err != nil {
 		return err
 	}
-	m.device, m.sign = meters[number-1], 1
-	if choice := PowerSign.Of(m.Options); choice == "export" || choice == PowerSign.Default && strings.HasPrefix(strings.ToLower(host.Maker), "solaredge") {
+	m.device = meters[number-1]
+	m.sign = 1
+	if m.exportIsPositive(host) {
 		m.sign = -1
 	}
 	return nil
 }
 
-func (m *meter) Read() (r drivers.MeterReading, err error) {
+// exportIsPositive goes by the choice, or by the maker of the unit's first device.
+func (m *meter) exportIsPositive(host Identity) bool {
+	choice := PowerSign.Of(m.Options)
+	if choice == PowerSign.Default {
+		return host.isMadeBy("solaredge")
+	}
+	return choice == "export"
+}
+
+func (m *meter) Read() (drivers.MeterReading, error) {
 	if err := m.connect(); err != nil {
-		return r, err
+		return drivers.MeterReading{}, err
 	}
 	b, err := m.read(m.device, slices.Concat(meterModels, floatMeterModels)...)
 	if err != nil {
-		return r, err
+		return drivers.MeterReading{}, err
 	}
-	// The total comes first, then the three phases.
-	power := func(i int) *float64 { return times(b.value(point{18 + i, 1, true, 22}), &m.sign) }
-	r.ExportWh, r.ImportWh = b.accumulated(point{38, 2, false, 54}), b.accumulated(point{46, 2, false, 54})
-	if slices.Contains(floatMeterModels, b[0]) {
-		power = func(i int) *float64 { return times(b.float(28+2*i), &m.sign) }
-		r.ExportWh, r.ImportWh = b.float(60), b.float(68)
+	modelID := b[0]
+	if slices.Contains(floatMeterModels, modelID) {
+		return m.readingOfFloats(b), nil
 	}
-	r.PowerW, r.PhaseW = power(0), drivers.Phases(power(1), power(2), power(3))
-	return r, nil
+	return m.readingOfIntegers(b), nil
+}
+
+func (m *meter) readingOfIntegers(b block) drivers.MeterReading {
+	powerW := func(p point) *float64 { return times(b.value(p), &m.sign) }
+	return drivers.MeterReading{
+		PowerW:   powerW(meterPower),
+		PhaseW:   drivers.Phases(powerW(meterPhaseA), powerW(meterPhaseB), powerW(meterPhaseC)),
+		ImportWh: b.accumulated(meterImportWh),
+		ExportWh: b.accumulated(meterExportWh),
+	}
+}
+
+func (m *meter) readingOfFloats(b block) drivers.MeterReading {
+	powerW := func(offset int) *float64 { return times(b.float(offset), &m.sign) }
+	return drivers.MeterReading{
+		PowerW:   powerW(floatMeterPower),
+		PhaseW:   drivers.Phases(powerW(floatMeterPhaseA), powerW(floatMeterPhaseB), powerW(floatMeterPhaseC)),
+		ImportWh: b.float(floatMeterImportWh),
+		ExportWh: b.float(floatMeterExportWh),
+	}
 }

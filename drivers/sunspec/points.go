@@ -1,19 +1,17 @@
 package sunspec
 
-import (
-	"encoding/binary"
-	"math"
-	"strings"
-
-	"essd/drivers"
-)
-
 // point is a value in a model. Offsets count from the model's ID register, as in the SunSpec
 // model definitions; factor is the offset of its scale factor, or zero if it has none.
 type point struct {
 	offset, words int
 	signed        bool
 	factor        int
+}
+
+// at gives a point of the repeating group that begins at an offset. Its scale factor stays where it is.
+func (p point) at(group int) point {
+	p.offset += group
+	return p
 }
 
 const (
@@ -31,10 +29,38 @@ const (
 	batteryModel   = 802
 )
 
+// Model 1, common: three texts.
+var (
+	makerText  = point{offset: 2, words: 16}
+	modelText  = point{offset: 18, words: 16}
+	serialText = point{offset: 50, words: 16}
+)
+
 // Models 101 to 103 and, with floats, 111 to 113: inverters.
 var (
 	inverterModels      = []uint16{101, 102, 103}
 	floatInverterModels = []uint16{111, 112, 113}
+)
+
+// Models 101 to 103.
+var (
+	basicPower  = point{offset: 14, words: 1, signed: true, factor: 15}
+	basicHertz  = point{offset: 16, words: 1, factor: 17}
+	basicWh     = point{offset: 24, words: 2, factor: 26}
+	basicState  = point{offset: 38, words: 1}
+	basicEvents = point{offset: 40, words: 2}
+)
+
+// Models 111 to 113: the offsets of their floats, and their other points.
+const (
+	floatPower = 22
+	floatHertz = 24
+	floatWh    = 32
+)
+
+var (
+	floatState  = point{offset: 48, words: 1}
+	floatEvents = point{offset: 50, words: 2}
 )
 
 // Model 120, nameplate.
@@ -57,6 +83,16 @@ var (
 	inRate        = point{offset: 13, words: 1, signed: true, factor: 25}
 	windowSeconds = point{offset: 15, words: 1}
 	gridCharging  = point{offset: 17, words: 1}
+)
+
+// Model 160, DC inputs. Its modules repeat, and their offsets count from the start of one.
+const firstModule, moduleWords = 10, 20
+
+var (
+	moduleName  = point{offset: 1, words: 8}
+	moduleVolts = point{offset: 10, words: 1, factor: 3}
+	modulePower = point{offset: 11, words: 1, factor: 4}
+	moduleWh    = point{offset: 12, words: 2, factor: 5}
 )
 
 // Model 701, AC measurement.
@@ -111,6 +147,19 @@ var (
 
 const storageError = 2
 
+// Model 714, DC measurement. Its ports repeat, and their offsets count from the start of one.
+const firstPort, portWords = 20, 25
+
+var (
+	portKind  = point{offset: 0, words: 1}
+	portVolts = point{offset: 11, words: 1, factor: 16}
+	portPower = point{offset: 12, words: 1, signed: true, factor: 17}
+	portOutWh = point{offset: 13, words: 4, factor: 18}
+	portInWh  = point{offset: 17, words: 4, factor: 18}
+)
+
+const solarPort, storagePort = 0, 1
+
 // Model 802, battery.
 var (
 	cellsRatedWh   = point{offset: 3, words: 1, factor: 53}
@@ -126,110 +175,35 @@ var (
 	cellsPower     = point{offset: 47, words: 1, signed: true, factor: 63}
 )
 
-const localControl, cellsDisconnected, cellsFault = 1, 1, 99
+const (
+	// localControl is a value of cellsControl.
+	localControl = 1
+	// The values of cellsState in which the battery cannot follow a command.
+	cellsDisconnected, cellsFault = 1, 99
+)
 
-// block is the start of a model as one request read it, so values and factors belong together.
-type block []uint16
+// Models 201 to 204 and, with floats, 211 to 214: meters.
+var (
+	meterModels      = []uint16{201, 202, 203, 204}
+	floatMeterModels = []uint16{211, 212, 213, 214}
+)
 
-// raw gives a point's unscaled value, unless it is absent or "not implemented".
-func (b block) raw(p point) (value float64, implemented bool) {
-	if p.offset+p.words > len(b) {
-		return 0, false
-	}
-	var bits uint64
-	for _, word := range b[p.offset : p.offset+p.words] {
-		bits = bits<<16 | uint64(word)
-	}
-	unused := 64 - 16*p.words
-	if p.signed {
-		return float64(int64(bits<<unused) >> unused), bits<<unused != 1<<63
-	}
-	return float64(bits), bits != math.MaxUint64>>unused
-}
+// Models 201 to 204.
+var (
+	meterPower    = point{offset: 18, words: 1, signed: true, factor: 22}
+	meterPhaseA   = point{offset: 19, words: 1, signed: true, factor: 22}
+	meterPhaseB   = point{offset: 20, words: 1, signed: true, factor: 22}
+	meterPhaseC   = point{offset: 21, words: 1, signed: true, factor: 22}
+	meterExportWh = point{offset: 38, words: 2, factor: 54}
+	meterImportWh = point{offset: 46, words: 2, factor: 54}
+)
 
-func (b block) is(p point, want float64) bool {
-	value, implemented := b.raw(p)
-	return implemented && value == want
-}
-
-// has says whether a bit field is implemented and has a bit set.
-func (b block) has(p point, bit uint32) bool {
-	value, implemented := b.raw(p)
-	return implemented && uint32(value)&bit != 0
-}
-
-// scale is the worth of one count of a point.
-func (b block) scale(p point) (worth float64, implemented bool) {
-	if p.factor == 0 {
-		return 1, true
-	}
-	exponent, implemented := b.raw(point{offset: p.factor, words: 1, signed: true})
-	return math.Pow10(int(exponent)), implemented && math.Abs(exponent) <= 10
-}
-
-// value gives the first of the points that is implemented, scaled, or nil.
-func (b block) value(points ...point) *float64 {
-	for _, p := range points {
-		raw, implemented := b.raw(p)
-		if scale, scaled := b.scale(p); implemented && scaled {
-			return new(raw * scale)
-		}
-	}
-	return nil
-}
-
-// accumulated is value for a counter, whose "not implemented" is zero.
-func (b block) accumulated(p point) *float64 {
-	if b.is(p, 0) {
-		return nil
-	}
-	return b.value(p)
-}
-
-// float gives a point of one of the models that have no scale factors, or nil.
-func (b block) float(offset int) *float64 {
-	if offset+2 <= len(b) {
-		if value, known := drivers.Float32.Decode(b[offset : offset+2]); known {
-			return &value
-		}
-	}
-	return nil
-}
-
-// times is a product, if its factors are known.
-func times(a, b *float64) *float64 {
-	if a == nil || b == nil {
-		return nil
-	}
-	return new(*a**b + 0) // adding zero turns -0 into 0
-}
-
-func negated(value *float64) *float64 { return times(value, new(-1.0)) }
-
-func positive(value *float64) bool { return value != nil && *value > 0 }
-
-// encode gives the registers, high word first, that set a point to a value, if it fits.
-func (b block) encode(p point, value float64) (words []uint16, fits bool) {
-	scale, scaled := b.scale(p)
-	raw := math.Round(value / scale)
-	low, high := 0.0, math.Exp2(float64(16*p.words))-2
-	if p.signed {
-		low, high = -high/2, high/2
-	}
-	if fits = scaled && p.offset+p.words <= len(b) && raw >= low && raw <= high; !fits {
-		return nil, false
-	}
-	for i := p.words - 1; i >= 0; i-- {
-		words = append(words, uint16(int64(raw)>>(16*i)))
-	}
-	return words, true
-}
-
-func (b block) text(offset, words int) string {
-	var chars []byte
-	for _, word := range b[min(offset, len(b)):min(offset+words, len(b))] {
-		chars = binary.BigEndian.AppendUint16(chars, word)
-	}
-	text, _, _ := strings.Cut(string(chars), "\x00")
-	return strings.TrimSpace(text)
-}
+// Models 211 to 214: the offsets of their floats.
+const (
+	floatMeterPower    = 28
+	floatMeterPhaseA   = 30
+	floatMeterPhaseB   = 32
+	floatMeterPhaseC   = 34
+	floatMeterExportWh = 60
+	floatMeterImportWh = 68
+)

@@ -19,9 +19,11 @@ const mostLossShare = 0.05
 // setpoint commands through model 704, which sets the inverter's AC power, panels included.
 type setpoint struct {
 	*chain
-	caution string
+	// warning is the next reading's Caution.
+	warning string
 	// armed means that the last call left the device under control.
-	armed  bool
+	armed bool
+	// lapses logs, at most once a minute, that the device had left control.
 	lapses zerolog.Logger
 	// ratedW is the inverter's AC rating at the last reading in which that could be true, or nil.
 	ratedW *float64
@@ -32,11 +34,12 @@ type setpoint struct {
 }
 
 func newSetpoint(c *chain) *setpoint {
-	return &setpoint{chain: c, lapses: c.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute})}
+	onceAMinute := &zerolog.BurstSampler{Burst: 1, Period: time.Minute}
+	return &setpoint{chain: c, lapses: c.Log.Sample(onceAMinute)}
 }
 
-func (s *setpoint) complete(r *drivers.Reading, seen sight) error {
-	r.Caution = s.caution
+func (s *setpoint) complete(r *drivers.Reading, seen snapshot) error {
+	r.Caution = s.warning
 	ratedW := seen.maxOutputW()
 	if ratedW == nil || s.Range.HoldsRating(*ratedW) {
 		s.ratedW = ratedW
@@ -49,21 +52,22 @@ func (s *setpoint) complete(r *drivers.Reading, seen sight) error {
 		}
 		return nil
 	}
-	seen.dc.asBattery(r)
-	r.PowerW = cmp.Or(r.PowerW, seen.cells.value(cellsPower), drivers.Difference(seen.ac.powerW, r.SolarW))
-	if r.SolarW == nil && r.Fault == "" {
-		r.Fault = "the hybrid inverter does not report its solar power, so a command would curtail it"
-	}
-	if r.SolarW == nil {
-		return nil
-	}
-	if !s.Range.HoldsSolar(*r.SolarW, s.ratedW) {
+	seen.dc.fillBattery(r)
+	beyondPanelsW := drivers.Difference(seen.ac.powerW, r.SolarW)
+	r.PowerW = cmp.Or(r.PowerW, seen.cells.value(cellsPower), beyondPanelsW)
+	switch {
+	case r.SolarW == nil:
+		r.Fault = cmp.Or(r.Fault, "the hybrid inverter does not report its solar power, so a command would curtail it")
+	case !s.Range.HoldsSolar(*r.SolarW, s.ratedW):
 		r.Fault = cmp.Or(r.Fault, "the hybrid inverter reports a solar power that cannot be true, and a command would rest on it")
-		return nil
+	case r.PowerW != nil && s.Range.HoldsPower(*r.PowerW):
+		s.track(r, seen)
 	}
-	if r.PowerW == nil || !s.Range.HoldsPower(*r.PowerW) {
-		return nil
-	}
+	return nil
+}
+
+// track gives the tracker a reading whose solar and battery power are known and plausible.
+func (s *setpoint) track(r *drivers.Reading, seen snapshot) {
 	if s.tracker == nil {
 		s.tracker = new(hybrid.Tracker)
 	}
@@ -74,7 +78,6 @@ func (s *setpoint) complete(r *drivers.Reading, seen sight) error {
 		SoC:      r.SoC,
 		Dark:     !seen.dc.mayBeLit,
 	})
-	return nil
 }
 
 // lossW is how much of a hybrid's DC power does not reach its AC side. A setpoint that left it out
@@ -83,7 +86,8 @@ func lossW(solarW, batteryW float64, acW *float64) float64 {
 	if acW == nil {
 		return 0
 	}
-	return min(max(solarW+batteryW-*acW, 0), mostLossShare*solarW)
+	missingW := solarW + batteryW - *acW
+	return min(max(missingW, 0), mostLossShare*solarW)
 }
 
 // outputW is the AC setpoint for a battery power. It is within the rating and any output limit.
@@ -99,9 +103,9 @@ func (s *setpoint) outputW(c *controls, batteryW float64) float64 {
 	if s.tracker == nil {
 		return min(batteryW, command.MaxOutputW)
 	}
-	limit := limitControls{c, &limitIn704}.inForce()
-	if limit != nil && s.ratedW != nil {
-		command.MaxOutputW *= min(*limit/100, 1)
+	limitPercent := limitControls{controls: c, at: &limitIn704}.inForce()
+	if limitPercent != nil && s.ratedW != nil {
+		command.MaxOutputW *= min(*limitPercent/100, 1)
 	}
 	return max(s.tracker.Setpoint(s.Now(), command), lowestW)
 }
@@ -121,31 +125,48 @@ func (s *setpoint) setPower(powerW float64) error {
 		s.tracker.Reset()
 	}
 	s.armed = true
-	mode := float64(wattsMode)
-	target := setting{point: setWatts, value: s.outputW(c, powerW)}
-	revert := revertWatts
-	// A setpoint that was never written may read "not implemented", so its factor decides too.
-	if _, scaled := c.scale(setWatts); !scaled || c.value(setWatts) == nil && c.value(setPercent) != nil {
-		maxW, err := s.maxOutputW(capacityModel)
-		if err != nil {
-			return err
-		}
-		if maxW == nil {
-			return errors.New("the device takes no power in W, and gives no WMax to take a percentage of")
-		}
-		mode, revert = percentMode, revertPercent
-		target.point, target.value = setPercent, min(max(100*target.value / *maxW, -100), 100)
+	target, err := s.targetFor(c, s.outputW(c, powerW))
+	if err != nil {
+		return err
 	}
 	err = c.apply(
-		setting{revert, 0, drivers.Stored, true},
-		setting{revertEnabled, 0, drivers.Stored, true},
-		setting{revertSeconds, math.Ceil(s.RevertAfter.Seconds()), drivers.Stored, true},
-		setting{setMode, mode, drivers.IfDifferent, true},
-		target,
-		setting{setEnabled, 1, drivers.IfDifferent, false})
-	s.caution = c.caution(revertSeconds)
+		setting{point: target.revert, value: 0, when: drivers.Stored, optional: true},
+		setting{point: revertEnabled, value: 0, when: drivers.Stored, optional: true},
+		setting{point: revertSeconds, value: math.Ceil(s.RevertAfter.Seconds()), when: drivers.Stored, optional: true},
+		setting{point: setMode, value: target.mode, when: drivers.IfDifferent, optional: true},
+		setting{point: target.point, value: target.value, when: drivers.Always},
+		setting{point: setEnabled, value: 1, when: drivers.IfDifferent})
+	s.warning = c.warning(revertSeconds)
 	return err
 }
+
+// target is an AC power in the unit that a device takes, with the mode and the points of that unit.
+type target struct {
+	value, mode   float64
+	point, revert point
+}
+
+// targetFor gives an AC power in W where the device takes that, and otherwise in percent of its rating.
+func (s *setpoint) targetFor(c *controls, outputW float64) (target, error) {
+	// A setpoint that was never written may read "not implemented", so its factor decides too.
+	_, wattsAreScaled := c.scale(setWatts)
+	showsOnlyPercent := c.value(setWatts) == nil && c.value(setPercent) != nil
+	if wattsAreScaled && !showsOnlyPercent {
+		return target{value: outputW, mode: wattsMode, point: setWatts, revert: revertWatts}, nil
+	}
+	ratedW, err := s.maxOutputW(capacityModel)
+	if err != nil {
+		return target{}, err
+	}
+	if ratedW == nil {
+		return target{}, errors.New("the device takes no power in W, and gives no WMax to take a percentage of")
+	}
+	percent := withinFullScale(100 * outputW / *ratedW)
+	return target{value: percent, mode: percentMode, point: setPercent, revert: revertPercent}, nil
+}
+
+// withinFullScale cuts a percentage to the range from -100 to 100.
+func withinFullScale(percent float64) float64 { return min(max(percent, -100), 100) }
 
 // release also clears the setpoint, so that whoever enables control next starts from rest.
 func (s *setpoint) release() error {
@@ -154,6 +175,8 @@ func (s *setpoint) release() error {
 	if err != nil {
 		return err
 	}
-	return c.apply(setting{setEnabled, 0, drivers.IfDifferent, false},
-		setting{setWatts, 0, drivers.IfDifferent, true}, setting{setPercent, 0, drivers.IfDifferent, true})
+	return c.apply(
+		setting{point: setEnabled, value: 0, when: drivers.IfDifferent},
+		setting{point: setWatts, value: 0, when: drivers.IfDifferent, optional: true},
+		setting{point: setPercent, value: 0, when: drivers.IfDifferent, optional: true})
 }

@@ -74,11 +74,15 @@ func (c *chain) maxOutputW(models ...uint16) (ratedW *float64, err error) {
 
 type solar struct{ *chain }
 
-// NewSolar reads the generation of an inverter with model 101 to 103, 111 to 113 or 701. Of a
-// hybrid it reads the panels alone, on their DC side. It does not connect yet.
+// NewSolar makes a meter of the solar power of an inverter with model 101 to 103, 111 to 113 or 701.
+// Of a hybrid it reads the panels alone, on their DC side.
+// It does not connect yet, and fails as [drivers.NewConn] does.
 func NewSolar(o drivers.Options) (drivers.Meter, error) {
 	c, err := newChain(o)
-	return solar{c}, err
+	if err != nil {
+		return nil, err
+	}
+	return solar{c}, nil
 }
 
 func (s solar) Read() (drivers.MeterReading, error) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"essd/drivers"
 )
@@ -19,22 +20,27 @@ const (
 // −InWRte and OutWRte, so a window of no width is a setpoint.
 type window struct {
 	*chain
-	pacer   drivers.Pacer
-	caution string
+	pacer drivers.Pacer
+	// warning is the next reading's Caution.
+	warning string
 }
 
 func newWindow(c *chain) *window {
-	return &window{chain: c, pacer: drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(c.RevertAfter)}}
+	pacer := drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(c.RevertAfter)}
+	return &window{chain: c, pacer: pacer}
 }
 
-func (w *window) complete(r *drivers.Reading, seen sight) error {
-	if seen.dc.storageW.parts == 0 && len(seen.cells) == 0 {
+func (w *window) complete(r *drivers.Reading, seen snapshot) error {
+	if !seen.dc.hasStorage() && len(seen.cells) == 0 {
 		return fmt.Errorf("%w: model 124 has no power reading, and neither does the battery show in model 160, 714 or 802", drivers.ErrNoBattery)
 	}
-	seen.dc.asBattery(r)
+	seen.dc.fillBattery(r)
 	baseW := seen.window.value(windowBaseW)
-	r.PowerW, r.MaxChargeW, r.MaxDischargeW = cmp.Or(r.PowerW, seen.cells.value(cellsPower)), drivers.Least(r.MaxChargeW, baseW), drivers.Least(r.MaxDischargeW, baseW)
-	if r.Caution = w.caution; seen.window.value(windowSeconds) == nil {
+	r.PowerW = cmp.Or(r.PowerW, seen.cells.value(cellsPower))
+	r.MaxChargeW = drivers.Least(r.MaxChargeW, baseW)
+	r.MaxDischargeW = drivers.Least(r.MaxDischargeW, baseW)
+	r.Caution = w.warning
+	if seen.window.value(windowSeconds) == nil {
 		r.Caution = drivers.NoTimeout
 	}
 	return nil
@@ -52,20 +58,34 @@ func (w *window) setPower(powerW float64) error {
 	if !c.is(windowMode, bothLimits) {
 		w.pacer.Reset()
 	}
-	return w.pacer.Send(w.Now(), powerW, func() error {
-		err := c.apply(setting{windowSeconds, min(math.Ceil(w.RevertAfter.Seconds()), math.MaxUint16-1), drivers.Stored, true})
-		w.caution = c.caution(windowSeconds)
-		if err == nil && powerW < 0 { // to the inverter, the neighbours' surplus is grid too
-			err = c.apply(setting{gridCharging, 1, drivers.Stored, true})
-		}
-		if percent := min(max(100*stepW*math.Round(powerW/stepW) / *baseW, -100), 100); err == nil {
-			err = c.setRates(percent, -percent)
-		}
+	return w.pacer.Send(w.Now(), powerW, func() error { return w.command(c, powerW, *baseW) })
+}
+
+// command arms the time-out, and closes the window on a power. baseW is the power that is 100%.
+func (w *window) command(c *controls, powerW, baseW float64) error {
+	err := c.apply(setting{point: windowSeconds, value: timerWord(w.RevertAfter), when: drivers.Stored, optional: true})
+	w.warning = c.warning(windowSeconds)
+	if err != nil {
+		return err
+	}
+	if powerW < 0 { // to the inverter, the neighbours' surplus is grid too
+		err := c.apply(setting{point: gridCharging, value: 1, when: drivers.Stored, optional: true})
 		if err != nil {
 			return err
 		}
-		return c.apply(setting{point: windowMode, value: bothLimits}) // again each time, since it is not known which write restarts the timer
-	})
+	}
+	steps := math.Round(powerW / stepW)
+	percent := withinFullScale(100 * stepW * steps / baseW)
+	if err := c.setRates(percent, -percent); err != nil {
+		return err
+	}
+	// The mode is written each time, since it is not known which write restarts the timer.
+	return c.apply(setting{point: windowMode, value: bothLimits, when: drivers.Always})
+}
+
+// timerWord gives a time-out in whole seconds, as far as one register holds them.
+func timerWord(timeout time.Duration) float64 {
+	return min(math.Ceil(timeout.Seconds()), math.MaxUint16-1)
 }
 
 // setRates writes both in one request, since a window that is inside out for a moment is dropped.
@@ -78,16 +98,21 @@ func (c *controls) setRates(outPercent, inPercent float64) error {
 	return c.conn.Write(uint16(c.address+outRate.offset), out[0], in[0])
 }
 
+// release ends the limits and opens the window again.
 func (w *window) release() error {
 	w.pacer.Reset()
 	c, err := w.controls(windowModel)
-	if err != nil || c.value(windowMode) == nil {
+	if err != nil {
 		return err
+	}
+	if c.value(windowMode) == nil {
+		return nil
 	}
 	if err := c.apply(setting{point: windowMode, value: noLimits, when: drivers.IfDifferent}); err != nil {
 		return err
 	}
-	if open := drivers.Least(c.value(outRate), c.value(inRate)); open != nil && *open < 99.99 {
+	lowerRate := drivers.Least(c.value(outRate), c.value(inRate))
+	if lowerRate != nil && *lowerRate < 99.99 {
 		return c.setRates(100, 100)
 	}
 	return nil

@@ -19,5 +19,7 @@ func (m moment) since(earlier moment, span interval) bool {
 	if earlier.time.IsZero() {
 		return true
 	}
-	return m.time.Sub(earlier.time).Abs() >= span.time && m.sample-earlier.sample >= span.samples
+	elapsed := m.time.Sub(earlier.time).Abs()
+	samples := m.sample - earlier.sample
+	return elapsed >= span.time && samples >= span.samples
 }

@@ -1,4 +1,6 @@
-// Package hybrid has what the drivers of inverters with both panels and a battery share.
+// Package hybrid has what the drivers of hybrid inverters, which have both panels and a battery, share.
+// [Panels] tells whether an inverter has panels at all. [Tracker] is for one that takes a setpoint for
+// its whole AC output: it finds the setpoint that moves the battery without holding the panels down.
 package hybrid
 
 // leastSolarW is above the offset of an input that has no panels.

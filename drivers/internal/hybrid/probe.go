@@ -43,6 +43,7 @@ type probe struct {
 	driftW float64
 }
 
+// nextStepW gives the size of the step that follows a successful one.
 func (t *Tracker) nextStepW() float64 {
 	mostW := mostSteps * t.stepW()
 	if t.command.Gentle {
@@ -73,17 +74,19 @@ func (t *Tracker) chooseProbe(earlier Command) {
 	due := !hasRoom && t.now.since(t.steadyAt, wait) && t.now.since(t.raisedAt, wait)
 	limitRose := t.sentW >= earlier.MaxOutputW && t.command.MaxOutputW > earlier.MaxOutputW
 	atRest := t.targetW() > -stepW && !t.overAsked()
+	mayRetry := t.now.since(t.refutedAt, wait)
+	raisedLast := t.raisedAt.sample > t.loweredAt.sample
 	switch {
-	case t.tapers() && t.now.since(t.refutedAt, wait):
+	case t.tapers() && mayRetry:
 		lostW := t.peakSolarW - s.SolarW
 		driftW := max(s.BatteryW-t.base.BatteryW, 0)
 		t.probe = probe{phase: raising, sizeW: lostW + driftW + stepW, returnedW: lostW, afterShortfall: true, driftW: driftW}
-	case t.fallsShort() && (t.cells.limited || t.now.since(t.refutedAt, wait)):
+	case t.fallsShort() && (t.cells.limited || mayRetry):
 		driftW := s.BatteryW - t.base.BatteryW
 		t.probe = probe{phase: raising, sizeW: stepW + max(driftW, 0), afterShortfall: true, driftW: driftW}
 	case limitRose:
 		t.probe = probe{phase: raising, sizeW: stepW}
-	case t.overAsked() && t.raisedAt.sample > t.loweredAt.sample && t.now.since(t.loweredAt, probeInterval):
+	case t.overAsked() && raisedLast && t.now.since(t.loweredAt, probeInterval):
 		t.probe = probe{phase: lowering, sizeW: stepW}
 	case due && atRest: // a trial charge does less harm than a trial discharge
 		t.probe = probe{phase: lowering, sizeW: stepW}
@@ -97,7 +100,9 @@ func (t *Tracker) chooseProbe(earlier Command) {
 // gives back all that the panels have lost. If a cloud was the cause, that delays a charge which is almost over.
 func (t *Tracker) tapers() bool {
 	s := t.latest
-	return s.nearlyFull() && t.askedW() < 0 && t.shortfallW() > t.stepW()/2 && t.peakSolarW-s.SolarW > t.stepW()/2
+	takeLess := t.askedW() < 0 && t.shortfallW() > t.stepW()/2
+	panelsFell := t.peakSolarW-s.SolarW > t.stepW()/2
+	return s.nearlyFull() && takeLess && panelsFell
 }
 
 // fallsShort says whether the cells have stayed at less than they were asked to take, at the panels'
@@ -120,7 +125,8 @@ func (t *Tracker) judgeRaising() {
 	gainedW := s.SolarW - t.base.SolarW + t.probe.driftW
 	// A gain far beyond the step went into the cells, so they had room.
 	wasHeld := raisedW > 0 && gainedW >= raisedW/4 && gainedW <= raisedW+stepW/2
-	stillHeld := wasHeld && gainedW > raisedW-max(stepW, math.Abs(t.probe.driftW))/4
+	toleranceW := max(stepW, math.Abs(t.probe.driftW)) / 4
+	stillHeld := wasHeld && gainedW > raisedW-toleranceW
 	if wasHeld && (t.probe.afterShortfall || t.cells.limited) {
 		takenW := -min(t.base.BatteryW, s.BatteryW)
 		if stillHeld {

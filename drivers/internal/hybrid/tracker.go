@@ -100,7 +100,8 @@ func (t *Tracker) Setpoint(now time.Time, c Command) float64 {
 	earlierTargetW := t.targetW()
 	t.command = c
 	t.now.time = now
-	if jumpW := t.targetW() - earlierTargetW; math.Abs(jumpW) > t.stepW() {
+	jumpW := t.targetW() - earlierTargetW
+	if math.Abs(jumpW) > t.stepW() {
 		t.targetJumped(jumpW)
 	}
 	if t.unused {
@@ -116,9 +117,13 @@ func (t *Tracker) Setpoint(now time.Time, c Command) float64 {
 // is still judged: a caller that stores the surplus asks for more because the raise found more.
 func (t *Tracker) targetJumped(byW float64) {
 	t.steadyAt = t.now
-	succeeding := t.probe.phase == raising && (t.probe.sizeW >= stepGrowth*t.stepW() || t.latest.nearlyFull())
-	if succeeding && (byW < 0 || t.latest.nearlyFull()) && t.unused && !t.awaitsResponse() {
-		t.probe.afterShortfall = t.probe.afterShortfall || byW < 0
+	nearlyFull := t.latest.nearlyFull()
+	chargesMore := byW < 0
+	hasGrown := t.probe.sizeW >= stepGrowth*t.stepW()
+	succeeding := t.probe.phase == raising && (hasGrown || nearlyFull)
+	answered := t.unused && !t.awaitsResponse()
+	if succeeding && answered && (chargesMore || nearlyFull) {
+		t.probe.afterShortfall = t.probe.afterShortfall || chargesMore
 		return
 	}
 	t.probe = probe{}
