@@ -1,113 +1,133 @@
 package drivers
 
 import (
-	"encoding/binary"
-	"fmt"
-	"io"
-	"net"
-	"os"
-	"sync/atomic"
+	"errors"
 	"testing"
 	"time"
 
-	"golang.org/x/sys/unix"
+	"github.com/simonvetter/modbus"
 
+	"essd/drivers/internal/modbustest"
 	"essd/internal/sim/testbed"
 )
 
-// rtuReply answers a read of one register with the register's own address.
-func rtuReply(request []byte) []byte {
-	frame, crc := []byte{request[0], 3, 2, request[2], request[3]}, uint16(0xFFFF)
-	for _, b := range frame {
-		crc ^= uint16(b)
-		for range 8 {
-			crc = crc>>1 ^ 0xA001*(crc&1)
-		}
-	}
-	return binary.LittleEndian.AppendUint16(frame, crc)
-}
-
-// serveRTU passes the replies to register 100 to late, and sends the others.
-func serveRTU(line io.ReadWriter, late chan<- func()) {
-	for {
-		request := make([]byte, 8)
-		if _, err := io.ReadFull(line, request); err != nil {
-			return
-		}
-		if reply := func() { _, _ = line.Write(rtuReply(request)) }; request[3] == 100 {
-			late <- reply
-		} else {
-			reply()
-		}
-	}
-}
-
-func gateway(t *testing.T, late chan<- func()) (url string) {
+// connect starts a device, and completes the options with its address. Pauses take no time.
+func connect(t *testing.T, o Options, dialect Dialect) (*Conn, *modbustest.Device) {
 	t.Helper()
-	l, err := net.Listen("tcp", "127.0.0.1:0")
+	device := modbustest.Serve(t, testbed.FreeAddress(t))
+	clock := new(testbed.Clock)
+	o.URL = device.URL
+	o.Unit = 7
+	o.Now = clock.Now
+	o.Sleep = clock.Sleep
+	conn, err := NewConn(o, dialect)
 	testbed.Must(t, err)
-	t.Cleanup(func() { _ = l.Close() })
-	go func() {
-		for conn, err := l.Accept(); err == nil; conn, err = l.Accept() {
-			go serveRTU(conn, late)
-		}
-	}()
-	return "rtuovertcp://" + l.Addr().String()
+	t.Cleanup(func() { _ = conn.Close() })
+	return conn, device
 }
 
-func pseudoTerminal(t *testing.T, late chan<- func()) (url string) {
+func fetch(t *testing.T, conn *Conn, registers ...Register) Values {
 	t.Helper()
-	master, err := os.OpenFile("/dev/ptmx", os.O_RDWR|unix.O_NOCTTY, 0)
+	values, err := conn.Fetch(registers...)
 	testbed.Must(t, err)
-	testbed.Must(t, unix.IoctlSetPointerInt(int(master.Fd()), unix.TIOCSPTLCK, 0))
-	number, err := unix.IoctlGetInt(int(master.Fd()), unix.TIOCGPTN)
-	testbed.Must(t, err)
-	// Holding the port open keeps the line up, and a late reply waiting on it, while essd is away.
-	port, err := os.OpenFile(fmt.Sprint("/dev/pts/", number), os.O_RDWR|unix.O_NOCTTY, 0)
-	testbed.Must(t, err)
-	testbed.Must(t, unix.IoctlSetTermios(int(port.Fd()), unix.TCSETS, &unix.Termios{Cflag: unix.CS8 | unix.CREAD})) // a wire has no echo
-	t.Cleanup(func() { _, _ = port.Close(), master.Close() })
-	go serveRTU(master, late)
-	return "rtu://" + port.Name() + "?baud=19200"
+	return values
 }
 
-func TestOnRTUALateReplyIsNotTakenForTheNextAnswer(t *testing.T) {
-	for name, line := range map[string]func(*testing.T, chan<- func()) string{"serial": pseudoTerminal, "over TCP": gateway} {
+func TestNoKindOfWriteLeavesAReadOnlyConnection(t *testing.T) {
+	register := Register{Address: 10}
+	for name, write := range map[string]func(*Conn) error{
+		"one register":     func(c *Conn) error { return c.Write(10, 1) },
+		"two registers":    func(c *Conn) error { return c.Write(10, 1, 2) },
+		"a setting":        func(c *Conn) error { return c.Store(10, []uint16{0}, []uint16{1}) },
+		"a step":           func(c *Conn) error { return c.Do(Step{Register: register, Value: 1}) },
+		"a differing step": func(c *Conn) error { return c.Do(Step{Register: register, Value: 1, When: IfDifferent}) },
+		"an optional step": func(c *Conn) error { return c.Do(Step{Register: Register{Address: 10, Optional: true}, Value: 1}) },
+	} {
 		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			var seconds atomic.Int64
-			late := make(chan func(), 1)
-			c, err := NewConn(Options{URL: line(t, late), Unit: 1, Now: func() time.Time { return time.Unix(seconds.Load(), 0) }}, Dialect{})
-			testbed.Must(t, err)
-			defer func() { _ = c.Close() }()
-			if _, err := c.ReadWords(100, 1); err == nil {
-				t.Fatal("no reply is no error")
+			conn, device := connect(t, Options{ReadOnly: true}, Dialect{SingleWrites: true})
+			if write(conn) == nil {
+				t.Error("got no error, want one")
 			}
-			(<-late)()
-			if words, err := c.ReadWords(150, 1); err == nil {
-				t.Fatalf("the line should rest, but gives %v", words)
-			}
-			for _, address := range []uint16{200, 201, 202} {
-				testbed.Eventually(t, "the device answers", func() bool {
-					seconds.Add(3)
-					words, err := c.ReadWords(address, 1)
-					if err == nil && words[0] != address {
-						t.Fatalf("register %d reads as %d", address, words[0])
-					}
-					return err == nil
-				})
-			}
+			device.WantWrites()
+			modbustest.WantValue(t, "the register", fetch(t, conn, register).Of(register), 0)
 		})
 	}
 }
 
-func FuzzAnAddressThatIsAcceptedCanBeUsed(f *testing.F) {
-	for _, seed := range []string{"tcp://h:502", "rtuovertcp://[::1]:1", "rtu:///dev/ttyS0?baud=9600&parity=even&stop_bits=2", "rtu://?baud", "tcp://h"} {
-		f.Add(seed)
+func TestRegistersAreReadTogetherAsFarAsTheDialectAllows(t *testing.T) {
+	conn, device := connect(t, Options{}, Dialect{MaxGap: 2, MaxRead: 6})
+	fetch(t, conn,
+		Register{Address: 10, Input: true},
+		Register{Address: 20},
+		Register{Address: 16},
+		Register{Address: 14, Format: Uint32},
+		Register{Address: 10, Format: Uint32})
+	device.WantRequests("read 10+6", "read 16+1", "read 20+1", "read input 10+1")
+}
+
+func TestARefusedOptionalRegisterIsUnknownAndNotAskedForAgain(t *testing.T) {
+	conn, device := connect(t, Options{}, Dialect{})
+	device.Set(10, 42)
+	device.Refuse(11)
+	needed := Register{Address: 10}
+	optional := Register{Address: 11, Optional: true}
+	for range 2 {
+		values := fetch(t, conn, needed, optional)
+		modbustest.WantValue(t, "the needed register", values.Of(needed), 42)
+		modbustest.WantUnknown(t, "the optional register", values.Of(optional))
 	}
-	f.Fuzz(func(t *testing.T, address string) {
-		if _, err := NewConn(Options{URL: address}, Dialect{}); (err == nil) != (CheckURL(address) == nil) { // which does not dial
-			t.Errorf("%q gives %v", address, err)
+	device.WantRequests("read 10+2", "read 10+1", "read 11+1", "read 10+1")
+	if _, err := conn.Fetch(Register{Address: 11}); !errors.Is(err, ErrRefused) {
+		t.Errorf("a needed register that is refused gives %v, want ErrRefused", err)
+	}
+}
+
+func TestARatingIsKeptOnceItIsAboveZeroAndOnlyWhileTheConnectionLasts(t *testing.T) {
+	conn, device := connect(t, Options{}, Dialect{})
+	rating := Register{Address: 10, Fixed: true}
+	wantRating := func(when string, want float64) {
+		t.Helper()
+		modbustest.WantValue(t, "the rating "+when, fetch(t, conn, rating).Of(rating), want)
+	}
+	wantRating("while the device starts", 0)
+	device.Set(10, 5000)
+	wantRating("once it has started", 5000)
+	device.Set(10, 3000)
+	wantRating("on the same connection", 5000)
+	testbed.Must(t, conn.Close())
+	wantRating("on a new connection", 3000)
+}
+
+func TestACommandWithAValueThatDoesNotFitWritesNothing(t *testing.T) {
+	conn, device := connect(t, Options{}, Dialect{})
+	err := conn.Do(
+		Step{Register: Register{Address: 10}, Value: 1},
+		Step{Register: Register{Address: 11, Format: Int16}, Value: 40_000})
+	if err == nil {
+		t.Error("got no error, want one")
+	}
+	device.WantWrites()
+}
+
+func TestASettingThatIsNotKeptIsWrittenThreeTimesADay(t *testing.T) {
+	conn, device := connect(t, Options{}, Dialect{})
+	device.Forget()
+	store := func() error { return conn.Store(10, []uint16{0}, []uint16{1}) }
+	const write = "write 10 [1]"
+
+	device.FailNext(modbus.ErrServerDeviceBusy)
+	if store() == nil {
+		t.Error("a busy device gives no error, want one")
+	}
+	device.WantWrites(write) // which does not count
+	for range 2 {
+		for range MaxAttempts {
+			testbed.Must(t, store())
 		}
-	})
+		if err := store(); !errors.Is(err, ErrNotKept) {
+			t.Errorf("got %v, want ErrNotKept", err)
+		}
+		device.WantWrites(write, write, write)
+		conn.Sleep(25 * time.Hour)
+	}
 }

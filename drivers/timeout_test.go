@@ -19,6 +19,9 @@ type sharedLine struct {
 
 func newSharedLine(t *testing.T, url string, delay time.Duration) *sharedLine {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("waits for time-outs in real time")
+	}
 	l := &sharedLine{T: t, conns: map[uint8]*Conn{}}
 	meter := func(unit uint8, faults ...hil.Fault) *hil.Device {
 		d, err := hil.NewDevice("sunspec-meter", hil.Rig{Unit: unit, Now: l.Now, Faults: faults, Gauge: hil.NewGauge(func(time.Time) float64 { return 0 })})

@@ -33,14 +33,15 @@ func tracedLines(t *testing.T, log *bytes.Buffer) (lines []tracedLine) {
 }
 
 func TestATraceShowsEachRequestWithItsAnswer(t *testing.T) {
-	device := newFakeDevice(t, map[uint16]uint16{10: 1, 11: 2})
 	var log bytes.Buffer
-	conn := device.connect(t, Options{Trace: zerolog.New(&log)}, Dialect{SingleWrites: true, AfterConnect: time.Second})
+	conn, device := connect(t, Options{Trace: zerolog.New(&log)}, Dialect{SingleWrites: true, AfterConnect: time.Second})
+	device.Set(10, 1, 2)
+	device.Refuse(12)
 
 	_, err := conn.ReadWords(10, 2)
 	testbed.Must(t, err)
 	testbed.Must(t, conn.Write(10, 3, 4))
-	device.failNext(modbus.ErrServerDeviceBusy) // which this dialect sends again
+	device.FailNext(modbus.ErrServerDeviceBusy) // which this dialect sends again
 	testbed.Must(t, conn.Write(11, 5))
 	_, err = conn.Fetch(Register{Address: 12, Input: true, Optional: true})
 	testbed.Must(t, err)
@@ -55,7 +56,7 @@ func TestATraceShowsEachRequestWithItsAnswer(t *testing.T) {
 	for i := range want {
 		want[i].Level = "trace"
 		want[i].Message = "Modbus request"
-		want[i].Device = device.url
+		want[i].Device = device.URL
 		want[i].Unit = 7
 	}
 	got := tracedLines(t, &log)
@@ -104,7 +105,7 @@ func TestATraceThatIsOffWritesAndAllocatesNothing(t *testing.T) {
 		"only a log":     {Log: zerolog.New(&log)},
 		"at level debug": {Trace: zerolog.New(&log).Level(zerolog.DebugLevel)},
 	} {
-		conn := newFakeDevice(t, map[uint16]uint16{10: 1}).connect(t, o, Dialect{})
+		conn, _ := connect(t, o, Dialect{})
 		testbed.Must(t, conn.Write(10, 2))
 		write := request{function: writeMultiple, address: 10, count: 1, words: []uint16{2}}
 		allocations := testing.AllocsPerRun(100, func() {

@@ -12,6 +12,7 @@ import (
 	"github.com/simonvetter/modbus"
 
 	"essd/drivers"
+	"essd/drivers/internal/modbustest"
 	"essd/hil"
 	"essd/internal/sim/testbed"
 )
@@ -41,9 +42,9 @@ func TestCommandsRevertAndTheDriverComesBackByItself(t *testing.T) {
 		seconds.Add(29)
 		r, err := b.Read()
 		testbed.Must(t, err)
-		wantKnown(t, "the power", r.PowerW, powerW)
-		wantKnown(t, "the charge limit", r.MaxChargeW, 4e4)
-		wantKnown(t, "the charged energy", r.ChargedWh, float64(290+10*round))
+		modbustest.WantValue(t, "the power", r.PowerW, powerW)
+		modbustest.WantValue(t, "the charge limit", r.MaxChargeW, 4e4)
+		modbustest.WantValue(t, "the charged energy", r.ChargedWh, float64(290+10*round))
 		if got, want := *r.SoC, simulated.State().StoredWh/1e5; math.Abs(got-want) > 1e-4 {
 			t.Errorf("the state of charge is %g, want %g", got, want)
 		}
@@ -61,22 +62,6 @@ func TestCommandsRevertAndTheDriverComesBackByItself(t *testing.T) {
 		if got := simulated.State().SetpointW; got != 0 {
 			t.Errorf("after a release the setpoint is %g W, want 0 W", got)
 		}
-	}
-}
-
-func wantKnown(t *testing.T, what string, got *float64, want float64) {
-	t.Helper()
-	if got == nil {
-		t.Errorf("%s is unknown, want %g", what, want)
-	} else if *got != want {
-		t.Errorf("%s is %g, want %g", what, *got, want)
-	}
-}
-
-func wantUnknown(t *testing.T, what string, got *float64) {
-	t.Helper()
-	if got != nil {
-		t.Errorf("%s is %g, want unknown", what, *got)
 	}
 }
 
@@ -174,11 +159,11 @@ func TestASparseDeviceIsCommandedInPercentWithTheTimerFirst(t *testing.T) {
 
 	r, err := b.Read()
 	testbed.Must(t, errors.Join(err, b.SetPower(-5000), b.SetPower(-5000)))
-	wantUnknown(t, "the state of charge", r.SoC)
-	wantUnknown(t, "the power", r.PowerW)
-	wantUnknown(t, "the charged energy", r.ChargedWh)
-	wantUnknown(t, "the charge limit", r.MaxChargeW)
-	wantKnown(t, "the discharge limit", r.MaxDischargeW, 20000)
+	modbustest.WantUnknown(t, "the state of charge", r.SoC)
+	modbustest.WantUnknown(t, "the power", r.PowerW)
+	modbustest.WantUnknown(t, "the charged energy", r.ChargedWh)
+	modbustest.WantUnknown(t, "the charge limit", r.MaxChargeW)
+	modbustest.WantValue(t, "the discharge limit", r.MaxDischargeW, 20000)
 	if r.Fault == "" {
 		t.Error("got no fault, want one")
 	}
