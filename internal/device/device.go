@@ -1,4 +1,6 @@
-// Package device makes the drivers of a site's batteries, meters and solar inverters.
+// Package device makes the drivers of a site's batteries, meters and solar inverters. Start with
+// [OpenBattery], [OpenMeter] and [Inverters]. Each driver traces its Modbus requests to the Log of its
+// options, if that logs at trace level.
 package device
 
 import (
@@ -10,9 +12,9 @@ import (
 )
 
 // OpenBattery makes the driver of a battery. It does not connect yet. The battery's address and
-// settings replace those in o.
+// settings replace those in o. It fails if no driver has the configured name, or the address is unusable.
 func OpenBattery(b site.Battery, o drivers.Options) (drivers.Battery, error) {
-	o = withAddress(o, b.Device)
+	o = optionsFor(o, b.Device)
 	o.RevertAfter = b.RevertAfter
 	o.SinglePhase = b.SinglePhase
 	battery, err := openBatteryDriver(b.Device, o)
@@ -34,9 +36,9 @@ func openBatteryDriver(d site.Device, o drivers.Options) (drivers.Battery, error
 }
 
 // OpenMeter makes the driver of a meter on Modbus, which is one whose Device is set. It does not
-// connect yet. The meter's address replaces that in o.
+// connect yet. The meter's address replaces that in o. It fails as [OpenBattery] does.
 func OpenMeter(m site.Meter, o drivers.Options) (drivers.Meter, error) {
-	meter, err := openMeterDriver(*m.Device, withAddress(o, *m.Device))
+	meter, err := openMeterDriver(*m.Device, optionsFor(o, *m.Device))
 	if err != nil {
 		return nil, err
 	}
@@ -57,10 +59,12 @@ func openMeterDriver(d site.Device, o drivers.Options) (drivers.Meter, error) {
 	return family.Open(o)
 }
 
-// withAddress adds a device's address and choices to the options that do not depend on the device.
-func withAddress(o drivers.Options, d site.Device) drivers.Options {
+// optionsFor completes the options that all devices share with one device's address and choices. It
+// has the requests traced to their log, whose level decides whether that shows.
+func optionsFor(o drivers.Options, d site.Device) drivers.Options {
 	o.URL = d.URL
 	o.Unit = d.Unit
 	o.Choices = d.Choices
+	o.Trace = o.Log
 	return o
 }

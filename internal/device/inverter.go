@@ -17,7 +17,7 @@ type Inverter struct {
 	site.Device
 	// Battery is the place of a hybrid's battery in the configuration, or -1 for an array's inverter.
 	Battery int
-	// RevertAfter is how long it keeps a limit that is not repeated.
+	// RevertAfter is how long the inverter keeps a limit that is not repeated.
 	RevertAfter time.Duration
 
 	open func(drivers.Options) (drivers.Curtailer, error)
@@ -55,9 +55,9 @@ func SameInverters(one, other *site.Config) bool {
 	return slices.EqualFunc(Inverters(one), Inverters(other), same)
 }
 
-// Open makes the inverter's driver. It does not connect yet.
+// Open makes the inverter's driver. It does not connect yet. It fails if the address is unusable.
 func (i Inverter) Open(o drivers.Options) (drivers.Curtailer, error) {
-	o = withAddress(o, i.Device)
+	o = optionsFor(o, i.Device)
 	o.RevertAfter = i.RevertAfter
 	curtailer, err := i.open(o)
 	if err != nil {
