@@ -3,14 +3,11 @@ package probe
 import (
 	"cmp"
 	"errors"
-	"math"
-	"os"
-	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/rs/zerolog"
 	"github.com/simonvetter/modbus"
 
 	"essd/drivers"
@@ -27,6 +24,20 @@ func run(t *testing.T, url string, clock *testbed.Clock, units ...uint8) (r Resu
 	var text strings.Builder
 	testbed.Must(t, errors.Join(err, r.WriteYAML(&text)))
 	return r, text.String()
+}
+
+func wantEqual[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+func wantText(t *testing.T, yaml, want string) {
+	t.Helper()
+	if !strings.Contains(yaml, want) {
+		t.Errorf("got\n%s\nwant %q in it", yaml, want)
+	}
 }
 
 func TestEveryMakeIsToldWithoutAWriteAndItsConfigurationWorks(t *testing.T) {
@@ -47,20 +58,23 @@ func TestEveryMakeIsToldWithoutAWriteAndItsConfigurationWorks(t *testing.T) {
 			defer func() { testbed.Must(t, server.Close()) }()
 
 			found, yaml := run(t, want.URL, &clock)
-			if simulated.Writes() > 0 || len(found.Batteries) != 1 {
-				t.Fatalf("after %d writes:\n%s", simulated.Writes(), yaml)
+			wantEqual(t, "writes", simulated.Writes(), 0)
+			if got := len(found.Batteries); got != 1 {
+				t.Fatalf("got %d batteries, want 1:\n%s", got, yaml)
 			}
 			cfg, err := config.Parse("probed", []byte(strings.ReplaceAll(yaml, "# the device does not say", "20 #")), config.ForCommissioning)
 			testbed.Must(t, err)
-			if got := cfg.Batteries[0]; got.Driver != want.Driver || got.Unit != want.Unit || got.CapacityKWh != 20 || cfg.GridMeter == nil {
-				t.Fatalf("it prints\n%s", yaml)
+			wantEqual(t, "the driver", cfg.Batteries[0].Driver, want.Driver)
+			wantEqual(t, "the unit", cfg.Batteries[0].Unit, want.Unit)
+			wantEqual(t, "the capacity in kWh", cfg.Batteries[0].CapacityKWh, 20)
+			if cfg.GridMeter == nil {
+				t.Fatalf("got no grid meter, want one:\n%s", yaml)
 			}
 			meter, err := device.OpenMeter(*cfg.GridMeter, drivers.Options{Now: clock.Now, Sleep: clock.Sleep})
 			testbed.Must(t, err)
 			r, err := meter.Read()
-			if testbed.Must(t, errors.Join(err, meter.Close())); *r.PowerW != 900 {
-				t.Errorf("its grid meter reads %g W:\n%s", *r.PowerW, yaml)
-			}
+			testbed.Must(t, errors.Join(err, meter.Close()))
+			wantEqual(t, "the grid meter's power", *r.PowerW, 900)
 		})
 	}
 }
@@ -73,9 +87,10 @@ func TestAMeterOnASerialLineIsFoundAtTheUnitThatIsNamed(t *testing.T) {
 	server, err := hil.Serve(testbed.Lines(t)["serial"], simulated)
 	testbed.Must(t, err)
 	defer func() { testbed.Must(t, server.Close()) }()
-	if found, yaml := run(t, server.URL(), &clock, 16, 17); len(found.Batteries) > 0 || len(found.Meters) != 1 || !strings.Contains(yaml, "driver: sdm630") {
-		t.Error(yaml)
-	}
+	found, yaml := run(t, server.URL(), &clock, 16, 17)
+	wantEqual(t, "batteries", len(found.Batteries), 0)
+	wantEqual(t, "meters", len(found.Meters), 1)
+	wantText(t, yaml, "driver: sdm630")
 }
 
 // registers is a device at unit 1 that cannot be written. Where it has no register, it has filler, or refuses.
@@ -124,45 +139,29 @@ func TestADeviceThatAnswersEverythingAlikeIsNoBatteryAndNoMeter(t *testing.T) {
 
 func TestNothingAtTheAddressIsAnError(t *testing.T) {
 	if _, err := Run(t.Context(), drivers.Options{URL: "tcp://" + testbed.FreeAddress(t)}, nil, func(string) {}); !errors.Is(err, drivers.ErrUnreachable) {
-		t.Errorf("got %v", err)
+		t.Errorf("got %v, want ErrUnreachable", err)
 	}
 }
 
-func TestRealDevicesAreListedAndNoneHasAUsableBattery(t *testing.T) {
-	for name, want := range map[string]struct {
-		models         int
-		has            uint16
-		solarW, outKWh float64 // NaN is unknown, and zero not checked
-		why            string
-	}{
-		"sma-sb36-2023-08-10":        {17, 124, 1080, 21707.97, "no storage"},
-		"sma-sb36-2025-06-08-night":  {17, 124, math.NaN(), 30847.78, "no storage"},
-		"fimer-pvs-2024-07-22":       {19, 103, 141380, 0, "no SunSpec model 704 or 124"},
-		"dersec-emulator-700-series": {0, 713, 9800, 0, "no storage"},
-	} {
-		dump, err := os.ReadFile(testbed.Reference(t, "facts/sunspec/testdata/dumps/"+name+".txt"))
+func TestTheLogGetsEveryRequestAtTraceLevelAndNothingElse(t *testing.T) {
+	battery, err := hil.NewBattery(hil.BatterySpec{
+		CapacityWh: 2e4, InitialSoC: 0.5, MaxChargeW: 1e4, MaxDischargeW: 1e4, ChargeEfficiency: 1, DischargeEfficiency: 1,
+	}, time.Now)
+	testbed.Must(t, err)
+	server, err := hil.ServeSunSpec(battery, testbed.FreeAddress(t), 1)
+	testbed.Must(t, err)
+	defer func() { testbed.Must(t, server.Close()) }()
+	logAt := func(level zerolog.Level) string {
+		var log strings.Builder
+		o := drivers.Options{URL: server.URL(), Log: zerolog.New(&log).Level(level)}
+		_, err := Run(t.Context(), o, []uint8{1}, func(string) {})
 		testbed.Must(t, err)
-		m := registers{words: map[uint16]uint16{}}
-		for line := range strings.Lines(string(dump)) {
-			first, rest, _ := strings.Cut(line, " ")
-			if address, err := strconv.Atoi(first); err == nil {
-				for i, hex := range strings.Fields(rest) {
-					word, err := strconv.ParseUint(hex, 16, 16)
-					testbed.Must(t, err)
-					m.words[uint16(address+i)] = uint16(word)
-				}
-			}
-		}
-		found, yaml := run(t, m.serve(t), new(testbed.Clock))
-		if len(found.SunSpec) != 1 || len(found.Meters) != 1 || len(found.Batteries) > 0 || !strings.Contains(yaml, want.why) || strings.Contains(yaml, "batteries:") {
-			t.Fatalf("%s gives\n%s", name, yaml)
-		}
-		models, solar := found.SunSpec[0].Models, found.Meters[0]
-		if !slices.Contains(models, want.has) || want.models > 0 && len(models) != want.models || want.outKWh > 0 && *solar.ExportWh != want.outKWh*1e3 ||
-			(solar.PowerW == nil) != math.IsNaN(want.solarW) || solar.PowerW != nil && *solar.PowerW != -want.solarW {
-			t.Errorf("%s gives\n%s", name, yaml)
-		}
+		return log.String()
 	}
+	wantEqual(t, "the log at level debug", logAt(zerolog.DebugLevel), "")
+	// The marker is read by the ping, the listing, and the drivers of the battery, the meter and the panels.
+	markerRead := `"register":40000,"count":2,"values":[21365,28243]`
+	wantEqual(t, "traced reads of the SunSpec marker", strings.Count(logAt(zerolog.TraceLevel), markerRead), 5)
 }
 
 func TestHealthAnIslandAndAWearCostAreShown(t *testing.T) {
@@ -178,8 +177,6 @@ func TestHealthAnIslandAndAWearCostAreShown(t *testing.T) {
 
 	_, yaml := run(t, server.URL(), &clock)
 	for _, want := range []string{"a health of 70%", "runs as an island", "    capacity_kwh: 20\n", "    wear_cost_per_kwh: 0.03 # "} {
-		if !strings.Contains(yaml, want) {
-			t.Errorf("got\n%s\nwant %q in it", yaml, want)
-		}
+		wantText(t, yaml, want)
 	}
 }

@@ -12,73 +12,93 @@ import (
 	"essd/internal/site/catalog"
 )
 
-// WriteYAML writes what was found as comments, and under them the sections of a configuration.
+// WriteYAML writes what was found as comments, and under them the sections of a configuration. It
+// fails only if w does.
 func (r Result) WriteYAML(w io.Writer) error {
-	var text strings.Builder
-	line := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
-	line("# Found at %s, by reading only:", format.Plain(r.URL))
+	var out lines
+	r.writeFindings(&out)
+	if len(r.Batteries) > 0 {
+		// One battery may answer in two maps, and the maker's own, which comes later, is the better known.
+		r.writeBattery(&out, r.Batteries[len(r.Batteries)-1])
+	}
+	gridMeter := slices.IndexFunc(r.Meters, func(m Meter) bool { return !m.Generates })
+	if gridMeter >= 0 {
+		out.add("\ngrid: # only if this meter is at the connection that all households share\n  meter:")
+		r.writeDriver(&out, r.Meters[gridMeter].Driver)
+	}
+	solarMeter := slices.IndexFunc(r.Meters, func(m Meter) bool { return m.Generates })
+	if solarMeter >= 0 {
+		out.add("\nsolar: # only if these panels are behind no household's meter\n- id: roof\n  meter:")
+		r.writeDriver(&out, r.Meters[solarMeter].Driver)
+	}
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+// lines collects the output.
+type lines struct{ strings.Builder }
+
+func (l *lines) add(layout string, args ...any) { fmt.Fprintf(l, layout+"\n", args...) }
+
+func (r Result) writeFindings(out *lines) {
+	out.add("# Found at %s, by reading only:", format.Plain(r.URL))
 	for _, l := range r.SunSpec {
-		line("#   unit %d: SunSpec device %s, serial number %s, with the models %s", l.Unit,
-			format.Plain(strings.TrimSpace(l.Maker+" "+l.Model)), format.Plain(l.Serial), strings.Trim(fmt.Sprint(l.Models), "[]"))
+		name := strings.TrimSpace(l.Maker + " " + l.Model)
+		models := strings.Trim(fmt.Sprint(l.Models), "[]")
+		out.add("#   unit %d: SunSpec device %s, serial number %s, with the models %s", l.Unit, format.Plain(name), format.Plain(l.Serial), models)
 	}
 	for _, b := range r.Batteries {
-		line("#   unit %d: a battery (%s), %s", b.Unit, b.Name, b.state())
+		out.add("#   unit %d: a battery (%s), %s", b.Unit, b.Name, b.state())
 	}
 	for _, m := range r.Meters {
+		power := inKilo(m.PowerW, "kW")
+		imported := inKilo(m.ImportWh, "kWh")
+		exported := inKilo(m.ExportWh, "kWh")
 		if m.Generates {
-			line("#   unit %d: solar panels (%s), drawing %s, with %s generated", m.Unit, m.Name, inKilo(m.PowerW, "kW"), inKilo(m.ExportWh, "kWh"))
+			out.add("#   unit %d: solar panels (%s), drawing %s, with %s generated", m.Unit, m.Name, power, exported)
 		} else {
-			line("#   unit %d: a meter (%s), importing %s, with %s imported and %s exported", m.Unit, m.Name, inKilo(m.PowerW, "kW"), inKilo(m.ImportWh, "kWh"), inKilo(m.ExportWh, "kWh"))
+			out.add("#   unit %d: a meter (%s), importing %s, with %s imported and %s exported", m.Unit, m.Name, power, imported, exported)
 		}
 	}
 	for _, note := range r.Notes {
-		line("#   %s", format.Plain(note))
+		out.add("#   %s", format.Plain(note))
 	}
 	if len(r.Batteries) == 0 {
-		line("# There is no battery here that essd can command.")
+		out.add("# There is no battery here that essd can command.")
 	}
+}
 
-	// One battery may answer in two maps, and the maker's own, which comes later, is the better known.
-	if len(r.Batteries) > 0 {
-		b := r.Batteries[len(r.Batteries)-1]
-		family, _ := catalog.Batteries.Find(b.Name)
-		line("\nbatteries:\n  - id: main")
-		r.writeDriver(&text, b.Driver)
-		for _, c := range family.Choices {
-			if _, found := b.Choices[c.Key]; !found && c.Values != nil {
-				line("    # %s: %s # one of %s", c.Key, c.Default, strings.Join(c.Values, ", "))
-			}
+func (r Result) writeBattery(out *lines, b Battery) {
+	family, _ := catalog.Batteries.Find(b.Name)
+	out.add("\nbatteries:\n  - id: main")
+	r.writeDriver(out, b.Driver)
+	for _, c := range family.Choices {
+		_, written := b.Choices[c.Key]
+		if !written && c.Values != nil {
+			out.add("    # %s: %s # one of %s", c.Key, c.Default, strings.Join(c.Values, ", "))
 		}
-		line("    capacity_kwh:%s\n    max_charge_kw:%s\n    max_discharge_kw:%s", rating(b.CapacityWh), rating(b.MaxChargeW), rating(b.MaxDischargeW))
-		if b.Health != nil {
-			line("    # capacity_kwh is that of the new battery: essd multiplies it by the health that the device reports.")
-		}
-		line("    wear_cost_per_kwh: 0.03 # the price of the cells, divided by the kWh that they give in their life")
-		if !b.HasTimeout {
-			line("    # device_timeout: false # it has no known time-out; write this once you accept that")
-		}
-		if family.Experimental {
-			line("    # This driver is experimental.")
-		}
-		line("\nsharing:\n  settlement: at-use # a credit is energy in the battery; see docs/accounts.md")
 	}
-	if i := slices.IndexFunc(r.Meters, func(m Meter) bool { return !m.Generates }); i >= 0 {
-		line("\ngrid: # only if this meter is at the connection that all households share\n  meter:")
-		r.writeDriver(&text, r.Meters[i].Driver)
+	out.add("    capacity_kwh:%s", rating(b.CapacityWh))
+	out.add("    max_charge_kw:%s", rating(b.MaxChargeW))
+	out.add("    max_discharge_kw:%s", rating(b.MaxDischargeW))
+	if b.Health != nil {
+		out.add("    # capacity_kwh is that of the new battery: essd multiplies it by the health that the device reports.")
 	}
-	if i := slices.IndexFunc(r.Meters, func(m Meter) bool { return m.Generates }); i >= 0 {
-		line("\nsolar: # only if these panels are behind no household's meter\n- id: roof\n  meter:")
-		r.writeDriver(&text, r.Meters[i].Driver)
+	out.add("    wear_cost_per_kwh: 0.03 # the price of the cells, divided by the kWh that they give in their life")
+	if !b.HasTimeout {
+		out.add("    # device_timeout: false # it has no known time-out; write this once you accept that")
 	}
-	_, err := io.WriteString(w, text.String())
-	return err
+	if family.Experimental {
+		out.add("    # This driver is experimental.")
+	}
+	out.add("\nsharing:\n  settlement: at-use # a credit is energy in the battery; see docs/accounts.md")
 }
 
 // state describes what the battery is doing, in one line.
 func (b Battery) state() string {
 	text := fmt.Sprintf("%.0f%% full, giving %s", 100*b.SoC, inKilo(&b.PowerW, "kW"))
 	if b.Health != nil {
-		text += fmt.Sprintf(", with a health of %.0f%%", 100**b.Health)
+		text += fmt.Sprintf(", with a health of %.0f%%", *b.Health*100)
 	}
 	if b.Island {
 		text += "; it reports a power cut, and runs as an island"
@@ -89,10 +109,12 @@ func (b Battery) state() string {
 	return text
 }
 
-func (r Result) writeDriver(w io.Writer, d Driver) {
-	fmt.Fprintf(w, "    driver: %s\n    url: %s\n    unit: %d\n", d.Name, strconv.Quote(r.URL), d.Unit)
+func (r Result) writeDriver(out *lines, d Driver) {
+	out.add("    driver: %s", d.Name)
+	out.add("    url: %s", strconv.Quote(r.URL))
+	out.add("    unit: %d", d.Unit)
 	for _, key := range slices.Sorted(maps.Keys(d.Choices)) {
-		fmt.Fprintf(w, "    %s: %s\n", key, d.Choices[key])
+		out.add("    %s: %s", key, d.Choices[key])
 	}
 }
 
