@@ -16,7 +16,7 @@ import (
 	"essd/internal/sim/testbed"
 )
 
-// trial is a test of a simulated battery, with the SunSpec meter at its unit 200 as the witness if it has one.
+// trial is a test of a simulated battery, with the SunSpec meter at its unit 200 as the grid meter if it has one.
 type trial struct {
 	personality, keys string
 	spec              func(*hil.BatterySpec)
@@ -53,18 +53,21 @@ func (c trial) run(t *testing.T) (r Report, text string, truth hil.BatteryState)
 	testbed.Must(t, err)
 	defer func() { testbed.Must(t, hardware.Close()) }()
 	hardware.Batteries[0].Inject(hil.Fault{Kind: c.fault})
-	b, options := ForTest(cfg.Batteries[0]), drivers.Options{Now: clock.Now, Sleep: clock.Sleep, Links: new(drivers.Links)}
+	b := ForTest(cfg.Batteries[0])
+	options := drivers.Options{Now: clock.Now, Sleep: clock.Sleep, Links: new(drivers.Links)}
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
 	began := clock.Now()
 	s := Setup{Battery: b, PowerW: DefaultPowerW(b), Now: clock.Now, Announce: func(string) {}, Wait: func(ctx context.Context, d time.Duration) error {
-		if clock.Sleep(d); c.interruptAfter > 0 && clock.Now().Sub(began) >= c.interruptAfter {
+		clock.Sleep(d)
+		if c.interruptAfter > 0 && clock.Now().Sub(began) >= c.interruptAfter {
 			interrupt()
 		}
 		return ctx.Err()
 	}}
 	s.Device, err = device.OpenBattery(b, options)
-	if testbed.Must(t, err); c.commandFactor != 0 {
+	testbed.Must(t, err)
+	if c.commandFactor != 0 {
 		s.Device = wrong{s.Device, c}
 	}
 	if b.Driver == "sunspec" {
@@ -74,31 +77,50 @@ func (c trial) run(t *testing.T) (r Report, text string, truth hil.BatteryState)
 	r = Run(ctx, s)
 	var out strings.Builder
 	testbed.Must(t, r.WriteText(&out, "test"))
-	if truth = hardware.Batteries[0].State(); truth.Controlled {
+	truth = hardware.Batteries[0].State()
+	if truth.Controlled {
 		t.Errorf("the battery is left under command:\n%s", &out)
 	}
 	return r, strings.Join(strings.Fields(out.String()), " "), truth
 }
 
+func wantReport(t *testing.T, r Report, text string, wantPassed bool, findings ...string) {
+	t.Helper()
+	if got := r.Passed(); got != wantPassed {
+		t.Errorf("passed is %v, want %v: %s", got, wantPassed, text)
+	}
+	for _, want := range findings {
+		if !strings.Contains(text, want) {
+			t.Errorf("got %s, want %q in it", text, want)
+		}
+	}
+}
+
 func TestEveryMakePassesOnceAMissingTimeoutIsAccepted(t *testing.T) {
+	// SMA's readings trail by 5 s, SolarEdge's commands keep 5 s apart, and Huawei's requests 50 ms.
+	slowResponsesS := map[string]float64{"sma": 5, "sma-island": 5, "solaredge": 3.5, "huawei": 0.85}
 	for _, personality := range hil.BatteryPersonalities() {
-		c, timeout := trial{personality: personality}, "passed time-out"
-		if strings.HasPrefix(personality, "sma") || personality == "fronius-symo" {
-			if r, text, _ := c.run(t); r.Passed() || !strings.Contains(text, "FAILED time-out") {
-				t.Errorf("%s: %s", personality, text)
+		t.Run(personality, func(t *testing.T) {
+			c := trial{personality: personality}
+			timeout := "passed time-out"
+			if strings.HasPrefix(personality, "sma") || personality == "fronius-symo" {
+				r, text, _ := c.run(t)
+				wantReport(t, r, text, false, "FAILED time-out")
+				c.keys = "device_timeout: false"
+				timeout = "unproven time-out"
 			}
-			c.keys, timeout = "device_timeout: false", "unproven time-out"
-		} else if personality == "deye-high-voltage" {
-			c.keys = "battery_voltage: high"
-		}
-		r, text, truth := c.run(t)
-		if !r.Passed() || !strings.Contains(text, timeout) || !strings.Contains(text, "passed scale") || truth.ChargedWh+truth.DischargedWh > 40 {
-			t.Errorf("%s, having moved %+v: %s", personality, truth, text)
-		}
-		// SMA's readings trail by 5 s, SolarEdge's commands keep 5 s apart, and Huawei's requests 50 ms.
-		if wantS := cmp.Or(map[string]float64{"sma": 5, "sma-island": 5, "solaredge": 3.5, "huawei": 0.85}[personality], 0.5); *r.ResponseS != wantS {
-			t.Errorf("%s responds in %g s", personality, *r.ResponseS)
-		}
+			if personality == "deye-high-voltage" {
+				c.keys = "battery_voltage: high"
+			}
+			r, text, truth := c.run(t)
+			wantReport(t, r, text, true, timeout, "passed scale")
+			if got := truth.ChargedWh + truth.DischargedWh; got > 40 {
+				t.Errorf("the test moved %g Wh, want at most 40 Wh", got)
+			}
+			if got, want := *r.ResponseS, cmp.Or(slowResponsesS[personality], 0.5); got != want {
+				t.Errorf("it responds in %g s, want %g s", got, want)
+			}
+		})
 	}
 }
 
@@ -122,8 +144,9 @@ func TestWhatIsWrongIsNamedAndTheBatteryReleased(t *testing.T) {
 		"too near min_soc or max_soc":                                    {personality: "solaredge", spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.11 }},
 	} {
 		r, text, truth := c.run(t)
-		if r.Passed() || !strings.Contains(text, want) || strings.Contains(text, "nothing was written") && truth.SettingWrites > 0 {
-			t.Errorf("want %q: %s", want, text)
+		wantReport(t, r, text, false, want)
+		if strings.Contains(text, "nothing was written") && truth.SettingWrites > 0 {
+			t.Errorf("%d settings were written, want 0: %s", truth.SettingWrites, text)
 		}
 	}
 }

@@ -17,9 +17,10 @@ const (
 
 // response is what a device made of a command.
 type response struct {
+	// reached means that the power settled on the command, and after is how soon it first came near.
 	reached bool
 	after   time.Duration
-	// powerW and gridW are means of the last samples. gridW is nil without a witness.
+	// powerW and gridW are means of the last samples. gridW is nil unless a grid meter gave every sample.
 	powerW float64
 	gridW  *float64
 	last   drivers.Reading
@@ -29,36 +30,60 @@ type response struct {
 func (t *test) hold(ctx context.Context, doing string, powerW float64) (r response, err error) {
 	t.Announce(fmt.Sprintf("%s: %.0f W", doing, powerW))
 	var powersW, gridsW []float64
-	near := 0
-	for began := t.Now(); near < steadySamples && t.Now().Sub(began) < settleTime; {
-		if err := t.Device.SetPower(powerW); err != nil {
-			return r, err
-		}
-		if err := t.Wait(ctx, sampleEvery); err != nil {
-			return r, err
-		}
-		if r.last, err = t.read(); err != nil {
-			return r, err
+	toleranceW := toleranceShare * t.PowerW
+	nearInARow := 0
+	began := t.Now()
+	for nearInARow < steadySamples && t.Now().Sub(began) < settleTime {
+		r.last, err = t.sample(ctx, powerW)
+		if err != nil {
+			return response{}, err
 		}
 		measuredW := *r.last.PowerW
-		if t.resting && math.Abs(measuredW) > runawayFactor*t.PowerW {
-			return r, fmt.Errorf("told %.0f W, it gave %.0f W; the command or the reading has another unit", powerW, measuredW)
+		if t.underControl && math.Abs(measuredW) > runawayFactor*t.PowerW {
+			return response{}, fmt.Errorf("told %.0f W, it gave %.0f W; the command or the reading has another unit", powerW, measuredW)
 		}
-		if near++; math.Abs(measuredW-powerW) > t.toleranceW {
-			near = 0
-		} else if near == 1 {
+		if math.Abs(measuredW-powerW) > toleranceW {
+			nearInARow = 0
+		} else {
+			nearInARow++
+		}
+		if nearInARow == 1 {
 			r.after = t.Now().Sub(began)
 		}
-		if powersW = append(powersW, measuredW); t.Grid != nil {
-			if grid, err := t.Grid.Read(); err == nil && grid.PowerW != nil {
-				gridsW = append(gridsW, *grid.PowerW)
-			}
+		powersW = append(powersW, measuredW)
+		if gridW := t.readGridW(); gridW != nil {
+			gridsW = append(gridsW, *gridW)
 		}
 	}
-	if r.reached, r.powerW = near == steadySamples, meanOfLast(powersW); len(gridsW) == len(powersW) {
+	r.reached = nearInARow == steadySamples
+	r.powerW = meanOfLast(powersW)
+	if len(gridsW) == len(powersW) {
 		r.gridW = new(meanOfLast(gridsW))
 	}
 	return r, nil
+}
+
+// sample commands a power, waits a moment, and reads the device.
+func (t *test) sample(ctx context.Context, powerW float64) (drivers.Reading, error) {
+	if err := t.Device.SetPower(powerW); err != nil {
+		return drivers.Reading{}, err
+	}
+	if err := t.Wait(ctx, sampleEvery); err != nil {
+		return drivers.Reading{}, err
+	}
+	return t.read()
+}
+
+// readGridW gives the grid meter's power, or nil if there is no meter or no reading.
+func (t *test) readGridW() *float64 {
+	if t.Grid == nil {
+		return nil
+	}
+	reading, err := t.Grid.Read()
+	if err != nil {
+		return nil
+	}
+	return reading.PowerW
 }
 
 // meanOfLast leaves out the first steady samples, which may still be on the ramp.

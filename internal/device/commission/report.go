@@ -36,7 +36,7 @@ type Report struct {
 	TestPowerW float64   `json:"test_power_w"`
 	Started    time.Time `json:"started"`
 	Ended      time.Time `json:"ended"`
-	// ResponseS is the longest that it took to reach a command, or nil if it did not.
+	// ResponseS is the longest that the device took to reach a command, or nil if it did not.
 	ResponseS *float64 `json:"response_s"`
 	Checks    []Check  `json:"checks"`
 }
@@ -46,7 +46,7 @@ func (r Report) Passed() bool {
 	return !slices.ContainsFunc(r.Checks, func(c Check) bool { return c.Verdict == Failed })
 }
 
-// WriteText writes it for people, with the version of essd that made it.
+// WriteText writes the report for people, with the version of essd that made it. It fails only if w does.
 func (r Report) WriteText(w io.Writer, version string) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "Commissioning of battery %s, by essd %s\n", r.BatteryID, version)
