@@ -1,7 +1,6 @@
 package catalog_test
 
 import (
-	"math"
 	"strings"
 	"testing"
 	"time"
@@ -11,17 +10,6 @@ import (
 	"essd/internal/sim/testbed"
 	"essd/internal/site/catalog"
 )
-
-// wantNear wants a figure that is known, and within a tolerance.
-func (b *bench) wantNear(what string, got *float64, want, tolerance float64) {
-	b.Helper()
-	switch {
-	case got == nil:
-		b.Errorf("%s is unknown, want %g", what, want)
-	case math.Abs(*got-want) > tolerance:
-		b.Errorf("%s is %g, want %g", what, *got, want)
-	}
-}
 
 func TestAnIslandIsReportedForAsLongAsItLasts(t *testing.T) {
 	forEachPairing(t, 0, func(b *bench) {
@@ -138,8 +126,11 @@ func TestAReadOnlyCurtailerReadsAndNeverWrites(t *testing.T) {
 		if observer.Limit(0) == nil {
 			t.Errorf("%s: Limit gives no error, want one", name)
 		}
-		if got := b.truth.State(); got.OutputLimited || got.SettingWrites > 0 {
-			t.Errorf("%s is %+v, want it untouched", name, got)
+		if b.truth.State().OutputLimited {
+			t.Errorf("%s: the output is limited, want it free", name)
+		}
+		if got := b.truth.State().SettingWrites; got != 0 {
+			t.Errorf("%s: %d settings were written, want 0", name, got)
 		}
 		testbed.Must(t, open(false).Limit(5000))
 		if observer.Lift() == nil {

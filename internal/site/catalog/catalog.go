@@ -1,9 +1,10 @@
-// Package catalog lists the device families that a configuration can name.
+// Package catalog lists the families of drivers that a configuration can name: [Batteries] and
+// [Meters]. A new make is one line in each. The package's tests are the conformance suite, which runs
+// every driver against its simulated device.
 package catalog
 
 import (
 	"io"
-	"slices"
 
 	"essd/drivers"
 	"essd/drivers/deye"
@@ -27,33 +28,44 @@ type Family[Device io.Closer] struct {
 	// Units are the ids at which its devices usually answer. The first is the default.
 	Units   []uint8
 	Choices []drivers.Choice
-	// noTimeoutWith is the value of its first choice under which commands never expire, or [always].
-	noTimeoutWith string
-	Experimental  bool
+	// hasTimeout says whether commands expire under some choices. It is nil if they always do.
+	hasTimeout func(choices map[string]string) bool
+	// Experimental marks a driver whose registers the maker has not documented.
+	Experimental bool
 	// Generates marks a driver of solar inverters.
 	Generates bool
 }
 
-// always stands for any choice.
-const always = "always"
+// never is the hasTimeout of a family whose devices keep a command for good.
+func never(map[string]string) bool { return false }
 
-// HasTimeout says whether a device of the family can be expected to end a command by itself.
+// unless gives the hasTimeout of a family whose devices keep a command for good under one value of a choice.
+func unless(choice drivers.Choice, value string) func(map[string]string) bool {
+	return func(choices map[string]string) bool {
+		return choice.Of(drivers.Options{Choices: choices}) != value
+	}
+}
+
+// HasTimeout reports whether a device of the family, configured with some choices, can be expected
+// to end a command by itself.
 func (f Family[Device]) HasTimeout(choices map[string]string) bool {
-	return f.noTimeoutWith == "" || f.noTimeoutWith != always && f.Choices[0].Of(drivers.Options{Choices: choices}) != f.noTimeoutWith
+	return f.hasTimeout == nil || f.hasTimeout(choices)
 }
 
 // Families are in the order in which a probe tries them.
 type Families[Device io.Closer] []Family[Device]
 
-// Find gives the family with a name.
+// Find gives the family with a name. If there is none, it gives the zero Family and false.
 func (all Families[Device]) Find(name string) (f Family[Device], found bool) {
-	if i := slices.IndexFunc(all, func(f Family[Device]) bool { return f.Name == name }); i >= 0 {
-		return all[i], true
+	for _, family := range all {
+		if family.Name == name {
+			return family, true
+		}
 	}
 	return f, false
 }
 
-// Names lists them.
+// Names gives the names of the families, in their order.
 func (all Families[Device]) Names() (names []string) {
 	for _, f := range all {
 		names = append(names, f.Name)
@@ -66,11 +78,16 @@ var Batteries = Families[drivers.Battery]{
 	{Name: "sunspec", Open: sunspec.New, Curtail: sunspec.NewCurtailer, Units: []uint8{1, 126}, Choices: []drivers.Choice{sunspec.Control}},
 	{Name: "fronius", Open: sunspec.NewFronius, Curtail: sunspec.NewCurtailer, Units: []uint8{1}},
 	{Name: "solaredge", Open: solaredge.New, Units: []uint8{1}},
-	{Name: "sungrow", Open: sungrow.New, Units: []uint8{1}, Choices: []drivers.Choice{sungrow.Control}, noTimeoutWith: "forced"},
-	{Name: "sma", Open: sma.New, Units: []uint8{sma.Unit}, noTimeoutWith: always},
+	{
+		Name: "sungrow", Open: sungrow.New, Units: []uint8{1},
+		Choices:    []drivers.Choice{sungrow.Control},
+		hasTimeout: unless(sungrow.Control, "forced"),
+	},
+	{Name: "sma", Open: sma.New, Units: []uint8{sma.Unit}, hasTimeout: never},
 	{
 		Name: "victron", Open: victron.New, Units: []uint8{victron.Unit},
-		Choices: []drivers.Choice{victron.Control, victron.VEBusUnit, victron.BMSUnit, victron.Phases}, noTimeoutWith: "grid-setpoint",
+		Choices:    []drivers.Choice{victron.Control, victron.VEBusUnit, victron.BMSUnit, victron.Phases},
+		hasTimeout: unless(victron.Control, "grid-setpoint"),
 	},
 	{Name: "deye", Open: deye.New, Units: []uint8{1}, Choices: []drivers.Choice{deye.Voltage}, Experimental: true},
 	{Name: "huawei", Open: huawei.New, Units: []uint8{1, 0}}, // last, since its pauses slow the connection down

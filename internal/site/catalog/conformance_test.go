@@ -31,6 +31,12 @@ type pairing struct {
 	noCounters, noFaults, noPanels bool
 }
 
+// make is the personality without its variant, which is also the name of the make's own driver.
+func (p pairing) make() string {
+	name, _, _ := strings.Cut(p.personality, "-")
+	return name
+}
+
 var pairings = map[string]pairing{
 	"SunSpec 704":           {personality: "sunspec", keeps: 30 * time.Second},
 	"SunSpec 124 with 802":  {personality: "sunspec-802", keeps: 30 * time.Second, noCounters: true},
@@ -96,7 +102,8 @@ func newBenchWith(t *testing.T, p pairing, url string, adjust func(*hil.BatteryS
 	})
 	testbed.Must(t, err)
 	t.Cleanup(func() { testbed.Must(t, site.Close()) })
-	b.truth, b.options = site.Batteries[0], drivers.Options{Now: b.Now, Sleep: b.Sleep, Links: new(drivers.Links)}
+	b.truth = site.Batteries[0]
+	b.options = drivers.Options{Now: b.Now, Sleep: b.Sleep, Links: new(drivers.Links)}
 	b.device = b.open()
 	return b
 }
@@ -131,10 +138,40 @@ func (b *bench) hold(powerW float64, ticks int, tick time.Duration) drivers.Read
 func (b *bench) follows(powerW float64) drivers.Reading {
 	b.Helper()
 	r := b.hold(powerW, 2, 6*time.Second)
-	if gave := b.truth.State().PowerW; !(math.Abs(gave-powerW) <= toleranceW && math.Abs(*r.PowerW-powerW) <= toleranceW) {
-		b.Fatalf("told %g W, it gives %g W, which reads as %g W", powerW, gave, *r.PowerW)
+	if gaveW := b.truth.State().PowerW; !isNear(gaveW, powerW, toleranceW) {
+		b.Fatalf("the battery gives %g W, want %g W", gaveW, powerW)
+	}
+	if !isNear(*r.PowerW, powerW, toleranceW) {
+		b.Fatalf("the power reads as %g W, want %g W", *r.PowerW, powerW)
 	}
 	return r
+}
+
+func isNear(got, want, tolerance float64) bool { return math.Abs(got-want) <= tolerance }
+
+// wantNear wants a figure that is known, and within a tolerance.
+func (b *bench) wantNear(what string, got *float64, want, tolerance float64) {
+	b.Helper()
+	switch {
+	case got == nil:
+		b.Errorf("%s is unknown, want %g", what, want)
+	case !isNear(*got, want, tolerance):
+		b.Errorf("%s is %g, want %g", what, *got, want)
+	}
+}
+
+func wantEqual[T comparable](tb testing.TB, what string, got, want T) {
+	tb.Helper()
+	if got != want {
+		tb.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+func wantError(tb testing.TB, what string, err error) {
+	tb.Helper()
+	if err == nil {
+		tb.Errorf("%s gives no error, want one", what)
+	}
 }
 
 func forEachPairing(t *testing.T, solarW float64, test func(b *bench)) {
@@ -156,16 +193,17 @@ func forEachPairingWith(t *testing.T, adjust func(*hil.BatterySpec), test func(b
 func TestEveryDriverAndEveryPersonalityIsInTheSuite(t *testing.T) {
 	var driven, simulated []string
 	for _, p := range pairings {
-		driven, simulated = append(driven, cmp.Or(p.driver, strings.Split(p.personality, "-")[0])), append(simulated, p.personality)
+		driven = append(driven, cmp.Or(p.driver, p.make()))
+		simulated = append(simulated, p.personality)
 	}
 	for _, name := range append(catalog.Batteries.Names(), site.MapDriver) {
 		if !slices.Contains(driven, name) {
-			t.Errorf("the driver %s is not", name)
+			t.Errorf("the driver %s is in no pairing, want one", name)
 		}
 	}
 	for _, name := range hil.BatteryPersonalities() {
 		if !slices.Contains(simulated, name) {
-			t.Errorf("the personality %s is not", name)
+			t.Errorf("the simulated make %s is in no pairing, want one", name)
 		}
 	}
 }
@@ -177,16 +215,19 @@ func TestSignScaleAndReleaseOnEveryKindOfLine(t *testing.T) {
 			t.Run(name+"/"+line, func(t *testing.T) {
 				t.Parallel()
 				b := newBench(t, p, testbed.Lines(t)[line], 0)
-				if r := b.read(); math.Abs(*r.SoC-0.5) > 1e-9 || *r.PowerW != 0 || r.Fault != "" || r.Writes != 0 || b.truth.State().Controlled {
-					t.Errorf("at rest it reads %+v", r)
-				}
+				r := b.read()
+				b.wantNear("the state of charge", r.SoC, 0.5, 1e-9)
+				b.wantNear("the power at rest", r.PowerW, 0, 0)
+				wantEqual(t, "the fault", r.Fault, "")
+				wantEqual(t, "writes for a reading", r.Writes, 0)
+				wantEqual(t, "under control after a reading", b.truth.State().Controlled, false)
 				for _, powerW := range []float64{-7350, 0, 4200} {
 					b.follows(powerW)
 				}
 				testbed.Must(t, errors.Join(b.device.Close(), b.open().Release())) // as `essd release` does after a crash
-				if b.Sleep(time.Second); b.truth.State().Controlled || b.truth.State().PowerW != 0 {
-					t.Errorf("after a release: %+v", b.truth.State())
-				}
+				b.Sleep(time.Second)
+				wantEqual(t, "under control after a release", b.truth.State().Controlled, false)
+				wantEqual(t, "the power after a release", b.truth.State().PowerW, 0)
 			})
 		}
 	}
@@ -196,15 +237,19 @@ func TestACommandEndsWhenTheDriverSaysItWill(t *testing.T) {
 	forEachPairing(t, 0, func(b *bench) {
 		b.follows(-3000)
 		r := b.hold(-4000, 1, 0)
-		if r.KeepsCommand != b.keeps || (r.Caution == drivers.NoTimeout) != (b.keeps == 0) {
-			b.Errorf("it should keep a command for %s, and says %s and %q", b.keeps, r.KeepsCommand, r.Caution)
+		hasTimeout := b.keeps > 0
+		wantEqual(b, "KeepsCommand", r.KeepsCommand, b.keeps)
+		wantEqual(b, "warns of no time-out", r.Caution == drivers.NoTimeout, !hasTimeout)
+		b.Sleep(max(b.keeps-2*time.Second, time.Second))
+		if got := b.truth.State().PowerW; got > -3900 {
+			b.Errorf("before its time-out it gives %g W, want -4000 W", got)
 		}
-		if b.Sleep(max(b.keeps-2*time.Second, time.Second)); b.truth.State().PowerW > -3900 {
-			b.Error("the command ended early")
+		if hasTimeout {
+			b.Sleep(3 * time.Second)
+		} else {
+			b.Sleep(10 * time.Minute)
 		}
-		if b.Sleep(cmp.Or(min(b.keeps, 3*time.Second), 10*time.Minute)); (b.truth.State().PowerW == 0) != (b.keeps > 0) {
-			b.Errorf("after its time-out: %+v", b.truth.State())
-		}
+		wantEqual(b, "the command has ended", b.truth.State().PowerW == 0, hasTimeout)
 		b.follows(2000)
 	})
 }
@@ -215,8 +260,12 @@ func TestASteadyCommandNeitherLapsesNorWearsTheFlash(t *testing.T) {
 		before := b.truth.State()
 		b.hold(-2000, 60, 5*time.Second)
 		after := b.truth.State()
-		if after.SettingWrites != before.SettingWrites || before.SettingWrites > 4 || after.ChargedWh-before.ChargedWh < 2000.0/12*0.99 {
-			b.Errorf("five minutes lead from %+v to %+v", before, after)
+		if got, most := before.SettingWrites, 4; got > most {
+			b.Errorf("taking control wrote %d settings, want at most %d", got, most)
+		}
+		wantEqual(b, "settings written in five minutes", after.SettingWrites-before.SettingWrites, 0)
+		if got, least := after.ChargedWh-before.ChargedWh, 2000.0/12*0.99; got < least {
+			b.Errorf("five minutes charged %g Wh, want at least %g Wh", got, least)
 		}
 	})
 }
@@ -225,13 +274,14 @@ func TestCountersRunTheRightWay(t *testing.T) {
 	forEachPairing(t, 0, func(b *bench) {
 		b.hold(-9000, 24, 5*time.Second)
 		b.hold(9000, 8, 5*time.Second)
-		r, truth := b.follows(0), b.truth.State()
-		if (r.ChargedWh == nil) != b.noCounters || (r.DischargedWh == nil) != b.noCounters {
-			b.Fatalf("it reads %+v", r)
+		r := b.follows(0)
+		if b.noCounters {
+			wantEqual(b, "the charged energy", r.ChargedWh, nil)
+			wantEqual(b, "the discharged energy", r.DischargedWh, nil)
+			return
 		}
-		if !b.noCounters && (math.Abs(*r.ChargedWh-truth.ChargedWh) > 100 || math.Abs(*r.DischargedWh-truth.DischargedWh) > 100) {
-			b.Errorf("it counts %g Wh in and %g Wh out of %+v", *r.ChargedWh, *r.DischargedWh, truth)
-		}
+		b.wantNear("the charged energy", r.ChargedWh, b.truth.State().ChargedWh, 100)
+		b.wantNear("the discharged energy", r.DischargedWh, b.truth.State().DischargedWh, 100)
 	})
 }
 
@@ -242,9 +292,10 @@ func TestADeviceThatLeftControlOrTheNetworkIsTakenBack(t *testing.T) {
 		b.hold(3000, 3, 6*time.Second)
 		b.follows(3000)
 		b.truth.Inject(hil.Fault{Kind: hil.Offline, From: b.Now(), Until: b.Now().Add(time.Minute)})
-		if _, err := b.device.Read(); err == nil || b.device.SetPower(-1000) == nil || b.device.Release() == nil {
-			b.Error("a device that is away gives no error")
-		}
+		_, err := b.device.Read()
+		wantError(b, "reading a device that is away", err)
+		wantError(b, "commanding it", b.device.SetPower(-1000))
+		wantError(b, "releasing it", b.device.Release())
 		b.Sleep(time.Minute)
 		b.follows(-1000)
 	})
@@ -252,13 +303,13 @@ func TestADeviceThatLeftControlOrTheNetworkIsTakenBack(t *testing.T) {
 
 func TestWhatIsNotKnownIsNotZeroAndNonsenseIsNotSent(t *testing.T) {
 	forEachPairing(t, 0, func(b *bench) {
-		if b.device.SetPower(math.NaN()) == nil || b.device.SetPower(math.Inf(-1)) == nil || b.read().Writes > 0 {
-			b.Error("it commanded a power that is no number")
-		}
+		wantError(b, "a command of NaN", b.device.SetPower(math.NaN()))
+		wantError(b, "an infinite command", b.device.SetPower(math.Inf(-1)))
+		wantEqual(b, "writes", b.read().Writes, 0)
 		b.truth.Inject(hil.Fault{Kind: hil.NoSoC, From: b.Now()}, hil.Fault{Kind: hil.InverterFault, From: b.Now()})
-		if r := b.read(); r.SoC != nil || (r.Fault == "") != b.noFaults {
-			b.Errorf("it reads %+v", r)
-		}
+		r := b.read()
+		wantEqual(b, "the state of charge", r.SoC, nil)
+		wantEqual(b, "shows the fault", r.Fault != "", !b.noFaults)
 	})
 }
 
@@ -273,7 +324,7 @@ func TestASettingThatIsNotKeptIsNotWrittenForEver(t *testing.T) {
 			b.Sleep(20 * time.Second)
 		}
 		if writes := b.truth.State().SettingWrites; writes > 3*drivers.MaxAttempts {
-			b.Errorf("it wrote to flash %d times", writes)
+			b.Errorf("it wrote to flash %d times, want at most %d", writes, 3*drivers.MaxAttempts)
 		}
 	})
 }
@@ -284,8 +335,9 @@ func TestAHybridsPanelsAreNeitherCurtailedNorTakenForTheBattery(t *testing.T) {
 			return
 		}
 		for _, powerW := range []float64{0, -5000, 2000} {
-			if b.follows(powerW); math.Abs(b.truth.State().SolarW-3000) > toleranceW {
-				b.Errorf("at %g W the panels give %g W", powerW, b.truth.State().SolarW)
+			b.follows(powerW)
+			if got := b.truth.State().SolarW; !isNear(got, 3000, toleranceW) {
+				b.Errorf("at %g W the panels give %g W, want 3000 W", powerW, got)
 			}
 		}
 	})
@@ -294,7 +346,8 @@ func TestAHybridsPanelsAreNeitherCurtailedNorTakenForTheBattery(t *testing.T) {
 func TestAnInvertersGridMeterSharesItsConnectionAndCountsImportAsPositive(t *testing.T) {
 	forEachPairing(t, 0, func(b *bench) {
 		d := b.cfg.Batteries[0].Device
-		switch d.Choices = nil; strings.Split(b.personality, "-")[0] {
+		d.Choices = nil
+		switch b.make() {
 		case "sunspec", "fronius":
 			d.Driver, d.Unit = "sunspec", 200
 		case "solaredge":
@@ -305,8 +358,10 @@ func TestAnInvertersGridMeterSharesItsConnectionAndCountsImportAsPositive(t *tes
 		for _, powerW := range []float64{-2400, 6000} {
 			b.follows(powerW)
 			r, err := meter.Read()
-			if testbed.Must(b, err); math.Abs(*r.PowerW-(loadW-powerW)) > toleranceW || r.PhaseW != nil && math.Abs(3*r.PhaseW[1]-*r.PowerW) > 3 {
-				b.Errorf("with the battery at %g W it reads %g W and %v", powerW, *r.PowerW, r.PhaseW)
+			testbed.Must(b, err)
+			b.wantNear("the grid's power", r.PowerW, loadW-powerW, toleranceW)
+			if r.PhaseW != nil {
+				b.wantNear("the second phase", &r.PhaseW[1], *r.PowerW/3, 1)
 			}
 		}
 	})
@@ -329,8 +384,12 @@ func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
 			clock.Sleep(time.Hour)
 			r, err := meter.Read()
 			testbed.Must(t, errors.Join(err, meter.Close(), server.Close()))
-			if *r.PowerW != -48000 || *r.ExportWh != 88000 || !strings.HasPrefix(personality, "sunspec-solar") && (*r.ImportWh != 1_200_000 || r.PhaseW[2] != -16000) {
-				t.Errorf("%s over %s reads %g W, %v, and %g Wh exported", personality, line, *r.PowerW, r.PhaseW, *r.ExportWh)
+			name := personality + " over " + line
+			wantEqual(t, name+", power", *r.PowerW, -48000)
+			wantEqual(t, name+", export", *r.ExportWh, 88000)
+			if !strings.HasPrefix(personality, "sunspec-solar") {
+				wantEqual(t, name+", import", *r.ImportWh, 1_200_000)
+				wantEqual(t, name+", third phase", r.PhaseW[2], -16000)
 			}
 		}
 	}

@@ -31,15 +31,26 @@ type battery struct{ *drivers.Conn }
 // New makes the driver. It does not connect yet.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, drivers.Dialect{})
-	return battery{conn}, err
+	if err != nil {
+		return nil, err
+	}
+	return battery{conn}, nil
 }
 
 func (b battery) Read() (drivers.Reading, error) {
 	v, err := b.Fetch(percent, power, capacity)
-	if err == nil && !v.Within(capacity, 1, 1e7) {
-		err = drivers.ErrNoBattery
+	if err != nil {
+		return drivers.Reading{}, err
 	}
-	return drivers.Reading{SoC: drivers.SoCOf(v.Of(percent)), PowerW: v.Of(power), Caution: drivers.NoTimeout, Writes: b.Writes()}, err
+	if !v.Within(capacity, 1, 1e7) {
+		return drivers.Reading{}, drivers.ErrNoBattery
+	}
+	return drivers.Reading{
+		SoC:     drivers.SoCOf(v.Of(percent)),
+		PowerW:  v.Of(power),
+		Caution: drivers.NoTimeout,
+		Writes:  b.Writes(),
+	}, nil
 }
 
 func (b battery) SetPower(powerW float64) error { return b.send(powerW, external) }
@@ -66,16 +77,12 @@ func TestTheContributorsDriverCommandsReadsAndReleases(t *testing.T) {
 	b.device = device
 	b.follows(4000)
 	r, err := meter.Read()
-	if testbed.Must(t, err); math.Abs(*r.PowerW-(loadW-4000)) > toleranceW {
-		t.Errorf("the meter reads %g W", *r.PowerW)
-	}
-	if device.SetPower(math.NaN()) == nil {
-		t.Error("it commanded a power that is no number")
-	}
+	testbed.Must(t, err)
+	b.wantNear("the meter's power", r.PowerW, loadW-4000, toleranceW)
+	wantError(t, "a command of NaN", device.SetPower(math.NaN()))
 	testbed.Must(t, errors.Join(device.Release(), device.Close(), meter.Close()))
-	if b.Sleep(time.Second); b.truth.State().Controlled {
-		t.Error("it is not released")
-	}
+	b.Sleep(time.Second)
+	wantEqual(t, "under control after a release", b.truth.State().Controlled, false)
 }
 
 func TestEveryGoExampleForContributorsIsCompiled(t *testing.T) {
