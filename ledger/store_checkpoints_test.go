@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"os"
@@ -190,6 +191,8 @@ func TestEntriesThatAStartHasSkippedAreCheckedBeforeUse(t *testing.T) {
 	sound := read(t, path)
 	at := bytes.Index(sound, record)
 	page := at / 4096
+	const branchPage = 1
+	native := binary.NativeEndian
 	loop := native.AppendUint64(native.AppendUint64(native.AppendUint32(native.AppendUint16(native.AppendUint16(nil, branchPage), 1), 0), 0), uint64(page))
 	for offset, damage := range map[int][]byte{at + 12: {sound[at+12] ^ 1}, page*4096 + 8: loop} {
 		_, err := f.WriteAt(damage, int64(offset))
