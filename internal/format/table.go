@@ -1,11 +1,8 @@
-// Package format sets out numbers and text tables for people, for every part of essd that shows some.
 package format
 
 import (
 	"fmt"
 	"io"
-	"strconv"
-	"strings"
 	"text/tabwriter"
 )
 
@@ -13,45 +10,31 @@ import (
 type Table struct {
 	Header []string
 	Rows   [][]string
-	// Note says how to read it, if that needs saying.
+	// Note says how to read the table. It may be empty.
 	Note string
 }
 
-// WriteText writes the table in aligned columns.
+// WriteText writes the table in right-aligned columns, with the note below. Each cell goes through
+// [Plain]; the note is written as it is. WriteText fails only if w does.
 func (t Table) WriteText(w io.Writer) error {
 	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
-	for _, row := range append([][]string{t.Header}, t.Rows...) {
-		for _, cell := range row {
-			fmt.Fprint(columns, Plain(cell), "\t")
-		}
-		fmt.Fprintln(columns)
+	writeRow(columns, t.Header)
+	for _, row := range t.Rows {
+		writeRow(columns, row)
 	}
-	if err := columns.Flush(); err != nil || t.Note == "" {
+	if err := columns.Flush(); err != nil {
 		return err
+	}
+	if t.Note == "" {
+		return nil
 	}
 	_, err := fmt.Fprintf(w, "\n%s\n", t.Note)
 	return err
 }
 
-// Plain spells out the characters of a text that could control a terminal.
-func Plain(text string) string {
-	quoted := strconv.Quote(text)
-	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
-}
-
-// Number rounds for display, and never to "-0.0".
-func Number(x float64, decimals int) string {
-	text := strconv.FormatFloat(x, 'f', decimals, 64)
-	if strings.Trim(text, "-0.") == "" {
-		return strings.TrimPrefix(text, "-")
+func writeRow(columns *tabwriter.Writer, cells []string) {
+	for _, cell := range cells {
+		fmt.Fprint(columns, Plain(cell), "\t")
 	}
-	return text
-}
-
-// Count gives a number with its noun, whose plural ends in s.
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
+	fmt.Fprintln(columns)
 }

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	_ "embed"
 	"fmt"
-	"html/template"
 	"io"
 	"strings"
 
@@ -38,7 +37,7 @@ type section struct {
 
 // WriteHTML writes a page that needs no other file and no network.
 func (p Page) WriteHTML(w io.Writer) error {
-	return template.Must(template.New("page").Parse(pageTemplate)).Execute(w, p)
+	return format.HTMLPage(pageTemplate).Execute(w, p)
 }
 
 // WriteText leaves out the charts and the details, and ends with the verdict, where a terminal leaves the eye.

@@ -1,0 +1,31 @@
+package format
+
+import (
+	"strconv"
+	"strings"
+)
+
+// Plain escapes, as Go source would, the characters of a text that could control a terminal.
+func Plain(text string) string {
+	quoted := strconv.Quote(text)
+	escaped := quoted[1 : len(quoted)-1]
+	return strings.ReplaceAll(escaped, `\"`, `"`)
+}
+
+// Number rounds x to a fixed number of decimals. A result of zero has no minus sign.
+func Number(x float64, decimals int) string {
+	text := strconv.FormatFloat(x, 'f', decimals, 64)
+	isZero := strings.Trim(text, "-0.") == ""
+	if isZero {
+		return strings.TrimPrefix(text, "-")
+	}
+	return text
+}
+
+// Count gives a number with its noun, such as "1 slot" or "2 slots". The noun's plural must end in s.
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
