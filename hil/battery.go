@@ -1,5 +1,3 @@
-// Package hil simulates batteries and meters behind real Modbus servers, and household meters on real
-// MQTT. It shares no code with the controller or the drivers, so it can prove either wrong.
 package hil
 
 import (
@@ -11,7 +9,7 @@ import (
 type BatteryState struct {
 	PowerW, StoredWh        float64
 	ChargedWh, DischargedWh float64
-	// Controlled means that it is under external control at SetpointW. Left to itself, it rests,
+	// Controlled means that the battery is under external control at SetpointW. Left to itself, it rests,
 	// unless it self-consumes or runs an island.
 	Controlled bool
 	SetpointW  float64
@@ -20,7 +18,7 @@ type BatteryState struct {
 	// SettingWrites counts the writes that a real device would store in flash.
 	SettingWrites int
 
-	// TimeLeft is how long it will keep its command if that is not repeated. It is zero if no time-out runs.
+	// TimeLeft is how long the battery will keep its command if that is not repeated. It is zero if no time-out runs.
 	TimeLeft time.Duration
 	// SolarWh is what its own panels have given, and CurtailedWh what more they could have given.
 	SolarWh, CurtailedWh float64
@@ -44,10 +42,10 @@ type Battery struct {
 	at     time.Time
 	state  BatteryState
 	faults Faults
-	// setsCells means that the setpoint is the battery's alone, and not that of panels and battery together.
-	setsCells bool
-	// rescaled shifts the scale factor of the power.
-	rescaled float64
+	// setpointExcludesSolar means that the setpoint is the battery's alone, and not that of panels and battery together.
+	setpointExcludesSolar bool
+	// scaleFactorShift is added to the SunSpec scale factor of the power, by a fault or a spike.
+	scaleFactorShift float64
 	// spikes are those of the read request that is being served.
 	spikes spikes
 	// When revertAfter has passed since the last command, the two revert values take over.
@@ -64,31 +62,35 @@ type Battery struct {
 	flow flow
 }
 
-// NewBattery makes a battery that lives on the clock now, alone on a [Site] without homes.
+// NewBattery makes a battery that runs on the clock now, alone on a [Site] without homes. It fails if
+// a value of the spec is out of range.
 func NewBattery(spec BatterySpec, now func() time.Time) (*Battery, error) {
 	return NewSite(now).AddBattery(spec)
 }
 
-// State is the battery as it really is now.
+// State gives the battery's true state now, whatever its registers report.
 func (b *Battery) State() BatteryState {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.catchUp()
 	state := b.state
-	state.TimeLeft = max(b.revertAt.Sub(b.at), 0)
+	state.TimeLeft = b.timeLeft()
 	state.OutputLimited = b.limit.holds(b.at)
 	state.Island = b.islanded()
 	state.HomesDark = b.site.homesDark()
 	return state
 }
 
-// Inject adds to the faults that it will have.
+// Inject adds faults to the battery's schedule. [BatteryFaults] lists the kinds that it heeds.
 func (b *Battery) Inject(faults ...Fault) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.catchUp()
 	b.faults = append(b.faults, faults...)
 }
+
+// ratedW is the higher of the battery's two power ratings.
+func (b *Battery) ratedW() float64 { return max(b.spec.MaxChargeW, b.spec.MaxDischargeW) }
 
 // catchUp brings the battery, and the rest of its site, up to the clock.
 func (b *Battery) catchUp() { b.site.advance(b.now()) }
@@ -103,11 +105,11 @@ func (b *Battery) handleEvents() {
 		b.state.SetpointW = b.revertW
 		b.state.Controlled = b.revertControlled
 	}
-	lost, dropped := b.faults.happen(b.at, SoCDrop)
+	lostFraction, dropped := b.faults.takeDue(b.at, SoCDrop)
 	if dropped {
-		b.state.StoredWh = max(b.state.StoredWh-lost*b.capacityWh(), 0)
+		b.state.StoredWh = max(b.state.StoredWh-lostFraction*b.capacityWh(), 0)
 	}
-	_, left := b.faults.happen(b.at, LeavesControl)
+	_, left := b.faults.takeDue(b.at, LeavesControl)
 	if left {
 		b.state.Controlled = false
 	}
@@ -120,6 +122,10 @@ func (b *Battery) nextEvent(latest time.Time) time.Time {
 	return firstAfter(b.at, b.limit.until, next)
 }
 
+// timeLeft is how long the command still holds, or zero if no time-out runs.
+func (b *Battery) timeLeft() time.Duration { return max(b.revertAt.Sub(b.at), 0) }
+
+// restartTimer starts the command's time-out anew, if the battery is under control and has one.
 func (b *Battery) restartTimer() {
 	b.revertAt = time.Time{}
 	if b.state.Controlled && b.revertAfter > 0 && !b.faults.has(b.at, NoTimer) {
@@ -127,37 +133,12 @@ func (b *Battery) restartTimer() {
 	}
 }
 
-// steer puts it under control at a power, or lets it go.
-func (b *Battery) steer(controlled bool, powerW float64) {
+// setCommand puts the battery under external control at a power, or releases it.
+func (b *Battery) setCommand(controlled bool, powerW float64) {
 	b.state.Controlled = controlled
 	b.state.SetpointW = powerW
 	if !controlled {
 		b.state.SetpointW = 0
 		b.revertAt = time.Time{}
-	}
-}
-
-// during gives another value while a fault lasts.
-func (b *Battery) during(kind FaultKind, faulty float64, get func() float64) func() float64 {
-	return func() float64 {
-		if b.faults.has(b.at, kind) {
-			return faulty
-		}
-		return get()
-	}
-}
-
-// reports gives the state of charge in a device's counts, or its mark for a missing value.
-func (b *Battery) reports(full, missing float64) func() float64 {
-	return b.during(NoSoC, missing, func() float64 { return b.reportedSoC() * full })
-}
-
-// whileControlled is a mode, which falls back when the battery leaves control.
-func (b *Battery) whileControlled(mode *float64, otherwise float64) func() float64 {
-	return func() float64 {
-		if !b.state.Controlled {
-			return otherwise
-		}
-		return *mode
 	}
 }

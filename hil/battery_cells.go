@@ -31,6 +31,7 @@ func (b *Battery) floorWh() float64 {
 	return b.spec.FloorSoC * b.capacityWh()
 }
 
+// reportedSoC is the state of charge that the registers show, with its drift, its rounding and any spike.
 func (b *Battery) reportedSoC() float64 {
 	if b.spikes.soc != nil {
 		return *b.spikes.soc
@@ -54,7 +55,9 @@ func (b *Battery) taper() (fraction, untilWh float64) {
 	}
 	stairWh := (b.capacityWh() - fromWh) / taperStairs
 	stair := min(math.Floor(intoWh/stairWh)+1, taperStairs)
-	return 1 - (1-taperTail)*stair/taperStairs, fromWh + stair*stairWh
+	fraction = 1 - (1-taperTail)*stair/taperStairs
+	untilWh = fromWh + stair*stairWh
+	return fraction, untilWh
 }
 
 // derating is the fraction of a rating that a Cold or Hot fault leaves.
@@ -91,7 +94,8 @@ func (b *Battery) drainW(powerW float64) float64 {
 	}
 	drainW := powerW / b.spec.DischargeEfficiency
 	if b.spec.PeukertExponent > 1 && drainW > b.spec.PeukertRatedW {
-		drainW *= math.Pow(drainW/b.spec.PeukertRatedW, b.spec.PeukertExponent-1)
+		timesRated := drainW / b.spec.PeukertRatedW
+		drainW *= math.Pow(timesRated, b.spec.PeukertExponent-1)
 	}
 	return drainW
 }

@@ -24,7 +24,7 @@ func TestFaultsDecideThePower(t *testing.T) {
 		p.home(800)
 		b := p.battery(BatterySpec{SelfConsumes: true})
 		b.Inject(c.fault)
-		b.steer(true, c.setpointW)
+		b.setCommand(true, c.setpointW)
 		p.pass(time.Minute)
 		p.near(name, b.State().PowerW, c.wantW)
 	}
@@ -33,7 +33,7 @@ func TestFaultsDecideThePower(t *testing.T) {
 func TestAFadedBatteryHoldsLess(t *testing.T) {
 	p := newPlant(t)
 	b := p.battery(BatterySpec{Health: 0.7})
-	b.steer(true, -5000)
+	b.setCommand(true, -5000)
 	p.pass(5 * time.Hour)
 	p.near("charged Wh", b.State().ChargedWh, 3500)
 	p.near("reported state of charge", b.reportedSoC(), 1)
@@ -43,7 +43,7 @@ func TestTheTaperEndsInATailAndFillsTheCells(t *testing.T) {
 	for soc, wantW := range map[float64]float64{0.7: -5000, 0.899: -2625, 0.999: -250} {
 		p := newPlant(t)
 		b := p.battery(BatterySpec{TaperFromSoC: 0.8, InitialSoC: soc})
-		b.steer(true, -5000)
+		b.setCommand(true, -5000)
 		p.pass(time.Second)
 		p.near("power", b.State().PowerW, wantW)
 		p.pass(5 * time.Hour)
@@ -55,7 +55,7 @@ func TestOneLongStepEqualsManyShortOnes(t *testing.T) {
 	storedWh := func(steps int) float64 {
 		p := newPlant(t)
 		b := p.battery(BatterySpec{TaperFromSoC: 0.6, StandbyW: 30, RampWPerS: 1000})
-		b.steer(true, -4000)
+		b.setCommand(true, -4000)
 		for range steps {
 			p.pass(2 * time.Hour / time.Duration(steps))
 		}
@@ -67,7 +67,7 @@ func TestOneLongStepEqualsManyShortOnes(t *testing.T) {
 func TestOnlyStandbyGoesUnderTheFloor(t *testing.T) {
 	p := newPlant(t)
 	b := p.battery(BatterySpec{FloorSoC: 0.2, StandbyW: 100})
-	b.steer(true, 2900)
+	b.setCommand(true, 2900)
 	p.pass(3 * time.Hour)
 	p.near("discharged Wh", b.State().DischargedWh, 2900)
 	p.near("stored Wh", b.State().StoredWh, 1800)
@@ -79,7 +79,7 @@ func TestOnlyStandbyGoesUnderTheFloor(t *testing.T) {
 func TestFullCellsTakeWhatStandbyDrains(t *testing.T) {
 	p := newPlant(t)
 	b := p.battery(BatterySpec{InitialSoC: 1, StandbyW: 100, TaperFromSoC: 0.9})
-	b.steer(true, -5000)
+	b.setCommand(true, -5000)
 	p.pass(1000 * time.Hour)
 	p.near("power", b.State().PowerW, -100)
 	p.near("stored Wh", b.State().StoredWh, 10000)
@@ -90,7 +90,7 @@ func TestDriftShowsFullEarlyAndEndsWhenTrulyFull(t *testing.T) {
 	b := p.battery(BatterySpec{InitialSoC: 0.9, InitialDriftSoC: 0.02, DriftSoCPerDay: 0.01})
 	p.pass(3 * 24 * time.Hour)
 	p.near("reported after three days", b.reportedSoC(), 0.95)
-	b.steer(true, -1000)
+	b.setCommand(true, -1000)
 	p.pass(45 * time.Minute)
 	p.near("reported while charging", b.reportedSoC(), 1)
 	p.near("power while it shows full", b.State().PowerW, -1000)

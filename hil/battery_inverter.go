@@ -9,9 +9,9 @@ const rampStep = 20 * time.Millisecond
 type inverterMode int
 
 const (
-	// resting aims at zero.
+	// resting has a target of zero.
 	resting inverterMode = iota
-	// obeying aims at the setpoint, and opposing at its opposite.
+	// obeying has the setpoint as its target, and opposing the opposite of that.
 	obeying
 	opposing
 	// rescuing charges at the power of the SelfRescue fault.
@@ -55,10 +55,10 @@ func (b *Battery) mode() inverterMode {
 	return resting
 }
 
-// aimW is the power that a mode asks of the cells, before any limit and any balancing.
-func (b *Battery) aimW(mode inverterMode) float64 {
+// targetW is the power that a mode asks of the cells, before any limit and any balancing.
+func (b *Battery) targetW(mode inverterMode) float64 {
 	commandW := b.state.SetpointW
-	if !b.setsCells {
+	if !b.setpointExcludesSolar {
 		commandW -= b.sunW
 	}
 	switch mode {
@@ -84,7 +84,7 @@ func (b *Battery) planFlow() {
 	ceilingW := b.ceilingW()
 	f.solarW = min(b.sunW, ceilingW-f.lowW)
 	f.highW = clamp(ceilingW-f.solarW, f.lowW, f.highW)
-	f.shift(b.aimW(f.mode))
+	f.shift(b.targetW(f.mode))
 	b.flow = f
 }
 
@@ -107,7 +107,7 @@ func (b *Battery) ramp(step time.Duration) {
 // fitSolarToSetpoint turns the panels down where the setpoint is that of panels and battery together.
 func (b *Battery) fitSolarToSetpoint() {
 	f := &b.flow
-	if f.mode == obeying && !b.setsCells {
+	if f.mode == obeying && !b.setpointExcludesSolar {
 		f.solarW = clamp(b.state.SetpointW-f.powerW, 0, f.solarW)
 	}
 }

@@ -13,7 +13,7 @@ type BatterySpec struct {
 	RampWPerS float64
 	// SoCStep is the fraction to which the reported state of charge is rounded. Zero is fine-grained.
 	SoCStep float64
-	// SolarW makes it a hybrid inverter, whose panels could give this much. See also [Battery.SetSun].
+	// SolarW makes the battery a hybrid inverter, whose panels could give this much. See also [Battery.SetSun].
 	SolarW float64
 
 	// Health is the fraction of CapacityWh that the cells still hold. Zero means 1. Every state of
@@ -24,17 +24,18 @@ type BatterySpec struct {
 	// TaperFromSoC is the true state of charge from which the charging limit falls in a line, to 5%
 	// of the rating at full. Zero is no taper.
 	TaperFromSoC float64
-	// FloorSoC is the true state of charge under which it does not discharge while on the grid.
+	// FloorSoC is the true state of charge under which the battery does not discharge while on the grid.
 	FloorSoC float64
 	// StandbyW drains the cells at all times, also under the floor.
 	StandbyW float64
 	// The reported state of charge starts InitialDriftSoC above the true one, and gains DriftSoCPerDay
 	// until it is 0.2 above. It is right again whenever the cells are truly full.
 	InitialDriftSoC, DriftSoCPerDay float64
-	// SelfConsumes makes it hold its [Site]'s grid connection at zero while it is released.
+	// SelfConsumes makes the battery hold its [Site]'s grid connection at zero while it is released.
 	SelfConsumes bool
 }
 
+// check refuses a spec that has a value out of range, or one that is no number.
 func (spec BatterySpec) check() error {
 	within := func(x, low, high float64) bool { return x >= low && x <= high }
 	switch {

@@ -2,7 +2,6 @@ package hil
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 
 // Rig is the hardware behind a [Device].
 type Rig struct {
+	// Unit is the Modbus unit id.
 	Unit uint8
 	// Battery is nil for a meter or a solar inverter.
 	Battery *Battery
@@ -20,9 +20,10 @@ type Rig struct {
 	Gauge *Gauge
 	// Now is the clock of a device that has no battery.
 	Now func() time.Time
-	// Faults are those of such a device. It heeds [Silent], [SlowReplies], [NoTimer], [ForgetsSettings],
-	// [CounterSpike] and [PowerSpike].
-	Faults      Faults
+	// Faults are those of a device that has no battery. Such a device heeds [Silent], [SlowReplies],
+	// [NoTimer], [ForgetsSettings], [CounterSpike] and [PowerSpike].
+	Faults Faults
+	// SinglePhase gives a Victron inverter one phase in place of three.
 	SinglePhase bool
 }
 
@@ -34,95 +35,65 @@ type Device struct {
 	// beforeRequest, if set, brings the registers up to the clock.
 	beforeRequest func()
 
-	mu       *sync.Mutex // the battery's, if it has one
-	shown    Shown       // by its gauge, at this request
-	requests int
-	writes   int
+	mu    *sync.Mutex // the battery's, if it has one
+	shown Shown       // what its meter measures, at this request
+	// rescaledRequests counts the requests that have come during a Rescales fault.
+	rescaledRequests int
+	writes           int
 }
 
-// quirks are a device's ways on the wire. The zero value has none.
+// quirks are a device's departures from ordinary Modbus. The zero value has none.
 type quirks struct {
 	oneClient bool
-	// busyAtFirst is how long after connecting it answers "busy".
+	// busyAtFirst is how long after a client connects the device answers "busy".
 	busyAtFirst time.Duration
-	maxRead     int
-	// evenReads refuses a read that starts or ends inside a float, and onlyMultiple a write with function 6.
-	evenReads, onlyMultiple bool
-	// unknownUnit is its answer over TCP to a unit id that it lacks, if that is not the usual one.
+	// maxRead is the most registers that one request may have, or zero for Modbus's own limit.
+	maxRead int
+	// evenReads refuses a read that starts or ends inside a float.
+	evenReads bool
+	// onlyMultiple refuses a write with function 6.
+	onlyMultiple bool
+	// unknownUnit is the answer over TCP to a unit id that the device lacks, if that is not the usual one.
 	unknownUnit exception
 }
 
-var (
-	batteryPersonalities = map[string]func(*Device){
-		"sunspec": sunspec704, "sunspec-802": sunspec802,
-		"fronius": fronius(false, true), "fronius-float": fronius(true, true), "fronius-symo": fronius(true, false),
-		"sma": sma(false), "sma-island": sma(true), "solaredge": solaredge, "sungrow": sungrow(true), "sungrow-old": sungrow(false),
-		"huawei": huawei, "victron": victron, "deye": deye(1), "deye-high-voltage": deye(10),
-	}
-	meterPersonalities = map[string]func(*Device){
-		"sdm630": sdm630, "sunspec-meter": sunspecMeter(false), "sunspec-float-meter": sunspecMeter(true),
-		"sunspec-solar": sunspecSolar, "sunspec-solar-700": sunspecSolar700,
-	}
-)
-
-// BatteryPersonalities lists the makes that a battery can pass for. A name begins with that of its driver.
-func BatteryPersonalities() []string { return slices.Sorted(maps.Keys(batteryPersonalities)) }
-
-// MeterPersonalities lists those of a device that has a gauge alone.
-func MeterPersonalities() []string { return slices.Sorted(maps.Keys(meterPersonalities)) }
-
-// NewDevice gives hardware a personality. A battery can have only one.
+// NewDevice gives hardware the registers and quirks of a make. It fails unless the personality is
+// one of [BatteryPersonalities] or, for a rig without a battery, of [MeterPersonalities]. A battery
+// can have only one personality.
 func NewDevice(personality string, rig Rig) (*Device, error) {
-	d, known := &Device{Rig: rig, mu: new(sync.Mutex)}, meterPersonalities
-	if b := rig.Battery; b != nil {
-		d.mu, d.Now, known = b.mu, b.now, batteryPersonalities
+	d := &Device{Rig: rig, mu: new(sync.Mutex)}
+	known := meterPersonalities
+	if rig.Battery != nil {
+		d.mu = rig.Battery.mu
+		d.Now = rig.Battery.now
+		known = batteryPersonalities
 	}
-	dress := known[personality]
-	if dress == nil {
-		return nil, fmt.Errorf("the simulator has no %q; choose one of %s", personality, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+	install := known[personality]
+	if install == nil {
+		return nil, fmt.Errorf("the simulator has no %q; choose one of %s", personality, strings.Join(known.names(), ", "))
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.Battery != nil {
-		d.Battery.setsCells = true
+		d.Battery.setpointExcludesSolar = true
 	}
-	dress(d)
+	install(d)
 	return d, nil
 }
 
-// Writes counts the write requests that it has had.
+// Writes counts the write requests that the device has had, refused ones included.
 func (d *Device) Writes() int {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return d.writes
 }
 
-// HasUnit says whether it answers for a unit id.
+// HasUnit says whether the device answers for a Modbus unit id.
 func (d *Device) HasUnit(unit uint8) bool {
 	return slices.ContainsFunc(d.banks, func(k bank) bool { return k.unit == unit })
 }
 
-// inIsland gives one value during a power cut, and another otherwise.
-func (b *Battery) inIsland(island, otherwise float64) func() float64 {
-	return func() float64 {
-		if b.islanded() {
-			return island
-		}
-		return otherwise
-	}
-}
-
-// healthIn gives the state of health in a device's counts.
-func (b *Battery) healthIn(whole float64) func() float64 {
-	return func() float64 { return b.health() * whole }
-}
-
-// ratedAmps is a rating as the current at some voltage. Limits that the cells set by themselves show in no register.
-func ratedAmps(ratingW, volts float64) func() float64 {
-	return constant(min(math.Ceil(ratingW/volts), 65000))
-}
-
-// gridW is the gauge's power times a factor, or the mark for a missing value if it has no gauge.
+// gridW gives the meter's power times a factor, or the mark for a missing value if the device has no meter.
 func (d *Device) gridW(factor, missing float64) func() float64 {
 	if d.Gauge == nil {
 		return constant(missing)
@@ -130,8 +101,12 @@ func (d *Device) gridW(factor, missing float64) func() float64 {
 	return func() float64 { return d.shown.PowerW * factor }
 }
 
+func (d *Device) importWh() float64 { return d.shown.ImportWh }
+
+func (d *Device) exportWh() float64 { return d.shown.ExportWh }
+
 // answer carries out a request from a client that connected at a time.
-func (d *Device) answer(r request, connectedAt time.Time) (words []uint16, refusal exception, delay time.Duration) {
+func (d *Device) answer(r request, connectedAt time.Time) response {
 	var shown Shown
 	now := d.Now()
 	if d.Gauge != nil {
@@ -140,42 +115,99 @@ func (d *Device) answer(r request, connectedAt time.Time) (words []uint16, refus
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.shown = shown
-	faults, b := d.Faults, d.Battery
-	if b != nil {
+	d.catchUp(now)
+	if r.isWrite() {
+		d.writes++
+	}
+	delaySeconds, _ := d.faults().at(now, SlowReplies)
+	answer := d.carryOut(r, now, connectedAt)
+	answer.delay = time.Duration(delaySeconds * float64(time.Second))
+	return answer
+}
+
+// faults are the battery's, or the device's own if it has no battery.
+func (d *Device) faults() Faults {
+	if d.Battery != nil {
+		return d.Battery.faults
+	}
+	return d.Faults
+}
+
+// catchUp brings the hardware and the registers up to the clock, before a request.
+func (d *Device) catchUp(now time.Time) {
+	if b := d.Battery; b != nil {
 		b.catchUp()
-		if faults = b.faults; faults.has(now, Rescales) {
-			b.rescaled = math.Round(chance(0, d.requests, 0)) // not in turn, which a fixed round of requests could keep step with
-			d.requests++
+		if b.faults.has(now, Rescales) {
+			// The shift is random. If it alternated, a fixed round of requests could keep step with it.
+			b.scaleFactorShift = math.Round(uniform(0, d.rescaledRequests, 0))
+			d.rescaledRequests++
 		}
 	}
 	if d.beforeRequest != nil {
 		d.beforeRequest()
 	}
-	seconds, _ := faults.at(now, SlowReplies)
-	if delay = time.Duration(seconds * float64(time.Second)); r.words != nil {
-		d.writes++
-	}
-	at := slices.IndexFunc(d.banks, func(k bank) bool { return k.serves(r) })
+}
+
+// carryOut reads or writes the registers, unless a fault or a quirk makes the device refuse.
+func (d *Device) carryOut(r request, now, connectedAt time.Time) response {
+	i := slices.IndexFunc(d.banks, func(k bank) bool { return k.serves(r) })
+	splitsFloat := r.address%2 != 0 || r.count%2 != 0
 	switch {
-	case faults.has(now, Offline) || faults.has(now, Silent) || b == nil && shown.Unpowered:
-		refusal = silence
+	case d.isAway(now):
+		return response{refusal: silence}
 	case d.busyAtFirst > 0 && now.Sub(connectedAt) < d.busyAtFirst:
-		refusal = busy
+		return response{refusal: busy}
 	case r.function == writeSingle && d.onlyMultiple:
-		refusal = illegalFunction
+		return response{refusal: illegalFunction}
 	case d.maxRead > 0 && r.count > d.maxRead:
-		refusal = illegalValue
-	case at < 0 || d.evenReads && (r.address%2 != 0 || r.count%2 != 0):
-		refusal = illegalAddress
-	case r.words == nil:
-		words = d.read(&d.banks[at], r, now)
+		return response{refusal: illegalValue}
+	case i < 0, d.evenReads && splitsFloat:
+		return response{refusal: illegalAddress}
+	case r.isWrite():
+		return response{refusal: d.write(&d.banks[i], r, now)}
 	default:
-		refusal = d.banks[at].write(r, func() bool {
-			if b != nil {
-				b.state.SettingWrites++
-			}
-			return !faults.has(now, ForgetsSettings)
-		})
+		return response{words: d.read(&d.banks[i], r, now)}
 	}
-	return words, refusal, delay
+}
+
+// isAway says whether the device answers nothing at all.
+func (d *Device) isAway(now time.Time) bool {
+	unpowered := d.Battery == nil && d.shown.Unpowered
+	return unpowered || d.faults().has(now, Offline) || d.faults().has(now, Silent)
+}
+
+// write serves a write request, and counts each setting that goes to flash.
+func (d *Device) write(k *bank, r request, now time.Time) exception {
+	storeSetting := func() (kept bool) {
+		if d.Battery != nil {
+			d.Battery.state.SettingWrites++
+		}
+		return !d.faults().has(now, ForgetsSettings)
+	}
+	return k.write(r, storeSetting)
+}
+
+// read serves a read request, with the spikes that are due.
+func (d *Device) read(k *bank, r request, now time.Time) []uint16 {
+	b := d.Battery
+	if b == nil {
+		due := d.Faults.spikesAt(now, oneReading)
+		d.shown = due.onMeter(d.shown)
+		return k.read(r)
+	}
+	// Every make takes its registers from the battery's state, so that holds the spikes for this request.
+	trueState := b.state
+	trueShift := b.scaleFactorShift
+	b.spikes = b.faults.spikesAt(now, oneReading)
+	b.state.DischargedWh += max(b.spikes.counterWh, 0)
+	b.state.ChargedWh += max(-b.spikes.counterWh, 0)
+	if spikeW := b.spikes.powerW; spikeW != nil {
+		b.state.PowerW = *spikeW
+		b.scaleFactorShift = exponentFor(math.Abs(*spikeW), maxSigned)
+	}
+	words := k.read(r)
+	b.state = trueState
+	b.scaleFactorShift = trueShift
+	b.spikes = spikes{}
+	return words
 }

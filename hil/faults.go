@@ -92,14 +92,22 @@ func MeterFaults() []FaultKind {
 type Fault struct {
 	Kind        FaultKind
 	From, Until time.Time
-	Value       float64
+	// Value is the size of the fault. Each [FaultKind] says what it means.
+	Value float64
 	// Every repeats the fault at this interval, which must be longer than the fault. Zero is never.
 	Every time.Duration
 }
 
+func (f Fault) hasStarted(t time.Time) bool { return !t.Before(f.From) }
+
+func (f Fault) hasEnded(t time.Time) bool { return !f.Until.IsZero() && !t.Before(f.Until) }
+
+// next is the repetition after the latest.
+func (f Fault) next(t time.Time) Fault { return f.latest(t).shifted(f.Every) }
+
 // latest is the last repetition that has started by a time, or the first if none has.
 func (f Fault) latest(t time.Time) Fault {
-	if f.Every <= 0 || t.Before(f.From) {
+	if f.Every <= 0 || !f.hasStarted(t) {
 		return f
 	}
 	return f.shifted(t.Sub(f.From).Truncate(f.Every))
@@ -113,7 +121,7 @@ func (f Fault) shifted(by time.Duration) Fault {
 	return f
 }
 
-// Faults is a schedule, in any order.
+// Faults is a schedule of faults, in any order.
 type Faults []Fault
 
 // at gives the value of a fault that lasts over a time.
@@ -123,7 +131,7 @@ func (faults Faults) at(t time.Time, kind FaultKind) (value float64, active bool
 			continue
 		}
 		f = f.latest(t)
-		if !t.Before(f.From) && (f.Until.IsZero() || t.Before(f.Until)) {
+		if f.hasStarted(t) && !f.hasEnded(t) {
 			return f.Value, true
 		}
 	}
@@ -135,16 +143,16 @@ func (faults Faults) has(t time.Time, kind FaultKind) bool {
 	return active
 }
 
-// happen removes a fault that happens once, if its time has come. One that repeats moves on to its next time.
-func (faults *Faults) happen(t time.Time, kind FaultKind) (value float64, happened bool) {
-	i := slices.IndexFunc(*faults, func(f Fault) bool { return f.Kind == kind && !t.Before(f.From) })
+// takeDue removes a one-off fault whose time has come, and gives its value. One that repeats moves on to its next time.
+func (faults *Faults) takeDue(t time.Time, kind FaultKind) (value float64, happened bool) {
+	i := slices.IndexFunc(*faults, func(f Fault) bool { return f.Kind == kind && f.hasStarted(t) })
 	if i < 0 {
 		return 0, false
 	}
 	f := (*faults)[i]
-	*faults = slices.Concat((*faults)[:i], (*faults)[i+1:])
+	*faults = slices.Delete(slices.Clone(*faults), i, i+1) // the caller of the simulator may still hold the old ones
 	if f.Every > 0 {
-		*faults = append(*faults, f.latest(t).shifted(f.Every))
+		*faults = append(*faults, f.next(t))
 	}
 	return f.Value, true
 }

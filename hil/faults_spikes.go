@@ -1,7 +1,6 @@
 package hil
 
 import (
-	"math"
 	"slices"
 	"time"
 )
@@ -32,13 +31,15 @@ func (faults *Faults) spikesAt(now time.Time, takes time.Duration) spikes {
 
 // spike gives the value of one kind of spike, or nil if there is none now.
 func (faults *Faults) spike(now time.Time, kind FaultKind, takes time.Duration) *float64 {
-	due := slices.IndexFunc(*faults, func(f Fault) bool { return f.Kind == kind && f.Until.IsZero() && !now.Before(f.From) })
+	due := slices.IndexFunc(*faults, func(f Fault) bool {
+		return f.Kind == kind && f.Until.IsZero() && f.hasStarted(now)
+	})
 	if due >= 0 {
 		once := (*faults)[due]
 		*faults = slices.Clone(*faults) // the caller of the simulator may still hold the old ones
 		(*faults)[due] = Fault{Kind: kind, From: now, Until: now.Add(takes), Value: once.Value}
 		if once.Every > 0 {
-			*faults = append(*faults, once.latest(now).shifted(once.Every))
+			*faults = append(*faults, once.next(now))
 		}
 	}
 	value, active := faults.at(now, kind)
@@ -56,26 +57,4 @@ func (s spikes) onMeter(shown Shown) Shown {
 		shown.PowerW = *s.powerW
 	}
 	return shown
-}
-
-// read serves a read request, with the spikes that are due. The device must be locked.
-func (d *Device) read(k *bank, r request, now time.Time) []uint16 {
-	b := d.Battery
-	if b == nil {
-		d.shown = d.Faults.spikesAt(now, oneReading).onMeter(d.shown)
-		return k.read(r)
-	}
-	// Every make takes its registers from the battery's state, so that holds the spikes for this request.
-	truth, rescaled := b.state, b.rescaled
-	b.spikes = b.faults.spikesAt(now, oneReading)
-	b.state.DischargedWh += max(b.spikes.counterWh, 0)
-	b.state.ChargedWh += max(-b.spikes.counterWh, 0)
-	if w := b.spikes.powerW; w != nil {
-		b.state.PowerW = *w
-		b.rescaled = exponentFor(math.Abs(*w), 32000)
-	}
-	words := k.read(r)
-	b.state, b.rescaled = truth, rescaled
-	b.spikes = spikes{}
-	return words
 }

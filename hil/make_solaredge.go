@@ -5,52 +5,99 @@ import (
 	"time"
 )
 
-// solaredge allows one client. Its own registers have the low word first and count charging as
-// positive; its SunSpec map has the high word first, and a meter that counts export as positive.
+// solaredge makes a device a SolarEdge hybrid inverter, which allows one client. Its own registers
+// have the low word first and count charging as positive. Its SunSpec map has the high word first,
+// and a meter that counts export as positive.
 func solaredge(d *Device) {
-	const remote, charge, discharge = 4, 3, 4
-	b, k := d.Battery, bank{unit: d.Unit, lowFirst: true}
+	const batteryFault, batteryRunning = 5, 7
 	d.oneClient = true
-	control, fallback := 1.0, 1.0
-	chargeW, dischargeW := b.spec.MaxChargeW, b.spec.MaxDischargeW
-	var acCharging, seconds, mode float64
-	shownMode := func() float64 { return b.whileControlled(&mode, fallback)() }
-	steer := func() {
-		switch {
-		case control == remote && mode == discharge:
-			b.steer(true, dischargeW)
-		case control == remote && mode == charge && acCharging == 0:
-			b.steer(true, -min(chargeW, b.spec.SolarW))
-		default:
-			b.steer(control == remote && mode == charge, -chargeW)
-		}
+	b := d.Battery
+	c := &solaredgeControl{
+		battery:      b,
+		control:      1,
+		fallbackMode: 1,
+		chargeW:      b.spec.MaxChargeW,
+		dischargeW:   b.spec.MaxDischargeW,
 	}
-	again := func() { mode = shownMode(); steer() }
-	command := func() {
-		steer()
-		b.revertAfter = time.Duration(seconds) * time.Second
-		b.restartTimer()
+	k := bank{unit: d.Unit, lowWordFirst: true}
+	d.banks = []bank{
+		sunspecBank(d.Unit, solaredgeModels(d)...),
+		k.block(
+			u16(0xE004, nil).writable(&c.control, c.reapply).within(0, 4).inFlash(),
+			u16(0xE005, nil).writable(&c.acCharging, c.reapply).within(0, 3).inFlash(),
+			u16(0xE00A, nil).writable(&c.fallbackMode, c.reapply).within(0, 7).inFlash(),
+			n32(0xE00B, nil).writable(&c.timeoutSeconds, c.reapply).within(0, 86400),
+			u16(0xE00D, c.shownMode).writable(&c.mode, c.startCommand).within(0, 7),
+			f32(0xE00E, nil).writable(&c.chargeW, c.reapply).within(0, b.spec.MaxChargeW),
+			f32(0xE010, nil).writable(&c.dischargeW, c.reapply).within(0, b.spec.MaxDischargeW),
+		),
+		k.block(
+			f32(0xE142, constant(b.spec.CapacityWh)),
+			f32(0xE144, constant(b.spec.MaxChargeW)),
+			f32(0xE146, constant(b.spec.MaxDischargeW)),
+			f32(0xE174, b.chargingW),
+			f32(0xE182, b.healthIn(100)),
+			f32(0xE184, b.socIn(100, -math.MaxFloat32)),
+			n32(0xE186, b.duringFault(InverterFault, batteryFault, constant(batteryRunning))),
+		),
+		k.block(f32(0xF304, b.maxOutputW)),
 	}
-	inverter := b.inverter(false)
-	const lowWordFirst = 1 << 16 // also in this one point of the SunSpec map
-	inverter.points = append(inverter.points, live("EvtVnd1", 44, 2, b.inIsland(lowWordFirst, 0)))
+}
+
+// solaredgeModels are the SunSpec models of the inverter, and of its meter if it has one.
+func solaredgeModels(d *Device) []model {
+	const offGrid = 1 << 16 // bit 0, since this one point of the SunSpec map has the low word first
+	inverter := d.Battery.inverterModel(scaledIntegers)
+	inverter.points = append(inverter.points, live("EvtVnd1", 44, 2, d.Battery.inIsland(offGrid, 0)))
 	models := []model{commonModel("SolarEdge", "Simulated hybrid", 65, d.Unit), inverter}
 	if d.Gauge != nil {
-		models = append(models, commonModel("essd", "Simulated meter", 65, 2), d.meterModel(false, -1))
+		models = append(models, commonModel("essd", "Simulated meter", 65, 2), d.meterModel(scaledIntegers, -1))
 	}
-	d.banks = []bank{
-		sunspecBank(d.Unit, models...),
-		k.run(f32(0xF304, b.maxOutputW)),
-		k.run(
-			u16(0xE004, nil).holds(&control, again).within(0, 4).inFlash(), u16(0xE005, nil).holds(&acCharging, again).within(0, 3).inFlash(),
-			u16(0xE00A, nil).holds(&fallback, again).within(0, 7).inFlash(), n32(0xE00B, nil).holds(&seconds, again).within(0, 86400),
-			u16(0xE00D, shownMode).holds(&mode, command).within(0, 7),
-			f32(0xE00E, nil).holds(&chargeW, again).within(0, b.spec.MaxChargeW), f32(0xE010, nil).holds(&dischargeW, again).within(0, b.spec.MaxDischargeW),
-		),
-		k.run(
-			f32(0xE142, constant(b.spec.CapacityWh)), f32(0xE144, constant(b.spec.MaxChargeW)), f32(0xE146, constant(b.spec.MaxDischargeW)),
-			f32(0xE174, func() float64 { return -b.state.PowerW }), f32(0xE182, b.healthIn(100)), f32(0xE184, b.reports(100, -math.MaxFloat32)),
-			n32(0xE186, b.during(InverterFault, 5, constant(7))),
-		),
+	return models
+}
+
+// solaredgeControl has the registers of a SolarEdge's storage control.
+type solaredgeControl struct {
+	battery    *Battery
+	control    float64
+	acCharging float64
+	// mode is the remote command. fallbackMode takes its place after timeoutSeconds.
+	mode, fallbackMode  float64
+	timeoutSeconds      float64
+	chargeW, dischargeW float64
+}
+
+func (c *solaredgeControl) shownMode() float64 {
+	return c.battery.whileControlled(c.mode, c.fallbackMode)
+}
+
+// apply hands the registers to the battery.
+func (c *solaredgeControl) apply() {
+	const remoteControl = 4
+	const chargeMode, dischargeMode = 3, 4
+	b := c.battery
+	remote := c.control == remoteControl
+	switch {
+	case remote && c.mode == dischargeMode:
+		b.setCommand(true, c.dischargeW)
+	case remote && c.mode == chargeMode && c.acCharging == 0:
+		b.setCommand(true, -min(c.chargeW, b.spec.SolarW))
+	case remote && c.mode == chargeMode:
+		b.setCommand(true, -c.chargeW)
+	default:
+		b.setCommand(false, 0)
 	}
+}
+
+// reapply is apply for a write that does not bring back a mode that has ended.
+func (c *solaredgeControl) reapply() {
+	c.mode = c.shownMode()
+	c.apply()
+}
+
+// startCommand follows a write of the mode, which alone restarts the time-out.
+func (c *solaredgeControl) startCommand() {
+	c.apply()
+	c.battery.revertAfter = time.Duration(c.timeoutSeconds) * time.Second
+	c.battery.restartTimer()
 }

@@ -5,49 +5,137 @@ import (
 	"time"
 )
 
-// sungrow has the low word first, and readings and settings at the same addresses of different
-// tables. Old firmware has no signed power and no current limits.
-func sungrow(newFirmware bool) func(*Device) {
-	const forced, external, charge, discharge, stop = 2, 3, 0xAA, 0xBB, 0xCC
-	const running, offGrid, volts = 0x0040, 0x1000, 400
-	return func(d *Device) {
-		b := d.Battery
-		s, settings, readings := &b.state, bank{unit: d.Unit, lowFirst: true}, bank{unit: d.Unit, lowFirst: true, table: input}
-		var mode, watts, seconds float64
-		command := float64(stop)
-		steer := func() {
-			b.steer(mode == forced || mode == external, map[float64]float64{charge: -watts, discharge: watts}[command])
-		}
-		shownMode := b.whileControlled(&mode, 0)
-		again := func() { mode = shownMode(); steer() }
-		beat := func() {
-			if b.revertAfter = 0; mode == external {
-				b.revertAfter = time.Duration(seconds) * time.Second
-			}
-			b.restartTimer()
-		}
-		flows := func() float64 {
-			return map[int]float64{-1: 0x02, 1: 0x04}[int(math.Copysign(min(math.Abs(s.PowerW), 1), s.PowerW))]
-		}
-		d.banks = []bank{
-			readings.run(u16(5000, constant(b.maxOutputW()/100)), n32(5016, func() float64 { return s.SolarW })),
-			readings.run(u16(5638, constant(b.spec.CapacityWh/10))),
-			readings.run(
-				u16(12999, b.inIsland(offGrid, running)), u16(13000, flows), n32(13009, d.gridW(-1, math.MaxInt32)),
-				u16(13019, constant(10*volts)), u16(13021, func() float64 { return math.Abs(s.PowerW) }),
-				u16(13022, b.reports(1e3, 0xFFFF)), u16(13023, b.healthIn(1e3)),
-				n32(13026, func() float64 { return math.Floor(s.DischargedWh / 100) }), n32(13040, func() float64 { return math.Floor(s.ChargedWh / 100) }),
-			),
-			settings.run(
-				u16(13049, shownMode).holds(&mode, func() { steer(); beat() }).oneOf(0, forced, external, 4).inFlash(),
-				u16(13050, nil).holds(&command, again).oneOf(charge, discharge, stop), u16(13051, nil).holds(&watts, again),
-			),
-			settings.run(u16(13079, nil).holds(&seconds, beat)),
-			settings.run(u16(33046, constant(b.spec.MaxChargeW/10)), u16(33047, constant(b.spec.MaxDischargeW/10))),
-		}
-		if newFirmware {
-			d.banks = append(d.banks, readings.run(n32(5213, func() float64 { return s.PowerW })),
-				readings.run(u16(5634, ratedAmps(b.spec.MaxChargeW, volts)), u16(5635, ratedAmps(b.spec.MaxDischargeW, volts)), u16(5638, constant(b.spec.CapacityWh/10))))
-		}
+// The modes of a Sungrow's energy management.
+const (
+	sungrowSelfConsumption = 0
+	sungrowForced          = 2
+	sungrowExternal        = 3
+	sungrowVPP             = 4
+)
+
+// The commands of a Sungrow.
+const (
+	sungrowCharge    = 0xAA
+	sungrowDischarge = 0xBB
+	sungrowStop      = 0xCC
+)
+
+const sungrowVolts = 400
+
+// sungrow makes a device a Sungrow hybrid inverter with new firmware, which adds a signed power and
+// current limits to the old.
+func sungrow(d *Device) {
+	sungrowOldFirmware(d)
+	b := d.Battery
+	readings := bank{unit: d.Unit, lowWordFirst: true, table: inputTable}
+	d.banks = append(d.banks,
+		readings.block(n32(5213, b.powerW)),
+		readings.block(
+			u16(5634, ratedAmps(b.spec.MaxChargeW, sungrowVolts)),
+			u16(5635, ratedAmps(b.spec.MaxDischargeW, sungrowVolts)),
+			u16(5638, constant(b.spec.CapacityWh/10)),
+		),
+	)
+}
+
+// sungrowOldFirmware makes a device a Sungrow hybrid inverter. That has the low word first, and
+// readings and settings at the same addresses of different tables.
+func sungrowOldFirmware(d *Device) {
+	const running, offGrid = 0x0040, 0x1000
+	b := d.Battery
+	c := &sungrowControl{battery: b, command: sungrowStop}
+	flowBits := func() float64 { return sungrowFlowBits(b.powerW()) }
+	unsignedW := func() float64 { return math.Abs(b.powerW()) }
+	mode := u16(13049, c.shownMode).writable(&c.mode, c.startMode)
+	readings := bank{unit: d.Unit, lowWordFirst: true, table: inputTable}
+	settings := bank{unit: d.Unit, lowWordFirst: true}
+	d.banks = []bank{
+		readings.block(
+			u16(5000, constant(b.maxOutputW()/100)),
+			n32(5016, b.solarW),
+		),
+		readings.block(u16(5638, constant(b.spec.CapacityWh/10))),
+		readings.block(
+			u16(12999, b.inIsland(offGrid, running)),
+			u16(13000, flowBits),
+			n32(13009, d.gridW(-1, math.MaxInt32)),
+			u16(13019, constant(10*sungrowVolts)),
+			u16(13021, unsignedW),
+			u16(13022, b.socIn(1e3, 0xFFFF)),
+			u16(13023, b.healthIn(1e3)),
+			n32(13026, wholeSteps(100, b.dischargedWh)),
+			n32(13040, wholeSteps(100, b.chargedWh)),
+		),
+		settings.block(
+			mode.oneOf(sungrowSelfConsumption, sungrowForced, sungrowExternal, sungrowVPP).inFlash(),
+			u16(13050, nil).writable(&c.command, c.reapply).oneOf(sungrowCharge, sungrowDischarge, sungrowStop),
+			u16(13051, nil).writable(&c.powerW, c.reapply),
+		),
+		settings.block(u16(13079, nil).writable(&c.heartbeatSeconds, c.heartbeat)),
+		settings.block(
+			u16(33046, constant(b.spec.MaxChargeW/10)),
+			u16(33047, constant(b.spec.MaxDischargeW/10)),
+		),
 	}
+}
+
+// sungrowFlowBits gives the direction of a battery's power. Under a watt it has none.
+func sungrowFlowBits(powerW float64) float64 {
+	const charging, discharging = 0x02, 0x04
+	switch {
+	case powerW <= -1:
+		return charging
+	case powerW >= 1:
+		return discharging
+	default:
+		return 0
+	}
+}
+
+// sungrowControl has the registers of a Sungrow's energy management.
+type sungrowControl struct {
+	battery       *Battery
+	mode, command float64
+	// powerW has no sign: the command gives the direction.
+	powerW           float64
+	heartbeatSeconds float64
+}
+
+func (c *sungrowControl) shownMode() float64 {
+	return c.battery.whileControlled(c.mode, sungrowSelfConsumption)
+}
+
+// apply hands the registers to the battery.
+func (c *sungrowControl) apply() {
+	var powerW float64
+	switch c.command {
+	case sungrowCharge:
+		powerW = -c.powerW
+	case sungrowDischarge:
+		powerW = c.powerW
+	}
+	controlled := c.mode == sungrowForced || c.mode == sungrowExternal
+	c.battery.setCommand(controlled, powerW)
+}
+
+// reapply is apply for a write that does not bring back a mode that has ended.
+func (c *sungrowControl) reapply() {
+	c.mode = c.shownMode()
+	c.apply()
+}
+
+// startMode follows a write of the mode, which counts as a heartbeat.
+func (c *sungrowControl) startMode() {
+	c.apply()
+	c.heartbeat()
+}
+
+// heartbeat restarts the time-out, which only the external mode has.
+func (c *sungrowControl) heartbeat() {
+	b := c.battery
+	b.revertAfter = 0
+	if c.mode == sungrowExternal {
+		b.revertAfter = time.Duration(c.heartbeatSeconds) * time.Second
+	}
+	b.restartTimer()
 }

@@ -1,6 +1,9 @@
 package hil
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 const (
 	// veBusUnit is the inverter's id behind a Cerbo GX.
@@ -9,70 +12,143 @@ const (
 	victronBMSUnit = 225
 	// victronOutputW is the load on each phase of the inverter's AC output, which its setpoint includes.
 	victronOutputW = 300
+	// victronGridSetpointW is the grid power that the GX device holds by itself.
+	victronGridSetpointW = 50
+	victronVolts         = 52
 )
 
-// victron is a GX device with an inverter. What it does not know reads as zero. Under external
-// control the inverter rests after a minute without a setpoint, and stays under that control.
+// victron makes a device a Victron GX with an inverter. What that does not know reads as zero. Under
+// external control the inverter rests after a minute without a setpoint, and stays under that control.
 func victron(d *Device) {
-	const external, ownSetpointW = 3, 50
-	b := d.Battery
-	s, system, inverter := &b.state, bank{unit: d.Unit, table: either}, bank{unit: veBusUnit, table: either}
 	d.unknownUnit = noPath
-	b.setsCells = false // its solar chargers turn down what neither the inverter nor the cells take
-	phases := 3
+	// Its solar chargers turn down what neither the inverter nor the cells take.
+	d.Battery.setpointExcludesSolar = false
+	c := &victronControl{device: d, phases: 3, mode: 1, gridSetpointW: victronGridSetpointW}
 	if d.SinglePhase {
-		phases = 1
+		c.phases = 1
 	}
-	var inputsW [3]float64
-	var noCharging, noFeedIn float64
-	mode, overrideW := 1.0, float64(ownSetpointW)
-	steer := func() {
-		b.revertAfter = 0
-		if mode != external { // the GX regulates to the grid as it was at this request
-			b.steer(overrideW != ownSetpointW, d.shown.PowerW+s.PowerW+s.SolarW-overrideW)
-			return
-		}
-		var powerW float64
-		for _, w := range inputsW[:phases] {
-			powerW += victronOutputW - w
-		}
-		if powerW < 0 && noCharging == 1 || powerW > 0 && noFeedIn == 1 {
-			powerW = 0
-		}
-		b.steer(true, powerW)
-		b.revertAfter, b.revertControlled = time.Minute, true
-		b.restartTimer()
-	}
-	// tens gives the points of three phases, in the 10 W that the inverter counts in.
-	tens := func(address int, w func() float64) (points []point) {
-		for phase := range 3 {
-			if points = append(points, i16(address+phase, constant(0))); phase < phases {
-				points[phase].get = func() float64 { return w() / 10 }
-			}
-		}
-		return points
-	}
-	flows := append(tens(12, func() float64 { return victronOutputW - (s.PowerW+s.SolarW)/float64(phases) }), tens(23, constant(victronOutputW))...)
-	phaseW := d.gridW(1.0/3, 0)
-	const volts, disconnected = 52, 240
-	var source float64
-	if d.Gauge != nil {
-		source = 1
-	}
-	bms := bank{unit: victronBMSUnit, table: either}
-	d.banks = []bank{
-		bms.run(u16(259, constant(100*volts))),
-		bms.run(u16(304, b.healthIn(1e3)), u16(307, ratedAmps(10*b.spec.MaxChargeW, volts)), u16(308, ratedAmps(10*b.spec.MaxDischargeW, volts))),
-		system.run(i16(820, phaseW), i16(821, phaseW), i16(822, phaseW)), system.run(i16(826, b.inIsland(disconnected, source))),
-		system.run(u16(840, constant(10*volts)), i16(842, func() float64 { return -s.PowerW }), u16(843, b.reports(100, 0))),
-		system.run(u16(850, func() float64 { return s.SolarW })), system.run(u16(5400, constant(0))),
-		system.run(i16(2700, constant(ownSetpointW))), system.run(n32(2716, nil).holds(&overrideW, steer)),
-		system.run(u16(2902, nil).holds(&mode, steer).within(1, 3).inFlash()),
-		inverter.run(append(flows, u16(31, b.during(InverterFault, 2, constant(9))))...),
-		inverter.run(
-			i16(37, nil).holds(&inputsW[0], steer), u16(38, nil).holds(&noCharging, steer).oneOf(0, 1), u16(39, nil).holds(&noFeedIn, steer).oneOf(0, 1),
-			i16(40, nil).holds(&inputsW[1], steer), i16(41, nil).holds(&inputsW[2], steer),
+	d.banks = slices.Concat(victronBMSBanks(d.Battery), c.systemBanks(), c.inverterBanks())
+}
+
+func victronBMSBanks(b *Battery) []bank {
+	k := bank{unit: victronBMSUnit, table: bothTables}
+	return []bank{
+		k.block(u16(259, constant(100*victronVolts))),
+		k.block(
+			u16(304, b.healthIn(1e3)),
+			u16(307, ratedAmps(10*b.spec.MaxChargeW, victronVolts)),
+			u16(308, ratedAmps(10*b.spec.MaxDischargeW, victronVolts)),
 		),
-		inverter.run(u16(57, constant(1)), u16(58, constant(1))),
 	}
+}
+
+// victronControl has the registers by which a Victron system is commanded.
+type victronControl struct {
+	device *Device
+	phases int
+	mode   float64
+	// gridSetpointW overrides victronGridSetpointW, unless the mode is external control.
+	gridSetpointW float64
+	// Under external control, inputsW is what the inverter is to draw on each phase.
+	inputsW              [3]float64
+	noCharging, noFeedIn float64
+}
+
+// systemBanks are the registers of the GX device itself.
+func (c *victronControl) systemBanks() []bank {
+	const unknownSource, gridSource, disconnected = 0, 1, 240
+	d := c.device
+	b := d.Battery
+	source := float64(unknownSource)
+	if d.Gauge != nil {
+		source = gridSource
+	}
+	phaseW := d.gridW(1.0/3, 0)
+	k := bank{unit: d.Unit, table: bothTables}
+	return []bank{
+		k.block(i16(820, phaseW), i16(821, phaseW), i16(822, phaseW)),
+		k.block(i16(826, b.inIsland(disconnected, source))),
+		k.block(
+			u16(840, constant(10*victronVolts)),
+			i16(842, b.chargingW),
+			u16(843, b.socIn(100, 0)),
+		),
+		k.block(u16(850, b.solarW)),
+		k.block(i16(2700, constant(victronGridSetpointW))),
+		k.block(n32(2716, nil).writable(&c.gridSetpointW, c.apply)),
+		k.block(u16(2902, nil).writable(&c.mode, c.apply).within(1, 3).inFlash()),
+		k.block(u16(5400, constant(0))),
+	}
+}
+
+// inverterBanks are the registers of the inverter on the VE.Bus.
+func (c *victronControl) inverterBanks() []bank {
+	const fault, inverting = 2, 9
+	b := c.device.Battery
+	inputW := func() float64 { return victronOutputW - b.outputW()/float64(c.phases) }
+	readings := slices.Concat(c.phasePoints(12, inputW), c.phasePoints(23, constant(victronOutputW)))
+	readings = append(readings, u16(31, b.duringFault(InverterFault, fault, constant(inverting))))
+	k := bank{unit: veBusUnit, table: bothTables}
+	return []bank{
+		k.block(readings...),
+		k.block(
+			i16(37, nil).writable(&c.inputsW[0], c.apply),
+			u16(38, nil).writable(&c.noCharging, c.apply).oneOf(0, 1),
+			u16(39, nil).writable(&c.noFeedIn, c.apply).oneOf(0, 1),
+			i16(40, nil).writable(&c.inputsW[1], c.apply),
+			i16(41, nil).writable(&c.inputsW[2], c.apply),
+		),
+		k.block(u16(57, constant(1)), u16(58, constant(1))),
+	}
+}
+
+// phasePoints gives the points of three phases, in the 10 W that the inverter counts in. A phase
+// that it lacks reads as zero.
+func (c *victronControl) phasePoints(address int, phaseW func() float64) []point {
+	var points []point
+	for phase := range 3 {
+		get := constant(0)
+		if phase < c.phases {
+			get = func() float64 { return phaseW() / 10 }
+		}
+		points = append(points, i16(address+phase, get))
+	}
+	return points
+}
+
+// apply hands the registers to the battery.
+func (c *victronControl) apply() {
+	const externalControl = 3
+	if c.mode == externalControl {
+		c.applyInputSetpoints()
+	} else {
+		c.applyGridSetpoint()
+	}
+}
+
+// applyGridSetpoint regulates to the grid as it was at this request. It has no time-out.
+func (c *victronControl) applyGridSetpoint() {
+	b := c.device.Battery
+	loadW := c.device.shown.PowerW + b.powerW() + b.solarW()
+	overridden := c.gridSetpointW != victronGridSetpointW
+	b.revertAfter = 0
+	b.setCommand(overridden, loadW-c.gridSetpointW)
+}
+
+// applyInputSetpoints commands the inverter for a minute.
+func (c *victronControl) applyInputSetpoints() {
+	var powerW float64
+	for _, inputW := range c.inputsW[:c.phases] {
+		powerW += victronOutputW - inputW
+	}
+	chargingBarred := powerW < 0 && c.noCharging == 1
+	feedInBarred := powerW > 0 && c.noFeedIn == 1
+	if chargingBarred || feedInBarred {
+		powerW = 0
+	}
+	b := c.device.Battery
+	b.setCommand(true, powerW)
+	b.revertAfter = time.Minute
+	b.revertControlled = true
+	b.restartTimer()
 }

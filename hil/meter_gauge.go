@@ -5,21 +5,22 @@ import (
 	"time"
 )
 
-// Gauge is the works of a meter or a solar inverter. It takes a load to have held from one look to the next.
+// Gauge is the measuring part of a meter or a solar inverter: it gives a power, and counts imported
+// and exported energy. It takes a load to have been steady from one reading to the next.
 type Gauge struct {
 	site *Site
 	// load is what an output limit acts on.
 	load *load
 	// measure is called with the site locked and up to date.
 	measure func() measurement
-	// alone means that the site exists for this gauge only, and has no clock but the times of the looks.
-	alone bool
+	// standalone means that the site exists for this meter only, and has no clock but the times of the readings.
+	standalone bool
 
 	mu    sync.Mutex // taken before the site's
 	shown Shown
-	// netWh is what had flowed at the last look, if there has been one.
-	netWh  float64
-	looked bool
+	// netWh is what had flowed at the last reading, if there has been one.
+	netWh       float64
+	hasBeenRead bool
 }
 
 // Shown is what a meter shows. Power is positive when importing.
@@ -29,7 +30,7 @@ type Shown struct {
 	Unpowered bool
 }
 
-// measurement is the power at a gauge, and the net energy that has ever passed it.
+// measurement is the power at a meter, and the net energy that has ever passed it.
 type measurement struct {
 	powerW, netWh float64
 	unpowered     bool
@@ -45,13 +46,13 @@ func (m *measurement) subtractPanels(s BatteryState) {
 	m.netWh -= s.SolarWh
 }
 
-// newGauge gives a gauge a past, like a real meter's, which must not be billed.
+// newGauge starts the counters above zero, like a real meter's. That past must not be billed.
 func newGauge(site *Site, l *load, measure func() measurement) *Gauge {
 	return &Gauge{site: site, load: l, measure: measure, shown: Shown{ImportWh: 1_200_000, ExportWh: 40_000}}
 }
 
-// NewGauge measures a load with some batteries beside it. It sees neither their panels nor a power
-// cut, and they do not see its load. For all of that, take the gauges of a [Site].
+// NewGauge makes a meter for a load with some batteries beside it. The meter sees neither their panels
+// nor a power cut, and they do not see its load. For all of that, use [Site.AddLoad].
 func NewGauge(netW func(time.Time) float64, batteries ...*Battery) *Gauge {
 	l := &load{netW: netW}
 	site := &Site{loads: []*load{l}, supply: fullSupply}
@@ -62,14 +63,14 @@ func NewGauge(netW func(time.Time) float64, batteries ...*Battery) *Gauge {
 		}
 		return m
 	})
-	g.alone = true
+	g.standalone = true
 	return g
 }
 
-// advance brings the gauge's site, which must be locked, up to a time.
+// advance brings the meter's site, which must be locked, up to a time.
 func (g *Gauge) advance(now time.Time) {
 	s := g.site
-	if g.alone && (s.at.IsZero() || !now.After(s.at)) {
+	if g.standalone && (s.at.IsZero() || !now.After(s.at)) {
 		s.at = now
 		s.sample()
 		return
@@ -77,7 +78,7 @@ func (g *Gauge) advance(now time.Time) {
 	s.advance(now)
 }
 
-// Read counts up to a time.
+// Read counts the energy up to a time, and gives what the meter then shows.
 func (g *Gauge) Read(now time.Time) Shown {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -85,11 +86,11 @@ func (g *Gauge) Read(now time.Time) Shown {
 	defer g.site.mu.Unlock()
 	g.advance(now)
 	m := g.measure()
-	if g.looked {
+	if g.hasBeenRead {
 		g.shown.ImportWh += max(m.netWh-g.netWh, 0)
 		g.shown.ExportWh += max(g.netWh-m.netWh, 0)
 	}
-	g.looked = true
+	g.hasBeenRead = true
 	g.netWh = m.netWh
 	g.shown.PowerW = m.powerW
 	g.shown.Unpowered = m.unpowered
@@ -108,8 +109,8 @@ func (g *Gauge) restartCounters(wh float64) Shown {
 	return g.shown
 }
 
-// Limit keeps the output of the gauge's solar inverter at or under maxW, from now until revertAfter
-// has passed, or for good if that is zero. The grid gauge of its [Site] sees the limited output.
+// Limit keeps the output of the measured solar inverter at or under maxW, from now until revertAfter
+// has passed, or for good if that is zero. The grid meter of its [Site] sees the limited output.
 func (g *Gauge) Limit(now time.Time, maxW float64, revertAfter time.Duration) {
 	g.setLimit(now, newOutputLimit(now, maxW, revertAfter))
 }

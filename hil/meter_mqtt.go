@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"slices"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -27,11 +26,11 @@ type Household struct {
 	// Topic, if set, takes the place of the household's own, as it does for a grid meter.
 	Topic  string
 	Faults Faults
-	// Gauge, if set, is what its meter reads in place of NetW and Batteries. A [Site] gives such gauges.
+	// Gauge, if set, is what its meter reads in place of NetW and Batteries. A [Site] gives such meters.
 	Gauge *Gauge
 }
 
-// Meters are the households' meters. They are not safe for concurrent use.
+// Meters are the households' meters on MQTT, made by [DialMeters]. They are not safe for concurrent use.
 type Meters struct {
 	// Lag holds each reading back until the first report that is at least so much later.
 	Lag time.Duration
@@ -42,21 +41,8 @@ type Meters struct {
 	clients []mqtt.Client
 }
 
-type meter struct {
-	Household
-	client mqtt.Client
-	topic  string
-	// held are the messages that are on their way.
-	held []message
-}
-
-type message struct {
-	due      time.Time
-	payload  string
-	retained bool
-}
-
-// DialMeters connects the meters to a broker, with TLS settings or nil. They reconnect by themselves.
+// DialMeters connects the households' meters to a broker, with TLS settings or nil. It fails if one
+// cannot connect. After that they reconnect by themselves.
 func DialMeters(broker, site string, households []Household, security *tls.Config) (*Meters, error) {
 	m := &Meters{}
 	byUser := map[string]mqtt.Client{}
@@ -66,14 +52,13 @@ func DialMeters(broker, site string, households []Household, security *tls.Confi
 			user = cmp.Or(h.User, h.ID)
 		}
 		if byUser[user] == nil {
-			client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(broker).SetClientID("essd-hil-" + rand.Text()[:8]).
-				SetUsername(user).SetPassword(h.Password).SetTLSConfig(security).SetLogger(slog.New(slog.DiscardHandler)).
-				SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetMaxReconnectInterval(time.Second))
-			if err := mqtt.WaitTokenTimeout(client.Connect(), 2*brokerTimeout); err != nil {
+			client, err := dialBroker(broker, user, h.Password, security)
+			if err != nil {
 				m.Close()
 				return nil, fmt.Errorf("connect the meter of %q to the broker: %w", h.ID, err)
 			}
-			byUser[user], m.clients = client, append(m.clients, client)
+			byUser[user] = client
+			m.clients = append(m.clients, client)
 		}
 		topic := cmp.Or(h.Topic, "essd/"+site+"/household/"+h.ID+"/reading")
 		if h.Gauge == nil {
@@ -84,80 +69,62 @@ func DialMeters(broker, site string, households []Household, security *tls.Confi
 	return m, nil
 }
 
+func dialBroker(broker, user, password string, security *tls.Config) (mqtt.Client, error) {
+	options := mqtt.NewClientOptions()
+	options.AddBroker(broker)
+	options.SetClientID("essd-hil-" + rand.Text()[:8])
+	options.SetUsername(user)
+	options.SetPassword(password)
+	options.SetTLSConfig(security)
+	options.SetLogger(slog.New(slog.DiscardHandler))
+	options.SetConnectTimeout(brokerTimeout)
+	options.SetWriteTimeout(brokerTimeout)
+	options.SetMaxReconnectInterval(time.Second)
+	client := mqtt.NewClient(options)
+	err := mqtt.WaitTokenTimeout(client.Connect(), 2*brokerTimeout)
+	return client, err
+}
+
 // Connected says whether every meter can reach the broker.
 func (m *Meters) Connected() bool {
-	return !slices.ContainsFunc(m.clients, func(c mqtt.Client) bool { return !c.IsConnectionOpen() })
+	for _, client := range m.clients {
+		if !client.IsConnectionOpen() {
+			return false
+		}
+	}
+	return true
 }
 
-// Report reads each meter, and publishes the messages that are due. It says how many those were.
-// The counters go on while the broker is away, and the messages are lost.
+// Report reads each meter, publishes the messages that are due, and says how many those were. It
+// fails while the broker is away: the counters then go on, and the messages are lost.
 func (m *Meters) Report(now time.Time) (published int, err error) {
-	if !m.Connected() {
-		err = errors.New("the meters have lost the broker")
-	}
+	connected := m.Connected()
 	for i := range m.meters {
-		h := &m.meters[i]
-		shown := h.read(now)
+		one := &m.meters[i]
+		shown := one.read(now)
 		if !shown.Unpowered {
-			h.send(now, shown, m.Lag, m.Stamped)
+			one.enqueue(now, shown, m.Lag, m.Stamped)
 		}
-		h.held = slices.DeleteFunc(h.held, func(held message) bool {
-			if held.due.After(now) {
-				return false
-			}
-			if err == nil {
-				h.client.Publish(h.topic, 0, held.retained, held.payload)
-				published++
-			}
-			return true
-		})
-	}
-	return published, err
-}
-
-func (m *meter) read(now time.Time) Shown {
-	shown := m.Gauge.Read(now)
-	wh, replaced := m.Faults.happen(now, Replaced)
-	if replaced {
-		shown = m.Gauge.restartCounters(wh)
-	}
-	return m.Faults.spikesAt(now, time.Nanosecond).onMeter(shown)
-}
-
-var garbled = []string{`{"power_w":null,"import_wh":null}`, `{"power_w":"nan","import_wh":"nan"}`, `{"volts":230}`, `{"power_w":12`, `null`, ``}
-
-// send puts a reading on its way, as far as the meter's faults let it.
-func (m *meter) send(now time.Time, s Shown, lag time.Duration, stamped bool) {
-	format := func(powerW, importWh, exportWh float64, at time.Time) string {
-		stamp := ""
-		if stamped || !at.Equal(now) {
-			stamp = `,"time":"` + at.UTC().Format(time.RFC3339Nano) + `"`
+		due := one.dequeue(now)
+		if !connected {
+			continue
 		}
-		return fmt.Sprintf(`{"power_w":%.1f,"import_wh":%.0f,"export_wh":%.0f%s}`, powerW, importWh, exportWh, stamp)
+		for _, message := range due {
+			one.client.Publish(one.topic, 0, message.retained, message.payload)
+		}
+		published += len(due)
 	}
-	if oldW, happened := m.Faults.happen(now, RetainsOld); happened {
-		m.held = append(m.held, message{now, format(oldW, s.ImportWh*0.99, s.ExportWh*0.99, now.Add(-24*time.Hour)), true})
+	if !connected {
+		return 0, errors.New("the meters have lost the broker")
 	}
-	payload, luck := format(s.PowerW, s.ImportWh, s.ExportWh, now), chance(uint64(len(m.topic)), int(now.Unix()%1e9), now.Nanosecond()/1e6)
-	switch lost, _ := m.Faults.at(now, Lossy); {
-	case luck < lost || m.Faults.has(now, Silent):
-		return
-	case m.Faults.has(now, Garbles):
-		payload = garbled[int(luck*float64(len(garbled)))]
-	case m.Faults.has(now, ReadsZero):
-		payload = format(s.PowerW, 0, 0, now)
-	}
-	lateSeconds, _ := m.Faults.at(now, Late)
-	copies, _ := m.Faults.at(now, Duplicates)
-	for range 1 + int(copies) {
-		m.held = append(m.held, message{due: now.Add(lag + time.Duration(lateSeconds*float64(time.Second))), payload: payload})
-	}
+	return published, nil
 }
 
-// Flush waits until the broker has dealt with all that was published.
+// Flush waits until the broker has dealt with all that was published. It fails if that takes more than a few seconds.
 func (m *Meters) Flush() (err error) {
-	for _, client := range m.clients { // it answers in order, and this needs no rights
-		err = errors.Join(err, mqtt.WaitTokenTimeout(client.Unsubscribe("essd/none"), brokerTimeout))
+	for _, client := range m.clients {
+		answered := client.Unsubscribe("essd/none") // the broker answers in order, and this needs no rights
+		err = errors.Join(err, mqtt.WaitTokenTimeout(answered, brokerTimeout))
 	}
 	return err
 }

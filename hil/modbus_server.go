@@ -16,22 +16,24 @@ import (
 
 const (
 	maxClients = 10
-	// leaveTime lets a client that has just hung up be gone, before the next is turned away.
-	leaveTime = 200 * time.Millisecond
+	// admitTimeout lets a client that has just hung up be gone, before the next is turned away.
+	admitTimeout = 200 * time.Millisecond
 )
 
-// Server puts devices on one Modbus address. Each answers for its own unit ids.
+// Server puts devices on one Modbus address. Each device answers for its own unit ids.
 type Server struct {
 	url     string
 	devices []*Device
 	rtu     bool
+	// line is the listener or the pseudo-terminal.
 	line    io.Closer
 	stop    context.CancelFunc
 	serving sync.WaitGroup
 }
 
-// Serve starts serving at tcp://host:port or rtuovertcp://host:port, where port 0 picks a free one.
-// At rtu:///path it makes a pseudo-terminal, and links the path to it.
+// Serve starts serving devices at tcp://host:port or rtuovertcp://host:port, where port 0 picks a
+// free one. At rtu:///path it makes a pseudo-terminal, and links the path to it. It fails for any
+// other scheme, and if the port or the path is taken.
 func Serve(address string, devices ...*Device) (*Server, error) {
 	u, err := url.Parse(address)
 	if err != nil {
@@ -41,17 +43,9 @@ func Serve(address string, devices ...*Device) (*Server, error) {
 	s := &Server{url: address, devices: devices, rtu: u.Scheme != "tcp", stop: stop}
 	switch u.Scheme {
 	case "rtu":
-		var t *terminal
-		if t, err = openTerminal(u.Path); err == nil {
-			s.line = t
-			s.serving.Go(func() { s.converse(ctx, t, time.Time{}) })
-		}
+		err = s.startSerial(ctx, u.Path)
 	case "tcp", "rtuovertcp":
-		var l net.Listener
-		if l, err = net.Listen("tcp", u.Host); err == nil {
-			s.line, s.url = l, u.Scheme+"://"+l.Addr().String()
-			s.serving.Go(func() { s.accept(ctx, l) })
-		}
+		err = s.startTCP(ctx, u)
 	default:
 		err = errors.New("it must begin with tcp://, rtuovertcp:// or rtu://")
 	}
@@ -62,7 +56,8 @@ func Serve(address string, devices ...*Device) (*Server, error) {
 	return s, nil
 }
 
-// ServeSunSpec is [Serve] for a battery as a SunSpec device at a TCP host and port.
+// ServeSunSpec serves a battery as a SunSpec device on Modbus TCP. The address is a host and port.
+// It is short for [NewDevice] and [Serve].
 func ServeSunSpec(b *Battery, address string, unit uint8) (*Server, error) {
 	d, err := NewDevice("sunspec", Rig{Unit: unit, Battery: b})
 	if err != nil {
@@ -71,10 +66,10 @@ func ServeSunSpec(b *Battery, address string, unit uint8) (*Server, error) {
 	return Serve("tcp://"+address, d)
 }
 
-// URL is where the server listens.
+// URL is where the server listens, with the port that was picked.
 func (s *Server) URL() string { return s.url }
 
-// Close stops the server and drops its clients. The hardware goes on.
+// Close stops the server and drops its clients. The simulated hardware goes on.
 func (s *Server) Close() error {
 	s.stop()
 	err := s.line.Close()
@@ -82,62 +77,102 @@ func (s *Server) Close() error {
 	return err
 }
 
-func (s *Server) accept(ctx context.Context, l net.Listener) {
-	seats := make(chan struct{}, maxClients)
-	if slices.ContainsFunc(s.devices, func(d *Device) bool { return d.oneClient }) {
-		seats = make(chan struct{}, 1)
+func (s *Server) startSerial(ctx context.Context, path string) error {
+	t, err := openTerminal(path)
+	if err != nil {
+		return err
 	}
-	for conn, err := l.Accept(); err == nil; conn, err = l.Accept() {
-		s.serving.Go(func() {
-			defer func() { _ = conn.Close() }()
-			defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-			select {
-			case seats <- struct{}{}:
-				s.converse(ctx, conn, s.devices[0].Now())
-				<-seats
-			case <-time.After(leaveTime):
-			}
-		})
-	}
+	s.line = t
+	s.serving.Go(func() { s.answerRequests(ctx, t, time.Time{}) })
+	return nil
 }
 
-// converse answers requests until the line closes. A device that is away hangs up on Modbus TCP, and says nothing on RTU.
-func (s *Server) converse(ctx context.Context, line io.ReadWriter, connectedAt time.Time) {
-	next, requests := framing(tcpFraming), bufio.NewReader(line)
-	if s.rtu {
-		next, connectedAt = rtuFraming, time.Time{} // a gateway hides who connects
+func (s *Server) startTCP(ctx context.Context, address *url.URL) error {
+	listener, err := net.Listen("tcp", address.Host)
+	if err != nil {
+		return err
 	}
+	s.line = listener
+	s.url = address.Scheme + "://" + listener.Addr().String()
+	s.serving.Go(func() { s.accept(ctx, listener) })
+	return nil
+}
+
+// accept takes connections until the listener closes.
+func (s *Server) accept(ctx context.Context, listener net.Listener) {
+	clientLimit := maxClients
+	if slices.ContainsFunc(s.devices, func(d *Device) bool { return d.oneClient }) {
+		clientLimit = 1
+	}
+	admitted := make(chan struct{}, clientLimit)
 	for {
-		frame, wrap, err := next(requests)
+		conn, err := listener.Accept()
 		if err != nil {
 			return
 		}
-		words, refusal, delay := s.answer(frame, connectedAt)
-		if delay > 0 {
+		s.serving.Go(func() { s.serveClient(ctx, conn, admitted) })
+	}
+}
+
+// serveClient answers a client if there is room for it among those admitted, and then hangs up.
+func (s *Server) serveClient(ctx context.Context, conn net.Conn, admitted chan struct{}) {
+	hangUp := func() { _ = conn.Close() }
+	defer hangUp()
+	stopWatching := context.AfterFunc(ctx, hangUp)
+	defer stopWatching()
+	select {
+	case admitted <- struct{}{}:
+		s.answerRequests(ctx, conn, s.devices[0].Now())
+		<-admitted
+	case <-time.After(admitTimeout):
+	}
+}
+
+// answerRequests runs until the line closes. A device that is away hangs up on Modbus TCP, and says nothing on RTU.
+func (s *Server) answerRequests(ctx context.Context, line io.ReadWriter, connectedAt time.Time) {
+	var readFrame framing = tcpFraming
+	if s.rtu {
+		readFrame = rtuFraming
+		connectedAt = time.Time{} // a gateway hides who connects
+	}
+	requests := bufio.NewReader(line)
+	for {
+		frame, wrap, err := readFrame(requests)
+		if err != nil {
+			return
+		}
+		answer := s.answer(frame, connectedAt)
+		if answer.delay > 0 {
 			select {
 			case <-ctx.Done():
-			case <-time.After(delay):
+			case <-time.After(answer.delay):
 			}
 		}
-		if refusal != silence {
-			_, err = line.Write(wrap(reply(frame, words, refusal)))
+		if answer.refusal == silence {
+			if s.rtu {
+				continue
+			}
+			return
 		}
-		if err != nil || refusal == silence && !s.rtu {
+		_, err = line.Write(wrap(answer.frame(frame)))
+		if err != nil {
 			return
 		}
 	}
 }
 
-func (s *Server) answer(frame []byte, connectedAt time.Time) ([]uint16, exception, time.Duration) {
+// answer hands a request to the device that has its unit id.
+func (s *Server) answer(frame []byte, connectedAt time.Time) response {
 	r, refusal := parseRequest(frame)
-	switch at := slices.IndexFunc(s.devices, func(d *Device) bool { return d.HasUnit(r.unit) }); {
-	case at < 0 && s.rtu:
-		return nil, silence, 0
-	case at < 0:
-		return nil, cmp.Or(s.devices[0].unknownUnit, noTarget), 0
-	case refusal != none:
-		return nil, refusal, 0
+	i := slices.IndexFunc(s.devices, func(d *Device) bool { return d.HasUnit(r.unit) })
+	switch {
+	case i < 0 && s.rtu:
+		return response{refusal: silence}
+	case i < 0:
+		return response{refusal: cmp.Or(s.devices[0].unknownUnit, noTarget)}
+	case refusal != noException:
+		return response{refusal: refusal}
 	default:
-		return s.devices[at].answer(r, connectedAt)
+		return s.devices[i].answer(r, connectedAt)
 	}
 }

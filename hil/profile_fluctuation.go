@@ -15,16 +15,23 @@ func Fluctuation(seed uint64, slot time.Duration, sigma float64) func(time.Time)
 	return func(t time.Time) float64 {
 		start := t.Truncate(slot)
 		if !start.Equal(drawnFor) {
-			random, total := rand.New(rand.NewPCG(seed, uint64(start.Unix()))), 0.0
-			for i := range factors {
-				factors[i] = math.Exp(sigma * random.NormFloat64())
-				total += factors[i]
-			}
-			for i := range factors {
-				factors[i] *= float64(len(factors)) / total
-			}
+			random := rand.New(rand.NewPCG(seed, uint64(start.Unix())))
+			drawFactors(factors, random, sigma)
 			drawnFor = start
 		}
-		return factors[t.Sub(start)*time.Duration(len(factors))/slot]
+		minute := t.Sub(start) * time.Duration(len(factors)) / slot
+		return factors[minute]
+	}
+}
+
+// drawFactors fills a slice with log-normal factors, scaled so that they average one.
+func drawFactors(factors []float64, random *rand.Rand, sigma float64) {
+	var total float64
+	for i := range factors {
+		factors[i] = math.Exp(sigma * random.NormFloat64())
+		total += factors[i]
+	}
+	for i := range factors {
+		factors[i] *= float64(len(factors)) / total
 	}
 }

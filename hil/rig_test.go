@@ -35,7 +35,7 @@ func (p *plant) battery(traits BatterySpec) *Battery {
 	}
 	b, err := p.AddBattery(traits)
 	testbed.Must(p, err)
-	b.setsCells = true
+	b.setpointExcludesSolar = true
 	return b
 }
 

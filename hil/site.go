@@ -26,7 +26,7 @@ type SiteState struct {
 	GridW, GridWh float64
 	// Island means that the grid has failed, and HomesDark that the homes have no power.
 	Island, HomesDark bool
-	// IslandFor and DarkFor are how long each of those has been so, in all.
+	// IslandFor is how long the grid has been down in all, and DarkFor how long the homes have had no power.
 	IslandFor, DarkFor time.Duration
 	// IslandDemandWh is the net energy that the consuming homes wanted during power cuts, and
 	// UnservedWh the part of it that they went without.
@@ -35,12 +35,13 @@ type SiteState struct {
 	CurtailedWh float64
 }
 
-// NewSite makes an empty site that lives on the clock now.
+// NewSite makes an empty site that runs on the clock now.
 func NewSite(now func() time.Time) *Site {
 	return &Site{now: now, at: now(), supply: fullSupply}
 }
 
 // AddBattery connects a new battery. Of several that self-consume, the one added first acts first.
+// It fails if a value of the spec is out of range.
 func (s *Site) AddBattery(spec BatterySpec) (*Battery, error) {
 	err := spec.check()
 	if err != nil {
@@ -56,8 +57,8 @@ func (s *Site) AddBattery(spec BatterySpec) (*Battery, error) {
 	return b, nil
 }
 
-// AddLoad connects a home or a solar inverter, and returns its gauge. netW is its consumption less
-// its generation; it is called with the site locked, so it must not look at the site. The gauge also
+// AddLoad connects a home or a solar inverter, and returns its meter. netW is its consumption less
+// its generation; it is called with the site locked, so it must not look at the site. The meter also
 // sees the batteries given, which must be this site's, and their panels.
 func (s *Site) AddLoad(netW func(time.Time) float64, behind ...*Battery) *Gauge {
 	s.mu.Lock()
@@ -75,7 +76,7 @@ func (s *Site) AddLoad(netW func(time.Time) float64, behind ...*Battery) *Gauge 
 	})
 }
 
-// GridGauge returns a new gauge at the grid connection. It has no power during a power cut.
+// GridGauge returns a new meter at the grid connection. That meter has no power during a power cut.
 func (s *Site) GridGauge() *Gauge {
 	return newGauge(s, &load{}, func() measurement {
 		m := measurement{netWh: s.state.GridWh, unpowered: s.islanded()}
@@ -89,7 +90,7 @@ func (s *Site) GridGauge() *Gauge {
 	})
 }
 
-// PanelGauge returns a new gauge that sees a hybrid's panels alone, as the meter of an array does.
+// PanelGauge returns a new meter that sees a hybrid's panels alone, as the meter of an array does.
 func (b *Battery) PanelGauge() *Gauge {
 	return newGauge(b.site, &load{}, func() measurement {
 		m := measurement{unpowered: b.site.homesDark()}
@@ -98,7 +99,7 @@ func (b *Battery) PanelGauge() *Gauge {
 	})
 }
 
-// State is the site as it really is now.
+// State gives the site's true state now, whatever its meters report.
 func (s *Site) State() SiteState {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -5,8 +5,9 @@ import "time"
 // islandSlackW is the shortfall that an island rides through. It covers the rounding of a setpoint.
 const islandSlackW = 1
 
-// supply is how far the loads get their way.
+// supply is how much of the loads' wanted power can flow.
 type supply struct {
+	// dark means that the island has collapsed, and nothing flows.
 	dark bool
 	// generation is the fraction of their surplus that generating loads can deliver.
 	generation float64

@@ -13,7 +13,8 @@ func (s *Site) advance(now time.Time) {
 		return
 	}
 	for s.at.Before(now) {
-		s.step(s.nextEvent(now).Sub(s.at))
+		untilNextEvent := s.nextEvent(now).Sub(s.at)
+		s.step(untilNextEvent)
 		s.handleEvents()
 	}
 	s.sample()
@@ -29,6 +30,7 @@ func (s *Site) sample() {
 	}
 }
 
+// handleEvents applies the faults and time-outs that are due, and the return of the grid.
 func (s *Site) handleEvents() {
 	for _, b := range s.batteries {
 		b.handleEvents()
@@ -38,6 +40,7 @@ func (s *Site) handleEvents() {
 	}
 }
 
+// nextEvent is when a fault, a command or an output limit next changes, or else the latest time.
 func (s *Site) nextEvent(latest time.Time) time.Time {
 	for _, b := range s.batteries {
 		latest = b.nextEvent(latest)
@@ -60,7 +63,8 @@ func (s *Site) step(longest time.Duration) {
 		longest = s.balanceOnGrid(longest)
 	}
 	for _, b := range s.batteries {
-		nanoseconds := math.Ceil(b.hoursUntilLimit(b.flow.powerW) * float64(time.Hour))
+		hours := b.hoursUntilLimit(b.flow.powerW)
+		nanoseconds := math.Ceil(hours * float64(time.Hour)) // a float, since it may be infinite
 		if nanoseconds < float64(longest) {
 			longest = max(time.Duration(nanoseconds), 1)
 		}

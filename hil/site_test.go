@@ -20,7 +20,7 @@ func TestReleasedBatteriesHoldTheGridAtZeroInTurn(t *testing.T) {
 func TestAReleasedBatteryFeedsOneThatCharges(t *testing.T) {
 	p := newPlant(t)
 	released := p.battery(BatterySpec{SelfConsumes: true, RampWPerS: 1000})
-	p.battery(BatterySpec{RampWPerS: 1000}).steer(true, -3000)
+	p.battery(BatterySpec{RampWPerS: 1000}).setCommand(true, -3000)
 	p.pass(time.Minute)
 	p.near("power", released.State().PowerW, 3000)
 }
@@ -29,7 +29,7 @@ func TestPanelsComeFirstUnderASharedLimit(t *testing.T) {
 	p := newPlant(t)
 	b := p.battery(BatterySpec{SolarW: 6000, MaxOutputW: 5000})
 	b.SetSun(func(at time.Time) float64 { return 3500 + float64(at.Unix()) })
-	b.steer(true, 5000)
+	b.setCommand(true, 5000)
 	p.pass(2000 * time.Second)
 	p.near("power beside 3.5 kW of sun", b.State().PowerW, 1500)
 	p.pass(time.Second)
@@ -113,7 +113,7 @@ func TestUnderControlAnIslandNeedsASetpointThatCoversIt(t *testing.T) {
 		p.home(1000)
 		b := p.battery(BatterySpec{})
 		b.Inject(Fault{Kind: PowerCut})
-		b.steer(true, setpointW)
+		b.setCommand(true, setpointW)
 		p.pass(time.Minute)
 		p.near("power", b.State().PowerW, wantW)
 		p.is("dark", b.State().HomesDark, wantW == 0)
@@ -138,7 +138,7 @@ func TestASiteConservesEnergyWhateverHappens(t *testing.T) {
 	traits.SolarW = 7000
 	traits.MaxOutputW = 5000
 	hybrid := p.battery(traits)
-	hybrid.setsCells = false
+	hybrid.setpointExcludesSolar = false
 	array := Array(9000, 1, time.UTC)
 	hybrid.SetSun(func(at time.Time) float64 { return -array(at) })
 	gauges := []*Gauge{p.AddLoad(array), p.AddLoad(Community([]string{"a"}, 1, time.UTC)[0].NetW, plain, hybrid), p.home(900)}
@@ -155,7 +155,7 @@ func TestASiteConservesEnergyWhateverHappens(t *testing.T) {
 	for range 500 {
 		b := batteries[random.IntN(2)]
 		b.Inject(Fault{Kind: kinds[random.IntN(len(kinds))], From: p.clock, Until: p.clock.Add(time.Hour), Value: random.Float64()})
-		b.steer(random.IntN(2) == 0, 12000*random.Float64()-6000)
+		b.setCommand(random.IntN(2) == 0, 12000*random.Float64()-6000)
 		hybrid.limitOutput(6000*random.Float64(), time.Hour)
 		p.pass(time.Duration(random.IntN(7200)) * time.Second)
 	}

@@ -15,6 +15,7 @@ type limitable struct {
 	hasTimer func() bool
 }
 
+// limitable is the inverter of a battery.
 func (b *Battery) limitable() limitable {
 	return limitable{
 		ratedW:   b.maxOutputW(),
@@ -25,7 +26,7 @@ func (b *Battery) limitable() limitable {
 	}
 }
 
-// limitable is the solar inverter behind a device's gauge.
+// limitable is the solar inverter that a device without a battery measures.
 func (d *Device) limitable(ratedW float64) limitable {
 	return limitable{
 		ratedW:   ratedW,
@@ -45,14 +46,17 @@ type limitRegisters struct {
 	revertAt time.Time
 }
 
+// wholeRating is 100%, in hundredths of a percent.
 const wholeRating = 1e4
 
-// newLimitRegisters also has the device carry out their time-out before each request.
+// newLimitRegisters makes the registers of an output limit, and has the device carry out their time-out before each request.
 func (d *Device) newLimitRegisters(hardware limitable) *limitRegisters {
 	r := &limitRegisters{limitable: hardware, percent: wholeRating, revertPercent: wholeRating}
 	d.beforeRequest = r.expire
 	return r
 }
+
+func (r *limitRegisters) limitW() float64 { return r.ratedW * r.percent / wholeRating }
 
 // expire puts the revert values in place, once the time-out has passed. The hardware has ended the
 // limit on time, and takes up one that follows only now.
@@ -64,7 +68,7 @@ func (r *limitRegisters) expire() {
 	r.enabled = r.revertEnabled
 	if r.enabled == 1 {
 		r.percent = r.revertPercent
-		r.limit(r.ratedW*r.percent/wholeRating, 0)
+		r.limit(r.limitW(), 0)
 	}
 }
 
@@ -80,7 +84,7 @@ func (r *limitRegisters) apply() {
 		revertAfter = time.Duration(r.seconds) * time.Second
 		r.revertAt = r.now().Add(revertAfter)
 	}
-	r.limit(r.ratedW*r.percent/wholeRating, revertAfter)
+	r.limit(r.limitW(), revertAfter)
 }
 
 // timer is the point of the time-out. Its mark for "not implemented" has all bits set.
@@ -91,38 +95,27 @@ func (r *limitRegisters) timer(name string, offset, words int) point {
 		}
 		return r.seconds
 	}
-	return live(name, offset, words, shown).holds(&r.seconds, r.apply).within(0, 28800).inFlash()
+	return live(name, offset, words, shown).writable(&r.seconds, r.apply).within(0, 28800).inFlash()
 }
 
 // points704 are the limit's points in model 704.
 func (r *limitRegisters) points704() []point {
-	later := func() {}
 	return []point{
-		live("WMaxLimPctEna", 14, 1, nil).holds(&r.enabled, r.apply).oneOf(0, 1),
-		live("WMaxLimPct", 15, 1, nil).holds(&r.percent, r.apply).within(0, wholeRating),
-		live("WMaxLimPctRvrt", 16, 1, nil).holds(&r.revertPercent, later).within(0, wholeRating).inFlash(),
-		live("WMaxLimPctEnaRvrt", 17, 1, nil).holds(&r.revertEnabled, later).oneOf(0, 1).inFlash(),
+		live("WMaxLimPctEna", 14, 1, nil).writable(&r.enabled, r.apply).oneOf(0, 1),
+		live("WMaxLimPct", 15, 1, nil).writable(&r.percent, r.apply).within(0, wholeRating),
+		live("WMaxLimPctRvrt", 16, 1, nil).writable(&r.revertPercent, noEffectYet).within(0, wholeRating).inFlash(),
+		live("WMaxLimPctEnaRvrt", 17, 1, nil).writable(&r.revertEnabled, noEffectYet).oneOf(0, 1).inFlash(),
 		r.timer("WMaxLimPctRvrtTms", 18, 2),
 		fixed("WMaxLimPct_SF", 54, -2),
 	}
 }
 
-// model123 has the limit. With enableAgain, as on a Fronius, a new percentage waits until the limit is enabled again.
-func (r *limitRegisters) model123(enableAgain bool) model {
-	afterPercent := r.apply
-	if enableAgain {
-		afterPercent = func() {}
-	}
-	return model{id: 123, length: 24, signed: [][2]int{{10, 10}, {15, 17}, {23, 25}}, points: []point{
-		live("WMaxLimPct", 5, 1, nil).holds(&r.percent, afterPercent).within(0, wholeRating),
+// model123 is model 123, with the limit. afterPercent is called after each write of the percentage.
+func (r *limitRegisters) model123(afterPercent func()) model {
+	return model{id: 123, length: 24, signed: []span{{10, 10}, {15, 17}, {23, 25}}, points: []point{
+		live("WMaxLimPct", 5, 1, nil).writable(&r.percent, afterPercent).within(0, wholeRating),
 		r.timer("WMaxLimPct_RvrtTms", 7, 1),
-		live("WMaxLim_Ena", 9, 1, nil).holds(&r.enabled, r.apply).oneOf(0, 1),
+		live("WMaxLim_Ena", 9, 1, nil).writable(&r.enabled, r.apply).oneOf(0, 1),
 		fixed("WMaxLimPct_SF", 23, -2),
 	}}
-}
-
-// settingsModel is model 121, with the power of which a limit is a percentage.
-func settingsModel(ratedW float64) model {
-	factor := exponentFor(ratedW, 65000)
-	return model{id: 121, length: 30, points: []point{fixed("WMax", 2, ratedW*math.Pow(10, -factor)), fixed("WMax_SF", 22, factor)}}
 }

@@ -1,119 +1,103 @@
 package hil
 
-import (
-	"math"
-	"time"
+import "time"
+
+// The bits of StorCtl_Mod.
+const (
+	limitsCharging    = 1 << 0
+	limitsDischarging = 1 << 1
+	limitsBoth        = limitsCharging | limitsDischarging
 )
 
-// storageModel is model 124 as Fronius reads it. Left to itself the battery would rest, so it runs
-// at the end of its window that is nearest to zero. The second result says whether the window is valid.
-func (b *Battery) storageModel(hasTimer bool) (model, func() bool) {
-	baseW := max(b.spec.MaxChargeW, b.spec.MaxDischargeW)
-	factor := exponentFor(baseW, 65000)
-	var mode, seconds, gridCharging float64
-	outRate, inRate := 1e4, 1e4
-	steer := func() {
-		var powerW float64
-		if int(mode)&1 != 0 {
-			powerW = max(powerW, -inRate/1e4*baseW)
-		}
-		if int(mode)&2 != 0 {
-			powerW = min(powerW, outRate/1e4*baseW)
-		}
-		if gridCharging == 0 {
-			powerW = max(powerW, -b.spec.SolarW)
-		}
-		b.steer(mode != 0, powerW)
-		b.revertAfter = time.Duration(seconds) * time.Second
-		b.restartTimer()
-	}
-	shownMode := b.whileControlled(&mode, 0)
-	again := func() { mode = shownMode(); steer() }
-	named := func(name string, p point) point { p.name = name; return p }
-	m := model{id: 124, length: 24, signed: [][2]int{{18, 25}}, points: []point{
-		fixed("WChaMax", 2, baseW*math.Pow(10, -factor)), fixed("WChaMax_SF", 18, factor),
-		named("StorCtl_Mod", u16(5, shownMode).holds(&mode, steer).within(0, 3)),
-		live("ChaState", 8, 1, b.reports(1e4, 0xFFFF)), fixed("ChaState_SF", 22, -2),
-		named("OutWRte", i16(12, nil).holds(&outRate, again).within(-1e4, 1e4)),
-		named("InWRte", i16(13, nil).holds(&inRate, again).within(-1e4, 1e4)), fixed("InOutWRte_SF", 25, -2),
-		named("ChaGriSet", u16(17, nil).holds(&gridCharging, again).oneOf(0, 1).inFlash()),
-	}}
-	if hasTimer {
-		timer := u16(15, b.during(NoTimer, 0xFFFF, func() float64 { return seconds }))
-		m.points = append(m.points, named("InOutWRte_RvrtTms", timer.holds(&seconds, again).inFlash()))
-	}
-	return m, func() bool { return mode != 3 || -inRate <= outRate }
+// storageControl has the registers of model 124, as Fronius reads that model: they set a range of
+// power. Left to itself the battery would rest, so it runs at the end of the range that is nearest to zero.
+type storageControl struct {
+	battery *Battery
+	mode    float64
+	// The rates are in hundredths of a percent of the rating. A negative one forces the other direction.
+	chargeRate, dischargeRate float64
+	gridCharging              float64
+	timeoutSeconds            float64
 }
 
-// mpptModel is model 160 with two strings of panels, and the battery as two modules that have no sign.
-func (b *Battery) mpptModel() model {
-	s, factor := &b.state, exponentFor(max(b.spec.MaxChargeW, b.spec.MaxDischargeW, b.spec.SolarW), 65000)
-	m := model{id: 160, length: 88, signed: [][2]int{{2, 3}}, points: []point{fixed("DCW_SF", 4, factor), fixed("DCWH_SF", 5, 0), fixed("N", 8, 4)}}
-	halfSolarW := func() float64 { return s.SolarW / 2 }
-	for i, module := range []struct {
-		name  string
-		w, wh func() float64
-	}{
-		{"MPPT 1", halfSolarW, constant(0)},
-		{"MPPT 2", halfSolarW, constant(0)},
-		{"StCha 3", func() float64 { return max(-s.PowerW, 0) }, func() float64 { return s.ChargedWh }},
-		{"StDisCha 4", func() float64 { return max(s.PowerW, 0) }, func() float64 { return s.DischargedWh }},
-	} {
-		at := 10 + 20*i
-		m.zeroed = append(m.zeroed, [2]int{at + 1, at + 8})
-		m.points = append(m.points, fixed("ID", at, float64(i+1)), point{name: "IDStr", offset: at + 1, words: 8, text: module.name},
-			live("DCW", at+11, 1, func() float64 { return module.w() * math.Pow(10, -factor) }), live("DCWH", at+12, 2, module.wh))
+func newStorageControl(b *Battery) *storageControl {
+	return &storageControl{battery: b, chargeRate: wholeRating, dischargeRate: wholeRating}
+}
+
+// model is model 124.
+func (c *storageControl) model(hasTimer bool) model {
+	b := c.battery
+	power := scaleFor(b.ratedW(), maxUnsigned)
+	m := model{id: 124, length: 24, signed: []span{{18, 25}}, points: []point{
+		fixed("WChaMax", 2, power.counts(b.ratedW())),
+		u16(5, c.shownMode).named("StorCtl_Mod").writable(&c.mode, c.apply).within(0, limitsBoth),
+		live("ChaState", 8, 1, b.socIn(1e4, 0xFFFF)),
+		i16(12, nil).named("OutWRte").writable(&c.dischargeRate, c.reapply).within(-wholeRating, wholeRating),
+		i16(13, nil).named("InWRte").writable(&c.chargeRate, c.reapply).within(-wholeRating, wholeRating),
+		u16(17, nil).named("ChaGriSet").writable(&c.gridCharging, c.reapply).oneOf(0, 1).inFlash(),
+		fixed("WChaMax_SF", 18, power.exponent),
+		fixed("ChaState_SF", 22, -2),
+		fixed("InOutWRte_SF", 25, -2),
+	}}
+	if hasTimer {
+		shownSeconds := b.duringFault(NoTimer, 0xFFFF, func() float64 { return c.timeoutSeconds })
+		timer := u16(15, shownSeconds).named("InOutWRte_RvrtTms").writable(&c.timeoutSeconds, c.reapply).inFlash()
+		m.points = append(m.points, timer)
 	}
 	return m
 }
 
-func (b *Battery) nameplateModel() model {
-	powerSF, energySF := exponentFor(max(b.spec.MaxChargeW, b.spec.MaxDischargeW), 65000), exponentFor(b.spec.CapacityWh, 65000)
-	perW := math.Pow(10, -powerSF)
-	return model{id: 120, length: 26, points: []point{
-		fixed("DERTyp", 2, 82), fixed("WHRtg", 19, b.spec.CapacityWh*math.Pow(10, -energySF)), fixed("WHRtg_SF", 20, energySF),
-		fixed("MaxChaRte", 23, b.spec.MaxChargeW*perW), fixed("MaxChaRte_SF", 24, powerSF),
-		fixed("MaxDisChaRte", 25, b.spec.MaxDischargeW*perW), fixed("MaxDisChaRte_SF", 26, powerSF),
-	}}
+func (c *storageControl) shownMode() float64 { return c.battery.whileControlled(c.mode, 0) }
+
+// rangeIsValid says whether the two rates leave any power between them.
+func (c *storageControl) rangeIsValid() bool {
+	return c.mode != limitsBoth || -c.chargeRate <= c.dischargeRate
 }
 
-// fronius is a GEN24 or, without a timer, a Symo Hybrid. Its models stand at the addresses of the real one.
-func fronius(floats, hasTimer bool) func(*Device) {
-	return func(d *Device) {
-		b := d.Battery
-		storage, valid := b.storageModel(hasTimer)
-		limit := d.newLimitRegisters(b.limitable())
-		inverter := b.inverter(floats).withFrequency(b.inIsland(53, 50)) // its only sign of an island
-		k := sunspecBank(d.Unit, commonModel("Fronius", "Simulated hybrid", 65, d.Unit), inverter, b.nameplateModel(),
-			settingsModel(b.maxOutputW()), model{id: 122, length: 44}, limit.model123(true), b.mpptModel(), storage)
-		k.consistent = valid
-		d.banks = []bank{k}
-		d.addMeterAt200(floats)
+// apply hands the registers to the battery, and restarts the time-out.
+func (c *storageControl) apply() {
+	b := c.battery
+	var powerW float64
+	if int(c.mode)&limitsCharging != 0 {
+		lowestW := -c.chargeRate / wholeRating * b.ratedW()
+		powerW = max(powerW, lowestW)
 	}
+	if int(c.mode)&limitsDischarging != 0 {
+		highestW := c.dischargeRate / wholeRating * b.ratedW()
+		powerW = min(powerW, highestW)
+	}
+	if c.gridCharging == 0 {
+		powerW = max(powerW, -b.spec.SolarW)
+	}
+	b.setCommand(c.mode != 0, powerW)
+	b.revertAfter = time.Duration(c.timeoutSeconds) * time.Second
+	b.restartTimer()
+}
+
+// reapply is apply for a write that does not bring back a mode that has ended.
+func (c *storageControl) reapply() {
+	c.mode = c.shownMode()
+	c.apply()
 }
 
 // batteryModel is model 802.
 func (b *Battery) batteryModel() model {
-	powerSF, energySF := exponentFor(max(b.spec.MaxChargeW, b.spec.MaxDischargeW), 32000), exponentFor(b.spec.CapacityWh, 65000)
-	perW := math.Pow(10, -powerSF)
-	return model{id: 802, length: 62, signed: [][2]int{{44, 44}, {49, 49}, {52, 63}}, points: []point{
-		fixed("WHRtg", 3, b.spec.CapacityWh*math.Pow(10, -energySF)), fixed("WHRtg_SF", 53, energySF),
-		fixed("WChaRteMax", 4, b.spec.MaxChargeW*perW), fixed("WDisChaRteMax", 5, b.spec.MaxDischargeW*perW), fixed("WChaDisChaMax_SF", 54, powerSF),
-		live("SoC", 11, 1, b.reports(1e3, 0xFFFF)), fixed("SoC_SF", 56, -1),
-		live("SoH", 13, 1, b.healthIn(1e3)), fixed("SoH_SF", 58, -1),
-		fixed("LocRemCtl", 17, 0), live("State", 22, 1, b.during(InverterFault, 99, constant(3))),
-		live("W", 47, 1, func() float64 { return b.state.PowerW * perW }), fixed("W_SF", 63, powerSF),
+	const connected, fault = 3, 99
+	power := scaleFor(b.ratedW(), maxSigned)
+	energy := scaleFor(b.spec.CapacityWh, maxUnsigned)
+	return model{id: 802, length: 62, signed: []span{{44, 44}, {49, 49}, {52, 63}}, points: []point{
+		fixed("WHRtg", 3, energy.counts(b.spec.CapacityWh)),
+		fixed("WChaRteMax", 4, power.counts(b.spec.MaxChargeW)),
+		fixed("WDisChaRteMax", 5, power.counts(b.spec.MaxDischargeW)),
+		live("SoC", 11, 1, b.socIn(1e3, 0xFFFF)),
+		live("SoH", 13, 1, b.healthIn(1e3)),
+		fixed("LocRemCtl", 17, 0),
+		live("State", 22, 1, b.duringFault(InverterFault, fault, constant(connected))),
+		live("W", 47, 1, power.of(b.powerW)),
+		fixed("WHRtg_SF", 53, energy.exponent),
+		fixed("WChaDisChaMax_SF", 54, power.exponent),
+		fixed("SoC_SF", 56, -1),
+		fixed("SoH_SF", 58, -1),
+		fixed("W_SF", 63, power.exponent),
 	}}
-}
-
-// sunspec802 describes its battery in model 802, and takes commands in model 124.
-func sunspec802(d *Device) {
-	b := d.Battery
-	storage, valid := b.storageModel(true)
-	inverter := b.inverter(true)
-	inverter.points = append(inverter.points, live("Evt1", 50, 2, b.inIsland(gridDisconnect, 0)))
-	k := sunspecBank(d.Unit, commonModel("essd", "Simulated battery", 66, d.Unit), b.batteryModel(), storage, inverter)
-	k.consistent = valid
-	d.banks = []bank{k}
-	d.addMeterAt200(true)
 }

@@ -1,0 +1,43 @@
+package hil
+
+import (
+	"maps"
+	"slices"
+)
+
+// personalities has, by the name of a make, the function that gives a device its registers and quirks.
+type personalities map[string]func(*Device)
+
+var batteryPersonalities = personalities{
+	"sunspec":           sunspec704,
+	"sunspec-802":       sunspec802,
+	"fronius":           fronius{hasTimer: true}.install,
+	"fronius-float":     fronius{format: floats, hasTimer: true}.install,
+	"fronius-symo":      fronius{format: floats}.install,
+	"sma":               sma(sunnyBoyStorage),
+	"sma-island":        sma(sunnyIsland),
+	"solaredge":         solaredge,
+	"sungrow":           sungrow,
+	"sungrow-old":       sungrowOldFirmware,
+	"huawei":            huawei,
+	"victron":           victron,
+	"deye":              deye(1),
+	"deye-high-voltage": deye(10),
+}
+
+var meterPersonalities = personalities{
+	"sdm630":              sdm630,
+	"sunspec-meter":       sunspecMeter(scaledIntegers),
+	"sunspec-float-meter": sunspecMeter(floats),
+	"sunspec-solar":       sunspecSolar,
+	"sunspec-solar-700":   sunspecSolar700,
+}
+
+// BatteryPersonalities lists the makes of battery that [NewDevice] can simulate. Each name begins
+// with that of the make's driver.
+func BatteryPersonalities() []string { return batteryPersonalities.names() }
+
+// MeterPersonalities lists the makes of meter and solar inverter that [NewDevice] can simulate.
+func MeterPersonalities() []string { return meterPersonalities.names() }
+
+func (p personalities) names() []string { return slices.Sorted(maps.Keys(p)) }
