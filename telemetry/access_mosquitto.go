@@ -12,7 +12,7 @@ import (
 // passwordRounds is more than Mosquitto's own 101, yet lets a gateway admit a site's meters at once.
 const passwordRounds = 1000
 
-// MosquittoACL is the site's rules as an acl_file. Mosquitto denies what that does not name.
+// MosquittoACL gives the users' access rules as the text of Mosquitto's acl_file. Mosquitto denies what that does not name.
 func MosquittoACL(site string, users []User) string {
 	var text strings.Builder
 	for _, u := range users {
@@ -29,7 +29,8 @@ func MosquittoACL(site string, users []User) string {
 	return text.String()
 }
 
-// MosquittoPasswords is a password_file, with hashes only, of the users that have a password.
+// MosquittoPasswords gives the text of Mosquitto's password_file, with a hash for each user that has a
+// password. It fails for a name that has a colon or begins with #.
 func MosquittoPasswords(users []User) (string, error) {
 	var text strings.Builder
 	for _, u := range users {
@@ -39,18 +40,29 @@ func MosquittoPasswords(users []User) (string, error) {
 		if strings.Contains(u.Name, ":") || strings.HasPrefix(u.Name, "#") {
 			return "", fmt.Errorf("user %q: Mosquitto's password file cannot hold that name; choose an id without a colon", u.Name)
 		}
-		salt := make([]byte, 12)
-		_, _ = rand.Read(salt) // it never fails
-		hash, err := pbkdf2.Key(sha512.New, string(u.Password), salt, passwordRounds, sha512.Size)
+		hash, err := mosquittoHash(u.Password)
 		if err != nil {
 			return "", err
 		}
-		fmt.Fprintf(&text, "%s:$7$%d$%s$%s\n", u.Name, passwordRounds, base64.StdEncoding.EncodeToString(salt), base64.StdEncoding.EncodeToString(hash))
+		fmt.Fprintf(&text, "%s:%s\n", u.Name, hash)
 	}
 	return text.String(), nil
 }
 
-// MosquittoSettings are the lines of mosquitto.conf that put those two files into force.
+// mosquittoHash is a password in Mosquitto's format 7: PBKDF2 with SHA-512 and a new salt.
+func mosquittoHash(password Secret) (string, error) {
+	salt := make([]byte, 12)
+	_, _ = rand.Read(salt) // it never fails
+	hash, err := pbkdf2.Key(sha512.New, string(password), salt, passwordRounds, sha512.Size)
+	if err != nil {
+		return "", err
+	}
+	encode := base64.StdEncoding.EncodeToString
+	return fmt.Sprintf("$7$%d$%s$%s", passwordRounds, encode(salt), encode(hash)), nil
+}
+
+// MosquittoSettings gives the lines of mosquitto.conf that put the files from [MosquittoACL] and
+// [MosquittoPasswords] into force.
 func MosquittoSettings(aclPath, passwordsPath string) string {
 	return fmt.Sprintf("allow_anonymous false\nacl_file %s\npassword_file %s\nmax_packet_size %d\n", aclPath, passwordsPath, brokerPacketBytes)
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
+	"github.com/google/go-cmp/cmp"
 	"github.com/rs/zerolog"
 
 	"essd/internal/sim/testbed"
@@ -20,18 +21,19 @@ var users = []User{
 	{Name: "flat 2", Role: RoleHousehold, Password: "b's secret", HomeAssistant: true},
 	{Name: "c", Role: RoleHousehold, Password: ""},
 	{Name: "panel", Role: RoleMonitor, Password: "panel's secret", HomeAssistant: true},
+	{Name: "gateway", Role: RoleSource, Password: "gateway's secret", Topics: []string{"tele/flat/SENSOR"}},
 	{Name: "utility", Role: RoleGridOperator, Password: "utility's secret"},
 }
 
 // tally counts what reaches the daemon.
-type tally struct{ a, b, c, limits atomic.Int64 }
+type tally struct{ a, b, c, demands, limits atomic.Int64 }
 
 func (*tally) Trouble(string, error) {}
 
 func (s *tally) Reading(household string, _ Reading) {
 	map[string]*atomic.Int64{"a": &s.a, "flat 2": &s.b, "c": &s.c}[household].Add(1)
 }
-func (*tally) Demand(string, Demand)     {}
+func (s *tally) Demand(string, Demand)   { s.demands.Add(1) }
 func (s *tally) ImportLimit(ImportLimit) { s.limits.Add(1) }
 
 // guardedSite is a daemon's client on a broker that speaks TLS, and takes passwords at url and
@@ -46,46 +48,76 @@ type guardedSite struct {
 	embedded          *Broker
 }
 
+// stoppedClock stands still, so no quota is ever refilled.
+func stoppedClock() time.Time { return time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC) }
+
 // onBothBrokers runs a test on the embedded broker, and on Mosquitto with the rules that essd writes.
-// Their clock stands still, so no quota is ever refilled.
 func onBothBrokers(t *testing.T, test func(*guardedSite)) {
 	t.Helper()
-	now := func() time.Time { return time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC) }
-	for _, name := range []string{"embedded", "Mosquitto"} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			s := &guardedSite{T: t, authority: testbed.NewCertificate(t, "authority", nil)}
-			server := testbed.NewCertificate(t, "broker", s.authority)
-			var login Login
-			var err error
-			if name == "embedded" {
-				s.embedded, err = StartBroker(BrokerOptions{
-					Address: "127.0.0.1:0", Site: "s", Users: users, Now: now, Log: zerolog.New(&s.log),
-					TLS: &tls.Config{Certificates: []tls.Certificate{server.Certificate}, ClientCAs: s.authority.Pool(), ClientAuth: tls.VerifyClientCertIfGiven},
-				})
-				testbed.Must(t, err)
-				t.Cleanup(func() { testbed.Must(t, s.embedded.Close()) })
-				s.url, s.certifiedURL, login = s.embedded.URL(), s.embedded.URL(), s.embedded.Login()
-			} else {
-				all := append([]User{{Name: "essd", Role: RoleDaemon, Password: "daemon's secret"}}, users...)
-				passwords, err := MosquittoPasswords(all)
-				testbed.Must(t, err)
-				first, second := testbed.FreeAddress(t), testbed.FreeAddress(t)
-				keys := fmt.Sprintf("cafile %s\ncertfile %s\nkeyfile %s", s.authority.CertFile, server.CertFile, server.KeyFile)
-				testbed.Mosquitto(t, first, keys, MosquittoSettings(testbed.File(t, "acl", MosquittoACL("s", all)), testbed.File(t, "passwords", passwords)),
-					"listener "+strings.TrimPrefix(second, "127.0.0.1:")+" 127.0.0.1", keys, "require_certificate true\nuse_identity_as_username true")
-				s.url, s.certifiedURL = "ssl://"+first, "ssl://"+second
-				login = Login{s.url, "essd", "daemon's secret", &tls.Config{RootCAs: s.authority.Pool()}}
-			}
-			s.Client, err = Connect(Options{Login: login, Site: "s", Inputs: households("a", "flat 2", "c"), Sink: &s.got, Now: now, Log: zerolog.New(&s.log)})
-			testbed.Must(t, err)
-			t.Cleanup(s.Close)
-			awaitSubscription(t, s.Client)
-			test(s)
-			if s.log.Has("secret") {
-				t.Error("a password reached the log")
-			}
-		})
+	t.Run("embedded", func(t *testing.T) { onBroker(t, (*guardedSite).startEmbedded, test) })
+	t.Run("Mosquitto", func(t *testing.T) { onBroker(t, (*guardedSite).startMosquitto, test) })
+}
+
+func onBroker(t *testing.T, start func(*guardedSite) Login, test func(*guardedSite)) {
+	t.Helper()
+	t.Parallel()
+	s := &guardedSite{T: t, authority: testbed.NewCertificate(t, "authority", nil)}
+	login := start(s)
+	var err error
+	s.Client, err = Connect(Options{
+		Login: login, Site: "s", Inputs: households("a", "flat 2", "c"), Sink: &s.got, Now: stoppedClock, Log: zerolog.New(&s.log),
+	})
+	testbed.Must(t, err)
+	t.Cleanup(s.Close)
+	awaitSubscription(t, s.Client)
+	test(s)
+	if s.log.Has("secret") {
+		t.Error("a password reached the log")
+	}
+}
+
+// startEmbedded starts the embedded broker, and gives the daemon's login.
+func (s *guardedSite) startEmbedded() Login {
+	server := testbed.NewCertificate(s, "broker", s.authority)
+	security := &tls.Config{
+		Certificates: []tls.Certificate{server.Certificate},
+		ClientCAs:    s.authority.Pool(),
+		ClientAuth:   tls.VerifyClientCertIfGiven,
+	}
+	var err error
+	s.embedded, err = StartBroker(BrokerOptions{
+		Address: "127.0.0.1:0", Site: "s", Users: users, TLS: security, Now: stoppedClock, Log: zerolog.New(&s.log),
+	})
+	testbed.Must(s, err)
+	s.Cleanup(func() { testbed.Must(s, s.embedded.Close()) })
+	s.url = s.embedded.URL()
+	s.certifiedURL = s.embedded.URL()
+	return s.embedded.Login()
+}
+
+// startMosquitto starts Mosquitto, and gives the daemon's login.
+func (s *guardedSite) startMosquitto() Login {
+	daemon := User{Name: "essd", Role: RoleDaemon, Password: "daemon's secret", Topics: []string{"tele/flat/SENSOR"}}
+	all := append([]User{daemon}, users...)
+	passwords, err := MosquittoPasswords(all)
+	testbed.Must(s, err)
+	rules := MosquittoSettings(testbed.File(s, "acl", MosquittoACL("s", all)), testbed.File(s, "passwords", passwords))
+	server := testbed.NewCertificate(s, "broker", s.authority)
+	keys := fmt.Sprintf("cafile %s\ncertfile %s\nkeyfile %s", s.authority.CertFile, server.CertFile, server.KeyFile)
+	byPassword := testbed.FreeAddress(s)
+	byCertificate := testbed.FreeAddress(s)
+	secondListener := "listener " + strings.TrimPrefix(byCertificate, "127.0.0.1:") + " 127.0.0.1"
+	startMosquitto(s.T, byPassword, keys, rules, secondListener, keys, "require_certificate true", "use_identity_as_username true")
+	s.url = "ssl://" + byPassword
+	s.certifiedURL = "ssl://" + byCertificate
+	return Login{Broker: s.url, Username: daemon.Name, Password: daemon.Password, TLS: &tls.Config{RootCAs: s.authority.Pool()}}
+}
+
+// wantLast checks the last payload that a peer has had on a topic. Empty stands for none.
+func (s *guardedSite) wantLast(who string, peer *testbed.Peer, topic, want string) {
+	s.Helper()
+	if got := peer.Last(topic); got != want {
+		s.Errorf("%s on %s: got %q, want %q", who, topic, got, want)
 	}
 }
 
@@ -127,8 +159,10 @@ func TestEachUserPublishesAndReadsOnlyWhatIsItsOwn(t *testing.T) {
 		s.PublishCredit("flat 2", Credit{CreditWh: 2}) // retained before anyone subscribes
 		panel := s.join(s.as("panel", "panel's secret"))
 		panel.Await("essd/s/household/flat 2/credit", "2")
-		a, b := s.join(s.as("a", "a's secret")), s.join(s.as("flat 2", "b's secret"))
-		c, utility := s.join(s.certified(testbed.NewCertificate(s, "c", s.authority))), s.join(s.as("utility", "utility's secret"))
+		a := s.join(s.as("a", "a's secret"))
+		b := s.join(s.as("flat 2", "b's secret"))
+		c := s.join(s.certified(testbed.NewCertificate(s, "c", s.authority)))
+		utility := s.join(s.as("utility", "utility's secret"))
 		// Everyone tries everything, and then waits for an answer that comes after all of it.
 		for _, peer := range []*testbed.Peer{a, b, c, panel, utility} {
 			for _, id := range []string{"a", "flat 2", "c"} {
@@ -137,7 +171,7 @@ func TestEachUserPublishesAndReadsOnlyWhatIsItsOwn(t *testing.T) {
 			}
 			peer.Client.Publish("essd/s/grid/limit", 0, false, limit)
 			peer.Client.Publish("essd/s/status", 0, true, "forged")
-			testbed.Must(s, mqtt.WaitTokenTimeout(peer.Client.Unsubscribe("nothing"), patience))
+			s.settle(peer)
 		}
 		a.Publish("essd/s/household/a/demand", "the last message", false)
 		testbed.Eventually(s, "the last message arrives", func() bool { return s.BadMessages() == 1 && s.got.limits.Load() > 0 })
@@ -146,21 +180,23 @@ func TestEachUserPublishesAndReadsOnlyWhatIsItsOwn(t *testing.T) {
 		panel.Await("essd/s/household/a/credit", `"credit_wh":1`)
 		b.Await("essd/s/household/flat 2/credit", `"credit_wh":2`)
 
-		if got := [...]int64{s.got.a.Load(), s.got.b.Load(), s.got.c.Load(), s.got.limits.Load()}; got != [...]int64{1, 1, 1, 1} {
-			s.Errorf("the daemon heard %v from a, b, c and the utility", got)
+		for sender, count := range map[string]*atomic.Int64{"a": &s.got.a, "flat 2": &s.got.b, "c": &s.got.c, "utility": &s.got.limits} {
+			if got := count.Load(); got != 1 {
+				s.Errorf("the daemon got %d messages on the topic of %s, want 1", got, sender)
+			}
 		}
-		if a.Last("essd/s/household/flat 2/credit")+a.Last("essd/s/household/c/reading")+utility.Last("essd/s/household/a/reading") != "" {
-			s.Error("a household's data reached somebody else")
-		}
-		if panel.Last("essd/s/status") != "online" || panel.Last("essd/s/household/c/credit") != "" {
-			s.Error("a forged message was published")
-		}
+		s.wantLast("a", a, "essd/s/household/flat 2/credit", "")
+		s.wantLast("a", a, "essd/s/household/c/reading", "")
+		s.wantLast("the utility", utility, "essd/s/household/a/reading", "")
+		s.wantLast("the panel", panel, "essd/s/status", "online")
+		s.wantLast("the panel", panel, "essd/s/household/c/credit", "")
 	})
 }
 
 func TestAFloodingMeterDoesNotStarveTheOthers(t *testing.T) {
 	onBothBrokers(t, func(s *guardedSite) {
-		flooder, neighbour := s.join(s.as("a", "a's secret")), s.join(s.as("flat 2", "b's secret"))
+		flooder := s.join(s.as("a", "a's secret"))
+		neighbour := s.join(s.as("flat 2", "b's secret"))
 		for range 50 {
 			for range 400 {
 				flooder.Client.Publish("essd/s/household/a/reading", 0, false, powerReading(1))
@@ -168,17 +204,18 @@ func TestAFloodingMeterDoesNotStarveTheOthers(t *testing.T) {
 			neighbour.Publish("essd/s/household/flat 2/reading", powerReading(2), false)
 		}
 		testbed.Eventually(s, "all of the neighbour's readings arrive", func() bool { return s.got.b.Load() == 50 })
-		if n := s.got.a.Load(); n != messageBurst || !s.log.Has("more than 20 messages a second") {
-			s.Errorf("%d of the flood got through", n)
+		if got := s.got.a.Load(); got != messageBurst {
+			s.Errorf("got %d of the flood's messages, want %d", got, messageBurst)
+		}
+		if !s.log.Has("more than 20 messages a second") {
+			s.Error("the log does not name the flood")
 		}
 	})
 }
 
 func TestTheEmbeddedBrokerRefusesWhatMochiWouldLetPass(t *testing.T) {
-	onBothBrokers(t, func(s *guardedSite) {
-		if s.embedded == nil {
-			s.Skip("Mosquitto checks wills itself, and has no rule for client ids")
-		}
+	// Mosquitto checks wills itself, and has no rule for client ids.
+	onBroker(t, (*guardedSite).startEmbedded, func(s *guardedSite) {
 		first := s.join(s.as("a", "a's secret"))
 		for name, options := range map[string]*mqtt.ClientOptions{
 			"a will on another's topic": s.as("a", "a's secret").SetWill("essd/s/household/c/reading", powerReading(9), 0, false),
@@ -204,9 +241,111 @@ func TestTheEmbeddedBrokerRefusesWhatMochiWouldLetPass(t *testing.T) {
 	})
 }
 
+func TestASourcePublishesOnItsOwnTopicsAloneAndStaysConnected(t *testing.T) {
+	onBothBrokers(t, func(s *guardedSite) {
+		panel := s.join(s.as("panel", "panel's secret"))
+		gateway := s.join(s.as("gateway", "gateway's secret"))
+		in := households("a")
+		prices := make(chan string, 10)
+		in.Prices = map[string]func([]byte) error{"tele/flat/SENSOR": func(payload []byte) error {
+			prices <- string(payload)
+			return nil
+		}}
+		testbed.Must(s, s.SetInputs(in))
+
+		gateway.Client.Publish("essd/s/household/a/reading", 0, false, powerReading(1))
+		gateway.Client.Publish("essd/s/household/a/credit", 0, true, "forged")
+		gateway.Publish("tele/flat/SENSOR", "its own", true)
+		testbed.Eventually(s, "the source's own message arrives", func() bool { return len(prices) > 0 })
+		latecomer := s.join(s.as("panel", "panel's secret"))
+		s.PublishGrant("a", Grant{})
+		panel.Await("essd/s/household/a/grant", "demand_w")
+		latecomer.Await("essd/s/household/a/grant", "demand_w")
+
+		if got := s.got.a.Load(); got != 0 {
+			s.Errorf("the daemon got %d readings for a, want 0", got)
+		}
+		s.wantLast("the panel", panel, "essd/s/household/a/credit", "")
+		s.wantLast("a later subscriber", latecomer, "essd/s/household/a/credit", "")
+	})
+}
+
+func TestTheEmbeddedBrokerCutsAFloodAtTwiceTheDaemonsQuota(t *testing.T) {
+	onBroker(t, (*guardedSite).startEmbedded, func(s *guardedSite) {
+		meter := s.join(s.as("a", "a's secret"))
+		for range 600 {
+			meter.Client.Publish("essd/s/household/a/reading", 0, false, powerReading(1))
+		}
+		meter.Publish("essd/s/household/a/demand", `{"min_w": 0, "preferred_w": 1}`, false)
+		testbed.Eventually(s, "the demand after the flood arrives", func() bool { return s.got.demands.Load() == 1 })
+		// Of the 400 that the broker lets pass, the daemon takes 200 and drops the rest.
+		if got := s.BadMessages(); got != 200 {
+			s.Errorf("the daemon dropped %d messages, want 200", got)
+		}
+	})
+}
+
+func TestTheMosquittoRulesGiveEachRoleItsTopicsAndNoMore(t *testing.T) {
+	got := MosquittoACL("s", []User{
+		{Name: "essd", Role: RoleDaemon, Topics: []string{"tele/a"}},
+		{Name: "a", Role: RoleHousehold, Topics: []string{"tele/a"}},
+		{Name: "panel", Role: RoleMonitor, HomeAssistant: true},
+		{Name: "utility", Role: RoleGridOperator},
+		{Name: "prices", Role: RoleSource, Topics: []string{"market/prices"}},
+		{Name: "typo", Role: "monitr"},
+	})
+	const want = `user essd
+topic write essd/s/#
+topic write homeassistant/device/essd-s/#
+topic read essd/s/#
+topic read homeassistant/status
+topic read tele/a
+
+user a
+topic write essd-home/s/a/demand
+topic write essd-home/s/a/grant
+topic write essd/s/household/a/reading
+topic write essd/s/household/a/demand
+topic write essd/s/household/a/booking
+topic write essd/s/household/a/schedule
+topic write essd/s/household/a/request
+topic write tele/a
+topic read essd/s/household/a/credit
+topic read essd/s/household/a/grant
+topic read essd/s/household/a/virtual
+topic read essd/s/household/a/offer
+topic read essd/s/household/a/state
+topic read essd/s/household/a/totals
+topic read essd/s/status
+topic read essd-home/s/a/demand
+topic read essd-home/s/a/grant
+
+user panel
+topic write homeassistant/status
+topic read essd/s/#
+topic read homeassistant/device/essd-s/#
+
+user utility
+topic write essd/s/grid/limit
+topic read essd/s/status
+
+user prices
+topic write market/prices
+topic read essd/s/status
+
+user typo
+
+`
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("the rules differ (-want +got):\n%s", diff)
+	}
+}
+
 func TestASecretPrintsAsStars(t *testing.T) {
 	encoded, err := json.Marshal(users)
-	if text := fmt.Sprintf("%v %+v %#v %q %s", users, users, users, users[0].Password, encoded); err != nil || strings.Contains(text, "secret") {
-		t.Errorf("%v: %s", err, text)
+	testbed.Must(t, err)
+	text := fmt.Sprintf("%v %+v %#v %q %s", users, users, users, users[0].Password, encoded)
+	if strings.Contains(text, "secret") {
+		t.Errorf("got %s, want no password in it", text)
 	}
 }

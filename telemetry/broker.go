@@ -22,8 +22,8 @@ const (
 	// the client its connection.
 	brokerPacketBytes  = 64 << 10
 	brokerCloseTimeout = 5 * time.Second
-	// helloTimeout is how long a new socket has to log in.
-	helloTimeout = 10 * time.Second
+	// loginTimeout is how long a new socket has to log in.
+	loginTimeout = 10 * time.Second
 	acceptPause  = 100 * time.Millisecond
 )
 
@@ -39,10 +39,12 @@ type BrokerOptions struct {
 	Log zerolog.Logger
 }
 
-// Guarded says whether anybody has a way to log in. If not, the broker is open to all on this
-// machine, and must not listen beyond it.
+// Guarded says whether any user has a way to log in, by password or by certificate. If none has, the
+// broker is open to all on this machine, and must not listen beyond it.
 func (o BrokerOptions) Guarded() bool {
-	return o.TLS != nil && o.TLS.ClientCAs != nil || slices.ContainsFunc(o.Users, func(u User) bool { return u.Password != "" })
+	takesCertificates := o.TLS != nil && o.TLS.ClientCAs != nil
+	takesPasswords := slices.ContainsFunc(o.Users, func(u User) bool { return u.Password != "" })
+	return takesCertificates || takesPasswords
 }
 
 // Broker is an MQTT broker inside the process.
@@ -51,7 +53,7 @@ func (o BrokerOptions) Guarded() bool {
 // closing, and waits for ever on a socket that never says CONNECT.
 type Broker struct {
 	server *mochi.Server
-	guard  *guard
+	access *accessHook
 	// private is a plain listener on loopback for the daemon, which may not match public's certificate.
 	public, private net.Listener
 	scheme          string
@@ -67,44 +69,91 @@ type socket struct {
 	ended          chan struct{}
 }
 
-// StartBroker starts listening.
+// certifiedName gives the common name of the client's certificate, if the client has shown one that is trusted.
+func (s *socket) certifiedName() (name string, certified bool) {
+	conn, encrypted := s.Conn.(*tls.Conn)
+	if !encrypted {
+		return "", false
+	}
+	state := conn.ConnectionState()
+	if len(state.VerifiedChains) == 0 {
+		return "", false
+	}
+	return state.PeerCertificates[0].Subject.CommonName, true
+}
+
+// StartBroker starts the embedded broker. It fails if the address is taken, or if [CheckListen] refuses it.
 func StartBroker(o BrokerOptions) (*Broker, error) {
 	if err := CheckListen(o.Address, o.Guarded()); err != nil {
 		return nil, err
 	}
-	b := &Broker{scheme: "tcp://"}
-	var err error
-	if b.public, err = net.Listen("tcp", o.Address); err != nil {
-		return nil, fmt.Errorf("start the embedded broker: %w; if a broker runs there already, set mqtt.broker", err)
+	b := &Broker{}
+	if err := b.listen(o); err != nil {
+		return nil, err
 	}
-	if b.private, err = net.Listen("tcp", "127.0.0.1:0"); err != nil {
-		return nil, fmt.Errorf("start the embedded broker: %w", errors.Join(err, b.public.Close()))
+	b.server = newServer(len(o.Users))
+	b.access = &accessHook{
+		site:        o.Site,
+		now:         o.Now,
+		log:         perMinute(o.Log, 5),
+		server:      b.server,
+		open:        !o.Guarded(),
+		daemon:      User{Name: "essd/daemon", Role: RoleDaemon, Password: Secret(rand.Text())}, // no id has a slash
+		connections: map[string]int{},
+		sockets:     map[string]*socket{},
 	}
-	if o.TLS != nil {
-		b.public, b.scheme = tls.NewListener(b.public, o.TLS), "ssl://"
-	}
-	capabilities := mochi.NewDefaultServerCapabilities()
-	capabilities.MaximumPacketSize, capabilities.TopicAliasMaximum = brokerPacketBytes, 0
-	capabilities.MaximumSessionExpiryInterval = uint32(time.Hour.Seconds())
-	// Every client gets a queue this long, of 8 bytes a place. It must hold a burst from, or about, all households.
-	capabilities.MaximumClientWritesPending = min(capabilities.MaximumClientWritesPending, int32(1024+8*len(o.Users)))
-	b.server = mochi.New(&mochi.Options{Capabilities: capabilities, Logger: slog.New(slog.DiscardHandler)})
-	b.guard = &guard{
-		site: o.Site, now: o.Now, log: perMinute(o.Log, 5), server: b.server, open: !o.Guarded(),
-		clients: map[string]int{}, sockets: map[string]*socket{},
-		daemon: User{Name: "essd/daemon", Role: RoleDaemon, Password: Secret(rand.Text())}, // no id has a slash
-	}
-	b.guard.setUsers(o.Users)
+	b.access.setUsers(o.Users)
 
 	ctx, hangUp := context.WithCancel(context.Background())
-	b.hangUp, b.close = hangUp, sync.OnceValue(b.shutDown) // mochi panics on a second Close
-	retained := &retainer{guard: b.guard, byTopic: map[string][]byte{}}
-	if err := errors.Join(b.server.AddHook(b.guard, nil), b.server.AddHook(retained, nil), b.server.Serve()); err != nil {
+	b.hangUp = hangUp
+	b.close = sync.OnceValue(b.shutDown) // mochi panics on a second Close
+	if err := b.startServer(); err != nil {
 		return nil, fmt.Errorf("start the embedded broker: %w", errors.Join(err, b.Close()))
 	}
 	b.sockets.Go(func() { b.accept(ctx, b.public) })
 	b.sockets.Go(func() { b.accept(ctx, b.private) })
 	return b, nil
+}
+
+// listen opens both listeners, or neither.
+func (b *Broker) listen(o BrokerOptions) error {
+	var err error
+	b.public, err = net.Listen("tcp", o.Address)
+	if err != nil {
+		return fmt.Errorf("start the embedded broker: %w; if a broker runs there already, set mqtt.broker", err)
+	}
+	b.private, err = net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return fmt.Errorf("start the embedded broker: %w", errors.Join(err, b.public.Close()))
+	}
+	b.scheme = "tcp://"
+	if o.TLS != nil {
+		b.public = tls.NewListener(b.public, o.TLS)
+		b.scheme = "ssl://"
+	}
+	return nil
+}
+
+func newServer(users int) *mochi.Server {
+	capabilities := mochi.NewDefaultServerCapabilities()
+	capabilities.MaximumPacketSize = brokerPacketBytes
+	capabilities.TopicAliasMaximum = 0
+	capabilities.MaximumSessionExpiryInterval = uint32(time.Hour.Seconds())
+	// Every client gets a queue this long, of 8 bytes a place. It must hold a burst from, or about, all households.
+	queueLength := int32(1024 + 8*users)
+	capabilities.MaximumClientWritesPending = min(capabilities.MaximumClientWritesPending, queueLength)
+	return mochi.New(&mochi.Options{Capabilities: capabilities, Logger: slog.New(slog.DiscardHandler)})
+}
+
+// startServer adds the access hook first, so that no message which it drops is retained.
+func (b *Broker) startServer() error {
+	if err := b.server.AddHook(b.access, nil); err != nil {
+		return err
+	}
+	if err := b.server.AddHook(&retainHook{access: b.access, byTopic: map[string][]byte{}}, nil); err != nil {
+		return err
+	}
+	return b.server.Serve()
 }
 
 func (b *Broker) accept(ctx context.Context, listener net.Listener) {
@@ -117,28 +166,33 @@ func (b *Broker) accept(ctx context.Context, listener net.Listener) {
 			time.Sleep(acceptPause) // a lack of file descriptors passes
 			continue
 		}
-		b.sockets.Go(func() {
-			s := &socket{Conn: conn, ended: make(chan struct{})}
-			defer b.guard.leave(s)
-			defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-			_ = conn.SetDeadline(time.Now().Add(helloTimeout)) // the keep-alive replaces it
-			_ = b.server.EstablishConnection("tcp", s)         // the error only says how the client left
-		})
+		b.sockets.Go(func() { b.serve(ctx, conn) })
 	}
 }
 
-// URL is where the broker listens.
-func (b *Broker) URL() string { return b.scheme + b.public.Addr().String() }
-
-// Login is the daemon's own way in.
-func (b *Broker) Login() Login {
-	return Login{Broker: "tcp://" + b.private.Addr().String(), Username: b.guard.daemon.Name, Password: b.guard.daemon.Password}
+// serve runs a connection until the client leaves or the context ends.
+func (b *Broker) serve(ctx context.Context, conn net.Conn) {
+	s := &socket{Conn: conn, ended: make(chan struct{})}
+	defer b.access.onSocketEnded(s)
+	stopWatching := context.AfterFunc(ctx, func() { _ = conn.Close() })
+	defer stopWatching()
+	_ = conn.SetDeadline(time.Now().Add(loginTimeout)) // the keep-alive replaces it
+	_ = b.server.EstablishConnection("tcp", s)         // the error only says how the client left
 }
 
-// SetUsers replaces the accounts, and hangs up on those who have lost theirs or its password. An
-// open broker stays open, and a guarded one guarded.
+// URL is where the broker listens for its users, with the port that was picked.
+func (b *Broker) URL() string { return b.scheme + b.public.Addr().String() }
+
+// Login gives the daemon's own address and credentials at the broker. They are new at each start.
+func (b *Broker) Login() Login {
+	daemon := b.access.daemon
+	return Login{Broker: "tcp://" + b.private.Addr().String(), Username: daemon.Name, Password: daemon.Password}
+}
+
+// SetUsers replaces the accounts, and hangs up on each user who is gone or has a new role or password.
+// An open broker stays open, and a guarded one guarded.
 func (b *Broker) SetUsers(users []User) {
-	revoked := b.guard.setUsers(users)
+	revoked := b.access.setUsers(users)
 	for _, client := range b.server.Clients.GetAll() {
 		if slices.Contains(revoked, string(client.Properties.Username)) {
 			client.Stop(packets.ErrNotAuthorized)

@@ -11,33 +11,42 @@ import (
 	"github.com/mochi-mqtt/server/v2/packets"
 )
 
-// retainer keeps the embedded broker's retained messages, since mochi reads its own without their
+// retainHook keeps the embedded broker's retained messages, since mochi reads its own without their
 // lock whenever a wildcard is subscribed to.
-type retainer struct {
+type retainHook struct {
 	mochi.HookBase
-	guard *guard
+	access *accessHook
 
 	mu      sync.Mutex
 	byTopic map[string][]byte
 }
 
-func (*retainer) ID() string { return "retainer" }
+func (*retainHook) ID() string { return "retainer" }
 
-func (*retainer) Provides(event byte) bool {
+func (*retainHook) Provides(event byte) bool {
 	return event == mochi.OnPublish || event == mochi.OnWill || event == mochi.OnSubscribed
 }
 
-// keep takes an empty payload for none.
-func (r *retainer) keep(topic string, payload []byte) {
+// keep sets a topic's retained message. An empty payload clears it.
+func (r *retainHook) keep(topic string, payload []byte) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.byTopic[topic] = bytes.Clone(payload); len(payload) == 0 {
+	if len(payload) == 0 {
 		delete(r.byTopic, topic)
+		return
 	}
+	r.byTopic[topic] = bytes.Clone(payload)
 }
 
-// OnPublish sees only what the guard has let through.
-func (r *retainer) OnPublish(_ *mochi.Client, pk packets.Packet) (packets.Packet, error) {
+// payload gives a topic's retained message, or nil.
+func (r *retainHook) payload(topic string) []byte {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.byTopic[topic]
+}
+
+// OnPublish sees only what the access hook has let through.
+func (r *retainHook) OnPublish(_ *mochi.Client, pk packets.Packet) (packets.Packet, error) {
 	if pk.FixedHeader.Retain {
 		r.keep(pk.TopicName, pk.Payload)
 	}
@@ -45,7 +54,7 @@ func (r *retainer) OnPublish(_ *mochi.Client, pk packets.Packet) (packets.Packet
 	return pk, nil
 }
 
-func (r *retainer) OnWill(_ *mochi.Client, will mochi.Will) (mochi.Will, error) {
+func (r *retainHook) OnWill(_ *mochi.Client, will mochi.Will) (mochi.Will, error) {
 	if will.Retain {
 		r.keep(will.TopicName, will.Payload)
 	}
@@ -54,8 +63,8 @@ func (r *retainer) OnWill(_ *mochi.Client, will mochi.Will) (mochi.Will, error) 
 }
 
 // OnSubscribed sends what matches, as far as the client may read it.
-func (r *retainer) OnSubscribed(client *mochi.Client, pk packets.Packet, codes []byte) {
-	const wantsNone = 2
+func (r *retainHook) OnSubscribed(client *mochi.Client, pk packets.Packet, codes []byte) {
+	const wantsNone = 2 // MQTT 5's option to get no retained messages
 	r.mu.Lock()
 	topics := slices.Collect(maps.Keys(r.byTopic))
 	r.mu.Unlock()
@@ -64,29 +73,38 @@ func (r *retainer) OnSubscribed(client *mochi.Client, pk packets.Packet, codes [
 			continue
 		}
 		for _, topic := range topics {
-			if matchesFilter(subscription.Filter, topic) && r.guard.OnACLCheck(client, topic, false) && r.send(client, topic) != nil {
+			if !matchesFilter(subscription.Filter, topic) || !r.access.OnACLCheck(client, topic, false) {
+				continue
+			}
+			if err := r.send(client, topic); err != nil {
 				return // the client has gone
 			}
 		}
 	}
 }
 
-// send also sends any message that has replaced the first meanwhile, which could otherwise have overtaken it.
-func (r *retainer) send(client *mochi.Client, topic string) error {
-	for sent := []byte(nil); ; {
-		r.mu.Lock()
-		payload := r.byTopic[topic]
-		r.mu.Unlock()
+// send gives a client a topic's retained message. It also sends any that has replaced the first
+// meanwhile, which could otherwise have overtaken it.
+func (r *retainHook) send(client *mochi.Client, topic string) error {
+	var sent []byte
+	for {
+		payload := r.payload(topic)
 		if payload == nil || bytes.Equal(payload, sent) {
 			return nil
 		}
-		sent = payload
-		if err := client.WritePacket(packets.Packet{FixedHeader: packets.FixedHeader{Type: packets.Publish, Retain: true}, TopicName: topic, Payload: payload}); err != nil {
+		packet := packets.Packet{
+			FixedHeader: packets.FixedHeader{Type: packets.Publish, Retain: true},
+			TopicName:   topic,
+			Payload:     payload,
+		}
+		if err := client.WritePacket(packet); err != nil {
 			return err
 		}
+		sent = payload
 	}
 }
 
+// matchesFilter says whether a topic matches a subscription's filter, with its wildcards + and #.
 func matchesFilter(filter, topic string) bool {
 	for {
 		wanted, restOfFilter, filterGoesOn := strings.Cut(filter, "/")

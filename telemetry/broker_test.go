@@ -23,8 +23,14 @@ func embedded(t *testing.T) (b *Broker, address string) {
 
 func TestATakenPortNamesTheRemedy(t *testing.T) {
 	_, address := embedded(t)
-	if _, err := StartBroker(BrokerOptions{Address: address, Site: "s", Now: racingClock()}); err == nil || !strings.Contains(err.Error(), address) || !strings.Contains(err.Error(), "mqtt.broker") {
-		t.Errorf("got %v", err)
+	_, err := StartBroker(BrokerOptions{Address: address, Site: "s", Now: racingClock()})
+	if err == nil {
+		t.Fatal("got no error, want one")
+	}
+	for _, want := range []string{address, "mqtt.broker"} {
+		if !strings.Contains(err.Error(), want) {
+			t.Errorf("got %q, want %s in it", err, want)
+		}
 	}
 }
 
@@ -48,7 +54,7 @@ func TestTheEmbeddedBrokerDeliversBurstsWholeAndInOrder(t *testing.T) {
 	c, _ := connect(t, address, got)
 	awaitSubscription(t, c)
 	meter := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(b.URL()))
-	testbed.Must(t, mqtt.WaitTokenTimeout(meter.Connect(), patience))
+	testbed.Must(t, mqtt.WaitTokenTimeout(meter.Connect(), testTimeout))
 	defer meter.Disconnect(0)
 
 	start := time.Now()
@@ -72,7 +78,8 @@ func TestAClientThatComesBackAtOnceIsNotForgotten(t *testing.T) {
 		peer, err := testbed.TryJoin(t, mqtt.NewClientOptions().AddBroker(b.URL()).SetClientID("meter"))
 		testbed.Must(t, err)
 		sender.Publish("round", powerReading(n), false)
-		if peer.Await("round", powerReading(n)); n%2 == 0 {
+		peer.Await("round", powerReading(n))
+		if n%2 == 0 {
 			peer.Client.Disconnect(0)
 		}
 	}
@@ -110,7 +117,8 @@ func TestWhoSubscribesWhileMessagesAreRetainedEndsWithTheLast(t *testing.T) {
 	}
 	sending.Wait()
 	for _, p := range append(peers, testbed.Join(t, address)) {
-		if p.Await("essd/s/count", "299"); p.Last("essd/s/gone") != "" {
+		p.Await("essd/s/count", "299")
+		if p.Last("essd/s/gone") != "" {
 			t.Error("a message that was cleared came back")
 		}
 	}

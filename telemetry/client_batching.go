@@ -9,45 +9,48 @@ import (
 const (
 	// manyMeters send so often that waking for each message costs several times what reading it does.
 	manyMeters = 50
-	// gatherBytes wake the reader at once, so that a burst is never held up.
-	gatherBytes = 32 << 10
+	// batchBytes wake the reader at once, so that a burst is never held up.
+	batchBytes = 32 << 10
 )
 
-// gatherer lets messages collect in a socket for a moment after each that is read. It raises the
+// batcher lets messages collect in a socket for a moment after each that is read. It raises the
 // socket's low-water mark, below which the kernel wakes nobody, and lowers it again.
-type gatherer struct {
+type batcher struct {
 	pause time.Duration
 
-	mu        sync.Mutex
-	socket    syscall.RawConn
-	gathering bool
+	mu     sync.Mutex
+	socket syscall.RawConn
+	paused bool
 }
 
-func (g *gatherer) use(socket syscall.RawConn) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.socket = socket
+// use names the socket of a new connection.
+func (b *batcher) use(socket syscall.RawConn) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.socket = socket
 }
 
-// begin does nothing during a pause.
-func (g *gatherer) begin() {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	if g.gathering || g.pause == 0 || g.socket == nil {
+// begin starts a pause, unless one is running.
+func (b *batcher) begin() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.paused || b.pause == 0 || b.socket == nil {
 		return
 	}
-	socket := g.socket
-	g.gathering = true
-	wakeAt(socket, gatherBytes)
-	time.AfterFunc(g.pause, func() {
-		g.mu.Lock()
-		defer g.mu.Unlock()
-		g.gathering = false
+	socket := b.socket
+	b.paused = true
+	wakeAt(socket, batchBytes)
+	time.AfterFunc(b.pause, func() {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		b.paused = false
 		wakeAt(socket, 1)
 	})
 }
 
-// wakeAt fails only for a socket that has been closed.
+// wakeAt sets a socket's low-water mark. That fails only for a socket that has been closed.
 func wakeAt(socket syscall.RawConn, bytes int) {
-	_ = socket.Control(func(fd uintptr) { _ = syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RCVLOWAT, bytes) })
+	_ = socket.Control(func(fd uintptr) {
+		_ = syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RCVLOWAT, bytes)
+	})
 }

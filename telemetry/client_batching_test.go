@@ -27,7 +27,7 @@ func TestAMessageIsHeldOnlyUntilThePauseEndsOrABurstComes(t *testing.T) {
 		pause time.Duration
 		bytes int
 		held  bool
-	}{{time.Hour, 100, true}, {time.Hour, gatherBytes, false}, {20 * time.Millisecond, 100, false}, {0, 100, false}} {
+	}{{time.Hour, 100, true}, {time.Hour, batchBytes, false}, {20 * time.Millisecond, 100, false}, {0, 100, false}} {
 		listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 		testbed.Must(t, err)
 		writer, err := net.Dial("tcp", listener.Addr().String())
@@ -36,11 +36,12 @@ func TestAMessageIsHeldOnlyUntilThePauseEndsOrABurstComes(t *testing.T) {
 		testbed.Must(t, err)
 		socket, err := reader.SyscallConn()
 		testbed.Must(t, err)
-		g := gatherer{pause: c.pause}
+		g := batcher{pause: c.pause}
 		g.use(socket)
 		g.begin()
 		_, err = writer.Write(make([]byte, c.bytes))
-		if testbed.Must(t, err); !c.held {
+		testbed.Must(t, err)
+		if !c.held {
 			testbed.Eventually(t, "the reader is woken", func() bool { return wouldWake(t, socket) })
 		} else if wouldWake(t, socket) {
 			t.Error("one message wakes the reader during a pause")

@@ -18,7 +18,7 @@ import (
 	"essd/internal/sim/testbed"
 )
 
-const patience = 30 * time.Second
+const testTimeout = 30 * time.Second
 
 func connect(t *testing.T, address string, sink Sink) (*Client, *testbed.Log) {
 	t.Helper()
@@ -39,7 +39,7 @@ func awaitSubscription(t *testing.T, c *Client) {
 	t.Helper()
 	select {
 	case <-c.Subscribed():
-	case <-time.After(patience):
+	case <-time.After(testTimeout):
 		t.Fatal("the client never subscribed")
 	}
 }
@@ -48,7 +48,7 @@ func (r readings) next(t *testing.T) (reading Reading) {
 	t.Helper()
 	select {
 	case reading = <-r:
-	case <-time.After(patience):
+	case <-time.After(testTimeout):
 		t.Fatal("no reading came")
 	}
 	return reading
@@ -71,7 +71,7 @@ func greet(t *testing.T, l net.Listener, code byte) {
 	conn, err := l.Accept()
 	testbed.Must(t, err)
 	t.Cleanup(func() { _ = conn.Close() })
-	testbed.Must(t, conn.SetDeadline(time.Now().Add(patience)))
+	testbed.Must(t, conn.SetDeadline(time.Now().Add(testTimeout)))
 	_, err = packets.ReadPacket(conn)
 	testbed.Must(t, err)
 	testbed.Must(t, packets.NewControlPacket(packets.Connack).Write(conn))
@@ -79,7 +79,7 @@ func greet(t *testing.T, l net.Listener, code byte) {
 	testbed.Must(t, err)
 	answer := packets.SubackPacket{
 		FixedHeader: packets.FixedHeader{MessageType: packets.Suback},
-		MessageID:   subscribe.Details().MessageID, ReturnCodes: bytes.Repeat([]byte{code}, len(householdTopics)+1),
+		MessageID:   subscribe.Details().MessageID, ReturnCodes: bytes.Repeat([]byte{code}, len(householdSends)+1),
 	}
 	testbed.Must(t, answer.Write(conn))
 }
@@ -92,7 +92,7 @@ func TestABrokerThatStartsLateGetsCreditsButNoOldSetpoint(t *testing.T) {
 	c.PublishCredit("a", Credit{CreditWh: 42})
 	testbed.Eventually(t, "the failure is logged", func() bool { return log.Has("cannot reach the broker") })
 
-	testbed.Mosquitto(t, address)
+	startMosquitto(t, address)
 	peer := testbed.Join(t, address)
 	peer.Await("essd/s/household/a/credit", `"credit_wh":42`)
 	c.Close()
@@ -108,8 +108,9 @@ func TestABrokerThatStartsLateGetsCreditsButNoOldSetpoint(t *testing.T) {
 func TestTheWillSaysOfflineWhenTheLinkIsCut(t *testing.T) {
 	t.Parallel()
 	address := testbed.FreeAddress(t)
-	testbed.Mosquitto(t, address)
-	peer, relay := testbed.Join(t, address), listen(t)
+	startMosquitto(t, address)
+	peer := testbed.Join(t, address)
+	relay := listen(t)
 	connect(t, relay.Addr().String(), make(readings))
 	near, err := relay.Accept()
 	testbed.Must(t, err)

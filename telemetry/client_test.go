@@ -19,6 +19,15 @@ func (readings) ImportLimit(ImportLimit)             {}
 func (readings) Trouble(string, error)               {}
 func (readings) Demand(string, Demand)               {}
 
+// startMosquitto is [testbed.Mosquitto], but skips a short run.
+func startMosquitto(t *testing.T, address string, settings ...string) (stop func()) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("needs Mosquitto")
+	}
+	return testbed.Mosquitto(t, address, settings...)
+}
+
 // households is some that send essd's own format.
 func households(ids ...string) Inputs {
 	in := Inputs{Households: ids, Meters: map[string]*Mapping{}}
@@ -31,10 +40,11 @@ func households(ids ...string) Inputs {
 func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testing.T) {
 	const topic = "essd/s/household/a/reading"
 	address := testbed.FreeAddress(t)
-	stop := testbed.Mosquitto(t, address)
+	stop := startMosquitto(t, address)
 	peer := testbed.Join(t, address)
 	peer.Publish(topic, `{"power_w": 9999}`, true)
-	got, logged := make(readings, 10), new(atomic.Int64)
+	got := make(readings, 10)
+	var logged atomic.Int64
 	log := zerolog.New(io.Discard).Hook(zerolog.HookFunc(func(_ *zerolog.Event, _ zerolog.Level, message string) {
 		if strings.Contains(message, "bad message") {
 			logged.Add(1)
@@ -54,8 +64,15 @@ func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testin
 	peer.Publish("essd/s/household/stranger/reading", `{"power_w": 1}`, false)
 	peer.Publish("essd/s/household/a/demand", `{"min_w": 2, "preferred_w": 1}`, false)
 	peer.Publish(topic, `{"power_w": -850, "import_wh": null, "volts": "[[[[[[[[[\"{"}`, false)
-	if r := <-got; *r.PowerW != -850 || r.ImportWh != nil || c.BadMessages() != uint64(len(bad)+2) {
-		t.Errorf("got %+v after %d bad messages", r, c.BadMessages())
+	first := got.next(t)
+	if *first.PowerW != -850 {
+		t.Errorf("the first reading: got %g W, want -850", *first.PowerW)
+	}
+	if first.ImportWh != nil {
+		t.Errorf("a null counter: got %g Wh, want none", *first.ImportWh)
+	}
+	if got, want := c.BadMessages(), uint64(len(bad)+2); got != want {
+		t.Errorf("got %d bad messages, want %d", got, want)
 	}
 	if n := logged.Load(); n != 1 {
 		t.Errorf("logged %d bad messages, want the first only", n)
@@ -63,13 +80,13 @@ func TestRetainedAndBadMessagesAreDroppedAndARestartedBrokerIsRejoined(t *testin
 
 	c.PublishCredit("a", Credit{CreditWh: 42})
 	stop()
-	testbed.Mosquitto(t, address)
+	startMosquitto(t, address)
 	peer = testbed.Join(t, address)
 	peer.Await("essd/s/household/a/credit", `"credit_wh":42`)
 	peer.Await("essd/s/status", "online")
 	peer.Publish(topic, `{"power_w": 7}`, false)
-	if r := <-got; *r.PowerW != 7 {
-		t.Errorf("got %+v", r)
+	if r := got.next(t); *r.PowerW != 7 {
+		t.Errorf("after the restart: got %g W, want 7", *r.PowerW)
 	}
 	c.Close()
 	peer.Await("essd/s/status", "offline")

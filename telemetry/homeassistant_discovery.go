@@ -3,13 +3,14 @@ package telemetry
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"strings"
 	"time"
 )
 
-// birthTopic is where Home Assistant says that it has started, and has its will.
-const birthTopic = "homeassistant/status"
+// homeAssistantStatusTopic is where Home Assistant says that it has started, and has its will.
+const homeAssistantStatusTopic = "homeassistant/status"
 
 // Device is a part of a site that Home Assistant shows. It is the stem of its topics under the site's.
 type Device string
@@ -17,10 +18,10 @@ type Device string
 // SiteDevice is the site as a whole.
 const SiteDevice Device = "site"
 
-// BatteryDevice is a battery.
+// BatteryDevice is the [Device] of the battery that has an id.
 func BatteryDevice(id string) Device { return Device("battery/" + id) }
 
-// HouseholdDevice is a household.
+// HouseholdDevice is the [Device] of the household that has an id.
 func HouseholdDevice(id string) Device { return Device("household/" + id) }
 
 func (d Device) stateTopic() string  { return string(d) + "/state" }
@@ -28,12 +29,23 @@ func (d Device) totalsTopic() string { return string(d) + "/totals" }
 
 func (d Device) objectID() string { return safeID(strings.Replace(string(d), "/", "-", 1)) }
 
+func (d Device) uniqueID(site string) string { return nodeID(site) + "__" + d.objectID() }
+
+// kindAndID splits a device into its key in sensorsOf and its id. The site has no id.
+func (d Device) kindAndID() (kind, id string) {
+	kind, id, _ = strings.Cut(string(d), "/")
+	return kind, id
+}
+
 // safeID writes a text in the characters that Home Assistant allows in an id. No two texts give the
 // same, and none gives two underscores in a row, so those can join ids.
 func safeID(text string) string {
 	var id strings.Builder
 	for _, b := range []byte(text) {
-		if b == '-' || '0' <= b && b <= '9' || 'a' <= b && b <= 'z' || 'A' <= b && b <= 'Z' {
+		isDigit := '0' <= b && b <= '9'
+		isLower := 'a' <= b && b <= 'z'
+		isUpper := 'A' <= b && b <= 'Z'
+		if isDigit || isLower || isUpper || b == '-' {
 			id.WriteByte(b)
 		} else {
 			fmt.Fprintf(&id, "_%02x", b)
@@ -51,12 +63,12 @@ func (d Device) discoveryTopic(site string) string {
 	return discoveryPrefix(site) + d.objectID() + "/config"
 }
 
-// Listing is how a device is announced.
+// Listing is what [Client.Announce] tells Home Assistant about a device.
 type Listing struct {
 	Device Device
-	// Name is empty for that of its id.
+	// Name is empty for one made of the ids. Money has no sensors unless Currency is an ISO code, such as EUR.
 	Name, Currency string
-	// StateLasts is how long its state holds without a new one.
+	// StateLasts is how long the device's state holds without a new one.
 	StateLasts time.Duration
 }
 
@@ -85,45 +97,48 @@ type component struct {
 
 var isoCurrency = regexp.MustCompile(`^[A-Z]{3}$`)
 
+// discovery is the message that announces a device, with all of its sensors.
 func (l Listing) discovery(site string) discovery {
-	kind, id, _ := strings.Cut(string(l.Device), "/")
-	uniqueID := nodeID(site) + "__" + l.Device.objectID()
-	d := discovery{AvailabilityTopic: prefixOf(site) + "status", Components: map[string]component{}}
-	d.Device.Identifiers, d.Device.Manufacturer, d.Origin.Name = []string{uniqueID}, "essd", "essd"
-	d.Device.Name = cmp.Or(l.Name, strings.TrimSpace(site+" "+kind+" "+id))
-	add := func(sensors []sensor, topic string, lasts time.Duration) {
-		for _, s := range sensors {
-			if strings.Contains(s.Unit, currencyMark) && !isoCurrency.MatchString(l.Currency) {
-				continue
-			}
-			s.Unit = strings.Replace(s.Unit, currencyMark, l.Currency, 1)
-			// A null renders as None, which Home Assistant takes for unknown.
-			d.Components[s.key] = component{"sensor", uniqueID + "__" + s.key, s.name, prefixOf(site) + topic, "{{ value_json." + s.key + " }}", int(lasts.Seconds()), s.quantity}
-		}
-	}
-	add(sensorsOf[kind].state, l.Device.stateTopic(), l.StateLasts)
-	add(sensorsOf[kind].totals, l.Device.totalsTopic(), 0)
+	kind, id := l.Device.kindAndID()
+	defaultName := strings.TrimSpace(site + " " + kind + " " + id)
+	var d discovery
+	d.Device.Identifiers = []string{l.Device.uniqueID(site)}
+	d.Device.Name = cmp.Or(l.Name, defaultName)
+	d.Device.Manufacturer = "essd"
+	d.Origin.Name = "essd"
+	d.AvailabilityTopic = sitePrefix(site) + statusTopic
+	d.Components = l.components(site, sensorsOf[kind].state, l.Device.stateTopic(), l.StateLasts)
+	maps.Copy(d.Components, l.components(site, sensorsOf[kind].totals, l.Device.totalsTopic(), 0))
 	return d
 }
 
-// Announce has Home Assistant show a device.
-func (c *Client) Announce(l Listing) {
-	publishAt(c, l.Device.discoveryTopic(c.site), l.discovery(c.site), true)
+// components describes the sensors of one topic, by key. It leaves out those of money unless the
+// currency is an ISO code.
+func (l Listing) components(site string, sensors []sensor, topic string, expireAfter time.Duration) map[string]component {
+	byKey := map[string]component{}
+	for _, s := range sensors {
+		if strings.Contains(s.Unit, currencyMark) && !isoCurrency.MatchString(l.Currency) {
+			continue
+		}
+		s.Unit = strings.Replace(s.Unit, currencyMark, l.Currency, 1)
+		byKey[s.key] = component{
+			Platform:   "sensor",
+			UniqueID:   l.Device.uniqueID(site) + "__" + s.key,
+			Name:       s.name,
+			StateTopic: sitePrefix(site) + topic,
+			// A null renders as None, which Home Assistant takes for unknown.
+			ValueTemplate: "{{ value_json." + s.key + " }}",
+			ExpireAfterS:  int(expireAfter.Seconds()),
+			quantity:      s.quantity,
+		}
+	}
+	return byKey
 }
 
-// Withdraw removes a device from Home Assistant, and its totals from the broker.
-func (c *Client) Withdraw(d Device) {
-	c.outbox.put(d.discoveryTopic(c.site), nil, true)
-	c.outbox.put(c.prefix+d.totalsTopic(), nil, true)
-}
-
-// ResendRetained sends the announcements again, with all else that is retained.
-func (c *Client) ResendRetained() { c.outbox.resendRetained() }
-
-func birthRoute(born func()) func(message) error {
+func homeAssistantStatusHandler(onOnline func()) handler {
 	return func(m message) error {
 		if m.payload == "online" {
-			born()
+			onOnline()
 		}
 		return nil
 	}

@@ -18,8 +18,13 @@ func TestAnyTwoHouseholdsHaveDifferentIDsThatHomeAssistantAllows(t *testing.T) {
 		for range 20 {
 			who := [2]string{id.Draw(t, "site"), id.Draw(t, "household")}
 			device := HouseholdDevice(who[1])
-			for _, name := range []string{device.discoveryTopic(who[0]), Listing{Device: device}.discovery(who[0]).Components["credit_wh"].UniqueID} {
-				if other, taken := seen[name]; taken && other != who || !allowed.MatchString(device.discoveryTopic(who[0])) {
+			topic := device.discoveryTopic(who[0])
+			if !allowed.MatchString(topic) {
+				t.Fatalf("%q: got the topic %s, want one that matches %s", who, topic, allowed)
+			}
+			uniqueID := Listing{Device: device}.discovery(who[0]).Components["credit_wh"].UniqueID
+			for _, name := range []string{topic, uniqueID} {
+				if other, taken := seen[name]; taken && other != who {
 					t.Fatalf("%q has the name %s, and so has %q", who, name, other)
 				}
 				seen[name] = who
@@ -37,7 +42,8 @@ func TestAHouseholdDiscoversItselfAloneAndAMonitorAll(t *testing.T) {
 		in := households("a", "flat 2")
 		in.Born = func() { births.Add(1) }
 		testbed.Must(s, s.SetInputs(in))
-		a, panel := s.join(s.as("a", "a's secret").SetWill(birthTopic, "offline", 0, false)), s.join(s.as("panel", "panel's secret"))
+		a := s.join(s.as("a", "a's secret").SetWill(homeAssistantStatusTopic, "offline", 0, false))
+		panel := s.join(s.as("panel", "panel's secret"))
 		b := s.join(s.as("flat 2", "b's secret"))
 		topicsOf := func(d Device) []string {
 			return []string{d.discoveryTopic("s"), "essd/s/" + d.stateTopic(), "essd/s/" + d.totalsTopic()}
@@ -62,7 +68,10 @@ func TestAHouseholdDiscoversItselfAloneAndAMonitorAll(t *testing.T) {
 		}
 		for _, peer := range []*testbed.Peer{a, panel} {
 			before := births.Load()
-			testbed.Eventually(s, "a birth is heard", func() bool { peer.Publish(birthTopic, "online", false); return births.Load() > before })
+			testbed.Eventually(s, "a birth is heard", func() bool {
+				peer.Publish(homeAssistantStatusTopic, "online", false)
+				return births.Load() > before
+			})
 		}
 		forged := HouseholdDevice("c").discoveryTopic("s")
 		a.Client.Publish(forged, 0, false, "forged")

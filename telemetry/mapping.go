@@ -26,7 +26,8 @@ type Mapping struct {
 // Field is a value in the messages of a topic. Path is in GJSON's syntax, or empty for a bare value.
 type Field struct{ Topic, Path string }
 
-// Term is a number, times Scale. Whichever of its fields came last has it. An array counts as its sum.
+// Term is one addend of a [Sum]: a number from a meter's messages, times Scale. The number comes from
+// whichever of the fields was sent last. An array counts as its sum.
 type Term struct {
 	Fields []Field
 	Scale  float64
@@ -34,25 +35,32 @@ type Term struct {
 	Optional bool
 }
 
-// Sum is a quantity. It is unknown without terms, or while one of them is.
+// Sum is a power or a counter, as the total of its terms. It is unknown without terms, or while one
+// that is not optional is unknown.
 type Sum []Term
 
-// Condition holds while a field has a text.
+// Condition holds while a field has the text Is, in upper or lower case.
 type Condition struct {
 	Field
 	Is string
 }
 
-// Topics lists those that it listens to.
+// Topics lists the topics that the mapping's fields are on, sorted and each once.
 func (m *Mapping) Topics() []string {
-	topics := []string{m.Time.Topic}
-	for _, term := range slices.Concat(m.PowerW, m.ImportWh, m.ExportWh, slices.Concat(m.PhaseW...)) {
-		for _, f := range term.Fields {
+	fields := []Field{m.Time}
+	sums := append([]Sum{m.PowerW, m.ImportWh, m.ExportWh}, m.PhaseW...)
+	for _, term := range slices.Concat(sums...) {
+		fields = append(fields, term.Fields...)
+	}
+	for _, c := range slices.Concat(m.OfflineWhen, m.ExportingWhen, m.CountersValidWhen) {
+		fields = append(fields, c.Field)
+	}
+	topics := []string{}
+	for _, f := range fields {
+		if f.Topic != "" {
 			topics = append(topics, f.Topic)
 		}
 	}
-	for _, c := range slices.Concat(m.OfflineWhen, m.ExportingWhen, m.CountersValidWhen) {
-		topics = append(topics, c.Topic)
-	}
-	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(topics))), func(topic string) bool { return topic == "" })
+	slices.Sort(topics)
+	return slices.Compact(topics)
 }

@@ -1,227 +1,214 @@
 package telemetry
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
-
-	"github.com/tidwall/gjson"
 )
-
-// maxForeignBytes leaves room for the longest messages of the presets, which have many fields.
-const maxForeignBytes = 16 << 10
 
 // translator applies a [Mapping] to one meter's messages, in order.
 type translator struct {
 	*Mapping
-	parts map[*Term]part
+	// samples has the last value of each term that has had one.
+	samples map[*Term]sample
+	// holds has the last state of each condition whose field has come.
 	holds map[Condition]bool
 }
 
-// part is the last that was heard of a term.
-type part struct {
+// sample is a value of a term.
+type sample struct {
 	value float64
 	at    time.Time // zero for a retained message, whose age is unknown
-	// unused means that it has not been in a reading yet.
+	// unused means that the value has not been in a reading yet.
 	unused bool
 }
 
 func newTranslator(m *Mapping) *translator {
-	return &translator{m, map[*Term]part{}, map[Condition]bool{}}
-}
-
-// message is one that has arrived.
-type message struct {
-	topic, payload string
-	retained       bool
-	at             time.Time
-}
-
-// get finds a field. One that is missing or null is no news.
-func (m message) get(f Field) (value gjson.Result, found bool) {
-	switch {
-	case f.Topic != m.topic:
-		return value, false
-	case f.Path == "":
-		return gjson.Result{Type: gjson.String, Str: strings.Trim(m.payload, "\" \t\r\n")}, true
-	}
-	value = gjson.Get(m.payload, f.Path)
-	return value, value.Type != gjson.Null
-}
-
-// number takes numbers in strings too. "nan" and "None" are how some meters say that they do not know.
-func number(r gjson.Result) (value float64, known bool) {
-	if r.IsArray() {
-		for _, item := range r.Array() {
-			part, known := number(item)
-			if value += part; !known {
-				return 0, false
-			}
-		}
-		return value, len(r.Array()) > 0
-	}
-	value, err := strconv.ParseFloat(strings.TrimSpace(r.String()), 64)
-	return value, err == nil && !math.IsNaN(value) && !math.IsInf(value, 0)
+	return &translator{Mapping: m, samples: map[*Term]sample{}, holds: map[Condition]bool{}}
 }
 
 // translate gives the reading that a message completes, if it does. A retained message never does.
-func (t *translator) translate(m message) (r Reading, news bool, err error) {
-	if err := t.check(m); err != nil {
-		return r, false, err
+func (t *translator) translate(m message) (r Reading, complete bool, err error) {
+	if err := checkForeign(m.payload); err != nil {
+		return Reading{}, false, err
 	}
-	for _, c := range slices.Concat(t.ExportingWhen, t.CountersValidWhen) {
-		if value, found := m.get(c.Field); found {
-			t.holds[c] = strings.EqualFold(value.String(), c.Is)
-		}
-	}
-	r.Offline = slices.ContainsFunc(t.OfflineWhen, func(c Condition) bool {
-		value, found := m.get(c.Field)
-		return found && strings.EqualFold(value.String(), c.Is)
-	})
-	t.takePower(m, &r)
-	t.takeCounters(m, &r)
-	if value, found := m.get(t.Time); found {
+	t.recordConditions(m)
+	r.Offline = t.saysOffline(m)
+	r.PowerW, r.PhaseW = t.readPower(m)
+	r.ImportWh, r.ExportWh = t.readCounters(m)
+	if value, found := m.field(t.Time); found {
 		r.Time = timeOf(value)
 	}
-	if m.retained || !r.Offline && r.PowerW == nil && r.ImportWh == nil && r.ExportWh == nil {
+	saysSomething := r.Offline || r.hasMeasurement()
+	if m.retained || !saysSomething {
 		return Reading{}, false, nil
 	}
 	return r, true, r.Check()
 }
 
-// check lets no payload at the JSON reader that is not small, shallow and whole.
-func (t *translator) check(m message) error {
-	if len(m.payload) > maxForeignBytes || nesting([]byte(m.payload)) > maxNesting {
-		return fmt.Errorf("it has more than %d bytes, or is nested more than %d deep", maxForeignBytes, maxNesting)
-	}
-	if strings.ContainsAny(m.payload, "{[") && !gjson.Valid(m.payload) {
-		return fmt.Errorf("it is broken JSON: %.60q", m.payload)
-	}
-	return nil
-}
-
-// hear notes what a message has of a sum, and says whether it has anything.
-func (t *translator) hear(m message, sum Sum) (heard bool) {
-	for i := range sum {
-		for _, f := range sum[i].Fields {
-			field, found := m.get(f)
-			if value, known := number(field); found && known {
-				heard, t.parts[&sum[i]] = true, part{value * sum[i].Scale, m.at, true}
-				if m.retained {
-					t.parts[&sum[i]] = part{value: value * sum[i].Scale}
-				}
-				break
-			}
+func (t *translator) recordConditions(m message) {
+	for _, c := range slices.Concat(t.ExportingWhen, t.CountersValidWhen) {
+		if holds, found := m.condition(c); found {
+			t.holds[c] = holds
 		}
 	}
-	return heard
 }
 
-// total adds up a sum, if all of its parts will do.
-func (t *translator) total(sum Sum, willDo func(part) bool) *float64 {
-	var total *float64
+func (t *translator) saysOffline(m message) bool {
+	for _, c := range t.OfflineWhen {
+		if holds, _ := m.condition(c); holds {
+			return true
+		}
+	}
+	return false
+}
+
+func (t *translator) allKnown(conditions []Condition) bool {
+	for _, c := range conditions {
+		if _, known := t.holds[c]; !known {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *translator) allHold(conditions []Condition) bool {
+	for _, c := range conditions {
+		if !t.holds[c] {
+			return false
+		}
+	}
+	return true
+}
+
+// record keeps what a message has of a sum's terms, and says whether it has any.
+func (t *translator) record(m message, sum Sum) (hasAny bool) {
 	for i := range sum {
-		p, heard := t.parts[&sum[i]]
+		term := &sum[i]
+		value, found := m.term(term)
+		if !found {
+			continue
+		}
+		hasAny = true
+		if m.retained {
+			t.samples[term] = sample{value: value}
+		} else {
+			t.samples[term] = sample{value: value, at: m.at, unused: true}
+		}
+	}
+	return hasAny
+}
+
+// total adds up the usable samples of a sum. It is nil if there is none, or if a term that is not
+// optional lacks one.
+func (t *translator) total(sum Sum, usable func(sample) bool) *float64 {
+	var total float64
+	added := 0
+	for i := range sum {
+		s, found := t.samples[&sum[i]]
 		switch {
-		case heard && willDo(p) && total == nil:
-			total = new(p.value + 0) // adding zero turns -0 into 0
-		case heard && willDo(p):
-			*total += p.value
+		case found && usable(s):
+			total += s.value
+			added++
 		case !sum[i].Optional:
 			return nil
 		}
 	}
-	return total
+	if added == 0 {
+		return nil
+	}
+	return new(total)
 }
 
-func (t *translator) all(conditions []Condition) bool {
-	return !slices.ContainsFunc(conditions, func(c Condition) bool { return !t.holds[c] })
-}
-
-func (t *translator) takePower(m message, r *Reading) {
-	fresh := func(p part) bool { return m.at.Sub(p.at) <= t.MaxAge }
-	heard := t.hear(m, t.PowerW)
-	var phasesW []*float64
+// readPower gives the power and the phases, each of which is nil unless the message completes it.
+func (t *translator) readPower(m message) (powerW *float64, phasesW []*float64) {
+	fresh := func(s sample) bool { return m.at.Sub(s.at) <= t.MaxAge }
+	hasPower := t.record(m, t.PowerW)
 	for _, phase := range t.PhaseW {
-		t.hear(m, phase)
+		t.record(m, phase)
 		phasesW = append(phasesW, t.total(phase, fresh))
 	}
-	if !heard {
-		return
+	if !hasPower {
+		return nil, nil
 	}
-	if t.OneWay {
-		t.excludeOthers(m)
+	if slices.Contains(phasesW, nil) {
+		phasesW = nil
 	}
-	if r.PowerW = t.total(t.PowerW, fresh); !slices.Contains(phasesW, nil) {
-		r.PhaseW = phasesW
+	if t.OneWay && !m.retained {
+		t.zeroOtherDirections(m)
 	}
-	if r.PowerW == nil || len(t.ExportingWhen) == 0 {
-		return
-	}
-	if slices.ContainsFunc(t.ExportingWhen, func(c Condition) bool { _, told := t.holds[c]; return !told }) {
-		r.PowerW = nil // its direction is unknown
-	} else if t.all(t.ExportingWhen) {
-		*r.PowerW = -math.Abs(*r.PowerW)
+	powerW = t.total(t.PowerW, fresh)
+	return t.withDirection(powerW), phasesW
+}
+
+// withDirection gives its sign to the power of a meter that sends the direction apart. The power is
+// unknown while the direction is.
+func (t *translator) withDirection(powerW *float64) *float64 {
+	switch {
+	case powerW == nil || len(t.ExportingWhen) == 0:
+		return powerW
+	case !t.allKnown(t.ExportingWhen):
+		return nil
+	case t.allHold(t.ExportingWhen):
+		return new(-math.Abs(*powerW))
+	default:
+		return powerW
 	}
 }
 
-// excludeOthers zeroes the terms of the power that a message lacks, if it has one that flows.
-func (t *translator) excludeOthers(m message) {
-	var others []*Term
+// zeroOtherDirections zeroes the terms of the power that a message lacks, if it has one that flows.
+func (t *translator) zeroOtherDirections(m message) {
+	var lacking []*Term
 	flows := false
 	for i := range t.PowerW {
-		if term := &t.PowerW[i]; t.hear(m, t.PowerW[i:i+1]) {
-			flows = flows || t.parts[term].value != 0
-		} else {
-			others = append(others, term)
+		term := &t.PowerW[i]
+		value, found := m.term(term)
+		if !found {
+			lacking = append(lacking, term)
+		} else if value != 0 {
+			flows = true
 		}
 	}
-	for _, term := range others {
-		if flows && !m.retained {
-			t.parts[term] = part{at: m.at}
-		}
-	}
-}
-
-// takeCounters lets an old part stand in a sum: a counter only rises, so nothing is booked that has not flowed.
-func (t *translator) takeCounters(m message, r *Reading) {
-	importHeard, exportHeard := t.hear(m, t.ImportWh), t.hear(m, t.ExportWh)
-	if !t.all(t.CountersValidWhen) {
+	if !flows {
 		return
 	}
-	willDo := func(p part) bool { return p.unused || !t.InRounds }
-	importWh, exportWh := t.total(t.ImportWh, willDo), t.total(t.ExportWh, willDo)
-	if !t.InRounds {
-		if importHeard {
-			r.ImportWh = importWh
-		}
-		if exportHeard {
-			r.ExportWh = exportWh
-		}
-	} else if importWh != nil && exportWh != nil {
-		r.ImportWh, r.ExportWh = importWh, exportWh
-		for term, p := range t.parts {
-			p.unused = false
-			t.parts[term] = p
-		}
+	for _, term := range lacking {
+		t.samples[term] = sample{at: m.at}
 	}
 }
 
-// timeOf is zero for a time that has no offset, and for that of a clock that has not been set.
-func timeOf(value gjson.Result) time.Time {
-	const year2001, asMilliseconds = 1e9, 1e11
-	at, _ := time.Parse(time.RFC3339, value.String())
-	if seconds, known := number(value); known && seconds < 1e3*asMilliseconds {
-		if seconds >= asMilliseconds {
-			seconds /= 1e3
-		}
-		at = time.UnixMilli(int64(seconds * 1e3))
+// readCounters gives the counters that a message completes. It lets an old sample stand in a sum: a
+// counter only rises, so nothing is booked that has not flowed.
+func (t *translator) readCounters(m message) (importWh, exportWh *float64) {
+	hasImport := t.record(m, t.ImportWh)
+	hasExport := t.record(m, t.ExportWh)
+	if !t.allHold(t.CountersValidWhen) {
+		return nil, nil
 	}
-	if at.Unix() < year2001 {
-		return time.Time{}
+	if t.InRounds {
+		return t.finishRound()
 	}
-	return at
+	anyAge := func(sample) bool { return true }
+	if hasImport {
+		importWh = t.total(t.ImportWh, anyAge)
+	}
+	if hasExport {
+		exportWh = t.total(t.ExportWh, anyAge)
+	}
+	return importWh, exportWh
+}
+
+// finishRound gives both counters once all of their terms have been sent anew, and else neither.
+func (t *translator) finishRound() (importWh, exportWh *float64) {
+	unused := func(s sample) bool { return s.unused }
+	importWh = t.total(t.ImportWh, unused)
+	exportWh = t.total(t.ExportWh, unused)
+	if importWh == nil || exportWh == nil {
+		return nil, nil
+	}
+	for term, s := range t.samples {
+		s.unused = false
+		t.samples[term] = s
+	}
+	return importWh, exportWh
 }

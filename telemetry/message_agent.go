@@ -8,29 +8,13 @@ import (
 	"essd/controller"
 )
 
-// OfferTopic is where a household's agent is called.
-func OfferTopic(site, household string) string {
-	return prefixOf(site) + "household/" + household + "/offer"
-}
-
-// RequestTopic is where it answers.
-func RequestTopic(site, household string) string {
-	return prefixOf(site) + "household/" + household + "/request"
-}
-
-// HomeTopics are those between an agent and its home. They lie outside the site's, so that no monitor reads them.
-func HomeTopics(site, household string) (demand, grant string) {
-	stem := "essd-home/" + site + "/" + household
-	return stem + "/demand", stem + "/grant"
-}
-
 // Call is a controller's call to an agent, with the end of its slot.
 type Call struct {
 	controller.Call
 	Until time.Time
 }
 
-// callMessage has its powers in kW and unrounded, so that an agent reckons with the controller's own numbers.
+// callMessage has its powers in kW and unrounded, so that an agent computes with the controller's own numbers.
 type callMessage struct {
 	Round     time.Time     `json:"round"`
 	SlotStart time.Time     `json:"slot_start"`
@@ -64,34 +48,74 @@ type requestMessage struct {
 	BatteryKW *float64  `json:"battery_kw"`
 }
 
-// PublishCall calls a household's agent.
-func (c *Client) PublishCall(household string, call Call) {
-	m := callMessage{Round: call.Round.UTC(), SlotStart: call.SlotStart.UTC(), Until: call.Until.UTC(), Closed: call.Closed.UTC(), Share: (*shareMessage)(call.Share)}
-	if o := call.Offer; o != nil {
-		m.Offer = &offerMessage{o.Price.Import, o.Price.Export, o.StorePrice, o.DrawPrice, o.StoreKW, o.DrawKW, o.NoBuying, o.NoSelling, o.V, call.SharedSolarKW}
+func newCallMessage(call Call) callMessage {
+	m := callMessage{
+		Round:     call.Round.UTC(),
+		SlotStart: call.SlotStart.UTC(),
+		Until:     call.Until.UTC(),
+		Closed:    call.Closed.UTC(),
+		Share:     (*shareMessage)(call.Share),
 	}
-	publish(c, "household/"+household+"/offer", m, false)
+	if o := call.Offer; o != nil {
+		m.Offer = &offerMessage{
+			ImportPrice:   o.Price.Import,
+			ExportPrice:   o.Price.Export,
+			StorePrice:    o.StorePrice,
+			DrawPrice:     o.DrawPrice,
+			StoreKW:       o.StoreKW,
+			DrawKW:        o.DrawKW,
+			NoBuying:      o.NoBuying,
+			NoSelling:     o.NoSelling,
+			V:             o.V,
+			SharedSolarKW: call.SharedSolarKW,
+		}
+	}
+	return m
 }
 
-// ParseCall reads a message on an [OfferTopic].
+// ParseCall reads a message on an [OfferTopic]. It fails for bad JSON, a missing time, or an offer or
+// a share that is out of range.
 func ParseCall(payload []byte) (Call, error) {
 	m, err := decode[callMessage](payload)
-	switch o, s := m.Offer, m.Share; {
+	switch {
 	case err != nil:
 		return Call{}, err
 	case m.Round.IsZero() || m.SlotStart.IsZero() || !m.Until.After(m.SlotStart):
 		return Call{}, errors.New("it needs round, slot_start, and an until after that")
-	case o != nil && !(o.V > 0 && o.StoreKW >= 0 && o.DrawKW >= 0 && o.SharedSolarKW >= 0), s != nil && (s.StoreKW < 0 || s.DrawKW < 0):
+	case m.Offer != nil && !m.Offer.inRange(), m.Share != nil && !m.Share.inRange():
 		return Call{}, errors.New("v must be above 0, and no power below it")
 	}
-	call := Call{controller.Call{Round: m.Round, SlotStart: m.SlotStart, Closed: m.Closed, Share: (*controller.Share)(m.Share)}, m.Until}
+	return m.call(), nil
+}
+
+func (o offerMessage) inRange() bool {
+	return o.V > 0 && o.StoreKW >= 0 && o.DrawKW >= 0 && o.SharedSolarKW >= 0
+}
+
+func (s shareMessage) inRange() bool { return s.StoreKW >= 0 && s.DrawKW >= 0 }
+
+func (m callMessage) call() Call {
+	call := controller.Call{
+		Round:     m.Round,
+		SlotStart: m.SlotStart,
+		Closed:    m.Closed,
+		Share:     (*controller.Share)(m.Share),
+	}
 	if o := m.Offer; o != nil {
-		call.SharedSolarKW, call.Offer = o.SharedSolarKW, &controller.Offer{
-			Price: controller.Price{Import: o.ImportPrice, Export: o.ExportPrice}, StorePrice: o.StorePrice, DrawPrice: o.DrawPrice,
-			StoreKW: o.StoreKW, DrawKW: o.DrawKW, NoBuying: o.NoBuying, NoSelling: o.NoSelling, V: o.V, Slot: m.Until.Sub(m.SlotStart),
+		call.SharedSolarKW = o.SharedSolarKW
+		call.Offer = &controller.Offer{
+			Price:      controller.Price{Import: o.ImportPrice, Export: o.ExportPrice},
+			StorePrice: o.StorePrice,
+			DrawPrice:  o.DrawPrice,
+			StoreKW:    o.StoreKW,
+			DrawKW:     o.DrawKW,
+			NoBuying:   o.NoBuying,
+			NoSelling:  o.NoSelling,
+			V:          o.V,
+			Slot:       m.Until.Sub(m.SlotStart),
 		}
 	}
-	return call, nil
+	return Call{Call: call, Until: m.Until}
 }
 
 func parseAnswer(payload []byte) (controller.Answer, error) {
@@ -104,19 +128,21 @@ func parseAnswer(payload []byte) (controller.Answer, error) {
 	case max(math.Abs(*m.NetKW), math.Abs(*m.BatteryKW)) > maxPowerW/1e3:
 		return controller.Answer{}, errors.New("a power is beyond 10 MW")
 	}
-	return controller.Answer{Round: m.Round, Request: controller.Request{NetKW: *m.NetKW, BatteryKW: *m.BatteryKW}}, nil
+	request := controller.Request{NetKW: *m.NetKW, BatteryKW: *m.BatteryKW}
+	return controller.Answer{Round: m.Round, Request: request}, nil
 }
 
-// answerRoute ignores a retained answer, whose round is long over.
-func answerRoute(take func(controller.Answer)) func(message) error {
+// answerHandler passes an agent's answers on. It ignores a retained one, whose round is long over.
+func answerHandler(take func(controller.Answer)) handler {
 	return func(m message) error {
 		if m.retained {
 			return nil
 		}
-		a, err := parseAnswer([]byte(m.payload))
-		if err == nil {
-			take(a)
+		answer, err := parseAnswer([]byte(m.payload))
+		if err != nil {
+			return err
 		}
-		return err
+		take(answer)
+		return nil
 	}
 }

@@ -14,16 +14,19 @@ import (
 func (s *guardedSite) settle(peers ...*testbed.Peer) {
 	s.Helper()
 	for _, peer := range peers {
-		testbed.Must(s, mqtt.WaitTokenTimeout(peer.Client.Unsubscribe("nothing"), patience))
+		testbed.Must(s, mqtt.WaitTokenTimeout(peer.Client.Unsubscribe("nothing"), testTimeout))
 	}
 }
 
 func TestAnAgentsTopicsAreItsHouseholdsAlone(t *testing.T) {
 	onBothBrokers(t, func(s *guardedSite) {
-		answers, in := make(chan controller.Answer, 3), households("a", "flat 2")
+		answers := make(chan controller.Answer, 3)
+		in := households("a", "flat 2")
 		in.Agents = map[string]func(controller.Answer){"a": func(a controller.Answer) { answers <- a }}
 		testbed.Must(s, s.SetInputs(in))
-		a, b, panel := s.join(s.as("a", "a's secret")), s.join(s.as("flat 2", "b's secret")), s.join(s.as("panel", "panel's secret"))
+		a := s.join(s.as("a", "a's secret"))
+		b := s.join(s.as("flat 2", "b's secret"))
+		panel := s.join(s.as("panel", "panel's secret"))
 		demand, grant := HomeTopics("s", "a")
 		for _, other := range []*testbed.Peer{b, panel} {
 			other.Client.Publish(RequestTopic("s", "a"), 0, false, `{"round": "2025-01-01T00:00:00Z", "net_kw": 9, "battery_kw": 9}`)
@@ -41,20 +44,26 @@ func TestAnAgentsTopicsAreItsHouseholdsAlone(t *testing.T) {
 		s.PublishCredit("flat 2", Credit{CreditWh: 2})
 		b.Await("essd/s/household/flat 2/credit", "2")
 
-		if first := <-answers; first.NetKW != 1 || a.Last(grant)+b.Last(OfferTopic("s", "flat 2")) != "" {
-			s.Errorf("a forged message got through; the first request is %+v", first)
+		first := <-answers
+		if first.NetKW != 1 {
+			s.Errorf("the first request: got %g kW, want the household's own 1", first.NetKW)
 		}
-		if leaked := b.Last(demand) + panel.Last(demand) + b.Last(OfferTopic("s", "a")) + b.Last(RequestTopic("s", "a")); leaked != "" {
-			s.Errorf("somebody else has read %s", leaked)
-		}
+		s.wantLast("a", a, grant, "")
+		s.wantLast("flat 2", b, OfferTopic("s", "flat 2"), "")
+		s.wantLast("flat 2", b, demand, "")
+		s.wantLast("the panel", panel, demand, "")
+		s.wantLast("flat 2", b, OfferTopic("s", "a"), "")
+		s.wantLast("flat 2", b, RequestTopic("s", "a"), "")
 	})
 }
 
 func TestBadCallsAndRequestsAreRefused(t *testing.T) {
 	const round = `"round": "2025-01-01T00:00:00Z"`
 	const slot = round + `, "slot_start": "2025-01-01T00:00:00Z", "until": "2025-01-01T00:15:00Z"`
-	if call, err := ParseCall([]byte(`{` + slot + `, "offer": {"v": 2}}`)); err != nil || call.Offer.Slot != 15*time.Minute {
-		t.Errorf("a sound call gives %+v, %v", call, err)
+	call, err := ParseCall([]byte(`{` + slot + `, "offer": {"v": 2}}`))
+	testbed.Must(t, err)
+	if call.Offer.Slot != 15*time.Minute {
+		t.Errorf("got a slot of %v, want 15m", call.Offer.Slot)
 	}
 	for _, keys := range []string{``, round, slot + `, "offer": {}`, slot + `, "offer": {"v": 1, "draw_kw": -1}`, slot + `, "share": {"draw_kw": -1}`} {
 		if _, err := ParseCall([]byte("{" + keys + "}")); err == nil {

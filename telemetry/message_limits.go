@@ -30,26 +30,28 @@ const maxLimitDuration = 7 * 24 * time.Hour
 
 func parseGridLimits(payload []byte, now time.Time) (gridLimits, error) {
 	l, err := decode[gridLimits](payload)
-	impossible := func(w *float64) bool { return w != nil && (*w < 0 || *w > maxPowerW) }
+	impossible := func(limitW *float64) bool { return limitW != nil && !possibleMagnitude(*limitW) }
+	hasLimit := l.MaxImportW != nil || l.MaxExportW != nil
 	switch {
 	case err != nil:
 		return gridLimits{}, err
-	case l.MaxImportW == nil && l.MaxExportW == nil || l.Until.IsZero():
+	case !hasLimit || l.Until.IsZero():
 		return gridLimits{}, errors.New("it needs until, and max_import_w or max_export_w")
 	case impossible(l.MaxImportW) || impossible(l.MaxExportW):
 		return gridLimits{}, fmt.Errorf("max_import_w and max_export_w must be from 0 to %g MW", maxPowerW/1e6)
 	case l.Until.Sub(now) > maxLimitDuration:
 		return gridLimits{}, errors.New("until is more than seven days away")
 	}
-	if l.Until.Before(now.AddDate(-1, 0, 0)) { // it has passed either way, and not every year can be stored
-		l.Until = now.AddDate(-1, 0, 0)
+	yearAgo := now.AddDate(-1, 0, 0)
+	if l.Until.Before(yearAgo) { // it has passed either way, and not every year can be stored
+		l.Until = yearAgo
 	}
 	l.Until = l.Until.UTC()
 	return l, nil
 }
 
-// limitRoute passes each limit of a message on. One that the message leaves out stays as it is.
-func limitRoute(sink Sink, exportLimit func(ExportLimit)) func(message) error {
+// limitHandler passes each limit of a message on. One that the message leaves out stays as it is.
+func limitHandler(sink Sink, exportLimit func(ExportLimit)) handler {
 	return func(m message) error {
 		l, err := parseGridLimits([]byte(m.payload), m.at)
 		if err != nil {
@@ -59,7 +61,7 @@ func limitRoute(sink Sink, exportLimit func(ExportLimit)) func(message) error {
 			return nil
 		}
 		if l.MaxImportW != nil {
-			sink.ImportLimit(ImportLimit{*l.MaxImportW, l.Until})
+			sink.ImportLimit(ImportLimit{MaxImportW: *l.MaxImportW, Until: l.Until})
 		}
 		if l.MaxExportW == nil {
 			return nil
@@ -67,7 +69,7 @@ func limitRoute(sink Sink, exportLimit func(ExportLimit)) func(message) error {
 		if exportLimit == nil {
 			return errors.New("nothing here follows max_export_w")
 		}
-		exportLimit(ExportLimit{*l.MaxExportW, l.Until})
+		exportLimit(ExportLimit{MaxExportW: *l.MaxExportW, Until: l.Until})
 		return nil
 	}
 }

@@ -26,14 +26,18 @@ func TestALimitMessageCarriesEitherDirectionOrBoth(t *testing.T) {
 		`"max_export_w": 1e9`:                        {fails: true},
 		`"max_export_w": null`:                       {fails: true},
 	} {
-		sink, exports := &importLimits{}, 0
-		deliver := limitRoute(sink, func(ExportLimit) { exports++ })
+		sink := &importLimits{}
+		exports := 0
+		deliver := limitHandler(sink, func(ExportLimit) { exports++ })
 		err := deliver(message{payload: "{" + limits + `, "until": "2025-01-01T01:00:00Z"}`, at: now})
 		if (err != nil) != want.fails {
 			t.Errorf("%s gives the error %v", limits, err)
 		}
-		if len(sink.got) != want.imports || exports != want.exports {
-			t.Errorf("%s gives %d import and %d export limits, want %d and %d", limits, len(sink.got), exports, want.imports, want.exports)
+		if len(sink.got) != want.imports {
+			t.Errorf("%s: got %d import limits, want %d", limits, len(sink.got), want.imports)
+		}
+		if exports != want.exports {
+			t.Errorf("%s: got %d export limits, want %d", limits, exports, want.exports)
 		}
 	}
 }

@@ -2,15 +2,15 @@ package telemetry
 
 import (
 	"errors"
-	"math"
-	"slices"
 	"time"
 )
 
 // Lender takes the messages of households that rent virtual batteries. Its methods must not block.
 // They get retained messages too, since these say when they hold.
 type Lender interface {
+	// Booking takes a household's booking, or says why it is refused.
 	Booking(household string, b Booking) error
+	// Schedule takes a household's schedule. One without powers ends the last.
 	Schedule(household string, s Schedule)
 }
 
@@ -18,7 +18,7 @@ type Lender interface {
 type Booking struct {
 	Day string
 	KWh float64
-	// Retained means that it may be old.
+	// Retained means that the broker had kept the message, so it may be old.
 	Retained bool
 }
 
@@ -29,34 +29,30 @@ type Schedule struct {
 	PowerW []float64 `json:"power_w"`
 }
 
-// At is its power at a time, if it reaches that.
+// At gives the schedule's power at a time, and whether the schedule covers that time.
 func (s Schedule) At(t time.Time) (powerW float64, covered bool) {
 	if len(s.PowerW) == 0 || t.Before(s.Start) {
 		return 0, false
 	}
-	step := t.Sub(s.Start) / (time.Duration(s.StepS) * time.Second)
-	if int64(step) >= int64(len(s.PowerW)) {
+	stepLength := time.Duration(s.StepS) * time.Second
+	step := int64(t.Sub(s.Start) / stepLength)
+	if step >= int64(len(s.PowerW)) {
 		return 0, false
 	}
 	return s.PowerW[step], true
 }
 
-// Virtual is how a household's rented battery stands.
+// Virtual is the state of a household's rented battery.
 type Virtual struct {
 	BookedKWh float64 `json:"booked_kwh"`
 	StoredWh  int64   `json:"stored_wh"`
 	PowerW    int64   `json:"power_w"`
-	// Scheduled means that it follows the household's own schedule.
+	// Scheduled means that the battery follows the household's own schedule.
 	Scheduled bool `json:"scheduled"`
 	// BookingsKWh has, by day, what has been booked. Refused says why the last booking was not.
 	BookingsKWh map[string]float64 `json:"bookings_kwh,omitempty"`
 	Refused     string             `json:"refused,omitempty"`
 	Time        time.Time          `json:"time"`
-}
-
-// PublishVirtual tells a household how its rented battery stands, retained.
-func (c *Client) PublishVirtual(household string, v Virtual) {
-	publish(c, "household/"+household+"/virtual", v, true)
 }
 
 func parseBooking(payload []byte) (Booking, error) {
@@ -67,7 +63,8 @@ func parseBooking(payload []byte) (Booking, error) {
 	if err != nil {
 		return Booking{}, err
 	}
-	if _, err := time.Parse(time.DateOnly, b.Day); err != nil || b.KWh == nil {
+	_, err = time.Parse(time.DateOnly, b.Day)
+	if err != nil || b.KWh == nil {
 		return Booking{}, errors.New("it needs a day, such as 2025-04-08, and kwh")
 	}
 	return Booking{Day: b.Day, KWh: *b.KWh}, nil
@@ -80,16 +77,17 @@ func parseSchedule(payload []byte, now time.Time) (Schedule, error) {
 		Schedule
 		PowerW []*float64 `json:"power_w"`
 	}](payload)
+	validStep := sent.StepS >= 1 && sent.StepS <= secondsPerDay
 	switch {
 	case err != nil:
 		return Schedule{}, err
 	case sent.PowerW != nil && len(sent.PowerW) == 0:
 		return Schedule{}, nil
-	case sent.PowerW == nil || sent.Start.IsZero() || sent.StepS < 1 || sent.StepS > secondsPerDay:
+	case sent.PowerW == nil || sent.Start.IsZero() || !validStep:
 		return Schedule{}, errors.New("it needs start, power_w, and a step_s of at most a day")
 	case sent.Start.Sub(now).Abs() > 366*secondsPerDay*time.Second:
 		return Schedule{}, errors.New("start is more than a year away")
-	case slices.ContainsFunc(sent.PowerW, func(w *float64) bool { return w == nil || math.Abs(*w) > maxPowerW }):
+	case !allPossiblePowers(sent.PowerW):
 		return Schedule{}, errors.New("each of power_w must be a number within 10 MW")
 	}
 	s := Schedule{Start: sent.Start.UTC(), StepS: sent.StepS}
@@ -99,22 +97,24 @@ func parseSchedule(payload []byte, now time.Time) (Schedule, error) {
 	return s, nil
 }
 
-// lendingRoutes are a household's, by the last part of their topics.
-func lendingRoutes(lender Lender, id string) map[string]func(message) error {
-	return map[string]func(message) error{
-		"booking": func(m message) error {
-			b, err := parseBooking([]byte(m.payload))
-			if b.Retained = m.retained; err == nil {
-				err = lender.Booking(id, b)
-			}
+func bookingHandler(lender Lender, household string) handler {
+	return func(m message) error {
+		booking, err := parseBooking([]byte(m.payload))
+		if err != nil {
 			return err
-		},
-		"schedule": func(m message) error {
-			s, err := parseSchedule([]byte(m.payload), m.at)
-			if err == nil {
-				lender.Schedule(id, s)
-			}
+		}
+		booking.Retained = m.retained
+		return lender.Booking(household, booking)
+	}
+}
+
+func scheduleHandler(lender Lender, household string) handler {
+	return func(m message) error {
+		schedule, err := parseSchedule([]byte(m.payload), m.at)
+		if err != nil {
 			return err
-		},
+		}
+		lender.Schedule(household, schedule)
+		return nil
 	}
 }

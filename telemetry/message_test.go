@@ -1,7 +1,6 @@
 package telemetry
 
 import (
-	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -24,29 +23,65 @@ func scrambled(random *rand.Rand, keys ...string) []byte {
 	return payload
 }
 
+// wantWithin checks a value of a payload that was accepted, unless the value is absent.
+func wantWithin(t *testing.T, payload []byte, key string, got *float64, low, high float64) {
+	t.Helper()
+	if got == nil {
+		return
+	}
+	if within := *got >= low && *got <= high; !within {
+		t.Fatalf("%q: got %s = %g, want %g to %g", payload, key, *got, low, high)
+	}
+}
+
+// checkReading says whether a payload is accepted as a reading, which must then be usable.
+func checkReading(t *testing.T, payload []byte) (accepted bool) {
+	t.Helper()
+	r, err := parseReading(payload)
+	if err != nil {
+		return false
+	}
+	if r.PowerW == nil && r.ImportWh == nil && r.ExportWh == nil {
+		t.Fatalf("%q: got an empty reading, want an error", payload)
+	}
+	wantWithin(t, payload, "power_w", r.PowerW, -maxPowerW, maxPowerW)
+	wantWithin(t, payload, "import_wh", r.ImportWh, 0, maxCounterWh)
+	wantWithin(t, payload, "export_wh", r.ExportWh, 0, maxCounterWh)
+	if r.PhaseW != nil && len(r.PhaseW) != 3 {
+		t.Fatalf("%q: got %d phases, want 3", payload, len(r.PhaseW))
+	}
+	return true
+}
+
+// checkDemand says whether a payload is accepted as a demand, which must then be usable.
+func checkDemand(t *testing.T, payload []byte) (accepted bool) {
+	t.Helper()
+	d, err := ParseDemand(payload)
+	if err != nil {
+		return false
+	}
+	wantWithin(t, payload, "min_w", &d.MinW, 0, d.PreferredW)
+	wantWithin(t, payload, "preferred_w", &d.PreferredW, 0, maxPowerW)
+	wantWithin(t, payload, "solar_w", &d.SolarW, 0, maxPowerW)
+	return true
+}
+
 func TestWhateverTheParsersAcceptIsUsable(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	within := func(v *float64, low, high float64) bool { return v == nil || *v >= low && *v <= high }
 	var readings, demands int
 	for range 10_000 {
-		payload := scrambled(random, "power_w", "import_wh", "export_wh", "time", "volts")
-		if r, err := parseReading(payload); err == nil {
+		if checkReading(t, scrambled(random, "power_w", "import_wh", "export_wh", "time", "volts")) {
 			readings++
-			if r.PowerW == nil && r.ImportWh == nil && r.ExportWh == nil ||
-				!within(r.PowerW, -maxPowerW, maxPowerW) || !within(r.ImportWh, 0, maxCounterWh) || !within(r.ExportWh, 0, maxCounterWh) {
-				t.Fatalf("accepted the reading %q", payload)
-			}
 		}
-		payload = scrambled(random, "min_w", "preferred_w", "solar_w")
-		if d, err := ParseDemand(payload); err == nil {
+		if checkDemand(t, scrambled(random, "min_w", "preferred_w", "solar_w")) {
 			demands++
-			if !within(&d.MinW, 0, math.Min(d.PreferredW, maxPowerW)) || !within(&d.PreferredW, 0, maxPowerW) || !within(&d.SolarW, 0, maxPowerW) {
-				t.Fatalf("accepted the demand %q", payload)
-			}
 		}
 	}
-	if readings < 50 || demands < 50 {
-		t.Errorf("only %d readings and %d demands were accepted, too few to show anything", readings, demands)
+	if readings < 50 {
+		t.Errorf("got %d accepted readings, want at least 50 to show anything", readings)
+	}
+	if demands < 50 {
+		t.Errorf("got %d accepted demands, want at least 50 to show anything", demands)
 	}
 }
 
@@ -58,12 +93,8 @@ func FuzzAnyPayloadIsRefusedOrUsable(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, payload []byte) {
-		if r, err := parseReading(payload); err == nil && (r.PowerW != nil && !(math.Abs(*r.PowerW) <= maxPowerW) || len(r.PhaseW)%3 != 0) {
-			t.Errorf("accepted %+v", r)
-		}
-		if d, err := ParseDemand(payload); err == nil && !(d.MinW >= 0 && d.MinW <= d.PreferredW) {
-			t.Errorf("accepted %+v", d)
-		}
+		checkReading(t, payload)
+		checkDemand(t, payload)
 		l, err := parseGridLimits(payload, time.Unix(0, 0))
 		if err == nil && l.Until.After(time.Unix(0, 0).Add(maxLimitDuration)) {
 			t.Errorf("accepted %+v", l)

@@ -1,5 +1,3 @@
-// Package telemetry is essd's side of MQTT: readings, demands and import limits in; setpoints,
-// credits, grants and alarms out; who may use which; and a broker for sites that have none.
 package telemetry
 
 import (
@@ -14,15 +12,41 @@ import (
 	"unicode/utf8"
 )
 
-const maxIDBytes, maxTopicBytes = 64, 256
+const (
+	maxIDBytes    = 64
+	maxTopicBytes = 256
+)
 
-// CheckID says whether an id is safe as one level of a topic.
+var brokerSchemes = []string{"tcp", "mqtt", "ssl", "tls", "mqtts", "ws", "wss"}
+
+// CheckID refuses an id that is not safe as one level of a topic.
 func CheckID(id string) error {
-	if id == "" || len(id) > maxIDBytes || !utf8.ValidString(id) || id != strings.TrimSpace(id) ||
-		strings.ContainsAny(id, "/+#$") || strings.ContainsFunc(id, forbiddenInTopics) {
+	if !isTopicText(id, maxIDBytes) || strings.ContainsAny(id, "/$") {
 		return fmt.Errorf("%q cannot be part of an MQTT topic; use 1 to %d bytes without / + # $ or spaces at the ends", id, maxIDBytes)
 	}
 	return nil
+}
+
+// CheckTopic refuses a text that is not one whole topic on which a device may publish.
+func CheckTopic(topic string) error {
+	if !isTopicText(topic, maxTopicBytes) || strings.HasPrefix(topic, "$") {
+		return fmt.Errorf("%q is no topic to listen to; write a whole one of up to %d bytes, without + or #", topic, maxTopicBytes)
+	}
+	return nil
+}
+
+// isTopicText says whether a text can stand in a topic, and is no wildcard.
+func isTopicText(text string, maxBytes int) bool {
+	switch {
+	case text == "", len(text) > maxBytes:
+		return false
+	case !utf8.ValidString(text), strings.ContainsFunc(text, forbiddenInTopics):
+		return false
+	case text != strings.TrimSpace(text):
+		return false
+	default:
+		return !strings.ContainsAny(text, "+#")
+	}
 }
 
 // forbiddenInTopics are the characters for which MQTT lets a broker drop the connection.
@@ -30,13 +54,18 @@ func forbiddenInTopics(r rune) bool {
 	return unicode.IsControl(r) || unicode.Is(unicode.Noncharacter_Code_Point, r)
 }
 
-// CheckBroker says whether a URL can name a broker. It never repeats the URL, which may hold a password.
+// CheckBroker refuses a URL that lacks an MQTT scheme, a host or a port. The error never repeats the
+// URL, which may hold a password.
 func CheckBroker(broker string) error {
 	u, err := url.Parse(broker)
-	if err != nil || !slices.Contains([]string{"tcp", "mqtt", "ssl", "tls", "mqtts", "ws", "wss"}, u.Scheme) || u.Hostname() == "" || !isPort(u.Port()) {
+	if err != nil || !isBrokerURL(u) {
 		return errors.New("this is no broker address; write scheme, host and port, such as tcp://127.0.0.1:1883")
 	}
 	return nil
+}
+
+func isBrokerURL(u *url.URL) bool {
+	return slices.Contains(brokerSchemes, u.Scheme) && u.Hostname() != "" && isPort(u.Port())
 }
 
 func isPort(text string) bool {
@@ -44,12 +73,13 @@ func isPort(text string) bool {
 	return err == nil && port > 0
 }
 
-// CheckListen says whether the embedded broker may listen on an address. Unless it is guarded by
-// credentials, that must be loopback.
+// CheckListen refuses an address on which the embedded broker may not listen. Unless the broker is
+// guarded by credentials, the address must be loopback.
 func CheckListen(address string, guarded bool) error {
 	host, port, err := net.SplitHostPort(address)
+	validPort := port == "0" || isPort(port)
 	switch {
-	case err != nil || port != "0" && !isPort(port):
+	case err != nil || !validPort:
 		return fmt.Errorf("%q is no address; write host and port, such as 127.0.0.1:1883", address)
 	case !guarded && !IsLoopback(host):
 		return fmt.Errorf("%q is no loopback address, and nobody has credentials; give the households passwords or set mqtt.tls.ca_file, or else write 127.0.0.1:1883", address)
@@ -59,15 +89,3 @@ func CheckListen(address string, guarded bool) error {
 
 // IsLoopback says whether a host is this machine alone.
 func IsLoopback(host string) bool { return host == "localhost" || net.ParseIP(host).IsLoopback() }
-
-// CheckTopic says whether a text is one topic, which another's device may publish on.
-func CheckTopic(topic string) error {
-	if topic == "" || len(topic) > maxTopicBytes || !utf8.ValidString(topic) || topic != strings.TrimSpace(topic) || strings.HasPrefix(topic, "$") ||
-		strings.ContainsAny(topic, "+#") || strings.ContainsFunc(topic, forbiddenInTopics) {
-		return fmt.Errorf("%q is no topic to listen to; write a whole one of up to %d bytes, without + or #", topic, maxTopicBytes)
-	}
-	return nil
-}
-
-// IsOwn says whether a topic is among those to which essd gives a meaning itself.
-func IsOwn(topic string) bool { return strings.HasPrefix(topic, "essd/") }

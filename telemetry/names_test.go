@@ -22,16 +22,24 @@ func TestABrokerNeedsSchemeHostAndPortAndItsPasswordIsNotRepeated(t *testing.T) 
 		"tcp://u:secret@localhost": false, "http://u:secret@localhost:80": false, "tcp://u:secret%@localhost:1": false,
 		"127.0.0.1:1883": false, "tcp://:1883": false, "tcp://localhost:0": false, "tcp://localhost:65536": false,
 	} {
-		if err := CheckBroker(url); (err == nil) != allowed || err != nil && strings.Contains(err.Error(), "secret") {
-			t.Errorf("%s gives %v", url, err)
+		err := CheckBroker(url)
+		if (err == nil) != allowed {
+			t.Errorf("%s: got %v, want allowed to be %t", url, err, allowed)
+		}
+		if err != nil && strings.Contains(err.Error(), "secret") {
+			t.Errorf("%s: got %q, want no password in it", url, err)
 		}
 	}
 }
 
 func TestTheEmbeddedBrokerKeepsToLoopbackUnlessItIsGuarded(t *testing.T) {
 	for address, allowed := range map[string]bool{"127.0.0.1:1883": true, "[::1]:0": true, ":1883": false, "0.0.0.0:1883": false, "127.0.0.1": false} {
-		if err := CheckListen(address, false); (err == nil) != allowed || CheckListen(address, true) != nil && strings.Contains(address, ":") {
-			t.Errorf("%s gives %v", address, err)
+		if err := CheckListen(address, false); (err == nil) != allowed {
+			t.Errorf("%s, not guarded: got %v, want allowed to be %t", address, err, allowed)
+		}
+		hasPort := strings.Contains(address, ":")
+		if err := CheckListen(address, true); (err == nil) != hasPort {
+			t.Errorf("%s, guarded: got %v, want allowed to be %t", address, err, hasPort)
 		}
 	}
 }

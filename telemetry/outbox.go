@@ -1,7 +1,6 @@
 package telemetry
 
 import (
-	"encoding/json"
 	"maps"
 	"sync"
 	"sync/atomic"
@@ -10,9 +9,17 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 )
 
-type envelope struct {
-	payload  []byte
-	retained bool
+// retention says whether the broker keeps a message for those who subscribe later.
+type retention int
+
+const (
+	notRetained retention = iota
+	retained
+)
+
+type queuedMessage struct {
+	payload []byte
+	retention
 }
 
 // outbox keeps a slow or absent broker away from its callers. It holds one message a topic, the
@@ -23,65 +30,58 @@ type outbox struct {
 	// abandoned ends a flush that outlasts close, so that "online" cannot follow "offline".
 	abandoned atomic.Bool
 
-	mu                sync.Mutex
-	waiting, retained map[string]envelope
+	mu sync.Mutex
+	// waiting has, by topic, what is yet to be sent. lastRetained has every retained message, sent or not.
+	waiting, lastRetained map[string]queuedMessage
 }
 
 func newOutbox(client mqtt.Client) *outbox {
 	o := &outbox{
-		client: client, wake: make(chan struct{}, 1), stop: make(chan struct{}), done: make(chan struct{}),
-		waiting: map[string]envelope{}, retained: map[string]envelope{},
+		client:       client,
+		wake:         make(chan struct{}, 1),
+		stop:         make(chan struct{}),
+		done:         make(chan struct{}),
+		waiting:      map[string]queuedMessage{},
+		lastRetained: map[string]queuedMessage{},
 	}
-	go func() {
-		defer close(o.done)
-		for {
-			select {
-			case <-o.wake:
-				o.flush()
-			case <-o.stop:
-				o.flush()
-				return
-			}
-		}
-	}()
+	go o.run()
 	return o
 }
 
-type outgoing interface {
-	Setpoint | Credit | Grant | Virtual | []Alarm | callMessage |
-		discovery | SiteState | BatteryState | HouseholdState | SiteTotals | HouseholdTotals
-}
-
-// publish sends on a topic under the site's.
-func publish[T outgoing](c *Client, topic string, message T, retained bool) {
-	publishAt(c, c.prefix+topic, message, retained)
-}
-
-func publishAt[T outgoing](c *Client, topic string, message T, retained bool) {
-	payload, err := json.Marshal(message)
-	if err != nil {
-		c.log.Error().Err(err).Str("topic", topic).Msg("cannot encode a message")
-		return
-	}
-	c.outbox.put(topic, payload, retained)
-}
-
-func (o *outbox) put(topic string, payload []byte, retained bool) {
-	o.change(func() {
-		o.waiting[topic] = envelope{payload, retained}
-		if retained {
-			o.retained[topic] = o.waiting[topic]
+func (o *outbox) run() {
+	defer close(o.done)
+	for {
+		select {
+		case <-o.wake:
+			o.flush()
+		case <-o.stop:
+			o.flush()
+			return
 		}
-	})
+	}
+}
+
+// put queues a message, in place of any that waits on its topic.
+func (o *outbox) put(topic string, payload []byte, keep retention) {
+	queued := queuedMessage{payload: payload, retention: keep}
+	o.mu.Lock()
+	o.waiting[topic] = queued
+	if keep == retained {
+		o.lastRetained[topic] = queued
+	}
+	o.mu.Unlock()
+	o.wakeSender()
 }
 
 // resendRetained restores what a restarted broker may have forgotten.
-func (o *outbox) resendRetained() { o.change(func() { maps.Copy(o.waiting, o.retained) }) }
-
-func (o *outbox) change(locked func()) {
+func (o *outbox) resendRetained() {
 	o.mu.Lock()
-	locked()
+	maps.Copy(o.waiting, o.lastRetained)
 	o.mu.Unlock()
+	o.wakeSender()
+}
+
+func (o *outbox) wakeSender() {
 	select {
 	case o.wake <- struct{}{}:
 	default:
@@ -91,25 +91,26 @@ func (o *outbox) change(locked func()) {
 func (o *outbox) flush() {
 	o.mu.Lock()
 	batch := o.waiting
-	o.waiting = map[string]envelope{}
+	o.waiting = map[string]queuedMessage{}
 	o.mu.Unlock()
-	for topic, e := range batch {
+	for topic, queued := range batch {
 		if o.abandoned.Load() || !o.client.IsConnectionOpen() {
 			return // paho would queue without bound; what is retained is sent on reconnecting
 		}
-		if e.retained {
-			o.client.Publish(topic, 1, true, e.payload)
+		if queued.retention == retained {
+			o.client.Publish(topic, atLeastOnce, true, queued.payload)
 		} else {
-			o.client.Publish(topic, 0, false, e.payload)
+			o.client.Publish(topic, atMostOnce, false, queued.payload)
 		}
 	}
 }
 
-func (o *outbox) close(patience time.Duration) {
+// close sends what is waiting, and gives that up after a time-out.
+func (o *outbox) close(timeout time.Duration) {
 	close(o.stop)
 	select {
 	case <-o.done:
-	case <-time.After(patience):
+	case <-time.After(timeout):
 		o.abandoned.Store(true)
 	}
 }

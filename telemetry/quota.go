@@ -17,19 +17,35 @@ const (
 // own. The map is never changed once made.
 type quotas map[string]*rate.Limiter
 
-// newQuotas allows a multiple of the stated rate.
-func newQuotas(topics []string, times int) quotas {
+// newQuotas gives each topic the stated rate and burst, times a factor.
+func newQuotas(topics []string, factor int) quotas {
 	q := quotas{}
 	for _, topic := range topics {
-		q[topic] = rate.NewLimiter(rate.Limit(times*messagesPerSecond), times*messageBurst)
+		q[topic] = rate.NewLimiter(rate.Limit(factor*messagesPerSecond), factor*messageBurst)
 	}
 	return q
 }
 
 var errFlood = fmt.Errorf("the topic has more than %d messages a second", messagesPerSecond)
 
-// spend says whether the topic is an incoming one, and whether it has room for a message.
-func (q quotas) spend(topic string, now time.Time) (incoming, allowed bool) {
+// quotaResult is how a message stands against its topic's quota.
+type quotaResult int
+
+const (
+	// noQuota means that the topic is not an incoming one.
+	noQuota quotaResult = iota
+	withinQuota
+	overQuota
+)
+
+// spend counts a message against its topic's quota.
+func (q quotas) spend(topic string, now time.Time) quotaResult {
 	limiter, incoming := q[topic]
-	return incoming, incoming && limiter.AllowN(now, 1)
+	if !incoming {
+		return noQuota
+	}
+	if !limiter.AllowN(now, 1) {
+		return overQuota
+	}
+	return withinQuota
 }

@@ -10,129 +10,123 @@ import (
 	"essd/controller"
 )
 
-// GridMeter is the name of the meter at a shared connection. A household's meter is named by its id, which has no slash.
-const GridMeter = "grid/meter"
-
-// SolarMeter is the name of a shared array's meter.
-func SolarMeter(id string) string { return "solar/" + id }
-
-// ReadingTopic is where a meter sends readings in essd's own format.
-func ReadingTopic(site, meter string) string {
-	if !strings.Contains(meter, "/") {
-		meter = "household/" + meter
-	}
-	return prefixOf(site) + meter + "/reading"
+// Sink takes a [Client]'s incoming messages, in order. Its methods must not block. A retained message
+// has an unknown age, and never reaches it, except for a limit, which says when it ends.
+type Sink interface {
+	// Reading takes a meter's reading, which has passed [Reading.Check].
+	Reading(meter string, r Reading)
+	// Trouble takes the error for which a meter's message was dropped.
+	Trouble(meter string, cause error)
+	// Demand takes the load that a household needs and would like.
+	Demand(household string, d Demand)
+	// ImportLimit takes the grid operator's limit on the site's import.
+	ImportLimit(l ImportLimit)
 }
 
-// Inputs is all that a client listens to, besides the grid operator's import limit.
+// Inputs is all that a [Client] listens to, besides the grid operator's import limit.
 type Inputs struct {
-	// Households may send demands.
+	// Households are the ids of those that may send demands.
 	Households []string
-	// Agents has, by household, what takes its agent's answers. They must not block.
+	// Agents has, by household, the function that takes its agent's answers. It must not block.
 	Agents map[string]func(controller.Answer)
-	// Born is called when Home Assistant has started, unless it is nil. It must not block.
+	// Born, unless it is nil, is called when Home Assistant comes online. It must not block.
 	Born func()
 	// ExportLimit takes the grid operator's export limit, unless it is nil. It must not block.
 	ExportLimit func(ExportLimit)
-	// Lender is nil unless they rent virtual batteries.
+	// Lender is nil unless the households rent virtual batteries.
 	Lender Lender
 	// Meters has each meter that is on MQTT, by name. One without a mapping sends essd's own format.
 	Meters map[string]*Mapping
-	// Prices has, by topic, what takes its messages. They must not block, and get retained messages too.
+	// Prices has, by topic, the function that takes its messages, retained ones too. It must not block.
 	Prices map[string]func(payload []byte) error
 }
 
-// routes has what is done with the messages of each topic. The map is never changed once made, and
-// its functions are called from one goroutine.
-type routes struct {
-	byTopic map[string][]func(message) error
-	quotas
-	// others are the topics that the wildcards for the households do not cover.
-	others []string
-	meters int
+// message is one that has arrived.
+type message struct {
+	topic, payload string
+	retained       bool
+	at             time.Time
 }
 
-// householdTopics are the last parts of those on which a household sends.
-var householdTopics = []string{"reading", "demand", "booking", "schedule", "request"}
+// handler deals with a message, or says why it is dropped.
+type handler func(message) error
+
+// routes has the handlers of each topic. The map is never changed once made, and the handlers are
+// called from one goroutine.
+type routes struct {
+	byTopic map[string][]handler
+	quotas
+	// extraTopics need subscriptions of their own: they are neither a household's nor the grid operator's.
+	extraTopics []string
+	meters      int
+}
 
 var errUnexpected = errors.New("no household or meter is configured to send on this topic")
 
 func newRoutes(site string, in Inputs, sink Sink) (*routes, error) {
-	r := &routes{byTopic: map[string][]func(message) error{}, meters: len(in.Meters)}
-	add := func(topic string, deliver func(message) error) { r.byTopic[topic] = append(r.byTopic[topic], deliver) }
-	add(prefixOf(site)+limitTopic, limitRoute(sink, in.ExportLimit))
+	prefix := sitePrefix(site)
+	r := &routes{byTopic: map[string][]handler{}, meters: len(in.Meters)}
+	r.add(prefix+limitTopic, limitHandler(sink, in.ExportLimit))
 	for _, id := range in.Households {
 		if err := CheckID(id); err != nil {
 			return nil, err
 		}
-		add(prefixOf(site)+"household/"+id+"/demand", func(m message) error {
-			d, err := ParseDemand([]byte(m.payload))
-			if m.retained {
-				return nil
-			} else if err == nil {
-				sink.Demand(id, d)
-			}
-			return err
-		})
+		r.add(householdTopic(site, id, "demand"), demandHandler(sink, id))
 		if in.Lender != nil {
-			for name, deliver := range lendingRoutes(in.Lender, id) {
-				add(prefixOf(site)+"household/"+id+"/"+name, deliver)
-			}
+			r.add(householdTopic(site, id, "booking"), bookingHandler(in.Lender, id))
+			r.add(householdTopic(site, id, "schedule"), scheduleHandler(in.Lender, id))
 		}
 	}
 	for id, take := range in.Agents {
-		add(RequestTopic(site, id), answerRoute(take))
+		r.add(RequestTopic(site, id), answerHandler(take))
 	}
 	if in.Born != nil {
-		add(birthTopic, birthRoute(in.Born))
+		r.add(homeAssistantStatusTopic, homeAssistantStatusHandler(in.Born))
 	}
 	for name, mapping := range in.Meters {
-		topics, translate := []string{ReadingTopic(site, name)}, ownFormat
-		if mapping != nil {
-			topics, translate = mapping.Topics(), newTranslator(mapping).translate
+		if mapping == nil {
+			r.add(ReadingTopic(site, name), readingHandler(sink, name, readOwnFormat))
+			continue
 		}
-		for _, topic := range topics {
-			add(topic, func(m message) error {
-				reading, news, err := translate(m)
-				if err != nil {
-					sink.Trouble(name, err)
-				} else if news {
-					sink.Reading(name, reading)
-				}
-				return err
-			})
+		handle := readingHandler(sink, name, newTranslator(mapping).translate)
+		for _, topic := range mapping.Topics() {
+			r.add(topic, handle)
 		}
 	}
 	for topic, take := range in.Prices {
-		add(topic, func(m message) error { return take([]byte(m.payload)) })
+		r.add(topic, func(m message) error { return take([]byte(m.payload)) })
 	}
+
 	topics := slices.Sorted(maps.Keys(r.byTopic))
 	r.quotas = newQuotas(topics, 1)
-	r.others = slices.DeleteFunc(topics, func(topic string) bool {
-		return topic == prefixOf(site)+limitTopic || strings.HasPrefix(topic, prefixOf(site)+"household/")
-	})
+	for _, topic := range topics {
+		alwaysSubscribed := topic == prefix+limitTopic || strings.HasPrefix(topic, prefix+"household/")
+		if !alwaysSubscribed {
+			r.extraTopics = append(r.extraTopics, topic)
+		}
+	}
 	return r, nil
 }
 
-func ownFormat(m message) (r Reading, news bool, err error) {
-	if m.retained {
-		return r, false, nil
-	}
-	r, err = parseReading([]byte(m.payload))
-	return r, true, err
+func (r *routes) add(topic string, handle handler) {
+	r.byTopic[topic] = append(r.byTopic[topic], handle)
 }
 
-func (r *routes) deliver(topic string, payload []byte, retained bool, now time.Time) (err error) {
-	switch incoming, allowed := r.spend(topic, now); {
-	case !incoming && retained:
+// deliver gives a message to each handler of its topic, unless the topic is unknown or over its quota.
+func (r *routes) deliver(topic string, payload []byte, retained bool, now time.Time) error {
+	quota := r.spend(topic, now)
+	switch {
+	case quota == noQuota && retained:
 		return nil
-	case !incoming:
+	case quota == noQuota:
 		return errUnexpected
-	case !allowed:
+	case quota == overQuota:
 		return errFlood
 	}
-	for _, deliver := range r.byTopic[topic] {
-		err = errors.Join(err, deliver(message{topic, string(payload), retained, now}))
+	m := message{topic: topic, payload: string(payload), retained: retained, at: now}
+	var err error
+	for _, handle := range r.byTopic[topic] {
+		err = errors.Join(err, handle(m))
 	}
 	return err
 }
