@@ -55,7 +55,7 @@ func (l Login) clientOptions(retryLog zerolog.Logger) *mqtt.ClientOptions {
 	options.SetLogger(slog.New(slog.DiscardHandler)) // or it formats several lines for each message, and drops them
 	options.SetConnectionNotificationHandler(func(_ mqtt.Client, n mqtt.ConnectionNotification) {
 		if failed, ok := n.(mqtt.ConnectionNotificationFailed); ok {
-			retryLog.Warn().Err(failed.Reason).Msg("cannot reach the broker; trying on")
+			retryLog.Warn().Err(withoutURLPath(failed.Reason, l.Broker)).Msg("cannot reach the broker; trying on")
 		}
 	})
 	return options

@@ -19,7 +19,8 @@ func checkForeign(payload string) error {
 		return fmt.Errorf("it has more than %d bytes, or is nested more than %d deep", maxForeignBytes, maxNesting)
 	}
 	if strings.ContainsAny(payload, "{[") && !gjson.Valid(payload) {
-		return fmt.Errorf("it is broken JSON: %.60q", payload)
+		// The error goes to the log, so it quotes nothing: a maker's message may hold a token.
+		return fmt.Errorf("it is broken JSON, of %d bytes", len(payload))
 	}
 	return nil
 }
