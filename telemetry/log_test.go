@@ -8,7 +8,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // watchedLog takes lines of every level, and fails the test for one that has the word "secret".
