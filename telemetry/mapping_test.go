@@ -6,7 +6,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 )
 
 // at is a term for a path in the messages of the topic "m".
