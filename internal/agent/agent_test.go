@@ -13,11 +13,15 @@ import (
 )
 
 func TestAnAgentActsOnlyOnADemandThatIsSoundAndCurrent(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs Mosquitto")
+	}
 	address := testbed.FreeAddress(t)
 	testbed.Mosquitto(t, address)
 	cfg, err := config.LoadAgent(testbed.File(t, "agent.yaml", "site: s\nhousehold: a\nstate_dir: .\nflexible: {alpha: 0.5, beta: 0.3}\nmqtt: {broker: tcp://"+address+"}"))
 	testbed.Must(t, err)
-	peer, requests := testbed.Join(t, address), telemetry.RequestTopic("s", "a")
+	peer := testbed.Join(t, address)
+	requests := telemetry.RequestTopic("s", "a")
 	peer.Publish(cfg.DemandTopic, `{"min_w": 0, "preferred_w": 9000}`, true)
 	var clock testbed.Clock
 	var log testbed.Log

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 )
 
-// Replace writes a file, in place of any that is there. It has exactly the mode, whatever the umask.
+// Replace writes a file, in place of any that is there. The file has exactly the mode, whatever the umask.
 func Replace(path string, content []byte, mode fs.FileMode) error {
 	return write(path, content, mode, os.Rename)
 }
@@ -19,6 +19,7 @@ func Create(path string, content []byte, mode fs.FileMode) error {
 	return write(path, content, mode, os.Link)
 }
 
+// write fills a draft file, and then has place give it the real name.
 func write(path string, content []byte, mode fs.FileMode, place func(draft, path string) error) error {
 	// The draft's name is fixed, so crashes leave at most one behind. That may be another user's, so it is not reused.
 	draft := path + ".new"
@@ -27,8 +28,8 @@ func write(path string, content []byte, mode fs.FileMode, place func(draft, path
 	if err != nil {
 		return err
 	}
-	_, err = file.Write(content)
-	if err = errors.Join(err, file.Chmod(mode), file.Sync(), file.Close()); err == nil {
+	err = fillAndClose(file, content, mode)
+	if err == nil {
 		err = place(draft, path)
 	}
 	_ = os.Remove(draft) // a rename has taken it already
@@ -38,7 +39,16 @@ func write(path string, content []byte, mode fs.FileMode, place func(draft, path
 	return SyncDir(filepath.Dir(path))
 }
 
-// Remove removes a file for good.
+// fillAndClose gives a new file its content and its mode, and syncs it. It always closes the file.
+func fillAndClose(file *os.File, content []byte, mode fs.FileMode) error {
+	_, writeErr := file.Write(content)
+	modeErr := file.Chmod(mode)
+	syncErr := file.Sync()
+	closeErr := file.Close()
+	return errors.Join(writeErr, modeErr, syncErr, closeErr)
+}
+
+// Remove removes a file, so that no power cut brings it back. It gives [fs.ErrNotExist] if there is none.
 func Remove(path string) error {
 	if err := os.Remove(path); err != nil {
 		return err
@@ -46,11 +56,13 @@ func Remove(path string) error {
 	return SyncDir(filepath.Dir(path))
 }
 
-// SyncDir makes the names in a folder last, which syncing their files does not.
+// SyncDir makes the names in a folder survive a power cut, which syncing their files does not.
 func SyncDir(path string) error {
 	dir, err := os.Open(path)
 	if err != nil {
 		return err
 	}
-	return errors.Join(dir.Sync(), dir.Close())
+	syncErr := dir.Sync()
+	closeErr := dir.Close()
+	return errors.Join(syncErr, closeErr)
 }

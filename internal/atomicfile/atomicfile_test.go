@@ -18,8 +18,14 @@ func wantOnly(t *testing.T, path, content string, mode fs.FileMode) {
 	info, statErr := os.Stat(path)
 	files, listErr := os.ReadDir(filepath.Dir(path))
 	testbed.Must(t, errors.Join(readErr, statErr, listErr))
-	if string(got) != content || info.Mode() != mode || len(files) != 1 {
-		t.Errorf("it has %q and %s, among %v", got, info.Mode(), files)
+	if string(got) != content {
+		t.Errorf("got the content %q, want %q", got, content)
+	}
+	if info.Mode() != mode {
+		t.Errorf("got the mode %s, want %s", info.Mode(), mode)
+	}
+	if len(files) != 1 {
+		t.Errorf("got the files %v, want one", files)
 	}
 }
 
@@ -36,11 +42,11 @@ func TestCreateLeavesAFileThatIsThereUntilItIsRemoved(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "state")
 	testbed.Must(t, Create(path, []byte("first"), 0o600))
 	if err := Create(path, []byte("second"), 0o644); !errors.Is(err, fs.ErrExist) {
-		t.Errorf("got %v", err)
+		t.Errorf("got %v, want %v", err, fs.ErrExist)
 	}
 	wantOnly(t, path, "first", 0o600)
 	testbed.Must(t, Remove(path))
 	if err := Remove(path); !errors.Is(err, fs.ErrNotExist) {
-		t.Errorf("got %v", err)
+		t.Errorf("got %v, want %v", err, fs.ErrNotExist)
 	}
 }
