@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
-	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/ledger"
 )
 
@@ -23,7 +23,7 @@ func backupCommand() *cobra.Command {
 		if _, err := os.Lstat(output); err == nil {
 			return usageError{fmt.Errorf("--output: %s exists; choose a new name", output)}
 		}
-		done, err := daemon.Tidy(cmd.Context(), cfg, time.Time{})
+		done, err := admin.BackUpAndCompact(cmd.Context(), cfg, time.Time{})
 		if err != nil {
 			return err
 		}
@@ -47,7 +47,7 @@ func compactCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		done, err := daemon.Tidy(cmd.Context(), cfg, until)
+		done, err := admin.BackUpAndCompact(cmd.Context(), cfg, until)
 		if err == nil {
 			fmt.Fprintf(cmd.OutOrStdout(), "Compacted %s into the totals of %s. The last 62 days always stay whole.\n"+
 				"The backup %s has every slot, until it is rotated out.\n", format.Count(done.Compacted.Slots, "slot"), format.Count(done.Compacted.Periods, "period"), done.Backup.Path)

@@ -18,7 +18,7 @@ import (
 
 	"essd/drivers"
 	"essd/internal/config"
-	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/internal/device"
 	"essd/internal/device/commission"
 )
@@ -49,7 +49,7 @@ func (f *commissionFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	if err != nil {
 		return err
 	}
-	if err := daemon.CheckStopped(cmd.Context(), cfg); err != nil {
+	if err := admin.CheckStopped(cmd.Context(), cfg); err != nil {
 		return err
 	}
 	if !f.yes && !confirmed(cmd, setup) {

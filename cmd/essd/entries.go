@@ -16,6 +16,7 @@ import (
 	"essd/internal/billing/statement"
 	"essd/internal/config"
 	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/ledger"
 )
 
@@ -63,7 +64,7 @@ func adjustCommand() *cobra.Command {
 			return ledger.Note{}, err
 		}
 		a.Warrant, a.Amount = w, ledger.Money(millionths)
-		return daemon.Enter(ctx, cfg, daemon.Manual{Adjustment: &a})
+		return admin.Enter(ctx, cfg, admin.ManualEntry{Adjustment: &a})
 	})
 	f := cmd.Flags()
 	f.Float64Var(&amount, "amount", 0, "how much more is to be paid; less if negative")
@@ -86,7 +87,7 @@ func giftCommand() *cobra.Command {
 			return ledger.Note{}, usageError{errors.New("--kwh must be positive; to give the other way, swap --from and --to")}
 		}
 		g.Warrant, g.Wh = w, ledger.Wh(wh)
-		return daemon.Enter(ctx, cfg, daemon.Manual{Gift: &g})
+		return admin.Enter(ctx, cfg, admin.ManualEntry{Gift: &g})
 	})
 	cmd.Flags().StringVar(&g.From, "from", "", "`id` of the household that gives")
 	cmd.Flags().StringVar(&g.To, "to", "", "`id` of the household that receives")
@@ -100,9 +101,9 @@ func closeCommand() *cobra.Command {
 	var cmd *cobra.Command
 	cmd = entryCommand("close", "Close the billing period early, after a preview", func(ctx context.Context, cfg *site.Config, w ledger.Warrant) (ledger.Note, error) {
 		if sure {
-			return daemon.Enter(ctx, cfg, daemon.Manual{Close: &w})
+			return admin.Enter(ctx, cfg, admin.ManualEntry{Close: &w})
 		}
-		preview, err := daemon.Statements(ctx, cfg, ledger.Query{Open: true})
+		preview, err := admin.Statements(ctx, cfg, ledger.Query{Open: true})
 		if err == nil {
 			err = statement.NewSet(cfg, preview).WriteText(cmd.OutOrStdout())
 		}
@@ -134,7 +135,7 @@ func swapMeterCommand() *cobra.Command {
 			}
 		}
 		s.Warrant = w
-		return daemon.SwapMeter(ctx, cfg, s)
+		return admin.SwapMeter(ctx, cfg, s)
 	})
 	cmd.Flags().StringVar(&s.Household, "household", "", "`id` of the household")
 	require(cmd, "household")

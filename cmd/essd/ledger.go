@@ -11,7 +11,7 @@ import (
 
 	"essd/internal/analysis/report"
 	"essd/internal/config"
-	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/ledger"
 )
 
@@ -27,7 +27,7 @@ func ledgerCommand() *cobra.Command {
 }
 
 func verify(cmd *cobra.Command, cfg *site.Config) error {
-	s, err := daemon.Audit(cmd.Context(), cfg)
+	s, err := admin.Audit(cmd.Context(), cfg)
 	if err != nil {
 		return err
 	}
@@ -43,7 +43,7 @@ func verify(cmd *cobra.Command, cfg *site.Config) error {
 func listCommand[T any](name, short string, list func(ledger.Summary) []T, printText func(io.Writer, ledger.Summary, *site.Config) error) *cobra.Command {
 	var asJSON bool
 	cmd := withConfig(name, short, config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
-		s, err := daemon.Summary(cmd.Context(), cfg)
+		s, err := admin.Summary(cmd.Context(), cfg)
 		if err != nil {
 			return err
 		}

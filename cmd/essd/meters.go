@@ -40,7 +40,7 @@ func (f *metersFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	}
 	ctx, out, log := cmd.Context(), cmd.OutOrStdout(), newLog(cmd).Level(zerolog.WarnLevel)
 	if f.lasting == 0 {
-		return daemon.SurveyMeters(ctx, cfg, f.every, log, func(meters []daemon.MeterStatus) error {
+		return daemon.WatchMeters(ctx, cfg, f.every, log, func(meters []daemon.MeterStatus) error {
 			if isTerminal(out) && !f.asJSON {
 				fmt.Fprint(out, "\x1b[H\x1b[2J") // each table takes the place of the last
 			}
@@ -50,7 +50,7 @@ func (f *metersFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	ctx, cancel := context.WithTimeout(ctx, f.lasting)
 	defer cancel()
 	var last []daemon.MeterStatus
-	err := daemon.SurveyMeters(ctx, cfg, min(f.every, max(f.lasting/4, time.Millisecond)), log, func(meters []daemon.MeterStatus) error { last = meters; return nil })
+	err := daemon.WatchMeters(ctx, cfg, min(f.every, max(f.lasting/4, time.Millisecond)), log, func(meters []daemon.MeterStatus) error { last = meters; return nil })
 	if err == nil {
 		err = f.print(out, last)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"essd/internal/config"
 	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 )
 
 func overrideCommand() *cobra.Command {
@@ -23,7 +24,7 @@ func overrideCommand() *cobra.Command {
 			if err := order.Check(); err != nil {
 				return usageError{err}
 			}
-			o, err := daemon.Command(cmd.Context(), cfg, order)
+			o, err := admin.SendOrder(cmd.Context(), cfg, order)
 			if err == nil {
 				fmt.Fprintf(cmd.OutOrStdout(), "On record: %s.\n", format.Plain(localTimes(o.String(), cfg.Zone)))
 			}

@@ -13,7 +13,7 @@ import (
 
 	"essd/internal/analysis/backtest"
 	"essd/internal/analysis/history"
-	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/internal/data/series"
 	"essd/internal/feeds/tariff"
 	"essd/ledger"
@@ -55,7 +55,7 @@ func ledgerRecord(ctx context.Context, cfg *site.Config) (*series.Record, []stri
 	var exporting sync.WaitGroup
 	defer exporting.Wait()
 	export, w := io.Pipe()
-	exporting.Go(func() { w.CloseWithError(daemon.Export(ctx, cfg, ledger.Query{}, w)) })
+	exporting.Go(func() { w.CloseWithError(admin.Export(ctx, cfg, ledger.Query{}, w)) })
 	record, notes, err := history.FromLedger(export, cfg)
 	return record, notes, errors.Join(err, export.Close())
 }

@@ -81,7 +81,7 @@ func openSite(cfg *site.Config, log zerolog.Logger) (*daemon.Daemon, error) {
 	}
 	options := daemon.Options{
 		Tariffs: tariffs, Sources: sources, Now: time.Now, Uptime: uptime, NotBefore: earliestDate, Log: log,
-		DevicePatience: 2 * time.Second, Gather: 40 * time.Millisecond,
+		DeviceTimeout: 2 * time.Second, Gather: 40 * time.Millisecond,
 	}
 	if cfg.PrimeFrom != "" {
 		var note string

@@ -25,6 +25,7 @@ import (
 
 	"essd/internal/config"
 	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
 	"essd/telemetry"
@@ -159,7 +160,7 @@ func killedAtRandom(t *testing.T, program string) {
 	})
 	busy.Go(func() { // each order is a commit, so that many kills land in one
 		for n := int64(1); ctx.Err() == nil; n++ {
-			if _, err := daemon.Command(ctx, cfg, daemon.Order{Mode: daemon.Clear, Reason: fmt.Sprint("order ", n, ".")}); err == nil {
+			if _, err := admin.SendOrder(ctx, cfg, daemon.Order{Mode: daemon.Clear, Reason: fmt.Sprint("order ", n, ".")}); err == nil {
 				lastOrder.Store(n)
 			} else {
 				time.Sleep(10 * time.Millisecond)
@@ -187,7 +188,7 @@ func killedAtRandom(t *testing.T, program string) {
 	}
 	stepWh.Store(0)
 	testbed.Eventually(t, "every Wh is booked, once", func() bool {
-		s, err := daemon.Audit(t.Context(), cfg)
+		s, err := admin.Audit(t.Context(), cfg)
 		return err == nil && len(s.Balances) > 0 && int64(s.Balances[0].ExportWh) == counterWh.Load()
 	})
 	t.Logf("%d kills, and %d Wh booked", *kills, counterWh.Load())

@@ -13,7 +13,7 @@ import (
 
 	"essd/internal/billing/statement"
 	"essd/internal/config"
-	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/ledger"
 )
 
@@ -49,7 +49,7 @@ func statementCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		statements, err := daemon.Statements(cmd.Context(), cfg, q)
+		statements, err := admin.Statements(cmd.Context(), cfg, q)
 		if err != nil {
 			return err
 		}
@@ -70,7 +70,7 @@ func exportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return spooled(cmd.OutOrStdout(), func(w io.Writer) error { return daemon.Export(cmd.Context(), cfg, q, w) })
+		return spooled(cmd.OutOrStdout(), func(w io.Writer) error { return admin.Export(cmd.Context(), cfg, q, w) })
 	})
 	picked.addFlags(cmd, "all")
 	return cmd

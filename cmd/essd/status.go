@@ -13,13 +13,14 @@ import (
 
 	"essd/internal/config"
 	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/telemetry"
 )
 
 func statusCommand() *cobra.Command {
 	var asJSON, strict bool
 	cmd := withConfig("status", "Show what the running daemon does, and what needs attention", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
-		s, err := daemon.StatusOf(cmd.Context(), cfg)
+		s, err := admin.Status(cmd.Context(), cfg)
 		switch {
 		case err != nil:
 		case asJSON:

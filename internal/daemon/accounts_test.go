@@ -12,6 +12,7 @@ import (
 	"essd/hil"
 	"essd/internal/billing/counter"
 	"essd/internal/config"
+	"essd/internal/daemon/admin"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
@@ -48,18 +49,18 @@ func TestStatementsAndEntriesAreTheSameWithAndWithoutTheDaemon(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{homes: []hil.Household{steady("a", 1200), steady("b", -3600)}})
 	w.runUntil(hour + w.tick)
-	gift := Manual{Gift: &ledger.Gift{Warrant: because, From: "b", To: "a", Wh: 500}}
+	gift := admin.ManualEntry{Gift: &ledger.Gift{Warrant: because, From: "b", To: "a", Wh: 500}}
 	read := func() ([]ledger.Statement, string) {
 		var journal bytes.Buffer
-		testbed.Must(t, Export(t.Context(), w.site, ledger.Query{}, &journal))
-		statements, err := Statements(t.Context(), w.site, ledger.Query{})
+		testbed.Must(t, admin.Export(t.Context(), w.site, ledger.Query{}, &journal))
+		statements, err := admin.Statements(t.Context(), w.site, ledger.Query{})
 		testbed.Must(t, err)
-		if err := Export(t.Context(), w.site, ledger.Query{Household: "z"}, &journal); err == nil || !strings.Contains(err.Error(), `no account is called "z"`) {
+		if err := admin.Export(t.Context(), w.site, ledger.Query{Household: "z"}, &journal); err == nil || !strings.Contains(err.Error(), `no account is called "z"`) {
 			t.Errorf("an export for nobody gives %v", err)
 		}
 		return statements, journal.String()
 	}
-	_, err := Enter(t.Context(), w.site, gift)
+	_, err := admin.Enter(t.Context(), w.site, gift)
 	testbed.Must(t, err)
 	live, liveJournal := read()
 	w.crash()
@@ -67,7 +68,7 @@ func TestStatementsAndEntriesAreTheSameWithAndWithoutTheDaemon(t *testing.T) {
 		t.Errorf("%s%s", cmp.Diff(live, direct), journal)
 	}
 
-	_, err = Enter(t.Context(), w.site, gift)
+	_, err = admin.Enter(t.Context(), w.site, gift)
 	testbed.Must(t, err)
 	w.start()
 	w.runUntil(2*hour + w.tick)
@@ -85,11 +86,11 @@ func TestAFittersReadingsFillTheGapOfASwap(t *testing.T) {
 		}
 	}
 	swap := MeterSwap{Warrant: because, Household: "a", Import: &counter.Swap{OldWh: 5_000_250, NewWh: 100}, Export: &counter.Swap{}}
-	if _, err := SwapMeter(t.Context(), w.site, swap); err == nil || !strings.Contains(err.Error(), "export: this counter has never been read") {
+	if _, err := admin.SwapMeter(t.Context(), w.site, swap); err == nil || !strings.Contains(err.Error(), "export: this counter has never been read") {
 		t.Fatal(err)
 	}
 	swap.Export = nil
-	note, err := SwapMeter(t.Context(), w.site, swap)
+	note, err := admin.SwapMeter(t.Context(), w.site, swap)
 	testbed.Must(t, err)
 	w.crash()
 	w.start()

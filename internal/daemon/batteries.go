@@ -26,7 +26,7 @@ func (d *Daemon) openBatteries(stored resumeState) error {
 		}
 		storedKWh, known := stored.StoredKWh[b.ID]
 		d.batteries = append(d.batteries, battery.New(battery.Options{
-			Battery: b, Device: driver, Observe: d.cfg.Observe, NoGridCharging: d.cfg.Grid.NoCharging, Timeout: d.DevicePatience, Now: d.Now, Log: log,
+			Battery: b, Device: driver, Observe: d.cfg.Observe, NoGridCharging: d.cfg.Grid.NoCharging, Timeout: d.DeviceTimeout, Now: d.Now, Log: log,
 			Memory: stored.Supervisors[b.ID], StoredKWh: controller.Measurement{Value: storedKWh, Known: known},
 		}))
 	}

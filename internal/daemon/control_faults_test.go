@@ -13,6 +13,7 @@ import (
 
 	"essd/controller"
 	"essd/hil"
+	"essd/internal/daemon/admin"
 	"essd/internal/sim/testbed"
 )
 
@@ -229,7 +230,7 @@ func TestAnOverrideEndsByItselfAndKeepsTheChargeWindow(t *testing.T) {
 	if w.step(); w.d.Status().Override != nil {
 		t.Error("the override has not ended")
 	}
-	if _, err := Command(t.Context(), w.site, Order{Mode: Hold}); err == nil {
+	if _, err := admin.SendOrder(t.Context(), w.site, Order{Mode: Hold}); err == nil {
 		t.Error("an override without an end was accepted")
 	}
 }

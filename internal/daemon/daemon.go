@@ -19,6 +19,7 @@ import (
 	"essd/controller"
 	"essd/drivers"
 	"essd/internal/billing/rental"
+	"essd/internal/daemon/admin"
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/curtail"
 	"essd/internal/daemon/settlement"
@@ -39,8 +40,8 @@ type Options struct {
 	Uptime    func() time.Duration
 	NotBefore time.Time
 	Log       zerolog.Logger
-	// DevicePatience is how long, in real time, a tick waits for a device.
-	DevicePatience time.Duration
+	// DeviceTimeout is how long, in real time, a tick waits for a device.
+	DeviceTimeout time.Duration
 	// Gather is how long, in real time, a reading may wait to be taken in together with others.
 	Gather time.Duration
 	// History fills the gaps in what the controller has learnt at this site.
@@ -136,9 +137,9 @@ func (d *Daemon) open() error {
 	if !store.Audited() {
 		d.auditing.Go(func() { d.audit(store.Journal()) })
 	}
-	stopSocket, err := serveSocket(d.cfg.StateDir, d.routes())
+	socket, err := admin.Serve(d.cfg, d)
 	if err == nil {
-		d.closers = append(d.closers, stopSocket)
+		d.closers = append(d.closers, socket.Close)
 	}
 	return err
 }
@@ -146,7 +147,7 @@ func (d *Daemon) open() error {
 // listen starts hearing the meters. An observer says nothing at the broker.
 func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
 	d.devices = devices
-	if d.poller, err = newPoller(d.cfg, devices, d.DevicePatience, d.inputs); err != nil {
+	if d.poller, err = newPoller(d.cfg, devices, d.DeviceTimeout, d.inputs); err != nil {
 		return err
 	}
 	d.closers = append(d.closers, func() error { d.poller.close(); return nil })

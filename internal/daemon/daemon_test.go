@@ -14,6 +14,7 @@ import (
 	"essd/controller"
 	"essd/hil"
 	"essd/internal/config"
+	"essd/internal/daemon/admin"
 	"essd/internal/feeds/tariff"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
@@ -58,7 +59,7 @@ households: [{id: a, flexible: {alpha: 0.1, beta: 0.1}}, {id: b}]
 
 func (r *rig) start() {
 	var err error
-	r.Daemon, err = Open(r.site, Options{Tariffs: tariff.Set{"": controller.Price{Import: 0.3, Export: 0.1}}, Now: r.now, DevicePatience: time.Minute})
+	r.Daemon, err = Open(r.site, Options{Tariffs: tariff.Set{"": controller.Price{Import: 0.3, Export: 0.1}}, Now: r.now, DeviceTimeout: time.Minute})
 	testbed.Must(r.t, err)
 }
 
@@ -77,7 +78,7 @@ func (r *rig) runUntil(minute int64, reporting ...string) {
 func (r *rig) accounts(slots int) (s ledger.Summary) {
 	testbed.Eventually(r.t, "the slots are settled", func() bool {
 		var err error
-		s, err = Audit(r.t.Context(), r.site)
+		s, err = admin.Audit(r.t.Context(), r.site)
 		testbed.Must(r.t, err)
 		return s.Slots == slots
 	})

@@ -15,30 +15,9 @@ import (
 	"essd/internal/device"
 )
 
-// Curtailment is what a site that allows it does to its solar power.
-type Curtailment struct {
-	curtail.Status
-	// CurtailedWh is the sum of the estimated power that has been held back.
-	CurtailedWh float64 `json:"curtailed_wh"`
-}
-
-// Describe completes the sentence "Solar power …".
-func (c *Curtailment) Describe(observing bool) string {
-	switch {
-	case c.LimitW == nil && observing:
-		return "would not be limited now"
-	case c.LimitW == nil:
-		return fmt.Sprintf("is not limited now; an estimated %.1f kWh have been curtailed in all", c.CurtailedWh/1e3)
-	case observing:
-		return fmt.Sprintf("would be limited to %.1f kW (%s)", *c.LimitW/1e3, c.Cause)
-	}
-	return fmt.Sprintf("is limited to %.1f kW (%s), which holds back an estimated %.1f kW; an estimated %.1f kWh have been curtailed in all",
-		*c.LimitW/1e3, c.Cause, c.HeldBackW/1e3, c.CurtailedWh/1e3)
-}
-
 // openInverters makes the limiter of a configuration's solar inverters, which may be none.
 func (d *Daemon) openInverters(cfg *site.Config) (*curtail.Limiter, error) {
-	o := curtail.Options{Observe: cfg.Observe, Timeout: d.DevicePatience, Now: d.Now, Log: d.Log}
+	o := curtail.Options{Observe: cfg.Observe, Timeout: d.DeviceTimeout, Now: d.Now, Log: d.Log}
 	ranges := cfg.Ranges()
 	for _, inverter := range device.Inverters(cfg) {
 		driver, err := inverter.Open(drivers.Options{ReadOnly: cfg.Observe, Unhurried: true, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: d.Log})

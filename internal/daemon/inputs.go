@@ -119,7 +119,7 @@ func (in *inputs) retime(s step, now time.Time) {
 		m.power = power{}
 	}
 	if o := in.state.Override; o != nil && (s.by < 0 || !o.Until.Add(-o.For).Before(s.since)) {
-		in.state.Override = &Override{o.Order, o.Until.Add(s.by)}
+		in.state.Override = &Override{Order: o.Order, Until: o.Until.Add(s.by)}
 	}
 	in.noteLocked("the clock was set by " + s.by.Round(time.Second).String())
 }

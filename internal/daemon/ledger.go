@@ -8,6 +8,7 @@ import (
 	"os"
 	"time"
 
+	"essd/internal/daemon/admin"
 	"essd/ledger"
 )
 
@@ -26,7 +27,7 @@ func (d *Daemon) openLedger() (store *ledger.Store, book *ledger.Book, state sto
 		if !errors.Is(err, ledger.ErrInUse) || time.Since(began) > readerPatience {
 			break
 		}
-		if _, asked := StatusOf(context.Background(), d.cfg); !errors.Is(asked, errUnreachable) {
+		if _, asked := admin.Status(context.Background(), d.cfg); !errors.Is(asked, admin.ErrNoDaemon) {
 			return nil, nil, state, fmt.Errorf("%w: another essd is running this site", err)
 		}
 	}

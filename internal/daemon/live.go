@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"cmp"
 	"time"
 
 	"essd/internal/site"
@@ -74,37 +73,6 @@ func (l *Live) SoC() *float64 {
 
 // Meters says what essd makes of each.
 func (d *Daemon) Meters() []MeterStatus { return d.inputs.survey() }
-
-// Power is the flows of a site. What is nil is unknown.
-type Power struct {
-	// LoadW is without the batteries, and leaves out the households whose meters are silent.
-	LoadW    *float64 `json:"load_w"`
-	BatteryW *float64 `json:"battery_w"`
-	// GridW is known only while all of the load is.
-	GridW *float64 `json:"grid_w"`
-}
-
-// Power is by the grid meter, where one speaks.
-func (s *Status) Power() (p Power) {
-	if w := cmp.Or(s.SiteW, s.HouseholdsW); w != nil {
-		p.LoadW = new(float64(*w))
-	}
-	batteryW, allKnown := 0.0, true
-	for _, b := range s.Batteries {
-		batteryW, allKnown = batteryW+*cmp.Or(b.PowerW, new(0.0)), allKnown && b.PowerW != nil
-	}
-	if allKnown {
-		p.BatteryW = &batteryW
-	}
-	if s.MetersDisagree { // one of the two is wrong, and essd cannot tell which
-		return Power{BatteryW: p.BatteryW}
-	}
-	// A grid meter's load has in it any battery whose power is not known.
-	if s.SiteW != nil || allKnown && p.LoadW != nil && len(s.SilentMeters) == 0 {
-		p.GridW = new(*p.LoadW - batteryW)
-	}
-	return p
-}
 
 // SeenBy leaves out the batteries that stand at other households, which would give their loads away.
 func (l *Live) SeenBy(household string) *Live {

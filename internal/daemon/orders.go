@@ -1,83 +1,18 @@
 package daemon
 
 import (
-	"errors"
 	"fmt"
 	"time"
 
-	"essd/controller"
 	"essd/ledger"
 	"essd/telemetry"
 )
 
-// Mode is what an override makes the batteries do.
-type Mode string
-
-// The modes. Clear ends an override early.
-const (
-	Hold      Mode = "hold"
-	Charge    Mode = "charge"
-	Discharge Mode = "discharge"
-	Release   Mode = "release"
-	Clear     Mode = "clear"
-)
-
-// MaxOverride keeps an override that was forgotten from lasting for good.
-const MaxOverride = 7 * day
-
 // maxWaitingNotes bounds what a flood of limits can add to the ledger between two commits.
 const maxWaitingNotes = 10
 
-// Order asks for an override.
-type Order struct {
-	Mode Mode `json:"mode"`
-	// PowerKW is for charge and discharge, and positive for both.
-	PowerKW float64       `json:"power_kw,omitempty"`
-	For     time.Duration `json:"for_ns,omitempty"`
-	By      string        `json:"by"`
-	Reason  string        `json:"reason,omitempty"`
-}
-
-// Check says whether the order can be carried out.
-func (o Order) Check() error {
-	powered := o.Mode == Charge || o.Mode == Discharge
-	switch {
-	case !powered && o.Mode != Hold && o.Mode != Release && o.Mode != Clear:
-		return fmt.Errorf("%q is no override; choose hold, charge, discharge, release or clear", o.Mode)
-	case powered && !(o.PowerKW > 0 && o.PowerKW <= 1e6):
-		return fmt.Errorf("%s needs a power above 0, such as --power-kw 5", o.Mode)
-	case !powered && o.PowerKW != 0:
-		return fmt.Errorf("%s takes no power", o.Mode)
-	case o.Mode != Clear && (o.For <= 0 || o.For > MaxOverride):
-		return errors.New("an override needs a time of up to 168h, such as --for 30m")
-	case len(o.By)+len(o.Reason) > 500:
-		return errors.New("the reason is longer than 500 bytes")
-	}
-	return nil
-}
-
-// Override is an order that is in force.
-type Override struct {
-	Order
-	Until time.Time `json:"until"`
-}
-
-func (o Override) String() string {
-	text := string(o.Mode)
-	if o.PowerKW > 0 {
-		text += fmt.Sprintf(" at %g kW", o.PowerKW)
-	}
-	if o.Mode != Clear {
-		text += " until " + o.Until.UTC().Format(time.RFC3339)
-	}
-	if text += ", by " + o.By; o.Reason != "" {
-		text += ": " + o.Reason
-	}
-	return text
-}
-
 func (in *inputs) setOverride(order Order) Override {
-	o := Override{order, in.options.Now().Add(order.For).UTC()}
+	o := Override{Order: order, Until: in.options.Now().Add(order.For).UTC()}
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	if in.state.Override = &o; order.Mode == Clear {
@@ -144,16 +79,6 @@ func (in *inputs) addOrders(s *Status) {
 	if l := in.state.ExportLimit; l != nil && s.Time.Before(l.Until) {
 		s.ExportLimit = l
 	}
-}
-
-func (o *Override) command() *controller.Override {
-	switch {
-	case o == nil:
-		return nil
-	case o.Mode == Charge:
-		return &controller.Override{PowerKW: -o.PowerKW}
-	}
-	return &controller.Override{PowerKW: o.PowerKW, Release: o.Mode == Release}
 }
 
 // note has something recorded in the ledger, soon.

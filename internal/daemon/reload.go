@@ -37,7 +37,7 @@ func (d *Daemon) reload(load func() (*site.Config, error)) error {
 	if err != nil {
 		return err
 	}
-	poller, err := newPoller(cfg, d.devices, d.DevicePatience, d.inputs)
+	poller, err := newPoller(cfg, d.devices, d.DeviceTimeout, d.inputs)
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,7 @@ import (
 func (d *Daemon) snapshot(now time.Time, samples []battery.Sample, heldBackW float64, status *Status) controller.Snapshot {
 	snapshot := controller.Snapshot{
 		Time: now, SlotStart: now.Truncate(d.cfg.Slot), Tariff: d.estimating.Site(), Tariffs: d.estimating, Peak: d.inputs.peakAt(now),
-		HeldBackKW: heldBackW / 1e3, Sun: d.sun(), Override: status.Override.command(),
+		HeldBackKW: heldBackW / 1e3, Sun: d.sun(), Override: status.Override.ForController(),
 	}
 	for _, s := range samples {
 		snapshot.Batteries = append(snapshot.Batteries, s.State)

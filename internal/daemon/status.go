@@ -9,33 +9,6 @@ import (
 	"essd/telemetry"
 )
 
-// Status is a running site at its last tick.
-type Status struct {
-	Site   string    `json:"site"`
-	Time   time.Time `json:"time"`
-	Policy string    `json:"policy"`
-	// Observing means that essd writes nothing to any device.
-	Observing bool `json:"observing"`
-	// HouseholdsW is the net load of those whose meters are not silent, and nil if all are.
-	HouseholdsW *int64 `json:"households_w"`
-	// SiteW is the load by the grid meter, without the batteries. It is nil without one.
-	SiteW *int64 `json:"site_w"`
-	// MetersDisagree means that HouseholdsW and SiteW cannot both be true.
-	MetersDisagree bool                   `json:"meters_disagree"`
-	Households     int                    `json:"households"`
-	SilentMeters   []string               `json:"silent_meters"`
-	Batteries      []BatteryStatus        `json:"batteries"`
-	Override       *Override              `json:"override"`
-	ImportLimit    *telemetry.ImportLimit `json:"import_limit"`
-	ExportLimit    *telemetry.ExportLimit `json:"export_limit"`
-	// Curtailment is nil unless the site allows it.
-	Curtailment  *Curtailment      `json:"curtailment"`
-	BrokerUp     bool              `json:"broker_up"`
-	BadMessages  uint64            `json:"bad_messages"`
-	SettledUntil time.Time         `json:"settled_until,omitzero"`
-	Alarms       []telemetry.Alarm `json:"alarms"`
-}
-
 // Status may be called at any time. It is nil before the first tick.
 func (d *Daemon) Status() *Status {
 	if l := d.Live(); l != nil {

@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
+	"essd/internal/daemon/admin"
+	"essd/internal/daemon/settlement"
 	"essd/ledger"
 )
 
@@ -29,6 +32,21 @@ func (d *Daemon) Order(ctx context.Context, order Order) (Override, error) {
 }
 
 // Enter books a manual entry, and gives its record once that is stored.
-func (d *Daemon) Enter(ctx context.Context, m Manual) (ledger.Note, error) {
-	return d.books.Enter(ctx, m.enter)
+func (d *Daemon) Enter(ctx context.Context, m admin.ManualEntry) (ledger.Note, error) {
+	return d.books.Enter(ctx, m.Apply)
+}
+
+// SwapMeter books the energy that neither the old meter nor the new one reported, and returns the
+// record of the swap once that is stored.
+func (d *Daemon) SwapMeter(ctx context.Context, swap MeterSwap) (ledger.Note, error) {
+	note, err := d.inputs.swapMeter(swap)
+	if err != nil {
+		return note, err
+	}
+	return note, d.store(ctx)
+}
+
+// BackUpAndCompact backs the ledger up, and then compacts it up to a time, unless that is zero.
+func (d *Daemon) BackUpAndCompact(ctx context.Context, compactBefore time.Time) (settlement.BackedUp, error) {
+	return d.books.BackUpAndCompact(ctx, compactBefore)
 }

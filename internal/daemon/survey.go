@@ -14,22 +14,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"essd/drivers"
+	"essd/internal/daemon/admin"
 	"essd/telemetry"
 )
-
-// MeterStatus is what essd makes of one meter. What is nil is unknown.
-type MeterStatus struct {
-	Name string `json:"name"`
-	// PowerW is the last, which drives the battery only while InUse.
-	PowerW   *float64 `json:"power_w"`
-	InUse    bool     `json:"in_use"`
-	ImportWh *float64 `json:"import_wh"`
-	ExportWh *float64 `json:"export_wh"`
-	// AgeS is that of the power, and IntervalS the usual time between two.
-	AgeS      *float64 `json:"age_s"`
-	IntervalS *float64 `json:"interval_s"`
-	Remarks   []string `json:"remarks"`
-}
 
 func (in *inputs) survey() []MeterStatus {
 	now := in.options.Now()
@@ -79,14 +66,14 @@ func (m *meter) status(now time.Time, site string) MeterStatus {
 	return s
 }
 
-// SurveyMeters shows a site's meters every so often, until ctx ends or show fails. It asks the
+// WatchMeters shows a site's meters every so often, until ctx ends or show fails. It asks the
 // daemon if one is running. Otherwise it listens by itself, and neither keeps accounts nor commands a battery.
-func SurveyMeters(ctx context.Context, cfg *site.Config, every time.Duration, log zerolog.Logger, show func([]MeterStatus) error) (err error) {
+func WatchMeters(ctx context.Context, cfg *site.Config, every time.Duration, log zerolog.Logger, show func([]MeterStatus) error) (err error) {
 	look := func() ([]MeterStatus, error) {
-		return ask[[]MeterStatus](context.WithoutCancel(ctx), cfg.StateDir, metersRoute, struct{}{})
+		return admin.Meters(context.WithoutCancel(ctx), cfg)
 	}
-	if _, err = look(); errors.Is(err, errUnreachable) {
-		d := &Daemon{cfg: cfg, Options: Options{Now: time.Now, Log: log, DevicePatience: every}}
+	if _, err = look(); errors.Is(err, admin.ErrNoDaemon) {
+		d := &Daemon{cfg: cfg, Options: Options{Now: time.Now, Log: log, DeviceTimeout: every}}
 		defer func() { err = errors.Join(err, d.undo()) }()
 		d.inputs = newInputs(cfg, d.Options, storedState{})
 		err = d.listen(drivers.Options{ReadOnly: true, Links: new(drivers.Links), Now: d.Now, Log: log}, true)

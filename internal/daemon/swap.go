@@ -1,26 +1,11 @@
 package daemon
 
 import (
-	"context"
 	"fmt"
 
 	"essd/internal/billing/counter"
-	"essd/internal/site"
 	"essd/ledger"
 )
-
-// MeterSwap is a fitter's record of a household's meter. A direction that is nil is left alone.
-type MeterSwap struct {
-	ledger.Warrant
-	Household string        `json:"household"`
-	Import    *counter.Swap `json:"import,omitempty"`
-	Export    *counter.Swap `json:"export,omitempty"`
-}
-
-// SwapMeter has a site's daemon book the energy that neither meter reported, and gives the record of it.
-func SwapMeter(ctx context.Context, cfg *site.Config, s MeterSwap) (ledger.Note, error) {
-	return ask[ledger.Note](ctx, cfg.StateDir, swapRoute, s)
-}
 
 // swapMeter changes both directions, or neither.
 func (in *inputs) swapMeter(s MeterSwap) (ledger.Note, error) {

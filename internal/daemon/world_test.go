@@ -17,6 +17,7 @@ import (
 
 	"essd/hil"
 	"essd/internal/config"
+	"essd/internal/daemon/admin"
 	"essd/internal/daemon/settlement"
 	"essd/internal/feeds/tariff"
 	"essd/internal/sim/testbed"
@@ -193,7 +194,7 @@ func (w *world) tryStart() error {
 	tariffs, sources, err := tariff.Open(w.site, tariff.Sources{})
 	testbed.Must(w, err)
 	w.d, err = Open(w.site, Options{
-		Tariffs: tariffs, Sources: sources, DevicePatience: time.Minute, NotBefore: epoch.AddDate(-1, 0, 0),
+		Tariffs: tariffs, Sources: sources, DeviceTimeout: time.Minute, NotBefore: epoch.AddDate(-1, 0, 0),
 		Now:    func() time.Time { return w.now().Add(time.Duration(w.clockError.Load())) },
 		Uptime: func() time.Duration { return time.Duration(w.elapsed.Load() - w.bootedAt.Load()) },
 		sleep:  func(d time.Duration) { w.elapsed.Add(int64(d)) },
@@ -337,13 +338,13 @@ func (w *world) publishAt(topic, payload string, retained bool) {
 
 func (w *world) order(o Order) {
 	w.Helper()
-	_, err := Command(w.Context(), w.site, o)
+	_, err := admin.SendOrder(w.Context(), w.site, o)
 	testbed.Must(w, err)
 }
 
 func (w *world) accounts() ledger.Summary {
 	w.Helper()
-	s, err := Audit(context.Background(), w.site)
+	s, err := admin.Audit(context.Background(), w.site)
 	testbed.Must(w, err)
 	return s
 }

@@ -7,6 +7,7 @@ import (
 
 	"essd/controller"
 	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/ledger"
 )
 
@@ -55,7 +56,7 @@ func (s *Server) closePeriod(r request) (ledger.Note, error) {
 	} else if body.Period < 1 {
 		return ledger.Note{}, badRequest(errors.New("name the period that is to be closed, by its number"))
 	}
-	note, err := s.site.Enter(r.Context(), daemon.Manual{Close: &warrant, Period: body.Period})
+	note, err := s.site.Enter(r.Context(), admin.ManualEntry{Close: &warrant, Period: body.Period})
 	return note, outcome(err, http.StatusConflict)
 }
 

@@ -70,7 +70,7 @@ households: [{%s}]`, t.TempDir(), extra, interval, strings.Join(households, "}, 
 	s.cfg.Batteries[0].URL = device.URL()
 	tariffs, _, err := tariff.Open(s.cfg, tariff.Sources{})
 	testbed.Must(t, err)
-	site, err := daemon.Open(s.cfg, daemon.Options{Tariffs: tariffs, Now: s.clock.Now, DevicePatience: time.Minute})
+	site, err := daemon.Open(s.cfg, daemon.Options{Tariffs: tariffs, Now: s.clock.Now, DeviceTimeout: time.Minute})
 	testbed.Must(t, err)
 	<-site.Subscribed()
 	speaking := slices.DeleteFunc(s.cfg.HouseholdIDs(), func(id string) bool { return strings.HasPrefix(id, "silent") })

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
@@ -95,7 +95,7 @@ func tenYears(b *testing.B, p plan) {
 	figures["control-s"] = time.Since(began).Seconds()
 	for range 2 { // the second is made after all that the start has set off
 		began = time.Now()
-		_, err = daemon.Tidy(b.Context(), s.Config, time.Time{})
+		_, err = admin.BackUpAndCompact(b.Context(), s.Config, time.Time{})
 		testbed.Must(b, err)
 	}
 	figures["backup-s"], figures["peak-resident-MB"] = time.Since(began).Seconds(), running.megabytes(b, "VmHWM")

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"essd/hil"
-	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
@@ -69,7 +69,7 @@ func (s *benchSite) wantEveryWh(b *testing.B, m *meters, stopped time.Time) (boo
 	var accounts ledger.Summary
 	testbed.Eventually(b, "the last slot is settled", func() bool {
 		var err error
-		accounts, err = daemon.Audit(b.Context(), s.Config)
+		accounts, err = admin.Audit(b.Context(), s.Config)
 		testbed.Must(b, err)
 		return accounts.Until.After(stopped.Add(s.Tick))
 	})

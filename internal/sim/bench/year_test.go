@@ -11,6 +11,7 @@ import (
 
 	"essd/hil"
 	"essd/internal/daemon"
+	"essd/internal/daemon/admin"
 	"essd/internal/sim/testbed"
 	"essd/internal/web"
 	"essd/ledger"
@@ -33,7 +34,7 @@ func (s *benchSite) simulate(b *testing.B, from time.Time) *simulation {
 	sim.unixSeconds.Store(from.Unix())
 	s.serveBattery(b, sim.now)
 	var err error
-	sim.daemon, err = daemon.Open(s.Config, daemon.Options{Tariffs: tariffs, Now: sim.now, DevicePatience: time.Minute, History: s.taughtUntil(b, tariffs.Site(), from)})
+	sim.daemon, err = daemon.Open(s.Config, daemon.Options{Tariffs: tariffs, Now: sim.now, DeviceTimeout: time.Minute, History: s.taughtUntil(b, tariffs.Site(), from)})
 	testbed.Must(b, err)
 	page, err := web.Serve(sim.daemon, s.Config, sim.daemon.Log)
 	testbed.Must(b, err)
@@ -72,7 +73,7 @@ func BenchmarkYear(b *testing.B) {
 	figures := map[string]float64{}
 	for month := range 12 {
 		s.runFor(b, year/12)
-		_, err := daemon.Tidy(b.Context(), s.Config, time.Time{}) // which waits for the bookkeeper
+		_, err := admin.BackUpAndCompact(b.Context(), s.Config, time.Time{}) // which waits for the bookkeeper
 		testbed.Must(b, err)
 		runtime.GC()
 		runtime.GC() // the second empties the pools

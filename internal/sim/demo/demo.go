@@ -84,7 +84,7 @@ func Run(ctx context.Context, scenario Scenario, options Options) (Outcome, erro
 		d.Config.Batteries[i].URL = server.URL()
 	}
 	site, err := daemon.Open(d.Config, daemon.Options{
-		Tariffs: d.Tariffs, History: d.hardware.history(), Now: d.now, Log: d.Log, DevicePatience: patience, ClosePeriodAtEnd: true,
+		Tariffs: d.Tariffs, History: d.hardware.history(), Now: d.now, Log: d.Log, DeviceTimeout: patience, ClosePeriodAtEnd: true,
 	})
 	if err != nil {
 		return Outcome{}, err
