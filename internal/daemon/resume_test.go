@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"essd/hil"
-	"essd/internal/testbed"
+	"essd/internal/sim/testbed"
 	"essd/ledger"
 	"essd/telemetry"
 )
