@@ -66,7 +66,7 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		}
 	}
 	out := cmd.OutOrStdout()
-	options := demo.Options{StateDir: f.stateDir, DayLength: f.dayLength, Tick: f.tick, MeterLag: f.meterLag, Listen: f.listen, Out: out, Log: newLog(cmd).Level(zerolog.ErrorLevel)}
+	options := demo.Options{StateDir: f.stateDir, DayLength: f.dayLength, Tick: f.tick, MeterLag: f.meterLag, Listen: f.listen, Out: out, Log: newLogAt(cmd, zerolog.ErrorLevel)}
 	if f.asJSON {
 		options.Out = io.Discard
 	}

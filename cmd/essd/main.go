@@ -10,13 +10,10 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"syscall"
-	"time"
 
 	"essd/internal/data/yamlfile"
 
-	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 )
 
 const (
@@ -47,6 +44,7 @@ func newRoot(stdout, stderr io.Writer) *cobra.Command {
 	section("Before there is a battery:", demoCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand())
 	section("Setting a site up:", probeCommand(), checkCommand(), commissionCommand(), metersCommand(), mosquittoCommand())
 	section("Running it:", runCommand(), statusCommand(), overrideCommand(), releaseCommand(), ledgerCommand(), tokenCommand(), agentCommand())
+	addLogLevelFlag(root)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	explainMistakes(root)
@@ -83,18 +81,4 @@ func version() string {
 		return info.Main.Version
 	}
 	return "(devel)"
-}
-
-// newLog writes to stderr: for people on a terminal, and as JSON elsewhere.
-func newLog(cmd *cobra.Command) zerolog.Logger {
-	out := cmd.ErrOrStderr()
-	if isTerminal(out) {
-		out = zerolog.ConsoleWriter{Out: out, TimeFormat: time.TimeOnly}
-	}
-	return zerolog.New(zerolog.SyncWriter(out)).With().Timestamp().Logger()
-}
-
-func isTerminal(w io.Writer) bool {
-	f, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(f.Fd()))
 }

@@ -38,7 +38,7 @@ func (f *metersFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	if f.every < 10*time.Millisecond || f.lasting < 0 {
 		return usageError{errors.New("--every must be at least 10ms, and --for not negative")}
 	}
-	ctx, out, log := cmd.Context(), cmd.OutOrStdout(), newLog(cmd).Level(zerolog.WarnLevel)
+	ctx, out, log := cmd.Context(), cmd.OutOrStdout(), newLogAt(cmd, zerolog.WarnLevel)
 	if f.lasting == 0 {
 		return daemon.WatchMeters(ctx, cfg, f.every, log, func(meters []daemon.MeterStatus) error {
 			if isTerminal(out) && !f.asJSON {

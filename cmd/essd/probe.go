@@ -30,7 +30,7 @@ func probeCommand() *cobra.Command {
 				}
 			}
 			began := time.Now()
-			found, err := probe.Run(cmd.Context(), drivers.Options{URL: args[0]}, units, func(attempt string) {
+			found, err := probe.Run(cmd.Context(), drivers.Options{URL: args[0], Log: newLog(cmd)}, units, func(attempt string) {
 				if time.Since(began) > 2*time.Second {
 					fmt.Fprintln(cmd.ErrOrStderr(), "trying", attempt)
 				}
