@@ -1,27 +1,24 @@
-// Package testbed starts the real parts that tests run against.
+// Package testbed has what the tests of several packages share. Start with [Must] and [Eventually].
+//
+//   - Files: [File], [Gunzip], and [Reference] for third-party data.
+//   - Sockets: [FreeAddress], [Lines] and [NewCertificate].
+//   - MQTT: [Mosquitto] starts a real broker, and [Join] connects a client to any broker.
+//   - Time and logs: [Clock] and [Log].
+//
+// `go test -short` needs no outside program. [Mosquitto] skips such a run by itself. Any other test
+// that needs a program begins with [NeedsProgram], and one that takes seconds with [Slow].
 package testbed
 
 import (
 	"bytes"
-	"compress/gzip"
-	"errors"
-	"fmt"
-	"io"
-	"net"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"runtime"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
-
-	mqtt "github.com/eclipse/paho.mqtt.golang"
 )
 
-const patience = 45 * time.Second
+// timeout is the longest that a helper waits. It is long, since the machine may be busy.
+const timeout = 45 * time.Second
 
 // Must ends the test on an error.
 func Must(tb testing.TB, err error) {
@@ -31,22 +28,33 @@ func Must(tb testing.TB, err error) {
 	}
 }
 
-// Eventually waits for a condition.
+// Eventually waits until a condition holds, and ends the test if that takes 45 seconds.
 func Eventually(tb testing.TB, what string, holds func() bool) {
 	tb.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(10 * time.Millisecond) {
+	deadline := time.Now().Add(timeout)
+	for !holds() {
 		if time.Now().After(deadline) {
 			tb.Fatalf("gave up waiting until %s", what)
 		}
+		time.Sleep(10 * time.Millisecond)
 	}
 }
 
-// File writes a temporary file and gives its path.
-func File(tb testing.TB, name, content string) string {
+// NeedsProgram skips a test under -short, since it runs an outside program. A full run does not
+// skip: there, a missing program is a failure.
+func NeedsProgram(tb testing.TB, name string) {
 	tb.Helper()
-	path := filepath.Join(tb.TempDir(), name)
-	Must(tb, os.WriteFile(path, []byte(content), 0o600))
-	return path
+	if testing.Short() {
+		tb.Skipf("skipped under -short: it needs %s", name)
+	}
+}
+
+// Slow skips a test under -short, since it takes more than about two seconds.
+func Slow(tb testing.TB) {
+	tb.Helper()
+	if testing.Short() {
+		tb.Skip("skipped under -short: it is slow")
+	}
 }
 
 // Log collects what is written to it, from any goroutine.
@@ -62,145 +70,28 @@ func (l *Log) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// Has says whether a text has been written.
+// Has says whether a text has been written to the log.
 func (l *Log) Has(text string) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return bytes.Contains(l.text, []byte(text))
 }
 
-// Gunzip unpacks a fixture.
-func Gunzip(tb testing.TB, from, to string) {
-	tb.Helper()
-	packed, err := os.ReadFile(from)
-	Must(tb, err)
-	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
-	Must(tb, err)
-	content, err := io.ReadAll(unpacker)
-	Must(tb, errors.Join(err, os.WriteFile(to, content, 0o600)))
-}
-
-// portsGiven counts those that this process has tried.
-var portsGiven atomic.Int64
-
-// FreeAddress is a loopback address on which nothing listens, and which this process gives out once. Its port lies
-// below those that the kernel hands out, and in a stretch that other test processes are unlikely to have.
-func FreeAddress(tb testing.TB) string {
-	tb.Helper()
-	const first, count, stretch = 10_000, 22_000, 997
-	for range stretch {
-		address := fmt.Sprintf("127.0.0.1:%d", first+(int64(os.Getpid())*stretch+portsGiven.Add(1))%count)
-		if l, err := net.Listen("tcp", address); err == nil {
-			Must(tb, l.Close())
-			return address
-		}
-	}
-	tb.Fatal("no port is free")
-	return ""
-}
-
-// Reference gives a path in the folder of third-party reference data beside the repository. It
-// skips the test where that is absent.
-func Reference(tb testing.TB, path string) string {
-	tb.Helper()
-	_, here, _, _ := runtime.Caller(0)
-	path = filepath.Join(filepath.Dir(here), "..", "..", "..", "..", "shared", path)
-	if _, err := os.Stat(path); err != nil {
-		tb.Skipf("skipped: the reference data is absent: %v", err)
-	}
-	return path
-}
-
-// Mosquitto starts a broker on a loopback address. It runs until stop, or the end of the test.
-// Without settings, it admits everyone.
-func Mosquitto(tb testing.TB, address string, settings ...string) (stop func()) {
-	tb.Helper()
-	program, err := exec.LookPath("mosquitto")
-	if err != nil {
-		program = "/usr/sbin/mosquitto"
-	}
-	host, port, _ := strings.Cut(address, ":")
-	if len(settings) == 0 {
-		settings = []string{"allow_anonymous true"}
-	}
-	// Started as root it would change user, and lose the right to read the test's files.
-	conf := fmt.Sprintf("user root\nlistener %s %s\n%s\n", port, host, strings.Join(settings, "\n"))
-	broker := exec.Command(program, "-c", File(tb, "mosquitto.conf", conf))
-	if err := broker.Start(); err != nil {
-		tb.Fatalf("start Mosquitto, which scripts/test installs: %v", err)
-	}
-	stop = sync.OnceFunc(func() { _, _ = broker.Process.Kill(), broker.Wait() })
-	tb.Cleanup(stop)
-	Eventually(tb, "Mosquitto listens", func() bool {
-		conn, err := net.Dial("tcp", address)
-		return err == nil && conn.Close() == nil
-	})
-	return stop
-}
-
-// Peer is an outside MQTT client that hears everything.
-type Peer struct {
-	tb     testing.TB
-	Client mqtt.Client
-	last   sync.Map
-}
-
-// Join connects a peer to the broker at an address.
-func Join(tb testing.TB, address string) *Peer {
-	tb.Helper()
-	p, err := TryJoin(tb, mqtt.NewClientOptions().AddBroker("tcp://"+address))
-	Must(tb, err)
-	return p
-}
-
-// TryJoin connects a peer that the broker may refuse.
-func TryJoin(tb testing.TB, options *mqtt.ClientOptions) (*Peer, error) {
-	tb.Helper()
-	p := &Peer{tb: tb, Client: mqtt.NewClient(options.SetAutoReconnect(false))}
-	if err := mqtt.WaitTokenTimeout(p.Client.Connect(), patience); err != nil {
-		return nil, err
-	}
-	tb.Cleanup(func() { p.Client.Disconnect(0) })
-	return p, mqtt.WaitTokenTimeout(p.Client.Subscribe("#", 1, func(_ mqtt.Client, m mqtt.Message) {
-		p.last.Store(m.Topic(), string(m.Payload()))
-	}), patience)
-}
-
-// Publish sends a message and waits until the broker has it.
-func (p *Peer) Publish(topic, payload string, retained bool) {
-	p.tb.Helper()
-	Must(p.tb, mqtt.WaitTokenTimeout(p.Client.Publish(topic, 1, retained, payload), patience))
-}
-
-// Last is the latest payload on a topic, or empty.
-func (p *Peer) Last(topic string) string {
-	stored, _ := p.last.Load(topic)
-	payload, _ := stored.(string)
-	return payload
-}
-
-// Await waits until the latest payload on a topic contains a text.
-func (p *Peer) Await(topic, text string) {
-	p.tb.Helper()
-	Eventually(p.tb, topic+" has "+text, func() bool { return strings.Contains(p.Last(topic), text) })
+// String gives all that has been written to the log.
+func (l *Log) String() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return string(l.text)
 }
 
 // Clock moves only when it is told to. It is safe for concurrent use, and starts in 2026.
 type Clock struct{ elapsed atomic.Int64 }
 
-// Now is its time.
+// Now gives the clock's time.
 func (c *Clock) Now() time.Time {
-	return time.Date(2026, 3, 14, 0, 0, 0, 0, time.UTC).Add(time.Duration(c.elapsed.Load()))
+	start := time.Date(2026, 3, 14, 0, 0, 0, 0, time.UTC)
+	return start.Add(time.Duration(c.elapsed.Load()))
 }
 
-// Sleep moves it on, and returns at once.
+// Sleep moves the clock on, and returns at once.
 func (c *Clock) Sleep(d time.Duration) { c.elapsed.Add(int64(d)) }
-
-// Lines gives a free Modbus address for each way of connecting.
-func Lines(tb testing.TB) map[string]string {
-	tb.Helper()
-	return map[string]string{
-		"TCP": "tcp://" + FreeAddress(tb), "RTU over TCP": "rtuovertcp://" + FreeAddress(tb),
-		"serial": "rtu://" + filepath.Join(tb.TempDir(), "tty") + "?baud=115200",
-	}
-}
