@@ -37,7 +37,7 @@ func readBattery(c *site.Config, s *yamlfile.Section, use Use) site.Battery {
 	}
 	b.SinglePhase = s.Text("phases", "3", yamlfile.OneOf("1", "3")) == "1"
 	b.CapacityKWh = s.Number("capacity_kwh", 0, yamlfile.Positive)
-	b.MinSoC, b.MaxSoC = s.Number("min_soc", site.UsualBattery.MinSoC, yamlfile.Fraction), s.Number("max_soc", site.UsualBattery.MaxSoC, yamlfile.Fraction)
+	b.MinSoC, b.MaxSoC = s.Number("min_soc", site.DefaultBattery.MinSoC, yamlfile.Fraction), s.Number("max_soc", site.DefaultBattery.MaxSoC, yamlfile.Fraction)
 	if b.MinSoC >= b.MaxSoC {
 		s.Fail("min_soc", fmt.Sprintf("%g is not below max_soc, %g; lower it", b.MinSoC, b.MaxSoC))
 	}
@@ -67,8 +67,8 @@ func readBattery(c *site.Config, s *yamlfile.Section, use Use) site.Battery {
 		s.Fail("household", "without transfers a central battery can serve nobody; name the household at which it stands")
 	}
 	b.MaxChargeKW, b.MaxDischargeKW = s.Number("max_charge_kw", 0, yamlfile.NotNegative), s.Number("max_discharge_kw", 0, yamlfile.NotNegative)
-	b.ChargeEfficiency = s.Number("charge_efficiency", site.UsualBattery.ChargeEfficiency, efficiency)
-	b.DischargeEfficiency = s.Number("discharge_efficiency", site.UsualBattery.DischargeEfficiency, efficiency)
+	b.ChargeEfficiency = s.Number("charge_efficiency", site.DefaultBattery.ChargeEfficiency, efficiency)
+	b.DischargeEfficiency = s.Number("discharge_efficiency", site.DefaultBattery.DischargeEfficiency, efficiency)
 	peukert := s.Child("peukert")
 	if s.Has("peukert") {
 		peukert.Require("exponent: 1.1", "rated_kw: 20")

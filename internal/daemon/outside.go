@@ -62,7 +62,7 @@ func (d *Daemon) priceComplaint(now time.Time) string {
 	default:
 		complaint = "no price has come yet; the batteries are released and the accounts wait until one does"
 	}
-	if trouble := d.Sources.Trouble(); trouble != "" {
+	if trouble := d.Sources.Failure(); trouble != "" {
 		complaint += " (" + trouble + ")"
 	}
 	return complaint
@@ -70,11 +70,11 @@ func (d *Daemon) priceComplaint(now time.Time) string {
 
 // forecastComplaint is empty unless the service has been failing for so long that its forecast is running out.
 func (d *Daemon) forecastComplaint(now time.Time) string {
-	if d.forecast == nil || d.forecast.Trouble() == "" {
+	if d.forecast == nil || d.forecast.Failure() == "" {
 		return ""
 	}
 	if _, lasts := d.forecast.Data().At(now.Add(day / 2)); lasts {
 		return ""
 	}
-	return d.forecast.Trouble() + "; planning goes on from the site's history alone"
+	return d.forecast.Failure() + "; planning goes on from the site's history alone"
 }

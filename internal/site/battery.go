@@ -17,8 +17,8 @@ type Battery struct {
 	NoTimeout bool
 }
 
-// UsualBattery has the defaults of a battery's charge window and losses.
-var UsualBattery = controller.Battery{MinSoC: 0.1, MaxSoC: 1, ChargeEfficiency: 0.95, DischargeEfficiency: 0.95}
+// DefaultBattery has the defaults of a battery's charge window and losses.
+var DefaultBattery = controller.Battery{MinSoC: 0.1, MaxSoC: 1, ChargeEfficiency: 0.95, DischargeEfficiency: 0.95}
 
 // HostOf is the place of the household at which a battery stands, or -1 for a central one.
 func (c *Config) HostOf(b Battery) int {

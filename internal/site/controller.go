@@ -22,8 +22,8 @@ func (c *Config) NewController(memory controller.Memory, future *controller.Futu
 	return controller.New(site, controller.Options{Policy: c.Policy, Lyapunov: c.Lyapunov, Memory: memory, Future: future})
 }
 
-// Plain is a copy with one central battery under the lookahead policy, behind a shared connection.
-func (c *Config) Plain(battery Battery) *Config {
+// WithCentralBattery is a copy with one central battery under the lookahead policy, behind a shared connection.
+func (c *Config) WithCentralBattery(battery Battery) *Config {
 	plain := *c
 	plain.Batteries, plain.Policy, plain.Individual, plain.Households = []Battery{battery}, "lookahead", nil, slices.Clone(c.Households)
 	plain.Renting = nil

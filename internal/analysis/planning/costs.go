@@ -49,7 +49,7 @@ type Planner struct {
 
 // NewPlanner takes the kind of battery from the first that is configured, if any is.
 func NewPlanner(cfg *site.Config, y *Year, costs Costs, solver lp.Solver) *Planner {
-	p := &Planner{Year: y, Costs: costs, Solver: solver, Grid: cfg.Grid, DemandChargePerKW: cfg.DemandChargePerKW, Battery: site.UsualBattery, Site: cfg}
+	p := &Planner{Year: y, Costs: costs, Solver: solver, Grid: cfg.Grid, DemandChargePerKW: cfg.DemandChargePerKW, Battery: site.DefaultBattery, Site: cfg}
 	if len(cfg.Batteries) > 0 {
 		p.Battery = cfg.Batteries[0].Battery
 	}

@@ -172,7 +172,7 @@ func (p *Planner) Backtest(ctx context.Context, cfg *site.Config, data backtest.
 		b = b.Scaled(s.KWh / b.CapacityKWh)
 	}
 	b.ID, b.Household, b.ReserveKWh, b.CapacityKWh, b.MaxChargeKW, b.MaxDischargeKW = "planned", "", 0, s.KWh, s.KW, s.KW
-	r, err := backtest.Run(ctx, cfg.Plain(site.Battery{Battery: b, InitialSoC: b.MinSoC}), data, advance)
+	r, err := backtest.Run(ctx, cfg.WithCentralBattery(site.Battery{Battery: b, InitialSoC: b.MinSoC}), data, advance)
 	if err != nil {
 		return nil, err
 	}

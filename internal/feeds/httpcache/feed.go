@@ -73,8 +73,8 @@ func Open[Data any](dir string, source Source[Data]) *Feed[Data] {
 // Data is the latest. It must not be changed.
 func (f *Feed[Data]) Data() Data { return f.state.Load().Data }
 
-// Trouble is why the last fetch failed, or empty.
-func (f *Feed[Data]) Trouble() string {
+// Failure is why the last fetch failed, or empty.
+func (f *Feed[Data]) Failure() string {
 	if trouble := f.state.Load().Trouble; trouble != "" {
 		return f.Name + ": " + trouble
 	}

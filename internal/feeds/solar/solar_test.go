@@ -59,8 +59,8 @@ func TestForecastSolarsLimitIsKeptAndThePastStaysAsItWasForecast(t *testing.T) {
 		_ = Open(dir, s).Poll(t.Context(), now) // as if it restarted each time
 	}
 	f := Open(dir, s)
-	if len(requests) != 2 || !strings.Contains(f.Trouble(), "too often") {
-		t.Errorf("after %d requests, its trouble is %q", len(requests), f.Trouble())
+	if len(requests) != 2 || !strings.Contains(f.Failure(), "too often") {
+		t.Errorf("after %d requests, its trouble is %q", len(requests), f.Failure())
 	}
 	testbed.Must(t, f.Poll(t.Context(), at(5, 20)))
 	want(t, f, map[time.Time]float64{at(4, 50): 0.3, at(5, 0): 2, at(5, 30): 1})

@@ -82,11 +82,11 @@ func (s Sources) Topics(now func() time.Time) map[string]func(payload []byte) er
 	return takers
 }
 
-// Trouble is why services have failed and why prices of files and topics were left out, or empty.
-func (s Sources) Trouble() string {
+// Failure is why services have failed and why prices of files and topics were left out, or empty.
+func (s Sources) Failure() string {
 	var troubles []string
 	for _, f := range s.services {
-		if trouble := f.Trouble(); trouble != "" {
+		if trouble := f.Failure(); trouble != "" {
 			troubles = append(troubles, trouble)
 		}
 	}

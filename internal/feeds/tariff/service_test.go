@@ -163,8 +163,8 @@ func TestAnOutageIsBridgedByEstimatesAndItsPricesAreFetchedAfterwards(t *testing
 	if requests := s.pass(10 * day); requests > 10*24 {
 		t.Errorf("ten days of failures took %d requests", requests)
 	}
-	if s.restart(); !strings.Contains(s.sources.Trouble(), "awattar: it answers 502") {
-		t.Errorf("its trouble is %q", s.sources.Trouble())
+	if s.restart(); !strings.Contains(s.sources.Failure(), "awattar: it answers 502") {
+		t.Errorf("its trouble is %q", s.sources.Failure())
 	}
 	s.wantPrice(utc("2026-03-19 07"), 10.07, true)
 	s.answer(s.auction)
@@ -172,8 +172,8 @@ func TestAnOutageIsBridgedByEstimatesAndItsPricesAreFetchedAfterwards(t *testing
 	for _, date := range []int{11, 15, 19, 20} {
 		s.wantPrice(time.Date(2026, 3, date, 7, 0, 0, 0, time.UTC), float64(date)+0.07, false)
 	}
-	if s.sources.Trouble() != "" {
-		t.Error(s.sources.Trouble())
+	if s.sources.Failure() != "" {
+		t.Error(s.sources.Failure())
 	}
 }
 
@@ -243,8 +243,8 @@ func TestWhatAServiceMustNotBeTrustedWith(t *testing.T) {
 		"its prices are in GBP":    {octopus, says("{" + pence + "}")},
 	} {
 		s := subscribe(t, c.feed, utc("2026-03-10 08"), c.serve)
-		if s.pass(0); !strings.Contains(s.sources.Trouble(), want) || s.log.Has("hush") || strings.Contains(s.sources.Trouble(), "hush") || s.set.Known(s.now) {
-			t.Errorf("want %q, got %q", want, s.sources.Trouble())
+		if s.pass(0); !strings.Contains(s.sources.Failure(), want) || s.log.Has("hush") || strings.Contains(s.sources.Failure(), "hush") || s.set.Known(s.now) {
+			t.Errorf("want %q, got %q", want, s.sources.Failure())
 		}
 	}
 }
