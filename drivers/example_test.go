@@ -2,7 +2,6 @@ package drivers_test
 
 import (
 	"fmt"
-	"log"
 	"time"
 
 	"essd/drivers"
@@ -19,28 +18,28 @@ func Example() {
 		ChargeEfficiency: 1, DischargeEfficiency: 1,
 	}, func() time.Time { return now })
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	server, err := hil.ServeSunSpec(simulated, "127.0.0.1:0", 1)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	defer func() { _ = server.Close() }()
 
 	battery, err := sunspec.New(drivers.Options{URL: server.URL(), Unit: 1, RevertAfter: time.Hour})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	defer func() { _ = battery.Close() }()
 
 	printState(battery)
 	if err := battery.SetPower(-2000); err != nil { // negative is charging
-		log.Fatal(err)
+		panic(err)
 	}
 	now = now.Add(30 * time.Minute)
 	printState(battery)
 	if err := battery.Release(); err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	now = now.Add(time.Second)
 	printState(battery)

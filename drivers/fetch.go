@@ -101,7 +101,7 @@ func (c *Conn) fetchBatch(batch []Register, into Values) error {
 		into.words[r] = words[offset : offset+r.Format.Words()]
 		// A device that is starting gives zero for its ratings, which must not be kept.
 		if r.Fixed && into.Within(r, 1, maxFloat) {
-			c.learnt[r] = knowledge{fixed: into.words[r]}
+			c.learnt[r] = knowledge{access: readWithOthers, fixed: into.words[r]}
 		}
 	}
 	return nil

@@ -41,7 +41,7 @@ func (c *Conn) traceUnsent(r request, cause error) {
 
 // traceLine describes a request. It gives nil if tracing is off.
 func (c *Conn) traceLine(r request) *zerolog.Event {
-	line := c.Trace.Trace()
+	line := c.Trace.Trace() //nolint:zerologlint // the caller adds the answer and sends the line
 	if line == nil {
 		return nil
 	}
