@@ -14,6 +14,7 @@ import (
 	"essd/internal/device"
 	"essd/internal/sim/rig"
 	"essd/internal/sim/testbed"
+	"essd/internal/site/catalog"
 )
 
 // trial is a test of a simulated battery, with the SunSpec meter at its unit 200 as the grid meter if it has one.
@@ -103,7 +104,9 @@ func TestEveryMakePassesOnceAMissingTimeoutIsAccepted(t *testing.T) {
 		t.Run(personality, func(t *testing.T) {
 			c := trial{personality: personality}
 			timeout := "passed time-out"
-			if strings.HasPrefix(personality, "sma") || personality == "fronius-symo" {
+			driver, _, _ := strings.Cut(personality, "-")
+			family, _ := catalog.Batteries.Find(driver)
+			if !family.HasTimeout(nil) || personality == "fronius-symo" {
 				r, text, _ := c.run(t)
 				wantReport(t, r, text, false, "FAILED time-out")
 				c.keys = "device_timeout: false"

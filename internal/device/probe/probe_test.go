@@ -16,6 +16,7 @@ import (
 	"essd/internal/device"
 	"essd/internal/sim/rig"
 	"essd/internal/sim/testbed"
+	"essd/internal/site/catalog"
 )
 
 func run(t *testing.T, url string, clock *testbed.Clock, units ...uint8) (r Result, yaml string) {
@@ -67,6 +68,11 @@ func TestEveryMakeIsToldWithoutAWriteAndItsConfigurationWorks(t *testing.T) {
 			wantEqual(t, "the driver", cfg.Batteries[0].Driver, want.Driver)
 			wantEqual(t, "the unit", cfg.Batteries[0].Unit, want.Unit)
 			wantEqual(t, "the capacity in kWh", cfg.Batteries[0].CapacityKWh, 20)
+			_, hasOwnMeter := catalog.Meters.Find(want.Driver)
+			hasSunSpecMeter := want.Driver == "fronius" || want.Driver == "solaredge"
+			if !hasOwnMeter && !hasSunSpecMeter {
+				return
+			}
 			if cfg.GridMeter == nil {
 				t.Fatalf("got no grid meter, want one:\n%s", yaml)
 			}

@@ -1,7 +1,6 @@
 package catalog_test
 
 import (
-	"strings"
 	"testing"
 	"time"
 
@@ -15,7 +14,7 @@ func TestAnIslandIsReportedForAsLongAsItLasts(t *testing.T) {
 	forEachPairing(t, 0, func(b *bench) {
 		cutAt := b.Now().Add(time.Minute)
 		b.truth.Inject(hil.Fault{Kind: hil.PowerCut, From: cutAt, Until: cutAt.Add(time.Minute)})
-		for minute, want := range []bool{false, true, false} {
+		for minute, want := range []bool{false, !b.noIsland, false} {
 			if got := b.read().Island; got != want {
 				b.Errorf("after %d minutes Island is %v, want %v", minute, got, want)
 			}
@@ -41,7 +40,7 @@ func TestHealthIsReportedAndIsNotInTheCapacity(t *testing.T) {
 			b.wantNear("the capacity", r.CapacityWh, 2e4, 0)
 		}
 		switch {
-		case !strings.HasPrefix(b.personality, "fronius"):
+		case !b.noHealth:
 			b.wantNear("the health", r.Health, 0.7, 1e-6)
 		case r.Health != nil:
 			b.Errorf("the health is %g, want unknown", *r.Health)

@@ -23,12 +23,15 @@ import (
 
 // pairing is a simulated make, and how it is driven.
 type pairing struct {
+	// personality is the make's name in package hil, and keys is YAML for its battery's configuration.
 	personality, keys string
 	// keeps is how long it keeps a command under a revert_after of 30 s. Zero is for good.
 	keeps time.Duration
 	// driver is empty for the make's own.
-	driver                         string
-	noCounters, noFaults, noPanels bool
+	driver string
+	// These name what the driver does not report: energy counters, an inverter's fault, a hybrid's solar
+	// power, the battery's health, an island, and the power at the inverter's grid meter.
+	noCounters, noFaults, noPanels, noHealth, noIsland, noGridMeter bool
 }
 
 // make is the personality without its variant, which is also the name of the make's own driver.
@@ -40,9 +43,9 @@ func (p pairing) make() string {
 var pairings = map[string]pairing{
 	"SunSpec 704":           {personality: "sunspec", keeps: 30 * time.Second},
 	"SunSpec 124 with 802":  {personality: "sunspec-802", keeps: 30 * time.Second, noCounters: true},
-	"Fronius":               {personality: "fronius", keeps: 30 * time.Second},
-	"Fronius with floats":   {personality: "fronius-float", driver: "sunspec", keeps: 30 * time.Second},
-	"Fronius Symo":          {personality: "fronius-symo"},
+	"Fronius":               {personality: "fronius", keeps: 30 * time.Second, noHealth: true},
+	"Fronius with floats":   {personality: "fronius-float", driver: "sunspec", keeps: 30 * time.Second, noHealth: true},
+	"Fronius Symo":          {personality: "fronius-symo", noHealth: true},
 	"Victron mode 3":        {personality: "victron", keeps: time.Minute, noCounters: true},
 	"Victron on one phase":  {personality: "victron", keys: "phases: 1", keeps: time.Minute, noCounters: true},
 	"Victron mode 2":        {personality: "victron", keys: "control: grid-setpoint", noCounters: true},
@@ -345,6 +348,9 @@ func TestAHybridsPanelsAreNeitherCurtailedNorTakenForTheBattery(t *testing.T) {
 
 func TestAnInvertersGridMeterSharesItsConnectionAndCountsImportAsPositive(t *testing.T) {
 	forEachPairing(t, 0, func(b *bench) {
+		if b.noGridMeter {
+			return
+		}
 		d := b.cfg.Batteries[0].Device
 		d.Choices = nil
 		switch b.make() {
