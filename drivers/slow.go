@@ -28,7 +28,7 @@ func (c *Conn) FetchSlow(registers ...Register) Values {
 	values, err := c.Fetch(registers...)
 	if err != nil {
 		slow.interval = min(max(2*slow.interval, slowInterval), longestSlowInterval)
-		c.Log.Debug().Err(err).Msg("could not read the device's optional registers")
+		c.Log.Info().Err(err).Msg("could not read the device's optional registers")
 		return slow.values
 	}
 	slow.values = values

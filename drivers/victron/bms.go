@@ -32,7 +32,7 @@ func (m *bms) complete(r *drivers.Reading) {
 	v, err := m.Fetch(bmsVolts, health, chargeAmps, dischargeAmps)
 	if err != nil {
 		m.failedAt = m.Now()
-		m.Log.Debug().Err(err).Msg("could not read the battery management system; check " + BMSUnit.Key)
+		m.Log.Info().Err(err).Msg("could not read the battery management system; check " + BMSUnit.Key)
 		return
 	}
 	r.Health = drivers.HealthOf(v.Of(health))
