@@ -216,6 +216,9 @@ func TestSignScaleAndReleaseOnEveryKindOfLine(t *testing.T) {
 	for name, p := range pairings {
 		for line := range testbed.Lines(t) {
 			t.Run(name+"/"+line, func(t *testing.T) {
+				if testing.Short() && line != "TCP" {
+					t.Skip("RTU pauses between frames in real time")
+				}
 				t.Parallel()
 				b := newBench(t, p, testbed.Lines(t)[line], 0)
 				r := b.read()
