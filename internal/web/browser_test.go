@@ -111,7 +111,7 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	b.look("door")
 	b.do(chromedp.SendKeys(css("[name=token]"), s.issue(token.Operator, "")+kb.Enter))
 	b.await("#members", "<script>alert(1)</script>")
-	b.await("#clock", s.site.Live().Time.In(s.cfg.Zone).Format("15:04 MST"))
+	b.await("#clock", s.daemon.Live().Time.In(s.cfg.Zone).Format("15:04 MST"))
 	b.await("#health", "What to do: Check that each has power")
 	b.await("#why", "The battery is supplying the households, rather than buying at 0.45 EUR a kWh")
 	b.look("site")
@@ -119,7 +119,7 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	// By the keyboard alone, and through a live update, which must not take the focus away.
 	b.do(chromedp.Focus(css("#members a")))
 	s.run(time.Hour)
-	b.await("#clock", s.site.Live().Time.In(s.cfg.Zone).Format("15:04"))
+	b.await("#clock", s.daemon.Live().Time.In(s.cfg.Zone).Format("15:04"))
 	if focused := b.text("document.activeElement.pathname"); focused != "/households/silent" {
 		t.Errorf("the focus is on %s", focused)
 	}
@@ -131,7 +131,7 @@ func TestChromiumWalksBothViews(t *testing.T) {
 		t.Errorf("the battery gives %g W", powerW)
 	}
 	b.do(chromedp.Click(css("#override button")))
-	testbed.Eventually(t, "the override has ended", func() bool { s.run(interval); return s.site.Live().Override == nil })
+	testbed.Eventually(t, "the override has ended", func() bool { s.run(interval); return s.daemon.Live().Override == nil })
 	b.do(chromedp.Focus(css("#close [name=reason]")), chromedp.KeyEvent("audit"+kb.Tab+" "+kb.Tab+kb.Enter))
 	b.await("#billing", "Period 2")
 	s.run(2 * time.Hour)
@@ -144,17 +144,17 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	b.look("household")
 	b.do(chromedp.SetValue(css("[name=beta]"), "0.25"), chromedp.Click(css("#flexibility button")))
 	b.await("#flexibility output", "Saved")
-	if c := s.site.Comfort("b ?%&é"); c == nil || c.Beta != 0.25 {
+	if c := s.daemon.Comfort("b ?%&é"); c == nil || c.Beta != 0.25 {
 		t.Errorf("its flexibility is %+v", c)
 	}
 	b.do(chromedp.Click(css("#own button")))
 	testbed.Eventually(t, "the page shows the site's setting again", func() bool {
 		beta, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.readyState + document.querySelector('[name=beta]').value"))
-		return err == nil && beta == "complete0" && s.site.Comfort("b ?%&é") == nil
+		return err == nil && beta == "complete0" && s.daemon.Comfort("b ?%&é") == nil
 	})
 	b.do(chromedp.Click(css(`#bill a[href$="period=last"]`)))
 	b.await("article", "period 1 was closed early")
-	b.do(chromedp.Navigate(s.URL() + homePath("b ?%&é")))
+	b.do(chromedp.Navigate(s.URL() + householdPath("b ?%&é")))
 	testbed.Must(t, token.Dir(s.cfg.TokensDir()).Revoke(own[:8]))
 	b.await("h1", "Sign in")
 

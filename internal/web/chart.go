@@ -9,7 +9,8 @@ import (
 	"essd/internal/format"
 )
 
-// chart is drawn as SVG whose plot stretches to any width while its text does not, and whose colours come from the style sheet.
+// chart is drawn as SVG. Its plot stretches to any width while its text does not, and its colours
+// come from the style sheet. Add the series, and then call draw.
 type chart struct {
 	Title, Unit string
 	// Summary is what a screen reader says of it.
@@ -46,8 +47,10 @@ type band struct {
 }
 
 type tick struct {
-	At, Label string
-	// Minor is left out on a narrow screen.
+	// At is a percentage of the width or the height.
+	At    string
+	Label string
+	// A Strong tick is zero or midnight. A Minor one is left out on a narrow screen.
 	Strong, Minor bool
 }
 
@@ -60,82 +63,113 @@ func (c *chart) add(label, class string, s shape, bands []band) {
 	}
 }
 
+// x places a time on the plot. A time outside it goes to the edge.
 func (c *chart) x(t time.Time) float64 {
-	return plotWidth * min(max(t.Sub(c.from).Seconds()/c.until.Sub(c.from).Seconds(), 0), 1)
+	fraction := t.Sub(c.from).Seconds() / c.until.Sub(c.from).Seconds()
+	return plotWidth * min(max(fraction, 0), 1)
 }
 
+// y places a value on the plot, from the top.
 func (c *chart) y(value float64) float64 { return plotHeight * (c.high - value) / (c.high - c.low) }
 
-// draw fits the axes to the series, zero included.
+func percentOf(position, size float64) string { return fmt.Sprintf("%.2f%%", 100*position/size) }
+
+// draw fits the axes to the series, zero included, and fills in all that the template shows.
 func (c *chart) draw(now time.Time, zone *time.Location) {
-	lowest, highest := math.Inf(1), math.Inf(-1)
-	for _, s := range c.Series {
-		for _, b := range s.bands {
-			lowest, highest = min(lowest, b.value), max(highest, b.value)
-		}
-	}
+	lowest, highest := c.valueRange()
 	c.Summary = c.Title + ": nothing to show yet"
 	if len(c.Series) > 0 {
 		c.Summary = fmt.Sprintf("%s, from %s to %s %s", c.Title, format.Number(lowest, 2), format.Number(highest, 2), c.Unit)
 	}
-	c.scale(min(lowest, c.low), max(highest, c.high))
+	c.fitValueAxis(min(lowest, c.low), max(highest, c.high))
 	for i, s := range c.Series {
 		c.Series[i].Path = c.pathOf(s)
 	}
-	c.NowAt = fmt.Sprintf("%.2f%%", 100*c.x(now)/plotWidth)
-	first := c.from.In(zone)
-	for hour := 0; ; hour += 6 {
-		t := time.Date(first.Year(), first.Month(), first.Day(), hour, 0, 0, 0, zone)
-		if t.After(c.until) {
-			return
+	c.NowAt = percentOf(c.x(now), plotWidth)
+	c.XTicks = c.timeTicks(zone)
+}
+
+func (c *chart) valueRange() (lowest, highest float64) {
+	lowest, highest = math.Inf(1), math.Inf(-1)
+	for _, s := range c.Series {
+		for _, b := range s.bands {
+			lowest = min(lowest, b.value)
+			highest = max(highest, b.value)
 		}
+	}
+	return lowest, highest
+}
+
+// timeTicks gives a tick for every six hours of local time, with the day's name at midnight.
+func (c *chart) timeTicks(zone *time.Location) []tick {
+	var ticks []tick
+	firstDay := c.from.In(zone)
+	for hour := 0; ; hour += 6 {
+		t := time.Date(firstDay.Year(), firstDay.Month(), firstDay.Day(), hour, 0, 0, 0, zone)
+		if t.After(c.until) {
+			return ticks
+		}
+		if t.Before(c.from) {
+			continue
+		}
+		isMidnight := hour%24 == 0
 		label := t.Format("15:04")
-		if hour%24 == 0 {
+		if isMidnight {
 			label = t.Format("Mon")
 		}
-		if !t.Before(c.from) {
-			c.XTicks = append(c.XTicks, tick{fmt.Sprintf("%.2f%%", 100*c.x(t)/plotWidth), label, hour%24 == 0, hour%12 != 0})
-		}
+		ticks = append(ticks, tick{At: percentOf(c.x(t), plotWidth), Label: label, Strong: isMidnight, Minor: hour%12 != 0})
 	}
 }
 
-// scale picks round ticks that are at least 30 pixels apart, or about that.
-func (c *chart) scale(low, high float64) {
+// fitValueAxis widens a range to round ticks, which are about 30 pixels apart or more.
+func (c *chart) fitValueAxis(low, high float64) {
 	if high-low < 1e-3 {
 		high = low + 1
 	}
-	rough := (high - low) / float64(c.Height/32)
-	step := math.Pow(10, math.Floor(math.Log10(rough)))
-	for _, factor := range []float64{1, 2, 5, 10} {
-		if step*factor >= rough*0.99 {
-			step *= factor
-			break
-		}
-	}
-	first, last := int(math.Floor(low/step+1e-6)), int(math.Ceil(high/step-1e-6))
-	c.low, c.high = float64(first)*step, float64(last)*step
+	const pixelsPerTick = 32
+	step := roundStep((high - low) / float64(c.Height/pixelsPerTick))
+	// The small terms keep a rounding error from adding a tick, or a decimal.
+	first := int(math.Floor(low/step + 1e-6))
+	last := int(math.Ceil(high/step - 1e-6))
+	magnitude := int(math.Floor(math.Log10(step) + 1e-9))
+	decimals := max(-magnitude, 0)
+	c.low = float64(first) * step
+	c.high = float64(last) * step
 	for n := first; n <= last; n++ {
 		value := float64(n) * step
-		c.YTicks = append(c.YTicks, tick{fmt.Sprintf("%.2f%%", 100*c.y(value)/plotHeight), format.Number(value, max(-int(math.Floor(math.Log10(step)+1e-9)), 0)), n == 0, false})
+		c.YTicks = append(c.YTicks, tick{At: percentOf(c.y(value), plotHeight), Label: format.Number(value, decimals), Strong: n == 0})
 	}
 }
 
-// pathOf leaves a gap where the bands have one.
+// roundStep rounds a step up to 1, 2 or 5 times a power of ten.
+func roundStep(rough float64) float64 {
+	powerOfTen := math.Pow(10, math.Floor(math.Log10(rough)))
+	for _, factor := range []float64{1, 2, 5, 10} {
+		if powerOfTen*factor >= rough*0.99 {
+			return powerOfTen * factor
+		}
+	}
+	return powerOfTen
+}
+
+// pathOf gives a series as an SVG path, which has a gap where the bands have one.
 func (c *chart) pathOf(s series) string {
 	var path strings.Builder
 	for i, b := range s.bands {
-		from, until, y := c.x(b.Start), c.x(b.End), c.y(b.value)
-		switch joined := i > 0 && !b.Start.After(s.bands[i-1].End); {
+		left, right := c.x(b.Start), c.x(b.End)
+		y := c.y(b.value)
+		joined := i > 0 && !b.Start.After(s.bands[i-1].End)
+		switch {
 		case s.shape == area && b.value != b.base:
-			fmt.Fprintf(&path, "M%.1f %.1fV%.1fH%.1fV%.1fZ", from, c.y(b.base), y, until, c.y(b.base))
+			fmt.Fprintf(&path, "M%.1f %.1fV%.1fH%.1fV%.1fZ", left, c.y(b.base), y, right, c.y(b.base))
 		case s.shape == stairs && joined:
-			fmt.Fprintf(&path, "V%.1fH%.1f", y, until)
+			fmt.Fprintf(&path, "V%.1fH%.1f", y, right)
 		case s.shape == stairs:
-			fmt.Fprintf(&path, "M%.1f %.1fH%.1f", from, y, until)
+			fmt.Fprintf(&path, "M%.1f %.1fH%.1f", left, y, right)
 		case s.shape == slope && joined:
-			fmt.Fprintf(&path, "L%.1f %.1f", until, y)
+			fmt.Fprintf(&path, "L%.1f %.1f", right, y)
 		case s.shape == slope:
-			fmt.Fprintf(&path, "M%.1f %.1f", until, y)
+			fmt.Fprintf(&path, "M%.1f %.1f", right, y)
 		}
 	}
 	return path.String()

@@ -31,7 +31,7 @@ const (
 	faulty  status = "fault"
 )
 
-// remedies are by an alarm's subject, with "battery" for each of those.
+// remedies says what to do about an alarm, by its subject. "battery" stands for every battery.
 var remedies = map[string]string{
 	"battery":              "Check the inverter's display, its network or cable, and that it allows Modbus control. `essd probe` shows what answers.",
 	"export":               "Set `grid.allow_curtailment`, and connect the solar inverters so that essd can turn them down; or set a limit in the inverters themselves.",
@@ -64,74 +64,112 @@ var stateWords = map[telemetry.ControlState]string{
 	telemetry.Observing:   "Observed only: essd writes nothing to it",
 }
 
-// health has every part that the site has, and every alarm. Faults come first.
+// health gives a check for every part that the site has, and for every alarm. Faults come first.
 func health(l *daemon.Live, meters []daemon.MeterStatus) []check {
-	var checks []check
-	add := func(subject string, well bool, state, otherwise string) {
-		c := check{Subject: subject, Status: fine, State: state}
-		if !well {
-			c.Status, c.State = waiting, otherwise
-		}
-		checks = append(checks, c)
+	var faults []check
+	others := partChecks(l)
+	for _, alarm := range l.Alarms {
+		sameSubject := func(c check) bool { return c.Subject == alarm.Subject }
+		others = slices.DeleteFunc(others, sameSubject)
+		fault := check{Subject: alarm.Subject, Status: faulty, State: alarm.Message, Since: alarm.Since}
+		faults = append(faults, withAdvice(fault, l, meters))
 	}
-	cfg, reporting := l.Config, fmt.Sprintf("%d of %d are reporting", l.Households-len(l.SilentMeters), l.Households)
-	for _, b := range l.Batteries {
-		state := b.Setpoint.State
-		add("battery "+b.ID, state == telemetry.Controlled || state == telemetry.Observing, stateWords[state], stateWords[state])
-		checks[len(checks)-1].Details = b.Remarks
-	}
-	if c := l.Curtailment; c != nil {
-		add("curtailment", true, "Solar power "+c.Describe(l.Observing), "")
-	}
-	add("meters", len(l.SilentMeters) == 0, reporting, reporting)
-	if cfg.GridMeter != nil {
-		add("grid meter", l.SiteW != nil, "Reporting", "No reading yet")
-	}
-	if len(cfg.Solar) > 0 {
-		add("solar", true, "None has been silent for longer than a night", "")
-	}
-	add("broker", l.BrokerUp, "Connected", "Connecting")
-	add("prices", !l.PriceEstimated, "Known for the present", "Not known yet")
-	if cfg.Forecast != nil {
-		add("solar forecast", true, "No lasting trouble", "")
-	}
-	add("ledger", !l.SettledUntil.IsZero(), "Settled until "+l.SettledUntil.In(cfg.Zone).Format("15:04"), "No slot has ended yet")
-	for _, a := range l.Alarms {
-		kind := a.Subject
-		if strings.HasPrefix(kind, "battery ") {
-			kind = "battery"
-		}
-		fault := check{Subject: a.Subject, Status: faulty, State: a.Message, Since: a.Since, Remedy: cmp.Or(remedies[kind], "See essd's log.")}
-		if kind == "meters" {
-			fault.Details = meterFaults(l, meters)
-		}
-		for _, b := range l.Batteries {
-			if a.Subject == "battery "+b.ID {
-				fault.Details = b.Remarks
-				if b.Island {
-					fault.Remedy = "Use little power until the grid is back. essd takes over again by itself."
-				}
-			}
-		}
-		checks = append(slices.DeleteFunc(checks, func(c check) bool { return c.Subject == a.Subject }), fault)
-	}
-	rank := map[status]int{faulty: -1}
-	slices.SortStableFunc(checks, func(a, b check) int { return rank[a.Status] - rank[b.Status] })
-	return checks
+	return append(faults, others...)
 }
 
-// meterFaults says what is wrong with the first few of the silent ones. The list of households has them all.
-func meterFaults(l *daemon.Live, meters []daemon.MeterStatus) (faults []string) {
+func countFaults(checks []check) int {
+	count := 0
+	for _, c := range checks {
+		if c.Status == faulty {
+			count++
+		}
+	}
+	return count
+}
+
+func fineIf(well bool) status {
+	if well {
+		return fine
+	}
+	return waiting
+}
+
+// checkOf is the check of a part that has one text for each of its two states.
+func checkOf(subject string, well bool, ifWell, ifWaiting string) check {
+	if well {
+		return check{Subject: subject, Status: fine, State: ifWell}
+	}
+	return check{Subject: subject, Status: waiting, State: ifWaiting}
+}
+
+// partChecks gives a check for each part of the site, as it would be with no alarm.
+func partChecks(l *daemon.Live) []check {
+	cfg := l.Config
+	var checks []check
+	for _, b := range l.Batteries {
+		state := b.Setpoint.State
+		well := state == telemetry.Controlled || state == telemetry.Observing
+		checks = append(checks, check{Subject: "battery " + b.ID, Status: fineIf(well), State: stateWords[state], Details: b.Remarks})
+	}
+	if l.Curtailment != nil {
+		checks = append(checks, check{Subject: "curtailment", Status: fine, State: "Solar power " + l.Curtailment.Describe(l.Observing)})
+	}
+	reporting := fmt.Sprintf("%d of %d are reporting", l.Households-len(l.SilentMeters), l.Households)
+	checks = append(checks, check{Subject: "meters", Status: fineIf(len(l.SilentMeters) == 0), State: reporting})
+	if cfg.GridMeter != nil {
+		checks = append(checks, checkOf("grid meter", l.SiteW != nil, "Reporting", "No reading yet"))
+	}
+	if len(cfg.Solar) > 0 {
+		checks = append(checks, check{Subject: "solar", Status: fine, State: "None has been silent for longer than a night"})
+	}
+	checks = append(checks,
+		checkOf("broker", l.BrokerUp, "Connected", "Connecting"),
+		checkOf("prices", !l.PriceEstimated, "Known for the present", "Not known yet"),
+	)
+	if cfg.Forecast != nil {
+		checks = append(checks, check{Subject: "solar forecast", Status: fine, State: "No lasting trouble"})
+	}
+	settled := "Settled until " + l.SettledUntil.In(cfg.Zone).Format("15:04")
+	return append(checks, checkOf("ledger", !l.SettledUntil.IsZero(), settled, "No slot has ended yet"))
+}
+
+// withAdvice adds the remedy and the details to an alarm's check.
+func withAdvice(fault check, l *daemon.Live, meters []daemon.MeterStatus) check {
+	kind := fault.Subject
+	if strings.HasPrefix(kind, "battery ") {
+		kind = "battery"
+	}
+	fault.Remedy = cmp.Or(remedies[kind], "See essd's log.")
+	if kind == "meters" {
+		fault.Details = meterFaults(l, meters)
+	}
+	for _, b := range l.Batteries {
+		if fault.Subject != "battery "+b.ID {
+			continue
+		}
+		fault.Details = b.Remarks
+		if b.Island {
+			fault.Remedy = "Use little power until the grid is back. essd takes over again by itself."
+		}
+	}
+	return fault
+}
+
+// meterFaults says what is wrong with the first few silent meters. The list of households has them all.
+func meterFaults(l *daemon.Live, meters []daemon.MeterStatus) []string {
 	const shown = 5
 	silent := l.SilentMeters[:min(len(l.SilentMeters), shown)]
+	var faults []string
 	for _, m := range meters {
 		if !slices.Contains(silent, m.Name) {
 			continue
 		}
+		remarks := m.Remarks
 		if m.AgeS != nil {
-			m.Remarks = append([]string{"last heard " + (time.Duration(*m.AgeS) * time.Second).String() + " ago"}, m.Remarks...)
+			age := time.Duration(*m.AgeS) * time.Second
+			remarks = append([]string{"last heard " + age.String() + " ago"}, remarks...)
 		}
-		faults = append(faults, m.Name+": "+strings.Join(m.Remarks, "; "))
+		faults = append(faults, m.Name+": "+strings.Join(remarks, "; "))
 	}
 	return faults
 }

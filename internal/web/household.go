@@ -5,13 +5,10 @@ import (
 	"math"
 	"net/http"
 	"slices"
-	"strconv"
-	"strings"
-
-	"essd/internal/site"
 
 	"essd/controller"
 	"essd/internal/daemon"
+	"essd/internal/site"
 	"essd/ledger"
 	"essd/telemetry"
 )
@@ -32,14 +29,14 @@ type member struct {
 	Period   *period   `json:"period"`
 }
 
-// household is all that one gets to see.
-type household struct {
+// householdView is all that a household or an owner gets to see.
+type householdView struct {
 	heading
 	member
 	CreditKind creditKind `json:"credit_kind"`
 	// Statement is its preview of the open period.
 	Statement   *ledger.Account `json:"statement"`
-	Past        []use           `json:"past"`
+	Past        []slotFlows     `json:"past"`
 	Flexibility flexibility     `json:"flexibility"`
 	// Virtual is nil unless the site rents its batteries out.
 	Virtual *telemetry.Virtual `json:"virtual"`
@@ -47,11 +44,13 @@ type household struct {
 	GrantW *float64 `json:"grant_w"`
 }
 
-type use struct {
+// slotFlows is where a household's energy came from and went in one slot.
+type slotFlows struct {
 	span
 	ledger.Flows
 }
 
+// flexibility is how readily a household sheds load.
 type flexibility struct {
 	// Alpha and Beta are nil for a household that never sheds load, or whose agent keeps them.
 	Alpha *float64 `json:"alpha"`
@@ -61,31 +60,47 @@ type flexibility struct {
 }
 
 func (s *Server) flexibilityOf(h site.Household) flexibility {
-	f, own := flexibility{Source: "configuration"}, s.site.Comfort(h.ID)
 	if h.Agent {
 		return flexibility{Source: "agent"}
-	} else if own != nil {
+	}
+	f := flexibility{Source: "configuration"}
+	own := s.daemon.Comfort(h.ID)
+	if own != nil {
 		f.Source = "page"
 	}
-	if c := cmp.Or(own, h.Comfort); c != nil {
-		f.Alpha, f.Beta = &c.Alpha, &c.Beta
+	comfort := cmp.Or(own, h.Comfort)
+	if comfort != nil {
+		f.Alpha = &comfort.Alpha
+		f.Beta = &comfort.Beta
 	}
 	return f
 }
 
-// household is the one that the route names, with its place in the site.
-func (r request) household() (h site.Household, at int, configured bool) {
-	all := r.live.Config.Households
-	if at = slices.IndexFunc(all, func(h site.Household) bool { return h.ID == r.PathValue("id") }); at < 0 {
-		return site.Household{Household: controller.Household{ID: r.PathValue("id")}}, at, false
+// notConfigured is the index of a household that the configuration does not have.
+const notConfigured = -1
+
+// household gives the household that the request's path names, and its index in the configuration.
+// A household that is notConfigured has only its id.
+func (r request) household() (h site.Household, index int) {
+	id := r.PathValue("id")
+	for i, configured := range r.live.Config.Households {
+		if configured.ID == id {
+			return configured, i
+		}
 	}
-	return all[at], at, true
+	return site.Household{Household: controller.Household{ID: id}}, notConfigured
 }
 
-// memberAt shows no power outside a household's stay, since that may be another's.
-func memberAt(l *daemon.Live, at int) member {
-	h, state := l.Config.Households[at], l.Seen.Households[at]
-	m := member{ID: h.ID, Name: h.Name, Resident: h.Stay.Holds(l.Seen.SlotStart), CreditWh: ledger.Wh(math.Round(state.CreditKWh * 1e3))}
+// householdMember shows no power outside a household's stay, since that may be another's.
+func householdMember(l *daemon.Live, index int) member {
+	h := l.Config.Households[index]
+	state := l.Seen.Households[index]
+	m := member{
+		ID:       h.ID,
+		Name:     h.Name,
+		Resident: h.Stay.Holds(l.Seen.SlotStart),
+		CreditWh: ledger.Wh(math.Round(state.CreditKWh * 1e3)),
+	}
 	if m.Resident && state.NetKW.Known {
 		m.PowerW = new(math.Round(state.NetKW.Value * 1e3))
 	}
@@ -96,91 +111,86 @@ func ownerMember(o site.Owner, accounts *daemon.Accounts) member {
 	return member{ID: o.ID, Name: o.Name, Owner: true, CreditWh: accounts.OwnerCreditsWh[o.ID]}
 }
 
-// householdView also serves one that has been removed from the configuration, which still has its statements.
-func (s *Server) householdView(r request) (household, error) {
+// viewHousehold makes the view of a household or an owner. A household that has been removed from
+// the configuration has one too, since it still has its statements.
+func (s *Server) viewHousehold(r request) (householdView, error) {
 	l := r.live
-	h, at, configured := r.household()
-	v := household{heading: headingOf(l.SeenBy(h.ID)), member: member{ID: h.ID}, Past: []use{}, Flexibility: s.flexibilityOf(h)}
-	if configured {
-		v.Virtual = s.site.Virtual(l, h)
-		if v.member = memberAt(l, at); l.Seen.Households[at].Demand != nil && l.Decision.Grants != nil {
-			v.GrantW = new(math.Round(l.Decision.Grants[at].DemandKW * 1e3))
-		}
+	h, index := r.household()
+	view := householdView{
+		heading:     headingOf(l.SeenBy(h.ID)),
+		member:      member{ID: h.ID},
+		Past:        []slotFlows{},
+		Flexibility: s.flexibilityOf(h),
 	}
-	if own := l.Seen.Tariffs[h.Tariff]; own != nil && v.Price != nil {
-		p, known := own.At(l.Seen.SlotStart)
-		if v.Price.Import, v.Price.Export = p.Import, p.Export; !known {
-			v.Price = nil
-		}
+	view.Price = ownPrice(l, h, view.Price)
+	if index != notConfigured {
+		view.member = householdMember(l, index)
+		view.Virtual = s.daemon.Virtual(l, h)
+		view.GrantW = grantW(l, index)
 	}
-	accounts, err := s.site.Accounts(r.Context())
+	accounts, err := s.daemon.Accounts(r.Context())
 	if err != nil {
-		return v, refusal{http.StatusServiceUnavailable, "the accounts cannot be read just now"}
+		return view, refusal{http.StatusServiceUnavailable, "the accounts cannot be read just now"}
 	}
-	v.CreditKind = creditKindOf(l.Config, accounts.Open)
-	if at := slices.IndexFunc(l.Config.Owners, func(o site.Owner) bool { return o.ID == h.ID }); at >= 0 {
-		v.member = ownerMember(l.Config.Owners[at], accounts)
+	view.addAccount(l.Config, accounts)
+
+	exists := index != notConfigured || view.Owner || len(view.Past) > 0
+	isOwn := r.householdGrant.Household == h.ID
+	if !exists && !isOwn {
+		return view, errNoHousehold
 	}
-	own := slices.DeleteFunc(slices.Clone(accounts.Open.Accounts), func(a ledger.Account) bool { return a.Household != h.ID })
-	if v.Period = periodOf(accounts.Open, own); len(own) > 0 {
+	return view, nil
+}
+
+// ownPrice gives the present price under a household's own tariff, or the site's if it has none.
+// It is nil if either is unknown.
+func ownPrice(l *daemon.Live, h site.Household, sitePrice *price) *price {
+	tariff := l.Seen.Tariffs[h.Tariff]
+	if tariff == nil || sitePrice == nil {
+		return sitePrice
+	}
+	own, known := tariff.At(l.Seen.SlotStart)
+	if !known {
+		return nil
+	}
+	return &price{Import: own.Import, Export: own.Export, Estimated: sitePrice.Estimated}
+}
+
+// grantW gives the load that a household should run, or nil if it offers no flexible one.
+func grantW(l *daemon.Live, index int) *float64 {
+	if l.Seen.Households[index].Demand == nil || l.Decision.Grants == nil {
+		return nil
+	}
+	return new(math.Round(l.Decision.Grants[index].DemandKW * 1e3))
+}
+
+// addAccount fills in what the ledger has for the view's own account, and nothing of any other.
+func (v *householdView) addAccount(cfg *site.Config, accounts *daemon.Accounts) {
+	v.CreditKind = creditKindOf(cfg, accounts.Open)
+	for _, owner := range cfg.Owners {
+		if owner.ID == v.ID {
+			v.member = ownerMember(owner, accounts)
+		}
+	}
+	own := accountsOf(accounts.Open, v.ID)
+	v.Period = periodOf(accounts.Open, own)
+	if len(own) > 0 {
 		v.Statement = &own[0]
 		v.Owner = v.Owner || own[0].Owner
 	}
-	for _, p := range accounts.Past {
-		if flows, open := p.Households[h.ID]; open {
-			v.Past = append(v.Past, use{span{p.Start, p.End}, flows})
+	for _, slot := range accounts.Past {
+		flows, booked := slot.Households[v.ID]
+		if booked {
+			v.Past = append(v.Past, slotFlows{span: span{Start: slot.Start, End: slot.End}, Flows: flows})
 		}
 	}
-	if !configured && !v.Owner && len(v.Past) == 0 && r.home.Household != h.ID {
-		return v, errNoHousehold
-	}
-	return v, nil
 }
 
-const membersPerPage = 20
-
-// members is one page of the households that a search finds, those with a silent meter first and the owners last.
-type members struct {
-	Search     string   `json:"search"`
-	Found      int      `json:"found"`
-	Page       int      `json:"page"`
-	Pages      int      `json:"pages"`
-	Households []member `json:"households"`
-	// CreditKind is nil while the accounts cannot be read.
-	CreditKind *creditKind `json:"credit_kind"`
-}
-
-func (s *Server) householdList(r request) (members, error) {
-	list, found := members{Search: r.URL.Query().Get("search")}, []member{}
-	matches := func(id, name string) bool {
-		return strings.Contains(strings.ToLower(id+"\n"+name), strings.ToLower(strings.TrimSpace(list.Search)))
+// accountsOf gives a statement's accounts of an id: one, or none.
+func accountsOf(s ledger.Statement, id string) []ledger.Account {
+	i := slices.IndexFunc(s.Accounts, func(a ledger.Account) bool { return a.Household == id })
+	if i < 0 {
+		return nil
 	}
-	for at, h := range r.live.Config.Households {
-		if matches(h.ID, h.Name) {
-			found = append(found, memberAt(r.live, at))
-		}
-	}
-	// The list does without the accounts while they cannot be read. The ledger's alarm says why.
-	accounts, _ := s.site.Accounts(r.Context())
-	for _, o := range r.live.Config.Owners {
-		if accounts != nil && matches(o.ID, o.Name) {
-			found = append(found, ownerMember(o, accounts))
-		}
-	}
-	rank := func(m member) int { return map[bool]int{false: 1}[m.Resident && m.PowerW == nil] }
-	slices.SortStableFunc(found, func(a, b member) int { return rank(a) - rank(b) })
-	page, _ := strconv.Atoi(r.URL.Query().Get("page"))
-	list.Found, list.Pages = len(found), max((len(found)+membersPerPage-1)/membersPerPage, 1)
-	list.Page = min(max(page, 1), list.Pages)
-	list.Households = found[(list.Page-1)*membersPerPage : min(list.Page*membersPerPage, len(found))]
-	if accounts == nil {
-		return list, nil
-	}
-	list.CreditKind = new(creditKindOf(r.live.Config, accounts.Open))
-	for i, m := range list.Households {
-		if at := slices.IndexFunc(accounts.Open.Accounts, func(a ledger.Account) bool { return a.Household == m.ID }); at >= 0 {
-			list.Households[i].Period = periodOf(accounts.Open, accounts.Open.Accounts[at:at+1])
-		}
-	}
-	return list, nil
+	return []ledger.Account{s.Accounts[i]}
 }

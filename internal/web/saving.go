@@ -16,9 +16,7 @@ type savingCard struct {
 	Sentences []string
 }
 
-func money(m ledger.Money) string { return m.InCents().String() }
-
-// newSavingCard takes the heading of a saving that is no loss.
+// newSavingCard makes a card with a heading, or with "Worse off" if the saving is a loss.
 func newSavingCard(heading string, saving ledger.Saving) *savingCard {
 	net := saving.Net.InCents()
 	if net < 0 {
@@ -27,7 +25,7 @@ func newSavingCard(heading string, saving ledger.Saving) *savingCard {
 	return &savingCard{Heading: heading, Amount: money(net)}
 }
 
-// siteSaving is that of all accounts together, or nil before the first slot.
+// siteSaving gives the card of all accounts together, or nil before the first slot.
 func siteSaving(p *period) *savingCard {
 	if p == nil {
 		return nil
@@ -38,8 +36,8 @@ func siteSaving(p *period) *savingCard {
 	return card
 }
 
-// accountSaving is that of a household or an owner, or nil before the first slot.
-func accountSaving(v household) *savingCard {
+// accountSaving gives the card of a household or an owner, or nil before the first slot.
+func accountSaving(v householdView) *savingCard {
 	p := v.Period
 	if p == nil {
 		return nil
@@ -74,9 +72,11 @@ func (c *savingCard) addParts(p *period, sharing, gainVerb string) {
 	} else if p.Rent != 0 {
 		after = " after the rent"
 	}
-	c.Sentences = append(c.Sentences, fmt.Sprintf("%s %s. The battery %s%s.", sharing, outcome(saving.Parts.Neighbours), outcome(saving.Parts.Battery), after))
+	sentence := fmt.Sprintf("%s %s. The battery %s%s.", sharing, outcome(saving.Parts.Neighbours), outcome(saving.Parts.Battery), after)
+	c.Sentences = append(c.Sentences, sentence)
 }
 
+// addComparison sets what was paid against what would have been paid alone.
 func (c *savingCard) addComparison(p *period) {
 	costs := "Energy came to " + money(p.Bill)
 	if p.FixedCost != 0 {
@@ -85,5 +85,6 @@ func (c *savingCard) addComparison(p *period) {
 	if p.Rent != 0 {
 		costs += " and the rent to " + money(p.Rent)
 	}
-	c.Sentences = append(c.Sentences, fmt.Sprintf("%s, against %s with no battery and no neighbours. Stored energy saves only once it is used.", costs, money(p.Alone)))
+	sentence := fmt.Sprintf("%s, against %s with no battery and no neighbours. Stored energy saves only once it is used.", costs, money(p.Alone))
+	c.Sentences = append(c.Sentences, sentence)
 }

@@ -25,7 +25,7 @@ func TestThePageSaysThatACostlyBatteryLosesAndTheOldFieldKeepsItsMeaning(t *test
 	s := newStage(t, "billing: {fixed_cost_per_year: 876000}", "id: a", "id: b")
 	s.run(time.Hour)
 	own := s.issue(token.Household, "a")
-	p := got[household](s, own, "/api/v1/households/a").Period
+	p := got[householdView](s, own, "/api/v1/households/a").Period
 	if got, want := p.FixedCost, ledger.Money(p.Until.Sub(p.From).Hours()*50e6); got != want {
 		t.Errorf("the fixed cost is %s, want %s", got, want)
 	}
@@ -70,7 +70,7 @@ func TestAnOwnerSeesItsOwnAccountAndNoHouseholds(t *testing.T) {
 	s.want(http.StatusOK, s.issue(token.Operator, ""), `POST /api/v1/override {"mode": "charge", "power_kw": 5, "minutes": 120}`)
 	s.run(time.Hour)
 	own := s.issue(token.Household, "landlord")
-	v := got[household](s, own, "/api/v1/households/landlord")
+	v := got[householdView](s, own, "/api/v1/households/landlord")
 	if !v.Owner {
 		t.Error("the account is not marked as an owner's")
 	}
@@ -87,7 +87,7 @@ func TestAnOwnerSeesItsOwnAccountAndNoHouseholds(t *testing.T) {
 	wantIn(t, s.want(http.StatusOK, own, "GET /api/v1/households/landlord/statements?format=text"), "The owner's gain")
 	s.want(http.StatusConflict, own, "PUT /api/v1/households/landlord"+flex)
 	s.want(http.StatusForbidden, own, "GET /api/v1/households/a")
-	list := got[members](s, s.issue(token.Operator, ""), "/api/v1/households")
+	list := got[householdList](s, s.issue(token.Operator, ""), "/api/v1/households")
 	if last := list.Households[len(list.Households)-1]; last.ID != "landlord" || last.Period == nil {
 		t.Errorf("the list ends with %+v, want the owner and its period", last)
 	}

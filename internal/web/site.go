@@ -10,8 +10,6 @@ import (
 	"essd/ledger"
 )
 
-// The types that have JSON names are the API, and what the pages are made from. What is nil is unknown.
-
 // heading is what both views begin with.
 type heading struct {
 	Site     string    `json:"site"`
@@ -33,21 +31,29 @@ type price struct {
 func priceOf(p controller.Price) price { return price{Import: p.Import, Export: p.Export} }
 
 func headingOf(l *daemon.Live) heading {
-	h := heading{Site: l.Site, Time: l.Time, Timezone: l.Config.Zone.String(), Currency: l.Config.Currency, Why: why(l), SoC: l.SoC()}
-	if p := l.Price; p != nil {
-		h.Price = &price{p.Import, p.Export, l.PriceEstimated}
+	h := heading{
+		Site:     l.Site,
+		Time:     l.Time,
+		Timezone: l.Config.Zone.String(),
+		Currency: l.Config.Currency,
+		Why:      why(l),
+		SoC:      l.SoC(),
+	}
+	if l.Price != nil {
+		h.Price = &price{Import: l.Price.Import, Export: l.Price.Export, Estimated: l.PriceEstimated}
 	}
 	return h
 }
 
-type siteData struct {
+// siteView is the site as a whole.
+type siteView struct {
 	heading
 	daemon.Power
 	Policy    string                 `json:"policy"`
 	Batteries []daemon.BatteryStatus `json:"batteries"`
 	// Curtailment is nil unless the site allows it.
 	Curtailment *daemon.Curtailment `json:"curtailment"`
-	Override    *override           `json:"override"`
+	Override    *overrideView       `json:"override"`
 	// Period is nil until a slot has been settled.
 	Period *period             `json:"period"`
 	Past   []step              `json:"past"`
@@ -56,7 +62,7 @@ type siteData struct {
 	Health []check             `json:"health"`
 }
 
-type override struct {
+type overrideView struct {
 	Mode    daemon.Mode `json:"mode"`
 	PowerKW float64     `json:"power_kw,omitempty"`
 	Until   time.Time   `json:"until"`
@@ -65,14 +71,15 @@ type override struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-func overrideOf(o *daemon.Override) *override {
+// overrideViewOf gives nil if no override is in force.
+func overrideViewOf(o *daemon.Override) *overrideView {
 	if o == nil || o.Mode == daemon.Clear {
 		return nil
 	}
-	return &override{o.Mode, o.PowerKW, o.Until, o.By, o.Reason}
+	return &overrideView{Mode: o.Mode, PowerKW: o.PowerKW, Until: o.Until, By: o.By, Reason: o.Reason}
 }
 
-// period is the open one, as if it closed now.
+// period is the open billing period, as if it closed now.
 type period struct {
 	Number int       `json:"number"`
 	From   time.Time `json:"from"`
@@ -88,7 +95,7 @@ type period struct {
 	Saving ledger.Saving `json:"saving"`
 }
 
-// periodOf adds up some accounts of a statement.
+// periodOf adds up some accounts of a statement. It gives nil until a slot has been settled.
 func periodOf(s ledger.Statement, accounts []ledger.Account) *period {
 	if s.Until.IsZero() {
 		return nil
@@ -113,9 +120,10 @@ type span struct {
 	End   time.Time `json:"end"`
 }
 
+// meanW gives the mean power of an energy over the span.
 func (s span) meanW(wh ledger.Wh) float64 { return float64(wh) / s.End.Sub(s.Start).Hours() }
 
-// step has mean powers.
+// step is a past or a planned slot, with its mean powers.
 type step struct {
 	span
 	Price    price   `json:"price"`
@@ -125,33 +133,65 @@ type step struct {
 	SoC *float64 `json:"soc,omitempty"`
 }
 
-// siteView does without the accounts while they cannot be read. The ledger's alarm says why.
-func (s *Server) siteView(r request) (siteData, error) {
+// viewSite does without the accounts while they cannot be read. The ledger's alarm says why.
+func (s *Server) viewSite(r request) (siteView, error) {
 	l := r.live
-	v := siteData{
-		heading: headingOf(l), Power: l.Power(), Policy: l.Policy, Batteries: l.Batteries, Curtailment: l.Curtailment, Override: overrideOf(l.Override),
-		Past: []step{}, Charge: append([]daemon.ChargeMark{}, s.site.Charge()...), Plan: []step{}, Health: health(l, s.site.Meters()),
+	view := siteView{
+		heading:     headingOf(l),
+		Power:       l.Power(),
+		Policy:      l.Policy,
+		Batteries:   l.Batteries,
+		Curtailment: l.Curtailment,
+		Override:    overrideViewOf(l.Override),
+		Past:        []step{},
+		Charge:      append([]daemon.ChargeMark{}, s.daemon.Charge()...),
+		Plan:        s.plannedSteps(l),
+		Health:      health(l, s.daemon.Meters()),
 	}
-	if o := v.Override; o != nil && !operates(r.visitor, "") {
-		o.By, o.Reason = "", ""
+	if view.Override != nil && !r.isOperator() {
+		view.Override.By = ""
+		view.Override.Reason = ""
 	}
-	if accounts, err := s.site.Accounts(r.Context()); err == nil {
-		v.Period = periodOf(accounts.Open, accounts.Open.Accounts)
-		for _, p := range accounts.Past {
-			during := span{p.Start, p.End}
-			v.Past = append(v.Past, step{span: during, Price: priceOf(p.Price), LoadW: during.meanW(p.LoadWh), BatteryW: during.meanW(p.BatteryWh)})
-		}
+	accounts, err := s.daemon.Accounts(r.Context())
+	if err == nil {
+		view.Period = periodOf(accounts.Open, accounts.Open.Accounts)
+		view.Past = pastSteps(accounts)
 	}
+	return view, nil
+}
+
+func pastSteps(accounts *daemon.Accounts) []step {
+	steps := []step{}
+	for _, slot := range accounts.Past {
+		during := span{Start: slot.Start, End: slot.End}
+		steps = append(steps, step{
+			span:     during,
+			Price:    priceOf(slot.Price),
+			LoadW:    during.meanW(slot.LoadWh),
+			BatteryW: during.meanW(slot.BatteryWh),
+		})
+	}
+	return steps
+}
+
+func (s *Server) plannedSteps(l *daemon.Live) []step {
 	var capacityKWh float64
 	for _, b := range l.Batteries {
 		capacityKWh += b.CapacityKWh
 	}
-	for _, f := range s.site.Plan() {
-		planned := step{span: span{f.Start.UTC(), f.End.UTC()}, Price: priceOf(f.Price), LoadW: math.Round(f.NetKW * 1e3), BatteryW: math.Round(f.PowerKW * 1e3)}
-		if v.SoC != nil {
-			planned.SoC = new(f.StoredKWh / capacityKWh)
+	socKnown := l.SoC() != nil
+	steps := []step{}
+	for _, slot := range s.daemon.Plan() {
+		planned := step{
+			span:     span{Start: slot.Start.UTC(), End: slot.End.UTC()},
+			Price:    priceOf(slot.Price),
+			LoadW:    math.Round(slot.NetKW * 1e3),
+			BatteryW: math.Round(slot.PowerKW * 1e3),
 		}
-		v.Plan = append(v.Plan, planned)
+		if socKnown {
+			planned.SoC = new(slot.StoredKWh / capacityKWh)
+		}
+		steps = append(steps, planned)
 	}
-	return v, nil
+	return steps
 }

@@ -11,28 +11,27 @@ import (
 	"essd/ledger"
 )
 
-// statements are those of one household, or of all on the route that names none.
+// statements serves the statements of one household, or of all on the route that names none.
 func (s *Server) statements(w http.ResponseWriter, r request) error {
-	cfg, asked := r.live.Config, r.URL.Query()
-	q, err := statement.ParseQuery(cmp.Or(asked.Get("period"), "open"), r.PathValue("id"), cfg.Zone)
-	format, known := statement.FormatOf(cmp.Or(asked.Get("format"), "json"))
-	if err = cmp.Or(err, known); err != nil {
+	cfg := r.live.Config
+	parameters := r.URL.Query()
+	query, err := statement.ParseQuery(cmp.Or(parameters.Get("period"), "open"), r.PathValue("id"), cfg.Zone)
+	if err != nil {
+		return badRequest(err)
+	}
+	format, err := statement.FormatOf(cmp.Or(parameters.Get("format"), "json"))
+	if err != nil {
 		return badRequest(err)
 	}
 	select {
-	case s.reading <- struct{}{}:
-		defer func() { <-s.reading }()
+	case s.journalTurn <- struct{}{}:
+		defer func() { <-s.journalTurn }()
 	case <-r.Context().Done():
 		return r.Context().Err()
 	}
-	statements, err := s.site.Journal().Statements(q)
-	switch {
-	case errors.Is(err, ledger.ErrNoAccount): // whose text names other accounts
-		return refusal{http.StatusNotFound, "nothing has been booked for this household yet"}
-	case errors.Is(err, ledger.ErrDamaged), errors.Is(err, ledger.ErrUnreadable), errors.Is(err, ledger.ErrWrongCheckpoint), errors.Is(err, os.ErrClosed):
-		return err
-	case err != nil:
-		return refusal{http.StatusNotFound, err.Error()}
+	statements, err := s.daemon.Journal().Statements(query)
+	if err != nil {
+		return journalError(err)
 	}
 	var body bytes.Buffer
 	if err := format.Write(statement.NewSet(cfg, statements), &body); err != nil {
@@ -42,5 +41,19 @@ func (s *Server) statements(w http.ResponseWriter, r request) error {
 	if format.Name == "csv" {
 		w.Header().Set("Content-Disposition", `attachment; filename="statements.csv"`)
 	}
-	return send(w, http.StatusOK, format.MediaType, &body)
+	send(w, http.StatusOK, format.MediaType, &body)
+	return nil
+}
+
+// journalError tells a fault of the ledger's file from a request for what the ledger does not have.
+func journalError(err error) error {
+	if errors.Is(err, ledger.ErrNoAccount) { // whose text names other accounts
+		return refusal{http.StatusNotFound, "nothing has been booked for this household yet"}
+	}
+	for _, fault := range []error{ledger.ErrDamaged, ledger.ErrUnreadable, ledger.ErrWrongCheckpoint, os.ErrClosed} {
+		if errors.Is(err, fault) {
+			return err
+		}
+	}
+	return refusal{http.StatusNotFound, err.Error()}
 }

@@ -92,13 +92,13 @@ func (s *stage) run(d time.Duration) {
 	for range d / interval {
 		published, err := s.meters.Report(s.clock.Now())
 		s.sent += published
-		testbed.Must(s, errors.Join(err, s.site.AwaitMessages(s.Context(), s.sent)))
-		s.site.Tick()
+		testbed.Must(s, errors.Join(err, s.daemon.AwaitMessages(s.Context(), s.sent)))
+		s.daemon.Tick()
 		s.clock.Sleep(interval)
 	}
-	settled := s.site.Live().Time.Add(-interval).Truncate(s.cfg.Slot)
+	settled := s.daemon.Live().Time.Add(-interval).Truncate(s.cfg.Slot)
 	testbed.Eventually(s, "the slots are settled", func() bool {
-		a, err := s.site.Accounts(s.Context())
+		a, err := s.daemon.Accounts(s.Context())
 		return err == nil && (d < time.Hour || !a.Open.Until.Before(settled))
 	})
 }
@@ -166,11 +166,11 @@ func TestOneHouseholdCanNeitherReadNorChangeAnothersData(t *testing.T) {
 	operators := []string{"GET /api/v1/households", "GET /api/v1/statements", hold, closing}
 	for _, line := range slices.Concat(routesOf(other), routesOf("nobody"), routesOf("c%2F..%2Fa"), operators) {
 		s.want(http.StatusForbidden, own, line)
-		s.want(http.StatusForbidden, "", line, "Cookie", s.cookie(homeCookie)+"="+own+"; "+s.cookie(siteCookie)+"="+own)
+		s.want(http.StatusForbidden, "", line, "Cookie", s.cookie(householdCookie)+"="+own+"; "+s.cookie(siteCookie)+"="+own)
 		s.want(http.StatusForbidden, s.issue(token.Monitor, ""), line)
 		s.want(http.StatusUnauthorized, "", line)
 	}
-	if s.site.Comfort("b ?%&é") != nil || s.site.Live().Override != nil {
+	if s.daemon.Comfort("b ?%&é") != nil || s.daemon.Live().Override != nil {
 		t.Error("something was changed")
 	}
 	for _, line := range slices.Concat(routesOf("c"), []string{"GET /", "GET /api/v1/site", "GET /metrics"}) {
@@ -266,12 +266,12 @@ func TestChangesComeFromThePageItselfAndMakeSense(t *testing.T) {
 func TestAHouseholdsFlexibilityReachesTheController(t *testing.T) {
 	t.Parallel()
 	s := newStage(t, "", "id: a")
-	own, home := s.issue(token.Household, "a"), testbed.Join(t, strings.TrimPrefix(s.site.BrokerURL(), "tcp://"))
+	own, home := s.issue(token.Household, "a"), testbed.Join(t, strings.TrimPrefix(s.daemon.BrokerURL(), "tcp://"))
 	grantW := func() float64 {
 		home.Publish("essd/elm-street/household/a/demand", `{"min_w": 0, "preferred_w": 3000}`, false)
 		s.sent++
 		s.run(interval)
-		return *got[household](s, own, "/api/v1/households/a").GrantW
+		return *got[householdView](s, own, "/api/v1/households/a").GrantW
 	}
 	before := grantW()
 	s.want(http.StatusOK, own, "PUT /api/v1/households/a"+flex)
@@ -286,13 +286,13 @@ func TestTheSitesDayIsTheSumOfTheHouseholds(t *testing.T) {
 	t.Parallel()
 	s := newStage(t, "", neighbours...)
 	s.run(day + 2*time.Hour)
-	v := got[siteData](s, "", "/api/v1/site")
+	v := got[siteView](s, "", "/api/v1/site")
 	var loadWh, householdsWh float64
 	for _, p := range v.Past {
 		loadWh += p.LoadW / 4
 	}
 	for _, id := range s.cfg.HouseholdIDs() {
-		for _, f := range got[household](s, s.issue(token.Household, id), "/api/v1/households/"+url.PathEscape(id)).Past {
+		for _, f := range got[householdView](s, s.issue(token.Household, id), "/api/v1/households/"+url.PathEscape(id)).Past {
 			householdsWh += float64(f.FromNeighboursWh + f.FromBatteryWh + f.FromGridWh - f.ToNeighboursWh - f.ToBatteryWh - f.ToGridWh)
 		}
 	}
@@ -331,10 +331,10 @@ func TestThePlanOfARentedBatteryKeepsAnOverride(t *testing.T) {
 	s := newStage(t, "sharing: {mode: rent, rent_per_kwh_day: 0.1, booking_kwh: 5}", neighbours...)
 	s.run(3 * time.Hour)
 	moves := func(p step) bool { return p.BatteryW != 0 }
-	free, operator := got[siteData](s, "", "/api/v1/site"), s.issue(token.Operator, "")
+	free, operator := got[siteView](s, "", "/api/v1/site"), s.issue(token.Operator, "")
 	s.want(http.StatusOK, operator, `POST /api/v1/override {"mode": "hold", "minutes": 9000, "reason": "private"}`)
 	s.run(interval)
-	held := got[siteData](s, "", "/api/v1/site")
+	held := got[siteView](s, "", "/api/v1/site")
 	if !slices.ContainsFunc(free.Plan, moves) || len(held.Plan) < 96 || slices.ContainsFunc(held.Plan, moves) || held.Override.Reason != "" {
 		t.Errorf("%+v\n%+v", free.Plan, held)
 	}

@@ -9,6 +9,7 @@ import (
 	"essd/telemetry"
 )
 
+// limitClauses words each limit that can bind, except the state-of-charge limits.
 var limitClauses = map[controller.Limit]string{
 	controller.LimitDevice:         "it is at the most that it can do now",
 	controller.LimitDeviceFloor:    "the device keeps the rest for itself",
@@ -30,67 +31,109 @@ var limitClauses = map[controller.Limit]string{
 
 // hasCommand says whether a setpoint has a power, which in observe mode is not sent.
 func hasCommand(s telemetry.Setpoint) bool {
-	return s.State == telemetry.Controlled || s.State == telemetry.Observing && !strings.HasPrefix(s.Reason, battery.NoCommand)
+	if s.State == telemetry.Observing {
+		return !strings.HasPrefix(s.Reason, battery.NoCommand)
+	}
+	return s.State == telemetry.Controlled
 }
 
-// leading is the setpoint of the battery that is told to do most.
-func leading(batteries []daemon.BatteryStatus) telemetry.Setpoint {
-	lead := batteries[0].Setpoint
+func magnitudeW(s telemetry.Setpoint) int64 { return max(s.PowerW, -s.PowerW) }
+
+// largestSetpoint gives the setpoint of the battery that is told to do most, or the first if none has a command.
+func largestSetpoint(batteries []daemon.BatteryStatus) telemetry.Setpoint {
+	largest := batteries[0].Setpoint
 	for _, b := range batteries[1:] {
-		s := b.Setpoint
-		if hasCommand(s) && (!hasCommand(lead) || max(s.PowerW, -s.PowerW) > max(lead.PowerW, -lead.PowerW)) {
-			lead = s
+		if !hasCommand(b.Setpoint) {
+			continue
+		}
+		if !hasCommand(largest) || magnitudeW(b.Setpoint) > magnitudeW(largest) {
+			largest = b.Setpoint
 		}
 	}
-	return lead
+	return largest
 }
 
-// why says in one sentence what the batteries do, by the one that does most.
+// why says in one sentence what the batteries do, going by the battery that does most.
 func why(l *daemon.Live) string {
 	if len(l.Batteries) == 0 {
 		return ""
 	}
-	noun, verb := "battery", "is"
-	if len(l.Batteries) > 1 {
-		noun, verb = "batteries", "are"
-	}
-	subject, lead := "The "+noun+" "+verb+" ", leading(l.Batteries)
-	if l.Observing {
-		subject = "essd only observes. Under its control, the " + noun + " would be "
-	}
-	if !hasCommand(lead) {
-		cause, _, _ := strings.Cut(strings.TrimPrefix(lead.Reason, battery.NoCommand), ": ") // the rest is for the health list
+	subject := sentenceSubject(l)
+	setpoint := largestSetpoint(l.Batteries)
+	if !hasCommand(setpoint) {
+		reason := strings.TrimPrefix(setpoint.Reason, battery.NoCommand)
+		cause, _, _ := strings.Cut(reason, ": ") // the rest is for the health list
 		if l.Observing {
 			return subject + "left alone: " + cause + "."
 		}
 		return subject + "not being controlled: " + cause + "."
 	}
-	doing, limit := lead.Reason, controller.Limit(lead.Limit)
-	if still := max(lead.PowerW, -lead.PowerW) < stillW; doing == "idle" || still && limit == controller.LimitChargeWindow {
-		doing, lead.PowerW = "resting", 0
+
+	atSoCLimit := controller.Limit(setpoint.Limit) == controller.LimitChargeWindow
+	heldAtRest := atSoCLimit && magnitudeW(setpoint) < restingW
+	if setpoint.Reason == "idle" || heldAtRest {
+		setpoint.Reason = "resting"
+		setpoint.PowerW = 0
 	}
-	// Where the reason names no cause, that is the price which it avoids.
-	if p, cfg := l.Price, l.Config; p != nil && cfg.Renting == nil && cfg.Individual == nil && l.Override == nil && !strings.Contains(doing, ",") && limit != controller.LimitReserve {
-		if lead.PowerW > 0 {
-			doing += ", rather than buying at " + perKWh(p.Import, cfg.Currency)
-		} else if lead.PowerW < 0 {
-			doing += ", rather than selling it at " + perKWh(p.Export, cfg.Currency)
-		}
-	}
-	clause := limitClauses[limit]
-	switch soc := l.SoC(); {
-	case limit == controller.LimitReserve && lead.PowerW < 0:
-		clause = ""
-	case limit != controller.LimitChargeWindow:
-	case lead.PowerW < 0 || lead.PowerW == 0 && soc != nil && *soc > (l.Config.Batteries[0].MinSoC+l.Config.Batteries[0].MaxSoC)/2:
-		clause = "there is no room for more"
-	default:
-		clause = "there is no more to give"
-	}
+	sentence := subject + setpoint.Reason + priceClause(l, setpoint)
+	clause := limitClause(l, setpoint)
 	if clause != "" {
-		doing += "; " + clause
+		sentence += "; " + clause
 	}
-	return subject + doing + "."
+	return sentence + "."
+}
+
+// sentenceSubject gives the start of the sentence, up to and with its verb.
+func sentenceSubject(l *daemon.Live) string {
+	noun, verb := "battery", "is"
+	if len(l.Batteries) > 1 {
+		noun, verb = "batteries", "are"
+	}
+	if l.Observing {
+		return "essd only observes. Under its control, the " + noun + " would be "
+	}
+	return "The " + noun + " " + verb + " "
+}
+
+// priceClause names the price that the battery avoids, where the setpoint's reason names no other cause.
+func priceClause(l *daemon.Live, s telemetry.Setpoint) string {
+	cfg := l.Config
+	followsSitePrice := cfg.Renting == nil && cfg.Individual == nil && l.Override == nil
+	hasOtherCause := strings.Contains(s.Reason, ",") || controller.Limit(s.Limit) == controller.LimitReserve
+	switch {
+	case l.Price == nil || !followsSitePrice || hasOtherCause:
+		return ""
+	case s.PowerW > 0:
+		return ", rather than buying at " + perKWh(l.Price.Import, cfg.Currency)
+	case s.PowerW < 0:
+		return ", rather than selling it at " + perKWh(l.Price.Export, cfg.Currency)
+	}
+	return ""
+}
+
+// limitClause words the limit that bound a setpoint, or gives nothing.
+func limitClause(l *daemon.Live, s telemetry.Setpoint) string {
+	limit := controller.Limit(s.Limit)
+	charging := s.PowerW < 0
+	switch {
+	case limit == controller.LimitReserve && charging:
+		return ""
+	case limit != controller.LimitChargeWindow:
+		return limitClauses[limit]
+	case charging, s.PowerW == 0 && nearerFull(l):
+		return "there is no room for more"
+	}
+	return "there is no more to give"
+}
+
+// nearerFull says whether the state of charge is known, and nearer its upper limit than its lower one.
+func nearerFull(l *daemon.Live) bool {
+	soc := l.SoC()
+	if soc == nil {
+		return false
+	}
+	first := l.Config.Batteries[0]
+	return *soc > (first.MinSoC+first.MaxSoC)/2
 }
 
 func perKWh(price float64, currency string) string {

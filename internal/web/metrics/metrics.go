@@ -1,5 +1,5 @@
 // Package metrics gives a running site's figures to Prometheus. None is any one household's, and
-// one that is unknown is left out.
+// one that is unknown is left out. Start with [Handler]; collector.Collect lists the metrics.
 package metrics
 
 import (
@@ -13,14 +13,15 @@ import (
 	"essd/telemetry"
 )
 
-// Handler serves them, with those of the process.
-func Handler(site *daemon.Daemon) http.Handler {
+// Handler serves a daemon's metrics, and those of the process, in Prometheus's format.
+func Handler(d *daemon.Daemon) http.Handler {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector{site}, collectors.NewProcessCollector(collectors.ProcessCollectorOpts{Namespace: "essd"}))
+	process := collectors.NewProcessCollector(collectors.ProcessCollectorOpts{Namespace: "essd"})
+	registry.MustRegister(collector{d}, process)
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 }
 
-type collector struct{ site *daemon.Daemon }
+type collector struct{ daemon *daemon.Daemon }
 
 // Describe says nothing, which lets the set of metrics vary.
 func (collector) Describe(chan<- *prometheus.Desc) {}
@@ -31,13 +32,14 @@ type scrape struct {
 	site string
 }
 
-// send takes its labels as a name followed by a value.
+// send sends one metric. labels has pairs of a name and a value.
 func (s scrape) send(kind prometheus.ValueType, name, help string, value float64, labels []string) {
 	all := prometheus.Labels{"site": s.site}
 	for i := 0; i < len(labels); i += 2 {
 		all[labels[i]] = labels[i+1]
 	}
-	s.to <- prometheus.MustNewConstMetric(prometheus.NewDesc("essd_"+name, help, nil, all), kind, value)
+	description := prometheus.NewDesc("essd_"+name, help, nil, all)
+	s.to <- prometheus.MustNewConstMetric(description, kind, value)
 }
 
 func (s scrape) gauge(name, help string, value float64, labels ...string) {
@@ -51,7 +53,11 @@ func (s scrape) ifKnown(name, help string, value *float64, labels ...string) {
 }
 
 func (s scrape) flag(name, help string, set bool, labels ...string) {
-	s.gauge(name, help, map[bool]float64{true: 1}[set], labels...)
+	value := 0.0
+	if set {
+		value = 1
+	}
+	s.gauge(name, help, value, labels...)
 }
 
 func (s scrape) counter(name, help string, value uint64, labels ...string) {
@@ -83,12 +89,22 @@ func (s scrape) battery(b daemon.BatteryStatus) {
 	s.counter("battery_errors", "Reads and commands that failed.", b.Errors, "battery", b.ID)
 }
 
+// Collect sends the metrics of the last tick, or none before the first.
 func (c collector) Collect(to chan<- prometheus.Metric) {
-	l := c.site.Live()
+	l := c.daemon.Live()
 	if l == nil {
 		return
 	}
-	s, power := scrape{to, l.Site}, l.Power()
+	s := scrape{to: to, site: l.Site}
+	s.power(l)
+	s.prices(l)
+	s.meters(l, c.daemon.Meters())
+	s.control(l)
+	s.ledger(l, c.daemon)
+}
+
+func (s scrape) power(l *daemon.Live) {
+	power := l.Power()
 	s.ifKnown("load_watts", "Net load of the site, without its batteries.", power.LoadW)
 	s.ifKnown("grid_watts", "Power at the grid connection, positive when importing.", power.GridW)
 	for _, b := range l.Batteries {
@@ -98,16 +114,24 @@ func (c collector) Collect(to chan<- prometheus.Metric) {
 		s.ifKnown("solar_limit_watts", "The most that the panels may give, while they are limited.", c.LimitW)
 		s.send(prometheus.CounterValue, "solar_curtailed_watt_hours_total", "Estimate of the solar energy that was turned down.", c.CurtailedWh, nil)
 	}
+}
+
+func (s scrape) prices(l *daemon.Live) {
 	if p := l.Price; p != nil {
 		const help = "Price of a kWh in the site's currency."
 		s.gauge("price_per_kwh", help, p.Import, "direction", "import")
 		s.gauge("price_per_kwh", help, p.Export, "direction", "export")
 	}
 	s.flag("price_estimated", "1 while a price is estimated or missing.", l.PriceEstimated)
+}
 
+func (s scrape) meters(l *daemon.Live, meters []daemon.MeterStatus) {
 	var oldestS *float64
-	for _, m := range c.site.Meters() {
-		if m.AgeS != nil && (oldestS == nil || *m.AgeS > *oldestS) {
+	for _, m := range meters {
+		if m.AgeS == nil {
+			continue
+		}
+		if oldestS == nil || *m.AgeS > *oldestS {
 			oldestS = m.AgeS
 		}
 	}
@@ -116,6 +140,9 @@ func (c collector) Collect(to chan<- prometheus.Metric) {
 	s.gauge("households_silent", "Households whose meter is silent or stale.", float64(len(l.SilentMeters)))
 	s.flag("broker_up", "1 while essd hears the broker.", l.BrokerUp)
 	s.counter("bad_messages", "MQTT messages that were dropped.", l.BadMessages)
+}
+
+func (s scrape) control(l *daemon.Live) {
 	s.flag("override", "1 while the operator overrides the policy.", l.Override != nil)
 	for _, a := range l.Alarms {
 		s.gauge("alarm", "1 for each alarm that stands.", 1, "subject", a.Subject)
@@ -124,11 +151,14 @@ func (c collector) Collect(to chan<- prometheus.Metric) {
 	s.counter("ticks", "Rounds of the control loop.", l.Ticks)
 	s.counter("ticks_missed", "Rounds that were left out because the loop was late.", l.MissedTicks)
 	s.send(prometheus.CounterValue, "tick_busy_seconds_total", "Time that the rounds took.", l.Busy.Seconds(), nil)
+}
+
+func (s scrape) ledger(l *daemon.Live, d *daemon.Daemon) {
 	s.gauge("slot_seconds", "Length of a slot.", l.Config.Slot.Seconds())
 	if !l.SettledUntil.IsZero() {
 		s.gauge("settlement_lag_seconds", "Time since the end of the last settled slot. Up to a slot is normal.", l.Time.Sub(l.SettledUntil).Seconds())
 	}
-	made, failed := c.site.Commits()
+	made, failed := d.Commits()
 	s.counter("ledger_commits", "Transactions of the ledger.", made)
 	s.counter("ledger_commit_errors", "Transactions that failed.", failed)
 }

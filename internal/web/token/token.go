@@ -1,5 +1,6 @@
 // Package token keeps the tokens that open a site's web page and API. Each is a file that holds only
-// its hash, so issuing and revoking need no lock and take effect at once.
+// its hash, so issuing and revoking need no lock and take effect at once. Start with [Dir], which
+// issues, checks, revokes and lists them. A token has no expiry: it is good until it is revoked.
 package token
 
 import (
@@ -59,64 +60,94 @@ var ErrUnknown = errors.New("this token is not known, or has been revoked")
 
 func (d Dir) pathOf(id string) string { return filepath.Join(string(d), id+".json") }
 
-// Issue makes a token, which cannot be told again.
+// Issue makes a token and stores its hash. The token itself is kept nowhere, so it cannot be shown
+// again. Issue fails if the folder's parent is missing, or cannot be written.
 func (d Dir) Issue(role Role, household string, now time.Time) (token string, err error) {
-	r := record{Grant: Grant{rand.Text()[:8], role, household, now.UTC().Truncate(time.Second)}}
-	token = r.ID + "." + rand.Text()
-	hash := sha256.Sum256([]byte(token))
-	r.SHA256 = hash[:]
-	text, err := json.Marshal(r)
-	if err == nil {
-		err = d.create(d.pathOf(r.ID), text)
+	grant := Grant{
+		ID:        rand.Text()[:8],
+		Role:      role,
+		Household: household,
+		Issued:    now.UTC().Truncate(time.Second),
 	}
+	token = grant.ID + "." + rand.Text()
+	err = d.write(record{Grant: grant, SHA256: hashOf(token)})
 	if err != nil {
 		return "", fmt.Errorf("store the token: %w", err)
 	}
 	return token, nil
 }
 
-// create lets all read who can reach the folder, so that the daemon can read what root has made.
-func (d Dir) create(path string, text []byte) error {
-	if err := os.Mkdir(string(d), 0o755); err == nil {
-		if err := errors.Join(os.Chmod(string(d), 0o755), atomicfile.SyncDir(filepath.Dir(string(d)))); err != nil {
-			return err
-		}
-	} else if !errors.Is(err, fs.ErrExist) {
-		return err
-	}
-	return atomicfile.Create(path, text, 0o644)
+func hashOf(token string) []byte {
+	hash := sha256.Sum256([]byte(token))
+	return hash[:]
 }
 
-func (d Dir) read(id string) (r record, err error) {
+// IDOf gives the id of a token: the part before its dot. An id is its own.
+func IDOf(token string) string {
+	id, _, _ := strings.Cut(token, ".")
+	return id
+}
+
+// write lets all read who can reach the folder, so that the daemon can read what root has made.
+func (d Dir) write(r record) error {
+	text, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	if err := d.create(); err != nil {
+		return err
+	}
+	return atomicfile.Create(d.pathOf(r.ID), text, 0o644)
+}
+
+// create makes the folder, unless it exists.
+func (d Dir) create() error {
+	err := os.Mkdir(string(d), 0o755)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if err := os.Chmod(string(d), 0o755); err != nil { // whatever the umask is
+		return err
+	}
+	return atomicfile.SyncDir(filepath.Dir(string(d)))
+}
+
+// read gives the record of an id, or [ErrUnknown]. The id comes from a visitor, so only a well-formed one becomes a path.
+func (d Dir) read(id string) (record, error) {
 	if !idPattern.MatchString(id) {
-		return r, ErrUnknown
+		return record{}, ErrUnknown
 	}
 	text, err := os.ReadFile(d.pathOf(id))
 	if errors.Is(err, fs.ErrNotExist) {
-		return r, ErrUnknown
-	} else if err == nil {
-		err = json.Unmarshal(text, &r)
+		return record{}, ErrUnknown
 	}
 	if err != nil {
-		return r, fmt.Errorf("read the token %s: %w", id, err)
+		return record{}, fmt.Errorf("read the token %s: %w", id, err)
+	}
+	var r record
+	if err := json.Unmarshal(text, &r); err != nil {
+		return record{}, fmt.Errorf("read the token %s: %w", id, err)
 	}
 	return r, nil
 }
 
-// Check says what a token may do.
+// Check gives what a token may do. It fails with [ErrUnknown] for a token that is not in force, and
+// with another error if the token's file cannot be read.
 func (d Dir) Check(token string) (Grant, error) {
-	id, _, _ := strings.Cut(token, ".")
-	r, err := d.read(id)
-	if hash := sha256.Sum256([]byte(token)); err == nil && subtle.ConstantTimeCompare(hash[:], r.SHA256) != 1 {
-		err = ErrUnknown
-	}
+	r, err := d.read(IDOf(token))
 	if err != nil {
 		return Grant{}, err
+	}
+	if subtle.ConstantTimeCompare(hashOf(token), r.SHA256) != 1 {
+		return Grant{}, ErrUnknown
 	}
 	return r.Grant, nil
 }
 
-// Revoke ends a token, by its id, for good.
+// Revoke ends the token of an id for good. It fails with [ErrUnknown] if there is none.
 func (d Dir) Revoke(id string) error {
 	if !idPattern.MatchString(id) {
 		return ErrUnknown
@@ -128,7 +159,7 @@ func (d Dir) Revoke(id string) error {
 	return err
 }
 
-// List gives those in force, oldest first.
+// List gives the grants of all tokens in force, oldest first.
 func (d Dir) List() ([]Grant, error) {
 	files, err := os.ReadDir(string(d))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -136,12 +167,17 @@ func (d Dir) List() ([]Grant, error) {
 	}
 	grants := []Grant{}
 	for _, f := range files {
-		if r, err := d.read(strings.TrimSuffix(f.Name(), ".json")); err == nil {
-			grants = append(grants, r.Grant)
-		} else if !errors.Is(err, ErrUnknown) {
+		r, err := d.read(strings.TrimSuffix(f.Name(), ".json"))
+		if errors.Is(err, ErrUnknown) { // a stray file, or a token that has just been revoked
+			continue
+		}
+		if err != nil {
 			return nil, err
 		}
+		grants = append(grants, r.Grant)
 	}
-	slices.SortFunc(grants, func(a, b Grant) int { return cmp.Or(a.Issued.Compare(b.Issued), cmp.Compare(a.ID, b.ID)) })
+	slices.SortFunc(grants, func(a, b Grant) int {
+		return cmp.Or(a.Issued.Compare(b.Issued), cmp.Compare(a.ID, b.ID))
+	})
 	return grants, nil
 }

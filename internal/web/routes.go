@@ -1,0 +1,73 @@
+package web
+
+import (
+	"fmt"
+	"net/http"
+
+	"essd/internal/web/metrics"
+)
+
+// routes is the one statement of who may do what.
+func (s *Server) routes() http.Handler {
+	mux := http.NewServeMux()
+	route := func(pattern string, may permission, serve handler) {
+		mux.Handle(pattern, s.admit(may, serve))
+	}
+	mux.Handle("GET /assets/{file}", http.FileServerFS(files))
+	mux.HandleFunc("GET /login", s.login)
+	mux.HandleFunc("POST /login", s.login)
+	mux.HandleFunc("POST /logout", s.logout)
+
+	route("GET /{$}", seesSite, s.sitePage)
+	route("GET /households/{id}", seesHousehold, s.householdPage)
+	route("GET /api/v1/site", seesSite, asJSON(s.viewSite))
+	route("GET /api/v1/households", operates, asJSON(s.listHouseholds))
+	route("GET /api/v1/statements", operates, s.statements)
+	route("POST /api/v1/override", operates, asJSON(s.setOverride))
+	route("POST /api/v1/close", operates, asJSON(s.closePeriod))
+	route("GET /api/v1/households/{id}", seesHousehold, asJSON(s.viewHousehold))
+	route("GET /api/v1/households/{id}/statements", seesHousehold, s.statements)
+	route("PUT /api/v1/households/{id}/flexibility", seesHousehold, asJSON(s.setFlexibility))
+	route("DELETE /api/v1/households/{id}/flexibility", seesHousehold, asJSON(s.setFlexibility))
+	mux.HandleFunc("/api/", noSuchRoute)
+
+	route("GET /metrics", seesSite, plainHandler(metrics.Handler(s.daemon)))
+	route("GET /healthz", seesSite, healthz)
+	return mux
+}
+
+func noSuchRoute(w http.ResponseWriter, r *http.Request) {
+	refuse(w, r, refusal{http.StatusNotFound, "the API has no such route for " + r.Method})
+}
+
+func healthz(w http.ResponseWriter, r request) error {
+	if !r.live.Advancing() {
+		return refusal{http.StatusServiceUnavailable, "the control loop has stalled"}
+	}
+	_, err := fmt.Fprintln(w, "ok")
+	return err
+}
+
+// plainHandler lets an ordinary HTTP handler serve an admitted request.
+func plainHandler(h http.Handler) handler {
+	return func(w http.ResponseWriter, r request) error {
+		h.ServeHTTP(w, r.Request)
+		return nil
+	}
+}
+
+// withBrowserGuards refuses changes that another site's page has asked for, and tells browsers not
+// to frame or cache the pages, nor to load anything from elsewhere.
+func withBrowserGuards(routes http.Handler) http.Handler {
+	const maxBodyBytes = 4096
+	routes = http.MaxBytesHandler(routes, maxBodyBytes)
+	routes = http.NewCrossOriginProtection().Handler(routes)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		header := w.Header()
+		header.Set("Content-Security-Policy", "default-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'")
+		header.Set("X-Content-Type-Options", "nosniff")
+		header.Set("Referrer-Policy", "same-origin")
+		header.Set("Cache-Control", "no-store")
+		routes.ServeHTTP(w, r)
+	})
+}

@@ -1,0 +1,72 @@
+package web
+
+import (
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"essd/internal/web/token"
+)
+
+// The cookies hold the tokens themselves, so revoking one ends its sessions.
+const (
+	siteCookie      = "essd_site"
+	householdCookie = "essd_household"
+	cookieLifetime  = 90 * 24 * time.Hour
+)
+
+// login takes a token from its form or from a link, and leads to the page that the token opens.
+func (s *Server) login(w http.ResponseWriter, r *http.Request) {
+	secret := strings.TrimSpace(r.FormValue("token"))
+	if secret == "" {
+		_ = render(w, http.StatusOK, "login", loginPage{AsksToken: true})
+		return
+	}
+	grant, err := s.gate.check(r, secret)
+	if err != nil {
+		refuse(w, r, err)
+		return
+	}
+	if grant.Role == token.Household {
+		http.SetCookie(w, newCookie(r, householdCookie, secret))
+		http.Redirect(w, r, householdPath(grant.Household), http.StatusSeeOther)
+		return
+	}
+	http.SetCookie(w, newCookie(r, siteCookie, secret))
+	http.Redirect(w, r, "/", http.StatusSeeOther)
+}
+
+func (s *Server) logout(w http.ResponseWriter, r *http.Request) {
+	clearCookie(w, r, siteCookie)
+	clearCookie(w, r, householdCookie)
+	http.Redirect(w, r, "/", http.StatusSeeOther)
+}
+
+// cookieName adds the port to a name. Browsers keep cookies by host alone, so two sites on one host
+// would sign each other out.
+func cookieName(r *http.Request, name string) string {
+	port := (&url.URL{Host: r.Host}).Port()
+	if port == "" {
+		return name
+	}
+	return name + "_" + port
+}
+
+func newCookie(r *http.Request, name, secret string) *http.Cookie {
+	return &http.Cookie{
+		Name:     cookieName(r, name),
+		Value:    secret,
+		Path:     "/",
+		MaxAge:   int(cookieLifetime.Seconds()),
+		HttpOnly: true,
+		SameSite: http.SameSiteLaxMode,
+		Secure:   r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https",
+	}
+}
+
+func clearCookie(w http.ResponseWriter, r *http.Request, name string) {
+	cookie := newCookie(r, name, "")
+	cookie.MaxAge = -1
+	http.SetCookie(w, cookie)
+}

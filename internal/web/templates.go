@@ -1,0 +1,58 @@
+package web
+
+import (
+	"bytes"
+	"html/template"
+	"net/http"
+	"net/url"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"essd/internal/format"
+	"essd/ledger"
+)
+
+var templateFuncs = template.FuncMap{
+	"number":  format.Number,
+	"price":   priceText,
+	"kw":      kilowatts,
+	"capital": capital,
+	"segment": url.PathEscape,
+	"money":   money,
+	"isLoss":  func(m ledger.Money) bool { return m.InCents() < 0 },
+	"stored":  func(wh int64) string { return format.Number(float64(wh)/1e3, 1) },
+	"kwh":     func(wh ledger.Wh) string { return format.Number(float64(wh)/1e3, 1) },
+	"percent": func(fraction float64) string { return format.Number(100*fraction, 0) },
+	"plus":    func(a, b int) int { return a + b },
+	// "parts" splits a text at its backquotes, so the odd parts are commands.
+	"parts": func(text string) []string { return strings.Split(text, "`") },
+	"odd":   func(i int) bool { return i%2 == 1 },
+}
+
+var templates = template.Must(template.New("").Funcs(templateFuncs).ParseFS(files, "templates/*.html"))
+
+// render answers with a page, by the template of a name. If the template fails, nothing is sent.
+func render[Page loginPage | sitePage | householdPage](w http.ResponseWriter, status int, name string, page Page) error {
+	var body bytes.Buffer
+	if err := templates.ExecuteTemplate(&body, name, page); err != nil {
+		return err
+	}
+	send(w, status, "text/html; charset=utf-8", &body)
+	return nil
+}
+
+// priceText shows a price with a third decimal only where that is not zero.
+func priceText(price float64) string { return strings.TrimSuffix(format.Number(price, 3), "0") }
+
+func kilowatts(w float64) string { return format.Number(w/1e3, 1) }
+
+func money(m ledger.Money) string { return m.InCents().String() }
+
+func capital(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if size == 0 {
+		return ""
+	}
+	return string(unicode.ToUpper(first)) + text[size:]
+}
