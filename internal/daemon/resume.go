@@ -77,7 +77,7 @@ func (in *inputs) toStore() (resume []byte, notes []ledger.Note, err error) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	counted, countersNotes := in.counts.Snapshot()
-	notes = append(countersNotes, in.waitingNotes...)
+	notes = slices.Concat(countersNotes, in.waitingNotes)
 	slices.SortStableFunc(notes, func(a, b ledger.Note) int { return a.Time.Compare(b.Time) })
 	in.waitingNotes, in.unsaved = nil, false
 	in.state.SavedAt, in.state.Uptime = now.UTC(), in.options.Uptime()

@@ -28,7 +28,10 @@ type bench struct {
 	verdicts    []Verdict
 }
 
-func newBench(t *testing.T) *bench { return &bench{T: t, rules: rules, now: noon} }
+func newBench(t *testing.T) *bench {
+	t.Helper()
+	return &bench{T: t, rules: rules, now: noon}
+}
 
 // read takes a reading now, settles the slots that have ended, and lets some time pass.
 func (b *bench) read(inWh, outWh *float64, then time.Duration) {
@@ -85,14 +88,15 @@ func (b *bench) totals() (inWh, outWh int64) {
 	return inWh, outWh
 }
 
-func (b *bench) wantTotals(wantInWh, wantOutWh int64) {
+// wantImport wants so much booked inwards, and nothing outwards.
+func (b *bench) wantImport(wantInWh int64) {
 	b.Helper()
 	inWh, outWh := b.totals()
 	if inWh != wantInWh {
 		b.Errorf("%d Wh are booked inwards, want %d", inWh, wantInWh)
 	}
-	if outWh != wantOutWh {
-		b.Errorf("%d Wh are booked outwards, want %d", outWh, wantOutWh)
+	if outWh != 0 {
+		b.Errorf("%d Wh are booked outwards, want 0", outWh)
 	}
 }
 
@@ -179,7 +183,7 @@ func TestOnlyRealEnergyIsCounted(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			b := newBench(t)
 			b.readEach(c.every, c.readings...)
-			b.wantTotals(c.wantWh, 0)
+			b.wantImport(c.wantWh)
 			b.wantVerdicts(c.want...)
 		})
 	}
@@ -246,7 +250,7 @@ func TestTheCatchingUpAfterAnOutageIsNotTakenBack(t *testing.T) {
 			for _, wh := range c.after {
 				b.readEach(c.every, 5e5+wh)
 			}
-			b.wantTotals(c.wantWh, 0)
+			b.wantImport(c.wantWh)
 			b.wantVerdicts(c.want...)
 			if got := b.inWh[5]; got < 880 || got > 920 {
 				t.Errorf("a slot of the outage has %d Wh, want about 900", got)
@@ -272,9 +276,9 @@ func TestEnergyBeyondAMetersRangeWaitsAndIsNotRefusedForGood(t *testing.T) {
 	if !b.In.IsRacing() {
 		t.Error("a counter at four times its range is not said to race")
 	}
-	b.wantTotals(200, 0)
+	b.wantImport(200)
 	b.readEach(time.Minute, rising(120300, 100, 120, nil)...)
-	b.wantTotals(132200, 0)
+	b.wantImport(132200)
 }
 
 func TestANewMetersIdleCounterDoesNotBecomeEnergyByWaiting(t *testing.T) {
@@ -283,7 +287,7 @@ func TestANewMetersIdleCounterDoesNotBecomeEnergyByWaiting(t *testing.T) {
 	b.readEach(time.Minute, 5e6, 5e6, 5e6)
 	b.readEach(time.Hour, rising(5e6, 0, 10, nil)...)
 	b.readEach(time.Hour, 5e6+50)
-	b.wantTotals(150, 0)
+	b.wantImport(150)
 }
 
 func TestSpikesDoNotUpsetTheNettingOfPhases(t *testing.T) {
@@ -295,7 +299,7 @@ func TestSpikesDoNotUpsetTheNettingOfPhases(t *testing.T) {
 			for i := range in {
 				b.read(&in[i], &out[i], time.Minute)
 			}
-			b.wantTotals(1800, 0)
+			b.wantImport(1800)
 		})
 	}
 }
@@ -393,7 +397,7 @@ func TestAJumpIsTakenBackOnlyOnceItsReservationHasEnded(t *testing.T) {
 			b.readEach(time.Minute, readings[6:12]...)
 			end(b, e)
 			b.readEach(time.Minute, readings[12:]...)
-			b.wantTotals(900, 0)
+			b.wantImport(900)
 		})
 	}
 }

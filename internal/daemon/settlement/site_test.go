@@ -117,6 +117,7 @@ controller: {tick: 10s, stale_after: 2m}
 tariff: {import_price: 0.3, export_price: 0.05, demand_charge_per_kw: %g}
 batteries: [{id: main, driver: sunspec, url: "tcp://127.0.0.1:1", capacity_kwh: 1000, max_charge_kw: 500, max_discharge_kw: 500}]
 households: [%s]
+ledger: {backup_every: 0s}
 %s`, w.dir, w.demandChargePerKW, cmp.Or(w.households, "{id: a}, {id: b}"), w.extra), config.ForRun)
 	testbed.Must(w, err)
 }
