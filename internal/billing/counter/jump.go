@@ -2,6 +2,7 @@ package counter
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 )
@@ -12,6 +13,8 @@ const (
 	// A counter remembers at most maxJumps, each for jumpMemory.
 	maxJumps   = 8
 	jumpMemory = 7 * 24 * time.Hour
+	// leastStoredJumpWh is the smallest jump that is worth writing to flash with every slot.
+	leastStoredJumpWh = 2000
 	// trialTime is how long all that a new meter counts is one jump, in case it was the old meter's fault.
 	trialTime = time.Hour
 )
@@ -71,7 +74,7 @@ func (c *Counter) rememberStep(at time.Time, wh float64) (id int) {
 	if step.StandsOut && c.UsualWh > 0 {
 		c.UsualWh = 2*c.UsualWh + leastJumpWh
 	} else {
-		c.UsualWh = stepWh
+		c.UsualWh = math.Ceil(stepWh)
 	}
 
 	if h := c.Handover; h != nil && at.Sub(h.To) < trialTime && len(c.Jumps) == 1 && c.Jumps[0].BeforeWh == h.NewWh {
@@ -116,6 +119,13 @@ func (c *Counter) forget(which func(Jump) bool) {
 	}
 	for i := range c.reserved.pending {
 		clearID(&c.reserved.pending[i].Span)
+	}
+}
+
+// forgetSmallJumps drops the jumps that ordinary loads make all day, unless a doubt may need them.
+func (c *Counter) forgetSmallJumps() {
+	if c.Run == nil {
+		c.forget(func(j Jump) bool { return j.sizeWh() < leastStoredJumpWh })
 	}
 }
 

@@ -161,6 +161,12 @@ func (m *Meter) DropRetractedBefore(t time.Time) (wh int64) {
 	return m.In.dropRetractedBefore(t) + m.Out.dropRetractedBefore(t)
 }
 
+// ForgetSmallJumps makes the stored form small. Those jumps can then no longer be taken back, so call it on a clone.
+func (m *Meter) ForgetSmallJumps() {
+	m.In.forgetSmallJumps()
+	m.Out.forgetSmallJumps()
+}
+
 // Clone is a copy that shares nothing with the meter.
 func (m *Meter) Clone() *Meter {
 	return &Meter{In: m.In.clone(), Out: m.Out.clone(), Source: m.Source}

@@ -56,6 +56,8 @@ type Counts struct {
 	removed []string
 	left    map[string]site.Household
 	notes   waitingNotes
+	// stopping is set for the last commit.
+	stopping bool
 }
 
 // NewCounts goes on from a stored state, which may be empty. Call [Counts.Configure] next.
@@ -245,12 +247,12 @@ func (c *Counts) Snapshot() (State, []ledger.Note) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	s := c.state
-	s.Households = cloneMeters(s.Households)
-	s.Batteries = cloneMeters(s.Batteries)
-	s.Solar = cloneMeters(s.Solar)
+	s.Households = c.storedMeters(s.Households)
+	s.Batteries = c.storedMeters(s.Batteries)
+	s.Solar = c.storedMeters(s.Solar)
 	s.MovedOut = maps.Clone(s.MovedOut)
 	if g := s.Grid; g != nil {
-		s.Grid = &GridCount{Meter: *g.Clone(), Since: g.Since, AwaitedSince: g.AwaitedSince}
+		s.Grid = &GridCount{Meter: *c.storedMeter(&g.Meter), Since: g.Since, AwaitedSince: g.AwaitedSince}
 	}
 	s.Slots = map[int64]SlotNotes{}
 	for end, notes := range c.state.Slots {
@@ -262,10 +264,25 @@ func (c *Counts) Snapshot() (State, []ledger.Note) {
 	return s, c.notes.take()
 }
 
-func cloneMeters(meters map[string]*counter.Meter) map[string]*counter.Meter {
+// storedMeter is a copy to store. To spare the flash, only the last before a stop has every jump.
+func (c *Counts) storedMeter(m *counter.Meter) *counter.Meter {
+	clone := m.Clone()
+	if !c.stopping {
+		clone.ForgetSmallJumps()
+	}
+	return clone
+}
+
+func (c *Counts) prepareToStop() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.stopping = true
+}
+
+func (c *Counts) storedMeters(meters map[string]*counter.Meter) map[string]*counter.Meter {
 	clones := make(map[string]*counter.Meter, len(meters))
 	for id, m := range meters {
-		clones[id] = m.Clone()
+		clones[id] = c.storedMeter(m)
 	}
 	return clones
 }

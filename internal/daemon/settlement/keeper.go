@@ -214,5 +214,6 @@ func (k *Keeper) Close() error {
 		entries, err = k.booker.Close()
 		k.unwritten = append(k.unwritten, entries...)
 	}
+	k.counts.prepareToStop()
 	return errors.Join(err, k.commit())
 }

@@ -91,6 +91,27 @@ func TestASpikeOf900KWhOnAnHourlyMeterIsTakenBack(t *testing.T) {
 	}
 }
 
+func TestOrdinaryLoadsLeaveNoJumpsInWhatEachSlotStores(t *testing.T) {
+	t.Parallel()
+	kettle := func(at time.Duration) float64 { return burst(3000, 0, 3*minute, 60)(at % (20 * minute)) }
+	w := newSite(t, setting{loads: map[string]load{"a": kettle}})
+	w.runUntil(2 * hour)
+	state, _ := w.counts.Snapshot()
+	if got := state.Households["a"].In.Jumps; len(got) > 0 {
+		t.Errorf("the stored jumps are %+v, want none", got)
+	}
+}
+
+func TestASmallSpikeIsTakenBackAfterAStop(t *testing.T) {
+	t.Parallel()
+	s := setting{loads: map[string]load{"a": steady(600)}, faults: []fault{{meter: "a", from: 10 * minute, until: 40 * minute, inWh: 800}}}
+	w := newSite(t, s)
+	w.runUntil(20 * minute)
+	w.restart()
+	w.runUntil(hour)
+	w.wantSameAs(s.sound(t, hour), 0)
+}
+
 func TestAFloodOfSpikesLeavesFewNotesAndHidesNone(t *testing.T) {
 	t.Parallel()
 	w := newSite(t, setting{loads: map[string]load{"a": steady(3600)}})
