@@ -60,7 +60,7 @@ type outline struct {
 	closedUntil, settledUntil time.Time
 }
 
-// NewBook makes an empty book.
+// NewBook makes an empty book that is kept only in memory, as for a backtest. [Open] gives the book of a stored ledger.
 func NewBook(rules Rules) *Book {
 	if rules.Zone == nil {
 		rules.Zone = time.UTC
@@ -115,7 +115,7 @@ func (b *Book) slotEntries(slot Slot) ([]Entry, error) {
 		s.households[shareWeight] = minus(shares, before.combined(len(shares), shareWeight))
 	} else {
 		b.settleAtClose(s, &amounts{})
-		s.gauge(before)
+		s.bookStock(before)
 	}
 	e := s.entry()
 	b.chargeDemand(&e, s, nil)
@@ -124,23 +124,26 @@ func (b *Book) slotEntries(slot Slot) ([]Entry, error) {
 	return append(entries, e), nil
 }
 
-// Note records something in the journal. It moves no energy and no money.
+// Note records a note in the book, and gives the entry to store. A note moves no energy and no money.
 func (b *Book) Note(n Note) Entry {
 	n.Time = n.Time.UTC().Truncate(time.Second)
 	b.notes.add(n)
 	return Entry{kind: noteKind, start: n.Time, end: n.Time, notes: []Note{n}}
 }
 
-// placesOf gives each meter's account. Newcomers get the next places, in order.
+// placesOf gives the place of each meter's account in the columns. Newcomers get the next places, in order.
 func (b *Book) placesOf(meters []Meter) []int {
-	places, next := make([]int, len(meters)), len(b.accounts)
+	places := make([]int, len(meters))
+	next := len(b.accounts)
 	for i, m := range meters {
-		if places[i] = i; i < len(b.accounts) && b.accounts[i] == m.Household { // as nearly always
+		if i < len(b.accounts) && b.accounts[i] == m.Household { // as nearly always, which spares the look-up
+			places[i] = i
 			continue
 		}
 		place, known := b.place[m.Household]
 		if !known {
-			place, next = next, next+1
+			place = next
+			next++
 		}
 		places[i] = place
 	}
@@ -197,11 +200,13 @@ func (b *Book) add(e *Entry) {
 	}
 }
 
+// advance moves the book past an entry that stands for so many slots.
 func (b *Book) advance(e *Entry, slots int) {
 	if b.slots == 0 {
 		b.firstStart, b.closedUntil = e.start, e.start
 	}
-	b.slots, b.settledUntil = b.slots+slots, e.end
+	b.slots += slots
+	b.settledUntil = e.end
 	if e.site[atUseMarks] > 0 {
 		b.atUseUntil = e.end
 	}
@@ -216,8 +221,7 @@ func (b *Book) admit(e *Entry) error {
 		return errors.New("it concerns a time that is not settled yet")
 	case max(e.width(), e.individual.width()) > len(b.accounts)+len(e.joined):
 		return errors.New("it names an account that was never opened")
-	case len(slices.Compact(slices.Sorted(slices.Values(e.joined)))) < len(e.joined),
-		slices.ContainsFunc(e.joined, func(id string) bool { _, open := b.place[id]; return open }):
+	case b.opensTwice(e.joined):
 		return errors.New("it opens an account twice")
 	}
 	if err := e.checkBalanced(); err != nil {
@@ -231,6 +235,18 @@ func (b *Book) admit(e *Entry) error {
 	default:
 		return e.individual.checkAgainst(&e.amounts)
 	}
+}
+
+// opensTwice says whether any of some new accounts is open already, or is named twice.
+func (b *Book) opensTwice(joined []string) bool {
+	seen := make(map[string]bool, len(joined))
+	for _, id := range joined {
+		if _, open := b.place[id]; open || seen[id] {
+			return true
+		}
+		seen[id] = true
+	}
+	return false
 }
 
 // clone is a copy that can take corrections without changing the book.
@@ -253,6 +269,7 @@ func (b *Book) clone() *Book {
 	return &c
 }
 
+// mark is 1 for true and 0 for false, which is how a column holds a flag.
 func mark(set bool) int64 {
 	if set {
 		return 1

@@ -25,7 +25,8 @@ func (p Period) start(t time.Time, zone *time.Location) time.Time {
 	switch p {
 	case Day:
 	case Week:
-		day -= (int(local.Weekday()) + 6) % 7
+		daysSinceMonday := (int(local.Weekday()) + 6) % 7
+		day -= daysSinceMonday
 	case Year:
 		month, day = time.January, 1
 	default:
@@ -34,17 +35,26 @@ func (p Period) start(t time.Time, zone *time.Location) time.Time {
 	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
 }
 
-// bounds are those of the period in which t lies.
+// bounds gives the local midnights between which the period that holds t lies.
 func (p Period) bounds(t time.Time, zone *time.Location) (from, until time.Time) {
 	first := p.start(t, zone)
-	next := map[Period]time.Time{Day: first.AddDate(0, 0, 1), Week: first.AddDate(0, 0, 7), Year: first.AddDate(1, 0, 0)}[p]
-	if next.IsZero() {
+	var next time.Time
+	switch p {
+	case Day:
+		next = first.AddDate(0, 0, 1)
+	case Week:
+		next = first.AddDate(0, 0, 7)
+	case Year:
+		next = first.AddDate(1, 0, 0)
+	default:
 		next = first.AddDate(0, 1, 0)
 	}
-	midnight := func(date time.Time) time.Time {
-		return time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, zone)
-	}
-	return midnight(first), midnight(next)
+	return midnightOn(first, zone), midnightOn(next, zone)
+}
+
+// midnightOn is the local time at which a date begins.
+func midnightOn(date time.Time, zone *time.Location) time.Time {
+	return time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, zone)
 }
 
 // Close ends the billing period at the last settled slot. It gives no entry if that is closed already.

@@ -9,27 +9,27 @@ import (
 	"time"
 )
 
-// Warrant says who enters something by hand, when and why.
+// Warrant is the audit information of an entry that is made by hand: who made it, when and why.
 type Warrant struct {
 	Time   time.Time `json:"time"`
 	By     string    `json:"by"`
 	Reason string    `json:"reason"`
 }
 
-const maxWarrantBytes = 500
+const maxReasonBytes = 500
 
-// Check says whether it will do for the record.
+// Check fails if the reason is empty, or too long to store.
 func (w Warrant) Check() error {
 	if strings.TrimSpace(w.Reason) == "" {
 		return errors.New("it needs a reason, which the households will read on their statements")
 	}
-	if len(w.By)+len(w.Reason) > maxWarrantBytes {
-		return fmt.Errorf("the reason is longer than %d bytes", maxWarrantBytes)
+	if len(w.By)+len(w.Reason) > maxReasonBytes {
+		return fmt.Errorf("the reason is longer than %d bytes", maxReasonBytes)
 	}
 	return nil
 }
 
-// Note records what was done under it to some households.
+// Note makes the record of something that was done to some households, with who did it and why.
 func (w Warrant) Note(what string, households ...string) Note {
 	return Note{w.Time.UTC().Truncate(time.Second), fmt.Sprintf("%s; entered by %s: %s", what, w.By, w.Reason), households}
 }
@@ -44,37 +44,49 @@ type Adjustment struct {
 	Amount    Money  `json:"amount_millionths"`
 }
 
-// Adjust books a manual correction.
+// Adjust books a manual correction, and gives the entry to store. It fails for an amount of zero, an unknown
+// account or a missing reason, and the book is then unchanged.
 func (b *Book) Adjust(a Adjustment) (Entry, error) {
 	if a.Amount == 0 || !(math.Abs(a.Amount.Units()) <= maxAmount) {
 		return Entry{}, fmt.Errorf("an amount of %s will not do", a.Amount)
 	}
-	var e Entry
-	others := padded(b.staying, len(b.accounts))
 	if a.Household == "" && a.Against == "" {
-		if sum(others) == 0 {
-			return Entry{}, errors.New("no household lives at the site to bear it")
-		}
-		e.households[invoiceMoney], e.site[supplierMoney] = apportion(int64(a.Amount), others), int64(a.Amount)
-		return b.enter(e, a.Warrant, fmt.Sprintf("the supplier's invoice differs by %s", a.Amount))
+		return b.adjustInvoice(a)
 	}
 	payer, err := b.only(a.Household)
-	against := "the other households"
-	if err == nil && a.Against != "" {
-		others, err = b.only(a.Against)
-		against = a.Against
-	}
 	if err != nil {
 		return Entry{}, err
 	}
-	if others = positive(minus(others, payer)); sum(others) == 0 {
+	payees, payeesName := padded(b.staying, len(b.accounts)), "the other households"
+	if a.Against != "" {
+		payeesName = a.Against
+		if payees, err = b.only(a.Against); err != nil {
+			return Entry{}, err
+		}
+	}
+	payees = positive(minus(payees, payer))
+	if sum(payees) == 0 {
 		return Entry{}, errors.New("there is no other household to book it against")
 	}
-	e.households[adjustedMoney] = minus(apportion(int64(a.Amount), payer), apportion(int64(a.Amount), others))
+
+	var e Entry
+	e.households[adjustedMoney] = minus(apportion(int64(a.Amount), payer), apportion(int64(a.Amount), payees))
 	if a.Amount < 0 {
-		return b.enter(e, a.Warrant, fmt.Sprintf("%s is paid %s by %s", a.Household, -a.Amount, against))
+		return b.enter(e, a.Warrant, fmt.Sprintf("%s is paid %s by %s", a.Household, -a.Amount, payeesName))
 	}
-	return b.enter(e, a.Warrant, fmt.Sprintf("%s pays %s to %s", a.Household, a.Amount, against))
+	return b.enter(e, a.Warrant, fmt.Sprintf("%s pays %s to %s", a.Household, a.Amount, payeesName))
+}
+
+// adjustInvoice divides a difference from the supplier's invoice equally between the residents.
+func (b *Book) adjustInvoice(a Adjustment) (Entry, error) {
+	residents := padded(b.staying, len(b.accounts))
+	if sum(residents) == 0 {
+		return Entry{}, errors.New("no household lives at the site to bear it")
+	}
+	var e Entry
+	e.households[invoiceMoney] = apportion(int64(a.Amount), residents)
+	e.site[supplierMoney] = int64(a.Amount)
+	return b.enter(e, a.Warrant, fmt.Sprintf("the supplier's invoice differs by %s", a.Amount))
 }
 
 // Gift moves credit from one household to another, for nothing.
@@ -85,7 +97,7 @@ type Gift struct {
 	Wh   Wh     `json:"wh"`
 }
 
-// Give books a gift. Nobody can give more than they have.
+// Give books a gift, and gives the entry to store. It fails if the giver has less credit than that, and the book is then unchanged.
 func (b *Book) Give(g Gift) (Entry, error) {
 	_, giverErr := b.only(g.From)
 	_, receiverErr := b.only(g.To)
@@ -171,6 +183,8 @@ func (b *Book) enter(e Entry, w Warrant, what string) (Entry, error) {
 			note.Households = append(note.Households, id)
 		}
 	}
-	e.kind, e.start, e.end, e.notes = manualKind, note.Time, note.Time, []Note{note}
+	e.kind = manualKind
+	e.start, e.end = note.Time, note.Time
+	e.notes = []Note{note}
 	return e, b.apply(e)
 }

@@ -84,10 +84,10 @@ func (b *Book) correctAtClose(booked Booked, late Late, ownPeaksKW []float64) (E
 	b.chargeDemand(&e, s, ownPeaksKW)
 
 	// The slot's measured stock stands, so what the credits now explain was no loss after all.
-	for _, it := range []item{stockWh, openingWh, lossesWh, gaugedMarks} {
+	for _, it := range []item{stockWh, openingWh, lossesWh, stockMeasuredMarks} {
 		e.site[it] = 0
 	}
-	if modelledWh := e.total(creditInWh) - e.total(creditOutWh); b.toDate.site[gaugedMarks] == 0 {
+	if modelledWh := e.total(creditInWh) - e.total(creditOutWh); b.toDate.site[stockMeasuredMarks] == 0 {
 		e.site[stockWh] = modelledWh
 	} else {
 		e.site[lossesWh] = modelledWh

@@ -109,8 +109,7 @@ func (r *revision) noteLoweredPeak(slot Booked, late Late) {
 // findOwnPeaks reads the months whose own peaks are asked for, with the news.
 func (r *revision) findOwnPeaks(history History) error {
 	for first, peaksKW := range r.ownPeaksKW {
-		midnight := time.Date(first.Year(), first.Month(), 1, 0, 0, 0, 0, r.book.rules.Zone)
-		err := history.EachSlot(midnight, func(slot Booked) error {
+		err := history.EachSlot(midnightOn(first, r.book.rules.Zone), func(slot Booked) error {
 			if Month.start(slot.Start, r.book.rules.Zone).Equal(first) {
 				for at, kW := range r.book.ownDemandsKW(r.book.restate(slot, r.news[slot.Start.Unix()])) {
 					peaksKW[at] = max(peaksKW[at], kW)
@@ -157,7 +156,7 @@ func (r *revision) ownPeaksIn(slot Booked) []float64 {
 // correctAtUse makes the correction of a slot under [AtUse], with the credits as they should have stood before it.
 func (r *revision) correctAtUse(booked Booked, late Late, hasNews bool) (Entry, error) {
 	slot, old := r.book.restate(booked, late), booked.revisable()
-	if old.site[gaugedMarks] != 0 {
+	if old.site[stockMeasuredMarks] != 0 {
 		slot.Battery.StoredWh = new(Wh(r.before.site[stockWh] - r.drift.site[stockWh] + old.site[stockWh]))
 	}
 	s, err := r.book.newSettlement(slot)

@@ -1,6 +1,23 @@
 // Package ledger keeps the households' accounts, in whole Wh and whole millionths of the currency.
 //
-// A [Book] turns the measured energy of a slot into an [Entry], and is nothing but the sum of the
-// entries applied to it. It performs no I/O, so backtests and the daemon settle alike. A [Store]
-// keeps the entries in a hash-chained, append-only bbolt file.
+// Start with [Book.Settle], and the example. A [Book] turns the measured energy of a [Slot] into an [Entry], and is
+// nothing but the sum of the entries applied to it. It performs no I/O, so backtests and the daemon settle alike.
+// A [Store] keeps the entries in a hash-chained, append-only bbolt file, and its [Journal] reads statements back.
+// docs/accounts.md explains the rules in a neighbour's words.
+//
+// The files are named by theme:
+//
+//	slot*      what was measured in a slot, and on what terms
+//	book*      the accounts to date; closing a period, and entries by hand
+//	settle*    one slot's energy and money, as far as both rules of settlement agree
+//	rule_*     who owns the energy in the battery: at the close, at use, and the switch between them
+//	correct*   settling a slot again with late news
+//	entry*     an entry, its items, and the equations of the double entry
+//	report_*   balances, statements and the names of their lines
+//	journal*   reading and auditing stored entries
+//	store*     the file: appending, checkpoints, compaction, backups and damage
+//	encoding*  the bytes of an entry and of a checkpoint
+//	math_*     exact division of whole amounts
+//
+// Amounts are kept in columns: a []int64 with a place for each account, in the order in which they were opened.
 package ledger

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 	"time"
-
-	"essd/controller"
 )
 
 // An entry is stored as a sequence of signed varints:
@@ -111,15 +109,19 @@ func (w *encoder) individual(terms *individual, column func([]int64)) {
 	w.float(terms.FeeFraction)
 	putList(w, terms.tariffs, w.price)
 	column(terms.tariffOf)
-	putList(w, terms.trades, func(t trade) { column(t.sentWh); column(t.receivedWh) })
+	putList(w, terms.trades, func(t trade) {
+		column(t.sentWh)
+		column(t.receivedWh)
+	})
 }
 
 func (d *decoder) individual(column func() []int64) *individual {
-	terms := &individual{
-		Transfers: controller.Transfers{Forbidden: d.count(1) == 1, FeeFraction: d.float()},
-		tariffs:   listOf(d, d.price), tariffOf: column(),
-		trades: listOf(d, func() trade { return trade{sentWh: column(), receivedWh: column()} }),
-	}
+	terms := new(individual)
+	terms.Forbidden = d.count(1) == 1
+	terms.FeeFraction = d.float()
+	terms.tariffs = listOf(d, d.price)
+	terms.tariffOf = column()
+	terms.trades = listOf(d, func() trade { return trade{sentWh: column(), receivedWh: column()} })
 	if slices.ContainsFunc(terms.tariffOf, func(i int64) bool { return i < 0 || i >= int64(len(terms.tariffs)) }) {
 		d.fail(errors.New("it names a tariff that it does not have"))
 	}
@@ -145,10 +147,15 @@ func (d *decoder) terms() (t Terms) {
 	return t
 }
 
+// decodeEntry reads an entry of any format.
 func decodeEntry(stored []byte) (Entry, error) {
 	d := &decoder{rest: stored}
-	e := Entry{kind: kind(d.count(int(switchKind))), start: d.time()}
-	e.end, e.price, e.joined = time.Unix(e.start.Unix()+d.next(), 0).UTC(), d.price(), listOf(d, d.text)
+	var e Entry
+	e.kind = kind(d.count(int(switchKind)))
+	e.start = d.time()
+	e.end = time.Unix(e.start.Unix()+d.next(), 0).UTC()
+	e.price = d.price()
+	e.joined = listOf(d, d.text)
 	for it := range d.count(len(e.site)) {
 		e.site[it] = d.next()
 	}
@@ -181,7 +188,8 @@ func decodeEntry(stored []byte) (Entry, error) {
 			return e, fmt.Errorf("it holds the unknown item %d", it)
 		}
 	}
-	if e.kind == 0 || (e.kind == totalKind) != (e.replaced != nil && e.replaced.entries > 0) {
+	replacesEntries := e.replaced != nil && e.replaced.entries > 0
+	if e.kind == 0 || (e.kind == totalKind) != replacesEntries {
 		d.fail(errors.New("its kind does not fit it"))
 	}
 	return e, d.err

@@ -108,15 +108,13 @@ func (a *amounts) predicted(n int, guides []guide) []int64 {
 
 // fitted are the guides that predict a column y from two sets of items, with the factors of least squares.
 func (a *amounts) fitted(y []int64, sets [2]itemSet) (guides []guide) {
-	p, q := a.addTimes(make([]int64, len(y)), sets[0], 1), a.addTimes(make([]int64, len(y)), sets[1], 1)
-	dot := func(a, b []int64) (total float64) {
-		for i := range a {
-			total += float64(a[i]) * float64(b[i])
-		}
-		return total
-	}
+	p := a.addTimes(make([]int64, len(y)), sets[0], 1)
+	q := a.addTimes(make([]int64, len(y)), sets[1], 1)
+	pp, py := dot(p, p), dot(p, y)
+	qq, qy := dot(q, q), dot(q, y)
+	pq := dot(p, q)
 	var factors [2]float64
-	switch pp, pq, qq, py, qy := dot(p, p), dot(p, q), dot(q, q), dot(p, y), dot(q, y); {
+	switch {
 	case pp*qq-pq*pq > 1e-9*pp*qq:
 		factors = [2]float64{(py*qq - qy*pq) / (pp*qq - pq*pq), (qy*pp - py*pq) / (pp*qq - pq*pq)}
 	case pp > 0:
@@ -130,6 +128,13 @@ func (a *amounts) fitted(y []int64, sets [2]itemSet) (guides []guide) {
 		}
 	}
 	return guides
+}
+
+func dot(a, b []int64) (total float64) {
+	for i := range a {
+		total += float64(a[i]) * float64(b[i])
+	}
+	return total
 }
 
 // guided writes a column with guides or without, whichever is shorter. The guides are fitted from sets of items.

@@ -20,12 +20,24 @@ func (w *encoder) put(values ...int64) {
 	}
 }
 
-func (w *encoder) count(n int)              { w.put(int64(n)) }
-func (w *encoder) float(x float64)          { w.put(int64(math.Float64bits(x))) }
-func (w *encoder) time(t time.Time)         { w.put(t.Unix()) }
-func (w *encoder) price(p controller.Price) { w.float(p.Import); w.float(p.Export) }
-func (w *encoder) text(text string)         { w.count(len(text)); *w = append(*w, text...) }
-func (w *encoder) column(column []int64)    { w.count(len(column)); w.put(column...) }
+func (w *encoder) count(n int)      { w.put(int64(n)) }
+func (w *encoder) float(x float64)  { w.put(int64(math.Float64bits(x))) }
+func (w *encoder) time(t time.Time) { w.put(t.Unix()) }
+
+func (w *encoder) price(p controller.Price) {
+	w.float(p.Import)
+	w.float(p.Export)
+}
+
+func (w *encoder) text(text string) {
+	w.count(len(text))
+	*w = append(*w, text...)
+}
+
+func (w *encoder) column(column []int64) {
+	w.count(len(column))
+	w.put(column...)
+}
 
 func putList[T any](w *encoder, list []T, put func(T)) {
 	w.count(len(list))
@@ -43,7 +55,8 @@ type decoder struct {
 var errCutShort = errors.New("it is cut short")
 
 func (d *decoder) fail(err error) {
-	if d.rest = nil; d.err == nil {
+	d.rest = nil
+	if d.err == nil {
 		d.err = err
 	}
 }

@@ -52,6 +52,7 @@ type amounts struct {
 	site       [siteItems]int64
 }
 
+// of is one account's amount of an item.
 func (a *amounts) of(it item, household int) int64 {
 	if column := a.households[it]; household < len(column) {
 		return column[household]
@@ -59,6 +60,7 @@ func (a *amounts) of(it item, household int) int64 {
 	return 0
 }
 
+// sumOf adds up some items of one account.
 func (a *amounts) sumOf(household int, items ...item) (total int64) {
 	for _, it := range items {
 		total += a.of(it, household)
@@ -77,6 +79,7 @@ func (a *amounts) combined(n int, items ...item) []int64 {
 	return column
 }
 
+// total adds up some items over all accounts.
 func (a *amounts) total(items ...item) (total int64) {
 	for _, it := range items {
 		total += sum(a.households[it])
@@ -93,6 +96,11 @@ func (a *amounts) credits(n int) []int64 {
 		}
 	}
 	return column
+}
+
+// creditOf gives one account's credit.
+func (a *amounts) creditOf(at int) Wh {
+	return Wh(a.sumOf(at, creditGains...) - a.sumOf(at, creditDebits...))
 }
 
 // book adds a column to an item. It changes no column in place, since two items may share one.
@@ -156,6 +164,7 @@ func (a *amounts) checkBalanced() error {
 	return nil
 }
 
+// width is the length of the longest column.
 func (a *amounts) width() int {
 	return len(slices.MaxFunc(a.households[:], func(x, y []int64) int { return len(x) - len(y) }))
 }

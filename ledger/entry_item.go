@@ -25,17 +25,21 @@ func (m Money) InCents() Money {
 	return (m + cent/2) / cent * cent
 }
 
-// String gives it exactly, in units, with two decimals or as many more as it has.
+// String gives the amount exactly, in units of the currency, with two decimals or as many more as it has.
 func (m Money) String() string {
 	if m < 0 {
 		return "-" + (-max(m, -math.MaxInt64)).String()
 	}
 	text := fmt.Sprintf("%d.%06d", int64(m/1e6), int64(m%1e6))
-	return text[:max(len(strings.TrimRight(text, "0")), len(text)-4)]
+	const optionalDecimals = 4
+	return text[:max(len(strings.TrimRight(text, "0")), len(text)-optionalDecimals)]
 }
 
 // item is one line of the accounts. The numbers are stored: add items at the end, and never
 // give a number a new meaning.
+//
+// A new line of the bill is an item here, in billItems or extraItems, and in an equation of balances. It gets its name
+// and label in report_columns.go, and its amounts in one of the files settle*.go. It needs a new formatVersion.
 type item uint8
 
 // Items with an amount for each household. Money is positive when the household pays.
@@ -135,9 +139,9 @@ const (
 	openingWh // what was stored before the accounts began; negative where that is shared out or lost
 	lossesWh  // what the battery lost, or gained, beyond its model
 
-	supplierMoney   // all that the community pays to others, fees and demand charge included
-	storedCostMoney // a memo: what the energy put into the battery cost
-	gaugedMarks     // a memo: 1 where the stored energy was measured
+	supplierMoney      // all that the community pays to others, fees and demand charge included
+	storedCostMoney    // a memo: what the energy put into the battery cost
+	stockMeasuredMarks // a memo: 1 where the stored energy was measured
 	estimatedSiteMarks
 	peukertWh           // a memo: the part of creditOutWh that was lost to a high rate
 	lossFreeWh          // a memo: the discharge that would have had no such loss

@@ -13,7 +13,8 @@ type Journal struct {
 	use func(read func(file) error) error
 }
 
-// JournalAt is that of the ledger at path, which nothing may have open for writing.
+// JournalAt gives the journal of the ledger at path. Each read opens the file, and fails with [ErrInUse] while a
+// process has it open for writing.
 func JournalAt(path string) Journal {
 	return Journal{func(read func(file) error) error {
 		f, err := openFile(path, bolt.Options{ReadOnly: true})
@@ -34,7 +35,7 @@ func JournalAt(path string) Journal {
 	}}
 }
 
-// Journal may be read at any time.
+// Journal gives the store's journal, which may be read at any time, also while the store is written.
 func (s *Store) Journal() Journal {
 	return Journal{func(read func(file) error) error {
 		s.rewriting.RLock()
@@ -125,7 +126,7 @@ func (f file) checkEveryPage() error {
 	return f.view(func(tx *bolt.Tx) error { return boltcheck.All(tx, f.pages) })
 }
 
-// skim makes sure that it is safe to read.
+// skim checks as much of the pages as makes the file safe to read, and gives what it says of itself.
 func (f file) skim() (m meta, err error) {
 	err = f.view(func(tx *bolt.Tx) (err error) {
 		if err = boltcheck.Skim(tx, f.pages, journalBucket, checkpointBucket); err == nil {

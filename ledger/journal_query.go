@@ -26,7 +26,8 @@ func (q Query) covers(from, until time.Time) bool {
 	return q.From.IsZero() || holdsMiddle(q.From, q.Until, from, until) || holdsMiddle(from, until, q.From, q.Until)
 }
 
-// Statements gives those that a query picks, oldest first. It is an error if there is none.
+// Statements gives the statements of the periods that a query picks, oldest first. It fails if there is none,
+// and with [ErrNoAccount] if the query names a household that has no account.
 func (j Journal) Statements(q Query) (picked []Statement, err error) {
 	if q.Until.Before(q.From) {
 		return nil, errors.New("the time that is asked for ends before it begins")
@@ -34,7 +35,8 @@ func (j Journal) Statements(q Query) (picked []Statement, err error) {
 	var b *Book
 	err = j.use(func(f file) error {
 		found, err := f.replay(reading{from: anyCheckpoint})
-		if b = found.book; err == nil && !q.Open && b.closes > 0 && q.knownTo(b) {
+		b = found.book
+		if err == nil && !q.Open && b.closes > 0 && q.knownTo(b) {
 			picked, err = f.closedStatements(q, b.closes)
 		}
 		return err
@@ -52,7 +54,8 @@ func (j Journal) Statements(q Query) (picked []Statement, err error) {
 		picked = append(picked, b.statement(new(b.closing()), q.Household))
 	}
 	if len(picked) == 0 {
-		return nil, fmt.Errorf("no period lies in that time; the accounts run from %s to %s", b.firstStart.Format(time.RFC3339), b.settledUntil.Format(time.RFC3339))
+		from, until := b.firstStart.Format(time.RFC3339), b.settledUntil.Format(time.RFC3339)
+		return nil, fmt.Errorf("no period lies in that time; the accounts run from %s to %s", from, until)
 	}
 	return picked, nil
 }
@@ -62,24 +65,29 @@ func (q Query) knownTo(b *Book) bool {
 	return open || q.Household == ""
 }
 
-// closedStatements picks among the first periods.
+// closedStatements gives the statements that a query picks among so many closed periods.
 func (f file) closedStatements(q Query, periods int) (picked []Statement, err error) {
 	_, err = f.replay(reading{
 		from: func(o outline) bool {
-			return o.closes == 0 || !o.closedUntil.After(q.From) || q.LastClosed && q.From.IsZero() && o.closes < periods
+			beforeWanted := o.closes == 0 || !o.closedUntil.After(q.From)
+			beforeLast := q.LastClosed && q.From.IsZero() && o.closes < periods
+			return beforeWanted || beforeLast
 		},
 		visit: func(_ uint64, e *Entry, before *Book) {
-			if e.kind == closeKind && q.covers(e.start, e.end) {
-				if q.LastClosed {
-					picked = picked[:0]
-				}
-				picked = append(picked, before.statement(e, q.Household))
-				picked[len(picked)-1].Closed = true
+			if e.kind != closeKind || !q.covers(e.start, e.end) {
+				return
 			}
+			if q.LastClosed {
+				picked = picked[:0]
+			}
+			s := before.statement(e, q.Household)
+			s.Closed = true
+			picked = append(picked, s)
 		},
 		enough: func(r *replayed) bool {
 			b := r.book
-			return b.closes >= periods || !q.From.IsZero() && b.closes > 0 && b.closedUntil.After(q.From) && !b.closedUntil.Before(q.Until)
+			pastWanted := b.closes > 0 && b.closedUntil.After(q.From) && !b.closedUntil.Before(q.Until)
+			return b.closes >= periods || !q.From.IsZero() && pastWanted
 		},
 	})
 	return picked, err

@@ -62,8 +62,11 @@ func (j Journal) Rows(q Query, visit func(Row) error) error {
 	return cmp.Or(err, stopped)
 }
 
+// eachRow emits the site's row of an entry, and then one for each account that the entry concerns.
 func (e *Entry) eachRow(r Row, accounts []string, emit func(Row)) {
-	r.Kind, r.Start, r.End, r.Amounts = kindNames[e.kind], e.start, e.end, make([]int64, len(cells))
+	r.Kind = kindNames[e.kind]
+	r.Start, r.End = e.start, e.end
+	r.Amounts = make([]int64, len(cells))
 	notes := map[string][]string{}
 	for _, n := range e.notes {
 		for _, id := range append([]string{""}, n.Households...) {

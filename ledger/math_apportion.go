@@ -20,12 +20,14 @@ func apportion(total int64, weights []int64) []int64 {
 	for _, w := range weights {
 		whole += uint64(max(w, 0))
 	}
-	remainders, left := make([]int64, len(weights)), total
+	remainders := make([]int64, len(weights))
+	left := total
 	for i, w := range weights {
 		if w > 0 {
 			high, low := bits.Mul64(uint64(total), uint64(w))
 			part, remainder := bits.Div64(high, low, whole)
-			parts[i], remainders[i], left = int64(part), int64(remainder), left-int64(part)
+			parts[i], remainders[i] = int64(part), int64(remainder)
+			left -= parts[i]
 		}
 	}
 	return roundUp(parts, remainders, left, 1)
@@ -39,7 +41,8 @@ func roundUp(parts, remainders []int64, n, step int64) []int64 {
 	least, equals := nthLargest(slices.Clone(remainders), int(n))
 	for i, r := range remainders {
 		if r == least && equals > 0 {
-			parts[i], equals = parts[i]+step, equals-1
+			parts[i] += step
+			equals--
 		} else if r > least {
 			parts[i] += step
 		}
@@ -47,21 +50,23 @@ func roundUp(parts, remainders []int64, n, step int64) []int64 {
 	return parts
 }
 
-// nthLargest counts from 1, and says how many of the n largest are equal to it. It reorders the values.
-// It is Hoare's selection, which takes linear time; if the pivots keep being poor, it sorts for the median.
+// nthLargest finds the nth largest of some values, counting from 1, and says how many of the n largest are equal to it.
+// It reorders the values. It is Hoare's selection, which takes linear time; if the pivots keep being poor, it sorts for the median.
 func nthLargest(values []int64, n int) (value int64, equals int) {
-	for patience := 2 * bits.Len(uint(len(values))); ; patience-- {
-		if patience <= 0 {
+	for triesLeft := 2 * bits.Len(uint(len(values))); ; triesLeft-- {
+		if triesLeft <= 0 {
 			slices.Sort(values)
 		}
 		pivot := values[len(values)/2]
 		smaller := partition(values, pivot)
-		if rest := len(values) - smaller; n > rest {
-			values, n = values[:smaller], n-rest
+		if notSmaller := len(values) - smaller; n > notSmaller {
+			values = values[:smaller]
+			n -= notSmaller
 			continue
 		}
 		values = values[smaller:]
-		values = values[partition(values, pivot+1):]
+		equal := partition(values, pivot+1)
+		values = values[equal:] // those above the pivot
 		if n > len(values) {
 			return pivot, n - len(values)
 		}

@@ -10,26 +10,32 @@ import (
 // carries nothing. It augments along the most gainful path until there is none.
 func match(supply, demand []int64, gain [][]int64) [][]int64 {
 	supply, demand = slices.Clone(supply), slices.Clone(demand)
-	flows := slices.Collect(slices.Chunk(make([]int64, len(supply)*len(demand)), len(demand)))
+	flows := make([][]int64, len(supply))
+	for from := range flows {
+		flows[from] = make([]int64, len(demand))
+	}
 	for {
 		path := bestPath(supply, demand, gain, flows)
 		if path == nil {
 			return flows
 		}
-		first, last := path[len(path)-1], path[0]
-		wh := min(supply[first.from], demand[last.to])
-		for i, hop := range path[1:] {
-			wh = min(wh, flows[path[i].from][hop.to])
+		source, sink := path[len(path)-1].from, path[0].to
+		wh := min(supply[source], demand[sink])
+		for i := 1; i < len(path); i++ {
+			wh = min(wh, flows[path[i-1].from][path[i].to])
 		}
-		supply[first.from], demand[last.to] = supply[first.from]-wh, demand[last.to]-wh
+		supply[source] -= wh
+		demand[sink] -= wh
 		for i, hop := range path {
-			if flows[hop.from][hop.to] += wh; i > 0 {
+			flows[hop.from][hop.to] += wh
+			if i > 0 {
 				flows[path[i-1].from][hop.to] -= wh
 			}
 		}
 	}
 }
 
+// hop is a step of a path, from a sender to a receiver.
 type hop struct{ from, to int }
 
 // bestPath finds, by Bellman and Ford's method, the chain from an open supply to an open demand
@@ -37,8 +43,11 @@ type hop struct{ from, to int }
 // before. The hops come last first.
 func bestPath(supply, demand []int64, gain, flows [][]int64) (path []hop) {
 	const unreached, none = math.MinInt64, -1
-	atSender, atReceiver := slices.Repeat([]int64{unreached}, len(supply)), slices.Repeat([]int64{unreached}, len(demand))
-	freedFrom, servedBy := slices.Repeat([]int{none}, len(supply)), make([]int, len(demand))
+	// atSender and atReceiver are the best gains of a chain so far. freedFrom and servedBy lead back along it.
+	atSender := slices.Repeat([]int64{unreached}, len(supply))
+	atReceiver := slices.Repeat([]int64{unreached}, len(demand))
+	freedFrom := slices.Repeat([]int{none}, len(supply))
+	servedBy := make([]int, len(demand))
 	for from, wh := range supply {
 		if wh > 0 {
 			atSender[from] = 0
@@ -49,10 +58,14 @@ func bestPath(supply, demand []int64, gain, flows [][]int64) (path []hop) {
 		for from, gains := range gain {
 			for to, g := range gains {
 				if atSender[from] != unreached && g > 0 && atSender[from]+g > atReceiver[to] {
-					atReceiver[to], servedBy[to], improved = atSender[from]+g, from, true
+					atReceiver[to] = atSender[from] + g
+					servedBy[to] = from
+					improved = true
 				}
 				if atReceiver[to] != unreached && flows[from][to] > 0 && atReceiver[to]-g > atSender[from] {
-					atSender[from], freedFrom[from], improved = atReceiver[to]-g, to, true
+					atSender[from] = atReceiver[to] - g
+					freedFrom[from] = to
+					improved = true
 				}
 			}
 		}

@@ -13,7 +13,7 @@ type Column struct {
 	Label string
 }
 
-// IsMoney says whether its amounts are [Money].
+// IsMoney says whether the column's amounts are [Money], and not Wh or a count of slots.
 func (c Column) IsMoney() bool {
 	return !strings.HasSuffix(c.Name, "_wh") && !strings.HasSuffix(c.Name, "_slots")
 }
@@ -95,7 +95,7 @@ var siteColumns = [siteItems]string{
 	chargeWh: "site_charge_wh", dischargeWh: "site_discharge_wh",
 	stockWh: "site_stock_change_wh", openingWh: "site_opening_stock_wh", lossesWh: "site_losses_wh",
 	supplierMoney: "site_cost", storedCostMoney: "site_cost_of_stored", batteryCostMoney: "site_fixed_cost",
-	gaugedMarks: "site_gauged_slots", estimatedSiteMarks: "site_estimated_slots", estimatedPriceMarks: "site_estimated_price_slots",
+	stockMeasuredMarks: "site_gauged_slots", estimatedSiteMarks: "site_estimated_slots", estimatedPriceMarks: "site_estimated_price_slots",
 	peukertWh: "site_peukert_loss_wh", lossFreeWh: "site_loss_free_wh", demandRateMoney: "site_demand_charge_per_kw",
 	gridMeteredMarks: "site_grid_metered_slots", rentedMarks: "site_rented_slots", earlierPriceMarks: "site_earlier_price_slots",
 	atUseMarks: "site_at_use_slots",
@@ -129,7 +129,7 @@ func (c cell) column() Column {
 	return householdColumns[c.item]
 }
 
-// Columns are those of a [Row]: the households' and then the site's as of ledger format 4, and after them
+// Columns lists the columns of a [Row]: the households' and then the site's as of ledger format 4, and after them
 // the same for format 5. A column keeps its place for good.
 func Columns() []Column {
 	columns := make([]Column, len(cells))

@@ -76,35 +76,51 @@ var (
 	}
 )
 
-// statement is that of the open period with its closing entry, for one household or all.
+// statement makes the open period's statement from the entry that closes it, for one household or, if that is empty, for all.
 func (b *Book) statement(closing *Entry, household string) Statement {
-	var a amounts
-	a.add(&b.period, 1)
-	a.add(&closing.amounts, 1)
+	period, toDate := b.period.clone(), b.toDate.clone()
+	period.add(&closing.amounts, 1)
+	toDate.add(&closing.amounts, 1)
 	s := Statement{
-		Period: b.closes + 1, From: closing.start, Until: closing.end, Settlement: b.Settlement(), Accounts: []Account{},
-		EstimatedPriceSlots: int(a.site[estimatedPriceMarks] - a.site[earlierPriceMarks]),
+		Period:              b.closes + 1,
+		From:                closing.start,
+		Until:               closing.end,
+		Settlement:          b.Settlement(),
+		EstimatedPriceSlots: int(period.site[estimatedPriceMarks] - period.site[earlierPriceMarks]),
+		Accounts:            []Account{},
 	}
 	if household == "" {
-		s.Cost = new(Money(a.site[supplierMoney] + a.site[batteryCostMoney]))
+		s.Cost = new(Money(period.site[supplierMoney] + period.site[batteryCostMoney]))
 	}
-	totals := a.combined(len(b.accounts), slices.Concat(billItems, extraItems)...)
-	due, notes := inCents(totals), b.notes.byHousehold()
-	credit := func(a *amounts, at int) Wh { return Wh(a.sumOf(at, creditGains...) - a.sumOf(at, creditDebits...)) }
+	totals := period.combined(len(b.accounts), slices.Concat(billItems, extraItems)...)
+	due := inCents(totals)
+	notes := b.notes.byHousehold()
 	for at, id := range b.accounts {
-		if household != "" && id != household || !a.touches(at) && notes[id] == nil {
+		wanted := household == "" || id == household
+		concerned := period.touches(at) || notes[id] != nil
+		if !wanted || !concerned {
 			continue
 		}
-		closingWh := credit(&b.toDate, at) + credit(&closing.amounts, at)
 		s.Accounts = append(s.Accounts, Account{
-			Household: id, Energy: linesOf[Wh](&a, at, energyLines), EstimatedWh: Wh(a.of(estimatedWh, at)), EstimatedSlots: int(a.of(estimatedMarks, at)),
-			OpeningCreditWh: closingWh - credit(&a, at), Credit: linesOf[Wh](&a, at, creditLines), ClosingCreditWh: closingWh,
-			Charges: linesOf[Money](&a, at, billItems), Bill: Money(a.sumOf(at, billItems...)), ForEarlierPeriods: Money(a.of(earlierMoney, at)),
-			Alone:        Money(a.sumOf(at, aloneItems...)),
-			SavingToDate: Money(b.toDate.sumOf(at, aloneItems...) - b.toDate.sumOf(at, billItems...) - closing.sumOf(at, billItems...)),
-			Extras:       linesOf[Money](&a, at, extraItems), Total: Money(totals[at]), Due: Money(due[at]), Notes: append([]Note{}, notes[id]...),
-			Owner:  b.toDate.of(ownerMarks, at) != 0,
-			Saving: a.saving(at, b.slots-b.closedSlots), NetSavingToDate: b.toDate.netSaving(at) + closing.netSaving(at),
+			Household:         id,
+			Owner:             toDate.of(ownerMarks, at) != 0,
+			Energy:            linesOf[Wh](&period, at, energyLines),
+			EstimatedWh:       Wh(period.of(estimatedWh, at)),
+			EstimatedSlots:    int(period.of(estimatedMarks, at)),
+			OpeningCreditWh:   toDate.creditOf(at) - period.creditOf(at),
+			Credit:            linesOf[Wh](&period, at, creditLines),
+			ClosingCreditWh:   toDate.creditOf(at),
+			Charges:           linesOf[Money](&period, at, billItems),
+			Bill:              Money(period.sumOf(at, billItems...)),
+			ForEarlierPeriods: Money(period.of(earlierMoney, at)),
+			Alone:             Money(period.sumOf(at, aloneItems...)),
+			SavingToDate:      Money(toDate.sumOf(at, aloneItems...) - toDate.sumOf(at, billItems...)),
+			Saving:            period.saving(at, b.slots-b.closedSlots),
+			NetSavingToDate:   toDate.netSaving(at),
+			Extras:            linesOf[Money](&period, at, extraItems),
+			Total:             Money(totals[at]),
+			Due:               Money(due[at]),
+			Notes:             append([]Note{}, notes[id]...),
 		})
 	}
 	return s
@@ -125,5 +141,6 @@ func inCents(amounts []int64) []int64 {
 	const step = int64(cent)
 	remainders := mapped(amounts, func(_ int, money int64) int64 { return (money%step + step) % step })
 	rounded := minus(amounts, remainders)
-	return roundUp(rounded, remainders, (int64(Money(sum(amounts)).InCents())-sum(rounded))/step, step)
+	missingCents := (int64(Money(sum(amounts)).InCents()) - sum(rounded)) / step
+	return roundUp(rounded, remainders, missingCents, step)
 }

@@ -82,9 +82,10 @@ func TestALeaversCreditIsPaidOutInItsLastPeriod(t *testing.T) {
 	empty.Meters[0].Residence = Away
 	k.all(k.Settle(empty))
 	accounts := k.statements(Query{Open: true})[0].Accounts
-	if len(accounts) != 3 || accounts[0].Household != "b" || accounts[2].Household != CommonAccount || accounts[2].Bill != 30_000 {
-		t.Errorf("after the move, the accounts are %+v", accounts)
-	}
+	wantEqual(t, "accounts after the move", len(accounts), 3)
+	wantEqual(t, "the first", accounts[0].Household, "b")
+	wantEqual(t, "the last", accounts[2].Household, CommonAccount)
+	wantEqual(t, "the empty home's bill", accounts[2].Bill, 30_000)
 }
 
 func TestOneWhoHasLeftFundsNoTopUpThatTheOthersCan(t *testing.T) {
@@ -118,10 +119,12 @@ func TestAClosedPeriodNeverChangesAndItsCorrectionIsInTheNext(t *testing.T) {
 		t.Error(diff, before)
 	}
 	next := k.statements(Query{Open: true})[0]
-	if b := next.Accounts[1]; len(next.Accounts) != 2 || b.ForEarlierPeriods != 600_000 || b.Due != 650_000 || b.EstimatedWh != 2000 ||
-		b.Notes[0].Text != "a is paid 0.05 by the other households; entered by root: agreed" {
-		t.Errorf("the next statement is %+v", next)
-	}
+	b := next.Accounts[1]
+	wantEqual(t, "accounts", len(next.Accounts), 2)
+	wantEqual(t, "for earlier periods", b.ForEarlierPeriods, 600_000)
+	wantEqual(t, "due", b.Due, 650_000)
+	wantEqual(t, "estimated", b.EstimatedWh, 2000)
+	wantEqual(t, "note", b.Notes[0].Text, "a is paid 0.05 by the other households; entered by root: agreed")
 }
 
 func TestFixedChargesAddUpExactlyOverALeapYearWithClockChanges(t *testing.T) {
@@ -179,9 +182,13 @@ func TestARentedBatteryIsBilledAsIfItStoodAtHome(t *testing.T) {
 	settle(t, prompt, rented(2000))
 	wantAccounts(t, prompt, []Wh{0, 0, 0}, []Money{150_000, 0, 0})
 	got := prompt.Summary().Balances
-	if a, operator := got[0], got[2]; a.Alone != 600_000 || a.Rent != 50_000 || a.FixedCost != 0 || operator.Rent != -70_000 || operator.FixedCost != 1e6 || operator.Alone != 0 {
-		t.Errorf("%+v", got)
-	}
+	a, operator := got[0], got[2]
+	wantEqual(t, "a alone", a.Alone, 600_000)
+	wantEqual(t, "a's rent", a.Rent, 50_000)
+	wantEqual(t, "a's fixed cost", a.FixedCost, 0)
+	wantEqual(t, "the operator's rent", operator.Rent, -70_000)
+	wantEqual(t, "the operator's fixed cost", operator.FixedCost, 1e6)
+	wantEqual(t, "the operator alone", operator.Alone, 0)
 
 	silent := rented(0)
 	silent.Battery = BatteryFlow{}
@@ -314,9 +321,11 @@ func checkStatements(t *rapid.T, statements []Statement) (closingCredits map[str
 				lines += l.Amount
 			}
 			saved[a.Household] += a.Alone - a.Bill
-			if lines != a.Total || a.Due%cent != 0 || max(a.Due-a.Total, a.Total-a.Due) >= cent || a.SavingToDate != saved[a.Household] || a.OpeningCreditWh != credits[a.Household] {
-				t.Fatalf("period %d does not add up for %+v", s.Period, a)
-			}
+			wantEqual(t, "the sum of the lines", lines, a.Total)
+			wantEqual(t, "what is due beyond whole cents", a.Due%cent, 0)
+			wantEqual(t, "whole cents between due and total", (a.Due-a.Total)/cent, 0)
+			wantEqual(t, "saving to date", a.SavingToDate, saved[a.Household])
+			wantEqual(t, "opening credit", a.OpeningCreditWh, credits[a.Household])
 			total, due, credits[a.Household] = total+a.Total, due+a.Due, a.ClosingCreditWh
 		}
 		if total != *s.Cost || due != s.Cost.InCents() {

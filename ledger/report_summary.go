@@ -68,33 +68,57 @@ type Summary struct {
 	EarlierNotes int    `json:"earlier_notes,omitempty"`
 }
 
-// Summary gives the accounts to date.
+// Summary gives the accounts to date, with a balance for each.
 func (b *Book) Summary() Summary {
-	a, n := &b.toDate, len(b.accounts)
+	site := &b.toDate.site
 	s := Summary{
-		Slots: b.slots, From: b.firstStart, Until: b.settledUntil, Settlement: b.Settlement(),
-		GridImportWh: Wh(a.site[gridImportWh]), GridExportWh: Wh(a.site[gridExportWh]),
-		ChargeWh: Wh(a.site[chargeWh]), DischargeWh: Wh(a.site[dischargeWh]),
-		StoredWh: Wh(a.site[stockWh]), OpeningWh: Wh(a.site[openingWh]), LossesWh: Wh(a.site[lossesWh]),
-		Cost: b.Cost(), Balances: make([]Balance, n), Transfers: b.transfers(),
-		EstimatedPriceSlots: int(a.site[estimatedPriceMarks]),
-		Notes:               slices.Clone(b.notes.latest), EarlierNotes: b.notes.count - len(b.notes.latest),
+		Slots:               b.slots,
+		From:                b.firstStart,
+		Until:               b.settledUntil,
+		Settlement:          b.Settlement(),
+		GridImportWh:        Wh(site[gridImportWh]),
+		GridExportWh:        Wh(site[gridExportWh]),
+		ChargeWh:            Wh(site[chargeWh]),
+		DischargeWh:         Wh(site[dischargeWh]),
+		StoredWh:            Wh(site[stockWh]),
+		OpeningWh:           Wh(site[openingWh]),
+		LossesWh:            Wh(site[lossesWh]),
+		Cost:                b.Cost(),
+		EstimatedPriceSlots: int(site[estimatedPriceMarks]),
+		Balances:            make([]Balance, len(b.accounts)),
+		Transfers:           b.transfers(),
+		Notes:               slices.Clone(b.notes.latest),
+		EarlierNotes:        b.notes.count - len(b.notes.latest),
 	}
-	credits, bills, alone := a.credits(n), a.combined(n, billItems...), a.combined(n, aloneItems...)
-	imports := a.combined(n, fromNeighboursWh, fromBatteryWh, fromGridWh)
-	exports := a.combined(n, toNeighboursWh, toBatteryWh, toGridWh)
-	for i, id := range b.accounts {
-		s.Balances[i] = Balance{
-			Household: id, CreditWh: Wh(credits[i]), ImportWh: Wh(imports[i]), ExportWh: Wh(exports[i]),
-			SolarWh:          Wh(a.of(solarUsedWh, i) + a.of(solarSpareWh, i)),
-			FromNeighboursWh: Wh(a.of(fromNeighboursWh, i)), FromBatteryWh: Wh(a.of(fromBatteryWh, i)),
-			Bill: Money(bills[i]), Alone: Money(alone[i]), TopUp: Money(a.of(topUpMoney, i)),
-			Fees: Money(a.of(feeMoney, i)), DemandCharge: Money(a.of(demandMoney, i)), EstimatedSlots: int(a.of(estimatedMarks, i)),
-			FixedCost: Money(a.of(fixedCostMoney, i)), Rent: Money(a.of(rentMoney, i)), Corrections: Money(a.of(adjustedMoney, i)),
-			Owner: a.of(ownerMarks, i) != 0, CreditCost: Money(a.of(creditCostMoney, i)), Saving: a.saving(i, b.slots),
-		}
+	for at := range b.accounts {
+		s.Balances[at] = b.balance(at)
 	}
 	return s
+}
+
+func (b *Book) balance(at int) Balance {
+	a := &b.toDate
+	return Balance{
+		Household:        b.accounts[at],
+		Owner:            a.of(ownerMarks, at) != 0,
+		CreditWh:         a.creditOf(at),
+		CreditCost:       Money(a.of(creditCostMoney, at)),
+		ImportWh:         Wh(a.sumOf(at, fromNeighboursWh, fromBatteryWh, fromGridWh)),
+		ExportWh:         Wh(a.sumOf(at, toNeighboursWh, toBatteryWh, toGridWh)),
+		SolarWh:          Wh(a.sumOf(at, solarUsedWh, solarSpareWh)),
+		FromNeighboursWh: Wh(a.of(fromNeighboursWh, at)),
+		FromBatteryWh:    Wh(a.of(fromBatteryWh, at)),
+		Bill:             Money(a.sumOf(at, billItems...)),
+		Alone:            Money(a.sumOf(at, aloneItems...)),
+		TopUp:            Money(a.of(topUpMoney, at)),
+		Fees:             Money(a.of(feeMoney, at)),
+		DemandCharge:     Money(a.of(demandMoney, at)),
+		EstimatedSlots:   int(a.of(estimatedMarks, at)),
+		FixedCost:        Money(a.of(fixedCostMoney, at)),
+		Rent:             Money(a.of(rentMoney, at)),
+		Corrections:      Money(a.of(adjustedMoney, at)),
+		Saving:           a.saving(at, b.slots),
+	}
 }
 
 // Cost is what the community has paid to others so far.
@@ -106,5 +130,5 @@ func (b *Book) Credit(household string) Wh {
 	if !known {
 		return 0
 	}
-	return Wh(b.toDate.sumOf(i, creditGains...) - b.toDate.sumOf(i, creditDebits...))
+	return b.toDate.creditOf(i)
 }

@@ -35,7 +35,12 @@ func (b *Book) UseOf(slots []Booked) Use {
 	for at, id := range b.accounts {
 		wh := func(items ...item) Wh { return Wh(a.sumOf(at, items...)) }
 		u.Households[id] = Flows{
-			wh(fromNeighboursWh), wh(fromBatteryWh, ownDischargeWh), wh(fromGridWh), wh(toNeighboursWh), wh(toBatteryWh, ownChargeWh), wh(toGridWh),
+			FromNeighboursWh: wh(fromNeighboursWh),
+			FromBatteryWh:    wh(fromBatteryWh, ownDischargeWh),
+			FromGridWh:       wh(fromGridWh),
+			ToNeighboursWh:   wh(toNeighboursWh),
+			ToBatteryWh:      wh(toBatteryWh, ownChargeWh),
+			ToGridWh:         wh(toGridWh),
 		}
 	}
 	return u

@@ -29,7 +29,7 @@ func (s *settlement) settleAtUse(before *amounts, shares []int64, zone *time.Loc
 	r.carryCost()
 	r.sellShortfalls()
 	r.refundSellers()
-	s.gauge(before)
+	s.bookStock(before)
 	if !Day.start(s.Start, zone).Equal(Day.start(s.End, zone)) {
 		r.held.clearLosses()
 	}

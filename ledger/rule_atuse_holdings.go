@@ -37,7 +37,7 @@ func (h holdings) shareUnowned(wh int64, shares []int64) {
 	h.change.book(creditSharedWh, apportion(wh, shares))
 	gainedWh := min(wh, max(-h.site(lossesWh), 0))
 	stockWh := wh - gainedWh
-	if h.site(gaugedMarks) > 0 { // otherwise the first measurement will show what the opening stock was
+	if h.site(stockMeasuredMarks) > 0 { // otherwise the first measurement will show what the opening stock was
 		stockWh = min(stockWh, max(h.site(openingWh), 0))
 	}
 	h.change.site[openingWh] -= stockWh
@@ -48,7 +48,7 @@ func (h holdings) shareUnowned(wh int64, shares []int64) {
 // cannot bear from the opening stock. A gain stays in the account, where it is nobody's: so a state of
 // charge that wavers moves no energy from those who have credit to those who have none.
 func (h holdings) clearLosses() {
-	if missingWh := -h.site(openingWh); missingWh > 0 && h.site(gaugedMarks) > 0 { // the first measurement came late, and was lower than the credits
+	if missingWh := -h.site(openingWh); missingWh > 0 && h.site(stockMeasuredMarks) > 0 { // the first measurement came late, and was lower than the credits
 		h.change.site[openingWh] += missingWh
 		h.change.site[lossesWh] += missingWh
 	}

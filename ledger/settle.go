@@ -216,18 +216,18 @@ func (s *settlement) billConnection() {
 	h[sharedMoney] = apportion(s.site[supplierMoney]-sum(paid)-sum(earned), weightsOr(s.operator, s.members))
 }
 
-// gauge books the change in stored energy, given the accounts to date before the slot. What the
+// bookStock books the change in stored energy, given the accounts to date before the slot. What the
 // credits do not explain is the opening stock the first time it is measured, and a loss after that:
 // never a debit to whoever was drawing.
-func (s *settlement) gauge(before *amounts) {
+func (s *settlement) bookStock(before *amounts) {
 	modelledWh := s.total(creditInWh) - s.total(creditOutWh)
 	if s.Battery.StoredWh == nil {
 		s.site[stockWh] = modelledWh
 		return
 	}
-	s.site[gaugedMarks] = 1
+	s.site[stockMeasuredMarks] = 1
 	s.site[stockWh] = int64(*s.Battery.StoredWh) - before.site[stockWh]
-	if before.site[gaugedMarks] == 0 {
+	if before.site[stockMeasuredMarks] == 0 {
 		s.site[openingWh] += s.site[stockWh] - modelledWh
 	} else {
 		s.site[lossesWh] += modelledWh - s.site[stockWh]

@@ -39,7 +39,9 @@ func (a *amounts) bareImportWh() int64 {
 // monthOf is the state of the month in which a time lies, or nil if no demand is charged in it.
 func (b *Book) monthOf(t time.Time) (first time.Time, m *month) {
 	first = Month.start(t, b.rules.Zone)
-	if m = b.months[first]; m == nil && b.rules.DemandChargePerKW > 0 && !t.Before(b.settledUntil) && b.wholeSince(first) {
+	m = b.months[first]
+	isNew := m == nil && !t.Before(b.settledUntil)
+	if isNew && b.rules.DemandChargePerKW > 0 && b.wholeSince(first) {
 		m = &month{site: newPeak(), bare: newPeak()}
 	}
 	return first, m
@@ -47,7 +49,7 @@ func (b *Book) monthOf(t time.Time) (first time.Time, m *month) {
 
 // wholeSince says whether the book has seen every slot of the month that begins on a date.
 func (b *Book) wholeSince(first time.Time) bool {
-	return !time.Date(first.Year(), first.Month(), 1, 0, 0, 0, 0, b.rules.Zone).Before(b.compactedUntil)
+	return !midnightOn(first, b.rules.Zone).Before(b.compactedUntil)
 }
 
 // canResumeAt says whether the book may skip the slots up to a time, in a journal that goes on at
@@ -110,6 +112,7 @@ func (b *Book) ownDemandsKW(slot Slot) []float64 {
 	return demandsKW
 }
 
+// noteDemand adds an entry to the state of its month, and forgets the months that can no longer be corrected.
 func (b *Book) noteDemand(e *Entry) {
 	first, m := b.monthOf(e.start)
 	if m == nil {

@@ -87,7 +87,7 @@ func newIndividual(transfers controller.Transfers, prices []controller.Price) *i
 }
 
 // tradeThroughGrid matches the tariffs' surpluses and deficits, with the central batteries as one more
-// party. It books the trades between households, leaves all other energy with the grid, and gives what
+// tariff. It books the trades between households, leaves all other energy with the grid, and gives what
 // each tariff sends to the central batteries and gets from them.
 func (s *settlement) tradeThroughGrid() (toCentral, fromCentral []centralFlow) {
 	terms := newIndividual(*s.Individual, s.prices)

@@ -127,12 +127,18 @@ func TestIndividualAccountsBalanceAreStoredWholeAndCanBeCorrected(t *testing.T) 
 		// can move the rounding of each household's import and export by a millionth.
 		want, got := prompt.Summary(), late.Summary()
 		for i, b := range want.Balances {
-			if other := got.Balances[i]; b.ImportWh != s.Meters[i].ImportWh || b.ImportWh != other.ImportWh || b.FromNeighboursWh != other.FromNeighboursWh || b.Alone != other.Alone {
-				t.Fatalf("prompt %+v, late %+v", b, other)
-			}
+			late := got.Balances[i]
+			wantEqual(t, "prompt import", b.ImportWh, s.Meters[i].ImportWh)
+			wantEqual(t, "late import", late.ImportWh, b.ImportWh)
+			wantEqual(t, "late energy from neighbours", late.FromNeighboursWh, b.FromNeighboursWh)
+			wantEqual(t, "late bill alone", late.Alone, b.Alone)
 		}
-		if diff := cmp.Diff(got, reread.Summary()); diff != "" || max(want.Cost-got.Cost, got.Cost-want.Cost) > 8 || want.GridImportWh < 0 || want.GridExportWh < 0 {
-			t.Fatalf("prompt %+v, late %+v; %s", want, got, diff)
+		wantEqual(t, "the difference once read back", cmp.Diff(got, reread.Summary()), "")
+		if max(want.Cost-got.Cost, got.Cost-want.Cost) > 8 {
+			t.Fatalf("the late cost is %s, want %s but for rounding", got.Cost, want.Cost)
+		}
+		if want.GridImportWh < 0 || want.GridExportWh < 0 {
+			t.Fatalf("the grid's energy is negative: %d Wh in and %d out", want.GridImportWh, want.GridExportWh)
 		}
 	})
 }

@@ -58,6 +58,7 @@ func (terms *individual) checkAgainst(a *amounts) error {
 // transferMatrix is energy by sender, then receiver. No money rests on it, so it keeps fractions.
 type transferMatrix [][]float64
 
+// add adds some trades to the matrix, which grows to so many accounts.
 func (m *transferMatrix) add(trades []trade, accounts int) {
 	if len(*m) < accounts {
 		*m = append(*m, make(transferMatrix, accounts-len(*m))...)
@@ -66,13 +67,13 @@ func (m *transferMatrix) add(trades []trade, accounts int) {
 		}
 	}
 	for _, t := range trades {
-		total := float64(sum(t.receivedWh))
-		for from, sent := range t.sentWh {
-			if sent == 0 {
+		totalWh := float64(sum(t.receivedWh))
+		for from, sentWh := range t.sentWh {
+			if sentWh == 0 {
 				continue
 			}
-			for to, received := range t.receivedWh {
-				(*m)[from][to] += float64(sent) * float64(received) / total
+			for to, receivedWh := range t.receivedWh {
+				(*m)[from][to] += float64(sentWh) * float64(receivedWh) / totalWh
 			}
 		}
 	}

@@ -1,9 +1,6 @@
 package ledger
 
 import (
-	"errors"
-	"fmt"
-	"math"
 	"time"
 
 	"essd/controller"
@@ -62,25 +59,25 @@ type Meter struct {
 	Virtual   Virtual
 }
 
-// HasEnergy says whether it has anything to book or, in a correction, to take back.
+// HasEnergy says whether the meter has any energy to book or, in a correction, to take back.
 func (m Meter) HasEnergy() bool {
 	energies := [...]Wh{m.ImportWh, m.ExportWh, m.OwnChargeWh, m.OwnDischargeWh, m.SolarWh, m.Virtual.ChargeWh, m.Virtual.DischargeWh}
 	return energies != [len(energies)]Wh{}
 }
 
-// solar divides its share of the arrays into what it used and what was spare.
+// solar divides the meter's share of the arrays into what it used and what was spare.
 func (m Meter) solar() (usedWh, spareWh Wh) {
 	usedWh = min(m.SolarWh, m.ImportWh)
 	return usedWh, m.SolarWh - usedWh
 }
 
-// withSolar is what the meter would have shown with that share behind it.
+// withSolar is what the meter would have shown with its share of the arrays behind it.
 func (m Meter) withSolar() (importWh, exportWh Wh) {
 	usedWh, spareWh := m.solar()
 	return m.ImportWh - usedWh, m.ExportWh + spareWh
 }
 
-// withoutBattery is the same with no battery behind it.
+// withoutBattery is what the meter would have shown with its share of the arrays, and no battery, behind it.
 func (m Meter) withoutBattery() (importWh, exportWh int64) {
 	m.ImportWh, m.ExportWh = m.withSolar()
 	net := m.ImportWh - m.ExportWh + m.OwnDischargeWh - m.OwnChargeWh
@@ -108,115 +105,4 @@ type BatteryFlow struct {
 	// StoredWh is the stored energy at the slot's end, or nil if it is unknown.
 	StoredWh  *Wh
 	Estimated bool
-}
-
-// These bounds are far above any real slot, and keep centuries of sums inside 64 bits.
-const (
-	maxSlotWh      = 1e10
-	maxPricePerKWh = 1e5
-	maxAmount      = 1e9
-)
-
-func (s Slot) check() error {
-	if !s.Start.Before(s.End) || s.Start.Nanosecond() != 0 || s.End.Nanosecond() != 0 {
-		return errors.New("a slot must last whole seconds")
-	}
-	if err := checkPrice(s.Price); err != nil {
-		return err
-	}
-	if s.Settlement != "" && s.Settlement != AtClose && s.Settlement != AtUse {
-		return fmt.Errorf("%q is no rule of settlement", s.Settlement)
-	}
-	if err := s.Terms.check(); err != nil {
-		return err
-	}
-	if t := s.Individual; t != nil && !(t.FeeFraction >= 0 && t.FeeFraction <= 1) {
-		return fmt.Errorf("a transfer fee of %g is no fraction", t.FeeFraction)
-	}
-	if s.GridMetered && s.Individual != nil {
-		return errors.New("households with suppliers of their own have no common grid meter")
-	}
-	if s.RentPerKWhDay != nil && s.Individual != nil {
-		return errors.New("renting needs one shared connection")
-	}
-	for _, amount := range []float64{s.StandingChargePerDay, s.FixedCostPerYear} {
-		if !(amount >= 0 && amount <= maxAmount) {
-			return fmt.Errorf("a fixed charge of %g is out of range", amount)
-		}
-	}
-	if rent := s.RentPerKWhDay; rent != nil && !(*rent >= 0 && *rent <= maxPricePerKWh) {
-		return fmt.Errorf("a rent of %g is out of range", *rent)
-	}
-	if onlyOwners(s.Meters) {
-		return errors.New("it has no household")
-	}
-	for _, m := range s.Meters {
-		if err := checkPrice(s.priceOf(m)); err != nil {
-			return fmt.Errorf("household %q: %w", m.Household, err)
-		}
-		if p := s.Terms.LocalPrice; p != nil && math.Abs(p.At(s.priceOf(m))) > maxPricePerKWh {
-			return fmt.Errorf("household %q: an agreed price of %g a kWh is out of range", m.Household, p.At(s.priceOf(m)))
-		}
-		if !plausible(m.OwnChargeWh, m.OwnDischargeWh, max(m.SolarWh, -m.SolarWh), m.Virtual.BookedWh, m.Virtual.ChargeWh, m.Virtual.DischargeWh) {
-			return fmt.Errorf("household %q: its battery's or solar energy is out of range", m.Household)
-		}
-		if !(m.Share >= 0 && m.Share <= math.MaxFloat64/largestWeight) {
-			return fmt.Errorf("household %q: a share of %g is out of range", m.Household, m.Share)
-		}
-		if !plausible(m.ImportWh, m.ExportWh) {
-			return fmt.Errorf("household %q: %d Wh in and %d Wh out are out of range", m.Household, m.ImportWh, m.ExportWh)
-		}
-	}
-	b := s.Battery
-	if !plausible(b.ChargeWh, b.DischargeWh, b.CellsInWh, b.CellsOutWh, b.PeukertWh, b.LossFreeWh, s.GridImportWh, s.GridExportWh) {
-		return errors.New("the battery's or the grid's energy is out of range")
-	}
-	return nil
-}
-
-func checkPrice(p controller.Price) error {
-	if !(math.Abs(p.Import) <= maxPricePerKWh && math.Abs(p.Export) <= maxPricePerKWh) {
-		return fmt.Errorf("prices of %g and %g a kWh are out of range", p.Import, p.Export)
-	}
-	return nil
-}
-
-func plausible(energies ...Wh) bool {
-	for _, wh := range energies {
-		if wh < 0 || wh > maxSlotWh {
-			return false
-		}
-	}
-	return true
-}
-
-// flows is where a slot's energy went, for the site as a whole.
-type flows struct {
-	neighbours                       int64
-	homesToBattery, homesToGrid      int64
-	batteryToHomes, gridToHomes      int64
-	gridToBattery, batteryToGrid     int64
-	importExplained, exportExplained int64
-}
-
-// route sends surplus to neighbours first, then to the battery, then to the grid, and serves
-// deficits in the same order, as far as the four measured totals allow. Energy that was stored
-// early in a slot and drawn late in it, or exported and then imported, cannot have gone
-// straight to a neighbour.
-func route(deficit, surplus, charge, discharge, imported, exported int64) flows {
-	net := deficit - surplus + charge - discharge
-	in, out := max(net, 0), max(-net, 0)
-	// What crossed the connection both ways must have come from, and gone to, something metered.
-	bothWays := min(max(min(imported, exported), discharge-deficit-out), deficit+charge-in)
-	f := flows{importExplained: in + bothWays, exportExplained: out + bothWays}
-
-	f.neighbours = min(surplus, deficit, deficit+charge-f.importExplained, deficit+f.exportExplained-discharge)
-	surplus, deficit = surplus-f.neighbours, deficit-f.neighbours
-	f.homesToBattery = min(surplus, charge, surplus+discharge-f.exportExplained)
-	f.homesToGrid = surplus - f.homesToBattery
-	f.gridToBattery = charge - f.homesToBattery
-	f.batteryToGrid = f.exportExplained - f.homesToGrid
-	f.batteryToHomes = discharge - f.batteryToGrid
-	f.gridToHomes = deficit - f.batteryToHomes
-	return f
 }

@@ -7,7 +7,7 @@ import (
 	"essd/controller"
 )
 
-// Add accounts for one battery's AC energy in a slot, and the Peukert loss that it ran up.
+// Add adds one battery's AC energy in a slot to the flow, with the losses of its model and the Peukert loss that it ran up.
 func (f *BatteryFlow) Add(b controller.Battery, slot time.Duration, chargeWh, dischargeWh Wh, peukertWh float64) {
 	f.ChargeWh += chargeWh
 	f.DischargeWh += dischargeWh

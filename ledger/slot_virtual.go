@@ -14,16 +14,20 @@ type Virtual struct{ BookedWh, ChargeWh, DischargeWh Wh }
 func (m Meter) withVirtual() (behind Meter, nettedWh Wh) {
 	v := m.Virtual
 	nettedWh = min(m.ImportWh+v.ChargeWh, m.ExportWh+v.DischargeWh, v.ChargeWh+v.DischargeWh)
-	m.ImportWh, m.ExportWh = m.ImportWh+v.ChargeWh-nettedWh, m.ExportWh+v.DischargeWh-nettedWh
-	m.OwnChargeWh, m.OwnDischargeWh = m.OwnChargeWh+v.ChargeWh, m.OwnDischargeWh+v.DischargeWh
+	m.ImportWh += v.ChargeWh - nettedWh
+	m.ExportWh += v.DischargeWh - nettedWh
+	m.OwnChargeWh += v.ChargeWh
+	m.OwnDischargeWh += v.DischargeWh
 	return m, nettedWh
 }
 
-// withoutVirtual undoes that.
+// withoutVirtual is the inverse of withVirtual.
 func (m Meter) withoutVirtual(nettedWh Wh) Meter {
 	v := m.Virtual
-	m.ImportWh, m.ExportWh = m.ImportWh-v.ChargeWh+nettedWh, m.ExportWh-v.DischargeWh+nettedWh
-	m.OwnChargeWh, m.OwnDischargeWh = m.OwnChargeWh-v.ChargeWh, m.OwnDischargeWh-v.DischargeWh
+	m.ImportWh -= v.ChargeWh - nettedWh
+	m.ExportWh -= v.DischargeWh - nettedWh
+	m.OwnChargeWh -= v.ChargeWh
+	m.OwnDischargeWh -= v.DischargeWh
 	return m
 }
 
@@ -35,16 +39,23 @@ func (s Slot) withOperator() Slot {
 	s.Meters = slices.Clone(s.Meters)
 	at := slices.IndexFunc(s.Meters, func(m Meter) bool { return m.Household == OperatorAccount })
 	if at < 0 {
-		at, s.Meters = len(s.Meters), append(s.Meters, Meter{Household: OperatorAccount})
+		at = len(s.Meters)
+		s.Meters = append(s.Meters, Meter{Household: OperatorAccount})
+	}
+	var mirror Virtual
+	for i, m := range s.Meters {
+		if i != at {
+			mirror.ChargeWh += m.Virtual.DischargeWh
+			mirror.DischargeWh += m.Virtual.ChargeWh
+		}
 	}
 	operator, b := &s.Meters[at], s.Battery
-	operator.ImportWh, operator.OwnChargeWh = operator.ImportWh+b.ChargeWh, operator.OwnChargeWh+b.ChargeWh
-	operator.ExportWh, operator.OwnDischargeWh = operator.ExportWh+b.DischargeWh, operator.OwnDischargeWh+b.DischargeWh
-	operator.Estimated, operator.Virtual = operator.Estimated || b.Estimated, Virtual{}
-	var mirror Virtual
-	for _, m := range s.Meters {
-		mirror.ChargeWh, mirror.DischargeWh = mirror.ChargeWh+m.Virtual.DischargeWh, mirror.DischargeWh+m.Virtual.ChargeWh
-	}
-	operator.Virtual, s.Battery = mirror, BatteryFlow{Estimated: b.Estimated}
+	operator.ImportWh += b.ChargeWh
+	operator.ExportWh += b.DischargeWh
+	operator.OwnChargeWh += b.ChargeWh
+	operator.OwnDischargeWh += b.DischargeWh
+	operator.Estimated = operator.Estimated || b.Estimated
+	operator.Virtual = mirror
+	s.Battery = BatteryFlow{Estimated: b.Estimated}
 	return s
 }

@@ -143,5 +143,5 @@ func (s *Store) Append(entries []Entry, resume []byte) error {
 	return nil
 }
 
-// Close releases the file.
+// Close closes the file and releases its lock.
 func (s *Store) Close() error { return s.file.close() }

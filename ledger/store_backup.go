@@ -70,30 +70,46 @@ func (b Backups) removeUnfinished() {
 	}
 }
 
-// BackUp adds a backup and, only once that has verified, rotates the oldest ones out.
+// BackUp adds a backup of the ledger to a directory and, only once that has verified, rotates the oldest ones out.
+// If only the rotation fails, it gives the backup with the error.
 func (s *Store) BackUp(to Backups, now time.Time) (made Backup, err error) {
-	made = Backup{filepath.Join(to.Dir, now.UTC().Format(backupLayout)), now.UTC().Truncate(time.Second)}
-	// Only the last level is made, so that a disk that is not mounted is an error.
-	if err = os.Mkdir(to.Dir, 0o750); err == nil {
-		err = giveToOwnerOfDir(to.Dir)
-	}
-	if err == nil || errors.Is(err, os.ErrExist) {
-		to.removeUnfinished()
-		err = s.backUpAs(made.Path, to.spare())
-	}
-	if err != nil {
+	made = Backup{Path: filepath.Join(to.Dir, now.UTC().Format(backupLayout)), Time: now.UTC().Truncate(time.Second)}
+	if err := to.makeDir(); err != nil {
 		return Backup{}, fmt.Errorf("back up the ledger: %w", err)
 	}
-	others, err := to.List()
-	others = slices.DeleteFunc(others, func(b Backup) bool { return b.Path == made.Path })
-	for _, old := range slices.Backward(others[min(max(to.Keep-1, 0), len(others)):]) {
-		err = errors.Join(err, os.Rename(old.Path, to.spare()))
+	to.removeUnfinished()
+	if err := s.backUpAs(made.Path, to.spare()); err != nil {
+		return Backup{}, fmt.Errorf("back up the ledger: %w", err)
 	}
-	return made, err
+	return made, to.rotate(made)
 }
 
+// makeDir makes only the last level of the directory, so that a disk that is not mounted is an error.
+func (b Backups) makeDir() error {
+	err := os.Mkdir(b.Dir, 0o750)
+	if errors.Is(err, os.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return giveToOwnerOfDir(b.Dir)
+}
+
+// rotate keeps a new backup and the newest of the others. The newest of the rest becomes the spare.
+func (b Backups) rotate(made Backup) error {
+	others, err := b.List()
+	others = slices.DeleteFunc(others, func(other Backup) bool { return other.Path == made.Path })
+	kept := min(max(b.Keep-1, 0), len(others))
+	for _, old := range slices.Backward(others[kept:]) {
+		err = errors.Join(err, os.Rename(old.Path, b.spare()))
+	}
+	return err
+}
+
+// backUpAs makes a copy from the spare if it can, and otherwise writes one in full.
 func (s *Store) backUpAs(path, spare string) error {
-	if s.canReuse(spare) && os.Rename(spare, partialOf(path)) == nil && s.file.completeCopy(path) == nil {
+	if err := s.updateSpare(spare, path); err == nil {
 		return nil
 	}
 	if err := s.Journal().use(file.verifyJournal); err != nil { // or a failing disk would be written in full at every try
@@ -104,6 +120,17 @@ func (s *Store) backUpAs(path, spare string) error {
 		return err
 	}
 	return s.file.copyTo(path)
+}
+
+// updateSpare brings the spare up to date with the ledger, and gives it a new name.
+func (s *Store) updateSpare(spare, path string) error {
+	if !s.canReuse(spare) {
+		return errors.New("the spare cannot be reused")
+	}
+	if err := os.Rename(spare, partialOf(path)); err != nil {
+		return err
+	}
+	return s.file.completeCopy(path)
 }
 
 // canReuse is false for a spare that also has another name, or would be mostly empty after a compaction,
@@ -117,7 +144,13 @@ func (s *Store) canReuse(spare string) bool {
 		return false
 	}
 	var usedBytes int64
-	_ = s.file.view(func(tx *bolt.Tx) error { usedBytes = tx.Size() - int64(s.file.db.Stats().FreeAlloc); return nil })
+	_ = s.file.view(func(tx *bolt.Tx) error { // if it fails, so does the check of the pages
+		usedBytes = tx.Size() - int64(s.file.db.Stats().FreeAlloc)
+		return nil
+	})
 	const slackBytes = 1 << 20
-	return info.Size() <= 2*usedBytes+slackBytes && JournalAt(spare).use(file.checkEveryPage) == nil && s.Journal().use(file.checkEveryPage) == nil
+	if info.Size() > 2*usedBytes+slackBytes {
+		return false
+	}
+	return JournalAt(spare).use(file.checkEveryPage) == nil && s.Journal().use(file.checkEveryPage) == nil
 }

@@ -50,15 +50,18 @@ func (h head) key() []byte { return binary.BigEndian.AppendUint64(nil, h.entries
 // nextKey is where to seek the record after it.
 func (h head) nextKey() []byte { return head{entries: h.entries + 1}.key() }
 
+// seal is the head's key, followed by a hash of its link and the resume state.
 func (h head) seal(resume []byte) []byte {
 	sealed := digest(h.link[:], resume)
 	return append(h.key(), sealed[:]...)
 }
 
-// follow checks that a record is the next link of the chain, and gives its entry.
+// follow moves the head past a record, if that is the next link of the chain, and gives its entry.
 func (h *head) follow(key, record []byte) (Entry, error) {
 	body := bodyOf(record)
-	if *h = h.next(body); !bytes.Equal(record[len(body):], h.link[:]) {
+	storedLink := record[len(body):]
+	*h = h.next(body)
+	if !bytes.Equal(storedLink, h.link[:]) {
 		return Entry{}, errBrokenChain
 	}
 	e, err := decodeEntry(body)
@@ -88,19 +91,22 @@ type meta struct {
 
 func (m meta) entries() uint64 { return binary.BigEndian.Uint64(m.seal) }
 
+// readMeta reads a file's format, head and resume state. It fails for a newer format, and if the journal ends elsewhere than the head says.
 func readMeta(tx *bolt.Tx) (m meta, err error) {
 	bucket, journal := tx.Bucket(metaBucket), tx.Bucket(journalBucket)
 	if bucket == nil || journal == nil {
 		return m, provenf("it holds no journal")
 	}
 	m.seal, m.resume = bytes.Clone(bucket.Get(headKey)), bytes.Clone(bucket.Get(resumeKey))
-	switch m.format, _ = strconv.Atoi(string(bucket.Get(formatKey))); {
+	m.format, _ = strconv.Atoi(string(bucket.Get(formatKey))) // zero if it is no number
+	switch {
 	case m.format > formatVersion:
 		return m, fmt.Errorf("%w, in format %d; this one reads formats up to %d", errNewerFormat, m.format, formatVersion)
 	case m.format < 1:
 		return m, provenf("%q is no format version", bucket.Get(formatKey))
 	}
-	if last, _ := journal.Cursor().Last(); len(m.seal) != len(head{}.seal(nil)) || !bytes.HasPrefix(m.seal, last) {
+	lastEntry, _ := journal.Cursor().Last()
+	if len(m.seal) != len(head{}.seal(nil)) || !bytes.HasPrefix(m.seal, lastEntry) {
 		return m, provenf("the journal does not end where its head says")
 	}
 	if m.format < formatVersion {

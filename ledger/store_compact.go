@@ -44,13 +44,15 @@ func (s *Store) Compact(before, settledUntil time.Time) (done Compacted, err err
 			p, err = nextPeriod(tx.Bucket(journalBucket).Cursor(), &at, before)
 			return err
 		})
-		if err == nil && p.keys != nil {
-			s.checkpointed, err = 0, s.file.db.Update(p.replaceIn)
-		}
 		if err != nil {
 			return done, fmt.Errorf("compact the ledger: %w", err)
-		} else if p.keys == nil {
+		}
+		if p.keys == nil {
 			return done, nil
+		}
+		s.checkpointed = 0 // those after the period go with it
+		if err := s.file.db.Update(p.replaceIn); err != nil {
+			return done, fmt.Errorf("compact the ledger: %w", err)
 		}
 		done.Slots += p.total.replaced.slots
 	}
@@ -88,22 +90,27 @@ func nextPeriod(cursor *bolt.Cursor, at *head, before time.Time) (p period, err 
 	return period{}, nil
 }
 
+// add adds an entry, whose link is given, to the period's total.
 func (p *period) add(e Entry, after link) {
 	t := &p.total
 	t.add(&e.amounts, 1)
-	t.joined, t.notes = append(t.joined, e.joined...), append(t.notes, e.notes...)
-	t.replaced.entries, t.replaced.link = t.replaced.entries+1, after
+	t.joined = append(t.joined, e.joined...)
+	t.notes = append(t.notes, e.notes...)
+	t.replaced.entries++
+	t.replaced.link = after
 	if e.kind == slotKind {
-		if t.replaced.slots++; t.replaced.slots == 1 {
+		if t.replaced.slots == 0 {
 			t.start = e.start
 		}
 		t.end = e.end
+		t.replaced.slots++
 	}
 	if e.individual != nil {
 		p.sentWh.add(e.individual.trades, e.individual.width())
 	}
 }
 
+// replaceIn puts the period's total in the place of its entries, and removes the checkpoints from there on.
 func (p *period) replaceIn(tx *bolt.Tx) error {
 	if p.sentWh != nil {
 		p.total.individual = &individual{trades: p.sentWh.trades()}
@@ -123,14 +130,15 @@ func (p *period) replaceIn(tx *bolt.Tx) error {
 	return journal.Put(p.keys[len(p.keys)-1], append(body, seal[:]...))
 }
 
-// trades has one for each sender, whose receivers' parts are proportions in millionths of a Wh.
+// trades gives the matrix as one trade for each sender, whose receivers' parts are proportions in millionths of a Wh.
 func (m transferMatrix) trades() (trades []trade) {
 	for from, row := range m {
 		t := trade{make([]int64, from+1), make([]int64, len(row))}
 		for to, wh := range row {
 			t.receivedWh[to] = int64(math.Round(wh * 1e6))
 		}
-		if t.sentWh[from] = int64(math.Round(float64(sum(t.receivedWh)) / 1e6)); t.sentWh[from] != 0 {
+		t.sentWh[from] = int64(math.Round(float64(sum(t.receivedWh)) / 1e6))
+		if t.sentWh[from] != 0 {
 			trades = append(trades, t)
 		}
 	}

@@ -30,24 +30,7 @@ func (f file) completeCopy(path string) (err error) {
 	if err != nil {
 		return err
 	}
-	err = guarded(func() (err error) {
-		for _, name := range [][]byte{journalBucket, checkpointBucket, metaBucket} {
-			if bytes.Equal(name, checkpointBucket) && f.badCheckpoint.Load() {
-				err = errors.Join(err, to.db.Update(emptyCheckpoints))
-				continue
-			}
-			for next := []byte{}; next != nil && err == nil; {
-				err = f.view(func(from *bolt.Tx) error {
-					return to.db.Update(func(tx *bolt.Tx) (err error) {
-						unmapPages(tx)
-						next, err = mirror(tx, name, from.Bucket(name), next)
-						return err
-					})
-				})
-			}
-		}
-		return err
-	})
+	err = guarded(func() error { return f.mirrorTo(to) })
 	if err := errors.Join(err, to.db.Sync(), to.close()); err != nil {
 		return err
 	}
@@ -56,6 +39,40 @@ func (f file) completeCopy(path string) (err error) {
 		return errors.New("the copy does not read back: " + err.Error())
 	}
 	return moveIntoPlace(partial, path)
+}
+
+// mirrorTo makes another file's buckets the same as this one's. It leaves the checkpoints out if one is bad.
+func (f file) mirrorTo(to file) error {
+	if err := f.mirrorBucket(to, journalBucket); err != nil {
+		return err
+	}
+	var err error
+	if f.badCheckpoint.Load() {
+		err = to.db.Update(emptyCheckpoints)
+	} else {
+		err = f.mirrorBucket(to, checkpointBucket)
+	}
+	if err != nil {
+		return err
+	}
+	return f.mirrorBucket(to, metaBucket)
+}
+
+// mirrorBucket works in batches, each in transactions of its own.
+func (f file) mirrorBucket(to file, name []byte) error {
+	for next := []byte{}; next != nil; {
+		err := f.view(func(from *bolt.Tx) error {
+			return to.db.Update(func(tx *bolt.Tx) (err error) {
+				unmapPages(tx)
+				next, err = mirror(tx, name, from.Bucket(name), next)
+				return err
+			})
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // verifyCopy fails for a bad checkpoint too, which a new copy has no reason to hold.
@@ -78,11 +95,13 @@ func mirror(tx *bolt.Tx, name []byte, original *bolt.Bucket, from []byte) (next 
 		return nil, err
 	}
 	bucket.FillPercent = 1
-	wanted, read := map[string]bool{}, 0
+	wanted := map[string]bool{}
+	readBytes := 0
 	cursor := original.Cursor()
 	key, value := cursor.Seek(from)
-	for ; key != nil && read < mirrorBatchBytes; key, value = cursor.Next() {
-		wanted[string(key)], read = true, read+len(value)
+	for ; key != nil && readBytes < mirrorBatchBytes; key, value = cursor.Next() {
+		wanted[string(key)] = true
+		readBytes += len(value)
 		if had := bucket.Get(key); had == nil || !bytes.Equal(had, value) {
 			if err := bucket.Put(key, value); err != nil {
 				return nil, err

@@ -16,7 +16,7 @@ import (
 	"essd/ledger/internal/boltcheck"
 )
 
-// proof is a finding in bytes that were read without trouble: they are not what essd writes.
+// proof is a finding in bytes that were read without an error: they are not what essd writes.
 // Only an error that holds one makes a ledger [ErrDamaged], for which a start sets it aside.
 type proof struct{ error }
 

@@ -46,7 +46,7 @@ type file struct {
 	badCheckpoint *atomic.Bool
 }
 
-// openFile opens one that exists.
+// openFile opens a ledger that exists.
 func openFile(path string, options bolt.Options) (file, error) {
 	info, err := os.Stat(path)
 	if errors.Is(err, os.ErrNotExist) && marked(path) {

@@ -43,7 +43,8 @@ func clearAway(path string, now time.Time) (aside string, err error) {
 	f, err := openFile(path, bolt.Options{ReadOnly: true})
 	if errors.Is(err, ErrInUse) {
 		return "", fmt.Errorf("%w; stop essd first", err)
-	} else if err == nil {
+	}
+	if err == nil {
 		defer func() { _ = f.close() }() // its lock keeps a daemon from starting meanwhile
 	}
 	if aside, err = SetAside(path, "replaced", now); err != nil {
@@ -58,9 +59,11 @@ const stampLayout = "20060102T150405Z"
 // SetAside renames the ledger, with a reason in its new name, and gives that. It never overwrites
 // a file. Until [Restore] or [StartAfresh], the ledger counts as missing.
 func SetAside(path, reason string, now time.Time) (aside string, err error) {
-	for ; aside == "" || err == nil; now = now.Add(time.Second) {
-		aside = fmt.Sprintf("%s.%s-%s", path, reason, now.UTC().Format(stampLayout))
-		_, err = os.Lstat(aside)
+	for at := now; ; at = at.Add(time.Second) {
+		aside = fmt.Sprintf("%s.%s-%s", path, reason, at.UTC().Format(stampLayout))
+		if _, err := os.Lstat(aside); err != nil { // the name is free
+			break
+		}
 	}
 	if !marked(path) {
 		if err := writeMark(path, 0); err != nil {

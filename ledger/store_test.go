@@ -159,8 +159,10 @@ func TestCompactionKeepsEveryBalanceAndTheChain(t *testing.T) {
 		testbed.Must(t, err)
 		kept, err := store.Slots(time.Time{})
 		testbed.Must(t, errors.Join(err, store.Close()))
-		if first.Periods != 3 || first.Slots+second.Slots+len(kept) != book.Summary().Slots || len(kept) < 62*8 || len(kept) > 69*8 {
-			t.Errorf("it compacted %+v and %+v, and kept %d slots", first, second, len(kept))
+		wantEqual(t, "periods compacted first", first.Periods, 3)
+		wantEqual(t, "slots compacted or kept", first.Slots+second.Slots+len(kept), book.Summary().Slots)
+		if len(kept) < 62*8 || len(kept) > 69*8 {
+			t.Errorf("it kept %d slots, want those of 62 to 69 days", len(kept))
 		}
 
 		store, reopened, _, err := Open(path, rules)
