@@ -5,11 +5,41 @@ import (
 	"slices"
 	"time"
 
+	"essd/drivers"
 	"essd/internal/data/yamlfile"
 	"essd/internal/site"
 	"essd/internal/site/catalog"
 )
 
+// maxBatteries is far above any one site.
+const maxBatteries = 100
+
+var (
+	efficiencyBounds = yamlfile.Between(0.1, 1, "a fraction from 0.1 to 1, such as 0.95 for 95%")
+	peukertBounds    = yamlfile.Between(1, 3, "a number from 1 to 3, such as 1.1")
+)
+
+// readBatteries reads the list `batteries`.
+func readBatteries(c *site.Config, root *yamlfile.Section, use Use) {
+	type modbusAddress struct {
+		line string
+		unit uint8
+	}
+	ids := map[string]bool{}
+	addresses := map[modbusAddress]bool{}
+	for _, s := range listOfAtMost(root, "batteries", maxBatteries) {
+		b := readBattery(c, s, use)
+		b.ID = readID(s, ids)
+		address := modbusAddress{drivers.LineOf(b.URL), b.Unit}
+		if b.URL != "" && addresses[address] {
+			s.Fail("url", "another battery has this url and unit; give each its own")
+		}
+		addresses[address] = true
+		c.Batteries = append(c.Batteries, b)
+	}
+}
+
+// readBattery reads one battery, except for its id.
 func readBattery(c *site.Config, s *yamlfile.Section, use Use) site.Battery {
 	if use.needsDevices() {
 		s.Require("driver: sunspec", "url: tcp://192.0.2.7:502")
@@ -17,63 +47,95 @@ func readBattery(c *site.Config, s *yamlfile.Section, use Use) site.Battery {
 	if use != ForLedger && use != ForRelease {
 		s.Require("capacity_kwh: 100", "max_charge_kw: 50", "max_discharge_kw: 50")
 	}
+	var b site.Battery
+	readBatteryDevice(c, &b, s, use)
+	readBatteryStorage(c, &b, s, use)
+	readBatteryHost(c, &b, s, use)
+	readBatteryPower(&b, s)
+	return b
+}
+
+// readBatteryDevice reads how the inverter is reached and connected, and when it drops a command by itself.
+func readBatteryDevice(c *site.Config, b *site.Battery, s *yamlfile.Section, use Use) {
 	device, family := readDevice(s, catalog.Batteries, use)
-	b := site.Battery{
-		Device: device, NoTimeout: !s.Flag("device_timeout", true),
-		RevertAfter: s.Duration("revert_after", c.DefaultRevertAfter(), max(time.Second, 2*c.Tick), day),
-	}
+	b.Device = device
+	b.NoTimeout = !s.Flag("device_timeout", true)
+	b.RevertAfter = s.Duration("revert_after", c.DefaultRevertAfter(), max(time.Second, 2*c.Tick), day)
 	if s.Has("revert_after") && b.RevertAfter%time.Second != 0 {
 		s.Fail("revert_after", "devices count this in whole seconds; write a time such as 30s")
 	}
+
 	hasTimeout := family.HasTimeout(b.Choices)
-	if b.Map != nil && b.Map.Battery == nil {
-		s.Fail("map", "the file describes no battery")
-	} else if b.Map != nil {
-		hasTimeout = b.Map.Battery.HasTimeout()
+	if b.Map != nil {
+		if b.Map.Battery == nil {
+			s.Fail("map", "the file describes no battery")
+		} else {
+			hasTimeout = b.Map.Battery.HasTimeout()
+		}
 	}
-	if (b.NoTimeout || !hasTimeout) && use == ForRun && !c.Observe {
+	keepsLastCommand := b.NoTimeout || !hasTimeout
+	if keepsLastCommand && use == ForRun && !c.Observe {
 		s.Warn("device_timeout", "without a time-out of its own, the device keeps its last command if the gateway loses power or its "+
 			"network; `essd release` covers only a stop or crash of essd, so set the device's own limits to be safe by themselves")
 	}
-	b.SinglePhase = s.Text("phases", "3", yamlfile.OneOf("1", "3")) == "1"
+	phases := s.Text("phases", "3", yamlfile.OneOf("1", "3"))
+	b.SinglePhase = phases == "1"
+}
+
+// readBatteryStorage reads the capacity, how much of it may be used, and what using it costs.
+func readBatteryStorage(c *site.Config, b *site.Battery, s *yamlfile.Section, use Use) {
 	b.CapacityKWh = s.Number("capacity_kwh", 0, yamlfile.Positive)
-	b.MinSoC, b.MaxSoC = s.Number("min_soc", site.DefaultBattery.MinSoC, yamlfile.Fraction), s.Number("max_soc", site.DefaultBattery.MaxSoC, yamlfile.Fraction)
+	b.MinSoC = s.Number("min_soc", site.DefaultBattery.MinSoC, yamlfile.Fraction)
+	b.MaxSoC = s.Number("max_soc", site.DefaultBattery.MaxSoC, yamlfile.Fraction)
 	if b.MinSoC >= b.MaxSoC {
 		s.Fail("min_soc", fmt.Sprintf("%g is not below max_soc, %g; lower it", b.MinSoC, b.MaxSoC))
 	}
-	b.ReserveKWh, b.WearCostPerKWh = s.Number("backup_reserve_kwh", 0, yamlfile.NotNegative), s.Number("wear_cost_per_kwh", 0, charge)
+	b.ReserveKWh = s.Number("backup_reserve_kwh", 0, yamlfile.NotNegative)
+	b.WearCostPerKWh = s.Number("wear_cost_per_kwh", 0, moneyBounds)
 	if !s.Has("wear_cost_per_kwh") && (use == ForRun || use == ForSimulation) {
 		s.Warn("wear_cost_per_kwh", "unset, so wear counts as free, and the battery may be cycled for a gain of cents; "+
 			"write the cells' price over the kWh that they give in their life, such as 0.03, or 0 to accept this")
 	}
 	b.FullChargeEvery = s.Duration("full_charge_every", 0, c.Slot, 366*day)
+
 	lowestSoC := b.MinSoC
 	if b.ReserveKWh > 0 && b.CapacityKWh > 0 {
-		if lowestSoC += b.ReserveKWh / b.CapacityKWh; lowestSoC >= b.MaxSoC {
+		lowestSoC += b.ReserveKWh / b.CapacityKWh
+		if lowestSoC >= b.MaxSoC {
 			s.Fail("backup_reserve_kwh", "on top of min_soc, this leaves nothing to use; lower it")
 		}
 	}
 	b.InitialSoC = s.Number("initial_soc", lowestSoC, yamlfile.Fraction)
+}
+
+// readBatteryHost reads the household behind whose meter the battery stands. A central battery has none.
+func readBatteryHost(c *site.Config, b *site.Battery, s *yamlfile.Section, use Use) {
 	b.Household = s.Text("household", "", func(id string) error {
 		if use == ForRun && !slices.Contains(c.HouseholdIDs(), id) { // a simulation has its households from the readings
 			return fmt.Errorf("no household is called %q; add it to households, or remove the key for a central battery", id)
 		}
 		return yamlfile.NotEmpty(id)
 	})
-	if at := c.HostOf(b); at >= 0 && c.Households[at].HasMeter != (site.Stay{}) {
-		s.Fail("household", "a battery cannot follow a meter from one household to the next; on the day of the move, replace the one with the other, and restart")
+	host := c.HostOf(*b)
+	if host >= 0 && c.Households[host].MeterChangesHands() {
+		s.Fail("household", "a battery cannot follow a meter from one household to the next; "+
+			"on the day of the move, replace the one with the other, and restart")
 	}
 	if !s.Has("household") && c.Individual != nil && c.Individual.Forbidden {
 		s.Fail("household", "without transfers a central battery can serve nobody; name the household at which it stands")
 	}
-	b.MaxChargeKW, b.MaxDischargeKW = s.Number("max_charge_kw", 0, yamlfile.NotNegative), s.Number("max_discharge_kw", 0, yamlfile.NotNegative)
-	b.ChargeEfficiency = s.Number("charge_efficiency", site.DefaultBattery.ChargeEfficiency, efficiency)
-	b.DischargeEfficiency = s.Number("discharge_efficiency", site.DefaultBattery.DischargeEfficiency, efficiency)
+}
+
+// readBatteryPower reads the power limits and the losses.
+func readBatteryPower(b *site.Battery, s *yamlfile.Section) {
+	b.MaxChargeKW = s.Number("max_charge_kw", 0, yamlfile.NotNegative)
+	b.MaxDischargeKW = s.Number("max_discharge_kw", 0, yamlfile.NotNegative)
+	b.ChargeEfficiency = s.Number("charge_efficiency", site.DefaultBattery.ChargeEfficiency, efficiencyBounds)
+	b.DischargeEfficiency = s.Number("discharge_efficiency", site.DefaultBattery.DischargeEfficiency, efficiencyBounds)
 	peukert := s.Child("peukert")
 	if s.Has("peukert") {
 		peukert.Require("exponent: 1.1", "rated_kw: 20")
 	}
-	b.PeukertExponent = peukert.Number("exponent", 0, yamlfile.Between(1, 3, "a number from 1 to 3, such as 1.1"))
+	b.PeukertExponent = peukert.Number("exponent", 0, peukertBounds)
 	b.RatedKW = peukert.Number("rated_kw", 0, yamlfile.Positive)
-	return b
 }

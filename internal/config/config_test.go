@@ -179,7 +179,7 @@ func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
 	}
 	doc := &yamlfile.Document{}
 	_ = doc.Parse(nil, func(root *yamlfile.Section) { // an empty file lacks keys, but is asked for all
-		c = read(root, ForRun)
+		c = readRoot(root, ForRun)
 		readBattery(c, root.Child("batteries"), ForRun)
 		readHousehold(c, root.Child("households"), ForRun)
 	})

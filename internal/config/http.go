@@ -10,9 +10,10 @@ import (
 	"essd/internal/site"
 )
 
-// CheckListen says whether a text is an address to listen on.
+// CheckListen gives an error unless address is a host and a port to listen on.
 func CheckListen(address string) error {
-	if _, port, err := net.SplitHostPort(address); err != nil || !isPort(port) {
+	_, port, err := net.SplitHostPort(address)
+	if err != nil || !isPort(port) {
 		return fmt.Errorf("%q is no address; write host and port, such as %s", address, site.DefaultListen)
 	}
 	return nil
@@ -23,24 +24,35 @@ func isPort(text string) bool {
 	return err == nil
 }
 
+// readHTTP reads the section `http`.
 func readHTTP(c *site.Config, s *yamlfile.Section, use Use) {
-	h, files := &c.HTTP, s.Child("tls")
+	h := &c.HTTP
+	files := s.Child("tls")
 	h.Listen = s.Text("listen", "", func(address string) error {
 		if address == "off" {
 			return nil
 		}
 		return CheckListen(address)
 	})
-	if h.Off = h.Listen == "off"; s.Has("tls") {
+	h.Off = h.Listen == "off"
+	if s.Has("tls") {
 		files.Require("cert_file: cert.pem", "key_file: key.pem")
 	}
-	if h.TLS = (site.TLS{CertFile: files.File("cert_file", ""), KeyFile: files.File("key_file", "")}); use != ForRun || s.FileHasMistakes() {
+	h.TLS.CertFile = files.File("cert_file", "")
+	h.TLS.KeyFile = files.File("key_file", "")
+	if use != ForRun || s.FileHasMistakes() {
 		return
 	}
 	if err := pemfile.Files(h.TLS).Check(); err != nil {
 		s.Fail("tls", err.Error())
 	}
-	if host, _, err := net.SplitHostPort(h.Listen); err == nil && !s.Has("tls") && host != "localhost" && !net.ParseIP(host).IsLoopback() {
+	if !s.Has("tls") && listensOnNetwork(h.Listen) {
 		s.Warn("listen", "without http.tls, anyone on the network can read the tokens; add a certificate, or a proxy that has one")
 	}
+}
+
+// listensOnNetwork says whether other machines can reach an address. It is false for "off" and for the default.
+func listensOnNetwork(address string) bool {
+	host, _, err := net.SplitHostPort(address)
+	return err == nil && host != "localhost" && !net.ParseIP(host).IsLoopback()
 }

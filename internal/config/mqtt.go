@@ -12,37 +12,55 @@ import (
 	"essd/telemetry"
 )
 
-func readMQTT(c *site.Config, s *yamlfile.Section, taken map[string]bool, use Use) {
+// readMQTT reads the section `mqtt`. It must run after all meters and tariffs are read, since a user can name them.
+func readMQTT(c *site.Config, s *yamlfile.Section, use Use) {
 	m := &c.MQTT
-	m.Broker, m.Username, m.Password = s.Text("broker", "", telemetry.CheckBroker), s.Text("username", "", telemetry.CheckID), readSecret(s, "password", use)
-	if taken[m.Username] && m.Username != "" {
+	m.Broker = s.Text("broker", "", telemetry.CheckBroker)
+	m.Username = s.Text("username", "", telemetry.CheckID)
+	m.Password = readSecret(s, "password", use)
+
+	// The households, essd and the other users all log in at one broker.
+	logins := map[string]bool{}
+	for _, h := range c.Households {
+		logins[h.ID] = true
+	}
+	if m.Username != "" && logins[m.Username] {
 		s.Fail("username", "a household has this name; give essd its own")
 	}
-	taken[m.Username] = true
+	logins[m.Username] = true
 	for _, user := range s.List("users") {
-		user.Require("role: monitor")
-		role := yamlfile.Choice(user, "role", "", telemetry.RoleMonitor, telemetry.RoleGridOperator, telemetry.RoleSource)
-		m.Users = append(m.Users, telemetry.User{Name: readID(user, taken), Role: role, Password: readSecret(user, "password", use), Topics: readSourceTopics(c, user, role)})
+		m.Users = append(m.Users, readUser(c, user, logins, use))
 	}
+
 	files := s.Child("tls")
 	m.HomeAssistant = s.Flag("home_assistant", false)
 	m.TLS = readTLS(files)
-	if files.Has("cert_file") || files.Has("key_file") || s.Has("tls") && !s.Has("broker") {
+	servesTLS := s.Has("tls") && !s.Has("broker")
+	if files.Has("cert_file") || files.Has("key_file") || servesTLS {
 		files.Require("cert_file: cert.pem", "key_file: key.pem")
 	}
-	// Only the daemon reads passwords, and only it listens.
-	m.Listen = s.Text("listen", "127.0.0.1:1883", func(address string) error { return telemetry.CheckListen(address, c.BrokerGuarded() || use != ForRun) })
+	m.Listen = s.Text("listen", "127.0.0.1:1883", func(address string) error {
+		// Only the daemon reads passwords, and only it listens.
+		mayLeaveLoopback := c.BrokerGuarded() || use != ForRun
+		return telemetry.CheckListen(address, mayLeaveLoopback)
+	})
 	if use == ForRun {
 		checkBroker(c, s)
 	}
 }
 
+// checkBroker finds keys of the section `mqtt` that contradict each other, and reads its certificates.
 func checkBroker(c *site.Config, s *yamlfile.Section) {
 	m := c.MQTT
+	// These three describe the embedded broker, unless there is an external one.
 	host, _, _ := net.SplitHostPort(m.Listen)
-	encrypted, hasPassword := s.Has("tls"), c.BrokerGuarded()
-	if u, err := url.Parse(m.Broker); m.Broker != "" && err == nil {
-		host, encrypted, hasPassword = u.Hostname(), encrypts(u), m.Password != "" || u.User != nil
+	encrypted := s.Has("tls")
+	hasPassword := c.BrokerGuarded()
+	external, err := url.Parse(m.Broker)
+	if m.Broker != "" && err == nil {
+		host = external.Hostname()
+		encrypted = isEncrypted(external)
+		hasPassword = m.Password != "" || external.User != nil
 	}
 	switch {
 	case s.Has("broker") && s.Has("listen"):
@@ -56,13 +74,33 @@ func checkBroker(c *site.Config, s *yamlfile.Section) {
 	case hasPassword && !encrypted && !telemetry.IsLoopback(host):
 		s.Warn("tls", "unset, so passwords cross the network in the clear")
 	}
-	if err := pemfile.Files(m.TLS).Check(); err != nil && !s.FileHasMistakes() {
+	if s.FileHasMistakes() {
+		return
+	}
+	if err := pemfile.Files(m.TLS).Check(); err != nil {
 		s.Fail("tls", err.Error())
 	}
 }
 
-// readSourceTopics gives the topics of the meters, and of the prices, that a source names.
-func readSourceTopics(c *site.Config, user *yamlfile.Section, role telemetry.Role) (topics []string) {
+// readUser reads one item of `mqtt.users`, and adds its name to logins.
+func readUser(c *site.Config, s *yamlfile.Section, logins map[string]bool, use Use) telemetry.User {
+	s.Require("role: monitor")
+	var user telemetry.User
+	user.Role = yamlfile.Choice(s, "role", "", telemetry.RoleMonitor, telemetry.RoleGridOperator, telemetry.RoleSource)
+	user.Name = readID(s, logins)
+	user.Password = readSecret(s, "password", use)
+	user.Topics = readSourceTopics(c, s)
+	isSource := user.Role == telemetry.RoleSource
+	publishes := len(user.Topics) > 0
+	if user.Role != "" && isSource != publishes {
+		s.Fail("role", "a source, and only a source, names what it may publish: `meters: [grid/meter]`, or `prices: true` for a tariff with a topic")
+	}
+	return user
+}
+
+// readSourceTopics gives the topics of the meters, and of the prices, that a user names.
+func readSourceTopics(c *site.Config, user *yamlfile.Section) []string {
+	var topics []string
 	user.Texts("meters", func(name string) error {
 		meters := c.Meters()
 		i := slices.IndexFunc(meters, func(m site.NamedMeter) bool { return m.Name == name && m.Device == nil })
@@ -75,12 +113,19 @@ func readSourceTopics(c *site.Config, user *yamlfile.Section, role telemetry.Rol
 	if user.Flag("prices", false) {
 		topics = append(topics, c.PriceTopics()...)
 	}
-	if (role == telemetry.RoleSource) != (topics != nil) && role != "" {
-		user.Fail("role", "a source, and only a source, names what it may publish: `meters: [grid/meter]`, or `prices: true` for a tariff with a topic")
-	}
 	return topics
 }
 
+// readTLS reads the names of the files in a section `tls`. It does not open them.
 func readTLS(s *yamlfile.Section) site.TLS {
-	return site.TLS{CAFile: s.File("ca_file", ""), CertFile: s.File("cert_file", ""), KeyFile: s.File("key_file", "")}
+	return site.TLS{
+		CAFile:   s.File("ca_file", ""),
+		CertFile: s.File("cert_file", ""),
+		KeyFile:  s.File("key_file", ""),
+	}
+}
+
+// isEncrypted says whether a broker's URL asks for TLS.
+func isEncrypted(broker *url.URL) bool {
+	return slices.Contains([]string{"ssl", "tls", "mqtts", "wss"}, broker.Scheme)
 }

@@ -1,31 +1,24 @@
 package config
 
 import (
-	"fmt"
 	"slices"
 
 	"essd/internal/data/yamlfile"
 	"essd/internal/site"
-	"essd/ledger"
 )
 
 const maxOwners = 1000
 
-// readOwners must run before the households are read, since their default share depends on the owners'.
+// readOwners reads the list `owners`. It must run before the households are read, since their default share depends on the owners'.
 func readOwners(c *site.Config, root *yamlfile.Section) {
 	ids := map[string]bool{}
 	for _, s := range listOfAtMost(root, "owners", maxOwners) {
-		c.Owners = append(c.Owners, site.Owner{ID: readAccountID(s, ids), Name: s.Text("name", "", yamlfile.NotEmpty), Share: s.Number("share", 0, yamlfile.NotNegative)})
+		c.Owners = append(c.Owners, site.Owner{
+			ID:    readAccountID(s, ids),
+			Name:  s.Text("name", "", yamlfile.NotEmpty),
+			Share: s.Number("share", 0, yamlfile.NotNegative),
+		})
 	}
-}
-
-// readAccountID reads the id of a household or an owner.
-func readAccountID(s *yamlfile.Section, taken map[string]bool) string {
-	id := readID(s, taken)
-	if id == ledger.CommonAccount || id == ledger.OperatorAccount {
-		s.Fail("id", fmt.Sprintf("the ledger has an account of its own called %q; choose another id", id))
-	}
-	return id
 }
 
 // checkShares refuses a site at which every share is 0, since its batteries would be nobody's.

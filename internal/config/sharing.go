@@ -11,11 +11,11 @@ import (
 )
 
 var (
-	localPrice       = yamlfile.Between(price.Low, price.High, "a price per kWh, such as 0.2, or `{fraction_of_import: 0.8}`")
-	fractionOfImport = yamlfile.Between(0, 2, "a fraction of the import price, such as 0.8 for 80%")
+	localPriceBounds       = yamlfile.Between(priceBounds.Low, priceBounds.High, "a price per kWh, such as 0.2, or `{fraction_of_import: 0.8}`")
+	fractionOfImportBounds = yamlfile.Between(0, 2, "a fraction of the import price, such as 0.8 for 80%")
 )
 
-// readSharing reads how the accounts share the batteries, and what they pay each other.
+// readSharing reads the section `sharing`: how the accounts share the batteries, and what they pay each other.
 func readSharing(c *site.Config, s *yamlfile.Section, households []*yamlfile.Section, use Use) {
 	readRenting(c, s, households)
 	c.Settlement = yamlfile.Choice(s, "settlement", ledger.AtClose, ledger.AtUse, ledger.AtClose)
@@ -23,11 +23,13 @@ func readSharing(c *site.Config, s *yamlfile.Section, households []*yamlfile.Sec
 	readFee(c, s, use)
 
 	if hasCredits(c) && !s.Has("settlement") {
-		c.Recommendations = append(c.Recommendations, "sharing.settlement is unset, so it is at-close, where a credit reserves no energy and whoever draws first takes the saving. "+
+		c.Recommendations = append(c.Recommendations, "sharing.settlement is unset, so it is at-close, "+
+			"where a credit reserves no energy and whoever draws first takes the saving. "+
 			"We recommend `sharing: {settlement: at-use}`, which takes effect when the billing period closes; see docs/accounts.md")
 	}
 	if hasCredits(c) && c.Settlement == ledger.AtClose && c.SharingTerms.LocalPrice != nil {
-		s.Warn("local_price", "under at-close this prices only the energy that goes straight to a neighbour; write `settlement: at-use` to price what goes through the battery too")
+		s.Warn("local_price", "under at-close this prices only the energy that goes straight to a neighbour; "+
+			"write `settlement: at-use` to price what goes through the battery too")
 	}
 	warnOfExpensiveTerms(c, s)
 }
@@ -37,26 +39,27 @@ func hasCredits(c *site.Config) bool {
 	return c.Renting == nil && slices.ContainsFunc(c.Batteries, func(b site.Battery) bool { return b.Household == "" })
 }
 
-// readLocalPrice takes a number, or a set of keys. It gives nil where no price is agreed.
+// readLocalPrice reads `local_price`, which is a number or a set of keys. It gives nil where no price is agreed.
 func readLocalPrice(sharing *yamlfile.Section) *ledger.LocalPrice {
 	if sharing.IsMapping("local_price") {
 		s := sharing.Child("local_price")
 		s.Require("fraction_of_import: 0.8")
-		return &ledger.LocalPrice{FractionOfImport: s.Number("fraction_of_import", 0, fractionOfImport)}
+		return &ledger.LocalPrice{FractionOfImport: s.Number("fraction_of_import", 0, fractionOfImportBounds)}
 	}
-	perKWh := sharing.OptionalNumber("local_price", localPrice)
+	perKWh := sharing.OptionalNumber("local_price", localPriceBounds)
 	if perKWh == nil {
 		return nil
 	}
 	return &ledger.LocalPrice{PerKWh: *perKWh}
 }
 
+// readFee reads the fee on energy that accounts get from each other, and the account that receives it.
 func readFee(c *site.Config, sharing *yamlfile.Section, use Use) {
 	s := sharing.Child("fee")
 	if sharing.Has("fee") {
 		s.Require("per_kwh: 0.02", "account: association")
 	}
-	c.SharingTerms.FeePerKWh = s.Number("per_kwh", 0, charge)
+	c.SharingTerms.FeePerKWh = s.Number("per_kwh", 0, moneyBounds)
 	account := s.Text("account", "", yamlfile.NotEmpty)
 	c.SharingTerms.FeeAccount = account
 	// A simulation's households are those of its readings, so [CheckAccounts] checks it there.
@@ -82,11 +85,13 @@ func warnOfExpensiveTerms(c *site.Config, s *yamlfile.Section) {
 	for _, importPrice := range fixedImportPrices(c) {
 		cost := agreed.At(controller.Price{Import: importPrice}) + terms.FeePerKWh
 		if cost > importPrice+rounding {
-			s.Warn(key, fmt.Sprintf("with any fee, a kWh from a neighbour comes to %.4g where the tariff asks %.4g; check that this is what was agreed", cost, importPrice))
+			s.Warn(key, fmt.Sprintf("with any fee, a kWh from a neighbour comes to %.4g where the tariff asks %.4g; "+
+				"check that this is what was agreed", cost, importPrice))
 			return
 		}
 	}
-	if agreed.FractionOfImport > 1 || agreed.FractionOfImport == 1 && terms.FeePerKWh > 0 {
+	feeOnFullPrice := agreed.FractionOfImport == 1 && terms.FeePerKWh > 0
+	if agreed.FractionOfImport > 1 || feeOnFullPrice {
 		s.Warn(key, "with any fee, a kWh from a neighbour comes to more than the import price; check that this is what was agreed")
 	}
 }
@@ -99,7 +104,7 @@ func fixedImportPrices(c *site.Config) []float64 {
 			prices = append(prices, *t.ImportPrice)
 		}
 	}
-	for _, t := range append([]site.Tariff{c.Tariff}, c.Tariffs...) {
+	for _, t := range c.AllTariffs() {
 		add(t.Terms)
 		for _, p := range t.Periods {
 			add(p.Terms)

@@ -5,21 +5,24 @@ import (
 	"fmt"
 	"net/url"
 	"strings"
+	"time"
 
 	"essd/internal/data/textfile"
 	"essd/internal/data/yamlfile"
 	"essd/telemetry"
 )
 
+const day = 24 * time.Hour
+
 var (
-	efficiency = yamlfile.Between(0.1, 1, "a fraction from 0.1 to 1, such as 0.95 for 95%")
-	price      = yamlfile.Between(-1e4, 1e4, "a price per kWh, such as 0.32")
-	charge     = yamlfile.Between(0, 1e4, "an amount of money of at least 0")
+	priceBounds = yamlfile.Between(-1e4, 1e4, "a price per kWh, such as 0.32")
+	moneyBounds = yamlfile.Between(0, 1e4, "an amount of money of at least 0")
 )
 
 // listOfAtMost gives the items of a list, or none if there are too many.
 func listOfAtMost(s *yamlfile.Section, key string, most int) []*yamlfile.Section {
-	if count := s.Len(key); count > most {
+	count := s.Len(key)
+	if count > most {
 		s.Refuse(fmt.Sprintf("there are %d, and one site takes at most %d; divide them between sites", count, most), key)
 		return nil
 	}
@@ -36,9 +39,16 @@ func readScale(s *yamlfile.Section) float64 {
 	return scale
 }
 
+// checkWebURL accepts a service's base URL. Its error does not quote the text, which may hold a token.
 func checkWebURL(address string) error {
-	if u, err := url.Parse(address); err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil || u.RawQuery != "" {
-		return errors.New("this is no address of a service; write scheme and host, such as https://mirror.example")
+	mistake := errors.New("this is no address of a service; write scheme and host, such as https://mirror.example")
+	u, err := url.Parse(address)
+	if err != nil {
+		return mistake
+	}
+	isHTTP := u.Scheme == "http" || u.Scheme == "https"
+	if !isHTTP || u.Host == "" || u.User != nil || u.RawQuery != "" {
+		return mistake
 	}
 	return nil
 }
@@ -46,12 +56,14 @@ func checkWebURL(address string) error {
 // readSecret reads a key, or the file that the same key with _file names. It puts neither's content in a message.
 func readSecret(s *yamlfile.Section, key string, use Use) telemetry.Secret {
 	fileKey := key + "_file"
-	secret, path := s.Text(key, "", yamlfile.NotEmpty), s.File(fileKey, "")
+	secret := s.Text(key, "", yamlfile.NotEmpty)
+	path := s.File(fileKey, "")
 	if path == "" || use != ForRun {
 		return telemetry.Secret(secret)
 	}
 	text, err := textfile.Read(path)
-	switch secret = strings.TrimRight(string(text), "\r\n"); {
+	secret = strings.TrimRight(string(text), "\r\n")
+	switch {
 	case s.Has(key):
 		s.Fail(fileKey, key+" is set too; remove one of the two")
 	case err != nil:

@@ -9,14 +9,20 @@ import (
 
 // Billing is what is charged by time, and not by energy.
 type Billing struct {
-	StandingChargePerDay, FixedCostPerYear float64
-	// FixedCostShares has the weights by account. It is nil where the cost is not set apart.
+	StandingChargePerDay float64
+	FixedCostPerYear     float64
+	// FixedCostShares weighs each account's part of the fixed cost. It is nil unless the configuration sets it.
 	FixedCostShares map[string]float64
 }
 
-// Rules are the site's rules of account.
+// Rules gives the rules by which the ledger keeps the site's accounts.
 func (c *Config) Rules() ledger.Rules {
-	return ledger.Rules{Sharing: controller.SharingOf(c.Policy), Period: c.Period, Zone: c.Zone, DemandChargePerKW: c.DemandChargePerKW}
+	return ledger.Rules{
+		Sharing:           controller.SharingOf(c.Policy),
+		Period:            c.Period,
+		Zone:              c.Zone,
+		DemandChargePerKW: c.DemandChargePerKW,
+	}
 }
 
 // Accounts lists who takes part in the slot from start to end, each with its terms and with no
@@ -24,7 +30,7 @@ func (c *Config) Rules() ledger.Rules {
 func (c *Config) Accounts(start, end time.Time) []ledger.Meter {
 	meters := make([]ledger.Meter, 0, len(c.Households)+len(c.Owners))
 	for _, h := range c.Households {
-		meters = append(meters, ledger.Meter{Household: h.ID, Residence: h.Stay.In(start, end), Share: h.Share})
+		meters = append(meters, ledger.Meter{Household: h.ID, Residence: h.Stay.Residence(start, end), Share: h.Share})
 	}
 	for _, o := range c.Owners {
 		meters = append(meters, ledger.Meter{Household: o.ID, Owner: true, Share: o.Share})

@@ -6,9 +6,16 @@ import (
 	"essd/controller"
 )
 
-// NewController makes the site's controller, which resumes from memory. Only a backtest has a future.
+// NewController makes the site's controller, which resumes from memory. Only a backtest knows the
+// future; anything else passes nil.
 func (c *Config) NewController(memory controller.Memory, future *controller.Future) (*controller.Controller, error) {
-	site := controller.Site{Grid: c.Grid, Slot: c.Slot, Tick: c.Tick, DemandChargePerKW: c.DemandChargePerKW, Individual: c.Individual}
+	site := controller.Site{
+		Grid:              c.Grid,
+		Slot:              c.Slot,
+		Tick:              c.Tick,
+		DemandChargePerKW: c.DemandChargePerKW,
+		Individual:        c.Individual,
+	}
 	for _, b := range c.Batteries {
 		site.Batteries = append(site.Batteries, b.Battery)
 	}
@@ -22,13 +29,17 @@ func (c *Config) NewController(memory controller.Memory, future *controller.Futu
 	return controller.New(site, controller.Options{Policy: c.Policy, Lyapunov: c.Lyapunov, Memory: memory, Future: future})
 }
 
-// WithCentralBattery is a copy with one central battery under the lookahead policy, behind a shared connection.
+// WithCentralBattery gives a copy of the site with only this battery, under the lookahead policy, behind a
+// shared connection, and not rented out.
 func (c *Config) WithCentralBattery(battery Battery) *Config {
-	plain := *c
-	plain.Batteries, plain.Policy, plain.Individual, plain.Households = []Battery{battery}, "lookahead", nil, slices.Clone(c.Households)
-	plain.Renting = nil
-	for i := range plain.Households {
-		plain.Households[i].Tariff = ""
+	with := *c
+	with.Batteries = []Battery{battery}
+	with.Policy = "lookahead"
+	with.Individual = nil
+	with.Renting = nil
+	with.Households = slices.Clone(c.Households)
+	for i := range with.Households {
+		with.Households[i].Tariff = ""
 	}
-	return &plain
+	return &with
 }

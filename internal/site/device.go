@@ -9,14 +9,16 @@ import (
 	"essd/drivers/mapped"
 )
 
-// MapDriver is the driver of a device that a file describes.
+// MapDriver is the name of the driver for a device that a [RegisterMap] describes.
 const MapDriver = "map"
 
 // Device is where a Modbus device is, and which driver speaks to it.
 type Device struct {
-	Driver, URL string
-	Unit        uint8
-	Choices     map[string]string
+	Driver string
+	URL    string
+	Unit   uint8
+	// Choices has the driver's own settings, by key.
+	Choices map[string]string
 	// Map is set for [MapDriver].
 	Map *RegisterMap
 }
@@ -27,12 +29,13 @@ type RegisterMap struct {
 	Meter   *drivers.MeterTable
 }
 
-// Source stands for the device, and how it is read.
+// Source gives a short digest of the device's address and of how its counters are read. It is stored with
+// the counters, so that a change of device is noticed; what goes into it must therefore not change.
 func (d Device) Source() string {
 	var registers []byte
-	if m := d.Map; m != nil {
-		registers, _ = json.Marshal(m.Meter) // which is plain data
-		if b := m.Battery; b != nil {
+	if d.Map != nil {
+		registers, _ = json.Marshal(d.Map.Meter) // plain data, which cannot fail
+		if b := d.Map.Battery; b != nil {
 			registers = fmt.Append(registers, b.ChargedWh, b.DischargedWh, b.Dialect.LowWordFirst)
 		}
 	}

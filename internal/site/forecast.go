@@ -1,15 +1,20 @@
 package site
 
+import "essd/telemetry"
+
 // SolarForecast says where a site's panels are, and which service forecasts their power.
 type SolarForecast struct {
+	// Service is one of [ForecastServiceNames].
 	Service             string
 	Latitude, Longitude float64
 	Planes              []Plane
-	// Token is the key of a paid plan. URL replaces the service's own scheme and host.
-	Token, URL string
+	// Token is the API key of a paid plan, or empty.
+	Token telemetry.Secret
+	// URL replaces the service's own scheme and host, unless it is empty.
+	URL string
 }
 
-// Plane is panels that face one way. Azimuth is 0 for south, -90 for east and 90 for west; tilt is from the horizontal.
+// Plane is a group of panels that face one way. Azimuth is 0 for south, -90 for east and 90 for west; tilt is from the horizontal.
 type Plane struct{ KWp, TiltDeg, AzimuthDeg float64 }
 
 // MaxPlanes keeps an hourly fetch, and one more attempt, within Forecast.Solar's twelve calls an hour.

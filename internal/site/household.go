@@ -8,23 +8,29 @@ import (
 // Household is a member of the site.
 type Household struct {
 	controller.Household
-	// MinFraction is the part of its load that a backtest may not shed.
+	// MinFraction is the part of the household's load that a backtest may not shed.
 	MinFraction float64
-	Password    telemetry.Secret
-	Meter       Meter
+	// Password is the household's at the MQTT broker.
+	Password telemetry.Secret
+	Meter    Meter
 	// Name is for its statements, and may be empty.
 	Name string
-	// Stay is when it lives at the site, and HasMeter when no other household has its meter.
-	Stay, HasMeter Stay
-	// Successor is the last household to take its meter over, by whose id that goes, or empty.
+	// Stay is when the household lives at the site.
+	Stay Stay
+	// HasMeter is when the meter counts for this household, and not for one before or after it in the same home.
+	HasMeter Stay
+	// Successor is the id of the last household to take the meter over, or empty. The meter goes by that id.
 	Successor string
-	// BookingKWh is nil for that of the site's [Renting].
+	// BookingKWh is the capacity that the household rents, or nil for [Renting.BookingKWh].
 	BookingKWh *float64
-	// Agent means that it runs `essd agent`, and keeps its demand and its flexibility at home.
+	// Agent means that the household runs `essd agent`, and keeps its demand and its flexibility at home.
 	Agent bool
 }
 
-// HouseholdIDs lists the households in order.
+// MeterChangesHands says whether another household has this one's meter before or after it.
+func (h Household) MeterChangesHands() bool { return h.HasMeter != (Stay{}) }
+
+// HouseholdIDs lists the ids of the households, in their configured order.
 func (c *Config) HouseholdIDs() []string {
 	ids := make([]string, len(c.Households))
 	for i, h := range c.Households {
@@ -33,7 +39,8 @@ func (c *Config) HouseholdIDs() []string {
 	return ids
 }
 
-// WithHouseholds is a copy with exactly these households, each with its settings if it has any.
+// WithHouseholds gives a copy of the site with exactly these households. One that is configured keeps
+// its settings, and any other has the defaults.
 func (c *Config) WithHouseholds(ids []string) *Config {
 	configured := map[string]Household{}
 	for _, h := range c.Households {
@@ -44,7 +51,8 @@ func (c *Config) WithHouseholds(ids []string) *Config {
 	for i, id := range ids {
 		h, known := configured[id]
 		if !known {
-			h.ID, h.Share = id, c.DefaultShare()
+			h.ID = id
+			h.Share = c.DefaultShare()
 		}
 		with.Households[i] = h
 	}

@@ -8,18 +8,22 @@ import (
 	"essd/telemetry"
 )
 
-// Meter is how something is measured. The zero value sends essd's own format over MQTT.
+// Meter is how the grid, an array or a household is measured. The zero value is a meter that sends essd's own format over MQTT.
 type Meter struct {
 	// At most one of Mapping and Device is set.
 	Mapping *telemetry.Mapping
 	Device  *Device
 	// Poll is how often a Device is read.
 	Poll time.Duration
-	// StaleAfter and Lag are nil for the controller's.
-	StaleAfter, Lag *time.Duration
-	// Reversed swaps import and export. NetPhases is for counters that add phases up without netting them.
-	Reversed, NetPhases bool
-	// MaxPowerW is the most that it can plausibly show, or zero for what [Config.Ranges] derives.
+	// StaleAfter is nil for [Config.StaleAfter]; see [Config.StaleAfterOf].
+	StaleAfter *time.Duration
+	// Lag is nil for [Config.MeterLag]; see [Config.LagOf].
+	Lag *time.Duration
+	// Reversed swaps import and export.
+	Reversed bool
+	// NetPhases is for counters that add phases up without netting them.
+	NetPhases bool
+	// MaxPowerW is the most that the meter can plausibly show, or zero for what [Config.Ranges] derives.
 	MaxPowerW float64
 }
 
@@ -29,8 +33,10 @@ type NamedMeter struct {
 	Meter
 }
 
-// Meters lists the grid's, the arrays' and the households', in that order.
-func (c *Config) Meters() (all []NamedMeter) {
+// Meters lists the meters of the grid, the arrays and the households, in that order. A meter that changes
+// hands is listed once, under the id of its last household.
+func (c *Config) Meters() []NamedMeter {
+	var all []NamedMeter
 	if c.GridMeter != nil {
 		all = append(all, NamedMeter{telemetry.GridMeter, *c.GridMeter})
 	}
@@ -45,7 +51,8 @@ func (c *Config) Meters() (all []NamedMeter) {
 	return all
 }
 
-// Source stands for where its readings come from, and how they are scaled. It is empty for essd's own format.
+// Source gives a short digest of where the meter's readings come from, and how they are scaled. Two meters
+// with one source are the same meter. A meter that sends essd's own format has no digest.
 func (m Meter) Source() string {
 	var source string
 	switch {
@@ -60,28 +67,29 @@ func (m Meter) Source() string {
 	return source
 }
 
-// HasSource is false for a meter on essd's own topic, which no other can share.
+// HasSource says whether the meter has a device or a mapping. Without either it sends on a topic of its
+// own, which no other meter can share.
 func (m Meter) HasSource() bool { return m.Device != nil || m.Mapping != nil }
 
 const reversedMark = " reversed"
 
-// digest is short, since it is stored with every slot.
+// digest hashes its parts. The result is short, since it is stored with every slot.
 func digest[T telemetry.Sum | string](parts ...T) string {
 	return fmt.Sprintf("%.6x", sha256.Sum256(fmt.Append(nil, parts)))
 }
 
-// Topics are those that the meter sends on.
-func (m NamedMeter) Topics(site string) []string {
+// Topics lists the MQTT topics on which the meter sends at the site with this id. A Modbus meter has none.
+func (m NamedMeter) Topics(siteID string) []string {
 	switch {
 	case m.Device != nil:
 		return nil
 	case m.Mapping != nil:
 		return m.Mapping.Topics()
 	}
-	return []string{telemetry.ReadingTopic(site, m.Name)}
+	return []string{telemetry.ReadingTopic(siteID, m.Name)}
 }
 
-// StaleAfterOf is how long a meter's power drives the battery.
+// StaleAfterOf gives how long a meter's last reading of power is used to control the batteries.
 func (c *Config) StaleAfterOf(m Meter) time.Duration {
 	if m.StaleAfter != nil {
 		return *m.StaleAfter
@@ -89,7 +97,7 @@ func (c *Config) StaleAfterOf(m Meter) time.Duration {
 	return c.StaleAfter
 }
 
-// LagOf is the most by which a meter trails the truth.
+// LagOf gives the most by which a meter's readings trail the real power.
 func (c *Config) LagOf(m Meter) time.Duration {
 	if m.Lag != nil {
 		return *m.Lag

@@ -8,9 +8,11 @@ import (
 
 // MQTT is the broker, and who may use it.
 type MQTT struct {
-	// Broker is empty where the embedded one is to listen on Listen.
-	Broker, Listen string
-	// Username and Password are essd's own, at another's broker.
+	// Broker is the URL of an external broker, or empty for the embedded one.
+	Broker string
+	// Listen is the address of the embedded broker.
+	Listen string
+	// Username and Password are essd's own, at an external broker.
 	Username string
 	Password telemetry.Secret
 	TLS      TLS
@@ -21,8 +23,9 @@ type MQTT struct {
 }
 
 // PriceTopics lists the topics on which the tariffs' prices arrive.
-func (c *Config) PriceTopics() (topics []string) {
-	for _, t := range append([]Tariff{c.Tariff}, c.Tariffs...) {
+func (c *Config) PriceTopics() []string {
+	var topics []string
+	for _, t := range c.AllTariffs() {
 		if t.Topic != "" {
 			topics = append(topics, t.Topic)
 		}
@@ -30,7 +33,7 @@ func (c *Config) PriceTopics() (topics []string) {
 	return topics
 }
 
-// Topics are those of all meters and prices that are not essd's own.
+// Topics lists the topics of the prices and of all mapped meters. One that several use is listed once for each.
 func (c *Config) Topics() []string {
 	topics := c.PriceTopics()
 	for _, m := range c.Meters() {
@@ -41,18 +44,19 @@ func (c *Config) Topics() []string {
 	return topics
 }
 
-// Users are all accounts at the broker but essd's own. A household may publish on those of its
+// Users lists all accounts at the broker but essd's own. A household may publish on those of its
 // meter's topics that nothing else is read from, so it cannot speak for a neighbour.
 func (c *Config) Users() []telemetry.User {
 	readers := map[string]int{}
 	for _, topic := range c.Topics() {
 		readers[topic]++
 	}
+	isShared := func(topic string) bool { return readers[topic] > 1 }
 	users := slices.Clone(c.MQTT.Users)
 	for _, h := range c.Households {
 		user := telemetry.User{Name: h.ID, Role: telemetry.RoleHousehold, Password: h.Password}
-		if h.Meter.Mapping != nil && h.HasMeter == (Stay{}) {
-			user.Topics = slices.DeleteFunc(h.Meter.Mapping.Topics(), func(topic string) bool { return readers[topic] > 1 })
+		if h.Meter.Mapping != nil && !h.MeterChangesHands() {
+			user.Topics = slices.DeleteFunc(h.Meter.Mapping.Topics(), isShared)
 		}
 		users = append(users, user)
 	}
@@ -64,5 +68,9 @@ func (c *Config) Users() []telemetry.User {
 
 // BrokerGuarded says whether the embedded broker asks its clients for a password or a certificate.
 func (c *Config) BrokerGuarded() bool {
-	return c.MQTT.TLS.CAFile != "" || telemetry.BrokerOptions{Users: c.Users()}.Guarded()
+	if c.MQTT.TLS.CAFile != "" {
+		return true
+	}
+	options := telemetry.BrokerOptions{Users: c.Users()}
+	return options.Guarded()
 }

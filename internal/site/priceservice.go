@@ -6,15 +6,22 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"essd/telemetry"
 )
 
-// PriceService says whose prices are wanted.
+// PriceService is a service that publishes electricity prices, and which of its prices are wanted.
 type PriceService struct {
+	// Name is one of [PriceServiceNames].
 	Name string
-	// Area is a bidding zone, a country or a region, in the service's own spelling.
+	// Area is a bidding zone, a country or a region, as the service writes it.
 	Area string
-	// Product is a tariff of Octopus, Token the key to ENTSO-E, and Currency what Nord Pool is to convert to.
-	Product, Token, Currency string
+	// Product is the code of a tariff of Octopus.
+	Product string
+	// Token is the API key for ENTSO-E.
+	Token telemetry.Secret
+	// Currency is what Nord Pool is to convert its prices to.
+	Currency string
 	// URL replaces the service's own scheme and host, for a mirror or a proxy.
 	URL string
 }
@@ -55,8 +62,16 @@ func (s PriceService) EIC() string { return cmp.Or(biddingZones[s.Area], s.Area)
 
 // biddingZones has the EIC codes of ENTSO-E's zones. Any other is named by its code.
 var biddingZones = map[string]string{
-	"AT": "10YAT-APG------L", "BE": "10YBE----------2", "CH": "10YCH-SWISSGRIDZ", "DE-LU": "10Y1001A1001A82H", "DK1": "10YDK-1--------W",
-	"DK2": "10YDK-2--------M", "FI": "10YFI-1--------U", "FR": "10YFR-RTE------C", "NL": "10YNL----------L", "SE3": "10Y1001A1001A46L",
+	"AT":    "10YAT-APG------L",
+	"BE":    "10YBE----------2",
+	"CH":    "10YCH-SWISSGRIDZ",
+	"DE-LU": "10Y1001A1001A82H",
+	"DK1":   "10YDK-1--------W",
+	"DK2":   "10YDK-2--------M",
+	"FI":    "10YFI-1--------U",
+	"FR":    "10YFR-RTE------C",
+	"NL":    "10YNL----------L",
+	"SE3":   "10Y1001A1001A46L",
 }
 
 const eicLength = 16

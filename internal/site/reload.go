@@ -5,16 +5,23 @@ import (
 	"reflect"
 )
 
-// Reloaded is the configuration with the parts of another that can change while essd runs: the
-// households and arrays with their meters, the owners, the tariffs, charges, rent and terms of sharing,
-// and the broker's users. It also says whether anything else differs.
-func (c *Config) Reloaded(next *Config) (merged *Config, more bool, err error) {
+// Reloaded gives a copy of c with those parts of next that can change while essd runs. needsRestart says
+// that next differs in other parts too, which the copy leaves as they were. It fails if the parts that
+// can change would not fit those that cannot.
+func (c *Config) Reloaded(next *Config) (merged *Config, needsRestart bool, err error) {
 	merged = new(*c)
-	merged.Households, merged.Tariff, merged.Tariffs = next.Households, next.Tariff, next.Tariffs
-	merged.Solar, merged.MQTT.Users, merged.Warnings = next.Solar, next.MQTT.Users, next.Warnings
-	merged.Billing, merged.Renting = next.Billing, next.Renting
-	merged.Owners, merged.Recommendations = next.Owners, next.Recommendations
-	merged.Settlement, merged.SharingTerms = next.Settlement, next.SharingTerms
+	merged.Households = next.Households
+	merged.Owners = next.Owners
+	merged.Solar = next.Solar
+	merged.Tariff = next.Tariff
+	merged.Tariffs = next.Tariffs
+	merged.Billing = next.Billing
+	merged.Renting = next.Renting
+	merged.Settlement = next.Settlement
+	merged.SharingTerms = next.SharingTerms
+	merged.MQTT.Users = next.MQTT.Users
+	merged.Warnings = next.Warnings
+	merged.Recommendations = next.Recommendations
 	switch {
 	case (c.Renting == nil) != (next.Renting == nil):
 		return nil, true, errors.New("a change of sharing.mode needs a restart")

@@ -1,6 +1,9 @@
 // Package site is the model of a site: its households, owners, batteries, arrays, meters and tariffs,
-// and what follows from them. It reads no file and opens no device. Package config makes a [Config]
-// from YAML, and package device opens the hardware that one names.
+// and what follows from them. It reads no file and opens no device.
+//
+// Start at [Config], which holds all of it. Each part has a file of its own, with its type and with the
+// methods of Config that concern it. Package config makes a Config from YAML, and its comment says how
+// to add a key. Package device opens the hardware that a Config names.
 package site
 
 import (
@@ -11,14 +14,21 @@ import (
 	"essd/ledger"
 )
 
-// Config is a checked configuration, with its defaults filled in.
+// Config is a checked configuration, with its defaults filled in. Many goroutines read one, so do not
+// change it once it is in use: [Config.Reloaded] and the With methods give copies.
 type Config struct {
-	SiteID, Currency string
-	Zone             *time.Location
-	Slot             time.Duration
-	StateDir         string
-	Period           ledger.Period
-	Billing          Billing
+	SiteID string
+	// Currency is empty if the configuration names none.
+	Currency string
+	// Zone is the time zone of the tariffs' hours and of the billing periods.
+	Zone *time.Location
+	// Slot is the interval that is priced and settled as one, such as 15 minutes.
+	Slot     time.Duration
+	StateDir string
+
+	// Period is how often the accounts are closed and billed.
+	Period  ledger.Period
+	Billing Billing
 	// Renting is nil where the batteries are shared by credits.
 	Renting *Renting
 	// Settlement is the rule that the site has chosen. The ledger follows a change from the next close.
@@ -28,40 +38,48 @@ type Config struct {
 
 	MQTT MQTT
 	HTTP HTTP
-	// Backups are made every BackupEvery, unless that is zero. Slots older than KeepSlots are then
-	// compacted, unless that is zero.
-	Backups                ledger.Backups
-	BackupEvery, KeepSlots time.Duration
+
+	Backups ledger.Backups
+	// BackupEvery is the time between two backups of the ledger, or zero for none.
+	BackupEvery time.Duration
+	// KeepSlots is the age beyond which slots are compacted after a backup, or zero to keep them all.
+	KeepSlots time.Duration
 
 	// Observe means that nothing may be written to any device.
-	Observe          bool
-	Policy           string
-	Lyapunov         controller.Lyapunov
-	Tick, StaleAfter time.Duration
-	// MeterLag is the most by which a reading trails the truth.
+	Observe bool
+	// Policy is one of [controller.PolicyNames].
+	Policy   string
+	Lyapunov controller.Lyapunov
+	// Tick is the time between two decisions.
+	Tick time.Duration
+	// StaleAfter is how long a reading of power is used, for a meter that does not set its own.
+	StaleAfter time.Duration
+	// MeterLag is the most by which a reading trails the real power, for a meter that does not set its own.
 	MeterLag time.Duration
 	// PrimeFrom is a readings file that stands in for history the site does not have yet, or empty.
 	PrimeFrom string
 
 	// Tariff is the site's. It is complete for the daemon; a simulation may take its prices from elsewhere.
 	Tariff Tariff
-	// Tariffs are those that households can name.
+	// Tariffs are those that households can choose under individual metering.
 	Tariffs           []Tariff
 	DemandChargePerKW float64
-	// Individual is nil under shared metering.
+	// Individual has the terms of transfers where each household has its own supplier. It is nil under shared metering.
 	Individual *controller.Transfers
 
 	// Forecast is nil without a solar forecast.
 	Forecast *SolarForecast
 
 	Grid controller.Grid
-	// GridMeter is nil if there is none. More than MaxCommonKWhPerDay that only it sees raises an alarm.
-	GridMeter          *Meter
+	// GridMeter is nil if there is none.
+	GridMeter *Meter
+	// MaxCommonKWhPerDay is how much energy only the grid meter may see before essd raises an alarm.
 	MaxCommonKWhPerDay float64
-	Solar              []Array
-	Batteries          []Battery
-	Households         []Household
-	Owners             []Owner
+
+	Solar      []Array
+	Batteries  []Battery
+	Households []Household
+	Owners     []Owner
 
 	// Warnings concern keys that are valid but deserve a look.
 	Warnings []string
@@ -69,11 +87,11 @@ type Config struct {
 	Recommendations []string
 }
 
-// LedgerPath is where the accounts are kept.
+// LedgerPath is the file in which the accounts are kept.
 func (c *Config) LedgerPath() string { return filepath.Join(c.StateDir, "ledger.db") }
 
-// FeedsDir is where prices and forecasts are cached.
+// FeedsDir is the directory in which prices and forecasts are cached.
 func (c *Config) FeedsDir() string { return filepath.Join(c.StateDir, "feeds") }
 
-// TokensDir is where the hashes of the web page's tokens are kept.
+// TokensDir is the directory in which the hashes of the web page's tokens are kept.
 func (c *Config) TokensDir() string { return filepath.Join(c.StateDir, "tokens") }

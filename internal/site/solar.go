@@ -6,7 +6,7 @@ import (
 	"essd/ledger"
 )
 
-// Array is solar panels on the shared side of the households' meters.
+// Array is a set of solar panels on the shared side of the households' meters.
 type Array struct {
 	ID    string
 	Meter Meter

@@ -3,51 +3,66 @@ package site
 import "time"
 
 // Tariff is what a kWh costs and earns. Its terms apply to the prices of its source, if it has one.
+// At most one of File, Topic and Feed is set, and is that source.
 type Tariff struct {
+	// ID is empty for the site's own tariff.
 	ID string
-	// At most one of File, Topic and Feed is the source. ExportFeed is a second one for the export price.
-	File, Topic      string
-	Feed, ExportFeed *Feed
+	// File is the path of a file of prices.
+	File string
+	// Topic is the MQTT topic on which prices arrive.
+	Topic string
+	Feed  *Feed
+	// ExportFeed is a second service beside Feed, for the export price.
+	ExportFeed *Feed
 	Terms
-	// The first of the Periods that a time lies in replaces the tariff's terms with its own.
+	// Periods have terms of their own. The first one that a time lies in replaces the tariff's terms.
 	Periods  []Period
 	Holidays []Holiday
 }
 
-// HasSource says whether its prices come from elsewhere.
+// HasSource says whether the tariff's prices come from a file, a topic or a service.
 func (t Tariff) HasSource() bool { return t.File != "" || t.Topic != "" || t.Feed != nil }
 
-// Feed is a price service.
+// AllTariffs lists the site's own tariff, and then those that households can choose.
+func (c *Config) AllTariffs() []Tariff { return append([]Tariff{c.Tariff}, c.Tariffs...) }
+
+// Feed is a price service as the source of a tariff.
 type Feed struct {
 	PriceService
-	// ExchangeRate is what one unit of its currency is worth in the site's, or zero if the two must be the same.
+	// ExchangeRate is what one unit of the service's currency is worth in the site's, or zero if the two must be the same.
 	ExchangeRate float64
 }
 
-// Terms have, for each direction, a fixed price, a formula, or neither: the source's price as it is.
+// Terms have, for each direction, a fixed price per kWh, a formula, or neither: the source's price as it is.
 type Terms struct {
 	ImportPrice, ExportPrice *float64
 	Import, Export           *Formula
 }
 
-// Formula makes a price from the source's. The fee is paid in either direction, so it lowers what export earns.
+// Formula makes a price from the source's spot price. The fee is paid in either direction:
+//
+//	import = (SpotFactor × spot + FeePerKWh) × (1 + VAT)
+//	export = (SpotFactor × spot − FeePerKWh) × (1 + VAT)
 type Formula struct{ SpotFactor, FeePerKWh, VAT float64 }
 
 // Period is a part of the week or the year that has prices of its own, by the local clock.
 type Period struct {
-	// Days has a place for each [time.Weekday], and a last one for holidays. Dates are by month and day.
-	Days  [8]bool
+	// Days says on which days the period applies, by [time.Weekday] or [HolidayIndex].
+	Days [8]bool
+	// Dates says on which dates the period applies, by month and day of the month, both from 1.
 	Dates [13][32]bool
-	// From and Until are times of day. If Until is not after From, it is the hours outside of the two.
+	// From and Until are times of day. If Until is not after From, the period runs over midnight.
 	From, Until time.Duration
 	Terms
 }
 
-// HolidayPlace is that of holidays in [Period.Days]. A holiday does not count as its weekday too.
-const HolidayPlace = 7
+// HolidayIndex is the index of holidays in [Period.Days]. A holiday does not count as its weekday too.
+const HolidayIndex = 7
 
-// Holiday is a rule for a day: a date, of one Year or of every; the Nth Weekday of a Month, where
-// -1 is the last; or, without a Month, Day days after Easter Sunday.
+// Holiday is a rule for a day. It has one of three forms:
+//   - Month and Day are a date, of one Year or, if that is zero, of every year.
+//   - Month, Nth and Weekday are a day such as the fourth Thursday of November. An Nth of -1 is the last.
+//   - Without a Month, Day counts the days after Easter Sunday.
 type Holiday struct {
 	Year, Day, Nth int
 	Month          time.Month

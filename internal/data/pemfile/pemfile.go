@@ -1,8 +1,8 @@
 // Package pemfile loads the certificates and keys of a TLS connection from PEM files.
+// Start at [Files.Config].
 package pemfile
 
 import (
-	"cmp"
 	"crypto/tls"
 	"crypto/x509"
 	"fmt"
@@ -19,50 +19,71 @@ func (f Files) Check() error {
 	return err
 }
 
-// material is what the files hold. own and authority are nil where there is no file.
-type material struct {
+// contents is what the files hold. A field is nil where there is no file.
+type contents struct {
 	own       *tls.Certificate
 	authority *x509.CertPool
 }
 
-func (f Files) load() (m material, err error) {
+func (f Files) load() (contents, error) {
+	var loaded contents
 	if f.CertFile != "" {
 		pair, err := tls.LoadX509KeyPair(f.CertFile, f.KeyFile)
 		if err != nil {
-			return m, fmt.Errorf("read cert_file and key_file: %w", err)
+			return contents{}, fmt.Errorf("read cert_file and key_file: %w", err)
 		}
-		m.own = &pair
+		loaded.own = &pair
 	}
 	if f.CAFile != "" {
 		text, err := os.ReadFile(f.CAFile)
 		if err != nil {
-			return m, fmt.Errorf("read ca_file: %w", err)
+			return contents{}, fmt.Errorf("read ca_file: %w", err)
 		}
-		if m.authority = x509.NewCertPool(); !m.authority.AppendCertsFromPEM(text) {
-			return m, fmt.Errorf("ca_file: %s holds no PEM certificate", f.CAFile)
+		loaded.authority = x509.NewCertPool()
+		if !loaded.authority.AppendCertsFromPEM(text) {
+			return contents{}, fmt.Errorf("ca_file: %s holds no PEM certificate", f.CAFile)
 		}
 	}
-	return m, nil
+	return loaded, nil
 }
 
-// Config serves either end of a connection, and is nil without any file. Our own certificate is
-// read again for each connection, so that a renewed one needs no restart.
+// Config gives the TLS settings for either end of a connection, or nil if no file is named. It fails as
+// [Files.Check] does. Our own certificate is read again for each connection, so that a renewed one needs
+// no restart.
 func (f Files) Config() (*tls.Config, error) {
+	if f == (Files{}) {
+		return nil, nil
+	}
 	first, err := f.load()
-	if err != nil || f == (Files{}) {
+	if err != nil {
 		return nil, err
 	}
-	own := func() *tls.Certificate {
-		now, _ := Files{CertFile: f.CertFile, KeyFile: f.KeyFile}.load() // it may be half written
-		return cmp.Or(now.own, first.own, &tls.Certificate{})
-	}
 	c := &tls.Config{
-		MinVersion: tls.VersionTLS12, RootCAs: first.authority, ClientCAs: first.authority,
-		GetCertificate:       func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return own(), nil },
-		GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return own(), nil },
+		MinVersion: tls.VersionTLS12,
+		RootCAs:    first.authority,
+		ClientCAs:  first.authority,
+		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+			return f.currentCertificate(first.own), nil
+		},
+		GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
+			return f.currentCertificate(first.own), nil
+		},
 	}
 	if first.authority != nil {
 		c.ClientAuth = tls.VerifyClientCertIfGiven
 	}
 	return c, nil
+}
+
+// currentCertificate reads our own certificate again. It gives the fallback if that fails, since a renewal
+// may have written only one of the two files so far.
+func (f Files) currentCertificate(fallback *tls.Certificate) *tls.Certificate {
+	if f.CertFile == "" {
+		return &tls.Certificate{} // which makes a client send none
+	}
+	pair, err := tls.LoadX509KeyPair(f.CertFile, f.KeyFile)
+	if err != nil {
+		return fallback
+	}
+	return &pair
 }

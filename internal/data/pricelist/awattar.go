@@ -19,11 +19,12 @@ func decodeAwattar(body []byte) (Document, error) {
 		return d, err
 	}
 	for _, item := range answer.Data {
-		currency, kWh, err := perUnit(item.Unit)
+		currency, kWh, err := parseUnit(item.Unit)
 		if err != nil {
 			return d, err
 		}
-		if d.Currency = currency; item.Price != nil {
+		d.Currency = currency
+		if item.Price != nil {
 			d.Rates = append(d.Rates, Rate{Start: time.UnixMilli(item.StartMs), End: time.UnixMilli(item.EndMs), PerKWh: *item.Price / kWh})
 		}
 	}

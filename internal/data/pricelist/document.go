@@ -1,4 +1,8 @@
-// Package pricelist reads the documents in which services publish electricity prices. It does no I/O.
+// Package pricelist reads the documents in which services publish electricity prices, and works with the
+// lists of rates that they hold. It does no I/O.
+//
+// Start at [Decode], which makes a [Document] from an answer of any of the services. Each service's decoder
+// has a file of its own. [Update] merges two lists of rates, and [Mean] gives the price of a slot.
 package pricelist
 
 import (
@@ -9,29 +13,19 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 )
 
-// Rate is a price from Start up to End. End is zero while a rate has no end.
-type Rate struct {
-	Start  time.Time `json:"start"`
-	End    time.Time `json:"end,omitzero"`
-	PerKWh float64   `json:"per_kwh"`
-	// Provisional marks a price that the one on the bill may still differ from.
-	Provisional bool `json:"provisional,omitempty"`
-}
-
-func (r Rate) endsAfter(t time.Time) bool { return r.End.IsZero() || r.End.After(t) }
-
-// Document is one answer of a service.
+// Document is one answer of a price service.
 type Document struct {
-	// Currency is empty where the service does not say.
-	Source, Currency string
+	// Source is the name of the service, for people.
+	Source string
+	// Currency is a code such as EUR, or empty where the service does not say.
+	Currency string
 	// Rates are sorted, do not overlap, and are in whole units of the currency.
 	Rates []Rate
 	// Notes say what was chosen or left out.
 	Notes []string
-	// Next is the address of a further page, or empty.
+	// Next is the URL of a further page, or empty.
 	Next string
 	// Implausible is nil unless [DecodePlausible] has left a price out.
 	Implausible error
@@ -40,34 +34,47 @@ type Document struct {
 // ErrUnknownFormat means that a text is not the answer of any of the services.
 var ErrUnknownFormat = errors.New("it is no answer of ENTSO-E, aWATTar, Energy-Charts, Octopus or Nord Pool")
 
-// Decode reads the answer of any of the services, and tells which from its shape. It refuses an
-// answer with a price that no currency can have.
-func Decode(body []byte) (Document, error) { return decodeWith(body, func(*Document) {}) }
+// Decode reads the answer of any of the services, and tells which from its shape. It fails with
+// [ErrUnknownFormat] for any other text, and refuses an answer with a price that no currency can have.
+func Decode(body []byte) (Document, error) {
+	d, err := decodeAny(body)
+	if err != nil {
+		return Document{}, err
+	}
+	return d.normalized()
+}
 
 // DecodePlausible is like [Decode], but leaves out each price that is beyond the range of its
 // currency, so that one wrong price does not cost the rest. [Document.Implausible] names the first.
 func DecodePlausible(body []byte) (Document, error) {
-	return decodeWith(body, (*Document).dropImplausible)
+	d, err := decodeAny(body)
+	if err != nil {
+		return Document{}, err
+	}
+	d.dropImplausible()
+	return d.normalized()
 }
 
-func decodeWith(body []byte, screen func(*Document)) (Document, error) {
-	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF")))
+// A decoder reads the answer of one service, and leaves the rates as they come. It sets
+// [Document.Source] even when it fails.
+type decoder func(body []byte) (Document, error)
+
+func decodeAny(body []byte) (Document, error) {
+	const byteOrderMark = "\uFEFF"
+	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte(byteOrderMark)))
 	decode := decoderOf(body)
 	if decode == nil {
 		return Document{}, ErrUnknownFormat
 	}
 	d, err := decode(body)
-	if err == nil {
-		screen(&d)
-		err = d.order()
-	}
 	if err != nil {
 		return Document{}, fmt.Errorf("%s: %w", d.Source, err)
 	}
 	return d, nil
 }
 
-func decoderOf(body []byte) func([]byte) (Document, error) {
+// decoderOf recognises a service by the shape of its answer. It gives nil for any other text.
+func decoderOf(body []byte) decoder {
 	if bytes.HasPrefix(body, []byte("<")) && bytes.Contains(body, []byte("_MarketDocument")) {
 		return decodeENTSOE
 	}
@@ -75,55 +82,52 @@ func decoderOf(body []byte) func([]byte) (Document, error) {
 	if json.Unmarshal(body, &top) != nil {
 		return nil
 	}
-	listOf := func(list, key string) bool {
-		var items []map[string]json.RawMessage
-		return json.Unmarshal(top[list], &items) == nil && (len(items) == 0 || items[0][key] != nil)
-	}
 	switch {
 	case top["unix_seconds"] != nil && top["price"] != nil:
 		return decodeEnergyCharts
 	case top["multiAreaEntries"] != nil:
 		return decodeNordPool
-	case listOf("data", "marketprice"):
+	case isListWith(top["data"], "marketprice"):
 		return decodeAwattar
-	case listOf("results", "valid_from"):
+	case isListWith(top["results"], "valid_from"):
 		return decodeOctopus
 	}
 	return nil
 }
 
-func byStart(a, b Rate) int { return a.Start.Compare(b.Start) }
+// isListWith says whether a JSON value is an empty list, or a list of objects whose first has a key.
+func isListWith(value json.RawMessage, key string) bool {
+	var items []map[string]json.RawMessage
+	if json.Unmarshal(value, &items) != nil {
+		return false
+	}
+	return len(items) == 0 || items[0][key] != nil
+}
 
-func (d *Document) order() error {
-	for i, r := range d.Rates {
+// normalized gives the document with its rates in UTC, sorted and without repeats. It fails as [SortAndCheck] does.
+func (d Document) normalized() (Document, error) {
+	for i := range d.Rates {
+		r := &d.Rates[i]
+		r.Start = r.Start.UTC()
+		r.End = r.End.UTC()
 		// Dividing by a thousand leaves noise in the last digits.
-		d.Rates[i] = Rate{r.Start.UTC(), r.End.UTC(), math.Round(r.PerKWh*1e10) / 1e10, r.Provisional}
+		r.PerKWh = math.Round(r.PerKWh*1e10) / 1e10
 	}
 	slices.SortStableFunc(d.Rates, byStart)
 	d.Rates = slices.Compact(d.Rates)
-	return Order(d.Rates)
-}
-
-// Order sorts rates, and refuses any that overlap or cannot be.
-func Order(rates []Rate) error {
-	slices.SortStableFunc(rates, byStart)
-	for i, r := range rates {
-		switch at := r.Start.Format(time.RFC3339); {
-		case r.Start.Year() < 1990 || r.Start.Year() > 2200 || !r.endsAfter(r.Start):
-			return fmt.Errorf("the price from %s has no sensible start and end", at)
-		case !(math.Abs(r.PerKWh) <= maxPerKWh):
-			return fmt.Errorf("the price of %g a kWh at %s is beyond belief", r.PerKWh, at)
-		case i > 0 && rates[i-1].endsAfter(r.Start):
-			return fmt.Errorf("there are two prices for %s", at)
-		}
+	if err := SortAndCheck(d.Rates); err != nil {
+		return Document{}, fmt.Errorf("%s: %w", d.Source, err)
 	}
-	return nil
+	return d, nil
 }
 
-// perUnit reads a unit such as "Eur/MWh", and gives the kWh that a price is for.
-func perUnit(unit string) (currency string, kWh float64, err error) {
-	currency, energy, _ := strings.Cut(strings.ToUpper(strings.ReplaceAll(unit, " ", "")), "/")
-	if kWh = map[string]float64{"KWH": 1, "MWH": 1e3}[energy]; kWh == 0 || len(currency) != 3 {
+// parseUnit reads a unit such as "Eur/MWh". It gives the currency, and the kWh that a price is for.
+func parseUnit(unit string) (currency string, kWh float64, err error) {
+	kWhByName := map[string]float64{"KWH": 1, "MWH": 1e3}
+	compact := strings.ToUpper(strings.ReplaceAll(unit, " ", ""))
+	currency, energy, _ := strings.Cut(compact, "/")
+	kWh, known := kWhByName[energy]
+	if !known || len(currency) != 3 {
 		return "", 0, fmt.Errorf("%q is no currency per kWh or MWh", unit)
 	}
 	return currency, kWh, nil

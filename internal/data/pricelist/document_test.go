@@ -100,7 +100,7 @@ func FuzzAnyAnswerGivesOrderedRatesOrAnError(f *testing.F) {
 		f.Add([]byte(body))
 	}
 	f.Fuzz(func(t *testing.T, body []byte) {
-		if d, err := Decode(body); err == nil && Order(d.Rates) != nil || errors.Is(err, ErrUnknownFormat) && d.Rates != nil {
+		if d, err := Decode(body); err == nil && SortAndCheck(d.Rates) != nil || errors.Is(err, ErrUnknownFormat) && d.Rates != nil {
 			t.Errorf("got %+v and %v", d, err)
 		}
 	})
@@ -119,7 +119,7 @@ func TestNewsReplacesWhatItCoversUnlessOnlyTheOldIsFinal(t *testing.T) {
 		}
 		known, news := draw(100), draw(200)
 		all := Update(known, news)
-		if err := Order(all); err != nil {
+		if err := SortAndCheck(all); err != nil {
 			t.Fatal(err)
 		}
 		for n := range 60 {

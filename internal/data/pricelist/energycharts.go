@@ -26,18 +26,29 @@ func decodeEnergyCharts(body []byte) (Document, error) {
 	case len(starts) == 1:
 		return d, errors.New("a single price does not show how long it lasts")
 	}
-	currency, kWh, err := perUnit(answer.Unit)
-	if d.Currency = currency; err != nil {
+	currency, kWh, err := parseUnit(answer.Unit)
+	if err != nil {
 		return d, err
 	}
-	// There are no end times. A price lasts until the next, unless that step is longer than the
-	// ones on both sides of it, which makes it a gap.
-	step := func(i int) int64 { i = min(max(i, 0), len(starts)-2); return starts[i+1] - starts[i] }
+	d.Currency = currency
 	for i, price := range answer.Prices {
-		seconds := min(step(i), max(step(i-1), step(i+1)), int64(time.Hour/time.Second))
-		if price != nil {
-			d.Rates = append(d.Rates, Rate{Start: time.Unix(starts[i], 0), End: time.Unix(starts[i]+seconds, 0), PerKWh: *price / kWh})
+		if price == nil {
+			continue
 		}
+		end := starts[i] + secondsOfPrice(starts, i)
+		d.Rates = append(d.Rates, Rate{Start: time.Unix(starts[i], 0), End: time.Unix(end, 0), PerKWh: *price / kWh})
 	}
 	return d, nil
+}
+
+// secondsOfPrice gives how long the price that begins at starts[i] lasts, since the answer has no end times.
+// It lasts until the next, but at most an hour. A step that is longer than those on both sides of it holds a gap.
+func secondsOfPrice(starts []int64, i int) int64 {
+	const hour = 3600
+	stepAfter := func(i int) int64 {
+		i = min(max(i, 0), len(starts)-2)
+		return starts[i+1] - starts[i]
+	}
+	longerNeighbour := max(stepAfter(i-1), stepAfter(i+1))
+	return min(stepAfter(i), longerNeighbour, hour)
 }

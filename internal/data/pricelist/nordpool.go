@@ -29,16 +29,21 @@ func decodeNordPool(body []byte) (Document, error) {
 	if len(answer.Areas) != 1 {
 		return d, fmt.Errorf("it has the areas [%s]; ask for exactly one", strings.Join(answer.Areas, ", "))
 	}
-	area, final := answer.Areas[0], false
+	d.Currency = answer.Currency
+	area := answer.Areas[0]
+	final := false
 	for _, s := range answer.States {
-		final = final || s.State == "Final" && slices.Contains(s.Areas, area)
+		if s.State == "Final" && slices.Contains(s.Areas, area) {
+			final = true
+		}
 	}
-	if d.Currency = answer.Currency; !final {
+	if !final {
 		d.Notes = []string{"the prices are not final yet"}
 	}
 	for _, e := range answer.Entries {
-		if price := e.PerMWh[area]; price != nil && !e.End.IsZero() {
-			d.Rates = append(d.Rates, Rate{e.Start, e.End, *price / 1e3, !final})
+		price := e.PerMWh[area]
+		if price != nil && !e.End.IsZero() {
+			d.Rates = append(d.Rates, Rate{Start: e.Start, End: e.End, PerKWh: *price / 1e3, Provisional: !final})
 		}
 	}
 	return d, nil

@@ -19,15 +19,17 @@ func decodeOctopus(body []byte) (Document, error) {
 	if err := json.Unmarshal(body, &answer); err != nil {
 		return d, err
 	}
-	var twice bool
+	d.Next = answer.Next
+	// A product may list each price twice, once for each way to pay.
+	hasOtherPayment := false
 	for _, r := range answer.Results {
 		if r.Payment == "NON_DIRECT_DEBIT" {
-			twice = true
+			hasOtherPayment = true
 		} else if r.Pence != nil {
 			d.Rates = append(d.Rates, Rate{Start: r.From, End: r.To, PerKWh: *r.Pence / 100})
 		}
 	}
-	if d.Next = answer.Next; twice {
+	if hasOtherPayment {
 		d.Notes = append(d.Notes, "took the prices for payment by direct debit")
 	}
 	return d, nil

@@ -12,7 +12,7 @@ import (
 // maxPerKWh is far above any market's cap in any currency, and catches a corrupt value.
 const maxPerKWh = 1e4
 
-// priceRanges has the currencies in which a lower bound is safe. Each bound is worth about 50 euros
+// priceRanges has the currencies for which a narrower range than maxPerKWh is safe. Each bound is worth about 50 euros
 // a kWh or more. Real prices reach 17.5 AUD in Australia, so these leave room for markets' caps to rise.
 var priceRanges = []struct {
 	maxPerKWh  float64
@@ -35,7 +35,7 @@ func MaxPerKWh(currency string) float64 {
 	return maxPerKWh
 }
 
-// CheckPrice gives an error that names a price beyond a bound, with the time at which it starts.
+// CheckPrice gives an error if a price is beyond ±bound. The error names the price, and the time at which it starts.
 func CheckPrice(perKWh, bound float64, start time.Time) error {
 	if math.Abs(perKWh) <= bound {
 		return nil
@@ -43,6 +43,7 @@ func CheckPrice(perKWh, bound float64, start time.Time) error {
 	return fmt.Errorf("the price of %g a kWh at %s is beyond belief: the plausible range is ±%g", perKWh, start.UTC().Format(time.RFC3339), bound)
 }
 
+// dropImplausible removes the rates beyond the range of the document's currency, and names the first.
 func (d *Document) dropImplausible() {
 	bound := MaxPerKWh(d.Currency)
 	d.Rates = slices.DeleteFunc(d.Rates, func(r Rate) bool {

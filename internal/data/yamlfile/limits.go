@@ -10,8 +10,12 @@ import (
 const MaxBytes = 4 << 20
 
 // These are far above any real file. The parser's memory grows with the square of the nesting.
-const maxBrackets, maxIndent = 16, 100
+const (
+	maxBrackets = 16
+	maxIndent   = 100
+)
 
+// tooDeep finds the first line that is nested beyond maxBrackets or maxIndent.
 func tooDeep(tokens token.Tokens) (line int, deep bool) {
 	brackets := 0
 	for _, t := range tokens {

@@ -8,7 +8,7 @@ import (
 
 // List gives the mappings in the list under a key, or none if the key is not set. An empty list, or a
 // value that is no list, is a mistake.
-func (s *Section) List(key string) (items []*Section) {
+func (s *Section) List(key string) []*Section {
 	node := s.get(key)
 	sequence, ok := node.(*ast.SequenceNode)
 	if node != nil && (!ok || len(sequence.Values) == 0) {
@@ -17,8 +17,10 @@ func (s *Section) List(key string) (items []*Section) {
 	if !ok {
 		return nil
 	}
+	var items []*Section
 	for i, item := range sequence.Values {
-		items = append(items, s.doc.newSection(fmt.Sprintf("%s[%d]", s.pathOf(key), i), item.GetToken().Position.Line, item))
+		path := fmt.Sprintf("%s[%d]", s.pathOf(key), i)
+		items = append(items, s.doc.newSection(path, item.GetToken().Position.Line, item))
 	}
 	return items
 }
@@ -47,10 +49,11 @@ func (s *Section) Values(key string) []Value {
 	return values
 }
 
+// nodesOf gives the items of a list, any other value as the only item, or none for an empty value.
 func (d *Document) nodesOf(node ast.Node) (nodes []ast.Node) {
 	sequence, isList := node.(*ast.SequenceNode)
 	switch {
-	case node == nil || node.Type() == ast.NullType:
+	case isNull(node):
 		return nil
 	case !isList:
 		return []ast.Node{node}

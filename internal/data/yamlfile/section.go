@@ -1,7 +1,6 @@
 package yamlfile
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -12,11 +11,11 @@ import (
 // then give their fallback. A key that no getter asks for is reported as unknown.
 type Section struct {
 	doc     *Document
-	path    string
+	path    string // such as "batteries[0].peukert", or empty at the top level
 	line    int
-	keys    []string
+	keys    []string // those that are set, in the order of the file
 	entries map[string]entry
-	asked   []string
+	asked   []string // the known keys, in the order in which they were asked for
 }
 
 type entry struct {
@@ -34,12 +33,14 @@ func (d *Document) newSection(path string, line int, node ast.Node) *Section {
 // merge adds the keys of a mapping that are not yet set. Each node is merged once, which stops a
 // mapping that merges itself.
 func (s *Section) merge(node ast.Node, merged map[ast.Node]bool) {
-	if node = s.doc.resolve(node); node == nil || node.Type() == ast.NullType || merged[node] {
+	node = s.doc.resolve(node)
+	if isNull(node) || merged[node] {
 		return
 	}
 	underMergeKey := len(merged) > 0
 	merged[node] = true
-	if sources, ok := node.(*ast.SequenceNode); ok && underMergeKey {
+	sources, isList := node.(*ast.SequenceNode)
+	if isList && underMergeKey {
 		for _, source := range sources.Values {
 			s.merge(source, merged)
 		}
@@ -52,7 +53,8 @@ func (s *Section) merge(node ast.Node, merged map[ast.Node]bool) {
 	}
 	var inherited []ast.Node // merged last, since a mapping's own keys win
 	for pair := mapping.MapRange(); pair.Next(); {
-		switch key := pair.Key().GetToken(); {
+		key := pair.Key().GetToken()
+		switch {
 		case pair.Key().IsMergeKey():
 			inherited = append(inherited, pair.Value())
 		case !s.Has(key.Value):
@@ -74,20 +76,31 @@ func (s *Section) lineOf(key string) int {
 	return s.line
 }
 
+// at puts the file, the line and the path of a key before a message.
 func (s *Section) at(key, message string) string {
 	if path := s.pathOf(key); path != "" {
 		message = path + ": " + message
 	}
-	return fmt.Sprintf("%s:%d: %s", s.doc.Name, s.lineOf(key), message)
+	return s.doc.atLine(s.lineOf(key), message)
 }
 
 // Fail records a mistake at a key, or at the section itself if the key is empty.
 func (s *Section) Fail(key, message string) {
-	concerned := func(prefix string) bool { return strings.HasPrefix(s.pathOf(key), prefix) }
-	countsAtTop := s.path == "" && s.doc.TopLevelCounts
-	if s.doc.Concerns == nil || s.pathOf(key) == "" || countsAtTop || slices.ContainsFunc(s.doc.Concerns, concerned) {
+	if s.mistakeCounts(key) {
 		s.doc.mistakes = append(s.doc.mistakes, s.at(key, message))
 	}
+}
+
+// mistakeCounts applies [Document.Concerns] to a mistake at a key.
+func (s *Section) mistakeCounts(key string) bool {
+	path := s.pathOf(key)
+	if s.doc.Concerns == nil || path == "" {
+		return true
+	}
+	if s.path == "" && s.doc.TopLevelCounts {
+		return true
+	}
+	return slices.ContainsFunc(s.doc.Concerns, func(prefix string) bool { return strings.HasPrefix(path, prefix) })
 }
 
 // Warn records a warning at a key, for [Document.Warnings].
@@ -101,6 +114,7 @@ func (s *Section) Has(key string) bool {
 	return ok
 }
 
+// get makes a key known, and gives its value, or nil if it is not set.
 func (s *Section) get(key string) ast.Node {
 	s.asked = append(s.asked, key)
 	return s.entries[key].value
@@ -120,7 +134,8 @@ func (s *Section) Refuse(why string, keys ...string) {
 // message, such as "id: main".
 func (s *Section) Require(samples ...string) {
 	for _, sample := range samples {
-		if key, _, _ := strings.Cut(sample, ":"); !s.Has(key) {
+		key, _, _ := strings.Cut(sample, ":")
+		if !s.Has(key) {
 			s.Fail(key, "this key is missing; add it, such as `"+sample+"`")
 		}
 	}
@@ -128,20 +143,24 @@ func (s *Section) Require(samples ...string) {
 
 const passwordAdvice = "the password on this line cannot be read; write it like `password: \"…\"`, in quotes, or use password_file"
 
+// reportUnknown records a mistake for each key that nobody has asked for.
 func (s *Section) reportUnknown() {
 	for _, key := range s.keys {
 		if slices.Contains(s.asked, key) {
 			continue
 		}
-		if value := s.entries[key].value; s.Has("password") && (value == nil || value.Type() == ast.NullType) {
+		switch {
+		case s.Has("password") && isNull(s.entries[key].value):
 			s.Fail("password", "a comma seems to have split this, or a key after it has no value; put the password in quotes")
-		} else if strings.HasPrefix(strings.ToLower(key), "password") { // the rest of the key may be the password
-			s.doc.mistakes = append(s.doc.mistakes, fmt.Sprintf("%s:%d: %s", s.doc.Name, s.lineOf(key), passwordAdvice))
-		} else {
+		case strings.HasPrefix(strings.ToLower(key), "password"): // the rest of the key may be the password
+			s.doc.mistakes = append(s.doc.mistakes, s.doc.atLine(s.lineOf(key), passwordAdvice))
+		default:
 			s.Fail(key, "unknown key; "+suggest(key, s.asked))
 		}
 	}
 }
+
+func isNull(node ast.Node) bool { return node == nil || node.Type() == ast.NullType }
 
 // Child gives the mapping under a key. It is empty, and never nil, if the key is not set.
 func (s *Section) Child(key string) *Section {

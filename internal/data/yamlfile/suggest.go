@@ -11,10 +11,13 @@ func suggest(key string, known []string) string {
 		// YAML reads {price: 0,32} as the keys "price" and "32".
 		return "if a decimal comma split a number here, write a point"
 	}
-	nearest, fewest := "", maxTypos+1
+	nearest := ""
+	fewest := maxTypos + 1
 	for _, candidate := range known {
-		if typos := editDistance(strings.ToLower(key), candidate); typos < min(fewest, len(candidate)) {
-			nearest, fewest = candidate, typos
+		typos := editDistance(strings.ToLower(key), candidate)
+		if typos < min(fewest, len(candidate)) {
+			nearest = candidate
+			fewest = typos
 		}
 	}
 	if nearest == "" {
@@ -23,21 +26,26 @@ func suggest(key string, known []string) string {
 	return "did you mean " + nearest + "?"
 }
 
-// editDistance is Levenshtein's, in bytes.
+// editDistance gives the Levenshtein distance between two texts, in bytes.
 func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
+	// previous[j] is the distance between a[:i] and b[:j].
+	previous := make([]int, len(b)+1)
+	for j := range previous {
+		previous[j] = j
 	}
+	current := make([]int, len(b)+1)
 	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
+		current[0] = i + 1
 		for j := range len(b) {
+			substitution := previous[j]
 			if a[i] != b[j] {
-				diagonal++
+				substitution++
 			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+			insertion := current[j] + 1
+			deletion := previous[j+1] + 1
+			current[j+1] = min(substitution, insertion, deletion)
 		}
+		previous, current = current, previous
 	}
-	return row[len(b)]
+	return previous[len(b)]
 }

@@ -30,15 +30,22 @@ func (s *Section) scalar(key string) (text string, set bool) {
 // Text gives the value of a key as it was written. It gives the fallback if the key is not set, or if
 // check returns an error, which is recorded as a mistake.
 func (s *Section) Text(key, fallback string, check func(string) error) string {
+	return Parsed(s, key, fallback, func(text string) (string, error) { return text, check(text) })
+}
+
+// Parsed gives what parse makes of the value of a key. It gives the fallback if the key is not set, or if
+// parse returns an error, which is recorded as a mistake.
+func Parsed[T any](s *Section, key string, fallback T, parse func(text string) (T, error)) T {
 	text, set := s.scalar(key)
 	if !set {
 		return fallback
 	}
-	if err := check(text); err != nil {
+	value, err := parse(text)
+	if err != nil {
 		s.Fail(key, err.Error())
 		return fallback
 	}
-	return text
+	return value
 }
 
 // File gives the path under a key. A relative one starts at the document's directory. The fallback is
@@ -67,7 +74,8 @@ func OneOf(choices ...string) func(string) error {
 // Flag gives the value of a key that is true or false, in upper or lower case, or else the fallback.
 func (s *Section) Flag(key string, fallback bool) bool {
 	check := func(text string) error { return OneOf("true", "false")(strings.ToLower(text)) }
-	return strings.EqualFold(s.Text(key, strconv.FormatBool(fallback), check), "true")
+	text := s.Text(key, strconv.FormatBool(fallback), check)
+	return strings.EqualFold(text, "true")
 }
 
 // Bounds is a closed range of numbers, with the words that ask for one.
@@ -96,7 +104,8 @@ func (s *Section) OptionalNumber(key string, b Bounds) *float64 {
 	if !set {
 		return nil
 	}
-	if value, err := strconv.ParseFloat(text, 64); err == nil && value >= b.Low && value <= b.High {
+	value, err := strconv.ParseFloat(text, 64)
+	if err == nil && value >= b.Low && value <= b.High {
 		return &value
 	}
 	s.Fail(key, fmt.Sprintf("%q will not do; write %s", text, b.Remedy))
@@ -114,7 +123,8 @@ func (s *Section) Number(key string, fallback float64, b Bounds) float64 {
 // Int gives the whole number from least to most under a key, or the fallback if the key is not set.
 // Any other value is a mistake.
 func (s *Section) Int(key string, fallback, least, most int) int {
-	value := s.Number(key, float64(fallback), Between(float64(least), float64(most), fmt.Sprintf("a whole number from %d to %d", least, most)))
+	remedy := fmt.Sprintf("a whole number from %d to %d", least, most)
+	value := s.Number(key, float64(fallback), Between(float64(least), float64(most), remedy))
 	if value != math.Trunc(value) {
 		s.Fail(key, "write a whole number")
 	}
@@ -128,7 +138,8 @@ func (s *Section) Duration(key string, fallback, least, most time.Duration) time
 	if !set {
 		return fallback
 	}
-	if d, err := time.ParseDuration(text); err == nil && d >= least && d <= most {
+	d, err := time.ParseDuration(text)
+	if err == nil && d >= least && d <= most {
 		return d
 	}
 	s.Fail(key, fmt.Sprintf("%q will not do; write a time from %s to %s with its unit, such as %s", text, least, most, fallback))
@@ -146,8 +157,10 @@ func Choice[T ~string](s *Section, key string, fallback T, values ...T) T {
 
 // Texts gives the one string or the list of strings under a key, or nil if the key is not set. One that
 // fails the check is a mistake, and is given as empty.
-func (s *Section) Texts(key string, check func(string) error) (texts []string) {
+func (s *Section) Texts(key string, check func(string) error) []string {
+	var texts []string
 	for _, node := range s.doc.nodesOf(s.get(key)) {
+		// Each item is read as the only value of a section of its own.
 		item := &Section{doc: s.doc, path: s.path, entries: map[string]entry{key: {s.lineOf(key), node}}}
 		texts = append(texts, item.Text(key, "", check))
 	}

@@ -9,8 +9,9 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
-	"strings"
 	"time"
+
+	"essd/telemetry"
 )
 
 const (
@@ -19,65 +20,47 @@ const (
 	maxRedirects   = 3
 )
 
-// RateLimitError means that a service wants to be left alone.
+var client = &http.Client{Timeout: requestTimeout, CheckRedirect: checkRedirect}
+
+// StatusError is an answer with a status other than 200 or 204.
+type StatusError struct {
+	// Status is the code with its standard text, such as "404 Not Found".
+	Status string
+	Body   []byte
+}
+
+// Error gives the status, and nothing of the body.
+func (e *StatusError) Error() string { return "it answers " + e.Status }
+
+// RateLimitError means that a service asks for a pause. [Cache.Poll] keeps that pause.
 type RateLimitError struct {
-	// After or Until say for how long, if the service does.
+	// After is the length of the pause, or zero if the service does not say.
 	After time.Duration
+	// Until is the end of the pause, or zero if the service does not say. It goes before After.
 	Until time.Time
 	Body  []byte
 }
 
+// Error gives a fixed text.
 func (*RateLimitError) Error() string { return "it says that it has been asked too often" }
 
 func (e *RateLimitError) wait(now time.Time) time.Duration {
 	if e.Until.After(now) {
 		return e.Until.Sub(now)
 	}
-	return cmp.Or(e.After, longestPause)
+	return cmp.Or(e.After, maxBackoff)
 }
 
-// SameOrigin says whether an address has the scheme and host of another, which a service's own links must.
-func SameOrigin(address, other string) bool {
-	a, aErr := url.Parse(address)
-	b, bErr := url.Parse(other)
-	return aErr == nil && bErr == nil && a.Scheme == b.Scheme && a.Host == b.Host
-}
-
-var client = &http.Client{Timeout: requestTimeout, CheckRedirect: func(next *http.Request, via []*http.Request) error {
-	if len(via) > maxRedirects || !SameOrigin(next.URL.String(), via[0].URL.String()) {
-		return errors.New("it redirects to another host, or without end")
-	}
-	return nil
-}}
-
-// Get gives the body at an address, which is empty if the service has nothing yet. No error holds
-// the secret, which may be part of the address.
-func Get(ctx context.Context, address, secret string) ([]byte, error) {
+// Get gives the body at a URL, which is empty if the service has nothing yet. It follows redirects only
+// within the URL's origin. An answer that is no success gives a [*RateLimitError] or a [*StatusError].
+// No error's text holds the token, which may be part of the URL.
+func Get(ctx context.Context, address string, token telemetry.Secret) ([]byte, error) {
 	body, err := get(ctx, address)
 	if failed, ok := errors.AsType[*url.Error](err); ok {
-		err = failed.Err // without the address
+		err = failed.Err // without the URL
 	}
-	return body, Redact(err, secret)
+	return body, Redact(err, token)
 }
-
-// Redact takes a secret out of an error, should a service have repeated it.
-func Redact(err error, secret string) error {
-	if err == nil || secret == "" {
-		return err
-	}
-	if text := strings.NewReplacer(secret, "***", url.QueryEscape(secret), "***").Replace(err.Error()); text != err.Error() {
-		return errors.New(text)
-	}
-	return err
-}
-
-// StatusError is an answer that is no success.
-type StatusError struct {
-	Status string
-	Body   []byte
-}
-
-func (e *StatusError) Error() string { return "it answers " + e.Status }
 
 func get(ctx context.Context, address string) ([]byte, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
@@ -89,18 +72,50 @@ func get(ctx context.Context, address string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxBodyBytes+1))
-	switch err = errors.Join(err, response.Body.Close()); {
-	case err != nil:
+	body, readErr := io.ReadAll(io.LimitReader(response.Body, maxBodyBytes+1))
+	closeErr := response.Body.Close()
+	if err := errors.Join(readErr, closeErr); err != nil {
 		return nil, err
-	case len(body) > maxBodyBytes:
+	}
+	if len(body) > maxBodyBytes {
 		return nil, fmt.Errorf("its answer has more than %d bytes", maxBodyBytes)
-	case response.StatusCode == http.StatusTooManyRequests, response.StatusCode >= 500 && response.Header.Get("Retry-After") != "":
-		seconds, _ := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 31)
-		until, _ := http.ParseTime(response.Header.Get("Retry-After")) // it is one of the two, or absent
-		return nil, &RateLimitError{time.Duration(seconds) * time.Second, until, body}
-	case response.StatusCode != http.StatusOK && response.StatusCode != http.StatusNoContent:
-		return nil, &StatusError{fmt.Sprint(response.StatusCode, " ", http.StatusText(response.StatusCode)), body}
+	}
+	if err := checkStatus(response, body); err != nil {
+		return nil, err
 	}
 	return body, nil
+}
+
+func checkStatus(response *http.Response, body []byte) error {
+	status := response.StatusCode
+	if status == http.StatusOK || status == http.StatusNoContent {
+		return nil
+	}
+	retryAfter := response.Header.Get("Retry-After")
+	overloaded := status >= http.StatusInternalServerError && retryAfter != ""
+	if status == http.StatusTooManyRequests || overloaded {
+		// The header has seconds or a date, or is absent. What it does not have parses as zero.
+		seconds, _ := strconv.ParseUint(retryAfter, 10, 31)
+		until, _ := http.ParseTime(retryAfter)
+		return &RateLimitError{After: time.Duration(seconds) * time.Second, Until: until, Body: body}
+	}
+	return &StatusError{Status: fmt.Sprint(status, " ", http.StatusText(status)), Body: body}
+}
+
+// checkRedirect keeps a request, and the token in it, at the host that was configured.
+func checkRedirect(next *http.Request, via []*http.Request) error {
+	if len(via) > maxRedirects || !SameOrigin(next.URL.String(), via[0].URL.String()) {
+		return errors.New("it redirects to another host, or without end")
+	}
+	return nil
+}
+
+// SameOrigin says whether two URLs have the same scheme, host and port. Follow a service's links only where they do.
+func SameOrigin(address, other string) bool {
+	a, aErr := url.Parse(address)
+	b, bErr := url.Parse(other)
+	if aErr != nil || bErr != nil {
+		return false
+	}
+	return a.Scheme == b.Scheme && a.Host == b.Host
 }

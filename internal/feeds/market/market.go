@@ -63,7 +63,7 @@ func entsoeRequests(s site.PriceService, from, until time.Time) []string {
 	)
 	zone := s.EIC()
 	query := url.Values{
-		"securityToken":                 {s.Token},
+		"securityToken":                 {string(s.Token)},
 		"documentType":                  {priceDocument},
 		"contract_MarketAgreement.type": {dayAheadContract},
 		"in_Domain":                     {zone},

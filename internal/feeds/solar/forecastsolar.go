@@ -14,46 +14,64 @@ import (
 	"essd/internal/site"
 )
 
-func askForecastSolar(ctx context.Context, s site.SolarForecast, p site.Plane, _ bool) (stretches []stretch, err error) {
+// fetchForecastSolar is the [service] for Forecast.Solar, which has no past.
+func fetchForecastSolar(ctx context.Context, s site.SolarForecast, p site.Plane, _ bool) ([]interval, error) {
 	base := baseURL(s, "https://api.forecast.solar")
 	if s.Token != "" {
-		base += "/" + url.PathEscape(s.Token)
+		base += "/" + url.PathEscape(string(s.Token))
 	}
-	body, err := httpcache.Get(ctx, fmt.Sprintf("%s/estimate/%.4f/%.4f/%.0f/%.0f/%.3f?time=utc", base, s.Latitude, s.Longitude, p.TiltDeg, p.AzimuthDeg, p.KWp), s.Token)
+	address := fmt.Sprintf("%s/estimate/%.4f/%.4f/%.0f/%.0f/%.3f?time=utc", base, s.Latitude, s.Longitude, p.TiltDeg, p.AzimuthDeg, p.KWp)
+	body, err := httpcache.Get(ctx, address, s.Token)
 	if limit, limited := errors.AsType[*httpcache.RateLimitError](err); limited {
-		var refusal struct {
-			Message struct {
-				Limit struct {
-					RetryAt time.Time `json:"retry-at"`
-				} `json:"ratelimit"`
-			} `json:"message"`
-		}
-		if json.Unmarshal(limit.Body, &refusal) == nil && !refusal.Message.Limit.RetryAt.IsZero() {
-			limit.Until = refusal.Message.Limit.RetryAt
+		if retryAt, found := parseRetryAt(limit.Body); found {
+			limit.Until = retryAt
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
+	return decodeForecastSolar(body, p)
+}
+
+// parseRetryAt finds the end of the pause in the body of a refusal.
+func parseRetryAt(body []byte) (retryAt time.Time, found bool) {
+	var refusal struct {
+		Message struct {
+			Limit struct {
+				RetryAt time.Time `json:"retry-at"`
+			} `json:"ratelimit"`
+		} `json:"message"`
+	}
+	if json.Unmarshal(body, &refusal) != nil {
+		return time.Time{}, false
+	}
+	retryAt = refusal.Message.Limit.RetryAt
+	return retryAt, !retryAt.IsZero()
+}
+
+func decodeForecastSolar(body []byte, p site.Plane) ([]interval, error) {
 	var answer struct {
 		Result struct {
-			// Each is the energy of the interval that ends at its key.
-			Wh map[time.Time]float64 `json:"watt_hours_period"`
+			// Each value is the energy of the interval that ends at its key.
+			WhByEnd map[time.Time]float64 `json:"watt_hours_period"`
 		} `json:"result"`
 	}
 	if err := json.Unmarshal(body, &answer); err != nil {
 		return nil, fmt.Errorf("read its answer: %w", err)
 	}
-	ends := slices.SortedFunc(maps.Keys(answer.Result.Wh), time.Time.Compare)
-	for i := 1; i < len(ends); i++ {
-		st := stretch{ends[i-1], ends[i], answer.Result.Wh[ends[i]] / 1e3 / ends[i].Sub(ends[i-1]).Hours()}
-		if err := believable(p, st); err != nil {
-			return nil, err
-		}
-		stretches = append(stretches, st)
-	}
-	if stretches == nil {
+	ends := slices.SortedFunc(maps.Keys(answer.Result.WhByEnd), time.Time.Compare)
+	if len(ends) < 2 {
 		return nil, errors.New("its answer has no forecast")
 	}
-	return stretches, nil
+	var intervals []interval
+	for i := 1; i < len(ends); i++ {
+		in := interval{from: ends[i-1], until: ends[i]}
+		kWh := answer.Result.WhByEnd[in.until] / 1e3
+		in.kW = kWh / in.until.Sub(in.from).Hours()
+		if err := in.checkPlausible(p); err != nil {
+			return nil, err
+		}
+		intervals = append(intervals, in)
+	}
+	return intervals, nil
 }

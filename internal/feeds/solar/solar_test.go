@@ -15,8 +15,8 @@ import (
 
 func at(hour, minute int) time.Time { return time.Date(2026, 6, 1, hour, minute, 0, 0, time.UTC) }
 
-// service answers each request with the next of some bodies. One that begins with 429 is a refusal.
-func service(t *testing.T, name string, planes []site.Plane, bodies ...string) (s site.SolarForecast, requests chan string) {
+// serve answers each request with the next of some bodies. One that begins with 429 is a refusal.
+func serve(t *testing.T, name string, planes []site.Plane, bodies ...string) (s site.SolarForecast, requests chan string) {
 	t.Helper()
 	requests = make(chan string, 100)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -42,7 +42,7 @@ func want(t *testing.T, f *Forecast, kWAt map[time.Time]float64) {
 const morning = `{"result":{"watt_hours_period":{"2026-06-01T06:00:00+00:00":2000,"2026-06-01T04:40:00+00:00":0,"2026-06-01T05:00:00+00:00":%d}}}`
 
 func TestForecastSolarsPeriodsEndAtTheirTimesAndPlanesAddUp(t *testing.T) {
-	s, requests := service(t, "forecast-solar", []site.Plane{{KWp: 5, TiltDeg: 30, AzimuthDeg: -90}, {KWp: 4.5, TiltDeg: 45, AzimuthDeg: 90}}, fmt.Sprintf(morning, 100))
+	s, requests := serve(t, "forecast-solar", []site.Plane{{KWp: 5, TiltDeg: 30, AzimuthDeg: -90}, {KWp: 4.5, TiltDeg: 45, AzimuthDeg: 90}}, fmt.Sprintf(morning, 100))
 	dir := t.TempDir()
 	testbed.Must(t, Open(dir, s).Poll(t.Context(), at(3, 0)))
 	want(t, Open(dir, s), map[time.Time]float64{at(4, 30): 0.2, at(4, 50): 0.6, at(5, 0): 4, at(5, 59): 4, at(6, 0): math.NaN(), at(2, 0): math.NaN()})
@@ -52,7 +52,7 @@ func TestForecastSolarsPeriodsEndAtTheirTimesAndPlanesAddUp(t *testing.T) {
 }
 
 func TestForecastSolarsLimitIsKeptAndThePastStaysAsItWasForecast(t *testing.T) {
-	s, requests := service(t, "forecast-solar", []site.Plane{{KWp: 5, TiltDeg: 30, AzimuthDeg: 0}}, fmt.Sprintf(morning, 100),
+	s, requests := serve(t, "forecast-solar", []site.Plane{{KWp: 5, TiltDeg: 30, AzimuthDeg: 0}}, fmt.Sprintf(morning, 100),
 		`429{"result":"Rate limit reached","message":{"ratelimit":{"retry-at":"2026-06-01T07:20:00+02:00"}}}`, strings.Replace(fmt.Sprintf(morning, 200), "2000", "1000", 1))
 	dir := t.TempDir()
 	for now := at(2, 0); now.Before(at(5, 20)); now = now.Add(5 * time.Minute) {
@@ -67,7 +67,7 @@ func TestForecastSolarsLimitIsKeptAndThePastStaysAsItWasForecast(t *testing.T) {
 }
 
 func TestOpenMeteosIrradianceIsThatOfTheHourBeforeAndNullIsUnknown(t *testing.T) {
-	s, requests := service(t, "open-meteo", []site.Plane{{KWp: 10, TiltDeg: 30, AzimuthDeg: 0}}, fmt.Sprintf(
+	s, requests := serve(t, "open-meteo", []site.Plane{{KWp: 10, TiltDeg: 30, AzimuthDeg: 0}}, fmt.Sprintf(
 		`{"hourly":{"time":[%d,%d,%d],"global_tilted_irradiance":[1000,null,0],"temperature_2m":[-9.2,5,5]}}`, at(12, 0).Unix(), at(13, 0).Unix(), at(14, 0).Unix()))
 	f := Open(t.TempDir(), s)
 	testbed.Must(t, f.Poll(t.Context(), at(11, 0)))
@@ -80,7 +80,7 @@ func TestOpenMeteosIrradianceIsThatOfTheHourBeforeAndNullIsUnknown(t *testing.T)
 
 func TestAnAnswerBeyondBeliefChangesNothing(t *testing.T) {
 	for _, body := range []string{fmt.Sprintf(morning, 1_000_000), fmt.Sprintf(morning, -1), `{"result":"no"}`, `{}`, ``} {
-		s, _ := service(t, "forecast-solar", []site.Plane{{KWp: 5, TiltDeg: 30, AzimuthDeg: 0}}, fmt.Sprintf(morning, 100), body)
+		s, _ := serve(t, "forecast-solar", []site.Plane{{KWp: 5, TiltDeg: 30, AzimuthDeg: 0}}, fmt.Sprintf(morning, 100), body)
 		f := Open(t.TempDir(), s)
 		if testbed.Must(t, f.Poll(t.Context(), at(2, 0))); f.Poll(t.Context(), at(3, 0)) == nil {
 			t.Errorf("it took %q", body)
@@ -90,7 +90,7 @@ func TestAnAnswerBeyondBeliefChangesNothing(t *testing.T) {
 }
 
 func TestANegativeIrradianceIsRefusedAndNotTakenForDarkness(t *testing.T) {
-	s, _ := service(t, "open-meteo", []site.Plane{{KWp: 10, TiltDeg: 30, AzimuthDeg: 0}}, fmt.Sprintf(
+	s, _ := serve(t, "open-meteo", []site.Plane{{KWp: 10, TiltDeg: 30, AzimuthDeg: 0}}, fmt.Sprintf(
 		`{"hourly":{"time":[%d],"global_tilted_irradiance":[-999],"temperature_2m":[5]}}`, at(12, 0).Unix()))
 	f := Open(t.TempDir(), s)
 	err := f.Poll(t.Context(), at(11, 0))

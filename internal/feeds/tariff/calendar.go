@@ -7,29 +7,39 @@ import (
 	"essd/internal/site"
 )
 
-// termsAt gives those of the first period in which a local time lies, or else the tariff's own.
+// termsAt gives the terms of the first period in which a local time lies, or else the tariff's own.
 func termsAt(t *site.Tariff, local time.Time) *site.Terms {
 	year, month, day := local.Date()
 	hour, minute, _ := local.Clock()
-	since, kind := time.Duration(hour)*time.Hour+time.Duration(minute)*time.Minute, int(local.Weekday())
-	if slices.ContainsFunc(t.Holidays, func(h site.Holiday) bool { return fallsOn(h, time.Date(year, month, day, 0, 0, 0, 0, time.UTC)) }) {
-		kind = site.HolidayPlace
+	timeOfDay := time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute
+	dayIndex := int(local.Weekday())
+	for _, h := range t.Holidays {
+		if fallsOn(h, time.Date(year, month, day, 0, 0, 0, 0, time.UTC)) {
+			dayIndex = site.HolidayIndex
+			break
+		}
 	}
 	for i := range t.Periods {
 		p := &t.Periods[i]
-		inHours := since >= p.From && since < p.Until
-		if p.Until <= p.From {
-			inHours = since >= p.From || since < p.Until
-		}
-		if inHours && p.Days[kind] && p.Dates[month][day] {
+		if inHours(p, timeOfDay) && p.Days[dayIndex] && p.Dates[month][day] {
 			return &p.Terms
 		}
 	}
 	return &t.Terms
 }
 
+// inHours says whether a time of day lies in a period's hours, which may run over midnight.
+func inHours(p *site.Period, timeOfDay time.Duration) bool {
+	if p.From < p.Until {
+		return timeOfDay >= p.From && timeOfDay < p.Until
+	}
+	return timeOfDay >= p.From || timeOfDay < p.Until
+}
+
+// fallsOn says whether a holiday is on a date, which is given as its midnight in UTC.
 func fallsOn(h site.Holiday, date time.Time) bool {
-	switch year, month, day := date.Date(); {
+	year, month, day := date.Date()
+	switch {
 	case h.Month == 0:
 		return easter(year).AddDate(0, 0, h.Day).Equal(date)
 	case h.Month != month:
@@ -37,25 +47,34 @@ func fallsOn(h site.Holiday, date time.Time) bool {
 	case h.Nth == 0:
 		return h.Day == day && (h.Year == 0 || h.Year == year)
 	case h.Nth < 0:
-		return h.Weekday == date.Weekday() && date.AddDate(0, 0, 7).Month() != month
+		inLastWeek := date.AddDate(0, 0, 7).Month() != month
+		return h.Weekday == date.Weekday() && inLastWeek
 	default:
-		return h.Weekday == date.Weekday() && (day+6)/7 == h.Nth
+		week := (day + 6) / 7 // from 1
+		return h.Weekday == date.Weekday() && week == h.Nth
 	}
 }
 
-// easter is the Western churches' Easter Sunday, by Gauss's rule with Lichtenberg's correction.
+// easter gives the Western churches' Easter Sunday, by Gauss's rule with Lichtenberg's correction.
 func easter(year int) time.Time {
-	century, cycle := year/100, year%19
-	moonShift, sunShift := 15+(3*century+3)/4-(8*century+13)/25, 2-(3*century+3)/4
-	seed := (19*cycle + moonShift) % 30
-	fullMoon, firstSunday := 21+seed-(seed+cycle/11)/29, 7-(year+year/4+sunShift)%7
-	return time.Date(year, time.March, fullMoon+7-(fullMoon-firstSunday)%7, 0, 0, 0, 0, time.UTC)
+	century := year / 100
+	lunarCycle := year % 19
+	moonShift := 15 + (3*century+3)/4 - (8*century+13)/25
+	sunShift := 2 - (3*century+3)/4
+	seed := (19*lunarCycle + moonShift) % 30
+	// These three are days of March, and may run on into April.
+	fullMoon := 21 + seed - (seed+lunarCycle/11)/29
+	firstSunday := 7 - (year+year/4+sunShift)%7
+	easterSunday := fullMoon + 7 - (fullMoon-firstSunday)%7
+	return time.Date(year, time.March, easterSunday, 0, 0, 0, 0, time.UTC)
 }
 
-// stepOf is a time within which a tariff's terms never change. Every zone is whole quarters of an hour from UTC.
-func stepOf(t *site.Tariff) time.Duration {
+// calendarStep gives a step of time within which a tariff's terms never change. Every zone is whole
+// quarters of an hour from UTC.
+func calendarStep(t *site.Tariff) time.Duration {
 	const quarter = 15 * time.Minute
-	if slices.ContainsFunc(t.Periods, func(p site.Period) bool { return p.From%quarter != 0 || p.Until%quarter != 0 }) {
+	offQuarter := func(p site.Period) bool { return p.From%quarter != 0 || p.Until%quarter != 0 }
+	if slices.ContainsFunc(t.Periods, offQuarter) {
 		return time.Minute
 	}
 	return quarter

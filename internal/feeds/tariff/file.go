@@ -7,129 +7,167 @@ import (
 	"sync/atomic"
 	"time"
 
-	"essd/internal/site"
+	"github.com/rs/zerolog"
 
 	"essd/controller"
 	"essd/internal/data/series"
+	"essd/internal/site"
 )
 
 // keptVersions is how many of a file's earlier contents still answer for times that the latest
 // does not cover. A file that starts at midnight must not take the last slot's price away.
 const keptVersions = 8
 
-// file is a tariff from a file of prices, which something else keeps up to date.
-type file struct {
-	site.Tariff
-	cfg      *site.Config
-	seen     os.FileInfo
-	trouble  string
-	versions atomic.Pointer[[]series.Tariff] // latest first
-	// bound is the highest plausible price. refusal names the first of the latest version that is
-	// beyond it, and loggedRefusal is the last that was given out to be logged.
-	bound         float64
-	refusal       complaint
-	loggedRefusal string
+// fileSource is a [source] whose prices are in a file, which something else keeps up to date.
+type fileSource struct {
+	tariff site.Tariff
+	cfg    *site.Config
+	// maxPerKWh is the highest plausible price.
+	maxPerKWh float64
+	// versions has the file's contents, the latest first. The tick reads it while the file is refreshed.
+	versions atomic.Pointer[[]series.Tariff]
+	// implausible names the first price of the latest version that is beyond maxPerKWh.
+	implausible atomicError
+
+	// Only refresh uses the fields below.
+	lastRead          os.FileInfo
+	lastReadError     string
+	loggedImplausible string
 }
 
-func (f *file) quote(start time.Time) (quote, bool) {
+// openFile reads a tariff's file. It keeps the contents that earlier, which may be nil, has seen of the same file.
+func openFile(cfg *site.Config, t site.Tariff, earlier *fileSource) (*fileSource, error) {
+	f := &fileSource{tariff: t, cfg: cfg, maxPerKWh: maxPlausiblePrice(cfg.Currency, t)}
+	versions := new([]series.Tariff)
+	if earlier != nil && earlier.tariff.File == t.File {
+		versions = earlier.versions.Load()
+	}
+	f.versions.Store(versions)
+	if err := f.readIfChanged(); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+func (f *fileSource) quote(start time.Time) (quote, bool) {
 	versions := *f.versions.Load()
 	for i := range versions {
-		if q, known := (recorded{&versions[i]}).quote(start); known && f.plausible(q.Price) {
+		q, known := recordedSource{&versions[i]}.quote(start)
+		if known && f.plausible(q.Price) {
 			return q, true
 		}
 	}
 	return quote{}, false
 }
 
-func (f *file) plausible(p controller.Price) bool {
-	return max(math.Abs(p.Import), math.Abs(p.Export)) <= f.bound
-}
-
-// estimate is the price at the same time of the nearest day that the latest file has or, if it has
+// estimate gives the price at the same time of the nearest day that the latest file has or, if it has
 // less than a day, its nearest price. It passes over prices that are implausible.
-func (f *file) estimate(start time.Time) (quote, bool) {
+func (f *fileSource) estimate(start time.Time) (quote, bool) {
 	latest := (*f.versions.Load())[0]
-	end := latest.Time(len(latest.Prices))
-	days := -1
+	end := endOf(latest)
+	daysAway := -1 // for a price within the file that is implausible
 	switch {
 	case start.Before(latest.Start):
-		days = int((latest.Start.Sub(start)-1)/day) + 1
+		daysAway = int((latest.Start.Sub(start)-time.Nanosecond)/day) + 1
 	case !start.Before(end):
-		days = -int(start.Sub(end)/day) - 1
+		daysAway = -int(start.Sub(end)/day) - 1
 	}
-	if q, known := f.quote(start.In(f.cfg.Zone).AddDate(0, 0, days)); known {
+	sameTime := start.In(f.cfg.Zone).AddDate(0, 0, daysAway)
+	if q, known := f.quote(sameTime); known {
 		return q, true
 	}
-	at := int(min(max(start.Sub(latest.Start)/latest.Slot, 0), time.Duration(len(latest.Prices)-1)))
-	for distance := range len(latest.Prices) {
-		for _, i := range [...]int{at - distance, at + distance} {
-			if i >= 0 && i < len(latest.Prices) && f.plausible(latest.Prices[i]) {
-				return quote{latest.Prices[i], latest.HasExportPrice}, true
+	return f.nearestPlausible(latest, start)
+}
+
+// nearestPlausible gives the plausible price that is nearest to a time, and the earlier of two that are equally near.
+func (f *fileSource) nearestPlausible(version series.Tariff, start time.Time) (quote, bool) {
+	prices := version.Prices
+	slotsIn := int64(start.Sub(version.Start) / version.Slot)
+	nearest := int(min(max(slotsIn, 0), int64(len(prices)-1)))
+	for distance := range len(prices) {
+		for _, i := range [...]int{nearest - distance, nearest + distance} {
+			if i >= 0 && i < len(prices) && f.plausible(prices[i]) {
+				return quote{Price: prices[i], hasExport: version.HasExportPrice}, true
 			}
 		}
 	}
 	return quote{}, false
 }
 
-// screen notes the first implausible price. It refuses prices of which most are, since those are in another unit.
-func (f *file) screen(prices series.Tariff) error {
+func (f *fileSource) plausible(p controller.Price) bool {
+	return max(math.Abs(p.Import), math.Abs(p.Export)) <= f.maxPerKWh
+}
+
+// refresh reads the file again if it has changed. It logs a failure or an implausible price only when that is new.
+func (f *fileSource) refresh(log zerolog.Logger) {
+	err := f.readIfChanged()
+	if err != nil && err.Error() != f.lastReadError {
+		log.Error().Err(err).Msgf("cannot read %s again; keeping its earlier prices", describe(f.tariff.ID))
+	}
+	f.lastReadError = fmt.Sprint(err)
+
+	implausible := f.implausible.load()
+	if implausible != nil && implausible.Error() != f.loggedImplausible {
+		log.Warn().Err(implausible).Msgf("left a price of %s out; an estimate stands in", describe(f.tariff.ID))
+		f.loggedImplausible = implausible.Error()
+	}
+}
+
+// readIfChanged makes the file's content the latest version. After an error the prices stay as they were.
+func (f *fileSource) readIfChanged() error {
+	info, err := os.Stat(f.tariff.File)
+	if err != nil {
+		return err
+	}
+	if f.lastRead != nil && unchanged(f.lastRead, info) {
+		return nil
+	}
+	prices, err := series.LoadTariff(f.tariff.File, f.cfg.Slot, f.cfg.Zone)
+	if err != nil {
+		return err
+	}
+	if err := checkExport(prices, f.tariff); err != nil {
+		return err
+	}
+	if err := f.checkPlausible(prices); err != nil {
+		return err
+	}
+	f.lastRead = info
+	versions := withEarlier(prices, *f.versions.Load())
+	f.versions.Store(&versions)
+	return nil
+}
+
+func unchanged(before, now os.FileInfo) bool {
+	return os.SameFile(before, now) && before.ModTime().Equal(now.ModTime()) && before.Size() == now.Size()
+}
+
+// checkPlausible refuses a version in which most prices are implausible, since those are in another unit.
+// Otherwise it notes the first implausible price, if there is one.
+func (f *fileSource) checkPlausible(version series.Tariff) error {
 	var first error
-	implausible := 0
-	for i, p := range prices.Prices {
+	count := 0
+	for i, p := range version.Prices {
 		if f.plausible(p) {
 			continue
 		}
-		implausible++
+		count++
 		if first == nil {
-			first = fmt.Errorf("%s: %w", f.File, checkPrice(p, f.bound, prices.Time(i)))
+			first = fmt.Errorf("%s: %w", f.tariff.File, checkPrice(p, f.maxPerKWh, version.Time(i)))
 		}
 	}
-	if 2*implausible > len(prices.Prices) {
+	if 2*count > len(version.Prices) {
 		return fmt.Errorf("%w, and most of the others are beyond it too; write prices per kWh, in whole %s", first, f.cfg.Currency)
 	}
-	f.refusal.set(first)
+	f.implausible.store(first)
 	return nil
 }
 
-// newRefusal names an implausible price, once.
-func (f *file) newRefusal() error {
-	err := f.refusal.get()
-	if err == nil || err.Error() == f.loggedRefusal {
-		return nil
-	}
-	f.loggedRefusal = err.Error()
-	return err
-}
-
-// refresh reads the file if it has changed. After an error the prices stay as they were.
-func (f *file) refresh() error {
-	info, err := os.Stat(f.File)
-	if err != nil {
-		return err
-	}
-	if f.seen != nil && os.SameFile(info, f.seen) && info.ModTime().Equal(f.seen.ModTime()) && info.Size() == f.seen.Size() {
-		return nil
-	}
-	prices, err := series.LoadTariff(f.File, f.cfg.Slot, f.cfg.Zone)
-	if err != nil {
-		return err
-	}
-	if err := checkExport(prices, f.Tariff); err != nil {
-		return err
-	}
-	if err := f.screen(prices); err != nil {
-		return err
-	}
-	f.seen = info
-	f.versions.Store(new(withEarlier(prices, *f.versions.Load())))
-	return nil
-}
-
-// withEarlier is the latest prices, followed by those earlier ones that cover other times.
+// withEarlier gives the latest version, followed by those earlier ones that cover other times.
 func withEarlier(latest series.Tariff, earlier []series.Tariff) []series.Tariff {
 	versions := []series.Tariff{latest}
 	for _, old := range earlier {
-		covered := !old.Start.Before(latest.Start) && !old.Time(len(old.Prices)).After(latest.Time(len(latest.Prices)))
+		covered := !old.Start.Before(latest.Start) && !endOf(old).After(endOf(latest))
 		if !covered && len(versions) <= keptVersions {
 			versions = append(versions, old)
 		}
@@ -137,33 +175,7 @@ func withEarlier(latest series.Tariff, earlier []series.Tariff) []series.Tariff 
 	return versions
 }
 
-// openFile keeps the contents that an earlier reader of the same file has seen.
-func openFile(cfg *site.Config, t site.Tariff, earlier *file) (*file, error) {
-	f := &file{Tariff: t, cfg: cfg, bound: priceBound(cfg.Currency, t)}
-	if f.versions.Store(new([]series.Tariff)); earlier != nil && earlier.File == t.File {
-		f.versions.Store(earlier.versions.Load())
-	}
-	return f, f.refresh()
-}
-
-// refreshOnce gives no failure that is the same as the last.
-func (f *file) refreshOnce() error {
-	err, last := f.refresh(), f.trouble
-	if f.trouble = fmt.Sprint(err); f.trouble == last {
-		return nil
-	}
-	return err
-}
-
-// recorded is prices that have been read whole.
-type recorded struct{ *series.Tariff }
-
-func (r recorded) quote(start time.Time) (quote, bool) {
-	price, known := r.At(start)
-	return quote{price, r.HasExportPrice}, known
-}
-
-func (recorded) estimate(time.Time) (quote, bool) { return quote{}, false }
+func endOf(version series.Tariff) time.Time { return version.Time(len(version.Prices)) }
 
 // checkExport refuses a file of import prices for a tariff that does not say what export earns.
 func checkExport(prices series.Tariff, t site.Tariff) error {

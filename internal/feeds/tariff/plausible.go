@@ -6,15 +6,14 @@ import (
 	"sync/atomic"
 	"time"
 
-	"essd/internal/site"
-
 	"essd/controller"
 	"essd/internal/data/pricelist"
+	"essd/internal/site"
 )
 
-// priceBound is the highest plausible price in a tariff's file or topic. A spot_factor under one
+// maxPlausiblePrice gives the highest plausible price in a tariff's file or topic. A spot_factor under one
 // widens it, since the source may then be in cents.
-func priceBound(currency string, t site.Tariff) float64 {
+func maxPlausiblePrice(currency string, t site.Tariff) float64 {
 	formulas := []*site.Formula{t.Import, t.Export}
 	for _, p := range t.Periods {
 		formulas = append(formulas, p.Import, p.Export)
@@ -28,18 +27,18 @@ func priceBound(currency string, t site.Tariff) float64 {
 	return pricelist.MaxPerKWh(currency) / factor
 }
 
-// checkPrice names the first of a slot's two prices that is beyond a bound.
-func checkPrice(p controller.Price, bound float64, start time.Time) error {
-	return cmp.Or(pricelist.CheckPrice(p.Import, bound, start), pricelist.CheckPrice(p.Export, bound, start))
+// checkPrice names the first of a slot's two prices that is beyond ±maxPerKWh.
+func checkPrice(p controller.Price, maxPerKWh float64, start time.Time) error {
+	return cmp.Or(pricelist.CheckPrice(p.Import, maxPerKWh, start), pricelist.CheckPrice(p.Export, maxPerKWh, start))
 }
 
-// complaint is what is wrong with a source's latest prices. The zero value is none. It is safe for concurrent use.
-type complaint struct{ latest atomic.Pointer[error] }
+// atomicError holds an error, or nil, and is safe for concurrent use.
+type atomicError struct{ latest atomic.Pointer[error] }
 
-func (c *complaint) set(err error) { c.latest.Store(&err) }
+func (a *atomicError) store(err error) { a.latest.Store(&err) }
 
-func (c *complaint) get() error {
-	err := c.latest.Load()
+func (a *atomicError) load() error {
+	err := a.latest.Load()
 	if err == nil {
 		return nil
 	}

@@ -11,12 +11,11 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/site"
-
 	"github.com/rs/zerolog"
 
 	"essd/controller"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 )
 
 // subscriber is a site's tariff with a feed from a local server, on a clock of its own.

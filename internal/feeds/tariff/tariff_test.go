@@ -9,14 +9,13 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/site"
-
 	"github.com/rs/zerolog"
 
 	"essd/controller"
 	"essd/internal/config"
 	"essd/internal/data/series"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 )
 
 func siteOf(t *testing.T, text string) *site.Config {

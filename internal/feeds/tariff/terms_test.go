@@ -5,13 +5,12 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/site"
-
 	"github.com/rs/zerolog"
 
 	"essd/controller"
 	"essd/internal/config"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 )
 
 func berlin(t *testing.T, text string) *site.Config {

@@ -16,10 +16,10 @@ import (
 )
 
 const (
-	maxPriceBytes = 64 << 10
-	// Prices further from the present than this are dropped, which bounds what a source can make essd keep.
-	topicHorizon = 31 * day
-	minRate      = time.Minute
+	maxMessageBytes = 64 << 10
+	// Prices that start further ahead than topicHorizon are dropped, which bounds what a sender can make essd keep.
+	topicHorizon  = 31 * day
+	minRateLength = time.Minute
 )
 
 // topicData is the prices that have come over MQTT.
@@ -28,20 +28,31 @@ type topicData struct {
 	Exports []pricelist.Rate `json:"exports,omitempty"`
 }
 
-// topic holds them in memory at once, and lets its cache catch up.
+// topic keeps the prices that arrive on one MQTT topic. A message takes effect at once, and reaches the
+// disk when the cache is next polled.
 type topic struct {
 	latest atomic.Pointer[topicData]
-	cache  *httpcache.Feed[topicData]
-	saved  *topicData // read and written while the cache polls
-	// refusal is why the last message was dropped.
-	refusal complaint
+	cache  *httpcache.Cache[topicData]
+	// saved is what the cache has. It is used only while the cache polls.
+	saved *topicData
+	// dropped is why the last message was dropped, or nil.
+	dropped atomicError
+}
+
+// topicRules is what the tariffs that follow a topic ask of its messages.
+type topicRules struct {
+	needsExport bool
+	// maxPerKWh is the highest plausible price.
+	maxPerKWh float64
 }
 
 func openTopic(dir, name string) *topic {
 	t := &topic{}
 	t.cache = httpcache.Open(dir, httpcache.Source[topicData]{
-		Name: "mqtt", Identity: name, Interval: time.Minute,
-		Due: func(time.Time, topicData) bool { return t.latest.Load() != t.saved },
+		Name:     "mqtt",
+		Identity: name,
+		Interval: time.Minute,
+		Due:      func(time.Time, topicData) bool { return t.latest.Load() != t.saved },
 		Fetch: func(context.Context, time.Time, topicData) (topicData, error) {
 			t.saved = t.latest.Load()
 			return *t.saved, nil
@@ -57,44 +68,43 @@ func (t *topic) rates() (imports, exports []pricelist.Rate) {
 	return d.Imports, d.Exports
 }
 
-// topicNeeds is what the tariffs that follow a topic ask of its messages.
-type topicNeeds struct {
-	export bool
-	// bound is the highest plausible price.
-	bound float64
-}
-
-// take adds a message's prices, or none of them: where one is in the wrong unit, so are the rest.
+// handle adds all of a message's prices, or none: where one is in the wrong unit, so are the rest.
 // Calls must not overlap.
-func (t *topic) take(payload []byte, now time.Time, needs topicNeeds) error {
-	err := t.add(payload, now, needs)
-	t.refusal.set(err)
+func (t *topic) handle(payload []byte, now time.Time, rules topicRules) error {
+	message, err := parseMessage(payload, rules)
+	if err == nil {
+		t.add(message, now)
+	}
+	t.dropped.store(err)
 	return err
 }
 
-func (t *topic) add(payload []byte, now time.Time, needs topicNeeds) error {
-	news, err := parsePrices(payload, needs.bound)
-	if err != nil {
-		return err
-	}
-	if needs.export && len(news.Exports) < len(news.Imports) {
-		return errors.New("a price has no export_price, and the tariff has none either")
-	}
+func (t *topic) add(message topicData, now time.Time) {
 	old := t.latest.Load()
-	update := func(known, news []pricelist.Rate) []pricelist.Rate {
-		all := pricelist.Update(known, news)
-		if now.Year() < 2020 { // the clock has not been set, and a retained message comes only once
-			return all
-		}
-		return slices.DeleteFunc(pricelist.Since(all, now.Add(-keptFor)), func(r pricelist.Rate) bool { return r.Start.Sub(now) > topicHorizon })
+	next := topicData{
+		Imports: pruned(pricelist.Update(old.Imports, message.Imports), now),
+		Exports: pruned(pricelist.Update(old.Exports, message.Exports), now),
 	}
-	if next := (topicData{update(old.Imports, news.Imports), update(old.Exports, news.Exports)}); !slices.Equal(next.Imports, old.Imports) || !slices.Equal(next.Exports, old.Exports) {
+	// A message that is only repeated must not cause a write to the disk.
+	if !slices.Equal(next.Imports, old.Imports) || !slices.Equal(next.Exports, old.Exports) {
 		t.latest.Store(&next)
 	}
-	return nil
 }
 
-func parsePrices(payload []byte, bound float64) (d topicData, err error) {
+// pruned leaves out the rates that are too old or too far ahead.
+func pruned(rates []pricelist.Rate, now time.Time) []pricelist.Rate {
+	if !httpcache.ClockIsSet(now) { // a retained message comes only once, so keep it all
+		return rates
+	}
+	recent := pricelist.Since(rates, now.Add(-keptFor))
+	return slices.DeleteFunc(recent, func(r pricelist.Rate) bool { return r.Start.Sub(now) > topicHorizon })
+}
+
+// parseMessage reads a JSON list of prices. It fails if any of them is incomplete or implausible.
+func parseMessage(payload []byte, rules topicRules) (topicData, error) {
+	if len(payload) > maxMessageBytes {
+		return topicData{}, fmt.Errorf("it has more than %d bytes", maxMessageBytes)
+	}
 	var items []struct {
 		Start  time.Time `json:"start"`
 		End    time.Time `json:"end"`
@@ -102,26 +112,33 @@ func parsePrices(payload []byte, bound float64) (d topicData, err error) {
 		Price  *float64  `json:"price"`
 		Export *float64  `json:"export_price"`
 	}
-	if len(payload) > maxPriceBytes {
-		return d, fmt.Errorf("it has more than %d bytes", maxPriceBytes)
-	}
 	if err := json.Unmarshal(payload, &items); err != nil {
-		return d, fmt.Errorf("it is no list of prices: %w", err)
+		return topicData{}, fmt.Errorf("it is no list of prices: %w", err)
 	}
+	var d topicData
 	for i, item := range items {
-		price, rate := cmp.Or(item.Import, item.Price), pricelist.Rate{Start: item.Start.UTC(), End: item.End.UTC()}
-		if price == nil || item.Start.Year() < 2000 || item.End.Sub(item.Start) < minRate {
-			return d, fmt.Errorf("item %d needs a start, an end at least a minute later, and an import_price per kWh", i+1)
+		importPrice := cmp.Or(item.Import, item.Price)
+		if importPrice == nil || item.Start.Year() < 2000 || item.End.Sub(item.Start) < minRateLength {
+			return topicData{}, fmt.Errorf("item %d needs a start, an end at least a minute later, and an import_price per kWh", i+1)
 		}
-		err = checkPrice(controller.Price{Import: *price, Export: *cmp.Or(item.Export, price)}, bound, item.Start)
-		if err != nil {
-			return d, err
+		price := controller.Price{Import: *importPrice}
+		start, end := item.Start.UTC(), item.End.UTC()
+		d.Imports = append(d.Imports, pricelist.Rate{Start: start, End: end, PerKWh: price.Import})
+		if item.Export != nil {
+			price.Export = *item.Export
+			d.Exports = append(d.Exports, pricelist.Rate{Start: start, End: end, PerKWh: price.Export})
 		}
-		rate.PerKWh = *price
-		if d.Imports = append(d.Imports, rate); item.Export != nil {
-			rate.PerKWh = *item.Export
-			d.Exports = append(d.Exports, rate)
+		if err := checkPrice(price, rules.maxPerKWh, start); err != nil {
+			return topicData{}, err
 		}
 	}
-	return d, errors.Join(pricelist.Order(d.Imports), pricelist.Order(d.Exports))
+	importErr := pricelist.SortAndCheck(d.Imports)
+	exportErr := pricelist.SortAndCheck(d.Exports)
+	if err := errors.Join(importErr, exportErr); err != nil {
+		return topicData{}, err
+	}
+	if rules.needsExport && len(d.Exports) < len(d.Imports) {
+		return topicData{}, errors.New("a price has no export_price, and the tariff has none either")
+	}
+	return d, nil
 }

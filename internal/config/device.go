@@ -1,0 +1,84 @@
+package config
+
+import (
+	"io"
+	"strconv"
+	"strings"
+
+	"essd/drivers"
+	"essd/internal/data/yamlfile"
+	"essd/internal/site"
+	"essd/internal/site/catalog"
+)
+
+// readDevice reads the keys that a battery and a Modbus meter have in common. It also gives the
+// driver's entry in families, which is empty for a register map or an unknown driver.
+func readDevice[D io.Closer](s *yamlfile.Section, families catalog.Families[D], use Use) (site.Device, catalog.Family[D]) {
+	var d site.Device
+	driverNames := append(families.Names(), site.MapDriver)
+	d.Driver = s.Text("driver", "", yamlfile.OneOf(driverNames...))
+	d.URL = s.Text("url", "", drivers.CheckURL)
+
+	family, listed := families.Find(d.Driver)
+	defaultUnit := 1
+	if listed {
+		defaultUnit = int(family.Units[0])
+	}
+	d.Unit = uint8(s.Int("unit", defaultUnit, 0, 255))
+
+	if len(family.Choices) > 0 {
+		d.Choices = map[string]string{}
+	}
+	for _, choice := range family.Choices {
+		if choice.Values != nil {
+			d.Choices[choice.Key] = s.Text(choice.Key, choice.Default, yamlfile.OneOf(choice.Values...))
+			continue
+		}
+		// A choice that lists no values is a Modbus unit.
+		fallback, _ := strconv.Atoi(choice.Default)
+		d.Choices[choice.Key] = strconv.Itoa(s.Int(choice.Key, fallback, 0, 255))
+	}
+	if family.Experimental && use == ForRun {
+		s.Warn("driver", "this driver is experimental: its commands rest on owners' notes, and the inverter's own limits may not apply to them")
+	}
+	d.Map = readDeviceMap(s, d.Driver, use)
+	return d, family
+}
+
+// readDeviceMap loads the register map that a device names. It gives nil if there is none, or if the use needs none.
+func readDeviceMap(s *yamlfile.Section, driver string, use Use) *site.RegisterMap {
+	path := s.File("map", "")
+	switch {
+	case driver == site.MapDriver && path == "":
+		s.Require("map: registers.yaml")
+	case driver != site.MapDriver && path != "":
+		s.Fail("map", "a register map needs `driver: map`")
+	case path != "" && use.needsDevices():
+		registers, err := loadRegisterMap(path)
+		if err != nil {
+			s.Fail("map", "the file has mistakes:\n  "+strings.ReplaceAll(err.Error(), "\n", "\n  "))
+		}
+		return registers
+	}
+	return nil
+}
+
+// checkSerialLines finds devices that share a serial line and disagree on its settings. It opens none of them.
+func checkSerialLines(c *site.Config, root *yamlfile.Section) {
+	var devices []site.Device
+	for _, b := range c.Batteries {
+		devices = append(devices, b.Device)
+	}
+	for _, m := range c.Meters() {
+		if m.Device != nil {
+			devices = append(devices, *m.Device)
+		}
+	}
+	links := new(drivers.Links)
+	for _, d := range devices {
+		_, err := drivers.NewConn(drivers.Options{URL: d.URL, Links: links}, drivers.Dialect{})
+		if err != nil && d.URL != "" {
+			root.Fail("", err.Error())
+		}
+	}
+}

@@ -1,0 +1,180 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"essd/controller"
+	"essd/internal/data/yamlfile"
+	"essd/internal/site"
+	"essd/telemetry"
+)
+
+var spotFactorBounds = yamlfile.Between(0, 100, "a factor, such as 1.03")
+
+// readMetering reads who pays whom: the keys `tariff`, `transfers`, `tariffs` and `metering`.
+func readMetering(c *site.Config, root *yamlfile.Section, use Use) {
+	siteTariff := root.Child("tariff")
+	transfers := root.Child("transfers")
+	mustBeComplete := use == ForRun // a simulation may take the site's prices from its readings
+	c.Tariff = readTariff(c, siteTariff, mustBeComplete, use)
+	c.DemandChargePerKW = siteTariff.Number("demand_charge_per_kw", 0, moneyBounds)
+	transferTerms := controller.Transfers{
+		Forbidden:   !transfers.Flag("allow", true),
+		FeeFraction: transfers.Number("fee_fraction", 0, yamlfile.Fraction),
+	}
+	ids := map[string]bool{}
+	for _, s := range root.List("tariffs") {
+		t := readTariff(c, s, true, use)
+		t.ID = readID(s, ids)
+		c.Tariffs = append(c.Tariffs, t)
+	}
+
+	metering := root.Text("metering", "shared", yamlfile.OneOf("shared", "individual"))
+	if metering == "individual" {
+		c.Individual = &transferTerms
+		if c.DemandChargePerKW > 0 {
+			siteTariff.Fail("demand_charge_per_kw", "a demand charge needs one shared connection; remove it, or write `metering: shared`")
+		}
+		return
+	}
+	for _, key := range []string{"tariffs", "transfers"} {
+		if root.Has(key) {
+			root.Fail(key, "this applies only where each household has a supplier; write `metering: individual`, or remove it")
+		}
+	}
+}
+
+// readTariff reads one tariff, except for its id. A complete one gives a price for both import and export.
+func readTariff(c *site.Config, s *yamlfile.Section, mustBeComplete bool, use Use) site.Tariff {
+	t := site.Tariff{
+		File:       s.File("file", ""),
+		Feed:       readFeed(c, s, "feed", use),
+		ExportFeed: readFeed(c, s, "export_feed", use),
+		Terms:      readTerms(s, site.Terms{}),
+		Topic:      s.Text("topic", "", func(topic string) error { return checkPriceTopic(c.SiteID, topic) }),
+		Holidays:   readHolidays(s),
+	}
+	onlyHolidays := [8]bool{site.HolidayIndex: true}
+	for _, item := range s.Items("periods") {
+		p := readPeriod(item, t.Terms)
+		if p.Days == onlyHolidays {
+			s.Require("holidays: [12-25]")
+		}
+		t.Periods = append(t.Periods, p)
+	}
+	checkPriceSources(s, t, mustBeComplete)
+
+	isWholesale := t.Feed != nil && t.Feed.Name != "octopus"
+	if isWholesale && t.Import == nil && use == ForRun {
+		s.Warn("import", "unset, so import costs the bare wholesale price; add your fees and VAT, such as `import: {fee_per_kwh: 0.18, vat: 0.19}`")
+	}
+	return t
+}
+
+func checkPriceTopic(siteID, topic string) error {
+	allowed := "essd/" + siteID + "/prices"
+	if telemetry.IsOwn(topic) && !strings.HasPrefix(topic, allowed) {
+		return fmt.Errorf("the topics under essd/ are essd's own; write %s, or one outside", allowed)
+	}
+	return telemetry.CheckTopic(topic)
+}
+
+// checkPriceSources records the first way in which a tariff gives a price twice or, if it must be complete, not at all.
+func checkPriceSources(s *yamlfile.Section, t site.Tariff, mustBeComplete bool) {
+	var sources []string
+	for _, key := range []string{"file", "topic", "feed"} {
+		if s.Has(key) {
+			sources = append(sources, key)
+		}
+	}
+	hasExportTerms := s.Has("export_feed") || s.Has("export") || s.Has("export_price")
+	switch {
+	case len(sources) > 1:
+		s.Fail(sources[1], sources[0]+" is set too; a tariff has one source")
+	case len(sources) == 1 && s.Has("import_price"):
+		s.Fail("import_price", "the "+sources[0]+" has the import prices; remove one of the two")
+	case s.Has("export_feed") && (!s.Has("feed") || s.Has("export_price")):
+		s.Fail("export_feed", "this goes with a feed, in place of export_price")
+	case !mustBeComplete:
+		// The cases below are about prices that are missing.
+	case len(sources) == 0 && hasFormula(t):
+		s.Fail("", "fees and VAT apply to the prices of a file, topic or feed; add one, or write fixed prices")
+	case len(sources) == 0:
+		s.Require("import_price: 0.32", "export_price: 0.08")
+	case t.Feed != nil && !hasExportTerms:
+		s.Fail("export_price", "say what export earns: a fixed `export_price: 0.08`, or `export: {fee_per_kwh: 0}` for the spot price")
+	}
+}
+
+// hasFormula says whether a tariff, or one of its periods, works a price out from that of a source.
+func hasFormula(t site.Tariff) bool {
+	periodHasOne := func(p site.Period) bool { return p.Import != nil || p.Export != nil }
+	return t.Import != nil || t.Export != nil || slices.ContainsFunc(t.Periods, periodHasOne)
+}
+
+// readTerms reads the prices or formulas of a tariff or a period. What the section does not say is inherited.
+func readTerms(s *yamlfile.Section, inherited site.Terms) site.Terms {
+	var t site.Terms
+	t.ImportPrice, t.Import = readPriceOrFormula(s, "import", inherited.ImportPrice, inherited.Import)
+	t.ExportPrice, t.Export = readPriceOrFormula(s, "export", inherited.ExportPrice, inherited.Export)
+	return t
+}
+
+// readPriceOrFormula reads the terms of one direction, "import" or "export". At most one of its results is set.
+func readPriceOrFormula(s *yamlfile.Section, direction string, inheritedPrice *float64, inheritedFormula *site.Formula) (*float64, *site.Formula) {
+	price := s.OptionalNumber(direction+"_price", priceBounds)
+	formula := readFormula(s.Child(direction), inheritedFormula)
+	switch {
+	case price != nil && s.Has(direction):
+		s.Fail(direction, direction+"_price is set too, and is the price with all fees; remove one of the two")
+	case price != nil:
+		return price, nil
+	case s.Has(direction):
+		return nil, formula
+	}
+	return inheritedPrice, inheritedFormula
+}
+
+// readFormula takes each key that the section does not set from the inherited formula, which may be nil.
+func readFormula(s *yamlfile.Section, inherited *site.Formula) *site.Formula {
+	if inherited == nil {
+		inherited = &site.Formula{SpotFactor: 1}
+	}
+	return &site.Formula{
+		SpotFactor: s.Number("spot_factor", inherited.SpotFactor, spotFactorBounds),
+		FeePerKWh:  s.Number("fee_per_kwh", inherited.FeePerKWh, priceBounds),
+		VAT:        s.Number("vat", inherited.VAT, yamlfile.Fraction),
+	}
+}
+
+// readFeed reads the price service under a key of a tariff. It gives nil if the key is not set.
+func readFeed(c *site.Config, tariff *yamlfile.Section, key string, use Use) *site.Feed {
+	s := tariff.Child(key)
+	f := &site.Feed{}
+	f.ExchangeRate = s.Number("exchange_rate", 0, yamlfile.Positive)
+	f.Name = s.Text("service", "", yamlfile.OneOf(site.PriceServiceNames()...))
+	f.Area = s.Text("area", "", yamlfile.NotEmpty)
+	f.Product = s.Text("product", "", yamlfile.NotEmpty)
+	f.Token = readSecret(s, "token", use)
+	f.URL = s.Text("url", "", checkWebURL)
+	if !tariff.Has(key) {
+		return nil
+	}
+	s.Require("service: energy-charts", "area: DE-LU")
+	f.Currency = strings.ToUpper(c.Currency)
+	if f.ExchangeRate > 0 {
+		f.Currency = "EUR"
+	}
+	areaErr := f.Check()
+	switch {
+	case f.Name == "entsoe" && !s.Has("token") && !s.Has("token_file"):
+		s.Require("token_file: entsoe.token")
+	case f.Name == "octopus" && !s.Has("product"):
+		s.Require("product: AGILE-24-10-01")
+	case areaErr != nil && f.Name != "" && f.Area != "":
+		s.Fail("area", areaErr.Error())
+	}
+	return f
+}
