@@ -29,9 +29,9 @@ linters:
     depguard:
       rules:
         controller-is-pure:
-          files: ["**/controller/*.go", "!$test"]
+          files: ["**/controller/*.go", "**/controller/internal/**/*.go", "!$test"]
           list-mode: strict
-          allow: [cmp, errors, fmt, iter, maps, math, slices, sort, strconv, strings, time]
+          allow: [cmp, errors, fmt, iter, maps, math, slices, sort, strconv, strings, time, essd/controller/internal]
         simulated-physics-stands-apart:
           files: ["**/hil/*.go", "!$test"]
           deny:

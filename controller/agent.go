@@ -2,57 +2,65 @@ package controller
 
 import "time"
 
-// Agent is a household's side of the exchange, for one that keeps its preferences at home. It takes
-// the same steps that a [Controller] takes for the others. It is not safe for concurrent use.
+// Agent is a household's side of the exchange, for a household that keeps its preferences at home.
+// It takes the same steps that a [Controller] takes for the others. It is not safe for concurrent use.
 type Agent struct {
 	// Comfort is nil for a household that never sheds load.
 	Comfort *Comfort
-	// Queue is its comfort queue after the slots that have ended, and must be kept across a restart.
+	// Queue is the household's comfort queue after the slots that have ended. It must be kept across a restart.
 	Queue float64
 
 	slotStart time.Time
 	shed      shedding
-	// open is nil unless it has answered the last call.
-	open *answered
+	// pending is nil unless the agent has answered the last call.
+	pending *answeredRound
 }
 
-type answered struct {
+// answeredRound is a round that an agent has answered, and whose outcome it has not yet heard.
+type answeredRound struct {
 	round  time.Time
 	offer  Offer
 	demand Demand
 }
 
-// Hear takes a call, with the household's demand if it has one. It gives any answer and, for a
-// demand, the load to run.
+// Hear takes the controller's latest call, and the household's demand or nil if it has none. It
+// returns the answer to send, or nil if there is no demand or no offer, and the load that the
+// household should now run, which is zero without a demand.
 func (a *Agent) Hear(call Call, demand *Demand) (answer *Answer, demandKW float64) {
-	shedKW := a.conclude(call)
+	shedKW := a.closeRound(call)
 	if !call.SlotStart.Equal(a.slotStart) {
-		a.Queue, a.slotStart, a.shed = a.shed.nextQueue(a.Queue), call.SlotStart, shedding{}
+		a.Queue = a.shed.nextQueue(a.Queue)
+		a.slotStart = call.SlotStart
+		a.shed = shedding{}
 	}
-	switch {
-	case demand == nil:
+	if demand == nil {
 		return nil, 0
-	case call.Offer == nil:
+	}
+	if call.Offer == nil {
 		return nil, demand.PreferredKW
 	}
-	a.open = &answered{call.Round, *call.Offer, *demand}
-	a.open.demand.SolarKW += call.SharedSolarKW
-	p := call.Offer.preferenceOf(a.open.demand, a.Comfort, a.Queue)
-	return &Answer{call.Round, p.request(call.Offer.step(p))}, demand.less(shedKW)
+
+	withSharedSolar := *demand
+	withSharedSolar.SolarKW += call.SharedSolarKW
+	a.pending = &answeredRound{round: call.Round, offer: *call.Offer, demand: withSharedSolar}
+	p := call.Offer.preferenceOf(withSharedSolar, a.Comfort, a.Queue)
+	request := p.request(call.Offer.bestGrant(p))
+	return &Answer{Round: call.Round, Request: request}, demand.afterShedding(shedKW)
 }
 
-// conclude ends the round that it has answered, and gives what it sheds by that. Where the call
-// that closed it was lost, its request stands.
-func (a *Agent) conclude(call Call) (shedKW float64) {
-	open := a.open
-	if a.open = nil; open == nil {
+// closeRound ends the round that the agent has answered, and returns what the household sheds by
+// that. Where the call that closed the round was lost, the agent's request stands.
+func (a *Agent) closeRound(call Call) (shedKW float64) {
+	pending := a.pending
+	if pending == nil {
 		return 0
 	}
-	o := open.offer
-	if call.Share != nil && call.Closed.Equal(open.round) {
-		o = o.within(*call.Share)
+	a.pending = nil
+	offer := pending.offer
+	if call.Share != nil && call.Closed.Equal(pending.round) {
+		offer = offer.within(*call.Share)
 	}
-	g := o.step(o.preferenceOf(open.demand, a.Comfort, a.Queue))
-	a.shed.note(open.demand, a.Comfort, g)
-	return open.demand.PreferredKW - g.DemandKW
+	grant := offer.bestGrant(offer.preferenceOf(pending.demand, a.Comfort, a.Queue))
+	a.shed.record(pending.demand, a.Comfort, grant)
+	return pending.demand.PreferredKW - grant.DemandKW
 }

@@ -1,12 +1,14 @@
 package controller
 
 import (
-	"math"
 	"time"
+
+	"essd/controller/internal/numeric"
 )
 
-// BatteryState is a battery now. One whose stored energy is unknown is released. All other fields
-// are optional: their zero values describe a battery that behaves as its model.
+// BatteryState is the present state of one battery in a [Snapshot]. A battery whose stored energy
+// is unknown is released. All other fields are optional: their zero values describe a battery that
+// behaves as its [Battery] model.
 type BatteryState struct {
 	StoredKWh Measurement
 	// MaxChargeKW and MaxDischargeKW are what the device can do now, where that is known.
@@ -28,12 +30,13 @@ type BatteryState struct {
 	// that much room under an import limit.
 	StrayChargeKW float64
 
+	// Fill is what the device has shown of being full.
 	Fill Fill
 	// TopUpKW is the most surplus to offer a battery that shows as full, as a probe. That is done
 	// only where its maximum state of charge is 100%.
 	TopUpKW float64
-	// Sinking means that standby has drained the battery to under its minimum state of charge. It
-	// is recharged to that, as far as the grid rules allow.
+	// Sinking means that standby has drained the battery to under its minimum state of charge. The
+	// battery is recharged to that minimum, as far as the grid rules allow.
 	Sinking bool
 	// SelfControlled means that the battery may be running its own self-consumption. It would then
 	// feed a battery that charged from the grid, and absorb what one exported, so none does either.
@@ -44,9 +47,9 @@ type BatteryState struct {
 type Fill int
 
 const (
-	// FillUnknown leaves it to the stored energy to say whether the battery is full.
+	// FillUnknown means that only the stored energy says whether the battery is full.
 	FillUnknown Fill = iota
-	// FillShown means that the device shows itself as full. Its gauge may have drifted, so the cells may take more.
+	// FillShown means that the device shows itself as full. Its state of charge may have drifted, so the cells may take more.
 	FillShown
 	// FillComplete means that the cells have been offered more, and have refused it.
 	FillComplete
@@ -61,22 +64,24 @@ type ExpectedLimit struct {
 	ByHourKW *[24]float64
 }
 
-// lastsUntil says whether any of the limit is left at a time.
+// lastsUntil reports whether any of the limit is left at time t.
 func (l ExpectedLimit) lastsUntil(t time.Time) bool { return l.ByHourKW != nil || t.Before(l.FadedBy) }
 
-// at is the limit at a time, for a battery of some rating.
+// at returns the limit at time t, for a battery whose rating is ratedKW.
 func (l ExpectedLimit) at(t time.Time, ratedKW float64) float64 {
+	limitKW := l.fadingAt(t, ratedKW)
 	if l.ByHourKW == nil {
-		return l.fading(t, ratedKW)
+		return limitKW
 	}
-	return clamp(l.ByHourKW[t.UTC().Hour()], 0, l.fading(t, ratedKW))
+	return numeric.Clamp(l.ByHourKW[t.UTC().Hour()], 0, limitKW)
 }
 
-func (l ExpectedLimit) fading(t time.Time, ratedKW float64) float64 {
+// fadingAt returns the limit at time t without its hourly part.
+func (l ExpectedLimit) fadingAt(t time.Time, ratedKW float64) float64 {
 	if !t.Before(l.FadedBy) {
 		return ratedKW
 	}
-	limitKW := clamp(l.KW, 0, ratedKW)
+	limitKW := numeric.Clamp(l.KW, 0, ratedKW)
 	if !t.After(l.HoldsUntil) {
 		return limitKW
 	}
@@ -84,63 +89,44 @@ func (l ExpectedLimit) fading(t time.Time, ratedKW float64) float64 {
 	return limitKW + faded*(ratedKW-limitKW)
 }
 
-// minWindowFraction is the least part of its capacity that a battery keeps between its
+// minUsableFraction is the least part of its capacity that a battery keeps between its
 // state-of-charge limits, however far it has faded. Plans divide by that range.
-const minWindowFraction = 0.01
+const minUsableFraction = 0.01
 
-// withHealth is the battery with the capacity that it has left. The reserve stays the same in kWh.
+// withHealth returns the battery with the capacity that it has left. The reserve stays the same in
+// kWh, as far as it still fits.
 func (b Battery) withHealth(health Measurement) Battery {
-	if !health.Known || !(health.Value > 0 && health.Value < 1) {
+	faded := health.Known && health.Value > 0 && health.Value < 1
+	if !faded {
 		return b
 	}
 	b.CapacityKWh *= health.Value
-	b.ReserveKWh = clamp((b.MaxSoC-b.MinSoC-minWindowFraction)*b.CapacityKWh, 0, b.ReserveKWh)
+	roomForReserveKWh := (b.MaxSoC - b.MinSoC - minUsableFraction) * b.CapacityKWh
+	b.ReserveKWh = numeric.Clamp(roomForReserveKWh, 0, b.ReserveKWh)
 	return b
 }
 
-// withFloor is the battery with its minimum state of charge raised, so that no policy counts on
-// energy under the device's own floor. The reserve may lie under the floor.
+// withFloor returns the battery with its minimum state of charge raised, so that no policy counts
+// on energy under the device's own floor. The reserve may lie under the floor.
 func (b Battery) withFloor(floorKWh Measurement) Battery {
 	if !floorKWh.Known {
 		return b
 	}
-	lowestKWh := min(floorKWh.Value, b.maxKWh()-minWindowFraction*b.CapacityKWh)
+	lowestKWh := min(floorKWh.Value, b.maxKWh()-minUsableFraction*b.CapacityKWh)
 	b.MinSoC = max(b.MinSoC, (lowestKWh-b.ReserveKWh)/b.CapacityKWh)
 	return b
 }
 
-// expectsLimits says whether a plan that starts at a time must count on less than the member's rating.
-func (m member) expectsLimits(start time.Time) bool {
-	return m.expectedCharge.lastsUntil(start) || m.expectedDischarge.lastsUntil(start)
-}
-
-// expectedKW is the most that the members are expected to charge and discharge at a time.
-func (b bank) expectedKW(t time.Time) (chargeKW, dischargeKW float64) {
-	for _, m := range b.members {
-		chargeKW += m.expectedCharge.at(t, m.ratedChargeKW)
-		dischargeKW += m.expectedDischarge.at(t, m.ratedDischargeKW)
-	}
-	return chargeKW, dischargeKW
-}
-
-// plansAlike says whether a plan that was made for one state of a battery still serves for another.
-func plansAlike(a, b member, now time.Time) bool {
-	const tolerance = 0.05
-	sameLimit := func(x, y ExpectedLimit, ratedKW float64) bool {
-		return math.Abs(x.at(now, ratedKW)-y.at(now, ratedKW)) <= tolerance*ratedKW
-	}
-	return a.index == b.index && a.CapacityKWh == b.CapacityKWh && a.MinSoC == b.MinSoC &&
-		sameLimit(a.expectedCharge, b.expectedCharge, a.ratedChargeKW) &&
-		sameLimit(a.expectedDischarge, b.expectedDischarge, a.ratedDischargeKW)
-}
-
-// expectedAt is the state that a schedule assumes for a later time: the limits are the expected
-// ones, and whatever concerned the moment alone is gone.
+// expectedAt returns the state that a schedule assumes for the later time t: the limits are the
+// expected ones, and whatever concerned the moment alone is gone.
 func (s BatteryState) expectedAt(t time.Time, b Battery) BatteryState {
 	return BatteryState{
-		StoredKWh: s.StoredKWh, Health: s.Health, FloorKWh: s.FloorKWh,
-		ExpectedCharge: s.ExpectedCharge, ExpectedDischarge: s.ExpectedDischarge,
-		MaxChargeKW:    Known(s.ExpectedCharge.at(t, b.MaxChargeKW)),
-		MaxDischargeKW: Known(s.ExpectedDischarge.at(t, b.MaxDischargeKW)),
+		StoredKWh:         s.StoredKWh,
+		Health:            s.Health,
+		FloorKWh:          s.FloorKWh,
+		ExpectedCharge:    s.ExpectedCharge,
+		ExpectedDischarge: s.ExpectedDischarge,
+		MaxChargeKW:       Known(s.ExpectedCharge.at(t, b.MaxChargeKW)),
+		MaxDischargeKW:    Known(s.ExpectedDischarge.at(t, b.MaxDischargeKW)),
 	}
 }

@@ -6,16 +6,19 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"essd/controller/internal/numeric"
 )
 
-// Options chooses and tunes a policy.
+// Options chooses and tunes the policy of a [Controller].
 type Options struct {
 	// Policy is one of [PolicyNames], or empty for [DefaultPolicy].
-	Policy   string
+	Policy string
+	// Lyapunov overrides the parameters that are otherwise derived from the site and its prices.
 	Lyapunov Lyapunov
 	// Memory resumes from an earlier [Controller.Memory].
 	Memory Memory
-	// Future is read by [OraclePolicy] alone.
+	// Future is the true load to come. Only [OraclePolicy] reads it.
 	Future *Future
 }
 
@@ -23,188 +26,147 @@ type Options struct {
 type Controller struct {
 	site    Site
 	groups  []group
-	futures []recording // by group
+	futures []recordedLoad // by group
 	policy  policy
 	tuning  Lyapunov
-	memory  Memory
-	peak    peakPlanner
-	swings  swings
-	slot    slot
+
+	memory Memory
+	peak   peakPlanner
+	swings swingTracker
+	slot   slotState
 	// round is nil unless agents are answering the last decision's offers.
 	round *round
 }
 
-// slot is the working state of the slot under way.
-type slot struct {
+// slotState is the working state of the slot under way.
+type slotState struct {
 	start time.Time
-	plans []plan // by group
-	netKW []mean // by group
+	plans []plan         // by group
+	netKW []numeric.Mean // by group
 	// shed has, for each household, the shares of its flexible load that it was told to shed.
 	shed []shedding
-	// importKW is what the decisions so far have left to the grid.
-	importKW mean
+	// importKW is the import that the slot's decisions so far have left to the grid.
+	importKW numeric.Mean
 }
 
-// party is a group at one decision.
-type party struct {
-	price Price
-	load  siteLoad
-	bank  bank
-	// requestedKW is the battery power that its households' grants add up to.
-	requestedKW float64
-}
-
-func (p party) commanded() bool { return len(p.bank.members) > 0 }
-
-type mean struct{ sum, count float64 }
-
-func (m *mean) add(x float64) { m.sum, m.count = m.sum+x, m.count+1 }
-func (m mean) value() float64 { return m.sum / m.count }
-
-// New makes a controller for a site.
+// New returns a controller for a site. It fails if the site is inconsistent or a value is out of
+// range, if the policy does not exist, or if [OraclePolicy] is given no future.
 func New(site Site, options Options) (*Controller, error) {
 	if err := site.check(); err != nil {
 		return nil, err
 	}
-	p, err := findPolicy(cmp.Or(options.Policy, DefaultPolicy))
+	chosen, err := findPolicy(cmp.Or(options.Policy, DefaultPolicy))
 	if err != nil {
 		return nil, err
 	}
-	c := &Controller{site: site, groups: site.groups(), policy: p, tuning: options.Lyapunov, memory: options.Memory.clone()}
-	c.futures = make([]recording, len(c.groups))
-	if p.name == OraclePolicy {
+	groups := site.groups()
+	futures := make([]recordedLoad, len(groups))
+	if chosen.name == OraclePolicy {
 		if options.Future == nil {
 			return nil, errors.New("the oracle needs the future, so it runs in backtests only")
 		}
-		for g, group := range c.groups {
-			c.futures[g] = options.Future.of(group, site.Slot)
+		for g, group := range groups {
+			futures[g] = options.Future.loadOf(group, site.Slot)
 		}
 	}
-	return c, nil
+	return &Controller{
+		site:    site,
+		groups:  groups,
+		futures: futures,
+		policy:  chosen,
+		tuning:  options.Lyapunov,
+		memory:  options.Memory.clone(),
+	}, nil
 }
 
-// Memory is a copy of what the controller has learnt from the slots that have ended.
-func (c *Controller) Memory() Memory { return c.memory.clone() }
-
-// Decide says what the batteries and the flexible loads should do until the next call. Calls
-// are taken to be evenly spaced within a slot.
+// Decide returns what the batteries and the flexible loads should do until the next call. A battery
+// is released if its stored energy, the load or a price is unknown. Calls are taken to be evenly
+// spaced within a slot.
 func (c *Controller) Decide(s Snapshot) Decision {
-	calls, shedKW := c.closeRound(s) // first, since it may belong to the slot that has ended
+	// The round is closed first, since it may belong to the slot that has ended.
+	calls, shedKW := c.closeRound(s)
 	if !s.SlotStart.Equal(c.slot.start) {
 		c.endSlot()
-		c.slot = slot{start: s.SlotStart, netKW: make([]mean, len(c.groups)), shed: make([]shedding, len(c.site.Households))}
+		c.beginSlot(s.SlotStart)
 	}
-	d := Decision{Calls: calls, Commands: slices.Repeat([]Command{{Release: true, Reason: "no state of charge is known"}}, len(c.site.Batteries))}
-	parties := c.survey(s, d.Commands)
-	d.Export = c.site.Grid.exportLimit(s.ExportLimitKW, positionsOf(parties))
-	if !slices.ContainsFunc(parties, party.commanded) {
-		d.Reason, d.NetKW = d.Commands[0].Reason, siteNetKW(parties)
+
+	released := Command{Release: true, Reason: "no state of charge is known"}
+	d := Decision{Calls: calls, Commands: slices.Repeat([]Command{released}, len(c.site.Batteries))}
+	groups := c.observeGroups(s, d.Commands)
+	d.Export = c.site.Grid.exportLimit(s.ExportLimitKW, flowsOf(groups))
+	if !slices.ContainsFunc(groups, groupState.commanded) {
+		d.Reason = d.Commands[0].Reason
+		d.NetKW = siteNetKW(groups)
 		return d
 	}
 
-	plans := c.plansFor(s, parties)
-	if calls != nil {
-		c.openRound(s, parties, plans, calls)
-		d.Grants = grantsAfter(s.Households, shedKW)
-	} else {
-		d.Grants = c.askHouseholds(s.Households, parties, plans)
-	}
-	for g := range c.groups {
-		parties[g].load = c.loadOf(g, s, d.Grants)
-		if parties[g].load.usable {
-			c.slot.netKW[g].add(parties[g].load.netKW)
-		}
-	}
-	d.NetKW = siteNetKW(parties)
-	c.lookAfter(s, parties, plans)
-	c.command(s, parties, plans, d.Commands)
+	plans := c.plansFor(s, groups)
 
-	strongestKW := -1.0
-	for _, command := range d.Commands {
-		if d.PowerKW += command.PowerKW; !command.Release && math.Abs(command.PowerKW) > strongestKW {
-			strongestKW, d.Reason, d.Limit = math.Abs(command.PowerKW), command.Reason, command.Limit
-		}
+	if calls != nil {
+		c.openRound(s, groups, plans, calls)
+		d.Grants = grantsAfterRound(s.Households, shedKW)
+	} else {
+		d.Grants = c.askHouseholds(s.Households, groups, plans)
 	}
-	c.slot.importKW.add(max(d.NetKW.Value-d.PowerKW, 0))
+	c.applyGrants(s, groups, d.Grants)
+	d.NetKW = siteNetKW(groups)
+
+	c.applyFullCharges(s, groups, plans)
+	c.dispatchAll(s, groups, plans, d.Commands)
+
+	d.summariseCommands()
+	c.slot.importKW.Add(max(d.NetKW.Value-d.PowerKW, 0))
 	return d
 }
 
-// siteNetKW adds up the groups' loads. It is unknown if no meter has a usable reading.
-func siteNetKW(parties []party) (netKW Measurement) {
-	for _, p := range parties {
-		netKW.Value += p.load.netKW
-		netKW.Known = netKW.Known || p.load.usable
-		netKW.Age = max(netKW.Age, p.load.age)
-	}
-	return netKW
-}
-
-// survey finds what is known of each group, and gives the reason to each battery that too little
-// is known for.
-func (c *Controller) survey(s Snapshot, commands []Command) []party {
-	parties := make([]party, len(c.groups))
-	anyLoad, allPrices := false, true
-	for g, group := range c.groups {
-		priced := false
-		if tariff := s.tariff(group.tariff); tariff != nil {
-			parties[g].price, priced = tariff.At(s.SlotStart)
-		}
-		parties[g].load = c.loadOf(g, s, nil)
-		anyLoad, allPrices = anyLoad || parties[g].load.usable, allPrices && priced
-	}
-	hours := max(s.SlotStart.Add(c.site.Slot).Sub(s.Time), c.site.Tick).Hours()
-	for g, group := range c.groups {
-		b, why := newBank(c.site.Batteries, s.Batteries, group.batteries, hours), ""
-		switch {
-		case s.Override != nil && s.Override.Release:
-			why = "released by the operator's override"
-		case !allPrices:
-			why = "no price is known"
-		case !anyLoad, len(group.households) > 0 && !parties[g].load.usable:
-			why = "no meter has a usable reading"
-		}
-		if why != "" {
-			for _, m := range b.members {
-				commands[m.index].Reason = why
-			}
-			b.members = nil
-		}
-		parties[g].bank = b
-	}
-	return parties
-}
-
-// Learn adds a past slot to what the controller knows. Slots come in order. It reads the
-// snapshot's slot, net loads and any tariffs.
-func (c *Controller) Learn(s Snapshot) {
-	for _, group := range c.groups {
-		if load := group.load(s, nil); load.usable {
-			c.learnLoad(group, s.SlotStart, load.netKW)
-		}
-		if tariff := s.tariff(group.tariff); tariff != nil {
-			if price, known := tariff.At(s.SlotStart); known {
-				c.memory.Prices[group.tariff] = c.memory.Prices[group.tariff].with(s.SlotStart, price.Import)
-			}
+// applyGrants brings each group's load up to date with the households that obey their grants, and
+// counts that load towards the slot's mean.
+func (c *Controller) applyGrants(s Snapshot, groups []groupState, grants []Grant) {
+	for g := range groups {
+		load := c.loadOf(g, s, grants)
+		groups[g].load = load
+		if load.usable {
+			c.slot.netKW[g].Add(load.netKW)
 		}
 	}
 }
 
-func (c *Controller) learnLoad(g group, slotStart time.Time, netKW float64) {
-	if len(g.batteries) > 0 || c.site.trading() {
-		c.memory.Loads[g.name] = c.memory.Loads[g.name].with(slotStart, planStep(c.site.Slot), netKW)
+// summariseCommands sets the decision's total power, and takes its reason and limit from the
+// command with the most power.
+func (d *Decision) summariseCommands() {
+	strongestKW := -1.0
+	for _, command := range d.Commands {
+		d.PowerKW += command.PowerKW
+		if !command.Release && math.Abs(command.PowerKW) > strongestKW {
+			strongestKW = math.Abs(command.PowerKW)
+			d.Reason = command.Reason
+			d.Limit = command.Limit
+		}
 	}
 }
 
-// endSlot learns from the slot and moves the comfort queues on.
+func (c *Controller) beginSlot(start time.Time) {
+	c.slot = slotState{
+		start: start,
+		netKW: make([]numeric.Mean, len(c.groups)),
+		shed:  make([]shedding, len(c.site.Households)),
+	}
+}
+
+// endSlot learns the load of the slot that has ended, and moves the comfort queues on.
 func (c *Controller) endSlot() {
 	for g, netKW := range c.slot.netKW {
-		if netKW.count > 0 {
-			c.learnLoad(c.groups[g], c.slot.start, netKW.value())
+		if netKW.Count() > 0 {
+			c.learnLoad(c.groups[g], c.slot.start, netKW.Value())
 		}
 	}
+	if c.policy.myopic {
+		return
+	}
 	for i, shed := range c.slot.shed {
-		if h := c.site.Households[i]; shed.count > 0 && !c.policy.myopic {
-			c.memory.ComfortQueues[h.ID] = shed.nextQueue(c.memory.ComfortQueues[h.ID])
+		if shed.share.Count() > 0 {
+			id := c.site.Households[i].ID
+			c.memory.ComfortQueues[id] = shed.nextQueue(c.memory.ComfortQueues[id])
 		}
 	}
 }

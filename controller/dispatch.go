@@ -2,145 +2,138 @@ package controller
 
 import (
 	"math"
-	"time"
+
+	"essd/controller/internal/numeric"
 )
 
-// situation is all that one bank's choice depends on, besides the bank and its plan.
-type situation struct {
-	orders orders
-	around surroundings
-	bill   bill
+// This file turns the plans into commands. For each group it ranks the batteries by marginal cost
+// (dispatch_merit.go), lets the limits narrow the power (limit.go), takes the cheapest power that is
+// left (dispatch_choice.go), says why (dispatch_explain.go), and adds any probes (dispatch_probe.go).
+
+// dispatchContext is all that one bank's choice depends on, besides the bank and its plan.
+type dispatchContext struct {
+	live liveLimits
+	rest restOfSite
+	// gridCost serves one call of [Controller.choosePower], which changes it.
+	gridCost gridCost
 }
 
-func positionsOf(parties []party) []position {
-	positions := make([]position, len(parties))
-	for g, p := range parties {
-		positions[g] = position{netKW: p.load.netKW, price: p.price}
+// dispatchAll chooses the power of each group's bank, and writes its batteries' entries in commands.
+// Where there are several groups, each first looks after itself, and then answers what the others
+// have left open.
+func (c *Controller) dispatchAll(s Snapshot, groups []groupState, plans []plan, commands []Command) {
+	certainty := c.observeCertainty(s, groups)
+	live := c.liveLimitsOf(s, groups, certainty.margin)
+	flows := flowsOf(groups)
+	pricer := gridPricer{site: &c.site}
+	contextOf := func(g int) dispatchContext {
+		return dispatchContext{
+			live:     live,
+			rest:     c.site.restOf(flows, g, certainty),
+			gridCost: pricer.costOf(flows, g, nil),
+		}
 	}
-	return positions
-}
 
-// command gives each group's batteries their power. Where there are several groups, each first
-// looks after itself, and then answers what the others have left open.
-func (c *Controller) command(s Snapshot, parties []party, plans []plan, commands []Command) {
-	sure := c.certainty(s.Time, parties)
-	sure.margin.strayKW = strayKW(s.Batteries)
-	orders := c.ordersOf(s, parties, sure.margin)
-	positions, dispatches := positionsOf(parties), make([]dispatch, len(parties))
-	for g, p := range parties {
-		if !p.commanded() {
+	dispatches := make([]dispatch, len(groups))
+	for g, group := range groups {
+		if !group.commanded() {
 			continue
 		}
-		dispatches[g] = dispatch{
-			frontier: p.bank.frontier(plans[g].memberValues, fineRatio),
-			netKW:    p.load.netKW, storedKWh: p.bank.storedKWh(), hours: p.bank.hours,
-			value: plans[g].value, peakKW: c.peakBudgetKW(max(plans[g].peakKW, s.Peak.freeKW()), p.bank.hours),
-		}
-		if len(parties) > 1 {
-			byItself := situation{orders, alone(p.load, sure.margin), plainBill(nil, p.price)}
-			positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], byItself)
+		dispatches[g] = c.newDispatch(group, &plans[g], s.Peak)
+		if len(groups) > 1 {
+			alone := dispatchContext{
+				live:     live,
+				rest:     restOfLoneGroup(group.load, certainty.margin),
+				gridCost: appendSupplierTiers(nil, group.price),
+			}
+			flows[g].powerKW = c.choosePower(&dispatches[g], group, &plans[g], alone)
 		}
 	}
 
-	t := terms{site: &c.site}
-	situationOf := func(g int) situation {
-		return situation{orders, t.surroundings(positions, g, sure), t.bill(nil, positions, g)}
-	}
-	// A second round lets the first groups answer the last, and keeps the site's limits for all.
-	for range min(len(parties), 2) {
-		for g, p := range parties {
-			if p.commanded() {
-				positions[g].powerKW = c.choose(&dispatches[g], p, &plans[g], situationOf(g))
+	// A second pass lets the first groups answer the last, and keeps the site's limits for all.
+	passes := min(len(groups), 2)
+	for range passes {
+		for g, group := range groups {
+			if group.commanded() {
+				flows[g].powerKW = c.choosePower(&dispatches[g], group, &plans[g], contextOf(g))
 			}
 		}
 	}
 
-	for g, p := range parties {
-		if !p.commanded() {
+	for g, group := range groups {
+		if !group.commanded() {
 			continue
 		}
-		reason, limit := dispatches[g].explain(positions[g].powerKW, p.bank.sum(member.LossFreeKW))
-		if s.Override != nil && !limit.IsCare() {
-			reason, limit = orders.explain(dispatches[g].allowed)
-		}
-		for i, partKW := range dispatches[g].split(positions[g].powerKW) {
-			commands[p.bank.members[i].index] = Command{PowerKW: partKW, Reason: reason, Limit: limit}
-		}
-		if p.bank.wantsProbes(s.Batteries) {
-			positions[g].powerKW += c.probe(s, p, &plans[g], dispatches[g], situationOf(g), commands)
+		dispatches[g].writeCommands(flows[g].powerKW, group.bank, s.Override, commands)
+		if group.bank.wantsProbes(s.Batteries) {
+			probesKW := c.addProbes(s, group, &plans[g], dispatches[g], contextOf(g), commands)
+			flows[g].powerKW += probesKW
 		}
 	}
 }
 
-// certainty says how well the site's load is known, and learns its swings.
-func (c *Controller) certainty(now time.Time, parties []party) certainty {
-	var netKW float64
-	var age time.Duration
-	doubt := parties[0].load.doubt // a site with a grid meter is one group
-	for _, p := range parties {
-		if !p.load.complete {
-			return certainty{doubt: doubt}
-		}
-		netKW += p.load.netKW
-		age = max(age, p.load.age)
+// newDispatch prepares the parts of a group's choice that do not depend on the other groups.
+func (c *Controller) newDispatch(group groupState, p *plan, monthPeak Peak) dispatch {
+	peakKW := max(p.peakKW, monthPeak.freeKW())
+	return dispatch{
+		merit:     group.bank.meritOrder(p.memberValues, fineRatio),
+		netKW:     group.load.netKW,
+		storedKWh: group.bank.storedKWh(),
+		hours:     group.bank.hours,
+		bankValue: p.bankValue,
+		peakKW:    c.peakBudgetKW(peakKW, group.bank.hours),
 	}
-	return certainty{complete: true, margin: c.swings.observe(now, netKW, age), doubt: doubt}
 }
 
-// siteRange is the power that the site's limits leave to a bank, whatever the bank can do.
-func (c *Controller) siteRange(at situation) allowed {
-	a := c.site.Grid.narrow(allowed{lowKW: math.Inf(-1), highKW: math.Inf(1)}, at.around)
-	return at.orders.narrow(a, at.around)
+// peakBudgetKW returns the import for the rest of the slot that keeps the slot's mean at peakKW.
+func (c *Controller) peakBudgetKW(peakKW, hoursLeft float64) float64 {
+	if c.slot.importKW.Count() == 0 {
+		return peakKW
+	}
+	slotHours := c.site.Slot.Hours()
+	budgetKWh := peakKW * slotHours
+	importedKWh := c.slot.importKW.Value() * (slotHours - hoursLeft)
+	return max((budgetKWh-importedKWh)/hoursLeft, 0)
 }
 
-// narrow lets each limit in turn narrow a group's allowed power.
-func (c *Controller) narrow(d *dispatch, b bank, noSelling bool, at situation) {
-	d.allowed = at.orders.narrow(c.site.Grid.narrow(batteryLimits(b), at.around), at.around)
-	duty := b.duty()
-	doDuty := func() {
-		if duty.chargeKW > 0 && d.lowKW < 0 {
-			d.atMost(max(-duty.chargeKW, d.netKW-d.peakKW), duty.limit)
-		}
-	}
-	if o := at.orders.override; o != nil && o.AfterCare && duty.limit != LimitReserve {
-		doDuty()
-	}
-	d.allowed = at.orders.follow(d.allowed, at.around, b)
-	if noSelling {
-		d.atMost(at.around.deficitKW, LimitExportPrice)
-	}
-	doDuty()
-}
-
-// choose picks the policy's choice of the power that the limits allow a group.
-func (c *Controller) choose(d *dispatch, p party, plan *plan, at situation) float64 {
-	around, b := at.around, at.bill
-	c.narrow(d, p.bank, plan.noSelling, at)
-	d.bill = b
-	d.surplusKW, d.deficitKW = around.surplusKW, around.deficitKW
-	if c.policy.foresight != nil {
-		// Surplus now is sure and that to come is not, so on a tie it is stored rather than sold.
-		for i := 0; b[i].uptoKW <= 0; i++ {
-			b[i].price -= 2 * (1 - futureDiscount) * math.Abs(b[i].price)
-		}
-		if charge := c.site.DemandChargePerKW; charge > 0 {
-			d.bill = d.bill.surcharged(d.peakKW, charge/c.site.Slot.Hours())
+// choosePower completes d for a context, and returns the policy's choice of the power that the
+// limits leave to the group.
+func (c *Controller) choosePower(d *dispatch, group groupState, p *plan, at dispatchContext) float64 {
+	d.bounds = c.applyLimits(group.bank, at, p.noSelling, d.netKW-d.peakKW)
+	d.surplusKW = at.rest.surplusKW
+	d.deficitKW = at.rest.deficitKW
+	d.gridCost = at.gridCost
+	if c.policy.forecaster != nil {
+		favourStoringSurplus(d.gridCost)
+		if c.site.DemandChargePerKW > 0 {
+			d.gridCost = d.gridCost.surcharged(d.peakKW, c.site.DemandChargePerKW/c.site.Slot.Hours())
 		}
 	}
 	switch {
 	case c.site.NoNetting || c.policy.sliced:
-		return clamp(p.requestedKW, d.lowKW, d.highKW)
+		return numeric.Clamp(group.requestedKW, d.bounds.lowKW, d.bounds.highKW)
 	case c.policy.followsLoad:
-		return clamp(around.deficitKW-around.surplusKW, d.lowKW, d.highKW)
+		return numeric.Clamp(d.deficitKW-d.surplusKW, d.bounds.lowKW, d.bounds.highKW)
+	default:
+		return d.cheapestPower()
 	}
-	return d.cheapest()
 }
 
-// peakBudgetKW is the import for the rest of the slot that keeps its mean at a peak.
-func (c *Controller) peakBudgetKW(peakKW, hoursLeft float64) float64 {
-	if c.slot.importKW.count == 0 {
-		return peakKW
+// favourStoringSurplus lowers the export prices a little, in place. Surplus now is sure and surplus
+// to come is not, so on a tie it is stored rather than sold.
+func favourStoringSurplus(cost gridCost) {
+	for i := 0; cost[i].uptoKW <= 0; i++ {
+		cost[i].price -= 2 * (1 - futureDiscount) * math.Abs(cost[i].price)
 	}
-	slotHours := c.site.Slot.Hours()
-	return max((peakKW*slotHours-c.slot.importKW.value()*(slotHours-hoursLeft))/hoursLeft, 0)
+}
+
+// writeCommands splits the chosen power between the bank's batteries, and writes their entries in commands.
+func (d *dispatch) writeCommands(powerKW float64, b bank, override *Override, commands []Command) {
+	reason, limit := d.explain(powerKW, b.sum(member.LossFreeKW))
+	if override != nil && !limit.IsCare() {
+		reason, limit = explainOverride(d.bounds)
+	}
+	for i, partKW := range d.merit.split(powerKW) {
+		commands[b.members[i].index] = Command{PowerKW: partKW, Reason: reason, Limit: limit}
+	}
 }

@@ -4,162 +4,193 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"essd/controller/internal/curve"
+	"essd/controller/internal/numeric"
 )
 
 const (
 	// A decision traces Peukert's curve finely and a plan coarsely, in steps of power by these
 	// factors. A chord lies above the curve, so neither promises more than the cells can give.
-	fineRatio, coarseRatio = 1.02, 1.15
-	// maxBends bounds those steps for a battery that is rated far below its power.
-	maxBends = 128
-	// slopeTolerance is the difference in money per kWh below which two rungs are equally good.
+	fineRatio   = 1.02
+	coarseRatio = 1.15
+	// maxPeukertSteps bounds those steps for a battery that is rated far below its power.
+	maxPeukertSteps = 128
+	// minSegmentKW is the least distance between two corners of a member's power that count apart.
+	minSegmentKW = 1e-6
+	// slopeTolerance is the difference in money per kWh below which two segments are equally good.
 	slopeTolerance = 1e-7
 )
 
-// frontier is, for each total power of a bank, the way to share it that costs least.
-type frontier struct {
-	// drain and wear map total power to the rate at which stored energy falls, in kW, and to the
-	// cost of wear per hour.
-	drain, wear polyline
-	// spent maps it to the worth per hour, by the members' own values, of the stock that it uses.
-	spent polyline
-	// charging and discharging are the rungs on each side of rest, in the order of their use.
-	charging, discharging [][]rung
+// meritOrder ranks the power of a bank's members by marginal cost. It gives, for each total power,
+// the cheapest way to share it and what that way costs.
+type meritOrder struct {
+	// drain maps total power to the rate at which stored energy falls, in kW.
+	drain curve.Curve
+	// wear maps total power to the cost of wear per hour.
+	wear curve.Curve
+	// valueSpent maps total power to the value per hour, by the members' own value curves, of the
+	// stored energy that is used up.
+	valueSpent curve.Curve
+	// charging and discharging are the ranks on each side of rest, in the order of their use.
+	charging, discharging []meritRank
 	members               int
 }
 
-// rung is a stretch of one member's power over which a kWh has one cost.
-type rung struct {
-	member                              int
-	powerKW, drainKW, wearing, spending float64
-	// costPerKWh counts wear and the worth of the stock that is spent, or gained if negative.
+// meritRank is segments of equal marginal cost, which are used together and in proportion.
+type meritRank []meritSegment
+
+// meritSegment is a stretch of one member's power over which a kWh has one cost.
+type meritSegment struct {
+	member int
+	// powerUse is what the whole segment adds. Its power and drain are negative for a charge.
+	powerUse
+	// costPerKWh counts wear and the value of the stored energy that is spent, or gained if negative.
 	costPerKWh float64
 }
 
-// frontier raises power wherever that costs least, so that all members in use have the same
-// marginal cost: the condition under which Leithon et al. discharge and split stored energy
-// best. values has the worth of each member's stored energy. Equally good rungs move together.
-func (b bank) frontier(values []polyline, ratio float64) frontier {
-	var charging, discharging []rung
-	for i, m := range b.members {
-		charging = append(charging, m.rungs(i, -m.chargeCapKW(b.hours), b.hours, values[i], ratio)...)
-		discharging = append(discharging, m.rungs(i, m.dischargeCapKW(b.hours), b.hours, values[i], ratio)...)
-	}
-	f := frontier{charging: meritOrder(charging), discharging: meritOrder(discharging), members: len(b.members)}
-	points := climb(f.charging)
-	slices.Reverse(points)
-	points = slices.Concat(points, []rung{{}}, climb(f.discharging))
-	f.drain, f.wear, f.spent = withRoom(len(points)), withRoom(len(points)), withRoom(len(points))
-	for _, p := range points {
-		f.drain.add(p.powerKW, p.drainKW)
-		f.wear.add(p.powerKW, p.wearing)
-		f.spent.add(p.powerKW, p.spending)
-	}
-	return f
+// powerUse is some battery power with what it uses up.
+type powerUse struct {
+	powerKW, drainKW          float64
+	wearPerHour, valuePerHour float64
 }
 
-// rungs leads from rest to a power, by way of the corners of the member's losses and value.
-func (m member) rungs(index int, fullKW, hours float64, value polyline, ratio float64) (rungs []rung) {
-	sign, refillKW := math.Copysign(1, fullKW), m.duty(hours).chargeKW
-	corners := append(make([]float64, 0, len(value.x)+2), sign*fullKW, -sign*refillKW)
-	ratio = max(ratio, math.Pow(max(fullKW, 0)/m.LossFreeKW(), 1.0/maxBends))
-	for kw := m.LossFreeKW(); kw < fullKW; kw *= ratio {
-		corners = append(corners, kw)
+// meritOrder raises power wherever that costs least, so that all members in use have the same
+// marginal cost: the condition under which Leithon et al. discharge and split stored energy best.
+// values has the value curve of each member's stored energy, and ratio is fineRatio or coarseRatio.
+func (b bank) meritOrder(values []curve.Curve, ratio float64) meritOrder {
+	var charging, discharging []meritSegment
+	for i, m := range b.members {
+		charging = append(charging, m.meritSegments(i, -m.chargeCapKW(b.hours), b.hours, values[i], ratio)...)
+		discharging = append(discharging, m.meritSegments(i, m.dischargeCapKW(b.hours), b.hours, values[i], ratio)...)
 	}
-	for _, levelKWh := range value.corners() {
-		if kw := sign * m.powerForKW((levelKWh-m.storedKWh)/hours); kw > 0 && kw < sign*fullKW {
-			corners = append(corners, kw)
+	order := meritOrder{charging: rankByCost(charging), discharging: rankByCost(discharging), members: len(b.members)}
+
+	// The curves run from the fullest charge, through rest, to the fullest discharge.
+	chargePoints := runningTotals(order.charging)
+	slices.Reverse(chargePoints)
+	rest := []powerUse{{}}
+	points := slices.Concat(chargePoints, rest, runningTotals(order.discharging))
+	order.drain = curve.WithCapacity(len(points))
+	order.wear = curve.WithCapacity(len(points))
+	order.valueSpent = curve.WithCapacity(len(points))
+	for _, p := range points {
+		order.drain.Add(p.powerKW, p.drainKW)
+		order.wear.Add(p.powerKW, p.wearPerHour)
+		order.valueSpent.Add(p.powerKW, p.valuePerHour)
+	}
+	return order
+}
+
+// meritSegments returns the segments that lead the member from rest to fullKW, which is negative for
+// a charge. index is the member's index in its bank.
+func (m member) meritSegments(index int, fullKW, hours float64, value curve.Curve, ratio float64) []meritSegment {
+	// The corners are magnitudes of power, and sign turns them back into powers.
+	sign := math.Copysign(1, fullKW)
+	endKW := sign * fullKW
+	requiredKW := m.requiredCharge(hours).chargeKW
+
+	// The marginal cost changes where a required charge ends, along Peukert's curve, and where the
+	// stored energy would reach a corner of its value.
+	corners := make([]float64, 0, len(value.Xs())+2)
+	corners = append(corners, endKW, -sign*requiredKW)
+	ratioForMaxSteps := math.Pow(max(fullKW, 0)/m.LossFreeKW(), 1.0/maxPeukertSteps)
+	ratio = max(ratio, ratioForMaxSteps)
+	for kW := m.LossFreeKW(); kW < fullKW; kW *= ratio {
+		corners = append(corners, kW)
+	}
+	for _, levelKWh := range value.Corners() {
+		kW := sign * m.powerForKW((levelKWh-m.storedKWh)/hours)
+		if kW > 0 && kW < endKW {
+			corners = append(corners, kW)
 		}
 	}
 	slices.Sort(corners)
-	rungs = make([]rung, 0, len(corners))
 
+	segments := make([]meritSegment, 0, len(corners))
 	var fromKW, fromDrainKW float64
-	dearest := math.Inf(-1)
-	for _, kw := range corners {
-		if kw > sign*fullKW || kw <= fromKW || kw < fromKW+1e-6 && kw < sign*fullKW {
+	// A segment never ranks before the one that leads to it, and a required charge ranks before all.
+	costPerKWh := math.Inf(-1)
+	for _, toKW := range corners {
+		outOfRange := toKW <= fromKW || toKW > endKW
+		tooShort := toKW < fromKW+minSegmentKW && toKW < endKW
+		if outOfRange || tooShort {
 			continue
 		}
-		drainKW := -m.StockKW(sign * kw)
-		r := rung{member: index, powerKW: sign * (kw - fromKW), drainKW: drainKW - fromDrainKW}
-		r.wearing = max(r.powerKW, 0) * m.WearCostPerKWh
-		r.spending = r.drainKW * value.slopeAt(m.storedKWh-hours*(fromDrainKW+drainKW)/2)
-		if refilling := sign < 0 && kw <= refillKW; !refilling {
-			dearest = max(dearest, (r.wearing+r.spending)/(kw-fromKW))
+		toDrainKW := -m.StockKW(sign * toKW)
+		middleKWh := m.storedKWh - hours*(fromDrainKW+toDrainKW)/2
+		use := powerUse{powerKW: sign * (toKW - fromKW), drainKW: toDrainKW - fromDrainKW}
+		use.wearPerHour = max(use.powerKW, 0) * m.WearCostPerKWh
+		use.valuePerHour = use.drainKW * value.SlopeAt(middleKWh)
+		required := sign < 0 && toKW <= requiredKW
+		if !required {
+			costPerKWh = max(costPerKWh, (use.wearPerHour+use.valuePerHour)/(toKW-fromKW))
 		}
-		r.costPerKWh = dearest
-		rungs, fromKW, fromDrainKW = append(rungs, r), kw, drainKW
+		segments = append(segments, meritSegment{member: index, powerUse: use, costPerKWh: costPerKWh})
+		fromKW = toKW
+		fromDrainKW = toDrainKW
 	}
-	return rungs
+	return segments
 }
 
-// meritOrder sorts rungs by cost, and groups those of different members that cost the same.
-func meritOrder(rungs []rung) (groups [][]rung) {
-	slices.SortStableFunc(rungs, func(a, b rung) int { return cmp.Compare(a.costPerKWh, b.costPerKWh) })
-	groups = make([][]rung, 0, len(rungs))
-	for len(rungs) > 0 {
+// rankByCost sorts segments by cost. Those of different members that cost the same share a rank.
+func rankByCost(segments []meritSegment) []meritRank {
+	slices.SortStableFunc(segments, func(a, b meritSegment) int { return cmp.Compare(a.costPerKWh, b.costPerKWh) })
+	ranks := make([]meritRank, 0, len(segments))
+	for len(segments) > 0 {
+		first := &segments[0]
 		n := 1
-		for n < len(rungs) && rungs[n].costPerKWh <= rungs[0].costPerKWh+slopeTolerance {
+		for n < len(segments) && segments[n].costPerKWh <= first.costPerKWh+slopeTolerance {
 			n++
 		}
-		// One member's rungs can cost the same and yet lose differently, as when stock is worth nothing.
-		if !slices.ContainsFunc(rungs[:n], func(r rung) bool { return r.member != rungs[0].member }) {
+		// One member's segments can cost the same and yet lose differently, as when stored energy has no value.
+		severalMembers := slices.ContainsFunc(segments[:n], func(s meritSegment) bool { return s.member != first.member })
+		if !severalMembers {
 			n = 1
 		}
-		groups, rungs = append(groups, rungs[:n]), rungs[n:]
+		ranks = append(ranks, segments[:n])
+		segments = segments[n:]
 	}
-	return groups
+	return ranks
 }
 
-// climb gives the running totals after each group.
-func climb(groups [][]rung) []rung {
-	totals := make([]rung, len(groups))
-	var total rung
-	for i, group := range groups {
-		for _, r := range group {
-			total.powerKW, total.drainKW = total.powerKW+r.powerKW, total.drainKW+r.drainKW
-			total.wearing, total.spending = total.wearing+r.wearing, total.spending+r.spending
+// runningTotals returns the sum of all segments up to the end of each rank.
+func runningTotals(ranks []meritRank) []powerUse {
+	totals := make([]powerUse, len(ranks))
+	var total powerUse
+	for i, rank := range ranks {
+		for _, segment := range rank {
+			total.powerKW += segment.powerKW
+			total.drainKW += segment.drainKW
+			total.wearPerHour += segment.wearPerHour
+			total.valuePerHour += segment.valuePerHour
 		}
 		totals[i] = total
 	}
 	return totals
 }
 
-// split gives each member's part of a total power that the frontier covers.
-func (f frontier) split(powerKW float64) []float64 {
-	parts, groups := make([]float64, f.members), f.discharging
+// split returns each member's part of a total power that lies within the merit order's range.
+func (o meritOrder) split(powerKW float64) []float64 {
+	ranks := o.discharging
 	if powerKW < 0 {
-		groups = f.charging
+		ranks = o.charging
 	}
-	for _, group := range groups {
-		var groupKW float64
-		for _, r := range group {
-			groupKW += r.powerKW
+	partsKW := make([]float64, o.members)
+	leftKW := powerKW
+	for _, rank := range ranks {
+		var rankKW float64
+		for _, segment := range rank {
+			rankKW += segment.powerKW
 		}
-		used := clamp(powerKW/groupKW, 0, 1)
-		for _, r := range group {
-			parts[r.member] += used * r.powerKW
+		used := numeric.Clamp(leftKW/rankKW, 0, 1)
+		for _, segment := range rank {
+			partsKW[segment.member] += used * segment.powerKW
 		}
-		if powerKW -= groupKW; used < 1 {
+		if used < 1 {
 			break
 		}
+		leftKW -= rankKW
 	}
-	return parts
-}
-
-// levelValues gives all stored energy nearly one worth. It is a little less in a fuller battery,
-// so that equally good batteries keep level and none runs out, with its power, before the rest.
-func (b bank) levelValues(worthPerKWh float64) []polyline {
-	const bands, tilt = 20, 1e-3
-	if len(b.members) == 1 {
-		return []polyline{line(worthPerKWh)}
-	}
-	values := make([]polyline, len(b.members))
-	for i, m := range b.members {
-		for band := range bands + 1 {
-			fill := float64(band) / bands
-			values[i].add(m.minKWh()+fill*m.windowKWh(), worthPerKWh*m.windowKWh()*fill*(1-tilt*fill))
-		}
-	}
-	return values
+	return partsKW
 }

@@ -4,13 +4,15 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"essd/controller/internal/curve"
 )
 
 // The example of CONTRIBUTING.md.
 
 // midpriceValue buys below the middle of the recent prices, and spends above it.
-func midpriceValue(o outlook) polyline {
-	return line((o.lowestPrice + o.highestPrice) / 2)
+func midpriceValue(in planInput) curve.Curve {
+	return curve.Line((in.lowestPrice + in.highestPrice) / 2)
 }
 
 func Example_newPolicy() {

@@ -4,77 +4,93 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"essd/controller/internal/numeric"
+	"essd/controller/internal/regression"
 )
 
 const (
-	// loadMemory is how much of the past net load informs a forecast.
-	loadMemory = 56 * day
-	// courseDays of those, the latest, each become a course that the load may take.
-	courseDays = 27
+	// scenarioDays is how many of the latest days each become a scenario.
+	scenarioDays = 27
 	// deviationFade is the part of today's difference from a past day that is left after an hour,
 	// unless the site's own history shows otherwise.
 	deviationFade = 0.6
-	// widening spreads the courses about their mean. Each is solved as if it were certain, which
+	// widening spreads the scenarios about their mean. Each is solved as if it were certain, which
 	// would otherwise make too little of keeping energy, or room, in hand.
 	widening = 1.2
 )
 
-// forecast foresees the net load from its history, and from a solar forecast if there is one.
-type forecast struct{}
+// historyForecaster forecasts the net load from its history, and from a solar forecast if there is one.
+type historyForecaster struct{}
 
-// courses takes each recent day as a course, moved by what has differed today. Whole days keep
+// scenarios takes each recent day as a scenario, moved by what has differed today. Whole days keep
 // what single hours would lose: that a dull morning makes a dull afternoon likely.
-func (forecast) courses(outlooks []*outlook, step time.Duration) [][][]float64 {
-	pasts := make([]past, len(outlooks))
-	for g, o := range outlooks {
-		pasts[g] = pastOf(o, step)
+func (historyForecaster) scenarios(inputs []*planInput, step time.Duration) [][]scenario {
+	pasts := make([]pastLoad, len(inputs))
+	for g, in := range inputs {
+		pasts[g] = pastLoadOf(in, step)
 	}
 	days := knownDays(pasts)
-	all := make([][][]float64, len(pasts))
-	for g, p := range pasts {
-		reliefKW := p.takeOutSun(outlooks[g], step, 1/float64(len(pasts)))
-		p.fillGaps()
-		all[g] = p.courses(days, math.Pow(deviationFade, step.Hours()))
-		for _, course := range all[g] {
-			for k, kw := range reliefKW {
-				course[k] -= kw
+	solarShare := 1 / float64(len(pasts))
+	fadePerStep := math.Pow(deviationFade, step.Hours())
+
+	byGroup := make([][]scenario, len(pasts))
+	for g, past := range pasts {
+		extraSolarKW := past.separateSolar(inputs[g], step, solarShare)
+		past.fillGaps()
+		byGroup[g] = past.scenarios(days, fadePerStep)
+		for _, s := range byGroup[g] {
+			for k, kW := range extraSolarKW {
+				s[k] -= kW
 			}
 		}
 	}
-	return all
+	return byGroup
 }
 
 // restOfMonth lets the recent days stand for those that are left, at the coming day's prices.
-func (forecast) restOfMonth(o outlook, step time.Duration, until time.Time) (course []float64, prices []Price, weight float64) {
-	p := pastOf(&o, step)
-	days := knownDays([]past{p})
-	p.fillGaps()
-	daysPrices := o.pricesFrom(o.start, step, p.perDay)
-	for _, d := range slices.Backward(days[:min(len(days), courseDays)]) {
-		for k := range p.perDay {
-			course = append(course, p.ago[d*p.perDay-k])
+func (historyForecaster) restOfMonth(in *planInput, step time.Duration, monthEnd time.Time) monthSample {
+	past := pastLoadOf(in, step)
+	days := knownDays([]pastLoad{past})
+	days = days[:min(len(days), scenarioDays)]
+	past.fillGaps()
+	dayPrices := in.pricesFrom(in.start, step, past.perDay)
+
+	var sample monthSample
+	for _, daysAgo := range slices.Backward(days) {
+		for k := range past.perDay {
+			sample.netKW = append(sample.netKW, past.agoKW[daysAgo*past.perDay-k])
 		}
-		prices = append(prices, daysPrices...)
+		sample.prices = append(sample.prices, dayPrices...)
 	}
-	return course, prices, float64(until.Sub(o.start)) / float64(time.Duration(len(course))*step)
+	sampled := time.Duration(len(sample.netKW)) * step
+	sample.weight = float64(monthEnd.Sub(in.start)) / float64(sampled)
+	return sample
 }
 
-// past is a net load by the number of steps ago, with the present at 0 and NaN for unknown.
-type past struct {
-	ago    []float64
+// pastLoad is a working copy of a group's history, which counts back from the present.
+type pastLoad struct {
+	// agoKW is the net load by the number of steps ago, with the present at 0 and NaN for unknown.
+	agoKW []float64
+	// perDay is the number of steps in a day.
 	perDay int
 }
 
-func pastOf(o *outlook, step time.Duration) past {
-	return past{o.past.before(o.start.Truncate(step), step, o.netKW), int(day / step)}
+func pastLoadOf(in *planInput, step time.Duration) pastLoad {
+	return pastLoad{
+		agoKW:  in.history.before(in.start.Truncate(step), step, in.netKW),
+		perDay: int(day / step),
+	}
 }
 
 // knownDays counts back to each day on which some load is known at the present time of day. On a
-// site's first day it gives yesterday, which is then mostly a guess.
-func knownDays(pasts []past) (days []int) {
-	for d := 1; d < int(loadMemory/day); d++ {
-		if slices.ContainsFunc(pasts, func(p past) bool { return !math.IsNaN(p.ago[d*p.perDay]) }) {
-			days = append(days, d)
+// site's first day it returns yesterday, which is then mostly a guess.
+func knownDays(pasts []pastLoad) []int {
+	var days []int
+	for daysAgo := 1; daysAgo < int(loadMemory/day); daysAgo++ {
+		known := func(p pastLoad) bool { return !math.IsNaN(p.agoKW[daysAgo*p.perDay]) }
+		if slices.ContainsFunc(pasts, known) {
+			days = append(days, daysAgo)
 		}
 	}
 	if days == nil {
@@ -83,74 +99,91 @@ func knownDays(pasts []past) (days []int) {
 	return days
 }
 
-// fillGaps takes what is unknown to be the mean at that time of day. An hour that has never been
+// fillGaps replaces each unknown load by the mean at that time of day. An hour that has never been
 // seen is taken to need energy, at the site's mean power in either direction: a first day that
-// begins in the sun must not conclude that there will be no night.
-func (p past) fillGaps() {
-	if !slices.ContainsFunc(p.ago, math.IsNaN) {
+// begins with a solar surplus must not conclude that there will be no night.
+func (p pastLoad) fillGaps() {
+	if !slices.ContainsFunc(p.agoKW, math.IsNaN) {
 		return
 	}
-	var overall mean
-	usual := make([]mean, p.perDay)
-	for i, kw := range p.ago {
-		if !math.IsNaN(kw) {
-			overall.add(math.Abs(kw))
-			usual[i%p.perDay].add(kw)
+	var magnitude numeric.Mean
+	byTimeOfDay := make([]numeric.Mean, p.perDay)
+	for i, kW := range p.agoKW {
+		if !math.IsNaN(kW) {
+			magnitude.Add(math.Abs(kW))
+			byTimeOfDay[i%p.perDay].Add(kW)
 		}
 	}
-	for i, kw := range p.ago {
-		if m := usual[i%p.perDay]; math.IsNaN(kw) && m.count > 0 {
-			p.ago[i] = m.value()
-		} else if math.IsNaN(kw) {
-			p.ago[i] = overall.value()
+	for i, kW := range p.agoKW {
+		if !math.IsNaN(kW) {
+			continue
+		}
+		usual := byTimeOfDay[i%p.perDay]
+		if usual.Count() > 0 {
+			p.agoKW[i] = usual.Value()
+		} else {
+			p.agoKW[i] = magnitude.Value()
 		}
 	}
 }
 
-// signs is what could be known at this time some days ago of the day that followed: the load
-// then, the mean of the day before it, and the mean of the same eight hours a day earlier. The
+// predictors returns what could be known, at this time some days ago, of the day that followed: the
+// load then, the mean of the day before it, and the mean of the next eight hours a day earlier. The
 // last two tell of the weather, which tends to last.
-func (p past) signs(daysAgo int) signs {
-	lastDay := p.ago[daysAgo*p.perDay:][:p.perDay]
-	return signs{lastDay[0], average(lastDay), average(lastDay[p.perDay*2/3:])}
+func (p pastLoad) predictors(daysAgo int) regression.Vector {
+	then := daysAgo * p.perDay
+	dayBefore := p.agoKW[then : then+p.perDay]
+	sameEightHours := dayBefore[p.perDay*2/3:]
+	return regression.Vector{p.agoKW[then], numeric.Average(dayBefore), numeric.Average(sameEightHours)}
 }
 
-func (p past) courses(days []int, fadePerStep float64) [][]float64 {
-	faded := make([]float64, p.perDay)
-	for k, left := 0, fadePerStep; k < p.perDay; k, left = k+1, left*fadePerStep {
-		faded[k] = left
+// scenarios returns a scenario for each of the latest of days, which count back from today.
+//
+// The model is that a load fades from its present value by fadePerStep, and that the rest depends
+// linearly on the predictors. A scenario is what followed on a past day, corrected for how that
+// day's load and predictors differed from today's.
+func (p pastLoad) scenarios(days []int, fadePerStep float64) []scenario {
+	// fading has the part of the present load that is left in each step.
+	fading := make([]float64, p.perDay)
+	left := fadePerStep
+	for k := range fading {
+		fading[k] = left
+		left *= fadePerStep
 	}
-	// What followed each day, beyond the fading of its own load.
-	seen, followed := make([]signs, len(days)), slices.Collect(slices.Chunk(make([]float64, len(days)*p.perDay), p.perDay))
-	for i, d := range days {
-		seen[i] = p.signs(d)
-		for k := range followed[i] {
-			followed[i][k] = p.ago[d*p.perDay-1-k] - faded[k]*seen[i][0]
-		}
-	}
-	effects, today := regress(seen, followed), p.signs(0)
 
-	courses, usual := followed[:min(len(days), courseDays)], make([]float64, p.perDay)
-	weight := 1 / float64(len(courses))
-	for i, course := range courses {
-		differences := today.minus(seen[i])
-		for k := range course {
-			course[k] += faded[k]*today[0] + effects[k].dot(differences)
-			usual[k] += course[k] * weight
+	// outcomes has what followed on each day, beyond the fading of that day's own load.
+	predictors := make([]regression.Vector, len(days))
+	outcomes := make([][]float64, len(days))
+	memory := make([]float64, len(days)*p.perDay)
+	for i, daysAgo := range days {
+		then := daysAgo * p.perDay
+		thenKW := p.agoKW[then]
+		outcome := memory[i*p.perDay : (i+1)*p.perDay]
+		for k := range outcome {
+			outcome[k] = p.agoKW[then-1-k] - fading[k]*thenKW
 		}
+		predictors[i] = p.predictors(daysAgo)
+		outcomes[i] = outcome
 	}
-	for _, course := range courses {
-		for k := range course {
-			course[k] = usual[k] + widening*(course[k]-usual[k])
-		}
-	}
-	return courses
-}
+	effects := regression.Fit(predictors, outcomes)
 
-func average(values []float64) float64 {
-	var sum float64
-	for _, v := range values {
-		sum += v
+	// The latest outcomes are turned into scenarios in place.
+	today := p.predictors(0)
+	nowKW := p.agoKW[0]
+	scenarios := outcomes[:min(len(days), scenarioDays)]
+	weight := 1 / float64(len(scenarios))
+	meanKW := make([]float64, p.perDay)
+	for i, s := range scenarios {
+		differences := today.Minus(predictors[i])
+		for k := range s {
+			s[k] += fading[k]*nowKW + effects[k].Dot(differences)
+			meanKW[k] += s[k] * weight
+		}
 	}
-	return sum / float64(len(values))
+	for _, s := range scenarios {
+		for k := range s {
+			s[k] = meanKW[k] + widening*(s[k]-meanKW[k])
+		}
+	}
+	return scenarios
 }

@@ -5,57 +5,67 @@ import "time"
 // oracleHorizon is far enough that what lies beyond it does not change a daily battery's plan.
 const oracleHorizon = 14 * day
 
-// Future is what the households will really do.
+// Future is the load that the households will really have, which [OraclePolicy] plans with.
 type Future struct {
 	Start time.Time
 	// NetKW has the net load of each slot from Start, by household.
 	NetKW [][]float64
 }
 
-// recording is a group's future.
-type recording struct {
+// recordedLoad is one group's part of a [Future]. The zero value is no recording.
+type recordedLoad struct {
 	start time.Time
 	slot  time.Duration
-	// sums has, for each slot and the end, the sum of the net loads before it.
-	sums []float64
+	// sumsKW has, for each slot and for the end, the sum of the net loads before it.
+	sumsKW []float64
 }
 
-func (f *Future) of(g group, slot time.Duration) recording {
-	r := recording{start: f.Start, slot: slot, sums: make([]float64, len(f.NetKW)+1)}
-	for i, households := range f.NetKW {
-		r.sums[i+1] = r.sums[i] + g.sum(households)
+func (f *Future) loadOf(g group, slot time.Duration) recordedLoad {
+	sumsKW := make([]float64, len(f.NetKW)+1)
+	for i, byHousehold := range f.NetKW {
+		sumsKW[i+1] = sumsKW[i] + g.sum(byHousehold)
 	}
-	return r
+	return recordedLoad{start: f.Start, slot: slot, sumsKW: sumsKW}
 }
 
-// course is the mean net load in each whole step between two times, as far as it is recorded.
-func (r recording) course(from, until time.Time, step time.Duration) []float64 {
-	first, end, slots := max(int(from.Sub(r.start)/r.slot), 0), min(int(until.Sub(r.start)/r.slot), len(r.sums)-1), int(step/r.slot)
-	course := make([]float64, max(end-first, 0)/slots)
-	for k := range course {
-		course[k] = (r.sums[first+(k+1)*slots] - r.sums[first+k*slots]) / float64(slots)
+func (r recordedLoad) slots() int { return len(r.sumsKW) - 1 }
+
+// between returns the mean net load in each whole step between two times, as far as it is recorded.
+func (r recordedLoad) between(from, until time.Time, step time.Duration) scenario {
+	firstSlot := max(int(from.Sub(r.start)/r.slot), 0)
+	endSlot := min(int(until.Sub(r.start)/r.slot), r.slots())
+	slotsPerStep := int(step / r.slot)
+	netKW := make(scenario, max(endSlot-firstSlot, 0)/slotsPerStep)
+	for k := range netKW {
+		stepStart := firstSlot + k*slotsPerStep
+		sumKW := r.sumsKW[stepStart+slotsPerStep] - r.sumsKW[stepStart]
+		netKW[k] = sumKW / float64(slotsPerStep)
 	}
-	return course
+	return netKW
 }
 
-// endsWithin says whether there is a recording that ends within some time of a slot's end.
-func (r recording) endsWithin(slotStart time.Time, horizon time.Duration) bool {
-	return r.sums != nil && slotStart.Add(horizon).Sub(r.start) >= time.Duration(len(r.sums)-2)*r.slot
-}
-
-// oracle is perfect foresight: one course, the true one.
-type oracle struct{}
-
-func (oracle) courses(outlooks []*outlook, step time.Duration) [][][]float64 {
-	courses := make([][][]float64, len(outlooks))
-	for g, o := range outlooks {
-		next := o.start.Add(o.site.Slot)
-		courses[g] = [][]float64{o.future.course(next, next.Add(oracleHorizon), step)}
+// endsWithin reports whether there is a recording whose last slot starts within horizon of slotStart.
+func (r recordedLoad) endsWithin(slotStart time.Time, horizon time.Duration) bool {
+	if r.sumsKW == nil {
+		return false
 	}
-	return courses
+	untilLastSlot := time.Duration(r.slots()-1) * r.slot
+	return slotStart.Add(horizon).Sub(r.start) >= untilLastSlot
 }
 
-func (oracle) restOfMonth(o outlook, step time.Duration, until time.Time) (course []float64, prices []Price, weight float64) {
-	course = o.future.course(o.start, until, step)
-	return course, o.pricesFrom(o.start, step, len(course)), 1
+// oracleForecaster is the perfect forecast: one scenario, the true one.
+type oracleForecaster struct{}
+
+func (oracleForecaster) scenarios(inputs []*planInput, step time.Duration) [][]scenario {
+	byGroup := make([][]scenario, len(inputs))
+	for g, in := range inputs {
+		nextSlot := in.start.Add(in.site.Slot)
+		byGroup[g] = []scenario{in.future.between(nextSlot, nextSlot.Add(oracleHorizon), step)}
+	}
+	return byGroup
+}
+
+func (oracleForecaster) restOfMonth(in *planInput, step time.Duration, monthEnd time.Time) monthSample {
+	netKW := in.future.between(in.start, monthEnd, step)
+	return monthSample{netKW: netKW, prices: in.pricesFrom(in.start, step, len(netKW)), weight: 1}
 }

@@ -3,75 +3,119 @@ package controller
 import (
 	"math"
 	"time"
+
+	"essd/controller/internal/numeric"
 )
 
-// Sun is a forecast of what all of a site's panels give. For the past it has what was forecast then.
+// Sun is a solar forecast: what all of a site's panels will give. For the past it has what was forecast then.
 type Sun interface {
-	// At gives the mean power in the quarter of an hour in which a time lies.
+	// At returns the mean power in the quarter of an hour in which t lies, and whether it is known.
 	At(t time.Time) (kW float64, known bool)
 }
 
 const (
-	// sunPriorDays is the number of days on which a solar forecast is taken to have been exactly right.
-	sunPriorDays = 3
-	// maxSunEffect allows for panels that are far larger than configured, and no more.
-	maxSunEffect = 3
+	// solarPriorDays is the number of days on which a solar forecast is taken to have been exactly right.
+	solarPriorDays = 3
+	// maxSolarEffect allows for panels that are far larger than configured, and no more.
+	maxSolarEffect = 3
 )
 
-// sunOver is the forecast for a step, or NaN.
-func sunOver(sun Sun, start time.Time, step time.Duration) float64 {
-	var m mean
-	for at := time.Duration(0); at < step; at += minPlanStep {
-		kw, known := sun.At(start.Add(at))
+// solarOver returns the mean forecast over a step, or NaN if a part of it is unknown.
+func solarOver(forecast Sun, start time.Time, step time.Duration) float64 {
+	var meanKW numeric.Mean
+	for offset := time.Duration(0); offset < step; offset += minPlanStep {
+		kW, known := forecast.At(start.Add(offset))
 		if !known {
 			return math.NaN()
 		}
-		m.add(kw)
+		meanKW.Add(kW)
 	}
-	return m.value()
+	return meanKW.Value()
 }
 
-// takeOutSun turns the past into what it would have been under the usual sun, and gives what the
-// forecast sun will take off the load, beyond the usual, in each step to come.
-//
-// How much a forecast kW takes off is learnt from the past, starting from share. So a wrong size or
-// a poor forecast does little harm, and what the forecast used to miss stays in the courses.
-func (p past) takeOutSun(o *outlook, step time.Duration, share float64) (reliefKW []float64) {
-	if o.sun == nil {
+// separateSolar changes the past load to what it would have been under the usual solar power. It
+// returns what the forecast solar power will take off the load, beyond the usual, in each step to
+// come, or nil without a solar forecast. share is the group's presumed part of the site's panels.
+func (p pastLoad) separateSolar(in *planInput, step time.Duration, share float64) (extraSolarKW []float64) {
+	if in.solar == nil {
 		return nil
 	}
-	now := o.start.Truncate(step)
-	sunKW, usualSun, usualLoad := make([]float64, len(p.ago)), make([]mean, p.perDay), make([]mean, p.perDay)
-	seen := func(i int) bool { return i > 0 && !math.IsNaN(sunKW[i]+p.ago[i]) }
-	for i := range sunKW {
-		if sunKW[i] = sunOver(o.sun, now.Add(-time.Duration(i)*step), step); seen(i) {
-			usualSun[i%p.perDay].add(sunKW[i])
-			usualLoad[i%p.perDay].add(p.ago[i])
+	now := in.start.Truncate(step)
+	solar := newPastSolar(p, in.solar, now, step)
+	effect := solar.effectOn(p, share)
+	for stepsAgo := range p.agoKW {
+		p.agoKW[stepsAgo] += effect * solar.beyondUsual(solar.agoKW[stepsAgo], stepsAgo)
+	}
+	extraSolarKW = make([]float64, p.perDay)
+	for k := range extraSolarKW {
+		stepsAhead := k + 1
+		forecastKW := solarOver(in.solar, now.Add(time.Duration(stepsAhead)*step), step)
+		sameTimeAgo := p.perDay - stepsAhead
+		extraSolarKW[k] = effect * solar.beyondUsual(forecastKW, sameTimeAgo)
+	}
+	return extraSolarKW
+}
+
+// pastSolar is what the solar forecast said for each step of a [pastLoad].
+type pastSolar struct {
+	// agoKW is the forecast by the number of steps ago, with NaN for unknown.
+	agoKW []float64
+	// usualSolar and usualLoad are the means at each time of day, over the steps in which both are known.
+	usualSolar, usualLoad []numeric.Mean
+}
+
+func newPastSolar(load pastLoad, forecast Sun, now time.Time, step time.Duration) pastSolar {
+	s := pastSolar{
+		agoKW:      make([]float64, len(load.agoKW)),
+		usualSolar: make([]numeric.Mean, load.perDay),
+		usualLoad:  make([]numeric.Mean, load.perDay),
+	}
+	for stepsAgo := range s.agoKW {
+		s.agoKW[stepsAgo] = solarOver(forecast, now.Add(-time.Duration(stepsAgo)*step), step)
+		if s.bothKnown(load, stepsAgo) {
+			timeOfDay := stepsAgo % load.perDay
+			s.usualSolar[timeOfDay].Add(s.agoKW[stepsAgo])
+			s.usualLoad[timeOfDay].Add(load.agoKW[stepsAgo])
 		}
 	}
-	// beyondUsual is zero where either is unknown.
-	beyondUsual := func(kw float64, stepsAgo int) float64 {
-		if kw -= usualSun[stepsAgo%p.perDay].value(); math.IsNaN(kw) {
-			return 0
+	return s
+}
+
+// bothKnown reports whether a step is over, and has both a forecast and a load.
+func (s *pastSolar) bothKnown(load pastLoad, stepsAgo int) bool {
+	return stepsAgo > 0 && !math.IsNaN(s.agoKW[stepsAgo]+load.agoKW[stepsAgo])
+}
+
+// beyondUsual returns how far a forecast lies above the usual one at the time of day of stepsAgo,
+// or zero if either is unknown.
+func (s *pastSolar) beyondUsual(forecastKW float64, stepsAgo int) float64 {
+	usualKW := s.usualSolar[stepsAgo%len(s.usualSolar)].Value()
+	beyondKW := forecastKW - usualKW
+	if math.IsNaN(beyondKW) {
+		return 0
+	}
+	return beyondKW
+}
+
+// effectOn returns how much one forecast kW has taken off the load: a least-squares slope, drawn
+// towards prior while there are few days. So a wrong size or a poor forecast does little harm, and
+// what the forecast used to miss stays in the scenarios.
+func (s *pastSolar) effectOn(load pastLoad, prior float64) float64 {
+	var solarSquares, loadDrops, days float64
+	for stepsAgo, forecastKW := range s.agoKW {
+		if !s.bothKnown(load, stepsAgo) {
+			continue
 		}
-		return kw
+		timeOfDay := stepsAgo % load.perDay
+		extraSolarKW := s.beyondUsual(forecastKW, stepsAgo)
+		extraLoadKW := load.agoKW[stepsAgo] - s.usualLoad[timeOfDay].Value()
+		solarSquares += extraSolarKW * extraSolarKW
+		loadDrops -= extraSolarKW * extraLoadKW
+		days = max(days, s.usualSolar[timeOfDay].Count())
 	}
-	var spread, relief, days float64
-	for i := range sunKW {
-		if seen(i) {
-			kw := beyondUsual(sunKW[i], i)
-			spread, relief, days = spread+kw*kw, relief-kw*(p.ago[i]-usualLoad[i%p.perDay].value()), max(days, usualSun[i%p.perDay].count)
-		}
+	if solarSquares > 0 {
+		effect := (days*loadDrops/solarSquares + solarPriorDays*prior) / (days + solarPriorDays)
+		return numeric.Clamp(effect, 0, maxSolarEffect)
 	}
-	effect := share
-	if spread > 0 {
-		effect = clamp((days*relief/spread+sunPriorDays*share)/(days+sunPriorDays), 0, maxSunEffect)
-	}
-	for i := range p.ago {
-		p.ago[i] += effect * beyondUsual(sunKW[i], i)
-	}
-	for k := 1; k <= p.perDay; k++ {
-		reliefKW = append(reliefKW, effect*beyondUsual(sunOver(o.sun, now.Add(time.Duration(k)*step), step), p.perDay-k))
-	}
-	return reliefKW
+	return prior
 }

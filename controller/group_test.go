@@ -19,10 +19,10 @@ func TestABatteryAtOneHouseholdDealsWithAnotherOnlyWhereItPaysAfterTheFee(t *tes
 		"nor each for itself":                     {Transfers{Forbidden: true}, 0, 7, 2},
 	} {
 		b.WearCostPerKWh = c.wear
-		site := Site{Slot: time.Hour, Tick: time.Hour, Batteries: []Battery{b}, Households: []Household{{ID: "a"}, {ID: "b", Tariff: "dear"}}, Individual: &c.terms}
+		site := Site{Slot: time.Hour, Tick: time.Hour, Batteries: []Battery{b}, Households: []Household{{ID: "a"}, {ID: "b", Tariff: "expensive"}}, Individual: &c.terms}
 		control := mustNew(t, site, Options{Policy: OraclePolicy, Future: &Future{Start: monday, NetKW: [][]float64{{2, c.neighbourKW}}}})
 		s := snapshot(monday, Price{Import: 0.2}, stored(90), []HouseholdState{{NetKW: Known(2)}, {NetKW: Known(c.neighbourKW)}})
-		s.Tariffs = map[string]Tariff{"dear": Price{Import: 0.6}}
+		s.Tariffs = map[string]Tariff{"expensive": Price{Import: 0.6}}
 		if d := control.Decide(s); math.Abs(d.PowerKW-c.wantKW) > 1e-6 {
 			t.Errorf("%s: got %+v, want %g kW", name, d, c.wantKW)
 		}
@@ -34,19 +34,8 @@ func TestEachForItselfASilentMeterReleasesOnlyItsOwnBattery(t *testing.T) {
 	first.Household, second.Household = "a", "b"
 	site := Site{Slot: time.Hour, Tick: time.Hour, Batteries: []Battery{first, second}, Households: []Household{{ID: "a"}, {ID: "b"}}, Individual: &Transfers{Forbidden: true}}
 	d := mustNew(t, site, Options{}).Decide(snapshot(monday, Price{0.3, 0.1}, stored(50, 50), []HouseholdState{{}, {NetKW: Known(3)}}))
-	if !d.Commands[0].Release || d.Commands[0].Reason != "no meter has a usable reading" || d.Commands[1].Release || d.PowerKW != 3 {
-		t.Errorf("got %+v", d)
-	}
-}
-
-func TestTheBillOfAGroupFollowsItsNeighboursNeeds(t *testing.T) {
-	own := Price{0.3, 0.05}
-	neighbours := []neighbour{{4, Price{0.5, 0}}, {-6, Price{0.3, 0.1}}, {3, Price{0.2, 0}}}
-	b := Transfers{FeeFraction: 0.5}.bill(nil, own, neighbours)
-	// The spare 6 kW serve the dear home and two thirds of the cheap one.
-	for gridKW, want := range map[float64]float64{-3: -0.2 - 2*0.05, -1: -0.2, 0: 0, 2: 2 * 0.25, 7: 2*0.25 + 5*0.3} {
-		if got := b.cost(gridKW); math.Abs(got-want) > 1e-12 {
-			t.Errorf("%g kW cost %g, want %g", gridKW, got, want)
-		}
-	}
+	wantEqual(t, "the silent household's battery is released", d.Commands[0].Release, true)
+	wantEqual(t, "its reason", d.Commands[0].Reason, "no meter has a usable reading")
+	wantEqual(t, "the other battery is released", d.Commands[1].Release, false)
+	wantEqual(t, "power", d.PowerKW, 3)
 }

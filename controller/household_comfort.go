@@ -1,28 +1,35 @@
 package controller
 
-// shedding is the mean share of its flexible load that a household has shed in a slot, and the
-// bound on that in the long run.
+import "essd/controller/internal/numeric"
+
+// shedding is how much of its flexible load a household has shed in the slot under way.
 type shedding struct {
-	mean
+	// share is the mean share that was shed, over the decisions at which there was flexible load.
+	share numeric.Mean
+	// beta is the household's bound on that share in the long run.
 	beta float64
 }
 
-func (s *shedding) note(d Demand, comfort *Comfort, g Grant) {
+// record counts the share of a demand's flexible load that a grant sheds.
+func (s *shedding) record(d Demand, comfort *Comfort, g Grant) {
 	if comfort != nil && d.MinKW < d.PreferredKW {
+		shedKW := d.PreferredKW - g.DemandKW
+		flexibleKW := d.PreferredKW - d.MinKW
+		s.share.Add(shedKW / flexibleKW)
 		s.beta = comfort.Beta
-		s.add((d.PreferredKW - g.DemandKW) / (d.PreferredKW - d.MinKW))
 	}
 }
 
-// nextQueue is a comfort queue after the slot. A slot with nothing to shed leaves it as it is, so
-// beta bounds the mean over the slots that had flexible load, and idle hours earn no right to shed.
+// nextQueue returns a comfort queue after the slot, by eq. 18 of Zhu and Ouahada: beta departs, and
+// the share that was shed arrives. A slot with nothing to shed leaves the queue as it is, so beta
+// bounds the mean over the slots that had flexible load, and idle hours earn no right to shed.
 func (s shedding) nextQueue(queue float64) float64 {
-	if s.count == 0 {
+	if s.share.Count() == 0 {
 		return queue
 	}
-	return nextComfortQueue(queue, s.value(), s.beta)
+	return max(queue-s.beta, 0) + s.share.Value()
 }
 
-// less is the load that is left after shedding. It carries the outcome of a round over to a demand
-// that may have changed since the round opened.
-func (d Demand) less(shedKW float64) float64 { return max(d.PreferredKW-shedKW, d.MinKW) }
+// afterShedding returns the load that is left after shedding. It carries the outcome of a round over
+// to a demand that may have changed since the round opened.
+func (d Demand) afterShedding(shedKW float64) float64 { return max(d.PreferredKW-shedKW, d.MinKW) }

@@ -1,7 +1,10 @@
 package controller
 
+import "essd/controller/internal/numeric"
+
 // exchange is Algorithm 1 of Zhu and Ouahada: households answer an offer with a request only,
-// and answer a smaller one if together they asked for more than the battery can do.
+// and answer a smaller one if together they asked for more than the battery can do. Its slices and
+// maps go by a household's index in its group.
 type exchange struct {
 	offer       Offer
 	preferences []preference
@@ -12,51 +15,74 @@ type exchange struct {
 	netting bool
 }
 
-// run gives each household's grant, for its own surplus or deficit alone, and the power that
-// they buy (negative) or sell together with whatever the battery has left. Those that had to
-// answer a second time have a share.
-//
-// A request that was heard from a household takes the place of the one that its preference would
-// make. Only its share then means anything, since its grant is worked out at home.
-func (e exchange) run(heard map[int]Request) (grants []Grant, shares map[int]Share, tradeKW float64) {
+// exchangeResult is the outcome of an exchange.
+type exchangeResult struct {
+	// grants has each household's grant, for its own surplus or deficit alone.
+	grants []Grant
+	// shares has an entry for each household that had to answer a second time.
+	shares map[int]Share
+	// tradeKW is the power that the households buy (negative) or sell together with whatever the battery has left.
+	tradeKW float64
+}
+
+// run carries the exchange out. A request in answers takes the place of the one that the household's
+// preference would make. Only that household's share then means anything, since its grant is worked
+// out at home.
+func (e exchange) run(answers map[int]Request) exchangeResult {
 	n := len(e.preferences)
-	grants = make([]Grant, n)
-	draws, stores, creditsKW := make([]float64, n), make([]float64, n), make([]float64, n)
+	grants := make([]Grant, n)
+	drawsKW := make([]float64, n)
+	storesKW := make([]float64, n)
+	creditsKW := make([]float64, n)
+
+	// Each household answers the whole offer.
 	var surplusKW, deficitKW float64
-	var buying, selling bool
+	var anyBuys, anySells bool
 	for i, p := range e.preferences {
-		g := e.offer.step(p)
-		r := p.request(g)
-		if own, answered := heard[i]; answered {
-			r = Request{own.NetKW, clamp(own.BatteryKW, -e.offer.StoreKW, e.offer.DrawKW)}
+		wanted := e.offer.bestGrant(p)
+		request := p.request(wanted)
+		if answer, answered := answers[i]; answered {
+			request.NetKW = answer.NetKW
+			request.BatteryKW = numeric.Clamp(answer.BatteryKW, -e.offer.StoreKW, e.offer.DrawKW)
 		}
-		draws[i] = clamp(r.BatteryKW, 0, max(r.NetKW, 0))
-		stores[i] = clamp(-r.BatteryKW, 0, max(-r.NetKW, 0))
-		buying, selling = buying || -r.BatteryKW > stores[i], selling || r.BatteryKW > draws[i]
-		surplusKW, deficitKW = surplusKW+max(-r.NetKW, 0), deficitKW+max(r.NetKW, 0)
-		grants[i], creditsKW[i] = Grant{DemandKW: g.DemandKW, BatteryKW: draws[i] - stores[i]}, e.creditsKWh[i]/e.hours
+		ownDeficitKW := max(request.NetKW, 0)
+		ownSurplusKW := max(-request.NetKW, 0)
+		drawsKW[i] = numeric.Clamp(request.BatteryKW, 0, ownDeficitKW)
+		storesKW[i] = numeric.Clamp(-request.BatteryKW, 0, ownSurplusKW)
+		creditsKW[i] = e.creditsKWh[i] / e.hours
+		grants[i] = Grant{DemandKW: wanted.DemandKW, BatteryKW: drawsKW[i] - storesKW[i]}
+
+		deficitKW += ownDeficitKW
+		surplusKW += ownSurplusKW
+		anyBuys = anyBuys || -request.BatteryKW > storesKW[i]
+		anySells = anySells || request.BatteryKW > drawsKW[i]
 	}
 
-	drawKW, storeKW := e.offer.DrawKW, e.offer.StoreKW
+	// The battery is shared out, and a household that gets less than it asked for answers again.
+	drawLeftKW := e.offer.DrawKW
+	storeLeftKW := e.offer.StoreKW
 	if e.netting { // neighbours serve each other first, which leaves more of the battery
-		drawKW, storeKW = drawKW+surplusKW, storeKW+deficitKW
+		drawLeftKW += surplusKW
+		storeLeftKW += deficitKW
 	}
-	drawShares := e.sharing.Share(drawKW, draws, creditsKW)
-	storeShares := e.sharing.Share(storeKW, stores, creditsKW)
-	shares = map[int]Share{}
+	drawSharesKW := e.sharing.Share(drawLeftKW, drawsKW, creditsKW)
+	storeSharesKW := e.sharing.Share(storeLeftKW, storesKW, creditsKW)
+	result := exchangeResult{grants: grants, shares: map[int]Share{}}
 	for i, p := range e.preferences {
-		if drawShares[i] < draws[i] || storeShares[i] < stores[i] {
-			shares[i] = Share{StoreKW: storeShares[i], DrawKW: drawShares[i]}
-			grants[i] = e.offer.within(shares[i]).step(p)
+		if drawSharesKW[i] < drawsKW[i] || storeSharesKW[i] < storesKW[i] {
+			share := Share{StoreKW: storeSharesKW[i], DrawKW: drawSharesKW[i]}
+			result.shares[i] = share
+			grants[i] = e.offer.within(share).bestGrant(p)
 		}
-		drawKW -= max(grants[i].BatteryKW, 0)
-		storeKW -= max(-grants[i].BatteryKW, 0)
+		drawLeftKW -= max(grants[i].BatteryKW, 0)
+		storeLeftKW -= max(-grants[i].BatteryKW, 0)
 	}
+
 	switch {
-	case buying:
-		tradeKW = -max(storeKW, 0)
-	case selling:
-		tradeKW = max(drawKW, 0)
+	case anyBuys:
+		result.tradeKW = -max(storeLeftKW, 0)
+	case anySells:
+		result.tradeKW = max(drawLeftKW, 0)
 	}
-	return grants, shares, tradeKW
+	return result
 }

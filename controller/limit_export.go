@@ -9,28 +9,37 @@ type ExportLimit struct {
 	Cause Limit
 }
 
-// Holds says whether there is a limit.
+// Holds reports whether an export limit is in force.
 func (l ExportLimit) Holds() bool { return l.Cause != LimitNone }
 
-func (l *ExportLimit) lower(kW *float64, cause Limit) {
-	if kW != nil && (!l.Holds() || *kW < l.KW) {
-		*l = ExportLimit{*kW, cause}
+// lowerTo takes kW as the limit, unless one that is as low already holds.
+func (l *ExportLimit) lowerTo(kW float64, cause Limit) {
+	if !l.Holds() || kW < l.KW {
+		*l = ExportLimit{KW: kW, Cause: cause}
 	}
 }
 
-// exportLimit is the lowest of the site's limit, the grid operator's if there is one, and none at
-// all while export costs money and solar power may be curtailed.
-func (g Grid) exportLimit(operatorKW *float64, positions []position) (l ExportLimit) {
-	l.lower(g.MaxExportKW, LimitExport)
-	l.lower(operatorKW, LimitOperatorExport)
-	if g.curtailsForPrice(positions) {
-		l.lower(new(0.0), LimitNegativePrice)
+// exportLimit returns the lowest of the site's limit, the grid operator's if there is one, and zero
+// while export costs money and solar power may be curtailed.
+func (g Grid) exportLimit(operatorKW *float64, flows []groupFlow) ExportLimit {
+	var limit ExportLimit
+	if g.MaxExportKW != nil {
+		limit.lowerTo(*g.MaxExportKW, LimitExport)
 	}
-	return l
+	if operatorKW != nil {
+		limit.lowerTo(*operatorKW, LimitOperatorExport)
+	}
+	if g.curtailsForPrice(flows) {
+		limit.lowerTo(0, LimitNegativePrice)
+	}
+	return limit
 }
 
-// curtailsForPrice says whether nothing is to be exported: that costs money on every tariff of the
-// site, and solar power may be turned down.
-func (g Grid) curtailsForPrice(positions []position) bool {
-	return g.AllowCurtailment && !slices.ContainsFunc(positions, func(p position) bool { return p.price.Export >= 0 })
+// curtailsForPrice reports whether nothing is to be exported, because export costs money on every
+// tariff of the site and solar power may be turned down.
+func (g Grid) curtailsForPrice(flows []groupFlow) bool {
+	if !g.AllowCurtailment {
+		return false
+	}
+	return !slices.ContainsFunc(flows, func(f groupFlow) bool { return f.price.Export >= 0 })
 }

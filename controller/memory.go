@@ -2,23 +2,18 @@ package controller
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"time"
 )
 
-const (
-	day = 24 * time.Hour
-	// priceMemory is how long a price counts as lately seen. It spans weekdays and weekends, yet
-	// lets one spike be forgotten.
-	priceMemory = 28 * day
-)
+const day = 24 * time.Hour
 
 // Memory is what a controller has learnt and must keep across a restart. Its JSON form is stored.
 type Memory struct {
-	// ComfortQueues has the queue H of each household with flexible load.
+	// ComfortQueues has the comfort queue of each household with flexible load, by id. A queue grows
+	// with the load that was shed, and makes further shedding more expensive.
 	ComfortQueues map[string]float64 `json:"comfort_queues,omitempty"`
-	// Prices has the recent import prices of each tariff. The site's has the empty name.
+	// Prices has the recent import prices of each tariff. The site's tariff has the empty name.
 	Prices map[string]PriceHistory `json:"price_histories,omitempty"`
 	// Loads has the recent net load of each group of households that is planned for as one.
 	Loads map[string]History `json:"load_histories,omitempty"`
@@ -26,22 +21,28 @@ type Memory struct {
 	FullCharges map[string]FullCharge `json:"full_charges,omitempty"`
 }
 
+// clone returns a deep copy of the memory, in which no map is nil.
 func (m Memory) clone() Memory {
-	c := Memory{ComfortQueues: map[string]float64{}, Prices: map[string]PriceHistory{}, Loads: map[string]History{}}
-	c.FullCharges = map[string]FullCharge{}
+	c := Memory{
+		ComfortQueues: map[string]float64{},
+		Prices:        map[string]PriceHistory{},
+		Loads:         map[string]History{},
+		FullCharges:   map[string]FullCharge{},
+	}
 	maps.Copy(c.ComfortQueues, m.ComfortQueues)
 	maps.Copy(c.FullCharges, m.FullCharges)
 	for name, prices := range m.Prices {
 		c.Prices[name] = slices.Clone(prices)
 	}
-	for name, h := range m.Loads {
-		h.NetKW = slices.Clone(h.NetKW)
-		c.Loads[name] = h
+	for name, history := range m.Loads {
+		history.NetKW = slices.Clone(history.NetKW)
+		c.Loads[name] = history
 	}
 	return c
 }
 
-// FilledFrom is the memory with its gaps filled from another, such as one that was taught from a file.
+// FilledFrom returns a copy of the memory whose gaps in prices and loads are filled from other, such
+// as a memory that was taught from a file.
 func (m Memory) FilledFrom(other Memory) Memory {
 	filled := m.clone()
 	for name, prices := range other.Prices {
@@ -49,46 +50,35 @@ func (m Memory) FilledFrom(other Memory) Memory {
 			filled.Prices[name] = slices.Clone(prices)
 		}
 	}
-	for name, h := range other.Loads {
-		filled.Loads[name] = m.Loads[name].filledFrom(h)
+	for name, history := range other.Loads {
+		filled.Loads[name] = m.Loads[name].filledFrom(history)
 	}
 	return filled
 }
 
-// PriceHistory has the range of an import price on each recent day, oldest first.
-type PriceHistory []DailyPrices
+// Memory returns a copy of what the controller has learnt from the slots that have ended.
+func (c *Controller) Memory() Memory { return c.memory.clone() }
 
-// DailyPrices is the range of the import price on one UTC day.
-type DailyPrices struct {
-	Day     time.Time `json:"day"`
-	Lowest  float64   `json:"lowest"`
-	Highest float64   `json:"highest"`
+// Learn adds a past slot to the controller's memory, without deciding anything. It reads the
+// snapshot's slot, net loads and any tariffs. Slots must come in order.
+func (c *Controller) Learn(s Snapshot) {
+	for _, group := range c.groups {
+		if load := group.load(s, nil); load.usable {
+			c.learnLoad(group, s.SlotStart, load.netKW)
+		}
+		if price, known := s.price(group.tariff); known {
+			c.learnPrice(group, s.SlotStart, price)
+		}
+	}
 }
 
-func (h PriceHistory) with(at time.Time, price float64) PriceHistory {
-	date := at.UTC().Truncate(day)
-	if n := len(h); n == 0 || !h[n-1].Day.Equal(date) {
-		h = slices.DeleteFunc(h, func(d DailyPrices) bool { return !d.Day.Before(date) || date.Sub(d.Day) >= priceMemory })
-		h = append(h, DailyPrices{Day: date, Lowest: price, Highest: price})
+// learnLoad records a slot's load, unless the group has no battery and cannot deal with one.
+func (c *Controller) learnLoad(g group, slotStart time.Time, netKW float64) {
+	if len(g.batteries) > 0 || c.site.hasTransfers() {
+		c.memory.Loads[g.name] = c.memory.Loads[g.name].with(slotStart, planStep(c.site.Slot), netKW)
 	}
-	today := &h[len(h)-1]
-	today.Lowest, today.Highest = min(today.Lowest, price), max(today.Highest, price)
-	return h
 }
 
-// cheap is what energy costs at the best time of an ordinary day.
-func (h PriceHistory) cheap() float64 {
-	var lows mean
-	for _, d := range h {
-		lows.add(d.Lowest)
-	}
-	return lows.value()
-}
-
-func (h PriceHistory) bounds() (lowest, highest float64) {
-	lowest, highest = math.Inf(1), math.Inf(-1)
-	for _, d := range h {
-		lowest, highest = min(lowest, d.Lowest), max(highest, d.Highest)
-	}
-	return lowest, highest
+func (c *Controller) learnPrice(g group, slotStart time.Time, price Price) {
+	c.memory.Prices[g.tariff] = c.memory.Prices[g.tariff].with(slotStart, price.Import)
 }

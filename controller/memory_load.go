@@ -8,116 +8,124 @@ import (
 	"time"
 )
 
-// minPlanStep keeps plans and their history small, however short the slot.
-const minPlanStep = 15 * time.Minute
-
-// planStep is the shortest whole number of slots that lasts minPlanStep and divides a day.
-func planStep(slot time.Duration) time.Duration {
-	step := slot
-	for step < time.Hour && (step < minPlanStep || day%step != 0) {
-		step += slot
-	}
-	return step
-}
+// loadMemory is how much of the past net load is kept, and informs a forecast.
+const loadMemory = 56 * day
 
 // History is a net load over the last few weeks, in steps of planning.
 type History struct {
-	// Last is the start of the last step, in Unix seconds. LastSlots is how many slots it has had.
-	Last        int64   `json:"last"`
+	// Last is the start of the last step, in Unix seconds.
+	Last int64 `json:"last"`
+	// LastSlots is how many slots the last step has had so far.
 	LastSlots   int     `json:"last_slots"`
 	StepSeconds int64   `json:"step_seconds"`
 	NetKW       Profile `json:"net_w"`
 }
 
-// Profile is mean powers in kW, oldest first, with NaN for those that are not known. It is stored
-// with every slot, so its text is short: whole watts, with "?" for unknown.
+// Profile is mean powers in kW, oldest first, with NaN for those that are not known. A profile is
+// stored with every slot, so its text is short: whole watts, with "?" for unknown.
 type Profile []float64
 
-// MarshalText implements [encoding.TextMarshaler].
+// MarshalText returns the profile's powers in whole watts, each followed by a space. It never fails.
 func (p Profile) MarshalText() (text []byte, _ error) {
-	for _, kw := range p {
-		if math.IsNaN(kw) {
+	for _, kW := range p {
+		if math.IsNaN(kW) {
 			text = append(text, '?')
 		} else {
-			text = strconv.AppendInt(text, int64(math.Round(kw*1e3)), 10)
+			watts := int64(math.Round(kW * 1e3))
+			text = strconv.AppendInt(text, watts, 10)
 		}
 		text = append(text, ' ')
 	}
 	return text, nil
 }
 
-// UnmarshalText implements [encoding.TextUnmarshaler].
+// UnmarshalText reads what [Profile.MarshalText] writes. It fails on a field that is neither a whole number nor "?".
 func (p *Profile) UnmarshalText(text []byte) error {
 	*p = nil
 	for field := range strings.FieldsSeq(string(text)) {
-		kw := math.NaN()
+		kW := math.NaN()
 		if field != "?" {
-			w, err := strconv.ParseInt(field, 10, 64)
+			watts, err := strconv.ParseInt(field, 10, 64)
 			if err != nil {
 				return fmt.Errorf("read a history of load: %w", err)
 			}
-			kw = float64(w) / 1e3
+			kW = float64(watts) / 1e3
 		}
-		*p = append(*p, kw)
+		*p = append(*p, kW)
 	}
 	return nil
 }
 
-// at is the net load at a time in Unix seconds, or NaN.
+// at returns the net load at a time in Unix seconds, or NaN if it is not known.
 func (h History) at(unix int64) float64 {
-	if since := unix - h.Last + int64(len(h.NetKW)-1)*h.StepSeconds; since >= 0 && since < int64(len(h.NetKW))*h.StepSeconds {
-		return h.NetKW[since/h.StepSeconds]
+	steps := int64(len(h.NetKW))
+	first := h.Last - (steps-1)*h.StepSeconds
+	sinceFirst := unix - first
+	if sinceFirst < 0 || sinceFirst >= steps*h.StepSeconds {
+		return math.NaN()
 	}
-	return math.NaN()
+	return h.NetKW[sinceFirst/h.StepSeconds]
 }
 
-// movedTo is the history in other steps, or up to another last one.
-func (h History) movedTo(last, stepSeconds int64) History {
-	moved := History{Last: last, StepSeconds: stepSeconds, NetKW: make(Profile, int64(loadMemory.Seconds())/stepSeconds)}
-	for i := range moved.NetKW {
-		moved.NetKW[i] = h.at(last - int64(len(moved.NetKW)-1-i)*stepSeconds)
+// resampled returns a copy of the history in steps of stepSeconds, of which the last starts at last.
+func (h History) resampled(last, stepSeconds int64) History {
+	netKW := make(Profile, int64(loadMemory.Seconds())/stepSeconds)
+	for i := range netKW {
+		stepsBeforeLast := int64(len(netKW) - 1 - i)
+		netKW[i] = h.at(last - stepsBeforeLast*stepSeconds)
 	}
-	return moved
+	return History{Last: last, StepSeconds: stepSeconds, NetKW: netKW}
 }
 
-// with adds a slot's net load. It may reuse the memory of h.
+// with returns the history with a slot's net load added. It may reuse the memory of h.
 func (h History) with(slotStart time.Time, step time.Duration, netKW float64) History {
-	switch last, seconds := slotStart.Truncate(step).Unix(), int64(step.Seconds()); {
-	case h.StepSeconds == seconds && last == h.Last+seconds && len(h.NetKW) > 0:
-		h.Last, h.LastSlots, h.NetKW = last, 0, append(h.NetKW[1:], 0)
-	case h.StepSeconds != seconds || last != h.Last || len(h.NetKW) == 0:
-		h = h.movedTo(last, seconds)
+	stepStart := slotStart.Truncate(step).Unix()
+	stepSeconds := int64(step.Seconds())
+	sameGrid := h.StepSeconds == stepSeconds && len(h.NetKW) > 0
+	switch {
+	case sameGrid && stepStart == h.Last:
+		// The slot belongs to the last step.
+	case sameGrid && stepStart == h.Last+stepSeconds:
+		h.Last = stepStart
+		h.LastSlots = 0
+		h.NetKW = append(h.NetKW[1:], 0)
+	default:
+		h = h.resampled(stepStart, stepSeconds)
 	}
-	latest := &h.NetKW[len(h.NetKW)-1]
-	if h.LastSlots++; h.LastSlots == 1 {
-		*latest = netKW
+
+	h.LastSlots++
+	meanKW := &h.NetKW[len(h.NetKW)-1]
+	if h.LastSlots == 1 {
+		*meanKW = netKW
 	}
-	*latest += (netKW - *latest) / float64(h.LastSlots)
+	*meanKW += (netKW - *meanKW) / float64(h.LastSlots)
 	return h
 }
 
-// filledFrom takes from another history what this one does not know.
+// filledFrom returns the history in the steps of other, with what it does not know taken from other.
 func (h History) filledFrom(other History) History {
-	filled := h.movedTo(max(h.Last, other.Last), other.StepSeconds)
-	for i, kw := range other.movedTo(filled.Last, other.StepSeconds).NetKW {
+	last := max(h.Last, other.Last)
+	filled := h.resampled(last, other.StepSeconds)
+	for i, kW := range other.resampled(last, other.StepSeconds).NetKW {
 		if math.IsNaN(filled.NetKW[i]) {
-			filled.NetKW[i] = kw
+			filled.NetKW[i] = kW
 		}
 	}
 	filled.LastSlots = 1
 	return filled
 }
 
-// before gives the net load by the number of steps before a start, with the present at 0.
+// before returns the net load by the number of steps before start, with nowKW at 0.
 func (h History) before(start time.Time, step time.Duration, nowKW float64) []float64 {
-	last, seconds := start.Add(-step).Unix(), int64(step.Seconds())
-	if h.Last != last || h.StepSeconds != seconds || len(h.NetKW) != int(loadMemory/step) {
-		h = h.movedTo(last, seconds)
+	last := start.Add(-step).Unix()
+	stepSeconds := int64(step.Seconds())
+	if h.Last != last || h.StepSeconds != stepSeconds || len(h.NetKW) != int(loadMemory/step) {
+		h = h.resampled(last, stepSeconds)
 	}
-	ago := make([]float64, len(h.NetKW)+1)
-	ago[0] = nowKW
-	for i, kw := range h.NetKW {
-		ago[len(h.NetKW)-i] = kw
+	agoKW := make([]float64, len(h.NetKW)+1)
+	agoKW[0] = nowKW
+	for i, kW := range h.NetKW {
+		agoKW[len(h.NetKW)-i] = kW
 	}
-	return ago
+	return agoKW
 }

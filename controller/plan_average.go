@@ -1,64 +1,87 @@
 package controller
 
-import "slices"
+import (
+	"slices"
 
-// cells is how finely the mean of several courses is drawn.
-const cells = 128
+	"essd/controller/internal/curve"
+)
 
-// expectation averages the lots of some courses into one value curve.
-type expectation struct {
-	windowKWh float64
-	courses   int
-	// first is kept whole, so that a lone course stays exact.
-	first []lot
-	// Each cell has the sum of the changes in worth within it, and of the same weighed by the part
-	// of the cell that lies beyond them.
-	changes, partChanges [cells]float64
+// valueBins is the number of equal parts of the usable capacity over which marginal values are averaged.
+const valueBins = 128
+
+// valueAverage is the mean marginal value of stored energy over some scenarios.
+//
+// It sums the changes of the marginal value and not the value itself, so adding a scenario takes
+// one step for each of its segments and none for each bin.
+type valueAverage struct {
+	usableKWh float64
+	scenarios int
+	// first is the first scenario's result, kept whole so that a lone scenario stays exact.
+	first []valueSegment
+	// changes has, for each bin, the sum of the changes of marginal value within it.
+	changes [valueBins]float64
+	// weightedChanges has the same, each weighted by the part of the bin that lies beyond the change.
+	weightedChanges [valueBins]float64
 }
 
-func (e *expectation) add(lots []lot) {
-	if e.courses++; e.courses == 1 {
-		e.first = slices.Clone(lots)
+// add adds the result of one scenario.
+func (a *valueAverage) add(segments []valueSegment) {
+	a.scenarios++
+	if a.scenarios == 1 {
+		a.first = slices.Clone(segments)
 	}
-	var at, worth float64
-	cellsPerKWh := cells / e.windowKWh
-	for _, l := range lots {
-		cell := min(int(at), cells-1)
-		e.changes[cell] += l.worth - worth
-		e.partChanges[cell] += (l.worth - worth) * (float64(cell+1) - at)
-		at, worth = at+l.kWh*cellsPerKWh, l.worth
+	binsPerKWh := valueBins / a.usableKWh
+	var position float64 // where the segment starts, in bins
+	var previousValue float64
+	for _, segment := range segments {
+		bin := min(int(position), valueBins-1)
+		change := segment.valuePerKWh - previousValue
+		a.changes[bin] += change
+		a.weightedChanges[bin] += change * (float64(bin+1) - position)
+		position += segment.kWh * binsPerKWh
+		previousValue = segment.valuePerKWh
 	}
 }
 
-// lots is the mean of the courses.
-func (e *expectation) lots() []lot {
-	if e.courses == 1 {
-		return e.first
+// segments returns the mean of the scenarios that were added.
+func (a *valueAverage) segments() []valueSegment {
+	if a.scenarios == 1 {
+		return a.first
 	}
-	lots := make([]lot, 0, cells)
-	var worth float64
-	for cell, change := range e.changes {
-		l := lot{e.windowKWh / cells, (worth + e.partChanges[cell]) / float64(e.courses)}
-		if n := len(lots); n > 0 && lots[n-1].worth == l.worth {
-			lots[n-1].kWh += l.kWh
+	binKWh := a.usableKWh / valueBins
+	segments := make([]valueSegment, 0, valueBins)
+	var sumAtBinStart float64
+	for bin, change := range a.changes {
+		valuePerKWh := (sumAtBinStart + a.weightedChanges[bin]) / float64(a.scenarios)
+		last := len(segments) - 1
+		if last >= 0 && segments[last].valuePerKWh == valuePerKWh {
+			segments[last].kWh += binKWh
 		} else {
-			lots = append(lots, l)
+			segments = append(segments, valueSegment{kWh: binKWh, valuePerKWh: valuePerKWh})
 		}
-		worth += change
+		sumAtBinStart += change
 	}
-	return lots
+	return segments
 }
 
-// curveOf is the worth of a battery's stored energy, where its window is a part of the lots'.
-func curveOf(lots []lot, b Battery, part float64) polyline {
-	curve := withRoom(len(lots) + 1)
-	atKWh, total := b.minKWh(), 0.0
-	curve.add(atKWh, total)
-	for _, l := range lots {
-		atKWh, total = atKWh+l.kWh*part, total+l.kWh*part*l.worth*futureDiscount
-		if atKWh > curve.x[len(curve.x)-1]+b.windowKWh()*1e-7 { // closer corners would have only rounding for a slope
-			curve.add(atKWh, total)
+// valueCurve sums a pool's marginal values into the value curve of one of its batteries, which has
+// the given share of the pool's usable capacity.
+func valueCurve(segments []valueSegment, b Battery, share float64) curve.Curve {
+	// Corners that lay closer would have only rounding for a slope.
+	minGapKWh := b.usableKWh() * 1e-7
+	storedKWh := b.minKWh()
+	var total float64
+	value := curve.WithCapacity(len(segments) + 1)
+	value.Add(storedKWh, total)
+	lastCornerKWh := storedKWh
+	for _, segment := range segments {
+		kWh := segment.kWh * share
+		storedKWh += kWh
+		total += kWh * segment.valuePerKWh * futureDiscount
+		if storedKWh > lastCornerKWh+minGapKWh {
+			value.Add(storedKWh, total)
+			lastCornerKWh = storedKWh
 		}
 	}
-	return curve
+	return value
 }

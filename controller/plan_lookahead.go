@@ -1,9 +1,31 @@
 package controller
 
-import (
-	"slices"
-	"time"
-)
+// This file has the optimisation behind the default policy and the oracle.
+//
+// What is optimised: the cost of the time after this slot, which is a day, or two weeks for the
+// oracle. That cost is import less export at the tariff's prices, plus wear, plus penalties above the
+// demand charge's peak and the import limit.
+//
+// Over which state: one number, the stored energy. The decision in each step is the battery power,
+// within the batteries' power and the grid rules. Charging and discharging lose energy.
+//
+// How, in one planning step:
+//
+//  1. The forecaster gives equally likely scenarios of the net load (forecast.go).
+//  2. Batteries that differ only in size are pooled, and planned as one (plan_pool.go).
+//  3. Each scenario is solved as if it were certain, by dynamic programming from its last step back
+//     to its first (plan_solver.go). That gives the marginal value of each kWh that is in the
+//     battery when this slot ends: what that kWh will save later.
+//  4. Those marginal values are averaged over the scenarios, and summed into the value curve of
+//     each battery (plan_average.go). The curves are the plan.
+//
+// For example, if tonight's load will need 10 kWh at 0.50, and there is nothing cheaper to charge
+// from before then, the first 10 kWh have a value of about 0.50 each, and the rest little. At a price
+// of 0.10, dispatch then charges up to 10 kWh and no further.
+//
+// Several pools are not solved jointly, which would take a state for each. Each first plans for its
+// share of its own group's load. Then each in turn plans again, around what the others mean to do.
+// Under a demand charge, the peak is chosen beforehand (plan_peak.go).
 
 const (
 	// futureDiscount settles ties in favour of a saving now, which is sure, over an equal one later.
@@ -11,24 +33,13 @@ const (
 	// overloadFactor, times a typical price, is what a plan counts for a kWh over the import limit.
 	// So it keeps energy for an overload that is even a little likely.
 	overloadFactor = 20
-	// leftoverShare discounts what energy is worth beyond the prices that are known.
+	// leftoverShare discounts the value of energy beyond the prices that are known.
 	leftoverShare = 0.5
 )
 
-// foresight is a view of the load to come.
-type foresight interface {
-	// courses gives, for each group, equally likely courses of its net load after this slot. The
-	// groups' courses at one place happen together, and all have one length.
-	courses(outlooks []*outlook, step time.Duration) [][][]float64
-	// restOfMonth gives a course, with its prices, that stands for the time from this slot until
-	// the month ends. That time costs weight times as much.
-	restOfMonth(o outlook, step time.Duration, until time.Time) (course []float64, prices []Price, weight float64)
-}
-
-// lookAhead values each group's stored energy by what it would save on the foreseen courses.
-func lookAhead(f foresight, plans []plan) {
-	site := plans[0].site
-	if site.trading() {
+// lookAhead sets each plan's memberValues to what stored energy would save in the forecaster's scenarios.
+func lookAhead(f forecaster, plans []plan) {
+	if plans[0].site.hasTransfers() {
 		planTogether(f, plans)
 		return
 	}
@@ -39,73 +50,82 @@ func lookAhead(f foresight, plans []plan) {
 	}
 }
 
-// planTogether solves each course for groups that can deal with each other, and for each kind of
-// battery in them. Each kind first plans for its share of its own group's load; then each in turn
-// plans again, around what all the others mean to do.
-func planTogether(f foresight, plans []plan) {
+// planTogether is one planning step for groups that can deal with each other, or for a lone group.
+func planTogether(f forecaster, plans []plan) {
 	site := plans[0].site
 	step := planStep(site.Slot)
-	outlooks := make([]*outlook, len(plans))
+	inputs := make([]*planInput, len(plans))
 	for g := range plans {
-		outlooks[g] = &plans[g].outlook
+		inputs[g] = &plans[g].planInput
 	}
-	courses := f.courses(outlooks, step)
+	scenarios := f.scenarios(inputs, step) // by group
 	if site.DemandChargePerKW > 0 {
-		plans[0].peakKW = holdablePeakKW(&plans[0], courses[0], step)
+		plans[0].peakKW = holdablePeakKW(&plans[0], scenarios[0], step)
 	}
-	b := newBoard(len(plans), len(courses[0][0]))
-	var planners []*planner
+
+	steps := len(scenarios[0][0])
+	schedule := newJointSchedule(len(plans), steps)
+	var pools []*pool
 	for g := range plans {
-		for k, price := range plans[g].pricesFrom(plans[g].start.Add(site.Slot), step, len(b)) {
-			b[k][g].price = price
-		}
-		planners = append(planners, newPlanners(&plans[g], g, step, len(b))...)
+		p := &plans[g]
+		nextSlot := p.start.Add(site.Slot)
+		schedule.setPrices(g, p.pricesFrom(nextSlot, step, steps))
+		pools = append(pools, newPools(p, g, step, steps)...)
 	}
-	for c := range courses[0] {
-		for k := range b {
-			for g := range plans {
-				b[k][g].netKW, b[k][g].powerKW = courses[g][c][k], 0
-			}
+
+	for i := range scenarios[0] {
+		for g := range plans {
+			schedule.reset(g, scenarios[g][i])
 		}
-		if len(planners) > 1 {
-			for _, p := range planners {
-				p.planAlone(b)
-				p.commit(b)
-			}
-		}
-		for i, p := range planners {
-			p.withdraw(b)
-			p.answer(b)
-			if p.expected.add(p.lots); i < len(planners)-1 {
-				p.commit(b)
-			}
-		}
+		solveScenario(pools, schedule)
 	}
-	for _, p := range planners {
-		p.conclude()
+	for _, p := range pools {
+		p.writeValues()
 	}
 }
 
-// board has the groups' positions in each step of a course.
-type board [][]position
-
-func newBoard(groups, steps int) board {
-	return slices.Collect(slices.Chunk(make([]position, steps*groups), groups))
+// solveScenario solves the schedule's scenario for each pool, and adds the result to the pool's average.
+func solveScenario(pools []*pool, schedule jointSchedule) {
+	if len(pools) > 1 {
+		for _, p := range pools {
+			p.solveAlone(schedule)
+			p.addPowersTo(schedule)
+		}
+	}
+	for i, p := range pools {
+		p.removePowersFrom(schedule)
+		p.solveAroundOthers(schedule)
+		p.average.add(p.solver.value)
+		othersFollow := i < len(pools)-1
+		if othersFollow {
+			p.addPowersTo(schedule)
+		}
+	}
 }
 
-// pricesFrom has a price for each of some steps. One that is not known is never zero: it is that
-// of a day earlier or, failing that, the last known.
-func (o outlook) pricesFrom(from time.Time, step time.Duration, steps int) []Price {
-	prices := make([]Price, steps)
-	last := o.price
-	for k := range prices {
-		at := from.Add(time.Duration(k) * step)
-		if price, known := o.tariff.At(at); known {
-			last = price
-		} else if price, known := o.tariff.At(at.Add(-day)); known {
-			last = price
-		}
-		prices[k] = last
+// jointSchedule has the load, price and planned battery power of one scenario, by step and then by group.
+type jointSchedule [][]groupFlow
+
+func newJointSchedule(groups, steps int) jointSchedule {
+	flows := make([]groupFlow, steps*groups)
+	schedule := make(jointSchedule, steps)
+	for k := range schedule {
+		schedule[k] = flows[k*groups : (k+1)*groups]
 	}
-	return prices
+	return schedule
+}
+
+func (s jointSchedule) setPrices(group int, prices []Price) {
+	for k := range s {
+		s[k][group].price = prices[k]
+	}
+}
+
+// reset gives a group the load of a scenario, with its batteries at rest.
+func (s jointSchedule) reset(group int, netKW scenario) {
+	for k := range s {
+		flow := &s[k][group]
+		flow.netKW = netKW[k]
+		flow.powerKW = 0
+	}
 }

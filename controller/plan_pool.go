@@ -6,27 +6,35 @@ import (
 	"time"
 )
 
-// planner values the stock of those of a group's batteries that are of one kind, course by course.
-type planner struct {
-	*programme
-	plan    *plan
-	terms   terms
+// pool is those of a group's batteries that differ only in size, planned as one. It describes each
+// scenario to its solver, and averages the results.
+type pool struct {
+	plan *plan
+	// group is the group's index in the joint schedule, and members are indexes into its bank.
 	group   int
-	members []int // places in the group's bank
-	// share is its part of the group's window, and stockKWh what it has to spend now.
-	share, stockKWh float64
-	leftWorth       float64
+	members []int
+	// share is the pool's part of the group's usable capacity.
+	share float64
+	// availableKWh is the stored energy that the pool has to spend now.
+	availableKWh float64
+	// leftoverValuePerKWh is the value of energy that is still stored when a scenario ends.
+	leftoverValuePerKWh float64
+	// expectedLimits has the power limits of the first steps, until they have faded.
+	expectedLimits []stepLimit
 
-	// limitsKW has the expected charge and discharge limits of the first steps, until they have faded.
-	limitsKW [][2]float64
-
-	course   []stage
+	solver  *solver
+	pricer  gridPricer
+	average valueAverage
+	// stages and powersKW are the problem and the solution of the scenario at hand.
+	stages   []stage
 	powersKW []float64
-	expected expectation
 }
 
-// newPlanners has a planner for each kind of battery in a group.
-func newPlanners(p *plan, group int, step time.Duration, steps int) (planners []*planner) {
+// stepLimit is the most that a pool is expected to charge and discharge in one step.
+type stepLimit struct{ chargeKW, dischargeKW float64 }
+
+// newPools divides a group's batteries into pools. A battery that expects limits is a pool of its own.
+func newPools(p *plan, group int, step time.Duration, steps int) []*pool {
 	var kinds [][]int
 	for i, m := range p.bank.members {
 		k := slices.IndexFunc(kinds, func(kind []int) bool {
@@ -34,125 +42,172 @@ func newPlanners(p *plan, group int, step time.Duration, steps int) (planners []
 			return m.resembles(other.Battery) && !m.expectsLimits(p.start) && !other.expectsLimits(p.start)
 		})
 		if k < 0 {
-			k, kinds = len(kinds), append(kinds, nil)
+			k = len(kinds)
+			kinds = append(kinds, nil)
 		}
 		kinds[k] = append(kinds[k], i)
 	}
-	for _, kind := range kinds {
-		planners = append(planners, newPlanner(p, group, kind, step, steps))
+	var pools []*pool
+	for _, members := range kinds {
+		pools = append(pools, newPool(p, group, members, step, steps))
 	}
-	return planners
+	return pools
 }
 
-// resembles says whether two batteries differ only in size, to within a percent.
+// resembles reports whether two batteries differ only in size, to within a percent.
 func (b Battery) resembles(other Battery) bool {
 	traits := func(b Battery) []float64 {
-		b = b.Scaled(1 / b.windowKWh())
-		return []float64{b.MaxChargeKW, b.MaxDischargeKW, b.ChargeEfficiency, b.DischargeEfficiency, b.PeukertExponent, b.RatedKW, b.WearCostPerKWh}
+		unit := b.Scaled(1 / b.usableKWh())
+		return []float64{
+			unit.MaxChargeKW, unit.MaxDischargeKW, unit.ChargeEfficiency, unit.DischargeEfficiency,
+			unit.PeukertExponent, unit.RatedKW, unit.WearCostPerKWh,
+		}
 	}
-	return slices.EqualFunc(traits(b), traits(other), func(x, y float64) bool { return math.Abs(x-y) <= 0.01*math.Abs(x) })
+	withinAPercent := func(x, y float64) bool { return math.Abs(x-y) <= 0.01*math.Abs(x) }
+	return slices.EqualFunc(traits(b), traits(other), withinAPercent)
 }
 
-func newPlanner(p *plan, group int, members []int, step time.Duration, steps int) *planner {
-	pl := &planner{plan: p, terms: terms{site: p.site}, group: group, members: members, course: make([]stage, steps), powersKW: make([]float64, steps)}
-	pool := bank{hours: step.Hours()}
+func newPool(p *plan, group int, members []int, step time.Duration, steps int) *pool {
+	pooled := bank{hours: step.Hours()}
 	for _, i := range members {
-		pool.members = append(pool.members, p.bank.members[i])
+		pooled.members = append(pooled.members, p.bank.members[i])
 	}
+	combined := pooled.combined()
+
+	// Energy that outlasts the scenario will at least replace the cheapest import, some day. Only
+	// the end of a backtest leaves it without value.
+	var leftoverValuePerKWh float64
+	if !p.future.endsWithin(p.start, oracleHorizon) {
+		savedPerKWh := max(p.lowestPrice-combined.WearCostPerKWh, 0)
+		leftoverValuePerKWh = leftoverShare * savedPerKWh * combined.DischargeEfficiency
+	}
+
+	s := newSolver(pooled, p.typicalValuePerKWh())
+	return &pool{
+		plan:                p,
+		group:               group,
+		members:             members,
+		share:               combined.usableKWh() / p.battery.usableKWh(),
+		availableKWh:        pooled.sum(member.availableKWh),
+		leftoverValuePerKWh: leftoverValuePerKWh,
+		expectedLimits:      pooled.expectedLimits(p.start.Add(p.site.Slot), step, steps),
+		solver:              s,
+		pricer:              gridPricer{site: p.site},
+		average:             valueAverage{usableKWh: s.usableKWh},
+		stages:              newStages(steps),
+		powersKW:            make([]float64, steps),
+	}
+}
+
+// expectedLimits returns the bank's limits in each step from a time on, until none is expected.
+func (b bank) expectedLimits(from time.Time, step time.Duration, steps int) []stepLimit {
+	var limits []stepLimit
 	for k := range steps {
-		at := p.start.Add(p.site.Slot + time.Duration(k)*step)
-		if !slices.ContainsFunc(pool.members, func(m member) bool { return m.expectsLimits(at) }) {
+		at := from.Add(time.Duration(k) * step)
+		if !slices.ContainsFunc(b.members, func(m member) bool { return m.expectsLimits(at) }) {
 			break
 		}
-		chargeKW, dischargeKW := pool.expectedKW(at)
-		pl.limitsKW = append(pl.limitsKW, [2]float64{chargeKW, dischargeKW})
+		chargeKW, dischargeKW := b.expectedKW(at)
+		limits = append(limits, stepLimit{chargeKW: chargeKW, dischargeKW: dischargeKW})
 	}
-	whole := pool.whole()
-	pl.programme = newProgramme(pool, p.typicalWorth())
-	pl.expected.windowKWh = pl.windowKWh
+	return limits
+}
+
+// newStages returns empty stages whose grid costs share one allocation.
+func newStages(steps int) []stage {
 	const usualTiers = 4
-	tiers := make(bill, usualTiers*steps)
-	for k := range pl.course {
-		pl.course[k].bill = tiers[k*usualTiers:][:0:usualTiers]
+	stages := make([]stage, steps)
+	tiers := make(gridCost, usualTiers*steps)
+	for k := range stages {
+		first := k * usualTiers
+		stages[k].gridCost = tiers[first : first : first+usualTiers]
 	}
-	pl.share, pl.stockKWh = whole.windowKWh()/p.battery.windowKWh(), pool.sum(member.availableKWh)
-	// Energy that outlasts the course will at least replace the cheapest import, some day.
-	if !p.future.endsWithin(p.start, oracleHorizon) {
-		pl.leftWorth = leftoverShare * max(p.lowestPrice-whole.WearCostPerKWh, 0) * whole.DischargeEfficiency
-	}
-	return pl
+	return stages
 }
 
-// planAlone solves a course as if it had its share of its group's load, and nothing else, to see to.
-func (p *planner) planAlone(b board) {
-	for k := range p.course {
-		own := b[k][p.group]
-		p.setStage(&p.course[k], []position{{netKW: own.netKW, price: own.price}}, 0, 0)
-		p.course[k].scale(p.share)
+// solveAlone solves the scenario as if the pool had its share of its group's load, and nothing
+// else, to see to.
+func (p *pool) solveAlone(schedule jointSchedule) {
+	for k := range p.stages {
+		own := schedule[k][p.group]
+		p.setLoneStage(&p.stages[k], own.netKW, own.price)
+		p.stages[k].scale(p.share)
 	}
 	p.solveWithinLimits()
 }
 
-// answer solves a course around the powers that are on the board.
-func (p *planner) answer(b board) {
-	for k := range p.course {
-		p.setStage(&p.course[k], b[k], p.group, b[k][p.group].powerKW)
+// solveAroundOthers solves the scenario around the powers that the other pools have in the schedule.
+func (p *pool) solveAroundOthers(schedule jointSchedule) {
+	for k := range p.stages {
+		p.setStage(&p.stages[k], schedule[k], p.group)
 	}
 	p.solveWithinLimits()
 }
 
-// solveWithinLimits solves the course with no more power than the batteries are expected to have.
-func (p *planner) solveWithinLimits() {
-	for k, limitKW := range p.limitsKW {
-		s := &p.course[k]
-		s.lowKW = max(s.lowKW, -limitKW[0])
-		s.highKW = min(s.highKW, limitKW[1])
+// solveWithinLimits solves the stages with no more power than the batteries are expected to have.
+func (p *pool) solveWithinLimits() {
+	for k, limit := range p.expectedLimits {
+		s := &p.stages[k]
+		s.lowKW = max(s.lowKW, -limit.chargeKW)
+		s.highKW = min(s.highKW, limit.dischargeKW)
 	}
-	p.solve(p.course, p.leftWorth)
+	p.solver.solve(p.stages, p.leftoverValuePerKWh)
 }
 
-// setStage describes a step to the planner, when the group's other batteries give siblingsKW.
-func (p *planner) setStage(s *stage, positions []position, own int, siblingsKW float64) {
+// setLoneStage describes to the solver a step in which the site has no other group or battery.
+func (p *pool) setLoneStage(s *stage, netKW float64, price Price) {
+	p.setStage(s, []groupFlow{{netKW: netKW, price: price}}, 0)
+}
+
+// setStage describes one step to the solver. flows[own] is the pool's group, whose battery power is
+// that of its other pools.
+func (p *pool) setStage(s *stage, flows []groupFlow, own int) {
 	site := p.plan.site
-	s.netKW, s.lowKW, s.highKW = positions[own].netKW-siblingsKW, -math.MaxFloat64, math.MaxFloat64
-	s.bill = p.terms.bill(s.bill[:0], positions, own)
+	siblingsKW := flows[own].powerKW
+	s.netKW = flows[own].netKW - siblingsKW
+	s.lowKW, s.highKW = -math.MaxFloat64, math.MaxFloat64
+	s.gridCost = p.pricer.costOf(flows, own, s.gridCost)
 	if !math.IsInf(p.plan.peakKW, 1) {
-		s.bill = s.bill.surcharged(p.plan.peakKW, site.DemandChargePerKW/peakHours)
+		s.gridCost = s.gridCost.surcharged(p.plan.peakKW, site.DemandChargePerKW/peakHours)
 	}
 	if site.Grid == (Grid{}) {
 		return
 	}
-	around := p.terms.surroundings(positions, own, certainty{complete: true})
-	a := site.Grid.narrow(allowed{lowKW: s.lowKW, highKW: s.highKW}, around)
-	if site.Grid.curtailsForPrice(positions) {
-		a.atMost(around.netKW, LimitNegativePrice)
+
+	rest := site.restOf(flows, own, loadCertainty{complete: true})
+	bounds := site.Grid.narrow(powerRange{lowKW: s.lowKW, highKW: s.highKW}, rest)
+	if site.Grid.curtailsForPrice(flows) {
+		bounds.atMost(rest.netKW, LimitNegativePrice)
 	}
 	// A full or empty battery can always rest, whatever the grid limits ask of it.
-	s.lowKW, s.highKW = min(a.lowKW-siblingsKW, 0), max(a.highKW-siblingsKW, 0)
-	if limit := site.Grid.MaxImportKW; limit != nil {
-		s.bill = s.bill.surcharged(*limit-around.netKW+positions[own].netKW, overloadFactor*p.plan.typicalWorth())
+	s.lowKW = min(bounds.lowKW-siblingsKW, 0)
+	s.highKW = max(bounds.highKW-siblingsKW, 0)
+	if limitKW := site.Grid.MaxImportKW; limitKW != nil {
+		groupLimitKW := *limitKW - rest.netKW + flows[own].netKW
+		s.gridCost = s.gridCost.surcharged(groupLimitKW, overloadFactor*p.plan.typicalValuePerKWh())
 	}
 }
 
-// commit puts the solved course's powers on the board, and withdraw takes them off again.
-func (p *planner) commit(b board) {
-	p.schedule(p.powersKW, p.stockKWh)
+// addPowersTo adds the best powers of the solved scenario to the schedule.
+func (p *pool) addPowersTo(schedule jointSchedule) {
+	p.solver.bestPowers(p.powersKW, p.availableKWh)
 	for k, powerKW := range p.powersKW {
-		b[k][p.group].powerKW += powerKW
+		schedule[k][p.group].powerKW += powerKW
 	}
 }
 
-func (p *planner) withdraw(b board) {
+// removePowersFrom undoes the last [pool.addPowersTo].
+func (p *pool) removePowersFrom(schedule jointSchedule) {
 	for k, powerKW := range p.powersKW {
-		b[k][p.group].powerKW -= powerKW
+		schedule[k][p.group].powerKW -= powerKW
 	}
 }
 
-// conclude gives each of its batteries their part of the mean over all courses.
-func (p *planner) conclude() {
-	lots := p.expected.lots()
+// writeValues gives each of the pool's batteries, in the plan, its part of the mean value over all scenarios.
+func (p *pool) writeValues() {
+	segments := p.average.segments()
 	for _, i := range p.members {
 		m := p.plan.bank.members[i]
-		p.plan.memberValues[i] = curveOf(lots, m.Battery, m.windowKWh()/p.windowKWh)
+		p.plan.memberValues[i] = valueCurve(segments, m.Battery, m.usableKWh()/p.solver.usableKWh)
 	}
 }

@@ -3,187 +3,289 @@ package controller
 import (
 	"math"
 	"slices"
+
+	"essd/controller/internal/curve"
+	"essd/controller/internal/numeric"
 )
 
-// stage is one step of a course of events that a plan reckons with.
+// This file solves one scenario, whose every step is known, by dynamic programming over stored energy.
+//
+// The first kWh in a battery goes to its best use, the next to the second best, and so on. So the
+// value of stored energy is a list of segments, each some kWh with one marginal value, best first.
+// The solver keeps that list exactly, and needs no grid of levels.
+//
+// It starts after the last stage, and goes back one stage at a time:
+//
+//  1. listOptions takes the stage's fullest charge as the starting point, and lists each way to use
+//     energy from there as a segment: to charge less, which saves buying, and then to discharge.
+//  2. mergeOptions merges those with the segments of the later stages, by value.
+//  3. spendFullCharge lets the energy of the fullest charge cover the best of the merged segments.
+//     The segments that follow, up to the usable capacity, are what stored energy adds. They are the
+//     list before the stage.
+//
+// This runs for every step of every scenario in every slot, so it reuses its memory.
+
+// stage is one step of a scenario, as the solver sees it.
 type stage struct {
-	netKW float64
-	bill  bill
+	netKW    float64
+	gridCost gridCost
 	// lowKW and highKW are the battery powers that the grid rules allow. They include rest.
 	lowKW, highKW float64
 }
 
-// scale makes the stage that of a part of the site.
-func (s *stage) scale(by float64) {
-	s.netKW, s.lowKW, s.highKW = s.netKW*by, s.lowKW*by, s.highKW*by
-	for i := range s.bill {
-		s.bill[i].uptoKW *= by
+// scale makes the stage that of the given share of the site.
+func (s *stage) scale(share float64) {
+	s.netKW *= share
+	s.lowKW *= share
+	s.highKW *= share
+	for i := range s.gridCost {
+		s.gridCost[i].uptoKW *= share
 	}
 }
 
-// lot is some stored energy of which each kWh has one worth.
-type lot struct{ kWh, worth float64 }
+// valueSegment is some stored energy of which each kWh has the same marginal value.
+type valueSegment struct{ kWh, valuePerKWh float64 }
 
-// programme is the dynamic programme over stored energy, for one course whose every stage is known.
-//
-// It is exact, and needs no grid of levels. The worth of the stock is a row of lots, best first.
-// A stage adds lots of its own: energy that need not be bought in it, and energy that can be spent
-// in it. Going back a stage merges the two rows, and cuts the result to the charge window.
-type programme struct {
-	legs             []leg
-	hours, windowKWh float64
-
-	// lots is the worth of the stock before the first stage, and emptyGain what an empty battery
-	// saves from then on.
-	lots      []lot
-	emptyGain float64
-	// choices has each stage's uses of energy, last stage first, and turns where each stage's begin.
-	choices []choice
-	turns   []turn
-	// lots lies in row, and the next row is built in spare.
-	row, spare []lot
+// lossSegment is a stretch of the batteries' power over which their losses and wear are linear.
+type lossSegment struct {
+	fromKW, uptoKW float64
+	// drainPerKW is the stored energy that one more kWh of AC energy takes, or that one less leaves out.
+	drainPerKW float64
+	wearPerKWh float64
 }
 
-// leg is a stretch of the batteries' power over which their losses and wear are linear.
-type leg struct{ fromKW, uptoKW, drainPerKW, wearPerKWh float64 }
-
-// choice is a lot that a stage can use, by raising power by powerKW. It is used as far as the
-// stock, with all that the stage could add to it, exceeds the better lots before it.
-type choice struct {
-	lot
-	powerKW, afterKWh float64
+// option is a way in which a stage can use stored energy, by raising its power by up to powerKW.
+type option struct {
+	valueSegment
+	powerKW float64
+	// betterUsesKWh is the energy that has better uses, in this stage or later. The option is taken
+	// as far as the stored energy, with the stage's fullest charge, exceeds that.
+	betterUsesKWh float64
 }
 
-// turn is where a stage's choices start from: its fullest charge.
-type turn struct {
-	first              int
+// stageStart is the point from which a stage's options count: its fullest charge.
+type stageStart struct {
+	// firstOption is the index of the stage's first option.
+	firstOption int
+	// powerKW is the battery power of the fullest charge, and chargeKWh the energy that it stores.
 	powerKW, chargeKWh float64
 }
 
-// newProgramme pools a bank, for stages of its hours. worthPerKWh, a typical worth of stored energy, only weighs their
-// losses against their wear.
-func newProgramme(b bank, worthPerKWh float64) *programme {
-	members, hours := b.members, b.hours
-	p := &programme{hours: hours}
-	full, empty := bank{slices.Clone(members), hours}, bank{slices.Clone(members), hours}
-	for i, m := range members {
-		full.members[i].storedKWh, empty.members[i].storedKWh = m.maxKWh(), m.minKWh()
-		p.windowKWh += m.windowKWh()
-	}
-	values := slices.Repeat([]polyline{line(worthPerKWh)}, len(members))
-	for _, f := range []frontier{empty.frontier(values, coarseRatio), full.frontier(values, coarseRatio)} {
-		for i := 1; i < len(f.drain.x); i++ {
-			fromKW, uptoKW := f.drain.x[i-1], f.drain.x[i]
-			middleKW := (fromKW + uptoKW) / 2
-			p.legs = append(p.legs, leg{fromKW, uptoKW, f.drain.slopeAt(middleKW), f.wear.slopeAt(middleKW)})
-		}
-	}
-	return p
+// solver finds the value of a pool's stored energy in one scenario. Energy counts from the lower
+// state-of-charge limit.
+type solver struct {
+	losses           []lossSegment // in order of power
+	hours, usableKWh float64
+
+	// value is the value of stored energy before the first stage, best first.
+	value []valueSegment
+	// savingIfEmpty is what a battery that starts empty saves over all stages.
+	savingIfEmpty float64
+	// options and starts have each stage's options and starting point, last stage first.
+	options []option
+	starts  []stageStart
+
+	// value lies in buffer, and the next list is built in spare.
+	buffer, spare []valueSegment
 }
 
-// solve goes back through a course, from what stored energy is worth after it.
-func (p *programme) solve(course []stage, leftWorthPerKWh float64) {
-	p.row = append(p.row[:0], lot{p.windowKWh, leftWorthPerKWh})
-	p.lots, p.emptyGain = p.row, 0
-	p.choices, p.turns = slices.Grow(p.choices[:0], 4*len(course)), slices.Grow(p.turns[:0], len(course))
-	for k := len(course) - 1; k >= 0; k-- {
-		p.merge(p.list(&course[k]))
+// newSolver returns a solver for a bank, with stages of the bank's hours. valuePerKWh is a typical
+// value of stored energy, which only weighs the members' losses against their wear.
+func newSolver(b bank, valuePerKWh float64) *solver {
+	s := &solver{hours: b.hours}
+	empty := b.clone()
+	full := b.clone()
+	for i, m := range b.members {
+		empty.members[i].storedKWh = m.minKWh()
+		full.members[i].storedKWh = m.maxKWh()
+		s.usableKWh += m.usableKWh()
+	}
+	// The empty bank shows the whole range of charge, and the full one that of discharge.
+	values := slices.Repeat([]curve.Curve{curve.Line(valuePerKWh)}, len(b.members))
+	s.addLosses(empty.meritOrder(values, coarseRatio))
+	s.addLosses(full.meritOrder(values, coarseRatio))
+	return s
+}
+
+func (s *solver) addLosses(merit meritOrder) {
+	powersKW := merit.drain.Xs()
+	for i := 1; i < len(powersKW); i++ {
+		fromKW, uptoKW := powersKW[i-1], powersKW[i]
+		middleKW := (fromKW + uptoKW) / 2
+		s.losses = append(s.losses, lossSegment{
+			fromKW:     fromKW,
+			uptoKW:     uptoKW,
+			drainPerKW: merit.drain.SlopeAt(middleKW),
+			wearPerKWh: merit.wear.SlopeAt(middleKW),
+		})
 	}
 }
 
-// list adds a stage's choices, in order of power.
-func (p *programme) list(s *stage) turn {
-	t, choices := turn{first: len(p.choices)}, p.choices
-	band := len(s.bill) - 1
-	for i := range p.legs {
-		l := &p.legs[i]
-		for atKW, endKW := max(l.fromKW, s.lowKW), min(l.uptoKW, s.highKW); atKW < endKW; {
-			for band > 0 && s.netKW-s.bill[band-1].uptoKW <= atKW {
-				band--
+// solve goes back through the stages, from the value that stored energy has after the last. The
+// result is in s.value, [solver.saving] and [solver.bestPowers].
+func (s *solver) solve(stages []stage, leftoverValuePerKWh float64) {
+	const usualOptions = 4
+	s.buffer = append(s.buffer[:0], valueSegment{kWh: s.usableKWh, valuePerKWh: leftoverValuePerKWh})
+	s.value = s.buffer
+	s.savingIfEmpty = 0
+	s.options = slices.Grow(s.options[:0], usualOptions*len(stages))
+	s.starts = slices.Grow(s.starts[:0], len(stages))
+	for k := len(stages) - 1; k >= 0; k-- {
+		start := s.listOptions(&stages[k])
+		merged := s.mergeOptions(start)
+		s.value = s.spendFullCharge(merged, start.chargeKWh)
+	}
+}
+
+// listOptions appends a stage's options in order of power, which is also best first, and returns
+// their starting point. There is an option for each stretch of power with one loss and one price.
+func (s *solver) listOptions(st *stage) stageStart {
+	start := stageStart{firstOption: len(s.options)}
+	options := s.options
+	tiers := st.gridCost
+	// More battery power means less from the grid, so the tiers are passed from the last to the first.
+	tier := len(tiers) - 1
+	for i := range s.losses {
+		loss := &s.losses[i]
+		fromKW := max(loss.fromKW, st.lowKW)
+		endKW := min(loss.uptoKW, st.highKW)
+		for fromKW < endKW {
+			for tier > 0 && st.netKW-tiers[tier-1].uptoKW <= fromKW {
+				tier--
 			}
-			nextKW := endKW
-			if band > 0 && s.netKW-s.bill[band-1].uptoKW < endKW {
-				nextKW = s.netKW - s.bill[band-1].uptoKW
+			toKW := endKW
+			if tier > 0 {
+				nextTierKW := st.netKW - tiers[tier-1].uptoKW
+				if nextTierKW < endKW {
+					toKW = nextTierKW
+				}
 			}
-			kWh, worth, powerKW := (nextKW-atKW)*l.drainPerKW*p.hours, (s.bill[band].price-l.wearPerKWh)/l.drainPerKW, nextKW-atKW
-			if atKW < 0 {
-				t.powerKW, t.chargeKWh, p.emptyGain = t.powerKW-powerKW, t.chargeKWh+kWh, p.emptyGain-kWh*worth
+
+			powerKW := toKW - fromKW
+			kWh := powerKW * loss.drainPerKW * s.hours
+			valuePerKWh := (tiers[tier].price - loss.wearPerKWh) / loss.drainPerKW
+			if fromKW < 0 { // this stretch is a part of the fullest charge, which is paid for here
+				start.powerKW -= powerKW
+				start.chargeKWh += kWh
+				s.savingIfEmpty -= kWh * valuePerKWh
 			}
-			// At negative prices, or where export pays more than import, a later choice can be
+
+			// At negative prices, or where export pays more than import, a later option can be
 			// the better one. The two then count as one, as if the stage were divided between them.
-			for n := len(choices); n > t.first && choices[n-1].worth < worth; n-- {
-				last := &choices[n-1]
-				kWh, worth, powerKW = last.kWh+kWh, (last.kWh*last.worth+kWh*worth)/(last.kWh+kWh), last.powerKW+powerKW
-				choices = choices[:n-1]
+			for len(options) > start.firstOption && options[len(options)-1].valuePerKWh < valuePerKWh {
+				last := &options[len(options)-1]
+				totalValue := last.kWh*last.valuePerKWh + kWh*valuePerKWh
+				kWh += last.kWh
+				powerKW += last.powerKW
+				valuePerKWh = totalValue / kWh
+				options = options[:len(options)-1]
 			}
-			choices, atKW = append(choices, choice{}), nextKW // filled in place, which is much faster than a copy
-			c := &choices[len(choices)-1]
-			c.kWh, c.worth, c.powerKW = kWh, worth, powerKW
+
+			options = append(options, option{}) // filled in place, which is much faster than a copy
+			added := &options[len(options)-1]
+			added.kWh = kWh
+			added.valuePerKWh = valuePerKWh
+			added.powerKW = powerKW
+			fromKW = toKW
 		}
 	}
-	p.choices, p.turns = choices, append(p.turns, t)
-	return t
+	s.options = options
+	s.starts = append(s.starts, start)
+	return start
 }
 
-// merge takes the lots back through a stage. The best of them can be had by charging in it, so
-// the stock before it is worth what follows those.
-func (p *programme) merge(t turn) {
-	kept, choices := p.lots, p.choices[t.first:]
-	row := slices.Grow(p.spare[:0], len(kept)+len(choices))[:len(kept)+len(choices)]
-	n, k, atKWh, endKWh := 0, 0, 0.0, t.chargeKWh+p.windowKWh
-	takeBetter := func(worth float64) {
-		for ; k < len(kept) && kept[k].worth > worth && atKWh < endKWh; n, k = n+1, k+1 {
-			row[n], atKWh = kept[k], atKWh+kept[k].kWh
+// mergeOptions returns the uses of energy in a stage and after it, best first, as far as a full
+// battery and the stage's fullest charge could cover them. It also sets each option's betterUsesKWh.
+func (s *solver) mergeOptions(start stageStart) []valueSegment {
+	later := s.value
+	options := s.options[start.firstOption:]
+	size := len(later) + len(options)
+	merged := slices.Grow(s.spare[:0], size)[:size]
+	maxKWh := start.chargeKWh + s.usableKWh
+
+	var count, nextLater int // the segments written to merged, and read from later
+	var totalKWh float64
+	takeLaterAbove := func(valuePerKWh float64) {
+		for nextLater < len(later) && later[nextLater].valuePerKWh > valuePerKWh && totalKWh < maxKWh {
+			merged[count] = later[nextLater]
+			totalKWh += later[nextLater].kWh
+			count++
+			nextLater++
 		}
 	}
-	for i := range choices {
-		c := &choices[i]
-		takeBetter(c.worth)
-		if c.afterKWh = atKWh; atKWh >= endKWh {
+	for i := range options {
+		o := &options[i]
+		takeLaterAbove(o.valuePerKWh)
+		o.betterUsesKWh = totalKWh
+		if totalKWh >= maxKWh {
 			continue
 		}
-		if atKWh += c.kWh; n > 0 && row[n-1].worth == c.worth {
-			row[n-1].kWh += c.kWh
+		totalKWh += o.kWh
+
+		// Segments of equal value are joined, which keeps the list short.
+		if count > 0 && merged[count-1].valuePerKWh == o.valuePerKWh {
+			merged[count-1].kWh += o.kWh
 			continue
 		}
-		if row[n], n = c.lot, n+1; k < len(kept) && kept[k].worth == c.worth {
-			row[n-1].kWh, atKWh, k = c.kWh+kept[k].kWh, atKWh+kept[k].kWh, k+1
+		merged[count] = o.valueSegment
+		if nextLater < len(later) && later[nextLater].valuePerKWh == o.valuePerKWh {
+			merged[count].kWh += later[nextLater].kWh
+			totalKWh += later[nextLater].kWh
+			nextLater++
 		}
+		count++
 	}
-	takeBetter(math.Inf(-1))
-	if p.spare, p.row, row = p.row, row, row[:n]; atKWh > endKWh {
-		row[n-1].kWh -= atKWh - endKWh
+	takeLaterAbove(math.Inf(-1))
+	if totalKWh > maxKWh {
+		merged[count-1].kWh -= totalKWh - maxKWh
 	}
-	for chargeKWh := t.chargeKWh; chargeKWh > 0 && len(row) > 0; row = row[1:] {
-		if row[0].kWh > chargeKWh {
-			p.emptyGain, row[0].kWh = p.emptyGain+chargeKWh*row[0].worth, row[0].kWh-chargeKWh
+
+	s.spare, s.buffer = s.buffer, merged
+	return merged[:count]
+}
+
+// spendFullCharge lets chargeKWh cover the best of the uses, counts their value as saved, and
+// returns the uses that are left for stored energy.
+func (s *solver) spendFullCharge(uses []valueSegment, chargeKWh float64) []valueSegment {
+	for chargeKWh > 0 && len(uses) > 0 {
+		best := &uses[0]
+		if best.kWh > chargeKWh {
+			s.savingIfEmpty += chargeKWh * best.valuePerKWh
+			best.kWh -= chargeKWh
 			break
 		}
-		p.emptyGain, chargeKWh = p.emptyGain+row[0].kWh*row[0].worth, chargeKWh-row[0].kWh
+		s.savingIfEmpty += best.kWh * best.valuePerKWh
+		chargeKWh -= best.kWh
+		uses = uses[1:]
 	}
-	p.lots = row
+	return uses
 }
 
-// gain is what the solved course saves, from a stock above the bottom of the window.
-func (p *programme) gain(stockKWh float64) float64 {
-	gain := p.emptyGain
-	for _, l := range p.lots {
-		gain, stockKWh = gain+clamp(stockKWh, 0, l.kWh)*l.worth, stockKWh-l.kWh
+// saving returns what the batteries save over the solved stages, if they start with storedKWh.
+func (s *solver) saving(storedKWh float64) float64 {
+	saving := s.savingIfEmpty
+	for _, segment := range s.value {
+		coveredKWh := numeric.Clamp(storedKWh, 0, segment.kWh)
+		saving += coveredKWh * segment.valuePerKWh
+		storedKWh -= segment.kWh
 	}
-	return gain
+	return saving
 }
 
-// schedule writes the best power for each stage of the solved course, from a stock.
-func (p *programme) schedule(powersKW []float64, stockKWh float64) {
-	end := len(p.choices)
+// bestPowers writes the best power of each solved stage to powersKW, for batteries that start with storedKWh.
+func (s *solver) bestPowers(powersKW []float64, storedKWh float64) {
+	endOption := len(s.options)
 	for k := range powersKW {
-		t := p.turns[len(p.turns)-1-k]
-		reachKWh := stockKWh + t.chargeKWh
-		powersKW[k], stockKWh = t.powerKW, reachKWh
-		for _, c := range p.choices[t.first:end] {
-			usedKWh := clamp(reachKWh-c.afterKWh, 0, c.kWh)
-			powersKW[k], stockKWh = powersKW[k]+c.powerKW*usedKWh/c.kWh, stockKWh-usedKWh
+		start := s.starts[len(s.starts)-1-k]
+		withFullChargeKWh := storedKWh + start.chargeKWh
+		powerKW := start.powerKW
+		storedKWh = withFullChargeKWh
+		for _, o := range s.options[start.firstOption:endOption] {
+			usedKWh := numeric.Clamp(withFullChargeKWh-o.betterUsesKWh, 0, o.kWh)
+			powerKW += o.powerKW * usedKWh / o.kWh
+			storedKWh -= usedKWh
 		}
-		end = t.first
+		powersKW[k] = powerKW
+		endOption = start.firstOption
 	}
 }

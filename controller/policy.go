@@ -4,24 +4,26 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"essd/controller/internal/curve"
 )
 
 const (
-	// DefaultPolicy is used where none is named.
+	// DefaultPolicy is the policy that is used where none is named.
 	DefaultPolicy = "lookahead"
-	// OraclePolicy knows the future, so it needs [Options.Future] and exists only in backtests.
+	// OraclePolicy is the policy that knows the future. It needs [Options.Future], and exists only in backtests.
 	OraclePolicy = "oracle"
 )
 
 // policy is a way to value stored energy, with the few points in which a baseline departs from
-// the common decision. It has either a value or a foresight.
+// the common decision. It has either a value rule or a forecaster.
 type policy struct {
 	name string
-	// value gives the worth of each level of stored energy at the end of the slot, by a rule.
-	value func(outlook) polyline
-	// foresight gives the courses that the load may take, from which that worth is worked out.
-	foresight foresight
-	sharing   Sharing
+	// value returns, by a rule, the value of each level of stored energy at the end of the slot.
+	value func(planInput) curve.Curve
+	// forecaster gives the scenarios of load from which [lookAhead] works that value out.
+	forecaster forecaster
+	sharing    Sharing
 	// followsLoad makes the battery track the site's net load whatever the prices.
 	followsLoad bool
 	// myopic bounds shedding in every slot, in place of a comfort queue.
@@ -31,16 +33,16 @@ type policy struct {
 }
 
 var policies = []policy{
-	{name: DefaultPolicy, foresight: forecast{}},
+	{name: DefaultPolicy, forecaster: historyForecaster{}},
 	{name: "lyapunov", value: lyapunovValue},
 	{name: "self-consumption", value: surplusValue, followsLoad: true},
 	{name: "greedy", value: greedyValue, sharing: ByRequest, myopic: true},
 	{name: "proportional", value: lyapunovValue, sharing: ByRequest},
 	{name: "separate", value: lyapunovValue, sliced: true},
-	{name: OraclePolicy, foresight: oracle{}},
+	{name: OraclePolicy, forecaster: oracleForecaster{}},
 }
 
-// PolicyNames lists the policies that [New] accepts.
+// PolicyNames returns the names of the policies that [New] accepts.
 func PolicyNames() []string {
 	names := make([]string, len(policies))
 	for i, p := range policies {
@@ -49,14 +51,18 @@ func PolicyNames() []string {
 	return names
 }
 
-// SharingOf is the rule by which a policy divides what is scarce. Settlement should use it too.
+// SharingOf returns the rule by which the named policy divides scarce power, or [ByCredit] for an
+// unknown name. Settlement should use the same rule.
 func SharingOf(policyName string) Sharing {
-	p, _ := findPolicy(policyName)
+	p, err := findPolicy(policyName)
+	if err != nil {
+		return ByCredit
+	}
 	return p.sharing
 }
 
-// TakesAgents says whether a policy can be trusted with requests that may be false. The baselines
-// that share by request, or whose battery follows the requests, cannot.
+// TakesAgents reports whether the named policy can be trusted with agents' requests, which may be
+// false. The baselines that share by request, or whose battery follows the requests, cannot.
 func TakesAgents(policyName string) bool {
 	p, err := findPolicy(policyName)
 	return err == nil && p.takesAgents()

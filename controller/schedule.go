@@ -5,101 +5,144 @@ import (
 	"time"
 )
 
-// Foreseen is one step of what a site is expected to do.
+// Foreseen is one step of a schedule: what a site is expected to do between Start and End.
 type Foreseen struct {
 	Start, End time.Time
 	Price      Price
-	// NetKW is the households' net load, PowerKW the batteries' power, and StoredKWh what they hold at the end.
+	// NetKW is the households' net load, PowerKW the batteries' power, and StoredKWh what the batteries hold at End.
 	NetKW, PowerKW, StoredKWh float64
 }
 
-// maxRehearsedGroups keeps a rehearsal, which plans for each of them in every step, to about a second.
-const maxRehearsedGroups = 50
+// maxSimulatedGroups keeps a simulation, which plans for each group in every step, to about a second.
+const maxSimulatedGroups = 50
 
-// rehearsal is a copy of a controller that decides once in each planning step, with the snapshot that it has got to.
-type rehearsal struct {
-	*Controller
-	Snapshot
-	overrideUntil, limitUntil time.Time
+// Rehearse simulates the coming day under the policy and all limits, at the expected mean load, and
+// returns that schedule. An override in the snapshot lasts until overrideUntil, and a grid
+// operator's import limit until limitUntil. The schedule ends early where the prices do.
+//
+// Rehearse does not change the controller. It returns nil if no battery is commanded, or if the site
+// has more than 50 separately planned households or tariffs.
+func (c *Controller) Rehearse(s Snapshot, overrideUntil, limitUntil time.Time) (steps []Foreseen) {
+	sim := c.newSimulation(s, overrideUntil, limitUntil)
+	step := sim.controller.site.Slot
+	groups := sim.controller.observeGroups(sim.state, make([]Command, len(c.site.Batteries)))
+	if len(groups) > maxSimulatedGroups || !slices.ContainsFunc(groups, groupState.commanded) {
+		return nil
+	}
+	inputs := make([]*planInput, len(groups))
+	netKW := make([]float64, len(groups))
+	for g, group := range groups {
+		inputs[g] = new(sim.controller.newPlanInput(sim.state, groups, g))
+		netKW[g] = group.load.netKW
+	}
+	scenarios := historyForecaster{}.scenarios(inputs, step)
+
+	steps = append(steps, sim.advance(netKW, nil))
+	laterSteps := min(len(scenarios[0][0]), int(day/step))
+	for k := range laterSteps {
+		if _, known := s.Tariff.At(sim.state.SlotStart); !known {
+			break
+		}
+		for g := range netKW {
+			netKW[g] = meanAtStep(scenarios[g], k)
+		}
+		steps = append(steps, sim.advance(netKW, nil))
+	}
+	return steps
 }
 
-func (c *Controller) rehearsal(s Snapshot, overrideUntil, limitUntil time.Time) *rehearsal {
+// Carry simulates batteries behind one connection that are commanded to give the powers of another
+// schedule, at that schedule's loads. It returns the schedule that their limits leave of wanted.
+// The other arguments are those of [Controller.Rehearse]. Carry does not change the controller.
+func (c *Controller) Carry(s Snapshot, wanted []Foreseen, overrideUntil, limitUntil time.Time) (steps []Foreseen) {
+	sim := c.newSimulation(s, overrideUntil, limitUntil)
+	for _, step := range wanted {
+		netKW := slices.Repeat([]float64{step.NetKW}, len(c.groups))
+		steps = append(steps, sim.advance(netKW, &Override{PowerKW: step.PowerKW}))
+	}
+	return steps
+}
+
+// simulation runs a copy of a controller that decides once in each planning step.
+type simulation struct {
+	controller *Controller
+	// state is the site at the start of the next step.
+	state                           Snapshot
+	overrideUntil, importLimitUntil time.Time
+}
+
+func (c *Controller) newSimulation(s Snapshot, overrideUntil, importLimitUntil time.Time) *simulation {
 	step := planStep(c.site.Slot)
-	r := &Controller{site: c.site, groups: c.groups, futures: c.futures, policy: c.policy, tuning: c.tuning, memory: c.memory.clone()}
-	r.site.Slot, r.site.Tick, r.site.Grid.MaxPhaseImportKW = step, step, nil
-	s.Time, s.SlotStart, s.Batteries = s.Time.Truncate(step), s.Time.Truncate(step), slices.Clone(s.Batteries)
-	return &rehearsal{r, s, overrideUntil, limitUntil}
+	site := c.site
+	site.Slot = step
+	site.Tick = step
+	site.Grid.MaxPhaseImportKW = nil // no forecast says on which phase a load will be
+
+	s.Time = s.Time.Truncate(step)
+	s.SlotStart = s.Time
+	s.Batteries = slices.Clone(s.Batteries)
+	return &simulation{
+		controller: &Controller{
+			site:    site,
+			groups:  c.groups,
+			futures: c.futures,
+			policy:  c.policy,
+			tuning:  c.tuning,
+			memory:  c.memory.clone(),
+		},
+		state:            s,
+		overrideUntil:    overrideUntil,
+		importLimitUntil: importLimitUntil,
+	}
 }
 
-// play decides one step at each group's load, with an order in place of the policy if there is one.
-func (r *rehearsal) play(netKW []float64, order *Override) Foreseen {
-	f, s := Foreseen{Start: r.Time, End: r.Time.Add(r.site.Slot)}, r.Snapshot
-	s.Households, s.Connection = slices.Repeat([]HouseholdState{{NetKW: Known(0)}}, len(s.Households)), nil
-	for g, group := range r.groups {
+// advance simulates one step at each group's load. A command that is not nil takes the policy's place.
+func (sim *simulation) advance(netKW []float64, command *Override) Foreseen {
+	site := &sim.controller.site
+	s := sim.nextSnapshot(netKW, command)
+	step := Foreseen{Start: s.Time, End: s.Time.Add(site.Slot)}
+	step.Price, _ = s.Tariff.At(s.SlotStart)
+	for g, group := range sim.controller.groups {
 		if len(group.households) > 0 {
-			s.Households[group.households[0]].NetKW, f.NetKW = Known(netKW[g]), f.NetKW+netKW[g]
+			step.NetKW += netKW[g]
 		}
 	}
-	if !s.Time.Before(r.overrideUntil) {
-		s.Override = order
+
+	decision := sim.controller.Decide(s)
+	for i, c := range decision.Commands {
+		model := site.Batteries[i]
+		battery := &sim.state.Batteries[i]
+		battery.StoredKWh.Value += model.StockKW(c.PowerKW) * site.Slot.Hours()
+		*battery = battery.expectedAt(step.End, model)
+		step.PowerKW += c.PowerKW
+		step.StoredKWh += battery.StoredKWh.or(0)
 	}
-	if !s.Time.Before(r.limitUntil) {
+	sim.state.Peak.KW = max(sim.state.Peak.KW, step.NetKW-step.PowerKW)
+	sim.state.Time = step.End
+	sim.state.SlotStart = step.End
+	return step
+}
+
+// nextSnapshot returns what the controller sees in the next step. Each group's load stands at its
+// first household, and overrides and limits that have run out are gone.
+func (sim *simulation) nextSnapshot(netKW []float64, command *Override) Snapshot {
+	s := sim.state
+	s.Connection = nil
+	s.HeldBackKW = 0 // it is in netKW
+	s.Households = slices.Repeat([]HouseholdState{{NetKW: Known(0)}}, len(s.Households))
+	for g, group := range sim.controller.groups {
+		if len(group.households) > 0 {
+			s.Households[group.households[0]].NetKW = Known(netKW[g])
+		}
+	}
+	if !s.Time.Before(sim.overrideUntil) {
+		s.Override = command
+	}
+	if !s.Time.Before(sim.importLimitUntil) {
 		s.ImportLimitKW = nil
 	}
 	if !s.Time.Before(s.ExportLimitUntil) {
 		s.ExportLimitKW = nil
 	}
-	s.HeldBackKW = 0 // it is in the loads that are played
-	f.Price, _ = s.Tariff.At(s.SlotStart)
-	for i, command := range r.Decide(s).Commands {
-		r.Batteries[i].StoredKWh.Value += r.site.Batteries[i].StockKW(command.PowerKW) * r.site.Slot.Hours()
-		r.Batteries[i] = r.Batteries[i].expectedAt(f.End, r.site.Batteries[i])
-		f.PowerKW, f.StoredKWh = f.PowerKW+command.PowerKW, f.StoredKWh+r.Batteries[i].StoredKWh.or(0)
-	}
-	r.Peak.KW, r.Time, r.SlotStart = max(r.Peak.KW, f.NetKW-f.PowerKW), f.End, f.End
-	return f
-}
-
-// Rehearse plays the coming day through under the policy and all limits, with the load that is to be
-// expected on average. Any override or grid operator's limit in the snapshot lasts until a time. It
-// changes nothing, and gives nothing where no battery is commanded or more than 50 plan apart.
-func (c *Controller) Rehearse(s Snapshot, overrideUntil, limitUntil time.Time) (steps []Foreseen) {
-	r := c.rehearsal(s, overrideUntil, limitUntil)
-	parties := r.survey(r.Snapshot, make([]Command, len(c.site.Batteries)))
-	if len(parties) > maxRehearsedGroups || !slices.ContainsFunc(parties, party.commanded) {
-		return nil
-	}
-	outlooks, netKW := make([]*outlook, len(parties)), make([]float64, len(parties))
-	for g, p := range parties {
-		outlooks[g], netKW[g] = new(r.outlookOf(r.Snapshot, parties, g)), p.load.netKW
-	}
-	courses := forecast{}.courses(outlooks, r.site.Slot)
-	steps = append(steps, r.play(netKW, nil))
-	for k := range min(len(courses[0][0]), int(day/r.site.Slot)) {
-		if _, priced := s.Tariff.At(r.SlotStart); !priced {
-			break
-		}
-		for g := range netKW {
-			netKW[g] = meanAt(courses[g], k)
-		}
-		steps = append(steps, r.play(netKW, nil))
-	}
-	return steps
-}
-
-// Carry is [Controller.Rehearse] for batteries behind one connection that are told to give the powers of another's steps.
-func (c *Controller) Carry(s Snapshot, wanted []Foreseen, overrideUntil, limitUntil time.Time) (steps []Foreseen) {
-	r := c.rehearsal(s, overrideUntil, limitUntil)
-	for _, f := range wanted {
-		steps = append(steps, r.play(slices.Repeat([]float64{f.NetKW}, len(c.groups)), &Override{PowerKW: f.PowerKW}))
-	}
-	return steps
-}
-
-func meanAt(courses [][]float64, k int) float64 {
-	var m mean
-	for _, course := range courses {
-		m.add(course[k])
-	}
-	return m.value()
+	return s
 }

@@ -7,7 +7,8 @@ import (
 	"time"
 )
 
-// Site is what does not change from one decision to the next.
+// Site describes the batteries, households and grid connection that a [Controller] decides for. It
+// has all that does not change from one decision to the next.
 type Site struct {
 	Batteries  []Battery
 	Households []Household
@@ -15,7 +16,7 @@ type Site struct {
 
 	// Slot is the period of planning and settlement.
 	Slot time.Duration
-	// Tick is how long a decision stays in force. It is Slot where there is one decision a slot.
+	// Tick is how long a decision stays in force. It equals Slot where there is one decision a slot.
 	Tick time.Duration
 	// NoNetting means that one household's surplus cannot serve another except through the battery.
 	NoNetting bool
@@ -35,20 +36,20 @@ type Transfers struct {
 	FeeFraction float64
 }
 
-// FeePerKWh is the grid operator's part of what a kWh gains by moving to a dearer tariff. Unlike
-// in the paper's eq. 19 it is never negative, or shuttling energy would earn money.
+// FeePerKWh returns the grid operator's part of what a kWh gains by moving to a more expensive
+// tariff. Unlike in the paper's eq. 19 the fee is never negative, or shuttling energy would earn money.
 func (t Transfers) FeePerKWh(from, to Price) float64 {
 	return t.FeeFraction * max(0, to.Import-from.Import)
 }
 
-// Household is a member of the site.
+// Household is a member of a [Site].
 type Household struct {
 	ID string
-	// Tariff is its key in [Snapshot.Tariffs] under individual metering, or empty for the site's.
+	// Tariff is the household's key in [Snapshot.Tariffs] under individual metering, or empty for the site's tariff.
 	Tariff string
-	// Phase, from 1 to 3, is the only one that it draws on. Zero is all of them, or unknown.
+	// Phase, from 1 to 3, is the only phase that the household draws on. Zero is all of them, or unknown.
 	Phase int
-	// Share weighs its slice of the battery under the separate policy. Zero counts as one.
+	// Share weighs the household's slice of the battery under the separate policy. Zero counts as one.
 	Share float64
 	// Comfort is nil for a household that never sheds load.
 	Comfort *Comfort
@@ -58,20 +59,21 @@ type Household struct {
 type Comfort struct {
 	// Alpha prices discomfort: shedding x kW for h hours costs Alpha·x²·h.
 	Alpha float64
-	// Beta bounds the share of its flexible load that is shed in the long run.
+	// Beta bounds the share of the household's flexible load that is shed in the long run.
 	Beta float64
 }
 
-// Grid is the connection agreement. The zero value has no limits and forbids nothing.
+// Grid is a site's connection agreement. The zero value has no limits and forbids nothing.
 type Grid struct {
+	// MaxImportKW and MaxExportKW bound the power at the grid connection. Nil is no limit.
 	MaxImportKW, MaxExportKW *float64
 	// MaxPhaseImportKW is what one phase's fuse allows. Only charging yields to it.
 	MaxPhaseImportKW *float64
 	// NoCharging forbids charging the battery from the grid.
 	NoCharging bool
-	// NoBatteryExport forbids discharging it into the grid.
+	// NoBatteryExport forbids discharging the battery into the grid.
 	NoBatteryExport bool
-	// AllowCurtailment means that solar power may be turned down. Nothing is then exported while that costs money.
+	// AllowCurtailment means that solar power may be turned down. Nothing is then exported while export costs money.
 	AllowCurtailment bool
 }
 
@@ -80,15 +82,17 @@ type Price struct {
 	Import, Export float64
 }
 
-// Tariff gives the price of the slot that starts at a time, if it is known.
+// Tariff is a source of prices.
 type Tariff interface {
+	// At returns the price of the slot that begins at start, and whether that price is known.
 	At(start time.Time) (price Price, known bool)
 }
 
-// At makes a Price the flat tariff.
+// At returns the price itself at any time, which makes a Price a flat [Tariff].
 func (p Price) At(time.Time) (Price, bool) { return p, true }
 
-// Cost prices a flow at the grid connection: per hour for kW, outright for kWh.
+// Cost returns the cost of a flow at the grid connection, which is positive for import. For a flow
+// in kW the cost is per hour, and for one in kWh it is outright.
 func (p Price) Cost(grid float64) float64 {
 	if grid > 0 {
 		return grid * p.Import
@@ -103,41 +107,56 @@ func (h Household) share() float64 {
 	return 1
 }
 
-// householdAt is the place of the household at which a battery stands, or -1.
-func (s Site) householdAt(b Battery) int {
-	return slices.IndexFunc(s.Households, func(h Household) bool { return b.Household != "" && h.ID == b.Household })
+// hasTransfers reports whether the site has groups that can send each other energy.
+func (s Site) hasTransfers() bool { return s.Individual != nil && !s.Individual.Forbidden }
+
+// hostIndex returns the index of the household at which a battery stands, or -1 if there is none.
+func (s Site) hostIndex(b Battery) int {
+	if b.Household == "" {
+		return -1
+	}
+	return slices.IndexFunc(s.Households, func(h Household) bool { return h.ID == b.Household })
 }
 
+// check returns an error for a site that cannot be controlled. Its tests are written so that NaN fails them.
 func (s Site) check() error {
-	if s.Tick <= 0 || s.Slot < s.Tick {
+	transfers := s.Individual
+	switch {
+	case s.Tick <= 0 || s.Slot < s.Tick:
 		return fmt.Errorf("a tick of %s does not fit a slot of %s", s.Tick, s.Slot)
-	}
-	if len(s.Batteries) == 0 {
+	case len(s.Batteries) == 0:
 		return errors.New("the site has no battery")
-	}
-	switch t := s.Individual; {
 	case !(s.DemandChargePerKW >= 0):
 		return errors.New("the demand charge must not be negative")
-	case t != nil && s.DemandChargePerKW > 0:
+	case transfers != nil && s.DemandChargePerKW > 0:
 		return errors.New("a demand charge needs one shared connection")
-	case t != nil && !(t.FeeFraction >= 0 && t.FeeFraction <= 1):
+	case transfers != nil && !isFraction(transfers.FeeFraction):
 		return errors.New("the transfer fee must be a fraction from 0 to 1")
 	}
 	for _, b := range s.Batteries {
-		err := b.check()
-		if b.Household != "" && s.householdAt(b) < 0 {
-			err = fmt.Errorf("it is at household %q, which the site does not have", b.Household)
-		} else if b.Household == "" && s.Individual != nil && s.Individual.Forbidden {
-			err = errors.New("a central battery needs transfers")
-		}
-		if err != nil {
+		if err := s.checkBattery(b); err != nil {
 			return fmt.Errorf("battery %q: %w", b.ID, err)
 		}
 	}
 	for _, h := range s.Households {
-		if c := h.Comfort; c != nil && !(c.Alpha > 0 && c.Beta >= 0 && c.Beta <= 1) {
+		if h.Comfort != nil && !h.Comfort.valid() {
 			return fmt.Errorf("household %q: alpha must be positive and beta between 0 and 1", h.ID)
 		}
 	}
 	return nil
 }
+
+func (s Site) checkBattery(b Battery) error {
+	central := b.Household == ""
+	switch {
+	case !central && s.hostIndex(b) < 0:
+		return fmt.Errorf("it is at household %q, which the site does not have", b.Household)
+	case central && s.Individual != nil && s.Individual.Forbidden:
+		return errors.New("a central battery needs transfers")
+	}
+	return b.check()
+}
+
+func (c Comfort) valid() bool { return c.Alpha > 0 && isFraction(c.Beta) }
+
+func isFraction(x float64) bool { return x >= 0 && x <= 1 }

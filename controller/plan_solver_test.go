@@ -10,16 +10,19 @@ import (
 	"pgregory.net/rapid"
 )
 
-// searched is the least cost of some hours, by trying every move between 181 levels of stored energy.
+// searched returns the least cost of some hours, by trying every move between 181 levels of stored energy.
 func searched(b Battery, prices []Price, netKW []float64) float64 {
 	const levels = 180
 	later := make([]float64, levels+1)
 	for k := range slices.Backward(prices) {
 		earlier := slices.Repeat([]float64{math.Inf(1)}, levels+1)
 		for by := -levels; by <= levels; by++ {
-			powerKW := b.powerForKW(float64(by) * b.windowKWh() / levels)
+			powerKW := b.powerForKW(float64(by) * b.usableKWh() / levels)
+			if powerKW > b.MaxDischargeKW+1e-9 || -powerKW > b.MaxChargeKW+1e-9 {
+				continue
+			}
 			cost := prices[k].Cost(netKW[k]-powerKW) + max(powerKW, 0)*b.WearCostPerKWh
-			for from := max(0, -by); from <= min(levels, levels-by) && powerKW <= b.MaxDischargeKW+1e-9 && -powerKW <= b.MaxChargeKW+1e-9; from++ {
+			for from := max(0, -by); from <= min(levels, levels-by); from++ {
 				earlier[from] = min(earlier[from], cost+later[from+by])
 			}
 		}
@@ -28,26 +31,19 @@ func searched(b Battery, prices []Price, netKW []float64) float64 {
 	return later[0]
 }
 
-// hourly has a price for each hour from monday.
-type hourly []Price
-
-func (h hourly) At(start time.Time) (Price, bool) {
-	if i := int(start.Sub(monday) / time.Hour); i >= 0 && i < len(h) {
-		return h[i], true
-	}
-	return Price{}, false
-}
-
-// foreseen runs the oracle from some stocks, and gives its cost and each battery's powers.
-func foreseen(tb interface{ Fatal(...any) }, batteries []Battery, storedKWh []float64, prices hourly, netKW []float64) (cost float64, powersKW [][]float64) {
+// runOracle runs the oracle from some stored energies, and returns its cost and each battery's powers.
+func runOracle(r reporter, batteries []Battery, storedKWh []float64, prices hourly, netKW []float64) (cost float64, powersKW [][]float64) {
 	future := &Future{Start: monday, NetKW: slices.Collect(slices.Chunk(netKW, 1))}
-	c, powersKW := mustNew(tb, oneHome(batteries...), Options{Policy: OraclePolicy, Future: future}), make([][]float64, len(batteries))
+	c := mustNew(r, oneHome(batteries...), Options{Policy: OraclePolicy, Future: future})
+	powersKW = make([][]float64, len(batteries))
 	for k, price := range prices {
 		d := c.Decide(snapshot(monday.Add(time.Duration(k)*time.Hour), prices, stored(storedKWh...), loadOf(netKW[k])))
 		cost += price.Cost(netKW[k] - d.PowerKW)
 		for i, b := range batteries {
-			kw := d.Commands[i].PowerKW
-			storedKWh[i], powersKW[i], cost = storedKWh[i]+b.StockKW(kw), append(powersKW[i], kw), cost+max(kw, 0)*b.WearCostPerKWh
+			powerKW := d.Commands[i].PowerKW
+			storedKWh[i] += b.StockKW(powerKW)
+			powersKW[i] = append(powersKW[i], powerKW)
+			cost += max(powerKW, 0) * b.WearCostPerKWh
 		}
 	}
 	return cost, powersKW
@@ -63,10 +59,9 @@ func TestTheOracleMatchesAnExhaustiveSearch(t *testing.T) {
 			prices[k].Import = prices[k].Export + number(t, 0, 0.5, "margin")
 		}
 		// The search is only as fine as its levels, and the oracle as its chords of Peukert's curve.
-		got, _ := foreseen(t, []Battery{b}, []float64{10}, prices, netKW)
-		if best := searched(b, prices, netKW); got > best+0.05 || got < best-1.5 {
-			t.Fatalf("the oracle pays %.3f, and a search %.3f", got, best)
-		}
+		got, _ := runOracle(t, []Battery{b}, []float64{10}, prices, netKW)
+		best := searched(b, prices, netKW)
+		wantBetween(t, "the oracle's cost", got, best-1.5, best+0.05)
 	})
 }
 
@@ -83,16 +78,11 @@ func TestTheOracleStaysNearTheBestAtPricesThatAreNotConvex(t *testing.T) {
 			prices[k], netKW[k] = draw(random), 24*random.Float64()-12
 			bare += prices[k].Cost(netKW[k])
 		}
-		got, _ := foreseen(t, []Battery{plainBattery()}, []float64{10}, prices, netKW)
+		got, _ := runOracle(t, []Battery{plainBattery()}, []float64{10}, prices, netKW)
 		share := (bare - got) / (bare - searched(plainBattery(), prices, netKW))
-		if t.Logf("%s: %.4f", name, share); share < 0.99 {
+		t.Logf("%s: %.4f", name, share)
+		if share < 0.99 {
 			t.Errorf("%s: the oracle makes %.1f%% of the best saving", name, 100*share)
 		}
-	}
-}
-
-func TestTheOracleIsRefusedWithoutAFuture(t *testing.T) {
-	if _, err := New(oneHome(plainBattery()), Options{Policy: OraclePolicy}); err == nil {
-		t.Error("it was accepted")
 	}
 }

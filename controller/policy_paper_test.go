@@ -74,14 +74,18 @@ func paperCosts(t *testing.T, policy string) (byType [3]float64, all float64) {
 			boughtKW += g.BatteryKW
 		}
 		for i, g := range d.Grants {
-			if g.BatteryKW -= boughtKW / 10; policy == "" {
+			g.BatteryKW -= boughtKW / 10
+			if policy == "" {
 				g = Grant{DemandKW: demands[i].PreferredKW}
 			}
-			stockKWh := b.StockKW(d.Grants[i].BatteryKW) + b.StockKW(-boughtKW/10)
-			storedKWh, states[i].CreditKWh = storedKWh+stockKWh, states[i].CreditKWh+stockKWh
+			changeKWh := b.StockKW(d.Grants[i].BatteryKW) + b.StockKW(-boughtKW/10)
+			storedKWh += changeKWh
+			states[i].CreditKWh += changeKWh
 			monthly := paperPrice(at).Cost(g.DemandKW-demands[i].SolarKW-g.BatteryKW) * 30 / paperDays
 			byType[paperTypes[i]] += monthly / [3]float64{3, 3, 4}[paperTypes[i]]
-			all, loadKWh, shedKWh = all+monthly/10, loadKWh+demands[i].PreferredKW, shedKWh+demands[i].PreferredKW-g.DemandKW
+			all += monthly / 10
+			loadKWh += demands[i].PreferredKW
+			shedKWh += demands[i].PreferredKW - g.DemandKW
 		}
 	}
 	t.Logf("%-12q costs %.0f a month, by type %.0f, and sheds %.1f%%", policy, all, byType, 100*shedKWh/loadKWh)
@@ -94,18 +98,28 @@ func TestThePapersScenario(t *testing.T) {
 	_, separate := paperCosts(t, "separate")
 	byRequest, proportional := paperCosts(t, "proportional")
 	byCredit, credit := paperCosts(t, "lyapunov")
-	if none <= greedy || greedy <= separate || separate <= max(credit, proportional) {
-		t.Error("want the order of Table 2: no battery, greedy, separate, shared")
+	wantLess := func(what string, got, bound float64) {
+		t.Helper()
+		if !(got < bound) {
+			t.Errorf("%s: got %g, want less than %g", what, got, bound)
+		}
 	}
-	if ratio := credit / proportional; ratio < 0.99 || ratio > 1.01 {
-		t.Error("credit and proportional sharing should cost the same within 1%")
-	}
+
+	// The order of the paper's Table 2.
+	wantLess("cost of greedy, against no battery", greedy, none)
+	wantLess("cost of separate, against greedy", separate, greedy)
+	wantLess("cost of shared, against separate", max(credit, proportional), separate)
+	wantBetween(t, "cost by credit over cost by request", credit/proportional, 0.99, 1.01)
+
+	// Credits move the saving towards those who contribute.
 	var withCredit, without [3]float64
 	for kind := range alone {
-		withCredit[kind], without[kind] = 100-100*byCredit[kind]/alone[kind], 100-100*byRequest[kind]/alone[kind]
+		withCredit[kind] = 100 - 100*byCredit[kind]/alone[kind]
+		without[kind] = 100 - 100*byRequest[kind]/alone[kind]
 	}
 	t.Logf("savings by type: %.1f%% with credits, %.1f%% without", withCredit, without)
-	if withCredit[0] >= withCredit[1] || withCredit[1] >= withCredit[2] || withCredit[2] <= without[2] || withCredit[0] >= without[0] {
-		t.Error("credits should move the saving towards those who contribute")
-	}
+	wantLess("saving with the least solar, against the middle", withCredit[0], withCredit[1])
+	wantLess("saving of the middle, against the most solar", withCredit[1], withCredit[2])
+	wantLess("saving with the most solar, without credits against with", without[2], withCredit[2])
+	wantLess("saving with the least solar, with credits against without", withCredit[0], without[0])
 }

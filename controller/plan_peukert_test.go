@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"essd/controller/internal/numeric"
 )
 
 // These tests follow Leithon et al., "Optimization Strategy for Energy Allocation through
@@ -84,22 +86,22 @@ func TestTheDischargeProfileIsOptimalAlsoWhereTheClosedFormIsNot(t *testing.T) {
 		b := c.battery
 		best := earned(b, prices, numericalDraws([]Battery{b}, []hourly{prices}, c.energyKWh, c.loadKW)[0], c.loadKW)
 		closedForm := earned(b, prices, closedFormDraws(b, prices, c.energyKWh), c.loadKW)
-		_, powersKW := foreseen(t, []Battery{b}, []float64{c.energyKWh}, prices, slices.Repeat([]float64{c.loadKW}, peukertHours))
+		_, powersKW := runOracle(t, []Battery{b}, []float64{c.energyKWh}, prices, slices.Repeat([]float64{c.loadKW}, peukertHours))
 		var ours float64
 		for k, kw := range powersKW[0] {
 			ours += prices[k].Import * min(kw, c.loadKW)
 		}
 		t.Logf("%s: the closed form makes %.2f%% of the optimum, and essd %.2f%%", name, 100*closedForm/best, 100*ours/best)
-		if math.Abs(closedForm/best-1) < 1e-4 != c.closedFormHolds || math.Abs(ours/best-1) > 1e-3 {
-			t.Errorf("%s: the optimum is %.2f, the closed form %.2f, and essd makes %.2f", name, best, closedForm, ours)
-		}
+		closedFormHolds := math.Abs(closedForm/best-1) < 1e-4
+		wantEqual(t, name+": the closed form is optimal", closedFormHolds, c.closedFormHolds)
+		wantNear(t, name+": essd's share of the optimum", ours/best, 1, 1e-3)
 	}
 }
 
 func TestTheClosedFormSplitMatchesANumericalOptimum(t *testing.T) {
 	batteries, prices := []Battery{spender(2, 1), spender(2, 0.4)}, []hourly{wavyPrices(0), wavyPrices(2)}
 	first, second := weight(batteries[0], prices[0]), weight(batteries[1], prices[1])
-	if got, want := average(numericalDraws(batteries, prices, 600, 100)[0])*peukertHours, 600*first/(first+second); math.Abs(got/want-1) > 0.005 {
+	if got, want := numeric.Average(numericalDraws(batteries, prices, 600, 100)[0])*peukertHours, 600*first/(first+second); math.Abs(got/want-1) > 0.005 {
 		t.Errorf("the first battery should have %.1f kWh, and by eq. 12 has %.1f", got, want)
 	}
 }
@@ -111,28 +113,14 @@ func TestSurplusIsSplitBetweenBatteriesForEqualMarginalValue(t *testing.T) {
 	} {
 		const surplusKWh = 600
 		prices := wavyPrices(0)
-		want := average(numericalDraws(batteries, []hourly{prices, prices}, surplusKWh, 1000)[0]) * peukertHours
+		want := numeric.Average(numericalDraws(batteries, []hourly{prices, prices}, surplusKWh, 1000)[0]) * peukertHours
 		batteries[0].MaxChargeKW, batteries[1].MaxChargeKW = surplusKWh, surplusKWh
 		site := oneHome(batteries...)
 		site.Grid.NoCharging = true
 		future := &Future{Start: monday, NetKW: append([][]float64{{-surplusKWh}}, slices.Repeat([][]float64{{1000}}, peukertHours)...)}
 		d := mustNew(t, site, Options{Policy: OraclePolicy, Future: future}).
 			Decide(snapshot(monday, append(hourly{{Import: 2}}, prices...), stored(0, 0), loadOf(-surplusKWh)))
-		if got := -d.Commands[0].PowerKW; math.Abs(got-want) > 0.02*surplusKWh || math.Abs(d.PowerKW+surplusKWh) > 1e-6 {
-			t.Errorf("%s: the first battery should take %.1f kWh: %+v", name, want, d)
-		}
-	}
-}
-
-func TestEquallyGoodBatteriesKeepLevel(t *testing.T) {
-	for _, policy := range []string{"lookahead", "self-consumption"} {
-		c := mustNew(t, oneHome(plainBattery(), plainBattery().Scaled(0.5)), Options{Policy: policy})
-		if d := c.Decide(snapshot(monday, Price{0.3, 0.05}, stored(60, 30), loadOf(9))); math.Abs(d.Commands[0].PowerKW-6) > 1e-6 || math.Abs(d.PowerKW-9) > 1e-6 {
-			t.Errorf("%s: two at one level should share by size: %+v", policy, d)
-		}
-		c = mustNew(t, c.site, Options{Policy: policy})
-		if d := c.Decide(snapshot(monday, Price{0.3, 0.05}, stored(20, 50), loadOf(2))); math.Abs(d.Commands[1].PowerKW-2) > 1e-6 {
-			t.Errorf("%s: the one with energy to spare should go first: %+v", policy, d)
-		}
+		wantNear(t, name+": the first battery's charge", -d.Commands[0].PowerKW, want, 0.02*surplusKWh)
+		wantNear(t, name+": the whole charge", -d.PowerKW, surplusKWh, 1e-6)
 	}
 }

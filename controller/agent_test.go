@@ -25,7 +25,8 @@ func shortSite(t *testing.T, creditsKWh [2]float64, answers func(round time.Time
 	}
 	s.Time = start.Add(time.Minute)
 	for i, call := range c.Decide(s).Calls {
-		if drawsKW[i] = math.Inf(1); !call.Closed.Equal(start) {
+		drawsKW[i] = math.Inf(1)
+		if !call.Closed.Equal(start) {
 			t.Errorf("the round is not closed: %+v", call)
 		} else if call.Share != nil {
 			drawsKW[i] = call.Share.DrawKW
@@ -54,7 +55,8 @@ func TestARoundSharesByCreditWhateverAnAgentSays(t *testing.T) {
 		"an honest one with the same credit": {creditsKWh: [2]float64{4, 0}, askKW: 15, drawsKW: [2]float64{12, 8}},
 	} {
 		got := shortSite(t, c.creditsKWh, func(round time.Time) (answers [2]*Answer) {
-			if answers[1] = (&Answer{round, Request{15, 15}}); !c.silent {
+			answers[1] = &Answer{round, Request{15, 15}}
+			if !c.silent {
 				answers[0] = &Answer{round.Add(-c.age), Request{c.askKW, c.askKW}}
 			}
 			return answers

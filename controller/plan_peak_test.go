@@ -1,0 +1,41 @@
+package controller
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+	"time"
+
+	"essd/controller/internal/numeric"
+)
+
+func TestADemandChargeFlattensTheImportAsFarAsItPays(t *testing.T) {
+	// The day needs 126 kWh, so with losses no peak much under 5.6 kW can be held. Buying all of it
+	// in the night takes 19 kW, and in 20 days each kW of that saves 20·6·(0.5·0.81 − 0.1) = 36.6.
+	for charge, want := range map[float64][2]float64{100: {5.4, 6}, 10: {18, 24}} {
+		site := oneHome(plainBattery())
+		site.DemandChargePerKW = charge
+		c, today := taught(t, site, 10, eveningPeak)
+		gridKW, _ := drive(t, c, today, 72, 30, eveningPeak)
+		wantBetween(t, fmt.Sprintf("peak at %g a kW", charge), slices.Max(gridKW), want[0], want[1])
+	}
+}
+
+func TestWithinASlotAnOvershootIsMadeGood(t *testing.T) {
+	site := oneHome(plainBattery())
+	site.DemandChargePerKW, site.Tick = 100, time.Minute
+	c, today := taught(t, site, 10, func(time.Time) float64 { return 4 })
+	var gridKW numeric.Mean
+	for minute := range 60 {
+		netKW := 8.0
+		if minute/10 == 1 {
+			netKW = 50 // more than the battery can give
+		}
+		s := snapshot(today, Price{0.3, 0.1}, stored(40), loadOf(netKW))
+		s.Time, s.Peak = today.Add(time.Duration(minute)*time.Minute), Peak{10, today.AddDate(0, 0, 20)}
+		gridKW.Add(netKW - c.Decide(s).PowerKW)
+	}
+	if gridKW.Value() > 10 {
+		t.Errorf("the slot's mean import is %.2f kW", gridKW.Value())
+	}
+}
