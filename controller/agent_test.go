@@ -88,3 +88,30 @@ func TestAnAgentShedsByTheShareOfItsOwnRoundOnly(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAgentGainsNoMoreThanTheBatteryByAskingForMore(t *testing.T) {
+	e := exchange{
+		offer:       Offer{Price: Price{Import: 0.4}, DrawKW: 20},
+		preferences: make([]preference, 2),
+		creditsKWh:  []float64{9000, 0},
+		hours:       1,
+		netting:     true,
+	}
+	// The neighbour's surplus of 5 kW leaves 25 kW to share, but the first was offered 20 kW.
+	result := e.run(map[int]Request{0: {NetKW: 9000, BatteryKW: 9000}, 1: {NetKW: -5}})
+	if share, short := result.shares[0]; short {
+		t.Errorf("got a share of %+v, want none, since the offer can be met", share)
+	}
+}
+
+func TestAnAgentsComfortQueueTakesWhatItShedWhenTheSlotEnds(t *testing.T) {
+	offer := &Offer{Price: Price{Import: 0.4}, V: 1, Slot: time.Hour}
+	demand := &Demand{MinKW: 0, PreferredKW: 4}
+	a := Agent{Comfort: &Comfort{Alpha: 0.1, Beta: 0.1}}
+	// With no battery on offer, shedding pays up to 0.4/(2·0.1) = 2 kW: half of the flexible load.
+	a.Hear(Call{Round: monday, SlotStart: monday, Offer: offer}, demand)
+	wantEqual(t, "queue within the slot", a.Queue, 0)
+	next := monday.Add(time.Hour)
+	a.Hear(Call{Round: next, SlotStart: next, Offer: offer, Closed: monday}, demand)
+	wantNear(t, "queue after the slot", a.Queue, 0.5, 1e-9)
+}

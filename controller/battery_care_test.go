@@ -46,3 +46,21 @@ func TestAShortReserveThatCannotOrNeedNotBeRefilledLeavesTheOtherBatteryFree(t *
 		}
 	}
 }
+
+func TestABatteryThatStandbyHasDrainedIsRechargedGently(t *testing.T) {
+	states := []BatteryState{{StoredKWh: Known(8), Sinking: true}}
+	d := decideOnce(t, oneHome(plainBattery()), snapshot(monday, Price{0.3, 0.1}, states, loadOf(3)))
+	wantEqual(t, "power", d.PowerKW, -5)
+	wantEqual(t, "limit", d.Limit, LimitSinking)
+}
+
+func TestRefillingTheReserveDoesNotRaiseTheDemandCharge(t *testing.T) {
+	b := plainBattery()
+	b.ReserveKWh = 20
+	site := oneHome(b)
+	site.DemandChargePerKW = 100
+	c, today := taught(t, site, 10, func(time.Time) float64 { return 4 })
+	s := snapshot(today, Price{0.3, 0.1}, stored(10), loadOf(4))
+	s.Peak = Peak{KW: 10, Until: today.AddDate(0, 0, 20)}
+	wantNear(t, "import", 4-c.Decide(s).PowerKW, 9.95, peakSearchKW)
+}

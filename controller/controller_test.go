@@ -55,3 +55,10 @@ func TestWithoutAReadingOrAStateOfChargeTheBatteryIsReleased(t *testing.T) {
 		}
 	}
 }
+
+func TestWithoutAPriceTheBatteryIsReleased(t *testing.T) {
+	for name, tariff := range map[string]Tariff{"no tariff": nil, "a tariff that has run out": hourly{}} {
+		d := decideOnce(t, oneHome(plainBattery()), snapshot(monday, tariff, stored(50), loadOf(3)))
+		wantEqual(t, name, d.Commands[0], Command{Release: true, Reason: "no price is known"})
+	}
+}

@@ -39,3 +39,11 @@ func TestEachForItselfASilentMeterReleasesOnlyItsOwnBattery(t *testing.T) {
 	wantEqual(t, "the other battery is released", d.Commands[1].Release, false)
 	wantEqual(t, "power", d.PowerKW, 3)
 }
+
+func TestSolarPowerThatIsHeldBackCountsAsSurplus(t *testing.T) {
+	s := snapshot(monday, Price{0.3, 0.1}, stored(50), loadOf(-1))
+	s.HeldBackKW = 4
+	d := decideOnce(t, oneHome(plainBattery()), s)
+	wantEqual(t, "load", d.NetKW, Known(-5))
+	wantEqual(t, "power", d.PowerKW, -5)
+}

@@ -182,3 +182,16 @@ func drive(tb testing.TB, c *Controller, from time.Time, hours int, storedKWh fl
 	}
 	return gridKW, storedKWh
 }
+
+// twoHomes returns a site of two households with the given batteries.
+func twoHomes(batteries ...Battery) Site {
+	site := oneHome(batteries...)
+	site.Households = append(site.Households, Household{ID: "b"})
+	return site
+}
+
+// decideOnce returns the first decision of a new controller that follows the load unless told otherwise.
+func decideOnce(r reporter, site Site, s Snapshot) Decision {
+	r.Helper()
+	return mustNew(r, site, Options{Policy: "self-consumption"}).Decide(s)
+}

@@ -43,3 +43,20 @@ func TestThePhaseMarginCutsChargingFromTheGridAndNotOfSurplus(t *testing.T) {
 		}
 	}
 }
+
+func TestAfterAFallOfTheLoadSlowMetersKeepThatMuchOfTheExportLimit(t *testing.T) {
+	site := oneHome(plainBattery())
+	site.Tick = time.Second
+	site.Grid.MaxExportKW = new(10.0)
+	c := mustNew(t, site, Options{Policy: "self-consumption"})
+	var powerKW float64
+	for second, loadKW := range []float64{8, 2} {
+		s := snapshot(monday, Price{0.3, 0.1}, stored(90), loadOf(loadKW))
+		s.Time = monday.Add(time.Duration(second) * time.Second)
+		s.Households[0].NetKW.Age = 9 * time.Second
+		s.Override = &Override{PowerKW: 20}
+		powerKW = c.Decide(s).PowerKW
+	}
+	// The load of 2 kW and the limit of 10 kW, less the fall of 6 kW.
+	wantNear(t, "power", powerKW, 6, 1e-9)
+}

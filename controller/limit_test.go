@@ -92,3 +92,87 @@ func TestTheLowestExportLimitIsNamedAndTheBatteryAbsorbsBeyondIt(t *testing.T) {
 		}
 	}
 }
+
+func TestWhileAMeterIsSilentAGridLimitKeepsTheBatteryOffTheGrid(t *testing.T) {
+	limitKW := new(50.0)
+	for name, c := range map[string]struct {
+		grid                               Grid
+		operatorImportKW, operatorExportKW *float64
+		knownKW, overrideKW, wantKW        float64
+	}{
+		"export limit":            {grid: Grid{MaxExportKW: limitKW}, knownKW: 3, overrideKW: 20, wantKW: 3},
+		"operator's export limit": {operatorExportKW: limitKW, knownKW: 3, overrideKW: 20, wantKW: 3},
+		"import limit":            {grid: Grid{MaxImportKW: limitKW}, knownKW: -3, overrideKW: -20, wantKW: -3},
+		"operator's import limit": {operatorImportKW: limitKW, knownKW: -3, overrideKW: -20, wantKW: -3},
+		"phase limit":             {grid: Grid{MaxPhaseImportKW: limitKW}, knownKW: -3, overrideKW: -20, wantKW: -3},
+	} {
+		t.Run(name, func(t *testing.T) {
+			site := twoHomes(plainBattery())
+			site.Grid = c.grid
+			s := snapshot(monday, Price{0.3, 0.1}, stored(50), []HouseholdState{{NetKW: Known(c.knownKW)}, {NetKW: Known(0)}})
+			s.ImportLimitKW, s.ExportLimitKW = c.operatorImportKW, c.operatorExportKW
+			s.Override = &Override{PowerKW: c.overrideKW}
+			wantEqual(t, "power while all meters report", decideOnce(t, site, s).PowerKW, c.overrideKW)
+
+			s.Connection = &Connection{}
+			wantEqual(t, "power while the grid meter is silent", decideOnce(t, site, s).PowerKW, c.wantKW)
+
+			s.Connection = nil
+			s.Households[1].NetKW = Measurement{}
+			d := decideOnce(t, site, s)
+			wantEqual(t, "power while a household's meter is silent", d.PowerKW, c.wantKW)
+			wantEqual(t, "limit", d.Limit, LimitUnknownLoad)
+		})
+	}
+}
+
+func TestTheGridOperatorsImportLimitCutsAChargeAndCallsForDischarge(t *testing.T) {
+	for loadKW, wantKW := range map[float64]float64{1: -3, 9: 5} {
+		s := snapshot(monday, Price{0.3, 0.1}, stored(50), loadOf(loadKW))
+		s.ImportLimitKW = new(4.0)
+		s.Override = &Override{PowerKW: -20}
+		d := decideOnce(t, oneHome(plainBattery()), s)
+		wantEqual(t, "power", d.PowerKW, wantKW)
+		wantEqual(t, "limit", d.Limit, LimitGridOperator)
+	}
+}
+
+func TestASinglePhaseBatteryHasTheRoomOfOnePhase(t *testing.T) {
+	for singlePhase, wantKW := range map[bool]float64{true: -5, false: -15} {
+		b := plainBattery()
+		b.SinglePhase = singlePhase
+		site := oneHome(b)
+		site.Grid.MaxPhaseImportKW = new(8.0)
+		s := snapshot(monday, Price{0.3, 0.1}, stored(50), loadOf(3))
+		s.Override = &Override{PowerKW: -20}
+		d := decideOnce(t, site, s)
+		wantEqual(t, "power", d.PowerKW, wantKW)
+		wantEqual(t, "limit", d.Limit, LimitPhase)
+	}
+}
+
+func TestGroupsShareAnOverrideByTheirUsableCapacity(t *testing.T) {
+	large, small := plainBattery(), plainBattery().Scaled(0.5)
+	large.Household, small.Household = "a", "b"
+	site := twoHomes(large, small)
+	site.Individual = &Transfers{Forbidden: true}
+	s := snapshot(monday, Price{0.3, 0.1}, stored(50, 25), []HouseholdState{{NetKW: Known(1)}, {NetKW: Known(1)}})
+	s.Override = &Override{PowerKW: -9}
+	d := decideOnce(t, site, s)
+	wantNear(t, "power of the large battery", d.Commands[0].PowerKW, -6, 1e-9)
+	wantNear(t, "power of the small battery", d.Commands[1].PowerKW, -3, 1e-9)
+}
+
+func TestBesideABatteryThatRunsByItselfNoOtherTradesWithTheGrid(t *testing.T) {
+	for name, c := range map[string]struct{ loadKW, overrideKW float64 }{
+		"charge":    {loadKW: -2, overrideKW: -20},
+		"discharge": {loadKW: 2, overrideKW: 20},
+	} {
+		states := []BatteryState{{StoredKWh: Known(50)}, {SelfControlled: true}}
+		s := snapshot(monday, Price{0.3, 0.1}, states, loadOf(c.loadKW))
+		s.Override = &Override{PowerKW: c.overrideKW}
+		d := decideOnce(t, oneHome(plainBattery(), plainBattery()), s)
+		wantEqual(t, name+": power", d.PowerKW, c.loadKW)
+		wantEqual(t, name+": limit", d.Limit, LimitOtherBattery)
+	}
+}

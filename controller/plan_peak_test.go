@@ -9,6 +9,9 @@ import (
 	"essd/controller/internal/numeric"
 )
 
+// peakSearchKW is how far the search for the best peak may err: a ten-thousandth of a range under 50 kW.
+const peakSearchKW = 0.005
+
 func TestADemandChargeFlattensTheImportAsFarAsItPays(t *testing.T) {
 	// The day needs 126 kWh, so with losses no peak much under 5.6 kW can be held. Buying all of it
 	// in the night takes 19 kW, and in 20 days each kW of that saves 20·6·(0.5·0.81 − 0.1) = 36.6.
@@ -37,5 +40,27 @@ func TestWithinASlotAnOvershootIsMadeGood(t *testing.T) {
 	}
 	if gridKW.Value() > 10 {
 		t.Errorf("the slot's mean import is %.2f kW", gridKW.Value())
+	}
+}
+
+func TestImportEarlyInASlotCountsAgainstThePeakForTheRestOfIt(t *testing.T) {
+	site := oneHome(plainBattery())
+	site.Tick = 30 * time.Minute
+	site.DemandChargePerKW = 100
+	peak := Peak{KW: 10, Until: monday.AddDate(0, 0, 30)}
+	// The peak allows a mean of 9.95 kW, so the two halves of the slot may add up to 19.9 kW.
+	for firstHalfKW, wantKW := range map[float64]float64{6: 13.9, 15: 4.9} {
+		c, today := taught(t, site, 10, eveningPeak)
+		s := snapshot(today, Price{0.3, 0.1}, stored(20), loadOf(firstHalfKW))
+		s.Peak = peak
+		s.Override = &Override{PowerKW: 0}
+		c.Decide(s)
+
+		s.Time = today.Add(site.Tick)
+		s.Override = nil
+		s.Households = loadOf(16)
+		s.Batteries[0].Sinking = true // so that it takes all the import that the peak leaves
+		d := c.Decide(s)
+		wantNear(t, fmt.Sprintf("import after %g kW", firstHalfKW), 16-d.PowerKW, wantKW, 2*peakSearchKW)
 	}
 }

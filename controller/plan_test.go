@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"fmt"
 	"testing"
 	"time"
 )
@@ -59,5 +60,22 @@ func TestAPlanIsMadeAnewWhenALimitAppearsWithinTheSlot(t *testing.T) {
 	s.Batteries[0].ExpectedCharge = ExpectedLimit{KW: 5, HoldsUntil: today.Add(day), FadedBy: today.Add(2 * day)}
 	if got := c.Decide(s).PowerKW; got != -5 {
 		t.Errorf("it gives %g kW, want -5", got)
+	}
+}
+
+func TestAPlanIsMadeAnewWhenAPriceIsCorrectedWithinTheSlot(t *testing.T) {
+	c, today := taught(t, oneHome(plainBattery()), 7, func(time.Time) float64 { return 10 })
+	c.Decide(snapshot(today, Price{Import: 0.9}, stored(20), loadOf(10)))
+	// By the first plan, a stored kWh would save 0.9, and the battery would charge at 0.3.
+	d := c.Decide(snapshot(today, Price{Import: 0.3}, stored(20), loadOf(10)))
+	wantBetween(t, "power on a flat tariff", d.PowerKW, 0, 10)
+}
+
+func TestAnUnknownPriceIsThatOfADayEarlierOrElseTheLastKnown(t *testing.T) {
+	known := hourly{{Import: 0.1}, {Import: 0.2}, {Import: 0.3}}
+	in := planInput{tariff: known, price: Price{Import: 0.9}}
+	prices := in.pricesFrom(monday.Add(-time.Hour), time.Hour, 28)
+	for hour, want := range map[int]float64{-1: 0.9, 1: 0.2, 3: 0.3, 23: 0.3, 24: 0.1, 25: 0.2} {
+		wantEqual(t, fmt.Sprintf("price in hour %d", hour), prices[hour+1].Import, want)
 	}
 }
