@@ -2,25 +2,21 @@ package main
 
 import (
 	"bufio"
-	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
-	"slices"
 	"strings"
 	"syscall"
 	"time"
 
-	"essd/internal/site"
-
 	"github.com/spf13/cobra"
 
-	"essd/drivers"
 	"essd/internal/config"
 	"essd/internal/daemon/admin"
-	"essd/internal/device"
 	"essd/internal/device/commission"
+	"essd/internal/site"
 )
 
 type commissionFlags struct {
@@ -42,10 +38,7 @@ func commissionCommand() *cobra.Command {
 }
 
 func (f *commissionFlags) run(cmd *cobra.Command, cfg *site.Config) error {
-	if cfg.Observe {
-		return usageError{errors.New("commissioning commands the battery, and controller.mode is observe; write `mode: control` first")}
-	}
-	setup, err := f.setUp(cmd, cfg)
+	setup, err := f.prepare(cmd, cfg)
 	if err != nil {
 		return err
 	}
@@ -55,61 +48,74 @@ func (f *commissionFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	if !f.yes && !confirmed(cmd, setup) {
 		return errors.New("not confirmed, so nothing was written; answer yes, or pass --yes")
 	}
-	if f.report == "" {
-		f.report = fmt.Sprintf("commission-%s-%s.txt", setup.Battery.ID, time.Now().UTC().Format("20060102T150405Z"))
+	path := f.report
+	if path == "" {
+		path = fmt.Sprintf("commission-%s-%s.txt", setup.Battery.ID, time.Now().UTC().Format("20060102T150405Z"))
 	}
-	file, err := os.OpenFile(f.report, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return fmt.Errorf("create the report: %w", err)
 	}
+
 	// A terminal that goes away must end the test as Ctrl-C does: with a release.
 	ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGHUP, syscall.SIGPIPE, syscall.SIGQUIT)
 	defer stop()
 	report := commission.Run(ctx, setup)
 	_ = setup.Device.Close() // the report has the release, which is what matters
-	if err = errors.Join(report.WriteText(file, version()), file.Close()); err == nil {
-		fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s\n\n", f.report)
-	}
-	if f.asJSON {
-		err = errors.Join(err, printJSON(cmd.OutOrStdout(), report))
-	} else {
-		err = errors.Join(err, report.WriteText(cmd.OutOrStdout(), version()))
-	}
+
+	saveErr := saveCommissioningReport(cmd, file, report)
+	printErr := f.print(cmd.OutOrStdout(), report)
 	if !report.Passed() {
-		err = errors.Join(err, errors.New("the battery has not passed"))
+		return errors.Join(saveErr, printErr, errors.New("the battery has not passed"))
 	}
-	return err
+	return errors.Join(saveErr, printErr)
 }
 
-// setUp opens the drivers, which do not connect yet.
-func (f *commissionFlags) setUp(cmd *cobra.Command, cfg *site.Config) (s commission.Setup, err error) {
-	at := slices.IndexFunc(cfg.Batteries, func(b site.Battery) bool { return b.ID == f.battery || f.battery == "" && len(cfg.Batteries) == 1 })
-	if at < 0 {
-		return s, usageError{fmt.Errorf("--battery must name one of the configured batteries, such as %s", cfg.Batteries[0].ID)}
-	}
-	b := commission.ForTest(cfg.Batteries[at])
-	s = commission.Setup{
-		Battery: b, PowerW: commission.DefaultPowerW(b), Now: time.Now, Wait: wait,
-		Announce: func(step string) { fmt.Fprintln(cmd.ErrOrStderr(), step) },
+// prepare sets the test up as the flags say. A request that is refused is a wrong call.
+func (f *commissionFlags) prepare(cmd *cobra.Command, cfg *site.Config) (commission.Setup, error) {
+	request := commission.Request{
+		BatteryID: f.battery,
+		Log:       newLog(cmd),
+		Announce:  func(step string) { fmt.Fprintln(cmd.ErrOrStderr(), step) },
 	}
 	if cmd.Flags().Changed("power-kw") {
-		s.PowerW = f.powerKW * 1e3
+		request.PowerW = new(f.powerKW * 1e3)
 	}
-	if mostKW := min(b.MaxChargeKW, b.MaxDischargeKW); !(s.PowerW >= commission.MinPowerW && s.PowerW <= mostKW*1e3) {
-		return s, usageError{fmt.Errorf("the test power must be from %g kW to the battery's %g kW", commission.MinPowerW/1e3, mostKW)}
+	setup, err := commission.Prepare(cfg, request)
+	switch {
+	case errors.Is(err, commission.ErrWhichBattery):
+		return setup, usageError{fmt.Errorf("--battery must name one of the configured batteries, such as %s", cfg.Batteries[0].ID)}
+	case errors.Is(err, commission.ErrObserving), errors.Is(err, commission.ErrTestPower):
+		return setup, usageError{err}
 	}
-	options := drivers.Options{Links: new(drivers.Links), Patient: true, Log: newLog(cmd)}
-	if s.Device, err = device.OpenBattery(b, options); err == nil && cfg.GridMeter != nil && cfg.GridMeter.Device != nil {
-		options.ReadOnly, options.Patient = true, false
-		s.Grid, err = device.OpenMeter(*cfg.GridMeter, options)
-	}
-	return s, err
+	return setup, err
 }
 
+// saveCommissioningReport writes a report to a file, and closes the file.
+func saveCommissioningReport(cmd *cobra.Command, file *os.File, report commission.Report) error {
+	writeErr := report.WriteText(file, version())
+	if err := errors.Join(writeErr, file.Close()); err != nil {
+		return err
+	}
+	fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s\n\n", file.Name())
+	return nil
+}
+
+func (f *commissionFlags) print(out io.Writer, report commission.Report) error {
+	if f.asJSON {
+		return printJSON(out, report)
+	}
+	return report.WriteText(out, version())
+}
+
+const commissioningQuestion = `This moves real power. Battery %s at %s will rest, charge and discharge at %g kW, from and into the grid if need be.
+One command is then left alone for about a minute, to see it end by itself, and the battery is released.
+The device's settings for external control are changed, and logged. Ctrl-C releases it at any time.
+Go on? [yes/no] `
+
+// confirmed says what the test will do, and waits for a yes.
 func confirmed(cmd *cobra.Command, s commission.Setup) bool {
-	fmt.Fprintf(cmd.ErrOrStderr(), "This moves real power. Battery %s at %s will rest, charge and discharge at %g kW, from and into the grid if need be.\n"+
-		"One command is then left alone for about a minute, to see it end by itself, and the battery is released.\n"+
-		"The device's settings for external control are changed, and logged. Ctrl-C releases it at any time.\nGo on? [yes/no] ", s.Battery.ID, s.Battery.URL, s.PowerW/1e3)
+	fmt.Fprintf(cmd.ErrOrStderr(), commissioningQuestion, s.Battery.ID, s.Battery.URL, s.PowerW/1e3)
 	answer := make(chan string, 1)
 	go func() {
 		line, _ := bufio.NewReader(cmd.InOrStdin()).ReadString('\n') // no answer is no
@@ -120,14 +126,5 @@ func confirmed(cmd *cobra.Command, s commission.Setup) bool {
 		return line == "yes" || line == "y"
 	case <-cmd.Context().Done():
 		return false
-	}
-}
-
-func wait(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return errors.New("it was interrupted")
 	}
 }

@@ -1,24 +1,18 @@
 package main
 
 import (
-	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
-	"net"
 	"slices"
 	"strings"
 	"time"
 
-	"essd/internal/site"
-
-	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"essd/hil"
 	"essd/internal/config"
-	"essd/internal/data/pemfile"
 	"essd/internal/sim/rig"
+	"essd/internal/site"
 )
 
 type hilFlags struct {
@@ -59,8 +53,8 @@ func hilCommand() *cobra.Command {
 	return cmd
 }
 
-// site is the configured one, or one with a lone battery.
-func (f *hilFlags) site() (*site.Config, error) {
+// siteConfig gives the site of --config, or one with the lone battery of --device.
+func (f *hilFlags) siteConfig() (*site.Config, error) {
 	if f.device == "" {
 		return loadConfig(f.config, config.ForRun)
 	}
@@ -75,12 +69,42 @@ func (f *hilFlags) run(cmd *cobra.Command, _ []string) error {
 	if f.lag < 0 {
 		return usageError{errors.New("--meter-lag must not be negative")}
 	}
-	cfg, err := f.site()
+	cfg, err := f.siteConfig()
 	if err != nil {
 		return err
 	}
+	options, err := f.rigOptions(cmd, cfg)
+	if err != nil {
+		return err
+	}
+	simulated, err := rig.Start(cfg, options)
+	if errors.Is(err, rig.ErrUnfit) {
+		return usageError{err}
+	}
+	if err != nil {
+		return err
+	}
+	log := newLog(cmd)
+	for _, b := range cfg.Batteries {
+		log.Info().Str("battery", b.ID).Str("url", b.URL).Msg("serving a simulated battery")
+	}
+	if simulated.Missing != nil {
+		log.Warn().Strs("meters", simulated.Missing).Msg("these meters have a format that is not simulated, and stay silent")
+	}
+	err = simulated.Run(cmd.Context(), rig.RunOptions{Silent: f.noMeters, Lag: f.lag, Log: log})
+	if errors.Is(err, rig.ErrNoBrokerPort) {
+		err = usageError{err}
+	}
+	return errors.Join(err, simulated.Close())
+}
+
+func (f *hilFlags) rigOptions(cmd *cobra.Command, cfg *site.Config) (rig.Options, error) {
 	options := rig.Options{
-		Now: time.Now, NetW: f.loads(cfg), Sun: rig.GeneratedSun(f.seed, cfg.Zone), CommonW: f.commonKW * 1e3, Personalities: f.personalities,
+		Now:           time.Now,
+		NetW:          rig.GeneratedLoads(cfg, f.seed),
+		Sun:           rig.GeneratedSun(f.seed, cfg.Zone),
+		CommonW:       f.commonKW * 1e3,
+		Personalities: f.personalities,
 	}
 	options.Adjust = func(spec *hil.BatterySpec) {
 		spec.SoCStep = f.socStep
@@ -89,92 +113,10 @@ func (f *hilFlags) run(cmd *cobra.Command, _ []string) error {
 			spec.RampWPerS = f.rampKWPerS * 1e3
 		}
 	}
-	if f.scenario != "" {
-		options.Scenario, err = rig.LoadScenario(cfg, f.scenario, time.Now())
-		if err != nil {
-			return err
-		}
+	if f.scenario == "" {
+		return options, nil
 	}
-	site, err := rig.Start(cfg, options)
-	if errors.Is(err, rig.ErrUnfit) {
-		return usageError{err}
-	} else if err != nil {
-		return err
-	}
-	log := newLog(cmd)
-	for _, b := range cfg.Batteries {
-		log.Info().Str("battery", b.ID).Str("url", b.URL).Msg("serving a simulated battery")
-	}
-	if site.Missing != nil {
-		log.Warn().Strs("meters", site.Missing).Msg("these meters have a format that is not simulated, and stay silent")
-	}
-	return errors.Join(f.play(cmd.Context(), cfg, site, log), site.Close())
-}
-
-// loads makes up each household's load, and each array's generation.
-func (f *hilFlags) loads(cfg *site.Config) func(meter string) func(time.Time) float64 {
-	const arrayPeakW = 10e3
-	households := hil.Community(cfg.HouseholdIDs(), f.seed, cfg.Zone)
-	return func(meter string) func(time.Time) float64 {
-		if i := slices.IndexFunc(households, func(h hil.Household) bool { return h.ID == meter }); i >= 0 {
-			return households[i].NetW
-		}
-		return hil.Array(arrayPeakW, f.seed, cfg.Zone)
-	}
-}
-
-// metersBroker is where the simulated meters publish. They trust what essd does or, at the embedded
-// broker, its own certificate.
-func metersBroker(m site.MQTT) (url string, security *tls.Config, err error) {
-	if m.Broker != "" {
-		security, err = pemfile.Files{CAFile: m.TLS.CAFile}.Config()
-		return m.Broker, security, err
-	}
-	host, port, _ := net.SplitHostPort(m.Listen)
-	if port == "0" {
-		return "", nil, usageError{errors.New("mqtt.listen has port 0, so the meters cannot find the broker; give it a port")}
-	}
-	if host == "" || net.ParseIP(host).IsUnspecified() {
-		host = "127.0.0.1"
-	}
-	if m.TLS.CertFile == "" {
-		return "tcp://" + net.JoinHostPort(host, port), nil, nil
-	}
-	security, err = pemfile.Files{CAFile: m.TLS.CertFile}.Config()
-	return "ssl://" + net.JoinHostPort(host, port), security, err
-}
-
-// play counts and publishes every tick. It waits for the broker, which may be the daemon's own.
-func (f *hilFlags) play(ctx context.Context, cfg *site.Config, site *rig.Site, log zerolog.Logger) error {
-	publishes := !f.noMeters && site.OnMQTT != nil
-	broker, security, err := metersBroker(cfg.MQTT)
-	if err != nil && publishes {
-		return err
-	}
-	rarely := log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute})
-	ticker := time.NewTicker(cfg.Tick)
-	defer ticker.Stop()
-	var meters *hil.Meters
-	for {
-		switch site.Count(time.Now()); {
-		case !publishes:
-			err = nil
-		case meters == nil:
-			meters, err = hil.DialMeters(broker, cfg.SiteID, site.OnMQTT, security)
-		default:
-			meters.Lag = f.lag
-			_, err = meters.Report(time.Now())
-		}
-		if err != nil {
-			rarely.Warn().Err(err).Msg("waiting for the broker")
-		}
-		select {
-		case <-ticker.C:
-		case <-ctx.Done():
-			if meters != nil {
-				meters.Close()
-			}
-			return nil
-		}
-	}
+	var err error
+	options.Scenario, err = rig.LoadScenario(cfg, f.scenario, time.Now())
+	return options, err
 }

@@ -28,7 +28,7 @@ func importSubcommand(name, short string, convert converter) (*cobra.Command, *i
 		Use: name + " FILE...", Short: short,
 		Long: short + ", on stdout.\nWhat each column was taken to be goes to stderr, with the flag that overrides it.",
 		RunE: func(cmd *cobra.Command, files []string) error {
-			options, err := flags.settle(len(files))
+			options, err := flags.options(len(files))
 			if err != nil {
 				return usageError{err}
 			}

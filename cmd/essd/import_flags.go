@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -51,7 +50,8 @@ func (f *importFlags) addForReadings(cmd *cobra.Command) {
 	flags.Func("values", "the `kind` of values: interval for the energy in each, or counter for a running count",
 		oneOf(&f.Values, map[string]importer.Values{"interval": importer.PerInterval, "counter": importer.Counter}))
 	flags.Func("unit", "`unit` of the values: Wh, kWh, MWh, W, kW or MW", func(name string) error {
-		if f.Unit = parse.FindUnit(name); f.Unit.Quantity != parse.Energy && f.Unit.Quantity != parse.Power {
+		f.Unit = parse.FindUnit(name)
+		if f.Unit.Quantity != parse.Energy && f.Unit.Quantity != parse.Power {
 			return errors.New("choose Wh, kWh, MWh, W, kW or MW")
 		}
 		return nil
@@ -61,13 +61,15 @@ func (f *importFlags) addForReadings(cmd *cobra.Command) {
 func (f *importFlags) addForPrices(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.until, "until", "", "`time` up to which to write a price that has no end")
 	cmd.Flags().Func("unit", "`unit` of the prices, such as EUR/kWh, ct/kWh or EUR/MWh", func(name string) error {
-		if f.Unit = parse.FindUnit(name).AsPrice(); f.Unit.Quantity != parse.Price {
+		f.Unit = parse.FindUnit(name).AsPrice()
+		if f.Unit.Quantity != parse.Price {
 			return errors.New("write one such as EUR/kWh, ct/kWh or EUR/MWh")
 		}
 		return nil
 	})
 }
 
+// addColumn takes one --column. The name may itself have an equals sign.
 func (f *importFlags) addColumn(assignment string) error {
 	at := strings.LastIndex(assignment, "=")
 	if at <= 0 {
@@ -80,7 +82,8 @@ func (f *importFlags) addColumn(assignment string) error {
 		roles[string(role)] = role
 	}
 	var role importer.Role
-	if err := oneOf(&role, roles)(assignment[at+1:]); err != nil {
+	parseRole := oneOf(&role, roles)
+	if err := parseRole(assignment[at+1:]); err != nil {
 		return err
 	}
 	if f.Columns == nil {
@@ -90,19 +93,8 @@ func (f *importFlags) addColumn(assignment string) error {
 	return nil
 }
 
-func oneOf[T comparable](target *T, choices map[string]T) func(string) error {
-	return func(word string) error {
-		choice, known := choices[strings.ToLower(word)]
-		if !known {
-			return fmt.Errorf("choose one of %s", strings.Join(slices.Sorted(maps.Keys(choices)), ", "))
-		}
-		*target = choice
-		return nil
-	}
-}
-
-// settle checks the flags against each other.
-func (f *importFlags) settle(files int) (_ importer.Options, err error) {
+// options checks the flags against each other and the number of files, and gives the importer's options.
+func (f *importFlags) options(files int) (_ importer.Options, err error) {
 	switch {
 	case len(f.Households) > 1 && len(f.Households) != files:
 		return f.Options, fmt.Errorf("--household is given %d times for %d files; give it once, or once for each", len(f.Households), files)

@@ -4,24 +4,27 @@ import (
 	"fmt"
 	"io"
 
-	"essd/internal/format"
-	"essd/internal/site"
-
 	"github.com/spf13/cobra"
 
 	"essd/internal/analysis/report"
 	"essd/internal/config"
 	"essd/internal/daemon/admin"
+	"essd/internal/format"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
 func ledgerCommand() *cobra.Command {
+	balances := func(s ledger.Summary) []ledger.Balance { return s.Balances }
+	transfers := func(s ledger.Summary) []ledger.Transfer { return s.Transfers }
+	notes := func(s ledger.Summary) []ledger.Note { return s.Notes }
 	return group("ledger", "Look at the accounts and look after them, whether or not the daemon runs",
 		withConfig("verify", "Audit the ledger, and change nothing", config.ForLedger, verify),
-		listCommand("balances", "Show each household's credit, bill and saving to date", func(s ledger.Summary) []ledger.Balance { return s.Balances }, printBalances),
-		listCommand("transfers", "Show who has sent how much to whom, under individual metering", func(s ledger.Summary) []ledger.Transfer { return s.Transfers }, printTransfers),
-		listCommand("notes", "Show the record of overrides, limits, reloads, new meters and manual entries", func(s ledger.Summary) []ledger.Note { return s.Notes }, printNotes),
-		statementCommand(), exportCommand(), closeCommand(), adjustCommand(), giftCommand(), swapMeterCommand(),
+		listCommand("balances", "Show each household's credit, bill and saving to date", balances, printBalances),
+		listCommand("transfers", "Show who has sent how much to whom, under individual metering", transfers, printTransfers),
+		listCommand("notes", "Show the record of overrides, limits, reloads, new meters and manual entries", notes, printNotes),
+		statementCommand(), exportCommand(),
+		closeCommand(), adjustCommand(), giftCommand(), swapMeterCommand(),
 		backupCommand(), restoreCommand(), compactCommand(),
 	)
 }
@@ -39,8 +42,11 @@ func verify(cmd *cobra.Command, cfg *site.Config) error {
 	return nil
 }
 
-// listCommand shows one list of the accounts, as text or as JSON.
-func listCommand[T any](name, short string, list func(ledger.Summary) []T, printText func(io.Writer, ledger.Summary, *site.Config) error) *cobra.Command {
+// summaryPrinter prints one list of the accounts as text.
+type summaryPrinter func(io.Writer, ledger.Summary, *site.Config) error
+
+// listCommand makes a command that shows one list of the accounts, as text or as JSON.
+func listCommand[T any](name, short string, list func(ledger.Summary) []T, printText summaryPrinter) *cobra.Command {
 	var asJSON bool
 	cmd := withConfig(name, short, config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		s, err := admin.Summary(cmd.Context(), cfg)
@@ -48,7 +54,7 @@ func listCommand[T any](name, short string, list func(ledger.Summary) []T, print
 			return err
 		}
 		if asJSON {
-			return printJSON(cmd.OutOrStdout(), append([]T{}, list(s)...))
+			return printJSON(cmd.OutOrStdout(), append([]T{}, list(s)...)) // an empty list is [], not null
 		}
 		return printText(cmd.OutOrStdout(), s, cfg)
 	})
@@ -77,7 +83,7 @@ func printNotes(w io.Writer, s ledger.Summary, cfg *site.Config) (err error) {
 		_, err = fmt.Fprintln(w, "Nothing is on record.")
 	}
 	for _, n := range s.Notes {
-		_, err = fmt.Fprintf(w, "%s  %s\n", stamp(n.Time, cfg.Zone), format.Plain(localTimes(n.Text, cfg.Zone)))
+		_, err = fmt.Fprintf(w, "%s  %s\n", stamp(n.Time, cfg.Zone), forTerminal(n.Text, cfg.Zone))
 	}
 	return err
 }

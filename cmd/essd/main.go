@@ -1,4 +1,11 @@
 // Command essd runs a battery that several households share, and keeps their accounts.
+//
+// This package has flags, wiring and printing. The rules are in the packages that it calls. Start
+// with newRoot, which lists the commands; each is in the file of its name. These files serve them all:
+//
+//   - config.go loads a site's configuration for a command.
+//   - flags.go checks flags against each other, and usage.go explains a wrong call.
+//   - log.go makes the log, and print.go and progress.go write to the terminal.
 package main
 
 import (
@@ -11,9 +18,9 @@ import (
 	"runtime/debug"
 	"syscall"
 
-	"essd/internal/data/yamlfile"
-
 	"github.com/spf13/cobra"
+
+	"essd/internal/data/yamlfile"
 )
 
 const (
@@ -33,7 +40,9 @@ func main() {
 // newRoot makes all the commands, in the order in which a site comes to need them.
 func newRoot(stdout, stderr io.Writer) *cobra.Command {
 	root := group("essd", "Run a battery that several households share, and keep their accounts")
-	root.Version, root.SilenceUsage, root.SilenceErrors = version(), true, true
+	root.Version = version()
+	root.SilenceUsage = true
+	root.SilenceErrors = true
 	section := func(title string, commands ...*cobra.Command) {
 		root.AddGroup(&cobra.Group{ID: title, Title: title})
 		for _, cmd := range commands {
@@ -51,8 +60,10 @@ func newRoot(stdout, stderr io.Writer) *cobra.Command {
 	return root
 }
 
+// execute runs a command line, and gives the exit code.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	root, started := newRoot(stdout, stderr), false
+	root := newRoot(stdout, stderr)
+	started := false // an error before the command starts is one of the call
 	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
 	root.SetArgs(append([]string{}, args...)) // nil would mean those of the process
 	cmd, err := root.ExecuteContextC(ctx)
@@ -60,7 +71,8 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return 0
 	}
 	fmt.Fprintln(stderr, "essd:", err)
-	if _, wrongCall := errors.AsType[usageError](err); wrongCall || !started {
+	_, wrongCall := errors.AsType[usageError](err)
+	if wrongCall || !started {
 		fmt.Fprintf(stderr, "See `%s --help`.\n", cmd.CommandPath())
 		return exitUsage
 	}

@@ -10,14 +10,13 @@ import (
 	"strings"
 	"time"
 
-	"essd/internal/format"
-	"essd/internal/site"
-
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
 	"essd/internal/daemon"
+	"essd/internal/format"
+	"essd/internal/site"
 )
 
 type metersFlags struct {
@@ -38,26 +37,44 @@ func (f *metersFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	if f.every < 10*time.Millisecond || f.lasting < 0 {
 		return usageError{errors.New("--every must be at least 10ms, and --for not negative")}
 	}
-	ctx, out, log := cmd.Context(), cmd.OutOrStdout(), newLogAt(cmd, zerolog.WarnLevel)
+	log := newLogAt(cmd, zerolog.WarnLevel)
 	if f.lasting == 0 {
-		return daemon.WatchMeters(ctx, cfg, f.every, log, func(meters []daemon.MeterStatus) error {
-			if isTerminal(out) && !f.asJSON {
-				fmt.Fprint(out, "\x1b[H\x1b[2J") // each table takes the place of the last
-			}
-			return f.print(out, meters)
-		})
+		return f.printUntilStopped(cmd, cfg, log)
 	}
-	ctx, cancel := context.WithTimeout(ctx, f.lasting)
+	return f.printOnce(cmd, cfg, log)
+}
+
+func (f *metersFlags) printUntilStopped(cmd *cobra.Command, cfg *site.Config, log zerolog.Logger) error {
+	const clearScreen = "\x1b[H\x1b[2J"
+	out := cmd.OutOrStdout()
+	return daemon.WatchMeters(cmd.Context(), cfg, f.every, log, func(meters []daemon.MeterStatus) error {
+		if isTerminal(out) && !f.asJSON {
+			fmt.Fprint(out, clearScreen) // each table takes the place of the last
+		}
+		return f.print(out, meters)
+	})
+}
+
+// printOnce listens for the time of --for, and prints the last table.
+func (f *metersFlags) printOnce(cmd *cobra.Command, cfg *site.Config, log zerolog.Logger) error {
+	ctx, cancel := context.WithTimeout(cmd.Context(), f.lasting)
 	defer cancel()
+	quarter := max(f.lasting/4, time.Millisecond) // so that even a short time has a recent table
 	var last []daemon.MeterStatus
-	err := daemon.WatchMeters(ctx, cfg, min(f.every, max(f.lasting/4, time.Millisecond)), log, func(meters []daemon.MeterStatus) error { last = meters; return nil })
-	if err == nil {
-		err = f.print(out, last)
+	err := daemon.WatchMeters(ctx, cfg, min(f.every, quarter), log, func(meters []daemon.MeterStatus) error {
+		last = meters
+		return nil
+	})
+	if err != nil {
+		return err
 	}
-	if err == nil && slices.ContainsFunc(last, func(m daemon.MeterStatus) bool { return !m.InUse }) {
+	if err := f.print(cmd.OutOrStdout(), last); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(last, func(m daemon.MeterStatus) bool { return !m.InUse }) {
 		return errors.New("not every meter has a usable power")
 	}
-	return err
+	return nil
 }
 
 func (f *metersFlags) print(w io.Writer, meters []daemon.MeterStatus) error {
@@ -65,16 +82,25 @@ func (f *metersFlags) print(w io.Writer, meters []daemon.MeterStatus) error {
 		return json.NewEncoder(w).Encode(meters)
 	}
 	table := format.Table{Header: []string{"meter", "power W", "import kWh", "export kWh", "age s", "every s", "in use"}}
-	var remarks []string
+	notes := []string{"Power is positive when importing."}
 	for _, m := range meters {
+		inUse := "no"
+		if m.InUse {
+			inUse = "yes"
+		}
 		table.Rows = append(table.Rows, []string{
-			m.Name, known(m.PowerW, 1, 0), known(m.ImportWh, 1e-3, 3), known(m.ExportWh, 1e-3, 3), known(m.AgeS, 1, 1), known(m.IntervalS, 1, 1),
-			map[bool]string{true: "yes", false: "no"}[m.InUse],
+			m.Name,
+			numberOrUnknown(m.PowerW, 1, 0),
+			numberOrUnknown(m.ImportWh, 1e-3, 3),
+			numberOrUnknown(m.ExportWh, 1e-3, 3),
+			numberOrUnknown(m.AgeS, 1, 1),
+			numberOrUnknown(m.IntervalS, 1, 1),
+			inUse,
 		})
 		for _, remark := range m.Remarks {
-			remarks = append(remarks, format.Plain(m.Name+": "+remark))
+			notes = append(notes, format.Plain(m.Name+": "+remark))
 		}
 	}
-	table.Note = strings.Join(append([]string{"Power is positive when importing."}, remarks...), "\n")
+	table.Note = strings.Join(notes, "\n")
 	return table.WriteText(w)
 }

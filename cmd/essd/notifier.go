@@ -12,7 +12,7 @@ import (
 type notifier struct {
 	states chan string
 	done   chan struct{}
-	// watchdog is zero where there is none.
+	// watchdog is the timeout of systemd's watchdog, or zero where there is none.
 	watchdog time.Duration
 	fedAt    time.Time
 }
@@ -20,7 +20,8 @@ type notifier struct {
 func newNotifier(log zerolog.Logger) *notifier {
 	n := &notifier{states: make(chan string, 16), done: make(chan struct{})}
 	var err error
-	if n.watchdog, err = systemd.SdWatchdogEnabled(false); err != nil {
+	n.watchdog, err = systemd.SdWatchdogEnabled(false)
+	if err != nil {
 		log.Warn().Err(err).Msg("cannot read systemd's watchdog")
 	}
 	rarely := log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Hour})

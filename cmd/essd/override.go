@@ -6,29 +6,29 @@ import (
 	"os"
 	"os/user"
 
-	"essd/internal/format"
-	"essd/internal/site"
-
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/daemon/admin"
+	"essd/internal/site"
 )
 
 func overrideCommand() *cobra.Command {
 	var order daemon.Order
 	cmd := withConfig("override hold|charge|discharge|release|clear", "Command the running daemon's batteries for a limited time", config.ForLedger,
 		func(cmd *cobra.Command, cfg *site.Config) error {
-			order.Mode, order.By = daemon.Mode(cmd.Flags().Arg(0)), operator()
+			order.Mode = daemon.Mode(cmd.Flags().Arg(0))
+			order.By = operator()
 			if err := order.Check(); err != nil {
 				return usageError{err}
 			}
-			o, err := admin.SendOrder(cmd.Context(), cfg, order)
-			if err == nil {
-				fmt.Fprintf(cmd.OutOrStdout(), "On record: %s.\n", format.Plain(localTimes(o.String(), cfg.Zone)))
+			override, err := admin.SendOrder(cmd.Context(), cfg, order)
+			if err != nil {
+				return err
 			}
-			return err
+			fmt.Fprintf(cmd.OutOrStdout(), "On record: %s.\n", forTerminal(override.String(), cfg.Zone))
+			return nil
 		})
 	cmd.Long = cmd.Short + ".\n\nThe charge window and the grid's limits still hold. An override survives a restart, and is\nrecorded in the ledger; see `essd ledger notes`."
 	cmd.Example = `  essd override charge --power-kw 20 --for 3h --reason "storm warning"` + "\n  essd override clear"
@@ -39,7 +39,7 @@ func overrideCommand() *cobra.Command {
 	return cmd
 }
 
-// operator is who runs this command, by their own account.
+// operator names who runs this command. Under sudo, that is their own account.
 func operator() string {
 	name := fmt.Sprint("user ", os.Getuid())
 	if u, err := user.Current(); err == nil {

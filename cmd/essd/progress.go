@@ -25,22 +25,29 @@ type progress struct {
 	stopShowing func()
 }
 
-// unknownTotal is that of a job whose steps can only be counted.
+// unknownTotal is the total of a job whose steps can only be counted.
 const unknownTotal = -1
 
+// startProgress shows a job's progress until stopShowing is called: as a bar on a terminal, and as lines elsewhere.
 func startProgress(w io.Writer, what string, total int) *progress {
 	p := &progress{w: w, what: what, total: int64(total)}
 	if !isTerminal(w) {
 		p.every(logLineInterval, p.logLine, func() {})
 		return p
 	}
-	options := []progressbar.Option{progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(what), progressbar.OptionClearOnFinish()}
+	options := []progressbar.Option{
+		progressbar.OptionSetWriter(w),
+		progressbar.OptionSetDescription(what),
+		progressbar.OptionClearOnFinish(),
+	}
 	if total == unknownTotal { // its spinner would otherwise turn by a goroutine of its own
 		options = append(options, progressbar.OptionShowCount(), progressbar.OptionSetSpinnerChangeInterval(0))
 	}
 	bar := progressbar.NewOptions64(p.total, options...)
 	// A bar that cannot be drawn is no reason to stop the job.
-	p.every(redrawInterval, func() { _ = bar.Set64(p.done.Load()) }, func() { _ = bar.Finish() })
+	redraw := func() { _ = bar.Set64(p.done.Load()) }
+	finish := func() { _ = bar.Finish() }
+	p.every(redrawInterval, redraw, finish)
 	return p
 }
 
@@ -56,6 +63,7 @@ func (p *progress) logLine() {
 	fmt.Fprintf(p.w, "%s: %d%%\n", p.what, 100*p.done.Load()/max(p.total, 1))
 }
 
+// every calls show at an interval, from a goroutine, and finish once it is stopped.
 func (p *progress) every(interval time.Duration, show, finish func()) {
 	var showing sync.WaitGroup
 	stop := make(chan struct{})

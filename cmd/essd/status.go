@@ -6,41 +6,45 @@ import (
 	"io"
 	"time"
 
-	"essd/internal/format"
-	"essd/internal/site"
-
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/daemon/admin"
+	"essd/internal/format"
+	"essd/internal/site"
 	"essd/telemetry"
 )
 
 func statusCommand() *cobra.Command {
-	var asJSON, strict bool
+	var asJSON, failOnAlarm bool
 	cmd := withConfig("status", "Show what the running daemon does, and what needs attention", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		s, err := admin.Status(cmd.Context(), cfg)
-		switch {
-		case err != nil:
-		case asJSON:
+		if err != nil {
+			return err
+		}
+		if asJSON {
 			err = printJSON(cmd.OutOrStdout(), s)
-		default:
+		} else {
 			err = printStatus(cmd.OutOrStdout(), s, cfg.Zone)
 		}
-		if err == nil && strict && len(s.Alarms) > 0 {
+		if err != nil {
+			return err
+		}
+		if failOnAlarm && len(s.Alarms) > 0 {
 			return errors.New("there is an alarm")
 		}
-		return err
+		return nil
 	})
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	cmd.Flags().BoolVar(&strict, "fail-on-alarm", false, "exit 1 while there is an alarm")
+	cmd.Flags().BoolVar(&failOnAlarm, "fail-on-alarm", false, "exit 1 while there is an alarm")
 	return cmd
 }
 
 func printBattery(w io.Writer, b daemon.BatteryStatus) {
 	doing := string(b.Setpoint.State)
-	switch powerKW := format.Number(float64(b.Setpoint.PowerW)/1e3, 1); b.Setpoint.State {
+	powerKW := format.Number(float64(b.Setpoint.PowerW)/1e3, 1)
+	switch b.Setpoint.State {
 	case telemetry.Controlled:
 		doing = "told " + powerKW + " kW"
 	case telemetry.Observing:
@@ -52,7 +56,7 @@ func printBattery(w io.Writer, b daemon.BatteryStatus) {
 		doing += " (" + b.Setpoint.Limit + ")"
 	}
 	fmt.Fprintf(w, "\nBattery %s: %s.\n", b.ID, doing)
-	fmt.Fprintf(w, "  charge in %%: %s, power in kW: %s, writes: %d\n", known(b.SoC, 100, 0), known(b.PowerW, 1e-3, 1), b.Writes)
+	fmt.Fprintf(w, "  charge in %%: %s, power in kW: %s, writes: %d\n", numberOrUnknown(b.SoC, 100, 0), numberOrUnknown(b.PowerW, 1e-3, 1), b.Writes)
 	for _, remark := range b.Remarks {
 		fmt.Fprintf(w, "  %s\n", remark)
 	}
@@ -75,7 +79,7 @@ func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 		fmt.Fprintf(w, "The accounts are settled until %s.\n", stamp(s.SettledUntil, zone))
 	}
 	if s.Override != nil {
-		fmt.Fprintf(w, "Override: %s.\n", format.Plain(localTimes(s.Override.String(), zone)))
+		fmt.Fprintf(w, "Override: %s.\n", forTerminal(s.Override.String(), zone))
 	}
 	if l := s.ImportLimit; l != nil {
 		fmt.Fprintf(w, "The grid operator limits import to %s kW until %s.\n", format.Number(l.MaxImportW/1e3, 1), stamp(l.Until, zone))
@@ -89,13 +93,17 @@ func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 	for _, b := range s.Batteries {
 		printBattery(w, b)
 	}
+	return printAlarms(w, s, zone)
+}
+
+func printAlarms(w io.Writer, s daemon.Status, zone *time.Location) error {
 	if len(s.Alarms) == 0 {
 		_, err := fmt.Fprintln(w, "\nNo alarms.")
 		return err
 	}
 	_, err := fmt.Fprintln(w, "\nAlarms:")
 	for _, a := range s.Alarms {
-		fmt.Fprintf(w, "  %s, since %s: %s\n", a.Subject, stamp(a.Since, zone), format.Plain(localTimes(a.Message, zone)))
+		fmt.Fprintf(w, "  %s, since %s: %s\n", a.Subject, stamp(a.Since, zone), forTerminal(a.Message, zone))
 	}
 	return err
 }

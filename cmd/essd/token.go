@@ -4,51 +4,49 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
-	"slices"
-	"strings"
 	"time"
-
-	"essd/internal/format"
-	"essd/internal/site"
 
 	"github.com/spf13/cobra"
 
 	"essd/internal/config"
+	"essd/internal/format"
+	"essd/internal/site"
 	"essd/internal/web/token"
 )
 
 func tokenCommand() *cobra.Command {
-	revoke := withConfig("revoke ID", "End a token at once, with all who are signed in by it", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
-		id, _, _ := strings.Cut(cmd.Flags().Arg(0), ".")
-		if err := token.Dir(cfg.TokensDir()).Revoke(id); err != nil {
-			return fmt.Errorf("%w; `essd token list` shows the ids", err)
-		}
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Revoked %s.\n", id)
-		return err
-	})
-	return group("token", "Make, list and revoke the tokens of the web page and its API", newTokenCommand(), listTokensCommand(), revoke)
+	return group("token", "Make, list and revoke the tokens of the web page and its API",
+		newTokenCommand(),
+		listTokensCommand(),
+		withConfig("revoke ID", "End a token at once, with all who are signed in by it", config.ForLedger, revokeToken),
+	)
+}
+
+func revokeToken(cmd *cobra.Command, cfg *site.Config) error {
+	id := token.IDOf(cmd.Flags().Arg(0))
+	if err := token.Dir(cfg.TokensDir()).Revoke(id); err != nil {
+		return fmt.Errorf("%w; `essd token list` shows the ids", err)
+	}
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), "Revoked %s.\n", id)
+	return err
 }
 
 func newTokenCommand() *cobra.Command {
 	var household string
 	cmd := withConfig("new operator|monitor|household", "Print a new token, which cannot be shown again", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		role := token.Role(cmd.Flags().Arg(0))
+		secret, err := token.IssueFor(cfg, role, household, time.Now())
 		switch {
-		case (role == token.Household) != (household != ""):
+		case errors.Is(err, token.ErrHouseholdAndRole):
 			return usageError{errors.New("a household's token, and no other, needs --household")}
-		case role == token.Household && !slices.Contains(cfg.AccountIDs(), household):
+		case errors.Is(err, token.ErrNoAccount):
 			return usageError{fmt.Errorf("--household: the configuration has none called %q", household)}
+		case err != nil:
+			return err
 		}
-		if _, err := os.Stat(cfg.StateDir); err != nil { // one that root made would not be the daemon's
-			return fmt.Errorf("%w; start essd once first", err)
-		}
-		secret, err := token.Dir(cfg.TokensDir()).Issue(role, household, time.Now())
-		if err == nil {
-			fmt.Fprintln(cmd.OutOrStdout(), secret)
-			fmt.Fprintln(cmd.ErrOrStderr(), "Sign in with it at /login, or send it as a bearer token. Only its hash is kept.")
-		}
-		return err
+		fmt.Fprintln(cmd.OutOrStdout(), secret)
+		fmt.Fprintln(cmd.ErrOrStderr(), "Sign in with it at /login, or send it as a bearer token. Only its hash is kept.")
+		return nil
 	})
 	cmd.ValidArgs = []string{string(token.Operator), string(token.Monitor), string(token.Household)}
 	cmd.Flags().StringVar(&household, "household", "", "`id` of the household or owner whose token it is")
@@ -61,7 +59,8 @@ func listTokensCommand() *cobra.Command {
 		grants, err := token.Dir(cfg.TokensDir()).List()
 		if err != nil {
 			return err
-		} else if asJSON {
+		}
+		if asJSON {
 			return printJSON(cmd.OutOrStdout(), grants)
 		}
 		if len(grants) == 0 {

@@ -31,10 +31,12 @@ func explainMistakes(root *cobra.Command) {
 		case cmd.HasSubCommands():
 			// The flags that follow a mistyped command are not the mistake.
 			cmd.FParseErrWhitelist.UnknownFlags = true
-			cmd.Args, cmd.Run = explainCommand, func(*cobra.Command, []string) {}
+			cmd.Args = explainCommand
+			cmd.Run = func(*cobra.Command, []string) {} // or cobra would not call Args
 		case cmd.Name() == "help":
 			cmd.Args = func(_ *cobra.Command, topic []string) error {
-				if found, rest, _ := root.Find(topic); len(rest) > 0 && found.HasSubCommands() {
+				found, rest, _ := root.Find(topic)
+				if len(rest) > 0 && found.HasSubCommands() {
 					return explainCommand(found, rest)
 				}
 				return nil
@@ -53,6 +55,7 @@ func withDescendants(cmd *cobra.Command) []*cobra.Command {
 	return all
 }
 
+// explainCommand is the error of a group that was called with no command, or with one that it does not have.
 func explainCommand(cmd *cobra.Command, args []string) error {
 	var choices, near []string
 	for _, child := range cmd.Commands() {
@@ -68,7 +71,9 @@ func explainCommand(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("`%s` needs a command: %s", cmd.CommandPath(), listed(choices, "or"))
 	}
 	for _, other := range withDescendants(cmd.Root()) {
-		if other.Name() == args[0] && other.HasParent() || other.Parent() == cmd && resembles(args[0], other.Name()) {
+		isInAnotherGroup := other.HasParent() && other.Name() == args[0]
+		isMisspelt := other.Parent() == cmd && resembles(args[0], other.Name())
+		if isInAnotherGroup || isMisspelt {
 			near = append(near, "`"+other.CommandPath()+"`")
 		}
 	}
@@ -84,14 +89,20 @@ func explainCommand(cmd *cobra.Command, args []string) error {
 // checkArguments holds a call to its command's usage line: `WORD`, `one|other`, `[OPTIONAL]` or `SEVERAL...`.
 func checkArguments(cmd *cobra.Command, args []string) error {
 	_, wanted, _ := strings.Cut(cmd.Use, " ")
-	most := min(len(wanted), 1)
+	maxArgs := 1
+	if wanted == "" {
+		maxArgs = 0
+	}
+	isOptional := strings.HasPrefix(wanted, "[")
+	takesSeveral := strings.HasSuffix(wanted, "...")
 	choices := strings.Split(wanted, "|")
 	switch {
-	case len(args) == 0 && most > 0 && !strings.HasPrefix(wanted, "["):
+	case len(args) == 0 && maxArgs > 0 && !isOptional:
 		return fmt.Errorf("an argument is missing; write `%s %s`", cmd.CommandPath(), wanted)
-	case len(args) > most && !strings.HasSuffix(wanted, "..."):
-		stray := args[most]
-		if cmd.Flag("config") != nil && (strings.HasSuffix(stray, ".yaml") || strings.HasSuffix(stray, ".yml")) {
+	case len(args) > maxArgs && !takesSeveral:
+		stray := args[maxArgs]
+		isYAML := strings.HasSuffix(stray, ".yaml") || strings.HasSuffix(stray, ".yml")
+		if isYAML && cmd.Flag("config") != nil {
 			return fmt.Errorf("unexpected argument %q; did you mean --config %s?", stray, stray)
 		}
 		return fmt.Errorf("unexpected argument %q; a value follows its flag, in quotes if it has spaces", stray)
@@ -101,31 +112,39 @@ func checkArguments(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
+// explainFlag puts an error of the flag parser into plain words.
 func explainFlag(cmd *cobra.Command, err error) error {
 	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
-		name, dashes := unknown.GetSpecifiedName(), "--"
-		if short := unknown.GetSpecifiedShortnames(); short != "" {
-			name, dashes = short, "-"
-		}
-		name, _, _ = strings.Cut(name, "=")
-		var near []string
-		cmd.Flags().VisitAll(func(f *pflag.Flag) {
-			if resembles(name, f.Name) {
-				near = append(near, f.Name)
-			}
-		})
-		if len(near) > 0 {
-			return fmt.Errorf("unknown flag %s%s; did you mean %s?", dashes, name, listedFlags(near, "or"))
-		}
-		return fmt.Errorf("unknown flag %s%s", dashes, name)
+		return explainUnknownFlag(cmd, unknown)
 	}
 	if bare, ok := errors.AsType[*pflag.ValueRequiredError](err); ok {
 		return fmt.Errorf("--%s needs a value", bare.GetFlag().Name)
 	}
-	invalid, ok := errors.AsType[*pflag.InvalidValueError](err)
-	if !ok {
-		return err
+	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
+		return explainInvalidValue(invalid)
 	}
+	return err
+}
+
+func explainUnknownFlag(cmd *cobra.Command, unknown *pflag.NotExistError) error {
+	dashes, name := "--", unknown.GetSpecifiedName()
+	if short := unknown.GetSpecifiedShortnames(); short != "" {
+		dashes, name = "-", short
+	}
+	name, _, _ = strings.Cut(name, "=")
+	var near []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if resembles(name, f.Name) {
+			near = append(near, f.Name)
+		}
+	})
+	if len(near) > 0 {
+		return fmt.Errorf("unknown flag %s%s; did you mean %s?", dashes, name, listedFlags(near, "or"))
+	}
+	return fmt.Errorf("unknown flag %s%s", dashes, name)
+}
+
+func explainInvalidValue(invalid *pflag.InvalidValueError) error {
 	advice := invalid.Unwrap().Error()
 	switch invalid.GetFlag().Value.Type() {
 	case "bool":
@@ -145,14 +164,19 @@ func explainFlag(cmd *cobra.Command, err error) error {
 // resembles says whether what was typed is a name cut short, drawn out or slightly misspelt.
 func resembles(typed, name string) bool {
 	typed = strings.ReplaceAll(strings.ToLower(typed), "_", "-")
-	if typed != "" && strings.HasPrefix(name, typed) || strings.HasPrefix(typed, name) {
+	if typed == "" {
+		return false
+	}
+	if strings.HasPrefix(name, typed) || strings.HasPrefix(typed, name) {
 		return true
 	}
+	// cobra measures the edit distance, but only for the commands of a group.
 	speller := group("", "", &cobra.Command{Use: name, Run: func(*cobra.Command, []string) {}})
 	speller.SuggestionsMinimumDistance = min(len(typed)/3, 2)
-	return typed != "" && len(speller.SuggestionsFor(typed)) > 0
+	return len(speller.SuggestionsFor(typed)) > 0
 }
 
+// listed joins words as in "a, b or c".
 func listed(words []string, conjunction string) string {
 	last := len(words) - 1
 	if last < 1 {

@@ -10,7 +10,7 @@ type Connection struct {
 }
 
 // count prices what has flowed between two ticks.
-func (c *Connection) count(from, to truth) {
+func (c *Connection) count(from, to trueState) {
 	onGrid := to.at.Sub(from.at) - (to.IslandFor - from.IslandFor)
 	c.Cost += from.price.Cost((to.GridWh - from.GridWh) / 1e3)
 	c.CostWithoutBattery += from.price.Cost(from.netW * onGrid.Hours() / 1e3)

@@ -34,10 +34,10 @@ func steadyHome(t *testing.T, site string) Scenario {
 	return s
 }
 
-func playHardware(t *testing.T, initialSoC float64, hardware string) Outcome {
+func playWith(t *testing.T, initialSoC float64, hardware string) Outcome {
 	t.Helper()
 	s := steadyHome(t, fmt.Sprintf(testSite, initialSoC))
-	testbed.Must(t, s.LoadHardware(testbed.File(t, "scenario.yaml", hardware)))
+	testbed.Must(t, s.LoadTraitsAndFaults(testbed.File(t, "scenario.yaml", hardware)))
 	outcome, err := Run(t.Context(), s, Options{StateDir: t.TempDir(), Listen: "127.0.0.1:0", Out: io.Discard})
 	testbed.Must(t, err)
 	return outcome
@@ -51,7 +51,7 @@ func wantNear(t *testing.T, what string, got, want float64) {
 }
 
 func TestDarkHomesAreNoSaving(t *testing.T) {
-	got := playHardware(t, 0, "faults: [{battery: main, fault: inverter-fault}, {at: 1h, for: 90m, battery: main, fault: power-cut}]")
+	got := playWith(t, 0, "faults: [{battery: main, fault: inverter-fault}, {at: 1h, for: 90m, battery: main, fault: power-cut}]")
 	wantNear(t, "cost", got.Connection.Cost, 1.5)
 	wantNear(t, "cost without the battery", got.Connection.CostWithoutBattery, 1.5)
 	wantNear(t, "dark hours", got.Plant.DarkHours, 1.5)
@@ -60,7 +60,7 @@ func TestDarkHomesAreNoSaving(t *testing.T) {
 }
 
 func TestTheConnectionSeesABatteryThatRunsByItself(t *testing.T) {
-	got := playHardware(t, 1, `
+	got := playWith(t, 1, `
 batteries: [{id: main, health: 0.5, self_consumes: true}]
 faults: [{battery: main, fault: offline}, {at: 1h, for: 1h, battery: main, fault: power-cut}]`)
 	wantNear(t, "cost", got.Connection.Cost, 0)
@@ -71,7 +71,7 @@ faults: [{battery: main, fault: offline}, {at: 1h, for: 1h, battery: main, fault
 }
 
 func TestAHybridsPanelsAreASharedArrayAndNoSavingOfTheBattery(t *testing.T) {
-	got := playHardware(t, 0.5, "batteries: [{id: main, solar_peak_kw: 6}]")
+	got := playWith(t, 0.5, "batteries: [{id: main, solar_peak_kw: 6}]")
 	wantNear(t, "cost", got.Connection.Cost, 0)
 	wantNear(t, "cost without the battery", got.Connection.CostWithoutBattery, -0.4)
 	exportedKWh := -got.Connection.Cost / 0.1 // by the driver's probes of the panels
@@ -80,14 +80,14 @@ func TestAHybridsPanelsAreASharedArrayAndNoSavingOfTheBattery(t *testing.T) {
 }
 
 func TestAMeterHasItsFaults(t *testing.T) {
-	got := playHardware(t, 0.5, "faults: [{meter: a, fault: silent}]")
+	got := playWith(t, 0.5, "faults: [{meter: a, fault: silent}]")
 	wantNear(t, "booked kWh", float64(got.Balances[0].ImportWh)/1e3, 0)
 	wantNear(t, "cost", got.Connection.Cost, 2.4)
 }
 
 func TestPanelsNeedAnOwnerUnderIndividualMetering(t *testing.T) {
 	s := steadyHome(t, fmt.Sprintf(testSite, 0.5)+"metering: individual")
-	err := s.LoadHardware(testbed.File(t, "scenario.yaml", "batteries: [{id: main, solar_peak_kw: 6}]"))
+	err := s.LoadTraitsAndFaults(testbed.File(t, "scenario.yaml", "batteries: [{id: main, solar_peak_kw: 6}]"))
 	if want := "need an owner"; !strings.Contains(fmt.Sprint(err), want) {
 		t.Errorf("got %v, want %q", err, want)
 	}
@@ -95,9 +95,9 @@ func TestPanelsNeedAnOwnerUnderIndividualMetering(t *testing.T) {
 
 func TestTheHistoryHasTheHybridsPanels(t *testing.T) {
 	s := steadyHome(t, fmt.Sprintf(testSite, 0.5))
-	testbed.Must(t, s.LoadHardware(testbed.File(t, "scenario.yaml", "batteries: [{id: main, solar_peak_kw: 6}]")))
+	testbed.Must(t, s.LoadTraitsAndFaults(testbed.File(t, "scenario.yaml", "batteries: [{id: main, solar_peak_kw: 6}]")))
 	s.History.Loads = map[string]controller.History{"": {Last: s.Start.Unix(), StepSeconds: 900, NetKW: controller.Profile{2}}}
-	h, err := buildHardware(s, func() time.Time { return s.Start })
+	h, err := newSimulatedSite(s, func() time.Time { return s.Start })
 	testbed.Must(t, err)
 	past := h.history().Loads[""].NetKW
 	wantNear(t, "the last net load in kW", past[len(past)-1], -1)
@@ -106,7 +106,7 @@ func TestTheHistoryHasTheHybridsPanels(t *testing.T) {
 func TestAConfiguredArrayIsMeteredBesideAHybridOfTheSameID(t *testing.T) {
 	s := steadyHome(t, fmt.Sprintf(testSite, 0.5)+"owners: [{id: landlord}]\nsolar: [{id: main, owners: {landlord: 1}}]")
 	s.Arrays[0].NetW = func(time.Time) float64 { return -1000 }
-	testbed.Must(t, s.LoadHardware(testbed.File(t, "scenario.yaml", "batteries: [{id: main, solar_peak_kw: 6}]")))
+	testbed.Must(t, s.LoadTraitsAndFaults(testbed.File(t, "scenario.yaml", "batteries: [{id: main, solar_peak_kw: 6}]")))
 	got, err := Run(t.Context(), s, Options{StateDir: t.TempDir(), Listen: "127.0.0.1:0", Out: io.Discard})
 	testbed.Must(t, err)
 	wantNear(t, "the home's solar kWh", float64(got.Balances[0].SolarWh)/1e3, 12)

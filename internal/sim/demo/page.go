@@ -11,14 +11,15 @@ import (
 	"essd/internal/web/token"
 )
 
-// servePage prints links that open both views. Unless it was told where, it takes any port if the usual one is in use.
-func (d *demo) servePage(running *daemon.Daemon) (*web.Server, error) {
+// servePage serves the web page, and prints links that open the site's view and a household's. If no
+// address was asked for and the usual one is in use, it takes any port.
+func (d *demo) servePage(essd *daemon.Daemon) (*web.Server, error) {
 	cfg := *d.Config
 	cfg.HTTP = site.HTTP{Listen: d.Listen}
-	server, err := web.Serve(running, &cfg, d.Log)
+	server, err := web.Serve(essd, &cfg, d.Log)
 	if err != nil && d.Listen == "" {
 		cfg.HTTP.Listen = "127.0.0.1:0"
-		server, err = web.Serve(running, &cfg, d.Log)
+		server, err = web.Serve(essd, &cfg, d.Log)
 	}
 	if err != nil {
 		return nil, err

@@ -19,7 +19,7 @@ type Plant struct {
 }
 
 // count adds what has happened between two ticks.
-func (p *Plant) count(from, to truth) {
+func (p *Plant) count(from, to trueState) {
 	p.StoredKWh = to.storedWh / 1e3
 	p.CurtailedKWh = to.CurtailedWh / 1e3
 	p.PowerCutHours = to.IslandFor.Hours()

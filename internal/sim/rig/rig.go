@@ -1,4 +1,7 @@
 // Package rig builds simulated hardware to match a site's configuration.
+//
+// Start with [Start], which serves each configured device on Modbus, and [Site.Run], which keeps the
+// meters counting and publishing in real time. [LoadScenario] reads a file of faults to inject.
 package rig
 
 import (
@@ -6,60 +9,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
-	"essd/internal/site"
-
 	"essd/hil"
-	"essd/internal/config"
+	"essd/internal/site"
 	"essd/telemetry"
 )
 
-// BatterySpec is a simulated battery that matches its configuration, and reports whole percents.
-func BatterySpec(b site.Battery) hil.BatterySpec {
-	return hil.BatterySpec{
-		CapacityWh: b.CapacityKWh * 1e3, InitialSoC: b.InitialSoC,
-		MaxChargeW: b.MaxChargeKW * 1e3, MaxDischargeW: b.MaxDischargeKW * 1e3,
-		ChargeEfficiency: b.ChargeEfficiency, DischargeEfficiency: b.DischargeEfficiency,
-		PeukertExponent: b.PeukertExponent, PeukertRatedW: b.RatedKW * 1e3,
-		RampWPerS: max(b.MaxChargeKW, b.MaxDischargeKW) * 1e3 / 2, SoCStep: 0.01,
-	}
-}
-
-// AddBattery connects a battery to a site, with the traits and faults that a scenario has for its id.
-// sun is the fraction of their peak that the scenario's panels could give.
-func AddBattery(site *hil.Site, id string, spec hil.BatterySpec, scenario Scenario, sun func(time.Time) float64) (*hil.Battery, error) {
-	traits, listed := scenario.Traits[id]
-	if listed {
-		traits.Apply(&spec)
-	}
-	battery, err := site.AddBattery(spec)
-	if err != nil {
-		return nil, fmt.Errorf("battery %q: %w", id, err)
-	}
-	if traits.SolarPeakW > 0 {
-		battery.SetSun(func(t time.Time) float64 { return traits.SolarPeakW * sun(t) })
-	}
-	battery.Inject(scenario.Batteries[id]...)
-	return battery, nil
-}
-
-// GeneratedSun is the fraction of their peak that panels give under the sky of a seed's [hil.Community].
-func GeneratedSun(seed uint64, zone *time.Location) func(time.Time) float64 {
-	netW := hil.Array(1, seed, zone)
-	return func(t time.Time) float64 { return -netW(t) }
-}
-
-// Lone configures one battery, "main", of 20 kWh and 10 kW and half full, with the driver that a
-// personality needs. keys are more of the battery's, in YAML's flow style.
-func Lone(personality, url, keys string) (*site.Config, error) {
-	driver, _, _ := strings.Cut(personality, "-")
-	const site = "batteries: [{id: main, driver: %s, url: %q, capacity_kwh: 20, initial_soc: 0.5, max_charge_kw: 10, max_discharge_kw: 10, %s}]"
-	return config.Parse("the simulated battery", fmt.Appendf(nil, site, driver, url, keys), config.ForCommissioning)
-}
-
-// Options says what the configuration does not.
+// Options says what the simulated hardware needs beyond the configuration.
 type Options struct {
 	Now func() time.Time
 	// NetW gives the load behind a household's or an array's meter, by the meter's name.
@@ -75,13 +32,15 @@ type Options struct {
 	Sun func(time.Time) float64
 }
 
-// Site is the hardware, serving Modbus at the configured addresses.
+// Site is the simulated hardware, serving Modbus at the configured addresses.
 type Site struct {
 	Batteries []*hil.Battery
 	// OnMQTT are the meters that send essd's own format. Missing names those that cannot be simulated.
 	OnMQTT  []hil.Household
 	Missing []string
 
+	cfg *site.Config
+	// gauges are the counters behind the Modbus meters.
 	gauges  []*hil.Gauge
 	devices map[string][]*hil.Device // by address
 	servers []*hil.Server
@@ -100,10 +59,10 @@ func meterPersonality(driver string) string {
 	return ""
 }
 
-// Start builds the hardware and serves it.
+// Start builds a site's hardware, and serves it until Close. It fails with [ErrUnfit], or if an address is taken.
 func Start(cfg *site.Config, o Options) (*Site, error) {
-	s := &Site{devices: map[string][]*hil.Device{}}
-	if err := s.build(cfg, o); err != nil {
+	s := &Site{cfg: cfg, devices: map[string][]*hil.Device{}}
+	if err := s.build(o); err != nil {
 		return nil, fmt.Errorf("%w %w", ErrUnfit, err)
 	}
 	for address, devices := range s.devices {
@@ -116,36 +75,26 @@ func Start(cfg *site.Config, o Options) (*Site, error) {
 	return s, nil
 }
 
-func (s *Site) build(cfg *site.Config, o Options) error {
+func (s *Site) build(o Options) error {
 	plant := hil.NewSite(o.Now)
 	plant.AddLoad(func(time.Time) float64 { return o.CommonW })
 	grid := s.counted(plant.GridGauge())
-	behind := map[string][]*hil.Battery{}
-	for _, b := range cfg.Batteries {
-		spec := BatterySpec(b)
-		if o.Adjust != nil {
-			o.Adjust(&spec)
-		}
-		battery, err := AddBattery(plant, b.ID, spec, o.Scenario, o.Sun)
+	batteriesBehind := map[string][]*hil.Battery{} // by meter
+	for _, b := range s.cfg.Batteries {
+		battery, err := s.addBattery(plant, b, grid, o)
 		if err != nil {
 			return err
 		}
-		s.Batteries = append(s.Batteries, battery)
-		behind[b.Household] = append(behind[b.Household], battery)
-		device, err := hil.NewDevice(cmp.Or(o.Personalities[b.ID], b.Driver), hil.Rig{Unit: b.Unit, Battery: battery, Gauge: grid, SinglePhase: b.SinglePhase})
-		if err != nil {
-			return fmt.Errorf("battery %q: %w", b.ID, err)
-		}
-		s.devices[b.URL] = append(s.devices[b.URL], device)
+		batteriesBehind[b.Household] = append(batteriesBehind[b.Household], battery)
 	}
-	for _, m := range cfg.Meters() {
+	for _, m := range s.cfg.Meters() {
 		h := hil.Household{ID: m.Name, Faults: o.Scenario.Meters[m.Name]}
 		if m.Name == telemetry.GridMeter {
 			h.Gauge = plant.GridGauge()
 		} else {
-			h.Gauge = plant.AddLoad(o.NetW(m.Name), behind[m.Name]...)
+			h.Gauge = plant.AddLoad(o.NetW(m.Name), batteriesBehind[m.Name]...)
 		}
-		err := s.addMeter(cfg, m, h, o.Now)
+		err := s.addMeter(m, h, o.Now)
 		if err != nil {
 			return fmt.Errorf("the meter of %s: %w", m.Name, err)
 		}
@@ -153,25 +102,66 @@ func (s *Site) build(cfg *site.Config, o Options) error {
 	return nil
 }
 
-func (s *Site) addMeter(cfg *site.Config, m site.NamedMeter, h hil.Household, now func() time.Time) error {
-	switch d := m.Device; {
-	case d == nil && m.Mapping == nil:
-		h.Topic = telemetry.ReadingTopic(cfg.SiteID, m.Name)
-		for _, u := range cfg.Users() {
-			if u.Name == m.Name && u.Role == telemetry.RoleHousehold || slices.Contains(u.Topics, h.Topic) {
-				h.User, h.Password = u.Name, string(u.Password)
-			}
-		}
-		s.OnMQTT = append(s.OnMQTT, h)
-	case d != nil && slices.ContainsFunc(s.devices[d.URL], func(other *hil.Device) bool { return other.HasUnit(d.Unit) }):
-		// It is part of an inverter.
-	case d != nil && meterPersonality(d.Driver) != "":
-		device, err := hil.NewDevice(meterPersonality(d.Driver), hil.Rig{Unit: d.Unit, Gauge: s.counted(h.Gauge), Now: now, Faults: h.Faults})
-		s.devices[d.URL] = append(s.devices[d.URL], device)
-		return err
-	default:
-		s.Missing = append(s.Missing, m.Name)
+// addBattery connects a battery to the plant, and gives it a Modbus device.
+func (s *Site) addBattery(plant *hil.Site, b site.Battery, grid *hil.Gauge, o Options) (*hil.Battery, error) {
+	spec := BatterySpec(b)
+	if o.Adjust != nil {
+		o.Adjust(&spec)
 	}
+	battery, err := AddBattery(plant, b.ID, spec, o.Scenario, o.Sun)
+	if err != nil {
+		return nil, err
+	}
+	personality := cmp.Or(o.Personalities[b.ID], b.Driver)
+	device, err := hil.NewDevice(personality, hil.Rig{Unit: b.Unit, Battery: battery, Gauge: grid, SinglePhase: b.SinglePhase})
+	if err != nil {
+		return nil, fmt.Errorf("battery %q: %w", b.ID, err)
+	}
+	s.Batteries = append(s.Batteries, battery)
+	s.devices[b.URL] = append(s.devices[b.URL], device)
+	return battery, nil
+}
+
+// addMeter simulates a meter on MQTT or on Modbus, or else lists it as missing.
+func (s *Site) addMeter(m site.NamedMeter, h hil.Household, now func() time.Time) error {
+	switch {
+	case m.Device != nil:
+		return s.addModbusMeter(*m.Device, h, now)
+	case m.Mapping != nil: // a format of the meter's own
+		s.Missing = append(s.Missing, m.Name)
+	default:
+		s.addMQTTMeter(h)
+	}
+	return nil
+}
+
+func (s *Site) addMQTTMeter(h hil.Household) {
+	h.Topic = telemetry.ReadingTopic(s.cfg.SiteID, h.ID)
+	for _, user := range s.cfg.Users() {
+		isHousehold := user.Name == h.ID && user.Role == telemetry.RoleHousehold
+		if isHousehold || slices.Contains(user.Topics, h.Topic) {
+			h.User = user.Name
+			h.Password = string(user.Password)
+		}
+	}
+	s.OnMQTT = append(s.OnMQTT, h)
+}
+
+func (s *Site) addModbusMeter(d site.Device, h hil.Household, now func() time.Time) error {
+	isPartOfInverter := slices.ContainsFunc(s.devices[d.URL], func(other *hil.Device) bool { return other.HasUnit(d.Unit) })
+	if isPartOfInverter {
+		return nil
+	}
+	personality := meterPersonality(d.Driver)
+	if personality == "" {
+		s.Missing = append(s.Missing, h.ID)
+		return nil
+	}
+	device, err := hil.NewDevice(personality, hil.Rig{Unit: d.Unit, Gauge: s.counted(h.Gauge), Now: now, Faults: h.Faults})
+	if err != nil {
+		return err
+	}
+	s.devices[d.URL] = append(s.devices[d.URL], device)
 	return nil
 }
 
@@ -188,7 +178,7 @@ func (s *Site) Count(now time.Time) {
 	}
 }
 
-// Close stops serving.
+// Close stops serving the devices.
 func (s *Site) Close() (err error) {
 	for _, server := range s.servers {
 		err = errors.Join(err, server.Close())

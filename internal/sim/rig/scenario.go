@@ -43,7 +43,7 @@ func (t Traits) Apply(spec *hil.BatterySpec) {
 	}
 }
 
-// faultValues has the kinds that need a value.
+// faultValues has the kinds of fault that need a value, with its bounds.
 var faultValues = map[hil.FaultKind]yamlfile.Bounds{
 	hil.SlowReplies: yamlfile.Between(0, 600, "the delay in seconds, such as 1.5"),
 	hil.SoCDrop:     yamlfile.Fraction,
@@ -83,7 +83,8 @@ func parseScenario(c *site.Config, path string, text []byte, start time.Time) (S
 	for _, b := range c.Batteries {
 		batteryIDs = append(batteryIDs, b.ID)
 	}
-	err := (&yamlfile.Document{Name: path}).Parse(text, func(root *yamlfile.Section) {
+	document := &yamlfile.Document{Name: path}
+	err := document.Parse(text, func(root *yamlfile.Section) {
 		if !root.Has("batteries") {
 			root.Require("faults: [{at: 1m, for: 30s, battery: main, fault: offline}]")
 		}
@@ -136,7 +137,8 @@ func readFault(s *yamlfile.Section, start time.Time, kinds []hil.FaultKind) hil.
 	const day = 24 * time.Hour
 	const year = 366 * day
 	s.Require(fmt.Sprint("fault: ", kinds[0]))
-	f := hil.Fault{Kind: yamlfile.Choice(s, "fault", "", kinds...), From: start.Add(s.Duration("at", 0, 0, year))}
+	f := hil.Fault{Kind: yamlfile.Choice(s, "fault", "", kinds...)}
+	f.From = start.Add(s.Duration("at", 0, 0, year))
 	lasts := s.Duration("for", time.Minute, time.Millisecond, year)
 	if s.Has("for") {
 		f.Until = f.From.Add(lasts)

@@ -19,14 +19,18 @@ type Certificate struct {
 	CertFile, KeyFile string
 }
 
-// NewCertificate makes one with a common name. Without an issuer it is an authority.
+// NewCertificate makes a certificate with a common name. Without an issuer, it is an authority.
 func NewCertificate(tb testing.TB, name string, issuer *Certificate) *Certificate {
 	tb.Helper()
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	Must(tb, err)
 	template := &x509.Certificate{
-		Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour),
-		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, IsCA: issuer == nil, BasicConstraintsValid: true,
+		Subject:               pkix.Name{CommonName: name},
+		NotBefore:             time.Now().Add(-time.Hour),
+		NotAfter:              time.Now().Add(time.Hour),
+		IPAddresses:           []net.IP{net.IPv4(127, 0, 0, 1)},
+		IsCA:                  issuer == nil,
+		BasicConstraintsValid: true,
 	}
 	signer := tls.Certificate{Leaf: template, PrivateKey: key}
 	if issuer != nil {
@@ -45,7 +49,7 @@ func NewCertificate(tb testing.TB, name string, issuer *Certificate) *Certificat
 	return c
 }
 
-// Pool trusts this certificate alone.
+// Pool gives a pool that trusts this certificate alone.
 func (c *Certificate) Pool() *x509.CertPool {
 	pool := x509.NewCertPool()
 	pool.AddCert(c.Leaf)

@@ -4,15 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"regexp"
-	"time"
-
-	"essd/internal/site"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/sys/unix"
 
 	"essd/internal/config"
+	"essd/internal/data/yamlfile"
+	"essd/internal/feeds/tariff"
+	"essd/internal/site"
 )
 
 // installedConfig is where the package puts the configuration. Tests point it away from any real site.
@@ -23,14 +22,16 @@ func withConfig(name, short string, use config.Use, run func(*cobra.Command, *si
 	cmd := &cobra.Command{Use: name, Short: short}
 	path := cmd.Flags().String("config", installedConfig, "the site's configuration `file`")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if !cmd.Flags().Changed("config") && errors.Is(unix.Access(*path, unix.F_OK), fs.ErrNotExist) {
+		isMissing := errors.Is(unix.Access(*path, unix.F_OK), fs.ErrNotExist)
+		if isMissing && !cmd.Flags().Changed("config") {
 			return usageError{fmt.Errorf("pass --config FILE, since there is no %s", *path)}
 		}
 		cfg, err := loadConfig(*path, use)
 		if err != nil {
 			return err
 		}
-		if err = run(cmd, cfg); err != nil && use == config.ForLedger {
+		err = run(cmd, cfg)
+		if err != nil && use == config.ForLedger {
 			return ledgerError{err, cfg}
 		}
 		return err
@@ -49,33 +50,34 @@ func loadConfig(path string, use config.Use) (*site.Config, error) {
 	return cfg, err
 }
 
-// ledgerError words a failure for the site's operator.
+// ledgerError words a failure for the site's operator: with local times, and with advice if the ledger is missing.
 type ledgerError struct {
 	error
-	site *site.Config
+	cfg *site.Config
 }
 
 func (e ledgerError) Unwrap() error { return e.error }
 
 func (e ledgerError) Error() string {
-	text := localTimes(e.error.Error(), e.site.Zone)
-	if missing, ok := errors.AsType[*fs.PathError](e.error); ok && missing.Path == e.site.LedgerPath() && errors.Is(missing, fs.ErrNotExist) {
+	text := localTimes(e.error.Error(), e.cfg.Zone)
+	pathErr, isPathErr := errors.AsType[*fs.PathError](e.error)
+	isAboutLedger := isPathErr && pathErr.Path == e.cfg.LedgerPath()
+	if isAboutLedger && errors.Is(pathErr, fs.ErrNotExist) {
 		text += "; the first `essd run` makes it, and `essd ledger restore` brings back a lost one"
 	}
 	return text
 }
 
-// stamp is how every command shows a time.
-func stamp(t time.Time, zone *time.Location) string { return t.In(zone).Format(time.RFC3339) }
+// configMistake counts an error as a mistake in the configuration, which exits 2.
+func configMistake(err error) error {
+	return &yamlfile.Error{Mistakes: []string{err.Error()}}
+}
 
-var utcTime = regexp.MustCompile(`\b\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ`)
-
-// localTimes puts the times in a text of the daemon or the ledger, which keep to UTC, in the site's zone.
-func localTimes(text string, zone *time.Location) string {
-	return utcTime.ReplaceAllStringFunc(text, func(utc string) string {
-		if t, err := time.Parse(time.RFC3339, utc); err == nil {
-			return stamp(t, zone)
-		}
-		return utc
-	})
+// openTariffs counts a bad file of prices as a mistake in the configuration.
+func openTariffs(cfg *site.Config) (tariff.Set, tariff.Sources, error) {
+	tariffs, sources, err := tariff.Open(cfg, tariff.Sources{})
+	if err != nil {
+		return nil, sources, configMistake(err)
+	}
+	return tariffs, sources, nil
 }

@@ -7,21 +7,20 @@ import (
 	"os"
 	"time"
 
-	"essd/internal/site"
-
 	"github.com/spf13/cobra"
 
 	"essd/internal/billing/statement"
 	"essd/internal/config"
 	"essd/internal/daemon/admin"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
 // selection is the flags that pick periods and a household.
 type selection struct{ period, household string }
 
-func (s *selection) addFlags(cmd *cobra.Command, period string) {
-	cmd.Flags().StringVar(&s.period, "period", period, "`which` periods: open, last (the last closed), all, or a year, month or day such as 2025-03")
+func (s *selection) addFlags(cmd *cobra.Command, defaultPeriod string) {
+	cmd.Flags().StringVar(&s.period, "period", defaultPeriod, "`which` periods: open, last (the last closed), all, or a year, month or day such as 2025-03")
 	cmd.Flags().StringVar(&s.household, "household", "", "only the account with this `id`")
 }
 
@@ -35,13 +34,13 @@ func (s *selection) query(zone *time.Location) (ledger.Query, error) {
 
 func statementCommand() *cobra.Command {
 	var picked selection
-	var format string
+	var formatName string
 	var asJSON bool
 	cmd := withConfig("statement", "Show the households' statements: a preview of the open period, or closed ones", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		if asJSON {
-			format = "json"
+			formatName = "json"
 		}
-		chosen, err := statement.FormatOf(format)
+		chosen, err := statement.FormatOf(formatName)
 		if err != nil {
 			return usageError{err}
 		}
@@ -56,7 +55,7 @@ func statementCommand() *cobra.Command {
 		return chosen.Write(statement.NewSet(cfg, statements), cmd.OutOrStdout())
 	})
 	picked.addFlags(cmd, "open")
-	cmd.Flags().StringVar(&format, "format", "text", "`name` of the format: text, csv, json, or html for paper")
+	cmd.Flags().StringVar(&formatName, "format", "text", "`name` of the format: text, csv, json, or html for paper")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "the same as --format json")
 	excludes(cmd, "json", "format")
 	cmd.Example = "  essd ledger statement --period last\n  essd ledger statement --period 2025-03 --format html > march.html"
@@ -83,11 +82,15 @@ func spooled(to io.Writer, write func(io.Writer) error) (err error) {
 		return fmt.Errorf("%w; set TMPDIR to a folder with room", err)
 	}
 	defer func() { err = errors.Join(err, f.Close()) }()
-	if err := errors.Join(os.Remove(f.Name()), write(f)); err != nil {
+	if err := os.Remove(f.Name()); err != nil { // the open file lives on, and no crash leaves it behind
 		return err
 	}
-	if _, err = f.Seek(0, io.SeekStart); err == nil {
-		_, err = io.Copy(to, f)
+	if err := write(f); err != nil {
+		return err
 	}
+	if _, err := f.Seek(0, io.SeekStart); err != nil {
+		return err
+	}
+	_, err = io.Copy(to, f)
 	return err
 }

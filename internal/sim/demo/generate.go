@@ -1,0 +1,85 @@
+package demo
+
+import (
+	"fmt"
+	"time"
+
+	"essd/controller"
+	"essd/hil"
+	"essd/internal/config"
+	"essd/internal/feeds/tariff"
+	"essd/internal/sim/rig"
+	"essd/internal/site"
+)
+
+const generatedSite = `
+site: {id: demo, timezone: Europe/Berlin, currency: EUR, slot: 15m}
+grid: {max_import_kw: 60}
+sharing: {settlement: at-use}
+batteries:
+  - {id: main, capacity_kwh: 80, initial_soc: 0.3, max_charge_kw: 30, max_discharge_kw: 30, peukert: {exponent: 1.1, rated_kw: 15}}
+`
+
+// DefaultConfig is the site of a demo that is given no configuration.
+func DefaultConfig() (*site.Config, error) {
+	return config.Parse("demo", []byte(generatedSite), config.ForSimulation)
+}
+
+// Generate makes up a site's households, ten unless it names its own, and its arrays, from a Monday in April.
+func Generate(cfg *site.Config) (Scenario, error) {
+	tariffs, _, err := tariff.Open(cfg, tariff.Sources{})
+	if err != nil {
+		return Scenario{}, err
+	}
+	for _, t := range append([]site.Tariff{cfg.Tariff}, cfg.Tariffs...) {
+		isLive := t.Feed != nil || t.Topic != "" // and so has no prices for a made-up day
+		if tariffs[t.ID] == nil || isLive {
+			tariffs[t.ID] = timeOfUse{cfg.Zone}
+		}
+	}
+	ids := cfg.HouseholdIDs()
+	if len(ids) == 0 {
+		for i := range 10 {
+			ids = append(ids, fmt.Sprintf("house-%02d", i+1))
+		}
+	}
+	s := Scenario{
+		Config:     cfg,
+		Households: hil.Community(ids, 1, cfg.Zone),
+		Tariffs:    tariffs,
+		Sun:        rig.GeneratedSun(1, cfg.Zone),
+		Start:      time.Date(2025, time.April, 7, 0, 0, 0, 0, cfg.Zone).Truncate(cfg.Slot),
+	}
+	for i, home := range cfg.Households {
+		s.Households[i].NetW = whileMetered(home.HasMeter, s.Households[i].NetW)
+	}
+	for _, a := range cfg.Solar {
+		s.Arrays = append(s.Arrays, Array{ID: a.ID, Owners: a.Owners, NetW: hil.Array(rig.GeneratedArrayPeakW, 1, cfg.Zone)})
+	}
+	return s, config.CheckAccounts(cfg, ids, site.Stay{})
+}
+
+// whileMetered keeps two households that follow each other from both loading their one home.
+func whileMetered(hasMeter site.Stay, netW func(time.Time) float64) func(time.Time) float64 {
+	return func(t time.Time) float64 {
+		if !hasMeter.Holds(t) {
+			return 0
+		}
+		return netW(t)
+	}
+}
+
+// timeOfUse is a made-up tariff with a cheap night and an expensive evening.
+type timeOfUse struct{ zone *time.Location }
+
+func (t timeOfUse) At(start time.Time) (controller.Price, bool) {
+	price := controller.Price{Import: 0.30, Export: 0.07}
+	hour := start.In(t.zone).Hour()
+	switch {
+	case hour < 6:
+		price.Import = 0.20
+	case hour >= 17 && hour < 21:
+		price.Import = 0.45
+	}
+	return price, true
+}
