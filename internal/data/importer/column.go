@@ -45,9 +45,9 @@ type column struct {
 }
 
 func (j *job) columnsOf(h header, data []sheet.Row) []*column {
-	width := h.headings.Used()
+	width := h.headings.Width()
 	for _, row := range data {
-		width = max(width, row.Used())
+		width = max(width, row.Width())
 	}
 	columns := make([]*column, width)
 	for i := range columns {
@@ -94,8 +94,8 @@ func (c *column) count(holds func(string) bool) (n int) {
 }
 
 func (c *column) classify() kind {
-	isSpan := func(cell string) bool { _, _, ok := parse.ParseSpan(cell); return ok }
-	isStamp := func(cell string) bool { _, ok := parse.ParseStamp(cell); return ok }
+	isSpan := func(cell string) bool { _, _, ok := parse.TimeRange(cell); return ok }
+	isStamp := func(cell string) bool { _, ok := parse.Timestamp(cell); return ok }
 	switch {
 	case len(c.cells) == 0:
 		return blank
@@ -115,7 +115,7 @@ func (c *column) classify() kind {
 
 // dateKind tells dates from times. A spreadsheet gives its dates a time, which is always midnight.
 func (c *column) dateKind() kind {
-	if c.count(func(cell string) bool { s, _ := parse.ParseAny(cell); return s.ClockSeconds != 0 || s.HasOffset }) > 0 {
+	if c.count(func(cell string) bool { s, _ := parse.AnyDate(cell); return s.ClockSeconds != 0 || s.HasOffset }) > 0 {
 		return dateAndClock
 	}
 	return date
@@ -145,7 +145,7 @@ func (c *column) numberAsClock() kind {
 		return clockDigits
 	case c.count(isWhole) == len(c.cells) && !c.constant():
 		return slotNumber
-	case c.mostly(func(cell string) bool { _, ok := parse.ParseDayFraction(cell); return ok }) && c.mayTellTime():
+	case c.mostly(func(cell string) bool { _, ok := parse.DayFraction(cell); return ok }) && c.mayTellTime():
 		return dayFraction
 	}
 	return number
@@ -154,7 +154,7 @@ func (c *column) numberAsClock() kind {
 // parseClockDigits reads a time of day without its colon, and perhaps without its leading zeros.
 func parseClockDigits(cell string) (parse.Stamp, bool) {
 	n, err := strconv.ParseUint(clockHour().ReplaceAllString(cell, "${1}00"), 10, 16)
-	s, ok := parse.ParseStamp(fmt.Sprintf("%d:%02d", n/100, n%100))
+	s, ok := parse.Timestamp(fmt.Sprintf("%d:%02d", n/100, n%100))
 	return s, ok && err == nil
 }
 

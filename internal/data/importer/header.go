@@ -57,11 +57,11 @@ func splitHead(head []sheet.Row) (h header, data []sheet.Row, err error) {
 	const deepest = 3
 	at := len(above) - 1
 	for i := at; i >= max(0, len(above)-deepest); i-- {
-		if timeWords.in(above[i].Cell(column)) && above[i].Used() >= min(above[at].Used(), head[first].Used()) && !isPair(above[i], column) {
+		if timeWords.in(above[i].Cell(column)) && above[i].Width() >= min(above[at].Width(), head[first].Width()) && !isPair(above[i], column) {
 			at = i
 			break
 		}
-		if i == at && i > 0 && above[i].Cell(column) == "" && above[i-1].Cell(column) != "" && above[i-1].Used() > 1 {
+		if i == at && i > 0 && above[i].Cell(column) == "" && above[i-1].Cell(column) != "" && above[i-1].Width() > 1 {
 			at--
 		}
 	}
@@ -84,15 +84,15 @@ func resembles(row, data sheet.Row, dateColumn int) bool {
 }
 
 func isWrittenDate(cell string) bool {
-	if s, ok := parse.ParseStamp(cell); ok {
+	if s, ok := parse.Timestamp(cell); ok {
 		return s.HasDate
 	}
-	from, _, ok := parse.ParseSpan(cell)
+	from, _, ok := parse.TimeRange(cell)
 	return ok && from.HasDate
 }
 
 func isCountedDate(cell string) bool {
-	_, ok := parse.ParseCount(cell)
+	_, ok := parse.NumericTime(cell)
 	return ok
 }
 
@@ -113,7 +113,7 @@ func firstDated(head []sheet.Row, isDate func(string) bool) (first, column, rows
 	// A dated line of a preamble is followed by the headings, where data are not.
 	for i := first + 1; rows > 0 && i < min(len(head)-1, longestPreamble); i++ {
 		isHeadings := columns[i] < 0 && columns[i+1] == column && !head[i].IsSummary()
-		onlyDatesAbove := !slices.ContainsFunc(head[first:i], func(r sheet.Row) bool { return isDate(r.Cell(column)) && r.Used() > column+1 })
+		onlyDatesAbove := !slices.ContainsFunc(head[first:i], func(r sheet.Row) bool { return isDate(r.Cell(column)) && r.Width() > column+1 })
 		firstToNameTime := timeWords.in(head[i].Cell(column)) && !slices.ContainsFunc(head[:first], func(r sheet.Row) bool { return timeWords.in(r.Cell(column)) })
 		if isHeadings && (onlyDatesAbove || firstToNameTime) {
 			return i + 1, column, rows
@@ -158,7 +158,7 @@ func (h header) context(column int) meaning {
 	var flows []flow
 	for _, row := range h.preamble {
 		for i, cell := range row.Cells {
-			if i == 0 && row.Used() > 1 && parse.FindUnit(cell).Quantity == parse.Unstated { // a key, such as "Supplier"
+			if i == 0 && row.Width() > 1 && parse.FindUnit(cell).Quantity == parse.Unstated { // a key, such as "Supplier"
 				continue
 			}
 			if isValue := i > 0 && len(parse.Words(cell)) == 1; !isValue {

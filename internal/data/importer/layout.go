@@ -175,7 +175,7 @@ func describeColumn(c *column) meaning {
 		m.traits |= isOwn
 	}
 	if len(c.cells) > 0 && c.kind == number && m.unit.Quantity == parse.Unstated {
-		_, m.unit, _ = new(parse.Numbers).Parse(c.cells[0], parse.Place{})
+		_, m.unit, _ = new(parse.NumberReader).Parse(c.cells[0], parse.Position{})
 	}
 	return m
 }

@@ -15,7 +15,7 @@ type held struct {
 	repeated []repeatedRow
 	numbered []numberedRow
 	midnight int64 // the wall time of the numbered rows' day
-	clock    *parse.Clock
+	clock    *parse.Resolver
 	lastUnix int64
 	lastWall int64
 }
@@ -55,7 +55,7 @@ func (c *channel) closeDay(wall int64) int64 {
 func isNothing(value float64) bool { return value == 0 || math.IsNaN(value) }
 
 // addLocal appends a row with a local time, or holds it back if that time happens twice.
-func (j *job) addLocal(c *channel, r spool.Record, clock *parse.Clock, wall int64) {
+func (j *job) addLocal(c *channel, r spool.Record, clock *parse.Resolver, wall int64) {
 	earlier, later, exists := clock.Instants(wall)
 	closing := false
 	if c.ends && earlier == later {
@@ -113,7 +113,7 @@ func (j *job) releaseRepeated(c *channel, oldestFirst bool) {
 	}
 }
 
-func dayAt(clock *parse.Clock, midnight int64) (from, until int64) {
+func dayAt(clock *parse.Resolver, midnight int64) (from, until int64) {
 	start := func(wall int64) int64 {
 		instant, _, exists := clock.Instants(wall)
 		if !exists { // some zones change their clocks at midnight
@@ -126,7 +126,7 @@ func dayAt(clock *parse.Clock, midnight int64) (from, until int64) {
 
 // addNumbered appends the row with a certain number in its day, from 1. Portals differ in how they
 // count on the day of a clock change, so that day is held back until it is whole.
-func (j *job) addNumbered(c *channel, r spool.Record, clock *parse.Clock, midnight int64, number int) {
+func (j *job) addNumbered(c *channel, r spool.Record, clock *parse.Resolver, midnight int64, number int) {
 	if len(c.numbered) > 0 && midnight != c.midnight {
 		j.releaseNumbered(c)
 	}

@@ -33,8 +33,8 @@ func isNEM12(head []sheet.Row) bool {
 type nem12 struct {
 	*job
 	from    origin
-	numbers parse.Numbers
-	clock   parse.Clock
+	numbers parse.NumberReader
+	clock   parse.Resolver
 
 	target  *channel // nil while the channel is of no use
 	seconds int64
@@ -47,7 +47,7 @@ func (j *job) readNEM12(ctx context.Context, from origin) error {
 		return fmt.Errorf("%s: this is NEM12 meter data; use `essd import readings`", from.Name)
 	}
 	j.note("%s: NEM12 meter data, with a household for each NMI", from.Name)
-	n := nem12{job: j, from: from, numbers: parse.Numbers{Stated: parse.Point}, clock: parse.Clock{Zone: j.zoneOf(from, marketZone)}}
+	n := nem12{job: j, from: from, numbers: parse.NumberReader{Stated: parse.Point}, clock: parse.Resolver{Zone: j.zoneOf(from, marketZone)}}
 	for row, err := range from.Rows() {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
@@ -78,7 +78,7 @@ func (n *nem12) read(row sheet.Row) error {
 }
 
 func (n *nem12) openChannel(row sheet.Row) error {
-	minutes, _, ok := n.numbers.Parse(row.Cell(nemMinutes), parse.Place{})
+	minutes, _, ok := n.numbers.Parse(row.Cell(nemMinutes), parse.Position{})
 	if n.seconds = int64(minutes) * 60; !ok || minutes != math.Trunc(minutes) || minutes < 1 || minutes > 60 || parse.DaySeconds%n.seconds != 0 {
 		return fmt.Errorf("%q is no interval in minutes; download the file again", row.Cell(nemMinutes))
 	}
@@ -106,7 +106,7 @@ func (n *nem12) openChannel(row sheet.Row) error {
 }
 
 func (n *nem12) readDay(row sheet.Row) error {
-	stamp, ok := parse.ParseAny(row.Cell(nemDate))
+	stamp, ok := parse.AnyDate(row.Cell(nemDate))
 	midnight, valid := stamp.Wall(cmp.Or(n.DateOrder, parse.DayFirst))
 	if !ok || !valid || midnight < 0 || midnight > lastUnix {
 		return fmt.Errorf("%q is not a date; write one such as 20240131", row.Cell(nemDate))
@@ -118,7 +118,7 @@ func (n *nem12) readDay(row sheet.Row) error {
 	}
 	for i, cell := range row.Cells[nemFirstValue:][:slots] {
 		// The format has no thousands separator, so a comma is a spreadsheet's decimal mark.
-		value, _, ok := n.numbers.Parse(strings.Replace(cell, ",", ".", 1), parse.Place{})
+		value, _, ok := n.numbers.Parse(strings.Replace(cell, ",", ".", 1), parse.Position{})
 		if !ok {
 			return fmt.Errorf("value %d: %q is not a number; write one, or leave the cell empty", i+1, cell)
 		}

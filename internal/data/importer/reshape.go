@@ -33,7 +33,7 @@ type sections struct {
 }
 
 func clockIn(cell string) (seconds int, ok bool) {
-	s, ok := parse.ParseStamp(cell)
+	s, ok := parse.Timestamp(cell)
 	return s.ClockSeconds, ok && !s.HasDate
 }
 
@@ -59,7 +59,7 @@ func (s *sections) fill(row sheet.Row) []string {
 	seconds, isClock := clockIn(cmp.Or(row.Cell(0), row.Cell(1)))
 	switch {
 	case isWrittenDate(cells[0]):
-		if s.date = cells[0]; row.Used() == 1 {
+		if s.date = cells[0]; row.Width() == 1 {
 			return nil
 		}
 	case !isClock:

@@ -11,13 +11,13 @@ import (
 
 // survey is a first pass over a table, for what no single row tells. It ends once all is settled.
 type survey struct {
-	dates                     parse.Dates
+	dates                     parse.OrderDetector
 	days                      dayEdges
 	lowestNumber, mostNumbers int
 }
 
 func (t *table) survey(ctx context.Context) error {
-	s := survey{dates: parse.Dates{SubDaily: t.wide || t.start.clock != nil}, lowestNumber: 1}
+	s := survey{dates: parse.OrderDetector{SubDaily: t.wide || t.start.clock != nil}, lowestNumber: 1}
 	stated, reason := t.statedStamps()
 	rows := 0
 	err := t.eachRow(ctx, func(row sheet.Row) (more bool, _ error) {
@@ -29,13 +29,13 @@ func (t *table) survey(ctx context.Context) error {
 		s.days.observe(when.start)
 		s.lowestNumber, s.mostNumbers = min(s.lowestNumber, when.number), max(s.mostNumbers, when.number)
 		for _, v := range t.values {
-			if !t.numbers.Settled() && !v.is(isOther) {
-				t.numbers.Observe(row.Cell(v.index), parse.Place{Line: row.Line, Column: v.name})
+			if !t.numbers.Certain() && !v.is(isOther) {
+				t.numbers.Observe(row.Cell(v.index), parse.Position{Line: row.Line, Column: v.name})
 			}
 		}
 		rows++
-		return rows < headRows || t.start.numbered() || !t.numbers.Settled() ||
-			t.DateOrder == parse.Unordered && !s.dates.Settled() || stated == "" && s.days.mayEnd(), nil
+		return rows < headRows || t.start.numbered() || !t.numbers.Certain() ||
+			t.DateOrder == parse.Unordered && !s.dates.Certain() || stated == "" && s.days.mayEnd(), nil
 	})
 	if err != nil {
 		return err
@@ -45,7 +45,7 @@ func (t *table) survey(ctx context.Context) error {
 			return t.from.ErrorAt(t.firstLine, fmt.Errorf("%q: %w; pass --date-order dmy or mdy", t.start.date.cells[0], err))
 		}
 	}
-	if s.dates.Open() {
+	if s.dates.SawAmbiguous() {
 		t.note("%s: the dates are %s (--date-order)", t.from.Name, t.order)
 	}
 	switch {

@@ -28,9 +28,9 @@ type table struct {
 	layout
 	from origin
 
-	numbers      parse.Numbers
+	numbers      parse.NumberReader
 	order        parse.Order
-	clock        parse.Clock
+	clock        parse.Resolver
 	ends         bool
 	shortSeconds int64 // by which the times fall short of their intervals' ends
 	firstNumber  int
@@ -52,7 +52,7 @@ func (j *job) readTable(ctx context.Context, from origin, head []sheet.Row) erro
 		return err
 	}
 	t := &table{job: j, layout: l, from: from, targets: map[string][]*channel{}, meanings: map[string]meaning{}}
-	t.numbers = parse.Numbers{Stated: j.Decimal, Separator: from.Separator}
+	t.numbers = parse.NumberReader{Stated: j.Decimal, Separator: from.Separator}
 	if err := t.survey(ctx); err != nil {
 		return err
 	}
@@ -140,7 +140,7 @@ func (t *table) turn(row sheet.Row) bool {
 	undirected := func(heading string) []string {
 		return slices.DeleteFunc(parse.Words(heading), func(word string) bool { return flowOf(word) != unlabelled })
 	}
-	if t.wide || len(t.below) > 0 || row.Used() != t.headings.Used() {
+	if t.wide || len(t.below) > 0 || row.Width() != t.headings.Width() {
 		return false
 	}
 	for i, cell := range row.Cells {
@@ -179,7 +179,7 @@ func (t *table) judgeUntimed(row sheet.Row) (final bool, problem error) {
 }
 
 func (t *table) readRow(row sheet.Row, when rowTime) error {
-	if t.from.Separator == ',' && !t.from.Worksheet && t.headings.Used() > 0 && row.Used() > t.headings.Used() && isWhole(row.Cell(t.headings.Used())) {
+	if t.from.Separator == ',' && !t.from.Worksheet && t.headings.Width() > 0 && row.Width() > t.headings.Width() && isWhole(row.Cell(t.headings.Width())) {
 		return errors.New("the row has more cells than the header; a decimal comma needs quotes or another separator")
 	}
 	wall, valid := when.start.Wall(t.order)
@@ -227,7 +227,7 @@ func (t *table) readRow(row sheet.Row, when rowTime) error {
 // valueOf converts a cell. A bad one spoils its channel, which matters only if that is chosen.
 func (t *table) valueOf(row sheet.Row, v *valueColumn, c *channel) float64 {
 	cell := row.Cell(v.index)
-	value, unit, ok := t.numbers.Parse(cell, parse.Place{Line: row.Line, Column: v.name})
+	value, unit, ok := t.numbers.Parse(cell, parse.Position{Line: row.Line, Column: v.name})
 	if t.prices {
 		unit = unit.AsPrice()
 	}

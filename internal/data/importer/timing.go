@@ -59,7 +59,7 @@ func (m moment) numbered() bool { return m.clock != nil && m.clock.kind == slotN
 
 // absolute says whether the times need no zone from the user.
 func (m moment) absolute() bool {
-	s, _ := parse.ParseAny(m.date.cells[0])
+	s, _ := parse.AnyDate(m.date.cells[0])
 	return s.HasOffset || parse.FindZone(m.heading()) != nil
 }
 
@@ -106,7 +106,7 @@ func findTiming(columns []*column) (t timing, err error) {
 
 func namesZones(c *column) bool {
 	return !c.kind.tellsTime() && c.mostly(func(cell string) bool {
-		_, isOffset := parse.ParseOffset(cell)
+		_, isOffset := parse.Offset(cell)
 		return (isOffset || parse.FindZone(cell) != nil) && (zoneWords.in(c.heading) || c.kind == text && isOffset)
 	})
 }
@@ -162,7 +162,7 @@ func (t timing) read(row sheet.Row) (when rowTime, ok bool) {
 		when.end, when.hasEnd = end.start, readable
 	}
 	if t.zone != nil {
-		if seconds, isOffset := parse.ParseOffset(row.Cell(t.zone.index)); isOffset {
+		if seconds, isOffset := parse.Offset(row.Cell(t.zone.index)); isOffset {
 			when.start.HasOffset, when.start.OffsetSeconds = true, seconds
 			when.end.HasOffset, when.end.OffsetSeconds = true, seconds
 		}
@@ -179,12 +179,12 @@ func (m moment) text(row sheet.Row) string {
 
 func (m moment) read(row sheet.Row) (when rowTime, ok bool) {
 	if cell := row.Cell(m.date.index); m.date.kind == dateSpan {
-		when.start, when.end, ok = parse.ParseSpan(cell)
+		when.start, when.end, ok = parse.TimeRange(cell)
 		if when.hasEnd, ok = true, ok && when.start.HasDate; !when.end.HasDate {
-			when.end = when.start.At(when.end)
+			when.end = when.start.WithClock(when.end)
 		}
 	} else {
-		when.start, ok = parse.ParseAny(cell)
+		when.start, ok = parse.AnyDate(cell)
 	}
 	if !ok || m.clock == nil {
 		return when, ok
@@ -195,21 +195,21 @@ func (m moment) read(row sheet.Row) (when rowTime, ok bool) {
 		n, err := strconv.ParseUint(strings.TrimLeft(strings.TrimSuffix(cell, ".0"), "hHqQ"), 10, 16)
 		when.number, ok = int(n), err == nil
 	case dayFraction:
-		from, ok = parse.ParseDayFraction(cell)
+		from, ok = parse.DayFraction(cell)
 	case clockDigits:
 		from, ok = parseClockDigits(cell)
 	case clockSpan:
-		from, to, ok = parse.ParseSpan(cell)
-		when.end, when.hasEnd = when.start.At(to), true
+		from, to, ok = parse.TimeRange(cell)
+		when.end, when.hasEnd = when.start.WithClock(to), true
 	default:
-		from, ok = parse.ParseStamp(cell)
+		from, ok = parse.Timestamp(cell)
 	}
-	when.start = when.start.At(from)
+	when.start = when.start.WithClock(from)
 	return when, ok
 }
 
 // seconds is the length of the interval that a row states, or 0.
-func (when rowTime) seconds(order parse.Order, clock *parse.Clock) int64 {
+func (when rowTime) seconds(order parse.Order, clock *parse.Resolver) int64 {
 	from, _ := when.start.Wall(order)
 	until, valid := when.end.Wall(order)
 	if !when.hasEnd || !valid {

@@ -24,7 +24,7 @@ func stemsOf(list string) stems {
 
 // in tries the text as it is too, since a capital may also stand within a word: PostCode.
 func (s stems) in(text string) bool {
-	spaced := parse.Unjoin(text)
+	spaced := parse.SplitCamelCase(text)
 	return s.pattern().MatchString(fold(text)) || spaced != text && s.pattern().MatchString(fold(spaced))
 }
 

@@ -38,13 +38,13 @@ func (j *job) slotColumns(h header, columns []*column) []valueColumn {
 func (j *job) clockedSlots(columns []*column) (values []valueColumn) {
 	spans := false
 	for _, c := range columns {
-		s, _, isSpan := parse.ParseSpan(c.name)
+		s, _, isSpan := parse.TimeRange(c.name)
 		ok := isSpan
 		if !ok {
-			s, ok = parse.ParseStamp(clockInHeading().FindString(c.name))
+			s, ok = parse.Timestamp(clockInHeading().FindString(c.name))
 		}
 		if !ok {
-			s, ok = parse.ParseDayFraction(c.name)
+			s, ok = parse.DayFraction(c.name)
 		}
 		if ok && !s.HasDate && c.kind != text && !statusWords.in(c.heading) {
 			values, spans = append(values, valueColumn{column: c, slot: daySlot{fromSeconds: int64(s.ClockSeconds)}}), isSpan

@@ -20,21 +20,27 @@ var monthNames = [12]string{
 }
 
 // months holds the names and their abbreviations. One that fits two months gives 0.
-var months = func() map[string]int {
+var months = indexMonths()
+
+func indexMonths() map[string]int {
+	const shortestAbbreviation = 3
 	byName := map[string]int{}
 	for i, names := range monthNames {
+		month := i + 1
 		for name := range strings.FieldsSeq(names) {
-			for length := 3; length <= len(name); length++ {
-				if month, taken := byName[name[:length]]; taken && month != i+1 {
-					byName[name[:length]] = 0
+			for length := shortestAbbreviation; length <= len(name); length++ {
+				abbreviation := name[:length]
+				other, taken := byName[abbreviation]
+				if taken && other != month {
+					byName[abbreviation] = 0
 				} else {
-					byName[name[:length]] = i + 1
+					byName[abbreviation] = month
 				}
 			}
 		}
 	}
 	return byName
-}()
+}
 
 var weekdays = setOf(`mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
 	mo di mi do fr sa so montag dienstag mittwoch donnerstag freitag samstag sonntag

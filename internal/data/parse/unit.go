@@ -16,7 +16,7 @@ const (
 	Money
 )
 
-// Unit is a unit of measure.
+// Unit is a unit of energy, power or money. Its zero value stands for none.
 type Unit struct {
 	Name     string
 	Quantity Quantity
@@ -35,47 +35,62 @@ var (
 	perEnergy = Pattern(`(?:/|\bper|\bpro|\bpar|\bje)\s*[km]?wh`)
 	majorUnit = Pattern(`[€$£¥]|(?:\b|price)(?:eur|euros?|usd|aud|nzd|cad|gbp|chf|sek|nok|dkk|kr|pln|zl|czk|kc|huf|ron|bgn|jpy|dollars?)\b`)
 	// The short names of cents are also words and names, so they count only in brackets or per kWh.
-	minorUnit = Pattern(`¢|\bc€|\b(?:cts?|(?:euro? ?)?cents?|centimes?|centimos?|ceur|pence|rappen|snt)\b|(?:^|[^a-z])(?:[cp]|oe?re|rp\.?|gr)\s*(?:[/)\]]|per\b|pr\b|kwh)`)
+	minorUnit = Pattern(`¢|\bc€|\b(?:cts?|(?:euro? ?)?cents?|centimes?|centimos?|ceur|pence|rappen|snt)\b|` +
+		`(?:^|[^a-z])(?:[cp]|oe?re|rp\.?|gr)\s*(?:[/)\]]|per\b|pr\b|kwh)`)
 )
 
-// FindUnit finds the unit that a heading or a cell names.
+// IsStated reports whether the unit is known. The zero Unit is not.
+func (u Unit) IsStated() bool { return u.Quantity != Unstated }
+
+// IsEnergyOrPower reports whether the unit is one such as kWh or W.
+func (u Unit) IsEnergyOrPower() bool { return u.Quantity == Energy || u.Quantity == Power }
+
+// IsMonetary reports whether the unit is a currency, per unit of energy or not.
+func (u Unit) IsMonetary() bool { return u.Quantity == Price || u.Quantity == Money }
+
+// FindUnit returns the unit that a heading or a cell names, or the zero Unit if it names none.
 func FindUnit(text string) Unit {
-	text = loosePrefix().ReplaceAllString(strings.ReplaceAll(Fold(Unjoin(text)), "_", " "), "${1}w")
-	money := Unit{"currency", Unstated, 1}
-	switch {
-	case minorUnit().MatchString(text):
-		money = Unit{"cents", Money, 0.01}
-	case majorUnit().MatchString(text):
-		money.Quantity = Money
-	}
-	if m := energyUnit().FindStringSubmatch(text); m != nil {
-		energy := prefixed(m[1]+m[2], "Wh", Energy)
-		if money.Quantity == Money || perEnergy().MatchString(text) {
-			return Unit{money.Name + " per " + energy.Name, Price, money.Factor / energy.Factor}
+	text = Fold(SplitCamelCase(text))
+	text = strings.ReplaceAll(text, "_", " ")
+	text = loosePrefix().ReplaceAllString(text, "${1}w")
+	currency, hasCurrency := findCurrency(text)
+	if match := energyUnit().FindStringSubmatch(text); match != nil {
+		energy := withPrefix(match[1]+match[2], "Wh", Energy)
+		if hasCurrency || perEnergy().MatchString(text) {
+			return Unit{currency.Name + " per " + energy.Name, Price, currency.Factor / energy.Factor}
 		}
 		return energy
 	}
-	if m := powerUnit().FindStringSubmatch(text); m != nil {
-		return prefixed(m[1]+m[2], "W", Power)
+	if match := powerUnit().FindStringSubmatch(text); match != nil {
+		return withPrefix(match[1]+match[2], "W", Power)
 	}
-	if money.Quantity == Money {
-		return money
+	if hasCurrency {
+		return currency
 	}
 	return Unit{}
 }
 
-func prefixed(prefix, base string, q Quantity) Unit {
-	switch prefix {
-	case "k", "kilo":
-		return Unit{"k" + base, q, 1}
-	case "m", "mega":
-		return Unit{"M" + base, q, 1e3}
+// findCurrency returns cents if a folded text names them, and else a currency's main unit, which
+// is also what a price without a currency is in.
+func findCurrency(text string) (currency Unit, named bool) {
+	if minorUnit().MatchString(text) {
+		return Unit{"cents", Money, 0.01}, true
 	}
-	return Unit{base, q, 1e-3}
+	return Unit{"currency", Money, 1}, majorUnit().MatchString(text)
 }
 
-// AsPrice is the unit as it is meant beside a price: MWh is per MWh, and cents are per kWh. A
-// currency alone says nothing, since markets quote per MWh and suppliers per kWh.
+func withPrefix(prefix, base string, quantity Quantity) Unit {
+	switch prefix {
+	case "k", "kilo":
+		return Unit{"k" + base, quantity, 1}
+	case "m", "mega":
+		return Unit{"M" + base, quantity, 1e3}
+	}
+	return Unit{base, quantity, 1e-3}
+}
+
+// AsPrice returns the unit as it is meant beside a price: MWh is per MWh, and cents are per kWh. A
+// currency alone gives the zero Unit, since markets quote per MWh and suppliers per kWh.
 func (u Unit) AsPrice() Unit {
 	switch {
 	case u.Quantity == Price:

@@ -1,5 +1,3 @@
-// Package parse reads numbers, units and times as people and their programs write them. What one
-// cell cannot tell, such as the decimal mark or the order of a date, it settles from a whole file.
 package parse
 
 import (
@@ -11,49 +9,59 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// undecomposed are the letters whose accents Unicode does not split off.
+// undecomposed are the letters whose accents Unicode does not split off, and the dashes.
 var undecomposed = strings.NewReplacer("ß", "ss", "ø", "o", "æ", "ae", "ł", "l", "đ", "d", "ı", "i", "−", "-", "–", "-", "—", "-")
 
-// Fold gives text in lower case, without accents, and with plain digits, dashes and spaces.
+// Fold returns text in lower case, without accents, and with plain digits, dashes and spaces.
 func Fold(text string) string {
-	if !strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
+	if !strings.ContainsFunc(text, isBeyondASCII) {
 		return strings.ToLower(text)
 	}
-	return undecomposed.Replace(strings.Map(func(r rune) rune {
-		if unicode.In(r, unicode.Mn, unicode.Cf) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, norm.NFKD.String(text)))
+	decomposed := norm.NFKD.String(text)
+	return undecomposed.Replace(strings.Map(lowerWithoutAccent, decomposed))
 }
 
-// Pattern is a regular expression that is compiled on first use, so that it costs the daemon no memory.
+func isBeyondASCII(r rune) bool { return r > unicode.MaxASCII }
+
+// lowerWithoutAccent is a mapping for [strings.Map] that drops accents and invisible characters.
+func lowerWithoutAccent(r rune) rune {
+	if unicode.In(r, unicode.Mn, unicode.Cf) {
+		return -1
+	}
+	return unicode.ToLower(r)
+}
+
+// Pattern returns a function that compiles a regular expression on first use, so that the
+// expression costs the daemon no memory. That function panics if the expression is invalid.
 func Pattern(expression string) func() *regexp.Regexp {
 	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
 
 var (
-	hump         = Pattern(`(\p{Ll}{2})(\p{Lu})`)
-	afterAcronym = Pattern(`(\p{Lu})(\p{Lu}\p{Ll}{3})`)
+	lowerThenUpper  = Pattern(`(\p{Ll}{2})(\p{Lu})`)
+	acronymThenWord = Pattern(`(\p{Lu})(\p{Lu}\p{Ll}{3})`)
 	// In ImportkWh the k belongs to the unit, and in PeakWh to the word.
-	strayKilo = Pattern(`(?i:peak|verbruik|forbruk) W|k [WV]`)
+	splitAfterK = Pattern(`(?i:peak|verbruik|forbruk) W|k [WV]`)
 )
 
-// Unjoin puts spaces between words that only their capitals set apart, as in gridImportWh.
-func Unjoin(text string) string {
-	spaced := hump().ReplaceAllString(afterAcronym().ReplaceAllString(text, "$1 $2"), "$1 $2")
+// SplitCamelCase puts spaces between words that only their capitals set apart, as in gridImportWh.
+func SplitCamelCase(text string) string {
+	spaced := acronymThenWord().ReplaceAllString(text, "$1 $2")
+	spaced = lowerThenUpper().ReplaceAllString(spaced, "$1 $2")
 	if spaced == text {
 		return text
 	}
-	return strayKilo().ReplaceAllStringFunc(spaced, func(found string) string {
-		if len(found) > len("k W") || strings.Contains(text, found) {
+	return splitAfterK().ReplaceAllStringFunc(spaced, func(found string) string {
+		endsAWord := len(found) > len("k W")
+		wasWrittenSo := strings.Contains(text, found)
+		if endsAWord || wasWrittenSo {
 			return found
 		}
-		return " k" + found[2:]
+		return " k" + found[len("k "):]
 	})
 }
 
-// Words gives the folded runs of letters and digits in a text.
+// Words returns the runs of letters and digits in a text, after [Fold].
 func Words(text string) []string {
 	return strings.FieldsFunc(Fold(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }

@@ -2,48 +2,9 @@ package parse
 
 import (
 	"fmt"
-	"math"
 	"strings"
 	"time"
 )
-
-// Clock turns local times into instants.
-type Clock struct {
-	Zone *time.Location
-	// Between these wall times the offset is known to hold, which spares most rows a look-up.
-	from, until, offset int64
-}
-
-// Instants gives the Unix times that a wall time can mean. They differ where a clock change
-// repeats it, and there are none where one skips it.
-func (c *Clock) Instants(wall int64) (earlier, later int64, exists bool) {
-	if c.from <= wall && wall < c.until {
-		return wall - c.offset, wall - c.offset, true
-	}
-	for _, side := range []int64{-DaySeconds, DaySeconds} {
-		_, offset := time.Unix(wall+side, 0).In(c.Zone).Zone()
-		instant := time.Unix(wall-int64(offset), 0).In(c.Zone)
-		if _, inForce := instant.Zone(); inForce != offset {
-			continue
-		}
-		if later = instant.Unix(); !exists {
-			earlier, exists = later, true
-		}
-		start, end := instant.ZoneBounds()
-		if c.from, c.until, c.offset = start.Unix()+DaySeconds, end.Unix()-DaySeconds, int64(offset); end.IsZero() {
-			c.until = math.MaxInt64
-		}
-	}
-	return earlier, later, exists
-}
-
-// Resolve is [Clock.Instants] for a stamp at a wall time. The stamp's own offset comes first.
-func (c *Clock) Resolve(s Stamp, wall int64) (earlier, later int64, exists bool) {
-	if s.HasOffset {
-		return wall - int64(s.OffsetSeconds), wall - int64(s.OffsetSeconds), true
-	}
-	return c.Instants(wall)
-}
 
 var (
 	fixedOffset = Pattern(`(?:^|\butc|\bgmt) ?([+-]\d\d?(?::?\d\d)?)\b`)
@@ -51,21 +12,27 @@ var (
 	wordStart   = Pattern(`(^|[/_])[a-z]`)
 )
 
-// ParseOffset reads an offset from UTC such as +02:00, or an abbreviation such as CEST.
-func ParseOffset(text string) (seconds int, ok bool) {
-	s, ok := ParseStamp("0:00 " + text)
-	return s.OffsetSeconds, ok && s.HasOffset && !s.HasDate
+// Offset reads an offset from UTC such as +02:00, or an abbreviation such as CEST. It reports false
+// for any other text.
+func Offset(text string) (seconds int, ok bool) {
+	stamp, ok := Timestamp("0:00 " + text)
+	return stamp.OffsetSeconds, ok && stamp.HasOffset && !stamp.HasDate
 }
 
-// LoadZone reads a name such as Europe/Vienna, or a fixed offset such as UTC+10.
+// LoadZone returns the time zone with a name such as Europe/Vienna, in any case, or with a fixed
+// offset such as UTC+10. It fails for an unknown or empty name.
 func LoadZone(name string) (*time.Location, error) {
-	if m := fixedOffset().FindStringSubmatch(Fold(name)); m != nil && len(m[0]) == len(name) {
-		if seconds, ok := ParseOffset(m[1]); ok {
-			return time.FixedZone("UTC"+m[1], seconds), nil
+	match := fixedOffset().FindStringSubmatch(Fold(name))
+	if match != nil && len(match[0]) == len(name) {
+		offset := match[1]
+		if seconds, ok := Offset(offset); ok {
+			return time.FixedZone("UTC"+offset, seconds), nil
 		}
 	}
-	for _, spelt := range []string{name, wordStart().ReplaceAllStringFunc(strings.ToLower(name), strings.ToUpper), strings.ToUpper(name)} {
-		if zone, err := time.LoadLocation(spelt); err == nil && name != "" {
+	capitalised := wordStart().ReplaceAllStringFunc(strings.ToLower(name), strings.ToUpper)
+	for _, variant := range []string{name, capitalised, strings.ToUpper(name)} {
+		zone, err := time.LoadLocation(variant)
+		if err == nil && name != "" {
 			return zone, nil
 		}
 	}
@@ -78,7 +45,7 @@ var summerZones = map[string]string{
 	"edt": "America/New_York", "cdt": "America/Chicago", "mdt": "America/Denver", "pdt": "America/Los_Angeles", "aedt": "Australia/Sydney",
 }
 
-// FindZone gives the zone that a heading names, or nil.
+// FindZone returns the time zone that a heading names, or nil if it names none.
 func FindZone(heading string) *time.Location {
 	names := []string{zoneName().FindString(heading), fixedOffset().FindString(Fold(heading))}
 	words := Words(heading)

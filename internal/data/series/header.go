@@ -57,7 +57,7 @@ func findHeader(s *sheet.Sheet) (*headed, error) {
 			header[i] = strings.Join(parse.Words(heading), "_") // "Load (kWh)" is load_kwh
 		}
 		// A preamble may have a key called time, but that is followed by one.
-		if at := slices.Index(header, "time"); at != absent && row.Used() > 1 && !isTime(row.Cell(at+1)) {
+		if at := slices.Index(header, "time"); at != absent && row.Width() > 1 && !isTime(row.Cell(at+1)) {
 			return &headed{s, header, row.Line}, nil
 		}
 	}
@@ -65,7 +65,7 @@ func findHeader(s *sheet.Sheet) (*headed, error) {
 }
 
 func isTime(cell string) bool {
-	_, ok := parse.ParseStamp(cell)
+	_, ok := parse.Timestamp(cell)
 	return ok
 }
 

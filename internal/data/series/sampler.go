@@ -33,9 +33,9 @@ type sampler struct {
 	timeColumn   int
 	valueColumns []int
 
-	numbers parse.Numbers
+	numbers parse.NumberReader
 	order   parse.Order
-	clock   parse.Clock
+	clock   parse.Resolver
 
 	// Households mostly share a stamp with the row above, so the last one is kept parsed.
 	stampText      string
@@ -54,26 +54,26 @@ func newSampler(s *headed, zone *time.Location, values scale, valueNames ...stri
 // survey reads as far as it takes to settle the decimal mark and the order of the dates.
 func (r *sampler) survey(ctx context.Context) (err error) {
 	const fewestRows = 100
-	var dates parse.Dates
+	var dates parse.OrderDetector
 	var firstOpen sheet.Row
 	rows := 0
 	for row, err := range r.Rows() {
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
-		stamp, ok := parse.ParseAny(row.Cell(r.timeColumn))
+		stamp, ok := parse.AnyDate(row.Cell(r.timeColumn))
 		if row.Line <= r.headerLine || !ok {
 			continue
 		}
-		if dates.Observe(stamp); dates.Open() && firstOpen.Line == 0 {
+		if dates.Observe(stamp); dates.SawAmbiguous() && firstOpen.Line == 0 {
 			firstOpen = row.Clone()
 		}
 		for _, column := range r.valueColumns {
 			if column != absent {
-				r.numbers.Observe(row.Cell(column), parse.Place{Line: row.Line, Column: r.header[column]})
+				r.numbers.Observe(row.Cell(column), parse.Position{Line: row.Line, Column: r.header[column]})
 			}
 		}
-		if rows++; rows >= fewestRows && dates.Settled() && r.numbers.Settled() {
+		if rows++; rows >= fewestRows && dates.Certain() && r.numbers.Certain() {
 			break
 		}
 	}
@@ -106,7 +106,7 @@ func (r *sampler) each(ctx context.Context, visit func(sheet.Row) error) error {
 			}
 			r.stampText = text
 		}
-		if used := row.Used(); used > len(r.header) || r.header[used-1] == "" && used == len(r.header) {
+		if used := row.Width(); used > len(r.header) || r.header[used-1] == "" && used == len(r.header) {
 			return r.ErrorAt(row.Line, errors.New("the row has more cells than the header; a decimal comma needs quotes or another separator"))
 		}
 		if err := visit(row); err != nil {
@@ -125,7 +125,7 @@ func (r *sampler) each(ctx context.Context, visit func(sheet.Row) error) error {
 
 // isAside says whether a row without a time is one of totals, of the right units, or of words.
 func (r *sampler) isAside(row sheet.Row) bool {
-	if _, timed := parse.ParseAny(row.Cell(r.timeColumn)); timed {
+	if _, timed := parse.AnyDate(row.Cell(r.timeColumn)); timed {
 		return false
 	}
 	return row.IsSummary() || !row.HasDigits() && !slices.ContainsFunc(r.valueColumns, func(column int) bool {
@@ -143,7 +143,7 @@ func (r *sampler) appendTo(t *track, row sheet.Row) error {
 			continue
 		}
 		text := row.Cell(column)
-		value, unit, ok := r.numbers.Parse(text, parse.Place{Line: row.Line, Column: r.header[column]})
+		value, unit, ok := r.numbers.Parse(text, parse.Position{Line: row.Line, Column: r.header[column]})
 		if !ok || math.IsNaN(value) && text != "" || value < r.low || value > r.high || !r.fits(unit) {
 			return fmt.Errorf("%s: %q is not a number from %.0f to %.0f in this column's unit; write one such as 0.25, or leave the cell empty",
 				r.header[column], text, r.low, r.high)

@@ -12,14 +12,14 @@ const daySeconds = parse.DaySeconds
 // ParseTime reads RFC 3339, or a date and time of day in zone. A date that may have its day or its
 // month first is refused, and so is a local time that a clock change skips or repeats.
 func ParseTime(text string, zone *time.Location) (time.Time, error) {
-	var dates parse.Dates
-	stamp, _ := parse.ParseAny(text)
+	var dates parse.OrderDetector
+	stamp, _ := parse.AnyDate(text)
 	dates.Observe(stamp)
 	order, err := dates.Order()
 	if err != nil {
 		return time.Time{}, fmt.Errorf("%q may have the day or the month first; write it year first, like 2024-01-31", text)
 	}
-	earlier, later, err := instants(text, order, &parse.Clock{Zone: zone})
+	earlier, later, err := instants(text, order, &parse.Resolver{Zone: zone})
 	if err != nil {
 		return time.Time{}, err
 	}
@@ -32,8 +32,8 @@ func ParseTime(text string, zone *time.Location) (time.Time, error) {
 
 // instants gives the Unix times that a text can mean. They differ only for a local time that a
 // clock change repeats.
-func instants(text string, order parse.Order, clock *parse.Clock) (earlier, later int64, err error) {
-	stamp, ok := parse.ParseAny(text)
+func instants(text string, order parse.Order, clock *parse.Resolver) (earlier, later int64, err error) {
+	stamp, ok := parse.AnyDate(text)
 	wall, valid := stamp.Wall(order)
 	if !ok || !valid {
 		return 0, 0, fmt.Errorf("%q is not a time; write one such as 2024-01-31T18:00:00+01:00", text)

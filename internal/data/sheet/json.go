@@ -10,10 +10,23 @@ import (
 	"slices"
 )
 
-// Tabulate turns the first list of objects in a JSON sheet into rows, under a header of their keys.
+// jsonObject is one element of a JSON list.
+type jsonObject = map[string]json.RawMessage
+
+// jsonCell returns a string without its quotes, and any other value as written.
+func jsonCell(value json.RawMessage) string {
+	var text string
+	if err := json.Unmarshal(value, &text); err != nil {
+		return string(value)
+	}
+	return text
+}
+
+// Tabulate returns a delimited sheet with a row for each object in the first list of a JSON sheet,
+// under a header of their sorted keys. It fails if there is no such list.
 func (b *Bundle) Tabulate(s *Sheet) (*Sheet, error) {
 	keys := map[string]bool{}
-	err := s.eachObject(func(object map[string]json.RawMessage) error {
+	err := s.eachObject(func(object jsonObject) error {
 		for key := range object {
 			keys[key] = true
 		}
@@ -24,39 +37,43 @@ func (b *Bundle) Tabulate(s *Sheet) (*Sheet, error) {
 	}
 	header := slices.Sorted(maps.Keys(keys))
 	table := &Sheet{Name: s.Name, Member: s.Member, Separator: ','}
-	table.path, err = b.write(func(w io.Writer) error {
-		out := csv.NewWriter(w)
-		err := errors.Join(out.Write(header), s.eachObject(func(object map[string]json.RawMessage) error {
-			cells := make([]string, len(header))
-			for i, key := range header {
-				if json.Unmarshal(object[key], &cells[i]) != nil { // it is no string
-					cells[i] = string(object[key])
-				}
-			}
-			return out.Write(onOneLine(cells))
-		}))
-		out.Flush()
-		return errors.Join(err, out.Error())
-	})
+	table.path, err = b.writeTemp(func(w io.Writer) error { return s.writeObjects(w, header) })
 	return table, err
 }
 
-func (s *Sheet) eachObject(visit func(map[string]json.RawMessage) error) error {
+func (s *Sheet) writeObjects(w io.Writer, header []string) error {
+	out := csv.NewWriter(w)
+	headerErr := out.Write(header)
+	rowsErr := s.eachObject(func(object jsonObject) error {
+		cells := make([]string, len(header))
+		for i, key := range header {
+			cells[i] = jsonCell(object[key])
+		}
+		return out.Write(onOneLine(cells))
+	})
+	out.Flush()
+	return errors.Join(headerErr, rowsErr, out.Error())
+}
+
+// eachObject visits the objects of the first list that is not empty.
+func (s *Sheet) eachObject(visit func(jsonObject) error) error {
 	text, err := s.Text()
 	if err != nil {
 		return err
 	}
 	defer text.Close() //nolint:errcheck // it was only read
 	decoder := json.NewDecoder(text)
-	for found := false; !found; {
+	for {
 		token, err := decoder.Token()
 		if err != nil {
 			return err
 		}
-		found = token == json.Delim('[') && decoder.More()
+		if token == json.Delim('[') && decoder.More() {
+			break
+		}
 	}
 	for decoder.More() {
-		var object map[string]json.RawMessage
+		var object jsonObject
 		if err := decoder.Decode(&object); err != nil {
 			return err
 		}

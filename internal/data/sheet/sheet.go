@@ -1,5 +1,7 @@
 // Package sheet reads the rows of a table, in whatever container and with whatever separator it
 // was saved. A sheet can be read many times, and never needs more memory than a row does.
+//
+// Start with [Open], and range over the [Sheet.Rows] of each sheet in the [Bundle].
 package sheet
 
 import (
@@ -8,8 +10,6 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"slices"
-	"strings"
 
 	"golang.org/x/text/encoding"
 
@@ -37,9 +37,11 @@ type Sheet struct {
 	// Name is the file's path, followed by the member or worksheet if it has several.
 	Name string
 	// Member is the name within the archive or workbook.
-	Member    string
+	Member string
+	// Worksheet says that the sheet comes from an xlsx workbook.
 	Worksheet bool
 	Format    Format
+	// Separator stands between the cells of a Delimited sheet.
 	Separator byte
 	// Guessed says whether the rows so far held bytes that were taken for Windows-1252.
 	Guessed bool
@@ -48,40 +50,10 @@ type Sheet struct {
 	codePage encoding.Encoding
 }
 
-// Row is a line of a table that is not blank. Its cells are trimmed, and last until the next row.
-type Row struct {
-	Line  int
-	Cells []string
-}
-
-// Cell gives a cell, which is empty beyond the row's ends.
-func (r Row) Cell(column int) string {
-	if column < 0 || column >= len(r.Cells) {
-		return ""
-	}
-	return r.Cells[column]
-}
-
-// Used is the number of cells up to the last that is not empty.
-func (r Row) Used() int {
-	used := len(r.Cells)
-	for used > 0 && r.Cells[used-1] == "" {
-		used--
-	}
-	return used
-}
-
-var summaryWord = parse.Pattern(`^\W*(grand |sub)?(tota+l(s|e|es|t)?|totaux|summ?[ae]?|gesamt\w*|somm?[ae]?|razem|celkem|yhteensa|i alt|average|avg|mean|mittelwert|durchschnitt|moyenne|gemiddelde?|min(imum)?|max(imum)?)\b`)
-
-// IsSummary says whether a row that has no time is one of totals or the like.
-func (r Row) IsSummary() bool {
-	return slices.ContainsFunc(r.Cells, func(cell string) bool { return summaryWord().MatchString(parse.Fold(cell)) })
-}
-
-// ErrorAt puts the file and a line before an error.
+// ErrorAt returns err with the sheet's name and a line number before it.
 func (s *Sheet) ErrorAt(line int, err error) error { return fmt.Errorf("%s:%d: %w", s.Name, line, err) }
 
-// Text opens the sheet as UTF-8.
+// Text opens the sheet as UTF-8 text. The caller must close the reader.
 func (s *Sheet) Text() (*textfile.Reader, error) { return textfile.Open(s.path, s.Name, s.codePage) }
 
 var (
@@ -107,7 +79,13 @@ func (s *Sheet) sniff() error {
 	return errors.Join(err, text.Close())
 }
 
-// Rows gives the rows that are not blank. An error ends them.
+var (
+	errOpenQuote = errors.New("a quote is not closed; put quotes around whole cells only")
+	errLongLine  = errors.New("this line is too long for a table; check that this is the right file")
+)
+
+// Rows reads the sheet from its start, and yields the rows that are not blank. An error is yielded
+// last.
 func (s *Sheet) Rows() iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		text, err := s.Text()
@@ -119,42 +97,57 @@ func (s *Sheet) Rows() iter.Seq2[Row, error] {
 		lines := bufio.NewScanner(text)
 		lines.Buffer(make([]byte, sniffBytes), maxLineBytes)
 		var row Row
-		for line := 1; lines.Scan(); line++ {
-			var closed bool
-			record := lines.Text()
-			row.Line = line
-			for row.Cells, closed = split(record, s.Separator, row.Cells[:0]); !closed; line++ {
-				if line-row.Line == maxCellLines || !lines.Scan() {
-					yield(row, s.ErrorAt(row.Line, errors.New("a quote is not closed; put quotes around whole cells only")))
-					return
-				}
-				record += "\n" + lines.Text()
-				row.Cells, closed = split(record, s.Separator, row.Cells[:0])
+		nextLine := 1
+		for lines.Scan() {
+			row.Line = nextLine
+			lineCount, err := s.readCells(lines, &row)
+			if err != nil {
+				yield(row, s.ErrorAt(row.Line, err))
+				return
 			}
-			if s.Guessed = s.Guessed || text.Guessed(); row.Used() > 0 && !yield(row, nil) {
+			nextLine += lineCount
+			if text.Guessed() {
+				s.Guessed = true
+			}
+			if row.Width() == 0 {
+				continue
+			}
+			if !yield(row, nil) {
 				return
 			}
 		}
-		if err := lines.Err(); errors.Is(err, bufio.ErrTooLong) {
-			yield(row, s.ErrorAt(row.Line+1, errors.New("this line is too long for a table; check that this is the right file")))
-		} else if err != nil {
+		err = lines.Err()
+		if errors.Is(err, bufio.ErrTooLong) {
+			err = s.ErrorAt(row.Line+1, errLongLine)
+		}
+		if err != nil {
 			yield(row, err)
 		}
 	}
 }
 
-// CheckName refuses a name whose letters were guessed, and probably wrongly.
+// readCells splits the scanner's current line into the row's cells, and reads on while a quote is
+// open. It returns how many lines the row took.
+func (s *Sheet) readCells(lines *bufio.Scanner, row *Row) (lineCount int, err error) {
+	record := lines.Text()
+	for lineCount = 1; ; lineCount++ {
+		cells, closed := splitRecord(record, s.Separator, row.Cells[:0])
+		row.Cells = cells
+		if closed {
+			return lineCount, nil
+		}
+		if lineCount > maxCellLines || !lines.Scan() {
+			return lineCount, errOpenQuote
+		}
+		record += "\n" + lines.Text()
+	}
+}
+
+// CheckName returns [textfile.ErrEncoding] for a name from the sheet whose letters were guessed,
+// and probably wrongly.
 func (s *Sheet) CheckName(name string) error {
-	if s.Guessed && !textfile.Western(name) {
+	if s.Guessed && !textfile.LooksWestern(name) {
 		return textfile.ErrEncoding
 	}
 	return nil
-}
-
-// Clone gives a row that outlasts the next.
-func (r Row) Clone() Row { return Row{r.Line, slices.Clone(r.Cells)} }
-
-// HasDigits says whether any cell has a digit.
-func (r Row) HasDigits() bool {
-	return slices.ContainsFunc(r.Cells, func(cell string) bool { return strings.ContainsAny(cell, "0123456789") })
 }

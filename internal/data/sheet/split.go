@@ -10,40 +10,46 @@ import (
 // maxCellLines is far more than any real cell has. Beyond it, a stray quote is swallowing rows.
 const maxCellLines = 10
 
-// split appends a record's cells, and says whether its quotes are closed. Downloads have quotes
-// inside bare cells, which encoding/csv either refuses or lets run on over the rest of the file.
-func split(record string, separator byte, cells []string) (_ []string, closed bool) {
+// splitRecord appends a record's cells, and reports whether its quotes are closed. Downloads have
+// quotes inside bare cells, which encoding/csv either refuses or lets run on over the rest of the file.
+func splitRecord(record string, separator byte, cells []string) (_ []string, closed bool) {
 	for {
 		quoted := ""
-		if bare := strings.TrimLeft(record, " "); strings.HasPrefix(bare, `"`) {
-			end := closingQuote(bare)
+		trimmed := strings.TrimLeft(record, " ")
+		if strings.HasPrefix(trimmed, `"`) {
+			end := closingQuote(trimmed)
 			if end < 0 {
 				return cells, false
 			}
-			quoted, record = strings.ReplaceAll(bare[1:end], `""`, `"`), bare[end+1:]
+			quoted = strings.ReplaceAll(trimmed[1:end], `""`, `"`)
+			record = trimmed[end+1:]
 		}
 		end := strings.IndexByte(record, separator)
 		if end < 0 {
-			return append(cells, clean(quoted+record)), true
+			return append(cells, cleanCell(quoted+record)), true
 		}
-		cells, record = append(cells, clean(quoted+record[:end])), record[end+1:]
+		cells = append(cells, cleanCell(quoted+record[:end]))
+		record = record[end+1:]
 	}
 }
 
+// closingQuote returns the index of the quote that closes the one at the start of text, or -1.
 func closingQuote(text string) int {
 	for i := 1; i < len(text); i++ {
-		if text[i] == '"' {
-			if !strings.HasPrefix(text[i:], `""`) {
-				return i
-			}
-			i++
+		if text[i] != '"' {
+			continue
 		}
+		if !strings.HasPrefix(text[i:], `""`) {
+			return i
+		}
+		i++ // a doubled quote stands for one
 	}
 	return -1
 }
 
-// clean also undoes ="007", by which portals keep a spreadsheet from rounding a long id.
-func clean(cell string) string {
+// cleanCell trims a cell. It also undoes ="007", by which portals keep a spreadsheet from rounding
+// a long id.
+func cleanCell(cell string) string {
 	cell = strings.TrimSpace(cell)
 	if len(cell) >= len(`=""`) && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
 		return cell[2 : len(cell)-1]
@@ -57,28 +63,37 @@ func findSeparator(head string) byte {
 	const sampleLines = 120
 	lines := strings.FieldsFunc(head, func(r rune) bool { return r == '\n' })
 	lines = lines[:min(len(lines), sampleLines)]
-	best, bestScore := byte(','), 0
+	best := byte(',')
+	bestScore := 0
 	for _, separator := range []byte(";\t|,") {
-		score := 0
-		for _, line := range lines {
-			if cells, _ := split(line, separator, nil); len(cells) > 1 {
-				if score++; slices.ContainsFunc(cells, isTime) {
-					score += 2
-				}
-			}
-		}
+		score := scoreSeparator(lines, separator)
 		if score > bestScore {
-			best, bestScore = separator, score
+			best = separator
+			bestScore = score
 		}
 	}
 	return best
 }
 
-func isTime(cell string) bool {
-	_, single := parse.ParseAny(cell)
-	if single {
+func scoreSeparator(lines []string, separator byte) int {
+	score := 0
+	for _, line := range lines {
+		cells, _ := splitRecord(line, separator, nil)
+		if len(cells) < 2 {
+			continue
+		}
+		score++
+		if slices.ContainsFunc(cells, isDateOrRange) {
+			score += 2
+		}
+	}
+	return score
+}
+
+func isDateOrRange(cell string) bool {
+	if _, isDate := parse.AnyDate(cell); isDate {
 		return true
 	}
-	_, _, span := parse.ParseSpan(cell)
-	return span
+	_, _, isRange := parse.TimeRange(cell)
+	return isRange
 }

@@ -5,13 +5,22 @@ import (
 	"unicode"
 )
 
-// Text is a cell that a spreadsheet shows as it is, and does not run as a formula.
+// formulaStarts are the characters with which a spreadsheet begins a formula.
+const formulaStarts = "=+-@＝＋－＠"
+
+// Text escapes text for a CSV cell, so that a spreadsheet shows it and does not run it as a formula.
 func Text(text string) string {
-	if strings.IndexAny(text, "\t\r\n") == 0 || strings.IndexAny(strings.TrimLeftFunc(text, unicode.IsSpace), "=+-@＝＋－＠") == 0 {
+	startsWithControl := strings.IndexAny(text, "\t\r\n") == 0
+	visible := strings.TrimLeftFunc(text, unicode.IsSpace)
+	startsFormula := strings.IndexAny(visible, formulaStarts) == 0
+	if startsWithControl || startsFormula {
 		text = "'" + text
 	}
 	return laterFormulas.Replace(text)
 }
 
 // laterFormulas would begin a cell of their own in a spreadsheet that splits at semicolons.
-var laterFormulas = strings.NewReplacer(";=", ";'=", ";+", ";'+", ";-", ";'-", ";@", ";'@", "\n=", "\n'=", "\n+", "\n'+", "\n-", "\n'-", "\n@", "\n'@")
+var laterFormulas = strings.NewReplacer(
+	";=", ";'=", ";+", ";'+", ";-", ";'-", ";@", ";'@",
+	"\n=", "\n'=", "\n+", "\n'+", "\n-", "\n'-", "\n@", "\n'@",
+)

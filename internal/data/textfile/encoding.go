@@ -14,63 +14,84 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// ErrEncoding marks text whose letters cannot be told.
+// ErrEncoding is the error for text that is not Unicode, and whose code page cannot be guessed.
 var ErrEncoding = errors.New("this is not UTF-8 or UTF-16 text, and its encoding cannot be told; save the file as UTF-8")
 
 const sniffBytes = 1024
 
-// detect gives the wide encoding that a file's first bytes show, if any, and the length of its
-// byte-order mark.
-func detect(head []byte) (wide encoding.Encoding, markBytes int) {
-	little, big := utf16.UTF16(utf16.LittleEndian, utf16.IgnoreBOM), utf16.UTF16(utf16.BigEndian, utf16.IgnoreBOM)
-	for _, marked := range []struct {
-		mark string
-		wide encoding.Encoding
-	}{
-		{"\xef\xbb\xbf", nil},
-		{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
-		{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
-		{"\xff\xfe", little},
-		{"\xfe\xff", big},
-	} {
-		if bytes.HasPrefix(head, []byte(marked.mark)) {
-			return marked.wide, len(marked.mark)
+var (
+	utf16LE = utf16.UTF16(utf16.LittleEndian, utf16.IgnoreBOM)
+	utf16BE = utf16.UTF16(utf16.BigEndian, utf16.IgnoreBOM)
+)
+
+// byteOrderMarks has UTF-32 before UTF-16, whose mark is the start of UTF-32's.
+var byteOrderMarks = []struct {
+	mark string
+	wide encoding.Encoding // nil for UTF-8
+}{
+	{"\xef\xbb\xbf", nil},
+	{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+	{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+	{"\xff\xfe", utf16LE},
+	{"\xfe\xff", utf16BE},
+}
+
+// detectEncoding returns UTF-16 or UTF-32 if a file's first bytes show either, else nil, and the
+// length of the file's byte-order mark.
+func detectEncoding(head []byte) (wide encoding.Encoding, markBytes int) {
+	for _, known := range byteOrderMarks {
+		if bytes.HasPrefix(head, []byte(known.mark)) {
+			return known.wide, len(known.mark)
 		}
 	}
-	var zeros [2]int // UTF-16 without a mark shows in the zero halves of its digits and Latin letters
+	// UTF-16 without a mark shows in the zero halves of its digits and Latin letters.
+	var evenZeros, oddZeros int
 	for i, b := range head {
-		if b == 0 {
-			zeros[i%2]++
+		if b != 0 {
+			continue
+		}
+		if i%2 == 0 {
+			evenZeros++
+		} else {
+			oddZeros++
 		}
 	}
 	switch {
-	case zeros[1]-zeros[0] > len(head)/4:
-		return little, 0
-	case zeros[0]-zeros[1] > len(head)/4:
-		return big, 0
+	case oddZeros-evenZeros > len(head)/4:
+		return utf16LE, 0
+	case evenZeros-oddZeros > len(head)/4:
+		return utf16BE, 0
 	}
 	return nil, 0
 }
 
-// repairer makes every line end an LF, and reads bytes that are not UTF-8 as Windows-1252. It goes
-// byte by byte, since a file that was edited on two systems holds both.
-type repairer struct {
+// normalizer makes every line end an LF, and reads bytes that are not UTF-8 as Windows-1252. It
+// goes byte by byte, since a file that was edited on two systems holds both.
+type normalizer struct {
 	transform.NopResetter
-	declared bool // by a byte-order mark, which leaves nothing to guess
-	guessed  bool
-	afterCR  bool
-	lines    int
+	hasByteOrderMark bool // which leaves nothing to guess
+	guessed          bool // some byte was read as Windows-1252
+	afterCR          bool
+	lines            int
 }
 
-func (r *repairer) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
-	const dosEndOfFile, byteOrderMark = 0x1a, '\uFEFF'
+// Transform implements [transform.Transformer]. It fails with [ErrEncoding] where the text
+// contradicts its byte-order mark.
+func (n *normalizer) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+	const (
+		dosEndOfFile  = 0x1a
+		byteOrderMark = '\uFEFF'
+	)
 	for read < len(src) {
 		if written+utf8.UTFMax > len(dst) {
 			return written, read, transform.ErrShortDst
 		}
-		if b := src[read]; b >= ' ' && b < utf8.RuneSelf {
-			dst[written], r.afterCR = b, false
-			written, read = written+1, read+1
+		b := src[read]
+		if b >= ' ' && b < utf8.RuneSelf { // nearly all bytes are plain ASCII
+			dst[written] = b
+			written++
+			read++
+			n.afterCR = false
 			continue
 		}
 		if !atEOF && !utf8.FullRune(src[read:]) {
@@ -78,37 +99,48 @@ func (r *repairer) Transform(dst, src []byte, atEOF bool) (written, read int, er
 		}
 		letter, size := utf8.DecodeRune(src[read:])
 		if letter == utf8.RuneError && size == 1 {
-			if r.declared {
+			if n.hasByteOrderMark {
 				return written, read, ErrEncoding
 			}
-			letter, r.guessed = charmap.Windows1252.DecodeByte(src[read]), true
+			letter = charmap.Windows1252.DecodeByte(b)
+			n.guessed = true
 		}
 		switch {
-		case letter == 0, letter == dosEndOfFile, letter == byteOrderMark, letter == '\n' && r.afterCR:
+		case letter == 0, letter == dosEndOfFile, letter == byteOrderMark: // dropped
+		case letter == '\n' && n.afterCR: // the CR has ended the line
 		case letter == '\r', letter == '\n':
 			dst[written] = '\n'
-			written, r.lines = written+1, r.lines+1
+			written++
+			n.lines++
 		default:
 			written += utf8.EncodeRune(dst[written:], letter)
 		}
-		read, r.afterCR = read+size, letter == '\r'
+		read += size
+		n.afterCR = letter == '\r'
 	}
 	return written, read, nil
 }
 
-// Western says whether text that was guessed to be Windows-1252 reads like it. Other code pages
-// come out as runs of accented letters, or as rare signs.
-func Western(text string) bool {
-	const longestRun, commonSigns = 2, "\u00a0€°µ§–—‘’“”„«»"
-	run := 0
+// LooksWestern reports whether text that was guessed to be Windows-1252 reads like a Western
+// language. Other code pages come out as runs of accented letters, or as rare signs.
+func LooksWestern(text string) bool {
+	const (
+		longestAccentedRun = 2
+		commonSigns        = "\u00a0€°µ§–—‘’“”„«»"
+		rareLetters        = "ƒˆªº"
+	)
+	accentedRun := 0
 	for _, letter := range text {
-		switch {
-		case letter < utf8.RuneSelf || strings.ContainsRune(commonSigns, letter):
-			run = 0
-		case !unicode.IsLetter(letter) || strings.ContainsRune("ƒˆªº", letter) || run == longestRun:
+		if letter < utf8.RuneSelf || strings.ContainsRune(commonSigns, letter) {
+			accentedRun = 0
+			continue
+		}
+		if !unicode.IsLetter(letter) || strings.ContainsRune(rareLetters, letter) {
 			return false
-		default:
-			run++
+		}
+		accentedRun++
+		if accentedRun > longestAccentedRun {
+			return false
 		}
 	}
 	return true

@@ -5,21 +5,25 @@ import (
 	"unicode"
 )
 
-// PlainSpaces undoes the no-break and zero-width spaces that come with settings copied from a web
-// page or a mail. Those within quotes or within a word may be meant, and stay.
+// PlainSpaces returns text with ordinary spaces for the no-break ones, and without the zero-width
+// ones, that come with settings copied from a web page or a mail. Those within quotes or within a
+// word may be meant, and stay.
 func PlainSpaces(text string) string {
 	const zeroWidthSpace = '\u200b'
 	letters := []rune(text)
-	inWord := func(i int) bool {
-		return 0 <= i && i < len(letters) && (unicode.IsLetter(letters[i]) || unicode.IsDigit(letters[i]))
+	isWordAt := func(i int) bool {
+		if i < 0 || i >= len(letters) {
+			return false
+		}
+		return unicode.IsLetter(letters[i]) || unicode.IsDigit(letters[i])
 	}
 	var plain strings.Builder
-	var quote rune
+	var quote rune // the one that is open, or 0
 	for i, letter := range letters {
 		switch {
 		case letter == quote, letter == '\n':
 			quote = 0
-		case quote != 0, inWord(i-1) && inWord(i+1):
+		case quote != 0, isWordAt(i-1) && isWordAt(i+1): // kept as it is
 		case letter == '"' || letter == '\'':
 			quote = letter
 		case letter == zeroWidthSpace:

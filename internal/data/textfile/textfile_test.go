@@ -34,8 +34,12 @@ func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
 		}
 	}
 	for _, content := range saved {
-		if got, err := Read(testbed.File(t, "f", content)); err != nil || string(got) != plain {
-			t.Errorf("%q gives %q, %v", content, got, err)
+		got, err := Read(testbed.File(t, "f", content))
+		if err != nil {
+			t.Errorf("%q: got %v, want no error", content, err)
+		}
+		if string(got) != plain {
+			t.Errorf("%q: got %q, want %q", content, got, plain)
 		}
 	}
 }

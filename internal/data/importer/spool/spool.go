@@ -3,11 +3,8 @@
 package spool
 
 import (
-	"cmp"
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"os"
 	"slices"
@@ -17,29 +14,56 @@ import (
 type Record struct {
 	Unix  int64
 	Value float64
-	// Seconds is the length of its interval, or 0 if that is not stated.
-	Seconds      uint32
+	// Seconds is the length of the record's interval, or 0 if that is not stated.
+	Seconds uint32
+	// Source numbers the sheet, and Line is the line in that sheet.
 	Source, Line uint32
 }
 
-// A block is its records, then the place of the list's next block.
+// A block in the file is its records, then the offset of the list's next block.
 const (
 	recordBytes  = 28
 	blockRecords = 256
-	blockBytes   = blockRecords*recordBytes + 8
-	runRecords   = 64 * blockRecords
+	payloadBytes = blockRecords * recordBytes
+	blockBytes   = payloadBytes + 8
 )
 
-var order = binary.LittleEndian
+var byteOrder = binary.LittleEndian
 
-// File is the temporary file. Its zero value is ready, and touches no disk until a block is full.
+func appendRecord(b []byte, r Record) []byte {
+	b = byteOrder.AppendUint64(b, uint64(r.Unix))
+	b = byteOrder.AppendUint64(b, math.Float64bits(r.Value))
+	b = byteOrder.AppendUint32(b, r.Seconds)
+	b = byteOrder.AppendUint32(b, r.Source)
+	return byteOrder.AppendUint32(b, r.Line)
+}
+
+// yieldRecords decodes and yields the records in b, and reports whether yield wants more.
+func yieldRecords(b []byte, yield func(Record) bool) bool {
+	for encoded := range slices.Chunk(b, recordBytes) {
+		r := Record{
+			Unix:    int64(byteOrder.Uint64(encoded)),
+			Value:   math.Float64frombits(byteOrder.Uint64(encoded[8:])),
+			Seconds: byteOrder.Uint32(encoded[16:]),
+			Source:  byteOrder.Uint32(encoded[20:]),
+			Line:    byteOrder.Uint32(encoded[24:]),
+		}
+		if !yield(r) {
+			return false
+		}
+	}
+	return true
+}
+
+// File is the temporary file that lists share. Its zero value is ready, and touches no disk until
+// a block is full.
 type File struct {
 	file *os.File
 	size int64
 	err  error
 }
 
-// Err is the first failure to write or read. After one, lists are incomplete.
+// Err returns the first failure to write or read the file. After one, lists are incomplete.
 func (f *File) Err() error {
 	if f.err != nil {
 		return fmt.Errorf("use a temporary file: %w; point TMPDIR at a folder with room", f.err)
@@ -47,7 +71,7 @@ func (f *File) Err() error {
 	return nil
 }
 
-// Close gives the file's room back.
+// Close closes the file, which frees its space on the disk.
 func (f *File) Close() error {
 	if f.file == nil {
 		return nil
@@ -55,126 +79,93 @@ func (f *File) Close() error {
 	return f.file.Close()
 }
 
-func (f *File) reserve() int64 {
+// reserveBlock returns the offset of a new block.
+func (f *File) reserveBlock() int64 {
+	offset := f.size
 	f.size += blockBytes
-	return f.size - blockBytes
+	return offset
 }
 
-func (f *File) write(block []byte, at int64) {
+func (f *File) create() error {
+	file, err := os.CreateTemp("", "essd-")
+	if err != nil {
+		return err
+	}
+	f.file = file
+	return os.Remove(file.Name()) // so that even a kill leaves nothing behind
+}
+
+// writeBlock does nothing after a failure, and keeps its own for [File.Err].
+func (f *File) writeBlock(block []byte, offset int64) {
 	if f.file == nil && f.err == nil {
-		if f.file, f.err = os.CreateTemp("", "essd-"); f.err == nil {
-			f.err = os.Remove(f.file.Name()) // so that even a kill leaves nothing behind
-		}
+		f.err = f.create()
 	}
 	if f.err == nil {
-		_, f.err = f.file.WriteAt(block, at)
+		_, f.err = f.file.WriteAt(block, offset)
 	}
 }
 
-// List is a sequence of records.
+// readBlock does nothing after a failure, and keeps its own for [File.Err].
+func (f *File) readBlock(block []byte, offset int64) {
+	if f.err == nil {
+		_, f.err = f.file.ReadAt(block, offset)
+	}
+}
+
+// List is a sequence of records in a [File].
 type List struct {
 	file        *File
-	first, next int64
-	blocks      int
-	tail        []byte
+	firstOffset int64  // of its first block
+	nextOffset  int64  // of the block that tail will become
+	blocks      int    // how many are in the file
+	tail        []byte // the records that fill no block yet
 	lastUnix    int64
 	unsorted    bool
 	runs        []*List // sorted pieces, once they are needed
 }
 
-// NewList starts an empty list.
+// NewList returns an empty list that keeps its records in the file.
 func (f *File) NewList() *List { return &List{file: f, lastUnix: math.MinInt64} }
 
-// Append adds a record.
+// Append adds a record to the end of the list. A failure to write shows in [File.Err].
 func (l *List) Append(r Record) {
-	l.unsorted, l.lastUnix, l.runs = l.unsorted || r.Unix < l.lastUnix, r.Unix, nil
-	l.tail = order.AppendUint64(order.AppendUint64(l.tail, uint64(r.Unix)), math.Float64bits(r.Value))
-	l.tail = order.AppendUint32(order.AppendUint32(order.AppendUint32(l.tail, r.Seconds), r.Source), r.Line)
-	if len(l.tail) < blockRecords*recordBytes {
-		return
+	if r.Unix < l.lastUnix {
+		l.unsorted = true
 	}
-	if l.blocks == 0 {
-		l.first = l.file.reserve()
-		l.next = l.first
+	l.lastUnix = r.Unix
+	l.runs = nil
+	l.tail = appendRecord(l.tail, r)
+	if len(l.tail) == payloadBytes {
+		l.writeTail()
 	}
-	at := l.next
-	l.next = l.file.reserve()
-	l.file.write(order.AppendUint64(l.tail, uint64(l.next)), at)
-	l.blocks, l.tail = l.blocks+1, l.tail[:0]
 }
 
-func (l *List) all(yield func(Record) bool) {
-	each := func(records []byte) bool {
-		for b := range slices.Chunk(records, recordBytes) {
-			r := Record{int64(order.Uint64(b)), math.Float64frombits(order.Uint64(b[8:])), order.Uint32(b[16:]), order.Uint32(b[20:]), order.Uint32(b[24:])}
-			if !yield(r) {
-				return false
-			}
-		}
-		return true
+func (l *List) writeTail() {
+	if l.blocks == 0 {
+		l.firstOffset = l.file.reserveBlock()
+		l.nextOffset = l.firstOffset
 	}
-	block, at := make([]byte, blockBytes), l.first
+	offset := l.nextOffset
+	l.nextOffset = l.file.reserveBlock()
+	block := byteOrder.AppendUint64(l.tail, uint64(l.nextOffset))
+	l.file.writeBlock(block, offset)
+	l.blocks++
+	l.tail = l.tail[:0]
+}
+
+// all yields the records in the order in which they were appended.
+func (l *List) all(yield func(Record) bool) {
+	block := make([]byte, blockBytes)
+	offset := l.firstOffset
 	for range l.blocks {
+		l.file.readBlock(block, offset)
 		if l.file.err != nil {
 			return
 		}
-		if _, err := l.file.file.ReadAt(block, at); err != nil {
-			l.file.err = errors.Join(l.file.err, err)
-			return
-		}
-		if at = int64(order.Uint64(block[blockBytes-8:])); !each(block[:blockBytes-8]) {
+		offset = int64(byteOrder.Uint64(block[payloadBytes:]))
+		if !yieldRecords(block[:payloadBytes], yield) {
 			return
 		}
 	}
-	each(l.tail)
-}
-
-// Sorted gives the records by time. Those of one time keep their order.
-func (l *List) Sorted() iter.Seq[Record] {
-	if !l.unsorted {
-		return l.all
-	}
-	if l.runs == nil {
-		var batch []Record
-		flush := func() {
-			slices.SortStableFunc(batch, func(a, b Record) int { return cmp.Compare(a.Unix, b.Unix) })
-			run := l.file.NewList()
-			for _, r := range batch {
-				run.Append(r)
-			}
-			run.tail = append([]byte(nil), run.tail...) // a full run needs no buffer any more
-			l.runs, batch = append(l.runs, run), batch[:0]
-		}
-		for r := range l.all {
-			if batch = append(batch, r); len(batch) == runRecords {
-				flush()
-			}
-		}
-		flush()
-	}
-	return merge(l.runs)
-}
-
-func merge(runs []*List) iter.Seq[Record] {
-	if len(runs) == 1 {
-		return runs[0].all
-	}
-	return func(yield func(Record) bool) {
-		next, stop := iter.Pull(merge(runs[len(runs)/2:]))
-		defer stop()
-		right, more := next()
-		for left := range merge(runs[:len(runs)/2]) {
-			for ; more && right.Unix < left.Unix; right, more = next() {
-				if !yield(right) {
-					return
-				}
-			}
-			if !yield(left) {
-				return
-			}
-		}
-		for more && yield(right) {
-			right, more = next()
-		}
-	}
+	yieldRecords(l.tail, yield)
 }

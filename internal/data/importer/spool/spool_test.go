@@ -9,7 +9,8 @@ import (
 
 func TestListsShareAFileAndSortStably(t *testing.T) {
 	var file File
-	lists, want := []*List{file.NewList(), file.NewList()}, make([][]Record, 2)
+	lists := []*List{file.NewList(), file.NewList()}
+	want := make([][]Record, len(lists))
 	random := rand.New(rand.NewPCG(1, 0))
 	for i := range 2*runRecords + 7 {
 		for l, unix := range []int64{int64(i), random.Int64N(1000) - 500} {
@@ -38,7 +39,10 @@ func TestAFailureToWriteIsKept(t *testing.T) {
 	for range blockRecords {
 		list.Append(Record{})
 	}
-	if got := slices.Collect(list.Sorted()); file.Err() == nil || len(got) > 0 {
-		t.Errorf("got %d records and %v", len(got), file.Err())
+	if got := slices.Collect(list.Sorted()); len(got) > 0 {
+		t.Errorf("got %d records, want none", len(got))
+	}
+	if file.Err() == nil {
+		t.Error("got no error, want the failure to create the file")
 	}
 }

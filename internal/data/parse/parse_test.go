@@ -9,7 +9,7 @@ import (
 	_ "time/tzdata"
 )
 
-func TestEverySpellingOfATimeGivesTheSameInstant(t *testing.T) {
+func TestEveryFormatOfATimeGivesTheSameInstant(t *testing.T) {
 	want := time.Date(2024, 3, 14, 18, 30, 0, 0, time.UTC).Unix()
 	for _, text := range []string{
 		"2024-03-14T18:30:00Z", "2024-03-14t19:30+0100", "2024-03-14 13:30:00.000 -05:00", "2024/3/14 18:30", "20240314T183000Z",
@@ -17,22 +17,32 @@ func TestEverySpellingOfATimeGivesTheSameInstant(t *testing.T) {
 		"14 de marzo de 2024 18:30", "3/14/2024 6:30 PM", "Thu, Mar 14th, 2024 at 6:30 p.m.", "Mar 14, 2024 6:30pm", "18:30 14.03.2024",
 		"2024-03-15 00:00 GMT+5:30", "2024-03-14T19:30:00+01:00[Europe/Vienna]", "1710441000", "1710441000000", "202403141830", "45365.77083",
 	} {
-		var dates Dates
-		s, ok := ParseAny(text)
+		var dates OrderDetector
+		s, ok := AnyDate(text)
 		dates.Observe(s)
 		order, err := dates.Order()
-		if wall, valid := s.Wall(order); !ok || !valid || err != nil || wall-int64(s.OffsetSeconds) != want {
-			t.Errorf("%q gives %+v, %s, %v", text, s, order, err)
+		if !ok {
+			t.Errorf("%q: got no date, want one", text)
+		}
+		if err != nil {
+			t.Errorf("%q: got %v, want an order", text, err)
+		}
+		wall, valid := s.Wall(order)
+		if !valid {
+			t.Errorf("%q: got a date that does not exist when read %s", text, order)
+		}
+		if got := wall - int64(s.OffsetSeconds); got != want {
+			t.Errorf("%q: got Unix time %d, want %d", text, got, want)
 		}
 	}
 	for _, text := range []string{"", "12", "1.8.0", "1-1:1.29.0", "2024-02-30", "2024-03-14 25:00", "2024-03-14 13:00 pm", "2024-03-14 12:00 IST", "Total"} {
-		if s, ok := ParseAny(text); ok {
-			t.Errorf("%q gives %+v", text, s)
+		if s, ok := AnyDate(text); ok {
+			t.Errorf("%q: got %+v, want no date", text, s)
 		}
 	}
 }
 
-func TestTheRowsSettleTheOrderOfDates(t *testing.T) {
+func TestTheRowsDecideTheOrderOfDates(t *testing.T) {
 	for dates, want := range map[string]Order{
 		"01/02/2024,13/02/2024":            DayFirst,
 		"01/02/2024,02/13/2024":            MonthFirst,
@@ -44,19 +54,24 @@ func TestTheRowsSettleTheOrderOfDates(t *testing.T) {
 		"01/02/2024,05/07/2024":            Unordered,
 		"01/01/2024,01/02/2024,01/03/2024": Unordered, // days, or months
 	} {
-		var d Dates
+		var d OrderDetector
 		for text := range strings.SplitSeq(dates, ",") {
-			s, _ := ParseStamp(text)
+			s, _ := Timestamp(text)
 			d.Observe(s)
 		}
-		if got, err := d.Order(); got != want || errors.Is(err, errOrder) != (want == Unordered) {
-			t.Errorf("%s is %s, %v", dates, got, err)
+		got, err := d.Order()
+		if got != want {
+			t.Errorf("%s: got %s, want %s", dates, got, want)
+		}
+		wantRefusal := want == Unordered
+		if errors.Is(err, errOrder) != wantRefusal {
+			t.Errorf("%s: got error %v, want a refusal: %t", dates, err, wantRefusal)
 		}
 	}
 }
 
-func TestTheFileSettlesTheDecimalMark(t *testing.T) {
-	doubtful := math.NaN()
+func TestTheFileDecidesTheDecimalMark(t *testing.T) {
+	refused := math.NaN()
 	for _, c := range []struct {
 		separator byte
 		cells     string
@@ -72,20 +87,27 @@ func TestTheFileSettlesTheDecimalMark(t *testing.T) {
 		{';', "1'234.5", 1234.5},
 		{',', "−1.5E-3", -0.0015},
 		{',', "(€1.5)", -1.5},
-		{',', "1,234", doubtful},
-		{';', "1.234|987", doubtful},
-		{';', "1.234|0,5", doubtful},
-		{',', "12 34", doubtful},
-		{',', "inf", doubtful},
-		{',', "1e999", doubtful},
+		{',', "1,234", refused},
+		{';', "1.234|987", refused},
+		{';', "1.234|0,5", refused},
+		{',', "12 34", refused},
+		{',', "inf", refused},
+		{',', "1e999", refused},
 	} {
-		numbers, cells := Numbers{Separator: c.separator}, strings.Split(c.cells, "|")
+		numbers := NumberReader{Separator: c.separator}
+		cells := strings.Split(c.cells, "|")
 		for _, cell := range cells {
-			numbers.Observe(cell, Place{})
+			numbers.Observe(cell, Position{})
 		}
-		got, _, ok := numbers.Parse(cells[0], Place{})
-		if _, err := numbers.Check(); (!ok || err != nil) != math.IsNaN(c.want) || ok && err == nil && got != c.want {
-			t.Errorf("%q gives %g, %t, %v", c.cells, got, ok, err)
+		got, _, ok := numbers.Parse(cells[0], Position{})
+		_, err := numbers.Check()
+		gotRefusal := !ok || err != nil
+		wantRefusal := math.IsNaN(c.want)
+		if gotRefusal != wantRefusal {
+			t.Errorf("%q: got a refusal: %t (%v), want %t", c.cells, gotRefusal, err, wantRefusal)
+		}
+		if !gotRefusal && got != c.want {
+			t.Errorf("%q: got %g, want %g", c.cells, got, c.want)
 		}
 	}
 }
@@ -105,10 +127,10 @@ func TestZonesAreFoundInHeadings(t *testing.T) {
 	july := time.Date(2024, 7, 1, 0, 0, 0, 0, time.UTC)
 	for heading, wantHours := range map[string]int{"MTU (CET/CEST)": 2, "HourUTC": 0, "time (UTC+10)": 10, "TIME (AMERICA/NEW_YORK)": -4} {
 		if _, offset := july.In(FindZone(heading)).Zone(); offset != wantHours*3600 {
-			t.Errorf("%q has the offset %d", heading, offset)
+			t.Errorf("%q has the offset %d s, want %d h", heading, offset, wantHours)
 		}
 	}
 	if zone := FindZone("local time"); zone != nil {
-		t.Errorf("got %s", zone)
+		t.Errorf("got %s, want no zone", zone)
 	}
 }
