@@ -12,34 +12,48 @@ import (
 	"essd/internal/data/sheet"
 )
 
-// LoadBookings reads the capacity that households rent, in kWh by household and date.
+// LoadBookings reads a file of the capacity that households rent. It returns kWh by household and
+// then by date, as 2024-01-31. It fails for a row that is not at the start of a day in zone, is
+// empty, or contradicts another.
 func LoadBookings(ctx context.Context, path string, zone *time.Location) (map[string]map[string]float64, error) {
-	bookings := map[string]map[string]float64{}
-	return bookings, withHeader(ctx, path, func(s *headed) error {
-		if err := s.checkHeader([]string{"time", "household", "booking_kwh"}, nil); err != nil {
+	bookings := bookingsByHousehold{}
+	err := withTable(ctx, path, func(table *csvTable) error {
+		if err := table.checkHeader([]string{"time", "household", "booking_kwh"}, nil); err != nil {
 			return err
 		}
-		rows := newSampler(s, zone, energyScale, "booking_kwh")
-		return rows.each(ctx, func(row sheet.Row) error {
-			var one track
-			if err := rows.appendTo(&one, row); err != nil {
+		reader := newRowReader(table, zone, energyLimits, "booking_kwh")
+		return reader.each(ctx, func(row sheet.Row) error {
+			booking, err := reader.sample(row)
+			if err != nil {
 				return err
 			}
-			id, start, kWh := norm.NFC.String(row.Cell(s.column("household"))), time.Unix(one.rows[0].start, 0).In(zone), one.rows[0].values[0]
-			day := start.Format(time.DateOnly)
-			earlier, twice := bookings[id][day]
-			switch {
-			case start.Add(-time.Second).Day() == start.Day():
-				return fmt.Errorf("time: a booking is for a whole day in %s; write a date such as %s", zone, day)
-			case math.IsNaN(kWh):
-				return errors.New("booking_kwh: this is empty; write 0 for none, or remove the row")
-			case twice && earlier != kWh:
-				return fmt.Errorf("%q has another booking for %s; remove one", id, day)
-			case bookings[id] == nil:
-				bookings[id] = map[string]float64{}
-			}
-			bookings[id][day] = kWh
-			return nil
+			id := norm.NFC.String(row.Cell(table.column("household")))
+			start := time.Unix(booking.start, 0).In(zone)
+			return bookings.add(id, start, booking.values[0])
 		})
 	})
+	return bookings, err
+}
+
+// bookingsByHousehold holds kWh by household, then date.
+type bookingsByHousehold map[string]map[string]float64
+
+func (b bookingsByHousehold) add(id string, start time.Time, kWh float64) error {
+	day := start.Format(time.DateOnly)
+	startsDay := start.Add(-time.Second).Day() != start.Day()
+	if !startsDay {
+		return fmt.Errorf("time: a booking is for a whole day in %s; write a date such as %s", start.Location(), day)
+	}
+	if math.IsNaN(kWh) {
+		return errors.New("booking_kwh: this is empty; write 0 for none, or remove the row")
+	}
+	earlierKWh, booked := b[id][day]
+	if booked && earlierKWh != kWh {
+		return fmt.Errorf("%q has another booking for %s; remove one", id, day)
+	}
+	if b[id] == nil {
+		b[id] = map[string]float64{}
+	}
+	b[id][day] = kWh
+	return nil
 }

@@ -24,8 +24,13 @@ func FuzzAnyFilesGiveAUsableTableOrAnError(f *testing.F) {
 			return
 		}
 		for i := range table.Len() {
-			if p := table.Prices[i]; math.IsNaN(p.Import+p.Export+table.NetKW(i)[0]) || table.LoadKWh[i][0] < 0 {
-				t.Fatalf("slot %d has %v at %+v", i, table.LoadKWh[i], p)
+			price := table.Prices[i]
+			netKW := table.NetKW(i)[0]
+			if math.IsNaN(price.Import + price.Export + netKW) {
+				t.Fatalf("slot %d: got %g kW at %+v, want numbers", i, netKW, price)
+			}
+			if table.LoadKWh[i][0] < 0 {
+				t.Fatalf("slot %d: got a load of %g kWh, want at least 0", i, table.LoadKWh[i][0])
 			}
 		}
 	})

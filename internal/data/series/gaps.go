@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-// ErrGap marks an error that [LoadFillingGaps] would mend.
+// ErrGap is wrapped by the error for missing rows or cells, which [LoadFillingGaps] would estimate.
 var ErrGap = errors.New("add the missing values")
 
 // gapsShown is how many gaps an error names.
@@ -24,23 +24,27 @@ type gap struct {
 }
 
 func (g gap) String() string {
-	t, place := g.track, g.track.path
+	t := g.track
+	place := t.path
 	if g.line > 0 {
 		place += ":" + strconv.Itoa(g.line)
 	}
-	return fmt.Sprintf("%s: %s has a gap from %s to %s", place, t.name(), t.stamp(g.from), t.stamp(g.until))
+	return fmt.Sprintf("%s: %s has a gap from %s to %s", place, t.name(), t.formatTime(g.from), t.formatTime(g.until))
 }
 
 // gaps lists what a track lacks of the time needed.
 func (t *track) gaps(needed span) (gaps []gap) {
 	add := func(missing span, line int) {
-		switch missing = missing.within(needed); {
-		case missing.seconds() <= 0:
-		case len(gaps) > 0 && gaps[len(gaps)-1].until == missing.from:
-			gaps[len(gaps)-1].until = missing.until
-		default:
-			gaps = append(gaps, gap{missing, t, line})
+		missing = missing.intersect(needed)
+		if missing.isEmpty() {
+			return
 		}
+		last := len(gaps) - 1
+		if last >= 0 && gaps[last].until == missing.from {
+			gaps[last].until = missing.until
+			return
+		}
+		gaps = append(gaps, gap{missing, t, line})
 	}
 	reached := needed.from
 	for _, row := range t.rows {
@@ -54,36 +58,41 @@ func (t *track) gaps(needed span) (gaps []gap) {
 	return gaps
 }
 
-// closeGaps makes sure that one file's tracks cover the time needed, and says how many rows it
-// estimated to that end.
-func closeGaps(tracks []*track, needed span, mayFill bool) (filled int, err error) {
+// fillOrRefuseGaps makes sure that one file's tracks cover the time needed. It returns the number
+// of rows that it estimated, or an [ErrGap] if there are gaps and mayFill is false.
+func fillOrRefuseGaps(tracks []*track, needed span, mayFill bool) (filled int, err error) {
 	var gaps []gap
-	spare := 0
+	// Adding no more rows than were read keeps a wild date from exhausting memory.
+	rowBudget := 0
 	for _, t := range tracks {
 		gaps = append(gaps, t.gaps(needed)...)
-		spare += len(t.rows)
+		rowBudget += len(t.rows)
 	}
 	if len(gaps) == 0 {
 		return 0, nil
 	}
 	if !mayFill {
-		return 0, fmt.Errorf("%s; %w", describe(gaps), ErrGap)
+		return 0, fmt.Errorf("%s; %w", describeGaps(gaps), ErrGap)
 	}
 	for _, t := range tracks {
-		// Adding no more rows than were read keeps a wild date from exhausting memory.
-		if spare -= t.addMissingRows(needed, spare); spare < 0 || !t.estimate() {
-			return 0, fmt.Errorf("%s; too much is missing to fill it, so check the dates and columns", describe(gaps))
+		rowBudget -= t.addMissingRows(needed, rowBudget)
+		if rowBudget < 0 {
+			return 0, tooMuchMissing(gaps)
 		}
-		for _, row := range t.rows {
-			if row.estimated && row.span().within(needed).seconds() > 0 {
-				filled++
-			}
+		t.estimate()
+		if !t.rows[0].complete() { // some column has no value at all
+			return 0, tooMuchMissing(gaps)
 		}
+		filled += t.countEstimated(needed)
 	}
 	return filled, nil
 }
 
-func describe(gaps []gap) string {
+func tooMuchMissing(gaps []gap) error {
+	return fmt.Errorf("%s; too much is missing to fill it, so check the dates and columns", describeGaps(gaps))
+}
+
+func describeGaps(gaps []gap) string {
 	var lines []string
 	for _, g := range gaps[:min(len(gaps), gapsShown)] {
 		lines = append(lines, g.String())
@@ -94,55 +103,70 @@ func describe(gaps []gap) string {
 	return strings.Join(lines, "\n")
 }
 
-// addMissingRows inserts rows of unknown values where there are none, and says how many. It stops
-// once that is more than limit.
+func (t *track) countEstimated(needed span) int {
+	count := 0
+	for _, row := range t.rows {
+		if row.estimated && !row.span().intersect(needed).isEmpty() {
+			count++
+		}
+	}
+	return count
+}
+
+// addMissingRows inserts rows of unknown values where there are none, and returns how many. It
+// stops once that is more than limit.
 func (t *track) addMissingRows(needed span, limit int) (added int) {
 	var rows []sample
-	// bridge covers a hole with rows in step with a neighbour.
-	bridge := func(hole span, like sample) {
-		missing := hole.within(needed)
-		if missing.seconds() <= 0 {
+	// cover appends rows for a hole, in step with a neighbouring row.
+	cover := func(hole span, neighbour sample) {
+		missing := hole.intersect(needed)
+		if missing.isEmpty() {
 			return
 		}
-		start := missing.from - modulo(missing.from-like.start, like.seconds)
-		for ; start < missing.until && added <= limit; start += like.seconds {
+		start := missing.from - modulo(missing.from-neighbour.start, neighbour.seconds)
+		for start < missing.until && added <= limit {
 			rows = append(rows, sample{
-				start: start, seconds: min(like.seconds, hole.until-start),
-				values: [...]float64{math.NaN(), math.NaN(), math.NaN()},
+				start:   start,
+				seconds: min(neighbour.seconds, hole.until-start),
+				values:  [...]float64{math.NaN(), math.NaN(), math.NaN()},
 			})
 			added++
+			start += neighbour.seconds
 		}
 	}
-	reached, previous := needed.from, t.rows[0]
+	reached := needed.from
+	previous := t.rows[0]
 	for _, row := range t.rows {
-		bridge(span{reached, row.start}, previous)
-		rows, reached, previous = append(rows, row), row.span().until, row
+		cover(span{reached, row.start}, previous)
+		rows = append(rows, row)
+		reached = row.span().until
+		previous = row
 	}
-	bridge(span{reached, math.MaxInt64}, previous)
+	cover(span{reached, math.MaxInt64}, previous)
 	t.rows = rows
 	return added
 }
 
-// modulo is never negative, unlike the % operator.
-func modulo(a, b int64) int64 { return (a%b + b) % b }
-
-// estimate replaces each unknown value by that of the day before, else by the one before it. Only
-// where there is no past does it take the next. It fails if a column has no value at all.
-func (t *track) estimate() (ok bool) {
+// estimate replaces each unknown value by that of the day before, else by that of the previous
+// row. Only where there is no past does it take the next row's.
+func (t *track) estimate() {
 	for i := range t.rows {
-		if row := &t.rows[i]; !row.complete() {
-			row.estimated = true
-			dayBefore := sample{start: time.Unix(row.start, 0).In(t.zone).AddDate(0, 0, -1).Unix()}
-			if j, found := slices.BinarySearchFunc(t.rows[:i], dayBefore, byStart); found {
-				row.borrow(t.rows[j])
-			}
-			row.borrow(t.rows[max(i-1, 0)])
+		row := &t.rows[i]
+		if row.complete() {
+			continue
+		}
+		row.estimated = true
+		dayBefore := time.Unix(row.start, 0).In(t.zone).AddDate(0, 0, -1)
+		if j, found := slices.BinarySearchFunc(t.rows[:i], sample{start: dayBefore.Unix()}, byStart); found {
+			row.borrow(t.rows[j])
+		}
+		if i > 0 {
+			row.borrow(t.rows[i-1])
 		}
 	}
 	for i := len(t.rows) - 2; i >= 0; i-- {
 		t.rows[i].borrow(t.rows[i+1])
 	}
-	return t.rows[0].complete()
 }
 
 // borrow takes another row's values in place of unknown ones.

@@ -19,16 +19,21 @@ type grid struct {
 	measured           span
 }
 
-// newGrid starts at the first reading where rows only need splitting. Where they must be merged,
-// it aligns in UTC, as the daemon does.
+// newGrid returns the grid for some readings. It starts at the first reading where rows only need
+// splitting. Where they must be merged, it aligns in UTC, as the daemon does.
 func newGrid(households []*track, slotSeconds int64) grid {
-	measured, merges := households[0].extent(), false
+	measured := households[0].extent()
+	mustMerge := false
 	for _, h := range households {
-		measured = span{min(measured.from, h.extent().from), max(measured.until, h.extent().until)}
-		merges = merges || h.rows[0].seconds%slotSeconds != 0
+		extent := h.extent()
+		measured.from = min(measured.from, extent.from)
+		measured.until = max(measured.until, extent.until)
+		if h.rows[0].seconds%slotSeconds != 0 {
+			mustMerge = true
+		}
 	}
 	g := grid{start: measured.from, slotSeconds: slotSeconds, measured: measured}
-	if merges {
+	if mustMerge {
 		g.start -= modulo(g.start, slotSeconds)
 	}
 	return g
@@ -43,47 +48,55 @@ func (g grid) slot(i int) span {
 	return span{from, from + g.slotSeconds}
 }
 
-// overlaps visits each slot that a stretch of time touches, with the seconds that they share.
-func (g grid) overlaps(s span, visit func(slot int, seconds int64)) {
+// eachOverlap visits each slot that a span touches, with the seconds that slot and span share.
+func (g grid) eachOverlap(s span, visit func(slot int, seconds int64)) {
 	for s.from < s.until {
 		i := g.slotAt(s.from)
-		shared := s.within(g.slot(i))
+		shared := s.intersect(g.slot(i))
 		visit(i, shared.seconds())
 		s.from = shared.until
 	}
 }
 
+// newMatrix allocates all rows as one array.
 func newMatrix[T float64 | bool](rows, columns int) [][]T {
-	return slices.Collect(slices.Chunk(make([]T, rows*columns), columns))
+	cells := make([]T, rows*columns)
+	return slices.Collect(slices.Chunk(cells, columns))
 }
 
-// spread divides one value of each row evenly over its time, by slot and household.
-func (g grid) spread(households []*track, value int) [][]float64 {
+// spreadEnergy divides one value of each row, such as loadKWh, evenly over the row's time. The
+// result is indexed by slot, then household.
+func (g grid) spreadEnergy(households []*track, value int) [][]float64 {
 	kWh := newMatrix[float64](g.slots(), len(households))
 	for h, household := range households {
 		for _, row := range household.rows {
-			g.overlaps(row.span().within(g.measured), func(slot int, seconds int64) {
-				kWh[slot][h] += row.values[value] * (float64(seconds) / float64(row.seconds))
+			g.eachOverlap(row.span().intersect(g.measured), func(slot int, seconds int64) {
+				share := float64(seconds) / float64(row.seconds)
+				kWh[slot][h] += row.values[value] * share
 			})
 		}
 	}
 	return kWh
 }
 
-func (g grid) markEstimated(households []*track) [][]bool {
-	marks := newMatrix[bool](g.slots(), len(households))
+// estimatedSlots says, by slot and household, where an estimated row has a share.
+func (g grid) estimatedSlots(households []*track) [][]bool {
+	estimated := newMatrix[bool](g.slots(), len(households))
 	for h, household := range households {
 		for _, row := range household.rows {
-			if row.estimated {
-				g.overlaps(row.span().within(g.measured), func(slot int, _ int64) { marks[slot][h] = true })
+			if !row.estimated {
+				continue
 			}
+			g.eachOverlap(row.span().intersect(g.measured), func(slot int, _ int64) {
+				estimated[slot][h] = true
+			})
 		}
 	}
-	return marks
+	return estimated
 }
 
-// pricedAhead is the time up to which the prices go on from the last reading without a gap.
-func (g grid) pricedAhead(prices *track) int64 {
+// pricedUntil is the time up to which the prices go on from the last reading without a gap.
+func (g grid) pricedUntil(prices *track) int64 {
 	ahead := span{g.measured.until, g.measured.until + maxAheadSeconds}
 	if gaps := prices.gaps(ahead); len(gaps) > 0 {
 		return gaps[0].from
@@ -91,14 +104,15 @@ func (g grid) pricedAhead(prices *track) int64 {
 	return ahead.until
 }
 
-// weigh gives each slot the mean of its prices over the time that is priced.
-func (g grid) weigh(prices *track, priced span) []controller.Price {
+// meanPrices returns each slot's mean price, weighted by time, over the part of it that is priced.
+func (g grid) meanPrices(prices *track, priced span) []controller.Price {
 	means := make([]controller.Price, g.slotAt(priced.until-1)+1)
 	for _, row := range prices.rows {
-		g.overlaps(row.span().within(priced), func(slot int, seconds int64) {
-			part := float64(seconds) / float64(g.slot(slot).within(priced).seconds())
-			means[slot].Import += row.values[importPrice] * part
-			means[slot].Export += row.values[exportPrice] * part
+		g.eachOverlap(row.span().intersect(priced), func(slot int, seconds int64) {
+			pricedSeconds := g.slot(slot).intersect(priced).seconds()
+			share := float64(seconds) / float64(pricedSeconds)
+			means[slot].Import += row.values[importPrice] * share
+			means[slot].Export += row.values[exportPrice] * share
 		})
 	}
 	return means

@@ -6,8 +6,10 @@ import (
 	"time"
 )
 
-// Load reads both files, or the readings alone if there is no pricesPath. Energy is split or summed into slots without loss, and prices are
-// weighted by time. Times without an offset are taken to be in zone. A gap gives an [ErrGap].
+// Load reads a file of readings and a file of prices into slots. With an empty pricesPath the table
+// has no prices. Energy is split or summed into slots without loss, and prices are weighted by time.
+// Times without an offset are taken to be in zone. A gap gives an [ErrGap], and any other mistake
+// an error that names its file and line.
 func Load(readingsPath, pricesPath string, slot time.Duration, zone *time.Location) (*Table, error) {
 	return LoadContext(context.Background(), readingsPath, pricesPath, slot, zone, false)
 }
@@ -17,9 +19,11 @@ func LoadFillingGaps(readingsPath, pricesPath string, slot time.Duration, zone *
 	return LoadContext(context.Background(), readingsPath, pricesPath, slot, zone, true)
 }
 
-// LoadContext is [Load] or [LoadFillingGaps] that gives up when the context ends, as does the table's [Table.LoadTariff].
+// LoadContext is like [Load], or with fillGaps like [LoadFillingGaps]. It fails when the context
+// ends, and so does a later [Table.LoadTariff].
 func LoadContext(ctx context.Context, readingsPath, pricesPath string, slot time.Duration, zone *time.Location, fillGaps bool) (*Table, error) {
-	return loader{ctx, slot, zone, fillGaps}.load(readingsPath, pricesPath)
+	l := loader{ctx: ctx, slot: slot, zone: zone, fillGaps: fillGaps}
+	return l.load(readingsPath, pricesPath)
 }
 
 // LoadReadings is like [LoadFillingGaps], for a table without prices.
@@ -27,35 +31,41 @@ func LoadReadings(path string, slot time.Duration, zone *time.Location) (*Table,
 	return LoadFillingGaps(path, "", slot, zone)
 }
 
-// LoadTariff reads prices by themselves, into those slots aligned in UTC that they cover whole.
+// LoadTariff reads a file of prices by itself, into the slots, aligned in UTC, that it covers
+// whole. It fails if there is no such slot, and with an [ErrGap] for a gap.
 func LoadTariff(path string, slot time.Duration, zone *time.Location) (Tariff, error) {
-	l, seconds := loader{ctx: context.Background(), slot: slot, zone: zone}, int64(slot/time.Second)
-	prices, hasExport, err := l.readPrices(path)
+	l := loader{ctx: context.Background(), slot: slot, zone: zone}
+	prices, hasExport, err := l.loadPrices(path)
+	if err != nil {
+		return Tariff{}, err
+	}
+	priced := prices.extent().wholeSlots(l.slotSeconds())
+	if priced.isEmpty() {
+		return Tariff{}, fmt.Errorf("%s: the prices cover no whole slot of %s", path, slot)
+	}
+	g := grid{start: priced.from, slotSeconds: l.slotSeconds(), measured: priced}
+	return l.newTariff(prices, hasExport, g, priced.until)
+}
+
+// LoadTariff reads another file of prices into the table's slots, and fills or refuses its gaps as
+// the table's own were. It fails if the prices are for other days than the readings.
+func (t *Table) LoadTariff(path string) (Tariff, error) {
+	prices, hasExport, err := t.loader.loadPrices(path)
 	if err != nil {
 		return Tariff{}, err
 	}
 	priced := prices.extent()
-	priced = span{priced.from + modulo(-priced.from, seconds), priced.until - modulo(priced.until, seconds)}
-	if priced.seconds() <= 0 {
-		return Tariff{}, fmt.Errorf("%s: the prices cover no whole slot of %s", path, slot)
-	}
-	return l.align(prices, hasExport, grid{start: priced.from, slotSeconds: seconds, measured: priced}, priced.until)
-}
-
-// LoadTariff reads more prices for the table's slots, and treats gaps as the table's own were.
-func (t *Table) LoadTariff(path string) (Tariff, error) {
-	prices, hasExport, err := t.loader.readPrices(path)
-	if err != nil {
-		return Tariff{}, err
-	}
-	if priced, measured := prices.extent(), t.grid.measured; priced.within(measured).seconds() <= 0 {
+	measured := t.grid.measured
+	if priced.intersect(measured).isEmpty() {
 		return Tariff{}, fmt.Errorf("%s: the prices run from %s to %s, but the readings from %s to %s; use files for the same days", path,
-			prices.stamp(priced.from), prices.stamp(priced.until), prices.stamp(measured.from), prices.stamp(measured.until))
+			prices.formatTime(priced.from), prices.formatTime(priced.until), prices.formatTime(measured.from), prices.formatTime(measured.until))
 	}
-	// How far they reach is settled before filling, which must not invent a forecast.
-	return t.loader.align(prices, hasExport, t.grid, t.grid.pricedAhead(prices))
+	// How far the prices reach is decided before filling, which must not invent a forecast.
+	until := t.grid.pricedUntil(prices)
+	return t.loader.newTariff(prices, hasExport, t.grid, until)
 }
 
+// loader holds the settings with which files are put into slots.
 type loader struct {
 	ctx      context.Context
 	slot     time.Duration
@@ -63,15 +73,21 @@ type loader struct {
 	fillGaps bool
 }
 
+func (l loader) slotSeconds() int64 { return int64(l.slot / time.Second) }
+
 func (l loader) load(readingsPath, pricesPath string) (*Table, error) {
-	t, err := l.loadReadings(readingsPath)
-	if err != nil || pricesPath == "" {
-		return t, err
-	}
-	if t.Tariff, err = t.LoadTariff(pricesPath); err != nil {
+	table, err := l.loadReadings(readingsPath)
+	if err != nil {
 		return nil, err
 	}
-	return t, nil
+	if pricesPath == "" {
+		return table, nil
+	}
+	table.Tariff, err = table.LoadTariff(pricesPath)
+	if err != nil {
+		return nil, err
+	}
+	return table, nil
 }
 
 func (l loader) loadReadings(path string) (*Table, error) {
@@ -79,40 +95,46 @@ func (l loader) loadReadings(path string) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	slotSeconds := int64(l.slot / time.Second)
-	for _, h := range households {
-		if err := h.order(); err != nil {
+	for _, household := range households {
+		if err := household.sort(); err != nil {
 			return nil, err
 		}
-		if err := h.measureReadings(slotSeconds); err != nil {
+		if err := household.setReadingIntervals(l.slotSeconds()); err != nil {
 			return nil, err
 		}
 	}
-	return l.tabulate(households, hasMinLoad)
+	return l.newTable(households, hasMinLoad)
 }
 
-func (l loader) tabulate(households []*track, hasMinLoad bool) (t *Table, err error) {
-	t = &Table{loader: l}
-	for _, h := range households {
-		t.Households = append(t.Households, h.household)
-	}
-	g := newGrid(households, int64(l.slot/time.Second))
-	if t.FilledReadings, err = closeGaps(households, g.measured, l.fillGaps); err != nil {
+// newTable puts sorted readings on a grid that holds them all.
+func (l loader) newTable(households []*track, hasMinLoad bool) (*Table, error) {
+	g := newGrid(households, l.slotSeconds())
+	filled, err := fillOrRefuseGaps(households, g.measured, l.fillGaps)
+	if err != nil {
 		return nil, err
 	}
 	if g.slots()*len(households) > maxCells {
 		return nil, fmt.Errorf("%s: the readings are too many for slots of %s; lengthen site.slot, or shorten the file", households[0].path, l.slot)
 	}
-	t.Start, t.Slot, t.grid = time.Unix(g.start, 0).In(l.zone), l.slot, g
-	t.LoadKWh, t.SolarKWh = g.spread(households, loadKWh), g.spread(households, solarKWh)
+	table := &Table{
+		Tariff:         Tariff{Start: time.Unix(g.start, 0).In(l.zone), Slot: l.slot},
+		LoadKWh:        g.spreadEnergy(households, loadKWh),
+		SolarKWh:       g.spreadEnergy(households, solarKWh),
+		FilledReadings: filled,
+		loader:         l,
+		grid:           g,
+	}
+	for _, h := range households {
+		table.Households = append(table.Households, h.household)
+	}
 	if hasMinLoad {
-		t.MinLoadKWh = g.spread(households, minLoadKWh)
-		capAt(t.MinLoadKWh, t.LoadKWh) // an estimated minimum may exceed a measured load
+		table.MinLoadKWh = g.spreadEnergy(households, minLoadKWh)
+		capAt(table.MinLoadKWh, table.LoadKWh) // an estimated minimum may exceed a measured load
 	}
-	if t.FilledReadings > 0 {
-		t.Estimated = g.markEstimated(households)
+	if filled > 0 {
+		table.Estimated = g.estimatedSlots(households)
 	}
-	return t, nil
+	return table, nil
 }
 
 func capAt(values, limits [][]float64) {
@@ -123,26 +145,32 @@ func capAt(values, limits [][]float64) {
 	}
 }
 
-func (l loader) readPrices(path string) (prices *track, hasExport bool, err error) {
-	if prices, hasExport, err = readPrices(l.ctx, path, l.zone); err != nil {
+func (l loader) loadPrices(path string) (prices *track, hasExport bool, err error) {
+	prices, hasExport, err = readPrices(l.ctx, path, l.zone)
+	if err != nil {
 		return nil, false, err
 	}
-	if err := prices.order(); err != nil {
+	if err := prices.sort(); err != nil {
 		return nil, false, err
 	}
-	prices.measurePrices(int64(l.slot / time.Second))
+	prices.setPriceIntervals(l.slotSeconds())
 	return prices, hasExport, nil
 }
 
-// align puts prices on a grid, up to a time.
-func (l loader) align(prices *track, hasExport bool, g grid, until int64) (t Tariff, err error) {
-	if t.FilledPrices, err = closeGaps([]*track{prices}, g.measured, l.fillGaps); err != nil {
+// newTariff puts sorted prices on a grid, up to a Unix time.
+func (l loader) newTariff(prices *track, hasExport bool, g grid, until int64) (Tariff, error) {
+	filled, err := fillOrRefuseGaps([]*track{prices}, g.measured, l.fillGaps)
+	if err != nil {
 		return Tariff{}, err
 	}
 	if g.slots() > maxCells {
 		return Tariff{}, fmt.Errorf("%s: the prices are too many for slots of %s; check the dates", prices.path, l.slot)
 	}
-	t.Start, t.Slot = time.Unix(g.start, 0).In(l.zone), l.slot
-	t.Prices, t.HasExportPrice = g.weigh(prices, span{g.measured.from, until}), hasExport
-	return t, nil
+	return Tariff{
+		Start:          time.Unix(g.start, 0).In(l.zone),
+		Slot:           l.slot,
+		Prices:         g.meanPrices(prices, span{g.measured.from, until}),
+		HasExportPrice: hasExport,
+		FilledPrices:   filled,
+	}, nil
 }

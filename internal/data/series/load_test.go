@@ -60,6 +60,13 @@ func column[T float64 | bool](matrix [][]T, h int) (values []T) {
 	return values
 }
 
+func wantEqual[T any](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if !cmp.Equal(got, want) {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
 func wantError(t *testing.T, err error, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
@@ -87,21 +94,19 @@ func TestFillingPrefersYesterdayThenThePastThenTheFuture(t *testing.T) {
 		testbed.File(t, "p.csv", pricesHeader+rowsAt("", holed[:len(holed)-1]...)), time.Hour, time.UTC)
 	testbed.Must(t, err)
 	for hour, source := range map[int]float64{0: 1, 5: 4, 27: 3} {
-		if got := table.LoadKWh[hour][1]; got != source*60 || table.Prices[hour].Import != got || !slices.Equal(table.Estimated[hour], []bool{false, true}) {
-			t.Errorf("hour %d has load %g, price %v and marks %v", hour, got, table.Prices[hour], table.Estimated[hour])
-		}
+		wantEqual(t, fmt.Sprint("load in hour ", hour), table.LoadKWh[hour][1], source*60)
+		wantEqual(t, fmt.Sprint("price in hour ", hour), table.Prices[hour].Import, source*60)
+		wantEqual(t, fmt.Sprint("estimated in hour ", hour), table.Estimated[hour], []bool{false, true})
 	}
-	if table.FilledReadings != 3 || table.FilledPrices != 4 {
-		t.Errorf("filled %d readings and %d prices, want 3 and 4", table.FilledReadings, table.FilledPrices)
-	}
+	wantEqual(t, "filled readings", table.FilledReadings, 3)
+	wantEqual(t, "filled prices", table.FilledPrices, 4)
 }
 
 func TestFillingAnEmptyCellKeepsTheRestOfItsRow(t *testing.T) {
 	table, err := filling.loadText(t, "time,household,load_kwh,min_load_kwh\n2024-01-01 0:00,a,5,4\n2024-01-01 1:00,a,3,\n", ample)
 	testbed.Must(t, err)
-	if !cmp.Equal(table.LoadKWh, [][]float64{{5}, {3}}) || !cmp.Equal(table.MinLoadKWh, [][]float64{{4}, {3}}) {
-		t.Errorf("got %+v", table)
-	}
+	wantEqual(t, "load", table.LoadKWh, [][]float64{{5}, {3}})
+	wantEqual(t, "minimum load", table.MinLoadKWh, [][]float64{{4}, {3}})
 }
 
 func TestWhatCannotBeEstimatedIsNotFilled(t *testing.T) {
@@ -123,13 +128,14 @@ func TestPricesMayChangeTheirIntervalAndRunOn(t *testing.T) {
 	table, err := hourly.loadText(t, readings, pricesHeader+rowsAt("", 0, 60, 120)+rowsAt("", every(15, 180, 300)...)+rowsAt("", 900))
 	testbed.Must(t, err)
 	for hour, want := range []float64{0, 60, 120, 202.5, 262.5} {
-		if got, ok := table.At(table.Time(hour)); !ok || got.Import != want {
-			t.Errorf("hour %d costs %v, want %g", hour, got, want)
-		}
+		got, priced := table.At(table.Time(hour))
+		wantEqual(t, fmt.Sprint("priced in hour ", hour), priced, true)
+		wantEqual(t, fmt.Sprint("price in hour ", hour), got.Import, want)
 	}
-	if _, ok := table.At(table.Time(5)); ok || table.Len() != 4 || table.HasExportPrice {
-		t.Errorf("got %+v", table)
-	}
+	_, priced := table.At(table.Time(5))
+	wantEqual(t, "priced in hour 5", priced, false)
+	wantEqual(t, "slots", table.Len(), 4)
+	wantEqual(t, "has an export price", table.HasExportPrice, false)
 	_, err = hourly.loadText(t, readings, pricesHeader+rowsAt("", 0, 15, 30, 60, 90)+rowsAt("", every(15, 105, 240)...))
 	wantError(t, err, "the price has a gap from 2024-01-01T00:45:00Z", "2 gaps in all")
 }
@@ -159,9 +165,7 @@ func TestAMarkThatMayGroupThousandsIsRefused(t *testing.T) {
 	wantError(t, err, "r.csv:3:", "on line 2")
 	table, err := hourly.loadText(t, fmt.Sprintf(form, "1,234", "0,5"), ample)
 	testbed.Must(t, err)
-	if got := column(table.LoadKWh, 0); !slices.Equal(got, []float64{1.234, 0.5}) {
-		t.Errorf("got %v", got)
-	}
+	wantEqual(t, "load", column(table.LoadKWh, 0), []float64{1.234, 0.5})
 }
 
 func TestAnyIntervalsAndRowOrderConserveEnergy(t *testing.T) {
@@ -174,7 +178,8 @@ func TestAnyIntervalsAndRowOrderConserveEnergy(t *testing.T) {
 		var wantKWh [2]float64
 		for h, id := range []string{"a,", "b,"} {
 			for _, m := range every(pick(), from, from+180) {
-				rows, wantKWh[h] = append(rows, rowsAt(id, m)), wantKWh[h]+float64(m)
+				rows = append(rows, rowsAt(id, m))
+				wantKWh[h] += float64(m)
 			}
 		}
 		random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
@@ -182,7 +187,8 @@ func TestAnyIntervalsAndRowOrderConserveEnergy(t *testing.T) {
 		table, err := l.loadText(t, readingsHeader+strings.Join(rows, ""), ample)
 		testbed.Must(t, err)
 		for i, slot := range table.LoadKWh {
-			wantKWh[0], wantKWh[1] = wantKWh[0]-slot[0], wantKWh[1]-slot[1]
+			wantKWh[0] -= slot[0]
+			wantKWh[1] -= slot[1]
 			if table.Prices[i].Import != 1 {
 				t.Errorf("seed %d: slot %d costs %v", seed, i, table.Prices[i])
 			}
@@ -230,6 +236,6 @@ func TestLoadingStopsWhenItsContextEnds(t *testing.T) {
 	cancel()
 	readings := testbed.File(t, "r.csv", "time,household,load_kwh\n2024-01-01,a,1\n")
 	if _, err := LoadContext(ctx, readings, "", time.Hour, time.UTC, false); !errors.Is(err, context.Canceled) {
-		t.Errorf("got %v", err)
+		t.Errorf("got %v, want %v", err, context.Canceled)
 	}
 }

@@ -2,10 +2,7 @@ package series
 
 import (
 	"context"
-	"maps"
 	"math"
-	"slices"
-	"strings"
 	"time"
 
 	"essd/controller"
@@ -21,44 +18,54 @@ type Record struct {
 	households, tariffs map[string]*track
 }
 
-// AddReading adds a household's load less its generation.
+// AddReading adds a household's load less its generation, from start to end. An unknown value is a gap.
 func (r *Record) AddReading(household string, start, end time.Time, netKWh controller.Measurement) {
-	values := [3]float64{math.NaN(), math.NaN()}
+	values := [3]float64{loadKWh: math.NaN(), solarKWh: math.NaN()}
 	if netKWh.Known {
-		values = [3]float64{loadKWh: max(netKWh.Value, 0), solarKWh: max(-netKWh.Value, 0)}
+		values[loadKWh] = max(netKWh.Value, 0)
+		values[solarKWh] = max(-netKWh.Value, 0)
 	}
-	r.add(&r.households, household, start, end, values).household = household
+	if r.households == nil {
+		r.households = map[string]*track{}
+	}
+	t := r.trackIn(r.households, household)
+	t.household = household
+	t.rows = append(t.rows, newSample(start, end, values))
 }
 
-// AddPrice adds a tariff's.
+// AddPrice adds the price of the tariff with an id, from start to end.
 func (r *Record) AddPrice(tariff string, start, end time.Time, p controller.Price) {
-	r.add(&r.tariffs, tariff, start, end, [3]float64{importPrice: p.Import, exportPrice: p.Export})
+	if r.tariffs == nil {
+		r.tariffs = map[string]*track{}
+	}
+	values := [3]float64{importPrice: p.Import, exportPrice: p.Export}
+	t := r.trackIn(r.tariffs, tariff)
+	t.rows = append(t.rows, newSample(start, end, values))
 }
 
-func (r *Record) add(tracks *map[string]*track, id string, start, end time.Time, values [3]float64) *track {
-	if *tracks == nil {
-		*tracks = map[string]*track{}
+// trackIn returns the track with an id, and adds it if it is new.
+func (r *Record) trackIn(tracks map[string]*track, id string) *track {
+	if tracks[id] == nil {
+		tracks[id] = &track{path: r.Name, zone: r.Zone}
 	}
-	t := (*tracks)[id]
-	if t == nil {
-		t = &track{path: r.Name, zone: r.Zone}
-		(*tracks)[id] = t
-	}
-	t.rows = append(t.rows, sample{start: start.Unix(), seconds: end.Unix() - start.Unix(), values: values})
-	return t
+	return tracks[id]
 }
 
-// Table puts at least one reading into slots as [LoadContext] does a file's, and gives the tariffs by id.
+func newSample(start, end time.Time, values [3]float64) sample {
+	return sample{start: start.Unix(), seconds: end.Unix() - start.Unix(), values: values}
+}
+
+// Table puts the record's readings into slots as [LoadContext] does a file's, and returns its
+// tariffs by id. The record must have a reading. Without fillGaps, a gap gives an [ErrGap].
 func (r *Record) Table(ctx context.Context, slot time.Duration, fillGaps bool) (*Table, map[string]*Tariff, error) {
-	l := loader{ctx, slot, r.Zone, fillGaps}
-	households := slices.SortedFunc(maps.Values(r.households), func(a, b *track) int { return strings.Compare(a.household, b.household) })
-	table, err := l.tabulate(households, false)
+	l := loader{ctx: ctx, slot: slot, zone: r.Zone, fillGaps: fillGaps}
+	table, err := l.newTable(sortedByHousehold(r.households), false)
 	if err != nil {
 		return nil, nil, err
 	}
 	tariffs := map[string]*Tariff{}
 	for id, prices := range r.tariffs {
-		tariff, err := l.align(prices, true, table.grid, table.grid.measured.until)
+		tariff, err := l.newTariff(prices, true, table.grid, table.grid.measured.until)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -1,4 +1,9 @@
 // Package series reads the CSV files of readings and prices, and puts them on one grid of slots.
+//
+// Start with [Load], which gives a [Table]. It reads each household's rows and the prices into a
+// track (read.go), sorts them (track.go), finds each row's interval (interval.go), refuses or
+// fills the gaps (gaps.go), and divides the rows among the slots (grid.go). A [Record] does the
+// same for values that come from no file.
 package series
 
 import (
@@ -18,12 +23,13 @@ type Tariff struct {
 	FilledPrices int
 }
 
-// At gives the price of the slot in which a time lies.
+// At returns the price of the slot in which a time lies, and false if the tariff has no such slot.
 func (t *Tariff) At(start time.Time) (controller.Price, bool) {
-	if i := int(start.Sub(t.Start) / t.Slot); !start.Before(t.Start) && i < len(t.Prices) {
-		return t.Prices[i], true
+	i := int(start.Sub(t.Start) / t.Slot)
+	if start.Before(t.Start) || i >= len(t.Prices) {
+		return controller.Price{}, false
 	}
-	return controller.Price{}, false
+	return t.Prices[i], true
 }
 
 // Time is the start of slot i.
@@ -52,13 +58,13 @@ type Table struct {
 // Len is the number of slots that have readings.
 func (t *Table) Len() int { return len(t.LoadKWh) }
 
-// Index is the slot in which a time lies, if the readings cover it.
+// Index returns the slot in which a time lies, and whether the readings cover that slot.
 func (t *Table) Index(at time.Time) (i int, covered bool) {
 	i = int(at.Sub(t.Start) / t.Slot)
 	return i, !at.Before(t.Start) && i < t.Len()
 }
 
-// NetKW is each household's load less its generation in slot i.
+// NetKW returns load less generation in slot i, as mean power, in the order of the table's Households.
 func (t *Table) NetKW(i int) []float64 {
 	netKW := make([]float64, len(t.Households))
 	for h := range netKW {

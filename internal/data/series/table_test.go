@@ -5,8 +5,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
-
 	"essd/controller"
 	"essd/internal/sim/testbed"
 )
@@ -31,15 +29,14 @@ func TestIntervalsAreAlignedWithoutLosingEnergy(t *testing.T) {
 	for _, text := range []string{readings, spreadsheet} {
 		table, err := load(t, text, time.Hour)
 		testbed.Must(t, err)
-		if !cmp.Equal(table.LoadKWh, [][]float64{{4}, {4}}) || !cmp.Equal(table.Prices[:table.Len()], []controller.Price{{Import: 0.25, Export: -0.5}, {Import: 0.75}}) {
-			t.Errorf("got %+v", table)
-		}
+		wantEqual(t, "hourly load", table.LoadKWh, [][]float64{{4}, {4}})
+		wantEqual(t, "hourly prices", table.Prices[:table.Len()], []controller.Price{{Import: 0.25, Export: -0.5}, {Import: 0.75}})
 	}
 	table, err := load(t, readings, 15*time.Minute)
 	testbed.Must(t, err)
-	if table.Len() != 8 || table.LoadKWh[3][0] != 1.25 || table.SolarKWh[7][0] != 1 {
-		t.Errorf("got %+v", table)
-	}
+	wantEqual(t, "quarter-hours", table.Len(), 8)
+	wantEqual(t, "load at 00:45", table.LoadKWh[3][0], 1.25)
+	wantEqual(t, "solar at 01:45", table.SolarKWh[7][0], 1)
 }
 
 func TestABadRowNamesItsLine(t *testing.T) {
@@ -80,7 +77,7 @@ func TestALocalTimeInAClockChangeIsRefused(t *testing.T) {
 	}
 }
 
-func TestEverySpellingGivesTheSameTable(t *testing.T) {
+func TestEveryFormatGivesTheSameTable(t *testing.T) {
 	const clean = "time,household,load_kwh\n2024-01-01T23:00:00Z,Müller,1234.5\n2024-01-02T00:00:00Z,Müller,0.5\n"
 	want, err := hourly.loadText(t, clean, ample)
 	testbed.Must(t, err)
@@ -91,15 +88,14 @@ func TestEverySpellingGivesTheSameTable(t *testing.T) {
 	} {
 		got, err := hourly.loadText(t, text, ample)
 		testbed.Must(t, err)
-		if !got.Start.Equal(want.Start) || !cmp.Equal(got.Households, want.Households) || !cmp.Equal(got.LoadKWh, want.LoadKWh) {
-			t.Errorf("%q gives %v of %q from %s", text, got.LoadKWh, got.Households, got.Start)
-		}
+		wantEqual(t, "start of "+text, got.Start, want.Start)
+		wantEqual(t, "households of "+text, got.Households, want.Households)
+		wantEqual(t, "load of "+text, got.LoadKWh, want.LoadKWh)
 	}
 }
 
 func TestAnExportPriceThatIsEmptyThroughoutIsNone(t *testing.T) {
 	table, err := hourly.loadText(t, readings, "time,import_price,export_price\n2024-01-01,1,\n2024-01-02,1,\n")
-	if err != nil || table.HasExportPrice {
-		t.Errorf("got %+v, %v", table, err)
-	}
+	testbed.Must(t, err)
+	wantEqual(t, "has an export price", table.HasExportPrice, false)
 }

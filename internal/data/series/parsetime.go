@@ -30,17 +30,17 @@ func ParseTime(text string, zone *time.Location) (time.Time, error) {
 	return t, nil
 }
 
-// instants gives the Unix times that a text can mean. They differ only for a local time that a
+// instants returns the Unix times that a text can mean. They differ only for a local time that a
 // clock change repeats.
-func instants(text string, order parse.Order, clock *parse.Resolver) (earlier, later int64, err error) {
+func instants(text string, order parse.Order, resolver *parse.Resolver) (earlier, later int64, err error) {
 	stamp, ok := parse.AnyDate(text)
 	wall, valid := stamp.Wall(order)
 	if !ok || !valid {
 		return 0, 0, fmt.Errorf("%q is not a time; write one such as 2024-01-31T18:00:00+01:00", text)
 	}
-	earlier, later, exists := clock.Resolve(stamp, wall)
+	earlier, later, exists := resolver.Resolve(stamp, wall)
 	if !exists {
-		return 0, 0, fmt.Errorf("%q is skipped by a clock change in %s; add its offset, or correct site.timezone", text, clock.Zone)
+		return 0, 0, fmt.Errorf("%q is skipped by a clock change in %s; add its offset, or correct site.timezone", text, resolver.Zone)
 	}
 	return earlier, later, nil
 }

@@ -18,22 +18,25 @@ type Array struct {
 // GivenKWh is the array's generation in slot i, less what its inverter drew.
 func (a Array) GivenKWh(i int) float64 { return a.SolarKWh[i] - a.LoadKWh[i] }
 
-// MakeArray moves the readings with an id from the table's households to its arrays. It says whether
-// there were any.
+// MakeArray moves the readings with an id from the table's households to its arrays. It reports
+// whether the table had such a household.
 func (t *Table) MakeArray(id string, owners map[string]float64) (found bool) {
 	h := slices.Index(t.Households, id)
 	if h < 0 {
 		return false
 	}
 	t.Households = slices.Delete(t.Households, h, h+1)
-	a := Array{ID: id, Owners: owners, LoadKWh: cutColumn(t.LoadKWh, h), SolarKWh: cutColumn(t.SolarKWh, h), Estimated: make([]bool, t.Len())}
-	copy(a.Estimated, cutColumn(t.Estimated, h))
+	array := Array{ID: id, Owners: owners, Estimated: make([]bool, t.Len())}
+	array.LoadKWh = cutColumn(t.LoadKWh, h)
+	array.SolarKWh = cutColumn(t.SolarKWh, h)
+	estimated := cutColumn(t.Estimated, h) // empty if nothing was estimated
+	copy(array.Estimated, estimated)
 	cutColumn(t.MinLoadKWh, h)
-	t.Arrays = append(t.Arrays, a)
+	t.Arrays = append(t.Arrays, array)
 	return true
 }
 
-// cutColumn removes a column from some rows, and gives it.
+// cutColumn removes a column from some rows, and returns it.
 func cutColumn[T any](rows [][]T, column int) []T {
 	cut := make([]T, len(rows))
 	for i, row := range rows {
@@ -59,12 +62,13 @@ func copyColumn[T any](rows [][]T, from, to int) {
 	}
 }
 
-// IsEstimated says whether the energy of household h in slot i came from filling a gap.
+// IsEstimated reports whether the energy of household h in slot i came from filling a gap.
 func (t *Table) IsEstimated(i, h int) bool { return t.Estimated != nil && t.Estimated[i][h] }
 
 // Erase leaves household h with no energy in slot i.
 func (t *Table) Erase(i, h int) {
-	t.LoadKWh[i][h], t.SolarKWh[i][h] = 0, 0
+	t.LoadKWh[i][h] = 0
+	t.SolarKWh[i][h] = 0
 	if t.MinLoadKWh != nil {
 		t.MinLoadKWh[i][h] = 0
 	}
