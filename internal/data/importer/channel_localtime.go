@@ -10,102 +10,130 @@ import (
 	"essd/internal/data/parse"
 )
 
-// held is the rows of a channel whose instants depend on the rows around them.
-type held struct {
+// pendingRows is the rows of a channel that are held back around a clock change, since their
+// instants depend on the rows around them.
+type pendingRows struct {
 	repeated []repeatedRow
+
 	numbered []numberedRow
-	midnight int64 // the wall time of the numbered rows' day
-	clock    *parse.Resolver
-	lastUnix int64
-	lastWall int64
+	midnight int64 // the wall time at which the numbered rows' day starts
+	resolver *parse.Resolver
+
+	lastUnix int64 // of the last row whose instant was certain
+	lastWall int64 // of the last row with a local time
 }
 
 // repeatedRow has a local time that happens twice. Its record has the earlier instant.
 type repeatedRow struct {
 	spool.Record
 	later int64
-	// closing marks the end of the repeated hour, which some portals give in the old offset.
-	closing bool
+	// closesHour marks the end of the repeated hour, which some portals give in the old offset.
+	closesHour bool
 }
 
-type numberedRow struct {
-	spool.Record
-	number int
-}
-
-// add appends a row whose instant is certain.
-func (j *job) add(c *channel, r spool.Record) {
-	if len(c.repeated) > 0 {
-		j.releaseRepeated(c, r.Unix > c.repeated[0].Unix)
+// addAt appends a row whose instant is certain.
+func (j *job) addAt(c *channel, r spool.Record) {
+	if len(c.pending.repeated) > 0 {
+		oldestFirst := r.Unix > c.pending.repeated[0].Unix
+		j.flushRepeated(c, oldestFirst)
 	}
 	c.rows.Append(r)
-	c.lastUnix = r.Unix
+	c.pending.lastUnix = r.Unix
 }
 
-// closeDay moves an end at 00:00 to the next day, where it has the date of the rows that it ends.
-func (c *channel) closeDay(wall int64) int64 {
-	const lastHour = parse.DaySeconds - 3600
-	if behind := c.lastWall - wall; c.ends && wall%parse.DaySeconds == 0 && lastHour <= behind && behind < parse.DaySeconds {
+// rollOverMidnight moves an end at 00:00 to the next day, where it has the date of the rows that
+// it follows.
+func (c *channel) rollOverMidnight(wall int64) int64 {
+	const lastHour = parse.DaySeconds - hourSeconds
+	isMidnight := wall%parse.DaySeconds == 0
+	behind := c.pending.lastWall - wall
+	followsLastHour := lastHour <= behind && behind < parse.DaySeconds
+	if c.timesAreEnds && isMidnight && followsLastHour {
 		wall += parse.DaySeconds
 	}
-	c.lastWall = wall
+	c.pending.lastWall = wall
 	return wall
 }
 
-func isNothing(value float64) bool { return value == 0 || math.IsNaN(value) }
+func isZeroOrUnknown(value float64) bool { return value == 0 || math.IsNaN(value) }
 
 // addLocal appends a row with a local time, or holds it back if that time happens twice.
-func (j *job) addLocal(c *channel, r spool.Record, clock *parse.Resolver, wall int64) {
-	earlier, later, exists := clock.Instants(wall)
-	closing := false
-	if c.ends && earlier == later {
-		switch before, beforeLater, beforeExists := clock.Instants(wall - 1); {
-		case !exists && beforeExists:
-			earlier, later, exists = before+1, before+1, true
-		case exists && !beforeExists && earlier == c.lastUnix && isNothing(r.Value):
+func (j *job) addLocal(c *channel, r spool.Record, resolver *parse.Resolver, wall int64) {
+	earlier, later, exists := resolver.Instants(wall)
+	closesHour := false
+	if c.timesAreEnds && earlier == later {
+		// An end at the very moment of a clock change may be written in either offset. The last second
+		// before it tells.
+		secondBefore, secondBeforeLater, secondBeforeExists := resolver.Instants(wall - 1)
+		switch {
+		case !exists && secondBeforeExists: // in the old offset, as the clocks go forward
+			earlier = secondBefore + 1
+			later = earlier
+			exists = true
+		case exists && !secondBeforeExists && earlier == c.pending.lastUnix && isZeroOrUnknown(r.Value): // padding for the skipped hour
 			exists = false
-		case before != beforeLater:
-			earlier, closing = before+1, true
+		case secondBefore != secondBeforeLater: // in the old offset, as the clocks go back
+			earlier = secondBefore + 1
+			closesHour = true
 		}
 	}
-	switch r.Unix = earlier; {
-	case !exists && isNothing(r.Value):
-		j.note("%s: left out empty or zero rows at times that the clocks skip in %s; if the file has no summer time, pass a fixed --timezone such as UTC+1",
-			j.sources[r.Source], clock.Zone)
+	r.Unix = earlier
+	switch {
+	case !exists && isZeroOrUnknown(r.Value):
+		j.note("%s: left out empty or zero rows at times that the clocks skip in %s; "+
+			"if the file has no summer time, pass a fixed --timezone such as UTC+1", j.sheetNames[r.Source], resolver.Zone)
 	case !exists:
-		c.spoil(fmt.Errorf("%s: the clocks skip this time in %s; correct --timezone, and if the file has no summer time give a fixed one such as UTC+1, with --override-zone",
-			j.place(r), clock.Zone))
+		c.fail(fmt.Errorf("%s: the clocks skip this time in %s; correct --timezone, "+
+			"and if the file has no summer time give a fixed one such as UTC+1, with --override-zone", j.position(r), resolver.Zone))
 	case earlier == later:
-		j.add(c, r)
+		j.addAt(c, r)
 	default:
-		if len(c.repeated) > 0 && math.Abs(float64(earlier-c.repeated[0].Unix)) > parse.DaySeconds {
-			j.releaseRepeated(c, earlier > c.repeated[0].Unix)
-		}
-		c.repeated = append(c.repeated, repeatedRow{r, later, closing})
+		j.holdRepeated(c, repeatedRow{Record: r, later: later, closesHour: closesHour})
 	}
 }
 
-// releaseRepeated tells the passes of a repeated hour apart. Going forward in time, a row is of the
-// second pass if its time was there before, or once the times have stepped back.
-func (j *job) releaseRepeated(c *channel, oldestFirst bool) {
-	rows := c.repeated
-	if c.repeated = nil; !oldestFirst {
+func (j *job) holdRepeated(c *channel, row repeatedRow) {
+	if len(c.pending.repeated) > 0 {
+		apart := row.Unix - c.pending.repeated[0].Unix
+		if max(apart, -apart) > parse.DaySeconds { // those are of another year's clock change
+			j.flushRepeated(c, apart > 0)
+		}
+	}
+	c.pending.repeated = append(c.pending.repeated, row)
+}
+
+// flushRepeated tells the passes of a repeated hour apart, and appends its rows. Going forward in
+// time, a row is of the second pass if its time was there before, or once the times have stepped back.
+func (j *job) flushRepeated(c *channel, oldestFirst bool) {
+	rows := c.pending.repeated
+	c.pending.repeated = nil
+	if !oldestFirst {
 		slices.Reverse(rows)
 	}
-	steppedBack := oldestFirst && rows[0].Unix <= c.lastUnix && c.lastUnix < rows[0].later // after rows with offsets
-	resolved, anySecond := make([]spool.Record, len(rows)), false
+	// Rows with offsets may have covered the first pass already.
+	lastUnix := c.pending.lastUnix
+	steppedBack := oldestFirst && rows[0].Unix <= lastUnix && lastUnix < rows[0].later
+	sawSecondPass := false
+	resolved := make([]spool.Record, len(rows))
 	for i, row := range rows {
-		steppedBack = steppedBack || i > 0 && row.Unix < rows[i-1].Unix
-		second := steppedBack || i > 0 && row.Unix == rows[i-1].Unix
-		if row.closing {
-			second = !slices.ContainsFunc(rows[i+1:], func(r repeatedRow) bool { return r.closing })
+		if i > 0 && row.Unix < rows[i-1].Unix {
+			steppedBack = true
 		}
-		if resolved[i] = row.Record; second {
-			resolved[i].Unix, anySecond = row.later, anySecond || !row.closing
+		repeatsPrevious := i > 0 && row.Unix == rows[i-1].Unix
+		isSecondPass := steppedBack || repeatsPrevious
+		if row.closesHour { // only the last such row closes the second pass
+			isSecondPass = !slices.ContainsFunc(rows[i+1:], func(r repeatedRow) bool { return r.closesHour })
+		}
+		resolved[i] = row.Record
+		if isSecondPass {
+			resolved[i].Unix = row.later
+		}
+		if isSecondPass && !row.closesHour {
+			sawSecondPass = true
 		}
 	}
-	if !anySecond && !rows[0].closing {
-		j.note("%s: the hour that a clock change repeats is there once only, and taken for its first pass", j.place(rows[0].Record))
+	if !sawSecondPass && !rows[0].closesHour {
+		j.note("%s: the hour that a clock change repeats is there once only, and taken for its first pass", j.position(rows[0].Record))
 	}
 	slices.SortStableFunc(resolved, func(a, b spool.Record) int { return cmp.Compare(a.Unix, b.Unix) })
 	for _, r := range resolved {
@@ -113,65 +141,14 @@ func (j *job) releaseRepeated(c *channel, oldestFirst bool) {
 	}
 }
 
-func dayAt(clock *parse.Resolver, midnight int64) (from, until int64) {
-	start := func(wall int64) int64 {
-		instant, _, exists := clock.Instants(wall)
-		if !exists { // some zones change their clocks at midnight
-			instant, _, _ = clock.Instants(wall + 3600)
-		}
-		return instant
+// flushPending appends what is still held back at the end of a sheet.
+func (j *job) flushPending(c *channel) {
+	if len(c.pending.numbered) > 0 {
+		j.flushNumbered(c)
 	}
-	return start(midnight), start(midnight + parse.DaySeconds)
-}
-
-// addNumbered appends the row with a certain number in its day, from 1. Portals differ in how they
-// count on the day of a clock change, so that day is held back until it is whole.
-func (j *job) addNumbered(c *channel, r spool.Record, clock *parse.Resolver, midnight int64, number int) {
-	if len(c.numbered) > 0 && midnight != c.midnight {
-		j.releaseNumbered(c)
+	if len(c.pending.repeated) > 0 {
+		oldestFirst := c.pending.lastUnix < c.pending.repeated[0].later
+		j.flushRepeated(c, oldestFirst)
 	}
-	from, until := dayAt(clock, midnight)
-	switch r.Unix = from + int64(number-1)*int64(r.Seconds); {
-	case until-from != parse.DaySeconds:
-		c.numbered, c.midnight, c.clock = append(c.numbered, numberedRow{r, number}), midnight, clock
-	case r.Unix < until:
-		j.add(c, r)
-	case !isNothing(r.Value):
-		c.spoil(fmt.Errorf("%s: this day has no interval number %d in %s; correct --timezone or --interval", j.place(r), number, clock.Zone))
-	}
-}
-
-func (j *job) releaseNumbered(c *channel) {
-	rows := c.numbered
-	c.numbered = nil
-	slices.SortStableFunc(rows, func(a, b numberedRow) int { return a.number - b.number })
-	from, until := dayAt(c.clock, c.midnight)
-	seconds := int64(rows[0].Seconds)
-	slots := int((until - from) / seconds)
-	for len(rows) > slots && math.IsNaN(rows[len(rows)-1].Value) {
-		rows = rows[:len(rows)-1]
-	}
-	countsElapsed := int64(rows[len(rows)-1].number)*seconds > parse.DaySeconds && len(rows) < slots
-	for i, row := range rows {
-		switch {
-		case len(rows) == slots:
-			row.Unix = from + int64(i)*seconds
-			j.add(c, row.Record)
-		case countsElapsed:
-			j.add(c, row.Record)
-		default:
-			j.addLocal(c, row.Record, c.clock, c.midnight+int64(row.number-1)*seconds)
-		}
-	}
-}
-
-// release appends what is still held at the end of a sheet.
-func (j *job) release(c *channel) {
-	if len(c.numbered) > 0 {
-		j.releaseNumbered(c)
-	}
-	if len(c.repeated) > 0 {
-		j.releaseRepeated(c, c.lastUnix < c.repeated[0].later)
-	}
-	c.held = held{}
+	c.pending = pendingRows{}
 }

@@ -12,7 +12,7 @@ import (
 type flow int
 
 const (
-	unlabelled flow = iota
+	unknownFlow flow = iota
 	imported
 	exported
 	consumed
@@ -20,149 +20,183 @@ const (
 	netted // import less export
 )
 
+// String names an unknown flow as what it is taken for, which is import.
 func (f flow) String() string {
 	return [...]string{"import", "import", "export", "consumption", "generation", "import less export"}[f]
 }
 
-// trait is something that a heading says of its values.
+// trait is something that is known of a column's values. Traits combine as bits.
 type trait uint
 
 const (
-	isOther      trait = 1 << iota // no active energy, or no price of it
-	isAmount                       // energy, by its name
-	isPower                        // power, by its name
-	isCounter                      // a running count, by its name
-	isTotal                        // the sum of the parts beside it
-	isPart                         // one of several that add up
-	isExtra                        // adds to the main channel
-	isSubstitute                   // stands in where the main channel has no value
-	isPrice
-	isMoney       // a currency's main unit is named
-	isGross       // a price with tax
-	isOwn         // a column of essd's own files
-	isPerInterval // by the rules of its format
-	isTitled      // its direction is from the text above the table
-	isForeign     // the text above the table names gas, water or the like
-	isAssigned    // by the user
+	isIrrelevant    trait = 1 << iota // no active energy, or no price of it
+	isEnergy                          // energy, by its name
+	isPower                           // power, by its name
+	isCounter                         // a running count, by its name
+	isTotal                           // the sum of the parts beside it
+	isPart                            // one of several that add up
+	isExtra                           // adds to the main channel
+	isSubstitute                      // stands in where the main channel has no value
+	isPrice                           // a price, by its name or its currency
+	isMoney                           // a currency is named
+	isGross                           // a price with tax
+	isNative                          // a column of essd's own files
+	isPerInterval                     // no counter, by the rules of its format
+	isFlowFromTitle                   // its direction is from the text above the table
+	isOtherUtility                    // the text above the table names gas, water or the like
+	isAssigned                        // the user gave its direction
 )
 
-// meaning is what a heading or a label says.
+// meaning is what a heading or a label says of some values.
 type meaning struct {
 	flow   flow
 	unit   parse.Unit
 	traits trait
 }
 
-func (m meaning) is(t trait) bool { return m.traits&t != 0 }
+// has reports whether the meaning has any of some traits.
+func (m meaning) has(traits trait) bool { return m.traits&traits != 0 }
 
-var traitWords = map[trait]stems{
-	isOther: otherWords, isAmount: amountWords, isPower: powerWords, isCounter: counterWords, isTotal: totalWords,
-	isPart: partWords, isExtra: extraWords, isSubstitute: substituteWords, isPrice: priceWords, isGross: grossWords,
+// suggestsEnergy reports whether anything marks the values as energy or power.
+func (m meaning) suggestsEnergy() bool {
+	return m.flow != unknownFlow || m.unit.IsStated() || m.has(isEnergy|isPower|isCounter|isSubstitute)
 }
 
-var ownColumns = []string{"load_kwh", "pv_kwh", "import_price", "export_price"}
+// suggestsPrice reports whether the values' name, or the user, marks them as prices.
+func (m meaning) suggestsPrice() bool { return m.has(isPrice | isAssigned) }
 
-func describe(text string) meaning {
+var traitWords = map[trait]stems{
+	isIrrelevant: irrelevantWords,
+	isEnergy:     energyWords,
+	isPower:      powerWords,
+	isCounter:    counterWords,
+	isTotal:      totalWords,
+	isPart:       partWords,
+	isExtra:      extraWords,
+	isSubstitute: substituteWords,
+	isPrice:      priceWords,
+	isGross:      grossWords,
+}
+
+var nativeColumns = []string{"load_kwh", "pv_kwh", "import_price", "export_price"}
+
+// meaningOf reads a heading or a label.
+func meaningOf(text string) meaning {
 	m := meaning{flow: flowOf(text), unit: parse.FindUnit(text)}
 	for t, words := range traitWords {
-		if words.in(text) {
+		if words.match(text) {
 			m.traits |= t
 		}
 	}
-	metered := m.unit.Quantity == parse.Energy || m.unit.Quantity == parse.Power
-	if metered && phaseWords.in(text) && !householdWords[0].in(text) {
+	if m.unit.IsEnergyOrPower() && phaseWords.match(text) && !householdWords.match(text) {
 		m.traits |= isPart
 	}
-	if foreignWords.in(text) || !metered && ampereWords.in(text) {
-		m.traits |= isOther
+	isCurrent := !m.unit.IsEnergyOrPower() && ampereWords.match(text)
+	if isCurrent || otherUtilityWords.match(text) {
+		m.traits |= isIrrelevant
 	}
-	if slices.Contains(ownColumns, strings.Join(parse.Words(text), "_")) {
-		m.traits |= isOwn
+	if slices.Contains(nativeColumns, strings.Join(parse.Words(text), "_")) {
+		m.traits |= isNative
 	}
-	if m.unit.Quantity == parse.Unstated && perMWhWords.in(text) {
+	if !m.unit.IsStated() && perMWhWords.match(text) {
 		m.unit = parse.FindUnit("/MWh")
 	}
 	return m
 }
 
 func flowOf(text string) flow {
-	// What is left tells "import/export" from "geleverd" within "teruggeleverd", and the like.
-	rest := exportWords.pattern().ReplaceAllString(fold(text), "x")
-	switch exports := exportWords.in(text) || sellWords.in(text); {
-	case exports && strings.Contains(text, "/") && (importWords.in(rest) || consumptionWords.in(rest)):
+	saysExport := exportWords.match(text) || sellWords.match(text)
+	switch {
+	case saysExport && alsoSaysImport(text):
 		return netted
-	case inboundWords.in(text):
+	case inboundWords.match(text):
 		return imported
-	case exports:
+	case saysExport:
 		return exported
-	case importWords.in(text):
+	case importWords.match(text):
 		return imported
-	case consumptionWords.in(text):
+	case consumptionWords.match(text):
 		return consumed
-	case generationWords.in(text):
+	case generationWords.match(text):
 		return generated
-	case netWords.in(text):
+	case netWords.match(text):
 		return netted
 	}
-	return unlabelled
+	return unknownFlow
 }
 
-// with adds what a row's label says to what the heading does. Portals put all kinds of energy under
-// a heading such as "consumption", so that yields to a label.
-func (m meaning) with(label meaning) meaning {
-	if m.flow == unlabelled || (m.flow == consumed || m.flow == netted) && label.flow != unlabelled {
+// alsoSaysImport recognises "import/export". The words for export are taken out first, since they
+// may contain one for import, as "teruggeleverd" does "geleverd".
+func alsoSaysImport(text string) bool {
+	if !strings.Contains(text, "/") {
+		return false
+	}
+	rest := exportWords.pattern().ReplaceAllString(fold(text), "x")
+	return importWords.match(rest) || consumptionWords.match(rest)
+}
+
+// withLabel adds what a row's label says to what the heading does. Portals put all kinds of energy
+// under a heading such as "consumption", so that yields to a label.
+func (m meaning) withLabel(label meaning) meaning {
+	yields := m.flow == unknownFlow || m.flow == consumed || m.flow == netted
+	if yields && label.flow != unknownFlow {
 		m.flow = label.flow
 	}
-	if m.unit.Quantity == parse.Unstated {
+	if !m.unit.IsStated() {
 		m.unit = label.unit
 	}
 	m.traits |= label.traits
 	return m
 }
 
-// within fills in what is left open from the text around a table.
-func (m meaning) within(context meaning) meaning {
-	if m.flow == unlabelled && context.flow != unlabelled {
-		m.flow, m.traits = context.flow, m.traits|isTitled
+// withPreamble fills in what is left open from the text above the table.
+func (m meaning) withPreamble(preamble meaning) meaning {
+	if m.flow == unknownFlow && preamble.flow != unknownFlow {
+		m.flow = preamble.flow
+		m.traits |= isFlowFromTitle
 	}
-	if m.unit = cmp.Or(m.unit, context.unit); m.unit.Quantity == parse.Unstated && context.is(isForeign) {
-		m.traits |= isOther
+	m.unit = cmp.Or(m.unit, preamble.unit)
+	if !m.unit.IsStated() && preamble.has(isOtherUtility) {
+		m.traits |= isIrrelevant
 	}
 	return m
 }
 
-// assign applies the user's options, and what the command is for.
-func (j *job) assign(m meaning, role Role) meaning {
-	money := m.unit.Quantity == parse.Price || m.unit.Quantity == parse.Money
+// withAssignedFlow gives the values the direction that the user asked for.
+func (m meaning) withAssignedFlow(f flow) meaning {
+	m.flow = f
+	m.traits &^= isIrrelevant | isSubstitute
+	m.traits |= isAssigned
+	return m
+}
+
+// applyOptions corrects a meaning by the user's options, and by whether readings or prices are wanted.
+func (j *job) applyOptions(m meaning, role Role) meaning {
+	isMonetary := m.unit.IsMonetary()
 	switch {
 	case role == RoleImport:
-		m.flow, m.traits = imported, m.traits&^(isOther|isSubstitute)|isAssigned
+		m = m.withAssignedFlow(imported)
 	case role == RoleExport:
-		m.flow, m.traits = exported, m.traits&^(isOther|isSubstitute)|isAssigned
+		m = m.withAssignedFlow(exported)
 	case role == RoleIgnore:
-		m.traits |= isOther
-	case j.prices && m.unit.Quantity == parse.Price:
-		m.traits &^= isOther
-	case j.prices:
-		if !money && !m.is(isPrice) && (m.flow != unlabelled || m.unit.Quantity != parse.Unstated) && j.Unit.Quantity == parse.Unstated {
-			m.traits |= isOther
+		m.traits |= isIrrelevant
+	case j.wantsPrices && m.unit.Quantity == parse.Price:
+		m.traits &^= isIrrelevant
+	case j.wantsPrices:
+		mayBePrice := isMonetary || m.has(isPrice) || j.Unit.IsStated()
+		looksLikeEnergy := m.flow != unknownFlow || m.unit.IsStated()
+		if looksLikeEnergy && !mayBePrice {
+			m.traits |= isIrrelevant
 		}
-	case money, m.is(isPrice) && !m.is(isPart):
-		m.traits |= isOther
+	case isMonetary, m.has(isPrice) && !m.has(isPart): // "tariff 1" is a register, and no price
+		m.traits |= isIrrelevant
 	}
-	if m.unit = cmp.Or(j.Unit, m.unit); j.prices {
+	m.unit = cmp.Or(j.Unit, m.unit)
+	if j.wantsPrices {
 		m.unit = m.unit.AsPrice()
-		if money {
+		if isMonetary {
 			m.traits |= isPrice | isMoney
 		}
 	}
 	return m
-}
-
-// telling says whether anything marks the values as what is wanted.
-func (m meaning) telling(prices bool) bool {
-	if prices {
-		return m.is(isPrice | isAssigned)
-	}
-	return m.flow != unlabelled || m.unit.Quantity != parse.Unstated || m.is(isAmount|isPower|isCounter|isSubstitute)
 }

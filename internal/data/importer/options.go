@@ -8,7 +8,7 @@ import (
 	"essd/internal/data/parse"
 )
 
-// Options settle what a file leaves open, or overrule what was recognised. The zero value of each
+// Options decide what a file leaves open, or overrule what was recognised. The zero value of each
 // leaves the matter to the file. Messages call them by the flags of `essd import`.
 type Options struct {
 	// Zone is that of the output, and of local times in a file that names no zone.
@@ -20,28 +20,35 @@ type Options struct {
 	// HouseholdColumns says that each household has its own columns.
 	HouseholdColumns bool
 	// Columns gives roles by heading, by a label in the rows, or by a column's number from 1.
-	Columns   map[string]Role
-	Unit      parse.Unit
-	Stamps    Stamps
-	Values    Values
+	Columns map[string]Role
+	// Unit is that of all values, whatever the file says.
+	Unit parse.Unit
+	// Stamps says whether times are the starts or the ends of their intervals.
+	Stamps Stamps
+	// Values says whether energy is per interval or a counter's readings.
+	Values Values
+	// DateOrder is that of dates such as 01/02/2024.
 	DateOrder parse.Order
-	Decimal   parse.Mark
+	// Decimal is the decimal mark.
+	Decimal parse.Mark
 	// Interval is the length of a row that states none.
 	Interval time.Duration
+	// CodePage is the encoding of a file that is not Unicode.
 	CodePage encoding.Encoding
 	// Sheet picks one worksheet, or one member of an archive.
 	Sheet string
 	// Until ends a price that has no end.
 	Until time.Time
-	// Notify hears what each thing was taken to be. It must be set.
+	// Notify is called with each note on what was recognised, assumed or left out. It must be set.
 	Notify func(note string)
 }
 
 // Role is what a column holds.
 type Role string
 
-// The roles.
+// The roles that a user can give a column.
 const (
+	noRole        Role = ""
 	RoleTime      Role = "time"
 	RoleEnd       Role = "end"
 	RoleHousehold Role = "household"
@@ -56,8 +63,9 @@ type Stamps string
 
 // The ends of an interval.
 const (
-	Starts Stamps = "start"
-	Ends   Stamps = "end"
+	unknownSide Stamps = ""
+	Starts      Stamps = "start"
+	Ends        Stamps = "end"
 )
 
 // Values says whether energy is given for each interval or as a running count.

@@ -2,17 +2,13 @@ package importer
 
 import (
 	"cmp"
-	"iter"
 	"maps"
-	"math"
 	"slices"
 
-	"essd/internal/data/importer/spool"
 	"essd/internal/data/parse"
 )
 
 const (
-	hourSeconds  = 3600
 	monthSeconds = 30 * parse.DaySeconds
 	// steadySteps equal steps in a row are an interval, since rows seldom go missing so evenly.
 	steadySteps = 6
@@ -23,8 +19,8 @@ const (
 // usualIntervals are those onto which irregular rows are resampled, in seconds.
 var usualIntervals = [...]int64{300, 900, 1800, hourSeconds, parse.DaySeconds}
 
-// nominal gives all days one length, and all months.
-func nominal(seconds int64) int64 {
+// nominalSeconds gives all days one length, and all months. Other lengths stay as they are.
+func nominalSeconds(seconds int64) int64 {
 	switch {
 	case parse.DaySeconds-hourSeconds <= seconds && seconds <= parse.DaySeconds+hourSeconds:
 		return parse.DaySeconds
@@ -34,144 +30,127 @@ func nominal(seconds int64) int64 {
 	return seconds
 }
 
+// spacing is how evenly a channel's rows follow each other.
+type spacing int
+
+const (
+	// evenSpacing is one interval, with which all rows are in step.
+	evenSpacing spacing = iota
+	// mixedSpacing is several intervals, or a few rows out of step.
+	mixedSpacing
+	// irregularSpacing is rows at any time. Their one interval is the usual one nearest to their steps.
+	irregularSpacing
+)
+
 // cadence is how a channel's rows follow each other.
 type cadence struct {
-	// intervals are the lengths that rows have, the commonest first. A lone row may have none.
+	// intervals are the lengths that rows have, in seconds, the commonest first. A lone row may have none.
 	intervals []int64
-	// irregular rows come at any time. Their one interval is the usual one nearest to their steps.
-	irregular bool
-	// even says that there is one interval, and that all rows are in step with it.
-	even bool
+	spacing   spacing
 }
 
-func (c cadence) commonest() int64 {
+// mainInterval is the commonest length of a row, or 0 if none is known.
+func (c cadence) mainInterval() int64 {
 	if len(c.intervals) == 0 {
 		return 0
 	}
 	return c.intervals[0]
 }
 
-func (c cadence) longest() int64 { return slices.Max(append([]int64{0}, c.intervals...)) }
-
-type stepCounts struct {
-	steps, steady map[int64]int
-	nearUsual     [len(usualIntervals)]int
-	last, stated  int64
-	run, total    int
-}
-
-// observe counts the step up to a row, and the length that the row states.
-func (s *stepCounts) observe(step, stated int64, first bool) {
-	if first {
-		s.steps, s.steady, s.stated = map[int64]int{}, map[int64]int{}, stated
-		return
-	}
-	if step = nominal(step); step != s.last {
-		s.last, s.run = step, 0
-	}
-	s.run, s.total = s.run+1, s.total+1
-	if len(s.steps) < maxStepKinds {
-		s.steps[step]++
-		if s.run >= steadySteps || step == nominal(s.stated) {
-			s.steady[step]++
-		}
-	}
-	s.stated = stated
-	nearest := 0
-	for nearest+1 < len(usualIntervals) && float64(step)*float64(step) > float64(usualIntervals[nearest]*usualIntervals[nearest+1]) {
-		nearest++
-	}
-	s.nearUsual[nearest]++
-}
-
-func (s *stepCounts) cadence() (c cadence) {
-	c.intervals = slices.SortedFunc(maps.Keys(s.steady), func(a, b int64) int { return cmp.Or(s.steady[b]-s.steady[a], cmp.Compare(a, b)) })
-	switch {
-	case len(c.intervals) > 0:
-	case s.stated > 0:
-		c.intervals = []int64{nominal(s.stated)}
-	case s.total == 0:
-		return cadence{even: true}
-	default:
-		c.intervals = []int64{slices.Min(slices.Collect(maps.Keys(s.steps)))}
-	}
-	inStep, shortest := 0, slices.Min(c.intervals)
-	for step, n := range s.steps {
-		if step%shortest == 0 || s.steady[step] > 0 || shortest >= parse.DaySeconds && step > shortest {
-			inStep += n
-		}
-	}
-	if inStep*10 < s.total*9 || shortest%60 != 0 && len(s.steady) == 0 {
-		return cadence{intervals: []int64{usualIntervals[slices.Index(s.nearUsual[:], slices.Max(s.nearUsual[:]))]}, irregular: true}
-	}
-	c.even = len(c.intervals) == 1 && inStep == s.total
-	return c
-}
-
-// segment is a value that holds for a half-open stretch of time, in Unix seconds.
-type segment struct {
-	from, until int64
-	value       float64
-}
-
-func (s segment) seconds() int64 { return s.until - s.from }
-
-// segments gives each row its stretch of time. What lies between them is a gap.
-func (c *channel) segments() iter.Seq[segment] {
-	return func(yield func(segment) bool) {
-		current := c.commonest()
-		var before, earlier int64 // the two steps up to the row
-		for rows := range windows(c.distinct(nil), 3) {
-			after, later := stepAt(rows, 0), stepAt(rows, 1)
-			step, beside := after, [...]int64{before, later}
-			if c.ends {
-				step, beside = before, [...]int64{earlier, after}
-			}
-			if step == 0 && slices.Contains(c.intervals, nominal(max(before, after))) { // the row at the open end
-				current = nominal(max(before, after))
-			}
-			r, seconds := rows[0], current
-			switch {
-			case r.Seconds > 0:
-				seconds = int64(r.Seconds)
-			case step == 0:
-			case c.irregular && step <= max(4*current, hourSeconds), nominal(step) == current:
-				seconds = step
-			case slices.Contains(c.intervals, nominal(step)) && slices.Contains(beside[:], step):
-				seconds, current = step, nominal(step)
-			}
-			s := segment{r.Unix, r.Unix + min(seconds, cmp.Or(step, math.MaxInt64)), r.Value}
-			if c.ends {
-				s.from, s.until = s.from-s.seconds(), s.from
-			}
-			if earlier, before = before, after; !yield(s) {
-				return
-			}
-		}
-	}
-}
-
-func stepAt(rows []spool.Record, i int) int64 {
-	if i+1 >= len(rows) {
+// longestInterval is the greatest length of a row, or 0 if none is known.
+func (c cadence) longestInterval() int64 {
+	if len(c.intervals) == 0 {
 		return 0
 	}
-	return rows[i+1].Unix - rows[i].Unix
+	return slices.Max(c.intervals)
 }
 
-// windows gives each record with those that follow it, up to a size.
-func windows(records iter.Seq[spool.Record], size int) iter.Seq[[]spool.Record] {
-	return func(yield func([]spool.Record) bool) {
-		window := make([]spool.Record, 0, size)
-		for r := range records {
-			if window = append(window, r); len(window) == size {
-				if !yield(window) {
-					return
-				}
-				window = slices.Delete(window, 0, 1)
-			}
-		}
-		for len(window) > 0 && yield(window) {
-			window = window[1:]
+// hasInterval reports whether a step between rows is one of the channel's intervals.
+func (c cadence) hasInterval(step int64) bool {
+	return slices.Contains(c.intervals, nominalSeconds(step))
+}
+
+// stepCounts counts the steps from each row of a channel to the next.
+type stepCounts struct {
+	total     int
+	all       map[int64]int // by nominal length
+	steady    map[int64]int // of those, the ones that show an interval
+	nearUsual [len(usualIntervals)]int
+	lastStep  int64
+	runLength int // how often lastStep has come in a row
+}
+
+func newStepCounts() *stepCounts {
+	return &stepCounts{all: map[int64]int{}, steady: map[int64]int{}}
+}
+
+// observe counts the step from a row to the next. statedSeconds is the length that the row states, or 0.
+func (s *stepCounts) observe(step, statedSeconds int64) {
+	step = nominalSeconds(step)
+	if step != s.lastStep {
+		s.lastStep = step
+		s.runLength = 0
+	}
+	s.runLength++
+	s.total++
+	s.nearUsual[nearestUsualInterval(step)]++
+	if len(s.all) >= maxStepKinds {
+		return
+	}
+	s.all[step]++
+	if s.runLength >= steadySteps || step == nominalSeconds(statedSeconds) {
+		s.steady[step]++
+	}
+}
+
+// nearestUsualInterval returns the index of the usual interval that is nearest to a step, by ratio.
+func nearestUsualInterval(step int64) int {
+	squared := float64(step) * float64(step)
+	for i := range len(usualIntervals) - 1 {
+		if squared <= float64(usualIntervals[i]*usualIntervals[i+1]) {
+			return i
 		}
 	}
+	return len(usualIntervals) - 1
+}
+
+// cadence sums the steps up. lastStatedSeconds is the length that the last row states, or 0.
+func (s *stepCounts) cadence(lastStatedSeconds int64) cadence {
+	intervals := s.intervals(lastStatedSeconds)
+	if len(intervals) == 0 {
+		return cadence{spacing: evenSpacing}
+	}
+	shortest := slices.Min(intervals)
+	inStep := 0
+	for step, count := range s.all {
+		skipsDays := shortest >= parse.DaySeconds && step > shortest
+		if step%shortest == 0 || s.steady[step] > 0 || skipsDays {
+			inStep += count
+		}
+	}
+	manyOutOfStep := inStep*10 < s.total*9
+	isOddLength := shortest%60 != 0 && len(s.steady) == 0
+	switch {
+	case manyOutOfStep || isOddLength:
+		commonest := slices.Index(s.nearUsual[:], slices.Max(s.nearUsual[:]))
+		return cadence{intervals: []int64{usualIntervals[commonest]}, spacing: irregularSpacing}
+	case len(intervals) == 1 && inStep == s.total:
+		return cadence{intervals: intervals, spacing: evenSpacing}
+	}
+	return cadence{intervals: intervals, spacing: mixedSpacing}
+}
+
+// intervals returns the steady steps, the commonest first, else the stated length, else the shortest step.
+func (s *stepCounts) intervals(statedSeconds int64) []int64 {
+	switch {
+	case len(s.steady) > 0:
+		commonestFirst := func(a, b int64) int { return cmp.Or(s.steady[b]-s.steady[a], cmp.Compare(a, b)) }
+		return slices.SortedFunc(maps.Keys(s.steady), commonestFirst)
+	case statedSeconds > 0:
+		return []int64{nominalSeconds(statedSeconds)}
+	case s.total > 0:
+		steps := slices.Collect(maps.Keys(s.all))
+		return []int64{slices.Min(steps)}
+	}
+	return nil
 }

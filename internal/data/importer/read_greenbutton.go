@@ -19,11 +19,22 @@ import (
 
 // The codes of NAESB's Energy Services Provider Interface, on which Green Button rests.
 const (
-	espiWattHours, espiWatts              = 72, 38
-	espiForward, espiNet, espiReverse     = 1, 4, 19
-	espiBulk, espiCumulative, espiSummary = 1, 3, 9
-	espiPrimary                           = 2 // the last commodity that is electricity
-	espiMaximum                           = 8
+	// Units.
+	espiWatts     = 38
+	espiWattHours = 72
+	// Directions of flow.
+	espiNoDirection = 0
+	espiForward     = 1
+	espiNet         = 4
+	espiReverse     = 19
+	// Accumulation behaviours that make a counter.
+	espiBulk       = 1
+	espiCumulative = 3
+	espiSummation  = 9
+	// The last commodity that is electricity.
+	espiPrimary = 2
+	// The data qualifier of a peak.
+	espiMaximum = 8
 )
 
 type readingType struct {
@@ -45,38 +56,54 @@ type intervalReading struct {
 // atomLinks are those of the entry that is being read, by relation.
 type atomLinks map[string][]string
 
-func (l atomLinks) self() string { return append(l["self"], append(l["up"], "")...)[0] }
-
-// greenButton reads a feed twice, since the types of the readings may follow them.
-type greenButton struct {
-	*job
-	from    origin
-	types   map[string]readingType // by address
-	related map[string][]string    // the links of each meter reading, by address
-	points  map[string]bool
-	targets map[string]*channel // by the meter reading's address
+// address is the entry's own link, else that of its parent, else "".
+func (l atomLinks) address() string {
+	for _, relation := range []string{"self", "up"} {
+		if links := l[relation]; len(links) > 0 {
+			return links[0]
+		}
+	}
+	return ""
 }
 
-func (j *job) readGreenButton(ctx context.Context, from origin) error {
-	g := greenButton{j, from, map[string]readingType{}, map[string][]string{}, map[string]bool{}, map[string]*channel{}}
-	if err := g.walk(ctx, g.readMetadata); err != nil {
+// greenButtonReader reads a feed twice, since the types of the readings may follow them.
+type greenButtonReader struct {
+	*job
+	src         source
+	types       map[string]readingType // by address
+	related     map[string][]string    // the links of each meter reading, by address
+	usagePoints map[string]bool        // by address
+	byReading   map[string]*channel    // by the meter reading's address
+}
+
+func (j *job) readGreenButton(ctx context.Context, src source) error {
+	g := greenButtonReader{
+		job:         j,
+		src:         src,
+		types:       map[string]readingType{},
+		related:     map[string][]string{},
+		usagePoints: map[string]bool{},
+		byReading:   map[string]*channel{},
+	}
+	if err := g.eachElement(ctx, g.readMetadata); err != nil {
 		return err
 	}
-	switch {
-	case len(g.types) == 0:
-		return fmt.Errorf("%s: this XML is neither Green Button readings with a ReadingType nor ENTSO-E prices, for which there is `essd import prices`; download CSV or xlsx", from.Name)
-	case j.prices:
-		return fmt.Errorf("%s: this is Green Button meter data; use `essd import readings`", from.Name)
+	if len(g.types) == 0 {
+		return fmt.Errorf("%s: this XML is neither Green Button readings with a ReadingType nor ENTSO-E prices, "+
+			"for which there is `essd import prices`; download CSV or xlsx", src.Name)
 	}
-	j.note("%s: Green Button meter data", from.Name)
-	return g.walk(ctx, g.readInterval)
+	if j.wantsPrices {
+		return fmt.Errorf("%s: this is Green Button meter data; use `essd import readings`", src.Name)
+	}
+	j.note("%s: Green Button meter data", src.Name)
+	return g.eachElement(ctx, g.readInterval)
 }
 
 type elementReader func(*xml.Decoder, xml.StartElement, atomLinks) error
 
-// walk visits each element with the links of its entry.
-func (g *greenButton) walk(ctx context.Context, visit elementReader) error {
-	text, err := g.from.Text()
+// eachElement visits each element of the feed, with the links of the entry that it is in.
+func (g *greenButtonReader) eachElement(ctx context.Context, visit elementReader) error {
+	text, err := g.src.Text()
 	if err != nil {
 		return err
 	}
@@ -94,40 +121,46 @@ func (g *greenButton) walk(ctx context.Context, visit elementReader) error {
 			case "entry":
 				links = atomLinks{}
 			case "link":
-				links[attribute(element, "rel")] = append(links[attribute(element, "rel")], attribute(element, "href"))
+				relation := attribute(element, "rel")
+				links[relation] = append(links[relation], attribute(element, "href"))
 			default:
 				err = visit(decoder, element, links)
 			}
 		}
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			line, _ := decoder.InputPos()
-			return g.from.ErrorAt(line, fmt.Errorf("%w; download the file again", err))
+			return g.src.ErrorAt(line, fmt.Errorf("%w; download the file again", err))
 		}
 	}
 }
 
 func attribute(element xml.StartElement, name string) string {
-	if i := slices.IndexFunc(element.Attr, func(a xml.Attr) bool { return a.Name.Local == name }); i >= 0 {
-		return element.Attr[i].Value
+	for _, a := range element.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
 	}
 	return ""
 }
 
-func (g *greenButton) readMetadata(decoder *xml.Decoder, element xml.StartElement, links atomLinks) (err error) {
+func (g *greenButtonReader) readMetadata(decoder *xml.Decoder, element xml.StartElement, links atomLinks) error {
 	switch element.Name.Local {
 	case "ReadingType":
 		var t readingType
-		err = decoder.DecodeElement(&t, &element)
-		g.types[cmp.Or(links.self(), strconv.Itoa(len(g.types)))] = t
+		if err := decoder.DecodeElement(&t, &element); err != nil {
+			return err
+		}
+		address := cmp.Or(links.address(), strconv.Itoa(len(g.types)))
+		g.types[address] = t
 	case "MeterReading":
-		g.related[links.self()] = links["related"]
+		g.related[links.address()] = links["related"]
 	case "UsagePoint":
-		g.points[links.self()] = true
+		g.usagePoints[links.address()] = true
 	}
-	return err
+	return nil
 }
 
-func (g *greenButton) readInterval(decoder *xml.Decoder, element xml.StartElement, links atomLinks) error {
+func (g *greenButtonReader) readInterval(decoder *xml.Decoder, element xml.StartElement, links atomLinks) error {
 	if element.Name.Local != "IntervalReading" {
 		return nil
 	}
@@ -135,68 +168,99 @@ func (g *greenButton) readInterval(decoder *xml.Decoder, element xml.StartElemen
 	if err := decoder.DecodeElement(&reading, &element); err != nil {
 		return err
 	}
-	c, err := g.target(links)
-	if c == nil {
+	c, err := g.channelOfBlock(links)
+	if err != nil || c == nil {
 		return err
 	}
 	if reading.PowerOfTen != 0 {
-		g.note("%s: a multiplier within each reading is no part of the standard, so only that of the ReadingType is applied (--unit)", g.from.Name)
+		g.note("%s: a multiplier within each reading is no part of the standard, so only that of the ReadingType is applied (--unit)", g.src.Name)
 	}
-	value := math.NaN()
-	if text := strings.TrimSpace(reading.Value); text != "" {
-		if value, err = strconv.ParseFloat(text, 64); err != nil {
-			return fmt.Errorf("the value %q is not a number", text)
-		}
+	value, err := reading.number()
+	if err != nil {
+		return err
 	}
-	if reading.Start <= 0 || reading.Start > lastUnix || reading.Seconds > longestGapSeconds {
+	if reading.Start <= 0 || reading.Start > latestUnix || reading.Seconds > longestGapSeconds {
 		return errors.New("the reading has no timePeriod in Unix seconds")
 	}
 	line, _ := decoder.InputPos()
-	g.add(c, spool.Record{Unix: reading.Start, Seconds: reading.Seconds, Value: value * c.unit.Factor, Source: g.from.source, Line: uint32(line)})
+	g.addAt(c, spool.Record{
+		Unix:    reading.Start,
+		Seconds: reading.Seconds,
+		Value:   value * c.unit.Factor,
+		Source:  g.src.number,
+		Line:    uint32(line),
+	})
 	return nil
 }
 
-// target gives the channel of an interval block, or nil if its readings are of no use.
-func (g *greenButton) target(block atomLinks) (*channel, error) {
-	owner, _, _ := strings.Cut(block.self(), "/IntervalBlock")
-	if c, known := g.targets[owner]; known {
+// number returns the reading's value, or NaN if it has none.
+func (r intervalReading) number() (float64, error) {
+	text := strings.TrimSpace(r.Value)
+	if text == "" {
+		return math.NaN(), nil
+	}
+	value, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return 0, fmt.Errorf("the value %q is not a number", text)
+	}
+	return value, nil
+}
+
+// channelOfBlock returns the channel of an interval block, or nil if its readings are of no use.
+func (g *greenButtonReader) channelOfBlock(block atomLinks) (*channel, error) {
+	meterReading, _, _ := strings.Cut(block.address(), "/IntervalBlock")
+	if c, known := g.byReading[meterReading]; known {
 		return c, nil
 	}
 	addresses := slices.Sorted(maps.Keys(g.types))
 	if len(addresses) > 1 {
-		addresses = slices.DeleteFunc(addresses, func(address string) bool { return !slices.Contains(g.related[owner], address) })
+		addresses = filter(addresses, func(address string) bool { return slices.Contains(g.related[meterReading], address) })
 	}
 	if len(addresses) != 1 {
 		return nil, errors.New("no link tells which ReadingType these readings have")
 	}
-	household := g.from.household
-	if point, _, _ := strings.Cut(owner, "/MeterReading"); len(g.points) > 1 && !g.from.named {
-		household += "-" + point[strings.LastIndex(point, "/")+1:]
+	household := g.src.household
+	if len(g.usagePoints) > 1 && !g.src.namedByUser {
+		usagePoint, _, _ := strings.Cut(meterReading, "/MeterReading")
+		id := usagePoint[strings.LastIndex(usagePoint, "/")+1:]
+		household += "-" + id
 	}
 	name, m := g.types[addresses[0]].describe()
-	g.targets[owner] = g.channel(g.from, household, name, g.assign(m, g.role(name)), false, false)
-	return g.targets[owner], nil
+	m = g.applyOptions(m, g.assignedRole(name))
+	c := g.channelFor(g.src, channelSpec{household: household, name: name, meaning: m})
+	g.byReading[meterReading] = c
+	return c, nil
 }
 
+// describe returns the name and the meaning of a channel of this type.
 func (t readingType) describe() (name string, m meaning) {
 	m.unit = parse.Unit{Name: "Wh", Quantity: parse.Energy, Factor: math.Pow10(t.PowerOfTen - 3)}
 	switch t.Direction {
-	case 0, espiForward:
-		name, m.flow = "delivered", imported
+	case espiNoDirection, espiForward:
+		name = "delivered"
+		m.flow = imported
 	case espiReverse:
-		name, m.flow = "received", exported
+		name = "received"
+		m.flow = exported
 	case espiNet:
-		name, m.flow = "net", netted
+		name = "net"
+		m.flow = netted
 	default:
-		name, m.traits = fmt.Sprint("direction ", t.Direction), isOther
+		name = fmt.Sprint("direction ", t.Direction)
+		m.traits |= isIrrelevant
 	}
+	isActiveElectricity := t.Commodity <= espiPrimary && (t.Unit == espiWattHours || t.Unit == espiWatts)
 	switch {
-	case t.Commodity > espiPrimary || t.Qualifier == espiMaximum || t.Unit != espiWattHours && t.Unit != espiWatts:
-		name, m.traits = fmt.Sprintf("%s, commodity %d in unit %d", name, t.Commodity, t.Unit), isOther
+	case !isActiveElectricity || t.Qualifier == espiMaximum:
+		name = fmt.Sprintf("%s, commodity %d in unit %d", name, t.Commodity, t.Unit)
+		m.traits |= isIrrelevant
 	case t.Unit == espiWatts:
-		name, m.unit.Name, m.unit.Quantity = name+" power", "W", parse.Power
-	case t.Accumulation == espiBulk || t.Accumulation == espiCumulative || t.Accumulation == espiSummary:
-		name, m.traits = name+" count", m.traits|isCounter
+		name += " power"
+		m.unit.Name = "W"
+		m.unit.Quantity = parse.Power
+	case t.Accumulation == espiBulk || t.Accumulation == espiCumulative || t.Accumulation == espiSummation:
+		name += " count"
+		m.traits |= isCounter
 	default:
 		m.traits |= isPerInterval
 	}

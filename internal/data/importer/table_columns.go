@@ -1,174 +1,202 @@
 package importer
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"essd/internal/data/parse"
 	"essd/internal/data/sheet"
 )
 
-// kind is what a column's cells look like.
-type kind int
+// columnKind is what a column's cells look like.
+type columnKind int
 
 const (
-	blank kind = iota
-	text
-	number
+	kindBlank columnKind = iota
+	kindText
+	kindNumber
 	// The kinds from here on tell the time.
-	date
-	dateAndClock
-	dateSpan
-	clock
-	clockSpan
-	dayFraction
-	clockDigits // 1830, or 18h
-	slotNumber  // the hour or quarter-hour of the day
+	kindDate // 2024-01-31
+	// The kinds from here on tell the time of day.
+	kindDateAndClock // 2024-01-31 18:30
+	kindDateRange    // 2024-01-31 18:30 - 18:45
+	kindClock        // 18:30
+	kindClockRange   // 18:30 - 18:45
+	kindDayFraction  // 0.770833
+	kindClockDigits  // 1830, or 18h
+	kindSlotNumber   // the number of the hour or quarter-hour in its day
 )
 
-func (k kind) tellsTime() bool { return k >= date }
+func (k columnKind) tellsTime() bool { return k >= kindDate }
 
-func (k kind) hasDate() bool { return k == date || k == dateAndClock || k == dateSpan }
+func (k columnKind) tellsTimeOfDay() bool { return k >= kindDateAndClock }
 
-// absent is the place of a column that a table does not have.
+func (k columnKind) hasDate() bool {
+	return k == kindDate || k == kindDateAndClock || k == kindDateRange
+}
+
+// absent is the index of a column that a table does not have.
 const absent = -1
 
 // column is one column, as the head of the table shows it.
 type column struct {
-	index         int
-	name, heading string
-	role          Role
-	kind          kind
-	cells         []string // those that are not missing
+	index   int
+	name    string // for messages
+	heading string // with any subheadings
+	role    Role   // if the user assigned one
+	kind    columnKind
+	cells   []string // those that are not missing
 }
 
-func (j *job) columnsOf(h header, data []sheet.Row) []*column {
+func (c *column) hasDate() bool { return c.kind.hasDate() }
+
+// classifyColumns returns a table's columns, each with its kind.
+func (j *job) classifyColumns(h header, data []sheet.Row) []*column {
 	width := h.headings.Width()
 	for _, row := range data {
 		width = max(width, row.Width())
 	}
+	dataRows := filter(data, isDataRow)
 	columns := make([]*column, width)
 	for i := range columns {
-		c := &column{index: i, name: h.name(i), heading: h.heading(i)}
-		c.role = j.role(c.name, c.heading, strconv.Itoa(i+1))
-		for _, row := range data {
-			if cell := row.Cell(i); !parse.IsMissing(cell) && (row.HasDigits() && !row.IsSummary() || hasDate(row)) {
+		c := &column{index: i, name: h.columnName(i), heading: h.fullHeading(i)}
+		c.role = j.assignedRole(c.name, c.heading, strconv.Itoa(i+1))
+		for _, row := range dataRows {
+			if cell := row.Cell(i); !parse.IsMissing(cell) {
 				c.cells = append(c.cells, cell)
 			}
 		}
-		c.kind, columns[i] = c.classify(), c
+		c.kind = c.kindByCells()
+		columns[i] = c
 	}
-	dated := slices.ContainsFunc(columns, func(c *column) bool { return c.kind.hasDate() })
-	for _, c := range columns {
-		if c.kind == number && c.mayTellTime() && c.mostly(isCountedDate) {
-			c.kind, dated = c.dateKind(), true
-		}
-	}
-	if i := slices.IndexFunc(columns, func(c *column) bool { return c.kind == number && c.mostly(isCountedDate) }); !dated && i >= 0 {
-		columns[i].kind = columns[i].dateKind()
-	}
-	if !slices.ContainsFunc(columns, func(c *column) bool { return c.kind > date }) {
+	findNumericDates(columns)
+	if !slices.ContainsFunc(columns, func(c *column) bool { return c.kind.tellsTimeOfDay() }) {
 		for _, c := range columns {
-			c.kind = c.numberAsClock()
+			c.kind = c.numericClockKind()
 		}
 	}
 	return columns
 }
 
-func hasDate(row sheet.Row) bool {
-	return slices.ContainsFunc(row.Cells, func(cell string) bool { return isWrittenDate(cell) || isCountedDate(cell) })
+// isDataRow tells data from totals and remarks.
+func isDataRow(row sheet.Row) bool {
+	if row.HasDigits() && !row.IsSummary() {
+		return true
+	}
+	return rowHasDate(row)
 }
 
-// mostly lets a few damaged cells pass, so that they are refused by their line later on.
-func (c *column) mostly(holds func(string) bool) bool { return 2*c.count(holds) > len(c.cells) }
-
-func (c *column) count(holds func(string) bool) (n int) {
-	for _, cell := range c.cells {
-		if holds(cell) {
-			n++
+// findNumericDates marks the columns of numbers, such as Unix times, that are dates: those whose
+// headings say so, and if the table then has no date, the first that could be one.
+func findNumericDates(columns []*column) {
+	for _, c := range columns {
+		if c.kind == kindNumber && c.mayTellTime() && c.mostly(isNumericDate) {
+			c.kind = c.dateKind()
 		}
 	}
-	return n
+	if slices.ContainsFunc(columns, (*column).hasDate) {
+		return
+	}
+	for _, c := range columns {
+		if c.kind == kindNumber && c.mostly(isNumericDate) {
+			c.kind = c.dateKind()
+			return
+		}
+	}
 }
 
-func (c *column) classify() kind {
-	isSpan := func(cell string) bool { _, _, ok := parse.TimeRange(cell); return ok }
-	isStamp := func(cell string) bool { _, ok := parse.Timestamp(cell); return ok }
+// mostly reports whether something holds for most cells. That lets a few damaged cells pass, so
+// that they are refused by their line later on.
+func (c *column) mostly(holds func(cell string) bool) bool {
+	count := 0
+	for _, cell := range c.cells {
+		if holds(cell) {
+			count++
+		}
+	}
+	return 2*count > len(c.cells)
+}
+
+func (c *column) some(holds func(cell string) bool) bool { return slices.ContainsFunc(c.cells, holds) }
+
+func (c *column) every(holds func(cell string) bool) bool {
+	return !c.some(func(cell string) bool { return !holds(cell) })
+}
+
+// isConstant reports whether the column has several cells, which are all the same.
+func (c *column) isConstant() bool { return len(c.cells) > 1 && commonValue(c.cells) != "" }
+
+func (c *column) kindByCells() columnKind {
 	switch {
 	case len(c.cells) == 0:
-		return blank
+		return kindBlank
 	case c.mostly(parse.IsNumber):
-		return number
-	case c.mostly(isSpan) && c.mostly(isWrittenDate):
-		return dateSpan
-	case c.mostly(isSpan):
-		return clockSpan
+		return kindNumber
+	case c.mostly(isTimeRange):
+		if c.mostly(isWrittenDate) {
+			return kindDateRange
+		}
+		return kindClockRange
 	case c.mostly(isWrittenDate):
 		return c.dateKind()
-	case c.mostly(isStamp):
-		return clock
+	case c.mostly(isTimestamp):
+		return kindClock
 	}
-	return text
+	return kindText
 }
 
 // dateKind tells dates from times. A spreadsheet gives its dates a time, which is always midnight.
-func (c *column) dateKind() kind {
-	if c.count(func(cell string) bool { s, _ := parse.AnyDate(cell); return s.ClockSeconds != 0 || s.HasOffset }) > 0 {
-		return dateAndClock
+func (c *column) dateKind() columnKind {
+	hasClock := c.some(func(cell string) bool {
+		stamp, _ := parse.AnyDate(cell)
+		return stamp.ClockSeconds != 0 || stamp.HasOffset
+	})
+	if hasClock {
+		return kindDateAndClock
 	}
-	return date
+	return kindDate
 }
 
+// mayTellTime reports whether the user or the heading says that the column gives the time.
 func (c *column) mayTellTime() bool {
-	m := describe(c.heading)
-	return c.role == RoleTime || c.role == RoleEnd ||
-		c.role == "" && timeWords.in(c.heading) && m.unit.Quantity == parse.Unstated && m.flow == unlabelled && !m.is(isAmount|isOther|isCounter|isPrice)
-}
-
-var (
-	clockHour    = parse.Pattern(`^(\d\d?) ?[hH]$`)
-	letteredSlot = parse.Pattern(`^[hHqQ]\d+$`)
-)
-
-// numberAsClock recognises a time of day that is written as a number.
-func (c *column) numberAsClock() kind {
-	switch lettered := c.kind == text && hourWords.in(c.heading) && !c.constant(); {
-	case lettered && c.count(clockHour().MatchString) == len(c.cells):
-		return clockDigits
-	case lettered && c.count(letteredSlot().MatchString) == len(c.cells):
-		return slotNumber
-	case c.kind != number || !c.mayTellTime() && !hourWords.in(c.heading) || describe(c.heading).telling(false):
-		return c.kind
-	case c.count(isClockDigits) == len(c.cells) && !c.constant() && c.count(func(cell string) bool { return len(cell) > 2 }) > 0 && c.mayTellTime():
-		return clockDigits
-	case c.count(isWhole) == len(c.cells) && !c.constant():
-		return slotNumber
-	case c.mostly(func(cell string) bool { _, ok := parse.DayFraction(cell); return ok }) && c.mayTellTime():
-		return dayFraction
+	if c.role != noRole {
+		return c.role == RoleTime || c.role == RoleEnd
 	}
-	return number
+	m := meaningOf(c.heading)
+	namesValues := m.unit.IsStated() || m.flow != unknownFlow || m.has(isEnergy|isIrrelevant|isCounter|isPrice)
+	return timeWords.match(c.heading) && !namesValues
 }
 
-// parseClockDigits reads a time of day without its colon, and perhaps without its leading zeros.
-func parseClockDigits(cell string) (parse.Stamp, bool) {
-	n, err := strconv.ParseUint(clockHour().ReplaceAllString(cell, "${1}00"), 10, 16)
-	s, ok := parse.Timestamp(fmt.Sprintf("%d:%02d", n/100, n%100))
-	return s, ok && err == nil
+// numericClockKind recognises a time of day that is written as a number. For any other column it
+// returns the kind that it has.
+func (c *column) numericClockKind() columnKind {
+	namesHour := hourWords.match(c.heading)
+	varies := !c.isConstant()
+	if c.kind == kindText && namesHour && varies {
+		if c.every(hourWithH().MatchString) {
+			return kindClockDigits
+		}
+		if c.every(letteredNumber().MatchString) {
+			return kindSlotNumber
+		}
+	}
+	if c.kind != kindNumber {
+		return c.kind
+	}
+	namesTime := c.mayTellTime()
+	if !namesTime && !namesHour {
+		return kindNumber
+	}
+	hasMinutes := c.some(func(cell string) bool { return len(cell) > 2 })
+	switch {
+	case meaningOf(c.heading).suggestsEnergy():
+		return kindNumber
+	case namesTime && varies && hasMinutes && c.every(isClockDigits):
+		return kindClockDigits
+	case varies && c.every(isWhole):
+		return kindSlotNumber
+	case namesTime && c.mostly(isDayFraction):
+		return kindDayFraction
+	}
+	return kindNumber
 }
-
-// isClockDigits asks for whole five minutes, which the numbers of a day's intervals are not.
-func isClockDigits(cell string) bool {
-	s, ok := parseClockDigits(cell)
-	return ok && s.ClockSeconds%300 == 0
-}
-
-func isWhole(cell string) bool {
-	return strings.Trim(strings.TrimSuffix(cell, ".0"), "0123456789") == ""
-}
-
-func (c *column) constant() bool { return len(c.cells) > 1 && sole(c.cells) != "" }
-
-// distinct gives the different cells, in sorted order.
-func (c *column) distinct() []string { return slices.Compact(slices.Sorted(slices.Values(c.cells))) }

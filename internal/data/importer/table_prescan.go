@@ -9,89 +9,135 @@ import (
 	"essd/internal/data/sheet"
 )
 
-// survey is a first pass over a table, for what no single row tells. It ends once all is settled.
-type survey struct {
-	dates                     parse.OrderDetector
-	days                      dayEdges
-	lowestNumber, mostNumbers int
+// timeEvidence is what the prescan has seen of a table's times.
+type timeEvidence struct {
+	dates parse.OrderDetector
+	edges dayEdges
+	// The range of the intervals' numbers, where the table numbers them.
+	lowestNumber, highestNumber int
 }
 
-func (t *table) survey(ctx context.Context) error {
-	s := survey{dates: parse.OrderDetector{SubDaily: t.wide || t.start.clock != nil}, lowestNumber: 1}
-	stated, reason := t.statedStamps()
+func (e *timeEvidence) observe(when rowTime) {
+	e.dates.Observe(when.start)
+	e.edges.observe(when.start)
+	e.lowestNumber = min(e.lowestNumber, when.number)
+	e.highestNumber = max(e.highestNumber, when.number)
+}
+
+// prescan is a first pass over a table, for what no single row tells: the decimal mark, the order
+// of the dates, and how the times relate to their intervals. It stops once all are certain.
+func (t *tableReader) prescan(ctx context.Context) error {
+	seen := timeEvidence{lowestNumber: 1}
+	seen.dates.SubDaily = t.isWide || t.start.clock != nil
+	side, reason := t.statedSide()
 	rows := 0
 	err := t.eachRow(ctx, func(row sheet.Row) (more bool, _ error) {
 		when, ok := t.timeOf(row)
 		if !ok {
 			return true, nil
 		}
-		s.dates.Observe(when.start)
-		s.days.observe(when.start)
-		s.lowestNumber, s.mostNumbers = min(s.lowestNumber, when.number), max(s.mostNumbers, when.number)
-		for _, v := range t.values {
-			if !t.numbers.Certain() && !v.is(isOther) {
-				t.numbers.Observe(row.Cell(v.index), parse.Position{Line: row.Line, Column: v.name})
-			}
-		}
+		seen.observe(when)
+		t.observeNumbers(row)
 		rows++
-		return rows < headRows || t.start.numbered() || !t.numbers.Certain() ||
-			t.DateOrder == parse.Unordered && !s.dates.Certain() || stated == "" && s.days.mayEnd(), nil
+		orderIsOpen := t.DateOrder == parse.Unordered && !seen.dates.Certain()
+		sideIsOpen := side == unknownSide && seen.edges.mayBeEnds()
+		needsAllRows := t.start.isNumbered()
+		return rows < headRows || needsAllRows || orderIsOpen || sideIsOpen || !t.numbers.Certain(), nil
 	})
 	if err != nil {
 		return err
 	}
-	if t.order = t.DateOrder; t.order == parse.Unordered {
-		if t.order, err = s.dates.Order(); err != nil {
-			return t.from.ErrorAt(t.firstLine, fmt.Errorf("%q: %w; pass --date-order dmy or mdy", t.start.date.cells[0], err))
-		}
-	}
-	if s.dates.SawAmbiguous() {
-		t.note("%s: the dates are %s (--date-order)", t.from.Name, t.order)
+	if err := t.decideDateOrder(&seen.dates); err != nil {
+		return err
 	}
 	switch {
-	case t.wide:
-		t.note("%s: a row is the day in %s, and its columns are intervals of %s, the first from %s (--stamps)", t.from.Name, t.start,
-			duration(t.values[0].slot.seconds), clockTime(t.values[0].slot.fromSeconds))
-	case t.start.numbered():
-		t.firstNumber, t.slotSeconds = s.lowestNumber, slotSeconds(s.mostNumbers-s.lowestNumber+1)
-		if t.Interval > 0 {
-			t.slotSeconds = int64(t.Interval.Seconds())
-		}
-		if t.slotSeconds == 0 {
-			return t.from.ErrorAt(t.firstLine, fmt.Errorf("%q counts up to %d, which fits no usual interval; pass --interval", t.start.clock.name, s.mostNumbers))
-		}
-		t.note("%s: %s counts intervals of %s, and number %d starts at midnight (--interval)", t.from.Name, t.start, duration(t.slotSeconds), t.firstNumber)
+	case t.isWide:
+		first := t.values[0].slot
+		t.note("%s: a row is the day in %s, and its columns are intervals of %s, the first from %s (--stamps)",
+			t.src.Name, t.start, formatDuration(first.seconds), formatClock(first.fromSeconds))
+	case t.start.isNumbered():
+		return t.decideNumbering(seen.lowestNumber, seen.highestNumber)
 	case t.end != nil:
-		t.note("%s: %s is the start of each interval, and %s its end (--column)", t.from.Name, t.start, t.end)
-	case t.start.isSpan():
-		t.note("%s: %s gives the start and the end of each interval (--column)", t.from.Name, t.start)
+		t.note("%s: %s is the start of each interval, and %s its end (--column)", t.src.Name, t.start, t.end)
+	case t.start.isRange():
+		t.note("%s: %s gives the start and the end of each interval (--column)", t.src.Name, t.start)
 	default:
-		if short := s.days.shortSeconds(); short > 0 && stated != Starts {
-			t.shortSeconds, stated, reason = int64(short), Ends, "since it is the last second or minute within it"
-		}
-		if stated == "" {
-			stated, reason = s.days.stamps()
-		}
-		t.ends = stated == Ends
-		t.note("%s: %s is the %s of each interval, %s (--stamps)", t.from.Name, t.start, stated, reason)
+		t.decideSide(side, reason, &seen.edges)
 	}
 	return nil
 }
 
-func (t *table) statedStamps() (_ Stamps, reason string) {
+func (t *tableReader) observeNumbers(row sheet.Row) {
+	for _, v := range t.values {
+		if !t.numbers.Certain() && !v.has(isIrrelevant) {
+			t.numbers.Observe(row.Cell(v.index), parse.Position{Line: row.Line, Column: v.name})
+		}
+	}
+}
+
+func (t *tableReader) decideDateOrder(dates *parse.OrderDetector) error {
+	t.dateOrder = t.DateOrder
+	if t.dateOrder == parse.Unordered {
+		detected, err := dates.Order()
+		if err != nil {
+			return t.src.ErrorAt(t.firstLine, fmt.Errorf("%q: %w; pass --date-order dmy or mdy", t.start.date.cells[0], err))
+		}
+		t.dateOrder = detected
+	}
+	if dates.SawAmbiguous() {
+		t.note("%s: the dates are %s (--date-order)", t.src.Name, t.dateOrder)
+	}
+	return nil
+}
+
+// decideNumbering finds the length of numbered intervals from how many a day has.
+func (t *tableReader) decideNumbering(lowest, highest int) error {
+	t.firstNumber = lowest
+	t.slotSeconds = secondsPerSlot(highest - lowest + 1)
+	if t.Interval > 0 {
+		t.slotSeconds = int64(t.Interval.Seconds())
+	}
+	if t.slotSeconds == 0 {
+		err := fmt.Errorf("%q counts up to %d, which fits no usual interval; pass --interval", t.start.clock.name, highest)
+		return t.src.ErrorAt(t.firstLine, err)
+	}
+	t.note("%s: %s counts intervals of %s, and number %d starts at midnight (--interval)",
+		t.src.Name, t.start, formatDuration(t.slotSeconds), t.firstNumber)
+	return nil
+}
+
+// statedSide returns the side of their intervals that the times mark, if the user or the table's
+// text says so, with the reason for a note.
+func (t *tableReader) statedSide() (side Stamps, reason string) {
+	isNativeFile := slices.ContainsFunc(t.values, func(v valueColumn) bool { return v.has(isNative) })
 	switch {
-	case t.Stamps != "":
+	case t.Stamps != unknownSide:
 		return t.Stamps, "as asked"
-	case t.start.says() != "":
-		return t.start.says(), "by its heading"
-	case readWords.in(t.start.heading()):
+	case t.start.statedSide() != unknownSide:
+		return t.start.statedSide(), "by its heading"
+	case readingTimeWords.match(t.start.heading()):
 		return Ends, "since it is the moment of reading or settling"
-	case t.end != nil || t.start.isSpan() || slices.ContainsFunc(t.values, func(v valueColumn) bool { return v.is(isOwn) }):
+	case t.end != nil || t.start.isRange() || isNativeFile:
 		return Starts, "as in essd's own files"
-	case t.saysEnds():
+	case t.preambleSaysEnds():
 		return Ends, "by the text above the table"
 	}
-	return "", ""
+	return unknownSide, ""
+}
+
+// decideSide decides whether the times are starts or ends, from the stated side or else from the times.
+func (t *tableReader) decideSide(side Stamps, reason string, edges *dayEdges) {
+	short := edges.shortSeconds()
+	if short > 0 && side != Starts {
+		t.shortSeconds = int64(short)
+		side = Ends
+		reason = "since it is the last second or minute within it"
+	}
+	if side == unknownSide {
+		side, reason = edges.side()
+	}
+	t.timesAreEnds = side == Ends
+	t.note("%s: %s is the %s of each interval, %s (--stamps)", t.src.Name, t.start, side, reason)
 }
 
 // dayEdges tells ends from starts by how the times meet midnight. A download covers whole days, so
@@ -109,48 +155,59 @@ func (d *dayEdges) observe(s parse.Stamp) {
 	if !d.first.HasDate {
 		d.first = s
 	}
+	d.last = s
+	sinceFirst := s.ClockSeconds - d.first.ClockSeconds
 	if d.stepSeconds == 0 {
-		d.stepSeconds = (s.ClockSeconds-d.first.ClockSeconds+3*halfDay)%parse.DaySeconds - halfDay
+		d.stepSeconds = (sinceFirst+3*halfDay)%parse.DaySeconds - halfDay // the shorter way round the clock
 	}
-	d.hasMidnight = d.hasMidnight || s.ClockSeconds == 0
-	d.unaligned = d.unaligned || d.stepSeconds != 0 && (s.ClockSeconds-d.first.ClockSeconds)%d.stepSeconds != 0
-	d.last, d.has2400 = s, d.has2400 || s.ClockSeconds == parse.DaySeconds
+	if d.stepSeconds != 0 && sinceFirst%d.stepSeconds != 0 {
+		d.unaligned = true
+	}
+	switch s.ClockSeconds {
+	case 0:
+		d.hasMidnight = true
+	case parse.DaySeconds:
+		d.has2400 = true
+	}
 }
 
-// shortSeconds is by how much times such as 00:59 fall short of their intervals' ends, or 0. With
-// steps under a quarter of an hour, a logger would too often hit that minute by chance.
+// shortSeconds is by how much times such as 00:14:59 or 00:59 fall short of their intervals' ends, or 0.
 func (d *dayEdges) shortSeconds() int {
 	step := max(d.stepSeconds, -d.stepSeconds)
-	for short, shortestStep := range map[int]int{1: 300, 60: 900} {
-		if !d.unaligned && step >= shortestStep && (d.first.ClockSeconds+short)%step == 0 {
-			return short
-		}
+	switch {
+	case d.unaligned:
+		return 0
+	case step >= 300 && (d.first.ClockSeconds+1)%step == 0:
+		return 1
+	// With steps under a quarter of an hour, a logger would too often hit that minute by chance.
+	case step >= 900 && (d.first.ClockSeconds+60)%step == 0:
+		return 60
 	}
 	return 0
 }
 
-func (d *dayEdges) mayEnd() bool {
+// mayBeEnds reports whether more rows could still show the times to be ends.
+func (d *dayEdges) mayBeEnds() bool {
 	return d.stepSeconds == 0 || d.first.ClockSeconds == max(d.stepSeconds, 0)
 }
 
-func (d *dayEdges) stamps() (_ Stamps, reason string) {
-	oldest, newest, step := d.first, d.last, d.stepSeconds
+func (d *dayEdges) side() (side Stamps, reason string) {
+	oldest, newest := d.first, d.last
+	step := d.stepSeconds
 	if step < 0 {
-		oldest, newest, step = newest, oldest, -step
+		oldest, newest = newest, oldest
+		step = -step
 	}
 	startsUTCDay := oldest.HasOffset && oldest.ClockSeconds == oldest.OffsetSeconds
+	beginsAsEnds := step > 0 && oldest.ClockSeconds == step && !startsUTCDay
+	stopsAsStarts := newest.ClockSeconds == parse.DaySeconds-step
 	switch {
 	case d.has2400:
 		return Ends, "since it reaches 24:00"
-	case step > 0 && oldest.ClockSeconds == step && newest.ClockSeconds == 0 && !startsUTCDay:
+	case beginsAsEnds && newest.ClockSeconds == 0:
 		return Ends, "since it runs from one interval after midnight to midnight"
-	case step > 0 && step < hourSeconds && oldest.ClockSeconds == step && d.hasMidnight && newest.ClockSeconds != parse.DaySeconds-step && !startsUTCDay:
-		return Ends, "since it begins one interval after midnight" // and the last day is not over yet
+	case beginsAsEnds && step < hourSeconds && d.hasMidnight && !stopsAsStarts: // the last day is not over yet
+		return Ends, "since it begins one interval after midnight"
 	}
 	return Starts, "since nothing says otherwise"
-}
-
-func clockTime(seconds int64) string {
-	seconds = (seconds + parse.DaySeconds) % parse.DaySeconds
-	return fmt.Sprintf("%02d:%02d", seconds/3600, seconds/60%60)
 }

@@ -1,112 +1,89 @@
 package importer
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
-	"essd/internal/data/parse"
 	"essd/internal/data/sheet"
 )
 
-// reshaperFor gives what turns a table's rows into ones that each have a date, or nil if they do.
-func reshaperFor(head []sheet.Row) func(sheet.Row) []string {
+// reshaper returns other cells for a row. It may change the row's own.
+type reshaper func(sheet.Row) []string
+
+// reshapeIfNeeded returns a sheet in which each row has its own date and time, with its head. That
+// is a rewritten copy where the sheet itself is not so.
+func reshapeIfNeeded(bundle *sheet.Bundle, s *sheet.Sheet) (*sheet.Sheet, []sheet.Row, error) {
+	head, err := readHead(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	reshape := findReshaper(head)
+	if reshape == nil {
+		return s, head, nil
+	}
+	reshaped, err := bundle.Rewrite(s, reshape)
+	if err != nil {
+		return nil, nil, err
+	}
+	head, err = readHead(reshaped)
+	return reshaped, head, err
+}
+
+// findReshaper returns nil for a table that needs no reshaping.
+func findReshaper(head []sheet.Row) reshaper {
 	if parts, found := findDateParts(head); found {
 		return parts.join
 	}
 	if parts, found := findHourParts(head); found {
 		return parts.join
 	}
-	if sections := findSections(head); sections != nil {
-		return sections.fill
+	if sections, found := findDaySections(head); found {
+		return sections.addDate
 	}
 	return nil
 }
 
-// sections is a table that gives each date once, in the first column. The times of that day follow
-// under it, or in the second column.
-type sections struct {
-	date string
-	// midnightEnds says that 00:00 follows the evening, and so closes its section's day.
-	midnightEnds bool
-}
-
-func clockIn(cell string) (seconds int, ok bool) {
-	s, ok := parse.Timestamp(cell)
-	return s.ClockSeconds, ok && !s.HasDate
-}
-
-func findSections(head []sheet.Row) *sections {
-	var s sections
-	dated, undated, previous := false, 0, absent
-	for _, row := range head {
-		if isWrittenDate(row.Cell(0)) {
-			dated, previous = true, absent
-		} else if seconds, ok := clockIn(cmp.Or(row.Cell(0), row.Cell(1))); ok && dated {
-			s.midnightEnds = s.midnightEnds || min(seconds, previous) == 0 && max(seconds, previous) >= parse.DaySeconds-hourSeconds
-			undated, previous = undated+1, seconds
-		}
-	}
-	if 2*undated <= len(head) {
-		return nil
-	}
-	return &s
-}
-
-func (s *sections) fill(row sheet.Row) []string {
-	cells := row.Cells
-	seconds, isClock := clockIn(cmp.Or(row.Cell(0), row.Cell(1)))
-	switch {
-	case isWrittenDate(cells[0]):
-		if s.date = cells[0]; row.Width() == 1 {
-			return nil
-		}
-	case !isClock:
-	case cells[0] == "":
-		cells[0] = s.date
-	case seconds == 0 && s.midnightEnds:
-		cells[0] = s.date + " 24:00"
-	default:
-		cells[0] = s.date + " " + cells[0]
-	}
-	return cells
-}
-
-// datePartWords head the year, the month, the day and the minute.
-var datePartWords = [...]stems{
-	stemsOf(`^(year|yyyy|jahr|jaar|annee|anno|ano|ar|vuosi|rok)$`),
-	stemsOf(`^(month|monat|maand|mois|mese?|manad|maned|kuukausi|miesiac)$`),
-	stemsOf(`^(day|tag|dag|jour|giorno|dia|paiva|dzien)$`),
-	stemsOf(`^(minutes?|minuut|minuto|minut)$`),
-}
-
 // dateParts is where a table has a column for each part of its dates.
 type dateParts struct {
-	line, year, month, day, hour, minute int
+	headingLine      int
+	year, month, day int
+	hour, minute     int // or absent
 }
 
-func findDateParts(head []sheet.Row) (p dateParts, found bool) {
+func findDateParts(head []sheet.Row) (parts dateParts, found bool) {
 	for _, row := range head[:min(len(head), longestPreamble)] {
-		at := func(words stems) int { return slices.IndexFunc(row.Cells, words.in) }
-		p = dateParts{row.Line, at(datePartWords[0]), at(datePartWords[1]), at(datePartWords[2]), at(hourWords), at(datePartWords[3])}
-		if min(p.year, p.month, p.day) != absent {
-			return p, !slices.ContainsFunc(head, func(r sheet.Row) bool { return r.Line > p.line && slices.ContainsFunc(r.Cells, isWrittenDate) })
+		parts = dateParts{
+			headingLine: row.Line,
+			year:        slices.IndexFunc(row.Cells, yearWords.match),
+			month:       slices.IndexFunc(row.Cells, monthWords.match),
+			day:         slices.IndexFunc(row.Cells, dayWords.match),
+			hour:        slices.IndexFunc(row.Cells, hourWords.match),
+			minute:      slices.IndexFunc(row.Cells, minuteWords.match),
 		}
+		if parts.year == absent || parts.month == absent || parts.day == absent {
+			continue
+		}
+		hasWholeDatesToo := slices.ContainsFunc(head, func(r sheet.Row) bool {
+			return r.Line > row.Line && slices.ContainsFunc(r.Cells, isWrittenDate)
+		})
+		return parts, !hasWholeDatesToo
 	}
-	return p, false
+	return dateParts{}, false
 }
 
 // join puts a row's date in the column of its year, and its time of day in that of its hour.
 func (p dateParts) join(row sheet.Row) []string {
 	cells := row.Cells
-	if row.Line < p.line || len(cells) <= max(p.year, p.month, p.day, p.hour, p.minute) || row.IsSummary() {
+	lastPart := max(p.year, p.month, p.day, p.hour, p.minute)
+	if row.Line < p.headingLine || len(cells) <= lastPart || row.IsSummary() {
 		return cells
 	}
-	date := strings.Join([]string{cells[p.year], cells[p.month], cells[p.day]}, "-")
-	cells[p.year], cells[p.month], cells[p.day] = date, "", ""
+	cells[p.year] = strings.Join([]string{cells[p.year], cells[p.month], cells[p.day]}, "-")
+	cells[p.month] = ""
+	cells[p.day] = ""
 	if p.hour != absent && p.minute != absent {
-		cells[p.hour], cells[p.minute] = fmt.Sprintf("%s:%s", cells[p.hour], cells[p.minute]), ""
+		cells[p.hour] += ":" + cells[p.minute]
+		cells[p.minute] = ""
 	}
 	return cells
 }

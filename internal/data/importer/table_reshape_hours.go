@@ -11,43 +11,61 @@ import (
 // hourParts is where a table gives the hour in one column, and in the next the minute or the number
 // of the interval within that hour.
 type hourParts struct {
-	line, column int
+	headingLine, hourColumn int
 	// firstHour and partMinutes are set for numbered intervals only.
 	firstHour, partMinutes int
 }
 
-func findHourParts(head []sheet.Row) (p hourParts, found bool) {
-	for at, row := range head[:min(len(head), longestPreamble)] {
-		for i := range len(row.Cells) - 1 {
-			if !hourWords.in(row.Cells[i]) {
-				continue
-			}
-			hours, parts := wholeNumbers(head[at+1:], i), wholeNumbers(head[at+1:], i+1)
-			if len(hours) == 0 || len(parts) < 2 || slices.Max(hours) > 25 {
-				continue
-			}
-			p = hourParts{line: row.Line, column: i, firstHour: min(hours[0], 1)}
-			switch next, most := row.Cells[i+1], slices.Max(parts); {
-			case datePartWords[3].in(next):
-				return hourParts{line: row.Line, column: i}, true
-			// Without the first or the last hour of a day, nothing shows from where the hours count.
-			case hourWords.in(next) && !describe(next).telling(false) && parts[0] == 1 && most == len(parts) && slices.Contains([]int{2, 4, 12}, most) &&
-				(hours[0] <= 1 || slices.Contains(hours, 24)):
-				p.partMinutes = 60 / most
-				return p, true
+func (p hourParts) isNumbered() bool { return p.partMinutes > 0 }
+
+func findHourParts(head []sheet.Row) (parts hourParts, found bool) {
+	for i, row := range head[:min(len(head), longestPreamble)] {
+		for column := range len(row.Cells) - 1 {
+			if parts, found := hourPartsAt(row, head[i+1:], column); found {
+				return parts, true
 			}
 		}
 	}
-	return p, false
+	return hourParts{}, false
 }
 
-// wholeNumbers gives the different numbers in a column of the dated rows, in order, or nil if it
-// has anything else.
+// hourPartsAt reports whether a column and the next are an hour and its part.
+func hourPartsAt(headings sheet.Row, data []sheet.Row, column int) (p hourParts, found bool) {
+	if !hourWords.match(headings.Cells[column]) {
+		return p, false
+	}
+	hours := wholeNumbers(data, column)
+	parts := wholeNumbers(data, column+1)
+	if len(hours) == 0 || len(parts) < 2 || slices.Max(hours) > 25 {
+		return p, false
+	}
+	p = hourParts{headingLine: headings.Line, hourColumn: column}
+	partHeading := headings.Cells[column+1]
+	if minuteWords.match(partHeading) {
+		return p, true
+	}
+	namesInterval := hourWords.match(partHeading) && !meaningOf(partHeading).suggestsEnergy()
+	perHour := len(parts)
+	countsFromOne := parts[0] == 1 && slices.Max(parts) == perHour
+	isUsualDivision := perHour == 2 || perHour == 4 || perHour == 12
+	// Without the first or the last hour of a day, nothing shows from where the hours count.
+	showsFirstHour := hours[0] <= 1 || slices.Contains(hours, 24)
+	if !namesInterval || !countsFromOne || !isUsualDivision || !showsFirstHour {
+		return p, false
+	}
+	p.firstHour = min(hours[0], 1)
+	p.partMinutes = 60 / perHour
+	return p, true
+}
+
+// wholeNumbers returns the different numbers in a column, sorted, or nil if a row with a date has
+// anything else there.
 func wholeNumbers(rows []sheet.Row, column int) (numbers []int) {
 	for _, row := range rows {
-		if n, err := strconv.ParseUint(row.Cell(column), 10, 8); err == nil {
+		n, err := strconv.ParseUint(row.Cell(column), 10, 8)
+		if err == nil {
 			numbers = append(numbers, int(n))
-		} else if hasDate(row) {
+		} else if rowHasDate(row) {
 			return nil
 		}
 	}
@@ -55,26 +73,40 @@ func wholeNumbers(rows []sheet.Row, column int) (numbers []int) {
 	return slices.Compact(numbers)
 }
 
-// join puts a row's time of day in the column of its hour. One that makes no time is left with both
-// cells, to be refused by its line.
+// join puts a row's time of day in the column of its hour.
 func (p hourParts) join(row sheet.Row) []string {
 	cells := row.Cells
-	if row.Line < p.line || len(cells) <= p.column+1 {
+	partColumn := p.hourColumn + 1
+	if row.Line < p.headingLine || len(cells) <= partColumn {
 		return cells
 	}
-	hour, hourErr := strconv.Atoi(cells[p.column])
-	part, partErr := strconv.Atoi(cells[p.column+1])
+	hour := cells[p.hourColumn]
+	part := cells[partColumn]
 	switch {
-	case row.Line == p.line && p.partMinutes > 0: // the heading may speak of the hour's end
-		cells[p.column] = fmt.Sprintf("start by %s and %s", cells[p.column], cells[p.column+1])
-	case row.Line == p.line:
-	case hourErr != nil || partErr != nil || p.partMinutes > 0 && (hour < p.firstHour || hour-p.firstHour > 23 || part < 1):
-		cells[p.column] += "?" + cells[p.column+1]
-	case p.partMinutes > 0:
-		cells[p.column] = fmt.Sprintf("%d:%02d", hour-p.firstHour, (part-1)*p.partMinutes)
-	default:
-		cells[p.column] = fmt.Sprintf("%d:%02d", hour, part)
+	case row.Line > p.headingLine:
+		cells[p.hourColumn] = p.clock(hour, part)
+	case p.isNumbered(): // the heading may speak of the hour's end
+		cells[p.hourColumn] = fmt.Sprintf("start by %s and %s", hour, part)
 	}
-	cells[p.column+1] = ""
+	cells[partColumn] = ""
 	return cells
+}
+
+// clock makes a time of day of two cells. If they make none, it keeps both, so that the row is
+// refused by its line.
+func (p hourParts) clock(hourCell, partCell string) string {
+	invalid := hourCell + "?" + partCell
+	hour, hourErr := strconv.Atoi(hourCell)
+	part, partErr := strconv.Atoi(partCell)
+	if hourErr != nil || partErr != nil {
+		return invalid
+	}
+	if !p.isNumbered() {
+		return fmt.Sprintf("%d:%02d", hour, part)
+	}
+	hour -= p.firstHour
+	if hour < 0 || hour > 23 || part < 1 {
+		return invalid
+	}
+	return fmt.Sprintf("%d:%02d", hour, (part-1)*p.partMinutes)
 }

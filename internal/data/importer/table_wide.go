@@ -23,73 +23,88 @@ var (
 	numberInHeading = parse.Pattern(`^\D*(\d{1,3})\D*$`)
 )
 
-// slotColumns recognises columns that are headed by times of day, or by their number in the day.
-func (j *job) slotColumns(h header, columns []*column) []valueColumn {
-	values := j.clockedSlots(columns)
-	if len(values) < fewestSlots {
-		values = numberedSlots(columns)
+// findDaySlots returns the columns that are headed by times of day, or by their number in the day.
+// It returns none unless they make up a day.
+func (j *job) findDaySlots(h header, columns []*column) []valueColumn {
+	values := j.slotsByClock(columns)
+	if len(values) == 0 {
+		values = slotsByNumber(columns)
 	}
 	for i, v := range values {
-		values[i].context, values[i].unit = h.context(v.index), describeColumn(v.column).unit
+		values[i].fromPreamble = h.preambleMeaning(v.index)
+		values[i].unit = meaningOfColumn(v.column).unit
 	}
 	return values
 }
 
-func (j *job) clockedSlots(columns []*column) (values []valueColumn) {
-	spans := false
+func (j *job) slotsByClock(columns []*column) (values []valueColumn) {
+	headedByRanges := false
 	for _, c := range columns {
-		s, _, isSpan := parse.TimeRange(c.name)
-		ok := isSpan
-		if !ok {
-			s, ok = parse.Timestamp(clockInHeading().FindString(c.name))
+		clock, ok := clockOfHeading(c.name)
+		if !ok || clock.HasDate || c.kind == kindText || statusWords.match(c.heading) {
+			continue
 		}
-		if !ok {
-			s, ok = parse.DayFraction(c.name)
-		}
-		if ok && !s.HasDate && c.kind != text && !statusWords.in(c.heading) {
-			values, spans = append(values, valueColumn{column: c, slot: daySlot{fromSeconds: int64(s.ClockSeconds)}}), isSpan
-		}
+		values = append(values, valueColumn{column: c, slot: daySlot{fromSeconds: int64(clock.ClockSeconds)}})
+		headedByRanges = isTimeRange(c.name)
 	}
 	if len(values) < fewestSlots {
 		return nil
 	}
+	// The first column is passed over, since it may be the midnight that ends the day.
 	if values[2].slot.fromSeconds < values[1].slot.fromSeconds {
 		slices.Reverse(values)
 	}
-	first := values[0].slot.fromSeconds
-	seconds := values[1].slot.fromSeconds - first
+	firstClock := values[0].slot.fromSeconds
+	seconds := values[1].slot.fromSeconds - firstClock
 	if seconds <= 0 {
 		return nil
 	}
-	ends := j.Stamps == Ends || j.Stamps == "" && !spans && first == seconds
+	headedByEnds := j.Stamps == Ends
+	if j.Stamps == unknownSide {
+		headedByEnds = !headedByRanges && firstClock == seconds
+	}
 	for i := range values {
 		slot := &values[i].slot
-		if slot.seconds = seconds; ends && i > 0 && slot.fromSeconds == 0 {
+		slot.seconds = seconds
+		if !headedByEnds {
+			continue
+		}
+		if i > 0 && slot.fromSeconds == 0 {
 			slot.fromSeconds = parse.DaySeconds
 		}
-		if ends {
-			slot.fromSeconds -= seconds
-		}
+		slot.fromSeconds -= seconds
 	}
 	return values
 }
 
-func numberedSlots(columns []*column) (values []valueColumn) {
-	first := 0
+// clockOfHeading returns the time of day in a heading, or the start of a range.
+func clockOfHeading(heading string) (parse.Stamp, bool) {
+	if from, _, ok := parse.TimeRange(heading); ok {
+		return from, true
+	}
+	if clock, ok := parse.Timestamp(clockInHeading().FindString(heading)); ok {
+		return clock, true
+	}
+	return parse.DayFraction(heading)
+}
+
+// slotsByNumber returns the columns whose headings count up from 0 or 1.
+func slotsByNumber(columns []*column) (values []valueColumn) {
+	firstNumber := 0
 	for _, c := range columns {
-		m := numberInHeading().FindStringSubmatch(c.name)
-		if m == nil || c.kind == text || householdWords[0].in(c.name) {
+		match := numberInHeading().FindStringSubmatch(c.name)
+		if match == nil || c.kind == kindText || householdWords.match(c.name) {
 			continue
 		}
-		n, _ := strconv.Atoi(m[1]) // the pattern admits digits only
+		number, _ := strconv.Atoi(match[1]) // the pattern admits digits only
 		if len(values) == 0 {
-			first = n
+			firstNumber = number
 		}
-		if first <= 1 && n == first+len(values) {
+		if firstNumber <= 1 && number == firstNumber+len(values) {
 			values = append(values, valueColumn{column: c, slot: daySlot{number: len(values) + 1}})
 		}
 	}
-	seconds := slotSeconds(len(values))
+	seconds := secondsPerSlot(len(values))
 	if int64(len(values))*seconds < parse.DaySeconds {
 		return nil
 	}
@@ -99,11 +114,13 @@ func numberedSlots(columns []*column) (values []valueColumn) {
 	return values
 }
 
-// slotSeconds is the longest usual interval of which the longest day has so many, or 0.
-func slotSeconds(slots int) int64 {
-	usual := []int64{3600, 1800, 900, 600, 300}
-	if i := slices.IndexFunc(usual, func(s int64) bool { return int64(slots)*s <= parse.DaySeconds+3600 }); i >= 0 {
-		return usual[i]
+// secondsPerSlot is the longest usual interval of which the longest day has so many, or 0.
+func secondsPerSlot(slots int) int64 {
+	const longestDaySeconds = parse.DaySeconds + hourSeconds
+	for _, seconds := range []int64{3600, 1800, 900, 600, 300} {
+		if int64(slots)*seconds <= longestDaySeconds {
+			return seconds
+		}
 	}
 	return 0
 }

@@ -12,44 +12,50 @@ import (
 // negligible is the last decimal that is written. What lies below is the noise of arithmetic.
 const negligible = 1e-9
 
-// output writes CSV rows of a time, perhaps a name, and two numbers.
-type output struct {
+// csvWriter writes rows of a time, perhaps a name, and two numbers.
+type csvWriter struct {
 	w    *bufio.Writer
 	zone *time.Location
-	err  error
+	err  error // the first failure to write
 }
 
-func newOutput(w io.Writer, zone *time.Location, header string) *output {
-	o := &output{w: bufio.NewWriterSize(w, 64<<10), zone: zone}
-	_, o.err = o.w.WriteString(header + "\n")
-	return o
+func newCSVWriter(w io.Writer, zone *time.Location, header string) *csvWriter {
+	out := &csvWriter{w: bufio.NewWriterSize(w, 64<<10), zone: zone}
+	_, out.err = out.w.WriteString(header + "\n")
+	return out
 }
 
-// row leaves out a name that is empty, and leaves an unknown number's cell empty.
-func (o *output) row(unix int64, name string, first, second float64) {
-	line := time.Unix(unix, 0).In(o.zone).AppendFormat(o.w.AvailableBuffer(), time.RFC3339)
+// writeRow leaves out a name that is empty, and leaves an unknown number's cell empty.
+func (out *csvWriter) writeRow(unix int64, name string, first, second float64) {
+	line := out.w.AvailableBuffer()
+	line = time.Unix(unix, 0).In(out.zone).AppendFormat(line, time.RFC3339)
 	if name != "" {
-		line = append(append(line, ','), name...)
+		line = append(line, ',')
+		line = append(line, name...)
 	}
 	for _, value := range [...]float64{first, second} {
-		if line = append(line, ','); !math.IsNaN(value) {
-			line = strconv.AppendFloat(line, rounded(value), 'f', -1, 64)
+		line = append(line, ',')
+		if !math.IsNaN(value) {
+			line = strconv.AppendFloat(line, roundForOutput(value), 'f', -1, 64)
 		}
 	}
-	_, o.err = o.w.Write(append(line, '\n')) // the writer repeats its first error
+	line = append(line, '\n')
+	_, out.err = out.w.Write(line) // the writer repeats its first error
 }
 
-func (o *output) close() error { return o.w.Flush() }
+func (out *csvWriter) flush() error { return out.w.Flush() }
 
-func rounded(value float64) float64 {
-	if value = math.Round(value*(1/negligible)) / (1 / negligible); value == 0 {
+func roundForOutput(value float64) float64 {
+	const scale = 1 / negligible
+	rounded := math.Round(value*scale) / scale
+	if rounded == 0 {
 		return 0 // and not -0
 	}
-	return value
+	return rounded
 }
 
-// quoted makes a name a CSV cell, also for a reader that has to guess the separator.
-func quoted(name string) string {
+// quoteCell makes a name a CSV cell, also for a reader that has to guess the separator.
+func quoteCell(name string) string {
 	if strings.ContainsAny(name, `",;|`) {
 		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 	}

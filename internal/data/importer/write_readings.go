@@ -3,203 +3,178 @@ package importer
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"iter"
-	"maps"
 	"math"
 	"slices"
-	"strings"
-	"time"
-
-	"essd/internal/data/parse"
 )
 
+// writeReadings chooses each household's channels, and writes its rows and a report.
 func (j *job) writeReadings(ctx context.Context, w io.Writer) error {
-	households, err := j.households()
+	households, err := j.chooseHouseholds()
 	if err != nil {
 		return err
 	}
-	out := newOutput(w, j.outputZone(), "time,household,load_kwh,pv_kwh")
-	events := map[*channel]*counterEvents{}
-	var sum totals
+	out := newCSVWriter(w, j.outputZone(), "time,household,load_kwh,pv_kwh")
+	written := &readingTotals{events: map[*channel]*counterEvents{}}
 	for _, h := range households {
 		if err := errors.Join(ctx.Err(), out.err); err != nil {
 			return err
 		}
-		j.writeHousehold(out, h, events, &sum)
+		j.writeHousehold(out, h, written)
 	}
-	j.reportChannels(households, events)
-	j.reportReadings(households, sum)
-	return out.close()
+	j.reportChannels(households, written.events)
+	j.reportReadings(households, written)
+	return out.flush()
 }
 
-func (j *job) households() (households []household, err error) {
-	byID := map[string][]*channel{}
-	for _, c := range j.channels {
-		if c.known+c.missing > 0 || c.err != nil {
-			byID[c.household] = append(byID[c.household], c)
-		}
+func (j *job) writeHousehold(out *csvWriter, h household, written *readingTotals) {
+	g := j.gridFor(h)
+	loadSum := newChannelSum(h.load, g)
+	pvSum := newChannelSum(h.pv, g)
+	loadHoldsBothDirections := len(h.pv) == 0 && slices.ContainsFunc(h.load, (*channel).isSigned)
+	var energy []iter.Seq[segment]
+	for _, c := range h.channels() {
+		events := &counterEvents{}
+		written.events[c] = events
+		energy = append(energy, energyOnGrid(c, g, events))
 	}
-	anyValues := false
-	for _, id := range slices.Sorted(maps.Keys(byID)) {
-		h, err := j.choose(byID[id])
-		if err != nil {
-			return nil, err
-		}
-		for _, c := range h.channels() {
-			if err := j.checkEnergy(c); err != nil {
-				return nil, err
-			}
-			anyValues = anyValues || hasValues(c)
-		}
-		households = append(households, h)
-	}
-	if !anyValues {
-		return nil, fmt.Errorf("%s: every value is missing; download another time", strings.Join(j.sources, ", "))
-	}
-	return households, nil
-}
 
-// totals is what was written.
-type totals struct {
-	rows, empty    int
-	loadKWh, pvKWh float64
-	gaps
-	from, until int64
-	ragged      bool // the households cover different times
-}
-
-func (j *job) writeHousehold(out *output, h household, events map[*channel]*counterEvents, sum *totals) {
-	g, needed := j.gridFor(h)
-	energy := func(channels []*channel) (all []iter.Seq[segment]) {
-		for _, c := range channels {
-			events[c] = &counterEvents{}
-			if segments := c.energy(events[c]); needed {
-				all = append(all, g.resample(segments))
-			} else {
-				all = append(all, segments)
-			}
-		}
-		return all
-	}
-	loadAlternates, pvAlternates := alternate(energy(h.load)), alternate(energy(h.pv))
-	signed := len(h.pv) == 0 && slices.ContainsFunc(h.load, (*channel).signed)
-	name := quoted(h.id)
-	var from, reached int64
+	name := quoteCell(h.id)
+	var from, until int64 // of the rows so far
 	started := false
-	for s, cells := range align(energy(h.channels())) {
-		load, pv := addUp(h.load, cells[:len(h.load)], loadAlternates), addUp(h.pv, cells[len(h.load):], pvAlternates)
-		if signed && math.IsNaN(load) {
+	for s, cells := range align(energy) {
+		load := loadSum.of(cells[:len(h.load)])
+		pv := pvSum.of(cells[len(h.load):])
+		if loadHoldsBothDirections && math.IsNaN(load) {
 			pv = load
 		}
-		if load < 0 { // a negative import is an export, and the reverse
-			load, pv = 0, pv-load
+		load, pv = withoutNegatives(load, pv)
+		out.writeRow(s.from, name, load, pv)
+		written.addRow(load, pv)
+		if started {
+			written.gaps.observe(until, s.from)
+		} else {
+			from = s.from
+			started = true
 		}
-		if pv < 0 {
-			load, pv = load-pv, 0
-		}
-		out.row(s.from, name, load, pv)
-		if !started {
-			from, reached, started = s.from, s.from, true
-		}
-		sum.observe(reached, s.from)
-		reached, sum.rows = s.until, sum.rows+1
-		sum.add(&sum.loadKWh, load)
-		sum.add(&sum.pvKWh, pv)
+		until = s.until
 	}
-	sum.ragged = sum.ragged || sum.until != 0 && (from != sum.from || reached != sum.until)
-	sum.from, sum.until = from, reached
+	written.addPeriod(from, until)
 }
 
-func (t *totals) add(kWh *float64, value float64) {
-	if math.IsNaN(value) {
-		t.empty++
-	} else {
-		*kWh += value
+// withoutNegatives turns a negative import into an export, and the reverse.
+func withoutNegatives(load, pv float64) (float64, float64) {
+	if load < 0 {
+		pv -= load
+		load = 0
 	}
+	if pv < 0 {
+		load -= pv
+		pv = 0
+	}
+	return load, pv
 }
 
-// gridFor gives the intervals onto which a household's channels must be resampled, if they must.
-func (j *job) gridFor(h household) (g grid, needed bool) {
-	channels := h.channels()
-	coarsest := slices.MaxFunc(channels, func(a, b *channel) int { return int(a.longest() - b.longest()) })
-	g = grid{anchor: coarsest.first.Unix, seconds: min(coarsest.longest(), parse.DaySeconds), zone: j.outputZone()}
-	differ := slices.ContainsFunc(channels, func(c *channel) bool {
-		return !c.even || c.longest() != coarsest.longest() || g.seconds > 0 && g.seconds < parse.DaySeconds && (c.first.Unix-g.anchor)%g.seconds != 0
-	})
-	if !coarsest.even {
-		year, month, day := time.Unix(g.anchor, 0).In(g.zone).Date()
-		g.anchor = time.Date(year, month, day, 0, 0, 0, 0, g.zone).Unix()
+// energyOnGrid yields a channel's kWh, resampled unless the grid is nil.
+func energyOnGrid(c *channel, g *grid, events *counterEvents) iter.Seq[segment] {
+	if g == nil {
+		return c.energy(events)
 	}
-	if g.seconds == 0 {
-		return g, false
-	}
-	if differ {
-		j.note("%s: the rows are not all one interval apart, so their energy is spread or summed into intervals of %s", coarsest.file, duration(g.seconds))
-	}
-	return g, differ || slices.ContainsFunc(channels, func(c *channel) bool { return c.counts })
+	return g.resample(c.energy(events))
 }
 
-// reversed says that a direction is given in negative numbers throughout.
-func (c *channel) reversed() bool {
-	return c.flow != unlabelled && c.flow != netted && c.lowest < 0 && c.highest <= 0
+// channelSum adds up the channels of one column of the output.
+type channelSum struct {
+	channels []*channel
+	// takeTurns says that no two channels ever have a value at once, as with the registers of a day
+	// and a night tariff. Then an empty cell beside a value is not missing.
+	takeTurns bool
 }
 
-func (c *channel) signed() bool { return c.flow == netted || c.lowest < 0 && !c.reversed() }
-
-// energy gives a channel's kWh.
-func (c *channel) energy(events *counterEvents) iter.Seq[segment] {
-	if c.counts {
-		return c.advances(events)
-	}
-	return func(yield func(segment) bool) {
-		for s := range c.segments() {
-			if c.unit.Quantity == parse.Power {
-				s.value *= float64(s.seconds()) / hourSeconds
-			}
-			if c.reversed() {
-				s.value = -s.value
-			}
-			if !yield(s) {
-				return
-			}
-		}
-	}
+func newChannelSum(channels []*channel, g *grid) channelSum {
+	return channelSum{channels: channels, takeTurns: takeTurns(channels, g)}
 }
 
-// alternate says whether channels take turns, as the registers of a day and a night tariff may.
-// Then an empty cell beside a value is not missing.
-func alternate(channels []iter.Seq[segment]) bool {
+func takeTurns(channels []*channel, g *grid) bool {
 	if len(channels) < 2 {
 		return false
 	}
-	for _, cells := range align(channels) {
-		if first := slices.IndexFunc(cells, cell.known); first >= 0 && slices.ContainsFunc(cells[first+1:], cell.known) {
+	var energy []iter.Seq[segment]
+	for _, c := range channels {
+		energy = append(energy, energyOnGrid(c, g, &counterEvents{}))
+	}
+	for _, cells := range align(energy) {
+		known := 0
+		for _, c := range cells {
+			if c.known() {
+				known++
+			}
+		}
+		if known > 1 {
 			return false
 		}
 	}
 	return true
 }
 
-// addUp sums the parts of one column. It is unknown if a part is, and zero if nothing measures it.
-func addUp(channels []*channel, cells []cell, alternate bool) float64 {
-	if len(channels) == 0 {
+// of returns the sum of a cell for each channel, or zero if there is no channel. If a part is
+// unknown, it returns the substitute's value, or else NaN.
+func (s channelSum) of(cells []cell) float64 {
+	if len(s.channels) == 0 {
 		return 0
 	}
-	sum, substitute, found := 0.0, math.NaN(), false
-	for i, c := range channels {
+	sum := 0.0
+	anyKnown := false
+	substitute := math.NaN()
+	for i, c := range s.channels {
 		switch {
-		case c.is(isSubstitute) && cells[i].known():
-			substitute = cells[i].value
+		case c.has(isSubstitute):
+			if cells[i].known() {
+				substitute = cells[i].value
+			}
 		case cells[i].known():
-			sum, found = sum+cells[i].value, true
-		case cells[i].present && hasValues(c) && !alternate && !c.is(isSubstitute):
+			sum += cells[i].value
+			anyKnown = true
+		case cells[i].present && c.hasValues() && !s.takeTurns:
 			sum = math.NaN()
 		}
 	}
-	if !found || math.IsNaN(sum) {
+	if !anyKnown || math.IsNaN(sum) {
 		return substitute
 	}
 	return sum
+}
+
+// readingTotals is what was written, for the report.
+type readingTotals struct {
+	rows, emptyCells int
+	loadKWh, pvKWh   float64
+	gaps             gapCount
+	events           map[*channel]*counterEvents
+	from, until      int64 // of the last household
+	periodsDiffer    bool  // between households
+}
+
+func (t *readingTotals) addRow(loadKWh, pvKWh float64) {
+	t.rows++
+	if math.IsNaN(loadKWh) {
+		t.emptyCells++
+	} else {
+		t.loadKWh += loadKWh
+	}
+	if math.IsNaN(pvKWh) {
+		t.emptyCells++
+	} else {
+		t.pvKWh += pvKWh
+	}
+}
+
+// addPeriod records the time that one household's rows cover.
+func (t *readingTotals) addPeriod(from, until int64) {
+	isFirst := t.until == 0
+	if !isFirst && (from != t.from || until != t.until) {
+		t.periodsDiffer = true
+	}
+	t.from, t.until = from, until
 }

@@ -4,182 +4,195 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"essd/internal/data/parse"
 )
 
-// gaps counts the stretches for which there is no row.
-type gaps struct {
-	count              int
-	seconds, firstUnix int64
+// gapCount counts the stretches for which there is no row.
+type gapCount struct {
+	count     int
+	seconds   int64
+	firstUnix int64
 }
 
-func (g *gaps) observe(reached, next int64) {
-	if next <= reached {
+// observe counts a gap if a row starts after the previous one has ended.
+func (g *gapCount) observe(previousEnd, start int64) {
+	if start <= previousEnd {
 		return
 	}
 	if g.count == 0 {
-		g.firstUnix = reached
+		g.firstUnix = previousEnd
 	}
-	g.count, g.seconds = g.count+1, g.seconds+next-reached
+	g.count++
+	g.seconds += start - previousEnd
 }
 
-func (j *job) reportGaps(g gaps) {
+func (j *job) reportGaps(g gapCount) {
 	if g.count > 0 {
-		j.note("rows are missing in %s of %s in all, the first at %s; simulate needs --fill-gaps", count(g.count, "gap"), duration(g.seconds), j.stamp(g.firstUnix))
+		j.note("rows are missing in %s of %s in all, the first at %s; simulate needs --fill-gaps",
+			plural(g.count, "gap"), formatDuration(g.seconds), j.formatTime(g.firstUnix))
 	}
 }
 
-// tally counts over the channels of which the same is said, so that many households share a note.
-type tally struct {
-	says                       string
+// channelSummary counts over the channels that have one description, so that many households share a note.
+type channelSummary struct {
+	description                string
 	known, missing, duplicates int
 	counterEvents
 }
 
+func (s *channelSummary) add(c *channel, events counterEvents) {
+	s.known += c.known
+	s.missing += c.missing
+	s.duplicates += c.duplicates
+	s.resets += events.resets
+	s.glitches += events.glitches
+	s.gaps += events.gaps
+}
+
+func (s *channelSummary) String() string {
+	parts := []string{plural(s.known, "value"), fmt.Sprint(s.missing, " missing")}
+	if s.duplicates > 0 {
+		parts = append(parts, plural(s.duplicates, "duplicate")+" dropped")
+	}
+	if s.resets > 0 {
+		parts = append(parts, plural(s.resets, "reset"))
+	}
+	if s.glitches > 0 {
+		parts = append(parts, plural(s.glitches, "stray reading")+" passed over")
+	}
+	if s.gaps > 0 {
+		parts = append(parts, plural(s.gaps, "gap")+" over which the advance is spread evenly")
+	}
+	return s.description + ": " + strings.Join(parts, ", ")
+}
+
+// reportChannels says what each chosen channel was taken to be.
 func (j *job) reportChannels(households []household, events map[*channel]*counterEvents) {
-	var tallies []*tally
-	bySaying := map[string]*tally{}
+	var summaries []*channelSummary
+	byDescription := map[string]*channelSummary{}
 	for _, h := range households {
 		for _, c := range h.channels() {
-			says := c.reading(slices.Contains(h.pv, c))
-			t := bySaying[says]
-			if t == nil {
-				t = &tally{says: says}
-				bySaying[says], tallies = t, append(tallies, t)
+			outputColumn := "load_kwh"
+			if slices.Contains(h.pv, c) {
+				outputColumn = "pv_kwh"
 			}
-			t.known, t.missing, t.duplicates = t.known+c.known, t.missing+c.missing, t.duplicates+c.duplicates
-			t.resets, t.glitches, t.gaps = t.resets+events[c].resets, t.glitches+events[c].glitches, t.gaps+events[c].gaps
+			description := fmt.Sprintf("%s %s%s, written as %s (--column); %s in %s (--unit)%s",
+				c, c.describeFlow(), c.describeSign(), outputColumn, c.describeValues(), c.describeUnit(), c.describeInterval())
+			summary := byDescription[description]
+			if summary == nil {
+				summary = &channelSummary{description: description}
+				byDescription[description] = summary
+				summaries = append(summaries, summary)
+			}
+			summary.add(c, *events[c])
 		}
 	}
-	for _, t := range tallies {
-		j.note("%s", t)
+	for _, summary := range summaries {
+		j.note("%s", summary)
 	}
 }
 
-func (t *tally) String() string {
-	parts := []string{count(t.known, "value"), fmt.Sprint(t.missing, " missing")}
-	for _, event := range []struct {
-		n          int
-		noun, fate string
-	}{
-		{t.duplicates, "duplicate", " dropped"},
-		{t.resets, "reset", ""},
-		{t.glitches, "stray reading", " passed over"},
-		{t.gaps, "gap", " over which the advance is spread evenly"},
-	} {
-		if event.n > 0 {
-			parts = append(parts, count(event.n, event.noun)+event.fate)
-		}
+func (c *channel) describeFlow() string {
+	switch {
+	case c.has(isSubstitute):
+		return "stands in for missing values"
+	case c.has(isFlowFromTitle):
+		return fmt.Sprintf("is %s, by the text above the table", c.flow)
+	case c.flow == unknownFlow:
+		return fmt.Sprintf("is %s, since nothing gives its direction", c.flow)
 	}
-	return t.says + ": " + strings.Join(parts, ", ")
+	return fmt.Sprintf("is %s", c.flow)
 }
 
-// reading says what a channel was taken to be.
-func (c *channel) reading(isPV bool) string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "%s is %s", c, c.flow)
+func (c *channel) describeSign() string {
 	switch {
-	case c.is(isSubstitute):
-		b.Reset()
-		fmt.Fprintf(&b, "%s stands in for missing values", c)
-	case c.is(isTitled):
-		b.WriteString(", by the text above the table")
-	case c.flow == unlabelled:
-		b.WriteString(", since nothing gives its direction")
+	case c.isSigned():
+		return ", with negative values as the other direction"
+	case c.isNegated():
+		return ", without its minus sign"
 	}
+	return ""
+}
+
+func (c *channel) describeValues() string {
 	switch {
-	case c.signed():
-		b.WriteString(", with negative values as the other direction")
-	case c.reversed():
-		b.WriteString(", without its minus sign")
-	}
-	if isPV {
-		b.WriteString(", written as pv_kwh (--column); ")
-	} else {
-		b.WriteString(", written as load_kwh (--column); ")
-	}
-	switch {
-	case c.counts:
-		b.WriteString("a running count (--values) in ")
+	case c.cumulative:
+		return "a running count (--values)"
 	case c.unit.Quantity == parse.Power:
-		b.WriteString("mean power in ")
-	case c.falls == 0 && c.rises > 1 && !c.is(isOwn):
-		b.WriteString("energy per interval, though it never falls (--values), in ")
-	default:
-		b.WriteString("energy per interval in ")
+		return "mean power"
+	case c.falls == 0 && c.rises > 1 && !c.has(isNative):
+		return "energy per interval, though it never falls (--values),"
 	}
-	if c.unit.Quantity == parse.Unstated {
-		b.WriteString("kWh, which is assumed, since no unit says kWh or kW")
-	}
-	return b.String() + c.unit.Name + " (--unit)" + c.every()
+	return "energy per interval"
 }
 
-func (c *channel) every() string {
+func (c *channel) describeUnit() string {
+	if !c.unit.IsStated() {
+		return "kWh, which is assumed, since no unit says kWh or kW"
+	}
+	return c.unit.Name
+}
+
+func (c *channel) describeInterval() string {
 	switch {
-	case c.irregular:
+	case c.spacing == irregularSpacing:
 		return ", at irregular times"
-	case c.commonest() == 0 || c.commonest() > monthSeconds:
+	case c.mainInterval() == 0 || c.mainInterval() > monthSeconds:
 		return ""
 	}
-	return ", every " + duration(c.commonest())
+	return ", every " + formatDuration(c.mainInterval())
 }
 
-func (j *job) reportReadings(households []household, sum totals) {
+// reportReadings says what the output lacks, and what it holds in all.
+func (j *job) reportReadings(households []household, written *readingTotals) {
 	for _, h := range households {
-		file := h.channels()[0].file
-		switch {
-		case len(h.load) == 0:
-			j.note("%s: there is no import or consumption, so load_kwh is 0; --household joins the file to one that has it", file)
-		case len(h.pv) == 0 && !slices.ContainsFunc(h.load, (*channel).signed):
-			j.note("%s: there is no export or generation, so pv_kwh is 0", file)
-		case len(h.pv) > 0 && h.load[0].flow == imported && h.pv[0].flow == generated:
-			j.note("%s: import is paired with generation, so what the household used of its own is not in load_kwh", file)
-		}
+		j.reportMissingDirection(h)
 	}
-	j.reportGaps(sum.gaps)
-	if sum.empty > 0 {
-		j.note("%s left empty for missing values; simulate needs --fill-gaps", count(sum.empty, "cell"))
+	j.reportGaps(written.gaps)
+	if written.emptyCells > 0 {
+		j.note("%s left empty for missing values; simulate needs --fill-gaps", plural(written.emptyCells, "cell"))
 	}
-	if slices.ContainsFunc(households, func(h household) bool { return h.channels()[0].commonest() >= parse.DaySeconds }) {
+	if slices.ContainsFunc(households, func(h household) bool { return h.mainChannel().mainInterval() >= parse.DaySeconds }) {
 		j.note("some rows are whole days or longer, which say little about a battery; download shorter intervals if you can")
 	}
-	if sum.ragged {
+	if written.periodsDiffer {
 		j.note("the households cover different times; simulate needs --fill-gaps")
 	}
-	who := count(len(households), "household")
+	who := plural(len(households), "household")
 	if len(households) == 1 {
 		who = fmt.Sprintf("the household %q (--household)", households[0].id)
 	}
-	j.note("wrote %s for %s: load %.3f kWh, PV %.3f kWh", count(sum.rows, "row"), who, sum.loadKWh, sum.pvKWh)
+	j.note("wrote %s for %s: load %.3f kWh, PV %.3f kWh", plural(written.rows, "row"), who, written.loadKWh, written.pvKWh)
 }
 
-func (j *job) reportPrices(buy, sell []*channel) {
-	for _, c := range slices.Concat(buy, sell) {
+func (j *job) reportMissingDirection(h household) {
+	file := h.mainChannel().file
+	switch {
+	case len(h.load) == 0:
+		j.note("%s: there is no import or consumption, so load_kwh is 0; --household joins the file to one that has it", file)
+	case len(h.pv) == 0 && !slices.ContainsFunc(h.load, (*channel).isSigned):
+		j.note("%s: there is no export or generation, so pv_kwh is 0", file)
+	case len(h.pv) > 0 && h.load[0].flow == imported && h.pv[0].flow == generated:
+		j.note("%s: import is paired with generation, so what the household used of its own is not in load_kwh", file)
+	}
+}
+
+func (j *job) reportPrices(chosen tariff) {
+	for _, c := range chosen.channels() {
 		direction := imported
 		if c.flow == exported {
 			direction = exported
 		}
-		says := fmt.Sprintf("%s is the %s price (--column), in %s (--unit)%s", c, direction, c.unit.Name, c.every())
-		j.note("%s", &tally{says: says, known: c.known, missing: c.missing, duplicates: c.duplicates})
+		description := fmt.Sprintf("%s is the %s price (--column), in %s (--unit)%s", c, direction, c.unit.Name, c.describeInterval())
+		summary := &channelSummary{description: description}
+		summary.add(c, counterEvents{})
+		j.note("%s", summary)
 	}
-	if len(sell) == 0 {
+	if len(chosen.exports) == 0 {
 		j.note("there is no export price, so export_price is empty and simulate takes tariff.export_price")
 	}
-	if len(buy) == 0 {
+	if len(chosen.imports) == 0 {
 		j.note("there is no import price, so import_price is empty; name the file that has it too")
 	}
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
-// duration writes 1h for 1h0m0s.
-func duration(seconds int64) string {
-	return strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace((time.Duration(seconds) * time.Second).String())
 }

@@ -1,0 +1,74 @@
+package importer
+
+import (
+	"fmt"
+	"slices"
+
+	"essd/internal/data/parse"
+)
+
+// A household's mean power is seldom above usualKW, and taken never to be above plausibleKW.
+const (
+	usualKW     = 10
+	plausibleKW = 50
+)
+
+// findCounters decides which of a household's channels are cumulative counters.
+func (j *job) findCounters(channels []*channel) {
+	for _, c := range channels {
+		if c.unit.Quantity == parse.Power || !c.hasValues() {
+			continue
+		}
+		if j.Values != "" {
+			c.cumulative = j.Values == Counter
+			continue
+		}
+		if c.has(isNative|isPerInterval) || c.lowest < 0 {
+			continue
+		}
+		c.cumulative = c.looksLikeCounter()
+		if !c.cumulative && c.mayBeCounter() {
+			c.fail(fmt.Errorf("%s never falls, so it may be a meter's count or the energy of each interval; pass --values counter or interval", c))
+		}
+	}
+	if j.Values != "" {
+		return
+	}
+	// A register that is little used shows as a counter only by those beside it.
+	for _, c := range channels {
+		if c.falls == 0 && c.known > 1 && c.hasCounterBesideIt(channels) {
+			c.cumulative = true
+		}
+	}
+}
+
+func (c *channel) looksLikeCounter() bool {
+	if c.has(isCounter) && 4*c.falls <= c.rises {
+		return true
+	}
+	tooLargeForIntervals := c.meanKW() > plausibleKW
+	seldomFalls := 10*c.falls <= c.rises
+	risesOrStandsAboveZero := c.known > 1 && (c.rises > 0 || c.lowest > 0)
+	if tooLargeForIntervals && seldomFalls && risesOrStandsAboveZero {
+		return true
+	}
+	// A counter stands far above what it gains from one row to the next.
+	const levelInRises = 20
+	return c.isLargeAndRising() && c.lowest > levelInRises*c.risen/float64(c.rises)
+}
+
+// mayBeCounter reports whether a channel rises too steadily to be taken for intervals unasked.
+func (c *channel) mayBeCounter() bool {
+	const manyRises = 24
+	return c.isLargeAndRising() && c.rises >= manyRises
+}
+
+func (c *channel) isLargeAndRising() bool { return c.falls == 0 && c.rises > 0 && c.meanKW() > usualKW }
+
+// hasCounterBesideIt reports whether the channel's file has a counter in use that is named alike.
+func (c *channel) hasCounterBesideIt(channels []*channel) bool {
+	return slices.ContainsFunc(channels, func(other *channel) bool {
+		isAlike := other.file == c.file && other.unit == c.unit && other.has(isCounter) == c.has(isCounter)
+		return isAlike && other.cumulative && other.rises > 0
+	})
+}

@@ -1,0 +1,52 @@
+// Package importer converts what meter portals, inverters and markets offer for download into
+// essd's CSV files of readings and prices. Start with [Readings] or [Prices].
+//
+// What is recognised is reported. What is ambiguous is refused, with the option that decides it,
+// and then nothing is written.
+//
+// # Stages
+//
+// A conversion (importer.go) has six stages, and each file's name begins with its stage. The stages
+// pass on channels (channel*.go). A channel is one column or register of one household. Its rows
+// are kept in a temporary file, so that memory does not grow with the download.
+//
+//  1. Open (open.go): find the sheets in each file, and pick a reader for each.
+//  2. Read: fill the channels. A format with a specification has its own reader: read_nem12.go,
+//     read_greenbutton.go and read_pricelist.go. All else is a table, for read_table.go.
+//  3. Profile (profile.go, profile_cadence.go): find each channel's range, duplicates and interval.
+//  4. Choose: find the counters (choose_counters.go), pick the channels that count each kWh once
+//     (choose_readings.go, choose_redundant.go) and check them (choose_check.go), or pick the
+//     prices (choose_prices.go).
+//  5. Convert: give each row its stretch of time and its kWh (convert_segments.go,
+//     convert_counter.go), and put a household's channels on one grid (convert_resample.go).
+//  6. Write the rows (write_readings.go, write_prices.go, write_csv.go), and report what was
+//     assumed (write_report.go).
+//
+// # Tables
+//
+// No portal has code of its own. read_table.go recognises a table from its first rows, in these steps:
+//
+//  1. table_reshape*.go rewrites a table whose rows have no whole date or time in one cell.
+//  2. table_header.go finds the headings and the first row of data, and table_preamble.go reads
+//     the text above them.
+//  3. table_columns.go classifies the columns by their cells.
+//  4. table_time.go picks the columns that give the time.
+//  5. table_layout.go picks the household, the labels and the values. table_wide.go handles a column
+//     for each time of day, and table_owners.go a column for each household.
+//  6. table_prescan.go decides the date order, the decimal mark, and whether times are starts or ends.
+//  7. table_rows.go reads the rows, with table_rowtime.go for their times and table_channels.go
+//     for the channels that their values go to.
+//
+// # Where a new layout goes
+//
+//   - A new word or language in a heading: vocabulary.go. meaning.go turns words into a direction,
+//     a unit and traits.
+//   - A new way to write a number, a unit or a time: package parse.
+//   - A new container, separator or encoding: package sheet or textfile.
+//   - Rows that must be rearranged to make a table: a case in findReshaper, in table_reshape.go.
+//   - A format that is no table: a file like read_nem12.go, and a case in readSheet, in open.go.
+//     The reader gets each channel from channelFor, and calls addAt or addLocal for each value.
+//   - A price service's document: package pricelist.
+//
+// Add a small made-up example of it to layouts_test.go.
+package importer

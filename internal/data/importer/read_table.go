@@ -1,0 +1,128 @@
+package importer
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"essd/internal/data/parse"
+	"essd/internal/data/sheet"
+)
+
+// tableReader reads a sheet with a recognised layout into channels.
+type tableReader struct {
+	*job
+	layout
+	src source
+
+	// The prescan sets these.
+	numbers      parse.NumberReader
+	dateOrder    parse.Order
+	timesAreEnds bool
+	shortSeconds int64 // by which the times fall short of their intervals' ends
+	firstNumber  int   // of a day's intervals, where the table numbers them
+	slotSeconds  int64 // the length of a numbered interval
+
+	resolver parse.Resolver
+
+	// channelsByKey has a channel for each value column, by a row's household and labels.
+	channelsByKey map[string][]*channel
+	keyBuffer     []byte
+	blockHeadings string // the headings above the current rows, once they have come again
+	labelMeanings map[string]meaning
+
+	// Rows mostly share their time with the row above, so the last one is kept parsed.
+	lastTimeText string
+	lastTime     rowTime
+}
+
+// readTable recognises a table from its head, and reads all its rows into channels.
+func (j *job) readTable(ctx context.Context, src source, head []sheet.Row) error {
+	l, err := j.findLayout(src, head)
+	if err != nil {
+		return err
+	}
+	t := &tableReader{
+		job:           j,
+		layout:        l,
+		src:           src,
+		numbers:       parse.NumberReader{Stated: j.Decimal, Separator: src.Separator},
+		channelsByKey: map[string][]*channel{},
+		labelMeanings: map[string]meaning{},
+	}
+	if err := t.prescan(ctx); err != nil {
+		return err
+	}
+	t.resolver.Zone = j.inputZone(src, l.namedZone())
+	if err := t.readRows(ctx); err != nil {
+		return err
+	}
+	return t.checkDecimalMark()
+}
+
+// namedZone is the time zone that the table names or implies, or nil.
+func (l layout) namedZone() *time.Location {
+	if zone := cmp.Or(l.zoneInColumns(), l.zoneInPreamble()); zone != nil {
+		return zone
+	}
+	hasMarketPrice := slices.ContainsFunc(l.values, func(v valueColumn) bool { return perMWhWords.match(v.heading) })
+	if hasMarketPrice && nemTimeWords.match(l.start.heading()) {
+		return nemZone
+	}
+	return nil
+}
+
+// checkDecimalMark refuses a table whose numbers may have been read a thousand times too large or small.
+func (t *tableReader) checkDecimalMark() error {
+	for _, channels := range t.channelsByKey {
+		if !t.wantsPrices && slices.ContainsFunc(channels, isInWhOrW) {
+			t.numbers.SmallUnit = true
+		}
+	}
+	if line, err := t.numbers.Check(); err != nil {
+		return t.src.ErrorAt(line, fmt.Errorf("%w; pass --decimal point or comma", err))
+	}
+	if t.numbers.Decimal() == parse.Comma {
+		t.note("%s: the decimal mark is a comma (--decimal)", t.src.Name)
+	}
+	return nil
+}
+
+func isInWhOrW(c *channel) bool { return c != nil && 0 < c.unit.Factor && c.unit.Factor < 1 }
+
+// eachRow visits the rows from the first of the data on, and names the line of any error.
+func (t *tableReader) eachRow(ctx context.Context, visit func(sheet.Row) (more bool, err error)) error {
+	for row, err := range t.src.Rows() {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if row.Line < t.firstLine {
+			continue
+		}
+		more, err := visit(row)
+		if err != nil {
+			return t.src.ErrorAt(row.Line, err)
+		}
+		if !more {
+			break
+		}
+	}
+	return nil
+}
+
+// timeOf reads a row's time, and reports whether it has one.
+func (t *tableReader) timeOf(row sheet.Row) (rowTime, bool) {
+	text := t.start.text(row)
+	startTellsAll := t.end == nil && t.zoneColumn == nil
+	if startTellsAll && text == t.lastTimeText && text != "" {
+		return t.lastTime, true
+	}
+	when, ok := t.readTime(row)
+	if ok {
+		t.lastTimeText = text
+		t.lastTime = when
+	}
+	return when, ok
+}

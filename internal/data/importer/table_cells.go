@@ -1,0 +1,79 @@
+package importer
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"essd/internal/data/parse"
+	"essd/internal/data/sheet"
+)
+
+const decimalDigits = "0123456789"
+
+var (
+	hourWithH      = parse.Pattern(`^(\d\d?) ?[hH]$`) // 18h
+	letteredNumber = parse.Pattern(`^[hHqQ]\d+$`)     // H07 or Q96
+)
+
+func hasDigit(text string) bool { return strings.ContainsAny(text, decimalDigits) }
+
+// isWhole reports whether a cell has only digits, perhaps with a spreadsheet's ".0".
+func isWhole(cell string) bool {
+	return strings.Trim(strings.TrimSuffix(cell, ".0"), decimalDigits) == ""
+}
+
+// isWrittenDate reports whether a cell is a timestamp or a range with a date.
+func isWrittenDate(cell string) bool {
+	if stamp, ok := parse.Timestamp(cell); ok {
+		return stamp.HasDate
+	}
+	from, _, ok := parse.TimeRange(cell)
+	return ok && from.HasDate
+}
+
+func isNumericDate(cell string) bool {
+	_, ok := parse.NumericTime(cell)
+	return ok
+}
+
+func rowHasDate(row sheet.Row) bool {
+	return slices.ContainsFunc(row.Cells, func(cell string) bool { return isWrittenDate(cell) || isNumericDate(cell) })
+}
+
+func isTimestamp(cell string) bool {
+	_, ok := parse.Timestamp(cell)
+	return ok
+}
+
+func isTimeRange(cell string) bool {
+	_, _, ok := parse.TimeRange(cell)
+	return ok
+}
+
+func isDayFraction(cell string) bool {
+	_, ok := parse.DayFraction(cell)
+	return ok
+}
+
+// parseClockDigits reads a time of day without its colon, and perhaps without its leading zeros.
+func parseClockDigits(cell string) (parse.Stamp, bool) {
+	digits := hourWithH().ReplaceAllString(cell, "${1}00")
+	n, err := strconv.ParseUint(digits, 10, 16)
+	stamp, ok := parse.Timestamp(fmt.Sprintf("%d:%02d", n/100, n%100))
+	return stamp, ok && err == nil
+}
+
+// isClockDigits asks for whole five minutes, which the numbers of a day's intervals are not.
+func isClockDigits(cell string) bool {
+	stamp, ok := parseClockDigits(cell)
+	return ok && stamp.ClockSeconds%300 == 0
+}
+
+// parseSlotNumber reads the number of an interval within its day, such as 7, 7.0 or H07.
+func parseSlotNumber(cell string) (int, bool) {
+	digits := strings.TrimLeft(strings.TrimSuffix(cell, ".0"), "hHqQ")
+	n, err := strconv.ParseUint(digits, 10, 16)
+	return int(n), err == nil
+}

@@ -1,0 +1,132 @@
+package importer
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"essd/internal/data/parse"
+	"essd/internal/data/sheet"
+)
+
+// maxRowKinds bounds the households times labels of a table, and with that the memory.
+const maxRowKinds = 20_000
+
+// channelsOf returns the channel for each value of a row, or nil where that value is of no use.
+// Rows of whole days get their own channels, since some portals mix them in as totals.
+func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, error) {
+	key := t.rowKey(row, wholeDays)
+	if channels, known := t.channelsByKey[string(key)]; known {
+		return channels, nil
+	}
+	household, err := t.householdOf(row)
+	if err != nil {
+		return nil, err
+	}
+	if len(t.channelsByKey) == maxRowKinds {
+		const remedy = "leave the column at fault out with --column NAME=ignore"
+		return nil, fmt.Errorf("the rows have over %d different households and labels; %s", maxRowKinds, remedy)
+	}
+	labels, labelMeaning := t.labelsOf(row)
+	if wholeDays {
+		labels = append(labels, "whole days")
+	}
+	channels := make([]*channel, len(t.values))
+	for i, v := range t.values {
+		owner := cmp.Or(v.owner, household)
+		err := t.src.CheckName(owner)
+		if err != nil && owner != t.src.household {
+			return nil, fmt.Errorf("%w, or pass --encoding", err)
+		}
+		name := v.channelName(labels)
+		labelRole := t.assignedRole(slices.Concat(labels, []string{name})...)
+		m := v.withLabel(labelMeaning).withPreamble(v.fromPreamble)
+		channels[i] = t.channelFor(t.src, channelSpec{
+			household:    owner,
+			name:         name,
+			meaning:      t.applyOptions(m, cmp.Or(labelRole, v.role)),
+			timesAreEnds: t.timesAreEnds,
+			separate:     !v.isDaySlot() && t.repeatsHeading(i),
+		})
+	}
+	t.channelsByKey[string(key)] = channels
+	return channels, nil
+}
+
+// rowKey joins all that decides a row's channels. The next call overwrites the key.
+func (t *tableReader) rowKey(row sheet.Row, wholeDays bool) []byte {
+	key := strconv.AppendBool(t.keyBuffer[:0], wholeDays)
+	key = append(key, row.Cell(t.householdColumn)...)
+	key = append(key, 0)
+	key = append(key, t.blockHeadings...)
+	for _, column := range t.labelColumns {
+		key = append(key, 0)
+		key = append(key, row.Cell(column)...)
+	}
+	t.keyBuffer = key
+	return key
+}
+
+func (t *tableReader) householdOf(row sheet.Row) (string, error) {
+	if t.householdColumn == absent || t.src.namedByUser {
+		return t.src.household, nil
+	}
+	household := row.Cell(t.householdColumn)
+	if household == "" {
+		return "", fmt.Errorf("%s: the cell is empty; name the household, or pass --household", t.columnName(t.householdColumn))
+	}
+	return household, nil
+}
+
+// repeatsHeading reports whether an earlier value column of the same household has the name of
+// value column i.
+func (t *tableReader) repeatsHeading(i int) bool {
+	this := t.values[i]
+	return slices.ContainsFunc(t.values[:i], func(v valueColumn) bool { return v.name == this.name && v.owner == this.owner })
+}
+
+// labelsOf returns a row's labels, and what they mean together.
+func (t *tableReader) labelsOf(row sheet.Row) (labels []string, combined meaning) {
+	for _, column := range t.labelColumns {
+		label := strings.Clone(row.Cell(column))
+		if label == "" {
+			continue
+		}
+		m, known := t.labelMeanings[label]
+		if !known {
+			m = meaningOfLabel(label, t.fullHeading(column))
+			t.labelMeanings[label] = m
+		}
+		labels = append(labels, label)
+		combined = combined.withLabel(m)
+	}
+	return labels, combined
+}
+
+func meaningOfLabel(label, heading string) meaning {
+	m := meaningOf(label)
+	if m.flow == unknownFlow && electricityWords.match(label) {
+		m.traits &^= isEnergy // it may as well be power
+	}
+	if meaningOf(heading).has(isEnergy) {
+		m.traits |= isEnergy
+	}
+	if parse.IsNumber(label) || partWords.match(heading) {
+		m.traits |= isPart
+	}
+	return m
+}
+
+// channelName is what messages call the column's values in rows with some labels.
+func (v valueColumn) channelName(labels []string) string {
+	joined := strings.Join(labels, ", ")
+	switch {
+	case v.isDaySlot():
+		return cmp.Or(joined, "the day's values")
+	case len(labels) == 0:
+		return v.name
+	}
+	return v.name + ": " + joined
+}
