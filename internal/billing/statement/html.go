@@ -2,17 +2,22 @@ package statement
 
 import (
 	_ "embed"
-	"html/template"
 	"io"
+
+	"essd/internal/format"
 )
 
 //go:embed statement.html
 var pageTemplate string
 
-// writeHTML writes one file that needs no other, and prints as a sheet for each account.
+// htmlContent is what the template shows.
+type htmlContent struct {
+	Site, PreviewWarning string
+	Pages                []page
+}
+
+// writeHTML writes a self-contained file, which prints as a sheet for each account.
 func (s Set) writeHTML(w io.Writer) error {
-	return template.Must(template.New("statement").Parse(pageTemplate)).Execute(w, struct {
-		Site, PreviewWarning string
-		Pages                []page
-	}{s.Site, previewWarning, s.pages()})
+	content := htmlContent{Site: s.Site, PreviewWarning: previewWarning, Pages: s.pages()}
+	return format.HTMLPage(pageTemplate).Execute(w, content)
 }

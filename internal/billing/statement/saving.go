@@ -38,8 +38,10 @@ type term struct {
 
 // savingWords is how a saving is put to one kind of account.
 type savingWords struct {
-	heading, result, toDate, byNeighbours, byBattery string
-	terms                                            []term
+	heading string
+	terms   []term
+	// These are the labels of the rows below the terms.
+	result, byNeighbours, byBattery, toDate string
 }
 
 func householdWords(a ledger.Account) savingWords {
@@ -48,27 +50,33 @@ func householdWords(a ledger.Account) savingWords {
 		here = "Plus what energy earned here"
 	}
 	return savingWords{
-		heading: "Against being alone", result: "Saved in this period", toDate: "Saved in all periods so far",
-		byNeighbours: "By sharing with neighbours", byBattery: "By the battery",
+		heading: "Against being alone",
 		terms: []term{
-			{"Energy bill with no battery and no neighbours", a.Alone, false},
-			{here, -a.Bill, false},
-			{"Less the share of the battery's fixed cost", -FixedCost(a), true},
-			{"Less the rent", -Rent(a), true},
+			{label: "Energy bill with no battery and no neighbours", amount: a.Alone},
+			{label: here, amount: -a.Bill},
+			{label: "Less the share of the battery's fixed cost", amount: -FixedCost(a), optional: true},
+			{label: "Less the rent", amount: -Rent(a), optional: true},
 		},
+		result:       "Saved in this period",
+		byNeighbours: "By sharing with neighbours",
+		byBattery:    "By the battery",
+		toDate:       "Saved in all periods so far",
 	}
 }
 
 // ownerWords count what an owner earns as positive, since it has no bill to lower.
 func ownerWords(a ledger.Account) savingWords {
 	return savingWords{
-		heading: "The owner's gain", result: "Result of this period", toDate: "Result of all periods so far",
-		byNeighbours: "By energy shared without the battery", byBattery: "By the battery",
+		heading: "The owner's gain",
 		terms: []term{
-			{"Earned from energy and fees", -a.Bill, false},
-			{"Less what the grid would pay for its solar energy", a.Alone, true},
-			{"Less the share of the battery's fixed cost", -FixedCost(a), true},
+			{label: "Earned from energy and fees", amount: -a.Bill},
+			{label: "Less what the grid would pay for its solar energy", amount: a.Alone, optional: true},
+			{label: "Less the share of the battery's fixed cost", amount: -FixedCost(a), optional: true},
 		},
+		result:       "Result of this period",
+		byNeighbours: "By energy shared without the battery",
+		byBattery:    "By the battery",
+		toDate:       "Result of all periods so far",
 	}
 }
 
@@ -99,12 +107,17 @@ func (s Set) savingTable(a ledger.Account) table {
 	result.Sum = true
 	rows = append(rows, result)
 	if saving.Parts.Known {
-		for _, part := range []Row{savingRow(words.byNeighbours, saving.Parts.Neighbours), savingRow(words.byBattery, saving.Parts.Battery)} {
-			part.Part = true
-			rows = append(rows, part)
-		}
+		rows = append(rows, partRow(words.byNeighbours, saving.Parts.Neighbours))
+		rows = append(rows, partRow(words.byBattery, saving.Parts.Battery))
 	}
-	return table{words.heading, s.Currency, append(rows, savingRow(words.toDate, a.NetSavingToDate))}
+	rows = append(rows, savingRow(words.toDate, a.NetSavingToDate))
+	return table{words.heading, s.Currency, rows}
+}
+
+func partRow(label string, amount ledger.Money) Row {
+	row := savingRow(label, amount)
+	row.Part = true
+	return row
 }
 
 func savingRow(label string, amount ledger.Money) Row {
@@ -116,7 +129,8 @@ func savingRow(label string, amount ledger.Money) Row {
 
 // savingRemarks say in words what the figures of a saving could hide.
 func savingRemarks(a ledger.Account) (remarks []string) {
-	switch net := a.Saving.Net.InCents(); {
+	net := a.Saving.Net.InCents()
+	switch {
 	case net < 0 && a.Owner:
 		remarks = append(remarks, fmt.Sprintf("In this period the owner made a loss of %s.", cents(-net)))
 	case net < 0:

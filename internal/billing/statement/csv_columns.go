@@ -2,6 +2,8 @@ package statement
 
 import (
 	"slices"
+	"strconv"
+	"time"
 
 	"essd/ledger"
 )
@@ -16,7 +18,7 @@ type placedColumn struct {
 	place int
 }
 
-// splitColumns gives the wanted columns that stand before the notes, and those that follow them.
+// splitColumns returns the wanted columns that stand before the notes, and those that follow them.
 func splitColumns(wanted func(ledger.Column) bool) (beforeNotes, afterNotes []placedColumn) {
 	columns := ledger.Columns()
 	last := slices.IndexFunc(columns, func(c ledger.Column) bool { return c.Name == lastBeforeNotes })
@@ -38,3 +40,15 @@ func namesOf(columns []placedColumn) (names []string) {
 	}
 	return names
 }
+
+// amountCell writes money in units, and energy and counts as whole numbers.
+func amountCell(c ledger.Column, amount int64) string {
+	if amount != 0 && c.IsMoney() {
+		return ledger.Money(amount).String()
+	}
+	return intCell(amount)
+}
+
+func intCell[N ~int | ~int64](n N) string { return strconv.FormatInt(int64(n), 10) }
+
+func timeCell(t time.Time, zone *time.Location) string { return t.In(zone).Format(time.RFC3339) }
