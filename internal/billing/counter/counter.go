@@ -1,5 +1,3 @@
-// Package counter turns meters' cumulative counters into energy per slot, so that every Wh is
-// handed out once, however late, irregular or wrong the readings are.
 package counter
 
 import (
@@ -46,8 +44,9 @@ type Counter struct {
 	Handover *Handover `json:"handover,omitempty"`
 	LastSwap *Swap     `json:"last_swap,omitempty"`
 
-	// steady is set from the first reading that this process has accepted.
-	steady bool
+	// readSinceStart is set from the first reading that this process has accepted. It and Unproven
+	// are read through [Counter.state].
+	readSinceStart bool
 	// remainderWh is the fraction that integrating a power has left over.
 	remainderWh float64
 	reserved    reservation
@@ -70,7 +69,7 @@ func (c *Counter) moveTo(at time.Time, wh float64) {
 	c.Wh = wh
 	c.At = at
 	c.Run = nil
-	c.steady = true
+	c.readSinceStart = true
 }
 
 // begin takes the first reading, from which counting starts.
@@ -86,11 +85,13 @@ func (c *Counter) begin(at time.Time, wh float64) {
 // integrate counts a power that was held between two times, for a meter that has never sent this
 // counter. One that has will account for the time itself.
 func (c *Counter) integrate(from, to time.Time, powerW float64, rules Rules) {
-	if c.At.IsZero() && powerW > 0 && to.After(from) {
-		var whole float64
-		whole, c.remainderWh = math.Modf(c.remainderWh + powerW*to.Sub(from).Hours())
-		c.add(Span{From: from, To: to, Wh: int64(whole), Estimated: true}, rules)
+	flowed := powerW > 0 && to.After(from)
+	if c.state() != unread || !flowed {
+		return
 	}
+	wholeWh, remainderWh := math.Modf(c.remainderWh + powerW*to.Sub(from).Hours())
+	c.remainderWh = remainderWh
+	c.add(Span{From: from, To: to, Wh: int64(wholeWh), Estimated: true}, rules)
 }
 
 // retime moves every time but those of booked slots, which stay where the ledger has them.
@@ -131,10 +132,16 @@ func (c *Counter) retime(move func(time.Time) time.Time) {
 func (c *Counter) startAfresh() {
 	c.forgetSeries()
 	handover := c.Handover
-	if !c.At.IsZero() {
+	if c.state() != unread {
 		handover = &Handover{OldWh: c.Wh, From: c.At}
 	}
-	*c = Counter{Pending: c.Pending, Retracted: c.Retracted, Handover: handover, LastSwap: c.LastSwap, reserved: c.reserved}
+	*c = Counter{
+		Pending:   c.Pending,
+		Retracted: c.Retracted,
+		Handover:  handover,
+		LastSwap:  c.LastSwap,
+		reserved:  c.reserved,
+	}
 }
 
 // clone is a copy that shares nothing with the counter.

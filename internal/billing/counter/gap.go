@@ -8,7 +8,7 @@ import (
 // slowestReports is the longest time between readings that is a meter's ordinary pace, and no gap.
 const slowestReports = 5 * time.Minute
 
-// isGap says whether it matters how a span is divided: it is long, and reaches well into two slots.
+// isGap reports whether the way a span is divided matters: the span is long, and reaches well into two slots.
 func (s Span) isGap(rules Rules) bool {
 	if s.Placed || s.To.Sub(s.From) <= min(rules.Slot, slowestReports)+rules.Grace {
 		return false
@@ -37,7 +37,7 @@ type Part struct {
 	Weight   float64
 }
 
-// Place divides one of the counter's [Counter.Gaps] into parts, to the Wh, and gives the energy of each.
+// Place divides a gap from [Counter.Gaps] into parts, to the Wh, and returns each part's energy.
 func (c *Counter) Place(gap Span, parts []Part) (partWh []int64) {
 	weights := make([]float64, len(parts))
 	for i, p := range parts {
@@ -48,7 +48,8 @@ func (c *Counter) Place(gap Span, parts []Part) (partWh []int64) {
 	c.Pending = slices.Delete(c.Pending, at, at+1)
 	for i, p := range parts {
 		if partWh[i] > 0 {
-			c.Pending = append(c.Pending, Span{From: p.From, To: p.To, Wh: partWh[i], Estimated: true, Jump: gap.Jump, Placed: true})
+			placed := Span{From: p.From, To: p.To, Wh: partWh[i], Estimated: true, Jump: gap.Jump, Placed: true}
+			c.Pending = append(c.Pending, placed)
 		}
 	}
 	sortByStart(c.Pending)

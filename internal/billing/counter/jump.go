@@ -31,7 +31,7 @@ type Jump struct {
 	// CountedWh is the energy that came of it, which is less where phases are netted.
 	CountedWh int64 `json:"counted_wh"`
 	StandsOut bool  `json:"stands_out,omitempty"`
-	// UsualWh is the counter's from before it.
+	// UsualWh is [Counter.UsualWh] from before the jump.
 	UsualWh float64 `json:"usual_wh,omitempty"`
 	// Booked is the part of that energy which is in the ledger, with the bounds of its slots.
 	Booked []Span `json:"booked,omitempty"`
@@ -48,14 +48,16 @@ type TakeBack struct {
 func (j *Jump) sizeWh() float64 { return j.AfterWh - j.BeforeWh }
 
 func (j *Jump) noteBooked(s Span) {
-	if n := len(j.Booked); n > 0 && j.Booked[n-1].From.Equal(s.From) && j.Booked[n-1].To.Equal(s.To) {
-		j.Booked[n-1].Wh += s.Wh
+	last := len(j.Booked) - 1
+	sameSlots := last >= 0 && j.Booked[last].From.Equal(s.From) && j.Booked[last].To.Equal(s.To)
+	if sameSlots {
+		j.Booked[last].Wh += s.Wh
 	} else if s.Wh > 0 {
 		j.Booked = append(j.Booked, s)
 	}
 }
 
-// jump finds one by its ID, or gives nil.
+// jump returns the jump with an ID, or nil.
 func (c *Counter) jump(id int) *Jump {
 	for i := range c.Jumps {
 		if c.Jumps[i].ID == id {
@@ -77,7 +79,7 @@ func (c *Counter) rememberStep(at time.Time, wh float64) (id int) {
 		c.UsualWh = math.Ceil(stepWh)
 	}
 
-	if h := c.Handover; h != nil && at.Sub(h.To) < trialTime && len(c.Jumps) == 1 && c.Jumps[0].BeforeWh == h.NewWh {
+	if c.newMeterOnTrial(at) {
 		c.Jumps[0].To, c.Jumps[0].AfterWh = at, wh
 		return c.Jumps[0].ID
 	}
@@ -86,6 +88,15 @@ func (c *Counter) rememberStep(at time.Time, wh float64) (id int) {
 		return 0
 	}
 	return c.remember(step)
+}
+
+// newMeterOnTrial reports whether the only jump is that of a new meter, and takes in its further steps.
+func (c *Counter) newMeterOnTrial(at time.Time) bool {
+	h := c.Handover
+	if h == nil || at.Sub(h.To) >= trialTime {
+		return false
+	}
+	return len(c.Jumps) == 1 && c.Jumps[0].BeforeWh == h.NewWh
 }
 
 // remember adds a jump, in place of the smallest if there are too many, and gives its ID.
@@ -122,14 +133,14 @@ func (c *Counter) forget(which func(Jump) bool) {
 	}
 }
 
-// forgetSmallJumps drops the jumps that ordinary loads make all day, unless a doubt may need them.
+// forgetSmallJumps drops the jumps that ordinary loads make all day, unless unconfirmed readings may contradict them.
 func (c *Counter) forgetSmallJumps() {
 	if c.Run == nil {
 		c.forget(func(j Jump) bool { return j.sizeWh() < leastStoredJumpWh })
 	}
 }
 
-// forgetSeries drops all that says something about the readings so far, before those of another meter.
+// forgetSeries drops the jumps and the last take-back, which say nothing about another meter's readings.
 func (c *Counter) forgetSeries() {
 	c.forget(func(Jump) bool { return true })
 	c.LastTakeBack = nil
@@ -183,7 +194,8 @@ func (c *Counter) takeBack(at time.Time, wh float64, jumps []Jump) []Span {
 
 	c.UsualWh = min(c.UsualWh, oldest.UsualWh) // or the next spike might not stand out
 	retractedWh, emptied := c.retract(jumps)
-	if last := &emptied[len(emptied)-1]; c.RoseAt.After(last.To) {
+	last := &emptied[len(emptied)-1]
+	if c.RoseAt.After(last.To) {
 		emptied = append(emptied, Span{From: c.RoseAt, To: at})
 	} else {
 		last.To = at
@@ -196,14 +208,15 @@ func (c *Counter) takeBack(at time.Time, wh float64, jumps []Jump) []Span {
 	}
 	c.moveTo(at, wh)
 	c.RoseAt = at
-	flowed := spreadEvenly(retractedWh-fallWh, emptied...)
-	if c.standsOut(float64(retractedWh - fallWh)) { // the reading may still be too high
+	realWh := retractedWh - fallWh
+	flowed := spreadEvenly(realWh, emptied...)
+	if c.standsOut(float64(realWh)) { // the reading may still be too high
 		c.markAsJump(oldest.From, at, flowed)
 	}
 	return flowed
 }
 
-// markAsJump makes one jump of the spans that have brought the counter to where it is.
+// markAsJump remembers the spans that led to the counter's position as a single jump.
 func (c *Counter) markAsJump(from, to time.Time, spans []Span) {
 	beforeWh := c.Wh - float64(totalWh(spans))
 	id := c.remember(Jump{From: from, To: to, BeforeWh: beforeWh, AfterWh: c.Wh, StandsOut: true, UsualWh: c.UsualWh})
@@ -215,7 +228,10 @@ func (c *Counter) markAsJump(from, to time.Time, spans []Span) {
 // undoesTakeBack says whether a reading has sprung back to the series that was taken back.
 func (c *Counter) undoesTakeBack(at time.Time, wh float64) bool {
 	t := c.LastTakeBack
-	if t == nil || wh < t.HighWh || at.Sub(t.To) > jumpMemory || at.Sub(c.At) > slowestReports {
+	if t == nil || wh < t.HighWh {
+		return false
+	}
+	if at.Sub(t.To) > jumpMemory || at.Sub(c.At) > slowestReports {
 		return false
 	}
 	stepWh := wh - c.Wh

@@ -23,7 +23,8 @@ type Reading struct {
 }
 
 // ReadFrom says where the readings come from. The counters of another source have nothing to do
-// with the last ones, so counting then starts afresh. It reports whether it does.
+// with the last ones, so counting then starts afresh. ReadFrom reports whether a count was
+// under way and has started afresh.
 func (m *Meter) ReadFrom(source string) (afresh bool) {
 	if source == m.Source {
 		return false
@@ -35,50 +36,60 @@ func (m *Meter) ReadFrom(source string) (afresh bool) {
 	return afresh
 }
 
-// Observe takes a reading, and gives the doubts that it has settled.
+// Observe takes a reading, and makes the energy that it proves pending. It returns an event for each
+// counter whose unconfirmed readings it has explained.
 func (m *Meter) Observe(r Reading, rules Rules) (events []Event) {
 	stillSince := later(m.In.RoseAt, m.Out.RoseAt)
-	judge := func(c *Counter, wh *float64) Verdict {
-		if wh == nil {
-			return Outdated
-		}
-		return c.judge(r.At, *wh, stillSince, rules)
+	inVerdict, outVerdict := Outdated, Outdated // a counter that was not sent has no news
+	if r.InWh != nil {
+		inVerdict = m.In.judge(r.At, *r.InWh, stillSince, rules)
 	}
-	inVerdict, outVerdict := judge(&m.In, r.InWh), judge(&m.Out, r.OutWh)
+	if r.OutWh != nil {
+		outVerdict = m.Out.judge(r.At, *r.OutWh, stillSince, rules)
+	}
 	netted := r.Netted && r.InWh != nil && r.OutWh != nil
-	if netted && (m.In.holdsUp(inVerdict, r.At) || m.Out.holdsUp(outVerdict, r.At)) {
+	if netted && (m.In.isWaitedFor(inVerdict, r.At) || m.Out.isWaitedFor(outVerdict, r.At)) {
 		return nil
 	}
 
-	carryOut := func(c *Counter, v Verdict, wh *float64, flowed []Span) []Span {
-		if wh == nil {
-			return nil
-		}
-		flowed, event := c.carryOut(v, r.At, *wh, flowed)
-		if event != nil {
-			event.Outward = c == &m.Out
-			events = append(events, *event)
-		}
-		return flowed
-	}
 	var inRoom, outRoom [1]Span // spare an ordinary reading its allocations
-	in, out := carryOut(&m.In, inVerdict, r.InWh, inRoom[:0]), carryOut(&m.Out, outVerdict, r.OutWh, outRoom[:0])
+	in, out := inRoom[:0], outRoom[:0]
+	var inEvent, outEvent *Event
+	if r.InWh != nil {
+		in, inEvent = m.In.apply(inVerdict, r.At, *r.InWh, in)
+	}
+	if r.OutWh != nil {
+		out, outEvent = m.Out.apply(outVerdict, r.At, *r.OutWh, out)
+	}
+	m.addFlows(in, out, netted, rules)
 
-	// A total is negative where a jump that was netted is taken back. The other direction has then had too little.
+	if inEvent != nil {
+		events = append(events, *inEvent)
+	}
+	if outEvent != nil {
+		outEvent.Outward = true
+		events = append(events, *outEvent)
+	}
+	return events
+}
+
+// addFlows makes the energy of a reading pending in both directions.
+func (m *Meter) addFlows(in, out []Span, netted bool, rules Rules) {
 	inWh, outWh := totalWh(in), totalWh(out)
-	if bothWh := min(inWh, outWh); netted || bothWh < 0 {
+	bothWh := min(inWh, outWh)
+	// A total is negative where a jump that was netted is taken back. The other direction has then had too little.
+	if netted || bothWh < 0 {
 		inWh -= bothWh
 		outWh -= bothWh
 	}
 	m.In.addAll(in, inWh, rules)
 	m.Out.addAll(out, outWh, rules)
-	return events
 }
 
-// holdsUp says whether the other counter of a netted pair should wait for this one, so that the
+// isWaitedFor says whether the other counter of a netted pair should wait for this one, so that the
 // two are still netted over the same time.
-func (c *Counter) holdsUp(v Verdict, at time.Time) bool {
-	return v == Doubted && at.Sub(c.At) < doubtTime
+func (c *Counter) isWaitedFor(v Verdict, at time.Time) bool {
+	return v == Unconfirmed && at.Sub(c.At) < confirmTime
 }
 
 // addAll makes some spans pending, with a total.
@@ -89,18 +100,19 @@ func (c *Counter) addAll(spans []Span, wh int64, rules Rules) {
 	}
 }
 
-// CountedAt is when a counter was last accepted, or zero if it has none.
+// CountedAt returns when a reading of either counter was last accepted, or zero if none has been.
 func (m *Meter) CountedAt() time.Time { return later(m.In.At, m.Out.At) }
 
-// longestDoubt is how long a counter in doubt is waited for.
-const longestDoubt = 6 * time.Hour
+// longestWait is how long a counter with unconfirmed readings is waited for.
+const longestWait = 6 * time.Hour
 
 // CountedUntil is the time up to which the meter's energy is known. It is before [Meter.CountedAt]
-// while the readings of one direction are in doubt.
+// while the readings of one direction are unconfirmed.
 func (m *Meter) CountedUntil() time.Time {
 	until := m.CountedAt()
 	for _, c := range []*Counter{&m.In, &m.Out} {
-		if c.Run != nil && !c.Run.isIdle() && m.CountedAt().Sub(c.At) < longestDoubt {
+		unconfirmed := c.Run != nil && !c.Run.isIdle()
+		if unconfirmed && m.CountedAt().Sub(c.At) < longestWait {
 			until = earlier(until, c.At)
 		}
 	}
@@ -113,13 +125,13 @@ func (m *Meter) Integrate(from, to time.Time, inW float64, rules Rules) {
 	m.Out.integrate(from, to, -inW, rules)
 }
 
-// Retime moves all that it has stamped, when the clock is set. The move must keep their order.
+// Retime moves the meter's times when the clock is set. The move must keep their order.
 func (m *Meter) Retime(move func(time.Time) time.Time) {
 	m.In.retime(move)
 	m.Out.retime(move)
 }
 
-// Pending says whether it holds anything that has not been booked.
+// Pending reports whether the meter holds anything that has not been booked.
 func (m *Meter) Pending() bool {
 	holds := func(c *Counter) bool { return len(c.Pending)+len(c.Retracted) > 0 || !c.reserved.isEmpty() }
 	return holds(&m.In) || holds(&m.Out)
@@ -127,8 +139,14 @@ func (m *Meter) Pending() bool {
 
 // Reserve sets the energy of a window aside, on top of any that is reserved already, and gives it.
 func (m *Meter) Reserve(w Window, rules Rules) Energy {
-	in, out := m.In.reserve(w, rules), m.Out.reserve(w, rules)
-	return Energy{InWh: in.InWh, OutWh: out.InWh, Estimated: in.Estimated || out.Estimated, Found: in.Found || out.Found}
+	in := m.In.reserve(w, rules)
+	out := m.Out.reserve(w, rules)
+	return Energy{
+		InWh:      in.wh,
+		OutWh:     out.wh,
+		Estimated: in.estimated || out.estimated,
+		Found:     in.found || out.found,
+	}
 }
 
 // Consume drops the reserved energy, which has been booked.

@@ -39,8 +39,23 @@ type reservedSpan struct {
 
 func (r reservation) isEmpty() bool { return len(r.pending)+len(r.retracted) == 0 }
 
-// reserve sets a window's energy aside, and gives it as InWh. A span across an edge is split evenly.
-func (c *Counter) reserve(w Window, rules Rules) (e Energy) {
+// oneWayEnergy is one direction of an [Energy].
+type oneWayEnergy struct {
+	wh               int64
+	estimated, found bool
+}
+
+// reserve sets a window's pending energy and its take-backs aside, and returns the difference.
+func (c *Counter) reserve(w Window, rules Rules) oneWayEnergy {
+	e := c.reservePending(w, rules)
+	retracted := c.reserveRetracted(w)
+	e.wh -= totalWh(retracted)
+	e.found = e.found || len(retracted) > 0
+	return e
+}
+
+// reservePending splits a span across an edge of the window evenly.
+func (c *Counter) reservePending(w Window, rules Rules) (e oneWayEnergy) {
 	var left []Span
 	seen := 0
 	for ; seen < len(c.Pending) && c.Pending[seen].From.Before(w.End); seen++ {
@@ -51,7 +66,7 @@ func (c *Counter) reserve(w Window, rules Rules) (e Energy) {
 		}
 		if w.LeaveGaps && s.isGap(rules) {
 			left = append(left, s)
-			e.Estimated = e.Estimated || s.To.After(w.Start)
+			e.estimated = e.estimated || s.To.After(w.Start)
 			continue
 		}
 		var outside Span
@@ -64,22 +79,25 @@ func (c *Counter) reserve(w Window, rules Rules) (e Energy) {
 			left = append(left, outside)
 		}
 		c.reserved.pending = append(c.reserved.pending, reservedSpan{s, w.Start, w.End})
-		e.InWh += s.Wh
-		e.Estimated = e.Estimated || s.Estimated
-		e.Found = true
+		e.wh += s.Wh
+		e.estimated = e.estimated || s.Estimated
+		e.found = true
 	}
 	c.replaceOldest(seen, left)
-
-	c.Retracted = slices.DeleteFunc(c.Retracted, func(s Span) bool {
-		if s.From.Before(w.Start) || !s.From.Before(w.End) {
-			return false
-		}
-		c.reserved.retracted = append(c.reserved.retracted, s)
-		e.InWh -= s.Wh
-		e.Found = true
-		return true
-	})
 	return e
+}
+
+// reserveRetracted sets aside, and returns, the take-backs that begin in the window's slots.
+func (c *Counter) reserveRetracted(w Window) (retracted []Span) {
+	inWindow := func(s Span) bool { return !s.From.Before(w.Start) && s.From.Before(w.End) }
+	for _, s := range c.Retracted {
+		if inWindow(s) {
+			retracted = append(retracted, s)
+		}
+	}
+	c.Retracted = slices.DeleteFunc(c.Retracted, inWindow)
+	c.reserved.retracted = append(c.reserved.retracted, retracted...)
+	return retracted
 }
 
 // replaceOldest puts some spans in the place of the first n. It does not copy the rest, which are

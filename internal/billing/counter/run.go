@@ -5,9 +5,9 @@ import "time"
 const (
 	// coarsestStepWh is what a counter may gain at once: many show whole kWh.
 	coarsestStepWh = 1000
-	// doubtTime outlasts late messages and most glitches.
-	doubtTime = 10 * time.Minute
-	// enoughReadings make a series. Two are enough if they are doubtTime apart.
+	// confirmTime outlasts late messages and most glitches.
+	confirmTime = 10 * time.Minute
+	// enoughReadings make a series. Two are enough if they are confirmTime apart.
 	enoughReadings = 3
 	// racingLeaps is how many implausible rises in a row show a counter that outruns its meter's range.
 	racingLeaps = 3
@@ -67,14 +67,17 @@ func (r *Run) length() time.Duration { return r.LastAt.Sub(r.FirstAt) }
 
 // hasLasted says whether the run is a series, and no shorter than a time.
 func (r *Run) hasLasted(d time.Duration) bool {
-	return r.length() >= doubtTime || r.Readings >= enoughReadings && r.length() >= d
+	if r.length() >= confirmTime {
+		return true
+	}
+	return r.Readings >= enoughReadings && r.length() >= d
 }
 
 // isCounting says whether the run behaves like a meter, and not like a value that is stuck.
 func (r *Run) isCounting() bool { return r.Readings >= enoughReadings && r.LastWh > r.FirstWh }
 
 // isIdle says whether the run has stood still for long, as a new meter's unused direction does.
-func (r *Run) isIdle() bool { return r.LastWh == r.FirstWh && r.length() >= doubtTime }
+func (r *Run) isIdle() bool { return r.LastWh == r.FirstWh && r.length() >= confirmTime }
 
 // powerW is the mean power that the run shows.
 func (r *Run) powerW() float64 {
@@ -82,11 +85,11 @@ func (r *Run) powerW() float64 {
 }
 
 // contradicts says whether the run proves a higher reading wrong. Late messages lie below the
-// newest too, but at their pace they reach it within doubtTime.
+// newest too, but at their pace they reach it within confirmTime.
 func (r *Run) contradicts(highWh float64) bool {
 	const shortest = 15 * time.Second
-	tooFarBehind := highWh-r.LastWh > r.powerW()*doubtTime.Hours()
-	return r.length() >= doubtTime || r.hasLasted(shortest) && tooFarBehind
+	tooFarBehind := highWh-r.LastWh > r.powerW()*confirmTime.Hours()
+	return r.length() >= confirmTime || (r.hasLasted(shortest) && tooFarBehind)
 }
 
 // IsRacing says whether the counter keeps rising faster than its meter's range allows. Its energy

@@ -48,7 +48,8 @@ func (c *Counter) add(s Span, rules Rules) {
 	if s.Wh == 0 {
 		return
 	}
-	s.Estimated = s.Estimated || !s.endsInSlotOf(s.From, rules) && s.To.Sub(s.From) > rules.Grace
+	spreadOverSlots := !s.endsInSlotOf(s.From, rules) && s.To.Sub(s.From) > rules.Grace
+	s.Estimated = s.Estimated || spreadOverSlots
 	if j := c.jump(s.Jump); j != nil {
 		j.CountedWh += s.Wh
 	}
@@ -59,7 +60,8 @@ func (c *Counter) add(s Span, rules Rules) {
 	c.Pending = slices.Insert(c.Pending, at, s)
 	// The span before may have been kept apart as a jump that has since been forgotten.
 	for i := at; i >= max(at-1, 1); i-- {
-		if c.Pending[i-1].absorb(c.Pending[i], rules) {
+		absorbed := c.Pending[i-1].absorb(c.Pending[i], rules)
+		if absorbed {
 			c.Pending = slices.Delete(c.Pending, i, i+1)
 		}
 	}

@@ -15,6 +15,8 @@ type Handover struct {
 	To    time.Time `json:"to,omitzero"`
 }
 
+func (h Handover) awaitsNewMeter() bool { return h.To.IsZero() }
+
 // Swap is one direction of a fitter's record: what the old meter showed when it was taken out, and
 // the new one when it was put in.
 type Swap struct {
@@ -22,53 +24,74 @@ type Swap struct {
 	NewWh float64 `json:"new_wh"`
 }
 
-// A swap that would add more than this, and this power over the time without readings, is a slip of the pen.
-const swapSlackWh, swapPowerW = 1e4, 5e4
+// A swap that would add more than swapSlackWh, and swapPowerW over the time without readings, is a typing error.
+const (
+	swapSlackWh = 1e4
+	swapPowerW  = 5e4
+)
 
-// Swapped is the counter with the energy added that no reading showed, before or after it has found
-// the new meter by itself. Energy from before a time can no longer be booked.
+// Swapped returns the counter with the energy of a meter swap added, which no reading showed. It
+// works before and after the counter has found the new meter by itself. It fails if the record has
+// been entered already or does not fit the readings, or if the old meter was last read before
+// notBefore, since that energy can no longer be booked.
 func (c Counter) Swapped(s Swap, now, notBefore time.Time) (swapped Counter, addedWh int64, err error) {
 	if c.LastSwap != nil && *c.LastSwap == s {
 		return c, 0, errors.New("this swap has been entered already")
 	}
-	open := Handover{OldWh: c.Wh, From: c.At}
-	candidates := []Handover{open}
+	// The record may be of the last handover, or of one that no reading has shown yet.
+	unseen := Handover{OldWh: c.Wh, From: c.At}
+	candidates := []Handover{unseen}
 	if c.Handover != nil {
-		candidates = []Handover{*c.Handover, open}
+		candidates = []Handover{*c.Handover, unseen}
 	}
 	for _, h := range candidates {
-		seen := !h.To.IsZero()
-		if !seen {
-			h.NewWh, h.To = s.NewWh, now
+		missed, fits := s.missedIn(h, now)
+		if fits && !h.From.Before(notBefore) {
+			return c.withSwap(s, h, missed), missed.Wh, nil
 		}
-		beforeWh, afterWh := int64(s.OldWh)-int64(h.OldWh), int64(h.NewWh)-int64(s.NewWh)
-		if h.From.Before(notBefore) || min(beforeWh, afterWh) < 0 || float64(beforeWh+afterWh) > swapSlackWh+swapPowerW*h.To.Sub(h.From).Hours() {
-			continue
-		}
-		swapped = c.clone()
-		swapped.Handover, swapped.LastSwap = nil, &s
-		if !seen {
-			swapped.forgetSeries()
-			swapped.Wh, swapped.At = s.NewWh, now
-			swapped.Run = nil
-			swapped.Unproven = false
-		}
-		addedWh = beforeWh + afterWh
-		if addedWh > 0 {
-			swapped.Pending = append(swapped.Pending, Span{From: h.From, To: h.To, Wh: addedWh, Estimated: true})
-			sortByStart(swapped.Pending)
-		}
-		return swapped, addedWh, nil
 	}
-	switch h := candidates[0]; {
+	return c, 0, candidates[0].swapError(notBefore)
+}
+
+// missedIn returns the energy that neither meter reported during a handover, and whether that can be true.
+func (s Swap) missedIn(h Handover, now time.Time) (missed Span, fits bool) {
+	if h.awaitsNewMeter() {
+		h.NewWh, h.To = s.NewWh, now
+	}
+	oldMeterWh := int64(s.OldWh) - int64(h.OldWh)
+	newMeterWh := int64(h.NewWh) - int64(s.NewWh)
+	missed = Span{From: h.From, To: h.To, Wh: oldMeterWh + newMeterWh, Estimated: true}
+	mostWh := swapSlackWh + swapPowerW*h.To.Sub(h.From).Hours()
+	return missed, oldMeterWh >= 0 && newMeterWh >= 0 && float64(missed.Wh) <= mostWh
+}
+
+// withSwap returns a copy of the counter in which a record has completed a handover.
+func (c *Counter) withSwap(s Swap, h Handover, missed Span) Counter {
+	swapped := c.clone()
+	swapped.Handover = nil
+	swapped.LastSwap = &s
+	if h.awaitsNewMeter() {
+		swapped.forgetSeries()
+		swapped.Wh, swapped.At = s.NewWh, missed.To
+		swapped.Run = nil
+		swapped.Unproven = false
+	}
+	if missed.Wh > 0 {
+		swapped.Pending = append(swapped.Pending, missed)
+		sortByStart(swapped.Pending)
+	}
+	return swapped
+}
+
+// swapError says why a record does not fit the handover.
+func (h Handover) swapError(notBefore time.Time) error {
+	switch {
 	case h.From.IsZero():
-		err = errors.New("this counter has never been read")
+		return errors.New("this counter has never been read")
 	case h.From.Before(notBefore):
-		err = fmt.Errorf("the old meter was last read on %s, which is too long ago", h.From.Format(time.DateOnly))
-	case h.To.IsZero():
-		err = fmt.Errorf("the readings do not fit the last that was seen, %.3f kWh", h.OldWh/1e3)
-	default:
-		err = fmt.Errorf("the readings do not fit the old meter's last, %.3f kWh, and the new one's first, %.3f kWh", h.OldWh/1e3, h.NewWh/1e3)
+		return fmt.Errorf("the old meter was last read on %s, which is too long ago", h.From.Format(time.DateOnly))
+	case h.awaitsNewMeter():
+		return fmt.Errorf("the readings do not fit the last that was seen, %.3f kWh", h.OldWh/1e3)
 	}
-	return c, 0, err
+	return fmt.Errorf("the readings do not fit the old meter's last, %.3f kWh, and the new one's first, %.3f kWh", h.OldWh/1e3, h.NewWh/1e3)
 }

@@ -1,6 +1,7 @@
 package counter
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -21,17 +22,19 @@ func TestASwapBooksWhatNeitherMeterReportedOnceWheneverItIsEntered(t *testing.T)
 				at := start.Add(time.Hour + time.Duration(n)*time.Minute)
 				if n == enteredAfter {
 					var err error
-					if m.In, _, err = m.In.Swapped(record, at, start); err != nil {
+					m.In, _, err = m.In.Swapped(record, at, start)
+					if err != nil {
 						t.Fatal(err)
 					}
 				}
 				m.Observe(Reading{At: at, InWh: new(1250 + 10*float64(n))}, rules)
 			}
-			if _, _, err := m.In.Swapped(record, start.Add(2*time.Hour), start); err == nil || !strings.Contains(err.Error(), "entered already") {
-				t.Errorf("entering it again gives %v", err)
+			_, _, err := m.In.Swapped(record, start.Add(2*time.Hour), start)
+			if !strings.Contains(fmt.Sprint(err), "entered already") {
+				t.Errorf("entering it again gives %v, want it refused as entered already", err)
 			}
 			if wh := m.Reserve(Window{End: start.Add(2 * time.Hour)}, rules).InWh; wh != 1000+400+290 {
-				t.Errorf("entered after %d readings, from another source %t: %d Wh", enteredAfter, otherSource, wh)
+				t.Errorf("entered after %d readings, from another source %t: got %d Wh, want 1690", enteredAfter, otherSource, wh)
 			}
 		}
 	}
