@@ -16,6 +16,18 @@ const (
 	backupAlarm     = "backup"
 )
 
+// setAlarms raises or clears the alarms of a round, which has ended with diskErr.
+func (k *Keeper) setAlarms(diskErr error) {
+	cfg, site := k.options.Config, k.options.Site
+	site.SetAlarm(diskAlarm, explain(diskErr, "control goes on, and the accounts will catch up"))
+	site.SetAlarm(slotAlarm, k.failures.slotMessage())
+	site.SetAlarm(correctionAlarm, k.failures.correctionMessage())
+	site.SetAlarm(racingAlarm, k.counts.racingMessage())
+	if cfg.GridMeter != nil && !k.book.SettledUntil().IsZero() {
+		site.SetAlarm(commonAlarm, k.common.message(k.book.Summary(), cfg.MaxCommonKWhPerDay))
+	}
+}
+
 // failures is what could not be booked at the last try. It stands until another try has been made.
 type failures struct {
 	// slot holds up all later slots. correction holds up nothing else.

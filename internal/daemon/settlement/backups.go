@@ -28,7 +28,8 @@ func (s backupSchedule) isDue(now time.Time, every time.Duration) bool {
 
 // backUpIfDue makes the scheduled backup, and then compacts what is old enough.
 func (k *Keeper) backUpIfDue() {
-	cfg, now := k.options.Config, k.options.Now()
+	cfg := k.options.Config
+	now := k.options.Now()
 	if !k.backups.isDue(now, cfg.BackupEvery) || !k.options.Site.ClockIsSure() || k.book.SettledUntil().IsZero() {
 		return
 	}
@@ -64,7 +65,7 @@ func BackUpAndCompact(cfg *site.Config, store *ledger.Store, book *ledger.Book, 
 // BackUpAndCompact is [BackUpAndCompact] for the keeper's ledger, with all that waits stored first.
 func (k *Keeper) BackUpAndCompact(ctx context.Context, compactBefore time.Time) (done BackedUp, err error) {
 	err = k.do(ctx, func() (err error) {
-		_ = k.commit() // on a full disk, a backup of what is there is worth all the more
+		_ = k.commit() // on a full disk, a backup of what is there matters all the more
 		done, err = BackUpAndCompact(k.options.Config, k.store, k.book, compactBefore, k.options.Now())
 		return err
 	})

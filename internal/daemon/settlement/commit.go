@@ -73,7 +73,7 @@ func (k *Keeper) Enter(ctx context.Context, enter func(*ledger.Book) ([]ledger.E
 		}
 		note = k.book.LastNote()
 		k.unwritten = entries
-		if k.commit() != nil {
+		if err := k.commit(); err != nil {
 			return errors.New("it is entered, but waits for the disk and would not survive a restart; look at `essd ledger notes` before you enter it again")
 		}
 		return nil

@@ -18,7 +18,8 @@ type corrector struct {
 	refusal error
 }
 
-// correctAll books all that has become known of settled slots. The error is the disk's.
+// correctAll books the news of settled slots. It returns only the disk's errors, and notes the
+// book's refusal in failures.
 func (k *Keeper) correctAll() error {
 	if k.book.SettledUntil().IsZero() {
 		return nil
@@ -59,11 +60,15 @@ func (k *Keeper) revise(what string, corrections []ledger.Correction, d *draft) 
 	return nil
 }
 
+// looker is the look of a correction: it returns the corrections of some slots, and what it has reserved for them.
+type looker func([]ledger.Booked) ([]ledger.Correction, *draft)
+
 // reviseEach books the corrections that look gives for some slots. If the book refuses them, it
 // tries each half, the newer first, so that one bad slot does not hold up the others.
-func (c *corrector) reviseEach(what string, slots []ledger.Booked, look func([]ledger.Booked) ([]ledger.Correction, *draft)) error {
+func (c *corrector) reviseEach(what string, slots []ledger.Booked, look looker) error {
 	waiting := [][]ledger.Booked{slots}
-	for refusals := 0; len(waiting) > 0; {
+	refusals := 0
+	for len(waiting) > 0 && refusals < maxRefusals {
 		if err := c.flush(); err != nil {
 			return err
 		}
@@ -77,14 +82,11 @@ func (c *corrector) reviseEach(what string, slots []ledger.Booked, look func([]l
 		refusals++
 		if len(corrections) == 1 || refusals == maxRefusals {
 			c.refusal = refusal
-		} else {
-			middle := corrections[len(corrections)/2].Start
-			half := slices.IndexFunc(group, func(s ledger.Booked) bool { return s.Start.Equal(middle) })
-			waiting = append(waiting, group[:half], group[half:])
+			continue
 		}
-		if refusals == maxRefusals {
-			break
-		}
+		middle := corrections[len(corrections)/2].Start
+		half := slices.IndexFunc(group, func(s ledger.Booked) bool { return s.Start.Equal(middle) })
+		waiting = append(waiting, group[:half], group[half:])
 	}
 	return nil
 }
@@ -113,7 +115,8 @@ func (c *corrector) correctEnergy() error {
 func (c *Counts) lateMeters(settledUntil time.Time) (late map[*counter.Meter]bool, oldest time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	late, oldest = map[*counter.Meter]bool{}, settledUntil
+	late = map[*counter.Meter]bool{}
+	oldest = settledUntil
 	for m := range c.siteMeters() {
 		since, isLate := m.LateSince(settledUntil, c.rules)
 		if !isLate {
@@ -137,7 +140,8 @@ func (c *Counts) lookAtLate(late map[*counter.Meter]bool, slots []ledger.Booked,
 	look := lateLook{late: late, since: since, swept: map[*counter.Meter]bool{}}
 	var corrections []ledger.Correction
 	for _, slot := range slots {
-		if news, found := c.reserveLate(look, slot); found {
+		news, found := c.reserveLate(look, slot)
+		if found {
 			corrections = append(corrections, ledger.Correction{Start: slot.Start, Late: news})
 		}
 	}
@@ -157,9 +161,10 @@ func (c *Counts) reserveLate(look lateLook, slot ledger.Booked) (news ledger.Lat
 	_, gridMetered := slot.Grid()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	cfg := c.billed()
+	c.forgetRemoved()
+	cfg := c.billedConfig()
 	news.Meters = cfg.Accounts(slot.Start, slot.End)
-	news.Battery = c.gather(cfg, news.Meters, slot.Start, slot.End, nil, func(m *counter.Meter, seenByGrid bool) counter.Energy {
+	reserve := func(m *counter.Meter, seenByGrid bool) counter.Energy {
 		if !look.late[m] {
 			return counter.Energy{}
 		}
@@ -172,43 +177,8 @@ func (c *Counts) reserveLate(look lateLook, slot ledger.Booked) (news ledger.Lat
 		e := m.Reserve(w, c.rules)
 		found = found || e.Found
 		return e
-	})
+	}
+	c.reserveAccounts(cfg, news.Meters, slot.Start, reserve)
+	news.Battery = c.reserveBatteries(cfg, news.Meters, slot.End, nil, reserve)
 	return news, found
-}
-
-// correctPrices settles again the slots whose real prices have come.
-func (c *corrector) correctPrices() error {
-	known := slices.DeleteFunc(c.book.Unpriced(), func(start time.Time) bool {
-		_, found := c.counts.realPrices(start, start)
-		return !found
-	})
-	if len(known) == 0 {
-		return nil
-	}
-	slots, err := c.slotsAfter(known[0])
-	if err != nil {
-		return err
-	}
-	return c.reviseEach("corrected estimated prices", slots, func(group []ledger.Booked) (corrections []ledger.Correction, _ *draft) {
-		for _, slot := range group {
-			if _, estimated := slices.BinarySearchFunc(known, slot.Start, time.Time.Compare); !estimated {
-				continue
-			}
-			if news, found := c.counts.realPrices(slot.Start, slot.End); found {
-				corrections = append(corrections, ledger.Correction{Start: slot.Start, Late: news})
-			}
-		}
-		return corrections, new(draft)
-	})
-}
-
-// realPrices gives the news of a slot's prices, unless they are still estimates.
-func (c *Counts) realPrices(start, end time.Time) (news ledger.Late, found bool) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	slot, err := c.tariffs.NewSlot(c.cfg, start, end)
-	if err != nil || slot.PriceEstimated {
-		return ledger.Late{}, false
-	}
-	return ledger.Late{Price: &slot.Price, Meters: slot.Meters}, true
 }

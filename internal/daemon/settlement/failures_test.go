@@ -43,11 +43,11 @@ func TestASlotThatIsRefusedLosesNothingAndItsAlarmStays(t *testing.T) {
 			w.wantAlarm(slotAlarm, "settle the slot at 2025-01-30T20:30:00Z: prices of 1e+09")
 			w.wantAlarm(slotAlarm, "waiting will not help")
 		}
-		w.clockDoubt = true
+		w.clockUnsure = true
 		w.runUntil(150 * minute)
 		w.wantAlarm(slotAlarm, "waiting will not help")
 
-		w.clockDoubt = false
+		w.clockUnsure = false
 		w.restart()
 		w.absurdPrices = false
 		w.runUntil(3 * hour)

@@ -1,9 +1,3 @@
-// Package settlement turns what a site's meters have counted into entries of its ledger.
-//
-// [Counts] holds all energy that is not booked yet. The [Keeper] looks at a slot's part of it, has
-// the book make the entry, and only then consumes that energy. So a slot or a correction that fails
-// leaves everything where it was. The keeper has a goroutine of its own, and holds no lock while it
-// waits for the book or the disk, so neither ever delays a tick.
 package settlement
 
 import (
@@ -12,14 +6,13 @@ import (
 	"sync/atomic"
 	"time"
 
-	"essd/internal/site"
-
 	"github.com/rs/zerolog"
 
+	"essd/internal/site"
 	"essd/ledger"
 )
 
-// Site is the rest of the daemon, as the keeper needs it. It is called from the keeper's goroutine.
+// Site is the rest of the daemon, as the keeper needs it. Its methods are called from the keeper's goroutine.
 type Site interface {
 	// ClockIsSure says whether slots may be settled by the present time.
 	ClockIsSure() bool
@@ -34,7 +27,7 @@ type Site interface {
 	SetAlarm(subject, message string)
 }
 
-// Booker makes the entries. A [ledger.Book] is one.
+// Booker makes the entries of slots, closes and corrections. A [ledger.Book] is one.
 type Booker interface {
 	Settle(ledger.Slot) ([]ledger.Entry, error)
 	Close() ([]ledger.Entry, error)
@@ -71,17 +64,19 @@ type Keeper struct {
 	counts  *Counts
 	store   *ledger.Store
 	book    *ledger.Book
-	booker  Booker
+	// booker is book, unless a test stands in front of that.
+	booker Booker
 
-	// due holds the latest time up to which to settle; asked is the last one put there.
-	due        chan time.Time
-	asked      time.Time
+	// due holds the latest time up to which to settle; lastAsked is the last one put there.
+	due       chan time.Time
+	lastAsked time.Time
+	// announcing holds a request to publish the credits again.
 	announcing chan struct{}
 	jobs       chan func()
 	stop, done chan struct{}
 
-	// next is the start of the first slot to settle, or zero until the clock has first been sure.
-	next time.Time
+	// nextSlot is the start of the first slot to settle, or zero until the clock has first been sure.
+	nextSlot time.Time
 	// unwritten entries are in the book and wait for the disk.
 	unwritten []ledger.Entry
 	failures  failures
@@ -94,17 +89,25 @@ type Keeper struct {
 // Start starts a keeper's goroutine, which runs until [Keeper.Close].
 func Start(o Options) *Keeper {
 	k := &Keeper{
-		options: o, counts: o.Counts, store: o.Store, book: o.Book, booker: o.Book, next: o.Book.SettledUntil(),
-		due: make(chan time.Time, 1), announcing: make(chan struct{}, 1), jobs: make(chan func()),
-		stop: make(chan struct{}), done: make(chan struct{}),
+		options:    o,
+		counts:     o.Counts,
+		store:      o.Store,
+		book:       o.Book,
+		booker:     o.Book,
+		nextSlot:   o.Book.SettledUntil(),
+		due:        make(chan time.Time, 1),
+		announcing: make(chan struct{}, 1),
+		jobs:       make(chan func()),
+		stop:       make(chan struct{}),
+		done:       make(chan struct{}),
 	}
 	if o.Faults.Booker != nil {
 		k.booker = o.Faults.Booker(o.Book)
 	}
-	if k.next.IsZero() {
-		k.begin(o.Now())
+	if k.nextSlot.IsZero() {
+		k.chooseFirstSlot(o.Now())
 	} else {
-		o.Log.Info().Time("settled_until", k.next).Msg("resuming the accounts")
+		o.Log.Info().Time("settled_until", k.nextSlot).Msg("resuming the accounts")
 		k.publishCredits()
 	}
 	o.Site.SharePeaks(k.book)
@@ -121,13 +124,13 @@ func (k *Keeper) serve() {
 	for {
 		select {
 		case until := <-k.due:
-			k.keepAccounts(until)
+			k.runRound(until)
 		case <-k.announcing:
 			k.publishCredits()
 		case job := <-k.jobs:
 			select { // what was asked for first is done first
 			case until := <-k.due:
-				k.keepAccounts(until)
+				k.runRound(until)
 			default:
 			}
 			job()
@@ -137,35 +140,29 @@ func (k *Keeper) serve() {
 	}
 }
 
-// keepAccounts is one round: it books what is due, stores it, and says what is wrong.
-func (k *Keeper) keepAccounts(until time.Time) {
-	cfg, site := k.options.Config, k.options.Site
+// runRound books what is due by a time, stores it, and raises or clears the alarms.
+func (k *Keeper) runRound(until time.Time) {
 	diskErr := k.bookAll(until)
 	commitErr := k.commit()
 	if diskErr == nil {
 		diskErr = commitErr
 	}
-	site.SetAlarm(diskAlarm, explain(diskErr, "control goes on, and the accounts will catch up"))
-	site.SetAlarm(slotAlarm, k.failures.slotMessage())
-	site.SetAlarm(correctionAlarm, k.failures.correctionMessage())
-	site.SetAlarm(racingAlarm, k.counts.racingMessage())
-	if cfg.GridMeter != nil && !k.book.SettledUntil().IsZero() {
-		site.SetAlarm(commonAlarm, k.common.message(k.book.Summary(), cfg.MaxCommonKWhPerDay))
-	}
-	site.SharePeaks(k.book)
+	k.setAlarms(diskErr)
+	k.options.Site.SharePeaks(k.book)
 	if diskErr == nil {
 		k.backUpIfDue()
 	}
 }
 
-// SettleUntil asks for the slots that have ended by a time to be settled, and does not wait. Unless
-// it is urgent, it asks once for each slot. Only one goroutine may call it.
+// SettleUntil asks for a round that settles the slots that have ended by t, and does not wait. It
+// asks once for each slot, unless urgent says that the state should be stored now. Only one
+// goroutine may call it.
 func (k *Keeper) SettleUntil(t time.Time, urgent bool) {
 	t = t.Truncate(k.options.Config.Slot)
-	if !urgent && t.Equal(k.asked) {
+	if !urgent && t.Equal(k.lastAsked) {
 		return
 	}
-	k.asked = t
+	k.lastAsked = t
 	select {
 	case <-k.due: // an earlier request that has not been taken up
 	default:
@@ -194,7 +191,8 @@ func (k *Keeper) do(ctx context.Context, job func() error) error {
 	}
 }
 
-// Read lends the book and the store to a function, which must change neither.
+// Read lends the book and the store to a function, which must change neither, and returns its error.
+// Read also fails if ctx ends, or the keeper stops, before the function's turn.
 func (k *Keeper) Read(ctx context.Context, read func(*ledger.Book, *ledger.Store) error) error {
 	return k.do(ctx, func() error { return read(k.book, k.store) })
 }

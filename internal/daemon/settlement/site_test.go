@@ -80,9 +80,9 @@ type testSite struct {
 
 	at time.Duration
 	// countersWh has each meter's true import and export.
-	countersWh map[string][2]float64
-	alarms     map[string]string
-	clockDoubt bool
+	countersWh  map[string][2]float64
+	alarms      map[string]string
+	clockUnsure bool
 	// absurdPrices are beyond what the ledger takes.
 	absurdPrices bool
 	// beforeBooking is called between each look and its booking, which it may refuse.
@@ -163,7 +163,7 @@ func (w *testSite) reload(households string) {
 	w.meters = w.counts.Configure(w.cfg, tariff.Set{"": w})
 }
 
-func (w *testSite) ClockIsSure() bool                { return !w.clockDoubt }
+func (w *testSite) ClockIsSure() bool                { return !w.clockUnsure }
 func (w *testSite) PublishCredits(*ledger.Book)      {}
 func (w *testSite) SharePeaks(*ledger.Book)          {}
 func (w *testSite) SetAlarm(subject, message string) { w.alarms[subject] = message }

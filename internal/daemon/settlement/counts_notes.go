@@ -62,7 +62,8 @@ func (w *waitingNotes) addEvent(now time.Time, m *Meter, e counter.Event) {
 func describe(m *Meter, e counter.Event) string {
 	name := m.counterName(e.Outward)
 	move := fmt.Sprintf("its %s counter went from %.3f to %.3f kWh", name, e.FromWh/1e3, e.ToWh/1e3)
-	kWh, since := float64(e.Wh)/1e3, e.Since.UTC().Format(time.RFC3339)
+	kWh := float64(e.Wh) / 1e3
+	since := e.Since.UTC().Format(time.RFC3339)
 	switch e.Verdict {
 	case counter.TakenBack:
 		return fmt.Sprintf("has contradicted its jump at %s, so %.3f kWh are taken back: %s", since, kWh, move)
@@ -112,9 +113,11 @@ func (c *Counts) dropTakeBacks(m *counter.Meter, name string, oldestSlot time.Ti
 	}
 	subject := c.byName[name]
 	if subject == nil {
-		subject = &Meter{name: name, title: fmt.Sprintf("the meter of %q", name)}
+		subject = &Meter{name: name, title: meterTitle(name)}
 	}
-	c.notes.add(c.now(), subject, fmt.Sprintf("has counted %.3f kWh too much in slots that are compacted; correct the bills with `essd ledger adjust`", float64(wh)/1e3))
+	kWh := float64(wh) / 1e3
+	what := fmt.Sprintf("has counted %.3f kWh too much in slots that are compacted; correct the bills with `essd ledger adjust`", kWh)
+	c.notes.add(c.now(), subject, what)
 }
 
 // dropOldTakeBacks is dropTakeBacks for all meters but the grid's.

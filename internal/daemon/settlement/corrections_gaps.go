@@ -66,17 +66,18 @@ func (c *corrector) correctGaps() error {
 	return c.correctEnergy()
 }
 
-// gaps lists those that have ended in settled slots, at meters whose energy the grid meter sees.
+// gaps lists the gaps that have ended in settled slots, at meters whose energy the grid meter sees.
 func (c *Counts) gaps(settledUntil time.Time) (gaps []gap) {
 	if c.state.Grid == nil {
 		return nil
 	}
 	for m, role := range c.siteMeters() {
+		if !role.seenByGrid {
+			continue
+		}
 		for _, d := range directions(m) {
 			for _, span := range d.counter.Gaps(settledUntil, c.rules) {
-				if role.seenByGrid {
-					gaps = append(gaps, gap{Span: span, direction: d, name: role.name, maxPowerW: c.rangeW(role.name)})
-				}
+				gaps = append(gaps, gap{Span: span, direction: d, name: role.name, maxPowerW: c.rangeW(role.name)})
 			}
 		}
 	}
@@ -90,10 +91,11 @@ func (c *Counts) oldestGap(settledUntil time.Time) (since time.Time, found bool)
 	if len(gaps) == 0 {
 		return since, false
 	}
-	return slices.MinFunc(gaps, func(a, b gap) int { return a.From.Compare(b.From) }).From, true
+	oldest := slices.MinFunc(gaps, func(a, b gap) int { return a.From.Compare(b.From) })
+	return oldest.From, true
 }
 
-// placeGaps divides each gap between its slots. The energy stays pending, for a correction to book.
+// placeGaps divides every gap between the slots that it spans. The energy stays pending, for a correction to book.
 func (c *Counts) placeGaps(settledUntil time.Time, slots []unexplained) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -114,7 +116,8 @@ func (c *Counts) placeGaps(settledUntil time.Time, slots []unexplained) {
 	})
 	for _, g := range gaps {
 		before, during := g.slotsOf(slots)
-		partWh := g.counter.Place(g.Span, g.parts(during, baseLoadW(before, during)))
+		parts := g.parts(during, baseLoadW(before, during))
+		partWh := g.counter.Place(g.Span, parts)
 		for i := range during {
 			during[i].wh -= g.sign * float64(partWh[i])
 		}
@@ -161,12 +164,15 @@ func (g gap) parts(during []unexplained, baseW float64) []counter.Part {
 	if len(during) == 0 {
 		return []counter.Part{{From: g.From, To: g.To, Weight: 1}}
 	}
-	parts, seenWh := make([]counter.Part, len(during)), make([]float64, len(during))
+	parts := make([]counter.Part, len(during))
+	seenWh := make([]float64, len(during))
 	var allSeenWh, measuredHours float64
 	for i, u := range during {
 		parts[i] = u.overlap(g.Span)
 		if u.measured {
-			seenWh[i] = min(max(g.sign*(u.wh-baseW*u.hours()), 0), g.maxPowerW*hoursOf(parts[i]))
+			beyondBaseWh := g.sign * (u.wh - baseW*u.hours())
+			mostWh := g.maxPowerW * hoursOf(parts[i])
+			seenWh[i] = min(max(beyondBaseWh, 0), mostWh)
 			allSeenWh += seenWh[i]
 			measuredHours += hoursOf(parts[i])
 		}
@@ -186,7 +192,9 @@ func (g gap) parts(during []unexplained, baseW float64) []counter.Part {
 			parts[i].Weight += followingWh * seenWh[i] / allSeenWh
 		}
 	}
-	for _, outside := range []counter.Part{{From: g.From, To: parts[0].From}, {From: parts[len(during)-1].To, To: g.To}} {
+	beforeSlots := counter.Part{From: g.From, To: parts[0].From}
+	afterSlots := counter.Part{From: parts[len(during)-1].To, To: g.To}
+	for _, outside := range []counter.Part{beforeSlots, afterSlots} {
 		outside.Weight = g.meanPowerW() * hoursOf(outside)
 		if outside.Weight > 0 {
 			parts = append(parts, outside)

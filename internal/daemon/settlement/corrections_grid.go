@@ -9,69 +9,6 @@ import (
 	"essd/telemetry"
 )
 
-// GridCount is the grid meter's energy. A slot that it has not measured whole is settled from the
-// other meters, or the common account would get all that is missing.
-type GridCount struct {
-	counter.Meter
-	// Since is from when it has counted without a break.
-	Since time.Time `json:"since,omitzero"`
-	// AwaitedSince is the start of the first settled slot that its counters have not reached yet, or zero.
-	AwaitedSince time.Time `json:"awaited_since,omitzero"`
-
-	// powerUntil is when its last power goes stale. That matters for a meter without counters.
-	powerUntil time.Time
-}
-
-// longestWait is how long slots wait for one whose end the counters show, as those of an hourly meter may never do.
-const longestWait = 6 * time.Hour
-
-// showsEnd says whether the energy from a time up to the end of a slot can be told without cutting through a gap.
-func (g *GridCount) showsEnd(from, end time.Time, rules counter.Rules) bool {
-	for _, d := range directions(&g.Meter) {
-		s, cuts := d.counter.Across(end)
-		if cuts && s.To.Sub(s.From) > rules.Slot+rules.Grace && s.From.Sub(from) < longestWait {
-			return false
-		}
-	}
-	return end.Sub(g.CountedUntil()) <= rules.Grace
-}
-
-// awaitFrom sets AwaitedSince when a draft is consumed, unless a reload has brought another meter by then.
-func (g *GridCount) awaitFrom(t time.Time, d *draft) {
-	source := g.Source
-	d.onConsume(func() {
-		if g.Source == source {
-			g.AwaitedSince = t
-		}
-	})
-}
-
-func gridFlow(e counter.Energy) ledger.GridFlow {
-	return ledger.GridFlow{ImportWh: ledger.Wh(e.InWh), ExportWh: ledger.Wh(e.OutWh), Estimated: e.Estimated}
-}
-
-// reserveGrid gives a new slot's energy at the grid meter, or nil if there is none or not all of it yet.
-func (c *Counts) reserveGrid(d *draft, start, end time.Time) *ledger.GridFlow {
-	g := c.state.Grid
-	if g == nil || !g.AwaitedSince.IsZero() {
-		return nil
-	}
-	hasCounters := !g.CountedAt().IsZero()
-	beganLate := g.Since.IsZero() || g.Since.Sub(start) > c.rules.Grace
-	endedEarly := !hasCounters && end.After(g.powerUntil)
-	if !beganLate && hasCounters && !g.showsEnd(start, end, c.rules) {
-		g.awaitFrom(start, d)
-		return nil
-	}
-	d.hold(&g.Meter)
-	e := g.Reserve(c.window(&g.Meter, start, end), c.rules)
-	if beganLate || endedEarly {
-		d.onConsume(g.Discard) // a part of a slot is of no use
-		return nil
-	}
-	return new(gridFlow(e))
-}
-
 // correctGrid books the grid meter's news of settled slots, one stretch after another.
 func (c *corrector) correctGrid() error {
 	settledUntil := c.book.SettledUntil()
@@ -95,7 +32,8 @@ func (c *corrector) correctGrid() error {
 			return c.correctAwaitedGrid(start)
 		default:
 			flow, d := c.counts.lookAtGrid(counter.Window{Start: start, End: end})
-			if !c.reviseGrid(slots, flow, d) {
+			booked := c.reviseGrid(slots, flow, d)
+			if !booked {
 				return c.correctAwaitedGrid(settledUntil)
 			}
 		}
@@ -109,8 +47,8 @@ type gridStretch struct {
 	runsOn bool
 }
 
-// firstAlike gives the first of some slots, with those after it in the stretch that the grid meter
-// has measured if it has measured the first, or not if not.
+// firstAlike returns the leading slots of the stretch that were all settled with the grid meter, or
+// all without it, and which of the two.
 func (g gridStretch) firstAlike(slots []ledger.Booked) (alike []ledger.Booked, metered bool) {
 	_, metered = slots[0].Grid()
 	n := 1
@@ -134,9 +72,12 @@ func (c *corrector) correctAwaitedGrid(since time.Time) error {
 		from = since
 	}
 	slots, err := c.slotsAfter(from)
-	slots = slices.DeleteFunc(slots, func(s ledger.Booked) bool { return s.End.After(until) })
-	if err != nil || len(slots) == 0 {
+	if err != nil {
 		return err
+	}
+	slots = slices.DeleteFunc(slots, func(s ledger.Booked) bool { return s.End.After(until) })
+	if len(slots) == 0 {
+		return nil
 	}
 	flow, d, found := c.counts.lookAtAwaitedGrid(slots[0].Start, slots[len(slots)-1].End, settledUntil)
 	if found {
@@ -178,7 +119,8 @@ func (c *Counts) lateGrid(settledUntil time.Time) (late gridStretch, found bool)
 	slices.SortFunc(spans, func(a, b counter.Span) int { return a.From.Compare(b.From) })
 	until := from
 	for _, s := range spans {
-		if (s.From.Before(until) || s.From.Equal(from)) && s.To.After(until) {
+		joinsStretch := s.From.Before(until) || s.From.Equal(from)
+		if joinsStretch && s.To.After(until) {
 			until = s.To
 		}
 	}

@@ -37,17 +37,23 @@ type Tick struct {
 func (c *Counts) RecordTick(t Tick) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for i, s := range t.Batteries {
+	c.countBatteries(t.Batteries)
+	if !t.Since.IsZero() {
+		c.addSlotNotes(t)
+	}
+}
+
+func (c *Counts) countBatteries(samples []battery.Sample) {
+	for i, s := range samples {
 		m := c.byName[batteryName(c.cfg.Batteries[i].ID)]
 		m.observe(counter.Reading{At: s.At, InWh: s.ChargedWh, OutWh: s.DischargedWh})
 		if !s.From.IsZero() {
 			m.energy.Integrate(s.From, s.At, -*s.PowerW, m.rules)
 		}
 	}
-	if t.Since.IsZero() {
-		return
-	}
+}
 
+func (c *Counts) addSlotNotes(t Tick) {
 	end := t.Since.Truncate(c.rules.Slot).Add(c.rules.Slot).Unix()
 	notes := c.state.Slots[end]
 	if gridW, known := t.gridW(); known {

@@ -18,7 +18,7 @@ const (
 
 // commonWatch watches what goes to the common account.
 type commonWatch struct {
-	// totals has one of each of the last 24 hours.
+	// totals has an entry for each of the last 24 hours, oldest first.
 	totals []commonTotal
 	// soundAt is when the account was last within its bounds.
 	soundAt time.Time
@@ -41,7 +41,8 @@ func (w *commonWatch) message(s ledger.Summary, maxKWhPerDay float64) string {
 		}
 	}
 	w.totals = slices.DeleteFunc(w.totals, func(t commonTotal) bool { return now.at.Sub(t.at) > 24*time.Hour })
-	if len(w.totals) == 0 || now.at.Sub(w.totals[len(w.totals)-1].at) >= time.Hour {
+	last := len(w.totals) - 1
+	if last < 0 || now.at.Sub(w.totals[last].at) >= time.Hour {
 		w.totals = append(w.totals, now)
 	}
 	first := w.totals[0]

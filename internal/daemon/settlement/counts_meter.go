@@ -16,7 +16,7 @@ type Meter struct {
 	energy *counter.Meter
 	rules  counter.Rules
 	kind   meterKind
-	// title is how notes and alarms speak of it.
+	// name is the key in Counts.byName, and title is how notes and alarms speak of the meter.
 	name, title string
 	// host is the household behind whose meter a battery stands, if any.
 	host string
@@ -52,8 +52,11 @@ func (m *Meter) Observe(r counter.Reading) (leapt bool) {
 func (m *Meter) observe(r counter.Reading) (leapt bool) {
 	notes := &m.counts.notes
 	// A counter's first reading is where a bill starts, so a crash must not lose it.
-	first := r.InWh != nil && m.energy.In.At.IsZero() || r.OutWh != nil && m.energy.Out.At.IsZero()
-	notes.unsaved = notes.unsaved || first
+	firstIn := r.InWh != nil && m.energy.In.IsUnread()
+	firstOut := r.OutWh != nil && m.energy.Out.IsUnread()
+	if firstIn || firstOut {
+		notes.unsaved = true
+	}
 	events := m.energy.Observe(r, m.rules)
 	for _, e := range events {
 		notes.addEvent(m.counts.now(), m, e)
@@ -119,7 +122,9 @@ func (m *Meter) Swap(imported, exported *counter.Swap, now, notBefore time.Time)
 func (c *Counts) HeardGrid(arrived time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if g := c.state.Grid; g.CountedAt().IsZero() && arrived.After(g.powerUntil) {
+	g := c.state.Grid
+	hasCounters := !g.CountedAt().IsZero()
+	if !hasCounters && arrived.After(g.powerUntil) {
 		g.Since = arrived.UTC()
 	}
 }

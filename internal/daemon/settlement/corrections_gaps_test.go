@@ -88,9 +88,9 @@ func TestAGapFollowsTheGridMeterAlsoInSlotsThatWereSettledAfterIt(t *testing.T) 
 	}
 	w := newSite(t, s)
 	w.runUntil(20 * minute)
-	w.clockDoubt = true
+	w.clockUnsure = true
 	w.runUntil(200 * minute)
-	w.clockDoubt = false
+	w.clockUnsure = false
 	w.runUntil(4 * hour)
 	w.wantSameAs(s.sound(t, 4*hour), 0)
 }

@@ -1,0 +1,34 @@
+// Package settlement turns what a site's meters have counted into entries of its ledger.
+//
+// The package has two owners of state. [Counts] holds all energy that is not booked yet. Readings
+// reach it through a [Meter], and the batteries' through [Counts.RecordTick]. The [Keeper] owns the
+// ledger's book, which is the accounts in memory, and its store, which is the file. The keeper has a
+// goroutine of its own, and holds no lock while it waits for either, so it never delays a tick.
+//
+// # Settling a slot
+//
+// Start with Keeper.settleSlot in slots.go. Once a slot has ended, the tick calls
+// [Keeper.SettleUntil], and the keeper takes these steps:
+//
+//  1. Look (look.go). Counts builds a [ledger.Slot] from the prices and the slot's energy. That
+//     energy stays in the counters, but is reserved, so no reading can change it. A draft (draft.go)
+//     lists what is reserved.
+//  2. Book. [ledger.Book.Settle] divides the energy and the money between the accounts, and returns
+//     the entries.
+//  3. Consume. The draft's energy leaves the counters. If the book has refused the slot, the draft is
+//     released instead: the energy is pending again, an alarm is raised, and the next round retries.
+//  4. Commit (commit.go). The entries and the counters' state go to the disk in one transaction. So
+//     after a crash each Wh is either booked or still to be counted, and never both.
+//
+// # Corrections
+//
+// News of a slot that is already settled takes the same steps, with [ledger.Book.Revise] in the
+// second. There are four kinds, which each round tries in this order:
+//
+//   - energy that a meter has reported late, or taken back (corrections.go);
+//   - the same from the grid meter (corrections_grid.go);
+//   - the energy of a meter that was silent, placed by what the grid meter showed (corrections_gaps.go);
+//   - real prices in place of estimates (corrections_prices.go).
+//
+// A slot that is refused holds up all later slots. A correction that is refused holds up nothing.
+package settlement
