@@ -64,7 +64,7 @@ func (c *Controller) dispatchAll(s Snapshot, groups []groupState, plans []plan, 
 		if !group.commanded() {
 			continue
 		}
-		dispatches[g].writeCommands(flows[g].powerKW, group.bank, s.Override, commands)
+		dispatches[g].writeCommands(flows[g].powerKW, group.bank, live.target, commands)
 		if group.bank.wantsProbes(s.Batteries) {
 			probesKW := c.addProbes(s, group, &plans[g], dispatches[g], contextOf(g), commands)
 			flows[g].powerKW += probesKW
@@ -128,10 +128,10 @@ func favourStoringSurplus(cost gridCost) {
 }
 
 // writeCommands splits the chosen power between the bank's batteries, and writes their entries in commands.
-func (d *dispatch) writeCommands(powerKW float64, b bank, override *Override, commands []Command) {
+func (d *dispatch) writeCommands(powerKW float64, b bank, t *target, commands []Command) {
 	reason, limit := d.explain(powerKW, b.sum(member.LossFreeKW))
-	if override != nil && !limit.IsCare() {
-		reason, limit = explainOverride(d.bounds)
+	if t != nil && !limit.IsCare() {
+		reason, limit = t.reason, t.heldBackBy(d.bounds)
 	}
 	for i, partKW := range d.merit.split(powerKW) {
 		commands[b.members[i].index] = Command{PowerKW: partKW, Reason: reason, Limit: limit}

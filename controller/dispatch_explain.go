@@ -82,13 +82,3 @@ func (d *dispatch) restReason(limit Limit) string {
 		return "letting the surplus go, since export pays more than storing it is worth"
 	}
 }
-
-// explainOverride returns the reason for following an override, and the limit that kept the
-// batteries from it, if any did.
-func explainOverride(bounds powerRange) (reason string, limit Limit) {
-	limit = bounds.highLimit
-	if limit == LimitOverride {
-		limit = bounds.lowLimit
-	}
-	return "following the operator's override", limit
-}

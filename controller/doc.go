@@ -31,6 +31,7 @@
 //	household*, agent*         offers to flexible load, answered here or at the household
 //	limit*                     the limits; limit.go says where a new one goes
 //	dispatch*, gridcost        the choice of power, and what power from the grid costs
+//	target                     a power in the policy's place: an override, or the net flow of rented batteries
 //	memory*                    what is kept across a restart
 //	schedule                   the coming day, simulated for display
 package controller

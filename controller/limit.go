@@ -80,8 +80,8 @@ func (c *Controller) applyLimits(b bank, at dispatchContext, noSelling bool, pow
 	r = at.live.narrow(r, at.rest)
 
 	required := b.requiredCharge()
-	override := at.live.override
-	if override != nil && override.AfterCare && required.limit != LimitReserve {
+	target := at.live.target
+	if target != nil && target.yieldsToCare && required.limit != LimitReserve {
 		r.requireCharge(required, powerAtPeakKW)
 	}
 	r = at.live.followCommands(r, at.rest, b)

@@ -15,8 +15,9 @@ type liveLimits struct {
 	// noExport is set while export costs money and solar power may be curtailed.
 	noExport bool
 
-	override *Override
-	// usableKWh is the usable capacity of all commanded batteries, by which groups share an override.
+	// target is nil unless an override or a net flow takes the policy's place.
+	target *target
+	// usableKWh is the usable capacity of all commanded batteries, by which groups share the target.
 	usableKWh float64
 }
 
@@ -27,7 +28,7 @@ func (c *Controller) liveLimitsOf(s Snapshot, groups []groupState, margin loadMa
 		phaseRoomKW:    math.Inf(1),
 		selfControlled: c.site.hasSelfControlledBattery(s.Batteries),
 		noExport:       c.site.Grid.curtailsForPrice(flowsOf(groups)),
-		override:       s.Override,
+		target:         s.target(),
 	}
 	phases := 3.0
 	for _, group := range groups {
@@ -85,13 +86,13 @@ func (l liveLimits) narrow(r powerRange, rest restOfSite) powerRange {
 	return r
 }
 
-// followCommands returns the range narrowed to the bank's share of any override, and then to the
+// followCommands returns the range narrowed to the bank's share of any target, and then to the
 // powers that absorb what it would cost money to export.
 func (l liveLimits) followCommands(r powerRange, rest restOfSite, b bank) powerRange {
-	if l.override != nil {
-		shareKW := l.override.PowerKW * b.sum(member.usableKWh) / l.usableKWh
-		r.atLeast(shareKW, LimitOverride)
-		r.atMost(shareKW, LimitOverride)
+	if l.target != nil {
+		shareKW := l.target.powerKW * b.sum(member.usableKWh) / l.usableKWh
+		r.atLeast(shareKW, l.target.limit)
+		r.atMost(shareKW, l.target.limit)
 	}
 	if l.noExport {
 		r.atMost(rest.netKW, LimitNegativePrice)

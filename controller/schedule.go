@@ -58,7 +58,7 @@ func (c *Controller) Carry(s Snapshot, wanted []Foreseen, overrideUntil, limitUn
 	sim := c.newSimulation(s, overrideUntil, limitUntil)
 	for _, step := range wanted {
 		netKW := slices.Repeat([]float64{step.NetKW}, len(c.groups))
-		steps = append(steps, sim.advance(netKW, &Override{PowerKW: step.PowerKW}))
+		steps = append(steps, sim.advance(netKW, netFlowTarget(step.PowerKW)))
 	}
 	return steps
 }
@@ -96,10 +96,10 @@ func (c *Controller) newSimulation(s Snapshot, overrideUntil, importLimitUntil t
 	}
 }
 
-// advance simulates one step at each group's load. A command that is not nil takes the policy's place.
-func (sim *simulation) advance(netKW []float64, command *Override) Foreseen {
+// advance simulates one step at each group's load. A net flow that is not nil takes the policy's place.
+func (sim *simulation) advance(netKW []float64, netFlow *target) Foreseen {
 	site := &sim.controller.site
-	s := sim.nextSnapshot(netKW, command)
+	s := sim.nextSnapshot(netKW, netFlow)
 	step := Foreseen{Start: s.Time, End: s.Time.Add(site.Slot)}
 	step.Price, _ = s.Tariff.At(s.SlotStart)
 	for g, group := range sim.controller.groups {
@@ -125,7 +125,7 @@ func (sim *simulation) advance(netKW []float64, command *Override) Foreseen {
 
 // nextSnapshot returns what the controller sees in the next step. Each group's load stands at its
 // first household, and overrides and limits that have run out are gone.
-func (sim *simulation) nextSnapshot(netKW []float64, command *Override) Snapshot {
+func (sim *simulation) nextSnapshot(netKW []float64, netFlow *target) Snapshot {
 	s := sim.state
 	s.Connection = nil
 	s.HeldBackKW = 0 // it is in netKW
@@ -136,7 +136,8 @@ func (sim *simulation) nextSnapshot(netKW []float64, command *Override) Snapshot
 		}
 	}
 	if !s.Time.Before(sim.overrideUntil) {
-		s.Override = command
+		s.Override = nil
+		s.netFlow = netFlow
 	}
 	if !s.Time.Before(sim.importLimitUntil) {
 		s.ImportLimitKW = nil
