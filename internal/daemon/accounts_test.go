@@ -39,10 +39,9 @@ func TestTenantsFollowEachOtherAtOneMeterAndEachWhIsBilledOnce(t *testing.T) {
 	w.wantPower(2400, "the meter counts once")
 	w.runUntil(49*hour + w.tick)
 	for id, hours := range map[string]ledger.Wh{"old": 23, ledger.CommonAccount: 24, "new": 2} { // midnight is at 23:00 UTC
-		if got := w.balance(id); got.ImportWh != 3600*hours || id == "old" && got.CreditWh != 0 {
-			t.Errorf("%+v, want %d hours", got, hours)
-		}
+		wantEqual(t, id+"'s import", w.balance(id).ImportWh, 3600*hours)
 	}
+	wantEqual(t, "the leaver's credit", w.balance("old").CreditWh, 0)
 }
 
 func TestStatementsAndEntriesAreTheSameWithAndWithoutTheDaemon(t *testing.T) {
@@ -55,49 +54,50 @@ func TestStatementsAndEntriesAreTheSameWithAndWithoutTheDaemon(t *testing.T) {
 		testbed.Must(t, admin.Export(t.Context(), w.site, ledger.Query{}, &journal))
 		statements, err := admin.Statements(t.Context(), w.site, ledger.Query{})
 		testbed.Must(t, err)
-		if err := admin.Export(t.Context(), w.site, ledger.Query{Household: "z"}, &journal); err == nil || !strings.Contains(err.Error(), `no account is called "z"`) {
-			t.Errorf("an export for nobody gives %v", err)
-		}
+		err = admin.Export(t.Context(), w.site, ledger.Query{Household: "z"}, &journal)
+		wantError(t, "an export for nobody", err, `no account is called "z"`)
 		return statements, journal.String()
 	}
 	_, err := admin.Enter(t.Context(), w.site, gift)
 	testbed.Must(t, err)
 	live, liveJournal := read()
 	w.crash()
-	if direct, journal := read(); !cmp.Equal(live, direct) || journal != liveJournal || !strings.Contains(journal, "b gives 0.500 kWh of credit to a") {
-		t.Errorf("%s%s", cmp.Diff(live, direct), journal)
+	direct, journal := read()
+	if diff := cmp.Diff(live, direct); diff != "" {
+		t.Errorf("statements, -by the daemon +from the file:\n%s", diff)
 	}
+	wantEqual(t, "the journal from the file", journal, liveJournal)
+	wantText(t, "the journal", journal, "b gives 0.500 kWh of credit to a")
 
 	_, err = admin.Enter(t.Context(), w.site, gift)
 	testbed.Must(t, err)
 	w.start()
 	w.runUntil(2*hour + w.tick)
-	if a, b := w.balance("a"), w.balance("b"); a.CreditWh != 1000 || a.ImportWh != 2400 || b.ExportWh != 7200 {
-		t.Errorf("%+v and %+v", a, b)
-	}
+	wantEqual(t, "a's credit", w.balance("a").CreditWh, 1000)
+	wantEqual(t, "a's import", w.balance("a").ImportWh, 2400)
+	wantEqual(t, "b's export", w.balance("b").ExportWh, 7200)
 }
 
 func TestAFittersReadingsFillTheGapOfASwap(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{homes: []hil.Household{{ID: "a"}, steady("b", 0)}})
 	for i, wh := range []string{"5000000", "5000100", "", "", "", "300", "310", "320"} {
-		if w.runUntil(time.Duration(i) * 15 * time.Minute); wh != "" {
+		w.runUntil(time.Duration(i) * 15 * time.Minute)
+		if wh != "" {
 			w.publish("household/a/reading", `{"import_wh": `+wh+`}`, false)
 		}
 	}
 	swap := MeterSwap{Warrant: because, Household: "a", Import: &counter.Swap{OldWh: 5_000_250, NewWh: 100}, Export: &counter.Swap{}}
-	if _, err := admin.SwapMeter(t.Context(), w.site, swap); err == nil || !strings.Contains(err.Error(), "export: this counter has never been read") {
-		t.Fatal(err)
-	}
+	_, err := admin.SwapMeter(t.Context(), w.site, swap)
+	wantError(t, "a swap of both directions", err, "export: this counter has never been read")
 	swap.Export = nil
 	note, err := admin.SwapMeter(t.Context(), w.site, swap)
 	testbed.Must(t, err)
 	w.crash()
 	w.start()
 	w.runUntil(3 * hour)
-	if got := w.balance("a").ImportWh; got != 250+220 || !strings.Contains(note.Text, "which adds 0.350 kWh") {
-		t.Errorf("%d Wh are booked, and the record is %q", got, note.Text)
-	}
+	wantEqual(t, "a's import", w.balance("a").ImportWh, 250+220)
+	wantText(t, "the record", note.Text, "which adds 0.350 kWh")
 }
 
 func TestAMeterThatIsOfflineThroughAMoveLosesNothingAndARemovedLeaverPaysNoMore(t *testing.T) {
@@ -120,9 +120,8 @@ func TestAMeterThatIsOfflineThroughAMoveLosesNothingAndARemovedLeaverPaysNoMore(
 	w.inPlaceOfA(next).start()
 	count(41 * hour)
 	w.runUntil(42 * hour)
-	if before, after := w.balance("old").ImportWh, w.balance("new").ImportWh; before != 23*1200 || after != 18*1200 {
-		t.Errorf("the leaver is billed %d Wh, and its successor %d", before, after)
-	}
+	wantEqual(t, "the leaver's import", w.balance("old").ImportWh, 23*1200)
+	wantEqual(t, "the successor's import", w.balance("new").ImportWh, 18*1200)
 }
 
 func TestNoTimeInAMessageKeepsTheStateFromBeingStored(t *testing.T) {
@@ -132,6 +131,6 @@ func TestNoTimeInAMessageKeepsTheStateFromBeingStored(t *testing.T) {
 		w.publish("household/a/schedule", `{"start": "`+at+`", "step_s": 60, "power_w": [0]}`, false)
 		w.publish("household/a/reading", `{"time": "`+at+`", "power_w": 1, "import_wh": 1}`, false)
 		w.publish("grid/limit", `{"until": "`+at+`", "max_import_w": 1}`, false)
-		testbed.Must(t, w.d.store(t.Context()))
+		testbed.Must(t, w.d.commit(t.Context()))
 	}
 }

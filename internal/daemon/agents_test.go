@@ -47,7 +47,9 @@ func newStreet(t *testing.T, s setting, households, agents int) *street {
 		}
 		changes = append(changes, "{id: "+id+"}", "{id: "+id+", "+keys+"}")
 	}
-	s.tick, s.slot, s.mosquitto = 5*time.Minute, ticksPerSlot*5*time.Minute, true
+	s.tick = 5 * time.Minute
+	s.slot = ticksPerSlot * s.tick
+	s.mosquitto = true
 	st.world = newWorld(t, s)
 	st.edit(changes...)
 	st.start()
@@ -175,8 +177,13 @@ func TestAgentsOverMosquittoDecideAsTheCentralControllerDoes(t *testing.T) {
 				}
 			}
 			t.Logf("of %d rounds, %d were short and the battery ran in %d; %d grants shed a part", c.slots*ticksPerSlot, short, moved, shed)
-			if rented := c.extra != ""; short == 0 && !rented || shed == 0 || moved == 0 || slices.Max(spread.queues()) == 0 {
-				t.Error("the run proves too little")
+			if c.extra == "" { // rented batteries are never short
+				wantAtLeast(t, "rounds that were short", short, 1)
+			}
+			wantAtLeast(t, "grants that shed a part", shed, 1)
+			wantAtLeast(t, "rounds in which the battery ran", moved, 1)
+			if slices.Max(spread.queues()) == 0 {
+				t.Error("every comfort queue is empty, want one that is not")
 			}
 			if queues := spread.d.control.Memory().ComfortQueues; len(queues) != households-c.agents {
 				t.Errorf("the daemon holds the queues %v", queues)
@@ -197,7 +204,8 @@ func TestASilentLateOrLyingAgentMovesNeitherTheBatteryNorAnyCredit(t *testing.T)
 		w.start()
 		for range 7 {
 			round := w.now()
-			if w.step(); answer != nil {
+			w.step()
+			if answer != nil {
 				w.publish("household/a/request", answer(round), false)
 			}
 			o.powersW = append(o.powersW, w.battery.State().PowerW)
@@ -234,7 +242,7 @@ func TestADemandSentToTheSiteInAnAgentsNameIsNotUsed(t *testing.T) {
 	w.publish("household/b/request", `{"round": "2025-01-30T00:00:00Z", "net_kw": 1, "battery_kw": 1}`, false)
 	w.step()
 	w.peer.Await("essd/s/household/a/offer", `"draw_kw":20`)
-	if l := w.d.Live(); l.Seen.Households[0].Demand != nil || l.BadMessages != 1 || w.peer.Last("essd/s/household/b/offer") != "" {
-		t.Errorf("%+v, with %d bad messages", l.Seen.Households, l.BadMessages)
-	}
+	wantEqual(t, "the agent's demand", w.d.Live().Seen.Households[0].Demand, nil)
+	wantEqual(t, "bad messages", w.d.Live().BadMessages, 1)
+	wantEqual(t, "the offer to a household without an agent", w.peer.Last("essd/s/household/b/offer"), "")
 }

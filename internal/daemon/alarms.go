@@ -1,77 +1,54 @@
 package daemon
 
 import (
-	"maps"
-	"slices"
-	"strings"
-	"sync"
 	"time"
 
-	"github.com/rs/zerolog"
-
-	"essd/telemetry"
+	"essd/internal/daemon/meters"
 )
 
-// alarms is all that needs a person's attention, by subject. It logs when one begins and ends.
-type alarms struct {
-	now func() time.Time
-	log zerolog.Logger
-
-	mu      sync.Mutex
-	raised  map[string]telemetry.Alarm
-	changed bool
-}
-
-func newAlarms(o Options) *alarms {
-	// A flapping device must not fill the journal.
-	log := o.Log.Sample(&zerolog.BurstSampler{Burst: 30, Period: time.Minute})
-	return &alarms{now: o.Now, log: log, raised: map[string]telemetry.Alarm{}, changed: true}
-}
-
-// set raises an alarm, or clears it if the message is empty.
-func (a *alarms) set(subject, message string) {
-	a.mu.Lock()
-	old, raised := a.raised[subject]
-	switch {
-	case message == old.Message:
-		a.mu.Unlock()
-		return
-	case message == "":
-		delete(a.raised, subject)
-	case raised:
-		a.raised[subject] = telemetry.Alarm{Subject: subject, Message: message, Since: old.Since}
-	default:
-		a.raised[subject] = telemetry.Alarm{Subject: subject, Message: message, Since: a.now().UTC()}
+// updateAlarms raises and clears the alarms that a tick can judge. The batteries, the inverters and
+// the keeper of the accounts set their own.
+func (d *Daemon) updateAlarms(t *tick) {
+	now := t.snapshot.Time
+	running := d.clock.Uptime() - d.startUptime
+	if running >= d.cfg.StaleAfter { // the meters have had time to report
+		d.alarms.Set("meters", meters.SilentAlarm(t.status.SilentMeters, t.status.Households))
+		d.alarms.Set("broker", brokerAlarm(t.status.BrokerUp))
 	}
-	a.changed = true
-	a.mu.Unlock()
+	d.alarms.Set("grid meter", d.meters.GridAlarm(now, running))
+	d.alarms.Set("solar", d.meters.ArrayAlarm(now, running))
+	d.alarms.Set("counters", d.meters.CounterAlarm(now, running))
+	d.alarms.Set("implausible readings", d.meters.ImplausibleAlarm(now))
+	d.alarms.Set("meters disagree", d.meters.DisagreementAlarm(now))
+	d.alarms.Set("export", d.exportWatch.Observe(t.snapshot, t.decision, t.status, d.inverters.CanLimit()))
+	d.alarms.Set("prices", d.feeds.PriceAlarm(t.snapshot.SlotStart))
+	d.alarms.Set("solar forecast", d.feeds.ForecastAlarm(now))
+	d.alarms.Set("clock", d.clockAlarm(now, t.status.SettledUntil))
+}
 
-	if message == "" {
-		a.log.Info().Str("alarm", subject).Msg("it is over")
-	} else if !raised {
-		a.log.Warn().Str("alarm", subject).Msg(message)
+// publishAlarms puts the alarms into the status, and sends them to the broker if they have changed.
+func (d *Daemon) publishAlarms(t *tick) {
+	changed := d.alarms.TakeChange() // first, so that a change in between is published by the next tick
+	t.status.Alarms = d.alarms.All()
+	if changed {
+		d.client.PublishAlarms(t.status.Alarms)
 	}
 }
 
-// fail is set for an error, with what it means for the site.
-func (a *alarms) fail(subject string, err error, meaning string) {
-	if err == nil {
-		a.set(subject, "")
-	} else {
-		a.set(subject, err.Error()+"; "+meaning)
+func brokerAlarm(connected bool) string {
+	if connected {
+		return ""
 	}
+	return "essd cannot hear the meters, since it has no connection to the broker"
 }
 
-func (a *alarms) list() []telemetry.Alarm {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	return slices.SortedFunc(maps.Values(a.raised), func(x, y telemetry.Alarm) int { return strings.Compare(x.Subject, y.Subject) })
-}
-
-// takeChange says whether the list differs from when it last said so.
-func (a *alarms) takeChange() (changed bool) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	changed, a.changed = a.changed, false
-	return changed
+// clockAlarm is the clock's own, or says that the clock has been set back into time that is already billed.
+func (d *Daemon) clockAlarm(now, settledUntil time.Time) string {
+	if message := d.clock.Alarm(); message != "" {
+		return message
+	}
+	if settledUntil.Sub(now) > d.cfg.Slot {
+		return "the accounts are settled until " + settledUntil.Format(time.RFC3339) + "; until then, energy is booked as corrections"
+	}
+	return ""
 }

@@ -7,37 +7,45 @@ import (
 	"essd/controller"
 	"essd/drivers"
 	"essd/internal/daemon/battery"
+	"essd/internal/daemon/resume"
 	"essd/internal/device"
 )
 
-// BatteryStatus is one battery at the last tick.
-type BatteryStatus = battery.Status
-
 // openBatteries gives each battery its supervisor. In observe mode their connections cannot write.
-func (d *Daemon) openBatteries(stored resumeState) error {
+func (d *Daemon) openBatteries(learnt resume.Learnt) error {
 	for _, b := range d.cfg.Batteries {
-		log := d.Log.With().Str("battery", b.ID).Logger()
-		driver, err := device.OpenBattery(b, drivers.Options{
-			ReadOnly: d.cfg.Observe, Unhurried: true, BesideOthers: len(d.cfg.Batteries) > 1,
-			Range: drivers.Range(b.RangeW()), Links: d.links, Now: d.Now, Sleep: d.sleep, Log: log,
-		})
+		log := d.log.With().Str("battery", b.ID).Logger()
+		options := d.driverOptions()
+		options.ReadOnly = d.cfg.Observe
+		options.Unhurried = true
+		options.BesideOthers = len(d.cfg.Batteries) > 1
+		options.Range = drivers.Range(b.RangeW())
+		options.Log = log
+		driver, err := device.OpenBattery(b, options)
 		if err != nil {
 			return err
 		}
-		storedKWh, known := stored.StoredKWh[b.ID]
+		storedKWh, known := learnt.StoredKWh[b.ID]
 		d.batteries = append(d.batteries, battery.New(battery.Options{
-			Battery: b, Device: driver, Observe: d.cfg.Observe, NoGridCharging: d.cfg.Grid.NoCharging, Timeout: d.DeviceTimeout, Now: d.Now, Log: log,
-			Memory: stored.Supervisors[b.ID], StoredKWh: controller.Measurement{Value: storedKWh, Known: known},
+			Battery:        b,
+			Device:         driver,
+			Observe:        d.cfg.Observe,
+			NoGridCharging: d.cfg.Grid.NoCharging,
+			Timeout:        d.options.DeviceTimeout,
+			Now:            d.clock.Now,
+			Log:            log,
+			Memory:         learnt.Supervisors[b.ID],
+			StoredKWh:      controller.Measurement{Value: storedKWh, Known: known},
 		}))
 	}
 	return nil
 }
 
-// eachBattery does a job for all at once, so that devices that do not answer cost one wait in all.
+// eachBattery does a job for all batteries at once, so that devices that do not answer cost one wait in all.
 func (d *Daemon) eachBattery(job func(i int, b *battery.Supervisor)) {
 	var others sync.WaitGroup
-	for i, b := range d.batteries[1:] {
-		others.Go(func() { job(i+1, b) })
+	for i := 1; i < len(d.batteries); i++ {
+		others.Go(func() { job(i, d.batteries[i]) })
 	}
 	job(0, d.batteries[0])
 	others.Wait()
@@ -49,16 +57,26 @@ func (d *Daemon) readBatteries() []battery.Sample {
 	return samples
 }
 
-// commandBatteries carries a decision out, and publishes what has become of each battery.
-func (d *Daemon) commandBatteries(decision controller.Decision, status *Status, priceEstimated bool) {
-	status.Batteries = make([]BatteryStatus, len(d.batteries))
+// commandBatteries writes each battery's command, and publishes what has become of it.
+func (d *Daemon) commandBatteries(t *tick) {
+	t.status.Batteries = make([]battery.Status, len(d.batteries))
 	d.eachBattery(func(i int, b *battery.Supervisor) {
-		b.Command(decision.Commands[i], d.solar.Limits(i))
-		s := b.Status()
-		s.Setpoint.Time, s.Setpoint.PriceEstimated = status.Time, priceEstimated
-		d.client.PublishSetpoint(s.ID, s.Setpoint)
-		d.alarms.set("battery "+s.ID, s.Alarm)
-		status.Batteries[i] = s
+		b.Command(t.decision.Commands[i], d.inverters.Limits(i))
+		status := b.Status()
+		status.Setpoint.Time = t.status.Time
+		status.Setpoint.PriceEstimated = t.priceEstimated
+		d.client.PublishSetpoint(status.ID, status.Setpoint)
+		d.alarms.Set("battery "+status.ID, status.Alarm)
+		t.status.Batteries[i] = status
+	})
+}
+
+// closeBatteries releases each battery, and publishes whether it has acknowledged that.
+func (d *Daemon) closeBatteries() {
+	d.eachBattery(func(_ int, b *battery.Supervisor) {
+		last := b.Close()
+		last.Time = d.clock.Now().UTC()
+		d.client.PublishSetpoint(b.Battery.ID, last)
 	})
 }
 

@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"math"
 	"testing"
 	"time"
 
@@ -35,9 +34,8 @@ func (w *world) wantCommon(wh ledger.Wh) {
 	for _, b := range s.Balances {
 		netWh += b.ImportWh - b.ExportWh
 	}
-	if got := common.ImportWh - common.ExportWh; max(got-wh, wh-got) > 1 || netWh != s.GridImportWh-s.GridExportWh {
-		w.Errorf("the common account has %d Wh, want %d: %+v", got, wh, s)
-	}
+	wantNear(w, "the common account's net energy", common.ImportWh-common.ExportWh, wh, 1)
+	wantEqual(w, "the net energy of all accounts and the battery", netWh, s.GridImportWh-s.GridExportWh)
 }
 
 func TestTheGridMeterLeadsAndWhatOnlyItSeesGoesToTheCommonAccount(t *testing.T) {
@@ -47,9 +45,9 @@ func TestTheGridMeterLeadsAndWhatOnlyItSeesGoesToTheCommonAccount(t *testing.T) 
 	w.wantPower(3000, "the battery covers the stairwell too")
 	w.wantUsualEnergy(time.Hour)
 	w.wantCommon(600)
-	if common := w.balance(ledger.CommonAccount); common.FromBatteryWh+common.FromNeighboursWh < 590 || w.accounts().GridImportWh > 0 {
-		t.Errorf("the common account is %+v", common)
-	}
+	common := w.balance(ledger.CommonAccount)
+	wantAtLeast(t, "the common account's local energy", common.FromBatteryWh+common.FromNeighboursWh, 590)
+	wantEqual(t, "the grid's import", w.accounts().GridImportWh, 0)
 	w.wantAlarm("common account", "")
 }
 
@@ -121,9 +119,8 @@ func (w *world) wantSettling() {
 		w.step()
 		highestW = max(highestW, w.battery.State().PowerW)
 	}
-	if gaveW := w.battery.State().PowerW; highestW > 13500 || math.Abs(gaveW-12000) > 60 {
-		w.Errorf("for a load of 12000 W the battery rose to %.0f W, and settled at %.0f W", highestW, gaveW)
-	}
+	wantAtMost(w, "the battery's highest power", highestW, 13500)
+	wantNear(w, "the battery's last power", w.battery.State().PowerW, 12000, 60)
 }
 
 func TestALoopThroughALaggingGridMeterSettles(t *testing.T) {
@@ -146,7 +143,7 @@ func TestEachMakeFollowsItsOwnGridMeterOverOneConnection(t *testing.T) {
 				spec: func(s *hil.BatterySpec) { s.RampWPerS = 10000 }, extra: `grid: {meter: {url: "$INVERTER", driver: ` + meter + `}}`,
 			})
 			w.wantSettling()
-			if alarms := w.d.alarms.list(); len(alarms) > 0 {
+			if alarms := w.d.alarms.All(); len(alarms) > 0 {
 				t.Error(alarms)
 			}
 		})
@@ -161,9 +158,11 @@ func TestASharedArrayIsCreditedToItsOwnersAlsoWhenItReportsLate(t *testing.T) {
 	w.wantPower(-3600, "the battery stores what the homes leave of the array")
 	w.runUntil(61 * time.Minute)
 	a, b := w.balance("a"), w.balance("b")
-	if a.SolarWh != 4000 || b.SolarWh != 2000 || a.ExportWh-a.ImportWh != 400 || b.ExportWh != 3200 || a.ImportWh > 1 {
-		t.Errorf("a has %+v and b %+v", a, b)
-	}
+	wantEqual(t, "a's solar energy", a.SolarWh, 4000)
+	wantEqual(t, "b's solar energy", b.SolarWh, 2000)
+	wantEqual(t, "a's net export", a.ExportWh-a.ImportWh, 400)
+	wantEqual(t, "b's export", b.ExportWh, 3200)
+	wantAtMost(t, "a's import", a.ImportWh, 1)
 	w.wantCommon(0)
 }
 
@@ -174,9 +173,10 @@ func TestAGapInTheGridMetersCountersInventsNoCommonEnergy(t *testing.T) {
 	w := started(t, setting{homes: []hil.Household{{ID: "a", NetW: swinging}}, others: []hil.Household{grid}, extra: onMQTT})
 	w.order(Order{Mode: Hold, For: 5 * time.Hour})
 	w.runUntil(181 * time.Minute)
-	if a, common := w.balance("a"), w.balance(ledger.CommonAccount); common.ImportWh+common.ExportWh > 0 || common.EstimatedSlots != 8 || a.Bill != a.Alone {
-		t.Errorf("a has %+v, and the common account %+v", a, common)
-	}
+	common := w.balance(ledger.CommonAccount)
+	wantEqual(t, "the common account's energy", common.ImportWh+common.ExportWh, 0)
+	wantEqual(t, "the common account's estimated slots", common.EstimatedSlots, 8)
+	wantEqual(t, "a's bill", w.balance("a").Bill, w.balance("a").Alone)
 }
 
 func TestAGridMeterThatRepeatsOneValueDoesNotDriveTheBatteryAway(t *testing.T) {
@@ -189,15 +189,9 @@ func TestAGridMeterThatRepeatsOneValueDoesNotDriveTheBatteryAway(t *testing.T) {
 		highestW = max(highestW, w.battery.State().PowerW)
 	}
 	w.wantPower(2400, "the households lead")
-	if w.wantAlarm("grid meter", "repeats one value"); highestW > 7000 {
+	w.wantAlarm("grid meter", "repeats one value")
+	if highestW > 7000 {
 		t.Errorf("the battery rose to %g W", highestW)
-	}
-}
-
-func TestTheGridMeterShowsTheGridsPowerWhileABatteryIsDown(t *testing.T) {
-	l := Live{Status: &Status{SiteW: new(int64(5000)), Batteries: []BatteryStatus{{}, {PowerW: new(2000.0)}}}}
-	if p := l.Power(); p.BatteryW != nil || *p.GridW != 3000 {
-		t.Errorf("%+v", p)
 	}
 }
 
@@ -205,7 +199,9 @@ func TestAHouseholdSeesNoBatteryOfAnother(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{behindAsMeter: true})
 	w.step()
-	if l := w.d.Live(); l.SeenBy("a").SoC() == nil || l.SeenBy("b").SoC() != nil || len(l.SeenBy("b").Batteries) > 0 || len(l.Batteries) != 1 {
-		t.Errorf("b sees %+v", l.SeenBy("b").Batteries)
-	}
+	l := w.d.Live()
+	wantEqual(t, "a sees a state of charge", l.SeenBy("a").SoC() != nil, true)
+	wantEqual(t, "the state of charge that b sees", l.SeenBy("b").SoC(), nil)
+	wantEqual(t, "batteries that b sees", len(l.SeenBy("b").Batteries), 0)
+	wantEqual(t, "batteries of the site afterwards", len(l.Batteries), 1)
 }

@@ -3,9 +3,7 @@ package daemon
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -16,8 +14,6 @@ import (
 	"essd/internal/daemon/admin"
 	"essd/internal/sim/testbed"
 )
-
-const hour, minute, second = time.Hour, time.Minute, time.Second
 
 func stepAt(at time.Duration, beforeW, afterW float64) hil.Household {
 	return hil.Household{ID: "a", NetW: func(t time.Time) float64 {
@@ -38,7 +34,8 @@ func TestWhenEssdIsKilledTheDevicesTimeOutEndsTheCommand(t *testing.T) {
 	w.step()
 	w.wantPower(20_000, "after the very first command")
 	w.crash()
-	if w.runUntil(31 * second); w.battery.State().PowerW != 0 {
+	w.runUntil(31 * second)
+	if w.battery.State().PowerW != 0 {
 		t.Errorf("the command outlives essd: %+v", w.battery.State())
 	}
 }
@@ -50,9 +47,8 @@ func TestADeviceWithoutAWorkingTimerIsNamedAndItsFlashSpared(t *testing.T) {
 		w.battery.Inject(hil.Fault{Kind: kind}, during(hil.Offline, 2*hour, 3*hour, 0))
 		w.runUntil(day)
 		w.wantAlarm("battery main", caution)
-		if stored, all := w.battery.State().SettingWrites, w.d.Status().Batteries[0].Writes; stored > 3 || all < 270 || all > 300 {
-			t.Errorf("%q: in a day of 288 ticks, %d writes went to flash, of %d", kind, stored, all)
-		}
+		wantAtMost(t, string(kind)+": writes to flash in a day", w.battery.State().SettingWrites, 3)
+		wantBetween(t, string(kind)+": all writes in 288 ticks", w.d.Status().Batteries[0].Writes, 270, 300)
 	}
 }
 
@@ -65,9 +61,10 @@ func TestFromChargingToIdleNothingLingers(t *testing.T) {
 		w.wantPower(-15_000, "charging")
 		w.order(Order{Mode: mode, For: hour})
 		w.step()
-		if s := w.battery.State(); s.PowerW != 0 || s.SetpointW != 0 || s.Controlled != (mode == Hold) {
-			t.Errorf("%s leaves %+v", mode, s)
-		}
+		s := w.battery.State()
+		wantEqual(t, string(mode)+": the power", s.PowerW, 0)
+		wantEqual(t, string(mode)+": the setpoint", s.SetpointW, 0)
+		wantEqual(t, string(mode)+": controlled", s.Controlled, mode == Hold)
 	}
 }
 
@@ -80,14 +77,16 @@ func TestADeviceThatLeavesControlIsTakenBackAndOneThatIgnoresItIsRetriedEverLess
 
 	var pauses []int
 	for released := false; w.now().Before(epoch.Add(20 * minute)); released = !w.battery.State().Controlled {
-		if w.step(); !w.battery.State().Controlled && !released {
+		w.step()
+		if !w.battery.State().Controlled && !released {
 			pauses = append(pauses, 0)
 		}
 		if !w.battery.State().Controlled {
 			pauses[len(pauses)-1] += 5
 		}
 	}
-	if w.wantAlarm("battery main", "gave 0 W for a command of 2400 W"); !slices.Equal(pauses[:6], []int{10, 20, 40, 80, 160, 320}) {
+	w.wantAlarm("battery main", "gave 0 W for a command of 2400 W")
+	if !slices.Equal(pauses[:6], []int{10, 20, 40, 80, 160, 320}) {
 		t.Errorf("it was left alone for %v seconds", pauses)
 	}
 	w.runUntil(36 * minute)
@@ -103,9 +102,12 @@ func TestAHybridsSolarIsNeverCurtailed(t *testing.T) {
 			w.order(order)
 			w.runUntil(16 * minute)
 			s := w.battery.State()
-			if order.Mode != Charge && s.PowerW != order.PowerKW*1e3 || s.SolarW != 6000 || float64(w.accounts().DischargeWh) > s.DischargedWh {
-				t.Errorf("%s at %g gives %+v", order.Mode, soc, s)
+			name := fmt.Sprintf("%s at %g", order.Mode, soc)
+			if order.Mode != Charge {
+				wantEqual(t, name+": the battery's power", s.PowerW, order.PowerKW*1e3)
 			}
+			wantEqual(t, name+": the solar power", s.SolarW, 6000)
+			wantAtMost(t, name+": the booked discharge", float64(w.accounts().DischargeWh), s.DischargedWh)
 			w.wantAlarm("battery main", "")
 		}
 	}
@@ -120,8 +122,10 @@ func TestWithLaggingMetersAndARampAStepSettles(t *testing.T) {
 		})
 		for n := range 150 {
 			w.step()
-			if powerW := w.battery.State().PowerW; powerW > 11_000 || n > 80 && math.Abs(powerW-10_000) > 100 {
-				t.Fatalf("behind the meter %v: %g W after %d s", behindMeter, powerW, n)
+			what := fmt.Sprintf("the power after %d s, behind the meter %v", n, behindMeter)
+			wantAtMost(t, what, w.battery.State().PowerW, 11_000)
+			if n > 80 {
+				wantNear(t, what, w.battery.State().PowerW, 10_000, 100)
 			}
 		}
 		w.wantAlarm("battery main", "")
@@ -158,7 +162,8 @@ func TestChargingYieldsToTheFullestPhase(t *testing.T) {
 		w.order(charge(20))
 		w.publish("household/a/reading", c.reading, false)
 		w.step()
-		if w.wantPower(c.wantW, c.reading); w.d.Status().Batteries[0].Setpoint.Limit != string(controller.LimitPhase) {
+		w.wantPower(c.wantW, c.reading)
+		if w.d.Status().Batteries[0].Setpoint.Limit != string(controller.LimitPhase) {
 			t.Errorf("the setpoint is %+v", w.d.Status().Batteries[0].Setpoint)
 		}
 	}
@@ -181,9 +186,9 @@ func TestTheGridOperatorsLimitCutsChargingUntilItEnds(t *testing.T) {
 	w.order(charge(10))
 	w.runUntil(30 * minute)
 	w.wantPower(-10_000, "after the limit")
-	if notes := fmt.Sprint(w.accounts().Notes); !strings.Contains(notes, "limits import to 4200 W") || !strings.Contains(notes, "charge at 10 kW until 2025-01-31T00:00:00Z, by test") {
-		t.Errorf("on record: %s", notes)
-	}
+	notes := fmt.Sprint(w.accounts().Notes)
+	wantText(t, "the notes", notes, "limits import to 4200 W")
+	wantText(t, "the notes", notes, "charge at 10 kW until 2025-01-31T00:00:00Z, by test")
 }
 
 func TestALimitIsNeitherLiftedByAnOldRetainedOneNorRecordedAtEachRenewal(t *testing.T) {
@@ -199,7 +204,8 @@ func TestALimitIsNeitherLiftedByAnOldRetainedOneNorRecordedAtEachRenewal(t *test
 	w.start()
 	w.await(1)
 	w.step()
-	if w.wantPower(-1800, "after a restart"); len(w.accounts().Notes) != 2 {
+	w.wantPower(-1800, "after a restart")
+	if len(w.accounts().Notes) != 2 {
 		t.Errorf("on record: %v", w.accounts().Notes)
 	}
 }
@@ -214,7 +220,8 @@ func TestARetainedLimitHoldsOnceTheClockIsSet(t *testing.T) {
 	w.clockError.Store(0)
 	w.step()
 	w.await(1)
-	if w.step(); w.d.Status().ImportLimit == nil {
+	w.step()
+	if w.d.Status().ImportLimit == nil {
 		t.Error("the limit is lost")
 	}
 }
@@ -224,10 +231,10 @@ func TestAnOverrideEndsByItselfAndKeepsTheChargeWindow(t *testing.T) {
 	w := started(t, setting{spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.15 }})
 	w.order(Order{Mode: Discharge, PowerKW: 500, For: hour})
 	w.runUntil(59 * minute)
-	if s := w.battery.State(); s.StoredWh < 9500 || s.StoredWh > 10_500 || w.d.Status().Batteries[0].Setpoint.Limit != string(controller.LimitChargeWindow) {
-		t.Errorf("%+v, %+v", s, w.d.Status())
-	}
-	if w.step(); w.d.Status().Override != nil {
+	wantBetween(t, "the stored energy", w.battery.State().StoredWh, 9500, 10_500)
+	wantEqual(t, "the limit", w.d.Status().Batteries[0].Setpoint.Limit, string(controller.LimitChargeWindow))
+	w.step()
+	if w.d.Status().Override != nil {
 		t.Error("the override has not ended")
 	}
 	if _, err := admin.SendOrder(t.Context(), w.site, Order{Mode: Hold}); err == nil {
@@ -239,7 +246,9 @@ func TestALoopThatHangsGivesNoSignOfLife(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{})
 	ctx, stop := context.WithCancel(t.Context())
-	jobs, hung, freed := make(chan func()), make(chan struct{}), make(chan struct{})
+	jobs := make(chan func())
+	hung := make(chan struct{})
+	freed := make(chan struct{})
 	var signs atomic.Int64
 	var running sync.WaitGroup
 	running.Go(func() { w.d.Run(ctx, jobs, func() { signs.Add(1) }) })
@@ -248,9 +257,8 @@ func TestALoopThatHangsGivesNoSignOfLife(t *testing.T) {
 	before := signs.Load()
 	w.elapsed.Add(int64(hour))
 	w.order(charge(1)) // the rest of the daemon still works
-	if signs.Load() != before || before == 0 {
-		t.Errorf("it gave %d signs before it hung, and %d in all", before, signs.Load())
-	}
+	wantAtLeast(t, "signs of life before it hung", before, 1)
+	wantEqual(t, "signs of life in all", signs.Load(), before)
 	close(freed)
 	testbed.Eventually(t, "it goes on", func() bool { return signs.Load() > before })
 	stop()

@@ -1,31 +1,32 @@
-// Package daemon runs a site: each tick it reads, decides and commands; each slot it settles and
-// publishes credits. The tick waits for neither the broker nor the disk.
 package daemon
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
-
-	"essd/internal/site"
 
 	"github.com/rs/zerolog"
 
 	"essd/controller"
 	"essd/drivers"
 	"essd/internal/billing/rental"
-	"essd/internal/daemon/admin"
+	"essd/internal/daemon/alarm"
 	"essd/internal/daemon/battery"
+	"essd/internal/daemon/clock"
+	"essd/internal/daemon/community"
 	"essd/internal/daemon/curtail"
+	"essd/internal/daemon/feeds"
+	"essd/internal/daemon/homeassistant"
+	"essd/internal/daemon/meters"
+	"essd/internal/daemon/override"
+	"essd/internal/daemon/resume"
 	"essd/internal/daemon/settlement"
-	"essd/internal/data/pemfile"
+	"essd/internal/daemon/view"
 	"essd/internal/feeds/solar"
 	"essd/internal/feeds/tariff"
+	"essd/internal/site"
 	"essd/telemetry"
 )
 
@@ -34,12 +35,13 @@ type Options struct {
 	// Sources are what the Tariffs are kept up to date from, if anything.
 	Tariffs tariff.Set
 	Sources tariff.Sources
-	// Now is the system's clock, which is not believed before NotBefore. Uptime is the time since the
+	// Now is the system's clock, which is not accepted before NotBefore. Uptime is the time since the
 	// machine booted, and never jumps. If it is nil, Now's monotonic reading serves.
 	Now       func() time.Time
 	Uptime    func() time.Duration
 	NotBefore time.Time
-	Log       zerolog.Logger
+	// Log also gets each decision at the debug level, and each Modbus request at the trace level.
+	Log zerolog.Logger
 	// DeviceTimeout is how long, in real time, a tick waits for a device.
 	DeviceTimeout time.Duration
 	// Gather is how long, in real time, a reading may wait to be taken in together with others.
@@ -54,205 +56,90 @@ type Options struct {
 	sleep func(time.Duration)
 }
 
-// Daemon is a running site. Tick, Run, Reload and Close must not overlap.
+// Daemon is a running site. Tick, Run, Reload and Close must not overlap. The methods that show
+// or steer the site may be called at any time.
 type Daemon struct {
-	cfg *site.Config
-	// Options has the site's time as Now.
-	Options
-	clock       *clock
-	startUptime time.Duration
-	estimating  tariff.Set
-	control     rental.Controller
-	forecast    *solar.Forecast // nil if there is none
+	options Options
+	log     zerolog.Logger
+
+	// These are safe for concurrent use, and stay from Open to Close.
+	clock         *clock.Clock
+	alarms        *alarm.List
+	meters        *meters.Set
+	counts        *settlement.Counts
+	orders        *override.Orders
+	members       *community.Members
+	memory        *resume.Memory
+	homeAssistant *homeassistant.Publisher
+	view          *view.Cache
+	saver         *resume.Saver
+	keeper        *settlement.Keeper
+	client        *telemetry.Client
+	broker        *telemetry.Broker // nil unless it is embedded
+	forecast      *solar.Forecast   // nil if there is none
+	links         *drivers.Links    // the connections that all devices share
+
+	// These belong to the goroutine that ticks, and a reload may replace them.
+	cfg       *site.Config
+	control   rental.Controller
+	inverters *curtail.Limiter
+	poller    *meters.Poller
+	feeds     *feeds.Follower
+
+	// These belong to the goroutine that ticks, and stay.
 	batteries   []*battery.Supervisor
-	solar       *curtail.Limiter
-	exportWatch exportWatch
-	// links are the connections that all devices share.
-	links *drivers.Links
-	// devices is how the meters on Modbus are opened.
-	devices drivers.Options
-	poller  *poller
-	inputs  *inputs
-	books   *settlement.Keeper
-	alarms  *alarms
-	client  *telemetry.Client
-	broker  *telemetry.Broker // nil unless it is embedded
-	live    atomic.Pointer[Live]
-	views   views
+	exportWatch alarm.ExportWatch
+	previous    previousTick
+	startUptime time.Duration
 
-	homeAssistant homeAssistant
-	// clockWasSet explains a gap before the present tick.
-	clockWasSet bool
-
-	auditing      sync.WaitGroup
-	stopFollowing func()
+	auditing sync.WaitGroup
 	// closers undo Open, last first.
 	closers []func() error
-
-	last struct {
-		at    time.Time
-		netKW controller.Measurement
-	}
 }
 
-// Open loads the ledger and starts everything but the ticks. It waits for no device or broker.
-func Open(cfg *site.Config, options Options) (*Daemon, error) {
-	d := &Daemon{cfg: cfg, Options: options}
-	if err := d.open(); err != nil {
-		return nil, errors.Join(err, d.undo())
-	}
-	return d, nil
-}
-
-func (d *Daemon) open() error {
-	store, book, state, err := d.openLedger()
-	if err != nil {
-		return err
-	}
-	d.clock = newClock(d.Options, cmp.Or(state.SavedAt, book.SettledUntil()), state.Uptime)
-	d.Now, d.Uptime, d.startUptime = d.clock.now, d.clock.uptime, d.clock.uptime()
-	d.alarms, d.inputs = newAlarms(d.Options), newInputs(d.cfg, d.Options, state)
-	if d.control, err = rental.NewController(d.cfg, d.inputs.counts.Tenants(), state.Controller.FilledFrom(d.History), nil); err != nil {
-		return err
-	}
-	d.links = new(drivers.Links)
-	if err := d.openBatteries(state.resumeState); err != nil {
-		return err
-	}
-	d.solar, err = d.openInverters(d.cfg)
-	if err != nil {
-		return err
-	}
-	if d.cfg.Forecast != nil {
-		d.forecast = solar.Open(d.cfg.FeedsDir(), *d.cfg.Forecast)
-	}
-	d.usePrices(d.Tariffs, d.Sources)
-	d.closers = append(d.closers, func() error { d.stopFollowing(); return nil })
-	if err := d.listen(drivers.Options{ReadOnly: true, Links: d.links, Now: d.Now, Sleep: d.sleep, Log: d.Log}, false); err != nil {
-		return err
-	}
-	d.announceDevices()
-	d.books = d.startBookkeeper(store, book)
-	d.closers = append(d.closers, d.books.Close)
-	if !store.Audited() {
-		d.auditing.Go(func() { d.audit(store.Journal()) })
-	}
-	socket, err := admin.Serve(d.cfg, d)
-	if err == nil {
-		d.closers = append(d.closers, socket.Close)
-	}
-	return err
-}
-
-// listen starts hearing the meters. An observer says nothing at the broker.
-func (d *Daemon) listen(devices drivers.Options, observer bool) (err error) {
-	d.devices = devices
-	if d.poller, err = newPoller(d.cfg, devices, d.DeviceTimeout, d.inputs); err != nil {
-		return err
-	}
-	d.closers = append(d.closers, func() error { d.poller.close(); return nil })
-	m := d.cfg.MQTT
-	security, err := pemfile.Files(m.TLS).Config()
-	if err != nil {
-		return fmt.Errorf("mqtt.tls: %w", err)
-	}
-	login := telemetry.Login{Broker: m.Broker, Username: m.Username, Password: m.Password, TLS: security}
-	if m.Broker == "" {
-		d.broker, err = telemetry.StartBroker(telemetry.BrokerOptions{Address: m.Listen, Site: d.cfg.SiteID, Users: d.cfg.Users(), TLS: security, Now: d.Now, Log: d.Log})
-		if err != nil {
-			return err
-		}
-		d.closers, login = append(d.closers, d.broker.Close), d.broker.Login()
-		d.Log.Info().Str("url", d.broker.URL()).Msg("started the embedded broker")
-	}
-	d.client, err = telemetry.Connect(telemetry.Options{
-		Login: login, Site: d.cfg.SiteID,
-		Inputs: d.topics(d.cfg, d.Sources), Sink: d.inputs, Observer: observer, Gather: d.Gather, Now: d.Now, Log: d.Log,
-	})
-	if err == nil {
-		d.closers = append(d.closers, func() error { d.client.Close(); return nil })
-	}
-	return err
-}
-
-func (d *Daemon) topics(cfg *site.Config, prices tariff.Sources) telemetry.Inputs {
-	in := telemetry.Inputs{Households: cfg.HouseholdIDs(), Meters: map[string]*telemetry.Mapping{}, Prices: prices.Topics(d.Now)}
-	in.ExportLimit = d.inputs.ExportLimit
-	in.Agents = map[string]func(controller.Answer){}
-	for _, h := range cfg.Households {
-		if h.Agent {
-			in.Agents[h.ID] = func(a controller.Answer) { d.inputs.answer(h.ID, a) }
-		}
-	}
-	if cfg.MQTT.HomeAssistant {
-		in.Born = func() { d.homeAssistant.born.Store(true) }
-	}
-	if cfg.Renting != nil {
-		in.Lender = d.inputs
-	}
-	for _, m := range cfg.Meters() {
-		if m.Device == nil {
-			in.Meters[m.Name] = m.Mapping
-		}
-	}
-	return in
-}
-
-// BrokerURL is the broker in use, embedded or not.
-func (d *Daemon) BrokerURL() string {
-	if d.broker != nil {
-		return d.broker.URL()
-	}
-	return d.cfg.MQTT.Broker
-}
-
-// Subscribed is closed once the daemon hears the meters.
-func (d *Daemon) Subscribed() <-chan struct{} { return d.client.Subscribed() }
-
-// AwaitMessages waits until n messages have been dealt with since Open. It lets a simulation keep in step.
-func (d *Daemon) AwaitMessages(ctx context.Context, n int) error {
-	return d.client.AwaitMessages(ctx, uint64(n))
-}
-
-// pulseInterval is the longest that Run waits without a sign of life, however long the tick.
-const pulseInterval = 5 * time.Second
+// aliveInterval is the longest that Run waits without a sign of life, however long the tick.
+const aliveInterval = 5 * time.Second
 
 // Run ticks in real time until ctx ends. Between ticks it carries out jobs, such as a reload. It
 // calls alive each time that it comes round, so a tick that hangs stops the calls.
 func (d *Daemon) Run(ctx context.Context, jobs <-chan func(), alive func()) {
-	var ticked time.Time
+	var lastDue time.Time
 	for ctx.Err() == nil {
-		if due := d.Now().Truncate(d.cfg.Tick); !due.Equal(ticked) {
+		due := d.clock.Now().Truncate(d.cfg.Tick)
+		if !due.Equal(lastDue) {
 			d.Tick()
-			ticked = due
+			lastDue = due
 		}
 		alive()
-		now := d.Now()
+
+		now := d.clock.Now()
+		nextDue := now.Truncate(d.cfg.Tick).Add(d.cfg.Tick)
 		select {
 		case <-ctx.Done():
 		case job := <-jobs:
 			job()
-		case <-time.After(min(now.Truncate(d.cfg.Tick).Add(d.cfg.Tick).Sub(now), pulseInterval)):
+		case <-time.After(min(nextDue.Sub(now), aliveInterval)):
 		}
 	}
 }
 
 // Close releases the batteries and lifts any limit on solar power first, then saves all that has
-// been counted. A device that cannot be reached is logged and is no error: its own time-out ends the command.
+// been counted. It fails if something could not be booked or stored. A device that cannot be reached
+// is logged and is no error: its own timeout ends the command.
 func (d *Daemon) Close() error {
-	d.eachBattery(func(_ int, b *battery.Supervisor) {
-		last := b.Close()
-		last.Time = d.Now().UTC()
-		d.client.PublishSetpoint(b.Battery.ID, last)
-	})
-	d.solar.Close()
-	d.Log.Info().Uint64("bad_messages", d.client.BadMessages()).Msg("stopping")
-	return d.undo()
+	d.closeBatteries()
+	d.inverters.Close()
+	d.log.Info().Uint64("bad_messages", d.client.BadMessages()).Msg("stopping")
+	return d.runClosers()
 }
 
-func (d *Daemon) undo() (err error) {
-	for _, closer := range slices.Backward(d.closers) {
-		err = errors.Join(err, closer())
+// onClose adds a step to the end of the daemon, before all that were added earlier.
+func (d *Daemon) onClose(step func() error) { d.closers = append(d.closers, step) }
+
+func (d *Daemon) runClosers() error {
+	var err error
+	for _, step := range slices.Backward(d.closers) {
+		err = errors.Join(err, step())
 	}
 	return err
 }

@@ -3,191 +3,124 @@ package daemon
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
-	"essd/internal/site"
-
-	"essd/controller"
 	"essd/hil"
-	"essd/internal/config"
-	"essd/internal/daemon/admin"
-	"essd/internal/feeds/tariff"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
-	"essd/telemetry"
 )
 
-// rig is a daemon on an injected clock, in which a draws 3.6 kW and b feeds in 1.2 kW.
-type rig struct {
-	*Daemon
-	t       *testing.T
-	site    *site.Config
-	battery *hil.Battery
-	minutes atomic.Int64
-}
-
-func (r *rig) now() time.Time { return time.Date(2025, 1, 6, 0, int(r.minutes.Load()), 0, 0, time.UTC) }
-
-func newRig(t *testing.T, policy string) *rig {
+// selfContained is a world on the daemon's embedded broker, whose households report only when the
+// test says so. Its state directory is too deep for a socket's address, and its battery is less
+// efficient than its configuration says.
+func selfContained(t *testing.T, policy string) *world {
 	t.Helper()
-	r := &rig{t: t}
-	var err error
-	r.battery, err = hil.NewBattery(hil.BatterySpec{
-		CapacityWh: 1e5, InitialSoC: 0.5, MaxChargeW: 2e4, MaxDischargeW: 2e4, ChargeEfficiency: 1, DischargeEfficiency: 0.9, SoCStep: 0.01,
-	}, r.now)
-	testbed.Must(t, err)
-	server, err := hil.ServeSunSpec(r.battery, "127.0.0.1:0", 1)
-	testbed.Must(t, err)
-	t.Cleanup(func() { _ = server.Close() })
-	r.site, err = config.Parse("site.yaml", fmt.Appendf(nil, `
-site: {id: s, timezone: UTC}
-state_dir: %s
-mqtt: {listen: "127.0.0.1:0"}
-controller: {policy: %s, tick: 1m, stale_after: 2m}
-tariff: {import_price: 0.3, export_price: 0.1}
-batteries: [{id: main, driver: sunspec, url: "%s", capacity_kwh: 100, max_charge_kw: 20, max_discharge_kw: 20, discharge_efficiency: 1}]
-households: [{id: a, flexible: {alpha: 0.1, beta: 0.1}}, {id: b}]
-`, filepath.Join(t.TempDir(), strings.Repeat("deep", 30)), policy, server.URL()), config.ForRun)
-	testbed.Must(t, err)
-	r.start()
-	return r
+	w := newWorld(t, setting{
+		policy: policy, embedded: true, stateDir: strings.Repeat("deep", 30), homes: []hil.Household{{ID: "a"}, {ID: "b"}},
+		battery: ", discharge_efficiency: 1",
+		spec: func(s *hil.BatterySpec) {
+			s.ChargeEfficiency = 1
+			s.DischargeEfficiency = 0.9
+		},
+	})
+	w.edit("Europe/Berlin", "UTC", "controller: {", "controller: {stale_after: 2m, ", "{id: a}", "{id: a, flexible: {alpha: 0.1, beta: 0.1}}")
+	return w
 }
 
-func (r *rig) start() {
-	var err error
-	r.Daemon, err = Open(r.site, Options{Tariffs: tariff.Set{"": controller.Price{Import: 0.3, Export: 0.1}}, Now: r.now, DeviceTimeout: time.Minute})
-	testbed.Must(r.t, err)
-}
-
-// runUntil ticks each minute before the given one, with these households reporting.
-func (r *rig) runUntil(minute int64, reporting ...string) {
-	for ; r.minutes.Load() < minute; r.minutes.Add(1) {
+// reportBefore steps through each minute before a time after the epoch, with some households
+// reporting. Household a draws 3.6 kW, and b feeds in 1.2 kW.
+func (w *world) reportBefore(end time.Duration, reporting ...string) {
+	w.Helper()
+	for w.now().Before(epoch.Add(end)) {
 		for _, id := range reporting {
 			powerW := map[string]float64{"a": 3600, "b": -1200}[id]
-			wh := powerW * float64(r.minutes.Load()) / 60
-			r.inputs.Reading(id, telemetry.Reading{PowerW: &powerW, ImportWh: new(5000 + max(wh, 0)), ExportWh: new(max(-wh, 0))})
+			wh := powerW * w.now().Sub(epoch).Minutes() / 60
+			reading := fmt.Sprintf(`{"power_w": %g, "import_wh": %g, "export_wh": %g}`, powerW, 5000+max(wh, 0), max(-wh, 0))
+			w.publish("household/"+id+"/reading", reading, false)
 		}
-		r.Tick()
+		w.step()
 	}
-}
-
-func (r *rig) accounts(slots int) (s ledger.Summary) {
-	testbed.Eventually(r.t, "the slots are settled", func() bool {
-		var err error
-		s, err = admin.Audit(r.t.Context(), r.site)
-		testbed.Must(r.t, err)
-		return s.Slots == slots
-	})
-	return s
 }
 
 func TestNoWhIsLostToASilentMeterOrARestart(t *testing.T) {
-	r := newRig(t, "self-consumption")
-	r.runUntil(20, "a", "b")
-	r.runUntil(62, "a")
-	if s := r.accounts(4); s.Balances[1].ExportWh != 380 || r.battery.State().PowerW != 3600 {
-		t.Errorf("with b silent the battery should follow a: %+v, %+v", r.battery.State(), s)
-	}
-	r.runUntil(80, "a", "b")
-	testbed.Must(t, r.Close())
-	if r.battery.State().Controlled {
-		t.Error("stopping did not release the battery")
-	}
-	r.minutes.Store(130)
-	r.start()
-	r.runUntil(180, "a", "b")
-	truth := r.battery.State()
-	r.runUntil(181, "a", "b")
-	testbed.Must(t, r.Close())
+	t.Parallel()
+	w := selfContained(t, "self-consumption")
+	w.start()
+	w.reportBefore(20*minute, "a", "b")
+	w.reportBefore(62*minute, "a")
+	wantEqual(t, "slots", w.accounts().Slots, 4)
+	wantEqual(t, "b's export until it fell silent", w.balance("b").ExportWh, 380)
+	w.wantPower(3600, "with b silent the battery follows a")
+	w.reportBefore(80*minute, "a", "b")
+	w.stop()
+	wantEqual(t, "controlled after a stop", w.battery.State().Controlled, false)
+	w.elapsed.Store(int64(130 * minute))
+	w.start()
+	w.reportBefore(180*minute, "a", "b")
+	truth := w.battery.State()
+	w.reportBefore(181*minute, "a", "b")
+	w.stop()
 
-	s := r.accounts(12)
+	s := w.accounts()
 	a, b := s.Balances[0], s.Balances[1]
-	if a.ImportWh != 10800 || b.ExportWh != 3600 || a.FromNeighboursWh != 3600 || b.EstimatedSlots == 0 || float64(s.DischargeWh) != math.Round(truth.DischargedWh) {
-		t.Errorf("the battery gave %.0f Wh, and the accounts are %+v", truth.DischargedWh, s)
-	}
+	wantEqual(t, "slots", s.Slots, 12)
+	wantEqual(t, "a's import", a.ImportWh, 10800)
+	wantEqual(t, "b's export", b.ExportWh, 3600)
+	wantEqual(t, "a's energy from neighbours", a.FromNeighboursWh, 3600)
+	wantAtLeast(t, "b's estimated slots", b.EstimatedSlots, 1)
+	wantEqual(t, "the discharge", float64(s.DischargeWh), math.Round(truth.DischargedWh))
 	// The battery is less efficient than its model, and the difference is a loss, not a debit.
-	if s.LossesWh <= 0 || math.Abs(float64(s.StoredWh)-truth.StoredWh) > 1000 || a.CreditWh+b.CreditWh+s.OpeningWh-s.LossesWh != s.StoredWh {
-		t.Errorf("the battery holds %.0f Wh, and the accounts are %+v", truth.StoredWh, s)
-	}
+	wantAtLeast(t, "the losses", s.LossesWh, 1)
+	wantNear(t, "the stored energy", float64(s.StoredWh), truth.StoredWh, 1000)
+	wantEqual(t, "credits and opening stock less losses", a.CreditWh+b.CreditWh+s.OpeningWh-s.LossesWh, s.StoredWh)
 }
 
 func TestStaleReadingsReleaseTheBattery(t *testing.T) {
-	r := newRig(t, "self-consumption")
-	defer func() { testbed.Must(t, r.Close()) }()
-	r.runUntil(2, "a")
-	r.runUntil(4)
-	if !r.battery.State().Controlled {
-		t.Error("released before the reading was stale")
-	}
-	r.inputs.Reading("b", telemetry.Reading{PowerW: new(5000.0), Time: r.now().Add(-time.Hour)})
-	if r.runUntil(5); r.battery.State().Controlled {
-		t.Error("stale readings drive the battery")
-	}
+	t.Parallel()
+	w := selfContained(t, "self-consumption")
+	w.start()
+	w.reportBefore(2*minute, "a")
+	w.reportBefore(4 * minute)
+	wantEqual(t, "controlled before the reading is stale", w.battery.State().Controlled, true)
+	anHourAgo := w.now().Add(-hour).Format(time.RFC3339)
+	w.publish("household/b/reading", fmt.Sprintf(`{"power_w": 5000, "time": %q}`, anHourAgo), false)
+	w.reportBefore(5 * minute)
+	wantEqual(t, "controlled on stale readings", w.battery.State().Controlled, false)
 }
 
 func TestGrantsArePublishedAndComfortQueuesSurviveARestart(t *testing.T) {
-	r := newRig(t, "lyapunov")
-	<-r.Subscribed()
-	peer := testbed.Join(t, strings.TrimPrefix(r.BrokerURL(), "tcp://"))
-	peer.Publish("essd/s/household/a/demand", `{"min_w": 3500, "preferred_w": 3600}`, false)
-	testbed.Eventually(t, "the demand arrives", func() bool {
-		homes, _ := r.inputs.loads(r.now(), nil)
-		return homes[0].Demand != nil
-	})
-	r.runUntil(17, "a", "b")
+	t.Parallel()
+	w := selfContained(t, "lyapunov")
+	w.start()
+	peer := testbed.Join(t, strings.TrimPrefix(w.d.BrokerURL(), "tcp://"))
+	w.publish("household/a/demand", `{"min_w": 3500, "preferred_w": 3600}`, false)
+	w.reportBefore(17*minute, "a", "b")
 	peer.Await("essd/s/household/a/grant", `"demand_w":3`)
-	testbed.Must(t, r.Close())
-	r.start()
-	if queue := r.control.Memory().ComfortQueues["a"]; queue != 1 {
-		t.Errorf("after shedding all it offered for a slot, a's queue is %g", queue)
-	}
-	testbed.Must(t, r.Close())
-}
-
-// A household's meter sees its own battery, so this is the one loop with feedback.
-func TestABatteryBehindALaggingMeterSettlesAfterAStep(t *testing.T) {
-	const tick, stepW = time.Second, 10_000
-	for _, lagTicks := range []int{0, 2, 5, 10} {
-		h := meter{lag: 5 * time.Second}
-		batteryW, pending := 0.0, make([]float64, lagTicks)
-		var lateErrorW, highestW float64
-		for n := range 300 {
-			pending = append(pending, stepW-batteryW)
-			h.powerW, h.powerAt, pending = pending[0], time.Unix(0, 0).Add(time.Duration(n)*tick), pending[1:]
-			h.estimateLoad(batteryW)
-			batteryW += min(max(h.loadW-batteryW, -stepW/3), stepW/3) // the inverter ramps over 3 s
-			if highestW = max(highestW, batteryW); n >= 120 {
-				lateErrorW = max(lateErrorW, math.Abs(batteryW-stepW))
-			}
-		}
-		if lateErrorW > 0.02*stepW || lagTicks <= 5 && highestW > 1.1*stepW {
-			t.Errorf("with a lag of %d s it overshoots to %.0f W, and is %.0f W out after two minutes", lagTicks, highestW, lateErrorW)
-		}
-	}
+	w.stop()
+	w.start()
+	wantEqual(t, "a's queue after shedding all it offered for a slot", w.d.control.Memory().ComfortQueues["a"], 1)
 }
 
 func TestThePeakAndTheLoadHistorySurviveARestart(t *testing.T) {
-	r := newRig(t, "lookahead")
-	testbed.Must(t, r.Close())
-	r.site.DemandChargePerKW, r.site.Batteries[0].MaxChargeKW, r.site.Batteries[0].MaxDischargeKW = 10, 0, 0
-	r.start()
-	r.runUntil(47, "a", "b")
-	testbed.Must(t, r.Close())
-	r.start()
-	defer func() { testbed.Must(t, r.Close()) }()
-	history := r.control.Memory().Loads[""].NetKW
-	if got := fmt.Sprint(history[len(history)-4:]); got != "[NaN 2.4 2.4 2.4]" {
-		t.Errorf("it remembers %s", got)
-	}
+	t.Parallel()
+	w := selfContained(t, "lookahead")
+	w.site.DemandChargePerKW = 10
+	w.site.Batteries[0].MaxChargeKW = 0
+	w.site.Batteries[0].MaxDischargeKW = 0
+	w.start()
+	w.reportBefore(47*minute, "a", "b")
+	w.stop()
+	w.start()
+
+	history := w.d.control.Memory().Loads[""].NetKW
+	wantEqual(t, "the last loads", fmt.Sprint(history[len(history)-4:]), "[NaN 2.4 2.4 2.4]")
 	february := time.Date(2025, 2, 1, 0, 0, 0, 0, time.UTC)
-	if now, next := r.inputs.peakAt(r.now()), r.inputs.peakAt(february); now.KW != 2.4 || !now.Until.Equal(february) || next.KW != 0 {
-		t.Errorf("this month's peak is %+v, and the next %+v", now, next)
-	}
-	if s := r.accounts(3); s.Balances[0].DemandCharge != 24e6 {
-		t.Errorf("the accounts are %+v", s)
-	}
+	peak := w.d.members.PeakAt(w.now())
+	wantEqual(t, "this month's peak", peak.KW, 2.4)
+	wantEqual(t, "the month's end", peak.Until.UTC(), february)
+	wantEqual(t, "next month's peak", w.d.members.PeakAt(february).KW, 0)
+	wantEqual(t, "slots", w.accounts().Slots, 3)
+	wantEqual(t, "a's demand charge", w.balance("a").DemandCharge, ledger.Money(24e6))
 }

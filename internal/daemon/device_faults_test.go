@@ -1,11 +1,10 @@
 package daemon
 
 import (
-	"math"
-	"strings"
 	"testing"
 
 	"essd/hil"
+	"essd/internal/sim/testbed"
 	"essd/telemetry"
 )
 
@@ -16,9 +15,9 @@ func TestADeviceThatCannotBeUsedIsReleasedNamedAndTakenOverWhenItCan(t *testing.
 		w.battery.Inject(during(kind, 0, 40*minute, 0))
 		w.start()
 		w.runUntil(39 * minute)
-		if w.wantAlarm("battery main", why); w.battery.State().ChargedWh > 0 || !strings.Contains(w.d.Status().Batteries[0].Setpoint.Reason, why) {
-			t.Errorf("%s: %+v", kind, w.battery.State())
-		}
+		w.wantAlarm("battery main", why)
+		wantEqual(t, string(kind)+": the charge", w.battery.State().ChargedWh, 0)
+		wantText(t, string(kind)+": the reason", w.d.Status().Batteries[0].Setpoint.Reason, why)
 		w.wantUsualEnergy(30 * minute)
 		w.runUntil(41 * minute)
 		w.wantPower(2400, string(kind))
@@ -27,6 +26,7 @@ func TestADeviceThatCannotBeUsedIsReleasedNamedAndTakenOverWhenItCan(t *testing.
 }
 
 func TestASlowDeviceStaysInControl(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	w := started(t, setting{})
 	w.battery.Inject(during(hil.SlowReplies, 2*minute, 3*minute, 1.1))
@@ -36,6 +36,7 @@ func TestASlowDeviceStaysInControl(t *testing.T) {
 }
 
 func TestADeviceThatTimesOutIsTakenUpAgain(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	w := started(t, setting{})
 	w.battery.Inject(during(hil.SlowReplies, 2*minute, 3*minute, 5.2))
@@ -43,7 +44,8 @@ func TestADeviceThatTimesOutIsTakenUpAgain(t *testing.T) {
 	w.wantAlarm("battery main", "timed out")
 	w.wantState(telemetry.Unreachable)
 	w.runUntil(4 * minute)
-	if w.wantAlarm("battery main", ""); *w.d.Status().Batteries[0].PowerW != 2400 {
+	w.wantAlarm("battery main", "")
+	if *w.d.Status().Batteries[0].PowerW != 2400 {
 		t.Errorf("%+v", w.d.Status())
 	}
 }
@@ -54,16 +56,18 @@ func TestADropInChargeMovesTheLimitsAndIsNobodysDebit(t *testing.T) {
 	w.battery.Inject(during(hil.SoCDrop, 20*minute, 0, 0.125))
 	w.runUntil(46 * minute)
 	s := w.accounts()
-	if drawnWh := w.battery.State().DischargedWh / 0.95; drawnWh > 1400 || s.LossesWh < 11_000 || math.Abs(float64(s.Balances[0].CreditWh)+drawnWh) > 3 {
-		t.Errorf("%.0f Wh were drawn, and the accounts are %+v", drawnWh, s)
-	}
+	drawnWh := w.battery.State().DischargedWh / 0.95
+	wantAtMost(t, "the energy drawn", drawnWh, 1400)
+	wantAtLeast(t, "the losses", s.LossesWh, 11_000)
+	wantNear(t, "a's credit", float64(s.Balances[0].CreditWh), -drawnWh, 3)
 }
 
 func TestUnderMinSoCItOnlyCharges(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{homes: []hil.Household{stepAt(5*minute, 3000, -3000)}, spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.04 }})
 	w.runUntil(6 * minute)
-	if w.wantPower(-3000, "in the sun"); w.battery.State().DischargedWh > 0 {
+	w.wantPower(-3000, "in the sun")
+	if w.battery.State().DischargedWh > 0 {
 		t.Errorf("%+v", w.battery.State())
 	}
 }
@@ -72,8 +76,10 @@ func TestAValueAndItsScaleFactorComeFromOneRequest(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{})
 	w.battery.Inject(hil.Fault{Kind: hil.Rescales})
-	for w.step(); w.now().Before(epoch.Add(hour)); {
-		if w.step(); *w.d.Status().Batteries[0].PowerW != 2400 {
+	w.step()
+	for w.now().Before(epoch.Add(hour)) {
+		w.step()
+		if *w.d.Status().Batteries[0].PowerW != 2400 {
 			t.Fatalf("it reads %g W", *w.d.Status().Batteries[0].PowerW)
 		}
 	}

@@ -72,7 +72,9 @@ func TestHomeAssistantShowsTheSiteAndTakesNoUnknownForZero(t *testing.T) {
 		"Net load": "3600 W", "Import": "900 Wh", "Export": "0 Wh", "From the battery": "600 Wh", "From neighbours": "300 Wh", "Credit": "-632 Wh", "Energy bill": "0.06 EUR",
 	})
 	w.runUntil(25 * minute)
-	site["Net load"], site["Grid power"], site["Alarms"] = "null W", "null W", "1"
+	site["Net load"] = "null W"
+	site["Grid power"] = "null W"
+	site["Alarms"] = "1"
 	w.wantSensors("site", site)
 	w.peer.Await("essd/s/household/flat 2/state", `{"net_w":null}`)
 }

@@ -83,11 +83,9 @@ func TestAModbusMetersWildFigureCostsNeitherTheRestNorTheNextReading(t *testing.
 	w.edit("{id: a}", fmt.Sprintf("{id: a, meter: {driver: sdm630, url: %q}}", url))
 	w.start()
 	for range 3 {
-		testbed.Eventually(t, "the meter has been read", func() bool {
-			w.d.Tick()
-			w.d.inputs.mu.Lock()
-			defer w.d.inputs.mu.Unlock()
-			return w.d.inputs.meters["a"].heardAt.Equal(w.now())
+		refusedNow := "the last such was at " + w.now().Format(time.RFC3339)
+		w.tickUntilPolled("a", func(m MeterStatus) bool {
+			return hasFreshPower(m) || strings.Contains(strings.Join(m.Remarks, "; "), refusedNow)
 		})
 		w.d.Tick()
 		w.elapsed.Add(int64(w.tick))
@@ -156,14 +154,16 @@ func TestAWildPowerFromCountersDrivesNothing(t *testing.T) {
 
 func TestAWildOfferOrAnswerOfAHouseholdIsNotUsed(t *testing.T) {
 	t.Parallel()
-	w := started(t, setting{})
+	w := newWorld(t, setting{})
+	w.edit("{id: b}", "{id: b, agent: true}")
+	w.start()
 	w.publish("household/a/demand", `{"min_w": 0, "preferred_w": 5e6}`, false)
-	w.d.inputs.answer("b", controller.Answer{Round: w.now(), Request: controller.Request{NetKW: -5000}})
+	w.d.meters.Answer("b", controller.Answer{Round: w.now(), Request: controller.Request{NetKW: -5000}})
 	w.step()
 	if got := w.d.Live().Seen.Households[0].Demand; got != nil {
 		t.Errorf("got the demand %+v, want none", *got)
 	}
-	if got := w.d.inputs.homes["b"].answer; got != nil {
+	if got := w.d.Live().Seen.Households[1].Answer; got != nil {
 		t.Errorf("got the answer %+v, want none", *got)
 	}
 	w.wantMeterRemark("a", "an offered load of 5000.0 kW")

@@ -2,14 +2,15 @@ package daemon
 
 import (
 	"fmt"
-	"strings"
 	"testing"
 	"time"
 
 	"essd/hil"
+	"essd/internal/sim/testbed"
 )
 
 func TestWhateverAMeterDoesEachWhIsBookedOnce(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	for kind, value := range map[hil.FaultKind]float64{hil.ReadsZero: 0, hil.Silent: 0, hil.Garbles: 0, hil.Duplicates: 2, hil.Late: 300, hil.Lossy: 0.7} {
 		for _, stamped := range []bool{false, true} {
@@ -20,8 +21,10 @@ func TestWhateverAMeterDoesEachWhIsBookedOnce(t *testing.T) {
 				w.wantAlarm("meters", "1 of 2 are silent or stale, such as b")
 			}
 			w.runUntil(4*hour + minute)
-			if s := w.wantUsualEnergy(4 * hour); kind != hil.Duplicates && kind != hil.Late && s.Balances[1].EstimatedSlots == 0 || s.Balances[0].EstimatedSlots > 0 {
-				t.Errorf("%s: the marks are wrong in %+v", kind, s.Balances)
+			s := w.wantUsualEnergy(4 * hour)
+			wantEqual(t, string(kind)+": a's estimated slots", s.Balances[0].EstimatedSlots, 0)
+			if kind != hil.Duplicates && kind != hil.Late {
+				wantAtLeast(t, string(kind)+": b's estimated slots", s.Balances[1].EstimatedSlots, 1)
 			}
 		}
 	}
@@ -33,9 +36,11 @@ func TestANewMeterIsCountedFromItsFirstReadingWithAMark(t *testing.T) {
 		w := started(t, setting{homes: []hil.Household{steady("a", 3600, during(hil.Replaced, 20*minute, 0, firstWh))}})
 		w.runUntil(61 * minute)
 		// The old meter took its last minute with it.
-		if s := w.accounts(); s.Balances[0].ImportWh != 3600-60 || s.Balances[0].EstimatedSlots != 1 || !strings.Contains(fmt.Sprint(s.Notes), `meter of "a" was reset or replaced`) {
-			t.Errorf("from %g Wh: %+v", firstWh, s)
-		}
+		s := w.accounts()
+		name := fmt.Sprintf("from %g Wh", firstWh)
+		wantEqual(t, name+": import", s.Balances[0].ImportWh, 3600-60)
+		wantEqual(t, name+": estimated slots", s.Balances[0].EstimatedSlots, 1)
+		wantText(t, name+": the notes", fmt.Sprint(s.Notes), `meter of "a" was reset or replaced`)
 	}
 }
 
@@ -46,9 +51,8 @@ func TestAnOldReadingDoesNotDriveTheBattery(t *testing.T) {
 	w.start()
 	w.await(1)
 	w.runUntil(3 * minute)
-	if s := w.battery.State(); s.Controlled || s.DischargedWh > 0 {
-		t.Errorf("%+v", s)
-	}
+	wantEqual(t, "controlled", w.battery.State().Controlled, false)
+	wantEqual(t, "the discharge", w.battery.State().DischargedWh, 0)
 }
 
 func TestAMeterWhoseOwnClockIsUnsetIsBookedWhenItsMessagesArrive(t *testing.T) {

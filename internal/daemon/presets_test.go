@@ -8,11 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/site"
-
 	"essd/hil"
 	"essd/internal/config"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
@@ -33,13 +32,18 @@ func (w *world) say(messages string) {
 
 func (w *world) wantShown(powerW, importWh, exportWh float64) {
 	w.Helper()
-	near := func(got *float64, want float64) bool {
-		return got == nil && math.IsNaN(want) || got != nil && math.Abs(*got-want) < 1e-3
+	shown := w.d.Meters()[0]
+	wantFigure := func(what string, got *float64, want float64) {
+		w.Helper()
+		what = fmt.Sprintf("%s, with the remarks %q", what, shown.Remarks)
+		wantEqual(w, "is known: "+what, got != nil, !math.IsNaN(want))
+		if got != nil {
+			wantNear(w, what, *got, want, 1e-3)
+		}
 	}
-	if s := w.d.inputs.survey()[0]; !near(s.PowerW, powerW) || !near(s.ImportWh, importWh) || !near(s.ExportWh, exportWh) {
-		m := w.d.inputs.meters["a"]
-		w.Errorf("want %g W, %g Wh and %g Wh; got %g W (%t), %+v and %q", powerW, importWh, exportWh, m.powerW, s.InUse, m.counts, s.Remarks)
-	}
+	wantFigure("the power", shown.PowerW, powerW)
+	wantFigure("the import", shown.ImportWh, importWh)
+	wantFigure("the export", shown.ExportWh, exportWh)
 }
 
 var unknown = math.NaN()
@@ -90,10 +94,13 @@ func TestEveryPresetReadsItsMetersMessagesAndDrivesTheBattery(t *testing.T) {
 			w.wantShown(-740, map[bool]float64{false: 5000500, true: unknown}[preset == "opendtu"], 120250)
 			w.step()
 			w.wantPower(-740, "the battery stores the surplus")
-			if hasPhases := slices.Contains([]string{"tasmota", "shelly-gen1-3em", "shelly-gen2-3em"}, preset); hasPhases != (w.d.inputs.meters["a"].phaseW != nil) ||
-				hasPhases && *w.d.inputs.meters["a"].phaseW[1] != -900 || w.d.client.BadMessages() > 0 {
-				t.Errorf("it has the phases %v, after %d bad messages", w.d.inputs.meters["a"].phaseW, w.d.client.BadMessages())
+			hasPhases := slices.Contains([]string{"tasmota", "shelly-gen1-3em", "shelly-gen2-3em"}, preset)
+			phaseKW := w.d.Live().Seen.Households[0].PhaseKW
+			wantEqual(t, "has phases", phaseKW != nil, hasPhases)
+			if phaseKW != nil {
+				wantEqual(t, "the second phase", phaseKW[1], -0.9)
 			}
+			wantEqual(t, "bad messages", w.d.client.BadMessages(), 0)
 		})
 	}
 }
@@ -108,7 +115,7 @@ func TestAPartOfASumIsNotTakenForTheWhole(t *testing.T) {
 	w.wantShown(2000, unknown, unknown)
 	w.runUntil(3 * time.Minute)
 	w.say(`m {"data":{"P":0}}`)
-	if w.d.inputs.survey()[0].InUse {
+	if w.d.Meters()[0].InUse {
 		t.Error("an export of minutes ago is taken for the present one")
 	}
 }
@@ -133,9 +140,8 @@ func TestABrokenMessageIsCountedAndShown(t *testing.T) {
 	w := withMeter(t, "topic: m, power: {path: p, unit: kW}, reversed: true")
 	w.say("m {\"p\": 1.5}\nm {\"p\": 99999}\nm {\"p\": 3")
 	w.wantShown(-1500, unknown, unknown)
-	if remarks := strings.Join(w.d.inputs.survey()[0].Remarks, "; "); w.d.client.BadMessages() != 2 || !strings.Contains(remarks, "broken JSON") {
-		t.Errorf("after %d bad messages it remarks %q", w.d.client.BadMessages(), remarks)
-	}
+	wantEqual(t, "bad messages", w.d.client.BadMessages(), 2)
+	w.wantMeterRemark("a", "broken JSON")
 }
 
 // every runs the world for an hour and a slot, in which the meter says something every so many minutes.
@@ -155,9 +161,8 @@ func TestPhasesThatCancelOutAreNotBilled(t *testing.T) {
 	w.every(1, func(minute int) string {
 		return fmt.Sprintf(`m/status/emdata:0 {"total_act": %d, "total_act_ret": %d}`, 7000+50*minute, 300+30*minute)
 	})
-	if a := w.balance("a"); a.ImportWh != 20*75 || a.ExportWh != 0 {
-		t.Errorf("got %+v", a)
-	}
+	wantEqual(t, "import", w.balance("a").ImportWh, 20*75)
+	wantEqual(t, "export", w.balance("a").ExportWh, 0)
 }
 
 func TestASlowMeterWithCountersAloneDrivesTheBatteryAndIsBilledExactly(t *testing.T) {
@@ -177,9 +182,8 @@ func TestASlowMeterWithPowerAloneIsBilledByEstimate(t *testing.T) {
 	w := withMeter(t, "power: {topic: m, unit: W}, stale_after: 6m")
 	w.every(5, func(int) string { return "m -1200" })
 	w.wantPower(-1200, "its last power holds")
-	if a := w.balance("a"); a.ExportWh != 1500 || a.EstimatedSlots != 5 {
-		t.Errorf("got %+v", a)
-	}
+	wantEqual(t, "export", w.balance("a").ExportWh, 1500)
+	wantEqual(t, "estimated slots", w.balance("a").EstimatedSlots, 5)
 }
 
 func TestAReloadFollowsAMeterToItsNewTopic(t *testing.T) {
@@ -191,7 +195,7 @@ func TestAReloadFollowsAMeterToItsNewTopic(t *testing.T) {
 		t.Fatal(err)
 	}
 	peer := testbed.Join(t, w.address)
-	testbed.Eventually(t, "the new topic is heard", func() bool { peer.Publish("new", "70", false); return w.d.inputs.survey()[0].InUse })
+	testbed.Eventually(t, "the new topic is heard", func() bool { peer.Publish("new", "70", false); return w.d.Meters()[0].InUse })
 }
 
 func TestOtherSettingsAreAnotherCounter(t *testing.T) {
@@ -208,9 +212,8 @@ func TestOtherSettingsAreAnotherCounter(t *testing.T) {
 		w.every(1, func(minute int) string {
 			return fmt.Sprintf(`m {"in": 3, "out": %.3f, "w": 1200}`, 800+0.01*float64(minute))
 		})
-		if a := w.balance("a"); max(a.ImportWh-wantWh, wantWh-a.ImportWh) > 1 || len(w.accounts().Notes) != 1 {
-			t.Errorf("%s gives %+v", other, w.accounts())
-		}
+		wantNear(t, other+": import", w.balance("a").ImportWh, wantWh, 1)
+		wantEqual(t, other+": notes", len(w.accounts().Notes), 1)
 	}
 }
 
@@ -234,7 +237,6 @@ func TestAShellysCountersNeedNotComeTogetherAndAGapIsNotNetted(t *testing.T) {
 		}
 		return fmt.Sprintf(`m/events/rpc {"params": {"emdata:0": {"total_act": %d}}}`, 7000+20*minute)
 	})
-	if a := w.balance("a"); a.ImportWh != 1500 || a.ExportWh != 600 {
-		t.Errorf("got %+v", a)
-	}
+	wantEqual(t, "import", w.balance("a").ImportWh, 1500)
+	wantEqual(t, "export", w.balance("a").ExportWh, 600)
 }

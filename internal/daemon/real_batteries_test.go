@@ -236,6 +236,10 @@ func TestInObserveModeNothingIsWrittenAndTheAccountsAreKept(t *testing.T) {
 	before := writes()
 	s.start()
 	s.order(Order{Mode: Discharge, PowerKW: 1, For: hour})
+	roof := telemetry.SolarMeter("roof")
+	s.tickUntilPolled(roof, hasFreshPower)
+	s.runUntil(29 * minute)
+	s.tickUntilPolled(roof, hasFreshPower)
 	s.runUntil(31 * minute)
 	s.wantState(telemetry.Observing)
 	if limitW := s.d.Status().Curtailment.LimitW; limitW == nil || math.Abs(*limitW-10_000) > 100 {

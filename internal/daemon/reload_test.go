@@ -4,11 +4,10 @@ import (
 	"strings"
 	"testing"
 
-	"essd/internal/site"
-
 	"essd/hil"
 	"essd/internal/config"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 )
 
 func (w *world) reload(changes ...string) error {
@@ -35,8 +34,10 @@ func TestAReloadChangesHouseholdsAndTariffsAndABadOneNothing(t *testing.T) {
 	w.runUntil(61 * minute)
 	// b is billed up to its last reading, and c from its first. The new price begins with the open slot.
 	s := w.accounts()
-	if b, c := s.Balances[1], s.Balances[2]; b.ImportWh != 800 || b.Bill != 180_000+200_000 || c.ImportWh != 190 || s.Balances[0].Bill != 540_000+1_800_000 {
-		t.Errorf("%+v", s.Balances)
-	}
+	b, c := s.Balances[1], s.Balances[2]
+	wantEqual(t, "b's import", b.ImportWh, 800)
+	wantEqual(t, "b's bill", b.Bill, 180_000+200_000)
+	wantEqual(t, "c's import", c.ImportWh, 190)
+	wantEqual(t, "a's bill", s.Balances[0].Bill, 540_000+1_800_000)
 	testbed.Join(t, w.address).Await("essd/s/household/c/credit", "01:00:00Z")
 }

@@ -34,12 +34,14 @@ func TestHouseholdsRentVirtualBatteriesAndTheRealOneCarriesTheNet(t *testing.T) 
 	w.runUntil(24*hour + w.tick)
 	w.wantPower(-1200, "b has more room from midnight")
 
-	a, b, operator := w.balance("a"), w.balance("b"), w.balance(ledger.OperatorAccount)
-	// a has lost 390 of the 4000 Wh that it stored.
-	if a.Rent != 2_400_000 || b.Rent != 2_500_000 || operator.Rent != -4_900_000 || a.ImportWh-24*3600 < 389 || a.ImportWh-24*3600 > 391 ||
-		a.Alone != 24*3600*300 || operator.ImportWh+operator.ExportWh > 300 {
-		t.Errorf("%+v\n%+v\n%+v", a, b, operator)
-	}
+	a, b := w.balance("a"), w.balance("b")
+	operator := w.balance(ledger.OperatorAccount)
+	wantEqual(t, "a's rent", a.Rent, 2_400_000)
+	wantEqual(t, "b's rent", b.Rent, 2_500_000)
+	wantEqual(t, "the operator's rent", operator.Rent, -4_900_000)
+	wantNear(t, "what a has lost of the 4000 Wh that it stored", a.ImportWh-24*3600, 390, 1)
+	wantEqual(t, "a's cost alone", a.Alone, 24*3600*300)
+	wantAtMost(t, "the operator's energy", operator.ImportWh+operator.ExportWh, 300)
 
 	w.stop()
 	w.runUntil(30 * hour)

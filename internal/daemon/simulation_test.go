@@ -19,6 +19,7 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"essd/hil"
+	"essd/internal/daemon/clock"
 	"essd/internal/sim/testbed"
 	"essd/telemetry"
 )
@@ -182,7 +183,7 @@ func (s *simulation) jumpClock(from, until time.Duration) {
 		jump = 5 * hour // at a start, that cannot be told from a long stop
 	}
 	s.clockError.Store(int64(jump))
-	reach := shortDoubt + simulatedTick
+	reach := clock.UsualStepWait + simulatedTick
 	if jump.Abs() < day { // essd will follow it
 		reach += jump.Abs()
 	}
@@ -233,6 +234,7 @@ func (s *simulation) crashesSoon() bool {
 }
 
 func TestTheWholeSystemUnderRandomTrouble(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	var mu sync.Mutex
 	counts := map[string]int{}
@@ -258,9 +260,12 @@ func TestTheWholeSystemUnderRandomTrouble(t *testing.T) {
 				t.Error(fault)
 			}
 			s.accounts()
-			if s.happened.chargeWh == 0 || len(s.happened.published) == 0 || priced == 0 {
-				t.Error("nothing happened that could have gone wrong")
+			// Otherwise nothing has happened that could have gone wrong.
+			if s.happened.chargeWh == 0 {
+				t.Error("the batteries have never charged")
 			}
+			wantAtLeast(t, "published credits", len(s.happened.published), 1)
+			wantAtLeast(t, "priced slots", priced, 1)
 			s.counts["published credits"] = len(s.happened.published)
 			mu.Lock()
 			defer mu.Unlock()
@@ -272,6 +277,7 @@ func TestTheWholeSystemUnderRandomTrouble(t *testing.T) {
 }
 
 func TestASeedReplaysExactlyAndTheAuditorFindsWhatIsWrong(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	first, again := newSimulation(t, fullPlantSeed, 1), newSimulation(t, fullPlantSeed, 1)
 	first.run()

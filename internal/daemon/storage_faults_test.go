@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 
@@ -31,14 +30,18 @@ func TestADamagedLedgerIsSetAsideAndARestoreRecoversEveryWh(t *testing.T) {
 		sound, err := os.ReadFile(w.site.LedgerPath())
 		testbed.Must(t, errors.Join(err, os.WriteFile(w.site.LedgerPath(), damage(sound), 0o600)))
 		for _, want := range []error{ledger.ErrDamaged, ledger.ErrMissing} { // systemd starts it again
-			if err := w.tryStart(); !errors.Is(err, want) || !strings.Contains(err.Error(), "essd ledger restore") {
-				t.Fatalf("%s: got %v", name, err)
+			err := w.tryStart()
+			if !errors.Is(err, want) {
+				t.Fatalf("%s: got %v, want %v", name, err, want)
 			}
+			wantError(t, name, err, "essd ledger restore")
 		}
 		aside, _ := filepath.Glob(w.site.LedgerPath() + ".damaged-*")
 		backups, err := w.site.Backups.List()
-		if err != nil || len(aside) != 1 || len(backups) != 1 {
-			t.Fatalf("%s: %v, with %v set aside and the backups %v", name, err, aside, backups)
+		testbed.Must(t, err)
+		wantEqual(t, name+": files set aside", len(aside), 1)
+		if len(backups) != 1 {
+			t.Fatalf("%s: got the backups %v, want one", name, backups)
 		}
 		_, err = ledger.Restore(w.site.LedgerPath(), backups[0].Path, w.now())
 		testbed.Must(t, err)
@@ -52,9 +55,8 @@ func TestADamagedLedgerIsSetAsideAndARestoreRecoversEveryWh(t *testing.T) {
 func TestAStartWaitsForAReaderButNotForASecondDaemon(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{})
-	if _, err := Open(w.site, Options{Now: w.now}); err == nil || !strings.Contains(err.Error(), "another essd") {
-		t.Errorf("got %v", err)
-	}
+	_, err := Open(w.site, Options{Now: w.now})
+	wantError(t, "a second daemon", err, "another essd")
 	w.stop()
 	reader, _, _, err := ledger.Open(w.site.LedgerPath(), ledger.Rules{})
 	testbed.Must(t, err)
@@ -71,7 +73,8 @@ func TestOnAFullDiskControlGoesOnAndTheAccountsCatchUp(t *testing.T) {
 	w.runUntil(2 * hour)
 	w.wantPower(2400, "on a full disk")
 	peer.Await("essd/s/alarms", "no space left")
-	if peer.Await("essd/s/household/a/credit", "00:15:00Z"); w.accounts().Slots != 1 {
+	peer.Await("essd/s/household/a/credit", "00:15:00Z")
+	if w.accounts().Slots != 1 {
 		t.Errorf("%+v", w.accounts())
 	}
 	w.diskFull.Store(false)
@@ -94,9 +97,11 @@ func TestBackupsKeepTheirScheduleAcrossRestartsAndOldSlotsAreCompacted(t *testin
 	backups, err := w.site.Backups.List()
 	testbed.Must(t, err)
 	w.stop()
-	if first := readJournal(t, w.site.LedgerPath())[0]; len(backups) != 3 || backups[0].Time.Sub(backups[1].Time) != day || first.kind != totalEntry {
-		t.Errorf("the backups are %v, and the first entry is %+v", backups, first)
+	if len(backups) != 3 {
+		t.Fatalf("got the backups %v, want three", backups)
 	}
+	wantEqual(t, "the time between the last two backups", backups[0].Time.Sub(backups[1].Time), day)
+	wantEqual(t, "the kind of the first entry", readJournal(t, w.site.LedgerPath())[0].kind, totalEntry)
 	w.wantUsualEnergy(71*day + 5*hour + 30*minute)
 }
 
@@ -110,8 +115,11 @@ func TestTheDaemonGoesOnFromALedgerOfEveryFormat(t *testing.T) {
 		w.elapsed.Store(int64(before.Until.Sub(epoch)))
 		w.start()
 		w.runUntil(before.Until.Sub(epoch) + hour + minute)
-		if after := w.accounts(); after.Slots != before.Slots+4 || !after.From.Equal(before.From) || name == "format-2" && math.IsNaN(w.d.control.Memory().Loads[""].NetKW[56*96-20]) {
-			t.Errorf("%s goes from %+v to %+v", name, before, after)
+		after := w.accounts()
+		wantEqual(t, name+": slots", after.Slots, before.Slots+4)
+		wantEqual(t, name+": the start", after.From.UTC(), before.From.UTC())
+		if name == "format-2" && math.IsNaN(w.d.control.Memory().Loads[""].NetKW[56*96-20]) {
+			t.Errorf("%s: the stored load is unknown, want it kept", name)
 		}
 	}
 }
@@ -140,7 +148,8 @@ func TestDamageDeepInALongLedgerRaisesAnAlarmWhileControlGoesOn(t *testing.T) {
 	testbed.Must(t, os.WriteFile(w.site.LedgerPath(), sound, 0o600))
 	testbed.Must(t, os.Remove(w.site.LedgerPath()+".mark"))
 	w.start()
-	if w.d.auditing.Wait(); len(w.d.alarms.list()) > 0 {
-		t.Errorf("a sound ledger raises %v", w.d.alarms.list())
+	w.d.auditing.Wait()
+	if len(w.d.alarms.All()) > 0 {
+		t.Errorf("a sound ledger raises %v", w.d.alarms.All())
 	}
 }

@@ -1,116 +1,194 @@
 package daemon
 
 import (
-	"math"
 	"slices"
 	"time"
 
 	"essd/controller"
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/settlement"
-	"essd/telemetry"
+	"essd/internal/daemon/view"
 )
 
-// Tick runs the control loop once: read, snapshot, decide, write, publish.
+// Tick runs the control loop once, and returns its decision. It waits for no broker, disk, feed or
+// browser, and for a device no longer than [Options.DeviceTimeout] a call.
 func (d *Daemon) Tick() controller.Decision {
-	began := time.Now()
-	if s := d.clock.check(); s != nil {
-		d.setClock(*s)
-	}
-	samples := d.readBatteries()
-	heldBackW := d.solar.Read()
-	d.poller.poll(d.Now().Truncate(d.cfg.Tick))
-	now := d.Now()
-	status := &Status{Time: now.UTC()}
-	d.inputs.addOrders(status)
-	snapshot := d.snapshot(now, samples, heldBackW, status)
-	decision, priceEstimated := d.decide(snapshot, d.powerCut(samples)), !d.Tariffs.Known(snapshot.SlotStart)
-
-	d.commandBatteries(decision, status, priceEstimated)
-	d.curtail(snapshot, decision, samples, status)
-	d.publishGrants(snapshot, decision)
-	d.callAgents(snapshot, decision)
-	d.publishVirtual(now)
-	d.record(snapshot, samples)
-	// One tick of patience lets readings from just after a slot's end mark its boundary.
-	d.books.SettleUntil(now.Add(-d.cfg.Tick), d.inputs.wantsSaving(now))
-	d.report(status, snapshot, decision)
-	d.publishStates(status, snapshot)
-	d.show(&Live{Status: status, Seen: snapshot, Decision: decision, PriceEstimated: priceEstimated}, began)
-	return decision
+	t := &tick{began: time.Now()}
+	d.read(t)
+	d.snapshot(t)
+	d.decide(t)
+	d.limit(t)
+	d.write(t)
+	d.settle(t)
+	d.publish(t)
+	return t.decision
 }
 
-// decide keeps a time that is not known away from the controller, which would price and learn by
-// it, and likewise the load of a power cut.
-func (d *Daemon) decide(s controller.Snapshot, powerCut bool) controller.Decision {
-	clockKnown, _ := d.clock.state()
-	switch {
-	case powerCut:
-		return releaseAll(s, "power cut: the site runs as an island")
-	case !clockKnown:
-		return releaseAll(s, "the clock is not set")
+// tick is what the steps of one [Daemon.Tick] hand on to each other, in the order in which they fill it in.
+type tick struct {
+	// began is by the machine's own clock.
+	began       time.Time
+	clockWasSet bool
+	samples     []battery.Sample
+	// heldBackW is the solar power that curtailment is thought to hold back.
+	heldBackW float64
+
+	snapshot       controller.Snapshot
+	status         *view.Status
+	priceEstimated bool
+
+	decision controller.Decision
+	// suspended means that the controller was not asked, and that all batteries are released.
+	suspended bool
+}
+
+// previousTick is what a tick keeps for the next.
+type previousTick struct {
+	// at is zero before the first tick, and after a step of the clock.
+	at time.Time
+	// netKW is the load of all households, and known only if each one's was.
+	netKW controller.Measurement
+}
+
+// read checks the clock, and reads the devices. The meters on MQTT have reported by themselves.
+func (d *Daemon) read(t *tick) {
+	t.clockWasSet = d.checkClock()
+	t.samples = d.readBatteries()
+	t.heldBackW = d.inverters.Read()
+	d.poller.Poll(d.clock.Now().Truncate(d.cfg.Tick))
+}
+
+// snapshot freezes all that the decision rests on.
+func (d *Daemon) snapshot(t *tick) {
+	now := d.clock.Now()
+	orders := d.orders.InForce(now)
+	t.snapshot = controller.Snapshot{Time: now, SlotStart: now.Truncate(d.cfg.Slot), HeldBackKW: t.heldBackW / 1e3}
+	for _, sample := range t.samples {
+		t.snapshot.Batteries = append(t.snapshot.Batteries, sample.State)
 	}
-	decision := d.control.Decide(s)
+	d.feeds.AddTo(&t.snapshot)
+	d.meters.AddTo(&t.snapshot, t.samples, d.previous.at)
+	d.members.AddTo(&t.snapshot)
+	orders.AddTo(&t.snapshot)
+
+	t.priceEstimated = !d.feeds.HasRealPrices(t.snapshot.SlotStart)
+	t.status = view.NewStatus(d.cfg, t.snapshot, orders)
+}
+
+// decide asks the controller. It keeps a time that is not known away from the controller, which
+// would price and learn by it, and likewise the load of a power cut.
+func (d *Daemon) decide(t *tick) {
+	switch {
+	case d.powerCut(t.samples):
+		t.suspend("power cut: the site runs as an island")
+	case !d.clock.IsSet():
+		t.suspend("the clock is not set")
+	default:
+		t.decision = d.control.Decide(t.snapshot)
+	}
+}
+
+func (t *tick) suspend(reason string) {
+	release := controller.Command{Release: true, Reason: reason}
+	commands := slices.Repeat([]controller.Command{release}, len(t.samples))
+	t.decision = controller.Decision{Commands: commands, Reason: reason}
+	t.suspended = true
+}
+
+// limit narrows the decision by what only the daemon knows. The limits of the grid and of the
+// batteries are the controller's, and are in the decision already.
+func (d *Daemon) limit(t *tick) {
+	if t.suspended {
+		return
+	}
 	if d.cfg.Individual == nil { // batteries on different tariffs may trade
-		decision.Commands = battery.RestBeforeReversing(d.batteries, decision.Commands)
+		t.decision.Commands = battery.RestBeforeReversing(d.batteries, t.decision.Commands)
 	}
 	if d.cfg.Observe { // so no household sheds load for a battery that does not follow the decision
-		decision.Grants, decision.Calls = nil, nil
+		t.decision.Grants = nil
+		t.decision.Calls = nil
 	}
-	return decision
 }
 
-func releaseAll(s controller.Snapshot, reason string) controller.Decision {
-	release := controller.Command{Release: true, Reason: reason}
-	return controller.Decision{Commands: slices.Repeat([]controller.Command{release}, len(s.Batteries)), Reason: reason}
+// write carries the decision out: on the batteries, then on the solar inverters, then at the households.
+func (d *Daemon) write(t *tick) {
+	d.commandBatteries(t)
+	d.limitInverters(t)
+	d.sendGrants(t)
+	d.callAgents(t)
+	d.sendVirtualBatteries(t)
 }
 
-// setClock carries everything that has a time over a step of the clock.
-func (d *Daemon) setClock(s step) {
-	d.inputs.retime(s, d.Now())
+// settle records what has happened since the previous tick, and asks the keeper to book the slots
+// that have ended. It does not wait for that.
+func (d *Daemon) settle(t *tick) {
+	now := t.snapshot.Time
+	var held time.Duration
+	if !d.previous.at.IsZero() && d.previous.netKW.Known {
+		held = min(max(now.Sub(d.previous.at), 0), d.cfg.StaleAfter)
+	}
+	d.counts.RecordTick(settlement.Tick{Since: d.previous.at, NetKW: d.previous.netKW.Value, Held: held, Batteries: t.samples})
+	d.remember(t)
+	d.previous = previousTick{at: now, netKW: totalLoad(t.snapshot.Households)}
+
+	urgent := d.saver.Due(now)
+	// Waiting one tick lets readings from just after a slot's end mark its boundary.
+	d.keeper.SettleUntil(now.Add(-d.cfg.Tick), urgent)
+}
+
+// publish tells the log, the broker, Home Assistant and the page of the tick.
+func (d *Daemon) publish(t *tick) {
+	t.status.BrokerUp = d.client.Listening()
+	t.status.BadMessages = d.client.BadMessages()
+	t.status.SettledUntil = d.members.SettledUntil()
+	d.updateAlarms(t)
+	d.publishAlarms(t)
+	d.homeAssistant.PublishStates(d.client, d.cfg, d.clock.Uptime(), t.status, t.snapshot)
+
+	live := &view.Live{Status: t.status, Config: d.cfg, Seen: t.snapshot, Decision: t.decision, PriceEstimated: t.priceEstimated}
+	d.view.Show(live, t.began, t.clockWasSet)
+	live.LogDecision(d.log)
+}
+
+// checkClock says whether the clock has made a step. If so, it has carried everything that has a time over that step.
+func (d *Daemon) checkClock() bool {
+	step, stepped := d.clock.Check()
+	if !stepped {
+		return false
+	}
+	d.saver.Retime(step)
 	d.client.Resubscribe()
-	d.last.at, d.clockWasSet = time.Time{}, true
+	d.previous.at = time.Time{}
 	for _, b := range d.batteries {
 		b.ClockWasSet()
 	}
-	d.Log.Warn().Str("by", s.by.Round(time.Second).String()).Msg("the clock was set")
+	d.log.Warn().Stringer("by", step).Msg("the clock was set")
+	return true
 }
 
-// publishGrants answers every household that has a demand. Without a decision it gets what it prefers.
-func (d *Daemon) publishGrants(s controller.Snapshot, decision controller.Decision) {
-	for i, h := range s.Households {
-		if h.Demand == nil {
-			continue
+// remember copies what a restart should go on from: the stored energy in each tick, and what has been learnt once a slot.
+func (d *Daemon) remember(t *tick) {
+	for i, sample := range t.samples {
+		if sample.StoredKWh.Known {
+			d.memory.SetStoredKWh(d.cfg.Batteries[i].ID, sample.StoredKWh.Value)
 		}
-		demandKW := h.Demand.PreferredKW
-		if decision.Grants != nil {
-			demandKW = decision.Grants[i].DemandKW
-		}
-		d.client.PublishGrant(d.cfg.Households[i].ID, telemetry.Grant{DemandW: watts(demandKW), Until: s.SlotStart.Add(d.cfg.Slot).UTC()})
 	}
+	sameSlot := d.previous.at.Truncate(d.cfg.Slot).Equal(t.snapshot.SlotStart)
+	if sameSlot {
+		return
+	}
+	supervisors := map[string]battery.Memory{}
+	for _, b := range d.batteries {
+		supervisors[b.Battery.ID] = b.Memory()
+	}
+	d.memory.SetAtSlotStart(d.control.Memory(), supervisors)
 }
 
-// record notes what happened since the last tick, for the settlement of that tick's slot.
-func (d *Daemon) record(s controller.Snapshot, samples []battery.Sample) {
-	var held time.Duration
-	if !d.last.at.IsZero() && d.last.netKW.Known {
-		held = min(max(s.Time.Sub(d.last.at), 0), d.cfg.StaleAfter)
+func totalLoad(households []controller.HouseholdState) controller.Measurement {
+	total := controller.Known(0)
+	for _, h := range households {
+		total.Value += h.NetKW.Value
+		total.Known = total.Known && h.NetKW.Known
 	}
-	d.inputs.counts.RecordTick(settlement.Tick{Since: d.last.at, NetKW: d.last.netKW.Value, Held: held, Batteries: samples})
-	d.inputs.rememberStored(samples)
-	if !d.last.at.Truncate(d.cfg.Slot).Equal(s.SlotStart) {
-		supervisors := map[string]battery.Memory{}
-		for _, b := range d.batteries {
-			supervisors[b.Battery.ID] = b.Memory()
-		}
-		d.inputs.rememberLearnt(d.control.Memory(), supervisors)
-	}
-
-	d.last.at, d.last.netKW = s.Time, controller.Known(0)
-	for _, h := range s.Households {
-		d.last.netKW.Value += h.NetKW.Value
-		d.last.netKW.Known = d.last.netKW.Known && h.NetKW.Known
-	}
+	return total
 }
-
-func watts(kw float64) int64 { return int64(math.Round(kw * 1e3)) }

@@ -37,25 +37,29 @@ func TestAMissingPriceIsEstimatedMarkedAndCorrectedAlsoWhenTheIntervalChanges(t 
 	w.start()
 	w.runUntil(5*hour + minute)
 	w.wantAlarm("prices", "estimates serve")
-	if s, setpoint := w.accounts(), w.d.Status().Batteries[0].Setpoint; s.Cost != 2_800_000 || s.EstimatedPriceSlots != 4 || !setpoint.PriceEstimated || setpoint.Released {
-		t.Errorf("%+v, %+v", s, setpoint)
-	}
+	setpoint := w.d.Status().Batteries[0].Setpoint
+	wantEqual(t, "the estimated cost", w.accounts().Cost, 2_800_000)
+	wantEqual(t, "slots with an estimated price", w.accounts().EstimatedPriceSlots, 4)
+	wantEqual(t, "the setpoint's price is estimated", setpoint.PriceEstimated, true)
+	wantEqual(t, "released", setpoint.Released, false)
 	w.crash()
 	pricesFile(t, path, 15*minute, 1, 2, 3, -4, 5, 6, 7, 8)
 	w.start()
 	w.runUntil(5*hour + 16*minute)
-	if w.wantAlarm("prices", ""); w.accounts().Cost != 2e6+7e6 || w.accounts().EstimatedPriceSlots != 0 {
-		t.Errorf("%+v", w.accounts())
-	}
+	w.wantAlarm("prices", "")
+	wantEqual(t, "the corrected cost", w.accounts().Cost, 2e6+7e6)
+	wantEqual(t, "slots with an estimated price", w.accounts().EstimatedPriceSlots, 0)
 }
 
 func TestAtNegativePricesItIsPaidToChargeAndPaysToExport(t *testing.T) {
 	t.Parallel()
 	w := started(t, setting{policy: "lookahead", tariff: "export_price: -0.3, file: " + pricesFile(t, filepath.Join(t.TempDir(), "p.csv"), hour, -0.2, 0.3, 0.3, 0.3)})
 	w.runUntil(61 * minute)
-	if s := w.accounts(); s.ChargeWh != 20_000 || s.DischargeWh != 0 || s.Cost != -4_480_000 || s.Balances[1].Alone != 360_000 {
-		t.Errorf("%+v", s)
-	}
+	s := w.accounts()
+	wantEqual(t, "the charge", s.ChargeWh, 20_000)
+	wantEqual(t, "the discharge", s.DischargeWh, 0)
+	wantEqual(t, "the cost", s.Cost, -4_480_000)
+	wantEqual(t, "b's cost alone", s.Balances[1].Alone, 360_000)
 }
 
 func TestADayOf23Or25HoursHasEachSlotOnce(t *testing.T) {
@@ -70,9 +74,9 @@ func TestADayOf23Or25HoursHasEachSlotOnce(t *testing.T) {
 		w.stop()
 		journal := readJournal(t, w.site.LedgerPath())
 		last := journal[len(journal)-1]
-		if s := w.wantUsualEnergy(length); s.Slots != int(4*length.Hours()) || last.kind != closeEntry || last.seconds != int64(length.Seconds()) {
-			t.Errorf("%d slots, and the last entry is %+v", s.Slots, last)
-		}
+		wantEqual(t, date+": slots", w.wantUsualEnergy(length).Slots, int(4*length.Hours()))
+		wantEqual(t, date+": the kind of the last entry", last.kind, closeEntry)
+		wantEqual(t, date+": the period's seconds", last.seconds, int64(length.Seconds()))
 	}
 }
 
@@ -86,15 +90,16 @@ func TestBootingIn1970SettlesNothingAndLosesNothing(t *testing.T) {
 		w.clockError.Store(int64(clockError))
 		w.start()
 		w.runUntil(11*hour + 8*minute)
-		if w.wantAlarm("clock", "cannot be right"); w.battery.State().Controlled || w.accounts().Slots != 4 {
-			t.Errorf("%s: %+v, %+v", name, w.battery.State(), w.accounts())
-		}
+		w.wantAlarm("clock", "cannot be right")
+		wantEqual(t, name+": controlled", w.battery.State().Controlled, false)
+		wantEqual(t, name+": slots while the clock is wrong", w.accounts().Slots, 4)
 		w.clockError.Store(0)
 		w.runUntil(12*hour + minute)
 		w.wantPower(2400, name)
-		if s := w.wantUsualEnergy(12 * hour); s.Slots != 48 || len(w.d.control.Memory().Loads[""].NetKW) == 0 || s.Balances[0].FromNeighboursWh < 14_300 {
-			t.Errorf("%s: %+v", name, s)
-		}
+		s := w.wantUsualEnergy(12 * hour)
+		wantEqual(t, name+": slots", s.Slots, 48)
+		wantAtLeast(t, name+": remembered loads", len(w.d.control.Memory().Loads[""].NetKW), 1)
+		wantAtLeast(t, name+": a's energy from neighbours", s.Balances[0].FromNeighboursWh, 14_300)
 	}
 }
 
@@ -131,6 +136,7 @@ func TestANewSiteThatBootsIn1970BeginsItsAccountsWhenTheClockIsSet(t *testing.T)
 }
 
 func TestAJumpOfTheClockSettlesNoSlotTwiceAndLosesNothing(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	for _, c := range []struct{ by, lasts time.Duration }{
 		{3 * hour, 5 * minute}, {-3 * hour, 5 * minute}, {200 * day, 2 * hour}, {-55 * 365 * day, 2 * hour}, // never believed

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/site"
+	"github.com/rs/zerolog"
 
 	"essd/hil"
 	"essd/internal/config"
@@ -21,8 +21,16 @@ import (
 	"essd/internal/daemon/settlement"
 	"essd/internal/feeds/tariff"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 	"essd/ledger"
 	"essd/telemetry"
+)
+
+const (
+	second = time.Second
+	minute = time.Minute
+	hour   = time.Hour
+	day    = 24 * time.Hour
 )
 
 var epoch = time.Date(2025, 1, 30, 0, 0, 0, 0, time.UTC)
@@ -44,6 +52,11 @@ type setting struct {
 	stamped, behindAsMeter bool
 	// mosquitto takes the place of the embedded broker, and cannot be stopped.
 	mosquitto bool
+	// embedded has the daemon run its own broker. The test then publishes all readings itself.
+	embedded bool
+	// stateDir is the name of the state directory.
+	stateDir string
+	log      zerolog.Logger
 	// hardware takes the place of the usual battery. It serves its devices, may give the world's
 	// meters their gauges, and returns the items of the configuration's batteries.
 	hardware func(*world) (batteries string)
@@ -82,7 +95,8 @@ func during(kind hil.FaultKind, from, until time.Duration, value float64) hil.Fa
 
 func newWorld(t *testing.T, s setting) *world {
 	t.Helper()
-	s.tick, s.slot = cmp.Or(s.tick, time.Minute), cmp.Or(s.slot, 15*time.Minute)
+	s.tick = cmp.Or(s.tick, time.Minute)
+	s.slot = cmp.Or(s.slot, 15*time.Minute)
 	if s.homes == nil {
 		s.homes = []hil.Household{steady("a", 3600), steady("b", -1200)}
 	}
@@ -98,37 +112,56 @@ func newWorld(t *testing.T, s setting) *world {
 	for i, m := range w.others {
 		w.others[i].Topic = telemetry.ReadingTopic("s", m.ID)
 	}
+	mqtt := fmt.Sprintf(`broker: "tcp://%s"`, w.address)
+	if s.embedded {
+		mqtt = fmt.Sprintf("listen: %q", w.address)
+	}
 	w.yaml = fmt.Sprintf(`
 site: {id: s, timezone: Europe/Berlin, slot: %s}
 state_dir: %s
-mqtt: {broker: "tcp://%s"}
+mqtt: {%s}
 controller: {policy: %s, tick: %s}
 tariff: {%s}
 batteries: [%s]
 households: [%s]
-%s`, s.slot, filepath.Join(t.TempDir(), "state"), w.address, cmp.Or(s.policy, "self-consumption"), s.tick,
+%s`, s.slot, filepath.Join(t.TempDir(), cmp.Or(s.stateDir, "state")), mqtt, cmp.Or(s.policy, "self-consumption"), s.tick,
 		cmp.Or(s.tariff, "import_price: 0.3, export_price: 0.1"), batteries, strings.Join(homes, ", "), w.extra)
 	var err error
 	w.site, err = config.Parse("site.yaml", []byte(w.yaml), config.ForRun)
 	testbed.Must(t, err)
-	if s.mosquitto {
-		testbed.Mosquitto(t, w.address, "allow_anonymous true", "set_tcp_nodelay true")
+	if !s.embedded {
+		w.connectMeters()
+	}
+	t.Cleanup(w.close)
+	return w
+}
+
+// connectMeters starts a broker beside the daemon, and the simulated meters that report to it.
+func (w *world) connectMeters() {
+	w.Helper()
+	if w.mosquitto {
+		testbed.Mosquitto(w, w.address, "allow_anonymous true", "set_tcp_nodelay true")
 	} else {
 		w.startBroker()
 	}
-	w.meters, err = hil.DialMeters("tcp://"+w.address, "s", slices.DeleteFunc(slices.Concat(w.homes, w.others), hasNoLoad), nil)
-	testbed.Must(t, err)
-	w.meters.Lag, w.meters.Stamped = s.lag, s.stamped
-	t.Cleanup(func() {
-		if w.d != nil {
-			w.stop()
-		}
+	reporting := slices.DeleteFunc(slices.Concat(w.homes, w.others), hasNoLoad)
+	var err error
+	w.meters, err = hil.DialMeters("tcp://"+w.address, "s", reporting, nil)
+	testbed.Must(w, err)
+	w.meters.Lag = w.lag
+	w.meters.Stamped = w.stamped
+}
+
+func (w *world) close() {
+	if w.d != nil {
+		w.stop()
+	}
+	if w.meters != nil {
 		w.meters.Close()
-		if w.broker != nil {
-			testbed.Must(t, w.broker.Close())
-		}
-	})
-	return w
+	}
+	if w.broker != nil {
+		testbed.Must(w, w.broker.Close())
+	}
 }
 
 func hasNoLoad(h hil.Household) bool { return h.NetW == nil && h.Gauge == nil }
@@ -194,7 +227,7 @@ func (w *world) tryStart() error {
 	tariffs, sources, err := tariff.Open(w.site, tariff.Sources{})
 	testbed.Must(w, err)
 	w.d, err = Open(w.site, Options{
-		Tariffs: tariffs, Sources: sources, DeviceTimeout: time.Minute, NotBefore: epoch.AddDate(-1, 0, 0),
+		Tariffs: tariffs, Sources: sources, Log: w.log, DeviceTimeout: time.Minute, NotBefore: epoch.AddDate(-1, 0, 0),
 		Now:    func() time.Time { return w.now().Add(time.Duration(w.clockError.Load())) },
 		Uptime: func() time.Duration { return time.Duration(w.elapsed.Load() - w.bootedAt.Load()) },
 		sleep:  func(d time.Duration) { w.elapsed.Add(int64(d)) },
@@ -237,7 +270,11 @@ func (b faultyBook) Revise(history ledger.History, corrections []ledger.Correcti
 func (w *world) start() {
 	w.Helper()
 	testbed.Must(w, w.tryStart())
-	if w.sent = 0; w.broker != nil || w.mosquitto {
+	w.sent = 0
+	if w.embedded {
+		w.peer = nil // its broker has gone with the last daemon
+	}
+	if w.broker != nil || w.mosquitto || w.embedded {
 		<-w.d.Subscribed()
 	}
 }
@@ -252,14 +289,15 @@ func (w *world) stop() {
 // crash ends the daemon without a release, and without a last write.
 func (w *world) crash() {
 	w.Helper()
-	defer w.diskFull.Store(w.diskFull.Swap(true))
-	if err := w.d.undo(); !errors.Is(err, syscall.ENOSPC) {
+	wasFull := w.diskFull.Swap(true)
+	defer w.diskFull.Store(wasFull)
+	if err := w.d.runClosers(); !errors.Is(err, syscall.ENOSPC) {
 		w.Fatalf("the crash gives %v", err)
 	}
 	for _, b := range w.d.batteries {
 		testbed.Must(w, b.Device.Close())
 	}
-	for _, inverter := range w.d.solar.Inverters {
+	for _, inverter := range w.d.inverters.Inverters {
 		testbed.Must(w, inverter.Device.Close())
 	}
 	w.d = nil
@@ -292,11 +330,14 @@ func (w *world) step() {
 // reportAndTick is the part of a step in which no time passes.
 func (w *world) reportAndTick() {
 	w.Helper()
-	published, _ := w.meters.Report(w.now())
+	var published int
+	if w.meters != nil {
+		published, _ = w.meters.Report(w.now())
+	}
 	if w.d != nil {
 		w.await(published)
 		w.d.Tick()
-		testbed.Must(w, w.d.books.Read(context.Background(), func(*ledger.Book, *ledger.Store) error { return nil }))
+		testbed.Must(w, w.d.keeper.Read(context.Background(), func(*ledger.Book, *ledger.Store) error { return nil }))
 	} else if published > 0 {
 		testbed.Must(w, w.meters.Flush()) // or they could reach a daemon that starts next
 	}
@@ -311,6 +352,18 @@ func (w *world) await(messages int) {
 		w.Fatalf("at %s: %v", w.now(), err)
 	}
 }
+
+// tickUntilPolled ticks, with no time passing, until the state of a Modbus meter shows that it has
+// been read. A tick does not wait for such a meter, so the injected clock could otherwise run away from it.
+func (w *world) tickUntilPolled(name string, wasRead func(MeterStatus) bool) {
+	w.Helper()
+	testbed.Eventually(w, name+" has been read", func() bool {
+		w.d.Tick()
+		return slices.ContainsFunc(w.d.Meters(), func(m MeterStatus) bool { return m.Name == name && wasRead(m) })
+	})
+}
+
+func hasFreshPower(m MeterStatus) bool { return m.AgeS != nil && *m.AgeS == 0 }
 
 // runUntil steps until a time after the epoch has had its tick.
 func (w *world) runUntil(elapsed time.Duration) {
@@ -360,7 +413,7 @@ func (w *world) wantPower(powerW float64, why string) {
 func (w *world) wantAlarm(subject, text string) {
 	w.Helper()
 	var got string
-	for _, a := range w.d.alarms.list() {
+	for _, a := range w.d.alarms.All() {
 		if a.Subject == subject {
 			got = a.Message
 		}
@@ -374,8 +427,7 @@ func (w *world) wantAlarm(subject, text string) {
 func (w *world) wantUsualEnergy(until time.Duration) ledger.Summary {
 	w.Helper()
 	s := w.accounts()
-	if a, b := s.Balances[0].ImportWh, s.Balances[1].ExportWh; float64(a) != 3600*until.Hours() || float64(b) != 1200*until.Hours() {
-		w.Errorf("after %s, %d Wh in and %d Wh out are booked, until %s", until, a, b, s.Until)
-	}
+	wantEqual(w, fmt.Sprint("a's import after ", until), float64(s.Balances[0].ImportWh), 3600*until.Hours())
+	wantEqual(w, fmt.Sprint("b's export after ", until), float64(s.Balances[1].ExportWh), 1200*until.Hours())
 	return s
 }

@@ -83,9 +83,9 @@ func (o Override) String() string {
 	return text
 }
 
-// ForController returns the override in the controller's terms, where charging is negative. It
+// forController returns the override in the controller's terms, where charging is negative. It
 // returns nil for a nil override.
-func (o *Override) ForController() *controller.Override {
+func (o *Override) forController() *controller.Override {
 	if o == nil {
 		return nil
 	}

@@ -12,6 +12,7 @@ import (
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/curtail"
 	"essd/internal/daemon/override"
+	"essd/internal/site"
 	"essd/telemetry"
 )
 
@@ -42,16 +43,25 @@ type Status struct {
 	Alarms       []telemetry.Alarm `json:"alarms"`
 }
 
-// SetLoads fills in the loads and the silent meters from a snapshot. householdID names the
-// snapshot's household at an index.
-func (s *Status) SetLoads(snapshot controller.Snapshot, householdID func(index int) string) {
-	s.Households = len(snapshot.Households)
-	s.SilentMeters = []string{}
+// NewStatus begins a tick's status from its snapshot and the orders in force. The later steps of the
+// tick fill in the batteries, curtailment, the broker, the accounts and the alarms.
+func NewStatus(cfg *site.Config, snapshot controller.Snapshot, orders override.State) *Status {
+	s := &Status{
+		Site:         cfg.SiteID,
+		Time:         snapshot.Time.UTC(),
+		Policy:       cfg.Policy,
+		Observing:    cfg.Observe,
+		Households:   len(snapshot.Households),
+		SilentMeters: []string{},
+		Override:     orders.Override,
+		ImportLimit:  orders.ImportLimit,
+		ExportLimit:  orders.ExportLimit,
+	}
 	var netKW float64
 	for i, h := range snapshot.Households {
 		netKW += h.NetKW.Value
 		if !h.NetKW.Known {
-			s.SilentMeters = append(s.SilentMeters, householdID(i))
+			s.SilentMeters = append(s.SilentMeters, cfg.Households[i].ID)
 		}
 	}
 	if len(s.SilentMeters) < s.Households {
@@ -62,6 +72,7 @@ func (s *Status) SetLoads(snapshot controller.Snapshot, householdID func(index i
 		s.SiteW = new(Watts(connection.NetKW.Value))
 		s.MetersDisagree = connection.Disputed
 	}
+	return s
 }
 
 // Watts rounds a power in kW to the whole watts in which essd publishes it.

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"essd/hil"
 	"essd/internal/daemon"
 	"essd/internal/daemon/admin"
@@ -36,7 +38,7 @@ func (s *benchSite) simulate(b *testing.B, from time.Time) *simulation {
 	var err error
 	sim.daemon, err = daemon.Open(s.Config, daemon.Options{Tariffs: tariffs, Now: sim.now, DeviceTimeout: time.Minute, History: s.taughtUntil(b, tariffs.Site(), from)})
 	testbed.Must(b, err)
-	page, err := web.Serve(sim.daemon, s.Config, sim.daemon.Log)
+	page, err := web.Serve(sim.daemon, s.Config, zerolog.Nop())
 	testbed.Must(b, err)
 	<-sim.daemon.Subscribed()
 	sim.meters, err = hil.DialMeters(s.broker, s.SiteID, s.homes, nil)

@@ -1,0 +1,88 @@
+package homeassistant
+
+import (
+	"fmt"
+	"math"
+
+	"essd/controller"
+	"essd/internal/daemon/battery"
+	"essd/internal/daemon/view"
+	"essd/ledger"
+	"essd/telemetry"
+)
+
+func siteState(status *view.Status, snapshot controller.Snapshot) telemetry.SiteState {
+	state := telemetry.SiteState{Alarms: len(status.Alarms)}
+	state.LoadW = wholeLoadW(status, snapshot.Connection != nil)
+	if state.LoadW != nil {
+		state.GridW = gridW(*state.LoadW, status.Batteries)
+	}
+	if price, known := snapshot.Tariff.At(snapshot.SlotStart); known {
+		state.ImportPrice = &price.Import
+		state.ExportPrice = &price.Export
+	}
+	return state
+}
+
+// wholeLoadW never takes a part of the site for the whole: it is nil unless all of the load is known.
+func wholeLoadW(status *view.Status, hasGridMeter bool) *int64 {
+	if status.MetersDisagree {
+		return nil
+	}
+	if !hasGridMeter && len(status.SilentMeters) == 0 {
+		return status.HouseholdsW
+	}
+	return status.SiteW
+}
+
+// gridW is nil unless the power of every battery is known.
+func gridW(loadW int64, batteries []battery.Status) *int64 {
+	for _, b := range batteries {
+		if b.PowerW == nil {
+			return nil
+		}
+		loadW -= int64(math.Round(*b.PowerW))
+	}
+	return &loadW
+}
+
+func batteryState(b battery.Status) telemetry.BatteryState {
+	state := telemetry.BatteryState{Reason: fmt.Sprintf("%.255s", b.Setpoint.Reason)} // the most that a state can hold
+	if b.SoC != nil {
+		state.SoCPercent = new(math.Round(*b.SoC*1e3) / 10)
+	}
+	if b.PowerW != nil {
+		state.PowerW = new(int64(math.Round(*b.PowerW)))
+	}
+	if b.Setpoint.State == telemetry.Controlled {
+		state.SetpointW = &b.Setpoint.PowerW
+	}
+	return state
+}
+
+func householdState(h controller.HouseholdState) telemetry.HouseholdState {
+	if !h.NetKW.Known {
+		return telemetry.HouseholdState{}
+	}
+	return telemetry.HouseholdState{NetW: new(view.Watts(h.NetKW.Value))}
+}
+
+func siteTotals(s ledger.Summary) telemetry.SiteTotals {
+	return telemetry.SiteTotals{
+		GridImportWh: int64(s.GridImportWh),
+		GridExportWh: int64(s.GridExportWh),
+		ChargeWh:     int64(s.ChargeWh),
+		DischargeWh:  int64(s.DischargeWh),
+	}
+}
+
+func householdTotals(b ledger.Balance) telemetry.HouseholdTotals {
+	return telemetry.HouseholdTotals{
+		ImportWh:         int64(b.ImportWh),
+		ExportWh:         int64(b.ExportWh),
+		FromBatteryWh:    int64(b.FromBatteryWh),
+		FromNeighboursWh: int64(b.FromNeighboursWh),
+		CreditWh:         int64(b.CreditWh),
+		Bill:             b.Bill.Units(),
+	}
+}

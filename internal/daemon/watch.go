@@ -1,0 +1,63 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"essd/internal/daemon/admin"
+	"essd/internal/daemon/resume"
+	"essd/internal/site"
+)
+
+// WatchMeters shows a site's meters every so often, until ctx ends or show fails. It asks the daemon
+// if one is running. Otherwise it listens by itself, and neither keeps accounts nor commands a battery.
+func WatchMeters(ctx context.Context, cfg *site.Config, every time.Duration, log zerolog.Logger, show func([]MeterStatus) error) error {
+	askDaemon := func() ([]MeterStatus, error) { return admin.Meters(context.WithoutCancel(ctx), cfg) }
+	_, err := askDaemon()
+	if errors.Is(err, admin.ErrNoDaemon) {
+		return watchWithoutDaemon(ctx, cfg, every, log, show)
+	}
+	if err != nil {
+		return err
+	}
+	return showEvery(ctx, every, askDaemon, show)
+}
+
+// watchWithoutDaemon opens only the part of a daemon that hears the meters.
+func watchWithoutDaemon(ctx context.Context, cfg *site.Config, every time.Duration, log zerolog.Logger, show func([]MeterStatus) error) (err error) {
+	d := newDaemon(cfg, Options{Now: time.Now, Log: log, DeviceTimeout: every})
+	defer func() { err = errors.Join(err, d.runClosers()) }()
+	d.makeOwners(resume.State{}, time.Time{})
+	if err := d.openMeters(); err != nil {
+		return err
+	}
+	if err := d.connect(asListener); err != nil {
+		return err
+	}
+	look := func() ([]MeterStatus, error) {
+		d.poller.Poll(d.clock.Now().Round(every))
+		return d.meters.Statuses(), nil
+	}
+	return showEvery(ctx, every, look, show)
+}
+
+func showEvery(ctx context.Context, every time.Duration, look func() ([]MeterStatus, error), show func([]MeterStatus) error) error {
+	ticks := time.Tick(every)
+	for ctx.Err() == nil {
+		statuses, err := look()
+		if err != nil {
+			return err
+		}
+		if err := show(statuses); err != nil {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+		case <-ticks:
+		}
+	}
+	return nil
+}
