@@ -57,7 +57,7 @@ type Options struct {
 }
 
 // Daemon is a running site. Tick, Run, Reload and Close must not overlap. The methods that show
-// or steer the site may be called at any time.
+// the site, or give it a command, may be called at any time.
 type Daemon struct {
 	options Options
 	log     zerolog.Logger

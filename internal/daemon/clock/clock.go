@@ -14,12 +14,11 @@ const (
 	// tolerance is the largest step of the system's clock that is followed at once.
 	tolerance = 5 * time.Second
 
-	// A larger step is accepted once it has lasted for a while: UsualStepWait if it is of the size
-	// that setting a clock makes, and unUsualStepWait otherwise. One beyond maxStep is never accepted.
+	// A larger step is accepted once it has lasted for a while: UsualStepWait if it is within the usual
+	// bounds, and unusualStepWait otherwise. One beyond maxStep is never accepted.
 	usualStepAhead  = 90 * day
 	usualStepBack   = day
-	UsualStepWait   = 10 * time.Minute
-	unUsualStepWait = day
+	unusualStepWait = day
 	maxStep         = 5 * 366 * day
 
 	// A gateway with no clock of its own boots at about the time at which it stopped. So a boot
@@ -27,6 +26,9 @@ const (
 	suspectGap      = 2 * time.Hour
 	holdOffDuration = 30 * time.Minute
 )
+
+// UsualStepWait is how long a jump of the size that setting a clock makes must last to be accepted.
+const UsualStepWait = 10 * time.Minute
 
 // Options is what a clock starts from.
 type Options struct {
@@ -183,5 +185,5 @@ func waitFor(offset time.Duration) time.Duration {
 	if offset >= -usualStepBack && offset <= usualStepAhead {
 		return UsualStepWait
 	}
-	return unUsualStepWait
+	return unusualStepWait
 }
