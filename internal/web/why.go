@@ -5,7 +5,6 @@ import (
 
 	"essd/controller"
 	"essd/internal/daemon"
-	"essd/internal/daemon/battery"
 	"essd/telemetry"
 )
 
@@ -29,28 +28,20 @@ var limitClauses = map[controller.Limit]string{
 	controller.LimitPeukert:        "going faster would lose more than it saves",
 }
 
-// hasCommand says whether a setpoint has a power, which in observe mode is not sent.
-func hasCommand(s telemetry.Setpoint) bool {
-	if s.State == telemetry.Observing {
-		return !strings.HasPrefix(s.Reason, battery.NoCommand)
-	}
-	return s.State == telemetry.Controlled
-}
-
 func magnitudeW(s telemetry.Setpoint) int64 { return max(s.PowerW, -s.PowerW) }
 
-// largestSetpoint gives the setpoint of the battery that is told to do most, or the first if none has a command.
-func largestSetpoint(batteries []daemon.BatteryStatus) telemetry.Setpoint {
-	largest := batteries[0].Setpoint
+// busiestBattery gives the battery that is told to do most, or the first if none has a command.
+func busiestBattery(batteries []daemon.BatteryStatus) daemon.BatteryStatus {
+	busiest := batteries[0]
 	for _, b := range batteries[1:] {
-		if !hasCommand(b.Setpoint) {
+		if !b.HasCommand() {
 			continue
 		}
-		if !hasCommand(largest) || magnitudeW(b.Setpoint) > magnitudeW(largest) {
-			largest = b.Setpoint
+		if !busiest.HasCommand() || magnitudeW(b.Setpoint) > magnitudeW(busiest.Setpoint) {
+			busiest = b
 		}
 	}
-	return largest
+	return busiest
 }
 
 // why says in one sentence what the batteries do, going by the battery that does most.
@@ -59,16 +50,16 @@ func why(l *daemon.Live) string {
 		return ""
 	}
 	subject := sentenceSubject(l)
-	setpoint := largestSetpoint(l.Batteries)
-	if !hasCommand(setpoint) {
-		reason := strings.TrimPrefix(setpoint.Reason, battery.NoCommand)
-		cause, _, _ := strings.Cut(reason, ": ") // the rest is for the health list
+	busiest := busiestBattery(l.Batteries)
+	if !busiest.HasCommand() {
+		cause, _, _ := strings.Cut(busiest.WhyNoCommand(), ": ") // the rest is for the health list
 		if l.Observing {
 			return subject + "left alone: " + cause + "."
 		}
 		return subject + "not being controlled: " + cause + "."
 	}
 
+	setpoint := busiest.Setpoint
 	atSoCLimit := controller.Limit(setpoint.Limit) == controller.LimitChargeWindow
 	heldAtRest := atSoCLimit && magnitudeW(setpoint) < restingW
 	if setpoint.Reason == "idle" || heldAtRest {

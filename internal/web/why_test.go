@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"essd/internal/daemon"
-	"essd/internal/daemon/battery"
 	"essd/internal/site"
 	"essd/telemetry"
 )
@@ -23,13 +22,18 @@ func TestTheSentenceSaysOnlyWhatIsTrueOfTheBatterysState(t *testing.T) {
 		"essd only observes. Under its control, the battery would be supplying the households.": {
 			State: telemetry.Observing, PowerW: 900, Reason: "supplying the households",
 		},
-		"essd only observes. Under its control, the battery would be left alone: no price is known.": {
-			State: telemetry.Observing, Reason: battery.NoCommand + "no price is known",
-		},
 	} {
 		if got := why(liveWith(s.State == telemetry.Observing, daemon.BatteryStatus{Setpoint: s})); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+}
+
+func TestTheSentenceSaysWhyAnObservedBatteryWouldBeLeftAlone(t *testing.T) {
+	b := daemon.BatteryStatus{Setpoint: telemetry.Setpoint{State: telemetry.Observing}, LeftAlone: true, LeftAloneFor: "no price is known"}
+	const want = "essd only observes. Under its control, the battery would be left alone: no price is known."
+	if got := why(liveWith(true, b)); got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
 

@@ -68,7 +68,8 @@ func (s *Supervisor) poll() {
 	if ready {
 		s.take(a)
 	}
-	if !ready || a.kind != readCall {
+	gotReading := ready && a.kind == readCall
+	if !gotReading {
 		s.call(readCall, s.Device.Read)
 	}
 }

@@ -5,15 +5,14 @@ import (
 	"math"
 	"time"
 
-	"essd/internal/site"
-
 	"essd/controller"
 	"essd/drivers"
+	"essd/internal/site"
 )
 
 const (
 	// From taperSoC on, cells commonly take less. From nearlyFull on they may take nothing, and up to
-	// nearlyEmpty they may give nothing, without that casting doubt on the device.
+	// nearlyEmpty they may give nothing, without that counting against the device.
 	taperSoC, nearlyFull, nearlyEmpty = 0.8, 0.9, 0.15
 	// From fullSoC on a device shows itself as full. From completeSoC on, cells that refuse charge are.
 	fullSoC, completeSoC = 0.99, 0.97
@@ -59,7 +58,7 @@ type capability struct {
 // test in the other direction can tell. The controller grants that test where the site allows it. Then:
 //
 //   - The device moves, in either direction. It has a limit, and the test is over.
-//   - The device refuses the test too. It is deaf.
+//   - The device refuses the test too. It ignores its commands.
 //   - The test is never granted. The limit stands, with an alarm after testTime.
 type pendingTest struct {
 	refusal verdict
@@ -73,9 +72,15 @@ func newCapability(b site.Battery, noGridCharging bool, m Memory) capability {
 		return side{ratedW: 1e3 * kW, reportedW: 1e3 * kW, lasting: lastingLimit{powerW: 1e3 * kW}}
 	}
 	return capability{
-		battery: b.Battery, scale: scaleOf(b.Battery), noGridCharging: noGridCharging, charge: rated(b.MaxChargeKW), discharge: rated(b.MaxDischargeKW),
-		health: health{accepted: m.Health, confirmed: m.Health > 0}, floor: floor{soc: m.FloorSoC}, maxOutputW: math.Inf(1),
-		powerRange: drivers.Range(b.RangeW()),
+		battery:        b.Battery,
+		scale:          scaleOf(b.Battery),
+		noGridCharging: noGridCharging,
+		charge:         rated(b.MaxChargeKW),
+		discharge:      rated(b.MaxDischargeKW),
+		health:         health{accepted: m.Health, confirmed: m.Health > 0},
+		floor:          floor{soc: m.FloorSoC},
+		maxOutputW:     math.Inf(1),
+		powerRange:     drivers.Range(b.RangeW()),
 	}
 }
 
@@ -147,12 +152,14 @@ func (c *capability) refuses(way direction) bool {
 
 // refused takes a direction in which the device has just stopped.
 func (c *capability) refused(v verdict, way direction, soc float64, now time.Time) {
-	explained := way == charging && soc >= nearlyFull || way == discharging && (soc <= nearlyEmpty || c.floor.reached(soc))
+	tooFull := way == charging && soc >= nearlyFull
+	tooEmpty := way == discharging && (soc <= nearlyEmpty || c.floor.reached(soc))
 	if way == discharging && soc <= maxFloorSoC && soc > c.battery.MinSoC {
 		c.floor.refusedAt(soc, now)
 	}
 	switch {
-	case explained:
+	case tooFull || tooEmpty:
+		// The state of charge explains it.
 	case c.pendingTest != nil && directionOf(c.pendingTest.refusal.askedW) != way:
 		c.pendingTest.testRefused = true
 	default:
@@ -163,16 +170,17 @@ func (c *capability) refused(v verdict, way direction, soc float64, now time.Tim
 	}
 }
 
-// deaf says whether the device ignores its commands, and gives the first that it refused. Where no
-// test charge will ever be possible, refusing to discharge far above any floor is proof enough.
-func (c *capability) deaf(now time.Time) (refusal verdict, isDeaf bool) {
-	d := c.pendingTest
-	if d == nil {
+// ignoresCommands reports whether the device obeys in neither direction, and returns the first command
+// that it refused. Where no test charge will ever be possible, refusing to discharge far above any
+// floor is proof enough.
+func (c *capability) ignoresCommands(now time.Time) (refusal verdict, ignores bool) {
+	test := c.pendingTest
+	if test == nil {
 		return refusal, false
 	}
 	noTestPossible := c.noGridCharging || c.soc >= min(nearlyFull, c.battery.MaxSoC-movedSoC)
-	keepsEnergy := d.refusal.askedW > 0 && c.soc > maxFloorSoC && now.Sub(d.since) >= testTime
-	return d.refusal, d.testRefused || keepsEnergy && noTestPossible
+	keepsEnergy := test.refusal.askedW > 0 && c.soc > maxFloorSoC && now.Sub(test.since) >= testTime
+	return test.refusal, test.testRefused || (keepsEnergy && noTestPossible)
 }
 
 // forgetLearnt drops the limits that were seen. It keeps what the device reports, and its floor.
@@ -183,104 +191,21 @@ func (c *capability) forgetLearnt() {
 
 // forgetOutdated drops a limit that has not been seen for hours, or went with another state of charge.
 func (c *capability) forgetOutdated(now time.Time) {
-	if l := c.charge.seen; l != nil && (now.Sub(l.at) > seenFade || l.soc >= taperSoC && c.soc < l.soc-movedSoC) {
-		c.charge.seen = nil
+	if l := c.charge.seen; l != nil {
+		leftTaper := l.soc >= taperSoC && c.soc < l.soc-movedSoC
+		if now.Sub(l.at) > seenFade || leftTaper {
+			c.charge.seen = nil
+		}
 	}
 	c.dailyCharge.forgetOld(now)
 	if l := c.discharge.seen; l != nil {
-		wentWithCharge := l.soc <= max(nearlyEmpty, c.floor.soc+movedSoC)
-		if now.Sub(l.at) > seenFade || wentWithCharge && c.soc > l.soc+movedSoC {
+		wasNearlyEmpty := l.soc <= max(nearlyEmpty, c.floor.soc+movedSoC)
+		refilled := wasNearlyEmpty && c.soc > l.soc+movedSoC
+		if now.Sub(l.at) > seenFade || refilled {
 			c.discharge.seen = nil
 		}
 	}
 	if c.pendingTest != nil && !c.refuses(directionOf(c.pendingTest.refusal.askedW)) {
 		c.pendingTest = nil
 	}
-}
-
-// state is the capability as the controller takes it.
-func (c *capability) state(now time.Time) controller.BatteryState {
-	dischargeW := min(c.discharge.limitW(), c.outputRoomW())
-	s := controller.BatteryState{
-		MaxChargeKW:       kilowatts(c.charge.limitW()),
-		MaxDischargeKW:    kilowatts(dischargeW),
-		ExpectedCharge:    c.expectedCharge(now),
-		ExpectedDischarge: c.expectedDischarge(now),
-		Health:            controller.Measurement{Value: c.health.accepted, Known: c.health.accepted > 0},
-		FloorKWh:          controller.Measurement{Value: c.floor.soc * c.capacityKWh(), Known: c.floor.soc > 0},
-		ProbeChargeKW:     c.charge.probeW() / 1e3,
-		ProbeDischargeKW:  min(c.dischargeProbeW(now), c.outputRoomW()-dischargeW) / 1e3,
-		Fill:              c.fill(),
-		TopUpKW:           c.topUpW(now) / 1e3,
-	}
-	s.ExpectedCharge.ByHourKW = c.dailyCharge.limitKW
-	if c.hasPanels && !math.IsInf(c.maxOutputW, 1) {
-		s.StrayChargeKW = hybridTrialShare * c.maxOutputW / 1e3
-	}
-	if c.pendingTest != nil {
-		way := -directionOf(c.pendingTest.refusal.askedW)
-		s.TestKW = way.along(min(c.scale.stepW, c.side(way).ratedW)) / 1e3
-	}
-	return s
-}
-
-// dischargeProbeW probes a floor only now and then, since a battery may rest on it for days.
-func (c *capability) dischargeProbeW(now time.Time) float64 {
-	switch {
-	case !c.floor.reached(c.soc):
-		return c.discharge.probeW()
-	case c.floor.dueForProbe(now):
-		return max(c.discharge.probeW(), min(c.scale.stepW, c.discharge.reportedW))
-	}
-	return 0
-}
-
-func (c *capability) expectedCharge(now time.Time) controller.ExpectedLimit {
-	limitW := c.charge.limitW()
-	switch {
-	case c.soc >= fullSoC || c.soc >= nearlyFull && limitW <= c.scale.noiseW:
-		return c.charge.lasting.expected(now, c.charge.ratedW)
-	case c.soc >= taperSoC && limitW < c.charge.lasting.powerW-c.scale.noiseW:
-		return brief(limitW, now)
-	}
-	return c.charge.expected(now, c.scale.noiseW)
-}
-
-func (c *capability) expectedDischarge(now time.Time) controller.ExpectedLimit {
-	if c.nearFloor() {
-		return c.discharge.lasting.expected(now, c.discharge.ratedW)
-	}
-	expected := c.discharge.expected(now, c.scale.noiseW)
-	if expected.FadedBy.IsZero() && c.outputRoomW() < c.discharge.ratedW*(1-gainError) {
-		return brief(c.outputRoomW(), now)
-	}
-	return expected
-}
-
-// topUpW is what to offer a battery that shows as full. The offer starts small and doubles while the
-// cells take it: a hybrid meets a charge that its cells refuse by turning its panels down.
-func (c *capability) topUpW(now time.Time) float64 {
-	switch c.fill() {
-	case controller.FillShown:
-		if c.charge.seen != nil {
-			return c.charge.limitW() + c.charge.probeW()
-		}
-		return min(max(-2*c.powerW, c.scale.stepW), c.charge.reportedW)
-	case controller.FillComplete:
-		if now.Sub(now.Truncate(probeEvery)) < probeTime {
-			return c.charge.limitW() + c.charge.probeW()
-		}
-	case controller.FillUnknown:
-	}
-	return 0
-}
-
-func (c *capability) fill() controller.Fill {
-	switch {
-	case c.soc >= completeSoC && c.charge.limitW() <= c.scale.noiseW:
-		return controller.FillComplete
-	case c.soc >= fullSoC:
-		return controller.FillShown
-	}
-	return controller.FillUnknown
 }

@@ -40,9 +40,9 @@ func TestPlansAreToldOfALimitThatFadesAndIsForgotten(t *testing.T) {
 	s.loadW = -80e3
 	s.run(time.Minute)
 	got := s.samples[0].State.ExpectedCharge
-	if got.KW != 30 || got.HoldsUntil.Sub(s.now).Round(time.Minute) != 3*time.Hour || got.FadedBy.Sub(s.now).Round(time.Minute) != 6*time.Hour {
-		t.Errorf("plans expect %+v at %s, want 30 kW for 3 hours, faded after 6", got, s.now)
-	}
+	wantEqual(t, "the expected limit in kW", got.KW, 30)
+	wantEqual(t, "the time for which it holds", got.HoldsUntil.Sub(s.now).Round(time.Minute), 3*time.Hour)
+	wantEqual(t, "the time in which it fades", got.FadedBy.Sub(s.now).Round(time.Minute), 6*time.Hour)
 	s.loadW, s.tick = 0, time.Minute
 	s.run(7 * time.Hour)
 	s.wantLimit(s.status().Charge, Limit{100e3, Configured})
@@ -56,8 +56,12 @@ func TestAChargeLimitIsExpectedAtTheSameHourOnLaterDaysUntilTheCellsTakeMore(t *
 	s.loadW = 0
 	s.run(23*time.Hour + 30*time.Minute)
 	got := s.samples[0].State.ExpectedCharge.ByHourKW
-	if got == nil || got[0] != 10 || got[1] < 100 {
-		t.Fatalf("a day later plans expect %v, want 10 kW in the first hour alone", got)
+	if got == nil {
+		t.Fatal("a day later plans expect no limit, want one")
+	}
+	wantEqual(t, "the limit in the first hour", got[0], 10)
+	if got[1] < 100 {
+		t.Fatalf("the limit in the second hour is %g kW, want none", got[1])
 	}
 	d.allows, s.loadW = nil, -50e3
 	s.run(5 * time.Minute)
@@ -100,9 +104,9 @@ func TestNeitherASlowRampNorAGlitchIsALimit(t *testing.T) {
 	s.loadW = 80e3
 	unlimited := func() {
 		state := s.samples[0].State
-		if state.ProbeDischargeKW != 0 || state.ExpectedDischarge != (controller.ExpectedLimit{}) || state.Health.Value != 1 {
-			t.Fatalf("after %s the state is %+v", s.now.Sub(epoch), state)
-		}
+		wantEqual(t, "the probe", state.ProbeDischargeKW, 0)
+		wantEqual(t, "the expected limit", state.ExpectedDischarge, controller.ExpectedLimit{})
+		wantEqual(t, "the health", state.Health.Value, 1)
 	}
 	s.run(2*time.Minute, func() { rampedW += 1e3 }, unlimited)
 	glitch = true
@@ -148,8 +152,9 @@ func TestAReportedLimitIsKeptAndPlannedOnButNotThatOfAnEmptyBattery(t *testing.T
 	s.run(time.Minute, func() { s.wantPower(0, -20e3) })
 	s.wantLimit(s.status().Charge, Limit{20e3, Reported})
 	state := s.samples[0].State
-	if state.ExpectedCharge.KW != 20 || state.ExpectedCharge.HoldsUntil.Sub(s.now) < 5*time.Hour {
-		t.Errorf("plans expect %+v, want 20 kW for hours", state.ExpectedCharge)
+	wantEqual(t, "the expected limit in kW", state.ExpectedCharge.KW, 20)
+	if got := state.ExpectedCharge.HoldsUntil.Sub(s.now); got < 5*time.Hour {
+		t.Errorf("plans expect it for %s, want 5 hours or more", got)
 	}
 	if state.ExpectedDischarge != (controller.ExpectedLimit{}) {
 		t.Errorf("plans expect %+v of an empty battery's discharge, want no limit", state.ExpectedDischarge)

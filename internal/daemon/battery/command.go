@@ -1,7 +1,6 @@
 package battery
 
 import (
-	"cmp"
 	"math"
 	"time"
 
@@ -20,9 +19,10 @@ func (s *Supervisor) Command(c controller.Command, curtailed bool) {
 	var next telemetry.Setpoint
 	switch {
 	case s.Observe:
-		next = s.observe(c, cmp.Or(unreachable, s.unusable(now)))
-	case unreachable != "":
-		next = s.wait(unreachable)
+		s.leftAloneFor, s.leftAlone = s.wouldLeaveAlone(c, now)
+		next = s.propose(c)
+	case unreachable.exists():
+		next = s.wait(unreachable.reason)
 	default:
 		next = s.control(c, now)
 	}
@@ -33,13 +33,24 @@ func (s *Supervisor) Command(c controller.Command, curtailed bool) {
 	s.setpoint = next
 }
 
-// NoCommand begins the reason of an observed battery that essd would have left to itself.
-const NoCommand = "essd would not command it: "
+// wouldLeaveAlone reports whether, and why, essd would not command an observed battery.
+func (s *Supervisor) wouldLeaveAlone(c controller.Command, now time.Time) (reason string, leftAlone bool) {
+	if o := s.unreachable(now); o.exists() {
+		return o.reason, true
+	}
+	if o := s.unusable(now); o.exists() {
+		return o.reason, true
+	}
+	if c.Release {
+		return c.Reason, true
+	}
+	return "", false
+}
 
-// observe says what the battery would have been told.
-func (s *Supervisor) observe(c controller.Command, obstacle string) telemetry.Setpoint {
-	if obstacle != "" || c.Release {
-		return telemetry.Setpoint{State: telemetry.Observing, Reason: NoCommand + cmp.Or(obstacle, c.Reason)}
+// propose returns what an observed battery would have been told.
+func (s *Supervisor) propose(c controller.Command) telemetry.Setpoint {
+	if s.leftAlone {
+		return telemetry.Setpoint{State: telemetry.Observing, Reason: "essd would not command it: " + s.leftAloneFor}
 	}
 	powerW := s.deadBand.apply(math.Round(c.PowerKW*1e3), c.Limit)
 	return telemetry.Setpoint{State: telemetry.Observing, PowerW: int64(powerW), Reason: c.Reason, Limit: string(c.Limit)}
@@ -56,15 +67,19 @@ func (s *Supervisor) wait(why string) telemetry.Setpoint {
 
 // control commands or releases a device that answers.
 func (s *Supervisor) control(c controller.Command, now time.Time) telemetry.Setpoint {
-	powerW := s.deadBand.apply(math.Round((c.PowerKW+c.ProbeKW)*1e3), c.Limit)
-	switch why := s.unusable(now); {
-	case why != "" && why == s.commandError():
+	askedW := math.Round((c.PowerKW + c.ProbeKW) * 1e3)
+	powerW := s.deadBand.apply(askedW, c.Limit)
+	unusable := s.unusable(now)
+	switch {
+	case unusable.kind == commandsFail:
 		return s.retryCommands(now)
-	case why != "":
-		return s.release(why)
+	case unusable.exists():
+		return s.release(unusable.reason)
 	case c.Release:
 		return s.release(c.Reason)
-	case s.standby.wantsRelease(powerW, now):
+	}
+	s.standby.noteCommand(powerW, now)
+	if s.standby.wantsRelease(now) {
 		return s.release("standby is draining it, and essd may not charge it, so it looks after itself")
 	}
 	if !s.worker.Busy() {
@@ -82,7 +97,8 @@ func (s *Supervisor) control(c controller.Command, now time.Time) telemetry.Setp
 // retryCommands releases a device that takes no commands, and tells it to rest now and then to see
 // whether it does again. A release is sent between any two such commands.
 func (s *Supervisor) retryCommands(now time.Time) telemetry.Setpoint {
-	if !s.retryAt.IsZero() && !now.Before(s.retryAt) && !s.worker.Busy() {
+	due := !s.retryAt.IsZero() && !now.Before(s.retryAt)
+	if due && !s.worker.Busy() {
 		s.retryAt = time.Time{}
 		s.sendPower(0)
 	}
@@ -110,35 +126,4 @@ func (s *Supervisor) commandError() string {
 		return ""
 	}
 	return "cannot command the device: " + s.writeFailure.err.Error()
-}
-
-// deadBand leaves an inverter at rest for trifles. Running at such a power loses more than it
-// moves, and a load that wanders about zero would reverse it all the time.
-type deadBand struct {
-	// startW is the least power to start for. A running inverter goes on down to half of it.
-	startW float64
-	lastW  float64
-}
-
-func (d *deadBand) apply(powerW float64, limit controller.Limit) float64 {
-	leastW := d.startW
-	if powerW*d.lastW > 0 {
-		leastW /= 2
-	}
-	if math.Abs(powerW) < leastW && !mustBeExact(limit) {
-		powerW = 0
-	}
-	d.lastW = powerW
-	return powerW
-}
-
-// mustBeExact says whether a command serves something that resting would break.
-func mustBeExact(limit controller.Limit) bool {
-	switch limit {
-	case controller.LimitImport, controller.LimitGridOperator, controller.LimitExport, controller.LimitOperatorExport,
-		controller.LimitPeak, controller.LimitOverride:
-		return true
-	default:
-		return false
-	}
 }

@@ -56,8 +56,12 @@ func (d *dailyLimits) took(powerKW, noiseKW float64, now time.Time) {
 }
 
 func (d *dailyLimits) forgetOld(now time.Time) {
-	for hour := 0; hour < len(d.seenAt) && d.limitKW != nil; hour++ {
-		if !math.IsInf(d.at(hour), 1) && now.Sub(d.seenAt[hour]) > dailyMemory {
+	if d.limitKW == nil {
+		return
+	}
+	for hour := range d.seenAt {
+		hasLimit := !math.IsInf(d.at(hour), 1)
+		if hasLimit && now.Sub(d.seenAt[hour]) > dailyMemory {
 			d.set(hour, math.Inf(1))
 		}
 	}

@@ -5,7 +5,7 @@ import "time"
 const (
 	// maxFloorSoC is the highest state of charge at which a refusal to discharge is taken for a floor.
 	maxFloorSoC = 0.5
-	// floorToleranceSoC is how far from its floor a device may seem to stop, by a gauge of whole percents.
+	// floorToleranceSoC is how far from its floor a device may seem to stop, if it counts whole percents.
 	floorToleranceSoC = 0.01
 )
 

@@ -72,7 +72,7 @@ type seenLimit struct {
 	proportional bool
 }
 
-// fellShort records that the device has steadily given less than it was asked for.
+// fellShort records a steady power below the command as the seen limit.
 func (s *side) fellShort(askedW, givenW, soc float64, sc scale, now time.Time) {
 	if givenW <= sc.noiseW {
 		givenW = 0
@@ -85,7 +85,8 @@ func (s *side) fellShort(askedW, givenW, soc float64, sc scale, now time.Time) {
 	// one for little more than it gives would make it give ever less.
 	samePart := givenW > 0 && math.Abs(givenW/askedW-l.firstPart) < gainError
 	l.proportional = samePart && (l.proportional || askedW < 0.9*l.firstAskedW)
-	l.powerW, l.soc = givenW, soc
+	l.powerW = givenW
+	l.soc = soc
 	l.at = now
 	l.askW = givenW + max(probeShare*givenW, sc.stepW)
 	if l.proportional {
@@ -142,11 +143,13 @@ func (l *lastingLimit) observe(reportedW, ratedW float64, now time.Time) {
 	}
 	switch {
 	case reportedW >= l.powerW:
-		l.powerW, l.lowerSince = reportedW, time.Time{}
+		l.powerW = reportedW
+		l.lowerSince = time.Time{}
 	case l.lowerSince.IsZero():
 		l.lowerW, l.lowerSince = reportedW, now
 	case now.Sub(l.lowerSince) >= confirmTime:
-		l.powerW, l.lowerSince = max(l.lowerW, reportedW), time.Time{}
+		l.powerW = max(l.lowerW, reportedW)
+		l.lowerSince = time.Time{}
 	default:
 		l.lowerW = max(l.lowerW, reportedW)
 	}

@@ -1,8 +1,6 @@
 package battery
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"time"
 
@@ -21,7 +19,7 @@ func (s *Supervisor) Read() Sample {
 		sample = s.measure(*a)
 	}
 	sample.Island = s.islanded(now)
-	if s.unreachable(now) != "" {
+	if s.unreachable(now).exists() {
 		sample.State.SelfControlled = !s.Observe && !s.readFailure.outlasts(deadAfter, now)
 		return sample
 	}
@@ -33,12 +31,12 @@ func (s *Supervisor) Read() Sample {
 	if s.reading.SoC != nil {
 		sample.StoredKWh = s.soc.bookedKWh()
 	}
-	if s.unusable(now) != "" {
+	if s.unusable(now).exists() {
 		sample.State.SelfControlled = !s.Observe && !s.restsOnFault()
 		return sample
 	}
 	sample.State = s.capability.state(now)
-	sample.State.StoredKWh = s.soc.steering().gauge.Stored
+	sample.State.StoredKWh = s.soc.forControl().estimator.Stored
 	s.soc.restrain(&sample.State)
 	sample.State.Sinking = s.standby.sinking()
 	sample.State.SelfControlled = s.suspension.onTrial()
@@ -51,7 +49,8 @@ func (s *Supervisor) measure(a answer) Sample {
 	r := s.screen(a.reading, a.at)
 	sample := Sample{ChargedWh: r.ChargedWh, DischargedWh: r.DischargedWh, At: a.at}
 	held := a.at.Sub(s.powerAt)
-	if r.PowerW != nil && !s.readAt.IsZero() && held > 0 && held <= s.Battery.RevertAfter {
+	unbroken := !s.readAt.IsZero() && held > 0 && held <= s.Battery.RevertAfter
+	if r.PowerW != nil && unbroken {
 		sample.From = s.powerAt
 		sample.PeukertWh = s.Battery.PeukertLossKW(*r.PowerW/1e3) * held.Hours() * 1e3
 		s.soc.flow(*r.PowerW/1e3, held)
@@ -75,21 +74,22 @@ func (s *Supervisor) measure(a answer) Sample {
 	if s.mode == modeReleased {
 		s.suspension.observeReleased(*r.PowerW, s.capability.scale.toleranceW, a.at)
 	} else if r.Fault == "" && !r.Island {
-		s.learn(s.response.observe(*r.PowerW, s.capability.leeway(previous), a.at), a.at)
+		v := s.response.observe(*r.PowerW, s.capability.leeway(previous), a.at)
+		s.learn(v, a.at)
 	}
 	return sample
 }
 
 // learn acts on how the device has answered its commands.
 func (s *Supervisor) learn(v verdict, now time.Time) {
-	gauge := s.soc.steering().gauge
-	storedSoC := gauge.Stored.Value / gauge.Battery.CapacityKWh
+	estimator := s.soc.forControl().estimator
+	storedSoC := estimator.Stored.Value / estimator.Battery.CapacityKWh
 	s.capability.learn(v, storedSoC, now)
-	refused, deaf := s.capability.deaf(now)
+	refused, ignoresCommands := s.capability.ignoresCommands(now)
 	switch {
 	case v.kind == disobeys:
 		s.suspend(v, now)
-	case deaf:
+	case ignoresCommands:
 		s.capability.floor = floor{}
 		s.suspend(refused, now)
 	default:
@@ -101,55 +101,6 @@ func (s *Supervisor) learn(v verdict, now time.Time) {
 func (s *Supervisor) suspend(v verdict, now time.Time) {
 	s.capability.forgetLearnt()
 	s.suspension.begin(v, now)
-}
-
-func (s *Supervisor) islanded(now time.Time) bool {
-	if s.islandAt.IsZero() {
-		return false
-	}
-	return now.Sub(s.islandAt) < islandHold || s.reading.Island && s.unreachable(now) == ""
-}
-
-const noAnswerYet = "the device has not answered yet"
-
-// unreachable says why there is no reading to go by, or is empty if there is one. A reading serves
-// for failureGrace while reads fail, and for as long as the device keeps a command while they are slow.
-func (s *Supervisor) unreachable(now time.Time) string {
-	silentFor := now.Sub(cmp.Or(s.readAt, s.startedAt))
-	switch {
-	case s.readFailure.err != nil && s.readAt.IsZero():
-		return "cannot read the device: " + s.readFailure.err.Error()
-	case silentFor > s.Battery.RevertAfter:
-		return fmt.Sprintf("cannot read the device: it has not answered for over %s", s.Battery.RevertAfter)
-	case s.readAt.IsZero():
-		return noAnswerYet
-	}
-	return ""
-}
-
-const powerCut = "power cut: the device runs an island, and supplies the homes by itself until the grid is back"
-
-// unusable says why a device that answers must not be commanded, or is empty if it may be.
-func (s *Supervisor) unusable(now time.Time) string {
-	switch {
-	case s.islanded(now):
-		return powerCut
-	case s.reading.SoC == nil:
-		return "the device gives no state of charge from 0 to 100%"
-	case s.reading.Fault != "":
-		return s.reading.Fault
-	case s.powerFailure.outlasts(failureGrace, now):
-		return s.powerFailure.err.Error()
-	case s.takesNoCommands(now):
-		return s.commandError()
-	case s.suspension.holds(now):
-		return s.suspension.alarm
-	}
-	return ""
-}
-
-func (s *Supervisor) takesNoCommands(now time.Time) bool {
-	return s.writeFailure.outlasts(failureGrace, now)
 }
 
 // restsOnFault says whether the device has stopped, so that it cannot work against another.

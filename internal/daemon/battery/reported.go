@@ -57,7 +57,16 @@ func (h *health) miss(now time.Time) {
 // read takes what the device says of itself. A figure that cannot be true counts as not reported.
 func (c *capability) read(r drivers.Reading, now time.Time) {
 	c.warnings.expire(now)
-	switch h := r.Health; {
+	c.readHealth(r.Health, now)
+	c.readLimits(r, now)
+	c.readPowers(r, now)
+	if r.SoC != nil {
+		c.readSoC(*r.SoC, now)
+	}
+}
+
+func (c *capability) readHealth(h *float64, now time.Time) {
+	switch {
 	case h == nil:
 		c.health.miss(now)
 	case drivers.PlausibleHealth(*h):
@@ -66,9 +75,17 @@ func (c *capability) read(r drivers.Reading, now time.Time) {
 		c.health.miss(now)
 		c.warnings.add("a health", fmt.Sprintf("%.0f%%", 100**h), now)
 	}
-	c.charge.reportedW = min(c.possible("a charge limit", r.MaxChargeW, now), c.charge.ratedW)
-	c.discharge.reportedW = min(c.possible("a discharge limit", r.MaxDischargeW, now), c.discharge.ratedW)
-	c.maxOutputW = c.possible("an AC limit", r.MaxOutputW, now)
+}
+
+func (c *capability) readLimits(r drivers.Reading, now time.Time) {
+	maxChargeW := c.screenLimit("a charge limit", r.MaxChargeW, now)
+	maxDischargeW := c.screenLimit("a discharge limit", r.MaxDischargeW, now)
+	c.charge.reportedW = min(maxChargeW, c.charge.ratedW)
+	c.discharge.reportedW = min(maxDischargeW, c.discharge.ratedW)
+	c.maxOutputW = c.screenLimit("an AC limit", r.MaxOutputW, now)
+}
+
+func (c *capability) readPowers(r drivers.Reading, now time.Time) {
 	c.powerW, c.solarW = 0, 0
 	c.hasPanels = r.SolarW != nil
 	if r.PowerW != nil {
@@ -81,15 +98,16 @@ func (c *capability) read(r drivers.Reading, now time.Time) {
 	default:
 		c.warnings.add("a solar power", fmt.Sprintf("%.1f kW", *w/1e3), now)
 	}
-	if r.SoC == nil {
-		return
-	}
-	c.soc = *r.SoC
+}
+
+// readSoC takes the state of charge, and reads the reported limits in its light.
+func (c *capability) readSoC(soc float64, now time.Time) {
+	c.soc = soc
 	c.readFloor(now)
 	// A full battery reports that it cannot charge, and an empty one that it cannot discharge.
 	// Neither says anything about later hours.
 	blocked := c.discharge.reportedW <= c.scale.noiseW
-	nearlyOut := c.nearFloor() || blocked && c.soc <= maxFloorSoC
+	nearlyOut := c.nearFloor() || (blocked && c.soc <= maxFloorSoC)
 	c.charge.observeLasting(c.soc >= taperSoC, c.scale.noiseW, now)
 	c.discharge.observeLasting(nearlyOut, c.scale.noiseW, now)
 	c.forgetOutdated(now)
@@ -108,14 +126,16 @@ func (c *capability) readFloor(now time.Time) {
 	if c.blockedSince.IsZero() {
 		c.blockedSince = now
 	}
-	if now.Sub(c.blockedSince) >= confirmTime && c.soc > c.battery.MinSoC+floorToleranceSoC && c.soc <= maxFloorSoC {
+	couldBeFloor := c.soc > c.battery.MinSoC+floorToleranceSoC && c.soc <= maxFloorSoC
+	if couldBeFloor && now.Sub(c.blockedSince) >= confirmTime {
 		c.floor.refusedAt(c.soc, now)
 		c.floor.reported = true
 	}
 }
 
-// possible gives a reported limit, or infinity if there is none that can be true.
-func (c *capability) possible(what string, limitW *float64, now time.Time) float64 {
+// screenLimit returns a reported limit, or infinity if there is none that can be true. It raises a
+// warning for one that cannot.
+func (c *capability) screenLimit(what string, limitW *float64, now time.Time) float64 {
 	if limitW == nil {
 		return math.Inf(1)
 	}

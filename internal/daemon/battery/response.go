@@ -102,7 +102,8 @@ func (r *response) observe(powerW float64, allowed leeway, now time.Time) verdic
 	dueW := leastAskedW*(1-gainError) - r.scale.noiseW - allowed.eitherWayW
 	switch {
 	case chargesTooMuch || dischargesTooMuch:
-		if r.lasts(disobeys, disobeyTime, now) {
+		r.noteDeviation(disobeys, now)
+		if now.Sub(r.deviatingSince) >= disobeyTime {
 			v.kind = disobeys
 		}
 	case way == discharging && allowed.absorbW > 0:
@@ -125,7 +126,8 @@ func (r *response) observeShortfall(v verdict, way direction, now time.Time) ver
 		r.firstW, r.mostW = givenW, givenW
 	}
 	r.mostW = max(r.mostW, givenW)
-	if !r.lasts(fallsShort, confirmTime, now) {
+	r.noteDeviation(fallsShort, now)
+	if now.Sub(r.deviatingSince) < confirmTime {
 		return v
 	}
 	v.kind = fallsShort
@@ -135,10 +137,10 @@ func (r *response) observeShortfall(v verdict, way direction, now time.Time) ver
 	return v
 }
 
-// lasts notes a deviation, and says whether it has lasted for some time and more than one reading.
-func (r *response) lasts(kind verdictKind, d time.Duration, now time.Time) bool {
+// noteDeviation starts the time of a deviation, unless one of its kind is under way.
+func (r *response) noteDeviation(kind verdictKind, now time.Time) {
 	if r.deviation != kind {
-		r.deviation, r.deviatingSince = kind, now
+		r.deviation = kind
+		r.deviatingSince = now
 	}
-	return now.Sub(r.deviatingSince) >= d
 }

@@ -33,7 +33,8 @@ func (s *Supervisor) screenPower(powerW *float64, now time.Time) *float64 {
 	figure := fmt.Sprintf("%.1f kW", *powerW/1e3)
 	s.capability.warnings.add("a power", figure, now)
 	if s.powerFailure.err == nil {
-		err := fmt.Errorf("the device keeps reporting more than the %g kW that it can have, such as %s; check its driver, and the ratings in the configuration",
+		err := fmt.Errorf("the device keeps reporting more than the %g kW that it can have, such as %s; "+
+			"check its driver, and the ratings in the configuration",
 			s.capability.powerRange/1e3, figure)
 		s.powerFailure.note(err, now)
 	}
@@ -60,5 +61,5 @@ func (s *Supervisor) screenSoC(soc *float64, now time.Time) *float64 {
 	if s.soc.jump != nil && s.soc.jump.readings == 1 {
 		s.Log.Info().Float64("from", s.soc.accepted.soc).Float64("to", *soc).Msg("the state of charge has jumped; waiting for further readings")
 	}
-	return new(s.soc.steering().soc)
+	return new(s.soc.forControl().soc)
 }

@@ -144,7 +144,7 @@ func TestARealJumpSteersWithinSecondsAndIsBookedOnceItHasLasted(t *testing.T) {
 	s.loadW = 3600
 	s.run(10 * time.Second)
 	d.soc = 0.4
-	s.run(socSteerHold + time.Second)
+	s.run(socControlHold + time.Second)
 	s.wantPower(0, 3600)
 	s.run(time.Minute, s.booksNoStoredEnergy)
 	s.run(time.Minute, s.hasNoAlarm)

@@ -15,6 +15,13 @@ import (
 
 var epoch = time.Date(2025, 1, 30, 0, 0, 0, 0, time.UTC)
 
+func wantEqual[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Fatalf("%s: got %v, want %v", what, got, want)
+	}
+}
+
 // device is a battery of 200 kWh and 100 kW with no socket. Released, it rests.
 type device struct {
 	soc float64
@@ -87,7 +94,7 @@ func within(chargeW, dischargeW float64) func(float64) float64 {
 	return func(powerW float64) float64 { return min(max(powerW, -chargeW), dischargeW) }
 }
 
-// site is some devices with their supervisors, under the real controller. Its batteries follow the
+// testSite is some devices with their supervisors, under the real controller. Its batteries follow the
 // load unless an override is set.
 type testSite struct {
 	*testing.T
@@ -206,9 +213,13 @@ func (s *testSite) wantRemark(text string) {
 
 func (s *testSite) wantLimit(got *Limit, want Limit) {
 	s.Helper()
-	if got == nil || math.Abs(got.MaxW-want.MaxW) > 1 || got.Source != want.Source {
-		s.Errorf("the limit is %+v, want %+v", got, want)
+	if got == nil {
+		s.Fatalf("the limit is unknown, want %+v", want)
 	}
+	if math.Abs(got.MaxW-want.MaxW) > 1 {
+		s.Errorf("the limit is %.0f W, want %.0f", got.MaxW, want.MaxW)
+	}
+	wantEqual(s.T, "the limit's source", got.Source, want.Source)
 }
 
 // neverOpposite fails if one battery charges while another discharges.

@@ -11,8 +11,8 @@ const (
 	// socSlack is how far a state of charge may move beyond what the power can explain. It lets one
 	// step of a device that counts whole percents pass.
 	socSlack = 0.015
-	// A jump steers the battery once a further reading has confirmed it, socSteerHold or more later.
-	socSteerHold = 3 * time.Second
+	// Control goes by a jump once a further reading has confirmed it, socControlHold or more later.
+	socControlHold = 3 * time.Second
 	// A jump reaches the accounts once it has lasted for socBookHold and socBookReadings. A battery
 	// management system that restarts can show 0% for many seconds.
 	socBookHold, socBookReadings = 2 * time.Minute, 3
@@ -28,7 +28,7 @@ type socEstimator struct {
 
 // socSeries is a run of readings, each of which can follow from the one before.
 type socSeries struct {
-	gauge controller.Gauge
+	estimator controller.Gauge
 	// soc is the latest reading, made at lastAt. firstSoC is the first, made at firstAt.
 	soc, firstSoC   float64
 	lastAt, firstAt time.Time
@@ -36,7 +36,11 @@ type socSeries struct {
 }
 
 func (s *socSeries) continuesWith(soc, maxPerHour float64, now time.Time) bool {
-	return s.readings == 0 || math.Abs(soc-s.soc) <= socSlack+maxPerHour*now.Sub(s.lastAt).Abs().Hours()
+	if s.readings == 0 {
+		return true
+	}
+	hours := now.Sub(s.lastAt).Abs().Hours()
+	return math.Abs(soc-s.soc) <= socSlack+maxPerHour*hours
 }
 
 func (s *socSeries) add(soc float64, now time.Time) {
@@ -53,9 +57,9 @@ func (s *socSeries) lasted() time.Duration { return s.lastAt.Sub(s.firstAt) }
 
 // flow accounts for an AC power that was held for a while.
 func (e *socEstimator) flow(powerKW float64, held time.Duration) {
-	e.accepted.gauge.Flow(powerKW, held)
+	e.accepted.estimator.Flow(powerKW, held)
 	if e.jump != nil {
-		e.jump.gauge.Flow(powerKW, held)
+		e.jump.estimator.Flow(powerKW, held)
 	}
 }
 
@@ -76,7 +80,7 @@ func (e *socEstimator) observe(soc, maxPerHour float64, now time.Time) (refuted 
 		e.accepted.add(soc, now)
 	default:
 		refuted = e.jump
-		e.jump = &socSeries{gauge: controller.Gauge{Battery: e.accepted.gauge.Battery}}
+		e.jump = &socSeries{estimator: controller.Gauge{Battery: e.accepted.estimator.Battery}}
 		e.jump.add(soc, now)
 	}
 	return refuted
@@ -94,13 +98,13 @@ func (e *socEstimator) estimate(capacityKWh float64) {
 	if e.jump != nil {
 		latest = e.jump
 	}
-	latest.gauge.Battery.CapacityKWh = capacityKWh
-	latest.gauge.Observe(latest.soc)
+	latest.estimator.Battery.CapacityKWh = capacityKWh
+	latest.estimator.Observe(latest.soc)
 }
 
-// steering is the series that control goes by.
-func (e *socEstimator) steering() *socSeries {
-	if e.jump != nil && e.jump.lasted() >= socSteerHold {
+// forControl returns the series that control goes by.
+func (e *socEstimator) forControl() *socSeries {
+	if e.jump != nil && e.jump.lasted() >= socControlHold {
 		return e.jump
 	}
 	return &e.accepted
@@ -111,16 +115,16 @@ func (e *socEstimator) bookedKWh() controller.Measurement {
 	if e.jump != nil {
 		return controller.Measurement{}
 	}
-	return e.accepted.gauge.Stored
+	return e.accepted.estimator.Stored
 }
 
-// restrain stops a battery that, if a jump which does not steer it yet is true, has reached a
+// restrain stops a battery that, if a jump that control does not go by yet is true, has reached a
 // state-of-charge limit. Such a jump never makes it move.
 func (e *socEstimator) restrain(state *controller.BatteryState) {
-	if e.jump == nil || e.steering() == e.jump {
+	if e.jump == nil || e.forControl() == e.jump {
 		return
 	}
-	b := e.jump.gauge.Battery
+	b := e.jump.estimator.Battery
 	if e.jump.soc*b.CapacityKWh <= b.MinSoC*b.CapacityKWh+b.ReserveKWh {
 		state.MaxDischargeKW = controller.Known(0)
 		state.ProbeDischargeKW = 0

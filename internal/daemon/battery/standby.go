@@ -8,7 +8,7 @@ import (
 const (
 	// sinkMargin is how far under its minimum state of charge a battery may drift.
 	sinkMargin = 0.02
-	// sinkStep is a fall that shows it to be sinking: one step of a gauge that counts whole percents.
+	// sinkStep is a fall that shows it to be sinking: one step of a device that counts whole percents.
 	sinkStep = 0.009
 	// criticalSoC is so low that a battery which starts there is not watched for a fall first.
 	criticalSoC = 0.03
@@ -52,11 +52,13 @@ func (s *standby) observe(soc, powerW float64, released bool, now time.Time) {
 	case soc >= s.minSoC-roundingSoC:
 		*s = standby{minSoC: s.minSoC, noiseW: s.noiseW}
 	case s.state == aboveMinimum:
-		s.state, s.highestSoC = underMinimum, soc
+		s.enter(underMinimum)
 	case s.state == underMinimum:
-		low := soc <= s.minSoC-min(sinkMargin, s.minSoC/2)+roundingSoC
-		if low && (s.highestSoC-soc >= sinkStep || soc <= criticalSoC) {
-			s.state, s.highestSoC = recharge, soc
+		margin := min(sinkMargin, s.minSoC/2)
+		low := soc <= s.minSoC-margin+roundingSoC
+		falling := s.highestSoC-soc >= sinkStep
+		if low && (falling || soc <= criticalSoC) {
+			s.enter(recharge)
 		}
 	case !released || powerW <= s.noiseW || s.blockedSince.IsZero():
 		s.drainingSince = time.Time{}
@@ -67,23 +69,33 @@ func (s *standby) observe(soc, powerW float64, released bool, now time.Time) {
 	}
 }
 
+func (s *standby) enter(state standbyState) {
+	s.state = state
+	s.highestSoC = s.soc
+}
+
 // roundingSoC absorbs the error of a state of charge that was scaled from a register.
 const roundingSoC = 1e-6
 
 func (s *standby) sinking() bool { return s.state == recharge || s.state == rechargeOrRest }
 
-// wantsRelease takes the power that the battery is about to be told, and says whether it is better
-// left to its own protection. Most makes charge themselves when they are nearly flat.
-func (s *standby) wantsRelease(powerW float64, now time.Time) bool {
-	if s.state != recharge {
-		return false
-	}
-	if powerW < 0 {
-		s.blockedSince, s.wasCharged = time.Time{}, true
-		return false
-	}
-	if s.blockedSince.IsZero() {
+// noteCommand takes the power that the battery is about to be told.
+func (s *standby) noteCommand(powerW float64, now time.Time) {
+	switch {
+	case s.state != recharge:
+	case powerW < 0:
+		s.blockedSince = time.Time{}
+		s.wasCharged = true
+	case s.blockedSince.IsZero():
 		s.blockedSince = now
+	}
+}
+
+// wantsRelease reports whether a sinking battery that essd does not charge is better left to its own
+// protection. Most makes charge themselves when they are nearly flat.
+func (s *standby) wantsRelease(now time.Time) bool {
+	if s.state != recharge || s.blockedSince.IsZero() {
+		return false
 	}
 	if s.wasCharged {
 		return now.Sub(s.blockedSince) >= blockedAgainTime

@@ -97,9 +97,9 @@ func TestReleasedIsSaidOnlyOnceTheDeviceHasAcknowledgedIt(t *testing.T) {
 	s.step()
 	s.wantState(telemetry.Releasing)
 	s.wantAlarm("cannot release the device")
-	if got := s.supervisors[0].Close(); got.State != telemetry.Unreachable || got.Released {
-		t.Errorf("a stop that cannot release it publishes %+v", got)
-	}
+	last := s.supervisors[0].Close()
+	wantEqual(t, "the state after a stop that cannot release it", last.State, telemetry.Unreachable)
+	wantEqual(t, "released", last.Released, false)
 	d.releaseError = nil
 	s.step()
 	s.wantState(telemetry.Released)

@@ -22,16 +22,35 @@ type Status struct {
 	// CapacityKWh is the configured capacity times Health, where the device reports that.
 	CapacityKWh float64  `json:"capacity_kwh"`
 	Health      *float64 `json:"health"`
-	// Charge and Discharge are what it can do now.
+	// Charge and Discharge are what the battery can do now.
 	Charge    *Limit `json:"charge"`
 	Discharge *Limit `json:"discharge"`
 	// FloorSoC is nil unless the device has been seen to keep a floor of its own.
 	FloorSoC *float64 `json:"floor_soc"`
 	Island   bool     `json:"island"`
-	// Remarks say in words how it differs from its configuration.
+	// Remarks say in words how the battery differs from its configuration.
 	Remarks []string `json:"remarks"`
-	// Alarm is empty unless it needs a person's attention.
+	// Alarm is empty unless the battery needs a person's attention.
 	Alarm string `json:"-"`
+	// LeftAlone marks an observed battery that essd would not command, and LeftAloneFor says why.
+	LeftAlone    bool   `json:"-"`
+	LeftAloneFor string `json:"-"`
+}
+
+// HasCommand reports whether the setpoint has a power. In observe mode that power is not sent.
+func (s Status) HasCommand() bool {
+	if s.Setpoint.State == telemetry.Observing {
+		return !s.LeftAlone
+	}
+	return s.Setpoint.State == telemetry.Controlled
+}
+
+// WhyNoCommand returns the reason for a setpoint that has no power.
+func (s Status) WhyNoCommand() string {
+	if s.LeftAlone {
+		return s.LeftAloneFor
+	}
+	return s.Setpoint.Reason
 }
 
 // Limit is the most that a battery can do in one direction.
@@ -56,10 +75,19 @@ const (
 
 // Status gives the battery as of the last [Supervisor.Command].
 func (s *Supervisor) Status() Status {
-	now, c := s.Now(), &s.capability
+	now := s.Now()
+	c := &s.capability
 	status := Status{
-		ID: s.Battery.ID, Setpoint: s.setpoint, Writes: s.reading.Writes, Errors: s.failedCalls,
-		CapacityKWh: c.capacityKWh(), Island: s.islanded(now), Remarks: []string{}, Alarm: s.alarm(now),
+		ID:           s.Battery.ID,
+		Setpoint:     s.setpoint,
+		Writes:       s.reading.Writes,
+		Errors:       s.failedCalls,
+		CapacityKWh:  c.capacityKWh(),
+		Island:       s.islanded(now),
+		Remarks:      []string{},
+		Alarm:        s.alarm(now),
+		LeftAlone:    s.leftAlone,
+		LeftAloneFor: s.leftAloneFor,
 	}
 	if c.health.accepted > 0 {
 		status.Health = new(c.health.accepted)
@@ -67,7 +95,7 @@ func (s *Supervisor) Status() Status {
 	if c.floor.soc > 0 {
 		status.FloorSoC = new(c.floor.soc)
 	}
-	if s.unreachable(now) != "" {
+	if s.unreachable(now).exists() {
 		return status
 	}
 	status.SoC, status.PowerW = s.reading.SoC, s.reading.PowerW
@@ -80,7 +108,8 @@ func (s *Supervisor) Status() Status {
 }
 
 func (s *side) limit() *Limit {
-	switch limitW := s.limitW(); {
+	limitW := s.limitW()
+	switch {
 	case limitW < s.reportedW:
 		return &Limit{limitW, Seen}
 	case limitW < s.ratedW:
@@ -107,7 +136,8 @@ func (s *Supervisor) remarks(status Status) []string {
 		remarks = append(remarks, fmt.Sprintf("the device keeps a floor of its own at %.0f%%, above min_soc", 100*c.floor.soc))
 	}
 	if h := status.Health; h != nil && *h < 1-healthStep {
-		remarks = append(remarks, fmt.Sprintf("its health is %.0f%%, so it holds %.1f of the configured %g kWh", 100**h, status.CapacityKWh, c.battery.CapacityKWh))
+		remarks = append(remarks, fmt.Sprintf("its health is %.0f%%, so it holds %.1f of the configured %g kWh",
+			100**h, status.CapacityKWh, c.battery.CapacityKWh))
 	}
 	return remarks
 }
@@ -126,19 +156,26 @@ func (l Limit) describe(verb string, ratedW float64) string {
 
 // alarm is the most urgent thing that is wrong with the battery.
 func (s *Supervisor) alarm(now time.Time) string {
-	switch unreachable := s.unreachable(now); {
-	case s.islanded(now) && unreachable != "":
+	unreachable := s.unreachable(now)
+	switch {
+	case unreachable.exists() && s.islanded(now):
 		return powerCut
-	case unreachable == noAnswerYet:
+	case unreachable.kind == notYetRead:
 		return ""
-	case unreachable != "":
-		return unreachable
-	}
-	if s.setpoint.State == telemetry.Releasing && s.releaseError != nil {
+	case unreachable.exists():
+		return unreachable.reason
+	case s.setpoint.State == telemetry.Releasing && s.releaseError != nil:
 		return s.setpoint.Reason + "; cannot release the device: " + s.releaseError.Error()
 	}
-	return cmp.Or(s.unusable(now), s.commandError(), s.standby.alarm(), s.suspension.alarm,
-		s.capability.untestedAlarm(now), s.capability.warnings.alarm(), s.caution())
+	return cmp.Or(
+		s.unusable(now).reason,
+		s.commandError(),
+		s.standby.alarm(),
+		s.suspension.alarm,
+		s.capability.untestedAlarm(now),
+		s.capability.warnings.alarm(),
+		s.driverWarning(),
+	)
 }
 
 // untestedAlarm is empty unless the device refuses a direction for no evident reason, and nothing
@@ -149,16 +186,19 @@ func (c *capability) untestedAlarm(now time.Time) string {
 	case t == nil || now.Sub(t.since) < testTime:
 		return ""
 	case t.refusal.askedW < 0:
-		return fmt.Sprintf("the device took nothing for a command of %.0f W; either its cells refuse charge, as frozen ones do, or it ignores essd", t.refusal.askedW)
+		return fmt.Sprintf("the device took nothing for a command of %.0f W; either its cells refuse charge, as frozen ones do, or it ignores essd",
+			t.refusal.askedW)
 	case c.soc > maxFloorSoC:
-		return fmt.Sprintf("the device gave nothing for a command of %.0f W; either its cells refuse to discharge, or it ignores essd", t.refusal.askedW)
+		return fmt.Sprintf("the device gave nothing for a command of %.0f W; either its cells refuse to discharge, or it ignores essd",
+			t.refusal.askedW)
 	}
 	return ""
 }
 
-// caution is a risk that the driver names, unless the operator has accepted it or it cannot arise.
-func (s *Supervisor) caution() string {
-	if s.Observe || s.Battery.NoTimeout && s.reading.Caution == drivers.NoTimeout {
+// driverWarning returns a risk that the driver names, unless the operator has accepted it or it cannot arise.
+func (s *Supervisor) driverWarning() string {
+	accepted := s.Battery.NoTimeout && s.reading.Caution == drivers.NoTimeout
+	if s.Observe || accepted {
 		return ""
 	}
 	return s.reading.Caution

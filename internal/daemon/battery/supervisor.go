@@ -12,19 +12,22 @@
 // only if it moves against its command, obeys in neither direction, reports a fault or runs an
 // island. The package reaches the device through [drivers.Battery] alone, and reads no clock but
 // the one that it is given.
+//
+// read.go and command.go have the two halves of a tick, and obstacle.go lists what stops a device
+// from being commanded. response.go judges whether a device obeys, and capability.go learns its
+// limits from that.
 package battery
 
 import (
 	"errors"
 	"time"
 
-	"essd/internal/site"
-
 	"github.com/rs/zerolog"
 
 	"essd/controller"
 	"essd/drivers"
 	"essd/internal/daemon/worker"
+	"essd/internal/site"
 	"essd/telemetry"
 )
 
@@ -113,6 +116,9 @@ type Supervisor struct {
 	deadBand   deadBand
 
 	setpoint telemetry.Setpoint
+	// leftAlone is set for an observed battery that essd would not command, with leftAloneFor the reason.
+	leftAlone    bool
+	leftAloneFor string
 }
 
 // deviceMode is what the device has last been asked to be.
@@ -132,7 +138,7 @@ func New(o Options) *Supervisor {
 	s := &Supervisor{Options: o, mode: modeUnknown, startedAt: o.Now()}
 	s.Log = o.Log.Sample(&zerolog.BurstSampler{Burst: 30, Period: time.Minute}) // a flapping device must not fill the journal
 	s.worker.Timeout = o.Timeout
-	s.soc.accepted.gauge = controller.Gauge{Battery: o.Battery.Battery, Stored: o.StoredKWh}
+	s.soc.accepted.estimator = controller.Gauge{Battery: o.Battery.Battery, Stored: o.StoredKWh}
 	scale := scaleOf(o.Battery.Battery)
 	s.capability = newCapability(o.Battery, o.NoGridCharging, o.Memory)
 	s.response = response{scale: scale}
@@ -150,14 +156,18 @@ func (s *Supervisor) Memory() Memory {
 	return m
 }
 
-// ClockWasSet drops all that depends on the time since an earlier tick.
+// ClockWasSet tells the supervisor that the clock has stepped. It forgets whatever it has timed.
 func (s *Supervisor) ClockWasSet() {
 	now := s.Now()
 	s.unread = nil
-	s.readAt, s.islandAt = time.Time{}, time.Time{}
-	s.startedAt, s.retryAt = now, time.Time{}
-	s.readFailure.since, s.writeFailure.since = now, now
-	s.powerFailure.since, s.powerAt = now, time.Time{}
+	s.startedAt = now
+	s.readAt = time.Time{}
+	s.powerAt = time.Time{}
+	s.islandAt = time.Time{}
+	s.retryAt = time.Time{}
+	s.readFailure.since = now
+	s.writeFailure.since = now
+	s.powerFailure.since = now
 	s.soc.forgetTimes()
 	s.response.restart()
 	s.capability = newCapability(s.Battery, s.NoGridCharging, s.Memory())
@@ -189,6 +199,7 @@ func (s *Supervisor) Close() telemetry.Setpoint {
 		return last
 	}
 	s.Log.Info().AnErr("closing", closeError).Msg("released the battery")
-	last.State, last.Released = telemetry.Released, true
+	last.State = telemetry.Released
+	last.Released = true
 	return last
 }

@@ -26,7 +26,8 @@ type suspension struct {
 func (s *suspension) begin(v verdict, now time.Time) {
 	pause := min(max(2*s.pause, firstPause), longestPause)
 	*s = suspension{offence: v, pause: pause, until: now.Add(pause)}
-	s.alarm = fmt.Sprintf("the device gave %.0f W for a command of %.0f W; it is released for %s and then tried again", v.givenW+0, v.askedW, pause)
+	givenW := v.givenW + 0 // or a negative zero would be printed as -0
+	s.alarm = fmt.Sprintf("the device gave %.0f W for a command of %.0f W; it is released for %s and then tried again", givenW, v.askedW, pause)
 }
 
 // holds says whether the device is to be left alone for now.
@@ -38,8 +39,10 @@ func (s *suspension) onTrial() bool { return s.alarm != "" && s.offence.kind == 
 // observeReleased ends the pause early once a charge of the device's own, such as one that rescues
 // its cells, is over.
 func (s *suspension) observeReleased(powerW, toleranceW float64, now time.Time) {
-	settled := now.Sub(s.until.Add(-s.pause)) >= responseTime
-	if !s.holds(now) || !settled || s.offence.givenW >= -toleranceW {
+	releasedAt := s.until.Add(-s.pause)
+	settled := now.Sub(releasedAt) >= responseTime
+	wasCharging := s.offence.givenW < -toleranceW
+	if !s.holds(now) || !settled || !wasCharging {
 		return
 	}
 	if powerW < -toleranceW {
@@ -61,6 +64,7 @@ func (s *suspension) observeControlled(v verdict, noiseW float64, now time.Time)
 	case math.Abs(v.givenW) > noiseW && v.givenW*v.askedW > 0:
 		*s = suspension{}
 	case s.offence.kind != disobeys:
+		// It rests, as it did when it gave nothing.
 	case s.obeyingSince.IsZero():
 		s.obeyingSince = now
 	case now.Sub(s.obeyingSince) >= confirmTime:
