@@ -3,6 +3,9 @@
 //
 // Sound meters differ too: by load and panels that have no meter, by their errors, and for a while
 // after each change, since they report at different times. A [Watch] allows for all three.
+//
+// Start with [Watch.Observe], which takes each tick's [Comparison] and the site's [Allowance].
+// [Watch.Disputed] and [Watch.Alarm] then have the result.
 package crosscheck
 
 import (
@@ -46,7 +49,7 @@ func AllowanceOf(cfg *site.Config) Allowance {
 	}
 	solarKW := min(mostCommonSolarKW, batteriesKW)
 	if limitKW := cfg.Grid.MaxImportKW; limitKW != nil {
-		solarKW = min(solarKW, importLimitShare**limitKW)
+		solarKW = min(solarKW, importLimitShare*(*limitKW))
 	}
 	configuredKW := cfg.MaxCommonKWhPerDay / commonHours
 	return Allowance{
@@ -86,7 +89,8 @@ const (
 
 func (c Comparison) sideOf(gridKW, othersKW float64, a Allowance) side {
 	errorKW := errorShare * max(c.GrossKW, math.Abs(c.BatteriesKW))
-	switch differenceKW := gridKW - othersKW; {
+	differenceKW := gridKW - othersKW
+	switch {
 	case differenceKW > a.AboveKW+errorKW:
 		return above
 	case -differenceKW > a.BelowKW+errorKW+c.HybridSolarKW:
@@ -99,7 +103,8 @@ func (c Comparison) sideOf(gridKW, othersKW float64, a Allowance) side {
 func (c Comparison) gross(a Allowance) side {
 	latest := c.sideOf(c.Grid.LatestKW, c.Others.LatestKW, a)
 	damped := c.sideOf(c.Grid.DampedKW, c.Others.DampedKW, a)
-	if latest != damped || latest == above && c.UnseenLoad || latest == below && c.UnseenSolar {
+	explained := (latest == above && c.UnseenLoad) || (latest == below && c.UnseenSolar)
+	if latest != damped || explained {
 		return within
 	}
 	return latest
@@ -107,7 +112,9 @@ func (c Comparison) gross(a Allowance) side {
 
 // agrees says whether both figures are within the allowance.
 func (c Comparison) agrees(a Allowance) bool {
-	return c.sideOf(c.Grid.LatestKW, c.Others.LatestKW, a) == within && c.sideOf(c.Grid.DampedKW, c.Others.DampedKW, a) == within
+	latest := c.sideOf(c.Grid.LatestKW, c.Others.LatestKW, a)
+	damped := c.sideOf(c.Grid.DampedKW, c.Others.DampedKW, a)
+	return latest == within && damped == within
 }
 
 // Watch follows the comparisons of one site. The zero value is ready.
@@ -155,7 +162,14 @@ func (w *Watch) begin(c Comparison) {
 	if !w.endedAt.IsZero() && c.Time.Sub(w.endedAt) < relapseWithin {
 		hold = min(holdFactor*w.lastHold, longestHold)
 	}
-	w.dispute = &dispute{gridKW: c.Grid.LatestKW, othersKW: c.Others.LatestKW, side: w.side, hold: hold, differedAt: c.Time, untestedAt: c.Time}
+	w.dispute = &dispute{
+		gridKW:     c.Grid.LatestKW,
+		othersKW:   c.Others.LatestKW,
+		side:       w.side,
+		hold:       hold,
+		differedAt: c.Time,
+		untestedAt: c.Time,
+	}
 }
 
 func (w *Watch) awaitAgreement(c Comparison, a Allowance) {
@@ -168,7 +182,8 @@ func (w *Watch) awaitAgreement(c Comparison, a Allowance) {
 		d.untestedAt = c.Time
 		return
 	}
-	if flowKW := c.Others.LatestKW - c.BatteriesKW; math.Abs(flowKW) <= max(a.AboveKW, a.BelowKW) {
+	flowKW := c.Others.LatestKW - c.BatteriesKW
+	if math.Abs(flowKW) <= max(a.AboveKW, a.BelowKW) {
 		d.untestedAt = c.Time
 	}
 	if c.Time.Sub(d.differedAt) >= d.hold || c.Time.Sub(d.untestedAt) >= firstHold {

@@ -160,8 +160,11 @@ func TestALimitDoesNotFollowACloudDownAndIsLiftedAtNight(t *testing.T) {
 	s.run(31)
 	writes := roof.writes
 	s.run(600, s.exports(0))
-	if roof.limitW != nil || roof.writes != writes {
-		t.Errorf("at night the limit is %v, after %d more writes", roof.limitW, roof.writes-writes)
+	if roof.limitW != nil {
+		t.Errorf("at night the limit is %.0f W, want none", *roof.limitW)
+	}
+	if got := roof.writes - writes; got != 0 {
+		t.Errorf("at night there are %d more writes, want none", got)
 	}
 }
 

@@ -67,6 +67,7 @@ type inverter struct {
 	pause                 time.Duration
 }
 
+// usable reports whether the inverter has a recent reading of its solar power.
 func (i *inverter) usable() bool {
 	return i.reading.SolarW != nil && i.now().Sub(i.readAt).Abs() <= readingLasts
 }
@@ -110,7 +111,8 @@ func (i *inverter) lift() {
 	if i.observe || i.mode == modeFree {
 		return
 	}
-	if a, ready := i.worker.Collect(); ready {
+	a, ready := i.worker.Collect()
+	if ready {
 		i.take(a)
 	}
 	if i.mode != modeFree {
@@ -121,19 +123,23 @@ func (i *inverter) lift() {
 
 // call makes a call unless another is under way or one has just failed.
 func (i *inverter) call(do func() answer) {
-	if i.worker.Busy() || i.now().Sub(i.failedAt).Abs() < i.pause {
+	paused := i.now().Sub(i.failedAt).Abs() < i.pause
+	if i.worker.Busy() || paused {
 		return
 	}
-	if a, ready := i.worker.Do(do); ready {
+	a, ready := i.worker.Do(do)
+	if ready {
 		i.take(a)
 	}
 }
 
+// take records an answer, and pauses an inverter that is unfit or has failed twice.
 func (i *inverter) take(a answer) {
+	failedBefore := i.readError != nil || i.writeError != nil
 	switch {
 	case errors.Is(a.err, drivers.ErrCannotCurtail):
 		i.failedAt, i.pause = i.now(), unfitPause
-	case a.err != nil && cmp.Or(i.readError, i.writeError) != nil:
+	case a.err != nil && failedBefore:
 		i.failedAt, i.pause = i.now(), failedPause
 	}
 	switch a.kind {

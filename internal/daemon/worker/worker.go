@@ -1,5 +1,8 @@
 // Package worker runs calls to a device in the background, one at a time, so that a device that is
 // slow or silent holds the control loop up for a bounded time only.
+//
+// Start with [Worker.Do]. A result that does not come in time is fetched with [Worker.Collect] at a
+// later tick, and [Worker.Finish] makes the last call at a stop.
 package worker
 
 import (
@@ -70,7 +73,8 @@ func (w *Worker[Result]) Collect() (result Result, ready bool) {
 // Finish waits for any call that is under way, drops its result, and then runs a last one.
 func (w *Worker[Result]) Finish(last func() error) error {
 	if w.Busy() {
-		if _, ready := w.wait(closeTimeout); !ready {
+		_, ready := w.wait(closeTimeout)
+		if !ready {
 			return ErrBusy
 		}
 	}
