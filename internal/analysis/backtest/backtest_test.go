@@ -8,14 +8,14 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/site"
-
 	"essd/controller"
 	"essd/hil"
+	"essd/internal/analysis/expect"
 	"essd/internal/config"
 	"essd/internal/data/series"
 	"essd/internal/feeds/tariff"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 )
 
 var april = time.Date(2025, 4, 1, 0, 0, 0, 0, time.UTC)
@@ -81,14 +81,23 @@ batteries:
 `
 
 func TestTheAccountsOfARunAreWhatItsTraceCosts(t *testing.T) {
+	testbed.Slow(t)
 	readings, prices := generated(t, 4, 35, spot)
 	cfg, data := load(t, mixedBank, readings, prices)
 	r := mustRun(t, cfg, data)
 	var cost, bills float64
 	peaksKW := map[time.Month]float64{}
 	for _, s := range r.Trace {
-		cost, peaksKW[s.Start.Month()] = cost+s.Price.Cost(s.GridKWh), max(peaksKW[s.Start.Month()], 2*s.GridKWh)
-		if s.StoredKWh < 6-1e-9 || s.StoredKWh > 30+1e-9 || s.GridKWh < -3-1e-9 || s.ChargeKWh > 0 && s.GridKWh > 7+1e-9 {
+		cost += s.Price.Cost(s.GridKWh)
+		month := s.Start.Month()
+		peaksKW[month] = max(peaksKW[month], 2*s.GridKWh)
+		expect.AtLeast(t, "stored kWh", s.StoredKWh, 6-1e-9)
+		expect.AtMost(t, "stored kWh", s.StoredKWh, 30+1e-9)
+		expect.AtMost(t, "exported kWh", -s.GridKWh, 3+1e-9)
+		if s.ChargeKWh > 0 {
+			expect.AtMost(t, "imported kWh while charging", s.GridKWh, 7+1e-9)
+		}
+		if t.Failed() {
 			t.Fatalf("a limit is broken: %+v", s)
 		}
 	}
@@ -96,10 +105,12 @@ func TestTheAccountsOfARunAreWhatItsTraceCosts(t *testing.T) {
 	for _, b := range r.Accounts.Balances {
 		bills += b.Bill.Units()
 	}
-	if math.Abs(r.Cost-cost) > 0.1 || math.Abs(bills-r.Cost) > 1e-6 || r.WearCost <= 0 || r.CurtailedKWh >= r.WithoutBattery.CurtailedKWh ||
-		r.PeakKW >= r.WithoutBattery.PeakKW || math.Abs(r.Trace[len(r.Trace)-1].SavingToDate-r.BatterySaving) > 1e-6 {
-		t.Errorf("the trace costs %.3f and the bills %.3f, against %+v and %+v", cost, bills, r.Figures, r.WithoutBattery)
-	}
+	expect.Near(t, "cost against the trace's", r.Cost, cost, 0.1)
+	expect.Near(t, "sum of the bills", bills, r.Cost, 1e-6)
+	expect.Above(t, "wear", r.WearCost, 0)
+	expect.Below(t, "curtailed kWh", r.CurtailedKWh, r.WithoutBattery.CurtailedKWh)
+	expect.Below(t, "peak kW", r.PeakKW, r.WithoutBattery.PeakKW)
+	expect.Near(t, "last saving to date", r.Trace[len(r.Trace)-1].SavingToDate, r.BatterySaving, 1e-6)
 }
 
 func compared(t *testing.T, site string, days int, price func(time.Time) controller.Price) *Comparison {
@@ -127,8 +138,12 @@ func TestOnAFlatTariffLookaheadLosesNothingToAPlainInverter(t *testing.T) {
 func TestLookaheadComesSecondOnlyToTheOracle(t *testing.T) {
 	c := compared(t, oneBattery, 21, spot)
 	for _, r := range c.Policies {
-		if share := *r.ShareOfOracle; share > 1 || r.Policy == "lookahead" && share < 0.85 || r.Policy != "oracle" && r.Cost < c.Chosen.Cost {
-			t.Errorf("%s makes %.3f of the oracle's saving", r.Policy, share)
+		expect.AtMost(t, r.Policy+": share of the oracle's saving", *r.ShareOfOracle, 1)
+		if r.Policy == "lookahead" {
+			expect.AtLeast(t, r.Policy+": share of the oracle's saving", *r.ShareOfOracle, 0.85)
+		}
+		if r.Policy != "oracle" {
+			expect.AtLeast(t, r.Policy+": cost against lookahead's", r.Cost, c.Chosen.Cost)
 		}
 	}
 }
@@ -137,9 +152,9 @@ func TestSheddingIsNoSavingOfTheBattery(t *testing.T) {
 	c := compared(t, `batteries: [{id: m, capacity_kwh: 30, max_charge_kw: 0, max_discharge_kw: 0}]
 households: [{id: h02, flexible: {alpha: 0.05, beta: 0.5, min_fraction: 0.3}}]`, 3, timeOfUse)
 	for _, r := range c.Policies {
-		if r.ShedKWh <= 0 || r.BatterySaving != 0 || r.ShareOfOracle != nil {
-			t.Errorf("with a battery that can do nothing, %s gives %+v", r.Policy, r.Figures)
-		}
+		expect.Above(t, r.Policy+": shed kWh", r.ShedKWh, 0)
+		expect.Equal(t, r.Policy+": saving of a battery that can do nothing", r.BatterySaving, 0)
+		expect.Equal(t, r.Policy+": share of the oracle's saving", r.ShareOfOracle, nil)
 	}
 }
 
@@ -153,49 +168,83 @@ batteries:
   - {id: central, capacity_kwh: 8, max_charge_kw: 4, max_discharge_kw: 4}
   - {id: own, capacity_kwh: 10, max_charge_kw: 4, max_discharge_kw: 4, household: h03}
 `
-	free, charged := compared(t, fmt.Sprintf(site, 0.0), 5, timeOfUse).Cooperation, compared(t, fmt.Sprintf(site, 0.8), 5, timeOfUse).Cooperation
+	free := compared(t, fmt.Sprintf(site, 0.0), 5, timeOfUse).Cooperation
+	charged := compared(t, fmt.Sprintf(site, 0.8), 5, timeOfUse).Cooperation
 	apart := free.EachForItself
-	if !(free.Cooperative.Cost < charged.Cooperative.Cost && charged.Cooperative.Cost < apart.Cost && apart.Cost < apart.CostWithoutBattery) {
-		t.Errorf("free %+v, with a fee %+v, apart %+v", free.Cooperative.Figures, charged.Cooperative.Figures, apart.Figures)
-	}
-	if len(apart.Accounts.Transfers) > 0 || len(free.Cooperative.Accounts.Transfers) == 0 {
-		t.Errorf("apart they send %v, and together %v", apart.Accounts.Transfers, free.Cooperative.Accounts.Transfers)
-	}
-	for i, b := range free.Cooperative.Accounts.Balances { // wherever the batteries stand, alone is without them
-		if other := apart.Accounts.Balances[i].Alone; b.Bill > b.Alone || math.Abs((b.Alone-other).Units()) > 0.01 {
-			t.Errorf("%+v would pay %d alone by the other run", b, other)
-		}
+	expect.Below(t, "cost with no fee", free.Cooperative.Cost, charged.Cooperative.Cost)
+	expect.Below(t, "cost with a fee", charged.Cooperative.Cost, apart.Cost)
+	expect.Below(t, "cost apart", apart.Cost, apart.CostWithoutBattery)
+	expect.Equal(t, "transfers apart", len(apart.Accounts.Transfers), 0)
+	expect.Above(t, "transfers together", len(free.Cooperative.Accounts.Transfers), 0)
+	for i, b := range free.Cooperative.Accounts.Balances {
+		expect.AtMost(t, b.Household+": bill", b.Bill, b.Alone)
+		// Wherever the batteries stand, alone is without them.
+		expect.Near(t, b.Household+": bill alone", b.Alone.Units(), apart.Accounts.Balances[i].Alone.Units(), 0.01)
 	}
 }
 
-// The blind controller takes the battery for one without Peukert's loss. The battery still stops
-// at min_soc, as its own management would make it.
+func TestSelfConsumptionCostsWhatCanBeWorkedOutByHand(t *testing.T) {
+	const site = `
+controller: {policy: self-consumption}
+tariff: {import_price: 0.3, export_price: 0.1}
+batteries:
+  - {id: m, capacity_kwh: 2, min_soc: 0, max_soc: 1, initial_soc: 0, max_charge_kw: 9, max_discharge_kw: 9,
+     charge_efficiency: 0.8, discharge_efficiency: 0.9}
+`
+	// Of 3 kWh of sun, 2.5 fill the battery. That gives 1.8 back to a load of 4.
+	readings := testbed.File(t, "r.csv", "time,household,load_kwh,pv_kwh\n2025-04-01 12:00,a,0,3\n2025-04-01 12:30,a,4,0\n")
+	cfg, data := load(t, site, readings, "")
+	r := mustRun(t, cfg, data)
+	expect.Near(t, "cost", r.Cost, 2.2*0.3-0.5*0.1, 1e-6)
+	expect.Near(t, "cost without the battery", r.CostWithoutBattery, 4*0.3-3*0.1, 1e-6)
+	expect.Near(t, "cycles", r.Cycles, 1, 1e-6)
+	expect.Near(t, "peak kW", r.PeakKW, 4.4, 1e-6)
+	expect.Near(t, "self-sufficiency", *r.SelfSufficiency, 1.8/4, 1e-6)
+}
+
 func TestWhatIgnoringPeukertCosts(t *testing.T) {
-	in := func(name string) string { return testbed.Reference(t, "bench/cases/fontana-peukert/"+name) }
-	cfg, err := config.Load(in("site.yaml"), config.ForSimulation)
-	testbed.Must(t, err)
-	table, err := series.Load(in("readings.csv.gz"), in("prices.csv.gz"), cfg.Slot, cfg.Zone)
-	testbed.Must(t, err)
-	data := Data{Table: table, Tariffs: tariff.Set{"": &table.Tariff}, End: table.Len()}
-	aware, truth := mustRun(t, cfg, data), cfg.Batteries[0].Battery
+	t.Run("generated homes", func(t *testing.T) {
+		const site = "batteries: [{id: m, capacity_kwh: 12, max_charge_kw: 6, max_discharge_kw: 6, peukert: {exponent: 1.3, rated_kw: 0.6}}]"
+		readings, prices := generated(t, 4, 7, timeOfUse)
+		cfg, data := load(t, site, readings, prices)
+		checkIgnoringPeukertCosts(t, cfg, data)
+	})
+	t.Run("real homes", func(t *testing.T) {
+		testbed.Slow(t)
+		in := func(name string) string { return testbed.Reference(t, "bench/cases/fontana-peukert/"+name) }
+		cfg, err := config.Load(in("site.yaml"), config.ForSimulation)
+		testbed.Must(t, err)
+		table, err := series.Load(in("readings.csv.gz"), in("prices.csv.gz"), cfg.Slot, cfg.Zone)
+		testbed.Must(t, err)
+		checkIgnoringPeukertCosts(t, cfg, Data{Table: table, Tariffs: tariff.Set{"": &table.Tariff}, End: table.Len()})
+	})
+}
+
+// checkIgnoringPeukertCosts also runs a blind controller, which takes the battery for one without
+// Peukert's loss. The battery still stops at min_soc, as its own management would make it.
+func checkIgnoringPeukertCosts(t *testing.T, cfg *site.Config, data Data) {
+	t.Helper()
+	aware := mustRun(t, cfg, data)
+	truth := cfg.Batteries[0].Battery
 
 	cfg.Batteries[0].PeukertExponent = 0
 	blind, err := newRun(cfg, data)
 	testbed.Must(t, err)
-	storedKWh, cost := &blind.site.storedKWh[0], 0.0
+	hours := cfg.Slot.Hours()
+	storedKWh := &blind.withBattery.storedKWh[0]
+	var cost float64
 	for i := range data.End {
-		s := blind.snapshot(i)
-		gridKW, powerKW := 0.0, blind.control.Decide(s).PowerKW
-		for powerKW > 0 && *storedKWh+truth.StockKW(powerKW) < truth.MinSoC*truth.CapacityKWh {
+		powerKW := blind.control.Decide(blind.snapshot(i)).PowerKW
+		for powerKW > 0 && *storedKWh+truth.StockKW(powerKW)*hours < truth.MinSoC*truth.CapacityKWh {
 			powerKW = max(powerKW-0.001, 0)
 		}
-		for _, kw := range table.NetKW(i) {
-			gridKW += kw
+		var homesKW float64
+		for _, kW := range data.Table.NetKW(i) {
+			homesKW += kW
 		}
-		*storedKWh, cost = *storedKWh+truth.StockKW(powerKW), cost+table.Prices[i].Cost(gridKW-powerKW) // slots are hours
+		*storedKWh += truth.StockKW(powerKW) * hours
+		cost += data.Table.Prices[i].Cost((homesKW - powerKW) * hours)
 	}
 	t.Logf("aware it costs %.2f and blind %.2f, which loses %.1f%% of the saving", aware.Cost, cost, 100*(cost-aware.Cost)/aware.BatterySaving)
-	if cost < aware.Cost+0.01*aware.BatterySaving {
-		t.Error("knowing of the loss should pay")
-	}
+	expect.AtLeast(t, "cost when blind", cost, aware.Cost+0.01*aware.BatterySaving)
 }

@@ -5,11 +5,10 @@ import (
 	"runtime"
 	"slices"
 
-	"essd/internal/site"
-
 	"golang.org/x/sync/errgroup"
 
 	"essd/controller"
+	"essd/internal/site"
 )
 
 // Comparison is several backtests of one site.
@@ -24,7 +23,7 @@ type Comparison struct {
 // Compared is one policy's run.
 type Compared struct {
 	*Result
-	// ShareOfOracle is its battery's saving over the oracle's. It is nil where that is unknown or nothing.
+	// ShareOfOracle is the run's battery saving over the oracle's. It is nil if the oracle was not run, or saves nothing.
 	ShareOfOracle *float64 `json:"share_of_oracle"`
 }
 
@@ -34,16 +33,17 @@ type Cooperation struct {
 	EachForItself *Result `json:"each_for_itself"`
 }
 
-// Only is a comparison of one run with none.
+// Only gives a comparison that holds just one run.
 func Only(r *Result) *Comparison { return &Comparison{Chosen: r, Policies: []Compared{{Result: r}}} }
 
-// Variants are the sites that [Compare] runs: one for each policy and then, under individual
+// Variants gives the sites that [Compare] runs: one for each policy and then, under individual
 // metering, the site's own with transfers switched the other way.
 func Variants(cfg *site.Config, data Data) []*site.Config {
 	var variants []*site.Config
 	for _, name := range controller.PolicyNames() {
 		variant := *cfg
-		variant.Policy, variants = name, append(variants, &variant)
+		variant.Policy = name
+		variants = append(variants, &variant)
 	}
 	if cfg.Individual != nil {
 		other := cfg.WithHouseholds(data.Table.Households)
@@ -54,8 +54,10 @@ func Variants(cfg *site.Config, data Data) []*site.Config {
 	return variants
 }
 
-// distributed cuts each central battery into one for every household that has a slice of it.
-func distributed(cfg *site.Config) (batteries []site.Battery) {
+// distributed gives a site's batteries, with each central one cut into a battery for every household
+// that has a slice of the capacity.
+func distributed(cfg *site.Config) []site.Battery {
+	var batteries []site.Battery
 	fractions := cfg.SliceFractions()
 	for _, b := range cfg.Batteries {
 		if b.Household != "" {
@@ -75,15 +77,43 @@ func distributed(cfg *site.Config) (batteries []site.Battery) {
 	return batteries
 }
 
-// Compare backtests the [Variants] of a site. It calls advance, from any goroutine, after each
-// slot of each.
-func Compare(ctx context.Context, site *site.Config, data Data, advance func()) (*Comparison, error) {
-	variants := Variants(site, data)
+// Compare backtests the [Variants] of a site, on all cores. It calls advance, from any goroutine, after
+// each slot of each variant. It fails if [Run] does for any.
+func Compare(ctx context.Context, cfg *site.Config, data Data, advance func()) (*Comparison, error) {
+	results, err := runAll(ctx, Variants(cfg, data), data, advance)
+	if err != nil {
+		return nil, err
+	}
+	policies := controller.PolicyNames()
+	c := &Comparison{Chosen: results[slices.Index(policies, cfg.Policy)]}
+	oracle := results[slices.Index(policies, controller.OraclePolicy)]
+	for _, r := range results[:len(policies)] {
+		compared := Compared{Result: r}
+		const cent = 0.01
+		if oracle.BatterySaving >= cent {
+			compared.ShareOfOracle = new(r.BatterySaving / oracle.BatterySaving)
+		}
+		c.Policies = append(c.Policies, compared)
+	}
+	if cfg.Individual == nil {
+		return c, nil
+	}
+	switched := results[len(policies)]
+	if cfg.Individual.Forbidden {
+		c.Cooperation = &Cooperation{Cooperative: switched, EachForItself: c.Chosen}
+	} else {
+		c.Cooperation = &Cooperation{Cooperative: c.Chosen, EachForItself: switched}
+	}
+	return c, nil
+}
+
+func runAll(ctx context.Context, variants []*site.Config, data Data, advance func()) ([]*Result, error) {
 	results := make([]*Result, len(variants))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, variant := range slices.Backward(variants) { // the slow ones first
-		group.Go(func() (err error) {
+		group.Go(func() error {
+			var err error
 			results[i], err = Run(ctx, variant, data, advance)
 			return err
 		})
@@ -91,21 +121,5 @@ func Compare(ctx context.Context, site *site.Config, data Data, advance func()) 
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-
-	names := controller.PolicyNames()
-	c := &Comparison{Chosen: results[slices.Index(names, site.Policy)]}
-	best := results[slices.Index(names, controller.OraclePolicy)].BatterySaving
-	for _, r := range results[:len(names)] {
-		compared := Compared{Result: r}
-		if best >= 0.01 {
-			compared.ShareOfOracle = new(r.BatterySaving / best)
-		}
-		c.Policies = append(c.Policies, compared)
-	}
-	if terms := site.Individual; terms != nil && terms.Forbidden {
-		c.Cooperation = &Cooperation{Cooperative: results[len(names)], EachForItself: c.Chosen}
-	} else if terms != nil {
-		c.Cooperation = &Cooperation{Cooperative: c.Chosen, EachForItself: results[len(names)]}
-	}
-	return c, nil
+	return results, nil
 }

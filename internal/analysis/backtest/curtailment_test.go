@@ -1,11 +1,11 @@
 package backtest
 
 import (
-	"math"
 	"testing"
 	"time"
 
 	"essd/controller"
+	"essd/internal/analysis/expect"
 )
 
 const smallBattery = "batteries: [{id: main, capacity_kwh: 10, max_charge_kw: 5, max_discharge_kw: 5, wear_cost_per_kwh: 0.05}]\n"
@@ -42,9 +42,8 @@ func TestAtNegativePricesSolarPowerIsCurtailedOnlyWhereAllowedAndAfterTheBattery
 			t.Errorf("at %s it curtails while the battery could take more: %+v", step.Start, step)
 		}
 	}
-	if curtailedKWh < 10 || math.Abs(r.CurtailedKWh-curtailedKWh) > 1e-6 {
-		t.Errorf("it reports %g kWh as curtailed, and the trace shows %g", r.CurtailedKWh, curtailedKWh)
-	}
+	expect.AtLeast(t, "curtailed kWh in the trace", curtailedKWh, 10)
+	expect.Near(t, "reported curtailed kWh", r.CurtailedKWh, curtailedKWh, 1e-6)
 	if r.WithoutBattery.CurtailedKWh <= r.CurtailedKWh {
 		t.Errorf("the site without a battery curtails %g kWh, want more than %g", r.WithoutBattery.CurtailedKWh, r.CurtailedKWh)
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"essd/controller"
+	"essd/internal/analysis/expect"
 	"essd/internal/billing/rental"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
@@ -28,9 +29,13 @@ func TestRentingCostsTheSiteWhatOwnBatteriesOfThatSizeWould(t *testing.T) {
 				t.Fatalf("%s: slot %d is %+v, and with own batteries %+v", policy, i, step, own.Trace[i])
 			}
 		}
-		if h, operator := rented.Accounts.Balances[0], rented.Accounts.Balances[4]; h.Rent != 900_000 || operator.Household != ledger.OperatorAccount ||
-			math.Abs(operator.Bill.Units()) > 0.05 || math.Abs((h.Alone-own.Accounts.Balances[0].Alone).Units()) > 0.001 || policy == "lookahead" && rented.Cycles == 0 {
-			t.Errorf("%s: %+v and %+v", policy, h, operator)
+		tenant, operator := rented.Accounts.Balances[0], rented.Accounts.Balances[4]
+		expect.Equal(t, policy+": rent", tenant.Rent, 900_000)
+		expect.Near(t, policy+": bill alone", tenant.Alone.Units(), own.Accounts.Balances[0].Alone.Units(), 0.001)
+		expect.Equal(t, policy+": last account", operator.Household, ledger.OperatorAccount)
+		expect.Near(t, policy+": the operator's bill", operator.Bill.Units(), 0, 0.05)
+		if policy == "lookahead" {
+			expect.Above(t, policy+": cycles", rented.Cycles, 0)
 		}
 	}
 }
@@ -42,9 +47,9 @@ func TestTheOperatorPaysForABatteryThatIsTooSmall(t *testing.T) {
 	large := mustRun(t, cfg, data).Accounts.Balances
 	cfg.Batteries[0].CapacityKWh = 5
 	small := mustRun(t, cfg, data).Accounts.Balances
-	if small[0].Rent != 2_500_000 || small[0].ImportWh != large[0].ImportWh || small[4].Bill < large[4].Bill+1e6 {
-		t.Errorf("%+v\n%+v", small, large)
-	}
+	expect.Equal(t, "rent", small[0].Rent, 2_500_000)
+	expect.Equal(t, "the tenant's import", small[0].ImportWh, large[0].ImportWh)
+	expect.AtLeast(t, "the operator's bill", small[4].Bill, large[4].Bill+1e6)
 }
 
 func TestALeaverSellsWhatItsVirtualBatteryHolds(t *testing.T) {

@@ -43,6 +43,7 @@ func (s madeUpSun) At(t time.Time) (kW float64, known bool) {
 
 // Whether to fill the battery in the cheap night depends on the sun to come, and each day's is drawn afresh.
 func TestASolarForecastSavesMoreEvenAtTheWrongSizeAndAUselessOneCostsLittle(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	readings, prices := generated(t, 1, 42, timeOfUse)
 	cfg, data := load(t, "batteries: [{id: b, capacity_kwh: 14, max_charge_kw: 5, max_discharge_kw: 5}]", readings, prices)

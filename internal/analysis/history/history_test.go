@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
+	"essd/internal/analysis/expect"
 	"essd/internal/config"
 	"essd/internal/sim/testbed"
 )
@@ -30,11 +30,10 @@ func TestAPrimerLendsTheBestWeeksThatAFileHas(t *testing.T) {
 		memory, _, err := Primer(cfg, start.AddDate(0, 0, c.today))
 		testbed.Must(t, err)
 		h := memory.Loads[""]
-		if end := time.Unix(h.Last+3600, 0); h.NetKW[len(h.NetKW)-1] != float64(c.lastDay) || !end.Equal(start.AddDate(0, 0, c.endsOn)) || slices.ContainsFunc(h.NetKW, math.IsNaN) {
-			t.Errorf("%s: it ends on %s with day %g", name, end.UTC(), h.NetKW[len(h.NetKW)-1])
-		}
+		expect.Equal(t, name+": last day", h.NetKW[len(h.NetKW)-1], float64(c.lastDay))
+		expect.Equal(t, name+": end", time.Unix(h.Last+3600, 0), start.AddDate(0, 0, c.endsOn))
+		expect.Equal(t, name+": has a gap", slices.ContainsFunc(h.NetKW, math.IsNaN), false)
 	}
-	if _, _, err := Primer(cfg, start.AddDate(-1, 0, 0)); err == nil || !strings.Contains(err.Error(), "still to come") {
-		t.Errorf("a file from the future gives %v", err)
-	}
+	_, _, err = Primer(cfg, start.AddDate(-1, 0, 0))
+	expect.Error(t, "a file from the future", err, nil, "still to come")
 }

@@ -5,11 +5,11 @@ import (
 	"errors"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
 	"essd/controller"
+	"essd/internal/analysis/expect"
 	"essd/internal/analysis/history"
 	"essd/internal/billing/statement"
 	"essd/internal/config"
@@ -54,26 +54,28 @@ func TestALedgerGivesLoadsWithoutTheirBatteriesAndWithTheirCorrections(t *testin
 	testbed.Must(t, err)
 	table, tariffs, err := record.Table(t.Context(), time.Hour, false)
 	testbed.Must(t, err)
-	if got := slices.Concat(table.NetKW(0), table.NetKW(1)); !slices.Equal(got, []float64{0.5, 2, -1.5, 0}) || table.Households[0] != "=a" ||
-		tariffs[""].Prices[0] != corrected || !slices.Equal(tariffs["dear"].Prices, []controller.Price{dear, dear}) {
-		t.Errorf("%v have %v at %+v and %+v", table.Households, got, tariffs[""], tariffs["dear"])
-	}
+	expect.Equal(t, "net loads", slices.Concat(table.NetKW(0), table.NetKW(1)), []float64{0.5, 2, -1.5, 0})
+	expect.Equal(t, "first household", table.Households[0], "=a")
+	expect.Equal(t, "the site's first price", tariffs[""].Prices[0], corrected)
+	expect.Equal(t, "the other tariff's prices", tariffs["dear"].Prices, []controller.Price{dear, dear})
 }
 
 func TestASilentMeterIsAGapAlsoBehindARentedBatteryAndSharedSolar(t *testing.T) {
 	rented := func(m ledger.Meter) ledger.Slot {
-		m.Household, m.SolarWh, m.Virtual = "a", 250, ledger.Virtual{BookedWh: 5000, ChargeWh: 100, DischargeWh: 700}
+		m.Household = "a"
+		m.SolarWh = 250
+		m.Virtual = ledger.Virtual{BookedWh: 5000, ChargeWh: 100, DischargeWh: 700}
 		return ledger.Slot{RentPerKWhDay: new(0.1), Meters: []ledger.Meter{m}}
 	}
 	record, _, err := recordOf(t, "households: [{id: a}]", time.Hour, []ledger.Slot{rented(ledger.Meter{ImportWh: 1000, Estimated: true}), rented(ledger.Meter{Estimated: true})}, nil)
 	testbed.Must(t, err)
-	if _, _, err := record.Table(t.Context(), time.Hour, false); !errors.Is(err, series.ErrGap) || !strings.Contains(err.Error(), `ledger.db: household "a" has a gap from 2025-01-01T01:00`) {
-		t.Errorf("got %v", err)
-	}
+	_, _, err = record.Table(t.Context(), time.Hour, false)
+	expect.Error(t, "unfilled", err, series.ErrGap, `ledger.db: household "a" has a gap from 2025-01-01T01:00`)
 	table, _, err := record.Table(t.Context(), time.Hour, true)
-	if testbed.Must(t, err); table.FilledReadings != 1 || table.NetKW(0)[0] != 0.75 || table.NetKW(1)[0] != 0.75 {
-		t.Errorf("filled, it is %+v", table)
-	}
+	testbed.Must(t, err)
+	expect.Equal(t, "filled readings", table.FilledReadings, 1)
+	expect.Equal(t, "read net load", table.NetKW(0)[0], 0.75)
+	expect.Equal(t, "filled net load", table.NetKW(1)[0], 0.75)
 }
 
 func TestALedgerIsReadForAYearAtMostAndFromWhenAllLivedThere(t *testing.T) {
@@ -92,11 +94,12 @@ func TestALedgerIsReadForAYearAtMostAndFromWhenAllLivedThere(t *testing.T) {
 		record, notes, err := recordOf(t, "households: ["+households+"]", day, slots, nil)
 		testbed.Must(t, err)
 		table, _, err := record.Table(t.Context(), time.Hour, false)
-		if testbed.Must(t, err); len(table.Households) != want.homes || table.Len() != 24*want.days || !table.Time(table.Len()).Equal(newYear.Add(400*day)) || len(notes) != want.notes {
-			t.Errorf("%s gives %d hours of %v, with the notes %q", households, table.Len(), table.Households, notes)
-		}
+		testbed.Must(t, err)
+		expect.Equal(t, households+": homes", len(table.Households), want.homes)
+		expect.Equal(t, households+": hours", table.Len(), 24*want.days)
+		expect.Equal(t, households+": end", table.Time(table.Len()), newYear.Add(400*day))
+		expect.Equal(t, households+": notes", len(notes), want.notes)
 	}
-	if _, _, err := recordOf(t, "households: [{id: old}]", day, nil, nil); err == nil || !strings.Contains(err.Error(), "pass --readings") {
-		t.Errorf("an empty ledger gives %v", err)
-	}
+	_, _, err := recordOf(t, "households: [{id: old}]", day, nil, nil)
+	expect.Error(t, "an empty ledger", err, nil, "pass --readings")
 }

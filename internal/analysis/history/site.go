@@ -5,10 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"essd/internal/site"
-
 	"essd/internal/config"
 	"essd/internal/data/series"
+	"essd/internal/site"
 )
 
 // Arrange makes a table of readings what the site's daemon would have metered: it sets the shared
@@ -38,7 +37,8 @@ func Arrange(cfg *site.Config, table *series.Table) (notes []string, err error) 
 // id their meter goes.
 func addPredecessors(cfg *site.Config, table *series.Table, recorded site.Stay) {
 	for _, home := range cfg.Households {
-		if home.Successor == "" || !home.HasMeter.Overlaps(recorded) || slices.Contains(table.Households, home.ID) {
+		hasReadings := slices.Contains(table.Households, home.ID)
+		if hasReadings || home.Successor == "" || !home.HasMeter.Overlaps(recorded) {
 			continue
 		}
 		successor := slices.Index(table.Households, home.Successor)
@@ -57,14 +57,15 @@ func eraseUnmetered(cfg *site.Config, table *series.Table) {
 		}
 		for i := range table.Len() {
 			start := table.Time(i)
-			if !home.HasMeter.Holds(start) || !home.Stay.Holds(start) && table.IsEstimated(i, h) {
+			estimatedWhileAway := !home.Stay.Holds(start) && table.IsEstimated(i, h)
+			if estimatedWhileAway || !home.HasMeter.Holds(start) {
 				table.Erase(i, h)
 			}
 		}
 	}
 }
 
-// SharedSolarKW is each household's part of the table's arrays in slot i, as the controller counts it.
+// SharedSolarKW gives each household's part of the table's arrays in slot i, as the controller counts it.
 // The configuration must have the table's households.
 func SharedSolarKW(cfg *site.Config, table *series.Table, i int) []float64 {
 	solarKW := make([]float64, len(table.Households))
@@ -80,7 +81,8 @@ func SharedSolarKW(cfg *site.Config, table *series.Table, i int) []float64 {
 	return solarKW
 }
 
-// NetKW is each household's net load in slot i, less its [SharedSolarKW].
+// NetKW gives each household's net load in slot i, less its [SharedSolarKW]. The configuration must
+// have the table's households.
 func NetKW(cfg *site.Config, table *series.Table, i int) []float64 {
 	netKW := table.NetKW(i)
 	for h, solarKW := range SharedSolarKW(cfg, table, i) {

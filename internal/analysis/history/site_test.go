@@ -6,13 +6,12 @@ import (
 	"testing"
 	"time"
 
-	"essd/internal/site"
-
 	"github.com/google/go-cmp/cmp"
 
 	"essd/internal/config"
 	"essd/internal/data/series"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 )
 
 // twoHours lacks the second reading of household a.
