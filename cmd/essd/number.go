@@ -12,19 +12,28 @@ const maxAmount = 1e9
 
 // boundedNumber is the value of a flag that refuses what is out of its range, or is no number.
 type boundedNumber struct {
-	value       *float64
-	least, most float64
+	value     *float64
+	low, high float64
 }
 
-// numberFlag has the present value as its default.
-func numberFlag(cmd *cobra.Command, value *float64, name string, least, most float64, usage string) {
-	cmd.Flags().Var(boundedNumber{value, least, most}, name, usage)
+// numberFlag adds a flag that takes a number from low to high. Its default is the present value.
+func numberFlag(cmd *cobra.Command, value *float64, name string, low, high float64, usage string) {
+	cmd.Flags().Var(boundedNumber{value, low, high}, name, usage)
+}
+
+// givenNumber gives the value of a flag that [numberFlag] added, or nil if the user did not pass the flag.
+func givenNumber(cmd *cobra.Command, name string, value float64) *float64 {
+	if !cmd.Flags().Changed(name) {
+		return nil
+	}
+	return &value
 }
 
 func (n boundedNumber) Set(text string) error {
 	x, err := strconv.ParseFloat(text, 64)
-	if within := x >= n.least && x <= n.most; err != nil || !within {
-		return fmt.Errorf("write a number from %s to %s, with a decimal point if any", plainNumber(n.least), plainNumber(n.most))
+	inRange := x >= n.low && x <= n.high // which NaN is not
+	if err != nil || !inRange {
+		return fmt.Errorf("write a number from %s to %s, with a decimal point if any", plainNumber(n.low), plainNumber(n.high))
 	}
 	*n.value = x
 	return nil

@@ -1,14 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"time"
-
-	"essd/internal/site"
 
 	"github.com/spf13/cobra"
 
@@ -17,6 +13,7 @@ import (
 	"essd/internal/analysis/planning/lp"
 	"essd/internal/analysis/report"
 	"essd/internal/config"
+	"essd/internal/site"
 )
 
 func planCommand() *cobra.Command {
@@ -24,7 +21,7 @@ func planCommand() *cobra.Command {
 		planSizeCommand(), planShareCommand(), planLayoutCommand(), planRentCommand())
 }
 
-// planFlags are those that all plans have.
+// planFlags are the flags that all plans have.
 type planFlags struct {
 	recording
 	config, report string
@@ -32,9 +29,10 @@ type planFlags struct {
 	step           time.Duration
 	typicalDays    int
 	costs          planning.Costs
-	parties        planning.Parties
+	players        planning.Players
 }
 
+// command makes a subcommand of plan, with the flags that all of them have.
 func (f *planFlags) command(name, short string, run func(*cobra.Command) error) *cobra.Command {
 	cmd := &cobra.Command{Use: name, Short: short, RunE: func(cmd *cobra.Command, _ []string) error {
 		err := run(cmd)
@@ -45,7 +43,8 @@ func (f *planFlags) command(name, short string, run func(*cobra.Command) error) 
 	}}
 	f.addDataFlags(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.config, "config", "", "the site's configuration `file`, for its time zone, tariff, limits and kind of battery and, without --readings, its ledger")
+	flags.StringVar(&f.config, "config", "",
+		"the site's configuration `file`, for its time zone, tariff, limits and kind of battery and, without --readings, its ledger")
 	flags.DurationVar(&f.step, "step", time.Hour, "length of a planned step")
 	flags.IntVar(&f.typicalDays, "typical-days", 10, "plan on this many representative days, or on all if 0")
 	flags.StringVar(&f.report, "report", "", "write an HTML page with charts to this `file`")
@@ -56,59 +55,53 @@ func (f *planFlags) command(name, short string, run func(*cobra.Command) error) 
 }
 
 func (f *planFlags) addCostFlags(cmd *cobra.Command) {
-	f.costs = planning.Costs{PerKWh: 400, PerKW: 150, Years: 15, Interest: 0.05}
+	f.costs = planning.DefaultCosts()
 	numberFlag(cmd, &f.costs.PerKWh, "cost-per-kwh", 0, maxAmount, "`price` of a kWh of battery")
 	numberFlag(cmd, &f.costs.PerKW, "cost-per-kw", 0, maxAmount, "`price` of a kW of its inverter")
 	numberFlag(cmd, &f.costs.Years, "years", 1, 100, "`number` of years over which it is paid off")
 	numberFlag(cmd, &f.costs.Interest, "interest", 0, 1, "yearly interest, as a `fraction`")
 }
 
-// unconfigured is a site of which only the readings are known.
-const unconfigured = "site: {slot: 30m}\nsharing: {settlement: at-use}"
-
 func (f *planFlags) site() (*site.Config, error) {
 	if f.config == "" {
-		return config.Parse("the default configuration", []byte(unconfigured), config.ForPlanning)
+		return planning.DefaultSite()
 	}
 	return loadConfig(f.config, config.ForPlanning)
 }
 
-// plan reads the data, and picks the days that stand for a year.
-func (f *planFlags) plan(cmd *cobra.Command) (p report.Plan, data backtest.Data, err error) {
+// plan checks the flags, reads the data, and sets up a planner for it.
+func (f *planFlags) plan(cmd *cobra.Command) (plan report.Plan, data backtest.Data, err error) {
 	cfg, err := f.site()
 	if err != nil {
-		return p, data, err
+		return plan, data, err
 	}
-	if err := cmp.Or(f.check(cfg), lp.CheckInstalled()); err != nil {
-		return p, data, err
+	if err := f.check(cfg); err != nil {
+		return plan, data, err
 	}
-	if data, err = f.data(cmd, cfg); err != nil {
-		return p, data, err
+	if err := lp.CheckInstalled(); err != nil {
+		return plan, data, err
 	}
-	year, err := planning.NewYear(cfg, data, f.step, f.typicalDays, f.parties)
+	if f.readings == "" {
+		data, err = f.loadLedger(cmd, cfg)
+	} else {
+		data, err = f.load(cmd, cfg)
+	}
 	if err != nil {
-		return p, data, err
+		return plan, data, err
 	}
-	return report.Plan{Unconfigured: f.config == "", Site: cfg, Planner: planning.NewPlanner(cfg, year, f.costs, lp.Solver{})}, data, nil
-}
-
-func (f *planFlags) data(cmd *cobra.Command, cfg *site.Config) (backtest.Data, error) {
-	if f.readings != "" {
-		return f.load(cmd, cfg)
+	year, err := planning.NewYear(cfg, data, f.step, f.typicalDays, f.players)
+	if err != nil {
+		return plan, data, err
 	}
-	data, err := f.readLedger(cmd, cfg)
-	if errors.Is(err, fs.ErrNotExist) && f.prices == "" {
-		return data, fmt.Errorf("%w; for a site that has not run yet, pass --readings", err)
-	} else if err != nil {
-		return data, err
-	}
-	return f.pick(cfg, data)
+	planner := planning.NewPlanner(cfg, year, f.costs, lp.Solver{})
+	return report.Plan{Planner: planner, Unconfigured: f.config == ""}, data, nil
 }
 
 func (f *planFlags) check(cfg *site.Config) error {
-	switch err := planning.CheckStep(f.step, cfg.Slot); {
-	case err != nil:
+	if err := planning.CheckStep(f.step, cfg.Slot); err != nil {
 		return usageError{fmt.Errorf("--step: %w", err)}
+	}
+	switch {
 	case f.typicalDays < 0:
 		return usageError{errors.New("--typical-days must not be negative")}
 	case f.readings == "" && f.config == "":
@@ -119,27 +112,27 @@ func (f *planFlags) check(cfg *site.Config) error {
 	return f.applyTo(cfg)
 }
 
-// solving shows the solver's progress during a job.
-func solving[Result any](cmd *cobra.Command, solver *lp.Solver, job func(context.Context) (Result, error)) (Result, error) {
+// showSolving shows a solver's progress until stop is called.
+func showSolving(cmd *cobra.Command, solver *lp.Solver) (stop func()) {
 	p := startProgress(cmd.ErrOrStderr(), "programmes solved", unknownTotal)
-	defer p.stopShowing()
 	solver.Solved = p.advanceBy
-	return job(cmd.Context())
+	return p.stopShowing
 }
 
-// show prints a result even if its report cannot be written, so that a long run is not lost.
-func show[Result any](cmd *cobra.Command, f *planFlags, result Result, page report.Page) error {
-	err := writeFile(f.report, page.WriteHTML)
+// printPlan writes a plan's report, and prints either its page or its result as JSON. It prints even if
+// the report cannot be written, so that a long run is not lost.
+func printPlan[Result any](cmd *cobra.Command, f *planFlags, result Result, page report.Page) error {
+	reportErr := writeFile(f.report, page.WriteHTML)
 	if !f.asJSON {
-		return errors.Join(err, page.WriteText(cmd.OutOrStdout()))
+		return errors.Join(reportErr, page.WriteText(cmd.OutOrStdout()))
 	}
 	for _, note := range page.Notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), "note:", note)
 	}
-	return errors.Join(err, printJSON(cmd.OutOrStdout(), result))
+	return errors.Join(reportErr, printJSON(cmd.OutOrStdout(), result))
 }
 
-// assumed goes with a result in JSON.
+// assumed is the last key of each plan's JSON.
 type assumed struct {
 	Assumptions planning.Assumptions `json:"assumptions"`
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"context"
-
 	"github.com/spf13/cobra"
 
 	"essd/internal/analysis/planning"
@@ -22,30 +20,25 @@ func planRentCommand() *cobra.Command {
 	return cmd
 }
 
-func (f *rentFlags) retail(given func(flag string) bool) planning.Costs {
-	retail := f.costs
-	if retail.PerKWh *= 2; given("retail-per-kwh") {
-		retail.PerKWh = f.retailPerKWh
-	}
-	if retail.PerKW *= 2; given("retail-per-kw") {
-		retail.PerKW = f.retailPerKW
-	}
-	return retail
-}
-
 func (f *rentFlags) run(cmd *cobra.Command) error {
 	plan, _, err := f.plan(cmd)
 	if err != nil {
 		return err
 	}
-	p, retail := plan.Planner, f.retail(cmd.Flags().Changed)
-	renting, err := solving(cmd, &p.Solver, func(ctx context.Context) (*planning.Renting, error) { return p.Rent(ctx, retail) })
+	planner := plan.Planner
+	perKWh := givenNumber(cmd, "retail-per-kwh", f.retailPerKWh)
+	perKW := givenNumber(cmd, "retail-per-kw", f.retailPerKW)
+	retail := f.costs.Retail(perKWh, perKW)
+	stopShowing := showSolving(cmd, &planner.Solver)
+	renting, err := planner.Rent(cmd.Context(), retail)
+	stopShowing()
 	if err != nil {
 		return err
 	}
-	return show(cmd, &f.planFlags, struct {
+	result := struct {
 		*planning.Renting
 		Retail planning.Costs `json:"retail_costs"`
 		assumed
-	}{renting, retail, assumed{p.Assumptions()}}, plan.Rent(renting, retail))
+	}{renting, retail, assumed{planner.Assumptions()}}
+	return printPlan(cmd, &f.planFlags, result, plan.Rent(renting, retail))
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -26,7 +25,7 @@ type shareFlags struct {
 func planShareCommand() *cobra.Command {
 	var flags shareFlags
 	cmd := flags.command("share", "Share the bills and the battery's cost so that no group would rather leave", flags.run)
-	flags.parties = planning.HouseholdsAndOwners
+	flags.players = planning.HouseholdsAndOwners
 	flags.addCostFlags(cmd)
 	f := cmd.Flags()
 	f.Func("method", fmt.Sprintf("`names` of nucleolus, shapley, proportional and owen, with commas; the first gives the shares "+
@@ -39,14 +38,16 @@ func planShareCommand() *cobra.Command {
 	return cmd
 }
 
+// addMethods takes the value of one --method. A method that is named twice counts once.
 func (f *shareFlags) addMethods(names string) error {
 	choices := map[string]planning.Method{}
 	for _, method := range planning.Methods() {
 		choices[string(method)] = method
 	}
+	var method planning.Method
+	setMethod := oneOf(&method, choices)
 	for name := range strings.SplitSeq(names, ",") {
-		var method planning.Method
-		if err := oneOf(&method, choices)(strings.TrimSpace(name)); err != nil {
+		if err := setMethod(strings.TrimSpace(name)); err != nil {
 			return err
 		}
 		if !slices.Contains(f.Methods, method) {
@@ -56,13 +57,14 @@ func (f *shareFlags) addMethods(names string) error {
 	return nil
 }
 
-func (f *shareFlags) run(cmd *cobra.Command) (err error) {
-	switch {
-	case f.Orders < 2 || f.Orders > planning.MaxOrders:
+func (f *shareFlags) run(cmd *cobra.Command) error {
+	if f.Orders < 2 || f.Orders > planning.MaxOrders {
 		return usageError{fmt.Errorf("--samples must be from 2 to %d", planning.MaxOrders)}
-	case f.game != "":
+	}
+	var err error
+	if f.game != "" {
 		err = f.shareGame(cmd)
-	default:
+	} else {
 		err = f.shareCost(cmd)
 	}
 	if errors.Is(err, planning.ErrUnsuited) {
@@ -81,13 +83,13 @@ func (f *shareFlags) shareGame(cmd *cobra.Command) error {
 		return fmt.Errorf("%s: %w", f.game, err)
 	}
 	var solver lp.Solver
-	sharing, err := solving(cmd, &solver, func(ctx context.Context) (*planning.Sharing, error) {
-		return planning.ShareTable(ctx, table, f.Methods, solver)
-	})
+	stopShowing := showSolving(cmd, &solver)
+	sharing, err := planning.ShareTable(cmd.Context(), table, f.Methods, solver)
+	stopShowing()
 	if err != nil {
 		return err
 	}
-	return show(cmd, &f.planFlags, sharing, report.Game(filepath.Base(f.game), sharing))
+	return printPlan(cmd, &f.planFlags, sharing, report.Game(filepath.Base(f.game), sharing))
 }
 
 func (f *shareFlags) shareCost(cmd *cobra.Command) error {
@@ -95,14 +97,17 @@ func (f *shareFlags) shareCost(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	p := plan.Planner
+	planner := plan.Planner
 	f.ChooseShares = plan.Unconfigured
-	sharing, err := solving(cmd, &p.Solver, func(ctx context.Context) (*planning.Sharing, error) { return p.Share(ctx, f.ShareOptions) })
+	stopShowing := showSolving(cmd, &planner.Solver)
+	sharing, err := planner.Share(cmd.Context(), f.ShareOptions)
+	stopShowing()
 	if err != nil {
 		return err
 	}
-	return show(cmd, &f.planFlags, struct {
+	result := struct {
 		*planning.Sharing
 		assumed
-	}{sharing, assumed{p.Assumptions()}}, plan.Share(sharing))
+	}{sharing, assumed{planner.Assumptions()}}
+	return printPlan(cmd, &f.planFlags, result, plan.Share(sharing))
 }

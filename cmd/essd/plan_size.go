@@ -1,8 +1,6 @@
 package main
 
 import (
-	"context"
-
 	"github.com/spf13/cobra"
 
 	"essd/internal/analysis/planning"
@@ -30,18 +28,23 @@ func (f *sizeFlags) run(cmd *cobra.Command) error {
 	if !cmd.Flags().Changed("max-kwh") {
 		f.maxKWh = lp.Inf
 	}
-	p := plan.Planner
-	sizing, err := solving(cmd, &p.Solver, func(ctx context.Context) (*planning.Sizing, error) { return p.Size(ctx, f.maxKWh) })
+	planner := plan.Planner
+	stopShowing := showSolving(cmd, &planner.Solver)
+	sizing, err := planner.Size(cmd.Context(), f.maxKWh)
+	stopShowing()
 	if err != nil {
 		return err
 	}
-	slots := startProgress(cmd.ErrOrStderr(), "simulating", data.End-data.First)
-	sizing.Backtest, err = p.Backtest(cmd.Context(), plan.Site, data, sizing.Best.Size, slots.advance)
-	if slots.stopShowing(); err != nil {
+
+	slots := startProgress(cmd.ErrOrStderr(), "simulating", data.Slots())
+	sizing.Backtest, err = planner.Backtest(cmd.Context(), data, sizing.Best.Size, slots.advance)
+	slots.stopShowing()
+	if err != nil {
 		return err
 	}
-	return show(cmd, &f.planFlags, struct {
+	result := struct {
 		*planning.Sizing
 		assumed
-	}{sizing, assumed{p.Assumptions()}}, plan.Size(sizing))
+	}{sizing, assumed{planner.Assumptions()}}
+	return printPlan(cmd, &f.planFlags, result, plan.Size(sizing))
 }

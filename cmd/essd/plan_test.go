@@ -20,6 +20,7 @@ import (
 
 	"github.com/goccy/go-yaml"
 
+	"essd/internal/analysis/expect"
 	"essd/internal/analysis/planning"
 	"essd/internal/sim/testbed"
 )
@@ -47,21 +48,24 @@ func plan(words string, flags ...string) []string {
 }
 
 func TestTheBestSizeIsCheckedByABacktest(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	got := decoded[struct {
 		planning.Sizing
 		assumed
 	}](t, plan("size --cost-per-kwh 200 --cost-per-kw 100 --years 10 --interest 0", evenings(t, 10, 0)...)...)
 	kWh, saving := 6/0.95/0.9, 365*(6-0.6/0.95/0.95)
-	if best := got.Best; math.Abs(best.KWh-kWh) > 1e-6 || math.Abs(best.Saving-saving) > 1e-4 || math.Abs(best.CostPerYear-(20*kWh+60)) > 1e-4 {
-		t.Errorf("the best is %+v", best)
-	}
+	expect.Near(t, "kWh", got.Best.KWh, kWh, 1e-6)
+	expect.Near(t, "saving", got.Best.Saving, saving, 1e-4)
+	expect.Near(t, "cost per year", got.Best.CostPerYear, 20*kWh+60, 1e-4)
+	expect.Equal(t, "recorded days", got.Assumptions.RecordedDays, 10)
+	expect.Equal(t, "backtested size", got.Backtest.Size, got.Best.Size)
+	expect.AtMost(t, "backtested saving", got.Backtest.Saving, saving)
 	// The policy has the first day to learn from.
-	if b := got.Backtest; b.Size != got.Best.Size || b.Saving > saving || b.Saving < 0.7*saving || got.Assumptions.RecordedDays != 10 {
-		t.Errorf("the backtest is %+v, on %+v", b, got.Assumptions)
-	}
+	expect.AtLeast(t, "backtested saving", got.Backtest.Saving, 0.7*saving)
 }
 
 func TestEveryPlanIsPrintedAndReportedWithNamesAsText(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	flags, path := evenings(t, 1, 0), filepath.Join(t.TempDir(), "report.html")
 	for command, wants := range map[string][]string{
 		"size":                        {"400 a kWh and 150 a kW", "backtest", "7.0 kWh and 6.0 kW", "seasons"},
@@ -78,17 +82,16 @@ func TestEveryPlanIsPrintedAndReportedWithNamesAsText(t *testing.T) {
 		testbed.Must(t, err)
 		page, text := string(written), strings.Join(strings.Fields(stdout), " ")
 		for _, want := range wants {
-			if !strings.Contains(text, want) || !strings.Contains(page, strings.NewReplacer("<", "&lt;", ">", "&gt;").Replace(want)) {
-				t.Errorf("%s: %q is missing from the page or from\n%s", command, want, stdout)
-			}
+			expect.Contains(t, command+": text", text, want)
+			expect.Contains(t, command+": page", page, strings.NewReplacer("<", "&lt;", ">", "&gt;").Replace(want))
 		}
-		if strings.Contains(page, "<c>") || !strings.Contains(page, "<svg") || strings.Contains(page, "src=") || strings.Contains(page, "href=") || strings.Contains(page, "NaN") {
-			t.Errorf("%s: the page should have charts, keep names as text, and need no other file", command)
-		}
+		expect.Contains(t, command+": page", page, "<svg")
+		expect.Lacks(t, command+": page", page, "<c>", "src=", "href=", "NaN")
 	}
 }
 
 func TestTheSharesArePrintedAsYAMLToPaste(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	stdout, _ := essd(t, 0, plan("share --method owen --cost-per-kwh 0 --cost-per-kw 100 --years 10 --interest 0", evenings(t, 1, 0)...)...)
 	snippet := regexp.MustCompile(`sharing:\n(.+\n)+`).FindString(stdout)
 	var got struct {
@@ -114,18 +117,19 @@ func TestTheSharesArePrintedAsYAMLToPaste(t *testing.T) {
 		if want := float64(h+1) / 6; math.Abs(shares[id]-want) > 1e-6 {
 			t.Errorf("%q has a share of %g of the battery, want %g", id, shares[id], want)
 		}
-		if got.Billing.PerYear != 60 || math.Abs(got.Billing.Shares[id]-float64(h+1)/6) > 0.005 {
-			t.Fatalf("%s reads as %+v", snippet, got)
-		}
+		expect.Near(t, id+": share of the fixed cost", got.Billing.Shares[id], float64(h+1)/6, 0.005)
 	}
+	expect.Equal(t, "fixed cost per year", got.Billing.PerYear, 60)
 }
 
 func TestALayoutTakesItsBatteryAndFeeFromTheConfiguration(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	got := decoded[planning.Layouts](t, plan("layout", recordedDay(t, individual)...)...)
-	if got.Battery != (planning.Size{KWh: 10, KW: 5}) || got.Distributed.FeeFraction != 0.5 || got.Distributed.Fees <= 0 ||
-		got.Central.Cost > got.Distributed.Cost || got.Distributed.Cost >= got.EachForItself.Cost {
-		t.Errorf("got %+v", got)
-	}
+	expect.Equal(t, "battery", got.Battery, planning.Size{KWh: 10, KW: 5})
+	expect.Equal(t, "fee fraction", got.Distributed.FeeFraction, 0.5)
+	expect.Above(t, "fees", got.Distributed.Fees, 0)
+	expect.AtMost(t, "central cost", got.Central.Cost, got.Distributed.Cost)
+	expect.Below(t, "distributed cost", got.Distributed.Cost, got.EachForItself.Cost)
 }
 
 const gloves = `{"kind": "value", "players": 3, "values": {"1": 0, "2": 0, "3": 0, "1,2": 6, "1,3": 6, "2,3": 0, "1,2,3": 6}}`
@@ -139,6 +143,7 @@ func sameAllocation(t *testing.T, game, method string, want []float64) {
 }
 
 func TestAGameFromAFileIsShared(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	sameAllocation(t, gloves, "nucleolus", []float64{6, 0, 0})
 	sameAllocation(t, gloves, "shapley", []float64{4, 1, 1})
 	stdout, _ := essd(t, 0, plan("share --method shapley --game", testbed.File(t, "game.json", gloves))...)
@@ -148,6 +153,7 @@ func TestAGameFromAFileIsShared(t *testing.T) {
 }
 
 func TestThePublishedGamesGiveTheirNucleoli(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	text, err := os.ReadFile(testbed.Reference(t, "data/games.json"))
 	testbed.Must(t, err)
 	var games struct{ Games []json.RawMessage }
@@ -161,6 +167,7 @@ func TestThePublishedGamesGiveTheirNucleoli(t *testing.T) {
 }
 
 func TestAPlanThatCannotBeMadeSaysWhy(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	flags, game := evenings(t, 1, 0), testbed.File(t, "game.json", gloves)
 	for _, c := range []struct {
 		code int
@@ -210,12 +217,13 @@ func TestAnInterruptedPlanLeavesNoSolverAndNoFile(t *testing.T) {
 		return pid > 0
 	})
 	interrupt()
-	if got := <-code; got != exitFailure || stdout.Len() > 0 || !strings.Contains(stderr.String(), "interrupted") {
-		t.Errorf("it exits %d with %s%s", got, &stdout, &stderr)
-	}
-	if left, _ := os.ReadDir(scratch); len(left) > 0 || !errors.Is(syscall.Kill(pid, 0), syscall.ESRCH) {
-		t.Errorf("it left the files %v, or the process %d", left, pid)
-	}
+	expect.Equal(t, "exit code", <-code, exitFailure)
+	expect.Equal(t, "stdout", stdout.String(), "")
+	expect.Contains(t, "stderr", stderr.String(), "interrupted")
+	left, err := os.ReadDir(scratch)
+	testbed.Must(t, err)
+	expect.Equal(t, "files left", len(left), 0)
+	expect.Error(t, "a signal to the solver", syscall.Kill(pid, 0), syscall.ESRCH)
 }
 
 func TestAJobOfUnknownLengthLogsItsCount(t *testing.T) {
@@ -224,13 +232,13 @@ func TestAJobOfUnknownLengthLogsItsCount(t *testing.T) {
 		p := startProgress(&log, "programmes solved", unknownTotal)
 		p.advanceBy(7)
 		time.Sleep(logLineInterval + time.Second)
-		if p.stopShowing(); log.String() != "programmes solved: 7\n" {
-			t.Errorf("it logged %q", &log)
-		}
+		p.stopShowing()
+		expect.Equal(t, "log", log.String(), "programmes solved: 7\n")
 	})
 }
 
 func TestASitesLedgerGivesThePlanThatItsReadingsDo(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	flags, state := recordedDay(t, ""), t.TempDir()
 	site := testbed.File(t, "site.yaml", "site: {slot: 30m}\nhouseholds: [{id: a}, {id: b}, {id: '=<c>'}]\nstate_dir: "+state)
 	if _, stderr := essd(t, 1, plan("size --config", site)...); !strings.Contains(stderr, "ledger.db: no such file") {
@@ -240,8 +248,8 @@ func TestASitesLedgerGivesThePlanThatItsReadingsDo(t *testing.T) {
 	want := decoded[planning.Sharing](t, plan("share --method owen", append(flags[2:], "--config", site)...)...)
 	for _, prices := range [][]string{nil, flags[4:]} {
 		got := decoded[planning.Sharing](t, plan("share --method owen --config "+site, prices...)...)
-		if !slices.Equal(got.Players, want.Players) || !slices.EqualFunc(got.Alone, want.Alone, func(x, y float64) bool { return math.Abs(x-y) < 0.5 }) {
-			t.Errorf("with the prices %v, the ledger gives %+v and the readings %+v", prices, got, want)
-		}
+		what := fmt.Sprint("from the ledger, with the prices ", prices)
+		expect.Equal(t, what+": players", got.Players, want.Players)
+		expect.AllNear(t, what+": costs alone", got.Alone, want.Alone, 0.5)
 	}
 }

@@ -8,15 +8,15 @@ import (
 	"strings"
 	"time"
 
-	"essd/internal/site"
-
 	"github.com/spf13/cobra"
 
 	"essd/controller"
 	"essd/internal/analysis/backtest"
-	"essd/internal/analysis/history"
-	"essd/internal/data/series"
+	"essd/internal/analysis/recorded"
+	"essd/internal/daemon/admin"
 	"essd/internal/feeds/tariff"
+	"essd/internal/site"
+	"essd/ledger"
 )
 
 // recording is the flags with which simulate, demo and plan choose recorded data and a policy.
@@ -28,8 +28,10 @@ type recording struct {
 
 func (r *recording) addFlags(cmd *cobra.Command) {
 	r.addDataFlags(cmd)
-	cmd.Flags().StringVar(&r.policy, "policy", "", "`name` of the policy, in place of the configured one: "+strings.Join(controller.PolicyNames(), ", "))
+	cmd.Flags().StringVar(&r.policy, "policy", "", "`name` of the policy, in place of the configured one: "+policyList())
 }
+
+func policyList() string { return strings.Join(controller.PolicyNames(), ", ") }
 
 func (r *recording) addDataFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
@@ -49,12 +51,13 @@ func (r *recording) applyTo(cfg *site.Config) error {
 		return nil
 	}
 	if !slices.Contains(controller.PolicyNames(), r.policy) {
-		return usageError{fmt.Errorf("no policy is called %q; choose one of %s", r.policy, strings.Join(controller.PolicyNames(), ", "))}
+		return usageError{fmt.Errorf("no policy is called %q; choose one of %s", r.policy, policyList())}
 	}
 	cfg.Policy = r.policy
 	return nil
 }
 
+// start gives the time of --from, or else the fallback.
 func (r *recording) start(cfg *site.Config, fallback time.Time) (time.Time, error) {
 	if r.from == "" {
 		return fallback, nil
@@ -63,67 +66,50 @@ func (r *recording) start(cfg *site.Config, fallback time.Time) (time.Time, erro
 }
 
 // load reads the files, and picks the slots to run.
-func (r *recording) load(cmd *cobra.Command, cfg *site.Config) (data backtest.Data, err error) {
-	if data, err = r.read(cmd, cfg); errors.Is(err, series.ErrGap) && !r.fillGaps {
-		return data, fmt.Errorf("%w\nMend the file, or pass --fill-gaps to estimate what is missing", err)
-	} else if err != nil {
-		return data, err
+func (r *recording) load(cmd *cobra.Command, cfg *site.Config) (backtest.Data, error) {
+	data, err := r.source(cmd, cfg).FromFiles(cmd.Context(), r.readings)
+	if err != nil {
+		return backtest.Data{}, usageIfUnpriced(err)
 	}
-	return r.pick(cfg, data)
+	return r.narrow(cfg, data)
 }
 
-// pick narrows data to --from and --days.
-func (r *recording) pick(cfg *site.Config, data backtest.Data) (backtest.Data, error) {
-	table := data.Table
-	from, err := r.start(cfg, table.Start)
+// loadLedger reads the site's ledger, and picks the slots to run.
+func (r *recording) loadLedger(cmd *cobra.Command, cfg *site.Config) (backtest.Data, error) {
+	export := func(w io.Writer) error { return admin.Export(cmd.Context(), cfg, ledger.Query{}, w) }
+	data, err := r.source(cmd, cfg).FromLedger(cmd.Context(), export)
 	if err != nil {
-		return data, err
+		return backtest.Data{}, usageIfUnpriced(err)
 	}
-	first, covered := table.Index(from.Add(cfg.Slot - 1))
-	if data.First, data.End = first, table.Len(); !covered {
-		return data, usageError{fmt.Errorf("--from: the readings run from %s to %s", stamp(table.Start, cfg.Zone), stamp(table.Time(data.End), cfg.Zone))}
+	return r.narrow(cfg, data)
+}
+
+func (r *recording) source(cmd *cobra.Command, cfg *site.Config) recorded.Source {
+	return recorded.Source{
+		Site:       cfg,
+		PricesPath: r.prices,
+		FillGaps:   r.fillGaps,
+		Note:       func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", text) },
 	}
-	if last, covered := table.Index(table.Time(first).AddDate(0, 0, r.days)); r.days > 0 && covered {
-		data.End = last
+}
+
+// usageIfUnpriced makes it a wrong call to leave out --prices where the tariff has no past.
+func usageIfUnpriced(err error) error {
+	if errors.Is(err, tariff.ErrNoPast) {
+		return usageError{err}
+	}
+	return err
+}
+
+// narrow applies --from and --days.
+func (r *recording) narrow(cfg *site.Config, data backtest.Data) (backtest.Data, error) {
+	from, err := r.start(cfg, data.Table.Start)
+	if err != nil {
+		return backtest.Data{}, err
+	}
+	data, err = recorded.Narrow(data, from, r.days, cfg.Zone)
+	if err != nil {
+		return backtest.Data{}, usageError{fmt.Errorf("--from: %w", err)}
 	}
 	return data, nil
-}
-
-func (r *recording) read(cmd *cobra.Command, cfg *site.Config) (data backtest.Data, err error) {
-	if data.Table, err = series.LoadContext(cmd.Context(), r.readings, r.prices, cfg.Slot, cfg.Zone, r.fillGaps); err != nil {
-		return data, err
-	}
-	notes, err := history.Arrange(cfg, data.Table)
-	if err != nil {
-		return data, err
-	}
-	for _, note := range notes {
-		fmt.Fprintln(cmd.ErrOrStderr(), "note:", note)
-	}
-	return r.priced(cmd.ErrOrStderr(), cfg, data.Table)
-}
-
-// priced gives readings their tariffs.
-func (r *recording) priced(notes io.Writer, cfg *site.Config, table *series.Table) (data backtest.Data, err error) {
-	data.Table = table
-	var filledPrices int
-	if data.Tariffs, filledPrices, err = tariff.Recorded(cfg, data.Table); errors.Is(err, tariff.ErrNoPast) {
-		return data, usageError{err}
-	} else if err != nil {
-		return data, err
-	}
-	r.noteFilled(notes, table, filledPrices)
-	if r.prices != "" && (cfg.Tariff.Import != nil || cfg.Tariff.Export != nil) {
-		fmt.Fprintln(notes, "note: the prices are taken as spot prices, to which the tariff adds its fees and VAT")
-	}
-	if r.prices != "" && !data.Table.HasExportPrice && cfg.Tariff.ExportPrice == nil && cfg.Tariff.Export == nil {
-		fmt.Fprintln(notes, "note: the prices have no export_price and tariff.export_price is unset, so export earns nothing")
-	}
-	return data, nil
-}
-
-func (r *recording) noteFilled(notes io.Writer, table *series.Table, filledPrices int) {
-	if r.fillGaps {
-		fmt.Fprintf(notes, "note: filled %d missing readings and %d missing prices\n", table.FilledReadings, filledPrices)
-	}
 }

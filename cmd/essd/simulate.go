@@ -7,15 +7,14 @@ import (
 	"io"
 	"os"
 
-	"essd/internal/format"
-	"essd/internal/site"
-
 	"github.com/spf13/cobra"
 
 	"essd/internal/analysis/backtest"
 	"essd/internal/analysis/report"
 	"essd/internal/config"
 	"essd/internal/data/series"
+	"essd/internal/format"
+	"essd/internal/site"
 )
 
 type simulateFlags struct {
@@ -50,22 +49,25 @@ func (f *simulateFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 		return usageError{errors.New("--bookings needs `sharing: {mode: rent}` in the configuration")}
 	}
 	data, err := f.load(cmd, cfg)
-	if err == nil && f.bookings != "" {
-		data.Bookings, err = series.LoadBookings(cmd.Context(), f.bookings, cfg.Zone)
-	}
 	if err != nil {
 		return err
 	}
-	c, err := f.backtest(cmd, cfg, data)
+	if f.bookings != "" {
+		data.Bookings, err = series.LoadBookings(cmd.Context(), f.bookings, cfg.Zone)
+		if err != nil {
+			return err
+		}
+	}
+	comparison, err := f.backtest(cmd, cfg, data)
 	if err != nil {
 		return err
 	}
 	// The result is printed even if a file cannot be written, so that a long run is not lost.
-	return errors.Join(
-		writeFile(f.trace, c.Chosen.WriteTrace), writeFile(f.bills, c.Chosen.WriteBills),
-		writeFile(f.report, func(w io.Writer) error { return report.WritePage(w, cfg, c) }),
-		f.print(cmd.OutOrStdout(), cfg, c),
-	)
+	traceErr := writeFile(f.trace, comparison.Chosen.WriteTrace)
+	billsErr := writeFile(f.bills, comparison.Chosen.WriteBills)
+	reportErr := writeFile(f.report, func(w io.Writer) error { return report.Backtest(cfg, comparison).WriteHTML(w) })
+	printErr := f.print(cmd.OutOrStdout(), cfg, comparison)
+	return errors.Join(traceErr, billsErr, reportErr, printErr)
 }
 
 func (f *simulateFlags) backtest(cmd *cobra.Command, cfg *site.Config, data backtest.Data) (*backtest.Comparison, error) {
@@ -73,15 +75,19 @@ func (f *simulateFlags) backtest(cmd *cobra.Command, cfg *site.Config, data back
 	if f.compare {
 		runs = len(backtest.Variants(cfg, data))
 	}
-	p := startProgress(cmd.ErrOrStderr(), "simulating", runs*(data.End-data.First))
+	p := startProgress(cmd.ErrOrStderr(), "simulating", runs*data.Slots())
 	defer p.stopShowing()
 	if f.compare {
 		return backtest.Compare(cmd.Context(), cfg, data, p.advance)
 	}
 	result, err := backtest.Run(cmd.Context(), cfg, data, p.advance)
-	return backtest.Only(result), err
+	if err != nil {
+		return nil, err
+	}
+	return backtest.Only(result), nil
 }
 
+// writeFile writes the file that a flag names, if it names one. If write fails, the file is not touched.
 func writeFile(path string, write func(io.Writer) error) error {
 	if path == "" {
 		return nil
@@ -100,17 +106,23 @@ func (f *simulateFlags) print(w io.Writer, cfg *site.Config, c *backtest.Compari
 	case f.asJSON:
 		return printJSON(w, c.Chosen)
 	case f.compare:
-		fmt.Fprintf(w, "%s.\n\n", format.Count(c.Chosen.Accounts.Slots, "simulated slot"))
-		err := report.Policies(c, cfg.Currency).WriteText(w)
-		if err == nil && c.Cooperation != nil {
-			fmt.Fprintln(w)
-			err = report.Cooperation(c.Cooperation, cfg.Currency).WriteText(w)
-		}
-		return err
+		return printComparison(w, c, cfg.Currency)
 	}
 	if err := printAccounts(w, c.Chosen.Accounts, cfg.Currency); err != nil {
 		return err
 	}
 	_, err := fmt.Fprintf(w, "\n%s\n", report.Verdict(c.Chosen))
 	return err
+}
+
+func printComparison(w io.Writer, c *backtest.Comparison, currency string) error {
+	fmt.Fprintf(w, "%s.\n\n", format.Count(c.Chosen.Accounts.Slots, "simulated slot"))
+	if err := report.Policies(c, currency).WriteText(w); err != nil {
+		return err
+	}
+	if c.Cooperation == nil {
+		return nil
+	}
+	fmt.Fprintln(w)
+	return report.Cooperation(c.Cooperation, currency).WriteText(w)
 }

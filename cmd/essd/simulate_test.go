@@ -14,6 +14,7 @@ import (
 	"essd/controller"
 	"essd/hil"
 	"essd/internal/analysis/backtest"
+	"essd/internal/analysis/expect"
 	"essd/internal/sim/demo"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
@@ -45,14 +46,16 @@ type backtestResult struct {
 }
 
 func TestTheLiveLoopCostsWhatTheBacktestDoes(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	for _, policy := range []string{"lookahead", "lyapunov", "self-consumption"} {
 		flags := append(recordedDay(t, ""), "--policy", policy)
 		want := decoded[backtestResult](t, append([]string{"simulate"}, flags...)...)
 		got := decoded[ledger.Summary](t, append([]string{"demo", "--day-length", "0"}, flags...)...)
-		if got.Slots != 48 || got.DischargeWh == 0 || math.Abs(got.Cost.Units()/want.Cost-1) > 0.01 || got.Balances[0].ImportWh != want.Accounts.Balances[0].ImportWh {
-			t.Errorf("%s: live %+v, backtest %+v", policy, got, want)
-		}
+		expect.Equal(t, policy+": slots", got.Slots, 48)
+		expect.Above(t, policy+": discharge", got.DischargeWh, 0)
+		expect.Near(t, policy+": live cost over the backtest's", got.Cost.Units()/want.Cost, 1, 0.01)
+		expect.Equal(t, policy+": a household's import", got.Balances[0].ImportWh, want.Accounts.Balances[0].ImportWh)
 	}
 }
 
@@ -61,13 +64,14 @@ func TestEveryPolicyBacktestsWithFlexibleLoadAndAnExportLimit(t *testing.T) {
 	bills := filepath.Join(t.TempDir(), "bills.csv")
 	for _, policy := range controller.PolicyNames() {
 		r := decoded[backtestResult](t, append([]string{"simulate", "--policy", policy, "--bills", bills}, flags...)...)
-		if r.ShedKWh <= 0 || r.CurtailedKWh <= 0 || r.Accounts.GridExportWh > 14_000 || r.Accounts.DischargeWh == 0 {
-			t.Errorf("%s: %+v", policy, r)
-		}
+		expect.Above(t, policy+": shed kWh", r.ShedKWh, 0)
+		expect.Above(t, policy+": curtailed kWh", r.CurtailedKWh, 0)
+		expect.AtMost(t, policy+": export", r.Accounts.GridExportWh, 14_000)
+		expect.Above(t, policy+": discharge", r.Accounts.DischargeWh, 0)
 	}
-	if written, err := os.ReadFile(bills); err != nil || !bytes.Contains(written, []byte("\n'=<c>,")) {
-		t.Errorf("a name should stay text in a spreadsheet: %v\n%s", err, written)
-	}
+	written, err := os.ReadFile(bills)
+	testbed.Must(t, err)
+	expect.Contains(t, "bills, in which a name stays text for a spreadsheet", string(written), "\n'=<c>,")
 }
 
 func TestSelfConsumptionCostsWhatTheSolarHomeBenchPublishes(t *testing.T) {
@@ -87,12 +91,12 @@ func TestGapsAreFilledOnlyOnRequestAndTheMinimumLoadBoundsShedding(t *testing.T)
 		"--readings", testbed.File(t, "r.csv", "time,household,load_kwh,min_load_kwh\n2025-01-01 00:00,a,2,1.5\n2025-01-01 01:00,a,2,2\n2025-01-01 03:00,a,2,2\n"),
 		"--prices", testbed.File(t, "p.csv", "time,price\n2025-01-01 00:00,1\n2025-01-01 01:00,1\n2025-01-01 02:00,1\n2025-01-01 03:00,1\n"),
 	}
-	if _, stderr := essd(t, 1, args...); !strings.Contains(stderr, "2025-01-01T02:00") || !strings.Contains(stderr, "--fill-gaps") {
-		t.Errorf("a gap gives %s", stderr)
-	}
-	if r := decoded[backtestResult](t, append(args, "--fill-gaps")...); r.Cost != 7.5 || r.ShedKWh != 0.5 || r.Accounts.Balances[0].EstimatedSlots != 1 {
-		t.Errorf("got %+v", r)
-	}
+	_, stderr := essd(t, 1, args...)
+	expect.Contains(t, "a gap's error", stderr, "2025-01-01T02:00", "--fill-gaps")
+	r := decoded[backtestResult](t, append(args, "--fill-gaps")...)
+	expect.Equal(t, "cost", r.Cost, 7.5)
+	expect.Equal(t, "shed kWh", r.ShedKWh, 0.5)
+	expect.Equal(t, "estimated slots", r.Accounts.Balances[0].EstimatedSlots, 1)
 }
 
 const individual = `  - {id: own, household: b, capacity_kwh: 4, max_charge_kw: 3, max_discharge_kw: 3}
@@ -103,29 +107,28 @@ households: [{id: b, tariff: dear}]
 `
 
 func TestIndividualMeteringRunsLiveAsInTheBacktest(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	flags, state := recordedDay(t, individual), t.TempDir()
 	want := decoded[backtest.Result](t, append([]string{"simulate"}, flags...)...)
 	got := decoded[demo.Outcome](t, append([]string{"demo", "--day-length", "0", "--state-dir", state}, flags...)...)
-	if saving := want.CostWithoutBattery - got.Cost.Units(); saving < 0.95*want.BatterySaving || got.Balances[2].Fees <= 0 ||
-		math.Abs((got.Balances[2].Alone-want.Accounts.Balances[2].Alone).Units()) > 0.02 {
-		t.Errorf("live %+v, backtest %+v", got, want)
-	}
+	expect.AtLeast(t, "live saving", want.CostWithoutBattery-got.Cost.Units(), 0.95*want.BatterySaving)
+	expect.Above(t, "fees", got.Balances[2].Fees, 0)
+	expect.Near(t, "bill alone", got.Balances[2].Alone.Units(), want.Accounts.Balances[2].Alone.Units(), 0.02)
 	transfers := decoded[[]ledger.Transfer](t, "ledger", "transfers", "--config", testbed.File(t, "c.yaml", "state_dir: "+state))
-	if len(transfers) == 0 || len(transfers) != len(got.Transfers) {
-		t.Errorf("the ledger has %v", transfers)
-	}
+	expect.Above(t, "transfers in the ledger", len(transfers), 0)
+	expect.Equal(t, "transfers in the ledger", len(transfers), len(got.Transfers))
 }
 
 func TestLateReadingsOfAFluctuatingLoadShowAtTheGridConnection(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	flags := append([]string{"demo", "--day-length", "0", "--policy", "self-consumption", "--fluctuation", "1", "--tick", "1m"}, recordedDay(t, "")...)
 	prompt, late := decoded[demo.Outcome](t, flags...), decoded[demo.Outcome](t, append(flags, "--meter-lag", "1m")...)
 	steady := decoded[backtest.Result](t, append([]string{"simulate"}, recordedDay(t, "")...)...).Accounts.Balances[0]
-	if b := prompt.Balances[0]; b.ImportWh != steady.ImportWh || math.Abs(prompt.Connection.Cost/prompt.Cost.Units()-1) > 0.02 ||
-		late.Connection.Cost < 1.02*max(prompt.Connection.Cost, late.Cost.Units()) {
-		t.Errorf("prompt meters give %+v and %+v, and late ones %+v", prompt, prompt.Connection, late.Connection)
-	}
+	expect.Equal(t, "a household's import", prompt.Balances[0].ImportWh, steady.ImportWh)
+	expect.Near(t, "prompt meters: the connection's cost over the ledger's", prompt.Connection.Cost/prompt.Cost.Units(), 1, 0.02)
+	expect.AtLeast(t, "late meters: the connection's cost", late.Connection.Cost, 1.02*max(prompt.Connection.Cost, late.Cost.Units()))
 }
 
 func TestAComparisonIsPrintedAndReportedWithNamesAsText(t *testing.T) {
@@ -135,18 +138,16 @@ func TestAComparisonIsPrintedAndReportedWithNamesAsText(t *testing.T) {
 	written, err := os.ReadFile(path)
 	testbed.Must(t, err)
 	page := string(written)
-	for _, want := range append(controller.PolicyNames(), "100.0%", "self-sufficiency", "each for itself") {
-		if !strings.Contains(stdout, want) || !strings.Contains(page, want) {
-			t.Errorf("%q is missing from the page or from\n%s", want, stdout)
-		}
-	}
-	if strings.Contains(page, "<c>") || !strings.Contains(page, "=&lt;c&gt;") || strings.Count(page, "<svg") != 4 ||
-		strings.Contains(page, "src=") || strings.Contains(page, "href=") {
-		t.Error("the page should have four charts, keep names as text, and need no other file")
-	}
-	if c := decoded[backtest.Comparison](t, args...); len(c.Policies) != len(controller.PolicyNames()) || c.Cooperation.EachForItself.Cost <= c.Cooperation.Cooperative.Cost {
-		t.Errorf("got %+v", c)
-	}
+	wanted := append(controller.PolicyNames(), "100.0%", "self-sufficiency", "each for itself")
+	expect.Contains(t, "text", stdout, wanted...)
+	expect.Contains(t, "page", page, wanted...)
+	expect.Contains(t, "page", page, "=&lt;c&gt;")
+	expect.Lacks(t, "page", page, "<c>", "src=", "href=")
+	expect.Equal(t, "charts", strings.Count(page, "<svg"), 4)
+
+	c := decoded[backtest.Comparison](t, args...)
+	expect.Equal(t, "policies in JSON", len(c.Policies), len(controller.PolicyNames()))
+	expect.Above(t, "cost of each for itself", c.Cooperation.EachForItself.Cost, c.Cooperation.Cooperative.Cost)
 }
 
 func TestAReportIsWrittenForASingleSlot(t *testing.T) {
@@ -162,9 +163,8 @@ func TestALongRunLogsItsProgress(t *testing.T) {
 		p := startProgress(&log, "simulating", 4)
 		p.advance()
 		time.Sleep(logLineInterval + time.Second)
-		if p.stopShowing(); log.String() != "simulating: 25%\n" {
-			t.Errorf("it logged %q", &log)
-		}
+		p.stopShowing()
+		expect.Equal(t, "log", log.String(), "simulating: 25%\n")
 	})
 }
 
@@ -180,9 +180,10 @@ func TestWithoutAPricesFileTheTariffServesAndAnArrayGoesToItsOwners(t *testing.T
 `)
 	tariff := `tariff: {import_price: 1, export_price: 0, periods: [{from: "07:00", until: "09:00", import_price: 10}]}`
 	result := decoded[struct{ Accounts ledger.Summary }](t, "simulate", "--readings", readings, "--config", testbed.File(t, "s.yaml", site+tariff))
-	if b := result.Accounts.Balances; len(b) != 2 || b[0].Bill != 11e6 || b[1].Bill != 12e6 {
-		t.Errorf("got %+v", b)
-	}
+	balances := result.Accounts.Balances
+	expect.Equal(t, "accounts", len(balances), 2)
+	expect.Equal(t, "a's bill", balances[0].Bill, 11e6)
+	expect.Equal(t, "z's bill", balances[1].Bill, 12e6)
 	if _, stderr := essd(t, 2, "simulate", "--readings", readings, "--config", testbed.File(t, "s.yaml", site)); !strings.Contains(stderr, "--prices") {
 		t.Error(stderr)
 	}

@@ -3,11 +3,10 @@ package planning
 import (
 	"math"
 	"slices"
-
-	"essd/internal/analysis/planning/game"
 )
 
-// inProportion adds to each base its part of a total, by the weights that are positive, or else equally.
+// inProportion adds to each base its part of a total. The parts go by the weights that are positive, and
+// are equal if none is.
 func inProportion(bases []float64, total float64, weights []float64) []float64 {
 	var whole float64
 	for _, weight := range weights {
@@ -24,26 +23,48 @@ func inProportion(bases []float64, total float64, weights []float64) []float64 {
 	return amounts
 }
 
-func sumOf(amounts []float64) float64 { return game.Everyone(len(amounts)).Sum(amounts) }
-
-func absolute(amounts []float64) (sizes []float64) {
-	for _, amount := range amounts {
-		sizes = append(sizes, math.Abs(amount))
-	}
-	return sizes
-}
-
-func negate(amounts []float64) {
-	for i := range amounts {
-		amounts[i] = 0 - amounts[i]
-	}
+// fractionsOf turns weights into fractions that add up to 1, by the rule of [inProportion].
+func fractionsOf(weights []float64) []float64 {
+	return inProportion(make([]float64, len(weights)), 1, weights)
 }
 
 // fractionsByID turns the weights of some ids into fractions with six decimals, as they are printed.
 func fractionsByID(ids []string, weights []float64) map[string]float64 {
 	fractions := map[string]float64{}
-	for i, fraction := range inProportion(make([]float64, len(weights)), 1, weights) {
+	for i, fraction := range fractionsOf(weights) {
 		fractions[ids[i]] = math.Round(fraction*1e6) / 1e6
 	}
 	return fractions
+}
+
+func sumOf(amounts []float64) float64 {
+	var sum float64
+	for _, amount := range amounts {
+		sum += amount
+	}
+	return sum
+}
+
+func absolute(amounts []float64) []float64 {
+	sizes := make([]float64, len(amounts))
+	for i, amount := range amounts {
+		sizes[i] = math.Abs(amount)
+	}
+	return sizes
+}
+
+// opposite gives -amount, but never a negative zero, which JSON would show.
+func opposite(amount float64) float64 { return 0 - amount }
+
+func negate(amounts []float64) {
+	for i, amount := range amounts {
+		amounts[i] = opposite(amount)
+	}
+}
+
+func valueOr(given *float64, fallback float64) float64 {
+	if given == nil {
+		return fallback
+	}
+	return *given
 }

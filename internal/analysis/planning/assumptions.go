@@ -15,17 +15,22 @@ type Assumptions struct {
 	Days              []TypicalDay `json:"days"`
 }
 
-// TypicalDay is a day that was planned, and how many of a year it stands for.
+// TypicalDay is a day that was planned, and how many days of a year it stands for.
 type TypicalDay struct {
 	Date    string  `json:"date"`
 	PerYear float64 `json:"days_per_year"`
 }
 
-// Assumptions gives those of all its plans.
+// Assumptions gives what all of the planner's plans rest on.
 func (p *Planner) Assumptions() Assumptions {
 	a := Assumptions{
-		Costs: p.Costs, UsableFraction: p.usable(), RoundTrip: p.Battery.ChargeEfficiency * p.Battery.DischargeEfficiency,
-		WearCostPerKWh: p.Battery.WearCostPerKWh, DemandChargePerKW: p.DemandChargePerKW, StepMinutes: p.Step.Minutes(), RecordedDays: p.RecordedDays,
+		Costs:             p.Costs,
+		UsableFraction:    p.usableFraction(),
+		RoundTrip:         p.Battery.ChargeEfficiency * p.Battery.DischargeEfficiency,
+		WearCostPerKWh:    p.Battery.WearCostPerKWh,
+		DemandChargePerKW: p.DemandChargePerKW,
+		StepMinutes:       p.Step.Minutes(),
+		RecordedDays:      p.RecordedDays,
 	}
 	for _, d := range p.Days {
 		a.Days = append(a.Days, TypicalDay{d.Start.Format(time.DateOnly), d.PerYear})

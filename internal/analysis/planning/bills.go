@@ -10,7 +10,7 @@ import (
 	"essd/ledger"
 )
 
-// billDay has the ledger bill a planned day by the site's own rules. It gives each party's bill.
+// billDay has the ledger bill a planned day by the site's own rules. It gives each player's bill.
 func (p *Planner) billDay(day Day, flows []flow, solution lp.Solution) ([]ledger.Money, error) {
 	once, err := p.settleDays(1, day, flows, solution)
 	if err != nil {
@@ -31,7 +31,7 @@ func (p *Planner) billDay(day Day, flows []flow, solution lp.Solution) ([]ledger
 	return bills, nil
 }
 
-// billsOf leaves out the top-ups, which a day may need and a year does not.
+// billsOf gives the bills without their top-ups, which a day may need and a year does not.
 func billsOf(balances []ledger.Balance) []ledger.Money {
 	bills := make([]ledger.Money, len(balances))
 	for h, b := range balances {
@@ -40,7 +40,8 @@ func billsOf(balances []ledger.Balance) []ledger.Money {
 	return bills
 }
 
-// sharesByUse gives each party's part of what a plan's battery supplies in a year. It is nil if that is nothing.
+// sharesByUse gives each player's part of what a plan's battery supplies in a year, or nil if the
+// battery supplies nothing.
 func (p *Planner) sharesByUse(flows [][]flow, solution lp.Solution) (map[string]float64, error) {
 	drawnWh := make([]float64, len(p.Households))
 	for d, day := range p.Days {
@@ -58,7 +59,7 @@ func (p *Planner) sharesByUse(flows [][]flow, solution lp.Solution) (map[string]
 	return fractionsByID(p.Households, drawnWh), nil
 }
 
-// withShares is a copy of the planner for a site whose households have these shares of the battery.
+// withShares gives a copy of the planner for a site whose households have these shares of the battery.
 func (p *Planner) withShares(shares map[string]float64) *Planner {
 	with := *p
 	with.Site = p.Site.WithHouseholds(p.Households)
@@ -68,28 +69,28 @@ func (p *Planner) withShares(shares map[string]float64) *Planner {
 	return &with
 }
 
-// settleDays settles a planned day some times in a row, and gives each party's balance. It begins when
+// settleDays settles a planned day some times in a row, and gives each player's balance. It begins when
 // the battery is emptiest, so nothing is drawn before it is stored.
 func (p *Planner) settleDays(times int, day Day, flows []flow, solution lp.Solution) ([]ledger.Balance, error) {
 	book := ledger.NewBook(ledger.Rules{Sharing: controller.SharingOf(p.Site.Policy), Period: ledger.Year})
-	midnight := time.Date(2001, time.July, 1, 0, 0, 0, 0, time.UTC) // not the day's own, within which a billing period may end
+	// The date is not the day's own, within which a billing period may end.
+	midnight := time.Date(2001, time.July, 1, 0, 0, 0, 0, time.UTC)
 	accounts := p.accounts()
 	first := p.emptiestStep(flows, solution)
 	for i := first; i < first+times*len(flows); i++ {
-		start, t := midnight.Add(time.Duration(i)*p.Step), i%len(flows)
+		t := i % len(flows)
+		start := midnight.Add(time.Duration(i) * p.Step)
 		slot := ledger.Slot{
-			Start: start, End: start.Add(p.Step), Price: day.SitePrices[t], Meters: slices.Clone(accounts),
-			Settlement: p.Site.Settlement, Terms: p.Site.SharingTerms,
+			Start:      start,
+			End:        start.Add(p.Step),
+			Price:      day.SitePrices[t],
+			Meters:     metered(accounts, day, t),
+			Settlement: p.Site.Settlement,
+			Terms:      p.Site.SharingTerms,
 		}
-		for h := range slot.Meters {
-			m, netKWh := &slot.Meters[h], day.netKWh(h, t)
-			if m.Owner {
-				m.SolarWh = positiveWh(-netKWh) - positiveWh(netKWh)
-			} else {
-				m.ImportWh, m.ExportWh = positiveWh(netKWh), positiveWh(-netKWh)
-			}
-		}
-		slot.Battery.Add(p.Battery, p.Step, positiveWh(solution.Of(flows[t].charge)), positiveWh(solution.Of(flows[t].discharge)), 0)
+		chargeWh := positiveWh(solution.Of(flows[t].charge))
+		dischargeWh := positiveWh(solution.Of(flows[t].discharge))
+		slot.Battery.Add(p.Battery, p.Step, chargeWh, dischargeWh, 0)
 		slot.DeriveGrid(0)
 		if _, err := book.Settle(slot); err != nil {
 			return nil, err
@@ -101,24 +102,43 @@ func (p *Planner) settleDays(times int, day Day, flows []flow, solution lp.Solut
 	return book.Summary().Balances[:len(accounts)], nil
 }
 
-// accounts gives the parties with their shares. A plan is for all of them together, so none moves.
+// metered gives a copy of the accounts with their energy in one step of a day.
+func metered(accounts []ledger.Meter, day Day, t int) []ledger.Meter {
+	meters := slices.Clone(accounts)
+	for h := range meters {
+		m := &meters[h]
+		netKWh := day.netKWh(h, t)
+		importWh, exportWh := positiveWh(netKWh), positiveWh(-netKWh)
+		if m.Owner {
+			m.SolarWh = exportWh - importWh
+		} else {
+			m.ImportWh, m.ExportWh = importWh, exportWh
+		}
+	}
+	return meters
+}
+
+// accounts gives the players' accounts, with their shares. A plan is for all of them together, so none moves in or out.
 func (p *Planner) accounts() []ledger.Meter {
 	homes := slices.DeleteFunc(slices.Clone(p.Households), p.Site.IsOwner)
-	accounts := p.Site.WithHouseholds(homes).Accounts(time.Time{}, time.Time{})[:len(p.Households)]
+	accounts := p.Site.WithHouseholds(homes).Accounts(time.Time{}, time.Time{})
+	accounts = accounts[:len(p.Households)]
 	for h := range accounts {
 		accounts[h].Residence = ledger.Resident
 	}
 	return accounts
 }
 
-// emptiestStep is the step of a planned day at whose start the battery holds least.
+// emptiestStep gives the step of a planned day at whose start the battery holds least.
 func (p *Planner) emptiestStep(flows []flow, solution lp.Solution) int {
 	storedKWh := []float64{0}
 	for t, f := range flows {
-		storedKWh = append(storedKWh, storedKWh[t]+solution.Of(f.charge)*p.Battery.ChargeEfficiency-solution.Of(f.discharge)/p.Battery.DischargeEfficiency)
+		inKWh := solution.Of(f.charge) * p.Battery.ChargeEfficiency
+		outKWh := solution.Of(f.discharge) / p.Battery.DischargeEfficiency
+		storedKWh = append(storedKWh, storedKWh[t]+inKWh-outKWh)
 	}
 	return slices.Index(storedKWh, slices.Min(storedKWh))
 }
 
-// positiveWh rounds an energy, and is zero for a negative one.
+// positiveWh rounds an energy to whole Wh, and gives zero for a negative one.
 func positiveWh(kWh float64) ledger.Wh { return ledger.Wh(math.Round(max(kWh, 0) * 1e3)) }

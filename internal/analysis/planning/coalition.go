@@ -7,61 +7,64 @@ import (
 	"essd/internal/analysis/planning/lp"
 )
 
-// batteryGame has, as the cost of a coalition, its bills and the best battery that it could buy for itself.
+// batteryGame is the game in which a coalition's cost is its bills and the best battery that it could buy for itself.
 type batteryGame struct {
 	*Planner
-	// perHome gives each household a meter and a stock of its own, as the paper does. Otherwise they pool their loads.
+	// perHome gives each household a meter and stored energy of its own, as the paper does. Otherwise they pool their loads.
 	perHome bool
 }
 
-// trace is the weight of a household outside a coalition, where it has rows of its own. Without any
-// load those would have no telling duals.
-const trace = 1e-5
+// outsiderWeight is the weight of a household outside a coalition, where it has rows of its own. Without
+// any load, those would have no meaningful duals.
+const outsiderWeight = 1e-5
 
+// Players gives the number of households and owners in the game.
 func (g batteryGame) Players() int { return len(g.Households) }
 
-func (g batteryGame) programme(c game.Coalition) *storage {
+func (g batteryGame) modelOf(c game.Coalition) *storageModel {
 	weights := make(meter, len(c))
 	for h, member := range c {
 		if member {
 			weights[h] = 1
 		} else if g.perHome {
-			weights[h] = trace
+			weights[h] = outsiderWeight
 		}
 	}
+	meters := []meter{weights}
 	if g.perHome {
-		return g.newStorage(venture{meters: ownMeters(weights), mostKWh: lp.Inf, asGame: true})
+		meters = ownMeters(weights)
 	}
-	return g.newStorage(venture{meters: []meter{weights}, mostKWh: lp.Inf, asGame: true})
+	return g.newStorageModel(storageSpec{meters: meters, maxKWh: lp.Inf, asGame: true})
 }
 
-// Worths has the duals' prices as each one's floor: a programme's right-hand side is the only part that depends on who is in it.
-func (g batteryGame) Worths(ctx context.Context, coalitions []game.Coalition) ([]game.Worth, error) {
-	worths := make([]game.Worth, len(coalitions))
+// Evaluate solves a model for each coalition. Its dual prices are a floor for all coalitions, since a
+// model's right-hand side is the only part that depends on who is a member.
+func (g batteryGame) Evaluate(ctx context.Context, coalitions []game.Coalition) ([]game.Value, error) {
+	values := make([]game.Value, len(coalitions))
 	err := g.Solver.Each(ctx, len(coalitions), func(i int) (*lp.Model, func(lp.Solution)) {
-		s := g.programme(coalitions[i])
+		s := g.modelOf(coalitions[i])
 		return &s.Model, func(solution lp.Solution) {
-			prices := s.prices(solution)
-			worths[i] = game.Worth{Cost: coalitions[i].Sum(prices), Floor: prices}
+			prices := s.dualPrices(solution)
+			values[i] = game.Value{Cost: coalitions[i].Sum(prices), Floor: prices}
 		}
 	})
 	if err != nil {
 		return nil, g.explain(err, "raise the costs")
 	}
-	return worths, nil
+	return values, nil
 }
 
-// bills is what each household pays for energy in a year, when all have bought their best battery.
-func (g batteryGame) bills(s *storage, solution lp.Solution) ([]float64, error) {
+// bills gives what each player pays for energy in a year, under the solution of the model of all players.
+func (g batteryGame) bills(all *storageModel, solution lp.Solution) ([]float64, error) {
 	bills := make([]float64, g.Players())
 	if g.perHome {
 		for h := range bills {
-			bills[h] = s.bill(h, solution)
+			bills[h] = all.bill(h, solution)
 		}
 		return bills, nil
 	}
 	for d, day := range g.Days {
-		daily, err := g.billDay(day, s.flows[0][d], solution)
+		daily, err := g.billDay(day, all.flows[0][d], solution)
 		if err != nil {
 			return nil, err
 		}
@@ -69,18 +72,27 @@ func (g batteryGame) bills(s *storage, solution lp.Solution) ([]float64, error) 
 			bills[h] += day.PerYear * bill.Units()
 		}
 	}
-	var ownPeaksKW [][]float64
-	for _, m := range ownMeters(g.everyone()) {
+	g.addDemandCharges(bills, all.peakKW[0], solution)
+	return bills, nil
+}
+
+// addDemandCharges splits each month's demand charge by the players' own peaks, and adds it to their bills.
+func (g batteryGame) addDemandCharges(bills []float64, sitePeakKW []lp.Var, solution lp.Solution) {
+	var ownPeaksKW [][]float64 // by player and month
+	for _, m := range ownMeters(g.sharedMeter()) {
 		ownPeaksKW = append(ownPeaksKW, g.peaksKW(m))
 	}
-	for month, peak := range s.peaks[0] {
+	for month, peakKW := range sitePeakKW {
 		var totalKW float64
 		for _, kW := range ownPeaksKW {
 			totalKW += kW[month]
 		}
-		for h := 0; h < len(bills) && totalKW > 0; h++ {
-			bills[h] += g.chargePerPeakKW(month) * solution.Of(peak) * ownPeaksKW[h][month] / totalKW
+		if totalKW <= 0 {
+			continue
+		}
+		charge := g.chargePerPeakKW(month) * solution.Of(peakKW)
+		for h := range bills {
+			bills[h] += charge * ownPeaksKW[h][month] / totalKW
 		}
 	}
-	return bills, nil
 }

@@ -1,32 +1,9 @@
 package planning
 
-import (
-	"math"
+import "math"
 
-	"essd/internal/site"
-
-	"essd/controller"
-	"essd/internal/analysis/planning/lp"
-)
-
-// Costs are what a battery costs to buy, and over what it is paid off.
-type Costs struct {
-	PerKWh   float64 `json:"per_kwh"`
-	PerKW    float64 `json:"per_kw"`
-	Years    float64 `json:"years"`
-	Interest float64 `json:"interest"`
-}
-
-// Price is that of a battery.
-func (c Costs) Price(s Size) float64 { return c.PerKWh*s.KWh + c.PerKW*s.KW }
-
-// PerYear is the annuity that pays it off.
-func (c Costs) PerYear(s Size) float64 {
-	if c.Interest == 0 {
-		return c.Price(s) / c.Years
-	}
-	return c.Price(s) * c.Interest / (1 - math.Pow(1+c.Interest, -c.Years))
-}
+// negligible is less money, or energy, than the solver's rounding.
+const negligible = 1e-4
 
 // Size is a battery's whole capacity, and its AC power in either direction.
 type Size struct {
@@ -34,30 +11,70 @@ type Size struct {
 	KW  float64 `json:"kw"`
 }
 
-// Planner plans for one community.
-type Planner struct {
-	*Year
-	Costs
-	Solver lp.Solver
-	// Battery is the kind that would be bought: its charge window, losses and wear.
-	Battery           controller.Battery
-	Grid              controller.Grid
-	DemandChargePerKW float64
-	// Site has the rules, shares and terms by which the ledger bills a plan.
-	Site *site.Config
+// Costs are what a battery costs to buy, and how it is paid off.
+type Costs struct {
+	PerKWh float64 `json:"per_kwh"`
+	PerKW  float64 `json:"per_kw"`
+	Years  float64 `json:"years"`
+	// Interest is yearly, as a fraction.
+	Interest float64 `json:"interest"`
 }
 
-// NewPlanner takes the kind of battery from the first that is configured, if any is.
-func NewPlanner(cfg *site.Config, y *Year, costs Costs, solver lp.Solver) *Planner {
-	p := &Planner{Year: y, Costs: costs, Solver: solver, Grid: cfg.Grid, DemandChargePerKW: cfg.DemandChargePerKW, Battery: site.DefaultBattery, Site: cfg}
-	if len(cfg.Batteries) > 0 {
-		p.Battery = cfg.Batteries[0].Battery
+// DefaultCosts gives the costs by which to plan when the user names none.
+func DefaultCosts() Costs { return Costs{PerKWh: 400, PerKW: 150, Years: 15, Interest: 0.05} }
+
+// Retail gives what a household pays for a battery of its own, when a community pays c. A price that is
+// nil is twice the community's.
+func (c Costs) Retail(perKWh, perKW *float64) Costs {
+	const markup = 2
+	retail := c
+	retail.PerKWh = valueOr(perKWh, markup*c.PerKWh)
+	retail.PerKW = valueOr(perKW, markup*c.PerKW)
+	return retail
+}
+
+// Price gives what a battery of some size costs to buy.
+func (c Costs) Price(s Size) float64 { return c.PerKWh*s.KWh + c.PerKW*s.KW }
+
+// PerYear gives the annuity that pays off a battery of some size.
+func (c Costs) PerYear(s Size) float64 {
+	if c.Interest == 0 {
+		return c.Price(s) / c.Years
+	}
+	discount := math.Pow(1+c.Interest, -c.Years)
+	return c.Price(s) * c.Interest / (1 - discount)
+}
+
+// Purchase is a battery, or several, and what it does to a year's bills.
+type Purchase struct {
+	Size
+	Price       float64 `json:"price"`
+	CostPerYear float64 `json:"cost_per_year"`
+	// BillWithout is the bills of the same meters with no battery.
+	BillWithout float64 `json:"bill_without"`
+	// Saving is what the battery takes off the bills, less its wear. Gain is that less CostPerYear.
+	Saving float64 `json:"saving_per_year"`
+	Gain   float64 `json:"gain_per_year"`
+	// PaybackYears is the price over the saving. It is nil if nothing is saved.
+	PaybackYears *float64 `json:"payback_years"`
+	// SavingPerCost is the saving over the yearly cost. It is nil if the battery costs nothing.
+	SavingPerCost *float64 `json:"saving_per_cost"`
+}
+
+func (c Costs) purchase(s Size, billWithout, billWith float64) Purchase {
+	p := Purchase{
+		Size:        s,
+		Price:       c.Price(s),
+		CostPerYear: c.PerYear(s),
+		BillWithout: billWithout,
+		Saving:      billWithout - billWith,
+	}
+	p.Gain = p.Saving - p.CostPerYear
+	if p.Saving > negligible {
+		p.PaybackYears = new(p.Price / p.Saving)
+	}
+	if p.CostPerYear > negligible {
+		p.SavingPerCost = new(p.Saving / p.CostPerYear)
 	}
 	return p
 }
-
-// usable is the part of a battery's capacity that lies in its charge window.
-func (p *Planner) usable() float64 { return p.Battery.MaxSoC - p.Battery.MinSoC }
-
-// chargePerPeakKW is what a kW of one recorded month's peak costs in a year.
-func (p *Planner) chargePerPeakKW(month int) float64 { return p.DemandChargePerKW * p.Months[month] }

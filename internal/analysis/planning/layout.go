@@ -2,11 +2,13 @@ package planning
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 
 	"essd/controller"
 	"essd/internal/analysis/planning/lp"
+	"essd/internal/site"
 )
 
 // Outcome is a year under one layout.
@@ -27,8 +29,8 @@ type AtFee struct {
 	Outcome
 }
 
-// Layouts compares the two of Leithon, Werner and Koivunen, "Cost-aware renewable energy management:
-// Centralized vs. distributed generation".
+// Layouts compares one central battery with one in each home, after Leithon, Werner and Koivunen,
+// "Cost-aware renewable energy management: Centralized vs. distributed generation".
 type Layouts struct {
 	Households []string `json:"households"`
 	// Battery is the central one, and all the distributed ones together.
@@ -40,9 +42,56 @@ type Layouts struct {
 	Sweep         []AtFee `json:"fee_sweep"`
 }
 
-// arrangement is where the panels and the battery stand.
-type arrangement struct {
-	Size
+// LayoutOptions says which batteries [Planner.Layouts] compares. What is nil comes from the configuration.
+type LayoutOptions struct {
+	// CapacityKWh and PowerKW are those of all the batteries together. With only a capacity, the power is half of it.
+	CapacityKWh, PowerKW *float64
+	// FeeFraction is the fee, as a part of what a kWh gains by moving to a more expensive tariff.
+	FeeFraction *float64
+}
+
+// ErrNoBattery means that neither the options nor the configuration give a battery to lay out.
+var ErrNoBattery = errors.New("no battery is configured")
+
+func (o LayoutOptions) battery(cfg *site.Config) (Size, error) {
+	var size Size
+	switch {
+	case o.CapacityKWh != nil:
+		size = Size{KWh: *o.CapacityKWh, KW: *o.CapacityKWh / 2}
+	case len(cfg.Batteries) == 0:
+		return Size{}, ErrNoBattery
+	default:
+		for _, b := range cfg.Batteries {
+			size.KWh += b.CapacityKWh
+			size.KW += min(b.MaxChargeKW, b.MaxDischargeKW)
+		}
+	}
+	size.KW = valueOr(o.PowerKW, size.KW)
+	return size, nil
+}
+
+func (o LayoutOptions) feeFraction(cfg *site.Config) float64 {
+	var configured float64
+	if cfg.Individual != nil {
+		configured = cfg.Individual.FeeFraction
+	}
+	return valueOr(o.FeeFraction, configured)
+}
+
+// Layouts works out a year with one central battery, and with that battery split between the homes by
+// their configured shares. It fails with [ErrNoBattery] if it has no capacity to go by.
+func (p *Planner) Layouts(ctx context.Context, o LayoutOptions) (*Layouts, error) {
+	battery, err := o.battery(p.Site)
+	if err != nil {
+		return nil, err
+	}
+	shares := p.Site.WithHouseholds(p.Households).SliceFractions()
+	return p.compareLayouts(ctx, battery, fractionsOf(shares), o.feeFraction(p.Site))
+}
+
+// layout is where the panels and the battery stand.
+type layout struct {
+	size Size
 	// central has them all at one place, with lines of its own. Otherwise each household has its part, by shares.
 	central   bool
 	shares    []float64
@@ -51,55 +100,76 @@ type arrangement struct {
 	startsEmpty bool
 }
 
+func (l layout) hasTransfers() bool { return !l.central && !l.transfers.Forbidden }
+
+// sweepSteps is in how many steps the sweep takes the fee from 0 to 1.
 const sweepSteps = 5
 
-// Layouts gives each household its share of a battery, or all of them one.
-func (p *Planner) Layouts(ctx context.Context, battery Size, shares []float64, feeFraction float64) (*Layouts, error) {
-	shares = inProportion(make([]float64, len(shares)), 1, shares)
-	l := &Layouts{Households: p.Households, Battery: battery, Distributed: AtFee{FeeFraction: feeFraction}, Sweep: make([]AtFee, sweepSteps+1)}
-	arrangements := map[*Outcome]arrangement{
-		&l.NoBattery:           {shares: shares, transfers: controller.Transfers{Forbidden: true}},
-		&l.EachForItself:       {Size: battery, shares: shares, transfers: controller.Transfers{Forbidden: true}},
-		&l.Central:             {Size: battery, central: true},
-		&l.Distributed.Outcome: {Size: battery, shares: shares, transfers: controller.Transfers{FeeFraction: feeFraction}},
+// compareLayouts takes the households' shares of the battery as fractions that add up to 1.
+func (p *Planner) compareLayouts(ctx context.Context, battery Size, shares []float64, feeFraction float64) (*Layouts, error) {
+	noTransfers := controller.Transfers{Forbidden: true}
+	distributed := func(fee float64) layout {
+		return layout{size: battery, shares: shares, transfers: controller.Transfers{FeeFraction: fee}}
 	}
-	for i := range l.Sweep {
-		l.Sweep[i].FeeFraction = float64(i) / sweepSteps
-		arrangements[&l.Sweep[i].Outcome] = arrangement{Size: battery, shares: shares, transfers: controller.Transfers{FeeFraction: l.Sweep[i].FeeFraction}}
+	l := &Layouts{Households: p.Households, Battery: battery, Distributed: AtFee{FeeFraction: feeFraction}}
+	var err error
+	l.NoBattery, err = p.outcome(ctx, layout{shares: shares, transfers: noTransfers})
+	if err != nil {
+		return nil, err
 	}
-	for outcome, a := range arrangements {
-		var err error
-		if *outcome, err = p.outcome(ctx, a); err != nil {
+	l.EachForItself, err = p.outcome(ctx, layout{size: battery, shares: shares, transfers: noTransfers})
+	if err != nil {
+		return nil, err
+	}
+	l.Central, err = p.outcome(ctx, layout{size: battery, central: true})
+	if err != nil {
+		return nil, err
+	}
+	l.Distributed.Outcome, err = p.outcome(ctx, distributed(feeFraction))
+	if err != nil {
+		return nil, err
+	}
+	for step := range sweepSteps + 1 {
+		fee := float64(step) / sweepSteps
+		outcome, err := p.outcome(ctx, distributed(fee))
+		if err != nil {
 			return nil, err
 		}
-	}
-	for i := range l.Sweep {
-		l.Sweep[i].TransfersKWh = nil
+		outcome.TransfersKWh = nil
+		l.Sweep = append(l.Sweep, AtFee{FeeFraction: fee, Outcome: outcome})
 	}
 	return l, nil
 }
 
-// homeDaysAtOnce are solved as one programme, since a tiny one takes longer to hand over than to solve.
-const homeDaysAtOnce = 40
+// homeDaysPerModel is how many days of one home are solved as one model, since a tiny model takes longer
+// to hand over than to solve.
+const homeDaysPerModel = 40
 
-func (p *Planner) outcome(ctx context.Context, a arrangement) (o Outcome, err error) {
-	if n := len(p.Households); !a.central && !a.transfers.Forbidden {
-		o.TransfersKWh = slices.Collect(slices.Chunk(make([]float64, n*n), n))
+// outcome works out a year under a layout.
+func (p *Planner) outcome(ctx context.Context, l layout) (Outcome, error) {
+	var year Outcome
+	households := len(p.Households)
+	if l.hasTransfers() {
+		for range households {
+			year.TransfersKWh = append(year.TransfersKWh, make([]float64, households))
+		}
 	}
-	var adding sync.Mutex
-	together := slices.Collect(slices.Chunk(p.Days, max(homeDaysAtOnce/len(p.Households), 1)))
-	err = p.Solver.Each(ctx, len(together), func(i int) (*lp.Model, func(lp.Solution)) {
-		model, days := new(lp.Model), []*layoutDay{}
-		for _, day := range together[i] {
-			days = append(days, p.newLayoutDay(model, a, day))
+	daysPerModel := max(homeDaysPerModel/households, 1)
+	groups := slices.Collect(slices.Chunk(p.Days, daysPerModel))
+	var yearLock sync.Mutex
+	err := p.Solver.Each(ctx, len(groups), func(i int) (*lp.Model, func(lp.Solution)) {
+		model := new(lp.Model)
+		var days []*layoutDay
+		for _, day := range groups[i] {
+			days = append(days, p.newLayoutDay(model, l, day))
 		}
 		return model, func(solution lp.Solution) {
-			adding.Lock()
-			defer adding.Unlock()
-			for _, l := range days {
-				l.addTo(&o, solution)
+			yearLock.Lock()
+			defer yearLock.Unlock()
+			for _, day := range days {
+				day.addTo(&year, solution)
 			}
 		}
 	})
-	return o, err
+	return year, err
 }

@@ -7,18 +7,20 @@ import (
 	"essd/internal/analysis/planning/lp"
 )
 
-// layoutDay is one day's part of a programme. As in the paper, only generation is stored; unlike there, it
-// may also be used at once, without the battery's losses, and what is unused earns the export price.
+// layoutDay is one day's part of a layout's model. As in the paper, only generation is stored. Unlike
+// there, it may also be used at once, without the battery's losses, and what is unused earns the export price.
 type layoutDay struct {
 	*lp.Model
 	*Planner
-	arrangement
+	layout
 	day Day
-	// tariffs has the households that have the same prices. No fee falls between them, so they send to and receive from one pool.
-	tariffs [][]int
-	// unused, sent and received are by step, then place. flows are by step, then sending and receiving tariff.
+	// pools groups the households that have the same prices. No fee falls within a pool, so each
+	// household sends to and receives from its own pool, and only the pools trade.
+	pools [][]int
+	// unused, sent and received are energy by step, then place.
 	unused, sent, received [][]lp.Var
-	flows                  [][][]lp.Var
+	// moved is energy by step, then sending pool, then receiving pool.
+	moved [][][]lp.Var
 	// costs are what the day costs beyond buying all the load.
 	costs []lp.Term
 }
@@ -26,118 +28,178 @@ type layoutDay struct {
 // friction is a cost too small to matter, which keeps energy from being sent or stored for nothing.
 const friction = 1e-6
 
-// priced adds some energy whose price, unlike friction, is part of the day's cost.
-func (l *layoutDay) priced(mostKWh, perKWh float64) lp.Var {
-	kWh := l.Var(0, mostKWh, perKWh)
-	l.costs = append(l.costs, kWh.Times(perKWh))
-	return kWh
-}
-
-func (p *Planner) newLayoutDay(model *lp.Model, a arrangement, day Day) *layoutDay {
+// newLayoutDay adds a day under a layout to a model.
+func (p *Planner) newLayoutDay(model *lp.Model, chosen layout, day Day) *layoutDay {
 	steps := len(day.SitePrices)
-	l := &layoutDay{Model: model, Planner: p, arrangement: a, day: day, unused: make([][]lp.Var, steps), sent: make([][]lp.Var, steps), received: make([][]lp.Var, steps)}
-	if a.central {
-		l.addPlace(p.everyone(), 1, day.SitePrices)
+	l := &layoutDay{
+		Model:    model,
+		Planner:  p,
+		layout:   chosen,
+		day:      day,
+		unused:   make([][]lp.Var, steps),
+		sent:     make([][]lp.Var, steps),
+		received: make([][]lp.Var, steps),
+	}
+	if l.central {
+		l.addPlace(p.sharedMeter(), 1, day.SitePrices)
 		return l
 	}
-	for h, m := range ownMeters(p.everyone()) {
-		l.addPlace(m, a.shares[h], day.Prices[h])
-		same := slices.IndexFunc(l.tariffs, func(others []int) bool { return slices.Equal(day.Prices[others[0]], day.Prices[h]) })
-		if same < 0 {
-			same, l.tariffs = len(l.tariffs), append(l.tariffs, nil)
-		}
-		l.tariffs[same] = append(l.tariffs[same], h)
+	for h, m := range ownMeters(p.sharedMeter()) {
+		l.addPlace(m, l.shares[h], day.Prices[h])
+		l.joinPool(h)
 	}
-	for t := 0; t < steps && !a.transfers.Forbidden; t++ {
-		l.addTransfers(t)
+	if l.hasTransfers() {
+		for t := range steps {
+			l.addTransfers(t)
+		}
 	}
 	return l
 }
 
-// addPlace adds some households' panels with a share of the battery, from which they are served.
+// joinPool puts a household with those that have its prices, or else in a new pool.
+func (l *layoutDay) joinPool(h int) {
+	for pool := range l.pools {
+		if slices.Equal(l.pricesOf(pool), l.day.Prices[h]) {
+			l.pools[pool] = append(l.pools[pool], h)
+			return
+		}
+	}
+	l.pools = append(l.pools, []int{h})
+}
+
+func (l *layoutDay) pricesOf(pool int) []controller.Price {
+	firstMember := l.pools[pool][0]
+	return l.day.Prices[firstMember]
+}
+
+// pricedVar adds some energy whose price, unlike friction, is part of the day's cost.
+func (l *layoutDay) pricedVar(maxKWh, perKWh float64) lp.Var {
+	kWh := l.Var(0, maxKWh, perKWh)
+	l.costs = append(l.costs, kWh.Times(perKWh))
+	return kWh
+}
+
+// addPlace adds the panels of a meter's households with a share of the battery, from which they are served.
 func (l *layoutDay) addPlace(m meter, share float64, prices []controller.Price) {
-	stocks, b := make([]lp.Var, len(prices)), l.Battery
-	for t := range stocks {
-		stocks[t] = l.Var(0, share*l.KWh*l.usable(), 0)
+	usableKWh := share * l.size.KWh * l.usableFraction()
+	maxStepKWh := share * l.size.KW * l.Step.Hours()
+	storedKWh := make([]lp.Var, len(prices))
+	for t := range storedKWh {
+		storedKWh[t] = l.Var(0, usableKWh, 0)
 	}
 	for t, price := range prices {
-		solarKWh, mostKWh := m.sum(l.day.SolarKWh, t), share*l.KW*l.Step.Hours()
-		charge, discharge, unused := l.Var(0, mostKWh, friction), l.priced(mostKWh, b.WearCostPerKWh), l.priced(solarKWh, -price.Export)
-		stock := []lp.Term{stocks[t].Times(1), charge.Times(-b.ChargeEfficiency), discharge.Times(1 / b.DischargeEfficiency)}
-		if t > 0 || !l.startsEmpty {
-			stock = append(stock, stocks[(t+len(stocks)-1)%len(stocks)].Times(-1))
+		solarKWh := m.sum(l.day.SolarKWh, t)
+		charge := l.Var(0, maxStepKWh, friction)
+		discharge := l.pricedVar(maxStepKWh, l.Battery.WearCostPerKWh)
+		unused := l.pricedVar(solarKWh, -price.Export)
+		l.unused[t] = append(l.unused[t], unused)
+
+		inBattery := []lp.Term{
+			storedKWh[t].Times(1),
+			charge.Times(-l.Battery.ChargeEfficiency),
+			discharge.Times(1 / l.Battery.DischargeEfficiency),
 		}
-		l.Equal(0, stock...)
+		if t > 0 || !l.startsEmpty {
+			before := storedKWh[stepBefore(t, len(storedKWh))]
+			inBattery = append(inBattery, before.Times(-1))
+		}
+		l.Equal(0, inBattery...)
+
 		uses := []lp.Term{charge.Times(1), discharge.Times(-1), unused.Times(1)}
 		for h, weight := range m {
 			if weight > 0 {
-				uses = append(uses, l.priced(l.day.LoadKWh[h][t], -l.day.Prices[h][t].Import).Times(1))
+				served := l.pricedVar(l.day.LoadKWh[h][t], -l.day.Prices[h][t].Import)
+				uses = append(uses, served.Times(1))
 			}
 		}
-		if l.unused[t] = append(l.unused[t], unused); !l.central && !l.transfers.Forbidden {
-			sent, received := l.Var(0, lp.Inf, friction), l.Var(0, lp.Inf, 0)
-			l.sent[t], l.received[t], uses = append(l.sent[t], sent), append(l.received[t], received), append(uses, sent.Times(1), received.Times(-1))
+		if l.hasTransfers() {
+			sent := l.Var(0, lp.Inf, friction)
+			received := l.Var(0, lp.Inf, 0)
+			l.sent[t] = append(l.sent[t], sent)
+			l.received[t] = append(l.received[t], received)
+			uses = append(uses, sent.Times(1), received.Times(-1))
 		}
 		l.Equal(solarKWh, uses...)
 	}
 }
 
-func (l *layoutDay) fee(from, to, t int) float64 {
-	return l.transfers.FeePerKWh(l.day.Prices[l.tariffs[from][0]][t], l.day.Prices[l.tariffs[to][0]][t])
+// feePerKWh gives the fee from one pool to another in step t.
+func (l *layoutDay) feePerKWh(from, to, t int) float64 {
+	return l.transfers.FeePerKWh(l.pricesOf(from)[t], l.pricesOf(to)[t])
 }
 
+// addTransfers adds what the pools move in step t, which must match what their households send and receive.
 func (l *layoutDay) addTransfers(t int) {
-	flows := make([][]lp.Var, len(l.tariffs))
-	for from := range flows {
-		for to := range flows {
-			flows[from] = append(flows[from], l.priced(lp.Inf, l.fee(from, to, t)))
+	moved := make([][]lp.Var, len(l.pools))
+	for from := range l.pools {
+		for to := range l.pools {
+			moved[from] = append(moved[from], l.pricedVar(lp.Inf, l.feePerKWh(from, to, t)))
 		}
 	}
-	for tariff, households := range l.tariffs {
+	for pool, households := range l.pools {
 		var out, in []lp.Term
 		for _, h := range households {
-			out, in = append(out, l.sent[t][h].Times(1)), append(in, l.received[t][h].Times(1))
+			out = append(out, l.sent[t][h].Times(1))
+			in = append(in, l.received[t][h].Times(1))
 		}
-		for other := range flows {
-			out, in = append(out, flows[tariff][other].Times(-1)), append(in, flows[other][tariff].Times(-1))
+		for other := range l.pools {
+			out = append(out, moved[pool][other].Times(-1))
+			in = append(in, moved[other][pool].Times(-1))
 		}
 		l.Equal(0, out...)
 		l.Equal(0, in...)
 	}
-	l.flows = append(l.flows, flows)
+	l.moved = append(l.moved, moved)
 }
 
-// addTo lets each receiver of a tariff have its energy from each sender in proportion.
-func (l *layoutDay) addTo(o *Outcome, solution lp.Solution) {
+// addTo adds the solved day to a year's outcome, for all the days that it stands for.
+func (l *layoutDay) addTo(year *Outcome, solution lp.Solution) {
 	days := l.day.PerYear
 	for _, term := range l.costs {
-		o.Cost += days * term.Factor * solution.Of(term.Var)
+		year.Cost += days * term.Factor * solution.Of(term.Var)
 	}
 	for t := range l.day.SitePrices {
 		for h := range l.Households {
-			o.Cost += days * l.day.LoadKWh[h][t] * l.day.Prices[h][t].Import
+			year.Cost += days * l.day.LoadKWh[h][t] * l.day.Prices[h][t].Import
 		}
 		for _, unused := range l.unused[t] {
-			o.UnusedKWh += days * solution.Of(unused)
+			year.UnusedKWh += days * solution.Of(unused)
 		}
 	}
-	for t, flows := range l.flows {
-		parts := func(households []int, of []lp.Var) (parts []float64) {
-			for _, h := range households {
-				parts = append(parts, solution.Of(of[h]))
-			}
-			return inProportion(make([]float64, len(parts)), 1, parts)
-		}
-		for from, senders := range l.tariffs {
-			for to, receivers := range l.tariffs {
-				kWh, received := days*solution.Of(flows[from][to]), parts(receivers, l.received[t])
-				o.SentKWh, o.Fees = o.SentKWh+kWh, o.Fees+kWh*l.fee(from, to, t)
-				for i, sent := range parts(senders, l.sent[t]) {
-					for j := 0; j < len(received) && sent*kWh > 0; j++ {
-						o.TransfersKWh[senders[i]][receivers[j]] += kWh * sent * received[j]
-					}
-				}
+	for t := range l.moved {
+		for from := range l.pools {
+			for to := range l.pools {
+				l.addMoved(year, solution, from, to, t)
 			}
 		}
 	}
+}
+
+// addMoved adds what one pool moves to another in step t. Each receiver has it from each sender in proportion.
+func (l *layoutDay) addMoved(year *Outcome, solution lp.Solution, from, to, t int) {
+	kWh := l.day.PerYear * solution.Of(l.moved[t][from][to])
+	year.SentKWh += kWh
+	year.Fees += kWh * l.feePerKWh(from, to, t)
+
+	senders, receivers := l.pools[from], l.pools[to]
+	sentFractions := fractionsAmong(senders, l.sent[t], solution)
+	receivedFractions := fractionsAmong(receivers, l.received[t], solution)
+	for i, sender := range senders {
+		sentKWh := kWh * sentFractions[i]
+		if sentKWh <= 0 {
+			continue
+		}
+		for j, receiver := range receivers {
+			year.TransfersKWh[sender][receiver] += sentKWh * receivedFractions[j]
+		}
+	}
+}
+
+// fractionsAmong takes a variable for every household, and gives each of some households its fraction of their sum.
+func fractionsAmong(households []int, kWh []lp.Var, solution lp.Solution) []float64 {
+	amounts := make([]float64, len(households))
+	for i, h := range households {
+		amounts[i] = solution.Of(kWh[h])
+	}
+	return fractionsOf(amounts)
 }

@@ -2,21 +2,20 @@ package planning
 
 import (
 	"fmt"
-	"math"
-	"slices"
+	"math/rand/v2"
 	"sync"
 	"testing"
 	"time"
 
-	"essd/internal/site"
-
 	"essd/controller"
+	"essd/hil"
 	"essd/internal/analysis/backtest"
 	"essd/internal/analysis/planning/lp"
 	"essd/internal/config"
 	"essd/internal/data/series"
 	"essd/internal/feeds/tariff"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 )
 
 var (
@@ -41,7 +40,9 @@ func dayOf(imports []float64, netKWh ...[]float64) Day {
 		for _, kWh := range steps {
 			load, solar = append(load, max(kWh, 0)), append(solar, max(-kWh, 0))
 		}
-		d.LoadKWh, d.SolarKWh, d.Prices = append(d.LoadKWh, load), append(d.SolarKWh, solar), append(d.Prices, d.SitePrices)
+		d.LoadKWh = append(d.LoadKWh, load)
+		d.SolarKWh = append(d.SolarKWh, solar)
+		d.Prices = append(d.Prices, d.SitePrices)
 	}
 	return d
 }
@@ -96,15 +97,44 @@ func realHomes(tb testing.TB, prices string, homes, days int) *Planner {
 	}
 	table := *sydney.tables[prices]
 	table.Households = table.Households[:homes]
-	data, err := dataOf(cfg, &table)
+	return plannerFor(tb, cfg, &table, days)
+}
+
+// generatedHomes plans for simulated homes, on hourly days picked from two weeks in April. Their prices
+// are highest in the evening, and differ in every hour.
+func generatedHomes(tb testing.TB, homes, days int) *Planner {
+	tb.Helper()
+	var ids []string
+	for h := range homes {
+		ids = append(ids, fmt.Sprint("h", h))
+	}
+	community := hil.Community(ids, 3, time.UTC)
+	random := rand.New(rand.NewPCG(1, 2))
+	readings := []byte("time,household,load_kwh,pv_kwh\n")
+	prices := []byte("time,import_price,export_price\n")
+	for hour := range 14 * 24 {
+		at := time.Date(2025, time.April, 1, hour, 0, 0, 0, time.UTC)
+		for _, h := range community {
+			netKWh := h.NetW(at) / 1e3
+			readings = fmt.Appendf(readings, "%s,%s,%.3f,%.3f\n", at.Format(time.RFC3339), h.ID, max(netKWh, 0), max(-netKWh, 0))
+		}
+		price := 0.15 + 0.1*random.Float64()
+		if at.Hour() >= 17 && at.Hour() < 21 {
+			price += 0.3
+		}
+		prices = fmt.Appendf(prices, "%s,%.4f,0.05\n", at.Format(time.RFC3339), price)
+	}
+	cfg := siteOf(tb, "site: {slot: 1h}")
+	table, err := series.Load(testbed.File(tb, "r.csv", string(readings)), testbed.File(tb, "p.csv", string(prices)), cfg.Slot, cfg.Zone)
+	testbed.Must(tb, err)
+	return plannerFor(tb, cfg, table, days)
+}
+
+func plannerFor(tb testing.TB, cfg *site.Config, table *series.Table, days int) *Planner {
+	tb.Helper()
+	data, err := dataOf(cfg, table)
 	testbed.Must(tb, err)
 	year, err := NewYear(cfg, data, time.Hour, days, Households)
 	testbed.Must(tb, err)
 	return NewPlanner(cfg, year, paperCosts, lp.Solver{})
-}
-
-func near(got, want, by float64) bool { return math.Abs(got-want) <= by }
-
-func allNear(got, want []float64, by float64) bool {
-	return slices.EqualFunc(got, want, func(x, y float64) bool { return near(x, y, by) })
 }

@@ -9,119 +9,66 @@ import (
 	"essd/internal/analysis/planning/lp"
 )
 
-// Threshold is the capacity that is wanted at any rent up to one, and above the threshold before it.
-type Threshold struct {
-	UpToRent float64 `json:"up_to_rent"`
-	KWh      float64 `json:"kwh"`
-}
-
-// Market is a year at one rent for a kWh and a day.
-type Market struct {
-	Rent float64 `json:"rent_per_kwh_day"`
-	// VirtualKWh is what is booked on a mean day, PeakVirtualKWh on the busiest, and Physical the battery that best carries it.
-	VirtualKWh     float64 `json:"virtual_kwh"`
-	PeakVirtualKWh float64 `json:"peak_virtual_kwh"`
-	Physical       Size    `json:"physical"`
-	// Cost is the operator's: the battery, its wear, and trade with the grid for what it does not carry.
-	Cost   float64 `json:"cost_per_year"`
-	Profit float64 `json:"profit_per_year"`
-}
-
-// Offer is a rent, and what it means for each household.
-type Offer struct {
-	Market
-	// Reduction is the part of the virtual capacity that need not be built. It is negative where the busy days need more.
-	Reduction float64  `json:"physical_below_virtual"`
-	Tenants   []Tenant `json:"households"`
-}
-
-// Tenant is one household's yearly cost, bills included, under each of its choices.
-type Tenant struct {
-	Household string  `json:"household"`
-	MeanKWh   float64 `json:"mean_booking_kwh"`
-	Renting   float64 `json:"cost_renting"`
-	// FixedKWh is its best booking if that had to be the same every day.
-	FixedKWh     float64 `json:"fixed_booking_kwh"`
-	FixedBooking float64 `json:"cost_fixed_booking"`
-	// Own is its best battery at retail prices, which may be none.
-	Own        Size    `json:"own_battery"`
-	OwnBattery float64 `json:"cost_own_battery"`
-	NoBattery  float64 `json:"cost_no_battery"`
-	// SavingOverOwn is the part of OwnBattery that renting saves. It is nil unless that is a cost.
-	SavingOverOwn *float64 `json:"saving_over_own"`
-}
-
-// HouseholdDemand is a household's demand for capacity on each of the days.
-type HouseholdDemand struct {
-	Household string        `json:"household"`
-	Days      [][]Threshold `json:"thresholds_by_day"`
-}
-
-// Renting is the market for virtual capacity.
-type Renting struct {
-	// MostProfitable and BreakEven are nil if no rent covers the operator's cost.
-	MostProfitable *Offer `json:"most_profitable"`
-	BreakEven      *Offer `json:"break_even"`
-	// Markets has one at each threshold of any household, from the lowest.
-	Markets []Market          `json:"markets"`
-	Demands []HouseholdDemand `json:"demands"`
-}
-
-// At gives the market at any rent. Between two thresholds only the revenue changes.
-func (r *Renting) At(rent float64) (m Market) {
-	if i := slices.IndexFunc(r.Markets, func(m Market) bool { return m.Rent >= rent }); i >= 0 {
-		m = r.Markets[i]
-	}
-	m.Rent = rent
-	return m.withProfit()
-}
-
-// Rent finds the two rents of the paper. A household's own battery costs it retail.
+// Rent works out the market for virtual capacity, after Zhao, Wang, Huang and Lin, "Virtual energy storage
+// sharing and capacity allocation". It finds the most profitable rent and the lowest that breaks even,
+// and compares each with a battery of the household's own at retail costs. It fails if the solver does.
 func (p *Planner) Rent(ctx context.Context, retail Costs) (*Renting, error) {
 	demands, err := p.demands(ctx)
-	if err == nil {
-		err = p.schedule(ctx, demands)
-	}
 	if err != nil {
 		return nil, err
 	}
-	r, rents := &Renting{}, []float64{}
-	for _, d := range demands {
-		if d.day == 0 {
-			r.Demands = append(r.Demands, HouseholdDemand{Household: p.Households[d.household]})
-		}
-		thresholds := []Threshold{}
-		for i := len(d.bookings) - 1; i >= 1; i-- {
-			rent := d.bookings[i-1].evenAt(d.bookings[i])
-			thresholds, rents = append(thresholds, Threshold{rent, d.bookings[i].kWh}), append(rents, rent)
-		}
-		r.Demands[d.household].Days = append(r.Demands[d.household].Days, thresholds)
-	}
-	slices.Sort(rents)
-	if r.Markets, err = p.markets(ctx, demands, slices.CompactFunc(rents, func(a, b float64) bool { return math.Abs(a-b) < 10*sameRent })); err != nil {
+	if err := p.addSchedules(ctx, demands); err != nil {
 		return nil, err
 	}
-	first := slices.IndexFunc(r.Markets, func(m Market) bool { return m.Profit >= 0 })
-	if first < 0 {
+	r := &Renting{Demands: p.householdDemands(demands)}
+	r.Markets, err = p.markets(ctx, demands, thresholdRents(demands))
+	if err != nil {
+		return nil, err
+	}
+	firstPaying := slices.IndexFunc(r.Markets, func(m Market) bool { return m.Profit >= 0 })
+	if firstPaying < 0 {
 		return r, nil
 	}
+
 	own, err := p.ownBatteries(ctx, retail)
 	if err != nil {
 		return nil, err
 	}
-	// At a threshold a household may take either capacity, so each rent keeps clear of them.
-	within := func(i int, rent float64) *Offer {
-		m, low := r.Markets[i], 0.0
-		if i > 0 {
-			low = r.Markets[i-1].Rent
-		}
-		margin := (m.Rent - low) / 1000
-		m.Rent = min(max(rent, low+margin), max(m.Rent-margin, m.Cost/daysPerYear/m.VirtualKWh))
-		return p.offer(demands, m, own)
-	}
-	best := slices.Index(r.Markets, slices.MaxFunc(r.Markets, func(a, b Market) int { return cmp.Compare(a.Profit, b.Profit) }))
-	r.MostProfitable, r.BreakEven = within(best, lp.Inf), within(first, r.Markets[first].Cost/daysPerYear/r.Markets[first].VirtualKWh)
+	mostProfitable := slices.MaxFunc(r.Markets, func(a, b Market) int { return cmp.Compare(a.Profit, b.Profit) })
+	best := slices.Index(r.Markets, mostProfitable)
+	r.MostProfitable = p.offer(r.nearest(best, lp.Inf), demands, own)
+	breakEvenRent := r.Markets[firstPaying].breakEvenRent()
+	r.BreakEven = p.offer(r.nearest(firstPaying, breakEvenRent), demands, own)
 	return r, nil
+}
+
+// daysOf picks one household's demands from those of all, which are ordered by household and then day.
+func (p *Planner) daysOf(household int, demands []*demand) []*demand {
+	first := household * len(p.Days)
+	return demands[first : first+len(p.Days)]
+}
+
+func (p *Planner) householdDemands(demands []*demand) []HouseholdDemand {
+	households := make([]HouseholdDemand, len(p.Households))
+	for h, id := range p.Households {
+		households[h].Household = id
+		for _, d := range p.daysOf(h, demands) {
+			households[h].Days = append(households[h].Days, d.thresholds())
+		}
+	}
+	return households
+}
+
+// thresholdRents gives the rents at which any demand changes, from the lowest, each once.
+func thresholdRents(demands []*demand) []float64 {
+	var rents []float64
+	for _, d := range demands {
+		for _, threshold := range d.thresholds() {
+			rents = append(rents, threshold.UpToRent)
+		}
+	}
+	slices.Sort(rents)
+	return slices.CompactFunc(rents, func(a, b float64) bool { return math.Abs(a-b) < 10*sameRent })
 }
 
 // markets solves the operator's problem, CO in the paper, at each of some rents. What the battery
@@ -129,76 +76,109 @@ func (p *Planner) Rent(ctx context.Context, retail Costs) (*Renting, error) {
 func (p *Planner) markets(ctx context.Context, demands []*demand, rents []float64) ([]Market, error) {
 	markets := make([]Market, len(rents))
 	err := p.Solver.Each(ctx, len(rents), func(i int) (*lp.Model, func(lp.Solution)) {
-		// The operator is a household that generates what its tenants store, and uses what they draw.
-		operator, m := *p, Market{Rent: rents[i]}
-		operator.Year, operator.DemandChargePerKW = &Year{Households: []string{""}, Step: p.Step, Days: slices.Clone(p.Days), Months: p.Months}, 0
-		operator.Grid.NoCharging, operator.Grid.NoBatteryExport, operator.Grid.MaxImportKW, operator.Grid.MaxExportKW = true, true, nil, nil
-		for d := range operator.Days {
-			operator.Days[d].LoadKWh, operator.Days[d].SolarKWh = [][]float64{make([]float64, p.steps())}, [][]float64{make([]float64, p.steps())}
-		}
+		var m Market
+		operator := p.newOperator()
 		bookedKWh := make([]float64, len(p.Days))
 		for _, d := range demands {
-			b, day := d.at(m.Rent-sameRent), &operator.Days[d.day]
-			m.VirtualKWh += b.kWh * day.PerYear / daysPerYear
-			bookedKWh[d.day] += b.kWh
-			for t, kWh := range b.chargeKWh {
+			booked := d.at(rents[i] - sameRent)
+			day := &operator.Days[d.day]
+			m.VirtualKWh += booked.kWh * day.PerYear / daysPerYear
+			bookedKWh[d.day] += booked.kWh
+			for t, kWh := range booked.chargeKWh {
 				day.SolarKWh[0][t] += kWh
 			}
 		}
 		m.PeakVirtualKWh = slices.Max(bookedKWh)
-		s := operator.newStorage(venture{meters: []meter{{1}}, mostKWh: lp.Inf})
+		s := operator.newStorageModel(storageSpec{meters: []meter{operator.sharedMeter()}, maxKWh: lp.Inf})
 		return &s.Model, func(solution lp.Solution) {
-			m.Physical, m.Cost = s.size(solution), solution.Cost
-			markets[i] = m.withProfit()
+			m.Physical = s.size(solution)
+			m.Cost = solution.Cost
+			markets[i] = m.atRent(rents[i])
 		}
 	})
 	return markets, err
 }
 
-func (m Market) withProfit() Market {
-	m.Profit = m.Rent*m.VirtualKWh*daysPerYear - m.Cost
-	return m
+// newOperator gives a planner for the operator, with no energy yet. The operator is planned as a lone
+// household that generates what its tenants store and uses what they draw, and whose battery never uses the grid.
+func (p *Planner) newOperator() *Planner {
+	operator := p.withoutConnectionLimits()
+	operator.Grid.NoCharging = true
+	operator.Grid.NoBatteryExport = true
+	operator.DemandChargePerKW = 0
+	operator.Year = &Year{Households: []string{""}, Step: p.Step, Days: slices.Clone(p.Days), Months: p.Months}
+	for d := range operator.Days {
+		operator.Days[d].LoadKWh = [][]float64{make([]float64, p.steps())}
+		operator.Days[d].SolarKWh = [][]float64{make([]float64, p.steps())}
+	}
+	return operator
 }
 
-// ownBatteries gives each household's best battery, under the same rules as its virtual one: it never
-// exports, and each day is charged for its own peak.
+// ownBatteries gives each household's best battery, under the same rules as its virtual one: the battery
+// never exports, and each day is charged for its own peak.
 func (p *Planner) ownBatteries(ctx context.Context, retail Costs) ([]Purchase, error) {
-	owner := *p
-	owner.Costs, owner.Grid.NoBatteryExport, owner.Grid.MaxImportKW, owner.Grid.MaxExportKW = retail, true, nil, nil
-	owner.Year = &Year{Households: p.Households, Step: p.Step, Days: slices.Clone(p.Days)}
-	for d, day := range p.Days {
-		owner.Days[d].Months, owner.Months = []int{d}, append(owner.Months, 12*day.PerYear/daysPerYear)
+	buyer := p.withoutConnectionLimits()
+	buyer.Costs = retail
+	buyer.Grid.NoBatteryExport = true
+	buyer.Year = &Year{Households: p.Households, Step: p.Step, Days: slices.Clone(p.Days)}
+	for d, day := range p.Days { // each day is a month of its own
+		buyer.Days[d].Months = []int{d}
+		buyer.Months = append(buyer.Months, monthsPerYear*day.PerYear/daysPerYear)
 	}
-	var ventures []venture
-	for _, m := range ownMeters(p.everyone()) {
-		ventures = append(ventures, venture{meters: []meter{m}, mostKWh: lp.Inf})
+	var specs []storageSpec
+	for _, m := range ownMeters(p.sharedMeter()) {
+		specs = append(specs, storageSpec{meters: []meter{m}, maxKWh: lp.Inf})
 	}
-	return owner.purchases(ctx, ventures...)
+	return buyer.purchases(ctx, specs...)
 }
 
-func (p *Planner) offer(demands []*demand, m Market, own []Purchase) *Offer {
-	o := &Offer{Market: m.withProfit(), Reduction: 1 - m.Physical.KWh/m.VirtualKWh}
-	for h, days := range slices.Collect(slices.Chunk(demands, len(p.Days))) {
-		fixed := func(kWh float64) (cost float64) {
-			for _, d := range days {
-				cost += p.Days[d.day].PerYear * (d.billAt(kWh) + m.Rent*kWh)
-			}
-			return cost
+// offer gives what a market means for each household. own has each household's best battery of its own.
+func (p *Planner) offer(m Market, demands []*demand, own []Purchase) *Offer {
+	o := &Offer{Market: m, Reduction: 1 - m.Physical.KWh/m.VirtualKWh}
+	for h, id := range p.Households {
+		days := p.daysOf(h, demands)
+		tenant := Tenant{
+			Household:  id,
+			Own:        own[h].Size,
+			OwnBattery: own[h].BillWithout - own[h].Gain,
+			NoBattery:  p.costOfFixedBooking(days, m.Rent, 0),
 		}
-		t := Tenant{Household: p.Households[h], Own: own[h].Size, NoBattery: fixed(0), FixedBooking: fixed(0)}
 		for _, d := range days {
-			b, perYear := d.at(m.Rent), p.Days[d.day].PerYear
-			t.MeanKWh, t.Renting = t.MeanKWh+b.kWh*perYear/daysPerYear, t.Renting+perYear*(b.bill+m.Rent*b.kWh)
-			for _, b := range d.bookings { // the cost is linear between these
-				if cost := fixed(b.kWh); cost < t.FixedBooking {
-					t.FixedKWh, t.FixedBooking = b.kWh, cost
-				}
-			}
+			booked := d.at(m.Rent)
+			perYear := p.Days[d.day].PerYear
+			tenant.MeanKWh += booked.kWh * perYear / daysPerYear
+			tenant.Renting += perYear * (booked.bill + m.Rent*booked.kWh)
 		}
-		if t.OwnBattery = own[h].BillWithout - own[h].Gain; t.OwnBattery > negligible {
-			t.SavingOverOwn = new(1 - t.Renting/t.OwnBattery)
+		tenant.FixedKWh, tenant.FixedBooking = p.bestFixedBooking(days, m.Rent)
+		if tenant.OwnBattery > negligible {
+			tenant.SavingOverOwn = new(1 - tenant.Renting/tenant.OwnBattery)
 		}
-		o.Tenants = append(o.Tenants, t)
+		o.Tenants = append(o.Tenants, tenant)
 	}
 	return o
+}
+
+// bestFixedBooking gives the capacity that is cheapest for a household to book on every day, and its
+// yearly cost. The cost is linear between the days' own bookings, so only those are tried.
+func (p *Planner) bestFixedBooking(days []*demand, rent float64) (bestKWh, leastCost float64) {
+	leastCost = p.costOfFixedBooking(days, rent, 0)
+	for _, d := range days {
+		for _, b := range d.bookings {
+			cost := p.costOfFixedBooking(days, rent, b.kWh)
+			if cost < leastCost {
+				bestKWh = b.kWh
+				leastCost = cost
+			}
+		}
+	}
+	return bestKWh, leastCost
+}
+
+// costOfFixedBooking gives a household's yearly bills and rent if it books the same capacity on every day.
+func (p *Planner) costOfFixedBooking(days []*demand, rent, kWh float64) float64 {
+	var cost float64
+	for _, d := range days {
+		cost += p.Days[d.day].PerYear * (d.billAt(kWh) + rent*kWh)
+	}
+	return cost
 }

@@ -2,7 +2,6 @@ package planning
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -10,67 +9,86 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/analysis/expect"
 	"essd/internal/analysis/planning/game"
 	"essd/internal/analysis/planning/lp"
 	"essd/internal/sim/testbed"
 )
 
-// costedDirectly takes each coalition's cost from a programme of its members alone, and from no dual.
+// costedDirectly takes each coalition's cost from a model of its members alone, and from no dual.
 type costedDirectly struct{ batteryGame }
 
-func (g costedDirectly) Worths(ctx context.Context, coalitions []game.Coalition) ([]game.Worth, error) {
-	worths := make([]game.Worth, len(coalitions))
-	return worths, g.Solver.Each(ctx, len(coalitions), func(i int) (*lp.Model, func(lp.Solution)) {
+func (g costedDirectly) Evaluate(ctx context.Context, coalitions []game.Coalition) ([]game.Value, error) {
+	values := make([]game.Value, len(coalitions))
+	return values, g.Solver.Each(ctx, len(coalitions), func(i int) (*lp.Model, func(lp.Solution)) {
 		pooled, apart := make(meter, g.Players()), []meter{}
-		for h, own := range ownMeters(g.everyone()) {
+		for h, own := range ownMeters(g.sharedMeter()) {
 			if coalitions[i][h] {
 				pooled[h], apart = 1, append(apart, own)
 			}
 		}
-		v := venture{meters: []meter{pooled}, mostKWh: lp.Inf, asGame: true}
+		v := storageSpec{meters: []meter{pooled}, maxKWh: lp.Inf, asGame: true}
 		if g.perHome {
 			v.meters = apart
 		}
-		return &g.newStorage(v).Model, func(s lp.Solution) { worths[i].Cost = s.Cost }
+		return &g.newStorageModel(v).Model, func(s lp.Solution) { values[i].Cost = s.Cost }
 	})
 }
 
-func TestOnRealHomesConstraintGenerationEqualsFullEnumerationAndOwenIsInTheCore(t *testing.T) {
+func TestConstraintGenerationEqualsFullEnumerationAndOwenIsInTheCore(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	for name, c := range map[string]struct {
-		homes   int
-		perHome bool
-		change  func(*Planner)
+		realHomes int
+		perHome   bool
+		change    func(*Planner)
 	}{
-		"eight homes":           {8, false, func(*Planner) {}},
+		"no constraint":         {8, false, func(*Planner) {}},
 		"a demand charge":       {5, false, func(p *Planner) { p.DemandChargePerKW = 10 }},
 		"no use of the grid":    {5, false, func(p *Planner) { p.Grid.NoCharging, p.Grid.NoBatteryExport = true, true }},
 		"a meter for each home": {4, true, func(*Planner) {}},
 	} {
-		p := realHomes(t, "sydney-tou", c.homes, 2)
-		c.change(p)
-		got, err := p.Share(t.Context(), ShareOptions{Methods: []Method{Nucleolus, Owen}, PerHome: c.perHome})
-		testbed.Must(t, err)
-		table, err := game.Tabulate(t.Context(), costedDirectly{batteryGame{p, c.perHome}})
-		testbed.Must(t, err)
-		want, err := ShareTable(t.Context(), table, []Method{Nucleolus}, p.Solver)
-		testbed.Must(t, err)
-		const cent = 0.01
-		if !allNear(got.Amounts, want.Amounts, cent) || !near(*got.LargestExcess, *want.LargestExcess, cent) || got.WouldLeave {
-			t.Errorf("%s: generation gives %+v, and enumeration %+v", name, got.Allocation, want.Allocation)
-		}
-		if c.homes == 8 && got.Costed > 255/2 {
-			t.Errorf("%s: it costed %d coalitions of 255", name, got.Costed)
-		}
-		all, err := game.NewSearch(t.Context(), table)
-		testbed.Must(t, err)
-		owen := got.Methods[1].Amounts
-		if strongest, err := all.Strongest(t.Context(), owen); err != nil || strongest.Excess > cent || !near(sumOf(owen), want.Total, cent) {
-			t.Errorf("%s: Owen's %v meets %+v and %v", name, owen, strongest, err)
-		}
+		t.Run(name+" on generated homes", func(t *testing.T) {
+			p := generatedHomes(t, 4, 1)
+			c.change(p)
+			checkByEnumeration(t, p, c.perHome)
+		})
+		t.Run(name+" on real homes", func(t *testing.T) {
+			p := realHomes(t, "sydney-tou", c.realHomes, 2)
+			c.change(p)
+			s := checkByEnumeration(t, p, c.perHome)
+			if c.realHomes == 8 {
+				expect.AtMost(t, "coalitions costed of 255", s.Costed, 255/2)
+			}
+		})
 	}
 }
 
+// checkByEnumeration shares by the nucleolus and by Owen, and checks both against the costs of all coalitions.
+func checkByEnumeration(t *testing.T, p *Planner, perHome bool) *Sharing {
+	t.Helper()
+	const cent = 0.01
+	got, err := p.Share(t.Context(), ShareOptions{Methods: []Method{Nucleolus, Owen}, PerHome: perHome})
+	testbed.Must(t, err)
+	table, err := game.Tabulate(t.Context(), costedDirectly{batteryGame{p, perHome}})
+	testbed.Must(t, err)
+	want, err := ShareTable(t.Context(), table, []Method{Nucleolus}, p.Solver)
+	testbed.Must(t, err)
+	expect.AllNear(t, "nucleolus", got.Amounts, want.Amounts, cent)
+	expect.Near(t, "largest excess", *got.LargestExcess, *want.LargestExcess, cent)
+	expect.Equal(t, "a group would leave", got.WouldLeave, false)
+
+	all, err := game.NewSearch(t.Context(), table)
+	testbed.Must(t, err)
+	owen := got.Methods[1].Amounts
+	strongest, err := all.Strongest(t.Context(), owen)
+	testbed.Must(t, err)
+	expect.AtMost(t, "largest excess under Owen", strongest.Excess, cent)
+	expect.Near(t, "sum under Owen", sumOf(owen), want.Total, cent)
+	return got
+}
+
 func TestEachMethodSharesACaseThatCanBeWorkedOutByHand(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	// Alone, one's sun is worth nothing and the others pay 6 each. The sun can serve only one of them, for a battery of 0.6.
 	p := plannerOf(daily(0.1, 0), dayOf([]float64{1, 1}, []float64{-6, 0}, []float64{0, 6}, []float64{0, 6}))
 	s, err := p.Share(t.Context(), ShareOptions{})
@@ -87,31 +105,30 @@ func TestEachMethodSharesACaseThatCanBeWorkedOutByHand(t *testing.T) {
 		for h := range want.daily {
 			want.daily[h] *= daysPerYear
 		}
-		if got.Method != want.method || !allNear(got.Amounts, want.daily, 1e-4) || !near(*got.LargestExcess, want.excess*daysPerYear, 1e-4) || got.WouldLeave != (want.excess > 0) {
-			t.Errorf("got %+v, want %+v", got, want)
-		}
+		name := string(want.method)
+		expect.Equal(t, "method", got.Method, want.method)
+		expect.AllNear(t, name+": amounts", got.Amounts, want.daily, 1e-4)
+		expect.Near(t, name+": largest excess", *got.LargestExcess, want.excess*daysPerYear, 1e-4)
+		expect.Equal(t, name+": a group would leave", got.WouldLeave, want.excess > 0)
 	}
 	for _, a := range s.Methods {
-		if !near(sumOf(a.Amounts), 6.6*daysPerYear, 1e-4) || !near(sumOf(slices.Collect(maps.Values(a.FixedCostShares))), 1, 1e-5) {
-			t.Errorf("%+v does not add up", a)
-		}
+		shares := slices.Collect(maps.Values(a.FixedCostShares))
+		expect.Near(t, string(a.Method)+": sum of the amounts", sumOf(a.Amounts), 6.6*daysPerYear, 1e-4)
+		expect.Near(t, string(a.Method)+": sum of the fixed cost's shares", sumOf(shares), 1, 1e-5)
 	}
-	if !slices.Equal(s.Overbilled, []string{"h0"}) { // the ledger pays it for its sun at the export price
-		t.Errorf("the ledger overbills %v", s.Overbilled)
-	}
-	if len(s.Methods) != 4 || !allNear(s.Methods[3].Amounts, s.Amounts, 1e-4) {
-		t.Errorf("the core is one point, so Owen's allocation should be the nucleolus: %+v", s.Methods)
-	}
+	expect.Equal(t, "overbilled", s.Overbilled, []string{"h0"}) // the ledger pays it for its sun at the export price
+	expect.Equal(t, "methods", len(s.Methods), 4)
+	expect.AllNear(t, "Owen's allocation in a core of one point", s.Methods[3].Amounts, s.Amounts, 1e-4)
 }
 
 func TestTheBatterysCostFallsOnThoseWhoNeedIt(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	p := plannerOf(daily(0.1, 0), dayOf([]float64{0.1, 0.5}, []float64{-9, 9}, []float64{-3, 3}, []float64{0, 0}))
 	s, err := p.Share(t.Context(), ShareOptions{})
 	testbed.Must(t, err)
 	for _, a := range s.Methods {
-		if want := map[string]float64{"h0": 0.75, "h1": 0.25, "h2": 0}; !maps.Equal(a.FixedCostShares, want) || a.Overbilled != nil {
-			t.Errorf("%s gives %v", a.Method, a.FixedCostShares)
-		}
+		expect.Equal(t, string(a.Method)+": shares", a.FixedCostShares, map[string]float64{"h0": 0.75, "h1": 0.25, "h2": 0})
+		expect.Equal(t, string(a.Method)+": overbilled", a.Overbilled, nil)
 	}
 }
 
@@ -125,22 +142,26 @@ func crowd(households int) *Planner {
 }
 
 func TestALargeCommunityGetsOwensAllocation(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	p := crowd(game.MaxSearched + 1)
 	s, err := p.Share(t.Context(), ShareOptions{})
 	testbed.Must(t, err)
-	if s.Method != Owen || len(s.Methods) != 2 || s.AllSearched || s.WouldLeave || !near(sumOf(s.Amounts), s.Total, 1e-6) || s.Total >= sumOf(s.Alone) {
-		t.Errorf("got %+v", s)
-	}
+	expect.Equal(t, "first method", s.Method, Owen)
+	expect.Equal(t, "methods", len(s.Methods), 2)
+	expect.Equal(t, "all groups were searched", s.AllSearched, false)
+	expect.Equal(t, "a group would leave", s.WouldLeave, false)
+	expect.Near(t, "sum of the amounts", sumOf(s.Amounts), s.Total, 1e-6)
+	expect.Below(t, "cost together", s.Total, sumOf(s.Alone))
+
 	sampled, err := p.Share(t.Context(), ShareOptions{Methods: []Method{Shapley}, Orders: 2})
-	if testbed.Must(t, err); !near(sumOf(sampled.Amounts), s.Total, 1e-6) || sumOf(sampled.StandardErrors) <= 0 {
-		t.Errorf("sampling gives %+v", sampled.Allocation)
-	}
-	if _, err := p.Share(t.Context(), ShareOptions{Methods: []Method{Nucleolus}}); !errors.Is(err, ErrUnsuited) {
-		t.Errorf("the nucleolus gives %v", err)
-	}
-	if _, err := crowd(MaxOwnMeterSteps/4+1).Share(t.Context(), ShareOptions{PerHome: true}); !errors.Is(err, ErrUnsuited) {
-		t.Errorf("a meter each gives %v", err)
-	}
+	testbed.Must(t, err)
+	expect.Near(t, "sum of the sampled amounts", sumOf(sampled.Amounts), s.Total, 1e-6)
+	expect.Above(t, "standard errors", sumOf(sampled.StandardErrors), 0)
+
+	_, err = p.Share(t.Context(), ShareOptions{Methods: []Method{Nucleolus}})
+	expect.Error(t, "the nucleolus", err, ErrUnsuited)
+	_, err = crowd(MaxOwnMeterSteps/4+1).Share(t.Context(), ShareOptions{PerHome: true})
+	expect.Error(t, "a meter each", err, ErrUnsuited)
 }
 
 func BenchmarkNucleolusOf20RealHomes(b *testing.B) {
@@ -163,7 +184,9 @@ func BenchmarkOwenOf500Homes(b *testing.B) {
 		return all
 	}
 	for p.Households = slices.Clone(p.Households); len(p.Households) < 500; {
-		like, load, solar := len(p.Households)%20, 0.5+random.Float64(), 2*random.Float64()
+		like := len(p.Households) % 20
+		load := 0.5 + random.Float64()
+		solar := 2 * random.Float64()
 		p.Households = append(p.Households, fmt.Sprint(len(p.Households)))
 		for i := range p.Days {
 			d := &p.Days[i]
@@ -171,13 +194,14 @@ func BenchmarkOwenOf500Homes(b *testing.B) {
 		}
 	}
 	for b.Loop() {
-		if s, err := p.Share(b.Context(), ShareOptions{}); err != nil || s.WouldLeave {
-			b.Fatal(s, err)
-		}
+		s, err := p.Share(b.Context(), ShareOptions{})
+		testbed.Must(b, err)
+		expect.Equal(b, "a group would leave", s.WouldLeave, false)
 	}
 }
 
 func TestADayAtTheTurnOfTheYearIsBilledLikeAnyOther(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	sharesOn := func(month time.Month) map[string]float64 {
 		day := dayOf([]float64{0.1, 0.5, 0.3, 0.6}, []float64{3, -1, 0, 8}, []float64{0, 1, -4, 7})
 		day.Start = time.Date(2025, month, 1, 0, 0, 0, 0, time.FixedZone("Auckland", 12*3600))

@@ -8,19 +8,19 @@ import (
 
 	"essd/internal/billing/statement"
 	"essd/internal/format"
-
 	"essd/ledger"
 )
 
-func kWh(wh ledger.Wh) string     { return format.Number(float64(wh)/1e3, 3) }
-func money(m ledger.Money) string { return m.InCents().String() }
+// totalSaving adds up the savings of some accounts.
+func totalSaving(balances []ledger.Balance) ledger.Saving {
+	savings := each(balances, func(b ledger.Balance) ledger.Saving { return b.Saving })
+	return statement.TotalSaving(savings...)
+}
 
-// Bills has each household's energy and money, and their totals.
-func Bills(s ledger.Summary, currency string) format.Table {
-	all := ledger.Balance{Household: "all"}
-	var savings []ledger.Saving
-	for _, b := range s.Balances {
-		savings = append(savings, b.Saving)
+// totalBalance adds up those figures of some accounts that the table of bills shows.
+func totalBalance(balances []ledger.Balance) ledger.Balance {
+	all := ledger.Balance{Household: "all", Saving: totalSaving(balances)}
+	for _, b := range balances {
 		all.ImportWh += b.ImportWh
 		all.ExportWh += b.ExportWh
 		all.SolarWh += b.SolarWh
@@ -35,29 +35,34 @@ func Bills(s ledger.Summary, currency string) format.Table {
 		all.Bill += b.Bill
 		all.Alone += b.Alone
 	}
-	all.Saving = statement.TotalSaving(savings...)
+	return all
+}
+
+// Bills gives a table of each account's energy and money, with their totals in the last row.
+func Bills(s ledger.Summary, currency string) format.Table {
+	all := totalBalance(s.Balances)
 	rented := slices.ContainsFunc(s.Balances, func(b ledger.Balance) bool { return b.Household == ledger.OperatorAccount })
 	// Parts that are not known are zero, and their columns are then left out.
+	partsUnknown := !all.Saving.Parts.Known
 	parts := func(b ledger.Balance) ledger.SavingParts { return statement.SavingInCents(b.Saving).Parts }
-	type c = column[ledger.Balance]
 	t := tableOf(append(slices.Clone(s.Balances), all),
-		c{"household", func(b ledger.Balance) string { return statement.AccountLabel(b.Household, b.Owner) }, false},
-		c{"import kWh", func(b ledger.Balance) string { return kWh(b.ImportWh) }, false},
-		c{"export kWh", func(b ledger.Balance) string { return kWh(b.ExportWh) }, false},
-		c{"shared solar", func(b ledger.Balance) string { return kWh(b.SolarWh) }, true},
-		c{"from neighbours", func(b ledger.Balance) string { return kWh(b.FromNeighboursWh) }, false},
-		c{"from battery", func(b ledger.Balance) string { return kWh(b.FromBatteryWh) }, false},
-		c{"credit kWh", func(b ledger.Balance) string { return kWh(b.CreditWh) }, rented},
-		c{"bill " + currency, func(b ledger.Balance) string { return money(b.Bill) }, false},
-		c{"of it fees", func(b ledger.Balance) string { return money(b.Fees) }, true},
-		c{"of it demand", func(b ledger.Balance) string { return money(b.DemandCharge) }, true},
-		c{"plus fixed cost", func(b ledger.Balance) string { return money(b.FixedCost) }, true},
-		c{"plus rent", func(b ledger.Balance) string { return money(b.Rent) }, true},
-		c{"alone", func(b ledger.Balance) string { return money(b.Alone) }, false},
-		c{"saving", func(b ledger.Balance) string { return money(b.Saving.Net) }, false},
-		c{"by sharing", func(b ledger.Balance) string { return money(parts(b).Neighbours) }, !all.Saving.Parts.Known},
-		c{"by battery", func(b ledger.Balance) string { return money(parts(b).Battery) }, !all.Saving.Parts.Known},
-		c{"corrections", func(b ledger.Balance) string { return money(b.Corrections) }, true},
+		textColumn("household", func(b ledger.Balance) string { return statement.AccountLabel(b.Household, b.Owner) }),
+		kWhColumn("import kWh", 3, func(b ledger.Balance) ledger.Wh { return b.ImportWh }),
+		kWhColumn("export kWh", 3, func(b ledger.Balance) ledger.Wh { return b.ExportWh }),
+		kWhColumn("shared solar", 3, func(b ledger.Balance) ledger.Wh { return b.SolarWh }).optional(),
+		kWhColumn("from neighbours", 3, func(b ledger.Balance) ledger.Wh { return b.FromNeighboursWh }),
+		kWhColumn("from battery", 3, func(b ledger.Balance) ledger.Wh { return b.FromBatteryWh }),
+		kWhColumn("credit kWh", 3, func(b ledger.Balance) ledger.Wh { return b.CreditWh }).optionalIf(rented),
+		moneyColumn("bill "+currency, func(b ledger.Balance) ledger.Money { return b.Bill }),
+		moneyColumn("of it fees", func(b ledger.Balance) ledger.Money { return b.Fees }).optional(),
+		moneyColumn("of it demand", func(b ledger.Balance) ledger.Money { return b.DemandCharge }).optional(),
+		moneyColumn("plus fixed cost", func(b ledger.Balance) ledger.Money { return b.FixedCost }).optional(),
+		moneyColumn("plus rent", func(b ledger.Balance) ledger.Money { return b.Rent }).optional(),
+		moneyColumn("alone", func(b ledger.Balance) ledger.Money { return b.Alone }),
+		moneyColumn("saving", func(b ledger.Balance) ledger.Money { return b.Saving.Net }),
+		moneyColumn("by sharing", func(b ledger.Balance) ledger.Money { return parts(b).Neighbours }).optionalIf(partsUnknown),
+		moneyColumn("by battery", func(b ledger.Balance) ledger.Money { return parts(b).Battery }).optionalIf(partsUnknown),
+		moneyColumn("corrections", func(b ledger.Balance) ledger.Money { return b.Corrections }).optional(),
 	)
 	t.Note = strings.Join(billNotes(s, t.Header), "\n")
 	return t
@@ -72,12 +77,8 @@ func billNotes(s ledger.Summary, header []string) []string {
 	if slices.ContainsFunc(s.Balances, func(b ledger.Balance) bool { return b.Owner }) {
 		notes = append(notes, statement.OwnersNote)
 	}
-	switch {
-	case !slices.Contains(header, "credit kWh"):
-	case s.Settlement == ledger.AtUse:
-		notes = append(notes, "A credit is the account's energy in the battery.")
-	default:
-		notes = append(notes, "A credit is a running balance of energy stored less energy drawn. It may be negative, or exceed the battery.")
+	if slices.Contains(header, "credit kWh") {
+		notes = append(notes, creditNote(s.Settlement))
 	}
 	if s.EstimatedPriceSlots > 0 {
 		notes = append(notes, fmt.Sprintf("The prices of %s are estimated.", format.Count(s.EstimatedPriceSlots, "slot")))
@@ -85,33 +86,49 @@ func billNotes(s ledger.Summary, header []string) []string {
 	return notes
 }
 
-func party(id string) string { return cmp.Or(id, "(battery)") }
+func creditNote(settlement ledger.Settlement) string {
+	if settlement == ledger.AtUse {
+		return "A credit is the account's energy in the battery."
+	}
+	return "A credit is a running balance of energy stored less energy drawn. It may be negative, or exceed the battery."
+}
 
-// Transfers lists who sent how much to whom, largest first.
+// batteryID stands for the battery at either end of a transfer.
+const batteryID = ""
+
+// endName gives the name of a transfer's sender or receiver.
+func endName(id string) string {
+	if id == batteryID {
+		return "(battery)"
+	}
+	return id
+}
+
+// Transfers gives a table of who sent how much to whom, largest first.
 func Transfers(s ledger.Summary) format.Table {
-	type c = column[ledger.Transfer]
-	return tableOf(slices.SortedStableFunc(slices.Values(s.Transfers), func(a, b ledger.Transfer) int { return cmp.Compare(b.Wh, a.Wh) }),
-		c{"from", func(t ledger.Transfer) string { return party(t.From) }, false},
-		c{"to", func(t ledger.Transfer) string { return party(t.To) }, false},
-		c{"kWh", func(t ledger.Transfer) string { return kWh(t.Wh) }, false},
+	transfers := slices.Clone(s.Transfers)
+	slices.SortStableFunc(transfers, func(a, b ledger.Transfer) int { return cmp.Compare(b.Wh, a.Wh) })
+	return tableOf(transfers,
+		textColumn("from", func(t ledger.Transfer) string { return endName(t.From) }),
+		textColumn("to", func(t ledger.Transfer) string { return endName(t.To) }),
+		kWhColumn("kWh", 3, func(t ledger.Transfer) ledger.Wh { return t.Wh }),
 	)
 }
 
 // transferMatrix has a row for each sender and a column for each receiver.
 func transferMatrix(s ledger.Summary) format.Table {
-	sent := map[[2]string]ledger.Wh{}
-	var ids []string
-	for _, b := range s.Balances {
-		ids = append(ids, b.Household)
-	}
+	type pair struct{ from, to string }
+	sent := map[pair]ledger.Wh{}
 	for _, t := range s.Transfers {
-		if sent[[2]string{t.From, t.To}] = t.Wh; len(ids) == len(s.Balances) && (t.From == "" || t.To == "") {
-			ids = append(ids, "")
-		}
+		sent[pair{t.From, t.To}] = t.Wh
 	}
-	columns := []column[string]{{"kWh from ↓ to →", party, false}}
+	ids := each(s.Balances, func(b ledger.Balance) string { return b.Household })
+	if slices.ContainsFunc(s.Transfers, func(t ledger.Transfer) bool { return t.From == batteryID || t.To == batteryID }) {
+		ids = append(ids, batteryID)
+	}
+	columns := []column[string]{textColumn("kWh from ↓ to →", endName)}
 	for _, to := range ids {
-		columns = append(columns, column[string]{party(to), func(from string) string { return format.Number(float64(sent[[2]string{from, to}])/1e3, 1) }, false})
+		columns = append(columns, kWhColumn(endName(to), 1, func(from string) ledger.Wh { return sent[pair{from, to}] }))
 	}
 	return tableOf(ids, columns...)
 }

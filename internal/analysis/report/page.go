@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	_ "embed"
 	"fmt"
 	"io"
@@ -19,10 +18,11 @@ var pageTemplate string
 
 // Page is a result, ready to be written as text or as HTML.
 type Page struct {
-	// Basis says what it rests on, and Verdict what came of it.
-	Title, Basis, Verdict string
-	Notes                 []string
-	Sections              []section
+	Title string
+	// Basis says what the result rests on, and Verdict what came of it.
+	Basis, Verdict string
+	Notes          []string
+	Sections       []section
 }
 
 type section struct {
@@ -31,23 +31,25 @@ type section struct {
 	Charts []chart
 	// Listing is text to be copied as it is.
 	Listing string
-	// detail is too long for a terminal.
-	detail bool
+	// htmlOnly marks a section that is too long for a terminal.
+	htmlOnly bool
 }
 
-// WriteHTML writes a page that needs no other file and no network.
+// WriteHTML writes the page as a file that needs no other file and no network. It fails if a chart
+// cannot be drawn, or w fails.
 func (p Page) WriteHTML(w io.Writer) error {
 	return format.HTMLPage(pageTemplate).Execute(w, p)
 }
 
-// WriteText leaves out the charts and the details, and ends with the verdict, where a terminal leaves the eye.
+// WriteText writes the page for a terminal, without its charts and long sections. The verdict comes
+// last, where the reader will see it. WriteText fails only if w does.
 func (p Page) WriteText(w io.Writer) error {
 	var text bytes.Buffer
 	for _, paragraph := range append([]string{p.Basis}, p.Notes...) {
 		fmt.Fprintf(&text, "%s\n\n", wrap(paragraph))
 	}
 	for _, s := range p.Sections {
-		if s.detail {
+		if s.htmlOnly {
 			continue
 		}
 		fmt.Fprintf(&text, "%s\n\n", s.Title)
@@ -73,7 +75,9 @@ const textWidth = 100
 func wrap(paragraph string) string {
 	var lines []string
 	for word := range strings.FieldsSeq(format.Plain(paragraph)) {
-		if last := len(lines) - 1; last >= 0 && len(lines[last])+len(word) < textWidth {
+		last := len(lines) - 1
+		fits := last >= 0 && len(lines[last])+len(word) < textWidth
+		if fits {
 			lines[last] += " " + word
 		} else {
 			lines = append(lines, word)
@@ -81,5 +85,3 @@ func wrap(paragraph string) string {
 	}
 	return strings.Join(lines, "\n")
 }
-
-func currencyName(currency string) string { return cmp.Or(currency, "the tariff's currency") }

@@ -5,10 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"essd/internal/analysis/backtest"
 	"essd/internal/billing/statement"
 	"essd/internal/format"
-
-	"essd/internal/analysis/backtest"
 	"essd/ledger"
 )
 

@@ -3,14 +3,15 @@ package game
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"math/bits"
 	"math/rand/v2"
 	"os"
 	"slices"
-	"strings"
 	"testing"
 
+	"essd/internal/analysis/expect"
 	"essd/internal/analysis/planning/lp"
 	"essd/internal/sim/testbed"
 )
@@ -28,6 +29,7 @@ func near(a, b []float64, by float64) bool {
 }
 
 func TestPublishedNucleoli(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	text, err := os.ReadFile(testbed.Reference(t, "data/games.json"))
 	testbed.Must(t, err)
 	var file struct{ Games []json.RawMessage }
@@ -40,11 +42,14 @@ func TestPublishedNucleoli(t *testing.T) {
 		table, err := ParseTable(raw)
 		testbed.Must(t, errors.Join(err, json.Unmarshal(raw, &want)))
 		got, err := nucleolusOf(t, table)
-		for i := 0; i < len(got) && table.Gains; i++ {
-			got[i] = -got[i]
+		testbed.Must(t, err)
+		if table.Gains {
+			for i := range got {
+				got[i] = -got[i]
+			}
 		}
-		if err != nil || !near(got, want.Nucleolus, 1e-9) {
-			t.Errorf("%s gives %v and %v, want %v", want.Name, got, err, want.Nucleolus)
+		if !near(got, want.Nucleolus, 1e-9) {
+			t.Errorf("%s gives %v, want %v", want.Name, got, want.Nucleolus)
 		}
 	}
 }
@@ -66,7 +71,8 @@ func kohlberg(t *testing.T, table *Table, allocation []float64) bool {
 		for m := 1; m < len(table.costs)-1; m++ {
 			least := 1.0
 			if excess(m) < levels[i]-1e-6 {
-				if least = 0; bits.OnesCount(uint(m)) > 1 || excess(m) < -1e-6 {
+				least = 0
+				if bits.OnesCount(uint(m)) > 1 || excess(m) < -1e-6 {
 					continue
 				}
 			}
@@ -100,22 +106,26 @@ func randomGame(seed uint64) *Table {
 }
 
 func TestOnRandomGamesTheNucleolusMeetsKohlbergsCriterionAndItsNeighboursDoNot(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	t.Parallel()
 	for seed := range uint64(24) {
 		table := randomGame(seed)
 		x, err := nucleolusOf(t, table)
-		if testbed.Must(t, err); slices.Max(x) > 5+1e-9 || math.Abs(Everyone(len(x)).Sum(x)-table.costs[len(table.costs)-1]) > 1e-9 || !kohlberg(t, table, x) {
-			t.Errorf("%v gives %v", table.costs, x)
-		}
+		testbed.Must(t, err)
+		name := fmt.Sprint("game ", seed)
+		expect.AtMost(t, name+": largest amount", slices.Max(x), 5+1e-9)
+		expect.Near(t, name+": sum", Everyone(len(x)).Sum(x), table.costs[len(table.costs)-1], 1e-9)
+		expect.Equal(t, name+": meets the criterion", kohlberg(t, table, x), true)
 		if lowest := slices.Index(x, slices.Min(x)); x[lowest] < 4.9 {
-			if x[lowest], x[(lowest+1)%len(x)] = x[lowest]+0.01, x[(lowest+1)%len(x)]-0.01; kohlberg(t, table, x) {
-				t.Errorf("the criterion also passes %v for %v", x, table.costs)
-			}
+			x[lowest] += 0.01
+			x[(lowest+1)%len(x)] -= 0.01
+			expect.Equal(t, name+": a neighbour meets the criterion", kohlberg(t, table, x), false)
 		}
 	}
 }
 
 func TestGamesAtTheEdges(t *testing.T) {
+	testbed.NeedsProgram(t, "cbc")
 	for _, c := range []struct{ costs, want []float64 }{
 		{[]float64{0, 7}, []float64{7}},
 		{[]float64{0, 0, 0, 0}, []float64{0, 0}},
@@ -125,9 +135,10 @@ func TestGamesAtTheEdges(t *testing.T) {
 		{[]float64{0, 1, 1, 3}, nil},
 	} {
 		got, err := nucleolusOf(t, newTable(c.costs))
-		if !slices.EqualFunc(got, c.want, func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*y }) || errors.Is(err, errNoImputation) != (c.want == nil) {
-			t.Errorf("%v gives %v and %v", c.costs, got, err)
+		if !slices.EqualFunc(got, c.want, func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*y }) {
+			t.Errorf("%v gives %v and %v, want %v", c.costs, got, err, c.want)
 		}
+		expect.Equal(t, fmt.Sprint(c.costs, " has no imputation"), errors.Is(err, errNoImputation), c.want == nil)
 	}
 }
 
@@ -144,10 +155,10 @@ func TestShapleysValueIsExactOrWithinItsErrorBars(t *testing.T) {
 	got, errs, err := SampleShapley(t.Context(), newTable(runway), 200, 1)
 	testbed.Must(t, err)
 	for i := range want {
-		if math.Abs(got[i]-want[i]) > 3*errs[i] || errs[i] > 0.4 || math.Abs(Everyone(4).Sum(got)-30) > 1e-9 {
-			t.Errorf("sampled %v ± %v", got, errs)
-		}
+		expect.Near(t, "sampled amount", got[i], want[i], 3*errs[i])
+		expect.AtMost(t, "standard error", errs[i], 0.4)
 	}
+	expect.Near(t, "sum of the sampled amounts", Everyone(4).Sum(got), 30, 1e-9)
 }
 
 var faulty = map[string]string{
@@ -166,9 +177,8 @@ var faulty = map[string]string{
 
 func TestAFaultyGameIsNamed(t *testing.T) {
 	for text, want := range faulty {
-		if _, err := ParseTable([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s gives %v", text, err)
-		}
+		_, err := ParseTable([]byte(text))
+		expect.Error(t, text, err, nil, want)
 	}
 }
 

@@ -18,85 +18,117 @@ type Nucleolus struct {
 	Generated int
 }
 
-// fixed is a coalition whose excess is settled.
-type fixed struct {
-	mask
-	excess float64
-}
-
-// minDual tells a constraint that holds the level up from one that only touches it.
-const minDual = 1e-7
-
-// Nucleolus finds it by constraint generation, after Yang, Hu and Spanos, "Optimal sharing and fair
-// cost allocation of community energy storage". Unlike them it fixes only the coalitions that have a
-// positive dual, drops those in the span of the fixed ones, and charges nobody more than alone.
+// Nucleolus finds the game's nucleolus by constraint generation, after Yang, Hu and Spanos, "Optimal
+// sharing and fair cost allocation of community energy storage". Unlike them it fixes only the coalitions
+// that have a positive dual, drops those in the span of the fixed ones, and charges nobody more than alone.
+// It fails if the players do worse together than apart, or if the game or the solver fails.
 func (s *Search) Nucleolus(ctx context.Context, solver lp.Solver) (Nucleolus, error) {
-	if Everyone(s.n).Sum(s.alone) < s.floor[s.everyone()]-tolerance*s.scale {
+	if s.costApart() < s.costTogether()-tolerance*s.scale {
 		return Nucleolus{}, errNoImputation
 	}
-	result := Nucleolus{Allocation: []float64{s.floor[s.everyone()]}, Generated: s.n + 1}
-	settled, fixeds, open := newSpan(s.n).with(s.everyone()), []fixed{{mask: s.everyone()}}, []mask{}
-	for player := range s.n {
-		open = append(open, 1<<player)
+	// A lone player's allocation is determined at once.
+	result := Nucleolus{Allocation: []float64{s.costTogether()}, Generated: s.players + 1}
+	known := constraints{
+		fixed:   []fixedExcess{{members: s.everyone()}},
+		settled: newSpan(s.players).with(s.everyone()),
+		open:    s.eachAlone(),
 	}
 	safe := stage{allocation: s.stable}
-	for len(settled) > 0 {
-		st, err := s.leastLevel(ctx, solver, fixeds, open)
+	for len(known.settled) > 0 {
+		hoped, err := s.leastLevel(ctx, solver, known)
 		if err != nil {
-			return result, err
+			return Nucleolus{}, err
 		}
-		objector, err := s.approach(ctx, &safe, st, settled, open)
-		if result.Allocation = st.allocation; err != nil {
-			return result, err
+		result.Allocation = hoped.allocation
+		objector, err := s.approach(ctx, &safe, hoped, known)
+		if err != nil {
+			return Nucleolus{}, err
 		}
 		if objector != 0 {
-			open, result.Generated = append(open, objector), result.Generated+1
+			known.open = append(known.open, objector)
+			result.Generated++
 			continue
 		}
-		safe = st
-		for _, m := range st.binding {
-			if !settled.contains(m) {
-				settled, fixeds = settled.with(m), append(fixeds, fixed{m, m.coalition(s.n).Sum(st.allocation) - s.floor[m]})
-			}
-		}
-		open = slices.DeleteFunc(open, settled.contains)
+		safe = hoped
+		s.fixBinding(&known, hoped)
 	}
 	return result, nil
 }
 
-// stage is the least level to which the open coalitions' excesses can be brought.
+// constraints are the coalitions that the search for the nucleolus has taken into account so far.
+type constraints struct {
+	// fixed have their final excess, and settled is their span.
+	fixed   []fixedExcess
+	settled span
+	// open have an excess that may still be lowered.
+	open []mask
+}
+
+type fixedExcess struct {
+	members mask
+	excess  float64
+}
+
+// stage is an allocation, and a level that the open coalitions' excesses do not exceed under it.
 type stage struct {
 	allocation []float64
 	level      float64
-	binding    []mask
+	// binding are the coalitions that keep the level from being lower.
+	binding []mask
+}
+
+// fixBinding gives the binding coalitions of a stage their final excess.
+func (s *Search) fixBinding(known *constraints, reached stage) {
+	for _, m := range reached.binding {
+		if known.settled.contains(m) {
+			continue
+		}
+		excess := m.coalition(s.players).Sum(reached.allocation) - s.floor[m]
+		known.fixed = append(known.fixed, fixedExcess{m, excess})
+		known.settled = known.settled.with(m)
+	}
+	known.open = slices.DeleteFunc(known.open, known.settled.contains)
 }
 
 // strides are parts of the way that is left. On real homes they spare about a third of the coalitions.
 var strides = []float64{0.1, 0.3}
 
-// approach gives a coalition, not yet open, that is above the level of a hoped-for stage, if any is.
+// approach gives a coalition, not yet open, that is above the level of a hoped-for stage, or else the zero mask.
 //
 // That stage is a vertex of the few constraints so far, and may lie far out, where the objectors say
-// little about the optimum. So it first moves a safe stage, in which no coalition is above the level,
-// some of the way there, which is known as in-out separation.
-func (s *Search) approach(ctx context.Context, safe *stage, hoped stage, settled span, open []mask) (mask, error) {
-	objectorTo := func(st stage) (mask, error) {
-		objector, _, err := s.strongest(ctx, st.allocation, settled, st.level)
-		if slices.Contains(open, objector) { // by the solver's rounding
+// little about the optimum. So approach first moves a safe stage, in which no coalition is above the
+// level, some of the way there, which is known as in-out separation.
+func (s *Search) approach(ctx context.Context, safe *stage, hoped stage, known constraints) (mask, error) {
+	if safe.allocation == nil {
+		return s.newObjector(ctx, hoped, known)
+	}
+	for _, stride := range strides {
+		next := safe.towards(hoped, stride)
+		objector, err := s.newObjector(ctx, next, known)
+		if err != nil {
 			return 0, err
 		}
-		return objector, err
-	}
-	for i := 0; i < len(strides) && safe.allocation != nil; i++ {
-		next := safe.towards(hoped, strides[i])
-		if objector, err := objectorTo(next); objector != 0 || err != nil {
-			return objector, err
+		if objector != 0 {
+			return objector, nil
 		}
 		*safe = next
 	}
-	return objectorTo(hoped)
+	return s.newObjector(ctx, hoped, known)
 }
 
+// newObjector gives the coalition that is furthest above a stage's level, or the zero mask if none is.
+func (s *Search) newObjector(ctx context.Context, st stage, known constraints) (mask, error) {
+	objector, _, err := s.strongestOutside(ctx, known.settled, st.allocation, st.level)
+	if err != nil {
+		return 0, err
+	}
+	if slices.Contains(known.open, objector) { // it is above the level only by the solver's rounding
+		return 0, nil
+	}
+	return objector, nil
+}
+
+// towards gives the stage that lies a part of the way to another.
 func (st stage) towards(other stage, part float64) stage {
 	between := stage{level: st.level + part*(other.level-st.level)}
 	for player, amount := range st.allocation {
@@ -105,44 +137,52 @@ func (st stage) towards(other stage, part float64) stage {
 	return between
 }
 
-// leastLevel works in what each player saves against being alone, in units of the scale.
-func (s *Search) leastLevel(ctx context.Context, solver lp.Solver, fixeds []fixed, open []mask) (st stage, err error) {
+// minDual tells a constraint that holds the level up from one that only touches it.
+const minDual = 1e-7
+
+// leastLevel gives the stage with the least level that the known constraints allow. Its variables are
+// what each player saves against being alone, in units of the search's scale.
+func (s *Search) leastLevel(ctx context.Context, solver lp.Solver, known constraints) (stage, error) {
 	var model lp.Model
-	level, savings := model.Var(-lp.Inf, lp.Inf, 1), make([]lp.Var, s.n)
+	level := model.Var(-lp.Inf, lp.Inf, 1)
+	savings := make([]lp.Var, s.players)
 	for player := range savings {
 		savings[player] = model.Var(0, lp.Inf, 0)
 	}
-	// A coalition's excess is what it could save by itself, less what its members save.
-	lacks := func(m mask) (couldSave float64, terms []lp.Term) {
-		c := m.coalition(s.n)
-		for player, member := range c {
-			if member {
-				terms = append(terms, savings[player].Times(-1))
-			}
-		}
-		return (c.Sum(s.alone) - s.floor[m]) / s.scale, terms
+	for _, f := range known.fixed {
+		couldSave, lessSavings := s.excessOf(f.members, savings)
+		model.Equal(min(f.excess/s.scale-couldSave, 0), lessSavings...)
 	}
-	for _, f := range fixeds {
-		couldSave, terms := lacks(f.mask)
-		model.Equal(min(f.excess/s.scale-couldSave, 0), terms...)
+	rows := make([]lp.Row, len(known.open))
+	for i, m := range known.open {
+		couldSave, lessSavings := s.excessOf(m, savings)
+		rows[i] = model.AtMost(-couldSave, append(lessSavings, level.Times(-1))...)
 	}
-	rows := make([]lp.Row, len(open))
-	for i, m := range open {
-		couldSave, terms := lacks(m)
-		rows[i] = model.AtMost(-couldSave, append(terms, level.Times(-1))...)
-	}
+
 	solution, err := solver.Solve(ctx, &model)
 	if err != nil {
-		return st, err
+		return stage{}, err
 	}
+	least := stage{level: s.scale * solution.Of(level)}
 	for player, saving := range savings {
-		st.allocation = append(st.allocation, s.alone[player]-s.scale*solution.Of(saving))
+		least.allocation = append(least.allocation, s.alone[player]-s.scale*solution.Of(saving))
 	}
-	for i, m := range open {
+	for i, m := range known.open {
 		if solution.Dual(rows[i]) < -minDual { // the duals add up to -1, so there is always one
-			st.binding = append(st.binding, m)
+			least.binding = append(least.binding, m)
 		}
 	}
-	st.level = s.scale * solution.Of(level)
-	return st, nil
+	return least, nil
+}
+
+// excessOf gives a coalition's excess in two parts: what it could save by itself, and the terms that
+// take off what its members save.
+func (s *Search) excessOf(m mask, savings []lp.Var) (couldSave float64, lessSavings []lp.Term) {
+	for player, saving := range savings {
+		if m.has(player) {
+			lessSavings = append(lessSavings, saving.Times(-1))
+		}
+	}
+	apart := m.coalition(s.players).Sum(s.alone)
+	return (apart - s.floor[m]) / s.scale, lessSavings
 }

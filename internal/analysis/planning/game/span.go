@@ -10,61 +10,74 @@ import (
 // Sums of MaxSearched residues still fit 64 bits.
 const prime = 1<<58 - 27
 
+// times multiplies modulo the prime.
 func times(a, b uint64) uint64 {
 	high, low := bits.Mul64(a, b)
 	return bits.Rem64(high, low, prime)
 }
 
 // span is the coalitions whose payments follow from those of some fixed ones. It is kept as the
-// directions in which an allocation can still move.
+// directions in which an allocation can still move, so it is empty once the allocation is determined.
 type span [][]uint64
 
-func newSpan(n int) span {
-	s := make(span, n)
+// newSpan gives the span of no coalition, in which each player's amount can move freely.
+func newSpan(players int) span {
+	s := make(span, players)
 	for i := range s {
-		s[i] = make([]uint64, n)
+		s[i] = make([]uint64, players)
 		s[i][i] = 1
 	}
 	return s
 }
 
-func along(direction []uint64, m mask) (sum uint64) {
+// along gives by how much a coalition's payment changes when the allocation moves in a direction.
+func along(direction []uint64, m mask) uint64 {
+	var sum uint64
 	for player, amount := range direction {
-		sum += amount * uint64(m>>player&1)
+		if m.has(player) {
+			sum += amount
+		}
 	}
 	return sum % prime
 }
 
-func (s span) contains(m mask) bool {
-	return !slices.ContainsFunc(s, func(direction []uint64) bool { return along(direction, m) != 0 })
+// firstMoving gives the index of the first direction that changes a coalition's payment, or -1.
+func (s span) firstMoving(m mask) int {
+	return slices.IndexFunc(s, func(direction []uint64) bool { return along(direction, m) != 0 })
 }
 
-// with is the span once a coalition outside it is fixed too.
-func (s span) with(m mask) (narrower span) {
-	at := slices.IndexFunc(s, func(direction []uint64) bool { return along(direction, m) != 0 })
+func (s span) contains(m mask) bool { return s.firstMoving(m) < 0 }
+
+// with gives the span once a coalition outside it is fixed too. It is one step of Gaussian elimination.
+func (s span) with(m mask) span {
+	at := s.firstMoving(m)
 	pivot := s[at]
+	pivotChange := along(pivot, m)
+	var remaining span
 	for _, direction := range slices.Concat(s[:at], s[at+1:]) {
-		next, own, pivots := make([]uint64, len(direction)), along(direction, m), along(pivot, m)
+		change := along(direction, m)
+		next := make([]uint64, len(direction))
 		for i := range next {
-			next[i] = (times(direction[i], pivots) + prime - times(pivot[i], own)) % prime
+			next[i] = (times(direction[i], pivotChange) + prime - times(pivot[i], change)) % prime
 		}
-		narrower = append(narrower, next)
+		remaining = append(remaining, next)
 	}
-	return narrower
+	return remaining
 }
 
-// outside is a quick opposite of contains. It tries one random mix of the directions, and errs once in 2⁵⁸.
+// outside gives a quick opposite of contains, which tries one random mix of the directions, and errs once in 2⁵⁸.
 func (s span) outside() func(mask) bool {
 	if len(s) == 0 {
 		return func(mask) bool { return false }
 	}
-	mix, random := make([]uint64, len(s[0])), rand.New(rand.NewPCG(1, 2))
+	random := rand.New(rand.NewPCG(1, 2))
+	mix := make([]uint64, len(s[0]))
 	for _, direction := range s {
 		weight := random.Uint64N(prime)
 		for i := range mix {
 			mix[i] = (mix[i] + times(weight, direction[i])) % prime
 		}
 	}
-	all := newSums(mix)
-	return func(m mask) bool { return all.of(m)%prime != 0 }
+	changes := newSums(mix)
+	return func(m mask) bool { return changes.of(m)%prime != 0 }
 }

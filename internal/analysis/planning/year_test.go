@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/analysis/expect"
 	"essd/internal/data/series"
 	"essd/internal/sim/testbed"
 )
@@ -33,18 +34,16 @@ func TestOnlyWholeLocalDaysOf24HoursArePlanned(t *testing.T) {
 	var starts []string
 	for _, d := range y.Days {
 		starts = append(starts, d.Start.Format("01-02 15"))
-		if !near(d.PerYear, 365.0/3, 1e-9) || !slices.Equal(d.LoadKWh[0], slices.Repeat([]float64{2}, 12)) || d.SitePrices[5].Export != 0.1 {
-			t.Errorf("got %+v", d)
-		}
+		expect.Near(t, "days per year", d.PerYear, 365.0/3, 1e-9)
+		expect.Equal(t, "load by step", d.LoadKWh[0], slices.Repeat([]float64{2}, 12))
+		expect.Equal(t, "capped export price", d.SitePrices[5].Export, 0.1)
 	}
-	notes := strings.Join(y.Notes, " ")
-	if !slices.Equal(starts, []string{"03-29 00", "03-31 00", "04-01 00"}) || !allNear(y.Months, []float64{8, 4}, 1e-9) ||
-		!strings.Contains(notes, "In 36 steps export paid more") || !strings.Contains(notes, "The 3 recorded days are scaled") {
-		t.Errorf("the days are %v in the months %v, with the notes %q", starts, y.Months, notes)
-	}
-	if _, err := yearOf(t, berlin, noon, 30, 0, steady); err == nil || !strings.Contains(err.Error(), "no whole day") {
-		t.Errorf("noon to the next evening gives %v", err)
-	}
+	expect.Equal(t, "starts", starts, []string{"03-29 00", "03-31 00", "04-01 00"})
+	expect.AllNear(t, "months", y.Months, []float64{8, 4}, 1e-9)
+	expect.Contains(t, "notes", strings.Join(y.Notes, " "), "In 36 steps export paid more", "The 3 recorded days are scaled")
+
+	_, err = yearOf(t, berlin, noon, 30, 0, steady)
+	expect.Error(t, "noon to the next evening", err, nil, "no whole day")
 }
 
 func TestADayStandsForThoseLikeItAndAPeakForItself(t *testing.T) {
@@ -59,10 +58,10 @@ func TestADayStandsForThoseLikeItAndAPeakForItself(t *testing.T) {
 		site := fmt.Sprintf("site: {slot: 1h}\ntariff: {import_price: 1, export_price: 0, demand_charge_per_kw: %d}", c.charge)
 		y, err := yearOf(t, site, time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC), 240, c.days, func(hour int) float64 { return byDay[hour/24] })
 		testbed.Must(t, err)
+		expect.Equal(t, "days picked", len(y.Days), c.days)
 		for _, d := range y.Days {
-			if kW := d.LoadKWh[0][0] / 2; len(y.Days) != c.days || !near(d.PerYear, 36.5*c.want[kW], 1e-9) {
-				t.Errorf("of %d days, that of %g kW stands for %g", len(y.Days), kW, d.PerYear)
-			}
+			kW := d.LoadKWh[0][0] / 2
+			expect.Near(t, fmt.Sprintf("days per year for %g kW", kW), d.PerYear, 36.5*c.want[kW], 1e-9)
 		}
 	}
 }
