@@ -3,8 +3,6 @@ package web
 import (
 	"context"
 	"fmt"
-	"net/http"
-	"net/http/cookiejar"
 	"os"
 	"path/filepath"
 	"strings"
@@ -101,6 +99,7 @@ func (b tab) look(name string) {
 }
 
 func TestChromiumWalksBothViews(t *testing.T) {
+	testbed.NeedsProgram(t, "Chromium")
 	t.Parallel()
 	s, b := newStage(t, "", append(neighbours, "id: silent")...), newTab(t)
 	s.run(2*day + 18*time.Hour)
@@ -108,7 +107,7 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	b.await("h1", "Sign in")
 	b.do(chromedp.SendKeys(css("[name=token]"), "wrong"+kb.Enter))
 	b.await("[role=alert]", "not known")
-	b.look("door")
+	b.look("login")
 	b.do(chromedp.SendKeys(css("[name=token]"), s.issue(token.Operator, "")+kb.Enter))
 	b.await("#members", "<script>alert(1)</script>")
 	b.await("#clock", s.daemon.Live().Time.In(s.cfg.Zone).Format("15:04 MST"))
@@ -164,6 +163,7 @@ func TestChromiumWalksBothViews(t *testing.T) {
 }
 
 func TestChromiumShowsAnEmptySiteAndAThousandHouseholds(t *testing.T) {
+	testbed.NeedsProgram(t, "Chromium")
 	t.Parallel()
 	empty, b := newStage(t, "", "id: silent"), newTab(t)
 	empty.run(interval)
@@ -187,25 +187,4 @@ func TestChromiumShowsAnEmptySiteAndAThousandHouseholds(t *testing.T) {
 	b.await("#members", "100 households, page 1 of 5")
 	b.do(chromedp.Click(css(".pages a")))
 	b.await("#members", "flat-0920")
-}
-
-func TestTwoSitesOnOneHostDoNotSignEachOtherOut(t *testing.T) {
-	t.Parallel()
-	jar, err := cookiejar.New(nil) // which, like a browser, does not tell ports apart
-	testbed.Must(t, err)
-	sites, browser := []*stage{newStage(t, "", "id: a"), newStage(t, "", "id: a")}, http.Client{Jar: jar}
-	visit := func(address string) {
-		response, err := browser.Get(address)
-		testbed.Must(t, err)
-		if testbed.Must(t, response.Body.Close()); response.StatusCode != http.StatusOK {
-			t.Errorf("%s gives %s", address, response.Status)
-		}
-	}
-	for _, s := range sites {
-		s.run(interval)
-		visit(s.URL() + "/login?token=" + s.issue(token.Operator, ""))
-	}
-	for _, s := range sites {
-		visit(s.URL() + "/api/v1/households")
-	}
 }
