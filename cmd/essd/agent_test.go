@@ -10,7 +10,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
@@ -38,12 +37,8 @@ func TestTheAgentOfTheManualShedsLoadAndKeepsItsQueueOverARestart(t *testing.T) 
 	t.Parallel()
 	siteBroker, homeBroker := testbed.FreeAddress(t), testbed.FreeAddress(t)
 	testbed.Mosquitto(t, homeBroker)
-	battery, err := hil.NewBattery(hil.BatterySpec{CapacityWh: 1e5, MaxChargeW: 5e4, MaxDischargeW: 5e4, ChargeEfficiency: 0.9, DischargeEfficiency: 0.9, SoCStep: 0.01}, time.Now)
-	testbed.Must(t, err)
-	server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", 1)
-	testbed.Must(t, err)
-	t.Cleanup(func() { _ = server.Close() })
-	site := siteFile(t, `listen: "`+siteBroker+`"`, server.URL())
+	_, url := serveBattery(t, hil.BatterySpec{CapacityWh: 1e5, MaxChargeW: 5e4, MaxDischargeW: 5e4, ChargeEfficiency: 0.9, DischargeEfficiency: 0.9, SoCStep: 0.01})
+	site := siteFile(t, `listen: "`+siteBroker+`"`, url)
 	edit(t, site, "id: s,", "id: elm-street,", "{id: a}", "{id: a, agent: true, password: sesame}")
 	siteLog, _ := inBackground(t, "run", "--config", site)
 	testbed.Eventually(t, "the site listens", func() bool { return siteLog.Has("connected to the broker") })

@@ -17,20 +17,25 @@ import (
 // The function that it gives waits for the end, and wants some texts in the output.
 func startShell(t *testing.T, dir, script string) (finish func(want ...string)) {
 	t.Helper()
+	testbed.NeedsProgram(t, "bash")
 	shell := exec.Command("bash", "-e", "-c", script)
 	out, err := os.Create(filepath.Join(t.TempDir(), "out")) // a pipe would stay open for the jobs in the background
 	testbed.Must(t, err)
-	shell.Dir, shell.Stdin, shell.Stdout, shell.Stderr = dir, strings.NewReader("yes\n"), out, out
-	shell.Env, shell.SysProcAttr = append(os.Environ(), "PATH="+filepath.Dir(built(t))+":"+os.Getenv("PATH")), &syscall.SysProcAttr{Setpgid: true}
+	shell.Dir = dir
+	shell.Stdin = strings.NewReader("yes\n")
+	shell.Stdout, shell.Stderr = out, out
+	shell.Env = append(os.Environ(), "PATH="+filepath.Dir(built(t))+":"+os.Getenv("PATH"))
+	shell.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	testbed.Must(t, shell.Start())
 	t.Cleanup(func() { _, _ = syscall.Kill(-shell.Process.Pid, syscall.SIGKILL), out.Close() })
 	return func(want ...string) {
 		t.Helper()
 		failure := shell.Wait()
 		text, _ := os.ReadFile(out.Name())
-		if missing := slices.DeleteFunc(want, func(w string) bool { return strings.Contains(string(text), w) }); failure != nil || len(missing) > 0 {
-			t.Errorf("the script gives %v, and lacks %q in\n%s", failure, missing, text)
+		if failure != nil {
+			t.Errorf("the script gives %v, after\n%s", failure, text)
 		}
+		wantText(t, "the script's output", string(text), want...)
 	}
 }
 

@@ -24,7 +24,8 @@ var binDir string
 
 func TestMain(m *testing.M) {
 	var err error
-	if binDir, err = os.MkdirTemp("", "essd-test-"); err != nil {
+	binDir, err = os.MkdirTemp("", "essd-test-")
+	if err != nil {
 		panic(err)
 	}
 	defer func() { _ = os.RemoveAll(binDir) }()
@@ -38,9 +39,10 @@ var build = sync.OnceValues(func() ([]byte, error) {
 	return cmd.CombinedOutput()
 })
 
-// built gives the path of the program, which is built once.
+// built gives the path of the program, which is built once. Under -short, the test is skipped.
 func built(t *testing.T) string {
 	t.Helper()
+	testbed.NeedsProgram(t, "the Go compiler")
 	if out, err := build(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
@@ -62,6 +64,44 @@ func decoded[T any](t *testing.T, args ...string) (value T) {
 	stdout, _ := essd(t, 0, append(args, "--json")...)
 	testbed.Must(t, json.Unmarshal([]byte(stdout), &value))
 	return value
+}
+
+func wantEqual[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+// wantText wants an output to contain each of some texts.
+func wantText(t *testing.T, what, got string, wants ...string) {
+	t.Helper()
+	for _, want := range wants {
+		if !strings.Contains(got, want) {
+			t.Errorf("%s: got %s, want %q in it", what, got, want)
+		}
+	}
+}
+
+// wantNoText wants an output to contain none of some texts.
+func wantNoText(t *testing.T, what, got string, unwanted ...string) {
+	t.Helper()
+	for _, text := range unwanted {
+		if strings.Contains(got, text) {
+			t.Errorf("%s: got %s, want no %q in it", what, got, text)
+		}
+	}
+}
+
+// serveBattery serves a simulated SunSpec battery until the end of the test.
+func serveBattery(t *testing.T, spec hil.BatterySpec) (battery *hil.Battery, url string) {
+	t.Helper()
+	battery, err := hil.NewBattery(spec, time.Now)
+	testbed.Must(t, err)
+	server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", 1)
+	testbed.Must(t, err)
+	t.Cleanup(func() { _ = server.Close() })
+	return battery, server.URL()
 }
 
 func siteFile(t *testing.T, mqtt, batteryURL string) string {
@@ -160,14 +200,10 @@ func TestTheBuiltProgram(t *testing.T) {
 		t.Parallel()
 		broker := testbed.FreeAddress(t)
 		testbed.Mosquitto(t, broker)
-		battery, err := hil.NewBattery(hil.BatterySpec{
+		battery, url := serveBattery(t, hil.BatterySpec{
 			CapacityWh: 1e5, InitialSoC: 0.5, MaxChargeW: 5e4, MaxDischargeW: 5e4, ChargeEfficiency: 0.9, DischargeEfficiency: 0.9, SoCStep: 0.01,
-		}, time.Now)
-		testbed.Must(t, err)
-		server, err := hil.ServeSunSpec(battery, "127.0.0.1:0", 1)
-		testbed.Must(t, err)
-		defer func() { _ = server.Close() }()
-		site, peer := siteFile(t, `broker: "tcp://`+broker+`"`, server.URL()), testbed.Join(t, broker)
+		})
+		site, peer := siteFile(t, `broker: "tcp://`+broker+`"`, url), testbed.Join(t, broker)
 		exported := func(wh int) {
 			peer.Publish("essd/s/household/a/reading", fmt.Sprintf(`{"power_w": -36000, "import_wh": 0, "export_wh": %d}`, wh), false)
 		}
@@ -184,11 +220,15 @@ func TestTheBuiltProgram(t *testing.T) {
 		testbed.Eventually(t, "a earns credit", func() bool { b := balance(); return b.ExportWh == 40 && b.CreditWh > 0 })
 		before := balance()
 
-		if stop(syscall.SIGKILL) == nil || !battery.State().Controlled {
+		if stop(syscall.SIGKILL) == nil {
+			t.Fatal("the daemon ended well, want it killed")
+		}
+		if !battery.State().Controlled {
 			t.Fatal("a killed daemon cannot have released the battery")
 		}
 		peer.Await("essd/s/status", "offline")
-		if essd(t, 0, "release", "--config", site); battery.State().Controlled {
+		essd(t, 0, "release", "--config", site)
+		if battery.State().Controlled {
 			t.Error("essd release left the battery under control")
 		}
 		if after := balance(); after.CreditWh < before.CreditWh {
@@ -202,16 +242,15 @@ func TestTheBuiltProgram(t *testing.T) {
 		testbed.Eventually(t, "the credit is published", func() bool {
 			return strings.Contains(peer.Last("essd/s/household/a/credit"), fmt.Sprintf(`"credit_wh":%d,`, balance().CreditWh))
 		})
-		if err := stop(syscall.SIGTERM); err != nil || battery.State().Controlled {
-			t.Errorf("SIGTERM gives %v and leaves %+v", err, battery.State())
-		}
+		testbed.Must(t, stop(syscall.SIGTERM))
+		wantEqual(t, "under control after SIGTERM", battery.State().Controlled, false)
 		essd(t, 0, "ledger", "verify", "--config", site)
 	})
 
 	t.Run("runs against essd hil on the embedded broker", func(t *testing.T) {
 		t.Parallel()
 		site := siteFile(t, `listen: "`+testbed.FreeAddress(t)+`"`, "tcp://"+testbed.FreeAddress(t))
-		stopDaemon, stopHardware := start(t, "run", site), start(t, "hil", site)
+		stopDaemon, stopHIL := start(t, "run", site), start(t, "hil", site)
 		testbed.Eventually(t, "a slot is settled from the meters", func() bool {
 			out, _ := exec.Command(program, "ledger", "balances", "--json", "--config", site).Output()
 			var balances []ledger.Balance
@@ -222,11 +261,25 @@ func TestTheBuiltProgram(t *testing.T) {
 		if _, stderr := essd(t, 1, "commission", "--yes", "--config", site); !strings.Contains(stderr, "the daemon is running") {
 			t.Errorf("commissioning beside the daemon says %s", stderr)
 		}
-		if meters := decoded[[]daemon.MeterStatus](t, "meters", "--for", "50ms", "--config", site); len(meters) != 3 || *meters[2].ImportWh < 1_200_000 {
-			t.Errorf("the daemon's meters are %+v", meters)
+		meters := decoded[[]daemon.MeterStatus](t, "meters", "--for", "50ms", "--config", site)
+		if len(meters) != 3 {
+			t.Fatalf("the daemon's meters are %+v, want three", meters)
+		}
+		if got := *meters[2].ImportWh; got < 1_200_000 {
+			t.Errorf("c's counter shows %g Wh, want 1200000 or more", got)
 		}
 		withATokenUntilItIsRevoked(t, site)
 		testbed.Must(t, stopDaemon(syscall.SIGTERM))
-		testbed.Must(t, stopHardware(syscall.SIGTERM))
+		testbed.Must(t, stopHIL(syscall.SIGTERM))
 	})
+}
+
+func TestAReleaseGoesOnAfterABatteryThatDoesNotAnswer(t *testing.T) {
+	_, url := serveBattery(t, hil.BatterySpec{CapacityWh: 1e5, MaxChargeW: 5e4, MaxDischargeW: 5e4, ChargeEfficiency: 1, DischargeEfficiency: 1})
+	site := siteFile(t, "", url)
+	absent := fmt.Sprintf(`batteries: [{id: absent, driver: sunspec, url: "tcp://%s", capacity_kwh: 10, max_charge_kw: 5, max_discharge_kw: 5}, `, testbed.FreeAddress(t))
+	edit(t, site, "batteries: [", absent)
+	stdout, stderr := essd(t, exitFailure, "release", "--config", site)
+	wantEqual(t, "stdout", stdout, "Released battery main.\n")
+	wantText(t, "stderr", stderr, `battery "absent": release`)
 }

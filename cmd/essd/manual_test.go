@@ -112,8 +112,9 @@ func TestEveryCommandLineOfTheManualAndTheHelpIsAccepted(t *testing.T) {
 		for _, line := range lines(script) {
 			if found := call.FindStringSubmatch(line); found != nil {
 				calls++
-				if args, _ := words(found[1]); parseLine(args, false) != nil {
-					t.Errorf("%s: %s: %v", name, line, parseLine(args, false))
+				args, _ := words(found[1])
+				if err := parseLine(args, false); err != nil {
+					t.Errorf("%s: %s: %v", name, line, err)
 				}
 			}
 		}
@@ -123,8 +124,9 @@ func TestEveryCommandLineOfTheManualAndTheHelpIsAccepted(t *testing.T) {
 			args, _ := words(span[1])
 			if found := call.FindStringSubmatch(span[1]); found != nil {
 				mentions++
-				if args, _ = words(found[1]); parseLine(args, true) != nil {
-					t.Errorf("%s: %s: %v", name, span[0], parseLine(args, true))
+				args, _ = words(found[1])
+				if err := parseLine(args, true); err != nil {
+					t.Errorf("%s: %s: %v", name, span[0], err)
 				}
 			} else if len(args) > 0 && (strings.HasPrefix(args[0], "--") || slices.ContainsFunc(commands, func(c *cobra.Command) bool { return c.Name() == args[0] })) {
 				for _, word := range args { // `--flag`, or `subcommand --flag`
@@ -186,6 +188,7 @@ households: [{id: a}, {id: b}]
 
 // The examples of the README and of commissioning.md, which need a shell, are run in guide_test.go.
 func TestTheExamplesOfTheManualRun(t *testing.T) {
+	testbed.NeedsProgram(t, "CBC")
 	var script []string
 	for _, name := range []string{"files", "planning", "statements", "web", "ledger", "access", "operating"} {
 		script = append(script, lines(strings.Join(shellBlocks(page(t, "docs/"+name+".md")), ""))...)
@@ -195,7 +198,7 @@ func TestTheExamplesOfTheManualRun(t *testing.T) {
 	installedConfig = "site.yaml"
 	here := strings.NewReplacer("/etc/essd/config.yaml", "site.yaml", "/etc/mosquitto/conf.d", ".", "/media/usb/", "", "south.xlsx", "south.csv",
 		"essd demo", "essd demo --tick 7m30s --listen 127.0.0.1:0")
-	ran, running := 0, false
+	ran, daemonStarted := 0, false
 	for _, line := range script {
 		line = here.Replace(line)
 		if text, isEcho := strings.CutPrefix(line, "echo "); isEcho {
@@ -207,11 +210,12 @@ func TestTheExamplesOfTheManualRun(t *testing.T) {
 			continue
 		}
 		args, output := words(found[1])
-		switch ran++; {
+		ran++
+		switch {
 		case slices.ContainsFunc(append(args, output), filepath.IsAbs):
 			t.Fatalf("%s would leave the test's directory", line)
-		case (args[0] == "status" || args[0] == "override") && !running:
-			running = true
+		case (args[0] == "status" || args[0] == "override") && !daemonStarted:
+			daemonStarted = true
 			inBackground(t, "run", "--config", "site.yaml")
 			awaitStatus(t, "site.yaml", "Site s")
 		case args[0] == "token" && args[1] == "revoke":

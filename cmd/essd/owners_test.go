@@ -84,6 +84,7 @@ func readBills(t *testing.T, path string) (header []string, amounts map[string]m
 }
 
 func TestALandlordSellsToTenantsAtTheAgreedPriceInABacktestAndLive(t *testing.T) {
+	testbed.NeedsProgram(t, "CBC")
 	t.Parallel()
 	site, readings := testbed.File(t, "site.yaml", letHouse), sunnyDays(t)
 	essd(t, 0, "check", "--config", site)
@@ -123,6 +124,7 @@ func TestALandlordSellsToTenantsAtTheAgreedPriceInABacktestAndLive(t *testing.T)
 }
 
 func TestThePlannedSharesOfTheFixedCostFollowTheSitesOwnBills(t *testing.T) {
+	testbed.NeedsProgram(t, "CBC")
 	site, readings := testbed.File(t, "site.yaml", letHouse), sunnyDays(t)
 	got := decoded[planning.Sharing](t, plan("share --method proportional --cost-per-kwh 50 --cost-per-kw 0", "--config", site, "--readings", readings)...)
 	wantAmount(t, "the planned kWh", got.Battery.KWh, 5)
@@ -154,6 +156,7 @@ func TestCheckRecommendsSettlementAtUse(t *testing.T) {
 }
 
 func TestMovesGiveTheSameBillsInABacktestAndLive(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	// Household b takes over the home of c, whose share of the roof goes to a when it has left.
 	site := testbed.File(t, "site.yaml", `site: {slot: 1h}

@@ -78,7 +78,8 @@ func asAService(t *testing.T, program string) {
 		testbed.Must(t, socket.SetDeadline(time.Now().Add(time.Minute)))
 		for message := make([]byte, 100); ; {
 			n, err := socket.Read(message)
-			if testbed.Must(t, err); strings.HasPrefix(string(message[:n]), state) {
+			testbed.Must(t, err)
+			if strings.HasPrefix(string(message[:n]), state) {
 				return
 			}
 		}
@@ -94,7 +95,7 @@ func asAService(t *testing.T, program string) {
 	awaitStatus(t, site, "cannot read the device")
 	essd(t, 1, "status", "--fail-on-alarm", "--config", site)
 
-	hardware := launch(t, program, nil, "hil", "--config", site, "--scenario", testbed.File(t, "faults.yaml", "faults: [{meter: b, fault: silent}]"))
+	simulator := launch(t, program, nil, "hil", "--config", site, "--scenario", testbed.File(t, "faults.yaml", "faults: [{meter: b, fault: silent}]"))
 	awaitStatus(t, site, "2 of 3 meters are reporting")
 	essd(t, 0, "override", "charge", "--power-kw", "7", "--for", "1h", "--reason", "a storm\x1b[2J", "--config", site)
 	awaitStatus(t, site, "power in kW: -7.0")
@@ -125,13 +126,12 @@ func asAService(t *testing.T, program string) {
 	essd(t, 1, "ledger", "restore", copied, "--config", site)
 	testbed.Must(t, p.Process.Signal(syscall.SIGTERM))
 	expect("STOPPING=1")
-	testbed.Must(t, errors.Join(p.Wait(), hardware.stop(syscall.SIGTERM)))
+	testbed.Must(t, errors.Join(p.Wait(), simulator.stop(syscall.SIGTERM)))
 	essd(t, 1, "status", "--config", site)
 	essd(t, 0, "ledger", "restore", "--config", site)
 	essd(t, 0, "ledger", "compact", "--before", "2100-01-01", "--config", site)
-	if notes, _ := essd(t, 0, "ledger", "notes", "--config", site); !strings.Contains(notes, `a storm\x1b[2J`) || !strings.Contains(notes, "discharge at 3 kW") || !strings.Contains(notes, "reloaded") {
-		t.Errorf("on record: %s", notes)
-	}
+	notes, _ := essd(t, 0, "ledger", "notes", "--config", site)
+	wantText(t, "the record", notes, `a storm\x1b[2J`, "discharge at 3 kW", "reloaded")
 	if p.log.Has("hush-") {
 		t.Error("a password reached the log")
 	}
@@ -181,8 +181,12 @@ func killedAtRandom(t *testing.T, program string) {
 		confirmed, published := lastOrder.Load(), telemetry.Credit{}
 		_ = json.Unmarshal([]byte(peer.Last("essd/s/household/a/credit")), &published) // there may be none yet
 		s, err := ledger.Audit(cfg.LedgerPath())
-		if testbed.Must(t, err); s.Until.Before(published.AsOf) || confirmed > 0 && !strings.Contains(fmt.Sprint(s.Notes), fmt.Sprint("order ", confirmed, ".")) {
-			t.Fatalf("order %d was confirmed and %+v published, but the ledger ends at %s", confirmed, published, s.Until)
+		testbed.Must(t, err)
+		if s.Until.Before(published.AsOf) {
+			t.Fatalf("%+v was published, but the ledger ends at %s", published, s.Until)
+		}
+		if confirmed > 0 && !strings.Contains(fmt.Sprint(s.Notes), fmt.Sprint("order ", confirmed, ".")) {
+			t.Fatalf("order %d was confirmed, but is not in the ledger", confirmed)
 		}
 		p = launch(t, program, nil, "run", "--config", site)
 	}
@@ -200,15 +204,11 @@ func TestMosquittoTakesTheRulesThatEssdWrites(t *testing.T) {
 	site := siteFile(t, `broker: "tcp://`+address+`", username: essd, password: "hush, essd"`, "tcp://"+testbed.FreeAddress(t))
 	edit(t, site, "{id: a}", "{id: a, password: hush-a}")
 	essd(t, 0, "mosquitto", "--dir", dir, "--config", site)
-	if passwords, err := os.ReadFile(filepath.Join(dir, "essd.passwords")); err != nil || bytes.Contains(passwords, []byte("hush")) {
-		t.Errorf("%v: %s", err, passwords)
-	}
+	passwords, err := os.ReadFile(filepath.Join(dir, "essd.passwords"))
+	testbed.Must(t, err)
+	wantNoText(t, "the password file", string(passwords), "hush")
 	testbed.Mosquitto(t, address, "include_dir "+dir)
-	ctx, stop := context.WithCancel(t.Context())
-	var running sync.WaitGroup
-	defer running.Wait()
-	defer stop()
-	running.Go(func() { execute(ctx, []string{"run", "--config", site}, io.Discard, t.Output()) })
+	inBackground(t, "run", "--config", site)
 
 	a, err := testbed.TryJoin(t, mqtt.NewClientOptions().AddBroker("tcp://"+address).SetUsername("a").SetPassword("hush-a"))
 	testbed.Must(t, err)

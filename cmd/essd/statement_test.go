@@ -52,34 +52,35 @@ func TestStatementsInEveryFormat(t *testing.T) {
 	run("adjust --household b --amount -4.20 --reason =HYPERLINK(1)")
 	run("adjust --invoice --amount 1 --reason meter-rent")
 	run("gift --from =a --to b --kwh 2.5 --reason <b>birthday</b>")
-	if preview := run("close --reason audit"); !strings.Contains(preview, "Preview:") || run("statement --period last") != march {
-		t.Errorf("a preview closed the period: %s", preview)
-	}
+	wantText(t, "a close without --yes", run("close --reason audit"), "Preview:")
+	wantEqual(t, "the last closed period after a preview", run("statement --period last"), march)
 	run("close --reason audit --yes")
 
 	// March has 47 hours here, as the clocks go forward.
-	for _, want := range []string{"From neighbours 47.000", "Energy from and to neighbours 14.10", "Share of the battery's fixed cost 2.68", "Estimated: 2.000 kWh in 2 slots", "community pays 5.37"} {
-		if !strings.Contains(strings.Join(strings.Fields(march), " "), want) || strings.ContainsRune(march, '\x1b') {
-			t.Errorf("no %q in %s", want, march)
-		}
-	}
+	wantText(t, "March", strings.Join(strings.Fields(march), " "),
+		"From neighbours 47.000", "Energy from and to neighbours 14.10", "Share of the battery's fixed cost 2.68", "Estimated: 2.000 kWh in 2 slots", "community pays 5.37")
+	wantNoText(t, "March", march, "\x1b")
 	if run("statement --period 2025-03-31") != march {
 		t.Error("March has changed")
 	}
 	april := decoded[statement.Set](t, "ledger", "statement", "--period", "last", "--household", "b", "--config", site).Statements[0]
-	if b := april.Accounts[0]; len(april.Accounts) != 1 || april.Period != 2 || b.Bill != 7_977_778 || b.Due != 4_870_000 || b.ClosingCreditWh != 2500 || len(b.Notes) != 4 {
-		t.Errorf("%+v", april)
-	}
-	if page := run("statement --period all --format html"); strings.Contains(page, "<script>") || strings.Contains(page, "<b>") || strings.Count(page, "<article>") != 4 {
-		t.Error(page)
-	}
+	wantEqual(t, "the accounts", len(april.Accounts), 1)
+	wantEqual(t, "the period", april.Period, 2)
+	b := april.Accounts[0]
+	wantEqual(t, "b's bill", b.Bill, 7_977_778)
+	wantEqual(t, "b's amount due", b.Due, 4_870_000)
+	wantEqual(t, "b's closing credit", b.ClosingCreditWh, 2500)
+	wantEqual(t, "b's notes", len(b.Notes), 4)
+	html := run("statement --period all --format html")
+	wantNoText(t, "the HTML", html, "<script>", "<b>")
+	wantEqual(t, "its statements", strings.Count(html, "<article>"), 4)
 	for args, wantRows := range map[string]int{"statement --period 2025 --format csv": 4, "export --period 2025-03 --household =a": 47} {
 		rows, err := csv.NewReader(strings.NewReader(run(args))).ReadAll()
 		testbed.Must(t, err)
 		formula := func(cell string) bool { return strings.IndexAny(cell, "=@") == 0 }
-		if len(rows) != wantRows+1 || slices.ContainsFunc(slices.Concat(rows...), formula) || !slices.Contains(rows[1], "'=a") {
-			t.Errorf("%s gives %d rows: %q", args, len(rows)-1, rows)
-		}
+		wantEqual(t, "the rows of "+args, len(rows)-1, wantRows)
+		wantEqual(t, args+" has a formula", slices.ContainsFunc(slices.Concat(rows...), formula), false)
+		wantEqual(t, args+" has the quoted id", slices.Contains(rows[1], "'=a"), true)
 	}
 }
 
@@ -104,13 +105,40 @@ func TestLedgerCommandsExplainWhatTheyRefuse(t *testing.T) {
 		{2, "swap-meter --household b --old-import-kwh 1 --reason r", "new-import-kwh"},
 		{1, "swap-meter --household b --old-import-kwh 1 --new-import-kwh 0 --reason r", "is essd running?"},
 	} {
-		if stdout, stderr := essd(t, c.code, append(strings.Fields("ledger "+c.args), "--config", site)...); stdout != "" || !strings.Contains(stderr, c.says) {
-			t.Errorf("%s says %s%s, want %q", c.args, stdout, stderr, c.says)
-		}
+		stdout, stderr := essd(t, c.code, append(strings.Fields("ledger "+c.args), "--config", site)...)
+		wantEqual(t, "stdout of "+c.args, stdout, "")
+		wantText(t, c.args, stderr, c.says)
 	}
-	if after, err := os.ReadFile(filepath.Join(filepath.Dir(site), "ledger.db")); err != nil || !slices.Equal(before, after) {
-		t.Errorf("the ledger has changed: %v", err)
+	after, err := os.ReadFile(filepath.Join(filepath.Dir(site), "ledger.db"))
+	testbed.Must(t, err)
+	if !slices.Equal(before, after) {
+		t.Error("the ledger has changed")
 	}
+}
+
+func TestARestorePassesOverADamagedBackupAndKeepsTheOldLedger(t *testing.T) {
+	site := billedSite(t)
+	balances := func() string {
+		stdout, _ := essd(t, 0, "ledger", "balances", "--config", site)
+		return stdout
+	}
+	backedUp := balances()
+	stdout, _ := essd(t, 0, "ledger", "backup", "--config", site)
+	sound := strings.TrimSuffix(strings.TrimPrefix(stdout, "Backed up to "), ", and verified.\n")
+	newerName := strings.Replace(filepath.Base(sound), "20", "21", 1) // a century later
+	testbed.Must(t, os.WriteFile(filepath.Join(filepath.Dir(sound), newerName), []byte("damaged"), 0o600))
+	essd(t, 0, "ledger", "gift", "--from", "=a", "--to", "b", "--kwh", "1", "--reason", "r", "--config", site)
+
+	stdout, stderr := essd(t, 0, "ledger", "restore", "--config", site)
+	wantText(t, "the warnings", stderr, "passing over a backup", newerName)
+	wantText(t, "the restore", stdout, "The ledger that was there is now", "Restored "+sound)
+	wantEqual(t, "the balances", balances(), backedUp)
+}
+
+func TestADemoNeverAddsToALedgerThatExists(t *testing.T) {
+	dir := filepath.Dir(billedSite(t))
+	_, stderr := essd(t, exitUsage, "demo", "--days", "1", "--day-length", "0", "--listen", "127.0.0.1:0", "--state-dir", dir)
+	wantText(t, "the demo", stderr, "holds a ledger.db already")
 }
 
 func TestABacktestTakesBookings(t *testing.T) {

@@ -27,7 +27,6 @@ func withATokenUntilItIsRevoked(t *testing.T, site string) {
 	}
 	before := status()
 	essd(t, 0, "token", "revoke", decoded[[]token.Grant](t, "token", "list", "--config", site)[0].ID, "--config", site)
-	if after := status(); before != http.StatusOK || after != http.StatusUnauthorized {
-		t.Errorf("the page gives %d, and %d once the token is revoked", before, after)
-	}
+	wantEqual(t, "the page's status", before, http.StatusOK)
+	wantEqual(t, "its status once the token is revoked", status(), http.StatusUnauthorized)
 }

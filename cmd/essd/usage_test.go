@@ -49,8 +49,11 @@ func TestAWrongCallSaysWhatToWrite(t *testing.T) {
 		"demo --day-length -1s":                "--day-length not negative",
 		"demo --prices p.csv":                  "--prices needs --readings",
 	} {
-		if stdout, stderr := essd(t, exitUsage, strings.Fields(args)...); stdout != "" || !strings.Contains(stderr, says) || !strings.HasSuffix(stderr, " --help`.\n") {
-			t.Errorf("essd %s says %s%s, want %q", args, stdout, stderr, says)
+		stdout, stderr := essd(t, exitUsage, strings.Fields(args)...)
+		wantEqual(t, "stdout of essd "+args, stdout, "")
+		wantText(t, "essd "+args, stderr, says)
+		if !strings.HasSuffix(stderr, " --help`.\n") {
+			t.Errorf("essd %s says %s, want it to end with the help", args, stderr)
 		}
 	}
 }
@@ -58,9 +61,10 @@ func TestAWrongCallSaysWhatToWrite(t *testing.T) {
 func TestEveryCommandHelpsAndRefusesInTheSameWay(t *testing.T) {
 	for _, cmd := range withDescendants(newRoot(io.Discard, io.Discard)) {
 		path := strings.Fields(cmd.CommandPath())[1:]
-		if stdout, stderr := essd(t, 0, append(path, "-h")...); !strings.Contains(stdout, "Usage:\n  "+cmd.CommandPath()) || stderr != "" || strings.Contains(stdout, "default []") {
-			t.Errorf("%v -h says %s%s", path, stdout, stderr)
-		}
+		stdout, stderr := essd(t, 0, append(path, "-h")...)
+		wantText(t, "the help", stdout, "Usage:\n  "+cmd.CommandPath())
+		wantNoText(t, "the help", stdout, "default []")
+		wantEqual(t, "stderr of the help of "+cmd.CommandPath(), stderr, "")
 		mistakes := []string{"--no-such-flag"}
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
 			if kind := f.Value.Type(); kind != "string" && kind != "stringArray" && f.Name != "help" {
@@ -68,9 +72,10 @@ func TestEveryCommandHelpsAndRefusesInTheSameWay(t *testing.T) {
 			}
 		})
 		for _, mistake := range mistakes {
-			if stdout, stderr := essd(t, exitUsage, append(path, mistake)...); stdout != "" || strings.Contains(stderr, "strconv") || strings.Contains(stderr, "time: ") {
-				t.Errorf("%v %s says %s%s", path, mistake, stdout, stderr)
-			}
+			stdout, stderr := essd(t, exitUsage, append(path, mistake)...)
+			call := cmd.CommandPath() + " " + mistake
+			wantEqual(t, "stdout of "+call, stdout, "")
+			wantNoText(t, call, stderr, "strconv", "time: ")
 		}
 	}
 }
@@ -109,7 +114,8 @@ func TestADemoWhoseReaderLeavesCleansUp(t *testing.T) {
 	shell := exec.Command("bash", "-o", "pipefail", "-c", `"$0" demo --day-length 0 --listen 127.0.0.1:0 | head -1`, built(t))
 	shell.Env = append(os.Environ(), "TMPDIR="+scratch)
 	out, _ := shell.CombinedOutput()
-	if left, _ := os.ReadDir(scratch); len(left) > 0 || !strings.Contains(string(out), "The site's page") {
-		t.Errorf("it left %v, and said %s", left, out)
-	}
+	wantText(t, "the demo's first line", string(out), "The site's page")
+	left, err := os.ReadDir(scratch)
+	testbed.Must(t, err)
+	wantEqual(t, "the files that it left", len(left), 0)
 }
