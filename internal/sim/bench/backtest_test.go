@@ -14,14 +14,14 @@ import (
 
 // BenchmarkBacktest is the whole of `essd simulate` over a year, from reading the files to printing the bills.
 func BenchmarkBacktest(b *testing.B) {
-	for _, p := range []plan{
+	for _, p := range []variant{
 		{households: 20, slot: 30 * time.Minute, peukert: 1},
 		{households: 20, slot: 30 * time.Minute, peukert: 1.1},
 		{households: 200, slot: 30 * time.Minute, peukert: 1.1},
 		{households: 20, slot: 15 * time.Minute, peukert: 1.1},
 	} {
 		b.Run(fmt.Sprintf("%d/%.0fmin/peukert-%g", p.households, p.slot.Minutes(), p.peukert), func(b *testing.B) {
-			s, spot := newSite(b, p), newSpot()
+			s, spot := newCommunity(b, p), newSpot()
 			readings := s.yearOf(b, "time,household,load_kwh,pv_kwh", func(w *bufio.Writer, at time.Time, stamp string) {
 				for _, h := range s.homes {
 					kWh := h.NetW(at) / 1e3 * p.slot.Hours()
@@ -41,7 +41,7 @@ func BenchmarkBacktest(b *testing.B) {
 }
 
 // yearOf writes a file with rows for each slot of a year.
-func (s *benchSite) yearOf(b *testing.B, header string, rows func(w *bufio.Writer, at time.Time, stamp string)) (path string) {
+func (s *community) yearOf(b *testing.B, header string, rows func(w *bufio.Writer, at time.Time, stamp string)) (path string) {
 	b.Helper()
 	file, err := os.Create(filepath.Join(b.TempDir(), "year.csv"))
 	testbed.Must(b, err)

@@ -13,8 +13,8 @@ import (
 	"essd/ledger"
 )
 
-// taughtUntil is the memory of a controller that has learnt all the weeks that it can keep.
-func (s *benchSite) taughtUntil(b *testing.B, prices controller.Tariff, until time.Time) controller.Memory {
+// learntUntil is the memory of a controller that has learnt all the weeks that it can keep.
+func (s *community) learntUntil(b *testing.B, prices controller.Tariff, until time.Time) controller.Memory {
 	b.Helper()
 	const sampled = 20 // homes, which stand for all
 	learner, err := s.NewController(controller.Memory{}, nil)
@@ -29,14 +29,14 @@ func (s *benchSite) taughtUntil(b *testing.B, prices controller.Tariff, until ti
 	return learner.Memory()
 }
 
-func (s *benchSite) taught(b *testing.B, prices controller.Tariff) *controller.Controller {
+func (s *community) learntController(b *testing.B, prices controller.Tariff) *controller.Controller {
 	b.Helper()
-	c, err := s.NewController(s.taughtUntil(b, prices, april), nil)
+	c, err := s.NewController(s.learntUntil(b, prices, april), nil)
 	testbed.Must(b, err)
 	return c
 }
 
-func (s *benchSite) snapshot(at time.Time, prices controller.Tariff, storedKWh float64) controller.Snapshot {
+func (s *community) snapshot(at time.Time, prices controller.Tariff, storedKWh float64) controller.Snapshot {
 	homes := make([]controller.HouseholdState, len(s.homes))
 	for i, h := range s.homes {
 		homes[i].NetKW = controller.Known(h.NetW(at) / 1e3)
@@ -46,15 +46,15 @@ func (s *benchSite) snapshot(at time.Time, prices controller.Tariff, storedKWh f
 	}
 }
 
-// dispatch is the coming day as a linear programme. It is the easier task: it has one course of the
+// dispatch is the coming day as a linear program. It is the easier task: it has one scenario of the
 // load, where the policy weighs 27, and Peukert's loss in two straight pieces.
-func (s *benchSite) dispatch(from time.Time, prices controller.Tariff, storedKWh float64) *lp.Model {
+func (s *community) dispatch(from time.Time, prices controller.Tariff, storedKWh float64) *lp.Model {
 	var m lp.Model
 	battery, hours := s.Batteries[0], s.Slot.Hours()
 	easyKW := battery.LossFreeKW()
 	hardKW := battery.MaxDischargeKW - easyKW
 	hardDrain := (battery.StockKW(easyKW) - battery.StockKW(battery.MaxDischargeKW)) / hardKW
-	stock := m.Var(storedKWh, storedKWh, 0)
+	stored := m.Var(storedKWh, storedKWh, 0)
 	for at := from; at.Before(from.Add(day)); at = at.Add(s.Slot) {
 		var netKW float64
 		for _, h := range s.homes {
@@ -62,12 +62,14 @@ func (s *benchSite) dispatch(from time.Time, prices controller.Tariff, storedKWh
 		}
 		price, _ := prices.At(at)
 		bought, sold := m.Var(0, lp.Inf, price.Import*hours), m.Var(0, lp.Inf, -price.Export*hours)
-		charge, easy, hard := m.Var(0, battery.MaxChargeKW, 0), m.Var(0, easyKW, 0), m.Var(0, hardKW, 0)
+		charge := m.Var(0, battery.MaxChargeKW, 0)
+		easy := m.Var(0, easyKW, 0)
+		hard := m.Var(0, hardKW, 0)
 		next := m.Var(battery.MinSoC*battery.CapacityKWh, battery.MaxSoC*battery.CapacityKWh, 0)
 		m.Equal(netKW, bought.Times(1), sold.Times(-1), easy.Times(1), hard.Times(1), charge.Times(-1))
-		m.Equal(0, next.Times(1), stock.Times(-1),
+		m.Equal(0, next.Times(1), stored.Times(-1),
 			charge.Times(-battery.ChargeEfficiency*hours), easy.Times(hours/battery.DischargeEfficiency), hard.Times(hardDrain*hours))
-		stock = next
+		stored = next
 	}
 	return &m
 }
@@ -78,7 +80,7 @@ func BenchmarkDecisionAgainstCBC(b *testing.B) {
 		for _, name := range []string{"time-of-use", "spot"} {
 			b.Run(fmt.Sprintf("%s/%.0fmin", name, slot.Minutes()), func(b *testing.B) {
 				defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-				s := newSite(b, plan{households: 20, slot: slot})
+				s := newCommunity(b, variant{households: 20, slot: slot})
 				prices := s.tariffs(b).Site()
 				if name == "spot" {
 					prices = newSpot()
@@ -89,16 +91,16 @@ func BenchmarkDecisionAgainstCBC(b *testing.B) {
 	}
 }
 
-func (s *benchSite) tariffs(b *testing.B) tariff.Set {
+func (s *community) tariffs(b *testing.B) tariff.Set {
 	b.Helper()
 	tariffs, _, err := tariff.Open(s.Config, tariff.Sources{})
 	testbed.Must(b, err)
 	return tariffs
 }
 
-func (s *benchSite) decideAgainstCBC(b *testing.B, prices controller.Tariff) {
+func (s *community) decideAgainstCBC(b *testing.B, prices controller.Tariff) {
 	b.Helper()
-	c, storedKWh := s.taught(b, prices), s.Batteries[0].CapacityKWh/2
+	c, storedKWh := s.learntController(b, prices), s.Batteries[0].CapacityKWh/2
 	var models []*lp.Model
 	var deciding time.Duration
 	for at := april; at.Before(april.Add(7 * day)); at = at.Add(s.Slot) {
@@ -132,13 +134,13 @@ func (s *benchSite) decideAgainstCBC(b *testing.B, prices controller.Tariff) {
 // BenchmarkSlot decides and settles each slot of a day.
 func BenchmarkSlot(b *testing.B) {
 	for _, households := range []int{100, 1000, 10_000} {
-		b.Run(fmt.Sprint(households), func(b *testing.B) { newSite(b, plan{households: households}).decideAndSettle(b) })
+		b.Run(fmt.Sprint(households), func(b *testing.B) { newCommunity(b, variant{households: households}).decideAndSettle(b) })
 	}
 	b.Run("10000/at-close", func(b *testing.B) {
-		newSite(b, plan{households: 10_000, settlement: ledger.AtClose}).decideAndSettle(b)
+		newCommunity(b, variant{households: 10_000, settlement: ledger.AtClose}).decideAndSettle(b)
 	})
 	b.Run("10000/flexible", func(b *testing.B) {
-		s := newSite(b, plan{households: 10_000})
+		s := newCommunity(b, variant{households: 10_000})
 		for i := range s.Households {
 			s.Households[i].Comfort = &controller.Comfort{Alpha: 0.1, Beta: 0.2}
 		}
@@ -146,16 +148,19 @@ func BenchmarkSlot(b *testing.B) {
 	})
 }
 
-func (s *benchSite) decideAndSettle(b *testing.B) {
+func (s *community) decideAndSettle(b *testing.B) {
 	b.Helper()
-	tariffs, book, storedKWh := s.tariffs(b), ledger.NewBook(s.Rules()), s.Batteries[0].CapacityKWh/2
-	c := s.taught(b, tariffs.Site())
+	tariffs := s.tariffs(b)
+	book := ledger.NewBook(s.Rules())
+	storedKWh := s.Batteries[0].CapacityKWh / 2
+	c := s.learntController(b, tariffs.Site())
 	var deciding, settling, longest time.Duration
 	for at := april.Add(-s.Slot); at.Before(april.Add(day)); at = at.Add(s.Slot) {
 		seen := s.snapshot(at, tariffs.Site(), storedKWh)
 		for i, h := range s.Households {
 			state := &seen.Households[i]
-			if state.CreditKWh = float64(book.Credit(h.ID)) / 1e3; h.Comfort != nil {
+			state.CreditKWh = float64(book.Credit(h.ID)) / 1e3
+			if h.Comfort != nil {
 				loadKW := max(state.NetKW.Value, 0)
 				state.Demand = &controller.Demand{MinKW: 0.7 * loadKW, PreferredKW: loadKW, SolarKW: loadKW - state.NetKW.Value}
 			}
@@ -171,8 +176,11 @@ func (s *benchSite) decideAndSettle(b *testing.B) {
 		began = time.Now()
 		_, err = book.Settle(slot)
 		settled := time.Since(began)
-		if testbed.Must(b, err); !at.Before(april) { // the first opens the accounts
-			deciding, settling, longest = deciding+decided, settling+settled, max(longest, decided+settled)
+		testbed.Must(b, err)
+		if !at.Before(april) { // the first opens the accounts
+			deciding += decided
+			settling += settled
+			longest = max(longest, decided+settled)
 		}
 	}
 	slots := day / s.Slot

@@ -17,16 +17,23 @@ import (
 // BenchmarkFleet runs 50 programs on one Mosquitto. Their households have the same ids, and some
 // sites' ids begin with others'. Each site has loads of its own, which its battery and its accounts must match.
 func BenchmarkFleet(b *testing.B) {
-	const sites, households, span = 50, 20, 90 * time.Second
+	const (
+		sites      = 50
+		households = 20
+		span       = 90 * time.Second
+	)
 	broker := mosquitto(b, "sys_interval 1")
-	fleet, batteries, sending := make([]*benchSite, sites), make([]*hil.Battery, sites), make([]*meters, sites)
+	fleet := make([]*community, sites)
+	batteries := make([]*hil.Battery, sites)
+	sending := make([]*meters, sites)
 	loadW := func(site, home int) float64 { return float64(300 + 37*site + home) }
 	for i := range fleet {
-		s := newSite(b, plan{id: fmt.Sprint("site-", i+1), households: households, policy: "self-consumption", slot: shortSlot, broker: broker})
+		s := newCommunity(b, variant{id: fmt.Sprint("site-", i+1), households: households, policy: "self-consumption", slot: shortSlot, broker: broker})
 		for h := range s.homes {
 			s.homes[h].NetW = func(time.Time) float64 { return loadW(i, h) }
 		}
-		fleet[i], batteries[i] = s, s.serveBattery(b, time.Now)
+		fleet[i] = s
+		batteries[i] = s.serveBattery(b, time.Now)
 		s.run(b)
 		s.awaitListening(b)
 	}
@@ -42,8 +49,10 @@ func BenchmarkFleet(b *testing.B) {
 		return sum
 	}
 	missedAtStart := total("ticks_missed_total")
-	statistics, server := brokerStatistics(b, broker), child(b, "mosquitto")
-	before, busy := statistics(), server.busy(b)
+	statistics := brokerStatistics(b, broker)
+	server := child(b, "mosquitto")
+	before := statistics()
+	busy := server.busy(b)
 	time.Sleep(span)
 	figures := map[string]float64{"mosquitto-core-%": 100 * (server.busy(b) - busy).Seconds() / span.Seconds(), "mosquitto-MB": server.megabytes(b, "VmRSS")}
 	for name, count := range statistics() {
@@ -58,7 +67,8 @@ func BenchmarkFleet(b *testing.B) {
 			b.Errorf("site %s has a load of %.0f W, and its battery is told %.0f W", s.SiteID, wantW, got)
 		}
 	}
-	figures["missed-at-start"], figures["missed-ticks"] = missedAtStart, total("ticks_missed_total")-missedAtStart
+	figures["missed-at-start"] = missedAtStart
+	figures["missed-ticks"] = total("ticks_missed_total") - missedAtStart
 	figures["bad-messages"] = total("bad_messages_total")
 	for _, m := range sending {
 		m.stop()

@@ -17,12 +17,14 @@ import (
 
 // writeLedger settles each slot between two times. The battery follows the load as far as it can,
 // and buys at night, so that each slot has most of the items that it can have.
-func (s *benchSite) writeLedger(b *testing.B, from, until time.Time) {
+func (s *community) writeLedger(b *testing.B, from, until time.Time) {
 	b.Helper()
 	testbed.Must(b, os.MkdirAll(s.StateDir, 0o700))
 	store, book, _, err := ledger.Open(s.LedgerPath(), s.Rules())
 	testbed.Must(b, err)
-	tariffs, battery, random := s.tariffs(b), s.Batteries[0], rand.New(rand.NewPCG(1, 2))
+	tariffs := s.tariffs(b)
+	battery := s.Batteries[0]
+	random := rand.New(rand.NewPCG(1, 2))
 	const samples = 3 // in a slot
 	loadsW := make([][]float64, 28*day/s.Slot*samples)
 	for i := range loadsW {
@@ -31,7 +33,8 @@ func (s *benchSite) writeLedger(b *testing.B, from, until time.Time) {
 		}
 	}
 	var entries []ledger.Entry
-	for n, storedKWh := 0, battery.CapacityKWh/2; from.Before(until); n, from = n+1, from.Add(s.Slot) {
+	storedKWh := battery.CapacityKWh / 2
+	for n := 0; from.Before(until); n, from = n+1, from.Add(s.Slot) {
 		slot, err := tariffs.NewSlot(s.Config, from, from.Add(s.Slot))
 		testbed.Must(b, err)
 		powerKW := 0.9 * measured(&slot, func(h, part int) float64 { return loadsW[(n*samples+part)%len(loadsW)][h] * (0.5 + random.Float64()) })
@@ -43,16 +46,18 @@ func (s *benchSite) writeLedger(b *testing.B, from, until time.Time) {
 		}
 		s.carryOut(&slot, powerKW, &storedKWh)
 		settled, err := book.Settle(slot)
-		if entries = append(entries, settled...); len(entries) >= 1000 {
-			entries, err = nil, errors.Join(err, store.Append(entries, nil))
-		}
 		testbed.Must(b, err)
+		entries = append(entries, settled...)
+		if len(entries) >= 1000 {
+			testbed.Must(b, store.Append(entries, nil))
+			entries = nil
+		}
 	}
 	testbed.Must(b, errors.Join(store.Append(entries, nil), store.Close()))
 }
 
 // evict takes the ledger out of the kernel's cache, as a power cut does.
-func (s *benchSite) evict(b *testing.B) {
+func (s *community) evict(b *testing.B) {
 	b.Helper()
 	file, err := os.Open(s.LedgerPath())
 	testbed.Must(b, err)
@@ -61,16 +66,16 @@ func (s *benchSite) evict(b *testing.B) {
 
 // BenchmarkTenYears starts the program, and asks it for statements, with ten years of 100 households on a disk that is not cached.
 func BenchmarkTenYears(b *testing.B) {
-	b.Run("shared", func(b *testing.B) { tenYears(b, plan{}) })
-	b.Run("at-close", func(b *testing.B) { tenYears(b, plan{settlement: ledger.AtClose}) })
-	b.Run("demand-charge", func(b *testing.B) { tenYears(b, plan{tariff: "demand_charge_per_kw: 9.5"}) })
-	b.Run("individual", func(b *testing.B) { tenYears(b, plan{extra: "metering: individual"}) })
+	b.Run("shared", func(b *testing.B) { tenYears(b, variant{}) })
+	b.Run("at-close", func(b *testing.B) { tenYears(b, variant{settlement: ledger.AtClose}) })
+	b.Run("demand-charge", func(b *testing.B) { tenYears(b, variant{tariff: "demand_charge_per_kw: 9.5"}) })
+	b.Run("individual", func(b *testing.B) { tenYears(b, variant{extra: "metering: individual"}) })
 }
 
-func tenYears(b *testing.B, p plan) {
+func tenYears(b *testing.B, p variant) {
 	b.Helper()
 	p.households, p.broker = 100, mosquitto(b)
-	s := newSite(b, p)
+	s := newCommunity(b, p)
 	now := time.Now().Truncate(s.Slot)
 	s.writeLedger(b, now.AddDate(-10, 0, 0), now)
 	info, err := os.Stat(s.LedgerPath())
@@ -88,7 +93,7 @@ func tenYears(b *testing.B, p plan) {
 	s.startMeters(b)
 	s.evict(b)
 	began := time.Now()
-	running := s.run(b)
+	daemon := s.run(b)
 	testbed.Eventually(b, "the daemon ticks", func() bool { return s.get("/healthz") != "" })
 	figures["first-tick-s"] = time.Since(began).Seconds()
 	testbed.Eventually(b, "the battery is commanded", func() bool { return battery.State().Controlled })
@@ -98,6 +103,7 @@ func tenYears(b *testing.B, p plan) {
 		_, err = admin.BackUpAndCompact(b.Context(), s.Config, time.Time{})
 		testbed.Must(b, err)
 	}
-	figures["backup-s"], figures["peak-resident-MB"] = time.Since(began).Seconds(), running.megabytes(b, "VmHWM")
+	figures["backup-s"] = time.Since(began).Seconds()
+	figures["peak-resident-MB"] = daemon.megabytes(b, "VmHWM")
 	report(b, figures)
 }

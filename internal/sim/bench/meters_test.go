@@ -20,7 +20,7 @@ type meters struct {
 	stop        func()
 }
 
-func (s *benchSite) startMeters(b *testing.B) *meters {
+func (s *community) startMeters(b *testing.B) *meters {
 	b.Helper()
 	n := len(s.homes)
 	m := &meters{first: make([]hil.Shown, n), last: make([]hil.Shown, n)}
@@ -34,18 +34,21 @@ func (s *benchSite) startMeters(b *testing.B) *meters {
 	done := make(chan struct{})
 	var sending sync.WaitGroup
 	sending.Go(func() {
-		for turn, began := 0, time.Now(); ; turn++ {
+		began := time.Now()
+		for turn := 0; ; turn++ {
+			due := began.Add(time.Duration(turn) * time.Second / time.Duration(n))
 			select {
 			case <-done:
 				return
-			case <-time.After(time.Until(began.Add(time.Duration(turn) * time.Second / time.Duration(n)))):
+			case <-time.After(time.Until(due)):
 			}
 			i, now := turn%n, time.Now()
 			if _, err := senders[i].Report(now); err != nil {
 				b.Error(err)
 				return
 			}
-			if m.last[i] = twins[i].Read(now); turn < n {
+			m.last[i] = twins[i].Read(now)
+			if turn < n {
 				m.first[i] = m.last[i]
 			}
 		}
@@ -63,7 +66,7 @@ func (s *benchSite) startMeters(b *testing.B) *meters {
 }
 
 // wantEveryWh waits for the slot in which the meters stopped, and compares each account with its counters.
-func (s *benchSite) wantEveryWh(b *testing.B, m *meters, stopped time.Time) (bookedWh ledger.Wh) {
+func (s *community) wantEveryWh(b *testing.B, m *meters, stopped time.Time) (bookedWh ledger.Wh) {
 	b.Helper()
 	time.Sleep(time.Until(stopped.Add(s.Tick).Truncate(s.Slot).Add(s.Slot)))
 	var accounts ledger.Summary
@@ -75,7 +78,9 @@ func (s *benchSite) wantEveryWh(b *testing.B, m *meters, stopped time.Time) (boo
 	})
 	for i, first := range m.first {
 		counted := func(from, to float64) ledger.Wh { return ledger.Wh(math.RoundToEven(to) - math.RoundToEven(from)) }
-		got, importWh, exportWh := accounts.Balances[i], counted(first.ImportWh, m.last[i].ImportWh), counted(first.ExportWh, m.last[i].ExportWh)
+		got := accounts.Balances[i]
+		importWh := counted(first.ImportWh, m.last[i].ImportWh)
+		exportWh := counted(first.ExportWh, m.last[i].ExportWh)
 		if got.ImportWh != importWh || got.ExportWh != exportWh {
 			b.Errorf("site %s: the meter has counted %d Wh in and %d Wh out, and the account is %+v", s.SiteID, importWh, exportWh, got)
 		}

@@ -31,7 +31,7 @@ func program(b *testing.B) string {
 }
 
 // essd runs a command for the site, and gives how long it took.
-func (s *benchSite) essd(b *testing.B, args ...string) time.Duration {
+func (s *community) essd(b *testing.B, args ...string) time.Duration {
 	b.Helper()
 	began := time.Now()
 	if out, err := exec.Command(program(b), append(args, "--config", s.path)...).CombinedOutput(); err != nil {
@@ -40,7 +40,7 @@ func (s *benchSite) essd(b *testing.B, args ...string) time.Duration {
 	return time.Since(began)
 }
 
-// process is one that is running, by its id.
+// process is the id of a running process.
 type process int
 
 // figure is the number after a label in one of its files in /proc.
@@ -81,13 +81,14 @@ func (p process) busy(b *testing.B) (total time.Duration) {
 }
 
 // run starts the site's daemon, in the environment that its unit gives it.
-func (s *benchSite) run(b *testing.B) process {
+func (s *community) run(b *testing.B) process {
 	b.Helper()
 	var log bytes.Buffer
 	daemon := exec.Command(program(b), "run", "--config", s.path)
 	unit, err := os.ReadFile("../../../systemd/essd.service")
 	testbed.Must(b, err)
-	daemon.Stderr, daemon.Env = &log, []string{}
+	daemon.Stderr = &log
+	daemon.Env = []string{}
 	for line := range strings.Lines(string(unit)) {
 		if settings, found := strings.CutPrefix(line, "Environment="); found {
 			daemon.Env = append(daemon.Env, strings.Fields(settings)...)
@@ -95,7 +96,9 @@ func (s *benchSite) run(b *testing.B) process {
 	}
 	testbed.Must(b, daemon.Start())
 	b.Cleanup(func() {
-		if err := cmp.Or(daemon.Process.Signal(syscall.SIGTERM), daemon.Wait()); err != nil || b.Failed() {
+		signalErr := daemon.Process.Signal(syscall.SIGTERM)
+		err := cmp.Or(signalErr, daemon.Wait())
+		if err != nil || b.Failed() {
 			b.Errorf("the daemon ends with %v: %s", err, &log)
 		}
 	})
@@ -103,7 +106,7 @@ func (s *benchSite) run(b *testing.B) process {
 }
 
 // get fetches one of the site's pages. It gives nothing while that is not served.
-func (s *benchSite) get(path string) string {
+func (s *community) get(path string) string {
 	response, err := http.Get("http://" + s.HTTP.Listen + path)
 	if err != nil {
 		return ""
@@ -116,12 +119,12 @@ func (s *benchSite) get(path string) string {
 	return string(body)
 }
 
-func (s *benchSite) metric(b *testing.B, name string) float64 {
+func (s *community) metric(b *testing.B, name string) float64 {
 	b.Helper()
 	return figureAfter(b, s.get("/metrics"), fmt.Sprintf("essd_%s{site=%q}", name, s.SiteID))
 }
 
-func (s *benchSite) awaitListening(b *testing.B) {
+func (s *community) awaitListening(b *testing.B) {
 	b.Helper()
 	testbed.Eventually(b, "the daemon hears the broker", func() bool { return s.get("/healthz") != "" && s.metric(b, "broker_up") == 1 })
 }
@@ -134,7 +137,8 @@ func child(b *testing.B, name string) process {
 		var id, parent int
 		var state string
 		text, _ := os.ReadFile(path) // it may have ended
-		if _, err := fmt.Sscanf(string(text), "%d ("+name+") %s %d", &id, &state, &parent); err == nil && parent == os.Getpid() {
+		_, err := fmt.Sscanf(string(text), "%d ("+name+") %s %d", &id, &state, &parent)
+		if err == nil && parent == os.Getpid() {
 			return process(id)
 		}
 	}

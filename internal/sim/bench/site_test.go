@@ -29,9 +29,9 @@ const (
 // april is when the simulations begin.
 var april = time.Date(2025, 4, 7, 0, 0, 0, 0, time.UTC)
 
-// plan is how a site differs from the usual one: one connection, a time-of-use tariff with a
+// variant is how a site differs from the usual one: one connection, a time-of-use tariff with a
 // standing charge, settlement at use, and 8 kWh and 3 kW of battery for each household.
-type plan struct {
+type variant struct {
 	id         string
 	households int
 	slot, tick time.Duration
@@ -45,24 +45,26 @@ type plan struct {
 	tariff, extra string
 }
 
-// site is a configuration, in its file too.
-type benchSite struct {
+// community is a site under test: its configuration, the file that holds it, and its simulated homes.
+type community struct {
 	*site.Config
 	path, broker string
 	homes        []hil.Household
 }
 
-func newSite(b *testing.B, p plan) *benchSite {
+func newCommunity(b *testing.B, p variant) *community {
 	b.Helper()
 	ids := make([]string, p.households)
 	for i := range ids {
 		ids[i] = fmt.Sprintf("flat-%03d", i+1)
 	}
-	dir, role := b.TempDir(), "broker: tcp://"
+	dir := b.TempDir()
+	brokerKey := "broker: tcp://"
 	if p.broker == "" {
-		p.broker, role = testbed.FreeAddress(b), "listen: "
+		p.broker = testbed.FreeAddress(b)
+		brokerKey = "listen: "
 	}
-	s := &benchSite{path: filepath.Join(dir, "site.yaml"), broker: "tcp://" + p.broker}
+	s := &community{path: filepath.Join(dir, "site.yaml"), broker: "tcp://" + p.broker}
 	testbed.Must(b, os.WriteFile(s.path, fmt.Appendf(nil, `
 site: {id: %s, timezone: Europe/Berlin, currency: EUR, slot: %s}
 state_dir: %s
@@ -83,7 +85,7 @@ batteries:
 households: [{id: %s}]
 sharing: {settlement: %s}
 %s
-`, cmp.Or(p.id, "bench"), cmp.Or(p.slot, 15*time.Minute), filepath.Join(dir, "state"), role+p.broker, testbed.FreeAddress(b),
+`, cmp.Or(p.id, "bench"), cmp.Or(p.slot, 15*time.Minute), filepath.Join(dir, "state"), brokerKey+p.broker, testbed.FreeAddress(b),
 		cmp.Or(p.policy, controller.DefaultPolicy), cmp.Or(p.tick, time.Second), p.tariff, testbed.FreeAddress(b),
 		8*p.households, 3*p.households, cmp.Or(p.peukert, 1.1), p.households, strings.Join(ids, "}, {id: "),
 		cmp.Or(p.settlement, ledger.AtUse), p.extra), 0o600))
@@ -95,7 +97,7 @@ sharing: {settlement: %s}
 }
 
 // serveBattery puts a simulated battery at the configured address.
-func (s *benchSite) serveBattery(b *testing.B, now func() time.Time) *hil.Battery {
+func (s *community) serveBattery(b *testing.B, now func() time.Time) *hil.Battery {
 	b.Helper()
 	battery, err := hil.NewBattery(rig.BatterySpec(s.Batteries[0]), now)
 	testbed.Must(b, err)
@@ -105,11 +107,12 @@ func (s *benchSite) serveBattery(b *testing.B, now func() time.Time) *hil.Batter
 	return battery
 }
 
-// spot differs in every slot, and is sometimes negative. It is the hard case for planning.
+// spot is a tariff whose price differs in every slot, and is sometimes negative. It is the hard case for planning.
 type spot []controller.Price
 
 func newSpot() spot {
-	prices, random := make(spot, 2*year/(15*time.Minute)), rand.New(rand.NewPCG(1, 2))
+	prices := make(spot, 2*year/(15*time.Minute))
+	random := rand.New(rand.NewPCG(1, 2))
 	for i := range prices {
 		wholesale := 0.08 + 0.06*math.Sin((float64(i)/4-3)*math.Pi/6) + 0.03*random.NormFloat64()
 		prices[i] = controller.Price{Import: wholesale + 0.15, Export: wholesale}
@@ -137,7 +140,7 @@ func measured(slot *ledger.Slot, netW func(household, part int) float64) (netKW 
 }
 
 // carryOut runs the site's battery at a power for a slot.
-func (s *benchSite) carryOut(slot *ledger.Slot, powerKW float64, storedKWh *float64) {
+func (s *community) carryOut(slot *ledger.Slot, powerKW float64, storedKWh *float64) {
 	battery, hours := s.Batteries[0].Battery, s.Slot.Hours()
 	*storedKWh += battery.StockKW(powerKW) * hours
 	wh := ledger.Wh(powerKW * hours * 1e3)

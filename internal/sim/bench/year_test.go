@@ -21,7 +21,7 @@ import (
 
 // simulation is a daemon in this process, with real sockets and files, on a clock that moves when a tick is complete.
 type simulation struct {
-	*benchSite
+	*community
 	daemon      *daemon.Daemon
 	meters      *hil.Meters
 	unixSeconds atomic.Int64
@@ -30,13 +30,13 @@ type simulation struct {
 
 func (s *simulation) now() time.Time { return time.Unix(s.unixSeconds.Load(), 0) }
 
-func (s *benchSite) simulate(b *testing.B, from time.Time) *simulation {
+func (s *community) simulate(b *testing.B, from time.Time) *simulation {
 	b.Helper()
-	sim, tariffs := &simulation{benchSite: s}, s.tariffs(b)
+	sim, tariffs := &simulation{community: s}, s.tariffs(b)
 	sim.unixSeconds.Store(from.Unix())
 	s.serveBattery(b, sim.now)
 	var err error
-	sim.daemon, err = daemon.Open(s.Config, daemon.Options{Tariffs: tariffs, Now: sim.now, DeviceTimeout: time.Minute, History: s.taughtUntil(b, tariffs.Site(), from)})
+	sim.daemon, err = daemon.Open(s.Config, daemon.Options{Tariffs: tariffs, Now: sim.now, DeviceTimeout: time.Minute, History: s.learntUntil(b, tariffs.Site(), from)})
 	testbed.Must(b, err)
 	page, err := web.Serve(sim.daemon, s.Config, zerolog.Nop())
 	testbed.Must(b, err)
@@ -53,25 +53,39 @@ func (s *benchSite) simulate(b *testing.B, from time.Time) *simulation {
 // runFor waits for each slot's commit, as real time would, and has someone look at the page each day.
 func (s *simulation) runFor(b *testing.B, span time.Duration) {
 	b.Helper()
-	for until := s.now().Add(span); s.now().Before(until); s.unixSeconds.Add(int64(s.Tick.Seconds())) {
+	until := s.now().Add(span)
+	for s.now().Before(until) {
 		now := s.now()
 		published, err := s.meters.Report(now)
 		s.sent += published
 		testbed.Must(b, errors.Join(err, s.daemon.AwaitMessages(b.Context(), s.sent)))
 		before, _ := s.daemon.Commits()
 		s.daemon.Tick()
-		for made := before; now.Sub(now.Truncate(s.Slot)) == s.Tick && made == before; made, _ = s.daemon.Commits() {
-			time.Sleep(50 * time.Microsecond)
+		settlesASlot := now.Sub(now.Truncate(s.Slot)) == s.Tick
+		if settlesASlot {
+			s.awaitCommit(before)
 		}
 		if now.Sub(now.Truncate(day)) == 2*s.Tick && (s.get("/") == "" || s.get("/metrics") == "") {
 			b.Fatal("the page is not served")
+		}
+		s.unixSeconds.Add(int64(s.Tick.Seconds()))
+	}
+}
+
+// awaitCommit waits until the daemon's count of commits has moved on.
+func (s *simulation) awaitCommit(before uint64) {
+	for {
+		time.Sleep(50 * time.Microsecond)
+		made, _ := s.daemon.Commits()
+		if made != before {
+			return
 		}
 	}
 }
 
 // BenchmarkYear compares the process after the first month of a year with that after each later one.
 func BenchmarkYear(b *testing.B) {
-	s := newSite(b, plan{households: 20, tick: 5 * time.Minute}).simulate(b, april)
+	s := newCommunity(b, variant{households: 20, tick: 5 * time.Minute}).simulate(b, april)
 	figures := map[string]float64{}
 	for month := range 12 {
 		s.runFor(b, year/12)
@@ -90,12 +104,17 @@ func BenchmarkYear(b *testing.B) {
 			if month == 0 {
 				figures["first-"+name] = value
 			}
-			figures["most-"+name], figures["last-"+name] = max(figures["most-"+name], value), value
+			figures["most-"+name] = max(figures["most-"+name], value)
+			figures["last-"+name] = value
 		}
 	}
 	accounts, err := s.daemon.Journal().Audit()
-	if want := int(year / s.Slot); err != nil || accounts.Slots < want-1 || len(s.daemon.Status().Alarms) > 0 {
-		b.Errorf("%d of %d slots are settled, with %v and the alarms %v", accounts.Slots, want, err, s.daemon.Status().Alarms)
+	testbed.Must(b, err)
+	if want := int(year / s.Slot); accounts.Slots < want-1 {
+		b.Errorf("%d slots are settled, want %d", accounts.Slots, want)
+	}
+	if alarms := s.daemon.Status().Alarms; len(alarms) > 0 {
+		b.Errorf("the alarms are %v, want none", alarms)
 	}
 	report(b, figures)
 }
@@ -109,7 +128,7 @@ func BenchmarkFlash(b *testing.B) {
 func wear(b *testing.B, years int) {
 	b.Helper()
 	const days = 3
-	s := newSite(b, plan{households: 100, tick: 5 * time.Minute})
+	s := newCommunity(b, variant{households: 100, tick: 5 * time.Minute})
 	s.writeLedger(b, april.AddDate(-years, 0, 0), april)
 	sim := s.simulate(b, april)
 	sim.runFor(b, time.Duration(s.Backups.Keep+2)*day+12*time.Hour)
@@ -120,10 +139,15 @@ func wear(b *testing.B, years int) {
 	processBefore, diskBefore := written()
 	sim.runFor(b, days*day)
 	processAfter, diskAfter := written()
-	if backups, _ := s.Backups.List(); len(backups) != s.Backups.Keep || sim.now().Sub(backups[0].Time) > day {
-		b.Errorf("the backups are %v", backups)
-	} else if _, err := ledger.Audit(backups[0].Path); err != nil {
-		b.Error(err)
+	backups, err := s.Backups.List()
+	testbed.Must(b, err)
+	if len(backups) != s.Backups.Keep {
+		b.Fatalf("there are %d backups, want %d", len(backups), s.Backups.Keep)
 	}
+	if age := sim.now().Sub(backups[0].Time); age > day {
+		b.Errorf("the newest backup is %s old, want at most a day", age)
+	}
+	_, err = ledger.Audit(backups[0].Path)
+	testbed.Must(b, err)
 	report(b, map[string]float64{"process-MB/day": (processAfter - processBefore) / 1e6 / days, "disk-MB/day": (diskAfter - diskBefore) / 1e6 / days})
 }
