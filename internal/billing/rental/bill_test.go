@@ -1,0 +1,61 @@
+package rental
+
+import (
+	"encoding/json"
+	"testing"
+
+	"essd/internal/sim/testbed"
+	"essd/ledger"
+)
+
+func TestASlotHasTheFlowOnceAndRentOnlyIfServed(t *testing.T) {
+	s := newSite(t)
+	s.tick(-3, 0)
+	s.tenants.Draft(s.cfg, s.lastSlot(), true).Release()
+
+	slot := s.lastSlot()
+	s.tenants.Bill(s.cfg, slot, true)
+	wantEqual(t, "after a draft was released", slot.Meters[0].Virtual, ledger.Virtual{ChargeWh: 3000, BookedWh: 4000})
+	wantEqual(t, "rent", *slot.RentPerKWhDay, 0.1)
+
+	slot = s.lastSlot()
+	s.tenants.Bill(s.cfg, slot, false)
+	wantEqual(t, "billed again, and not served", slot.Meters[0].Virtual, ledger.Virtual{})
+}
+
+func TestAHouseholdThatLeavesSellsWhatItsBatteryWouldGive(t *testing.T) {
+	s := newSite(t)
+	s.tick(-3, 0)
+	slot := s.lastSlot()
+	slot.Meters[0].Residence = ledger.Leaving
+	draft := s.tenants.Draft(s.cfg, slot, true)
+	wantEqual(t, "sold", slot.Meters[0].Virtual.DischargeWh, 1200)
+	wantEqual(t, "stored until the slot is booked", s.a().StoredWh, 2400)
+	draft.Consume()
+	wantEqual(t, "stored afterwards", s.a().StoredWh, 0)
+}
+
+func TestABillForgetsPastBookingsAndFormerTenants(t *testing.T) {
+	s := newSite(t)
+	s.tenants.of("a").BookedKWh = map[string]float64{"2025-03-31": 1, "2025-04-01": 2}
+	s.tenants.of("former")
+	s.tick(0, 0)
+	s.tenants.Bill(s.cfg, s.lastSlot(), true)
+	wantEqual(t, "bookings kept", len(s.a().BookingsKWh), 1)
+	wantEqual(t, "today's booking", s.a().BookedKWh, 2)
+	wantEqual(t, "tenants kept", len(s.tenants.byID), 2)
+}
+
+func TestStoredAndUnbilledEnergySurviveARestart(t *testing.T) {
+	s := newSite(t)
+	s.tick(-3, 0)
+	stored, err := json.Marshal(s.tenants)
+	testbed.Must(t, err)
+	s.tenants = new(Tenants)
+	testbed.Must(t, json.Unmarshal(stored, s.tenants))
+
+	slot := s.lastSlot()
+	s.tenants.Bill(s.cfg, slot, true)
+	wantEqual(t, "charge", slot.Meters[0].Virtual.ChargeWh, 3000)
+	wantEqual(t, "stored energy", s.a().StoredWh, 2400)
+}
