@@ -2,7 +2,9 @@ package settlement
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"time"
 
 	"essd/internal/billing/counter"
 	"essd/internal/feeds/tariff"
@@ -26,7 +28,8 @@ func (c *Counts) Configure(cfg *site.Config, tariffs tariff.Set) map[string]*Met
 	c.tariffs = tariffs
 	c.configured = nil
 	c.byName = map[string]*Meter{}
-	c.noteMoves()
+	c.forgetPredecessors()
+	c.noteMoves() // which puts back the ends of the configured stays
 
 	meters := map[string]*Meter{}
 	addMeter := func(name string, kind meterKind, energy *counter.Meter, settings site.Meter) {
@@ -98,6 +101,14 @@ func meterIn(all map[string]*counter.Meter, id string) *counter.Meter {
 	return all[id]
 }
 
+// forgetPredecessors drops what is kept of households that have passed their meter on, and so have
+// no energy to book once they are removed.
+func (c *Counts) forgetPredecessors() {
+	hasNoMeter := func(id string) bool { return c.state.Households[id] == nil }
+	maps.DeleteFunc(c.left, func(id string, _ site.Household) bool { return hasNoMeter(id) })
+	maps.DeleteFunc(c.state.MovedOut, func(id string, _ time.Time) bool { return hasNoMeter(id) })
+}
+
 // noteMoves keeps the ends of the stays, and passes the counters of a meter on to the household by whose id it goes now.
 func (c *Counts) noteMoves() {
 	s := &c.state
@@ -136,6 +147,7 @@ func (c *Counts) forgetRemoved() {
 		configured := slices.ContainsFunc(c.cfg.Solar, func(a site.Array) bool { return a.ID == id })
 		if !configured && !m.Pending() {
 			delete(c.state.Solar, id)
+			delete(c.arrayOwners, id)
 		}
 	}
 }

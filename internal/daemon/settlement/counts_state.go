@@ -17,7 +17,7 @@ type State struct {
 	Grid       *GridCount                `json:"grid,omitempty"`
 	// Tenants has a lock of its own.
 	Tenants *rental.Tenants `json:"tenants,omitempty"`
-	// MovedOut has the end of each stay that has one, also for a household that is no longer configured.
+	// MovedOut has the end of each stay that has one, also for a removed household with energy to book.
 	MovedOut map[string]time.Time `json:"moved_out,omitempty"`
 	// Slots has the notes of the slots that are not settled yet, by their end in Unix seconds.
 	Slots map[int64]SlotNotes `json:"slot_notes,omitempty"`
