@@ -158,12 +158,12 @@ func TestACommitHasAllOfAStepOfTheClockOrNone(t *testing.T) {
 	w.step()
 	w.order(Order{Mode: Hold, For: hour})
 	until := w.now().Add(hour)
-	var steps time.Duration
+	var moved time.Duration
 	step := clock.Step{Since: epoch.Add(-hour), By: second, To: epoch.Add(day)}
 	eachCommitDuring(t, w.d, func(int) { w.d.saver.Retime(step) }, func(state resume.State, notes []ledger.Note) {
-		steps += time.Duration(len(notes))
-		wantEqual(t, "how far the counter has moved", state.Households["a"].In.At.Sub(epoch), steps*second)
-		wantEqual(t, "how far the override has moved", state.Override.Until.Sub(until), steps*second)
+		moved += time.Duration(len(notes)) * step.By
+		wantEqual(t, "how far the counter has moved", state.Households["a"].In.At.Sub(epoch), moved)
+		wantEqual(t, "how far the override has moved", state.Override.Until.Sub(until), moved)
 	})
 }
 
