@@ -192,3 +192,26 @@ func TestAReadingDuringAReloadIsCountedOnce(t *testing.T) {
 	w.runUntil(17 * minute)
 	wantEqual(t, "a's import", w.balance("a").ImportWh, readings)
 }
+
+func TestEachOwnersChangeIsCommittedWithinAMinuteAndOnlyOnce(t *testing.T) {
+	t.Parallel()
+	for name, change := range map[string]func(w *world){
+		"a limit": func(w *world) {
+			w.publish("grid/limit", `{"max_import_w": 4200, "until": "2025-01-30T01:00:00Z"}`, false)
+		},
+		"a booking": func(w *world) { w.publish("household/b/booking", `{"day": "2025-01-31", "kwh": 20}`, false) },
+		"a comfort": func(w *world) { testbed.Must(w, w.d.SetComfort("a", &controller.Comfort{Alpha: 1})) },
+		"a reload":  func(w *world) { testbed.Must(w, w.reload()) },
+	} {
+		w := started(t, setting{tick: 20 * second, extra: "sharing: {mode: rent, rent_per_kwh_day: 0.1}"})
+		w.runUntil(2 * minute)
+		before, _ := w.d.Commits()
+		change(w)
+		w.runUntil(3 * minute)
+		soon, _ := w.d.Commits()
+		wantEqual(t, name+": commits within a minute", soon-before, 1)
+		w.runUntil(5 * minute)
+		later, _ := w.d.Commits()
+		wantEqual(t, name+": commits after that", later-soon, 0)
+	}
+}
