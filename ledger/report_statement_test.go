@@ -448,3 +448,22 @@ func TestARealPriceMovesNoEnergyAndHidesNoOtherEstimate(t *testing.T) {
 		t.Error(diff, k.Preview())
 	}
 }
+
+func TestAHouseholdsOwnStatementDoesNotShowWhatTheCommunityPays(t *testing.T) {
+	k := keptFor(t, Rules{})
+	k.settle(hour(0, 0, 0, 1000, 2000))
+	wantEqual(t, "the community's cost", k.statements(Query{Household: "a"})[0].Cost, nil)
+}
+
+func TestASavingIsSplitOnlyWhereEverySlotRecordedThat(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ledger.db")
+	testbed.Gunzip(t, "testdata/format-3.db.gz", path)
+	k := keep(filepath.Dir(path), Rules{Period: Year}, t.Fatal)
+	defer func() { testbed.Must(t, k.store.Close()) }()
+	k.all(k.Close())
+	next := hour(0, 0, 0, 1000)
+	next.Start, next.End = k.SettledUntil(), k.SettledUntil().Add(time.Hour)
+	k.settle(next)
+	wantEqual(t, "known to date", k.Summary().Balances[0].Saving.Parts.Known, false)
+	wantEqual(t, "known for the new period", k.Preview().Accounts[0].Saving.Parts.Known, true)
+}

@@ -391,3 +391,23 @@ func TestTermsAndSharesThatMakeNoSenseAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestLossesAreClearedAtLocalMidnight(t *testing.T) {
+	b := NewBook(Rules{Zone: east})
+	settle(t, b, used(12, -4000, -4000).storing(4000), used(20, 0, 0).storing(3000))
+	wantEqual(t, "credit", b.Credit("a"), 3000)
+	wantEqual(t, "its cost", b.Summary().Balances[0].CreditCost, 300_000)
+}
+
+func TestTheTransferFeeOnStoringIsAPartOfACreditsCost(t *testing.T) {
+	b := NewBook(Rules{})
+	settle(t, b, individually(used(12, -1000, -1000), controller.Transfers{FeeFraction: 0.5}, 0.20))
+	wantEqual(t, "the credit's cost", b.Summary().Balances[0].CreditCost, 150_000)
+}
+
+func TestTheFeeIsChargedUnderIndividualMeteringToo(t *testing.T) {
+	b, terms := NewBook(Rules{}), Terms{FeePerKWh: 0.04, FeeAccount: "association"}
+	settle(t, b, individually(used(12, 0, -1000, 1000), controller.Transfers{}, 0.30, 0.30).on(terms))
+	wantLine(t, b, "sharing_fee", 0, 40_000, 0)
+	wantLine(t, b, "neighbours", -180_000, 180_000, 0)
+}
