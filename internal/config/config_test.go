@@ -28,12 +28,29 @@ households:
   - id: a
 `
 
+func wantEqual[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+// wantMistake checks that the error about an input has a text in it.
+func wantMistake(t *testing.T, input string, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("%.80q: got %v, want %q", input, err, want)
+	}
+}
+
 func TestASoundFileLoadsAlsoAsWindowsSavesIt(t *testing.T) {
 	c, err := Load(testbed.File(t, "site.yaml", "\uFEFF"+strings.ReplaceAll(sound, "\n", "\r\n")), ForRun)
 	testbed.Must(t, err)
-	if second := c.Batteries[1]; c.SiteID != "007" || second.ID != "second" || second.CapacityKWh != 100 || c.Grid.NoCharging || len(c.Warnings) != 4 {
-		t.Errorf("got %+v", c)
-	}
+	wantEqual(t, "the site's id", c.SiteID, "007")
+	wantEqual(t, "the second battery's id", c.Batteries[1].ID, "second")
+	wantEqual(t, "its capacity", c.Batteries[1].CapacityKWh, 100)
+	wantEqual(t, "NoCharging", c.Grid.NoCharging, false)
+	wantEqual(t, "the number of warnings", len(c.Warnings), 4)
 }
 
 func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
@@ -117,8 +134,10 @@ func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
 		{"households:", "tariff: {}\nhouseholds:", "f:12: "},
 		{"households:", "mqtt: {listen: \":1883\"}\nhouseholds:", "f:12: mqtt.listen: \":1883\" is no loopback address"},
 	} {
-		if _, err := Parse("f", []byte(strings.Replace(sound, c[0], c[1], 1)), ForRun); err == nil || !strings.Contains(err.Error(), c[2]) || strings.Contains(err.Error(), "hush") {
-			t.Errorf("%.80q gives %v, want %q", c[1], err, c[2])
+		_, err := Parse("f", []byte(strings.Replace(sound, c[0], c[1], 1)), ForRun)
+		wantMistake(t, c[1], err, c[2])
+		if err != nil && strings.Contains(err.Error(), "hush") {
+			t.Errorf("%.80q: got %v, want no secret in it", c[1], err)
 		}
 	}
 }
@@ -141,9 +160,9 @@ func TestAnchorsAndMergesFollowYAML(t *testing.T) {
   - {<<: [*fast, *small], id: c, capacity_kwh: &size 20}
 `), ForSimulation)
 	testbed.Must(t, err)
-	if b := c.Batteries; b[1].CapacityKWh != 10 || b[2].MaxChargeKW != 9 || b[2].CapacityKWh != 20 {
-		t.Errorf("got %+v", b)
-	}
+	wantEqual(t, "b's capacity", c.Batteries[1].CapacityKWh, 10)
+	wantEqual(t, "c's charging power", c.Batteries[2].MaxChargeKW, 9)
+	wantEqual(t, "c's capacity", c.Batteries[2].CapacityKWh, 20)
 }
 
 func FuzzAnyTextGivesAConfigurationOrItsMistakes(f *testing.F) {
@@ -160,7 +179,8 @@ func FuzzAnyTextGivesAConfigurationOrItsMistakes(f *testing.F) {
 
 func TestTheEmbeddedBrokerMayLeaveLoopbackWithPasswordsButWarnsWithoutTLS(t *testing.T) {
 	c, err := Parse("f", []byte(sound+"    password: hush\nmqtt: {listen: \":1883\"}"), ForRun)
-	if testbed.Must(t, err); !strings.Contains(strings.Join(c.Warnings, ""), "in the clear") {
+	testbed.Must(t, err)
+	if !strings.Contains(strings.Join(c.Warnings, ""), "in the clear") {
 		t.Error(c.Warnings)
 	}
 }
@@ -203,9 +223,10 @@ battery:
 `
 
 func TestARegisterMapThatCouldMisleadADeviceIsRefused(t *testing.T) {
-	if m, err := parseRegisterMap("m", []byte(soundMap)); err != nil || m.Battery.SoCPercent[0].Address != 10 || m.Battery.PowerW[0].Address != 16 {
-		t.Fatalf("got %+v and %v", m, err)
-	}
+	m, err := parseRegisterMap("m", []byte(soundMap))
+	testbed.Must(t, err)
+	wantEqual(t, "the address 010", m.Battery.SoCPercent[0].Address, 10)
+	wantEqual(t, "the address 0x10", m.Battery.PowerW[0].Address, 16)
 	for _, c := range [][3]string{
 		{"word_order: high-first", "", "word_order: this key is missing"},
 		{"010", "400010", `m:3: battery.soc_percent.address: "400010" is no address`},
@@ -217,9 +238,8 @@ func TestARegisterMapThatCouldMisleadADeviceIsRefused(t *testing.T) {
 		{"scale: -1", "scale: 0", "every value zero"},
 		{"{address: 22, value: 0}", "[]", "list the steps that hand the device back"},
 	} {
-		if _, err := parseRegisterMap("m", []byte(strings.Replace(soundMap, c[0], c[1], 1))); err == nil || !strings.Contains(err.Error(), c[2]) {
-			t.Errorf("%q gives %v, want %q", c[1], err, c[2])
-		}
+		_, err := parseRegisterMap("m", []byte(strings.Replace(soundMap, c[0], c[1], 1)))
+		wantMistake(t, c[1], err, c[2])
 	}
 }
 
@@ -262,9 +282,10 @@ func TestTheContributorsPresetLoads(t *testing.T) {
 	presets = func() map[string]yamlfile.Value { return readPresets(example) }
 	c, err := Parse("f", []byte(sound+"    meter: {preset: acme, device: m}"), ForRun)
 	testbed.Must(t, err)
-	if m := c.Households[0].Meter; !slices.Equal(c.Topics(), []string{"acme/m/state"}) || m.Mapping.ImportWh[0].Scale != 1e3 || c.StaleAfterOf(m) != 2*time.Minute {
-		t.Errorf("got %+v", m.Mapping)
-	}
+	m := c.Households[0].Meter
+	wantEqual(t, "the topics", strings.Join(c.Topics(), ", "), "acme/m/state")
+	wantEqual(t, "the scale of import", m.Mapping.ImportWh[0].Scale, 1e3)
+	wantEqual(t, "stale_after", c.StaleAfterOf(m), 2*time.Minute)
 }
 
 func TestAMetersOwnRangeMustBeAPower(t *testing.T) {

@@ -107,8 +107,10 @@ func (d *Document) syntaxError(text []byte, cause error) error {
 		message = syntax.GetMessage()
 	}
 	lines := strings.Split(string(text), "\n")
-	if line >= 1 && line <= len(lines) && strings.Contains(lines[line-1], "password") {
-		message = passwordAdvice // the parser may quote the password
+	if line >= 1 && line <= len(lines) {
+		if secret, found := secretInLine(lines[line-1]); found {
+			message = unreadableSecret(secret) // the parser may quote the secret
+		}
 	}
 	return d.errorAt(line, message+"; mend the YAML there, indenting with spaces")
 }

@@ -141,22 +141,24 @@ func (s *Section) Require(samples ...string) {
 	}
 }
 
-const passwordAdvice = "the password on this line cannot be read; write it like `password: \"…\"`, in quotes, or use password_file"
-
 // reportUnknown records a mistake for each key that nobody has asked for.
 func (s *Section) reportUnknown() {
 	for _, key := range s.keys {
 		if slices.Contains(s.asked, key) {
 			continue
 		}
-		switch {
-		case s.Has("password") && isNull(s.entries[key].value):
-			s.Fail("password", "a comma seems to have split this, or a key after it has no value; put the password in quotes")
-		case strings.HasPrefix(strings.ToLower(key), "password"): // the rest of the key may be the password
-			s.doc.mistakes = append(s.doc.mistakes, s.doc.atLine(s.lineOf(key), passwordAdvice))
-		default:
-			s.Fail(key, "unknown key; "+suggest(key, s.asked))
+		if secret, split := s.secretSplitAt(key); split {
+			s.Fail(secret, "a comma seems to have split this, or a key after it has no value; put the "+secret+" in quotes")
+			continue
 		}
+		if secret, found := secretInKey(key); found {
+			// Fail would put the key in the message. A password that cannot be read counts whatever the concerns.
+			if secret == "password" || s.mistakeCounts(key) {
+				s.doc.mistakes = append(s.doc.mistakes, s.doc.atLine(s.lineOf(key), unreadableSecret(secret)))
+			}
+			continue
+		}
+		s.Fail(key, "unknown key; "+suggest(key, s.asked))
 	}
 }
 
