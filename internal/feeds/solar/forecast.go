@@ -52,6 +52,7 @@ func Open(dir string, s site.SolarForecast) *Forecast {
 }
 
 // fetch gives a new series for all planes together. If any plane fails, it gives the known series.
+// No error holds the token.
 func fetch(ctx context.Context, s site.SolarForecast, now time.Time, known Series) (Series, error) {
 	_, hasPast := known.At(now.Add(-time.Hour))
 	fetchPlane := services[s.Service]
@@ -59,7 +60,7 @@ func fetch(ctx context.Context, s site.SolarForecast, now time.Time, known Serie
 	for _, p := range s.Planes {
 		intervals, err := fetchPlane(ctx, s, p, !hasPast)
 		if err != nil {
-			return known, err
+			return known, httpcache.Redact(err, s.Token)
 		}
 		next.addPlane(intervals)
 	}

@@ -21,7 +21,8 @@ func serve(t *testing.T, name string, planes []site.Plane, bodies ...string) (s 
 	requests = make(chan string, 100)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, refused := strings.CutPrefix(bodies[min(len(requests), len(bodies)-1)], "429")
-		if requests <- r.URL.String(); refused {
+		requests <- r.URL.String()
+		if refused {
 			w.WriteHeader(http.StatusTooManyRequests)
 		}
 		fmt.Fprint(w, body)
@@ -30,11 +31,33 @@ func serve(t *testing.T, name string, planes []site.Plane, bodies ...string) (s 
 	return site.SolarForecast{Service: name, Latitude: 52.5, Longitude: -1.25, Planes: planes, URL: server.URL}, requests
 }
 
+// polled is the forecast for one plane after a service has given one answer.
+func polled(t *testing.T, name, answer string) *Forecast {
+	t.Helper()
+	s, _ := serve(t, name, []site.Plane{south}, answer)
+	f := Open(t.TempDir(), s)
+	testbed.Must(t, f.Poll(t.Context(), at(3, 0)))
+	return f
+}
+
+func wantText(t *testing.T, got, want string) {
+	t.Helper()
+	if !strings.Contains(got, want) {
+		t.Errorf("got %q, want %q in it", got, want)
+	}
+}
+
+var unknown = math.NaN()
+
 func want(t *testing.T, f *Forecast, kWAt map[time.Time]float64) {
 	t.Helper()
 	for when, want := range kWAt {
-		if got, known := f.Data().At(when); known == math.IsNaN(want) || math.Abs(got-want) > 1e-3 {
-			t.Errorf("%s has %g kW (%t), want %g", when, got, known, want)
+		got, known := f.Data().At(when)
+		if wantKnown := !math.IsNaN(want); known != wantKnown {
+			t.Errorf("%s: got known %t, want %t", when, known, wantKnown)
+		}
+		if math.Abs(got-want) > 1e-3 {
+			t.Errorf("%s: got %g kW, want %g", when, got, want)
 		}
 	}
 }
@@ -45,7 +68,7 @@ func TestForecastSolarsPeriodsEndAtTheirTimesAndPlanesAddUp(t *testing.T) {
 	s, requests := serve(t, "forecast-solar", []site.Plane{{KWp: 5, TiltDeg: 30, AzimuthDeg: -90}, {KWp: 4.5, TiltDeg: 45, AzimuthDeg: 90}}, fmt.Sprintf(morning, 100))
 	dir := t.TempDir()
 	testbed.Must(t, Open(dir, s).Poll(t.Context(), at(3, 0)))
-	want(t, Open(dir, s), map[time.Time]float64{at(4, 30): 0.2, at(4, 50): 0.6, at(5, 0): 4, at(5, 59): 4, at(6, 0): math.NaN(), at(2, 0): math.NaN()})
+	want(t, Open(dir, s), map[time.Time]float64{at(4, 30): 0.2, at(4, 50): 0.6, at(5, 0): 4, at(5, 59): 4, at(6, 0): unknown, at(2, 0): unknown})
 	if first := <-requests; first != "/estimate/52.5000/-1.2500/30/-90/5.000?time=utc" {
 		t.Errorf("it asked for %s", first)
 	}
@@ -59,9 +82,10 @@ func TestForecastSolarsLimitIsKeptAndThePastStaysAsItWasForecast(t *testing.T) {
 		_ = Open(dir, s).Poll(t.Context(), now) // as if it restarted each time
 	}
 	f := Open(dir, s)
-	if len(requests) != 2 || !strings.Contains(f.Failure(), "too often") {
-		t.Errorf("after %d requests, its trouble is %q", len(requests), f.Failure())
+	if len(requests) != 2 {
+		t.Errorf("got %d requests, want 2", len(requests))
 	}
+	wantText(t, f.Failure(), "too often")
 	testbed.Must(t, f.Poll(t.Context(), at(5, 20)))
 	want(t, f, map[time.Time]float64{at(4, 50): 0.3, at(5, 0): 2, at(5, 30): 1})
 }
@@ -72,17 +96,21 @@ func TestOpenMeteosIrradianceIsThatOfTheHourBeforeAndNullIsUnknown(t *testing.T)
 	f := Open(t.TempDir(), s)
 	testbed.Must(t, f.Poll(t.Context(), at(11, 0)))
 	testbed.Must(t, f.Poll(t.Context(), at(12, 0)))
-	want(t, f, map[time.Time]float64{at(11, 0): 9, at(12, 0): math.NaN(), at(13, 45): 0})
-	if first, second := <-requests, <-requests; !strings.Contains(first, "past_days=56") || strings.Contains(second, "past_days") || !strings.Contains(second, "timeformat=unixtime") {
-		t.Errorf("it asked for %s, then %s", first, second)
+	want(t, f, map[time.Time]float64{at(11, 0): 9, at(12, 0): unknown, at(13, 45): 0})
+	wantText(t, <-requests, "past_days=56")
+	second := <-requests
+	wantText(t, second, "timeformat=unixtime")
+	if strings.Contains(second, "past_days") {
+		t.Errorf("got the second request %s, want it without the past", second)
 	}
 }
 
-func TestAnAnswerBeyondBeliefChangesNothing(t *testing.T) {
+func TestAnImplausibleAnswerChangesNothing(t *testing.T) {
 	for _, body := range []string{fmt.Sprintf(morning, 1_000_000), fmt.Sprintf(morning, -1), `{"result":"no"}`, `{}`, ``} {
 		s, _ := serve(t, "forecast-solar", []site.Plane{{KWp: 5, TiltDeg: 30, AzimuthDeg: 0}}, fmt.Sprintf(morning, 100), body)
 		f := Open(t.TempDir(), s)
-		if testbed.Must(t, f.Poll(t.Context(), at(2, 0))); f.Poll(t.Context(), at(3, 0)) == nil {
+		testbed.Must(t, f.Poll(t.Context(), at(2, 0)))
+		if f.Poll(t.Context(), at(3, 0)) == nil {
 			t.Errorf("it took %q", body)
 		}
 		want(t, f, map[time.Time]float64{at(4, 50): 0.3})
@@ -97,5 +125,5 @@ func TestANegativeIrradianceIsRefusedAndNotTakenForDarkness(t *testing.T) {
 	if want := "irradiance of -999"; !strings.Contains(fmt.Sprint(err), want) {
 		t.Errorf("got %v, want an error with %q", err, want)
 	}
-	want(t, f, map[time.Time]float64{at(11, 0): math.NaN()})
+	want(t, f, map[time.Time]float64{at(11, 0): unknown})
 }
