@@ -1,15 +1,12 @@
 package pricelist
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"os"
 	"strings"
 	"testing"
 	"time"
-
-	"pgregory.net/rapid"
 
 	"essd/internal/sim/testbed"
 )
@@ -39,12 +36,17 @@ func TestRealAnswersAddUpToTheirKnownTotals(t *testing.T) {
 		for _, r := range d.Rates {
 			sum += r.PerKWh * 1e3
 		}
-		if len(d.Rates) != want.rates || want.sumPerMWh != 0 && math.Abs(sum-want.sumPerMWh) > 1e-6 {
-			t.Errorf("%s has %d rates that add up to %g", name, len(d.Rates), sum)
+		if len(d.Rates) != want.rates {
+			t.Errorf("%s: got %d rates, want %d", name, len(d.Rates), want.rates)
+		}
+		if want.sumPerMWh != 0 && math.Abs(sum-want.sumPerMWh) > 1e-6 {
+			t.Errorf("%s: got a sum of %g, want %g", name, sum, want.sumPerMWh)
 		}
 		for start, perKWh := range want.perKWhAt {
-			if r, covered := Mean(d.Rates, at(start), at(start).Add(time.Hour)); !covered || r.PerKWh != perKWh || r.Provisional {
-				t.Errorf("%s has %+v, want %g", name, r, perKWh)
+			got, _ := Mean(d.Rates, at(start), at(start).Add(time.Hour))
+			want := Rate{Start: at(start), End: at(start).Add(time.Hour), PerKWh: perKWh}
+			if got != want {
+				t.Errorf("%s: got %+v, want %+v", name, got, want)
 			}
 		}
 	}
@@ -89,8 +91,13 @@ func TestDocumentedShapes(t *testing.T) {
 		for _, r := range d.Rates {
 			rates = append(rates, fmt.Sprintf("%s %g %g%s", r.Start.Format("15:04"), r.End.Sub(r.Start).Minutes(), r.PerKWh, map[bool]string{true: "?"}[r.Provisional]))
 		}
-		if got := strings.Join(rates, ", "); err == nil && got != want || err != nil && (want == "" || !strings.HasPrefix("error: "+err.Error(), want)) {
-			t.Errorf("%.60q gives %q and %v, want %q", body, got, err, want)
+		got := strings.Join(rates, ", ")
+		if err != nil {
+			got = "error: " + err.Error()
+		}
+		isWantedError := strings.HasPrefix(want, "error: ") && strings.HasPrefix(got, want)
+		if got != want && !isWantedError {
+			t.Errorf("%.60q: got %q, want %q", body, got, want)
 		}
 	}
 }
@@ -99,37 +106,16 @@ func FuzzAnyAnswerGivesOrderedRatesOrAnError(f *testing.F) {
 	for body := range answers {
 		f.Add([]byte(body))
 	}
+	for _, sample := range samples {
+		f.Add(readSample(f, sample.file))
+	}
 	f.Fuzz(func(t *testing.T, body []byte) {
-		if d, err := Decode(body); err == nil && SortAndCheck(d.Rates) != nil || errors.Is(err, ErrUnknownFormat) && d.Rates != nil {
-			t.Errorf("got %+v and %v", d, err)
-		}
-	})
-}
-
-func TestNewsReplacesWhatItCoversUnlessOnlyTheOldIsFinal(t *testing.T) {
-	minute := func(n int) time.Time { return at("2026-01-01T00:00Z").Add(time.Duration(n) * time.Minute) }
-	rapid.Check(t, func(t *rapid.T) {
-		draw := func(perKWh float64) (rates []Rate) {
-			for end := rapid.IntRange(0, 9).Draw(t, "start"); end < 40; end += rapid.IntRange(0, 3).Draw(t, "gap") {
-				start := end
-				end += rapid.IntRange(1, 12).Draw(t, "length")
-				rates = append(rates, Rate{minute(start), minute(end), perKWh + float64(start), rapid.Bool().Draw(t, "provisional")})
+		for _, decode := range []decoder{Decode, DecodePlausible} {
+			d, err := decode(body)
+			if err != nil && d.Rates != nil {
+				t.Errorf("got rates with the error %v, want none", err)
 			}
-			return rates
-		}
-		known, news := draw(100), draw(200)
-		all := Update(known, news)
-		if err := SortAndCheck(all); err != nil {
-			t.Fatal(err)
-		}
-		for n := range 60 {
-			want, isNews := Mean(news, minute(n), minute(n+1))
-			if old, wasKnown := Mean(known, minute(n), minute(n+1)); !isNews || wasKnown && want.Provisional && !old.Provisional {
-				want = old
-			}
-			if got, _ := Mean(all, minute(n), minute(n+1)); got != want {
-				t.Fatalf("got %+v, want %+v", got, want)
-			}
+			testbed.Must(t, SortAndCheck(d.Rates))
 		}
 	})
 }

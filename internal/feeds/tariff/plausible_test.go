@@ -51,7 +51,7 @@ func TestRealSpikesPassAndPricesBeyondTheCurrencysRangeDoNot(t *testing.T) {
 			t.Errorf("%+v: known is %t, with the error %v", c, got, err)
 		}
 		if !c.want {
-			wantText(t, "the trouble", sources.Failure(), fmt.Sprintf("the price of %g a kWh", c.perKWh))
+			wantText(t, "the failure", sources.Failure(), fmt.Sprintf("the price of %g a kWh", c.perKWh))
 		}
 	}
 }
@@ -78,7 +78,7 @@ func TestAFilesWildPriceIsEstimatedAndLoggedOnce(t *testing.T) {
 	if got := strings.Count(log.String(), "the price of 9999 a kWh"); got != 1 {
 		t.Errorf("the log names the price %d times, want once: %s", got, log.String())
 	}
-	wantText(t, "the trouble", sources.Failure(), "9999 a kWh at 2025-01-01T02:00:00Z")
+	wantText(t, "the failure", sources.Failure(), "9999 a kWh at 2025-01-01T02:00:00Z")
 }
 
 func TestAFileOfPricesPerMWhIsRefused(t *testing.T) {
@@ -98,7 +98,7 @@ func TestAServicesWildPriceCostsOnlyItsOwnHourAndIsAskedForAgain(t *testing.T) {
 		s.pass(0)
 		s.wantPrice(utc("2026-03-10 09"), 9.09, true)
 		s.wantPrice(utc("2026-03-10 10"), 10.1, false)
-		wantText(t, "the trouble", s.sources.Failure(), "at 2026-03-10T09:00:00Z is beyond belief")
+		wantText(t, "the failure", s.sources.Failure(), "at 2026-03-10T09:00:00Z is beyond belief")
 		s.answer(s.auction)
 		s.pass(10 * time.Minute)
 		s.wantPrice(utc("2026-03-10 09"), 10.09, false)

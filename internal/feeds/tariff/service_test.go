@@ -60,7 +60,8 @@ func (s *subscriber) pass(d time.Duration) (requests int) {
 	count := func() int { s.mu.Lock(); defer s.mu.Unlock(); return len(s.requests) }
 	before := count()
 	for end := s.now.Add(d); ; {
-		if s.sources.Refresh(s.Context(), s.now, zerolog.New(&s.log)); !s.now.Before(end) {
+		s.sources.Refresh(s.Context(), s.now, zerolog.New(&s.log))
+		if !s.now.Before(end) {
 			return count() - before
 		}
 		s.mu.Lock()
@@ -78,8 +79,12 @@ func (s *subscriber) answer(serve http.HandlerFunc) {
 func (s *subscriber) wantPrice(start time.Time, perKWh float64, estimated bool) {
 	s.Helper()
 	slot, err := s.set.NewSlot(s.cfg, start, start.Add(time.Hour))
-	if err != nil || !near(slot.Price, controller.Price{Import: perKWh, Export: 0.05}) || slot.PriceEstimated != estimated {
-		s.Errorf("%s has %+v, estimated %t, and %v; want %g", start, slot.Price, slot.PriceEstimated, err, perKWh)
+	testbed.Must(s, err)
+	if want := (controller.Price{Import: perKWh, Export: 0.05}); !near(slot.Price, want) {
+		s.Errorf("%s: got %+v, want %+v", start, slot.Price, want)
+	}
+	if slot.PriceEstimated != estimated {
+		s.Errorf("%s: got estimated %t, want %t", start, slot.PriceEstimated, estimated)
 	}
 }
 
@@ -107,7 +112,8 @@ func TestEachServiceIsAskedAsItDocumentsAndItsRealAnswerIsBilled(t *testing.T) {
 		path := testbed.Reference(t, "data/downloads/"+c.file)
 		s := subscribe(t, c.feed, utc(c.now), func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, path) })
 		s.pass(0)
-		if s.wantPrice(s.now, c.perKWh, false); s.requests[0] != c.request {
+		s.wantPrice(s.now, c.perKWh, false)
+		if s.requests[0] != c.request {
 			t.Errorf("it asked for %s", s.requests[0])
 		}
 	}
@@ -147,7 +153,8 @@ func TestAServiceIsAskedOnlyWhenNewsIsDueAndARestartAsksNothing(t *testing.T) {
 	if requests := s.pass(3 * day); requests > 2+3 {
 		t.Errorf("three days took %d requests", requests)
 	}
-	if s.restart(); s.pass(time.Hour) > 0 {
+	s.restart()
+	if s.pass(time.Hour) > 0 {
 		t.Error("a restart did without the cache")
 	}
 	s.wantPrice(utc("2026-03-09 20"), 9.2, false)
@@ -162,9 +169,8 @@ func TestAnOutageIsBridgedByEstimatesAndItsPricesAreFetchedAfterwards(t *testing
 	if requests := s.pass(10 * day); requests > 10*24 {
 		t.Errorf("ten days of failures took %d requests", requests)
 	}
-	if s.restart(); !strings.Contains(s.sources.Failure(), "awattar: it answers 502") {
-		t.Errorf("its trouble is %q", s.sources.Failure())
-	}
+	s.restart()
+	wantText(t, "the failure", s.sources.Failure(), "awattar: it answers 502")
 	s.wantPrice(utc("2026-03-19 07"), 10.07, true)
 	s.answer(s.auction)
 	s.pass(2 * time.Hour)
@@ -180,11 +186,18 @@ func TestRetryAfterIsObeyedAlsoAcrossRestarts(t *testing.T) {
 	s := subscribe(t, "service: awattar, area: DE", utc("2026-03-10 08"), failing(http.StatusTooManyRequests, "Retry-After", "10800"))
 	requests := s.pass(time.Hour)
 	s.restart()
-	if requests += s.pass(110 * time.Minute); requests != 1 || s.pass(10*time.Minute) != 1 {
-		t.Errorf("it asked %d times within the pause, and %d in all", requests, len(s.requests))
+	requests += s.pass(110 * time.Minute)
+	if requests != 1 {
+		t.Errorf("got %d requests up to the end of the pause, want 1", requests)
 	}
-	if _, err := s.set.NewSlot(s.cfg, s.now, s.now.Add(time.Hour)); err == nil || s.set.Estimating().Known(s.now) {
-		t.Error("a price that has never come is made up")
+	if got := s.pass(10 * time.Minute); got != 1 {
+		t.Errorf("got %d requests after the pause, want 1", got)
+	}
+	if _, err := s.set.NewSlot(s.cfg, s.now, s.now.Add(time.Hour)); err == nil {
+		t.Error("got a slot though no price has ever come, want an error")
+	}
+	if s.set.Estimating().Known(s.now) {
+		t.Error("got an estimate though no price has ever come, want none")
 	}
 }
 
@@ -242,8 +255,17 @@ func TestWhatAServiceMustNotBeTrustedWith(t *testing.T) {
 		"its prices are in GBP":    {octopus, says("{" + pence + "}")},
 	} {
 		s := subscribe(t, c.feed, utc("2026-03-10 08"), c.serve)
-		if s.pass(0); !strings.Contains(s.sources.Failure(), want) || s.log.Has("hush") || strings.Contains(s.sources.Failure(), "hush") || s.set.Known(s.now) {
-			t.Errorf("want %q, got %q", want, s.sources.Failure())
+		s.pass(0)
+		failure := s.sources.Failure()
+		wantText(t, "the failure", failure, want)
+		if strings.Contains(failure, "hush") {
+			t.Errorf("got the failure %q, want no token in it", failure)
+		}
+		if s.log.Has("hush") {
+			t.Errorf("%s: got the token in the log, want none", want)
+		}
+		if s.set.Known(s.now) {
+			t.Errorf("%s: got a price, want none", want)
 		}
 	}
 }

@@ -60,8 +60,15 @@ func TestAFileOfPricesIsFollowedAndABadOneChangesNothing(t *testing.T) {
 	}
 	for hour, want := range map[int]float64{4: 7, 26: 6, 24*40 + 1: 5, -22: 6} {
 		slot, err := set.NewSlot(cfg, at(hour), at(hour+1))
-		if guess, _ := set.Estimating().Site().At(at(hour)); err != nil || !slot.PriceEstimated || slot.Price.Import != want || guess != slot.Price {
-			t.Errorf("hour %d, which has no price, gives %+v and %v", hour, slot, err)
+		testbed.Must(t, err)
+		if !slot.PriceEstimated {
+			t.Errorf("hour %d: got a final price, want an estimate", hour)
+		}
+		if slot.Price.Import != want {
+			t.Errorf("hour %d: got %g, want %g", hour, slot.Price.Import, want)
+		}
+		if planned, _ := set.Estimating().Site().At(at(hour)); planned != slot.Price {
+			t.Errorf("hour %d: got %+v for planning, want the slot's %+v", hour, planned, slot.Price)
 		}
 	}
 	if strings.Count(log.String(), "p.csv:2") != 1 {
@@ -81,14 +88,17 @@ func TestAGapInAHouseholdsTariffIsNamedOrCounted(t *testing.T) {
 	prices := testbed.File(t, "p.csv", hours(0, 1, 2, 3))
 	table, err := series.Load(readings, prices, cfg.Slot, cfg.Zone)
 	testbed.Must(t, err)
-	if _, _, err := Recorded(cfg, table); !errors.Is(err, series.ErrGap) || !strings.Contains(err.Error(), "t.csv:3: the price has a gap from 2025-01-01T02:00") {
-		t.Errorf("got %v", err)
+	_, _, err = Recorded(cfg, table)
+	if !errors.Is(err, series.ErrGap) {
+		t.Fatalf("got %v, want ErrGap", err)
 	}
+	wantText(t, "the error", err.Error(), "t.csv:3: the price has a gap from 2025-01-01T02:00")
 	table, err = series.LoadFillingGaps(readings, prices, cfg.Slot, cfg.Zone)
 	testbed.Must(t, err)
 	set, filled, err := Recorded(cfg, table)
 	testbed.Must(t, err)
-	if price, _ := set["t"].At(at(2)); filled != 1 || price.Import != 5 {
-		t.Errorf("it filled %d prices, with %+v", filled, price)
+	if filled != 1 {
+		t.Errorf("got %d filled prices, want 1", filled)
 	}
+	wantPriceAt(t, set["t"], at(2), controller.Price{Import: 5})
 }

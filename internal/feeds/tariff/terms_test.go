@@ -47,9 +47,7 @@ func TestTimeOfUseGoesByWeekdaySeasonAndHolidayOnTheLocalClock(t *testing.T) {
 		start, err := time.ParseInLocation("2006-01-02 15", local, cfg.Zone)
 		testbed.Must(t, err)
 		export := map[string]float64{"2026-01-07 17": 0.12, "2028-02-29 18": 0.12, "2026-01-07 20": 0.06}[local] + 0.08
-		if got, known := set.Site().At(start); !known || !near(got, controller.Price{Import: want, Export: export}) {
-			t.Errorf("%s has %+v, want %g", local, got, want)
-		}
+		wantPriceAt(t, set.Site(), start, controller.Price{Import: want, Export: export})
 	}
 }
 
@@ -85,16 +83,20 @@ func TestPricesOverMQTTAreKeptAcrossARestartAndBadOnesRefused(t *testing.T) {
 		`0.3`, `[{` + hour + `}]`, `[{` + hour + `, "price": 0.2}]`, `[{"price": 1, "export_price": 1}]`, `[{` + hour + `, "price": 1e9, "export_price": 1}]`,
 		`[{` + hour + `, "price": 1, "export_price": 1}, {` + hour + `, "price": 2, "export_price": 1}]`,
 	} {
-		if take([]byte(bad)) == nil || set.Estimating().Known(at(0)) {
-			t.Errorf("it took %s", bad)
+		if take([]byte(bad)) == nil {
+			t.Errorf("%s: got no error, want one", bad)
+		}
+		if set.Estimating().Known(at(0)) {
+			t.Errorf("%s: got a price, want none", bad)
 		}
 	}
 	testbed.Must(t, take([]byte(`[{`+hour+`, "import_price": 0.2, "export_price": -0.1}]`)))
 	sources.Refresh(t.Context(), at(0), zerolog.Nop())
 	restarted, _, err := Open(cfg, Sources{})
 	testbed.Must(t, err)
-	if got, _ := restarted.Site().At(at(0)); !near(got, controller.Price{Import: 0.3, Export: -0.1}) || restarted.Known(at(1)) {
-		t.Errorf("got %+v", got)
+	wantPriceAt(t, restarted.Site(), at(0), controller.Price{Import: 0.3, Export: -0.1})
+	if restarted.Known(at(1)) {
+		t.Error("got a price for the second hour, want none")
 	}
 }
 
@@ -105,8 +107,11 @@ func TestAnExportPriceOverMQTTHoldsForItsOwnHourAlone(t *testing.T) {
 		{"start": "2025-01-01T00:00:00Z", "end": "2025-01-01T01:00:00Z", "price": 0.2, "export_price": 0.5},
 		{"start": "2025-01-01T01:00:00Z", "end": "2025-01-01T02:00:00Z", "price": 0.3}]`)))
 	for hour, want := range map[int]controller.Price{0: {Import: 0.2, Export: 0.5}, 1: {Import: 0.3, Export: 0.08}, 24: {Import: 0.2, Export: 0.08}} {
-		if got, _ := set.Estimating().Site().At(at(hour)); got != want || set.Known(at(hour)) != (hour < 24) {
-			t.Errorf("hour %d has %+v", hour, got)
+		if got, _ := set.Estimating().Site().At(at(hour)); got != want {
+			t.Errorf("hour %d: got %+v, want %+v", hour, got, want)
+		}
+		if got, want := set.Known(at(hour)), hour < 24; got != want {
+			t.Errorf("hour %d: got known %t, want %t", hour, got, want)
 		}
 	}
 }
