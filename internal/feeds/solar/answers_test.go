@@ -89,3 +89,9 @@ func FuzzAnyAnswerGivesPlausiblePowerOrAnError(f *testing.F) {
 		}
 	})
 }
+
+func TestAnHourThatIsListedTwiceIsRefusedAndNotAddedUp(t *testing.T) {
+	repeated := strings.Replace(openMeteoAnswer, "1780308000", "1780311600", 1)
+	_, err := decodeOpenMeteo([]byte(repeated), south)
+	wantText(t, fmt.Sprint(err), "its hours overlap at 2026-06-01T11:00:00Z")
+}

@@ -71,6 +71,9 @@ func decodeOpenMeteo(body []byte, p site.Plane) ([]interval, error) {
 			return nil, fmt.Errorf("it forecasts an irradiance of %g W/m² for %s", wm2, end.UTC().Format(time.RFC3339))
 		}
 		in := interval{from: end.Add(-time.Hour), until: end, kW: panelKW(p, max(wm2, 0), *hours.Celsius[i])}
+		if len(intervals) > 0 && in.from.Before(intervals[len(intervals)-1].until) {
+			return nil, fmt.Errorf("its hours overlap at %s", end.UTC().Format(time.RFC3339))
+		}
 		if err := in.checkPlausible(p); err != nil {
 			return nil, err
 		}
