@@ -84,7 +84,7 @@ func (f *fileSource) nearestPlausible(version series.Tariff, start time.Time) (q
 	prices := version.Prices
 	slotsIn := int64(start.Sub(version.Start) / version.Slot)
 	nearest := int(min(max(slotsIn, 0), int64(len(prices)-1)))
-	for distance := range len(prices) {
+	for distance := range prices {
 		for _, i := range [...]int{nearest - distance, nearest + distance} {
 			if i >= 0 && i < len(prices) && f.plausible(prices[i]) {
 				return quote{Price: prices[i], hasExport: version.HasExportPrice}, true
