@@ -163,6 +163,9 @@ func TestAServiceIsAskedOnlyWhenNewsIsDueAndARestartAsksNothing(t *testing.T) {
 }
 
 func TestAnOutageIsBridgedByEstimatesAndItsPricesAreFetchedAfterwards(t *testing.T) {
+	if testing.Short() {
+		t.Skip("ten days of failures write the cache to disk some five hundred times")
+	}
 	s := atAuction(t)
 	s.pass(0)
 	s.answer(failing(http.StatusBadGateway))
