@@ -60,15 +60,18 @@ func TestAPricesFileGoesBeforeTheTariffAndWhatItLacksIsNoted(t *testing.T) {
 		"a file of both prices": {fixedTariff, bothPrices, controller.Price{Import: 0.5, Export: 0.2}, ""},
 		"a configured export":   {fixedTariff, importOnly, controller.Price{Import: 0.5, Export: 0.1}, ""},
 		"no export price": {
-			"", importOnly, controller.Price{Import: 0.5},
+			"", importOnly,
+			controller.Price{Import: 0.5},
 			"the prices have no export_price and tariff.export_price is unset, so export earns nothing\n",
 		},
 		"a fee on spot prices": {
-			"tariff: {import: {fee_per_kwh: 0.25}}", bothPrices, controller.Price{Import: 0.75, Export: 0.2},
+			"tariff: {import: {fee_per_kwh: 0.25}}", bothPrices,
+			controller.Price{Import: 0.75, Export: 0.2},
 			"the prices are taken as spot prices, to which the tariff adds its fees and VAT\n",
 		},
 		"a household with no readings": {
-			"households: [{id: a}, {id: b}]", bothPrices, controller.Price{Import: 0.5, Export: 0.2},
+			"households: [{id: a}, {id: b}]", bothPrices,
+			controller.Price{Import: 0.5, Export: 0.2},
 			"household \"b\" is configured but has no readings, so it is left out\n",
 		},
 	} {

@@ -7,19 +7,19 @@ import (
 	"essd/ledger"
 )
 
-// twoHomes is accounts in which a has sent energy to b, and to the battery.
-func twoHomes(a, b string) ledger.Summary {
+// twoHomes is accounts in which a household has sent energy to "b", and to the battery.
+func twoHomes(a string) ledger.Summary {
 	return ledger.Summary{
 		Balances: []ledger.Balance{
 			{Household: a, ImportWh: 1500, ExportWh: 4000, CreditWh: 2500, Bill: -250_000, Alone: 0, Saving: ledger.Saving{Net: 250_000}},
-			{Household: b, ImportWh: 3001, FromNeighboursWh: 1000, Bill: 1_500_000, Alone: 2_000_000, Saving: ledger.Saving{Net: 500_000}},
+			{Household: "b", ImportWh: 3001, FromNeighboursWh: 1000, Bill: 1_500_000, Alone: 2_000_000, Saving: ledger.Saving{Net: 500_000}},
 		},
-		Transfers: []ledger.Transfer{{From: a, To: b, Wh: 1000}, {From: a, Wh: 2500}},
+		Transfers: []ledger.Transfer{{From: a, To: "b", Wh: 1000}, {From: a, Wh: 2500}},
 	}
 }
 
 func TestBillsHaveARowForEachAccountAndATotal(t *testing.T) {
-	bills := Bills(twoHomes("a", "b"), "EUR")
+	bills := Bills(twoHomes("a"), "EUR")
 	expect.Equal(t, "header", bills.Header,
 		[]string{"household", "import kWh", "export kWh", "from neighbours", "from battery", "credit kWh", "bill EUR", "alone", "saving"})
 	expect.Equal(t, "rows", bills.Rows, [][]string{
@@ -38,7 +38,7 @@ func TestAnOptionalColumnShowsOnceAnAccountHasAnAmount(t *testing.T) {
 		"plus rent":       func(b *ledger.Balance) { b.Rent = 10e6 },
 		"corrections":     func(b *ledger.Balance) { b.Corrections = 10e6 },
 	} {
-		s := twoHomes("a", "b")
+		s := twoHomes("a")
 		set(&s.Balances[0])
 		set(&s.Balances[1])
 		bills := Bills(s, "")
@@ -48,13 +48,13 @@ func TestAnOptionalColumnShowsOnceAnAccountHasAnAmount(t *testing.T) {
 }
 
 func TestBillsSayWhenPricesAreEstimated(t *testing.T) {
-	s := twoHomes("a", "b")
+	s := twoHomes("a")
 	s.EstimatedPriceSlots = 3
 	expect.Contains(t, "note", Bills(s, "").Note, "The prices of 3 slots are estimated.")
 }
 
 func TestTransfersAreListedLargestFirstOrAsAMatrix(t *testing.T) {
-	s := twoHomes("a", "b")
+	s := twoHomes("a")
 	expect.Equal(t, "list", Transfers(s).Rows, [][]string{{"a", "(battery)", "2.500"}, {"a", "b", "1.000"}})
 	expect.Equal(t, "the summary's own first transfer", s.Transfers[0].To, "b")
 

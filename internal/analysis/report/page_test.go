@@ -128,7 +128,7 @@ func TestUsersTextStaysTextOnEveryPage(t *testing.T) {
 		Demands:        []planning.HouseholdDemand{{Household: hostile, Days: [][]planning.Threshold{{}}}},
 	}
 	for name, page := range map[string]Page{
-		"backtest": backtestPage(hostile, &backtest.Result{Accounts: twoHomes(hostile, "b")}),
+		"backtest": backtestPage(hostile, &backtest.Result{Accounts: twoHomes(hostile)}),
 		"size":     plan.Size(&planning.Sizing{}),
 		"share":    plan.Share(sharingOf(hostile)),
 		"game":     Game(hostile, sharingOf(hostile)),
