@@ -43,3 +43,16 @@ func TestTheStoredFormOfAnUnprovenCounterStays(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+// A gateway without a clock of its own may take a stop of days for one of seconds.
+func TestALargeRiseIsEnergyAfterARestartAndANewMeterOtherwise(t *testing.T) {
+	for restarted, want := range map[bool]Verdict{true: CaughtUp, false: Replaced} {
+		b := newBench(t)
+		b.readEach(5*time.Second, 1000, 1001)
+		if restarted {
+			b.restart()
+		}
+		b.readEach(5*time.Second, 301_000, 301_001, 301_002)
+		b.wantVerdicts(want)
+	}
+}

@@ -39,3 +39,17 @@ func TestASwapBooksWhatNeitherMeterReportedOnceWheneverItIsEntered(t *testing.T)
 		}
 	}
 }
+
+func TestASwapThatDoesNotFitTheReadingsIsRefused(t *testing.T) {
+	b := newBench(t)
+	b.readEach(time.Minute, 4_999_990, 5_000_000)
+	for name, record := range map[string]Swap{
+		"a digit too many":       {OldWh: 50_000_400},
+		"below the last reading": {OldWh: 4_999_000},
+	} {
+		_, addedWh, err := b.In.Swapped(record, noon.Add(time.Hour), noon)
+		if !strings.Contains(fmt.Sprint(err), "do not fit") {
+			t.Errorf("%s: got %d Wh and the error %v, want it refused", name, addedWh, err)
+		}
+	}
+}

@@ -352,3 +352,10 @@ func TestCellsThatRefuseChargeWellShortOfFullAreNotFull(t *testing.T) {
 		t.Errorf("its fill is %d, want FillUnknown", got)
 	}
 }
+
+func TestAReportedLimitNeverRaisesTheRating(t *testing.T) {
+	s := serving(t, siteOptions{})
+	s.misreport(time.Second, func(r *drivers.Reading) { r.MaxChargeW, r.MaxDischargeW = new(150e3), new(150e3) })
+	wantEqual(t, "the most charge", s.samples[0].State.MaxChargeKW, controller.Known(100))
+	wantEqual(t, "the most discharge", s.samples[0].State.MaxDischargeKW, controller.Known(100))
+}

@@ -130,6 +130,12 @@ func TestOneLowStateOfChargeStopsTheDischargeAndStartsNoCharge(t *testing.T) {
 	s.wantPower(0, 0)
 }
 
+func TestOneStateOfChargeWithinTheBackupReserveStopsTheDischarge(t *testing.T) {
+	s := serving(t, siteOptions{battery: func(b *site.Battery) { b.ReserveKWh = 40 }})
+	s.misreport(time.Second, showsSoC(0.25))
+	s.wantPower(0, 0)
+}
+
 func TestOneHighStateOfChargeDoesNotDischargeAnEmptyBattery(t *testing.T) {
 	s := newSite(t, siteOptions{}, &device{soc: 0.09})
 	s.loadW = 36e3

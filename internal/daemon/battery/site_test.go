@@ -35,6 +35,8 @@ type device struct {
 	idleW float64
 
 	readError, commandError, releaseError error
+	// lostReleases is how many of the next releases fail.
+	lostReleases int
 	// gate holds every call up until it has a token, unless it is nil.
 	gate chan struct{}
 	// commandTakes is how long a command is under way.
@@ -80,6 +82,10 @@ func (d *device) SetPower(powerW float64) error {
 func (d *device) Release() error {
 	d.wait()
 	d.writes++
+	if d.lostReleases > 0 {
+		d.lostReleases--
+		return errLost
+	}
 	if d.releaseError == nil {
 		d.toldW = nil
 		d.releases++

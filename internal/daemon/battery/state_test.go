@@ -184,6 +184,13 @@ func TestASlowDeviceStaysInControlAndHoldsUpOneTickOnly(t *testing.T) {
 	})
 }
 
+func TestAStopReleasesADeviceWhoseConnectionHadDied(t *testing.T) {
+	s := serving(t, siteOptions{})
+	s.devices[0].lostReleases = 1
+	wantEqual(t, "the last state", s.supervisors[0].Close().State, telemetry.Released)
+	s.wantPower(0, 0)
+}
+
 func TestAnObserverSaysWhatItWouldDoAndWritesNothing(t *testing.T) {
 	d := &device{soc: 0.5, idleW: -7e3}
 	s := newSite(t, siteOptions{options: func(o *Options) { o.Observe = true }}, d)
@@ -192,8 +199,13 @@ func TestAnObserverSaysWhatItWouldDoAndWritesNothing(t *testing.T) {
 	if got := s.status().Setpoint.PowerW; got != 20e3 {
 		t.Errorf("it would command %d W, want 20000", got)
 	}
+	wantEqual(t, "has a command", s.status().HasCommand(), true)
 	d.readError = errLost
 	s.run(time.Minute, func() { s.wantState(telemetry.Observing) })
+	wantEqual(t, "has a command without a reading", s.status().HasCommand(), false)
+	why := "cannot read the device: " + errLost.Error()
+	wantEqual(t, "why not", s.status().WhyNoCommand(), why)
+	wantEqual(t, "the published reason", s.status().Setpoint.Reason, "essd would not command it: "+why)
 	s.wantAlarm("cannot read")
 	s.supervisors[0].Close()
 	if d.writes != 0 {

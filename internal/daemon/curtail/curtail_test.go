@@ -282,3 +282,25 @@ func TestAWildReadingMovesNoLimitAndIsNoCurtailedEnergy(t *testing.T) {
 		s.want("the curtailed energy in Wh", s.curtailedWh-beforeWh, 1000)
 	}
 }
+
+// The panels give 80 kW, the load is 10 kW, and 5 kW may be exported.
+func TestALimitAllowsForTheBatterysPower(t *testing.T) {
+	for name, c := range map[string]struct {
+		battery               int
+		batteryW, wantOutputW float64
+	}{
+		"panels feed another inverter's battery": {NoBattery, -20e3, 35e3},
+		"panels do not yield to a discharge":     {NoBattery, 4e3, 15e3},
+		"a hybrid's charge is not AC output":     {0, -20e3, 15e3},
+		"a hybrid's discharge is AC output":      {0, 4e3, 19e3},
+	} {
+		t.Run(name, func(t *testing.T) {
+			roof := &panels{sunW: 80e3}
+			s := newSite(t, false, roof)
+			s.limiter.inverters[0].Battery = c.battery
+			s.limiter.Read()
+			s.limiter.Limit(Need{Export: s.export, NetW: s.netW(), BatteryW: []float64{c.batteryW}})
+			s.want("the inverter's output", roof.outputW(), c.wantOutputW)
+		})
+	}
+}
