@@ -22,9 +22,13 @@ func (d download) check(t *testing.T, c conversion) (path string) {
 		o.Zone = zone(t, d.zone)
 	}
 	got := convert(t, c, o, testbed.Reference(t, filepath.Join("data", "downloads", d.file)))
-	if sums, _ := got.sums(t); !near(sums[0], d.sums[0]) || !near(sums[1], d.sums[1]) || got.rows(t)[0][0] != d.first {
-		t.Errorf("got %v from %s, want %v from %s\n%s", sums, got.rows(t)[0][0], d.sums, d.first, got.notes)
+	sums, _ := got.sums(t)
+	for i, want := range d.sums {
+		if !near(sums[i], want) {
+			t.Errorf("sum of value column %d: got %g, want %g\n%s", i+1, sums[i], want, got.notes)
+		}
 	}
+	wantEqual(t, "first time", got.rows(t)[0][0], d.first)
 	return testbed.File(t, "out.csv", got.text)
 }
 

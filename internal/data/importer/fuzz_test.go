@@ -31,22 +31,39 @@ func wantSoundOrRefused(t *testing.T, text string) {
 	for _, c := range []conversion{Readings, Prices} {
 		got := inVienna(t, c, Options{}, text)
 		if got.err != nil {
-			if got.text != "" || !strings.Contains(got.err.Error(), "a.csv") {
-				t.Fatalf("%q gives %v after %q", text, got.err, got.text)
-			}
+			wantRefusal(t, text, got, "a.csv")
+		} else {
+			wantSoundRows(t, text, got)
+		}
+	}
+}
+
+func wantSoundRows(t *testing.T, text string, got result) {
+	t.Helper()
+	sums, _ := got.sums(t)
+	total := sums[0] + sums[1]
+	if math.IsNaN(total) || math.IsInf(total, 0) {
+		t.Fatalf("%q: got the sums %v, want finite ones", text, sums)
+	}
+	last := map[string]time.Time{}
+	for _, row := range got.rows(t) {
+		id := strings.Join(row[1:len(row)-2], "") // empty for prices
+		at, err := time.Parse(time.RFC3339, row[0])
+		if err != nil {
+			t.Fatalf("%q: got the row %q, want a time first", text, row)
+		}
+		if !at.After(last[id]) {
+			t.Fatalf("%q: got the row %q, want one after %s", text, row, last[id])
+		}
+		last[id] = at
+		if id == "" {
 			continue
 		}
-		if sums, _ := got.sums(t); math.IsNaN(sums[0]+sums[1]) || math.IsInf(sums[0]+sums[1], 0) {
-			t.Fatalf("%q gives %v", text, sums)
+		if err := telemetry.CheckID(id); err != nil {
+			t.Fatalf("%q: got the row %q, want a valid id: %v", text, row, err)
 		}
-		last := map[string]time.Time{}
-		for _, row := range got.rows(t) {
-			id := strings.Join(row[1:len(row)-2], "")
-			at, err := time.Parse(time.RFC3339, row[0])
-			if err != nil || !at.After(last[id]) || id != "" && (telemetry.CheckID(id) != nil || strings.Contains(row[2]+row[3], "-")) {
-				t.Fatalf("%q gives the row %q", text, row)
-			}
-			last[id] = at
+		if strings.Contains(row[2]+row[3], "-") {
+			t.Fatalf("%q: got the row %q, want no negative energy", text, row)
 		}
 	}
 }
@@ -59,6 +76,9 @@ func FuzzAnyFileGivesSoundRowsOrAnError(f *testing.F) {
 }
 
 func TestDamagedFilesGiveSoundRowsOrAnError(t *testing.T) {
+	if testing.Short() {
+		t.Skip("600 conversions take seconds")
+	}
 	scraps := []string{"", "", ",", ";", "\n", `"`, "-", "0", "9", ":", " ", "e9", "NaN", "\xff", "24:00"}
 	random := rand.New(rand.NewPCG(1, 0))
 	for i := range 300 {

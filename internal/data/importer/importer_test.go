@@ -85,6 +85,22 @@ func (r result) sums(tb testing.TB) (sums [2]float64, empty int) {
 
 func near(a, b float64) bool { return math.Abs(a-b) < 1e-4 }
 
+func wantEqual[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+// wantRefusal checks that a conversion of a text wrote nothing, and that its error has a part.
+func wantRefusal(t *testing.T, text string, got result, part string) {
+	t.Helper()
+	wantEqual(t, fmt.Sprintf("output for %q", text), got.text, "")
+	if !strings.Contains(fmt.Sprint(got.err), part) {
+		t.Errorf("%q: got error %v, want %q", text, got.err, part)
+	}
+}
+
 func wantAll(t *testing.T, got string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
@@ -174,10 +190,10 @@ func TestWhatWasAssumedIsSaid(t *testing.T) {
 	}
 }
 
-func TestAnAmbiguityNamesTheOptionThatSettlesIt(t *testing.T) {
+func TestAnAmbiguityNamesTheOptionThatDecidesIt(t *testing.T) {
 	for _, c := range []struct {
 		text, says string
-		settled    Options
+		options    Options
 		want       string
 	}{
 		{"time,kWh\n01/02/2024 12:00,1\n", "a.csv:2: \"01/02/2024 12:00\": the day or the month may come first, and the rows do not tell which; pass --date-order", Options{DateOrder: parse.MonthFirst}, "12:00 1/0"},
@@ -192,10 +208,8 @@ func TestAnAmbiguityNamesTheOptionThatSettlesIt(t *testing.T) {
 		{on20May("time;Wh", "12:00;1.250"), "decimals or thousands; pass --decimal", Options{Decimal: parse.Comma}, "12:00 1.25/0"},
 		{on20May("time,who,kWh", "12:00,b,1", "12:00,c,2"), "NAME=household", Options{Columns: map[string]Role{"who": RoleHousehold}}, "12:00 b/1/0, 12:00 c/2/0"},
 	} {
-		if got := inVienna(t, Readings, Options{}, c.text); got.text != "" || !strings.Contains(fmt.Sprint(got.err), c.says) {
-			t.Errorf("%q gives %v, want %q\n%s", c.text, got.err, c.says, got.text)
-		}
-		if got := inVienna(t, Readings, c.settled, c.text).brief(t); got != c.want {
+		wantRefusal(t, c.text, inVienna(t, Readings, Options{}, c.text), c.says)
+		if got := inVienna(t, Readings, c.options, c.text).brief(t); got != c.want {
 			t.Errorf("%q gives %s, want %s", c.text, got, c.want)
 		}
 	}
@@ -236,9 +250,7 @@ func TestABadFileIsRefusedWithItsLine(t *testing.T) {
 		"time,kWh\n2024-03-31 02:30,1\n":                                   "a.csv:2: the clocks skip this time",
 		"time,kWh\n9024-03-31 02:30,1\n":                                   "no date from 1970 to 2100",
 	} {
-		if got := inVienna(t, Readings, Options{}, text); got.text != "" || !strings.Contains(fmt.Sprint(got.err), want) {
-			t.Errorf("%q gives %v, want %q", text, got.err, want)
-		}
+		wantRefusal(t, text, inVienna(t, Readings, Options{}, text), want)
 	}
 }
 
@@ -282,15 +294,16 @@ func TestPowerFollowsAChangeOfInterval(t *testing.T) {
 	text := "End,Consumption W\n"
 	for minute := 60; minute <= 12*60; {
 		text += fmt.Sprintf("2024-05-20 %d:%02d,1000\n", minute/60, minute%60)
-		if minute += 15; minute <= 8*60 {
-			minute += 45
+		if minute < 8*60 {
+			minute += 60
+		} else {
+			minute += 15
 		}
 	}
 	rows := inVienna(t, Readings, Options{}, text).rows(t)
+	wantEqual(t, "rows", len(rows), 12)
 	for _, row := range rows {
-		if row[2] != "1" || len(rows) != 12 {
-			t.Fatalf("got %v", rows)
-		}
+		wantEqual(t, "load at "+row[0], row[2], "1")
 	}
 }
 
@@ -319,7 +332,6 @@ func TestEveryLayoutGivesTheSamePrices(t *testing.T) {
 func TestPricesOfDifferentLengthsShareOneInterval(t *testing.T) {
 	buy := testbed.File(t, "buy.csv", on20May("time,buy EUR/kWh", "12:00,0.3", "12:30,0.4", "13:00,0.5", "13:30,0.6"))
 	sell := testbed.File(t, "sell.csv", on20May("time,sell EUR/kWh", "12:00,0.1", "13:00,0.2"))
-	if got := convert(t, Prices, Options{Zone: time.UTC}, buy, sell).brief(t); got != "12:00 0.3/0.1, 12:30 0.4/0.1, 13:00 0.5/0.2, 13:30 0.6/0.2" {
-		t.Errorf("got %s", got)
-	}
+	got := convert(t, Prices, Options{Zone: time.UTC}, buy, sell).brief(t)
+	wantEqual(t, "rows", got, "12:00 0.3/0.1, 12:30 0.4/0.1, 13:00 0.5/0.2, 13:30 0.6/0.2")
 }

@@ -17,8 +17,8 @@ func TestHeadingsAndLabelsGiveDirectionAndUnit(t *testing.T) {
 		"joined kilo":        on20May("time,ImportkW,ExportKiloWattHours", "12:00,2,0.25", "12:15,1,1.5"),
 		"phases in brackets": on20May("time,Import Wh (A),Import Wh (B),Export Wh (A),Export Wh (B),Import (A)", "12:00,400,100,250,0,3", "12:15,50,200,500,1000,2"),
 		"the customer's eye": on20May("time,Delivered to utility kWh,Received from utility kWh", "12:00,0.25,0.5", "12:15,1.5,0.25"),
-		"a two-faced word":   on20May("Zeit,Lieferung kWh,Rücklieferung kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
-		"its other face":     on20May("Zeit,Bezug kWh,Lieferung kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
+		"either direction":   on20May("Zeit,Lieferung kWh,Rücklieferung kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
+		"as the export":      on20May("Zeit,Bezug kWh,Lieferung kWh", "12:00,0.5,0.25", "12:15,0.25,1.5"),
 		"short labels":       on20May("time,kind,kWh", "12:00,CONS,0.5", "12:00,PROD,0.25", "12:15,CONS,0.25", "12:15,PROD,1.5"),
 		"a block each":       on20May("time,Import kWh", "12:00,0.5", "time,Export kWh", "12:00,0.25", "time,Import kWh", "12:15,0.25", "time,Export kWh", "12:15,1.5"),
 		"in and out":         on20May("time,Grid kWh,way", "12:00,0.5,in", "12:00,0.25,out", "12:15,0.25,in", "12:15,1.5,out"),
@@ -27,9 +27,9 @@ func TestHeadingsAndLabelsGiveDirectionAndUnit(t *testing.T) {
 		"gas among the rows": on20May("time,kind,usage,export", "12:00,Mains,0.5,0.25", "12:00,Gas,3,0", "12:15,Mains,0.25,1.5"),
 		"a supplier of gas":  on20May("time,supplier,usage,export", "12:00,Hill Gas,0.5,0.25", "12:15,Hill Gas,0.25,1.5"),
 	} {
-		if got := inVienna(t, Readings, Options{}, text); got.err != nil || got.brief(t) != want {
-			t.Errorf("%s gives %v\n%s%s", name, got.err, got.text, got.notes)
-		}
+		t.Run(name, func(t *testing.T) {
+			wantEqual(t, "rows", inVienna(t, Readings, Options{}, text).brief(t), want)
+		})
 	}
 }
 
@@ -46,16 +46,14 @@ func TestWhatIsNoElectricityIsRefused(t *testing.T) {
 
 func TestAGasMeterFarDownIsNoHousehold(t *testing.T) {
 	text := "time,EAN,usage,kind\n" + strings.Repeat(on20May("12:00,71,1,Electricity", "13:00,71,2,Electricity"), headRows) + on20May("12:00,72,5,Gas", "13:00,72,4,Gas")
-	if got := inVienna(t, Readings, Options{}, text).brief(t); got != "12:00 71/1/0, 13:00 71/2/0" {
-		t.Errorf("got %s", got)
-	}
+	got := inVienna(t, Readings, Options{}, text).brief(t)
+	wantEqual(t, "rows", got, "12:00 71/1/0, 13:00 71/2/0")
 }
 
 func TestACommunitysShareIsNoExport(t *testing.T) {
 	text := on20May("Zeit,Verbrauch kWh,Anteil kWh", "12:00,2,1", "12:15,1,0.5")
-	if got := inVienna(t, Readings, Options{}, text).brief(t); got != "12:00 2/0, 12:15 1/0" {
-		t.Errorf("got %s", got)
-	}
+	got := inVienna(t, Readings, Options{}, text).brief(t)
+	wantEqual(t, "rows", got, "12:00 2/0, 12:15 1/0")
 }
 
 func TestPricesAreToldApartByTheNameOfTheirPlace(t *testing.T) {
@@ -74,9 +72,7 @@ func TestFilesOfDifferentTimesJoinWhateverTheyCallTheirColumns(t *testing.T) {
 		testbed.File(t, "bare.csv", on20May("time,kWh", "16:00,5", "17:00,4")),
 	}
 	got := convert(t, Readings, Options{Zone: time.UTC, Households: []string{"a"}}, files...).brief(t)
-	if got != "12:00 2/1, 13:00 1/2, 14:00 3/4, 15:00 2/3, 16:00 5/, 17:00 4/" {
-		t.Errorf("got %s", got)
-	}
+	wantEqual(t, "rows", got, "12:00 2/1, 13:00 1/2, 14:00 3/4, 15:00 2/3, 16:00 5/, 17:00 4/")
 }
 
 func TestNegativeValuesCountOnce(t *testing.T) {
@@ -94,9 +90,8 @@ func TestNegativeValuesCountOnce(t *testing.T) {
 
 func TestTheHoursNumberIsNoPrice(t *testing.T) {
 	text := on20May("start,hour,unit,figure", "12:00,13,$/MWh,20", "13:00,14,$/MWh,40")
-	if got := inVienna(t, Prices, Options{}, text).brief(t); got != "12:00 0.02/, 13:00 0.04/" {
-		t.Errorf("got %s", got)
-	}
+	got := inVienna(t, Prices, Options{}, text).brief(t)
+	wantEqual(t, "rows", got, "12:00 0.02/, 13:00 0.04/")
 }
 
 func TestElectricityMayBePowerOrEnergy(t *testing.T) {

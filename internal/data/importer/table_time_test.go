@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-func TestEverySpellingOfATimeGivesItsInterval(t *testing.T) {
+func TestEveryFormatOfATimeGivesItsInterval(t *testing.T) {
 	const want = "00:00 1/0, 00:30 3/0, 01:00 2/0"
 	for name, text := range map[string]string{
 		"last second":       on20May("time,kWh", "00:29:59,1", "00:59:59,3", "01:29:59,2"),
@@ -18,13 +18,13 @@ func TestEverySpellingOfATimeGivesItsInterval(t *testing.T) {
 		"hour and its half": "date,hour ending,interval,kWh\n2024-05-20,1,1,1\n2024-05-20,1,2,3\n2024-05-20,2,1,2\n",
 		"a day's total":     on20May("time,kWh", "00:00,1", "00:30,3", "01:00,2", "2024-05-20 total,6"),
 	} {
-		if got := inVienna(t, Readings, Options{}, text); got.err != nil || got.brief(t) != want {
-			t.Errorf("%s gives %v\n%s%s", name, got.err, got.text, got.notes)
-		}
+		t.Run(name, func(t *testing.T) {
+			wantEqual(t, "rows", inVienna(t, Readings, Options{}, text).brief(t), want)
+		})
 	}
 }
 
-func TestTheRepeatedHourKeepsItsOrderInEverySpelling(t *testing.T) {
+func TestTheRepeatedHourKeepsItsOrderInEveryFormat(t *testing.T) {
 	const want = "01:00 1/0, 01:30 2/0, 02:00 3/0, 02:30 4/0, 02:00 5/0, 02:30 6/0, 03:00 7/0"
 	for header, times := range map[string]string{
 		"date,time,kWh":          "1:29:59 1:59:59 2:29:59 2:59:59 2:29:59 2:59:59 3:29:59",
@@ -72,7 +72,6 @@ func TestACountBesideAnIntervalKeepsItsPlaceInTheRepeatedHour(t *testing.T) {
 	for row := range strings.FieldsSeq("1:00,2:00,500 2:00,2:00,501 2:00,3:00,504 3:00,4:00,506") {
 		text += "2024-10-27," + row + "\n"
 	}
-	if got := inVienna(t, Readings, Options{}, text).brief(t); got != "02:00 1/0, 02:00 3/0, 03:00 2/0" {
-		t.Errorf("got %s", got)
-	}
+	got := inVienna(t, Readings, Options{}, text).brief(t)
+	wantEqual(t, "rows", got, "02:00 1/0, 02:00 3/0, 03:00 2/0")
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 // wantCounting checks that the loads are 1, 2, 3 and so on, one step apart from a time.
@@ -14,10 +16,13 @@ func wantCounting(t *testing.T, got result, from string, step time.Duration, row
 	t.Helper()
 	start, _ := time.Parse(time.RFC3339, from)
 	all := got.rows(t)
+	wantEqual(t, "rows", len(all), rows)
 	for i, row := range all {
-		if at, _ := time.Parse(time.RFC3339, row[0]); len(all) != rows || !at.Equal(start.Add(time.Duration(i)*step)) || row[2] != strconv.Itoa(i+1) {
-			t.Fatalf("row %d of %d is wrong in:\n%s", i+1, rows, got.text)
-		}
+		at, err := time.Parse(time.RFC3339, row[0])
+		testbed.Must(t, err)
+		wantTime := start.Add(time.Duration(i) * step)
+		wantEqual(t, fmt.Sprint("time of row ", i+1), at.UTC(), wantTime.UTC())
+		wantEqual(t, fmt.Sprint("load of row ", i+1), row[2], strconv.Itoa(i+1))
 	}
 }
 
@@ -82,7 +87,9 @@ func TestARowMayHoldAWholeDay(t *testing.T) {
 	} {
 		lines := []string{"Day", "01/07/2024", "02/07/2024"}
 		for h := range 24 {
-			lines[0], lines[1], lines[2] = lines[0]+","+heading(h), fmt.Sprint(lines[1], ",", h+1), fmt.Sprint(lines[2], ",", h+25)
+			lines[0] += "," + heading(h)
+			lines[1] += fmt.Sprint(",", h+1)
+			lines[2] += fmt.Sprint(",", h+25)
 		}
 		got := inVienna(t, Readings, Options{Values: PerInterval}, strings.Join(lines, "\n"))
 		wantCounting(t, got, "2024-07-01T00:00:00+02:00", time.Hour, 48)

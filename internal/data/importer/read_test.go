@@ -26,9 +26,9 @@ var nemFile = "100,NEM12,202405210000,A,B\n" +
 
 func TestNEM12KeepsMarketTimeAndVoidsNullValues(t *testing.T) {
 	got := inVienna(t, Readings, Options{}, nemFile)
-	if sums, empty := got.sums(t); sums != [2]float64{11, 6} || empty != 2 {
-		t.Errorf("got %v with %d empty", sums, empty)
-	}
+	sums, empty := got.sums(t)
+	wantEqual(t, "load and PV", sums, [2]float64{11, 6})
+	wantEqual(t, "empty cells", empty, 2)
 	wantAll(t, got.text, "\n2024-05-19T16:00:00+02:00,N1,,0.25\n")
 	got = inVienna(t, Readings, Options{}, strings.Replace(nemFile, "500,", "", 1))
 	wantAll(t, fmt.Sprint(got.err), "a.csv:3:")
@@ -45,9 +45,8 @@ func feedSeries(id string, direction, powerOfTen, value int) string {
 var feedFile = "<feed>" + feedSeries("x", espiReverse, -3, 250_000) + feedSeries("y", espiNet, 0, 750) + feedSeries("z", espiForward, 3, 1) + "</feed>"
 
 func TestGreenButtonFollowsItsLinks(t *testing.T) {
-	if got := inVienna(t, Readings, Options{}, feedFile).brief(t); got != "12:00 1/0.25" {
-		t.Errorf("got %s", got)
-	}
+	got := inVienna(t, Readings, Options{}, feedFile).brief(t)
+	wantEqual(t, "rows", got, "12:00 1/0.25")
 }
 
 func TestAWorkbookIsReadAsStoredAndNotAsShown(t *testing.T) {
@@ -80,7 +79,6 @@ func TestEachMemberOfAnArchiveIsAHousehold(t *testing.T) {
 		testbed.Must(t, err)
 	}
 	testbed.Must(t, archive.Close())
-	if got := inVienna(t, Readings, Options{}, packed.String()).brief(t); got != "12:00 b/1/0, 12:00 c/1/0.25" {
-		t.Errorf("got %s", got)
-	}
+	got := inVienna(t, Readings, Options{}, packed.String()).brief(t)
+	wantEqual(t, "rows", got, "12:00 b/1/0, 12:00 c/1/0.25")
 }
