@@ -36,13 +36,27 @@ func TestTheSeparatorIsTheOneThatSetsTheTimesApart(t *testing.T) {
 	}
 }
 
+func TestARowCostsOneAllocationAndNotOneForEachCell(t *testing.T) {
+	const rows = 1000
+	bundle, err := Open(t.Context(), testbed.File(t, "f", strings.Repeat("10;20;30;40\n", rows)), nil)
+	testbed.Must(t, err)
+	got := testing.AllocsPerRun(1, func() {
+		for _, err := range bundle.Sheets[0].Rows() {
+			testbed.Must(t, err)
+		}
+	})
+	if got >= 2*rows {
+		t.Errorf("got %g allocations, want about %d", got, rows)
+	}
+}
+
 func TestAPipeCanBeReadMoreThanOnce(t *testing.T) {
 	r, w, err := os.Pipe()
 	testbed.Must(t, err)
 	fmt.Fprintln(w, "a,b")
 	testbed.Must(t, w.Close())
 	if got := rowsOf(t, fmt.Sprint("/dev/fd/", r.Fd())); got != `1["a" "b"]` {
-		t.Errorf("got %s", got)
+		t.Errorf("got %s, want one row of a and b", got)
 	}
 	testbed.Must(t, r.Close())
 }
@@ -63,7 +77,7 @@ func TestAnInterruptEndsTheWaitForAPipeAndLeavesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := Open(ctx, fmt.Sprint("/dev/fd/", r.Fd()), nil); !errors.Is(err, context.Canceled) {
-		t.Errorf("got %v", err)
+		t.Errorf("got %v, want %v", err, context.Canceled)
 	}
 	left, err := os.ReadDir(scratch)
 	testbed.Must(t, errors.Join(err, w.Close(), r.Close()))

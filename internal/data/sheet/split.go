@@ -24,11 +24,18 @@ func splitRecord(record string, separator byte, cells []string) (_ []string, clo
 			quoted = strings.ReplaceAll(trimmed[1:end], `""`, `"`)
 			record = trimmed[end+1:]
 		}
+		cell := record
 		end := strings.IndexByte(record, separator)
-		if end < 0 {
-			return append(cells, cleanCell(quoted+record)), true
+		if end >= 0 {
+			cell = record[:end]
 		}
-		cells = append(cells, cleanCell(quoted+record[:end]))
+		if quoted != "" { // other cells share the record's memory
+			cell = quoted + cell
+		}
+		cells = append(cells, cleanCell(cell))
+		if end < 0 {
+			return cells, true
+		}
 		record = record[end+1:]
 	}
 }
