@@ -43,14 +43,22 @@ type probe struct {
 	driftW float64
 }
 
+// largestStepW is the size at which the steps of a probe stop growing.
+func (t *Tracker) largestStepW() float64 {
+	if t.command.Gentle {
+		return mostGentleSteps * t.stepW()
+	}
+	return mostSteps * t.stepW()
+}
+
 // nextStepW gives the size of the step that follows a successful one.
 func (t *Tracker) nextStepW() float64 {
-	mostW := mostSteps * t.stepW()
-	if t.command.Gentle {
-		mostW = mostGentleSteps * t.stepW()
-	}
-	return min(stepGrowth*(t.probe.sizeW-t.probe.returnedW), mostW)
+	return min(stepGrowth*(t.probe.sizeW-t.probe.returnedW), t.largestStepW())
 }
+
+// safeRaiseW is the most by which a probe may raise the setpoint. If the panels have no more to give,
+// the battery then discharges by no more than the largest step.
+func (t *Tracker) safeRaiseW() float64 { return t.latest.chargeW() + t.largestStepW() }
 
 // chooseProbe starts a probe if the panels may be held down, or the cells may take more.
 func (t *Tracker) chooseProbe(earlier Command) {
@@ -59,7 +67,7 @@ func (t *Tracker) chooseProbe(earlier Command) {
 	if s.Dark {
 		t.cells.limited = false
 	}
-	discharging := s.BatteryW > stepW/2 || t.targetW() > stepW/2
+	discharging := t.discharges() || t.targetW() > stepW/2
 	capped := s.outputW() > t.command.MaxOutputW-stepW/2
 	if discharging || capped || s.Dark {
 		t.peakSolarW = s.SolarW
@@ -78,11 +86,12 @@ func (t *Tracker) chooseProbe(earlier Command) {
 	raisedLast := t.raisedAt.sample > t.loweredAt.sample
 	switch {
 	case t.tapers() && mayRetry:
-		lostW := t.peakSolarW - s.SolarW
-		driftW := max(s.BatteryW-t.base.BatteryW, 0)
+		roomW := t.safeRaiseW() - stepW
+		lostW := min(t.peakSolarW-s.SolarW, roomW)
+		driftW := min(max(t.driftW(), 0), roomW-lostW)
 		t.probe = probe{phase: raising, sizeW: lostW + driftW + stepW, returnedW: lostW, afterShortfall: true, driftW: driftW}
 	case t.fallsShort() && (t.cells.limited || mayRetry):
-		driftW := s.BatteryW - t.base.BatteryW
+		driftW := t.driftW()
 		t.probe = probe{phase: raising, sizeW: stepW + max(driftW, 0), afterShortfall: true, driftW: driftW}
 	case limitRose:
 		t.probe = probe{phase: raising, sizeW: stepW}
@@ -95,9 +104,19 @@ func (t *Tracker) chooseProbe(earlier Command) {
 	}
 }
 
+// driftW is by how much the battery's power is expected to rise by itself until the next sample:
+// as much as it just did, without what the setpoint asked for. A taper ends at rest.
+func (t *Tracker) driftW() float64 {
+	s := t.latest
+	movedW := s.BatteryW - t.base.BatteryW
+	unaskedW := min(movedW, t.shortfallW())
+	return min(unaskedW, s.chargeW())
+}
+
 // tapers says whether nearly full cells take less than they were asked to, and the panels have
 // fallen too. The cells' limit may then sink faster than a first step could make up for, so the probe
-// gives back all that the panels have lost. If a cloud was the cause, that delays a charge which is almost over.
+// gives back what the panels have lost, as far as is safe. If a cloud was the cause, that delays a
+// charge which is almost over.
 func (t *Tracker) tapers() bool {
 	s := t.latest
 	takeLess := t.askedW() < 0 && t.shortfallW() > t.stepW()/2
@@ -126,7 +145,8 @@ func (t *Tracker) judgeRaising() {
 	// A gain far beyond the step went into the cells, so they had room.
 	wasHeld := raisedW > 0 && gainedW >= raisedW/4 && gainedW <= raisedW+stepW/2
 	toleranceW := max(stepW, math.Abs(t.probe.driftW)) / 4
-	stillHeld := wasHeld && gainedW > raisedW-toleranceW
+	// Panels are never held down while the battery discharges.
+	stillHeld := wasHeld && gainedW > raisedW-toleranceW && !t.discharges()
 	if wasHeld && (t.probe.afterShortfall || t.cells.limited) {
 		takenW := -min(t.base.BatteryW, s.BatteryW)
 		if stillHeld {
@@ -137,9 +157,11 @@ func (t *Tracker) judgeRaising() {
 	if stillHeld && t.sentW < t.command.MaxOutputW {
 		t.probe.sizeW = t.nextStepW()
 		t.probe.returnedW = 0
+		t.probe.driftW = min(t.probe.driftW, s.chargeW())
 		lostW := t.peakSolarW - s.SolarW
 		if lostW > stepW { // what the panels gave before is the best guess
-			t.probe.sizeW = lostW + max(t.probe.driftW, 0) + stepW
+			guessW := lostW + max(t.probe.driftW, 0) + stepW
+			t.probe.sizeW = min(guessW, t.safeRaiseW())
 		}
 		return
 	}

@@ -33,6 +33,8 @@ type Sample struct {
 
 func (s Sample) outputW() float64 { return s.SolarW + s.BatteryW }
 
+func (s Sample) chargeW() float64 { return max(-s.BatteryW, 0) }
+
 func (s Sample) nearlyFull() bool { return s.SoC != nil && *s.SoC >= nearlyFullSoC }
 
 // Command is what the battery should do, and what bounds the inverter.
@@ -139,6 +141,9 @@ func (t *Tracker) targetW() float64 {
 	return t.command.BatteryW
 }
 
+// discharges says whether the battery was last seen to give more than a trifle.
+func (t *Tracker) discharges() bool { return t.latest.BatteryW > t.stepW()/2 }
+
 // overAsked says whether the command is to charge faster than the cells were found to.
 func (t *Tracker) overAsked() bool { return t.command.BatteryW < t.targetW()-t.stepW()/4 }
 
@@ -227,7 +232,7 @@ func (t *Tracker) shortfallW() float64 { return t.latest.BatteryW - t.askedW() }
 // rememberCells keeps the most that the cells have taken lately.
 func (t *Tracker) rememberCells() {
 	s := t.latest
-	takenW := max(-s.BatteryW, 0)
+	takenW := s.chargeW()
 	remembered := memory
 	if s.SoC == nil || s.nearlyFull() {
 		remembered = nearlyFullMemory

@@ -219,3 +219,56 @@ func TestATaperThatOutrunsTheFirstStepDoesNotTurnThePanelsOff(t *testing.T) {
 		t.Errorf("lost %.3f of the solar energy, want at most 0.05", got)
 	}
 }
+
+func TestASuddenFallOfTheChargeMakesNearlyFullCellsGiveAtMostOneStep(t *testing.T) {
+	var changeSeconds float64
+	change := func(beforeW, afterW float64) curve {
+		return func(seconds float64) float64 {
+			if seconds < changeSeconds {
+				return beforeW
+			}
+			return afterW
+		}
+	}
+	sinking := func(seconds float64) float64 { return 4e4 - 10*seconds }
+	for name, c := range map[string]struct{ commandW, sunW, limitW curve }{
+		"the command falls":  {change(-4e4, -3e3), sinking, steady(ratedW)},
+		"the cells stop":     {steady(-3e4), steady(4e4), change(ratedW, 0)},
+		"the cells slow":     {steady(-3e4), steady(4e4), change(ratedW, 5e3)},
+		"a cloud comes":      {steady(-3e4), change(4e4, 1.5e4), steady(ratedW)},
+		"a thin cloud comes": {steady(-3e4), change(4e4, 3e4), steady(ratedW)},
+		"both at once":       {steady(-3e4), change(6e4, 4.5e4), change(ratedW, 5e3)},
+	} {
+		// The change meets each phase of the regular probes.
+		for changeSeconds = 60; changeSeconds <= 480; changeSeconds += 60 {
+			var tracker Tracker
+			setpointW := c.sunW(0) + c.commandW(0)
+			for seconds := 0.0; seconds < 1200; seconds += 60 {
+				sunW := c.sunW(seconds)
+				batteryW := max(setpointW-sunW, -c.limitW(seconds))
+				tracker.Observe(Sample{SolarW: max(setpointW-batteryW, 0), BatteryW: batteryW, SoC: new(0.95)})
+				command := Command{BatteryW: c.commandW(seconds), RatedW: ratedW, MaxOutputW: ratedW, Gentle: true}
+				setpointW = tracker.Setpoint(time.Unix(int64(seconds), 0), command)
+				gotW := setpointW - sunW
+				const wantW = 0.04 * ratedW // one gentle step
+				if gotW > wantW {
+					t.Errorf("%s at %g s: at %g s the battery gives %g W, want at most %g", name, changeSeconds, seconds, gotW, wantW)
+				}
+			}
+		}
+	}
+}
+
+func TestAChargeThatFellOnCommandIsNotTakenForATaper(t *testing.T) {
+	var tracker Tracker
+	call := func(minute int64, solarW, batteryW, commandW float64) float64 {
+		tracker.Observe(Sample{SolarW: solarW, BatteryW: batteryW, SoC: new(0.95)})
+		return tracker.Setpoint(time.Unix(60*minute, 0), Command{BatteryW: commandW, RatedW: ratedW, MaxOutputW: ratedW})
+	}
+	call(0, 4e4, -6e4, -3e4)
+	const solarW = 39_400 // the sun has sunk a little
+	gotW := call(1, solarW, -29_400, -3e4) - solarW
+	if wantW := -3e4; math.Abs(gotW-wantW) > 0.03*ratedW {
+		t.Errorf("the battery goes to %g W, want about %g", gotW, wantW)
+	}
+}
