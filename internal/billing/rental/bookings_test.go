@@ -45,8 +45,8 @@ func TestABookingHoldsForTheSitesLocalDay(t *testing.T) {
 	s.cfg.Zone = time.FixedZone("east", 10*3600)
 	s.cfg.Households[0].BookingKWh = new(6.0)
 	testbed.Must(t, s.tenants.Book(s.cfg, "a", telemetry.Booking{Day: "2025-04-02", KWh: 9}, s.now))
-	for hour, wantKWh := range map[time.Duration]float64{13: 6, 14: 9, 37: 9, 38: 6} {
-		s.now = midnight.Add(hour * time.Hour)
+	for hour, wantKWh := range map[int]float64{13: 6, 14: 9, 37: 9, 38: 6} {
+		s.now = midnight.Add(time.Duration(hour) * time.Hour)
 		wantEqual(t, fmt.Sprintf("the booking at %s", s.now), s.a().BookedKWh, wantKWh)
 	}
 }
