@@ -11,8 +11,13 @@ import "math"
 //	the connection agreement (Grid)   Grid.narrow          limit_grid.go
 //	the moment (Snapshot)             liveLimits.narrow    limit_live.go
 //
-// Plans count on Grid.narrow for every step to come, but not on the limits of the moment. Probes
-// keep to both.
+// Plans count on Grid.narrow for every step to come, but not on the limits of the moment. Probes of
+// what a battery can do (dispatch_probe.go) keep to both.
+//
+// A limit that depends on the time of day is one of the moment: the controller knows no time zone, so
+// the daemon and the backtest set a field of the Snapshot. To plan for it, also narrow the stages in plan_pool.go.
+//
+// Last, give the limit the words that the page shows, in limitClauses in internal/web/why.go.
 
 // Limit names what kept the batteries from doing more, or made them act.
 type Limit string
@@ -72,7 +77,8 @@ func (r *powerRange) atMost(powerKW float64, limit Limit) {
 	}
 }
 
-// applyLimits returns the power that all limits leave to a bank. The order is their precedence.
+// applyLimits returns the power that all limits leave to a bank, which is a group's batteries that can be commanded.
+// The order is their precedence.
 // powerAtPeakKW is the battery power at which the import reaches the peak of a demand charge.
 func (c *Controller) applyLimits(b bank, at dispatchContext, noSelling bool, powerAtPeakKW float64) powerRange {
 	r := batteryLimits(b)

@@ -9,7 +9,7 @@ package controller
 // Over which state: one number, the stored energy. The decision in each step is the battery power,
 // within the batteries' power and the grid rules. Charging and discharging lose energy.
 //
-// How, in one planning step:
+// How, in one planning run:
 //
 //  1. The forecaster gives equally likely scenarios of the net load (forecast.go).
 //  2. Batteries that differ only in size are pooled, and planned as one (plan_pool.go).
@@ -50,7 +50,7 @@ func lookAhead(f forecaster, plans []plan) {
 	}
 }
 
-// planTogether is one planning step for groups that can deal with each other, or for a lone group.
+// planTogether is one planning run for groups that can deal with each other, or for a lone group.
 func planTogether(f forecaster, plans []plan) {
 	site := plans[0].site
 	step := planStep(site.Slot)

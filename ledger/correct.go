@@ -102,13 +102,14 @@ func (b *Book) correctAtClose(booked Booked, late Late, ownPeaksKW []float64) (E
 // time, the demand charge, which belongs to the month whichever slot's entry moved it, and the memos of corrections.
 func (s Booked) revisable() amounts {
 	old := s.total()
-	old.site[supplierMoney] -= old.total(demandMoney, standingMoney)
-	for _, it := range []item{demandRateMoney, batteryCostMoney, earlierPriceMarks} {
+	for _, it := range []item{demandRateMoney, earlierPriceMarks} {
 		old.site[it] = 0
 	}
 	for _, it := range append([]item{demandMoney, aloneDemandMoney, demandSavedMoney, earlierMoney}, onceItems...) {
 		old.households[it] = nil
 	}
+	old.site[supplierMoney] = old.total(billItems...)
+	old.site[batteryCostMoney] = old.total(extraItems...)
 	return old
 }
 

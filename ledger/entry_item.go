@@ -38,8 +38,17 @@ func (m Money) String() string {
 // item is one line of the accounts. The numbers are stored: add items at the end, and never
 // give a number a new meaning.
 //
-// A new line of the bill is an item here, in billItems or extraItems, and in an equation of balances. It gets its name
-// and label in report_columns.go, and its amounts in one of the files settle*.go. It needs a new formatVersion.
+// To add a line to the bill:
+//
+//  1. Add an item. Put it in billItems if it is paid for energy or to the supplier, and in aloneItems too if a household
+//     would pay it without the community. Put it in extraItems if it is paid on top; it then also needs a field of
+//     [Balance], and a place in netSaving if it is a cost of the battery.
+//  2. See that the equations in balances hold: what the households pay, another item or a site's item receives.
+//  3. Name and label it in report_columns.go. Statements and exports then show it.
+//  4. Book it in one of the files settle*.go. A configured amount is a field of [Slot], which slot_check.go checks and
+//     NewSlot in internal/feeds/tariff fills in. A charge that goes by time belongs in settle_fixed.go and in onceItems,
+//     or a correction would take it back.
+//  5. Raise formatVersion, and keep a ledger of the new format in testdata.
 type item uint8
 
 // Items with an amount for each household. Money is positive when the household pays.

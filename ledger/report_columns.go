@@ -107,10 +107,12 @@ type cell struct {
 	ofSite bool
 }
 
-// cells are in the order of [Columns]. Items without a name are the ledger's own affair.
+// cells are in the order of [Columns]. Each format's items come after all those of the format before, so that no
+// column ever moves. Items without a name are the ledger's own affair.
 var cells = slices.Concat(
-	cellsOf(0, creditPurchasedWh, false), cellsOf(0, atUseMarks, true),
-	cellsOf(creditPurchasedWh, householdItems, false), cellsOf(atUseMarks, siteItems, true),
+	cellsOf(0, virtualNettedWh+1, false), cellsOf(0, earlierPriceMarks+1, true), // up to format 4
+	cellsOf(virtualNettedWh+1, ownerMarks+1, false), cellsOf(earlierPriceMarks+1, claimDays+1, true), // format 5
+	cellsOf(ownerMarks+1, householdItems, false), cellsOf(claimDays+1, siteItems, true), // the next format
 )
 
 func cellsOf(first, end item, ofSite bool) (named []cell) {

@@ -467,3 +467,11 @@ func TestASavingIsSplitOnlyWhereEverySlotRecordedThat(t *testing.T) {
 	wantEqual(t, "known to date", k.Summary().Balances[0].Saving.Parts.Known, false)
 	wantEqual(t, "known for the new period", k.Preview().Accounts[0].Saving.Parts.Known, true)
 }
+
+func TestTheLastColumnsOfEachFormatKeepTheirPlaces(t *testing.T) {
+	for name, want := range map[string]int{
+		"virtual_netted_wh": 44, "site_earlier_price_slots": 65, "saved_by_sharing_demand_charge": 83, "site_at_use_slots": 84,
+	} {
+		wantEqual(t, name, slices.IndexFunc(Columns(), func(c Column) bool { return c.Name == name }), want)
+	}
+}

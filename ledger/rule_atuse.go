@@ -17,18 +17,26 @@ type atUse struct {
 	shares []int64
 }
 
-// settleAtUse shares and bills a slot, given the accounts to date before it.
+// settleAtUse shares and bills a slot, given the accounts to date before it. The numbers are those of
+// the rules in docs/accounts.md.
 func (s *settlement) settleAtUse(before *amounts, shares []int64, zone *time.Location) {
 	r := atUse{settlement: s, held: holdings{before: before, change: &s.amounts, accounts: len(shares)}, shares: shares}
 	s.site[atUseMarks] = 1
+
+	// A claim is a seller's right to a refund, and lasts until the next noon (5).
 	r.expireClaims(zone)
 
+	// If all credits together cannot cover the slot's net discharge, share out energy that nobody owns (7).
 	netOutWh := int64(s.Battery.CellsOutWh + s.Battery.PeukertWh - s.Battery.CellsInWh)
 	r.held.shareUnowned(netOutWh-sum(r.held.creditsWh()), shares)
+
+	// Divide the energy (2, 3, 6). That may leave some credits negative, until they have bought what they lack (4).
 	s.run(r)
 	r.carryCost()
 	r.sellShortfalls()
 	r.refundSellers()
+
+	// What the measured charge shows beyond all that is a loss, which the credits bear at midnight (8).
 	s.bookStock(before)
 	if !Day.start(s.Start, zone).Equal(Day.start(s.End, zone)) {
 		r.held.clearLosses()

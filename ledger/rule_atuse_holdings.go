@@ -48,7 +48,8 @@ func (h holdings) shareUnowned(wh int64, shares []int64) {
 // cannot bear from the opening stock. A gain stays in the account, where it is nobody's: so a state of
 // charge that wavers moves no energy from those who have credit to those who have none.
 func (h holdings) clearLosses() {
-	if missingWh := -h.site(openingWh); missingWh > 0 && h.site(stockMeasuredMarks) > 0 { // the first measurement came late, and was lower than the credits
+	// The opening stock is negative if the first measurement came late, and was lower than the credits.
+	if missingWh := -h.site(openingWh); missingWh > 0 && h.site(stockMeasuredMarks) > 0 {
 		h.change.site[openingWh] += missingWh
 		h.change.site[lossesWh] += missingWh
 	}

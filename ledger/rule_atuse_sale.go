@@ -61,7 +61,7 @@ func (r atUse) halveGain(s sale) {
 	r.book(buyerGainMoney, gain)
 }
 
-// refundSellers puts the owner first. A seller that must import gets back, for as much as it sold, what it
+// refundSellers puts the seller first. A seller that must import gets back, for as much as it sold, what it
 // now pays above its selling price, up to the buyers' half of the gain.
 func (r atUse) refundSellers() {
 	h, claimsWh := &r.households, r.held.of(claimWh)

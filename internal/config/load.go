@@ -2,7 +2,7 @@
 //
 // Start at [Load]. The function readRoot, in root.go, calls one reader for each section of the file,
 // and each reader is in the file named after its section: grid.go for `grid`, battery.go for
-// `batteries`. [LoadAgent] reads the separate file of a household's agent.
+// `batteries`; `metering` and `transfers` are read with the tariffs. [LoadAgent] reads the separate file of a household's agent.
 //
 // To add a key:
 //

@@ -10,6 +10,8 @@
 //	override.Orders          the operator's override, and the grid operator's limits
 //	community.Members        credits and peaks as last settled, comfort settings, bookings
 //	resume.Memory            a copy of what the controller and the supervisors have learnt
+//	resume.Saver             the notes about the whole site that wait for a commit
+//	rental.Tenants           the virtual batteries and their bookings, where capacity is rented
 //	homeassistant.Publisher  the devices that have been announced
 //	view.Cache               the last tick, and what the page works out from it
 //	alarm.List, clock.Clock  the alarms, and the site's time

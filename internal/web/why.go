@@ -8,7 +8,8 @@ import (
 	"essd/telemetry"
 )
 
-// limitClauses words each limit that can bind, except the state-of-charge limits.
+// limitClauses has the words for a limit that binds. The page does not mention a limit that is missing here,
+// unless [why] gives it a sentence of its own, as it does the state-of-charge limits.
 var limitClauses = map[controller.Limit]string{
 	controller.LimitDevice:         "it is at the most that it can do now",
 	controller.LimitDeviceFloor:    "the device keeps the rest for itself",

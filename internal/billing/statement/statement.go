@@ -5,7 +5,8 @@
 // [Format]. [ParseQuery] reads a user's choice of periods, and [Export] writes the journal.
 //
 // Text and HTML show the same pages, one for each account and period (page.go). A line of a bill
-// comes from [ledger.Columns], so a new line needs no change here.
+// comes from [ledger.Columns], so a new line needs no change here, unless it is paid on top of the bill
+// and counts against the saving (saving.go).
 package statement
 
 import (

@@ -7,8 +7,8 @@
 //
 // # Settling a slot
 //
-// Start with Keeper.settleSlot in slots.go. Once a slot has ended, the tick calls
-// [Keeper.SettleUntil], and the keeper takes these steps:
+// Start with Keeper.runRound in keeper.go. Once a slot has ended, the tick calls [Keeper.SettleUntil], and the
+// keeper takes these steps, the first three in Keeper.settleSlot in slots.go:
 //
 //  1. Look (look.go). Counts builds a [ledger.Slot] from the prices and the slot's energy. That
 //     energy stays in the counters, but is reserved, so no reading can change it. A draft (draft.go)
@@ -18,7 +18,8 @@
 //  3. Consume. The draft's energy leaves the counters. If the book has refused the slot, the draft is
 //     released instead: the energy is pending again, an alarm is raised, and the next round retries.
 //  4. Commit (commit.go). The entries and the counters' state go to the disk in one transaction. So
-//     after a crash each Wh is either booked or still to be counted, and never both.
+//     after a crash each Wh is either booked or still to be counted, and never both. If the commit
+//     fails, the entries wait in memory, and the next round retries.
 //
 // # Corrections
 //
