@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -187,14 +188,14 @@ func (c *chain) readModel(m model) (block, error) {
 	return words, nil
 }
 
-// readAll fills a block for each of some models.
+// readAll fills a block for each of some models. It reads them in order, so that a failure always names the same one.
 func (c *chain) readAll(d device, blocks map[uint16]*block) error {
-	for id, into := range blocks {
+	for _, id := range slices.Sorted(maps.Keys(blocks)) {
 		words, err := c.read(d, id)
 		if err != nil {
 			return err
 		}
-		*into = words
+		*blocks[id] = words
 	}
 	return nil
 }
