@@ -45,7 +45,7 @@ const (
 )
 
 // guidesOf is only the writer's guess, and may change at any time. A guide's items must have lower numbers than its column.
-var guidesOf = [householdItems][2]itemSet{
+var guidesOf = [householdItems][]itemSet{
 	fromBatteryWh:   {1 << fromNeighboursWh},
 	fromGridWh:      {1 << fromNeighboursWh, 1 << fromBatteryWh},
 	toBatteryWh:     {1 << toNeighboursWh},
@@ -67,17 +67,17 @@ var guidesOf = [householdItems][2]itemSet{
 	purchaseMoney:     {1 << purchasedWh},
 	saleMoney:         {1 << creditSoldWh},
 	sharingFeeMoney:   {1<<fromNeighboursWh | 1<<purchasedWh},
-	creditCostMoney:   {1 << creditInWh, 1<<creditOutWh | 1<<creditSoldWh},
+	creditCostMoney:   {1 << creditInWh, 1 << creditOutWh, 1 << creditPurchasedWh, 1 << creditSoldWh, 1 << saleMoney},
 	claimWh:           {1 << deliveredWh, 1 << fromGridWh},
-	claimEarnedMoney:  {1<<saleMoney | 1<<refundMoney, 1 << claimWh},
-	claimLimitMoney:   {1 << claimEarnedMoney, 1 << claimWh},
+	claimEarnedMoney:  {1<<saleMoney | 1<<refundMoney, 1 << claimWh, 1 << deliveredWh},
+	claimLimitMoney:   {1<<saleMoney | 1<<refundMoney, 1 << deliveredWh, 1 << claimEarnedMoney, 1 << claimWh},
 	buyerGainMoney:    {1 << purchasedWh, 1 << refundPaidMoney},
 	sharingSavedMoney: {1 << fromNeighboursWh, 1 << toNeighboursWh},
 	demandSavedMoney:  {1 << demandMoney, 1 << aloneDemandMoney},
 }
 
 // guidesOfTrades predict the columns of individual metering. On one tariff there is one trade, which they give exactly.
-var guidesOfTrades = [2]itemSet{1 << toNeighboursWh, 1 << fromNeighboursWh}
+var guidesOfTrades = []itemSet{1 << toNeighboursWh, 1 << fromNeighboursWh}
 
 type guide struct {
 	items  itemSet
@@ -106,28 +106,51 @@ func (a *amounts) predicted(n int, guides []guide) []int64 {
 	return column
 }
 
-// fitted are the guides that predict a column y from two sets of items, with the factors of least squares.
-func (a *amounts) fitted(y []int64, sets [2]itemSet) (guides []guide) {
-	p := a.addTimes(make([]int64, len(y)), sets[0], 1)
-	q := a.addTimes(make([]int64, len(y)), sets[1], 1)
-	pp, py := dot(p, p), dot(p, y)
-	qq, qy := dot(q, q), dot(q, y)
-	pq := dot(p, q)
-	var factors [2]float64
-	switch {
-	case pp*qq-pq*pq > 1e-9*pp*qq:
-		factors = [2]float64{(py*qq - qy*pq) / (pp*qq - pq*pq), (qy*pp - py*pq) / (pp*qq - pq*pq)}
-	case pp > 0:
-		factors[0] = py / pp
-	case qq > 0:
-		factors[1] = qy / qq
+// fitted are the guides that predict a column y from some sets of items, with the factors of least squares.
+func (a *amounts) fitted(y []int64, sets []itemSet) (guides []guide) {
+	columns := make([][]int64, len(sets))
+	for i, set := range sets {
+		columns[i] = a.addTimes(make([]int64, len(y)), set, 1)
 	}
-	for i, factor := range factors {
-		if factor != 0 && math.Abs(factor) < math.MaxInt32 {
-			guides = append(guides, guide{sets[i], int64(math.Round(factor * (1 << factorBits)))})
+	for i, factor := range leastSquares(columns, y) {
+		scaled := math.Round(factor * (1 << factorBits))
+		if scaled != 0 && math.Abs(factor) < math.MaxInt32 {
+			guides = append(guides, guide{sets[i], int64(scaled)})
 		}
 	}
 	return guides
+}
+
+// leastSquares solves the normal equations by elimination. A column that the earlier ones explain gets a factor of zero.
+func leastSquares(columns [][]int64, y []int64) []float64 {
+	n := len(columns)
+	equations := make([][]float64, n)
+	for i, column := range columns {
+		for _, other := range columns {
+			equations[i] = append(equations[i], dot(column, other))
+		}
+		equations[i] = append(equations[i], dot(column, y))
+	}
+	independent := make([]bool, n)
+	for i, pivot := range equations {
+		independent[i] = pivot[i] > 1e-9*dot(columns[i], columns[i])
+		for j, other := range equations {
+			if j == i || !independent[i] {
+				continue
+			}
+			multiple := other[i] / pivot[i]
+			for k := range other {
+				other[k] -= multiple * pivot[k]
+			}
+		}
+	}
+	factors := make([]float64, n)
+	for i, equation := range equations {
+		if independent[i] {
+			factors[i] = equation[n] / equation[i]
+		}
+	}
+	return factors
 }
 
 func dot(a, b []int64) (total float64) {
@@ -138,7 +161,7 @@ func dot(a, b []int64) (total float64) {
 }
 
 // guided writes a column with guides or without, whichever is shorter. The guides are fitted from sets of items.
-func (w *encoder) guided(column []int64, sets [2]itemSet, a *amounts) {
+func (w *encoder) guided(column []int64, sets []itemSet, a *amounts) {
 	var shortest encoder
 	shortest.count(0)
 	shortest.run(column)

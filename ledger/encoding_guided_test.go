@@ -18,8 +18,8 @@ func TestAnyAmountsAreStoredExactly(t *testing.T) {
 		e := Entry{kind: slotKind}
 		for it := range e.households {
 			e.households[it] = rapid.SliceOfN(amount, 0, 3*minPacked).Draw(t, "column")
-			if items := guidesOf[it][0]; items != 0 && rapid.Bool().Draw(t, "follows its guide") {
-				e.addTimes(e.households[it], items, rapid.Int64Range(-5000, 5000).Draw(t, "factor"))
+			if sets := guidesOf[it]; sets != nil && rapid.Bool().Draw(t, "follows its guide") {
+				e.addTimes(e.households[it], sets[0], rapid.Int64Range(-5000, 5000).Draw(t, "factor"))
 			}
 		}
 		got, err := decodeEntry(e.encode())
@@ -33,8 +33,10 @@ func TestAnyAmountsAreStoredExactly(t *testing.T) {
 
 func TestAGuideNamesOnlyItemsThatAreReadBeforeIt(t *testing.T) {
 	for it, guides := range guidesOf {
-		if (guides[0]|guides[1])>>it != 0 {
-			t.Errorf("item %d is guided by %b", it, guides)
+		for _, items := range guides {
+			if items>>it != 0 {
+				t.Errorf("item %d is guided by %b", it, items)
+			}
 		}
 	}
 }

@@ -36,6 +36,9 @@ var (
 
 const lockTimeout = 300 * time.Millisecond
 
+// growthBytes is how much the file grows by at a time: about a month of 100 households, where bbolt would take 16 MiB.
+const growthBytes = 2 << 20
+
 // file is an open bbolt file that may be damaged.
 type file struct {
 	path string
@@ -76,6 +79,7 @@ func openOrCreate(path string, options bolt.Options) (f file, err error) {
 	if err := guarded(func() (err error) { f.db, err = bolt.Open(path, 0o600, &options); return err }); err != nil {
 		return f, err
 	}
+	f.db.AllocSize = growthBytes
 	if f.pages, err = os.Open(path); err != nil {
 		return f, errors.Join(err, f.db.Close())
 	}
