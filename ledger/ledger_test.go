@@ -187,6 +187,7 @@ func TestAStoreReopensWhole(t *testing.T) {
 }
 
 func TestNoChangedByteOrCutPassesForOtherAccounts(t *testing.T) {
+	testbed.Slow(t)
 	path, want := written(t)
 	sound, err := os.ReadFile(path)
 	testbed.Must(t, err)

@@ -171,6 +171,9 @@ func TestExitCodes(t *testing.T) {
 		{2, "demo --readings r", "prices"},
 		{2, "ledger burn", "unknown command"},
 	} {
+		if testing.Short() && strings.HasPrefix(c.args, "plan") { // which looks for CBC first
+			continue
+		}
 		if stdout, stderr := essd(t, c.code, strings.Fields(c.args)...); !strings.Contains(stdout+stderr, c.says) {
 			t.Errorf("essd %s says %s%s, want %q", c.args, stdout, stderr, c.says)
 		}

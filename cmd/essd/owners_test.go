@@ -140,7 +140,11 @@ func TestThePlannedSharesOfTheFixedCostFollowTheSitesOwnBills(t *testing.T) {
 func TestAnOwnerThatIsNowhereIsAMistakeInEveryCommand(t *testing.T) {
 	site := testbed.File(t, "site.yaml", strings.Replace(letHouse, "{landlord: 1}", "{landlady: 1}", 1))
 	readings := " --readings " + sunnyDays(t)
-	for _, command := range []string{"check", "demo", "demo" + readings, "simulate" + readings, "plan share" + readings} {
+	commands := []string{"check", "demo", "demo" + readings, "simulate" + readings}
+	if !testing.Short() { // a plan looks for CBC first
+		commands = append(commands, "plan share"+readings)
+	}
+	for _, command := range commands {
 		_, stderr := essd(t, 2, append(strings.Fields(command), "--config", site)...)
 		if !strings.Contains(stderr, "solar[0].owners") {
 			t.Errorf("%s says %q, want it to name solar[0].owners", command, stderr)

@@ -202,6 +202,7 @@ func TestAPlanThatCannotBeMadeSaysWhy(t *testing.T) {
 }
 
 func TestAnInterruptedPlanLeavesNoSolverAndNoFile(t *testing.T) {
+	testbed.NeedsProgram(t, "sleep")
 	flags, programs, scratch := evenings(t, 1, 0), t.TempDir(), t.TempDir()
 	pidFile := filepath.Join(programs, "pid")
 	testbed.Must(t, os.WriteFile(filepath.Join(programs, "cbc"), []byte("#!/bin/sh\necho $$ >"+pidFile+"\nexec sleep 600\n"), 0o700))

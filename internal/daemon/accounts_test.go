@@ -29,6 +29,7 @@ func (w *world) inPlaceOfA(households string) *world {
 }
 
 func TestTenantsFollowEachOtherAtOneMeterAndEachWhIsBilledOnce(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	const meter = "meter: {power: {topic: flat, path: power_w, unit: W}, import: {topic: flat, path: import_wh, unit: Wh}}"
 	flat := steady("a", 3600)
@@ -45,6 +46,7 @@ func TestTenantsFollowEachOtherAtOneMeterAndEachWhIsBilledOnce(t *testing.T) {
 }
 
 func TestStatementsAndEntriesAreTheSameWithAndWithoutTheDaemon(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	w := started(t, setting{homes: []hil.Household{steady("a", 1200), steady("b", -3600)}})
 	w.runUntil(hour + w.tick)

@@ -193,6 +193,7 @@ func TestAgentsOverMosquittoDecideAsTheCentralControllerDoes(t *testing.T) {
 }
 
 func TestASilentLateOrLyingAgentMovesNeitherTheBatteryNorAnyCredit(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	type outcome struct {
 		powersW  []float64

@@ -41,6 +41,7 @@ func TestWhenEssdIsKilledTheDevicesTimeOutEndsTheCommand(t *testing.T) {
 }
 
 func TestADeviceWithoutAWorkingTimerIsNamedAndItsFlashSpared(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	for kind, caution := range map[hil.FaultKind]string{hil.NoTimer: "no time-out for commands", hil.ForgetsSettings: "does not keep a setting", "": ""} {
 		w := started(t, setting{tick: 5 * minute})
@@ -95,6 +96,7 @@ func TestADeviceThatLeavesControlIsTakenBackAndOneThatIgnoresItIsRetriedEverLess
 }
 
 func TestAHybridsSolarIsNeverCurtailed(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	for _, soc := range []float64{0.5, 1} {
 		for _, order := range []Order{{Mode: Hold, For: hour}, charge(50), {Mode: Discharge, PowerKW: 1, For: hour}} {

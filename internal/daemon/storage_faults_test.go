@@ -16,6 +16,7 @@ import (
 )
 
 func TestADamagedLedgerIsSetAsideAndARestoreRecoversEveryWh(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	for name, damage := range map[string]func([]byte) []byte{
 		"empty":     func([]byte) []byte { return nil },
@@ -84,6 +85,7 @@ func TestOnAFullDiskControlGoesOnAndTheAccountsCatchUp(t *testing.T) {
 }
 
 func TestBackupsKeepTheirScheduleAcrossRestartsAndOldSlotsAreCompacted(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	w := started(t, setting{tick: 30 * minute, slot: hour, extra: "ledger: {backup_keep: 3, keep_slots_days: 62}"})
 	w.runUntil(2 * day)

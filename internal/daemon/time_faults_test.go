@@ -31,6 +31,7 @@ func pricesFile(t *testing.T, path string, step time.Duration, prices ...float64
 }
 
 func TestAMissingPriceIsEstimatedMarkedAndCorrectedAlsoWhenTheIntervalChanges(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	path := pricesFile(t, filepath.Join(t.TempDir(), "p.csv"), hour, 0.1, 0.1, 0.1, 0.2)
 	w := newWorld(t, setting{tariff: "export_price: 0, file: " + path, homes: []hil.Household{steady("a", 4000)}, spec: func(s *hil.BatterySpec) { s.InitialSoC = 0.05 }})
@@ -81,6 +82,7 @@ func TestADayOf23Or25HoursHasEachSlotOnce(t *testing.T) {
 }
 
 func TestBootingIn1970SettlesNothingAndLosesNothing(t *testing.T) {
+	testbed.Slow(t)
 	t.Parallel()
 	for name, clockError := range map[string]time.Duration{"1970": -55 * 365 * day, "2099": 74 * 365 * day, "an hour before the stop": -11 * hour} {
 		w := started(t, setting{})
