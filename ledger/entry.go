@@ -89,18 +89,39 @@ func (a *amounts) total(items ...item) (total int64) {
 
 // credits gives each of n accounts' credit.
 func (a *amounts) credits(n int) []int64 {
-	column := a.combined(n, creditGains...)
-	for _, it := range creditDebits {
-		for i, wh := range a.households[it] {
-			column[i] -= wh
+	creditsWh := make([]int64, n)
+	a.addCreditsTo(creditsWh)
+	return creditsWh
+}
+
+// addCreditsTo adds each account's credit to a column, in place.
+func (a *amounts) addCreditsTo(column []int64) {
+	for _, it := range creditGains {
+		for at, wh := range a.households[it] {
+			column[at] += wh
 		}
 	}
-	return column
+	for _, it := range creditDebits {
+		for at, wh := range a.households[it] {
+			column[at] -= wh
+		}
+	}
 }
 
 // creditOf gives one account's credit.
 func (a *amounts) creditOf(at int) Wh {
 	return Wh(a.sumOf(at, creditGains...) - a.sumOf(at, creditDebits...))
+}
+
+// set sets one of n accounts' amount of an item that it has none of yet. A column is made only once it is needed.
+func (a *amounts) set(it item, at, n int, amount int64) {
+	if amount == 0 {
+		return
+	}
+	if a.households[it] == nil {
+		a.households[it] = make([]int64, n)
+	}
+	a.households[it][at] = amount
 }
 
 // book adds a column to an item. It changes no column in place, since two items may share one.

@@ -10,7 +10,11 @@ import (
 // add up exactly. Negative weights count as none. A total that is not zero needs a positive weight.
 func apportion(total int64, weights []int64) []int64 {
 	if total < 0 {
-		return negated(apportion(-total, weights))
+		parts := apportion(-total, weights)
+		for i := range parts {
+			parts[i] = -parts[i]
+		}
+		return parts
 	}
 	parts := make([]int64, len(weights))
 	if total == 0 {

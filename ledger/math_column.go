@@ -19,13 +19,47 @@ func mapped[T int64 | float64](column []int64, f func(i int, amount int64) T) []
 	return result
 }
 
-func plus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x + b[i] }) }
+// The next five are plain loops, and not calls of mapped, since a slot of many households spends much of its time in them.
 
-func times(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x * b[i] }) }
+func plus(a, b []int64) []int64 {
+	result := slices.Clone(a)
+	for i := range result {
+		result[i] += b[i]
+	}
+	return result
+}
 
-func minus(a, b []int64) []int64 { return mapped(a, func(i int, x int64) int64 { return x - b[i] }) }
-func negated(a []int64) []int64  { return mapped(a, func(_ int, x int64) int64 { return -x }) }
-func positive(a []int64) []int64 { return mapped(a, func(_ int, x int64) int64 { return max(x, 0) }) }
+func minus(a, b []int64) []int64 {
+	result := slices.Clone(a)
+	for i := range result {
+		result[i] -= b[i]
+	}
+	return result
+}
+
+func times(a, b []int64) []int64 {
+	result := slices.Clone(a)
+	for i := range result {
+		result[i] *= b[i]
+	}
+	return result
+}
+
+func negated(a []int64) []int64 {
+	result := slices.Clone(a)
+	for i := range result {
+		result[i] = -result[i]
+	}
+	return result
+}
+
+func positive(a []int64) []int64 {
+	result := slices.Clone(a)
+	for i := range result {
+		result[i] = max(result[i], 0)
+	}
+	return result
+}
 
 func floats(a []int64) []float64 {
 	return mapped(a, func(_ int, x int64) float64 { return float64(x) })

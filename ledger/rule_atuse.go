@@ -46,7 +46,7 @@ func (s *settlement) settleAtUse(before *amounts, shares []int64, zone *time.Loc
 // shares gives each account's weight in the battery, from the slot's meters.
 func (s *settlement) shares() []int64 {
 	shares := make([]int64, len(s.members))
-	for i, weight := range weighed(s.Meters, func(m Meter) float64 { return m.Share }) {
+	for i, weight := range weighed(s.Meters, func(m *Meter) float64 { return m.Share }) {
 		shares[s.places[i]] = weight
 	}
 	return shares

@@ -8,11 +8,17 @@ type holdings struct {
 }
 
 func (h holdings) creditsWh() []int64 {
-	return plus(h.before.credits(h.accounts), h.change.credits(h.accounts))
+	creditsWh := h.before.credits(h.accounts)
+	h.change.addCreditsTo(creditsWh)
+	return creditsWh
 }
 
 func (h holdings) of(it item) []int64 {
-	return plus(h.before.combined(h.accounts, it), h.change.combined(h.accounts, it))
+	column := padded(h.before.households[it], h.accounts)
+	for at, amount := range h.change.households[it] {
+		column[at] += amount
+	}
+	return column
 }
 
 func (h holdings) site(it item) int64 { return h.before.site[it] + h.change.site[it] }

@@ -65,9 +65,6 @@ func (b *Book) newSettlement(slot Slot) (*settlement, error) {
 	for _, column := range []*[]int64{&s.members, &s.deficit, &s.surplus, &s.bareDeficit, &s.bareSurplus, &s.operator} {
 		*column = make([]int64, n)
 	}
-	for _, it := range meterItems {
-		s.households[it] = make([]int64, n)
-	}
 	s.prices = slices.Repeat([]controller.Price{slot.Price}, n)
 	taken := make([]bool, n)
 	for i, at := range s.places {
@@ -98,33 +95,37 @@ func (s *settlement) openFeeAccount(b *Book) {
 	s.feePlace = len(b.accounts) + slices.Index(s.joined, id)
 }
 
-// meterItems are those that take sets.
-var meterItems = []item{
-	estimatedMarks, estimatedWh, ownChargeWh, ownDischargeWh, aloneMoney, solarUsedWh, solarSpareWh,
-	virtualChargeWh, virtualDischargeWh, virtualNettedWh,
-}
-
 // take enters a household's meter at the place of its account.
 func (s *settlement) take(at int, m Meter) {
-	h := &s.households
+	set := func(it item, amount int64) { s.set(it, at, len(s.members), amount) }
 	s.members[at] = mark(!m.Owner)
-	s.operator[at] = mark(m.Household == OperatorAccount && s.RentPerKWhDay != nil)
 	s.prices[at] = s.priceOf(m)
 
-	m, nettedWh := m.withVirtual()
-	h[virtualChargeWh][at], h[virtualDischargeWh][at] = int64(m.Virtual.ChargeWh), int64(m.Virtual.DischargeWh)
-	h[virtualNettedWh][at] = int64(nettedWh)
-	h[ownChargeWh][at], h[ownDischargeWh][at] = int64(m.OwnChargeWh), int64(m.OwnDischargeWh)
+	if s.RentPerKWhDay != nil {
+		s.operator[at] = mark(m.Household == OperatorAccount)
+	}
+	if m.Virtual != (Virtual{}) {
+		var nettedWh Wh
+		m, nettedWh = m.withVirtual()
+		set(virtualChargeWh, int64(m.Virtual.ChargeWh))
+		set(virtualDischargeWh, int64(m.Virtual.DischargeWh))
+		set(virtualNettedWh, int64(nettedWh))
+	}
+	set(ownChargeWh, int64(m.OwnChargeWh))
+	set(ownDischargeWh, int64(m.OwnDischargeWh))
 
 	usedWh, spareWh := m.solar()
-	h[solarUsedWh][at], h[solarSpareWh][at] = int64(usedWh), int64(spareWh)
+	set(solarUsedWh, int64(usedWh))
+	set(solarSpareWh, int64(spareWh))
 	deficitWh, surplusWh := m.withSolar()
 	s.deficit[at], s.surplus[at] = int64(deficitWh), int64(surplusWh)
-	h[estimatedMarks][at] = mark(m.Estimated)
-	h[estimatedWh][at] = mark(m.Estimated) * int64(deficitWh+surplusWh)
+	if m.Estimated {
+		set(estimatedMarks, 1)
+		set(estimatedWh, int64(deficitWh+surplusWh))
+	}
 
 	s.bareDeficit[at], s.bareSurplus[at] = m.withoutBattery()
-	h[aloneMoney][at] = priced(s.bareDeficit[at], s.prices[at].Import) - priced(s.bareSurplus[at], s.prices[at].Export)
+	set(aloneMoney, priced(s.bareDeficit[at], s.prices[at].Import)-priced(s.bareSurplus[at], s.prices[at].Export))
 }
 
 // run shares the slot's energy and bills it, but for what a rule charges for credit.

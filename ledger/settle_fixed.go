@@ -10,17 +10,14 @@ import (
 // who is an owner, the standing charge, the battery's fixed cost and the rent.
 func (b *Book) chargeFixed(e *Entry, s *settlement) {
 	h, n := &e.households, len(s.members)
-	for _, it := range []item{memberMarks, leavingMarks, ownerMarks} {
-		h[it] = make([]int64, n)
-	}
 	for i, at := range s.places {
 		m := &s.Meters[i]
-		h[memberMarks][at] = mark(m.isMember())
-		h[leavingMarks][at] = mark(m.isMember() && m.Residence == Leaving)
-		h[ownerMarks][at] = mark(m.Owner) - b.toDate.of(ownerMarks, at)
+		e.set(memberMarks, at, n, mark(m.isMember()))
+		e.set(leavingMarks, at, n, mark(m.Residence == Leaving && m.isMember()))
+		e.set(ownerMarks, at, n, mark(m.Owner)-b.toDate.of(ownerMarks, at))
 	}
 
-	h[standingMoney] = b.divideFixed(s, s.StandingChargePerDay, Day, func(m Meter) float64 { return float64(mark(m.isMember())) })
+	h[standingMoney] = b.divideFixed(s, s.StandingChargePerDay, Day, func(m *Meter) float64 { return float64(mark(m.isMember())) })
 	e.site[supplierMoney] += sum(h[standingMoney])
 	h[fixedCostMoney] = b.divideFixed(s, s.FixedCostPerYear, Year, s.fixedCostShare())
 	e.site[batteryCostMoney] = sum(h[fixedCostMoney])
@@ -30,17 +27,17 @@ func (b *Book) chargeFixed(e *Entry, s *settlement) {
 }
 
 // fixedCostShare gives the weight of a meter in the battery's fixed cost.
-func (s *settlement) fixedCostShare() func(Meter) float64 {
+func (s *settlement) fixedCostShare() func(*Meter) float64 {
 	setApart := slices.ContainsFunc(s.Meters, func(m Meter) bool { return m.FixedCostShare > 0 })
 	if s.Settlement == AtUse && !setApart {
-		return func(m Meter) float64 { return m.Share }
+		return func(m *Meter) float64 { return m.Share }
 	}
-	return func(m Meter) float64 { return m.FixedCostShare }
+	return func(m *Meter) float64 { return m.FixedCostShare }
 }
 
 // divideFixed divides a slot's part of an amount for each day, or year. Each account's part is the
 // difference of two parts to date, so that rounding never adds up.
-func (b *Book) divideFixed(s *settlement, amount float64, per Period, share func(Meter) float64) []int64 {
+func (b *Book) divideFixed(s *settlement, amount float64, per Period, share func(*Meter) float64) []int64 {
 	if amount == 0 {
 		return nil
 	}

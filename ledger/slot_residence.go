@@ -61,36 +61,42 @@ func (a *amounts) leavers(staying []int64) []int64 {
 }
 
 // isMember is false for an empty home, and for the accounts that are no household's.
-func (m Meter) isMember() bool {
+func (m *Meter) isMember() bool {
 	return m.Residence != Away && !m.Owner && m.Household != CommonAccount && m.Household != OperatorAccount
 }
 
 // canHoldShares is true for a household that lives at the site, and for an owner.
-func (m Meter) canHoldShares() bool { return m.isMember() || m.Owner }
+func (m *Meter) canHoldShares() bool { return m.Owner || m.isMember() }
 
 // largestWeight is that of the largest share.
 const largestWeight = 1e9
 
-// weighed turns the shares of the members and owners into whole weights. If none has a share, the
-// members' weights are equal, and if there is no member, those of all meters but the owners' are.
-func weighed(meters []Meter, share func(Meter) float64) []int64 {
+// weighed turns the shares of the members and owners into whole weights. If none has a share, it gives equalWeights.
+func weighed(meters []Meter, share func(*Meter) float64) []int64 {
+	shares := make([]float64, len(meters))
 	var largest float64
-	members := make([]int64, len(meters))
-	for i, m := range meters {
-		members[i] = mark(m.isMember())
-		if m.canHoldShares() {
-			largest = max(largest, share(m))
+	for i := range meters {
+		if m := &meters[i]; m.canHoldShares() {
+			shares[i] = share(m)
+			largest = max(largest, shares[i])
 		}
 	}
 	if largest == 0 {
-		notOwners := mapped(members, func(i int, _ int64) int64 { return mark(!meters[i].Owner) })
-		return weightsOr(members, weightsOr(notOwners, ones(len(meters))))
+		return equalWeights(meters)
 	}
 	weights := make([]int64, len(meters))
-	for i, m := range meters {
-		if m.canHoldShares() {
-			weights[i] = int64(math.Round(largestWeight * share(m) / largest))
-		}
+	for i, share := range shares {
+		weights[i] = int64(math.Round(largestWeight * share / largest))
 	}
 	return weights
+}
+
+// equalWeights is 1 for each member or, if there is none, for each meter but the owners'.
+func equalWeights(meters []Meter) []int64 {
+	members, notOwners := make([]int64, len(meters)), make([]int64, len(meters))
+	for i := range meters {
+		members[i] = mark(meters[i].isMember())
+		notOwners[i] = mark(!meters[i].Owner)
+	}
+	return weightsOr(members, weightsOr(notOwners, ones(len(meters))))
 }
