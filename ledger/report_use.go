@@ -30,8 +30,8 @@ func (b *Book) UseOf(slots []Booked) Use {
 			u.Price = e.price
 		}
 	}
-	u.BatteryWh = Wh(a.site[dischargeWh] - a.site[chargeWh] + a.total(ownDischargeWh) - a.total(ownChargeWh))
-	u.LoadWh = Wh(a.site[gridImportWh]-a.site[gridExportWh]) + u.BatteryWh
+	u.BatteryWh = Wh(a.batteriesWh())
+	u.LoadWh = Wh(a.bareImportWh())
 	for at, id := range b.accounts {
 		wh := func(items ...item) Wh { return Wh(a.sumOf(at, items...)) }
 		u.Households[id] = Flows{

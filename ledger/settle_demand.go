@@ -32,8 +32,12 @@ func (m *month) charge(kW float64) int64 { return int64(math.Round(kW * float64(
 
 // bareImportWh is the net import that some amounts would have had with no battery.
 func (a *amounts) bareImportWh() int64 {
-	batteriesWh := a.site[dischargeWh] - a.site[chargeWh] + a.total(ownDischargeWh) - a.total(ownChargeWh)
-	return a.site[gridImportWh] - a.site[gridExportWh] + batteriesWh
+	return a.site[gridImportWh] - a.site[gridExportWh] + a.batteriesWh()
+}
+
+// batteriesWh is the net discharge of all batteries, central and at the households.
+func (a *amounts) batteriesWh() int64 {
+	return a.site[dischargeWh] - a.site[chargeWh] + a.total(ownDischargeWh) - a.total(ownChargeWh)
 }
 
 // monthOf is the state of the month in which a time lies, or nil if no demand is charged in it.

@@ -94,7 +94,7 @@ func (g GridFlow) Spread(slots []Booked) []GridFlow {
 
 // spreadOver divides a flow between slots in which the other meters explain some net imports.
 func (g GridFlow) spreadOver(netWh []int64) []GridFlow {
-	even := slices.Repeat([]int64{1}, len(netWh))
+	even := ones(len(netWh))
 	netWh = plus(netWh, apportion(int64(g.ImportWh-g.ExportWh)-sum(netWh), even))
 	importWh, exportWh := positive(netWh), positive(negated(netWh))
 	if bothWaysWh := int64(g.ImportWh) - sum(importWh); bothWaysWh >= 0 {
