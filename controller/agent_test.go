@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 // shortSite has two agents, whose meters show 15 kW each, and a battery of 20 kW. It opens a round,
@@ -110,7 +112,7 @@ func TestAnAgentsComfortQueueTakesWhatItShedWhenTheSlotEnds(t *testing.T) {
 	a := Agent{Comfort: &Comfort{Alpha: 0.1, Beta: 0.1}}
 	// With no battery on offer, shedding pays up to 0.4/(2·0.1) = 2 kW: half of the flexible load.
 	a.Hear(Call{Round: monday, SlotStart: monday, Offer: offer}, demand)
-	wantEqual(t, "queue within the slot", a.Queue, 0)
+	testbed.WantEqual(t, "queue within the slot", a.Queue, 0)
 	next := monday.Add(time.Hour)
 	a.Hear(Call{Round: next, SlotStart: next, Offer: offer, Closed: monday}, demand)
 	wantNear(t, "queue after the slot", a.Queue, 0.5, 1e-9)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 func TestTheReserveIsNeverSpentAndIsRefilledFirst(t *testing.T) {
@@ -50,8 +52,8 @@ func TestAShortReserveThatCannotOrNeedNotBeRefilledLeavesTheOtherBatteryFree(t *
 func TestABatteryThatStandbyHasDrainedIsRechargedGently(t *testing.T) {
 	states := []BatteryState{{StoredKWh: Known(8), Sinking: true}}
 	d := decideOnce(t, oneHome(plainBattery()), snapshot(monday, Price{0.3, 0.1}, states, loadOf(3)))
-	wantEqual(t, "power", d.PowerKW, -5)
-	wantEqual(t, "limit", d.Limit, LimitSinking)
+	testbed.WantEqual(t, "power", d.PowerKW, -5)
+	testbed.WantEqual(t, "limit", d.Limit, LimitSinking)
 }
 
 func TestRefillingTheReserveDoesNotRaiseTheDemandCharge(t *testing.T) {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 func TestDecisions(t *testing.T) {
@@ -39,7 +41,7 @@ func TestDecisions(t *testing.T) {
 			d := mustNew(t, site, Options{Policy: "lyapunov", Lyapunov: Lyapunov{V: new(100.0), ThetaKWh: new(80.0)}}).
 				Decide(snapshot(monday, c.price, []BatteryState{{StoredKWh: Known(c.storedKWh)}}, []HouseholdState{{NetKW: c.net}}))
 			wantNear(t, "power", d.PowerKW, c.wantKW, 0.015*math.Abs(c.wantKW))
-			wantEqual(t, "limit", d.Limit, c.wantLimit)
+			testbed.WantEqual(t, "limit", d.Limit, c.wantLimit)
 		})
 	}
 }
@@ -59,6 +61,6 @@ func TestWithoutAReadingOrAStateOfChargeTheBatteryIsReleased(t *testing.T) {
 func TestWithoutAPriceTheBatteryIsReleased(t *testing.T) {
 	for name, tariff := range map[string]Tariff{"no tariff": nil, "a tariff that has run out": hourly{}} {
 		d := decideOnce(t, oneHome(plainBattery()), snapshot(monday, tariff, stored(50), loadOf(3)))
-		wantEqual(t, name, d.Commands[0], Command{Release: true, Reason: "no price is known"})
+		testbed.WantEqual(t, name, d.Commands[0], Command{Release: true, Reason: "no price is known"})
 	}
 }

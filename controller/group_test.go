@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 func TestABatteryAtOneHouseholdDealsWithAnotherOnlyWhereItPaysAfterTheFee(t *testing.T) {
@@ -34,16 +36,16 @@ func TestEachForItselfASilentMeterReleasesOnlyItsOwnBattery(t *testing.T) {
 	first.Household, second.Household = "a", "b"
 	site := Site{Slot: time.Hour, Tick: time.Hour, Batteries: []Battery{first, second}, Households: []Household{{ID: "a"}, {ID: "b"}}, Individual: &Transfers{Forbidden: true}}
 	d := mustNew(t, site, Options{}).Decide(snapshot(monday, Price{0.3, 0.1}, stored(50, 50), []HouseholdState{{}, {NetKW: Known(3)}}))
-	wantEqual(t, "the silent household's battery is released", d.Commands[0].Release, true)
-	wantEqual(t, "its reason", d.Commands[0].Reason, "no meter has a usable reading")
-	wantEqual(t, "the other battery is released", d.Commands[1].Release, false)
-	wantEqual(t, "power", d.PowerKW, 3)
+	testbed.WantEqual(t, "the silent household's battery is released", d.Commands[0].Release, true)
+	testbed.WantEqual(t, "its reason", d.Commands[0].Reason, "no meter has a usable reading")
+	testbed.WantEqual(t, "the other battery is released", d.Commands[1].Release, false)
+	testbed.WantEqual(t, "power", d.PowerKW, 3)
 }
 
 func TestSolarPowerThatIsHeldBackCountsAsSurplus(t *testing.T) {
 	s := snapshot(monday, Price{0.3, 0.1}, stored(50), loadOf(-1))
 	s.HeldBackKW = 4
 	d := decideOnce(t, oneHome(plainBattery()), s)
-	wantEqual(t, "load", d.NetKW, Known(-5))
-	wantEqual(t, "power", d.PowerKW, -5)
+	testbed.WantEqual(t, "load", d.NetKW, Known(-5))
+	testbed.WantEqual(t, "power", d.PowerKW, -5)
 }

@@ -19,13 +19,6 @@ type reporter interface {
 	Fatalf(format string, args ...any)
 }
 
-func wantEqual[T comparable](r reporter, what string, got, want T) {
-	r.Helper()
-	if got != want {
-		r.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
 // wantNear fails the test unless got is within tolerance of want. NaN is near to nothing.
 func wantNear(r reporter, what string, got, want, tolerance float64) {
 	r.Helper()

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 func TestSlowMetersKeepASteadyMarginFromTheSitesOwnSwings(t *testing.T) {
@@ -24,8 +26,8 @@ func TestSlowMetersKeepASteadyMarginFromTheSitesOwnSwings(t *testing.T) {
 	}
 	chargeKW(22)
 	lowest, highest := chargeKW(22)
-	wantEqual(t, "lowest charge under a steady load", lowest, 14)
-	wantEqual(t, "highest charge under a steady load", highest, 14)
+	testbed.WantEqual(t, "lowest charge under a steady load", lowest, 14)
+	testbed.WantEqual(t, "highest charge under a steady load", highest, 14)
 	chargeKW(33)
 	lowest, highest = chargeKW(22)
 	wantBetween(t, "lowest charge after a rise of 11 kW", lowest, 7, 7.1)

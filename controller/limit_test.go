@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/sim/testbed"
+
 	"pgregory.net/rapid"
 )
 
@@ -112,16 +114,16 @@ func TestWhileAMeterIsSilentAGridLimitKeepsTheBatteryOffTheGrid(t *testing.T) {
 			s := snapshot(monday, Price{0.3, 0.1}, stored(50), []HouseholdState{{NetKW: Known(c.knownKW)}, {NetKW: Known(0)}})
 			s.ImportLimitKW, s.ExportLimitKW = c.operatorImportKW, c.operatorExportKW
 			s.Override = &Override{PowerKW: c.overrideKW}
-			wantEqual(t, "power while all meters report", decideOnce(t, site, s).PowerKW, c.overrideKW)
+			testbed.WantEqual(t, "power while all meters report", decideOnce(t, site, s).PowerKW, c.overrideKW)
 
 			s.Connection = &Connection{}
-			wantEqual(t, "power while the grid meter is silent", decideOnce(t, site, s).PowerKW, c.wantKW)
+			testbed.WantEqual(t, "power while the grid meter is silent", decideOnce(t, site, s).PowerKW, c.wantKW)
 
 			s.Connection = nil
 			s.Households[1].NetKW = Measurement{}
 			d := decideOnce(t, site, s)
-			wantEqual(t, "power while a household's meter is silent", d.PowerKW, c.wantKW)
-			wantEqual(t, "limit", d.Limit, LimitUnknownLoad)
+			testbed.WantEqual(t, "power while a household's meter is silent", d.PowerKW, c.wantKW)
+			testbed.WantEqual(t, "limit", d.Limit, LimitUnknownLoad)
 		})
 	}
 }
@@ -132,8 +134,8 @@ func TestTheGridOperatorsImportLimitCutsAChargeAndCallsForDischarge(t *testing.T
 		s.ImportLimitKW = new(4.0)
 		s.Override = &Override{PowerKW: -20}
 		d := decideOnce(t, oneHome(plainBattery()), s)
-		wantEqual(t, "power", d.PowerKW, wantKW)
-		wantEqual(t, "limit", d.Limit, LimitGridOperator)
+		testbed.WantEqual(t, "power", d.PowerKW, wantKW)
+		testbed.WantEqual(t, "limit", d.Limit, LimitGridOperator)
 	}
 }
 
@@ -146,8 +148,8 @@ func TestASinglePhaseBatteryHasTheRoomOfOnePhase(t *testing.T) {
 		s := snapshot(monday, Price{0.3, 0.1}, stored(50), loadOf(3))
 		s.Override = &Override{PowerKW: -20}
 		d := decideOnce(t, site, s)
-		wantEqual(t, "power", d.PowerKW, wantKW)
-		wantEqual(t, "limit", d.Limit, LimitPhase)
+		testbed.WantEqual(t, "power", d.PowerKW, wantKW)
+		testbed.WantEqual(t, "limit", d.Limit, LimitPhase)
 	}
 }
 
@@ -172,7 +174,7 @@ func TestBesideABatteryThatRunsByItselfNoOtherTradesWithTheGrid(t *testing.T) {
 		s := snapshot(monday, Price{0.3, 0.1}, states, loadOf(c.loadKW))
 		s.Override = &Override{PowerKW: c.overrideKW}
 		d := decideOnce(t, oneHome(plainBattery(), plainBattery()), s)
-		wantEqual(t, name+": power", d.PowerKW, c.loadKW)
-		wantEqual(t, name+": limit", d.Limit, LimitOtherBattery)
+		testbed.WantEqual(t, name+": power", d.PowerKW, c.loadKW)
+		testbed.WantEqual(t, name+": limit", d.Limit, LimitOtherBattery)
 	}
 }

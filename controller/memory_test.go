@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 func TestHistorySurvivesGapsAChangeOfSlotAndPriming(t *testing.T) {
@@ -42,6 +44,6 @@ func FuzzAStoredHistoryIsRefusedOrWrittenBackAlike(f *testing.F) {
 		if err := second.UnmarshalText(written); err != nil {
 			t.Fatalf("read %q back: %v", written, err)
 		}
-		wantEqual(t, "steps read back", len(second), len(first))
+		testbed.WantEqual(t, "steps read back", len(second), len(first))
 	})
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"essd/internal/sim/testbed"
+
 	"essd/controller/internal/numeric"
 )
 
@@ -93,7 +95,7 @@ func TestTheDischargeProfileIsOptimalAlsoWhereTheClosedFormIsNot(t *testing.T) {
 		}
 		t.Logf("%s: the closed form makes %.2f%% of the optimum, and essd %.2f%%", name, 100*closedForm/best, 100*ours/best)
 		closedFormHolds := math.Abs(closedForm/best-1) < 1e-4
-		wantEqual(t, name+": the closed form is optimal", closedFormHolds, c.closedFormHolds)
+		testbed.WantEqual(t, name+": the closed form is optimal", closedFormHolds, c.closedFormHolds)
 		wantNear(t, name+": essd's share of the optimum", ours/best, 1, 1e-3)
 	}
 }

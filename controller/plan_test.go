@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 // nightOf runs a battery of 100 kWh and 20 kW through the six cheap hours before a day that needs
@@ -76,6 +78,6 @@ func TestAnUnknownPriceIsThatOfADayEarlierOrElseTheLastKnown(t *testing.T) {
 	in := planInput{tariff: known, price: Price{Import: 0.9}}
 	prices := in.pricesFrom(monday.Add(-time.Hour), time.Hour, 28)
 	for hour, want := range map[int]float64{-1: 0.9, 1: 0.2, 3: 0.3, 23: 0.3, 24: 0.1, 25: 0.2} {
-		wantEqual(t, fmt.Sprintf("price in hour %d", hour), prices[hour+1].Import, want)
+		testbed.WantEqual(t, fmt.Sprintf("price in hour %d", hour), prices[hour+1].Import, want)
 	}
 }

@@ -3,6 +3,8 @@ package controller
 import (
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 func TestTheOracleIsRefusedWithoutAFuture(t *testing.T) {
@@ -23,6 +25,6 @@ func TestGreedyChargesFromTheGridOnlyAtTheLowestOfSeveralPrices(t *testing.T) {
 	} {
 		at := monday.Add(time.Duration(hour) * time.Hour)
 		d := c.Decide(snapshot(at, Price{Import: step.price}, stored(50), loadOf(2)))
-		wantEqual(t, "power "+step.name, d.PowerKW, step.wantKW)
+		testbed.WantEqual(t, "power "+step.name, d.PowerKW, step.wantKW)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 type expensiveEvenings struct{}
@@ -42,7 +44,7 @@ func TestAScheduleIsWhatHappensWhenEveryDayIsAlike(t *testing.T) {
 			}
 			step := schedule[at.Sub(lastDay)/slot]
 			what := policy + " at " + at.Format(time.TimeOnly)
-			wantEqual(t, what+", start", step.Start, at)
+			testbed.WantEqual(t, what+", start", step.Start, at)
 			wantNear(t, what+", scheduled power", step.PowerKW, powerKW, 0.01)
 			wantNear(t, what+", scheduled energy", step.StoredKWh, storedKWh, 0.01)
 		}

@@ -1,6 +1,10 @@
 package controller
 
-import "testing"
+import (
+	"testing"
+
+	"essd/internal/sim/testbed"
+)
 
 func TestBatteriesCarryANetFlowWithinTheirLimitsUnlessOverridden(t *testing.T) {
 	const carrying = "carrying the net flow of the rented batteries"
@@ -24,9 +28,9 @@ func TestBatteriesCarryANetFlowWithinTheirLimitsUnlessOverridden(t *testing.T) {
 			s.Override = c.override
 			d := mustNew(t, oneHome(plainBattery()), Options{Policy: "self-consumption"}).DecideNetFlow(s, c.netKW)
 			wantNear(t, "power", d.PowerKW, c.wantKW, 1e-9)
-			wantEqual(t, "reason", d.Reason, c.wantReason)
-			wantEqual(t, "limit", d.Limit, c.wantLimit)
-			wantEqual(t, "the command's limit", d.Commands[0].Limit, c.wantLimit)
+			testbed.WantEqual(t, "reason", d.Reason, c.wantReason)
+			testbed.WantEqual(t, "limit", d.Limit, c.wantLimit)
+			testbed.WantEqual(t, "the command's limit", d.Commands[0].Limit, c.wantLimit)
 		})
 	}
 }
@@ -36,5 +40,5 @@ func TestANetFlowYieldsToABatteryThatStandbyHasDrained(t *testing.T) {
 	s.Batteries[0].Sinking = true
 	d := mustNew(t, oneHome(plainBattery()), Options{Policy: "self-consumption"}).DecideNetFlow(s, 3)
 	wantBetween(t, "power", d.PowerKW, -20, -0.1)
-	wantEqual(t, "limit", d.Limit, LimitSinking)
+	testbed.WantEqual(t, "limit", d.Limit, LimitSinking)
 }

@@ -21,7 +21,7 @@ func TestEachKindOfPeriodClosesAtItsLocalMidnight(t *testing.T) {
 		for n := 0; b.closes == 0; n++ {
 			settle(t, b, hour(n, 0, 0, 1))
 		}
-		wantEqual(t, "the first close of a "+string(period), b.closedUntil.In(east).Format("Mon 2006-01-02 15:04"), want)
+		testbed.WantEqual(t, "the first close of a "+string(period), b.closedUntil.In(east).Format("Mon 2006-01-02 15:04"), want)
 	}
 }
 

@@ -47,19 +47,6 @@ func settle(t *testing.T, b *Book, slots ...Slot) (all []Entry) {
 	return all
 }
 
-// failer is a test, or one run of a property.
-type failer interface {
-	Helper()
-	Errorf(format string, args ...any)
-}
-
-func wantEqual[T comparable](t failer, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
 func wantAccounts(t *testing.T, b *Book, credits []Wh, bills []Money) {
 	t.Helper()
 	for i, got := range b.Summary().Balances {
@@ -149,10 +136,10 @@ func TestSumsAreExactAndNobodyLoses(t *testing.T) {
 		for _, h := range s.Balances {
 			total.CreditWh, total.ImportWh, total.Bill, total.Alone = total.CreditWh+h.CreditWh, total.ImportWh+h.ImportWh, total.Bill+h.Bill, total.Alone+h.Alone
 		}
-		wantEqual(t, "credits and opening stock", total.CreditWh+s.OpeningWh, stored)
-		wantEqual(t, "losses", s.LossesWh, 0)
-		wantEqual(t, "imports", total.ImportWh, imported)
-		wantEqual(t, "bills", total.Bill, Money(cost))
+		testbed.WantEqual(t, "credits and opening stock", total.CreditWh+s.OpeningWh, stored)
+		testbed.WantEqual(t, "losses", s.LossesWh, 0)
+		testbed.WantEqual(t, "imports", total.ImportWh, imported)
+		testbed.WantEqual(t, "bills", total.Bill, Money(cost))
 		if total.Alone > total.Bill && slices.ContainsFunc(s.Balances, func(h Balance) bool { return h.Bill > h.Alone }) {
 			t.Fatalf("the community gains and a household loses: %+v", s.Balances)
 		}

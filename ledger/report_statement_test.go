@@ -82,10 +82,10 @@ func TestALeaversCreditIsPaidOutInItsLastPeriod(t *testing.T) {
 	empty.Meters[0].Residence = Away
 	k.all(k.Settle(empty))
 	accounts := k.statements(Query{Open: true})[0].Accounts
-	wantEqual(t, "accounts after the move", len(accounts), 3)
-	wantEqual(t, "the first", accounts[0].Household, "b")
-	wantEqual(t, "the last", accounts[2].Household, CommonAccount)
-	wantEqual(t, "the empty home's bill", accounts[2].Bill, 30_000)
+	testbed.WantEqual(t, "accounts after the move", len(accounts), 3)
+	testbed.WantEqual(t, "the first", accounts[0].Household, "b")
+	testbed.WantEqual(t, "the last", accounts[2].Household, CommonAccount)
+	testbed.WantEqual(t, "the empty home's bill", accounts[2].Bill, 30_000)
 }
 
 func TestOneWhoHasLeftFundsNoTopUpThatTheOthersCan(t *testing.T) {
@@ -120,11 +120,11 @@ func TestAClosedPeriodNeverChangesAndItsCorrectionIsInTheNext(t *testing.T) {
 	}
 	next := k.statements(Query{Open: true})[0]
 	b := next.Accounts[1]
-	wantEqual(t, "accounts", len(next.Accounts), 2)
-	wantEqual(t, "for earlier periods", b.ForEarlierPeriods, 600_000)
-	wantEqual(t, "due", b.Due, 650_000)
-	wantEqual(t, "estimated", b.EstimatedWh, 2000)
-	wantEqual(t, "note", b.Notes[0].Text, "a is paid 0.05 by the other households; entered by root: agreed")
+	testbed.WantEqual(t, "accounts", len(next.Accounts), 2)
+	testbed.WantEqual(t, "for earlier periods", b.ForEarlierPeriods, 600_000)
+	testbed.WantEqual(t, "due", b.Due, 650_000)
+	testbed.WantEqual(t, "estimated", b.EstimatedWh, 2000)
+	testbed.WantEqual(t, "note", b.Notes[0].Text, "a is paid 0.05 by the other households; entered by root: agreed")
 }
 
 func TestFixedChargesAddUpExactlyOverALeapYearWithClockChanges(t *testing.T) {
@@ -183,12 +183,12 @@ func TestARentedBatteryIsBilledAsIfItStoodAtHome(t *testing.T) {
 	wantAccounts(t, prompt, []Wh{0, 0, 0}, []Money{150_000, 0, 0})
 	got := prompt.Summary().Balances
 	a, operator := got[0], got[2]
-	wantEqual(t, "a alone", a.Alone, 600_000)
-	wantEqual(t, "a's rent", a.Rent, 50_000)
-	wantEqual(t, "a's fixed cost", a.FixedCost, 0)
-	wantEqual(t, "the operator's rent", operator.Rent, -70_000)
-	wantEqual(t, "the operator's fixed cost", operator.FixedCost, 1e6)
-	wantEqual(t, "the operator alone", operator.Alone, 0)
+	testbed.WantEqual(t, "a alone", a.Alone, 600_000)
+	testbed.WantEqual(t, "a's rent", a.Rent, 50_000)
+	testbed.WantEqual(t, "a's fixed cost", a.FixedCost, 0)
+	testbed.WantEqual(t, "the operator's rent", operator.Rent, -70_000)
+	testbed.WantEqual(t, "the operator's fixed cost", operator.FixedCost, 1e6)
+	testbed.WantEqual(t, "the operator alone", operator.Alone, 0)
 
 	silent := rented(0)
 	silent.Battery = BatteryFlow{}
@@ -321,11 +321,11 @@ func checkStatements(t *rapid.T, statements []Statement) (closingCredits map[str
 				lines += l.Amount
 			}
 			saved[a.Household] += a.Alone - a.Bill
-			wantEqual(t, "the sum of the lines", lines, a.Total)
-			wantEqual(t, "what is due beyond whole cents", a.Due%cent, 0)
-			wantEqual(t, "whole cents between due and total", (a.Due-a.Total)/cent, 0)
-			wantEqual(t, "saving to date", a.SavingToDate, saved[a.Household])
-			wantEqual(t, "opening credit", a.OpeningCreditWh, credits[a.Household])
+			testbed.WantEqual(t, "the sum of the lines", lines, a.Total)
+			testbed.WantEqual(t, "what is due beyond whole cents", a.Due%cent, 0)
+			testbed.WantEqual(t, "whole cents between due and total", (a.Due-a.Total)/cent, 0)
+			testbed.WantEqual(t, "saving to date", a.SavingToDate, saved[a.Household])
+			testbed.WantEqual(t, "opening credit", a.OpeningCreditWh, credits[a.Household])
 			total, due, credits[a.Household] = total+a.Total, due+a.Due, a.ClosingCreditWh
 		}
 		if total != *s.Cost || due != s.Cost.InCents() {
@@ -452,7 +452,7 @@ func TestARealPriceMovesNoEnergyAndHidesNoOtherEstimate(t *testing.T) {
 func TestAHouseholdsOwnStatementDoesNotShowWhatTheCommunityPays(t *testing.T) {
 	k := keptFor(t, Rules{})
 	k.settle(hour(0, 0, 0, 1000, 2000))
-	wantEqual(t, "the community's cost", k.statements(Query{Household: "a"})[0].Cost, nil)
+	testbed.WantEqual(t, "the community's cost", k.statements(Query{Household: "a"})[0].Cost, nil)
 }
 
 func TestASavingIsSplitOnlyWhereEverySlotRecordedThat(t *testing.T) {
@@ -464,14 +464,14 @@ func TestASavingIsSplitOnlyWhereEverySlotRecordedThat(t *testing.T) {
 	next := hour(0, 0, 0, 1000)
 	next.Start, next.End = k.SettledUntil(), k.SettledUntil().Add(time.Hour)
 	k.settle(next)
-	wantEqual(t, "known to date", k.Summary().Balances[0].Saving.Parts.Known, false)
-	wantEqual(t, "known for the new period", k.Preview().Accounts[0].Saving.Parts.Known, true)
+	testbed.WantEqual(t, "known to date", k.Summary().Balances[0].Saving.Parts.Known, false)
+	testbed.WantEqual(t, "known for the new period", k.Preview().Accounts[0].Saving.Parts.Known, true)
 }
 
 func TestTheLastColumnsOfEachFormatKeepTheirPlaces(t *testing.T) {
 	for name, want := range map[string]int{
 		"virtual_netted_wh": 44, "site_earlier_price_slots": 65, "saved_by_sharing_demand_charge": 83, "site_at_use_slots": 84,
 	} {
-		wantEqual(t, name, slices.IndexFunc(Columns(), func(c Column) bool { return c.Name == name }), want)
+		testbed.WantEqual(t, name, slices.IndexFunc(Columns(), func(c Column) bool { return c.Name == name }), want)
 	}
 }

@@ -395,14 +395,14 @@ func TestTermsAndSharesThatMakeNoSenseAreRefused(t *testing.T) {
 func TestLossesAreClearedAtLocalMidnight(t *testing.T) {
 	b := NewBook(Rules{Zone: east})
 	settle(t, b, used(12, -4000, -4000).storing(4000), used(20, 0, 0).storing(3000))
-	wantEqual(t, "credit", b.Credit("a"), 3000)
-	wantEqual(t, "its cost", b.Summary().Balances[0].CreditCost, 300_000)
+	testbed.WantEqual(t, "credit", b.Credit("a"), 3000)
+	testbed.WantEqual(t, "its cost", b.Summary().Balances[0].CreditCost, 300_000)
 }
 
 func TestTheTransferFeeOnStoringIsAPartOfACreditsCost(t *testing.T) {
 	b := NewBook(Rules{})
 	settle(t, b, individually(used(12, -1000, -1000), controller.Transfers{FeeFraction: 0.5}, 0.20))
-	wantEqual(t, "the credit's cost", b.Summary().Balances[0].CreditCost, 150_000)
+	testbed.WantEqual(t, "the credit's cost", b.Summary().Balances[0].CreditCost, 150_000)
 }
 
 func TestTheFeeIsChargedUnderIndividualMeteringToo(t *testing.T) {

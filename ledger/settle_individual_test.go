@@ -128,12 +128,12 @@ func TestIndividualAccountsBalanceAreStoredWholeAndCanBeCorrected(t *testing.T) 
 		want, got := prompt.Summary(), late.Summary()
 		for i, b := range want.Balances {
 			late := got.Balances[i]
-			wantEqual(t, "prompt import", b.ImportWh, s.Meters[i].ImportWh)
-			wantEqual(t, "late import", late.ImportWh, b.ImportWh)
-			wantEqual(t, "late energy from neighbours", late.FromNeighboursWh, b.FromNeighboursWh)
-			wantEqual(t, "late bill alone", late.Alone, b.Alone)
+			testbed.WantEqual(t, "prompt import", b.ImportWh, s.Meters[i].ImportWh)
+			testbed.WantEqual(t, "late import", late.ImportWh, b.ImportWh)
+			testbed.WantEqual(t, "late energy from neighbours", late.FromNeighboursWh, b.FromNeighboursWh)
+			testbed.WantEqual(t, "late bill alone", late.Alone, b.Alone)
 		}
-		wantEqual(t, "the difference once read back", cmp.Diff(got, reread.Summary()), "")
+		testbed.WantEqual(t, "the difference once read back", cmp.Diff(got, reread.Summary()), "")
 		if max(want.Cost-got.Cost, got.Cost-want.Cost) > 8 {
 			t.Fatalf("the late cost is %s, want %s but for rounding", got.Cost, want.Cost)
 		}

@@ -159,8 +159,8 @@ func TestCompactionKeepsEveryBalanceAndTheChain(t *testing.T) {
 		testbed.Must(t, err)
 		kept, err := store.Slots(time.Time{})
 		testbed.Must(t, errors.Join(err, store.Close()))
-		wantEqual(t, "periods compacted first", first.Periods, 3)
-		wantEqual(t, "slots compacted or kept", first.Slots+second.Slots+len(kept), book.Summary().Slots)
+		testbed.WantEqual(t, "periods compacted first", first.Periods, 3)
+		testbed.WantEqual(t, "slots compacted or kept", first.Slots+second.Slots+len(kept), book.Summary().Slots)
 		if len(kept) < 62*8 || len(kept) > 69*8 {
 			t.Errorf("it kept %d slots, want those of 62 to 69 days", len(kept))
 		}

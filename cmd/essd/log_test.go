@@ -37,7 +37,7 @@ func TestEachLogLevelAddsToTheOneBefore(t *testing.T) {
 		return essd(t, 0, append(strings.Fields(flags), "--config", site)...)
 	}
 	accounts, log := run(demo)
-	wantEqual(t, "the demo's log by default", log, "")
+	testbed.WantEqual(t, "the demo's log by default", log, "")
 	for _, c := range []struct {
 		args                string
 		decisions, requests bool
@@ -47,9 +47,9 @@ func TestEachLogLevelAddsToTheOneBefore(t *testing.T) {
 		{"--log-level trace " + demo, true, true},
 	} {
 		stdout, log := run(c.args)
-		wantEqual(t, c.args+" logs decisions", strings.Contains(log, decisionLine), c.decisions)
-		wantEqual(t, c.args+" logs requests", strings.Contains(log, requestLine), c.requests)
-		wantEqual(t, c.args+" prints", stdout, accounts)
+		testbed.WantEqual(t, c.args+" logs decisions", strings.Contains(log, decisionLine), c.decisions)
+		testbed.WantEqual(t, c.args+" logs requests", strings.Contains(log, requestLine), c.requests)
+		testbed.WantEqual(t, c.args+" prints", stdout, accounts)
 	}
 }
 
@@ -58,7 +58,7 @@ func TestEveryCommandThatTalksToADeviceTracesOnlyOnRequest(t *testing.T) {
 	site := siteFile(t, `listen: "127.0.0.1:0"`, url)
 	for _, args := range []string{"probe --unit 1 " + url, "release --config " + site} {
 		_, log := essd(t, 0, strings.Fields(args)...)
-		wantEqual(t, args+" traces by default", strings.Contains(log, requestLine), false)
+		testbed.WantEqual(t, args+" traces by default", strings.Contains(log, requestLine), false)
 		_, log = essd(t, 0, strings.Fields(args+" --log-level trace")...)
 		wantText(t, args, log, requestLine)
 	}

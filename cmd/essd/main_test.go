@@ -66,13 +66,6 @@ func decoded[T any](t *testing.T, args ...string) (value T) {
 	return value
 }
 
-func wantEqual[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
 // wantText wants an output to contain each of some texts.
 func wantText(t *testing.T, what, got string, wants ...string) {
 	t.Helper()
@@ -246,7 +239,7 @@ func TestTheBuiltProgram(t *testing.T) {
 			return strings.Contains(peer.Last("essd/s/household/a/credit"), fmt.Sprintf(`"credit_wh":%d,`, balance().CreditWh))
 		})
 		testbed.Must(t, stop(syscall.SIGTERM))
-		wantEqual(t, "under control after SIGTERM", battery.State().Controlled, false)
+		testbed.WantEqual(t, "under control after SIGTERM", battery.State().Controlled, false)
 		essd(t, 0, "ledger", "verify", "--config", site)
 	})
 
@@ -283,6 +276,6 @@ func TestAReleaseGoesOnAfterABatteryThatDoesNotAnswer(t *testing.T) {
 	absent := fmt.Sprintf(`batteries: [{id: absent, driver: sunspec, url: "tcp://%s", capacity_kwh: 10, max_charge_kw: 5, max_discharge_kw: 5}, `, testbed.FreeAddress(t))
 	edit(t, site, "batteries: [", absent)
 	stdout, stderr := essd(t, exitFailure, "release", "--config", site)
-	wantEqual(t, "stdout", stdout, "Released battery main.\n")
+	testbed.WantEqual(t, "stdout", stdout, "Released battery main.\n")
 	wantText(t, "stderr", stderr, `battery "absent": release`)
 }

@@ -53,7 +53,7 @@ func TestStatementsInEveryFormat(t *testing.T) {
 	run("adjust --invoice --amount 1 --reason meter-rent")
 	run("gift --from =a --to b --kwh 2.5 --reason <b>birthday</b>")
 	wantText(t, "a close without --yes", run("close --reason audit"), "Preview:")
-	wantEqual(t, "the last closed period after a preview", run("statement --period last"), march)
+	testbed.WantEqual(t, "the last closed period after a preview", run("statement --period last"), march)
 	run("close --reason audit --yes")
 
 	// March has 47 hours here, as the clocks go forward.
@@ -64,23 +64,23 @@ func TestStatementsInEveryFormat(t *testing.T) {
 		t.Error("March has changed")
 	}
 	april := decoded[statement.Set](t, "ledger", "statement", "--period", "last", "--household", "b", "--config", site).Statements[0]
-	wantEqual(t, "the accounts", len(april.Accounts), 1)
-	wantEqual(t, "the period", april.Period, 2)
+	testbed.WantEqual(t, "the accounts", len(april.Accounts), 1)
+	testbed.WantEqual(t, "the period", april.Period, 2)
 	b := april.Accounts[0]
-	wantEqual(t, "b's bill", b.Bill, 7_977_778)
-	wantEqual(t, "b's amount due", b.Due, 4_870_000)
-	wantEqual(t, "b's closing credit", b.ClosingCreditWh, 2500)
-	wantEqual(t, "b's notes", len(b.Notes), 4)
+	testbed.WantEqual(t, "b's bill", b.Bill, 7_977_778)
+	testbed.WantEqual(t, "b's amount due", b.Due, 4_870_000)
+	testbed.WantEqual(t, "b's closing credit", b.ClosingCreditWh, 2500)
+	testbed.WantEqual(t, "b's notes", len(b.Notes), 4)
 	html := run("statement --period all --format html")
 	wantNoText(t, "the HTML", html, "<script>", "<b>")
-	wantEqual(t, "its statements", strings.Count(html, "<article>"), 4)
+	testbed.WantEqual(t, "its statements", strings.Count(html, "<article>"), 4)
 	for args, wantRows := range map[string]int{"statement --period 2025 --format csv": 4, "export --period 2025-03 --household =a": 47} {
 		rows, err := csv.NewReader(strings.NewReader(run(args))).ReadAll()
 		testbed.Must(t, err)
 		formula := func(cell string) bool { return strings.IndexAny(cell, "=@") == 0 }
-		wantEqual(t, "the rows of "+args, len(rows)-1, wantRows)
-		wantEqual(t, args+" has a formula", slices.ContainsFunc(slices.Concat(rows...), formula), false)
-		wantEqual(t, args+" has the quoted id", slices.Contains(rows[1], "'=a"), true)
+		testbed.WantEqual(t, "the rows of "+args, len(rows)-1, wantRows)
+		testbed.WantEqual(t, args+" has a formula", slices.ContainsFunc(slices.Concat(rows...), formula), false)
+		testbed.WantEqual(t, args+" has the quoted id", slices.Contains(rows[1], "'=a"), true)
 	}
 }
 
@@ -106,7 +106,7 @@ func TestLedgerCommandsExplainWhatTheyRefuse(t *testing.T) {
 		{1, "swap-meter --household b --old-import-kwh 1 --new-import-kwh 0 --reason r", "is essd running?"},
 	} {
 		stdout, stderr := essd(t, c.code, append(strings.Fields("ledger "+c.args), "--config", site)...)
-		wantEqual(t, "stdout of "+c.args, stdout, "")
+		testbed.WantEqual(t, "stdout of "+c.args, stdout, "")
 		wantText(t, c.args, stderr, c.says)
 	}
 	after, err := os.ReadFile(filepath.Join(filepath.Dir(site), "ledger.db"))
@@ -132,7 +132,7 @@ func TestARestorePassesOverADamagedBackupAndKeepsTheOldLedger(t *testing.T) {
 	stdout, stderr := essd(t, 0, "ledger", "restore", "--config", site)
 	wantText(t, "the warnings", stderr, "passing over a backup", newerName)
 	wantText(t, "the restore", stdout, "The ledger that was there is now", "Restored "+sound)
-	wantEqual(t, "the balances", balances(), backedUp)
+	testbed.WantEqual(t, "the balances", balances(), backedUp)
 }
 
 func TestADemoNeverAddsToALedgerThatExists(t *testing.T) {

@@ -27,6 +27,6 @@ func withATokenUntilItIsRevoked(t *testing.T, site string) {
 	}
 	before := status()
 	essd(t, 0, "token", "revoke", decoded[[]token.Grant](t, "token", "list", "--config", site)[0].ID, "--config", site)
-	wantEqual(t, "the page's status", before, http.StatusOK)
-	wantEqual(t, "its status once the token is revoked", status(), http.StatusUnauthorized)
+	testbed.WantEqual(t, "the page's status", before, http.StatusOK)
+	testbed.WantEqual(t, "its status once the token is revoked", status(), http.StatusUnauthorized)
 }

@@ -50,7 +50,7 @@ func TestAWrongCallSaysWhatToWrite(t *testing.T) {
 		"demo --prices p.csv":                  "--prices needs --readings",
 	} {
 		stdout, stderr := essd(t, exitUsage, strings.Fields(args)...)
-		wantEqual(t, "stdout of essd "+args, stdout, "")
+		testbed.WantEqual(t, "stdout of essd "+args, stdout, "")
 		wantText(t, "essd "+args, stderr, says)
 		if !strings.HasSuffix(stderr, " --help`.\n") {
 			t.Errorf("essd %s says %s, want it to end with the help", args, stderr)
@@ -64,7 +64,7 @@ func TestEveryCommandHelpsAndRefusesInTheSameWay(t *testing.T) {
 		stdout, stderr := essd(t, 0, append(path, "-h")...)
 		wantText(t, "the help", stdout, "Usage:\n  "+cmd.CommandPath())
 		wantNoText(t, "the help", stdout, "default []")
-		wantEqual(t, "stderr of the help of "+cmd.CommandPath(), stderr, "")
+		testbed.WantEqual(t, "stderr of the help of "+cmd.CommandPath(), stderr, "")
 		mistakes := []string{"--no-such-flag"}
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
 			if kind := f.Value.Type(); kind != "string" && kind != "stringArray" && f.Name != "help" {
@@ -74,7 +74,7 @@ func TestEveryCommandHelpsAndRefusesInTheSameWay(t *testing.T) {
 		for _, mistake := range mistakes {
 			stdout, stderr := essd(t, exitUsage, append(path, mistake)...)
 			call := cmd.CommandPath() + " " + mistake
-			wantEqual(t, "stdout of "+call, stdout, "")
+			testbed.WantEqual(t, "stdout of "+call, stdout, "")
 			wantNoText(t, call, stderr, "strconv", "time: ")
 		}
 	}
@@ -117,5 +117,5 @@ func TestADemoWhoseReaderLeavesCleansUp(t *testing.T) {
 	wantText(t, "the demo's first line", string(out), "The site's page")
 	left, err := os.ReadDir(scratch)
 	testbed.Must(t, err)
-	wantEqual(t, "the files that it left", len(left), 0)
+	testbed.WantEqual(t, "the files that it left", len(left), 0)
 }

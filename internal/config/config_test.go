@@ -28,13 +28,6 @@ households:
   - id: a
 `
 
-func wantEqual[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
 // wantMistake checks that the error about an input has a text in it.
 func wantMistake(t *testing.T, input string, err error, want string) {
 	t.Helper()
@@ -46,11 +39,11 @@ func wantMistake(t *testing.T, input string, err error, want string) {
 func TestASoundFileLoadsAlsoAsWindowsSavesIt(t *testing.T) {
 	c, err := Load(testbed.File(t, "site.yaml", "\uFEFF"+strings.ReplaceAll(sound, "\n", "\r\n")), ForRun)
 	testbed.Must(t, err)
-	wantEqual(t, "the site's id", c.SiteID, "007")
-	wantEqual(t, "the second battery's id", c.Batteries[1].ID, "second")
-	wantEqual(t, "its capacity", c.Batteries[1].CapacityKWh, 100)
-	wantEqual(t, "NoCharging", c.Grid.NoCharging, false)
-	wantEqual(t, "the number of warnings", len(c.Warnings), 4)
+	testbed.WantEqual(t, "the site's id", c.SiteID, "007")
+	testbed.WantEqual(t, "the second battery's id", c.Batteries[1].ID, "second")
+	testbed.WantEqual(t, "its capacity", c.Batteries[1].CapacityKWh, 100)
+	testbed.WantEqual(t, "NoCharging", c.Grid.NoCharging, false)
+	testbed.WantEqual(t, "the number of warnings", len(c.Warnings), 4)
 }
 
 func TestAMistakeNamesFileLineKeyAndRemedy(t *testing.T) {
@@ -160,9 +153,9 @@ func TestAnchorsAndMergesFollowYAML(t *testing.T) {
   - {<<: [*fast, *small], id: c, capacity_kwh: &size 20}
 `), ForSimulation)
 	testbed.Must(t, err)
-	wantEqual(t, "b's capacity", c.Batteries[1].CapacityKWh, 10)
-	wantEqual(t, "c's charging power", c.Batteries[2].MaxChargeKW, 9)
-	wantEqual(t, "c's capacity", c.Batteries[2].CapacityKWh, 20)
+	testbed.WantEqual(t, "b's capacity", c.Batteries[1].CapacityKWh, 10)
+	testbed.WantEqual(t, "c's charging power", c.Batteries[2].MaxChargeKW, 9)
+	testbed.WantEqual(t, "c's capacity", c.Batteries[2].CapacityKWh, 20)
 }
 
 func FuzzAnyTextGivesAConfigurationOrItsMistakes(f *testing.F) {
@@ -225,8 +218,8 @@ battery:
 func TestARegisterMapThatCouldMisleadADeviceIsRefused(t *testing.T) {
 	m, err := parseRegisterMap("m", []byte(soundMap))
 	testbed.Must(t, err)
-	wantEqual(t, "the address 010", m.Battery.SoCPercent[0].Address, 10)
-	wantEqual(t, "the address 0x10", m.Battery.PowerW[0].Address, 16)
+	testbed.WantEqual(t, "the address 010", m.Battery.SoCPercent[0].Address, 10)
+	testbed.WantEqual(t, "the address 0x10", m.Battery.PowerW[0].Address, 16)
 	for _, c := range [][3]string{
 		{"word_order: high-first", "", "word_order: this key is missing"},
 		{"010", "400010", `m:3: battery.soc_percent.address: "400010" is no address`},
@@ -283,9 +276,9 @@ func TestTheContributorsPresetLoads(t *testing.T) {
 	c, err := Parse("f", []byte(sound+"    meter: {preset: acme, device: m}"), ForRun)
 	testbed.Must(t, err)
 	m := c.Households[0].Meter
-	wantEqual(t, "the topics", strings.Join(c.Topics(), ", "), "acme/m/state")
-	wantEqual(t, "the scale of import", m.Mapping.ImportWh[0].Scale, 1e3)
-	wantEqual(t, "stale_after", c.StaleAfterOf(m), 2*time.Minute)
+	testbed.WantEqual(t, "the topics", strings.Join(c.Topics(), ", "), "acme/m/state")
+	testbed.WantEqual(t, "the scale of import", m.Mapping.ImportWh[0].Scale, 1e3)
+	testbed.WantEqual(t, "stale_after", c.StaleAfterOf(m), 2*time.Minute)
 }
 
 func TestAMetersOwnRangeMustBeAPower(t *testing.T) {

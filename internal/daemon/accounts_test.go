@@ -40,9 +40,9 @@ func TestTenantsFollowEachOtherAtOneMeterAndEachWhIsBilledOnce(t *testing.T) {
 	w.wantPower(2400, "the meter counts once")
 	w.runUntil(49*hour + w.tick)
 	for id, hours := range map[string]ledger.Wh{"old": 23, ledger.CommonAccount: 24, "new": 2} { // midnight is at 23:00 UTC
-		wantEqual(t, id+"'s import", w.balance(id).ImportWh, 3600*hours)
+		testbed.WantEqual(t, id+"'s import", w.balance(id).ImportWh, 3600*hours)
 	}
-	wantEqual(t, "the leaver's credit", w.balance("old").CreditWh, 0)
+	testbed.WantEqual(t, "the leaver's credit", w.balance("old").CreditWh, 0)
 }
 
 func TestStatementsAndEntriesAreTheSameWithAndWithoutTheDaemon(t *testing.T) {
@@ -68,16 +68,16 @@ func TestStatementsAndEntriesAreTheSameWithAndWithoutTheDaemon(t *testing.T) {
 	if diff := cmp.Diff(live, direct); diff != "" {
 		t.Errorf("statements, -by the daemon +from the file:\n%s", diff)
 	}
-	wantEqual(t, "the journal from the file", journal, liveJournal)
+	testbed.WantEqual(t, "the journal from the file", journal, liveJournal)
 	wantText(t, "the journal", journal, "b gives 0.500 kWh of credit to a")
 
 	_, err = admin.Enter(t.Context(), w.site, gift)
 	testbed.Must(t, err)
 	w.start()
 	w.runUntil(2*hour + w.tick)
-	wantEqual(t, "a's credit", w.balance("a").CreditWh, 1000)
-	wantEqual(t, "a's import", w.balance("a").ImportWh, 2400)
-	wantEqual(t, "b's export", w.balance("b").ExportWh, 7200)
+	testbed.WantEqual(t, "a's credit", w.balance("a").CreditWh, 1000)
+	testbed.WantEqual(t, "a's import", w.balance("a").ImportWh, 2400)
+	testbed.WantEqual(t, "b's export", w.balance("b").ExportWh, 7200)
 }
 
 func TestAFittersReadingsFillTheGapOfASwap(t *testing.T) {
@@ -98,7 +98,7 @@ func TestAFittersReadingsFillTheGapOfASwap(t *testing.T) {
 	w.crash()
 	w.start()
 	w.runUntil(3 * hour)
-	wantEqual(t, "a's import", w.balance("a").ImportWh, 250+220)
+	testbed.WantEqual(t, "a's import", w.balance("a").ImportWh, 250+220)
 	wantText(t, "the record", note.Text, "which adds 0.350 kWh")
 }
 
@@ -122,8 +122,8 @@ func TestAMeterThatIsOfflineThroughAMoveLosesNothingAndARemovedLeaverPaysNoMore(
 	w.inPlaceOfA(next).start()
 	count(41 * hour)
 	w.runUntil(42 * hour)
-	wantEqual(t, "the leaver's import", w.balance("old").ImportWh, 23*1200)
-	wantEqual(t, "the successor's import", w.balance("new").ImportWh, 18*1200)
+	testbed.WantEqual(t, "the leaver's import", w.balance("old").ImportWh, 23*1200)
+	testbed.WantEqual(t, "the successor's import", w.balance("new").ImportWh, 18*1200)
 }
 
 func TestNoTimeInAMessageKeepsTheStateFromBeingStored(t *testing.T) {

@@ -243,7 +243,7 @@ func TestADemandSentToTheSiteInAnAgentsNameIsNotUsed(t *testing.T) {
 	w.publish("household/b/request", `{"round": "2025-01-30T00:00:00Z", "net_kw": 1, "battery_kw": 1}`, false)
 	w.step()
 	w.peer.Await("essd/s/household/a/offer", `"draw_kw":20`)
-	wantEqual(t, "the agent's demand", w.d.Live().Seen.Households[0].Demand, nil)
-	wantEqual(t, "bad messages", w.d.Live().BadMessages, 1)
-	wantEqual(t, "the offer to a household without an agent", w.peer.Last("essd/s/household/b/offer"), "")
+	testbed.WantEqual(t, "the agent's demand", w.d.Live().Seen.Households[0].Demand, nil)
+	testbed.WantEqual(t, "bad messages", w.d.Live().BadMessages, 1)
+	testbed.WantEqual(t, "the offer to a household without an agent", w.peer.Last("essd/s/household/b/offer"), "")
 }

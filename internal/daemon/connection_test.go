@@ -4,6 +4,8 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/sim/testbed"
+
 	"essd/hil"
 	"essd/ledger"
 	"essd/telemetry"
@@ -35,7 +37,7 @@ func (w *world) wantCommon(wh ledger.Wh) {
 		netWh += b.ImportWh - b.ExportWh
 	}
 	wantNear(w, "the common account's net energy", common.ImportWh-common.ExportWh, wh, 1)
-	wantEqual(w, "the net energy of all accounts and the battery", netWh, s.GridImportWh-s.GridExportWh)
+	testbed.WantEqual(w, "the net energy of all accounts and the battery", netWh, s.GridImportWh-s.GridExportWh)
 }
 
 func TestTheGridMeterLeadsAndWhatOnlyItSeesGoesToTheCommonAccount(t *testing.T) {
@@ -47,7 +49,7 @@ func TestTheGridMeterLeadsAndWhatOnlyItSeesGoesToTheCommonAccount(t *testing.T) 
 	w.wantCommon(600)
 	common := w.balance(ledger.CommonAccount)
 	wantAtLeast(t, "the common account's local energy", common.FromBatteryWh+common.FromNeighboursWh, 590)
-	wantEqual(t, "the grid's import", w.accounts().GridImportWh, 0)
+	testbed.WantEqual(t, "the grid's import", w.accounts().GridImportWh, 0)
 	w.wantAlarm("common account", "")
 }
 
@@ -158,10 +160,10 @@ func TestASharedArrayIsCreditedToItsOwnersAlsoWhenItReportsLate(t *testing.T) {
 	w.wantPower(-3600, "the battery stores what the homes leave of the array")
 	w.runUntil(61 * time.Minute)
 	a, b := w.balance("a"), w.balance("b")
-	wantEqual(t, "a's solar energy", a.SolarWh, 4000)
-	wantEqual(t, "b's solar energy", b.SolarWh, 2000)
-	wantEqual(t, "a's net export", a.ExportWh-a.ImportWh, 400)
-	wantEqual(t, "b's export", b.ExportWh, 3200)
+	testbed.WantEqual(t, "a's solar energy", a.SolarWh, 4000)
+	testbed.WantEqual(t, "b's solar energy", b.SolarWh, 2000)
+	testbed.WantEqual(t, "a's net export", a.ExportWh-a.ImportWh, 400)
+	testbed.WantEqual(t, "b's export", b.ExportWh, 3200)
 	wantAtMost(t, "a's import", a.ImportWh, 1)
 	w.wantCommon(0)
 }
@@ -174,9 +176,9 @@ func TestAGapInTheGridMetersCountersInventsNoCommonEnergy(t *testing.T) {
 	w.order(Order{Mode: Hold, For: 5 * time.Hour})
 	w.runUntil(181 * time.Minute)
 	common := w.balance(ledger.CommonAccount)
-	wantEqual(t, "the common account's energy", common.ImportWh+common.ExportWh, 0)
-	wantEqual(t, "the common account's estimated slots", common.EstimatedSlots, 8)
-	wantEqual(t, "a's bill", w.balance("a").Bill, w.balance("a").Alone)
+	testbed.WantEqual(t, "the common account's energy", common.ImportWh+common.ExportWh, 0)
+	testbed.WantEqual(t, "the common account's estimated slots", common.EstimatedSlots, 8)
+	testbed.WantEqual(t, "a's bill", w.balance("a").Bill, w.balance("a").Alone)
 }
 
 func TestAGridMeterThatRepeatsOneValueDoesNotDriveTheBatteryAway(t *testing.T) {
@@ -200,8 +202,8 @@ func TestAHouseholdSeesNoBatteryOfAnother(t *testing.T) {
 	w := started(t, setting{behindAsMeter: true})
 	w.step()
 	l := w.d.Live()
-	wantEqual(t, "a sees a state of charge", l.SeenBy("a").SoC() != nil, true)
-	wantEqual(t, "the state of charge that b sees", l.SeenBy("b").SoC(), nil)
-	wantEqual(t, "batteries that b sees", len(l.SeenBy("b").Batteries), 0)
-	wantEqual(t, "batteries of the site afterwards", len(l.Batteries), 1)
+	testbed.WantEqual(t, "a sees a state of charge", l.SeenBy("a").SoC() != nil, true)
+	testbed.WantEqual(t, "the state of charge that b sees", l.SeenBy("b").SoC(), nil)
+	testbed.WantEqual(t, "batteries that b sees", len(l.SeenBy("b").Batteries), 0)
+	testbed.WantEqual(t, "batteries of the site afterwards", len(l.Batteries), 1)
 }

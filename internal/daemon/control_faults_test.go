@@ -63,9 +63,9 @@ func TestFromChargingToIdleNothingLingers(t *testing.T) {
 		w.order(Order{Mode: mode, For: hour})
 		w.step()
 		s := w.battery.State()
-		wantEqual(t, string(mode)+": the power", s.PowerW, 0)
-		wantEqual(t, string(mode)+": the setpoint", s.SetpointW, 0)
-		wantEqual(t, string(mode)+": controlled", s.Controlled, mode == Hold)
+		testbed.WantEqual(t, string(mode)+": the power", s.PowerW, 0)
+		testbed.WantEqual(t, string(mode)+": the setpoint", s.SetpointW, 0)
+		testbed.WantEqual(t, string(mode)+": controlled", s.Controlled, mode == Hold)
 	}
 }
 
@@ -106,9 +106,9 @@ func TestAHybridsSolarIsNeverCurtailed(t *testing.T) {
 			s := w.battery.State()
 			name := fmt.Sprintf("%s at %g", order.Mode, soc)
 			if order.Mode != Charge {
-				wantEqual(t, name+": the battery's power", s.PowerW, order.PowerKW*1e3)
+				testbed.WantEqual(t, name+": the battery's power", s.PowerW, order.PowerKW*1e3)
 			}
-			wantEqual(t, name+": the solar power", s.SolarW, 6000)
+			testbed.WantEqual(t, name+": the solar power", s.SolarW, 6000)
 			wantAtMost(t, name+": the booked discharge", float64(w.accounts().DischargeWh), s.DischargedWh)
 			w.wantAlarm("battery main", "")
 		}
@@ -234,7 +234,7 @@ func TestAnOverrideEndsByItselfAndKeepsTheChargeWindow(t *testing.T) {
 	w.order(Order{Mode: Discharge, PowerKW: 500, For: hour})
 	w.runUntil(59 * minute)
 	wantBetween(t, "the stored energy", w.battery.State().StoredWh, 9500, 10_500)
-	wantEqual(t, "the limit", w.d.Status().Batteries[0].Setpoint.Limit, string(controller.LimitChargeWindow))
+	testbed.WantEqual(t, "the limit", w.d.Status().Batteries[0].Setpoint.Limit, string(controller.LimitChargeWindow))
 	w.step()
 	if w.d.Status().Override != nil {
 		t.Error("the override has not ended")
@@ -260,7 +260,7 @@ func TestALoopThatHangsGivesNoSignOfLife(t *testing.T) {
 	w.elapsed.Add(int64(hour))
 	w.order(charge(1)) // the rest of the daemon still works
 	wantAtLeast(t, "signs of life before it hung", before, 1)
-	wantEqual(t, "signs of life in all", signs.Load(), before)
+	testbed.WantEqual(t, "signs of life in all", signs.Load(), before)
 	close(freed)
 	testbed.Eventually(t, "it goes on", func() bool { return signs.Load() > before })
 	stop()

@@ -50,12 +50,12 @@ func TestNoWhIsLostToASilentMeterOrARestart(t *testing.T) {
 	w.start()
 	w.reportBefore(20*minute, "a", "b")
 	w.reportBefore(62*minute, "a")
-	wantEqual(t, "slots", w.accounts().Slots, 4)
-	wantEqual(t, "b's export until it fell silent", w.balance("b").ExportWh, 380)
+	testbed.WantEqual(t, "slots", w.accounts().Slots, 4)
+	testbed.WantEqual(t, "b's export until it fell silent", w.balance("b").ExportWh, 380)
 	w.wantPower(3600, "with b silent the battery follows a")
 	w.reportBefore(80*minute, "a", "b")
 	w.stop()
-	wantEqual(t, "controlled after a stop", w.battery.State().Controlled, false)
+	testbed.WantEqual(t, "controlled after a stop", w.battery.State().Controlled, false)
 	w.elapsed.Store(int64(130 * minute))
 	w.start()
 	w.reportBefore(180*minute, "a", "b")
@@ -65,16 +65,16 @@ func TestNoWhIsLostToASilentMeterOrARestart(t *testing.T) {
 
 	s := w.accounts()
 	a, b := s.Balances[0], s.Balances[1]
-	wantEqual(t, "slots", s.Slots, 12)
-	wantEqual(t, "a's import", a.ImportWh, 10800)
-	wantEqual(t, "b's export", b.ExportWh, 3600)
-	wantEqual(t, "a's energy from neighbours", a.FromNeighboursWh, 3600)
+	testbed.WantEqual(t, "slots", s.Slots, 12)
+	testbed.WantEqual(t, "a's import", a.ImportWh, 10800)
+	testbed.WantEqual(t, "b's export", b.ExportWh, 3600)
+	testbed.WantEqual(t, "a's energy from neighbours", a.FromNeighboursWh, 3600)
 	wantAtLeast(t, "b's estimated slots", b.EstimatedSlots, 1)
-	wantEqual(t, "the discharge", float64(s.DischargeWh), math.Round(truth.DischargedWh))
+	testbed.WantEqual(t, "the discharge", float64(s.DischargeWh), math.Round(truth.DischargedWh))
 	// The battery is less efficient than its model, and the difference is a loss, not a debit.
 	wantAtLeast(t, "the losses", s.LossesWh, 1)
 	wantNear(t, "the stored energy", float64(s.StoredWh), truth.StoredWh, 1000)
-	wantEqual(t, "credits and opening stock less losses", a.CreditWh+b.CreditWh+s.OpeningWh-s.LossesWh, s.StoredWh)
+	testbed.WantEqual(t, "credits and opening stock less losses", a.CreditWh+b.CreditWh+s.OpeningWh-s.LossesWh, s.StoredWh)
 }
 
 func TestStaleReadingsReleaseTheBattery(t *testing.T) {
@@ -83,11 +83,11 @@ func TestStaleReadingsReleaseTheBattery(t *testing.T) {
 	w.start()
 	w.reportBefore(2*minute, "a")
 	w.reportBefore(4 * minute)
-	wantEqual(t, "controlled before the reading is stale", w.battery.State().Controlled, true)
+	testbed.WantEqual(t, "controlled before the reading is stale", w.battery.State().Controlled, true)
 	anHourAgo := w.now().Add(-hour).Format(time.RFC3339)
 	w.publish("household/b/reading", fmt.Sprintf(`{"power_w": 5000, "time": %q}`, anHourAgo), false)
 	w.reportBefore(5 * minute)
-	wantEqual(t, "controlled on stale readings", w.battery.State().Controlled, false)
+	testbed.WantEqual(t, "controlled on stale readings", w.battery.State().Controlled, false)
 }
 
 func TestGrantsArePublishedAndComfortQueuesSurviveARestart(t *testing.T) {
@@ -100,7 +100,7 @@ func TestGrantsArePublishedAndComfortQueuesSurviveARestart(t *testing.T) {
 	peer.Await("essd/s/household/a/grant", `"demand_w":3`)
 	w.stop()
 	w.start()
-	wantEqual(t, "a's queue after shedding all it offered for a slot", w.d.control.Memory().ComfortQueues["a"], 1)
+	testbed.WantEqual(t, "a's queue after shedding all it offered for a slot", w.d.control.Memory().ComfortQueues["a"], 1)
 }
 
 func TestThePeakAndTheLoadHistorySurviveARestart(t *testing.T) {
@@ -115,12 +115,12 @@ func TestThePeakAndTheLoadHistorySurviveARestart(t *testing.T) {
 	w.start()
 
 	history := w.d.control.Memory().Loads[""].NetKW
-	wantEqual(t, "the last loads", fmt.Sprint(history[len(history)-4:]), "[NaN 2.4 2.4 2.4]")
+	testbed.WantEqual(t, "the last loads", fmt.Sprint(history[len(history)-4:]), "[NaN 2.4 2.4 2.4]")
 	february := time.Date(2025, 2, 1, 0, 0, 0, 0, time.UTC)
 	peak := w.d.members.PeakAt(w.now())
-	wantEqual(t, "this month's peak", peak.KW, 2.4)
-	wantEqual(t, "the month's end", peak.Until.UTC(), february)
-	wantEqual(t, "next month's peak", w.d.members.PeakAt(february).KW, 0)
-	wantEqual(t, "slots", w.accounts().Slots, 3)
-	wantEqual(t, "a's demand charge", w.balance("a").DemandCharge, ledger.Money(24e6))
+	testbed.WantEqual(t, "this month's peak", peak.KW, 2.4)
+	testbed.WantEqual(t, "the month's end", peak.Until.UTC(), february)
+	testbed.WantEqual(t, "next month's peak", w.d.members.PeakAt(february).KW, 0)
+	testbed.WantEqual(t, "slots", w.accounts().Slots, 3)
+	testbed.WantEqual(t, "a's demand charge", w.balance("a").DemandCharge, ledger.Money(24e6))
 }

@@ -16,7 +16,7 @@ func TestADeviceThatCannotBeUsedIsReleasedNamedAndTakenOverWhenItCan(t *testing.
 		w.start()
 		w.runUntil(39 * minute)
 		w.wantAlarm("battery main", why)
-		wantEqual(t, string(kind)+": the charge", w.battery.State().ChargedWh, 0)
+		testbed.WantEqual(t, string(kind)+": the charge", w.battery.State().ChargedWh, 0)
 		wantText(t, string(kind)+": the reason", w.d.Status().Batteries[0].Setpoint.Reason, why)
 		w.wantUsualEnergy(30 * minute)
 		w.runUntil(41 * minute)

@@ -50,7 +50,7 @@ func TestEachDecisionIsLoggedWithItsInputsAtTheDebugLevel(t *testing.T) {
 	if diff := cmp.Diff(want, decisions); diff != "" {
 		t.Errorf("-want +got:\n%s", diff)
 	}
-	wantEqual(t, "a Modbus request is logged", log.Has("Modbus request"), false)
+	testbed.WantEqual(t, "a Modbus request is logged", log.Has("Modbus request"), false)
 }
 
 // Every secret of these tests has this in it.
@@ -131,5 +131,5 @@ func TestNoPasswordOfTheEmbeddedBrokerIsLoggedAtAnyLevel(t *testing.T) {
 		wantText(t, "the log", log.String(), text)
 	}
 	wantNoSecret(t, &log)
-	wantEqual(t, "the daemon's own password is logged", log.Has(ownPassword), false)
+	testbed.WantEqual(t, "the daemon's own password is logged", log.Has(ownPassword), false)
 }

@@ -22,7 +22,7 @@ func TestWhateverAMeterDoesEachWhIsBookedOnce(t *testing.T) {
 			}
 			w.runUntil(4*hour + minute)
 			s := w.wantUsualEnergy(4 * hour)
-			wantEqual(t, string(kind)+": a's estimated slots", s.Balances[0].EstimatedSlots, 0)
+			testbed.WantEqual(t, string(kind)+": a's estimated slots", s.Balances[0].EstimatedSlots, 0)
 			if kind != hil.Duplicates && kind != hil.Late {
 				wantAtLeast(t, string(kind)+": b's estimated slots", s.Balances[1].EstimatedSlots, 1)
 			}
@@ -38,8 +38,8 @@ func TestANewMeterIsCountedFromItsFirstReadingWithAMark(t *testing.T) {
 		// The old meter took its last minute with it.
 		s := w.accounts()
 		name := fmt.Sprintf("from %g Wh", firstWh)
-		wantEqual(t, name+": import", s.Balances[0].ImportWh, 3600-60)
-		wantEqual(t, name+": estimated slots", s.Balances[0].EstimatedSlots, 1)
+		testbed.WantEqual(t, name+": import", s.Balances[0].ImportWh, 3600-60)
+		testbed.WantEqual(t, name+": estimated slots", s.Balances[0].EstimatedSlots, 1)
 		wantText(t, name+": the notes", fmt.Sprint(s.Notes), `meter of "a" was reset or replaced`)
 	}
 }
@@ -51,8 +51,8 @@ func TestAnOldReadingDoesNotDriveTheBattery(t *testing.T) {
 	w.start()
 	w.await(1)
 	w.runUntil(3 * minute)
-	wantEqual(t, "controlled", w.battery.State().Controlled, false)
-	wantEqual(t, "the discharge", w.battery.State().DischargedWh, 0)
+	testbed.WantEqual(t, "controlled", w.battery.State().Controlled, false)
+	testbed.WantEqual(t, "the discharge", w.battery.State().DischargedWh, 0)
 }
 
 func TestAMeterWhoseOwnClockIsUnsetIsBookedWhenItsMessagesArrive(t *testing.T) {

@@ -36,7 +36,7 @@ func (w *world) wantShown(powerW, importWh, exportWh float64) {
 	wantFigure := func(what string, got *float64, want float64) {
 		w.Helper()
 		what = fmt.Sprintf("%s, with the remarks %q", what, shown.Remarks)
-		wantEqual(w, "is known: "+what, got != nil, !math.IsNaN(want))
+		testbed.WantEqual(w, "is known: "+what, got != nil, !math.IsNaN(want))
 		if got != nil {
 			wantNear(w, what, *got, want, 1e-3)
 		}
@@ -96,11 +96,11 @@ func TestEveryPresetReadsItsMetersMessagesAndDrivesTheBattery(t *testing.T) {
 			w.wantPower(-740, "the battery stores the surplus")
 			hasPhases := slices.Contains([]string{"tasmota", "shelly-gen1-3em", "shelly-gen2-3em"}, preset)
 			phaseKW := w.d.Live().Seen.Households[0].PhaseKW
-			wantEqual(t, "has phases", phaseKW != nil, hasPhases)
+			testbed.WantEqual(t, "has phases", phaseKW != nil, hasPhases)
 			if phaseKW != nil {
-				wantEqual(t, "the second phase", phaseKW[1], -0.9)
+				testbed.WantEqual(t, "the second phase", phaseKW[1], -0.9)
 			}
-			wantEqual(t, "bad messages", w.d.client.BadMessages(), 0)
+			testbed.WantEqual(t, "bad messages", w.d.client.BadMessages(), 0)
 		})
 	}
 }
@@ -140,7 +140,7 @@ func TestABrokenMessageIsCountedAndShown(t *testing.T) {
 	w := withMeter(t, "topic: m, power: {path: p, unit: kW}, reversed: true")
 	w.say("m {\"p\": 1.5}\nm {\"p\": 99999}\nm {\"p\": 3")
 	w.wantShown(-1500, unknown, unknown)
-	wantEqual(t, "bad messages", w.d.client.BadMessages(), 2)
+	testbed.WantEqual(t, "bad messages", w.d.client.BadMessages(), 2)
 	w.wantMeterRemark("a", "broken JSON")
 }
 
@@ -161,8 +161,8 @@ func TestPhasesThatCancelOutAreNotBilled(t *testing.T) {
 	w.every(1, func(minute int) string {
 		return fmt.Sprintf(`m/status/emdata:0 {"total_act": %d, "total_act_ret": %d}`, 7000+50*minute, 300+30*minute)
 	})
-	wantEqual(t, "import", w.balance("a").ImportWh, 20*75)
-	wantEqual(t, "export", w.balance("a").ExportWh, 0)
+	testbed.WantEqual(t, "import", w.balance("a").ImportWh, 20*75)
+	testbed.WantEqual(t, "export", w.balance("a").ExportWh, 0)
 }
 
 func TestASlowMeterWithCountersAloneDrivesTheBatteryAndIsBilledExactly(t *testing.T) {
@@ -182,8 +182,8 @@ func TestASlowMeterWithPowerAloneIsBilledByEstimate(t *testing.T) {
 	w := withMeter(t, "power: {topic: m, unit: W}, stale_after: 6m")
 	w.every(5, func(int) string { return "m -1200" })
 	w.wantPower(-1200, "its last power holds")
-	wantEqual(t, "export", w.balance("a").ExportWh, 1500)
-	wantEqual(t, "estimated slots", w.balance("a").EstimatedSlots, 5)
+	testbed.WantEqual(t, "export", w.balance("a").ExportWh, 1500)
+	testbed.WantEqual(t, "estimated slots", w.balance("a").EstimatedSlots, 5)
 }
 
 func TestAReloadFollowsAMeterToItsNewTopic(t *testing.T) {
@@ -213,7 +213,7 @@ func TestOtherSettingsAreAnotherCounter(t *testing.T) {
 			return fmt.Sprintf(`m {"in": 3, "out": %.3f, "w": 1200}`, 800+0.01*float64(minute))
 		})
 		wantNear(t, other+": import", w.balance("a").ImportWh, wantWh, 1)
-		wantEqual(t, other+": notes", len(w.accounts().Notes), 1)
+		testbed.WantEqual(t, other+": notes", len(w.accounts().Notes), 1)
 	}
 }
 
@@ -237,6 +237,6 @@ func TestAShellysCountersNeedNotComeTogetherAndAGapIsNotNetted(t *testing.T) {
 		}
 		return fmt.Sprintf(`m/events/rpc {"params": {"emdata:0": {"total_act": %d}}}`, 7000+20*minute)
 	})
-	wantEqual(t, "import", w.balance("a").ImportWh, 1500)
-	wantEqual(t, "export", w.balance("a").ExportWh, 600)
+	testbed.WantEqual(t, "import", w.balance("a").ImportWh, 1500)
+	testbed.WantEqual(t, "export", w.balance("a").ExportWh, 600)
 }

@@ -35,9 +35,9 @@ func TestAReloadChangesHouseholdsAndTariffsAndABadOneNothing(t *testing.T) {
 	// b is billed up to its last reading, and c from its first. The new price begins with the open slot.
 	s := w.accounts()
 	b, c := s.Balances[1], s.Balances[2]
-	wantEqual(t, "b's import", b.ImportWh, 800)
-	wantEqual(t, "b's bill", b.Bill, 180_000+200_000)
-	wantEqual(t, "c's import", c.ImportWh, 190)
-	wantEqual(t, "a's bill", s.Balances[0].Bill, 540_000+1_800_000)
+	testbed.WantEqual(t, "b's import", b.ImportWh, 800)
+	testbed.WantEqual(t, "b's bill", b.Bill, 180_000+200_000)
+	testbed.WantEqual(t, "c's import", c.ImportWh, 190)
+	testbed.WantEqual(t, "a's bill", s.Balances[0].Bill, 540_000+1_800_000)
 	testbed.Join(t, w.address).Await("essd/s/household/c/credit", "01:00:00Z")
 }

@@ -4,6 +4,8 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/sim/testbed"
+
 	"essd/hil"
 	"essd/ledger"
 )
@@ -36,11 +38,11 @@ func TestHouseholdsRentVirtualBatteriesAndTheRealOneCarriesTheNet(t *testing.T) 
 
 	a, b := w.balance("a"), w.balance("b")
 	operator := w.balance(ledger.OperatorAccount)
-	wantEqual(t, "a's rent", a.Rent, 2_400_000)
-	wantEqual(t, "b's rent", b.Rent, 2_500_000)
-	wantEqual(t, "the operator's rent", operator.Rent, -4_900_000)
+	testbed.WantEqual(t, "a's rent", a.Rent, 2_400_000)
+	testbed.WantEqual(t, "b's rent", b.Rent, 2_500_000)
+	testbed.WantEqual(t, "the operator's rent", operator.Rent, -4_900_000)
 	wantNear(t, "what a has lost of the 4000 Wh that it stored", a.ImportWh-24*3600, 390, 1)
-	wantEqual(t, "a's cost alone", a.Alone, 24*3600*300)
+	testbed.WantEqual(t, "a's cost alone", a.Alone, 24*3600*300)
 	wantAtMost(t, "the operator's energy", operator.ImportWh+operator.ExportWh, 300)
 
 	w.stop()

@@ -96,15 +96,15 @@ func TestAnEarlierStateIsStoredAgainWithNothingLost(t *testing.T) {
 func TestEachOwnerGoesOnFromItsShareOfAnEarlierState(t *testing.T) {
 	t.Parallel()
 	w, _ := startFromEarlierState(t)
-	wantEqual(t, "the grid meter's import counter", *w.d.Meters()[0].ImportWh, 1_200_860)
-	wantEqual(t, "marks of the state of charge", len(w.d.Charge()), 2)
+	testbed.WantEqual(t, "the grid meter's import counter", *w.d.Meters()[0].ImportWh, 1_200_860)
+	testbed.WantEqual(t, "marks of the state of charge", len(w.d.Charge()), 2)
 	w.step()
 	live := w.d.Live()
-	wantEqual(t, "the override's reason", live.Override.Reason, "a storm")
-	wantEqual(t, "the import limit", *live.Seen.ImportLimitKW, 4.2)
-	wantEqual(t, "the export limit", *live.Seen.ExportLimitKW, 1)
-	wantEqual(t, "b's comfort", *live.Seen.Households[1].Comfort, controller.Comfort{Alpha: 0.2, Beta: 0.3})
-	wantEqual(t, "b's booking", w.d.Virtual(live, w.site.Households[1]).BookingsKWh["2025-01-31"], 20)
+	testbed.WantEqual(t, "the override's reason", live.Override.Reason, "a storm")
+	testbed.WantEqual(t, "the import limit", *live.Seen.ImportLimitKW, 4.2)
+	testbed.WantEqual(t, "the export limit", *live.Seen.ExportLimitKW, 1)
+	testbed.WantEqual(t, "b's comfort", *live.Seen.Households[1].Comfort, controller.Comfort{Alpha: 0.2, Beta: 0.3})
+	testbed.WantEqual(t, "b's booking", w.d.Virtual(live, w.site.Households[1]).BookingsKWh["2025-01-31"], 20)
 }
 
 // eachCommitDuring calls check with the state and the notes of many commits, while change runs over and over.
@@ -148,7 +148,7 @@ func TestACommitHasAnOverrideTogetherWithItsNote(t *testing.T) {
 		if state.Override != nil {
 			stored = state.Override.Reason
 		}
-		wantEqual(t, "the number of the stored order", stored, fmt.Sprint(noted))
+		testbed.WantEqual(t, "the number of the stored order", stored, fmt.Sprint(noted))
 	})
 }
 
@@ -162,8 +162,8 @@ func TestACommitHasAllOfAStepOfTheClockOrNone(t *testing.T) {
 	step := clock.Step{Since: epoch.Add(-hour), By: second, To: epoch.Add(day)}
 	eachCommitDuring(t, w.d, func(int) { w.d.saver.Retime(step) }, func(state resume.State, notes []ledger.Note) {
 		moved += time.Duration(len(notes)) * step.By
-		wantEqual(t, "how far the counter has moved", state.Households["a"].In.At.Sub(epoch), moved)
-		wantEqual(t, "how far the override has moved", state.Override.Until.Sub(until), moved)
+		testbed.WantEqual(t, "how far the counter has moved", state.Households["a"].In.At.Sub(epoch), moved)
+		testbed.WantEqual(t, "how far the override has moved", state.Override.Until.Sub(until), moved)
 	})
 }
 
@@ -190,7 +190,7 @@ func TestAReadingDuringAReloadIsCountedOnce(t *testing.T) {
 		}
 	}
 	w.runUntil(17 * minute)
-	wantEqual(t, "a's import", w.balance("a").ImportWh, readings)
+	testbed.WantEqual(t, "a's import", w.balance("a").ImportWh, readings)
 }
 
 func TestEachOwnersChangeIsCommittedWithinAMinuteAndOnlyOnce(t *testing.T) {
@@ -209,9 +209,9 @@ func TestEachOwnersChangeIsCommittedWithinAMinuteAndOnlyOnce(t *testing.T) {
 		change(w)
 		w.runUntil(3 * minute)
 		soon, _ := w.d.Commits()
-		wantEqual(t, name+": commits within a minute", soon-before, 1)
+		testbed.WantEqual(t, name+": commits within a minute", soon-before, 1)
 		w.runUntil(5 * minute)
 		later, _ := w.d.Commits()
-		wantEqual(t, name+": commits after that", later-soon, 0)
+		testbed.WantEqual(t, name+": commits after that", later-soon, 0)
 	}
 }

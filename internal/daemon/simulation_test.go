@@ -286,7 +286,7 @@ func TestASeedReplaysExactlyAndTheAuditorFindsWhatIsWrong(t *testing.T) {
 	if !bytes.Equal(journal[len(journal)-1].link, other[len(other)-1].link) {
 		t.Error("two runs of one seed give two ledgers")
 	}
-	wantEqual(t, "ticks of the second run", len(again.ticks), len(first.ticks))
+	testbed.WantEqual(t, "ticks of the second run", len(again.ticks), len(first.ticks))
 	for i := range min(len(first.ticks), len(again.ticks)) {
 		if !reflect.DeepEqual(first.ticks[i], again.ticks[i]) {
 			t.Errorf("two runs of one seed give two records of the hardware:\n%+v\n%+v", first.ticks[i], again.ticks[i])

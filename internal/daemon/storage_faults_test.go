@@ -40,7 +40,7 @@ func TestADamagedLedgerIsSetAsideAndARestoreRecoversEveryWh(t *testing.T) {
 		aside, _ := filepath.Glob(w.site.LedgerPath() + ".damaged-*")
 		backups, err := w.site.Backups.List()
 		testbed.Must(t, err)
-		wantEqual(t, name+": files set aside", len(aside), 1)
+		testbed.WantEqual(t, name+": files set aside", len(aside), 1)
 		if len(backups) != 1 {
 			t.Fatalf("%s: got the backups %v, want one", name, backups)
 		}
@@ -102,8 +102,8 @@ func TestBackupsKeepTheirScheduleAcrossRestartsAndOldSlotsAreCompacted(t *testin
 	if len(backups) != 3 {
 		t.Fatalf("got the backups %v, want three", backups)
 	}
-	wantEqual(t, "the time between the last two backups", backups[0].Time.Sub(backups[1].Time), day)
-	wantEqual(t, "the kind of the first entry", readJournal(t, w.site.LedgerPath())[0].kind, totalEntry)
+	testbed.WantEqual(t, "the time between the last two backups", backups[0].Time.Sub(backups[1].Time), day)
+	testbed.WantEqual(t, "the kind of the first entry", readJournal(t, w.site.LedgerPath())[0].kind, totalEntry)
 	w.wantUsualEnergy(71*day + 5*hour + 30*minute)
 }
 
@@ -118,8 +118,8 @@ func TestTheDaemonGoesOnFromALedgerOfEveryFormat(t *testing.T) {
 		w.start()
 		w.runUntil(before.Until.Sub(epoch) + hour + minute)
 		after := w.accounts()
-		wantEqual(t, name+": slots", after.Slots, before.Slots+4)
-		wantEqual(t, name+": the start", after.From.UTC(), before.From.UTC())
+		testbed.WantEqual(t, name+": slots", after.Slots, before.Slots+4)
+		testbed.WantEqual(t, name+": the start", after.From.UTC(), before.From.UTC())
 		if name == "format-2" && math.IsNaN(w.d.control.Memory().Loads[""].NetKW[56*96-20]) {
 			t.Errorf("%s: the stored load is unknown, want it kept", name)
 		}

@@ -39,17 +39,17 @@ func TestAMissingPriceIsEstimatedMarkedAndCorrectedAlsoWhenTheIntervalChanges(t 
 	w.runUntil(5*hour + minute)
 	w.wantAlarm("prices", "estimates serve")
 	setpoint := w.d.Status().Batteries[0].Setpoint
-	wantEqual(t, "the estimated cost", w.accounts().Cost, 2_800_000)
-	wantEqual(t, "slots with an estimated price", w.accounts().EstimatedPriceSlots, 4)
-	wantEqual(t, "the setpoint's price is estimated", setpoint.PriceEstimated, true)
-	wantEqual(t, "released", setpoint.Released, false)
+	testbed.WantEqual(t, "the estimated cost", w.accounts().Cost, 2_800_000)
+	testbed.WantEqual(t, "slots with an estimated price", w.accounts().EstimatedPriceSlots, 4)
+	testbed.WantEqual(t, "the setpoint's price is estimated", setpoint.PriceEstimated, true)
+	testbed.WantEqual(t, "released", setpoint.Released, false)
 	w.crash()
 	pricesFile(t, path, 15*minute, 1, 2, 3, -4, 5, 6, 7, 8)
 	w.start()
 	w.runUntil(5*hour + 16*minute)
 	w.wantAlarm("prices", "")
-	wantEqual(t, "the corrected cost", w.accounts().Cost, 2e6+7e6)
-	wantEqual(t, "slots with an estimated price", w.accounts().EstimatedPriceSlots, 0)
+	testbed.WantEqual(t, "the corrected cost", w.accounts().Cost, 2e6+7e6)
+	testbed.WantEqual(t, "slots with an estimated price", w.accounts().EstimatedPriceSlots, 0)
 }
 
 func TestAtNegativePricesItIsPaidToChargeAndPaysToExport(t *testing.T) {
@@ -57,10 +57,10 @@ func TestAtNegativePricesItIsPaidToChargeAndPaysToExport(t *testing.T) {
 	w := started(t, setting{policy: "lookahead", tariff: "export_price: -0.3, file: " + pricesFile(t, filepath.Join(t.TempDir(), "p.csv"), hour, -0.2, 0.3, 0.3, 0.3)})
 	w.runUntil(61 * minute)
 	s := w.accounts()
-	wantEqual(t, "the charge", s.ChargeWh, 20_000)
-	wantEqual(t, "the discharge", s.DischargeWh, 0)
-	wantEqual(t, "the cost", s.Cost, -4_480_000)
-	wantEqual(t, "b's cost alone", s.Balances[1].Alone, 360_000)
+	testbed.WantEqual(t, "the charge", s.ChargeWh, 20_000)
+	testbed.WantEqual(t, "the discharge", s.DischargeWh, 0)
+	testbed.WantEqual(t, "the cost", s.Cost, -4_480_000)
+	testbed.WantEqual(t, "b's cost alone", s.Balances[1].Alone, 360_000)
 }
 
 func TestADayOf23Or25HoursHasEachSlotOnce(t *testing.T) {
@@ -75,9 +75,9 @@ func TestADayOf23Or25HoursHasEachSlotOnce(t *testing.T) {
 		w.stop()
 		journal := readJournal(t, w.site.LedgerPath())
 		last := journal[len(journal)-1]
-		wantEqual(t, date+": slots", w.wantUsualEnergy(length).Slots, int(4*length.Hours()))
-		wantEqual(t, date+": the kind of the last entry", last.kind, closeEntry)
-		wantEqual(t, date+": the period's seconds", last.seconds, int64(length.Seconds()))
+		testbed.WantEqual(t, date+": slots", w.wantUsualEnergy(length).Slots, int(4*length.Hours()))
+		testbed.WantEqual(t, date+": the kind of the last entry", last.kind, closeEntry)
+		testbed.WantEqual(t, date+": the period's seconds", last.seconds, int64(length.Seconds()))
 	}
 }
 
@@ -93,13 +93,13 @@ func TestBootingIn1970SettlesNothingAndLosesNothing(t *testing.T) {
 		w.start()
 		w.runUntil(11*hour + 8*minute)
 		w.wantAlarm("clock", "cannot be right")
-		wantEqual(t, name+": controlled", w.battery.State().Controlled, false)
-		wantEqual(t, name+": slots while the clock is wrong", w.accounts().Slots, 4)
+		testbed.WantEqual(t, name+": controlled", w.battery.State().Controlled, false)
+		testbed.WantEqual(t, name+": slots while the clock is wrong", w.accounts().Slots, 4)
 		w.clockError.Store(0)
 		w.runUntil(12*hour + minute)
 		w.wantPower(2400, name)
 		s := w.wantUsualEnergy(12 * hour)
-		wantEqual(t, name+": slots", s.Slots, 48)
+		testbed.WantEqual(t, name+": slots", s.Slots, 48)
 		wantAtLeast(t, name+": remembered loads", len(w.d.control.Memory().Loads[""].NetKW), 1)
 		wantAtLeast(t, name+": a's energy from neighbours", s.Balances[0].FromNeighboursWh, 14_300)
 	}

@@ -5,13 +5,6 @@ import (
 	"testing"
 )
 
-func wantEqual[T comparable](tb testing.TB, what string, got, want T) {
-	tb.Helper()
-	if got != want {
-		tb.Errorf("%s: got %+v, want %+v", what, got, want)
-	}
-}
-
 type number interface {
 	~int | ~int64 | ~uint64 | ~float64
 }

@@ -427,7 +427,7 @@ func (w *world) wantAlarm(subject, text string) {
 func (w *world) wantUsualEnergy(until time.Duration) ledger.Summary {
 	w.Helper()
 	s := w.accounts()
-	wantEqual(w, fmt.Sprint("a's import after ", until), float64(s.Balances[0].ImportWh), 3600*until.Hours())
-	wantEqual(w, fmt.Sprint("b's export after ", until), float64(s.Balances[1].ExportWh), 1200*until.Hours())
+	testbed.WantEqual(w, fmt.Sprint("a's import after ", until), float64(s.Balances[0].ImportWh), 3600*until.Hours())
+	testbed.WantEqual(w, fmt.Sprint("b's export after ", until), float64(s.Balances[1].ExportWh), 1200*until.Hours())
 	return s
 }

@@ -40,8 +40,8 @@ func TestOneHouseholdCanNeitherReadNorChangeAnothersData(t *testing.T) {
 		s.want(http.StatusForbidden, s.issue(token.Monitor, ""), line)
 		s.want(http.StatusUnauthorized, "", line)
 	}
-	wantEqual(t, "the neighbour's flexibility", s.daemon.Comfort("b ?%&é"), nil)
-	wantEqual(t, "the override", s.daemon.Live().Override, nil)
+	testbed.WantEqual(t, "the neighbour's flexibility", s.daemon.Comfort("b ?%&é"), nil)
+	testbed.WantEqual(t, "the override", s.daemon.Live().Override, nil)
 	for _, line := range slices.Concat(routesOf("c"), []string{"GET /", "GET /api/v1/site", "GET /metrics"}) {
 		if body := s.want(http.StatusOK, own, line); regexp.MustCompile(`Birch|alert|"d"|cost_millionths|\n\d.*,a,`).MatchString(body) {
 			t.Errorf("%s shows a neighbour: %s", line, body)
@@ -83,8 +83,8 @@ func TestOnlyTheGatewayItselfNeedsNoLogin(t *testing.T) {
 	response, err := s.client.PostForm(s.URL()+"/login", url.Values{"token": {s.issue(token.Operator, "")}})
 	testbed.Must(t, err)
 	testbed.Must(t, response.Body.Close())
-	wantEqual(t, "Secure", response.Cookies()[0].Secure, true)
-	wantEqual(t, "HttpOnly", response.Cookies()[0].HttpOnly, true)
+	testbed.WantEqual(t, "Secure", response.Cookies()[0].Secure, true)
+	testbed.WantEqual(t, "HttpOnly", response.Cookies()[0].HttpOnly, true)
 }
 
 func TestTokensAreHashedRevocableAndNotToBeGuessed(t *testing.T) {
@@ -95,7 +95,7 @@ func TestTokensAreHashedRevocableAndNotToBeGuessed(t *testing.T) {
 	id, rest, _ := strings.Cut(secret, ".")
 	stored, err := os.ReadFile(filepath.Join(s.cfg.TokensDir(), id+".json"))
 	testbed.Must(t, err)
-	wantEqual(t, "the file holds the secret", strings.Contains(string(stored), rest), false)
+	testbed.WantEqual(t, "the file holds the secret", strings.Contains(string(stored), rest), false)
 	s.want(http.StatusOK, secret, "GET /api/v1/households")
 	testbed.Must(t, token.Dir(s.cfg.TokensDir()).Revoke(id))
 	s.want(http.StatusUnauthorized, "", "GET /api/v1/households", "Cookie", s.cookie(siteCookie)+"="+secret)
@@ -136,11 +136,11 @@ func TestOnlyTheOperatorSeesWhoOrderedAnOverrideAndWhy(t *testing.T) {
 	operator := s.issue(token.Operator, "")
 	s.want(http.StatusOK, operator, `POST /api/v1/override {"mode": "hold", "minutes": 30, "reason": "private"}`)
 	s.run(interval)
-	wantEqual(t, "the reason, for the operator", got[siteView](s, operator, "/api/v1/site").Override.Reason, "private")
+	testbed.WantEqual(t, "the reason, for the operator", got[siteView](s, operator, "/api/v1/site").Override.Reason, "private")
 	for who, secret := range map[string]string{"a monitor": s.issue(token.Monitor, ""), "the gateway": "", "a household there": s.issue(token.Household, "a")} {
 		override := got[siteView](s, secret, "/api/v1/site").Override
-		wantEqual(t, "the reason, for "+who, override.Reason, "")
-		wantEqual(t, "the author, for "+who, override.By, "")
+		testbed.WantEqual(t, "the reason, for "+who, override.Reason, "")
+		testbed.WantEqual(t, "the author, for "+who, override.By, "")
 	}
 }
 
@@ -150,8 +150,8 @@ func TestAHouseholdsViewHasItsOwnAccountAlone(t *testing.T) {
 	s.run(time.Hour)
 	for _, id := range s.cfg.HouseholdIDs() {
 		view := got[householdView](s, s.issue(token.Household, id), "/api/v1/households/"+id)
-		wantEqual(t, "whose statement "+id+" sees", view.Statement.Household, id)
-		wantEqual(t, "the bill of "+id, view.Period.Bill, view.Statement.Bill)
+		testbed.WantEqual(t, "whose statement "+id+" sees", view.Statement.Household, id)
+		testbed.WantEqual(t, "the bill of "+id, view.Period.Bill, view.Statement.Bill)
 	}
 }
 
@@ -160,9 +160,9 @@ func TestAHouseholdThatHasLeftDoesNotSeeThePowerOfItsOldHome(t *testing.T) {
 	live := &daemon.Live{Config: &site.Config{Households: []site.Household{{Stay: site.Stay{Until: lastDay.Add(day)}}}}}
 	live.Seen.Households = []controller.HouseholdState{{NetKW: controller.Known(2)}}
 	live.Seen.SlotStart = lastDay
-	wantEqual(t, "the power on its last day", *householdMember(live, 0).PowerW, 2000)
+	testbed.WantEqual(t, "the power on its last day", *householdMember(live, 0).PowerW, 2000)
 	live.Seen.SlotStart = lastDay.Add(day)
-	wantEqual(t, "the power on the next", householdMember(live, 0).PowerW, nil)
+	testbed.WantEqual(t, "the power on the next", householdMember(live, 0).PowerW, nil)
 }
 
 func TestNoOtherSiteMayFrameAPage(t *testing.T) {
@@ -173,7 +173,7 @@ func TestNoOtherSiteMayFrameAPage(t *testing.T) {
 	for _, path := range []string{"/", "/login", "/households/a", "/api/v1/statements?format=html"} {
 		header := s.send(operator, "GET "+path).header
 		wantIn(t, header.Get("Content-Security-Policy"), "frame-ancestors 'none'")
-		wantEqual(t, "Cache-Control of "+path, header.Get("Cache-Control"), "no-store")
+		testbed.WantEqual(t, "Cache-Control of "+path, header.Get("Cache-Control"), "no-store")
 	}
 }
 
@@ -182,8 +182,8 @@ func TestACookieIsKeptFromOtherSitesAndEndsAfterNinetyDays(t *testing.T) {
 	s := newStage(t, "", "id: a")
 	for _, secret := range []string{s.issue(token.Operator, ""), s.issue(token.Household, "a")} {
 		cookie := s.send("", "GET /login?token="+secret).cookies[0]
-		wantEqual(t, "SameSite", cookie.SameSite, http.SameSiteLaxMode)
-		wantEqual(t, "the lifetime", time.Duration(cookie.MaxAge)*time.Second, 90*day)
+		testbed.WantEqual(t, "SameSite", cookie.SameSite, http.SameSiteLaxMode)
+		testbed.WantEqual(t, "the lifetime", time.Duration(cookie.MaxAge)*time.Second, 90*day)
 	}
 }
 
@@ -201,7 +201,7 @@ func (a answer) cleared() string {
 func TestSigningOutClearsBothCookies(t *testing.T) {
 	t.Parallel()
 	s := newStage(t, "", "id: a")
-	wantEqual(t, "the cleared cookies", s.send("", "POST /logout").cleared(), s.cookie(siteCookie)+" "+s.cookie(householdCookie))
+	testbed.WantEqual(t, "the cleared cookies", s.send("", "POST /logout").cleared(), s.cookie(siteCookie)+" "+s.cookie(householdCookie))
 }
 
 // If the cookie stayed, the page's own updates would use up the guesses of its address.
@@ -213,6 +213,6 @@ func TestARevokedCookieIsClearedAndTheOtherStaysGood(t *testing.T) {
 	testbed.Must(t, token.Dir(s.cfg.TokensDir()).Revoke(token.IDOf(revoked)))
 	cookies := s.cookie(siteCookie) + "=" + revoked + "; " + s.cookie(householdCookie) + "=" + own
 	answer := s.send("", "GET /households/a", "Cookie", cookies)
-	wantEqual(t, "the status", answer.status, http.StatusOK)
-	wantEqual(t, "the cleared cookies", answer.cleared(), s.cookie(siteCookie))
+	testbed.WantEqual(t, "the status", answer.status, http.StatusOK)
+	testbed.WantEqual(t, "the cleared cookies", answer.cleared(), s.cookie(siteCookie))
 }

@@ -154,13 +154,6 @@ func got[View any](s *stage, secret, path string) (v View) {
 	return v
 }
 
-func wantEqual[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
 const (
 	hold    = `POST /api/v1/override {"mode": "hold", "minutes": 30}`
 	closing = `POST /api/v1/close {"period": 1, "reason": "audit"}`

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"essd/internal/sim/testbed"
 )
 
 var throttleStart = time.Date(2026, 3, 14, 0, 0, 0, 0, time.UTC)
@@ -22,13 +24,13 @@ func TestTenGuessesAreFreeAndThenOneEachHalfMinute(t *testing.T) {
 	const from = "192.0.2.1:5000"
 	guesses := throttle{}
 	guesses.guess(from, 9, throttleStart)
-	wantEqual(t, "blocked after nine", guesses.blocksAddress(from, throttleStart), false)
+	testbed.WantEqual(t, "blocked after nine", guesses.blocksAddress(from, throttleStart), false)
 	guesses.guess(from, 1, throttleStart)
-	wantEqual(t, "blocked 29 s after the tenth", guesses.blocksAddress(from, throttleStart.Add(29*time.Second)), true)
+	testbed.WantEqual(t, "blocked 29 s after the tenth", guesses.blocksAddress(from, throttleStart.Add(29*time.Second)), true)
 	later := throttleStart.Add(31 * time.Second)
-	wantEqual(t, "blocked 31 s after the tenth", guesses.blocksAddress(from, later), false)
+	testbed.WantEqual(t, "blocked 31 s after the tenth", guesses.blocksAddress(from, later), false)
 	guesses.guess(from, 1, later)
-	wantEqual(t, "blocked after the eleventh", guesses.blocksAddress(from, later), true)
+	testbed.WantEqual(t, "blocked after the eleventh", guesses.blocksAddress(from, later), true)
 }
 
 func TestGuessesCountByIPv4AddressAndByIPv6Network(t *testing.T) {
@@ -42,7 +44,7 @@ func TestGuessesCountByIPv4AddressAndByIPv6Network(t *testing.T) {
 		"[2001:db8:0:1::2]:5000":  true,
 		"[2001:db8:0:2::1]:5000":  false,
 	} {
-		wantEqual(t, from+" is blocked", guesses.blocksAddress(from, throttleStart), want)
+		testbed.WantEqual(t, from+" is blocked", guesses.blocksAddress(from, throttleStart), want)
 	}
 }
 
@@ -54,9 +56,9 @@ func TestAFullThrottleStaysBoundedAndForgetsOnlyWhoHasRecovered(t *testing.T) {
 	for i := range maxSources + freeGuesses {
 		guesses.guess(network(i), 1, throttleStart)
 	}
-	wantEqual(t, "the sources, with one for all further ones", len(guesses), maxSources+1)
-	wantEqual(t, "the first is blocked", guesses.blocksAddress(first, throttleStart), true)
-	wantEqual(t, "a further one is blocked", guesses.blocksAddress("192.0.2.2:5000", throttleStart), true)
-	wantEqual(t, "it is blocked a minute later", guesses.blocksAddress("192.0.2.2:5000", throttleStart.Add(time.Minute)), false)
-	wantEqual(t, "the sources then: the first, and the further ones", len(guesses), 2)
+	testbed.WantEqual(t, "the sources, with one for all further ones", len(guesses), maxSources+1)
+	testbed.WantEqual(t, "the first is blocked", guesses.blocksAddress(first, throttleStart), true)
+	testbed.WantEqual(t, "a further one is blocked", guesses.blocksAddress("192.0.2.2:5000", throttleStart), true)
+	testbed.WantEqual(t, "it is blocked a minute later", guesses.blocksAddress("192.0.2.2:5000", throttleStart.Add(time.Minute)), false)
+	testbed.WantEqual(t, "the sources then: the first, and the further ones", len(guesses), 2)
 }

@@ -58,11 +58,11 @@ func TestAHouseholdsFlexibilityReachesTheController(t *testing.T) {
 	s.want(http.StatusOK, own, "PUT /api/v1/households/a"+flex)
 	during := grantW()
 	s.want(http.StatusOK, own, "DELETE /api/v1/households/a/flexibility")
-	wantEqual(t, "the grant before, in W", before, 3000)
+	testbed.WantEqual(t, "the grant before, in W", before, 3000)
 	if during >= 3000 {
 		t.Errorf("a flexible household is granted %g W, want less than 3000", during)
 	}
-	wantEqual(t, "the grant afterwards, in W", grantW(), 3000)
+	testbed.WantEqual(t, "the grant afterwards, in W", grantW(), 3000)
 }
 
 func TestTheSitesDayIsTheSumOfTheHouseholds(t *testing.T) {
@@ -80,9 +80,9 @@ func TestTheSitesDayIsTheSumOfTheHouseholds(t *testing.T) {
 		}
 	}
 	wantADayOfPlan(t, v)
-	wantEqual(t, "the plan starts in the future", v.Plan[0].Start.After(v.Time), false)
-	wantEqual(t, "the past steps", len(v.Past), 96)
-	wantEqual(t, "the site's load in Wh", loadWh, householdsWh)
+	testbed.WantEqual(t, "the plan starts in the future", v.Plan[0].Start.After(v.Time), false)
+	testbed.WantEqual(t, "the past steps", len(v.Past), 96)
+	testbed.WantEqual(t, "the site's load in Wh", loadWh, householdsWh)
 	if loadWh == 0 {
 		t.Error("the site had no load, want some")
 	}
@@ -127,9 +127,9 @@ func TestTheMetricsHaveAllThatTheAlertsUseAndNothingUnknown(t *testing.T) {
 			t.Errorf("there is no %s", want)
 		}
 	}
-	wantEqual(t, "the grid's unknown power is shown", strings.Contains(metrics, "essd_grid_watts"), false)
+	testbed.WantEqual(t, "the grid's unknown power is shown", strings.Contains(metrics, "essd_grid_watts"), false)
 	foreignName := regexp.MustCompile(`(?m)^(?:[^e#]|e[^s]).*`).FindString(strings.TrimSpace(metrics))
-	wantEqual(t, "a line that does not begin with essd_", foreignName, "")
+	testbed.WantEqual(t, "a line that does not begin with essd_", foreignName, "")
 }
 
 func TestThePlanOfARentedBatteryKeepsAnOverride(t *testing.T) {
@@ -141,10 +141,10 @@ func TestThePlanOfARentedBatteryKeepsAnOverride(t *testing.T) {
 	s.want(http.StatusOK, operator, `POST /api/v1/override {"mode": "hold", "minutes": 9000, "reason": "private"}`)
 	s.run(interval)
 	held := got[siteView](s, "", "/api/v1/site")
-	wantEqual(t, "the battery moves in the free plan", slices.ContainsFunc(free.Plan, moves), true)
+	testbed.WantEqual(t, "the battery moves in the free plan", slices.ContainsFunc(free.Plan, moves), true)
 	wantADayOfPlan(t, held)
-	wantEqual(t, "the battery moves in the held plan", slices.ContainsFunc(held.Plan, moves), false)
-	wantEqual(t, "the reason, without a token", held.Override.Reason, "")
+	testbed.WantEqual(t, "the battery moves in the held plan", slices.ContainsFunc(held.Plan, moves), false)
+	testbed.WantEqual(t, "the reason, without a token", held.Override.Reason, "")
 	if page := s.want(http.StatusOK, operator, "GET /households/c"); !strings.Contains(page, "of 5.0 kWh") {
 		t.Error(page)
 	}

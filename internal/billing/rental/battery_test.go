@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"essd/internal/sim/testbed"
+
 	"essd/controller"
 )
 
@@ -29,8 +31,8 @@ func TestAVirtualBatteryKeepsToItsBookingAndItsHouseholdsLoad(t *testing.T) {
 			s.tenants.of("a").StoredKWh = c.storedKWh
 			s.schedule(c.wantedW)
 			s.tick(c.loadKW, 0)
-			wantEqual(t, "power", s.a().PowerW, c.wantW)
-			wantEqual(t, "stored energy", s.a().StoredWh, c.wantStoredWh)
+			testbed.WantEqual(t, "power", s.a().PowerW, c.wantW)
+			testbed.WantEqual(t, "stored energy", s.a().StoredWh, c.wantStoredWh)
 		})
 	}
 }
@@ -40,8 +42,8 @@ func TestTheRealBatteryCarriesOnlyTheNetFlow(t *testing.T) {
 	wantKW(t, "both store", s.tick(-3, -1).PowerKW, -4)
 	d := s.tick(1, -2.5)
 	wantKW(t, "a draws, and b stores", d.PowerKW, -1.5)
-	wantEqual(t, "reason", d.Reason, "carrying the net flow of the rented batteries")
-	wantEqual(t, "limit", d.Limit, controller.LimitNone)
+	testbed.WantEqual(t, "reason", d.Reason, "carrying the net flow of the rented batteries")
+	testbed.WantEqual(t, "limit", d.Limit, controller.LimitNone)
 }
 
 func TestAnOverrideMovesTheRealBatteryAndNoVirtualOne(t *testing.T) {
@@ -50,7 +52,7 @@ func TestAnOverrideMovesTheRealBatteryAndNoVirtualOne(t *testing.T) {
 		s.override = &override
 		d := s.tick(-3, 0)
 		wantKW(t, "the real power", d.PowerKW, override.PowerKW)
-		wantEqual(t, "released", d.Commands[0].Release, override.Release)
-		wantEqual(t, "the virtual power", s.a().PowerW, -3000)
+		testbed.WantEqual(t, "released", d.Commands[0].Release, override.Release)
+		testbed.WantEqual(t, "the virtual power", s.a().PowerW, -3000)
 	}
 }

@@ -15,12 +15,12 @@ func TestASlotHasTheFlowOnceAndRentOnlyIfServed(t *testing.T) {
 
 	slot := s.lastSlot()
 	s.tenants.Bill(s.cfg, slot, true)
-	wantEqual(t, "after a draft was released", slot.Meters[0].Virtual, ledger.Virtual{ChargeWh: 3000, BookedWh: 4000})
-	wantEqual(t, "rent", *slot.RentPerKWhDay, 0.1)
+	testbed.WantEqual(t, "after a draft was released", slot.Meters[0].Virtual, ledger.Virtual{ChargeWh: 3000, BookedWh: 4000})
+	testbed.WantEqual(t, "rent", *slot.RentPerKWhDay, 0.1)
 
 	slot = s.lastSlot()
 	s.tenants.Bill(s.cfg, slot, false)
-	wantEqual(t, "billed again, and not served", slot.Meters[0].Virtual, ledger.Virtual{})
+	testbed.WantEqual(t, "billed again, and not served", slot.Meters[0].Virtual, ledger.Virtual{})
 }
 
 func TestAHouseholdThatLeavesSellsWhatItsBatteryWouldGive(t *testing.T) {
@@ -29,10 +29,10 @@ func TestAHouseholdThatLeavesSellsWhatItsBatteryWouldGive(t *testing.T) {
 	slot := s.lastSlot()
 	slot.Meters[0].Residence = ledger.Leaving
 	draft := s.tenants.Draft(s.cfg, slot, true)
-	wantEqual(t, "sold", slot.Meters[0].Virtual.DischargeWh, 1200)
-	wantEqual(t, "stored until the slot is booked", s.a().StoredWh, 2400)
+	testbed.WantEqual(t, "sold", slot.Meters[0].Virtual.DischargeWh, 1200)
+	testbed.WantEqual(t, "stored until the slot is booked", s.a().StoredWh, 2400)
 	draft.Consume()
-	wantEqual(t, "stored afterwards", s.a().StoredWh, 0)
+	testbed.WantEqual(t, "stored afterwards", s.a().StoredWh, 0)
 }
 
 func TestABillForgetsPastBookingsAndFormerTenants(t *testing.T) {
@@ -41,9 +41,9 @@ func TestABillForgetsPastBookingsAndFormerTenants(t *testing.T) {
 	s.tenants.of("former")
 	s.tick(0, 0)
 	s.tenants.Bill(s.cfg, s.lastSlot(), true)
-	wantEqual(t, "bookings kept", len(s.a().BookingsKWh), 1)
-	wantEqual(t, "today's booking", s.a().BookedKWh, 2)
-	wantEqual(t, "tenants kept", len(s.tenants.byID), 2)
+	testbed.WantEqual(t, "bookings kept", len(s.a().BookingsKWh), 1)
+	testbed.WantEqual(t, "today's booking", s.a().BookedKWh, 2)
+	testbed.WantEqual(t, "tenants kept", len(s.tenants.byID), 2)
 }
 
 func TestStoredAndUnbilledEnergySurviveARestart(t *testing.T) {
@@ -56,6 +56,6 @@ func TestStoredAndUnbilledEnergySurviveARestart(t *testing.T) {
 
 	slot := s.lastSlot()
 	s.tenants.Bill(s.cfg, slot, true)
-	wantEqual(t, "charge", slot.Meters[0].Virtual.ChargeWh, 3000)
-	wantEqual(t, "stored energy", s.a().StoredWh, 2400)
+	testbed.WantEqual(t, "charge", slot.Meters[0].Virtual.ChargeWh, 3000)
+	testbed.WantEqual(t, "stored energy", s.a().StoredWh, 2400)
 }

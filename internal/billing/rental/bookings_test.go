@@ -27,9 +27,9 @@ func TestOnlyADayToComeCanBeBookedAndARefusalIsReported(t *testing.T) {
 			s := newSite(t)
 			err := s.tenants.Book(s.cfg, "a", c.booking, s.now)
 			_, booked := s.a().BookingsKWh[c.booking.Day]
-			wantEqual(t, "failed", err != nil, c.wantRefusal != "")
-			wantEqual(t, "refusal", s.a().Refused, c.wantRefusal)
-			wantEqual(t, "booked", booked, c.wantRefusal == "")
+			testbed.WantEqual(t, "failed", err != nil, c.wantRefusal != "")
+			testbed.WantEqual(t, "refusal", s.a().Refused, c.wantRefusal)
+			testbed.WantEqual(t, "booked", booked, c.wantRefusal == "")
 		})
 	}
 }
@@ -37,7 +37,7 @@ func TestOnlyADayToComeCanBeBookedAndARefusalIsReported(t *testing.T) {
 func TestARetainedBookingOfADayThatHasBegunIsIgnored(t *testing.T) {
 	s := newSite(t)
 	testbed.Must(t, s.tenants.Book(s.cfg, "a", telemetry.Booking{Day: "2025-04-01", KWh: 9, Retained: true}, s.now))
-	wantEqual(t, "booking", s.a().BookedKWh, 4)
+	testbed.WantEqual(t, "booking", s.a().BookedKWh, 4)
 }
 
 func TestABookingHoldsForTheSitesLocalDay(t *testing.T) {
@@ -47,15 +47,15 @@ func TestABookingHoldsForTheSitesLocalDay(t *testing.T) {
 	testbed.Must(t, s.tenants.Book(s.cfg, "a", telemetry.Booking{Day: "2025-04-02", KWh: 9}, s.now))
 	for hour, wantKWh := range map[int]float64{13: 6, 14: 9, 37: 9, 38: 6} {
 		s.now = midnight.Add(time.Duration(hour) * time.Hour)
-		wantEqual(t, fmt.Sprintf("the booking at %s", s.now), s.a().BookedKWh, wantKWh)
+		testbed.WantEqual(t, fmt.Sprintf("the booking at %s", s.now), s.a().BookedKWh, wantKWh)
 	}
 }
 
 func TestAHouseholdIsToldOnceASlotAndAfterEachMessage(t *testing.T) {
 	s := newSite(t)
-	wantEqual(t, "households told at first", len(s.tenants.News(s.cfg, s.now)), 2)
-	wantEqual(t, "told again", len(s.tenants.News(s.cfg, s.now)), 0)
+	testbed.WantEqual(t, "households told at first", len(s.tenants.News(s.cfg, s.now)), 2)
+	testbed.WantEqual(t, "told again", len(s.tenants.News(s.cfg, s.now)), 0)
 	s.schedule(-1000)
-	wantEqual(t, "a is told of its schedule", s.tenants.News(s.cfg, s.now)["a"].Scheduled, true)
-	wantEqual(t, "told in the next slot", len(s.tenants.News(s.cfg, s.now.Add(time.Hour))), 2)
+	testbed.WantEqual(t, "a is told of its schedule", s.tenants.News(s.cfg, s.now)["a"].Scheduled, true)
+	testbed.WantEqual(t, "told in the next slot", len(s.tenants.News(s.cfg, s.now.Add(time.Hour))), 2)
 }

@@ -75,13 +75,6 @@ func (s *testSite) lastSlot() *ledger.Slot {
 	return &ledger.Slot{Start: s.now.Add(-time.Hour), End: s.now, Meters: make([]ledger.Meter, len(s.cfg.Households))}
 }
 
-func wantEqual[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %+v, want %+v", what, got, want)
-	}
-}
-
 func wantKW(t *testing.T, what string, got, want float64) {
 	t.Helper()
 	if !(math.Abs(got-want) < 1e-6) {

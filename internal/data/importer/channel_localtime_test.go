@@ -16,13 +16,13 @@ func wantCounting(t *testing.T, got result, from string, step time.Duration, row
 	t.Helper()
 	start, _ := time.Parse(time.RFC3339, from)
 	all := got.rows(t)
-	wantEqual(t, "rows", len(all), rows)
+	testbed.WantEqual(t, "rows", len(all), rows)
 	for i, row := range all {
 		at, err := time.Parse(time.RFC3339, row[0])
 		testbed.Must(t, err)
 		wantTime := start.Add(time.Duration(i) * step)
-		wantEqual(t, fmt.Sprint("time of row ", i+1), at.UTC(), wantTime.UTC())
-		wantEqual(t, fmt.Sprint("load of row ", i+1), row[2], strconv.Itoa(i+1))
+		testbed.WantEqual(t, fmt.Sprint("time of row ", i+1), at.UTC(), wantTime.UTC())
+		testbed.WantEqual(t, fmt.Sprint("load of row ", i+1), row[2], strconv.Itoa(i+1))
 	}
 }
 

@@ -28,7 +28,7 @@ func (d download) check(t *testing.T, c conversion) (path string) {
 			t.Errorf("sum of value column %d: got %g, want %g\n%s", i+1, sums[i], want, got.notes)
 		}
 	}
-	wantEqual(t, "first time", got.rows(t)[0][0], d.first)
+	testbed.WantEqual(t, "first time", got.rows(t)[0][0], d.first)
 	return testbed.File(t, "out.csv", got.text)
 }
 

@@ -85,17 +85,10 @@ func (r result) sums(tb testing.TB) (sums [2]float64, empty int) {
 
 func near(a, b float64) bool { return math.Abs(a-b) < 1e-4 }
 
-func wantEqual[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
 // wantRefusal checks that a conversion of a text wrote nothing, and that its error has a part.
 func wantRefusal(t *testing.T, text string, got result, part string) {
 	t.Helper()
-	wantEqual(t, fmt.Sprintf("output for %q", text), got.text, "")
+	testbed.WantEqual(t, fmt.Sprintf("output for %q", text), got.text, "")
 	if !strings.Contains(fmt.Sprint(got.err), part) {
 		t.Errorf("%q: got error %v, want %q", text, got.err, part)
 	}
@@ -301,9 +294,9 @@ func TestPowerFollowsAChangeOfInterval(t *testing.T) {
 		}
 	}
 	rows := inVienna(t, Readings, Options{}, text).rows(t)
-	wantEqual(t, "rows", len(rows), 12)
+	testbed.WantEqual(t, "rows", len(rows), 12)
 	for _, row := range rows {
-		wantEqual(t, "load at "+row[0], row[2], "1")
+		testbed.WantEqual(t, "load at "+row[0], row[2], "1")
 	}
 }
 
@@ -333,5 +326,5 @@ func TestPricesOfDifferentLengthsShareOneInterval(t *testing.T) {
 	buy := testbed.File(t, "buy.csv", on20May("time,buy EUR/kWh", "12:00,0.3", "12:30,0.4", "13:00,0.5", "13:30,0.6"))
 	sell := testbed.File(t, "sell.csv", on20May("time,sell EUR/kWh", "12:00,0.1", "13:00,0.2"))
 	got := convert(t, Prices, Options{Zone: time.UTC}, buy, sell).brief(t)
-	wantEqual(t, "rows", got, "12:00 0.3/0.1, 12:30 0.4/0.1, 13:00 0.5/0.2, 13:30 0.6/0.2")
+	testbed.WantEqual(t, "rows", got, "12:00 0.3/0.1, 12:30 0.4/0.1, 13:00 0.5/0.2, 13:30 0.6/0.2")
 }

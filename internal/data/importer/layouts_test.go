@@ -262,8 +262,8 @@ var priceLayouts = []layoutCase{
 func (c layoutCase) check(t *testing.T, convert conversion) (path string) {
 	t.Helper()
 	got := inVienna(t, convert, Options{}, c.text)
-	wantEqual(t, "rows", got.brief(t), c.rows)
-	wantEqual(t, "first time", got.rows(t)[0][0], c.firstTime)
+	testbed.WantEqual(t, "rows", got.brief(t), c.rows)
+	testbed.WantEqual(t, "first time", got.rows(t)[0][0], c.firstTime)
 	wantAll(t, got.notes, c.note)
 	return testbed.File(t, "out.csv", got.text)
 }
@@ -293,13 +293,13 @@ func TestARowForEachDayCustomerAndCategoryAddsTheControlledLoad(t *testing.T) {
 	}
 	got := inVienna(t, Readings, Options{}, text)
 	sums, _ := got.sums(t)
-	wantEqual(t, "load and PV", sums, [2]float64{36, 48})
+	testbed.WantEqual(t, "load and PV", sums, [2]float64{36, 48})
 	wantAll(t, got.text, "pv_kwh\n2024-05-20T00:00:00+02:00,7,0.75,1\n")
 }
 
 func TestWithoutAZoneTheOutputIsInUTC(t *testing.T) {
 	got := convert(t, Readings, Options{}, testbed.File(t, "a.csv", lines("time,kWh", noonOn20May+",1")))
-	wantEqual(t, "first time", got.rows(t)[0][0], "2024-05-20T10:00:00Z")
+	testbed.WantEqual(t, "first time", got.rows(t)[0][0], "2024-05-20T10:00:00Z")
 }
 
 // The file is longer than its head, than the prescan and than a block of the spool.
@@ -312,7 +312,7 @@ func TestALongFileOfTwoCountersIsReadToItsEnd(t *testing.T) {
 	}
 	got := inVienna(t, Readings, Options{}, text)
 	sums, _ := got.sums(t)
-	wantEqual(t, "load and PV", sums, [2]float64{0.75 * hours, 0})
+	testbed.WantEqual(t, "load and PV", sums, [2]float64{0.75 * hours, 0})
 	wantAll(t, got.notes, "the dates are day first")
 }
 
@@ -322,8 +322,8 @@ func TestNEM12AddsItsImportChannelsAndLeavesOutOneWithoutAUnit(t *testing.T) {
 		"200,N1,E1E2V1,2,E2,,M,kWh,30,\n300,20240520,"+strings.Repeat(".25,", 48)+"A,,,,\n"+
 		"200,N1,E1E2V1,3,V1,,M,,10,\n300,20240520,"+strings.Repeat("230,", 144)+"A,,,,\n900\n")
 	sums, _ := got.sums(t)
-	wantEqual(t, "load and PV", sums, [2]float64{24 + 12, 0})
-	wantEqual(t, "rows", len(got.rows(t)), 24)
+	testbed.WantEqual(t, "load and PV", sums, [2]float64{24 + 12, 0})
+	testbed.WantEqual(t, "rows", len(got.rows(t)), 24)
 	wantAll(t, got.notes, `left out "V1"`, "the meter provider's estimates", "summed into intervals of 1h")
 }
 
@@ -333,7 +333,7 @@ func TestRatesThatLastForDaysAreRepeatedUpToAnOpenEnd(t *testing.T) {
 		{"value_exc_vat": 10, "value_inc_vat": 10.5, "valid_from": "2024-05-20T10:00:00Z", "valid_to": "2024-05-22T10:00:00Z"}]}`
 	for wantHours, until := range map[int]time.Time{48 + 24: {}, 48 + 3: time.Date(2024, 5, 22, 13, 0, 0, 0, time.UTC)} {
 		got := inVienna(t, Prices, Options{Until: until}, rates)
-		wantEqual(t, "rows", len(got.rows(t)), wantHours)
+		testbed.WantEqual(t, "rows", len(got.rows(t)), wantHours)
 		wantAll(t, got.text, "2024-05-22T11:00:00+02:00,0.105,\n2024-05-22T12:00:00+02:00,0.21,\n")
 		wantAll(t, got.notes, "the last price has no end", "repeated every 1h")
 		_, err := series.LoadTariff(testbed.File(t, "out.csv", got.text), time.Hour, time.UTC)

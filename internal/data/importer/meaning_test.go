@@ -28,7 +28,7 @@ func TestHeadingsAndLabelsGiveDirectionAndUnit(t *testing.T) {
 		"a supplier of gas":  on20May("time,supplier,usage,export", "12:00,Hill Gas,0.5,0.25", "12:15,Hill Gas,0.25,1.5"),
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantEqual(t, "rows", inVienna(t, Readings, Options{}, text).brief(t), want)
+			testbed.WantEqual(t, "rows", inVienna(t, Readings, Options{}, text).brief(t), want)
 		})
 	}
 }
@@ -47,13 +47,13 @@ func TestWhatIsNoElectricityIsRefused(t *testing.T) {
 func TestAGasMeterFarDownIsNoHousehold(t *testing.T) {
 	text := "time,EAN,usage,kind\n" + strings.Repeat(on20May("12:00,71,1,Electricity", "13:00,71,2,Electricity"), headRows) + on20May("12:00,72,5,Gas", "13:00,72,4,Gas")
 	got := inVienna(t, Readings, Options{}, text).brief(t)
-	wantEqual(t, "rows", got, "12:00 71/1/0, 13:00 71/2/0")
+	testbed.WantEqual(t, "rows", got, "12:00 71/1/0, 13:00 71/2/0")
 }
 
 func TestACommunitysShareIsNoExport(t *testing.T) {
 	text := on20May("Zeit,Verbrauch kWh,Anteil kWh", "12:00,2,1", "12:15,1,0.5")
 	got := inVienna(t, Readings, Options{}, text).brief(t)
-	wantEqual(t, "rows", got, "12:00 2/0, 12:15 1/0")
+	testbed.WantEqual(t, "rows", got, "12:00 2/0, 12:15 1/0")
 }
 
 func TestPricesAreToldApartByTheNameOfTheirPlace(t *testing.T) {
@@ -72,7 +72,7 @@ func TestFilesOfDifferentTimesJoinWhateverTheyCallTheirColumns(t *testing.T) {
 		testbed.File(t, "bare.csv", on20May("time,kWh", "16:00,5", "17:00,4")),
 	}
 	got := convert(t, Readings, Options{Zone: time.UTC, Households: []string{"a"}}, files...).brief(t)
-	wantEqual(t, "rows", got, "12:00 2/1, 13:00 1/2, 14:00 3/4, 15:00 2/3, 16:00 5/, 17:00 4/")
+	testbed.WantEqual(t, "rows", got, "12:00 2/1, 13:00 1/2, 14:00 3/4, 15:00 2/3, 16:00 5/, 17:00 4/")
 }
 
 func TestNegativeValuesCountOnce(t *testing.T) {
@@ -91,7 +91,7 @@ func TestNegativeValuesCountOnce(t *testing.T) {
 func TestTheHoursNumberIsNoPrice(t *testing.T) {
 	text := on20May("start,hour,unit,figure", "12:00,13,$/MWh,20", "13:00,14,$/MWh,40")
 	got := inVienna(t, Prices, Options{}, text).brief(t)
-	wantEqual(t, "rows", got, "12:00 0.02/, 13:00 0.04/")
+	testbed.WantEqual(t, "rows", got, "12:00 0.02/, 13:00 0.04/")
 }
 
 func TestElectricityMayBePowerOrEnergy(t *testing.T) {

@@ -35,7 +35,7 @@ func TestRareFilesGiveTheirRows(t *testing.T) {
 		{"two usage points", twoPoints, "00:00 a-1/1/0, 00:00 a-2/2/0"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			wantEqual(t, "rows", inVienna(t, Readings, Options{}, c.text).brief(t), c.want)
+			testbed.WantEqual(t, "rows", inVienna(t, Readings, Options{}, c.text).brief(t), c.want)
 		})
 	}
 }

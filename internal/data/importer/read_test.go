@@ -27,8 +27,8 @@ var nemFile = "100,NEM12,202405210000,A,B\n" +
 func TestNEM12KeepsMarketTimeAndVoidsNullValues(t *testing.T) {
 	got := inVienna(t, Readings, Options{}, nemFile)
 	sums, empty := got.sums(t)
-	wantEqual(t, "load and PV", sums, [2]float64{11, 6})
-	wantEqual(t, "empty cells", empty, 2)
+	testbed.WantEqual(t, "load and PV", sums, [2]float64{11, 6})
+	testbed.WantEqual(t, "empty cells", empty, 2)
 	wantAll(t, got.text, "\n2024-05-19T16:00:00+02:00,N1,,0.25\n")
 	got = inVienna(t, Readings, Options{}, strings.Replace(nemFile, "500,", "", 1))
 	wantAll(t, fmt.Sprint(got.err), "a.csv:3:")
@@ -46,7 +46,7 @@ var feedFile = "<feed>" + feedSeries("x", espiReverse, -3, 250_000) + feedSeries
 
 func TestGreenButtonFollowsItsLinks(t *testing.T) {
 	got := inVienna(t, Readings, Options{}, feedFile).brief(t)
-	wantEqual(t, "rows", got, "12:00 1/0.25")
+	testbed.WantEqual(t, "rows", got, "12:00 1/0.25")
 }
 
 func TestAWorkbookIsReadAsStoredAndNotAsShown(t *testing.T) {
@@ -80,5 +80,5 @@ func TestEachMemberOfAnArchiveIsAHousehold(t *testing.T) {
 	}
 	testbed.Must(t, archive.Close())
 	got := inVienna(t, Readings, Options{}, packed.String()).brief(t)
-	wantEqual(t, "rows", got, "12:00 b/1/0, 12:00 c/1/0.25")
+	testbed.WantEqual(t, "rows", got, "12:00 b/1/0, 12:00 c/1/0.25")
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"essd/internal/sim/testbed"
 )
 
 func TestEveryFormatOfATimeGivesItsInterval(t *testing.T) {
@@ -19,7 +21,7 @@ func TestEveryFormatOfATimeGivesItsInterval(t *testing.T) {
 		"a day's total":     on20May("time,kWh", "00:00,1", "00:30,3", "01:00,2", "2024-05-20 total,6"),
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantEqual(t, "rows", inVienna(t, Readings, Options{}, text).brief(t), want)
+			testbed.WantEqual(t, "rows", inVienna(t, Readings, Options{}, text).brief(t), want)
 		})
 	}
 }
@@ -73,5 +75,5 @@ func TestACountBesideAnIntervalKeepsItsPlaceInTheRepeatedHour(t *testing.T) {
 		text += "2024-10-27," + row + "\n"
 	}
 	got := inVienna(t, Readings, Options{}, text).brief(t)
-	wantEqual(t, "rows", got, "02:00 1/0, 02:00 3/0, 03:00 2/0")
+	testbed.WantEqual(t, "rows", got, "02:00 1/0, 02:00 3/0, 03:00 2/0")
 }

@@ -25,8 +25,8 @@ type solarInverter struct {
 func (want solarInverter) check(t *testing.T, device registers) {
 	t.Helper()
 	found, yaml := run(t, device.serve(t), new(testbed.Clock))
-	wantEqual(t, "batteries", len(found.Batteries), 0)
-	wantEqual(t, "has a section for a battery", strings.Contains(yaml, "batteries:"), false)
+	testbed.WantEqual(t, "batteries", len(found.Batteries), 0)
+	testbed.WantEqual(t, "has a section for a battery", strings.Contains(yaml, "batteries:"), false)
 	wantText(t, yaml, want.whyNoBattery)
 	if got := len(found.SunSpec); got != 1 {
 		t.Fatalf("got %d SunSpec devices, want 1:\n%s", got, yaml)
@@ -39,15 +39,15 @@ func (want solarInverter) check(t *testing.T, device registers) {
 		t.Errorf("got the models %v, want %d among them", models, want.hasModel)
 	}
 	if want.models > 0 {
-		wantEqual(t, "models", len(models), want.models)
+		testbed.WantEqual(t, "models", len(models), want.models)
 	}
 	solar := found.Meters[0]
 	if want.exportWh > 0 {
-		wantEqual(t, "the counter in Wh", *solar.ExportWh, want.exportWh)
+		testbed.WantEqual(t, "the counter in Wh", *solar.ExportWh, want.exportWh)
 	}
-	wantEqual(t, "the power is known", solar.PowerW != nil, want.powerW != nil)
+	testbed.WantEqual(t, "the power is known", solar.PowerW != nil, want.powerW != nil)
 	if solar.PowerW != nil && want.powerW != nil {
-		wantEqual(t, "the power in W", *solar.PowerW, *want.powerW)
+		testbed.WantEqual(t, "the power in W", *solar.PowerW, *want.powerW)
 	}
 }
 

@@ -27,13 +27,6 @@ func run(t *testing.T, url string, clock *testbed.Clock, units ...uint8) (r Resu
 	return r, text.String()
 }
 
-func wantEqual[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
 func wantText(t *testing.T, yaml, want string) {
 	t.Helper()
 	if !strings.Contains(yaml, want) {
@@ -59,15 +52,15 @@ func TestEveryMakeIsToldWithoutAWriteAndItsConfigurationWorks(t *testing.T) {
 			defer func() { testbed.Must(t, server.Close()) }()
 
 			found, yaml := run(t, want.URL, &clock)
-			wantEqual(t, "writes", simulated.Writes(), 0)
+			testbed.WantEqual(t, "writes", simulated.Writes(), 0)
 			if got := len(found.Batteries); got != 1 {
 				t.Fatalf("got %d batteries, want 1:\n%s", got, yaml)
 			}
 			cfg, err := config.Parse("probed", []byte(strings.ReplaceAll(yaml, "# the device does not say", "20 #")), config.ForCommissioning)
 			testbed.Must(t, err)
-			wantEqual(t, "the driver", cfg.Batteries[0].Driver, want.Driver)
-			wantEqual(t, "the unit", cfg.Batteries[0].Unit, want.Unit)
-			wantEqual(t, "the capacity in kWh", cfg.Batteries[0].CapacityKWh, 20)
+			testbed.WantEqual(t, "the driver", cfg.Batteries[0].Driver, want.Driver)
+			testbed.WantEqual(t, "the unit", cfg.Batteries[0].Unit, want.Unit)
+			testbed.WantEqual(t, "the capacity in kWh", cfg.Batteries[0].CapacityKWh, 20)
 			_, hasOwnMeter := catalog.Meters.Find(want.Driver)
 			hasSunSpecMeter := want.Driver == "fronius" || want.Driver == "solaredge"
 			if !hasOwnMeter && !hasSunSpecMeter {
@@ -80,7 +73,7 @@ func TestEveryMakeIsToldWithoutAWriteAndItsConfigurationWorks(t *testing.T) {
 			testbed.Must(t, err)
 			r, err := meter.Read()
 			testbed.Must(t, errors.Join(err, meter.Close()))
-			wantEqual(t, "the grid meter's power", *r.PowerW, 900)
+			testbed.WantEqual(t, "the grid meter's power", *r.PowerW, 900)
 		})
 	}
 }
@@ -94,8 +87,8 @@ func TestAMeterOnASerialLineIsFoundAtTheUnitThatIsNamed(t *testing.T) {
 	testbed.Must(t, err)
 	defer func() { testbed.Must(t, server.Close()) }()
 	found, yaml := run(t, server.URL(), &clock, 16, 17)
-	wantEqual(t, "batteries", len(found.Batteries), 0)
-	wantEqual(t, "meters", len(found.Meters), 1)
+	testbed.WantEqual(t, "batteries", len(found.Batteries), 0)
+	testbed.WantEqual(t, "meters", len(found.Meters), 1)
 	wantText(t, yaml, "driver: sdm630")
 }
 
@@ -164,10 +157,10 @@ func TestTheLogGetsEveryRequestAtTraceLevelAndNothingElse(t *testing.T) {
 		testbed.Must(t, err)
 		return log.String()
 	}
-	wantEqual(t, "the log at level debug", logAt(zerolog.DebugLevel), "")
+	testbed.WantEqual(t, "the log at level debug", logAt(zerolog.DebugLevel), "")
 	// The marker is read by the ping, the listing, and the drivers of the battery, the meter and the panels.
 	markerRead := `"register":40000,"count":2,"values":[21365,28243]`
-	wantEqual(t, "traced reads of the SunSpec marker", strings.Count(logAt(zerolog.TraceLevel), markerRead), 5)
+	testbed.WantEqual(t, "traced reads of the SunSpec marker", strings.Count(logAt(zerolog.TraceLevel), markerRead), 5)
 }
 
 func TestHealthAnIslandAndAWearCostAreShown(t *testing.T) {

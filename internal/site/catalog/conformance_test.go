@@ -163,13 +163,6 @@ func (b *bench) wantNear(what string, got *float64, want, tolerance float64) {
 	}
 }
 
-func wantEqual[T comparable](tb testing.TB, what string, got, want T) {
-	tb.Helper()
-	if got != want {
-		tb.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
 func wantError(tb testing.TB, what string, err error) {
 	tb.Helper()
 	if err == nil {
@@ -224,16 +217,16 @@ func TestSignScaleAndReleaseOnEveryKindOfLine(t *testing.T) {
 				r := b.read()
 				b.wantNear("the state of charge", r.SoC, 0.5, 1e-9)
 				b.wantNear("the power at rest", r.PowerW, 0, 0)
-				wantEqual(t, "the fault", r.Fault, "")
-				wantEqual(t, "writes for a reading", r.Writes, 0)
-				wantEqual(t, "under control after a reading", b.truth.State().Controlled, false)
+				testbed.WantEqual(t, "the fault", r.Fault, "")
+				testbed.WantEqual(t, "writes for a reading", r.Writes, 0)
+				testbed.WantEqual(t, "under control after a reading", b.truth.State().Controlled, false)
 				for _, powerW := range []float64{-7350, 0, 4200} {
 					b.follows(powerW)
 				}
 				testbed.Must(t, errors.Join(b.device.Close(), b.open().Release())) // as `essd release` does after a crash
 				b.Sleep(time.Second)
-				wantEqual(t, "under control after a release", b.truth.State().Controlled, false)
-				wantEqual(t, "the power after a release", b.truth.State().PowerW, 0)
+				testbed.WantEqual(t, "under control after a release", b.truth.State().Controlled, false)
+				testbed.WantEqual(t, "the power after a release", b.truth.State().PowerW, 0)
 			})
 		}
 	}
@@ -244,8 +237,8 @@ func TestACommandEndsWhenTheDriverSaysItWill(t *testing.T) {
 		b.follows(-3000)
 		r := b.hold(-4000, 1, 0)
 		hasTimeout := b.keeps > 0
-		wantEqual(b, "KeepsCommand", r.KeepsCommand, b.keeps)
-		wantEqual(b, "warns of no time-out", r.Caution == drivers.NoTimeout, !hasTimeout)
+		testbed.WantEqual(b, "KeepsCommand", r.KeepsCommand, b.keeps)
+		testbed.WantEqual(b, "warns of no time-out", r.Caution == drivers.NoTimeout, !hasTimeout)
 		b.Sleep(max(b.keeps-2*time.Second, time.Second))
 		if got := b.truth.State().PowerW; got > -3900 {
 			b.Errorf("before its time-out it gives %g W, want -4000 W", got)
@@ -255,7 +248,7 @@ func TestACommandEndsWhenTheDriverSaysItWill(t *testing.T) {
 		} else {
 			b.Sleep(10 * time.Minute)
 		}
-		wantEqual(b, "the command has ended", b.truth.State().PowerW == 0, hasTimeout)
+		testbed.WantEqual(b, "the command has ended", b.truth.State().PowerW == 0, hasTimeout)
 		b.follows(2000)
 	})
 }
@@ -269,7 +262,7 @@ func TestASteadyCommandNeitherLapsesNorWearsTheFlash(t *testing.T) {
 		if got, most := before.SettingWrites, 4; got > most {
 			b.Errorf("taking control wrote %d settings, want at most %d", got, most)
 		}
-		wantEqual(b, "settings written in five minutes", after.SettingWrites-before.SettingWrites, 0)
+		testbed.WantEqual(b, "settings written in five minutes", after.SettingWrites-before.SettingWrites, 0)
 		if got, least := after.ChargedWh-before.ChargedWh, 2000.0/12*0.99; got < least {
 			b.Errorf("five minutes charged %g Wh, want at least %g Wh", got, least)
 		}
@@ -282,8 +275,8 @@ func TestCountersRunTheRightWay(t *testing.T) {
 		b.hold(9000, 8, 5*time.Second)
 		r := b.follows(0)
 		if b.noCounters {
-			wantEqual(b, "the charged energy", r.ChargedWh, nil)
-			wantEqual(b, "the discharged energy", r.DischargedWh, nil)
+			testbed.WantEqual(b, "the charged energy", r.ChargedWh, nil)
+			testbed.WantEqual(b, "the discharged energy", r.DischargedWh, nil)
 			return
 		}
 		b.wantNear("the charged energy", r.ChargedWh, b.truth.State().ChargedWh, 100)
@@ -311,11 +304,11 @@ func TestWhatIsNotKnownIsNotZeroAndNonsenseIsNotSent(t *testing.T) {
 	forEachPairing(t, 0, func(b *bench) {
 		wantError(b, "a command of NaN", b.device.SetPower(math.NaN()))
 		wantError(b, "an infinite command", b.device.SetPower(math.Inf(-1)))
-		wantEqual(b, "writes", b.read().Writes, 0)
+		testbed.WantEqual(b, "writes", b.read().Writes, 0)
 		b.truth.Inject(hil.Fault{Kind: hil.NoSoC, From: b.Now()}, hil.Fault{Kind: hil.InverterFault, From: b.Now()})
 		r := b.read()
-		wantEqual(b, "the state of charge", r.SoC, nil)
-		wantEqual(b, "shows the fault", r.Fault != "", !b.noFaults)
+		testbed.WantEqual(b, "the state of charge", r.SoC, nil)
+		testbed.WantEqual(b, "shows the fault", r.Fault != "", !b.noFaults)
 	})
 }
 
@@ -394,11 +387,11 @@ func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
 			r, err := meter.Read()
 			testbed.Must(t, errors.Join(err, meter.Close(), server.Close()))
 			name := personality + " over " + line
-			wantEqual(t, name+", power", *r.PowerW, -48000)
-			wantEqual(t, name+", export", *r.ExportWh, 88000)
+			testbed.WantEqual(t, name+", power", *r.PowerW, -48000)
+			testbed.WantEqual(t, name+", export", *r.ExportWh, 88000)
 			if !strings.HasPrefix(personality, "sunspec-solar") {
-				wantEqual(t, name+", import", *r.ImportWh, 1_200_000)
-				wantEqual(t, name+", third phase", r.PhaseW[2], -16000)
+				testbed.WantEqual(t, name+", import", *r.ImportWh, 1_200_000)
+				testbed.WantEqual(t, name+", third phase", r.PhaseW[2], -16000)
 			}
 		}
 	}

@@ -82,7 +82,7 @@ func TestTheContributorsDriverCommandsReadsAndReleases(t *testing.T) {
 	wantError(t, "a command of NaN", device.SetPower(math.NaN()))
 	testbed.Must(t, errors.Join(device.Release(), device.Close(), meter.Close()))
 	b.Sleep(time.Second)
-	wantEqual(t, "under control after a release", b.truth.State().Controlled, false)
+	testbed.WantEqual(t, "under control after a release", b.truth.State().Controlled, false)
 }
 
 func TestEveryGoExampleForContributorsIsCompiled(t *testing.T) {
