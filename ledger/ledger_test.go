@@ -270,7 +270,11 @@ func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) 
 			}
 			got, err := JournalAt(path).Statements(Query{})
 			testbed.Must(t, err)
-			if diff := cmp.Diff(closed, got[:len(closed)], cmpopts.IgnoreFields(Line[Wh]{}, "Label"), cmpopts.IgnoreFields(Line[Money]{}, "Label")); diff != "" {
+			ignored := cmp.Options{cmpopts.IgnoreFields(Line[Wh]{}, "Label"), cmpopts.IgnoreFields(Line[Money]{}, "Label")}
+			if name < "format-6" { // their statements had no such fields
+				ignored = append(ignored, cmpopts.IgnoreFields(Statement{}, "Hash"), cmpopts.IgnoreFields(Account{}, "PricedLines", "Metered"))
+			}
+			if diff := cmp.Diff(closed, got[:len(closed)], ignored); diff != "" {
 				t.Errorf("%s: %s", name, diff)
 			}
 		}

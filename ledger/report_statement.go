@@ -22,6 +22,8 @@ type Statement struct {
 	Cost                *Money    `json:"cost_millionths,omitempty"`
 	EstimatedPriceSlots int       `json:"estimated_price_slots"`
 	Accounts            []Account `json:"accounts"`
+	// Hash stands for the whole ledger as it was at the period's close. It is empty for a preview.
+	Hash string `json:"hash,omitempty"`
 }
 
 // Line is the sum of one [Column] over a period.
@@ -59,6 +61,11 @@ type Account struct {
 	Extras []Line[Money] `json:"extras_millionths"`
 	Total  Money         `json:"total_millionths"`
 	Due    Money         `json:"due_millionths"`
+
+	// PricedLines are the Charges and the Extras again, as quantities at prices.
+	PricedLines []PricedLine `json:"priced_lines,omitempty"`
+	// Metered is nil for an account that has no meter.
+	Metered *Metered `json:"metered,omitempty"`
 
 	Notes []Note `json:"notes"`
 }

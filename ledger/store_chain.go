@@ -12,7 +12,7 @@ import (
 
 // formatVersion names the layout of the file. Every later release must open this one, and all
 // before it. Each has only added to what an entry can hold, so older journals are read as they are.
-const formatVersion = 5
+const formatVersion = 6
 
 // The journal maps a big-endian sequence number, from 1, to an entry followed by its link: the
 // SHA-256 of the previous link and the entry. The head seals the journal's end and the resume state.
