@@ -51,6 +51,8 @@ type Book struct { // a new field belongs in encoding_checkpoint.go and in clone
 	firstStart, compactedUntil time.Time
 	// atUseUntil is the end of the last slot that was settled at use.
 	atUseUntil time.Time
+	// closedTotals is the digest of the closed periods' totals.
+	closedTotals link
 }
 
 // outline is how far a book has come.
@@ -173,6 +175,7 @@ func (b *Book) add(e *Entry) {
 	b.notes.add(e.notes...)
 	switch e.kind {
 	case closeKind:
+		b.closedTotals = b.totalsDigest(e)
 		b.meanCostPerKWh = b.periodCostPerKWh()
 		b.period = amounts{}
 		b.closedUntil, b.closedSlots = e.end, b.slots

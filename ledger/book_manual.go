@@ -14,6 +14,8 @@ type Warrant struct {
 	Time   time.Time `json:"time"`
 	By     string    `json:"by"`
 	Reason string    `json:"reason"`
+	// Disclose lets every household that the entry concerns read its reason, and whom it names.
+	Disclose bool `json:"disclose,omitempty"`
 }
 
 const maxReasonBytes = 500
@@ -21,7 +23,7 @@ const maxReasonBytes = 500
 // Check fails if the reason is empty, or too long to store.
 func (w Warrant) Check() error {
 	if strings.TrimSpace(w.Reason) == "" {
-		return errors.New("it needs a reason, which the households will read on their statements")
+		return errors.New("it needs a reason, which is kept on record")
 	}
 	if len(w.By)+len(w.Reason) > maxReasonBytes {
 		return fmt.Errorf("the reason is longer than %d bytes", maxReasonBytes)
@@ -29,9 +31,13 @@ func (w Warrant) Check() error {
 	return nil
 }
 
-// Note makes the record of something that was done to some households, with who did it and why.
+// enteredBy parts what was done from who did it, in the text of a note.
+const enteredBy = "; entered by "
+
+// Note makes the record of something that was done to some households, with who did it and why. They can read all
+// of it on their statements; see [Warrant.Record] for a note that they should not.
 func (w Warrant) Note(what string, households ...string) Note {
-	return Note{w.Time.UTC().Truncate(time.Second), fmt.Sprintf("%s; entered by %s: %s", what, w.By, w.Reason), households}
+	return Note{Time: w.Time.UTC().Truncate(time.Second), Text: what + enteredBy + w.By + ": " + w.Reason, Households: households}
 }
 
 // Adjustment moves money in the open period.
@@ -71,10 +77,11 @@ func (b *Book) Adjust(a Adjustment) (Entry, error) {
 
 	var e Entry
 	e.households[adjustedMoney] = minus(apportion(int64(a.Amount), payer), apportion(int64(a.Amount), payees))
+	event := Event{Kind: Adjusted, Amount: a.Amount, Private: true, Subject: a.Household}
 	if a.Amount < 0 {
-		return b.enter(e, a.Warrant, fmt.Sprintf("%s is paid %s by %s", a.Household, -a.Amount, payeesName))
+		return b.enter(e, a.Warrant, event, fmt.Sprintf("%s is paid %s by %s", a.Household, -a.Amount, payeesName))
 	}
-	return b.enter(e, a.Warrant, fmt.Sprintf("%s pays %s to %s", a.Household, a.Amount, payeesName))
+	return b.enter(e, a.Warrant, event, fmt.Sprintf("%s pays %s to %s", a.Household, a.Amount, payeesName))
 }
 
 // adjustInvoice divides a difference from the supplier's invoice equally between the residents.
@@ -86,7 +93,8 @@ func (b *Book) adjustInvoice(a Adjustment) (Entry, error) {
 	var e Entry
 	e.households[invoiceMoney] = apportion(int64(a.Amount), residents)
 	e.site[supplierMoney] = int64(a.Amount)
-	return b.enter(e, a.Warrant, fmt.Sprintf("the supplier's invoice differs by %s", a.Amount))
+	event := Event{Kind: InvoiceDiffers, Amount: a.Amount}
+	return b.enter(e, a.Warrant, event, fmt.Sprintf("the supplier's invoice differs by %s", a.Amount))
 }
 
 // Gift moves credit from one household to another, for nothing.
@@ -118,7 +126,8 @@ func (b *Book) Give(g Gift) (Entry, error) {
 	} else {
 		e.bookGift(from, to, int64(g.Wh), priced(int64(g.Wh), b.periodCostPerKWh()))
 	}
-	return b.enter(e, g.Warrant, fmt.Sprintf("%s gives %.3f kWh of credit to %s", g.From, float64(g.Wh)/1e3, g.To))
+	event := Event{Kind: CreditGiven, Wh: g.Wh, Private: true, Subject: g.From}
+	return b.enter(e, g.Warrant, event, fmt.Sprintf("%s gives %.3f kWh of credit to %s", g.From, float64(g.Wh)/1e3, g.To))
 }
 
 // bookGift books a gift as a sale whose price is handed back outside the promise. Otherwise the others would top the giver up.
@@ -139,7 +148,7 @@ func (b *Book) CloseEarly(w Warrant, period int) ([]Entry, error) {
 	if !b.closedUntil.Before(b.settledUntil) {
 		return nil, errors.New("no slot has been settled since the last close")
 	}
-	note := w.Note(fmt.Sprintf("period %d was closed early", b.closes+1))
+	note := w.Record(Event{Kind: ClosedEarly}, fmt.Sprintf("period %d was closed early", b.closes+1))
 	for at, id := range b.accounts {
 		if b.period.touches(at) {
 			note.Households = append(note.Households, id)
@@ -173,11 +182,11 @@ func noAccount(household string, accounts []string) error {
 }
 
 // enter completes a manual entry, with a note for all whom it touches, and applies it.
-func (b *Book) enter(e Entry, w Warrant, what string) (Entry, error) {
+func (b *Book) enter(e Entry, w Warrant, event Event, what string) (Entry, error) {
 	if err := w.Check(); err != nil {
 		return Entry{}, err
 	}
-	note := w.Note(what)
+	note := w.Record(event, what)
 	for at, id := range b.accounts {
 		if e.touches(at) {
 			note.Households = append(note.Households, id)

@@ -36,7 +36,7 @@ func (l *noteLog) byHousehold() map[string][]Note {
 	notes := map[string][]Note{}
 	for _, n := range l.forStatements {
 		for _, id := range n.Households {
-			notes[id] = append(notes[id], Note{Time: n.Time, Text: n.Text})
+			notes[id] = append(notes[id], n.readBy(id))
 		}
 	}
 	return notes
@@ -54,9 +54,19 @@ func (w *encoder) note(n Note) {
 	w.time(n.Time)
 	w.text(n.Text)
 	putList(w, n.Households, w.text)
+	w.put(mark(n.Event != nil))
+	if n.Event != nil {
+		w.event(*n.Event)
+	}
 }
 
-func (d *decoder) note() Note { return Note{d.time(), d.text(), listOf(d, d.text)} }
+func (d *decoder) note() Note {
+	n := Note{Time: d.time(), Text: d.text(), Households: listOf(d, d.text)}
+	if d.count(1) == 1 {
+		n.Event = d.event()
+	}
+	return n
+}
 
 func (w *encoder) noteLog(l noteLog) {
 	w.count(l.count)

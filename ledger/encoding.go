@@ -21,7 +21,8 @@ import (
 //	trades and each one's two columns; or -9 and the same with guided columns, each after its length;
 //	or, in format 4, -6 and the same with packed columns
 //	with agreed terms: -7, 1 if a price is agreed, then its two parts (bits); the fee (bits), its account's length and bytes
-//	for each note: -2, its time, its text's length and bytes; then, for each household that it concerns: -4, its length and bytes
+//	for each note: -2, its time, its text's length and bytes; then, for each household that it concerns: -4, its length and bytes;
+//	then, if it has an event: -18 and that (see book_events.go)
 //	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
 
 // These marks stand where an item's number would.
@@ -35,6 +36,7 @@ const (
 	termsMark            = -7
 	guidedMark           = -8
 	guidedIndividualMark = -9
+	eventMark            = -18
 )
 
 func (e *Entry) encode() []byte {
@@ -64,6 +66,10 @@ func (e *Entry) encode() []byte {
 		for _, id := range n.Households {
 			w.put(concernsMark)
 			w.text(id)
+		}
+		if n.Event != nil {
+			w.put(eventMark)
+			w.event(*n.Event)
 		}
 	}
 	if r := e.replaced; r != nil {
@@ -181,6 +187,8 @@ func decodeEntry(stored []byte) (Entry, error) {
 		case it == concernsMark && len(e.notes) > 0:
 			note := &e.notes[len(e.notes)-1]
 			note.Households = append(note.Households, d.text())
+		case it == eventMark && len(e.notes) > 0:
+			e.notes[len(e.notes)-1].Event = d.event()
 		case it == replacedMark:
 			e.replaced = &replaced{entries: d.count(math.MaxInt32), slots: d.count(math.MaxInt32)}
 			copy(e.replaced.link[:], d.text())

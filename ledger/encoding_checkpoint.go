@@ -30,6 +30,7 @@ func (r *replayed) checkpoint(notesSinceLast []Note) []byte {
 
 	w.put(int64(r.head.entries), int64(b.slots), b.firstStart.Unix(), b.compactedUntil.Unix())
 	w.text(string(r.head.link[:]))
+	w.text(string(b.closedTotals[:]))
 	w.count(b.closedSlots)
 	w.time(b.atUseUntil)
 	w.float(b.meanCostPerKWh)
@@ -79,6 +80,7 @@ func (r *replayed) restore(record []byte) bool {
 	b.slots = int(d.next())
 	b.firstStart, b.compactedUntil = d.time(), d.time()
 	copy(r.head.link[:], d.text())
+	copy(b.closedTotals[:], d.text())
 	b.closedSlots = int(d.next())
 	b.atUseUntil = d.time()
 	b.meanCostPerKWh = d.float()

@@ -35,6 +35,8 @@ type Entry struct {
 	notes      []Note
 	// replaced is set in a total.
 	replaced *replaced
+	// link is the chain's after the entry. It is set only in a close that was read from a journal.
+	link *link
 }
 
 // Note is something that was done to the site, such as an override.
@@ -43,6 +45,8 @@ type Note struct {
 	Text string    `json:"text"`
 	// Households have it on their statements.
 	Households []string `json:"households,omitempty"`
+	// Event is nil for a note that has only its text.
+	Event *Event `json:"event,omitempty"`
 }
 
 // amounts is a table of items. A household's place in a column is that of its account. A column

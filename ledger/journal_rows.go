@@ -69,8 +69,9 @@ func (e *Entry) eachRow(r Row, accounts []string, emit func(Row)) {
 	r.Amounts = make([]int64, len(cells))
 	notes := map[string][]string{}
 	for _, n := range e.notes {
-		for _, id := range append([]string{""}, n.Households...) {
-			notes[id] = append(notes[id], n.Text)
+		notes[""] = append(notes[""], n.Text)
+		for _, id := range n.Households {
+			notes[id] = append(notes[id], n.readBy(id).Text)
 		}
 	}
 	if e.kind == slotKind || e.kind == correctionKind {

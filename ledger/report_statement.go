@@ -95,6 +95,7 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 		Settlement:          b.Settlement(),
 		EstimatedPriceSlots: int(period.site[estimatedPriceMarks] - period.site[earlierPriceMarks]),
 		Accounts:            []Account{},
+		Hash:                b.hashAtClose(closing),
 	}
 	if household == "" {
 		s.Cost = new(Money(period.site[supplierMoney] + period.site[batteryCostMoney]))

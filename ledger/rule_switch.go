@@ -29,18 +29,19 @@ func (b *Book) switching(to Settlement, first *settlement) Entry {
 	if to == AtUse {
 		// A debt that the close carried over was drawn from energy that nobody owned. It is bought from the
 		// shareholders at the old rule's price, which is also the cost of every credit that remains.
-		note.Text = "from here on, credit is energy in the battery, and what is drawn beyond it is bought at once"
+		note.Event = &Event{Kind: SwitchedToAtUse}
 		held.shareUnowned(-sum(held.creditsWh()), weightsOr(first.shares()[:n], ones(n)))
 		e.buyBack(held.creditsWh(), b.meanCostPerKWh)
 		held.set(creditCostMoney, mapped(held.creditsWh(), func(_ int, wh int64) int64 { return priced(wh, b.meanCostPerKWh) }))
 	} else {
-		note.Text = "from here on, credit may go negative and is settled when the period closes"
+		note.Event = &Event{Kind: SwitchedToAtClose}
 		if creditWh := sum(held.creditsWh()); creditWh > 0 {
 			e.price.Import = meanPerKWh(sum(held.of(creditCostMoney)), creditWh)
 		}
 		held.set(creditCostMoney, make([]int64, n))
 	}
 	held.endClaims(ones(n))
+	note.Text = eventTexts[note.Event.Kind]
 	for at, id := range b.accounts {
 		if at < len(b.staying) && b.staying[at] > 0 || e.touches(at) {
 			note.Households = append(note.Households, id)

@@ -68,6 +68,9 @@ func (h *head) follow(key, record []byte) (Entry, error) {
 	if err != nil {
 		return e, proof{err}
 	}
+	if e.kind == closeKind {
+		e.link = new(h.link)
+	}
 	if e.replaced != nil { // the chain goes on from the entries that were there
 		*h = head{h.entries + uint64(e.replaced.entries) - 1, e.replaced.link}
 	}
