@@ -12,13 +12,15 @@ type Period string
 
 // The billing periods. The empty Period is a month.
 const (
-	Day   Period = "day"
-	Week  Period = "week"
-	Month Period = "month"
-	Year  Period = "year"
+	Day     Period = "day"
+	Week    Period = "week"
+	Month   Period = "month"
+	Quarter Period = "quarter"
+	Year    Period = "year"
 )
 
-// start names the period in which t lies by its first date. Weeks start on Monday.
+// start names the period in which t lies by its first date. Weeks start on Monday, and quarters in
+// January, April, July and October.
 func (p Period) start(t time.Time, zone *time.Location) time.Time {
 	local := t.In(zone)
 	year, month, day := local.Date()
@@ -27,6 +29,9 @@ func (p Period) start(t time.Time, zone *time.Location) time.Time {
 	case Week:
 		daysSinceMonday := (int(local.Weekday()) + 6) % 7
 		day -= daysSinceMonday
+	case Quarter:
+		month -= (month - time.January) % 3
+		day = 1
 	case Year:
 		month, day = time.January, 1
 	default:
@@ -44,6 +49,8 @@ func (p Period) bounds(t time.Time, zone *time.Location) (from, until time.Time)
 		next = first.AddDate(0, 0, 1)
 	case Week:
 		next = first.AddDate(0, 0, 7)
+	case Quarter:
+		next = first.AddDate(0, 3, 0)
 	case Year:
 		next = first.AddDate(1, 0, 0)
 	default:

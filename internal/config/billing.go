@@ -11,7 +11,7 @@ import (
 
 // readBilling reads the section `billing`: the period, and the charges that go by time.
 func readBilling(c *site.Config, s *yamlfile.Section, use Use) {
-	c.Period = ledger.Period(s.Text("period", "month", yamlfile.OneOf("day", "week", "month", "year")))
+	c.Period = ledger.Period(s.Text("period", "month", yamlfile.OneOf("day", "week", "month", "quarter", "year")))
 	c.Billing.StandingChargePerDay = s.Number("standing_charge_per_day", 0, moneyBounds)
 	c.Billing.FixedCostPerYear = s.Number("fixed_cost_per_year", 0, yamlfile.NotNegative)
 	shares := s.Child("fixed_cost_shares")

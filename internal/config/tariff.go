@@ -49,6 +49,7 @@ func readMetering(c *site.Config, root *yamlfile.Section, use Use) {
 // readTariff reads one tariff, except for its id. A complete one gives a price for both import and export.
 func readTariff(c *site.Config, s *yamlfile.Section, mustBeComplete bool, use Use) site.Tariff {
 	t := site.Tariff{
+		Name:       s.Text("name", "", yamlfile.NotEmpty),
 		File:       s.File("file", ""),
 		Feed:       readFeed(c, s, "feed", use),
 		ExportFeed: readFeed(c, s, "export_feed", use),

@@ -28,6 +28,7 @@ const (
 // readPeriod reads one item of a tariff's `periods`. It inherits the terms that it does not set.
 func readPeriod(s *yamlfile.Section, inherited site.Terms) site.Period {
 	var p site.Period
+	p.Name = s.Text("name", "", yamlfile.NotEmpty)
 	p.From = yamlfile.Parsed(s, "from", 0, parseTimeOfDay)
 	p.Until = yamlfile.Parsed(s, "until", 0, parseTimeOfDay)
 	p.Terms = readTerms(s, inherited)

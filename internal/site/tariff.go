@@ -7,6 +7,8 @@ import "time"
 type Tariff struct {
 	// ID is empty for the site's own tariff.
 	ID string
+	// Name is what a bill calls the time outside all periods. It may be empty.
+	Name string
 	// File is the path of a file of prices.
 	File string
 	// Topic is the MQTT topic on which prices arrive.
@@ -47,6 +49,8 @@ type Formula struct{ SpotFactor, FeePerKWh, VAT float64 }
 
 // Period is a part of the week or the year that has prices of its own, by the local clock.
 type Period struct {
+	// Name is what a bill calls the period. It may be empty.
+	Name string
 	// Days says on which days the period applies, by [time.Weekday] or [HolidayIndex].
 	Days [8]bool
 	// Dates says on which dates the period applies, by month and day of the month, both from 1.

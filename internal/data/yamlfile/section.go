@@ -181,6 +181,23 @@ func (s *Section) IsMapping(key string) bool {
 	return isMapping
 }
 
+// HasKeyUnder says whether a key holds a set of keys with one of some names. It makes no key known.
+func (s *Section) HasKeyUnder(key string, names ...string) bool {
+	mapping, isMapping := s.entries[key].value.(ast.MapNode)
+	if !isMapping {
+		return false
+	}
+	for pair := mapping.MapRange(); pair.Next(); {
+		if slices.Contains(names, pair.Key().GetToken().Value) {
+			return true
+		}
+	}
+	return false
+}
+
+// Line gives the line on which the section begins, for a message that names two places.
+func (s *Section) Line() int { return s.line }
+
 // Merge adds those keys of a mapping that the section does not set itself. The mapping may be from another file.
 func (s *Section) Merge(defaults Value) { s.merge(defaults.node, map[ast.Node]bool{}) }
 

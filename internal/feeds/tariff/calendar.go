@@ -9,6 +9,18 @@ import (
 
 // termsAt gives the terms of the first period in which a local time lies, or else the tariff's own.
 func termsAt(t *site.Tariff, local time.Time) *site.Terms {
+	index := periodAt(t, local)
+	if index == noPeriod {
+		return &t.Terms
+	}
+	return &t.Periods[index].Terms
+}
+
+// noPeriod is the result of [periodAt] for a time that lies in none.
+const noPeriod = -1
+
+// periodAt gives the index of the first of a tariff's periods in which a local time lies.
+func periodAt(t *site.Tariff, local time.Time) int {
 	year, month, day := local.Date()
 	hour, minute, _ := local.Clock()
 	timeOfDay := time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute
@@ -22,10 +34,10 @@ func termsAt(t *site.Tariff, local time.Time) *site.Terms {
 	for i := range t.Periods {
 		p := &t.Periods[i]
 		if inHours(p, timeOfDay) && p.Days[dayIndex] && p.Dates[month][day] {
-			return &p.Terms
+			return i
 		}
 	}
-	return &t.Terms
+	return noPeriod
 }
 
 // inHours says whether a time of day lies in a period's hours, which may run over midnight.
