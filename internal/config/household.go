@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"essd/controller"
@@ -39,6 +40,9 @@ func readHousehold(c *site.Config, s *yamlfile.Section, use Use) site.Household 
 	h.Password = readSecret(s, "password", use)
 	h.Meter = readMeter(c, s.Child("meter"), householdMeter, use)
 	h.Name = s.Text("name", "", yamlfile.NotEmpty)
+	h.Recipient = readRecipient(s)
+	h.MeterNumber = strings.TrimSpace(s.Text("meter_number", "", checkLine))
+	h.AdvancePerMonth = readDatedNumber(s, "advance_per_month", c.Zone, advanceBounds)
 	h.Stay = readStay(s, c.Zone)
 	h.Phase = s.Int("phase", 0, 1, 3)
 	h.Tariff = s.Text("tariff", "", func(id string) error { return checkTariffID(c, id) })

@@ -14,9 +14,10 @@ func readOwners(c *site.Config, root *yamlfile.Section) {
 	ids := map[string]bool{}
 	for _, s := range listOfAtMost(root, "owners", maxOwners) {
 		c.Owners = append(c.Owners, site.Owner{
-			ID:    readAccountID(s, ids),
-			Name:  s.Text("name", "", yamlfile.NotEmpty),
-			Share: s.Number("share", 0, yamlfile.NotNegative),
+			ID:        readAccountID(s, ids),
+			Name:      s.Text("name", "", yamlfile.NotEmpty),
+			Recipient: readRecipient(s),
+			Share:     s.Number("share", 0, yamlfile.NotNegative),
 		})
 	}
 }

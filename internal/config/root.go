@@ -26,6 +26,7 @@ func readRoot(root *yamlfile.Section, use Use) *site.Config {
 	readOwners(c, root)
 	households := readHouseholds(c, root, use)
 	readBilling(c, root.Child("billing"), use)
+	readInvoicing(c, root, use)
 	readGridMeter(c, grid, use)
 	readSolar(c, root, use)
 	readForecast(c, root, use)

@@ -17,6 +17,7 @@ func readSite(c *site.Config, s *yamlfile.Section, use Use) {
 	}
 	c.SiteID = s.Text("id", "site", telemetry.CheckID)
 	c.Currency = s.Text("currency", "", yamlfile.NotEmpty)
+	c.Language = readLanguage(s, "en")
 	c.Zone = yamlfile.Parsed(s, "timezone", time.UTC, parseZone)
 	c.Slot = s.Duration("slot", 15*time.Minute, 5*time.Second, time.Hour)
 	if c.Slot%time.Second != 0 || day%c.Slot != 0 {

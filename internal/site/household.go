@@ -15,6 +15,11 @@ type Household struct {
 	Meter    Meter
 	// Name is for its statements, and may be empty.
 	Name string
+	Recipient
+	// MeterNumber is the number on the meter, for invoices. It may be empty.
+	MeterNumber string
+	// AdvancePerMonth is what the household pays each month ahead of its invoice, with any VAT. It is nil for none.
+	AdvancePerMonth Dated[float64]
 	// Stay is when the household lives at the site.
 	Stay Stay
 	// HasMeter is when the meter counts for this household, and not for one before or after it in the same home.

@@ -8,6 +8,7 @@ type Owner struct {
 	ID string
 	// Name is for its statements, and may be empty.
 	Name string
+	Recipient
 	// Share weighs the owner's part of the central batteries, in the unit of the households' shares.
 	Share float64
 }

@@ -16,6 +16,8 @@ func (c *Config) Reloaded(next *Config) (merged *Config, needsRestart bool, err 
 	merged.Tariff = next.Tariff
 	merged.Tariffs = next.Tariffs
 	merged.Billing = next.Billing
+	merged.Invoicing = next.Invoicing
+	merged.Language = next.Language
 	merged.Renting = next.Renting
 	merged.Settlement = next.Settlement
 	merged.SharingTerms = next.SharingTerms

@@ -20,6 +20,8 @@ type Config struct {
 	SiteID string
 	// Currency is empty if the configuration names none.
 	Currency string
+	// Language is the BCP 47 tag of statements and invoices, for an account that does not have its own.
+	Language string
 	// Zone is the time zone of the tariffs' hours and of the billing periods.
 	Zone *time.Location
 	// Slot is the interval that is priced and settled as one, such as 15 minutes.
@@ -27,8 +29,9 @@ type Config struct {
 	StateDir string
 
 	// Period is how often the accounts are closed and billed.
-	Period  ledger.Period
-	Billing Billing
+	Period    ledger.Period
+	Billing   Billing
+	Invoicing Invoicing
 	// Renting is nil where the batteries are shared by credits.
 	Renting *Renting
 	// Settlement is the rule that the site has chosen. The ledger follows a change from the next close.
