@@ -23,6 +23,7 @@ import (
 //	with agreed terms: -7, 1 if a price is agreed, then its two parts (bits); the fee (bits), its account's length and bytes
 //	for each note: -2, its time, its text's length and bytes; then, for each household that it concerns: -4, its length and bytes;
 //	then, if it has an event: -18 and that (see book_events.go)
+//	for each batch of issued documents: -17, its seal's length and bytes (see store_documents_batch.go)
 //	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
 
 // These marks stand where an item's number would.
@@ -36,6 +37,7 @@ const (
 	termsMark            = -7
 	guidedMark           = -8
 	guidedIndividualMark = -9
+	batchMark            = -17
 	eventMark            = -18
 )
 
@@ -71,6 +73,10 @@ func (e *Entry) encode() []byte {
 			w.put(eventMark)
 			w.event(*n.Event)
 		}
+	}
+	for _, seal := range e.batches {
+		w.put(batchMark)
+		w.text(string(seal[:]))
 	}
 	if r := e.replaced; r != nil {
 		w.put(replacedMark, int64(r.entries), int64(r.slots))
@@ -189,6 +195,10 @@ func decodeEntry(stored []byte) (Entry, error) {
 			note.Households = append(note.Households, d.text())
 		case it == eventMark && len(e.notes) > 0:
 			e.notes[len(e.notes)-1].Event = d.event()
+		case it == batchMark:
+			var seal link
+			copy(seal[:], d.text())
+			e.batches = append(e.batches, seal)
 		case it == replacedMark:
 			e.replaced = &replaced{entries: d.count(math.MaxInt32), slots: d.count(math.MaxInt32)}
 			copy(e.replaced.link[:], d.text())

@@ -33,6 +33,8 @@ type Entry struct {
 	// individual is nil where the households share one connection.
 	individual *individual
 	notes      []Note
+	// batches has the seal of each batch of documents that was issued with it.
+	batches []link
 	// replaced is set in a total.
 	replaced *replaced
 	// link is the chain's after the entry. It is set only in a close that was read from a journal.

@@ -45,7 +45,7 @@ func (s *Store) Journal() Journal {
 }
 
 // Verify checks all of the ledger without changing it: the file's structure, the hash chain, the
-// balance of every entry, the order of the slots, the promise of every close, and the checkpoints.
+// balance of every entry, the order of the slots, the promise of every close, the issued documents, and the checkpoints.
 // A checkpoint that fails its own checksum is no error, since no reader uses it; see also [ErrWrongCheckpoint].
 func (j Journal) Verify() error { return j.use(file.verify) }
 
@@ -97,12 +97,21 @@ func summaryOf(b *Book, allNotes []Note) Summary {
 	return s
 }
 
-// audit checks every page, entry and checkpoint. The visitor may be nil.
+// audit checks every page, entry, checkpoint and issued document. The visitor may be nil.
 func (f file) audit(visit func(uint64, *Entry, *Book)) (*replayed, error) {
 	if err := f.checkEveryPage(); err != nil {
 		return nil, err
 	}
-	found, err := f.replay(reading{visit: visit})
+	var batches []link
+	found, err := f.replay(reading{visit: func(number uint64, e *Entry, before *Book) {
+		batches = append(batches, e.batches...)
+		if visit != nil {
+			visit(number, e, before)
+		}
+	}})
+	if err == nil {
+		err = f.checkBatches(batches, found.head.entries)
+	}
 	if err == nil && found.wrongCheckpoint {
 		err = ErrWrongCheckpoint
 	}
@@ -129,7 +138,7 @@ func (f file) checkEveryPage() error {
 // skim checks as much of the pages as makes the file safe to read, and gives what it says of itself.
 func (f file) skim() (m meta, err error) {
 	err = f.view(func(tx *bolt.Tx) (err error) {
-		if err = boltcheck.Skim(tx, f.pages, journalBucket, checkpointBucket); err == nil {
+		if err = boltcheck.Skim(tx, f.pages, journalBucket, checkpointBucket, documentBucket); err == nil {
 			m, err = readMeta(tx)
 		}
 		return err

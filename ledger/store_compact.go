@@ -96,6 +96,7 @@ func (p *period) add(e Entry, after link) {
 	t.add(&e.amounts, 1)
 	t.joined = append(t.joined, e.joined...)
 	t.notes = append(t.notes, e.notes...)
+	t.batches = append(t.batches, e.batches...)
 	t.replaced.entries++
 	t.replaced.link = after
 	if e.kind == slotKind {

@@ -46,6 +46,9 @@ func (f file) mirrorTo(to file) error {
 	if err := f.mirrorBucket(to, journalBucket); err != nil {
 		return err
 	}
+	if err := f.mirrorBucket(to, documentBucket); err != nil {
+		return err
+	}
 	var err error
 	if f.badCheckpoint.Load() {
 		err = to.db.Update(emptyCheckpoints)
@@ -87,8 +90,11 @@ func (f file) verifyCopy() error {
 // mirror makes a batch of a bucket's records, from a key on, those of the original. It gives the key
 // to go on from, or nil.
 func mirror(tx *bolt.Tx, name []byte, original *bolt.Bucket, from []byte) (next []byte, err error) {
-	if original == nil { // it is of an older format
-		return nil, nil
+	if original == nil { // it is of an older format, or has issued nothing
+		if tx.Bucket(name) == nil {
+			return nil, nil
+		}
+		return nil, tx.DeleteBucket(name)
 	}
 	bucket, err := tx.CreateBucketIfNotExists(name)
 	if err != nil {

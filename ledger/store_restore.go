@@ -37,6 +37,7 @@ func StartAfresh(path string, now time.Time) (aside string, err error) {
 // clearAway sets any ledger aside. It leaves a mark of zero, so that a crash before the next one
 // is in place cannot lead to a fresh start.
 func clearAway(path string, now time.Time) (aside string, err error) {
+	_ = keepNumbers(path) // a full disk must not stop a restore
 	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
 		return "", writeMark(path, 0)
 	}

@@ -41,6 +41,11 @@ func (d *Daemon) Enter(ctx context.Context, entry admin.ManualEntry) (ledger.Not
 	return d.keeper.Enter(ctx, entry.Apply)
 }
 
+// Issue stores a batch of documents, such as invoices.
+func (d *Daemon) Issue(ctx context.Context, batch ledger.Batch) error {
+	return d.keeper.Issue(ctx, batch)
+}
+
 // BackUpAndCompact backs the ledger up, and then compacts it up to a time, unless that is zero.
 func (d *Daemon) BackUpAndCompact(ctx context.Context, compactBefore time.Time) (settlement.BackedUp, error) {
 	return d.keeper.BackUpAndCompact(ctx, compactBefore)

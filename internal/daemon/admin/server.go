@@ -39,6 +39,8 @@ type Daemon interface {
 	Journal() ledger.Journal
 	// Enter books a manual entry, and returns its record once that is stored.
 	Enter(context.Context, ManualEntry) (ledger.Note, error)
+	// Issue stores a batch of documents, as [ledger.Store.Issue] does.
+	Issue(context.Context, ledger.Batch) error
 	// SwapMeter enters the replacement of a meter, and returns its record once that is stored.
 	SwapMeter(context.Context, meters.Swap) (ledger.Note, error)
 	// BackUpAndCompact backs the ledger up, and then compacts it up to a time, unless that is zero.
@@ -107,6 +109,7 @@ func routes(daemon Daemon, zone *time.Location) http.Handler {
 	handleJSON(mux, backupRoute, daemon.BackUpAndCompact)
 	handleJSON(mux, enterRoute, daemon.Enter)
 	handleJSON(mux, swapRoute, daemon.SwapMeter)
+	handleDocuments(mux, daemon)
 	return mux
 }
 
@@ -126,7 +129,7 @@ func handleJSON[Request, Response any](mux *http.ServeMux, route string, respond
 func handleStream[Request any](mux *http.ServeMux, route string, respond func(context.Context, Request, io.Writer) error) {
 	mux.HandleFunc("POST "+route, func(w http.ResponseWriter, r *http.Request) {
 		var request Request
-		body := http.MaxBytesReader(w, r.Body, maxRequestBytes)
+		body := http.MaxBytesReader(w, r.Body, requestLimitBytes(route))
 		if err := json.NewDecoder(body).Decode(&request); err != nil {
 			http.Error(w, err.Error(), http.StatusBadRequest)
 			return
@@ -141,6 +144,14 @@ func handleStream[Request any](mux *http.ServeMux, route string, respond func(co
 		}
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 	})
+}
+
+// requestLimitBytes is how long a route's request may be.
+func requestLimitBytes(route string) int64 {
+	if route == issueRoute {
+		return maxBatchBytes
+	}
+	return maxRequestBytes
 }
 
 // timeoutWriter gives up on a caller that does not read, which could hold the ledger up.
