@@ -88,10 +88,29 @@ func (n Note) readBy(household string) Note {
 	case !event.Private:
 		return Note{Time: n.Time, Text: n.Text, Event: &shown}
 	case event.Subject == household:
-		return Note{Time: n.Time, Text: eventTexts[event.Kind] + ": " + event.Reason, Event: &shown}
+		return Note{Time: n.Time, Text: n.textWithoutOther(household), Event: &shown}
 	default:
 		return Note{Time: n.Time, Text: eventTexts[event.Kind], Event: &Event{Kind: event.Kind, From: event.From, Until: event.Until}}
 	}
+}
+
+// textWithoutOther is the text of a manual entry's note for its subject. Where such an entry is between two
+// accounts, what was done ends with the other's id.
+func (n Note) textWithoutOther(subject string) string {
+	what, audit, manual := strings.Cut(n.Text, enteredBy)
+	if !manual || strings.HasSuffix(what, allOthers) {
+		return n.Text
+	}
+	other := ""
+	for _, id := range n.Households {
+		if id != subject && len(id) > len(other) && strings.HasSuffix(what, " "+id) {
+			other = id
+		}
+	}
+	if other == "" {
+		return n.Text
+	}
+	return strings.TrimSuffix(what, other) + "another account" + enteredBy + audit
 }
 
 // eventFromText recognises, in a note from before format 6, the manual entries whose text names a household.

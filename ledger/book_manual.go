@@ -50,6 +50,9 @@ type Adjustment struct {
 	Amount    Money  `json:"amount_millionths"`
 }
 
+// allOthers is how a note names the households that an adjustment is against, unless that is one.
+const allOthers = "the other households"
+
 // Adjust books a manual correction, and gives the entry to store. It fails for an amount of zero, an unknown
 // account or a missing reason, and the book is then unchanged.
 func (b *Book) Adjust(a Adjustment) (Entry, error) {
@@ -63,7 +66,7 @@ func (b *Book) Adjust(a Adjustment) (Entry, error) {
 	if err != nil {
 		return Entry{}, err
 	}
-	payees, payeesName := padded(b.staying, len(b.accounts)), "the other households"
+	payees, payeesName := padded(b.staying, len(b.accounts)), allOthers
 	if a.Against != "" {
 		payeesName = a.Against
 		if payees, err = b.only(a.Against); err != nil {

@@ -74,7 +74,8 @@ func TestALeaversCreditIsPaidOutInItsLastPeriod(t *testing.T) {
 	k.all(k.Close())
 	wantAccounts(t, k.Book, []Wh{0, 1300, 0}, []Money{-200_000, 120_000 + 80_000, 0}) // b, who uses the battery, takes it over
 	closed := k.statements(Query{LastClosed: true})[0]
-	if preview.Closed = true; !cmp.Equal(preview, closed) || amountOf(closed.Accounts[0].Charges, "credit_paid_out") != -200_000 {
+	preview.Closed, preview.Hash = true, closed.Hash
+	if !cmp.Equal(preview, closed) || amountOf(closed.Accounts[0].Charges, "credit_paid_out") != -200_000 {
 		t.Errorf("the preview is %+v, and the statement %+v", preview, closed)
 	}
 
@@ -124,7 +125,8 @@ func TestAClosedPeriodNeverChangesAndItsCorrectionIsInTheNext(t *testing.T) {
 	testbed.WantEqual(t, "for earlier periods", b.ForEarlierPeriods, 600_000)
 	testbed.WantEqual(t, "due", b.Due, 650_000)
 	testbed.WantEqual(t, "estimated", b.EstimatedWh, 2000)
-	testbed.WantEqual(t, "note", b.Notes[0].Text, "a is paid 0.05 by the other households; entered by root: agreed")
+	testbed.WantEqual(t, "the other's note", b.Notes[0].Text, "a manual correction was booked")
+	testbed.WantEqual(t, "note", next.Accounts[0].Notes[0].Text, "a is paid 0.05 by the other households; entered by root: agreed")
 }
 
 func TestFixedChargesAddUpExactlyOverALeapYearWithClockChanges(t *testing.T) {

@@ -9,7 +9,6 @@ import (
 	"essd/internal/analysis/report"
 	"essd/internal/config"
 	"essd/internal/daemon/admin"
-	"essd/internal/format"
 	"essd/internal/site"
 	"essd/ledger"
 )
@@ -19,7 +18,7 @@ func ledgerCommand() *cobra.Command {
 	transfers := func(s ledger.Summary) []ledger.Transfer { return s.Transfers }
 	notes := func(s ledger.Summary) []ledger.Note { return s.Notes }
 	return group("ledger", "Look at the accounts and look after them, whether or not the daemon runs",
-		withConfig("verify", "Audit the ledger, and change nothing", config.ForLedger, verify),
+		verifyCommand(),
 		listCommand("balances", "Show each household's credit, bill and saving to date", balances, printBalances),
 		listCommand("transfers", "Show who has sent how much to whom, under individual metering", transfers, printTransfers),
 		listCommand("notes", "Show the record of overrides, limits, reloads, new meters and manual entries", notes, printNotes),
@@ -27,19 +26,6 @@ func ledgerCommand() *cobra.Command {
 		closeCommand(), adjustCommand(), giftCommand(), swapMeterCommand(),
 		backupCommand(), restoreCommand(), compactCommand(),
 	)
-}
-
-func verify(cmd *cobra.Command, cfg *site.Config) error {
-	s, err := admin.Audit(cmd.Context(), cfg)
-	if err != nil {
-		return err
-	}
-	if s.Slots == 0 {
-		return fmt.Errorf("the ledger %s is empty: no slot has been settled yet", cfg.LedgerPath())
-	}
-	fmt.Fprintf(cmd.OutOrStdout(), "The ledger is sound: %s from %s to %s, %s.\n",
-		format.Count(s.Slots, "slot"), stamp(s.From, cfg.Zone), stamp(s.Until, cfg.Zone), format.Count(len(s.Balances), "household"))
-	return nil
 }
 
 // summaryPrinter prints one list of the accounts as text.

@@ -20,8 +20,13 @@ import (
 // entryFunc puts something on record. auditInfo says when, by whom and why. If the note is empty, nothing was entered.
 type entryFunc func(cmd *cobra.Command, cfg *site.Config, auditInfo ledger.Warrant) (ledger.Note, error)
 
-// entryCommand makes a command that puts something on record, with a reason.
-func entryCommand(name, short string, enter entryFunc) *cobra.Command {
+// discloseFlag adds the flag that lets all who are concerned read an entry's reason, and whom it names.
+func discloseFlag(cmd *cobra.Command, disclose *bool) {
+	cmd.Flags().BoolVar(disclose, "disclose", false, "show the reason, and the households that the entry names, on the statements of all whom it concerns")
+}
+
+// entryCommand makes a command that puts something on record, with a reason. readers says who can read that.
+func entryCommand(name, short, readers string, enter entryFunc) *cobra.Command {
 	var reason string
 	cmd := withConfig(name, short, config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		auditInfo := ledger.Warrant{Time: time.Now(), By: operator(), Reason: reason}
@@ -37,7 +42,7 @@ func entryCommand(name, short string, enter entryFunc) *cobra.Command {
 		}
 		return nil
 	})
-	cmd.Flags().StringVar(&reason, "reason", "", "why, for the households' statements")
+	cmd.Flags().StringVar(&reason, "reason", "", "why; it is on the statement of "+readers)
 	require(cmd, "reason")
 	return cmd
 }
@@ -57,12 +62,13 @@ func inSmallUnits(flag string, value, factor float64) (int64, error) {
 type adjustFlags struct {
 	amount             float64
 	household, against string
-	invoice            bool
+	invoice, disclose  bool
 }
 
 func adjustCommand() *cobra.Command {
 	var flags adjustFlags
-	cmd := entryCommand("adjust", "Enter a correction in money, in the open period", flags.enter)
+	cmd := entryCommand("adjust", "Enter a correction in money, in the open period", "--household alone or, with --invoice, of all", flags.enter)
+	discloseFlag(cmd, &flags.disclose)
 	f := cmd.Flags()
 	f.Float64Var(&flags.amount, "amount", 0, "how much more is to be paid; less if negative")
 	f.StringVar(&flags.household, "household", "", "`id` of the household that pays it")
@@ -82,6 +88,7 @@ func (f *adjustFlags) enter(cmd *cobra.Command, cfg *site.Config, auditInfo ledg
 	if err != nil {
 		return ledger.Note{}, err
 	}
+	auditInfo.Disclose = f.disclose
 	adjustment := ledger.Adjustment{Warrant: auditInfo, Household: f.household, Against: f.against, Amount: ledger.Money(millionths)}
 	return admin.Enter(cmd.Context(), cfg, admin.ManualEntry{Adjustment: &adjustment})
 }
@@ -89,11 +96,13 @@ func (f *adjustFlags) enter(cmd *cobra.Command, cfg *site.Config, auditInfo ledg
 type giftFlags struct {
 	from, to string
 	kWh      float64
+	disclose bool
 }
 
 func giftCommand() *cobra.Command {
 	var flags giftFlags
-	cmd := entryCommand("gift", "Move credit from one household to another", flags.enter)
+	cmd := entryCommand("gift", "Move credit from one household to another", "the giver alone", flags.enter)
+	discloseFlag(cmd, &flags.disclose)
 	cmd.Flags().StringVar(&flags.from, "from", "", "`id` of the household that gives")
 	cmd.Flags().StringVar(&flags.to, "to", "", "`id` of the household that receives")
 	cmd.Flags().Float64Var(&flags.kWh, "kwh", 0, "how much credit")
@@ -109,6 +118,7 @@ func (f *giftFlags) enter(cmd *cobra.Command, cfg *site.Config, auditInfo ledger
 	if wh < 0 {
 		return ledger.Note{}, usageError{errors.New("--kwh must be positive; to give the other way, swap --from and --to")}
 	}
+	auditInfo.Disclose = f.disclose
 	gift := ledger.Gift{Warrant: auditInfo, From: f.from, To: f.to, Wh: ledger.Wh(wh)}
 	return admin.Enter(cmd.Context(), cfg, admin.ManualEntry{Gift: &gift})
 }
@@ -121,7 +131,7 @@ func closeCommand() *cobra.Command {
 		}
 		return admin.Enter(cmd.Context(), cfg, admin.ManualEntry{Close: &auditInfo})
 	}
-	cmd := entryCommand("close", "Close the billing period early, after a preview", closeOrPreview)
+	cmd := entryCommand("close", "Close the billing period early, after a preview", "every household", closeOrPreview)
 	cmd.Flags().BoolVar(&yes, "yes", false, "close it, and show no preview")
 	return cmd
 }
@@ -152,7 +162,7 @@ func swapMeterCommand() *cobra.Command {
 		swap := daemon.MeterSwap{Warrant: auditInfo, Household: household, Import: imports, Export: exports}
 		return admin.SwapMeter(cmd.Context(), cfg, swap)
 	}
-	cmd := entryCommand("swap-meter", "Book the energy that a swap of meters hid, from the fitter's readings", swapMeter)
+	cmd := entryCommand("swap-meter", "Book the energy that a swap of meters hid, from the fitter's readings", "that household", swapMeter)
 	cmd.Flags().StringVar(&household, "household", "", "`id` of the household")
 	require(cmd, "household")
 	for _, direction := range []string{"import", "export"} {

@@ -96,6 +96,9 @@ func routes(daemon Daemon, zone *time.Location) http.Handler {
 	handleJSON(mux, auditRoute, func(context.Context, noArguments) (ledger.Summary, error) {
 		return daemon.Journal().Audit()
 	})
+	handleJSON(mux, hashRoute, func(_ context.Context, hash string) (*ledger.ClosedPeriod, error) {
+		return periodOfHash(daemon.Journal(), hash)
+	})
 	handleJSON(mux, summaryRoute, func(context.Context, noArguments) (ledger.Summary, error) {
 		return daemon.Journal().Summary()
 	})

@@ -23,6 +23,7 @@ const (
 	metersRoute     = "/meters"
 	overrideRoute   = "/override"
 	auditRoute      = "/ledger/audit"
+	hashRoute       = "/ledger/hash"
 	summaryRoute    = "/ledger/summary"
 	backupRoute     = "/ledger/tidy"
 	statementsRoute = "/ledger/statements"
