@@ -26,3 +26,52 @@ type PricedLine struct {
 	// Of is the account whose total the line passes on, such as [CommonAccount], or empty.
 	Of string `json:"of,omitempty"`
 }
+
+// JoinLines adds up one account's priced lines over several periods, which are given oldest first. from is the
+// start of the first. Lines of the same kind and price merge, and a correction of one of these periods merges into them.
+func JoinLines(from time.Time, periods ...[]PricedLine) (joined []PricedLine) {
+	for _, lines := range periods {
+		for _, line := range lines {
+			line.Earlier = line.Earlier && line.From.Before(from)
+			joined = append(joined, line)
+		}
+	}
+	return joined
+}
+
+// meanLines gives an account's lines from its sums alone, and so with mean prices.
+func (a *amounts) meanLines(at int) (lines []PricedLine) {
+	add := func(k lineKind, wh, money int64) {
+		if wh == 0 && money == 0 {
+			return
+		}
+		line := PricedLine{Kind: lineKinds[k].Name, Wh: Wh(wh), Amount: Money(money)}
+		if lineKinds[k].Free {
+			line.PricePerKWh = new(0.0)
+		}
+		lines = append(lines, line)
+	}
+	add(gridImportLine, a.of(fromGridWh, at), a.of(importMoney, at))
+	add(storedBoughtLine, a.of(purchasedWh, at), a.of(purchaseMoney, at))
+	add(batteryDrawnLine, a.of(fromBatteryWh, at)-a.of(purchasedWh, at), 0)
+	add(gridExportLine, a.of(toGridWh, at), a.of(exportMoney, at))
+	add(batteryStoredLine, a.of(toBatteryWh, at), 0)
+	add(neighboursNetLine, 0, a.of(neighboursMoney, at))
+	add(boughtForBatteryLine, a.of(boughtWh, at), a.of(boughtMoney, at))
+	add(soldFromBatteryLine, a.of(soldWh, at), a.of(soldMoney, at))
+	add(storedSoldLine, a.of(deliveredWh, at), a.of(saleMoney, at))
+	add(creditBoughtLine, a.of(creditBoughtWh, at), a.of(buyBackMoney, at))
+	add(creditTakenOverLine, a.of(creditLeftWh, at), a.of(payOutMoney, at))
+	for _, l := range []struct {
+		kind  lineKind
+		money item
+	}{
+		{refundReceivedLine, refundMoney}, {refundPaidLine, refundPaidMoney}, {sharingFeeLine, sharingFeeMoney},
+		{feeIncomeLine, feeIncomeMoney}, {transferFeeLine, feeMoney}, {unexplainedLine, sharedMoney}, {demandLine, demandMoney},
+		{standingLine, standingMoney}, {invoiceLine, invoiceMoney}, {topUpLine, topUpMoney}, {fixedCostLine, fixedCostMoney},
+		{rentLine, rentMoney}, {manualLine, adjustedMoney},
+	} {
+		add(l.kind, 0, a.of(l.money, at))
+	}
+	return lines
+}

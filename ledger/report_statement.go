@@ -128,6 +128,7 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 			Extras:            linesOf[Money](&period, at, extraItems),
 			Total:             Money(totals[at]),
 			Due:               Money(due[at]),
+			PricedLines:       period.meanLines(at),
 			Notes:             append([]Note{}, notes[id]...),
 		})
 	}
