@@ -97,6 +97,7 @@ func (b *Book) Settle(slot Slot) ([]Entry, error) {
 // slotEntries makes a slot's entry, after one for the switch if the slot is the first under another rule.
 // It does not change the book.
 func (b *Book) slotEntries(slot Slot) ([]Entry, error) {
+	slot.empty = emptyHomesAmong(slot.Meters)
 	slot.Meters = slot.residents(slot.Meters)
 	slot = slot.withCommon().withOperator()
 	slot.Settlement = b.ruleFor(slot)

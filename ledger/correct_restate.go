@@ -16,7 +16,9 @@ func (b *Book) restate(booked Booked, late Late) Slot {
 	if old.site[rentedMarks] != 0 {
 		slot.RentPerKWhDay = new(0.0) // the rent is booked already
 	}
-	slot.Meters = b.restateMeters(&old, last.individual, slot.residents(late.Meters), late.Price != nil)
+	lateMeters := booked.asVacated(late.Meters)
+	slot.empty = emptyHomesAmong(last.empty, lateMeters)
+	slot.Meters = b.restateMeters(&old, last.individual, slot.residents(lateMeters), late.Price != nil)
 	slot.Battery = old.batteryFlow().amended(late.Battery)
 
 	if old.site[gridMeteredMarks] != 0 {

@@ -138,7 +138,7 @@ func (r *revision) revise(slot Booked) error {
 	if err != nil {
 		return slot.cannotCorrect(err)
 	}
-	if changed := e.dropZeros(); changed || late.Price != nil {
+	if changed := e.dropZeros(); changed || late.Price != nil || slot.emptyHomesDiffer(&e) {
 		if err := r.book.applyCorrection(&e, slot); err != nil {
 			return slot.cannotCorrect(err)
 		}

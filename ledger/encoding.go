@@ -24,6 +24,7 @@ import (
 //	for each note: -2, its time, its text's length and bytes; then, for each household that it concerns: -4, its length and bytes;
 //	then, if it has an event: -18 and that (see book_events.go)
 //	for each batch of issued documents: -17, its seal's length and bytes (see store_documents_batch.go)
+//	for each empty home: -14, its household and its owner (length and bytes), its five energies, 1 if they are estimated
 //	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
 
 // These marks stand where an item's number would.
@@ -37,6 +38,7 @@ const (
 	termsMark            = -7
 	guidedMark           = -8
 	guidedIndividualMark = -9
+	emptyHomeMark        = -14
 	batchMark            = -17
 	eventMark            = -18
 )
@@ -77,6 +79,10 @@ func (e *Entry) encode() []byte {
 	for _, seal := range e.batches {
 		w.put(batchMark)
 		w.text(string(seal[:]))
+	}
+	for _, home := range e.empty {
+		w.put(emptyHomeMark)
+		w.emptyHome(home)
 	}
 	if r := e.replaced; r != nil {
 		w.put(replacedMark, int64(r.entries), int64(r.slots))
@@ -199,6 +205,8 @@ func decodeEntry(stored []byte) (Entry, error) {
 			var seal link
 			copy(seal[:], d.text())
 			e.batches = append(e.batches, seal)
+		case it == emptyHomeMark:
+			e.empty = append(e.empty, d.emptyHome())
 		case it == replacedMark:
 			e.replaced = &replaced{entries: d.count(math.MaxInt32), slots: d.count(math.MaxInt32)}
 			copy(e.replaced.link[:], d.text())

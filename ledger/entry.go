@@ -35,6 +35,8 @@ type Entry struct {
 	notes      []Note
 	// batches has the seal of each batch of documents that was issued with it.
 	batches []link
+	// empty has the homes that were empty in a slot. A correction has them all again, and not the difference.
+	empty []Meter
 	// replaced is set in a total.
 	replaced *replaced
 	// link is the chain's after the entry. It is set only in a close that was read from a journal.

@@ -141,7 +141,7 @@ func (s *settlement) run(rule creditRule) {
 func (s *settlement) entry() Entry {
 	return Entry{
 		kind: slotKind, start: s.Start.UTC(), end: s.End.UTC(), price: s.Price, terms: s.Terms,
-		joined: s.joined, amounts: s.amounts, individual: s.individual,
+		joined: s.joined, amounts: s.amounts, individual: s.individual, empty: s.empty,
 	}
 }
 

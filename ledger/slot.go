@@ -31,6 +31,9 @@ type Slot struct {
 	Settlement Settlement
 	// Terms price the energy that accounts get from each other.
 	Terms Terms
+
+	// empty is the record of the homes that are empty, which [Booked.EmptyHomes] gives.
+	empty []Meter
 }
 
 // Meter is one household's energy in a slot.
@@ -57,6 +60,9 @@ type Meter struct {
 	Owner     bool
 	Residence Residence
 	Virtual   Virtual
+	// VacancyOwner is the account that bears the home while the household is [Away]: see [EmptyHome]. Of the
+	// households that follow each other in a home, only one may have it, and only while none lives there.
+	VacancyOwner string
 }
 
 // HasEnergy says whether the meter has any energy to book or, in a correction, to take back.

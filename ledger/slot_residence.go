@@ -17,25 +17,24 @@ const (
 	Away
 )
 
-// residents gives the energy of the empty homes among some meters to [CommonAccount]. Where each
-// home has its own supplier, that is the owner's affair.
-func (s Slot) residents(meters []Meter) []Meter {
-	isAway := func(m Meter) bool { return m.Residence == Away }
-	if !slices.ContainsFunc(meters, isAway) {
-		return meters
+// residents gives each empty home among some meters its own account if an owner bears it, and otherwise
+// gives its energy to [CommonAccount]. Where each home has its own supplier, that energy is not booked.
+func (s Slot) residents(all []Meter) []Meter {
+	if !slices.ContainsFunc(all, func(m Meter) bool { return m.Residence == Away }) {
+		return all
 	}
+	meters := make([]Meter, 0, len(all)+1)
 	common := Meter{Household: CommonAccount}
-	for _, m := range meters {
-		if isAway(m) && m.HasEnergy() && s.Individual == nil {
-			common.ImportWh += m.ImportWh
-			common.ExportWh += m.ExportWh
-			common.SolarWh += m.SolarWh
-			common.OwnChargeWh += m.OwnChargeWh
-			common.OwnDischargeWh += m.OwnDischargeWh
-			common.Estimated = common.Estimated || m.Estimated
+	for _, m := range all {
+		switch {
+		case m.Residence != Away:
+			meters = append(meters, m)
+		case m.isBorne():
+			meters = append(meters, m.asEmptyHome())
+		case m.HasEnergy() && s.Individual == nil:
+			common.addEnergy(m)
 		}
 	}
-	meters = slices.DeleteFunc(slices.Clone(meters), isAway)
 	if common.HasEnergy() || onlyOwners(meters) {
 		meters = append(meters, common)
 	}
@@ -65,8 +64,8 @@ func (m *Meter) isMember() bool {
 	return m.Residence != Away && !m.Owner && m.Household != CommonAccount && m.Household != OperatorAccount
 }
 
-// canHoldShares is true for a household that lives at the site, and for an owner.
-func (m *Meter) canHoldShares() bool { return m.Owner || m.isMember() }
+// canHoldShares is true for a household that lives at the site, for an empty home that an owner bears, and for an owner.
+func (m *Meter) canHoldShares() bool { return m.Owner || m.isMember() || m.isBorne() }
 
 // largestWeight is that of the largest share.
 const largestWeight = 1e9
@@ -91,11 +90,11 @@ func weighed(meters []Meter, share func(*Meter) float64) []int64 {
 	return weights
 }
 
-// equalWeights is 1 for each member or, if there is none, for each meter but the owners'.
+// equalWeights is 1 for each member and each empty home that an owner bears or, if there is none, for each meter but the owners'.
 func equalWeights(meters []Meter) []int64 {
 	members, notOwners := make([]int64, len(meters)), make([]int64, len(meters))
 	for i := range meters {
-		members[i] = mark(meters[i].isMember())
+		members[i] = mark(meters[i].isMember() || meters[i].isBorne())
 		notOwners[i] = mark(!meters[i].Owner)
 	}
 	return weightsOr(members, weightsOr(notOwners, ones(len(meters))))
