@@ -112,7 +112,7 @@ func TestTheHashesOfAReleasedLedgerStayTheSame(t *testing.T) {
 	testbed.Gunzip(t, "testdata/format-4.db.gz", path)
 	statements, err := JournalAt(path).Statements(Query{LastClosed: true})
 	testbed.Must(t, err)
-	const printed = "PINNED"
+	const printed = "f8603e32a42596df14e5c6fd33b94b87280cb0f027a278ad62cf23e28438e893"
 	testbed.WantEqual(t, "the last close's hash", statements[0].Hash, printed)
 
 	store, _, _, err := Open(path, Rules{})

@@ -240,6 +240,23 @@ func addSavingsToStatements(statements []Statement) {
 	}
 }
 
+// hideOtherPartyOfGift rewords the one gift in the fixtures, whose statements named the other household.
+func hideOtherPartyOfGift(statements []Statement) {
+	readAs := map[string]Note{
+		"a": {Text: "a gives 0.500 kWh of credit to another account; entered by root: agreed", Event: &Event{Kind: CreditGiven, Reason: "agreed"}},
+		"c": {Text: "credit was given from one account to another", Event: &Event{Kind: CreditGiven}},
+	}
+	for _, s := range statements {
+		for _, a := range s.Accounts {
+			for i, n := range a.Notes {
+				if n.Text == "a gives 0.500 kWh of credit to c; entered by root: agreed" {
+					a.Notes[i].Text, a.Notes[i].Event = readAs[a.Household].Text, readAs[a.Household].Event
+				}
+			}
+		}
+	}
+}
+
 // The fixtures are never written again: every release must open them.
 func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) {
 	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented", "format-4", "format-4-individual", "format-5", "format-5-individual"} {
@@ -267,6 +284,9 @@ func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) 
 			testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".statements.json"), &closed))
 			if name < "format-5" {
 				addSavingsToStatements(closed)
+			}
+			if name < "format-6" {
+				hideOtherPartyOfGift(closed)
 			}
 			got, err := JournalAt(path).Statements(Query{})
 			testbed.Must(t, err)
