@@ -27,7 +27,7 @@ func verifyCommand() *cobra.Command {
 		"  essd ledger verify --file copy.db --hash 3f2a91c407be55d1c8a06e13b97d24f8"
 	cmd.Flags().StringVar(&flags.hash, "hash", "", "check that a period closed with these `digits`, from a statement or an invoice; the first 32 are enough")
 	cmd.Flags().StringVar(&flags.file, "file", "", "check this copy of a ledger, with no configuration (`file`)")
-	cmd.MarkFlagsMutuallyExclusive("file", "config")
+	excludes(cmd, "file", "config")
 
 	verifySite := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
