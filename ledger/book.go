@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -193,10 +194,14 @@ func (b *Book) add(e *Entry) {
 		if e.kind == slotKind {
 			b.advance(e, 1)
 			b.staying = e.staying(len(b.accounts))
+		} else if e.end.Equal(b.settledUntil) {
+			b.staying = plus(padded(b.staying, len(b.accounts)), e.staying(len(b.accounts)))
 		}
 	case switchKind:
 		b.meanCostPerKWh = e.price.Import
-	case noteKind, manualKind:
+	case manualKind:
+		b.meanCostPerKWh = cmp.Or(e.price.Import, b.meanCostPerKWh) // only the end of a rerating has a price
+	case noteKind:
 	}
 	b.period.add(&e.amounts, 1)
 	if e.individual != nil {
@@ -259,6 +264,7 @@ func (b *Book) clone() *Book {
 	c.accounts, c.place = slices.Clone(b.accounts), maps.Clone(b.place)
 	c.toDate, c.period = b.toDate.clone(), b.period.clone()
 	c.unpriced = slices.Clone(b.unpriced)
+	c.notes.latest, c.notes.forStatements = slices.Clone(b.notes.latest), slices.Clone(b.notes.forStatements)
 	for i, use := range b.dailyUse {
 		c.dailyUse[i].wh = slices.Clone(use.wh)
 	}

@@ -29,66 +29,92 @@ func (b *Book) Revise(history History, corrections []Correction) ([]Entry, error
 	if len(corrections) == 0 {
 		return nil, nil
 	}
-	r := &revision{book: b.clone(), news: map[int64]Late{}, before: b.toDate.clone(), ownPeaksKW: map[time.Time][]float64{}}
-	for _, c := range corrections {
-		if _, twice := r.news[c.Start.Unix()]; twice {
+	news := map[int64]*Late{} // by a slot's start, in Unix seconds
+	for i, c := range corrections {
+		if _, twice := news[c.Start.Unix()]; twice {
 			return nil, fmt.Errorf("the slot at %s has two corrections", c.Start.UTC().Format(time.RFC3339))
 		}
-		r.news[c.Start.Unix()] = c.Late
+		news[c.Start.Unix()] = &corrections[i].Late
 	}
+	var entries []Entry
+	r := b.newRevision()
+	r.news = func(slot Booked) (*Late, error) { return news[slot.Start.Unix()], nil }
+	r.keep = func(e Entry) { entries = append(entries, e) }
+
 	first := slices.MinFunc(corrections, func(a, b Correction) int { return a.Start.Compare(b.Start) })
-	if err := r.rewind(history, first.Start); err != nil {
+	err := r.rewind(history, first.Start)
+	if err == nil && r.slotsWithNews < len(news) {
+		err = fmt.Errorf("%d of them were never settled, or are compacted", len(news)-r.slotsWithNews)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("correct the slots from %s: %w", first.Start.UTC().Format(time.RFC3339), err)
 	}
-	if err := r.findOwnPeaks(history); err != nil {
-		return nil, fmt.Errorf("correct the demand charge: %w", err)
-	}
-	if err := history.EachSlot(first.Start, r.revise); err != nil {
+	if err := r.run(history, first.Start); err != nil {
 		return nil, err
 	}
-	if err := r.book.checkCredits(&amounts{}); err != nil {
-		return nil, fmt.Errorf("correct the slots from %s: %w", first.Start.UTC().Format(time.RFC3339), err)
-	}
 	*b = *r.book
-	return r.entries, nil
+	return entries, nil
 }
 
-// revision is the work of one [Book.Revise].
+// revision is the work of one [Book.Revise] or [Book.Draft].
 type revision struct {
-	// book is a copy, which takes each new entry.
+	// book is a copy, which takes each new entry. So does keep.
 	book *Book
-	// news is by a slot's start, in Unix seconds.
-	news map[int64]Late
+	keep func(Entry)
+	// news gives a slot's news, or nil.
+	news          func(Booked) (*Late, error)
+	slotsWithNews int
 	// before is the accounts to date as they should have stood before the slot at hand, and drift is how far
 	// settling at use again has moved that from what was booked.
 	before, drift amounts
 	// ownPeaksKW has each account's true peak, for the months in which the news lower one.
 	ownPeaksKW map[time.Time][]float64
-	entries    []Entry
 }
 
-// rewind takes the accounts back to a time, and checks that the history has every slot that it should.
+func (b *Book) newRevision() *revision {
+	return &revision{book: b.clone(), before: b.toDate.clone(), ownPeaksKW: map[time.Time][]float64{}}
+}
+
+// rewind takes the accounts back to a time, counts the slots with news, and checks that the history reaches the book's end.
 func (r *revision) rewind(history History, to time.Time) error {
-	var until time.Time
-	found := 0
+	until := r.book.settledUntil
 	err := history.EachSlot(to, func(slot Booked) error {
 		slot.addTo(&r.before, -1)
 		until = slot.End
-		if late, hasNews := r.news[slot.Start.Unix()]; hasNews {
-			found++
-			r.noteLoweredPeak(slot, late)
+		late, err := r.news(slot)
+		if late != nil {
+			r.slotsWithNews++
+			r.noteLoweredPeak(slot, *late)
 		}
-		return nil
-	})
-	switch {
-	case err != nil:
 		return err
-	case found < len(r.news):
-		return fmt.Errorf("%d of them were never settled, or are compacted", len(r.news)-found)
-	case !until.Equal(r.book.settledUntil):
+	})
+	if err == nil && !until.Equal(r.book.settledUntil) {
 		return errors.New("the history lacks the last slots of the book")
 	}
+	return err
+}
+
+// run corrects the slots from the time that the revision has been rewound to.
+func (r *revision) run(history History, from time.Time) error {
+	if err := r.findOwnPeaks(history); err != nil {
+		return fmt.Errorf("correct the demand charge: %w", err)
+	}
+	if err := history.EachSlot(from, r.revise); err != nil {
+		return err
+	}
+	if err := r.book.checkCredits(&amounts{}); err != nil {
+		return fmt.Errorf("correct the slots from %s: %w", from.UTC().Format(time.RFC3339), err)
+	}
 	return nil
+}
+
+// lateOf is a slot's news, which are empty unless it has some.
+func (r *revision) lateOf(slot Booked) (late Late, hasNews bool, err error) {
+	news, err := r.news(slot)
+	if news == nil {
+		return Late{}, false, err
+	}
+	return *news, true, err
 }
 
 // noteLoweredPeak asks for a month's own peaks to be found again, if the news lower one that a slot had set.
@@ -110,12 +136,14 @@ func (r *revision) noteLoweredPeak(slot Booked, late Late) {
 func (r *revision) findOwnPeaks(history History) error {
 	for first, peaksKW := range r.ownPeaksKW {
 		err := history.EachSlot(midnightOn(first, r.book.rules.Zone), func(slot Booked) error {
-			if Month.start(slot.Start, r.book.rules.Zone).Equal(first) {
-				for at, kW := range r.book.ownDemandsKW(r.book.restate(slot, r.news[slot.Start.Unix()])) {
-					peaksKW[at] = max(peaksKW[at], kW)
-				}
+			if !Month.start(slot.Start, r.book.rules.Zone).Equal(first) {
+				return nil
 			}
-			return nil
+			late, _, err := r.lateOf(slot)
+			for at, kW := range r.book.ownDemandsKW(r.book.restate(slot, late)) {
+				peaksKW[at] = max(peaksKW[at], kW)
+			}
+			return err
 		})
 		if err != nil {
 			return err
@@ -126,9 +154,11 @@ func (r *revision) findOwnPeaks(history History) error {
 
 // revise books the correction of one slot, if it needs one.
 func (r *revision) revise(slot Booked) error {
-	late, hasNews := r.news[slot.Start.Unix()]
+	late, hasNews, err := r.lateOf(slot)
+	if err != nil {
+		return err
+	}
 	var e Entry
-	var err error
 	switch {
 	case slot.settledAtUse():
 		e, err = r.correctAtUse(slot, late, hasNews)
@@ -142,7 +172,7 @@ func (r *revision) revise(slot Booked) error {
 		if err := r.book.applyCorrection(&e, slot); err != nil {
 			return slot.cannotCorrect(err)
 		}
-		r.entries = append(r.entries, e)
+		r.keep(e)
 	}
 	slot.addTo(&r.before, 1)
 	r.before.add(&e.amounts, 1)

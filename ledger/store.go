@@ -121,12 +121,19 @@ func create(path string) error {
 // Append writes entries, and the state from which their writer can resume, in one transaction.
 // After an error nothing was written, and the same entries can be offered again.
 func (s *Store) Append(entries []Entry, resume []byte) error {
+	packed := make(packedEntries, len(entries))
+	for i := range entries {
+		packed[i] = entries[i].encode()
+	}
+	return s.appendPacked(packed, resume)
+}
+
+func (s *Store) appendPacked(entries packedEntries, resume []byte) error {
 	end := s.head
 	err := s.file.db.Update(func(tx *bolt.Tx) error {
 		journal, meta := tx.Bucket(journalBucket), tx.Bucket(metaBucket)
 		journal.FillPercent = 1 // nothing is ever inserted
-		for i := range entries {
-			body := entries[i].encode()
+		for _, body := range entries {
 			end = end.next(body)
 			if err := journal.Put(end.key(), append(body, end.link[:]...)); err != nil {
 				return err

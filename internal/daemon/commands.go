@@ -46,6 +46,11 @@ func (d *Daemon) Issue(ctx context.Context, batch ledger.Batch) error {
 	return d.keeper.Issue(ctx, batch)
 }
 
+// Revise previews a revision or books it, and returns what it changes. Control goes on meanwhile.
+func (d *Daemon) Revise(ctx context.Context, revision admin.Revision) (ledger.Revised, error) {
+	return d.keeper.Revise(ctx, revision.Draft, revision.Book)
+}
+
 // BackUpAndCompact backs the ledger up, and then compacts it up to a time, unless that is zero.
 func (d *Daemon) BackUpAndCompact(ctx context.Context, compactBefore time.Time) (settlement.BackedUp, error) {
 	return d.keeper.BackUpAndCompact(ctx, compactBefore)

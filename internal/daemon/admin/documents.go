@@ -67,9 +67,8 @@ func issueOnFile(cfg *site.Config, batch ledger.Batch) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
-	// A start drops the override of a restored ledger, but after a write it can no longer tell.
 	if ledger.Restored(cfg.LedgerPath()) && len(resume) > 0 {
-		resume, err = withoutOverride(resume)
+		resume, err = resumeAfterEntry(cfg, resume)
 		if err != nil {
 			return err
 		}

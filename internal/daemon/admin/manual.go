@@ -54,17 +54,19 @@ func enterOnFile(cfg *site.Config, m ManualEntry) (note ledger.Note, err error) 
 	if err != nil {
 		return ledger.Note{}, err
 	}
-	// A start drops the override of a restored ledger, but after this write it can no longer tell.
-	if ledger.Restored(cfg.LedgerPath()) {
-		resume, err = withoutOverride(resume)
-		if err != nil {
-			return ledger.Note{}, err
-		}
+	resume, err = resumeAfterEntry(cfg, resume)
+	if err != nil {
+		return ledger.Note{}, err
 	}
 	return book.LastNote(), store.Append(entries, resume)
 }
 
-func withoutOverride(resume []byte) ([]byte, error) {
+// resumeAfterEntry gives the resume state to store with an entry that is made while the daemon is stopped.
+// A start drops the override of a restored ledger, but after that write it can no longer tell.
+func resumeAfterEntry(cfg *site.Config, resume []byte) ([]byte, error) {
+	if !ledger.Restored(cfg.LedgerPath()) {
+		return resume, nil
+	}
 	var state map[string]json.RawMessage
 	if err := json.Unmarshal(resume, &state); err != nil {
 		return nil, fmt.Errorf("read the ledger's resume state: %w", err)

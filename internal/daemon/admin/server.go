@@ -41,6 +41,8 @@ type Daemon interface {
 	Enter(context.Context, ManualEntry) (ledger.Note, error)
 	// Issue stores a batch of documents, as [ledger.Store.Issue] does.
 	Issue(context.Context, ledger.Batch) error
+	// Revise previews a revision or books it, and returns what it changes.
+	Revise(context.Context, Revision) (ledger.Revised, error)
 	// SwapMeter enters the replacement of a meter, and returns its record once that is stored.
 	SwapMeter(context.Context, meters.Swap) (ledger.Note, error)
 	// BackUpAndCompact backs the ledger up, and then compacts it up to a time, unless that is zero.
@@ -111,6 +113,7 @@ func routes(daemon Daemon, zone *time.Location) http.Handler {
 	handleJSON(mux, overrideRoute, daemon.Order)
 	handleJSON(mux, backupRoute, daemon.BackUpAndCompact)
 	handleJSON(mux, enterRoute, daemon.Enter)
+	handleJSON(mux, reviseRoute, daemon.Revise)
 	handleJSON(mux, swapRoute, daemon.SwapMeter)
 	handleDocuments(mux, daemon)
 	return mux
@@ -151,10 +154,14 @@ func handleStream[Request any](mux *http.ServeMux, route string, respond func(co
 
 // requestLimitBytes is how long a route's request may be.
 func requestLimitBytes(route string) int64 {
-	if route == issueRoute {
+	switch route {
+	case issueRoute:
 		return maxBatchBytes
+	case reviseRoute:
+		return maxRevisionBytes
+	default:
+		return maxRequestBytes
 	}
-	return maxRequestBytes
 }
 
 // timeoutWriter gives up on a caller that does not read, which could hold the ledger up.

@@ -29,6 +29,7 @@ const (
 	statementsRoute = "/ledger/statements"
 	exportRoute     = "/ledger/export"
 	enterRoute      = "/ledger/enter"
+	reviseRoute     = "/ledger/revise"
 	swapRoute       = "/ledger/swap"
 )
 
