@@ -29,6 +29,10 @@ type Book struct { // a new field belongs in encoding_checkpoint.go and in clone
 	place    map[string]int
 
 	toDate, period amounts
+	// earlier is the part of period that corrects closed periods. A compacted period does not have it.
+	earlier amounts
+	// commonKey is that of the last slot. It is replaced, and never changed in place.
+	commonKey CommonKey
 	// meanCostPerKWh is the mean cost of the energy stored in the last period that stored any, under [AtClose].
 	meanCostPerKWh float64
 	// dailyUse has each household's draw from the battery on the last seven UTC days.
@@ -124,6 +128,7 @@ func (b *Book) slotEntries(slot Slot) ([]Entry, error) {
 	e := s.entry()
 	b.chargeDemand(&e, s, nil)
 	b.chargeFixed(&e, s)
+	e.commonKey = b.commonKey.changedTo(slot.Common)
 	e.dropZeros()
 	return append(entries, e), nil
 }
@@ -175,6 +180,7 @@ func (b *Book) add(e *Entry) {
 	b.open(e.joined)
 	b.toDate.add(&e.amounts, 1)
 	b.notes.add(e.notes...)
+	b.notePassing(e)
 	switch e.kind {
 	case closeKind:
 		b.closedTotals = b.totalsDigest(e)
@@ -201,7 +207,7 @@ func (b *Book) add(e *Entry) {
 		b.meanCostPerKWh = e.price.Import
 	case manualKind:
 		b.meanCostPerKWh = cmp.Or(e.price.Import, b.meanCostPerKWh) // only the end of a rerating has a price
-	case noteKind:
+	case noteKind, divisionKind:
 	}
 	b.period.add(&e.amounts, 1)
 	if e.individual != nil {
@@ -226,7 +232,7 @@ func (b *Book) admit(e *Entry) error {
 	switch {
 	case (e.kind == slotKind || e.kind == totalKind) && e.start.Before(b.settledUntil):
 		return fmt.Errorf("the accounts are already settled until %s", b.settledUntil.Format(time.RFC3339))
-	case (e.kind == correctionKind || e.kind == closeKind) && e.end.After(b.settledUntil):
+	case (e.kind == correctionKind || e.kind == closeKind || e.kind == divisionKind) && e.end.After(b.settledUntil):
 		return errors.New("it concerns a time that is not settled yet")
 	case max(e.width(), e.individual.width()) > len(b.accounts)+len(e.joined):
 		return errors.New("it names an account that was never opened")
@@ -263,6 +269,7 @@ func (b *Book) clone() *Book {
 	c := *b
 	c.accounts, c.place = slices.Clone(b.accounts), maps.Clone(b.place)
 	c.toDate, c.period = b.toDate.clone(), b.period.clone()
+	c.earlier = b.earlier.clone()
 	c.unpriced = slices.Clone(b.unpriced)
 	c.notes.latest, c.notes.forStatements = slices.Clone(b.notes.latest), slices.Clone(b.notes.forStatements)
 	for i, use := range b.dailyUse {

@@ -87,6 +87,7 @@ func (b *Book) closing() Entry {
 		b.closeAtClose(&e.amounts)
 	}
 	e.households[topUpMoney] = b.topUps(b.gains(&e.amounts))
+	b.passOn(&e)
 	return e
 }
 

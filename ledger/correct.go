@@ -54,6 +54,9 @@ func (b *Book) Correct(booked []Entry, late Late) (Entry, error) {
 	if slot.settledAtUse() {
 		return Entry{}, slot.cannotCorrect(errors.New("it was settled at use, so the slots after it must be settled again too; that takes Book.Revise"))
 	}
+	if b.mayBeDivided(slot) {
+		return Entry{}, slot.cannotCorrect(errors.New("its period is closed, so the common account must be divided again; that takes Book.Revise"))
+	}
 	e, err := b.correctAtClose(slot, late, nil)
 	if err != nil {
 		return Entry{}, slot.cannotCorrect(err)

@@ -69,6 +69,8 @@ type revision struct {
 	before, drift amounts
 	// ownPeaksKW has each account's true peak, for the months in which the news lower one.
 	ownPeaksKW map[time.Time][]float64
+	// divided are the closed periods, from the first slot on, whose common account had a key.
+	divided []*dividedPeriod
 }
 
 func (b *Book) newRevision() *revision {
@@ -81,6 +83,7 @@ func (r *revision) rewind(history History, to time.Time) error {
 	err := history.EachSlot(to, func(slot Booked) error {
 		slot.addTo(&r.before, -1)
 		until = slot.End
+		r.noteDivision(slot)
 		late, err := r.news(slot)
 		if late != nil {
 			r.slotsWithNews++
@@ -105,7 +108,7 @@ func (r *revision) run(history History, from time.Time) error {
 	if err := r.book.checkCredits(&amounts{}); err != nil {
 		return fmt.Errorf("correct the slots from %s: %w", from.UTC().Format(time.RFC3339), err)
 	}
-	return nil
+	return r.divideAgain()
 }
 
 // lateOf is a slot's news, which are empty unless it has some.
@@ -173,6 +176,7 @@ func (r *revision) revise(slot Booked) error {
 			return slot.cannotCorrect(err)
 		}
 		r.keep(e)
+		r.noteChange(&e)
 	}
 	slot.addTo(&r.before, 1)
 	r.before.add(&e.amounts, 1)
@@ -222,6 +226,7 @@ func (r *revision) redoFollowing(slot Booked, correction *amounts, accounts int)
 		case e.kind == closeKind:
 			held.close(slot.Entries[0].staying(accounts))
 			again.households[topUpMoney] = e.households[topUpMoney] // the next close makes it up
+			again.keepPassedOn(&e.amounts)                          // divideAgain and the next close make that up
 		case !isZero(giftWh):
 			held.give(slices.Index(giftWh, slices.Min(giftWh)), slices.Index(giftWh, slices.Max(giftWh)), slices.Max(giftWh))
 		case e.kind == switchKind && slot.End.Before(r.book.atUseUntil):

@@ -25,6 +25,8 @@ import (
 //	then, if it has an event: -18 and that (see book_events.go)
 //	for each batch of issued documents: -17, its seal's length and bytes (see store_documents_batch.go)
 //	for each empty home: -14, its household and its owner (length and bytes), its five energies, 1 if they are estimated
+//	with a new key for the common account: -15, 0, the way to divide and the account (length and bytes), the number of weights
+//	and each one's household and bits; with a division: -15, 1, its key, its money and Wh, and the columns of slots and of use
 //	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
 
 // These marks stand where an item's number would.
@@ -39,6 +41,7 @@ const (
 	guidedMark           = -8
 	guidedIndividualMark = -9
 	emptyHomeMark        = -14
+	commonMark           = -15
 	batchMark            = -17
 	eventMark            = -18
 )
@@ -84,6 +87,7 @@ func (e *Entry) encode() []byte {
 		w.put(emptyHomeMark)
 		w.emptyHome(home)
 	}
+	w.common(e)
 	if r := e.replaced; r != nil {
 		w.put(replacedMark, int64(r.entries), int64(r.slots))
 		w.text(string(r.link[:]))
@@ -169,7 +173,7 @@ func (d *decoder) terms() (t Terms) {
 func decodeEntry(stored []byte) (Entry, error) {
 	d := &decoder{rest: stored}
 	var e Entry
-	e.kind = kind(d.count(int(switchKind)))
+	e.kind = kind(d.count(int(divisionKind)))
 	e.start = d.time()
 	e.end = time.Unix(e.start.Unix()+d.next(), 0).UTC()
 	e.price = d.price()
@@ -207,6 +211,8 @@ func decodeEntry(stored []byte) (Entry, error) {
 			e.batches = append(e.batches, seal)
 		case it == emptyHomeMark:
 			e.empty = append(e.empty, d.emptyHome())
+		case it == commonMark:
+			d.common(&e)
 		case it == replacedMark:
 			e.replaced = &replaced{entries: d.count(math.MaxInt32), slots: d.count(math.MaxInt32)}
 			copy(e.replaced.link[:], d.text())

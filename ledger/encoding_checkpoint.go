@@ -39,11 +39,12 @@ func (r *replayed) checkpoint(notesSinceLast []Note) []byte {
 	putList(w, b.unpriced, w.time)
 	putList(w, b.sentWh, func(row []float64) { putList(w, row, w.float) })
 	w.column(trimmed(b.staying))
+	w.commonKey(b.commonKey)
 	for _, use := range b.dailyUse {
 		w.put(use.day)
 		w.column(trimmed(use.wh))
 	}
-	for _, a := range []*amounts{&b.toDate, &b.period} {
+	for _, a := range []*amounts{&b.toDate, &b.period, &b.earlier} {
 		w.put(a.site[:]...)
 		for _, column := range a.households {
 			w.column(trimmed(column))
@@ -89,10 +90,11 @@ func (r *replayed) restore(record []byte) bool {
 	b.unpriced = listOf(d, d.time)
 	b.sentWh = listOf(d, func() []float64 { return listOf(d, d.float) })
 	b.staying = d.column()
+	b.commonKey = d.commonKey()
 	for i := range b.dailyUse {
 		b.dailyUse[i].day, b.dailyUse[i].wh = d.next(), d.column()
 	}
-	for _, a := range []*amounts{&b.toDate, &b.period} {
+	for _, a := range []*amounts{&b.toDate, &b.period, &b.earlier} {
 		for it := range a.site {
 			a.site[it] = d.next()
 		}

@@ -19,6 +19,7 @@ const (
 	totalKind                      // all the entries of a closed period but its close, once compacted
 	manualKind                     // a correction or a gift that the operator has entered
 	switchKind                     // the change from one rule of settlement to the other
+	divisionKind                   // the difference that corrections make to the parts of a closed period's common account
 )
 
 // Entry is one immutable, balanced record of the journal.
@@ -37,6 +38,10 @@ type Entry struct {
 	batches []link
 	// empty has the homes that were empty in a slot. A correction has them all again, and not the difference.
 	empty []Meter
+	// commonKey is set in a slot that changes the key.
+	commonKey *CommonKey
+	// division is set in the close of a period that has a key, and in each later division of that period.
+	division *division
 	// replaced is set in a total.
 	replaced *replaced
 	// link is the chain's after the entry. It is set only in a close that was read from a journal.

@@ -132,6 +132,10 @@ const (
 	shareWeight // a memo of a slot: the change in its weight in the battery, under settlement at use
 	ownerMarks  // a memo of a slot: the change in a mark that is 1 for an owner
 
+	commonMoney  // its part of the common account's total; for that account, what it passes on
+	commonWh     // a memo: the same for the common account's import less its export
+	vacancyMoney // the totals of the empty homes that it bears; for an empty home, what it passes on
+
 	householdItems
 )
 
@@ -175,7 +179,7 @@ var billItems = []item{
 }
 
 // extraItems are paid on top, and stand outside the promise that nobody pays more than alone.
-var extraItems = []item{fixedCostMoney, rentMoney, adjustedMoney}
+var extraItems = []item{fixedCostMoney, rentMoney, adjustedMoney, commonMoney, vacancyMoney}
 
 // aloneItems add up to what it would have paid with no battery and no neighbours. Of the
 // supplier's own charges, that counts only the part that it pays anyway, which errs low.
@@ -212,6 +216,9 @@ var balances = []balance{
 	{name: "money between households", plus: []item{neighboursMoney, buyBackMoney, topUpMoney, payOutMoney}},
 	{name: "money for credit bought at use", plus: []item{purchaseMoney, saleMoney, refundMoney, refundPaidMoney}},
 	{name: "the fee on shared energy", plus: []item{sharingFeeMoney, feeIncomeMoney}},
+	{name: "the common account's parts", plus: []item{commonMoney}},
+	{name: "the common account's energy", plus: []item{commonWh}},
+	{name: "the empty homes", plus: []item{vacancyMoney}},
 	{name: "bills", plus: billItems, sitePlus: []item{supplierMoney}},
 	{name: "fixed cost, rent and manual corrections", plus: extraItems, sitePlus: []item{batteryCostMoney}},
 }

@@ -14,7 +14,7 @@ import (
 type Row struct {
 	Entry  uint64
 	Period int
-	// Kind is slot, correction, close, note, manual, switch or, for a compacted period, total.
+	// Kind is slot, correction, close, note, manual, switch, division or, for a compacted period, total.
 	Kind       string
 	Start, End time.Time
 	Household  string
@@ -27,7 +27,7 @@ type Row struct {
 
 var kindNames = map[kind]string{
 	slotKind: "slot", correctionKind: "correction", closeKind: "close", noteKind: "note", totalKind: "total", manualKind: "manual",
-	switchKind: "switch",
+	switchKind: "switch", divisionKind: "division",
 }
 
 // Rows visits the entries of the periods that a query picks, in order, and stops visiting at the

@@ -80,6 +80,10 @@ var householdColumns = [householdItems]Column{
 	sharingFeeMoney:   {"sharing_fee", "Fee on shared energy"},
 	feeIncomeMoney:    {"sharing_fee_received", "Fees received on shared energy"},
 
+	commonMoney:  {"common_share", "Share of the common areas"},
+	commonWh:     {Name: "common_share_wh"},
+	vacancyMoney: {"empty_homes", "Empty homes"},
+
 	creditCostMoney:   {Name: "credit_cost_change"},
 	claimWh:           {Name: "claim_change_wh"},
 	claimEarnedMoney:  {Name: "claim_earned_change"},

@@ -103,6 +103,8 @@ const (
 	rentLine
 	rentReceivedLine
 	manualLine
+	commonShareLine
+	passedOnLine
 	roundingLine
 
 	lineKindCount
@@ -149,6 +151,8 @@ var lineKinds = [lineKindCount]LineKind{
 	rentLine:         {Name: "rent", Label: "Rent for battery capacity", Unit: UnitDays},
 	rentReceivedLine: {Name: "rent_received", Label: "Rent received for battery capacity", Unit: UnitDays, Sale: true},
 	manualLine:       {Name: "manual_corrections", Label: "Manual corrections", Unit: UnitLumpSum},
+	commonShareLine:  {Name: "common_share", Label: "Share of the common areas", Unit: UnitKWh},
+	passedOnLine:     {Name: "passed_on", Label: "Passed on to those who bear it", Unit: UnitKWh},
 	// A correction can move a few millionths between accounts whose energy it leaves as it was.
 	roundingLine: {Name: "rounding", Label: "Rounding", Unit: UnitLumpSum},
 }

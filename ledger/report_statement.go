@@ -66,6 +66,10 @@ type Account struct {
 	PricedLines []PricedLine `json:"priced_lines,omitempty"`
 	// Metered is nil for an account that has no meter.
 	Metered *Metered `json:"metered,omitempty"`
+	// Common is nil unless the account bears a part of [CommonAccount].
+	Common *CommonShare `json:"common,omitempty"`
+	// PassedOn says where the total of [CommonAccount], or of an [EmptyHome], went.
+	PassedOn []Passed `json:"passed_on,omitempty"`
 
 	Notes []Note `json:"notes"`
 }
@@ -103,6 +107,7 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 	totals := period.combined(len(b.accounts), slices.Concat(billItems, extraItems)...)
 	due := inCents(totals)
 	notes := b.notes.byHousehold()
+	passing := b.passingAt(closing)
 	for at, id := range b.accounts {
 		wanted := household == "" || id == household
 		concerned := period.touches(at) || notes[id] != nil
@@ -128,7 +133,9 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 			Extras:            linesOf[Money](&period, at, extraItems),
 			Total:             Money(totals[at]),
 			Due:               Money(due[at]),
-			PricedLines:       period.meanLines(at),
+			PricedLines:       passing.pricedLines(at, period.meanLines),
+			Common:            passing.commonShare(at),
+			PassedOn:          passing.passedOn(at),
 			Notes:             append([]Note{}, notes[id]...),
 		})
 	}

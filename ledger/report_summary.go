@@ -34,6 +34,10 @@ type Balance struct {
 	FixedCost   Money `json:"fixed_cost_millionths"`
 	Rent        Money `json:"rent_millionths"`
 	Corrections Money `json:"manual_corrections_millionths"`
+	// Common is its part of [CommonAccount], and EmptyHomes the totals of the empty homes that it bears. Both are
+	// booked at each close, on top of Bill. For the accounts that are passed on, they take back their totals.
+	Common     Money `json:"common_share_millionths,omitempty"`
+	EmptyHomes Money `json:"empty_homes_millionths,omitempty"`
 	// Saving is to date.
 	Saving Saving `json:"saving"`
 }
@@ -117,6 +121,8 @@ func (b *Book) balance(at int) Balance {
 		FixedCost:        Money(a.of(fixedCostMoney, at)),
 		Rent:             Money(a.of(rentMoney, at)),
 		Corrections:      Money(a.of(adjustedMoney, at)),
+		Common:           Money(a.of(commonMoney, at)),
+		EmptyHomes:       Money(a.of(vacancyMoney, at)),
 		Saving:           a.saving(at, b.slots),
 	}
 }

@@ -58,8 +58,9 @@ func (b *Book) newSettlement(slot Slot) (*settlement, error) {
 		}
 	}
 	if slot.Terms.FeePerKWh > 0 {
-		s.openFeeAccount(b)
+		s.feePlace = s.open(b, slot.Terms.FeeAccount)
 	}
+	s.openBearers(b)
 
 	n := len(b.accounts) + len(s.joined)
 	for _, column := range []*[]int64{&s.members, &s.deficit, &s.surplus, &s.bareDeficit, &s.bareSurplus, &s.operator} {
@@ -82,17 +83,15 @@ func (b *Book) newSettlement(slot Slot) (*settlement, error) {
 	return s, nil
 }
 
-// openFeeAccount finds the place of the fee's account, which need not have a meter in the slot.
-func (s *settlement) openFeeAccount(b *Book) {
-	id := s.Terms.FeeAccount
+// open finds the place of an account that need not have a meter in the slot, and opens the account if it is new.
+func (s *settlement) open(b *Book, id string) (place int) {
 	if at, open := b.place[id]; open {
-		s.feePlace = at
-		return
+		return at
 	}
 	if !slices.Contains(s.joined, id) {
 		s.joined = append(s.joined, id)
 	}
-	s.feePlace = len(b.accounts) + slices.Index(s.joined, id)
+	return len(b.accounts) + slices.Index(s.joined, id)
 }
 
 // take enters a household's meter at the place of its account.

@@ -31,6 +31,8 @@ type Slot struct {
 	Settlement Settlement
 	// Terms price the energy that accounts get from each other.
 	Terms Terms
+	// Common says who bears [CommonAccount]. With the zero key nobody does.
+	Common CommonKey
 
 	// empty is the record of the homes that are empty, which [Booked.EmptyHomes] gives.
 	empty []Meter

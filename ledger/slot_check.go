@@ -29,6 +29,9 @@ func (s Slot) check() error {
 	if err := s.Terms.check(); err != nil {
 		return err
 	}
+	if err := s.checkBearers(); err != nil {
+		return err
+	}
 	if t := s.Individual; t != nil && !(t.FeeFraction >= 0 && t.FeeFraction <= 1) {
 		return fmt.Errorf("a transfer fee of %g is no fraction", t.FeeFraction)
 	}

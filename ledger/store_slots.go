@@ -16,7 +16,8 @@ import (
 type Booked struct {
 	Start, End time.Time
 	Entries    []Entry
-	// following are the manual entries, the close and the switch of rules that came before the next slot.
+	// following are the manual entries, the close and the switch of rules that came before the next slot,
+	// and the later divisions of the period that it ends.
 	following []Entry
 }
 
@@ -98,6 +99,11 @@ func bySlot(records []record, after time.Time) (slots [][]record) {
 			slots = append(slots, []record{r})
 		case r.kind == correctionKind:
 			at, found := slices.BinarySearchFunc(slots, r.start, func(slot []record, t time.Time) int { return slot[0].start.Compare(t) })
+			if found {
+				slots[at] = append(slots[at], r)
+			}
+		case r.kind == divisionKind: // it goes with the close that it amends
+			at, found := slices.BinarySearchFunc(slots, r.end, func(slot []record, t time.Time) int { return slot[0].end.Compare(t) })
 			if found {
 				slots[at] = append(slots[at], r)
 			}
