@@ -146,6 +146,9 @@ func (d *Decision) summariseCommands() {
 }
 
 func (c *Controller) beginSlot(start time.Time) {
+	if c.site.DemandCharge != nil {
+		c.site.DemandChargePerKW = c.site.DemandCharge.At(start)
+	}
 	c.slot = slotState{
 		start: start,
 		netKW: make([]numeric.Mean, len(c.groups)),

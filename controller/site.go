@@ -22,6 +22,8 @@ type Site struct {
 	NoNetting bool
 	// DemandChargePerKW is paid on each month's highest mean import over a slot.
 	DemandChargePerKW float64
+	// DemandCharge is nil unless that charge changes over time. DemandChargePerKW is then its highest value.
+	DemandCharge DemandCharge
 	// Individual is set where each household has a supplier of its own, and nil where they share
 	// one connection.
 	Individual *Transfers
@@ -160,3 +162,9 @@ func (s Site) checkBattery(b Battery) error {
 func (c Comfort) valid() bool { return c.Alpha > 0 && isFraction(c.Beta) }
 
 func isFraction(x float64) bool { return x >= 0 && x <= 1 }
+
+// DemandCharge is a demand charge that changes from one month to another.
+type DemandCharge interface {
+	// At returns the charge for a kW of the peak of the month in which t lies.
+	At(t time.Time) float64
+}

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"time"
@@ -75,7 +76,8 @@ func (b *Book) chargeDemand(e *Entry, s *settlement, ownPeaksKW []float64) {
 	}
 	m, n := *booked, len(s.members)
 	if e.kind == slotKind {
-		m.ratePerKW = int64(math.Round(b.rules.DemandChargePerKW * 1e6))
+		chargePerKW := cmp.Or(s.DemandChargePerKW, &b.rules.DemandChargePerKW)
+		m.ratePerKW = int64(math.Round(*chargePerKW * 1e6))
 		e.site[demandRateMoney] = m.ratePerKW
 	}
 	alone := padded(m.alone, n)

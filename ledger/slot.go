@@ -24,6 +24,9 @@ type Slot struct {
 	Individual *controller.Transfers
 	// StandingChargePerDay is the supplier's, and FixedCostPerYear the battery's.
 	StandingChargePerDay, FixedCostPerYear float64
+	// DemandChargePerKW, if it is set, takes the place of [Rules.DemandChargePerKW], which must then be above
+	// zero for anything to be charged. A month's peak is charged at the rate of its last slot.
+	DemandChargePerKW *float64
 	// RentPerKWhDay is set where households rent virtual capacity. The central batteries then belong to [OperatorAccount].
 	RentPerKWhDay *float64
 	// Settlement is the rule that the site has chosen. The first slot of a billing period sets the

@@ -46,6 +46,9 @@ func (s Slot) check() error {
 			return fmt.Errorf("a fixed charge of %g is out of range", amount)
 		}
 	}
+	if charge := s.DemandChargePerKW; charge != nil && !(*charge >= 0 && *charge <= maxPricePerKWh) {
+		return fmt.Errorf("a demand charge of %g is out of range", *charge)
+	}
 	if rent := s.RentPerKWhDay; rent != nil && !(*rent >= 0 && *rent <= maxPricePerKWh) {
 		return fmt.Errorf("a rent of %g is out of range", *rent)
 	}

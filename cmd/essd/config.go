@@ -31,7 +31,8 @@ func withConfig(name, short string, use config.Use, run func(*cobra.Command, *si
 			return err
 		}
 		err = run(cmd, cfg)
-		if err != nil && use == config.ForLedger {
+		worksOnLedger := use == config.ForLedger || use == config.ForBilling
+		if err != nil && worksOnLedger {
 			return ledgerError{err, cfg}
 		}
 		return err

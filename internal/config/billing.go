@@ -12,8 +12,8 @@ import (
 // readBilling reads the section `billing`: the period, and the charges that go by time.
 func readBilling(c *site.Config, s *yamlfile.Section, use Use) {
 	c.Period = ledger.Period(s.Text("period", "month", yamlfile.OneOf("day", "week", "month", "quarter", "year")))
-	c.Billing.StandingChargePerDay = s.Number("standing_charge_per_day", 0, moneyBounds)
-	c.Billing.FixedCostPerYear = s.Number("fixed_cost_per_year", 0, yamlfile.NotNegative)
+	c.Billing.StandingChargePerDay = readDatedNumber(s, "standing_charge_per_day", c.Zone, moneyBounds)
+	c.Billing.FixedCostPerYear = readDatedNumber(s, "fixed_cost_per_year", c.Zone, yamlfile.NotNegative)
 	shares := s.Child("fixed_cost_shares")
 	if !s.Has("fixed_cost_shares") {
 		return
@@ -22,12 +22,12 @@ func readBilling(c *site.Config, s *yamlfile.Section, use Use) {
 	accounts := c.AccountIDs()
 	for _, id := range shares.Keys() {
 		c.Billing.FixedCostShares[id] = shares.Number(id, 0, yamlfile.NotNegative)
-		if use == ForRun && !slices.Contains(accounts, id) {
+		if use.knowsAccounts(c) && !slices.Contains(accounts, id) {
 			shares.Fail(id, unknownAccount)
 		}
 	}
 	// Where an owner bears some of the cost, a household that is left out is a tenant, and was not forgotten.
-	if use != ForRun || slices.ContainsFunc(shares.Keys(), c.IsOwner) {
+	if !use.knowsAccounts(c) || slices.ContainsFunc(shares.Keys(), c.IsOwner) {
 		return
 	}
 	for _, h := range c.Households {

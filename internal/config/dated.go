@@ -12,6 +12,9 @@ import (
 // maxDatedValues is a change every week for twenty years.
 const maxDatedValues = 1000
 
+// datedPriceRemedy shows the form of a dated value in a message.
+const datedPriceRemedy = "write `import_price: [{value: 0.30}, {from: 2025-07-01, value: 0.34}]`"
+
 // datedItem is one item of a list of dated values, as it was written.
 type datedItem[T any] struct {
 	section *yamlfile.Section
@@ -34,7 +37,7 @@ func readDated[T any](s *yamlfile.Section, key string, zone *time.Location, read
 		s.Allow(key)
 		return nil
 	}
-	if s.Len(key) == 0 && !s.HasKeyUnder(key, "from", "until", "value") {
+	if !s.ListsMappings(key) && !s.HasKeyUnder(key, "from", "until", "value") {
 		return site.Always(read(s, key))
 	}
 	if s.Len(key) > maxDatedValues {
@@ -46,8 +49,8 @@ func readDated[T any](s *yamlfile.Section, key string, zone *time.Location, read
 	datesAreSound := true
 	for _, section := range s.Items(key) {
 		item := datedItem[T]{section: section}
-		item.from = readMidnight(section, "from", 0, zone)
-		item.until = readMidnight(section, "until", 1, zone)
+		item.from = readDay(section, "from", 0, zone)
+		item.until = readDay(section, "until", 1, zone)
 		item.value = read(section, "value")
 		section.Require("value: 0.25")
 		if !checkOwnDates(item) {
@@ -92,13 +95,10 @@ func checkOwnDates[T any](item datedItem[T]) bool {
 
 // checkEveryDayOnce records where items, which are sorted by their start, give a day two values or none.
 func checkEveryDayOnce[T any](items []datedItem[T], zone *time.Location) {
-	dayFrom := func(start time.Time) string { return start.In(zone).Format(time.DateOnly) }
-	dayUntil := func(end time.Time) string { return dayFrom(end.Add(-time.Second)) }
-
 	first := items[0]
 	if !first.from.IsZero() {
 		first.section.Fail("from", fmt.Sprintf("there is no value before %s; add the earlier one as `- {value: …}`, "+
-			"or remove `from` here if this one has always held", dayFrom(first.from)))
+			"or remove `from` here if this one has always held", dayFrom(first.from, zone)))
 	}
 	for i, item := range items[1:] {
 		before := items[i]
@@ -108,20 +108,53 @@ func checkEveryDayOnce[T any](items []datedItem[T], zone *time.Location) {
 			item.section.Fail("", fmt.Sprintf("neither this value nor that on line %d has a first day; "+
 				"give the later one its own, such as `from: 2025-07-01`", line))
 		case item.from.Equal(before.from):
-			item.section.Fail("from", fmt.Sprintf("the value on line %d holds from %s too; remove one, or correct its date", line, dayFrom(item.from)))
+			item.section.Fail("from", fmt.Sprintf("the value on line %d holds from %s too; remove one, or correct its date", line, dayFrom(item.from, zone)))
 		case before.until.IsZero():
 			// The earlier value holds until this one begins.
 		case before.until.After(item.from):
 			item.section.Fail("from", fmt.Sprintf("%s overlaps the value on line %d, which holds until %s; correct one of the dates, or remove that `until`",
-				dayFrom(item.from), line, dayUntil(before.until)))
+				dayFrom(item.from, zone), line, dayUntil(before.until, zone)))
 		case before.until.Before(item.from):
 			item.section.Fail("from", fmt.Sprintf("there is no value from %s to %s, after the one on line %d; add one, or remove that `until`",
-				dayFrom(before.until), dayUntil(item.from), line))
+				dayFrom(before.until, zone), dayUntil(item.from, zone), line))
 		}
 	}
 	last := items[len(items)-1]
 	if !last.until.IsZero() {
 		last.section.Fail("until", fmt.Sprintf("there is no value after %s; add the next as `- {from: %s, value: …}`, or remove `until`",
-			dayUntil(last.until), dayFrom(last.until)))
+			dayUntil(last.until, zone), dayFrom(last.until, zone)))
 	}
 }
+
+// The dates of prices lie in these years. One outside them is a slip of the keyboard.
+const (
+	firstYear = 1970
+	lastYear  = 2200
+)
+
+// readDay is [parseMidnight] for the value of a key. It gives the zero time if the key is not set, or holds no date.
+func readDay(s *yamlfile.Section, key string, daysLater int, zone *time.Location) time.Time {
+	return yamlfile.Parsed(s, key, time.Time{}, func(text string) (time.Time, error) { return parseMidnight(text, daysLater, zone) })
+}
+
+// parseMidnight reads a date, and gives the start of the local day that is daysLater after it.
+func parseMidnight(text string, daysLater int, zone *time.Location) (time.Time, error) {
+	date, err := time.Parse(time.DateOnly, text)
+	if err != nil || date.Year() < firstYear || date.Year() > lastYear {
+		return time.Time{}, fmt.Errorf("%q is no date; write one such as 2025-03-31", text)
+	}
+	date = date.AddDate(0, 0, daysLater)
+	start := time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, zone)
+	if start.Day() != date.Day() { // the clocks skip this midnight, so the day starts when they change
+		_, start = start.ZoneBounds()
+	}
+	return start.UTC(), nil
+}
+
+// dayFrom names the local day that begins at a time.
+func dayFrom(start time.Time, zone *time.Location) string {
+	return start.In(zone).Format(time.DateOnly)
+}
+
+// dayUntil names the local day that ends at a time.
+func dayUntil(end time.Time, zone *time.Location) string { return dayFrom(end.Add(-time.Second), zone) }

@@ -17,6 +17,8 @@
 package config
 
 import (
+	"slices"
+
 	"essd/internal/data/textfile"
 	"essd/internal/data/yamlfile"
 	"essd/internal/site"
@@ -38,10 +40,25 @@ const (
 	ForCommissioning
 	// ForPlanning needs no battery, since it may be looking for one to buy.
 	ForPlanning
+	// ForBilling is for commands that price energy or ask for money. It needs no key, as [ForLedger], but
+	// mistakes in the prices, the accounts and the invoices count too.
+	ForBilling
 )
 
 // needsDevices says whether the command talks to the batteries.
 func (u Use) needsDevices() bool { return u == ForRun || u == ForRelease || u == ForCommissioning }
+
+// knowsAccounts says whether a configuration lists all of the site's accounts, so that an unknown id is a
+// mistake. A simulation has its households from its readings, and so may the ledger that one has left.
+func (u Use) knowsAccounts(c *site.Config) bool {
+	return u == ForRun || (u == ForBilling && len(c.Households) > 0)
+}
+
+// ledgerConcerns are the sections that say where the ledger is, and how it is kept.
+var ledgerConcerns = []string{"site", "state_dir", "ledger", "billing"}
+
+// billingConcerns are the further sections that say who pays what. "tariff" stands for `tariffs` too.
+var billingConcerns = []string{"tariff", "metering", "transfers", "sharing", "households", "owners", "invoices", "controller.policy"}
 
 // Load reads and checks a configuration file. Any error is a [*yamlfile.Error], which lists all mistakes.
 func Load(path string, use Use) (*site.Config, error) {
@@ -60,8 +77,11 @@ func Parse(path string, text []byte, use Use) (*site.Config, error) {
 	case ForRelease:
 		doc.Concerns = []string{"batteries", "controller.mode"}
 	case ForLedger:
-		doc.Concerns = []string{"site", "state_dir", "ledger", "billing"}
+		doc.Concerns = ledgerConcerns
 		doc.TopLevelCounts = true // a mistyped key at the top may be state_dir
+	case ForBilling:
+		doc.Concerns = slices.Concat(ledgerConcerns, billingConcerns)
+		doc.TopLevelCounts = true
 	default:
 	}
 	var c *site.Config

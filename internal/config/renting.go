@@ -39,7 +39,7 @@ func readRenting(c *site.Config, s *yamlfile.Section, households []*yamlfile.Sec
 	if c.Individual != nil {
 		s.Fail("mode", "renting needs one shared connection; write `metering: shared`, or `mode: credits`")
 	}
-	if c.DemandChargePerKW > 0 {
+	if c.HasDemandCharge() {
 		s.Fail("mode", "each virtual battery looks after its own household, and together they could raise the site's peak; "+
 			"under a demand charge, write `mode: credits`")
 	}

@@ -8,7 +8,7 @@ import (
 // readRoot reads the whole file, section by section. The order matters, since a reader takes defaults
 // and ids from what has been read before it.
 func readRoot(root *yamlfile.Section, use Use) *site.Config {
-	if use != ForLedger && use != ForPlanning {
+	if use != ForLedger && use != ForBilling && use != ForPlanning {
 		root.Require("batteries: [{id: main, …}]")
 	}
 	if use == ForRun {

@@ -1,8 +1,10 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"essd/controller"
 	"essd/internal/data/yamlfile"
@@ -19,7 +21,7 @@ var (
 func readSharing(c *site.Config, s *yamlfile.Section, households []*yamlfile.Section, use Use) {
 	readRenting(c, s, households)
 	c.Settlement = yamlfile.Choice(s, "settlement", ledger.AtClose, ledger.AtUse, ledger.AtClose)
-	c.SharingTerms.LocalPrice = readLocalPrice(s)
+	c.SharingTerms.LocalPrice = readDated(s, "local_price", c.Zone, readLocalPrice)
 	readFee(c, s, use)
 
 	if hasCredits(c) && !s.Has("settlement") {
@@ -39,14 +41,18 @@ func hasCredits(c *site.Config) bool {
 	return c.Renting == nil && slices.ContainsFunc(c.Batteries, func(b site.Battery) bool { return b.Household == "" })
 }
 
-// readLocalPrice reads `local_price`, which is a number or a set of keys. It gives nil where no price is agreed.
-func readLocalPrice(sharing *yamlfile.Section) *ledger.LocalPrice {
-	if sharing.IsMapping("local_price") {
-		s := sharing.Child("local_price")
+// readLocalPrice reads a local price: a number, a set of keys, or `none`. It gives nil where no price is agreed.
+func readLocalPrice(parent *yamlfile.Section, key string) *ledger.LocalPrice {
+	if parent.IsMapping(key) {
+		s := parent.Child(key)
 		s.Require("fraction_of_import: 0.8")
 		return &ledger.LocalPrice{FractionOfImport: s.Number("fraction_of_import", 0, fractionOfImportBounds)}
 	}
-	perKWh := sharing.OptionalNumber("local_price", localPriceBounds)
+	if parent.Is(key, "none") {
+		parent.Allow(key)
+		return nil
+	}
+	perKWh := parent.OptionalNumber(key, localPriceBounds)
 	if perKWh == nil {
 		return nil
 	}
@@ -59,57 +65,75 @@ func readFee(c *site.Config, sharing *yamlfile.Section, use Use) {
 	if sharing.Has("fee") {
 		s.Require("per_kwh: 0.02", "account: association")
 	}
-	c.SharingTerms.FeePerKWh = s.Number("per_kwh", 0, moneyBounds)
+	c.SharingTerms.FeePerKWh = readDatedNumber(s, "per_kwh", c.Zone, moneyBounds)
 	account := s.Text("account", "", yamlfile.NotEmpty)
 	c.SharingTerms.FeeAccount = account
 	// A simulation's households are those of its readings, so [CheckAccounts] checks it there.
-	if use == ForRun && account != "" && !slices.Contains(c.AccountIDs(), account) {
+	if use.knowsAccounts(c) && account != "" && !slices.Contains(c.AccountIDs(), account) {
 		s.Fail("account", unknownAccount)
 	}
 }
 
-// warnOfExpensiveTerms warns where a neighbour's kWh would cost more than the supplier's. Of a tariff
-// whose prices come from elsewhere, only a fraction above one can tell that beforehand.
+// warnOfExpensiveTerms warns of the first date from which a neighbour's kWh would cost more than the supplier's.
 func warnOfExpensiveTerms(c *site.Config, s *yamlfile.Section) {
-	const rounding = 1e-9
-	terms := c.SharingTerms
-	key := "local_price"
-	agreed := terms.LocalPrice
-	if agreed == nil {
-		key = "fee"
-		agreed = &ledger.LocalPrice{}
+	changes := slices.Concat([]time.Time{{}}, c.SharingTerms.LocalPrice.Changes(), c.SharingTerms.FeePerKWh.Changes())
+	for _, prices := range fixedImportPrices(c) {
+		changes = append(changes, prices.Changes()...)
 	}
-	if !s.Has(key) {
+	slices.SortFunc(changes, time.Time.Compare)
+	for _, from := range slices.CompactFunc(changes, time.Time.Equal) {
+		warning := expensiveTermsAt(c, from)
+		if warning == "" {
+			continue
+		}
+		if !from.IsZero() {
+			warning = "from " + from.In(c.Zone).Format(time.DateOnly) + ", " + warning
+		}
+		key := "local_price"
+		if c.SharingTerms.LocalPrice.At(from) == nil {
+			key = "fee"
+		}
+		s.Warn(key, warning+"; check that this is what was agreed")
 		return
 	}
-	for _, importPrice := range fixedImportPrices(c) {
+}
+
+// expensiveTermsAt says how a neighbour's kWh costs more than the supplier's at a time, or gives "". Of a
+// tariff whose prices come from elsewhere, only a fraction above one can tell that beforehand.
+func expensiveTermsAt(c *site.Config, t time.Time) string {
+	const rounding = 1e-9
+	terms := c.SharingTerms.At(t)
+	if terms.LocalPrice == nil && terms.FeePerKWh == 0 {
+		return ""
+	}
+	agreed := cmp.Or(terms.LocalPrice, &ledger.LocalPrice{})
+	var importPrices []float64
+	for _, prices := range fixedImportPrices(c) {
+		importPrices = append(importPrices, prices.At(t))
+	}
+	slices.Sort(importPrices)
+	for _, importPrice := range importPrices {
 		cost := agreed.At(controller.Price{Import: importPrice}) + terms.FeePerKWh
 		if cost > importPrice+rounding {
-			s.Warn(key, fmt.Sprintf("with any fee, a kWh from a neighbour comes to %.4g where the tariff asks %.4g; "+
-				"check that this is what was agreed", cost, importPrice))
-			return
+			return fmt.Sprintf("with any fee, a kWh from a neighbour comes to %.4g where the tariff asks %.4g", cost, importPrice)
 		}
 	}
 	feeOnFullPrice := agreed.FractionOfImport == 1 && terms.FeePerKWh > 0
 	if agreed.FractionOfImport > 1 || feeOnFullPrice {
-		s.Warn(key, "with any fee, a kWh from a neighbour comes to more than the import price; check that this is what was agreed")
+		return "with any fee, a kWh from a neighbour comes to more than the import price"
 	}
+	return ""
 }
 
-// fixedImportPrices lists the import prices that the tariffs state themselves, the lowest first.
-func fixedImportPrices(c *site.Config) []float64 {
-	var prices []float64
-	add := func(t site.Terms) {
-		if t.ImportPrice != nil {
-			prices = append(prices, *t.ImportPrice)
-		}
-	}
+// fixedImportPrices lists the import prices that the tariffs state themselves.
+func fixedImportPrices(c *site.Config) []site.Dated[float64] {
+	var prices []site.Dated[float64]
 	for _, t := range c.AllTariffs() {
-		add(t.Terms)
-		for _, p := range t.Periods {
-			add(p.Terms)
+		for _, terms := range t.AllTerms() {
+			if terms.ImportPrice != nil {
+				prices = append(prices, terms.ImportPrice)
+			}
 		}
 	}
-	slices.Sort(prices)
 	return prices
 }

@@ -3,6 +3,7 @@ package config
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -54,7 +55,7 @@ func TestTheTermsOfSharingAreRead(t *testing.T) {
 		"sharing:\n  local_price:\n    fraction_of_import: 0.8": {LocalPrice: &ledger.LocalPrice{FractionOfImport: 0.8}},
 		"sharing: {fee: {per_kwh: 0.02, account: a}}":           {FeePerKWh: 0.02, FeeAccount: "a"},
 	} {
-		if diff := cmp.Diff(want, soundWith(t, lines).SharingTerms); diff != "" {
+		if diff := cmp.Diff(want, soundWith(t, lines).SharingTerms.At(time.Time{})); diff != "" {
 			t.Errorf("%q (-want +got):\n%s", lines, diff)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"essd/controller"
 	"essd/internal/data/yamlfile"
@@ -19,7 +20,7 @@ func readMetering(c *site.Config, root *yamlfile.Section, use Use) {
 	transfers := root.Child("transfers")
 	mustBeComplete := use == ForRun // a simulation may take the site's prices from its readings
 	c.Tariff = readTariff(c, siteTariff, mustBeComplete, use)
-	c.DemandChargePerKW = siteTariff.Number("demand_charge_per_kw", 0, moneyBounds)
+	c.DemandChargePerKW = readDemandCharge(siteTariff, c.Zone)
 	transferTerms := controller.Transfers{
 		Forbidden:   !transfers.Flag("allow", true),
 		FeeFraction: transfers.Number("fee_fraction", 0, yamlfile.Fraction),
@@ -34,7 +35,7 @@ func readMetering(c *site.Config, root *yamlfile.Section, use Use) {
 	metering := root.Text("metering", "shared", yamlfile.OneOf("shared", "individual"))
 	if metering == "individual" {
 		c.Individual = &transferTerms
-		if c.DemandChargePerKW > 0 {
+		if c.HasDemandCharge() {
 			siteTariff.Fail("demand_charge_per_kw", "a demand charge needs one shared connection; remove it, or write `metering: shared`")
 		}
 		return
@@ -46,6 +47,19 @@ func readMetering(c *site.Config, root *yamlfile.Section, use Use) {
 	}
 }
 
+// readDemandCharge reads `demand_charge_per_kw`. A month's peak has one price, so that changes only with the month.
+func readDemandCharge(s *yamlfile.Section, zone *time.Location) site.Dated[float64] {
+	const key = "demand_charge_per_kw"
+	charge := readDatedNumber(s, key, zone, moneyBounds)
+	for _, change := range charge.Changes() {
+		local := change.In(zone)
+		if local.Day() != 1 {
+			s.Fail(key, fmt.Sprintf("this changes on %s, but a month's peak has one price; write the first day of a month", local.Format(time.DateOnly)))
+		}
+	}
+	return charge
+}
+
 // readTariff reads one tariff, except for its id. A complete one gives a price for both import and export.
 func readTariff(c *site.Config, s *yamlfile.Section, mustBeComplete bool, use Use) site.Tariff {
 	t := site.Tariff{
@@ -53,19 +67,22 @@ func readTariff(c *site.Config, s *yamlfile.Section, mustBeComplete bool, use Us
 		File:       s.File("file", ""),
 		Feed:       readFeed(c, s, "feed", use),
 		ExportFeed: readFeed(c, s, "export_feed", use),
-		Terms:      readTerms(s, site.Terms{}),
+		Terms:      readTerms(s, site.Terms{}, c.Zone),
 		Topic:      s.Text("topic", "", func(topic string) error { return checkPriceTopic(c.SiteID, topic) }),
 		Holidays:   readHolidays(s),
 	}
 	onlyHolidays := [8]bool{site.HolidayIndex: true}
-	for _, item := range s.Items("periods") {
-		p := readPeriod(item, t.Terms)
+	periods := s.Items("periods")
+	for _, item := range periods {
+		p := readPeriod(item, t.Terms, c.Zone)
 		if p.Days == onlyHolidays {
 			s.Require("holidays: [12-25]")
 		}
 		t.Periods = append(t.Periods, p)
 	}
+	checkSpans(t.Periods, periods, c.Zone)
 	checkPriceSources(s, t, mustBeComplete)
+	s.Refuse("dates go with each price; "+datedPriceRemedy, "from", "until", "dates")
 
 	isWholesale := t.Feed != nil && t.Feed.Name != "octopus"
 	if isWholesale && t.Import == nil && use == ForRun {
@@ -116,17 +133,19 @@ func hasFormula(t site.Tariff) bool {
 }
 
 // readTerms reads the prices or formulas of a tariff or a period. What the section does not say is inherited.
-func readTerms(s *yamlfile.Section, inherited site.Terms) site.Terms {
+func readTerms(s *yamlfile.Section, inherited site.Terms, zone *time.Location) site.Terms {
 	var t site.Terms
-	t.ImportPrice, t.Import = readPriceOrFormula(s, "import", inherited.ImportPrice, inherited.Import)
-	t.ExportPrice, t.Export = readPriceOrFormula(s, "export", inherited.ExportPrice, inherited.Export)
+	t.ImportPrice, t.Import = readPriceOrFormula(s, "import", inherited.ImportPrice, inherited.Import, zone)
+	t.ExportPrice, t.Export = readPriceOrFormula(s, "export", inherited.ExportPrice, inherited.Export, zone)
 	return t
 }
 
 // readPriceOrFormula reads the terms of one direction, "import" or "export". At most one of its results is set.
-func readPriceOrFormula(s *yamlfile.Section, direction string, inheritedPrice *float64, inheritedFormula *site.Formula) (*float64, *site.Formula) {
-	price := s.OptionalNumber(direction+"_price", priceBounds)
-	formula := readFormula(s.Child(direction), inheritedFormula)
+func readPriceOrFormula(
+	s *yamlfile.Section, direction string, inheritedPrice site.Dated[float64], inheritedFormula *site.Formula, zone *time.Location,
+) (site.Dated[float64], *site.Formula) {
+	price := readDatedNumber(s, direction+"_price", zone, priceBounds)
+	formula := readFormula(s.Child(direction), inheritedFormula, zone)
 	switch {
 	case price != nil && s.Has(direction):
 		s.Fail(direction, direction+"_price is set too, and is the price with all fees; remove one of the two")
@@ -139,14 +158,20 @@ func readPriceOrFormula(s *yamlfile.Section, direction string, inheritedPrice *f
 }
 
 // readFormula takes each key that the section does not set from the inherited formula, which may be nil.
-func readFormula(s *yamlfile.Section, inherited *site.Formula) *site.Formula {
+func readFormula(s *yamlfile.Section, inherited *site.Formula, zone *time.Location) *site.Formula {
 	if inherited == nil {
-		inherited = &site.Formula{SpotFactor: 1}
+		inherited = &site.Formula{SpotFactor: site.Always(1.0)}
+	}
+	read := func(key string, fallback site.Dated[float64], bounds yamlfile.Bounds) site.Dated[float64] {
+		if own := readDatedNumber(s, key, zone, bounds); own != nil {
+			return own
+		}
+		return fallback
 	}
 	return &site.Formula{
-		SpotFactor: s.Number("spot_factor", inherited.SpotFactor, spotFactorBounds),
-		FeePerKWh:  s.Number("fee_per_kwh", inherited.FeePerKWh, priceBounds),
-		VAT:        s.Number("vat", inherited.VAT, yamlfile.Fraction),
+		SpotFactor: read("spot_factor", inherited.SpotFactor, spotFactorBounds),
+		FeePerKWh:  read("fee_per_kwh", inherited.FeePerKWh, priceBounds),
+		VAT:        read("vat", inherited.VAT, yamlfile.Fraction),
 	}
 }
 

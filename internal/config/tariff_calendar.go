@@ -26,17 +26,17 @@ const (
 )
 
 // readPeriod reads one item of a tariff's `periods`. It inherits the terms that it does not set.
-func readPeriod(s *yamlfile.Section, inherited site.Terms) site.Period {
+func readPeriod(s *yamlfile.Section, inherited site.Terms, zone *time.Location) site.Period {
 	var p site.Period
 	p.Name = s.Text("name", "", yamlfile.NotEmpty)
 	p.From = yamlfile.Parsed(s, "from", 0, parseTimeOfDay)
 	p.Until = yamlfile.Parsed(s, "until", 0, parseTimeOfDay)
-	p.Terms = readTerms(s, inherited)
+	p.Terms = readTerms(s, inherited, zone)
 	if s.Has("from") || s.Has("until") {
 		s.Require(`from: "07:00"`, `until: "22:00"`)
 	}
 	readPeriodDays(&p, s)
-	readPeriodDates(&p, s)
+	readPeriodDates(&p, s, zone)
 	if !slices.ContainsFunc([]string{"import_price", "export_price", "import", "export"}, s.Has) {
 		s.Fail("", "this period changes no price; add one, such as `import_price: 0.45`")
 	}
@@ -64,7 +64,7 @@ func readPeriodDays(p *site.Period, s *yamlfile.Section) {
 }
 
 // readPeriodDates reads the keys `months` and `dates`. Without either, a period applies all year.
-func readPeriodDates(p *site.Period, s *yamlfile.Section) {
+func readPeriodDates(p *site.Period, s *yamlfile.Section, zone *time.Location) {
 	addMonth := func(index int) {
 		dates := &p.Dates[index+1]
 		for i := range dates {
@@ -79,12 +79,23 @@ func readPeriodDates(p *site.Period, s *yamlfile.Section) {
 		return err
 	})
 	seasons := s.Texts("dates", func(text string) error {
+		if namesYear.MatchString(text) {
+			span, err := parseSpan(text, zone)
+			if err == nil {
+				p.Spans = append(p.Spans, span)
+			}
+			return err
+		}
 		dates, err := parseSeason(text)
 		for _, date := range dates {
 			p.Dates[date.Month()][date.Day()] = true
 		}
 		return err
 	})
+	if p.Spans != nil && p.Dates != (site.Period{}).Dates {
+		s.Fail("dates", "dates with a year do not go with months or seasons; list each year's days, such as "+
+			"[2025-11-01 to 2026-02-28, 2026-11-01 to 2027-02-28], or keep the season and date its price: "+datedPriceRemedy)
+	}
 	if months == nil && seasons == nil {
 		for index := range monthNames {
 			addMonth(index)
@@ -130,7 +141,7 @@ func parseSeason(text string) ([]time.Time, error) {
 	first, firstErr := parseMonthDay(from)
 	last, lastErr := parseMonthDay(until)
 	if firstErr != nil || lastErr != nil {
-		return nil, fmt.Errorf("%q is no season; write its first and last day, month first, such as 10-15 to 04-14", text)
+		return nil, fmt.Errorf("%q is no season; write its first and last day, month first, such as 10-15 to 04-14, or with years, such as 2025-06-15 to 2026-12-31", text)
 	}
 	var dates []time.Time
 	date := first
@@ -148,6 +159,9 @@ func parseSeason(text string) ([]time.Time, error) {
 func parseTimeOfDay(text string) (time.Duration, error) {
 	if text == "24:00" {
 		return 0, nil
+	}
+	if namesYear.MatchString(text) && strings.Contains(text, "-") {
+		return 0, fmt.Errorf("%q is no time of day; for a period's days write `dates: from 2025-07-01`, or `dates: 2025-06-15 to 2026-12-31`", text)
 	}
 	clock, err := time.Parse("15:04", text)
 	if err != nil {

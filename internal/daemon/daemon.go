@@ -91,6 +91,8 @@ type Daemon struct {
 	exportWatch alarm.ExportWatch
 	previous    previousTick
 	startUptime time.Duration
+	// settledSince is the start of the ledger's first slot, or of this run if it had none.
+	settledSince time.Time
 
 	auditing sync.WaitGroup
 	// closers undo Open, last first.

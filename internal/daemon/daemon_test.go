@@ -9,6 +9,7 @@ import (
 
 	"essd/hil"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
@@ -106,7 +107,7 @@ func TestGrantsArePublishedAndComfortQueuesSurviveARestart(t *testing.T) {
 func TestThePeakAndTheLoadHistorySurviveARestart(t *testing.T) {
 	t.Parallel()
 	w := selfContained(t, "lookahead")
-	w.site.DemandChargePerKW = 10
+	w.site.DemandChargePerKW = site.Always(10.0)
 	w.site.Batteries[0].MaxChargeKW = 0
 	w.site.Batteries[0].MaxDischargeKW = 0
 	w.start()

@@ -43,6 +43,7 @@ func (d *Daemon) open() error {
 		return err
 	}
 	d.makeOwners(stored, cmp.Or(stored.SavedAt, book.SettledUntil()))
+	d.settledSince = cmp.Or(book.Summary().From, d.clock.Now())
 
 	learnt := stored.Controller.FilledFrom(d.options.History)
 	d.control, err = rental.NewController(d.cfg, d.counts.Tenants(), learnt, nil)

@@ -51,6 +51,7 @@ func (d *Daemon) reload(load func() (*site.Config, error)) error {
 	}
 
 	// Nothing fails from here on.
+	repriced := d.repricedWarning(cfg)
 	if inverters != d.inverters {
 		d.inverters.Close()
 	}
@@ -70,6 +71,9 @@ func (d *Daemon) reload(load func() (*site.Config, error)) error {
 
 	d.saver.Note(fmt.Sprintf("the configuration was reloaded, with %d households", len(cfg.Households)))
 	d.log.Info().Int("households", len(cfg.Households)).Msg("reloaded the households and tariffs")
+	if repriced != "" {
+		d.log.Warn().Msg(repriced)
+	}
 	if needsRestart {
 		d.log.Warn().Msg("other settings have changed too, and take effect at the next start")
 	}

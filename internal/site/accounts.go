@@ -9,8 +9,8 @@ import (
 
 // Billing is what is charged by time, and not by energy.
 type Billing struct {
-	StandingChargePerDay float64
-	FixedCostPerYear     float64
+	StandingChargePerDay Dated[float64]
+	FixedCostPerYear     Dated[float64]
 	// FixedCostShares weighs each account's part of the fixed cost. It is nil unless the configuration sets it.
 	FixedCostShares map[string]float64
 }
@@ -21,7 +21,7 @@ func (c *Config) Rules() ledger.Rules {
 		Sharing:           controller.SharingOf(c.Policy),
 		Period:            c.Period,
 		Zone:              c.Zone,
-		DemandChargePerKW: c.DemandChargePerKW,
+		DemandChargePerKW: c.HighestDemandChargePerKW(), // each slot says its own
 	}
 }
 

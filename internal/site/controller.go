@@ -13,8 +13,11 @@ func (c *Config) NewController(memory controller.Memory, future *controller.Futu
 		Grid:              c.Grid,
 		Slot:              c.Slot,
 		Tick:              c.Tick,
-		DemandChargePerKW: c.DemandChargePerKW,
+		DemandChargePerKW: c.HighestDemandChargePerKW(),
 		Individual:        c.Individual,
+	}
+	if c.DemandChargePerKW.Changes() != nil {
+		site.DemandCharge = c.DemandChargePerKW
 	}
 	for _, b := range c.Batteries {
 		site.Batteries = append(site.Batteries, b.Battery)

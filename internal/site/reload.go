@@ -15,6 +15,9 @@ func (c *Config) Reloaded(next *Config) (merged *Config, needsRestart bool, err 
 	merged.Solar = next.Solar
 	merged.Tariff = next.Tariff
 	merged.Tariffs = next.Tariffs
+	if c.HasDemandCharge() == next.HasDemandCharge() { // the ledger follows peaks only if it was opened for that
+		merged.DemandChargePerKW = next.DemandChargePerKW
+	}
 	merged.Billing = next.Billing
 	merged.Invoicing = next.Invoicing
 	merged.Language = next.Language

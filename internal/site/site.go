@@ -37,7 +37,7 @@ type Config struct {
 	// Settlement is the rule that the site has chosen. The ledger follows a change from the next close.
 	Settlement ledger.Settlement
 	// SharingTerms are the agreed price and the fee for energy that accounts get from each other.
-	SharingTerms ledger.Terms
+	SharingTerms SharingTerms
 
 	MQTT MQTT
 	HTTP HTTP
@@ -65,8 +65,9 @@ type Config struct {
 	// Tariff is the site's. It is complete for the daemon; a simulation may take its prices from elsewhere.
 	Tariff Tariff
 	// Tariffs are those that households can choose under individual metering.
-	Tariffs           []Tariff
-	DemandChargePerKW float64
+	Tariffs []Tariff
+	// DemandChargePerKW changes only on the first day of a month.
+	DemandChargePerKW Dated[float64]
 	// Individual has the terms of transfers where each household has its own supplier. It is nil under shared metering.
 	Individual *controller.Transfers
 

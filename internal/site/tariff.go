@@ -1,6 +1,9 @@
 package site
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Tariff is what a kWh costs and earns. Its terms apply to the prices of its source, if it has one.
 // At most one of File, Topic and Feed is set, and is that source.
@@ -25,6 +28,23 @@ type Tariff struct {
 // HasSource says whether the tariff's prices come from a file, a topic or a service.
 func (t Tariff) HasSource() bool { return t.File != "" || t.Topic != "" || t.Feed != nil }
 
+// AllTerms lists the tariff's own terms, and then those of its periods.
+func (t Tariff) AllTerms() []Terms {
+	all := []Terms{t.Terms}
+	for _, p := range t.Periods {
+		all = append(all, p.Terms)
+	}
+	return all
+}
+
+// HighestDemandChargePerKW gives the highest demand charge on any date, which is zero for a site without one.
+func (c *Config) HighestDemandChargePerKW() float64 {
+	return slices.Max(append(c.DemandChargePerKW.Values(), 0))
+}
+
+// HasDemandCharge says whether the site pays a demand charge on any date.
+func (c *Config) HasDemandCharge() bool { return c.HighestDemandChargePerKW() > 0 }
+
 // AllTariffs lists the site's own tariff, and then those that households can choose.
 func (c *Config) AllTariffs() []Tariff { return append([]Tariff{c.Tariff}, c.Tariffs...) }
 
@@ -37,7 +57,7 @@ type Feed struct {
 
 // Terms have, for each direction, a fixed price per kWh, a formula, or neither: the source's price as it is.
 type Terms struct {
-	ImportPrice, ExportPrice *float64
+	ImportPrice, ExportPrice Dated[float64]
 	Import, Export           *Formula
 }
 
@@ -45,7 +65,7 @@ type Terms struct {
 //
 //	import = (SpotFactor × spot + FeePerKWh) × (1 + VAT)
 //	export = (SpotFactor × spot − FeePerKWh) × (1 + VAT)
-type Formula struct{ SpotFactor, FeePerKWh, VAT float64 }
+type Formula struct{ SpotFactor, FeePerKWh, VAT Dated[float64] }
 
 // Period is a part of the week or the year that has prices of its own, by the local clock.
 type Period struct {
@@ -55,9 +75,19 @@ type Period struct {
 	Days [8]bool
 	// Dates says on which dates the period applies, by month and day of the month, both from 1.
 	Dates [13][32]bool
+	// Spans are days of certain years, on which the period applies as well as on its Dates.
+	Spans []Stay
 	// From and Until are times of day. If Until is not after From, the period runs over midnight.
 	From, Until time.Duration
 	Terms
+}
+
+// HasTimeOfDay says whether a time of day lies in the period's hours, which may run over midnight.
+func (p *Period) HasTimeOfDay(timeOfDay time.Duration) bool {
+	if p.From < p.Until {
+		return timeOfDay >= p.From && timeOfDay < p.Until
+	}
+	return timeOfDay >= p.From || timeOfDay < p.Until
 }
 
 // HolidayIndex is the index of holidays in [Period.Days]. A holiday does not count as its weekday too.

@@ -86,7 +86,7 @@ func (p *Planner) settleDays(times int, day Day, flows []flow, solution lp.Solut
 			Price:      day.SitePrices[t],
 			Meters:     metered(accounts, day, t),
 			Settlement: p.Site.Settlement,
-			Terms:      p.Site.SharingTerms,
+			Terms:      p.Site.SharingTerms.At(day.Start),
 		}
 		chargeWh := positiveWh(solution.Of(flows[t].charge))
 		dischargeWh := positiveWh(solution.Of(flows[t].discharge))

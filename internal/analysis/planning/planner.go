@@ -33,7 +33,7 @@ func NewPlanner(cfg *site.Config, y *Year, costs Costs, solver lp.Solver) *Plann
 		Solver:            solver,
 		Battery:           site.DefaultBattery,
 		Grid:              cfg.Grid,
-		DemandChargePerKW: cfg.DemandChargePerKW,
+		DemandChargePerKW: y.meanDemandChargePerKW,
 		Site:              cfg,
 	}
 	if len(cfg.Batteries) > 0 {

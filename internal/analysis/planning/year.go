@@ -28,6 +28,9 @@ type Year struct {
 	Months []float64
 	// Notes say where the data had to be adjusted.
 	Notes []string
+
+	// meanDemandChargePerKW is the mean over the recorded days, since a plan has one charge for its year.
+	meanDemandChargePerKW float64
 }
 
 func (y *Year) steps() int { return int(dayLength / y.Step) }
@@ -78,8 +81,9 @@ func NewYear(cfg *site.Config, data backtest.Data, step time.Duration, maxDays i
 		y.addNote("The %d recorded days are scaled to a year, so seasons that they lack are not planned for.", y.RecordedDays)
 	}
 	y.weighDays()
+	y.averageDemandCharge(cfg.DemandChargePerKW)
 	if maxDays > 0 && maxDays < len(y.Days) {
-		hasDemandCharge := cfg.DemandChargePerKW > 0
+		hasDemandCharge := y.meanDemandChargePerKW > 0
 		y.Days = representatives(y.Days, maxDays, hasDemandCharge)
 	}
 	return y, nil
@@ -87,6 +91,23 @@ func NewYear(cfg *site.Config, data backtest.Data, step time.Duration, maxDays i
 
 func (y *Year) addNote(format string, count int) {
 	y.Notes = append(y.Notes, fmt.Sprintf(format, count))
+}
+
+// averageDemandCharge finds the mean demand charge of the recorded days, and notes if they differ in it.
+func (y *Year) averageDemandCharge(charge site.Dated[float64]) {
+	first := charge.At(y.Days[0].Start)
+	var excess float64
+	differing := 0
+	for _, day := range y.Days {
+		if perKW := charge.At(day.Start); perKW != first {
+			excess += perKW - first
+			differing++
+		}
+	}
+	y.meanDemandChargePerKW = first + excess/float64(len(y.Days))
+	if differing > 0 {
+		y.addNote("The demand charge changes within the %d recorded days, and is planned at its mean.", len(y.Days))
+	}
 }
 
 // weighDays makes each recorded day stand for an equal part of the year, and each month for that of its days.

@@ -90,7 +90,7 @@ func (l *Live) logLimits() *zerolog.Event {
 		dict.Int64("export_w", Watts(export.KW))
 		dict.Str("export_cause", string(export.Cause))
 	}
-	if l.Config.DemandChargePerKW > 0 {
+	if l.Config.HasDemandCharge() {
 		dict.Int64("peak_w", Watts(l.Seen.Peak.KW))
 	}
 	if l.Seen.HeldBackKW > 0 {

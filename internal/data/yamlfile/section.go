@@ -181,6 +181,21 @@ func (s *Section) IsMapping(key string) bool {
 	return isMapping
 }
 
+// Is says whether a key holds a certain word, for one that may also hold other values. It does not make the key known.
+func (s *Section) Is(key, word string) bool {
+	text, isText := s.entries[key].value.(*ast.StringNode)
+	return isText && text.Value == word
+}
+
+// ListsMappings says whether a key holds a list with a set of keys in it, for one that may also hold a plain value.
+func (s *Section) ListsMappings(key string) bool {
+	isMapping := func(node ast.Node) bool {
+		_, ok := node.(ast.MapNode)
+		return ok
+	}
+	return s.Len(key) > 0 && slices.ContainsFunc(s.doc.nodesOf(s.entries[key].value), isMapping)
+}
+
 // HasKeyUnder says whether a key holds a set of keys with one of some names. It makes no key known.
 func (s *Section) HasKeyUnder(key string, names ...string) bool {
 	mapping, isMapping := s.entries[key].value.(ast.MapNode)

@@ -24,6 +24,8 @@ func BandName(cfg *site.Config, householdID string, t time.Time) string {
 		return period.Name
 	case period.From != period.Until:
 		return clockTime(period.From) + "–" + clockTime(period.Until)
+	case period.Spans != nil && !slices.Contains(period.Days[:], false):
+		return tariff.Name // it is the tariff's price for some dates, and no band
 	}
 	return fmt.Sprintf("#%d", index+1)
 }
@@ -34,7 +36,12 @@ func tariffOf(cfg *site.Config, householdID string) *site.Tariff {
 	if household < 0 {
 		return &cfg.Tariff
 	}
-	chosen := slices.IndexFunc(cfg.Tariffs, func(t site.Tariff) bool { return t.ID == cfg.Households[household].Tariff })
+	return tariffByID(cfg, cfg.Households[household].Tariff)
+}
+
+// tariffByID gives the one of the households' tariffs that has an id, or else the site's.
+func tariffByID(cfg *site.Config, id string) *site.Tariff {
+	chosen := slices.IndexFunc(cfg.Tariffs, func(t site.Tariff) bool { return t.ID == id })
 	if chosen < 0 {
 		return &cfg.Tariff
 	}

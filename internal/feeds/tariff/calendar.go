@@ -8,44 +8,55 @@ import (
 )
 
 // termsAt gives the terms of the first period in which a local time lies, or else the tariff's own.
-func termsAt(t *site.Tariff, local time.Time) *site.Terms {
-	index := periodAt(t, local)
-	if index == noPeriod {
+func termsAt(t *site.Tariff, local time.Time) *site.Terms { return termsOf(t, periodAt(t, local)) }
+
+// noPeriod stands for the index of a period, for a time that lies in none.
+const noPeriod = -1
+
+// termsOf gives the terms of the period with an index, or the tariff's own for [noPeriod].
+func termsOf(t *site.Tariff, period int) *site.Terms {
+	if period == noPeriod {
 		return &t.Terms
 	}
-	return &t.Periods[index].Terms
+	return &t.Periods[period].Terms
 }
-
-// noPeriod is the result of [periodAt] for a time that lies in none.
-const noPeriod = -1
 
 // periodAt gives the index of the first of a tariff's periods in which a local time lies.
 func periodAt(t *site.Tariff, local time.Time) int {
-	year, month, day := local.Date()
 	hour, minute, _ := local.Clock()
 	timeOfDay := time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute
-	dayIndex := int(local.Weekday())
-	for _, h := range t.Holidays {
-		if fallsOn(h, time.Date(year, month, day, 0, 0, 0, 0, time.UTC)) {
-			dayIndex = site.HolidayIndex
-			break
-		}
-	}
+	return periodOnDay(t, local, dayIndexOf(t, local), timeOfDay)
+}
+
+// periodOnDay is [periodAt] for any time of day on the day of a local time, whose index is that of [dayIndexOf].
+func periodOnDay(t *site.Tariff, local time.Time, dayIndex int, timeOfDay time.Duration) int {
 	for i := range t.Periods {
 		p := &t.Periods[i]
-		if inHours(p, timeOfDay) && p.Days[dayIndex] && p.Dates[month][day] {
+		if p.HasTimeOfDay(timeOfDay) && onDay(p, local, dayIndex) {
 			return i
 		}
 	}
 	return noPeriod
 }
 
-// inHours says whether a time of day lies in a period's hours, which may run over midnight.
-func inHours(p *site.Period, timeOfDay time.Duration) bool {
-	if p.From < p.Until {
-		return timeOfDay >= p.From && timeOfDay < p.Until
+// dayIndexOf gives the index in [site.Period.Days] of the day of a local time.
+func dayIndexOf(t *site.Tariff, local time.Time) int {
+	year, month, day := local.Date()
+	for _, h := range t.Holidays {
+		if fallsOn(h, time.Date(year, month, day, 0, 0, 0, 0, time.UTC)) {
+			return site.HolidayIndex
+		}
 	}
-	return timeOfDay >= p.From || timeOfDay < p.Until
+	return int(local.Weekday())
+}
+
+// onDay says whether a period applies on the day of a local time, whose index is that of [dayIndexOf].
+func onDay(p *site.Period, local time.Time, dayIndex int) bool {
+	if !p.Days[dayIndex] {
+		return false
+	}
+	_, month, day := local.Date()
+	return p.Dates[month][day] || slices.ContainsFunc(p.Spans, func(span site.Stay) bool { return span.Holds(local) })
 }
 
 // fallsOn says whether a holiday is on a date, which is given as its midnight in UTC.

@@ -14,14 +14,18 @@ import (
 // maxPlausiblePrice gives the highest plausible price in a tariff's file or topic. A spot_factor under one
 // widens it, since the source may then be in cents.
 func maxPlausiblePrice(currency string, t site.Tariff) float64 {
-	formulas := []*site.Formula{t.Import, t.Export}
-	for _, p := range t.Periods {
-		formulas = append(formulas, p.Import, p.Export)
+	var spotFactors []float64
+	for _, terms := range t.AllTerms() {
+		for _, f := range []*site.Formula{terms.Import, terms.Export} {
+			if f != nil {
+				spotFactors = append(spotFactors, f.SpotFactor.Values()...)
+			}
+		}
 	}
 	factor := 1.0
-	for _, f := range formulas {
-		if f != nil && f.SpotFactor != 0 {
-			factor = min(factor, math.Abs(f.SpotFactor))
+	for _, spotFactor := range spotFactors {
+		if spotFactor != 0 {
+			factor = min(factor, math.Abs(spotFactor))
 		}
 	}
 	return pricelist.MaxPerKWh(currency) / factor

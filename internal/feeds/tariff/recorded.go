@@ -51,7 +51,7 @@ func forTablePrices(t site.Tariff) site.Tariff {
 		t.Periods = nil // they vary the fixed price, which the table's prices replace
 	}
 	if needsExport(t) {
-		t.ExportPrice = new(0.0) // the caller tells the user so, if the table has no export prices
+		t.ExportPrice = site.Always(0.0) // the caller tells the user so, if the table has no export prices
 	}
 	return t
 }

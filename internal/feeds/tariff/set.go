@@ -27,7 +27,7 @@ const siteTariffID = ""
 // Site gives the site's own tariff.
 func (s Set) Site() controller.Tariff { return s[siteTariffID] }
 
-// NewSlot gives a slot with its prices and terms, and a meter for each of [site.Config.Accounts], but
+// NewSlot gives a slot with the prices and terms that hold then, and a meter for each of [site.Config.Accounts], but
 // no energy yet. If it has to estimate a price, it sets [ledger.Slot.PriceEstimated]. It fails if a
 // tariff has neither a price nor an estimate.
 func (s Set) NewSlot(cfg *site.Config, start, end time.Time) (ledger.Slot, error) {
@@ -36,16 +36,20 @@ func (s Set) NewSlot(cfg *site.Config, start, end time.Time) (ledger.Slot, error
 		End:                  end,
 		Individual:           cfg.Individual,
 		Meters:               cfg.Accounts(start, end),
-		StandingChargePerDay: cfg.Billing.StandingChargePerDay,
-		FixedCostPerYear:     cfg.Billing.FixedCostPerYear,
+		StandingChargePerDay: cfg.Billing.StandingChargePerDay.At(start),
+		FixedCostPerYear:     cfg.Billing.FixedCostPerYear.At(start),
+		DemandChargePerKW:    new(cfg.DemandChargePerKW.At(start)),
 		Settlement:           cfg.Settlement,
-		Terms:                cfg.SharingTerms,
+		Terms:                cfg.SharingTerms.At(start),
 	}
 	// Many households share a tariff, so each tariff is asked once.
 	prices := make(map[string]*controller.Price, len(s))
 	priceOf := func(id string) (*controller.Price, error) {
 		if price := prices[id]; price != nil {
 			return price, nil
+		}
+		if s[id] == nil {
+			return nil, fmt.Errorf("%s is not complete; give it an import_price and an export_price, or a source of prices", describe(id))
 		}
 		price, known := s[id].At(start)
 		varying, varies := s[id].(*varyingTariff)

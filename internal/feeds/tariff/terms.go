@@ -1,6 +1,7 @@
 package tariff
 
 import (
+	"slices"
 	"time"
 
 	"essd/controller"
@@ -25,17 +26,35 @@ type source interface {
 // varyingTariff is a tariff whose prices change: with those of a source, by the calendar, or both.
 type varyingTariff struct {
 	tariff site.Tariff
-	source source // nil if all of its prices are fixed
-	slot   time.Duration
-	zone   *time.Location
+	// changes are the dates from which some of its numbers differ, the earliest first.
+	changes []time.Time
+	source  source // nil if all of its prices are fixed
+	slot    time.Duration
+	zone    *time.Location
 }
 
 // withTerms applies a tariff's terms to a source. The source may be nil if the tariff has fixed prices.
 func withTerms(cfg *site.Config, t site.Tariff, s source) controller.Tariff {
-	if s == nil && t.Periods == nil {
-		return controller.Price{Import: *t.ImportPrice, Export: *t.ExportPrice}
+	changes := changesOf(t)
+	if s == nil && t.Periods == nil && changes == nil {
+		return applyTerms(&t.Terms, time.Time{}, quote{})
 	}
-	return &varyingTariff{tariff: t, source: s, slot: cfg.Slot, zone: cfg.Zone}
+	return &varyingTariff{tariff: t, changes: changes, source: s, slot: cfg.Slot, zone: cfg.Zone}
+}
+
+// changesOf lists the times at which any of a tariff's numbers changes, the earliest first.
+func changesOf(t site.Tariff) []time.Time {
+	var changes []time.Time
+	for _, terms := range t.AllTerms() {
+		changes = slices.Concat(changes, terms.ImportPrice.Changes(), terms.ExportPrice.Changes())
+		for _, f := range []*site.Formula{terms.Import, terms.Export} {
+			if f != nil {
+				changes = slices.Concat(changes, f.SpotFactor.Changes(), f.FeePerKWh.Changes(), f.VAT.Changes())
+			}
+		}
+	}
+	slices.SortFunc(changes, time.Time.Compare)
+	return slices.CompactFunc(changes, time.Time.Equal)
 }
 
 // At gives the final price of the slot that begins at start, if it is known.
@@ -56,13 +75,14 @@ func (v *varyingTariff) estimate(start time.Time) (controller.Price, bool) {
 	return v.slotPrice(start, q), possible
 }
 
-// slotPrice applies the terms of a slot to its quote. It weighs them by time, since a period may begin within the slot.
+// slotPrice applies the terms of a slot to its quote. It weighs them by time, since a period or a date may
+// begin within the slot.
 func (v *varyingTariff) slotPrice(start time.Time, q quote) controller.Price {
-	if v.tariff.Periods == nil {
-		return applyTerms(&v.tariff.Terms, q)
+	end := start.Add(v.slot)
+	if v.tariff.Periods == nil && v.nextChange(start, end).Equal(end) {
+		return applyTerms(&v.tariff.Terms, start, q)
 	}
 	step := calendarStep(&v.tariff)
-	end := start.Add(v.slot)
 	var mean controller.Price
 	from := start
 	for from.Before(end) {
@@ -71,9 +91,10 @@ func (v *varyingTariff) slotPrice(start time.Time, q quote) controller.Price {
 		for until.Before(end) && termsAt(&v.tariff, until.In(v.zone)) == terms {
 			until = until.Add(step)
 		}
+		until = v.nextChange(from, until)
 		length := min(until.Sub(from), end.Sub(from))
 		weight := float64(length) / float64(v.slot)
-		price := applyTerms(terms, q)
+		price := applyTerms(terms, from, q)
 		mean.Import += weight * price.Import
 		mean.Export += weight * price.Export
 		from = until
@@ -81,24 +102,35 @@ func (v *varyingTariff) slotPrice(start time.Time, q quote) controller.Price {
 	return mean
 }
 
-// applyTerms adds fees and VAT to a quote, or puts fixed prices in its place. A source's own export price
-// goes before a fixed one. Where the source has none, a formula for export starts from the spot price.
-func applyTerms(t *site.Terms, q quote) controller.Price {
+// nextChange gives the first of the tariff's changes that lies between two times, or else the later time.
+func (v *varyingTariff) nextChange(after, before time.Time) time.Time {
+	for _, change := range v.changes {
+		if change.After(after) && change.Before(before) {
+			return change
+		}
+	}
+	return before
+}
+
+// applyTerms adds the fees and VAT that hold at a time to a quote, or puts fixed prices in its place. A
+// source's own export price goes before a fixed one. Where the source has none, a formula for export starts
+// from the spot price.
+func applyTerms(t *site.Terms, at time.Time, q quote) controller.Price {
 	price := q.Price
 	if !q.hasExport {
 		price.Export = q.Import
 	}
 	switch {
 	case t.Import != nil:
-		price.Import = (t.Import.SpotFactor*price.Import + t.Import.FeePerKWh) * (1 + t.Import.VAT)
+		price.Import = (t.Import.SpotFactor.At(at)*price.Import + t.Import.FeePerKWh.At(at)) * (1 + t.Import.VAT.At(at))
 	case t.ImportPrice != nil:
-		price.Import = *t.ImportPrice
+		price.Import = t.ImportPrice.At(at)
 	}
 	switch {
 	case t.Export != nil:
-		price.Export = (t.Export.SpotFactor*price.Export - t.Export.FeePerKWh) * (1 + t.Export.VAT)
+		price.Export = (t.Export.SpotFactor.At(at)*price.Export - t.Export.FeePerKWh.At(at)) * (1 + t.Export.VAT.At(at))
 	case t.ExportPrice != nil && !q.hasExport:
-		price.Export = *t.ExportPrice
+		price.Export = t.ExportPrice.At(at)
 	}
 	return price
 }
