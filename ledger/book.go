@@ -31,6 +31,8 @@ type Book struct { // a new field belongs in encoding_checkpoint.go and in clone
 	toDate, period amounts
 	// earlier is the part of period that corrects closed periods. A compacted period does not have it.
 	earlier amounts
+	// lines is period again, as quantities at prices.
+	lines lineTable
 	// commonKey is that of the last slot. It is replaced, and never changed in place.
 	commonKey CommonKey
 	// meanCostPerKWh is the mean cost of the energy stored in the last period that stored any, under [AtClose].
@@ -185,7 +187,7 @@ func (b *Book) add(e *Entry) {
 	case closeKind:
 		b.closedTotals = b.totalsDigest(e)
 		b.meanCostPerKWh = b.periodCostPerKWh()
-		b.period = amounts{}
+		b.period, b.lines = amounts{}, lineTable{}
 		b.closedUntil, b.closedSlots = e.end, b.slots
 		b.closes++
 		b.notes.closePeriod()
@@ -210,6 +212,7 @@ func (b *Book) add(e *Entry) {
 	case noteKind, divisionKind:
 	}
 	b.period.add(&e.amounts, 1)
+	b.lines.add(e, e.kind == correctionKind && e.start.Before(b.closedUntil))
 	if e.individual != nil {
 		b.sentWh.add(e.individual.trades, len(b.accounts))
 	}
@@ -234,12 +237,15 @@ func (b *Book) admit(e *Entry) error {
 		return fmt.Errorf("the accounts are already settled until %s", b.settledUntil.Format(time.RFC3339))
 	case (e.kind == correctionKind || e.kind == closeKind || e.kind == divisionKind) && e.end.After(b.settledUntil):
 		return errors.New("it concerns a time that is not settled yet")
-	case max(e.width(), e.individual.width()) > len(b.accounts)+len(e.joined):
+	case max(e.width(), e.individual.width(), e.linesWidth()) > len(b.accounts)+len(e.joined):
 		return errors.New("it names an account that was never opened")
 	case b.opensTwice(e.joined):
 		return errors.New("it opens an account twice")
 	}
 	if err := e.checkBalanced(); err != nil {
+		return err
+	}
+	if err := e.checkLines(); err != nil {
 		return err
 	}
 	switch e.kind {
@@ -270,6 +276,7 @@ func (b *Book) clone() *Book {
 	c.accounts, c.place = slices.Clone(b.accounts), maps.Clone(b.place)
 	c.toDate, c.period = b.toDate.clone(), b.period.clone()
 	c.earlier = b.earlier.clone()
+	c.lines = b.lines.clone()
 	c.unpriced = slices.Clone(b.unpriced)
 	c.notes.latest, c.notes.forStatements = slices.Clone(b.notes.latest), slices.Clone(b.notes.forStatements)
 	for i, use := range b.dailyUse {

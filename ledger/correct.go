@@ -140,5 +140,6 @@ func (b *Book) applyCorrection(e *Entry, of Booked) error {
 		e.site[savingSplitMarks] = -1
 	}
 	e.dropZeros()
+	e.spellOut(of, e.start.Before(b.closedUntil))
 	return b.apply(*e)
 }

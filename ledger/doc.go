@@ -13,7 +13,7 @@
 //	rule_*     who owns the energy in the battery: at the close, at use, and the switch between them
 //	correct*   settling a slot again with late news
 //	entry*     an entry, its items, and the equations of the double entry
-//	report_*   balances, statements and the names of their lines
+//	report_*   balances and statements; report_lines* divides each entry's money into quantities at prices
 //	journal*   reading and auditing stored entries
 //	store*     the file: appending, checkpoints, compaction, backups and damage
 //	encoding*  the bytes of an entry and of a checkpoint

@@ -27,6 +27,7 @@ import (
 //	for each empty home: -14, its household and its owner (length and bytes), its five energies, 1 if they are estimated
 //	with a new key for the common account: -15, 0, the way to divide and the account (length and bytes), the number of weights
 //	and each one's household and bits; with a division: -15, 1, its key, its money and Wh, and the columns of slots and of use
+//	with lines that it spells out: -10 and those (see encoding_lines.go)
 //	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
 
 // These marks stand where an item's number would.
@@ -40,6 +41,7 @@ const (
 	termsMark            = -7
 	guidedMark           = -8
 	guidedIndividualMark = -9
+	linesMark            = -10
 	emptyHomeMark        = -14
 	commonMark           = -15
 	batchMark            = -17
@@ -88,6 +90,10 @@ func (e *Entry) encode() []byte {
 		w.emptyHome(home)
 	}
 	w.common(e)
+	if e.lines != nil {
+		w.put(linesMark)
+		w.parts(e.lines)
+	}
 	if r := e.replaced; r != nil {
 		w.put(replacedMark, int64(r.entries), int64(r.slots))
 		w.text(string(r.link[:]))
@@ -213,6 +219,8 @@ func decodeEntry(stored []byte) (Entry, error) {
 			e.empty = append(e.empty, d.emptyHome())
 		case it == commonMark:
 			d.common(&e)
+		case it == linesMark:
+			e.lines = d.parts()
 		case it == replacedMark:
 			e.replaced = &replaced{entries: d.count(math.MaxInt32), slots: d.count(math.MaxInt32)}
 			copy(e.replaced.link[:], d.text())

@@ -40,6 +40,7 @@ func (r *replayed) checkpoint(notesSinceLast []Note) []byte {
 	putList(w, b.sentWh, func(row []float64) { putList(w, row, w.float) })
 	w.column(trimmed(b.staying))
 	w.commonKey(b.commonKey)
+	w.lineTable(&b.lines)
 	for _, use := range b.dailyUse {
 		w.put(use.day)
 		w.column(trimmed(use.wh))
@@ -91,6 +92,7 @@ func (r *replayed) restore(record []byte) bool {
 	b.sentWh = listOf(d, func() []float64 { return listOf(d, d.float) })
 	b.staying = d.column()
 	b.commonKey = d.commonKey()
+	b.lines = d.lineTable()
 	for i := range b.dailyUse {
 		b.dailyUse[i].day, b.dailyUse[i].wh = d.next(), d.column()
 	}

@@ -42,6 +42,8 @@ type Entry struct {
 	commonKey *CommonKey
 	// division is set in the close of a period that has a key, and in each later division of that period.
 	division *division
+	// lines are those of a correction or a total that its amounts do not imply.
+	lines []part
 	// replaced is set in a total.
 	replaced *replaced
 	// link is the chain's after the entry. It is set only in a close that was read from a journal.

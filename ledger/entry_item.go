@@ -44,11 +44,13 @@ func (m Money) String() string {
 //     would pay it without the community. Put it in extraItems if it is paid on top; it then also needs a field of
 //     [Balance], and a place in netSaving if it is a cost of the battery.
 //  2. See that the equations in balances hold: what the households pay, another item or a site's item receives.
-//  3. Name and label it in report_columns.go. Statements and exports then show it.
-//  4. Book it in one of the files settle*.go. A configured amount is a field of [Slot], which slot_check.go checks and
+//  3. Name and label it in report_columns.go. The journal's export then shows it.
+//  4. Give it a kind of priced line in report_lines_kinds.go, and words in each language of internal/format/locale.
+//     Say in impliedParts what its quantity and its price are. Kinds that divide one item are one family.
+//  5. Book it in one of the files settle*.go. A configured amount is a field of [Slot], which slot_check.go checks and
 //     NewSlot in internal/feeds/tariff fills in. A charge that goes by time belongs in settle_fixed.go and in onceItems,
 //     or a correction would take it back.
-//  5. Raise formatVersion, and keep a ledger of the new format in testdata.
+//  6. Raise formatVersion, and keep a ledger of the new format in testdata.
 type item uint8
 
 // Items with an amount for each household. Money is positive when the household pays.

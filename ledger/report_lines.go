@@ -1,6 +1,10 @@
 package ledger
 
-import "time"
+import (
+	"cmp"
+	"slices"
+	"time"
+)
 
 // PricedLine is one line of an account's bill, as a quantity at a price. The amounts of an account's
 // priced lines add up to its total exactly. Buying and selling are never in the same line.
@@ -16,7 +20,7 @@ type PricedLine struct {
 	PricePerKWh *float64 `json:"price_per_kwh,omitempty"`
 	// Amount is positive where the account pays.
 	Amount Money `json:"amount_millionths"`
-	// From is the start of the line's first slot, and Until the end of its last. Both are zero if it concerns no slot.
+	// From and Until hold all the slots that the line concerns, and are zero if it concerns none. A stated price held at From.
 	From  time.Time `json:"from,omitzero"`
 	Until time.Time `json:"until,omitzero"`
 	// Earlier marks a line that corrects a period which was closed already.
@@ -27,51 +31,158 @@ type PricedLine struct {
 	Of string `json:"of,omitempty"`
 }
 
-// JoinLines adds up one account's priced lines over several periods, which are given oldest first. from is the
-// start of the first. Lines of the same kind and price merge, and a correction of one of these periods merges into them.
-func JoinLines(from time.Time, periods ...[]PricedLine) (joined []PricedLine) {
-	for _, lines := range periods {
-		for _, line := range lines {
-			line.Earlier = line.Earlier && line.From.Before(from)
-			joined = append(joined, line)
+// linesAtClose gives a function for the priced lines of any account in the open period, with the entry that closes it.
+func (b *Book) linesAtClose(closing *Entry) func(at int) []PricedLine {
+	var ofClose lineTable
+	ofClose.add(closing, false)
+	return func(at int) []PricedLine {
+		var lines []PricedLine
+		for _, t := range append(b.lines.of(at), ofClose.of(at)...) {
+			lines = append(lines, t.line())
 		}
+		return tidied(lines)
 	}
-	return joined
 }
 
-// meanLines gives an account's lines from its sums alone, and so with mean prices.
-func (a *amounts) meanLines(at int) (lines []PricedLine) {
-	add := func(k lineKind, wh, money int64) {
-		if wh == 0 && money == 0 {
-			return
-		}
-		line := PricedLine{Kind: lineKinds[k].Name, Wh: Wh(wh), Amount: Money(money)}
-		if lineKinds[k].Free {
-			line.PricePerKWh = new(0.0)
-		}
-		lines = append(lines, line)
+func (t *tally) line() PricedLine {
+	kind := lineKinds[t.kind]
+	line := PricedLine{Kind: kind.Name, Amount: Money(t.money), Earlier: t.earlier, OwnSupplier: t.ownSupplier}
+	switch kind.Unit {
+	case UnitKWh:
+		line.Wh = Wh(t.quantity)
+	case UnitDays:
+		line.Seconds = t.quantity
+	case UnitLumpSum:
 	}
-	add(gridImportLine, a.of(fromGridWh, at), a.of(importMoney, at))
-	add(storedBoughtLine, a.of(purchasedWh, at), a.of(purchaseMoney, at))
-	add(batteryDrawnLine, a.of(fromBatteryWh, at)-a.of(purchasedWh, at), 0)
-	add(gridExportLine, a.of(toGridWh, at), a.of(exportMoney, at))
-	add(batteryStoredLine, a.of(toBatteryWh, at), 0)
-	add(neighboursNetLine, 0, a.of(neighboursMoney, at))
-	add(boughtForBatteryLine, a.of(boughtWh, at), a.of(boughtMoney, at))
-	add(soldFromBatteryLine, a.of(soldWh, at), a.of(soldMoney, at))
-	add(storedSoldLine, a.of(deliveredWh, at), a.of(saleMoney, at))
-	add(creditBoughtLine, a.of(creditBoughtWh, at), a.of(buyBackMoney, at))
-	add(creditTakenOverLine, a.of(creditLeftWh, at), a.of(payOutMoney, at))
-	for _, l := range []struct {
-		kind  lineKind
-		money item
-	}{
-		{refundReceivedLine, refundMoney}, {refundPaidLine, refundPaidMoney}, {sharingFeeLine, sharingFeeMoney},
-		{feeIncomeLine, feeIncomeMoney}, {transferFeeLine, feeMoney}, {unexplainedLine, sharedMoney}, {demandLine, demandMoney},
-		{standingLine, standingMoney}, {invoiceLine, invoiceMoney}, {topUpLine, topUpMoney}, {fixedCostLine, fixedCostMoney},
-		{rentLine, rentMoney}, {manualLine, adjustedMoney},
-	} {
-		add(l.kind, 0, a.of(l.money, at))
+	if t.stated {
+		line.PricePerKWh = new(t.price.perKWh())
 	}
+	if t.span != (span{}) {
+		line.From, line.Until = time.Unix(t.span[0], 0).UTC(), time.Unix(t.span[1], 0).UTC()
+	}
+	return line
+}
+
+// JoinLines adds up one account's priced lines over several periods, which are given oldest first. from is the
+// start of the first. Lines of the same kind and price merge. So do corrections, unless they reach back before from.
+func JoinLines(from time.Time, periods ...[]PricedLine) []PricedLine {
+	var joined []PricedLine
+	for _, lines := range periods {
+		var corrections []PricedLine
+		for _, line := range lines {
+			if line.Earlier && !line.From.Before(from) {
+				line.Earlier = false
+				corrections = append(corrections, line)
+			} else {
+				joined = append(joined, line)
+			}
+		}
+		joined = merged(joined)
+		for _, c := range corrections {
+			joined = append(joined, endingBefore(joined, c, corrections))
+		}
+	}
+	return tidied(joined)
+}
+
+// endingBefore lets the line end earlier whose last slots a correction gives another price. It gives the correction to merge.
+func endingBefore(lines []PricedLine, c PricedLine, corrections []PricedLine) PricedLine {
+	repriced := c.Wh < 0 && c.PricePerKWh != nil && slices.ContainsFunc(corrections, func(other PricedLine) bool {
+		return other.Kind == c.Kind && other.Wh == -c.Wh && other.From.Equal(c.From) && other.Until.Equal(c.Until)
+	})
+	at := slices.IndexFunc(lines, func(line PricedLine) bool { return line.identity() == c.identity() })
+	if repriced && at >= 0 && lines[at].From.Before(c.From) && !lines[at].Until.After(c.Until) {
+		lines[at].Until = c.From
+		c.From, c.Until = time.Time{}, time.Time{}
+	}
+	return c
+}
+
+// lineIdentity is the same for lines that are shown as one.
+type lineIdentity struct {
+	kind, of                        string
+	earlier, ownSupplier, takesBack bool
+	stated                          bool
+	perKWh                          float64
+}
+
+func (l PricedLine) quantity() int64 { return int64(l.Wh) + l.Seconds }
+
+// meanIdentity is the identity that a line would have with no stated price.
+func (l PricedLine) meanIdentity() lineIdentity {
+	return lineIdentity{kind: l.Kind, of: l.Of, earlier: l.Earlier, ownSupplier: l.OwnSupplier, takesBack: l.Earlier && l.quantity() < 0}
+}
+
+func (l PricedLine) identity() lineIdentity {
+	id := l.meanIdentity()
+	if l.PricePerKWh != nil {
+		id.stated, id.perKWh = true, *l.PricePerKWh
+		id.takesBack = false
+	}
+	return id
+}
+
+// merged adds up the lines that have the same identity, and leaves out those that come to nothing.
+func merged(lines []PricedLine) (sums []PricedLine) {
+	places := map[lineIdentity]int{}
+	for _, line := range lines {
+		at, seen := places[line.identity()]
+		if !seen {
+			places[line.identity()] = len(sums)
+			sums = append(sums, line)
+			continue
+		}
+		s := &sums[at]
+		s.Wh += line.Wh
+		s.Seconds += line.Seconds
+		s.Amount += line.Amount
+		if s.From.IsZero() || !line.From.IsZero() && line.From.Before(s.From) {
+			s.From = line.From
+		}
+		if line.Until.After(s.Until) {
+			s.Until = line.Until
+		}
+	}
+	return slices.DeleteFunc(sums, func(line PricedLine) bool { return line.quantity() == 0 && line.Amount == 0 })
+}
+
+// tidied gives lines as a statement shows them: merged, in order, and with a mean for each kind whose prices cannot all be listed.
+func tidied(lines []PricedLine) []PricedLine {
+	lines = merged(lines)
+	prices, needsMean := map[lineIdentity]int{}, map[lineIdentity]bool{}
+	for _, line := range lines {
+		id := line.meanIdentity()
+		if line.quantity() != 0 {
+			prices[id]++
+		}
+		kind, _ := LineKindOf(line.Kind)
+		takenFromMean := !line.Earlier && line.Wh < 0 && !kind.Free
+		needsMean[id] = needsMean[id] || line.PricePerKWh == nil || prices[id] > maxPrices || takenFromMean
+	}
+	for i := range lines {
+		switch line := &lines[i]; {
+		case needsMean[line.meanIdentity()]:
+			line.PricePerKWh = nil
+		case line.Wh == 0: // its price has explained all but the rounding
+			line.Kind, line.PricePerKWh = lineKinds[roundingLine].Name, nil
+		}
+	}
+	lines = merged(lines)
+	slices.SortFunc(lines, compareLines)
 	return lines
+}
+
+// compareLines puts a period's own lines before corrections, then goes by kind, and has what is taken back first.
+func compareLines(a, b PricedLine) int {
+	kindA, _ := lineKindNamed(a.Kind)
+	kindB, _ := lineKindNamed(b.Kind)
+	return cmp.Or(
+		cmp.Compare(mark(a.Earlier), mark(b.Earlier)),
+		cmp.Compare(a.Of, b.Of),
+		cmp.Compare(kindA, kindB),
+		cmp.Compare(mark(a.OwnSupplier), mark(b.OwnSupplier)),
+		cmp.Compare(mark(a.quantity() >= 0), mark(b.quantity() >= 0)),
+		a.From.Compare(b.From),
+		cmp.Compare(a.identity().perKWh, b.identity().perKWh),
+	)
 }

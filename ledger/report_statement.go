@@ -108,6 +108,7 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 	due := inCents(totals)
 	notes := b.notes.byHousehold()
 	passing := b.passingAt(closing)
+	ownLines := b.linesAtClose(closing)
 	for at, id := range b.accounts {
 		wanted := household == "" || id == household
 		concerned := period.touches(at) || notes[id] != nil
@@ -133,7 +134,7 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 			Extras:            linesOf[Money](&period, at, extraItems),
 			Total:             Money(totals[at]),
 			Due:               Money(due[at]),
-			PricedLines:       passing.pricedLines(at, period.meanLines),
+			PricedLines:       passing.pricedLines(at, ownLines),
 			Common:            passing.commonShare(at),
 			PassedOn:          passing.passedOn(at),
 			Notes:             append([]Note{}, notes[id]...),

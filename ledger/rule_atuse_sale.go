@@ -34,7 +34,7 @@ func (r atUse) sellShortfalls() {
 		r.halveGain(s)
 		return
 	}
-	paid, earned := r.atAgreedPrice(s.receivedWh, s.soldWh)
+	paid, earned := r.atAgreedPrice(s.receivedWh, s.deliveredWh)
 	h[purchaseMoney], h[saleMoney] = paid, negated(earned)
 }
 

@@ -158,17 +158,29 @@ func (s *settlement) payFor(t trade, from, to controller.Price) {
 		s.book(neighboursMoney, minus(paid, earned))
 		return
 	}
-	storedWh := mapped(t.sentWh, func(at int, wh int64) int64 {
-		ownWh := min(s.of(ownDischargeWh, at), s.surplus[at])
-		return int64(float64(wh) * float64(ownWh) / float64(max(s.surplus[at], 1)))
-	})
-	ceiling := to.Import - s.transferFeePerKWh(from, to) - s.Terms.FeePerKWh
-	sell := func(sentWh []int64, floor float64) {
-		money := priced(sum(sentWh), (floor+ceiling)/2)
+	sell := func(sentWh []int64, perKWh float64) {
+		money := priced(sum(sentWh), perKWh)
 		s.book(neighboursMoney, minus(apportion(money, t.receivedWh), apportion(money, sentWh)))
 	}
-	sell(minus(t.sentWh, storedWh), from.Export)
-	sell(storedWh, max(from.Export, min(from.Import, ceiling)))
+	storedWh := s.storedPartOf(t.sentWh, s.surplus)
+	solarPerKWh, storedPerKWh := s.Terms.pricesThroughGrid(*s.Individual, from, to)
+	sell(minus(t.sentWh, storedWh), solarPerKWh)
+	sell(storedWh, storedPerKWh)
+}
+
+// storedPartOf is the part of what each account sent that came from its own battery, given all of its surplus.
+func (a *amounts) storedPartOf(sentWh, surplusWh []int64) []int64 {
+	return mapped(sentWh, func(at int, wh int64) int64 {
+		ownWh := min(a.of(ownDischargeWh, at), surplusWh[at])
+		return int64(float64(wh) * float64(ownWh) / float64(max(surplusWh[at], 1)))
+	})
+}
+
+// pricesThroughGrid are the prices of solar surplus and of stored energy between two tariffs, where none is agreed.
+func (t Terms) pricesThroughGrid(transfers controller.Transfers, from, to controller.Price) (solarPerKWh, storedPerKWh float64) {
+	ceiling := to.Import - transfers.FeePerKWh(from, to) - t.FeePerKWh
+	storedFloor := max(from.Export, min(from.Import, ceiling))
+	return (from.Export + ceiling) / 2, (storedFloor + ceiling) / 2
 }
 
 // gains is what a kWh saves on its way between each two of some prices, of which the last is the

@@ -1,6 +1,10 @@
 package ledger
 
-import "slices"
+import (
+	"slices"
+
+	"essd/controller"
+)
 
 // tradeBehindConnection books energy that went straight from some households to others, pro rata
 // on both sides. Unless a price is agreed, the price halves what is gained after the fee.
@@ -9,13 +13,21 @@ func (s *settlement) tradeBehindConnection(wh int64) {
 	h[fromNeighboursWh] = apportion(wh, s.deficit)
 	h[toNeighboursWh] = apportion(wh, s.surplus)
 	if s.Terms.LocalPrice == nil {
-		money := priced(wh, (s.Price.Import-s.Terms.FeePerKWh+s.Price.Export)/2)
+		money := priced(wh, s.Terms.priceBehindConnection(s.Price))
 		h[neighboursMoney] = minus(apportion(money, h[fromNeighboursWh]), apportion(money, h[toNeighboursWh]))
 	} else {
 		paid, earned := s.atAgreedPrice(h[fromNeighboursWh], h[toNeighboursWh])
 		h[neighboursMoney] = minus(paid, earned)
 	}
 	s.chargeSharingFee(h[fromNeighboursWh])
+}
+
+// priceBehindConnection is the price of a kWh between neighbours who share a tariff.
+func (t Terms) priceBehindConnection(tariff controller.Price) float64 {
+	if t.LocalPrice != nil {
+		return t.LocalPrice.At(tariff)
+	}
+	return (tariff.Import - t.FeePerKWh + tariff.Export) / 2
 }
 
 // atAgreedPrice has each buyer pay its quantity times the price, and divides the proceeds between the sellers.

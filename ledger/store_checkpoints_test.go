@@ -64,6 +64,7 @@ func TestABookFromACheckpointIsTheBookFromTheFirstEntry(t *testing.T) {
 	same := cmp.Options{
 		cmp.AllowUnexported(Book{}, amounts{}, outline{}, noteLog{}, month{}, peak{}, Book{}.dailyUse[0]), cmpopts.IgnoreFields(Book{}, "rules"),
 		cmp.Comparer(func(a, b []int64) bool { return slices.Equal(trimmed(a), trimmed(b)) }),
+		cmp.Transformer("contents", contentsOf),
 	}
 	for _, rules := range []Rules{{}, {DemandChargePerKW: 5, Zone: berlin}} {
 		_, store, book := long(t, rules, rules.Zone == nil)

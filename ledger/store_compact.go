@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -64,6 +65,7 @@ type period struct {
 	keys   [][]byte
 	total  Entry
 	sentWh transferMatrix
+	lines  lineTable
 }
 
 // nextPeriod follows the chain from a head to the next close of slots that are still whole. It
@@ -97,6 +99,7 @@ func (p *period) add(e Entry, after link) {
 	t.joined = append(t.joined, e.joined...)
 	t.notes = append(t.notes, e.notes...)
 	t.batches = append(t.batches, e.batches...)
+	p.lines.add(&e, e.kind == correctionKind && (t.replaced.slots == 0 || e.start.Before(t.start)))
 	t.replaced.entries++
 	t.replaced.link = after
 	if e.kind == slotKind {
@@ -116,7 +119,8 @@ func (p *period) replaceIn(tx *bolt.Tx) error {
 	if p.sentWh != nil {
 		p.total.individual = &individual{trades: p.sentWh.trades()}
 	}
-	if err := p.total.checkBalanced(); err != nil {
+	p.total.lines = p.lines.columns(p.lines.held.narrowed)
+	if err := errors.Join(p.total.checkBalanced(), p.total.checkLines()); err != nil {
 		return err
 	}
 	if err := deleteWhere(tx.Bucket(checkpointBucket), p.keys[0], nil, anyKey); err != nil {
