@@ -68,6 +68,8 @@ type Meter struct {
 	// VacancyOwner is the account that bears the home while the household is [Away]: see [EmptyHome]. Of the
 	// households that follow each other in a home, only one may have it, and only while none lives there.
 	VacancyOwner string
+	// SameHomeAs names that one for the others. Any energy that their meters show is then the empty home's too.
+	SameHomeAs string
 }
 
 // HasEnergy says whether the meter has any energy to book or, in a correction, to take back.

@@ -25,13 +25,23 @@ func (s Slot) residents(all []Meter) []Meter {
 	}
 	meters := make([]Meter, 0, len(all)+1)
 	common := Meter{Household: CommonAccount}
+	emptyHomes := map[string]int{} // the place in meters, by household
+	var strays []Meter
 	for _, m := range all {
 		switch {
 		case m.Residence != Away:
 			meters = append(meters, m)
 		case m.isBorne():
+			emptyHomes[m.Household] = len(meters)
 			meters = append(meters, m.asEmptyHome())
-		case m.HasEnergy() && s.Individual == nil:
+		case m.HasEnergy():
+			strays = append(strays, m)
+		}
+	}
+	for _, m := range strays {
+		if at, borne := emptyHomes[m.SameHomeAs]; borne {
+			meters[at].addEnergy(m)
+		} else if s.Individual == nil {
 			common.addEnergy(m)
 		}
 	}

@@ -9,11 +9,13 @@ import (
 	"essd/ledger"
 )
 
-// readBilling reads the section `billing`: the period, and the charges that go by time.
+// readBilling reads the section `billing`: the period, the charges that go by time, and who bears what is no household's.
 func readBilling(c *site.Config, s *yamlfile.Section, use Use) {
 	c.Period = ledger.Period(s.Text("period", "month", yamlfile.OneOf("day", "week", "month", "quarter", "year")))
 	c.Billing.StandingChargePerDay = readDatedNumber(s, "standing_charge_per_day", c.Zone, moneyBounds)
 	c.Billing.FixedCostPerYear = readDatedNumber(s, "fixed_cost_per_year", c.Zone, yamlfile.NotNegative)
+	readCommon(c, s, use)
+	readVacancy(c, s, use)
 	shares := s.Child("fixed_cost_shares")
 	if !s.Has("fixed_cost_shares") {
 		return

@@ -30,6 +30,7 @@ func readHouseholds(c *site.Config, root *yamlfile.Section, use Use) []*yamlfile
 		}
 		c.Households = append(c.Households, h)
 	}
+	checkHomes(c, sections)
 	c.HandOverMeters()
 	return sections
 }
@@ -44,6 +45,7 @@ func readHousehold(c *site.Config, s *yamlfile.Section, use Use) site.Household 
 	h.MeterNumber = strings.TrimSpace(s.Text("meter_number", "", checkLine))
 	h.AdvancePerMonth = readDatedNumber(s, "advance_per_month", c.Zone, advanceBounds)
 	h.Stay = readStay(s, c.Zone)
+	h.Home = s.Text("home", "", yamlfile.NotEmpty)
 	h.Phase = s.Int("phase", 0, 1, 3)
 	h.Tariff = s.Text("tariff", "", func(id string) error { return checkTariffID(c, id) })
 	h.Share = s.Number("share", c.DefaultShare(), yamlfile.NotNegative)

@@ -36,6 +36,7 @@ func readRoot(root *yamlfile.Section, use Use) *site.Config {
 	readSharing(c, root.Child("sharing"), households, use)
 
 	// These checks span several sections.
+	recommendBearers(c)
 	if use == ForRun {
 		checkShares(c, households)
 		checkSerialLines(c, root)

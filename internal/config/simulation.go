@@ -47,6 +47,20 @@ func CheckAccounts(c *site.Config, households []string, simulated site.Stay) err
 	if account := c.SharingTerms.FeeAccount; account != "" {
 		requireKnown("sharing.fee.account", account)
 	}
+	if account := c.Billing.Common.Account; account != "" {
+		requireKnown("billing.common.account", account)
+	}
+	if account := c.Billing.VacancyOwner; account != "" {
+		requireKnown("billing.vacancy.account", account)
+	}
+	if weights := c.Billing.Common.Weights; weights != nil {
+		for _, id := range slices.Sorted(maps.Keys(weights)) {
+			requireKnown("billing.common.weights", id)
+		}
+		if id, found := firstWithoutWeight(households, weights); found {
+			mistakes = append(mistakes, "billing.common.weights: "+noWeight(id))
+		}
+	}
 	if len(mistakes) > 0 {
 		return &yamlfile.Error{Mistakes: mistakes}
 	}

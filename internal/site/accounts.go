@@ -7,12 +7,16 @@ import (
 	"essd/ledger"
 )
 
-// Billing is what is charged by time, and not by energy.
+// Billing is what is charged by time, and not by energy, and who bears what is no household's.
 type Billing struct {
 	StandingChargePerDay Dated[float64]
 	FixedCostPerYear     Dated[float64]
 	// FixedCostShares weighs each account's part of the fixed cost. It is nil unless the configuration sets it.
 	FixedCostShares map[string]float64
+	// Common says who bears the common account. It is zero if nobody does.
+	Common ledger.CommonKey
+	// VacancyOwner is the account that bears the empty homes, or empty.
+	VacancyOwner string
 }
 
 // Rules gives the rules by which the ledger keeps the site's accounts.
@@ -31,6 +35,9 @@ func (c *Config) Accounts(start, end time.Time) []ledger.Meter {
 	meters := make([]ledger.Meter, 0, len(c.Households)+len(c.Owners))
 	for _, h := range c.Households {
 		meters = append(meters, ledger.Meter{Household: h.ID, Residence: h.Stay.Residence(start, end), Share: h.Share})
+	}
+	if c.Billing.VacancyOwner != "" {
+		c.markEmptyHomes(meters, start)
 	}
 	for _, o := range c.Owners {
 		meters = append(meters, ledger.Meter{Household: o.ID, Owner: true, Share: o.Share})

@@ -24,6 +24,10 @@ type Household struct {
 	Stay Stay
 	// HasMeter is when the meter counts for this household, and not for one before or after it in the same home.
 	HasMeter Stay
+	// Home names the flat or house, for households that follow each other in it with different meters. It may be empty.
+	Home string
+	// HasHome is the stay, with the times before and after it in which the home is empty and goes by this household.
+	HasHome Stay
 	// Successor is the id of the last household to take the meter over, or empty. The meter goes by that id.
 	Successor string
 	// BookingKWh is the capacity that the household rents, or nil for [Renting.BookingKWh].

@@ -34,8 +34,9 @@ func (s Stay) Residence(start, end time.Time) ledger.Residence {
 func (s Stay) endsBefore(other Stay) bool { return !s.Until.IsZero() && !other.From.Before(s.Until) }
 
 // HandOverMeters sets [Household.HasMeter] and [Household.Successor] where households that follow each
-// other in one home name the same meter. Each has the meter until the next moves in. Call it once, when
-// all households have been added.
+// other in one home name the same meter. Each has the meter until the next moves in. It sets
+// [Household.HasHome] in the same way for those, and for households that name the same home. Call it
+// once, when all households have been added.
 func (c *Config) HandOverMeters() {
 	byMoveIn := make([]*Household, len(c.Households))
 	for i := range c.Households {
@@ -44,18 +45,50 @@ func (c *Config) HandOverMeters() {
 	slices.SortStableFunc(byMoveIn, func(a, b *Household) int { return a.Stay.From.Compare(b.Stay.From) })
 
 	latest := map[string]*Household{} // by the meter's source
+	latestInHome := map[string]*Household{}
 	for _, h := range byMoveIn {
 		source := h.Meter.Source()
 		previous := latest[source]
 		if previous != nil && h.Meter.HasSource() && previous.Stay.endsBefore(h.Stay) {
 			previous.HasMeter.Until = h.Stay.From
 			h.HasMeter.From = h.Stay.From
+			previous.handHomeTo(h)
 		}
 		latest[source] = h
+
+		previous = latestInHome[h.Home]
+		if previous != nil && h.Home != "" && previous.Stay.endsBefore(h.Stay) {
+			previous.handHomeTo(h)
+		}
+		latestInHome[h.Home] = h
 	}
 	for _, h := range byMoveIn {
 		if !h.HasMeter.Until.IsZero() {
 			h.Successor = latest[h.Meter.Source()].ID
+		}
+	}
+}
+
+// handHomeTo lets the household's home go by the next one from when that moves in.
+func (h *Household) handHomeTo(next *Household) {
+	if h.HasHome.Until.IsZero() {
+		h.HasHome.Until = next.Stay.From
+	}
+	next.HasHome.From = next.Stay.From
+}
+
+// markEmptyHomes gives the owner the homes that are empty in the slot that begins at start. The meters are the households'.
+func (c *Config) markEmptyHomes(meters []ledger.Meter, start time.Time) {
+	emptyAfter := map[string]string{} // the household by which each named home goes
+	for i := range c.Households {
+		if h := &c.Households[i]; !h.Stay.Holds(start) && h.HasHome.Holds(start) {
+			meters[i].VacancyOwner = c.Billing.VacancyOwner
+			emptyAfter[h.Home] = h.ID
+		}
+	}
+	for i := range c.Households {
+		if h := &c.Households[i]; h.Home != "" && !h.HasHome.Holds(start) {
+			meters[i].SameHomeAs = emptyAfter[h.Home]
 		}
 	}
 }

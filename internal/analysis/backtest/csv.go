@@ -30,7 +30,10 @@ func (r *Result) WriteTrace(w io.Writer) error {
 
 // WriteBills writes each account's bill and saving for the whole run, as CSV. It fails only if w does.
 func (r *Result) WriteBills(w io.Writer) error {
-	rows := [][]string{{"household", "bill", "bill_alone", "credit_kwh", "fixed_cost", "rent", "saving", "saving_neighbours", "saving_battery"}}
+	rows := [][]string{{
+		"household", "bill", "bill_alone", "credit_kwh", "fixed_cost", "rent", "saving", "saving_neighbours", "saving_battery",
+		"common_share", "empty_homes",
+	}}
 	for _, b := range r.Accounts.Balances {
 		rows = append(rows, []string{
 			sheet.Text(b.Household),
@@ -42,6 +45,8 @@ func (r *Result) WriteBills(w io.Writer) error {
 			money(b.Saving.Net),
 			money(b.Saving.Parts.Neighbours),
 			money(b.Saving.Parts.Battery),
+			money(b.Common),
+			money(b.EmptyHomes),
 		})
 	}
 	return csv.NewWriter(w).WriteAll(rows)

@@ -32,6 +32,8 @@ func totalBalance(balances []ledger.Balance) ledger.Balance {
 		all.FixedCost += b.FixedCost
 		all.Rent += b.Rent
 		all.Corrections += b.Corrections
+		all.Common += b.Common
+		all.EmptyHomes += b.EmptyHomes
 		all.Bill += b.Bill
 		all.Alone += b.Alone
 	}
@@ -63,6 +65,8 @@ func Bills(s ledger.Summary, currency string) format.Table {
 		moneyColumn("by sharing", func(b ledger.Balance) ledger.Money { return parts(b).Neighbours }).optionalIf(partsUnknown),
 		moneyColumn("by battery", func(b ledger.Balance) ledger.Money { return parts(b).Battery }).optionalIf(partsUnknown),
 		moneyColumn("corrections", func(b ledger.Balance) ledger.Money { return b.Corrections }).optional(),
+		moneyColumn("common areas", func(b ledger.Balance) ledger.Money { return b.Common }).optional(),
+		moneyColumn("empty homes", func(b ledger.Balance) ledger.Money { return b.EmptyHomes }).optional(),
 	)
 	t.Note = strings.Join(billNotes(s, t.Header), "\n")
 	return t
@@ -76,6 +80,9 @@ func billNotes(s ledger.Summary, header []string) []string {
 	}
 	if slices.ContainsFunc(s.Balances, func(b ledger.Balance) bool { return b.Owner }) {
 		notes = append(notes, statement.OwnersNote)
+	}
+	if slices.Contains(header, "common areas") || slices.Contains(header, "empty homes") {
+		notes = append(notes, "The common areas and empty homes are passed on at each close. That is paid on top of the bill, and is not in the saving.")
 	}
 	if slices.Contains(header, "credit kWh") {
 		notes = append(notes, creditNote(s.Settlement))

@@ -40,6 +40,7 @@ func (s Set) NewSlot(cfg *site.Config, start, end time.Time) (ledger.Slot, error
 		FixedCostPerYear:     cfg.Billing.FixedCostPerYear.At(start),
 		DemandChargePerKW:    new(cfg.DemandChargePerKW.At(start)),
 		Settlement:           cfg.Settlement,
+		Common:               cfg.Billing.Common,
 		Terms:                cfg.SharingTerms.At(start),
 	}
 	// Many households share a tariff, so each tariff is asked once.
