@@ -5,6 +5,7 @@ site:
   id: elm-street # part of every MQTT topic
   timezone: Europe/Berlin # where billing periods begin and end
   currency: EUR
+  # language: de # of statements and invoices; en unless set
   slot: 15m # how often the accounts are settled
 
 state_dir: /var/lib/essd # holds ledger.db and its daily backups; a relative path starts at this file
@@ -42,6 +43,15 @@ sharing: # docs/accounts.md has the rules
 # owners: # accounts with no meter; with `share: 1`, one holds the battery and bears its cost
 #   - id: association
 
+# invoices: # for `essd ledger invoice`; see docs/invoices.md
+#   issuer:
+#     name: The association
+#     address: [Example Street 1, 00000 Example Town]
+#     iban: DE36 0000 0000 0000 0000 00 # put yours here; it gives invoices in euros a QR code
+#     account: association # its own account, among the owners
+#     vat_id: DE000000000
+#   vat: {rate: 0.19} # the prices above include it; leave this out to show no VAT
+
 grid:
   # meter: {driver: sdm630, url: "rtu:///dev/ttyUSB0"} # see docs/meters.md
   max_import_kw: 60
@@ -72,6 +82,10 @@ batteries:
 
 households: # each meter publishes to essd/<site>/household/<id>/reading
   - id: a
+    # name: Flat 1 # an invoice needs the name and the address
+    # address: [Example Street 1, 00000 Example Town]
+    # meter_number: "0012345"
+    # advance_per_month: 60 # deducted on its invoices
   - id: b
     # meter: {preset: tasmota, device: flat-b} # or it keeps its own format and topics
   - id: c

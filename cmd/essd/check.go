@@ -26,6 +26,7 @@ func checkSite(cmd *cobra.Command, cfg *site.Config) error {
 	if cfg.Observe {
 		fmt.Fprintln(notes, "note: controller.mode is observe, so essd will write nothing to any device")
 	}
+	printInvoiceWarnings(notes, cfg)
 	tariffs, _, err := openTariffs(cfg)
 	if err != nil {
 		return err

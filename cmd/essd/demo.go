@@ -77,7 +77,7 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	if f.stateDir != "" {
-		path, err := demo.WriteConfig(f.stateDir, scenario.Config)
+		path, err := demo.WriteConfig(f.stateDir, scenario)
 		if err != nil {
 			return err
 		}

@@ -83,8 +83,7 @@ func readVAT(c *site.Config, s *yamlfile.Section) site.VAT {
 // readInvoiceAccount reads the id of a household, of an owner or of the operator's account.
 func readInvoiceAccount(c *site.Config, s *yamlfile.Section, key string, use Use) string {
 	return s.Text(key, "", func(id string) error {
-		knowsAccounts := use != ForSimulation && use != ForPlanning // these take their households from the readings
-		if knowsAccounts && id != ledger.OperatorAccount && !slices.Contains(c.AccountIDs(), id) {
+		if use.knowsAccounts(c) && id != ledger.OperatorAccount && !slices.Contains(c.AccountIDs(), id) {
 			return errors.New(unknownAccount)
 		}
 		return nil

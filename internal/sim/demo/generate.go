@@ -16,8 +16,18 @@ const generatedSite = `
 site: {id: demo, timezone: Europe/Berlin, currency: EUR, slot: 15m}
 grid: {max_import_kw: 60}
 sharing: {settlement: at-use}
+billing: {common: {divide: use}}
 batteries:
   - {id: main, capacity_kwh: 80, initial_soc: 0.3, max_charge_kw: 30, max_discharge_kw: 30, peukert: {exponent: 1.1, rated_kw: 15}}
+`
+
+// madeUpTariff has a cheap night and an expensive evening. It serves a site that has no prices for a made-up day.
+const madeUpTariff = `tariff:
+  import_price: 0.30
+  export_price: 0.07
+  periods:
+    - {from: "00:00", until: "06:00", import_price: 0.20}
+    - {from: "17:00", until: "21:00", import_price: 0.45}
 `
 
 // DefaultConfig is the site of a demo that is given no configuration.
@@ -31,10 +41,16 @@ func Generate(cfg *site.Config) (Scenario, error) {
 	if err != nil {
 		return Scenario{}, err
 	}
+	madeUp, err := openMadeUpTariff(cfg)
+	if err != nil {
+		return Scenario{}, err
+	}
+	var hasMadeUpTariff bool
 	for _, t := range append([]site.Tariff{cfg.Tariff}, cfg.Tariffs...) {
 		isLive := t.Feed != nil || t.Topic != "" // and so has no prices for a made-up day
 		if tariffs[t.ID] == nil || isLive {
-			tariffs[t.ID] = timeOfUse{cfg.Zone}
+			tariffs[t.ID] = madeUp
+			hasMadeUpTariff = cfg.Individual == nil
 		}
 	}
 	ids := cfg.HouseholdIDs()
@@ -49,6 +65,8 @@ func Generate(cfg *site.Config) (Scenario, error) {
 		Tariffs:    tariffs,
 		Sun:        rig.GeneratedSun(1, cfg.Zone),
 		Start:      time.Date(2025, time.April, 7, 0, 0, 0, 0, cfg.Zone).Truncate(cfg.Slot),
+
+		hasMadeUpTariff: hasMadeUpTariff,
 	}
 	for i, home := range cfg.Households {
 		s.Households[i].NetW = whileMetered(home.HasMeter, s.Households[i].NetW)
@@ -69,17 +87,14 @@ func whileMetered(hasMeter site.Stay, netW func(time.Time) float64) func(time.Ti
 	}
 }
 
-// timeOfUse is a made-up tariff with a cheap night and an expensive evening.
-type timeOfUse struct{ zone *time.Location }
-
-func (t timeOfUse) At(start time.Time) (controller.Price, bool) {
-	price := controller.Price{Import: 0.30, Export: 0.07}
-	hour := start.In(t.zone).Hour()
-	switch {
-	case hour < 6:
-		price.Import = 0.20
-	case hour >= 17 && hour < 21:
-		price.Import = 0.45
+// openMadeUpTariff gives the prices of [madeUpTariff] by a site's clock.
+func openMadeUpTariff(cfg *site.Config) (controller.Tariff, error) {
+	madeUp, err := config.Parse("demo", []byte(madeUpTariff), config.ForPlanning)
+	if err != nil {
+		return nil, err
 	}
-	return price, true
+	madeUp.Zone = cfg.Zone
+	madeUp.Slot = cfg.Slot
+	tariffs, _, err := tariff.Open(madeUp, tariff.Sources{})
+	return tariffs.Site(), err
 }

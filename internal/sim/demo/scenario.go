@@ -27,6 +27,9 @@ type Scenario struct {
 	Sun func(time.Time) float64
 	// TraitsAndFaults is nil for hardware that matches its configuration.
 	TraitsAndFaults *rig.Scenario
+
+	// hasMadeUpTariff says that every household has the prices of [madeUpTariff].
+	hasMadeUpTariff bool
 }
 
 // Array is a simulated shared array.

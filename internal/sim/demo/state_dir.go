@@ -1,15 +1,37 @@
 package demo
 
 import (
+	"cmp"
 	"fmt"
+	"io"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
+	"time"
 
 	"essd/internal/site"
+	"essd/ledger"
 )
 
 // ConfigName is the name of the configuration that [WriteConfig] leaves beside a demo's ledger.
 const ConfigName = "demo.yaml"
+
+// madeUpInvoicing stands in for any real issuer, so that nobody can pay a demo's invoice.
+// The IBAN has the right check digits, but no bank has the code 00000000.
+const madeUpInvoicing = `invoices:
+  issuer:
+    name: Demo Energy Community
+    address: [Example Street 1, 00000 Example Town]
+    contact: treasurer@example.org
+    vat_id: DE000000000
+    iban: DE36 0000 0000 0000 0000 00 # no bank has this account
+    account: operator
+  vat: {rate: 0.19}
+  number_prefix: DEMO-
+  footer: A simulation. Do not pay.
+`
 
 // CheckUnused fails if a directory holds a ledger or a demo's configuration. A demo must never add
 // its made-up slots to accounts that exist.
@@ -23,14 +45,79 @@ func CheckUnused(stateDir string) error {
 	return nil
 }
 
-// WriteConfig writes as much of a site's configuration as the ledger commands need, beside a demo's
-// ledger, and gives the file's path.
-func WriteConfig(stateDir string, cfg *site.Config) (path string, err error) {
-	siteKeys := fmt.Sprintf("id: %q, timezone: %q, slot: %s", cfg.SiteID, cfg.Zone, cfg.Slot)
-	if cfg.Currency != "" {
-		siteKeys += fmt.Sprintf(", currency: %q", cfg.Currency)
+// WriteConfig writes as much of a scenario's configuration as the ledger commands need, beside a
+// demo's ledger, and gives the file's path. What only invoices need is made up.
+func WriteConfig(stateDir string, s Scenario) (path string, err error) {
+	cfg := s.Config
+	var text strings.Builder
+	fmt.Fprintln(&text, "# A demo's site, for `essd ledger`. The issuer, the addresses and the advances are made up.")
+	fmt.Fprintf(&text, "site: {id: %q, timezone: %q, slot: %s, currency: %q, language: %q}\n",
+		cfg.SiteID, cfg.Zone, cfg.Slot, cmp.Or(cfg.Currency, "EUR"), cfg.Language)
+	fmt.Fprintln(&text, "state_dir: .")
+	fmt.Fprintf(&text, "sharing: {settlement: %s}\n", cfg.Settlement)
+	fmt.Fprintf(&text, "billing:\n  period: %s\n", cfg.Period)
+	writeCommonKey(&text, cfg.Billing.Common)
+	if s.hasMadeUpTariff {
+		text.WriteString(madeUpTariff)
 	}
-	const template = "# A demo's site, for `essd ledger`.\nsite: {%s}\nsharing: {settlement: %s}\nstate_dir: .\n"
+	text.WriteString(madeUpInvoicing)
+	writeOwners(&text, cfg.Owners)
+	writeHouseholds(&text, s.simulatedMeters().Households, cfg.Zone)
 	path = filepath.Join(stateDir, ConfigName)
-	return path, os.WriteFile(path, fmt.Appendf(nil, template, siteKeys, cfg.Settlement), 0o666)
+	return path, os.WriteFile(path, []byte(text.String()), 0o666)
+}
+
+func writeCommonKey(w io.Writer, key ledger.CommonKey) {
+	switch key.Divide {
+	case ledger.Equally, ledger.ByUse:
+		fmt.Fprintf(w, "  common: {divide: %s}\n", key.Divide)
+	case ledger.ToAccount:
+		fmt.Fprintf(w, "  common: {account: %q}\n", key.Account)
+	case ledger.ByWeights:
+		fmt.Fprintf(w, "  common:\n    divide: %s\n    weights:\n", key.Divide)
+		for _, id := range slices.Sorted(maps.Keys(key.Weights)) {
+			fmt.Fprintf(w, "      %q: %f\n", id, key.Weights[id])
+		}
+	default: // nobody bears the common account
+	}
+}
+
+func writeOwners(w io.Writer, owners []site.Owner) {
+	if len(owners) > 0 {
+		fmt.Fprintln(w, "owners:")
+	}
+	for i, o := range owners {
+		writeRecipient(w, o.ID, cmp.Or(o.Name, fmt.Sprintf("Owner %d", i+1)), o.Language, 1)
+	}
+}
+
+// writeHouseholds gives the first two households an advance, and has the second read German unless it has a language.
+func writeHouseholds(w io.Writer, households []site.Household, zone *time.Location) {
+	fmt.Fprintln(w, "households:")
+	for i, h := range households {
+		number := i + 1
+		if number == 2 {
+			h.Language = cmp.Or(h.Language, "de")
+		}
+		writeRecipient(w, h.ID, cmp.Or(h.Name, fmt.Sprintf("House %d", number)), h.Language, number)
+		fmt.Fprintf(w, "    meter_number: DEMO-%06d\n", number)
+		if number <= 2 {
+			fmt.Fprintln(w, "    advance_per_month: 20")
+		}
+		if !h.Stay.From.IsZero() {
+			fmt.Fprintln(w, "    moves_in:", h.Stay.From.In(zone).Format(time.DateOnly))
+		}
+		if !h.Stay.Until.IsZero() {
+			fmt.Fprintln(w, "    moves_out:", h.Stay.Until.Add(-time.Second).In(zone).Format(time.DateOnly))
+		}
+	}
+}
+
+func writeRecipient(w io.Writer, id, name, language string, streetNumber int) {
+	fmt.Fprintf(w, "  - id: %q\n", id)
+	fmt.Fprintf(w, "    name: %q\n", name)
+	fmt.Fprintf(w, "    address: [Example Street %d, 00000 Example Town]\n", streetNumber)
+	if language != "" {
+		fmt.Fprintf(w, "    language: %s\n", language)
+	}
 }
