@@ -19,6 +19,8 @@ func (s *Section) scalar(key string) (text string, set bool) {
 	case nil:
 	case *ast.StringNode:
 		return node.Value, true
+	case *ast.LiteralNode: // a block of lines, after | or >
+		return strings.TrimRight(node.Value.Value, "\n"), true
 	case *ast.IntegerNode, *ast.FloatNode, *ast.BoolNode, *ast.InfinityNode, *ast.NanNode:
 		return node.GetToken().Value, true
 	default:
