@@ -20,7 +20,7 @@ import (
 type selection struct{ period, household string }
 
 func (s *selection) addFlags(cmd *cobra.Command, defaultPeriod string) {
-	cmd.Flags().StringVar(&s.period, "period", defaultPeriod, "`which` periods: open, last (the last closed), all, or a year, month or day such as 2025-03")
+	cmd.Flags().StringVar(&s.period, "period", defaultPeriod, "`which` periods: open, last (the last closed), all, or such as 2025, 2025-Q1, 2025-03, 2025-03-14 or 2025-01..2025-06")
 	cmd.Flags().StringVar(&s.household, "household", "", "only the account with this `id`")
 }
 
@@ -34,13 +34,17 @@ func (s *selection) query(zone *time.Location) (ledger.Query, error) {
 
 func statementCommand() *cobra.Command {
 	var picked selection
-	var formatName string
+	var formatName, languageTag string
 	var asJSON bool
 	cmd := withConfig("statement", "Show the households' statements: a preview of the open period, or closed ones", config.ForLedger, func(cmd *cobra.Command, cfg *site.Config) error {
 		if asJSON {
 			formatName = "json"
 		}
 		chosen, err := statement.FormatOf(formatName)
+		if err != nil {
+			return usageError{err}
+		}
+		language, err := statement.ParseLanguage(languageTag)
 		if err != nil {
 			return usageError{err}
 		}
@@ -52,13 +56,15 @@ func statementCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return chosen.Write(statement.NewSet(cfg, statements), cmd.OutOrStdout())
+		return chosen.Write(statement.NewSet(cfg, statements).In(language), cmd.OutOrStdout())
 	})
 	picked.addFlags(cmd, "open")
-	cmd.Flags().StringVar(&formatName, "format", "text", "`name` of the format: text, csv, json, or html for paper")
+	cmd.Flags().StringVar(&formatName, "format", "text", "`name` of the format: text, html for paper, csv, csv-lines (a row for each line), or json")
+	cmd.Flags().StringVar(&languageTag, "language", "", "write all statements in the language with this `tag`, such as en or de-CH, and not each in its household's")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "the same as --format json")
 	excludes(cmd, "json", "format")
-	cmd.Example = "  essd ledger statement --period last\n  essd ledger statement --period 2025-03 --format html > march.html"
+	cmd.Example = "  essd ledger statement --period last\n  essd ledger statement --period 2025-03 --format html > march.html\n" +
+		"  essd ledger statement --period 2025-Q1 --household flat1 --language de"
 	return cmd
 }
 

@@ -58,7 +58,8 @@ func TestStatementsInEveryFormat(t *testing.T) {
 
 	// March has 47 hours here, as the clocks go forward.
 	wantText(t, "March", strings.Join(strings.Fields(march), " "),
-		"From neighbours 47.000", "Energy from and to neighbours 14.10", "Share of the battery's fixed cost 2.68", "Estimated: 2.000 kWh in 2 slots", "community pays 5.37")
+		"From neighbours 47.000", "Energy from neighbours 47.000 kWh × 0.30 = 14.10", "Share of the battery's fixed cost 2 days × 1.34 = 2.68",
+		"Estimated: 2.000 kWh in 2 metering intervals", "community pays 5.37")
 	wantNoText(t, "March", march, "\x1b")
 	if run("statement --period 2025-03-31") != march {
 		t.Error("March has changed")
@@ -73,7 +74,7 @@ func TestStatementsInEveryFormat(t *testing.T) {
 	testbed.WantEqual(t, "b's notes", len(b.Notes), 4)
 	html := run("statement --period all --format html")
 	wantNoText(t, "the HTML", html, "<script>", "<b>")
-	testbed.WantEqual(t, "its statements", strings.Count(html, "<article>"), 4)
+	testbed.WantEqual(t, "its statements", strings.Count(html, "<article "), 4+2)
 	for args, wantRows := range map[string]int{"statement --period 2025 --format csv": 4, "export --period 2025-03 --household =a": 47} {
 		rows, err := csv.NewReader(strings.NewReader(run(args))).ReadAll()
 		testbed.Must(t, err)

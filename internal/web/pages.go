@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"essd/internal/billing/statement"
+	"essd/internal/format/locale"
 )
 
 func householdPath(id string) string { return "/households/" + url.PathEscape(id) }
@@ -123,7 +124,7 @@ type householdPage struct {
 	householdView
 	Now    flow
 	Chart  *chart
-	Lines  []statement.Row
+	Bill   []statement.LineTable
 	Saving *savingCard
 }
 
@@ -140,7 +141,7 @@ func (s *Server) householdPage(w http.ResponseWriter, r request) error {
 		Saving:        accountSaving(view),
 	}
 	if view.Statement != nil {
-		page.Lines = statement.MoneyRows(*view.Statement)
+		page.Bill = statement.LineTables(r.live.Config, locale.English(), *view.Statement)
 	}
 	return render(w, http.StatusOK, "household", page)
 }

@@ -91,6 +91,9 @@ type period struct {
 	Due        ledger.Money `json:"due_millionths"`
 	FixedCost  ledger.Money `json:"fixed_millionths"`
 	Rent       ledger.Money `json:"rent_millionths"`
+	// ToPay is Due without OwnSupplier, which is what the households' own suppliers bill under individual metering.
+	ToPay       ledger.Money `json:"to_pay_millionths"`
+	OwnSupplier ledger.Money `json:"own_supplier_millionths"`
 	// Saving is BillSaving less FixedCost and Rent. It is what the pages call saved.
 	Saving ledger.Saving `json:"saving"`
 }
@@ -106,6 +109,8 @@ func periodOf(s ledger.Statement, accounts []ledger.Account) *period {
 		p.Bill += a.Bill
 		p.Alone += a.Alone
 		p.Due += a.Due
+		p.ToPay += statement.ToPay(a)
+		p.OwnSupplier += statement.OwnSupplier(a)
 		p.FixedCost += statement.FixedCost(a)
 		p.Rent += statement.Rent(a)
 		savings = append(savings, a.Saving)

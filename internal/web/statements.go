@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 	"os"
+	"strings"
 
 	"essd/internal/billing/statement"
 	"essd/ledger"
@@ -23,6 +24,10 @@ func (s *Server) statements(w http.ResponseWriter, r request) error {
 	if err != nil {
 		return badRequest(err)
 	}
+	language, err := statement.ParseLanguage(parameters.Get("language"))
+	if err != nil {
+		return badRequest(err)
+	}
 	select {
 	case s.journalTurn <- struct{}{}:
 		defer func() { <-s.journalTurn }()
@@ -34,11 +39,11 @@ func (s *Server) statements(w http.ResponseWriter, r request) error {
 		return journalError(err)
 	}
 	var body bytes.Buffer
-	if err := format.Write(statement.NewSet(cfg, statements), &body); err != nil {
+	if err := format.Write(statement.NewSet(cfg, statements).In(language), &body); err != nil {
 		return err
 	}
 	w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'")
-	if format.Name == "csv" {
+	if strings.HasPrefix(format.MediaType, "text/csv") {
 		w.Header().Set("Content-Disposition", `attachment; filename="statements.csv"`)
 	}
 	send(w, http.StatusOK, format.MediaType, &body)

@@ -53,6 +53,8 @@ type Line struct {
 	Section Section
 	// Sale marks what the account is paid for, also among the Corrections.
 	Sale bool
+	// OwnSupplier marks a line of [Bill.OwnSupplier].
+	OwnSupplier bool
 	// Label says what is billed, with the tariff's band and the dates where they matter.
 	Label string
 	// From and Until span the line's slots. Both are zero if it concerns none.
@@ -104,4 +106,22 @@ type TableRow struct {
 	Cells []string
 	// Sum rows are the result of those above them. Part rows are parts of the row above them.
 	Sum, Part bool
+}
+
+func (r TableRow) asSum() TableRow {
+	r.Sum = true
+	return r
+}
+
+func (r TableRow) asPart() TableRow {
+	r.Part = true
+	return r
+}
+
+func (t *Table) dropLastColumn() {
+	last := len(t.Header) - 1
+	t.Header = t.Header[:last]
+	for i := range t.Rows {
+		t.Rows[i].Cells = t.Rows[i].Cells[:last]
+	}
 }

@@ -7,45 +7,60 @@ import (
 	"strconv"
 	"strings"
 
-	"essd/internal/data/sheet"
 	"essd/ledger"
 )
 
-// The headers of the cells of [Set.firstCells] and of [laterCells].
+// listSeparator stands between the values of a cell that has several.
+const listSeparator = " | "
+
+// The headers of the cells of [Set.accountCells], [firstCells], [laterCells] and [payableCells].
 var (
-	firstHeaders = []string{
-		"period", "from", "until", "closed",
-		"household", "name", "currency",
+	accountHeaders = []string{"period", "from", "until", "closed", "household", "name", "currency"}
+	firstHeaders   = []string{
 		"due", "total", "bill", "bill_alone", "saving_to_date", "for_earlier_periods",
 		"estimated_slots", "estimated_wh", "estimated_price_slots",
 		"opening_credit_wh", "closing_credit_wh",
 	}
-	laterHeaders = []string{"settlement", "owner", "net_saving", "net_saving_to_date", "saving_neighbours", "saving_battery"}
+	laterHeaders   = []string{"settlement", "owner", "net_saving", "net_saving_to_date", "saving_neighbours", "saving_battery"}
+	payableHeaders = []string{"to_pay", "own_supplier", "hash"}
 )
 
 // writeCSV writes a row for each account and period. Money is exact, apart from what is due.
 func (s Set) writeCSV(w io.Writer) error {
 	beforeNotes, afterNotes := splitColumns(func(c ledger.Column) bool { return c.Label != "" })
-	header := slices.Concat(firstHeaders, namesOf(beforeNotes), []string{"notes"}, laterHeaders, namesOf(afterNotes))
+	beforeMeter, afterMeter := splitAfter(afterNotes, lastBeforeMeter)
+	header := slices.Concat(
+		accountHeaders, firstHeaders, namesOf(beforeNotes), []string{"notes"},
+		laterHeaders, namesOf(beforeMeter), payableHeaders, meterHeaders, namesOf(afterMeter),
+	)
 	rows := [][]string{header}
 	for _, statement := range s.Statements {
 		for _, a := range statement.Accounts {
 			rows = append(rows, slices.Concat(
-				s.firstCells(statement, a),
+				s.accountCells(statement, a),
+				firstCells(statement, a),
 				lineCells(a, beforeNotes),
 				[]string{notesCell(a)},
 				laterCells(statement, a),
-				lineCells(a, afterNotes),
+				lineCells(a, beforeMeter),
+				payableCells(statement, a),
+				s.meterCells(a),
+				lineCells(a, afterMeter),
 			))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-func (s Set) firstCells(statement ledger.Statement, a ledger.Account) []string {
+func (s Set) accountCells(statement ledger.Statement, a ledger.Account) []string {
 	return []string{
-		intCell(statement.Period), timeCell(statement.From, s.zone), timeCell(statement.Until, s.zone), strconv.FormatBool(statement.Closed),
-		sheet.Text(a.Household), sheet.Text(s.Names[a.Household]), sheet.Text(s.Currency),
+		intCell(statement.Period), timeCell(statement.From, s.cfg.Zone), timeCell(statement.Until, s.cfg.Zone), strconv.FormatBool(statement.Closed),
+		textCell(a.Household), textCell(s.Names[a.Household]), textCell(s.Currency),
+	}
+}
+
+func firstCells(statement ledger.Statement, a ledger.Account) []string {
+	return []string{
 		a.Due.String(), a.Total.String(), a.Bill.String(), a.Alone.String(), a.SavingToDate.String(), a.ForEarlierPeriods.String(),
 		intCell(a.EstimatedSlots), intCell(a.EstimatedWh), intCell(statement.EstimatedPriceSlots),
 		intCell(a.OpeningCreditWh), intCell(a.ClosingCreditWh),
@@ -63,6 +78,10 @@ func laterCells(statement ledger.Statement, a ledger.Account) []string {
 		string(statement.Settlement), strconv.FormatBool(a.Owner),
 		a.Saving.Net.String(), a.NetSavingToDate.String(), byNeighbours, byBattery,
 	}
+}
+
+func payableCells(statement ledger.Statement, a ledger.Account) []string {
+	return []string{ToPay(a).String(), OwnSupplier(a).String(), statement.Hash}
 }
 
 // lineCells returns the amounts of an account's lines in some columns.
@@ -86,5 +105,5 @@ func notesCell(a ledger.Account) string {
 	for _, n := range a.Notes {
 		notes = append(notes, n.Text)
 	}
-	return sheet.Text(strings.Join(notes, " | "))
+	return textCell(strings.Join(notes, listSeparator))
 }

@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"time"
 
-	"essd/internal/data/sheet"
 	"essd/ledger"
 )
 
@@ -29,7 +28,7 @@ func Export(ctx context.Context, w io.Writer, j ledger.Journal, q ledger.Query, 
 	err := j.Rows(q, func(r ledger.Row) error {
 		cells = appendEntryCells(cells[:0], r, zone)
 		cells = appendAmountCells(cells, r, beforeNote)
-		cells = append(cells, sheet.Text(r.Note))
+		cells = append(cells, textCell(r.Note))
 		cells = appendAmountCells(cells, r, afterNote)
 		return errors.Join(ctx.Err(), out.Write(cells))
 	})
@@ -49,7 +48,7 @@ func appendEntryCells(cells []string, r ledger.Row, zone *time.Location) []strin
 	return append(cells,
 		strconv.FormatUint(r.Entry, 10), intCell(r.Period), r.Kind,
 		timeCell(r.Start, zone), timeCell(r.End, zone),
-		sheet.Text(r.Household), importPrice, exportPrice,
+		textCell(r.Household), importPrice, exportPrice,
 	)
 }
 

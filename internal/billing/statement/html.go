@@ -2,9 +2,13 @@ package statement
 
 import (
 	_ "embed"
+	"fmt"
 	"io"
+	"strings"
+	"unicode"
 
 	"essd/internal/format"
+	"essd/internal/format/locale"
 )
 
 //go:embed statement.html
@@ -12,12 +16,45 @@ var pageTemplate string
 
 // htmlContent is what the template shows.
 type htmlContent struct {
-	Site, PreviewWarning string
-	Pages                []page
+	// Language is that of the Title, and of Nothing, which stands in for missing Pages.
+	Language, Title, Nothing string
+	Pages                    []page
 }
 
-// writeHTML writes a self-contained file, which prints as a sheet for each account.
+// Text is how the template writes any text that may hold a user's name or reason.
+func (htmlContent) Text(text string) string { return withoutControls(text) }
+
+// writeHTML writes a self-contained file, in which each account and period begins a new sheet.
 func (s Set) writeHTML(w io.Writer) error {
-	content := htmlContent{Site: s.Site, PreviewWarning: previewWarning, Pages: s.pages()}
-	return format.HTMLPage(pageTemplate).Execute(w, content)
+	pages, err := s.pages()
+	if err != nil {
+		return err
+	}
+	reader := noAccount
+	if len(s.Totals) == 1 {
+		reader = s.Totals[0].Household
+	}
+	words, err := s.wordingFor(reader)
+	if err != nil {
+		return err
+	}
+	return format.HTMLPage(pageTemplate).Execute(w, htmlContent{
+		Language: words.Tag(),
+		Title:    words.Text("page.file_title", locale.Data{"Site": s.Site}),
+		Nothing:  words.Text("page.nothing", nil),
+		Pages:    pages,
+	})
+}
+
+// withoutControls spells out the characters that could control a terminal, or reverse the figures beside a name.
+func withoutControls(text string) string {
+	var shown strings.Builder
+	for _, r := range text {
+		if unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
+			fmt.Fprintf(&shown, `\u%04x`, r)
+		} else {
+			shown.WriteRune(r)
+		}
+	}
+	return shown.String()
 }

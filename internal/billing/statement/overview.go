@@ -1,56 +1,110 @@
 package statement
 
 import (
-	"fmt"
 	"slices"
+	"strconv"
 
 	"essd/internal/format"
+	"essd/internal/format/locale"
 	"essd/ledger"
 )
 
-// overview returns a table with the result of each account in a statement, and of all together.
-func (s Set) overview(statement ledger.Statement) format.Table {
-	all := totalAccount(statement.Accounts)
-	hasParts := all.Saving.Parts.Known
-
-	t := format.Table{Header: []string{"household", "energy bill", "on top", "to pay " + s.Currency, "alone", "saved"}}
-	if hasParts {
-		t.Header = append(t.Header, "by sharing", "by battery")
+// overview returns a table with the result of each account over some statements of all accounts, and of all together.
+func (w wording) overview(statements []ledger.Statement) format.Table {
+	var spans []span
+	for _, periods := range periodsByAccount(statements) {
+		spans = append(spans, spanOf(periods))
 	}
-	for _, a := range statement.Accounts {
-		t.Rows = append(t.Rows, overviewRow(a, hasParts))
-	}
-	t.Rows = append(t.Rows, overviewRow(all, hasParts))
+	all := totalSpan(spans)
+	all.Household = w.Text("overview.all", nil)
+	columns := overviewColumns(spans, all)
 
-	t.Note = fmt.Sprintf("In period %d the community pays %s. What is saved is after any fixed cost and rent; a negative figure is a loss.",
-		statement.Period, cents(*statement.Cost))
-	if slices.ContainsFunc(statement.Accounts, func(a ledger.Account) bool { return a.Owner }) {
-		t.Note += "\n" + OwnersNote
+	t := format.Table{Header: []string{w.Text("overview.household", nil)}, Note: w.overviewNote(statements, spans)}
+	for _, c := range columns {
+		t.Header = append(t.Header, w.Text(c.message, locale.Data{"Currency": w.cfg.Currency}))
+	}
+	for _, s := range append(spans, all) {
+		row := []string{s.Household}
+		if s.Owner {
+			row[0] = w.Text("overview.owner", locale.Data{"ID": s.Household})
+		}
+		for _, c := range columns {
+			row = append(row, withPlainSpaces(w.Money(c.amount(s))))
+		}
+		t.Rows = append(t.Rows, row)
 	}
 	return t
 }
 
-// totalAccount adds up the figures that the overview shows.
-func totalAccount(accounts []ledger.Account) ledger.Account {
-	all := ledger.Account{Household: "all"}
-	var savings []ledger.Saving
-	for _, a := range accounts {
-		all.Bill += a.Bill
-		all.Alone += a.Alone
-		all.Total += a.Total
-		all.Due += a.Due
-		savings = append(savings, a.Saving)
-	}
-	all.Saving = TotalSaving(savings...)
-	return all
+type overviewColumn struct {
+	message string
+	amount  func(span) ledger.Money
 }
 
-func overviewRow(a ledger.Account, withParts bool) []string {
-	saving := SavingInCents(a.Saving)
-	onTop := a.Total - a.Bill
-	row := []string{AccountLabel(a.Household, a.Owner), cents(a.Bill), cents(onTop), cents(a.Due), cents(a.Alone), cents(saving.Net)}
-	if withParts {
-		row = append(row, cents(saving.Parts.Neighbours), cents(saving.Parts.Battery))
+func overviewColumns(spans []span, all span) []overviewColumn {
+	columns := []overviewColumn{
+		{"overview.bill", func(s span) ledger.Money { return s.Bill }},
+		{"overview.on_top", func(s span) ledger.Money { return s.Total - s.Bill }},
 	}
-	return row
+	if slices.ContainsFunc(spans, span.hasOwnSupplier) {
+		columns = append(columns, overviewColumn{"overview.own_supplier", func(s span) ledger.Money { return s.ownSupplier }})
+	}
+	columns = append(columns,
+		overviewColumn{"overview.to_pay", func(s span) ledger.Money { return s.toPay }},
+		overviewColumn{"overview.alone", func(s span) ledger.Money { return s.Alone }},
+		overviewColumn{"overview.saved", func(s span) ledger.Money { return s.Saving.Net }},
+	)
+	if all.Saving.Parts.Known {
+		columns = append(columns,
+			overviewColumn{"overview.by_sharing", func(s span) ledger.Money { return SavingInCents(s.Saving).Parts.Neighbours }},
+			overviewColumn{"overview.by_battery", func(s span) ledger.Money { return SavingInCents(s.Saving).Parts.Battery }},
+		)
+	}
+	return columns
+}
+
+func (s span) hasOwnSupplier() bool {
+	_, hasSupplier := billedByOwnSupplier(s.Account)
+	return hasSupplier
+}
+
+func (w wording) overviewNote(statements []ledger.Statement, spans []span) string {
+	var cost ledger.Money
+	for _, statement := range statements {
+		if statement.Cost != nil {
+			cost += statement.Cost.InCents()
+		}
+	}
+	data := locale.Data{
+		"First":  strconv.Itoa(statements[0].Period),
+		"Last":   strconv.Itoa(statements[len(statements)-1].Period),
+		"Amount": w.Money(cost),
+	}
+	note := w.Text("overview.cost", data)
+	if len(statements) > 1 {
+		note = w.Text("overview.total_cost", data)
+	}
+	if slices.ContainsFunc(spans, span.hasOwnSupplier) {
+		note += " " + w.Text("overview.note_own_supplier", nil)
+	}
+	note += "\n" + w.Text("overview.note_saving", nil)
+	if slices.ContainsFunc(spans, func(s span) bool { return s.Owner }) {
+		note += "\n" + w.Text("overview.note_owners", nil)
+	}
+	return note
+}
+
+// totalSpan adds up the figures that the overview shows.
+func totalSpan(spans []span) span {
+	var all span
+	all.Saving = TotalSaving()
+	for _, s := range spans {
+		all.Bill += s.Bill
+		all.Alone += s.Alone
+		all.Total += s.Total
+		all.toPay += s.toPay
+		all.ownSupplier += s.ownSupplier
+		all.Saving = TotalSaving(all.Saving, s.Saving)
+	}
+	return all
 }

@@ -1,162 +1,151 @@
 package statement
 
 import (
-	"fmt"
 	"slices"
+	"strconv"
 	"time"
 
-	"essd/internal/format"
+	"essd/internal/format/locale"
 	"essd/ledger"
 )
 
-const previewWarning = "Preview: the period is still open, and this is as if it closed now."
-
-// page is one account in one period, ready to be shown.
+// page is one account in one period, or its total over several, ready to be shown.
 type page struct {
+	// Language is a BCP 47 tag.
+	Language      string
 	Title, Period string
-	Preview       bool
-	Tables        []table
-	Remarks       []string
+	// Warning is empty unless the page is a preview.
+	Warning string
+	// Result says what the account pays or receives, and ResultAmount how much.
+	Result, ResultAmount string
+
+	// These head the columns of the LineTables.
+	QuantityHeading, PriceHeading, AmountHeading string
+
+	LineTables []LineTable
+	Tables     []Table
+	Remarks    []string
+	// Hash is empty for a preview. HashPurpose says what it is for.
+	Hash, HashPurpose string
 }
 
-type table struct {
-	Heading, Unit string
-	Rows          []Row
-}
-
-// Row is one line of a statement's table, ready to be shown.
-type Row struct {
-	Label, Amount string
-	// Column is the line's name in the export, if the line is one column of that.
-	Column string
-	// Sum rows add up those above them. Part rows are parts of the row above them.
-	Sum, Part bool
-}
-
-func kWh(wh ledger.Wh) string     { return format.Number(float64(wh)/1e3, 3) }
-func cents(m ledger.Money) string { return m.InCents().String() }
-
-func (s Set) localTime(t time.Time) string { return t.In(s.zone).Format("2 January 2006, 15:04") }
-
-func (s Set) pages() []page {
-	var pages []page
-	for _, statement := range s.Statements {
-		for _, a := range statement.Accounts {
-			pages = append(pages, s.pageOf(statement, a))
+// pages returns a page for each account in each period, and then the total of each account that has several periods.
+func (s Set) pages() ([]page, error) {
+	var subjects [][]period
+	for i := range s.Statements {
+		for j := range s.Statements[i].Accounts {
+			subjects = append(subjects, []period{{&s.Statements[i], &s.Statements[i].Accounts[j]}})
 		}
 	}
-	return pages
+	for _, periods := range periodsByAccount(s.Statements) {
+		if len(periods) > 1 {
+			subjects = append(subjects, periods)
+		}
+	}
+	var pages []page
+	for _, periods := range subjects {
+		w, err := s.wordingFor(periods[0].account.Household)
+		if err != nil {
+			return nil, err
+		}
+		pages = append(pages, w.page(periods))
+	}
+	return pages, nil
 }
 
-func (s Set) pageOf(statement ledger.Statement, a ledger.Account) page {
-	from, until := s.localTime(statement.From), s.localTime(statement.Until)
+func (w wording) page(periods []period) page {
+	s := spanOf(periods)
+	b := w.bill(s)
 	p := page{
-		Title:   s.title(a),
-		Period:  fmt.Sprintf("%s, period %d: %s to %s (%s)", s.Site, statement.Period, from, until, s.zone),
-		Preview: !statement.Closed,
-		Remarks: s.remarks(statement, a),
+		Language:        w.Tag(),
+		Result:          w.Text("bill.to_pay", nil),
+		ResultAmount:    w.MoneyIn(max(b.ToPay, -b.ToPay), w.cfg.Currency),
+		QuantityHeading: w.Text("bill.quantity", nil),
+		PriceHeading:    w.Text("bill.price", nil),
+		AmountHeading:   w.amountHeading(),
+		LineTables:      w.lineTables(s, b),
+		Tables:          slices.Concat(b.Use, []Table{w.passedOnTable(s), w.periodsTable(periods), w.savingTable(s), w.creditTable(s)}),
+		Remarks:         slices.Concat(b.Remarks, w.savingRemarks(s), w.creditRemarks(s)),
+		Hash:            GroupedHash(b.Hash),
+		HashPurpose:     w.Text("bill.hash", nil),
 	}
-	if len(a.Energy) > 0 {
-		p.Tables = append(p.Tables, table{"Energy", "kWh", rowsOf(a.Energy, kWh)})
+	p.Tables = slices.DeleteFunc(p.Tables, func(t Table) bool { return len(t.Rows) == 0 })
+	p.Title, p.Period = w.titles(b, periods)
+	if b.ToPay < 0 {
+		p.Result = w.Text("page.to_receive", nil)
 	}
-	if len(a.Credit) > 0 || a.OpeningCreditWh != 0 {
-		p.Tables = append(p.Tables, creditTable(statement.Settlement, a))
-		p.Remarks = append(p.Remarks, creditRemarks(statement.Settlement, a)...)
-	}
-	p.Tables = append(p.Tables, table{"Money", s.Currency, MoneyRows(a)})
-	if a.Household != ledger.OperatorAccount {
-		p.Tables = append(p.Tables, s.savingTable(a))
-		p.Remarks = append(savingRemarks(a), p.Remarks...)
+	if !b.Closed {
+		p.Warning = w.Text("page.preview", nil)
 	}
 	return p
 }
 
-func (s Set) title(a ledger.Account) string {
-	name := s.Names[a.Household]
-	if name == "" {
-		return a.Household
+func (w wording) amountHeading() string {
+	if w.cfg.Currency == "" {
+		return w.Text("bill.amount", nil)
 	}
-	return fmt.Sprintf("%s (%s)", name, a.Household)
+	return w.cfg.Currency
 }
 
-func creditTable(rule ledger.Settlement, a ledger.Account) table {
-	heading := "Credit: a running balance"
-	if rule == ledger.AtUse {
-		heading = "Credit: energy in the battery"
+// titles returns whose page it is, and of which time.
+func (w wording) titles(b Bill, periods []period) (title, when string) {
+	name := b.Name
+	if configured, _ := w.cfg.RecipientOf(b.Account); configured != "" {
+		name += " (" + b.Account + ")"
 	}
-	opening := Row{Label: "At the start", Amount: kWh(a.OpeningCreditWh)}
-	closing := Row{Label: "At the end", Amount: kWh(a.ClosingCreditWh), Sum: true}
-	return table{heading, "kWh", slices.Concat([]Row{opening}, rowsOf(a.Credit, kWh), []Row{closing})}
+	data := locale.Data{
+		"Name":  name,
+		"Site":  w.cfg.SiteID,
+		"First": strconv.Itoa(periods[0].statement.Period),
+		"Last":  strconv.Itoa(periods[len(periods)-1].statement.Period),
+		"Dates": w.dates(b.From, b.Until, w.Days),
+		"Zone":  w.cfg.Zone.String(),
+	}
+	if len(periods) > 1 {
+		return w.Text("page.total_title", data), w.Text("page.periods", data)
+	}
+	return w.Text("page.title", data), w.Text("page.period", data)
 }
 
-func creditRemarks(rule ledger.Settlement, a ledger.Account) []string {
+// dates words a time in whole days if it has only such, and otherwise to the minute.
+func (w wording) dates(from, until time.Time, inDays func(from, until time.Time) string) string {
+	from, until = from.In(w.cfg.Zone), until.In(w.cfg.Zone)
+	if isMidnight(from) && isMidnight(until) {
+		return inDays(from, until)
+	}
+	return w.Text("date.span", locale.Data{"From": w.DateTime(from), "To": w.DateTime(until)})
+}
+
+func isMidnight(t time.Time) bool { return t.Hour() == 0 && t.Minute() == 0 }
+
+// periodsTable adds up what each period asked for. It has no rows for a single period.
+func (w wording) periodsTable(periods []period) Table {
+	if len(periods) == 1 {
+		return Table{}
+	}
+	table := Table{Header: []string{w.Text("page.periods_heading", nil), w.amountHeading()}}
+	var sum ledger.Money
+	for _, p := range periods {
+		toPay := ToPay(*p.account)
+		sum += toPay
+		table.Rows = append(table.Rows, w.moneyRow(w.dates(p.statement.From, p.statement.Until, w.ShortDays), toPay))
+	}
+	table.Rows = append(table.Rows, w.moneyRow(w.Text("page.periods_sum", nil), sum).asSum())
+	return table
+}
+
+func (w wording) moneyRow(label string, amount ledger.Money) TableRow {
+	return TableRow{Cells: []string{label, w.Money(amount)}}
+}
+
+func (w wording) creditRemarks(s span) []string {
 	switch {
-	case rule != ledger.AtUse:
-		return []string{"The credit is energy stored less energy drawn. It may be negative, or more than the battery holds."}
-	case a.ClosingCreditWh > 0:
-		return []string{"Energy that is still in the battery saves only once it is used or sold."}
+	case len(s.Credit) == 0 && s.OpeningCreditWh == 0:
+		return nil
+	case s.settlement != ledger.AtUse:
+		return []string{w.Text("credit.remark_balance", nil)}
+	case s.ClosingCreditWh > 0:
+		return []string{w.Text("credit.remark_stored", nil)}
 	}
 	return nil
-}
-
-// purchasedColumn is the part of the energy from the battery, the line before it, that was other accounts' credit.
-const purchasedColumn = "from_neighbours_credit_wh"
-
-func rowsOf[Amount ledger.Wh | ledger.Money](lines []ledger.Line[Amount], show func(Amount) string) []Row {
-	var rows []Row
-	for _, l := range lines {
-		rows = append(rows, Row{Label: l.Label, Amount: show(l.Amount), Column: l.Column, Part: l.Column == purchasedColumn})
-	}
-	return rows
-}
-
-// MoneyRows returns an account's charges and extras in cents, ending with what it has to pay. The
-// rows add up as they are shown, with a row for the rounding wherever that takes one.
-func MoneyRows(a ledger.Account) []Row {
-	toPay := "To pay"
-	if a.Due < 0 {
-		toPay = "To pay (negative: to receive)"
-	}
-	if len(a.Extras) == 0 {
-		return addUp(0, a.Charges, toPay, a.Due)
-	}
-	bill := a.Bill.InCents()
-	return slices.Concat(addUp(0, a.Charges, "Energy bill", bill), addUp(bill, a.Extras, toPay, a.Due))
-}
-
-// addUp returns the rows that lead from a sum above them, through some lines, to a new sum.
-func addUp(sumAbove ledger.Money, lines []ledger.Line[ledger.Money], sumLabel string, sum ledger.Money) []Row {
-	rows := rowsOf(lines, cents)
-	shown := sumAbove
-	for _, l := range lines {
-		shown += l.Amount.InCents()
-	}
-	if shown != sum {
-		rows = append(rows, Row{Label: "Rounding", Amount: cents(sum - shown)})
-	}
-	return append(rows, Row{Label: sumLabel, Amount: cents(sum), Sum: true})
-}
-
-// remarks returns what is estimated or corrected in an account, and then its notes.
-func (s Set) remarks(statement ledger.Statement, a ledger.Account) []string {
-	var remarks []string
-	add := func(text string, values ...any) { remarks = append(remarks, fmt.Sprintf(text, values...)) }
-	switch {
-	case a.EstimatedSlots > 0:
-		slots := format.Count(a.EstimatedSlots, "slot")
-		add("Estimated: %s kWh in %s, for which the meter's counters did not come in time.", kWh(a.EstimatedWh), slots)
-	case a.EstimatedWh > 0:
-		add("Estimated: %s kWh of earlier periods, which the meter's counters have shown since.", kWh(a.EstimatedWh))
-	}
-	if statement.EstimatedPriceSlots > 0 {
-		slots := format.Count(statement.EstimatedPriceSlots, "slot")
-		add("Estimated: the prices of %s. Any difference is booked when the real ones come.", slots)
-	}
-	if a.ForEarlierPeriods != 0 {
-		add("The lines above include corrections of earlier periods, worth %s.", cents(a.ForEarlierPeriods))
-	}
-	for _, n := range a.Notes {
-		add("%s: %s", s.localTime(n.Time), n.Text)
-	}
-	return remarks
 }

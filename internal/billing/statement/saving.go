@@ -1,9 +1,7 @@
 package statement
 
 import (
-	"fmt"
-	"slices"
-
+	"essd/internal/format/locale"
 	"essd/ledger"
 )
 
@@ -15,129 +13,124 @@ const (
 )
 
 // FixedCost is an account's share of the battery's fixed cost in a period.
-func FixedCost(a ledger.Account) ledger.Money { return extra(a, fixedCostColumn) }
+func FixedCost(a ledger.Account) ledger.Money { return amountIn(a.Extras, fixedCostColumn) }
 
 // Rent is what an account pays for a rented battery in a period. The operator's is negative.
-func Rent(a ledger.Account) ledger.Money { return extra(a, rentColumn) }
-
-func extra(a ledger.Account, column string) ledger.Money {
-	at := slices.IndexFunc(a.Extras, func(l ledger.Line[ledger.Money]) bool { return l.Column == column })
-	if at < 0 {
-		return 0
-	}
-	return a.Extras[at].Amount
-}
+func Rent(a ledger.Account) ledger.Money { return amountIn(a.Extras, rentColumn) }
 
 // term is a signed part of a saving.
 type term struct {
-	label  string
-	amount ledger.Money
+	message string
+	amount  ledger.Money
 	// optional terms are left out where they are zero.
 	optional bool
 }
 
-// savingWords is how a saving is put to one kind of account.
+// savingWords is how a saving is put to one kind of account. Its texts are the ids of messages.
 type savingWords struct {
 	heading string
 	terms   []term
-	// These are the labels of the rows below the terms.
-	result, byNeighbours, byBattery, toDate string
+	// These label the rows below the terms.
+	result, byNeighbours, toDate string
 }
 
 func householdWords(a ledger.Account) savingWords {
-	here := "Less the energy bill here"
+	here := "saving.less_bill"
 	if a.Bill < 0 {
-		here = "Plus what energy earned here"
+		here = "saving.plus_earned"
 	}
 	return savingWords{
-		heading: "Against being alone",
+		heading: "saving.heading",
 		terms: []term{
-			{label: "Energy bill with no battery and no neighbours", amount: a.Alone},
-			{label: here, amount: -a.Bill},
-			{label: "Less the share of the battery's fixed cost", amount: -FixedCost(a), optional: true},
-			{label: "Less the rent", amount: -Rent(a), optional: true},
+			{message: "saving.alone", amount: a.Alone},
+			{message: here, amount: -a.Bill},
+			{message: "saving.less_fixed_cost", amount: -FixedCost(a), optional: true},
+			{message: "saving.less_rent", amount: -Rent(a), optional: true},
 		},
-		result:       "Saved in this period",
-		byNeighbours: "By sharing with neighbours",
-		byBattery:    "By the battery",
-		toDate:       "Saved in all periods so far",
+		result:       "saving.result",
+		byNeighbours: "saving.by_neighbours",
+		toDate:       "saving.to_date",
 	}
 }
 
 // ownerWords count what an owner earns as positive, since it has no bill to lower.
 func ownerWords(a ledger.Account) savingWords {
 	return savingWords{
-		heading: "The owner's gain",
+		heading: "gain.heading",
 		terms: []term{
-			{label: "Earned from energy and fees", amount: -a.Bill},
-			{label: "Less what the grid would pay for its solar energy", amount: a.Alone, optional: true},
-			{label: "Less the share of the battery's fixed cost", amount: -FixedCost(a), optional: true},
+			{message: "gain.earned", amount: -a.Bill},
+			{message: "gain.less_grid", amount: a.Alone, optional: true},
+			{message: "saving.less_fixed_cost", amount: -FixedCost(a), optional: true},
 		},
-		result:       "Result of this period",
-		byNeighbours: "By energy shared without the battery",
-		byBattery:    "By the battery",
-		toDate:       "Result of all periods so far",
+		result:       "gain.result",
+		byNeighbours: "gain.by_neighbours",
+		toDate:       "gain.to_date",
 	}
 }
 
-// savingTable works out an account's saving in rows that add up as they are shown.
-func (s Set) savingTable(a ledger.Account) table {
-	words := householdWords(a)
-	if a.Owner {
-		words = ownerWords(a)
+// savingTable works out an account's saving in rows that add up as they are shown. The operator's has no rows.
+func (w wording) savingTable(s span) Table {
+	if s.Household == ledger.OperatorAccount {
+		return Table{}
 	}
-	if FixedCost(a) != 0 {
-		words.byBattery += ", after its fixed cost"
-	} else if Rent(a) != 0 {
-		words.byBattery += ", after the rent"
+	words := householdWords(s.Account)
+	if s.Owner {
+		words = ownerWords(s.Account)
 	}
-	var rows []Row
+	var rows []TableRow
 	var shown ledger.Money
 	for _, t := range words.terms {
 		if t.amount != 0 || !t.optional {
-			rows = append(rows, Row{Label: t.label, Amount: cents(t.amount)})
+			rows = append(rows, w.moneyRow(w.Text(t.message, nil), t.amount))
 			shown += t.amount.InCents()
 		}
 	}
-	saving := SavingInCents(a.Saving)
+	saving := SavingInCents(s.Saving)
 	if shown != saving.Net {
-		rows = append(rows, Row{Label: "Rounding", Amount: cents(saving.Net - shown)})
+		rows = append(rows, w.moneyRow(w.Text("bill.rounding", nil), saving.Net-shown))
 	}
-	result := savingRow(words.result, saving.Net)
-	result.Sum = true
-	rows = append(rows, result)
+	rows = append(rows, w.savingRow(words.result, saving.Net).asSum())
 	if saving.Parts.Known {
-		rows = append(rows, partRow(words.byNeighbours, saving.Parts.Neighbours))
-		rows = append(rows, partRow(words.byBattery, saving.Parts.Battery))
+		rows = append(rows, w.savingRow(words.byNeighbours, saving.Parts.Neighbours).asPart())
+		rows = append(rows, w.savingRow(byBatteryMessage(s.Account), saving.Parts.Battery).asPart())
 	}
-	rows = append(rows, savingRow(words.toDate, a.NetSavingToDate))
-	return table{words.heading, s.Currency, rows}
+	rows = append(rows, w.savingRow(words.toDate, s.NetSavingToDate))
+	return Table{Header: []string{w.Text(words.heading, nil), w.amountHeading()}, Rows: rows}
 }
 
-func partRow(label string, amount ledger.Money) Row {
-	row := savingRow(label, amount)
-	row.Part = true
-	return row
+func byBatteryMessage(a ledger.Account) string {
+	switch {
+	case FixedCost(a) != 0:
+		return "saving.by_battery_after_fixed_cost"
+	case Rent(a) != 0:
+		return "saving.by_battery_after_rent"
+	}
+	return "saving.by_battery"
 }
 
-func savingRow(label string, amount ledger.Money) Row {
+func (w wording) savingRow(message string, amount ledger.Money) TableRow {
+	label := w.Text(message, nil)
 	if amount.InCents() < 0 {
-		label += " (a loss)"
+		label = w.Text("saving.loss", locale.Data{"Label": label})
 	}
-	return Row{Label: label, Amount: cents(amount)}
+	return w.moneyRow(label, amount)
 }
 
 // savingRemarks say in words what the figures of a saving could hide.
-func savingRemarks(a ledger.Account) (remarks []string) {
-	net := a.Saving.Net.InCents()
-	switch {
-	case net < 0 && a.Owner:
-		remarks = append(remarks, fmt.Sprintf("In this period the owner made a loss of %s.", cents(-net)))
-	case net < 0:
-		remarks = append(remarks, fmt.Sprintf("Nothing was saved: this period cost %s more than with no battery and no neighbours.", cents(-net)))
+func (w wording) savingRemarks(s span) (remarks []string) {
+	if s.Household == ledger.OperatorAccount {
+		return nil
 	}
-	if extra(a, correctionsColumn) != 0 {
-		remarks = append(remarks, "Manual corrections and the worth of gifts are not counted in the saving.")
+	net := s.Saving.Net.InCents()
+	loss := locale.Data{"Amount": w.MoneyIn(-net, w.cfg.Currency)}
+	switch {
+	case net < 0 && s.Owner:
+		remarks = append(remarks, w.Text("gain.remark_loss", loss))
+	case net < 0:
+		remarks = append(remarks, w.Text("saving.remark_loss", loss))
+	}
+	if amountIn(s.Extras, correctionsColumn) != 0 {
+		remarks = append(remarks, w.Text("saving.remark_corrections", nil))
 	}
 	return remarks
 }

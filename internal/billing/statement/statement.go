@@ -4,17 +4,18 @@
 // Start with [NewSet], which takes the result of [ledger.Journal.Statements], and write the set in a
 // [Format]. [ParseQuery] reads a user's choice of periods, and [Export] writes the journal.
 //
-// Text and HTML show the same pages, one for each account and period (page.go). A line of a bill
-// comes from [ledger.Columns], so a new line needs no change here, unless it is paid on top of the bill
-// and counts against the saving (saving.go).
+// Text and HTML show the same pages, one for each account and period (page.go). A page is built on a [Bill],
+// which invoices print too, so that a line is rounded (bill_price.go) and worded in one place. A new kind of
+// line needs only a message "line.KIND" in each language of package locale, unless it is paid on top of the
+// bill and counts against the saving (saving.go).
 package statement
 
 import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"time"
 
+	"essd/internal/format/locale"
 	"essd/internal/site"
 	"essd/ledger"
 )
@@ -26,7 +27,12 @@ type Set struct {
 	// Names has the name of each account in the statements that has one, by its id.
 	Names      map[string]string  `json:"names"`
 	Statements []ledger.Statement `json:"statements"`
-	zone       *time.Location
+	// Totals has each account's sums over all the statements.
+	Totals []Total `json:"totals"`
+
+	cfg *site.Config
+	// language is nil unless one is chosen for all accounts.
+	language *locale.Locale
 }
 
 // NewSet returns the statements with the site's names, currency and time zone.
@@ -40,7 +46,32 @@ func NewSet(cfg *site.Config, statements []ledger.Statement) Set {
 			}
 		}
 	}
-	return Set{Site: cfg.SiteID, Currency: cfg.Currency, Names: names, Statements: statements, zone: cfg.Zone}
+	return Set{Site: cfg.SiteID, Currency: cfg.Currency, Names: names, Statements: statements, Totals: totalsOf(statements), cfg: cfg}
+}
+
+// In returns the set with all its pages in one locale. With nil, each account has its own.
+func (s Set) In(l *locale.Locale) Set {
+	s.language = l
+	return s
+}
+
+// ParseLanguage returns the locale of a BCP 47 tag for [Set.In], which is nil for the empty tag.
+func ParseLanguage(tag string) (*locale.Locale, error) {
+	if tag == "" {
+		return nil, nil
+	}
+	return locale.For(tag)
+}
+
+// noAccount stands for the reader of what concerns the whole site.
+const noAccount = ""
+
+func (s Set) wordingFor(account string) (wording, error) {
+	if s.language != nil {
+		return wording{s.language, s.cfg}, nil
+	}
+	l, err := LocaleOf(s.cfg, account)
+	return wording{l, s.cfg}, err
 }
 
 func accountNames(cfg *site.Config) map[string]string {
@@ -66,18 +97,19 @@ type Format struct {
 var formats = []Format{
 	{"text", "text/plain; charset=utf-8", Set.WriteText},
 	{"csv", "text/csv; charset=utf-8", Set.writeCSV},
+	{"csv-lines", "text/csv; charset=utf-8", Set.writeLinesCSV},
 	{"html", "text/html; charset=utf-8", Set.writeHTML},
 	{"json", "application/json", Set.writeJSON},
 }
 
-// FormatOf returns the format called "text", "csv", "html" or "json". Any other name is an error.
+// FormatOf returns the format called "text", "csv", "csv-lines", "html" or "json". Any other name is an error.
 func FormatOf(name string) (Format, error) {
 	for _, f := range formats {
 		if f.Name == name {
 			return f, nil
 		}
 	}
-	return Format{}, fmt.Errorf("the format %q is not known; choose text, csv, json or html", name)
+	return Format{}, fmt.Errorf("the format %q is not known; choose text, csv, csv-lines, json or html", name)
 }
 
 func (s Set) writeJSON(w io.Writer) error {

@@ -1,0 +1,189 @@
+package statement
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"essd/internal/feeds/tariff"
+	"essd/internal/format/locale"
+	"essd/internal/site"
+	"essd/ledger"
+)
+
+// wording puts a site's figures into one reader's language.
+type wording struct {
+	*locale.Locale
+	cfg *site.Config
+}
+
+// LocaleOf returns the locale in which to write to an account. It fails for a language that essd does not have.
+func LocaleOf(cfg *site.Config, account string) (*locale.Locale, error) {
+	return locale.For(cfg.LanguageOf(account))
+}
+
+// AccountName returns what to call an account: its configured name, or else its id.
+func AccountName(cfg *site.Config, l *locale.Locale, id string) string {
+	if home, isEmptyHome := ledger.EmptyHomeOf(id); isEmptyHome {
+		// The configured name may be that of a tenant who has left.
+		return l.Text("account.empty_home", locale.Data{"Home": home.Household})
+	}
+	switch id {
+	case ledger.CommonAccount:
+		return l.Text("account.common", nil)
+	case ledger.OperatorAccount:
+		return l.Text("account.operator", nil)
+	}
+	name, _ := cfg.RecipientOf(id)
+	return cmp.Or(name, id)
+}
+
+func meterNumberOf(cfg *site.Config, id string) string {
+	for i := range cfg.Households {
+		if cfg.Households[i].ID == id {
+			return cfg.Households[i].MeterNumber
+		}
+	}
+	return ""
+}
+
+// NewBill returns an account's bill over some statements, which follow each other, oldest first.
+// The bill spans those that have the account. If none has, it has only the account's id and name.
+func NewBill(cfg *site.Config, l *locale.Locale, account string, statements []ledger.Statement) Bill {
+	var periods []period
+	for i := range statements {
+		accounts := statements[i].Accounts
+		at := slices.IndexFunc(accounts, func(a ledger.Account) bool { return a.Household == account })
+		if at >= 0 {
+			periods = append(periods, period{&statements[i], &accounts[at]})
+		}
+	}
+	if len(periods) == 0 {
+		return Bill{Account: account, Name: AccountName(cfg, l, account)}
+	}
+	return wording{l, cfg}.bill(spanOf(periods))
+}
+
+func (w wording) bill(s span) Bill {
+	lines := w.lines(s)
+	b := Bill{
+		Account: s.Household,
+		Name:    AccountName(w.cfg, w.Locale, s.Household),
+		From:    s.from.In(w.cfg.Zone),
+		Until:   s.until.In(w.cfg.Zone),
+		Closed:  s.closed,
+		Hash:    s.hash,
+		ToPay:   s.toPay,
+		Use:     w.useTables(s),
+		Remarks: w.remarks(s, lines),
+	}
+	for _, line := range lines {
+		if line.OwnSupplier {
+			b.OwnSupplier = append(b.OwnSupplier, line)
+		} else {
+			b.Lines = append(b.Lines, line)
+		}
+	}
+	return b
+}
+
+// The kinds of line that need more than their labels.
+const (
+	gridImportKind = "grid_import"
+	giftGivenKind  = "credit_gift_given"
+	roundingKind   = "rounding"
+)
+
+// lines prices and labels an account's lines, in the order of their sections.
+func (w wording) lines(s span) []Line {
+	var lines []Line
+	for _, priced := range s.PricedLines {
+		if priced.Kind == roundingKind && priced.Amount.InCents() == 0 {
+			continue
+		}
+		kind, _ := ledger.LineKindOf(priced.Kind)
+		line := PriceLine(w.Locale, priced, w.cfg.Zone)
+		line.Sale = kind.Sale
+		line.Section = sectionOf(priced, kind)
+		line.Label = w.kindLabel(priced)
+		if band := w.bandOf(s, priced); band != "" {
+			line.Label += ", " + band
+		}
+		lines = append(lines, line)
+	}
+	w.addDatesAndMeans(lines)
+	slices.SortStableFunc(lines, func(a, b Line) int { return cmp.Compare(a.Section, b.Section) })
+	return lines
+}
+
+func sectionOf(priced ledger.PricedLine, kind ledger.LineKind) Section {
+	switch {
+	case priced.Earlier:
+		return Corrections
+	case kind.Sale || kind.Flow == ledger.Outflow || kind.Name == giftGivenKind:
+		return Sales
+	}
+	return Purchases
+}
+
+// Heading returns the section's heading.
+func (s Section) Heading(l *locale.Locale) string { return l.Text("section."+s.String(), nil) }
+
+// String returns the section's name in the CSV.
+func (s Section) String() string {
+	return [...]string{Purchases: "purchases", Sales: "sales", Corrections: "corrections"}[s]
+}
+
+func (w wording) kindLabel(priced ledger.PricedLine) string {
+	label := priced.Kind
+	if w.Has("line." + priced.Kind) {
+		label = w.Text("line."+priced.Kind, nil)
+	}
+	if _, isEmptyHome := ledger.EmptyHomeOf(priced.Of); isEmptyHome {
+		label = AccountName(w.cfg, w.Locale, priced.Of) + ": " + label
+	}
+	return label
+}
+
+// bandOf names the tariff's band of a line, or returns "" if the line's price does not go by one.
+// The bands are those of the import price. Another kind follows them if its prices take turns.
+func (w wording) bandOf(s span, priced ledger.PricedLine) string {
+	if priced.PricePerKWh == nil || priced.From.IsZero() {
+		return ""
+	}
+	takesTurns := slices.ContainsFunc(s.PricedLines, func(other ledger.PricedLine) bool {
+		sameKind := other.Kind == priced.Kind && other.Of == priced.Of && other.Earlier == priced.Earlier
+		overlaps := other.From.Before(priced.Until) && priced.From.Before(other.Until)
+		return sameKind && overlaps && !other.From.Equal(priced.From)
+	})
+	if priced.Kind != gridImportKind && !takesTurns {
+		return ""
+	}
+	atStart := tariff.BandName(w.cfg, s.Household, priced.From)
+	atEnd := tariff.BandName(w.cfg, s.Household, priced.Until.Add(-time.Second))
+	if atStart != atEnd { // two bands have the same price
+		return ""
+	}
+	return atStart
+}
+
+// addDatesAndMeans gives its dates to each correction and to each line whose price changed, which leaves
+// several lines with one label. It also marks the mean prices.
+func (w wording) addDatesAndMeans(lines []Line) {
+	labelCount := map[string]int{}
+	for _, line := range lines {
+		if line.Section != Corrections {
+			labelCount[line.Label]++
+		}
+	}
+	for i := range lines {
+		line := &lines[i]
+		needsDates := line.Section == Corrections || labelCount[line.Label] > 1
+		if needsDates && !line.From.IsZero() {
+			line.Label += ", " + w.ShortDays(line.From, line.Until)
+		}
+		if line.Mean {
+			line.Label = w.Text("bill.mean", locale.Data{"Label": line.Label})
+		}
+	}
+}
