@@ -30,6 +30,8 @@ controller:
 tariff: # per kWh, with all taxes and fees
   import_price: 0.32
   export_price: 0.08
+  # For a price rise, in place of import_price:
+  # import_price: [{value: 0.32}, {from: 2026-07-01, value: 0.35}]
   # For spot prices, in place of import_price; docs/tariffs.md also has time of use.
   # feed: {service: energy-charts, area: DE-LU}
   # import: {fee_per_kwh: 0.18, vat: 0.19}

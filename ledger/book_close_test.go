@@ -12,10 +12,11 @@ var east = time.FixedZone("east", 3*60*60)
 
 func TestEachKindOfPeriodClosesAtItsLocalMidnight(t *testing.T) {
 	for period, want := range map[Period]string{
-		Day:   "Fri 2025-01-31 00:00",
-		Week:  "Mon 2025-02-03 00:00",
-		Month: "Sat 2025-02-01 00:00",
-		Year:  "Thu 2026-01-01 00:00",
+		Day:     "Fri 2025-01-31 00:00",
+		Week:    "Mon 2025-02-03 00:00",
+		Month:   "Sat 2025-02-01 00:00",
+		Quarter: "Tue 2025-04-01 00:00",
+		Year:    "Thu 2026-01-01 00:00",
 	} {
 		b := NewBook(Rules{Period: period, Zone: east})
 		for n := 0; b.closes == 0; n++ {
