@@ -115,7 +115,7 @@ func (b *Book) slotEntries(slot Slot) ([]Entry, error) {
 	var entries []Entry
 	before := &b.toDate
 	if b.slots > 0 && slot.Settlement != b.Settlement() {
-		entries = append(entries, b.switching(slot.Settlement, s))
+		entries = append(entries, b.switching(slot.Settlement, s.shares()))
 		before = new(before.clone())
 		before.add(&entries[0].amounts, 1)
 	}

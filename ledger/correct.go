@@ -20,6 +20,11 @@ type Late struct {
 	Grid *GridFlow
 	// Price, with those of the Meters, replaces the slot's. If it is nil, they stay as they were.
 	Price *controller.Price
+	// Terms replace the slot's. If they are nil, they stay as they were.
+	Terms *Terms
+
+	// rerated is set by [Book.Rerate], and takes the place of the whole slot.
+	rerated *rerated
 }
 
 // GridFlow is what a grid meter has counted.
@@ -75,7 +80,7 @@ func (s Booked) cannotCorrect(cause error) error {
 // ownPeaksKW is nil, or has the true peaks of the slot's month.
 func (b *Book) correctAtClose(booked Booked, late Late, ownPeaksKW []float64) (Entry, error) {
 	old := booked.revisable()
-	for _, it := range []item{creditLossWh, creditBoughtWh, buyBackMoney} { // each correction pays for its own credit
+	for _, it := range closingItems { // each correction pays for its own credit
 		old.households[it] = nil
 	}
 	s, err := b.newSettlement(b.restate(booked, late))
@@ -100,6 +105,10 @@ func (b *Book) correctAtClose(booked Booked, late Late, ownPeaksKW []float64) (E
 	}
 	return e, nil
 }
+
+// closingItems are what a correction of a slot under [AtClose] has paid for its credit, or changed in the close
+// and the switch of rules that follow the slot.
+var closingItems = []item{creditLossWh, creditBoughtWh, buyBackMoney, creditLeftWh, payOutMoney, creditSharedWh, creditCostMoney}
 
 // revisable is what has been booked of a slot, without what settling it again does not give: the charges by
 // time, the demand charge, which belongs to the month whichever slot's entry moved it, and the memos of corrections.

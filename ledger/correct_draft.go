@@ -73,10 +73,20 @@ func (p *packedEntries) add(e Entry) { *p = append(*p, slices.Clone(e.encode()))
 // Draft works a revision out as [Book.Revise] would, and leaves the book as it is. It fails if the span is not
 // all settled, or is compacted. history must hold all of the book's entries.
 func (b *Book) Draft(history History, v Revision) (*Draft, error) {
-	return b.draft(history, v, b.newRevision())
+	r := b.newRevision()
+	d, err := b.beginDraft(history, v, r)
+	if err != nil || d.Slots == 0 {
+		return d, err
+	}
+	if err := r.run(history, d.From); err != nil {
+		return nil, err
+	}
+	d.finish(b, v)
+	return d, nil
 }
 
-func (b *Book) draft(history History, v Revision, r *revision) (*Draft, error) {
+// beginDraft checks what is asked, and rewinds a revision to the span's beginning.
+func (b *Book) beginDraft(history History, v Revision, r *revision) (*Draft, error) {
 	from, until := v.Event.From, v.Event.Until
 	if err := v.Check(); err != nil {
 		return nil, err
@@ -96,16 +106,14 @@ func (b *Book) draft(history History, v Revision, r *revision) (*Draft, error) {
 		return nil, err
 	}
 	d.Slots = r.slotsWithNews
-	if d.Slots == 0 {
-		return d, nil
-	}
-	if err := r.run(history, from); err != nil {
-		return nil, err
-	}
-	d.Differences = r.book.differencesFrom(b)
-	d.Note = v.Record(v.Event, v.What, r.book.changedSince(b)...)
-	d.entries.add(r.book.Note(d.Note))
 	return d, nil
+}
+
+// finish ends a draft of a book with its note.
+func (d *Draft) finish(of *Book, v Revision) {
+	d.Differences = d.book.differencesFrom(of)
+	d.Note = v.Record(v.Event, v.What, d.book.changedSince(of)...)
+	d.entries.add(d.book.Note(d.Note))
 }
 
 // CheckSpan fails unless every slot between two times is settled, and not compacted. The span may begin before the accounts do.

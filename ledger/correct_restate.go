@@ -2,6 +2,9 @@ package ledger
 
 // restate reads a slot's measurements back from its entries, and adds what came late.
 func (b *Book) restate(booked Booked, late Late) Slot {
+	if late.rerated != nil {
+		return late.rerated.Slot
+	}
 	old, last := booked.total(), booked.last()
 	slot := Slot{
 		Start: booked.Start, End: booked.End, Terms: last.terms,
@@ -9,6 +12,9 @@ func (b *Book) restate(booked Booked, late Late) Slot {
 	}
 	if late.Price != nil {
 		slot.Price, slot.PriceEstimated = *late.Price, false
+	}
+	if late.Terms != nil {
+		slot.Terms = *late.Terms
 	}
 	if last.individual != nil {
 		slot.Individual = &last.individual.Transfers

@@ -64,6 +64,12 @@ type revision struct {
 	// news gives a slot's news, or nil.
 	news          func(Booked) (*Late, error)
 	slotsWithNews int
+	// correct makes a slot's correction, which is empty if it needs none.
+	correct func(slot Booked, late Late, hasNews bool) (Entry, error)
+	// past is nil unless the closes under [AtClose] are done again. It starts from what rewind has seen.
+	past            *past
+	firstClose      *Entry
+	hasSlotsAtClose bool
 	// before is the accounts to date as they should have stood before the slot at hand, and drift is how far
 	// settling at use again has moved that from what was booked.
 	before, drift amounts
@@ -74,7 +80,9 @@ type revision struct {
 }
 
 func (b *Book) newRevision() *revision {
-	return &revision{book: b.clone(), before: b.toDate.clone(), ownPeaksKW: map[time.Time][]float64{}}
+	r := &revision{book: b.clone(), before: b.toDate.clone(), ownPeaksKW: map[time.Time][]float64{}}
+	r.correct = r.correctLate
+	return r
 }
 
 // rewind takes the accounts back to a time, counts the slots with news, and checks that the history reaches the book's end.
@@ -84,6 +92,7 @@ func (r *revision) rewind(history History, to time.Time) error {
 		slot.addTo(&r.before, -1)
 		until = slot.End
 		r.noteDivision(slot)
+		r.noteRule(slot)
 		late, err := r.news(slot)
 		if late != nil {
 			r.slotsWithNews++
@@ -161,17 +170,11 @@ func (r *revision) revise(slot Booked) error {
 	if err != nil {
 		return err
 	}
-	var e Entry
-	switch {
-	case slot.settledAtUse():
-		e, err = r.correctAtUse(slot, late, hasNews)
-	case hasNews:
-		e, err = r.book.correctAtClose(slot, late, r.ownPeaksIn(slot))
-	}
+	e, err := r.correct(slot, late, hasNews)
 	if err != nil {
 		return slot.cannotCorrect(err)
 	}
-	if changed := e.dropZeros(); changed || late.Price != nil || slot.emptyHomesDiffer(&e) {
+	if changed := e.dropZeros(); changed || late.Price != nil || late.Terms != nil || slot.emptyHomesDiffer(&e) {
 		if err := r.book.applyCorrection(&e, slot); err != nil {
 			return slot.cannotCorrect(err)
 		}
@@ -181,6 +184,18 @@ func (r *revision) revise(slot Booked) error {
 	slot.addTo(&r.before, 1)
 	r.before.add(&e.amounts, 1)
 	return nil
+}
+
+// correctLate makes a slot's correction for late news.
+func (r *revision) correctLate(slot Booked, late Late, hasNews bool) (Entry, error) {
+	switch {
+	case slot.settledAtUse():
+		return r.correctAtUse(slot, late, hasNews)
+	case hasNews:
+		return r.book.correctAtClose(slot, late, r.ownPeaksIn(slot))
+	default:
+		return Entry{}, nil
+	}
 }
 
 func (r *revision) ownPeaksIn(slot Booked) []float64 {
@@ -198,10 +213,17 @@ func (r *revision) correctAtUse(booked Booked, late Late, hasNews bool) (Entry, 
 		return Entry{}, err
 	}
 	n := len(s.members)
-	shares := plus(r.before.combined(n, shareWeight), booked.Entries[0].combined(n, shareWeight))
+	// The slot keeps the shares that it was booked with, unless a rerating has found other residents.
+	standing := plus(r.before.combined(n, shareWeight), booked.combined(n, shareWeight))
+	shares := minus(standing, r.drift.combined(n, shareWeight))
+	if late.rerated != nil && late.rerated.moved {
+		shares = s.shares()
+	}
 	s.settleAtUse(&r.before, shares, r.book.rules.Zone)
 	e := booked.correctionTo(s, &old)
+	e.households[shareWeight] = minus(shares, standing)
 	if hasNews {
+		r.book.recharge(&e, s, booked, late.rerated)
 		r.book.chargeDemand(&e, s, r.ownPeaksIn(booked))
 	}
 	r.redoFollowing(booked, &e.amounts, n)
@@ -212,23 +234,32 @@ func (r *revision) correctAtUse(booked Booked, late Late, hasNews bool) (Entry, 
 // redoFollowing adds to a slot's correction what it changes in the gifts and the close that came before the
 // next slot. A gift is cut to what the giver then has, and a leaver's credit is taken over as it then is.
 func (r *revision) redoFollowing(slot Booked, correction *amounts, accounts int) {
+	r.past.addSlot(slot, correction)
 	if len(slot.following) == 0 {
 		return
 	}
 	now := r.before.clone()
 	now.add(new(slot.total()), 1)
 	now.add(correction, 1)
+	staying := plus(minus(slot.combined(accounts, memberMarks), slot.combined(accounts, leavingMarks)), correction.staying(accounts))
 	for _, e := range slot.following {
 		var again amounts
 		held := holdings{before: &now, change: &again, accounts: accounts}
 		giftWh := e.households[creditGiftWh]
 		switch {
 		case e.kind == closeKind:
-			held.close(slot.Entries[0].staying(accounts))
+			if slot.settledAtUse() {
+				held.close(staying)
+			} else {
+				again = r.past.close(&now, staying)
+			}
+			r.past.beginPeriod()
 			again.households[topUpMoney] = e.households[topUpMoney] // the next close makes it up
 			again.keepPassedOn(&e.amounts)                          // divideAgain and the next close make that up
-		case !isZero(giftWh):
+		case !isZero(giftWh) && slot.settledAtUse():
 			held.give(slices.Index(giftWh, slices.Min(giftWh)), slices.Index(giftWh, slices.Max(giftWh)), slices.Max(giftWh))
+		case e.kind == switchKind && r.past != nil:
+			again = r.past.switchRule(&e, slot.rule(), &now, staying)
 		case e.kind == switchKind && slot.End.Before(r.book.atUseUntil):
 			r.stopDrift(correction, &now, e.price.Import)
 			return

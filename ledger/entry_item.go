@@ -138,6 +138,8 @@ const (
 	commonWh     // a memo: the same for the common account's import less its export
 	vacancyMoney // the totals of the empty homes that it bears; for an empty home, what it passes on
 
+	invoiceWh // a memo: the energy from the grid by which it bears invoiceMoney, if that went by kWh
+
 	householdItems
 )
 
@@ -160,7 +162,7 @@ const (
 	estimatedSiteMarks
 	peukertWh           // a memo: the part of creditOutWh that was lost to a high rate
 	lossFreeWh          // a memo: the discharge that would have had no such loss
-	demandRateMoney     // a memo of a slot: the demand charge on a kW
+	demandRateMoney     // a memo of a slot: the demand charge on a kW; in a correction, the change in its month's
 	estimatedPriceMarks // a memo: 1 where a price was not known yet
 	gridMeteredMarks    // a memo: 1 where the grid's energy was measured, so that the common account has the rest
 	batteryCostMoney    // a slot's part of the battery's fixed cost
@@ -193,7 +195,7 @@ var (
 	creditDebits = []item{creditOutWh, creditLossWh, creditSoldWh}
 )
 
-// onceItems belong to a slot's first entry, and no correction moves them.
+// onceItems belong to a slot's first entry, and no correction moves them but that of a rerating.
 var onceItems = []item{memberMarks, leavingMarks, standingMoney, fixedCostMoney, rentMoney, bookedWh, shareWeight, ownerMarks}
 
 // balance is one equation of the double entry: in every entry, the households' items in plus,

@@ -83,6 +83,7 @@ var householdColumns = [householdItems]Column{
 	commonMoney:  {"common_share", "Share of the common areas"},
 	commonWh:     {Name: "common_share_wh"},
 	vacancyMoney: {"empty_homes", "Empty homes"},
+	invoiceWh:    {Name: "invoice_difference_wh"},
 
 	creditCostMoney:   {Name: "credit_cost_change"},
 	claimWh:           {Name: "claim_change_wh"},

@@ -85,7 +85,7 @@ func (e *Entry) impliedParts() []part {
 	d.addMean(refundPaidLine, nil, h[refundPaidMoney])
 	d.addMean(unexplainedLine, nil, h[sharedMoney])
 	d.addMean(demandLine, nil, h[demandMoney])
-	d.addMean(invoiceLine, nil, h[invoiceMoney])
+	d.addMean(invoiceLine, h[invoiceWh], h[invoiceMoney])
 	d.addMean(topUpLine, nil, h[topUpMoney])
 	return d.parts
 }

@@ -18,9 +18,9 @@ func (b *Book) ruleFor(slot Slot) Settlement {
 	return cmp.Or(slot.Settlement, AtClose)
 }
 
-// switching is the entry that carries the credits over to another rule, before a period's first slot.
+// switching is the entry that carries the credits over to another rule, before a period's first slot, which has some shares.
 // Its import price is the mean cost of a kWh of credit, which is the price of credit under [AtClose].
-func (b *Book) switching(to Settlement, first *settlement) Entry {
+func (b *Book) switching(to Settlement, shares []int64) Entry {
 	n := len(b.accounts)
 	e := Entry{kind: switchKind, start: b.settledUntil, end: b.settledUntil}
 	e.price.Import = b.meanCostPerKWh
@@ -30,7 +30,7 @@ func (b *Book) switching(to Settlement, first *settlement) Entry {
 		// A debt that the close carried over was drawn from energy that nobody owned. It is bought from the
 		// shareholders at the old rule's price, which is also the cost of every credit that remains.
 		note.Event = &Event{Kind: SwitchedToAtUse}
-		held.shareUnowned(-sum(held.creditsWh()), weightsOr(first.shares()[:n], ones(n)))
+		held.shareUnowned(-sum(held.creditsWh()), weightsOr(shares[:n], ones(n)))
 		e.buyBack(held.creditsWh(), b.meanCostPerKWh)
 		held.set(creditCostMoney, mapped(held.creditsWh(), func(_ int, wh int64) int64 { return priced(wh, b.meanCostPerKWh) }))
 	} else {

@@ -81,8 +81,14 @@ func (b *Book) chargeDemand(e *Entry, s *settlement, ownPeaksKW []float64) {
 		e.site[demandRateMoney] = m.ratePerKW
 	}
 	alone := padded(m.alone, n)
+	rerated := e.kind == correctionKind && e.site[demandRateMoney] != 0
+	if rerated {
+		m.ratePerKW += e.site[demandRateMoney]
+	}
 	for at, kW := range ownPeaksKW {
-		alone[at] = min(alone[at], m.charge(kW))
+		if rerated || m.charge(kW) < alone[at] {
+			alone[at] = m.charge(kW)
+		}
 	}
 	for i, at := range s.places {
 		alone[at] = max(alone[at], m.charge(e.span().meanKW(s.Meters[i].ownDemandWh())))
@@ -131,6 +137,8 @@ func (b *Book) noteDemand(e *Entry) {
 	n := len(b.accounts)
 	if e.kind == slotKind {
 		m.ratePerKW = e.site[demandRateMoney]
+	} else {
+		m.ratePerKW += e.site[demandRateMoney]
 	}
 	m.site.add(e.span(), e.site[gridImportWh])
 	m.bare.add(e.span(), e.bareImportWh())

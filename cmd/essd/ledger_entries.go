@@ -63,6 +63,7 @@ type adjustFlags struct {
 	amount             float64
 	household, against string
 	invoice, disclose  bool
+	span               spanFlags
 }
 
 func adjustCommand() *cobra.Command {
@@ -73,7 +74,10 @@ func adjustCommand() *cobra.Command {
 	f.Float64Var(&flags.amount, "amount", 0, "how much more is to be paid; less if negative")
 	f.StringVar(&flags.household, "household", "", "`id` of the household that pays it")
 	f.StringVar(&flags.against, "against", "", "`id` of the household that pays as much less (default: all the others, equally)")
-	f.BoolVar(&flags.invoice, "invoice", false, "the supplier's invoice differs from the ledger by this, and all bear it equally")
+	f.BoolVar(&flags.invoice, "invoice", false, "the supplier's invoice differs from the ledger by this, and all bear it equally, or by kWh from the grid over a span")
+	flags.span.addFlags(cmd)
+	needs(cmd, "from", "invoice")
+	needs(cmd, "period", "invoice")
 	require(cmd, "amount")
 	return cmd
 }
@@ -89,6 +93,9 @@ func (f *adjustFlags) enter(cmd *cobra.Command, cfg *site.Config, auditInfo ledg
 		return ledger.Note{}, err
 	}
 	auditInfo.Disclose = f.disclose
+	if f.span.isSet() {
+		return adjustByEnergy(cmd, cfg, auditInfo, f.span, ledger.Money(millionths))
+	}
 	adjustment := ledger.Adjustment{Warrant: auditInfo, Household: f.household, Against: f.against, Amount: ledger.Money(millionths)}
 	return admin.Enter(cmd.Context(), cfg, admin.ManualEntry{Adjustment: &adjustment})
 }

@@ -19,7 +19,11 @@ func printRevised(w io.Writer, cfg *site.Config, r ledger.Revised, booked bool) 
 	}
 	fmt.Fprintf(w, "This corrects %s %s.\n", format.Count(r.Slots, "slot"), span)
 	for _, change := range r.Changes {
-		fmt.Fprintf(w, "  %s, in %s\n", forTerminal(change.What, cfg.Zone), format.Count(change.Slots, "slot"))
+		what := forTerminal(change.What, cfg.Zone)
+		if change.Slots > 0 {
+			what += ", in " + format.Count(change.Slots, "slot")
+		}
+		fmt.Fprintf(w, "  %s\n", what)
 	}
 	fmt.Fprintln(w)
 	if err := printDifferences(w, cfg, r.Differences); err != nil {

@@ -48,6 +48,11 @@ func (d *Daemon) Issue(ctx context.Context, batch ledger.Batch) error {
 
 // Revise previews a revision or books it, and returns what it changes. Control goes on meanwhile.
 func (d *Daemon) Revise(ctx context.Context, revision admin.Revision) (ledger.Revised, error) {
+	if plan := revision.Rerate; plan != nil && revision.Book {
+		if err := plan.CheckInForce(d.counts.InForce()); err != nil {
+			return ledger.Revised{}, fmt.Errorf("nothing was booked: %w; run `systemctl reload essd`, or restart it if its log asks for that, and try again", err)
+		}
+	}
 	return d.keeper.Revise(ctx, revision.Draft, revision.Book)
 }
 

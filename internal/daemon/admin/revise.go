@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"essd/internal/billing/rerate"
 	"essd/internal/site"
 	"essd/ledger"
 )
@@ -17,11 +18,18 @@ type Revision struct {
 	ledger.Warrant
 	// Book is false for a preview.
 	Book bool `json:"book"`
+
+	Rerate  *rerate.Plan              `json:"rerate,omitempty"`
+	Invoice *ledger.InvoiceDifference `json:"invoice,omitempty"`
 }
 
 // Draft works the revision out on a copy of a book.
 func (r Revision) Draft(book *ledger.Book, history ledger.History) (*ledger.Draft, error) {
 	switch {
+	case r.Rerate != nil:
+		return r.Rerate.Draft(book, history, r.Warrant)
+	case r.Invoice != nil:
+		return book.DraftInvoiceDifference(history, r.Warrant, *r.Invoice)
 	default:
 		return nil, errors.New("there is nothing to correct")
 	}

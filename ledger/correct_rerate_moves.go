@@ -1,0 +1,243 @@
+package ledger
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// rehouse gives a restated slot the meters of its true residents, with their terms, and lists who those are if
+// others were booked. An account that the terms do not list stays as it was booked.
+func (r *rerating) rehouse(slot *rerated, booked Booked, old *amounts, agreed Agreed) error {
+	present := slot.residents(agreed.Slot.Meters)
+	knowsResidents := old.total(memberMarks) > 0 || booked.Entries[0].site[savingSplitMarks] != 0
+	if knowsResidents {
+		r.compareResidents(slot, old, present, agreed)
+	}
+	if !slot.moved {
+		slot.Meters = withTermsOf(present, slot.Meters)
+		return nil
+	}
+	r.namesHouseholds = true
+	if err := checkListed(slot.Meters, agreed); err != nil {
+		return err
+	}
+	return r.move(slot, old, agreed)
+}
+
+// homeOf is the household after which an account goes: itself, unless it is an empty home's.
+func homeOf(account string) string {
+	if home, isEmpty := EmptyHomeOf(account); isEmpty {
+		return home.Household
+	}
+	return account
+}
+
+// placesAmong finds meters by their accounts.
+func placesAmong(meters []Meter) map[string]int {
+	places := make(map[string]int, len(meters))
+	for i := range meters {
+		places[meters[i].Household] = i
+	}
+	return places
+}
+
+// compareResidents lists the accounts that were booked as living at the site, or as leaving it, and did not; and the reverse.
+func (r *rerating) compareResidents(slot *rerated, old *amounts, present []Meter, agreed Agreed) {
+	known := len(slot.changes)
+	unmatched := old.combined(len(r.booked.accounts), memberMarks)
+	for i := range present {
+		m := &present[i]
+		at, open := r.booked.place[m.Household]
+		switch {
+		case !m.isMember():
+		case !open || unmatched[at] == 0:
+			slot.changes.add(m.Household + " is added as a resident")
+		default:
+			unmatched[at] = 0
+			if mark(m.Residence == Leaving) != old.of(leavingMarks, at) {
+				slot.changes.add("the end of the stay of " + m.Household + " moves")
+			}
+		}
+	}
+	for at, id := range r.booked.accounts {
+		isListed := func(m Meter) bool { return m.Household == homeOf(id) }
+		if unmatched[at] != 0 && slices.ContainsFunc(agreed.Slot.Meters, isListed) {
+			slot.changes.add(id + " is taken out as a resident")
+		}
+	}
+	slot.moved = len(slot.changes) > known
+}
+
+// withTermsOf gives restated meters the order, shares and tariffs of the true ones, and adds the owners.
+func withTermsOf(present, restated []Meter) []Meter {
+	places := placesAmong(restated)
+	meters := make([]Meter, 0, len(present)+2)
+	for _, m := range present {
+		at, tookPart := places[m.Household]
+		if tookPart {
+			m.addEnergy(restated[at])
+			m.Virtual = restated[at].Virtual
+			delete(places, m.Household)
+		}
+		if tookPart || m.Owner {
+			meters = append(meters, m)
+		}
+	}
+	for _, m := range restated {
+		if _, left := places[m.Household]; left {
+			if !m.isMember() {
+				m.Price = nil
+			}
+			meters = append(meters, m)
+		}
+	}
+	return meters
+}
+
+// checkListed fails if a household among some meters is not in the terms, since its home and its shares are then unknown.
+func checkListed(meters []Meter, agreed Agreed) error {
+	listed := placesAmong(agreed.Slot.Meters)
+	for i := range meters {
+		id := homeOf(meters[i].Household)
+		if _, found := listed[id]; !found && meters[i].isMember() {
+			return fmt.Errorf("%q lived at the site, and is not in the configuration; put it back, with its meter and the dates of its stay", id)
+		}
+	}
+	return nil
+}
+
+// move gives each home's energy in a restated slot to the household that truly had its meter.
+func (r *rerating) move(slot *rerated, old *amounts, agreed Agreed) error {
+	homes := slices.Clone(agreed.Slot.Meters)
+	places := placesAmong(homes)
+	recorded := make([]bool, len(homes))
+	holderOf := func(id string) (at int, listed bool) {
+		at, listed = places[cmp.Or(agreed.MeterHolders[id], id)]
+		return at, listed
+	}
+
+	common := Meter{Household: CommonAccount}
+	var others []Meter
+	for _, m := range slot.Meters {
+		at, listed := holderOf(homeOf(m.Household))
+		switch {
+		case m.Household == CommonAccount:
+			common = m
+		case !listed:
+			others = append(others, m)
+		default:
+			homes[at].addEnergy(m)
+			homes[at].Virtual.add(m.Virtual)
+			recorded[at] = true
+			if old.of(memberMarks, r.booked.place[m.Household]) == 0 {
+				r.imported[homes[at].Household] = true
+			}
+		}
+	}
+	for _, m := range slot.empty {
+		at, listed := holderOf(m.Household)
+		if !listed || m.isBorne() { // one that an owner bore has an account
+			continue
+		}
+		homes[at].addEnergy(m)
+		recorded[at] = true
+		if slot.Individual == nil {
+			common.addEnergy(m.negatedEnergy())
+		}
+	}
+	for at := range homes {
+		m := &homes[at]
+		if _, noted := r.unrecorded[m.Household]; !noted && !recorded[at] && (m.isMember() || m.isBorne()) {
+			r.unrecorded[m.Household] = slot.Start
+		}
+	}
+	if err := r.shareSolarAgain(homes, slot.Meters, agreed); err != nil {
+		return err
+	}
+
+	slot.empty = emptyHomesAmong(homes)
+	slot.Meters = slices.Concat(slot.residents(homes), others)
+	if at := slices.IndexFunc(slot.Meters, func(m Meter) bool { return m.Household == CommonAccount }); at >= 0 {
+		slot.Meters[at].addEnergy(common)
+	} else if common.HasEnergy() {
+		slot.Meters = append(slot.Meters, common)
+	}
+	slot.Slot = slot.withCommon().withOperator()
+	return nil
+}
+
+func (v *Virtual) add(other Virtual) {
+	v.BookedWh += other.BookedWh
+	v.ChargeWh += other.ChargeWh
+	v.DischargeWh += other.DischargeWh
+}
+
+func (m Meter) negatedEnergy() Meter {
+	return Meter{ImportWh: -m.ImportWh, ExportWh: -m.ExportWh, SolarWh: -m.SolarWh, OwnChargeWh: -m.OwnChargeWh, OwnDischargeWh: -m.OwnDischargeWh}
+}
+
+var errArraysApart = errors.New("the move changes the shares of arrays that have different owners, and the ledger has only " +
+	"their sum; put the money right with `essd ledger adjust`")
+
+// shareSolarAgain divides the arrays' energy between the true residents, to whom it has gone with their homes so far.
+// The ledger has each account's part of all arrays together, which cannot always be divided again.
+func (r *rerating) shareSolarAgain(homes, booked []Meter, agreed Agreed) error {
+	if !slices.ContainsFunc(homes, func(m Meter) bool { return m.SolarWh != 0 }) {
+		return nil
+	}
+	arrays := agreed.Arrays
+	if len(arrays) != 1 && sharesGoWithHomes(homes, booked, agreed) {
+		return nil
+	}
+	if len(arrays) == 0 {
+		return errors.New("the move changes the shares of an array that is not in the configuration; put it back")
+	}
+	if slices.ContainsFunc(arrays, func(shares map[string]float64) bool { return !maps.Equal(shares, arrays[0]) }) {
+		return errArraysApart
+	}
+	var netWh Wh
+	for i := range homes {
+		netWh += homes[i].SolarWh
+		homes[i].SolarWh = 0
+	}
+	ShareSolar(homes, netWh, arrays[0], false)
+	return nil
+}
+
+// sharesGoWithHomes says whether each booked resident has one true resident in its place, with the same shares of all arrays.
+func sharesGoWithHomes(homes, booked []Meter, agreed Agreed) bool {
+	holders := map[string]bool{}
+	for i := range homes {
+		if m := &homes[i]; m.isMember() || m.isBorne() {
+			holders[m.Household] = true
+		}
+	}
+	for i := range booked {
+		if !booked[i].isMember() {
+			continue
+		}
+		id := homeOf(booked[i].Household)
+		holder := cmp.Or(agreed.MeterHolders[id], id)
+		differs := func(shares map[string]float64) bool { return shares[id] != shares[holder] }
+		if !holders[holder] || slices.ContainsFunc(agreed.Arrays, differs) {
+			return false
+		}
+		delete(holders, holder)
+	}
+	return len(holders) == 0
+}
+
+// checkRecorded fails if the ledger does not know the energy of a home that somebody is to pay for.
+func (r *rerating) checkRecorded() error {
+	for _, id := range slices.Sorted(maps.Keys(r.unrecorded)) {
+		if !r.imported[id] {
+			return fmt.Errorf("the ledger has no record of the energy of %q's home at %s, or cannot tell it from the common account's. "+
+				"If that household did not live there yet, give it the date on which it moved in. "+
+				"If it did, book its readings with `essd ledger import`, and then run this again", id, r.booked.localTime(r.unrecorded[id]))
+		}
+	}
+	return nil
+}
