@@ -78,9 +78,11 @@ func (w wording) bill(s span) Bill {
 		Remarks: w.remarks(s, lines),
 	}
 	for _, line := range lines {
-		if line.OwnSupplier {
+		switch {
+		case line.Unit == LumpSum && line.Amount == 0: // less than half a cent, which only the CSV and the JSON show
+		case line.OwnSupplier:
 			b.OwnSupplier = append(b.OwnSupplier, line)
-		} else {
+		default:
 			b.Lines = append(b.Lines, line)
 		}
 	}
@@ -98,9 +100,6 @@ const (
 func (w wording) lines(s span) []Line {
 	var lines []Line
 	for _, priced := range s.PricedLines {
-		if priced.Kind == roundingKind && priced.Amount.InCents() == 0 {
-			continue
-		}
 		kind, _ := ledger.LineKindOf(priced.Kind)
 		line := PriceLine(w.Locale, priced, w.cfg.Zone)
 		line.Sale = kind.Sale

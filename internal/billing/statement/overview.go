@@ -9,30 +9,33 @@ import (
 	"essd/ledger"
 )
 
-// overview returns a table with the result of each account over some statements of all accounts, and of all together.
+// overview returns a table with the result of each account over some statements of all accounts.
+// Its last row adds up the others as they are shown.
 func (w wording) overview(statements []ledger.Statement) format.Table {
 	var spans []span
 	for _, periods := range periodsByAccount(statements) {
 		spans = append(spans, spanOf(periods))
 	}
-	all := totalSpan(spans)
-	all.Household = w.Text("overview.all", nil)
-	columns := overviewColumns(spans, all)
-
 	t := format.Table{Header: []string{w.Text("overview.household", nil)}, Note: w.overviewNote(statements, spans)}
-	for _, c := range columns {
-		t.Header = append(t.Header, w.Text(c.message, locale.Data{"Currency": w.cfg.Currency}))
-	}
-	for _, s := range append(spans, all) {
-		row := []string{s.Household}
+	for _, s := range spans {
+		label := s.Household
 		if s.Owner {
-			row[0] = w.Text("overview.owner", locale.Data{"ID": s.Household})
+			label = w.Text("overview.owner", locale.Data{"ID": s.Household})
 		}
-		for _, c := range columns {
-			row = append(row, withPlainSpaces(w.Money(c.amount(s))))
-		}
-		t.Rows = append(t.Rows, row)
+		t.Rows = append(t.Rows, []string{label})
 	}
+	all := []string{w.Text("overview.all", nil)}
+	for _, c := range overviewColumns(spans) {
+		t.Header = append(t.Header, w.Text(c.message, locale.Data{"Currency": w.cfg.Currency}))
+		var sum ledger.Money
+		for i, s := range spans {
+			amount := c.amount(s).InCents()
+			sum += amount
+			t.Rows[i] = append(t.Rows[i], withPlainSpaces(w.Money(amount)))
+		}
+		all = append(all, withPlainSpaces(w.Money(sum)))
+	}
+	t.Rows = append(t.Rows, all)
 	return t
 }
 
@@ -41,26 +44,36 @@ type overviewColumn struct {
 	amount  func(span) ledger.Money
 }
 
-func overviewColumns(spans []span, all span) []overviewColumn {
+// overviewColumns begin with those that add up to what an account has to pay.
+func overviewColumns(spans []span) []overviewColumn {
 	columns := []overviewColumn{
 		{"overview.bill", func(s span) ledger.Money { return s.Bill }},
-		{"overview.on_top", func(s span) ledger.Money { return s.Total - s.Bill }},
+		{"overview.on_top", span.onTop},
 	}
 	if slices.ContainsFunc(spans, span.hasOwnSupplier) {
-		columns = append(columns, overviewColumn{"overview.own_supplier", func(s span) ledger.Money { return s.ownSupplier }})
+		columns = append(columns, overviewColumn{"overview.own_supplier", func(s span) ledger.Money { return -s.ownSupplier }})
+	}
+	if slices.ContainsFunc(spans, func(s span) bool { return s.overviewRounding() != 0 }) {
+		columns = append(columns, overviewColumn{"overview.rounding", span.overviewRounding})
 	}
 	columns = append(columns,
 		overviewColumn{"overview.to_pay", func(s span) ledger.Money { return s.toPay }},
 		overviewColumn{"overview.alone", func(s span) ledger.Money { return s.Alone }},
 		overviewColumn{"overview.saved", func(s span) ledger.Money { return s.Saving.Net }},
 	)
-	if all.Saving.Parts.Known {
+	if !slices.ContainsFunc(spans, func(s span) bool { return !s.Saving.Parts.Known }) {
 		columns = append(columns,
 			overviewColumn{"overview.by_sharing", func(s span) ledger.Money { return SavingInCents(s.Saving).Parts.Neighbours }},
 			overviewColumn{"overview.by_battery", func(s span) ledger.Money { return SavingInCents(s.Saving).Parts.Battery }},
 		)
 	}
 	return columns
+}
+
+func (s span) onTop() ledger.Money { return s.Total - s.Bill }
+
+func (s span) overviewRounding() ledger.Money {
+	return s.toPay - (s.Bill.InCents() + s.onTop().InCents() - s.ownSupplier)
 }
 
 func (s span) hasOwnSupplier() bool {
@@ -92,19 +105,4 @@ func (w wording) overviewNote(statements []ledger.Statement, spans []span) strin
 		note += "\n" + w.Text("overview.note_owners", nil)
 	}
 	return note
-}
-
-// totalSpan adds up the figures that the overview shows.
-func totalSpan(spans []span) span {
-	var all span
-	all.Saving = TotalSaving()
-	for _, s := range spans {
-		all.Bill += s.Bill
-		all.Alone += s.Alone
-		all.Total += s.Total
-		all.toPay += s.toPay
-		all.ownSupplier += s.ownSupplier
-		all.Saving = TotalSaving(all.Saving, s.Saving)
-	}
-	return all
 }

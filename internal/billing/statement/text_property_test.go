@@ -3,6 +3,7 @@ package statement
 import (
 	"math/big"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -59,9 +60,12 @@ func (c *calculator) check(set Set) {
 	c.t.Log(text)
 	testbed.WantEqual(c.t, "a missing message", missingMessage.FindString(text), "")
 	for table := range strings.SplitSeq(text, "\n\n") {
-		if strings.HasPrefix(table, c.l.Text("meter.heading", nil)) {
+		switch {
+		case strings.HasPrefix(table, c.l.Text("meter.heading", nil)):
 			c.checkReadings(table)
-		} else {
+		case strings.HasPrefix(strings.TrimSpace(table), c.l.Text("overview.household", nil)):
+			c.checkOverview(table)
+		default:
 			c.checkTable(table)
 		}
 	}
@@ -90,6 +94,34 @@ func (c *calculator) checkTable(table string) {
 			c.sums++
 		}
 	}
+}
+
+// checkOverview checks that each row leads to what is to pay, and that the last adds up the others.
+func (c *calculator) checkOverview(table string) {
+	var rows [][]string
+	for line := range strings.Lines(strings.TrimSpace(table)) {
+		rows = append(rows, columnGap.Split(strings.TrimSpace(line), -1)[1:])
+	}
+	toPay := slices.Index(rows[0], c.l.Text("overview.to_pay", locale.Data{"Currency": "EUR"}))
+	for _, row := range rows[1:] {
+		c.checkLastIsSum(row[:toPay+1])
+	}
+	for column := range rows[0] {
+		var cells []string
+		for _, row := range rows[1:] {
+			cells = append(cells, row[column])
+		}
+		c.checkLastIsSum(cells)
+	}
+}
+
+func (c *calculator) checkLastIsSum(cells []string) {
+	last := len(cells) - 1
+	sum := new(big.Rat)
+	for _, cell := range cells[:last] {
+		sum.Add(sum, c.number(cell))
+	}
+	testbed.WantEqual(c.t, "the last of "+strings.Join(cells, " | "), c.number(cells[last]).String(), sum.String())
 }
 
 // checkReadings checks the column of the import.

@@ -211,7 +211,8 @@ overview.all: alle
 overview.owner: "{{.ID}} (Eigentümer)"
 overview.bill: Stromkosten
 overview.on_top: zuzüglich
-overview.own_supplier: eigener Lieferant
+overview.own_supplier: abzgl. Lieferant
+overview.rounding: Rundung
 overview.to_pay: zu zahlen {{.Currency}}
 overview.alone: allein
 overview.saved: gespart

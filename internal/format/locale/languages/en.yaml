@@ -215,7 +215,8 @@ overview.all: all
 overview.owner: "{{.ID}} (owner)"
 overview.bill: energy bill
 overview.on_top: on top
-overview.own_supplier: own supplier
+overview.own_supplier: less own supplier
+overview.rounding: rounding
 overview.to_pay: to pay {{.Currency}}
 overview.alone: alone
 overview.saved: saved
