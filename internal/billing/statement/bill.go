@@ -99,14 +99,15 @@ const (
 // lines prices and labels an account's lines, in the order of their sections.
 func (w wording) lines(s span) []Line {
 	var lines []Line
-	for _, priced := range s.PricedLines {
+	bands := w.bands(s)
+	for i, priced := range s.PricedLines {
 		kind, _ := ledger.LineKindOf(priced.Kind)
 		line := PriceLine(w.Locale, priced, w.cfg.Zone)
 		line.Sale = kind.Sale
 		line.Section = sectionOf(priced, kind)
 		line.Label = w.kindLabel(priced)
-		if band := w.bandOf(s, priced); band != "" {
-			line.Label += ", " + band
+		if bands[i] != "" {
+			line.Label += ", " + bands[i]
 		}
 		lines = append(lines, line)
 	}
@@ -142,6 +143,24 @@ func (w wording) kindLabel(priced ledger.PricedLine) string {
 		label = AccountName(w.cfg, w.Locale, priced.Of) + ": " + label
 	}
 	return label
+}
+
+// bands returns the band of each priced line, or "". A price without a band beside those with one is for "other times".
+func (w wording) bands(s span) []string {
+	bands := make([]string, len(s.PricedLines))
+	kindHasBands := map[string]bool{}
+	for i, priced := range s.PricedLines {
+		bands[i] = w.bandOf(s, priced)
+		if bands[i] != "" && !priced.Earlier {
+			kindHasBands[priced.Kind] = true
+		}
+	}
+	for i, priced := range s.PricedLines {
+		if bands[i] == "" && priced.PricePerKWh != nil && !priced.Earlier && kindHasBands[priced.Kind] {
+			bands[i] = w.Text("bill.other_times", nil)
+		}
+	}
+	return bands
 }
 
 // bandOf names the tariff's band of a line, or returns "" if the line's price does not go by one.

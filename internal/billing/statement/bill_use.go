@@ -60,8 +60,12 @@ func (w wording) useTable(s span) Table {
 		rows = append(rows, w.energyRow("use.from_rented", s.Metered.ImportWh-total))
 		total = s.Metered.ImportWh
 	}
+	totalMessage := "use.total"
+	if s.Metered != nil && s.Metered.ExportWh > 0 { // so the home makes energy, and its meter cannot see what it uses of that
+		totalMessage = "use.total_without_own"
+	}
 	if len(rows) > 0 || s.Metered != nil {
-		rows = append(rows, w.energyRow("use.total", total).asSum())
+		rows = append(rows, w.energyRow(totalMessage, total).asSum())
 	}
 	return Table{Header: []string{w.Text("use.heading", nil), string(KWh)}, Rows: rows}
 }

@@ -147,6 +147,15 @@ func TestLinesHaveTheirBandsAndTheirDatesWhereAPriceChanged(t *testing.T) {
 	)
 }
 
+func TestAPriceOutsideTheNamedBandsIsForOtherTimes(t *testing.T) {
+	cfg := flatSite()
+	cfg.Tariff = nightTariff()
+	cfg.Tariff.Name = ""
+	night := atPrice("neighbours_bought", 1000, 0.1, march, april)
+	day := atPrice("neighbours_bought", 1000, 0.2, noon, noon.Add(time.Hour))
+	wantPhrases(t, textOf(t, cfg, accountWith(night, day)), "Energy from neighbours, night 1.000", "Energy from neighbours, other times 1.000")
+}
+
 func TestWhatIsDueIsKeptWithARowForRounding(t *testing.T) {
 	a := accountWith(atPrice("grid_import", 1004, 1, march, april), atPrice("neighbours_bought", 2004, 1, march, april))
 	wantPhrases(t, textOf(t, flatSite(), a), "To pay: 3.01 EUR", "= 1.00", "= 2.00 Rounding 0.01 = To pay 3.01")

@@ -54,6 +54,7 @@ bill.days:
   one: Tag
   other: Tage
 bill.mean: "{{.Label}} (Durchschnittspreis)"
+bill.other_times: übrige Zeit
 bill.rounding: Rundung
 bill.to_pay: Zu zahlen
 bill.to_pay_negative: "Zu zahlen (negativ: Guthaben)"
@@ -125,6 +126,7 @@ meter.billed: Insgesamt abgerechnet
 
 use.heading: Herkunft Ihres Stroms
 use.total: Gesamtverbrauch
+use.total_without_own: Gesamtverbrauch, ohne Eigenverbrauch
 use.feed_in_heading: Verbleib Ihres Überschusses
 use.feed_in_total: Überschuss insgesamt
 use.rented_heading: Ihr gemieteter Speicher

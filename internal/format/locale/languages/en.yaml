@@ -58,6 +58,7 @@ bill.days:
   one: day
   other: days
 bill.mean: "{{.Label}} (mean price)"
+bill.other_times: other times
 bill.rounding: Rounding
 bill.to_pay: To pay
 bill.to_pay_negative: "To pay (negative: to receive)"
@@ -129,6 +130,7 @@ meter.billed: Billed in total
 
 use.heading: Where your energy came from
 use.total: Total use
+use.total_without_own: Total use, without your own generation
 use.feed_in_heading: Where your surplus went
 use.feed_in_total: Total surplus
 use.rented_heading: Your rented battery
