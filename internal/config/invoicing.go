@@ -152,7 +152,8 @@ func checkNumberPrefix(prefix string) error {
 	}
 	startsWithMark := strings.TrimLeft(prefix, prefixMarks) != prefix
 	if len(prefix) > maxPrefixLength || strings.ContainsFunc(prefix, isOdd) || startsWithMark {
-		return fmt.Errorf("%q cannot start a number; write up to %d letters from A to Z, digits and the marks - _ and ., with no mark first, such as ELM-", prefix, maxPrefixLength)
+		return fmt.Errorf("%q cannot start a number; write up to %d letters from A to Z, digits and the marks - _ and ., with no mark first, such as ELM-",
+			prefix, maxPrefixLength)
 	}
 	return nil
 }

@@ -23,7 +23,8 @@ func ParseBIC(text string) (BIC, error) {
 		return "", err
 	}
 	if len(code) != headOfficeLength && len(code) != branchLength {
-		return "", fmt.Errorf("a BIC has %d or %d characters, and this has %d; compare it with the bank's statement", headOfficeLength, branchLength, len(code))
+		return "", fmt.Errorf("a BIC has %d or %d characters, and this has %d; compare it with the bank's statement",
+			headOfficeLength, branchLength, len(code))
 	}
 	country := code[bankLength : bankLength+countryLength]
 	region, err := language.ParseRegion(country)

@@ -26,6 +26,24 @@ func Check(text string) error {
 	return nil
 }
 
+// Spell gives a text that passes [Check]: white space becomes a space, and any other character that
+// cannot be printed becomes its code, such as [U+4E00]. It is for a text that nobody can correct any
+// more, such as a note in the ledger.
+func Spell(text string) string {
+	var spelled strings.Builder
+	for _, r := range normalize(text) {
+		switch {
+		case faultOf(r) == "":
+			spelled.WriteRune(r)
+		case unicode.IsSpace(r):
+			spelled.WriteByte(' ')
+		default:
+			fmt.Fprintf(&spelled, "[%U]", r)
+		}
+	}
+	return spelled.String()
+}
+
 // faultOf says why a character cannot be printed, or gives nothing if it can.
 func faultOf(r rune) string {
 	switch {

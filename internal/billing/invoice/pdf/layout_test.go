@@ -51,7 +51,8 @@ func TestTheSumsNeverStandAloneOnAPage(t *testing.T) {
 			has := func(text string) bool {
 				return slices.ContainsFunc(page.texts, func(m textMark) bool { return m.text == text })
 			}
-			if has("Sum") && !(has("A line") && has("To pay")) {
+			hasNeighbours := has("A line") && has("To pay")
+			if has("Sum") && !hasNeighbours {
 				t.Fatalf("with %d rows, the sum is parted from the last row or from the amount due", len(doc.Tables[1].Rows))
 			}
 		}
@@ -68,10 +69,8 @@ func FuzzLayout(f *testing.F) {
 		if len(text) > 40 {
 			t.Skip()
 		}
-		doc := documentOf(text, rand.New(rand.NewPCG(seed, 1)))
-		if validate(doc) != nil {
-			t.Skip()
-		}
+		testbed.Must(t, Check(Spell(text)))
+		doc := documentOf(Spell(text), rand.New(rand.NewPCG(seed, 1)))
 		pages, err := layOut(doc)
 		if err != nil {
 			wantContains(t, err.Error(), "leave no room")

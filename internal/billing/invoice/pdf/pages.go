@@ -29,8 +29,11 @@ const (
 
 var fullWidth = column{marginLeft, textWidth}
 
-// layOut gives each page of a document as a box.
+// layOut validates a document, and gives each of its pages as a box.
 func layOut(doc Document) ([]box, error) {
+	if err := validate(doc); err != nil {
+		return nil, err
+	}
 	const manyPages = 99999 // the widest label needs the most room
 	p := pager{
 		laterHeader: header(doc, doc.Title),

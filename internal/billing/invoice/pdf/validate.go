@@ -1,14 +1,20 @@
 package pdf
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+
+	"golang.org/x/text/language"
 )
 
 // validate gives an error that names each text of a document that cannot be printed, and each table that is out of shape.
 func validate(doc Document) error {
 	var errs []error
+	if _, err := language.Parse(cmp.Or(doc.Language, "und")); err != nil {
+		errs = append(errs, fmt.Errorf("the document's language %q: %w", doc.Language, err))
+	}
 	seen := map[string]bool{}
 	for _, text := range printedTexts(doc) {
 		if !seen[text] {

@@ -2,7 +2,6 @@ package pdf
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"time"
 
@@ -20,19 +19,13 @@ const (
 )
 
 // Write prints a document as a PDF. The same document always gives the same bytes. Write fails, and
-// writes nothing, if one of the document's texts does not pass [Check].
+// writes nothing, if the document does not pass [CheckDocument].
 func Write(w io.Writer, doc Document) error {
-	if err := validate(doc); err != nil {
-		return err
-	}
 	pages, err := layOut(doc)
 	if err != nil {
 		return err
 	}
-	file, err := newFile(doc)
-	if err != nil {
-		return err
-	}
+	file := newFile(doc)
 	for _, page := range pages {
 		file.AddPage()
 		for _, s := range page.shapes {
@@ -45,8 +38,15 @@ func Write(w io.Writer, doc Document) error {
 	return file.Output(w)
 }
 
+// CheckDocument gives the error that [Write] would, in a small part of the time. The error names each
+// text that does not pass [Check].
+func CheckDocument(doc Document) error {
+	_, err := layOut(doc)
+	return err
+}
+
 // newFile gives a PDF with a document's properties and the fonts, and with no page.
-func newFile(doc Document) (*fpdf.Fpdf, error) {
+func newFile(doc Document) *fpdf.Fpdf {
 	file := fpdf.New(fpdf.OrientationPortrait, fpdf.UnitMillimeter, fpdf.PageSizeA4, "")
 	file.SetAutoPageBreak(false, 0)
 	file.SetCatalogSort(true)
@@ -60,16 +60,12 @@ func newFile(doc Document) (*fpdf.Fpdf, error) {
 	file.SetAuthor(normalize(doc.Issuer.Name), true)
 	file.SetCreator("essd", true)
 	if doc.Language != "" {
-		tag, err := language.Parse(doc.Language) // fpdf does not escape it
-		if err != nil {
-			return nil, fmt.Errorf("the document's language %q: %w", doc.Language, err)
-		}
-		file.SetLang(tag.String())
+		file.SetLang(language.Make(doc.Language).String())
 	}
 	// fpdf pads a font's tables in place, so each file gets a copy.
 	file.AddUTF8FontFromBytes(fontFamily, regularWeight, bytes.Clone(goregular.TTF))
 	file.AddUTF8FontFromBytes(fontFamily, boldWeight, bytes.Clone(gobold.TTF))
-	return file, file.Error()
+	return file
 }
 
 func drawShape(file *fpdf.Fpdf, s shape) {

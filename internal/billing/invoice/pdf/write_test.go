@@ -222,7 +222,12 @@ func TestWhatCannotBePrintedIsRefusedByName(t *testing.T) {
 		var file bytes.Buffer
 		wantContains(t, fmt.Sprint(Write(&file, doc)), want)
 		testbed.WantEqual(t, "bytes written", file.Len(), 0)
+		testbed.Must(t, Check(Spell(text)))
 	}
+}
+
+func TestSpellKeepsWhatItCanAndCodesTheRest(t *testing.T) {
+	testbed.WantEqual(t, "spelled", Spell("Tu\u0308r\n一 🔋"), "Tür [U+4E00] [U+1F50B]")
 }
 
 func TestADocumentOutOfShapeIsRefused(t *testing.T) {
@@ -236,6 +241,7 @@ func TestADocumentOutOfShapeIsRefused(t *testing.T) {
 		doc := sample()
 		spoil(&doc)
 		wantContains(t, fmt.Sprint(Write(&bytes.Buffer{}, doc)), want)
+		wantContains(t, fmt.Sprint(CheckDocument(doc)), want)
 	}
 }
 
@@ -253,8 +259,7 @@ func TestAStoredDocumentGivesTheSameBytes(t *testing.T) {
 }
 
 func TestTheLayoutMeasuresEachCharacterAsTheFileDoes(t *testing.T) {
-	file, err := newFile(Document{})
-	testbed.Must(t, err)
+	file := newFile(Document{})
 	for weight, widths := range map[string]map[rune]float64{regularWeight: regularWidths(), boldWeight: boldWidths()} {
 		file.SetFont(fontFamily, weight, 10)
 		for r, ems := range widths {
