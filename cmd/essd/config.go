@@ -20,24 +20,28 @@ var installedConfig = "/etc/essd/config.yaml"
 // withConfig makes a command that works on a site: the installed one, or that of --config.
 func withConfig(name, short string, use config.Use, run func(*cobra.Command, *site.Config) error) *cobra.Command {
 	cmd := &cobra.Command{Use: name, Short: short}
-	path := cmd.Flags().String("config", installedConfig, "the site's configuration `file`")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		isMissing := errors.Is(unix.Access(*path, unix.F_OK), fs.ErrNotExist)
-		if isMissing && !cmd.Flags().Changed("config") {
-			return usageError{fmt.Errorf("pass --config FILE, since there is no %s", *path)}
-		}
-		cfg, err := loadConfig(*path, use)
-		if err != nil {
-			return err
-		}
-		err = run(cmd, cfg)
-		worksOnLedger := use == config.ForLedger || use == config.ForBilling
-		if err != nil && worksOnLedger {
-			return ledgerError{err, cfg}
-		}
+	cmd.Flags().String("config", installedConfig, "the site's configuration `file`")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runOnSite(cmd, use, run) }
+	return cmd
+}
+
+// runOnSite loads the configuration of a command from [withConfig], and runs a function on it.
+func runOnSite(cmd *cobra.Command, use config.Use, run func(*cobra.Command, *site.Config) error) error {
+	path := cmd.Flag("config").Value.String()
+	isMissing := errors.Is(unix.Access(path, unix.F_OK), fs.ErrNotExist)
+	if isMissing && !cmd.Flags().Changed("config") {
+		return usageError{fmt.Errorf("pass --config FILE, since there is no %s", path)}
+	}
+	cfg, err := loadConfig(path, use)
+	if err != nil {
 		return err
 	}
-	return cmd
+	err = run(cmd, cfg)
+	worksOnLedger := use == config.ForLedger || use == config.ForBilling
+	if err != nil && worksOnLedger {
+		return ledgerError{err, cfg}
+	}
+	return err
 }
 
 func loadConfig(path string, use config.Use) (*site.Config, error) {

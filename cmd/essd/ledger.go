@@ -22,7 +22,7 @@ func ledgerCommand() *cobra.Command {
 		listCommand("balances", "Show each household's credit, bill and saving to date", balances, printBalances),
 		listCommand("transfers", "Show who has sent how much to whom, under individual metering", transfers, printTransfers),
 		listCommand("notes", "Show the record of overrides, limits, reloads, new meters and manual entries", notes, printNotes),
-		statementCommand(), exportCommand(),
+		statementCommand(), invoiceCommand(), exportCommand(),
 		closeCommand(), adjustCommand(), rerateCommand(), giftCommand(), swapMeterCommand(),
 		backupCommand(), restoreCommand(), compactCommand(),
 	)

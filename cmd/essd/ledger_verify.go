@@ -16,7 +16,7 @@ import (
 )
 
 type verifyFlags struct {
-	hash, file string
+	hash, invoice, file string
 }
 
 func verifyCommand() *cobra.Command {
@@ -24,10 +24,14 @@ func verifyCommand() *cobra.Command {
 	cmd := withConfig("verify", "Audit the ledger, or check the hash on a statement or an invoice; change nothing", config.ForLedger, flags.verifySite)
 	cmd.Example = "  essd ledger verify\n" +
 		"  essd ledger verify --hash '3f2a 91c4 07be 55d1 c8a0 6e13 b97d 24f8'\n" +
+		"  essd ledger verify --invoice 2025-0003\n" +
 		"  essd ledger verify --file copy.db --hash 3f2a91c407be55d1c8a06e13b97d24f8"
 	cmd.Flags().StringVar(&flags.hash, "hash", "", "check that a period closed with these `digits`, from a statement or an invoice; the first 32 are enough")
 	cmd.Flags().StringVar(&flags.file, "file", "", "check this copy of a ledger, with no configuration (`file`)")
+	cmd.Flags().StringVar(&flags.invoice, "invoice", "", "check the issued document with this `number`, and its hash")
 	excludes(cmd, "file", "config")
+	excludes(cmd, "invoice", "hash")
+	refuseEmpty(cmd, "invoice")
 
 	verifySite := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -46,6 +50,9 @@ func verifyCommand() *cobra.Command {
 
 // verifySite checks a site's own ledger, whether or not the daemon is running.
 func (f *verifyFlags) verifySite(cmd *cobra.Command, cfg *site.Config) error {
+	if f.invoice != "" {
+		return invoiceVerifierOf(cmd.Context(), cfg).verify(cmd.OutOrStdout(), f.invoice, cfg.Zone)
+	}
 	if f.hash != "" {
 		period, err := admin.VerifyHash(cmd.Context(), cfg, f.hash)
 		return reportHash(cmd.OutOrStdout(), period, err, cfg.Zone)
@@ -60,6 +67,9 @@ func (f *verifyFlags) verifySite(cmd *cobra.Command, cfg *site.Config) error {
 // verifyFile checks a copy of a ledger. A ledger does not hold its site's time zone, so times are the reader's own.
 func (f *verifyFlags) verifyFile(w io.Writer) error {
 	journal := ledger.JournalAt(f.file)
+	if f.invoice != "" {
+		return invoiceVerifier{documents: journal.Documents, verifyHash: journal.VerifyHash}.verify(w, f.invoice, time.Local)
+	}
 	if f.hash != "" {
 		period, err := journal.VerifyHash(f.hash)
 		return reportHash(w, period, err, time.Local)

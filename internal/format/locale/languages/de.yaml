@@ -227,3 +227,60 @@ overview.note_saving: Die Ersparnis versteht sich nach Fixkosten und Miete; eine
 overview.note_owners: Ein Eigentümer hat keinen Zähler. Seine Ersparnis ist, was er über die Volleinspeisung seines Solarstroms hinaus gewinnt.
 
 # Invoices.
+invoice.title.invoice: Rechnung
+invoice.title.credit_note: Gutschrift
+invoice.title.overpaid: Rechnung mit Guthaben # in VAT law, "Gutschrift" means that the recipient has supplied something
+invoice.title.cancellation: Stornorechnung
+invoice.title.internal: Interne Abrechnung
+invoice.draft: ENTWURF. Noch nicht ausgestellt. Bitte nicht bezahlen.
+invoice.page: "Seite {{.Page}} von {{.Pages}}"
+invoice.number: Nummer
+invoice.date: Datum
+invoice.period: Zeitraum
+invoice.due_date: Zahlbar bis
+invoice.account: Kundenkonto
+invoice.meter: Zähler
+invoice.vat_id: "USt-IdNr. {{.ID}}"
+invoice.your_vat_id: Ihre USt-IdNr.
+invoice.intro: "Stromabrechnung für den Zeitraum {{.Days}}."
+invoice.moved_in: "Ihr erster Tag in der Wohnung war der {{.Date}}."
+invoice.moved_out: "Ihr letzter Tag in der Wohnung war der {{.Date}}."
+invoice.own_account: Dies ist das eigene Konto des Rechnungsstellers. Es ist keine Rechnung, und es ist nichts zu zahlen. Ein negativer Betrag ist eine Einnahme.
+invoice.nobody_billed: Dieses Konto wird niemandem berechnet und verbleibt beim Rechnungssteller. Dies ist keine Rechnung.
+invoice.lines: Ihre Abrechnung
+invoice.lines_with_vat: Ihre Abrechnung (Preise inkl. MwSt.)
+invoice.lines_before_vat: Ihre Abrechnung (Preise ohne MwSt.)
+invoice.own_supplier: "Nur zum Vergleich: was Ihr eigener Stromlieferant berechnet. Es ist nicht Teil dieser Abrechnung."
+invoice.quantity: Menge
+invoice.price: "Preis ({{.Currency}})"
+invoice.amount: "Betrag ({{.Currency}})"
+invoice.vat: MwSt.
+invoice.sum: Summe
+invoice.rounding_heading: Rundung
+invoice.rounding: Rundungsdifferenz aus den Abrechnungen aller Konten
+invoice.advances: Abschlagszahlungen
+invoice.months:
+  one: Monat
+  other: Monate
+invoice.advances_remark: Die Abschläge sind wie vereinbart abgezogen. Nicht gezahlte Abschläge bleiben geschuldet.
+invoice.net_at: "Nettobetrag zu {{.Rate}}"
+invoice.vat_at: "MwSt. {{.Rate}}"
+invoice.without_vat: Beträge ohne MwSt.
+invoice.total: Gesamtbetrag
+invoice.less_advances: Abzüglich Abschläge
+invoice.less_advances_net: "Abzüglich Abschläge, netto zu {{.Rate}}"
+invoice.less_advances_vat: "Abzüglich deren MwSt. {{.Rate}}"
+invoice.due: Zu zahlen
+invoice.payout: Ihr Guthaben
+invoice.nothing_to_pay: Es ist nichts zu zahlen.
+invoice.will_be_paid: "Wir zahlen Ihnen {{.Amount}} aus. Sie müssen nichts zahlen."
+invoice.please_pay: "Bitte zahlen Sie {{.Amount}} bis zum {{.Date}}."
+invoice.payee: Empfänger
+invoice.reference: Verwendungszweck
+invoice.scan: Mit der Banking-App scannen
+invoice.cancels: Storno zu
+invoice.cancellation: "Hiermit wird vollständig storniert: {{.Title}} vom {{.Date}}."
+invoice.reason: "Grund: {{.Reason}}"
+invoice.cancelled_amount: Stornierter Betrag
+invoice.cancelled_payment: Auf den stornierten Beleg ist nichts zu zahlen. Bereits geleistete Zahlungen werden erstattet oder mit einem neuen Beleg verrechnet.
+invoice.hash: Prüfsumme des Journals beim Abschluss

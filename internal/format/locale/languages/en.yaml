@@ -231,3 +231,60 @@ overview.note_saving: What is saved is after any fixed cost and rent; a negative
 overview.note_owners: An owner has no meter. Its saving is what it gains beyond selling its solar energy to the grid.
 
 # Invoices.
+invoice.title.invoice: Invoice
+invoice.title.credit_note: Credit note
+invoice.title.overpaid: Credit note # where the advances were more than the bill
+invoice.title.cancellation: Cancelling credit note
+invoice.title.internal: Internal statement
+invoice.draft: DRAFT. This has not been issued. Do not pay it.
+invoice.page: "Page {{.Page}} of {{.Pages}}"
+invoice.number: Number
+invoice.date: Date
+invoice.period: Period
+invoice.due_date: Pay by
+invoice.account: Account
+invoice.meter: Meter
+invoice.vat_id: "VAT ID {{.ID}}"
+invoice.your_vat_id: Your VAT ID
+invoice.intro: "Electricity for {{.Days}}."
+invoice.moved_in: "Your first day here was {{.Date}}."
+invoice.moved_out: "Your last day here was {{.Date}}."
+invoice.own_account: This is the issuer's own account. It is not an invoice, and nothing is to be paid. A negative amount is income.
+invoice.nobody_billed: Nobody is billed for this account, so it stays with the issuer. This is not an invoice.
+invoice.lines: Your bill
+invoice.lines_with_vat: Your bill (prices include VAT)
+invoice.lines_before_vat: Your bill (prices before VAT)
+invoice.own_supplier: "For comparison only: what your own supplier bills. It is not part of this bill."
+invoice.quantity: Quantity
+invoice.price: "Price ({{.Currency}})"
+invoice.amount: "Amount ({{.Currency}})"
+invoice.vat: VAT
+invoice.sum: Sum
+invoice.rounding_heading: Rounding
+invoice.rounding: What rounding to cents left over on all accounts' bills
+invoice.advances: Advance payments
+invoice.months:
+  one: month
+  other: months
+invoice.advances_remark: The advance payments are deducted as agreed. Any that you have not paid are still owed.
+invoice.net_at: "Net amount at {{.Rate}}"
+invoice.vat_at: "VAT {{.Rate}}"
+invoice.without_vat: Amounts without VAT
+invoice.total: Total
+invoice.less_advances: Less advance payments
+invoice.less_advances_net: "Less advance payments, net at {{.Rate}}"
+invoice.less_advances_vat: "Less their VAT {{.Rate}}"
+invoice.due: To pay
+invoice.payout: In your favour
+invoice.nothing_to_pay: There is nothing to pay.
+invoice.will_be_paid: "We will pay {{.Amount}} to you. You have nothing to pay."
+invoice.please_pay: "Please pay {{.Amount}} by {{.Date}}."
+invoice.payee: Payee
+invoice.reference: Reference
+invoice.scan: Scan with your banking app
+invoice.cancels: Cancels
+invoice.cancellation: "This cancels the following in full: {{.Title}} of {{.Date}}."
+invoice.reason: "Reason: {{.Reason}}"
+invoice.cancelled_amount: Amount cancelled
+invoice.cancelled_payment: Nothing is to be paid on the cancelled document. What has been paid on it will be returned, or set against a new one.
+invoice.hash: Hash of the ledger at the close
