@@ -77,7 +77,7 @@ func (d division) wholeWeights(accounts []string) []int64 {
 	}
 	unit := math.Pow(10, math.Ceil(math.Log10(largest)))
 	for at, id := range accounts {
-		weights[at] = int64(math.Round(d.key.weightOf(id) / unit * largestWeight))
+		weights[at] = int64(math.Round(d.key.Weights[homeOf(id)] / unit * largestWeight))
 	}
 	return weights
 }

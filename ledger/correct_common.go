@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"fmt"
+	"maps"
 	"time"
 )
 
@@ -49,6 +50,7 @@ func (r *revision) divideAgain() error {
 		if again.equals(period.division) {
 			continue
 		}
+		again.key = again.keyWithNewcomers(r.book.accounts, r.newestKey)
 		e := Entry{kind: divisionKind, start: period.start, end: period.end, division: &again}
 		e.amounts = again.parts(r.book.accounts)
 		e.add(&period.passed, -1)
@@ -59,6 +61,24 @@ func (r *revision) divideAgain() error {
 		r.keep(e)
 	}
 	return nil
+}
+
+// keyWithNewcomers is the division's key, with a newer key's weight for each household that it lacks:
+// one whose move was entered only after the close.
+func (d division) keyWithNewcomers(accounts []string, newer CommonKey) CommonKey {
+	key := d.key
+	if key.Divide != ByWeights {
+		return key
+	}
+	key.Weights = map[string]float64{}
+	for at, slots := range d.slots {
+		id := homeOf(accounts[at])
+		if weight, named := newer.Weights[id]; named && slots > 0 {
+			key.Weights[id] = weight
+		}
+	}
+	maps.Copy(key.Weights, d.key.Weights)
+	return key
 }
 
 // mayBeDivided says whether a slot may belong to a closed period whose common account had a key.

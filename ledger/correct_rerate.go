@@ -96,6 +96,7 @@ func (r *rerating) newsOf(booked Booked) (*Late, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.newestKey = agreed.Slot.Common
 	slot, err := r.rerate(booked, agreed)
 	if err != nil {
 		return nil, fmt.Errorf("the slot at %s: %w", r.booked.localTime(booked.Start), err)

@@ -144,7 +144,9 @@ func (r *rerating) move(slot *rerated, old *amounts, agreed Agreed) error {
 		}
 		homes[at].addEnergy(m)
 		recorded[at] = true
-		if slot.Individual == nil {
+		if billed, borne := holderOf(m.SameHomeAs); borne {
+			homes[billed].addEnergy(m.negatedEnergy())
+		} else if slot.Individual == nil {
 			common.addEnergy(m.negatedEnergy())
 		}
 	}

@@ -77,11 +77,14 @@ type revision struct {
 	ownPeaksKW map[time.Time][]float64
 	// divided are the closed periods, from the first slot on, whose common account had a key.
 	divided []*dividedPeriod
+	// newestKey has the weights of the households that such a period's key lacks.
+	newestKey CommonKey
 }
 
 func (b *Book) newRevision() *revision {
 	r := &revision{book: b.clone(), before: b.toDate.clone(), ownPeaksKW: map[time.Time][]float64{}}
 	r.correct = r.correctLate
+	r.newestKey = b.commonKey
 	return r
 }
 

@@ -24,7 +24,7 @@ import (
 //	for each note: -2, its time, its text's length and bytes; then, for each household that it concerns: -4, its length and bytes;
 //	then, if it has an event: -18 and that (see book_events.go)
 //	for each batch of issued documents: -17, its seal's length and bytes (see store_documents_batch.go)
-//	for each empty home: -14, its household and its owner (length and bytes), its five energies, 1 if they are estimated
+//	for each empty home: -14, its household, its owner and whose home it shares (length and bytes), its five energies, 1 if they are estimated
 //	with a new key for the common account: -15, 0, the way to divide and the account (length and bytes), the number of weights
 //	and each one's household and bits; with a division: -15, 1, its key, its money and Wh, and the columns of slots and of use
 //	with lines that it spells out: -10 and those (see encoding_lines.go)

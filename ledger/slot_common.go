@@ -104,14 +104,6 @@ func (k CommonKey) hasWeights(weights map[string]float64) bool {
 	return true
 }
 
-// weightOf is an account's weight. An empty home has that of the household by which it goes.
-func (k CommonKey) weightOf(account string) float64 {
-	if home, isEmptyHome := EmptyHomeOf(account); isEmptyHome {
-		return k.Weights[home.Household]
-	}
-	return k.Weights[account]
-}
-
 func (w *encoder) commonKey(k CommonKey) {
 	w.text(string(k.Divide))
 	w.text(k.Account)

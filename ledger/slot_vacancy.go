@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -82,6 +83,12 @@ func emptyHomesAmong(lists ...[]Meter) []Meter {
 			}
 			homes[at].addEnergy(*m)
 			homes[at].VacancyOwner = m.VacancyOwner
+			homes[at].SameHomeAs = m.SameHomeAs
+		}
+	}
+	for i := range homes {
+		if at, listed := placeOf[homes[i].SameHomeAs]; !listed || !homes[at].isBorne() {
+			homes[i].SameHomeAs = ""
 		}
 	}
 	return slices.DeleteFunc(homes, func(m Meter) bool { return !m.HasEnergy() && !m.isBorne() })
@@ -89,6 +96,9 @@ func emptyHomesAmong(lists ...[]Meter) []Meter {
 
 // EmptyHomes gives a meter for each home that was empty in the slot and had energy, or that an owner bore, with
 // its corrections. It goes by the household that had the meter. A slot from before ledger format 6 has no such record.
+//
+// A meter's energy is on the account of its [EmptyHome] if it has a VacancyOwner, on that of another's if it has
+// a SameHomeAs, and otherwise on [CommonAccount] or, under individual metering, on none.
 func (s Booked) EmptyHomes() []Meter { return slices.Clone(s.last().empty) }
 
 // emptyHomesDiffer says whether a correction changes the record of the slot's empty homes. Behind a
@@ -101,20 +111,23 @@ func (s Booked) emptyHomesDiffer(e *Entry) bool {
 // nobody if none did. A home that goes by another id now gets that owner too.
 func (s Booked) asVacated(late []Meter) []Meter {
 	owner := ""
-	borne := map[string]bool{}
+	recorded := map[string]Meter{}
 	for _, home := range s.last().empty {
-		if home.isBorne() {
-			owner = home.VacancyOwner
-			borne[home.Household] = true
-		}
+		owner = cmp.Or(home.VacancyOwner, owner)
+		recorded[home.Household] = home
 	}
 	late = slices.Clone(late)
 	for i := range late {
 		m := &late[i]
-		renamed := m.isBorne() && m.HasEnergy()
-		m.VacancyOwner = ""
-		if borne[m.Household] || renamed {
+		home, found := recorded[m.Household]
+		switch {
+		case found:
+			m.VacancyOwner = home.VacancyOwner
+			m.SameHomeAs = home.SameHomeAs
+		case m.isBorne() && m.HasEnergy():
 			m.VacancyOwner = owner
+		default:
+			m.VacancyOwner = ""
 		}
 	}
 	return late
@@ -123,11 +136,12 @@ func (s Booked) asVacated(late []Meter) []Meter {
 func (w *encoder) emptyHome(m Meter) {
 	w.text(m.Household)
 	w.text(m.VacancyOwner)
+	w.text(m.SameHomeAs)
 	w.put(int64(m.ImportWh), int64(m.ExportWh), int64(m.SolarWh), int64(m.OwnChargeWh), int64(m.OwnDischargeWh), mark(m.Estimated))
 }
 
 func (d *decoder) emptyHome() Meter {
-	m := Meter{Household: d.text(), VacancyOwner: d.text(), Residence: Away}
+	m := Meter{Household: d.text(), VacancyOwner: d.text(), SameHomeAs: d.text(), Residence: Away}
 	for _, wh := range []*Wh{&m.ImportWh, &m.ExportWh, &m.SolarWh, &m.OwnChargeWh, &m.OwnDischargeWh} {
 		*wh = Wh(d.next())
 	}
