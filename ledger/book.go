@@ -212,7 +212,7 @@ func (b *Book) add(e *Entry) {
 	case noteKind, divisionKind:
 	}
 	b.period.add(&e.amounts, 1)
-	b.lines.add(e, e.kind == correctionKind && e.start.Before(b.closedUntil))
+	b.lines.add(e, e.correctsClosed(b.closedUntil))
 	if e.individual != nil {
 		b.sentWh.add(e.individual.trades, len(b.accounts))
 	}

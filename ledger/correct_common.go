@@ -55,6 +55,7 @@ func (r *revision) divideAgain() error {
 		e.amounts = again.parts(r.book.accounts)
 		e.add(&period.passed, -1)
 		e.dropZeros()
+		e.spellOutDivision(&period.passed)
 		if err := r.book.apply(e); err != nil {
 			return fmt.Errorf("divide the common account again for the period until %s: %w", period.end.Format(time.RFC3339), err)
 		}

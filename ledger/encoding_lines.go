@@ -53,7 +53,8 @@ func (w *encoder) parts(parts []part) {
 	}
 }
 
-func (d *decoder) parts() (parts []part) {
+func (d *decoder) parts() []part {
+	parts := []part{}
 	for n := d.count(len(d.rest)); len(parts) < n && d.err == nil; {
 		var p part
 		if name := d.text(); name == "" && len(parts) > 0 {

@@ -96,6 +96,7 @@ func TestAForgedTotalOfACompactedPeriodChangesEveryLaterHash(t *testing.T) {
 			return err
 		}
 		total.book(adjustedMoney, []int64{1_000_000, -1_000_000})
+		total.lines = append(total.lines, part{lineKey: lineKey{kind: manualLine}, money: total.households[adjustedMoney]})
 		body := total.encode()
 		seal := head{}.next(body).link
 		return errors.Join(journal.Put(slices.Clone(key), append(body, seal[:]...)), emptyCheckpoints(tx))

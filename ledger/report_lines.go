@@ -148,7 +148,7 @@ func merged(lines []PricedLine) (sums []PricedLine) {
 
 // tidied gives lines as a statement shows them: merged, in order, and with a mean for each kind whose prices cannot all be listed.
 func tidied(lines []PricedLine) []PricedLine {
-	lines = merged(lines)
+	lines = merged(withPricesFound(merged(lines)))
 	prices, needsMean := map[lineIdentity]int{}, map[lineIdentity]bool{}
 	for _, line := range lines {
 		id := line.meanIdentity()
@@ -169,6 +169,25 @@ func tidied(lines []PricedLine) []PricedLine {
 	}
 	lines = merged(lines)
 	slices.SortFunc(lines, compareLines)
+	return lines
+}
+
+// withPricesFound gives a mean the price of another line, if that is exactly what it comes to. Such a mean is what
+// is left of many prices when a correction has given them all the price that a few had already.
+func withPricesFound(lines []PricedLine) []PricedLine {
+	for i := range lines {
+		mean := &lines[i]
+		if mean.PricePerKWh != nil || mean.Wh == 0 {
+			continue
+		}
+		at := slices.IndexFunc(lines, func(other PricedLine) bool {
+			return other.PricePerKWh != nil && other.meanIdentity() == mean.meanIdentity() &&
+				priced(int64(mean.Wh), *other.PricePerKWh) == int64(mean.Amount)
+		})
+		if at >= 0 {
+			mean.PricePerKWh = lines[at].PricePerKWh
+		}
+	}
 	return lines
 }
 

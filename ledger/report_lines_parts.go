@@ -54,8 +54,8 @@ func amountAt(column []int64, at int) int64 {
 	return 0
 }
 
-// parts divides all that an entry bills into lines. What it has spelt out replaces what its amounts imply.
-func (e *Entry) parts() []part { return replaceFamilies(e.impliedParts(), e.lines) }
+// parts divides all that an entry bills into lines.
+func (e *Entry) parts() []part { return e.withSpeltOut(e.impliedParts()) }
 
 // breakdown is the work of dividing one entry's amounts into parts.
 type breakdown struct {
@@ -87,6 +87,9 @@ func (e *Entry) impliedParts() []part {
 	d.addMean(demandLine, nil, h[demandMoney])
 	d.addMean(invoiceLine, h[invoiceWh], h[invoiceMoney])
 	d.addMean(topUpLine, nil, h[topUpMoney])
+	if e.kind != closeKind { // report_passed.go makes the lines of what a close passes on
+		d.addMean(commonShareLine, h[commonWh], h[commonMoney])
+	}
 	return d.parts
 }
 

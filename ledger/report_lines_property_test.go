@@ -1,8 +1,10 @@
 package ledger
 
 import (
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -171,20 +173,92 @@ func TestCorrectionsOfTheOpenPeriodGiveTheLinesOfPromptNews(t *testing.T) {
 		for at, id := range prompt.accounts {
 			want := prompt.linesAtClose(new(prompt.closing()))(at)
 			got := late.linesAtClose(new(late.closing()))(late.place[id])
-			byAmount := cmpopts.SortSlices(func(a, b PricedLine) bool {
-				return fmt.Sprint(a.identity(), a.Amount) < fmt.Sprint(b.identity(), b.Amount)
-			})
-			testbed.WantEqual(rt, "how the lines of "+id+" differ", cmp.Diff(want, got, byAmount, cmpopts.IgnoreFields(PricedLine{}, "From", "Until")), "")
+			testbed.WantEqual(rt, "how the lines of "+id+" differ", diffOfFigures(want, got), "")
 		}
 	})
 }
 
+// withoutEnergy is a slot as a rerating is told of it.
+func withoutEnergy(s Slot) Agreed {
+	s.Meters = slices.Clone(s.Meters)
+	for i, m := range s.Meters {
+		s.Meters[i] = Meter{Household: m.Household, Residence: m.Residence, Owner: m.Owner, Price: m.Price, Share: m.Share}
+		s.Meters[i].Virtual.BookedWh = m.Virtual.BookedWh
+	}
+	return Agreed{Slot: s, Arrays: []map[string]float64{{"landlord": 3, "b": 1}}}
+}
+
+func TestAfterAReratingTheJoinedLinesAreThoseOfTheTrueTerms(t *testing.T) {
+	rapid.Check(t, func(rt *rapid.T) {
+		const hours, wrongFrom = 12, 3
+		c := drawBilledCommunity(rt)
+		c.bands = append(c.bands, c.price())
+		rule := rapid.SampledFrom([]Settlement{AtUse, AtClose}).Draw(rt, "rule")
+		closeAfter := rapid.IntRange(0, hours).Draw(rt, "close after")
+		wrongPrice := c.price()
+		prompt, late := keep(t.TempDir(), Rules{}, rt.Fatal), keep(t.TempDir(), Rules{}, rt.Fatal)
+		defer func() { testbed.Must(t, errors.Join(prompt.store.Close(), late.store.Close())) }()
+		truths := map[int64]Slot{}
+		for n := range hours {
+			truth := c.slot(n, rule)
+			truths[truth.Start.Unix()] = truth
+			wrong := truth
+			if n >= wrongFrom {
+				wrong.Price, wrong.StandingChargePerDay = wrongPrice, 0.5
+				wrong.Terms.LocalPrice = &LocalPrice{PerKWh: 0.123}
+			}
+			prompt.settle(truth)
+			late.settle(wrong)
+			if n == closeAfter {
+				prompt.all(prompt.Close())
+				late.all(late.Close())
+			}
+		}
+		draft, err := late.Rerate(late.store, Rerating{
+			Warrant: because, From: hour(wrongFrom, 0, 0).Start, Until: late.SettledUntil(),
+			Agreed: func(start, _ time.Time) (Agreed, error) { return withoutEnergy(truths[start.Unix()]), nil },
+		})
+		testbed.WantEqual(rt, "the error", err, nil)
+		testbed.WantEqual(rt, "the error", late.store.AppendDraft(draft, late.Book, nil), nil)
+
+		joined := func(k kept) map[string][]PricedLine {
+			byAccount := map[string][][]PricedLine{}
+			for _, s := range k.statements(Query{}) {
+				for _, a := range s.Accounts {
+					wantSoundLines(rt, a, hours)
+					byAccount[a.Household] = append(byAccount[a.Household], a.PricedLines)
+				}
+			}
+			lines := map[string][]PricedLine{}
+			for id, periods := range byAccount {
+				// Each close has its own top-up, and its own buyers and sellers of credit.
+				lines[id] = slices.DeleteFunc(JoinLines(january, periods...), func(l PricedLine) bool {
+					return l.Kind == "top_up" || strings.HasPrefix(l.Kind, "credit_")
+				})
+			}
+			return lines
+		}
+		want, got := joined(prompt), joined(late)
+		if rule == AtUse {
+			for id := range want {
+				testbed.WantEqual(rt, "how the lines of "+id+" differ", diffOfFigures(want[id], got[id]), "")
+			}
+		}
+	})
+}
+
+// diffOfFigures compares lines without their spans, and so in any order.
+func diffOfFigures(want, got []PricedLine) string {
+	byIdentity := cmpopts.SortSlices(func(a, b PricedLine) bool { return fmt.Sprint(a.identity()) < fmt.Sprint(b.identity()) })
+	return cmp.Diff(want, got, byIdentity, cmpopts.EquateEmpty(), cmpopts.IgnoreFields(PricedLine{}, "From", "Until"))
+}
+
 func TestEveryItemOfTheBillIsInOnePricedLine(t *testing.T) {
 	for _, it := range slices.Concat(billItems, extraItems) {
-		if it == commonMoney || it == vacancyMoney { // report_passed.go makes their lines
-			continue
-		}
 		for _, kind := range []kind{slotKind, correctionKind, closeKind, manualKind, switchKind, totalKind} {
+			if it == vacancyMoney || it == commonMoney && kind == closeKind { // report_passed.go makes these lines
+				continue
+			}
 			e := Entry{kind: kind}
 			e.households[it] = []int64{123_456}
 			var amounts []int64

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 )
 
 // The amounts of a slot imply its lines. Those of a correction are differences, which hide the old price and the quantity
@@ -26,41 +27,61 @@ func (k lineKind) family() lineKind {
 	}
 }
 
-// replaceFamilies gives some parts in the place of all others of their families.
-func replaceFamilies(parts, with []part) []part {
-	if with == nil {
-		return parts
+// withSpeltOut gives an entry's parts, from those that it implies. A total spells out all of its lines, unless it is
+// from before format 6. Any other entry spells out whole families, which replace the implied ones.
+func (e *Entry) withSpeltOut(implied []part) []part {
+	switch {
+	case e.lines == nil:
+		return implied
+	case e.kind == totalKind:
+		return e.lines
 	}
 	var replaced [lineKindCount]bool
-	for _, p := range with {
+	for _, p := range e.lines {
 		replaced[p.kind.family()] = true
 	}
-	kept := slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return replaced[p.kind.family()] })
-	return append(kept, with...)
+	kept := slices.DeleteFunc(slices.Clone(implied), func(p part) bool { return replaced[p.kind.family()] })
+	return append(kept, e.lines...)
+}
+
+// spellOutDivision gives a new division of the common account its lines, from all that the period had passed on before.
+func (e *Entry) spellOutDivision(passed *amounts) {
+	was, now := partSums{}, partSums{}
+	was.add([]part{{lineKey: lineKey{kind: commonShareLine}, quantity: passed.households[commonWh], money: passed.households[commonMoney]}})
+	now.add(slices.Collect(maps.Values(was)))
+	now.add(e.impliedParts())
+	e.lines = now.less(was, true)
+}
+
+// correctsClosed says whether an entry corrects a period that was closed by a time.
+func (e *Entry) correctsClosed(closedUntil time.Time) bool {
+	return e.kind == divisionKind || e.kind == correctionKind && e.start.Before(closedUntil)
 }
 
 // spellOut gives a correction the lines that its amounts do not imply: those that its slot has with it, less those
 // that the slot had. earlier says that the slot's period is closed.
 func (e *Entry) spellOut(of Booked, earlier bool) {
 	e.lines = nil
-	old, whole := partSums{}, *e
+	whole := *e
 	whole.kind, whole.amounts = slotKind, of.total()
+	for i := range of.following {
+		whole.add(new(of.following[i].creditMoves()), 1)
+	}
+	// The credit that changed hands is compared as a net amount, since a correction does not say which move it changes.
+	old, credit := partSums{}, breakdown{Entry: &whole, accounts: whole.width()}
+	credit.addCredit()
+	old.add(credit.parts)
 	for i := range of.Entries {
-		old.add(of.Entries[i].parts(), 1)
+		old.add(slices.DeleteFunc(of.Entries[i].parts(), func(p part) bool { return p.kind.movesCredit() }))
 	}
-	for i := range of.following { // which a correction may do again
-		if f := &of.following[i]; f.kind == closeKind || f.kind == manualKind && !isZero(f.households[creditGiftWh]) {
-			old.add(f.parts(), 1)
-			whole.add(&f.amounts, 1)
-		}
-	}
+
 	whole.add(&e.amounts, 1)
 	whole.individual = e.individual.withoutTakenBack()
 	now := partSums{}
-	now.add(whole.impliedParts(), 1)
+	now.add(whole.impliedParts())
 
 	implied := partSums{}
-	implied.add(e.impliedParts(), 1)
+	implied.add(e.impliedParts())
 	want, got := byFamily(now.less(old, earlier)), byFamily(implied.less(partSums{}, false))
 	for family, parts := range want {
 		if !slices.EqualFunc(parts, got[family], samePart) {
@@ -70,6 +91,20 @@ func (e *Entry) spellOut(of Booked, earlier bool) {
 			e.lines = append(e.lines, part{lineKey: lineKey{kind: lineKind(family)}})
 		}
 	}
+}
+
+// creditMoves is the part of a close, a switch or a gift that a correction of the slot before may do again.
+func (e *Entry) creditMoves() (moves amounts) {
+	if e.kind != manualKind || !isZero(e.households[creditGiftWh]) {
+		for _, it := range []item{creditBoughtWh, buyBackMoney, creditLeftWh, payOutMoney, creditGiftWh, adjustedMoney} {
+			moves.households[it] = e.households[it]
+		}
+	}
+	return moves
+}
+
+func (k lineKind) movesCredit() bool {
+	return k.family() == creditBoughtLine || k.family() == creditTakenOverLine
 }
 
 // withoutTakenBack is a correction's terms with only the trades that its slot now has.
@@ -90,16 +125,16 @@ func byFamily(parts []part) (families [lineKindCount][]part) {
 }
 
 func samePart(a, b part) bool {
-	return a.lineKey == b.lineKey && slices.Equal(a.quantity, b.quantity) && slices.Equal(a.money, b.money)
+	return a.lineKey == b.lineKey && slices.Equal(trimmed(a.quantity), trimmed(b.quantity)) && slices.Equal(trimmed(a.money), trimmed(b.money))
 }
 
 // partSums adds up parts by their keys.
 type partSums map[lineKey]part
 
-func (s partSums) add(parts []part, sign int64) {
+func (s partSums) add(parts []part) {
 	for _, p := range parts {
 		total := s[p.lineKey]
-		s[p.lineKey] = part{lineKey: p.lineKey, quantity: addTimes(total.quantity, p.quantity, sign), money: addTimes(total.money, p.money, sign)}
+		s[p.lineKey] = part{lineKey: p.lineKey, quantity: addTimes(total.quantity, p.quantity, 1), money: addTimes(total.money, p.money, 1)}
 	}
 }
 
@@ -117,7 +152,7 @@ func addTimes(total, column []int64, factor int64) []int64 {
 func (s partSums) less(old partSums, meansApart bool) (parts []part) {
 	keep := func(key lineKey, quantity, money []int64) {
 		if !isZero(quantity) || !isZero(money) {
-			parts = append(parts, part{lineKey: key, quantity: trimmed(quantity), money: trimmed(money)})
+			parts = append(parts, part{lineKey: key, quantity: quantity, money: money})
 		}
 	}
 	keys := slices.AppendSeq(slices.Collect(maps.Keys(s)), maps.Keys(old))
@@ -150,8 +185,8 @@ func (e *Entry) checkLines() error {
 	if e.lines == nil {
 		return nil
 	}
-	if e.kind != correctionKind && e.kind != totalKind {
-		return errors.New("it spells out lines, which only a correction or a total does")
+	if e.kind != correctionKind && e.kind != divisionKind && e.kind != totalKind {
+		return errors.New("it spells out lines, which no entry of its kind does")
 	}
 	var moneyGaps, energyGaps [lineKindCount][]int64
 	add := func(parts []part, sign int64) {
@@ -163,7 +198,7 @@ func (e *Entry) checkLines() error {
 	}
 	implied := e.impliedParts()
 	add(implied, -1)
-	add(replaceFamilies(implied, e.lines), 1)
+	add(e.withSpeltOut(implied), 1)
 	for family := range lineKindCount {
 		if !isZero(moneyGaps[family]) || !isZero(energyGaps[family]) {
 			return fmt.Errorf("its lines of the kind %s do not add up to its amounts", lineKinds[family].Name)

@@ -51,13 +51,13 @@ type layers [][]tally
 // add adds an entry. earlier says that it corrects a closed period.
 func (t *lineTable) add(e *Entry, earlier bool) {
 	implied := e.impliedParts()
-	parts := replaceFamilies(implied, e.lines)
+	parts := e.withSpeltOut(implied)
 	if e.kind == totalKind {
 		t.restore(parts, e.span())
 		return
 	}
 	var when span
-	if e.hasPrices() {
+	if e.hasPrices() || e.kind == divisionKind {
 		when = e.span()
 	}
 	if e.hasPrices() && !earlier {
@@ -173,7 +173,8 @@ func (t *lineTable) of(at int) (tallies []tally) {
 }
 
 // columns gives the table as parts, in an order that does not depend on how it grew. Each tally passes through adjust.
-func (t *lineTable) columns(adjust func(tally) tally) (parts []part) {
+func (t *lineTable) columns(adjust func(tally) tally) []part {
+	parts := []part{}
 	type column struct {
 		lineKey
 		takesBack bool

@@ -82,12 +82,12 @@ func (p passing) passedOn(at int) (parts []Passed) {
 // pricedLines gives an account's lines with what it passes on and what it bears. ownLines gives any account's other lines.
 func (p passing) pricedLines(at int, ownLines func(at int) []PricedLine) []PricedLine {
 	id := p.book.accounts[at]
-	lines := slices.Concat(ownLines(at), p.commonLines(at))
+	lines := p.withCommon(at, ownLines(at))
 	if _, isEmptyHome := EmptyHomeOf(id); isEmptyHome {
 		return append(lines, passedOnLines(lines)...)
 	}
 	for _, home := range p.emptyHomes[id] {
-		for _, line := range slices.Concat(ownLines(home), p.commonLines(home)) {
+		for _, line := range p.withCommon(home, ownLines(home)) {
 			line.Of = p.book.accounts[home]
 			lines = append(lines, line)
 		}
@@ -95,17 +95,19 @@ func (p passing) pricedLines(at int, ownLines func(at int) []PricedLine) []Price
 	return lines
 }
 
-// commonLines are an account's part of the common account or, for that account itself, what it passes on.
-// Only the close books that for the period's own slots, so the period's other amounts correct earlier ones.
-func (p passing) commonLines(at int) (lines []PricedLine) {
-	own := PricedLine{From: p.closing.start, Until: p.closing.end}
-	own.Wh = Wh(p.closing.of(commonWh, at))
-	own.Amount = Money(p.closing.of(commonMoney, at))
-	earlier := PricedLine{Earlier: true}
-	earlier.Wh = Wh(p.book.period.of(commonWh, at))
-	earlier.Amount = Money(p.book.period.of(commonMoney, at))
+// withCommon adds to an account's lines its part of the common account or, for that account itself, what it passes on.
+// Only the close books that for the period's own slots. The lines have already what corrects earlier periods.
+func (p passing) withCommon(at int, lines []PricedLine) []PricedLine {
+	share := PricedLine{Kind: lineKinds[commonShareLine].Name, From: p.closing.start, Until: p.closing.end}
+	share.Wh = Wh(p.closing.of(commonWh, at))
+	share.Amount = Money(p.closing.of(commonMoney, at))
 
-	for _, line := range []PricedLine{own, earlier} {
+	var all []PricedLine
+	for _, line := range append(lines, share) {
+		if line.Kind != share.Kind {
+			all = append(all, line)
+			continue
+		}
 		if line.Amount == 0 {
 			continue
 		}
@@ -115,12 +117,12 @@ func (p passing) commonLines(at int) (lines []PricedLine) {
 		if p.book.accounts[at] == CommonAccount {
 			line.Kind = lineKinds[passedOnLine].Name
 		} else {
-			line.Kind = lineKinds[commonShareLine].Name
 			line.Of = CommonAccount
 		}
-		lines = append(lines, line)
+		all = append(all, line)
 	}
-	return lines
+	slices.SortStableFunc(all, compareLines)
+	return all
 }
 
 // passedOnLines take back an empty home's lines: those owed to the community, and those of its own supplier.

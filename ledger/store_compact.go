@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -99,7 +100,7 @@ func (p *period) add(e Entry, after link) {
 	t.joined = append(t.joined, e.joined...)
 	t.notes = append(t.notes, e.notes...)
 	t.batches = append(t.batches, e.batches...)
-	p.lines.add(&e, e.kind == correctionKind && (t.replaced.slots == 0 || e.start.Before(t.start)))
+	p.lines.add(&e, e.correctsClosed(cmp.Or(t.start, e.end))) // before the period's first slot, all slots are closed
 	t.replaced.entries++
 	t.replaced.link = after
 	if e.kind == slotKind {
