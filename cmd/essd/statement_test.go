@@ -85,6 +85,19 @@ func TestStatementsInEveryFormat(t *testing.T) {
 	}
 }
 
+func TestStatementsByQuarterRangeAndLanguage(t *testing.T) {
+	site := billedSite(t)
+	run := func(wantStatus int, args string) string {
+		t.Helper()
+		stdout, stderr := essd(t, wantStatus, append(strings.Fields("ledger statement --household b "+args), "--config", site)...)
+		return strings.Join(strings.Fields(stdout+stderr), " ")
+	}
+	testbed.WantEqual(t, "the first quarter", run(0, "--period 2025-Q1"), run(0, "--period 2025-03"))
+	wantText(t, "two months", run(0, "--period 2025-03..2025-04 --language de-CH"), "Gesamtübersicht für", "Strom von Nachbarn 71.000 kWh × 0.30 = 21.30")
+	wantText(t, "an unknown language", run(2, "--language fr"), `"fr" is not known`)
+	wantText(t, "a range the wrong way round", run(2, "--period 2025-04..2025-03"), "ends before it begins")
+}
+
 func TestLedgerCommandsExplainWhatTheyRefuse(t *testing.T) {
 	site := billedSite(t)
 	before, err := os.ReadFile(filepath.Join(filepath.Dir(site), "ledger.db"))

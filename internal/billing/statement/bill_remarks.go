@@ -1,8 +1,10 @@
 package statement
 
 import (
+	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"essd/internal/format/locale"
 	"essd/ledger"
@@ -36,13 +38,29 @@ func (w wording) meterRemarks(m *ledger.Metered) (remarks []string) {
 	if m == nil || len(m.Readings) == 0 {
 		return nil
 	}
-	for _, r := range m.Readings[1:] {
-		remarks = append(remarks, w.Text("remark.swap", locale.Data{"Date": w.ShortDate(r.Start.Time.In(w.cfg.Zone))}))
+	for _, at := range restarts(m.Readings) {
+		remarks = append(remarks, w.Text("remark.swap", locale.Data{"Date": w.ShortDate(at.In(w.cfg.Zone))}))
 	}
+	remarks = slices.Compact(remarks)
 	if m.AdjustedImportWh != 0 || m.AdjustedExportWh != 0 {
 		remarks = append(remarks, w.Text("remark.adjusted", nil))
 	}
 	return remarks
+}
+
+// restarts returns the times at which a counter went on from another reading than its last.
+// A span may have only one of the two counters, so a further span alone means no restart.
+func restarts(spans []ledger.ReadingSpan) (times []time.Time) {
+	jumps := func(last, next *ledger.Wh) bool { return last != nil && next != nil && *last != *next }
+	var last registers
+	for _, r := range spans {
+		if jumps(last.importWh, r.Start.ImportWh) || jumps(last.exportWh, r.Start.ExportWh) {
+			times = append(times, r.Start.Time)
+		}
+		last.importWh = cmp.Or(r.End.ImportWh, last.importWh)
+		last.exportWh = cmp.Or(r.End.ExportWh, last.exportWh)
+	}
+	return times
 }
 
 // note words a note's event. A note without one has only its English text.

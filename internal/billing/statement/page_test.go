@@ -207,6 +207,20 @@ func TestReadingsLeadToWhatIsBilledThroughASwapAndATrueUp(t *testing.T) {
 	}
 }
 
+func TestCountersWithTheirOwnTimesAreNoSwap(t *testing.T) {
+	exported := func(at time.Time, wh ledger.Wh) ledger.MeterReading {
+		return ledger.MeterReading{Time: at, ExportWh: &wh}
+	}
+	a := accountWith()
+	a.Metered = &ledger.Metered{ImportWh: 1000, ExportWh: 2000, Readings: []ledger.ReadingSpan{
+		{Start: reading(march, 5000), End: reading(april, 6000)},
+		{Start: exported(noon, 0), End: exported(april, 2000)},
+	}}
+	text := textOf(t, flatSite(), a)
+	wantPhrases(t, text, "= Difference 1.000 –", "= Difference – 2.000 = Billed in total 1.000 2.000", "without your own generation")
+	wantNoPhrases(t, text, "begin again")
+}
+
 func TestSeveralPeriodsGetATotal(t *testing.T) {
 	month := func(from, until time.Time, startWh ledger.Wh) ledger.Account {
 		a := accountWith(atPrice("grid_import", 10_000, 0.3, from, until))

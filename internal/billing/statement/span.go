@@ -148,10 +148,10 @@ func addMetered(sum *ledger.Metered, later ledger.Metered) *ledger.Metered {
 	sum.ExportWh += later.ExportWh
 	sum.AdjustedImportWh += later.AdjustedImportWh
 	sum.AdjustedExportWh += later.AdjustedExportWh
-	for i, readings := range later.Readings {
-		last := len(sum.Readings) - 1
-		if i == 0 && last >= 0 && sameCounters(sum.Readings[last].End, readings.Start) {
-			sum.Readings[last].End = readings.End
+	for _, readings := range later.Readings {
+		before := slices.IndexFunc(sum.Readings, func(r ledger.ReadingSpan) bool { return sameReading(r.End, readings.Start) })
+		if before >= 0 {
+			sum.Readings[before].End = readings.End
 		} else {
 			sum.Readings = append(sum.Readings, readings)
 		}
@@ -159,8 +159,8 @@ func addMetered(sum *ledger.Metered, later ledger.Metered) *ledger.Metered {
 	return sum
 }
 
-func sameCounters(a, b ledger.MeterReading) bool {
-	return sameCounter(a.ImportWh, b.ImportWh) && sameCounter(a.ExportWh, b.ExportWh)
+func sameReading(a, b ledger.MeterReading) bool {
+	return a.Time.Equal(b.Time) && sameCounter(a.ImportWh, b.ImportWh) && sameCounter(a.ExportWh, b.ExportWh)
 }
 
 func sameCounter(a, b *ledger.Wh) bool {
