@@ -259,7 +259,7 @@ func TestALateReadingOfAnEmptyHomeGoesToWhoeverBoreItThen(t *testing.T) {
 
 		slots, err := k.store.Slots(june)
 		testbed.Must(t, err)
-		wantSame(t, name+": the record", slots[0].EmptyHomes(), []Meter{{Household: "flat2", ImportWh: 4000, Residence: Away, VacancyOwner: c.then}})
+		wantSame(t, name+": the record", slots[0].EmptyHomes(), []Meter{{Household: "flat2", ImportWh: 4000, Residence: Away, Vacant: true, VacancyOwner: c.then}})
 	}
 }
 

@@ -111,64 +111,81 @@ func checkListed(meters []Meter, agreed Agreed) error {
 
 // move gives each home's energy in a restated slot to the household that truly had its meter.
 func (r *rerating) move(slot *rerated, old *amounts, agreed Agreed) error {
-	homes := slices.Clone(agreed.Slot.Meters)
-	places := placesAmong(homes)
-	recorded := make([]bool, len(homes))
-	holderOf := func(id string) (at int, listed bool) {
-		at, listed = places[cmp.Or(agreed.MeterHolders[id], id)]
-		return at, listed
-	}
+	h := homes{meters: slices.Clone(agreed.Slot.Meters), holders: agreed.MeterHolders, places: placesAmong(agreed.Slot.Meters)}
+	h.recorded = make([]bool, len(h.meters))
 
+	// The empty homes' energy is taken from their record, so it comes off the accounts that had it.
 	common := Meter{Household: CommonAccount}
 	var others []Meter
 	for _, m := range slot.Meters {
-		at, listed := holderOf(homeOf(m.Household))
+		_, isEmptyHome := EmptyHomeOf(m.Household)
 		switch {
 		case m.Household == CommonAccount:
-			common = m
-		case !listed:
+			common.addEnergy(m)
+		case isEmptyHome:
+			common.addEnergy(m)
+			h.take(Meter{Household: homeOf(m.Household), Virtual: m.Virtual})
+		case !h.take(m):
 			others = append(others, m)
-		default:
-			homes[at].addEnergy(m)
-			homes[at].Virtual.add(m.Virtual)
-			recorded[at] = true
-			if old.of(memberMarks, r.booked.place[m.Household]) == 0 {
-				r.imported[homes[at].Household] = true
-			}
+		case !m.Owner && old.of(memberMarks, r.booked.place[m.Household]) == 0:
+			r.imported[h.holderOf(m.Household)] = true
 		}
 	}
 	for _, m := range slot.empty {
-		at, listed := holderOf(m.Household)
-		if !listed || m.isBorne() { // one that an owner bore has an account
-			continue
-		}
-		homes[at].addEnergy(m)
-		recorded[at] = true
-		if billed, borne := holderOf(m.SameHomeAs); borne {
-			homes[billed].addEnergy(m.negatedEnergy())
-		} else if slot.Individual == nil {
+		if h.take(m) {
 			common.addEnergy(m.negatedEnergy())
 		}
 	}
-	for at := range homes {
-		m := &homes[at]
-		if _, noted := r.unrecorded[m.Household]; !noted && !recorded[at] && (m.isMember() || m.isBorne()) {
+	for at := range h.meters {
+		m := &h.meters[at]
+		m.Vacant = m.Vacant && h.recorded[at]
+		if _, noted := r.unrecorded[m.Household]; !noted && !h.recorded[at] && (m.isMember() || m.isBorne()) {
 			r.unrecorded[m.Household] = slot.Start
 		}
 	}
-	if err := r.shareSolarAgain(homes, slot.Meters, agreed); err != nil {
+	if err := shareSolarAgain(h.meters, slot.Meters, agreed); err != nil {
 		return err
 	}
 
-	slot.empty = emptyHomesAmong(homes)
-	slot.Meters = slices.Concat(slot.residents(homes), others)
-	if at := slices.IndexFunc(slot.Meters, func(m Meter) bool { return m.Household == CommonAccount }); at >= 0 {
-		slot.Meters[at].addEnergy(common)
-	} else if common.HasEnergy() {
-		slot.Meters = append(slot.Meters, common)
+	slot.empty = emptyHomesAmong(h.meters)
+	slot.Meters = slices.Concat(slot.residents(h.meters), others)
+	if slot.Individual == nil && common.HasEnergy() {
+		slot.addToCommon(common)
 	}
 	slot.Slot = slot.withCommon().withOperator()
 	return nil
+}
+
+// homes are the true accounts of a slot, while its energy is given to them.
+type homes struct {
+	meters []Meter
+	places map[string]int
+	// holders is as [Agreed.MeterHolders].
+	holders map[string]string
+	// recorded marks the meters whose energy the ledger knows.
+	recorded []bool
+}
+
+func (h homes) holderOf(household string) string { return cmp.Or(h.holders[household], household) }
+
+// take gives a booked meter's energy to its true holder, and says whether there is one.
+func (h homes) take(m Meter) bool {
+	at, listed := h.places[h.holderOf(m.Household)]
+	if listed {
+		h.meters[at].addEnergy(m)
+		h.meters[at].Virtual.add(m.Virtual)
+		h.recorded[at] = true
+	}
+	return listed
+}
+
+func (s *Slot) addToCommon(common Meter) {
+	at := slices.IndexFunc(s.Meters, func(m Meter) bool { return m.Household == CommonAccount })
+	if at < 0 {
+		s.Meters = append(s.Meters, common)
+		return
+	}
+	s.Meters[at].addEnergy(common)
 }
 
 func (v *Virtual) add(other Virtual) {
@@ -186,7 +203,7 @@ var errArraysApart = errors.New("the move changes the shares of arrays that have
 
 // shareSolarAgain divides the arrays' energy between the true residents, to whom it has gone with their homes so far.
 // The ledger has each account's part of all arrays together, which cannot always be divided again.
-func (r *rerating) shareSolarAgain(homes, booked []Meter, agreed Agreed) error {
+func shareSolarAgain(homes, booked []Meter, agreed Agreed) error {
 	if !slices.ContainsFunc(homes, func(m Meter) bool { return m.SolarWh != 0 }) {
 		return nil
 	}

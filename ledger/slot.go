@@ -65,6 +65,9 @@ type Meter struct {
 	Owner     bool
 	Residence Residence
 	Virtual   Virtual
+	// Vacant marks a household that is [Away] while the meter of its empty home counts for it. The slot then
+	// records that home's energy even if there is none, which a later correction can tell from energy that is not known.
+	Vacant bool
 	// VacancyOwner is the account that bears the home while the household is [Away]: see [EmptyHome]. Of the
 	// households that follow each other in a home, only one may have it, and only while none lives there.
 	VacancyOwner string

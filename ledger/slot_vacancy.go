@@ -62,7 +62,7 @@ func (m *Meter) addEnergy(other Meter) {
 }
 
 // emptyHomesAmong adds up what some lists of meters have for each household that is away. It leaves out
-// those that have no energy and that no owner bears. The last list that names a household says who bears it.
+// those that are not Vacant, have no energy and that no owner bears. The last list that names a household says who bears it.
 func emptyHomesAmong(lists ...[]Meter) []Meter {
 	var homes []Meter
 	var placeOf map[string]int
@@ -84,6 +84,7 @@ func emptyHomesAmong(lists ...[]Meter) []Meter {
 			homes[at].addEnergy(*m)
 			homes[at].VacancyOwner = m.VacancyOwner
 			homes[at].SameHomeAs = m.SameHomeAs
+			homes[at].Vacant = homes[at].Vacant || m.Vacant
 		}
 	}
 	for i := range homes {
@@ -91,10 +92,14 @@ func emptyHomesAmong(lists ...[]Meter) []Meter {
 			homes[i].SameHomeAs = ""
 		}
 	}
-	return slices.DeleteFunc(homes, func(m Meter) bool { return !m.HasEnergy() && !m.isBorne() })
+	for i := range homes {
+		m := &homes[i]
+		m.Vacant = m.Vacant || m.HasEnergy() || m.isBorne()
+	}
+	return slices.DeleteFunc(homes, func(m Meter) bool { return !m.Vacant })
 }
 
-// EmptyHomes gives a meter for each home that was empty in the slot and had energy, or that an owner bore, with
+// EmptyHomes gives a meter for each home that was empty in the slot, with
 // its corrections. It goes by the household that had the meter. A slot from before ledger format 6 has no such record.
 //
 // A meter's energy is on the account of its [EmptyHome] if it has a VacancyOwner, on that of another's if it has
@@ -119,6 +124,7 @@ func (s Booked) asVacated(late []Meter) []Meter {
 	late = slices.Clone(late)
 	for i := range late {
 		m := &late[i]
+		m.Vacant = false // late news do not say that a home had no other energy
 		home, found := recorded[m.Household]
 		switch {
 		case found:
@@ -141,7 +147,7 @@ func (w *encoder) emptyHome(m Meter) {
 }
 
 func (d *decoder) emptyHome() Meter {
-	m := Meter{Household: d.text(), VacancyOwner: d.text(), SameHomeAs: d.text(), Residence: Away}
+	m := Meter{Household: d.text(), VacancyOwner: d.text(), SameHomeAs: d.text(), Residence: Away, Vacant: true}
 	for _, wh := range []*Wh{&m.ImportWh, &m.ExportWh, &m.SolarWh, &m.OwnChargeWh, &m.OwnDischargeWh} {
 		*wh = Wh(d.next())
 	}

@@ -34,7 +34,9 @@ func (c *Config) Rules() ledger.Rules {
 func (c *Config) Accounts(start, end time.Time) []ledger.Meter {
 	meters := make([]ledger.Meter, 0, len(c.Households)+len(c.Owners))
 	for _, h := range c.Households {
-		meters = append(meters, ledger.Meter{Household: h.ID, Residence: h.Stay.Residence(start, end), Share: h.Share})
+		m := ledger.Meter{Household: h.ID, Residence: h.Stay.Residence(start, end), Share: h.Share}
+		m.Vacant = m.Residence == ledger.Away && h.HasMeter.Holds(start)
+		meters = append(meters, m)
 	}
 	if c.Billing.VacancyOwner != "" {
 		c.markEmptyHomes(meters, start)

@@ -119,18 +119,26 @@ func split(cfg *site.Config, slot ledger.Slot) ([]controller.Price, Stretch) {
 	return prices, s
 }
 
-// meterHolders names, for each household whose meter another has at a time, that other one.
+// meterHolders names, for each household whose meter or named home another has at a time, that other one.
 func meterHolders(cfg *site.Config, t time.Time) map[string]string {
-	holderOfHome := map[string]string{} // a home goes by the id of its last household
+	hasMeter := map[string]string{} // a meter goes by the id of its last household
+	hasHome := map[string]string{}
 	for i := range cfg.Households {
-		if h := &cfg.Households[i]; h.MeterChangesHands() && h.HasMeter.Holds(t) {
-			holderOfHome[cmp.Or(h.Successor, h.ID)] = h.ID
+		h := &cfg.Households[i]
+		if h.MeterChangesHands() && h.HasMeter.Holds(t) {
+			hasMeter[cmp.Or(h.Successor, h.ID)] = h.ID
+		}
+		if h.Home != "" && h.HasHome.Holds(t) {
+			hasHome[h.Home] = h.ID
 		}
 	}
 	holders := map[string]string{}
 	for i := range cfg.Households {
-		if h := &cfg.Households[i]; !h.HasMeter.Holds(t) {
-			holders[h.ID] = holderOfHome[cmp.Or(h.Successor, h.ID)]
+		switch h := &cfg.Households[i]; {
+		case !h.HasMeter.Holds(t):
+			holders[h.ID] = hasMeter[cmp.Or(h.Successor, h.ID)]
+		case h.Home != "" && !h.HasHome.Holds(t):
+			holders[h.ID] = hasHome[h.Home]
 		}
 	}
 	return holders
