@@ -41,7 +41,7 @@ func TestNoRouteTellsAHouseholdOfAnothersNameOrReason(t *testing.T) {
 
 func TestThePagesAskOnlyForWhatIsOwedToTheCommunity(t *testing.T) {
 	t.Parallel()
-	s := newStage(t, "sharing: {metering: individual}", "id: a", "id: b")
+	s := newStage(t, "metering: individual", "id: a", "id: b")
 	s.run(2 * time.Hour)
 	own := s.issue(token.Household, "a")
 	p := got[householdView](s, own, "/api/v1/households/a").Period
