@@ -28,7 +28,7 @@ type Document struct {
 	// Intro has the paragraphs below the title.
 	Intro []string `json:"intro,omitempty"`
 
-	// Tables are the readings, and then the priced lines.
+	// Tables are the readings, and then the priced lines. Two narrow ones in a row stand side by side.
 	Tables []Table `json:"tables,omitempty"`
 	// Totals follow the last table: the sum, VAT and advances.
 	Totals []Field `json:"totals,omitempty"`
@@ -92,6 +92,8 @@ type Row struct {
 	Cells []string `json:"cells,omitempty"`
 	// Bold marks a subheading or a sum.
 	Bold bool `json:"bold,omitempty"`
+	// Indented marks a row that is a part of the row above.
+	Indented bool `json:"indented,omitempty"`
 }
 
 // Payment says how to pay.

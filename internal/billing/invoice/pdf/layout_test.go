@@ -32,7 +32,7 @@ func TestNumbersLineUpAtTheDecimalMarkAndAtTheUnit(t *testing.T) {
 	for _, cell := range []string{"1.234,5 kWh", "−0,125 kWh", "1\u202f000 Tage"} {
 		numbers.Rows = append(numbers.Rows, Row{Cells: []string{"", cell}})
 	}
-	marks := stack(table(numbers, ",")).texts
+	marks := stack(table(numbers, ",", fullWidth)).texts
 	testbed.WantEqual(t, "marks", len(marks), 6)
 	markX := marks[0].x + bodyStyle.width("1.234")
 	for i, whole := range []string{"1.234", "−0", "1\u00a0000"} {
@@ -44,7 +44,7 @@ func TestNumbersLineUpAtTheDecimalMarkAndAtTheUnit(t *testing.T) {
 func TestTheSumsNeverStandAloneOnAPage(t *testing.T) {
 	doc := sample()
 	for range 60 {
-		doc.Tables[1].Rows = append(doc.Tables[1].Rows, Row{Cells: []string{"A line", "", "", "0.10"}})
+		doc.Tables[3].Rows = append(doc.Tables[3].Rows, Row{Cells: []string{"A line", "", "", "0.10"}})
 		pages, err := layOut(doc)
 		testbed.Must(t, err)
 		for _, page := range pages {
@@ -53,7 +53,7 @@ func TestTheSumsNeverStandAloneOnAPage(t *testing.T) {
 			}
 			hasNeighbours := has("A line") && has("To pay")
 			if has("Sum") && !hasNeighbours {
-				t.Fatalf("with %d rows, the sum is parted from the last row or from the amount due", len(doc.Tables[1].Rows))
+				t.Fatalf("with %d rows, the sum is parted from the last row or from the amount due", len(doc.Tables[3].Rows))
 			}
 		}
 	}
@@ -116,9 +116,13 @@ func documentOf(text string, random *rand.Rand) Document {
 			t.Columns = append(t.Columns, Column{columnHeading, []Align{AlignLeft, AlignRight, AlignDecimal}[random.IntN(3)]})
 		}
 		for range random.IntN(8) {
-			t.Rows = append(t.Rows, Row{texts(random.IntN(len(t.Columns) + 1)), random.IntN(4) == 0})
+			t.Rows = append(t.Rows, Row{texts(random.IntN(len(t.Columns) + 1)), random.IntN(4) == 0, random.IntN(4) == 0})
 		}
 		doc.Tables = append(doc.Tables, t)
+	}
+	for range random.IntN(3) {
+		narrow := Table{Columns: []Column{{Heading: one()}, {one(), AlignDecimal}}, Rows: []Row{{Cells: texts(2)}, {Cells: texts(2)}}}
+		doc.Tables = append(doc.Tables, narrow)
 	}
 	return doc
 }
@@ -139,7 +143,7 @@ func wantNothingOverlapsOrIsCut(t *testing.T, page box) {
 		taken = append(taken, mark.rect)
 	}
 	for i, a := range taken {
-		fitsAcross := a.x > marginLeft-tolerance && a.x+a.width < paperWidth-marginRight+epc.QuietZone*moduleSize+tolerance
+		fitsAcross := a.x > marginLeft-epc.QuietZone*moduleSize-tolerance && a.x+a.width < paperWidth-marginRight+tolerance
 		fitsDown := a.y > marginTop-tolerance && a.y+a.height < paperHeight-marginBottom+tolerance
 		if !fitsAcross || !fitsDown {
 			t.Fatalf("%+v is outside the margins", a)

@@ -15,14 +15,13 @@ const (
 
 	detailsWidth = 75.0
 	contactWidth = 60.0
-	totalsWidth  = 105.0
 	// minAddressSizePt is as far as a long name or address shrinks to stay in its place.
 	minAddressSizePt = 7.0
 )
 
 // letter gives the body of a document, which starts at top on the first page.
 func letter(doc Document, top float64) ([]box, error) {
-	pay, err := payment(doc.Payment)
+	ending, err := totalsAndPayment(doc)
 	if err != nil {
 		return nil, err
 	}
@@ -33,20 +32,16 @@ func letter(doc Document, top float64) ([]box, error) {
 		padTo(windowBottom-windowTop-sectionGap, beside(addressField(doc.Issuer, doc.Recipient), details)),
 		spaceAbove(sectionGap, withNext(paragraph(doc.Title, titleStyle, fullWidth, AlignLeft))),
 		prose(doc.Intro, bodyStyle, fullWidth),
+		tables(doc.Tables, doc.DecimalMark),
 	)
-	for _, t := range doc.Tables {
-		body = append(body, spaceAbove(sectionGap, table(t, doc.DecimalMark))...)
-	}
-	sums := totals(doc.Totals, doc.Due)
-	if len(sums) > 0 {
+	if len(ending) > 0 {
 		body[len(body)-1].keepWithNext = true // a page does not start with sums of nothing
 	}
 	return slices.Concat(
 		body,
-		sums,
-		spaceAbove(sectionGap, pay),
+		ending,
 		spaceAbove(sectionGap/2, prose(doc.Remarks, smallStyle, fullWidth)),
-		spaceAbove(sectionGap/2, hashes(doc.Hashes)),
+		spaceAbove(sectionGap/2, fields(doc.Hashes, smallStyle, smallStyle, fullWidth)),
 	), nil
 }
 
@@ -115,33 +110,4 @@ func fields(list []Field, label, value style, c column) []box {
 		lines = append(lines, together(zip(paragraph(f.Label, label, labels, AlignLeft), paragraph(f.Value, value, values, AlignLeft)))...)
 	}
 	return lines
-}
-
-// hashes sets each hash after its label, or below it if one line cannot hold both.
-func hashes(list []Field) []box {
-	var lines []box
-	for _, f := range list {
-		lines = append(lines, together(paragraph(f.Label+" "+f.Value, smallStyle, fullWidth, AlignLeft))...)
-	}
-	return lines
-}
-
-// totals sets the sums below the last table's amounts, and the amount due on a band below those.
-func totals(sums []Field, due Field) []box {
-	_, c := fullWidth.split(totalsWidth)
-	var lines []box
-	for _, sum := range sums {
-		lines = append(lines, spaceAbove(2*rowPadding, amountLine(sum, bodyStyle, c))...)
-	}
-	if dueLines := amountLine(due, dueStyle, c); len(dueLines) > 0 {
-		band := column{c.x - bandPadding, c.width + 2*bandPadding}
-		lines = append(lines, spaceAbove(1.5, tinted(dueLines, band, 1.5, paleBlue))...)
-	}
-	return together(spaceAbove(rowPadding, lines))
-}
-
-// amountLine sets a label at the left of a column, and its amount at the right.
-func amountLine(f Field, s style, c column) []box {
-	label, amount := c.split(min(naturalWidth(f.Value, s), c.width/2))
-	return zip(paragraph(f.Label, s, label, AlignLeft), paragraph(f.Value, s, amount, AlignRight))
 }

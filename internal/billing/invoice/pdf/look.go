@@ -23,6 +23,7 @@ var (
 	labelStyle   = style{sizePt: 9, color: gray}
 	columnStyle  = style{sizePt: 8, color: gray}
 	smallStyle   = style{sizePt: 7.5, color: gray}
+	captionStyle = style{sizePt: 6.5, color: gray}
 	returnStyle  = style{sizePt: 6.5, color: gray}
 )
 
@@ -34,7 +35,7 @@ const (
 	// bandPadding is the space to the left and right of the text on a coloured band.
 	bandPadding = 2.0
 	// rowPadding is the space above and below the text of a table's row.
-	rowPadding = 0.45
+	rowPadding = 0.25
 
 	hairline  = 0.15
 	heavyLine = 0.35

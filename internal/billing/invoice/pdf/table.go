@@ -22,15 +22,41 @@ type tableColumn struct {
 	numbers numberWidths
 }
 
-// table sets a table. Each row stays whole, and a page that starts with one repeats the heading.
-func table(t Table, decimalMark string) []box {
-	columns := placeColumns(t, decimalMark)
-	head := tableHead(t.Heading, columns)
+// tables sets tables one below the other, or two side by side where both are narrow.
+func tables(list []Table, decimalMark string) []box {
+	const halfWidth = textWidth/2 - gutter
+	left := column{marginLeft, halfWidth}
+	right := column{fullWidth.right() - halfWidth, halfWidth}
+	var boxes []box
+	for len(list) > 0 {
+		var next []box
+		if len(list) > 1 && isNarrow(list[0]) && isNarrow(list[1]) {
+			next = beside(table(list[0], decimalMark, left), table(list[1], decimalMark, right))
+			list = list[2:]
+		} else {
+			next = table(list[0], decimalMark, fullWidth)
+			list = list[1:]
+		}
+		boxes = append(boxes, spaceAbove(sectionGap, next)...)
+	}
+	return boxes
+}
+
+// isNarrow says whether a table is a short list of labels with one value each, and has no heading above its columns.
+func isNarrow(t Table) bool {
+	const maxRows = 10
+	return len(t.Columns) == 2 && len(t.Rows) <= maxRows && t.Heading == ""
+}
+
+// table sets a table in an area. Each row stays whole, and a page that starts with one repeats the heading.
+func table(t Table, decimalMark string, area column) []box {
+	columns := placeColumns(t, decimalMark, area)
+	head := tableHead(t.Heading, columns, area)
 	var rows []box
 	for i, row := range t.Rows {
-		lines := slices.Concat(space(rowPadding), rowLines(row, columns, decimalMark), space(rowPadding), rule(fullWidth, hairline, lightGray))
-		isSubheading := row.Bold && len(row.Cells) == 1 && i < len(t.Rows)-1
-		if isSubheading {
+		lines := rowLines(row, columns, decimalMark, area)
+		lines = slices.Concat(space(rowPadding), lines, space(rowPadding), rule(area, hairline, lightGray))
+		if i+1 < len(t.Rows) && belongTogether(row, t.Rows[i+1]) {
 			rows = append(rows, withNext(lines)...)
 		} else {
 			rows = append(rows, together(lines)...)
@@ -44,19 +70,30 @@ func table(t Table, decimalMark string) []box {
 	return append(withNext(head), rows...)
 }
 
+// belongTogether says that no page should end between two rows: after a subheading, or before a sum or a part.
+func belongTogether(above, below Row) bool {
+	isSubheading := above.Bold && len(above.Cells) == 1
+	isSum := below.Bold && len(below.Cells) > 1
+	return isSubheading || isSum || below.Indented
+}
+
 // tableHead sets a table's heading and those of its columns. The former stands in for that of the first column, if it has none.
-func tableHead(heading string, columns []tableColumn) []box {
+func tableHead(heading string, columns []tableColumn, area column) []box {
 	var above []box
 	cells := make([][]box, len(columns))
 	for i, c := range columns {
-		cells[i] = paragraph(c.Heading, columnStyle, c.column, c.Align)
+		s := columnStyle
+		if i == 0 {
+			s = headingStyle
+		}
+		cells[i] = paragraph(c.Heading, s, c.column, c.Align)
 	}
 	if len(columns) > 0 && len(cells[0]) == 0 {
 		cells[0] = paragraph(heading, headingStyle, columns[0].column, AlignLeft)
 	} else {
-		above = paragraph(heading, headingStyle, fullWidth, AlignLeft)
+		above = paragraph(heading, boldStyle, area, AlignLeft)
 	}
-	return slices.Concat(above, onOneBaseline(cells), space(rowPadding), rule(fullWidth, heavyLine, navy))
+	return slices.Concat(above, onOneBaseline(cells), space(rowPadding), rule(area, heavyLine, navy))
 }
 
 // onOneBaseline is [zip] for the headings of columns: it lines their last lines up, whatever their sizes.
@@ -76,20 +113,27 @@ func onOneBaseline(cells [][]box) []box {
 }
 
 func rowStyle(row Row) style {
-	if row.Bold {
+	switch {
+	case row.Bold:
 		return boldStyle
+	case row.Indented:
+		return labelStyle
+	default:
+		return bodyStyle
 	}
-	return bodyStyle
 }
 
-func rowLines(row Row, columns []tableColumn, decimalMark string) []box {
+func rowLines(row Row, columns []tableColumn, decimalMark string, area column) []box {
 	s := rowStyle(row)
 	if len(row.Cells) == 1 {
-		return paragraph(row.Cells[0], s, fullWidth, AlignLeft)
+		return paragraph(row.Cells[0], s, indented(row, area), AlignLeft)
 	}
 	cells := make([][]box, len(row.Cells))
 	for i, text := range row.Cells {
 		c := columns[i]
+		if i == 0 {
+			c.column = indented(row, c.column)
+		}
 		n, isNumber := splitNumber(text, decimalMark)
 		if c.Align == AlignDecimal && isNumber && c.numbers.total() <= c.width+slack {
 			cells[i] = []box{c.numbers.line(n, s, c.right())}
@@ -100,9 +144,17 @@ func rowLines(row Row, columns []tableColumn, decimalMark string) []box {
 	return zip(cells...)
 }
 
+// indented gives the part of a column that a row's first cell may use.
+func indented(row Row, c column) column {
+	if !row.Indented {
+		return c
+	}
+	return column{c.x + gutter, c.width - gutter}
+}
+
 // placeColumns gives each column but the first the width that it needs, and the first the rest. If the
-// page is too narrow for that, the widest columns give way, and their cells wrap.
-func placeColumns(t Table, decimalMark string) []tableColumn {
+// area is too narrow for that, the widest columns give way, and their cells wrap.
+func placeColumns(t Table, decimalMark string, area column) []tableColumn {
 	if len(t.Columns) == 0 {
 		return nil
 	}
@@ -111,9 +163,9 @@ func placeColumns(t Table, decimalMark string) []tableColumn {
 		columns[i] = measureColumn(t, i, decimalMark)
 	}
 	others := columns[1:]
-	room := textWidth - minFirstColumnWidth - gutter*float64(len(others))
+	room := area.width - minFirstColumnWidth - gutter*float64(len(others))
 	limit := widthLimit(others, room)
-	rest := fullWidth
+	rest := area
 	for i := range slices.Backward(others) {
 		rest, others[i].column = rest.split(min(others[i].width, limit))
 	}

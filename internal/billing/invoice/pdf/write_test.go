@@ -39,6 +39,14 @@ func sample() Document {
 				{Cells: []string{"Drawn", "12,034.10", "12,301.55", "267.45 kWh"}},
 				{Cells: []string{"Fed in", "980.00", "1,010.20", "30.20 kWh"}},
 			}},
+			{Columns: []Column{{Heading: "Use"}, {"kWh", AlignRight}}, Rows: []Row{
+				{Cells: []string{"Grid", "167.45"}},
+				{Cells: []string{"Neighbours", "40.00"}},
+				{Cells: []string{"Battery", "60.00"}},
+				{Cells: []string{"of that, bought", "60.00"}, Indented: true},
+				{Cells: []string{"Total use", "267.45"}, Bold: true},
+			}},
+			{Columns: []Column{{Heading: "Surplus"}, {"kWh", AlignRight}}, Rows: []Row{{Cells: []string{"Sold", "30.20"}}}},
 			{Heading: "Charges", Columns: numbers("Quantity", "Price", "Amount"), Rows: []Row{
 				{Cells: []string{"From the grid, by day", "120.25 kWh", "0.3200", "38.48"}},
 				{Cells: []string{"From the grid, by night", "47.20 kWh", "0.21", "9.91"}},
@@ -71,7 +79,7 @@ func longSample() Document {
 	doc.Draft = "Draft: not issued"
 	for i := range 90 {
 		label := fmt.Sprintf("Correction %d.%s", i, strings.Repeat(" of a price that was entered late", i%4))
-		doc.Tables[1].Rows = append(doc.Tables[1].Rows, Row{Cells: []string{label, "1.00 kWh", "0.1000", "0.10"}})
+		doc.Tables[3].Rows = append(doc.Tables[3].Rows, Row{Cells: []string{label, "1.00 kWh", "0.1000", "0.10"}})
 	}
 	return doc
 }
@@ -123,6 +131,7 @@ func TestAnOrdinaryMonthIsOnePageThatAReaderReadsBack(t *testing.T) {
 	for _, text := range printedTexts(doc) {
 		wantContains(t, pages[0], text)
 	}
+	wantContains(t, pages[0], "Use kWh Surplus kWh")
 	wantContains(t, pages[0], "Standing charge 30 days 0.4000 12.00")
 }
 
