@@ -152,7 +152,7 @@ func TestChromiumWalksBothViews(t *testing.T) {
 		return err == nil && beta == "complete0" && s.daemon.Comfort("b ?%&é") == nil
 	})
 	b.do(chromedp.Click(css(`#bill a[href$="period=last"]`)))
-	b.await("article", "period 1 was closed early")
+	b.await("article", "The period was closed early")
 	b.do(chromedp.Navigate(s.URL() + householdPath("b ?%&é")))
 	testbed.Must(t, token.Dir(s.cfg.TokensDir()).Revoke(own[:8]))
 	b.await("h1", "Sign in")

@@ -41,8 +41,8 @@ func TestNoRouteTellsAHouseholdOfAnothersNameOrReason(t *testing.T) {
 
 func TestThePagesAskOnlyForWhatIsOwedToTheCommunity(t *testing.T) {
 	t.Parallel()
-	s := newStage(t, "metering: individual", "id: a", "id: b")
-	s.run(2 * time.Hour)
+	s := newStage(t, "metering: individual\ntariffs: [{id: cheap, import_price: 0.06, export_price: 0.01}]", "id: a, tariff: cheap", "id: b")
+	s.run(time.Hour)
 	own := s.issue(token.Household, "a")
 	p := got[householdView](s, own, "/api/v1/households/a").Period
 	if p.OwnSupplier == 0 {
