@@ -46,8 +46,8 @@ func (d division) equals(other division) bool {
 	return sameTotal && slices.Equal(trimmed(d.slots), trimmed(other.slots)) && slices.Equal(trimmed(d.useWh), trimmed(other.useWh))
 }
 
-// weights weigh each account's part, and by says how they came about: a key that gives nobody a part
-// makes way for equal parts. They are all zero if nobody lived at the site.
+// weights gives the weight of each account's part, and the way of dividing that was followed: a key that gives
+// nobody a part makes way for equal parts. All weights are zero if nobody lived at the site.
 func (d division) weights(accounts []string) (weights []int64, by Divide) {
 	slots := padded(d.slots, len(accounts))
 	switch d.key.Divide {

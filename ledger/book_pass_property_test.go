@@ -13,7 +13,8 @@ import (
 
 func drawCommonKey(t *rapid.T) CommonKey {
 	return rapid.SampledFrom([]CommonKey{
-		equally, byUse, {Divide: ToAccount, Account: "landlord"},
+		equally, byUse,
+		{Divide: ToAccount, Account: "landlord"},
 		{Divide: ByWeights, Weights: map[string]float64{"a": 0.3, "b": 71.5, "c": 0, "d": 120, "e": 33}},
 	}).Draw(t, "key")
 }
@@ -49,7 +50,7 @@ func TestWhatIsPassedOnAddsUpAndEndsAsIfLateNewsHadBeenPrompt(t *testing.T) {
 		for n := 5; n < 72; n += 6 {
 			truth := c.slot(n, AtUse).borne(drawCommonKey(rt), owner)
 			measured := truth
-			if n > 5 && rapid.IntRange(0, 2).Draw(rt, "misread") == 0 {
+			if n > 5 && rapid.Bool().Draw(rt, "misread") {
 				var news Late
 				measured, news = c.misread(truth)
 				waiting = append(waiting, Correction{truth.Start, news})

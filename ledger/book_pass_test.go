@@ -185,7 +185,8 @@ func TestTheCommonAccountIsDividedWhereTheKeyCannotBeFollowed(t *testing.T) {
 			s.GridImportWh = 4000
 		}, map[string]float64{"flat1": 0.6, "flat2": 0.6, "common": -1.2}},
 		"no resident has a weight": {
-			CommonKey{Divide: ByWeights, Weights: map[string]float64{"flat9": 1}}, func(*Slot) {},
+			CommonKey{Divide: ByWeights, Weights: map[string]float64{"flat9": 1}},
+			func(*Slot) {},
 			map[string]float64{"flat1": 0.6, "flat2": 0.6, "common": -1.2},
 		},
 		"nobody lives there":   {equally, nobodyLivesThere, map[string]float64{}},
@@ -222,6 +223,10 @@ func TestALateReadingChangesTheUseByWhichAClosedPeriodWasDivided(t *testing.T) {
 	k.all(k.Revise(k.store, h.late(5, 100_000, 0, 100_000))) // 36.00 now goes by 300, 190 and 10 kWh
 	wantSame(t, "the differences", byAccount(k.Preview(), commonPartOf),
 		map[string]float64{"flat1": -5.4, "flat2": 5.58, "empty flat2 for landlord": -0.18})
+
+	k.all(k.Revise(k.store, h.late(6, 100_000, 100_000, 0))) // and then by 400, 190 and 10 kWh
+	wantSame(t, "the differences after a second reading", byAccount(k.Preview(), commonPartOf),
+		map[string]float64{"flat1": -3, "flat2": 3.3, "empty flat2 for landlord": -0.3})
 }
 
 func TestACorrectionOfAPeriodThatHadNoKeyIsNotGivenToTodaysResidents(t *testing.T) {
