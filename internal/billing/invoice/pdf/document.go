@@ -32,7 +32,7 @@ type Document struct {
 	Tables []Table `json:"tables,omitempty"`
 	// Totals follow the last table: the sum, VAT and advances.
 	Totals []Field `json:"totals,omitempty"`
-	// Due is the amount to pay or to be paid out, which stands out.
+	// Due is the amount to pay or to be paid out, which stands out. A document of several pages repeats it below the details.
 	Due     Field   `json:"due,omitzero"`
 	Payment Payment `json:"payment,omitzero"`
 

@@ -19,14 +19,14 @@ const (
 	minAddressSizePt = 7.0
 )
 
-// letter gives the body of a document, which starts at top on the first page.
-func letter(doc Document, top float64) ([]box, error) {
+// letter gives the body of a document, which starts at top on the first page. The summary stands below the details.
+func letter(doc Document, summary Field, top float64) ([]box, error) {
 	ending, err := totalsAndPayment(doc)
 	if err != nil {
 		return nil, err
 	}
 	_, detailsColumn := fullWidth.split(detailsWidth)
-	details := fields(doc.Details, labelStyle, bodyStyle, detailsColumn)
+	details := slices.Concat(fields(doc.Details, labelStyle, bodyStyle, detailsColumn), totals(nil, summary, detailsColumn))
 	body := slices.Concat(
 		padTo(windowTop-top, letterhead(doc.Issuer, windowTop-top-sectionGap)),
 		padTo(windowBottom-windowTop-sectionGap, beside(addressField(doc.Issuer, doc.Recipient), details)),
@@ -41,7 +41,7 @@ func letter(doc Document, top float64) ([]box, error) {
 		body,
 		ending,
 		spaceAbove(sectionGap/2, prose(doc.Remarks, smallStyle, fullWidth)),
-		spaceAbove(sectionGap/2, fields(doc.Hashes, smallStyle, smallStyle, fullWidth)),
+		spaceAbove(sectionGap, fields(doc.Hashes, smallStyle, smallStyle, fullWidth)),
 	), nil
 }
 

@@ -34,6 +34,15 @@ func layOut(doc Document) ([]box, error) {
 	if err := validate(doc); err != nil {
 		return nil, err
 	}
+	pages, err := paginate(doc, Field{})
+	if err != nil || len(pages) == 1 {
+		return pages, err
+	}
+	return paginate(doc, doc.Due) // nobody should have to turn a page to learn the amount
+}
+
+// paginate fills pages with a document. The summary, which may be empty, stands out below the details.
+func paginate(doc Document, summary Field) ([]box, error) {
 	const manyPages = 99999 // the widest label needs the most room
 	p := pager{
 		laterHeader: header(doc, doc.Title),
@@ -44,7 +53,7 @@ func layOut(doc Document) ([]box, error) {
 	}
 	p.startPage(header(doc, ""))
 	p.page().fill(rect{5, foldY, 4, hairline}, gray)
-	body, err := letter(doc, p.page().height)
+	body, err := letter(doc, summary, p.page().height)
 	if err != nil {
 		return nil, err
 	}

@@ -164,6 +164,7 @@ func TestLaterPagesRepeatTheHeadingsAndAreCounted(t *testing.T) {
 			wantContains(t, page, "Charges Quantity Price Amount")
 		}
 	}
+	wantContains(t, pages[0], "To pay 41.27 EUR")
 	for i := range 90 {
 		label := fmt.Sprintf("Correction %d.", i)
 		testbed.WantEqual(t, label, strings.Count(strings.Join(pages, " "), label), 1)
