@@ -100,7 +100,8 @@ const (
 func (w wording) lines(s span) []Line {
 	var lines []Line
 	bands := w.bands(s)
-	for i, priced := range s.PricedLines {
+	for _, i := range w.orderByBand(s.PricedLines, bands) {
+		priced := s.PricedLines[i]
 		kind, _ := ledger.LineKindOf(priced.Kind)
 		line := PriceLine(w.Locale, priced, w.cfg.Zone)
 		line.Sale = kind.Sale
@@ -114,6 +115,27 @@ func (w wording) lines(s span) []Line {
 	w.addDatesAndMeans(lines)
 	slices.SortStableFunc(lines, func(a, b Line) int { return cmp.Compare(a.Section, b.Section) })
 	return lines
+}
+
+// orderByBand returns the places of some lines, so that the lines of each kind have their bands in the same
+// order: by name, and "other times" last.
+func (w wording) orderByBand(lines []ledger.PricedLine, bands []string) []int {
+	otherTimes := w.Text("bill.other_times", nil)
+	rank := func(i int) int {
+		firstOfKind := slices.IndexFunc(lines, func(l ledger.PricedLine) bool { return l.Kind == lines[i].Kind && l.Of == lines[i].Of })
+		if bands[i] == otherTimes {
+			return 2*firstOfKind + 1
+		}
+		return 2 * firstOfKind
+	}
+	order := make([]int, len(lines))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(bands[a], bands[b]))
+	})
+	return order
 }
 
 func sectionOf(priced ledger.PricedLine, kind ledger.LineKind) Section {
@@ -185,8 +207,8 @@ func (w wording) bandOf(s span, priced ledger.PricedLine) string {
 	return atStart
 }
 
-// addDatesAndMeans gives its dates to each correction and to each line whose price changed, which leaves
-// several lines with one label. It also marks the mean prices.
+// addDatesAndMeans marks the mean prices, and adds dates to the corrections and to the lines that share
+// a label, as lines do where a price changed.
 func (w wording) addDatesAndMeans(lines []Line) {
 	labelCount := map[string]int{}
 	for _, line := range lines {

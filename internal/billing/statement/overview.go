@@ -44,7 +44,7 @@ type overviewColumn struct {
 	amount  func(span) ledger.Money
 }
 
-// overviewColumns begin with those that add up to what an account has to pay.
+// overviewColumns returns first the columns that add up to what an account has to pay.
 func overviewColumns(spans []span) []overviewColumn {
 	columns := []overviewColumn{
 		{"overview.bill", func(s span) ledger.Money { return s.Bill }},

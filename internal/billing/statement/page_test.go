@@ -137,8 +137,8 @@ func TestLinesHaveTheirBandsAndTheirDatesWhereAPriceChanged(t *testing.T) {
 		atPrice("grid_export", 5000, -0.08, hour(1, 9), hour(31, 17)),
 		ledger.PricedLine{Kind: "neighbours_bought", Wh: 4000, Amount: 700_000},
 	)),
-		"Bought, and charges: Energy from the grid, night 10.000 kWh × 0.20 = 2.00",
-		"Energy from the grid, day, 01/03/2025 to 14/03/2025 20.000 kWh × 0.30 = 6.00",
+		"= 12.00 Energy from the grid, night 10.000 kWh × 0.20 = 2.00",
+		"Bought, and charges: Energy from the grid, day, 01/03/2025 to 14/03/2025 20.000 kWh × 0.30 = 6.00",
 		"Energy from the grid, day, 15/03/2025 to 31/03/2025 30.000 kWh × 0.40 = 12.00",
 		"Energy from neighbours (mean price) 4.000 kWh × 0.175 = 0.70",
 		"Sold, and other income: Energy to the grid 5.000 kWh × -0.08 = -0.40",
@@ -153,7 +153,7 @@ func TestAPriceOutsideTheNamedBandsIsForOtherTimes(t *testing.T) {
 	cfg.Tariff.Name = ""
 	night := atPrice("neighbours_bought", 1000, 0.1, march, april)
 	day := atPrice("neighbours_bought", 1000, 0.2, noon, noon.Add(time.Hour))
-	wantPhrases(t, textOf(t, cfg, accountWith(night, day)), "Energy from neighbours, night 1.000", "Energy from neighbours, other times 1.000")
+	wantPhrases(t, textOf(t, cfg, accountWith(day, night)), "neighbours, night 1.000 kWh × 0.10 = 0.10 Energy from neighbours, other times")
 }
 
 func TestWhatIsDueIsKeptWithARowForRounding(t *testing.T) {

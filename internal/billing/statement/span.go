@@ -13,7 +13,7 @@ type period struct {
 	account   *ledger.Account
 }
 
-// periodsByAccount returns each account's periods, oldest first, with the accounts in the order in which they appear.
+// periodsByAccount returns each account's periods, oldest first, with the accounts in order of appearance.
 func periodsByAccount(statements []ledger.Statement) [][]period {
 	var all [][]period
 	place := map[string]int{}

@@ -39,7 +39,7 @@ func (l *Locale) days(from, until time.Time, write func(time.Time) string) strin
 	return l.Text("date.span", Data{"From": first, "To": last})
 }
 
-// dateParts has all that a language's forms of dates may use.
+// dateParts returns the placeholders for a language's forms of dates.
 func (l *Locale) dateParts(t time.Time) Data {
 	return Data{
 		"Year":   t.Format("2006"),
