@@ -63,13 +63,14 @@ var ErrRegisterChanged = errors.New("other documents were issued meanwhile")
 //
 // Each document must have the next number of its series, and bill only closed periods that no standing
 // document bills to that account. Issue fails with [ErrRegisterChanged] if the batch is out of date.
+// A batch without documents only puts [Register.NumbersLag] right.
 func (s *Store) Issue(book *Book, batch Batch) error {
-	if len(batch.Documents) == 0 {
-		return errors.New("there is nothing to issue")
-	}
 	register, err := s.Journal().Register()
 	if err != nil {
 		return err
+	}
+	if len(batch.Documents) == 0 {
+		return writeNumbers(s.file.path, numbers{Last: register.Used, Unsure: register.Unsure})
 	}
 	if err := register.admit(batch, book.closes); err != nil {
 		return err
@@ -85,7 +86,7 @@ func (s *Store) Issue(book *Book, batch Batch) error {
 	}
 	book.add(&entry)
 	_ = writeMark(s.file.path, s.head.entries)                  // a mark that lags only guards less
-	_ = writeNumbers(s.file.path, numbers{Last: register.Used}) // so do these, and a restore brings them up to date
+	_ = writeNumbers(s.file.path, numbers{Last: register.Used}) // if this fails, NumbersLag says so
 	s.addCheckpoints()
 	return nil
 }

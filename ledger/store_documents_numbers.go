@@ -3,6 +3,7 @@ package ledger
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"os"
 
 	"essd/internal/atomicfile"
@@ -36,8 +37,10 @@ func writeNumbers(path string, n numbers) error {
 	if err != nil {
 		return err
 	}
-	err = atomicfile.Replace(numbersOf(path), text, 0o600)
-	return errors.Join(err, giveToOwnerOfDir(numbersOf(path)))
+	if err := atomicfile.Replace(numbersOf(path), text, 0o600); err != nil {
+		return fmt.Errorf("note the numbers that were issued: %w", err)
+	}
+	return giveToOwnerOfDir(numbersOf(path))
 }
 
 // keepNumbers notes which numbers a ledger has used, before another takes its place.

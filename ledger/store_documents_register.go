@@ -14,6 +14,8 @@ type Register struct {
 	Used map[string]int `json:"used"`
 	// Unsure means that the ledger was restored or moved, and nothing says which numbers were used after its last document.
 	Unsure bool `json:"unsure,omitempty"`
+	// NumbersLag means that a crash or a full disk has kept the last numbers out of the file that outlives a restore.
+	NumbersLag bool `json:"numbers_lag,omitempty"`
 	// seal is that of the last batch.
 	seal link
 }
@@ -31,7 +33,10 @@ func (j Journal) Register() (r Register, err error) {
 			return err
 		})
 		for _, d := range r.Documents {
-			r.Used[d.Series] = max(r.Used[d.Series], d.Counter)
+			if d.Counter > r.Used[d.Series] {
+				r.Used[d.Series] = d.Counter
+				r.NumbersLag = true
+			}
 		}
 		r.Unsure = beside.Unsure || !found && len(r.Documents) > 0
 		return err

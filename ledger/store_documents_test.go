@@ -109,7 +109,6 @@ func TestABatchWithAGapOrADoubleIsRefusedWhole(t *testing.T) {
 	testbed.Must(t, store.Issue(book, batchOf(0, document(1, "a", 1), cancelling(2, "2025-0001"))))
 	testbed.Must(t, store.Issue(book, batchOf(2, document(3, "a", 1))))
 	for want, batch := range map[string]Batch{
-		"nothing to issue":            batchOf(3),
 		"issued meanwhile":            batchOf(2, document(4, "b", 1)),
 		"2025-0003 has been used":     batchOf(3, document(3, "b", 1)),
 		"2025-0004 has been used":     batchOf(3, document(4, "b", 1), document(4, "b", 2)),

@@ -77,7 +77,7 @@ func printResidue(w io.Writer, invoices []invoice.Invoice) {
 	account := format.Plain(invoices[0].RoundingAccount)
 	switch {
 	case billed != 0:
-		fmt.Fprintf(w, "With what was left of earlier residues, %s takes %s for rounding, which the table includes.\n", account, billed)
+		fmt.Fprintf(w, "The table includes %[2]s for rounding, by which %[1]s takes that and any earlier residue.\n", account, billed)
 	case residue == 0:
 	case account == "":
 		fmt.Fprintln(w, "The issuer bears that, since invoices.rounding_account is not set.")

@@ -146,7 +146,7 @@ func lineOf(printed statement.Line) Line {
 // the issuer's, and a correction has the rate of the time that it corrects.
 func rateOf(line statement.Line, vat site.VAT, until time.Time) Rate {
 	switch {
-	case line.Sale:
+	case line.Sale || line.Section == statement.Sales:
 		return NoVAT
 	case line.Section == statement.Corrections && !line.Until.IsZero():
 		return rateUntil(vat, line.Until)

@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"essd/controller"
+	"essd/internal/billing/statement"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
@@ -20,6 +21,7 @@ const (
 )
 
 func TestAQuarterIsOneInvoiceForEachAccount(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	inv := s.issue("2025-Q1").New[0]
 	testbed.WantEqual(t, "the documents", s.issued(), "2025-0001 flat1, 2025-0002 flat2")
@@ -34,6 +36,7 @@ func TestAQuarterIsOneInvoiceForEachAccount(t *testing.T) {
 }
 
 func TestVAT(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	request := s.request("2025-Q1")
 	request.Issue = false
@@ -51,9 +54,19 @@ func TestVAT(t *testing.T) {
 }
 
 func TestHalfACentOfVATGoesAwayFromZero(t *testing.T) {
+	t.Parallel()
 	testbed.WantEqual(t, "19 % of 0.50", taxed(50*cent, 190_000, false).VAT, 10*cent)
 	testbed.WantEqual(t, "19 % of -0.50", taxed(-50*cent, 190_000, false).VAT, -10*cent)
 	testbed.WantEqual(t, "the 20 % in 0.03", taxed(3*cent, 200_000, true).VAT, cent)
+}
+
+func TestACorrectionHasTheVATOfItsOwnTime(t *testing.T) {
+	t.Parallel()
+	s := testSite{t, t.TempDir()}
+	vat := s.biller(dueDays, "vat: {rate: [{value: 0.16}, {from: 2025-02-01, value: 0.19}]}").Config.Invoicing.VAT
+	january, march := s.request("2025-01").Periods, s.request("2025-03").Periods
+	testbed.WantEqual(t, "January's", rateOf(statement.Line{Section: statement.Corrections, Until: january.Until}, vat, march.Until), 160_000)
+	testbed.WantEqual(t, "one of no time", rateOf(statement.Line{Section: statement.Corrections}, vat, march.Until), 190_000)
 }
 
 // flat2Sells has flat2 export 4 kWh a day, which flat1 buys at 0.20.
@@ -62,6 +75,7 @@ func flat2Sells(s *ledger.Slot) {
 }
 
 func TestASellerGetsACreditNoteWithoutVATOrCode(t *testing.T) {
+	t.Parallel()
 	note := newSite(t, flat2Sells).issue("2025-01", dueDays, "vat: {rate: 0.19}", "id: flat2,", "id: flat2, language: de,").New[1]
 	testbed.WantEqual(t, "the kind", note.Kind, KindCreditNote)
 	testbed.WantEqual(t, "the title", note.Letter.Title, "Gutschrift 2025-0002")
@@ -72,12 +86,14 @@ func TestASellerGetsACreditNoteWithoutVATOrCode(t *testing.T) {
 }
 
 func TestOnlyEurosHaveACode(t *testing.T) {
+	t.Parallel()
 	payment := newSite(t, usual).issue("last", "EUR", "CHF").New[0].Letter.Payment
 	testbed.WantEqual(t, "the code", payment.QRCode, "")
 	wantIn(t, "the bank details", payment.Fields, "DE02 1203")
 }
 
 func TestTheOwnSuppliersPartIsOnlyShown(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, func(slot *ledger.Slot) {
 		flat2Sells(slot)
 		slot.Individual = &controller.Transfers{}
@@ -89,6 +105,7 @@ func TestTheOwnSuppliersPartIsOnlyShown(t *testing.T) {
 }
 
 func TestAdvancesGoByTheTimeOfResidence(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	request := s.request("2025-Q1")
 	request.Issue = false
@@ -110,9 +127,10 @@ func TestAdvancesGoByTheTimeOfResidence(t *testing.T) {
 }
 
 func TestAPeriodThatIsBilledIsLeftOutWithItsAdvance(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	february := s.issue("2025-02")
-	wantIn(t, "the warnings", february.Warnings, "1 January 2025 to 31 January 2025 has not been invoiced to flat1, flat2")
+	wantIn(t, "the warnings", february.Warnings, "nothing has been invoiced to flat1, flat2 for 1 January 2025 to 31 January 2025")
 	rest := s.issue("2025-Q1", flat1, flat1+" advance_per_month: 60,")
 	testbed.WantEqual(t, "the periods", fmt.Sprint(rest.New[0].Periods), "[1 3]")
 	testbed.WantEqual(t, "the amount due", rest.New[0].Due.String(), "66.00")
@@ -121,11 +139,10 @@ func TestAPeriodThatIsBilledIsLeftOutWithItsAdvance(t *testing.T) {
 }
 
 func TestTheRoundingAccountMakesAllAddUp(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, func(slot *ledger.Slot) {
-		// Each month's 31 days leave 0.0047 over for each of them.
-		slot.Meters = []ledger.Meter{{Household: "flat1", ImportWh: 1_029}, {Household: "flat2", ImportWh: 1_029}}
-		slot.Meters[0].ImportWh += 5
-		slot.Meters[1].ImportWh += 5
+		// January costs each of them 9.6162, so that both are rounded up.
+		slot.Meters = []ledger.Meter{{Household: "flat1", ImportWh: 1_034}, {Household: "flat2", ImportWh: 1_034}}
 	})
 	rounding := []string{dueDays, "rounding_account: flat2"}
 	early := s.request("2025-01")
@@ -146,6 +163,7 @@ func TestTheRoundingAccountMakesAllAddUp(t *testing.T) {
 }
 
 func TestTheIssuerAndCommonGetInternalStatements(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, func(slot *ledger.Slot) {
 		usual(slot)
 		slot.Meters = append(slot.Meters, ledger.Meter{Household: ledger.CommonAccount, ImportWh: 1000})
@@ -158,6 +176,7 @@ func TestTheIssuerAndCommonGetInternalStatements(t *testing.T) {
 }
 
 func TestACancellationMirrorsTheOriginalWhateverTheConfiguration(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	original := s.issue("2025-01", dueDays, "vat: {rate: 0.16}", flat1, flat1+" language: de, advance_per_month: 58,").New[0]
 	request := s.request("last")
@@ -177,6 +196,7 @@ func TestACancellationMirrorsTheOriginalWhateverTheConfiguration(t *testing.T) {
 }
 
 func TestTextStaysTextInFileNamesAndTheCSV(t *testing.T) {
+	t.Parallel()
 	inv := Invoice{
 		DocumentHead: ledger.DocumentHead{Series: "2025-", Counter: 1, Account: "=../a b"},
 		Content:      Content{Name: "@SUM(1)", Reason: "+1", Lines: []Line{{Label: "=1", Amount: -cent, VAT: NoVAT}}},

@@ -98,7 +98,7 @@ func (d *draft) details(cfg *site.Config, day time.Time) []pdf.Field {
 		{Label: d.text("invoice.date"), Value: d.locale.ShortDate(day)},
 		{Label: d.text("invoice.period"), Value: d.days(cfg.Zone, d.locale.ShortDays)},
 		{Label: d.text("invoice.due_date"), Value: dueDate},
-		{Label: d.text("invoice.account"), Value: d.Account},
+		{Label: d.text("invoice.account"), Value: pdf.Spell(d.Account)},
 		{Label: d.text("invoice.meter"), Value: meter},
 		{Label: d.text("invoice.your_vat_id"), Value: vatID},
 	}
@@ -222,6 +222,26 @@ func (d *draft) completeCancellation(cfg *site.Config, day time.Time) error {
 		d.Letter.Payment.Text = []string{d.text("invoice.cancelled_payment")}
 	}
 	return nil
+}
+
+// spellOut writes codes for the characters that cannot be printed in the tables and remarks. Those may hold notes and ids
+// from the ledger, which nobody can correct and which must not stop an invoice for ever. It gives the last such text, if any.
+func spellOut(letter *pdf.Document) (changed string) {
+	spell := func(texts []string) {
+		for i, text := range texts {
+			if pdf.Check(text) != nil {
+				changed = pdf.Spell(text)
+				texts[i] = changed
+			}
+		}
+	}
+	spell(letter.Remarks)
+	for _, table := range letter.Tables {
+		for _, row := range table.Rows {
+			spell(row.Cells)
+		}
+	}
+	return changed
 }
 
 // householdOf gives nil for an account that is no household.

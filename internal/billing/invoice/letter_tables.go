@@ -81,7 +81,7 @@ func (d *draft) linesTable(heading string, lines []Line) pdf.Table {
 	inCurrency := locale.Data{"Currency": d.Currency}
 	table := pdf.Table{Heading: heading, Columns: []pdf.Column{
 		{},
-		{Heading: d.text("invoice.quantity"), Align: pdf.AlignRight},
+		{Heading: d.text("invoice.quantity"), Align: pdf.AlignDecimal},
 		{Heading: d.locale.Text("invoice.price", inCurrency), Align: pdf.AlignDecimal},
 		{Heading: d.text("invoice.vat"), Align: pdf.AlignRight},
 		{Heading: d.locale.Text("invoice.amount", inCurrency), Align: pdf.AlignRight},
@@ -116,7 +116,7 @@ func (d *draft) cellsOf(line Line) []string {
 		if line.Per != 0 {
 			quantity += "/" + strconv.Itoa(line.Per)
 		}
-		quantity += " " + line.UnitText
+		quantity += "\u00a0" + line.UnitText
 		price = d.locale.Number(locale.Decimal(line.UnitPrice))
 	}
 	vat := "–"

@@ -74,8 +74,9 @@ func (p *plan) checkOutput(out *output) {
 		p.addProblem("--output cannot be read: %v", err)
 	}
 	for _, d := range p.drafts {
+		prefix := d.Number() + "_"
 		for _, file := range files {
-			if strings.HasPrefix(file.Name(), d.Number()+"_") {
+			if strings.HasPrefix(file.Name(), prefix) {
 				p.addProblem("%s exists, but this ledger has not issued %s; if that was sent, pass --continue-after with the last number "+
 					"that was; if it is another site's, choose another --output", out.pathOf(file.Name()), d.Number())
 			}

@@ -72,10 +72,17 @@ func (p *plan) warnOfEarlierPeriods(ctx context.Context, books Ledger, first led
 		return fmt.Errorf("look for earlier periods that were not invoiced: %w", err)
 	}
 	p.warnOfOldPeriods(earlier[0])
-	for _, s := range earlier {
-		if missed := p.missedAccounts(s); s.Period < first.Period && len(missed) > 0 {
-			p.warn("the earlier period %s has not been invoiced to %s", p.span(s.From, s.Until), firstFew(missed))
+	earlier = slices.DeleteFunc(earlier, func(s ledger.Statement) bool { return s.Period >= first.Period })
+	runStart := 0 // periods that the same accounts have missed get one warning
+	for i, s := range earlier {
+		missed := p.missedAccounts(s)
+		if i+1 < len(earlier) && slices.Equal(missed, p.missedAccounts(earlier[i+1])) {
+			continue
 		}
+		if len(missed) > 0 {
+			p.warn("nothing has been invoiced to %s %s", firstFew(missed), p.span(earlier[runStart].From, s.Until))
+		}
+		runStart = i + 1
 	}
 	return nil
 }

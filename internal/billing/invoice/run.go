@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"time"
@@ -126,8 +125,11 @@ func (p *plan) word(numbered bool) (invoices []Invoice) {
 			worded.Series, worded.Counter = "", 0
 		}
 		err := worded.writeLetter(p.cfg, p.request.Date)
+		if changed := spellOut(&worded.Letter); changed != "" {
+			p.warn("the document for %q has characters that the font lacks, which are printed as codes: %s", d.Account, changed)
+		}
 		if err == nil {
-			err = pdf.Write(io.Discard, worded.Letter)
+			err = pdf.CheckDocument(worded.Letter)
 		}
 		invoices = append(invoices, worded.Invoice)
 		if err == nil {

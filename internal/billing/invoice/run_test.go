@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"essd/internal/daemon/admin"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
 )
@@ -25,6 +26,7 @@ func namesOf(files map[string]string) string {
 }
 
 func TestAPreviewWritesOnlyDrafts(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	before := filesIn(t, s.dir)
 	request := s.request("last")
@@ -38,6 +40,7 @@ func TestAPreviewWritesOnlyDrafts(t *testing.T) {
 }
 
 func TestAllProblemsAreNamedBeforeAnythingIsIssued(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	request := s.request("last")
 	request.Output = filepath.Join(testbed.File(t, "a-file", ""), "below")
@@ -47,6 +50,7 @@ func TestAllProblemsAreNamedBeforeAnythingIsIssued(t *testing.T) {
 }
 
 func TestAnOpenPeriodIsNeverBilled(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	for _, period := range []string{"open", "2025-04", "2025"} {
 		_, err := s.biller().Run(t.Context(), s.request(period))
@@ -78,6 +82,7 @@ func wholeRun(t *testing.T) map[string]string {
 }
 
 func TestAKilledRunIsCompletedByTheNext(t *testing.T) {
+	t.Parallel()
 	const stepVariable, dirVariable = "ESSD_TEST_KILL_AT", "ESSD_TEST_SITE"
 	requestOf := func(s testSite) Request {
 		request := s.request("last")
@@ -110,6 +115,7 @@ func TestAKilledRunIsCompletedByTheNext(t *testing.T) {
 }
 
 func TestAFileThatFailsIsWrittenLaterWithTheSameBytes(t *testing.T) {
+	t.Parallel()
 	want := wholeRun(t)
 	testbed.WantEqual(t, "the files", namesOf(want), "2025-0001_flat1.pdf 2025-0002_flat2.pdf bookkeeping_2025-0001.csv bookkeeping_2025-0001_lines.csv")
 	for name := range want {
@@ -132,6 +138,7 @@ func TestAFileThatFailsIsWrittenLaterWithTheSameBytes(t *testing.T) {
 }
 
 func TestARunThatIsOvertakenTakesTheNextNumbers(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	overtake := sync.OnceFunc(func() {
 		other := s.request("last")
@@ -146,7 +153,37 @@ func TestARunThatIsOvertakenTakesTheNextNumbers(t *testing.T) {
 	testbed.WantEqual(t, "the title", result.New[0].Letter.Title, "Invoice 2025-0002")
 }
 
+func TestANumberIsNotedBesideTheLedgerBeforeItsFileGoesOut(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, usual)
+	request := s.request("last")
+	request.Output = t.TempDir()
+	obstacle := s.biller().Config.LedgerPath() + ".numbers.new"
+	testbed.Must(t, os.MkdirAll(filepath.Join(obstacle, "in-the-way"), 0o700))
+	_, err := s.biller().Run(t.Context(), request)
+	wantIn(t, "the error", err, "issued and stored", "note the numbers")
+	testbed.WantEqual(t, "the files", namesOf(filesIn(t, request.Output)), "")
+	testbed.Must(t, os.RemoveAll(obstacle))
+	s.run(request)
+	wantIn(t, "the numbers", filesIn(t, s.dir)["ledger.db.numbers"], `"2025-":2`)
+}
+
+func TestANoteThatCannotBePrintedDoesNotStopAnInvoice(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, usual)
+	why := ledger.Warrant{Time: time.Now(), By: "root", Reason: "For the 🎂"}
+	adjustment := ledger.Adjustment{Warrant: why, Household: "flat1", Amount: 100 * cent}
+	for _, entry := range []admin.ManualEntry{{Adjustment: &adjustment}, {Close: &why}} {
+		_, err := admin.Enter(t.Context(), s.biller().Config, entry)
+		testbed.Must(t, err)
+	}
+	result := s.issue("last")
+	wantIn(t, "the remarks", result.New[0].Letter.Remarks, "For the [U+1F382]")
+	wantIn(t, "the warnings", result.Warnings, "printed as codes", "for 1 January 2025 to 31 March 2025")
+}
+
 func TestEachYearHasItsOwnSeries(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	s.issue("2025-01", dueDays, "number_prefix: R")
 	request := s.request("2025-02")
@@ -156,6 +193,7 @@ func TestEachYearHasItsOwnSeries(t *testing.T) {
 }
 
 func TestARestoreNeverUsesANumberAgainInSilence(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, usual)
 	path := s.biller().Config.LedgerPath()
 	backup := filepath.Join(t.TempDir(), "backup.db")

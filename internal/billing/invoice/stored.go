@@ -51,6 +51,11 @@ func (b Biller) writeStored(ctx context.Context, out *output, heads []ledger.Doc
 	if err != nil {
 		return err
 	}
+	if register.NumbersLag { // no file goes out with a number that a restore could forget
+		if err := b.Ledger.Issue(ctx, ledger.Batch{}); err != nil {
+			return err
+		}
+	}
 	var batches []int
 	for _, head := range register.Documents {
 		if wanted[head.Number()] {

@@ -281,6 +281,6 @@ invoice.scan: Mit der Banking-App scannen
 invoice.cancels: Storno zu
 invoice.cancellation: "Hiermit wird vollständig storniert: {{.Title}} vom {{.Date}}."
 invoice.reason: "Grund: {{.Reason}}"
-invoice.cancelled_amount: Stornierter Betrag
+invoice.cancelled_amount: Saldo dieses Stornos
 invoice.cancelled_payment: Auf den stornierten Beleg ist nichts zu zahlen. Bereits geleistete Zahlungen werden erstattet oder mit einem neuen Beleg verrechnet.
 invoice.hash: Prüfsumme des Journals beim Abschluss

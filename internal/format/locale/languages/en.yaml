@@ -285,6 +285,6 @@ invoice.scan: Scan with your banking app
 invoice.cancels: Cancels
 invoice.cancellation: "This cancels the following in full: {{.Title}} of {{.Date}}."
 invoice.reason: "Reason: {{.Reason}}"
-invoice.cancelled_amount: Amount cancelled
+invoice.cancelled_amount: Balance of this cancellation
 invoice.cancelled_payment: Nothing is to be paid on the cancelled document. What has been paid on it will be returned, or set against a new one.
 invoice.hash: Hash of the ledger at the close
