@@ -51,6 +51,9 @@ type Book struct { // a new field belongs in encoding_checkpoint.go and in clone
 	notes    noteLog
 	// staying is 1 for each household that lives at the site after the last slot.
 	staying []int64
+	// counters says where the households' meters stand, and official which of their slots are trued up.
+	counters counterStates
+	official []Official
 
 	outline
 	// closedSlots of the slots belong to closed periods.
@@ -132,6 +135,7 @@ func (b *Book) slotEntries(slot Slot) ([]Entry, error) {
 	b.chargeFixed(&e, s)
 	e.commonKey = b.commonKey.changedTo(slot.Common)
 	e.dropZeros()
+	b.followCounters(&e, slot.Counters)
 	return append(entries, e), nil
 }
 
@@ -182,6 +186,8 @@ func (b *Book) add(e *Entry) {
 	b.open(e.joined)
 	b.toDate.add(&e.amounts, 1)
 	b.notes.add(e.notes...)
+	b.counters.add(e.allCounterEvents())
+	b.official = joinOfficial(b.official, e.official)
 	b.notePassing(e)
 	switch e.kind {
 	case closeKind:
@@ -191,6 +197,7 @@ func (b *Book) add(e *Entry) {
 		b.closedUntil, b.closedSlots = e.end, b.slots
 		b.closes++
 		b.notes.closePeriod()
+		b.closeCounters()
 		return
 	case totalKind:
 		b.advance(e, e.replaced.slots)
@@ -237,7 +244,7 @@ func (b *Book) admit(e *Entry) error {
 		return fmt.Errorf("the accounts are already settled until %s", b.settledUntil.Format(time.RFC3339))
 	case (e.kind == correctionKind || e.kind == closeKind || e.kind == divisionKind) && e.end.After(b.settledUntil):
 		return errors.New("it concerns a time that is not settled yet")
-	case max(e.width(), e.individual.width(), e.linesWidth()) > len(b.accounts)+len(e.joined):
+	case max(e.width(), e.individual.width(), e.linesWidth(), e.countersWidth()) > len(b.accounts)+len(e.joined):
 		return errors.New("it names an account that was never opened")
 	case b.opensTwice(e.joined):
 		return errors.New("it opens an account twice")
@@ -278,6 +285,7 @@ func (b *Book) clone() *Book {
 	c.earlier = b.earlier.clone()
 	c.lines = b.lines.clone()
 	c.unpriced = slices.Clone(b.unpriced)
+	c.counters = slices.Clone(b.counters)
 	c.notes.latest, c.notes.forStatements = slices.Clone(b.notes.latest), slices.Clone(b.notes.forStatements)
 	for i, use := range b.dailyUse {
 		c.dailyUse[i].wh = slices.Clone(use.wh)

@@ -28,6 +28,8 @@ import (
 //	with a new key for the common account: -15, 0, the way to divide and the account (length and bytes), the number of weights
 //	and each one's household and bits; with a division: -15, 1, its key, its money and Wh, and the columns of slots and of use
 //	with lines that it spells out: -10 and those (see encoding_lines.go)
+//	with counter events: -12 and those (see encoding_counters.go)
+//	for each run of trued-up slots: -13, its meter's length and bytes, its direction, its start and its end
 //	in a total: -3, the number of entries and of slots that it replaces, their last link's length and bytes
 
 // These marks stand where an item's number would.
@@ -42,6 +44,8 @@ const (
 	guidedMark           = -8
 	guidedIndividualMark = -9
 	linesMark            = -10
+	countersMark         = -12
+	officialMark         = -13
 	emptyHomeMark        = -14
 	commonMark           = -15
 	batchMark            = -17
@@ -93,6 +97,14 @@ func (e *Entry) encode() []byte {
 	if e.lines != nil {
 		w.put(linesMark)
 		w.parts(e.lines)
+	}
+	if len(e.counterEvents) > 0 {
+		w.put(countersMark)
+		putList(w, e.counterEvents, w.counterEvent)
+	}
+	for _, run := range e.official {
+		w.put(officialMark)
+		w.official(run)
 	}
 	if r := e.replaced; r != nil {
 		w.put(replacedMark, int64(r.entries), int64(r.slots))
@@ -221,6 +233,10 @@ func decodeEntry(stored []byte) (Entry, error) {
 			d.common(&e)
 		case it == linesMark:
 			e.lines = d.parts()
+		case it == countersMark:
+			e.counterEvents = listOf(d, d.counterEvent)
+		case it == officialMark:
+			e.official = append(e.official, d.official())
 		case it == replacedMark:
 			e.replaced = &replaced{entries: d.count(math.MaxInt32), slots: d.count(math.MaxInt32)}
 			copy(e.replaced.link[:], d.text())

@@ -39,6 +39,8 @@ func (r *replayed) checkpoint(notesSinceLast []Note) []byte {
 	putList(w, b.unpriced, w.time)
 	putList(w, b.sentWh, func(row []float64) { putList(w, row, w.float) })
 	w.column(trimmed(b.staying))
+	w.counterStates(b.counters)
+	putList(w, b.official, w.official)
 	w.commonKey(b.commonKey)
 	w.lineTable(&b.lines)
 	for _, use := range b.dailyUse {
@@ -91,6 +93,8 @@ func (r *replayed) restore(record []byte) bool {
 	b.unpriced = listOf(d, d.time)
 	b.sentWh = listOf(d, func() []float64 { return listOf(d, d.float) })
 	b.staying = d.column()
+	b.counters = d.counterStates()
+	b.official = listOf(d, d.official)
 	b.commonKey = d.commonKey()
 	b.lines = d.lineTable()
 	for i := range b.dailyUse {

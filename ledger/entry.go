@@ -44,6 +44,9 @@ type Entry struct {
 	division *division
 	// lines are those of a correction or a total that its amounts do not imply.
 	lines []part
+	// counterEvents move the meters' counters, and official lists the slots that have been trued up.
+	counterEvents []counterEvent
+	official      []Official
 	// replaced is set in a total.
 	replaced *replaced
 	// link is the chain's after the entry. It is set only in a close that was read from a journal.

@@ -137,6 +137,7 @@ func (b *Book) statement(closing *Entry, household string) Statement {
 			PricedLines:       passing.pricedLines(at, ownLines),
 			Common:            passing.commonShare(at),
 			PassedOn:          passing.passedOn(at),
+			Metered:           b.metered(at),
 			Notes:             append([]Note{}, notes[id]...),
 		})
 	}

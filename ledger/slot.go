@@ -34,6 +34,8 @@ type Slot struct {
 	Settlement Settlement
 	// Terms price the energy that accounts get from each other.
 	Terms Terms
+	// Counters says where the accounts' counters stand at End. An account with none has no meter readings.
+	Counters []Counter
 	// Common says who bears [CommonAccount]. With the zero key nobody does.
 	Common CommonKey
 

@@ -62,7 +62,7 @@ func TestABookFromACheckpointIsTheBookFromTheFirstEntry(t *testing.T) {
 	berlin, err := time.LoadLocation("Europe/Berlin")
 	testbed.Must(t, err)
 	same := cmp.Options{
-		cmp.AllowUnexported(Book{}, amounts{}, outline{}, noteLog{}, month{}, peak{}, Book{}.dailyUse[0]), cmpopts.IgnoreFields(Book{}, "rules"),
+		cmp.AllowUnexported(Book{}, counterState{}, counterSpan{}, counterReading{}, amounts{}, outline{}, noteLog{}, month{}, peak{}, Book{}.dailyUse[0]), cmpopts.IgnoreFields(Book{}, "rules"),
 		cmp.Comparer(func(a, b []int64) bool { return slices.Equal(trimmed(a), trimmed(b)) }),
 		cmp.Transformer("contents", contentsOf),
 	}

@@ -62,11 +62,12 @@ func (s *Store) Compact(before, settledUntil time.Time) (done Compacted, err err
 
 // period is a run of entries that is being added up.
 type period struct {
-	before head
-	keys   [][]byte
-	total  Entry
-	sentWh transferMatrix
-	lines  lineTable
+	before   head
+	keys     [][]byte
+	total    Entry
+	sentWh   transferMatrix
+	lines    lineTable
+	counters counterTotal
 }
 
 // nextPeriod follows the chain from a head to the next close of slots that are still whole. It
@@ -101,6 +102,9 @@ func (p *period) add(e Entry, after link) {
 	t.notes = append(t.notes, e.notes...)
 	t.batches = append(t.batches, e.batches...)
 	p.lines.add(&e, e.correctsClosed(cmp.Or(t.start, e.end))) // before the period's first slot, all slots are closed
+	t.official = joinOfficial(t.official, e.official)
+	p.counters.add(&e)
+	t.counterEvents = p.counters.events
 	t.replaced.entries++
 	t.replaced.link = after
 	if e.kind == slotKind {

@@ -89,6 +89,8 @@ func (c *Counter) leap(at time.Time, wh float64, event *Event) (flowed []Span) {
 // handOver counts on from a new meter's first reading.
 func (c *Counter) handOver(at time.Time, wh float64) {
 	c.Handover = &Handover{OldWh: c.Wh, NewWh: wh, From: c.At, To: at}
+	c.endSeries(c.At, c.Wh)
+	c.beginSeries(at, wh)
 	c.forgetSeries()
 	c.moveTo(at, wh)
 	c.remember(Jump{From: at, To: at, BeforeWh: wh, AfterWh: wh, StandsOut: true})
@@ -107,6 +109,8 @@ func (c *Counter) returnToOldMeter(at time.Time, wh float64) []Span {
 		unseen = append(unseen, emptied...)
 	}
 	c.Handover = nil
+	c.endSeries(h.To, h.NewWh) // none of the wrong series counts
+	c.beginSeries(h.From, h.OldWh)
 	c.forgetSeries()
 	c.moveTo(at, wh)
 	c.RoseAt = at

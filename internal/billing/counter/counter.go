@@ -43,6 +43,9 @@ type Counter struct {
 	// Handover is the last change of counter, until a [Swap] has filled it in.
 	Handover *Handover `json:"handover,omitempty"`
 	LastSwap *Swap     `json:"last_swap,omitempty"`
+	// Series is the run of readings to which Wh belongs, and Previous is the one before it.
+	Series   Series `json:"series,omitzero"`
+	Previous Series `json:"previous,omitzero"`
 
 	// readSinceStart is set from the first reading that this process has accepted. It and Unproven
 	// are read through [Counter.state].
@@ -74,6 +77,7 @@ func (c *Counter) moveTo(at time.Time, wh float64) {
 
 // begin takes the first reading, from which counting starts.
 func (c *Counter) begin(at time.Time, wh float64) {
+	c.beginSeries(at, wh)
 	c.moveTo(at, wh)
 	c.RoseAt = at
 	c.Unproven = true
@@ -107,7 +111,7 @@ func (c *Counter) retime(move func(time.Time) time.Time) {
 		moveAll(&s.From, &s.To)
 		s.Estimated = true
 	}
-	moveAll(&c.At, &c.RoseAt)
+	moveAll(&c.At, &c.RoseAt, &c.Series.At, &c.Previous.At)
 	for i := range c.Pending {
 		moveSpan(&c.Pending[i])
 	}
@@ -134,12 +138,15 @@ func (c *Counter) startAfresh() {
 	handover := c.Handover
 	if c.state() != unread {
 		handover = &Handover{OldWh: c.Wh, From: c.At}
+		c.endSeries(c.At, c.Wh)
 	}
 	*c = Counter{
 		Pending:   c.Pending,
 		Retracted: c.Retracted,
 		Handover:  handover,
 		LastSwap:  c.LastSwap,
+		Series:    c.Series,
+		Previous:  c.Previous,
 		reserved:  c.reserved,
 	}
 }

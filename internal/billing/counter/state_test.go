@@ -38,7 +38,8 @@ func TestTheStoredFormOfAnUnprovenCounterStays(t *testing.T) {
 	b.readEach(time.Second, 500)
 	got, err := json.Marshal(b.In)
 	testbed.Must(t, err)
-	const want = `{"wh":500,"at":"2025-01-01T12:00:00Z","rose_at":"2025-01-01T12:00:00Z","unproven":true}`
+	const want = `{"wh":500,"at":"2025-01-01T12:00:00Z","rose_at":"2025-01-01T12:00:00Z","unproven":true,` +
+		`"series":{"id":1735732800,"wh":500,"at":"2025-01-01T12:00:00Z"}}`
 	if string(got) != want {
 		t.Errorf("got %s, want %s", got, want)
 	}

@@ -71,6 +71,8 @@ func (c *Counter) withSwap(s Swap, h Handover, missed Span) Counter {
 	swapped.Handover = nil
 	swapped.LastSwap = &s
 	if h.awaitsNewMeter() {
+		swapped.endSeries(missed.To, s.OldWh)
+		swapped.beginSeries(missed.To, s.NewWh)
 		swapped.forgetSeries()
 		swapped.Wh, swapped.At = s.NewWh, missed.To
 		swapped.Run = nil

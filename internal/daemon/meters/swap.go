@@ -38,7 +38,7 @@ func (s *Set) Swap(swap Swap) (ledger.Note, error) {
 	text := "the meter of " + swap.Household + " was swapped"
 	text += describeSwap("import", swap.Import, importWh)
 	text += describeSwap("export", swap.Export, exportWh)
-	note := swap.Note(text, swap.Household)
+	note := swap.Record(ledger.Event{Kind: ledger.MeterReplaced}, text, swap.Household)
 	s.notes = append(s.notes, note)
 	return note, nil
 }

@@ -56,6 +56,7 @@ func (k *Keeper) revise(what string, corrections []ledger.Correction, d *draft) 
 	}
 	k.counts.consume(d)
 	k.unwritten = append(k.unwritten, entries...)
+	k.moveCounters()
 	k.options.Log.Info().Time("since", corrections[0].Start).Int("slots", len(corrections)).Msg(what)
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"essd/internal/billing/counter"
 	"essd/internal/feeds/tariff"
 	"essd/internal/site"
+	"essd/ledger"
 	"essd/telemetry"
 )
 
@@ -37,7 +38,7 @@ func (c *Counts) Configure(cfg *site.Config, tariffs tariff.Set) map[string]*Met
 		c.add(m, settings.Source(), ranges.MeterW(name))
 		meters[name] = m
 		if m.Afresh {
-			c.notes.add(c.now(), m, "has other settings; counting on from its next reading")
+			c.notes.add(c.now(), m, "has other settings; counting on from its next reading", &ledger.Event{Kind: ledger.MeterReplaced})
 		}
 	}
 	for _, h := range cfg.Households {

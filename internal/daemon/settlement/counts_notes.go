@@ -32,8 +32,8 @@ type eventKey struct {
 }
 
 // add notes something of which a meter is the subject.
-func (w *waitingNotes) add(now time.Time, m *Meter, what string) {
-	note := ledger.Note{Time: now, Text: m.title + " " + what}
+func (w *waitingNotes) add(now time.Time, m *Meter, what string, event *ledger.Event) {
+	note := ledger.Note{Time: now, Text: m.title + " " + what, Event: event}
 	if m.kind == householdMeter {
 		note.Households = []string{m.name}
 	} else if m.host != "" {
@@ -55,7 +55,11 @@ func (w *waitingNotes) addEvent(now time.Time, m *Meter, e counter.Event) {
 	}
 	w.index = orEmpty(w.index)
 	w.index[key] = len(w.notes)
-	w.add(now, m, describe(m, e))
+	event := &ledger.Event{Kind: ledger.MeterCorrected, Wh: ledger.Wh(e.Wh)}
+	if e.Verdict == counter.Replaced {
+		event.Kind = ledger.MeterReplaced
+	}
+	w.add(now, m, describe(m, e), event)
 }
 
 // describe says what a meter has done, in words that follow its title.
@@ -117,7 +121,7 @@ func (c *Counts) dropTakeBacks(m *counter.Meter, name string, oldestSlot time.Ti
 	}
 	kWh := float64(wh) / 1e3
 	what := fmt.Sprintf("has counted %.3f kWh too much in slots that are compacted; correct the bills with `essd ledger adjust`", kWh)
-	c.notes.add(c.now(), subject, what)
+	c.notes.add(c.now(), subject, what, &ledger.Event{Kind: ledger.MeterCorrected, Wh: ledger.Wh(wh)})
 }
 
 // dropOldTakeBacks is dropTakeBacks for all meters but the grid's.

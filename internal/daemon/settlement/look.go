@@ -47,6 +47,7 @@ func (c *Counts) lookAtSlot(start, end time.Time, firstEver bool) (ledger.Slot, 
 	slot.Battery = c.reserveBatteries(cfg, slot.Meters, end, notes.PeukertWh, reserve)
 	slot.Battery.StoredWh = notes.StoredWh
 	c.markSilentMeters(cfg, slot.Meters, end)
+	slot.Counters = c.counters(cfg, slot.Meters, start, end)
 
 	if grid == nil {
 		bothWaysWh := math.Round(min(notes.ImportWh, notes.ExportWh))
