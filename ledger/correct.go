@@ -22,6 +22,8 @@ type Late struct {
 	Price *controller.Price
 	// Terms replace the slot's. If they are nil, they stay as they were.
 	Terms *Terms
+	// Measured lists the households whose energy is no longer an estimate. [CommonAccount] stands for the grid meter.
+	Measured []string
 
 	// rerated is set by [Book.Rerate], and takes the place of the whole slot.
 	rerated *rerated
@@ -117,7 +119,8 @@ func (s Booked) revisable() amounts {
 	for _, it := range []item{demandRateMoney, earlierPriceMarks} {
 		old.site[it] = 0
 	}
-	for _, it := range append([]item{demandMoney, aloneDemandMoney, demandSavedMoney, earlierMoney}, onceItems...) {
+	memos := []item{earlierMoney, earlierEstimatedMarks, earlierEstimatedWh}
+	for _, it := range slices.Concat([]item{demandMoney, aloneDemandMoney, demandSavedMoney}, memos, onceItems) {
 		old.households[it] = nil
 	}
 	old.site[supplierMoney] = old.total(billItems...)
@@ -143,6 +146,7 @@ func (s Booked) correctionTo(again *settlement, old *amounts) Entry {
 func (b *Book) applyCorrection(e *Entry, of Booked) error {
 	if e.start.Before(b.closedUntil) {
 		e.households[earlierMoney] = e.combined(e.width(), billItems...)
+		e.noteEarlierEstimates()
 		e.site[earlierPriceMarks] = e.site[estimatedPriceMarks]
 	}
 	if of.Entries[0].site[savingSplitMarks] == 0 {

@@ -41,6 +41,7 @@ func (b *Book) restate(booked Booked, late Late) Slot {
 	if !slot.GridMetered {
 		slot.DeriveGrid(Wh(min(old.site[gridImportWh], old.site[gridExportWh])))
 	}
+	slot.markMeasured(late.Measured)
 	return slot.withCommon().withOperator()
 }
 

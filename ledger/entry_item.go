@@ -140,6 +140,9 @@ const (
 
 	invoiceWh // a memo: the energy from the grid by which it bears invoiceMoney, if that went by kWh
 
+	earlierEstimatedMarks // a memo: the part of estimatedMarks that clears an estimate in a closed period
+	earlierEstimatedWh    // a memo: the same for estimatedWh
+
 	householdItems
 )
 

@@ -85,6 +85,9 @@ var householdColumns = [householdItems]Column{
 	vacancyMoney: {"empty_homes", "Empty homes"},
 	invoiceWh:    {Name: "invoice_difference_wh"},
 
+	earlierEstimatedMarks: {Name: "earlier_estimated_slots"},
+	earlierEstimatedWh:    {Name: "earlier_estimated_wh"},
+
 	creditCostMoney:   {Name: "credit_cost_change"},
 	claimWh:           {Name: "claim_change_wh"},
 	claimEarnedMoney:  {Name: "claim_earned_change"},

@@ -23,7 +23,7 @@ func ledgerCommand() *cobra.Command {
 		listCommand("transfers", "Show who has sent how much to whom, under individual metering", transfers, printTransfers),
 		listCommand("notes", "Show the record of overrides, limits, reloads, new meters and manual entries", notes, printNotes),
 		statementCommand(), invoiceCommand(), exportCommand(),
-		closeCommand(), adjustCommand(), rerateCommand(), giftCommand(), swapMeterCommand(),
+		closeCommand(), adjustCommand(), rerateCommand(), ledgerImportCommand(), giftCommand(), swapMeterCommand(),
 		backupCommand(), restoreCommand(), compactCommand(),
 	)
 }

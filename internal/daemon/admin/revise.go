@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"essd/internal/billing/rerate"
+	"essd/internal/billing/trueup"
 	"essd/internal/site"
 	"essd/ledger"
 )
@@ -20,6 +21,7 @@ type Revision struct {
 	Book bool `json:"book"`
 
 	Rerate  *rerate.Plan              `json:"rerate,omitempty"`
+	TrueUp  *trueup.Request           `json:"true_up,omitempty"`
 	Invoice *ledger.InvoiceDifference `json:"invoice,omitempty"`
 }
 
@@ -28,6 +30,8 @@ func (r Revision) Draft(book *ledger.Book, history ledger.History) (*ledger.Draf
 	switch {
 	case r.Rerate != nil:
 		return r.Rerate.Draft(book, history, r.Warrant)
+	case r.TrueUp != nil:
+		return r.TrueUp.Draft(book, history, r.Warrant)
 	case r.Invoice != nil:
 		return book.DraftInvoiceDifference(history, r.Warrant, *r.Invoice)
 	default:

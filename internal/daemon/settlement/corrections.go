@@ -16,6 +16,8 @@ type corrector struct {
 	*Keeper
 	// refusal is the last error of the book that could not be narrowed down to fewer slots.
 	refusal error
+	// official has the slots that are trued up, of which a meter's news must not be booked.
+	official officialRuns
 }
 
 // correctAll books the news of settled slots. It returns only the disk's errors, and notes the
@@ -26,7 +28,7 @@ func (k *Keeper) correctAll() error {
 	}
 	c := &corrector{Keeper: k}
 	// Gaps follow what all the other energy leaves unexplained, so they come after it.
-	for _, correct := range []func() error{c.correctEnergy, c.correctGrid, c.correctGaps, c.correctPrices} {
+	for _, correct := range []func() error{c.dropOfficial, c.correctEnergy, c.correctGrid, c.correctGaps, c.correctPrices} {
 		if err := correct(); err != nil {
 			return err
 		}
@@ -108,7 +110,7 @@ func (c *corrector) correctEnergy() error {
 		if since.Equal(slots[0].Start) {
 			since = time.Time{} // the oldest slot that can be corrected stands in for any before it
 		}
-		return c.counts.lookAtLate(late, group, since)
+		return c.counts.lookAtLate(lateLook{late: late, official: c.official, since: since}, group)
 	})
 }
 
@@ -133,12 +135,12 @@ func (c *Counts) lateMeters(settledUntil time.Time) (late map[*counter.Meter]boo
 
 // lookAtLate gives the corrections that some meters have for some slots, with any of their energy
 // since an earlier time. That energy stays reserved in the draft.
-func (c *Counts) lookAtLate(late map[*counter.Meter]bool, slots []ledger.Booked, since time.Time) ([]ledger.Correction, *draft) {
+func (c *Counts) lookAtLate(look lateLook, slots []ledger.Booked) ([]ledger.Correction, *draft) {
 	d := new(draft)
-	for m := range late {
+	for m := range look.late {
 		d.hold(m)
 	}
-	look := lateLook{late: late, since: since, swept: map[*counter.Meter]bool{}}
+	look.swept = map[*counter.Meter]bool{}
 	var corrections []ledger.Correction
 	for _, slot := range slots {
 		news, found := c.reserveLate(look, slot)
@@ -151,7 +153,8 @@ func (c *Counts) lookAtLate(late map[*counter.Meter]bool, slots []ledger.Booked,
 
 // lateLook is a look at several slots, oldest first.
 type lateLook struct {
-	late map[*counter.Meter]bool
+	late     map[*counter.Meter]bool
+	official officialRuns
 	// The first slot in which a meter is anybody's takes its energy from since on, and marks it swept.
 	since time.Time
 	swept map[*counter.Meter]bool
@@ -166,7 +169,7 @@ func (c *Counts) reserveLate(look lateLook, slot ledger.Booked) (news ledger.Lat
 	cfg := c.billedConfig()
 	news.Meters = cfg.Accounts(slot.Start, slot.End)
 	reserve := func(m *counter.Meter, seenByGrid bool) counter.Energy {
-		if !look.late[m] {
+		if !look.late[m] || look.official.holdsUp(m) {
 			return counter.Energy{}
 		}
 		w := counter.Window{Start: slot.Start, End: slot.End, Since: slot.Start}

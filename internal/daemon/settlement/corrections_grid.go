@@ -12,7 +12,7 @@ import (
 // correctGrid books the grid meter's news of settled slots, one stretch after another.
 func (c *corrector) correctGrid() error {
 	settledUntil := c.book.SettledUntil()
-	for {
+	for !c.counts.gridIsHeldUp(c.official) {
 		late, found := c.counts.lateGrid(settledUntil)
 		if !found {
 			return c.correctAwaitedGrid(settledUntil)
@@ -38,6 +38,7 @@ func (c *corrector) correctGrid() error {
 			}
 		}
 	}
+	return nil
 }
 
 // gridStretch is an unbroken time for which the grid meter has late energy, or a take-back.
@@ -86,8 +87,13 @@ func (c *corrector) correctAwaitedGrid(since time.Time) error {
 	return nil
 }
 
-// reviseGrid adds energy at the grid meter to some slots, and says whether that was booked.
+// reviseGrid adds energy at the grid meter to those of some slots that are not trued up, and says whether that was booked.
 func (c *corrector) reviseGrid(slots []ledger.Booked, flow ledger.GridFlow, d *draft) bool {
+	slots = c.withoutOfficialGrid(slots)
+	if len(slots) == 0 {
+		c.counts.consume(d)
+		return true
+	}
 	corrections := make([]ledger.Correction, len(slots))
 	for i, more := range c.book.SpreadGrid(flow, slots) {
 		corrections[i] = ledger.Correction{Start: slots[i].Start, Late: ledger.Late{Grid: &more}}

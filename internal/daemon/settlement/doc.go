@@ -31,5 +31,7 @@
 //   - the energy of a meter that was silent, placed by what the grid meter showed (corrections_gaps.go);
 //   - real prices in place of estimates (corrections_prices.go).
 //
+// Before those, it drops what a meter says of slots that official readings have settled (corrections_official.go).
+//
 // A slot that is refused holds up all later slots. A correction that is refused holds up nothing.
 package settlement

@@ -69,6 +69,9 @@ func (j *job) chooseChannels(channels []*channel) (household, error) {
 		delete(byFlow, generated)
 	}
 
+	if j.wantsMeters {
+		byFlow.preferMeter()
+	}
 	loadFlow, pvFlow := byFlow.pickPair()
 	h := household{id: channels[0].household, load: byFlow[loadFlow]}
 	if pvFlow != unknownFlow {
@@ -169,6 +172,17 @@ func (byFlow channelsByFlow) consumptionIsImport() bool {
 	return contradictions >= max(fewestContradictions, consumer.known/100)
 }
 
+// preferMeter drops what was measured in the house, where a flow at the meter was measured too and the user has not chosen.
+func (byFlow channelsByFlow) preferMeter() {
+	atMeter := slices.Concat(byFlow[imported], byFlow[netted])
+	if !slices.ContainsFunc(atMeter, (*channel).hasValues) {
+		return
+	}
+	for _, f := range []flow{consumed, generated} {
+		byFlow[f] = filter(byFlow[f], func(c *channel) bool { return c.isAssigned() || !slices.ContainsFunc(atMeter, c.overlaps) })
+	}
+}
+
 // pickPair returns the flows for load_kwh and pv_kwh. It prefers a pair that was measured at one
 // place: at the house, or else at the meter.
 func (byFlow channelsByFlow) pickPair() (load, pv flow) {
@@ -203,10 +217,14 @@ func (byFlow channelsByFlow) best(flows ...flow) flow {
 // includesExport reports whether a channel was measured at the meter and runs backwards by more
 // than noise. With the generation beside it, the export would count twice.
 func (c *channel) includesExport() bool {
-	const noiseShare = 0.05
 	isAtMeter := c.flow == imported || netWords.match(c.name)
-	runsBackwards := c.isSigned() && -c.lowest > noiseShare*c.highest
-	return isAtMeter && runsBackwards && !c.isAssigned()
+	return isAtMeter && c.runsBackwards() && !c.isAssigned()
+}
+
+// runsBackwards reports whether a channel's negative values are more than noise.
+func (c *channel) runsBackwards() bool {
+	const noiseShare = 0.05
+	return c.isSigned() && -c.lowest > noiseShare*c.highest
 }
 
 // addOtherPeriods adds the channels of other files that cover other times, since a portal may

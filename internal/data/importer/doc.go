@@ -1,5 +1,6 @@
 // Package importer converts what meter portals, inverters and markets offer for download into
-// essd's CSV files of readings and prices. Start with [Readings] or [Prices].
+// essd's CSV files of readings and prices. Start with [Readings] or [Prices]. [Meters] gives the
+// same readings unchanged, for billing.
 //
 // What is recognised is reported. What is ambiguous is refused, with the option that decides it,
 // and then nothing is written.
@@ -19,7 +20,7 @@
 //     prices (choose_prices.go).
 //  5. Convert: give each row its stretch of time and its kWh (convert_segments.go,
 //     convert_counter.go), and put a household's channels on one grid (convert_resample.go).
-//  6. Write the rows (write_readings.go, write_prices.go, write_csv.go), and report what was
+//  6. Write the rows (write_readings.go, write_prices.go, write_csv.go) or hand them over (write_series.go), and report what was
 //     assumed (write_report.go).
 //
 // # Tables

@@ -33,6 +33,7 @@ func Prices(ctx context.Context, w io.Writer, files []string, o Options) error {
 type job struct {
 	Options
 	wantsPrices bool // and not readings
+	wantsMeters bool // for billing, and not for a backtest
 
 	spool       spool.File
 	sheetNames  []string // by the Source of a record

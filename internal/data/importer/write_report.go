@@ -73,12 +73,8 @@ func (j *job) reportChannels(households []household, events map[*channel]*counte
 	byDescription := map[string]*channelSummary{}
 	for _, h := range households {
 		for _, c := range h.channels() {
-			outputColumn := "load_kwh"
-			if slices.Contains(h.pv, c) {
-				outputColumn = "pv_kwh"
-			}
-			description := fmt.Sprintf("%s %s%s, written as %s (--column); %s in %s (--unit)%s",
-				c, c.describeFlow(), c.describeSign(), outputColumn, c.describeValues(), c.describeUnit(), c.describeInterval())
+			description := fmt.Sprintf("%s %s%s, %s (--column); %s in %s (--unit)%s",
+				c, c.describeFlow(), c.describeSign(), j.describeUse(h, c), c.describeValues(), c.describeUnit(), c.describeInterval())
 			summary := byDescription[description]
 			if summary == nil {
 				summary = &channelSummary{description: description}
@@ -91,6 +87,19 @@ func (j *job) reportChannels(households []household, events map[*channel]*counte
 	for _, summary := range summaries {
 		j.note("%s", summary)
 	}
+}
+
+func (j *job) describeUse(h household, c *channel) string {
+	isPV := slices.Contains(h.pv, c)
+	switch {
+	case j.wantsMeters && isPV:
+		return "billed as export"
+	case j.wantsMeters:
+		return "billed as import"
+	case isPV:
+		return "written as pv_kwh"
+	}
+	return "written as load_kwh"
 }
 
 func (c *channel) describeFlow() string {
