@@ -23,6 +23,7 @@ const (
 	earlierFlag
 	ownSupplierFlag
 	spansFlag
+	overflowFlag
 
 	allPartFlags = 1<<iota - 1
 )
@@ -37,7 +38,8 @@ func (w *encoder) parts(parts []part) {
 			w.text(lineKinds[p.kind].Name)
 		}
 		price := p.nearPrice()
-		flags := statedFlag*mark(p.stated) + earlierFlag*mark(p.earlier) + ownSupplierFlag*mark(p.ownSupplier) + spansFlag*mark(p.from != nil)
+		flags := statedFlag*mark(p.stated) + earlierFlag*mark(p.earlier) + ownSupplierFlag*mark(p.ownSupplier)
+		flags += spansFlag*mark(p.from != nil) + overflowFlag*mark(p.overflow)
 		w.put(flags, int64(price))
 
 		opposite := negated(trimmed(p.quantity))
@@ -66,6 +68,7 @@ func (d *decoder) parts() []part {
 		}
 		flags, price := d.count(allPartFlags), unitPrice(d.next())
 		p.earlier, p.ownSupplier = flags&earlierFlag != 0, flags&ownSupplierFlag != 0
+		p.overflow = flags&overflowFlag != 0
 		if flags&statedFlag != 0 {
 			p.stated, p.price = true, price
 		}

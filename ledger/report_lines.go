@@ -100,24 +100,28 @@ func endingBefore(lines []PricedLine, c PricedLine, corrections []PricedLine) Pr
 
 // lineIdentity is the same for lines that are shown as one.
 type lineIdentity struct {
-	kind, of                        string
-	earlier, ownSupplier, takesBack bool
-	stated                          bool
-	perKWh                          float64
+	kind, of                    string
+	earlier, ownSupplier, apart bool
+	stated                      bool
+	perKWh                      float64
 }
 
 func (l PricedLine) quantity() int64 { return int64(l.Wh) + l.Seconds }
 
+// statedPerKWh is zero for a line that states no price.
+func (l PricedLine) statedPerKWh() float64 { return *cmp.Or(l.PricePerKWh, new(0.0)) }
+
 // meanIdentity is the identity that a line would have with no stated price.
 func (l PricedLine) meanIdentity() lineIdentity {
-	return lineIdentity{kind: l.Kind, of: l.Of, earlier: l.Earlier, ownSupplier: l.OwnSupplier, takesBack: l.Earlier && l.quantity() < 0}
+	kind, _ := lineKindNamed(l.Kind)
+	return lineIdentity{kind: l.Kind, of: l.Of, earlier: l.Earlier, ownSupplier: l.OwnSupplier, apart: standsApart(kind, l.Earlier, l.quantity())}
 }
 
 func (l PricedLine) identity() lineIdentity {
 	id := l.meanIdentity()
 	if l.PricePerKWh != nil {
 		id.stated, id.perKWh = true, *l.PricePerKWh
-		id.takesBack = false
+		id.apart = false
 	}
 	return id
 }
@@ -126,9 +130,10 @@ func (l PricedLine) identity() lineIdentity {
 func merged(lines []PricedLine) (sums []PricedLine) {
 	places := map[lineIdentity]int{}
 	for _, line := range lines {
-		at, seen := places[line.identity()]
+		id := line.identity()
+		at, seen := places[id]
 		if !seen {
-			places[line.identity()] = len(sums)
+			places[id] = len(sums)
 			sums = append(sums, line)
 			continue
 		}
@@ -202,6 +207,7 @@ func compareLines(a, b PricedLine) int {
 		cmp.Compare(mark(a.OwnSupplier), mark(b.OwnSupplier)),
 		cmp.Compare(mark(a.quantity() >= 0), mark(b.quantity() >= 0)),
 		a.From.Compare(b.From),
-		cmp.Compare(a.identity().perKWh, b.identity().perKWh),
+		cmp.Compare(a.statedPerKWh(), b.statedPerKWh()),
+		cmp.Compare(a.quantity(), b.quantity()),
 	)
 }

@@ -14,11 +14,15 @@ type lineKey struct {
 	earlier, ownSupplier bool
 	// stated means that price held for all of the quantity. Otherwise the line shows a mean.
 	stated bool
-	price  unitPrice
+	// overflow marks the mean of prices that were too many to list.
+	overflow bool
+	price    unitPrice
 }
 
 func (k lineKey) compare(other lineKey) int {
-	flags := func(k lineKey) int64 { return 4*mark(k.earlier) + 2*mark(k.ownSupplier) + mark(k.stated) }
+	flags := func(k lineKey) int64 {
+		return 8*mark(k.overflow) + 4*mark(k.earlier) + 2*mark(k.ownSupplier) + mark(k.stated)
+	}
 	return cmp.Or(cmp.Compare(k.kind, other.kind), cmp.Compare(flags(k), flags(other)), cmp.Compare(k.price, other.price))
 }
 
@@ -57,6 +61,9 @@ func amountAt(column []int64, at int) int64 {
 // parts divides all that an entry bills into lines.
 func (e *Entry) parts() []part { return e.withSpeltOut(e.impliedParts()) }
 
+// usualParts is enough for a slot behind a shared connection.
+const usualParts = 16
+
 // breakdown is the work of dividing one entry's amounts into parts.
 type breakdown struct {
 	*Entry
@@ -66,7 +73,7 @@ type breakdown struct {
 
 // impliedParts divides an entry's amounts by its own prices. Each price that holds in its slot has a part, even if that is empty.
 func (e *Entry) impliedParts() []part {
-	d := &breakdown{Entry: e, accounts: max(e.width(), e.individual.width()), parts: make([]part, 0, lineKindCount)}
+	d := &breakdown{Entry: e, accounts: max(e.width(), e.individual.width()), parts: make([]part, 0, usualParts)}
 	h := &e.households
 	d.addGrid()
 	d.addNeighbours()

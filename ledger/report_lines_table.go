@@ -19,12 +19,17 @@ type tally struct {
 
 func (t *tally) isEmpty() bool { return t.quantity == 0 && t.money == 0 }
 
-// takesBack says whether a tally undoes what a closed period has billed. At a mean price, that is a line of its own.
-func (t *tally) takesBack() bool { return t.earlier && t.quantity < 0 }
+func (t *tally) standsApart() bool { return standsApart(t.kind, t.earlier, t.quantity) }
+
+// standsApart says whether an amount must stay out of its kind's mean: one that undoes what a closed period has
+// billed, and a difference from the supplier's invoice that was not divided by energy.
+func standsApart(kind lineKind, earlier bool, quantity int64) bool {
+	return earlier && quantity < 0 || kind == invoiceLine && quantity == 0
+}
 
 // sharesMeanWith says whether two tallies would be one line if they had no stated prices.
 func (t *tally) sharesMeanWith(other *tally) bool {
-	return t.earlier == other.earlier && t.ownSupplier == other.ownSupplier && t.takesBack() == other.takesBack()
+	return t.earlier == other.earlier && t.ownSupplier == other.ownSupplier && t.standsApart() == other.standsApart()
 }
 
 func (t *tally) add(more *tally) {
@@ -67,20 +72,36 @@ func (t *lineTable) add(e *Entry, earlier bool) {
 		p := &parts[i]
 		more := tally{lineKey: p.lineKey, span: when}
 		more.earlier = earlier
-		t.kinds[p.kind].addPart(p, more, e.kind == correctionKind)
+		t.kinds[p.kind].addPart(p, more, e.kind != slotKind)
 	}
 }
 
 // addPart adds each account's amounts of a part to its tally that is like more.
+// correction is false only for the part of a new slot.
 func (l *layers) addPart(p *part, more tally, correction bool) {
 	n := p.width()
 	l.widen(n)
 	for at := range n {
 		more.quantity, more.money = amountAt(p.quantity, at), amountAt(p.money, at)
-		if !more.isEmpty() {
+		if !more.isEmpty() && (correction || !l.extend(at, &more)) {
 			l.add(at, &more, correction, n)
 		}
 	}
+}
+
+// extend is a short cut for a slot, as nearly all are, that only continues an account's one line of a kind.
+func (l layers) extend(at int, more *tally) bool {
+	if len(l) != 1 {
+		return false
+	}
+	t := &l[0][at]
+	if t.lineKey != more.lineKey || t.isEmpty() || t.span[1] == 0 || more.span[1] == 0 {
+		return false
+	}
+	t.quantity += more.quantity
+	t.money += more.money
+	t.span[1] = more.span[1]
+	return true
 }
 
 // add finds the place for more of an account's line. Once its prices have been merged, all slots go to the mean.
@@ -96,10 +117,10 @@ func (l *layers) add(at int, more *tally, correction bool, accounts int) {
 		case !t.sharesMeanWith(more):
 		case t.stated:
 			prices++
-		case !correction || !more.stated:
+		case !more.stated || t.overflow && !correction:
 			t.add(more)
 			return
-		default:
+		case t.overflow:
 			mean = t
 		}
 	}
@@ -123,6 +144,7 @@ func (l *layers) add(at int, more *tally, correction bool, accounts int) {
 func (l layers) mergeAll(at int, more tally) tally {
 	mean := more
 	mean.lineKey = more.mean()
+	mean.overflow = true
 	for _, layer := range l {
 		if t := &layer[at]; !t.isEmpty() && t.sharesMeanWith(&more) {
 			mean.add(t)
@@ -177,7 +199,7 @@ func (t *lineTable) columns(adjust func(tally) tally) []part {
 	parts := []part{}
 	type column struct {
 		lineKey
-		takesBack bool
+		standsApart bool
 	}
 	for _, l := range t.kinds {
 		byColumn, n := map[column]*part{}, l.width()
@@ -188,7 +210,7 @@ func (t *lineTable) columns(adjust func(tally) tally) []part {
 					continue
 				}
 				cell = adjust(cell)
-				c := column{cell.lineKey, cell.takesBack()}
+				c := column{cell.lineKey, cell.standsApart()}
 				if byColumn[c] == nil {
 					byColumn[c] = &part{cell.lineKey, make([]int64, n), make([]int64, n), make([]int64, n), make([]int64, n)}
 					columns = append(columns, c)
@@ -197,7 +219,7 @@ func (t *lineTable) columns(adjust func(tally) tally) []part {
 			}
 		}
 		slices.SortFunc(columns, func(a, b column) int {
-			return cmp.Or(a.compare(b.lineKey), cmp.Compare(mark(a.takesBack), mark(b.takesBack)))
+			return cmp.Or(a.compare(b.lineKey), cmp.Compare(mark(a.standsApart), mark(b.standsApart)))
 		})
 		for _, c := range columns {
 			parts = append(parts, *byColumn[c])

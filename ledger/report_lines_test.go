@@ -163,6 +163,25 @@ func TestSpotPricesThatBecomeOnePriceShowAsThat(t *testing.T) {
 	wantLines(t, pricedLinesOf(k.Preview(), "a"), "grid_import 30000 Wh at 0.25 = 7.50, 0-30")
 }
 
+func TestAnAgreedPriceThatWasEnteredLateIsOneLine(t *testing.T) {
+	k := keptFor(t, Rules{})
+	terms := Terms{LocalPrice: &LocalPrice{PerKWh: 0.2105}}
+	k.settle(used(0, -1000, -1000, 0), used(1, 101, 0, 101), used(2, 101, 0, 101).on(terms), used(3, 101, 0, 101).on(terms))
+	k.all(k.Revise(k.store, []Correction{{hour(1, 0, 0).Start, Late{Terms: &terms}}}))
+	wantLines(t, pricedLinesOf(k.Preview(), "b")[:1], "stored_energy_bought 303 Wh at 0.2105 = 0.063783, 1-4")
+}
+
+func TestADifferenceFromTheInvoiceInEqualPartsIsNoPartOfOneByEnergy(t *testing.T) {
+	b := NewBook(Rules{})
+	settle(t, b, hour(0, 0, 0, 0))
+	for _, wh := range [][]int64{nil, {2000}} {
+		e := Entry{kind: manualKind}
+		e.households[invoiceMoney], e.households[invoiceWh], e.site[supplierMoney] = []int64{50_000}, wh, 50_000
+		testbed.Must(t, b.apply(e))
+	}
+	wantLines(t, pricedLinesOf(b.Preview(), "a"), "invoice_difference = 0.05", "invoice_difference 2000 Wh at a mean = 0.05")
+}
+
 func TestANewPriceInAClosedPeriodTakesTheQuantityBackAndBillsItAnew(t *testing.T) {
 	k := keptFor(t, Rules{})
 	k.settle(hour(0, 0, 0, 1000), hour(1, 0, 0, 1000), hour(2, 0, 0, 1000))
