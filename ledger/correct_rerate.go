@@ -29,11 +29,15 @@ type Agreed struct {
 // Rerate works out the corrections that bring a span to its true prices, terms, charges and residents, and
 // leaves the book as it is. Slots that have those already get none, so a second rerating is empty.
 //
-// Under [AtUse] the accounts end as if the span had been settled rightly, but for the top-ups, which the next
-// close makes up. Under [AtClose] the span and all closes since are done again, so credit is bought back at its
-// true cost; the slots after the span keep their division of the battery's power.
+// The accounts end as if the span had been settled rightly, but for the top-ups, which the next close makes up.
+// To that end the closes since are done again, so that credit is bought back at its true cost, and so are the
+// later slots if credit has moved. Under [AtClose] the open period's losses go by all use of the battery that is
+// booked in it, and so by that of a corrected move too.
 func (b *Book) Rerate(history History, asked Rerating) (*Draft, error) {
-	r := &rerating{revision: b.newRevision(), asked: asked, booked: b, unrecorded: map[string]time.Time{}, imported: map[string]bool{}}
+	r := &rerating{
+		revision: b.newRevision(), asked: asked, booked: b,
+		firstSlotOf: map[time.Time]time.Time{}, unrecorded: map[string]time.Time{}, imported: map[string]bool{},
+	}
 	r.correct = r.correctSlot
 	v := Revision{Warrant: asked.Warrant, Event: Event{Kind: Rerated, From: asked.From, Until: asked.Until}, News: r.newsOf}
 	d, err := b.beginDraft(history, v, r.revision)
@@ -69,6 +73,8 @@ type rerating struct {
 	// The fields below are filled in when a slot is first looked at, which was last done for the one that ends at surveyed.
 	surveyed time.Time
 	tally    changeTally
+	// firstSlotOf has the start of each month's first slot in the span.
+	firstSlotOf map[time.Time]time.Time
 	// namesHouseholds means that a change is about single households.
 	namesHouseholds bool
 	// unrecorded has the first slot in which the ledger has nothing of a resident's home, by household. imported
@@ -76,6 +82,8 @@ type rerating struct {
 	unrecorded map[string]time.Time
 	imported   map[string]bool
 
+	// diverged means that a correction has moved credit, by which the later slots divide the battery's energy.
+	diverged bool
 	// closedStoredCost is how much more the energy cost that was stored in closed periods.
 	closedStoredCost int64
 }
@@ -185,11 +193,12 @@ func (r *rerating) correctSlot(booked Booked, late Late, hasNews bool) (e Entry,
 	switch {
 	case booked.settledAtUse():
 		e, err = r.correctAtUse(booked, late, hasNews)
-	case hasNews || booked.endsPeriod():
+	case hasNews || r.diverged || booked.endsPeriod():
 		e, err = r.redoAtClose(booked, late)
 	default:
 		r.past.addSlot(booked, &amounts{})
 	}
+	r.diverged = r.diverged || !isZero(e.credits(e.width())) || !isZero(e.households[fromBatteryWh])
 	if booked.Start.Before(r.book.closedUntil) {
 		r.closedStoredCost += e.site[storedCostMoney]
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"time"
 )
 
 var errNoRent = errors.New("the battery was rented out then, and the configuration has no rent")
@@ -39,7 +38,6 @@ func (r *rerating) compareFixed(slot *rerated, old *amounts, agreed Agreed) erro
 
 // compareDemandRate finds a change in a month's demand charge on a kW. The first of the month's slots in the span carries it.
 func (r *rerating) compareDemandRate(slot *rerated, old *amounts, agreed Agreed) error {
-	zone := r.booked.rules.Zone
 	first, m := r.booked.monthOf(slot.Start)
 	was := old.site[demandRateMoney]
 	if m != nil {
@@ -53,19 +51,14 @@ func (r *rerating) compareDemandRate(slot *rerated, old *amounts, agreed Agreed)
 		return fmt.Errorf("the demand charge of %s cannot be corrected: essd keeps the peaks of the last %d whole months, "+
 			"and only if it was started with a demand charge", first.Format("January 2006"), openMonths)
 	}
-	firstInSpan := slot.Start.Add(-slot.End.Sub(slot.Start)).Before(laterOf(r.asked.From, r.booked.firstStart))
-	if rate != was && (firstInSpan || !Month.start(slot.Start.Add(-time.Second), zone).Equal(first)) {
+	if _, seen := r.firstSlotOf[first]; !seen {
+		r.firstSlotOf[first] = slot.Start
+	}
+	if rate != was && slot.Start.Equal(r.firstSlotOf[first]) {
 		slot.demandRateChange = rate - was
 		slot.changes.compare("demand charge on a kW in "+first.Format("January 2006"), monthFigure, Money(was).Units(), Money(rate).Units())
 	}
 	return nil
-}
-
-func laterOf(a, b time.Time) time.Time {
-	if a.After(b) {
-		return a
-	}
-	return b
 }
 
 // recharge adds to a slot's correction what a rerating changes in the charges by time, and in who lives at the

@@ -107,7 +107,7 @@ func (p *past) beginPeriod() {
 }
 
 // redoAtClose makes a rerating's correction of a slot under [AtClose], and of the close that follows it.
-// Unless the residents change, each account keeps its part of the battery's energy wherever that still fits.
+// Each account keeps its part of the battery's energy, unless credits, residents or the order of the tariffs may have changed.
 func (r *rerating) redoAtClose(booked Booked, late Late) (Entry, error) {
 	s, err := r.book.newSettlement(r.book.restate(booked, late))
 	if err != nil {
@@ -115,7 +115,7 @@ func (r *rerating) redoAtClose(booked Booked, late Late) (Entry, error) {
 	}
 	old, n := booked.revisable(), len(s.members)
 	kept := &old
-	if late.rerated != nil && late.rerated.moved {
+	if r.diverged || late.rerated != nil && (late.rerated.moved || s.Individual != nil) {
 		kept = &amounts{}
 	}
 	s.run(asBooked{atClose{
@@ -171,7 +171,9 @@ func (p *past) switchRule(booked *Entry, from Settlement, toDate *amounts, stayi
 	if from == AtUse {
 		to = AtClose
 	}
-	again := p.switching(to, weightsOr(booked.combined(len(staying), creditSharedWh), staying))
+	// The next slot's shares are not at hand, so what nobody owned goes as it was booked, but not to a leaver.
+	holders := plus(staying, toDate.combined(len(staying), ownerMarks))
+	again := p.switching(to, weightsOr(times(booked.combined(len(staying), creditSharedWh), holders), staying))
 	p.meanCostPerKWh = again.price.Import
 	return again.amounts
 }
