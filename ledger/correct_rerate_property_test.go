@@ -222,7 +222,7 @@ func TestAReratedLedgerHasTheAccountsOfOneThatWasSettledRightly(t *testing.T) {
 			w.wrong.vacancyOwner = w.right.vacancyOwner
 		}
 		w.open(rule)
-		for n := 0; n < reratedHours; n += rapid.SampledFrom([]int{1, 2, 3, 9}).Draw(rt, "gap") {
+		for n := 0; n < reratedHours; n += rapid.SampledFrom([]int{1, 3, 5, 11}).Draw(rt, "gap") {
 			w.settleHour(n, rule)
 			if rapid.IntRange(0, 9).Draw(rt, "closes") == 0 {
 				w.close()

@@ -151,7 +151,11 @@ func (r *revision) noteLoweredPeak(slot Booked, late Late) {
 func (r *revision) findOwnPeaks(history History) error {
 	for first, peaksKW := range r.ownPeaksKW {
 		err := history.EachSlot(midnightOn(first, r.book.rules.Zone), func(slot Booked) error {
-			if !Month.start(slot.Start, r.book.rules.Zone).Equal(first) {
+			month := Month.start(slot.Start, r.book.rules.Zone)
+			if month.After(first) {
+				return errEnough
+			}
+			if month.Before(first) {
 				return nil
 			}
 			late, _, err := r.lateOf(slot)
@@ -160,7 +164,7 @@ func (r *revision) findOwnPeaks(history History) error {
 			}
 			return err
 		})
-		if err != nil {
+		if err != nil && !errors.Is(err, errEnough) {
 			return err
 		}
 	}

@@ -57,14 +57,17 @@ func (h head) seal(resume []byte) []byte {
 }
 
 // follow moves the head past a record, if that is the next link of the chain, and gives its entry.
-func (h *head) follow(key, record []byte) (Entry, error) {
+func (h *head) follow(key, record []byte) (Entry, error) { return h.followBy(decodeEntry, key, record) }
+
+// followBy is follow with a function that decodes as much of the entry as is needed.
+func (h *head) followBy(decode func([]byte) (Entry, error), key, record []byte) (Entry, error) {
 	body := bodyOf(record)
 	storedLink := record[len(body):]
 	*h = h.next(body)
 	if !bytes.Equal(storedLink, h.link[:]) {
 		return Entry{}, errBrokenChain
 	}
-	e, err := decodeEntry(body)
+	e, err := decode(body)
 	if err != nil {
 		return e, proof{err}
 	}

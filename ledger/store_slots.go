@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -149,7 +150,7 @@ func (s *Store) recordsAfter(tx *bolt.Tx, number uint64) (records []record, err 
 		key, stored = cursor.Next()
 	}
 	for ; key != nil; key, stored = cursor.Next() {
-		e, err := at.follow(key, stored)
+		e, err := at.followBy(decodeSpan, key, stored)
 		if err != nil {
 			return nil, fmt.Errorf("entry %d: %w", at.entries, err)
 		}
@@ -159,4 +160,16 @@ func (s *Store) recordsAfter(tx *bolt.Tx, number uint64) (records []record, err 
 		return nil, errBrokenChain
 	}
 	return records, nil
+}
+
+// decodeSpan reads only the kind and the times of a slot's entry or of a correction, and all of any other entry.
+func decodeSpan(stored []byte) (Entry, error) {
+	d := &decoder{rest: stored}
+	e := Entry{kind: kind(d.count(math.MaxUint8))}
+	if e.kind != slotKind && e.kind != correctionKind {
+		return decodeEntry(stored)
+	}
+	e.start = d.time()
+	e.end = time.Unix(e.start.Unix()+d.next(), 0).UTC()
+	return e, d.err
 }
