@@ -173,12 +173,15 @@ func (w wording) bands(s span) []string {
 	kindHasBands := map[string]bool{}
 	for i, priced := range s.PricedLines {
 		bands[i] = w.bandOf(s, priced)
-		if bands[i] != "" && !priced.Earlier {
+		if bands[i] != "" {
 			kindHasBands[priced.Kind] = true
 		}
 	}
 	for i, priced := range s.PricedLines {
-		if bands[i] == "" && priced.PricePerKWh != nil && !priced.Earlier && kindHasBands[priced.Kind] {
+		if priced.PricePerKWh == nil || !kindHasBands[priced.Kind] {
+			continue
+		}
+		if band, known := w.bandAtBothEnds(s.Household, priced); known && band == "" {
 			bands[i] = w.Text("bill.other_times", nil)
 		}
 	}
@@ -199,12 +202,18 @@ func (w wording) bandOf(s span, priced ledger.PricedLine) string {
 	if priced.Kind != gridImportKind && !takesTurns {
 		return ""
 	}
-	atStart := tariff.BandName(w.cfg, s.Household, priced.From)
-	atEnd := tariff.BandName(w.cfg, s.Household, priced.Until.Add(-time.Second))
-	if atStart != atEnd { // two bands have the same price
-		return ""
+	band, _ := w.bandAtBothEnds(s.Household, priced)
+	return band
+}
+
+// bandAtBothEnds knows no band for a line that begins in one and ends in another, which have the same price.
+func (w wording) bandAtBothEnds(account string, priced ledger.PricedLine) (band string, known bool) {
+	atStart := tariff.BandName(w.cfg, account, priced.From)
+	atEnd := tariff.BandName(w.cfg, account, priced.Until.Add(-time.Second))
+	if atStart != atEnd {
+		return "", false
 	}
-	return atStart
+	return atStart, true
 }
 
 // addDatesAndMeans marks the mean prices, and adds dates to the corrections and to the lines that share

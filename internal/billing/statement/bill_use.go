@@ -14,6 +14,12 @@ var (
 	rentedColumns = []string{"virtual_charge_wh", "virtual_discharge_wh"}
 )
 
+// The kinds of line that bill the energy of useColumns and of feedInColumns.
+var (
+	useKinds    = []string{"shared_solar_used", "neighbours_bought", "battery_drawn", "stored_energy_bought", gridImportKind}
+	feedInKinds = []string{"neighbours_sold", "battery_stored", "grid_export"}
+)
+
 const (
 	fromBatteryColumn = "from_battery_wh"
 	// purchasedColumn is the part of fromBatteryColumn that was other accounts' credit.
@@ -66,8 +72,23 @@ func (w wording) useTable(s span) Table {
 	}
 	if len(rows) > 0 || s.Metered != nil {
 		rows = append(rows, w.energyRow(totalMessage, total).asSum())
+		rows = append(rows, w.earlierRows(s, useKinds)...)
 	}
 	return Table{Header: []string{w.Text("use.heading", nil), string(KWh)}, Rows: rows}
+}
+
+// earlierRows returns a row for the part of a total that corrects earlier periods, if there is such a part.
+func (w wording) earlierRows(s span, kinds []string) []TableRow {
+	var wh ledger.Wh
+	for _, line := range s.PricedLines {
+		if line.Earlier && line.Of == "" && slices.Contains(kinds, line.Kind) {
+			wh += line.Wh
+		}
+	}
+	if wh == 0 {
+		return nil
+	}
+	return []TableRow{w.energyRow("use.earlier", wh).asPart()}
 }
 
 // feedInTable says where the energy that the account gave went to.
@@ -80,6 +101,7 @@ func (w wording) feedInTable(s span) Table {
 	}
 	if len(rows) > 0 {
 		rows = append(rows, w.energyRow("use.feed_in_total", total).asSum())
+		rows = append(rows, w.earlierRows(s, feedInKinds)...)
 	}
 	if spareSolar != 0 {
 		rows = append(rows, w.energyRow("energy."+spareSolarColumn, spareSolar).asPart())

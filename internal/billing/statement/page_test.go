@@ -156,6 +156,14 @@ func TestAPriceOutsideTheNamedBandsIsForOtherTimes(t *testing.T) {
 	wantPhrases(t, textOf(t, cfg, accountWith(day, night)), "neighbours, night 1.000 kWh × 0.10 = 0.10 Energy from neighbours, other times")
 }
 
+func TestTotalUseSaysHowMuchOfItCorrectsEarlierPeriods(t *testing.T) {
+	earlier := atPrice("grid_import", 26_000, 0.3, march.AddDate(0, -1, 0), march)
+	earlier.Earlier = true
+	a := accountWith(atPrice("grid_import", 80_000, 0.3, march, april), earlier)
+	a.Energy = []ledger.Line[ledger.Wh]{{Column: "from_grid_wh", Amount: 106_000}}
+	wantPhrases(t, textOf(t, flatSite(), a), "= Total use 106.000 Of that, corrections of earlier periods 26.000")
+}
+
 func TestWhatIsDueIsKeptWithARowForRounding(t *testing.T) {
 	a := accountWith(atPrice("grid_import", 1004, 1, march, april), atPrice("neighbours_bought", 2004, 1, march, april))
 	wantPhrases(t, textOf(t, flatSite(), a), "To pay: 3.01 EUR", "= 1.00", "= 2.00 Rounding 0.01 = To pay 3.01")

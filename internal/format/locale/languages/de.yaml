@@ -127,6 +127,7 @@ meter.billed: Insgesamt abgerechnet
 use.heading: Herkunft Ihres Stroms
 use.total: Gesamtverbrauch
 use.total_without_own: Gesamtverbrauch, ohne Eigenverbrauch
+use.earlier: Davon Korrekturen früherer Zeiträume
 use.feed_in_heading: Verbleib Ihres Überschusses
 use.feed_in_total: Überschuss insgesamt
 use.rented_heading: Ihr gemieteter Speicher

@@ -131,6 +131,7 @@ meter.billed: Billed in total
 use.heading: Where your energy came from
 use.total: Total use
 use.total_without_own: Total use, without your own generation
+use.earlier: Of that, corrections of earlier periods
 use.feed_in_heading: Where your surplus went
 use.feed_in_total: Total surplus
 use.rented_heading: Your rented battery
