@@ -193,7 +193,7 @@ func (b *Book) add(e *Entry) {
 	case closeKind:
 		b.closedTotals = b.totalsDigest(e)
 		b.meanCostPerKWh = b.periodCostPerKWh()
-		b.period, b.lines = amounts{}, lineTable{}
+		b.period, b.lines = amounts{}, b.lines.next()
 		b.closedUntil, b.closedSlots = e.end, b.slots
 		b.closes++
 		b.notes.closePeriod()

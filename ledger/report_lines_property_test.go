@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,6 +17,16 @@ import (
 	"essd/internal/sim/testbed"
 )
 
+// checkSome is [rapid.Check] for a property whose cases each write files. It tries fewer, unless -rapid.checks says how many.
+func checkSome(t *testing.T, property func(*rapid.T)) {
+	t.Helper()
+	if checks := flag.Lookup("rapid.checks"); checks.Value.String() == checks.DefValue {
+		testbed.Must(t, checks.Value.Set("25"))
+		defer func() { testbed.Must(t, checks.Value.Set(checks.DefValue)) }()
+	}
+	rapid.Check(t, property)
+}
+
 // contentsOf lists all that a table holds, wherever in its layers that is.
 func contentsOf(table lineTable) (contents []string) {
 	for _, l := range table.kinds {
@@ -28,7 +39,7 @@ func contentsOf(table lineTable) (contents []string) {
 		}
 	}
 	slices.Sort(contents)
-	return append(contents, fmt.Sprint(table.held))
+	return append(contents, fmt.Sprint(table.held, table.skippedPeriods))
 }
 
 // billedCommunity is a community on a flat tariff, on one with bands or on spot prices.
@@ -99,7 +110,7 @@ func wantSoundLines(t *rapid.T, a Account, slots int) {
 }
 
 func TestPricedLinesAddUpAndAreTheSameHoweverTheyAreRead(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	checkSome(t, func(rt *rapid.T) {
 		const hours = 80
 		c := drawBilledCommunity(rt)
 		k := keep(t.TempDir(), c.rules(), rt.Fatal)
@@ -149,7 +160,7 @@ func TestPricedLinesAddUpAndAreTheSameHoweverTheyAreRead(t *testing.T) {
 }
 
 func TestCorrectionsOfTheOpenPeriodGiveTheLinesOfPromptNews(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	checkSome(t, func(rt *rapid.T) {
 		c := drawBilledCommunity(rt)
 		if c.bands == nil {
 			c.bands = []controller.Price{c.price()}
@@ -189,7 +200,7 @@ func withoutEnergy(s Slot) Agreed {
 }
 
 func TestAfterAReratingTheJoinedLinesAreThoseOfTheTrueTerms(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	checkSome(t, func(rt *rapid.T) {
 		const hours, wrongFrom = 12, 3
 		c := drawBilledCommunity(rt)
 		c.bands = append(c.bands, c.price())

@@ -48,13 +48,21 @@ func (t *tally) add(more *tally) {
 type lineTable struct {
 	kinds [lineKindCount]layers
 	held  priceSpans
+	// skippedPeriods counts those, from this one on, whose statements a replay has no use for. Their tables are not kept up.
+	skippedPeriods int
 }
+
+// next is the table of the period after a close.
+func (t *lineTable) next() lineTable { return lineTable{skippedPeriods: max(t.skippedPeriods-1, 0)} }
 
 // layers has the tallies of one kind. An account has a place in each layer, and no rule depends on which tally is where.
 type layers [][]tally
 
 // add adds an entry. earlier says that it corrects a closed period.
 func (t *lineTable) add(e *Entry, earlier bool) {
+	if t.skippedPeriods > 0 {
+		return
+	}
 	implied := e.impliedParts()
 	parts := e.withSpeltOut(implied)
 	if e.kind == totalKind {

@@ -62,6 +62,9 @@ func (f file) skip(tx *bolt.Tx, r *replayed, willDo func(outline) bool) error {
 			return err
 		case chosen != nil && isSealed(chosen) && r.restore(chosen):
 			r.checkpointed = r.head.entries
+			if willDo(newest) { // it has gone further back only for the demand charge
+				r.book.lines.skippedPeriods = newest.closes - r.book.closes
+			}
 			return nil
 		case chosen != nil:
 			return errBadCheckpoint
