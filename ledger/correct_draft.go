@@ -3,7 +3,6 @@ package ledger
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 )
 
@@ -68,7 +67,11 @@ func (b *Book) progress() progress {
 // packedEntries are encoded, and so take a few hundred bytes each where an [Entry] takes some ten thousand.
 type packedEntries [][]byte
 
-func (p *packedEntries) add(e Entry) { *p = append(*p, slices.Clone(e.encode())) }
+// add leaves just enough room behind an entry for its link, so that storing it takes no second copy.
+func (p *packedEntries) add(e Entry) {
+	body := e.encode()
+	*p = append(*p, append(make([]byte, 0, len(body)+len(link{})), body...))
+}
 
 // Draft works a revision out as [Book.Revise] would, and leaves the book as it is. It fails if the span is not
 // all settled, or is compacted. history must hold all of the book's entries.
