@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"essd/controller"
+	"essd/hil"
 	"essd/internal/config"
 	"essd/internal/sim/testbed"
 	"essd/ledger"
@@ -223,4 +225,29 @@ func TestOfficialReadingsThatWillNotDoAreRefusedWhole(t *testing.T) {
 	}
 	notes, _ := essd(t, 0, "ledger", "notes", "--config", site)
 	testbed.WantEqual(t, "the record", strings.TrimSpace(notes), "Nothing is on record.")
+}
+
+func TestARunningDaemonTakesOfficialReadings(t *testing.T) {
+	t.Parallel()
+	_, batteryURL := serveBattery(t, hil.BatterySpec{CapacityWh: 1e5, InitialSoC: 0.5, MaxChargeW: 5e4, MaxDischargeW: 5e4, ChargeEfficiency: 1, DischargeEfficiency: 1})
+	site := siteFile(t, `listen: "127.0.0.1:0"`, batteryURL)
+	cfg, err := config.Load(site, config.ForBilling)
+	testbed.Must(t, err)
+	testbed.Must(t, os.MkdirAll(cfg.StateDir, 0o700))
+	store, book, _, err := ledger.Open(cfg.LedgerPath(), cfg.Rules())
+	testbed.Must(t, err)
+	end := time.Now().Truncate(cfg.Slot)
+	start := end.Add(-cfg.Slot)
+	entries, err := book.Settle(ledger.Slot{Start: start, End: end, Price: controller.Price{Import: 0.3}, Meters: cfg.Accounts(start, end)})
+	testbed.Must(t, err)
+	testbed.Must(t, store.Append(entries, []byte("{}")))
+	testbed.Must(t, store.Close())
+
+	inBackground(t, "run", "--config", site)
+	awaitStatus(t, site, "main")
+	file := testbed.File(t, "a.csv", fmt.Sprintf("start,end,Import Wh\n%s,%s,40\n", start.Format(time.RFC3339), end.Format(time.RFC3339)))
+	importInto(t, site, 0, file, "--yes")
+	testbed.WantEqual(t, "a's import", decoded[[]ledger.Balance](t, "ledger", "balances", "--config", site)[0].ImportWh, 40)
+	again, _ := importInto(t, site, 0, file, "--yes")
+	wantText(t, "the second time", again, "nothing to book")
 }
