@@ -185,6 +185,12 @@ func (m *Meter) ForgetSmallJumps() {
 	m.Out.forgetSmallJumps()
 }
 
+// ForgetSeriesBounds makes the stored form smaller still, by what the ledger has long had.
+func (m *Meter) ForgetSeriesBounds() {
+	m.In.forgetSeriesBounds()
+	m.Out.forgetSeriesBounds()
+}
+
 // Clone is a copy that shares nothing with the meter.
 func (m *Meter) Clone() *Meter {
 	return &Meter{In: m.In.clone(), Out: m.Out.clone(), Source: m.Source}

@@ -7,7 +7,7 @@ type Series struct {
 	// ID tells it from the counter's other series.
 	ID int64 `json:"id,omitempty"`
 	// Wh is the reading that was made at At: the first of a present series, and the last of a previous one. At is
-	// zero for a series that began before essd kept that.
+	// zero where that is not known, or no longer kept.
 	Wh int64     `json:"wh,omitempty"`
 	At time.Time `json:"at,omitzero"`
 }
@@ -21,6 +21,17 @@ func (c *Counter) endSeries(at time.Time, wh float64) {
 // ledger that has known an earlier counter of the household.
 func (c *Counter) beginSeries(at time.Time, wh float64) {
 	c.Series = Series{ID: max(at.Unix(), c.Series.ID+1), Wh: int64(wh), At: at}
+}
+
+// seriesMemory is how long the stored form keeps where a series began. The ledger has that from the next slot on.
+const seriesMemory = 24 * time.Hour
+
+// forgetSeriesBounds keeps only the ID of an old series, unless energy from before it is still to be booked.
+func (c *Counter) forgetSeriesBounds() {
+	if c.At.Sub(c.Series.At) > seriesMemory && !c.HasNewsOf(time.Time{}, c.Series.At.Add(seriesMemory)) {
+		c.Series = Series{ID: c.Series.ID}
+		c.Previous = Series{}
+	}
 }
 
 // Position is the reading up to which a counter's energy is booked or reserved.

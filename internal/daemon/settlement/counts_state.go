@@ -57,6 +57,7 @@ func (c *Counts) storedMeter(m *counter.Meter) *counter.Meter {
 	if !c.stopping {
 		clone.ForgetSmallJumps()
 	}
+	clone.ForgetSeriesBounds()
 	return clone
 }
 

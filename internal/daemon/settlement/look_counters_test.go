@@ -163,3 +163,19 @@ func TestAMeterWhosePhasesAreNettedHasNoReadings(t *testing.T) {
 	w.wantMetered("a", "600")
 	w.wantMetered(common, "no meter")
 }
+
+func TestReadingsGoOnWhenTheStoredStateHasForgottenWhereTheyBegan(t *testing.T) {
+	t.Parallel()
+	w := newSite(t, setting{loads: map[string]load{"a": steady(600)}})
+	w.runUntil(hour)
+	for w.at < 26*hour { // with one commit, which is quicker
+		w.report()
+		w.flow()
+	}
+	w.runUntil(26 * hour)
+	state, _ := w.counts.Snapshot()
+	testbed.WantEqual(t, "the stored series", state.Households["a"].In.Series, counter.Series{ID: epoch.Unix()})
+	w.restart()
+	w.runUntil(27 * hour)
+	w.wantMetered("a", "16200 500000@0-516200@1620")
+}

@@ -56,6 +56,11 @@ func (j *job) meterOf(h household, events map[*channel]*counterEvents) Meter {
 	case main.has(isNative) && every(m.Import, isZero):
 		m.Import = nil
 	}
+	for _, c := range h.channels() {
+		if events[c].resets > 0 {
+			j.note("%s falls or is reset, so its energy at that time counts as missing", c)
+		}
+	}
 	if m.Export != nil && len(h.pv) > 0 && h.pv[0].flow == generated {
 		j.note("%s is taken for the meter's export; if it is all that was generated, it must not be billed (--column)", h.pv[0])
 	}
