@@ -42,6 +42,7 @@ func meteredSite(t *testing.T, extra string) (site string) {
 	for at := time.Date(2025, 3, 30, 0, 0, 0, 0, cfg.Zone); at.Day() != 2; at = at.Add(time.Hour) {
 		end := at.Add(time.Hour)
 		slot := ledger.Slot{Start: at, End: end, Price: controller.Price{Import: 0.5, Export: 0.1}, Meters: cfg.Accounts(at, end), Settlement: cfg.Settlement}
+		slot.Individual = cfg.Individual
 		a := &slot.Meters[0]
 		switch {
 		case at.Day() == 31 && at.Hour() == 3:
@@ -101,8 +102,8 @@ const march31 = 23
 
 func TestOfficialReadingsArePreviewedBookedOnceAndRevised(t *testing.T) {
 	t.Parallel()
-	for _, rule := range []string{"at-close", "at-use"} {
-		site := meteredSite(t, "sharing: {settlement: "+rule+"}")
+	for _, rule := range []string{"sharing: {settlement: at-close}", "sharing: {settlement: at-use}", "metering: individual"} {
+		site := meteredSite(t, rule)
 		file := hourlyFile(t, "Import kWh,Export kWh", "0.15,0.02")
 		preview, _ := importInto(t, site, 0, file)
 		wantText(t, "the preview", preview, "the import of a goes from 2.500 to 3.600 kWh", "+1.100", "+0.250", "Nothing was booked")
