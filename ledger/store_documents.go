@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -127,16 +128,17 @@ func (b Batch) note() Note {
 		}
 		last[d.Series] = d.DocumentHead
 	}
-	text := ""
+	var parts []string
 	for _, name := range series {
-		text += "issued " + first[name].Number()
+		text := "issued " + first[name].Number()
 		if last[name].Counter > first[name].Counter {
 			text += " to " + last[name].Number()
 		}
 		if b.Lost[name] > 0 {
 			text += ", after numbers that are not in this ledger"
 		}
-		text += "; "
+		parts = append(parts, text)
 	}
-	return Note{Time: b.Time.UTC().Truncate(time.Second), Text: text + "entered by " + b.By}
+	parts = append(parts, "entered by "+b.By)
+	return Note{Time: b.Time.UTC().Truncate(time.Second), Text: strings.Join(parts, "; ")}
 }

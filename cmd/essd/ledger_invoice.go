@@ -36,7 +36,7 @@ func invoiceCommand() *cobra.Command {
 		return runOnSite(cmd, config.ForBilling, flags.issue)
 	}
 	f := cmd.Flags()
-	f.StringVar(&flags.period, "period", "last", "`which` periods: last (the last closed), all, 2025, 2025-Q1, 2025-03, or a range such as 2025-01..2025-06")
+	f.StringVar(&flags.period, "period", "last", "`which` periods: last (the last closed), all, 2025, 2025-Q1, 2025-03, or 2025-01..2025-06")
 	f.StringVar(&flags.household, "household", "", "only the account with this `id`")
 	f.StringVar(&flags.output, "output", "", "write the PDFs and the bookkeeping into this `folder`; without --yes they are drafts")
 	f.BoolVar(&flags.yes, "yes", false, "issue the documents, which cannot be undone")

@@ -17,7 +17,9 @@ type draft struct {
 	locale *locale.Locale
 	// spans are the times that it bills. There are several where a period between them has a document already.
 	spans []site.Stay
-	bills []statement.Bill
+	// corrected are the earlier times that its lines correct.
+	corrected []site.Stay
+	bills     []statement.Bill
 	// original is the document that it cancels, or nil.
 	original *Invoice
 }
@@ -52,9 +54,6 @@ func newDraft(cfg *site.Config, account string, periods []ledger.Statement) (*dr
 	for _, part := range parts {
 		d.addBill(statement.NewBill(cfg, l, account, part), vat, len(parts) > 1)
 	}
-	if d.Kind != KindInternal {
-		d.Advances = advancesOf(cfg, l, account, d.spans)
-	}
 	d.addUp()
 	return d, nil
 }
@@ -69,6 +68,9 @@ func (d *draft) addPeriod(s ledger.Statement) error {
 	var priced ledger.Money
 	for _, line := range a.PricedLines {
 		priced += line.Amount
+		if line.Earlier && !line.From.IsZero() {
+			d.corrected = append(d.corrected, site.Stay{From: line.From, Until: line.Until})
+		}
 	}
 	if priced != a.Total {
 		return fmt.Errorf("the lines of %q in period %d add up to %s, but its total is %s", d.Account, s.Period, priced, a.Total)
@@ -154,6 +156,12 @@ func rateOf(line statement.Line, vat site.VAT, until time.Time) Rate {
 	return rateUntil(vat, until)
 }
 
+// isEmpty reports whether the draft has neither money nor energy to show.
+func (d *draft) isEmpty() bool {
+	counts := func(l Line) bool { return l.Amount != 0 || l.Unit == string(statement.KWh) }
+	return d.Exact == 0 && len(d.Advances) == 0 && !slices.ContainsFunc(d.Lines, counts)
+}
+
 // takeResidue adds a line for what rounding has left over on all documents.
 func (d *draft) takeResidue(amount ledger.Money) {
 	d.Lines = append(d.Lines, Line{
@@ -180,6 +188,7 @@ func cancellationOf(original Invoice, reason string) (*draft, error) {
 	d.Cancels = original.Number()
 	d.Reason = reason
 	d.DueDate = ""
+	d.Residence = nil // only standing documents count
 	d.Lines = mirrored(original.Lines)
 	d.Advances = mirrored(original.Advances)
 	d.Exact = -original.Exact

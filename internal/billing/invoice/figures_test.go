@@ -11,7 +11,9 @@ import (
 
 	"essd/controller"
 	"essd/internal/billing/statement"
+	"essd/internal/format/locale"
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
@@ -123,6 +125,46 @@ func TestAdvancesGoByTheTimeOfResidence(t *testing.T) {
 		}
 		testbed.WantEqual(t, c.keys, strings.Join(got, ", "), c.want)
 		testbed.WantEqual(t, "the amount due", inv.Due.String(), c.due)
+	}
+}
+
+func TestAdvancesFollowAMoveThatIsEnteredLate(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, usual)
+	advanced := func(r Result) string { return Total(r.New[0].Advanced).Gross.String() }
+	january := s.issue("2025-01", flat1, flat1+" advance_per_month: 62,")
+	moved := []string{flat1, flat1 + " advance_per_month: 90, moves_out: 2025-01-21,"}
+	testbed.WantEqual(t, "ten days taken back, at the old amount", advanced(s.issue("2025-02", moved...)), "-20.00")
+	testbed.WantEqual(t, "the month after", advanced(s.issue("2025-03", moved...)), "0.00")
+
+	cancel := s.request("last")
+	cancel.Cancel, cancel.Reason = january.New[0].Number(), "Moved"
+	s.run(cancel)
+	testbed.WantEqual(t, "January again: 21 days at 90, and those ten", advanced(s.issue("2025-01", moved...)), "80.97")
+}
+
+func TestANewAdvanceIsNotAppliedBackwards(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, usual)
+	s.issue("2025-01")
+	february := s.issue("2025-02", flat1, flat1+" advance_per_month: 60,").New[0]
+	testbed.WantEqual(t, "the advances", Total(february.Advanced).Gross.String(), "60.00")
+}
+
+func TestANewcomersAdvancesBeginWithTheEnergyThatIsBilled(t *testing.T) {
+	t.Parallel()
+	s := testSite{t, t.TempDir()}
+	january, february := s.request("2025-01").Periods, s.request("2025-02").Periods
+	p := plan{
+		cfg:    s.biller(flat1, flat1+" advance_per_month: 62, moves_in: 2025-01-22,").Config,
+		recent: []ledger.Statement{{From: january.From, Until: january.Until}},
+	}
+	lastWeek := site.Stay{From: january.Until.AddDate(0, 0, -7), Until: january.Until}
+	for want, corrected := range map[string][]site.Stay{"62.00": nil, "82.00": {lastWeek}} {
+		d := draft{locale: locale.English(), spans: []site.Stay{{From: february.From, Until: february.Until}}, corrected: corrected}
+		d.Account, d.Until = "flat1", february.Until
+		p.deductAdvances(&d)
+		testbed.WantEqual(t, "the advances", Total(d.Advanced).Gross.String(), want)
 	}
 }
 

@@ -53,6 +53,8 @@ type Content struct {
 	Advances []Line     `json:"advances,omitempty"`
 	// Advanced sums the Advances up by their rate of VAT, which they always include.
 	Advanced []TaxedSum `json:"advanced,omitempty"`
+	// Residence has the days that the Advances account for, also where the advance is zero.
+	Residence []Days `json:"residence,omitempty"`
 	// Exact is what the ledger says the account owes the community, unrounded.
 	Exact ledger.Money `json:"exact_millionths"`
 	// RoundingAccount was to take the residue of this document. If it is empty, the issuer bears that.

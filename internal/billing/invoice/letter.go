@@ -143,6 +143,9 @@ func (d *draft) remarks(cfg *site.Config) (remarks []string) {
 	if len(d.Advances) > 0 {
 		remarks = append(remarks, d.text("invoice.advances_remark"))
 	}
+	if slices.ContainsFunc(d.Advances, func(l Line) bool { return l.Amount < 0 }) {
+		remarks = append(remarks, d.text("invoice.advances_taken_back"))
+	}
 	for _, bill := range d.bills {
 		for _, remark := range bill.Remarks {
 			if !slices.Contains(remarks, remark) {

@@ -32,11 +32,7 @@ func tableOf(use statement.Table) (table pdf.Table) {
 		table.Columns = append(table.Columns, column)
 	}
 	for _, row := range use.Rows {
-		cells := slices.Clone(row.Cells)
-		if row.Part {
-			cells[0] = "– " + cells[0]
-		}
-		table.Rows = append(table.Rows, pdf.Row{Cells: cells, Bold: row.Sum})
+		table.Rows = append(table.Rows, pdf.Row{Cells: slices.Clone(row.Cells), Bold: row.Sum, Indented: row.Part})
 	}
 	return table
 }
@@ -92,7 +88,9 @@ func (d *draft) linesTable(heading string, lines []Line) pdf.Table {
 		}
 		table.Rows = append(table.Rows, pdf.Row{Cells: d.cellsOf(line)})
 	}
-	table.Rows = append(table.Rows, pdf.Row{Cells: []string{d.text("invoice.sum"), "", "", "", d.locale.Money(sumOf(lines))}, Bold: true})
+	if len(lines) > 1 {
+		table.Rows = append(table.Rows, pdf.Row{Cells: []string{d.text("invoice.sum"), "", "", "", d.locale.Money(sumOf(lines))}, Bold: true})
+	}
 	if !slices.ContainsFunc(lines, func(l Line) bool { return l.VAT != NoVAT }) {
 		const vatColumn = 3
 		dropColumn(&table, vatColumn)

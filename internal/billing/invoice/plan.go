@@ -19,13 +19,17 @@ type plan struct {
 	request  Request
 	register ledger.Register
 	billed   map[ledger.AccountPeriod]ledger.DocumentHead
+	// recent has the request's periods, after those of the year before them.
+	recent []ledger.Statement
+	// accounted has, for each account, the days that its standing documents of that time have accounted for.
+	accounted map[string][]Days
 
 	drafts []*draft
 	// lost is the [ledger.Batch.Lost] of the drafts.
 	lost   map[string]int
 	result Result
 	// problems each stop the drafts from being issued.
-	problems Problems
+	problems ProblemsError
 }
 
 func (p *plan) warn(format string, args ...any) {
@@ -54,12 +58,34 @@ func (p *plan) planPeriods(ctx context.Context, books Ledger) error {
 		}
 		accounts = []string{only}
 	}
+	earlier, err := yearBefore(ctx, books, periods[0])
+	if err != nil {
+		return err
+	}
+	p.recent = slices.Concat(earlier, periods)
+	if err := p.readResidence(ctx, books, p.recent[0].From); err != nil {
+		return err
+	}
 	for _, account := range accounts {
 		p.planAccount(account, periods)
 	}
 	p.placeResidue(periods)
 	p.checkDrafts(periods)
-	return p.warnOfEarlierPeriods(ctx, books, periods[0])
+	p.warnOfOldPeriods(p.recent[0])
+	p.warnOfEarlierPeriods(earlier)
+	return nil
+}
+
+// yearBefore gives the statements of the year before a period. To look back further would replay the whole journal.
+func yearBefore(ctx context.Context, books Ledger, first ledger.Statement) ([]ledger.Statement, error) {
+	if first.Period == 1 {
+		return nil, nil
+	}
+	earlier, err := books.Statements(ctx, ledger.Query{From: first.From.AddDate(-1, 0, 0), Until: first.From})
+	if err != nil {
+		return nil, fmt.Errorf("read the earlier periods: %w", err)
+	}
+	return slices.DeleteFunc(earlier, func(s ledger.Statement) bool { return s.Period >= first.Period }), nil
 }
 
 // closedPeriods gives the statements of all accounts for the request's periods. Only "all" may take in the open one.
@@ -115,12 +141,14 @@ func (p *plan) planAccount(account string, periods []ledger.Statement) {
 		return
 	}
 	d, err := newDraft(p.cfg, account, unbilled)
-	switch {
-	case err != nil:
+	if err != nil {
 		p.addProblem("%v", err)
-	case len(d.Lines) == 0 && len(d.Advances) == 0 && d.Exact == 0:
+		return
+	}
+	p.deductAdvances(d)
+	if d.isEmpty() {
 		p.result.NothingToBill = append(p.result.NothingToBill, account)
-	default:
+	} else {
 		p.drafts = append(p.drafts, d)
 	}
 }
@@ -131,7 +159,7 @@ func passesAllOn(a ledger.Account) bool { return len(a.PassedOn) > 0 && a.Total 
 func (p *plan) addStanding(head ledger.DocumentHead) {
 	standing := p.result.Standing
 	if len(standing) == 0 || standing[len(standing)-1].Number() != head.Number() {
-		p.result.Standing = append(standing, head)
+		p.result.Standing = append(p.result.Standing, head)
 	}
 }
 
@@ -206,9 +234,9 @@ func (p *plan) span(from, until time.Time) string {
 	return "for " + days
 }
 
-// Problems is an error that names all that stops documents from being issued.
-type Problems []string
+// ProblemsError is an error that names all that stops documents from being issued.
+type ProblemsError []string
 
-func (p Problems) Error() string {
+func (p ProblemsError) Error() string {
 	return "nothing can be issued until this is put right:\n  " + strings.Join(p, "\n  ")
 }

@@ -1,7 +1,6 @@
 package invoice
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -61,18 +60,8 @@ func (p *plan) warnOfVATChange(s ledger.Statement) {
 	}
 }
 
-// warnOfEarlierPeriods names the closed periods before the first that have not been invoiced. It reads the statements
-// of one year only, which spares a replay of the whole journal. Before that it notices a period with no document at all.
-func (p *plan) warnOfEarlierPeriods(ctx context.Context, books Ledger, first ledger.Statement) error {
-	if first.Period == 1 {
-		return nil
-	}
-	earlier, err := books.Statements(ctx, ledger.Query{From: first.From.AddDate(-1, 0, 0), Until: first.From})
-	if err != nil {
-		return fmt.Errorf("look for earlier periods that were not invoiced: %w", err)
-	}
-	p.warnOfOldPeriods(earlier[0])
-	earlier = slices.DeleteFunc(earlier, func(s ledger.Statement) bool { return s.Period >= first.Period })
+// warnOfEarlierPeriods names those of some periods that have not been invoiced.
+func (p *plan) warnOfEarlierPeriods(earlier []ledger.Statement) {
 	runStart := 0 // periods that the same accounts have missed get one warning
 	for i, s := range earlier {
 		missed := p.missedAccounts(s)
@@ -84,7 +73,6 @@ func (p *plan) warnOfEarlierPeriods(ctx context.Context, books Ledger, first led
 		}
 		runStart = i + 1
 	}
-	return nil
 }
 
 // missedAccounts lists the request's accounts that owe or are owed something in a period, and have no document for it.

@@ -65,7 +65,7 @@ type Biller struct {
 // maxAttempts bounds how often a run begins again because another has issued first.
 const maxAttempts = 10
 
-// Run previews or issues the documents of a request, and writes their files. It gives [Problems] if they
+// Run previews or issues the documents of a request, and writes their files. It gives [ProblemsError] if they
 // cannot be issued. The result is valid also with an error, as far as the run got.
 //
 // All new documents are stored at once, before any file is written. So after a crash the same request

@@ -215,7 +215,7 @@ func TestARestoreNeverUsesANumberAgainInSilence(t *testing.T) {
 	for _, tooEarly := range []string{"", "2025-0001", "2024-0002"} {
 		request.ContinueAfter = tooEarly
 		_, err = s.biller().Run(t.Context(), request)
-		testbed.WantEqual(t, "it is a problem", errors.As(err, new(Problems)), true)
+		testbed.WantEqual(t, "it is a problem", errors.As(err, new(ProblemsError)), true)
 		wantIn(t, "the error", err, "2025-0001 to 2025-0002 were issued", "--continue-after 2025-0002")
 	}
 	request.ContinueAfter = "2025-0002"

@@ -264,6 +264,7 @@ invoice.months:
   one: Monat
   other: Monate
 invoice.advances_remark: Die Abschläge sind wie vereinbart abgezogen. Nicht gezahlte Abschläge bleiben geschuldet.
+invoice.advances_taken_back: Ein negativer Abschlag nimmt zurück, was eine frühere Abrechnung für Tage abgezogen hat, an denen Sie nicht hier gewohnt haben. Falls Sie für diese Tage gezahlt haben, teilen Sie uns das bitte mit.
 invoice.net_at: "Nettobetrag zu {{.Rate}}"
 invoice.vat_at: "MwSt. {{.Rate}}"
 invoice.without_vat: Beträge ohne MwSt.

@@ -235,7 +235,7 @@ overview.note_owners: An owner has no meter. Its saving is what it gains beyond 
 invoice.title.invoice: Invoice
 invoice.title.credit_note: Credit note
 invoice.title.overpaid: Credit note # where the advances were more than the bill
-invoice.title.cancellation: Cancelling credit note
+invoice.title.cancellation: Cancellation
 invoice.title.internal: Internal statement
 invoice.draft: DRAFT. This has not been issued. Do not pay it.
 invoice.page: "Page {{.Page}} of {{.Pages}}"
@@ -268,6 +268,7 @@ invoice.months:
   one: month
   other: months
 invoice.advances_remark: The advance payments are deducted as agreed. Any that you have not paid are still owed.
+invoice.advances_taken_back: A negative advance takes back what an earlier bill deducted for days on which you did not live here. If you paid for those days, please tell us.
 invoice.net_at: "Net amount at {{.Rate}}"
 invoice.vat_at: "VAT {{.Rate}}"
 invoice.without_vat: Amounts without VAT
@@ -284,7 +285,7 @@ invoice.payee: Payee
 invoice.reference: Reference
 invoice.scan: Scan with your banking app
 invoice.cancels: Cancels
-invoice.cancellation: "This cancels the following in full: {{.Title}} of {{.Date}}."
+invoice.cancellation: "This credit note cancels the following in full: {{.Title}} of {{.Date}}."
 invoice.reason: "Reason: {{.Reason}}"
 invoice.cancelled_amount: Balance of this cancellation
 invoice.cancelled_payment: Nothing is to be paid on the cancelled document. What has been paid on it will be returned, or set against a new one.
