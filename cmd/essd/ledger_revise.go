@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"strings"
 	"text/tabwriter"
 
 	"essd/internal/format"
@@ -43,7 +44,7 @@ func printDifferences(w io.Writer, cfg *site.Config, differences []ledger.Differ
 		return err
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
-	fmt.Fprintf(table, "account\tpays more %s\timport kWh\texport kWh\tsolar kWh\tcredit kWh\t\n", cfg.Currency)
+	fmt.Fprintf(table, "account\t%s\timport kWh\texport kWh\tsolar kWh\tcredit kWh\t\n", strings.TrimSpace("pays more "+cfg.Currency))
 	var total ledger.Money
 	for _, d := range differences {
 		fmt.Fprintf(table, "%s\t%+.2f\t", forTerminal(d.Household, cfg.Zone), d.Total.InCents().Units())
