@@ -1,6 +1,7 @@
 package statement
 
 import (
+	"cmp"
 	"math/big"
 	"time"
 
@@ -63,7 +64,8 @@ func quantityOf(priced ledger.PricedLine, zone *time.Location) (locale.Decimal, 
 	if priced.Wh != 0 {
 		return locale.Decimal{Digits: int64(priced.Wh), Places: quantityPlaces}, KWh
 	}
-	seconds := priced.Seconds
+	sign := int64(cmp.Compare(priced.Seconds, 0)) // a correction takes days back
+	seconds := sign * priced.Seconds
 	if seconds == int64(priced.Until.Sub(priced.From).Seconds()) {
 		// The day on which the clocks change is one day, so March has 31 and not 30.958.
 		_, offsetBefore := priced.From.In(zone).Zone()
@@ -72,7 +74,7 @@ func quantityOf(priced ledger.PricedLine, zone *time.Location) (locale.Decimal, 
 			seconds = onTheClock
 		}
 	}
-	days := rounded(big.NewRat(seconds, secondsPerDay), quantityPlaces).Trimmed(0)
+	days := rounded(big.NewRat(sign*seconds, secondsPerDay), quantityPlaces).Trimmed(0)
 	if days.Digits == 0 {
 		return locale.Decimal{}, LumpSum
 	}

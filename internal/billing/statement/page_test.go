@@ -102,6 +102,10 @@ func TestALineIsItsPrintedQuantityTimesItsPrintedPrice(t *testing.T) {
 			ledger.PricedLine{Seconds: int64(april.Sub(march).Seconds()), Amount: 9_300_000, From: march, Until: april},
 			LineText{"31", "days", "0.30", "9.30"},
 		},
+		"that month taken back": {
+			ledger.PricedLine{Seconds: -int64(april.Sub(march).Seconds()), Amount: -9_300_000, From: march, Until: april},
+			LineText{"-31", "days", "0.30", "-9.30"},
+		},
 		"one day":    {ledger.PricedLine{Seconds: secondsPerDay, Amount: 300_000}, LineText{"1", "day", "0.30", "0.30"}},
 		"one second": {ledger.PricedLine{Seconds: 1, Amount: 15_000}, LineText{Amount: "0.02"}},
 	} {
