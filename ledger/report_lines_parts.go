@@ -345,7 +345,9 @@ func (d *breakdown) addPriced(money []int64, portions ...part) {
 		d.add(portions[0])
 		return
 	}
-	left, allWh, last := padded(money, d.accounts), make([]int64, d.accounts), make([]int64, d.accounts)
+	left := padded(money, d.accounts)
+	allWh := make([]int64, d.accounts)
+	last := make([]int64, d.accounts) // the place of each account's last portion
 	for i := range portions {
 		p := &portions[i]
 		p.money = make([]int64, d.accounts)

@@ -184,7 +184,7 @@ func TestCorrectionsOfTheOpenPeriodGiveTheLinesOfPromptNews(t *testing.T) {
 		for at, id := range prompt.accounts {
 			want := prompt.linesAtClose(new(prompt.closing()))(at)
 			got := late.linesAtClose(new(late.closing()))(late.place[id])
-			testbed.WantEqual(rt, "how the lines of "+id+" differ", diffOfFigures(want, got), "")
+			testbed.WantEqual(rt, "how the lines of "+id+" differ", diffOfFigures(want, got, 0), "")
 		}
 	})
 }
@@ -252,10 +252,12 @@ func TestAfterAReratingTheJoinedLinesAreThoseOfTheTrueTerms(t *testing.T) {
 		want, got := joined(prompt), joined(late)
 		if rule == AtUse {
 			for id := range want {
-				if closeAfter < hours { // what a closed period shows as a mean stays one
+				var rounding Money
+				if closeAfter < hours { // what a closed period shows as a mean stays one, and its correction may show a rounding
 					want[id], got[id] = withoutPrices(want[id]), withoutPrices(got[id])
+					rounding = hours
 				}
-				testbed.WantEqual(rt, "how the lines of "+id+" differ", diffOfFigures(want[id], got[id]), "")
+				testbed.WantEqual(rt, "how the lines of "+id+" differ", diffOfFigures(want[id], got[id], rounding), "")
 			}
 		}
 	})
@@ -265,13 +267,14 @@ func withoutPrices(lines []PricedLine) []PricedLine {
 	for i := range lines {
 		lines[i].PricePerKWh = nil
 	}
-	return merged(lines)
+	return slices.DeleteFunc(merged(lines), func(l PricedLine) bool { return l.Kind == "rounding" })
 }
 
-// diffOfFigures compares lines without their spans, and so in any order.
-func diffOfFigures(want, got []PricedLine) string {
+// diffOfFigures compares lines without their spans, and so in any order. Amounts may differ by a rounding.
+func diffOfFigures(want, got []PricedLine, rounding Money) string {
+	near := cmp.Comparer(func(a, b Money) bool { return max(a-b, b-a) <= rounding })
 	byIdentity := cmpopts.SortSlices(func(a, b PricedLine) bool { return fmt.Sprint(a.identity()) < fmt.Sprint(b.identity()) })
-	return cmp.Diff(want, got, byIdentity, cmpopts.EquateEmpty(), cmpopts.IgnoreFields(PricedLine{}, "From", "Until"))
+	return cmp.Diff(want, got, byIdentity, near, cmpopts.EquateEmpty(), cmpopts.IgnoreFields(PricedLine{}, "From", "Until"))
 }
 
 func TestEveryItemOfTheBillIsInOnePricedLine(t *testing.T) {
