@@ -59,6 +59,39 @@ func TestTheSumsNeverStandAloneOnAPage(t *testing.T) {
 	}
 }
 
+func TestShortTablesPairUpWhereTheyFit(t *testing.T) {
+	short := func(name string, values ...string) Table {
+		columns := append([]Column{{Heading: name}}, make([]Column, len(values))...)
+		return Table{Columns: columns, Rows: []Row{{Cells: append([]string{""}, values...)}}}
+	}
+	for want, list := range map[string][]Table{
+		"A B":   {short("A", "1", "2"), short("B", "1")},
+		"A|B C": {short("A", "1", "2"), short("B", "1"), short("C", "1")},
+		"A|B":   {short("A", strings.Repeat("1", 40)), short("B", "1")},
+	} {
+		var got strings.Builder
+		for _, mark := range stack(tables(list, ".")).texts {
+			if mark.style == headingStyle && mark.x == marginLeft {
+				got.WriteString("|" + mark.text)
+			} else if mark.style == headingStyle {
+				got.WriteString(" " + mark.text)
+			}
+		}
+		testbed.WantEqual(t, "rows of tables", got.String(), "|"+want)
+	}
+}
+
+func TestATablesSumNeverStartsAPage(t *testing.T) {
+	sum := Row{Cells: []string{"Sum", "1"}, Bold: true}
+	var rows []Row
+	for range 45 {
+		rows = append(rows, Row{Cells: []string{"A line", "1"}})
+		pages, err := layOut(Document{Tables: []Table{{Columns: make([]Column, 2), Rows: append(slices.Clone(rows), sum)}}})
+		testbed.Must(t, err)
+		testbed.WantEqual(t, "the first text on the last page", pages[len(pages)-1].texts[0].text, "A line")
+	}
+}
+
 func FuzzLayout(f *testing.F) {
 	for seed, text := range []string{"", "W", "Flat 1 ", "1,234.50 kWh", "Щ-/\u00a0", "e\u0301 (", "a few short words, ", "9.9"} {
 		for i := range 5 {

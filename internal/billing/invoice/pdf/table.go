@@ -22,15 +22,13 @@ type tableColumn struct {
 	numbers numberWidths
 }
 
-// tables sets tables one below the other, or two side by side where both are narrow.
+// tables sets tables one below the other, or two side by side where both are short and there is room.
 func tables(list []Table, decimalMark string) []box {
-	const halfWidth = textWidth/2 - gutter
-	left := column{marginLeft, halfWidth}
-	right := column{fullWidth.right() - halfWidth, halfWidth}
 	var boxes []box
 	for len(list) > 0 {
 		var next []box
-		if len(list) > 1 && isNarrow(list[0]) && isNarrow(list[1]) {
+		left, right, isPair := pairAreas(list, decimalMark)
+		if isPair {
 			next = beside(table(list[0], decimalMark, left), table(list[1], decimalMark, right))
 			list = list[2:]
 		} else {
@@ -42,10 +40,39 @@ func tables(list []Table, decimalMark string) []box {
 	return boxes
 }
 
-// isNarrow says whether a table is a short list of labels with one value each, and has no heading above its columns.
-func isNarrow(t Table) bool {
+// pairAreas gives the areas of the first two tables of a list, if they are to stand side by side.
+// The first stays alone where the second and the third are the better match.
+func pairAreas(list []Table, decimalMark string) (left, right column, isPair bool) {
+	const gap = 2 * gutter
+	if len(list) < 2 || !isShort(list[0]) || !isShort(list[1]) {
+		return column{}, column{}, false
+	}
+	matchesSecond := func(t Table) bool { return isShort(t) && len(t.Columns) == len(list[1].Columns) }
+	if len(list) > 2 && matchesSecond(list[2]) && !matchesSecond(list[0]) {
+		return column{}, column{}, false
+	}
+	leftWidth := neededWidth(list[0], decimalMark)
+	rightWidth := neededWidth(list[1], decimalMark)
+	spare := textWidth - gap - leftWidth - rightWidth
+	left = column{marginLeft, leftWidth + spare/2}
+	right = column{left.right() + gap, rightWidth + spare/2}
+	return left, right, spare >= 0
+}
+
+// isShort says whether a table is a few labels with one or two values each, and has no heading above its columns.
+func isShort(t Table) bool {
 	const maxRows = 10
-	return len(t.Columns) == 2 && len(t.Rows) <= maxRows && t.Heading == ""
+	hasFewValues := len(t.Columns) == 2 || len(t.Columns) == 3
+	return hasFewValues && len(t.Rows) <= maxRows && t.Heading == ""
+}
+
+// neededWidth gives the least width of a table at which only its labels wrap.
+func neededWidth(t Table, decimalMark string) float64 {
+	width := minFirstColumnWidth
+	for i := 1; i < len(t.Columns); i++ {
+		width += gutter + measureColumn(t, i, decimalMark).width
+	}
+	return width
 }
 
 // table sets a table in an area. Each row stays whole, and a page that starts with one repeats the heading.
