@@ -47,10 +47,10 @@ func unprintableTexts(cfg *site.Config) []string {
 	check("invoices.vat.note", cfg.Invoicing.VAT.Note)
 	check("invoices.footer", cfg.Invoicing.Footer...)
 	for i, h := range cfg.Households {
-		check(fmt.Sprintf("households[%d]", i), append([]string{h.ID, h.Name, h.VATID, h.MeterNumber}, h.Address...)...)
+		check(fmt.Sprintf("households[%d]", i), append([]string{h.Name, h.VATID, h.MeterNumber}, h.Address...)...)
 	}
 	for i, o := range cfg.Owners {
-		check(fmt.Sprintf("owners[%d]", i), append([]string{o.ID, o.Name, o.VATID}, o.Address...)...)
+		check(fmt.Sprintf("owners[%d]", i), append([]string{o.Name, o.VATID}, o.Address...)...)
 	}
 	return faults
 }
