@@ -131,7 +131,8 @@ func (b *Book) CheckSpan(from, until time.Time) error {
 	case !until.After(b.firstStart):
 		return fmt.Errorf("the accounts begin only at %s", b.localTime(b.firstStart))
 	case from.Before(b.compactedUntil):
-		return fmt.Errorf("the slots before %s are compacted, and only their totals are left; `essd ledger adjust` can still move money", b.localTime(b.compactedUntil))
+		return fmt.Errorf("the slots before %s are compacted, and only their totals are left; "+
+			"`essd ledger adjust` can still move money", b.localTime(b.compactedUntil))
 	}
 	return nil
 }

@@ -13,6 +13,9 @@ type Rerating struct {
 	// Agreed gives the true terms of a slot. It is asked more than once for a slot, and must answer alike.
 	// An error refuses the whole rerating.
 	Agreed func(start, end time.Time) (Agreed, error)
+	// ImportFollows lets a household become a resident where the ledger has no record of its home's energy. That
+	// energy is then marked as missing, until official readings give it.
+	ImportFollows bool
 }
 
 // Agreed is the terms on which a slot should have been settled.
@@ -36,16 +39,13 @@ type Agreed struct {
 func (b *Book) Rerate(history History, asked Rerating) (*Draft, error) {
 	r := &rerating{
 		revision: b.newRevision(), asked: asked, booked: b,
-		firstSlotOf: map[time.Time]time.Time{}, unrecorded: map[string]time.Time{}, imported: map[string]bool{},
+		firstSlotOf: map[time.Time]time.Time{},
 	}
 	r.correct = r.correctSlot
 	v := Revision{Warrant: asked.Warrant, Event: Event{Kind: Rerated, From: asked.From, Until: asked.Until}, News: r.newsOf}
 	d, err := b.beginDraft(history, v, r.revision)
 	if err != nil || d.Slots == 0 {
 		return d, err
-	}
-	if err := r.checkRecorded(); err != nil {
-		return nil, err
 	}
 	if err := r.warmUp(history); err != nil {
 		return nil, err
@@ -70,17 +70,13 @@ type rerating struct {
 	// booked is the book as it was.
 	booked *Book
 
-	// The fields below are filled in when a slot is first looked at, which was last done for the one that ends at surveyed.
-	surveyed time.Time
-	tally    changeTally
+	// tally has the changes of the slots up to talliedUntil, since a slot is looked at more than once.
+	talliedUntil time.Time
+	tally        changeTally
 	// firstSlotOf has the start of each month's first slot in the span.
 	firstSlotOf map[time.Time]time.Time
 	// namesHouseholds means that a change is about single households.
 	namesHouseholds bool
-	// unrecorded has the first slot in which the ledger has nothing of a resident's home, by household. imported
-	// marks those that have energy from before they were residents, as official readings give it.
-	unrecorded map[string]time.Time
-	imported   map[string]bool
 
 	// diverged means that a correction has moved credit, by which the later slots divide the battery's energy.
 	diverged bool
@@ -112,8 +108,8 @@ func (r *rerating) newsOf(booked Booked) (*Late, error) {
 	if len(slot.changes) == 0 {
 		return nil, nil
 	}
-	if booked.End.After(r.surveyed) {
-		r.surveyed = booked.End
+	if booked.End.After(r.talliedUntil) {
+		r.talliedUntil = booked.End
 		r.tally.add(slot.changes)
 		if slot.demandRateChange != 0 {
 			r.ownPeaksKW[Month.start(booked.Start, r.book.rules.Zone)] = make([]float64, len(r.book.accounts))

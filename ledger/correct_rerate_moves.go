@@ -24,7 +24,7 @@ func (r *rerating) rehouse(slot *rerated, booked Booked, old *amounts, agreed Ag
 	if err := checkListed(slot.Meters, agreed); err != nil {
 		return err
 	}
-	return r.move(slot, old, agreed)
+	return r.move(slot, agreed)
 }
 
 // homeOf is the household after which an account goes: itself, unless it is an empty home's.
@@ -110,7 +110,7 @@ func checkListed(meters []Meter, agreed Agreed) error {
 }
 
 // move gives each home's energy in a restated slot to the household that truly had its meter.
-func (r *rerating) move(slot *rerated, old *amounts, agreed Agreed) error {
+func (r *rerating) move(slot *rerated, agreed Agreed) error {
 	h := homes{meters: slices.Clone(agreed.Slot.Meters), holders: agreed.MeterHolders, places: placesAmong(agreed.Slot.Meters)}
 	h.recorded = make([]bool, len(h.meters))
 
@@ -127,8 +127,6 @@ func (r *rerating) move(slot *rerated, old *amounts, agreed Agreed) error {
 			h.take(Meter{Household: homeOf(m.Household), Virtual: m.Virtual})
 		case !h.take(m):
 			others = append(others, m)
-		case !m.Owner && old.of(memberMarks, r.booked.place[m.Household]) == 0:
-			r.imported[h.holderOf(m.Household)] = true
 		}
 	}
 	for _, m := range slot.empty {
@@ -136,12 +134,9 @@ func (r *rerating) move(slot *rerated, old *amounts, agreed Agreed) error {
 			common.addEnergy(m.negatedEnergy())
 		}
 	}
-	for at := range h.meters {
-		m := &h.meters[at]
-		m.Vacant = m.Vacant && h.recorded[at]
-		if _, noted := r.unrecorded[m.Household]; !noted && !h.recorded[at] && (m.isMember() || m.isBorne()) {
-			r.unrecorded[m.Household] = slot.Start
-		}
+	commonHasHomes := !slot.GridMetered && slot.Individual == nil && common.HasEnergy()
+	if err := r.markUnrecorded(slot, h, commonHasHomes); err != nil {
+		return err
 	}
 	if err := shareSolarAgain(h.meters, slot.Meters, agreed); err != nil {
 		return err
@@ -249,13 +244,25 @@ func sharesGoWithHomes(homes, booked []Meter, agreed Agreed) bool {
 	return len(holders) == 0
 }
 
-// checkRecorded fails if the ledger does not know the energy of a home that somebody is to pay for.
-func (r *rerating) checkRecorded() error {
-	for _, id := range slices.Sorted(maps.Keys(r.unrecorded)) {
-		if !r.imported[id] {
-			return fmt.Errorf("the ledger has no record of the energy of %q's home at %s, or cannot tell it from the common account's. "+
-				"If that household did not live there yet, give it the date on which it moved in. "+
-				"If it did, book its readings with `essd ledger import`, and then run this again", id, r.booked.localTime(r.unrecorded[id]))
+// markUnrecorded marks the energy of the homes that somebody is to pay for, and that the ledger does not know, as
+// missing. It fails unless official readings will follow. Those cannot help if commonHasHomes, which says that the
+// common account has such energy with no grid meter to work it out afresh.
+func (r *rerating) markUnrecorded(slot *rerated, h homes, commonHasHomes bool) error {
+	for at := range h.meters {
+		m := &h.meters[at]
+		m.Vacant = m.Vacant && h.recorded[at]
+		switch {
+		case h.recorded[at] || !m.isMember() && !m.isBorne():
+		case commonHasHomes:
+			return fmt.Errorf("the ledger has the energy of all empty homes in one sum, and cannot tell that of %q; "+
+				"begin the span later, and put the money right with `essd ledger adjust`", m.Household)
+		case !r.asked.ImportFollows:
+			return fmt.Errorf("the ledger has no record of the energy of %q's home, or cannot tell it from the common account's. "+
+				"If that household came later, give it its moves_in. If not, run this with --import-follows, "+
+				"and then book its readings with `essd ledger import`", m.Household)
+		default:
+			m.Estimated = true
+			slot.changes.add("the energy of " + m.Household + " is missing until it is imported")
 		}
 	}
 	return nil

@@ -107,7 +107,7 @@ func TestAHouseholdThatIsNoLongerConfiguredPaysTheNewPriceButBlocksAMove(t *test
 	wantRefusal(t, err, `"d" lived at the site, and is not in the configuration`)
 }
 
-func TestAHomeWhoseEnergyIsNotOnRecordIsRefusedUntilItIsImported(t *testing.T) {
+func TestAHomeWhoseEnergyIsNotOnRecordIsRefusedUnlessAnImportFollows(t *testing.T) {
 	k, s := keptFor(t, Rules{}), hour(0, 0, 0, 1000)
 	s.GridMetered, s.GridImportWh = true, 3000
 	k.all(k.Settle(s))
@@ -115,9 +115,19 @@ func TestAHomeWhoseEnergyIsNotOnRecordIsRefusedUntilItIsImported(t *testing.T) {
 	_, err := k.Rerate(k.store, asked)
 	wantRefusal(t, err, "essd ledger import")
 
-	k.all(k.Revise(k.store, []Correction{{s.Start, Late{Meters: []Meter{{Household: "b", ImportWh: 1500}}}}}))
-	revised := k.booked(k.Rerate(k.store, asked))
-	wantSame(t, "the changes", revised.Changes, []Change{{"b is added as a resident", 1}})
+	asked.ImportFollows = true
+	k.booked(k.Rerate(k.store, asked))
+	testbed.WantEqual(t, "the newcomer's estimated slots", k.balance(k.place["b"]).EstimatedSlots, 1)
+}
+
+func TestAnOldLedgersOneSumOfEmptyHomesIsNeverBookedTwice(t *testing.T) {
+	k, s := keptFor(t, Rules{}), hour(0, 0, 0, 1000, 2000)
+	s.Meters[1].Household = CommonAccount
+	k.all(k.Settle(s))
+	asked := k.rerating(func(*Agreed) {})
+	asked.ImportFollows = true
+	_, err := k.Rerate(k.store, asked)
+	wantRefusal(t, err, "in one sum")
 }
 
 func TestAMoveBetweenArraysWithDifferentOwnersNeedsTheSameShares(t *testing.T) {
@@ -143,11 +153,11 @@ func TestASpanThatIsCompactedOrNotSettledIsRefused(t *testing.T) {
 	settle(t, b, hour(0, 0, 0, 1), hour(1, 0, 0, 1), hour(2, 0, 0, 1))
 	b.compactedUntil = january.Add(time.Hour)
 	for _, c := range []struct {
-		from, until time.Duration
+		from, until int
 		cause       string
 	}{{1, 4, "settled only until"}, {0, 3, "are compacted"}, {2, 1, "ends before"}, {-2, 0, "begin only at"}} {
 		t.Run(fmt.Sprint(c.from, c.until), func(t *testing.T) {
-			wantRefusal(t, b.CheckSpan(january.Add(c.from*time.Hour), january.Add(c.until*time.Hour)), c.cause)
+			wantRefusal(t, b.CheckSpan(hour(c.from, 0, 0).Start, hour(c.until, 0, 0).Start), c.cause)
 		})
 	}
 }

@@ -78,6 +78,8 @@ func adjustCommand() *cobra.Command {
 	flags.span.addFlags(cmd)
 	needs(cmd, "from", "invoice")
 	needs(cmd, "period", "invoice")
+	cmd.Example = "  essd ledger adjust --household flat1 --amount -20 --reason \"as agreed\"\n" +
+		"  essd ledger adjust --invoice --amount 84.20 --from 2025-01-01 --until 2025-12-31 --reason \"final invoice\""
 	require(cmd, "amount")
 	return cmd
 }

@@ -97,7 +97,8 @@ func periodsSpan(ctx context.Context, cfg *site.Config, period string) (from, un
 
 type rerateFlags struct {
 	spanFlags
-	revision admin.Revision
+	revision      admin.Revision
+	importFollows bool
 }
 
 func rerateCommand() *cobra.Command {
@@ -109,6 +110,7 @@ func rerateCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.revision.Reason, "reason", "", "why; it is on the statements, unless the change is about single households")
 	require(cmd, "reason")
 	discloseFlag(cmd, &flags.revision.Disclose)
+	cmd.Flags().BoolVar(&flags.importFollows, "import-follows", false, "book a move though the ledger lacks the home's energy, which you will import")
 	cmd.Flags().BoolVar(&flags.revision.Book, "yes", false, "book the corrections")
 	cmd.Example = "  essd ledger rerate --from 2025-07-01 --until 2025-08-31 --reason \"the price rose on 1 July\"\n" +
 		"  essd ledger rerate --from 2025-09-15 --reason \"Flat 2 changed hands on 15 September\" --yes"
@@ -133,6 +135,7 @@ func (f *rerateFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	if err != nil {
 		return err
 	}
+	revision.Rerate.ImportFollows = f.importFollows
 	revised, err := admin.Revise(cmd.Context(), cfg, revision)
 	if err != nil {
 		return err

@@ -120,3 +120,22 @@ func TestAnInvoicesDifferenceGoesByEnergyOnlyWithASpan(t *testing.T) {
 	wantBills(t, site, map[string]float64{"a": 29.6, "old": 53.2})
 	essd(t, 2, append(adjust, "--household", "a", "--from", "2025-07-01")...)
 }
+
+func TestAHomeThatWasNeverConfiguredIsReratedAndThenImported(t *testing.T) {
+	site, edit := siteOfThreeDays(t)
+	edit("{id: a}", "{id: a}, {id: attic, moves_in: 2025-07-02}")
+	rerate := []string{"ledger", "rerate", "--config", site, "--period", "open", "--reason", "forgotten", "--yes"}
+	_, stderr := essd(t, 1, rerate...)
+	wantText(t, "the refusal", stderr, "--import-follows", "essd ledger import")
+	stdout, _ := essd(t, 0, append(rerate, "--import-follows")...)
+	wantText(t, "the booking", stdout, "the energy of attic is missing until it is imported, in 24 slots")
+
+	readings := "time,household,load_kwh,pv_kwh\n"
+	for hour := range 24 {
+		readings += time.Date(2025, 7, 1, 22+hour, 0, 0, 0, time.UTC).Format(time.RFC3339) + ",attic,0.5,0\n"
+	}
+	essd(t, 0, "ledger", "import", testbed.File(t, "official.csv", readings), "--config", site, "--yes")
+	attic := decoded[[]ledger.Balance](t, "ledger", "balances", "--config", site)[2]
+	testbed.WantEqual(t, "its import", attic.ImportWh, 12_000)
+	testbed.WantEqual(t, "its estimated slots", attic.EstimatedSlots, 0)
+}

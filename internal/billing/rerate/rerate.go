@@ -26,6 +26,8 @@ type Plan struct {
 	From       time.Time     `json:"from"`
 	Until      time.Time     `json:"until"`
 	SlotLength time.Duration `json:"slot_length"`
+	// ImportFollows is as [ledger.Rerating.ImportFollows].
+	ImportFollows bool `json:"import_follows"`
 	// Prices has each slot's distinct tariffs, of which the site's is the first.
 	Prices [][]controller.Price `json:"prices"`
 	// Stretches have all the rest, which seldom changes. They are in order, and the first begins with the first slot.
@@ -158,7 +160,7 @@ func (p *Plan) Draft(book *ledger.Book, history ledger.History, w ledger.Warrant
 	if err := p.check(); err != nil {
 		return nil, err
 	}
-	return book.Rerate(history, ledger.Rerating{Warrant: w, From: p.From, Until: p.Until, Agreed: p.agreed})
+	return book.Rerate(history, ledger.Rerating{Warrant: w, From: p.From, Until: p.Until, Agreed: p.agreed, ImportFollows: p.ImportFollows})
 }
 
 // check makes sure that a plan which has come over the socket is whole.
@@ -212,6 +214,7 @@ func (p *Plan) CheckInForce(cfg *site.Config, tariffs tariff.Set) error {
 	if err != nil {
 		return fmt.Errorf("%w (%w)", ErrOtherTerms, err)
 	}
+	inForce.ImportFollows = p.ImportFollows
 	// As JSON, since the plan may have come that way.
 	want, wantErr := json.Marshal(p)
 	got, gotErr := json.Marshal(inForce)
