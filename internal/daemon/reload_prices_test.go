@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"os"
 	"strings"
 	"testing"
 
@@ -13,19 +12,13 @@ import (
 
 func TestAPriceChangesAtItsMidnightAndAReloadOfSettledOnesNamesRerate(t *testing.T) {
 	t.Parallel()
-	logFile, err := os.Create(testbed.File(t, "log", ""))
-	testbed.Must(t, err)
-	t.Cleanup(func() { testbed.Must(t, logFile.Close()) })
-	logged := func(text string) int {
-		log, err := os.ReadFile(logFile.Name())
-		testbed.Must(t, err)
-		return strings.Count(string(log), text)
-	}
+	var log testbed.Log
+	logged := func(text string) int { return strings.Count(log.String(), text) }
 	w := newWorld(t, setting{
 		tariff: "export_price: 0, import_price: [{value: 0.3}, {from: 2025-01-31, value: 0.5}]",
 		homes:  []hil.Household{steady("a", 1200)},
 		spec:   func(s *hil.BatterySpec) { s.InitialSoC = 0.05 },
-		log:    zerolog.New(logFile),
+		log:    zerolog.New(&log),
 	})
 	const midnight = 23 * hour // in Berlin
 	w.elapsed.Store(int64(midnight - 15*minute))
