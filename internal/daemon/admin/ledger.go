@@ -45,7 +45,7 @@ func Export(ctx context.Context, cfg *site.Config, q ledger.Query, w io.Writer) 
 			return err
 		})
 	}
-	return onFileOrByDaemon(onFile, byDaemon)
+	return onFileOrByDaemon(cfg, onFile, byDaemon)
 }
 
 // BackUpAndCompact backs a site's ledger up and then compacts it up to a time, unless that is zero,
@@ -72,7 +72,7 @@ func openForWriting(cfg *site.Config) (store *ledger.Store, book *ledger.Book, r
 // onFileOrCall is onFileOrByDaemon for a command whose response is JSON.
 func onFileOrCall[Response, Request any](ctx context.Context, cfg *site.Config, route string, request Request, onFile func() (Response, error)) (Response, error) {
 	var response Response
-	err := onFileOrByDaemon(
+	err := onFileOrByDaemon(cfg,
 		func() (err error) {
 			response, err = onFile()
 			return err
@@ -89,7 +89,12 @@ func onFileOrCall[Response, Request any](ctx context.Context, cfg *site.Config, 
 const maxAttempts = 10
 
 // onFileOrByDaemon works on the ledger's file or, if the daemon has that open or only it may, asks the daemon.
-func onFileOrByDaemon(onFile, byDaemon func() error) error {
+func onFileOrByDaemon(cfg *site.Config, onFile, byDaemon func() error) error {
+	if isOpenForWriting(cfg.LedgerPath()) {
+		if err := byDaemon(); !errors.Is(err, ErrNoDaemon) {
+			return err
+		}
+	}
 	var lastErr error
 	for range maxAttempts {
 		fileErr := onFile()
