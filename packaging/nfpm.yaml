@@ -23,6 +23,7 @@ contents:
   - {src: docs/site.png, dst: /usr/share/doc/essd/docs/site.png}
   - {src: README.md, dst: /usr/share/doc/essd/README.md}
   - {src: LICENSE, dst: /usr/share/doc/essd/copyright}
+  - {src: dist/build/third-party-licences, dst: /usr/share/doc/essd/third-party-licences}
   - {src: dist/build/bash, dst: /usr/share/bash-completion/completions/essd}
   - {src: dist/build/zsh, dst: /usr/share/zsh/vendor-completions/_essd}
   - {src: dist/build/fish, dst: /usr/share/fish/vendor_completions.d/essd.fish}
