@@ -148,12 +148,13 @@ func (b *Book) followCounters(e *Entry, counters []Counter) {
 		return
 	}
 	listed := make([]bool, registerOf(len(b.accounts)+len(e.joined), Import))
-	at := 0
+	last := 0
 	for _, c := range counters {
-		var open bool
-		if at, open = b.placeNear(at, c.Household, e.joined); !open {
+		at, open := b.placeNear(last, c.Household, e.joined)
+		if !open {
 			continue
 		}
+		last = at
 		if r := registerOf(at, c.Direction); !listed[r] {
 			listed[r] = true
 			b.followCounter(e, r, c)

@@ -39,7 +39,8 @@ func ledgerImportCommand() *cobra.Command {
 	flags.files.addForReadings(cmd)
 	f := cmd.Flags()
 	f.Lookup("timezone").Usage = "`zone` of times without an offset (default: the site's)"
-	f.Lookup("household").Usage = "whose meter the files are of: a household's `id`, a meter_number or " + trueup.GridName + "; once for all files, or once for each"
+	f.Lookup("household").Usage = "whose meter the files are of: a household's `id`, a meter_number or " + trueup.GridName +
+		"; once for all files, or once for each"
 	f.Func("meter", "say whose meter a series in the files is of, as `SERIES=ID`", flags.addMeter)
 	f.StringArrayVar(&flags.skipped, "skip", nil, "leave the `series` of this name out")
 	f.StringVar(&flags.from, "from", "", "the span's first `day`, or the time at which it begins (default: where the readings do)")

@@ -21,7 +21,6 @@ const meteredHouse = `site: {id: s, timezone: Europe/Berlin, currency: EUR, slot
 state_dir: .
 tariff: {import_price: 0.5, export_price: 0.1}
 batteries: [{id: main, capacity_kwh: 10, max_charge_kw: 5, max_discharge_kw: 5}]
-solar: [{id: roof}]
 owners: [{id: landlord}]
 households:
   - {id: a, meter_number: 1 ESY 1160 0123}
@@ -134,7 +133,8 @@ func TestCoarseReadingsKeepTheShapeAndFineOnesAreAddedUp(t *testing.T) {
 		wantWh map[int]ledger.Wh
 	}{
 		"two counter readings": {
-			"time,meter,Import reading kWh\n2025-04-01 00:00,1esy-1160-0123,7000.0\n2025-04-02 00:00,1esy-1160-0123,7005.2\n", []string{"--values", "counter"},
+			"time,meter,Import reading kWh\n2025-04-01 00:00,1esy-1160-0123,7000.0\n2025-04-02 00:00,1esy-1160-0123,7005.2\n",
+			[]string{"--values", "counter"},
 			map[int]ledger.Wh{47: 200, 47 + 18: 600, 46: 100},
 		},
 		"a day of 23 hours": {"date,Import kWh\n2025-03-29,9\n2025-03-30,5\n", []string{"--from", "2025-03-30"}, map[int]ledger.Wh{0: 200, 17: 600, 22: 200, 23: 100}},
@@ -147,7 +147,7 @@ func TestCoarseReadingsKeepTheShapeAndFineOnesAreAddedUp(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			site := meteredSite(t, "")
-			args := append(c.flags, testbed.File(t, "a.csv", c.file), "--yes")
+			args := append([]string{testbed.File(t, "a.csv", c.file), "--yes"}, c.flags...)
 			importInto(t, site, 0, args...)
 			slots := bookedIn(t, site)
 			for at, want := range c.wantWh {
@@ -200,7 +200,7 @@ func TestWhatTheOfficialGridMeterShowsBeyondTheHomesIsCommon(t *testing.T) {
 
 func TestOfficialReadingsThatWillNotDoAreRefusedWhole(t *testing.T) {
 	t.Parallel()
-	site := meteredSite(t, "")
+	site := meteredSite(t, "solar: [{id: roof}]")
 	good := hourlyFile(t, "Import kWh", "0.15")
 	file := func(text string) string { return testbed.File(t, "a.csv", text) }
 	for want, args := range map[string][]string{

@@ -95,7 +95,8 @@ func (m *Meter) slotOf(booked ledger.Booked, meters ledger.SlotMeters) (slot, er
 	}
 	for i, h := range m.Households {
 		if h.Stay.Holds(booked.Start) {
-			return s, fmt.Errorf("%q lived there by the configuration, but not by the ledger; book the move with `essd ledger rerate`, or begin later with --from", h.ID)
+			return s, fmt.Errorf("%q lived there by the configuration, but not by the ledger; "+
+				"book the move with `essd ledger rerate`, or begin later with --from", h.ID)
 		}
 		if h.Stay.From.Before(booked.Start) {
 			s.holder = int32(i)

@@ -47,7 +47,9 @@ func keepShape(wh ledger.Wh, slots []*slot, d ledger.Direction) {
 	if len(slots) == 0 {
 		return
 	}
-	shape, seconds, silentSeconds := make([]int64, len(slots)), make([]int64, len(slots)), make([]int64, len(slots))
+	shape := make([]int64, len(slots))
+	seconds := make([]int64, len(slots))
+	silentSeconds := make([]int64, len(slots))
 	var bookedWh ledger.Wh
 	var allSeconds, allSilentSeconds int64
 	for i, s := range slots {

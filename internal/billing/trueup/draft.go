@@ -114,7 +114,8 @@ func (m *Meter) checkPlausible(slots []slot, d ledger.Direction, zone *time.Loca
 	for _, s := range slots {
 		slotHours := float64(s.end-s.start) / 3600
 		if s.officialWh[d] > s.bookedWh[d] && float64(s.officialWh[d]) > m.MaxPowerW*slotHours+1 {
-			return fmt.Errorf("in the shape that is booked, the slot at %s would get %.3f kWh, which is beyond the meter's range; get readings at shorter intervals",
+			return fmt.Errorf("in the shape that is booked, the slot at %s would get %.3f kWh, which is beyond the meter's range; "+
+				"get readings at shorter intervals",
 				localTime(time.Unix(s.start, 0), zone), kWh(s.officialWh[d]))
 		}
 		if !s.estimated {
@@ -124,7 +125,8 @@ func (m *Meter) checkPlausible(slots []slot, d ledger.Direction, zone *time.Loca
 		}
 	}
 	if measuredWh > 0 && officialWh > unlikelyFactor*measuredWh && officialWh > unlikelyPowerW*hours {
-		return fmt.Errorf("the readings have %.3f kWh where the site's own meter has measured %.3f kWh; check --unit and --values", officialWh/1e3, measuredWh/1e3)
+		return fmt.Errorf("the readings have %.3f kWh where the site's own meter has measured %.3f kWh; check --unit and --values",
+			officialWh/1e3, measuredWh/1e3)
 	}
 	return nil
 }

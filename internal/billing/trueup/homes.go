@@ -91,6 +91,7 @@ func notAMeter(cfg *site.Config, name string) error {
 	}
 	const named = 10
 	ids := cfg.HouseholdIDs()
-	return fmt.Errorf("no meter is called %q: that is no household's id or meter_number, and not %q; say whose it is with --meter %q, or %s. The households include %q",
+	return fmt.Errorf("no meter is called %q: that is no household's id or meter_number, and not %q; "+
+		"say whose it is with --meter %q, or %s. The households include %q",
 		name, GridName, name+"=ID", leaveOut, ids[:min(len(ids), named)])
 }
