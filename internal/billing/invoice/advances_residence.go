@@ -31,16 +31,16 @@ type day struct{ time.Time }
 
 func (d day) next() day { return day{d.AddDate(0, 0, 1)} }
 
-// at gives an hour of the day in a time zone.
-func (d day) at(hour int, zone *time.Location) time.Time {
-	return time.Date(d.Year(), d.Month(), d.Day(), hour, 0, 0, 0, zone)
+// noon gives the middle of the day in a time zone.
+func (d day) noon(zone *time.Location) time.Time {
+	return time.Date(d.Year(), d.Month(), d.Day(), 12, 0, 0, 0, zone)
 }
 
 // daysIn lists the days whose noon lies in a span. So a day counts once, even if a period ends in the middle of it.
 func daysIn(span site.Stay, zone *time.Location) (days []day) {
 	year, month, first := span.From.In(zone).Date()
-	for d := (day{time.Date(year, month, first, 0, 0, 0, 0, time.UTC)}); d.at(12, zone).Before(span.Until); d = d.next() {
-		if span.Holds(d.at(12, zone)) {
+	for d := (day{time.Date(year, month, first, 0, 0, 0, 0, time.UTC)}); d.noon(zone).Before(span.Until); d = d.next() {
+		if span.Holds(d.noon(zone)) {
 			days = append(days, d)
 		}
 	}
@@ -119,7 +119,7 @@ func (p *plan) residenceOf(d *draft, h *site.Household) (runs []Days) {
 	considered := maps.Clone(own)
 	known := site.Stay{From: p.recent[0].From, Until: d.Until}
 	for date, record := range records {
-		if record.billed && known.Holds(date.at(12, zone)) {
+		if record.billed && known.Holds(date.noon(zone)) {
 			considered[date] = true
 		}
 	}
@@ -134,7 +134,7 @@ func (p *plan) residenceOf(d *draft, h *site.Household) (runs []Days) {
 
 // changeOn gives what a day still needs. A day that is undone has the amount with which it was counted.
 func (p *plan) changeOn(date day, h *site.Household, record dayRecord) Days {
-	noon := date.at(12, p.cfg.Zone)
+	noon := date.noon(p.cfg.Zone)
 	wanted := 0
 	if h.Stay.Holds(noon) {
 		wanted = 1
