@@ -44,7 +44,11 @@ func TestWhateverGoesWrongAtOnceEveryWhIsBookedOnce(t *testing.T) {
 				w.restart()
 			}
 			w.runUntil(end)
-			w.wantSameEnergyAs(s.sound(t, end))
+			sound := s.sound(t, end)
+			w.wantSameEnergyAs(sound)
+			for at, id := range meters[:2] {
+				w.wantMetered(id, describeMetered(sound.statements()[0].Accounts[at].Metered))
+			}
 		})
 	}
 }
