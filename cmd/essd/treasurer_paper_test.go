@@ -96,12 +96,13 @@ func (p paper) value(text string) *big.Rat {
 	return value
 }
 
-// beside gives the first number in the last row that starts with a label, and zero if there is no such row.
+// beside gives the number after a label in the last row that has it, and zero if there is no such row.
 func (p paper) beside(label string) *big.Rat {
 	p.Helper()
 	for _, cells := range slices.Backward(p.rows) {
-		if len(cells) > 1 && cells[0] == label {
-			return p.value(cells[1])
+		at := slices.Index(cells, label) // tables may stand side by side
+		if at >= 0 && at+1 < len(cells) {
+			return p.value(cells[at+1])
 		}
 	}
 	return new(big.Rat)
