@@ -67,9 +67,22 @@ func midnightOn(date time.Time, zone *time.Location) time.Time {
 // Close ends the billing period at the last settled slot. It gives no entry if that is closed already.
 // On an error the book is unchanged.
 func (b *Book) Close() ([]Entry, error) {
-	if !b.closedUntil.Before(b.settledUntil) {
+	if !b.hasOpenSlots() {
 		return nil, nil
 	}
+	return b.closePeriod()
+}
+
+// hasOpenSlots reports whether a slot has been settled since the last close.
+func (b *Book) hasOpenSlots() bool { return b.closedUntil.Before(b.settledUntil) }
+
+// isJustClosed reports whether the last slot belongs to a closed period. The open one may still have corrections.
+func (b *Book) isJustClosed() bool { return b.closes > 0 && !b.hasOpenSlots() }
+
+// closesNoSlot reports whether an entry is the close of a period that has only corrections and manual entries.
+func (e *Entry) closesNoSlot() bool { return e.kind == closeKind && e.start.Equal(e.end) }
+
+func (b *Book) closePeriod() ([]Entry, error) {
 	e := b.closing()
 	if err := b.apply(e); err != nil {
 		return nil, fmt.Errorf("close the period at %s: %w", e.end.Format(time.RFC3339), err)

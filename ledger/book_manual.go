@@ -141,6 +141,7 @@ func (a *amounts) bookGift(giver, receiver int, wh, worth int64) {
 }
 
 // CloseEarly is [Book.Close] with a record of why. Unless period is zero, it must be the open one's number.
+// It also closes a period that has corrections but no slot, so that a site which has stopped can bill them.
 func (b *Book) CloseEarly(w Warrant, period int) ([]Entry, error) {
 	if period != 0 && period != b.closes+1 {
 		return nil, fmt.Errorf("period %d is not the open one", period)
@@ -148,17 +149,17 @@ func (b *Book) CloseEarly(w Warrant, period int) ([]Entry, error) {
 	if err := w.Check(); err != nil {
 		return nil, err
 	}
-	if !b.closedUntil.Before(b.settledUntil) {
-		return nil, errors.New("no slot has been settled since the last close")
-	}
 	note := w.Record(Event{Kind: ClosedEarly}, fmt.Sprintf("period %d was closed early", b.closes+1))
 	for at, id := range b.accounts {
 		if b.period.touches(at) {
 			note.Households = append(note.Households, id)
 		}
 	}
+	if !b.hasOpenSlots() && len(note.Households) == 0 {
+		return nil, errors.New("no slot has been settled since the last close, and nothing has been corrected")
+	}
 	record := b.Note(note)
-	closing, err := b.Close()
+	closing, err := b.closePeriod()
 	return append([]Entry{record}, closing...), err
 }
 

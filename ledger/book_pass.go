@@ -103,6 +103,9 @@ func (b *Book) passOn(closing *Entry) {
 		own.add(&closing.amounts, 1)
 		own.add(&b.earlier, -1) // which has gone by its own period's key
 		closing.division = new(division{key: b.commonKey}.with(&own, b.accounts))
+		if b.isJustClosed() { // with no slot to go by, the last residents bear it
+			closing.division.slots = slices.Clone(padded(b.staying, len(b.accounts)))
+		}
 		closing.keepPassedOn(new(closing.division.parts(b.accounts)))
 	}
 

@@ -20,7 +20,7 @@ type dividedPeriod struct {
 func (r *revision) noteDivision(slot Booked) {
 	var period *dividedPeriod
 	for _, e := range slot.following {
-		if e.division == nil {
+		if e.division == nil || e.closesNoSlot() {
 			continue
 		}
 		if period == nil {

@@ -26,6 +26,14 @@ func (q Query) covers(from, until time.Time) bool {
 	return q.From.IsZero() || holdsMiddle(q.From, q.Until, from, until) || holdsMiddle(from, until, q.From, q.Until)
 }
 
+// coversClose reports whether the query picks the period that an entry closes. One with no slot goes with the period before it.
+func (q Query) coversClose(e *Entry) bool {
+	if e.closesNoSlot() {
+		return q.covers(e.end.Add(-time.Nanosecond), e.end)
+	}
+	return q.covers(e.start, e.end)
+}
+
 // Statements gives the statements of the periods that a query picks, oldest first. It fails if there is none,
 // and with [ErrNoAccount] if the query names a household that has no account.
 func (j Journal) Statements(q Query) (picked []Statement, err error) {
@@ -74,7 +82,7 @@ func (f file) closedStatements(q Query, periods int) (picked []Statement, err er
 			return beforeWanted || beforeLast
 		},
 		visit: func(_ uint64, e *Entry, before *Book) {
-			if e.kind != closeKind || !q.covers(e.start, e.end) {
+			if e.kind != closeKind || !q.coversClose(e) {
 				return
 			}
 			if q.LastClosed {
@@ -86,7 +94,7 @@ func (f file) closedStatements(q Query, periods int) (picked []Statement, err er
 		},
 		enough: func(r *replayed) bool {
 			b := r.book
-			pastWanted := b.closes > 0 && b.closedUntil.After(q.From) && !b.closedUntil.Before(q.Until)
+			pastWanted := b.closes > 0 && b.closedUntil.After(q.From) && !b.closedUntil.Before(q.Until) && b.hasOpenSlots()
 			return b.closes >= periods || !q.From.IsZero() && pastWanted
 		},
 	})

@@ -115,7 +115,7 @@ func (a *amounts) buyBack(creditsWh []int64, costPerKWh float64) {
 // or is settled at use, it is the last such mean.
 func (b *Book) periodCostPerKWh() float64 {
 	storedWh := b.period.total(creditInWh)
-	if storedWh <= 0 || b.Settlement() == AtUse {
+	if storedWh <= 0 || b.Settlement() == AtUse || b.isJustClosed() {
 		return b.meanCostPerKWh
 	}
 	return meanPerKWh(b.period.site[storedCostMoney], storedWh)

@@ -81,6 +81,9 @@ func nextPeriod(cursor *bolt.Cursor, at *head, before time.Time) (p period, err 
 			return period{}, fmt.Errorf("entry %d: %w", at.entries, err)
 		case e.kind == slotKind && e.end.After(before):
 			return period{}, nil
+		case e.closesNoSlot(): // a total stands for slots, so this period stays whole
+			p = period{}
+			continue
 		case e.kind == closeKind && p.keys != nil:
 			return p, nil
 		case e.kind == closeKind || e.kind == totalKind:

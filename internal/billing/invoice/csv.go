@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"essd/internal/data/sheet"
+	"essd/internal/site"
 	"essd/ledger"
 )
 
@@ -52,7 +53,8 @@ func (inv Invoice) bookkeepingCells(zone *time.Location) []string {
 
 // DaysOf gives the first and the last day that a document bills, as 2006-01-02.
 func DaysOf(head ledger.DocumentHead, zone *time.Location) (first, last string) {
-	return head.From.In(zone).Format(time.DateOnly), head.Until.Add(-time.Nanosecond).In(zone).Format(time.DateOnly)
+	span := withLastMoment(site.Stay{From: head.From, Until: head.Until})
+	return span.From.In(zone).Format(time.DateOnly), span.Until.Add(-time.Nanosecond).In(zone).Format(time.DateOnly)
 }
 
 func (inv Invoice) numberCell() string {

@@ -109,13 +109,26 @@ func (d *draft) details(cfg *site.Config, day time.Time) []pdf.Field {
 func (d *draft) days(zone *time.Location, word func(from, until time.Time) string) string {
 	var spans []string
 	for _, span := range d.spans {
+		span = withLastMoment(span)
 		spans = append(spans, word(span.From.In(zone), span.Until.In(zone)))
 	}
 	return strings.Join(spans, ", ")
 }
 
+// withLastMoment gives the empty span of a period that has only corrections the last day that was settled.
+func withLastMoment(span site.Stay) site.Stay {
+	if span.From.Equal(span.Until) {
+		span.From = span.From.Add(-time.Nanosecond)
+	}
+	return span
+}
+
 func (d *draft) intro(cfg *site.Config) []string {
-	intro := []string{d.locale.Text("invoice.intro", locale.Data{"Days": d.days(cfg.Zone, d.locale.Days)})}
+	subject := "invoice.intro"
+	if d.From.Equal(d.Until) {
+		subject = "invoice.intro_corrections"
+	}
+	intro := []string{d.locale.Text(subject, locale.Data{"Days": d.days(cfg.Zone, d.locale.Days)})}
 	if d.Account == cfg.Invoicing.Issuer.Account {
 		return append(intro, d.text("invoice.own_account"))
 	}

@@ -73,7 +73,7 @@ func (p *plan) planPeriods(ctx context.Context, books Ledger) error {
 	p.checkDrafts(periods)
 	p.warnOfOldPeriods(p.recent[0])
 	p.warnOfEarlierPeriods(earlier)
-	return nil
+	return p.warnOfWaitingCorrections(ctx, books)
 }
 
 // yearBefore gives the statements of the year before a period. To look back further would replay the whole journal.
@@ -230,7 +230,8 @@ func (p *plan) planCancellation(ctx context.Context, books Ledger) error {
 
 // span words a time for the operator, as in "for 1 March 2025 to 31 March 2025".
 func (p *plan) span(from, until time.Time) string {
-	days := locale.English().Days(from.In(p.cfg.Zone), until.In(p.cfg.Zone))
+	span := withLastMoment(site.Stay{From: from, Until: until})
+	days := locale.English().Days(span.From.In(p.cfg.Zone), span.Until.In(p.cfg.Zone))
 	return "for " + days
 }
 

@@ -1,6 +1,7 @@
 package invoice
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -73,6 +74,20 @@ func (p *plan) warnOfEarlierPeriods(earlier []ledger.Statement) {
 		}
 		runStart = i + 1
 	}
+}
+
+// warnOfWaitingCorrections names corrections that no slot has followed. If the site has stopped, their period never closes by itself.
+func (p *plan) warnOfWaitingCorrections(ctx context.Context, books Ledger) error {
+	statements, err := books.Statements(ctx, ledger.Query{Open: true})
+	if err != nil {
+		return fmt.Errorf("read the open period: %w", err)
+	}
+	open := statements[0]
+	hasTotal := func(a ledger.Account) bool { return a.Total != 0 }
+	if open.From.Equal(open.Until) && slices.ContainsFunc(open.Accounts, hasTotal) {
+		p.warn("corrections wait in the open period; they are billed with it, or by themselves after `essd ledger close`")
+	}
+	return nil
 }
 
 // missedAccounts lists the request's accounts that owe or are owed something in a period, and have no document for it.

@@ -244,6 +244,7 @@ invoice.meter: Zähler
 invoice.vat_id: "USt-IdNr. {{.ID}}"
 invoice.your_vat_id: Ihre USt-IdNr.
 invoice.intro: "Stromabrechnung für den Zeitraum {{.Days}}."
+invoice.intro_corrections: "Korrekturen der Abrechnungen bis zum {{.Days}}."
 invoice.moved_in: "Ihr erster Tag in der Wohnung war der {{.Date}}."
 invoice.moved_out: "Ihr letzter Tag in der Wohnung war der {{.Date}}."
 invoice.own_account: Dies ist das eigene Konto des Rechnungsstellers. Es ist keine Rechnung, und es ist nichts zu zahlen. Ein negativer Betrag ist eine Einnahme.

@@ -248,6 +248,7 @@ invoice.meter: Meter
 invoice.vat_id: "VAT ID {{.ID}}"
 invoice.your_vat_id: Your VAT ID
 invoice.intro: "Electricity for {{.Days}}."
+invoice.intro_corrections: "Corrections of the bills up to {{.Days}}."
 invoice.moved_in: "Your first day here was {{.Date}}."
 invoice.moved_out: "Your last day here was {{.Date}}."
 invoice.own_account: This is the issuer's own account. It is not an invoice, and nothing is to be paid. A negative amount is income.
