@@ -11,7 +11,7 @@ func TestCorrectionsAfterTheLastSlotCanBeInvoiced(t *testing.T) {
 		return stdout + stderr
 	}
 	ledgerCommand("close", "--reason", "the site is given up", "--yes")
-	ledgerCommand("invoice", "--period", "all", "--household", "a", "--output", t.TempDir(), "--yes")
+	ledgerCommand("invoice", "--period", "all", "--household", "a", "--date", "2025-07-04", "--output", t.TempDir(), "--yes")
 	edit(fixedPrice, "import_price: [{value: 0.3}, {from: 2025-07-01, value: 0.4}]")
 	ledgerCommand("rerate", "--period", "all", "--reason", "the price rose", "--yes")
 
@@ -19,10 +19,10 @@ func TestCorrectionsAfterTheLastSlotCanBeInvoiced(t *testing.T) {
 	wantText(t, "the preview", said, "corrections wait in the open period")
 
 	ledgerCommand("close", "--reason", "the last corrections", "--yes")
-	ledgerCommand("invoice", "--period", "2025-07", "--household", "a", "--date", "2030-01-01", "--output", t.TempDir(), "--yes")
-	listed := ledgerCommand("invoice", "--list", "--number", "2030-0001", "--csv")
+	ledgerCommand("invoice", "--period", "2025-07", "--household", "a", "--date", "2025-07-05", "--output", t.TempDir(), "--yes")
+	listed := ledgerCommand("invoice", "--list", "--number", "2025-0002", "--csv")
 	// 48 kWh cost 0.10 more each.
 	wantText(t, "the bookkeeping", listed, "2025-07-02,2025-07-02,a,Flat 1,EUR,4.80,")
-	letter := ledgerCommand("invoice", "--list", "--number", "2030-0001", "--json")
+	letter := ledgerCommand("invoice", "--list", "--number", "2025-0002", "--json")
 	wantText(t, "the letter", letter, "Corrections of the bills up to 2 July 2025.")
 }
