@@ -77,7 +77,7 @@ func (w wording) bill(s span) Bill {
 		Use:     w.useTables(s),
 		Remarks: w.remarks(s, lines),
 	}
-	for _, line := range lines {
+	for _, line := range withoutOpposites(lines) {
 		switch {
 		case line.Unit == LumpSum && line.Amount == 0: // less than half a cent, which only the CSV and the JSON show
 		case line.OwnSupplier:
@@ -87,6 +87,28 @@ func (w wording) bill(s span) Bill {
 		}
 	}
 	return b
+}
+
+// withoutOpposites leaves out each correction that takes a quantity back and books it anew at the same printed price.
+// That happens to the neighbours of a late move, whose parts of a charge change by an odd millionth.
+func withoutOpposites(lines []Line) (kept []Line) {
+	for _, line := range lines {
+		at := slices.IndexFunc(kept, line.undoes)
+		if at >= 0 {
+			kept = slices.Delete(kept, at, at+1)
+		} else {
+			kept = append(kept, line)
+		}
+	}
+	return kept
+}
+
+// undoes reports whether two corrections are printed alike, but for their signs.
+func (line Line) undoes(other Line) bool {
+	areCorrections := line.Section == Corrections && other.Section == Corrections
+	sameThing := line.Label == other.Label && line.OwnSupplier == other.OwnSupplier && line.UnitPrice == other.UnitPrice
+	opposite := locale.Decimal{Digits: -other.Quantity.Digits, Places: other.Quantity.Places}
+	return areCorrections && sameThing && line.Quantity == opposite && line.Amount == -other.Amount
 }
 
 // The kinds of line that need more than their labels.
