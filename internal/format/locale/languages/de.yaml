@@ -188,7 +188,7 @@ gain.remark_loss: In diesem Zeitraum hatte der Eigentümer einen Verlust von {{.
 
 remark.mean: Ein Durchschnittspreis steht für einen Preis, der sich im Lauf der Zeit geändert hat. Er ist der Betrag der Zeile geteilt durch ihre Menge.
 remark.swap: Die Zählerstände beginnen am {{.Date}} neu, etwa nach einem Zählerwechsel.
-remark.adjusted: Die Berichtigung ist Energie, die die Zählerstände oben nicht zeigen. Sie stammt aus offiziellen Messwerten, aus der Lücke bei einem Zählerwechsel oder aus einem nachträglich erfassten Umzug.
+remark.adjusted: Die Berichtigung ist Energie, die die Zählerstände oben nicht zeigen. Sie stammt aus offiziellen Messwerten, aus der Lücke bei einem Zählerwechsel, aus einem nachträglich erfassten Umzug oder aus einer Zeit, für die noch keine Zählerstände aufgezeichnet wurden.
 remark.estimated:
   one: "Geschätzt: {{.KWh}} kWh in {{.Count}} Messintervall, für das der Zähler nicht rechtzeitig gemeldet hat."
   other: "Geschätzt: {{.KWh}} kWh in {{.Count}} Messintervallen, für die der Zähler nicht rechtzeitig gemeldet hat."

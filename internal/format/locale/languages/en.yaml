@@ -192,7 +192,7 @@ gain.remark_loss: In this period the owner made a loss of {{.Amount}}.
 
 remark.mean: A mean price varied over time. It is the line's cost divided by its quantity.
 remark.swap: The readings begin again on {{.Date}}, as they do when a meter is replaced or reset.
-remark.adjusted: The adjustment is energy that the readings above do not show. It comes from official readings, from the gap when a meter was replaced, or from a move that was entered late.
+remark.adjusted: The adjustment is energy that the readings above do not show. It comes from official readings, from the gap when a meter was replaced, from a move that was entered late, or from a time before readings were recorded.
 remark.estimated:
   one: "Estimated: {{.KWh}} kWh in {{.Count}} metering interval, for which the meter did not report in time."
   other: "Estimated: {{.KWh}} kWh in {{.Count}} metering intervals, for which the meter did not report in time."
