@@ -82,6 +82,10 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 			return err
 		}
 		fmt.Fprintf(cmd.ErrOrStderr(), "note: the ledger is kept; try `essd ledger statement --period last --config %s`\n", path)
+		if f.config != "" {
+			fmt.Fprintf(cmd.ErrOrStderr(), "note: that file has a made-up issuer, and not your prices or charges; "+
+				"to invoice or rerate on your own terms, use a copy of %s whose state_dir is %s\n", f.config, f.stateDir)
+		}
 	}
 	if f.asJSON {
 		return printJSON(cmd.OutOrStdout(), outcome)

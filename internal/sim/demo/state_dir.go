@@ -51,6 +51,7 @@ func WriteConfig(stateDir string, s Scenario) (path string, err error) {
 	cfg := s.Config
 	var text strings.Builder
 	fmt.Fprintln(&text, "# A demo's site, for `essd ledger`. The issuer, the addresses and the advances are made up.")
+	fmt.Fprintln(&text, "# It lacks any prices and charges from `essd demo --config`. To rerate, use a copy of that file with this state_dir.")
 	fmt.Fprintf(&text, "site: {id: %q, timezone: %q, slot: %s, currency: %q, language: %q}\n",
 		cfg.SiteID, cfg.Zone, cfg.Slot, cmp.Or(cfg.Currency, "EUR"), cfg.Language)
 	fmt.Fprintln(&text, "state_dir: .")
