@@ -69,7 +69,7 @@ func Generate(cfg *site.Config) (Scenario, error) {
 		hasMadeUpTariff: hasMadeUpTariff,
 	}
 	for i, home := range cfg.Households {
-		s.Households[i].NetW = whileMetered(home.HasMeter, s.Households[i].NetW)
+		s.Households[i].NetW = whileAtHome(home.HasHome, s.Households[i].NetW)
 	}
 	for _, a := range cfg.Solar {
 		s.Arrays = append(s.Arrays, Array{ID: a.ID, Owners: a.Owners, NetW: hil.Array(rig.GeneratedArrayPeakW, 1, cfg.Zone)})
@@ -77,10 +77,10 @@ func Generate(cfg *site.Config) (Scenario, error) {
 	return s, config.CheckAccounts(cfg, ids, site.Stay{})
 }
 
-// whileMetered keeps two households that follow each other from both loading their one home.
-func whileMetered(hasMeter site.Stay, netW func(time.Time) float64) func(time.Time) float64 {
+// whileAtHome keeps two households that follow each other from both loading their one home.
+func whileAtHome(hasHome site.Stay, netW func(time.Time) float64) func(time.Time) float64 {
 	return func(t time.Time) float64 {
-		if !hasMeter.Holds(t) {
+		if !hasHome.Holds(t) {
 			return 0
 		}
 		return netW(t)
