@@ -143,12 +143,16 @@ func parseMidnight(text string, daysLater int, zone *time.Location) (time.Time, 
 	if err != nil || date.Year() < firstYear || date.Year() > lastYear {
 		return time.Time{}, fmt.Errorf("%q is no date; write one such as 2025-03-31", text)
 	}
-	date = date.AddDate(0, 0, daysLater)
+	return startOfDay(date.AddDate(0, 0, daysLater), zone), nil
+}
+
+// startOfDay gives the time at which a date begins in a zone.
+func startOfDay(date time.Time, zone *time.Location) time.Time {
 	start := time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, zone)
 	if start.Day() != date.Day() { // the clocks skip this midnight, so the day starts when they change
 		_, start = start.ZoneBounds()
 	}
-	return start.UTC(), nil
+	return start.UTC()
 }
 
 // dayFrom names the local day that begins at a time.

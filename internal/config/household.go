@@ -113,6 +113,6 @@ func readMidnight(s *yamlfile.Section, key string, daysLater int, zone *time.Loc
 		if err != nil {
 			return time.Time{}, fmt.Errorf("%q is no date; write one such as 2025-03-31", text)
 		}
-		return time.Date(date.Year(), date.Month(), date.Day()+daysLater, 0, 0, 0, 0, zone).UTC(), nil
+		return startOfDay(date.AddDate(0, 0, daysLater), zone), nil
 	})
 }

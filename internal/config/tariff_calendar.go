@@ -141,7 +141,8 @@ func parseSeason(text string) ([]time.Time, error) {
 	first, firstErr := parseMonthDay(from)
 	last, lastErr := parseMonthDay(until)
 	if firstErr != nil || lastErr != nil {
-		return nil, fmt.Errorf("%q is no season; write its first and last day, month first, such as 10-15 to 04-14, or with years, such as 2025-06-15 to 2026-12-31", text)
+		return nil, fmt.Errorf("%q is no season; write its first and last day, month first, such as 10-15 to 04-14, "+
+			"or with years, such as 2025-06-15 to 2026-12-31", text)
 	}
 	var dates []time.Time
 	date := first
