@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"essd/internal/billing/statement"
 	"essd/internal/sim/testbed"
 )
 
@@ -220,6 +221,8 @@ func TestTheExamplesOfTheManualRun(t *testing.T) {
 			awaitStatus(t, "site.yaml", "Site s")
 		case args[0] == "token" && args[1] == "revoke":
 			args[2] = decoded[[]struct{ ID string }](t, "token", "list")[0].ID
+		case slices.Contains(args, "--hash"):
+			args = withDemosHash(t, args)
 		}
 		var stdout, stderr bytes.Buffer
 		if code := execute(t.Context(), args, &stdout, &stderr); code != 0 || stdout.Len() == 0 {
@@ -231,4 +234,17 @@ func TestTheExamplesOfTheManualRun(t *testing.T) {
 	if ran < 20 {
 		t.Errorf("only %d examples ran", ran)
 	}
+}
+
+// withDemosHash points a call of `ledger verify --hash` at the ledger that the demo has left, and a hash of that.
+func withDemosHash(t *testing.T, args []string) []string {
+	t.Helper()
+	const site = "demo/demo.yaml"
+	last := decoded[statement.Set](t, "ledger", "statement", "--period", "last", "--config", site).Statements[0]
+	args[slices.Index(args, "--hash")+1] = last.Hash
+	if at := slices.Index(args, "--file"); at >= 0 {
+		args[at+1] = "demo/ledger.db"
+		return args
+	}
+	return append(args, "--config", site)
 }
