@@ -30,7 +30,19 @@ type Compacted struct {
 
 // Compact replaces the entries of each period that closed by a time with their total. Every
 // balance stays as it is. settledUntil is the book's: the last [MinKept] before it is left alone.
+// If the book stays in use, call [Book.Compact] instead.
 func (s *Store) Compact(before, settledUntil time.Time) (done Compacted, err error) {
+	return s.compact(before, settledUntil, func(time.Time) {})
+}
+
+// Compact is [Store.Compact] for the book's own store. The book learns which slots are gone, even if
+// an error stops it half way, and so refuses to correct a span of which only a part is left.
+func (b *Book) Compact(s *Store, before time.Time) (Compacted, error) {
+	return s.compact(before, b.settledUntil, func(until time.Time) { b.compactedUntil = until })
+}
+
+// compact tells reached the end of each period that it has replaced.
+func (s *Store) compact(before, settledUntil time.Time, reached func(time.Time)) (done Compacted, err error) {
 	if latest := settledUntil.Add(-MinKept); before.After(latest) {
 		before = latest
 	}
@@ -57,6 +69,7 @@ func (s *Store) Compact(before, settledUntil time.Time) (done Compacted, err err
 			return done, fmt.Errorf("compact the ledger: %w", err)
 		}
 		done.Slots += p.total.replaced.slots
+		reached(p.total.end)
 	}
 }
 

@@ -58,7 +58,7 @@ func BackUpAndCompact(cfg *site.Config, store *ledger.Store, book *ledger.Book, 
 	if err != nil || compactBefore.IsZero() {
 		return done, err
 	}
-	done.Compacted, err = store.Compact(compactBefore, book.SettledUntil())
+	done.Compacted, err = book.Compact(store, compactBefore)
 	return done, err
 }
 
