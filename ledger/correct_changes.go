@@ -64,9 +64,6 @@ func (c *slotChanges) compareTerms(was, now Terms) {
 		c.add(fmt.Sprintf("agreed price %s to %s", from.inWords(), to.inWords()))
 	}
 	c.compare("fee on shared energy", priceFigure, was.FeePerKWh, now.FeePerKWh)
-	if was.FeePerKWh > 0 && now.FeePerKWh > 0 && was.FeeAccount != now.FeeAccount {
-		c.add(fmt.Sprintf("the fee's account %s to %s", was.FeeAccount, now.FeeAccount))
-	}
 }
 
 func (p *LocalPrice) inWords() string {

@@ -9,6 +9,9 @@ import (
 type SlotMeters struct {
 	// Residents are by household, and EmptyHomes by the household that had the meter.
 	Residents, EmptyHomes map[string]Meter
+	// NonResidents have energy on their own accounts though the ledger does not have them living at the site. Late
+	// readings are booked so after a move that is in the configuration, and has not been rerated yet.
+	NonResidents map[string]Meter
 	// GridEstimated means that a grid meter has measured the slot, and that its energy or another meter's is an estimate.
 	GridEstimated bool
 	// HasUnrecordedHomes means that [CommonAccount] has the energy of empty homes, as one sum from before ledger format 6.
@@ -18,11 +21,14 @@ type SlotMeters struct {
 // MetersOf reads the meters' energy back from one of the book's slots.
 func (b *Book) MetersOf(slot Booked) SlotMeters {
 	total := slot.total()
-	meters := SlotMeters{Residents: make(map[string]Meter, len(b.accounts)), EmptyHomes: map[string]Meter{}}
+	meters := SlotMeters{Residents: make(map[string]Meter, len(b.accounts)), EmptyHomes: map[string]Meter{}, NonResidents: map[string]Meter{}}
 	knowsMembers := total.total(memberMarks) > 0 // which the first formats did not
 	for at, id := range b.accounts {
-		if total.of(memberMarks, at) != 0 || !knowsMembers && total.touches(at) {
-			meters.Residents[id] = total.addedTo(Meter{Household: id}, at)
+		switch m := total.addedTo(Meter{Household: id}, at); {
+		case total.of(memberMarks, at) != 0 || !knowsMembers && total.touches(at):
+			meters.Residents[id] = m
+		case m.isMember() && m.hasCounted():
+			meters.NonResidents[id] = m
 		}
 	}
 	var recordedWh Wh
@@ -38,6 +44,17 @@ func (b *Book) MetersOf(slot Booked) SlotMeters {
 		meters.HasUnrecordedHomes = !gridMetered && common.ImportWh+common.ExportWh > recordedWh
 	}
 	return meters
+}
+
+// hasCounted says whether energy has passed the meter itself, and is not only a share of the arrays.
+func (m *Meter) hasCounted() bool { return m.ImportWh != 0 || m.ExportWh != 0 }
+
+// IsMisplaced says whether late readings of a household were booked by another stay than the ledger has for it.
+func (s SlotMeters) IsMisplaced(household string) bool {
+	_, isResident := s.Residents[household]
+	_, isNonResident := s.NonResidents[household]
+	whileEmpty := s.EmptyHomes[household]
+	return isNonResident || isResident && whileEmpty.hasCounted()
 }
 
 // Zone is where the book's periods begin and end.

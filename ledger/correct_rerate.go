@@ -142,6 +142,10 @@ func (r *rerating) rerate(booked Booked, agreed Agreed) (*rerated, error) {
 		slot.changes.add("an estimated price becomes final")
 	}
 	slot.changes.compareTerms(last.terms, slot.Terms)
+	if was, now := last.terms, slot.Terms; was.FeePerKWh > 0 && now.FeePerKWh > 0 && was.FeeAccount != now.FeeAccount {
+		slot.changes.add(fmt.Sprintf("the fee's account %s to %s", was.FeeAccount, now.FeeAccount))
+		r.namesHouseholds = true
+	}
 	if err := r.rehouse(slot, booked, &old, agreed); err != nil {
 		return nil, err
 	}

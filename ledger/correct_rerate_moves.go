@@ -68,7 +68,39 @@ func (r *rerating) compareResidents(slot *rerated, old *amounts, present []Meter
 			slot.changes.add(id + " is taken out as a resident")
 		}
 	}
+	if len(slot.changes) == known {
+		r.compareLateEnergy(slot, old, agreed)
+	}
 	slot.moved = len(slot.changes) > known
+}
+
+// compareLateEnergy lists, in a slot with the right residents, the households that have energy by another stay than their
+// true one. A late reading is booked by the configuration of its day, which may have had a wrong move.
+func (r *rerating) compareLateEnergy(slot *rerated, old *amounts, agreed Agreed) {
+	truthOf := func(household string) (Meter, bool) {
+		at := slices.IndexFunc(agreed.Slot.Meters, func(m Meter) bool { return m.Household == household })
+		if at < 0 {
+			return Meter{}, false
+		}
+		return agreed.Slot.Meters[at], true
+	}
+	const misplaced = "late readings of %s go to the right account"
+	for i := range slot.Meters {
+		m := &slot.Meters[i]
+		if !m.isMember() || !m.hasCounted() || old.of(memberMarks, r.booked.place[m.Household]) != 0 {
+			continue
+		}
+		if _, listed := truthOf(m.Household); listed {
+			slot.changes.add(fmt.Sprintf(misplaced, m.Household))
+		}
+	}
+	for _, home := range slot.empty {
+		truth, _ := truthOf(home.Household)
+		holder, listed := truthOf(cmp.Or(agreed.MeterHolders[home.Household], home.Household))
+		if home.hasCounted() && !truth.Vacant && listed && holder.isMember() {
+			slot.changes.add(fmt.Sprintf(misplaced, home.Household))
+		}
+	}
 }
 
 // withTermsOf gives restated meters the order, shares and tariffs of the true ones, and adds the owners.

@@ -197,10 +197,11 @@ func (w *twins) rerate(a agreement, from int) int {
 }
 
 // wantAlike compares the accounts to date, but for what the next close makes up and the memos that serve only it.
-func (w *twins) wantAlike() {
+func (w *twins) wantAlike(alsoIgnored ...string) {
 	accounts := func(b *Book) map[[2]string]int64 {
 		all := comparableAccounts(b)
 		ignored := []string{siteColumns[storedCostMoney], siteColumns[demandRateMoney], householdColumns[vacancyMoney].Name}
+		ignored = append(ignored, alsoIgnored...)
 		maps.DeleteFunc(all, func(key [2]string, _ int64) bool { return slices.Contains(ignored, key[1]) })
 		return all
 	}

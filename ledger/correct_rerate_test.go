@@ -177,3 +177,30 @@ func TestAnInvoicesDifferenceGoesByTheEnergyFromTheGridToLeaversToo(t *testing.T
 	_, err := k.DraftInvoiceDifference(k.store, because, InvoiceDifference{From: after.End, Until: k.SettledUntil(), Amount: 1})
 	wantRefusal(t, err, "nothing to divide it by")
 }
+
+func TestTheFeesAccountsAreNotNamedToOtherHouseholds(t *testing.T) {
+	k := keptFor(t, Rules{})
+	k.settle(hour(0, 0, 0, -1000, 1000).on(Terms{FeePerKWh: 0.02, FeeAccount: "first"}))
+	k.booked(k.Rerate(k.store, k.rerating(func(a *Agreed) {
+		dearer(a)
+		a.Slot.Terms = Terms{FeePerKWh: 0.02, FeeAccount: "second"}
+	})))
+	wantReadable(t, k, "b", string(Rerated), true)
+	wantReadable(t, k, "b", "second", false)
+}
+
+func TestLateReadingsThatWentByAWrongMoveAreRerated(t *testing.T) {
+	for name, late := range map[string]Meter{
+		"to a successor":   {Household: "c", ImportWh: 500},
+		"to an empty home": {Household: "b", ImportWh: 500, Residence: Away},
+	} {
+		k := keptFor(t, Rules{})
+		k.settle(hour(0, 0, 0, 1000, 1000))
+		k.all(k.Revise(k.store, []Correction{{january, Late{Meters: []Meter{late}}}}))
+		k.booked(k.Rerate(k.store, k.rerating(func(a *Agreed) {
+			a.Slot.Meters = append(a.Slot.Meters, Meter{Household: "c", Residence: Away})
+			a.MeterHolders = map[string]string{"c": "b"}
+		})))
+		testbed.WantEqual(t, "the import of b after a reading went "+name, balanceOf(k.Book, "b").ImportWh, 1500)
+	}
+}

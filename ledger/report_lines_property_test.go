@@ -77,7 +77,9 @@ func wantSoundLines(t *rapid.T, a Account, slots int) {
 		kind, known := LineKindOf(line.Kind)
 		testbed.WantEqual(t, "the kind "+line.Kind+" is known", known, true)
 		total += line.Amount
-		netWh += Wh(kind.Flow) * line.Wh
+		if line.Of == "" {
+			netWh += Wh(kind.Flow) * line.Wh
+		}
 
 		roundings := Money(12 * slots)
 		var gap Money
@@ -93,11 +95,15 @@ func wantSoundLines(t *rapid.T, a Account, slots int) {
 		if alwaysHasQuantity && line.quantity() == 0 && !line.Earlier {
 			t.Fatalf("%s: %+v has no quantity", a.Household, line)
 		}
-		if line.quantity() < 0 && !line.Earlier && kind.Name != "shared_solar_used" && kind.Name != "shared_solar_spare" {
+		mayBeNegative := line.Earlier || line.Of != "" || slices.Contains([]string{"shared_solar_used", "shared_solar_spare", "passed_on"}, kind.Name)
+		if line.quantity() < 0 && !mayBeNegative {
 			t.Fatalf("%s: %+v has a negative quantity", a.Household, line)
 		}
 	}
 	testbed.WantEqual(t, "the sum of the priced lines", total, a.Total)
+	if slices.ContainsFunc(a.PricedLines, func(l PricedLine) bool { return l.Kind == "neighbours_net" }) {
+		return // an older format has kept no quantity for it
+	}
 
 	energy := func(columns ...string) (wh Wh) {
 		for _, column := range columns {

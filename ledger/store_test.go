@@ -221,6 +221,13 @@ func FuzzAnyEntryIsRefusedOrApplies(f *testing.F) {
 	for _, e := range append(entries, b.Note(Note{Time: january, Text: "a note"}), Entry{kind: totalKind, replaced: &replaced{entries: 1}}) {
 		f.Add(e.encode())
 	}
+	borne := hour(23, 100, 0, 3000, 2000).borne(CommonKey{Divide: ByWeights, Weights: map[string]float64{"a": 2}}, "landlord").read(5000)
+	borne.Meters[1].Residence = Away
+	b = NewBook(Rules{})
+	entries, _ = b.Settle(borne)
+	for _, e := range append(entries, b.closing()) {
+		f.Add(e.encode())
+	}
 	f.Fuzz(func(t *testing.T, stored []byte) {
 		e, err := decodeEntry(stored)
 		if b := NewBook(Rules{DemandChargePerKW: 1}); err == nil && b.apply(e) == nil {

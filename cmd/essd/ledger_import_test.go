@@ -252,3 +252,19 @@ func TestARunningDaemonTakesOfficialReadings(t *testing.T) {
 	again, _ := importInto(t, site, 0, file, "--yes")
 	wantText(t, "the second time", again, "nothing to book")
 }
+
+func TestAnImportWaitsForTheMoveByWhichLateReadingsWereBooked(t *testing.T) {
+	t.Parallel()
+	for _, late := range []ledger.Meter{{Household: "new", ImportWh: 50}, {Household: "old", ImportWh: 50, Residence: ledger.Away}} {
+		site := meteredSite(t, "")
+		store, book, resume, err := ledger.Open(filepath.Join(filepath.Dir(site), "ledger.db"), ledger.Rules{})
+		testbed.Must(t, err)
+		entries, err := book.Revise(store, []ledger.Correction{{Start: book.FirstStart(), Late: ledger.Late{Meters: []ledger.Meter{late}}}})
+		testbed.Must(t, err)
+		testbed.Must(t, store.Append(entries, resume))
+		testbed.Must(t, store.Close())
+		file := testbed.File(t, "new.csv", "time,Import kWh\n2025-03-30 00:00,100\n2025-04-02 00:00,121.3\n")
+		_, stderr := importInto(t, site, 1, file, "--values", "counter", "--yes")
+		wantText(t, "the refusal", stderr, "essd ledger rerate")
+	}
+}

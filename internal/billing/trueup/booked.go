@@ -76,6 +76,11 @@ func (m *Meter) slotOf(booked ledger.Booked, meters ledger.SlotMeters) (slot, er
 		s.estimated = meters.GridEstimated
 		return s, nil
 	}
+	for _, h := range m.Households {
+		if meters.IsMisplaced(h.ID) {
+			return s, fmt.Errorf("%q has late readings by another stay than the ledger's; book the move with `essd ledger rerate` first", h.ID)
+		}
+	}
 	for i, h := range m.Households {
 		if resident, found := meters.Residents[h.ID]; found {
 			s.add(i, resident)
