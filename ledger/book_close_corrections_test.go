@@ -52,3 +52,9 @@ func TestCompactionKeepsAPeriodOfCorrectionsAlone(t *testing.T) {
 	_, err = k.store.Journal().VerifyHash(before[1].Hash)
 	testbed.Must(t, err)
 }
+
+func TestAllEnergyOfAPeriodOfCorrectionsAloneIsAnAdjustment(t *testing.T) {
+	k, h := closedTwice(t)
+	k.all(k.Revise(k.store, h.late(3, 1000, 1000, 0)))
+	wantSame(t, "flat1's meter", *k.Preview().Accounts[0].Metered, Metered{ImportWh: 1000, AdjustedImportWh: 1000})
+}

@@ -290,7 +290,8 @@ func (r *rerating) markUnrecorded(slot *rerated, h homes, commonHasHomes bool) e
 				"begin the span later, and put the money right with `essd ledger adjust`", m.Household)
 		case !r.asked.ImportFollows:
 			return fmt.Errorf("the ledger has no record of the energy of %q's home, or cannot tell it from the common account's. "+
-				"If that household came later, give it its moves_in. If not, run this with --import-follows, "+
+				"If that household took a home over, give it the same `meter` or `home` as the one before. "+
+				"If it came later, give it its moves_in. Otherwise run this with --import-follows, "+
 				"and then book its readings with `essd ledger import`", m.Household)
 		default:
 			m.Estimated = true

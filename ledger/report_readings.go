@@ -49,11 +49,12 @@ func (b *Book) metered(at int) *Metered {
 		ExportWh: Wh(b.period.meteredWh(at, Export)),
 		Readings: readingSpans(imports, exports),
 	}
-	if len(m.Readings) > 0 {
+	if len(m.Readings) == 0 && m.ImportWh == 0 && m.ExportWh == 0 && b.period.of(memberMarks, at) == 0 {
+		return nil
+	}
+	if len(m.Readings) > 0 || b.isJustClosed() { // without a slot, all energy is from corrections
 		m.AdjustedImportWh = m.ImportWh - countedWh(imports)
 		m.AdjustedExportWh = m.ExportWh - countedWh(exports)
-	} else if m.ImportWh == 0 && m.ExportWh == 0 && b.period.of(memberMarks, at) == 0 {
-		return nil
 	}
 	return m
 }

@@ -42,7 +42,8 @@ func (w wording) meterRemarks(m *ledger.Metered) (remarks []string) {
 		remarks = append(remarks, w.Text("remark.swap", locale.Data{"Date": w.ShortDate(at.In(w.cfg.Zone))}))
 	}
 	remarks = slices.Compact(remarks)
-	if m.AdjustedImportWh != 0 || m.AdjustedExportWh != 0 {
+	isAdjusted := m.AdjustedImportWh != 0 || m.AdjustedExportWh != 0
+	if isAdjusted && len(m.Readings) > 0 {
 		remarks = append(remarks, w.Text("remark.adjusted", nil))
 	}
 	return remarks
