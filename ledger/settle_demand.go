@@ -31,6 +31,17 @@ func (m *month) clone() *month {
 
 func (m *month) charge(kW float64) int64 { return int64(math.Round(kW * float64(m.ratePerKW))) }
 
+// aloneAt is what each of n accounts would pay alone for its own peak so far, at a rate that may be new.
+func (m *month) aloneAt(ratePerKW int64, n int) []int64 {
+	alone := padded(m.alone, n)
+	if ratePerKW == m.ratePerKW || m.ratePerKW == 0 {
+		return alone
+	}
+	return mapped(alone, func(_ int, money int64) int64 {
+		return int64(math.Round(float64(money) / float64(m.ratePerKW) * float64(ratePerKW)))
+	})
+}
+
 // bareImportWh is the net import that some amounts would have had with no battery.
 func (a *amounts) bareImportWh() int64 {
 	return a.site[gridImportWh] - a.site[gridExportWh] + a.batteriesWh()
@@ -80,7 +91,7 @@ func (b *Book) chargeDemand(e *Entry, s *settlement, ownPeaksKW []float64) {
 		m.ratePerKW = int64(math.Round(*chargePerKW * 1e6))
 		e.site[demandRateMoney] = m.ratePerKW
 	}
-	alone := padded(m.alone, n)
+	alone := booked.aloneAt(m.ratePerKW, n)
 	rerated := e.kind == correctionKind && e.site[demandRateMoney] != 0
 	if rerated {
 		m.ratePerKW += e.site[demandRateMoney]

@@ -71,3 +71,13 @@ func TestAnOwnBatteryRaisesNeitherAloneNorTheOwnPeak(t *testing.T) {
 	settle(t, b, silent)
 	wantDemand(t, b, 0, 10e6)
 }
+
+func TestARateThatChangesWithinAMonthHoldsForEveryOwnPeak(t *testing.T) {
+	for _, perKW := range []Money{2, 20} {
+		b := NewBook(Rules{DemandChargePerKW: 10})
+		later := hour(1, 0, 0, 0, 1000)
+		later.DemandChargePerKW = new(float64(perKW))
+		settle(t, b, hour(0, 0, 0, 1000, 0), later)
+		wantDemand(t, b, perKW*500_000, perKW*500_000)
+	}
+}
