@@ -259,7 +259,7 @@ func hideOtherPartyOfGift(statements []Statement) {
 
 // The fixtures are never written again: every release must open them.
 func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) {
-	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented", "format-4", "format-4-individual", "format-5", "format-5-individual"} {
+	for _, name := range []string{"format-1", "format-2", "format-2-compacted", "format-3", "format-3-rented", "format-4", "format-4-individual", "format-5", "format-5-individual", "format-6", "format-6-individual"} {
 		var want Summary
 		testbed.Must(t, json.Unmarshal(read(t, "testdata/"+name+".json"), &want))
 		if name < "format-5" {
@@ -269,7 +269,7 @@ func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) 
 		testbed.Gunzip(t, "testdata/"+name+".db.gz", path)
 		wantAudit(t, path, want)
 
-		store, _, _, err := Open(path, Rules{})
+		store, book, _, err := Open(path, Rules{})
 		testbed.Must(t, err)
 		testbed.Must(t, store.Close())
 		wantAudit(t, path, want)
@@ -297,6 +297,10 @@ func TestALedgerOfEveryFormatOpensWholeAndIsCopiedBeforeAnUpgrade(t *testing.T) 
 			if diff := cmp.Diff(closed, got[:len(closed)], ignored); diff != "" {
 				t.Errorf("%s: %s", name, diff)
 			}
+		}
+		if name >= "format-6" {
+			testbed.WantEqual(t, "the documents of "+name, numbersIn(t, JournalAt(path), DocumentQuery{}), "2025-0001 2025-0002")
+			testbed.WantEqual(t, "the runs that are trued up in "+name, len(book.Official()), 2)
 		}
 		if name == "format-1" {
 			wantAudit(t, path+".format-1", want)
