@@ -67,7 +67,7 @@ func issueOnFile(cfg *site.Config, batch ledger.Batch) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
-	if ledger.Restored(cfg.LedgerPath()) && len(resume) > 0 {
+	if ledger.Restored(cfg.LedgerPath()) {
 		resume, err = resumeAfterEntry(cfg, resume)
 		if err != nil {
 			return err

@@ -64,7 +64,7 @@ func enterOnFile(cfg *site.Config, m ManualEntry) (note ledger.Note, err error) 
 // resumeAfterEntry gives the resume state to store with an entry that is made while the daemon is stopped.
 // A start drops the override of a restored ledger, but after that write it can no longer tell.
 func resumeAfterEntry(cfg *site.Config, resume []byte) ([]byte, error) {
-	if !ledger.Restored(cfg.LedgerPath()) {
+	if len(resume) == 0 || !ledger.Restored(cfg.LedgerPath()) {
 		return resume, nil
 	}
 	var state map[string]json.RawMessage
