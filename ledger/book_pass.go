@@ -27,17 +27,11 @@ func (d division) with(more *amounts, accounts []string) division {
 	n := len(accounts)
 	if at := slices.Index(accounts, CommonAccount); at >= 0 {
 		d.money += more.sumOf(at, billItems...) + more.sumOf(at, extraItems...)
-		d.wh += more.meteredImportWh(at) - more.sumOf(at, toNeighboursWh, toBatteryWh, toGridWh) + more.of(solarSpareWh, at)
+		d.wh += more.meteredWh(at, Import) - more.sumOf(at, toNeighboursWh, toBatteryWh, toGridWh) + more.of(solarSpareWh, at)
 	}
 	d.slots = plus(padded(d.slots, n), more.combined(n, memberMarks))
-	d.useWh = mapped(padded(d.useWh, n), func(at int, wh int64) int64 { return wh + more.meteredImportWh(at) })
+	d.useWh = mapped(padded(d.useWh, n), func(at int, wh int64) int64 { return wh + more.meteredWh(at, Import) })
 	return d
-}
-
-// meteredImportWh is what an account's meter imported, whoever supplied it. A rented battery is not behind the meter.
-func (a *amounts) meteredImportWh(at int) int64 {
-	suppliedWh := a.sumOf(at, fromNeighboursWh, fromBatteryWh, fromGridWh, solarUsedWh)
-	return suppliedWh - a.of(virtualChargeWh, at) + a.of(virtualNettedWh, at)
 }
 
 // equals says whether two divisions of one period rest on the same figures.
