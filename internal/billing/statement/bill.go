@@ -113,9 +113,11 @@ func (line Line) undoes(other Line) bool {
 
 // The kinds of line that need more than their labels.
 const (
-	gridImportKind = "grid_import"
-	giftGivenKind  = "credit_gift_given"
-	roundingKind   = "rounding"
+	gridImportKind     = "grid_import"
+	giftGivenKind      = "credit_gift_given"
+	roundingKind       = "rounding"
+	standingChargeKind = "standing_charge"
+	fixedCostKind      = "fixed_cost"
 )
 
 // lines prices and labels an account's lines, in the order of their sections.
@@ -127,6 +129,7 @@ func (w wording) lines(s span) []Line {
 		kind, _ := ledger.LineKindOf(priced.Kind)
 		line := PriceLine(w.Locale, priced, w.cfg.Zone)
 		line.Sale = kind.Sale
+		line.Mean = line.Mean || line.Unit == Days && w.dailyPriceVaried(priced)
 		line.Section = sectionOf(priced, kind)
 		line.Label = w.kindLabel(priced)
 		if bands[i] != "" {
@@ -137,6 +140,26 @@ func (w wording) lines(s span) []Line {
 	w.addDatesAndMeans(lines)
 	slices.SortStableFunc(lines, func(a, b Line) int { return cmp.Compare(a.Section, b.Section) })
 	return lines
+}
+
+// dailyPriceVaried reports whether a fixed charge changed within a line's days, or somebody moved and left no owner to
+// bear the home's part. The ledger has only the sum, so this goes by the configuration.
+func (w wording) dailyPriceVaried(priced ledger.PricedLine) bool {
+	var changes []time.Time
+	switch priced.Kind {
+	case standingChargeKind:
+		changes = w.cfg.Billing.StandingChargePerDay.Changes()
+	case fixedCostKind:
+		changes = w.cfg.Billing.FixedCostPerYear.Changes()
+	default:
+		return false
+	}
+	if w.cfg.Billing.VacancyOwner == "" {
+		for _, h := range w.cfg.Households {
+			changes = append(changes, h.Stay.From, h.Stay.Until)
+		}
+	}
+	return slices.ContainsFunc(changes, func(t time.Time) bool { return t.After(priced.From) && t.Before(priced.Until) })
 }
 
 // orderByBand returns the places of some lines, so that the lines of each kind have their bands in the same
