@@ -130,10 +130,15 @@ func (f *trueUpFlags) read(cmd *cobra.Command, cfg *site.Config) (readings []tru
 	var names []string
 	for _, m := range meters {
 		names = append(names, m.ID)
-		if !slices.Contains(f.skipped, m.ID) {
-			energy := [2][]trueup.Interval{ledger.Import: officialIntervals(m.Import), ledger.Export: officialIntervals(m.Export)}
-			readings = append(readings, trueup.Readings{Name: cmp.Or(f.meters[m.ID], m.ID), Energy: energy})
+		if slices.Contains(f.skipped, m.ID) {
+			continue
 		}
+		if m.Generation != "" {
+			return nil, fmt.Errorf("%q has generation and no export, and what a home uses of its own must not be billed; "+
+				"pass --column %q if that column is what passed the meter, or else --column %q", m.ID, m.Generation+"=export", m.Generation+"=ignore")
+		}
+		energy := [2][]trueup.Interval{ledger.Import: officialIntervals(m.Import), ledger.Export: officialIntervals(m.Export)}
+		readings = append(readings, trueup.Readings{Name: cmp.Or(f.meters[m.ID], m.ID), Energy: energy})
 	}
 	for _, name := range append(slices.Sorted(maps.Keys(f.meters)), f.skipped...) {
 		if !slices.Contains(names, name) {

@@ -268,3 +268,13 @@ func TestAnImportWaitsForTheMoveByWhichLateReadingsWereBooked(t *testing.T) {
 		wantText(t, "the refusal", stderr, "essd ledger rerate")
 	}
 }
+
+func TestGenerationIsBilledAsExportOnlyOnRequest(t *testing.T) {
+	t.Parallel()
+	site := meteredSite(t, "")
+	file := hourlyFile(t, "Generation kWh", "0.15")
+	_, stderr := importInto(t, site, 1, file)
+	wantText(t, "the refusal", stderr, `--column "Generation kWh=export"`)
+	stdout, _ := importInto(t, site, 0, file, "--column", "Generation kWh=export")
+	wantText(t, "the preview", stdout, "the export of a goes from")
+}

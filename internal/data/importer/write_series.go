@@ -16,6 +16,9 @@ type Meter struct {
 	ID string
 	// Import and Export are oldest first, and nil for a direction that the files lack. What lies between two intervals is a gap.
 	Import, Export []Interval
+	// Generation is the heading of the column that Export is from, if that calls it generation. It may then
+	// be more than passed the meter.
+	Generation string
 }
 
 // Interval is the energy from a time up to another. It is NaN where that is unknown.
@@ -62,6 +65,9 @@ func (j *job) meterOf(h household, events map[*channel]*counterEvents) Meter {
 		}
 	}
 	if m.Export != nil && len(h.pv) > 0 && h.pv[0].flow == generated {
+		if !h.pv[0].has(isNative) {
+			m.Generation = h.pv[0].name
+		}
 		j.note("%s is taken for the meter's export; if it is all that was generated, it must not be billed (--column)", h.pv[0])
 	}
 	return m
