@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -20,8 +21,14 @@ import (
 // checkSome is [rapid.Check] for a property whose cases each write files. It tries fewer, unless -rapid.checks says how many.
 func checkSome(t *testing.T, property func(*rapid.T)) {
 	t.Helper()
+	checkOnly(t, 25, property)
+}
+
+// checkOnly is [rapid.Check] with so many cases, unless -rapid.checks says how many.
+func checkOnly(t *testing.T, cases int, property func(*rapid.T)) {
+	t.Helper()
 	if checks := flag.Lookup("rapid.checks"); checks.Value.String() == checks.DefValue {
-		testbed.Must(t, checks.Value.Set("25"))
+		testbed.Must(t, checks.Value.Set(strconv.Itoa(cases)))
 		defer func() { testbed.Must(t, checks.Value.Set(checks.DefValue)) }()
 	}
 	rapid.Check(t, property)
