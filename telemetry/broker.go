@@ -97,6 +97,7 @@ func StartBroker(o BrokerOptions) (*Broker, error) {
 		now:         o.Now,
 		log:         perMinute(o.Log, 5),
 		server:      b.server,
+		refusals:    newRefusalRecord(o.Now, o.Log),
 		open:        !o.Guarded(),
 		daemon:      User{Name: "essd/daemon", Role: RoleDaemon, Password: Secret(rand.Text())}, // no id has a slash
 		connections: map[string]int{},

@@ -27,8 +27,9 @@ type accessHook struct {
 	log    zerolog.Logger
 	server *mochi.Server
 	// open admits everyone to everything, on a site that has no credentials.
-	open   bool
-	daemon User
+	open     bool
+	daemon   User
+	refusals *refusalRecord
 
 	mu          sync.RWMutex
 	accounts    map[string]account // by user

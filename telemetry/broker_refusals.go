@@ -1,0 +1,176 @@
+package telemetry
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+
+	"github.com/rs/zerolog"
+)
+
+const (
+	// refusalsPerUser bounds the record of one user for each kind, so that none can push out another's.
+	refusalsPerUser = 16
+	// refusalLinesPerMinute bounds the log of one user for each kind.
+	refusalLinesPerMinute = 5
+)
+
+// RefusalKind is what the embedded broker did not accept.
+type RefusalKind string
+
+// The kinds of refusal.
+const (
+	// RefusedLogin is a client that did not get in.
+	RefusedLogin RefusalKind = "login"
+	// RefusedConnection is a client that was hung up on after it had got in.
+	RefusedConnection RefusalKind = "connection"
+	// RefusedMessage is a message that was dropped. Most firmware sends many that essd has no use for.
+	RefusedMessage RefusalKind = "message"
+	// RefusedWill is a last will that will not be published.
+	RefusedWill RefusalKind = "will"
+	// RefusedSubscription is a subscription that was granted, but brings nothing.
+	RefusedSubscription RefusalKind = "subscription"
+)
+
+// Refusal is something that the embedded broker has refused or dropped, once or many times. It holds
+// no password and no payload, and all of its texts are printable.
+type Refusal struct {
+	Kind RefusalKind `json:"kind"`
+	// User is the account, which for a household is its id. It is empty for a client that named none.
+	User string `json:"user,omitempty"`
+	// From is the client's host.
+	From string `json:"from"`
+	// Topic is that of the message, will or subscription, shortened if it is long.
+	Topic  string    `json:"topic,omitempty"`
+	Cause  string    `json:"cause"`
+	Remedy string    `json:"remedy"`
+	Count  int       `json:"count"`
+	Last   time.Time `json:"last"`
+}
+
+// String gives the refusal as one line, without its user, count and time.
+func (r Refusal) String() string {
+	what := string(r.Kind)
+	if r.Topic != "" {
+		what += " on " + r.Topic
+	}
+	return fmt.Sprintf("%s a %s from %s: %s; %s", r.Kind.verb(), what, r.From, r.Cause, r.Remedy)
+}
+
+func (k RefusalKind) verb() string {
+	switch k {
+	case RefusedLogin:
+		return "refused"
+	case RefusedConnection:
+		return "ended"
+	case RefusedSubscription:
+		return "delivers nothing to"
+	default:
+		return "dropped"
+	}
+}
+
+// Refusals lists what the broker has refused or dropped since it started, by user and kind, with the
+// most recent last. It keeps the last 16 of each kind for each user.
+func (b *Broker) Refusals() []Refusal { return b.access.refusals.list() }
+
+// refusalRecord keeps refusals, and logs each when it is new.
+type refusalRecord struct {
+	now func() time.Time
+	log zerolog.Logger
+
+	mu     sync.Mutex
+	groups map[refusalKey]*refusalGroup
+}
+
+type refusalKey struct {
+	user string
+	kind RefusalKind
+}
+
+// refusalGroup has the refusals of one user and kind, with the most recent last.
+type refusalGroup struct {
+	refusals []Refusal
+	log      zerolog.Logger
+}
+
+func newRefusalRecord(now func() time.Time, log zerolog.Logger) *refusalRecord {
+	return &refusalRecord{now: now, log: log, groups: map[refusalKey]*refusalGroup{}}
+}
+
+// add counts a refusal. Its user must be an account's name or empty, which bounds the record.
+func (rec *refusalRecord) add(r Refusal) {
+	r.Topic = printable(r.Topic)
+	r.Count = 1
+	r.Last = rec.now()
+
+	rec.mu.Lock()
+	defer rec.mu.Unlock()
+	key := refusalKey{r.User, r.Kind}
+	group := rec.groups[key]
+	if group == nil {
+		group = &refusalGroup{log: perMinute(rec.log, refusalLinesPerMinute)}
+		rec.groups[key] = group
+	}
+	i := slices.IndexFunc(group.refusals, func(earlier Refusal) bool {
+		return earlier.From == r.From && earlier.Topic == r.Topic && earlier.Cause == r.Cause
+	})
+	if i >= 0 {
+		r.Count += group.refusals[i].Count
+		group.refusals = append(slices.Delete(group.refusals, i, i+1), r)
+		return
+	}
+	isFull := len(group.refusals) == refusalsPerUser
+	if isFull {
+		group.refusals = slices.Delete(group.refusals, 0, 1)
+	}
+	group.refusals = append(group.refusals, r)
+	group.logNew(r)
+}
+
+func (g *refusalGroup) logNew(r Refusal) {
+	level := zerolog.InfoLevel
+	if r.Kind == RefusedLogin || r.Kind == RefusedConnection {
+		level = zerolog.WarnLevel
+	}
+	event := g.log.WithLevel(level).Str("user", r.User).Str("from", r.From)
+	if r.Topic != "" {
+		event = event.Str("topic", r.Topic)
+	}
+	message := fmt.Sprintf("the broker %s a %s", r.Kind.verb(), r.Kind)
+	if r.Kind == RefusedLogin {
+		message = "refused an MQTT client"
+	}
+	event.Str("cause", r.Cause).Str("remedy", r.Remedy).Msg(message)
+}
+
+func (rec *refusalRecord) list() []Refusal {
+	rec.mu.Lock()
+	defer rec.mu.Unlock()
+	keys := slices.SortedFunc(maps.Keys(rec.groups), func(a, b refusalKey) int {
+		if a.user != b.user {
+			return strings.Compare(a.user, b.user)
+		}
+		return strings.Compare(string(a.kind), string(b.kind))
+	})
+	var all []Refusal
+	for _, key := range keys {
+		all = append(all, rec.groups[key].refusals...)
+	}
+	return all
+}
+
+// printable shortens a client's text, and replaces what could steer a terminal.
+func printable(text string) string {
+	short := fmt.Sprintf("%.120s", text)
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsPrint(r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, short)
+}
