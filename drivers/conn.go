@@ -19,6 +19,8 @@ type Conn struct {
 	dialect Dialect
 	link    *link
 	writes  uint64
+	// wroteAt is when the last write ended.
+	wroteAt time.Time
 	// session is the link's session at the last request, and learnt what that session has shown of each register.
 	session uint64
 	learnt  map[Register]knowledge
@@ -38,6 +40,7 @@ func NewConn(o Options, d Dialect) (*Conn, error) {
 	if o.Links == nil {
 		o.Links = new(Links)
 	}
+	d = d.with(o.Timing)
 	d.MaxRead = cmp.Or(d.MaxRead, mostReadWords)
 	shared, err := o.Links.join(o, d)
 	if err != nil {
@@ -86,10 +89,21 @@ func (c *Conn) Write(address uint16, words ...uint16) error {
 	if c.dialect.SingleWrites && len(words) == 1 {
 		write.function = writeSingle
 	}
-	if _, err := c.exchange(write); err != nil {
+	c.pauseBeforeWrite()
+	_, err := c.exchange(write)
+	c.wroteAt = c.Now()
+	if err != nil {
 		return fmt.Errorf("write register %d: %w", address, err)
 	}
 	return nil
+}
+
+// pauseBeforeWrite sleeps for what is left of the dialect's pause since the last write.
+func (c *Conn) pauseBeforeWrite() {
+	elapsed := max(c.Now().Sub(c.wroteAt), 0) // the clock may have been set back
+	if elapsed < c.dialect.BetweenWrites {
+		c.Sleep(c.dialect.BetweenWrites - elapsed)
+	}
 }
 
 // exchange sends a request, and gives the registers that it read. Every request of every driver

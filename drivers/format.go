@@ -14,6 +14,7 @@ const (
 	Uint64  Format = "uint64"
 	Int64   Format = "int64"
 	Float32 Format = "float32"
+	Float64 Format = "float64"
 )
 
 // maxFloat tells a measurement from the largest float, by which some devices say "none".
@@ -24,7 +25,7 @@ func (f Format) Words() int {
 	switch f {
 	case Uint32, Int32, Float32:
 		return 2
-	case Uint64, Int64:
+	case Uint64, Int64, Float64:
 		return 4
 	default:
 		return 1
@@ -46,6 +47,9 @@ func (f Format) Decode(words []uint16) (value float64, known bool) {
 	case f == Float32:
 		value = float64(math.Float32frombits(uint32(bits)))
 		return value, math.Abs(value) < maxFloat
+	case f == Float64:
+		value = math.Float64frombits(bits)
+		return value, math.Abs(value) < maxFloat
 	case f.signed():
 		whole := int64(bits<<unusedBits) >> unusedBits // which extends the sign
 		highest := int64(math.MaxInt64) >> unusedBits
@@ -61,10 +65,14 @@ func (f Format) Decode(words []uint16) (value float64, known bool) {
 // it. If the value is outside the format's range or is NaN, fits is false.
 func (f Format) Encode(value float64) (words []uint16, fits bool) {
 	var bits uint64
-	if f == Float32 {
+	switch f {
+	case Float32:
 		bits = uint64(math.Float32bits(float32(value)))
 		fits = math.Abs(value) < maxFloat
-	} else {
+	case Float64:
+		bits = math.Float64bits(value)
+		fits = math.Abs(value) < maxFloat
+	default:
 		whole := math.Round(value)
 		lowest, beyond := f.wholeRange()
 		bits = uint64(int64(whole))
@@ -74,6 +82,15 @@ func (f Format) Encode(value float64) (words []uint16, fits bool) {
 		words = append(words, uint16(bits>>(16*i)))
 	}
 	return words, fits
+}
+
+// highest gives the greatest count that the format holds, short of its mark for a missing value.
+func (f Format) highest() float64 {
+	if f == Float32 || f == Float64 {
+		return maxFloat
+	}
+	_, beyond := f.wholeRange()
+	return beyond - 2
 }
 
 // wholeRange gives the lowest whole number that may be written in the format, and the first that is too high.

@@ -57,6 +57,9 @@ type link struct {
 	// quietUntil is the end of the present one.
 	afterConnect, betweenRequests time.Duration
 	quietUntil                    time.Time
+	// lastUnit was asked last, or is nil, and lastAt is when that request ended.
+	lastUnit *unit
+	lastAt   time.Time
 	// dialBackoff follows a failure to connect.
 	dialBackoff backoff
 	// usualTimeout is the dialects' wait for an answer. The settings have that of the present connection.
@@ -95,7 +98,9 @@ func (l *link) request(id uint8, patient bool, send func(*modbus.ModbusClient) e
 		l.sleep(l.afterConnect)
 		err = send(l.client)
 	}
-	l.quietUntil = l.now().Add(l.betweenRequests)
+	l.lastUnit = u
+	l.lastAt = l.now()
+	l.quietUntil = l.lastAt.Add(l.betweenRequests)
 	switch {
 	case isOneOf(err, permanentExceptions):
 		l.answered(u, took)
@@ -126,10 +131,20 @@ func (l *link) prepare(u *unit, patient bool) error {
 		return err
 	}
 	wait := min(l.quietUntil.Sub(l.now()), max(l.afterConnect, l.betweenRequests))
+	wait = max(wait, l.waitToChangeTo(u))
 	if wait > 0 {
 		l.sleep(wait)
 	}
 	return nil
+}
+
+// waitToChangeTo gives how much longer an RTU line must be quiet before a unit is asked after another.
+func (l *link) waitToChangeTo(u *unit) time.Duration {
+	if !l.isRTU() || l.lastUnit == nil || l.lastUnit == u {
+		return 0
+	}
+	elapsed := max(l.now().Sub(l.lastAt), 0) // the clock may have been set back
+	return max(u.beforeOther, l.lastUnit.beforeOther) - elapsed
 }
 
 // failed deals with a request that got no proper answer.

@@ -28,7 +28,8 @@ func (links *Links) join(o Options, d Dialect) (*link, error) {
 	if !sameSerialSettings(l.settings, *settings) {
 		return nil, fmt.Errorf("another device has %s with another baud rate, parity or stop bits; one line has one setting", settings.URL)
 	}
-	l.unit(o.Unit) // from now on the link knows that the unit shares it
+	u := l.unit(o.Unit) // from now on the link knows that the unit shares it
+	u.beforeOther = max(u.beforeOther, d.BeforeOtherUnit)
 	l.unhurried = l.unhurried || o.Unhurried
 	l.usualTimeout = max(l.usualTimeout, d.Timeout, requestTimeout)
 	l.afterConnect = max(l.afterConnect, d.AfterConnect)

@@ -17,6 +17,11 @@ type Options struct {
 	SinglePhase bool
 	// Range keeps a driver from building a command on a reading that cannot be true.
 	Range Range
+	// Rating is the battery's configured power, and GridLimit the site's. A driver whose registers
+	// depend on the model or firmware checks them with [Span.Check] when it has found out which it has.
+	Rating, GridLimit Span
+	// Timing replaces the time-out and the pauses of the driver's [Dialect].
+	Timing Timing
 	// Choices has the values of the family's own [Choice] keys. One that is missing has its default.
 	Choices map[string]string
 	// Log gets what an operator should know, such as each setting that a driver changes.
@@ -41,6 +46,32 @@ type Options struct {
 	// Now and Sleep time the pauses. Nil is the system's clock.
 	Now   func() time.Time
 	Sleep func(time.Duration)
+}
+
+// Timing is a user's own time-out and pauses for one device. A nil field leaves that of the [Dialect].
+type Timing struct {
+	Timeout, AfterConnect, BetweenRequests *time.Duration
+}
+
+// The bounds of a [Timing].
+const (
+	MinTimeout, MaxTimeout = requestTimeout, 30 * time.Second
+	MaxAfterConnect        = 10 * time.Second
+	MaxBetweenRequests     = time.Second
+)
+
+// with gives the dialect with a user's timing in place of its own.
+func (d Dialect) with(t Timing) Dialect {
+	if t.Timeout != nil {
+		d.Timeout = *t.Timeout
+	}
+	if t.AfterConnect != nil {
+		d.AfterConnect = *t.AfterConnect
+	}
+	if t.BetweenRequests != nil {
+		d.BetweenRequests = *t.BetweenRequests
+	}
+	return d
 }
 
 // Choice is a configuration key that only one family has.
@@ -72,4 +103,12 @@ type Dialect struct {
 	MaxRead, MaxGap int
 	// SingleWrites sends a lone register with function 6, not 16.
 	SingleWrites bool
+
+	// A stored digest of a register map is made from this type's JSON, so further fields are left out of it.
+
+	// BetweenWrites is the least time from one write to the device to the next.
+	BetweenWrites time.Duration `json:"-"`
+	// BeforeOtherUnit is how long an RTU line must be quiet between a request to the device and one
+	// to another unit, in either order.
+	BeforeOtherUnit time.Duration `json:"-"`
 }

@@ -28,6 +28,8 @@ type unit struct {
 	backoff backoff
 	// triedAt is when it was last given slowTimeout at the cost of other units.
 	triedAt time.Time
+	// beforeOther is the unit's [Dialect.BeforeOtherUnit].
+	beforeOther time.Duration
 }
 
 // unit gives what the link knows of a unit id, and adds the id if it is new.

@@ -52,6 +52,7 @@ func readBattery(c *site.Config, s *yamlfile.Section, use Use) site.Battery {
 	readBatteryStorage(c, &b, s, use)
 	readBatteryHost(c, &b, s, use)
 	readBatteryPower(&b, s)
+	checkBatteryRange(c, &b, s, use)
 	return b
 }
 

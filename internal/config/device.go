@@ -4,6 +4,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"time"
 
 	"essd/drivers"
 	"essd/internal/data/yamlfile"
@@ -25,6 +26,7 @@ func readDevice[D io.Closer](s *yamlfile.Section, families catalog.Families[D], 
 		defaultUnit = int(family.Units[0])
 	}
 	d.Unit = uint8(s.Int("unit", defaultUnit, 0, 255))
+	d.Timing = readTiming(s)
 
 	if len(family.Choices) > 0 {
 		d.Choices = map[string]string{}
@@ -43,6 +45,22 @@ func readDevice[D io.Closer](s *yamlfile.Section, families catalog.Families[D], 
 	}
 	d.Map = readDeviceMap(s, d.Driver, use)
 	return d, family
+}
+
+// readTiming reads a device's own time-out and pauses, which replace those of its driver or its register map.
+func readTiming(s *yamlfile.Section) drivers.Timing {
+	optional := func(key string, least, most time.Duration) *time.Duration {
+		value := s.Duration(key, least, least, most)
+		if !s.Has(key) {
+			return nil
+		}
+		return &value
+	}
+	return drivers.Timing{
+		Timeout:         optional("timeout", drivers.MinTimeout, drivers.MaxTimeout),
+		AfterConnect:    optional("pause_after_connect", 0, drivers.MaxAfterConnect),
+		BetweenRequests: optional("pause_between_requests", 0, drivers.MaxBetweenRequests),
+	}
 }
 
 // readDeviceMap loads the register map that a device names. It gives nil if there is none, or if the use needs none.

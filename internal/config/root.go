@@ -28,6 +28,7 @@ func readRoot(root *yamlfile.Section, use Use) *site.Config {
 	readBilling(c, root.Child("billing"), use)
 	readInvoicing(c, root, use)
 	readGridMeter(c, grid, use)
+	checkGridMeterRange(c, grid, use)
 	readSolar(c, root, use)
 	readForecast(c, root, use)
 	readMQTT(c, root.Child("mqtt"), use)

@@ -65,6 +65,9 @@ func optionsFor(o drivers.Options, d site.Device) drivers.Options {
 	o.URL = d.URL
 	o.Unit = d.Unit
 	o.Choices = d.Choices
+	o.Timing = d.Timing
+	o.Rating = d.Rating
+	o.GridLimit = d.GridLimit
 	o.Trace = o.Log
 	return o
 }

@@ -21,6 +21,10 @@ type Device struct {
 	Choices map[string]string
 	// Map is set for [MapDriver].
 	Map *RegisterMap
+	// Timing has the time-out and the pauses that the configuration sets.
+	Timing drivers.Timing
+	// Rating is a battery's configured power. GridLimit is the site's, for a battery or the grid meter.
+	Rating, GridLimit drivers.Span
 }
 
 // RegisterMap describes a device that has no driver of its own. It has a battery, a meter or both.

@@ -30,10 +30,24 @@ type Family[Device io.Closer] struct {
 	Choices []drivers.Choice
 	// hasTimeout says whether commands expire under some choices. It is nil if they always do.
 	hasTimeout func(choices map[string]string) bool
+	// Range is the power that the driver's registers carry.
+	Range Range
 	// Experimental marks a driver whose registers the maker has not documented.
 	Experimental bool
 	// Generates marks a driver of solar inverters.
 	Generates bool
+}
+
+// Range is the power that a family's registers carry. It is held against a battery's rating, and against
+// the grid's limits for a grid meter. The zero Range suits registers of 32 bits and more.
+type Range struct {
+	// Most is what the best of the family's devices carry. A configuration beyond it is refused.
+	Most drivers.Span
+	// Least is what all of them carry, where that is less. A configuration beyond it gets a warning,
+	// and the driver must fail with [drivers.ErrBeyondRange] on a device that falls short.
+	Least drivers.Span
+	// LeastOn names those devices in the warning, such as "on a low-voltage model".
+	LeastOn string
 }
 
 // never is the hasTimeout of a family whose devices keep a command for good.
