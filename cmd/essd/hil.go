@@ -16,7 +16,7 @@ import (
 )
 
 type hilFlags struct {
-	config, scenario, device, url          string
+	config, scenario, device, capture, url string
 	personalities                          map[string]string
 	socStep, rampKWPerS, solarKW, commonKW float64
 	seed                                   uint64
@@ -31,12 +31,16 @@ func hilCommand() *cobra.Command {
 		"physics differ from the controller's model, give this command a changed copy of the configuration.\n" +
 		"The meters publish made-up readings to the configured broker: never point this at a real site.\n\n" +
 		"With --device, it is one battery of 20 kWh and 10 kW, to try `essd probe` and `essd commission` on.\n\n" +
+		"With --replay, it serves the fixed registers of a file from `essd capture`. Any other register, and\n" +
+		"any write, gets exception 2.\n\n" +
 		"The makes: " + strings.Join(hil.BatteryPersonalities(), ", ") + "."
-	cmd.Example = "  essd hil --config site.yaml\n  essd hil --device fronius --url tcp://127.0.0.1:5020"
+	cmd.Example = "  essd hil --config site.yaml\n  essd hil --device fronius --url tcp://127.0.0.1:5020\n" +
+		"  essd hil --replay capture.json --url tcp://127.0.0.1:5020"
 	f := cmd.Flags()
 	f.StringVar(&flags.config, "config", "", "the site's configuration `file`")
 	f.StringVar(&flags.device, "device", "", "`make` of a lone battery, in place of a configuration")
-	f.StringVar(&flags.url, "url", "tcp://127.0.0.1:5020", "where that is served; at rtu:///PATH, PATH becomes a link to a pseudo-terminal")
+	f.StringVar(&flags.capture, "replay", "", "`file` of a capture, in place of a configuration")
+	f.StringVar(&flags.url, "url", "tcp://127.0.0.1:5020", "where the lone battery or the capture is served; at rtu:///PATH, PATH becomes a link to a pseudo-terminal")
 	f.StringToStringVar(&flags.personalities, "as", nil, "give configured batteries other makes, as `id=make`")
 	numberFlag(cmd, &flags.socStep, "soc-step", 0, 1, "`fraction` to which the reported state of charge is rounded")
 	numberFlag(cmd, &flags.rampKWPerS, "ramp-kw-per-s", 0, maxAmount, "how fast power changes; 0 is at once (default: full power in 2 s)")
@@ -47,7 +51,9 @@ func hilCommand() *cobra.Command {
 	f.StringVar(&flags.scenario, "scenario", "", "YAML `file` of the batteries' traits, and of faults to inject")
 	f.BoolVar(&flags.noMeters, "no-meters", false, "publish nothing over MQTT")
 	cmd.Flag("as").DefValue = ""
-	requireOneOf(cmd, "config", "device")
+	requireOneOf(cmd, "config", "device", "replay")
+	excludes(cmd, "replay", "config", "device", "as", "soc-step", "ramp-kw-per-s", "hybrid-solar-kw", "common-kw",
+		"seed", "meter-lag", "scenario", "no-meters")
 	excludes(cmd, "config", "device", "url")
 	excludes(cmd, "device", "as")
 	return cmd
@@ -66,6 +72,9 @@ func (f *hilFlags) siteConfig() (*site.Config, error) {
 }
 
 func (f *hilFlags) run(cmd *cobra.Command, _ []string) error {
+	if cmd.Flags().Changed("replay") {
+		return f.replay(cmd)
+	}
 	if f.lag < 0 {
 		return usageError{errors.New("--meter-lag must not be negative")}
 	}

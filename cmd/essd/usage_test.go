@@ -42,7 +42,7 @@ func TestAWrongCallSaysWhatToWrite(t *testing.T) {
 		"simulate --fill_gaps":                 "did you mean --fill-gaps?",
 		"plan size --readings r.csv":           "--readings needs --prices, or --config",
 		"plan share --game g --years 3":        "--game does not go with --years",
-		"hil":                                  "pass --config or --device",
+		"hil":                                  "pass --config, --device or --replay",
 		"hil --device sma --meter-lag -1s":     "must not be negative",
 		"hil --device sma --common-kw NaN":     "write a number from",
 		"demo --days 1.5":                      "write a whole number",
