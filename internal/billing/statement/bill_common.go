@@ -19,7 +19,11 @@ func (w wording) commonRemarks(shares []ledger.CommonShare) []string {
 		wh += share.Wh
 		amount += share.Amount
 	}
-	remark := w.Text("common.whole", locale.Data{"KWh": w.KWh(wh), "Amount": w.MoneyIn(amount, w.cfg.Currency)})
+	money := w.MoneyIn(amount, w.cfg.Currency)
+	remark := w.Text("common.whole", locale.Data{"KWh": w.KWh(wh), "Amount": money})
+	if wh < 0 {
+		remark = w.Text("common.surplus", locale.Data{"KWh": w.KWh(-wh), "Amount": money})
+	}
 	if len(shares) == 1 {
 		const percentPlaces = 2
 		percent := rounded(new(big.Rat).SetFloat64(100*shares[0].Fraction), percentPlaces).Trimmed(0)

@@ -106,6 +106,7 @@ line.manual_corrections: Manuelle Korrekturen
 line.rounding: Rundung
 
 common.whole: Der Allgemeinstrom betrug {{.KWh}} kWh für {{.Amount}}.
+common.surplus: Beim Allgemeinstrom ergibt sich ein Überschuss von {{.KWh}} kWh, etwa durch Solarmodule ohne Zähler oder eine Korrektur. Das macht {{.Amount}}.
 common.share: Ihr Anteil ist {{.Percent}} %, {{.Key}}.
 common.passed_on: Weiterverrechnet an
 divide.equal: zu gleichen Teilen nach Wohndauer

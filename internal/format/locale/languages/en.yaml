@@ -110,6 +110,7 @@ line.manual_corrections: Manual corrections
 line.rounding: Rounding
 
 common.whole: The common areas used {{.KWh}} kWh for {{.Amount}}.
+common.surplus: The common account has a surplus of {{.KWh}} kWh, as from unmetered panels or a correction. It comes to {{.Amount}}.
 common.share: Your part is {{.Percent}}%, {{.Key}}.
 common.passed_on: Passed on to
 divide.equal: in equal parts by the time lived here
