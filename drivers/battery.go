@@ -24,7 +24,7 @@ type Battery interface {
 	// failed may have been carried out in part.
 	SetPower(powerW float64) error
 	// Release hands the device back to its own control, even if another process commanded it. If it
-	// fails, the last command may still be in force.
+	// fails, the last command may still be in force. Some devices take over only after a [ReleaseDelay].
 	Release() error
 	// Close drops the connection, and gives any error from closing it. It does not release the device.
 	Close() error
@@ -54,6 +54,9 @@ type Reading struct {
 
 	// KeepsCommand is how long the device should keep a command that is not repeated. Zero is for good.
 	KeepsCommand time.Duration
+	// OwnTimeout means that the time-out is set on the device and not by the driver, so KeepsCommand
+	// is only what is expected of it.
+	OwnTimeout bool
 
 	// Fault is why the device cannot follow a command, or empty if it can.
 	Fault string

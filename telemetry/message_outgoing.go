@@ -15,7 +15,8 @@ type ControlState string
 const (
 	// Controlled means that the device takes essd's commands.
 	Controlled ControlState = "controlled"
-	// Releasing means that essd is handing the device back, and the device has not acknowledged that yet.
+	// Releasing means that essd is handing the device back, and the device has not acknowledged that yet,
+	// or rests until its own time-out ends the command.
 	Releasing ControlState = "releasing"
 	// Released means that the device has acknowledged that it is under its own control.
 	Released ControlState = "released"

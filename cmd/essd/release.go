@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -17,7 +18,11 @@ func releaseCommand() *cobra.Command {
 
 func release(cmd *cobra.Command, cfg *site.Config) error {
 	out := cmd.OutOrStdout()
-	released := func(b site.Battery) {
+	released := func(b site.Battery, delay time.Duration) {
+		if delay > 0 {
+			fmt.Fprintf(out, "Battery %s is being released: its own time-out ends the last command, which should take %s.\n", b.ID, delay)
+			return
+		}
 		fmt.Fprintf(out, "Released battery %s.\n", b.ID)
 	}
 	lifted := func(inverter device.Inverter) {

@@ -3,6 +3,7 @@ package device
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -14,20 +15,22 @@ import (
 var ErrObserving = errors.New("controller.mode is observe")
 
 // Release hands each of a site's batteries back to its own control, and lifts each limit on solar
-// power, without the daemon. It calls its two functions as each device is done. It goes on after a
-// device that fails, and gives all the errors together. In observe mode it fails with [ErrObserving].
-func Release(cfg *site.Config, log zerolog.Logger, released func(site.Battery), lifted func(Inverter)) error {
+// power, without the daemon. It calls its two functions as each device is done, the first with the
+// battery's [drivers.ReleaseDelay]. It goes on after a device that fails,
+// and gives all the errors together. In observe mode it fails with [ErrObserving].
+func Release(cfg *site.Config, log zerolog.Logger, released func(site.Battery, time.Duration), lifted func(Inverter)) error {
 	if cfg.Observe {
 		return ErrObserving
 	}
 	options := drivers.Options{Patient: true, Log: log}
 	var failures []error
 	for _, b := range cfg.Batteries {
-		if err := releaseBattery(b, options); err != nil {
+		delay, err := releaseBattery(b, options)
+		if err != nil {
 			failures = append(failures, fmt.Errorf("battery %q: release: %w", b.ID, err))
 			continue
 		}
-		released(b)
+		released(b, delay)
 	}
 	for _, inverter := range Inverters(cfg) {
 		if err := liftLimit(inverter, options); err != nil {
@@ -39,13 +42,13 @@ func Release(cfg *site.Config, log zerolog.Logger, released func(site.Battery), 
 	return errors.Join(failures...)
 }
 
-func releaseBattery(b site.Battery, options drivers.Options) error {
+func releaseBattery(b site.Battery, options drivers.Options) (delay time.Duration, err error) {
 	driver, err := OpenBattery(b, options)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	err = driver.Release()
-	return errors.Join(err, driver.Close())
+	return drivers.ReleaseDelay(driver), errors.Join(err, driver.Close())
 }
 
 func liftLimit(inverter Inverter, options drivers.Options) error {

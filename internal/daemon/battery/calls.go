@@ -79,14 +79,6 @@ func (s *Supervisor) sendPower(powerW float64) {
 	s.call(commandCall, func() (drivers.Reading, error) { return drivers.Reading{}, device.SetPower(powerW) })
 }
 
-func (s *Supervisor) sendRelease() {
-	if s.mode == modeReleased {
-		return
-	}
-	device := s.Device
-	s.call(releaseCall, func() (drivers.Reading, error) { return drivers.Reading{}, device.Release() })
-}
-
 // take records an answer.
 func (s *Supervisor) take(a answer) {
 	if a.err != nil {
@@ -105,7 +97,7 @@ func (s *Supervisor) take(a answer) {
 	case releaseCall:
 		s.releaseError = a.err
 		if a.err == nil {
-			s.mode = modeReleased
+			s.releaseAcknowledged(a.at)
 		}
 	}
 }

@@ -114,8 +114,11 @@ func (s *Supervisor) retryCommands(now time.Time) telemetry.Setpoint {
 func (s *Supervisor) release(why string) telemetry.Setpoint {
 	s.response.restart()
 	s.sendRelease()
-	if s.mode == modeReleased {
+	switch s.mode {
+	case modeReleased:
 		return telemetry.Setpoint{State: telemetry.Released, Reason: why}
+	case modeResting:
+		why += "; " + s.restingReason()
 	}
 	return telemetry.Setpoint{State: telemetry.Releasing, Reason: why}
 }

@@ -104,7 +104,10 @@ type Supervisor struct {
 	mode                      deviceMode
 	readFailure, writeFailure failure
 	// retryAt is when a device that takes no commands is sent the next. It is zero until a release has been sent.
-	retryAt      time.Time
+	retryAt time.Time
+	// restingSince is when the device last entered modeResting, and releaseDelay how long that lasts.
+	releaseDelay time.Duration
+	restingSince time.Time
 	failedCalls  uint64
 	releaseError error
 
@@ -129,7 +132,9 @@ const (
 	modeUnknown deviceMode = iota
 	// modeCommanded holds from the moment that a command is sent, since one that fails may still have been carried out.
 	modeCommanded
-	// modeReleased holds only once the device has acknowledged the release.
+	// modeResting holds from the release of a [drivers.SilentReleaser] until its time-out has passed.
+	modeResting
+	// modeReleased holds only once the device has acknowledged the release, and has taken over.
 	modeReleased
 )
 
@@ -165,6 +170,7 @@ func (s *Supervisor) ClockWasSet() {
 	s.powerAt = time.Time{}
 	s.islandAt = time.Time{}
 	s.retryAt = time.Time{}
+	s.restingSince = now
 	s.readFailure.since = now
 	s.writeFailure.since = now
 	s.powerFailure.since = now
@@ -185,10 +191,7 @@ func (s *Supervisor) Close() telemetry.Setpoint {
 	}
 	var closeError error
 	err := s.worker.Finish(func() error {
-		err := s.Device.Release()
-		if err != nil {
-			err = s.Device.Release() // on a fresh connection, should the old one have died unnoticed
-		}
+		err := s.releaseAtStop()
 		closeError = s.Device.Close()
 		return err
 	})
@@ -196,6 +199,12 @@ func (s *Supervisor) Close() telemetry.Setpoint {
 		s.Log.Error().Err(errors.Join(err, closeError)).Msg("could not release the battery; its own time-out, if it has one, will")
 		last.State = telemetry.Unreachable
 		last.Reason = "essd has stopped, and could not release the device"
+		return last
+	}
+	if s.mode == modeResting {
+		s.Log.Info().AnErr("closing", closeError).Msg("the battery rests until its own time-out releases it")
+		last.State = telemetry.Releasing
+		last.Reason += "; " + s.restingReason()
 		return last
 	}
 	s.Log.Info().AnErr("closing", closeError).Msg("released the battery")
