@@ -42,6 +42,12 @@ func (v Values) Sum(registers ...Register) (sum *float64) {
 	return sum
 }
 
+// WasRead reports whether the device gave a register at all, if only with the mark for "missing".
+func (v Values) WasRead(r Register) bool {
+	_, wasRead := v.words[r]
+	return wasRead
+}
+
 // Is reports whether a register has one of some scaled values.
 func (v Values) Is(r Register, values ...float64) bool {
 	value := v.Of(r)

@@ -1,14 +1,13 @@
-// Package mapped drives any Modbus battery from a table of its registers, with no code for its make.
-// Fill in a [Battery] with what to read and the steps of a command and of a release, and
-// [Battery.Open] makes a [drivers.Battery] of it. In essd, the table comes from a register map that
-// the installer writes: see docs/register-maps.md.
+// Package mapped drives any Modbus battery or meter from a table of its registers, with no code for its
+// make. Fill in a [Battery] with what to read and the steps of a command and of a release, and
+// [Battery.Open] makes a [drivers.Battery] of it; [Meter] does the same for a meter. In essd, the table
+// comes from a register map, which is shipped or which the installer writes: see docs/register-maps.md.
 package mapped
 
 import (
-	"cmp"
 	"errors"
-	"math"
 	"slices"
+	"time"
 
 	"essd/drivers"
 )
@@ -20,157 +19,100 @@ type Battery struct {
 	SoCPercent, PowerW                    []drivers.Register
 	ChargedWh, DischargedWh               []drivers.Register
 	MaxChargeW, MaxDischargeW, CapacityWh []drivers.Register
-	// Status, if there is one, shows a fault by one of Faults.
-	Status []drivers.Register
-	Faults []float64
+	// Status, if there is one, shows a fault by one of Faults, or by any of FaultBits.
+	Status    []drivers.Register
+	Faults    []float64
+	FaultBits uint32
 	// HealthPercent is the state of health. SolarW and MaxOutputW are those of a hybrid inverter.
 	HealthPercent, SolarW, MaxOutputW []drivers.Register
 	// GridStatus, if there is one, shows an island by one of IslandValues, or by any of IslandBits.
 	GridStatus   []drivers.Register
 	IslandValues []float64
 	IslandBits   uint32
+	// Formulas take the place of those quantities' registers.
+	Formulas Formulas
+	// Conditions tell a reading from the zeros of a device that has no battery. Any one of FaultIf is a fault.
+	Conditions, FaultIf Conditions
 
 	// Command is written to set a power, and Release to hand the device back to its own control.
 	Command, Release []Step
 	// DeadBandW is how far a command must move to be written before it is due to be repeated.
 	DeadBandW float64
+	// OwnTimeout is the time-out of a device that has one without being told, or else the zero value.
+	OwnTimeout OwnTimeout
+	// ReleaseWaits means that Release, which may then be empty, does not end the remote control: the time-out does.
+	ReleaseWaits bool
+	// CommandedIf holds while the device is under remote control. A step with [Restore] needs it.
+	CommandedIf Conditions
+	// StateDir is where the values of the steps with [Restore] outlast the process. Empty keeps them in memory only.
+	StateDir string
 }
 
-// Source is where a step's value comes from.
-type Source string
-
-// The sources. A step without one has a constant.
-const (
-	Power       Source = "power_w" // positive when discharging
-	Magnitude   Source = "magnitude_w"
-	RevertAfter Source = "revert_after_s"
-)
-
-// Direction limits a step to some commands.
-type Direction string
-
-// The directions. A step without one is part of every command.
-const (
-	Charging    Direction = "charging"
-	Discharging Direction = "discharging"
-	Resting     Direction = "resting"
-)
-
-// Step is one write of a command or a release. Source replaces its Value, and Only limits it to one direction.
-type Step struct {
-	drivers.Step
-	Source Source
-	Only   Direction
+// OwnTimeout is a time-out that a device has by itself.
+type OwnTimeout struct {
+	After time.Duration
+	// Adjustable means that the installer sets it on the device. [drivers.Options.RevertAfter] then says what was set.
+	Adjustable bool
+	// Seconds, if there is one, holds the time-out, and counts whenever it is above zero.
+	Seconds []drivers.Register
 }
 
-// HasTimeout reports whether the table's command sets a time-out in the device, by a step with [RevertAfter].
+// HasTimeout reports whether the device ends a command that is not repeated: by its OwnTimeout, or
+// because the command sets one, by a step with [RevertAfter].
 func (m Battery) HasTimeout() bool {
-	return slices.ContainsFunc(m.Command, func(s Step) bool { return s.Source == RevertAfter })
+	return m.OwnTimeout.After > 0 || hasSource(m.Command, RevertAfter)
 }
 
-func (m Battery) isIsland(status *float64) bool {
-	if status == nil {
-		return false
-	}
-	bits := uint32(int64(*status))
-	return slices.Contains(m.IslandValues, *status) || bits&m.IslandBits != 0
+// ReleasesByTimeout reports whether a released device returns to its own control only when its time-out ends.
+func (m Battery) ReleasesByTimeout() bool {
+	return m.HasTimeout() && (m.ReleaseWaits || len(m.Release) == 0)
 }
 
-type battery struct {
-	*drivers.Conn
-	table Battery
-	pacer drivers.Pacer
-}
-
-// Open makes a driver from the table. It does not connect yet. It fails if the table has no command
-// or no release, and as [drivers.NewConn] does.
+// Open makes a driver from the table. It does not connect yet. It fails if the table has no command, or
+// neither a release nor ReleaseWaits with a time-out, and as [drivers.NewConn] does.
 func (m Battery) Open(o drivers.Options) (drivers.Battery, error) {
-	if len(m.Command) == 0 || len(m.Release) == 0 {
+	canRelease := len(m.Release) > 0 || (m.ReleaseWaits && m.HasTimeout())
+	if len(m.Command) == 0 || !canRelease {
 		return nil, errors.New("the register map needs a command and a release")
 	}
 	conn, err := drivers.NewConn(o, m.Dialect)
 	if err != nil {
 		return nil, err
 	}
-	pacer := drivers.Pacer{DeadBandW: m.DeadBandW, Repeat: drivers.RepeatFor(o.RevertAfter)}
-	return &battery{Conn: conn, table: m, pacer: pacer}, nil
+	formulas := m.formulas()
+	return &battery{
+		Conn:      conn,
+		table:     m,
+		formulas:  formulas,
+		registers: slices.Concat(formulas.registers(), m.Conditions.registers(), m.FaultIf.registers(), m.OwnTimeout.Seconds),
+		pacer:     drivers.Pacer{DeadBandW: m.DeadBandW},
+		timeout:   m.expectedTimeout(o.RevertAfter),
+		originals: newOriginals(conn, m),
+	}, nil
 }
 
-func (b *battery) Read() (drivers.Reading, error) {
-	m := b.table
-	registers := slices.Concat(m.SoCPercent, m.PowerW, m.ChargedWh, m.DischargedWh, m.MaxChargeW, m.MaxDischargeW,
-		m.CapacityWh, m.Status, m.HealthPercent, m.SolarW, m.MaxOutputW, m.GridStatus)
-	v, err := b.Fetch(registers...)
-	if err != nil {
-		return drivers.Reading{}, err
-	}
-	r := drivers.Reading{
-		SoC:           drivers.SoCOf(v.Sum(m.SoCPercent...)),
-		PowerW:        v.Sum(m.PowerW...),
-		ChargedWh:     v.Sum(m.ChargedWh...),
-		DischargedWh:  v.Sum(m.DischargedWh...),
-		MaxChargeW:    v.Sum(m.MaxChargeW...),
-		MaxDischargeW: v.Sum(m.MaxDischargeW...),
-		CapacityWh:    v.Sum(m.CapacityWh...),
-		Health:        drivers.HealthOf(v.Sum(m.HealthPercent...)),
-		SolarW:        v.Sum(m.SolarW...),
-		MaxOutputW:    drivers.Positive(v.Sum(m.MaxOutputW...)),
-		Island:        m.isIsland(v.Sum(m.GridStatus...)),
-		KeepsCommand:  b.RevertAfter,
-		Writes:        b.Writes(),
-	}
-	status := v.Sum(m.Status...)
-	if status != nil && slices.Contains(m.Faults, *status) {
-		r.Fault = "the device reports a fault"
-	}
-	if !m.HasTimeout() {
-		r.KeepsCommand = 0
-		r.Caution = drivers.NoTimeout
-	}
-	return r, nil
+func (m Battery) formulas() Formulas {
+	return m.Formulas.withSums(map[Quantity][]drivers.Register{
+		SoCPercent:    m.SoCPercent,
+		PowerW:        m.PowerW,
+		ChargedWh:     m.ChargedWh,
+		DischargedWh:  m.DischargedWh,
+		CapacityWh:    m.CapacityWh,
+		MaxChargeW:    m.MaxChargeW,
+		MaxDischargeW: m.MaxDischargeW,
+		HealthPercent: m.HealthPercent,
+		SolarW:        m.SolarW,
+		MaxOutputW:    m.MaxOutputW,
+		Status:        m.Status,
+		GridStatus:    m.GridStatus,
+	})
 }
 
-func (b *battery) SetPower(powerW float64) error {
-	if err := drivers.CheckPower(powerW); err != nil {
-		return err
+// expectedTimeout gives how long the device keeps a command, unless it says otherwise. Zero is for good.
+func (m Battery) expectedTimeout(revertAfter time.Duration) time.Duration {
+	isConfigured := hasSource(m.Command, RevertAfter) || (m.OwnTimeout.Adjustable && revertAfter > 0)
+	if isConfigured {
+		return revertAfter
 	}
-	steps := b.resolve(b.table.Command, powerW)
-	return b.pacer.Send(b.Now(), powerW, func() error { return b.Do(steps...) })
-}
-
-func (b *battery) Release() error {
-	b.pacer.Reset()
-	return b.Do(b.resolve(b.table.Release, 0)...)
-}
-
-// resolve gives those of a table's steps that apply to a power, with their values filled in.
-func (b *battery) resolve(steps []Step, powerW float64) (resolved []drivers.Step) {
-	direction := directionOf(powerW)
-	for _, step := range steps {
-		if step.Only != "" && step.Only != direction {
-			continue
-		}
-		switch step.Source {
-		case Power:
-			step.Value = powerW
-		case Magnitude:
-			step.Value = math.Abs(powerW)
-		case RevertAfter: // rounded up, since to most devices a time-out of 0 means none
-			secondsPerCount := math.Abs(cmp.Or(step.Scale, 1))
-			counts := math.Ceil(b.RevertAfter.Seconds() / secondsPerCount)
-			step.Value = counts * secondsPerCount
-		}
-		resolved = append(resolved, step.Step)
-	}
-	return resolved
-}
-
-func directionOf(powerW float64) Direction {
-	switch {
-	case powerW > 0:
-		return Discharging
-	case powerW < 0:
-		return Charging
-	}
-	return Resting
+	return m.OwnTimeout.After
 }

@@ -72,6 +72,7 @@ func readBatteryDevice(c *site.Config, b *site.Battery, s *yamlfile.Section, use
 			s.Fail("map", "the file describes no battery")
 		} else {
 			hasTimeout = b.Map.Battery.HasTimeout()
+			fitMapToSite(c, b, s)
 		}
 	}
 	keepsLastCommand := b.NoTimeout || !hasTimeout

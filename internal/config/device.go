@@ -16,16 +16,19 @@ import (
 // driver's entry in families, which is empty for a register map or an unknown driver.
 func readDevice[D io.Closer](s *yamlfile.Section, families catalog.Families[D], use Use) (site.Device, catalog.Family[D]) {
 	var d site.Device
-	driverNames := append(families.Names(), site.MapDriver)
-	d.Driver = s.Text("driver", "", yamlfile.OneOf(driverNames...))
-	d.URL = s.Text("url", "", drivers.CheckURL)
-
+	d.Driver = yamlfile.Parsed(s, "driver", "", func(name string) (string, error) { return driverNamed(name, families) })
 	family, listed := families.Find(d.Driver)
-	defaultUnit := 1
+	d.Map = readDeviceMap(s, d.Driver, listed, use)
+
+	defaults := defaultsOf(d)
 	if listed {
-		defaultUnit = int(family.Units[0])
+		defaults.Units = family.Units
 	}
-	d.Unit = uint8(s.Int("unit", defaultUnit, 0, 255))
+	d.URL = yamlfile.Parsed(s, "url", "", func(text string) (string, error) {
+		address := completeURL(text, defaults)
+		return address, drivers.CheckURL(address)
+	})
+	d.Unit = uint8(s.Int("unit", int(defaults.Units[0]), 0, 255))
 	d.Timing = readTiming(s)
 
 	if len(family.Choices) > 0 {
@@ -43,7 +46,6 @@ func readDevice[D io.Closer](s *yamlfile.Section, families catalog.Families[D], 
 	if family.Experimental && use == ForRun {
 		s.Warn("driver", "this driver is experimental: its commands rest on owners' notes, and the inverter's own limits may not apply to them")
 	}
-	d.Map = readDeviceMap(s, d.Driver, use)
 	return d, family
 }
 
@@ -63,8 +65,8 @@ func readTiming(s *yamlfile.Section) drivers.Timing {
 	}
 }
 
-// readDeviceMap loads the register map that a device names. It gives nil if there is none, or if the use needs none.
-func readDeviceMap(s *yamlfile.Section, driver string, use Use) *site.RegisterMap {
+// readDeviceMap loads the register map that a device names. It gives nil if there is none, or if it is a file that the use does not need.
+func readDeviceMap(s *yamlfile.Section, driver string, builtIn bool, use Use) *site.RegisterMap {
 	path := s.File("map", "")
 	switch {
 	case driver == site.MapDriver && path == "":
@@ -78,7 +80,10 @@ func readDeviceMap(s *yamlfile.Section, driver string, use Use) *site.RegisterMa
 		}
 		return registers
 	}
-	return nil
+	if builtIn {
+		return nil
+	}
+	return ShippedMap(driver)
 }
 
 // checkSerialLines finds devices that share a serial line and disagree on its settings. It opens none of them.

@@ -41,6 +41,10 @@ func checkBatteryRange(c *site.Config, b *site.Battery, s *yamlfile.Section, use
 	if use != ForRun {
 		return
 	}
+	if b.Map != nil && b.Map.Battery != nil {
+		checkMapRange(b, s)
+		return
+	}
 	key := "max_charge_kw"
 	if b.MaxDischargeKW > b.MaxChargeKW {
 		key = "max_discharge_kw"
@@ -60,6 +64,9 @@ func checkGridMeterRange(c *site.Config, grid *yamlfile.Section, use Use) {
 		return
 	}
 	family, _ := catalog.Meters.Find(meter.Driver)
+	if meter.Map != nil && meter.Map.Meter != nil {
+		family.Range.Most = meter.Map.Meter.PowerRange()
+	}
 	checkRange(grid, "meter", family.Range, meter.GridLimit, "the grid's limits need another meter")
 }
 

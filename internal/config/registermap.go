@@ -1,10 +1,6 @@
 package config
 
 import (
-	"fmt"
-	"math"
-	"strconv"
-	"strings"
 	"time"
 
 	"essd/drivers"
@@ -33,17 +29,31 @@ func parseRegisterMap(path string, text []byte) (*site.RegisterMap, error) {
 }
 
 func readRegisterMap(m *site.RegisterMap, root *yamlfile.Section) {
-	dialect := readDialect(root)
+	m.About = readAbout(root.Child("about"))
+	m.Defaults = readMapDefaults(root.Child("defaults"))
+	m.Dialect = readDialect(root)
+	m.Identify = readIdentity(root)
 	battery := root.Child("battery")
 	if root.Has("battery") {
-		m.Battery = readMappedBattery(battery, dialect)
+		m.Battery = readMappedBattery(battery, m.Dialect)
 	}
 	meter := root.Child("meter")
 	if root.Has("meter") {
-		m.Meter = readMappedMeter(meter, dialect)
+		m.Meter = readMappedMeter(meter, m.Dialect)
 	}
 	if m.Battery == nil && m.Meter == nil {
 		root.Fail("", "this describes nothing; add a battery or a meter")
+	}
+}
+
+// readAbout reads what a map says of itself.
+func readAbout(s *yamlfile.Section) site.MapAbout {
+	return site.MapAbout{
+		Models:      s.Text("models", "", yamlfile.NotEmpty),
+		Aliases:     s.Texts("aliases", yamlfile.NotEmpty),
+		Evidence:    s.Text("evidence", "", yamlfile.OneOf("documents only", "real registers read", "commanded on hardware")),
+		Sources:     s.Texts("sources", yamlfile.NotEmpty),
+		Unconfirmed: s.Texts("unconfirmed", yamlfile.NotEmpty),
 	}
 }
 
@@ -58,6 +68,8 @@ func readDialect(s *yamlfile.Section) drivers.Dialect {
 		Timeout:         s.Duration("timeout", time.Second, time.Second, time.Minute),
 		AfterConnect:    s.Duration("pause_after_connect", 0, 0, 10*time.Second),
 		BetweenRequests: s.Duration("pause_between_requests", 0, 0, time.Second),
+		BetweenWrites:   s.Duration("pause_between_writes", 0, 0, time.Second),
+		BeforeOtherUnit: s.Duration("pause_before_other_unit", 0, 0, time.Second),
 	}
 }
 
@@ -68,53 +80,48 @@ func readMappedBattery(s *yamlfile.Section, dialect drivers.Dialect) *mapped.Bat
 		"command: [{address: 200, value: power_w}]",
 		"release: [{address: 201, value: 0}]",
 	)
+	q := quantities{section: s, formulas: mapped.Formulas{}}
 	b := &mapped.Battery{
 		Dialect:       dialect,
-		SoCPercent:    readRegisters(s, "soc_percent"),
-		PowerW:        readRegisters(s, "power_w"),
-		ChargedWh:     readRegisters(s, "charged_wh"),
-		DischargedWh:  readRegisters(s, "discharged_wh"),
-		CapacityWh:    readRegisters(s, "capacity_wh"),
-		MaxChargeW:    readRegisters(s, "max_charge_w"),
-		MaxDischargeW: readRegisters(s, "max_discharge_w"),
-		Status:        readRegisters(s, "status"),
-		Command:       readSteps(s, "command"),
-		Release:       readSteps(s, "release"),
-		DeadBandW:     s.Number("dead_band_w", drivers.DeadBandW, yamlfile.NotNegative),
-		HealthPercent: readRegisters(s, "health_percent"),
-		SolarW:        readRegisters(s, "solar_w"),
-		MaxOutputW:    readRegisters(s, "max_output_w"),
-		Faults:        readConstants(s, "faults"),
+		SoCPercent:    q.read(mapped.SoCPercent),
+		PowerW:        q.read(mapped.PowerW),
+		ChargedWh:     q.read(mapped.ChargedWh),
+		DischargedWh:  q.read(mapped.DischargedWh),
+		CapacityWh:    q.read(mapped.CapacityWh),
+		MaxChargeW:    q.read(mapped.MaxChargeW),
+		MaxDischargeW: q.read(mapped.MaxDischargeW),
+		HealthPercent: q.read(mapped.HealthPercent),
+		SolarW:        q.read(mapped.SolarW),
+		MaxOutputW:    q.read(mapped.MaxOutputW),
+		Status:        q.read(mapped.Status),
+		GridStatus:    q.read(mapped.GridStatus),
+		Formulas:      q.formulas,
+		Conditions:    readConditions(s, "conditions"),
 	}
+	readFaults(s, b)
 	readIsland(s, b)
-	if s.Has("status") != s.Has("faults") {
-		s.Require("status: {address: 102}", "faults: [3]")
-	}
-	for _, direction := range directions {
-		if s.Has("command") && !replacesPower(b.Command, direction) {
-			s.Fail("command", fmt.Sprintf("no step sets the power when %s, so an earlier command would linger; add one", direction))
-		}
-	}
-	if s.Has("release") && len(b.Release) == 0 {
-		s.Fail("release", "list the steps that hand the device back")
-	}
+	readControl(s, b)
 	return b
 }
 
-// readIsland reads the register that shows an island, and the values or bits by which it does.
-func readIsland(s *yamlfile.Section, b *mapped.Battery) {
-	const highestBit = 31
-	b.GridStatus = readRegisters(s, "grid_status")
-	b.IslandValues = readConstants(s, "island_values")
-	bits := readConstants(s, "island_bits")
-	for _, bit := range bits {
-		if bit != math.Trunc(bit) || bit < 0 || bit > highestBit {
-			s.Fail("island_bits", fmt.Sprintf("%g is no bit; number them from 0, the lowest, to %d", bit, highestBit))
-			continue
-		}
-		b.IslandBits |= 1 << int(bit)
+// readFaults reads the values or bits of `status` that show a fault, and the other conditions that do.
+func readFaults(s *yamlfile.Section, b *mapped.Battery) {
+	b.Faults = readConstants(s, "faults")
+	b.FaultBits = readBits(s, "fault_bits")
+	b.FaultIf = readConditions(s, "fault_if")
+	switch {
+	case s.Has("faults") || s.Has("fault_bits"):
+		s.Require("status: {address: 102}")
+	case s.Has("status"):
+		s.Require("faults: [3]")
 	}
-	hasSigns := len(b.IslandValues) > 0 || len(bits) > 0
+}
+
+// readIsland reads the values or bits by which `grid_status` shows an island.
+func readIsland(s *yamlfile.Section, b *mapped.Battery) {
+	b.IslandValues = readConstants(s, "island_values")
+	b.IslandBits = readBits(s, "island_bits")
+	hasSigns := len(b.IslandValues) > 0 || len(s.Values("island_bits")) > 0
 	switch {
 	case hasSigns:
 		s.Require("grid_status: {address: 103}")
@@ -123,25 +130,16 @@ func readIsland(s *yamlfile.Section, b *mapped.Battery) {
 	}
 }
 
-func readConstants(s *yamlfile.Section, key string) (values []float64) {
-	check := func(text string) error {
-		_, err := parseConstant(text)
-		return err
-	}
-	for _, text := range s.Texts(key, check) {
-		value, _ := parseConstant(text) // check has reported any mistake
-		values = append(values, value)
-	}
-	return values
-}
-
-func readMappedMeter(s *yamlfile.Section, dialect drivers.Dialect) *drivers.MeterTable {
-	m := &drivers.MeterTable{
-		Dialect:  dialect,
-		PowerW:   readRegisters(s, "power_w"),
-		PhaseW:   readRegisters(s, "phase_w"),
-		ImportWh: readRegisters(s, "import_wh"),
-		ExportWh: readRegisters(s, "export_wh"),
+func readMappedMeter(s *yamlfile.Section, dialect drivers.Dialect) *mapped.Meter {
+	q := quantities{section: s, formulas: mapped.Formulas{}}
+	m := &mapped.Meter{
+		Dialect:    dialect,
+		PowerW:     q.read(mapped.PowerW),
+		PhaseW:     q.read(mapped.PhaseW),
+		ImportWh:   q.read(mapped.ImportWh),
+		ExportWh:   q.read(mapped.ExportWh),
+		Formulas:   q.formulas,
+		Conditions: readConditions(s, "conditions"),
 	}
 	if len(m.PowerW)+len(m.ImportWh)+len(m.ExportWh) == 0 {
 		s.Fail("", "this names no quantity; add power_w, import_wh or export_wh")
@@ -150,49 +148,4 @@ func readMappedMeter(s *yamlfile.Section, dialect drivers.Dialect) *drivers.Mete
 		s.Fail("phase_w", "list exactly three, or none")
 	}
 	return m
-}
-
-// parseConstant takes a decimal or a hexadecimal number. A leading zero does not make it octal.
-func parseConstant(text string) (float64, error) {
-	if digits, isHex := strings.CutPrefix(strings.ToLower(text), "0x"); isHex {
-		if whole, err := strconv.ParseUint(digits, 16, 32); err == nil {
-			return float64(whole), nil
-		}
-	}
-	value, err := strconv.ParseFloat(text, 64)
-	if err == nil && math.Abs(value) <= math.MaxUint32 {
-		return value, nil
-	}
-	return 0, fmt.Errorf("%q is no number; write one such as 170 or 0xAA", text)
-}
-
-// readRegister reads where a value is, and how it is encoded.
-func readRegister(s *yamlfile.Section) drivers.Register {
-	s.Require("address: 100")
-	formats := []drivers.Format{drivers.Uint16, drivers.Int16, drivers.Uint32, drivers.Int32, drivers.Uint64, drivers.Int64, drivers.Float32}
-	var r drivers.Register
-	r.Format = yamlfile.Choice(s, "type", drivers.Uint16, formats...)
-	r.Scale = readScale(s)
-	r.Address = yamlfile.Parsed(s, "address", 0, func(text string) (uint16, error) { return parseAddress(text, r.Format) })
-	return r
-}
-
-// parseAddress refuses an address from which a value of this format would reach beyond the last register.
-func parseAddress(text string, format drivers.Format) (uint16, error) {
-	address, err := parseConstant(text)
-	lastAddress := int(address) + format.Words() - 1
-	if err != nil || address != math.Trunc(address) || address < 0 || lastAddress > math.MaxUint16 {
-		return 0, fmt.Errorf("%q is no address; write the one on the wire, from 0 to 65535", text)
-	}
-	return uint16(address), nil
-}
-
-// readRegisters reads the one register, or the list of them, from which a quantity is read.
-func readRegisters(parent *yamlfile.Section, key string) (registers []drivers.Register) {
-	for _, s := range parent.Items(key) {
-		r := readRegister(s)
-		r.Input = s.Text("table", "holding", yamlfile.OneOf("holding", "input")) == "input"
-		registers = append(registers, r)
-	}
-	return registers
 }

@@ -1,12 +1,10 @@
 package site
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
 
 	"essd/drivers"
-	"essd/drivers/mapped"
 )
 
 // MapDriver is the name of the driver for a device that a [RegisterMap] describes.
@@ -19,7 +17,7 @@ type Device struct {
 	Unit   uint8
 	// Choices has the driver's own settings, by key.
 	Choices map[string]string
-	// Map is set for [MapDriver].
+	// Map is set for [MapDriver], and for a driver that is a shipped map.
 	Map *RegisterMap
 	// Timing has the time-out and the pauses that the configuration sets.
 	Timing drivers.Timing
@@ -27,23 +25,14 @@ type Device struct {
 	Rating, GridLimit drivers.Span
 }
 
-// RegisterMap describes a device that has no driver of its own. It has a battery, a meter or both.
-type RegisterMap struct {
-	Battery *mapped.Battery
-	Meter   *drivers.MeterTable
-}
-
 // Source gives a short digest of the device's address and of how its counters are read. It is stored with
 // the counters, so that a change of device is noticed; what goes into it must therefore not change.
 func (d Device) Source() string {
-	var registers []byte
+	var registers string
 	if d.Map != nil {
-		registers, _ = json.Marshal(d.Map.Meter) // plain data, which cannot fail
-		if b := d.Map.Battery; b != nil {
-			registers = fmt.Append(registers, b.ChargedWh, b.DischargedWh, b.Dialect.LowWordFirst)
-		}
+		registers = d.Map.counterSource()
 	}
-	return digest(d.Driver, drivers.LineOf(d.URL), fmt.Sprint(d.Unit, d.Choices), string(registers))
+	return digest(d.Driver, drivers.LineOf(d.URL), fmt.Sprint(d.Unit, d.Choices), registers)
 }
 
 // IsBatteryUnit says whether a device has the line and the unit of one of the site's batteries, as

@@ -1,10 +1,12 @@
 // Package catalog lists the families of drivers that a configuration can name: [Batteries] and
-// [Meters]. A new make is one line in each. The package's tests are the conformance suite, which runs
+// [Meters]. A new make in code is one line in each; the shipped register maps are in internal/config.
+// The package's tests are the conformance suite, which runs
 // every driver against its simulated device.
 package catalog
 
 import (
 	"io"
+	"slices"
 
 	"essd/drivers"
 	"essd/drivers/deye"
@@ -20,6 +22,8 @@ import (
 // Family is a driver of batteries or of meters.
 type Family[Device io.Closer] struct {
 	Name string
+	// Aliases are further names that a configuration may use.
+	Aliases []string
 	// Open makes the driver, and does not connect yet.
 	Open func(drivers.Options) (Device, error)
 	// Curtail makes the driver that limits the device's solar power, and does not connect yet. It is
@@ -69,10 +73,10 @@ func (f Family[Device]) HasTimeout(choices map[string]string) bool {
 // Families are in the order in which a probe tries them.
 type Families[Device io.Closer] []Family[Device]
 
-// Find gives the family with a name. If there is none, it gives the zero Family and false.
+// Find gives the family with a name or an alias. If there is none, it gives the zero Family and false.
 func (all Families[Device]) Find(name string) (f Family[Device], found bool) {
 	for _, family := range all {
-		if family.Name == name {
+		if family.Name == name || slices.Contains(family.Aliases, name) {
 			return family, true
 		}
 	}
