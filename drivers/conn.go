@@ -71,6 +71,7 @@ func (c *Conn) ReadWords(address, count uint16) ([]uint16, error) {
 func (c *Conn) read(f function, address, count uint16) ([]uint16, error) {
 	words, err := c.exchange(request{function: f, address: address, count: count})
 	if err == nil {
+		c.reportAnswer(f, address, words)
 		return words, nil
 	}
 	if f == readInput {

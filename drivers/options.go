@@ -30,6 +30,8 @@ type Options struct {
 	// register, count, the values written or read, any error, and the time taken. The zero value,
 	// like a logger with a higher level, traces nothing and costs nothing.
 	Trace zerolog.Logger
+	// OnAnswer, if set, is called with the registers of each read that succeeds. It must not change them.
+	OnAnswer func(Answer)
 
 	// Links lets the devices at one address share its connection. With nil, each has its own.
 	Links *Links
@@ -81,6 +83,9 @@ type Choice struct {
 	Values []string
 	// Others are what a probe tries besides the default.
 	Others []string
+	// OmitDefault leaves the key out of a configured device's choices while it has its default. A key
+	// that is added to a released family needs it: a digest of the choices is stored with the device's counters.
+	OmitDefault bool
 }
 
 // Of gives the value that the options have for the choice's key, or its default.

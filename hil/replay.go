@@ -15,10 +15,9 @@ type Registers struct {
 
 // NewReplay makes a device that serves fixed registers, by unit id, as they were read from a real one.
 // A write, and a read that touches any other register, gets exception 2 (illegal data address).
-// On a serial line, a unit that it lacks is silent.
+// A unit that it lacks gets exception 11 (no answer from the target) over Modbus TCP, and silence over RTU.
 func NewReplay(units map[uint8]Registers) *Device {
 	d := &Device{Rig: Rig{Now: time.Now}, mu: new(sync.Mutex)}
-	d.unknownUnit = illegalAddress
 	for unit, registers := range units {
 		d.banks = append(d.banks, fixedBanks(unit, holdingTable, registers.Holding)...)
 		d.banks = append(d.banks, fixedBanks(unit, inputTable, registers.Input)...)

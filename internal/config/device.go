@@ -36,7 +36,10 @@ func readDevice[D io.Closer](s *yamlfile.Section, families catalog.Families[D], 
 	}
 	for _, choice := range family.Choices {
 		if choice.Values != nil {
-			d.Choices[choice.Key] = s.Text(choice.Key, choice.Default, yamlfile.OneOf(choice.Values...))
+			value := s.Text(choice.Key, choice.Default, yamlfile.OneOf(choice.Values...))
+			if value != choice.Default || !choice.OmitDefault {
+				d.Choices[choice.Key] = value
+			}
 			continue
 		}
 		// A choice that lists no values is a Modbus unit.
