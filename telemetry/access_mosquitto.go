@@ -12,6 +12,10 @@ import (
 // passwordRounds is more than Mosquitto's own 101, yet lets a gateway admit a site's meters at once.
 const passwordRounds = 1000
 
+// mosquittoPacketBytes leaves room for Zigbee2MQTT's lists of devices and definitions. Mosquitto holds a
+// whole packet in memory before it drops it.
+const mosquittoPacketBytes = 2 << 20
+
 // MosquittoACL gives the users' access rules as the text of Mosquitto's acl_file. Mosquitto denies what that does not name.
 func MosquittoACL(site string, users []User) string {
 	var text strings.Builder
@@ -62,7 +66,9 @@ func mosquittoHash(password Secret) (string, error) {
 }
 
 // MosquittoSettings gives the lines of mosquitto.conf that put the files from [MosquittoACL] and
-// [MosquittoPasswords] into force.
+// [MosquittoPasswords] into force. Mosquitto then drops a message that the embedded broker would drop for
+// its size, and hangs up only on one that is many times larger.
 func MosquittoSettings(aclPath, passwordsPath string) string {
-	return fmt.Sprintf("allow_anonymous false\nacl_file %s\npassword_file %s\nmax_packet_size %d\n", aclPath, passwordsPath, brokerPacketBytes)
+	return fmt.Sprintf("allow_anonymous false\nacl_file %s\npassword_file %s\nmessage_size_limit %d\nmax_packet_size %d\n",
+		aclPath, passwordsPath, brokerPacketBytes, mosquittoPacketBytes)
 }

@@ -99,3 +99,22 @@ func covers(allowed []string, topic string) bool {
 		return topic == filter
 	})
 }
+
+// overlaps says whether a subscription's filter matches any topic that a right covers.
+func overlaps(filter, right string) bool {
+	wanted := strings.Split(filter, "/")
+	allowed := strings.Split(right, "/")
+	for i, level := range wanted {
+		switch {
+		case level == "#":
+			return true
+		case i == len(allowed):
+			return false
+		case allowed[i] == "#":
+			return true
+		case level != "+" && level != allowed[i]:
+			return false
+		}
+	}
+	return len(wanted) == len(allowed)
+}

@@ -214,17 +214,10 @@ func TestAFloodingMeterDoesNotStarveTheOthers(t *testing.T) {
 }
 
 func TestTheEmbeddedBrokerRefusesWhatMochiWouldLetPass(t *testing.T) {
-	// Mosquitto checks wills itself, and has no rule for client ids.
 	onBroker(t, (*guardedSite).startEmbedded, func(s *guardedSite) {
 		first := s.join(s.as("a", "a's secret"))
-		for name, options := range map[string]*mqtt.ClientOptions{
-			"a will on another's topic": s.as("a", "a's secret").SetWill("essd/s/household/c/reading", powerReading(9), 0, false),
-			"the daemon's client id":    s.as("a", "a's secret").SetClientID("essd-s"),
-			"the daemon's name":         s.certified(testbed.NewCertificate(s, "essd/daemon", s.authority)),
-		} {
-			if _, err := testbed.TryJoin(s, options); err == nil {
-				s.Errorf("%s got in", name)
-			}
+		if _, err := testbed.TryJoin(s, s.certified(testbed.NewCertificate(s, "essd/daemon", s.authority))); err == nil {
+			s.Error("a certificate with the daemon's name got in")
 		}
 		for range maxConnections - 1 {
 			s.join(s.as("a", "a's secret"))

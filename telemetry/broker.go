@@ -19,7 +19,7 @@ import (
 
 const (
 	// brokerPacketBytes is below clientPacketBytes, so nothing that this broker accepts can cost
-	// the client its connection.
+	// the client its connection. A larger message is skipped, and any other larger packet ends the connection.
 	brokerPacketBytes  = 64 << 10
 	brokerCloseTimeout = 5 * time.Second
 	// loginTimeout is how long a new socket has to log in.
@@ -62,26 +62,6 @@ type Broker struct {
 	close           func() error
 }
 
-// socket is a connection, with the user that it has been admitted as.
-type socket struct {
-	net.Conn
-	user, clientID string
-	ended          chan struct{}
-}
-
-// certifiedName gives the common name of the client's certificate, if the client has shown one that is trusted.
-func (s *socket) certifiedName() (name string, certified bool) {
-	conn, encrypted := s.Conn.(*tls.Conn)
-	if !encrypted {
-		return "", false
-	}
-	state := conn.ConnectionState()
-	if len(state.VerifiedChains) == 0 {
-		return "", false
-	}
-	return state.PeerCertificates[0].Subject.CommonName, true
-}
-
 // StartBroker starts the embedded broker. It fails if the address is taken, or if [CheckListen] refuses it.
 func StartBroker(o BrokerOptions) (*Broker, error) {
 	if err := CheckListen(o.Address, o.Guarded()); err != nil {
@@ -95,14 +75,14 @@ func StartBroker(o BrokerOptions) (*Broker, error) {
 	b.access = &accessHook{
 		site:        o.Site,
 		now:         o.Now,
-		log:         perMinute(o.Log, 5),
 		server:      b.server,
 		refusals:    newRefusalRecord(o.Now, o.Log),
-		open:        !o.Guarded(),
 		daemon:      User{Name: "essd/daemon", Role: RoleDaemon, Password: Secret(rand.Text())}, // no id has a slash
 		connections: map[string]int{},
+		sessions:    map[string][]string{},
 		sockets:     map[string]*socket{},
 	}
+	b.access.open.Store(!o.Guarded())
 	b.access.setUsers(o.Users)
 
 	ctx, hangUp := context.WithCancel(context.Background())
@@ -173,12 +153,14 @@ func (b *Broker) accept(ctx context.Context, listener net.Listener) {
 
 // serve runs a connection until the client leaves or the context ends.
 func (b *Broker) serve(ctx context.Context, conn net.Conn) {
-	s := &socket{Conn: conn, ended: make(chan struct{})}
-	defer b.access.onSocketEnded(s)
+	s := newSocket(conn)
+	s.packets.onSkipped = func(topic string) { b.access.refusals.add(tooLarge, s.user, s.host, topic) }
+	b.access.waiting.add(s)
 	stopWatching := context.AfterFunc(ctx, func() { _ = conn.Close() })
 	defer stopWatching()
 	_ = conn.SetDeadline(time.Now().Add(loginTimeout)) // the keep-alive replaces it
-	_ = b.server.EstablishConnection("tcp", s)         // the error only says how the client left
+	cause := b.server.EstablishConnection("tcp", s)
+	b.access.onSocketEnded(s, cause)
 }
 
 // URL is where the broker listens for its users, with the port that was picked.
@@ -191,14 +173,35 @@ func (b *Broker) Login() Login {
 }
 
 // SetUsers replaces the accounts, and hangs up on each user who is gone or has a new role or password.
-// An open broker stays open, and a guarded one guarded.
+// An open broker stays open until [Broker.Guard], and a guarded one guarded.
 func (b *Broker) SetUsers(users []User) {
 	revoked := b.access.setUsers(users)
 	for _, client := range b.server.Clients.GetAll() {
-		if slices.Contains(revoked, string(client.Properties.Username)) {
-			client.Stop(packets.ErrNotAuthorized)
+		if slices.Contains(revoked, socketOf(client).user) {
+			b.shutOut(client)
 		}
 	}
+}
+
+// Guard makes an open broker ask for credentials from now on. It hangs up on all who got in without.
+// It does nothing to a guarded broker.
+func (b *Broker) Guard() {
+	wasOpen := b.access.open.Swap(false)
+	if !wasOpen {
+		return
+	}
+	for _, client := range b.server.Clients.GetAll() {
+		if socketOf(client).user == "" {
+			b.shutOut(client)
+		}
+	}
+}
+
+func (b *Broker) shutOut(client *mochi.Client) {
+	if !client.Closed() {
+		b.access.refuse(loginEnded, client, "")
+	}
+	client.Stop(packets.ErrNotAuthorized)
 }
 
 // Close hangs up on every client and frees the port, within a few seconds. It may be called again.

@@ -1,40 +1,48 @@
 package telemetry
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	mochi "github.com/mochi-mqtt/server/v2"
 	"github.com/mochi-mqtt/server/v2/packets"
-	"github.com/rs/zerolog"
 )
 
 const (
-	// maxConnections is how many clients one user may have at a time.
-	maxConnections = 16
 	// brokerQuotaFactor leaves the daemon the tighter quota, so that it is the one to notice and name a flood.
 	brokerQuotaFactor = 2
+	// nowhere takes the place of a topic or a filter that the broker accepts only so that the client stays
+	// connected. Nothing on it is delivered.
+	nowhere = "essd/nowhere"
+	// A monitor may subscribe to each topic of the site by name, and to so many more.
+	spareSubscriptions      = 1024
+	subscriptionsPerAccount = 16
 )
 
-// accessHook is the embedded broker's access control: who may log in, and what they may publish and read.
+// accessHook is the embedded broker's access control. This file has what a user may publish and read,
+// and broker_login.go who may log in.
+//
+// Firmware publishes and subscribes to much that essd has no use for, and some hangs up when it is
+// refused. So the hook accepts all of that, delivers none of it, and records it.
 type accessHook struct {
 	mochi.HookBase
-	site   string
-	now    func() time.Time
-	log    zerolog.Logger
-	server *mochi.Server
-	// open admits everyone to everything, on a site that has no credentials.
-	open     bool
-	daemon   User
+	site     string
+	now      func() time.Time
+	server   *mochi.Server
 	refusals *refusalRecord
+	waiting  waitingSockets
+	// open admits everyone to everything, on a site that has no credentials.
+	open   atomic.Bool
+	daemon User
 
 	mu          sync.RWMutex
-	accounts    map[string]account // by user
-	connections map[string]int     // by user
-	sockets     map[string]*socket // by client id
+	accounts    map[string]account  // by user
+	connections map[string]int      // by user
+	sessions    map[string][]string // the client ids of each user, the oldest first
+	sockets     map[string]*socket  // by client id
 	quotas      quotas
 }
 
@@ -61,7 +69,7 @@ func (h *accessHook) setUsers(users []User) (revoked []string) {
 	for name, old := range h.accounts {
 		next, stays := accounts[name]
 		unchanged := stays && next.Role == old.Role && next.Password == old.Password
-		if !unchanged && !h.open {
+		if !unchanged && !h.open.Load() {
 			revoked = append(revoked, name)
 		}
 	}
@@ -73,117 +81,151 @@ func (h *accessHook) setUsers(users []User) (revoked []string) {
 func (*accessHook) ID() string { return "essd" }
 
 func (*accessHook) Provides(event byte) bool {
-	return slices.Contains([]byte{mochi.OnConnectAuthenticate, mochi.OnACLCheck, mochi.OnSubscribe, mochi.OnPublish}, event)
+	switch event {
+	case mochi.OnPacketRead, mochi.OnConnectAuthenticate, mochi.OnClientExpired, mochi.OnACLCheck,
+		mochi.OnSubscribe, mochi.OnPublish, mochi.OnPublishDropped, mochi.OnWill:
+		return true
+	default:
+		return false
+	}
 }
 
-// OnConnectAuthenticate says whether a client may log in.
-func (h *accessHook) OnConnectAuthenticate(client *mochi.Client, pk packets.Packet) bool {
-	s, _ := client.Net.Conn.(*socket)
-	if !h.open {
-		name, refusal := h.admit(client, s, pk.Connect)
-		if refusal != "" {
-			h.log.Warn().Str("user", name).Str("from", client.Net.Remote).Str("cause", refusal).Msg("refused an MQTT client")
-			return false
-		}
-		client.Properties.Username = []byte(name)
-	}
-	h.takeOver(s, client.ID)
-	return true
+func socketOf(client *mochi.Client) *socket {
+	s, _ := client.Net.Conn.(*socket) // the broker makes no other kind
+	return s
 }
 
-// admit counts a connection as its user's, or says why it is refused. It gives no name that is not an
-// account's, since that may be a password in the wrong field.
-func (h *accessHook) admit(client *mochi.Client, s *socket, login packets.ConnectParams) (name, refusal string) {
-	name, certified := s.certifiedName()
-	if !certified {
-		name = string(login.Username)
-	}
-	holder, idTaken := h.server.Clients.Get(client.ID)
+// accountOf gives the account that a client has logged in to. One that got in while the broker was open has no rights in it.
+func (h *accessHook) accountOf(client *mochi.Client) account {
+	h.mu.RLock()
+	defer h.mu.RUnlock()
+	return h.accounts[socketOf(client).user]
+}
 
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	a, known := h.accounts[name]
-	rightPassword := a.Password.matches(login.Password) // also for an unknown name, which must take as long
+func (h *accessHook) mayPublish(client *mochi.Client, topic string) bool {
+	return h.open.Load() || covers(h.accountOf(client).write, topic)
+}
+
+func (h *accessHook) refuse(why reason, client *mochi.Client, topic string) {
+	s := socketOf(client)
+	h.refusals.add(why, s.user, s.host, topic)
+}
+
+// OnPacketRead sees each packet before mochi acts on it.
+func (h *accessHook) OnPacketRead(client *mochi.Client, pk packets.Packet) (packets.Packet, error) {
+	s := socketOf(client)
+	isMessage := pk.FixedHeader.Type == packets.Publish
 	switch {
-	case !known, certified && a.Role == RoleDaemon:
-		return "", "no such user"
-	case !certified && !rightPassword:
-		return name, "wrong password"
-	case login.WillFlag && !covers(a.write, login.WillTopic): // mochi would publish it unchecked
-		return name, "its will is on a topic that it may not publish"
-	case idTaken && string(holder.Properties.Username) != name:
-		return name, "its client id belongs to another user"
-	case h.connections[name] >= maxConnections && !idTaken:
-		return name, fmt.Sprintf("it has %d connections already", maxConnections)
+	case s.state == awaitingLogin:
+		pk = tolerateLogin(s, pk)
+	case isMessage && strings.HasPrefix(pk.TopicName, mochi.SysPrefix):
+		// A bridge reports its state there, and mochi would never acknowledge that.
+		h.refuse(notItsTopic, client, pk.TopicName)
+		pk.TopicName = nowhere
 	}
-	h.connections[name]++
-	s.user = name
-	return name, ""
-}
-
-// takeOver ends any earlier connection with the same client id, and waits for it. mochi cleans up
-// after a connection by its id, so if the two overlapped it could forget the new one instead.
-func (h *accessHook) takeOver(s *socket, clientID string) {
-	h.mu.Lock()
-	earlier := h.sockets[clientID]
-	h.sockets[clientID] = s
-	s.clientID = clientID
-	h.mu.Unlock()
-	if earlier != nil {
-		_ = earlier.Close() // it may have ended by itself
-		<-earlier.ended
-	}
-}
-
-// onSocketEnded frees a connection's place and its client id.
-func (h *accessHook) onSocketEnded(s *socket) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if s.user != "" {
-		h.connections[s.user]--
-	}
-	if h.sockets[s.clientID] == s {
-		delete(h.sockets, s.clientID)
-	}
-	close(s.ended)
+	return pk, nil
 }
 
 // OnACLCheck is asked for each subscription, and again for each message that is delivered. So a
-// wildcard is accepted, as Mosquitto does, and brings only what the user may read.
+// wildcard is accepted, as Mosquitto does, and brings only what the user may read. It lets all
+// publishing pass, since mochi would hang up otherwise; OnPublish decides on that.
 func (h *accessHook) OnACLCheck(client *mochi.Client, topic string, write bool) bool {
-	if h.open {
+	if write || h.open.Load() {
 		return true
 	}
-	h.mu.RLock()
-	a := h.accounts[string(client.Properties.Username)]
-	h.mu.RUnlock()
-	if write { // a maker's firmware publishes much else, and mochi would hang up on it; OnPublish drops that
-		return covers(a.write, topic) || len(a.Topics) > 0
-	}
-	return covers(a.read, topic) || strings.ContainsAny(topic, "+#")
+	return covers(h.accountOf(client).read, topic) || strings.ContainsAny(topic, "+#")
 }
 
 // OnSubscribe grants QoS 0 only. mochi keeps the packet ids of both directions in one table, so a
 // message that waits for its acknowledgement can cost a client its connection.
-func (*accessHook) OnSubscribe(_ *mochi.Client, pk packets.Packet) packets.Packet {
+//
+// All of a client's subscriptions that can bring nothing become one, so that they take no memory.
+func (h *accessHook) OnSubscribe(client *mochi.Client, pk packets.Packet) packets.Packet {
 	for i := range pk.Filters {
-		pk.Filters[i].Qos = atMostOnce
+		subscription := &pk.Filters[i]
+		subscription.Qos = atMostOnce
+		subscription.NoLocal = subscription.NoLocal || socketOf(client).isBridge
+		if !mochi.IsValidFilter(subscription.Filter, false) {
+			h.refuse(badFilter, client, subscription.Filter) // mochi tells the client
+			continue
+		}
+		if why := h.checkSubscription(client, subscription.Filter, i); why != nil {
+			h.refuse(*why, client, subscription.Filter)
+			subscription.Filter = nowhere + "/#"
+		}
 	}
 	return pk
+}
+
+// checkSubscription says why a filter is to bring nothing, or gives nil. earlier counts the filters before it in its packet.
+func (h *accessHook) checkSubscription(client *mochi.Client, filter string, earlier int) *reason {
+	a := h.accountOf(client)
+	if h.open.Load() || a.Role == RoleDaemon {
+		return nil
+	}
+	if !slices.ContainsFunc(a.read, func(right string) bool { return overlaps(withoutShareName(filter), right) }) {
+		return &nothingToRead
+	}
+	h.mu.RLock()
+	most := spareSubscriptions + subscriptionsPerAccount*len(h.accounts)
+	h.mu.RUnlock()
+	if client.State.Subscriptions.Len()+earlier >= most || len(filter) > maxTopicBytes {
+		return &tooManySubscriptions
+	}
+	return nil
+}
+
+// withoutShareName gives the filter of a shared subscription, and any other as it is.
+func withoutShareName(filter string) string {
+	if !mochi.IsSharedFilter(filter) {
+		return filter
+	}
+	levels := strings.SplitN(filter, "/", 3)
+	return levels[len(levels)-1]
 }
 
 // OnPublish drops what the user may not publish. It also drops a flood, before that can fill the one
 // queue that leads to the daemon.
 func (h *accessHook) OnPublish(client *mochi.Client, pk packets.Packet) (packets.Packet, error) {
+	topic := pk.TopicName
+	if topic == nowhere {
+		return pk, packets.CodeSuccessIgnore
+	}
+	if !h.mayPublish(client, topic) {
+		h.refuse(notItsTopic, client, topic)
+		return pk, packets.CodeSuccessIgnore
+	}
 	h.mu.RLock()
-	a := h.accounts[string(client.Properties.Username)]
 	quotas := h.quotas
 	h.mu.RUnlock()
-	if !h.open && !covers(a.write, pk.TopicName) {
+	quota := quotas.spend(topic, h.now())
+	if quota == overQuota {
+		h.refuse(tooFrequent, client, topic)
 		return pk, packets.CodeSuccessIgnore
 	}
-	if quotas.spend(pk.TopicName, h.now()) == overQuota {
-		return pk, packets.CodeSuccessIgnore
+	if quota == noQuota && h.isUnheard(client, topic) {
+		h.refuse(nobodyReads, client, topic)
 	}
 	return pk, nil
+}
+
+// isUnheard says whether a client of an open broker, other than the daemon, sends on a topic that has no subscriber.
+func (h *accessHook) isUnheard(client *mochi.Client, topic string) bool {
+	if !h.open.Load() || socketOf(client).user == h.daemon.Name {
+		return false
+	}
+	return len(h.server.Topics.Subscribers(topic).Subscriptions) == 0
+}
+
+// OnPublishDropped is told of a message for which a subscriber's queue had no room.
+func (h *accessHook) OnPublishDropped(subscriber *mochi.Client, _ packets.Packet) {
+	h.refuse(readerSlow, subscriber, "")
+}
+
+// OnWill checks a will when it is due, since mochi would publish it unchecked.
+func (h *accessHook) OnWill(client *mochi.Client, will mochi.Will) (mochi.Will, error) {
+	if h.mayPublish(client, will.TopicName) && !strings.ContainsAny(will.TopicName, "+#") {
+		return will, nil
+	}
+	return mochi.Will{TopicName: nowhere}, nil
 }

@@ -1,6 +1,7 @@
 package telemetry
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,12 +13,9 @@ import (
 	"github.com/rs/zerolog"
 )
 
-const (
-	// refusalsPerUser bounds the record of one user for each kind, so that none can push out another's.
-	refusalsPerUser = 16
-	// refusalLinesPerMinute bounds the log of one user for each kind.
-	refusalLinesPerMinute = 5
-)
+// refusalsPerUser bounds the record of one user for each reason, and its lines in the log each minute.
+// So no user can push out another's refusals, nor can chatter push out a flood.
+const refusalsPerUser = 16
 
 // RefusalKind is what the embedded broker did not accept.
 type RefusalKind string
@@ -74,8 +72,8 @@ func (k RefusalKind) verb() string {
 	}
 }
 
-// Refusals lists what the broker has refused or dropped since it started, by user and kind, with the
-// most recent last. It keeps the last 16 of each kind for each user.
+// Refusals lists what the broker has refused or dropped since it started, by user, kind and reason.
+// It keeps the last 16 for each user and reason.
 func (b *Broker) Refusals() []Refusal { return b.access.refusals.list() }
 
 // refusalRecord keeps refusals, and logs each when it is new.
@@ -90,9 +88,11 @@ type refusalRecord struct {
 type refusalKey struct {
 	user string
 	kind RefusalKind
+	// remedy stands for the reason, since a cause may quote an error.
+	remedy string
 }
 
-// refusalGroup has the refusals of one user and kind, with the most recent last.
+// refusalGroup has the refusals of one user and reason, with the most recent last.
 type refusalGroup struct {
 	refusals []Refusal
 	log      zerolog.Logger
@@ -102,18 +102,18 @@ func newRefusalRecord(now func() time.Time, log zerolog.Logger) *refusalRecord {
 	return &refusalRecord{now: now, log: log, groups: map[refusalKey]*refusalGroup{}}
 }
 
-// add counts a refusal. Its user must be an account's name or empty, which bounds the record.
-func (rec *refusalRecord) add(r Refusal) {
-	r.Topic = printable(r.Topic)
-	r.Count = 1
-	r.Last = rec.now()
-
+// add counts a refusal. user must be an account's name or empty, which bounds the record.
+func (rec *refusalRecord) add(why reason, user, host, topic string) {
+	r := Refusal{
+		Kind: why.kind, User: user, From: host, Topic: printable(topic),
+		Cause: why.cause, Remedy: why.remedy, Count: 1, Last: rec.now(),
+	}
 	rec.mu.Lock()
 	defer rec.mu.Unlock()
-	key := refusalKey{r.User, r.Kind}
+	key := refusalKey{r.User, r.Kind, r.Remedy}
 	group := rec.groups[key]
 	if group == nil {
-		group = &refusalGroup{log: perMinute(rec.log, refusalLinesPerMinute)}
+		group = &refusalGroup{log: perMinute(rec.log, refusalsPerUser)}
 		rec.groups[key] = group
 	}
 	i := slices.IndexFunc(group.refusals, func(earlier Refusal) bool {
@@ -129,13 +129,18 @@ func (rec *refusalRecord) add(r Refusal) {
 		group.refusals = slices.Delete(group.refusals, 0, 1)
 	}
 	group.refusals = append(group.refusals, r)
-	group.logNew(r)
+	group.logNew(r, isFull)
 }
 
-func (g *refusalGroup) logNew(r Refusal) {
+// logNew logs a refusal that is not in the record. Firmware that sends on more topics than the record
+// holds would seem new for ever, so those lines are for debugging only.
+func (g *refusalGroup) logNew(r Refusal, recordIsFull bool) {
 	level := zerolog.InfoLevel
-	if r.Kind == RefusedLogin || r.Kind == RefusedConnection {
+	switch {
+	case r.Kind == RefusedLogin, r.Kind == RefusedConnection:
 		level = zerolog.WarnLevel
+	case recordIsFull:
+		level = zerolog.DebugLevel
 	}
 	event := g.log.WithLevel(level).Str("user", r.User).Str("from", r.From)
 	if r.Topic != "" {
@@ -152,10 +157,7 @@ func (rec *refusalRecord) list() []Refusal {
 	rec.mu.Lock()
 	defer rec.mu.Unlock()
 	keys := slices.SortedFunc(maps.Keys(rec.groups), func(a, b refusalKey) int {
-		if a.user != b.user {
-			return strings.Compare(a.user, b.user)
-		}
-		return strings.Compare(string(a.kind), string(b.kind))
+		return cmp.Or(cmp.Compare(a.user, b.user), cmp.Compare(a.kind, b.kind), cmp.Compare(a.remedy, b.remedy))
 	})
 	var all []Refusal
 	for _, key := range keys {
