@@ -44,6 +44,8 @@ type Battery struct {
 	faults Faults
 	// setpointExcludesSolar means that the setpoint is the battery's alone, and not that of panels and battery together.
 	setpointExcludesSolar bool
+	// ownCeilingsW, if set, gives limits that also hold while the battery is under its own control.
+	ownCeilingsW func() (chargeW, dischargeW float64)
 	// scaleFactorShift is added to the SunSpec scale factor of the power, by a fault or a spike.
 	scaleFactorShift float64
 	// spikes are those of the read request that is being served.

@@ -81,6 +81,11 @@ func (b *Battery) planFlow() {
 		f.lowW -= b.chargeLimitW()
 		f.highW = b.dischargeLimitW()
 	}
+	if b.ownCeilingsW != nil {
+		chargeW, dischargeW := b.ownCeilingsW()
+		f.lowW = max(f.lowW, 0-chargeW)
+		f.highW = min(f.highW, dischargeW)
+	}
 	ceilingW := b.ceilingW()
 	f.solarW = min(b.sunW, ceilingW-f.lowW)
 	f.highW = clamp(ceilingW-f.solarW, f.lowW, f.highW)

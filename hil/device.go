@@ -51,6 +51,8 @@ type quirks struct {
 	maxRead int
 	// evenReads refuses a read that starts or ends inside a float.
 	evenReads bool
+	// wholeValues refuses a request that ends inside any value.
+	wholeValues bool
 	// onlyMultiple refuses a write with function 6.
 	onlyMultiple bool
 	// unknownUnit is the answer over TCP to a unit id that the device lacks, if that is not the usual one.
@@ -162,6 +164,8 @@ func (d *Device) carryOut(r request, now, connectedAt time.Time) response {
 	case d.maxRead > 0 && r.count > d.maxRead:
 		return response{refusal: illegalValue}
 	case i < 0, d.evenReads && splitsFloat:
+		return response{refusal: illegalAddress}
+	case d.wholeValues && d.banks[i].endsInsideValue(r):
 		return response{refusal: illegalAddress}
 	case r.isWrite():
 		return response{refusal: d.write(&d.banks[i], r, now)}

@@ -49,6 +49,15 @@ func (k *bank) serves(r request) bool {
 	return k.unit == r.unit && inTable && inRange
 }
 
+// endsInsideValue says whether a request has the first register of some value, and not its last.
+func (k *bank) endsInsideValue(r request) bool {
+	start := r.address - k.base
+	end := start + r.count
+	return slices.ContainsFunc(k.points, func(p point) bool {
+		return p.offset >= start && p.offset < end && p.offset+p.words > end
+	})
+}
+
 // read gives the registers of a request that the bank serves.
 func (k *bank) read(r request) []uint16 {
 	registers := slices.Clone(k.blank)

@@ -48,6 +48,11 @@ func f32(address int, get func() float64) point {
 	return point{offset: address, words: 2, float: true, get: get}
 }
 
+// f64 is a read-only float in four registers.
+func f64(address int, get func() float64) point {
+	return point{offset: address, words: 4, float: true, get: get}
+}
+
 func (p point) named(name string) point {
 	p.name = name
 	return p
@@ -95,7 +100,10 @@ func (p point) encode(registers []uint16, lowWordFirst bool) {
 	}
 	value := p.get()
 	bits := int64(math.Round(value))
-	if p.float {
+	switch {
+	case p.float && p.words == 4:
+		bits = int64(math.Float64bits(value))
+	case p.float:
 		bits = int64(math.Float32bits(float32(value)))
 	}
 	for i := range p.words {

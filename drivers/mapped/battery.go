@@ -55,6 +55,7 @@ func (b *battery) Read() (drivers.Reading, error) {
 		MaxOutputW:    drivers.Positive(value(MaxOutputW)),
 		Island:        isAmong(value(GridStatus), b.table.IslandValues, b.table.IslandBits),
 		KeepsCommand:  b.timeout,
+		OwnTimeout:    b.table.OwnTimeout.After > 0,
 		Fault:         b.fault(v),
 		Writes:        b.Writes(),
 	}

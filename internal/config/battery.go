@@ -66,6 +66,8 @@ func readBatteryDevice(c *site.Config, b *site.Battery, s *yamlfile.Section, use
 		s.Fail("revert_after", "devices count this in whole seconds; write a time such as 30s")
 	}
 
+	fitOwnTimeout(c, b, s, family.OwnTimeout)
+
 	hasTimeout := family.HasTimeout(b.Choices)
 	if b.Map != nil {
 		if b.Map.Battery == nil {
@@ -82,6 +84,25 @@ func readBatteryDevice(c *site.Config, b *site.Battery, s *yamlfile.Section, use
 	}
 	phases := s.Text("phases", "3", yamlfile.OneOf("1", "3"))
 	b.SinglePhase = phases == "1"
+}
+
+// fitOwnTimeout settles revert_after for a device whose time-out is set on it. The key then says what
+// is set there, and its default is the factory's value. own is that value, or zero for any other device.
+func fitOwnTimeout(c *site.Config, b *site.Battery, s *yamlfile.Section, own time.Duration) {
+	if own == 0 {
+		return
+	}
+	if s.Has("revert_after") {
+		if b.RevertAfter < own {
+			s.Warn("revert_after", fmt.Sprintf("essd cannot set this device's time-out, and reckons with at least its usual %s", own))
+		}
+		return
+	}
+	b.RevertAfter = own
+	if own < 2*c.Tick {
+		s.Fail("driver", fmt.Sprintf("the device drops a command after %s, which is less than two ticks; "+
+			"shorten controller.tick, or set a longer time-out on the device and write that as revert_after", own))
+	}
 }
 
 // readBatteryStorage reads the capacity, how much of it may be used, and what using it costs.

@@ -11,6 +11,7 @@ import (
 
 	"essd/drivers"
 	"essd/internal/site"
+	"essd/internal/site/catalog"
 )
 
 const (
@@ -37,7 +38,13 @@ func DefaultPowerW(b site.Battery) float64 {
 }
 
 // ForTest gives a battery's configuration with a time-out that is short enough to sit through.
+// A time-out that is set on the device stays as it is configured, since the test cannot change it.
 func ForTest(b site.Battery) site.Battery {
+	family, _ := catalog.Batteries.Find(b.Driver)
+	mapHasOwn := b.Map != nil && b.Map.Battery != nil && b.Map.Battery.OwnTimeout.After > 0
+	if family.OwnTimeout > 0 || mapHasOwn {
+		return b
+	}
 	b.RevertAfter = min(b.RevertAfter, 30*time.Second)
 	return b
 }
@@ -134,11 +141,18 @@ func (t *test) release() {
 	for range releaseAttempts {
 		err = t.Device.Release()
 		if err == nil {
-			t.add("release", Passed, "it acknowledged the return to its own control")
+			t.add("release", Passed, releaseFinding(drivers.ReleaseDelay(t.Device)))
 			return
 		}
 	}
 	t.fail("release", err.Error(), "IT MAY STILL BE UNDER COMMAND: run `essd release`, or restart the device")
+}
+
+func releaseFinding(delay time.Duration) string {
+	if delay > 0 {
+		return fmt.Sprintf("it cannot clear a command, so it rests until its time-out of %s returns it to its own control", delay)
+	}
+	return "it acknowledged the return to its own control"
 }
 
 // errIsland ends a test, since a command could leave the homes without power.

@@ -11,6 +11,7 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
+	"essd/internal/config"
 	"essd/internal/device"
 	"essd/internal/sim/rig"
 	"essd/internal/sim/testbed"
@@ -25,7 +26,11 @@ type trial struct {
 	// commandFactor and readingFactor make the driver wrong.
 	commandFactor, readingFactor, counterFactor float64
 	gridReversed                                bool
-	interruptAfter                              time.Duration
+	// staysCommanded is for a device that neither a write nor a time-out releases.
+	staysCommanded bool
+	// toldTimeout replaces the time-out that the driver reports, where the device's is ownTimeout.
+	toldTimeout, ownTimeout time.Duration
+	interruptAfter          time.Duration
 }
 
 type wrong struct {
@@ -71,6 +76,10 @@ func (c trial) run(t *testing.T) (r Report, text string, truth hil.BatteryState)
 	if c.commandFactor != 0 {
 		s.Device = wrong{s.Device, c}
 	}
+	if c.toldTimeout > 0 {
+		s.Battery.RevertAfter = c.toldTimeout
+		s.Device = mistimed{s.Device, c.toldTimeout}
+	}
 	if b.Driver == "sunspec" {
 		s.Grid, err = device.OpenMeter(site.Meter{Device: &site.Device{Driver: "sunspec", URL: b.URL, Unit: 200}, Reversed: c.gridReversed}, options)
 		testbed.Must(t, err)
@@ -78,9 +87,10 @@ func (c trial) run(t *testing.T) (r Report, text string, truth hil.BatteryState)
 	r = Run(ctx, s)
 	var out strings.Builder
 	testbed.Must(t, r.WriteText(&out, "test"))
+	clock.Sleep(max(drivers.ReleaseDelay(s.Device), c.ownTimeout))
 	truth = hardware.Batteries[0].State()
-	if truth.Controlled {
-		t.Errorf("the battery is left under command:\n%s", &out)
+	if truth.Controlled != c.staysCommanded {
+		t.Errorf("under command is %v, want %v:\n%s", truth.Controlled, c.staysCommanded, &out)
 	}
 	return r, strings.Join(strings.Fields(out.String()), " "), truth
 }
@@ -106,7 +116,11 @@ func TestEveryMakePassesOnceAMissingTimeoutIsAccepted(t *testing.T) {
 			timeout := "passed time-out"
 			driver, _, _ := strings.Cut(personality, "-")
 			family, _ := catalog.Batteries.Find(driver)
-			if !family.HasTimeout(nil) || personality == "fronius-symo" {
+			hasTimeout := family.HasTimeout(nil)
+			if shipped := config.ShippedMap(driver); shipped != nil {
+				hasTimeout = shipped.Battery.HasTimeout()
+			}
+			if !hasTimeout || personality == "fronius-symo" {
 				r, text, _ := c.run(t)
 				wantReport(t, r, text, false, "FAILED time-out")
 				c.keys = "device_timeout: false"

@@ -63,7 +63,7 @@ func TestAHybridReportsItsPanelsAndTheLimitThatTheyShare(t *testing.T) {
 }
 
 func TestAnInverterWithoutPanelsReportsNoSolarPower(t *testing.T) {
-	for _, name := range []string{"SunSpec 704", "Victron mode 3", "SMA", "SolarEdge", "Sungrow", "Huawei", "Deye"} {
+	for _, name := range []string{"SunSpec 704", "Victron mode 3", "SMA", "SolarEdge", "Sungrow", "Huawei", "Deye", "FENECON", "Kostal"} {
 		b := newBench(t, pairings[name], "tcp://"+testbed.FreeAddress(t), 0)
 		if got := b.follows(2000).SolarW; got != nil {
 			t.Errorf("%s reports %g W, want nil", name, *got)

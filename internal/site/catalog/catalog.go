@@ -7,11 +7,14 @@ package catalog
 import (
 	"io"
 	"slices"
+	"time"
 
 	"essd/drivers"
 	"essd/drivers/deye"
 	"essd/drivers/eastron"
 	"essd/drivers/huawei"
+	"essd/drivers/kostal"
+	"essd/drivers/openems"
 	"essd/drivers/sma"
 	"essd/drivers/solaredge"
 	"essd/drivers/sungrow"
@@ -34,6 +37,8 @@ type Family[Device io.Closer] struct {
 	Choices []drivers.Choice
 	// hasTimeout says whether commands expire under some choices. It is nil if they always do.
 	hasTimeout func(choices map[string]string) bool
+	// OwnTimeout is the factory's value of a time-out that is set on the device and not by the driver, or zero.
+	OwnTimeout time.Duration
 	// Range is the power that the driver's registers carry.
 	Range Range
 	// Experimental marks a driver whose registers the maker has not documented.
@@ -95,6 +100,13 @@ func (all Families[Device]) Names() (names []string) {
 var Batteries = Families[drivers.Battery]{
 	{Name: "sunspec", Open: sunspec.New, Curtail: sunspec.NewCurtailer, Units: []uint8{1, 126}, Choices: []drivers.Choice{sunspec.Control}},
 	{Name: "fronius", Open: sunspec.NewFronius, Curtail: sunspec.NewCurtailer, Units: []uint8{1}},
+	// This is early, since OpenEMS answers at every address, which another driver might take for its own.
+	{Name: "fenecon", Aliases: []string{"openems"}, Open: openems.New, Units: []uint8{1}, OwnTimeout: openems.Timeout},
+	{
+		Name: "kostal", Open: kostal.New, Units: []uint8{kostal.Unit},
+		OwnTimeout: kostal.Timeout,
+		Range:      Range{Most: drivers.Span{TotalW: kostal.HighestW}},
+	},
 	{Name: "solaredge", Open: solaredge.New, Units: []uint8{1}},
 	{
 		Name: "sungrow", Open: sungrow.New, Units: []uint8{1},
@@ -120,6 +132,8 @@ var Meters = Families[drivers.Meter]{
 	{Name: "victron", Open: victron.GridMeter.Open, Units: []uint8{victron.Unit}},
 	{Name: "huawei", Open: huawei.GridMeter.Open, Units: []uint8{1, 0}},
 	{Name: "deye", Open: deye.GridMeter.Open, Units: []uint8{1}},
+	{Name: "fenecon", Aliases: []string{"openems"}, Open: openems.NewGridMeter, Units: []uint8{1}},
+	{Name: "kostal", Open: kostal.NewGridMeter, Units: []uint8{kostal.Unit}},
 	{Name: "sunspec-solar", Open: sunspec.NewSolar, Curtail: sunspec.NewCurtailer, Units: []uint8{1, 126}, Generates: true},
 	{Name: "solaredge-solar", Open: solaredge.NewSolar, Units: []uint8{1}, Generates: true},
 }

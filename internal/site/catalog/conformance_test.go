@@ -15,6 +15,7 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
+	"essd/internal/config"
 	"essd/internal/device"
 	"essd/internal/sim/rig"
 	"essd/internal/sim/testbed"
@@ -41,24 +42,29 @@ func (p pairing) make() string {
 }
 
 var pairings = map[string]pairing{
-	"SunSpec 704":           {personality: "sunspec", keeps: 30 * time.Second},
-	"SunSpec 124 with 802":  {personality: "sunspec-802", keeps: 30 * time.Second, noCounters: true},
-	"Fronius":               {personality: "fronius", keeps: 30 * time.Second, noHealth: true},
-	"Fronius with floats":   {personality: "fronius-float", driver: "sunspec", keeps: 30 * time.Second, noHealth: true},
-	"Fronius Symo":          {personality: "fronius-symo", noHealth: true},
-	"Victron mode 3":        {personality: "victron", keeps: time.Minute, noCounters: true},
-	"Victron on one phase":  {personality: "victron", keys: "phases: 1", keeps: time.Minute, noCounters: true},
-	"Victron mode 2":        {personality: "victron", keys: "control: grid-setpoint", noCounters: true},
-	"SMA":                   {personality: "sma", noFaults: true},
-	"SMA Sunny Island":      {personality: "sma-island", noFaults: true, noPanels: true},
-	"SolarEdge":             {personality: "solaredge", keeps: 30 * time.Second, noCounters: true},
-	"Sungrow":               {personality: "sungrow", keeps: 30 * time.Second, noFaults: true},
-	"Sungrow, old firmware": {personality: "sungrow-old", keeps: 30 * time.Second, noFaults: true},
-	"Sungrow, forced":       {personality: "sungrow", keys: "control: forced", noFaults: true},
-	"Huawei":                {personality: "huawei", keeps: time.Minute},
-	"Deye":                  {personality: "deye", keeps: 30 * time.Second, noCounters: true, noFaults: true},
-	"Deye, high voltage":    {personality: "deye-high-voltage", keys: "battery_voltage: high", keeps: 30 * time.Second, noCounters: true, noFaults: true},
-	"the manual's map":      {personality: "sungrow", driver: site.MapDriver, keeps: 30 * time.Second, noFaults: true},
+	"SunSpec 704":             {personality: "sunspec", keeps: 30 * time.Second},
+	"SunSpec 124 with 802":    {personality: "sunspec-802", keeps: 30 * time.Second, noCounters: true},
+	"Fronius":                 {personality: "fronius", keeps: 30 * time.Second, noHealth: true},
+	"Fronius with floats":     {personality: "fronius-float", driver: "sunspec", keeps: 30 * time.Second, noHealth: true},
+	"Fronius Symo":            {personality: "fronius-symo", noHealth: true},
+	"Victron mode 3":          {personality: "victron", keeps: time.Minute, noCounters: true},
+	"Victron on one phase":    {personality: "victron", keys: "phases: 1", keeps: time.Minute, noCounters: true},
+	"Victron mode 2":          {personality: "victron", keys: "control: grid-setpoint", noCounters: true},
+	"SMA":                     {personality: "sma", noFaults: true},
+	"SMA Sunny Island":        {personality: "sma-island", noFaults: true, noPanels: true},
+	"SolarEdge":               {personality: "solaredge", keeps: 30 * time.Second, noCounters: true},
+	"Sungrow":                 {personality: "sungrow", keeps: 30 * time.Second, noFaults: true},
+	"Sungrow, old firmware":   {personality: "sungrow-old", keeps: 30 * time.Second, noFaults: true},
+	"Sungrow, forced":         {personality: "sungrow", keys: "control: forced", noFaults: true},
+	"Huawei":                  {personality: "huawei", keeps: time.Minute},
+	"Deye":                    {personality: "deye", keeps: 30 * time.Second, noCounters: true, noFaults: true},
+	"Deye, high voltage":      {personality: "deye-high-voltage", keys: "battery_voltage: high", keeps: 30 * time.Second, noCounters: true, noFaults: true},
+	"FENECON":                 {personality: "fenecon", keeps: time.Minute, noHealth: true},
+	"OpenEMS, moved blocks":   {personality: "fenecon-asymmetric", driver: "openems", keeps: time.Minute, noHealth: true},
+	"Sigenergy":               {personality: "sigenergy"},
+	"Kostal":                  {personality: "kostal", keeps: 30 * time.Second, noCounters: true, noHealth: true},
+	"Kostal, high word first": {personality: "kostal-high-first", keeps: 30 * time.Second, noCounters: true, noHealth: true},
+	"the manual's map":        {personality: "sungrow", driver: site.MapDriver, keeps: 30 * time.Second, noFaults: true},
 }
 
 // manualsMap is the register map that docs/register-maps.md gives as its example.
@@ -192,7 +198,13 @@ func TestEveryDriverAndEveryPersonalityIsInTheSuite(t *testing.T) {
 		driven = append(driven, cmp.Or(p.driver, p.make()))
 		simulated = append(simulated, p.personality)
 	}
-	for _, name := range append(catalog.Batteries.Names(), site.MapDriver) {
+	names := append(catalog.Batteries.Names(), site.MapDriver)
+	for _, shipped := range config.ShippedMaps() {
+		if shipped.Battery != nil {
+			names = append(names, shipped.Name)
+		}
+	}
+	for _, name := range names {
 		if !slices.Contains(driven, name) {
 			t.Errorf("the driver %s is in no pairing, want one", name)
 		}
@@ -225,6 +237,12 @@ func TestSignScaleAndReleaseOnEveryKindOfLine(t *testing.T) {
 				}
 				testbed.Must(t, errors.Join(b.device.Close(), b.open().Release())) // as `essd release` does after a crash
 				b.Sleep(time.Second)
+				if delay := drivers.ReleaseDelay(b.device); delay > 0 {
+					b.Sleep(delay - 2*time.Second)
+					testbed.WantEqual(t, "under control until its time-out", b.truth.State().Controlled, true)
+					testbed.WantEqual(t, "the power until its time-out", b.truth.State().PowerW, 0)
+					b.Sleep(time.Second)
+				}
 				testbed.WantEqual(t, "under control after a release", b.truth.State().Controlled, false)
 				testbed.WantEqual(t, "the power after a release", b.truth.State().PowerW, 0)
 			})
