@@ -55,6 +55,7 @@ func openems(d *Device, beforeSetpoint ...openemsBlock) {
 }
 
 // openemsLayOut gives the points of a component that starts at an address, and the address after it.
+// The component's length is that of its blocks without its header, so the next one cuts its last block short.
 func openemsLayOut(start int, id string, blocks ...openemsBlock) (points []point, end int) {
 	const idWords, headerWords, blockHeaderWords = 16, 20, 2
 	end = start + headerWords
@@ -66,6 +67,7 @@ func openemsLayOut(start int, id string, blocks ...openemsBlock) (points []point
 		}
 		end += k.length
 	}
+	end -= headerWords
 	name := point{offset: start, words: idWords, text: id}
 	return append(points, name, u16(start+idWords, constant(float64(end-start)))), end
 }

@@ -12,6 +12,7 @@ import (
 
 // The table is a chain of components. Each has a header with its id and its length, and then a chain
 // of blocks, which OpenEMS calls natures. Each block begins with the hash of its name and its length.
+// A component's length leaves its own header out, so its last block reaches that far into the next component.
 const (
 	idWords              = 16
 	componentHeaderWords = 20
@@ -137,8 +138,8 @@ func (w *walker) blocksOf(c component) ([]block, error) {
 			return nil, err
 		}
 		length := int(words[1])
-		if length < blockHeaderWords || address+length > end {
-			return nil, fmt.Errorf("%w: the block at %d has a length of %d", errNotOpenEMS, address, length)
+		if length < blockHeaderWords || address+length > end+componentHeaderWords {
+			break // this is no block, and the other components are still good
 		}
 		blocks = append(blocks, block{address: uint16(address), hash: words[0]})
 		address += length

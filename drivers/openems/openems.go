@@ -5,7 +5,7 @@
 // that of a hybrid's panels. No write clears it; only the API's own time-out does.
 //
 // It follows the source of OpenEMS Edge: the readme, AbstractModbusApi, MyProcessImage and CommonConfig
-// of its Modbus API, ApiWorker, and the tables of Sum, SymmetricEss and ManagedSymmetricEss.
+// of its Modbus API, ApiWorker, ModbusSlaveTable, and the tables of Sum, SymmetricEss and ManagedSymmetricEss.
 package openems
 
 import (
