@@ -40,6 +40,8 @@ type Device struct {
 	// rescaledRequests counts the requests that have come during a Rescales fault.
 	rescaledRequests int
 	writes           int
+	// busyUntil is the end of the pause after the last request that was not answered with "busy".
+	busyUntil time.Time
 }
 
 // quirks are a device's departures from ordinary Modbus. The zero value has none.
@@ -47,6 +49,8 @@ type quirks struct {
 	oneClient bool
 	// busyAtFirst is how long after a client connects the device answers "busy".
 	busyAtFirst time.Duration
+	// betweenRequests is how long after one request the device answers the next with "busy".
+	betweenRequests time.Duration
 	// maxRead is the most registers that one request may have, or zero for Modbus's own limit.
 	maxRead int
 	// evenReads refuses a read that starts or ends inside a float.
@@ -123,6 +127,9 @@ func (d *Device) answer(r request, connectedAt time.Time) response {
 	}
 	delaySeconds, _ := d.faults().at(now, SlowReplies)
 	answer := d.carryOut(r, now, connectedAt)
+	if answer.refusal != busy {
+		d.busyUntil = now.Add(d.betweenRequests)
+	}
 	answer.delay = time.Duration(delaySeconds * float64(time.Second))
 	return answer
 }
@@ -158,6 +165,8 @@ func (d *Device) carryOut(r request, now, connectedAt time.Time) response {
 	case d.isAway(now):
 		return response{refusal: silence}
 	case d.busyAtFirst > 0 && now.Sub(connectedAt) < d.busyAtFirst:
+		return response{refusal: busy}
+	case d.betweenRequests > 0 && now.Before(d.busyUntil):
 		return response{refusal: busy}
 	case r.function == writeSingle && d.onlyMultiple:
 		return response{refusal: illegalFunction}
@@ -202,7 +211,8 @@ func (d *Device) read(k *bank, r request, now time.Time) []uint16 {
 	// Every make takes its registers from the battery's state, so that holds the spikes for this request.
 	trueState := b.state
 	trueShift := b.scaleFactorShift
-	b.spikes = b.faults.spikesAt(now, oneReading)
+	const pausesInOneReading = 4
+	b.spikes = b.faults.spikesAt(now, oneReading+pausesInOneReading*d.betweenRequests)
 	b.state.DischargedWh += max(b.spikes.counterWh, 0)
 	b.state.ChargedWh += max(-b.spikes.counterWh, 0)
 	if spikeW := b.spikes.powerW; spikeW != nil {

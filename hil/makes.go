@@ -19,6 +19,7 @@ var batteryPersonalities = personalities{
 	"solaredge":          solaredge,
 	"sungrow":            sungrow,
 	"sungrow-old":        sungrowOldFirmware,
+	"sungrow-ihm":        sungrowIHM,
 	"huawei":             huawei,
 	"victron":            victron,
 	"fenecon":            fenecon,
@@ -28,6 +29,12 @@ var batteryPersonalities = personalities{
 	"kostal-high-first":  kostal(kostalHighWordFirst),
 	"deye":               deye(1),
 	"deye-high-voltage":  deye(10),
+
+	"goodwe":               goodwe,
+	"goodwe-old":           goodweOldFirmware,
+	"goodwe-two-batteries": goodweTwoBatteries,
+	"solis":                solis,
+	"solis-two-batteries":  solisTwoBatteries,
 }
 
 var meterPersonalities = personalities{

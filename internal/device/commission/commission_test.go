@@ -108,13 +108,13 @@ func wantReport(t *testing.T, r Report, text string, wantPassed bool, findings .
 }
 
 func TestEveryMakePassesOnceAMissingTimeoutIsAccepted(t *testing.T) {
-	// SMA's readings trail by 5 s, SolarEdge's commands keep 5 s apart, and Huawei's requests 50 ms.
-	slowResponsesS := map[string]float64{"sma": 5, "sma-island": 5, "solaredge": 3.5, "huawei": 0.85}
+	// SMA's readings trail by 5 s, SolarEdge's commands keep 5 s apart, Huawei's requests 50 ms and Solis's 300 ms.
+	slowResponsesS := map[string]float64{"sma": 5, "sma-island": 5, "solaredge": 3.5, "huawei": 0.85, "solis": 2, "solis-two-batteries": 2.3}
 	for _, personality := range hil.BatteryPersonalities() {
 		t.Run(personality, func(t *testing.T) {
 			c := trial{personality: personality}
 			timeout := "passed time-out"
-			driver, _, _ := strings.Cut(personality, "-")
+			driver := rig.DriverOf(personality)
 			family, _ := catalog.Batteries.Find(driver)
 			hasTimeout := family.HasTimeout(nil)
 			if shipped := config.ShippedMap(driver); shipped != nil {
@@ -131,8 +131,12 @@ func TestEveryMakePassesOnceAMissingTimeoutIsAccepted(t *testing.T) {
 			}
 			r, text, truth := c.run(t)
 			wantReport(t, r, text, true, timeout, "passed scale")
-			if got := truth.ChargedWh + truth.DischargedWh; got > 40 {
-				t.Errorf("the test moved %g Wh, want at most 40 Wh", got)
+			mostWh := 40.0
+			if driver == "solis" { // which keeps the test's 1 kW for five minutes
+				mostWh = 90
+			}
+			if got := truth.ChargedWh + truth.DischargedWh; got > mostWh {
+				t.Errorf("the test moved %g Wh, want at most %g Wh", got, mostWh)
 			}
 			if got, want := *r.ResponseS, cmp.Or(slowResponsesS[personality], 0.5); got != want {
 				t.Errorf("it responds in %g s, want %g s", got, want)

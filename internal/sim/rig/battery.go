@@ -51,10 +51,19 @@ func GeneratedSun(seed uint64, zone *time.Location) func(time.Time) float64 {
 	return func(t time.Time) float64 { return -netW(t) }
 }
 
+// DriverOf gives the driver of a simulated make of battery. That is the make's name without its variant,
+// unless a shipped register map has the whole name.
+func DriverOf(personality string) string {
+	if config.ShippedMap(personality) != nil {
+		return personality
+	}
+	driver, _, _ := strings.Cut(personality, "-")
+	return driver
+}
+
 // Lone configures a site with one battery, "main", of 20 kWh and 10 kW and half full, and the driver
 // that a personality needs. keys are more keys of the battery, in YAML's flow style.
 func Lone(personality, url, keys string) (*site.Config, error) {
-	driver, _, _ := strings.Cut(personality, "-")
 	const template = "batteries: [{id: main, driver: %s, url: %q, capacity_kwh: 20, initial_soc: 0.5, max_charge_kw: 10, max_discharge_kw: 10, %s}]"
-	return config.Parse("the simulated battery", fmt.Appendf(nil, template, driver, url, keys), config.ForCommissioning)
+	return config.Parse("the simulated battery", fmt.Appendf(nil, template, DriverOf(personality), url, keys), config.ForCommissioning)
 }

@@ -12,11 +12,13 @@ import (
 	"essd/drivers"
 	"essd/drivers/deye"
 	"essd/drivers/eastron"
+	"essd/drivers/goodwe"
 	"essd/drivers/huawei"
 	"essd/drivers/kostal"
 	"essd/drivers/openems"
 	"essd/drivers/sma"
 	"essd/drivers/solaredge"
+	"essd/drivers/solis"
 	"essd/drivers/sungrow"
 	"essd/drivers/sunspec"
 	"essd/drivers/victron"
@@ -120,7 +122,10 @@ var Batteries = Families[drivers.Battery]{
 		hasTimeout: unless(victron.Control, "grid-setpoint"),
 	},
 	{Name: "deye", Open: deye.New, Units: []uint8{1}, Choices: []drivers.Choice{deye.Voltage}, Experimental: true},
-	{Name: "huawei", Open: huawei.New, Units: []uint8{1, 0}}, // last, since its pauses slow the connection down
+	{Name: "goodwe", Open: goodwe.New, Units: []uint8{goodwe.Unit}, hasTimeout: never, Range: Range{Most: goodwe.Range}},
+	// These are last, since their pauses slow the connection down.
+	{Name: "huawei", Open: huawei.New, Units: []uint8{1, 0}},
+	{Name: "solis", Open: solis.New, Units: []uint8{1}, OwnTimeout: solis.Timeout, Experimental: true},
 }
 
 // Meters are the drivers of meters. One that has a battery's name reads the grid meter of that inverter.
@@ -134,6 +139,8 @@ var Meters = Families[drivers.Meter]{
 	{Name: "deye", Open: deye.GridMeter.Open, Units: []uint8{1}},
 	{Name: "fenecon", Aliases: []string{"openems"}, Open: openems.NewGridMeter, Units: []uint8{1}},
 	{Name: "kostal", Open: kostal.NewGridMeter, Units: []uint8{kostal.Unit}},
+	{Name: "goodwe", Open: goodwe.GridMeter.Open, Units: []uint8{goodwe.Unit}},
+	{Name: "solis", Open: solis.GridMeter.Open, Units: []uint8{1}},
 	{Name: "sunspec-solar", Open: sunspec.NewSolar, Curtail: sunspec.NewCurtailer, Units: []uint8{1, 126}, Generates: true},
 	{Name: "solaredge-solar", Open: solaredge.NewSolar, Units: []uint8{1}, Generates: true},
 }

@@ -28,6 +28,10 @@ type pairing struct {
 	personality, keys string
 	// keeps is how long it keeps a command under a revert_after of 30 s. Zero is for good.
 	keeps time.Duration
+	// late is how much longer than it should it keeps a command.
+	late time.Duration
+	// stepW is the step of its setpoint, where that is coarser than the tolerance.
+	stepW float64
 	// driver is empty for the make's own.
 	driver string
 	// These name what the driver does not report: energy counters, an inverter's fault, a hybrid's solar
@@ -36,10 +40,7 @@ type pairing struct {
 }
 
 // make is the personality without its variant, which is also the name of the make's own driver.
-func (p pairing) make() string {
-	name, _, _ := strings.Cut(p.personality, "-")
-	return name
-}
+func (p pairing) make() string { return rig.DriverOf(p.personality) }
 
 var pairings = map[string]pairing{
 	"SunSpec 704":             {personality: "sunspec", keeps: 30 * time.Second},
@@ -65,6 +66,16 @@ var pairings = map[string]pairing{
 	"Kostal":                  {personality: "kostal", keeps: 30 * time.Second, noCounters: true, noHealth: true},
 	"Kostal, high word first": {personality: "kostal-high-first", keeps: 30 * time.Second, noCounters: true, noHealth: true},
 	"the manual's map":        {personality: "sungrow", driver: site.MapDriver, keeps: 30 * time.Second, noFaults: true},
+
+	"GoodWe":                {personality: "goodwe"},
+	"GoodWe, old firmware":  {personality: "goodwe-old"},
+	"GoodWe, two batteries": {personality: "goodwe-two-batteries", noCounters: true},
+	"Solis":                 {personality: "solis", keeps: 5 * time.Minute, noCounters: true},
+	"Solis, two batteries":  {personality: "solis-two-batteries", keeps: 5 * time.Minute, noCounters: true},
+	"Sungrow iHomeManager": {
+		personality: "sungrow-ihm", keeps: 30 * time.Second, late: 20 * time.Second, stepW: 100,
+		noCounters: true, noFaults: true, noPanels: true, noHealth: true, noIsland: true,
+	},
 }
 
 // manualsMap is the register map that docs/register-maps.md gives as its example.
@@ -147,6 +158,9 @@ func (b *bench) hold(powerW float64, ticks int, tick time.Duration) drivers.Read
 func (b *bench) follows(powerW float64) drivers.Reading {
 	b.Helper()
 	r := b.hold(powerW, 2, 6*time.Second)
+	if b.stepW > 0 {
+		powerW = b.stepW * math.Round(powerW/b.stepW)
+	}
 	if gaveW := b.truth.State().PowerW; !isNear(gaveW, powerW, toleranceW) {
 		b.Fatalf("the battery gives %g W, want %g W", gaveW, powerW)
 	}
@@ -257,7 +271,7 @@ func TestACommandEndsWhenTheDriverSaysItWill(t *testing.T) {
 		hasTimeout := b.keeps > 0
 		testbed.WantEqual(b, "KeepsCommand", r.KeepsCommand, b.keeps)
 		testbed.WantEqual(b, "warns of no time-out", r.Caution == drivers.NoTimeout, !hasTimeout)
-		b.Sleep(max(b.keeps-2*time.Second, time.Second))
+		b.Sleep(max(b.keeps+b.late-2*time.Second, time.Second))
 		if got := b.truth.State().PowerW; got > -3900 {
 			b.Errorf("before its time-out it gives %g W, want -4000 W", got)
 		}
