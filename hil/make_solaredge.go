@@ -1,15 +1,22 @@
 package hil
 
 import (
+	"fmt"
 	"math"
 	"time"
 )
 
-// solaredge makes a device a SolarEdge hybrid inverter, which allows one client. Its own registers
-// have the low word first and count charging as positive. Its SunSpec map has the high word first,
-// and a meter that counts export as positive.
-func solaredge(d *Device) {
-	const batteryFault, batteryRunning = 5, 7
+// solaredge makes a device a SolarEdge hybrid inverter with one battery.
+func solaredge(d *Device) { installSolarEdge(d, 1) }
+
+// solaredgeThree makes a device a SolarEdge hybrid inverter with three batteries of two sizes.
+func solaredgeThree(d *Device) { installSolarEdge(d, 0.5, 0.25, 0.25) }
+
+// installSolarEdge gives a device the registers of a SolarEdge, which allows one client. They have
+// the low word first and count charging as positive. Its SunSpec map has the high word first, and a
+// meter that counts export as positive. Each of its batteries has a share of the capacity and the
+// power, and one command holds for all together.
+func installSolarEdge(d *Device, shares ...float64) {
 	d.oneClient = true
 	b := d.Battery
 	c := &solaredgeControl{
@@ -31,17 +38,40 @@ func solaredge(d *Device) {
 			f32(0xE00E, nil).writable(&c.chargeW, c.reapply).within(0, b.spec.MaxChargeW),
 			f32(0xE010, nil).writable(&c.dischargeW, c.reapply).within(0, b.spec.MaxDischargeW),
 		),
-		k.block(
-			f32(0xE142, constant(b.spec.CapacityWh)),
-			f32(0xE144, constant(b.spec.MaxChargeW)),
-			f32(0xE146, constant(b.spec.MaxDischargeW)),
-			f32(0xE174, b.chargingW),
-			f32(0xE182, b.healthIn(100)),
-			f32(0xE184, b.socIn(100, -math.MaxFloat32)),
-			n32(0xE186, b.duringFault(InverterFault, batteryFault, constant(batteryRunning))),
-		),
 		k.block(f32(0xF304, b.maxOutputW)),
 	}
+	for i, base := range []int{0xE100, 0xE200, 0xE400} {
+		points := absentSolarEdgeBattery(base)
+		if i < len(shares) {
+			points = b.solaredgeBattery(base, shares[i])
+		}
+		d.banks = append(d.banks, k.block(points...))
+	}
+}
+
+// solaredgeBattery gives the points of a battery that is a share of the simulated one.
+func (b *Battery) solaredgeBattery(base int, share float64) []point {
+	const fault, idle = 5, 7
+	return []point{
+		{offset: base, words: 16, text: "essd"},
+		{offset: base + 0x30, words: 16, text: fmt.Sprintf("HIL-BAT-%X", base)},
+		f32(base+0x42, constant(share*b.spec.CapacityWh)),
+		f32(base+0x44, constant(share*b.spec.MaxChargeW)),
+		f32(base+0x46, constant(share*b.spec.MaxDischargeW)),
+		f32(base+0x74, times(share, b.chargingW)),
+		f32(base+0x82, b.healthIn(100)),
+		f32(base+0x84, b.socIn(100, -math.MaxFloat32)),
+		n32(base+0x86, b.duringFault(InverterFault, fault, constant(idle))),
+	}
+}
+
+// absentSolarEdgeBattery gives the points of a place without a battery, whose floats are the lowest there is.
+func absentSolarEdgeBattery(base int) []point {
+	var points []point
+	for _, offset := range []int{0x42, 0x44, 0x46, 0x74, 0x82, 0x84} {
+		points = append(points, f32(base+offset, constant(-math.MaxFloat32)))
+	}
+	return append(points, n32(base+0x86, constant(0)))
 }
 
 // solaredgeModels are the SunSpec models of the inverter, and of its meter if it has one.

@@ -66,20 +66,18 @@ func settingsModel(ratedW float64) model {
 	}}
 }
 
-// mpptModel is model 160 with two strings of panels, and the battery as two modules that have no sign.
-func (b *Battery) mpptModel() model {
+// mpptModule is a DC input in model 160.
+type mpptModule struct {
+	name             string
+	powerW, energyWh func() float64
+}
+
+// mpptModel is model 160.
+func (b *Battery) mpptModel(modules []mpptModule) model {
 	const firstModule, moduleLength = 10, 20
-	modules := []struct {
-		name             string
-		powerW, energyWh func() float64
-	}{
-		{"MPPT 1", b.stringW, constant(0)},
-		{"MPPT 2", b.stringW, constant(0)},
-		{"StCha 3", positivePart(b.chargingW), b.chargedWh},
-		{"StDisCha 4", positivePart(b.powerW), b.dischargedWh},
-	}
+	length := firstModule - 2 + moduleLength*len(modules)
 	power := scaleFor(max(b.ratedW(), b.spec.SolarW), maxUnsigned)
-	m := model{id: 160, length: 88, signed: []span{{2, 3}}, points: []point{
+	m := model{id: 160, length: length, signed: []span{{2, 3}}, points: []point{
 		fixed("DCW_SF", 4, power.exponent),
 		fixed("DCWH_SF", 5, 0),
 		fixed("N", 8, float64(len(modules))),

@@ -2,7 +2,8 @@
 // [drivers.Battery], and [NewSolar] reads the inverter's panels. Its meters are read with package sunspec.
 //
 // The registers are from the note "Power Control Open Protocol for SolarEdge Inverters". They have
-// the low word first, unlike the device's SunSpec map.
+// the low word first, unlike the device's SunSpec map. The places of the second and third battery are
+// from the projects solaredge-modbus-multi and python-solaredged.
 package solaredge
 
 import (
@@ -12,26 +13,21 @@ import (
 	"time"
 
 	"essd/drivers"
+	"essd/drivers/internal/bank"
 	"essd/drivers/internal/hybrid"
 )
 
 var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 16}
 
 var (
-	capacity     = drivers.Register{Address: 0xE142, Format: drivers.Float32, Fixed: true}
-	maxCharge    = drivers.Register{Address: 0xE144, Format: drivers.Float32, Fixed: true}
-	maxDischarge = drivers.Register{Address: 0xE146, Format: drivers.Float32, Fixed: true}
-	power        = drivers.Register{Address: 0xE174, Format: drivers.Float32, Scale: -1}
-	health       = drivers.Register{Address: 0xE182, Format: drivers.Float32, Optional: true}
-	percent      = drivers.Register{Address: 0xE184, Format: drivers.Float32}
-	status       = drivers.Register{Address: 0xE186, Format: drivers.Uint32}
-
 	// The inverter's own registers. gridStatus is SunSpec's EvtVnd1, and is in no document of SolarEdge's.
 	acPower       = drivers.Register{Address: 40083, Format: drivers.Int16, Optional: true}
 	acPowerFactor = drivers.Register{Address: 40084, Format: drivers.Int16, Optional: true}
+	inverterState = drivers.Register{Address: 40107, Optional: true}
 	gridStatus    = drivers.Register{Address: 40113, Format: drivers.Uint32, Optional: true}
 	maxOutput     = drivers.Register{Address: 0xF304, Format: drivers.Float32, Optional: true}
 
+	// The command holds for all batteries together.
 	control        = drivers.Register{Address: 0xE004}
 	acCharging     = drivers.Register{Address: 0xE005}
 	fallback       = drivers.Register{Address: 0xE00A}
@@ -45,7 +41,7 @@ const (
 	remote, always                     = 4, 1
 	charge, discharge, selfConsumption = 3, 4, 7
 	offGrid                            = 1
-	off, fault                         = 0, 5
+	inverterFault                      = 7
 	// minInterval is there because it is not known which of the command's registers are in flash.
 	minInterval = 5 * time.Second
 )
@@ -54,9 +50,10 @@ type battery struct {
 	*drivers.Conn
 	pacer  drivers.Pacer
 	panels hybrid.Panels
+	search packSearch
 }
 
-// New makes the driver of a SolarEdge battery.
+// New makes the driver of a SolarEdge inverter's batteries, up to three, which it reads and commands as one.
 // It does not connect yet, and fails as [drivers.NewConn] does.
 func New(o drivers.Options) (drivers.Battery, error) {
 	conn, err := drivers.NewConn(o, dialect)
@@ -69,30 +66,56 @@ func New(o drivers.Options) (drivers.Battery, error) {
 
 // Read leaves the device's counters alone: they reset, and each reset would lose energy.
 func (b *battery) Read() (drivers.Reading, error) {
-	v, err := b.Fetch(capacity, maxCharge, maxDischarge, power, health, percent, status, acPower, acPowerFactor, gridStatus)
+	first := places[0]
+	v, err := b.Fetch(append(first.registers(), acPower, acPowerFactor, inverterState, gridStatus)...)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
-	if !v.Within(capacity, 1, math.MaxFloat32) {
+	r, err := b.readPacks(v)
+	if err != nil {
+		return drivers.Reading{}, err
+	}
+	r.SolarW = b.panels.SolarW(drivers.Difference(outputW(v), r.PowerW))
+	r.MaxOutputW = drivers.Positive(b.FetchSlow(maxOutput).Of(maxOutput))
+	r.Island = v.Is(gridStatus, offGrid)
+	r.KeepsCommand = b.RevertAfter
+	r.Writes = b.Writes()
+	if v.Is(inverterState, inverterFault) {
+		r.Fault = "the inverter reports a fault"
+	}
+	return r, nil
+}
+
+// readPacks gives one reading for the batteries that are in service. It takes the first one's registers.
+func (b *battery) readPacks(first drivers.Values) (drivers.Reading, error) {
+	var packs []drivers.Reading
+	var caution string
+	add := func(p pack, v drivers.Values) {
+		r := p.reading(v)
+		packs = append(packs, r)
+		if r.Fault != "" {
+			caution = fmt.Sprintf("battery %d of the inverter is off, or reports a fault; essd goes on with the rest", p.number)
+		}
+	}
+	if places[0].isFitted(first) {
+		add(places[0], first)
+	}
+	b.search.look(b.Conn)
+	for _, p := range b.search.found {
+		v, err := b.Fetch(p.registers()...)
+		if err != nil {
+			return drivers.Reading{}, err
+		}
+		add(p, v)
+	}
+	if len(packs) == 0 {
 		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
 	}
-	slow := b.FetchSlow(maxOutput)
-	solarW := drivers.Difference(outputW(v), v.Of(power))
-	r := drivers.Reading{
-		SoC:           drivers.SoCOf(v.Of(percent)),
-		PowerW:        v.Of(power),
-		MaxChargeW:    v.Of(maxCharge),
-		MaxDischargeW: v.Of(maxDischarge),
-		CapacityWh:    v.Of(capacity),
-		Health:        drivers.HealthOf(v.Of(health)),
-		SolarW:        b.panels.SolarW(solarW),
-		MaxOutputW:    drivers.Positive(slow.Of(maxOutput)),
-		Island:        v.Is(gridStatus, offGrid),
-		KeepsCommand:  b.RevertAfter,
-		Writes:        b.Writes(),
-	}
-	if v.Is(status, off, fault) {
-		r.Fault = "the battery is off, or reports a fault"
+	inService := bank.InService(packs)
+	r := bank.Combine(inService...)
+	r.Fault = inService[0].Fault
+	if r.Fault == "" {
+		r.Caution = caution
 	}
 	return r, nil
 }
@@ -108,29 +131,49 @@ func outputW(v drivers.Values) *float64 {
 	return new(*count * scale)
 }
 
-// readControls reads the settings, and the ratings to which the limits go back. Both ratings have a value.
-func (b *battery) readControls() (drivers.Values, error) {
-	v, err := b.Fetch(maxCharge, maxDischarge, control, acCharging, fallback, mode, chargeLimit, dischargeLimit)
+// errNoRatings means that the limits of a command have nothing to go back to.
+var errNoRatings = errors.New("the inverter gives no power ratings for its battery")
+
+// ratings are those of all of an inverter's batteries together. Zero is unknown.
+type ratings struct{ chargeW, dischargeW float64 }
+
+func (r ratings) areKnown() bool { return r.chargeW > 0 && r.dischargeW > 0 }
+
+// readControls reads the settings, and the ratings to which the limits go back.
+func (b *battery) readControls() (drivers.Values, ratings, error) {
+	settings, err := b.Fetch(control, acCharging, fallback, mode, chargeLimit, dischargeLimit)
 	if err != nil {
-		return drivers.Values{}, err
+		return drivers.Values{}, ratings{}, err
 	}
-	if v.Of(maxCharge) == nil || v.Of(maxDischarge) == nil {
-		return drivers.Values{}, errors.New("the inverter gives no power ratings for its battery")
+	b.search.look(b.Conn)
+	var rated ratings
+	for _, p := range append([]pack{places[0]}, b.search.found...) {
+		v, err := b.Fetch(p.maxCharge, p.maxDischarge)
+		if err != nil {
+			return drivers.Values{}, ratings{}, err
+		}
+		r := p.reading(v)
+		if r.MaxChargeW != nil && r.MaxDischargeW != nil {
+			rated.chargeW += *r.MaxChargeW
+			rated.dischargeW += *r.MaxDischargeW
+		}
 	}
-	return v, nil
+	return settings, rated, nil
 }
 
 // direction is the mode and the registers by which the battery goes one way.
 type direction struct {
-	mode                          float64
-	limit                         drivers.Register
-	oppositeLimit, oppositeRating drivers.Register
+	mode                 float64
+	limit, oppositeLimit drivers.Register
+	oppositeRatingW      float64
 }
 
-var (
-	charging    = direction{mode: charge, limit: chargeLimit, oppositeLimit: dischargeLimit, oppositeRating: maxDischarge}
-	discharging = direction{mode: discharge, limit: dischargeLimit, oppositeLimit: chargeLimit, oppositeRating: maxCharge}
-)
+func directionOf(powerW float64, rated ratings) direction {
+	if powerW > 0 {
+		return direction{mode: discharge, limit: dischargeLimit, oppositeLimit: chargeLimit, oppositeRatingW: rated.chargeW}
+	}
+	return direction{mode: charge, limit: chargeLimit, oppositeLimit: dischargeLimit, oppositeRatingW: rated.dischargeW}
+}
 
 // SetPower rests the battery by charging it at 0 W. The limit of the other direction goes back to
 // its rating only after the mode has changed.
@@ -138,16 +181,15 @@ func (b *battery) SetPower(powerW float64) error {
 	if err := drivers.CheckPower(powerW); err != nil {
 		return err
 	}
-	v, err := b.readControls()
+	v, rated, err := b.readControls()
 	if err != nil {
 		return err
 	}
-	ratings := drivers.Reading{MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDischarge)}
-	powerW = ratings.Bounded(powerW)
-	way := charging
-	if powerW > 0 {
-		way = discharging
+	if !rated.areKnown() {
+		return errNoRatings
 	}
+	powerW = min(max(powerW, -rated.chargeW), rated.dischargeW)
+	way := directionOf(powerW, rated)
 	if !v.Is(control, remote) || !v.Is(mode, charge, discharge) {
 		b.pacer.Reset()
 	}
@@ -159,7 +201,7 @@ func (b *battery) SetPower(powerW float64) error {
 			drivers.Step{Register: timeout, Value: math.Ceil(b.RevertAfter.Seconds())},
 			drivers.Step{Register: way.limit, Value: math.Abs(math.Round(powerW)), When: drivers.IfDifferent},
 			drivers.Step{Register: mode, Value: way.mode},
-			drivers.Step{Register: way.oppositeLimit, Value: *v.Of(way.oppositeRating), When: drivers.IfDifferent})
+			drivers.Step{Register: way.oppositeLimit, Value: way.oppositeRatingW, When: drivers.IfDifferent})
 	})
 }
 
@@ -167,15 +209,21 @@ func (b *battery) SetPower(powerW float64) error {
 // write to flash each way.
 func (b *battery) Release() error {
 	b.pacer.Reset()
-	v, err := b.readControls()
+	v, rated, err := b.readControls()
 	if err != nil {
 		return err
 	}
 	if !v.Is(control, remote) {
 		return nil
 	}
+	err = b.Apply(v, drivers.Step{Register: mode, Value: selfConsumption, When: drivers.IfDifferent})
+	if err != nil {
+		return err
+	}
+	if !rated.areKnown() {
+		return errNoRatings
+	}
 	return b.Apply(v,
-		drivers.Step{Register: mode, Value: selfConsumption, When: drivers.IfDifferent},
-		drivers.Step{Register: chargeLimit, Value: *v.Of(maxCharge), When: drivers.IfDifferent},
-		drivers.Step{Register: dischargeLimit, Value: *v.Of(maxDischarge), When: drivers.IfDifferent})
+		drivers.Step{Register: chargeLimit, Value: rated.chargeW, When: drivers.IfDifferent},
+		drivers.Step{Register: dischargeLimit, Value: rated.dischargeW, When: drivers.IfDifferent})
 }

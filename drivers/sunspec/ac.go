@@ -4,6 +4,9 @@ package sunspec
 type acSide struct {
 	powerW, outWh, inWh   *float64
 	fault, asleep, island bool
+	// dcW is the power of its DC inputs together, which only models 101 to 113 have.
+	dcW    *float64
+	alarms []string
 }
 
 // The states of models 101 to 113. Those of model 701 are one lower.
@@ -36,12 +39,14 @@ func (c *chain) readAC(d device) (acSide, error) {
 		b, err := c.read(d, inverterModels...)
 		ac := acOfInverter(b, basicState, basicEvents, b.value(basicHertz))
 		ac.powerW = b.value(basicPower)
+		ac.dcW = b.value(basicDCPower)
 		ac.outWh = b.accumulated(basicWh)
 		return ac, err
 	}
 	b, err := c.read(d, floatInverterModels...)
 	ac := acOfInverter(b, floatState, floatEvents, b.float(floatHertz))
 	ac.powerW = b.float(floatPower)
+	ac.dcW = b.float(floatDCPower)
 	ac.outWh = b.float(floatWh)
 	return ac, err
 }
@@ -67,6 +72,7 @@ func acOf701(b block) acSide {
 		inWh:   b.value(absorbedWh),
 		fault:  state(stateFault),
 		asleep: state(stateOff) || state(stateSleeping),
+		alarms: b.alarmsIn(alarms, inverterAlarms),
 		island: formsIsland || formsAfterLoss || runsAlone,
 	}
 }
@@ -77,6 +83,7 @@ func acOfInverter(b block, state, events point, hertz *float64) acSide {
 	return acSide{
 		fault:  b.is(state, stateFault),
 		asleep: b.is(state, stateOff) || b.is(state, stateSleeping),
+		alarms: b.alarmsIn(events, inverterAlarms),
 		island: running && (b.has(events, gridDisconnect) || isIslandFrequency(hertz)),
 	}
 }

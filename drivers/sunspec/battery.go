@@ -1,6 +1,7 @@
 package sunspec
 
 import (
+	"cmp"
 	"fmt"
 
 	"essd/drivers"
@@ -84,12 +85,16 @@ func (b *battery) readSnapshot() (s snapshot, err error) {
 		return snapshot{}, err
 	}
 	d := b.devices[0]
-	blocks := map[uint16]*block{capacityModel: &s.capacity, storageModel: &s.storage, batteryModel: &s.cells}
+	blocks := map[uint16]*block{capacityModel: &s.capacity, storageModel: &s.storage}
 	if b.control == b.window || !d.has(storageModel) {
 		blocks[windowModel] = &s.window
 		blocks[nameplateModel] = &s.nameplate
 	}
 	if err := b.readAll(d, blocks); err != nil {
+		return snapshot{}, err
+	}
+	s.cells, err = b.readCells(d)
+	if err != nil {
 		return snapshot{}, err
 	}
 	s.ac, err = b.readAC(d)
@@ -100,6 +105,7 @@ func (b *battery) readSnapshot() (s snapshot, err error) {
 	if err != nil {
 		return snapshot{}, err
 	}
+	s.turnSigns(b.Options)
 	if s.dc.hasPanels() && s.capacity.ratingW(capacityModel) == nil {
 		s.settings, err = b.read(d, settingsModel)
 	}
@@ -111,16 +117,16 @@ func (b *battery) Read() (drivers.Reading, error) {
 	if err != nil {
 		return drivers.Reading{}, err
 	}
-	percent, err := s.socPercent()
+	soc, err := s.soc()
 	if err != nil {
 		return drivers.Reading{}, err
 	}
 	r := drivers.Reading{
-		SoC:           drivers.SoCOf(percent),
+		SoC:           soc,
 		MaxChargeW:    s.maxChargeW(),
 		MaxDischargeW: s.maxDischargeW(),
 		CapacityWh:    s.capacityWh(),
-		Health:        drivers.HealthOf(s.healthPercent()),
+		Health:        s.health(),
 		Island:        s.ac.island,
 		KeepsCommand:  b.RevertAfter,
 		Fault:         s.fault(),
@@ -135,6 +141,9 @@ func (b *battery) Read() (drivers.Reading, error) {
 	}
 	if r.Caution == drivers.NoTimeout {
 		r.KeepsCommand = 0
+	}
+	if r.Fault == "" {
+		r.Caution = cmp.Or(r.Caution, s.caution())
 	}
 	return r, nil
 }

@@ -39,6 +39,8 @@ type dcSide struct {
 	storageW, chargedWh, dischargedWh total
 	// mayBeLit means that some panels have a voltage, or do not report one.
 	mayBeLit bool
+	// unsigned means that storageW is a magnitude, as on a Symo Hybrid.
+	unsigned bool
 }
 
 func (dc *dcSide) addPanels(w, wh, volts *float64) {
@@ -53,7 +55,7 @@ func (dc dcSide) hasPanels() bool { return dc.solarW.parts > 0 }
 
 func (dc dcSide) hasStorage() bool { return dc.storageW.parts > 0 }
 
-// readDC reads model 714. If the battery does not show there, model 160 takes its place.
+// readDC reads model 714 of an inverter that has a battery. If the battery does not show there, model 160 takes its place.
 func (c *chain) readDC(d device) (dcSide, error) {
 	ports, err := c.read(d, dcModel)
 	if err != nil {
@@ -67,25 +69,48 @@ func (c *chain) readDC(d device) (dcSide, error) {
 	if len(modules) > 0 {
 		dc = modulesOf(modules)
 	}
+	if err != nil || dc.hasStorage() || !hasSymoModules(modules) {
+		return dc, err
+	}
+	who, err := c.identify(d)
+	if who.isMadeBy("fronius") {
+		dc = symoModulesOf(modules)
+	}
 	return dc, err
 }
 
-// portsOf adds up the ports of model 714.
+// isUnused reports whether an input shows nothing at all, and has never given energy.
+func isUnused(w, volts, wh *float64) bool { return w == nil && volts == nil && !positive(wh) }
+
+// portsOf adds up the ports of model 714. An unused port is left out, if another of its kind does report.
 func portsOf(b block) (dc dcSide) {
+	var unusedSolar, unusedStorage bool
 	for port := firstPort; port+portWords <= len(b); port += portWords {
 		w := b.value(portPower.at(port))
+		volts := b.value(portVolts.at(port))
 		outWh := b.value(portOutWh.at(port))
+		isSolar := b.is(portKind.at(port), solarPort)
+		isStorage := b.is(portKind.at(port), storagePort)
 		switch {
-		case b.is(portKind.at(port), solarPort):
+		case isUnused(w, volts, outWh):
+			unusedSolar = unusedSolar || isSolar
+			unusedStorage = unusedStorage || isStorage
+		case isSolar:
 			if w != nil {
 				*w = math.Abs(*w)
 			}
-			dc.addPanels(w, outWh, b.value(portVolts.at(port)))
-		case b.is(portKind.at(port), storagePort):
+			dc.addPanels(w, outWh, volts)
+		case isStorage:
 			dc.storageW.add(w)
 			dc.dischargedWh.add(outWh)
 			dc.chargedWh.add(b.value(portInWh.at(port)))
 		}
+	}
+	if unusedSolar && !dc.hasPanels() {
+		dc.addPanels(nil, nil, nil)
+	}
+	if unusedStorage && !dc.hasStorage() {
+		dc.storageW.add(nil)
 	}
 	return dc
 }
@@ -106,7 +131,7 @@ func modulesOf(b block) (dc dcSide) {
 		case strings.Contains(name, "stcha"):
 			dc.storageW.add(negated(w))
 			dc.chargedWh.add(wh)
-		case w == nil && volts == nil && !positive(wh):
+		case isUnused(w, volts, wh):
 			unused++
 		default:
 			dc.addPanels(w, wh, volts)

@@ -54,6 +54,8 @@ type chain struct {
 	devices []device // nil until they are discovered
 	// nextBase is the place in bases at which to look first.
 	nextBase int
+	// served has how many registers the device gives of each model that it has refused to give whole.
+	served map[model]int
 }
 
 func newChain(o drivers.Options) (*chain, error) {
@@ -61,7 +63,7 @@ func newChain(o drivers.Options) (*chain, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &chain{Conn: conn}, nil
+	return &chain{Conn: conn, served: map[model]int{}}, nil
 }
 
 // connect discovers the map, unless that was done on the present connection. It reports whether it did.
@@ -70,6 +72,7 @@ func (c *chain) connect() (afresh bool, err error) {
 		return false, nil
 	}
 	c.devices = nil
+	clear(c.served)
 	base, err := c.findMarker()
 	if err != nil {
 		return false, err
@@ -170,6 +173,9 @@ func (c *chain) readModel(m model) (block, error) {
 	sizes := longModels[m.id]
 	count := min(m.length, cmp.Or(sizes.first, maxRead))
 	words, err := c.ReadWords(uint16(m.address), uint16(count))
+	if errors.Is(err, drivers.ErrRefused) && isUsefulInPart(m.id) {
+		words, err = c.readStart(m, count, err)
+	}
 	if err != nil {
 		return nil, err
 	}

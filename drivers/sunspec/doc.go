@@ -6,5 +6,6 @@
 //   - [NewMeter] and [NewSolar] make a [drivers.Meter] of a meter, and of an inverter's solar power.
 //   - [Survey] lists the devices and models that a unit has.
 //
-// The points are from the SunSpec Alliance's model definitions.
+// The points are from the SunSpec Alliance's model definitions. The Symo Hybrid's inputs are from
+// Fronius's manual "Datamanager Modbus TCP & RTU".
 package sunspec

@@ -44,18 +44,20 @@ var (
 
 // Models 101 to 103.
 var (
-	basicPower  = point{offset: 14, words: 1, signed: true, factor: 15}
-	basicHertz  = point{offset: 16, words: 1, factor: 17}
-	basicWh     = point{offset: 24, words: 2, factor: 26}
-	basicState  = point{offset: 38, words: 1}
-	basicEvents = point{offset: 40, words: 2}
+	basicPower   = point{offset: 14, words: 1, signed: true, factor: 15}
+	basicHertz   = point{offset: 16, words: 1, factor: 17}
+	basicWh      = point{offset: 24, words: 2, factor: 26}
+	basicDCPower = point{offset: 31, words: 1, signed: true, factor: 32}
+	basicState   = point{offset: 38, words: 1}
+	basicEvents  = point{offset: 40, words: 2}
 )
 
 // Models 111 to 113: the offsets of their floats, and their other points.
 const (
-	floatPower = 22
-	floatHertz = 24
-	floatWh    = 32
+	floatPower   = 22
+	floatHertz   = 24
+	floatWh      = 32
+	floatDCPower = 38
 )
 
 var (
@@ -79,11 +81,15 @@ var (
 	windowBaseW   = point{offset: 2, words: 1, factor: 18}
 	windowMode    = point{offset: 5, words: 1}
 	windowSoC     = point{offset: 8, words: 1, factor: 22}
+	windowStatus  = point{offset: 11, words: 1}
 	outRate       = point{offset: 12, words: 1, signed: true, factor: 25}
 	inRate        = point{offset: 13, words: 1, signed: true, factor: 25}
 	windowSeconds = point{offset: 15, words: 1}
 	gridCharging  = point{offset: 17, words: 1}
 )
+
+// The values of ChaSt, in models 124 and 802.
+const statusDischarging, statusCharging, statusTesting = 3, 4, 7
 
 // Model 160, DC inputs. Its modules repeat, and their offsets count from the start of one.
 const firstModule, moduleWords = 10, 20
@@ -167,8 +173,10 @@ var (
 	cellsDischarge = point{offset: 5, words: 1, factor: 54}
 	cellsSoC       = point{offset: 11, words: 1, factor: 56}
 	cellsHealth    = point{offset: 13, words: 1, factor: 58}
+	cellsStatus    = point{offset: 16, words: 1}
 	cellsControl   = point{offset: 17, words: 1}
 	cellsState     = point{offset: 22, words: 1}
+	cellsEvents    = point{offset: 26, words: 2}
 	cellsVolts     = point{offset: 34, words: 1, factor: 59}
 	cellsAmpsIn    = point{offset: 45, words: 1, factor: 62}
 	cellsAmpsOut   = point{offset: 46, words: 1, factor: 62}

@@ -46,7 +46,7 @@ func (s *setpoint) complete(r *drivers.Reading, seen snapshot) error {
 	}
 	if !seen.dc.hasPanels() {
 		s.tracker = nil
-		r.PowerW = cmp.Or(seen.ac.powerW, seen.cells.value(cellsPower))
+		r.PowerW = cmp.Or(seen.ac.powerW, seen.cells.PowerW)
 		if seen.ac.inWh != nil { // models 101 to 113 count one way only
 			r.ChargedWh, r.DischargedWh = seen.ac.inWh, seen.ac.outWh
 		}
@@ -54,7 +54,7 @@ func (s *setpoint) complete(r *drivers.Reading, seen snapshot) error {
 	}
 	seen.dc.fillBattery(r)
 	beyondPanelsW := drivers.Difference(seen.ac.powerW, r.SolarW)
-	r.PowerW = cmp.Or(r.PowerW, seen.cells.value(cellsPower), beyondPanelsW)
+	r.PowerW = cmp.Or(r.PowerW, seen.cells.PowerW, beyondPanelsW)
 	switch {
 	case r.SolarW == nil:
 		r.Fault = cmp.Or(r.Fault, "the hybrid inverter does not report its solar power, so a command would curtail it")
@@ -125,7 +125,11 @@ func (s *setpoint) setPower(powerW float64) error {
 		s.tracker.Reset()
 	}
 	s.armed = true
-	target, err := s.targetFor(c, s.outputW(c, powerW))
+	outputW := s.outputW(c, powerW)
+	if isTurned(SetpointSign, s.Options) {
+		outputW = -outputW
+	}
+	target, err := s.targetFor(c, outputW)
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,8 @@ package sunspec
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"essd/drivers"
 )
@@ -16,29 +18,29 @@ type snapshot struct {
 	window    block // model 124
 	capacity  block // model 702
 	storage   block // model 713
-	cells     block // model 802
+	cells     cells // every model 802
 }
 
-// socPercent gives the state of charge, or nil. A model's presence proves nothing, and a device
-// without storage reports 0%, which must not pass for an empty battery: that is an error.
-func (s snapshot) socPercent() (*float64, error) {
+// soc gives the state of charge, or nil. A model's presence proves nothing, and a device without
+// storage reports 0%, which must not pass for an empty battery: that is an error.
+func (s snapshot) soc() (*float64, error) {
 	switch {
 	case len(s.storage) > 0 && !s.storage.is(ratedWh, 0):
-		return s.storage.value(stateOfCharge), nil
-	case len(s.cells) > 0 && !s.cells.is(cellsRatedWh, 0):
-		return s.cells.value(cellsSoC), nil
+		return drivers.SoCOf(s.storage.value(stateOfCharge)), nil
+	case s.cells.hasStorage:
+		return s.cells.SoC, nil
 	case positive(s.window.value(windowBaseW)) && s.window.value(windowMode) != nil:
-		return s.window.value(windowSoC), nil
+		return drivers.SoCOf(s.window.value(windowSoC)), nil
 	}
 	return nil, fmt.Errorf("%w: the device reports no storage in SunSpec models 713, 802 or 124", drivers.ErrNoBattery)
 }
 
 func (s snapshot) capacityWh() *float64 {
-	return cmp.Or(s.storage.value(ratedWh), s.cells.value(cellsRatedWh), s.nameplate.value(nameplateWh))
+	return cmp.Or(s.storage.value(ratedWh), s.cells.CapacityWh, s.nameplate.value(nameplateWh))
 }
 
-func (s snapshot) healthPercent() *float64 {
-	return cmp.Or(s.storage.value(storageHealth), s.cells.value(cellsHealth))
+func (s snapshot) health() *float64 {
+	return cmp.Or(drivers.HealthOf(s.storage.value(storageHealth)), s.cells.Health)
 }
 
 // maxChargeW is the lowest limit on charging that any model gives, or nil.
@@ -47,8 +49,7 @@ func (s snapshot) maxChargeW() *float64 {
 		s.capacity.value(chargeSetting),
 		s.capacity.value(chargeRating),
 		s.nameplate.value(nameplateCharge),
-		s.cells.value(cellsCharge),
-		times(s.cells.value(cellsVolts), s.cells.value(cellsAmpsIn)))
+		s.cells.MaxChargeW)
 }
 
 // maxDischargeW is the lowest limit on discharging that any model gives, or nil.
@@ -59,8 +60,7 @@ func (s snapshot) maxDischargeW() *float64 {
 		s.nameplate.value(nameplateDischarge),
 		s.capacity.value(maxPowerSetting),
 		s.capacity.value(maxPowerRating),
-		s.cells.value(cellsDischarge),
-		times(s.cells.value(cellsVolts), s.cells.value(cellsAmpsOut)))
+		s.cells.MaxDischargeW)
 }
 
 // maxOutputW is the inverter's AC rating, or the setting that lowers it, or nil.
@@ -68,17 +68,32 @@ func (s snapshot) maxOutputW() *float64 {
 	return cmp.Or(s.capacity.ratingW(capacityModel), s.settings.ratingW(settingsModel), s.nameplate.ratingW(nameplateModel))
 }
 
-// fault is why the device cannot follow a command, or empty.
+// fault is why the device cannot follow a command, with any alarms, or empty.
 func (s snapshot) fault() string {
+	cause := s.cells.Fault
 	switch {
 	case s.ac.fault:
-		return "the inverter reports a fault"
-	case s.storage.is(storageStatus, storageError), s.cells.is(cellsState, cellsFault):
-		return "the storage reports an error"
-	case s.cells.is(cellsState, cellsDisconnected):
-		return "the battery is disconnected"
-	case s.cells.is(cellsControl, localControl):
-		return "the battery is switched to local control"
+		cause = "the inverter reports a fault"
+	case s.storage.is(storageStatus, storageError):
+		cause = storageErrorText
+	case s.window.is(windowStatus, statusTesting):
+		cause = calibrationText
 	}
-	return ""
+	if cause == "" || s.alarms() == "" {
+		return cause
+	}
+	return cause + ": " + s.alarms()
+}
+
+// caution is what is wrong with a device that does follow commands, or empty.
+func (s snapshot) caution() string {
+	if s.cells.Caution != "" || s.alarms() == "" {
+		return s.cells.Caution
+	}
+	return "the device has an alarm: " + s.alarms()
+}
+
+// alarms lists those of the inverter and of the cells.
+func (s snapshot) alarms() string {
+	return strings.Join(slices.Concat(s.ac.alarms, s.cells.alarms), ", ")
 }

@@ -31,12 +31,12 @@ func newWindow(c *chain) *window {
 }
 
 func (w *window) complete(r *drivers.Reading, seen snapshot) error {
-	if !seen.dc.hasStorage() && len(seen.cells) == 0 {
+	if !seen.dc.hasStorage() && !seen.cells.hasModel {
 		return fmt.Errorf("%w: model 124 has no power reading, and neither does the battery show in model 160, 714 or 802", drivers.ErrNoBattery)
 	}
 	seen.dc.fillBattery(r)
 	baseW := seen.window.value(windowBaseW)
-	r.PowerW = cmp.Or(r.PowerW, seen.cells.value(cellsPower))
+	r.PowerW = cmp.Or(r.PowerW, seen.cells.PowerW)
 	r.MaxChargeW = drivers.Least(r.MaxChargeW, baseW)
 	r.MaxDischargeW = drivers.Least(r.MaxDischargeW, baseW)
 	r.Caution = w.warning
