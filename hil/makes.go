@@ -17,6 +17,7 @@ var batteryPersonalities = personalities{
 	"sma":                sma(sunnyBoyStorage),
 	"sma-island":         sma(sunnyIsland),
 	"solaredge":          solaredge,
+	"solaredge-three":    solaredgeThree,
 	"sungrow":            sungrow,
 	"sungrow-old":        sungrowOldFirmware,
 	"sungrow-ihm":        sungrowIHM,

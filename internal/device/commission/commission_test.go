@@ -109,7 +109,7 @@ func wantReport(t *testing.T, r Report, text string, wantPassed bool, findings .
 
 func TestEveryMakePassesOnceAMissingTimeoutIsAccepted(t *testing.T) {
 	// SMA's readings trail by 5 s, SolarEdge's commands keep 5 s apart, Huawei's requests 50 ms and Solis's 300 ms.
-	slowResponsesS := map[string]float64{"sma": 5, "sma-island": 5, "solaredge": 3.5, "huawei": 0.85, "solis": 2, "solis-two-batteries": 2.3}
+	slowResponsesS := map[string]float64{"sma": 5, "sma-island": 5, "solaredge": 3.5, "solaredge-three": 3.5, "huawei": 0.85, "solis": 2, "solis-two-batteries": 2.3}
 	for _, personality := range hil.BatteryPersonalities() {
 		t.Run(personality, func(t *testing.T) {
 			c := trial{personality: personality}

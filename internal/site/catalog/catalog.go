@@ -100,7 +100,10 @@ func (all Families[Device]) Names() (names []string) {
 
 // Batteries are the drivers of batteries.
 var Batteries = Families[drivers.Battery]{
-	{Name: "sunspec", Open: sunspec.New, Curtail: sunspec.NewCurtailer, Units: []uint8{1, 126}, Choices: []drivers.Choice{sunspec.Control}},
+	{
+		Name: "sunspec", Open: sunspec.New, Curtail: sunspec.NewCurtailer, Units: []uint8{1, 126},
+		Choices: []drivers.Choice{sunspec.Control, sunspec.ACPowerSign, sunspec.DCPowerSign, sunspec.SetpointSign},
+	},
 	{Name: "fronius", Open: sunspec.NewFronius, Curtail: sunspec.NewCurtailer, Units: []uint8{1}},
 	// This is early, since OpenEMS answers at every address, which another driver might take for its own.
 	{Name: "fenecon", Aliases: []string{"openems"}, Open: openems.New, Units: []uint8{1}, OwnTimeout: openems.Timeout},
