@@ -20,7 +20,7 @@
 //     flash needs a [Stored] step, or a [Pacer] to throttle the writes.
 //   - A meter needs no code, only a [MeterTable].
 //
-// Put the driver in a package of its own; essd/drivers/sma is a short one to follow. Then list it
+// Put the driver in a package of its own; essd/drivers/huawei is a plain one to follow. Then list it
 // in essd's catalog, and simulate the device in essd/hil, so that the conformance suite can test
 // it. CONTRIBUTING.md has those steps. A battery that needs only a fixed list of reads and writes
 // needs no driver: see essd/drivers/mapped.

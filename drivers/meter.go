@@ -70,6 +70,11 @@ type MeterTable struct {
 	PhaseW []Register
 	// Conditions tell a reading from the zeros of a device that has no meter.
 	Conditions []Condition
+
+	// Correct, unless nil, amends each reading where the registers depend on the firmware. It gets the
+	// table's values with those of Extra, and its error is that of the reading.
+	Correct func(*MeterReading, Values, Options) error `json:"-"`
+	Extra   []Register                                 `json:"-"`
 }
 
 type tableMeter struct {
@@ -87,7 +92,7 @@ func (t MeterTable) Open(o Options) (Meter, error) {
 }
 
 func (m tableMeter) Read() (MeterReading, error) {
-	registers := slices.Concat(m.PowerW, m.PhaseW, m.ImportWh, m.ExportWh)
+	registers := slices.Concat(m.PowerW, m.PhaseW, m.ImportWh, m.ExportWh, m.Extra)
 	for _, c := range m.Conditions {
 		registers = append(registers, c.Register)
 	}
@@ -104,10 +109,17 @@ func (m tableMeter) Read() (MeterReading, error) {
 	for _, r := range m.PhaseW {
 		phases = append(phases, v.Of(r))
 	}
-	return MeterReading{
+	reading := MeterReading{
 		PowerW:   v.Sum(m.PowerW...),
 		PhaseW:   Phases(phases...),
 		ImportWh: v.Sum(m.ImportWh...),
 		ExportWh: v.Sum(m.ExportWh...),
-	}, nil
+	}
+	if m.Correct == nil {
+		return reading, nil
+	}
+	if err := m.Correct(&reading, v, m.Options); err != nil {
+		return MeterReading{}, err
+	}
+	return reading, nil
 }

@@ -51,13 +51,14 @@ type Options struct {
 }
 
 // Timing is a user's own time-out and pauses for one device. A nil field leaves that of the [Dialect].
+// BetweenRequests also replaces [Dialect.BeforeOtherUnit].
 type Timing struct {
 	Timeout, AfterConnect, BetweenRequests *time.Duration
 }
 
 // The bounds of a [Timing].
 const (
-	MinTimeout, MaxTimeout = requestTimeout, 30 * time.Second
+	MinTimeout, MaxTimeout = requestTimeout, time.Minute
 	MaxAfterConnect        = 10 * time.Second
 	MaxBetweenRequests     = time.Second
 )
@@ -72,6 +73,7 @@ func (d Dialect) with(t Timing) Dialect {
 	}
 	if t.BetweenRequests != nil {
 		d.BetweenRequests = *t.BetweenRequests
+		d.BeforeOtherUnit = 0
 	}
 	return d
 }

@@ -48,6 +48,17 @@ func (v Values) WasRead(r Register) bool {
 	return wasRead
 }
 
+// SumKnown adds up the registers that have a value, such as the solar inputs that are fitted. It
+// gives nil if none has.
+func (v Values) SumKnown(registers ...Register) *float64 {
+	known := slices.DeleteFunc(slices.Clone(registers), func(r Register) bool { return v.Of(r) == nil })
+	return v.Sum(known...)
+}
+
+// Words gives a register as it was on the wire, or nil if it was not read. It suits a part of a
+// wider number, which has no mark for "missing".
+func (v Values) Words(r Register) []uint16 { return slices.Clone(v.words[r]) }
+
 // Is reports whether a register has one of some scaled values.
 func (v Values) Is(r Register, values ...float64) bool {
 	value := v.Of(r)

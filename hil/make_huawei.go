@@ -1,9 +1,6 @@
 package hil
 
-import (
-	"math"
-	"time"
-)
+import "time"
 
 // The values of a Huawei's forcible charge and discharge command.
 const (
@@ -17,25 +14,30 @@ const (
 // minutes. A new power applies only once the command is written again.
 func huawei(d *Device) {
 	const running, runningOffGrid = 0x0200, 0x0203
+	const shutDownByFault = 0x0300
 	const batteryRunning, batteryFault = 2, 3
 	d.oneClient = true
 	d.busyAtFirst = time.Second
 	d.maxRead = 64
 	b := d.Battery
 	c := &huaweiControl{battery: b, minutes: 60, endsBySoC: 1}
+	meterOnline := 0.0
+	if d.Gauge != nil {
+		meterOnline = 1
+	}
 	k := bank{unit: d.Unit}
 	d.banks = []bank{
 		k.block(n32(30075, b.maxOutputW)),
 		k.block(
 			n32(32003, b.inIsland(1, 0)),
 			n32(32064, b.solarW),
-			u16(32089, b.inIsland(runningOffGrid, running)),
+			u16(32089, b.duringFault(InverterFault, shutDownByFault, b.inIsland(runningOffGrid, running))),
 		),
 		k.block(
 			n32(37046, constant(b.spec.MaxChargeW)),
 			n32(37048, constant(b.spec.MaxDischargeW)),
 		),
-		k.block(n32(37113, d.gridW(-1, math.MaxInt32))),
+		k.block(u16(37100, constant(meterOnline)), n32(37113, d.gridW(-1, 0))),
 		k.block(
 			n32(37758, constant(b.spec.CapacityWh)),
 			u16(37760, b.socIn(1e3, 0xFFFF)),

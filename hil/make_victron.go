@@ -17,9 +17,29 @@ const (
 	victronVolts         = 52
 )
 
-// victron makes a device a Victron GX with an inverter. What that does not know reads as zero. Under
-// external control the inverter rests after a minute without a setpoint, and stays under that control.
+// victron makes a device a Victron GX with new firmware, which adds registers of 32 bits for the
+// grid's power and the inverter's setpoints to the old.
 func victron(d *Device) {
+	c := installVictron(d)
+	phaseW := d.gridW(1.0/3, 0)
+	system := bank{unit: d.Unit, table: bothTables}
+	inverter := bank{unit: veBusUnit, table: bothTables}
+	d.banks = append(d.banks,
+		system.block(n32(908, phaseW), n32(910, phaseW), n32(912, phaseW)),
+		inverter.block(
+			n32(96, nil).writable(&c.inputsW[0], c.apply),
+			n32(98, nil).writable(&c.inputsW[1], c.apply),
+			n32(100, nil).writable(&c.inputsW[2], c.apply),
+		),
+	)
+}
+
+// victronOldFirmware makes a device a Victron GX whose powers wrap around at 32.7 kW on a phase.
+func victronOldFirmware(d *Device) { installVictron(d) }
+
+// installVictron gives a device the registers that every GX has. What that does not know reads as zero. Under
+// external control the inverter rests after a minute without a setpoint, and stays under that control.
+func installVictron(d *Device) *victronControl {
 	d.unknownUnit = noPath
 	// Its solar chargers turn down what neither the inverter nor the cells take.
 	d.Battery.setpointExcludesSolar = false
@@ -28,6 +48,7 @@ func victron(d *Device) {
 		c.phases = 1
 	}
 	d.banks = slices.Concat(victronBMSBanks(d.Battery), c.systemBanks(), c.inverterBanks())
+	return c
 }
 
 func victronBMSBanks(b *Battery) []bank {
@@ -73,7 +94,7 @@ func (c *victronControl) systemBanks() []bank {
 			i16(842, b.chargingW),
 			u16(843, b.socIn(100, 0)),
 		),
-		k.block(u16(850, b.solarW)),
+		k.block(u16(850, b.solarW), i16(851, times(10.0/victronVolts, b.solarW))),
 		k.block(i16(2700, constant(victronGridSetpointW))),
 		k.block(n32(2716, nil).writable(&c.gridSetpointW, c.apply)),
 		k.block(u16(2902, nil).writable(&c.mode, c.apply).within(1, 3).inFlash()),

@@ -1,39 +1,32 @@
 // Package deye drives the three-phase hybrid inverters of Deye and Sunsynk over Modbus, through their
-// remote mode. [New] makes a [drivers.Battery], and [GridMeter] reads the inverter's grid meter. Set
-// the [Voltage] choice for a high-voltage model.
+// remote mode. [New] makes a [drivers.Battery], and [GridMeter] reads the inverter's grid meter. The
+// driver finds out whether a model has a low or a high voltage, and whether it has a second battery.
 //
-// The driver is experimental: the registers of the remote mode come from owners' notes, not from the maker.
+// The driver is experimental: nothing here comes from the maker. The readings follow the definitions
+// in kellerza/sunsynk, and the commands deye-svk.lua in srcfl/device-drivers.
 package deye
 
 import (
 	"fmt"
-	"math"
 	"time"
 
 	"essd/drivers"
 	"essd/drivers/internal/hybrid"
 )
 
-var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 8}
+// The inverter may drop a write that closely follows another.
+var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 12, BetweenWrites: 50 * time.Millisecond}
 
 var (
-	rating  = drivers.Register{Address: 20, Format: drivers.Uint32, Scale: 0.1, Fixed: true}
-	percent = drivers.Register{Address: 588}
-
-	chargeAmps    = drivers.Register{Address: 212, Optional: true}
-	dischargeAmps = drivers.Register{Address: 213, Optional: true}
-	health        = drivers.Register{Address: 224, Optional: true}
-	relays        = drivers.Register{Address: 552, Optional: true}
-
-	remote   = drivers.Register{Address: 1100}
-	watchdog = drivers.Register{Address: 1101}
-	side     = drivers.Register{Address: 1104}
-	strategy = drivers.Register{Address: 1105}
-	permille = drivers.Register{Address: 1109, Format: drivers.Int16}
+	deviceType = drivers.Register{Address: 0, Optional: true, Fixed: true}
+	rating     = drivers.Register{Address: 20, Format: drivers.Uint32, Scale: 0.1, Fixed: true}
+	runState   = drivers.Register{Address: 500, Optional: true}
+	relays     = drivers.Register{Address: 552, Optional: true}
 )
 
 const (
-	batterySide, byPower = 1, 2
+	// fault is a value of runState.
+	fault = 4
 	// The bits of relays that are set while those are closed.
 	inverterRelay, gridRelay = 1 << 0, 1 << 2
 	// The range of the watchdog.
@@ -42,37 +35,22 @@ const (
 	minRatingW, maxRatingW = 1e3, 3e5
 )
 
-// Voltage says whether the battery is a "low" or a "high" voltage one. High-voltage models count
-// power in steps of 10 W.
+// Voltage says whether the battery is a "low" or a "high" voltage one. It counts only where the
+// inverter does not say so itself. High-voltage models count power in steps of 10 W.
 var Voltage = drivers.Choice{Key: "battery_voltage", Default: "low", Values: []string{"low", "high"}}
 
-// GridMeter is the clamp or meter that the inverter listens to, up to 32 kW.
-var GridMeter = drivers.MeterTable{Dialect: dialect, PowerW: []drivers.Register{{Address: 625, Format: drivers.Int16}}}
+// LowVoltageRange and HighVoltageRange are the battery powers that the two kinds of model can show.
+var (
+	LowVoltageRange  = drivers.Span{TotalW: lowVoltage.batteries[0].power.Highest()}
+	HighVoltageRange = drivers.Span{TotalW: maxRatingW}
+)
 
 type battery struct {
 	*drivers.Conn
 	pacer drivers.Pacer
-	scaled
 	// timeout is RevertAfter, within what the watchdog takes.
 	timeout time.Duration
 	panels  hybrid.Panels
-}
-
-// scaled are the registers whose unit depends on the battery's voltage.
-type scaled struct {
-	power, volts drivers.Register
-	solarInputs  []drivers.Register
-}
-
-func scaledBy(stepW, stepVolts float64) scaled {
-	s := scaled{
-		power: drivers.Register{Address: 590, Format: drivers.Int16, Scale: stepW},
-		volts: drivers.Register{Address: 587, Scale: stepVolts, Optional: true},
-	}
-	for address := uint16(672); address <= 675; address++ {
-		s.solarInputs = append(s.solarInputs, drivers.Register{Address: address, Scale: stepW, Optional: true})
-	}
-	return s
 }
 
 // New makes the driver of a Deye or Sunsynk battery. It does not connect yet, and fails
@@ -83,53 +61,65 @@ func New(o drivers.Options) (drivers.Battery, error) {
 		return nil, err
 	}
 	timeout := min(max(o.RevertAfter, minTimeout), maxTimeout)
-	b := &battery{
-		Conn:    conn,
-		pacer:   drivers.Pacer{Repeat: drivers.RepeatFor(timeout)},
-		scaled:  scaledBy(1, 0.01),
-		timeout: timeout,
-	}
-	if Voltage.Of(o) == "high" {
-		b.scaled = scaledBy(10, 0.1)
-	}
-	return b, nil
+	return &battery{Conn: conn, pacer: drivers.Pacer{Repeat: drivers.RepeatFor(timeout)}, timeout: timeout}, nil
 }
 
-// fetch also reads the rated power, without which this is no such inverter.
-func (b *battery) fetch(registers ...drivers.Register) (drivers.Values, error) {
-	v, err := b.Fetch(append(registers, rating)...)
+// identify gives the inverter's model and rated power, which are read once for each connection. It
+// fails if this is no such inverter, or if the model cannot show the battery's configured power.
+func (b *battery) identify() (m model, ratedW float64, err error) {
+	v, err := b.Fetch(deviceType, rating)
 	if err != nil {
-		return drivers.Values{}, err
+		return model{}, 0, err
 	}
 	if !v.Within(rating, minRatingW, maxRatingW) {
-		return drivers.Values{}, fmt.Errorf("%w: the inverter gives no rated power", drivers.ErrNoBattery)
+		return model{}, 0, fmt.Errorf("%w: the inverter gives no rated power", drivers.ErrNoBattery)
 	}
-	return v, nil
+	ratedW = *v.Of(rating)
+	if isHighVoltage(v, b.Options) {
+		return highVoltage, ratedW, nil
+	}
+	if err := LowVoltageRange.Check(b.Rating); err != nil {
+		return model{}, 0, fmt.Errorf("this is a low-voltage model, and the battery's %w", err)
+	}
+	return lowVoltage, ratedW, nil
+}
+
+// isHighVoltage goes by the device's type, which some firmware has in the high byte, or else by the choice.
+func isHighVoltage(v drivers.Values, o drivers.Options) bool {
+	switch {
+	case v.Is(deviceType, 5) || v.Within(deviceType, 0x0500, 0x05FF):
+		return false
+	case v.Is(deviceType, 6) || v.Within(deviceType, 0x0600, 0x06FF):
+		return true
+	}
+	return Voltage.Of(o) == "high"
 }
 
 // Read leaves the counters alone, since their unit depends on the firmware.
 func (b *battery) Read() (drivers.Reading, error) {
-	registers := []drivers.Register{percent, b.power, b.volts, chargeAmps, dischargeAmps, relays}
-	registers = append(registers, b.solarInputs...)
-	v, err := b.fetch(registers...)
+	m, ratedW, err := b.identify()
 	if err != nil {
 		return drivers.Reading{}, err
 	}
-	slow := b.FetchSlow(health)
+	v, err := b.Fetch(append(m.registers(), runState, relays)...)
+	if err != nil {
+		return drivers.Reading{}, err
+	}
+	slow := b.FetchSlow(slowRegisters...)
 	r := drivers.Reading{
-		SoC:           drivers.SoCOf(v.Of(percent)),
-		PowerW:        v.Of(b.power),
-		MaxChargeW:    v.Of(rating),
-		MaxDischargeW: v.Of(rating),
-		Health:        drivers.HealthOf(slow.Of(health)),
-		SolarW:        b.panels.SolarW(v.Sum(b.solarInputs...)),
-		MaxOutputW:    v.Of(rating),
+		MaxChargeW:    new(ratedW),
+		MaxDischargeW: new(ratedW),
+		SolarW:        b.panels.SolarW(v.SumKnown(m.solarInputs...)),
+		MaxOutputW:    new(ratedW),
 		Island:        isIsland(v.Of(relays)),
 		KeepsCommand:  b.timeout,
+		Caution:       warnOfTimeSlots(slow),
 		Writes:        b.Writes(),
 	}
-	limits := drivers.CurrentLimits{Volts: v.Of(b.volts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}
-	limits.Narrow(&r)
+	m.addBatteries(&r, v, slow)
+	if v.Is(runState, fault) {
+		r.Fault = "the inverter reports a fault"
+	}
 	return r, nil
 }
 
@@ -137,34 +127,4 @@ func (b *battery) Read() (drivers.Reading, error) {
 // switched off has both relays open.
 func isIsland(closed *float64) bool {
 	return closed != nil && int(*closed)&(inverterRelay|gridRelay) == inverterRelay
-}
-
-func (b *battery) SetPower(powerW float64) error {
-	if err := drivers.CheckPower(powerW); err != nil {
-		return err
-	}
-	v, err := b.fetch(remote, watchdog, side, strategy)
-	if err != nil {
-		return err
-	}
-	if !v.Is(remote, 1) {
-		b.pacer.Reset()
-	}
-	ratedW := *v.Of(rating)
-	fraction := min(max(powerW/ratedW, -1), 1)
-	return b.pacer.Send(b.Now(), powerW, func() error {
-		return b.Apply(v,
-			drivers.Step{Register: watchdog, Value: math.Ceil(b.timeout.Seconds()), When: drivers.Stored},
-			drivers.Step{Register: side, Value: batterySide, When: drivers.Stored},
-			drivers.Step{Register: strategy, Value: byPower, When: drivers.Stored},
-			drivers.Step{Register: permille, Value: 1e3 * fraction},
-			drivers.Step{Register: remote, Value: 1, When: drivers.IfDifferent})
-	})
-}
-
-func (b *battery) Release() error {
-	b.pacer.Reset()
-	return b.Do(
-		drivers.Step{Register: remote, Value: 0, When: drivers.IfDifferent},
-		drivers.Step{Register: permille, Value: 0, When: drivers.IfDifferent})
 }

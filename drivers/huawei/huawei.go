@@ -61,18 +61,36 @@ const (
 	runningDerated, runningOffGrid = 0x0202, 0x0203
 )
 
+// shutdowns are the values of deviceStatus in which the inverter has stopped, and more sun or charge
+// would not start it: by a fault, a command, the grid's protection, lost communication, the need of
+// a start by hand, the DC switch, and the rapid cut-off.
+var shutdowns = []float64{0x0300, 0x0301, 0x0302, 0x0303, 0x0305, 0x0306, 0x0307}
+
+// meterOnline is 0 while the inverter has no word from its grid meter.
+var meterOnline = drivers.Register{Address: 37100, Optional: true}
+
 // GridMeter is the meter that the inverter listens to.
 var GridMeter = drivers.MeterTable{
 	Dialect: dialect,
 	PowerW:  []drivers.Register{{Address: 37113, Format: drivers.Int32, Scale: -1}},
+	Extra:   []drivers.Register{meterOnline},
+	Correct: refuseOfflineMeter,
+}
+
+func refuseOfflineMeter(_ *drivers.MeterReading, v drivers.Values, _ drivers.Options) error {
+	if v.Is(meterOnline, 0) {
+		return fmt.Errorf("%w: the inverter says that its grid meter is offline", drivers.ErrNoMeter)
+	}
+	return nil
 }
 
 type battery struct {
 	*drivers.Conn
 	pacer drivers.Pacer
 	// timeout is RevertAfter, rounded up to the whole minutes that the device counts in.
-	timeout time.Duration
-	panels  hybrid.Panels
+	timeout     time.Duration
+	panels      hybrid.Panels
+	curtailment curtailmentWatch
 }
 
 // New makes the driver of a Huawei battery.
@@ -112,7 +130,11 @@ func (b *battery) Read() (drivers.Reading, error) {
 		KeepsCommand:  b.timeout,
 		Writes:        b.Writes(),
 	}
-	if v.Is(status, offline, fault) {
+	r.Caution = b.curtailment.observe(r.SolarW, b.Now())
+	switch {
+	case v.Is(deviceStatus, shutdowns...):
+		r.Fault = fmt.Sprintf("the inverter has shut down, with the status 0x%04X", int(*v.Of(deviceStatus)))
+	case v.Is(status, offline, fault):
 		r.Fault = "the battery is offline, or reports a fault"
 	}
 	return r, nil
@@ -162,6 +184,7 @@ func (b *battery) force(powerW float64) error {
 	}
 	ratings := drivers.Reading{MaxChargeW: v.Of(maxCharge), MaxDischargeW: v.Of(maxDischarge)}
 	powerW = ratings.Bounded(powerW)
+	b.curtailment.forced(powerW, b.Now())
 	direction := float64(charge)
 	powerRegister := chargePower
 	if powerW > 0 {
@@ -179,6 +202,7 @@ func (b *battery) force(powerW float64) error {
 // Release clears the two powers even if the stop has failed.
 func (b *battery) Release() error {
 	b.pacer.Reset()
+	b.curtailment.released()
 	stopErr := b.Do(drivers.Step{Register: command, Value: stop})
 	clearErr := b.Do(
 		drivers.Step{Register: chargePower, Value: 0, When: drivers.IfDifferent},

@@ -1,13 +1,16 @@
 // Package sma drives the Sunny Island, the Sunny Boy Storage and SMA's hybrid inverters over Modbus.
-// [New] makes a [drivers.Battery], and [GridMeter] reads the inverter's energy meter. The driver sets
-// no time-out: if essd fails, the device keeps its last command.
+// [New] makes a [drivers.Battery], and [GridMeter] reads the inverter's energy meter. The [Control]
+// choice picks how the battery is commanded.
 //
-// The registers are from SMA's "Modbus Interface" technical information.
+// The registers are from SMA's "Modbus Interface" technical information. That a hybrid's setpoint
+// includes the panels is from evcc and OpenEMS, and the use of the battery's limits from Tinkerforge's firmware.
 package sma
 
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"time"
 
 	"essd/drivers"
 	"essd/drivers/internal/hybrid"
@@ -34,6 +37,7 @@ var (
 
 	// health is the present capacity, in percent of the rated one.
 	health      = drivers.Register{Address: 30847, Format: drivers.Uint32, Optional: true}
+	condition   = drivers.Register{Address: 30201, Format: drivers.Uint32, Optional: true}
 	connection  = drivers.Register{Address: 30881, Format: drivers.Uint32, Optional: true}
 	runState    = drivers.Register{Address: 33003, Format: drivers.Uint32, Optional: true}
 	deviceClass = drivers.Register{Address: 30051, Format: drivers.Uint32, Optional: true, Fixed: true}
@@ -44,19 +48,24 @@ var (
 		{Address: 30961, Format: drivers.Int32, Optional: true},
 		{Address: 30967, Format: drivers.Int32, Optional: true},
 	}
-
-	// These two are write-only, and the only ones that may be written cyclically: any other wears the flash out.
-	setpoint = drivers.Register{Address: 40149, Format: drivers.Int32}
-	control  = drivers.Register{Address: 40151, Format: drivers.Uint32}
+	// solarVolts are those of the first two inputs.
+	solarVolts = []drivers.Register{
+		{Address: 30771, Format: drivers.Int32, Scale: 0.01, Optional: true},
+		{Address: 30959, Format: drivers.Int32, Scale: 0.01, Optional: true},
+	}
 )
 
 const (
-	external, internal = 802, 803
-	// The tags of connection, runState and deviceClass.
+	// The tags of condition, connection, runState and deviceClass.
+	fault          = 35
 	islandGrid     = 1781
 	backup         = 1463
 	hybridInverter = 8009
 )
+
+// Control is "setpoint", which every model takes and which has no time-out, or "battery-limits", which
+// ends after five minutes. Some firmware of the hybrids ignores the limits.
+var Control = drivers.Choice{Key: "control", Default: "setpoint", Values: []string{"setpoint", "battery-limits"}, OmitDefault: true}
 
 // GridMeter is the energy meter that the inverter listens to.
 var GridMeter = drivers.MeterTable{
@@ -68,8 +77,17 @@ var GridMeter = drivers.MeterTable{
 
 type battery struct {
 	*drivers.Conn
-	pacer  drivers.Pacer
-	panels hybrid.Panels
+	pacer drivers.Pacer
+	// byLimits commands through the battery's limits, and not the setpoint.
+	byLimits bool
+	panels   hybrid.Panels
+
+	// tracker adds a hybrid's panels to the setpoint. It last got a reading at sampledAt, unless
+	// sampleErr says why not. maxOutputW is the hybrid's AC limit, or zero if that is unknown.
+	tracker    hybrid.Tracker
+	sampledAt  time.Time
+	sampleErr  error
+	maxOutputW float64
 }
 
 // New makes the driver of an SMA battery.
@@ -79,12 +97,17 @@ func New(o drivers.Options) (drivers.Battery, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &battery{Conn: conn, pacer: drivers.Pacer{Repeat: drivers.RepeatFor(o.RevertAfter)}}, nil
+	b := &battery{Conn: conn, pacer: drivers.Pacer{Repeat: drivers.RepeatFor(o.RevertAfter)}}
+	if Control.Of(o) == "battery-limits" {
+		b.byLimits = true
+		b.pacer = drivers.Pacer{DeadBandW: drivers.DeadBandW, Repeat: drivers.RepeatFor(min(o.RevertAfter, limitsLast))}
+	}
+	return b, nil
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
 	v, err := b.Fetch(percent, acPower, capacity, maxCharge, maxDischarge, charging, discharging, charged, discharged,
-		islandCharged, islandDischarged, health, connection, runState, deviceClass)
+		islandCharged, islandDischarged, health, condition, connection, runState, deviceClass)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
@@ -105,46 +128,50 @@ func (b *battery) Read() (drivers.Reading, error) {
 		Caution:       drivers.NoTimeout,
 		Writes:        b.Writes(),
 	}
-	if v.Is(deviceClass, hybridInverter) {
-		if err := b.readPanels(&r); err != nil {
-			return drivers.Reading{}, err
-		}
+	if b.byLimits {
+		r.KeepsCommand = limitsLast
+		r.Caution = ""
 	}
+	if v.Is(condition, fault) {
+		r.Fault = "the inverter reports a fault"
+	}
+	if !v.Is(deviceClass, hybridInverter) {
+		return r, nil
+	}
+	panels, err := b.readPanels()
+	if err != nil {
+		return drivers.Reading{}, err
+	}
+	r.PowerW = cmp.Or(cellsW, drivers.Difference(v.Of(acPower), &panels.dcW))
+	r.SolarW = b.panels.SolarW(&panels.dcW)
+	slow := b.FetchSlow(maxOutput)
+	r.MaxOutputW = drivers.Positive(slow.Of(maxOutput))
+	b.observe(r, panels, v.Of(acPower))
 	return r, nil
 }
 
-// readPanels adds a hybrid's solar power and AC limit to a reading.
-func (b *battery) readPanels(r *drivers.Reading) error {
-	v, err := b.Fetch(solarInputs...)
+// panelsReading is what a hybrid's panels give. dark means that they show no voltage.
+type panelsReading struct {
+	dcW  float64
+	dark bool
+}
+
+// readPanels takes an input without a value for one without power, which is how SMA shows the night.
+func (b *battery) readPanels() (panelsReading, error) {
+	const litVolts, highestVolts = 50, 1500
+	v, err := b.Fetch(slices.Concat(solarInputs, solarVolts)...)
 	if err != nil {
-		return err
+		return panelsReading{}, err
 	}
-	var fitted []drivers.Register
-	for _, input := range solarInputs {
-		if v.Of(input) != nil {
-			fitted = append(fitted, input)
-		}
+	if !v.WasRead(solarInputs[0]) {
+		return panelsReading{}, fmt.Errorf("the hybrid inverter refuses register %d, the power of its panels", solarInputs[0].Address)
 	}
-	r.SolarW = b.panels.SolarW(v.Sum(fitted...))
-	slow := b.FetchSlow(maxOutput)
-	r.MaxOutputW = drivers.Positive(slow.Of(maxOutput))
-	return nil
-}
-
-func (b *battery) SetPower(powerW float64) error {
-	if err := drivers.CheckPower(powerW); err != nil {
-		return err
+	var p panelsReading
+	if dcW := v.SumKnown(solarInputs...); dcW != nil {
+		p.dcW = max(*dcW, 0)
 	}
-	return b.pacer.Send(b.Now(), powerW, func() error { return b.send(powerW, external) })
-}
-
-func (b *battery) Release() error {
-	b.pacer.Reset()
-	return b.send(0, internal)
-}
-
-func (b *battery) send(powerW, mode float64) error {
-	return b.Do(
-		drivers.Step{Register: setpoint, Value: powerW},
-		drivers.Step{Register: control, Value: mode, Joined: true})
+	lit := slices.ContainsFunc(solarVolts, func(r drivers.Register) bool { return v.Within(r, litVolts, highestVolts) })
+	showsVolts := v.WasRead(solarVolts[0])
+	p.dark = showsVolts && !lit && p.dcW == 0
+	return p, nil
 }

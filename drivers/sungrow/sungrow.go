@@ -1,10 +1,12 @@
 // Package sungrow drives Sungrow's SH hybrid inverters over Modbus. [New] makes a [drivers.Battery],
 // whose mode the [Control] choice picks, and [GridMeter] reads the inverter's grid meter.
 //
-// Sungrow's documents number each register one higher than this package does.
+// Sungrow's documents number each register one higher than this package does. How the firmwares show the
+// direction of the power is from evcc and openWB.
 package sungrow
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -15,22 +17,28 @@ import (
 var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 20}
 
 var (
-	signedPower  = drivers.Register{Address: 5213, Input: true, Format: drivers.Int32, Optional: true}
-	capacity     = drivers.Register{Address: 5638, Input: true, Scale: 10, Optional: true, Fixed: true}
-	flows        = drivers.Register{Address: 13000, Input: true}
-	magnitude    = drivers.Register{Address: 13021, Input: true, Format: drivers.Int16} // whose sign depends on the firmware
-	percent      = drivers.Register{Address: 13022, Input: true, Scale: 0.1}
-	discharged   = drivers.Register{Address: 13026, Input: true, Format: drivers.Uint32, Scale: 100}
-	charged      = drivers.Register{Address: 13040, Input: true, Format: drivers.Uint32, Scale: 100}
+	signedPower = drivers.Register{Address: 5213, Input: true, Format: drivers.Int32, Optional: true}
+	capacity    = drivers.Register{Address: 5638, Input: true, Scale: 10, Optional: true, Fixed: true}
+	flows       = drivers.Register{Address: 13000, Input: true}
+	magnitude   = drivers.Register{Address: 13021, Input: true, Format: drivers.Int16} // whose sign depends on the firmware
+	percent     = drivers.Register{Address: 13022, Input: true, Scale: 0.1}
+	discharged  = drivers.Register{Address: 13026, Input: true, Format: drivers.Uint32, Scale: 100}
+	charged     = drivers.Register{Address: 13040, Input: true, Format: drivers.Uint32, Scale: 100}
+
+	// The owner's settings, which narrow what the hardware can do.
+	maxPercent   = drivers.Register{Address: 13057, Scale: 0.1, Optional: true}
+	minPercent   = drivers.Register{Address: 13058, Scale: 0.1, Optional: true}
 	maxCharge    = drivers.Register{Address: 33046, Scale: 10, Optional: true}
 	maxDischarge = drivers.Register{Address: 33047, Scale: 10, Optional: true}
 
 	maxOutput     = drivers.Register{Address: 5000, Input: true, Scale: 100, Optional: true, Fixed: true}
 	solarPower    = drivers.Register{Address: 5016, Input: true, Format: drivers.Uint32, Optional: true}
+	rating        = drivers.Register{Address: 5627, Input: true, Scale: 100, Optional: true, Fixed: true}
 	chargeAmps    = drivers.Register{Address: 5634, Input: true, Optional: true}
 	dischargeAmps = drivers.Register{Address: 5635, Input: true, Optional: true}
 	runState      = drivers.Register{Address: 12999, Input: true, Optional: true}
 	volts         = drivers.Register{Address: 13019, Input: true, Scale: 0.1, Optional: true}
+	amps          = drivers.Register{Address: 13020, Input: true, Format: drivers.Int16, Scale: 0.1, Optional: true}
 	health        = drivers.Register{Address: 13023, Input: true, Scale: 0.1, Optional: true}
 
 	mode      = drivers.Register{Address: 13049}
@@ -45,6 +53,19 @@ const (
 	// The run states of an island. They are whole values: standby and fault share their bits.
 	offGrid, offGridCharging    = 0x1000, 0x0041
 	chargingBit, dischargingBit = 0x02, 0x04
+)
+
+// The run states in which the inverter follows no command. Some states have two values.
+var (
+	faults = []float64{0x5500, 0x0100}
+	stops  = []float64{0x8000, 0x0001, 0x1300, 0x1500}
+)
+
+// CommandRange is the power that a command carries, and OldFirmwareRange what firmware without the
+// signed power can show.
+var (
+	CommandRange     = drivers.Span{TotalW: watts.Highest()}
+	OldFirmwareRange = drivers.Span{TotalW: magnitude.Highest()}
 )
 
 // Control picks the mode in which the inverter takes commands. Only "external" has a time-out;
@@ -85,26 +106,31 @@ func New(o drivers.Options) (drivers.Battery, error) {
 
 func (b *battery) Read() (drivers.Reading, error) {
 	v, err := b.Fetch(signedPower, capacity, flows, magnitude, percent, discharged, charged, maxCharge, maxDischarge,
-		maxOutput, solarPower, chargeAmps, dischargeAmps, runState, volts, health)
+		maxOutput, solarPower, chargeAmps, dischargeAmps, runState, volts, amps, health, rating, minPercent, maxPercent)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
 	if v.Is(capacity, 0) && v.Is(percent, 0) {
 		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
 	}
+	if err := OldFirmwareRange.Check(b.Rating); err != nil && v.Of(signedPower) == nil {
+		return drivers.Reading{}, fmt.Errorf("this firmware lacks register %d, so the battery's %w", signedPower.Address, err)
+	}
+	ratedW := drivers.Positive(v.Of(rating))
 	r := drivers.Reading{
-		SoC:           drivers.SoCOf(v.Of(percent)),
+		SoC:           socOf(v),
 		PowerW:        powerOf(v),
 		ChargedWh:     v.Of(charged),
 		DischargedWh:  v.Of(discharged),
-		MaxChargeW:    v.Of(maxCharge),
-		MaxDischargeW: v.Of(maxDischarge),
+		MaxChargeW:    drivers.Least(ratedW, drivers.Positive(v.Of(maxCharge))),
+		MaxDischargeW: drivers.Least(ratedW, drivers.Positive(v.Of(maxDischarge))),
 		CapacityWh:    v.Of(capacity),
 		Health:        drivers.HealthOf(v.Of(health)),
 		SolarW:        b.panels.SolarW(v.Of(solarPower)),
 		MaxOutputW:    drivers.Positive(v.Of(maxOutput)),
 		Island:        v.Is(runState, offGrid, offGridCharging),
 		KeepsCommand:  b.RevertAfter,
+		Fault:         faultOf(v),
 		Writes:        b.Writes(),
 	}
 	limits := drivers.CurrentLimits{Volts: v.Of(volts), ChargeAmps: v.Of(chargeAmps), DischargeAmps: v.Of(dischargeAmps)}
@@ -113,27 +139,8 @@ func (b *battery) Read() (drivers.Reading, error) {
 		r.KeepsCommand = 0
 		r.Caution = drivers.NoTimeout
 	}
+	r.Caution = cmp.Or(warnOfSettings(v, b.Rating.TotalW), r.Caution)
 	return r, nil
-}
-
-// powerOf gives the battery's power, or nil. It does without the signed register on firmware that
-// refuses it, or leaves it at zero.
-func powerOf(v drivers.Values) *float64 {
-	signedW := v.Of(signedPower)
-	if signedW != nil && *signedW != 0 {
-		return signedW
-	}
-	flowBits := v.Of(flows)
-	magnitudeW := v.Of(magnitude)
-	switch {
-	case flowBits == nil || magnitudeW == nil:
-		return signedW
-	case int(*flowBits)&chargingBit != 0:
-		return new(-math.Abs(*magnitudeW))
-	case int(*flowBits)&dischargingBit != 0:
-		return new(math.Abs(*magnitudeW))
-	}
-	return new(0.0)
 }
 
 func (b *battery) SetPower(powerW float64) error {
@@ -144,7 +151,8 @@ func (b *battery) SetPower(powerW float64) error {
 	if err != nil {
 		return err
 	}
-	if !v.Is(mode, b.mode) {
+	takesControl := !v.Is(mode, b.mode)
+	if takesControl {
 		b.pacer.Reset()
 	}
 	powerW = math.Round(powerW)
@@ -155,12 +163,16 @@ func (b *battery) SetPower(powerW float64) error {
 	if b.mode == external {
 		steps = append(steps, drivers.Step{Register: heartbeat, Value: math.Ceil(b.RevertAfter.Seconds())})
 	}
-	if !v.Is(command, direction) || !v.Is(watts, magnitudeW) {
+	if takesControl {
+		// An old command must not start with the mode. The new one follows the mode, or it may be dropped.
+		steps = append(steps, drivers.Step{Register: command, Value: stop, When: drivers.IfDifferent})
+	}
+	steps = append(steps, drivers.Step{Register: mode, Value: b.mode, When: drivers.Stored})
+	if takesControl || !v.Is(command, direction) || !v.Is(watts, magnitudeW) {
 		steps = append(steps,
 			drivers.Step{Register: command, Value: direction},
 			drivers.Step{Register: watts, Value: magnitudeW, Joined: true})
 	}
-	steps = append(steps, drivers.Step{Register: mode, Value: b.mode, When: drivers.Stored})
 	return b.pacer.Send(b.Now(), powerW, func() error { return b.Apply(v, steps...) })
 }
 

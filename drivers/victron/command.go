@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"essd/drivers"
 	"essd/drivers/internal/hybrid"
@@ -16,7 +17,6 @@ func (b *battery) SetPower(powerW float64) error {
 	wanted := []drivers.Register{essMode}
 	if b.viaGrid {
 		wanted = append(wanted, source)
-		wanted = append(wanted, grid...)
 	}
 	f, err := b.readFlows(wanted...)
 	if err != nil {
@@ -32,7 +32,7 @@ func (b *battery) SetPower(powerW float64) error {
 	b.rememberMode(f.system)
 	wantedOutputW := b.outputFor(f, powerW)
 	if b.viaGrid {
-		presentOutputW := *batteryW + *f.system.Of(dcSolar)
+		presentOutputW := *batteryW + f.dcSolarW()
 		return b.moveGridSetpoint(f, presentOutputW-wantedOutputW)
 	}
 	return b.setOutput(f, wantedOutputW)
@@ -48,9 +48,9 @@ func (b *battery) rememberMode(system drivers.Values) {
 // outputFor gives what the inverter must give for a battery power. Its solar chargers turn down
 // whatever neither it nor the battery takes. The flows must have a power.
 func (b *battery) outputFor(f flows, batteryW float64) float64 {
-	solarW := b.panels.SolarW(f.system.Of(dcSolar))
+	solarW := b.panels.SolarW(new(f.dcSolarW()))
 	if solarW == nil {
-		return batteryW + *f.system.Of(dcSolar)
+		return batteryW + f.dcSolarW()
 	}
 	b.mostW = max(b.mostW, *solarW, math.Abs(batteryW), leastRatingW)
 	b.tracker.Observe(hybrid.Sample{
@@ -81,7 +81,12 @@ func (b *battery) setOutput(f flows, outputW float64) error {
 }
 
 // setInputs writes the power that the inverter is to draw on each phase, and allows both directions.
+// It uses the narrow registers, which every firmware has, as long as those carry the powers.
 func (b *battery) setInputs(inputsW [3]float64) error {
+	needed := drivers.Span{PhaseW: max(slices.Max(inputsW[:]), -slices.Min(inputsW[:]))}
+	if OldFirmwareRange.Check(needed) != nil {
+		return b.setWideInputs(inputsW, needed)
+	}
 	steps := []drivers.Step{
 		{Register: setpoints[0], Value: inputsW[0]},
 		{Register: noCharging, Value: 0, Joined: true},
@@ -93,13 +98,45 @@ func (b *battery) setInputs(inputsW [3]float64) error {
 	return b.inverter.Do(steps...)
 }
 
+func (b *battery) setWideInputs(inputsW [3]float64, needed drivers.Span) error {
+	if err := b.checkSetpointsCarry(needed); err != nil {
+		return err
+	}
+	steps := []drivers.Step{
+		{Register: noCharging, Value: 0},
+		{Register: noFeedIn, Value: 0, Joined: true},
+	}
+	for phase := range b.phases {
+		register := wideSetpoints[phase]
+		register.Optional = false // so that a refused write is an error
+		steps = append(steps, drivers.Step{Register: register, Value: inputsW[phase], Joined: phase > 0})
+	}
+	return b.inverter.Do(steps...)
+}
+
+// checkSetpointsCarry fails if a power needs the wide setpoints, and the firmware lacks them.
+func (b *battery) checkSetpointsCarry(needed drivers.Span) error {
+	beyond := OldFirmwareRange.Check(needed)
+	if beyond == nil {
+		return nil
+	}
+	v, err := b.inverter.Fetch(wideSetpoints[0])
+	if err != nil {
+		return err
+	}
+	if !v.WasRead(wideSetpoints[0]) {
+		return fmt.Errorf("this GX lacks register %d, so %w; update its firmware", wideSetpoints[0].Address, beyond)
+	}
+	return nil
+}
+
 func (b *battery) setMode(system drivers.Values, mode float64) error {
 	return b.system.Apply(system, drivers.Step{Register: essMode, Value: mode, When: drivers.Stored})
 }
 
 // moveGridSetpoint commands in ESS mode 2: it has the GX import byW more than the site does now.
 func (b *battery) moveGridSetpoint(f flows, byW float64) error {
-	gridW := f.system.Sum(grid...)
+	gridW := f.system.Sum(f.grid...)
 	if gridW == nil || !f.system.Within(source, firstSource, lastSource) {
 		return errors.New("the GX has no reading of the grid to regulate to")
 	}

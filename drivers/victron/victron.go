@@ -8,6 +8,7 @@ package victron
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"time"
@@ -38,13 +39,6 @@ const (
 	// leastRatingW makes the first step of a probe 100 W, which stands out from the 10 W steps of three phases.
 	leastRatingW = 10_000
 )
-
-// GridMeter is the meter that the GX listens to, up to 32 kW on a phase.
-var GridMeter = drivers.MeterTable{
-	PowerW:     grid,
-	PhaseW:     grid,
-	Conditions: []drivers.Condition{{Register: source, Low: firstSource, High: lastSource, Otherwise: "the GX has no AC source"}},
-}
 
 type battery struct {
 	system, inverter *drivers.Conn
@@ -100,11 +94,19 @@ func newConnTo(unitChoice drivers.Choice, o drivers.Options, d drivers.Dialect) 
 }
 
 // flows is one reading of the system and the inverter.
-type flows struct{ system, inverter drivers.Values }
+type flows struct {
+	system, inverter drivers.Values
+	// grid are the system's registers that have the grid's power. They are read only in ESS mode 2.
+	grid []drivers.Register
+}
 
 // readFlows reads what the battery's power is worked out from, and more of the system's registers.
+// It fails with [drivers.ErrBeyondRange] on firmware that cannot carry the site's powers.
 func (b *battery) readFlows(more ...drivers.Register) (flows, error) {
-	system, err := b.system.Fetch(append(more, volts, percent, dcSolar)...)
+	if b.viaGrid {
+		more = slices.Concat(more, grid, wideGrid)
+	}
+	system, err := b.system.Fetch(append(more, volts, percent, dcSolar, dcSolarAmps)...)
 	if err != nil {
 		return flows{}, err
 	}
@@ -116,13 +118,34 @@ func (b *battery) readFlows(more ...drivers.Register) (flows, error) {
 	if err != nil {
 		return flows{}, fmt.Errorf("the inverter at unit %d (check %s): %w", b.inverter.Unit, VEBusUnit.Key, err)
 	}
-	return flows{system: system, inverter: inverter}, nil
+	f := flows{system: system, inverter: inverter}
+	if b.viaGrid {
+		f.grid, err = gridRegisters(system, b.system.GridLimit)
+	} else {
+		err = b.checkSetpointsCarry(b.system.Rating)
+	}
+	return f, err
+}
+
+// dcSolarW is the power of DC-coupled panels. Its register wraps around at 65 kW, so their current
+// decides how often it has.
+func (f flows) dcSolarW() float64 {
+	const wrapW = 1 << 16
+	const mostAmps = 6000 // the register wraps too, so more is a current just below zero
+	powerW := float64(f.system.Words(dcSolar)[0])
+	amps := f.system.Of(dcSolarAmps)
+	if amps == nil || *amps > mostAmps {
+		return powerW
+	}
+	roughW := *amps * *f.system.Of(volts)
+	wraps := max(math.Round((roughW-powerW)/wrapW), 0)
+	return powerW + wraps*wrapW
 }
 
 // batteryW is what the inverter gives beyond the power of DC-coupled panels, or nil.
 func (f flows) batteryW() *float64 {
 	inverterW := drivers.Difference(f.inverter.Sum(output...), f.inverter.Sum(input...))
-	return drivers.Difference(inverterW, f.system.Of(dcSolar))
+	return drivers.Difference(inverterW, new(f.dcSolarW()))
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
@@ -133,7 +156,7 @@ func (b *battery) Read() (drivers.Reading, error) {
 	stopped := f.inverter.Is(state, off, fault)
 	r := drivers.Reading{
 		PowerW:       f.batteryW(),
-		SolarW:       b.panels.SolarW(f.system.Of(dcSolar)),
+		SolarW:       b.panels.SolarW(new(f.dcSolarW())),
 		Island:       f.system.Is(source, disconnected) && !stopped,
 		KeepsCommand: passThroughAfter,
 		Writes:       b.system.Writes() + b.inverter.Writes(),

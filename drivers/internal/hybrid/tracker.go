@@ -45,6 +45,8 @@ type Command struct {
 	RatedW, MaxOutputW float64
 	// Gentle keeps the steps of a probe small. The last one overshoots into the battery.
 	Gentle bool
+	// ResponseTime is how long the readings may take to show a setpoint, where that is over five seconds.
+	ResponseTime time.Duration
 }
 
 // Tracker turns a command for the battery into a setpoint for the inverter's whole AC output.
@@ -206,7 +208,8 @@ func (t *Tracker) turnedOffW() float64 {
 func (t *Tracker) awaitsResponse() bool {
 	const mostOfTheWay = 0.9
 	wantedW := t.sentW - t.base.levelW
-	if math.Abs(wantedW) < t.stepW()/2 || t.now.since(t.base.at, responseTime) {
+	longest := interval{time: max(responseTime.time, t.command.ResponseTime)}
+	if math.Abs(wantedW) < t.stepW()/2 || t.now.since(t.base.at, longest) {
 		return false
 	}
 	movedW := t.latest.outputW() - t.base.outputW()

@@ -126,9 +126,6 @@ func TestEveryMakePassesOnceAMissingTimeoutIsAccepted(t *testing.T) {
 				c.keys = "device_timeout: false"
 				timeout = "unproven time-out"
 			}
-			if personality == "deye-high-voltage" {
-				c.keys = "battery_voltage: high"
-			}
 			r, text, truth := c.run(t)
 			wantReport(t, r, text, true, timeout, "passed scale")
 			mostWh := 40.0
@@ -154,7 +151,7 @@ func TestWhatIsWrongIsNamedAndTheBatteryReleased(t *testing.T) {
 		"FAILED counters":                                                {personality: "huawei", commandFactor: 1, readingFactor: 1, counterFactor: 1000},
 		"FAILED time-out after 42s":                                      {personality: "sma", keys: "revert_after: 2h"},
 		"unproven grid meter from charging":                              {personality: "sunspec", commandFactor: 0.5, readingFactor: 2, fault: hil.NoTimer},
-		"FAILED scale it gave 10% of the command":                        {personality: "deye-high-voltage"},
+		"FAILED scale it gave 10% of the command":                        {personality: "sunspec", commandFactor: 0.1, readingFactor: 1},
 		"FAILED test ended early: told -1000 W, it gave -":               {personality: "sunspec", commandFactor: 10, readingFactor: 1},
 		"it does not follow in both directions":                          {personality: "huawei", fault: hil.IgnoresCommands},
 		"FAILED time-out":                                                {personality: "fronius", fault: hil.NoTimer},

@@ -56,7 +56,7 @@ func TestAHybridReportsItsPanelsAndTheLimitThatTheyShare(t *testing.T) {
 		r := b.follows(-2000)
 		b.wantNear("the solar power", r.SolarW, 7000, toleranceW)
 		b.wantNear("the discharge limit", r.MaxDischargeW, 1e4, 50)
-		if b.personality != "victron" {
+		if b.make() != "victron" {
 			b.wantNear("the AC limit", r.MaxOutputW, 1e4, 0)
 		}
 	})

@@ -43,6 +43,9 @@ type Family[Device io.Closer] struct {
 	OwnTimeout time.Duration
 	// Range is the power that the driver's registers carry.
 	Range Range
+	// usesGridMeter says whether a battery's commands rest on its own grid meter under some choices. It
+	// is nil if they never do.
+	usesGridMeter func(choices map[string]string) bool
 	// Experimental marks a driver whose registers the maker has not documented.
 	Experimental bool
 	// Generates marks a driver of solar inverters.
@@ -64,7 +67,7 @@ type Range struct {
 // never is the hasTimeout of a family whose devices keep a command for good.
 func never(map[string]string) bool { return false }
 
-// unless gives the hasTimeout of a family whose devices keep a command for good under one value of a choice.
+// unless gives a test of choices that holds except under one value of one of them.
 func unless(choice drivers.Choice, value string) func(map[string]string) bool {
 	return func(choices map[string]string) bool {
 		return choice.Of(drivers.Options{Choices: choices}) != value
@@ -75,6 +78,12 @@ func unless(choice drivers.Choice, value string) func(map[string]string) bool {
 // to end a command by itself.
 func (f Family[Device]) HasTimeout(choices map[string]string) bool {
 	return f.hasTimeout == nil || f.hasTimeout(choices)
+}
+
+// UsesGridMeter reports whether a battery of the family, configured with some choices, is commanded by
+// way of its own grid meter. That is the family of [Meters] with the same name.
+func (f Family[Device]) UsesGridMeter(choices map[string]string) bool {
+	return f.usesGridMeter != nil && f.usesGridMeter(choices)
 }
 
 // Families are in the order in which a probe tries them.
@@ -117,14 +126,24 @@ var Batteries = Families[drivers.Battery]{
 		Name: "sungrow", Open: sungrow.New, Units: []uint8{1},
 		Choices:    []drivers.Choice{sungrow.Control},
 		hasTimeout: unless(sungrow.Control, "forced"),
+		Range:      Range{Most: sungrow.CommandRange, Least: sungrow.OldFirmwareRange, LeastOn: "on old firmware"},
 	},
-	{Name: "sma", Open: sma.New, Units: []uint8{sma.Unit}, hasTimeout: never},
+	{
+		Name: "sma", Open: sma.New, Units: []uint8{sma.Unit},
+		Choices:    []drivers.Choice{sma.Control},
+		hasTimeout: unless(sma.Control, "setpoint"),
+	},
 	{
 		Name: "victron", Open: victron.New, Units: []uint8{victron.Unit},
-		Choices:    []drivers.Choice{victron.Control, victron.VEBusUnit, victron.BMSUnit, victron.Phases},
-		hasTimeout: unless(victron.Control, "grid-setpoint"),
+		Choices:       []drivers.Choice{victron.Control, victron.VEBusUnit, victron.BMSUnit, victron.Phases},
+		hasTimeout:    unless(victron.Control, "grid-setpoint"),
+		usesGridMeter: unless(victron.Control, "external"),
+		Range:         Range{Most: victron.InverterRange, Least: victron.OldFirmwareRange, LeastOn: "on firmware from before 2023"},
 	},
-	{Name: "deye", Open: deye.New, Units: []uint8{1}, Choices: []drivers.Choice{deye.Voltage}, Experimental: true},
+	{
+		Name: "deye", Open: deye.New, Units: []uint8{1}, Choices: []drivers.Choice{deye.Voltage}, Experimental: true,
+		Range: Range{Most: deye.HighVoltageRange, Least: deye.LowVoltageRange, LeastOn: "on a low-voltage model"},
+	},
 	{Name: "goodwe", Open: goodwe.New, Units: []uint8{goodwe.Unit}, hasTimeout: never, Range: Range{Most: goodwe.Range}},
 	// These are last, since their pauses slow the connection down.
 	{Name: "huawei", Open: huawei.New, Units: []uint8{1, 0}},
@@ -137,9 +156,12 @@ var Meters = Families[drivers.Meter]{
 	{Name: "sdm630", Open: eastron.SDM630.Open, Units: []uint8{1, 2}},
 	{Name: "sungrow", Open: sungrow.GridMeter.Open, Units: []uint8{1}},
 	{Name: "sma", Open: sma.GridMeter.Open, Units: []uint8{sma.Unit}},
-	{Name: "victron", Open: victron.GridMeter.Open, Units: []uint8{victron.Unit}},
+	{
+		Name: "victron", Open: victron.GridMeter.Open, Units: []uint8{victron.Unit},
+		Range: Range{Least: victron.OldFirmwareRange, LeastOn: "on firmware from before August 2025"},
+	},
 	{Name: "huawei", Open: huawei.GridMeter.Open, Units: []uint8{1, 0}},
-	{Name: "deye", Open: deye.GridMeter.Open, Units: []uint8{1}},
+	{Name: "deye", Open: deye.GridMeter.Open, Units: []uint8{1}, Range: Range{Least: deye.OldMeterRange, LeastOn: "on old firmware"}},
 	{Name: "fenecon", Aliases: []string{"openems"}, Open: openems.NewGridMeter, Units: []uint8{1}},
 	{Name: "kostal", Open: kostal.NewGridMeter, Units: []uint8{kostal.Unit}},
 	{Name: "goodwe", Open: goodwe.GridMeter.Open, Units: []uint8{goodwe.Unit}},
