@@ -10,8 +10,10 @@ site:
 
 state_dir: /var/lib/essd # holds ledger.db and its daily backups; a relative path starts at this file
 
-# Without a broker, essd starts its own on 127.0.0.1:1883. For meters on the network,
-# see docs/access.md.
+# essd starts a broker of its own, on 127.0.0.1:1883. Meters on the network reach it only with the next
+# line. Then `essd passwords` makes their passwords, and `essd logins` prints what to enter in each.
+# mqtt: {listen: ":1883"}
+# Or use a broker that you have; see docs/access.md.
 # mqtt:
 #   broker: tcp://127.0.0.1:1883
 #   username: essd

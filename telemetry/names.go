@@ -82,7 +82,7 @@ func CheckListen(address string, guarded bool) error {
 	case err != nil || !validPort:
 		return fmt.Errorf("%q is no address; write host and port, such as 127.0.0.1:1883", address)
 	case !guarded && !IsLoopback(host):
-		return fmt.Errorf("%q is no loopback address, and nobody has credentials; give the households passwords or set mqtt.tls.ca_file, or else write 127.0.0.1:1883", address)
+		return fmt.Errorf("%q is no loopback address, and nobody has credentials; make the passwords with `essd passwords` or set mqtt.tls.ca_file, or else write 127.0.0.1:1883", address)
 	}
 	return nil
 }

@@ -20,6 +20,7 @@ func checkCommand() *cobra.Command {
 func checkSite(cmd *cobra.Command, cfg *site.Config) error {
 	notes := cmd.ErrOrStderr()
 	printWarnings(cmd, cfg)
+	findBroker(notes, cfg)
 	for _, recommendation := range cfg.Recommendations {
 		fmt.Fprintln(notes, "note:", recommendation)
 	}

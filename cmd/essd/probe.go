@@ -12,6 +12,13 @@ import (
 	"essd/internal/device/probe"
 )
 
+// brokerAdvice ends the configuration that a probe prints. It is a comment, so that a section mqtt can be appended.
+const brokerAdvice = `
+# Meters on the network reach essd's broker only with this line. Then "essd passwords" makes
+# their passwords, and "essd logins" prints what to enter in each.
+# mqtt: {listen: ":1883"}
+`
+
 type probeFlags struct {
 	units  []uint
 	asJSON bool
@@ -59,6 +66,9 @@ func (f *probeFlags) run(cmd *cobra.Command, url string) error {
 	}
 	if err != nil {
 		return err
+	}
+	if len(found.Batteries) > 0 && !f.asJSON {
+		fmt.Fprint(cmd.OutOrStdout(), brokerAdvice)
 	}
 	if found.Empty() {
 		return errors.New("found no device that essd knows; check that Modbus is switched on and no other client holds it, " +

@@ -78,7 +78,7 @@ func readLogin(s *yamlfile.Section, username string) telemetry.Login {
 	}
 
 	broker, err := url.Parse(login.Broker)
-	inTheClear := err == nil && login.Broker != "" && !isEncrypted(broker)
+	inTheClear := err == nil && login.Broker != "" && !site.IsEncrypted(broker)
 	switch {
 	case inTheClear && s.Has("tls"):
 		s.Fail("tls", "the broker is not encrypted; start it with ssl://, or remove this")

@@ -28,7 +28,7 @@ import (
 type Use int
 
 const (
-	// ForRun is for the daemon. Only this use reads the files of passwords and certificates.
+	// ForRun is for the daemon. Only this use needs the files of passwords and certificates.
 	ForRun Use = iota
 	// ForSimulation needs the batteries' ratings, but no devices, households or complete tariff.
 	ForSimulation
@@ -43,6 +43,8 @@ const (
 	// ForBilling is for commands that price energy or ask for money. It needs no key, as [ForLedger], but
 	// mistakes in the prices, the accounts and the invoices count too.
 	ForBilling
+	// ForLogins is for setting the meters up. It needs no key, and reads those files of passwords that exist.
+	ForLogins
 )
 
 // needsDevices says whether the command talks to the batteries.

@@ -31,6 +31,7 @@ func readMeter(c *site.Config, s *yamlfile.Section, role meterRole, use Use) sit
 	} else {
 		s.Allow("driver") // so that it is suggested for a mistyped key
 		m.Mapping = readMapping(s)
+		m.Firmware = readFirmware(s)
 	}
 
 	staleAfter := s.Duration("stale_after", c.StaleAfter, min(c.Tick, time.Second), day)

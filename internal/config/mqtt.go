@@ -13,7 +13,7 @@ import (
 )
 
 // readMQTT reads the section `mqtt`. It must run after all meters and tariffs are read, since a user can name them.
-func readMQTT(c *site.Config, s *yamlfile.Section, use Use) {
+func readMQTT(c *site.Config, s *yamlfile.Section, households []*yamlfile.Section, use Use) {
 	m := &c.MQTT
 	m.Broker = s.Text("broker", "", telemetry.CheckBroker)
 	m.Username = s.Text("username", "", telemetry.CheckID)
@@ -28,9 +28,11 @@ func readMQTT(c *site.Config, s *yamlfile.Section, use Use) {
 		s.Fail("username", "a household has this name; give essd its own")
 	}
 	logins[m.Username] = true
-	for _, user := range s.List("users") {
+	users := s.List("users")
+	for _, user := range users {
 		m.Users = append(m.Users, readUser(c, user, logins, use))
 	}
+	readPasswords(c, s, households, users, use)
 
 	files := s.Child("tls")
 	m.HomeAssistant = s.Flag("home_assistant", false)
@@ -40,12 +42,13 @@ func readMQTT(c *site.Config, s *yamlfile.Section, use Use) {
 		files.Require("cert_file: cert.pem", "key_file: key.pem")
 	}
 	m.Listen = s.Text("listen", "127.0.0.1:1883", func(address string) error {
-		// Only the daemon reads passwords, and only it listens.
+		// Only the daemon listens, and `essd passwords` must read a site that has none yet.
 		mayLeaveLoopback := c.BrokerGuarded() || use != ForRun
 		return telemetry.CheckListen(address, mayLeaveLoopback)
 	})
 	if use == ForRun {
 		checkBroker(c, s)
+		warnOfMissingPasswords(c, s)
 	}
 }
 
@@ -59,7 +62,7 @@ func checkBroker(c *site.Config, s *yamlfile.Section) {
 	external, err := url.Parse(m.Broker)
 	if m.Broker != "" && err == nil {
 		host = external.Hostname()
-		encrypted = isEncrypted(external)
+		encrypted = site.IsEncrypted(external)
 		hasPassword = m.Password != "" || external.User != nil
 	}
 	switch {
@@ -123,9 +126,4 @@ func readTLS(s *yamlfile.Section) site.TLS {
 		CertFile: s.File("cert_file", ""),
 		KeyFile:  s.File("key_file", ""),
 	}
-}
-
-// isEncrypted says whether a broker's URL asks for TLS.
-func isEncrypted(broker *url.URL) bool {
-	return slices.Contains([]string{"ssl", "tls", "mqtts", "wss"}, broker.Scheme)
 }

@@ -8,7 +8,7 @@ import (
 // readRoot reads the whole file, section by section. The order matters, since a reader takes defaults
 // and ids from what has been read before it.
 func readRoot(root *yamlfile.Section, use Use) *site.Config {
-	if use != ForLedger && use != ForBilling && use != ForPlanning {
+	if use != ForLedger && use != ForBilling && use != ForPlanning && use != ForLogins {
 		root.Require("batteries: [{id: main, …}]")
 	}
 	if use == ForRun {
@@ -31,7 +31,7 @@ func readRoot(root *yamlfile.Section, use Use) *site.Config {
 	checkGridMeterRange(c, grid, use)
 	readSolar(c, root, use)
 	readForecast(c, root, use)
-	readMQTT(c, root.Child("mqtt"), use)
+	readMQTT(c, root.Child("mqtt"), households, use)
 	readHTTP(c, root.Child("http"), use)
 	readBatteries(c, root, use)
 	readSharing(c, root.Child("sharing"), households, use)

@@ -65,6 +65,9 @@ func (d *Daemon) reload(load func() (*site.Config, error)) error {
 	d.configureOwners(tariffs)
 	if d.broker != nil {
 		d.broker.SetUsers(cfg.Users())
+		if cfg.BrokerGuarded() {
+			d.broker.Guard()
+		}
 	}
 	d.homeAssistant.Announce(d.client, cfg)
 	d.keeper.Announce()

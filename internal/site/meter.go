@@ -13,6 +13,8 @@ type Meter struct {
 	// At most one of Mapping and Device is set.
 	Mapping *telemetry.Mapping
 	Device  *Device
+	// Firmware says how to set a meter on MQTT up.
+	Firmware Firmware
 	// Poll is how often a Device is read.
 	Poll time.Duration
 	// StaleAfter is nil for [Config.StaleAfter]; see [Config.StaleAfterOf].

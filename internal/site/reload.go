@@ -25,6 +25,9 @@ func (c *Config) Reloaded(next *Config) (merged *Config, needsRestart bool, err 
 	merged.Settlement = next.Settlement
 	merged.SharingTerms = next.SharingTerms
 	merged.MQTT.Users = next.MQTT.Users
+	merged.MQTT.PasswordDir = next.MQTT.PasswordDir
+	merged.MQTT.DevicePasswords = next.MQTT.DevicePasswords
+	merged.MQTT.MissingPasswords = next.MQTT.MissingPasswords
 	merged.Warnings = next.Warnings
 	merged.Recommendations = next.Recommendations
 	switch {
@@ -34,8 +37,8 @@ func (c *Config) Reloaded(next *Config) (merged *Config, needsRestart bool, err 
 		return nil, true, errors.New("a change of metering needs a restart")
 	case (c.GridMeter == nil) != (next.GridMeter == nil):
 		return nil, true, errors.New("adding or removing the grid meter needs a restart")
-	case c.MQTT.Broker == "" && c.BrokerGuarded() != merged.BrokerGuarded():
-		return nil, true, errors.New("giving the embedded broker its first password, or taking its last, needs a restart")
+	case c.MQTT.Broker == "" && c.BrokerGuarded() && !merged.BrokerGuarded():
+		return nil, true, errors.New("taking the embedded broker's last password needs a restart")
 	}
 	return merged, !reflect.DeepEqual(merged, next), nil
 }

@@ -63,6 +63,9 @@ func (s *Section) File(key, fallback string) string {
 	return filepath.Join(filepath.Dir(s.doc.Name), path)
 }
 
+// Dir is the directory of the document, at which its relative paths start.
+func (s *Section) Dir() string { return filepath.Dir(s.doc.Name) }
+
 // OneOf makes a check for [Section.Text] that accepts only the choices.
 func OneOf(choices ...string) func(string) error {
 	return func(text string) error {
