@@ -43,6 +43,21 @@ var batteryPersonalities = personalities{
 }
 
 var meterPersonalities = personalities{
+	"sdm120":              sdm120,
+	"sdm72":               sdm72,
+	"sdm72-v2":            sdm72v2,
+	"em340":               em340,
+	"em24-ethernet":       em340,
+	"em24":                em24,
+	"em24-no-export":      em24WithoutExport,
+	"abb-b23":             abbB23,
+	"abb-b21":             abbB21,
+	"umg96rm":             umg96rm,
+	"iem3000":             iem3000,
+	"pac2200":             pac2200,
+	"pro380":              pro380,
+	"finder-7m":           finder7M38,
+	"finder-7m24":         finder7M24,
 	"sdm630":              sdm630,
 	"sunspec-meter":       sunspecMeter(scaledIntegers),
 	"sunspec-float-meter": sunspecMeter(floats),

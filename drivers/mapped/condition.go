@@ -53,6 +53,18 @@ func (all Conditions) Check(conn *drivers.Conn) (hold bool, err error) {
 	return true, nil
 }
 
+// CheckAny is like [Conditions.Check], but stops at the first that holds. One that the device refuses does not hold.
+func (all Conditions) CheckAny(conn *drivers.Conn) (holds bool, err error) {
+	for _, c := range all {
+		c.Optional = true
+		holds, err := Conditions{c}.Check(conn)
+		if holds || err != nil {
+			return holds, err
+		}
+	}
+	return false, nil
+}
+
 func (all Conditions) registers() (registers []drivers.Register) {
 	for _, c := range all {
 		registers = append(registers, c.registers()...)

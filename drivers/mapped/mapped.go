@@ -51,7 +51,8 @@ type Battery struct {
 // OwnTimeout is a time-out that a device has by itself.
 type OwnTimeout struct {
 	After time.Duration
-	// Adjustable means that the installer sets it on the device. [drivers.Options.RevertAfter] then says what was set.
+	// Adjustable means that the installer sets it on the device. [drivers.Options.RevertAfter] then says what was set,
+	// where that is longer than After.
 	Adjustable bool
 	// Seconds, if there is one, holds the time-out, and counts whenever it is above zero.
 	Seconds []drivers.Register
@@ -110,9 +111,11 @@ func (m Battery) formulas() Formulas {
 
 // expectedTimeout gives how long the device keeps a command, unless it says otherwise. Zero is for good.
 func (m Battery) expectedTimeout(revertAfter time.Duration) time.Duration {
-	isConfigured := hasSource(m.Command, RevertAfter) || (m.OwnTimeout.Adjustable && revertAfter > 0)
-	if isConfigured {
+	if hasSource(m.Command, RevertAfter) {
 		return revertAfter
+	}
+	if m.OwnTimeout.Adjustable {
+		return max(m.OwnTimeout.After, revertAfter)
 	}
 	return m.OwnTimeout.After
 }

@@ -26,6 +26,22 @@ func (m Meter) PowerRange() drivers.Span {
 	return span
 }
 
+// LongestTimeoutS gives the longest time-out that the command can set, in seconds. It is infinite if it sets none.
+func (m Battery) LongestTimeoutS() float64 {
+	longest := math.Inf(1)
+	for _, step := range m.Command {
+		if step.Source != RevertAfter {
+			continue
+		}
+		_, highest := valueRange(step.Register, step.Offset)
+		longest = min(longest, highest)
+		if step.UpTo > 0 {
+			longest = min(longest, float64(step.UpTo))
+		}
+	}
+	return longest
+}
+
 func (m Battery) commandRange() (chargeW, dischargeW float64) {
 	chargeW = math.Inf(1)
 	dischargeW = math.Inf(1)

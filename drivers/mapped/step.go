@@ -45,7 +45,7 @@ type Step struct {
 	Only   Direction
 	// Offset is the count that stands for zero.
 	Offset float64
-	// UpTo is the highest value of a [Counter].
+	// UpTo is the highest value of a [Counter], or the most seconds that the device takes for [RevertAfter], if it is not zero.
 	UpTo int
 	// Otherwise holds what [Restore] writes if the earlier value is lost. If it is nil, Value does.
 	Otherwise *drivers.Register

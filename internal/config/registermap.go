@@ -32,7 +32,8 @@ func readRegisterMap(m *site.RegisterMap, root *yamlfile.Section) {
 	m.About = readAbout(root.Child("about"))
 	m.Defaults = readMapDefaults(root.Child("defaults"))
 	m.Dialect = readDialect(root)
-	m.Identify = readIdentity(root)
+	m.Identify = readIdentity(root, "identify")
+	m.Unless = readIdentity(root, "unless")
 	battery := root.Child("battery")
 	if root.Has("battery") {
 		m.Battery = readMappedBattery(battery, m.Dialect)
@@ -48,12 +49,18 @@ func readRegisterMap(m *site.RegisterMap, root *yamlfile.Section) {
 
 // readAbout reads what a map says of itself.
 func readAbout(s *yamlfile.Section) site.MapAbout {
+	lookalike := s.Child("lookalike")
+	if s.Has("lookalike") {
+		lookalike.Require("driver: sdm630", "model: an SDM72 of version 2")
+	}
 	return site.MapAbout{
-		Models:      s.Text("models", "", yamlfile.NotEmpty),
-		Aliases:     s.Texts("aliases", yamlfile.NotEmpty),
-		Evidence:    s.Text("evidence", "", yamlfile.OneOf("documents only", "real registers read", "commanded on hardware")),
-		Sources:     s.Texts("sources", yamlfile.NotEmpty),
-		Unconfirmed: s.Texts("unconfirmed", yamlfile.NotEmpty),
+		LookalikeDriver: lookalike.Text("driver", "", yamlfile.NotEmpty),
+		LookalikeModel:  lookalike.Text("model", "", yamlfile.NotEmpty),
+		Models:          s.Text("models", "", yamlfile.NotEmpty),
+		Aliases:         s.Texts("aliases", yamlfile.NotEmpty),
+		Evidence:        s.Text("evidence", "", yamlfile.OneOf("documents only", "real registers read", "commanded on hardware")),
+		Sources:         s.Texts("sources", yamlfile.NotEmpty),
+		Unconfirmed:     s.Texts("unconfirmed", yamlfile.NotEmpty),
 	}
 }
 

@@ -11,9 +11,9 @@ import (
 // longestText is the most registers that a condition's text may span.
 const longestText = 64
 
-// readIdentity reads the conditions by which `essd probe` knows a device. Only these may test a text.
-func readIdentity(root *yamlfile.Section) (conditions mapped.Conditions) {
-	for _, s := range root.Items("identify") {
+// readIdentity reads conditions by which `essd probe` knows a device, or rules it out. Only these may test a text.
+func readIdentity(root *yamlfile.Section, key string) (conditions mapped.Conditions) {
+	for _, s := range root.Items(key) {
 		if s.Has("text") {
 			conditions = append(conditions, readTextCondition(s))
 		} else {
@@ -81,7 +81,7 @@ func readCondition(s *yamlfile.Section) mapped.Condition {
 	if len(s.Values("bits")) > 0 {
 		tests = append(tests, mapped.AnyBit)
 	}
-	s.Refuse("only a condition under identify can test a text", "text", "length")
+	s.Refuse("only a condition under identify or unless can test a text", "text", "length")
 	if len(tests) != 1 {
 		s.Fail("", "a condition has exactly one test; write is, is_not, bits, or from and to")
 		return c

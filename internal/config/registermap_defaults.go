@@ -67,6 +67,19 @@ func completeURL(address string, d site.MapDefaults) string {
 	return address
 }
 
+// ExplicitURL gives an address that means with a register map what the given one means without. It writes
+// out those settings of a serial port that the map's defaults would otherwise change.
+func ExplicitURL(address string, m *site.RegisterMap) string {
+	var usual site.MapDefaults
+	if m.Defaults.Baud != 0 {
+		usual.Baud = 9600
+	}
+	if m.Defaults.Parity != "" {
+		usual.Parity = "none"
+	}
+	return completeURL(address, usual)
+}
+
 // withSetting adds a setting to a serial port's address, unless it is among those that the user gave.
 func withSetting(address string, given url.Values, key, value string) string {
 	if given.Has(key) {

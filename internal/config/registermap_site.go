@@ -17,24 +17,25 @@ func fitMapToSite(c *site.Config, b *site.Battery, s *yamlfile.Section) {
 	b.Map.Battery.StateDir = c.StateDir
 
 	own := b.Map.Battery.OwnTimeout
-	isStated := s.Has("revert_after") && own.Adjustable
-	if own.After == 0 || isStated {
-		return
-	}
-	if own.After < 2*c.Tick {
+	switch {
+	case own.Adjustable:
+		fitOwnTimeout(c, b, s, own.After)
+	case own.After > 0 && own.After < 2*c.Tick:
 		s.Fail("driver", fmt.Sprintf("the device drops a command after %s, which is less than two ticks; shorten controller.tick", own.After))
-	}
-	if own.Adjustable {
-		b.RevertAfter = own.After
 	}
 }
 
-// checkMapRange refuses a battery whose power the registers of its map cannot carry, in either direction.
+// checkMapRange refuses a battery whose power the registers of its map cannot carry, in either direction,
+// or whose revert_after they cannot.
 func checkMapRange(b *site.Battery, s *yamlfile.Section) {
 	const remedy = "lower it, or list each inverter as a battery of its own"
 	chargeW, dischargeW := b.Map.Battery.PowerRange()
 	checkRange(s, "max_charge_kw", rangeUpTo(chargeW), drivers.Span{TotalW: 1e3 * b.MaxChargeKW}, remedy)
 	checkRange(s, "max_discharge_kw", rangeUpTo(dischargeW), drivers.Span{TotalW: 1e3 * b.MaxDischargeKW}, remedy)
+	longestS := b.Map.Battery.LongestTimeoutS()
+	if b.RevertAfter.Seconds() > longestS {
+		s.Fail("revert_after", fmt.Sprintf("%s is more than the device takes; write %gs or less", b.RevertAfter, longestS))
+	}
 }
 
 // rangeUpTo gives a range that ends at 1 W at least, since a span of zero has no end.

@@ -112,15 +112,19 @@ func readStep(s *yamlfile.Section) mapped.Step {
 	if step.Optional && step.Source.IsPower() {
 		s.Fail("optional", "a refused power would go unnoticed; remove this")
 	}
-	readCounter(s, &step)
+	readUpTo(s, &step)
 	readOtherwise(s, &step)
 	return step
 }
 
-// readCounter reads where a counter starts again.
-func readCounter(s *yamlfile.Section, step *mapped.Step) {
+// readUpTo reads where a counter starts again, or the longest time-out that the device takes.
+func readUpTo(s *yamlfile.Section, step *mapped.Step) {
+	if step.Source == mapped.RevertAfter {
+		step.UpTo = s.Int("up_to", 0, 1, math.MaxInt32)
+		return
+	}
 	if step.Source != mapped.Counter {
-		s.Refuse("this belongs to value: counter", "up_to")
+		s.Refuse("this belongs to a value of counter or revert_after_s", "up_to")
 		return
 	}
 	s.Require("up_to: 99")

@@ -15,10 +15,10 @@ type RegisterMap struct {
 	About    MapAbout
 	Defaults MapDefaults
 	Dialect  drivers.Dialect
-	// Identify tells the device from others, for a probe.
-	Identify mapped.Conditions
-	Battery  *mapped.Battery
-	Meter    *mapped.Meter
+	// A probe takes a device for this one if all of Identify hold, and none of Unless.
+	Identify, Unless mapped.Conditions
+	Battery          *mapped.Battery
+	Meter            *mapped.Meter
 }
 
 // MapAbout is what a register map says of itself.
@@ -29,6 +29,8 @@ type MapAbout struct {
 	// Evidence is how far the map has been proved, and Unconfirmed lists what its Sources leave open.
 	Evidence             string
 	Sources, Unconfirmed []string
+	// LookalikeModel is one of the Models that a probe finds as LookalikeDriver, which reads it equally well.
+	LookalikeModel, LookalikeDriver string
 }
 
 // MapDefaults say how a device is reached as it leaves the factory. Zero or empty is unknown.

@@ -57,3 +57,8 @@ func (r Result) hasBatteryAt(unit uint8) bool {
 func (r Result) hasBatteryOf(driver string) bool {
 	return slices.ContainsFunc(r.Batteries, func(b Battery) bool { return b.Name == driver })
 }
+
+// hasOwnBatteryAt reports whether a driver for a maker's own registers has found a battery at a unit.
+func (r Result) hasOwnBatteryAt(unit uint8) bool {
+	return slices.ContainsFunc(r.Batteries, func(b Battery) bool { return b.Unit == unit && b.Name != "sunspec" })
+}

@@ -1,5 +1,5 @@
-// Package probe finds out what is at a Modbus address, by trying every driver in the catalog. It only
-// reads. [Run] searches, and [Result.WriteYAML] turns what it found into a configuration.
+// Package probe finds out what is at a Modbus address, by trying every driver in the catalog and every
+// shipped register map. It only reads. [Run] searches, and [Result.WriteYAML] turns what it found into a configuration.
 package probe
 
 import (
@@ -13,6 +13,7 @@ import (
 
 	"essd/drivers"
 	"essd/drivers/sunspec"
+	"essd/internal/config"
 	"essd/internal/site/catalog"
 )
 
@@ -27,6 +28,8 @@ type prober struct {
 	// asked are the unit ids that the user named, or nil.
 	asked    []uint8
 	progress func(string)
+	// silent has the units that have not answered any request, and slow those that did after a silent ping.
+	silent, slow map[uint8]bool
 }
 
 // Run searches the address in o.URL. It tries each family of drivers at some unit ids or, if units is
@@ -41,7 +44,7 @@ func Run(ctx context.Context, o drivers.Options, units []uint8, progress func(at
 	o.Links = new(drivers.Links)
 	o.Trace = o.Log
 	o.Log = zerolog.Nop()
-	p := &prober{ctx: ctx, options: o, asked: units, progress: progress}
+	p := &prober{ctx: ctx, options: o, asked: units, progress: progress, silent: map[uint8]bool{}, slow: map[uint8]bool{}}
 	// The lists are empty and not nil, so that JSON has [] for them.
 	p.Result = Result{URL: o.URL, SunSpec: []Listing{}, Batteries: []Battery{}, Meters: []Meter{}, Notes: []string{}}
 	answering, silent, err := p.ping()
@@ -74,6 +77,9 @@ func (p *prober) allUnits() []uint8 {
 	for _, family := range catalog.Meters {
 		units = append(units, p.unitsOr(family.Units)...)
 	}
+	for _, m := range config.ShippedMaps() {
+		units = append(units, p.unitsOr(m.Defaults.Units)...)
+	}
 	slices.Sort(units)
 	return slices.Compact(units)
 }
@@ -97,6 +103,7 @@ func (p *prober) ping() (answering, silent []uint8, err error) {
 			answering = append(answering, unit)
 		default:
 			silent = append(silent, unit)
+			p.silent[unit] = true
 		}
 	}
 	return answering, silent, nil
@@ -131,6 +138,7 @@ func (p *prober) search(units []uint8) {
 			}
 		}
 	}
+	p.searchBatteryMaps(units)
 	for _, family := range catalog.Meters {
 		for _, unit := range units {
 			if p.shouldTry(unit, family.Units) && p.mayBeMeter(family.Name, unit) {
@@ -138,6 +146,7 @@ func (p *prober) search(units []uint8) {
 			}
 		}
 	}
+	p.searchMeterMaps(units)
 }
 
 func (p *prober) listSunSpec(unit uint8) {
@@ -180,6 +189,7 @@ func (p *prober) tryBattery(f catalog.Family[drivers.Battery], unit uint8) {
 	p.progress(fmt.Sprintf("%s at unit %d", f.Name, unit))
 	for _, d := range variants(f, unit) {
 		r, err := readOnce(f.Open, p.optionsFor(d))
+		p.noteAnswer(unit, err)
 		switch {
 		case err == nil && r.SoC != nil && r.PowerW != nil:
 			p.Batteries = append(p.Batteries, batteryOf(d, r))
@@ -219,10 +229,13 @@ func (p *prober) tryMeter(f catalog.Family[drivers.Meter], unit uint8) {
 	p.progress(fmt.Sprintf("%s meter at unit %d", f.Name, unit))
 	for _, d := range variants(f, unit) {
 		r, err := readOnce(f.Open, p.optionsFor(d))
+		p.noteAnswer(unit, err)
 		showsNothing := r.PowerW == nil && r.ImportWh == nil && r.ExportWh == nil
 		if err != nil || showsNothing {
 			return
 		}
-		p.Meters = append(p.Meters, Meter{Driver: d, Generates: f.Generates, PowerW: r.PowerW, ImportWh: r.ImportWh, ExportWh: r.ExportWh})
+		p.Meters = append(p.Meters, Meter{
+			Driver: d, Generates: f.Generates, PowerW: r.PowerW, ImportWh: r.ImportWh, ExportWh: r.ExportWh, phaseW: r.PhaseW,
+		})
 	}
 }

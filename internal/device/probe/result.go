@@ -48,6 +48,10 @@ type Meter struct {
 	PowerW    *float64 `json:"power_w"`
 	ImportWh  *float64 `json:"import_wh"`
 	ExportWh  *float64 `json:"export_wh"`
+	// Ambiguous means that the registers at this unit fit another meter too, so at most one of them is right.
+	Ambiguous bool `json:"ambiguous,omitempty"`
+
+	phaseW *[3]float64
 }
 
 // Empty reports whether the probe recognised no device at all.

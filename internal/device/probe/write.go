@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"essd/internal/config"
 	"essd/internal/format"
 	"essd/internal/site/catalog"
 )
@@ -21,7 +22,7 @@ func (r Result) WriteYAML(w io.Writer) error {
 		// One battery may answer in two maps, and the maker's own, which comes later, is the better known.
 		r.writeBattery(&out, r.Batteries[len(r.Batteries)-1])
 	}
-	gridMeter := slices.IndexFunc(r.Meters, func(m Meter) bool { return !m.Generates })
+	gridMeter := slices.IndexFunc(r.Meters, func(m Meter) bool { return !m.Generates && !m.Ambiguous })
 	if gridMeter >= 0 {
 		out.add("\ngrid: # only if this meter is at the connection that all households share\n  meter:")
 		r.writeDriver(&out, r.Meters[gridMeter].Driver)
@@ -111,7 +112,11 @@ func (b Battery) state() string {
 
 func (r Result) writeDriver(out *lines, d Driver) {
 	out.add("    driver: %s", d.Name)
-	out.add("    url: %s", strconv.Quote(r.URL))
+	url := r.URL
+	if m := config.ShippedMap(d.Name); m != nil {
+		url = config.ExplicitURL(url, m)
+	}
+	out.add("    url: %s", strconv.Quote(url))
 	out.add("    unit: %d", d.Unit)
 	for _, key := range slices.Sorted(maps.Keys(d.Choices)) {
 		out.add("    %s: %s", key, d.Choices[key])

@@ -65,5 +65,12 @@ func DriverOf(personality string) string {
 // that a personality needs. keys are more keys of the battery, in YAML's flow style.
 func Lone(personality, url, keys string) (*site.Config, error) {
 	const template = "batteries: [{id: main, driver: %s, url: %q, capacity_kwh: 20, initial_soc: 0.5, max_charge_kw: 10, max_discharge_kw: 10, %s}]"
-	return config.Parse("the simulated battery", fmt.Appendf(nil, template, DriverOf(personality), url, keys), config.ForCommissioning)
+	cfg, err := config.Parse("the simulated battery", fmt.Appendf(nil, template, DriverOf(personality), url, keys), config.ForCommissioning)
+	if err != nil {
+		return nil, err
+	}
+	if m := cfg.Batteries[0].Map; m != nil {
+		m.Battery.StateDir = "" // the default may be a real site's
+	}
+	return cfg, nil
 }

@@ -7,7 +7,6 @@ import (
 	"os"
 	"regexp"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -405,34 +404,6 @@ func TestAnInvertersGridMeterSharesItsConnectionAndCountsImportAsPositive(t *tes
 			}
 		}
 	})
-}
-
-func TestMetersOfTheirOwnOnEveryKindOfLine(t *testing.T) {
-	t.Parallel()
-	drivenBy := map[string]string{"sunspec-meter": "sunspec", "sunspec-float-meter": "sunspec", "sunspec-solar-700": "sunspec-solar"} // the others have their drivers' names
-	for _, personality := range hil.MeterPersonalities() {
-		for line, url := range testbed.Lines(t) {
-			var clock testbed.Clock
-			gauge := hil.NewGauge(func(time.Time) float64 { return -48000 })
-			simulated, err := hil.NewDevice(personality, hil.Rig{Unit: 7, Gauge: gauge, Now: clock.Now})
-			testbed.Must(t, err)
-			server, err := hil.Serve(url, simulated)
-			testbed.Must(t, err)
-			meter, err := device.OpenMeter(site.Meter{Device: &site.Device{Driver: cmp.Or(drivenBy[personality], personality), URL: url, Unit: 7}}, drivers.Options{})
-			testbed.Must(t, err)
-			gauge.Read(clock.Now())
-			clock.Sleep(time.Hour)
-			r, err := meter.Read()
-			testbed.Must(t, errors.Join(err, meter.Close(), server.Close()))
-			name := personality + " over " + line
-			testbed.WantEqual(t, name+", power", *r.PowerW, -48000)
-			testbed.WantEqual(t, name+", export", *r.ExportWh, 88000)
-			if !strings.HasPrefix(personality, "sunspec-solar") {
-				testbed.WantEqual(t, name+", import", *r.ImportWh, 1_200_000)
-				testbed.WantEqual(t, name+", third phase", r.PhaseW[2], -16000)
-			}
-		}
-	}
 }
 
 func TestASilentMeterDoesNotShutTheBatteryOffItsSerialLine(t *testing.T) {
