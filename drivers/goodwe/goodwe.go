@@ -92,6 +92,8 @@ func (b *battery) Read() (drivers.Reading, error) {
 	if checkModel(v) == nil { // a larger rating does not fit its register
 		r.MaxOutputW = drivers.Positive(v.Of(maxOutput))
 	}
+	r.MaxChargeW = plausibleLimit(r.MaxChargeW, r.MaxOutputW)
+	r.MaxDischargeW = plausibleLimit(r.MaxDischargeW, r.MaxOutputW)
 	r.Caution = drivers.NoTimeout
 	r.Writes = b.Writes()
 	return r, nil
@@ -126,6 +128,16 @@ func (b *battery) readInputs(v drivers.Values) (drivers.Reading, error) {
 	default:
 		return combine(inUse[0], inUse[1]), nil
 	}
+}
+
+// plausibleLimit gives the lower of the cells' limit and the inverter's rating, or nil if that is beyond
+// every model. The newest models give the cells' currents in tenths of an ampere, and no register says so.
+func plausibleLimit(cellsW, ratedW *float64) *float64 {
+	limitW := drivers.Least(cellsW, ratedW)
+	if limitW != nil && *limitW > Range.TotalW {
+		return nil
+	}
+	return limitW
 }
 
 // solarOf gives the power of all panels, or nil. An input that the model lacks has no value.

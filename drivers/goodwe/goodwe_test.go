@@ -111,6 +111,22 @@ func TestAnInverterWithoutABatteryIsRefused(t *testing.T) {
 	}
 }
 
+func TestALimitInTenthsOfAnAmpereIsNotPassedOn(t *testing.T) {
+	b := open(t)
+	b.Set(37004, 100, 400)
+	modbustest.WantUnknown(t, "a discharge limit of 200 kW", b.read().MaxDischargeW)
+	b.Set(35001, 25000)
+	r := b.read()
+	modbustest.WantValue(t, "the discharge limit of a 25 kW model", r.MaxDischargeW, 25000)
+	modbustest.WantValue(t, "its charge limit", r.MaxChargeW, 25000)
+}
+
+func TestARefusedStateOfChargeIsUnknown(t *testing.T) {
+	b := open(t)
+	b.Refuse(37007)
+	modbustest.WantUnknown(t, "the state of charge", b.read().SoC)
+}
+
 func TestPanelsBeyondTheFourthInputCount(t *testing.T) {
 	b := open(t)
 	b.Set(35105, 0, 3000)

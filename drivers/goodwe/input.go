@@ -24,7 +24,7 @@ var firstInput = input{
 	mode:          drivers.Register{Address: 35184, Optional: true},
 	chargeAmps:    drivers.Register{Address: 37004, Optional: true},
 	dischargeAmps: drivers.Register{Address: 37005, Optional: true},
-	percent:       drivers.Register{Address: 37007},
+	percent:       drivers.Register{Address: 37007, Optional: true},
 	health:        drivers.Register{Address: 37008, Optional: true},
 }
 
