@@ -15,8 +15,11 @@ const maxForeignBytes = 16 << 10
 
 // checkForeign lets no payload at the JSON reader that is not small, shallow and whole.
 func checkForeign(payload string) error {
-	if len(payload) > maxForeignBytes || nesting([]byte(payload)) > maxNesting {
-		return fmt.Errorf("it has more than %d bytes, or is nested more than %d deep", maxForeignBytes, maxNesting)
+	if len(payload) > maxForeignBytes {
+		return fmt.Errorf("it is too large, with more than %d bytes", maxForeignBytes)
+	}
+	if nesting([]byte(payload)) > maxNesting {
+		return fmt.Errorf("it is nested more than %d deep", maxNesting)
 	}
 	if strings.ContainsAny(payload, "{[") && !gjson.Valid(payload) {
 		// The error goes to the log, so it quotes nothing: a maker's message may hold a token.
@@ -38,18 +41,30 @@ func (m message) field(f Field) (value gjson.Result, found bool) {
 	return value, value.Type != gjson.Null
 }
 
-// term gives a term's scaled value, from the first of its fields that the message has a number for.
-func (m message) term(t *Term) (value float64, found bool) {
-	for _, f := range t.Fields {
+// term gives a term's scaled value, from the first of its fields that the message has a number for. Its
+// rank is zero for a field, and counts the aliases from one.
+func (m message) term(t *Term) (value float64, rank int, found bool) {
+	tried := 0
+	for f := range t.places() {
+		tried++
 		field, present := m.field(f)
 		if !present {
 			continue
 		}
 		if unscaled, known := number(field); known {
-			return unscaled * t.Scale, true
+			return unscaled * t.Scale, max(tried-len(t.Fields), 0), true
 		}
 	}
-	return 0, false
+	return 0, 0, false
+}
+
+// excludes says whether the message has the key that leaves a term out, even as null.
+func (m message) excludes(t *Term) bool {
+	if t.Unless == "" || len(t.Fields) == 0 {
+		return false
+	}
+	value, _ := m.field(Field{Topic: t.Fields[0].Topic, Path: t.Unless})
+	return value.Exists()
 }
 
 // condition says whether a condition holds, if the message has its field.

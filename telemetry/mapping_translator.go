@@ -3,6 +3,7 @@ package telemetry
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -13,6 +14,15 @@ type translator struct {
 	samples map[*Term]sample
 	// holds has the last state of each condition whose field has come.
 	holds map[Condition]bool
+	// excluded has the terms that have met their Unless.
+	excluded map[*Term]bool
+	// ranks has the rank of each term's sample, so that two names never feed one counter in turn.
+	ranks map[*Term]int
+
+	// understood means that the present message has had a number or a condition, and unused says what
+	// in it was not used.
+	understood bool
+	unused     unusedValues
 }
 
 // sample is a value of a term.
@@ -23,8 +33,16 @@ type sample struct {
 	unused bool
 }
 
+func anyAge(sample) bool { return true }
+
 func newTranslator(m *Mapping) *translator {
-	return &translator{Mapping: m, samples: map[*Term]sample{}, holds: map[Condition]bool{}}
+	return &translator{
+		Mapping:  m,
+		samples:  map[*Term]sample{},
+		holds:    map[Condition]bool{},
+		excluded: map[*Term]bool{},
+		ranks:    map[*Term]int{},
+	}
 }
 
 // translate gives the reading that a message completes, if it does. A retained message never does.
@@ -32,35 +50,77 @@ func (t *translator) translate(m message) (r Reading, complete bool, err error) 
 	if err := checkForeign(m.payload); err != nil {
 		return Reading{}, false, err
 	}
+	t.understood = false
+	t.unused = t.unused[:0]
 	t.recordConditions(m)
-	r.Offline = t.saysOffline(m)
+	r.Offline = anyIs(true, t.OfflineWhen, m)
+	r.PowerInvalid = anyIs(false, t.PowerValidWhen, m)
 	r.PowerW, r.PhaseW = t.readPower(m)
 	r.ImportWh, r.ExportWh = t.readCounters(m)
-	if value, found := m.field(t.Time); found {
-		r.Time = timeOf(value)
+	r.Partial = !t.allHold(t.CountersWholeWhen)
+	if t.ImportMayBeNet {
+		r = t.withTotal(r, m)
 	}
-	saysSomething := r.Offline || r.hasMeasurement()
+	r.Time = t.readTime(m)
+	saysSomething := r.Offline || r.PowerInvalid || r.hasMeasurement()
 	if m.retained || !saysSomething {
 		return Reading{}, false, nil
 	}
 	return r, true, r.Check()
 }
 
+// fate says what has become of the message that was last translated without an error, and has made a
+// reading or not.
+func (t *translator) fate(m message, complete bool) fate {
+	switch {
+	case !t.understood && len(t.unused) == 0:
+		return fate{cause: t.whyNoKey(m)}
+	case m.retained:
+		return fate{cause: causeRetained}
+	}
+	return fate{used: complete || len(t.unused) == 0, cause: strings.Join(t.unused, "; ")}
+}
+
 func (t *translator) recordConditions(m message) {
-	for _, c := range slices.Concat(t.ExportingWhen, t.CountersValidWhen) {
+	for _, c := range t.conditions() {
 		if holds, found := m.condition(c); found {
 			t.holds[c] = holds
+			t.understood = true
 		}
 	}
 }
 
-func (t *translator) saysOffline(m message) bool {
-	for _, c := range t.OfflineWhen {
-		if holds, _ := m.condition(c); holds {
+// anyIs says whether a message has the field of one of some conditions, and gives that a state.
+func anyIs(state bool, conditions []Condition, m message) bool {
+	for _, c := range conditions {
+		if holds, found := m.condition(c); found && holds == state {
 			return true
 		}
 	}
 	return false
+}
+
+// anyFails says whether one of some conditions is known not to hold.
+func (t *translator) anyFails(conditions []Condition) bool {
+	for _, c := range conditions {
+		if holds, known := t.holds[c]; known && !holds {
+			return true
+		}
+	}
+	return false
+}
+
+// readTime gives when a message was measured, or zero if it does not say.
+func (t *translator) readTime(m message) time.Time {
+	value, found := m.field(t.Time)
+	if !found {
+		return time.Time{}
+	}
+	at := timeOf(value)
+	if at.IsZero() {
+		t.unused.add(causeBadTime)
+	}
+	return at
 }
 
 func (t *translator) allKnown(conditions []Condition) bool {
@@ -81,22 +141,65 @@ func (t *translator) allHold(conditions []Condition) bool {
 	return true
 }
 
-// record keeps what a message has of a sum's terms, and says whether it has any.
-func (t *translator) record(m message, sum Sum) (hasAny bool) {
+// record keeps what a message has of a sum's terms, and gives those for which it has no number.
+func (t *translator) record(m message, sum Sum) (missing []*Term) {
 	for i := range sum {
 		term := &sum[i]
-		value, found := m.term(term)
-		if !found {
+		if m.excludes(term) {
+			t.excluded[term] = true
+		}
+		value, rank, found := m.term(term)
+		outranked := found && t.ranks[term] < rank && t.hasSample(term)
+		if outranked {
+			t.unused.add(term.Aliases[rank-1] + " gives way to another name that has come")
+		}
+		if !found || outranked {
+			missing = append(missing, term)
 			continue
 		}
-		hasAny = true
+		t.ranks[term] = rank
 		if m.retained {
 			t.samples[term] = sample{value: value}
 		} else {
 			t.samples[term] = sample{value: value, at: m.at, unused: true}
 		}
 	}
+	return missing
+}
+
+func (t *translator) hasSample(term *Term) bool {
+	_, has := t.samples[term]
+	return has
+}
+
+// read is record for a quantity of which the user should know what was not used.
+func (t *translator) read(m message, sum Sum) (hasAny bool) {
+	missing := t.record(m, sum)
+	for _, term := range missing {
+		if cause := m.whyNoNumber(term); cause != "" {
+			t.unused.add(cause)
+		}
+	}
+	hasAny = len(missing) < len(sum)
+	t.understood = t.understood || hasAny
 	return hasAny
+}
+
+// whole is total, and notes for which part the sum waits.
+func (t *translator) whole(sum Sum, usable func(sample) bool) *float64 {
+	total := t.total(sum, usable)
+	if total != nil {
+		return total
+	}
+	for i, term := range sum {
+		s, found := t.samples[&sum[i]]
+		lacking := !term.Optional && (!found || !usable(s))
+		if lacking && len(term.Fields) > 0 {
+			t.unused.add("the sum waits for a new value of " + term.Fields[0].name())
+			break
+		}
+	}
+	return nil
 }
 
 // total adds up the usable samples of a sum. It is nil if there is none, or if a term that is not
@@ -107,6 +210,7 @@ func (t *translator) total(sum Sum, usable func(sample) bool) *float64 {
 	for i := range sum {
 		s, found := t.samples[&sum[i]]
 		switch {
+		case t.excluded[&sum[i]]:
 		case found && usable(s):
 			total += s.value
 			added++
@@ -123,12 +227,16 @@ func (t *translator) total(sum Sum, usable func(sample) bool) *float64 {
 // readPower gives the power and the phases, each of which is nil unless the message completes it.
 func (t *translator) readPower(m message) (powerW *float64, phasesW []*float64) {
 	fresh := func(s sample) bool { return m.at.Sub(s.at) <= t.MaxAge }
-	hasPower := t.record(m, t.PowerW)
+	hasPower := t.read(m, t.PowerW)
 	for _, phase := range t.PhaseW {
 		t.record(m, phase)
 		phasesW = append(phasesW, t.total(phase, fresh))
 	}
 	if !hasPower {
+		return nil, nil
+	}
+	if t.anyFails(t.PowerValidWhen) {
+		t.unused.add(causeInvalidPower)
 		return nil, nil
 	}
 	if slices.Contains(phasesW, nil) {
@@ -137,7 +245,7 @@ func (t *translator) readPower(m message) (powerW *float64, phasesW []*float64) 
 	if t.OneWay && !m.retained {
 		t.zeroOtherDirections(m)
 	}
-	powerW = t.total(t.PowerW, fresh)
+	powerW = t.whole(t.PowerW, fresh)
 	return t.withDirection(powerW), phasesW
 }
 
@@ -148,6 +256,7 @@ func (t *translator) withDirection(powerW *float64) *float64 {
 	case powerW == nil || len(t.ExportingWhen) == 0:
 		return powerW
 	case !t.allKnown(t.ExportingWhen):
+		t.unused.add(causeNoDirection)
 		return nil
 	case t.allHold(t.ExportingWhen):
 		return new(-math.Abs(*powerW))
@@ -162,7 +271,7 @@ func (t *translator) zeroOtherDirections(m message) {
 	flows := false
 	for i := range t.PowerW {
 		term := &t.PowerW[i]
-		value, found := m.term(term)
+		value, _, found := m.term(term)
 		if !found {
 			lacking = append(lacking, term)
 		} else if value != 0 {
@@ -180,22 +289,47 @@ func (t *translator) zeroOtherDirections(m message) {
 // readCounters gives the counters that a message completes. It lets an old sample stand in a sum: a
 // counter only rises, so nothing is booked that has not flowed.
 func (t *translator) readCounters(m message) (importWh, exportWh *float64) {
-	hasImport := t.record(m, t.ImportWh)
-	hasExport := t.record(m, t.ExportWh)
+	hasImport := t.read(m, t.ImportWh)
+	hasExport := t.read(m, t.ExportWh)
 	if !t.allHold(t.CountersValidWhen) {
+		if hasImport || hasExport {
+			t.unused.add(causeInvalidCounts)
+		}
 		return nil, nil
 	}
 	if t.InRounds {
 		return t.finishRound()
 	}
-	anyAge := func(sample) bool { return true }
 	if hasImport {
-		importWh = t.total(t.ImportWh, anyAge)
+		importWh = t.whole(t.ImportWh, anyAge)
 	}
 	if hasExport {
-		exportWh = t.total(t.ExportWh, anyAge)
+		exportWh = t.whole(t.ExportWh, anyAge)
 	}
 	return importWh, exportWh
+}
+
+// withTotal moves a reading's counters into its [Total].
+func (t *translator) withTotal(r Reading, m message) Reading {
+	if r.ImportWh != nil {
+		r.Total = &Total{Wh: *r.ImportWh, ExportWh: r.ExportWh}
+		r.Total.TodayImportWh = t.sentNow(m, t.TodayImportWh)
+		r.Total.TodayExportWh = t.sentNow(m, t.TodayExportWh)
+	} else if r.ExportWh != nil {
+		t.unused.add(causeNoTotal)
+	}
+	r.ImportWh = nil
+	r.ExportWh = nil
+	return r
+}
+
+// sentNow gives a sum if a message has all of it.
+func (t *translator) sentNow(m message, sum Sum) *float64 {
+	missing := t.record(m, sum)
+	if len(missing) > 0 {
+		return nil
+	}
+	return t.total(sum, anyAge)
 }
 
 // finishRound gives both counters once all of their terms have been sent anew, and else neither.

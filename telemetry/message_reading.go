@@ -3,6 +3,7 @@ package telemetry
 import (
 	"errors"
 	"fmt"
+	"math"
 	"time"
 )
 
@@ -18,10 +19,35 @@ type Reading struct {
 	Time time.Time `json:"time"`
 	// Offline means that the meter has gone, so its last power no longer holds.
 	Offline bool `json:"-"`
+	// PowerInvalid means that the meter is there and cannot tell its power, so its last no longer holds.
+	PowerInvalid bool `json:"-"`
+	// Partial means that the counters are sums which may lack a part.
+	Partial bool `json:"-"`
+	// Total takes the place of both counters, for a mapping with [Mapping.ImportMayBeNet].
+	Total *Total `json:"-"`
+}
+
+// Total is a counter that may be of import, or a signed net counter whose fall is export. Only a series
+// of readings shows which. A nil field was not sent.
+type Total struct {
+	Wh float64
+	// ExportWh is the export counter. Beside a net counter it also has what only went between phases.
+	ExportWh *float64
+	// TodayImportWh and TodayExportWh count from the meter's midnight, with the phases netted.
+	TodayImportWh, TodayExportWh *float64
+}
+
+func (t *Total) isPossible() bool {
+	for _, wh := range []*float64{t.ExportWh, t.TodayImportWh, t.TodayExportWh} {
+		if wh != nil && !possibleCounter(*wh) {
+			return false
+		}
+	}
+	return possibleCounter(math.Abs(t.Wh))
 }
 
 func (r Reading) hasMeasurement() bool {
-	return r.PowerW != nil || r.ImportWh != nil || r.ExportWh != nil
+	return r.PowerW != nil || r.ImportWh != nil || r.ExportWh != nil || r.Total != nil
 }
 
 // Check refuses a reading that no meter can have measured: a power beyond 10 MW, a counter that is
@@ -36,6 +62,8 @@ func (r Reading) Check() error {
 		return fmt.Errorf("a counter is negative or beyond belief: import_wh is %g", *r.ImportWh)
 	case r.ExportWh != nil && !possibleCounter(*r.ExportWh):
 		return fmt.Errorf("a counter is negative or beyond belief: export_wh is %g", *r.ExportWh)
+	case r.Total != nil && !r.Total.isPossible():
+		return errors.New("the total is beyond belief, or a counter beside it is negative or beyond belief")
 	}
 	return nil
 }
@@ -51,11 +79,18 @@ func parseReading(payload []byte) (Reading, error) {
 	return r, r.Check()
 }
 
-// meterFormat gives the reading that a meter's message completes, if it does.
-type meterFormat func(message) (r Reading, complete bool, err error)
+// meterFormat reads one meter's messages, in order.
+type meterFormat interface {
+	// translate gives the reading that a message completes, if it does.
+	translate(m message) (r Reading, complete bool, err error)
+	// fate says what has become of the message that was last translated without an error.
+	fate(m message, complete bool) fate
+}
 
-// readOwnFormat is the [meterFormat] of a meter that has no mapping.
-func readOwnFormat(m message) (r Reading, complete bool, err error) {
+// ownFormat is the [meterFormat] of a meter that has no mapping.
+type ownFormat struct{}
+
+func (ownFormat) translate(m message) (r Reading, complete bool, err error) {
 	if m.retained {
 		return Reading{}, false, nil
 	}
@@ -63,14 +98,23 @@ func readOwnFormat(m message) (r Reading, complete bool, err error) {
 	return r, true, err
 }
 
-// readingHandler gives the sink a meter's readings, and the errors of its bad messages.
-func readingHandler(sink Sink, meter string, read meterFormat) handler {
+func (ownFormat) fate(m message, _ bool) fate {
+	if m.retained {
+		return fate{cause: causeRetained}
+	}
+	return fate{used: true}
+}
+
+// readingHandler gives the sink a meter's readings and the errors of its bad messages, and logs the fate of each.
+func readingHandler(sink Sink, meter string, format meterFormat, log *arrivalLog) handler {
 	return func(m message) error {
-		reading, complete, err := read(m)
+		reading, complete, err := format.translate(m)
 		if err != nil {
+			log.add(m, dropped(err))
 			sink.Trouble(meter, err)
 			return err
 		}
+		log.add(m, format.fate(m, complete))
 		if complete {
 			sink.Reading(meter, reading)
 		}

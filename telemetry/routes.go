@@ -59,13 +59,23 @@ type routes struct {
 	// extraTopics need subscriptions of their own: they are neither a household's nor the grid operator's.
 	extraTopics []string
 	meters      int
+	// meterLogs has a log for each topic of a meter, by meter, and topicLogs has the same by topic.
+	meterLogs, topicLogs map[string][]*arrivalLog
+	// strays has what was dropped on any other topic.
+	strays *arrivalLog
 }
 
 var errUnexpected = errors.New("no household or meter is configured to send on this topic")
 
 func newRoutes(site string, in Inputs, sink Sink) (*routes, error) {
 	prefix := sitePrefix(site)
-	r := &routes{byTopic: map[string][]handler{}, meters: len(in.Meters)}
+	r := &routes{
+		byTopic:   map[string][]handler{},
+		meters:    len(in.Meters),
+		meterLogs: map[string][]*arrivalLog{},
+		topicLogs: map[string][]*arrivalLog{},
+		strays:    &arrivalLog{limit: maxStrayArrivals},
+	}
 	r.add(prefix+limitTopic, limitHandler(sink, in.ExportLimit))
 	for _, id := range in.Households {
 		if err := CheckID(id); err != nil {
@@ -85,12 +95,9 @@ func newRoutes(site string, in Inputs, sink Sink) (*routes, error) {
 	}
 	for name, mapping := range in.Meters {
 		if mapping == nil {
-			r.add(ReadingTopic(site, name), readingHandler(sink, name, readOwnFormat))
-			continue
-		}
-		handle := readingHandler(sink, name, newTranslator(mapping).translate)
-		for _, topic := range mapping.Topics() {
-			r.add(topic, handle)
+			r.addMeter(sink, name, ownFormat{}, ReadingTopic(site, name))
+		} else {
+			r.addMeter(sink, name, newTranslator(mapping), mapping.Topics()...)
 		}
 	}
 	for topic, take := range in.Prices {
@@ -112,21 +119,51 @@ func (r *routes) add(topic string, handle handler) {
 	r.byTopic[topic] = append(r.byTopic[topic], handle)
 }
 
+func (r *routes) addMeter(sink Sink, name string, format meterFormat, topics ...string) {
+	for _, topic := range topics {
+		log := &arrivalLog{topic: topic, limit: arrivalsPerTopic}
+		r.meterLogs[name] = append(r.meterLogs[name], log)
+		r.topicLogs[topic] = append(r.topicLogs[topic], log)
+		r.add(topic, readingHandler(sink, name, format, log))
+	}
+}
+
+// logDropped notes a message that has reached no handler.
+func (r *routes) logDropped(m message, cause error) {
+	for _, log := range r.topicLogs[m.topic] {
+		log.add(m, dropped(cause))
+	}
+	r.logStray(m, cause)
+}
+
+// logStray notes a message that was dropped, unless it is a meter's.
+func (r *routes) logStray(m message, cause error) {
+	if len(r.topicLogs[m.topic]) == 0 {
+		r.strays.add(m, dropped(cause))
+	}
+}
+
 // deliver gives a message to each handler of its topic, unless the topic is unknown or over its quota.
 func (r *routes) deliver(topic string, payload []byte, retained bool, now time.Time) error {
-	quota := r.spend(topic, now)
-	switch {
-	case quota == noQuota && retained:
-		return nil
-	case quota == noQuota:
-		return errUnexpected
-	case quota == overQuota:
-		return errFlood
-	}
 	m := message{topic: topic, payload: string(payload), retained: retained, at: now}
+	switch r.spend(topic, now) {
+	case noQuota:
+		r.logDropped(m, errUnexpected)
+		if retained { // it may be long out of date
+			return nil
+		}
+		return errUnexpected
+	case overQuota:
+		r.logDropped(m, errFlood)
+		return errFlood
+	case withinQuota:
+	}
 	var err error
 	for _, handle := range r.byTopic[topic] {
 		err = errors.Join(err, handle(m))
+	}
+	if err != nil {
+		r.logStray(m, err)
 	}
 	return err
 }

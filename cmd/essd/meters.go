@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -21,7 +20,7 @@ import (
 
 type metersFlags struct {
 	every, lasting time.Duration
-	asJSON         bool
+	asJSON, all    bool
 }
 
 func metersCommand() *cobra.Command {
@@ -30,6 +29,8 @@ func metersCommand() *cobra.Command {
 	cmd.Flags().DurationVar(&flags.every, "every", time.Second, "time between two tables")
 	cmd.Flags().DurationVar(&flags.lasting, "for", 0, "listen so long, print one table, and exit 1 unless every meter has a usable power")
 	cmd.Flags().BoolVar(&flags.asJSON, "json", false, "print each table as a line of JSON")
+	cmd.Flags().BoolVar(&flags.all, "all", false, "also show the ordinary traffic of meters that work; with --json, print an object that also has what was for no meter")
+	cmd.Example = "  essd meters --for 30s --config site.yaml\n  essd meters --all --json --for 30s"
 	return cmd
 }
 
@@ -47,11 +48,11 @@ func (f *metersFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 func (f *metersFlags) printUntilStopped(cmd *cobra.Command, cfg *site.Config, log zerolog.Logger) error {
 	const clearScreen = "\x1b[H\x1b[2J"
 	out := cmd.OutOrStdout()
-	return daemon.WatchMeters(cmd.Context(), cfg, f.every, log, func(meters []daemon.MeterStatus) error {
+	return daemon.WatchMeters(cmd.Context(), cfg, f.every, log, func(report daemon.MetersReport) error {
 		if isTerminal(out) && !f.asJSON {
 			fmt.Fprint(out, clearScreen) // each table takes the place of the last
 		}
-		return f.print(out, meters)
+		return f.print(out, report)
 	})
 }
 
@@ -60,9 +61,9 @@ func (f *metersFlags) printOnce(cmd *cobra.Command, cfg *site.Config, log zerolo
 	ctx, cancel := context.WithTimeout(cmd.Context(), f.lasting)
 	defer cancel()
 	quarter := max(f.lasting/4, time.Millisecond) // so that even a short time has a recent table
-	var last []daemon.MeterStatus
-	err := daemon.WatchMeters(ctx, cfg, min(f.every, quarter), log, func(meters []daemon.MeterStatus) error {
-		last = meters
+	var last daemon.MetersReport
+	err := daemon.WatchMeters(ctx, cfg, min(f.every, quarter), log, func(report daemon.MetersReport) error {
+		last = report
 		return nil
 	})
 	if err != nil {
@@ -71,19 +72,21 @@ func (f *metersFlags) printOnce(cmd *cobra.Command, cfg *site.Config, log zerolo
 	if err := f.print(cmd.OutOrStdout(), last); err != nil {
 		return err
 	}
-	if slices.ContainsFunc(last, func(m daemon.MeterStatus) bool { return !m.InUse }) {
+	if slices.ContainsFunc(last.Meters, func(m daemon.MeterReport) bool { return !m.InUse }) {
 		return errors.New("not every meter has a usable power")
 	}
 	return nil
 }
 
-func (f *metersFlags) print(w io.Writer, meters []daemon.MeterStatus) error {
+func (f *metersFlags) print(w io.Writer, report daemon.MetersReport) error {
+	if f.asJSON && f.all {
+		return json.NewEncoder(w).Encode(report)
+	}
 	if f.asJSON {
-		return json.NewEncoder(w).Encode(meters)
+		return json.NewEncoder(w).Encode(report.Meters)
 	}
 	table := format.Table{Header: []string{"meter", "power W", "import kWh", "export kWh", "age s", "every s", "in use"}}
-	notes := []string{"Power is positive when importing."}
-	for _, m := range meters {
+	for _, m := range report.Meters {
 		inUse := "no"
 		if m.InUse {
 			inUse = "yes"
@@ -97,10 +100,7 @@ func (f *metersFlags) print(w io.Writer, meters []daemon.MeterStatus) error {
 			numberOrUnknown(m.IntervalS, 1, 1),
 			inUse,
 		})
-		for _, remark := range m.Remarks {
-			notes = append(notes, format.Plain(m.Name+": "+remark))
-		}
 	}
-	table.Note = strings.Join(notes, "\n")
+	table.Note = notesOf(report, f.all)
 	return table.WriteText(w)
 }

@@ -35,6 +35,7 @@ type mappingReader struct {
 // readMapping reads where an MQTT meter's values are in its messages. It gives nil for a meter that sends essd's own format.
 func readMapping(s *yamlfile.Section) *telemetry.Mapping {
 	preset := s.Text("preset", "", yamlfile.OneOf(PresetNames()...))
+	ownImport := s.Has("import") && !s.Has("today_import")
 	if preset != "" {
 		s.Merge(presets()[preset])
 		s.Require("device: the name in its topics")
@@ -52,6 +53,16 @@ func readMapping(s *yamlfile.Section) *telemetry.Mapping {
 		OfflineWhen:       r.readConditions(s.Items("offline_when")),
 		ExportingWhen:     r.readConditions(s.Items("exporting_when")),
 		CountersValidWhen: r.readConditions(s.Items("counters_valid_when")),
+		PowerValidWhen:    r.readConditions(s.Items("power_valid_when")),
+		CountersWholeWhen: r.readConditions(s.Items("counters_whole_when")),
+		ImportMayBeNet:    s.Flag("import_may_be_net", false),
+		TodayImportWh:     r.readSum(s.Items("today_import"), energy),
+		TodayExportWh:     r.readSum(s.Items("today_export"), energy),
+	}
+	m.ImportMayBeNet = m.ImportMayBeNet && len(m.ImportWh) > 0
+	if ownImport { // a preset's daily sums do not fit another channel or scale
+		m.TodayImportWh = nil
+		m.TodayExportWh = nil
 	}
 	for i, phase := range s.Values("phases") {
 		terms := s.ItemsOf(fmt.Sprintf("phases[%d]", i), phase)
@@ -108,8 +119,12 @@ func (r mappingReader) readSum(terms []*yamlfile.Section, q quantity) telemetry.
 		for _, alternative := range s.Items("or") {
 			term.Fields = append(term.Fields, r.readField(alternative))
 		}
+		for _, path := range s.Texts("aliases", yamlfile.NotEmpty) {
+			term.Aliases = append(term.Aliases, r.placeholders.Replace(path))
+		}
 		if q.mayBeOptional {
 			term.Optional = s.Flag("optional", false)
+			term.Unless = r.placeholders.Replace(s.Text("unless", "", yamlfile.NotEmpty))
 		}
 		sum = append(sum, term)
 	}

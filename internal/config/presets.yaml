@@ -1,22 +1,39 @@
 # Each preset is a `meter` section with `{device}` and `{channel}` left open. A key in a site's own
 # section takes the place of the preset's. stale_after allows for two of a device's factory periods.
 
+# Total is a signed net counter where the firmware adds up a signed power, and else an import counter.
 tasmota:
   topic: tele/{device}/SENSOR
   stale_after: 11m
   power: {path: ENERGY.Power, unit: W}
   import: {path: ENERGY.Total, unit: kWh}
   export: {path: ENERGY.ExportActive, unit: kWh}
+  import_may_be_net: true
+  today_import: {path: ENERGY.TodaySumImport, unit: kWh}
+  today_export: {path: ENERGY.TodaySumExport, unit: kWh}
   phases: [{path: ENERGY.Power.0, unit: W}, {path: ENERGY.Power.1, unit: W}, {path: ENERGY.Power.2, unit: W}]
   offline_when: {topic: "tele/{device}/LWT", is: Offline}
 
-# The owner's script names the object and its fields. These are the commonest, in an object of any name.
+# The owner's script names the object and its fields. Each name here has one meaning and one unit in all
+# the documented scripts for electricity meters that use it. The object may have any name.
 tasmota-sml:
   topic: tele/{device}/SENSOR
   stale_after: 11m
-  power: {path: "*.Power_curr", unit: W}
-  import: {path: "*.Total_in", unit: kWh}
-  export: {path: "*.Total_out", unit: kWh}
+  power:
+    path: "*.Power_curr"
+    unit: W
+    aliases: ["*.Power_cur", "*.power_curr", "*.curr_w", "*.current_consumption", "*.16_7_0", "*.Watt_Summe", "*.momentanwirkleistung",
+      "*.P_L1_L2_L3", "*.Power", "*.power", "*.P"]
+  import:
+    path: "*.Total_in"
+    unit: kWh
+    aliases: ["*.total_in", "*.E_in", "*.counter_pos", "*.total_kwh", "*.total_consumed_kwh", "*.Power_total_in", "*.Verbrauch_Summe",
+      "*.Total_Summe", "*.pos_wirk_tariflos", "*.enrg_imp", "*.energy_imported", "*.1-8-0"]
+  export:
+    path: "*.Total_out"
+    unit: kWh
+    aliases: ["*.total_out", "*.E_out", "*.counter_neg", "*.export_total_kwh", "*.total_delivered_kwh", "*.Power_total_out", "*.Einspeisung_Summe",
+      "*.neg_wirk_tariflos", "*.enrg_exp", "*.energy_exported", "*.2-8-0", "*.en_out", "*.energy_supply"]
   offline_when: {topic: "tele/{device}/LWT", is: Offline}
 
 shelly-gen1-em:
@@ -85,11 +102,15 @@ dsmr-reader:
     - [{path: phase_currently_delivered_l3, unit: kW}, {path: phase_currently_returned_l3, unit: kW, scale: -1}]
 
 # Its messages repeat cached values. Only last_seen, which is off by default, tells their age.
+# power is the first phase, except on a device that has power_phase_a, where it is the total.
 zigbee2mqtt:
   topic: zigbee2mqtt/{device}
   stale_after: 11m
   time: {path: last_seen}
-  power: [{path: power, unit: W}, {path: power_phase_b, unit: W, optional: true}, {path: power_phase_c, unit: W, optional: true}]
+  power:
+    - {path: power, unit: W}
+    - {path: power_phase_b, unit: W, optional: true, unless: power_phase_a}
+    - {path: power_phase_c, unit: W, optional: true, unless: power_phase_a}
   import: {path: energy, unit: kWh}
   export: {path: produced_energy, unit: kWh, or: {path: energy_produced}}
   offline_when:
@@ -128,10 +149,12 @@ amsreader:
   export: {path: data.tPO, unit: kWh, or: [{path: tPO}, {topic: "{device}/meter/export/active/accumulated"}]}
   offline_when: {topic: "{device}/status", is: offline}
 
-# The total yield leaves out an inverter that cannot be reached.
+# An inverter that does not answer stays in both totals with its last values, or with none if it has not
+# answered since OpenDTU started.
 opendtu:
   device: solar
   power: {topic: "{device}/ac/power", unit: W, scale: -1}
   export: {topic: "{device}/ac/yieldtotal", unit: kWh}
-  counters_valid_when: {topic: "{device}/ac/is_valid", is: "1"}
+  power_valid_when: {topic: "{device}/ac/is_valid", is: "1"}
+  counters_whole_when: {topic: "{device}/ac/is_valid", is: "1"}
   offline_when: {topic: "{device}/dtu/status", is: offline}

@@ -81,7 +81,7 @@ var spoken = map[string]string{
 		m/sensor/energy_import/state None`,
 	"amsreader": `m {"t":0,"data":{"P":0,"Q":0,"PO":740,"tPI":5000.5,"tPO":120.25},"realtime":{"h":1}}
 		m {"t":0,"data":{"P":0}}`,
-	"opendtu": "m/ac/is_valid 1\nm/ac/power 740.0\nm/ac/yieldtotal 120.250\nm/ac/is_valid 0\nm/ac/yieldtotal 130",
+	"opendtu": "m/ac/is_valid 1\nm/ac/power 740.0\nm/ac/yieldtotal 120.250",
 }
 
 func TestEveryPresetReadsItsMetersMessagesAndDrivesTheBattery(t *testing.T) {
@@ -239,4 +239,64 @@ func TestAShellysCountersNeedNotComeTogetherAndAGapIsNotNetted(t *testing.T) {
 	})
 	testbed.WantEqual(t, "import", w.balance("a").ImportWh, 1500)
 	testbed.WantEqual(t, "export", w.balance("a").ExportWh, 600)
+}
+
+func TestZigbee2MQTTsTotalIsNotAddedToItsPhases(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "device: m, preset: zigbee2mqtt")
+	w.say(`zigbee2mqtt/m {"power":900,"power_phase_a":300,"power_phase_b":300,"power_phase_c":300}`)
+	w.wantShown(900, unknown, unknown)
+	w.say(`zigbee2mqtt/m {"power_phase_b":400}`) // as it comes without the cache
+	w.wantShown(900, unknown, unknown)
+}
+
+func TestAScriptsCommonNamesAreReadAndUnsureOnesAreNot(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "device: m, preset: tasmota-sml")
+	w.say(`tele/m/SENSOR {"SML":{"1_8_0":5,"energy":5,"total":5,"Total":5,"power_in":5,"Power_Total":5}}`)
+	w.wantShown(unknown, unknown, unknown)
+	w.say(`tele/m/SENSOR {"Time":"2025-01-30T01:00:00","MT175":{"E_in":5000.5,"E_out":120.25,"Power":-740,"L1":3}}`)
+	w.wantShown(-740, 5000500, 120250)
+	w.say(`tele/m/SENSOR {"Pump":{"power":9}}`)
+	w.wantShown(-740, 5000500, 120250)
+}
+
+// openDTUSays sends the totals in the firmware's order, in which the flag comes last.
+func (w *world) openDTUSays(powerW, yieldKWh float64, valid int) {
+	w.Helper()
+	w.say(fmt.Sprintf("m/ac/power %.1f\nm/ac/yieldtotal %.3f\nm/ac/is_valid %d", powerW, yieldKWh, valid))
+}
+
+func TestOpenDTUsPowerIsUnknownAndItsYieldCountsWhileAnInverterDoesNotAnswer(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "device: m, preset: opendtu")
+	w.openDTUSays(3000, 900, 1)
+	w.step()
+	w.wantPower(-3000, "all inverters answer")
+	for minute := 1; minute <= 16; minute++ {
+		w.openDTUSays(3000, 900+0.02*float64(minute), 0)
+		w.step()
+		w.wantPower(0, "the power is not valid")
+	}
+	w.wantMeterRemark("a", "not valid")
+	wantNear(t, "the first slot's yield", w.balance("a").ExportWh, 300, 1)
+	w.openDTUSays(1200, 900.34, 1)
+	w.openDTUSays(1200, 900.34, 1)
+	w.step()
+	w.wantPower(-1200, "all answer again")
+}
+
+func TestAnInverterThatOpenDTUFindsAgainAfterARestartBringsOnlyItsNewYield(t *testing.T) {
+	t.Parallel()
+	w := withMeter(t, "device: m, preset: opendtu")
+	for minute := range 62 {
+		firstKWh, secondKWh := 500+0.02*float64(minute), 400+0.01*float64(minute)
+		if minute >= 10 && minute < 40 {
+			w.openDTUSays(1200, firstKWh, 0)
+		} else {
+			w.openDTUSays(1800, firstKWh+secondKWh, 1)
+		}
+		w.step()
+	}
+	wantNear(t, "the yield", w.balance("a").ExportWh, 1800, 1)
 }

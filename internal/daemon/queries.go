@@ -24,6 +24,9 @@ func (d *Daemon) Status() *Status {
 // Meters returns the present state of each configured meter.
 func (d *Daemon) Meters() []MeterStatus { return d.meters.Statuses() }
 
+// MetersReport returns the meters with all that has arrived, or was refused, on MQTT. No household may be shown it.
+func (d *Daemon) MetersReport() MetersReport { return d.meters.Report(d.client, d.broker) }
+
 // Charge returns the last day's state of charge, one mark in each quarter of an hour. The caller must not change the slice.
 func (d *Daemon) Charge() []ChargeMark { return d.view.Charge() }
 

@@ -25,6 +25,10 @@ type (
 	BatteryStatus = battery.Status
 	// MeterStatus is the state of one meter.
 	MeterStatus = meters.Status
+	// MetersReport is all that `essd meters` shows.
+	MetersReport = meters.Report
+	// MeterReport is one meter's part of that.
+	MeterReport = meters.MeterReport
 	// MeterSwap is a fitter's record of the replacement of a meter.
 	MeterSwap = meters.Swap
 	// Mode is what an override makes the batteries do.

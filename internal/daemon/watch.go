@@ -14,8 +14,8 @@ import (
 
 // WatchMeters shows a site's meters every so often, until ctx ends or show fails. It asks the daemon
 // if one is running. Otherwise it listens by itself, and neither keeps accounts nor commands a battery.
-func WatchMeters(ctx context.Context, cfg *site.Config, every time.Duration, log zerolog.Logger, show func([]MeterStatus) error) error {
-	askDaemon := func() ([]MeterStatus, error) { return admin.Meters(context.WithoutCancel(ctx), cfg) }
+func WatchMeters(ctx context.Context, cfg *site.Config, every time.Duration, log zerolog.Logger, show func(MetersReport) error) error {
+	askDaemon := func() (MetersReport, error) { return admin.Meters(context.WithoutCancel(ctx), cfg) }
 	_, err := askDaemon()
 	if errors.Is(err, admin.ErrNoDaemon) {
 		return watchWithoutDaemon(ctx, cfg, every, log, show)
@@ -27,7 +27,7 @@ func WatchMeters(ctx context.Context, cfg *site.Config, every time.Duration, log
 }
 
 // watchWithoutDaemon opens only the part of a daemon that hears the meters.
-func watchWithoutDaemon(ctx context.Context, cfg *site.Config, every time.Duration, log zerolog.Logger, show func([]MeterStatus) error) (err error) {
+func watchWithoutDaemon(ctx context.Context, cfg *site.Config, every time.Duration, log zerolog.Logger, show func(MetersReport) error) (err error) {
 	d := newDaemon(cfg, Options{Now: time.Now, Log: log, DeviceTimeout: every})
 	defer func() { err = errors.Join(err, d.runClosers()) }()
 	d.makeOwners(resume.State{}, time.Time{})
@@ -37,21 +37,21 @@ func watchWithoutDaemon(ctx context.Context, cfg *site.Config, every time.Durati
 	if err := d.connect(asListener); err != nil {
 		return err
 	}
-	look := func() ([]MeterStatus, error) {
+	look := func() (MetersReport, error) {
 		d.poller.Poll(d.clock.Now().Round(every))
-		return d.meters.Statuses(), nil
+		return d.MetersReport(), nil
 	}
 	return showEvery(ctx, every, look, show)
 }
 
-func showEvery(ctx context.Context, every time.Duration, look func() ([]MeterStatus, error), show func([]MeterStatus) error) error {
+func showEvery(ctx context.Context, every time.Duration, look func() (MetersReport, error), show func(MetersReport) error) error {
 	ticks := time.Tick(every)
 	for ctx.Err() == nil {
-		statuses, err := look()
+		report, err := look()
 		if err != nil {
 			return err
 		}
-		if err := show(statuses); err != nil {
+		if err := show(report); err != nil {
 			return err
 		}
 		select {

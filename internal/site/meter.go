@@ -61,7 +61,7 @@ func (m Meter) Source() string {
 	case m.Device != nil:
 		source = m.Device.Source()
 	case m.Mapping != nil:
-		source = digest(m.Mapping.PowerW, m.Mapping.ImportWh, m.Mapping.ExportWh)
+		source = digest(sourceOf(m.Mapping.PowerW), sourceOf(m.Mapping.ImportWh), sourceOf(m.Mapping.ExportWh))
 	}
 	if m.Reversed {
 		source += reversedMark
@@ -75,8 +75,24 @@ func (m Meter) HasSource() bool { return m.Device != nil || m.Mapping != nil }
 
 const reversedMark = " reversed"
 
+// termSource is the part of a [telemetry.Term] that tells one counter from another. Its digest is stored,
+// so a change to this type would make every mapped meter start afresh.
+type termSource struct {
+	fields   []telemetry.Field
+	scale    float64
+	optional bool
+}
+
+func sourceOf(sum telemetry.Sum) []termSource {
+	var terms []termSource
+	for _, t := range sum {
+		terms = append(terms, termSource{fields: t.Fields, scale: t.Scale, optional: t.Optional})
+	}
+	return terms
+}
+
 // digest hashes its parts. The result is short, since it is stored with every slot.
-func digest[T telemetry.Sum | string](parts ...T) string {
+func digest[T []termSource | string](parts ...T) string {
 	return fmt.Sprintf("%.6x", sha256.Sum256(fmt.Append(nil, parts)))
 }
 

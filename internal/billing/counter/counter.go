@@ -25,6 +25,8 @@ type Counter struct {
 	RoseAt time.Time `json:"rose_at,omitzero"`
 	// Unproven is set until the counter has risen from its first reading, which may itself be wrong.
 	Unproven bool `json:"unproven,omitempty"`
+	// Partial is set while the series may lack a part of its sum. A leap is then that part's return, and no energy.
+	Partial bool `json:"partial,omitempty"`
 	// Run holds the latest readings while they do not continue the counter.
 	Run *Run `json:"run,omitempty"`
 
@@ -83,6 +85,18 @@ func (c *Counter) begin(at time.Time, wh float64) {
 	c.Unproven = true
 	if h := c.Handover; h != nil {
 		c.Handover = &Handover{OldWh: h.OldWh, NewWh: wh, From: h.From, To: at}
+	}
+}
+
+// notePartial follows a verdict on a reading. A series that begins with a partial sum stays partial
+// until it has accepted a whole one.
+func (c *Counter) notePartial(v Verdict, partial bool) {
+	switch v {
+	case Outdated, Unconfirmed:
+	case First, Replaced, Rebased:
+		c.Partial = partial
+	default:
+		c.Partial = c.Partial && partial
 	}
 }
 

@@ -11,6 +11,8 @@
 //  3. Settlement calls [Meter.Reserve] for a slot, and then [Meter.Consume] once the slot is booked,
 //     or [Meter.Release] if it was refused.
 //
+// Before all that, a [Splitter] (total.go) makes both counters of a total that may be a signed net counter.
+//
 // [Counter.BookedUpTo] (series.go) gives the reading that goes with what has been booked, for a statement.
 //
 // [Slope] is apart from all that: it derives a live power from counters. The package does no I/O,

@@ -11,6 +11,8 @@ type Meter struct {
 	Out Counter `json:"out"`
 	// Source stands for the settings by which the counters are read.
 	Source string `json:"source,omitempty"`
+	// Splitter is nil unless the readings have a [Total].
+	Splitter *Splitter `json:"splitter,omitempty"`
 }
 
 // Reading is a meter's counters at a time. One that is nil was not sent.
@@ -20,6 +22,10 @@ type Reading struct {
 	// Netted is for a meter that adds its phases up without netting them. What both counters have
 	// gained since the last reading then only went from one phase to another.
 	Netted bool
+	// Total, unless it is nil, takes the place of InWh and OutWh.
+	Total *Total
+	// Partial means that the counters are sums which may lack a part, such as an inverter that does not answer.
+	Partial bool
 }
 
 // ReadFrom says where the readings come from. The counters of another source have nothing to do
@@ -31,6 +37,7 @@ func (m *Meter) ReadFrom(source string) (afresh bool) {
 	}
 	afresh = !m.CountedAt().IsZero()
 	m.Source = source
+	m.Splitter = nil
 	m.In.startAfresh()
 	m.Out.startAfresh()
 	return afresh
@@ -39,6 +46,9 @@ func (m *Meter) ReadFrom(source string) (afresh bool) {
 // Observe takes a reading, and makes the energy that it proves pending. It returns an event for each
 // counter whose unconfirmed readings it has explained.
 func (m *Meter) Observe(r Reading, rules Rules) (events []Event) {
+	if r.Total != nil {
+		r = m.splitTotal(r)
+	}
 	stillSince := later(m.In.RoseAt, m.Out.RoseAt)
 	inVerdict, outVerdict := Outdated, Outdated // a counter that was not sent has no news
 	if r.InWh != nil {
@@ -57,9 +67,11 @@ func (m *Meter) Observe(r Reading, rules Rules) (events []Event) {
 	var inEvent, outEvent *Event
 	if r.InWh != nil {
 		in, inEvent = m.In.apply(inVerdict, r.At, *r.InWh, in)
+		m.In.notePartial(inVerdict, r.Partial)
 	}
 	if r.OutWh != nil {
 		out, outEvent = m.Out.apply(outVerdict, r.At, *r.OutWh, out)
+		m.Out.notePartial(outVerdict, r.Partial)
 	}
 	m.addFlows(in, out, netted, rules)
 
@@ -129,6 +141,9 @@ func (m *Meter) Integrate(from, to time.Time, inW float64, rules Rules) {
 func (m *Meter) Retime(move func(time.Time) time.Time) {
 	m.In.retime(move)
 	m.Out.retime(move)
+	if m.Splitter != nil {
+		m.Splitter.retime(move)
+	}
 }
 
 // Pending reports whether the meter holds anything that has not been booked.
@@ -193,5 +208,5 @@ func (m *Meter) ForgetSeriesBounds() {
 
 // Clone is a copy that shares nothing with the meter.
 func (m *Meter) Clone() *Meter {
-	return &Meter{In: m.In.clone(), Out: m.Out.clone(), Source: m.Source}
+	return &Meter{In: m.In.clone(), Out: m.Out.clone(), Source: m.Source, Splitter: m.Splitter.clone()}
 }

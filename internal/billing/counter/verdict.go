@@ -120,6 +120,8 @@ func (c *Counter) judgeRise(rules Rules) Verdict {
 	switch {
 	case c.IsRacing():
 		return Unconfirmed
+	case c.Partial:
+		return verdictIf(r.isCounting(), Replaced)
 	case c.undoesTakeBack(r.FirstAt, r.FirstWh) && plausible(leapWh-float64(c.LastTakeBack.Wh), took, rules.MaxPowerW):
 		return verdictIf(r.hasLasted(leapTime), Restored)
 	case c.state() == unproven:

@@ -28,8 +28,8 @@ func Status(ctx context.Context, cfg *site.Config) (view.Status, error) {
 }
 
 // Meters asks a site's daemon for the state of each meter. It fails with [ErrNoDaemon] if none is running.
-func Meters(ctx context.Context, cfg *site.Config) ([]meters.Status, error) {
-	return call[[]meters.Status](ctx, cfg.StateDir, metersRoute, noArguments{})
+func Meters(ctx context.Context, cfg *site.Config) (meters.Report, error) {
+	return call[meters.Report](ctx, cfg.StateDir, metersRoute, noArguments{})
 }
 
 // CheckStopped fails if the site's daemon is running, or may be.

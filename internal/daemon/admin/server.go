@@ -31,8 +31,8 @@ const (
 type Daemon interface {
 	// Status returns the site at its last tick, or nil before the first.
 	Status() *view.Status
-	// Meters returns the state of each configured meter.
-	Meters() []meters.Status
+	// MetersReport returns the state of each configured meter, and what has arrived on MQTT.
+	MetersReport() meters.Report
 	// Order puts an override in force, and returns once that is stored.
 	Order(context.Context, override.Order) (override.Override, error)
 	// Journal returns the ledger, as far as it is stored.
@@ -92,8 +92,8 @@ func routes(daemon Daemon, zone *time.Location) http.Handler {
 		}
 		return status, nil
 	})
-	handleJSON(mux, metersRoute, func(context.Context, noArguments) ([]meters.Status, error) {
-		return daemon.Meters(), nil
+	handleJSON(mux, metersRoute, func(context.Context, noArguments) (meters.Report, error) {
+		return daemon.MetersReport(), nil
 	})
 	handleJSON(mux, auditRoute, func(context.Context, noArguments) (ledger.Summary, error) {
 		return daemon.Journal().Audit()

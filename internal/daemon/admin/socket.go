@@ -20,7 +20,7 @@ const maxSocketPathBytes = 100
 // The routes are for this program's own commands, and are no interface for others.
 const (
 	statusRoute     = "/status"
-	metersRoute     = "/meters"
+	metersRoute     = "/meters/report"
 	overrideRoute   = "/override"
 	auditRoute      = "/ledger/audit"
 	hashRoute       = "/ledger/hash"

@@ -19,7 +19,10 @@ const (
 	maxNamed = 10
 )
 
-const frozenRemark = "it repeats one value, whatever the batteries do"
+const (
+	frozenRemark  = "it repeats one value, whatever the batteries do"
+	invalidRemark = "it marks its power as not valid"
+)
 
 // SilentAlarm is the alarm for the named households of a site, whose meters are silent or stale. It is empty if there are none.
 func SilentAlarm(silent []string, households int) string {
@@ -54,8 +57,13 @@ func (s *Set) ArrayAlarm(now time.Time, running time.Duration) string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, a := range slices.Backward(s.cfg.Solar) {
-		cause := s.byName[telemetry.SolarMeter(a.ID)].whySilent(now, arrayTimeout)
-		if cause != "" {
+		m := s.byName[telemetry.SolarMeter(a.ID)]
+		cause := m.whySilent(now, arrayTimeout)
+		stillCounts := now.Sub(m.counters.Position().CountedAt()) <= arrayTimeout
+		switch {
+		case cause != "" && m.invalid && stillCounts:
+			return a.ID + ": " + cause + "; an inverter may not be answering, and its yield is not being credited"
+		case cause != "":
 			return a.ID + ": " + cause + "; its owners are not being credited"
 		}
 	}
@@ -67,10 +75,13 @@ func (m *meter) whySilent(now time.Time, timeout time.Duration) string {
 	if m.freeze.frozen {
 		return frozenRemark
 	}
-	if now.Sub(m.powerAt) > max(timeout, m.staleAfter) {
-		return cmp.Or(m.lastError, "it is silent or stale")
+	switch {
+	case now.Sub(m.powerAt) <= max(timeout, m.staleAfter):
+		return ""
+	case m.invalid:
+		return invalidRemark
 	}
-	return ""
+	return cmp.Or(m.lastError, "it is silent or stale")
 }
 
 // CounterAlarm is empty unless a meter sends its power but has not sent its counters for hours, all

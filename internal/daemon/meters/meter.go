@@ -37,6 +37,8 @@ type meter struct {
 	refused   refusal
 	// clockAhead is by how much the time of its last reading lay in the future.
 	clockAhead time.Duration
+	// outOfOrderAt is when a reading last came that was older than the one before.
+	outOfOrderAt time.Time
 }
 
 // livePower is the part of a meter that is forgotten when it goes offline, or the clock is set.
@@ -44,6 +46,8 @@ type livePower struct {
 	powerW  float64
 	phaseW  []*float64
 	powerAt time.Time
+	// invalid means that the meter has said since that it cannot tell its power.
+	invalid bool
 	// window is zero for a power that the meter has sent. Otherwise the power is the mean over so long, by the counters.
 	window time.Duration
 	slope  counter.Slope
@@ -59,6 +63,7 @@ type livePower struct {
 func (m *meter) observe(r telemetry.Reading, arrived time.Time) {
 	m.heardAt = arrived
 	m.lastError = ""
+	m.invalid = m.invalid || r.PowerInvalid
 	if r.Offline {
 		m.livePower = livePower{}
 		m.lastError = "it has gone offline"
@@ -78,14 +83,21 @@ func (m *meter) observe(r telemetry.Reading, arrived time.Time) {
 		countedAt = measuredAt
 	}
 
-	if r.PowerW != nil && !measuredAt.Before(m.powerAt) {
+	if r.Total != nil { // first, since it may show that export needs no integrating
+		m.count(r, countedAt)
+	}
+	if measuredAt.Before(m.powerAt) {
+		m.outOfOrderAt = arrived
+	} else if r.PowerW != nil {
 		if clockIsSet && m.sendsPower(measuredAt) {
 			m.counters.Integrate(m.powerAt, measuredAt, m.powerW)
 		}
 		m.setPower(measuredAt, *r.PowerW, r.PhaseW, 0)
 	}
-	m.count(r, countedAt)
-	if clockIsSet && !m.sendsPower(countedAt) {
+	if r.Total == nil {
+		m.count(r, countedAt)
+	}
+	if clockIsSet && !m.invalid && !m.sendsPower(countedAt) {
 		m.derivePower(countedAt)
 	}
 }
@@ -93,7 +105,7 @@ func (m *meter) observe(r telemetry.Reading, arrived time.Time) {
 // sendsPower says whether the meter has itself sent a power that is not stale at a time.
 func (m *meter) sendsPower(at time.Time) bool { return m.window == 0 && !m.stale(at) }
 
-func (m *meter) stale(at time.Time) bool { return at.Sub(m.powerAt) > m.staleAfter }
+func (m *meter) stale(at time.Time) bool { return m.invalid || at.Sub(m.powerAt) > m.staleAfter }
 
 // usable says whether the meter's power may drive the batteries.
 func (m *meter) usable(now time.Time) bool { return !m.stale(now) && !m.freeze.frozen }
@@ -109,6 +121,7 @@ func (m *meter) setPower(at time.Time, powerW float64, phaseW []*float64, window
 	m.powerW = powerW
 	m.phaseW = phaseW
 	m.powerAt = at
+	m.invalid = false
 	m.window = window
 }
 
@@ -117,11 +130,30 @@ func (m *meter) count(r telemetry.Reading, at time.Time) {
 	before := m.counters.Position()
 	importGap := r.ImportWh != nil && at.Sub(before.InAt) > m.staleAfter
 	exportGap := r.ExportWh != nil && at.Sub(before.OutAt) > m.staleAfter
+	totalGap := r.Total != nil && at.Sub(before.CountedAt()) > m.staleAfter
 	netted := m.NetPhases && at.Sub(before.CountedAt()) <= max(m.staleAfter, longestCounterStep)
-	leapt := m.counters.Observe(counter.Reading{At: at, InWh: r.ImportWh, OutWh: r.ExportWh, Netted: netted})
-	if importGap || exportGap || leapt {
+	leapt := m.counters.Observe(counter.Reading{
+		At: at, InWh: r.ImportWh, OutWh: r.ExportWh, Total: m.total(r), Netted: netted, Partial: r.Partial,
+	})
+	if importGap || exportGap || totalGap || leapt {
 		m.slope = counter.Slope{}
 	}
+}
+
+// total gives a reading's total as the device sees it, or nil.
+func (m *meter) total(r telemetry.Reading) *counter.Total {
+	sent := r.Total
+	if sent == nil {
+		return nil
+	}
+	total := &counter.Total{Wh: sent.Wh, ExportWh: sent.ExportWh, PowerW: r.PowerW, Reversed: m.Reversed}
+	if m.Reversed {
+		total.PowerW = negated(r.PowerW)
+	}
+	if sent.TodayImportWh != nil && sent.TodayExportWh != nil {
+		total.Today = &counter.DailySums{ImportWh: *sent.TodayImportWh, ExportWh: *sent.TodayExportWh}
+	}
+	return total
 }
 
 // derivePower works the power out from the net count, import less export, if a counter was accepted at a time.

@@ -68,6 +68,9 @@ func (m *meter) remarks(now time.Time, siteID string, position settlement.Positi
 	if m.freeze.frozen {
 		add(frozenRemark)
 	}
+	if m.invalid {
+		add(invalidRemark)
+	}
 	if m.lastError != "" {
 		add(m.lastError)
 	}
@@ -84,13 +87,19 @@ func (m *meter) remarks(now time.Time, siteID string, position settlement.Positi
 		add("nothing usable yet on " + strings.Join(m.Topics(siteID), ", "))
 	}
 	heardLately := now.Sub(m.heardAt) <= m.staleAfter
-	if hasPower && heardLately && m.stale(m.heardAt) {
+	if hasPower && heardLately && !m.invalid && m.stale(m.heardAt) {
 		add("its power is old, or its clock is behind")
+	}
+	if hasPower && !heardLately {
+		add(fmt.Sprintf("its last power is older than its stale_after of %s", m.staleAfter))
+	}
+	if now.Sub(m.outOfOrderAt) <= refusalMemory {
+		add("a reading was older than the one before, and was not used; the last such came at " + m.outOfOrderAt.UTC().Format(time.RFC3339))
 	}
 	if m.interval > m.staleAfter {
 		add(fmt.Sprintf("it reports less often than its stale_after of %s; speed it up, or raise that", m.staleAfter))
 	}
-	if heard && !hasPower && m.lastError == "" {
+	if heard && !hasPower && !m.invalid && m.lastError == "" {
 		add("no power yet; from counters alone they must move twice, within stale_after of each reading")
 	}
 	if hasPower && m.window > 0 {
@@ -104,6 +113,24 @@ func (m *meter) remarks(now time.Time, siteID string, position settlement.Positi
 	isArray := strings.HasPrefix(m.Name, telemetry.SolarMeter(""))
 	if isArray && m.powerW > arrayStandbyW {
 		add("the array draws power; if it is generating, write `reversed: true`")
+	}
+	return append(remarks, counterRemarks(position)...)
+}
+
+// counterRemarks lists what an installer should know about a meter's counters.
+func counterRemarks(position settlement.Position) (remarks []string) {
+	const doubted = "its %s counter reads %.3f kWh, which does not continue the count; that is not used until further readings explain it"
+	if wh := position.DoubtedInWh; wh != nil {
+		remarks = append(remarks, fmt.Sprintf(doubted, "import", *wh/1e3))
+	}
+	if wh := position.DoubtedOutWh; wh != nil {
+		remarks = append(remarks, fmt.Sprintf(doubted, "export", *wh/1e3))
+	}
+	if wh := position.NetWh; wh != nil {
+		remarks = append(remarks, fmt.Sprintf("its total of %.3f kWh is a net counter; import and export are essd's own counts of its rises and falls", *wh/1e3))
+	}
+	if position.CountsExportAsImport {
+		remarks = append(remarks, "its total rises during export, which is billed as import; if it adds both up, remove `import` from its mapping")
 	}
 	return remarks
 }

@@ -1,6 +1,7 @@
 package settlement
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -54,7 +55,8 @@ func (m *Meter) observe(r counter.Reading) (leapt bool) {
 	// A counter's first reading is where a bill starts, so a crash must not lose it.
 	firstIn := r.InWh != nil && m.energy.In.IsUnread()
 	firstOut := r.OutWh != nil && m.energy.Out.IsUnread()
-	if firstIn || firstOut {
+	firstTotal := r.Total != nil && m.energy.CountedAt().IsZero()
+	if firstIn || firstOut || firstTotal {
 		notes.unsaved = true
 	}
 	events := m.energy.Observe(r, m.rules)
@@ -76,6 +78,12 @@ func (m *Meter) Integrate(from, to time.Time, inW float64) {
 type Position struct {
 	InWh, OutWh float64
 	InAt, OutAt time.Time
+	// DoubtedInWh and DoubtedOutWh are later readings that have not been accepted, or nil.
+	DoubtedInWh, DoubtedOutWh *float64
+	// NetWh is the reading of the net counter that both counters are made of, or nil.
+	NetWh *float64
+	// CountsExportAsImport is [counter.Meter.CountsExportAsImport].
+	CountsExportAsImport bool
 }
 
 // CountedAt is when either counter was last accepted, or zero.
@@ -91,7 +99,17 @@ func (m *Meter) Position() Position {
 	m.counts.mu.Lock()
 	defer m.counts.mu.Unlock()
 	in, out := &m.energy.In, &m.energy.Out
-	return Position{InWh: in.Wh, OutWh: out.Wh, InAt: in.At, OutAt: out.At}
+	p := Position{InWh: in.Wh, OutWh: out.Wh, InAt: in.At, OutAt: out.At, CountsExportAsImport: m.energy.CountsExportAsImport()}
+	if in.Run != nil {
+		p.DoubtedInWh = new(in.Run.LastWh)
+	}
+	if out.Run != nil {
+		p.DoubtedOutWh = new(out.Run.LastWh)
+	}
+	if wh, isNet := m.energy.NetWh(); isNet {
+		p.NetWh = new(wh)
+	}
+	return p
 }
 
 // Swap enters a fitter's record of the meter's import and export, of which either may be nil. It
@@ -100,6 +118,9 @@ func (m *Meter) Position() Position {
 func (m *Meter) Swap(imported, exported *counter.Swap, now, notBefore time.Time) (importWh, exportWh int64, err error) {
 	m.counts.mu.Lock()
 	defer m.counts.mu.Unlock()
+	if !m.energy.HasOwnCounters() {
+		return 0, 0, errors.New("the readings cannot be used, since import and export are worked out from a net counter")
+	}
 	in, out := m.energy.In, m.energy.Out
 	if imported != nil {
 		in, importWh, err = in.Swapped(*imported, now, notBefore)

@@ -9,7 +9,7 @@ import (
 )
 
 // counters says how far the counters of cfg's accounts are booked, once the slot from start to end is. A meter whose
-// phases essd nets has no readings, since its counters do not show what is billed.
+// phases essd nets, or which has a net counter, has no readings, since its counters do not show what is billed.
 func (c *Counts) counters(cfg *site.Config, meters []ledger.Meter, start, end time.Time) []ledger.Counter {
 	counters := make([]ledger.Counter, 0, 2*len(cfg.Households))
 	for i := range cfg.Households {
@@ -19,6 +19,9 @@ func (c *Counts) counters(cfg *site.Config, meters []ledger.Meter, start, end ti
 			continue
 		}
 		m := c.meterOf(*h)
+		if !m.HasOwnCounters() {
+			continue
+		}
 		silent := end.Sub(m.CountedUntil()) > cfg.StaleAfter
 		for _, d := range ledger.Directions() {
 			count := counterOf(m, d)
