@@ -46,7 +46,7 @@ func goodweBanks(d *Device, first goodweInput, shownW func() float64) []bank {
 	b := d.Battery
 	c := &goodweControl{battery: b, mode: goodweAuto}
 	mode := u16(47511, c.shownMode).writable(&c.mode, c.apply)
-	serialNumber := fmt.Sprintf("9%03.0fKETT000W0000", b.ratedW()/1e3)
+	serialNumber := fmt.Sprintf("9%03dKETT000W0000", int(b.ratedW()/1e3))
 	hasMeter := 0.0
 	if d.Gauge != nil {
 		hasMeter = 1

@@ -27,7 +27,7 @@ battery:
   max_discharge_w: {address: 8152, table: input, scale: 100, optional: true}
   command: # the power and the time-out are in place before the mode starts
     - {address: 8025, type: uint32, scale: 100, value: magnitude_w, write: if-different}
-    - {address: 8032, value: revert_after_s}
+    - {address: 8032, value: revert_after_s, up_to: 1000}
     - {address: 8023, value: 4, write: stored} # virtual power plant, the only mode with a time-out
     - {address: 8024, value: 0xAA, when: charging}
     - {address: 8024, value: 0xBB, when: discharging}
