@@ -39,7 +39,7 @@ func startShell(t *testing.T, dir, script string) (finish func(want ...string)) 
 	}
 }
 
-// The guide's shell blocks run for each of its two rehearsals, on other ports. The test of the time-out sits
+// The guide's shell blocks run for each of its two rehearsals, on other ports, and wait 5 s for the meter. The test of the time-out sits
 // through 5 s in place of the default 30 s, which package commission tries on a simulated clock.
 func TestASiteIsCommissionedAsTheGuideSays(t *testing.T) {
 	const commission = "essd commission --config site.yaml"
@@ -47,6 +47,7 @@ func TestASiteIsCommissionedAsTheGuideSays(t *testing.T) {
 	var finishes []func()
 	for i, driver := range []string{"fronius", "sungrow"} {
 		dir, changes := t.TempDir(), strings.NewReplacer("127.0.0.1:5020", testbed.FreeAddress(t), "127.0.0.1:11883", testbed.FreeAddress(t),
+			"--for 30s", "--for 5s", "sleep 30", "sleep 5",
 			commission, "sed -i.kept '/capacity_kwh:/a\\    revert_after: 5s' site.yaml\n"+commission+"\nmv site.yaml.kept site.yaml")
 		finish := startShell(t, dir, changes.Replace(strings.Join(slices.Concat(blocks[i:i+1], blocks[2:]), "")))
 		finishes = append(finishes, func() {
