@@ -32,8 +32,7 @@ func probeCommand() *cobra.Command {
 		Example: "  essd probe tcp://192.0.2.7:502\n  essd probe 'rtu:///dev/ttyUSB0?baud=9600' --unit 1,2",
 		RunE:    func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
-	cmd.Flags().UintSliceVar(&flags.units, "unit", nil, "try these unit `ids`, in place of each family's usual ones")
-	cmd.Flag("unit").DefValue = ""
+	addUnitFlag(cmd, &flags.units)
 	cmd.Flags().BoolVar(&flags.asJSON, "json", false, "print JSON")
 	return cmd
 }
@@ -42,20 +41,11 @@ func (f *probeFlags) run(cmd *cobra.Command, url string) error {
 	if err := drivers.CheckURL(url); err != nil {
 		return usageError{err}
 	}
-	var units []uint8
-	for _, id := range f.units {
-		if id > math.MaxUint8 {
-			return usageError{fmt.Errorf("--unit: %d is no unit id; they run from 0 to 255", id)}
-		}
-		units = append(units, uint8(id))
+	units, err := unitIDs(f.units)
+	if err != nil {
+		return err
 	}
-	began := time.Now()
-	showIfSlow := func(attempt string) {
-		if time.Since(began) > 2*time.Second {
-			fmt.Fprintln(cmd.ErrOrStderr(), "trying", attempt)
-		}
-	}
-	found, err := probe.Run(cmd.Context(), drivers.Options{URL: url, Log: newLog(cmd)}, units, showIfSlow)
+	found, err := probe.Run(cmd.Context(), drivers.Options{URL: url, Log: newLog(cmd)}, units, showIfSlow(cmd))
 	if err != nil {
 		return fmt.Errorf("%s: %w", url, err)
 	}
@@ -75,4 +65,31 @@ func (f *probeFlags) run(cmd *cobra.Command, url string) error {
 			"check the port or baud rate, try --unit, or write a register map (docs/register-maps.md)")
 	}
 	return nil
+}
+
+func addUnitFlag(cmd *cobra.Command, units *[]uint) {
+	cmd.Flags().UintSliceVar(units, "unit", nil, "try these unit `ids`, in place of each family's usual ones")
+	cmd.Flag("unit").DefValue = ""
+}
+
+// unitIDs checks the values of --unit. It gives nil if there are none.
+func unitIDs(values []uint) ([]uint8, error) {
+	var units []uint8
+	for _, id := range values {
+		if id > math.MaxUint8 {
+			return nil, usageError{fmt.Errorf("--unit: %d is no unit id; they run from 0 to 255", id)}
+		}
+		units = append(units, uint8(id))
+	}
+	return units, nil
+}
+
+// showIfSlow gives a function that prints each attempt of a search, once that has taken two seconds.
+func showIfSlow(cmd *cobra.Command) func(attempt string) {
+	began := time.Now()
+	return func(attempt string) {
+		if time.Since(began) > 2*time.Second {
+			fmt.Fprintln(cmd.ErrOrStderr(), "trying", attempt)
+		}
+	}
 }

@@ -13,7 +13,8 @@ func (r Result) mayBeBattery(driver string, unit uint8) bool {
 	isFronius := strings.HasPrefix(maker, "fronius")
 	switch driver {
 	case "sunspec":
-		return hasSunSpec && !isFronius
+		// A SolarEdge may list models 704 and 713, in which its panels and its battery are one power.
+		return hasSunSpec && !isFronius && !strings.HasPrefix(maker, "solaredge")
 	case "fronius":
 		return isFronius
 	}

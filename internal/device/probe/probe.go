@@ -113,6 +113,7 @@ func (p *prober) optionsFor(d Driver) drivers.Options {
 	o := p.options
 	o.Unit = d.Unit
 	o.Choices = d.Choices
+	o.OnAnswer = p.recordFor(d)
 	return o
 }
 

@@ -10,6 +10,8 @@ type Result struct {
 	Meters    []Meter   `json:"meters"`
 	// Notes say why something that answered is of no use.
 	Notes []string `json:"notes"`
+	// Answers are all the registers that were read, in order. They may include serial numbers.
+	Answers []Answer `json:"-"`
 }
 
 // Listing is a device in a SunSpec map.
