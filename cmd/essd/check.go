@@ -14,7 +14,15 @@ import (
 )
 
 func checkCommand() *cobra.Command {
-	return withConfig("check", "Validate a configuration, and touch nothing", config.ForRun, checkSite)
+	var trial serviceTrial
+	cmd := withConfig("check", "Validate a configuration, and touch nothing", config.ForRun, func(cmd *cobra.Command, cfg *site.Config) error {
+		if err := trial.run(cmd, cfg); err != nil {
+			return err
+		}
+		return checkSite(cmd, cfg)
+	})
+	trial.addFlags(cmd)
+	return cmd
 }
 
 func checkSite(cmd *cobra.Command, cfg *site.Config) error {
@@ -28,9 +36,12 @@ func checkSite(cmd *cobra.Command, cfg *site.Config) error {
 		fmt.Fprintln(notes, "note: controller.mode is observe, so essd will write nothing to any device")
 	}
 	printInvoiceWarnings(notes, cfg)
-	tariffs, _, err := openTariffs(cfg)
+	tariffs, sources, err := openTariffs(cfg)
 	if err != nil {
 		return err
+	}
+	if err := sources.UnreadableFile(); err != nil {
+		fmt.Fprintln(notes, "warning: the other sources will fill in, since essd cannot", err)
 	}
 	now := time.Now().Truncate(cfg.Slot)
 	printPresentPrice(notes, tariffs, now)

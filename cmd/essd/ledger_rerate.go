@@ -127,8 +127,11 @@ func (f *rerateFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	if err != nil {
 		return err
 	}
-	tariffs, _, err := tariff.Open(cfg, tariff.Sources{})
+	tariffs, sources, err := tariff.Open(cfg, tariff.Sources{})
 	if err != nil {
+		return err
+	}
+	if err := sources.UnreadableFile(); err != nil { // a fallback's prices would replace those that were billed
 		return err
 	}
 	revision.Rerate, err = rerate.NewPlan(cfg, tariffs, from, until)

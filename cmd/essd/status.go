@@ -78,6 +78,9 @@ func printStatus(w io.Writer, s daemon.Status, zone *time.Location) error {
 	if !s.SettledUntil.IsZero() {
 		fmt.Fprintf(w, "The accounts are settled until %s.\n", stamp(s.SettledUntil, zone))
 	}
+	for _, use := range s.Prices {
+		fmt.Fprintf(w, "At present %s.\n", forTerminal(use.String(), zone))
+	}
 	if s.Override != nil {
 		fmt.Fprintf(w, "Override: %s.\n", forTerminal(s.Override.String(), zone))
 	}

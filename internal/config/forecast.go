@@ -17,16 +17,28 @@ var (
 // readForecast reads the section `forecast`, which is about solar power.
 func readForecast(c *site.Config, root *yamlfile.Section, use Use) {
 	s := root.Child("forecast")
+	if s.Is("service", site.JSONServiceName) {
+		s.Allow("service")
+		s.Require("kwp: 10")
+		c.Forecast = &site.SolarForecast{
+			Service: site.JSONServiceName,
+			Token:   readSecret(s, "token", use),
+			Planes:  []site.Plane{{KWp: s.Number("kwp", 1, yamlfile.Positive)}},
+			JSON:    readJSONForecast(c, s),
+		}
+		return
+	}
 	if root.Has("forecast") {
 		s.Require("service: open-meteo", "latitude: 52.5", "longitude: 13.4", "planes: [{kwp: 10, tilt_deg: 30, azimuth_deg: 0}]")
 	}
 	f := site.SolarForecast{
-		Service:   s.Text("service", "", yamlfile.OneOf(site.ForecastServiceNames()...)),
+		Service:   s.Text("service", "", yamlfile.OneOf(append(site.ForecastServiceNames(), site.JSONServiceName)...)),
 		Token:     readSecret(s, "token", use),
 		URL:       s.Text("url", "", checkWebURL),
 		Latitude:  s.Number("latitude", 0, latitudeBounds),
 		Longitude: s.Number("longitude", 0, longitudeBounds),
 	}
+	warnOfTokenInTheClear(s, f.URL)
 	for _, plane := range s.Items("planes") {
 		f.Planes = append(f.Planes, readPlane(plane))
 	}

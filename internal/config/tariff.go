@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,6 +12,8 @@ import (
 	"essd/internal/site"
 	"essd/telemetry"
 )
+
+const negativeSpotKey = "no_export_pay_at_negative_spot"
 
 var spotFactorBounds = yamlfile.Between(0, 100, "a factor, such as 1.03")
 
@@ -62,13 +65,16 @@ func readDemandCharge(s *yamlfile.Section, zone *time.Location) site.Dated[float
 
 // readTariff reads one tariff, except for its id. A complete one gives a price for both import and export.
 func readTariff(c *site.Config, s *yamlfile.Section, mustBeComplete bool, use Use) site.Tariff {
+	single := readPriceSource(c, s, use)
 	t := site.Tariff{
 		Name:       s.Text("name", "", yamlfile.NotEmpty),
-		File:       s.File("file", ""),
-		Feed:       readFeed(c, s, "feed", use),
-		ExportFeed: readFeed(c, s, "export_feed", use),
+		File:       single.File,
+		Topic:      single.Topic,
+		Feed:       single.Feed,
+		ExportFeed: single.ExportFeed,
+		Sources:    readSourceList(c, s, use),
+		HourlyMean: s.Flag("hourly_mean", false),
 		Terms:      readTerms(s, site.Terms{}, c.Zone),
-		Topic:      s.Text("topic", "", func(topic string) error { return checkPriceTopic(c.SiteID, topic) }),
 		Holidays:   readHolidays(s),
 	}
 	onlyHolidays := [8]bool{site.HolidayIndex: true}
@@ -82,10 +88,11 @@ func readTariff(c *site.Config, s *yamlfile.Section, mustBeComplete bool, use Us
 	}
 	checkSpans(t.Periods, periods, c.Zone)
 	checkPriceSources(s, t, mustBeComplete)
+	checkPriceRules(c, s, t, mustBeComplete)
 	s.Refuse("dates go with each price; "+datedPriceRemedy, "from", "until", "dates")
 
-	isWholesale := t.Feed != nil && t.Feed.Name != "octopus"
-	if isWholesale && t.Import == nil && use == ForRun {
+	isWholesale := func(source site.PriceSource) bool { return cmp.Or(source.Basis, source.KnownBasis()) == site.SpotBasis }
+	if slices.ContainsFunc(t.AllSources(), isWholesale) && t.Import == nil && t.ImportPrice == nil && use == ForRun {
 		s.Warn("import", "unset, so import costs the bare wholesale price; add your fees and VAT, such as `import: {fee_per_kwh: 0.18, vat: 0.19}`")
 	}
 	return t
@@ -101,27 +108,26 @@ func checkPriceTopic(siteID, topic string) error {
 
 // checkPriceSources records the first way in which a tariff gives a price twice or, if it must be complete, not at all.
 func checkPriceSources(s *yamlfile.Section, t site.Tariff, mustBeComplete bool) {
-	var sources []string
-	for _, key := range []string{"file", "topic", "feed"} {
-		if s.Has(key) {
-			sources = append(sources, key)
-		}
-	}
-	hasExportTerms := s.Has("export_feed") || s.Has("export") || s.Has("export_price")
+	sources := keysSet(s, "file", "topic", "feed", "sources")
+	hasExportTerms := s.Has("export") || s.Has("export_price")
+	hasExportFeed := func(source site.PriceSource) bool { return source.ExportFeed != nil }
+	lacksExportFeed := func(source site.PriceSource) bool { return source.Feed != nil && source.ExportFeed == nil }
 	switch {
 	case len(sources) > 1:
-		s.Fail(sources[1], sources[0]+" is set too; a tariff has one source")
-	case len(sources) == 1 && s.Has("import_price"):
-		s.Fail("import_price", "the "+sources[0]+" has the import prices; remove one of the two")
+		s.Fail(sources[1], sources[0]+" is set too; a tariff has one source, or lists several under `sources`")
+	case len(sources) == 1 && s.Has("import_price") && !t.WatchesNegativeSpot():
+		s.Fail("import_price", "the "+strings.TrimSuffix(sources[0], "s")+" has the import prices; remove one of the two")
 	case s.Has("export_feed") && (!s.Has("feed") || s.Has("export_price")):
 		s.Fail("export_feed", "this goes with a feed, in place of export_price")
+	case slices.ContainsFunc(t.Sources, hasExportFeed) && s.Has("export_price"):
+		s.Fail("export_price", "the export_feed has the export prices; remove one of the two")
 	case !mustBeComplete:
 		// The cases below are about prices that are missing.
 	case len(sources) == 0 && hasFormula(t):
 		s.Fail("", "fees and VAT apply to the prices of a file, topic or feed; add one, or write fixed prices")
 	case len(sources) == 0:
 		s.Require("import_price: 0.32", "export_price: 0.08")
-	case t.Feed != nil && !hasExportTerms:
+	case slices.ContainsFunc(t.AllSources(), lacksExportFeed) && !hasExportTerms:
 		s.Fail("export_price", "say what export earns: a fixed `export_price: 0.08`, or `export: {fee_per_kwh: 0}` for the spot price")
 	}
 }
@@ -137,6 +143,7 @@ func readTerms(s *yamlfile.Section, inherited site.Terms, zone *time.Location) s
 	var t site.Terms
 	t.ImportPrice, t.Import = readPriceOrFormula(s, "import", inherited.ImportPrice, inherited.Import, zone)
 	t.ExportPrice, t.Export = readPriceOrFormula(s, "export", inherited.ExportPrice, inherited.Export, zone)
+	t.NoExportPayAtNegativeSpot = s.Flag(negativeSpotKey, inherited.NoExportPayAtNegativeSpot)
 	return t
 }
 
@@ -180,11 +187,16 @@ func readFeed(c *site.Config, tariff *yamlfile.Section, key string, use Use) *si
 	s := tariff.Child(key)
 	f := &site.Feed{}
 	f.ExchangeRate = s.Number("exchange_rate", 0, yamlfile.Positive)
-	f.Name = s.Text("service", "", yamlfile.OneOf(site.PriceServiceNames()...))
+	f.Name = s.Text("service", "", yamlfile.OneOf(append(site.PriceServiceNames(), site.JSONServiceName)...))
+	f.Token = readSecret(s, "token", use)
+	if f.Name == site.JSONServiceName {
+		f.JSON = readJSONPrices(c, s)
+		return f
+	}
 	f.Area = s.Text("area", "", yamlfile.NotEmpty)
 	f.Product = s.Text("product", "", yamlfile.NotEmpty)
-	f.Token = readSecret(s, "token", use)
 	f.URL = s.Text("url", "", checkWebURL)
+	warnOfTokenInTheClear(s, f.URL)
 	if !tariff.Has(key) {
 		return nil
 	}

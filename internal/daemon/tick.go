@@ -73,6 +73,10 @@ func (d *Daemon) snapshot(t *tick) {
 
 	t.priceEstimated = !d.feeds.HasRealPrices(t.snapshot.SlotStart)
 	t.status = view.NewStatus(d.cfg, t.snapshot, orders)
+	t.status.Prices = d.feeds.Sources().InUse(t.snapshot.SlotStart)
+	if solarKW, known := d.meters.SolarKW(now); known {
+		t.status.SolarW = new(view.Watts(solarKW))
+	}
 }
 
 // decide asks the controller. It keeps a time that is not known away from the controller, which

@@ -44,8 +44,10 @@ func IsEncrypted(broker *url.URL) bool {
 func (c *Config) PriceTopics() []string {
 	var topics []string
 	for _, t := range c.AllTariffs() {
-		if t.Topic != "" {
-			topics = append(topics, t.Topic)
+		for _, source := range t.AllSources() {
+			if source.Topic != "" {
+				topics = append(topics, source.Topic)
+			}
 		}
 	}
 	return topics

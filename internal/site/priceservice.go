@@ -12,7 +12,7 @@ import (
 
 // PriceService is a service that publishes electricity prices, and which of its prices are wanted.
 type PriceService struct {
-	// Name is one of [PriceServiceNames].
+	// Name is one of [PriceServiceNames], or [JSONServiceName].
 	Name string
 	// Area is a bidding zone, a country or a region, as the service writes it.
 	Area string
@@ -24,9 +24,28 @@ type PriceService struct {
 	Currency string
 	// URL replaces the service's own scheme and host, for a mirror or a proxy.
 	URL string
+	// JSON is nil for a built-in service.
+	JSON *JSONService
 }
 
-// PriceServiceNames lists the values that [PriceService.Name] can have, sorted.
+// Label names the service for people. It holds no secret.
+func (s PriceService) Label() string {
+	if s.JSON != nil {
+		return s.JSON.Host()
+	}
+	return s.Name + " " + s.Area
+}
+
+// Market is the same for two services that have the prices of one area, as far as essd knows their names
+// for it. It is empty for a service that is not built in.
+func (s PriceService) Market() string {
+	if s.Area == "DE" || s.Area == "GER" {
+		return biddingZones["DE-LU"]
+	}
+	return s.EIC()
+}
+
+// PriceServiceNames lists the built-in services, sorted.
 func PriceServiceNames() []string {
 	return []string{"awattar", "energy-charts", "entsoe", "nordpool", "octopus"}
 }

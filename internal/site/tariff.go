@@ -6,7 +6,7 @@ import (
 )
 
 // Tariff is what a kWh costs and earns. Its terms apply to the prices of its source, if it has one.
-// At most one of File, Topic and Feed is set, and is that source.
+// At most one of File, Topic, Feed and Sources is set.
 type Tariff struct {
 	// ID is empty for the site's own tariff.
 	ID string
@@ -19,6 +19,10 @@ type Tariff struct {
 	Feed  *Feed
 	// ExportFeed is a second service beside Feed, for the export price.
 	ExportFeed *Feed
+	// Sources is a list, of which each fills in for those before it.
+	Sources []PriceSource
+	// HourlyMean replaces the source's prices by their mean over each hour on the site's clock.
+	HourlyMean bool
 	Terms
 	// Periods have terms of their own. The first one that a time lies in replaces the tariff's terms.
 	Periods  []Period
@@ -26,7 +30,59 @@ type Tariff struct {
 }
 
 // HasSource says whether the tariff's prices come from a file, a topic or a service.
-func (t Tariff) HasSource() bool { return t.File != "" || t.Topic != "" || t.Feed != nil }
+func (t Tariff) HasSource() bool { return len(t.AllSources()) > 0 }
+
+// AllSources gives the tariff's list of sources, or its single source, or none.
+func (t Tariff) AllSources() []PriceSource {
+	single := PriceSource{File: t.File, Topic: t.Topic, Feed: t.Feed, ExportFeed: t.ExportFeed}
+	if t.File != "" || t.Topic != "" || t.Feed != nil {
+		return []PriceSource{single}
+	}
+	return t.Sources
+}
+
+// FirstFile gives the path of the first of the tariff's sources that is a file, or nothing.
+func (t Tariff) FirstFile() string {
+	for _, source := range t.AllSources() {
+		if source.File != "" {
+			return source.File
+		}
+	}
+	return ""
+}
+
+// WatchesNegativeSpot says whether any of the tariff's terms has [Terms.NoExportPayAtNegativeSpot].
+func (t Tariff) WatchesNegativeSpot() bool {
+	return slices.ContainsFunc(t.AllTerms(), func(terms Terms) bool { return terms.NoExportPayAtNegativeSpot })
+}
+
+// PriceSource is one of a tariff's sources. One of File, Topic and Feed is set; see [Tariff] for what they mean.
+type PriceSource struct {
+	File, Topic      string
+	Feed, ExportFeed *Feed
+	// Basis may be empty for a tariff's only source.
+	Basis Basis
+}
+
+// Basis is what a source's prices include.
+type Basis string
+
+// A spot price is the bare market price, and a retail price has fees and VAT in it.
+const (
+	SpotBasis   Basis = "spot"
+	RetailBasis Basis = "retail"
+)
+
+// KnownBasis gives the basis of a built-in service, and nothing for any other source.
+func (s PriceSource) KnownBasis() Basis {
+	switch {
+	case s.Feed == nil || s.Feed.JSON != nil:
+		return ""
+	case s.Feed.Name == "octopus":
+		return RetailBasis
+	}
+	return SpotBasis
+}
 
 // AllTerms lists the tariff's own terms, and then those of its periods.
 func (t Tariff) AllTerms() []Terms {
@@ -59,6 +115,8 @@ type Feed struct {
 type Terms struct {
 	ImportPrice, ExportPrice Dated[float64]
 	Import, Export           *Formula
+	// NoExportPayAtNegativeSpot makes the export price zero while the source's price is negative.
+	NoExportPayAtNegativeSpot bool
 }
 
 // Formula makes a price from the source's spot price. The fee is paid in either direction:

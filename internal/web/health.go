@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"essd/internal/daemon"
+	"essd/internal/feeds/tariff"
 	"essd/telemetry"
 )
 
@@ -102,6 +103,15 @@ func checkOf(subject string, well bool, ifWell, ifWaiting string) check {
 	return check{Subject: subject, Status: waiting, State: ifWaiting}
 }
 
+// priceCheck counts a price that its source will make final as known.
+func priceCheck(l *daemon.Live) check {
+	c := checkOf("prices", !l.PriceEstimated || tariff.AllServed(l.Prices), "Known for the present", "Not known yet")
+	for _, use := range l.Prices {
+		c.Details = append(c.Details, "At present "+use.String()+".")
+	}
+	return c
+}
+
 // partChecks gives a check for each part of the site, as it would be with no alarm.
 func partChecks(l *daemon.Live) []check {
 	cfg := l.Config
@@ -124,7 +134,7 @@ func partChecks(l *daemon.Live) []check {
 	}
 	checks = append(checks,
 		checkOf("broker", l.BrokerUp, "Connected", "Connecting"),
-		checkOf("prices", !l.PriceEstimated, "Known for the present", "Not known yet"),
+		priceCheck(l),
 	)
 	if cfg.Forecast != nil {
 		checks = append(checks, check{Subject: "solar forecast", Status: fine, State: "No lasting trouble"})

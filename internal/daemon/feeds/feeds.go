@@ -4,6 +4,8 @@ package feeds
 
 import (
 	"context"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -56,6 +58,7 @@ func Follow(o Options) *Follower {
 func (f *Follower) Stop() {
 	f.cancel()
 	f.running.Wait()
+	f.options.Sources.SaveChoices(context.Background(), f.options.Clock.Now(), f.options.Log)
 }
 
 func (f *Follower) repeat(ctx context.Context, refresh func(context.Context)) {
@@ -96,15 +99,24 @@ func (f *Follower) AddTo(s *controller.Snapshot) {
 // HasRealPrices says whether every tariff has a price for a time that is no estimate.
 func (f *Follower) HasRealPrices(at time.Time) bool { return f.options.Tariffs.Known(at) }
 
-// PriceAlarm is empty while the present has real prices.
+// PriceAlarm is empty while each tariff's first source serves the present.
 func (f *Follower) PriceAlarm(now time.Time) string {
-	if f.HasRealPrices(now) {
+	var remarks []string
+	uses := f.options.Sources.InUse(now)
+	for _, use := range uses {
+		if use.Source != "" && use.InPlaceOf != "" {
+			remarks = append(remarks, use.String())
+		}
+	}
+	switch {
+	case !f.estimating.Known(now):
+		remarks = slices.Insert(remarks, 0, "no price has come yet; the batteries are released and the accounts wait until one does")
+	case !f.HasRealPrices(now) && !tariff.AllServed(uses):
+		remarks = slices.Insert(remarks, 0, "the prices do not cover the present; estimates serve until they do")
+	case len(remarks) == 0:
 		return ""
 	}
-	message := "no price has come yet; the batteries are released and the accounts wait until one does"
-	if f.estimating.Known(now) {
-		message = "the prices do not cover the present; estimates serve until they do"
-	}
+	message := strings.Join(remarks, "; ")
 	if cause := f.options.Sources.Failure(); cause != "" {
 		message += " (" + cause + ")"
 	}

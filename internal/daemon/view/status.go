@@ -12,6 +12,7 @@ import (
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/curtail"
 	"essd/internal/daemon/override"
+	"essd/internal/feeds/tariff"
 	"essd/internal/site"
 	"essd/telemetry"
 )
@@ -27,6 +28,10 @@ type Status struct {
 	HouseholdsW *int64 `json:"households_w"`
 	// SiteW is the load by the grid meter, without the batteries. It is nil without a grid meter.
 	SiteW *int64 `json:"site_w"`
+	// SolarW is what the shared arrays generate. It is nil without any, and while one is silent.
+	SolarW *int64 `json:"solar_w"`
+	// Prices says which source serves each tariff that has one.
+	Prices []tariff.Use `json:"prices,omitempty"`
 	// MetersDisagree means that HouseholdsW and SiteW cannot both be true.
 	MetersDisagree bool                   `json:"meters_disagree"`
 	Households     int                    `json:"households"`

@@ -6,6 +6,7 @@
 package httpcache
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -27,6 +28,8 @@ const (
 	maxBackoff   = time.Hour
 	// maxWait bounds a pause that a service asks for, or that a wrong clock has left in the cache.
 	maxWait = 24 * time.Hour
+	// maxErrorRunes bounds an error, which may quote a service.
+	maxErrorRunes = 700
 )
 
 // ClockIsSet says whether now can be the real time. A gateway without a clock battery starts in the past.
@@ -34,8 +37,8 @@ func ClockIsSet(now time.Time) bool { return now.Year() >= 2020 }
 
 // Source is a service, with the kind of data that it gives.
 type Source[Data any] struct {
-	// Name starts each error, and the name of the cache's file.
-	Name string
+	// Name starts the name of the cache's file. It also starts each error, unless there is a Label.
+	Name, Label string
 	// Identity tells this source's cache from that of other settings. It must hold no secret.
 	Identity string
 	// Interval is the least time from a fetch that succeeded to the next.
@@ -91,8 +94,10 @@ func (c *Cache[Data]) Failure() string {
 	if lastError == "" {
 		return ""
 	}
-	return c.source.Name + ": " + lastError
+	return c.label() + ": " + lastError
 }
+
+func (c *Cache[Data]) label() string { return cmp.Or(c.source.Label, c.source.Name) }
 
 // Poll fetches if a fetch is due and allowed, and otherwise does nothing. It gives an error if this
 // fetch failed, or if the cache's file cannot be written.
@@ -123,11 +128,12 @@ func (c *Cache[Data]) Poll(ctx context.Context, now time.Time) error {
 			s.NotBefore = now.Add(min(pause, maxWait))
 		}
 		s.Failures++
-		s.LastError = fetchErr.Error()
+		s.LastError = plainLine(fetchErr.Error(), maxErrorRunes)
+		fetchErr = rewordedError{text: s.LastError, cause: fetchErr}
 	}
 	storeErr := c.store(s)
 	if err := errors.Join(fetchErr, storeErr); err != nil {
-		return fmt.Errorf("%s: %w", c.source.Name, err)
+		return fmt.Errorf("%s: %w", c.label(), err)
 	}
 	return nil
 }

@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 	"time"
 
 	"essd/telemetry"
@@ -26,11 +28,16 @@ var client = &http.Client{Timeout: requestTimeout, CheckRedirect: checkRedirect}
 type StatusError struct {
 	// Status is the code with its standard text, such as "404 Not Found".
 	Status string
+	// Reason is the service's own words, as one short line without the token. It may be empty.
+	Reason string
 	Body   []byte
 }
 
-// Error gives the status, and nothing of the body.
-func (e *StatusError) Error() string { return "it answers " + e.Status }
+// Error gives the status and the reason.
+func (e *StatusError) Error() string { return "it answers " + e.Status + afterColon(e.Reason) }
+
+// IsNotFound says whether the status is 404.
+func (e *StatusError) IsNotFound() bool { return strings.HasPrefix(e.Status, "404") }
 
 // RateLimitError means that a service asks for a pause. [Cache.Poll] keeps that pause.
 type RateLimitError struct {
@@ -38,11 +45,15 @@ type RateLimitError struct {
 	After time.Duration
 	// Until is the end of the pause, or zero if the service does not say. It goes before After.
 	Until time.Time
-	Body  []byte
+	// Reason is as that of a [StatusError].
+	Reason string
+	Body   []byte
 }
 
-// Error gives a fixed text.
-func (*RateLimitError) Error() string { return "it says that it has been asked too often" }
+// Error gives a fixed text and the reason.
+func (e *RateLimitError) Error() string {
+	return "it says that it has been asked too often" + afterColon(e.Reason)
+}
 
 func (e *RateLimitError) wait(now time.Time) time.Duration {
 	if e.Until.After(now) {
@@ -55,19 +66,31 @@ func (e *RateLimitError) wait(now time.Time) time.Duration {
 // within the URL's origin. An answer that is no success gives a [*RateLimitError] or a [*StatusError].
 // No error's text holds the token, which may be part of the URL.
 func Get(ctx context.Context, address string, token telemetry.Secret) ([]byte, error) {
-	body, err := get(ctx, address)
+	return Send(ctx, Request{Method: http.MethodGet, URL: address}, token)
+}
+
+// Request is a request to a service. Any part of it may hold the token.
+type Request struct {
+	Method, URL, Body string
+	Header            http.Header
+}
+
+// Send is like [Get] for any request.
+func Send(ctx context.Context, r Request, token telemetry.Secret) ([]byte, error) {
+	body, err := send(ctx, r, token)
 	if failed, ok := errors.AsType[*url.Error](err); ok {
 		err = failed.Err // without the URL
 	}
 	return body, Redact(err, token)
 }
 
-func get(ctx context.Context, address string) ([]byte, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+func send(ctx context.Context, r Request, token telemetry.Secret) ([]byte, error) {
+	request, err := http.NewRequestWithContext(ctx, r.Method, r.URL, strings.NewReader(r.Body))
 	if err != nil {
 		return nil, err
 	}
 	request.Header.Set("User-Agent", "essd")
+	maps.Copy(request.Header, r.Header)
 	response, err := client.Do(request)
 	if err != nil {
 		return nil, err
@@ -80,13 +103,13 @@ func get(ctx context.Context, address string) ([]byte, error) {
 	if len(body) > maxBodyBytes {
 		return nil, fmt.Errorf("its answer has more than %d bytes", maxBodyBytes)
 	}
-	if err := checkStatus(response, body); err != nil {
+	if err := checkStatus(response, body, token); err != nil {
 		return nil, err
 	}
 	return body, nil
 }
 
-func checkStatus(response *http.Response, body []byte) error {
+func checkStatus(response *http.Response, body []byte, token telemetry.Secret) error {
 	status := response.StatusCode
 	if status == http.StatusOK || status == http.StatusNoContent {
 		return nil
@@ -97,9 +120,9 @@ func checkStatus(response *http.Response, body []byte) error {
 		// The header has seconds or a date, or is absent. What it does not have parses as zero.
 		seconds, _ := strconv.ParseUint(retryAfter, 10, 31)
 		until, _ := http.ParseTime(retryAfter)
-		return &RateLimitError{After: time.Duration(seconds) * time.Second, Until: until, Body: body}
+		return &RateLimitError{After: time.Duration(seconds) * time.Second, Until: until, Reason: reasonIn(body, token), Body: body}
 	}
-	return &StatusError{Status: fmt.Sprint(status, " ", http.StatusText(status)), Body: body}
+	return &StatusError{Status: fmt.Sprint(status, " ", http.StatusText(status)), Reason: reasonIn(body, token), Body: body}
 }
 
 // checkRedirect keeps a request, and the token in it, at the host that was configured.

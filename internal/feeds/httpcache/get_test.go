@@ -33,13 +33,13 @@ func TestEachStatusGivesItsBodyOrItsKindOfError(t *testing.T) {
 	}{
 		{status: 200, wantBody: "text"},
 		{status: 204},
-		{status: 206, wantErr: &StatusError{Status: "206 Partial Content", Body: text}},
-		{status: 404, retryAfter: "90", wantErr: &StatusError{Status: "404 Not Found", Body: text}},
-		{status: 503, wantErr: &StatusError{Status: "503 Service Unavailable", Body: text}},
-		{status: 503, retryAfter: "90", wantErr: &RateLimitError{After: 90 * time.Second, Body: text}},
-		{status: 429, wantErr: &RateLimitError{Body: text}},
-		{status: 429, retryAfter: "-5", wantErr: &RateLimitError{Body: text}},
-		{status: 429, retryAfter: "Tue, 10 Mar 2026 12:00:00 GMT", wantErr: &RateLimitError{Until: noon, Body: text}},
+		{status: 206, wantErr: &StatusError{Status: "206 Partial Content", Reason: "text", Body: text}},
+		{status: 404, retryAfter: "90", wantErr: &StatusError{Status: "404 Not Found", Reason: "text", Body: text}},
+		{status: 503, wantErr: &StatusError{Status: "503 Service Unavailable", Reason: "text", Body: text}},
+		{status: 503, retryAfter: "90", wantErr: &RateLimitError{After: 90 * time.Second, Reason: "text", Body: text}},
+		{status: 429, wantErr: &RateLimitError{Reason: "text", Body: text}},
+		{status: 429, retryAfter: "-5", wantErr: &RateLimitError{Reason: "text", Body: text}},
+		{status: 429, retryAfter: "Tue, 10 Mar 2026 12:00:00 GMT", wantErr: &RateLimitError{Until: noon, Reason: "text", Body: text}},
 	} {
 		address := serve(t, func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Retry-After", c.retryAfter)

@@ -1,4 +1,5 @@
-// Package solar forecasts the power of a site's solar panels, from Forecast.Solar or Open-Meteo.
+// Package solar forecasts the power of a site's solar panels, from Forecast.Solar, Open-Meteo or a service
+// that the configuration describes.
 //
 // Start at [Open]. A [Forecast] asks its service for each plane of panels, and adds the answers up to one
 // [Series]. Each service has a file of its own; a new one also needs an entry in services, and its name
@@ -39,6 +40,9 @@ type Forecast struct{ *httpcache.Cache[Series] }
 
 // Open reads the forecast's cache from a directory, and does not fetch yet.
 func Open(dir string, s site.SolarForecast) *Forecast {
+	if s.Service == site.JSONServiceName {
+		return &Forecast{httpcache.Open(dir, jsonSource(s))}
+	}
 	source := httpcache.Source[Series]{
 		Name:       s.Service,
 		Identity:   fmt.Sprint(s.Latitude, s.Longitude, s.Planes, s.URL),

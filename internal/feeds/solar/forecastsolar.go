@@ -30,7 +30,8 @@ func fetchForecastSolar(ctx context.Context, s site.SolarForecast, p site.Plane,
 	if err != nil {
 		return nil, err
 	}
-	return decodeForecastSolar(body, p)
+	intervals, err := decodeForecastSolar(body, p)
+	return intervals, httpcache.WithReason(err, body, s.Token)
 }
 
 // parseRetryAt finds the end of the pause in the body of a refusal.

@@ -41,7 +41,8 @@ func fetchOpenMeteo(ctx context.Context, s site.SolarForecast, p site.Plane, wit
 	if err != nil {
 		return nil, err
 	}
-	return decodeOpenMeteo(body, p)
+	intervals, err := decodeOpenMeteo(body, p)
+	return intervals, httpcache.WithReason(err, body, s.Token)
 }
 
 func decodeOpenMeteo(body []byte, p site.Plane) ([]interval, error) {

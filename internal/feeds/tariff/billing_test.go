@@ -130,7 +130,7 @@ func TestATokenAtTheEndOfALongRefusalReachesNoLogOrCache(t *testing.T) {
 		fmt.Fprintf(w, "<Acknowledgement_MarketDocument><Reason><code>999</code><text>%s</text></Reason></Acknowledgement_MarketDocument>", reason)
 	})
 	s.pass(0)
-	wantText(t, "the failure", s.sources.Failure(), "401 Unauthorized: ENTSO-E: it answers")
+	wantText(t, "the failure", s.sources.Failure(), "401 Unauthorized: "+strings.Repeat(".", 180)+"***")
 	if s.log.Has("hush") {
 		t.Error("got the token in the log, want none")
 	}

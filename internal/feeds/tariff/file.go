@@ -20,6 +20,7 @@ const keptVersions = 8
 
 // fileSource is a [source] whose prices are in a file, which something else keeps up to date.
 type fileSource struct {
+	path   string
 	tariff site.Tariff
 	cfg    *site.Config
 	// maxPerKWh is the highest plausible price.
@@ -28,6 +29,8 @@ type fileSource struct {
 	versions atomic.Pointer[[]series.Tariff]
 	// implausible names the first price of the latest version that is beyond maxPerKWh.
 	implausible atomicError
+	// unreadable is why the last reading of the file failed, or nil.
+	unreadable atomicError
 
 	// Only refresh uses the fields below.
 	lastRead          os.FileInfo
@@ -35,19 +38,20 @@ type fileSource struct {
 	loggedImplausible string
 }
 
-// openFile reads a tariff's file. It keeps the contents that earlier, which may be nil, has seen of the same file.
-func openFile(cfg *site.Config, t site.Tariff, earlier *fileSource) (*fileSource, error) {
-	f := &fileSource{tariff: t, cfg: cfg, maxPerKWh: maxPlausiblePrice(cfg.Currency, t)}
+// openFile reads a tariff's file, and notes in unreadable if it cannot. It keeps the contents that earlier,
+// which may be nil, has seen of the same file.
+func openFile(cfg *site.Config, t site.Tariff, path string, earlier *fileSource) *fileSource {
+	f := &fileSource{path: path, tariff: t, cfg: cfg, maxPerKWh: maxPlausiblePrice(cfg.Currency, t)}
 	versions := new([]series.Tariff)
-	if earlier != nil && earlier.tariff.File == t.File {
+	if earlier != nil {
 		versions = earlier.versions.Load()
 	}
 	f.versions.Store(versions)
-	if err := f.readIfChanged(); err != nil {
-		return nil, err
-	}
-	return f, nil
+	f.unreadable.store(f.readIfChanged())
+	return f
 }
+
+func (f *fileSource) provisional(start time.Time) (quote, bool) { return f.quote(start) }
 
 func (f *fileSource) quote(start time.Time) (quote, bool) {
 	versions := *f.versions.Load()
@@ -63,7 +67,11 @@ func (f *fileSource) quote(start time.Time) (quote, bool) {
 // estimate gives the price at the same time of the nearest day that the latest file has or, if it has
 // less than a day, its nearest price. It passes over prices that are implausible.
 func (f *fileSource) estimate(start time.Time) (quote, bool) {
-	latest := (*f.versions.Load())[0]
+	versions := *f.versions.Load()
+	if len(versions) == 0 {
+		return quote{}, false
+	}
+	latest := versions[0]
 	end := endOf(latest)
 	daysAway := -1 // for a price within the file that is implausible
 	switch {
@@ -101,6 +109,7 @@ func (f *fileSource) plausible(p controller.Price) bool {
 // refresh reads the file again if it has changed. It logs a failure or an implausible price only when that is new.
 func (f *fileSource) refresh(log zerolog.Logger) {
 	err := f.readIfChanged()
+	f.unreadable.store(err)
 	if err != nil && err.Error() != f.lastReadError {
 		log.Error().Err(err).Msgf("cannot read %s again; keeping its earlier prices", describe(f.tariff.ID))
 	}
@@ -115,18 +124,18 @@ func (f *fileSource) refresh(log zerolog.Logger) {
 
 // readIfChanged makes the file's content the latest version. After an error the prices stay as they were.
 func (f *fileSource) readIfChanged() error {
-	info, err := os.Stat(f.tariff.File)
+	info, err := os.Stat(f.path)
 	if err != nil {
 		return err
 	}
 	if f.lastRead != nil && unchanged(f.lastRead, info) {
 		return nil
 	}
-	prices, err := series.LoadTariff(f.tariff.File, f.cfg.Slot, f.cfg.Zone)
+	prices, err := series.LoadTariff(f.path, f.cfg.Slot, f.cfg.Zone)
 	if err != nil {
 		return err
 	}
-	if err := checkExport(prices, f.tariff); err != nil {
+	if err := checkExport(prices, f.tariff, f.path); err != nil {
 		return err
 	}
 	if err := f.checkPlausible(prices); err != nil {
@@ -153,7 +162,7 @@ func (f *fileSource) checkPlausible(version series.Tariff) error {
 		}
 		count++
 		if first == nil {
-			first = fmt.Errorf("%s: %w", f.tariff.File, checkPrice(p, f.maxPerKWh, version.Time(i)))
+			first = fmt.Errorf("%s: %w", f.path, checkPrice(p, f.maxPerKWh, version.Time(i)))
 		}
 	}
 	if 2*count > len(version.Prices) {
@@ -178,9 +187,9 @@ func withEarlier(latest series.Tariff, earlier []series.Tariff) []series.Tariff 
 func endOf(version series.Tariff) time.Time { return version.Time(len(version.Prices)) }
 
 // checkExport refuses a file of import prices for a tariff that does not say what export earns.
-func checkExport(prices series.Tariff, t site.Tariff) error {
+func checkExport(prices series.Tariff, t site.Tariff, path string) error {
 	if !prices.HasExportPrice && needsExport(t) {
-		return fmt.Errorf("%s: the file has no export_price; add that column, or give the tariff an export_price", t.File)
+		return fmt.Errorf("%s: the file has no export_price; add that column, or give the tariff an export_price", path)
 	}
 	return nil
 }

@@ -31,6 +31,10 @@ func (p publishedSource) quote(start time.Time) (quote, bool) {
 	return p.quoteBy(p.finalPrice, start)
 }
 
+func (p publishedSource) provisional(start time.Time) (quote, bool) {
+	return p.quoteBy(p.latestPrice, start)
+}
+
 func (p publishedSource) estimate(start time.Time) (quote, bool) {
 	return p.quoteBy(p.estimatedPrice, start)
 }
@@ -55,6 +59,12 @@ func (p publishedSource) quoteBy(find lookup, start time.Time) (q quote, found b
 func (p publishedSource) finalPrice(rates []pricelist.Rate, start time.Time) (float64, bool) {
 	rate, covered := p.meanOfSlot(rates, start)
 	return rate.PerKWh, covered && !rate.Provisional
+}
+
+// latestPrice is the [lookup] for the slot's own price, final or not.
+func (p publishedSource) latestPrice(rates []pricelist.Rate, start time.Time) (float64, bool) {
+	rate, covered := p.meanOfSlot(rates, start)
+	return rate.PerKWh, covered
 }
 
 // estimatedPrice is the [lookup] for an estimate: the slot's provisional price, else the price at the same

@@ -77,8 +77,14 @@ func chargesOn(cfg *site.Config, t time.Time) charges {
 // band is a part of a day with one set of terms. It lasts until the next band begins.
 type band struct {
 	from time.Duration
-	// atZero and atOne are the prices at those two spot prices, which is all that there is to a formula.
-	atZero, atOne controller.Price
+	pricing
+}
+
+// pricing is all that there is to a band's terms.
+type pricing struct {
+	// These are the prices at three spot prices.
+	atMinusOne, atZero, atOne controller.Price
+	hourlyMean                bool
 }
 
 // bandsOn gives a tariff's bands on the day of a local time, in the order of the day. Neighbours differ in price.
@@ -92,11 +98,12 @@ func bandsOn(t *site.Tariff, local time.Time) []band {
 	var bands []band
 	for _, from := range slices.Compact(starts) {
 		terms := termsOf(t, periodOnDay(t, local, dayIndex, from))
-		bands = append(bands, band{
-			from:   from,
-			atZero: applyTerms(terms, local, quote{}),
-			atOne:  applyTerms(terms, local, quote{Price: controller.Price{Import: 1}}),
-		})
+		bands = append(bands, band{from, pricing{
+			hourlyMean: t.HourlyMean,
+			atMinusOne: applyTerms(terms, local, quote{Price: controller.Price{Import: -1}}),
+			atZero:     applyTerms(terms, local, quote{}),
+			atOne:      applyTerms(terms, local, quote{Price: controller.Price{Import: 1}}),
+		}})
 	}
-	return slices.CompactFunc(bands, func(a, b band) bool { return a.atZero == b.atZero && a.atOne == b.atOne })
+	return slices.CompactFunc(bands, func(a, b band) bool { return a.pricing == b.pricing })
 }

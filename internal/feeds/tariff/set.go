@@ -4,9 +4,10 @@
 // or at [Recorded], which gives a backtest its Set. [Set.NewSlot] prices a slot for the ledger.
 //
 // A price is made in two steps. A source gives the spot price: a file (file.go), an MQTT topic (topic.go)
-// or a price service (service.go). Then the tariff's terms add fees and VAT, or put a fixed price in its
-// place (terms.go); calendar.go says which terms apply when. A price that a source lacks is unknown. An
-// estimate can stand in for it, and a slot that is billed at one is marked.
+// or a price service (service.go), or the first in a list of these that has it (list.go). Then the tariff's
+// terms add fees and VAT, or put a fixed price in its place (terms.go); calendar.go says which terms apply
+// when. A price that every source lacks is unknown. An estimate can stand in for it, and a slot that is
+// billed at one is marked.
 package tariff
 
 import (
@@ -30,6 +31,8 @@ func (s Set) Site() controller.Tariff { return s[siteTariffID] }
 // NewSlot gives a slot with the prices and terms that hold then, and a meter for each of [site.Config.Accounts], but
 // no energy yet. If it has to estimate a price, it sets [ledger.Slot.PriceEstimated]. It fails if a
 // tariff has neither a price nor an estimate.
+//
+// From then on, the slot stays with the source that has priced it, and the sources are asked for a price that it lacks.
 func (s Set) NewSlot(cfg *site.Config, start, end time.Time) (ledger.Slot, error) {
 	slot := ledger.Slot{
 		Start:                start,
@@ -52,8 +55,12 @@ func (s Set) NewSlot(cfg *site.Config, start, end time.Time) (ledger.Slot, error
 		if s[id] == nil {
 			return nil, fmt.Errorf("%s is not complete; give it an import_price and an export_price, or a source of prices", describe(id))
 		}
-		price, known := s[id].At(start)
+		finalPrice := s[id].At
 		varying, varies := s[id].(*varyingTariff)
+		if varies {
+			finalPrice = varying.settle
+		}
+		price, known := finalPrice(start)
 		if !known && varies {
 			price, known = varying.estimate(start)
 			slot.PriceEstimated = true

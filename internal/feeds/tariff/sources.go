@@ -1,53 +1,52 @@
 package tariff
 
 import (
-	"context"
+	"cmp"
+	"crypto/sha256"
 	"fmt"
-	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
-	"github.com/rs/zerolog"
-
 	"essd/internal/data/pricelist"
-	"essd/internal/feeds/httpcache"
 	"essd/internal/site"
 )
 
 // Sources are the files, topics and services behind a running site's tariffs. The zero value has none.
 type Sources struct {
-	files    map[string]*fileSource // by the tariff's id
-	topics   map[string]*topic      // by name
-	rules    map[string]topicRules  // by the topic's name
-	services map[service]*serviceCache
+	lists    map[string]*sourceList // by the tariff's id
+	choices  map[string]*choices    // by the tariff's id
+	files    map[fileKey]*fileSource
+	topics   map[string]*topic     // by name
+	rules    map[string]topicRules // by the topic's name
+	services map[serviceKey]*serviceCache
 }
 
+type fileKey struct{ tariffID, path string }
+
 // Open gives the configured tariffs, with the prices that their files and caches have. It neither writes
-// nor fetches, and fails if a file cannot be read. It leaves out the site's tariff if that is incomplete,
-// as it may be in a simulation. On a reload, pass the sources so far as earlier, to keep what they know.
+// nor fetches, and fails if a file that is a tariff's only source cannot be read. It leaves out the site's
+// tariff if that is incomplete, as it may be in a simulation. On a reload, pass the sources so far as
+// earlier, to keep what they know.
 func Open(cfg *site.Config, earlier Sources) (Set, Sources, error) {
 	set := Set{}
 	s := Sources{
-		files:    map[string]*fileSource{},
+		lists:    map[string]*sourceList{},
+		choices:  map[string]*choices{},
+		files:    map[fileKey]*fileSource{},
 		topics:   map[string]*topic{},
 		rules:    map[string]topicRules{},
-		services: map[service]*serviceCache{},
+		services: map[serviceKey]*serviceCache{},
 	}
 	for _, t := range cfg.AllTariffs() {
 		switch {
-		case t.File != "":
-			file, err := openFile(cfg, t, earlier.files[t.ID])
+		case t.HasSource():
+			list, err := s.addList(cfg, t, earlier)
 			if err != nil {
 				return nil, s, fmt.Errorf("read %s: %w", describe(t.ID), err)
 			}
-			s.files[t.ID] = file
-			set[t.ID] = withTerms(cfg, t, file)
-		case t.Topic != "":
-			set[t.ID] = withTerms(cfg, t, s.addTopic(cfg, t, earlier))
-		case t.Feed != nil:
-			set[t.ID] = withTerms(cfg, t, s.addFeeds(cfg, t, earlier))
+			set[t.ID] = withTerms(cfg, t, list)
 		case hasFixedPrices(t):
 			set[t.ID] = withTerms(cfg, t, nil)
 		}
@@ -55,22 +54,64 @@ func Open(cfg *site.Config, earlier Sources) (Set, Sources, error) {
 	return set, s, nil
 }
 
+// addList opens all sources of a tariff.
+func (s Sources) addList(cfg *site.Config, t site.Tariff, earlier Sources) (*sourceList, error) {
+	list := &sourceList{slot: cfg.Slot, zone: cfg.Zone}
+	sources := t.AllSources()
+	for _, from := range sources {
+		var m member
+		switch {
+		case from.File != "":
+			m = s.addFile(cfg, t, from.File, earlier)
+			if err := s.files[fileKey{t.ID, from.File}].unreadable.load(); err != nil && len(sources) == 1 {
+				return nil, err
+			}
+		case from.Topic != "":
+			m = s.addTopic(cfg, t, from.Topic, earlier)
+		default:
+			m = s.addFeeds(cfg, from, earlier)
+		}
+		m.source = withMeans(cfg, t, m.source)
+		list.members = append(list.members, m)
+	}
+	if len(sources) > 1 {
+		list.choices = openOnce(s.choices, earlier.choices, t.ID, func() *choices { return openChoices(cfg.FeedsDir(), t.ID) })
+	}
+	s.lists[t.ID] = list
+	return list, nil
+}
+
+// addFile gives the source of a tariff that follows a file. Its id has no directory, which depends on where a command is run.
+func (s Sources) addFile(cfg *site.Config, t site.Tariff, path string, earlier Sources) member {
+	key := fileKey{t.ID, path}
+	s.files[key] = openFile(cfg, t, path, earlier.files[key])
+	name := "the file " + filepath.Base(path)
+	return member{source: s.files[key], label: name, id: name}
+}
+
 // addTopic gives the source of a tariff that follows a topic. Several tariffs may follow the same one.
-func (s Sources) addTopic(cfg *site.Config, t site.Tariff, earlier Sources) source {
-	prices := openOnce(s.topics, earlier.topics, t.Topic, func() *topic { return openTopic(cfg.FeedsDir(), t.Topic) })
-	rules := s.rules[t.Topic]
+func (s Sources) addTopic(cfg *site.Config, t site.Tariff, name string, earlier Sources) member {
+	prices := openOnce(s.topics, earlier.topics, name, func() *topic { return openTopic(cfg.FeedsDir(), name) })
+	rules := s.rules[name]
 	rules.needsExport = rules.needsExport || needsExport(t)
 	rules.maxPerKWh = max(rules.maxPerKWh, maxPlausiblePrice(cfg.Currency, t))
-	s.rules[t.Topic] = rules
-	return publishedSource{rates: prices.rates, needsExport: needsExport(t), slot: cfg.Slot, zone: cfg.Zone}
+	s.rules[name] = rules
+	return member{
+		source: publishedSource{rates: prices.rates, needsExport: needsExport(t), slot: cfg.Slot, zone: cfg.Zone},
+		label:  "the topic " + name,
+		id:     "the topic " + name,
+	}
 }
 
 // addFeeds gives the source of a tariff that follows a price service, and perhaps a second one for export.
-func (s Sources) addFeeds(cfg *site.Config, t site.Tariff, earlier Sources) source {
-	importCache := s.addService(cfg, *t.Feed, earlier)
+func (s Sources) addFeeds(cfg *site.Config, from site.PriceSource, earlier Sources) member {
+	importCache := s.addService(cfg, *from.Feed, earlier)
+	digest := sha256.Sum256([]byte(importCache.service.key().identity))
+	m := member{label: from.Feed.Label(), id: fmt.Sprintf("%s-%x", from.Feed.Name, digest[:6]), services: []*serviceCache{importCache}}
 	var exportCache *serviceCache
-	if t.ExportFeed != nil {
-		exportCache = s.addService(cfg, *t.ExportFeed, earlier)
+	if from.ExportFeed != nil {
+		exportCache = s.addService(cfg, *from.ExportFeed, earlier)
+		m.services = append(m.services, exportCache)
 	}
 	rates := func() (imports, exports []pricelist.Rate) {
 		if exportCache != nil {
@@ -78,14 +119,13 @@ func (s Sources) addFeeds(cfg *site.Config, t site.Tariff, earlier Sources) sour
 		}
 		return importCache.Data().Rates, exports
 	}
-	return publishedSource{rates: rates, needsExport: exportCache != nil, slot: cfg.Slot, zone: cfg.Zone}
+	m.source = publishedSource{rates: rates, needsExport: exportCache != nil, slot: cfg.Slot, zone: cfg.Zone}
+	return m
 }
 
 func (s Sources) addService(cfg *site.Config, feed site.Feed, earlier Sources) *serviceCache {
-	key := service{Feed: feed, siteCurrency: cfg.Currency}
-	return openOnce(s.services, earlier.services, key, func() *serviceCache {
-		return httpcache.Open(cfg.FeedsDir(), key.cacheSource())
-	})
+	used := service{Feed: feed, siteCurrency: cfg.Currency}
+	return openOnce(s.services, earlier.services, used.key(), func() *serviceCache { return openService(cfg.FeedsDir(), used) })
 }
 
 // openOnce gives the entry of current for a key. Where there is none, it adds the one from before the
@@ -119,8 +159,13 @@ func (s Sources) Failure() string {
 			failures = append(failures, failure)
 		}
 	}
+	for _, c := range s.choices {
+		if failure := c.cache.Failure(); failure != "" {
+			failures = append(failures, failure)
+		}
+	}
 	for _, f := range s.files {
-		if err := f.implausible.load(); err != nil {
+		if err := cmp.Or(f.unreadable.load(), f.implausible.load()); err != nil {
 			failures = append(failures, err.Error())
 		}
 	}
@@ -133,23 +178,12 @@ func (s Sources) Failure() string {
 	return strings.Join(failures, "; ")
 }
 
-// Refresh reads the files that have changed, asks the services that are due, and saves the topics' prices.
-// It logs what fails. It waits for the services, so the tick must not call it, and calls must not overlap.
-func (s Sources) Refresh(ctx context.Context, now time.Time, log zerolog.Logger) {
-	for _, id := range slices.Sorted(maps.Keys(s.files)) {
-		s.files[id].refresh(log)
-	}
-	logFailure := func(err error) {
-		if err != nil {
-			log.Warn().Err(err).Msg("cannot update the prices; keeping those that are known")
+// UnreadableFile says why a file in a list of sources cannot be read. It is nil if all can.
+func (s Sources) UnreadableFile() error {
+	for _, f := range s.files {
+		if err := f.unreadable.load(); err != nil {
+			return fmt.Errorf("read %s: %w", describe(f.tariff.ID), err)
 		}
 	}
-	var polls sync.WaitGroup
-	for _, t := range s.topics {
-		polls.Go(func() { logFailure(t.cache.Poll(ctx, now)) })
-	}
-	for _, cache := range s.services {
-		polls.Go(func() { logFailure(cache.Poll(ctx, now)) })
-	}
-	polls.Wait()
+	return nil
 }

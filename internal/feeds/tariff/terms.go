@@ -19,6 +19,8 @@ type quote struct {
 type source interface {
 	// quote gives the final prices of the slot that begins at start.
 	quote(start time.Time) (q quote, known bool)
+	// provisional is like quote, but also gives prices that are not final yet.
+	provisional(start time.Time) (q quote, known bool)
 	// estimate stands in for a quote that is not known. It fails only if there has never been one.
 	estimate(start time.Time) (q quote, possible bool)
 }
@@ -40,6 +42,14 @@ func withTerms(cfg *site.Config, t site.Tariff, s source) controller.Tariff {
 		return applyTerms(&t.Terms, time.Time{}, quote{})
 	}
 	return &varyingTariff{tariff: t, changes: changes, source: s, slot: cfg.Slot, zone: cfg.Zone}
+}
+
+// withMeans gives a source whose prices are hourly means, if the tariff asks for that.
+func withMeans(cfg *site.Config, t site.Tariff, s source) source {
+	if !t.HourlyMean {
+		return s
+	}
+	return hourlySource{source: s, slot: cfg.Slot, zone: cfg.Zone}
 }
 
 // changesOf lists the times at which any of a tariff's numbers changes, the earliest first.
@@ -67,6 +77,16 @@ func (v *varyingTariff) At(start time.Time) (controller.Price, bool) {
 		return controller.Price{}, false
 	}
 	return v.slotPrice(start, q), true
+}
+
+// settle is like At for a slot that is being billed. It lets the tariff's sources know of that slot.
+func (v *varyingTariff) settle(start time.Time) (controller.Price, bool) {
+	list, isLive := v.source.(*sourceList)
+	if !isLive {
+		return v.At(start)
+	}
+	q, known := list.settle(start)
+	return v.slotPrice(start, q), known
 }
 
 // estimate stands in for a price that At does not know.
@@ -132,7 +152,19 @@ func applyTerms(t *site.Terms, at time.Time, q quote) controller.Price {
 	case t.ExportPrice != nil && !q.hasExport:
 		price.Export = t.ExportPrice.At(at)
 	}
+	if t.NoExportPayAtNegativeSpot && spotIsNegative(t, q) {
+		price.Export = 0
+	}
 	return price
+}
+
+// spotIsNegative looks at the price that a formula for export would start from, or else at the source's main price.
+func spotIsNegative(t *site.Terms, q quote) bool {
+	const noise = 1e-12 // of a mean of prices that cancel each other
+	if q.hasExport && t.Export != nil {
+		return q.Export < -noise
+	}
+	return q.Import < -noise
 }
 
 // needsExport says whether a tariff relies on its source for the export price.

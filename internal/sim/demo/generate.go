@@ -47,7 +47,7 @@ func Generate(cfg *site.Config) (Scenario, error) {
 	}
 	var hasMadeUpTariff bool
 	for _, t := range append([]site.Tariff{cfg.Tariff}, cfg.Tariffs...) {
-		isLive := t.Feed != nil || t.Topic != "" // and so has no prices for a made-up day
+		isLive := t.HasSource() && t.FirstFile() == "" // and so has no prices for a made-up day
 		if tariffs[t.ID] == nil || isLive {
 			tariffs[t.ID] = madeUp
 			hasMadeUpTariff = cfg.Individual == nil
