@@ -34,6 +34,7 @@ var sensorsOf = map[string]struct{ state, totals []sensor }{
 		state: []sensor{
 			{"load_w", "Net load", asPower},
 			{"grid_w", "Grid power", asPower},
+			{"solar_w", "Solar power", asPower},
 			{"import_price", "Import price", asPrice},
 			{"export_price", "Export price", asPrice},
 			{"alarms", "Alarms", asCount},
@@ -43,6 +44,7 @@ var sensorsOf = map[string]struct{ state, totals []sensor }{
 			{"grid_export_wh", "Grid export", asEnergy},
 			{"charge_wh", "Battery charge", asEnergy},
 			{"discharge_wh", "Battery discharge", asEnergy},
+			{"solar_wh", "Solar energy", asEnergy},
 		},
 	},
 	"battery": {state: []sensor{
@@ -58,6 +60,7 @@ var sensorsOf = map[string]struct{ state, totals []sensor }{
 			{"export_wh", "Export", asEnergy},
 			{"from_battery_wh", "From the battery", asEnergy},
 			{"from_neighbours_wh", "From neighbours", asEnergy},
+			{"solar_wh", "Solar share", asEnergy},
 			{"credit_wh", "Credit", asStoredEnergy},
 			{"bill", "Energy bill", asMoney},
 		},

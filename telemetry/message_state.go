@@ -8,6 +8,8 @@ type SiteState struct {
 	ImportPrice *float64 `json:"import_price"`
 	ExportPrice *float64 `json:"export_price"`
 	Alarms      int      `json:"alarms"`
+	// SolarW is what the shared arrays generate.
+	SolarW *int64 `json:"solar_w"`
 }
 
 // BatteryState is a battery's present state, for [PublishState]. A nil field is unknown, and a
@@ -30,6 +32,8 @@ type SiteTotals struct {
 	GridExportWh int64 `json:"grid_export_wh"`
 	ChargeWh     int64 `json:"charge_wh"`
 	DischargeWh  int64 `json:"discharge_wh"`
+	// SolarWh is what the shared arrays have generated, and nil at a site without any.
+	SolarWh *int64 `json:"solar_wh"`
 }
 
 // HouseholdTotals are a household's accounts to date, for [PublishTotals].
@@ -40,4 +44,6 @@ type HouseholdTotals struct {
 	FromNeighboursWh int64   `json:"from_neighbours_wh"`
 	CreditWh         int64   `json:"credit_wh"`
 	Bill             float64 `json:"bill"`
+	// SolarWh is the household's part of the shared arrays' energy, and nil at a site without any.
+	SolarWh *int64 `json:"solar_wh"`
 }

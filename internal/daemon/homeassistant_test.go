@@ -7,6 +7,7 @@ import (
 
 	"essd/hil"
 	"essd/internal/sim/testbed"
+	"essd/telemetry"
 )
 
 const discoveryOf = "homeassistant/device/essd-s/"
@@ -65,11 +66,13 @@ func TestHomeAssistantShowsTheSiteAndTakesNoUnknownForZero(t *testing.T) {
 	site := map[string]string{
 		"Net load": "2400 W", "Grid power": "0 W", "Import price": "0.3 EUR/kWh", "Export price": "0.1 EUR/kWh", "Alarms": "0",
 		"Grid import": "0 Wh", "Grid export": "0 Wh", "Battery charge": "0 Wh", "Battery discharge": "600 Wh",
+		"Solar power": "null W", "Solar energy": "null Wh",
 	}
 	w.wantSensors("site", site)
 	w.wantSensors("battery-main", map[string]string{"State of charge": "49 %", "Power": "2400 W", "Setpoint": "2400 W", "Reason": `"supplying the households"`})
 	w.wantSensors("household-a", map[string]string{
 		"Net load": "3600 W", "Import": "900 Wh", "Export": "0 Wh", "From the battery": "600 Wh", "From neighbours": "300 Wh", "Credit": "-632 Wh", "Energy bill": "0.06 EUR",
+		"Solar share": "null Wh",
 	})
 	w.runUntil(25 * minute)
 	site["Net load"] = "null W"
@@ -77,6 +80,19 @@ func TestHomeAssistantShowsTheSiteAndTakesNoUnknownForZero(t *testing.T) {
 	site["Alarms"] = "1"
 	w.wantSensors("site", site)
 	w.peer.Await("essd/s/household/flat 2/state", `{"net_w":null}`)
+}
+
+func TestHomeAssistantShowsTheSharedArraysUnlessOneIsSilent(t *testing.T) {
+	t.Parallel()
+	roof := steady(telemetry.SolarMeter("roof"), -6000)
+	shed := steady(telemetry.SolarMeter("shed"), -1200, during(hil.Silent, 17*minute, 60*minute, 0))
+	w := withHomeAssistant(t, setting{others: []hil.Household{roof, shed}, extra: "solar: [{id: roof, owners: {a: 2, b: 1}}, {id: shed, owners: {b: 1}}]"})
+	w.runUntil(16 * minute)
+	w.peer.Await("essd/s/site/state", `"solar_w":7200`)
+	w.peer.Await("essd/s/site/totals", `"solar_wh":1800`)
+	w.peer.Await("essd/s/household/a/totals", `"solar_wh":1000`)
+	w.runUntil(20 * minute)
+	w.peer.Await("essd/s/site/state", `"solar_w":null`)
 }
 
 func TestHomeAssistantIsToldAgainAtItsBirthAndOfWhoComesAndGoes(t *testing.T) {

@@ -27,6 +27,8 @@ const (
 type Publisher struct {
 	// cameOnline is set from Home Assistant's birth message until that is answered.
 	cameOnline atomic.Bool
+	// hasArrays says whether the site has shared solar arrays.
+	hasArrays atomic.Bool
 	// stateDue and resendDue are uptimes.
 	stateDue, resendDue time.Duration
 
@@ -45,6 +47,7 @@ func (p *Publisher) CameOnline() { p.cameOnline.Store(true) }
 // Announce lists a configuration's devices with Home Assistant, if it asks for that. It withdraws
 // those that have gone since the last time, which may have been before a restart.
 func (p *Publisher) Announce(client *telemetry.Client, cfg *site.Config) {
+	p.hasArrays.Store(len(cfg.Solar) > 0)
 	var devices []telemetry.Device
 	announce := func(device telemetry.Device, name string) {
 		devices = append(devices, device)
@@ -103,7 +106,7 @@ func (p *Publisher) PublishStates(client *telemetry.Client, cfg *site.Config, up
 
 // PublishTotals publishes the accounts of the site, and of each announced household that has one.
 func (p *Publisher) PublishTotals(client *telemetry.Client, accounts ledger.Summary) {
-	telemetry.PublishTotals(client, telemetry.SiteDevice, siteTotals(accounts))
+	telemetry.PublishTotals(client, telemetry.SiteDevice, siteTotals(accounts, p.hasArrays.Load()))
 	for _, balance := range accounts.Balances {
 		p.publishHouseholdTotals(client, balance)
 	}
@@ -115,6 +118,6 @@ func (p *Publisher) publishHouseholdTotals(client *telemetry.Client, balance led
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if _, announced := slices.BinarySearch(p.announced, device); announced {
-		telemetry.PublishTotals(client, device, householdTotals(balance))
+		telemetry.PublishTotals(client, device, householdTotals(balance, p.hasArrays.Load()))
 	}
 }

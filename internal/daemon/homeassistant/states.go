@@ -12,7 +12,7 @@ import (
 )
 
 func siteState(status *view.Status, snapshot controller.Snapshot) telemetry.SiteState {
-	state := telemetry.SiteState{Alarms: len(status.Alarms)}
+	state := telemetry.SiteState{Alarms: len(status.Alarms), SolarW: status.SolarW}
 	state.LoadW = wholeLoadW(status, snapshot.Connection != nil)
 	if state.LoadW != nil {
 		state.GridW = gridW(*state.LoadW, status.Batteries)
@@ -67,8 +67,21 @@ func householdState(h controller.HouseholdState) telemetry.HouseholdState {
 	return telemetry.HouseholdState{NetW: new(view.Watts(h.NetKW.Value))}
 }
 
-func siteTotals(s ledger.Summary) telemetry.SiteTotals {
+// solarWh is nil unless the site has shared arrays, since essd does not see panels behind a household's meter.
+func solarWh(wh ledger.Wh, hasArrays bool) *int64 {
+	if !hasArrays {
+		return nil
+	}
+	return new(int64(wh))
+}
+
+func siteTotals(s ledger.Summary, hasArrays bool) telemetry.SiteTotals {
+	var generatedWh ledger.Wh
+	for _, b := range s.Balances {
+		generatedWh += b.SolarWh
+	}
 	return telemetry.SiteTotals{
+		SolarWh:      solarWh(generatedWh, hasArrays),
 		GridImportWh: int64(s.GridImportWh),
 		GridExportWh: int64(s.GridExportWh),
 		ChargeWh:     int64(s.ChargeWh),
@@ -76,8 +89,9 @@ func siteTotals(s ledger.Summary) telemetry.SiteTotals {
 	}
 }
 
-func householdTotals(b ledger.Balance) telemetry.HouseholdTotals {
+func householdTotals(b ledger.Balance, hasArrays bool) telemetry.HouseholdTotals {
 	return telemetry.HouseholdTotals{
+		SolarWh:          solarWh(b.SolarWh, hasArrays),
 		ImportWh:         int64(b.ImportWh),
 		ExportWh:         int64(b.ExportWh),
 		FromBatteryWh:    int64(b.FromBatteryWh),
