@@ -29,7 +29,8 @@ func metersCommand() *cobra.Command {
 	cmd.Flags().DurationVar(&flags.every, "every", time.Second, "time between two tables")
 	cmd.Flags().DurationVar(&flags.lasting, "for", 0, "listen so long, print one table, and exit 1 unless every meter has a usable power")
 	cmd.Flags().BoolVar(&flags.asJSON, "json", false, "print each table as a line of JSON")
-	cmd.Flags().BoolVar(&flags.all, "all", false, "also show the ordinary traffic of meters that work; with --json, print an object that also has what was for no meter")
+	cmd.Flags().BoolVar(&flags.all, "all", false,
+		"also show the ordinary traffic of meters that work; with --json, print an object that also has what was for no meter")
 	cmd.Example = "  essd meters --for 30s --config site.yaml\n  essd meters --all --json --for 30s"
 	return cmd
 }

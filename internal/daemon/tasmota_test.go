@@ -11,6 +11,7 @@ import (
 
 	"essd/hil"
 	"essd/internal/sim/testbed"
+	"essd/ledger"
 )
 
 const (
@@ -69,6 +70,7 @@ func sunnyMinute(random *rand.Rand, at time.Time) (loadW, sunshine float64) {
 
 func TestTasmotaIsBilledForASunnyWeekAtItsFactorySettings(t *testing.T) {
 	t.Parallel()
+	testbed.Slow(t)
 	homes := []*tasmotaHome{
 		{id: "signed", counting: hil.TasmotaSigned, phases: 3, totalWh: 20_000, peakW: 4000, seesBothWays: true},
 		{id: "signed-old", counting: hil.TasmotaSigned, phases: 3, totalWh: 20_000, peakW: 4000, old: true},
@@ -85,12 +87,14 @@ func TestTasmotaIsBilledForASunnyWeekAtItsFactorySettings(t *testing.T) {
 		s.meterOf[h.id] = "preset: tasmota, device: " + h.id
 	}
 	w := started(t, s)
+	peer := testbed.Join(t, w.address)
 	report := func() {
 		for _, h := range homes {
 			h.byPeriod.add(h.periodWh)
 			h.periodWh = 0
-			w.publishAt("tele/"+h.id+"/SENSOR", h.device.Sensor(w.now()), false)
+			peer.Client.Publish("tele/"+h.id+"/SENSOR", 0, false, h.device.Sensor(w.now()))
 		}
+		w.await(len(homes))
 	}
 	random := rand.New(rand.NewPCG(1, 2))
 	for w.now().Before(epoch.Add(daysInWeek * day)) {
@@ -206,6 +210,45 @@ func TestATasmotasTotalMayBeASignedNetCounter(t *testing.T) {
 			w.wantMeterRemark("a", c.remark)
 		})
 	}
+}
+
+func TestATasmotaCarriesOnFromCountersThatWereStoredAsImportAndExport(t *testing.T) {
+	t.Parallel()
+	w := withTasmota(t, ", import_may_be_net: false")
+	w.tasmotaSays(`"Total":100,"ExportActive":5,"Power":1200`, `"Total":100.1,"ExportActive":5,"Power":1200`)
+	w.stop()
+	w.edit(", import_may_be_net: false", "")
+	w.start()
+	w.tasmotaSays(`"Total":100.3,"ExportActive":5,"Power":-1200`, `"Total":100.2,"ExportActive":5.15,"Power":-1200`)
+	testbed.WantEqual(t, "import", w.balance("a").ImportWh, 300)
+	testbed.WantEqual(t, "export", w.balance("a").ExportWh, 100)
+	testbed.WantEqual(t, "notes", len(w.accounts().Notes), 0)
+}
+
+func TestAStatementHasOnlyReadingsThatATasmotaHasShown(t *testing.T) {
+	t.Parallel()
+	w := started(t, setting{
+		tick: telePeriod, extra: "billing: {period: day}",
+		homes: []hil.Household{{ID: "a"}}, meterOf: map[string]string{"a": "preset: tasmota, device: m"},
+	})
+	metered := func(period int) *ledger.Metered {
+		statements, err := w.d.Journal().Statements(ledger.Query{})
+		testbed.Must(t, err)
+		return statements[period].Accounts[0].Metered
+	}
+	w.tasmotaSays(`"Total":100,"Power":1200`, `"Total":100.1,"Power":1200`, `"Total":100.2,"Power":1200`)
+	testbed.WantEqual(t, "the reading", *metered(0).Readings[0].End.ImportWh, 100_200)
+	testbed.WantEqual(t, "the adjustment", metered(0).AdjustedImportWh, 0)
+
+	w.tasmotaSays(`"Total":100.1,"Power":-1200`, `"Total":100.4,"Power":1200`)
+	testbed.WantEqual(t, "the reading, once the total has fallen", *metered(0).Readings[0].End.ImportWh, 100_200)
+	testbed.WantEqual(t, "the import that lies between no readings", metered(0).AdjustedImportWh, 300)
+
+	w.elapsed.Store(int64(23 * hour)) // midnight in Berlin
+	w.tasmotaSays(`"Total":100.4,"Power":1200`, `"Total":100.5,"Power":1200`)
+	testbed.WantEqual(t, "the next period's import", metered(1).ImportWh, 100)
+	testbed.WantEqual(t, "the next period's readings", len(metered(1).Readings), 0)
+	testbed.WantEqual(t, "the next period's adjustment", metered(1).AdjustedImportWh, 0)
 }
 
 func TestATasmotaThatAddsImportAndExportUpIsNamed(t *testing.T) {

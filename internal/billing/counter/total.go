@@ -165,7 +165,7 @@ func (s *Splitter) begin(first Mark) Mark {
 func (s *Splitter) remember(mark Mark) {
 	s.Marks = slices.DeleteFunc(s.Marks, func(old Mark) bool { return mark.At.Sub(old.At) > markMemory })
 	if len(s.Marks) == maxMarks {
-		s.Marks = slices.Delete(s.Marks, 1, 2) // the oldest is the likeliest to be from before the trouble
+		s.Marks = slices.Delete(s.Marks, 1, 2) // the oldest is the likeliest to be from before the fault
 	}
 	s.Marks = append(s.Marks, mark)
 }

@@ -117,7 +117,7 @@ func (s totalStep) looksNet() bool {
 	}
 	meanW := *s.to.PowerW
 	if s.from.PowerW != nil {
-		meanW = max(meanW, *s.from.PowerW) // in doubt the export waits
+		meanW = max(meanW, *s.from.PowerW) // the higher power lets the export wait
 	}
 	return meanW*s.hours() > s.riseWh()-s.exportRiseWh()/2
 }

@@ -119,15 +119,18 @@ func (m *meter) remarks(now time.Time, siteID string, position settlement.Positi
 
 // counterRemarks lists what an installer should know about a meter's counters.
 func counterRemarks(position settlement.Position) (remarks []string) {
-	const doubted = "its %s counter reads %.3f kWh, which does not continue the count; that is not used until further readings explain it"
-	if wh := position.DoubtedInWh; wh != nil {
-		remarks = append(remarks, fmt.Sprintf(doubted, "import", *wh/1e3))
+	const (
+		unconfirmed = "its %s counter reads %.3f kWh, which does not continue the count; that is not used until further readings explain it"
+		net         = "its total of %.3f kWh is a net counter; import and export are essd's own counts of its rises and falls"
+	)
+	if wh := position.UnconfirmedInWh; wh != nil {
+		remarks = append(remarks, fmt.Sprintf(unconfirmed, "import", *wh/1e3))
 	}
-	if wh := position.DoubtedOutWh; wh != nil {
-		remarks = append(remarks, fmt.Sprintf(doubted, "export", *wh/1e3))
+	if wh := position.UnconfirmedOutWh; wh != nil {
+		remarks = append(remarks, fmt.Sprintf(unconfirmed, "export", *wh/1e3))
 	}
 	if wh := position.NetWh; wh != nil {
-		remarks = append(remarks, fmt.Sprintf("its total of %.3f kWh is a net counter; import and export are essd's own counts of its rises and falls", *wh/1e3))
+		remarks = append(remarks, fmt.Sprintf(net, *wh/1e3))
 	}
 	if position.CountsExportAsImport {
 		remarks = append(remarks, "its total rises during export, which is billed as import; if it adds both up, remove `import` from its mapping")

@@ -78,8 +78,8 @@ func (m *Meter) Integrate(from, to time.Time, inW float64) {
 type Position struct {
 	InWh, OutWh float64
 	InAt, OutAt time.Time
-	// DoubtedInWh and DoubtedOutWh are later readings that have not been accepted, or nil.
-	DoubtedInWh, DoubtedOutWh *float64
+	// UnconfirmedInWh and UnconfirmedOutWh are later readings that have not been accepted, or nil.
+	UnconfirmedInWh, UnconfirmedOutWh *float64
 	// NetWh is the reading of the net counter that both counters are made of, or nil.
 	NetWh *float64
 	// CountsExportAsImport is [counter.Meter.CountsExportAsImport].
@@ -101,10 +101,10 @@ func (m *Meter) Position() Position {
 	in, out := &m.energy.In, &m.energy.Out
 	p := Position{InWh: in.Wh, OutWh: out.Wh, InAt: in.At, OutAt: out.At, CountsExportAsImport: m.energy.CountsExportAsImport()}
 	if in.Run != nil {
-		p.DoubtedInWh = new(in.Run.LastWh)
+		p.UnconfirmedInWh = new(in.Run.LastWh)
 	}
 	if out.Run != nil {
-		p.DoubtedOutWh = new(out.Run.LastWh)
+		p.UnconfirmedOutWh = new(out.Run.LastWh)
 	}
 	if wh, isNet := m.energy.NetWh(); isNet {
 		p.NetWh = new(wh)
