@@ -78,7 +78,8 @@ func (b *battery) identify() (m model, ratedW float64, err error) {
 	if isHighVoltage(v, b.Options) {
 		return highVoltage, ratedW, nil
 	}
-	if err := LowVoltageRange.Check(b.Rating); err != nil {
+	reachable := drivers.Span{TotalW: min(b.Rating.TotalW, ratedW)}
+	if err := LowVoltageRange.Check(reachable); err != nil {
 		return model{}, 0, fmt.Errorf("this is a low-voltage model, and the battery's %w", err)
 	}
 	return lowVoltage, ratedW, nil

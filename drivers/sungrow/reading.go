@@ -74,3 +74,15 @@ func warnOfSettings(v drivers.Values, configuredW float64) string {
 	}
 	return ""
 }
+
+// checkFirmwareShows fails if the firmware lacks the signed power, and both the configuration and the
+// inverter's size allow a power that would wrap around.
+func checkFirmwareShows(v drivers.Values, configured drivers.Span) error {
+	if v.Of(signedPower) != nil || v.Within(maxOutput, 1, OldFirmwareRange.TotalW) {
+		return nil
+	}
+	if err := OldFirmwareRange.Check(configured); err != nil {
+		return fmt.Errorf("this firmware lacks register %d, so the battery's %w", signedPower.Address, err)
+	}
+	return nil
+}

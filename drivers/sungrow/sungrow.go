@@ -113,8 +113,8 @@ func (b *battery) Read() (drivers.Reading, error) {
 	if v.Is(capacity, 0) && v.Is(percent, 0) {
 		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
 	}
-	if err := OldFirmwareRange.Check(b.Rating); err != nil && v.Of(signedPower) == nil {
-		return drivers.Reading{}, fmt.Errorf("this firmware lacks register %d, so the battery's %w", signedPower.Address, err)
+	if err := checkFirmwareShows(v, b.Rating); err != nil {
+		return drivers.Reading{}, err
 	}
 	ratedW := drivers.Positive(v.Of(rating))
 	r := drivers.Reading{

@@ -128,3 +128,12 @@ func TestAnInverterWithoutAGridMeterDoesNotReadAsZero(t *testing.T) {
 		testbed.Must(t, errors.Join(meter.Close(), server.Close()))
 	}
 }
+
+func TestASmallInverterWorksThoughItsRatingIsOverstated(t *testing.T) {
+	for _, name := range []string{"Deye", "Sungrow, old firmware"} {
+		b := newLargeBench(t, name, 1e4, 0)
+		b.cfg.Batteries[0].Rating = drivers.Span{TotalW: 5e4}
+		b.device = b.open()
+		b.follows(3000)
+	}
+}
