@@ -38,6 +38,7 @@ func captureCommand() *cobra.Command {
 	addUnitFlag(cmd, &flags.units)
 	cmd.Flags().Func("holding", "also read these `ranges` of holding registers, such as 100-199,300", flags.addRanges(false))
 	cmd.Flags().Func("input", "also read these `ranges` of input registers", flags.addRanges(true))
+	addTimingFlags(cmd)
 	return cmd
 }
 
@@ -57,8 +58,12 @@ func (f *captureFlags) run(cmd *cobra.Command, url string) error {
 	if err != nil {
 		return err
 	}
+	timing, err := timingOf(cmd)
+	if err != nil {
+		return err
+	}
 	request := capture.Request{Units: units, Ranges: f.ranges, Progress: showIfSlow(cmd)}
-	result, err := captureUntilStopped(cmd.Context(), drivers.Options{URL: url, Log: newLog(cmd)}, request)
+	result, err := captureUntilStopped(cmd.Context(), drivers.Options{URL: url, Timing: timing, Log: newLog(cmd)}, request)
 	for _, warning := range result.Warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", format.Plain(warning))
 	}

@@ -27,13 +27,15 @@ type probeFlags struct {
 func probeCommand() *cobra.Command {
 	var flags probeFlags
 	cmd := &cobra.Command{
-		Use:     "probe URL",
-		Short:   "Say what is at a Modbus address, and print a configuration for it; only reads",
-		Example: "  essd probe tcp://192.0.2.7:502\n  essd probe 'rtu:///dev/ttyUSB0?baud=9600' --unit 1,2",
-		RunE:    func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
+		Use:   "probe URL",
+		Short: "Say what is at a Modbus address, and print a configuration for it; only reads",
+		Example: "  essd probe tcp://192.0.2.7:502\n  essd probe 'rtu:///dev/ttyUSB0?baud=9600' --unit 1,2\n" +
+			"  essd probe tcp://192.0.2.7:502 --timeout 10s --pause-after-connect 2s",
+		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
 	addUnitFlag(cmd, &flags.units)
 	cmd.Flags().BoolVar(&flags.asJSON, "json", false, "print JSON")
+	addTimingFlags(cmd)
 	return cmd
 }
 
@@ -45,7 +47,11 @@ func (f *probeFlags) run(cmd *cobra.Command, url string) error {
 	if err != nil {
 		return err
 	}
-	found, err := probe.Run(cmd.Context(), drivers.Options{URL: url, Log: newLog(cmd)}, units, showIfSlow(cmd))
+	timing, err := timingOf(cmd)
+	if err != nil {
+		return err
+	}
+	found, err := probe.Run(cmd.Context(), drivers.Options{URL: url, Timing: timing, Log: newLog(cmd)}, units, showIfSlow(cmd))
 	if err != nil {
 		return fmt.Errorf("%s: %w", url, err)
 	}
@@ -62,7 +68,7 @@ func (f *probeFlags) run(cmd *cobra.Command, url string) error {
 	}
 	if found.Empty() {
 		return errors.New("found no device that essd knows; check that Modbus is switched on and no other client holds it, " +
-			"check the port or baud rate, try --unit, or write a register map (docs/register-maps.md)")
+			"check the port or baud rate, try --unit or --timeout, or write a register map (docs/register-maps.md)")
 	}
 	return nil
 }

@@ -43,6 +43,7 @@ func TestAWrongCallSaysWhatToWrite(t *testing.T) {
 		"plan size --readings r.csv":           "--readings needs --prices, or --config",
 		"plan share --game g --years 3":        "--game does not go with --years",
 		"hil":                                  "pass --config, --device or --replay",
+		"probe tcp://127.0.0.1:1 --timeout 0s": "write a time from 1s to 60s",
 		"hil --device sma --meter-lag -1s":     "must not be negative",
 		"hil --device sma --common-kw NaN":     "write a number from",
 		"demo --days 1.5":                      "write a whole number",

@@ -46,7 +46,7 @@ func Run(ctx context.Context, o drivers.Options, units []uint8, progress func(at
 	o.Log = zerolog.Nop()
 	p := &prober{ctx: ctx, options: o, asked: units, progress: progress, silent: map[uint8]bool{}, slow: map[uint8]bool{}}
 	// The lists are empty and not nil, so that JSON has [] for them.
-	p.Result = Result{URL: o.URL, SunSpec: []Listing{}, Batteries: []Battery{}, Meters: []Meter{}, Notes: []string{}}
+	p.Result = Result{URL: o.URL, Timing: o.Timing, SunSpec: []Listing{}, Batteries: []Battery{}, Meters: []Meter{}, Notes: []string{}}
 	answering, silent, err := p.ping()
 	if err != nil {
 		return p.Result, err

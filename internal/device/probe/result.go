@@ -1,6 +1,9 @@
 package probe
 
-import "essd/drivers/sunspec"
+import (
+	"essd/drivers"
+	"essd/drivers/sunspec"
+)
 
 // Result is what [Run] found at one address.
 type Result struct {
@@ -10,6 +13,8 @@ type Result struct {
 	Meters    []Meter   `json:"meters"`
 	// Notes say why something that answered is of no use.
 	Notes []string `json:"notes"`
+	// Timing is that of the search, which the devices then need in their configuration too.
+	Timing drivers.Timing `json:"-"`
 	// Answers are all the registers that were read, in order. They may include serial numbers.
 	Answers []Answer `json:"-"`
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"essd/internal/config"
 	"essd/internal/format"
@@ -121,6 +122,14 @@ func (r Result) writeDriver(out *lines, d Driver) {
 	for _, key := range slices.Sorted(maps.Keys(d.Choices)) {
 		out.add("    %s: %s", key, d.Choices[key])
 	}
+	addIfSet := func(key string, value *time.Duration) {
+		if value != nil {
+			out.add("    %s: %s", key, *value)
+		}
+	}
+	addIfSet("timeout", r.Timing.Timeout)
+	addIfSet("pause_after_connect", r.Timing.AfterConnect)
+	addIfSet("pause_between_requests", r.Timing.BetweenRequests)
 }
 
 func inKilo(value *float64, unit string) string {
