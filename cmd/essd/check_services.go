@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -23,13 +24,13 @@ import (
 // serviceTrial is how `essd check` tries the services with `service: http`.
 type serviceTrial struct {
 	fetch bool
-	// answers has the paths of saved answers, by the keys of their services.
-	answers map[string]string
+	// answer is a service's key, an equals sign, and the path of its saved answer.
+	answer string
 }
 
 func (t *serviceTrial) addFlags(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&t.fetch, "fetch", false, "ask each price or forecast service with \"service: http\" once, and show what essd reads")
-	cmd.Flags().StringToStringVar(&t.answers, "answer", nil, "as --fetch for one service, but read a saved answer: `key=file`")
+	cmd.Flags().StringVar(&t.answer, "answer", "", "as --fetch for one service, but read a saved answer: `key=file`")
 	cmd.MarkFlagsMutuallyExclusive("fetch", "answer")
 	cmd.Example = "  essd check --config site.yaml\n  essd check --fetch\n  essd check --answer forecast=saved.json"
 }
@@ -83,21 +84,20 @@ func (t *serviceTrial) run(cmd *cobra.Command, cfg *site.Config) error {
 	for _, s := range services {
 		keys = append(keys, s.key)
 	}
-	for key := range t.answers {
-		if !slices.Contains(keys, key) {
-			return usageError{fmt.Errorf("--answer: %q has no `service: http`; those that have are %q", key, slices.Compact(keys))}
-		}
+	savedKey, savedPath, _ := strings.Cut(t.answer, "=")
+	if t.answer != "" && (savedPath == "" || !slices.Contains(keys, savedKey)) {
+		return usageError{fmt.Errorf("--answer: write KEY=FILE; the keys with `service: http` are %q", slices.Compact(keys))}
 	}
 	if t.fetch && len(services) == 0 {
 		fmt.Fprintln(cmd.ErrOrStderr(), "note: --fetch asks nothing, since no feed or forecast has `service: http`")
 	}
 	var failures []error
 	for _, s := range services {
-		if !t.fetch && t.answers[s.key] == "" {
+		if !t.fetch && s.key != savedKey {
 			fmt.Fprintf(cmd.ErrOrStderr(), "note: the paths of %s were not tried; pass --fetch, or --answer %s=FILE\n", s.key, s.key)
 			continue
 		}
-		answer, err := t.answerOf(cmd, s)
+		answer, err := t.answerOf(cmd, s, savedPath)
 		if err == nil {
 			printSeries(cmd.OutOrStdout(), s, answer, cfg.Zone)
 			err = s.checkPlausible(answer)
@@ -109,12 +109,12 @@ func (t *serviceTrial) run(cmd *cobra.Command, cfg *site.Config) error {
 	return errors.Join(failures...)
 }
 
-func (t *serviceTrial) answerOf(cmd *cobra.Command, s describedService) (answer jsonseries.Series, err error) {
+func (t *serviceTrial) answerOf(cmd *cobra.Command, s describedService, savedPath string) (answer jsonseries.Series, err error) {
 	if t.fetch {
 		thisHour := time.Now().Truncate(time.Hour)
 		answer, err = jsonservice.Ask(cmd.Context(), s.service, s.token, thisHour, thisHour.AddDate(0, 0, 2))
 	} else {
-		answer, err = readSavedAnswer(s, t.answers[s.key])
+		answer, err = readSavedAnswer(s, savedPath)
 	}
 	if err == nil && len(answer.Points) == 0 {
 		return answer, errors.New("its answer has no values")

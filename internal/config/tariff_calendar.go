@@ -37,7 +37,7 @@ func readPeriod(s *yamlfile.Section, inherited site.Terms, zone *time.Location) 
 	}
 	readPeriodDays(&p, s)
 	readPeriodDates(&p, s, zone)
-	if !slices.ContainsFunc([]string{"import_price", "export_price", "import", "export"}, s.Has) {
+	if !slices.ContainsFunc([]string{"import_price", "export_price", "import", "export", negativeSpotKey}, s.Has) {
 		s.Fail("", "this period changes no price; add one, such as `import_price: 0.45`")
 	}
 	return p
