@@ -55,10 +55,6 @@ func checkBatteryRange(c *site.Config, b *site.Battery, s *yamlfile.Section, use
 		meter, _ := catalog.Meters.Find(b.Driver)
 		checkRange(s, "control", meter.Range, b.GridLimit, "the grid's limits need another way of control")
 	}
-	if family.UsesGridMeter(b.Choices) {
-		meter, _ := catalog.Meters.Find(b.Driver)
-		checkRange(s, "control", meter.Range, b.GridLimit, "the grid's limits need another way of control")
-	}
 }
 
 // checkGridMeterRange refuses a grid meter on Modbus that cannot show the grid's limits, and tells its driver of them.

@@ -49,7 +49,8 @@ func TestAPowerBeyondADriversRangeIsRefusedOrWarnedOf(t *testing.T) {
 			}
 			testbed.Must(t, err)
 			warnings := strings.Join(cfg.Warnings, "\n")
-			testbed.WantEqual(t, "warns of the range", strings.Contains(warnings, "beyond the range"), c.wantWarning != "")
+			wantCount := min(len(c.wantWarning), 1)
+			testbed.WantEqual(t, "warnings of the range", strings.Count(warnings, "beyond the range"), wantCount)
 			if !strings.Contains(warnings, c.wantWarning) {
 				t.Errorf("got %s, want %q in it", warnings, c.wantWarning)
 			}
