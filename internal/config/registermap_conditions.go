@@ -1,8 +1,11 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"strings"
+	"unicode"
 
 	"essd/drivers/mapped"
 	"essd/internal/data/yamlfile"
@@ -30,7 +33,7 @@ func readTextCondition(s *yamlfile.Section) mapped.Condition {
 		Test:     mapped.Contains,
 		Texts:    s.Texts("text", yamlfile.NotEmpty),
 		Length:   s.Int("length", 1, 1, longestText),
-		Means:    s.Text("means", "", yamlfile.NotEmpty),
+		Means:    s.Text("means", "", checkOneLine),
 	}
 	if len(c.Texts) == 0 {
 		s.Fail("text", "this lists nothing; write a part of the device's name")
@@ -65,7 +68,7 @@ func readCondition(s *yamlfile.Section) mapped.Condition {
 		Low:      yamlfile.Parsed(s, "from", -math.MaxFloat64, parseConstant),
 		High:     yamlfile.Parsed(s, "to", math.MaxFloat64, parseConstant),
 		Bits:     readBits(s, "bits"),
-		Means:    s.Text("means", "", yamlfile.NotEmpty),
+		Means:    s.Text("means", "", checkOneLine),
 	}
 	var tests []mapped.Test
 	for _, test := range []mapped.Test{mapped.Is, mapped.IsNot} {
@@ -94,4 +97,12 @@ func readCondition(s *yamlfile.Section) mapped.Condition {
 		s.Fail("bits", fmt.Sprintf("a register of type %s has only the bits 0 to 15; write type: uint32", c.Format))
 	}
 	return c
+}
+
+// checkOneLine accepts a text that can stand in an alarm or a log.
+func checkOneLine(text string) error {
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		return errors.New("this has a line break or a control character; write one line")
+	}
+	return yamlfile.NotEmpty(text)
 }
