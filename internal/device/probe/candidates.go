@@ -11,12 +11,16 @@ import (
 func (r Result) mayBeBattery(driver string, unit uint8) bool {
 	maker, hasSunSpec := r.makerAt(unit)
 	isFronius := strings.HasPrefix(maker, "fronius")
-	switch driver {
-	case "sunspec":
-		// A SolarEdge may list models 704 and 713, in which its panels and its battery are one power.
-		return hasSunSpec && !isFronius && !strings.HasPrefix(maker, "solaredge")
-	case "fronius":
-		return isFronius
+	isSolarEdge := strings.HasPrefix(maker, "solaredge")
+	switch {
+	case isFronius:
+		return driver == "fronius"
+	case isSolarEdge: // which may list models 704 and 713, with its panels and its battery as one power
+		return driver == "solaredge"
+	case driver == "sunspec":
+		return hasSunSpec
+	case driver == "fronius":
+		return false
 	}
 	return !r.hasBatteryAt(unit)
 }
