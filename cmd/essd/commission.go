@@ -109,7 +109,7 @@ func (f *commissionFlags) print(out io.Writer, report commission.Report) error {
 }
 
 const commissioningQuestion = `This moves real power. Battery %s at %s will rest, charge and discharge at %g kW, from and into the grid if need be.
-One command is then left alone for about a minute, to see it end by itself, and the battery is released.
+One command is then left alone for one to five minutes, to see it end by itself, and the battery is released.
 The device's settings for external control are changed, and logged. Ctrl-C releases it at any time.
 Go on? [yes/no] `
 

@@ -43,7 +43,7 @@ type layout struct {
 	sum, status, symmetric, managed block
 }
 
-// findLayout picks the one storage that takes commands.
+// findLayout gives the blocks of the storage that takes commands. It fails unless there is exactly one such storage.
 func findLayout(components []component) (layout, error) {
 	sum, err := findSum(components)
 	if err != nil {

@@ -114,10 +114,10 @@ func (s *Supervisor) retryCommands(now time.Time) telemetry.Setpoint {
 func (s *Supervisor) release(why string) telemetry.Setpoint {
 	s.response.restart()
 	s.sendRelease()
-	switch s.mode {
-	case modeReleased:
+	if s.mode == modeReleased {
 		return telemetry.Setpoint{State: telemetry.Released, Reason: why}
-	case modeResting:
+	}
+	if s.mode == modeResting {
 		why += "; " + s.restingReason()
 	}
 	return telemetry.Setpoint{State: telemetry.Releasing, Reason: why}
