@@ -41,7 +41,7 @@ func checkSite(cmd *cobra.Command, cfg *site.Config) error {
 		return err
 	}
 	if err := sources.UnreadableFile(); err != nil {
-		fmt.Fprintln(notes, "warning: the other sources will fill in, since essd cannot", err)
+		fmt.Fprintln(notes, "warning: essd will run, but cannot", err)
 	}
 	now := time.Now().Truncate(cfg.Slot)
 	printPresentPrice(notes, tariffs, now)

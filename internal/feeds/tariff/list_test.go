@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path/filepath"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -61,6 +62,12 @@ func TestASlotThatAFallbackHasSettledKeepsItsPrice(t *testing.T) {
 	s.restart() // as a rerate does
 	s.wantPrice(settled, 0.5, false)
 	s.wantPrice(s.now, 10.09, false)
+
+	records, err := filepath.Glob(filepath.Join(s.cfg.FeedsDir(), "fallbacks-*"))
+	testbed.Must(t, err)
+	testbed.Must(t, os.WriteFile(records[0], []byte("{"), 0o600))
+	s.restart()
+	wantText(t, "a damaged record", fmt.Sprint(s.sources.UnreadableFile()), "settled by a fallback")
 
 	s.cfg.Tariff.Sources = s.cfg.Tariff.Sources[:1]
 	s.restart()

@@ -50,7 +50,8 @@ func (dl *download) askOnce(ctx context.Context, now time.Time, d serviceData, n
 	from, aheadDue := s.aheadDue(now, d, n)
 	until := thisHour.Add(horizon)
 	gap, gapDue := s.gapDue(now, d, n)
-	coversBoth := aheadDue && s.dates() == jsonseries.SpanDates && thisHour.Sub(gap) <= jsonGapWindow
+	spanIsShort := s.dates() == jsonseries.SpanDates && thisHour.Sub(gap) <= jsonGapWindow
+	coversBoth := s.dates() == jsonseries.NoDates || (aheadDue && spanIsShort)
 	asksForGap := gapDue && (coversBoth || !aheadDue || d.GapsTurn)
 	switch {
 	case !asksForGap && s.finalisesLater() && s.dates() == jsonseries.SpanDates:

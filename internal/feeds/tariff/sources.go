@@ -178,8 +178,15 @@ func (s Sources) Failure() string {
 	return strings.Join(failures, "; ")
 }
 
-// UnreadableFile says why a file in a list of sources cannot be read. It is nil if all can.
+// UnreadableFile says why a file in a list of sources, or the record of what its fallbacks have settled, cannot
+// be read. It is nil if all can. Otherwise a settled slot may now have another source's price.
 func (s Sources) UnreadableFile() error {
+	for id, c := range s.choices {
+		if failure := c.cache.Failure(); failure != "" {
+			return fmt.Errorf("read which slots of %s were settled by a fallback: %s; restore or delete feeds/fallbacks-*.json in the state directory",
+				describe(id), failure)
+		}
+	}
 	for _, f := range s.files {
 		if err := f.unreadable.load(); err != nil {
 			return fmt.Errorf("read %s: %w", describe(f.tariff.ID), err)
