@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"essd/drivers"
-	"essd/internal/device/capture"
 	"essd/internal/format"
+	"essd/internal/sim/capture"
 )
 
 const rangesWarning = "essd does not know what the ranges that you named hold. It has blanked the registers that it knows to be " +

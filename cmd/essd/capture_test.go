@@ -11,9 +11,9 @@ import (
 	"testing"
 
 	"essd/hil"
-	"essd/internal/device/capture"
-	"essd/internal/device/capturefile"
 	"essd/internal/device/probe"
+	"essd/internal/sim/capture"
+	"essd/internal/sim/capturefile"
 	"essd/internal/sim/testbed"
 )
 

@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"essd/hil"
-	"essd/internal/device/capturefile"
+	"essd/internal/sim/capturefile"
 )
 
 // replay serves the capture of --replay until the command is stopped.

@@ -86,15 +86,16 @@ func (b *battery) Read() (drivers.Reading, error) {
 	return r, nil
 }
 
-// readPacks gives one reading for the batteries that are in service. It takes the first one's registers.
+// readPacks gives one reading for the batteries that are in service. The first battery's
+// registers have been read already.
 func (b *battery) readPacks(first drivers.Values) (drivers.Reading, error) {
 	var packs []drivers.Reading
-	var caution string
+	var warning string
 	add := func(p pack, v drivers.Values) {
 		r := p.reading(v)
 		packs = append(packs, r)
 		if r.Fault != "" {
-			caution = fmt.Sprintf("battery %d of the inverter is off, or reports a fault; essd goes on with the rest", p.number)
+			warning = fmt.Sprintf("battery %d of the inverter is off, or reports a fault; essd goes on with the rest", p.number)
 		}
 	}
 	if places[0].isFitted(first) {
@@ -115,7 +116,7 @@ func (b *battery) readPacks(first drivers.Values) (drivers.Reading, error) {
 	r := bank.Combine(inService...)
 	r.Fault = inService[0].Fault
 	if r.Fault == "" {
-		r.Caution = caution
+		r.Caution = warning
 	}
 	return r, nil
 }

@@ -143,7 +143,7 @@ func (b *battery) Read() (drivers.Reading, error) {
 		r.KeepsCommand = 0
 	}
 	if r.Fault == "" {
-		r.Caution = cmp.Or(r.Caution, s.caution())
+		r.Caution = cmp.Or(r.Caution, s.warning())
 	}
 	return r, nil
 }

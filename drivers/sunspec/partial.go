@@ -43,6 +43,7 @@ func (c *chain) readStart(m model, count int, refusal error) (block, error) {
 		return nil, refusal
 	}
 	c.served[m] = served
-	c.Log.Warn().Uint16("model", m.id).Int("register", m.address+served).Msg("the device refuses part of a SunSpec model; its values from this register on are unknown")
+	c.Log.Warn().Uint16("model", m.id).Int("register", m.address+served).
+		Msg("the device refuses part of a SunSpec model; its values from this register on are unknown")
 	return longest, nil
 }

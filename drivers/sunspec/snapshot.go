@@ -85,15 +85,15 @@ func (s snapshot) fault() string {
 	return cause + ": " + s.alarms()
 }
 
-// caution is what is wrong with a device that does follow commands, or empty.
-func (s snapshot) caution() string {
+// warning is what is wrong with a device that does follow commands, or empty.
+func (s snapshot) warning() string {
 	if s.cells.Caution != "" || s.alarms() == "" {
 		return s.cells.Caution
 	}
 	return "the device has an alarm: " + s.alarms()
 }
 
-// alarms lists those of the inverter and of the cells.
+// alarms names the inverter's and the cells' alarms, with commas between them.
 func (s snapshot) alarms() string {
 	return strings.Join(slices.Concat(s.ac.alarms, s.cells.alarms), ", ")
 }

@@ -69,8 +69,8 @@ func (r *reader) store(a drivers.Answer, overwrite bool) {
 func (r *reader) keepAnswers(found probe.Result) {
 	for _, a := range found.Answers {
 		isAsked := func(d probe.Driver) bool { return d.Name == a.Driver.Name && d.Unit == a.Driver.Unit }
-		isSurvey := a.Driver.Name == "" && hasSunSpec(found, a.Driver.Unit)
-		if isSurvey || slices.ContainsFunc(driversOf(found), isAsked) {
+		isSunSpecListing := a.Driver.Name == "" && hasSunSpec(found, a.Driver.Unit)
+		if isSunSpecListing || slices.ContainsFunc(driversOf(found), isAsked) {
 			r.store(a.Answer, true)
 		}
 	}

@@ -12,8 +12,8 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
-	"essd/internal/device/capturefile"
 	"essd/internal/device/probe"
+	"essd/internal/sim/capturefile"
 	"essd/internal/sim/rig"
 	"essd/internal/sim/testbed"
 )
@@ -238,7 +238,7 @@ func TestCopiesOfASerialNumberAreBlankedInEveryForm(t *testing.T) {
 func TestCopiesOfTheHostAreBlanked(t *testing.T) {
 	table := image{}
 	table.setText(0, "192.0.2.7")
-	table.set(5, 192<<8|0, 2<<8|7, 99, 192, 0, 2, 7)
+	table.set(5, 192<<8, 2<<8|7, 99, 192, 0, 2, 7)
 	redact(map[uint8]hil.Registers{1: {Holding: table}}, probe.Result{URL: "tcp://192.0.2.7:502"})
 	want := []capturefile.Run{{First: 0, Words: []uint16{0, 0, 0, 0, 0, 0, 0, 99, 0, 0, 0, 0}}}
 	testbed.WantEqual(t, "the difference", cmp.Diff(want, capturefile.Runs(table)), "")

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"essd/drivers/sunspec"
-	"essd/internal/device/capturefile"
 	"essd/internal/device/probe"
+	"essd/internal/sim/capturefile"
 )
 
 // tolerance is the relative difference up to which two figures agree. It allows for a figure written

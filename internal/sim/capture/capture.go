@@ -12,8 +12,8 @@ import (
 
 	"essd/drivers"
 	"essd/hil"
-	"essd/internal/device/capturefile"
 	"essd/internal/device/probe"
+	"essd/internal/sim/capturefile"
 )
 
 // defaultUnit is where ranges are read if no unit is named and no device is recognised.

@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"essd/hil"
-	"essd/internal/device/capturefile"
 	"essd/internal/device/probe"
+	"essd/internal/sim/capturefile"
 )
 
 // A shorter text or a smaller number identifies nobody, and would be found in measurements by chance.
@@ -86,7 +86,7 @@ func textIn(table map[uint16]uint16, r Range) string {
 		words = append(words, table[address])
 	}
 	text, _, _ := strings.Cut(strings.TrimLeft(string(bytesOf(words)), "\x00"), "\x00")
-	return strings.Trim(text, " \xff")
+	return strings.TrimSpace(strings.ReplaceAll(text, "\xff", "")) // some devices pad with ones
 }
 
 // formsOfSerial gives the bytes in which a device may repeat a serial number.

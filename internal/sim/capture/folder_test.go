@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"essd/internal/device/capturefile"
 	"essd/internal/device/probe"
+	"essd/internal/sim/capturefile"
 	"essd/internal/sim/testbed"
 )
 
