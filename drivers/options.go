@@ -58,9 +58,10 @@ type Timing struct {
 
 // The bounds of a [Timing].
 const (
-	MinTimeout, MaxTimeout = requestTimeout, time.Minute
-	MaxAfterConnect        = 10 * time.Second
-	MaxBetweenRequests     = time.Second
+	MinTimeout         = requestTimeout
+	MaxTimeout         = time.Minute
+	MaxAfterConnect    = 10 * time.Second
+	MaxBetweenRequests = time.Second
 )
 
 // with gives the dialect with a user's timing in place of its own.

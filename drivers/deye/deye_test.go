@@ -105,8 +105,14 @@ func TestTheGridsPowerWithAndWithoutItsHighWord(t *testing.T) {
 		powerW      int32
 		oldFirmware bool
 	}{
-		{powerW: 32_767}, {powerW: 32_768}, {powerW: 40_000}, {powerW: 65_535}, {powerW: -1}, {powerW: -150_000},
-		{powerW: 20_000, oldFirmware: true}, {powerW: -20_000, oldFirmware: true},
+		{powerW: 32_767},
+		{powerW: 32_768},
+		{powerW: 40_000},
+		{powerW: 65_535},
+		{powerW: -1},
+		{powerW: -150_000},
+		{powerW: 20_000, oldFirmware: true},
+		{powerW: -20_000, oldFirmware: true},
 	} {
 		device := modbustest.Serve(t, testbed.FreeAddress(t))
 		device.Set(625, uint16(c.powerW))

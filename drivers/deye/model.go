@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"essd/drivers"
+	"essd/drivers/internal/bank"
 )
 
 // model has the registers that depend on the battery's voltage.
@@ -62,7 +63,7 @@ var slowRegisters = slices.Concat(slotSettings, []drivers.Register{
 	highVoltage.batteries[0].health, highVoltage.batteries[0].ampHours, secondInput.health, secondInput.ampHours,
 })
 
-// registers are those to read on every tick.
+// registers gives the registers to read on every tick.
 func (m model) registers() []drivers.Register {
 	all := slices.Clone(m.solarInputs)
 	for _, in := range m.batteries {
@@ -78,21 +79,34 @@ func (m model) addBatteries(r *drivers.Reading, v, slow drivers.Values) {
 	if len(inputs) == 0 {
 		return
 	}
-	var socs, healths, chargeLimitsW, dischargeLimitsW []*float64
+	var batteries []drivers.Reading
 	for _, in := range inputs {
-		socs = append(socs, drivers.SoCOf(v.Of(in.percent)))
-		healths = append(healths, drivers.HealthOf(slow.Of(in.health)))
-		var allowed drivers.Reading
-		limits := drivers.CurrentLimits{Volts: v.Of(in.volts), ChargeAmps: v.Of(in.chargeAmps), DischargeAmps: v.Of(in.dischargeAmps)}
-		limits.Narrow(&allowed)
-		chargeLimitsW = append(chargeLimitsW, allowed.MaxChargeW)
-		dischargeLimitsW = append(dischargeLimitsW, allowed.MaxDischargeW)
+		batteries = append(batteries, in.read(v, slow))
 	}
-	weights := capacitiesOf(inputs, v, slow)
-	r.SoC = weightedMean(socs, weights)
-	r.Health = weightedMean(healths, weights)
-	r.MaxChargeW = drivers.Least(r.MaxChargeW, sum(chargeLimitsW))
-	r.MaxDischargeW = drivers.Least(r.MaxDischargeW, sum(dischargeLimitsW))
+	if bank.Combine(batteries...).CapacityWh == nil { // they count as equal
+		for i := range batteries {
+			batteries[i].CapacityWh = new(1.0)
+		}
+	}
+	all := bank.Combine(batteries...)
+	r.SoC = all.SoC
+	r.Health = all.Health
+	r.MaxChargeW = drivers.Least(r.MaxChargeW, all.MaxChargeW)
+	r.MaxDischargeW = drivers.Least(r.MaxDischargeW, all.MaxDischargeW)
+}
+
+// read gives one battery's figures, without its power. The capacity rests on the present voltage, so
+// it serves only to weigh one battery against the other.
+func (in input) read(v, slow drivers.Values) drivers.Reading {
+	r := drivers.Reading{SoC: drivers.SoCOf(v.Of(in.percent)), Health: drivers.HealthOf(slow.Of(in.health))}
+	volts := drivers.Positive(v.Of(in.volts))
+	ampHours := drivers.Positive(slow.Of(in.ampHours))
+	if volts != nil && ampHours != nil {
+		r.CapacityWh = new(*ampHours * *volts)
+	}
+	limits := drivers.CurrentLimits{Volts: volts, ChargeAmps: v.Of(in.chargeAmps), DischargeAmps: v.Of(in.dischargeAmps)}
+	limits.Narrow(&r)
+	return r
 }
 
 // powerW adds up the inputs. One battery may be wired to both, so a power counts without a BMS.
@@ -113,7 +127,7 @@ func (in input) hasBMS(v drivers.Values) bool {
 	return drivers.Positive(v.Of(in.percent)) != nil || drivers.Positive(v.Of(in.bmsVolts)) != nil
 }
 
-// managedInputs are those whose state of charge counts. Without any BMS that is the first input, unless
+// managedInputs gives the inputs whose state of charge counts. Without any BMS that is the first input, unless
 // it shows no voltage.
 func (m model) managedInputs(v drivers.Values) []input {
 	managed := slices.DeleteFunc(slices.Clone(m.batteries), func(in input) bool { return !in.hasBMS(v) })
@@ -121,43 +135,4 @@ func (m model) managedInputs(v drivers.Values) []input {
 		return m.batteries[:1]
 	}
 	return managed
-}
-
-// capacitiesOf gives the batteries' energies in proportion. They count as equal unless each gives its own.
-func capacitiesOf(inputs []input, v, slow drivers.Values) []float64 {
-	var capacitiesWh []float64
-	for _, in := range inputs {
-		ampHours := drivers.Positive(slow.Of(in.ampHours))
-		volts := drivers.Positive(v.Of(in.volts))
-		if ampHours == nil || volts == nil {
-			return slices.Repeat([]float64{1}, len(inputs))
-		}
-		capacitiesWh = append(capacitiesWh, *ampHours**volts)
-	}
-	return capacitiesWh
-}
-
-// weightedMean gives nil unless every value is known.
-func weightedMean(values []*float64, weights []float64) *float64 {
-	if slices.Contains(values, nil) {
-		return nil
-	}
-	var weighted, totalWeight float64
-	for i, value := range values {
-		weighted += *value * weights[i]
-		totalWeight += weights[i]
-	}
-	return new(weighted / totalWeight)
-}
-
-// sum gives nil unless every value is known.
-func sum(values []*float64) *float64 {
-	if slices.Contains(values, nil) {
-		return nil
-	}
-	var total float64
-	for _, value := range values {
-		total += *value
-	}
-	return &total
 }
