@@ -33,15 +33,19 @@ func SilentAlarm(silent []string, households int) string {
 	return fmt.Sprintf("%d of %d are silent or stale, such as %s", len(silent), households, strings.Join(named, ", "))
 }
 
-// GridAlarm is empty unless the site's grid meter is silent or frozen. running is how long the daemon
-// has run, which must have given the meter time to report.
+// GridAlarm is empty unless the site's grid meter is silent, frozen or beyond its range. running is how
+// long the daemon has run, which must have given a silent meter time to report.
 func (s *Set) GridAlarm(now time.Time, running time.Duration) string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.grid == nil || running < s.cfg.StaleAfter {
-		return ""
+	var cause string
+	switch {
+	case s.grid == nil:
+	case s.grid.beyondRange:
+		cause = s.grid.lastError
+	case running >= s.cfg.StaleAfter:
+		cause = s.grid.whySilent(now, s.cfg.StaleAfter)
 	}
-	cause := s.grid.whySilent(now, s.cfg.StaleAfter)
 	if cause == "" {
 		return ""
 	}

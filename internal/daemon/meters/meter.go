@@ -34,7 +34,9 @@ type meter struct {
 	// interval is a running mean of the time between its powers.
 	interval  time.Duration
 	lastError string
-	refused   refusal
+	// beyondRange means that lastError says that its registers cannot carry the site's power, which waiting does not cure.
+	beyondRange bool
+	refused     refusal
 	// clockAhead is by how much the time of its last reading lay in the future.
 	clockAhead time.Duration
 	// outOfOrderAt is when a reading last came that was older than the one before.
@@ -63,6 +65,7 @@ type livePower struct {
 func (m *meter) observe(r telemetry.Reading, arrived time.Time) {
 	m.heardAt = arrived
 	m.lastError = ""
+	m.beyondRange = false
 	m.invalid = m.invalid || r.PowerInvalid
 	if r.Offline {
 		m.livePower = livePower{}

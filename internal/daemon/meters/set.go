@@ -4,10 +4,12 @@
 package meters
 
 import (
+	"errors"
 	"fmt"
 	"sync"
 	"time"
 
+	"essd/drivers"
 	"essd/internal/daemon/clock"
 	"essd/internal/daemon/settlement"
 	"essd/internal/feeds/tariff"
@@ -129,6 +131,7 @@ func (s *Set) Trouble(name string, cause error) {
 	defer s.mu.Unlock()
 	if m := s.byName[name]; m != nil {
 		m.lastError = fmt.Sprintf("%.200s", cause.Error())
+		m.beyondRange = errors.Is(cause, drivers.ErrBeyondRange)
 	}
 }
 
