@@ -111,7 +111,7 @@ func (h *accessHook) refuse(why reason, client *mochi.Client, topic string) {
 	h.refusals.add(why, s.user, s.host, topic)
 }
 
-// OnPacketRead sees each packet before mochi acts on it.
+// OnPacketRead rewrites the logins and messages that mochi would mishandle.
 func (h *accessHook) OnPacketRead(client *mochi.Client, pk packets.Packet) (packets.Packet, error) {
 	s := socketOf(client)
 	isMessage := pk.FixedHeader.Type == packets.Publish

@@ -152,7 +152,7 @@ func TestWhatIsRefusedIsRecordedAndLoggedOnce(t *testing.T) {
 	}
 	encrypted, err := net.Dial("tcp", address)
 	testbed.Must(t, err)
-	defer encrypted.Close()
+	t.Cleanup(func() { _ = encrypted.Close() })
 	_, err = encrypted.Write([]byte{0x16, 3, 1, 0, 0}) // the start of a TLS handshake
 	testbed.Must(t, err)
 

@@ -40,7 +40,7 @@ var (
 	tooFrequent = reason{RefusedMessage, fmt.Sprintf("the topic has more than %d messages a second", brokerQuotaFactor*messagesPerSecond), "report less often"}
 	readerSlow  = reason{RefusedMessage, "this client does not read as fast as messages come for it", "subscribe to fewer topics, or check its network"}
 
-	willNotItsTopic = reason{RefusedWill, "this user may not publish there", "readings still count, but essd notices an outage only after stale_after; to notice it at once, give the meter a topic of its own in offline_when"}
+	willNotItsTopic = reason{RefusedWill, "this user may not publish there", "to have an outage noticed before stale_after, use a topic of its own in offline_when"}
 	willEmpty       = reason{RefusedWill, "it is empty", "give it a text, such as offline"}
 
 	nothingToRead        = reason{RefusedSubscription, "this user may read nothing there", "a meter needs nothing, since essd sends it no commands"}

@@ -142,15 +142,16 @@ func (g *refusalGroup) logNew(r Refusal, recordIsFull bool) {
 	case recordIsFull:
 		level = zerolog.DebugLevel
 	}
-	event := g.log.WithLevel(level).Str("user", r.User).Str("from", r.From)
+	fields := g.log.With().Str("user", r.User).Str("from", r.From)
 	if r.Topic != "" {
-		event = event.Str("topic", r.Topic)
+		fields = fields.Str("topic", r.Topic)
 	}
+	log := fields.Logger()
 	message := fmt.Sprintf("the broker %s a %s", r.Kind.verb(), r.Kind)
 	if r.Kind == RefusedLogin {
 		message = "refused an MQTT client"
 	}
-	event.Str("cause", r.Cause).Str("remedy", r.Remedy).Msg(message)
+	log.WithLevel(level).Str("cause", r.Cause).Str("remedy", r.Remedy).Msg(message)
 }
 
 func (rec *refusalRecord) list() []Refusal {
@@ -166,7 +167,7 @@ func (rec *refusalRecord) list() []Refusal {
 	return all
 }
 
-// printable shortens a client's text, and replaces what could steer a terminal.
+// printable shortens a client's text, and replaces what could control a terminal.
 func printable(text string) string {
 	short := fmt.Sprintf("%.120s", text)
 	return strings.Map(func(r rune) rune {

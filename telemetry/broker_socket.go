@@ -93,7 +93,7 @@ func (w *waitingSockets) add(s *socket) {
 func (w *waitingSockets) displace(i int) {
 	s := w.sockets[i]
 	s.displaced.Store(true)
-	go s.Close() // TLS may wait to say goodbye
+	go func() { _ = s.Close() }() // TLS may wait to say goodbye
 	w.sockets = slices.Delete(w.sockets, i, i+1)
 }
 

@@ -106,5 +106,5 @@ func printSheets(w io.Writer, sheets []meterlogin.Sheet) error {
 	return columns.Flush()
 }
 
-// asTyped escapes what could steer a terminal, but leaves a backslash single, since a person copies the text.
+// asTyped escapes what could control a terminal, but leaves a backslash single, since a person copies the text.
 func asTyped(text string) string { return strings.ReplaceAll(format.Plain(text), `\\`, `\`) }

@@ -32,8 +32,14 @@ func (s *Sheet) describe(m site.Meter) {
 	}
 	s.Firmware = "a mapping of your own"
 	s.page("Its MQTT settings", []Setting{
-		{"Host", s.Host}, {"Port", s.Port}, {"TLS", onOrOff(s.TLS)}, {"Client id", s.ClientID},
-		{"User", s.User}, {"Password", s.Password}, {"Topic", strings.Join(s.Topics, ", ")}, {"Report period", "5 s or less"},
+		{"Host", s.Host},
+		{"Port", s.Port},
+		{"TLS", onOrOff(s.TLS)},
+		{"Client id", s.ClientID},
+		{"User", s.User},
+		{"Password", s.Password},
+		{"Topic", strings.Join(s.Topics, ", ")},
+		{"Report period", "5 s or less"},
 	})
 	if m.Mapping == nil {
 		s.Firmware = "essd's own format"
@@ -63,8 +69,13 @@ func (s *Sheet) tasmota(f site.Firmware) {
 		fullTopic = strings.TrimSuffix(f.Topic, "SENSOR")
 	}
 	settings := []Setting{
-		{"Host", s.Host}, {"Port", s.Port}, {"Client", s.ClientID}, {"User", s.User}, {"Password", s.Password},
-		{"Topic", f.Device}, {"Full Topic", fullTopic},
+		{"Host", s.Host},
+		{"Port", s.Port},
+		{"Client", s.ClientID},
+		{"User", s.User},
+		{"Password", s.Password},
+		{"Topic", f.Device},
+		{"Full Topic", fullTopic},
 	}
 	if s.TLS {
 		settings = append(settings, Setting{"MQTT TLS", "on"})
@@ -81,8 +92,12 @@ func (s *Sheet) tasmota(f site.Firmware) {
 func (s *Sheet) shellyGen1(f site.Firmware) {
 	s.Firmware = "Shelly, first generation"
 	s.page("Parameters of http://<its address>/settings; restart it afterwards", []Setting{
-		{"mqtt_enable", "true"}, {"mqtt_server", s.hostAndPort()}, {"mqtt_user", s.User}, {"mqtt_pass", s.Password},
-		{"mqtt_id", f.Device}, {"mqtt_update_period", "5"},
+		{"mqtt_enable", "true"},
+		{"mqtt_server", s.hostAndPort()},
+		{"mqtt_user", s.User},
+		{"mqtt_pass", s.Password},
+		{"mqtt_id", f.Device},
+		{"mqtt_update_period", "5"},
 	})
 	s.ClientID = f.Device // mqtt_id is both
 	if s.TLS {
@@ -93,9 +108,15 @@ func (s *Sheet) shellyGen1(f site.Firmware) {
 func (s *Sheet) shellyGen2(f site.Firmware) {
 	s.Firmware = "Shelly, second generation or later"
 	s.page("Settings > MQTT; restart it afterwards", []Setting{
-		{"Enable", "on"}, {"TLS", onOrOff(s.TLS)}, {"MQTT prefix", f.Device},
-		{"RPC status notifications over MQTT", "on"}, {"Generic status update over MQTT", "on"},
-		{"Server", s.hostAndPort()}, {"Client ID", s.ClientID}, {"Username", s.User}, {"Password", s.Password},
+		{"Enable", "on"},
+		{"TLS", onOrOff(s.TLS)},
+		{"MQTT prefix", f.Device},
+		{"RPC status notifications over MQTT", "on"},
+		{"Generic status update over MQTT", "on"},
+		{"Server", s.hostAndPort()},
+		{"Client ID", s.ClientID},
+		{"Username", s.User},
+		{"Password", s.Password},
 	})
 	s.note("It has no report period to set, and reports each change.")
 }
@@ -103,8 +124,13 @@ func (s *Sheet) shellyGen2(f site.Firmware) {
 func (s *Sheet) dsmrReader(f site.Firmware) {
 	s.Firmware = "DSMR-reader"
 	s.page("MQTT: Broker/connection configuration", []Setting{
-		{"Enabled", "on"}, {"Hostname", s.Host}, {"Port", s.Port}, {"Secure", onOrOff(s.TLS)},
-		{"Username", s.User}, {"Password", s.Password}, {"Client ID", s.ClientID},
+		{"Enabled", "on"},
+		{"Hostname", s.Host},
+		{"Port", s.Port},
+		{"Secure", onOrOff(s.TLS)},
+		{"Username", s.User},
+		{"Password", s.Password},
+		{"Client ID", s.ClientID},
 	})
 	s.page("MQTT: Telegram (as JSON) configuration", []Setting{{"Enabled", "on"}, {"Topic path", f.Topic}})
 	s.note("It has no report period to set, and sends each telegram that it reads.")
@@ -122,8 +148,11 @@ func (s *Sheet) zigbee2MQTT(f site.Firmware) {
 		base, name, _ = strings.Cut(f.Topic, "/")
 	}
 	s.page("configuration.yaml, under mqtt", []Setting{
-		{"server:", strconv.Quote(scheme + s.hostAndPort())}, {"user:", strconv.Quote(s.User)}, {"password:", strconv.Quote(s.Password)},
-		{"client_id:", strconv.Quote(s.ClientID)}, {"base_topic:", strconv.Quote(base)},
+		{"server:", strconv.Quote(scheme + s.hostAndPort())},
+		{"user:", strconv.Quote(s.User)},
+		{"password:", strconv.Quote(s.Password)},
+		{"client_id:", strconv.Quote(s.ClientID)},
+		{"base_topic:", strconv.Quote(base)},
 	})
 	s.page("configuration.yaml, under advanced", []Setting{{"last_seen:", "ISO_8601"}})
 	s.page("configuration.yaml, under the meter in devices", []Setting{{"friendly_name:", strconv.Quote(name)}})
@@ -133,8 +162,12 @@ func (s *Sheet) zigbee2MQTT(f site.Firmware) {
 func (s *Sheet) espHome(f site.Firmware) {
 	s.Firmware = "ESPHome"
 	s.page("Its YAML file, under mqtt", []Setting{
-		{"broker:", strconv.Quote(s.Host)}, {"port:", s.Port}, {"username:", strconv.Quote(s.User)}, {"password:", strconv.Quote(s.Password)},
-		{"client_id:", strconv.Quote(s.ClientID)}, {"topic_prefix:", strconv.Quote(f.Device)},
+		{"broker:", strconv.Quote(s.Host)},
+		{"port:", s.Port},
+		{"username:", strconv.Quote(s.User)},
+		{"password:", strconv.Quote(s.Password)},
+		{"client_id:", strconv.Quote(s.ClientID)},
+		{"topic_prefix:", strconv.Quote(f.Device)},
 	})
 	s.page("Its YAML file, under each sensor that polls", []Setting{{"update_interval:", "5s"}})
 	if s.TLS {
@@ -145,15 +178,29 @@ func (s *Sheet) espHome(f site.Firmware) {
 func (s *Sheet) amsReader(f site.Firmware) {
 	s.Firmware = "AMS reader"
 	s.page("Configuration > MQTT", []Setting{
-		{"Server", s.Host}, {"Port", s.Port}, {"SSL", onOrOff(s.TLS)}, {"Username", s.User}, {"Password", s.Password},
-		{"Client ID", s.ClientID}, {"Payload", "JSON (classic)"}, {"Publish topic", cmp.Or(f.Topic, f.Device)}, {"Update method", "Real-time"},
+		{"Server", s.Host},
+		{"Port", s.Port},
+		{"SSL", onOrOff(s.TLS)},
+		{"Username", s.User},
+		{"Password", s.Password},
+		{"Client ID", s.ClientID},
+		{"Payload", "JSON (classic)"},
+		{"Publish topic", cmp.Or(f.Topic, f.Device)},
+		{"Update method", "Real-time"},
 	})
 }
 
 func (s *Sheet) openDTU(f site.Firmware) {
 	s.Firmware = "OpenDTU"
 	s.page("Settings > MQTT", []Setting{
-		{"Enable MQTT", "on"}, {"Hostname", s.Host}, {"Port", s.Port}, {"Client ID", s.ClientID}, {"Username", s.User}, {"Password", s.Password},
-		{"Base Topic", f.Device + "/"}, {"Publish Interval", "5"}, {"Enable TLS", onOrOff(s.TLS)},
+		{"Enable MQTT", "on"},
+		{"Hostname", s.Host},
+		{"Port", s.Port},
+		{"Client ID", s.ClientID},
+		{"Username", s.User},
+		{"Password", s.Password},
+		{"Base Topic", f.Device + "/"},
+		{"Publish Interval", "5"},
+		{"Enable TLS", onOrOff(s.TLS)},
 	})
 }

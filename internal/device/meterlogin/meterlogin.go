@@ -82,7 +82,7 @@ func (s *Sheet) note(layout string, args ...any) {
 	s.Notes = append(s.Notes, fmt.Sprintf(layout, args...))
 }
 
-// clientID differs for each meter, as Mosquitto needs, and keeps to the 23 characters that every broker takes.
+// clientID gives an id that no other meter has, as Mosquitto needs, within the 23 characters that every broker takes.
 func clientID(siteID, meter string) string {
 	readable := strings.Map(func(r rune) rune {
 		if strings.ContainsRune("abcdefghijklmnopqrstuvwxyz0123456789", r) {
