@@ -253,7 +253,7 @@ func TestEveryExampleOfAMeterOrATariffLoads(t *testing.T) {
 		for _, example := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
 			site := example[1]
 			for _, part := range []string{
-				"site: {id: s, timezone: UTC}", "tariff: {import_price: 1, export_price: 0}", "households: [{id: a}, {id: b}]",
+				"site: {id: s, timezone: UTC, currency: EUR}", "tariff: {import_price: 1, export_price: 0}", "households: [{id: a}, {id: b}]",
 				"batteries: [{id: x, driver: sma, url: 'tcp://h:1', capacity_kwh: 1, max_charge_kw: 1, max_discharge_kw: 1}]",
 			} {
 				if key, _, _ := strings.Cut(part, " "); !strings.HasPrefix(example[1], key) {

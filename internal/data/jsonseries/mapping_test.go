@@ -61,7 +61,8 @@ func TestEachShapeOfAnswerGivesItsIntervals(t *testing.T) {
 		{"parallel lists", Mapping{Lists: []string{"h.@group"}, Start: "t"}, `{"h":{"t":[1773100800,1773104400],"v":[null,0]}}`, "[01:00-02:00=0] 1"},
 		{"stamps as keys", Mapping{Start: KeyPath, Value: "@this", Interval: time.Hour}, `{"2026-03-10 01:00:00+0100":3}`, "[00:00-01:00=3] 0"},
 		{
-			"a local time that comes twice", Mapping{Start: "t", Interval: time.Hour, Zone: berlin(t)},
+			"a local time that comes twice",
+			Mapping{Start: "t", Interval: time.Hour, Zone: berlin(t)},
 			`[{"t":"2026-10-25T01:00","v":1},{"t":"2026-10-25T02:00","v":2},{"t":"2026-10-25T02:00","v":3}]`, "[23:00-00:00=1] 2",
 		},
 		{"a list that is null", Mapping{Lists: []string{"a", "b"}, Start: "t"}, `{"a":[],"b":null}`, "[] 0"},

@@ -131,8 +131,8 @@ func TestTheManualsExampleForSolcastKeepsToItsQuotaAcrossRestartsAndFailures(t *
 		_ = forecast.Poll(t.Context(), at) // most fail
 	}
 	testbed.WantEqual(t, "a day's requests", requests.Load(), 8)
-	for minutes, want := range map[time.Duration]float64{0: 4.5, 29: 4.5, 30: 6} {
-		kW, _ := forecast.Data().At(start.Add(minutes * time.Minute))
+	for after, want := range map[time.Duration]float64{0: 4.5, 29 * time.Minute: 4.5, 30 * time.Minute: 6} {
+		kW, _ := forecast.Data().At(start.Add(after))
 		testbed.WantEqual(t, "the power", math.Round(kW*1e3)/1e3, want)
 	}
 	_, known := forecast.Data().At(start.Add(time.Hour))
