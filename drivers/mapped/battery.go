@@ -10,7 +10,7 @@ import (
 	"essd/drivers/internal/hybrid"
 )
 
-// longestTimeoutS is the most that a register is believed to say of a time-out.
+// longestTimeoutS is the most that a register can plausibly say of a time-out.
 const longestTimeoutS = 24 * 60 * 60
 
 // battery is the driver that [Battery.Open] makes.

@@ -103,6 +103,9 @@ func (p *prober) compareMetersAt(unit uint8) {
 			names = append(names, m.Name)
 		}
 	}
+	if len(names) > 0 { // what the drivers of batteries made of a meter's registers is beside the point
+		p.Notes = slices.DeleteFunc(p.Notes, func(note string) bool { return slices.Contains(p.batteryNotes[unit], note) })
+	}
 	if len(names) == 1 {
 		p.noteLookalikes(names[0], unit)
 	}

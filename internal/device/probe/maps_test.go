@@ -186,3 +186,20 @@ func TestAUnitThatDoesNotAnswerCostsEachMapOneRequest(t *testing.T) {
 	defer gateway.mu.Unlock()
 	testbed.WantEqual(t, "requests", gateway.requests, len(config.ShippedMaps()))
 }
+
+func TestAMeterGetsNeitherThePausesNorTheNotesOfTheBatteriesThatWereTried(t *testing.T) {
+	t.Parallel()
+	var clock testbed.Clock
+	url := "tcp://" + testbed.FreeAddress(t)
+	serveTwin(t, "em340", url, meterRig(&clock, 900))
+	var metersBegan time.Time
+	progress := func(attempt string) {
+		if attempt == "sdm630 meter at unit 1" {
+			metersBegan = clock.Now()
+		}
+	}
+	found, err := Run(t.Context(), drivers.Options{URL: url, Now: clock.Now, Sleep: clock.Sleep}, []uint8{1}, progress)
+	testbed.Must(t, err)
+	testbed.WantEqual(t, "the pauses while meters were tried", clock.Now().Sub(metersBegan), 0)
+	testbed.WantEqual(t, "the notes", strings.Join(found.Notes, "; "), "")
+}

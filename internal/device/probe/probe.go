@@ -30,6 +30,8 @@ type prober struct {
 	progress func(string)
 	// silent has the units that have not answered any request, and slow those that did after a silent ping.
 	silent, slow map[uint8]bool
+	// batteryNotes has those of the notes that drivers of batteries have given, by unit.
+	batteryNotes map[uint8][]string
 }
 
 // Run searches the address in o.URL. It tries each family of drivers at some unit ids or, if units is
@@ -44,7 +46,10 @@ func Run(ctx context.Context, o drivers.Options, units []uint8, progress func(at
 	o.Links = new(drivers.Links)
 	o.Trace = o.Log
 	o.Log = zerolog.Nop()
-	p := &prober{ctx: ctx, options: o, asked: units, progress: progress, silent: map[uint8]bool{}, slow: map[uint8]bool{}}
+	p := &prober{
+		ctx: ctx, options: o, asked: units, progress: progress,
+		silent: map[uint8]bool{}, slow: map[uint8]bool{}, batteryNotes: map[uint8][]string{},
+	}
 	// The lists are empty and not nil, so that JSON has [] for them.
 	p.Result = Result{URL: o.URL, Timing: o.Timing, SunSpec: []Listing{}, Batteries: []Battery{}, Meters: []Meter{}, Notes: []string{}}
 	answering, silent, err := p.ping()
@@ -196,15 +201,31 @@ func (p *prober) tryBattery(f catalog.Family[drivers.Battery], unit uint8) {
 			p.Batteries = append(p.Batteries, batteryOf(d, r))
 			return
 		case err == nil:
-			p.Notes = append(p.Notes, fmt.Sprintf("%s at unit %d answers, and gives no state of charge or no power", f.Name, unit))
+			p.noteNoBattery(unit, fmt.Sprintf("%s at unit %d answers, and gives no state of charge or no power", f.Name, unit))
 			return
 		case errors.Is(err, drivers.ErrNoBattery):
-			p.Notes = append(p.Notes, fmt.Sprintf("%s at unit %d: %v", f.Name, unit, err))
+			p.noteNoBattery(unit, fmt.Sprintf("%s at unit %d: %v", f.Name, unit, err))
+			p.dropPauses(unit)
 			return
 		case errors.Is(err, drivers.ErrRefused): // it is another make
+			p.dropPauses(unit)
 			return
 		}
 	}
+}
+
+func (p *prober) noteNoBattery(unit uint8, note string) {
+	p.Notes = append(p.Notes, note)
+	p.batteryNotes[unit] = append(p.batteryNotes[unit], note)
+}
+
+// dropPauses starts a new link after a wrong guess, since a link keeps the longest pauses of any driver
+// that has used it. The link to a slow unit stays, for what it has learnt of that unit.
+func (p *prober) dropPauses(unit uint8) {
+	if p.slow[unit] || p.options.Timing.BetweenRequests != nil {
+		return
+	}
+	p.options.Links = new(drivers.Links)
 }
 
 // batteryOf takes a reading that has a state of charge and a power.
