@@ -55,10 +55,13 @@ func (r Report) WriteText(w io.Writer, version string) error {
 	for _, c := range r.Checks {
 		fmt.Fprintf(&text, "%-8s  %-13s  %s\n", c.Verdict, c.Name, format.Plain(c.Finding))
 	}
-	if r.Passed() {
-		text.WriteString("\nPassed. Look into what is unproven before you leave the site.\n")
-	} else {
+	switch {
+	case !r.Passed():
 		text.WriteString("\nFailed. Do not leave this battery to essd yet.\n")
+	case slices.ContainsFunc(r.Checks, func(c Check) bool { return c.Verdict == Unproven }):
+		text.WriteString("\nPassed. Look into what is unproven before you leave the site.\n")
+	default:
+		text.WriteString("\nPassed.\n")
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
