@@ -101,7 +101,7 @@ func (b *battery) SetPower(powerW float64) error {
 			return err
 		}
 		b.commands++
-		return b.Do(c.resolve(b.table.Command, nil)...)
+		return b.Do(c.resolve(b.table.Command)...)
 	})
 }
 
@@ -123,13 +123,49 @@ func (b *battery) outputFor(batteryW float64) (float64, error) {
 func (b *battery) Release() error {
 	b.pacer.Reset()
 	b.output.tracker.Reset()
+	if b.mayBeAnotherMake() {
+		return nil
+	}
 	originals, recallErr := b.originals.recall()
-	c := command{revertAfter: b.RevertAfter, count: b.commands}
-	err := b.Do(c.resolve(b.table.Release, originals)...)
+	err := b.writeRelease(originals)
 	if err != nil || recallErr != nil {
 		return errors.Join(recallErr, err)
 	}
 	return b.originals.forget()
+}
+
+// mayBeAnotherMake reports whether the device is known to show neither a battery nor a command. One
+// that cannot be read may still take writes.
+func (b *battery) mayBeAnotherMake() bool {
+	if len(b.table.CommandedIf) == 0 || b.originals.words != nil {
+		return false
+	}
+	hasBattery, err := b.table.Conditions.Check(b.Conn)
+	if err != nil || hasBattery {
+		return false
+	}
+	isCommanded, err := b.table.CommandedIf.Check(b.Conn)
+	return err == nil && !isCommanded
+}
+
+// writeRelease carries out the steps of a release in order. One with [Restore] is left out unless it has an original.
+func (b *battery) writeRelease(originals wordsByAddress) error {
+	c := command{revertAfter: b.RevertAfter, count: b.commands}
+	var pending []Step
+	for _, step := range b.table.Release {
+		if step.Source != Restore {
+			pending = append(pending, step)
+			continue
+		}
+		if err := b.Do(c.resolve(pending)...); err != nil {
+			return err
+		}
+		pending = nil
+		if err := b.originals.putBack(step, originals[step.Address]); err != nil {
+			return err
+		}
+	}
+	return b.Do(c.resolve(pending)...)
 }
 
 // ReleaseDelay gives how long after its last write a released device returns to its own control.

@@ -112,20 +112,43 @@ func (o *originals) readDevice() (wordsByAddress, error) {
 func (o *originals) substitutes() (wordsByAddress, error) {
 	found := wordsByAddress{}
 	for _, step := range o.steps {
-		value, err := o.substituteOf(step)
+		words, err := o.substituteWords(step)
 		if err != nil {
 			return nil, err
-		}
-		words, fits := step.Format.Encode(value/step.scale() + step.Offset)
-		if !fits {
-			return nil, fmt.Errorf("register %d cannot hold %g", step.Address, value)
-		}
-		if o.table.Dialect.LowWordFirst {
-			slices.Reverse(words)
 		}
 		found[step.Address] = words
 	}
 	return found, nil
+}
+
+// putBack writes what a step's register held, or its substitute if the device refuses that. A mark
+// for "no limit" can be outside the range that a device takes.
+func (o *originals) putBack(step Step, words []uint16) error {
+	refusal := o.conn.Do(rawSteps(step, words)...)
+	if !errors.Is(refusal, drivers.ErrRefused) {
+		return refusal
+	}
+	substitute, err := o.substituteWords(step)
+	if err != nil {
+		return errors.Join(refusal, err)
+	}
+	o.conn.Log.Warn().Err(refusal).Msg("the device does not take its earlier setting back; the map's `otherwise` takes its place")
+	return o.conn.Do(rawSteps(step, substitute)...)
+}
+
+func (o *originals) substituteWords(step Step) ([]uint16, error) {
+	value, err := o.substituteOf(step)
+	if err != nil {
+		return nil, err
+	}
+	words, fits := step.Format.Encode(value/step.scale() + step.Offset)
+	if !fits {
+		return nil, fmt.Errorf("register %d cannot hold %g", step.Address, value)
+	}
+	if o.table.Dialect.LowWordFirst {
+		slices.Reverse(words)
+	}
+	return words, nil
 }
 
 func (o *originals) substituteOf(step Step) (float64, error) {

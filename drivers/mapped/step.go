@@ -47,7 +47,7 @@ type Step struct {
 	Offset float64
 	// UpTo is the highest value of a [Counter], or the most seconds that the device takes for [RevertAfter], if it is not zero.
 	UpTo int
-	// Otherwise holds what [Restore] writes if the earlier value is lost. If it is nil, Value does.
+	// Otherwise holds what [Restore] writes if the earlier value is lost or refused. If it is nil, Value does.
 	Otherwise *drivers.Register
 }
 
@@ -67,15 +67,10 @@ type command struct {
 	count           int
 }
 
-// resolve gives those of a table's steps that apply to the command, with their values filled in. A step
-// with [Restore] is left out unless it has an original.
-func (c command) resolve(steps []Step, originals wordsByAddress) (resolved []drivers.Step) {
+// resolve gives those of a table's steps that apply to the command, with their values filled in. None may have [Restore].
+func (c command) resolve(steps []Step) (resolved []drivers.Step) {
 	for _, step := range steps {
 		if !step.AppliesTo(c.direction()) {
-			continue
-		}
-		if step.Source == Restore {
-			resolved = append(resolved, rawSteps(step, originals[step.Address])...)
 			continue
 		}
 		step.Value = c.valueOf(step) + step.Offset*step.scale()

@@ -22,6 +22,8 @@ type Device struct {
 	mu      sync.Mutex
 	words   map[uint16]uint16
 	refused []uint16
+	// refusedValues may not be written to any register.
+	refusedValues []uint16
 	// failures are the exceptions with which the next requests are answered.
 	failures  []error
 	forgetful bool
@@ -61,6 +63,13 @@ func (d *Device) Refuse(addresses ...uint16) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.refused = addresses
+}
+
+// RefuseValue makes the device reject every write that includes a word.
+func (d *Device) RefuseValue(word uint16) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.refusedValues = append(d.refusedValues, word)
 }
 
 // FailNext answers the next requests with Modbus exceptions, one each.
@@ -134,6 +143,11 @@ func (d *Device) answer(request string, address, count uint16, written []uint16)
 	for i := range count {
 		if slices.Contains(d.refused, address+i) {
 			return nil, modbus.ErrIllegalDataAddress
+		}
+	}
+	for _, word := range written {
+		if slices.Contains(d.refusedValues, word) {
+			return nil, modbus.ErrIllegalDataValue
 		}
 	}
 	if !d.forgetful {

@@ -8,6 +8,7 @@ about:
   unconfirmed:
     - Discharging on command, and how the power is shared among the inverters.
     - That the time-out ends 20 s late at other settings than 60 s.
+    - That it takes the direction and the power in one request.
     - Whether the commands wear the flash.
 defaults: {units: [247], port: 502}
 identify:
@@ -25,13 +26,14 @@ battery:
   capacity_wh: {address: 8146, table: input, type: uint32, scale: 100}
   max_charge_w: {address: 8150, table: input, scale: 100, optional: true}
   max_discharge_w: {address: 8152, table: input, scale: 100, optional: true}
-  command: # the power and the time-out are in place before the mode starts
-    - {address: 8025, type: uint32, scale: 100, value: magnitude_w, write: if-different}
+  command: # the time-out is in place before the mode starts
     - {address: 8032, value: revert_after_s, up_to: 1000}
     - {address: 8023, value: 4, write: stored} # virtual power plant, the only mode with a time-out
     - {address: 8024, value: 0xAA, when: charging}
     - {address: 8024, value: 0xBB, when: discharging}
     - {address: 8024, value: 0xCC, when: resting}
+    - {address: 8025, type: uint32, scale: 100, value: magnitude_w, joined: true} # so that it never meets the old direction
+  commanded_if: {address: 8023, is: 4}
   release:
     - {address: 8024, value: 0xCC, write: if-different}
     - {address: 8023, value: 1, write: stored} # self-consumption
