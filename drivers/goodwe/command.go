@@ -26,6 +26,8 @@ var (
 const (
 	selfConsumption   = 1
 	charge, discharge = 11, 12
+	// highestMode is the last of those that follow each other from selfConsumption on.
+	highestMode = discharge
 	// essd never sets these two, and never ends them.
 	forcedOffGrid, stopped = 7, 0xFF
 )
@@ -59,13 +61,14 @@ func (b *battery) command(powerW float64) error {
 	return b.setMode(v, charge, math.Abs(powerW))
 }
 
+// Release leaves alone a device that shows no EMS mode, since it may be another make.
 func (b *battery) Release() error {
 	b.pacer.Reset()
 	v, err := b.Fetch(emsMode, emsPower)
 	if err != nil {
 		return err
 	}
-	if v.Is(emsMode, forcedOffGrid, stopped) {
+	if v.Is(emsMode, forcedOffGrid) || !v.Within(emsMode, selfConsumption, highestMode) {
 		return nil
 	}
 	return b.setMode(v, selfConsumption, 0)

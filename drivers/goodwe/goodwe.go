@@ -59,6 +59,8 @@ type battery struct {
 	panels hybrid.Panels
 	// hasSecondInput stays true once that input has been seen in use.
 	hasSecondInput bool
+	// showsSecondMode stays true once that input has had a mode. Until then, its 0 may be that of a register that is not filled.
+	showsSecondMode bool
 }
 
 // New makes the driver of a GoodWe battery.
@@ -101,9 +103,13 @@ func (b *battery) Read() (drivers.Reading, error) {
 
 // readInputs gives the battery inputs that are in use, as one battery. v has their running data.
 func (b *battery) readInputs(v drivers.Values) (drivers.Reading, error) {
+	if drivers.Positive(v.Of(secondInput.mode)) != nil {
+		b.showsSecondMode = true
+	}
 	var inUse []drivers.Reading
 	for _, in := range []input{firstInput, secondInput} {
-		if v.Is(in.mode, noBattery) {
+		showsMode := in == firstInput || b.showsSecondMode
+		if showsMode && v.Is(in.mode, noBattery) {
 			continue
 		}
 		management, err := b.Fetch(in.management()...)
@@ -112,7 +118,7 @@ func (b *battery) readInputs(v drivers.Values) (drivers.Reading, error) {
 		}
 		r := in.reading(v, management)
 		if in == secondInput {
-			showsLife := v.Of(in.mode) != nil || drivers.Positive(r.SoC) != nil
+			showsLife := drivers.Positive(v.Of(in.mode)) != nil || drivers.Positive(r.SoC) != nil
 			if !showsLife {
 				continue
 			}

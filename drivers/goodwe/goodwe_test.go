@@ -188,3 +188,22 @@ func TestTheGridMeterShowsALargeSiteAndIsNotBelievedWithoutContact(t *testing.T)
 	testbed.Must(t, err)
 	modbustest.WantValue(t, "the import", r.PowerW, 131072)
 }
+
+func TestASecondBatteryCountsThoughItsModeReadsAsZero(t *testing.T) {
+	b := open(t)
+	b.Set(35182, 0, 1000)
+	b.Set(35264, 0, 2000)
+	b.Set(39005, 40)
+	r := b.read()
+	modbustest.WantValue(t, "the power", r.PowerW, 3000)
+	modbustest.WantValue(t, "the state of charge", r.SoC, 0.5)
+}
+
+func TestAReleaseWritesNothingToADeviceWithoutAnEMSMode(t *testing.T) {
+	b := open(t)
+	for _, mode := range []uint16{0, 500} {
+		b.Set(47511, mode)
+		testbed.Must(t, b.battery.Release())
+	}
+	b.WantWrites()
+}

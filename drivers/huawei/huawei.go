@@ -36,11 +36,14 @@ var (
 	gridState    = drivers.Register{Address: 32003, Format: drivers.Uint32, Optional: true}
 	solarPower   = drivers.Register{Address: 32064, Format: drivers.Int32, Optional: true}
 	deviceStatus = drivers.Register{Address: 32089, Optional: true}
-	// packHealth is that of the first storage unit's packs. Huawei does not document it.
+	// packHealth is that of the three packs of each storage unit. Huawei does not document it.
 	packHealth = []drivers.Register{
 		{Address: 38230, Scale: 0.1, Optional: true},
 		{Address: 38272, Scale: 0.1, Optional: true},
 		{Address: 38314, Scale: 0.1, Optional: true},
+		{Address: 38356, Scale: 0.1, Optional: true},
+		{Address: 38398, Scale: 0.1, Optional: true},
+		{Address: 38440, Scale: 0.1, Optional: true},
 	}
 
 	minutes        = drivers.Register{Address: 47083}

@@ -56,3 +56,13 @@ func TestAnInverterThatHasShutDownIsAFaultThoughItsBatteryRuns(t *testing.T) {
 		testbed.WantEqual(t, "shows a fault", r.Fault != "", wantFault)
 	}
 }
+
+func TestTheHealthIsThatOfBothStorageUnits(t *testing.T) {
+	b, device := open(t, time.Minute)
+	device.Set(37758, 0, 10_000)
+	device.Set(38230, 1000)
+	device.Set(38440, 500)
+	r, err := b.Read()
+	testbed.Must(t, err)
+	modbustest.WantValue(t, "the health", r.Health, 0.75)
+}

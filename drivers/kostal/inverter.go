@@ -7,7 +7,7 @@ import (
 	"essd/drivers"
 )
 
-var wordOrder = drivers.Register{Address: 5}
+var wordOrder = drivers.Register{Address: 5, Optional: true}
 
 const lowWordFirst, highWordFirst = 0, 1
 
@@ -33,13 +33,14 @@ func newInverter(o drivers.Options, errAbsent error) (inverter, error) {
 	return inverter{lowFirst: lowFirst, highFirst: highFirst, errAbsent: errAbsent}, nil
 }
 
-// conn asks the inverter for its word order, and gives the connection that has it.
+// conn asks the inverter for its word order, and gives the connection that has it. Firmware without
+// that setting has the low word first.
 func (i inverter) conn() (*drivers.Conn, error) {
 	v, err := i.lowFirst.Fetch(wordOrder)
 	switch {
 	case err != nil:
 		return nil, err
-	case v.Is(wordOrder, lowWordFirst):
+	case v.Is(wordOrder, lowWordFirst) || !v.WasRead(wordOrder):
 		return i.lowFirst, nil
 	case v.Is(wordOrder, highWordFirst):
 		return i.highFirst, nil

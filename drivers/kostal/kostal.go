@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"time"
 
 	"essd/drivers"
@@ -28,18 +29,18 @@ const (
 
 var (
 	// The state has 32 bits, in an order that is not documented. It fits in one word, so it is their sum.
-	stateWords   = []drivers.Register{{Address: 56}, {Address: 57}}
+	stateWords   = []drivers.Register{{Address: 56, Optional: true}, {Address: 57, Optional: true}}
 	percent      = drivers.Register{Address: 514}
 	rating       = drivers.Register{Address: 531, Optional: true}
 	ratingFactor = drivers.Register{Address: 532, Format: drivers.Int16, Optional: true}
 	power        = drivers.Register{Address: 582, Format: drivers.Int16}
-	batteryType  = drivers.Register{Address: 588}
+	batteryType  = drivers.Register{Address: 588, Optional: true}
 	setpoint     = drivers.Register{Address: 1034, Format: drivers.Float32}
 	solar        = drivers.Register{Address: 1066, Format: drivers.Float32, Optional: true}
 	capacity     = drivers.Register{Address: 1068, Format: drivers.Float32, Optional: true}
 	maxCharge    = drivers.Register{Address: 1076, Format: drivers.Float32, Optional: true}
 	maxDischarge = drivers.Register{Address: 1078, Format: drivers.Float32, Optional: true}
-	management   = drivers.Register{Address: 1080}
+	management   = drivers.Register{Address: 1080, Optional: true}
 )
 
 const (
@@ -56,6 +57,8 @@ type battery struct {
 	panels hybrid.Panels
 	// timeout is what the inverter's own is expected to be.
 	timeout time.Duration
+	// mayCharge means that a command to charge may be in force.
+	mayCharge bool
 }
 
 // New makes the driver. It does not connect yet. Options.RevertAfter says what time-out is set on
@@ -81,14 +84,23 @@ func (b *battery) fetch(registers ...drivers.Register) (*drivers.Conn, drivers.V
 	if err != nil {
 		return nil, drivers.Values{}, err
 	}
-	v, err := conn.Fetch(append(registers, batteryType, stateWords[0], stateWords[1])...)
+	v, err := conn.Fetch(append(registers, percent, power, batteryType, stateWords[0], stateWords[1])...)
 	if err != nil {
 		return nil, drivers.Values{}, err
 	}
-	if v.Of(batteryType) == nil || v.Is(batteryType, noBattery) {
+	if !hasBattery(v) {
 		return nil, drivers.Values{}, fmt.Errorf("%w: the inverter has none set up", drivers.ErrNoBattery)
 	}
 	return conn, v, nil
+}
+
+// hasBattery wants a charge, or else a type of battery. Each type is one bit.
+func hasBattery(v drivers.Values) bool {
+	if v.Within(percent, 1, 100) {
+		return true
+	}
+	kind := v.Of(batteryType)
+	return kind != nil && bits.OnesCount16(uint16(*kind)) == 1
 }
 
 func stateIs(v drivers.Values, state float64) bool {
@@ -97,7 +109,7 @@ func stateIs(v drivers.Values, state float64) bool {
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	_, v, err := b.fetch(percent, rating, ratingFactor, power, solar, capacity, maxCharge, maxDischarge, management)
+	_, v, err := b.fetch(rating, ratingFactor, solar, capacity, maxCharge, maxDischarge, management)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
@@ -125,8 +137,10 @@ func (b *battery) Read() (drivers.Reading, error) {
 }
 
 func faultOf(v drivers.Values) string {
+	// Firmware that gives no type for a battery that it has leaves its other settings at zero too.
+	showsSettings := !v.Is(batteryType, noBattery)
 	switch {
-	case v.Is(management, internal, digitalInputs):
+	case showsSettings && v.Is(management, internal, digitalInputs):
 		return "the inverter takes no commands; set its battery control to external, by Modbus"
 	case stateIs(v, overheated):
 		return "the inverter has overheated"
@@ -148,20 +162,29 @@ func (b *battery) SetPower(powerW float64) error {
 		if err != nil {
 			return err
 		}
-		return conn.Do(drivers.Step{Register: setpoint, Value: powerW})
+		return b.command(conn, powerW)
 	})
 }
 
-// Release makes the battery rest, and leaves the rest to the inverter's time-out. It writes nothing
-// in an island, where a write would only put that time-out off.
+func (b *battery) command(conn *drivers.Conn, powerW float64) error {
+	b.mayCharge = b.mayCharge || powerW < 0 // a write that fails may still have been carried out
+	if err := conn.Do(drivers.Step{Register: setpoint, Value: powerW}); err != nil {
+		return err
+	}
+	b.mayCharge = powerW < 0
+	return nil
+}
+
+// Release makes the battery rest, and leaves the rest to the inverter's time-out. In an island it only
+// ends a charge, which would resume with the grid. Any other write would just put the time-out off.
 func (b *battery) Release() error {
 	b.pacer.Reset()
 	conn, v, err := b.fetch()
 	if err != nil {
 		return err
 	}
-	if stateIs(v, backup) {
+	if stateIs(v, backup) && !b.mayCharge {
 		return nil
 	}
-	return conn.Do(drivers.Step{Register: setpoint, Value: 0})
+	return b.command(conn, 0)
 }

@@ -65,3 +65,27 @@ func TestTheZerosOfAnInverterWithoutAMeterAreNoReading(t *testing.T) {
 	}
 	testbed.Must(t, meter.Close())
 }
+
+func TestOnlyTheChargeAndThePowerAreNeeded(t *testing.T) {
+	for name, refused := range map[string][]uint16{"zero": nil, "refused": {5, 56, 57, 588, 1080}} {
+		d, b := open(t)
+		d.Set(588, 0)
+		d.Set(1080, 0)
+		d.Set(514, 55)
+		d.Refuse(refused...)
+		r, err := b.Read()
+		testbed.Must(t, err)
+		testbed.WantEqual(t, "the fault with the rest "+name, r.Fault, "")
+		testbed.Must(t, b.SetPower(-2500))
+		d.Want("-2500 W with the rest "+name, 1034, 0x4000, 0xC51C)
+	}
+}
+
+func TestAnotherMakesFigureIsNoTypeOfBattery(t *testing.T) {
+	d, b := open(t)
+	d.Set(588, 55) // where a Deye has its state of charge
+	if err := b.SetPower(1000); !errors.Is(err, drivers.ErrNoBattery) {
+		t.Errorf("got %v, want no battery", err)
+	}
+	d.WantWrites()
+}

@@ -21,6 +21,10 @@ const (
 	mostHeaders = 2000
 	// undefined is what every address beyond the table reads as.
 	undefined = 0xFFFF
+	// usualStart is where the first component is in every known version.
+	usualStart = 200
+	// sumID is the component with the totals of the site.
+	sumID = "_sum"
 )
 
 // errNotOpenEMS means that a device answers, and has no table of OpenEMS.
@@ -75,16 +79,13 @@ type walker struct {
 
 // walk lists the components of a table with their blocks. It fails with errNotOpenEMS, or as read does.
 func walk(read wordReader) ([]component, error) {
-	start, err := read(0, 2)
+	start, err := findStart(read)
 	if err != nil {
 		return nil, err
 	}
-	if start[0] != hashOf("OpenEMS") {
-		return nil, errNotOpenEMS
-	}
 	w := walker{read: read}
 	var components []component
-	for address := 1 + int(start[1]); address+componentHeaderWords <= math.MaxUint16; {
+	for address := start; address+componentHeaderWords <= math.MaxUint16; {
 		c, err := readComponent(w.header, uint16(address))
 		if errors.Is(err, drivers.ErrRefused) { // old versions refuse an address beyond the table
 			break
@@ -92,7 +93,7 @@ func walk(read wordReader) ([]component, error) {
 		if err != nil {
 			return nil, err
 		}
-		if c.length == undefined {
+		if c.length == undefined || c.length == 0 {
 			break
 		}
 		address += int(c.length)
@@ -106,6 +107,26 @@ func walk(read wordReader) ([]component, error) {
 		components = append(components, c)
 	}
 	return components, nil
+}
+
+// findStart gives the address of the first component. A table that does not begin with the mark of
+// OpenEMS, as behind a gateway that passes on only a part, must have the totals at the usual place.
+func findStart(read wordReader) (int, error) {
+	head, err := read(0, 2)
+	if err != nil && !errors.Is(err, drivers.ErrRefused) {
+		return 0, err
+	}
+	if err == nil && head[0] == hashOf("OpenEMS") {
+		return 1 + int(head[1]), nil
+	}
+	first, err := readComponent(read, usualStart)
+	if err != nil {
+		return 0, err
+	}
+	if first.id != sumID {
+		return 0, errNotOpenEMS
+	}
+	return usualStart, nil
 }
 
 func (w *walker) header(address, count uint16) ([]uint16, error) {
@@ -171,7 +192,7 @@ func fetchChecked(conn *drivers.Conn, blocks []block, registers ...drivers.Regis
 // findSum gives the block with the totals of the site.
 func findSum(components []component) (block, error) {
 	for _, c := range components {
-		if sum, found := c.block("Sum"); found && c.id == "_sum" {
+		if sum, found := c.block("Sum"); found && c.id == sumID {
 			return sum, nil
 		}
 	}

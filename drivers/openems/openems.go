@@ -37,6 +37,8 @@ type battery struct {
 	tracker  hybrid.Tracker
 	// ratedW is the highest limit seen, since the API exports no rating.
 	ratedW float64
+	// mayCharge means that a command to charge may be in force.
+	mayCharge bool
 }
 
 // New makes the driver. It does not connect yet. Options.RevertAfter says what time-out is set in
@@ -138,6 +140,16 @@ func (b *battery) SetPower(powerW float64) error {
 	if err != nil {
 		return err
 	}
+	b.mayCharge = b.mayCharge || powerW < 0 // a write that fails may still have been carried out
+	if err := b.command(s, powerW); err != nil {
+		return err
+	}
+	b.mayCharge = powerW < 0
+	return nil
+}
+
+// command sets the battery's power. The state must just have been read.
+func (b *battery) command(s state, powerW float64) error {
 	if !b.isHybrid {
 		return b.setOutput(s, powerW)
 	}
@@ -164,22 +176,27 @@ func (b *battery) plausiblePanelsW(s state) *float64 {
 	return panelsW
 }
 
-// Release makes the battery rest, and leaves the rest to the API's time-out. It writes nothing in
-// an island, where a write would only put that time-out off.
+// Release makes the battery rest, and leaves the rest to the API's time-out. In an island it only
+// ends a charge, which would resume with the grid. Any other write would just put the time-out off.
 func (b *battery) Release() error {
 	b.tracker.Reset()
 	s, err := b.readState()
 	if err != nil {
 		return err
 	}
-	if s.island {
+	if s.island && !b.mayCharge {
 		return nil
 	}
+	var restingW float64
 	panelsW := b.plausiblePanelsW(s)
-	if !b.isHybrid || panelsW == nil {
-		return b.setOutput(s, 0)
+	if b.isHybrid && panelsW != nil {
+		restingW = *panelsW
 	}
-	return b.setOutput(s, *panelsW)
+	if err := b.setOutput(s, restingW); err != nil {
+		return err
+	}
+	b.mayCharge = false
+	return nil
 }
 
 // setOutput writes the setpoint. The state must just have been read, which shows where the setpoint is.

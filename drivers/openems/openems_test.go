@@ -170,3 +170,18 @@ func FuzzWalk(f *testing.F) {
 		}
 	})
 }
+
+func TestATableNeedsOnlyItsBlocksAndTheStoragesFigures(t *testing.T) {
+	for name, refused := range map[string][]uint16{"zero": nil, "refused": {0, 339, 522, 603, 780}} {
+		d, b := open(t, usualTable())
+		d.Set(0, 0, 0)
+		d.Set(780, make([]uint16, componentHeaderWords)...)
+		d.Set(302, 55)
+		d.Refuse(refused...)
+		r, err := b.Read()
+		testbed.Must(t, err)
+		modbustest.WantValue(t, "the state of charge with the rest "+name, r.SoC, 0.55)
+		testbed.Must(t, b.SetPower(70e3))
+		d.WantWrites(written(706, 70e3))
+	}
+}

@@ -13,17 +13,17 @@ var (
 	// In Sum. Old versions lack those from ownPower on.
 	percent    = drivers.Register{Address: 0}
 	acPower    = drivers.Register{Address: 1, Format: drivers.Float32}
-	dcSolar    = drivers.Register{Address: 37, Format: drivers.Float32}
+	dcSolar    = drivers.Register{Address: 37, Format: drivers.Float32, Optional: true}
 	charged    = drivers.Register{Address: 81, Format: drivers.Float64, Optional: true}
 	discharged = drivers.Register{Address: 85, Format: drivers.Float64, Optional: true}
 	ownPower   = drivers.Register{Address: 113, Format: drivers.Float32, Optional: true}
 	capacity   = drivers.Register{Address: 118, Format: drivers.Float32, Optional: true}
 
 	// In OpenemsComponent.
-	level = drivers.Register{Address: 0}
+	level = drivers.Register{Address: 0, Optional: true}
 
 	// In SymmetricEss.
-	gridMode        = drivers.Register{Address: 1}
+	gridMode        = drivers.Register{Address: 1, Optional: true}
 	storageCapacity = drivers.Register{Address: 14, Format: drivers.Float32, Optional: true}
 
 	// In ManagedSymmetricEss. All are AC power, with that of a hybrid's panels.

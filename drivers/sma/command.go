@@ -62,7 +62,7 @@ func (b *battery) outputFor(batteryW float64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if !v.Is(deviceClass, hybridInverter) {
+	if !b.isHybrid(v) {
 		return batteryW, nil
 	}
 	if b.Now().Sub(b.sampledAt).Abs() > sampleLasts {

@@ -9,7 +9,6 @@ package sma
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"time"
 
 	"essd/drivers"
@@ -81,6 +80,8 @@ type battery struct {
 	// byLimits commands through the battery's limits, and not the setpoint.
 	byLimits bool
 	panels   hybrid.Panels
+	// surpluses counts the readings in a row that showed panels, up to surplusesOfAHybrid.
+	surpluses int
 
 	// tracker adds a hybrid's panels to the setpoint. It last got a reading at sampledAt, unless
 	// sampleErr says why not. maxOutputW is the hybrid's AC limit, or zero if that is unknown.
@@ -114,7 +115,7 @@ func (b *battery) Read() (drivers.Reading, error) {
 	if v.Is(capacity, 0) {
 		return drivers.Reading{}, fmt.Errorf("%w: the inverter reports no capacity", drivers.ErrNoBattery)
 	}
-	cellsW := drivers.Difference(v.Of(discharging), v.Of(charging))
+	cellsW := cellsPowerW(v)
 	r := drivers.Reading{
 		SoC:           drivers.SoCOf(v.Of(percent)),
 		PowerW:        cmp.Or(cellsW, v.Of(acPower)),
@@ -135,10 +136,11 @@ func (b *battery) Read() (drivers.Reading, error) {
 	if v.Is(condition, fault) {
 		r.Fault = "the inverter reports a fault"
 	}
-	if !v.Is(deviceClass, hybridInverter) {
+	b.countSurplus(v)
+	if !b.isHybrid(v) {
 		return r, nil
 	}
-	panels, err := b.readPanels()
+	panels, err := b.readPanels(v)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
@@ -148,30 +150,4 @@ func (b *battery) Read() (drivers.Reading, error) {
 	r.MaxOutputW = drivers.Positive(slow.Of(maxOutput))
 	b.observe(r, panels, v.Of(acPower))
 	return r, nil
-}
-
-// panelsReading is what a hybrid's panels give. dark means that they show no voltage.
-type panelsReading struct {
-	dcW  float64
-	dark bool
-}
-
-// readPanels takes an input without a value for one without power, which is how SMA shows the night.
-func (b *battery) readPanels() (panelsReading, error) {
-	const litVolts, highestVolts = 50, 1500
-	v, err := b.Fetch(slices.Concat(solarInputs, solarVolts)...)
-	if err != nil {
-		return panelsReading{}, err
-	}
-	if !v.WasRead(solarInputs[0]) {
-		return panelsReading{}, fmt.Errorf("the hybrid inverter refuses register %d, the power of its panels", solarInputs[0].Address)
-	}
-	var p panelsReading
-	if dcW := v.SumKnown(solarInputs...); dcW != nil {
-		p.dcW = max(*dcW, 0)
-	}
-	lit := slices.ContainsFunc(solarVolts, func(r drivers.Register) bool { return v.Within(r, litVolts, highestVolts) })
-	showsVolts := v.WasRead(solarVolts[0])
-	p.dark = showsVolts && !lit && p.dcW == 0
-	return p, nil
 }

@@ -1,6 +1,7 @@
 package solis
 
 import (
+	"cmp"
 	"time"
 
 	"essd/drivers"
@@ -65,14 +66,16 @@ func (b *battery) command(powerW float64) error {
 	return nil
 }
 
+// Release ends remote control even if the setpoints could not be cleared.
 func (b *battery) Release() error {
 	b.pacer.Reset()
 	b.commandedAt = time.Time{}
 	if err := b.checkProtocol(); err != nil {
 		return err
 	}
-	return b.Do(
+	clearErr := b.Do(
 		drivers.Step{Register: batterySetpoint, Value: 0},
-		drivers.Step{Register: acSetpoint, Value: 0},
-		drivers.Step{Register: port, Value: noPort})
+		drivers.Step{Register: acSetpoint, Value: 0})
+	endErr := b.Do(drivers.Step{Register: port, Value: noPort})
+	return cmp.Or(endErr, clearErr)
 }

@@ -115,3 +115,13 @@ func TestOnlyAnAlarmThatStopsTheBatteryIsAFault(t *testing.T) {
 		testbed.WantEqual(t, "the fault", b.read().Fault, want)
 	}
 }
+
+func TestAReleaseEndsRemoteControlEvenIfTheSetpointIsRefused(t *testing.T) {
+	b := open(t)
+	testbed.Must(t, b.battery.SetPower(-50000))
+	b.Refuse(44282)
+	if b.battery.Release() == nil {
+		t.Error("the release gives no error, want one")
+	}
+	b.Want("the port under remote control", 44280, 0)
+}

@@ -19,7 +19,7 @@ var dialect = drivers.Dialect{LowWordFirst: true, MaxGap: 20}
 var (
 	signedPower = drivers.Register{Address: 5213, Input: true, Format: drivers.Int32, Optional: true}
 	capacity    = drivers.Register{Address: 5638, Input: true, Scale: 10, Optional: true, Fixed: true}
-	flows       = drivers.Register{Address: 13000, Input: true}
+	flows       = drivers.Register{Address: 13000, Input: true, Optional: true}
 	magnitude   = drivers.Register{Address: 13021, Input: true, Format: drivers.Int16} // whose sign depends on the firmware
 	percent     = drivers.Register{Address: 13022, Input: true, Scale: 0.1}
 	discharged  = drivers.Register{Address: 13026, Input: true, Format: drivers.Uint32, Scale: 100}
@@ -187,14 +187,16 @@ func directionOf(powerW float64) float64 {
 	return stop
 }
 
-// Release leaves alone a mode that essd never sets, such as that of a virtual power plant.
+// Release leaves alone a mode that essd never sets, such as that of a virtual power plant. It also
+// leaves alone a device that has only zeros there, which may be another make.
 func (b *battery) Release() error {
 	b.pacer.Reset()
 	v, err := b.Fetch(mode, command, watts)
 	if err != nil {
 		return err
 	}
-	if !v.Is(mode, selfConsumption, forced, external) {
+	isBlank := v.Is(mode, 0) && v.Is(command, 0)
+	if isBlank || !v.Is(mode, selfConsumption, forced, external) {
 		return nil
 	}
 	return b.Apply(v,

@@ -64,3 +64,16 @@ func TestASettingThatBlocksTheBatteryIsNamed(t *testing.T) {
 		t.Errorf("got %q, want %q in it", got, want)
 	}
 }
+
+func TestFirmwareThatRefusesTheFlowBitsIsReadByItsCurrent(t *testing.T) {
+	b, device := open(t)
+	device.Refuse(5213, 13000)
+	device.Set(13020, 0x10000-100, 3000)
+	modbustest.WantValue(t, "the power", read(t, b, device).PowerW, -3000)
+}
+
+func TestAReleaseWritesNothingToADeviceThatReadsAsZeros(t *testing.T) {
+	b, device := open(t)
+	testbed.Must(t, b.Release())
+	device.WantWrites()
+}

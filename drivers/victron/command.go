@@ -146,12 +146,15 @@ func (b *battery) moveGridSetpoint(f flows, byW float64) error {
 }
 
 // Release cannot clear the override of the grid setpoint, so it gives that the GX's own value. It
-// hands the mode back even if the inverter cannot be reached.
+// hands the mode back even if the inverter cannot be reached. A device without an ESS mode is left alone.
 func (b *battery) Release() error {
 	b.tracker.Reset()
 	system, err := b.system.Fetch(essMode, ownSetpoint)
 	if err != nil {
 		return err
+	}
+	if !system.Is(essMode, summed, individual, external) {
+		return nil
 	}
 	var setpointErr error
 	ownW := system.Of(ownSetpoint)

@@ -94,3 +94,15 @@ func TestAReleaseInAnIslandDoesNotPutTheTimeoutOff(t *testing.T) {
 		testbed.WantEqual(t, name+", under control", b.truth.State().Controlled, false)
 	}
 }
+
+func TestAChargeDoesNotResumeAfterAShortPowerCut(t *testing.T) {
+	for _, name := range []string{"FENECON", "Kostal"} {
+		b := newBench(t, pairings[name], "tcp://"+testbed.FreeAddress(t), 0)
+		b.follows(-5000)
+		b.truth.Inject(hil.Fault{Kind: hil.PowerCut, From: b.Now(), Until: b.Now().Add(5 * time.Second)})
+		b.Sleep(time.Second)
+		testbed.Must(t, b.device.Release())
+		b.Sleep(10 * time.Second)
+		b.wantNear(name+", the power once the grid is back", b.read().PowerW, 0, toleranceW)
+	}
+}
