@@ -89,3 +89,20 @@ func TestAnotherMakesFigureIsNoTypeOfBattery(t *testing.T) {
 	}
 	d.WantWrites()
 }
+
+func TestAMeterWithoutATypeIsBelievedOnlyWhileItShowsAPower(t *testing.T) {
+	for name, refused := range map[string][]uint16{"zero": nil, "refused": {224, 1082}} {
+		d, _ := open(t)
+		d.Refuse(refused...)
+		meter, err := NewGridMeter(drivers.Options{URL: d.URL, Unit: Unit})
+		testbed.Must(t, err)
+		if _, err := meter.Read(); !errors.Is(err, drivers.ErrNoMeter) {
+			t.Errorf("with the type %s and no power: got %v, want no meter", name, err)
+		}
+		d.Set(252, 0x4000, 0x451C)
+		r, err := meter.Read()
+		testbed.Must(t, err)
+		modbustest.WantValue(t, "the power with the type "+name, r.PowerW, 2500)
+		testbed.Must(t, meter.Close())
+	}
+}
