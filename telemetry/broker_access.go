@@ -1,6 +1,7 @@
 package telemetry
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -83,7 +84,7 @@ func (*accessHook) ID() string { return "essd" }
 func (*accessHook) Provides(event byte) bool {
 	switch event {
 	case mochi.OnPacketRead, mochi.OnConnectAuthenticate, mochi.OnClientExpired, mochi.OnACLCheck,
-		mochi.OnSubscribe, mochi.OnPublish, mochi.OnPublishDropped, mochi.OnWill:
+		mochi.OnSubscribe, mochi.OnSelectSubscribers, mochi.OnPublish, mochi.OnPublishDropped, mochi.OnWill:
 		return true
 	default:
 		return false
@@ -133,7 +134,7 @@ func (h *accessHook) OnACLCheck(client *mochi.Client, topic string, write bool) 
 	if write || h.open.Load() {
 		return true
 	}
-	return covers(h.accountOf(client).read, topic) || strings.ContainsAny(topic, "+#")
+	return covers(h.accountOf(client).read, withoutShareName(topic)) || strings.ContainsAny(topic, "+#")
 }
 
 // OnSubscribe grants QoS 0 only. mochi keeps the packet ids of both directions in one table, so a
@@ -166,13 +167,32 @@ func (h *accessHook) checkSubscription(client *mochi.Client, filter string, earl
 	if !slices.ContainsFunc(a.read, func(right string) bool { return overlaps(withoutShareName(filter), right) }) {
 		return &nothingToRead
 	}
-	h.mu.RLock()
-	most := spareSubscriptions + subscriptionsPerAccount*len(h.accounts)
-	h.mu.RUnlock()
-	if client.State.Subscriptions.Len()+earlier >= most || len(filter) > maxTopicBytes {
+	if client.State.Subscriptions.Len()+earlier >= h.mostSubscriptions(a.Role) || len(filter) > maxTopicBytes {
 		return &tooManySubscriptions
 	}
 	return nil
+}
+
+// mostSubscriptions is how many subscriptions a client of some role may have.
+func (h *accessHook) mostSubscriptions(role Role) int {
+	if role != RoleMonitor {
+		return spareSubscriptions
+	}
+	h.mu.RLock()
+	defer h.mu.RUnlock()
+	return spareSubscriptions + subscriptionsPerAccount*len(h.accounts)
+}
+
+// OnSelectSubscribers leaves in each shared subscription only those who may read a message. mochi
+// picks one member before it asks, so any other could make the group lose its messages.
+func (h *accessHook) OnSelectSubscribers(subscribers *mochi.Subscribers, pk packets.Packet) *mochi.Subscribers {
+	for _, members := range subscribers.Shared {
+		maps.DeleteFunc(members, func(clientID string, _ packets.Subscription) bool {
+			client, stored := h.server.Clients.Get(clientID)
+			return !stored || !h.OnACLCheck(client, pk.TopicName, false)
+		})
+	}
+	return subscribers
 }
 
 // withoutShareName gives the filter of a shared subscription, and any other as it is.

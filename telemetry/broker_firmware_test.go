@@ -5,6 +5,7 @@ import (
 	"net"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -185,6 +186,39 @@ func TestAUserCannotFillTheBrokersMemory(t *testing.T) {
 	testbed.WantEqual(t, "refusals kept", len(s.embedded.Refusals()), 2*refusalsPerUser+1)
 	testbed.WantEqual(t, "an unprintable character is kept", strings.Contains(fmt.Sprint(s.embedded.Refusals()), "\u202e"), false)
 	s.awaitRefusal("flat 2", "stray")
+}
+
+func TestOnlyAMonitorMaySubscribeMoreOnALargeSite(t *testing.T) {
+	s, _ := plainSite(t)
+	filters := map[string]byte{}
+	for n := range spareSubscriptions + 1 {
+		filters[fmt.Sprint("$share/", n, "/essd/s/status")] = atMostOnce
+	}
+	testbed.Must(t, subscribeTo(s.join(s.as("panel", "panel's secret")).Client, filters))
+	testbed.WantEqual(t, "refusals of the monitor", len(s.embedded.Refusals()), 0)
+	testbed.Must(t, subscribeTo(s.join(s.as("a", "a's secret")).Client, filters))
+	s.awaitRefusal("a", "the client has too many")
+}
+
+func TestAHouseholdTakesNothingFromAnothersSharedSubscription(t *testing.T) {
+	const filter = "$share/loggers/essd/s/household/+/+"
+	const messages = 40
+	s, _ := plainSite(t)
+	var heard atomic.Int64
+	join := func(name string, password Secret) mqtt.Client {
+		client := mqtt.NewClient(s.as(name, password).SetDefaultPublishHandler(func(mqtt.Client, mqtt.Message) { heard.Add(1) }))
+		testbed.Must(t, mqtt.WaitTokenTimeout(client.Connect(), testTimeout))
+		t.Cleanup(func() { client.Disconnect(0) })
+		testbed.Must(t, subscribeTo(client, map[string]byte{filter: atMostOnce}))
+		return client
+	}
+	join("panel", "panel's secret")
+	join("flat 2", "b's secret")
+	sender := join("a", "a's secret")
+	for range messages {
+		sender.Publish("essd/s/household/a/reading", atMostOnce, false, powerReading(1))
+	}
+	testbed.Eventually(t, "the monitor has every reading", func() bool { return heard.Load() == messages })
 }
 
 func TestGuardingAnOpenBrokerShutsOutAllButTheDaemon(t *testing.T) {
