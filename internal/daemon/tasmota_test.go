@@ -287,3 +287,11 @@ func TestATasmotaThatLosesItsCountOfTheDayIsNotBilledForThat(t *testing.T) {
 		wantNear(t, fmt.Sprint("export at ", powerW), float64(w.balance("a").ExportWh), want.exportWh, 1)
 	}
 }
+
+func TestAStepOfANetCounterThatIsPassedOverIsNamed(t *testing.T) {
+	t.Parallel()
+	w := withTasmota(t, "")
+	w.tasmotaSays(`"Total":-0.5,"Power":-1200`, `"Total":-0.6,"Power":-1200`, `"Total":-9,"Power":-1200`, `"Total":-9.1,"Power":-1200`)
+	testbed.WantEqual(t, "export", w.balance("a").ExportWh, 200)
+	w.wantMeterRemark("a", "from -0.600 to -9.000 kWh")
+}

@@ -65,6 +65,13 @@ type Splitter struct {
 	stillExportWh float64
 	// risesWithExport counts the steps in a row in which the total has risen by about what was exported.
 	risesWithExport int
+	lastSkip        Skip
+}
+
+// Skip is a step of a total that no energy explains, and that neither counter was shown.
+type Skip struct {
+	FromWh, ToWh float64
+	At           time.Time
 }
 
 // Mark is a reading, with the import and export counters that were made of it.
@@ -179,7 +186,9 @@ func (s *Splitter) findOrigin(next Mark) (at int, explained bool) {
 			return i, true
 		}
 	}
-	return len(s.Marks) - 1, false
+	last := len(s.Marks) - 1
+	step := totalStep{from: s.Marks[last], to: next}
+	return last, s.Kind == UndecidedTotal && step.mayBeUnseenExport()
 }
 
 // learn changes the kind of the total, if a step proves another.
@@ -253,6 +262,7 @@ func (s *Splitter) leap(step totalStep) (inWh, outWh float64) {
 	roseByReset := s.Kind == NetTotal && step.riseWh() > 0 && step.exportRiseWh() < 0
 	if roseByReset || inWh < 0 {
 		inWh = step.from.InWh
+		s.lastSkip = Skip{FromWh: step.from.Wh, ToWh: step.to.Wh, At: step.to.At}
 	}
 	return inWh, outWh
 }
@@ -292,6 +302,14 @@ func (m *Meter) NetWh() (wh float64, isNet bool) {
 		return 0, false
 	}
 	return s.Marks[len(s.Marks)-1].Wh, true
+}
+
+// LastSkip gives the last [Skip] since the start. Its time is zero if there was none.
+func (m *Meter) LastSkip() Skip {
+	if m.Splitter == nil {
+		return Skip{}
+	}
+	return m.Splitter.lastSkip
 }
 
 // CountsExportAsImport says whether the meter's total keeps rising by what its power shows as export.

@@ -73,11 +73,27 @@ func (s totalStep) isExplained(kind TotalKind) bool {
 	exports := s.from.isExporting() || s.to.isExporting()
 	switch {
 	case s.hasExportCounter():
-		return (isNet || s.exportRiseWh() > 0) && fallWh <= s.exportRiseWh()+totalSlackWh
+		return (isNet || s.exportRiseWh() > 0) && fallWh <= s.exportRiseWh()+s.slackWh()
 	case s.to.ExportWh != nil && s.to.PowerW != nil: // a counter that has never moved speaks against export
 		return exports && fallWh <= s.mostWh()
 	}
 	return (isNet || exports || s.to.PowerW == nil) && fallWh <= s.mostWh()
+}
+
+// mayBeUnseenExport says whether a fall may be export that neither power shows, on a device without an
+// export counter. A smaller one is put down to rounding, a larger one to a lost count, and one to zero to a reset.
+func (s totalStep) mayBeUnseenExport() bool {
+	fallWh := -s.riseWh()
+	isSmall := fallWh > roundingWh && fallWh <= totalSlackWh
+	return isSmall && s.to.Wh != 0 && s.to.ExportWh == nil
+}
+
+// slackWh is how far the total may move beyond what explains it. That is more for one in whole kWh.
+func (s totalStep) slackWh() float64 {
+	if math.Mod(s.from.Wh, coarsestStepWh) == 0 && math.Mod(s.to.Wh, coarsestStepWh) == 0 {
+		return coarsestStepWh
+	}
+	return totalSlackWh
 }
 
 // mostWh is the most energy that the powers at both ends make likely.
@@ -88,7 +104,7 @@ func (s totalStep) mostWh() float64 {
 			seenW = max(seenW, math.Abs(*powerW))
 		}
 	}
-	return totalSlackWh + (seenW+unseenPowerW)*s.hours()
+	return s.slackWh() + (seenW+unseenPowerW)*s.hours()
 }
 
 // steadyExportWh is the export at the lesser of both powers, or zero unless both are export.

@@ -165,3 +165,36 @@ func TestAPartThatReturnsToASumIsNoEnergy(t *testing.T) {
 	read(false, time.Minute, 900_000, 900_020, 900_040)
 	b.wantBooked(0, 60)
 }
+
+func TestASmallFallIsExportUnlessItIsRoundingOrAnExportCounterDeniesIt(t *testing.T) {
+	for name, c := range map[string]struct {
+		powerW, stepWh      float64
+		exportWh            *float64
+		wantInWh, wantOutWh int64
+	}{
+		"between two powers of import":        {powerW: 500, stepWh: 100, wantInWh: 200, wantOutWh: 100},
+		"between two powers of zero":          {powerW: 0, stepWh: 60, wantInWh: 120, wantOutWh: 60},
+		"rounding":                            {powerW: 500, stepWh: 2, wantInWh: 2},
+		"a count that a power cut has lost":   {powerW: 500, stepWh: 500, wantInWh: 500},
+		"beside an export counter that stays": {powerW: 500, stepWh: 100, exportWh: new(0.0), wantInWh: 100},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBench(t)
+			for _, steps := range []float64{0, 1, 0, 1} {
+				b.readTotal(Total{Wh: 1e5 + steps*c.stepWh, ExportWh: c.exportWh, PowerW: &c.powerW})
+			}
+			b.wantBooked(c.wantInWh, c.wantOutWh)
+		})
+	}
+}
+
+func TestANetCounterOfWholeKWhIsPaidForItsFalls(t *testing.T) {
+	b := newBench(t)
+	const everyS, powerW = 10, 3600.0
+	for s := 0; s <= 3000; s += everyS {
+		total := Total{Wh: 1e5 - float64(s/1000*1000), PowerW: new(-powerW)}
+		b.Observe(Reading{At: b.now, Total: &total}, b.rules)
+		b.now = b.now.Add(everyS * time.Second)
+	}
+	b.wantBooked(0, 3000)
+}

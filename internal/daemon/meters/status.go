@@ -114,14 +114,15 @@ func (m *meter) remarks(now time.Time, siteID string, position settlement.Positi
 	if isArray && m.powerW > arrayStandbyW {
 		add("the array draws power; if it is generating, write `reversed: true`")
 	}
-	return append(remarks, counterRemarks(position)...)
+	return append(remarks, counterRemarks(position, now)...)
 }
 
 // counterRemarks lists what an installer should know about a meter's counters.
-func counterRemarks(position settlement.Position) (remarks []string) {
+func counterRemarks(position settlement.Position, now time.Time) (remarks []string) {
 	const (
 		unconfirmed = "its %s counter reads %.3f kWh, which does not continue the count; that is not used until further readings explain it"
 		net         = "its total of %.3f kWh is a net counter; import and export are essd's own counts of its rises and falls"
+		skipped     = "its total went from %.3f to %.3f kWh at %s, which no energy explains; that step was not billed"
 	)
 	if wh := position.UnconfirmedInWh; wh != nil {
 		remarks = append(remarks, fmt.Sprintf(unconfirmed, "import", *wh/1e3))
@@ -131,6 +132,9 @@ func counterRemarks(position settlement.Position) (remarks []string) {
 	}
 	if wh := position.NetWh; wh != nil {
 		remarks = append(remarks, fmt.Sprintf(net, *wh/1e3))
+	}
+	if skip := position.LastSkip; now.Sub(skip.At) <= refusalMemory {
+		remarks = append(remarks, fmt.Sprintf(skipped, skip.FromWh/1e3, skip.ToWh/1e3, skip.At.UTC().Format(time.RFC3339)))
 	}
 	if position.CountsExportAsImport {
 		remarks = append(remarks, "its total rises during export, which is billed as import; if it adds both up, remove `import` from its mapping")

@@ -84,6 +84,8 @@ type Position struct {
 	NetWh *float64
 	// CountsExportAsImport is [counter.Meter.CountsExportAsImport].
 	CountsExportAsImport bool
+	// LastSkip is [counter.Meter.LastSkip].
+	LastSkip counter.Skip
 }
 
 // CountedAt is when either counter was last accepted, or zero.
@@ -100,6 +102,7 @@ func (m *Meter) Position() Position {
 	defer m.counts.mu.Unlock()
 	in, out := &m.energy.In, &m.energy.Out
 	p := Position{InWh: in.Wh, OutWh: out.Wh, InAt: in.At, OutAt: out.At, CountsExportAsImport: m.energy.CountsExportAsImport()}
+	p.LastSkip = m.energy.LastSkip()
 	if in.Run != nil {
 		p.UnconfirmedInWh = new(in.Run.LastWh)
 	}
