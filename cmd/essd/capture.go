@@ -51,19 +51,12 @@ func (f *captureFlags) addRanges(isInput bool) func(string) error {
 }
 
 func (f *captureFlags) run(cmd *cobra.Command, url string) error {
-	if err := drivers.CheckURL(url); err != nil {
-		return usageError{err}
-	}
-	units, err := unitIDs(f.units)
-	if err != nil {
-		return err
-	}
-	timing, err := timingOf(cmd)
+	options, units, err := whereToSearch(cmd, url, f.units)
 	if err != nil {
 		return err
 	}
 	request := capture.Request{Units: units, Ranges: f.ranges, Progress: showIfSlow(cmd)}
-	result, err := captureUntilStopped(cmd.Context(), drivers.Options{URL: url, Timing: timing, Log: newLog(cmd)}, request)
+	result, err := captureUntilStopped(cmd.Context(), options, request)
 	for _, warning := range result.Warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", format.Plain(warning))
 	}

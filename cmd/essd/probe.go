@@ -40,18 +40,11 @@ func probeCommand() *cobra.Command {
 }
 
 func (f *probeFlags) run(cmd *cobra.Command, url string) error {
-	if err := drivers.CheckURL(url); err != nil {
-		return usageError{err}
-	}
-	units, err := unitIDs(f.units)
+	options, units, err := whereToSearch(cmd, url, f.units)
 	if err != nil {
 		return err
 	}
-	timing, err := timingOf(cmd)
-	if err != nil {
-		return err
-	}
-	found, err := probe.Run(cmd.Context(), drivers.Options{URL: url, Timing: timing, Log: newLog(cmd)}, units, showIfSlow(cmd))
+	found, err := probe.Run(cmd.Context(), options, units, showIfSlow(cmd))
 	if err != nil {
 		return fmt.Errorf("%s: %w", url, err)
 	}
@@ -76,6 +69,22 @@ func (f *probeFlags) run(cmd *cobra.Command, url string) error {
 func addUnitFlag(cmd *cobra.Command, units *[]uint) {
 	cmd.Flags().UintSliceVar(units, "unit", nil, "try these unit `ids`, in place of each family's usual ones")
 	cmd.Flag("unit").DefValue = ""
+}
+
+// whereToSearch checks the address, the units and the timing of a command that looks for devices.
+func whereToSearch(cmd *cobra.Command, url string, unitFlag []uint) (drivers.Options, []uint8, error) {
+	if err := drivers.CheckURL(url); err != nil {
+		return drivers.Options{}, nil, usageError{err}
+	}
+	units, err := unitIDs(unitFlag)
+	if err != nil {
+		return drivers.Options{}, nil, err
+	}
+	timing, err := timingOf(cmd)
+	if err != nil {
+		return drivers.Options{}, nil, err
+	}
+	return drivers.Options{URL: url, Timing: timing, Log: newLog(cmd)}, units, nil
 }
 
 // unitIDs checks the values of --unit. It gives nil if there are none.
