@@ -73,12 +73,19 @@ func (w Warrant) Record(event Event, what string, households ...string) Note {
 	return note
 }
 
-// readBy is the note as one of the households that it concerns may read it.
+// eachReader visits the households that a note concerns, each with the note as it may read it.
+func (n Note) eachReader(visit func(household string, read Note)) {
+	if n.Event == nil {
+		n.Event = n.eventFromText()
+	}
+	for _, id := range n.Households {
+		visit(id, n.readBy(id))
+	}
+}
+
+// readBy is the note as one of the households that it concerns may read it. It goes by the note's event alone.
 func (n Note) readBy(household string) Note {
 	event := n.Event
-	if event == nil {
-		event = n.eventFromText()
-	}
 	if event == nil {
 		return Note{Time: n.Time, Text: n.Text}
 	}

@@ -35,9 +35,7 @@ func (l *noteLog) closePeriod() { l.forStatements = nil }
 func (l *noteLog) byHousehold() map[string][]Note {
 	notes := map[string][]Note{}
 	for _, n := range l.forStatements {
-		for _, id := range n.Households {
-			notes[id] = append(notes[id], n.readBy(id))
-		}
+		n.eachReader(func(id string, read Note) { notes[id] = append(notes[id], read) })
 	}
 	return notes
 }

@@ -70,9 +70,7 @@ func (e *Entry) eachRow(r Row, accounts []string, emit func(Row)) {
 	notes := map[string][]string{}
 	for _, n := range e.notes {
 		notes[""] = append(notes[""], n.Text)
-		for _, id := range n.Households {
-			notes[id] = append(notes[id], n.readBy(id).Text)
-		}
+		n.eachReader(func(id string, read Note) { notes[id] = append(notes[id], read.Text) })
 	}
 	if e.kind == slotKind || e.kind == correctionKind {
 		r.Price = &e.price
