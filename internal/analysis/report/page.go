@@ -73,15 +73,5 @@ const textWidth = 100
 
 // wrap breaks a paragraph into lines that cannot control a terminal.
 func wrap(paragraph string) string {
-	var lines []string
-	for word := range strings.FieldsSeq(format.Plain(paragraph)) {
-		last := len(lines) - 1
-		fits := last >= 0 && len(lines[last])+len(word) < textWidth
-		if fits {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, word)
-		}
-	}
-	return strings.Join(lines, "\n")
+	return strings.Join(format.Wrap(format.Plain(paragraph), textWidth), "\n")
 }

@@ -144,7 +144,7 @@ func writeRow(out *bufio.Writer, indent, label, figures string) {
 	const gap = "  "
 	figures = gap + forTerminal(strings.TrimLeft(figures, " "))
 	labelWidth := max(pageWidth-len(indent)-utf8.RuneCountInString(figures), minLabelWidth)
-	lines := wrap(forTerminal(label), labelWidth)
+	lines := format.Wrap(forTerminal(label), labelWidth)
 	last := len(lines) - 1
 	for _, line := range lines[:last] {
 		fmt.Fprintln(out, indent+line)
@@ -154,26 +154,9 @@ func writeRow(out *bufio.Writer, indent, label, figures string) {
 }
 
 func writeParagraph(out *bufio.Writer, text string) {
-	for _, line := range wrap(forTerminal(text), pageWidth) {
+	for _, line := range format.Wrap(forTerminal(text), pageWidth) {
 		fmt.Fprintln(out, line)
 	}
-}
-
-// wrap breaks a text at its spaces into at least one line. Only a line of a single word can exceed the width.
-func wrap(text string, width int) []string {
-	lines := []string{""}
-	for word := range strings.FieldsSeq(text) {
-		line := &lines[len(lines)-1]
-		switch {
-		case *line == "":
-			*line = word
-		case utf8.RuneCountInString(*line+" "+word) <= width:
-			*line += " " + word
-		default:
-			lines = append(lines, word)
-		}
-	}
-	return lines
 }
 
 func forTerminal(text string) string { return format.Plain(withPlainSpaces(text)) }
