@@ -3,6 +3,8 @@ package counter
 import (
 	"slices"
 	"time"
+
+	"essd/internal/data/instant"
 )
 
 // Event reports a verdict that has explained a run of unconfirmed readings.
@@ -20,7 +22,7 @@ type Event struct {
 // apply moves the counter as a verdict on a reading says, and appends the energy that this adds
 // to flowed. The event is nil for an ordinary verdict.
 func (c *Counter) apply(v Verdict, at time.Time, wh float64, flowed []Span) ([]Span, *Event) {
-	at = later(at, c.At)
+	at = instant.Later(at, c.At)
 	switch v {
 	case Outdated, Unconfirmed:
 		return flowed, nil
@@ -38,7 +40,7 @@ func (c *Counter) apply(v Verdict, at time.Time, wh float64, flowed []Span) ([]S
 func (c *Counter) endRun(v Verdict, at time.Time, wh float64, flowed []Span) ([]Span, *Event) {
 	firstAt, firstWh := at, wh
 	if c.leapsToRun(v, wh) {
-		firstAt, firstWh = earlier(c.Run.FirstAt, at), c.Run.FirstWh
+		firstAt, firstWh = instant.Earlier(c.Run.FirstAt, at), c.Run.FirstWh
 	}
 	event := &Event{Verdict: v, FromWh: c.Wh, ToWh: firstWh}
 	flowed = append(flowed, c.leap(firstAt, firstWh, event)...)

@@ -3,6 +3,8 @@ package counter
 import (
 	"slices"
 	"time"
+
+	"essd/internal/data/instant"
 )
 
 // reachesInto says whether some of the span's energy lies between two times.
@@ -44,7 +46,7 @@ func without(spans []Span, from, until time.Time, insideWh func(s, inside Span) 
 		outside := slices.DeleteFunc([]Span{before, after}, func(part Span) bool { return !part.To.After(part.From) })
 		wh := s.Wh
 		if len(outside) > 0 {
-			wh = insideWh(s, Span{From: later(s.From, from), To: earlier(s.To, until)})
+			wh = insideWh(s, Span{From: instant.Later(s.From, from), To: instant.Earlier(s.To, until)})
 		}
 		droppedWh += wh
 		kept = append(kept, spreadEvenly(s.Wh-wh, outside...)...)

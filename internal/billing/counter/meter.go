@@ -1,6 +1,10 @@
 package counter
 
-import "time"
+import (
+	"time"
+
+	"essd/internal/data/instant"
+)
 
 // Meter is both directions of a household's meter, or of a battery's, where In is charging.
 //
@@ -49,7 +53,7 @@ func (m *Meter) Observe(r Reading, rules Rules) (events []Event) {
 	if r.Total != nil {
 		r = m.splitTotal(r)
 	}
-	stillSince := later(m.In.RoseAt, m.Out.RoseAt)
+	stillSince := instant.Later(m.In.RoseAt, m.Out.RoseAt)
 	inVerdict, outVerdict := Outdated, Outdated // a counter that was not sent has no news
 	if r.InWh != nil {
 		inVerdict = m.In.judge(r.At, *r.InWh, stillSince, rules)
@@ -113,7 +117,7 @@ func (c *Counter) addAll(spans []Span, wh int64, rules Rules) {
 }
 
 // CountedAt returns when a reading of either counter was last accepted, or zero if none has been.
-func (m *Meter) CountedAt() time.Time { return later(m.In.At, m.Out.At) }
+func (m *Meter) CountedAt() time.Time { return instant.Later(m.In.At, m.Out.At) }
 
 // longestWait is how long a counter with unconfirmed readings is waited for.
 const longestWait = 6 * time.Hour
@@ -125,7 +129,7 @@ func (m *Meter) CountedUntil() time.Time {
 	for _, c := range []*Counter{&m.In, &m.Out} {
 		unconfirmed := c.Run != nil && !c.Run.isIdle()
 		if unconfirmed && m.CountedAt().Sub(c.At) < longestWait {
-			until = earlier(until, c.At)
+			until = instant.Earlier(until, c.At)
 		}
 	}
 	return until
@@ -186,7 +190,7 @@ func (m *Meter) Discard() {
 func (m *Meter) LateSince(settledUntil time.Time, rules Rules) (since time.Time, late bool) {
 	inSince, inLate := m.In.lateSince(settledUntil, rules)
 	outSince, outLate := m.Out.lateSince(settledUntil, rules)
-	return earlier(inSince, outSince), inLate || outLate
+	return instant.Earlier(inSince, outSince), inLate || outLate
 }
 
 // DropRetractedBefore gives up the take-backs of slots that begin before a time, and gives their energy.

@@ -3,6 +3,8 @@ package counter
 import (
 	"slices"
 	"time"
+
+	"essd/internal/data/instant"
 )
 
 // Window selects the energy for one entry of the ledger.
@@ -144,7 +146,7 @@ func (c *Counter) lateSince(settledUntil time.Time, rules Rules) (since time.Tim
 		since = c.Pending[0].From
 	}
 	for _, s := range c.Retracted {
-		since = earlier(since, s.From)
+		since = instant.Earlier(since, s.From)
 	}
 	return since, since.Before(settledUntil)
 }

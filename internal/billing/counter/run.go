@@ -1,6 +1,10 @@
 package counter
 
-import "time"
+import (
+	"time"
+
+	"essd/internal/data/instant"
+)
 
 const (
 	// coarsestStepWh is what a counter may gain at once: many show whole kWh.
@@ -38,7 +42,7 @@ func (c *Counter) extendRun(at time.Time, wh float64, stillSince time.Time, rule
 	rises := r != nil && wh >= r.LastWh && (wh > c.Wh) == (r.FirstWh > c.Wh)
 	if rises && plausible(wh-r.LastWh, max(at.Sub(r.LastAt), 0), rules.MaxPowerW) {
 		r.LastWh = wh
-		r.LastAt = later(at, r.LastAt)
+		r.LastAt = instant.Later(at, r.LastAt)
 		r.Readings++
 		return
 	}
@@ -55,10 +59,10 @@ func (c *Counter) keptBackSince(at, stillSince time.Time) time.Time {
 	const burst = 5 * time.Second
 	since := c.At
 	if !stillSince.IsZero() {
-		since = earlier(since, stillSince)
+		since = instant.Earlier(since, stillSince)
 	}
 	if n := len(c.Jumps); n > 0 && at.Sub(c.Jumps[n-1].To) < burst {
-		since = earlier(since, c.Jumps[n-1].From)
+		since = instant.Earlier(since, c.Jumps[n-1].From)
 	}
 	return since
 }

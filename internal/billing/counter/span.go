@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"essd/internal/data/instant"
 )
 
 // Span is energy that flowed between two times.
@@ -37,7 +39,7 @@ func (s *Span) absorb(next Span, rules Rules) bool {
 	if s.Jump != next.Jump || !next.endsInSlotOf(s.From, rules) || !s.endsInSlotOf(s.From, rules) {
 		return false
 	}
-	s.To = later(s.To, next.To)
+	s.To = instant.Later(s.To, next.To)
 	s.Wh += next.Wh
 	s.Estimated = s.Estimated || next.Estimated
 	return true
@@ -127,18 +129,4 @@ func divide(total int64, weights []float64) []int64 {
 	}
 	parts[len(parts)-1] += total - given
 	return parts
-}
-
-func later(a, b time.Time) time.Time {
-	if b.After(a) {
-		return b
-	}
-	return a
-}
-
-func earlier(a, b time.Time) time.Time {
-	if b.Before(a) {
-		return b
-	}
-	return a
 }

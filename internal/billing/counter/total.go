@@ -3,6 +3,8 @@ package counter
 import (
 	"slices"
 	"time"
+
+	"essd/internal/data/instant"
 )
 
 const (
@@ -119,7 +121,7 @@ func newSplitter(in, out *Counter) *Splitter {
 	}
 	mark := Mark{Total: Total{Wh: wholeWh(in.Wh)}, At: in.At, InWh: wholeWh(in.Wh)}
 	if in.Run != nil { // the export of the time in which the total lay below has been counted
-		mark.At = later(in.At, in.Run.LastAt)
+		mark.At = instant.Later(in.At, in.Run.LastAt)
 	}
 	if !out.IsUnread() {
 		mark.OutWh = wholeWh(out.Wh)

@@ -3,6 +3,8 @@ package counter
 import (
 	"math"
 	"time"
+
+	"essd/internal/data/instant"
 )
 
 // Verdict is what a reading turns out to be.
@@ -54,7 +56,7 @@ func (c *Counter) judge(at time.Time, wh float64, stillSince time.Time, rules Ru
 	case at.Before(c.At) && wh < c.Wh:
 		return Outdated
 	}
-	at = later(at, c.At)
+	at = instant.Later(at, c.At)
 	if !c.fitsOldMeter(at, wh, rules) && c.isContinuedBy(at, wh, rules) {
 		if c.undoesTakeBack(at, wh) {
 			return Restored

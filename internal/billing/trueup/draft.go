@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/data/instant"
 	"essd/internal/format"
 	"essd/ledger"
 )
@@ -58,7 +59,7 @@ func (r *Request) Draft(book *ledger.Book, history ledger.History, auditInfo led
 func (r *Request) span() span {
 	whole := span{r.Meters[0].From, r.Meters[0].Until}
 	for _, m := range r.Meters {
-		whole = span{earlier(whole.from, m.From), later(whole.until, m.Until)}
+		whole = span{instant.Earlier(whole.from, m.From), instant.Later(whole.until, m.Until)}
 	}
 	return whole
 }

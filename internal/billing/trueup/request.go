@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"essd/internal/data/instant"
 	"essd/internal/site"
 	"essd/ledger"
 )
@@ -127,20 +128,20 @@ func (c claim) narrow(whole span, hasOthers bool) span {
 	}
 	stay, own := c.named.Stay, extentOf(c.Readings)
 	if !stay.From.IsZero() && !own.from.After(stay.From) {
-		whole.from = later(whole.from, own.from)
+		whole.from = instant.Later(whole.from, own.from)
 	}
 	if !stay.Until.IsZero() && !own.until.Before(stay.Until) {
-		whole.until = earlier(whole.until, own.until)
+		whole.until = instant.Earlier(whole.until, own.until)
 	}
 	if !hasOthers {
 		return whole
 	}
 	at := slices.IndexFunc(c.home, func(h site.Household) bool { return h.ID == c.named.ID })
 	if at > 0 {
-		whole.from = later(whole.from, stay.From)
+		whole.from = instant.Later(whole.from, stay.From)
 	}
 	if at+1 < len(c.home) {
-		whole.until = earlier(whole.until, c.home[at+1].Stay.From)
+		whole.until = instant.Earlier(whole.until, c.home[at+1].Stay.From)
 	}
 	return whole
 }
@@ -186,18 +187,4 @@ func (r *Request) check() error {
 
 func (m *Meter) clashesWith(other *Meter) bool {
 	return m.From.Before(other.Until) && other.From.Before(m.Until)
-}
-
-func later(a, b time.Time) time.Time {
-	if b.After(a) {
-		return b
-	}
-	return a
-}
-
-func earlier(a, b time.Time) time.Time {
-	if b.Before(a) {
-		return b
-	}
-	return a
 }

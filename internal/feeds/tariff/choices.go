@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"essd/internal/data/instant"
 	"essd/internal/feeds/httpcache"
 )
 
@@ -74,10 +75,10 @@ func (c *choices) add(next choice) {
 			continue
 		}
 		if old.From.Before(next.From) {
-			parts = append(parts, choice{From: old.From, Until: earlier(old.Until, next.From), Source: old.Source})
+			parts = append(parts, choice{From: old.From, Until: earlierSet(old.Until, next.From), Source: old.Source})
 		}
 		if old.Until.After(next.Until) {
-			parts = append(parts, choice{From: later(old.From, next.Until), Until: old.Until, Source: old.Source})
+			parts = append(parts, choice{From: instant.Later(old.From, next.Until), Until: old.Until, Source: old.Source})
 		}
 	}
 	slices.SortFunc(parts, func(a, b choice) int { return a.From.Compare(b.From) })

@@ -1,6 +1,10 @@
 package tariff
 
-import "time"
+import (
+	"time"
+
+	"essd/internal/data/instant"
+)
 
 // hourlySource is a [source] that gives each slot the mean of the local hour in which it lies. The
 // configuration makes sure that no slot lies in two hours.
@@ -62,5 +66,5 @@ func hourOf(t time.Time, zone *time.Location) (from, until time.Time) {
 	offset := time.Duration(offsetSeconds) * time.Second
 	from = t.Add(offset).Truncate(time.Hour).Add(-offset)
 	offsetFrom, offsetUntil := local.ZoneBounds()
-	return later(from, offsetFrom), earlier(from.Add(time.Hour), offsetUntil)
+	return instant.Later(from, offsetFrom), earlierSet(from.Add(time.Hour), offsetUntil)
 }

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"essd/internal/data/instant"
 )
 
 // fallbackWithin leaves a source three hours from when it is first asked for tomorrow, before the next one is.
@@ -106,8 +108,8 @@ func (l *sourceList) settle(start time.Time) (quote, bool) {
 	if !final {
 		l.mu.Lock()
 		defer l.mu.Unlock()
-		l.oldestUnpriced = earlier(l.oldestUnpriced, start)
-		l.newestUnpriced = later(l.newestUnpriced, start)
+		l.oldestUnpriced = earlierSet(l.oldestUnpriced, start)
+		l.newestUnpriced = instant.Later(l.newestUnpriced, start)
 		return quote{}, false
 	}
 	if index > 0 {
@@ -123,7 +125,7 @@ func (l *sourceList) unpricedSince(now time.Time) time.Time {
 	if l.oldestUnpriced.IsZero() {
 		return time.Time{}
 	}
-	start := later(l.oldestUnpriced, now.Add(-keptFor).Truncate(l.slot))
+	start := instant.Later(l.oldestUnpriced, now.Add(-keptFor).Truncate(l.slot))
 	for ; !start.After(l.newestUnpriced); start = start.Add(l.slot) {
 		if index, _, _ := l.serving(start); index == nobody {
 			l.oldestUnpriced = start
@@ -147,7 +149,7 @@ func (l *sourceList) needOf(index int, now time.Time) need {
 		n.ahead = serving == nobody || serving >= index
 	}
 	if _, possible := l.estimate(present); !possible {
-		n.since = earlier(n.since, now.Add(-day))
+		n.since = earlierSet(n.since, now.Add(-day))
 	}
 	return n
 }

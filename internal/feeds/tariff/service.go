@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"essd/internal/data/instant"
 	"essd/internal/data/jsonseries"
 	"essd/internal/data/pricelist"
 	"essd/internal/feeds/httpcache"
@@ -63,7 +64,7 @@ type need struct {
 
 // and gives what meets two needs.
 func (n need) and(other need) need {
-	return need{first: n.first || other.first, ahead: n.ahead || other.ahead, since: earlier(n.since, other.since)}
+	return need{first: n.first || other.first, ahead: n.ahead || other.ahead, since: earlierSet(n.since, other.since)}
 }
 
 // serviceCache is a service with what it has sent.
@@ -128,15 +129,15 @@ func (c *serviceCache) finalises(t time.Time) bool {
 func (d serviceData) reachingBack(now time.Time, n need) serviceData {
 	since := n.since
 	if n.first {
-		since = earlier(since, d.Since)
+		since = earlierSet(since, d.Since)
 	}
 	if n.first && (d.Since.IsZero() || d.Since.After(now)) {
-		since = earlier(since, now.Add(-day)) // yesterday's prices are the estimate for a tomorrow that is late
+		since = earlierSet(since, now.Add(-day)) // yesterday's prices are the estimate for a tomorrow that is late
 	}
 	if since.IsZero() {
 		return d
 	}
-	since = later(since, now.Add(-keptFor))
+	since = instant.Later(since, now.Add(-keptFor))
 	if since.Before(d.Since) {
 		d.AskedAt = time.Time{} // a new pass over the gaps begins
 	}
@@ -155,7 +156,7 @@ func (s service) gapDue(now time.Time, d serviceData, n need) (from time.Time, d
 	thisHour := now.Truncate(time.Hour)
 	from = d.Since
 	if d.askedLately(now) {
-		from = later(from, d.AskedUntil)
+		from = instant.Later(from, d.AskedUntil)
 	}
 	from = pricelist.FinalUntil(d.Rates, from.Truncate(time.Hour), thisHour)
 	// A request without dates may still bring a part of the past, but only an estimate makes that worth a try.
@@ -174,15 +175,8 @@ func (d *serviceData) noteAsked(now, until time.Time) {
 	}
 }
 
-func later(a, b time.Time) time.Time {
-	if a.After(b) {
-		return a
-	}
-	return b
-}
-
-// earlier gives the earlier of two times, of which a zero one does not count.
-func earlier(a, b time.Time) time.Time {
+// earlierSet gives the earlier of two times, of which a zero one does not count.
+func earlierSet(a, b time.Time) time.Time {
 	if b.IsZero() || (!a.IsZero() && a.Before(b)) {
 		return a
 	}
@@ -239,7 +233,7 @@ func (dl *download) askForGap(ctx context.Context, now time.Time, d serviceData,
 	if !due {
 		return d, nil
 	}
-	until := earlier(from.Add(gapWindow), now.Truncate(time.Hour))
+	until := earlierSet(from.Add(gapWindow), now.Truncate(time.Hour))
 	var err error
 	d.Rates, err = dl.update(ctx, d.Rates, from, until)
 	if err == nil {

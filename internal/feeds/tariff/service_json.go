@@ -55,7 +55,7 @@ func (dl *download) askOnce(ctx context.Context, now time.Time, d serviceData, n
 	asksForGap := gapDue && (coversBoth || !aheadDue || d.GapsTurn)
 	switch {
 	case !asksForGap && s.finalisesLater() && s.dates() == jsonseries.SpanDates:
-		from = earlier(from, d.firstAwaited(now))
+		from = earlierSet(from, d.firstAwaited(now))
 	case !asksForGap:
 	case coversBoth:
 		from = gap
@@ -65,7 +65,7 @@ func (dl *download) askOnce(ctx context.Context, now time.Time, d serviceData, n
 		until = time.Date(year, month, date+1, 0, 0, 0, 0, s.JSON.Zone)
 	default:
 		from = gap
-		until = earlier(gap.Add(jsonGapWindow), thisHour)
+		until = earlierSet(gap.Add(jsonGapWindow), thisHour)
 	}
 	d.GapsTurn = !asksForGap
 
@@ -74,7 +74,7 @@ func (dl *download) askOnce(ctx context.Context, now time.Time, d serviceData, n
 		return d, err
 	}
 	if asksForGap {
-		d.noteAsked(now, earlier(until, thisHour))
+		d.noteAsked(now, earlierSet(until, thisHour))
 	}
 	var rates []pricelist.Rate
 	rates, dl.implausible = ratesOf(s.JSON, answer)
