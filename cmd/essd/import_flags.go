@@ -28,7 +28,8 @@ func (f *importFlags) add(cmd *cobra.Command) {
 		return err
 	})
 	flags.BoolVar(&f.OverrideZone, "override-zone", false, "apply --timezone even where a heading or the format names a zone")
-	flags.Func("column", "say what a heading, label or column number is, as `NAME=ROLE`: import, export, time, end, household, label or ignore", f.addColumn)
+	flags.Func("column", "say what a heading, label, column number or file is, as `NAME=ROLE`: "+
+		"import, export, load, generation, time, end, household, label or ignore", f.addColumn)
 	flags.Func("stamps", "the `side` of its interval that a time marks: start or end",
 		oneOf(&f.Stamps, map[string]importer.Stamps{"start": importer.Starts, "end": importer.Ends}))
 	flags.Func("date-order", "the `order` in dates such as 01/02/2024: dmy, mdy or ymd",
@@ -77,7 +78,8 @@ func (f *importFlags) addColumn(assignment string) error {
 	}
 	roles := map[string]importer.Role{}
 	for _, role := range []importer.Role{
-		importer.RoleImport, importer.RoleExport, importer.RoleTime, importer.RoleEnd, importer.RoleHousehold, importer.RoleLabel, importer.RoleIgnore,
+		importer.RoleImport, importer.RoleExport, importer.RoleLoad, importer.RoleGeneration,
+		importer.RoleTime, importer.RoleEnd, importer.RoleHousehold, importer.RoleLabel, importer.RoleIgnore,
 	} {
 		roles[string(role)] = role
 	}

@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -36,11 +35,11 @@ func bareName(path string) string {
 // householdIDs holds, for each id given out, the name that it stands for.
 type householdIDs map[string]string
 
-// idFor turns a name into an id that essd accepts and a spreadsheet does not run. Different names
-// never share an id.
+// idFor turns a name into an id that essd accepts and a spreadsheet does not run. Names share an
+// id only if they look the same.
 func (h householdIDs) idFor(name string) string {
-	name = norm.NFC.String(name) // systems differ in how they compose an accent
-	safe := []rune(strings.TrimSpace(strings.Map(safeInID, name)))
+	name = asSeen(name)
+	safe := []rune(strings.Map(safeInID, name))
 	if len(safe) == 0 || strings.ContainsRune("=-@", safe[0]) {
 		safe = append([]rune{'_'}, safe...)
 	}
@@ -61,13 +60,20 @@ func (h householdIDs) idFor(name string) string {
 	}
 }
 
+// asSeen removes the differences that a reader cannot see: kinds and runs of spaces, marks without
+// width, and how an accent is composed.
+func asSeen(name string) string {
+	visible := invisibleMarks.Replace(name)
+	return norm.NFC.String(strings.Join(strings.Fields(visible), " "))
+}
+
+// invisibleMarks drops the soft hyphen, the spaces without width, and the marks of writing direction.
+var invisibleMarks = strings.NewReplacer("\u00ad", "", "\u200b", "", "\u2060", "", "\ufeff", "", "\u200e", "", "\u200f", "")
+
 // safeInID replaces a character that no id may have.
 func safeInID(r rune) rune {
-	switch {
-	case r == ' ' || telemetry.CheckID(string(r)) == nil:
+	if r == ' ' || telemetry.CheckID(string(r)) == nil {
 		return r
-	case unicode.IsSpace(r):
-		return ' '
 	}
 	return '_'
 }

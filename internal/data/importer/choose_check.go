@@ -12,7 +12,7 @@ const maxAbsoluteSum = 1e15
 
 // checkParts refuses to add up channels that nothing marks as parts of a whole.
 func checkParts(channels []*channel) error {
-	const remedy = "say which with --column NAME=import, export or ignore, by heading or number, or pass --household-columns"
+	const remedy = "say which with --column NAME=import, export or ignore, by heading, label or number, or pass --household-columns"
 	for i, c := range channels {
 		for _, earlier := range channels[:i] {
 			if mayCountTwice(c, earlier) {
@@ -26,8 +26,11 @@ func checkParts(channels []*channel) error {
 
 // mayCountTwice reports whether the sum of two channels might hold the same energy twice.
 func mayCountTwice(a, b *channel) bool {
-	const meantToBeAdded = isExtra | isSubstitute | isAssigned
-	if a.has(meantToBeAdded) || b.has(meantToBeAdded) {
+	if a.has(isExtra|isSubstitute) || b.has(isExtra|isSubstitute) {
+		return false
+	}
+	// A direction for a whole column does not say that all its labels add up.
+	if (a.isAssigned() || b.isAssigned()) && !a.sharesAssignmentWith(b) {
 		return false
 	}
 	areParts := a.has(isPart) && b.has(isPart) && a.file == b.file && a.name != b.name

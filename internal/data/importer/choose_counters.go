@@ -7,10 +7,12 @@ import (
 	"essd/internal/data/parse"
 )
 
-// A household's mean power is seldom above usualKW, and taken never to be above plausibleKW.
+// A household's mean power is seldom above usualKW, and taken never to be above plausibleKW. No
+// site's is above impossibleKW.
 const (
-	usualKW     = 10
-	plausibleKW = 50
+	impossibleKW = 1000
+	usualKW      = 10
+	plausibleKW  = 50
 )
 
 // findCounters decides which of a household's channels are cumulative counters.
@@ -27,8 +29,8 @@ func (j *job) findCounters(channels []*channel) {
 			continue
 		}
 		c.cumulative = c.looksLikeCounter()
-		if !c.cumulative && c.mayBeCounter() {
-			c.fail(fmt.Errorf("%s never falls, so it may be a meter's count or the energy of each interval; pass --values counter or interval", c))
+		if !c.cumulative {
+			c.fail(c.checkIntervals())
 		}
 	}
 	if j.Values != "" {
@@ -47,7 +49,7 @@ func (c *channel) looksLikeCounter() bool {
 		return true
 	}
 	tooLargeForIntervals := c.meanKW() > plausibleKW
-	seldomFalls := 10*c.falls <= c.rises
+	seldomFalls := 10*c.falls <= c.rises || (c.has(isCounter) && c.falls <= c.rises)
 	risesOrStandsAboveZero := c.known > 1 && (c.rises > 0 || c.lowest > 0)
 	if tooLargeForIntervals && seldomFalls && risesOrStandsAboveZero {
 		return true
@@ -57,10 +59,24 @@ func (c *channel) looksLikeCounter() bool {
 	return c.isLargeAndRising() && c.lowest > levelInRises*c.risen/float64(c.rises)
 }
 
-// mayBeCounter reports whether a channel rises too steadily to be taken for intervals unasked.
-func (c *channel) mayBeCounter() bool {
-	const manyRises = 24
-	return c.isLargeAndRising() && c.rises >= manyRises
+// checkIntervals refuses values that are too large, or rise too steadily, to be taken for intervals unasked.
+func (c *channel) checkIntervals() error {
+	const (
+		manyRises = 24
+		remedy    = "pass --values counter or interval"
+	)
+	switch {
+	case c.isLargeAndRising() && c.rises >= manyRises:
+		return fmt.Errorf("%s never falls, so it may be a meter's count or the energy of each interval; %s", c, remedy)
+	case !c.unit.IsStated(): // checkEnergy asks for the unit first
+		return nil
+	case c.meanKW() > plausibleKW && c.falls == 1 && c.risen < c.highest/10:
+		return fmt.Errorf("%s falls once only, so it may be a meter's count or the energy of each interval; %s", c, remedy)
+	case c.meanKW() > impossibleKW:
+		return fmt.Errorf("%s has values up to %g kWh, a mean of %.0f kW if each is the energy of its interval; check --unit, or %s",
+			c, c.highest, c.meanKW(), remedy)
+	}
+	return nil
 }
 
 func (c *channel) isLargeAndRising() bool { return c.falls == 0 && c.rises > 0 && c.meanKW() > usualKW }

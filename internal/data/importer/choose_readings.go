@@ -3,7 +3,6 @@ package importer
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -15,6 +14,11 @@ import (
 type household struct {
 	id       string
 	load, pv []*channel
+	// atMeter says that load and pv are a meter's import and export, which are billed apart. Otherwise
+	// they are the load and the generation, or the household has only one of them.
+	atMeter bool
+	// pairReason is what showed whether the two are from a meter, for the report.
+	pairReason string
 }
 
 // channels returns those of the load, then those of the PV.
@@ -51,6 +55,10 @@ func (j *job) chooseHouseholds() ([]household, error) {
 				anyValues = true
 			}
 		}
+		if err := j.checkDirection(h); err != nil {
+			return nil, err
+		}
+		h.atMeter, h.pairReason = h.findPlace()
 		households = append(households, h)
 	}
 	if !anyValues {
@@ -62,6 +70,7 @@ func (j *job) chooseHouseholds() ([]household, error) {
 // chooseChannels picks those of one household's channels that count each kWh once.
 func (j *job) chooseChannels(channels []*channel) (household, error) {
 	j.findCounters(channels)
+	j.restoreLabelFlows(channels)
 	resolveAmbiguousFlows(channels)
 	byFlow := groupByFlow(channels)
 	if byFlow.consumptionIsImport() {
@@ -79,11 +88,12 @@ func (j *job) chooseChannels(channels []*channel) (household, error) {
 	}
 	anyAssigned := slices.ContainsFunc(channels, (*channel).isAssigned)
 	loadIsGuess := loadFlow == unknownFlow && len(h.pv) > 0
-	if loadIsGuess && (anyAssigned || !slices.ContainsFunc(h.load, (*channel).hasValues)) {
-		h.load = nil
+	if loadIsGuess {
+		h.load = filter(h.load, func(c *channel) bool { return !anyAssigned && c.hasValues() && !c.mayBePowerOf(h.pv[0]) })
 	}
 	h.load = addOtherPeriods(h.load, byFlow[consumed], byFlow[imported], byFlow[netted], byFlow[unknownFlow])
 	h.pv = addOtherPeriods(h.pv, byFlow[generated], byFlow[exported])
+	h.dropEmptyDirection()
 
 	for _, c := range channels {
 		if slices.Contains(h.channels(), c) {
@@ -103,19 +113,22 @@ func (j *job) chooseChannels(channels []*channel) (household, error) {
 	return h, cmp.Or(checkParts(h.load), checkParts(h.pv))
 }
 
-// resolveAmbiguousFlows takes a word that may mean either direction for the import, where the file
-// has another word for the export and none for the import.
-func resolveAmbiguousFlows(channels []*channel) {
-	fileHas := func(file string, flows ...flow) bool {
-		return slices.ContainsFunc(channels, func(c *channel) bool {
-			return c.file == file && slices.Contains(flows, c.flow) && !eitherDirectionWords.match(c.name)
-		})
-	}
-	for _, c := range channels {
-		isAmbiguous := c.flow == exported && eitherDirectionWords.match(c.name) && !c.isAssigned()
-		if isAmbiguous && fileHas(c.file, exported) && !fileHas(c.file, imported, consumed, netted, unknownFlow) {
-			c.flow = imported
-		}
+// mayBePowerOf reports whether a channel is power beside another's energy, as an inverter logs both.
+func (c *channel) mayBePowerOf(other *channel) bool {
+	return c.file == other.file && c.valueKind() == powerValues && other.valueKind() != powerValues
+}
+
+// dropEmptyDirection drops a direction that has no value at all, where the other has some. Portals
+// leave the column empty for a household without panels, or for a meter that only feeds in.
+func (h *household) dropEmptyDirection() {
+	isFilled := func(c *channel) bool { return c.hasValues() || c.err != nil }
+	hasLoad := slices.ContainsFunc(h.load, isFilled)
+	hasPV := slices.ContainsFunc(h.pv, isFilled)
+	switch {
+	case hasLoad && !hasPV:
+		h.pv = nil
+	case hasPV && !hasLoad && !h.pv[0].has(isNative): // essd writes an empty load only if that is unknown
+		h.load = nil
 	}
 }
 
@@ -138,38 +151,6 @@ func groupByFlow(channels []*channel) channelsByFlow {
 		byFlow[consumed] = slices.DeleteFunc(byFlow[consumed], isDemand)
 	}
 	return byFlow
-}
-
-// consumptionIsImport detects a meter's portal that calls the import consumption. A house consumes
-// at least what it generates and does not export.
-func (byFlow channelsByFlow) consumptionIsImport() bool {
-	const (
-		toleranceKWh         = 0.05
-		fewestContradictions = 2
-	)
-	oneOfEach := len(byFlow[consumed]) == 1 && len(byFlow[generated]) == 1 && len(byFlow[exported]) == 1
-	if !oneOfEach || len(byFlow[imported]) > 0 {
-		return false
-	}
-	consumer := byFlow[consumed][0]
-	var energy []iter.Seq[segment]
-	for _, c := range []*channel{consumer, byFlow[generated][0], byFlow[exported][0]} {
-		if c.isAssigned() || c.spacing == irregularSpacing || c.mainInterval() != consumer.mainInterval() {
-			return false
-		}
-		energy = append(energy, c.energy(&counterEvents{}))
-	}
-	contradictions := 0
-	for _, kWh := range align(energy) {
-		consumption := kWh[0]
-		generation := kWh[1]
-		export := kWh[2]
-		allKnown := consumption.known() && generation.known() && export.known()
-		if allKnown && consumption.value+toleranceKWh < generation.value-export.value {
-			contradictions++
-		}
-	}
-	return contradictions >= max(fewestContradictions, consumer.known/100)
 }
 
 // preferMeter drops what was measured in the house, where a flow at the meter was measured too and the user has not chosen.

@@ -15,10 +15,11 @@ const (
 )
 
 // counterEvents is what happened to a counter besides counting.
-type counterEvents struct{ resets, glitches, gaps int }
+type counterEvents struct{ resets, glitches, jumps, gaps int }
 
 // counterAdvances yields the energy between a counter's readings. A reading that the following ones
-// contradict is a glitch, and passed over. A fall that lasts is a reset.
+// contradict is a glitch, and passed over. A fall that lasts is a reset, and the energy in a rise
+// that no site could make is unknown.
 func (c *channel) counterAdvances(events *counterEvents) iter.Seq[segment] {
 	return func(yield func(segment) bool) {
 		var last spool.Record
@@ -45,6 +46,9 @@ func (c *channel) counterAdvances(events *counterEvents) iter.Seq[segment] {
 			case advance.value < 0:
 				events.resets++
 				advance.value = energyAcrossReset(last.Value, r.Value, advance.seconds())
+			case advance.value > impossibleKW*float64(max(advance.seconds(), hourSeconds))/hourSeconds:
+				events.jumps++
+				advance.value = math.NaN()
 			}
 			if nominalSeconds(advance.seconds()) > c.longestInterval()*3/2 {
 				events.gaps++

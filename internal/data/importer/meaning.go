@@ -25,6 +25,14 @@ func (f flow) String() string {
 	return [...]string{"import", "import", "export", "consumption", "generation", "import less export"}[f]
 }
 
+// isOutward reports whether a flow is written as pv_kwh.
+func (f flow) isOutward() bool { return f == exported || f == generated }
+
+// flow is the direction that a role gives, or unknownFlow.
+func (r Role) flow() flow {
+	return map[Role]flow{RoleImport: imported, RoleExport: exported, RoleLoad: consumed, RoleGeneration: generated}[r]
+}
+
 // trait is something that is known of a column's values. Traits combine as bits.
 type trait uint
 
@@ -45,6 +53,7 @@ const (
 	isFlowFromTitle                   // its direction is from the text above the table
 	isOtherUtility                    // the text above the table names gas, water or the like
 	isAssigned                        // the user gave its direction
+	hasUnknownCode                    // its rows have a code for their kind, which may stand for a direction
 )
 
 // meaning is what a heading or a label says of some values.
@@ -52,6 +61,10 @@ type meaning struct {
 	flow   flow
 	unit   parse.Unit
 	traits trait
+	// assignedColumn is the number, from 1, of the column from which labelled values have their
+	// assigned direction, or 0. labelFlow is what their labels say.
+	assignedColumn int
+	labelFlow      flow
 }
 
 // has reports whether the meaning has any of some traits.
@@ -92,7 +105,7 @@ func meaningOf(text string) meaning {
 		m.traits |= isPart
 	}
 	isCurrent := !m.unit.IsEnergyOrPower() && ampereWords.match(text)
-	if isCurrent || otherUtilityWords.match(text) {
+	if isCurrent || namesOtherQuantity(text) {
 		m.traits |= isIrrelevant
 	}
 	if slices.Contains(nativeColumns, strings.Join(parse.Words(text), "_")) {
@@ -102,6 +115,14 @@ func meaningOf(text string) meaning {
 		m.unit = parse.FindUnit("/MWh")
 	}
 	return m
+}
+
+// namesOtherQuantity reports whether a text names gas, water, reactive energy or the like.
+func namesOtherQuantity(text string) bool {
+	if otherUtilityWords.match(text) || reactiveWords.match(text) {
+		return true
+	}
+	return reactiveUnitWords.match(text) && !parse.FindUnit(text).IsEnergyOrPower()
 }
 
 func flowOf(text string) flow {
@@ -115,14 +136,24 @@ func flowOf(text string) flow {
 		return exported
 	case importWords.match(text):
 		return imported
-	case consumptionWords.match(text):
+	case saysConsumption(text):
 		return consumed
 	case generationWords.match(text):
 		return generated
 	case netWords.match(text):
 		return netted
+	case inverterWords.match(text):
+		return generated
 	}
 	return unknownFlow
+}
+
+// saysConsumption tells "usage" from "production usage".
+func saysConsumption(text string) bool {
+	if generationWords.match(text) {
+		text = amountWords.pattern().ReplaceAllString(fold(parse.SplitCamelCase(text)), "")
+	}
+	return consumptionWords.match(text)
 }
 
 // alsoSaysImport recognises "import/export". The words for export are taken out first, since they
@@ -174,10 +205,10 @@ func (m meaning) withAssignedFlow(f flow) meaning {
 func (j *job) applyOptions(m meaning, role Role) meaning {
 	isMonetary := m.unit.IsMonetary()
 	switch {
-	case role == RoleImport:
-		m = m.withAssignedFlow(imported)
-	case role == RoleExport:
+	case j.wantsPrices && role.flow().isOutward():
 		m = m.withAssignedFlow(exported)
+	case role.flow() != unknownFlow:
+		m = m.withAssignedFlow(role.flow())
 	case role == RoleIgnore:
 		m.traits |= isIrrelevant
 	case j.wantsPrices && m.unit.Quantity == parse.Price:

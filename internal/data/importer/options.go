@@ -19,7 +19,8 @@ type Options struct {
 	Households []string
 	// HouseholdColumns says that each household has its own columns.
 	HouseholdColumns bool
-	// Columns gives roles by heading, by a label in the rows, or by a column's number from 1.
+	// Columns gives roles by heading, by a label in the rows, or by a column's number from 1. A
+	// file's name gives a direction to the values in it that name none.
 	Columns map[string]Role
 	// Unit is that of all values, whatever the file says.
 	Unit parse.Unit
@@ -55,7 +56,10 @@ const (
 	RoleLabel     Role = "label" // says what the row's value is
 	RoleImport    Role = "import"
 	RoleExport    Role = "export"
-	RoleIgnore    Role = "ignore"
+	// RoleLoad and RoleGeneration were measured in the house, and not at the meter.
+	RoleLoad       Role = "load"
+	RoleGeneration Role = "generation"
+	RoleIgnore     Role = "ignore"
 )
 
 // Stamps says which end of its interval a time marks.

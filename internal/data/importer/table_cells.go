@@ -13,11 +13,15 @@ import (
 const decimalDigits = "0123456789"
 
 var (
-	hourWithH      = parse.Pattern(`^(\d\d?) ?[hH]$`) // 18h
-	letteredNumber = parse.Pattern(`^[hHqQ]\d+$`)     // H07 or Q96
+	hourWithH      = parse.Pattern(`^(\d\d?) ?[hH]$`)     // 18h
+	letteredNumber = parse.Pattern(`^[hHqQ]\d+$`)         // H07 or Q96
+	shortCode      = parse.Pattern(`^[A-Z]{1,3}\d{1,3}$`) // A02
 )
 
 func hasDigit(text string) bool { return strings.ContainsAny(text, decimalDigits) }
+
+// saysNoValue reports whether a cell is a phrase such as "no data".
+func saysNoValue(cell string) bool { return !hasDigit(cell) && noValueWords.match(cell) }
 
 // isWhole reports whether a cell has only digits, perhaps with a spreadsheet's ".0".
 func isWhole(cell string) bool {

@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,18 +42,49 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 			return nil, fmt.Errorf("%w, or pass --encoding", err)
 		}
 		name := v.channelName(labels)
-		labelRole := t.assignedRole(slices.Concat(labels, []string{name})...)
-		m := v.withLabel(labelMeaning).withPreamble(v.fromPreamble)
 		channels[i] = t.channelFor(t.src, channelSpec{
 			household:    owner,
 			name:         name,
-			meaning:      t.applyOptions(m, cmp.Or(labelRole, v.role)),
+			meaning:      t.meaningOfValues(v, labels, labelMeaning),
 			timesAreEnds: t.timesAreEnds,
 			separate:     !v.isDaySlot() && t.repeatsHeading(i),
 		})
 	}
 	t.channelsByKey[string(key)] = channels
 	return channels, nil
+}
+
+// meaningOfValues is what a column's values are in the rows with some labels. The user's word on a
+// label goes before that on the column, and that before the user's word on the file.
+func (t *tableReader) meaningOfValues(v valueColumn, labels []string, labelMeaning meaning) meaning {
+	m := v.withLabel(labelMeaning).withPreamble(v.fromPreamble)
+	if t.hasKindCode {
+		m.traits |= hasUnknownCode
+	}
+	labelRole := t.assignedRole(slices.Concat(labels, []string{v.channelName(labels)})...)
+	role := cmp.Or(labelRole, v.role)
+	fileFlow := t.assignedRole(t.src.Name, filepath.Base(t.src.Name)).flow()
+	if fileFlow != unknownFlow && t.takesFlowOfFile(m) {
+		m.flow = fileFlow
+	}
+	isAssignedByColumn := len(labels) > 0 && role.flow() != unknownFlow && labelRole == noRole
+	if isAssignedByColumn && !t.wantsPrices {
+		m.assignedColumn = v.index + 1
+		m.labelFlow = labelMeaning.flow
+		if slices.ContainsFunc(labels, namesOtherQuantity) {
+			role = RoleIgnore
+		}
+	}
+	return t.applyOptions(m, role)
+}
+
+// takesFlowOfFile reports whether values follow the direction that the user gave their file. Portals
+// head either direction as consumption. A column of other numbers beside the energy has no direction.
+func (t *tableReader) takesFlowOfFile(m meaning) bool {
+	if m.flow != unknownFlow && m.flow != consumed {
+		return false
+	}
+	return m.suggestsEnergy() || !slices.ContainsFunc(t.values, valueColumn.suggestsEnergy)
 }
 
 // rowKey joins all that decides a row's channels. The next call overwrites the key.

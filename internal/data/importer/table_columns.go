@@ -46,6 +46,8 @@ type column struct {
 	role    Role   // if the user assigned one
 	kind    columnKind
 	cells   []string // those that are not missing
+	// placeholder is the words that stand in this column where it has no number, if any.
+	placeholder string
 }
 
 func (c *column) hasDate() bool { return c.kind.hasDate() }
@@ -66,6 +68,7 @@ func (j *job) classifyColumns(h header, data []sheet.Row) []*column {
 				c.cells = append(c.cells, cell)
 			}
 		}
+		c.dropPlaceholder()
 		c.kind = c.kindByCells()
 		columns[i] = c
 	}
@@ -76,6 +79,30 @@ func (j *job) classifyColumns(h header, data []sheet.Row) []*column {
 		}
 	}
 	return columns
+}
+
+// dropPlaceholder takes out the cells that stand for no value, in whatever language: in a column
+// that is headed as values, they are its only words, and they come again.
+func (c *column) dropPlaceholder() {
+	words := filter(c.cells, func(cell string) bool { return !hasDigit(cell) })
+	placeholder := commonValue(words)
+	if placeholder == "" {
+		return
+	}
+	m := meaningOf(c.heading)
+	hasNumbers := c.some(parse.IsNumber)
+	isHeadedAsValues := m.suggestsEnergy() || m.has(isPrice) || valueWords.match(c.heading)
+	switch {
+	case !isHeadedAsValues, labelWords.match(c.heading), kindWords.match(c.heading):
+		return
+	case saysNoValue(placeholder):
+	case len(words) < 2:
+		return
+	case !hasNumbers && (m.flow == unknownFlow || m.flow == netted || !m.unit.IsStated()): // it may be a label
+		return
+	}
+	c.placeholder = placeholder
+	c.cells = filter(c.cells, hasDigit)
 }
 
 // isDataRow tells data from totals and remarks.

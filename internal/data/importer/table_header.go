@@ -153,13 +153,33 @@ func findDatedRows(head []sheet.Row, isDate func(cell string) bool) datedRows {
 	return dated
 }
 
-// fullHeading is a column's heading, followed by its subheadings.
+// fullHeading is a column's heading, followed by its subheadings. A heading that is only a unit
+// comes after what stands over it.
 func (h header) fullHeading(column int) string {
 	words := strings.Fields(h.headings.Cell(column))
+	if isBareUnit(h.headings.Cell(column)) {
+		words = append(h.wordsAbove(column), words...)
+	}
 	for _, row := range h.subheadings {
 		words = append(words, strings.Fields(row.Cell(column))...)
 	}
 	return strings.Join(words, " ")
+}
+
+func isBareUnit(text string) bool {
+	return len(parse.Words(text)) == 1 && len(strings.Trim(text, "[]() ")) <= len("kWh") && parse.FindUnit(text).IsEnergyOrPower()
+}
+
+// wordsAbove returns a column's words in the last rows of the preamble, as far as those are headings
+// too: as wide as the table, and empty over its first column.
+func (h header) wordsAbove(column int) (words []string) {
+	for _, row := range slices.Backward(h.preamble) {
+		if row.Cell(0) != "" || row.Width() != h.headings.Width() {
+			break
+		}
+		words = append(strings.Fields(row.Cell(column)), words...)
+	}
+	return words
 }
 
 // columnName is what messages call a column.

@@ -18,6 +18,8 @@ type layout struct {
 	values          []valueColumn
 	// isWide says that a row is a day, and each value column a part of it.
 	isWide bool
+	// hasKindCode says that a column gives the kind of the values by a code.
+	hasKindCode bool
 }
 
 // valueColumn is a column of energy, power or prices.
@@ -65,6 +67,9 @@ func (j *job) findLayout(src source, head []sheet.Row) (layout, error) {
 	for _, c := range columns {
 		if c.index == l.householdColumn {
 			continue
+		}
+		if holdsKindCodes(c) {
+			l.hasKindCode = true
 		}
 		if j.holdsLabels(c) {
 			l.labelColumns = append(l.labelColumns, c.index)
@@ -199,6 +204,16 @@ func (j *job) holdsLabels(c *column) bool {
 	return slices.ContainsFunc(distinct(c.cells), func(cell string) bool { return j.isLabel(cell, c.heading) })
 }
 
+// holdsKindCodes reports whether a column gives the kind of each value by a code, such as A02, that
+// is no tariff's name.
+func holdsKindCodes(c *column) bool {
+	namesKind := kindWords.match(c.heading) || labelWords.match(c.heading)
+	if c.kind != kindText || !namesKind || statusWords.match(c.heading) {
+		return false
+	}
+	return slices.ContainsFunc(distinct(c.cells), func(cell string) bool { return shortCode().MatchString(cell) && !partWords.match(cell) })
+}
+
 func (j *job) suggestsWantedValues(m meaning) bool {
 	if j.wantsPrices {
 		return m.suggestsPrice()
@@ -221,7 +236,7 @@ func (j *job) isLabel(cell, heading string) bool {
 
 func holdsValues(c *column) bool {
 	switch {
-	case c.role == RoleImport || c.role == RoleExport:
+	case c.role.flow() != unknownFlow:
 		return true
 	case statusWords.match(c.heading):
 		return false

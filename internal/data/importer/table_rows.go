@@ -192,6 +192,9 @@ func (t *tableReader) readValue(row sheet.Row, v *valueColumn, c *channel) float
 	}
 	factor := cmp.Or(unit.Factor, 1)
 	switch {
+	case !ok && (cell == v.placeholder || saysNoValue(cell)):
+		t.note("%s: %q is taken for a missing value", t.src.Name, cell)
+		return math.NaN()
 	case !ok:
 		err := fmt.Errorf("%s: %q is not a number; write one, leave the cell empty, or check --decimal", v.name, cell)
 		c.fail(t.src.ErrorAt(row.Line, err))

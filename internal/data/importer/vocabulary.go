@@ -47,19 +47,24 @@ var (
 		einspeis eingespeist ru(e)?cklief ru(e)?ckspeis u(e)?berschuss <lieferung> netzlieferung <abgabe ins~netz
 		terug injec inyec iniez immess immission vertid excedent cedut <vente <venta <vendit oddan oddaw <dodavk
 		eksport <salg <solgt <sald> inmatning innmating <myynti <myyty verkkoon betaplal ^as~kwh
-		<2\.(4|5|7|8|9|29)\.\d <a\s?-(\s|$|[)\]]) (^|[\s(\[])-a> (^|#)b\d$ <ret~energy`)
+		<2\.(4|5|7|8|9|29)\.\d <a\s?-(\s|$|[)\]]) (^|[\s(\[])-a> (^|#)b\d$ <ret~energy
+		grid.*wh?~out> ylijaama overskott overskud pretok nadwyzk eccedenz <oddaj`)
 	importWords = stemsOf(`import from~(the~)?grid grid~(use|usage|consum|supply) purchas <bought <buy delivered offtake
 		withdraw inflow ^((energy|grid|kwh)~)?in\s*([(\[]k?wh?[)\]])?$
 		bezug bezogen vom~netz afname <levering <geleverd soutir prelev preliev <achat <compra acquist pobor pobran <odber
 		<uttag <uttak <kob <kjop <kopt <osto verkosta vetelez ^ae~kwh
-		<1\.(4|5|7|8|9|29)\.\d <a\s?\+ \+a> (^|#)e\d$`)
+		<1\.(4|5|7|8|9|29)\.\d <a\s?\+ \+a> (^|#)e\d$ tot~wh?~in> <k?whin>`)
 	// inboundWords say who receives, and so overrule the utility's point of view.
 	inboundWords = stemsOf(`received~(from~(the~)?(grid|utility|network)|by~(the~)?customer)`)
 	// eitherDirectionWords are the export at some utilities, and the import at others.
 	eitherDirectionWords = stemsOf(`<lieferung> netzlieferung <abgabe`)
 	generationWords      = stemsOf(`produ(c(ed|ing|tion|tie|cion|ao|id|er)|k(tion|sjon|cj)|zi|ite|zid) <prodott[ae] generat generac
 		gerac <pv> solar photovolt fotovolt <yield erzeug (^|[^v])ertrag opwek opgewekt opbrengst zonne
-		tuotanto vyrob tootmine termeles proizvod ^prod$ ^gg$`)
+		tuotanto vyrob tootmine termeles proizvod ^prod$ ^gg$ wh~out>`)
+	// inverterWords mark generation where no other word gives a direction.
+	inverterWords = stemsOf(`inverter wechselrichter omvormer onduleur <inversor falownik`)
+	// amountWords are consumption on their own, and only an amount beside a word for generation.
+	amountWords      = stemsOf(`usage>`)
 	consumptionWords = stemsOf(`consum conso> consomm usage> <used?> ^(home|house)(~power)?\W*(k?wh?)?\W*$ <load> <demand>
 		verbrauch verbruik lastgang forbruk forbrug
 		anvandning kulutus zuzyci spotreb fogyaszt tarbimine potrosnj <poraba ^cons$ ^gc$ ^cl$`)
@@ -69,13 +74,20 @@ var (
 // What a value is.
 var (
 	// irrelevantWords mark what is no active electrical energy at the household's connection.
-	irrelevantWords = stemsOf(`rea[ck]ti[vef] reatt reativ blind <[km]?var?h?> apparent schein induct indukt capaci kapazit
-		biern <[3-8]\.(8|29)\.\d ^[qk]\d$
+	irrelevantWords = stemsOf(`capaci kapazit
 		<volt spannung spanning <tensi [(\[](v|hz)[)\]] <ampere <current>[^a-z]*$ frequen <factor <cos> temperat weather °c % percent <soc> co2
 		<gas <gaz> <water> wasser <m3> <therms?> <costs?> kosten <couts?> <cost[eo]> kostnad <betrag <bedrag <montant <importe> <importo> standing
 		<fund> peak~(demand|power) powerwall batter <akku <charg(ed|ing)> discharg speicher self~(cons|use|suff)
 		eigen(verbr|deck|~verbr) autocons direkt~verbr consumed~directly
 		<max(im\w*)?> <min(im\w*|~load) forecast prognos vorjahr previous last~year <duration <dauer> <length postcode <zip>`)
+	// reactiveWords mark reactive and apparent energy.
+	reactiveWords = stemsOf(`rea[ck]ti[vef] reatt reativ blind apparent schein induct indukt capacitiv kapazitiv biern jalov
+		<[3-8]\.(8|29)\.\d ^[qk]\d$`)
+	// reactiveUnitWords do so too, unless an active unit stands beside them: under "kWh/kvarh" each row's label decides.
+	reactiveUnitWords = stemsOf(`<[km]?var?h?>`)
+	// noValueWords are how a cell says in words that it has no value.
+	noValueWords = stemsOf(`^\W*(no|not|kein\w*|nicht|geen|niet|ei|inge[nt]|inga|ikke|brak|aucun\w*|pas|non|nessun\w*|sin|sem|nincs|neni|bez)\s
+		missing <fehlt <fehlend ontbre manquant mancant saknas mangler puuttu unavailable indisponi unbekannt onbekend invalid ungultig`)
 	// ampereWords are phase A where the heading has another unit.
 	ampereWords = stemsOf(`[(\[]a[)\]]`)
 	phaseWords  = stemsOf(`[(\[][abc][)\]]`)
@@ -96,7 +108,7 @@ var (
 	powerWords = stemsOf(`<power> leistung vermogen puissance potenc potenz <effekt <teho> <moc> <vykon <demand> <load>
 		lastgang courbe~de~charge <[12]\.[457]\.\d`)
 	counterWords = stemsOf(`za(e)?hlerstand zahlwerk meterstand <stand(en|normaal|dal|laag|hoog)?> <index> c?umul kumul
-		counter> lifetime meter~read register~read
+		counter> ablesung ablesewert a[fv]la?e?sning odczyt <odecet <lukema> lifetime meter~read register~read
 		<state> <sum> <lectura <lettura <leitura matarstall ma(a)?lerstand <today> <heute> <daily>`)
 	totalWords = stemsOf(`<tota+l gesamt <summe <razem <suma> <[12]\.(8|9|29)\.0`)
 	// partWords mark tariff registers, phases and inverters, which add up.
@@ -131,7 +143,7 @@ var (
 	endOfIntervalWords = stemsOf(`end~of~(the~|each~)?(interval|period) (interval|period|hour)~ending
 		ende~de[sr]~(intervall|messperiode|viertelstunde) intervallende fin~d.~?(la~|l.)?(intervalle|periode|pas>)`)
 	// readingTimeWords name the moment at which an interval was read or settled, which is its end.
-	readingTimeWords = stemsOf(`messzeitpunkt ablese horodate settlement~date`)
+	readingTimeWords = stemsOf(`messzeitpunkt ables(e|ung) horodate settlement~date`)
 	valueWords       = stemsOf(`value wert waarde valeur valor <va(e)?rd[ei] <verdi <arvo wartosc hodnota amount`)
 	idWords          = stemsOf(`<id> [a-z]id$ number nummer numero <nr> <no\.?$ serial code> <typ tyyppi`)
 	zoneWords        = stemsOf(`time~zone <tz> offset zeitzone tijdzone fuseau zona~horaria fuso tidss?[oz]n times~(are~)?in>`)
@@ -140,7 +152,9 @@ var (
 	// nemTimeWords head the times in the price files of Australia's National Electricity Market.
 	nemTimeWords = stemsOf(`settlementdate`)
 	labelWords   = stemsOf(`regist direction richtung richting <sens> channel <kana+l <obis entity statistic sensor <suffix categor`)
-	areaWords    = stemsOf(`<area <region <zon[ae]> bidding gebiet omrade <node> settlement~point ^(name|location)$ sequence
+	// kindWords head a column that says what kind of value a row has.
+	kindWords = stemsOf(`typ(e|en)?> tyyppi <tipo> <kind> (<|energie|wert|mess)art> <soort> rodzaj <code>`)
+	areaWords = stemsOf(`<area <region <zon[ae]> bidding gebiet omrade <node> settlement~point ^(name|location)$ sequence
 		<country pricearea`)
 	householdWords = stemsOf(`household haushalt huishouden <foyer <menage <hogar vivienda <house> <home> <flat> apartment
 		wohnung woning dwelling <member mitglied teilnehmer`)

@@ -47,6 +47,7 @@ func (s *channelSummary) add(c *channel, events counterEvents) {
 	s.duplicates += c.duplicates
 	s.resets += events.resets
 	s.glitches += events.glitches
+	s.jumps += events.jumps
 	s.gaps += events.gaps
 }
 
@@ -60,6 +61,9 @@ func (s *channelSummary) String() string {
 	}
 	if s.glitches > 0 {
 		parts = append(parts, plural(s.glitches, "stray reading")+" passed over")
+	}
+	if s.jumps > 0 {
+		parts = append(parts, plural(s.jumps, "impossible rise")+" left empty")
 	}
 	if s.gaps > 0 {
 		parts = append(parts, plural(s.gaps, "gap")+" over which the advance is spread evenly")
@@ -157,6 +161,7 @@ func (c *channel) describeInterval() string {
 func (j *job) reportReadings(households []household, written *readingTotals) {
 	for _, h := range households {
 		j.reportMissingDirection(h)
+		j.reportPair(h)
 	}
 	j.reportGaps(written.gaps)
 	if written.emptyCells > 0 {
@@ -173,6 +178,19 @@ func (j *job) reportReadings(households []household, written *readingTotals) {
 		who = fmt.Sprintf("the household %q (--household)", households[0].id)
 	}
 	j.note("wrote %s for %s: load %.3f kWh, PV %.3f kWh", plural(written.rows, "row"), who, written.loadKWh, written.pvKWh)
+}
+
+// reportPair says whether a household's two directions are netted, since that decides its bill.
+func (j *job) reportPair(h household) {
+	if h.pairReason == "" {
+		return
+	}
+	pair := fmt.Sprintf("%s and %q", h.load[0], h.pv[0].name)
+	if h.atMeter {
+		j.note("%s are a meter's import and export, %s, and are billed apart (--column NAME=load, NAME=generation)", pair, h.pairReason)
+		return
+	}
+	j.note("%s are load and generation, %s, and are netted (--column NAME=import, NAME=export)", pair, h.pairReason)
 }
 
 func (j *job) reportMissingDirection(h household) {
