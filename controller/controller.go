@@ -113,6 +113,9 @@ func (c *Controller) Decide(s Snapshot) Decision {
 
 	c.applyFullCharges(s, groups, plans)
 	c.dispatchAll(s, groups, plans, d.Commands)
+	if s.LoadSwings && s.target() == nil {
+		c.noteSwingResponses(groups, plans, d.Commands)
+	}
 
 	d.summariseCommands()
 	c.slot.importKW.Add(max(d.NetKW.Value-d.PowerKW, 0))

@@ -33,6 +33,8 @@ type Command struct {
 	Reason string
 	// Limit names what held them back or made them act.
 	Limit Limit
+	// Swings is set only where [Snapshot.LoadSwings] is.
+	Swings SwingResponse
 }
 
 // Grant is one household's part of a [Decision].

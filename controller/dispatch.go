@@ -110,6 +110,8 @@ func (c *Controller) choosePower(d *dispatch, group groupState, p *plan, at disp
 		}
 	}
 	switch {
+	case c.policy.timed && p.fillTimeLeft() > 0:
+		return numeric.Clamp(timerPowerKW(&p.planInput, group.bank, d.surplusKW), d.bounds.lowKW, d.bounds.highKW)
 	case c.site.NoNetting || c.policy.sliced:
 		return numeric.Clamp(group.requestedKW, d.bounds.lowKW, d.bounds.highKW)
 	case c.policy.followsLoad:

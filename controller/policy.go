@@ -13,6 +13,8 @@ const (
 	DefaultPolicy = "lookahead"
 	// OraclePolicy is the policy that knows the future. It needs [Options.Future], and exists only in backtests.
 	OraclePolicy = "oracle"
+	// TimerPolicy is an ordinary inverter that follows the load, and fills up from the grid in the cheapest band.
+	TimerPolicy = "timer"
 )
 
 // policy is a way to value stored energy, with the few points in which a baseline departs from
@@ -26,6 +28,8 @@ type policy struct {
 	sharing    Sharing
 	// followsLoad makes the battery track the site's net load whatever the prices.
 	followsLoad bool
+	// timed makes such a battery fill up from the grid while that is cheapest.
+	timed bool
 	// myopic bounds shedding in every slot, in place of a comfort queue.
 	myopic bool
 	// sliced gives each household a battery of its own.
@@ -40,6 +44,7 @@ var policies = []policy{
 	{name: "proportional", value: lyapunovValue, sharing: ByRequest},
 	{name: "separate", value: lyapunovValue, sliced: true},
 	{name: OraclePolicy, forecaster: oracleForecaster{}},
+	{name: TimerPolicy, value: surplusValue, followsLoad: true, timed: true},
 }
 
 // PolicyNames returns the names of the policies that [New] accepts.

@@ -48,6 +48,9 @@ type Snapshot struct {
 	// HeldBackKW is solar power that curtailment is thought to hold back, and that the meters
 	// therefore do not show. It counts as surplus, so that the batteries absorb before panels yield.
 	HeldBackKW float64
+	// LoadSwings says that the net loads are means over a slot in which power goes both ways, and asks
+	// for each [Command.Swings].
+	LoadSwings bool
 
 	// netFlow is nil unless the batteries are rented out; see [Controller.DecideNetFlow].
 	netFlow *target

@@ -22,6 +22,8 @@ type Data struct {
 	Table      *series.Table
 	Tariffs    tariff.Set
 	First, End int
+	// PricesKnown is how far ahead the controller knows the prices.
+	PricesKnown PricesKnown
 	// Sun is a solar forecast as it stood at the time, or nil.
 	Sun controller.Sun
 	// Bookings are those that differ from the standing ones, where capacity is rented.
@@ -113,11 +115,12 @@ func (r *run) step(i int) error {
 func (r *run) snapshot(i int) controller.Snapshot {
 	start := r.Table.Time(i)
 	book := r.withBattery.book
+	tariffs := r.visibleTariffs(start)
 	s := controller.Snapshot{
 		Time:       start,
 		SlotStart:  start,
-		Tariff:     r.Tariffs.Site(),
-		Tariffs:    r.Tariffs,
+		Tariff:     tariffs.Site(),
+		Tariffs:    tariffs,
 		Peak:       book.Peak(start),
 		Sun:        r.Sun,
 		Households: make([]controller.HouseholdState, len(r.cfg.Households)),

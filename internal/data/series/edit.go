@@ -32,6 +32,7 @@ func (t *Table) MakeArray(id string, owners map[string]float64) (found bool) {
 	estimated := cutColumn(t.Estimated, h) // empty if nothing was estimated
 	copy(array.Estimated, estimated)
 	cutColumn(t.MinLoadKWh, h)
+	cutColumn(t.TwoWayKWh, h)
 	t.Arrays = append(t.Arrays, array)
 	return true
 }
@@ -53,6 +54,7 @@ func (t *Table) Duplicate(h int, id string) {
 	copyColumn(t.LoadKWh, h, at)
 	copyColumn(t.SolarKWh, h, at)
 	copyColumn(t.MinLoadKWh, h, at)
+	copyColumn(t.TwoWayKWh, h, at)
 	copyColumn(t.Estimated, h, at)
 }
 
@@ -71,6 +73,9 @@ func (t *Table) Erase(i, h int) {
 	t.SolarKWh[i][h] = 0
 	if t.MinLoadKWh != nil {
 		t.MinLoadKWh[i][h] = 0
+	}
+	if t.TwoWayKWh != nil {
+		t.TwoWayKWh[i][h] = 0
 	}
 	if t.Estimated != nil {
 		t.Estimated[i][h] = false

@@ -129,6 +129,7 @@ func (t *track) addMissingRows(needed span, limit int) (added int) {
 				start:   start,
 				seconds: min(neighbour.seconds, hole.until-start),
 				values:  [...]float64{math.NaN(), math.NaN(), math.NaN()},
+				atMeter: neighbour.atMeter,
 			})
 			added++
 			start += neighbour.seconds

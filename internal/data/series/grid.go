@@ -2,6 +2,7 @@ package series
 
 import (
 	"slices"
+	"time"
 
 	"essd/controller"
 )
@@ -77,6 +78,38 @@ func (g grid) spreadEnergy(households []*track, value int) [][]float64 {
 		}
 	}
 	return kWh
+}
+
+// twoWayEnergy returns, by slot and household, the lesser of the import and the export of a plain meter's
+// rows, and the longest of those rows that has both. It returns nil if no row is a plain meter's.
+func (g grid) twoWayEnergy(households []*track) (kWh [][]float64, longest time.Duration) {
+	for h, household := range households {
+		if !slices.ContainsFunc(household.rows, func(row sample) bool { return row.atMeter }) {
+			continue
+		}
+		importKWh := make([]float64, g.slots())
+		exportKWh := make([]float64, g.slots())
+		for _, row := range household.rows {
+			if !row.atMeter {
+				continue
+			}
+			if row.values[loadKWh] > 0 && row.values[solarKWh] > 0 {
+				longest = max(longest, time.Duration(row.seconds)*time.Second)
+			}
+			g.eachOverlap(row.span().intersect(g.measured), func(slot int, seconds int64) {
+				share := float64(seconds) / float64(row.seconds)
+				importKWh[slot] += row.values[loadKWh] * share
+				exportKWh[slot] += row.values[solarKWh] * share
+			})
+		}
+		if kWh == nil {
+			kWh = newMatrix[float64](g.slots(), len(households))
+		}
+		for slot := range kWh {
+			kWh[slot][h] = min(importKWh[slot], exportKWh[slot])
+		}
+	}
+	return kWh, longest
 }
 
 // estimatedSlots says, by slot and household, where an estimated row has a share.

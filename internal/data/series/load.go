@@ -127,6 +127,7 @@ func (l loader) newTable(households []*track, hasMinLoad bool) (*Table, error) {
 	for _, h := range households {
 		table.Households = append(table.Households, h.household)
 	}
+	table.TwoWayKWh, table.TwoWayInterval = g.twoWayEnergy(households)
 	if hasMinLoad {
 		table.MinLoadKWh = g.spreadEnergy(households, minLoadKWh)
 		capAt(table.MinLoadKWh, table.LoadKWh) // an estimated minimum may exceed a measured load

@@ -15,11 +15,20 @@ import (
 	"essd/internal/data/sheet"
 )
 
+// KindColumn is the optional column of a readings file that says what a row's two energies are. With
+// MeterKind they are a plain meter's import and export, which are not netted. With LoadKind, or with no
+// such column, they are load and generation, which are.
+const (
+	KindColumn = "reading_kind"
+	MeterKind  = "meter"
+	LoadKind   = "load"
+)
+
 // readReadings returns a track for each household, sorted by id, with rows in the file's order.
 func readReadings(ctx context.Context, path string, zone *time.Location) (households []*track, hasMinLoad bool, err error) {
 	byID := map[string]*track{}
 	err = withTable(ctx, path, func(table *csvTable) error {
-		if err := table.checkHeader([]string{"time", "household", "load_kwh"}, []string{"pv_kwh", "min_load_kwh"}); err != nil {
+		if err := table.checkHeader([]string{"time", "household", "load_kwh"}, []string{"pv_kwh", "min_load_kwh", KindColumn}); err != nil {
 			return err
 		}
 		if err := table.refuseLookalike("pv_kwh", "pv", "solar", "export", "generat"); err != nil {
@@ -59,7 +68,14 @@ func appendReading(reader *rowReader, household *track, row sheet.Row) error {
 	if err := reader.appendTo(household, row); err != nil {
 		return err
 	}
-	reading := household.rows[len(household.rows)-1]
+	reading := &household.rows[len(household.rows)-1]
+	if column := reader.column(KindColumn); column != absent {
+		kind := row.Cell(column)
+		reading.atMeter = strings.EqualFold(kind, MeterKind)
+		if !reading.atMeter && !strings.EqualFold(kind, LoadKind) {
+			return fmt.Errorf("%s: %q is no kind; write %s for import and export, or %s for load and generation", KindColumn, kind, MeterKind, LoadKind)
+		}
+	}
 	if reading.values[minLoadKWh] > reading.values[loadKWh] {
 		return errors.New("min_load_kwh: this is above load_kwh, of which it is a part; lower it")
 	}

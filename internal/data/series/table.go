@@ -42,6 +42,12 @@ type Table struct {
 	Households []string // sorted
 	// LoadKWh and SolarKWh are indexed by slot, then household.
 	LoadKWh, SolarKWh [][]float64
+	// TwoWayKWh is the energy that passed a plain meter in each direction within the slot, and must not be
+	// netted. It is a part of both LoadKWh and SolarKWh, so with net as their difference, a household imports
+	// max(net, 0) + TwoWayKWh and exports max(-net, 0) + TwoWayKWh. It is nil if no row is a plain meter's.
+	TwoWayKWh [][]float64
+	// TwoWayInterval is the longest interval of a row that has energy in both directions, or zero.
+	TwoWayInterval time.Duration
 	// MinLoadKWh is the part of the load that cannot be shed. It is nil without that column.
 	MinLoadKWh [][]float64
 	// Estimated marks the energy that came from filling a gap. It is nil if none did.
@@ -62,6 +68,14 @@ func (t *Table) Len() int { return len(t.LoadKWh) }
 func (t *Table) Index(at time.Time) (i int, covered bool) {
 	i = int(at.Sub(t.Start) / t.Slot)
 	return i, !at.Before(t.Start) && i < t.Len()
+}
+
+// TwoWay returns the [Table.TwoWayKWh] of household h in slot i, which is zero for load and generation.
+func (t *Table) TwoWay(i, h int) (kWh float64) {
+	if t.TwoWayKWh == nil {
+		return 0
+	}
+	return t.TwoWayKWh[i][h]
 }
 
 // NetKW returns load less generation in slot i, as mean power, in the order of the table's Households.

@@ -28,6 +28,8 @@ type sample struct {
 	values         [3]float64
 	line           int
 	estimated      bool
+	// atMeter marks a reading whose load and generation are a plain meter's import and export.
+	atMeter bool
 }
 
 func (s sample) span() span { return span{s.start, s.start + s.seconds} }
