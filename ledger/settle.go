@@ -176,6 +176,9 @@ func (s *settlement) setOperatorApart() (importWh, exportWh []int64) {
 
 // route is where the slot's energy went behind a shared connection.
 func (s *settlement) route() flows {
+	if s.hasTwoWay() {
+		return routeTwoWay(s.deficit, s.surplus, s.Battery)
+	}
 	return route(sum(s.deficit), sum(s.surplus), int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh),
 		int64(s.GridImportWh), int64(s.GridExportWh))
 }

@@ -100,13 +100,17 @@ func (s *settlement) tradeThroughGrid() (toCentral, fromCentral []centralFlow) {
 	central := len(terms.tariffs)
 	prices := append(slices.Clone(terms.tariffs), s.Price)
 	supplyWh, demandWh := make([]int64, len(prices)), make([]int64, len(prices))
+	deficitWh, surplusWh := s.tradable()
 	for at, tariff := range terms.tariffOf {
-		supplyWh[tariff] += s.surplus[at]
-		demandWh[tariff] += s.deficit[at]
+		supplyWh[tariff] += surplusWh[at]
+		demandWh[tariff] += deficitWh[at]
 	}
 	supplyWh[central], demandWh[central] = int64(s.Battery.DischargeWh), int64(s.Battery.ChargeWh)
 	gains := terms.gains(prices)
 	flowsWh := match(supplyWh, demandWh, gains)
+	if s.hasTwoWay() {
+		s.matchUntraded(flowsWh, gains, minus(s.deficit, deficitWh))
+	}
 
 	for from, row := range flowsWh[:central] {
 		toCentral = append(toCentral, centralFlow{wh: row[central], gainful: gains[from][central] > 0})
@@ -116,9 +120,10 @@ func (s *settlement) tradeThroughGrid() (toCentral, fromCentral []centralFlow) {
 				continue
 			}
 			t := trade{
-				sentWh:     apportion(wh, s.onTariff(s.households[toGridWh], from)),
-				receivedWh: apportion(wh, s.onTariff(s.households[fromGridWh], to)),
+				sentWh:     apportion(wh, s.onTariff(surplusWh, from)),
+				receivedWh: apportion(wh, s.onTariff(deficitWh, to)),
 			}
+			surplusWh, deficitWh = minus(surplusWh, t.sentWh), minus(deficitWh, t.receivedWh)
 			s.transfer(toNeighboursWh, toGridWh, t.sentWh, 0)
 			s.transfer(fromNeighboursWh, fromGridWh, t.receivedWh, terms.FeePerKWh(prices[from], prices[to]))
 			s.payFor(t, prices[from], prices[to])

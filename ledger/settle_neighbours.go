@@ -10,8 +10,9 @@ import (
 // on both sides. Unless a price is agreed, the price halves what is gained after the fee.
 func (s *settlement) tradeBehindConnection(wh int64) {
 	h := &s.households
-	h[fromNeighboursWh] = apportion(wh, s.deficit)
-	h[toNeighboursWh] = apportion(wh, s.surplus)
+	deficitWh, surplusWh := s.tradable()
+	h[fromNeighboursWh] = apportion(wh, deficitWh)
+	h[toNeighboursWh] = apportion(wh, surplusWh)
 	if s.Terms.LocalPrice == nil {
 		money := priced(wh, s.Terms.priceBehindConnection(s.Price))
 		h[neighboursMoney] = minus(apportion(money, h[fromNeighboursWh]), apportion(money, h[toNeighboursWh]))

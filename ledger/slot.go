@@ -53,6 +53,10 @@ type Meter struct {
 	// and ExportWh include. They only serve to tell what the household would have paid without it.
 	OwnChargeWh, OwnDischargeWh Wh
 	HasBattery                  bool
+	// TwoWayWh is for a backtest on a plain meter's totals, and is not stored. It is the energy that would have
+	// passed the meter in each direction with no battery. If any meter of a slot has some, neighbours trade only
+	// their net energy. Such a slot takes its grid's flows from [Slot.DeriveGridFromTotals].
+	TwoWayWh Wh
 	// SolarWh is its share of what the shared arrays gave. It counts as if it were behind the meter.
 	SolarWh Wh
 	// Price is its own tariff under individual metering, or nil for the slot's.
@@ -97,6 +101,12 @@ func (m Meter) withSolar() (importWh, exportWh Wh) {
 
 // withoutBattery is what the meter would have shown with its share of the arrays, and no battery, behind it.
 func (m Meter) withoutBattery() (importWh, exportWh int64) {
+	if m.TwoWayWh > 0 {
+		netWh := m.ImportWh - m.ExportWh + m.OwnDischargeWh - m.OwnChargeWh
+		m.ImportWh, m.ExportWh = max(netWh, 0)+m.TwoWayWh, max(-netWh, 0)+m.TwoWayWh
+		bareImportWh, bareExportWh := m.withSolar()
+		return int64(bareImportWh), int64(bareExportWh)
+	}
 	m.ImportWh, m.ExportWh = m.withSolar()
 	net := m.ImportWh - m.ExportWh + m.OwnDischargeWh - m.OwnChargeWh
 	// Energy that went both ways counts only as far as the battery cannot have caused it, so this errs low.

@@ -68,7 +68,7 @@ func (s Slot) check() error {
 		if !(m.Share >= 0 && m.Share <= math.MaxFloat64/largestWeight) {
 			return fmt.Errorf("household %q: a share of %g is out of range", m.Household, m.Share)
 		}
-		if !plausible(m.ImportWh, m.ExportWh) {
+		if !plausible(m.ImportWh, m.ExportWh, m.TwoWayWh) {
 			return fmt.Errorf("household %q: %d Wh in and %d Wh out are out of range", m.Household, m.ImportWh, m.ExportWh)
 		}
 	}

@@ -55,6 +55,7 @@ func (m Meter) asEmptyHome() Meter {
 func (m *Meter) addEnergy(other Meter) {
 	m.ImportWh += other.ImportWh
 	m.ExportWh += other.ExportWh
+	m.TwoWayWh += other.TwoWayWh
 	m.SolarWh += other.SolarWh
 	m.OwnChargeWh += other.OwnChargeWh
 	m.OwnDischargeWh += other.OwnDischargeWh
