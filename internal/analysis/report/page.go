@@ -29,6 +29,8 @@ type section struct {
 	Title  string
 	Tables []format.Table
 	Charts []chart
+	// Points are sentences to be shown as a list.
+	Points []string
 	// Listing is text to be copied as it is.
 	Listing string
 	// htmlOnly marks a section that is too long for a terminal.
@@ -60,6 +62,7 @@ func (p Page) WriteText(w io.Writer) error {
 			}
 			fmt.Fprintln(&text)
 		}
+		fmt.Fprint(&text, bulleted(s.Points))
 		if s.Listing != "" {
 			fmt.Fprintln(&text, s.Listing)
 		}
@@ -67,6 +70,15 @@ func (p Page) WriteText(w io.Writer) error {
 	fmt.Fprintln(&text, wrap(p.Verdict))
 	_, err := text.WriteTo(w)
 	return err
+}
+
+// bulleted gives some points as a list for a terminal.
+func bulleted(points []string) string {
+	var list strings.Builder
+	for _, point := range points {
+		list.WriteString("- " + strings.ReplaceAll(wrap(point), "\n", "\n  ") + "\n")
+	}
+	return list.String()
 }
 
 const textWidth = 100
