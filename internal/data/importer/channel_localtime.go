@@ -13,10 +13,13 @@ import (
 // pendingRows is the rows of a channel that are held back around a clock change, since their
 // instants depend on the rows around them.
 type pendingRows struct {
-	repeated []repeatedRow
+	nearChange []localRow
+	change     parse.ClockChange // that those rows are near
+	repeated   []repeatedRow
 
 	numbered []numberedRow
 	midnight int64 // the wall time at which the numbered rows' day starts
+
 	resolver *parse.Resolver
 
 	lastUnix int64 // of the last row whose instant was certain
@@ -33,6 +36,7 @@ type repeatedRow struct {
 
 // addAt appends a row whose instant is certain.
 func (j *job) addAt(c *channel, r spool.Record) {
+	j.flushNearChange(c)
 	if len(c.pending.repeated) > 0 {
 		oldestFirst := r.Unix > c.pending.repeated[0].Unix
 		j.flushRepeated(c, oldestFirst)
@@ -57,8 +61,9 @@ func (c *channel) rollOverMidnight(wall int64) int64 {
 
 func isZeroOrUnknown(value float64) bool { return value == 0 || math.IsNaN(value) }
 
-// addLocal appends a row with a local time, or holds it back if that time happens twice.
-func (j *job) addLocal(c *channel, r spool.Record, resolver *parse.Resolver, wall int64) {
+// addByWallClock appends a row whose time is the one that clocks showed, or holds it back if they
+// showed it twice.
+func (j *job) addByWallClock(c *channel, r spool.Record, resolver *parse.Resolver, wall int64) {
 	earlier, later, exists := resolver.Instants(wall)
 	closesHour := false
 	if c.timesAreEnds && earlier == later {
@@ -80,11 +85,11 @@ func (j *job) addLocal(c *channel, r spool.Record, resolver *parse.Resolver, wal
 	r.Unix = earlier
 	switch {
 	case !exists && isZeroOrUnknown(r.Value):
-		j.note("%s: left out empty or zero rows at times that the clocks skip in %s; "+
-			"if the file has no summer time, pass a fixed --timezone such as UTC+1", j.sheetNames[r.Source], resolver.Zone)
+		j.note("%s: left out empty or zero rows at times that the clocks skip in %s; %s",
+			j.sheetNames[r.Source], resolver.Zone, c.pending.fixedZoneAdvice())
 	case !exists:
-		c.fail(fmt.Errorf("%s: the clocks skip this time in %s; correct --timezone, "+
-			"and if the file has no summer time give a fixed one such as UTC+1, with --override-zone", j.position(r), resolver.Zone))
+		c.fail(fmt.Errorf("%s: the clocks skip this time in %s, and the rows around it leave no room for it; "+
+			"correct --timezone or remove the row, or %s", j.position(r), resolver.Zone, c.pending.fixedZoneAdvice()))
 	case earlier == later:
 		j.addAt(c, r)
 	default:
@@ -133,7 +138,8 @@ func (j *job) flushRepeated(c *channel, oldestFirst bool) {
 		}
 	}
 	if !sawSecondPass && !rows[0].closesHour {
-		j.note("%s: the hour that a clock change repeats is there once only, and taken for its first pass", j.position(rows[0].Record))
+		j.note("%s: the hour that a clock change repeats is there once only, and taken for its first pass; %s",
+			j.position(rows[0].Record), c.pending.fixedZoneAdvice())
 	}
 	slices.SortStableFunc(resolved, func(a, b spool.Record) int { return cmp.Compare(a.Unix, b.Unix) })
 	for _, r := range resolved {
@@ -146,6 +152,7 @@ func (j *job) flushPending(c *channel) {
 	if len(c.pending.numbered) > 0 {
 		j.flushNumbered(c)
 	}
+	j.flushNearChange(c)
 	if len(c.pending.repeated) > 0 {
 		oldestFirst := c.pending.lastUnix < c.pending.repeated[0].later
 		j.flushRepeated(c, oldestFirst)

@@ -20,6 +20,11 @@ func dayBounds(resolver *parse.Resolver, midnight int64) (from, until int64) {
 	return dayStart(resolver, midnight), dayStart(resolver, midnight+parse.DaySeconds)
 }
 
+func isLongDay(resolver *parse.Resolver, midnight int64) bool {
+	from, until := dayBounds(resolver, midnight)
+	return until-from > parse.DaySeconds
+}
+
 func dayStart(resolver *parse.Resolver, midnight int64) int64 {
 	instant, _, exists := resolver.Instants(midnight)
 	if !exists { // some zones change their clocks at midnight
@@ -52,7 +57,9 @@ func (j *job) addNumbered(c *channel, r spool.Record, resolver *parse.Resolver, 
 func (j *job) flushNumbered(c *channel) {
 	rows := c.pending.numbered
 	c.pending.numbered = nil
-	slices.SortStableFunc(rows, func(a, b numberedRow) int { return a.number - b.number })
+	if !hasExtraHourInPlace(rows) {
+		slices.SortStableFunc(rows, byNumber)
+	}
 	from, until := dayBounds(c.pending.resolver, c.pending.midnight)
 	seconds := int64(rows[0].Seconds)
 	slots := int((until - from) / seconds)
@@ -73,4 +80,14 @@ func (j *job) flushNumbered(c *channel) {
 			j.addLocal(c, row.Record, c.pending.resolver, wall)
 		}
 	}
+}
+
+func byNumber(a, b numberedRow) int { return a.number - b.number }
+
+// hasExtraHourInPlace recognises a whole day whose hours go 1, 2, 25, 3: the repeated one has the last number.
+func hasExtraHourInPlace(rows []numberedRow) bool {
+	isUsual := func(r numberedRow) bool { return int64(r.number)*int64(r.Seconds) <= parse.DaySeconds }
+	usual := filter(rows, isUsual)
+	isWhole := int64(len(usual))*int64(rows[0].Seconds) == parse.DaySeconds
+	return isWhole && isUsual(rows[0]) && slices.IsSortedFunc(usual, byNumber)
 }

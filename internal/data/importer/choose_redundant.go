@@ -11,6 +11,7 @@ var redundancyRules = []func(a, b *channel) bool{
 	assignedBeatsUnassigned,
 	valuesBeatEmpty,
 	intervalsBeatDailyTotals,
+	finerBeatsCoarser,
 	directBeatsDerived,
 	wholeBeatsPart,
 }

@@ -22,16 +22,16 @@ type tableReader struct {
 	dateOrder    parse.Order
 	timesAreEnds bool
 	shortSeconds int64 // by which the times fall short of their intervals' ends
-	firstNumber  int   // of a day's intervals, where the table numbers them
-	slotSeconds  int64 // the length of a numbered interval
+	numbering    numbering
 
 	resolver parse.Resolver
 
 	// channelsByKey has a channel for each value column, by a row's household and labels.
-	channelsByKey map[string][]*channel
-	keyBuffer     []byte
-	blockHeadings string // the headings above the current rows, once they have come again
-	labelMeanings map[string]meaning
+	channelsByKey    map[string][]*channel
+	channelsByLabels map[string][]*channel
+	keyBuffer        []byte
+	blockHeadings    string // the headings above the current rows, once they have come again
+	labelMeanings    map[string]meaning
 
 	// Rows mostly share their time with the row above, so the last one is kept parsed.
 	lastTimeText string
@@ -45,12 +45,13 @@ func (j *job) readTable(ctx context.Context, src source, head []sheet.Row) error
 		return err
 	}
 	t := &tableReader{
-		job:           j,
-		layout:        l,
-		src:           src,
-		numbers:       parse.NumberReader{Stated: j.Decimal, Separator: src.Separator},
-		channelsByKey: map[string][]*channel{},
-		labelMeanings: map[string]meaning{},
+		job:              j,
+		layout:           l,
+		src:              src,
+		numbers:          parse.NumberReader{Stated: j.Decimal, Separator: src.Separator},
+		channelsByKey:    map[string][]*channel{},
+		channelsByLabels: map[string][]*channel{},
+		labelMeanings:    map[string]meaning{},
 	}
 	if err := t.prescan(ctx); err != nil {
 		return err

@@ -75,9 +75,15 @@ func isClockDigits(cell string) bool {
 	return ok && stamp.ClockSeconds%300 == 0
 }
 
-// parseSlotNumber reads the number of an interval within its day, such as 7, 7.0 or H07.
+// parseSlotNumber reads the number of an interval within its day, such as 7, 7.0 or H07, or
+// 3A for a pass of the repeated hour.
 func parseSlotNumber(cell string) (int, bool) {
 	digits := strings.TrimLeft(strings.TrimSuffix(cell, ".0"), "hHqQ")
-	n, err := strconv.ParseUint(digits, 10, 16)
+	n, err := strconv.ParseUint(strings.TrimRight(digits, "aAbBxX*"), 10, 16)
 	return int(n), err == nil
+}
+
+func isSlotNumber(cell string) bool {
+	_, ok := parseSlotNumber(cell)
+	return ok
 }

@@ -34,7 +34,14 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 	if wholeDays {
 		labels = append(labels, "whole days")
 	}
+	// Rows whose label cells differ may still have the same labels.
+	labelKey := fmt.Sprintf("%q %q %q", household, t.blockHeadings, labels)
+	if channels, known := t.channelsByLabels[labelKey]; known {
+		t.channelsByKey[string(key)] = channels
+		return channels, nil
+	}
 	channels := make([]*channel, len(t.values))
+	t.channelsByLabels[labelKey] = channels
 	for i, v := range t.values {
 		owner := cmp.Or(v.owner, household)
 		err := t.src.CheckName(owner)
@@ -123,7 +130,7 @@ func (t *tableReader) repeatsHeading(i int) bool {
 func (t *tableReader) labelsOf(row sheet.Row) (labels []string, combined meaning) {
 	for _, column := range t.labelColumns {
 		label := strings.Clone(row.Cell(column))
-		if label == "" {
+		if parse.IsMissing(label) || slices.Contains(labels, label) {
 			continue
 		}
 		m, known := t.labelMeanings[label]

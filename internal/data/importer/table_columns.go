@@ -216,11 +216,11 @@ func (c *column) numericClockKind() columnKind {
 	}
 	hasMinutes := c.some(func(cell string) bool { return len(cell) > 2 })
 	switch {
-	case meaningOf(c.heading).suggestsEnergy():
+	case meaningOf(c.heading).suggestsEnergy(), wordAndNumber().MatchString(c.heading):
 		return kindNumber
 	case namesTime && varies && hasMinutes && c.every(isClockDigits):
 		return kindClockDigits
-	case varies && c.every(isWhole):
+	case varies && c.every(isSlotNumber):
 		return kindSlotNumber
 	case namesTime && c.mostly(isDayFraction):
 		return kindDayFraction

@@ -11,23 +11,20 @@ import (
 
 // timeEvidence is what the prescan has seen of a table's times.
 type timeEvidence struct {
-	dates parse.OrderDetector
-	edges dayEdges
-	// The range of the intervals' numbers, where the table numbers them.
-	lowestNumber, highestNumber int
+	dates   parse.OrderDetector
+	edges   dayEdges
+	numbers seenNumbers
 }
 
 func (e *timeEvidence) observe(when rowTime) {
 	e.dates.Observe(when.start)
 	e.edges.observe(when.start)
-	e.lowestNumber = min(e.lowestNumber, when.number)
-	e.highestNumber = max(e.highestNumber, when.number)
 }
 
 // prescan is a first pass over a table, for what no single row tells: the decimal mark, the order
 // of the dates, and how the times relate to their intervals. It stops once all are certain.
 func (t *tableReader) prescan(ctx context.Context) error {
-	seen := timeEvidence{lowestNumber: 1}
+	seen := timeEvidence{numbers: seenNumbers{lowest: 1, highestByDate: map[parse.Stamp]int{}}}
 	seen.dates.SubDaily = t.isWide || t.start.clock != nil
 	side, reason := t.statedSide()
 	rows := 0
@@ -37,6 +34,9 @@ func (t *tableReader) prescan(ctx context.Context) error {
 			return true, nil
 		}
 		seen.observe(when)
+		if t.start.isNumbered() {
+			seen.numbers.observe(when)
+		}
 		t.observeNumbers(row)
 		rows++
 		orderIsOpen := t.DateOrder == parse.Unordered && !seen.dates.Certain()
@@ -56,7 +56,7 @@ func (t *tableReader) prescan(ctx context.Context) error {
 		t.note("%s: a row is the day in %s, and its columns are intervals of %s, the first from %s (--stamps)",
 			t.src.Name, t.start, formatDuration(first.seconds), formatClock(first.fromSeconds))
 	case t.start.isNumbered():
-		return t.decideNumbering(seen.lowestNumber, seen.highestNumber)
+		return t.decideNumbering(seen.numbers)
 	case t.end != nil:
 		t.note("%s: %s is the start of each interval, and %s its end (--column)", t.src.Name, t.start, t.end)
 	case t.start.isRange():
@@ -87,22 +87,6 @@ func (t *tableReader) decideDateOrder(dates *parse.OrderDetector) error {
 	if dates.SawAmbiguous() {
 		t.note("%s: the dates are %s (--date-order)", t.src.Name, t.dateOrder)
 	}
-	return nil
-}
-
-// decideNumbering finds the length of numbered intervals from how many a day has.
-func (t *tableReader) decideNumbering(lowest, highest int) error {
-	t.firstNumber = lowest
-	t.slotSeconds = secondsPerSlot(highest - lowest + 1)
-	if t.Interval > 0 {
-		t.slotSeconds = int64(t.Interval.Seconds())
-	}
-	if t.slotSeconds == 0 {
-		err := fmt.Errorf("%q counts up to %d, which fits no usual interval; pass --interval", t.start.clock.name, highest)
-		return t.src.ErrorAt(t.firstLine, err)
-	}
-	t.note("%s: %s counts intervals of %s, and number %d starts at midnight (--interval)",
-		t.src.Name, t.start, formatDuration(t.slotSeconds), t.firstNumber)
 	return nil
 }
 
@@ -188,7 +172,7 @@ func (d *dayEdges) shortSeconds() int {
 
 // mayBeEnds reports whether more rows could still show the times to be ends.
 func (d *dayEdges) mayBeEnds() bool {
-	return d.stepSeconds == 0 || d.first.ClockSeconds == max(d.stepSeconds, 0)
+	return d.stepSeconds <= 0 || d.first.ClockSeconds == d.stepSeconds
 }
 
 func (d *dayEdges) side() (side Stamps, reason string) {
@@ -200,13 +184,13 @@ func (d *dayEdges) side() (side Stamps, reason string) {
 	}
 	startsUTCDay := oldest.HasOffset && oldest.ClockSeconds == oldest.OffsetSeconds
 	beginsAsEnds := step > 0 && oldest.ClockSeconds == step && !startsUTCDay
-	stopsAsStarts := newest.ClockSeconds == parse.DaySeconds-step
+	reachesDayEnd := d.hasMidnight || newest.ClockSeconds == parse.DaySeconds-step
 	switch {
 	case d.has2400:
 		return Ends, "since it reaches 24:00"
 	case beginsAsEnds && newest.ClockSeconds == 0:
 		return Ends, "since it runs from one interval after midnight to midnight"
-	case beginsAsEnds && step < hourSeconds && d.hasMidnight && !stopsAsStarts: // the last day is not over yet
+	case beginsAsEnds && step < hourSeconds && reachesDayEnd: // the last day lacks its end
 		return Ends, "since it begins one interval after midnight"
 	}
 	return Starts, "since nothing says otherwise"

@@ -40,6 +40,9 @@ func findReshaper(head []sheet.Row) reshaper {
 	if sections, found := findDaySections(head); found {
 		return sections.addDate
 	}
+	if title, found := findTitleDate(head); found {
+		return title.addDate
+	}
 	return nil
 }
 

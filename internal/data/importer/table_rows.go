@@ -134,22 +134,7 @@ func (t *tableReader) readRow(row sheet.Row, when rowTime) error {
 		}
 		v := &t.values[i]
 		r := spool.Record{Value: t.readValue(row, v, c), Seconds: uint32(seconds), Source: t.src.number, Line: uint32(row.Line)}
-		switch {
-		case v.slot.number != 0: // a column for each numbered interval
-			r.Seconds = uint32(v.slot.seconds)
-			t.addNumbered(c, r, &t.resolver, wall, v.slot.number)
-		case t.isWide: // a column for each time of day
-			r.Seconds = uint32(v.slot.seconds)
-			t.addLocal(c, r, &t.resolver, wall+v.slot.fromSeconds)
-		case t.start.isNumbered(): // a row for each numbered interval
-			r.Seconds = uint32(t.slotSeconds)
-			t.addNumbered(c, r, &t.resolver, wall, when.number-t.firstNumber+1)
-		case when.start.HasOffset:
-			r.Unix = wall - int64(when.start.OffsetSeconds)
-			t.addAt(c, r)
-		default:
-			t.addLocal(c, r, &t.resolver, c.rollOverMidnight(wall))
-		}
+		t.addValue(c, r, when, wall, v.slot)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"essd/internal/data/importer/spool"
 	"essd/internal/data/parse"
 	"essd/internal/data/sheet"
 )
@@ -119,4 +120,27 @@ func (when rowTime) seconds(order parse.Order, resolver *parse.Resolver) int64 {
 		return seconds + 60
 	}
 	return seconds
+}
+
+// addValue appends a value at its row's time, or at its column's part of the row's day.
+func (t *tableReader) addValue(c *channel, r spool.Record, when rowTime, wall int64, slot daySlot) {
+	switch {
+	case slot.number != 0: // a column for each numbered interval
+		if slot.isSecondPass && isZeroOrUnknown(r.Value) && !isLongDay(&t.resolver, wall) {
+			return
+		}
+		r.Seconds = uint32(slot.seconds)
+		t.addNumbered(c, r, &t.resolver, wall, slot.number)
+	case t.isWide: // a column for each time of day
+		r.Seconds = uint32(slot.seconds)
+		t.addLocal(c, r, &t.resolver, wall+slot.fromSeconds)
+	case t.start.isNumbered(): // a row for each numbered interval
+		r.Seconds = uint32(t.numbering.secondsOn(wall))
+		t.addNumbered(c, r, &t.resolver, wall, when.number-t.numbering.first+1)
+	case when.start.HasOffset:
+		r.Unix = wall - int64(when.start.OffsetSeconds)
+		t.addAt(c, r)
+	default:
+		t.addLocal(c, r, &t.resolver, c.rollOverMidnight(wall))
+	}
 }

@@ -46,7 +46,8 @@ func TestTheRepeatedHourKeepsItsOrderInEveryFormat(t *testing.T) {
 }
 
 func TestEndsAreRecognisedBeforeTheLastDayIsOver(t *testing.T) {
-	for rows, want := range map[int]string{60: "00:00", 95: "00:30"} { // the second ends at 23:30, as starts do
+	for _, rows := range []int{47, 60, 95} { // the first and the last stop at 23:30
+		const want = "00:00"
 		text := "time,kWh\n"
 		for i := 1; i <= rows; i++ {
 			text += fmt.Sprintf("2024-05-%d %d:%02d,%d\n", 20+i/48, i%48/2, i%2*30, i%3)

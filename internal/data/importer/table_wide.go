@@ -13,6 +13,8 @@ type daySlot struct {
 	// number counts from 1, where the headings do. Otherwise the slot starts at fromSeconds.
 	number      int
 	fromSeconds int64
+	// isSecondPass marks a column, such as 3B after 3A, that only the longest day of the year fills.
+	isSecondPass bool
 }
 
 // fewestSlots is the number of hours in the shortest day.
@@ -21,6 +23,9 @@ const fewestSlots = 23
 var (
 	clockInHeading  = parse.Pattern(`(?i)\d\d?[:h]\d\d(:\d\d)?( ?[ap]m)?`)
 	numberInHeading = parse.Pattern(`^\D*(\d{1,3})\D*$`)
+	secondPassMark  = parse.Pattern(`(?i)\d ?[abx*]$`)
+	wordAndNumber   = parse.Pattern(`(?i)^\pL+ ?\d+[ab]?$`) // Hour 3
+	hourAndQuarter  = parse.Pattern(`(?i)^h(\d\d?) ?q([1-4])$`)
 )
 
 // findDaySlots returns the columns that are headed by times of day, or by their number in the day.
@@ -91,27 +96,46 @@ func clockOfHeading(heading string) (parse.Stamp, bool) {
 // slotsByNumber returns the columns whose headings count up from 0 or 1.
 func slotsByNumber(columns []*column) (values []valueColumn) {
 	firstNumber := 0
+	slots := 0
 	for _, c := range columns {
-		match := numberInHeading().FindStringSubmatch(c.name)
-		if match == nil || c.kind == kindText || householdWords.match(c.name) {
+		number, ok := numberOfHeading(c.name)
+		if !ok || c.kind == kindText || householdWords.match(c.name) {
 			continue
 		}
-		number, _ := strconv.Atoi(match[1]) // the pattern admits digits only
-		if len(values) == 0 {
+		if slots == 0 {
 			firstNumber = number
 		}
-		if firstNumber <= 1 && number == firstNumber+len(values) {
-			values = append(values, valueColumn{column: c, slot: daySlot{number: len(values) + 1}})
+		switch {
+		case firstNumber <= 1 && number == firstNumber+slots:
+			slots++
+			values = append(values, valueColumn{column: c, slot: daySlot{number: slots}})
+		case slots > 0 && number == firstNumber+slots-1 && secondPassMark().MatchString(c.name):
+			values = append(values, valueColumn{column: c, slot: daySlot{number: slots, isSecondPass: true}})
 		}
 	}
-	seconds := secondsPerSlot(len(values))
-	if int64(len(values))*seconds < parse.DaySeconds {
+	seconds := secondsPerSlot(slots)
+	if int64(slots)*seconds < fewestSlots*hourSeconds {
 		return nil
 	}
 	for i := range values {
 		values[i].slot.seconds = seconds
 	}
 	return values
+}
+
+// numberOfHeading returns the one number in a heading, or that of a quarter-hour such as H2Q1 in its day.
+func numberOfHeading(heading string) (number int, ok bool) {
+	// The patterns admit digits only.
+	if match := hourAndQuarter().FindStringSubmatch(heading); match != nil {
+		hour, _ := strconv.Atoi(match[1])
+		quarter, _ := strconv.Atoi(match[2])
+		return 4*(hour-1) + quarter, true
+	}
+	if match := numberInHeading().FindStringSubmatch(heading); match != nil {
+		number, _ = strconv.Atoi(match[1])
+		return number, true
+	}
+	return 0, false
 }
 
 // secondsPerSlot is the longest usual interval of which the longest day has so many, or 0.

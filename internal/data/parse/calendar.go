@@ -42,16 +42,42 @@ func indexMonths() map[string]int {
 	return byName
 }
 
-var weekdays = setOf(`mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
-	mo di mi do fr sa so montag dienstag mittwoch donnerstag freitag samstag sonntag
-	ma wo vr za zo maandag dinsdag woensdag donderdag vrijdag zaterdag zondag
-	lun mar mer jeu ven sam dim lundi mardi mercredi jeudi vendredi samedi dimanche
-	mie jue vie sab dom lunes martes miercoles jueves viernes sabado domingo
-	gio lunedi martedi mercoledi giovedi venerdi sabato domenica`)
+// weekdayNames are folded, in the languages of monthNames, and in Finnish, Estonian, Czech,
+// Slovene, Croatian, Hungarian and Romanian.
+const weekdayNames = `monday tuesday wednesday thursday friday saturday sunday
+	montag dienstag mittwoch donnerstag freitag samstag sonnabend sonntag
+	maandag dinsdag woensdag donderdag vrijdag zaterdag zondag
+	lundi mardi mercredi jeudi vendredi samedi dimanche
+	lunes martes miercoles jueves viernes sabado domingo
+	lunedi martedi mercoledi giovedi venerdi sabato domenica
+	segunda terca quarta quinta sexta
+	poniedzialek wtorek sroda czwartek piatek sobota niedziela pn pt sb nd
+	mandag tirsdag tisdag onsdag torsdag fredag lordag sondag
+	maanantai tiistai keskiviikko torstai perjantai lauantai sunnuntai
+	esmaspaev teisipaev kolmapaev neljapaev reede laupaev puhapaev
+	pondeli utery streda ctvrtek patek nedele
+	ponedeljek torek sreda cetrtek petek nedelja
+	ponedjeljak utorak srijeda cetvrtak petak subota nedjelja
+	hetfo kedd szerda csutortok pentek szombat vasarnap
+	luni marti miercuri joi vineri sambata duminica`
+
+// weekdays holds the names and their abbreviations.
+var weekdays = indexWeekdays()
+
+func indexWeekdays() map[string]bool {
+	const shortestAbbreviation = 2
+	known := map[string]bool{}
+	for name := range strings.FieldsSeq(weekdayNames) {
+		for length := shortestAbbreviation; length <= len(name); length++ {
+			known[name[:length]] = true
+		}
+	}
+	return known
+}
 
 // fillers stand between the parts of a time. The letters of 2A:00 and 2B:00, the passes of a repeated
 // hour, are among them, as is DST, since the order of the rows says the same.
-var fillers = setOf("t st nd rd th er de of at um om a b alle kl klo uhr uur hrs r dst")
+var fillers = setOf("t st nd rd th er de of at um om a b alle as kl klo uhr uur u hrs godz hod r den feira dst")
 
 // zoneMinutes are the offsets of zone abbreviations. Those with several meanings, such as IST, are
 // left out, but for the North American ones.

@@ -59,3 +59,30 @@ func (r *Resolver) Resolve(s Stamp, wall int64) (earlier, later int64, exists bo
 	}
 	return r.Instants(wall)
 }
+
+// ClockChange is a change of a zone's offset from UTC.
+type ClockChange struct {
+	// Unix is the moment of the change.
+	Unix int64
+	// OldOffset and NewOffset are in seconds ahead of UTC.
+	OldOffset, NewOffset int64
+}
+
+// ChangeNear returns the clock change whose skipped or repeated times are at most some seconds
+// from a wall time. It reports false if there is none. The margin must be a few hours at most.
+func (r *Resolver) ChangeNear(wall, marginSeconds int64) (ClockChange, bool) {
+	if r.cachedFrom <= wall && wall < r.cachedUntil {
+		return ClockChange{}, false
+	}
+	dayBefore := time.Unix(wall-DaySeconds, 0).In(r.Zone)
+	_, end := dayBefore.ZoneBounds()
+	_, oldOffset := dayBefore.Zone()
+	_, newOffset := end.Zone()
+	if end.IsZero() || oldOffset == newOffset {
+		return ClockChange{}, false
+	}
+	change := ClockChange{Unix: end.Unix(), OldOffset: int64(oldOffset), NewOffset: int64(newOffset)}
+	from := change.Unix + min(change.OldOffset, change.NewOffset) - marginSeconds
+	until := change.Unix + max(change.OldOffset, change.NewOffset) + marginSeconds
+	return change, from <= wall && wall <= until
+}

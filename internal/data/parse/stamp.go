@@ -18,6 +18,9 @@ type Stamp struct {
 	date   [3]int // in the order written
 	order  Order  // if the format shows it
 	dotted bool
+
+	isBareHour bool // the time of day has no minutes
+	hasAMOrPM  bool
 }
 
 // stampOf converts a time. The caller sets HasOffset if the text gave one.

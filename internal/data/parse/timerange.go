@@ -2,8 +2,9 @@ package parse
 
 import "strings"
 
-// rangeLinks stand between the two ends of a range, in the order in which they are tried.
-var rangeLinks = []string{" - ", " to ", " bis ", " tot ", " a ", "-", "/"}
+// rangeLinks stand between the two ends of a range, in the order in which they are tried. Two
+// spaces are what is left where a dash was lost.
+var rangeLinks = []string{" - ", " to ", " bis ", " tot ", " til ", " till ", " do ", " a ", "-", "/", "~", "  "}
 
 // TimeRange reads a cell of the form "from - to". The end may lack a date, and so may both. It
 // reports false for any other text.
@@ -27,17 +28,17 @@ func TimeRange(text string) (from, to Stamp, ok bool) {
 }
 
 func rangeEnds(left, link, right string) (from, to Stamp, ok bool) {
-	if len(left) <= 2 && len(right) <= 2 { // whole hours
-		left += ":00"
-		right += ":00"
-	}
-	from, ok = Timestamp(left)
+	from, ok = rangeEnd(left)
 	if !ok {
 		return from, to, false
 	}
-	to, ok = Timestamp(right)
-	if !ok {
+	to, ok = rangeEnd(right)
+	// A whole hour after minutes, as in 00:00-01, is an offset.
+	if !ok || (to.isBareHour && !to.hasAMOrPM && !to.HasDate && !from.isBareHour) {
 		return from, to, false
+	}
+	if to.hasAMOrPM && !from.hasAMOrPM {
+		from.ClockSeconds = lastOnTwelveHourClock(from.ClockSeconds, to.ClockSeconds)
 	}
 	if to.HasDate {
 		return from, to, from.HasDate
@@ -47,4 +48,24 @@ func rangeEnds(left, link, right string) (from, to Stamp, ok bool) {
 	isUsualLength := seconds <= 2*hourSeconds || seconds >= DaySeconds-hourSeconds
 	isOffset := link == "-" && from.HasDate && !isUsualLength
 	return from, to, from.HasClock && !isOffset
+}
+
+// rangeEnd reads one end of a range, which may be an hour alone: 7, 07h or kl. 07.
+func rangeEnd(text string) (Stamp, bool) {
+	var buffer [maxTokens]token
+	tokens, ok := tokenize(text, buffer[:0])
+	if !ok || len(tokens) != 1 || tokens[0].digits > 2 {
+		return Timestamp(text)
+	}
+	var hour Stamp
+	hour.readClock(tokens)
+	return hour, hour.HasClock
+}
+
+// lastOnTwelveHourClock returns the last time of day before another at which a twelve-hour clock
+// shows some time. That is the start of 1:00 - 1:15 PM.
+func lastOnTwelveHourClock(shown, before int) int {
+	const halfDay = DaySeconds / 2
+	earlierBy := (before - shown + DaySeconds) % halfDay
+	return (before - earlierBy + DaySeconds) % DaySeconds
 }

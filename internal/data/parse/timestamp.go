@@ -18,12 +18,29 @@ func Timestamp(text string) (Stamp, bool) {
 	if !ok || len(tokens) == 0 {
 		return Stamp{}, false
 	}
-	if weekdays[tokens[0].word] { // which may also be a month: mar
-		if stamp, ok := parseTokens(tokens[1:]); ok && stamp.HasDate {
+	if stamp, ok := parseTokens(tokens); ok {
+		return stamp, true
+	}
+	return parseBesideWeekday(tokens)
+}
+
+// parseBesideWeekday reads a date with a weekday before it, after it or after its time of day. It tries
+// each word that may be one, since "mar" is a month too.
+func parseBesideWeekday(tokens []token) (Stamp, bool) {
+	const dateTokens = 3
+	var buffer [maxTokens]token
+	for i, t := range tokens {
+		isBesideDate := i == 0 || i == dateTokens || i == len(tokens)-1
+		if !isBesideDate || !weekdays[t.word] {
+			continue
+		}
+		others := append(buffer[:0], tokens[:i]...)
+		others = append(others, tokens[i+1:]...)
+		if stamp, ok := parseTokens(others); ok && stamp.HasDate {
 			return stamp, true
 		}
 	}
-	return parseTokens(tokens)
+	return Stamp{}, false
 }
 
 func parseTokens(tokens []token) (s Stamp, ok bool) {
@@ -39,7 +56,9 @@ func parseTokens(tokens []token) (s Stamp, ok bool) {
 			tokens = s.readClock(tokens)
 		}
 	}
-	if s.HasClock {
+	// After an hour without minutes, as in 00-01, a hyphen leads to the end of a range.
+	endsRange := s.isBareHour && len(tokens) == 1 && tokens[0].isNumberAfter("-") && tokens[0].digits <= 2
+	if s.HasClock && !endsRange {
 		tokens = s.readOffset(tokens)
 	}
 	return s, len(tokens) == 0 && (s.HasDate || s.HasClock)
@@ -120,7 +139,9 @@ func (s *Stamp) readClock(tokens []token) []token {
 	default:
 		return tokens
 	}
-	if len(rest) > 0 && rest[0].isAMOrPM() {
+	s.isBareHour = tokens[0].digits <= 2 && len(rest) == len(tokens)-1
+	s.hasAMOrPM = len(rest) > 0 && rest[0].isAMOrPM()
+	if s.hasAMOrPM {
 		if hour > 12 {
 			return tokens
 		}

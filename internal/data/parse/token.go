@@ -29,9 +29,7 @@ var dottedAMAndPM = strings.NewReplacer("a.m.", "am", "p.m.", "pm", "a. m.", "am
 // tokenize appends the numbers and words of a folded text to tokens. It reports false for a text
 // that cannot be a timestamp.
 func tokenize(text string, tokens []token) (_ []token, ok bool) {
-	if strings.HasSuffix(text, "m.") {
-		text = dottedAMAndPM.Replace(text)
-	}
+	text = withPlainAMOrPM(text)
 	var sign byte
 	for i := 0; i < len(text); {
 		c := text[i]
@@ -65,6 +63,19 @@ func tokenize(text string, tokens []token) (_ []token, ok bool) {
 		}
 	}
 	return tokens, true
+}
+
+// withPlainAMOrPM rewrites 6:30 p.m. and 6:30p with "pm".
+func withPlainAMOrPM(text string) string {
+	if strings.Contains(text, "m.") {
+		return dottedAMAndPM.Replace(text)
+	}
+	last := len(text) - 1
+	endsInLetter := last > 0 && isDigit(text[last-1]) && (text[last] == 'a' || text[last] == 'p')
+	if endsInLetter && strings.Contains(text, ":") {
+		return text + "m"
+	}
+	return text
 }
 
 func leadingNumber(text string) (number, digits int) {

@@ -65,6 +65,29 @@ func detectEncoding(head []byte) (wide encoding.Encoding, markBytes int) {
 	return nil, 0
 }
 
+// looksLikeMacRoman reports whether a file's first bytes have two digits that only Mac Roman's
+// no-break spaces and perhaps a dash set apart. In Windows-1252 such a space would be an Ê.
+func looksLikeMacRoman(head []byte) bool {
+	const (
+		noBreakSpace = "\xca"
+		enDash       = "\xd0"
+	)
+	isDigit := func(b byte) bool { return '0' <= b && b <= '9' }
+	for i := 1; i < len(head); i++ {
+		if head[i] != noBreakSpace[0] || !isDigit(head[i-1]) {
+			continue
+		}
+		rest := head[i+1:]
+		for _, optional := range []string{"-", enDash, noBreakSpace} {
+			rest = bytes.TrimPrefix(rest, []byte(optional))
+		}
+		if len(rest) > 0 && isDigit(rest[0]) {
+			return true
+		}
+	}
+	return false
+}
+
 // normalizer makes every line end an LF, and reads bytes that are not UTF-8 as Windows-1252. It
 // goes byte by byte, since a file that was edited on two systems holds both.
 type normalizer struct {

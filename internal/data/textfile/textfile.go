@@ -12,6 +12,7 @@ import (
 	"regexp"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/transform"
 )
 
@@ -28,7 +29,8 @@ type Reader struct {
 }
 
 // Open opens the text file at path, and undoes gzip, byte-order marks, UTF-16 and UTF-32. Other
-// bytes that are not UTF-8 are read in codePage, or guessed to be Windows-1252 if that is nil.
+// bytes that are not UTF-8 are read in codePage. If that is nil they are guessed to be Windows-1252,
+// unless the spaces between digits show Mac Roman.
 // Errors in unpacking or reading call the file by name. The caller must close the Reader.
 func Open(path, name string, codePage encoding.Encoding) (*Reader, error) {
 	file, err := os.Open(path)
@@ -49,6 +51,9 @@ func Open(path, name string, codePage encoding.Encoding) (*Reader, error) {
 	_, _ = raw.Discard(markBytes) // they were peeked
 	if fileEncoding == nil && markBytes == 0 {
 		fileEncoding = codePage
+		if codePage == nil && looksLikeMacRoman(head) {
+			fileEncoding = charmap.Macintosh
+		}
 	}
 	var decoded io.Reader = raw
 	if fileEncoding != nil {
