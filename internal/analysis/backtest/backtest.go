@@ -123,6 +123,7 @@ func (r *run) snapshot(i int) controller.Snapshot {
 		Tariffs:    tariffs,
 		Peak:       book.Peak(start),
 		Sun:        r.Sun,
+		LoadSwings: r.hasTwoWay(i),
 		Households: make([]controller.HouseholdState, len(r.cfg.Households)),
 	}
 	for _, kWh := range r.withBattery.storedKWh {
@@ -151,7 +152,7 @@ func (r *run) snapshot(i int) controller.Snapshot {
 // energyOf gives what the households and the arrays do in slot i, once a decision is made.
 func (r *run) energyOf(i int, s controller.Snapshot, decision controller.Decision) slotEnergy {
 	hours := r.cfg.Slot.Hours()
-	energy := slotEnergy{start: s.SlotStart, netKW: r.Table.NetKW(i), export: decision.Export}
+	energy := slotEnergy{start: s.SlotStart, netKW: r.Table.NetKW(i), twoWay: r.twoWayOf(i), export: decision.Export}
 	if r.Table.Estimated != nil {
 		energy.estimated = r.Table.Estimated[i]
 	}
@@ -162,6 +163,9 @@ func (r *run) energyOf(i int, s controller.Snapshot, decision controller.Decisio
 			shedKW = state.Demand.PreferredKW - decision.Grants[h].DemandKW
 		}
 		energy.netKW[h] -= shedKW
+		if energy.twoWay != nil { // what is shed is not imported
+			energy.twoWay.kWh[h] = min(energy.twoWay.kWh[h], max(r.Table.LoadKWh[i][h]-shedKW*hours, 0))
+		}
 		energy.servedKWh += r.Table.LoadKWh[i][h] - shedKW*hours
 		energy.shedKWh += shedKW * hours
 	}

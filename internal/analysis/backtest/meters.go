@@ -3,7 +3,6 @@ package backtest
 import (
 	"math"
 
-	"essd/controller"
 	"essd/ledger"
 )
 
@@ -23,7 +22,7 @@ type readings struct {
 }
 
 // readMeters fills a slot with its energy in whole Wh.
-func (p *plant) readMeters(slot *ledger.Slot, netKWh []float64, arrays []array, commands []controller.Command) {
+func (p *plant) readMeters(slot *ledger.Slot, netKWh []float64, twoWay *twoWayEnergy, arrays []array, runs []batteryRun) {
 	r := readings{netWh: make([]ledger.Wh, len(netKWh)), roundingWh: make([]float64, len(netKWh))}
 	for h, kWh := range netKWh {
 		r.netWh[h], p.carryWh[h] = roundWh(kWh*1e3 + p.carryWh[h])
@@ -41,35 +40,56 @@ func (p *plant) readMeters(slot *ledger.Slot, netKWh []float64, arrays []array, 
 		if p.hosts[i] < 0 {
 			centralKWh += p.storedKWh[i]
 		}
-		if commands[i].PowerKW != 0 {
-			p.readBattery(slot, &r, i, commands[i].PowerKW)
+		if runs[i].batteryEnergy != (batteryEnergy{}) {
+			p.readBattery(slot, &r, i, runs[i])
 		}
 	}
 	for h, wh := range r.netWh {
 		slot.Meters[h].ImportWh = max(wh, 0)
 		slot.Meters[h].ExportWh = max(-wh, 0)
+		if twoWay != nil && twoWay.kWh[h] > 0 {
+			p.readTwoWay(&slot.Meters[h], h, twoWay.kWh[h])
+		}
 	}
 	slot.Battery.StoredWh = new(ledger.Wh(math.Round(centralKWh * 1e3)))
-	slot.DeriveGrid(0)
+	slot.DeriveGridFromTotals()
+}
+
+// readTwoWay adds to the meter of household h, which has its net energy, what its own batteries leave of the
+// energy that goes both ways.
+func (p *plant) readTwoWay(m *ledger.Meter, h int, twoWayKWh float64) {
+	wh, restWh := roundWh(twoWayKWh*1e3 + p.twoWayCarryWh[h])
+	m.TwoWayWh = max(wh, 0)
+	p.twoWayCarryWh[h] = restWh + float64(wh-m.TwoWayWh)
+
+	bareNetWh := m.ImportWh - m.ExportWh + m.OwnDischargeWh - m.OwnChargeWh
+	importLeftWh := max(bareNetWh, 0) + m.TwoWayWh - m.OwnDischargeWh
+	exportLeftWh := max(-bareNetWh, 0) + m.TwoWayWh - m.OwnChargeWh
+	leftWh := max(min(importLeftWh, exportLeftWh), 0)
+	m.ImportWh += leftWh
+	m.ExportWh += leftWh
 }
 
 // readBattery adds the energy of battery i to a slot. A running battery takes up the rounding of the
 // households that it serves, which would otherwise show as trade with the grid.
-func (p *plant) readBattery(slot *ledger.Slot, r *readings, i int, powerKW float64) {
-	hours := p.cfg.Slot.Hours()
+func (p *plant) readBattery(slot *ledger.Slot, r *readings, i int, run batteryRun) {
 	host := p.hosts[i]
 	roundingWh := &r.siteRoundingWh
 	servesOnlyItsHost := p.cfg.Individual != nil && p.cfg.Individual.Forbidden
 	if servesOnlyItsHost {
 		roundingWh = &r.roundingWh[host]
 	}
-	netDischargeWh, restWh := roundWh(powerKW*hours*1e3 + *roundingWh)
+	netDischargeWh, restWh := roundWh((run.dischargeKWh-run.chargeKWh)*1e3 + *roundingWh)
 	*roundingWh = restWh
-	chargeWh, dischargeWh := max(-netDischargeWh, 0), max(netDischargeWh, 0)
+	swingWh, _ := roundWh(min(run.chargeKWh, run.dischargeKWh) * 1e3)
+	chargeWh, dischargeWh := max(-netDischargeWh, 0)+swingWh, max(netDischargeWh, 0)+swingWh
 
 	if host < 0 {
 		b := &p.batteries[i]
-		peukertLossWh := b.PeukertLossKW(powerKW) * hours * 1e3
+		var peukertLossWh float64
+		for _, t := range run.turns {
+			peukertLossWh += b.PeukertLossKW(t.powerKW) * t.hours * 1e3
+		}
 		slot.Battery.Add(b.Battery, p.cfg.Slot, chargeWh, dischargeWh, peukertLossWh)
 		return
 	}

@@ -11,12 +11,15 @@ import (
 	"essd/ledger"
 )
 
+// centralHost stands for the household of a battery that stands at none.
+const centralHost = -1
+
 // plant is a site's ideal hardware, with its accounts.
 type plant struct {
 	cfg       *site.Config
 	tariffs   tariff.Set
 	batteries []site.Battery
-	// hosts has the household at which each battery stands, or -1 for a central battery.
+	// hosts has the household at which each battery stands, or centralHost.
 	hosts     []int
 	storedKWh []float64
 	// usableKWh is the capacity of all the batteries within their state-of-charge limits.
@@ -24,9 +27,10 @@ type plant struct {
 	book      *ledger.Book
 	tenants   *rental.Tenants // nil unless the batteries are rented out
 	// carryWh is what rounding to whole Wh owes each household, so that their totals are exact.
-	// arrayCarryWh is the same for each array.
-	carryWh      []float64
-	arrayCarryWh map[int]float64
+	// twoWayCarryWh is the same for their two-way energy, and arrayCarryWh for each array.
+	carryWh       []float64
+	twoWayCarryWh []float64
+	arrayCarryWh  map[int]float64
 	// servedKWh and the Figures are totals so far.
 	servedKWh float64
 	Figures
@@ -40,6 +44,8 @@ type slotEnergy struct {
 	estimated          []bool
 	servedKWh, shedKWh float64
 	arrays             []array
+	// twoWay is nil unless a plain meter shows energy in both directions.
+	twoWay *twoWayEnergy
 	// export is the limit that the solar inverters keep.
 	export controller.ExportLimit
 }
@@ -53,12 +59,13 @@ type array struct {
 
 func newPlant(cfg *site.Config, tariffs tariff.Set, batteries []site.Battery) *plant {
 	p := &plant{
-		cfg:          cfg,
-		tariffs:      tariffs,
-		batteries:    batteries,
-		book:         ledger.NewBook(cfg.Rules()),
-		carryWh:      make([]float64, len(cfg.Households)),
-		arrayCarryWh: map[int]float64{},
+		cfg:           cfg,
+		tariffs:       tariffs,
+		batteries:     batteries,
+		book:          ledger.NewBook(cfg.Rules()),
+		carryWh:       make([]float64, len(cfg.Households)),
+		twoWayCarryWh: make([]float64, len(cfg.Households)),
+		arrayCarryWh:  map[int]float64{},
 	}
 	for _, b := range batteries {
 		p.hosts = append(p.hosts, cfg.HostOf(b))
@@ -75,7 +82,8 @@ func (p *plant) carryOut(energy slotEnergy, commands []controller.Command) (Step
 		return Step{}, err
 	}
 	step := Step{Start: energy.start, Price: slot.Price}
-	p.runBatteries(commands, &step)
+	runs := p.planRuns(energy, commands, &slot)
+	p.runBatteries(runs, &step)
 	netKWh, arrays := p.curtail(energy, step.DischargeKWh-step.ChargeKWh)
 	for _, kWh := range netKWh {
 		step.HomesKWh += kWh
@@ -84,14 +92,15 @@ func (p *plant) carryOut(energy slotEnergy, commands []controller.Command) (Step
 		step.HomesKWh -= a.givenKWh
 	}
 	step.GridKWh = step.HomesKWh + step.ChargeKWh - step.DischargeKWh
-	p.PeakKW = max(p.PeakKW, step.GridKWh/p.cfg.Slot.Hours())
 	p.servedKWh += energy.servedKWh
 	p.ShedKWh += energy.shedKWh
 
 	for h, estimated := range energy.estimated {
 		slot.Meters[h].Estimated = estimated
 	}
-	p.readMeters(&slot, netKWh, arrays, commands)
+	p.readMeters(&slot, netKWh, energy.twoWay, arrays, runs)
+	step.TwoWayKWh = float64(min(slot.GridImportWh, slot.GridExportWh)) / 1e3
+	p.PeakKW = max(p.PeakKW, (max(step.GridKWh, 0)+step.TwoWayKWh)/p.cfg.Slot.Hours())
 	if p.tenants != nil {
 		p.tenants.Bill(p.cfg, &slot, true)
 	}
@@ -99,18 +108,18 @@ func (p *plant) carryOut(energy slotEnergy, commands []controller.Command) (Step
 	return step, err
 }
 
-// runBatteries has each battery follow its command for a slot, and adds its energy to the step.
-func (p *plant) runBatteries(commands []controller.Command, step *Step) {
-	hours := p.cfg.Slot.Hours()
+// runBatteries has each battery do its run, and adds its energy to the step.
+func (p *plant) runBatteries(runs []batteryRun, step *Step) {
 	for i, b := range p.batteries {
-		powerKW := commands[i].PowerKW
-		intoCellsKW := b.StockKW(powerKW)
-		dischargeKWh := max(powerKW, 0) * hours
-		p.storedKWh[i] += intoCellsKW * hours
-		p.Cycles += max(-intoCellsKW, 0) * hours / p.usableKWh
-		p.WearCost += dischargeKWh * b.WearCostPerKWh
-		step.ChargeKWh += max(-powerKW, 0) * hours
-		step.DischargeKWh += dischargeKWh
+		run := runs[i]
+		for _, t := range run.turns {
+			intoCellsKWh := b.StockKW(t.powerKW) * t.hours
+			p.storedKWh[i] += intoCellsKWh
+			p.Cycles += max(-intoCellsKWh, 0) / p.usableKWh
+		}
+		p.WearCost += run.dischargeKWh * b.WearCostPerKWh
+		step.ChargeKWh += run.chargeKWh
+		step.DischargeKWh += run.dischargeKWh
 		step.StoredKWh += p.storedKWh[i]
 	}
 }

@@ -15,7 +15,9 @@ type Step struct {
 	HomesKWh float64
 	// GridKWh is the net import, which is HomesKWh and the batteries' net charge.
 	GridKWh float64
-	Price   controller.Price
+	// TwoWayKWh is what is imported and exported besides, where a plain meter shows both within the slot.
+	TwoWayKWh float64
+	Price     controller.Price
 	// SavingToDate is the battery's saving from the start of the run to the slot's end.
 	SavingToDate float64
 }
