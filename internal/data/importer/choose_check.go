@@ -12,16 +12,31 @@ const maxAbsoluteSum = 1e15
 
 // checkParts refuses to add up channels that nothing marks as parts of a whole.
 func checkParts(channels []*channel) error {
-	const remedy = "say which with --column NAME=import, export or ignore, by heading, label or number, or pass --household-columns"
+	const remedy = "by heading, label or number, or pass --household-columns"
 	for i, c := range channels {
 		for _, earlier := range channels[:i] {
 			if mayCountTwice(c, earlier) {
 				shortName := strings.TrimPrefix(c.String(), earlier.file+": ")
-				return fmt.Errorf("%s and %s could each be the %s; %s", earlier, shortName, c.flow, remedy)
+				return fmt.Errorf("%s and %s could each be the %s; say which with --column NAME=%s, %s",
+					earlier, shortName, c.flow, rolesFor(c.flow), remedy)
 			}
 		}
 	}
 	return nil
+}
+
+// rolesFor lists the roles that a column of a flow may rightly be given. The role for its own flow comes first.
+func rolesFor(f flow) string {
+	switch f {
+	case generated:
+		return "generation or ignore"
+	case consumed:
+		return "load, generation or ignore"
+	case exported:
+		return "export, import or ignore"
+	default:
+		return "import, export or ignore"
+	}
 }
 
 // mayCountTwice reports whether the sum of two channels might hold the same energy twice.

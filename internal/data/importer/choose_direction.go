@@ -61,7 +61,8 @@ func (j *job) checkDirection(h household) error {
 			continue
 		}
 		name := c.file
-		if slices.ContainsFunc(inFile, func(other *channel) bool { return other.household != c.household || other.flow != c.flow }) {
+		differs := func(other *channel) bool { return other.household != c.household || other.flow != c.flow }
+		if c.has(isPerInterval) || slices.ContainsFunc(inFile, differs) { // only a table takes a direction as a whole
 			name = c.name
 		}
 		return fmt.Errorf("%s %s, so it may be the import or the export; pass --column %q with import, export or generation", c, doubt, name+"=")

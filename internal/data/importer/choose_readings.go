@@ -179,6 +179,8 @@ func (byFlow channelsByFlow) pickPair() (load, pv flow) {
 		return load, pv
 	case load == unknownFlow || pv == unknownFlow:
 		return load, pv
+	case byFlow.hasValues(imported) && byFlow.hasValues(exported):
+		return imported, exported
 	}
 	return byFlow.best(imported, consumed), byFlow.best(exported, generated)
 }
@@ -188,11 +190,15 @@ func (byFlow channelsByFlow) pickPair() (load, pv flow) {
 func (byFlow channelsByFlow) best(flows ...flow) flow {
 	flows = filter(flows, func(f flow) bool { return len(byFlow[f]) > 0 })
 	flows = prefer(flows, func(f flow) bool { return slices.ContainsFunc(byFlow[f], (*channel).isAssigned) })
-	flows = prefer(flows, func(f flow) bool { return slices.ContainsFunc(byFlow[f], (*channel).hasValues) })
+	flows = prefer(flows, byFlow.hasValues)
 	if len(flows) == 0 {
 		return unknownFlow
 	}
 	return flows[0]
+}
+
+func (byFlow channelsByFlow) hasValues(f flow) bool {
+	return slices.ContainsFunc(byFlow[f], (*channel).hasValues)
 }
 
 // includesExport reports whether a channel was measured at the meter and runs backwards by more

@@ -91,6 +91,10 @@ func TestWhatCouldBeMistakenIsAskedAndTheAnswerIsRight(t *testing.T) {
 		"a code for the kind": {
 			on20May("time,type,kWh", "12:00,X07,2", "13:00,X07,1"), "only a code", withRoles(map[string]Role{"a.csv": RoleGeneration}), [2]float64{0, 3},
 		},
+		"two columns of generation": {
+			hourlyDay("time,Load kWh,Import kWh,Export kWh,Roof PV kWh,PV to car kWh", "1,1,0,0,0", "0.5,0,1.5,2,0.1"),
+			"--column NAME=generation", withRoles(map[string]Role{"5": RoleGeneration}), [2]float64{19, 20},
+		},
 		"a count without a name that falls once": {
 			on20May("time,kWh", "12:00,900", "13:00,902", "14:00,700"), "--values", Options{Values: Counter}, [2]float64{2, 0},
 		},
@@ -160,4 +164,14 @@ func TestAMetersDirectionsAreToldFromLoadAndGeneration(t *testing.T) {
 			wantAll(t, inVienna(t, Readings, withRoles(c.roles), c.text).notes, c.want)
 		})
 	}
+}
+
+func TestGenerationDoesNotTakeThePlaceOfAMetersExport(t *testing.T) {
+	text := hourlyDay("time,Import kWh,Export kWh,Roof kWh", "1,0,0", "0,1.5,2")
+	wantSums(t, inVienna(t, Readings, withRoles(map[string]Role{"4": RoleGeneration}), text), [2]float64{14, 15})
+}
+
+func TestAFileTakesOnlyADirection(t *testing.T) {
+	text := on20May("time,kWh", "12:00,1")
+	wantRefusal(t, text, inVienna(t, Readings, withRoles(map[string]Role{"a.csv": RoleIgnore}), text), "a whole file cannot be")
 }

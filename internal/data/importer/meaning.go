@@ -201,14 +201,20 @@ func (m meaning) withAssignedFlow(f flow) meaning {
 	return m
 }
 
+// flowFor is the direction that a role gives. The price of what is generated is an export price.
+func (j *job) flowFor(role Role) flow {
+	if j.wantsPrices && role == RoleGeneration {
+		return exported
+	}
+	return role.flow()
+}
+
 // applyOptions corrects a meaning by the user's options, and by whether readings or prices are wanted.
 func (j *job) applyOptions(m meaning, role Role) meaning {
 	isMonetary := m.unit.IsMonetary()
 	switch {
-	case j.wantsPrices && role.flow().isOutward():
-		m = m.withAssignedFlow(exported)
 	case role.flow() != unknownFlow:
-		m = m.withAssignedFlow(role.flow())
+		m = m.withAssignedFlow(j.flowFor(role))
 	case role == RoleIgnore:
 		m.traits |= isIrrelevant
 	case j.wantsPrices && m.unit.Quantity == parse.Price:

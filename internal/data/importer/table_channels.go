@@ -22,6 +22,9 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 	if channels, known := t.channelsByKey[string(key)]; known {
 		return channels, nil
 	}
+	if role := t.fileRole(); role != noRole && role.flow() == unknownFlow {
+		return nil, fmt.Errorf("--column: a whole file cannot be %q; give it import, export, load or generation", role)
+	}
 	household, err := t.householdOf(row)
 	if err != nil {
 		return nil, err
@@ -70,9 +73,8 @@ func (t *tableReader) meaningOfValues(v valueColumn, labels []string, labelMeani
 	}
 	labelRole := t.assignedRole(slices.Concat(labels, []string{v.channelName(labels)})...)
 	role := cmp.Or(labelRole, v.role)
-	fileFlow := t.assignedRole(t.src.Name, filepath.Base(t.src.Name)).flow()
-	if fileFlow != unknownFlow && t.takesFlowOfFile(m) {
-		m.flow = fileFlow
+	if t.fileRole() != noRole && t.takesFlowOfFile(m) {
+		m.flow = t.flowFor(t.fileRole())
 	}
 	isAssignedByColumn := len(labels) > 0 && role.flow() != unknownFlow && labelRole == noRole
 	if isAssignedByColumn && !t.wantsPrices {
@@ -84,6 +86,9 @@ func (t *tableReader) meaningOfValues(v valueColumn, labels []string, labelMeani
 	}
 	return t.applyOptions(m, role)
 }
+
+// fileRole is the role that the user gave the table's file, or noRole.
+func (t *tableReader) fileRole() Role { return t.assignedRole(t.src.Name, filepath.Base(t.src.Name)) }
 
 // takesFlowOfFile reports whether values follow the direction that the user gave their file. Portals
 // head either direction as consumption. A column of other numbers beside the energy has no direction.
