@@ -13,7 +13,9 @@
 //
 //  1. Open (open.go): find the sheets in each file, and pick a reader for each.
 //  2. Read: fill the channels. A format with a specification has its own reader: read_nem12.go,
-//     read_greenbutton.go and read_pricelist.go. All else is a table, for read_table.go.
+//     read_greenbutton.go and read_pricelist.go. Grid operators' reports (read_eda*.go, read_sdat.go,
+//     read_mscons*.go) pass through read_reports*.go, where a later document replaces an earlier one.
+//     All else is a table, for read_table.go.
 //  3. Profile (profile.go, profile_cadence.go): find each channel's range, duplicates and interval.
 //  4. Choose: find the counters (choose_counters.go), pick the channels that count each kWh once
 //     (choose_readings.go, choose_redundant.go) and check them (choose_check.go), or pick the

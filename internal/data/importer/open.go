@@ -16,14 +16,17 @@ type source struct {
 	// household is the name for rows that give none, or for all rows if namedByUser.
 	household   string
 	namedByUser bool
+	// reports is shared by all sheets, and takes the values of EDA, SDAT and MSCONS.
+	reports *reports
 }
 
 // errNoTable marks a sheet without data, which is no failure beside one that has some.
 var errNoTable = errors.New("found no rows with a date and a value; check that this is the right file")
 
 func (j *job) readFiles(ctx context.Context, files []string) error {
+	reports := newReports(j)
 	for i, file := range files {
-		defaults := source{household: householdForFile(file, files)}
+		defaults := source{household: householdForFile(file, files), reports: reports}
 		if len(j.Households) > 0 {
 			defaults.household = j.Households[i%len(j.Households)]
 			defaults.namedByUser = true
@@ -32,7 +35,7 @@ func (j *job) readFiles(ctx context.Context, files []string) error {
 			return err
 		}
 	}
-	return nil
+	return reports.settle(ctx)
 }
 
 // readFile reads a file's sheets into channels. Each sheet takes its household from defaults.
@@ -49,6 +52,11 @@ func (j *job) readFile(ctx context.Context, file string, defaults source) (err e
 	sheets := filter(bundle.Sheets, j.wantsSheet)
 	if len(sheets) == 0 {
 		return fmt.Errorf("%s: there is no sheet to read; it has %q, of which --sheet picks one", file, members)
+	}
+
+	sheets, err = j.withoutEDAOverviews(sheets)
+	if err != nil {
+		return err
 	}
 
 	usesBefore := j.channelUses
@@ -104,13 +112,16 @@ func (j *job) readSheet(ctx context.Context, bundle *sheet.Bundle, src source) (
 		}
 	}
 	if src.Format == sheet.XML {
-		return j.readGreenButton(ctx, src)
+		return j.readXML(ctx, src)
 	}
 	if src.Format == sheet.JSON {
 		src.Sheet, err = bundle.Tabulate(src.Sheet)
 		if err != nil {
 			return err
 		}
+	}
+	if recognised, err := src.reports.readText(ctx, src); recognised || err != nil {
+		return err
 	}
 	var head []sheet.Row
 	src.Sheet, head, err = reshapeIfNeeded(bundle, src.Sheet)

@@ -6,7 +6,6 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"math"
 	"slices"
@@ -89,7 +88,7 @@ func (j *job) readGreenButton(ctx context.Context, src source) error {
 		return err
 	}
 	if len(g.types) == 0 {
-		return fmt.Errorf("%s: this XML is neither Green Button readings with a ReadingType nor ENTSO-E prices, "+
+		return fmt.Errorf("%s: this XML is neither SDAT, Green Button readings with a ReadingType, nor ENTSO-E prices, "+
 			"for which there is `essd import prices`; download CSV or xlsx", src.Name)
 	}
 	if j.wantsPrices {
@@ -103,35 +102,19 @@ type elementReader func(*xml.Decoder, xml.StartElement, atomLinks) error
 
 // eachElement visits each element of the feed, with the links of the entry that it is in.
 func (g *greenButtonReader) eachElement(ctx context.Context, visit elementReader) error {
-	text, err := g.src.Text()
-	if err != nil {
-		return err
-	}
-	defer text.Close() //nolint:errcheck // it was only read
-	decoder := xml.NewDecoder(text)
-	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // it is UTF-8 by now
 	links := atomLinks{}
-	for {
-		token, err := decoder.Token()
-		if errors.Is(err, io.EOF) {
-			return nil
+	return eachXMLElement(ctx, g.src, func(decoder *xml.Decoder, element xml.StartElement) error {
+		switch element.Name.Local {
+		case "entry":
+			links = atomLinks{}
+		case "link":
+			relation := attribute(element, "rel")
+			links[relation] = append(links[relation], attribute(element, "href"))
+		default:
+			return visit(decoder, element, links)
 		}
-		if element, ok := token.(xml.StartElement); ok {
-			switch element.Name.Local {
-			case "entry":
-				links = atomLinks{}
-			case "link":
-				relation := attribute(element, "rel")
-				links[relation] = append(links[relation], attribute(element, "href"))
-			default:
-				err = visit(decoder, element, links)
-			}
-		}
-		if err := cmp.Or(err, ctx.Err()); err != nil {
-			line, _ := decoder.InputPos()
-			return g.src.ErrorAt(line, fmt.Errorf("%w; download the file again", err))
-		}
-	}
+		return nil
+	})
 }
 
 func attribute(element xml.StartElement, name string) string {
