@@ -6,6 +6,7 @@
 //   - config.go loads a site's configuration for a command.
 //   - flags.go checks flags against each other, and usage.go explains a wrong call.
 //   - log.go makes the log, and print.go and progress.go write to the terminal.
+//   - signals.go decides what Ctrl-C does.
 package main
 
 import (
@@ -14,9 +15,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"runtime/debug"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -26,15 +25,15 @@ import (
 const (
 	exitFailure = 1
 	exitUsage   = 2
+	// exitInterrupted is what a shell reports for a program that Ctrl-C has killed.
+	exitInterrupted = 130
 )
 
 func init() { cobra.EnableCommandSorting = false }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, os.Interrupt)
-	code := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
-	stop()
-	os.Exit(code)
+	args := os.Args[1:]
+	os.Exit(execute(untilSignal(args), args, os.Stdout, os.Stderr))
 }
 
 // newRoot makes all the commands, in the order in which a site comes to need them.
@@ -69,6 +68,10 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
+	}
+	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		fmt.Fprintln(stderr, "essd: interrupted")
+		return exitFailure
 	}
 	fmt.Fprintln(stderr, "essd:", err)
 	_, wrongCall := errors.AsType[usageError](err)
