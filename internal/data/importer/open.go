@@ -115,10 +115,7 @@ func (j *job) readSheet(ctx context.Context, bundle *sheet.Bundle, src source) (
 		return j.readXML(ctx, src)
 	}
 	if src.Format == sheet.JSON {
-		src.Sheet, err = bundle.Tabulate(src.Sheet)
-		if err != nil {
-			return err
-		}
+		return j.readJSON(ctx, bundle, src)
 	}
 	if recognised, err := src.reports.readText(ctx, src); recognised || err != nil {
 		return err

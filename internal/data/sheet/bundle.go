@@ -8,10 +8,11 @@ import (
 	"io"
 	"os"
 	"path"
-	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding"
+
+	"essd/internal/data/textfile"
 )
 
 // The first bytes of the formats that are not text.
@@ -26,15 +27,18 @@ const (
 type Bundle struct {
 	Sheets []*Sheet
 
-	ctx      context.Context // ends the filling of temporary files
+	ctx      context.Context // ends all reading and unpacking
 	codePage encoding.Encoding
-	tempDir  string // empty until one is needed
+	file     *os.File // nil for a pipe
+	temp     *os.File // nil until it is needed
+	// spareBytes is how much may still be unpacked.
+	spareBytes int64
 }
 
 // Open finds the sheets in a text file, a zip archive, an xlsx workbook or a pipe. The code page
-// may be nil. What cannot be read again in place is kept in temporary files until Close. Open
-// fails for a folder or another format, and when the context ends, as it may during a long
-// workbook or a silent pipe.
+// may be nil. What cannot be read again in place is kept in a temporary file until Close. Open
+// fails for a folder, another format or a file beyond a limit, and when the context ends, as it
+// may during a long workbook or a silent pipe.
 func Open(ctx context.Context, file string, codePage encoding.Encoding) (*Bundle, error) {
 	b := &Bundle{ctx: ctx, codePage: codePage}
 	if err := b.addFile(file); err != nil {
@@ -43,34 +47,47 @@ func Open(ctx context.Context, file string, codePage encoding.Encoding) (*Bundle
 	return b, nil
 }
 
-// Close removes the bundle's temporary files.
-func (b *Bundle) Close() error { return os.RemoveAll(b.tempDir) }
+// Close closes the bundle's files, after which its sheets cannot be read.
+func (b *Bundle) Close() (err error) {
+	for _, file := range []*os.File{b.file, b.temp} {
+		if file != nil {
+			err = errors.Join(err, file.Close())
+		}
+	}
+	return err
+}
 
 func (b *Bundle) addFile(file string) error {
-	info, err := os.Stat(file)
+	content, err := b.openFile(file)
 	if err != nil {
 		return err
 	}
+	b.spareBytes = textfile.MaxUnpackedBytes(content.Size())
+	return b.add(Sheet{Name: file, ctx: b.ctx, content: content, codePage: b.codePage})
+}
+
+func (b *Bundle) openFile(file string) (*io.SectionReader, error) {
+	info, err := os.Stat(file)
+	if err != nil {
+		return nil, err
+	}
 	if info.IsDir() {
-		return fmt.Errorf("%s: this is a folder; name the files in it", file)
+		return nil, fmt.Errorf("%s: this is a folder; name the files in it", file)
 	}
-	s := Sheet{Name: file, path: file, codePage: b.codePage}
 	if !info.Mode().IsRegular() { // a pipe can be read only once
-		s.path, err = b.copyToTemp(func() (io.ReadCloser, error) { return os.Open(file) })
-		if err != nil {
-			return err
-		}
+		return b.copyPipe(file)
 	}
-	return b.add(s)
+	b.file, err = os.Open(file)
+	return io.NewSectionReader(b.file, 0, info.Size()), err
 }
 
 // add adds a text file as a sheet, or the sheets within an archive.
 func (b *Bundle) add(s Sheet) error {
-	magic, err := readMagic(s.path)
+	magic, err := io.ReadAll(io.NewSectionReader(s.content, 0, magicBytes))
 	if err != nil {
 		return err
 	}
-	switch magic {
+	switch string(magic) {
 	case zipMagic:
 		return b.addArchive(s)
 	case xlsMagic:
@@ -79,28 +96,26 @@ func (b *Bundle) add(s Sheet) error {
 		return fmt.Errorf("%s: this is a PDF; download the data as CSV or xlsx", s.Name)
 	}
 	b.Sheets = append(b.Sheets, &s)
-	return s.sniff()
-}
-
-func readMagic(filePath string) (string, error) {
-	file, err := os.Open(filePath)
-	if err != nil {
-		return "", err
+	if err := s.sniff(); err != nil {
+		return err
 	}
-	magic, err := io.ReadAll(io.LimitReader(file, magicBytes))
-	return string(magic), errors.Join(err, file.Close())
+	if s.Format == XML {
+		return s.checkXMLLimits()
+	}
+	return nil
 }
 
 func (b *Bundle) addArchive(s Sheet) error {
-	archive, err := zip.OpenReader(s.path)
+	archive, err := zip.NewReader(s.content, s.content.Size())
 	if err != nil {
 		return fmt.Errorf("%s: unpack: %w; download the file again", s.Name, err)
 	}
-	defer archive.Close() //nolint:errcheck // it was only read
 	switch {
-	case hasMember(archive, "[Content_Types].xml"):
-		return b.addWorkbook(s)
-	case hasMember(archive, "META-INF/manifest.xml"):
+	case len(archive.File) > maxMembers:
+		return fmt.Errorf("%s: %w", s.Name, errManyMembers)
+	case findMember(archive, "[Content_Types].xml") != nil:
+		return b.addWorkbook(s, archive)
+	case findMember(archive, "META-INF/manifest.xml") != nil:
 		return fmt.Errorf("%s: this is an OpenDocument file; save it as xlsx or CSV", s.Name)
 	case s.Member != "":
 		return fmt.Errorf("%s: this is an archive within an archive; unpack it first", s.Name)
@@ -109,8 +124,8 @@ func (b *Bundle) addArchive(s Sheet) error {
 		if !mayHoldData(f) {
 			continue
 		}
-		member := Sheet{Name: s.Name + "[" + f.Name + "]", Member: f.Name, codePage: b.codePage}
-		member.path, err = b.copyToTemp(f.Open)
+		member := Sheet{Name: s.Name + "[" + f.Name + "]", Member: f.Name, ctx: b.ctx, codePage: b.codePage}
+		member.content, err = b.writeTemp(func(w io.Writer) error { return b.unpack(w, f) })
 		if err != nil {
 			return fmt.Errorf("%s: unpack: %w", member.Name, err)
 		}
@@ -121,8 +136,32 @@ func (b *Bundle) addArchive(s Sheet) error {
 	return nil
 }
 
-func hasMember(archive *zip.ReadCloser, name string) bool {
-	return slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.EqualFold(f.Name, name) })
+func (b *Bundle) unpack(w io.Writer, member *zip.File) error {
+	r, err := b.openMember(member)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(w, r)
+	return errors.Join(err, r.Close())
+}
+
+// openMember opens a member of an archive, if the bundle may unpack that much. Package zip fails
+// where a member is longer than it says.
+func (b *Bundle) openMember(member *zip.File) (io.ReadCloser, error) {
+	if err := b.spend(member.UncompressedSize64); err != nil {
+		return nil, err
+	}
+	return member.Open()
+}
+
+// findMember returns the member with a name in any letter case and with either slash, or nil.
+func findMember(archive *zip.Reader, name string) *zip.File {
+	for _, f := range archive.File {
+		if strings.EqualFold(strings.ReplaceAll(f.Name, `\`, "/"), name) {
+			return f
+		}
+	}
+	return nil
 }
 
 func mayHoldData(member *zip.File) bool {

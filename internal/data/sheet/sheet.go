@@ -1,11 +1,13 @@
 // Package sheet reads the rows of a table, in whatever container and with whatever separator it
 // was saved. A sheet can be read many times, and never needs more memory than a row does.
 //
-// Start with [Open], and range over the [Sheet.Rows] of each sheet in the [Bundle].
+// Start with [Open], and range over the [Sheet.Rows] of each sheet in the [Bundle]. A JSON sheet
+// gets rows from [Sheet.Lists] and [Bundle.Tabulate]. limits.go has all that bounds a file.
 package sheet
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -27,10 +29,7 @@ const (
 	XML
 )
 
-const (
-	sniffBytes   = 64 << 10
-	maxLineBytes = 1 << 20
-)
+const sniffBytes = 64 << 10
 
 // Sheet is a text file, a member of an archive or a worksheet.
 type Sheet struct {
@@ -46,7 +45,8 @@ type Sheet struct {
 	// Guessed says whether the rows so far held bytes that were taken for Windows-1252.
 	Guessed bool
 
-	path     string
+	ctx      context.Context // ends the reading
+	content  *io.SectionReader
 	codePage encoding.Encoding
 }
 
@@ -54,10 +54,14 @@ type Sheet struct {
 func (s *Sheet) ErrorAt(line int, err error) error { return fmt.Errorf("%s:%d: %w", s.Name, line, err) }
 
 // Text opens the sheet as UTF-8 text. The caller must close the reader.
-func (s *Sheet) Text() (*textfile.Reader, error) { return textfile.Open(s.path, s.Name, s.codePage) }
+// Reading fails once the context of [Open] has ended.
+func (s *Sheet) Text() (*textfile.Reader, error) {
+	stored := cancellableReader{cancelled: s.ctx.Err, from: io.NewSectionReader(s.content, 0, s.content.Size())}
+	return textfile.NewReader(io.NopCloser(stored), s.Name, s.codePage)
+}
 
 var (
-	jsonStart = parse.Pattern(`^\s*(\[\s*)?\{\s*"`)
+	jsonStart = parse.Pattern(`^\s*((\[\s*)?\{\s*"|\[\s*\[)`)
 	xmlStart  = parse.Pattern(`^\s*<[?!\w]`)
 )
 
@@ -79,10 +83,7 @@ func (s *Sheet) sniff() error {
 	return errors.Join(err, text.Close())
 }
 
-var (
-	errOpenQuote = errors.New("a quote is not closed; put quotes around whole cells only")
-	errLongLine  = errors.New("this line is too long for a table; check that this is the right file")
-)
+var errOpenQuote = errors.New("a quote is not closed; put quotes around whole cells only")
 
 // Rows reads the sheet from its start, and yields the rows that are not blank. An error is yielded
 // last.
@@ -99,6 +100,9 @@ func (s *Sheet) Rows() iter.Seq2[Row, error] {
 		var row Row
 		nextLine := 1
 		for lines.Scan() {
+			if lines.Err() != nil { // the line is cut short
+				break
+			}
 			row.Line = nextLine
 			lineCount, err := s.readCells(lines, &row)
 			if err != nil {
@@ -118,7 +122,7 @@ func (s *Sheet) Rows() iter.Seq2[Row, error] {
 		}
 		err = lines.Err()
 		if errors.Is(err, bufio.ErrTooLong) {
-			err = s.ErrorAt(row.Line+1, errLongLine)
+			err = s.ErrorAt(nextLine, errLongLine)
 		}
 		if err != nil {
 			yield(row, err)
@@ -134,7 +138,7 @@ func (s *Sheet) readCells(lines *bufio.Scanner, row *Row) (lineCount int, err er
 		cells, closed := splitRecord(record, s.Separator, row.Cells[:0])
 		row.Cells = cells
 		if closed {
-			return lineCount, nil
+			return lineCount, checkCells(cells)
 		}
 		if lineCount > maxCellLines || !lines.Scan() {
 			return lineCount, errOpenQuote

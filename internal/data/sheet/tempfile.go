@@ -2,39 +2,43 @@ package sheet
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 )
 
-// writeTemp makes a temporary file, has fill write it, and returns its path.
-func (b *Bundle) writeTemp(fill func(io.Writer) error) (path string, err error) {
-	if b.tempDir == "" {
-		b.tempDir, err = os.MkdirTemp("", "essd-")
-		if err != nil {
-			return "", err
+// writeTemp has fill write at the end of the bundle's temporary file, and returns what it wrote.
+func (b *Bundle) writeTemp(fill func(io.Writer) error) (*io.SectionReader, error) {
+	if b.temp == nil {
+		if err := b.createTemp(); err != nil {
+			return nil, fmt.Errorf("use a temporary file: %w; point TMPDIR at a folder with room", err)
 		}
 	}
-	file, err := os.CreateTemp(b.tempDir, "")
+	start, err := b.temp.Seek(0, io.SeekCurrent)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	err = fill(cancellableWriter{cancelled: b.ctx.Err, to: file})
-	return file.Name(), errors.Join(err, file.Close())
+	if err := fill(cancellableWriter{cancelled: b.ctx.Err, to: b.temp}); err != nil {
+		return nil, err
+	}
+	end, err := b.temp.Seek(0, io.SeekCurrent)
+	return io.NewSectionReader(b.temp, start, end-start), err
 }
 
-// copyToTemp copies what open gives to a temporary file, and returns its path.
-func (b *Bundle) copyToTemp(open func() (io.ReadCloser, error)) (path string, err error) {
+func (b *Bundle) createTemp() (err error) {
+	b.temp, err = os.CreateTemp("", "essd-")
+	if err != nil {
+		return err
+	}
+	return os.Remove(b.temp.Name()) // so that even a kill leaves nothing behind
+}
+
+// copyPipe copies all that comes from a pipe to the temporary file, and returns it.
+func (b *Bundle) copyPipe(path string) (*io.SectionReader, error) {
 	return b.writeTemp(func(w io.Writer) error {
-		r, err := open()
-		if err != nil {
-			return err
-		}
-		// A read from a pipe cannot be interrupted everywhere, so it is left behind.
+		// The wait for a pipe cannot be interrupted everywhere, so it is left behind.
 		copied := make(chan error, 1)
-		go func() {
-			_, err := io.Copy(w, r)
-			copied <- errors.Join(err, r.Close())
-		}()
+		go func() { copied <- copyFile(w, path) }()
 		select {
 		case err := <-copied:
 			return err
@@ -42,6 +46,32 @@ func (b *Bundle) copyToTemp(open func() (io.ReadCloser, error)) (path string, er
 			return b.ctx.Err()
 		}
 	})
+}
+
+func copyFile(w io.Writer, path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	copied, err := io.Copy(w, io.LimitReader(file, maxPipeBytes+1))
+	if copied > maxPipeBytes {
+		err = fmt.Errorf("%s: %w", path, errLongPipe)
+	}
+	return errors.Join(err, file.Close())
+}
+
+// cancellableReader fails from the moment that cancelled returns an error.
+type cancellableReader struct {
+	cancelled func() error
+	from      io.Reader
+}
+
+func (r cancellableReader) Read(p []byte) (int, error) {
+	if err := r.cancelled(); err != nil {
+		return 0, err
+	}
+	const mostBytes = 4 << 10 // which gzip can make into 4 MB before the next look
+	return r.from.Read(p[:min(len(p), mostBytes)])
 }
 
 // cancellableWriter fails from the moment that cancelled returns an error.

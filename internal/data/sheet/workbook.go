@@ -1,37 +1,51 @@
 package sheet
 
 import (
+	"archive/zip"
 	"encoding/csv"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
+	"path"
 	"strings"
 
-	"github.com/xuri/excelize/v2"
+	"essd/internal/data/textfile"
 )
 
-// inMemoryBytes is the size from which a part of a workbook is unpacked to a temporary file.
-const inMemoryBytes = 1 << 20
+// workbook reads the values in an xlsx file (ECMA-376) as a stream. A spreadsheet library would
+// hold its styles, its formulas and each whole row in memory, and could not be interrupted.
+type workbook struct {
+	bundle  *Bundle
+	archive *zip.Reader
+	shared  sharedStrings
+}
+
+// relationship leads from one part of a workbook to another.
+type relationship struct {
+	kind string // such as "worksheet"
+	part string
+}
+
+// worksheetEntry is a worksheet in the workbook's list.
+type worksheetEntry struct{ name, relationshipID string }
 
 // addWorkbook adds a sheet for each worksheet of an xlsx file. It writes them out as CSV, which is
 // far quicker to read a second time. Cells are taken as stored, because their display rounds
 // numbers and shortens dates.
-func (b *Bundle) addWorkbook(file Sheet) (err error) {
-	book, err := excelize.OpenFile(file.path, excelize.Options{RawCellValue: true, UnzipXMLSizeLimit: inMemoryBytes})
+func (b *Bundle) addWorkbook(file Sheet, archive *zip.Reader) error {
+	book := &workbook{bundle: b, archive: archive}
+	entries, relationships, err := book.open()
 	if err != nil {
-		return fmt.Errorf("%s: open the workbook: %w; save it again as xlsx or CSV", file.Name, err)
+		return fmt.Errorf("%s: open the workbook: %w", file.Name, err)
 	}
-	defer func() { err = errors.Join(err, book.Close()) }()
-	if countsFrom1904(book) {
-		return fmt.Errorf("%s: the workbook counts its dates from 1904; save it as CSV", file.Name)
-	}
-	names := book.GetSheetList()
-	for _, name := range names {
-		s := &Sheet{Name: file.Name, Member: name, Worksheet: true, Separator: ','}
-		if len(names) > 1 {
-			s.Name += "[" + name + "]"
+	for _, entry := range entries {
+		s := &Sheet{Name: file.Name, Member: entry.name, Worksheet: true, Separator: ',', ctx: b.ctx}
+		if len(entries) > 1 {
+			s.Name += "[" + entry.name + "]"
 		}
-		s.path, err = b.writeTemp(func(w io.Writer) error { return writeWorksheet(w, book, name) })
+		part := relationships[entry.relationshipID].part
+		s.content, err = b.writeTemp(func(w io.Writer) error { return book.writeWorksheet(csv.NewWriter(w), part) })
 		if err != nil {
 			return fmt.Errorf("%s: %w", s.Name, err)
 		}
@@ -40,41 +54,102 @@ func (b *Bundle) addWorkbook(file Sheet) (err error) {
 	return nil
 }
 
-func countsFrom1904(book *excelize.File) bool {
-	props, err := book.GetWorkbookProps()
-	return err == nil && props.Date1904 != nil && *props.Date1904
+// open reads the shared strings, and returns the worksheets and the relationships that lead to them.
+func (w *workbook) open() ([]worksheetEntry, map[string]relationship, error) {
+	fromRoot, err := w.relationshipsOf("")
+	if err != nil {
+		return nil, nil, err
+	}
+	mainPart := partOfKind(fromRoot, "officeDocument")
+	entries, err := w.worksheets(mainPart)
+	if err != nil {
+		return nil, nil, err
+	}
+	relationships, err := w.relationshipsOf(mainPart)
+	if err != nil {
+		return nil, nil, err
+	}
+	return entries, relationships, w.readSharedStrings(partOfKind(relationships, "sharedStrings"))
 }
 
-func writeWorksheet(w io.Writer, book *excelize.File, name string) error {
-	rows, err := book.Rows(name)
+// partOfKind returns the part that a relationship of some kind leads to, or "".
+func partOfKind(relationships map[string]relationship, kind string) string {
+	for _, r := range relationships {
+		if r.kind == kind {
+			return r.part
+		}
+	}
+	return ""
+}
+
+// relationshipsOf returns the relationships of a part, or of the whole file for "", by their ids.
+func (w *workbook) relationshipsOf(part string) (map[string]relationship, error) {
+	folder, name := path.Split(part)
+	byID := map[string]relationship{}
+	err := w.eachElement(folder+"_rels/"+name+".rels", func(_ *xmlScanner, element xml.StartElement) error {
+		if element.Name.Local != "Relationship" {
+			return nil
+		}
+		if len(byID) == maxMembers {
+			return errManyMembers
+		}
+		target, isAbsolute := strings.CutPrefix(strings.ReplaceAll(attribute(element, "Target"), `\`, "/"), "/")
+		if !isAbsolute {
+			target = path.Join(folder, target)
+		}
+		byID[attribute(element, "Id")] = relationship{kind: path.Base(attribute(element, "Type")), part: target}
+		return nil
+	})
+	return byID, err
+}
+
+func (w *workbook) worksheets(mainPart string) (entries []worksheetEntry, err error) {
+	err = w.eachElement(mainPart, func(_ *xmlScanner, element xml.StartElement) error {
+		from1904 := attribute(element, "date1904")
+		switch {
+		case from1904 == "1" || from1904 == "true":
+			return errors.New("it counts its dates from 1904; save it as CSV")
+		case len(entries) > maxMembers:
+			return errManyMembers
+		case element.Name.Local == "sheet":
+			entries = append(entries, worksheetEntry{name: attribute(element, "name"), relationshipID: attribute(element, "id")})
+		}
+		return nil
+	})
+	return entries, err
+}
+
+// eachElement visits the start of each element in a part. visit may read on in the element.
+func (w *workbook) eachElement(part string, visit func(*xmlScanner, xml.StartElement) error) error {
+	member := findMember(w.archive, part)
+	if member == nil {
+		return damaged(fmt.Errorf("the part %q is missing", part))
+	}
+	stored, err := w.bundle.openMember(member)
 	if err != nil {
 		return err
 	}
-	out := csv.NewWriter(w)
-	err = writeWorksheetRows(out, rows)
-	out.Flush()
-	return errors.Join(err, out.Error(), rows.Error(), rows.Close())
-}
-
-func writeWorksheetRows(out *csv.Writer, rows *excelize.Rows) error {
-	for rows.Next() {
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return err
-		}
-		if err := out.Write(onOneLine(cells)); err != nil {
-			return err
+	text, err := textfile.NewReader(stored, part, nil)
+	if err != nil {
+		return err
+	}
+	defer text.Close() //nolint:errcheck // it was only read
+	scanner := newXMLScanner(cancellableReader{cancelled: w.bundle.ctx.Err, from: text})
+	for err == nil {
+		var token xml.Token
+		token, err = scanner.next()
+		if element, ok := token.(xml.StartElement); ok {
+			err = visit(scanner, element)
 		}
 	}
-	return nil
-}
-
-var lineBreaks = strings.NewReplacer("\r", " ", "\n", " ")
-
-// onOneLine replaces the line breaks in cells, so that line numbers stay row numbers.
-func onOneLine(cells []string) []string {
-	for i, cell := range cells {
-		cells[i] = lineBreaks.Replace(cell)
+	_, isMistake := errors.AsType[*xml.SyntaxError](err)
+	switch {
+	case errors.Is(err, io.EOF):
+		return nil
+	case isMistake, errors.Is(err, io.ErrUnexpectedEOF):
+		return damaged(fmt.Errorf("%s: %w", part, err))
 	}
-	return cells
+	return err
 }
+
+func damaged(cause error) error { return fmt.Errorf("%w; save it again as xlsx or CSV", cause) }

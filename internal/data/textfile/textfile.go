@@ -23,7 +23,7 @@ var gzipMagic = []byte{0x1f, 0x8b}
 // Reader reads a file as UTF-8 with LF line ends.
 type Reader struct {
 	name       string
-	file       *os.File
+	file       io.Closer
 	text       io.Reader
 	normalizer *normalizer
 }
@@ -37,14 +37,21 @@ func Open(path, name string, codePage encoding.Encoding) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	raw := bufio.NewReaderSize(file, bufferBytes)
+	return NewReader(file, name, codePage)
+}
+
+// NewReader is like [Open], for a file that is open. It closes the file if it fails.
+func NewReader(file io.ReadCloser, name string, codePage encoding.Encoding) (*Reader, error) {
+	stored := &countingReader{from: file}
+	raw := bufio.NewReaderSize(stored, bufferBytes)
 	magic, _ := raw.Peek(len(gzipMagic)) // an error shows again on reading
 	if bytes.Equal(magic, gzipMagic) {
 		unpacked, err := gzip.NewReader(raw)
 		if err != nil {
 			return nil, errors.Join(fmt.Errorf("%s: unpack: %w", name, err), file.Close())
 		}
-		raw = bufio.NewReaderSize(unpacked, bufferBytes)
+		guard := unpackGuard{packed: stored, unpacked: &countingReader{from: unpacked}}
+		raw = bufio.NewReaderSize(guard, bufferBytes)
 	}
 	head, _ := raw.Peek(sniffBytes) // an error shows again on reading
 	fileEncoding, markBytes := detectEncoding(head)
@@ -71,6 +78,8 @@ func (r *Reader) Read(p []byte) (int, error) {
 		return n, err
 	case errors.Is(err, ErrEncoding):
 		return n, fmt.Errorf("%s:%d: %w", r.name, 1+r.normalizer.lines, err)
+	case errors.Is(err, ErrUnpacksTooFar):
+		return n, fmt.Errorf("%s: %w", r.name, err)
 	}
 	return n, fmt.Errorf("%s: unpack or read: %w", r.name, err)
 }
@@ -83,15 +92,18 @@ func (r *Reader) Close() error { return r.file.Close() }
 
 var comment = regexp.MustCompile(`(^|\s)#.*`)
 
-// Read returns the whole of a small file of settings, as UTF-8 with LF line ends. It fails with
-// [ErrEncoding] if text outside the file's # comments is not Unicode and fails [LooksWestern].
+// Read returns the whole of a small file of settings, as UTF-8 with LF line ends. It fails above
+// 4 MB, and with [ErrEncoding] if text outside the file's # comments is not Unicode and fails [LooksWestern].
 func Read(path string) (text []byte, err error) {
 	r, err := Open(path, path, nil)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, r.Close()) }()
-	text, err = io.ReadAll(r)
+	text, err = io.ReadAll(io.LimitReader(r, maxSettingsBytes+1))
+	if len(text) > maxSettingsBytes {
+		return nil, fmt.Errorf("%s: %w", path, errLargeSettings)
+	}
 	if err != nil || !r.Guessed() {
 		return text, err
 	}
