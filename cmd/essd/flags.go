@@ -79,7 +79,7 @@ func excludes(cmd *cobra.Command, flag string, others ...string) {
 // writes refuses an output that would overwrite one of the command's inputs, or another of its outputs.
 func writes(cmd *cobra.Command, outputs ...string) {
 	addFlagCheck(cmd, func() error {
-		others := []string{"config", "readings", "prices", "bookings", "game"}
+		others := []string{"config", "readings", "prices", "bookings", "forecast", "game"}
 		for _, output := range outputs {
 			path := cmd.Flag(output).Value.String()
 			for _, other := range others {

@@ -35,7 +35,7 @@ func policyList() string { return strings.Join(controller.PolicyNames(), ", ") }
 
 func (r *recording) addDataFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
-	f.StringVar(&r.readings, "readings", "", "CSV `file` of time,household,load_kwh,pv_kwh")
+	f.StringVar(&r.readings, "readings", "", "CSV `file` of time,household,load_kwh,pv_kwh and perhaps reading_kind, as essd import writes it")
 	f.StringVar(&r.prices, "prices", "", "CSV `file` of time,import_price,export_price (default: the configured tariff)")
 	f.StringVar(&r.from, "from", "", "`time` at which to start, such as 2011-01-01")
 	f.BoolVar(&r.fillGaps, "fill-gaps", false, "estimate missing readings and prices, and say how many")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -20,6 +21,8 @@ import (
 type simulateFlags struct {
 	recording
 	bookings, trace, bills, report string
+	forecast                       string
+	pricesKnown                    backtest.PricesKnown
 	compare, asJSON                bool
 }
 
@@ -30,13 +33,18 @@ func simulateCommand() *cobra.Command {
 	require(cmd, "readings")
 	f := cmd.Flags()
 	f.StringVar(&flags.bookings, "bookings", "", "CSV `file` of time,household,booking_kwh, for a site that rents its battery out")
+	f.TextVar(&flags.pricesKnown, "prices-known", backtest.KnownFor24Hours,
+		"`when` the controller learns a file's prices: 24h (a day ahead), day-ahead (tomorrow's at 13:00 local time) or now (never ahead)")
+	f.StringVar(&flags.forecast, "forecast", "", "CSV `file` of time,pv_kw and perhaps issued: a recorded solar forecast for the whole site")
 	f.BoolVar(&flags.compare, "compare", false, "run every policy, and show them side by side")
 	f.StringVar(&flags.trace, "trace", "", "write what the battery did in each slot to this CSV `file`")
 	f.StringVar(&flags.bills, "bills", "", "write each household's bill to this CSV `file`")
 	f.StringVar(&flags.report, "report", "", "write an HTML page with charts and each household's result to this `file`")
 	f.BoolVar(&flags.asJSON, "json", false, "print JSON")
 	writes(cmd, "trace", "bills", "report")
-	cmd.Example = "  essd simulate --config site.yaml --readings readings.csv --prices prices.csv --compare --report report.html"
+	cmd.Example = "  essd simulate --config site.yaml --readings readings.csv --prices prices.csv --compare --report report.html\n" +
+		"  essd simulate --config site.yaml --readings readings.csv --prices spot.csv --prices-known now --forecast forecast.csv\n" +
+		"  essd simulate --config site.yaml --readings readings.csv --policy timer"
 	return cmd
 }
 
@@ -54,6 +62,13 @@ func (f *simulateFlags) run(cmd *cobra.Command, cfg *site.Config) error {
 	}
 	if f.bookings != "" {
 		data.Bookings, err = series.LoadBookings(cmd.Context(), f.bookings, cfg.Zone)
+		if err != nil {
+			return err
+		}
+	}
+	data.PricesKnown = f.pricesKnown
+	if f.forecast != "" {
+		data.Forecast, err = f.source(cmd, cfg).Forecast(cmd.Context(), f.forecast, data)
 		if err != nil {
 			return err
 		}
@@ -111,12 +126,12 @@ func (f *simulateFlags) print(w io.Writer, cfg *site.Config, c *backtest.Compari
 	if err := printAccounts(w, c.Chosen.Accounts, cfg.Currency); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(w, "\n%s\n", report.Verdict(c.Chosen))
+	_, err := fmt.Fprintf(w, "\n%s\n%s\n", strings.Join(report.Assumptions(c.Chosen), "\n"), report.Verdict(c.Chosen))
 	return err
 }
 
 func printComparison(w io.Writer, c *backtest.Comparison, currency string) error {
-	fmt.Fprintf(w, "%s.\n\n", format.Count(c.Chosen.Accounts.Slots, "simulated slot"))
+	fmt.Fprintf(w, "%s.\n%s\n\n", format.Count(c.Chosen.Accounts.Slots, "simulated slot"), strings.Join(report.Assumptions(c.Chosen), "\n"))
 	if err := report.Policies(c, currency).WriteText(w); err != nil {
 		return err
 	}

@@ -26,6 +26,8 @@ type Data struct {
 	PricesKnown PricesKnown
 	// Sun is a solar forecast as it stood at the time, or nil.
 	Sun controller.Sun
+	// Forecast, unless it is nil, takes the place of Sun with the version that had been issued by each slot.
+	Forecast *series.Forecast
 	// Bookings are those that differ from the standing ones, where capacity is rented.
 	Bookings rental.Bookings
 }
@@ -126,6 +128,9 @@ func (r *run) snapshot(i int) controller.Snapshot {
 		LoadSwings: r.hasTwoWay(i),
 		Households: make([]controller.HouseholdState, len(r.cfg.Households)),
 	}
+	if r.Forecast != nil {
+		s.Sun = r.Forecast.AsOf(start)
+	}
 	for _, kWh := range r.withBattery.storedKWh {
 		s.Batteries = append(s.Batteries, controller.BatteryState{StoredKWh: controller.Known(kWh)})
 	}
@@ -189,5 +194,5 @@ func (r *run) finish() (*Result, error) {
 	with.CostWithoutBattery = without.Cost
 	without.CostWithoutBattery = without.Cost
 	with.BatterySaving = without.Cost - with.Cost - with.WearCost
-	return &Result{Policy: r.cfg.Policy, Figures: with, Accounts: accounts, WithoutBattery: without, Trace: r.trace}, nil
+	return &Result{Policy: r.cfg.Policy, Figures: with, Accounts: accounts, WithoutBattery: without, Assumed: r.assumptions(), Trace: r.trace}, nil
 }

@@ -46,6 +46,7 @@ type Result struct {
 	Figures
 	Accounts ledger.Summary `json:"accounts"`
 	// WithoutBattery is the same served load with no battery.
-	WithoutBattery Figures `json:"without_battery"`
-	Trace          []Step  `json:"-"`
+	WithoutBattery Figures     `json:"without_battery"`
+	Assumed        Assumptions `json:"assumed"`
+	Trace          []Step      `json:"-"`
 }

@@ -30,8 +30,8 @@ type settledSlot struct {
 type accountSlot struct {
 	// price is nil if the account had no part in the slot.
 	price *controller.Price
-	// netWh is the net load without any battery of the account's own.
-	netWh int64
+	// importWh and exportWh include the energy of any battery of the account's own, which is chargeWh and dischargeWh.
+	importWh, exportWh, chargeWh, dischargeWh int64
 	// meteredWh is all that passed its meter, in either direction.
 	meteredWh int64
 	// estimates is 0 if the meter was read in time, and otherwise 1.
@@ -40,25 +40,33 @@ type accountSlot struct {
 
 func (a accountSlot) isBilled() bool { return a.price != nil }
 
+// netWh is the net load without any battery of the account's own.
+func (a accountSlot) netWh() int64 { return a.importWh - a.exportWh + a.dischargeWh - a.chargeWh }
+
+// twoWayKWh is what passed the meter in each direction, as far as a battery of its own cannot have caused that.
+func (a accountSlot) twoWayKWh() float64 {
+	return float64(max(min(a.importWh, a.exportWh)-max(a.chargeWh, a.dischargeWh), 0)) / 1e3
+}
+
 // netKWh is unknown where a meter was silent, and its energy has not come since.
 func (a accountSlot) netKWh() controller.Measurement {
 	if a.estimates > 0 && a.meteredWh == 0 {
 		return controller.Measurement{}
 	}
-	return controller.Known(float64(a.netWh) / 1e3)
+	return controller.Known(float64(a.netWh()) / 1e3)
 }
 
 // factors say how many times a column of the journal counts in each sum of an [accountSlot]. The
 // journal's flows are as if shared solar and a rented battery stood behind the meter.
-var factors = map[string]struct{ net, metered, estimates int64 }{
-	"from_neighbours_wh":       {net: 1, metered: 1},
-	"from_battery_wh":          {net: 1, metered: 1},
-	"from_grid_wh":             {net: 1, metered: 1},
-	"to_neighbours_wh":         {net: -1, metered: 1},
-	"to_battery_wh":            {net: -1, metered: 1},
-	"to_grid_wh":               {net: -1, metered: 1},
-	"own_battery_charge_wh":    {net: -1},
-	"own_battery_discharge_wh": {net: 1},
+var factors = map[string]struct{ imported, exported, charged, discharged, metered, estimates int64 }{
+	"from_neighbours_wh":       {imported: 1, metered: 1},
+	"from_battery_wh":          {imported: 1, metered: 1},
+	"from_grid_wh":             {imported: 1, metered: 1},
+	"to_neighbours_wh":         {exported: 1, metered: 1},
+	"to_battery_wh":            {exported: 1, metered: 1},
+	"to_grid_wh":               {exported: 1, metered: 1},
+	"own_battery_charge_wh":    {charged: 1},
+	"own_battery_discharge_wh": {discharged: 1},
 	"shared_solar_used_wh":     {metered: 1},
 	"shared_solar_spare_wh":    {metered: -1},
 	"virtual_charge_wh":        {metered: -1},
@@ -75,7 +83,10 @@ func (a *accountSlot) add(price controller.Price, row journalRow) error {
 		if err != nil {
 			return err
 		}
-		a.netWh += factor.net * amount
+		a.importWh += factor.imported * amount
+		a.exportWh += factor.exported * amount
+		a.chargeWh += factor.charged * amount
+		a.dischargeWh += factor.discharged * amount
 		a.meteredWh += factor.metered * amount
 		a.estimates += factor.estimates * amount
 	}

@@ -56,14 +56,14 @@ func addSlot(record *series.Record, cfg *site.Config, households []int, s settle
 	for _, h := range households {
 		home := cfg.Households[h]
 		account := s.accounts[h]
-		record.AddReading(home.ID, s.start, s.end, account.netKWh())
+		record.AddReading(home.ID, s.start, s.end, account.netKWh(), account.twoWayKWh())
 		if home.Tariff != "" && account.isBilled() {
 			pricesByTariff[home.Tariff] = *account.price
 		}
 	}
 	for n, owner := range cfg.Owners {
-		netWh := s.accounts[len(cfg.Households)+n].netWh
-		record.AddReading(owner.ID, s.start, s.end, controller.Known(float64(netWh)/1e3))
+		netWh := s.accounts[len(cfg.Households)+n].netWh()
+		record.AddReading(owner.ID, s.start, s.end, controller.Known(float64(netWh)/1e3), 0)
 	}
 	for id, price := range pricesByTariff {
 		record.AddPrice(id, s.start, s.end, price)

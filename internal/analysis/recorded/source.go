@@ -8,11 +8,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"essd/internal/analysis/backtest"
 	"essd/internal/analysis/history"
 	"essd/internal/data/series"
 	"essd/internal/feeds/tariff"
+	"essd/internal/format"
 	"essd/internal/site"
 )
 
@@ -33,7 +35,7 @@ type Source struct {
 func (s Source) FromFiles(ctx context.Context, readingsPath string) (backtest.Data, error) {
 	data, err := s.readFiles(ctx, readingsPath)
 	if errors.Is(err, series.ErrGap) && !s.FillGaps {
-		return data, fmt.Errorf("%w\nMend the file, or pass --fill-gaps to estimate what is missing", err)
+		return data, fmt.Errorf("%w\nFix the file, or pass --fill-gaps to estimate what is missing", err)
 	}
 	return data, err
 }
@@ -51,6 +53,35 @@ func (s Source) readFiles(ctx context.Context, readingsPath string) (backtest.Da
 		s.Note(note)
 	}
 	return s.withConfiguredTariffs(table)
+}
+
+// Forecast reads a recorded solar forecast for the slots of some data. It fails as [series.LoadForecast]
+// does, and if the forecast is for other days.
+func (s Source) Forecast(ctx context.Context, path string, data backtest.Data) (*series.Forecast, error) {
+	forecast, err := series.LoadForecast(ctx, path, s.Site.Zone)
+	if err != nil {
+		return nil, err
+	}
+	from, until := data.Table.Time(data.First), data.Table.Time(data.End)
+	if !forecast.Covers(from, until) {
+		return nil, fmt.Errorf("%s: the forecast has nothing from %s to %s; use files for the same days",
+			path, from.Format(time.RFC3339), until.Format(time.RFC3339))
+	}
+	if forecast.LateRows > 0 {
+		s.Note(fmt.Sprintf("%s: left out %s, issued when the interval was over", path, format.Count(forecast.LateRows, "row")))
+	}
+	unforecast := 0
+	for i := data.First; i < data.End; i++ {
+		start := data.Table.Time(i)
+		if _, known := forecast.AsOf(start).At(start); !known {
+			unforecast++
+		}
+	}
+	if unforecast > 0 {
+		s.Note(fmt.Sprintf("%s: no forecast was issued in time for %s of %d, for which the plan goes by the site's past",
+			path, format.Count(unforecast, "slot"), data.Slots()))
+	}
+	return forecast, nil
 }
 
 // withConfiguredTariffs prices a table by the site's tariffs. Any prices in the table take the place of

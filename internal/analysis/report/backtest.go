@@ -21,6 +21,7 @@ func Backtest(cfg *site.Config, c *backtest.Comparison) Page {
 		Basis: fmt.Sprintf("%s to %s (%s). Simulated on recorded readings, with a battery that behaves exactly as its model.",
 			accounts.From.In(cfg.Zone).Format(layout), accounts.Until.In(cfg.Zone).Format(layout), cfg.Zone),
 		Verdict: Verdict(chosen),
+		Notes:   Assumptions(chosen),
 		Sections: []section{
 			{Title: "Savings", Tables: []format.Table{Policies(c, cfg.Currency)}, Charts: []chart{savingsChart(cfg, c)}},
 			{Title: "The middle week under " + chosen.Policy, Charts: weekCharts(cfg, chosen)},
@@ -41,11 +42,11 @@ func Backtest(cfg *site.Config, c *backtest.Comparison) Page {
 	return page
 }
 
-// savingsChart has the saving to date of the chosen policy, between the oracle's and a plain inverter's.
+// savingsChart has the saving to date of the chosen policy, beside the oracle's, a timer's and a plain inverter's.
 func savingsChart(cfg *site.Config, c *backtest.Comparison) chart {
 	var lines []series
 	for _, run := range c.Policies {
-		isYardstick := run.Policy == controller.OraclePolicy || run.Policy == "self-consumption"
+		isYardstick := run.Policy == controller.OraclePolicy || run.Policy == "self-consumption" || run.Policy == controller.TimerPolicy
 		if run.Result == c.Chosen || isYardstick {
 			savings := each(thinned(run.Trace), func(s backtest.Step) float64 { return s.SavingToDate })
 			lines = append(lines, series{run.Policy, savings})

@@ -18,19 +18,22 @@ type Record struct {
 	households, tariffs map[string]*track
 }
 
-// AddReading adds a household's load less its generation, from start to end. An unknown value is a gap.
-func (r *Record) AddReading(household string, start, end time.Time, netKWh controller.Measurement) {
+// AddReading adds a household's load less its generation, from start to end, and the energy that passed its meter
+// in each direction besides. An unknown net load is a gap.
+func (r *Record) AddReading(household string, start, end time.Time, netKWh controller.Measurement, twoWayKWh float64) {
 	values := [3]float64{loadKWh: math.NaN(), solarKWh: math.NaN()}
 	if netKWh.Known {
-		values[loadKWh] = max(netKWh.Value, 0)
-		values[solarKWh] = max(-netKWh.Value, 0)
+		values[loadKWh] = max(netKWh.Value, 0) + twoWayKWh
+		values[solarKWh] = max(-netKWh.Value, 0) + twoWayKWh
 	}
 	if r.households == nil {
 		r.households = map[string]*track{}
 	}
 	t := r.trackIn(r.households, household)
 	t.household = household
-	t.rows = append(t.rows, newSample(start, end, values))
+	reading := newSample(start, end, values)
+	reading.atMeter = true
+	t.rows = append(t.rows, reading)
 }
 
 // AddPrice adds the price of the tariff with an id, from start to end.

@@ -33,6 +33,8 @@ type rowReader struct {
 	limits       valueLimits
 	timeColumn   int
 	valueColumns []int
+	// secondTimeColumn, unless it is absent, has dates in the same order as the time's.
+	secondTimeColumn int
 
 	numbers  parse.NumberReader
 	order    parse.Order
@@ -46,11 +48,12 @@ type rowReader struct {
 
 func newRowReader(table *csvTable, zone *time.Location, limits valueLimits, valueNames ...string) *rowReader {
 	r := &rowReader{
-		csvTable:   table,
-		limits:     limits,
-		timeColumn: table.column("time"),
-		numbers:    parse.NumberReader{Separator: table.Separator},
-		resolver:   parse.Resolver{Zone: zone},
+		csvTable:         table,
+		limits:           limits,
+		timeColumn:       table.column("time"),
+		secondTimeColumn: absent,
+		numbers:          parse.NumberReader{Separator: table.Separator},
+		resolver:         parse.Resolver{Zone: zone},
 	}
 	for _, name := range valueNames {
 		r.valueColumns = append(r.valueColumns, table.column(name))
@@ -73,6 +76,10 @@ func (r *rowReader) detectFormats(ctx context.Context) error {
 			continue
 		}
 		dates.Observe(stamp)
+		if r.secondTimeColumn != absent {
+			second, _ := parse.AnyDate(row.Cell(r.secondTimeColumn))
+			dates.Observe(second)
+		}
 		if dates.SawAmbiguous() && firstAmbiguous.Line == 0 {
 			firstAmbiguous = row.Clone()
 		}

@@ -40,9 +40,11 @@ func (s sample) complete() bool { return !slices.ContainsFunc(s.values[:], math.
 type track struct {
 	path      string
 	household string // empty for the prices
-	zone      *time.Location
-	rows      []sample
-	repeats   []repeat
+	// subject names a track that is neither a household's nor the prices.
+	subject string
+	zone    *time.Location
+	rows    []sample
+	repeats []repeat
 }
 
 // repeat is a row whose local time happens twice, with the later of the two instants.
@@ -53,7 +55,7 @@ type repeat struct {
 
 func (t *track) name() string {
 	if t.household == "" {
-		return "the price"
+		return cmp.Or(t.subject, "the price")
 	}
 	return fmt.Sprintf("household %q", t.household)
 }

@@ -12,22 +12,34 @@ import (
 // that begins at or after until. What the configuration fixes stays known.
 func (s Set) PublishedUntil(cfg *site.Config, until time.Time) Set {
 	published := maps.Clone(s)
-	for id, t := range s {
-		var varying varyingTariff
-		switch t := t.(type) {
-		case *varyingTariff:
-			varying = *t
-		case *series.Tariff: // as a ledger has billed it
-			if tariffByID(cfg, id).HasSource() {
-				varying = varyingTariff{source: recordedSource{t}, slot: cfg.Slot, zone: cfg.Zone}
-			}
-		}
-		if varying.source != nil {
+	for id := range s {
+		if varying, hasSource := s.withSource(cfg, id); hasSource {
 			varying.source = partlyPublished{source: varying.source, until: until, zone: cfg.Zone}
 			published[id] = &varying
 		}
 	}
 	return published
+}
+
+// HasRecordedPrices says whether any of a set of recorded tariffs has prices that [Set.PublishedUntil] would hide.
+func (s Set) HasRecordedPrices(cfg *site.Config) bool {
+	for id := range s {
+		if _, hasSource := s.withSource(cfg, id); hasSource {
+			return true
+		}
+	}
+	return false
+}
+
+// withSource gives a copy of the tariff with an id, if its prices come from a source.
+func (s Set) withSource(cfg *site.Config, id string) (varying varyingTariff, hasSource bool) {
+	switch t := s[id].(type) {
+	case *varyingTariff:
+		return *t, t.source != nil
+	case *series.Tariff: // as a ledger has billed it
+		return varyingTariff{source: recordedSource{t}, slot: cfg.Slot, zone: cfg.Zone}, tariffByID(cfg, id).HasSource()
+	}
+	return varyingTariff{}, false
 }
 
 // partlyPublished is a recorded [source] as it stood when it had the prices before until, and no others.

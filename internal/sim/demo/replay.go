@@ -2,12 +2,14 @@ package demo
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
 	"essd/hil"
 	"essd/internal/analysis/backtest"
 	"essd/internal/analysis/history"
+	"essd/internal/data/series"
 	"essd/internal/sim/rig"
 	"essd/internal/site"
 )
@@ -29,6 +31,9 @@ func Replay(cfg *site.Config, data backtest.Data, fluctuation float64) (s Scenar
 		appliances := hil.Fluctuation(uint64(h+1), cfg.Slot, fluctuation)
 		s.Households = append(s.Households, hil.Household{ID: id, NetW: func(t time.Time) float64 {
 			i := slotAt(t)
+			if table.TwoWay(i, h) > 0 {
+				return swingingW(table, i, h, t)
+			}
 			netKWh := table.LoadKWh[i][h]*appliances(t) - table.SolarKWh[i][h]*sky(t)
 			return netKWh / table.Slot.Hours() * 1e3
 		}})
@@ -43,6 +48,22 @@ func Replay(cfg *site.Config, data backtest.Data, fluctuation float64) (s Scenar
 	s.Sun = recordedSun(data, sky, cfg.Zone)
 	s.History, err = history.Before(cfg, table, data.Tariffs, data.First)
 	return s, err
+}
+
+// swingingW is the power of a household whose meter shows both directions in slot i. It imports for some
+// whole minutes and exports for the rest, so that a meter counts both as they were recorded.
+func swingingW(table *series.Table, i, h int, t time.Time) float64 {
+	netKWh := table.LoadKWh[i][h] - table.SolarKWh[i][h]
+	importKWh := max(netKWh, 0) + table.TwoWay(i, h)
+	exportKWh := max(-netKWh, 0) + table.TwoWay(i, h)
+	parts := max(int(table.Slot/time.Minute), 2)
+	importParts := int(math.Round(float64(parts) * importKWh / (importKWh + exportKWh)))
+	importParts = min(max(importParts, 1), parts-1)
+	importTime := table.Slot * time.Duration(importParts) / time.Duration(parts)
+	if t.Sub(table.Time(i)) < importTime {
+		return importKWh / importTime.Hours() * 1e3
+	}
+	return -exportKWh / (table.Slot - importTime).Hours() * 1e3
 }
 
 // recordedSun is all the recorded generation, as a fraction of that in its best slot. If the
