@@ -57,9 +57,7 @@ func (j *job) addNumbered(c *channel, r spool.Record, resolver *parse.Resolver, 
 func (j *job) flushNumbered(c *channel) {
 	rows := c.pending.numbered
 	c.pending.numbered = nil
-	if !hasExtraHourInPlace(rows) {
-		slices.SortStableFunc(rows, byNumber)
-	}
+	sortDay(rows)
 	from, until := dayBounds(c.pending.resolver, c.pending.midnight)
 	seconds := int64(rows[0].Seconds)
 	slots := int((until - from) / seconds)
@@ -82,12 +80,15 @@ func (j *job) flushNumbered(c *channel) {
 	}
 }
 
-func byNumber(a, b numberedRow) int { return a.number - b.number }
-
-// hasExtraHourInPlace recognises a whole day whose hours go 1, 2, 25, 3: the repeated one has the last number.
-func hasExtraHourInPlace(rows []numberedRow) bool {
-	isUsual := func(r numberedRow) bool { return int64(r.number)*int64(r.Seconds) <= parse.DaySeconds }
-	usual := filter(rows, isUsual)
-	isWhole := int64(len(usual))*int64(rows[0].Seconds) == parse.DaySeconds
-	return isWhole && isUsual(rows[0]) && slices.IsSortedFunc(usual, byNumber)
+// sortDay puts a day's rows in the order of time. Rows that run from the day's first number to its
+// last are in it already, whatever number the repeated hour has: 1, 2, 25, 3.
+func sortDay(rows []numberedRow) {
+	if rows[0].number > rows[len(rows)-1].number {
+		slices.Reverse(rows)
+	}
+	last := rows[len(rows)-1]
+	runsThroughDay := rows[0].number == 1 && int64(last.number)*int64(last.Seconds) == parse.DaySeconds
+	if !runsThroughDay {
+		slices.SortStableFunc(rows, func(a, b numberedRow) int { return a.number - b.number })
+	}
 }

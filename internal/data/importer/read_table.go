@@ -22,7 +22,9 @@ type tableReader struct {
 	dateOrder    parse.Order
 	timesAreEnds bool
 	shortSeconds int64 // by which the times fall short of their intervals' ends
-	numbering    numbering
+	// midnightEndsDate says that 00:00 is the end of its date, in a table with the newest row first.
+	midnightEndsDate bool
+	numbering        numbering
 
 	resolver parse.Resolver
 

@@ -83,6 +83,9 @@ func TestHoursAndWeekdaysMayBeWrittenInManyWays(t *testing.T) {
 		{"Date,Hours", "2024-05-20,", "12\xca\xca13|13\xca\xca14|14\xca\xca15"},
 		{"Date,Hours", "2024-05-20,", "12\xca-\xca13|13\xca-\xca14|14\xca-\xca15"},
 		{"Date,Hours", "2024-05-20,", "12\xca\xd0\xca13|13\xca\xd0\xca14|14\xca\xd0\xca15"},
+		{"Time", "20240520", "12|13|14"},
+		{"Time", "2024-05-20 ", "12:00*|13:00 (Sommerzeit)|14:00"},
+		{"Time", "Mon May 20 2024 ", "12:00:00 GMT+0200 (Central European Summer Time)|13:00:00 GMT+0200 (CEST)|14:00:00 GMT+0200"},
 		{"Time", "maanantai 20.5.2024 klo ", "12.00|13.00|14.00"},
 		{"Time", "måndag den 20 maj 2024 ", "12:00|13:00|14:00"},
 		{"Time", "segunda-feira 20/05/2024 às ", "12:00|13:00|14:00"},
@@ -98,7 +101,7 @@ func TestHoursAndWeekdaysMayBeWrittenInManyWays(t *testing.T) {
 func TestTheRepeatedHourMayHaveANumberOfItsOwn(t *testing.T) {
 	const midnight = "2024-10-27T00:00:00+02:00"
 	later := strings.Trim(strings.ReplaceAll(fmt.Sprint(numbers(4, 24)), " ", "|"), "[]")
-	for _, early := range []string{"1|2|3A|3B|", "1|2|2a|3|", "1|2|3|25|"} {
+	for _, early := range []string{"1|2|3A|3B|", "1|2|2a|3|", "1|2|3|25|", "1|2|3|2A|"} {
 		wantCounting(t, readLines(t, Options{}, counting("Date,Hour", "2024-10-27,", early+later)), midnight, time.Hour, 25)
 	}
 
@@ -156,5 +159,36 @@ func TestHourlySumsBesideTheirHalvesAreLeftOut(t *testing.T) {
 	text := on20May("time,Usage,Units,Usage,Units", "00:00,3,kWh,1,kWh", "00:30,-,-,2,kWh", "01:00,7,kWh,3,kWh", "01:30,-,-,4,kWh")
 	for _, o := range []Options{{Values: PerInterval}, {Values: PerInterval, Columns: map[string]Role{"4": RoleImport}}} {
 		wantCounting(t, inVienna(t, Readings, o, text), "2024-05-20T00:00:00+02:00", 30*time.Minute, 4)
+	}
+}
+
+func TestAMidnightWithTheDateThatItEndsIsReadInEitherDirection(t *testing.T) {
+	for _, times := range []string{"20,23:30|20,00:00|21,00:30", "20,23:30|20,00:00"} {
+		lines := counting("Date,End", "2024-05-", times)
+		for range 2 {
+			wantCounting(t, readLines(t, Options{}, lines), "2024-05-20T23:00:00+02:00", 30*time.Minute, len(lines)-1)
+			slices.Reverse(lines[1:])
+		}
+	}
+}
+
+func TestAShortOrLongDayMayFillItsColumnsFromTheLeft(t *testing.T) {
+	headings := "Day"
+	for hour := range 24 {
+		headings += fmt.Sprintf(",%02d:00", hour)
+	}
+	for midnight, hours := range map[string]int{"2024-03-31T00:00:00+01:00": 23, "2024-10-27T00:00:00+02:00": 25} {
+		day, err := time.Parse(time.RFC3339, midnight)
+		testbed.Must(t, err)
+		lines := []string{headings, day.Format(time.DateOnly), day.AddDate(0, 0, 1).Format(time.DateOnly)}
+		for load := 1; load <= hours+24; load++ {
+			if load <= hours {
+				lines[1] += fmt.Sprint(",", load)
+			} else {
+				lines[2] += fmt.Sprint(",", load)
+			}
+		}
+		text := strings.ReplaceAll(strings.Join(lines, "\n"), ",", ";")
+		wantCounting(t, inVienna(t, Readings, Options{Values: PerInterval}, text), midnight, time.Hour, hours+24)
 	}
 }

@@ -121,6 +121,7 @@ func (t *tableReader) decideSide(side Stamps, reason string, edges *dayEdges) {
 		side, reason = edges.side()
 	}
 	t.timesAreEnds = side == Ends
+	t.midnightEndsDate = t.timesAreEnds && edges.midnightEndsDate
 	t.note("%s: %s is the %s of each interval, %s (--stamps)", t.src.Name, t.start, side, reason)
 }
 
@@ -131,13 +132,19 @@ type dayEdges struct {
 	stepSeconds int // from the first time to the next, negative if the newest is first
 	has2400     bool
 	hasMidnight bool
-	unaligned   bool // some time is not a whole number of steps from the first
+	// midnightEndsDate says that the newest is first, and that 00:00 opens the rows of its date.
+	midnightEndsDate bool
+	followsMidnight  bool // the last time is the first 00:00, and has another date than the time before it
+	unaligned        bool // some time is not a whole number of steps from the first
 }
 
 func (d *dayEdges) observe(s parse.Stamp) {
 	const halfDay = parse.DaySeconds / 2
 	if !d.first.HasDate {
 		d.first = s
+	}
+	if s != d.last {
+		d.observeMidnight(s)
 	}
 	d.last = s
 	sinceFirst := s.ClockSeconds - d.first.ClockSeconds
@@ -153,6 +160,15 @@ func (d *dayEdges) observe(s parse.Stamp) {
 	case parse.DaySeconds:
 		d.has2400 = true
 	}
+}
+
+// observeMidnight looks at the times around the first 00:00. It takes each time that differs from the last.
+func (d *dayEdges) observeMidnight(s parse.Stamp) {
+	isSameDate := s.WithClock(d.last) == d.last
+	if d.followsMidnight && isSameDate && s.ClockSeconds >= parse.DaySeconds-hourSeconds {
+		d.midnightEndsDate = true
+	}
+	d.followsMidnight = s.ClockSeconds == 0 && !d.hasMidnight && !isSameDate
 }
 
 // shortSeconds is by how much times such as 00:14:59 or 00:59 fall short of their intervals' ends, or 0.

@@ -1,6 +1,8 @@
 package importer
 
 import (
+	"math"
+
 	"essd/internal/data/importer/spool"
 	"essd/internal/data/parse"
 	"essd/internal/data/sheet"
@@ -126,7 +128,7 @@ func (when rowTime) seconds(order parse.Order, resolver *parse.Resolver) int64 {
 func (t *tableReader) addValue(c *channel, r spool.Record, when rowTime, wall int64, slot daySlot) {
 	switch {
 	case slot.number != 0: // a column for each numbered interval
-		if slot.isSecondPass && isZeroOrUnknown(r.Value) && !isLongDay(&t.resolver, wall) {
+		if slot.isSpare && t.isPadding(r.Value, wall) {
 			return
 		}
 		r.Seconds = uint32(slot.seconds)
@@ -140,7 +142,14 @@ func (t *tableReader) addValue(c *channel, r spool.Record, when rowTime, wall in
 	case when.start.HasOffset:
 		r.Unix = wall - int64(when.start.OffsetSeconds)
 		t.addAt(c, r)
+	case t.midnightEndsDate && when.start.ClockSeconds == 0:
+		t.addLocal(c, r, &t.resolver, wall+parse.DaySeconds)
 	default:
 		t.addLocal(c, r, &t.resolver, c.rollOverMidnight(wall))
 	}
+}
+
+// isPadding reports whether a value in a spare column stands for no interval of its day.
+func (t *tableReader) isPadding(value float64, midnight int64) bool {
+	return math.IsNaN(value) || (value == 0 && !isLongDay(&t.resolver, midnight))
 }

@@ -10,11 +10,11 @@ import (
 // daySlot is the part of the day for which a column stands, in a table with a row for each day.
 type daySlot struct {
 	seconds int64
-	// number counts from 1, where the headings do. Otherwise the slot starts at fromSeconds.
+	// number counts from 1, where the columns make up a day. Otherwise the slot starts at fromSeconds.
 	number      int
 	fromSeconds int64
-	// isSecondPass marks a column, such as 3B after 3A, that only the longest day of the year fills.
-	isSecondPass bool
+	// isSpare marks a column, such as 3B after 3A, that only the longest day of the year fills.
+	isSpare bool
 }
 
 // fewestSlots is the number of hours in the shortest day.
@@ -34,6 +34,8 @@ func (j *job) findDaySlots(h header, columns []*column) []valueColumn {
 	values := j.slotsByClock(columns)
 	if len(values) == 0 {
 		values = slotsByNumber(columns)
+	} else if coversDayEvenly(values) {
+		values = numberSlots(values, h, columns)
 	}
 	for i, v := range values {
 		values[i].fromPreamble = h.preambleMeaning(v.index)
@@ -82,6 +84,34 @@ func (j *job) slotsByClock(columns []*column) (values []valueColumn) {
 	return values
 }
 
+func coversDayEvenly(values []valueColumn) bool {
+	for i, v := range values {
+		if v.slot.fromSeconds != int64(i)*v.slot.seconds {
+			return false
+		}
+	}
+	return int64(len(values))*values[0].slot.seconds == parse.DaySeconds
+}
+
+// numberSlots numbers a day's columns, since on the day of a clock change some portals fill them
+// from the left. The extra hour then runs past the headings, into spare columns.
+func numberSlots(values []valueColumn, h header, columns []*column) []valueColumn {
+	for i := range values {
+		values[i].slot.number = i + 1
+	}
+	last := values[len(values)-1]
+	isInUse := func(c *column) bool { return c.index > last.index && 2*len(c.cells) > len(last.cells) }
+	if h.headings.Width() > last.index+1 || slices.ContainsFunc(columns, isInUse) {
+		return values
+	}
+	for i := 1; i <= int(hourSeconds/last.slot.seconds); i++ {
+		index := last.index + i
+		slot := daySlot{seconds: last.slot.seconds, number: last.slot.number + i, isSpare: true}
+		values = append(values, valueColumn{column: &column{index: index, name: h.columnName(index)}, slot: slot})
+	}
+	return values
+}
+
 // clockOfHeading returns the time of day in a heading, or the start of a range.
 func clockOfHeading(heading string) (parse.Stamp, bool) {
 	if from, _, ok := parse.TimeRange(heading); ok {
@@ -110,7 +140,7 @@ func slotsByNumber(columns []*column) (values []valueColumn) {
 			slots++
 			values = append(values, valueColumn{column: c, slot: daySlot{number: slots}})
 		case slots > 0 && number == firstNumber+slots-1 && secondPassMark().MatchString(c.name):
-			values = append(values, valueColumn{column: c, slot: daySlot{number: slots, isSecondPass: true}})
+			values = append(values, valueColumn{column: c, slot: daySlot{number: slots, isSpare: true}})
 		}
 	}
 	seconds := secondsPerSlot(slots)

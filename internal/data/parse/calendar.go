@@ -76,8 +76,8 @@ func indexWeekdays() map[string]bool {
 }
 
 // fillers stand between the parts of a time. The letters of 2A:00 and 2B:00, the passes of a repeated
-// hour, are among them, as is DST, since the order of the rows says the same.
-var fillers = setOf("t st nd rd th er de of at um om a b alle as kl klo uhr uur u hrs godz hod r den feira dst")
+// hour, are among them, as is summer time, since the order of the rows says the same.
+var fillers = setOf("t st nd rd th er de of at um om a b alle as kl klo uhr uur u hrs godz hod r den feira dst sommerzeit winterzeit")
 
 // zoneMinutes are the offsets of zone abbreviations. Those with several meanings, such as IST, are
 // left out, but for the North American ones.

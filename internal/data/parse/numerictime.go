@@ -34,6 +34,9 @@ func NumericTime(text string) (Stamp, bool) {
 	if stamp, ok := compactTime(text); ok {
 		return stamp, true
 	}
+	if stamp, ok := compactHour(text, number); ok {
+		return stamp, true
+	}
 	for _, unix := range []float64{number, number / 1e3} {
 		if isPlausibleUnix(unix) {
 			stamp := stampOf(time.Unix(int64(unix), 0).UTC())
@@ -62,6 +65,17 @@ func compactTime(text string) (Stamp, bool) {
 	stamp := stampOf(t)
 	stamp.HasClock = len(text) > len(compactDate)
 	return stamp, true
+}
+
+// compactHour reads 2024013118. Such digits are a Unix time too, so it takes only those that would
+// then be over a year ahead.
+func compactHour(text string, number float64) (Stamp, bool) {
+	if len(text) != len("2006010215") || number < float64(time.Now().AddDate(1, 0, 0).Unix()) {
+		return Stamp{}, false
+	}
+	stamp, ok := Timestamp(text[:len(compactDate)] + " " + text[len(compactDate):])
+	wall, _ := stamp.Wall(YearFirst)
+	return stamp, ok && isPlausibleUnix(float64(wall))
 }
 
 func isPlausibleUnix(unix float64) bool { return firstUnix <= unix && unix < lastUnix }

@@ -42,6 +42,8 @@ func stampOf(t time.Time) Stamp {
 func (s Stamp) WithClock(clock Stamp) Stamp {
 	s.HasClock = clock.HasClock
 	s.ClockSeconds = clock.ClockSeconds
+	s.isBareHour = clock.isBareHour
+	s.hasAMOrPM = clock.hasAMOrPM
 	s.HasOffset = clock.HasOffset
 	s.OffsetSeconds = clock.OffsetSeconds
 	return s

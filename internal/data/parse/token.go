@@ -21,7 +21,7 @@ func (t token) isNumberAfter(signs string) bool {
 
 const (
 	maxTokens   = 16
-	punctuation = " -/.:,+()'_"
+	punctuation = " -/.:,+()'_*"
 )
 
 var dottedAMAndPM = strings.NewReplacer("a.m.", "am", "p.m.", "pm", "a. m.", "am", "p. m.", "pm")
@@ -41,7 +41,7 @@ func tokenize(text string, tokens []token) (_ []token, ok bool) {
 		case isLetter(c):
 			t.word = leadingWord(text[i:])
 			i += len(t.word)
-		case i > 0 && isZoneSuffix(text[i:]):
+		case i > 0 && isZoneSuffix(text[:i], text[i:]):
 			return tokens, true
 		case strings.IndexByte(punctuation, c) >= 0:
 			sign = combineSigns(sign, c)
@@ -94,8 +94,12 @@ func leadingWord(text string) string {
 	return text[:length]
 }
 
-// isZoneSuffix recognises the [Europe/Vienna] of RFC 9557.
-func isZoneSuffix(text string) bool {
+// isZoneSuffix recognises the name of a zone at the end of a time: the [Europe/Vienna] of RFC 9557,
+// or the words in brackets after JavaScript's GMT+0100.
+func isZoneSuffix(before, text string) bool {
+	if text[0] == '(' {
+		return strings.HasSuffix(text, ")") && (strings.Contains(before, "gmt+") || strings.Contains(before, "gmt-"))
+	}
 	return text[0] == '[' && strings.HasSuffix(text, "]") && strings.Contains(text, "/")
 }
 
