@@ -143,7 +143,7 @@ func TestAComparisonIsPrintedAndReportedWithNamesAsText(t *testing.T) {
 	expect.Contains(t, "page", page, wanted...)
 	expect.Contains(t, "page", page, "=&lt;c&gt;")
 	expect.Lacks(t, "page", page, "<c>", "src=", "href=")
-	expect.Equal(t, "charts", strings.Count(page, "<svg"), 4)
+	expect.Equal(t, "charts", strings.Count(page, "<figure"), 4)
 
 	c := decoded[backtest.Comparison](t, args...)
 	expect.Equal(t, "policies in JSON", len(c.Policies), len(controller.PolicyNames()))

@@ -5,43 +5,48 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/format/chart"
 	"essd/ledger"
 )
 
 const day = 24 * time.Hour
 
 // siteCharts gives the charts of the site's page. All have one time axis, from a day ago to a day ahead.
-func siteCharts(v siteView, zone *time.Location) []*chart {
-	charts := []*chart{powerChart(v), chargeChart(v), priceChart(v)}
+func siteCharts(v siteView, zone *time.Location) []*chart.Plot {
+	charts := []*chart.Plot{powerChart(v), chargeChart(v), priceChart(v)}
 	for _, c := range charts {
-		c.from = v.Time.Add(-day)
-		c.until = v.Time.Add(day)
-		c.draw(v.Time, zone)
+		c.X = chart.DayAxis(v.Time.Add(-day), v.Time.Add(day), zone)
+		c.Now = new(chart.Time(v.Time))
 	}
 	return charts
 }
 
-func bandsOf(steps []step, value func(step) float64) []band {
-	var bands []band
+// band gives a value over the span, which is drawn from base if it is an area.
+func (s span) band(base, value float64) chart.Band {
+	return chart.Band{From: chart.Time(s.Start), To: chart.Time(s.End), Base: base, Value: value}
+}
+
+func bandsOf(steps []step, value func(step) float64) []chart.Band {
+	var bands []chart.Band
 	for _, s := range steps {
-		bands = append(bands, band{span: s.span, value: value(s)})
+		bands = append(bands, s.band(0, value(s)))
 	}
 	return bands
 }
 
-func powerChart(v siteView) *chart {
+func powerChart(v siteView) *chart.Plot {
 	batteryKW := func(s step) float64 { return s.BatteryW / 1e3 }
 	loadKW := func(s step) float64 { return s.LoadW / 1e3 }
-	c := &chart{Title: "Power", Unit: "kW", Height: 190}
-	c.add("Battery (below zero: charging)", "area battery", area, bandsOf(v.Past, batteryKW))
-	c.add("", "area battery planned", area, bandsOf(v.Plan, batteryKW))
-	c.add("Households (below zero: surplus)", "line homes", stairs, bandsOf(v.Past, loadKW))
-	c.add("", "line homes planned", stairs, bandsOf(v.Plan, loadKW))
+	c := &chart.Plot{Title: "Power", Unit: "kW", HeightPx: 190}
+	c.Add(chart.Series{Label: "Battery (below zero: charging)", Hue: chart.Battery, Shape: chart.Area, Bands: bandsOf(v.Past, batteryKW)})
+	c.Add(chart.Series{Hue: chart.Battery, Shape: chart.Area, Planned: true, Bands: bandsOf(v.Plan, batteryKW)})
+	c.Add(chart.Series{Label: "Households (below zero: surplus)", Hue: chart.Homes, Shape: chart.Stairs, Bands: bandsOf(v.Past, loadKW)})
+	c.Add(chart.Series{Hue: chart.Homes, Shape: chart.Stairs, Planned: true, Bands: bandsOf(v.Plan, loadKW)})
 	return c
 }
 
-func chargeChart(v siteView) *chart {
-	var past, planned []band
+func chargeChart(v siteView) *chart.Plot {
+	var past, planned []chart.Band
 	for _, sample := range v.Charge {
 		past = append(past, chargeBand(sample.Time, sample.SoC))
 	}
@@ -52,48 +57,50 @@ func chargeChart(v siteView) *chart {
 		percent := func(s step) float64 { return min(*s.SoC*100, 100) }
 		ahead := slices.DeleteFunc(slices.Clone(v.Plan), isOver)
 		if len(ahead) > 0 {
-			planned = append([]band{now}, bandsOf(ahead, percent)...)
+			planned = append([]chart.Band{now}, bandsOf(ahead, percent)...)
 		}
 	}
-	c := &chart{Title: "State of charge", Unit: "%", Height: 80, high: 100}
-	c.add("", "line battery", slope, past)
-	c.add("", "line battery planned", slope, planned)
+	c := &chart.Plot{Title: "State of charge", Unit: "%", HeightPx: 80, Ceiling: 100}
+	c.Add(chart.Series{Hue: chart.Battery, Shape: chart.Slope, Bands: past})
+	c.Add(chart.Series{Hue: chart.Battery, Shape: chart.Slope, Planned: true, Bands: planned})
 	return c
 }
 
 // chargeBand reaches half an hour back, so the line has a gap only between samples that are further apart.
-func chargeBand(at time.Time, soc float64) band {
-	return band{span: span{Start: at.Add(-30 * time.Minute), End: at}, value: 100 * soc}
+func chargeBand(at time.Time, soc float64) chart.Band {
+	return span{Start: at.Add(-30 * time.Minute), End: at}.band(0, 100*soc)
 }
 
-func priceChart(v siteView) *chart {
+func priceChart(v siteView) *chart.Plot {
 	steps := slices.Concat(v.Past, v.Plan)
-	c := &chart{Title: "Price", Unit: strings.TrimSpace(v.Currency + " per kWh"), Height: 100}
-	c.add("Import", "line import", stairs, bandsOf(steps, func(s step) float64 { return s.Price.Import }))
-	c.add("Export", "line export", stairs, bandsOf(steps, func(s step) float64 { return s.Price.Export }))
+	importPrice := func(s step) float64 { return s.Price.Import }
+	exportPrice := func(s step) float64 { return s.Price.Export }
+	c := &chart.Plot{Title: "Price", Unit: strings.TrimSpace(v.Currency + " per kWh"), HeightPx: 100}
+	c.Add(chart.Series{Label: "Import", Hue: chart.Ink, Shape: chart.Stairs, Bands: bandsOf(steps, importPrice)})
+	c.Add(chart.Series{Label: "Export", Hue: chart.Grid, Shape: chart.Stairs, Dashed: true, Bands: bandsOf(steps, exportPrice)})
 	return c
 }
 
 // householdChart stacks what a household drew above zero, and what it gave below.
-func householdChart(v householdView, zone *time.Location) *chart {
-	c := &chart{Title: "Drawn (above zero) and given (below)", Unit: "kW", Height: 200, from: v.Time.Add(-day), until: v.Time}
+func householdChart(v householdView, zone *time.Location) *chart.Plot {
+	c := &chart.Plot{Title: "Drawn (above zero) and given (below)", Unit: "kW", HeightPx: 200}
+	c.X = chart.DayAxis(v.Time.Add(-day), v.Time, zone)
 	topKW := make([]float64, len(v.Past))
 	bottomKW := make([]float64, len(v.Past))
-	stack := func(label, class string, flows func(ledger.Flows) (drawn, given ledger.Wh)) {
-		var bands []band
+	stack := func(label string, hue chart.Hue, flows func(ledger.Flows) (drawn, given ledger.Wh)) {
+		var bands []chart.Band
 		for i, slot := range v.Past {
 			drawn, given := flows(slot.Flows)
-			above := band{span: slot.span, base: topKW[i], value: topKW[i] + slot.meanW(drawn)/1e3}
-			below := band{span: slot.span, base: bottomKW[i], value: bottomKW[i] - slot.meanW(given)/1e3}
+			above := slot.band(topKW[i], topKW[i]+slot.meanW(drawn)/1e3)
+			below := slot.band(bottomKW[i], bottomKW[i]-slot.meanW(given)/1e3)
 			bands = append(bands, above, below)
-			topKW[i] = above.value
-			bottomKW[i] = below.value
+			topKW[i] = above.Value
+			bottomKW[i] = below.Value
 		}
-		c.add(label, class, area, bands)
+		c.Add(chart.Series{Label: label, Hue: hue, Shape: chart.Area, Bands: bands})
 	}
-	stack("Neighbours", "area neighbours", func(f ledger.Flows) (ledger.Wh, ledger.Wh) { return f.FromNeighboursWh, f.ToNeighboursWh })
-	stack("Battery", "area battery", func(f ledger.Flows) (ledger.Wh, ledger.Wh) { return f.FromBatteryWh, f.ToBatteryWh })
-	stack("Grid", "area grid", func(f ledger.Flows) (ledger.Wh, ledger.Wh) { return f.FromGridWh, f.ToGridWh })
-	c.draw(v.Time, zone)
+	stack("Neighbours", chart.Neighbours, func(f ledger.Flows) (ledger.Wh, ledger.Wh) { return f.FromNeighboursWh, f.ToNeighboursWh })
+	stack("Battery", chart.Battery, func(f ledger.Flows) (ledger.Wh, ledger.Wh) { return f.FromBatteryWh, f.ToBatteryWh })
+	stack("Grid", chart.Grid, func(f ledger.Flows) (ledger.Wh, ledger.Wh) { return f.FromGridWh, f.ToGridWh })
 	return c
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"essd/internal/billing/statement"
+	"essd/internal/format/chart"
 	"essd/internal/format/locale"
 )
 
@@ -82,7 +83,7 @@ type sitePage struct {
 	frame
 	siteView
 	Grid, Homes, Battery flow
-	Charts               []*chart
+	Charts               []*chart.Plot
 	Faults               int
 	// Members is nil for all but the operator.
 	Members *householdList
@@ -123,7 +124,7 @@ type householdPage struct {
 	frame
 	householdView
 	Now    flow
-	Chart  *chart
+	Chart  *chart.Plot
 	Bill   []statement.LineTable
 	Saving *savingCard
 }

@@ -14,6 +14,7 @@ func (s *Server) routes() http.Handler {
 		mux.Handle(pattern, s.admit(may, serve))
 	}
 	mux.Handle("GET /assets/{file}", http.FileServerFS(files))
+	mux.HandleFunc("GET /assets/style.css", styleSheet)
 	mux.HandleFunc("GET /login", s.login)
 	mux.HandleFunc("POST /login", s.login)
 	mux.HandleFunc("POST /logout", s.logout)

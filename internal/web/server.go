@@ -6,7 +6,7 @@
 //   - access.go, gate.go, throttle.go and session.go decide who a visitor is, and admit or refuse them.
 //   - site.go, household.go and household_list.go make the views. A view is the API's JSON, and what a
 //     page is made from. What is nil in a view is unknown.
-//   - pages.go fills the templates from the views, with the charts of chart.go.
+//   - pages.go fills the templates from the views, with the charts of day_charts.go.
 //   - commands.go has all that changes anything.
 //
 // The views read the daemon's last tick, and never hold up the next.

@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	_ "embed"
 	"html/template"
 	"net/http"
 	"net/url"
@@ -10,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"essd/internal/format"
+	"essd/internal/format/chart"
 	"essd/ledger"
 )
 
@@ -40,6 +42,14 @@ func render[Page loginPage | sitePage | householdPage](w http.ResponseWriter, st
 	}
 	send(w, status, "text/html; charset=utf-8", &body)
 	return nil
+}
+
+//go:embed assets/style.css
+var pageStyle string
+
+// styleSheet answers with the pages' own style, after what they share with the reports.
+func styleSheet(w http.ResponseWriter, _ *http.Request) {
+	send(w, http.StatusOK, "text/css; charset=utf-8", bytes.NewBufferString(format.Theme+chart.Style+pageStyle))
 }
 
 // priceText shows a price with a third decimal only where that is not zero.

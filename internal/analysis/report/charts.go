@@ -1,33 +1,14 @@
 package report
 
-import (
-	"fmt"
-	"html/template"
-	"slices"
-	"strconv"
+import drawing "essd/internal/format/chart"
 
-	"github.com/go-analyze/charts"
-)
-
-const chartWidth, chartHeight = 960, 280
+const chartHeightPx = 200
 
 // maxPoints keeps a chart small, however long the run or short the slot.
 const maxPoints = 400
 
-// palette is Okabe and Ito's, which colour-blind readers can tell apart.
-var palette = charts.GetTheme(charts.ThemeLight).WithSeriesColors([]charts.Color{
-	charts.ColorFromHex("#0072b2"),
-	charts.ColorFromHex("#e69f00"),
-	charts.ColorFromHex("#009e73"),
-	charts.ColorFromHex("#cc79a7"),
-	charts.ColorFromHex("#56b4e9"),
-})
-
 // chart is a figure, which is drawn only for a page in HTML.
-type chart struct {
-	Caption string
-	paint   func(*charts.Painter) error
-}
+type chart = drawing.Figure
 
 // series is one line of a chart, or one set of its bars.
 type series struct {
@@ -35,58 +16,20 @@ type series struct {
 	values []float64
 }
 
-// shortNumber labels an axis, without the noise that its steps pick up in floating point.
-func shortNumber(x float64) string { return strconv.FormatFloat(float64(float32(x)), 'g', 6, 32) }
-
-// SVG draws the chart. The painter escapes all text, so a name stays a name.
-func (c chart) SVG() (template.HTML, error) {
-	p := charts.NewPainter(charts.PainterOptions{OutputFormat: charts.ChartOutputSVG, Width: chartWidth, Height: chartHeight, Theme: palette})
-	if err := c.paint(p); err != nil {
-		return "", fmt.Errorf("draw the report: %w", err)
-	}
-	svg, err := p.Bytes()
-	return template.HTML(svg), err
-}
-
-func legendOf(all []series) charts.LegendOption {
-	return charts.LegendOption{SeriesNames: each(all, func(s series) string { return s.name })}
-}
-
-func valuesOf(all []series) [][]float64 {
-	return each(all, func(s series) []float64 { return s.values })
-}
-
+// lineChart has a line for each series, through evenly spaced points with the given labels.
 func lineChart(caption string, labels []string, lines ...series) chart {
-	const maxLabels = 5
-	o := charts.NewLineChartOptionWithData(valuesOf(lines))
-	o.Theme = palette
-	o.Legend = legendOf(lines)
-	o.Symbol = charts.Symbol{Shape: charts.SymbolNone}
-	o.LineStrokeWidth = 1.5
-	o.XAxis.Labels = labels
-	o.XAxis.LabelCount = min(len(labels), maxLabels)
-	o.XAxis.BoundaryGap = new(false)
-	o.YAxis = []charts.YAxisOption{{ValueFormatter: shortNumber, PreferNiceIntervals: new(true)}}
-	return chart{caption, func(p *charts.Painter) error { return p.LineChart(o) }}
+	plot := &drawing.Plot{Title: caption, HeightPx: chartHeightPx, X: drawing.PointAxis(labels)}
+	for n, line := range lines {
+		plot.Add(drawing.Series{Label: line.name, Hue: drawing.NthHue(n), Shape: drawing.Slope, Bands: drawing.Points(line.values)})
+	}
+	return plot
 }
 
-// maxHorizontalLabels is how many labels fit side by side. More are turned upright.
-const maxHorizontalLabels = 10
-
-func barChart(caption string, labels []string, bars ...series) chart {
-	values := valuesOf(bars)
-	o := charts.NewBarChartOptionWithData(values)
-	o.Theme = palette
-	o.Legend = legendOf(bars)
-	o.CategoryAxis.Labels = labels
-	o.ValueAxis = []charts.ValueAxisOption{{ValueFormatter: shortNumber, PreferNiceIntervals: new(true)}}
-	if len(labels) > maxHorizontalLabels {
-		o.CategoryAxis.LabelCount = len(labels)
-		o.CategoryAxis.LabelRotation = charts.DegreesToRadians(90)
+// barChart has a row for each label, with a bar for each series.
+func barChart(caption string, labels []string, sets ...series) chart {
+	bars := &drawing.Bars{Title: caption, Names: labels}
+	for n, set := range sets {
+		bars.Sets = append(bars.Sets, drawing.BarSet{Label: set.name, Hue: drawing.NthHue(n), Values: set.values})
 	}
-	lowest := slices.Min(slices.Concat(values...))
-	if lowest >= 0 { // the axis starts at zero, or a bar's height would not be its value
-		o.ValueAxis[0].Min = new(0.0)
-	}
-	return chart{caption, func(p *charts.Painter) error { return p.BarChart(o) }}
+	return bars
 }

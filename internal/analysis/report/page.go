@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"essd/internal/format"
+	drawing "essd/internal/format/chart"
 )
 
 // maxMatrixHouseholds is how many columns a page has room for. Above it, transfers are a list.
@@ -40,8 +41,12 @@ type section struct {
 // WriteHTML writes the page as a file that needs no other file and no network. It fails if a chart
 // cannot be drawn, or w fails.
 func (p Page) WriteHTML(w io.Writer) error {
-	return format.HTMLPage(pageTemplate).Execute(w, p)
+	return format.HTMLPage(pageTemplate, format.Theme, drawing.Style).Execute(w, p)
 }
+
+// Folds reports whether a phone shows each row of a table as a list. A table with fewer columns
+// fits as it is, and one with more is a matrix, which scrolls.
+func (Page) Folds(t format.Table) bool { return len(t.Header) > 4 && len(t.Header) <= 20 }
 
 // WriteText writes the page for a terminal, without its charts and long sections. The verdict comes
 // last, where the reader will see it. WriteText fails only if w does.

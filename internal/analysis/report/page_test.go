@@ -58,7 +58,7 @@ func TestTheHTMLPageHasEverythingAndNeedsNoOtherFile(t *testing.T) {
 		">Basis.<", ">Note.<", ">Table note.<", ">key: value\n</pre>",
 		`<th scope="col">kWh</th>`,
 		`<tr><th scope="row">a</th><td>1.5</td></tr>`,
-		"<h2>Long</h2>", `aria-label="Caption"`, "<svg")
+		"<h2>Long</h2>", `aria-label="Caption, from 1.00 to 1.00"`, "<svg")
 	expect.Lacks(t, "page", html, "<script", "src=", "href=", "url(")
 }
 

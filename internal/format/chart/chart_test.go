@@ -1,0 +1,75 @@
+package chart
+
+import (
+	"math"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"essd/internal/format"
+)
+
+func wantInHTML(t *testing.T, figure Figure, parts ...string) {
+	t.Helper()
+	html, err := figure.HTML()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, part := range parts {
+		if !strings.Contains(string(html), part) {
+			t.Errorf("got no %s in\n%s", part, html)
+		}
+	}
+}
+
+func labelsOf(axis Axis) []string {
+	var labels []string
+	for _, t := range axis.Ticks {
+		labels = append(labels, t.Label)
+	}
+	return labels
+}
+
+func TestAxesHaveRoundAndEvenTicks(t *testing.T) {
+	morning := time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC)
+	for name, c := range map[string]struct {
+		axis Axis
+		want []string
+	}{
+		"values":      {valueAxis(-0.12, 0.31, 100, format.Number), []string{"-0.2", "0.0", "0.2", "0.4"}},
+		"only zero":   {valueAxis(0, 0, 64, format.Number), []string{"0.0", "0.5", "1.0"}},
+		"a day":       {DayAxis(morning, morning.Add(24*time.Hour), time.UTC), []string{"12:00", "18:00", "Tue", "06:00"}},
+		"nine points": {PointAxis(strings.Fields("a b c d e f g h i")), []string{"a", "c", "e", "g", "i"}},
+		"one point":   {PointAxis([]string{"a"}), []string{"a"}},
+		"no point":    {PointAxis(nil), nil},
+	} {
+		if diff := cmp.Diff(c.want, labelsOf(c.axis)); diff != "" {
+			t.Errorf("%s: labels (-want +got):\n%s", name, diff)
+		}
+	}
+}
+
+func TestALineHasAGapWhereAValueIsUnknown(t *testing.T) {
+	plot := &Plot{Title: "Load", Unit: "kW", HeightPx: 64, X: Axis{To: 4}}
+	plot.Add(Series{Hue: Homes, Shape: Slope, Bands: Points([]float64{0, 2, math.NaN(), 1, 1})})
+	wantInHTML(t, plot, `d="M0.0 200.0L250.0 0.0M750.0 100.0L1000.0 100.0"`, `aria-label="Load, from 0.00 to 2.00 kW"`)
+}
+
+func TestAnEmptyPlotSaysSo(t *testing.T) {
+	wantInHTML(t, &Plot{Title: "Load", HeightPx: 64}, `aria-label="Load: nothing to show yet"`)
+}
+
+func TestBarsStartAtZeroAndShowTheirFigures(t *testing.T) {
+	set := BarSet{Label: "saving", Hue: Battery, Values: []float64{300, -100, math.NaN()}}
+	wantInHTML(t, &Bars{Names: []string{"a", "b", "c"}, Sets: []BarSet{set}},
+		`x="25.00%" width="75.00%"`, `x="0.00%" width="25.00%"`, "<span>300</span>", "<span>-100</span>", "<span>–</span>")
+}
+
+func TestANameStaysText(t *testing.T) {
+	const name = "<b>Flat 1"
+	const escaped = "&lt;b&gt;Flat 1"
+	wantInHTML(t, &Bars{Names: []string{name}}, "<bdi>"+escaped)
+	wantInHTML(t, &Plot{X: PointAxis([]string{name}), Series: []Series{{Label: name}}}, escaped+"</text>", escaped+"</span>")
+}
