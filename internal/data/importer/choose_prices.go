@@ -53,7 +53,7 @@ func (j *job) choosePrices() (tariff, error) {
 
 // priceRank is higher for the better price. Each merit outweighs all that follow it.
 func (c *channel) priceRank() int {
-	merits := []bool{c.isAssigned(), c.flow == imported, c.has(isTotal), c.has(isGross), c.unit.Quantity == parse.Price}
+	merits := []bool{c.isAssigned(), !c.isRepeatedAverage(), c.flow == imported, c.has(isTotal), c.has(isGross), c.unit.Quantity == parse.Price}
 	rank := 0
 	for _, merit := range merits {
 		rank *= 2
@@ -62,6 +62,11 @@ func (c *channel) priceRank() int {
 		}
 	}
 	return rank
+}
+
+// isRepeatedAverage reports whether a channel is the average of a longer time, such as the day, in each of its rows.
+func (c *channel) isRepeatedAverage() bool {
+	return averageWords.match(c.name) && 2*(c.rises+c.falls) < c.known
 }
 
 // isCoveredBy reports whether a channel of prices adds nothing to a better one: it stands beside

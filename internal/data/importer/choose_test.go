@@ -119,7 +119,9 @@ func TestFilesThatLookAlikeGetADirectionEach(t *testing.T) {
 		testbed.File(t, "in.csv", hourlyDay("time,consumption", "1", "0")),
 		testbed.File(t, "out.csv", hourlyDay("time,consumption", "0", "2")),
 	}
-	o := Options{Zone: time.UTC, Households: []string{"a"}, Columns: map[string]Role{"out.csv": RoleExport}}
+	o := Options{Zone: time.UTC, Households: []string{"a"}}
+	wantRefusal(t, "both files", convert(t, Readings, o, files...), "--column FILE=export")
+	o.Columns = map[string]Role{"out.csv": RoleExport}
 	wantSums(t, convert(t, Readings, o, files...), [2]float64{14, 20})
 }
 
@@ -174,4 +176,9 @@ func TestGenerationDoesNotTakeThePlaceOfAMetersExport(t *testing.T) {
 func TestAFileTakesOnlyADirection(t *testing.T) {
 	text := on20May("time,kWh", "12:00,1")
 	wantRefusal(t, text, inVienna(t, Readings, withRoles(map[string]Role{"a.csv": RoleIgnore}), text), "a whole file cannot be")
+}
+
+func TestTheDaysAverageIsNotTakenForThePrice(t *testing.T) {
+	text := on20May("time,averagePrice EUR/MWh,price EUR/MWh", "12:00,30,20", "13:00,30,40")
+	testbed.WantEqual(t, "rows", inVienna(t, Prices, Options{}, text).brief(t), "12:00 0.02/, 13:00 0.04/")
 }

@@ -51,8 +51,11 @@ func (j *job) checkDuplicate(c *channel, kept, dropped spool.Record) {
 	if !differs || c.err != nil {
 		return
 	}
-	const remedy = "remove one, or check --timezone, --sheet and --household. " +
-		"If a column tells the rows apart, name it with --column NAME=household or NAME=label"
+	remedy := "remove one, or check --timezone, --sheet and --household. "
+	if kept.Source != dropped.Source && !j.wantsPrices {
+		remedy += "If one of the files is the export, name it with --column FILE=export. "
+	}
+	remedy += "If a column tells the rows apart, name it with --column NAME=household or NAME=label"
 	c.fail(fmt.Errorf("%s: %q has another value for %s at %s; %s", j.position(dropped), c.name, j.formatTime(kept.Unix), j.position(kept), remedy))
 }
 

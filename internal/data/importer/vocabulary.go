@@ -126,6 +126,7 @@ var (
 	sellWords   = stemsOf(`vergu(e)?tung vergoeding <fit> outgoing rachat`)
 	// smallCurrencyWords name those in which a kWh costs as much as a MWh does in euros.
 	smallCurrencyWords = stemsOf(`huf jpy ¥ czk <kc> <ft>`)
+	averageWords       = stemsOf(`average <avg> <mean> durchschnitt mittel gemiddeld moyen promedio <medi[ao]> snitt keski sredni prumer`)
 	// grossWords mark a price with tax.
 	grossWords = stemsOf(`<inc> <in[ck]l brutto <ttc> <gross>`)
 )
