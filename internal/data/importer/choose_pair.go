@@ -15,6 +15,8 @@ func (h household) findPlace() (atMeter bool, reason string) {
 		return slices.ContainsFunc(channels, func(c *channel) bool { return c.flow == f })
 	}
 	switch {
+	case h.load[0].has(isMarkedMeter) && !h.load[0].has(isAssigned):
+		return true, "as the file says"
 	case hasFlow(h.load, imported) || hasFlow(h.pv, exported):
 		return true, "by their names"
 	case h.load[0].has(isNative|isAssigned) || h.pv[0].has(isNative|isAssigned):

@@ -28,8 +28,9 @@ func zone(tb testing.TB, name string) *time.Location {
 
 // result is what a conversion wrote and said.
 type result struct {
-	text, notes string
-	err         error
+	// text has the released columns, and kinds what [splitKinds] took off them.
+	text, kinds, notes string
+	err                error
 }
 
 func convert(tb testing.TB, c conversion, o Options, files ...string) result {
@@ -38,7 +39,8 @@ func convert(tb testing.TB, c conversion, o Options, files ...string) result {
 	var notes strings.Builder
 	o.Notify = func(note string) { notes.WriteString(note + "\n") }
 	err := c(tb.Context(), &out, files, o)
-	return result{out.String(), notes.String(), err}
+	text, kinds := splitKinds(out.String())
+	return result{text: text, kinds: kinds, notes: notes.String(), err: err}
 }
 
 // inVienna converts a text that is saved as a.csv.

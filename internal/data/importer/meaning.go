@@ -52,6 +52,8 @@ const (
 	isPerInterval                     // no counter, by the rules of its format
 	isFlowFromTitle                   // its direction is from the text above the table
 	isOtherUtility                    // the text above the table names gas, water or the like
+	isMarkedMeter                     // essd's own file says that it is a meter's
+	isMarkedLoad                      // essd's own file says that it is load or generation
 	isAssigned                        // the user gave its direction
 	hasUnknownCode                    // its rows have a code for their kind, which may stand for a direction
 )

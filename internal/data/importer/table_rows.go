@@ -127,6 +127,9 @@ func (t *tableReader) readRow(row sheet.Row, when rowTime) error {
 	if err != nil {
 		return err
 	}
+	if err := t.readKind(row, channels); err != nil {
+		return err
+	}
 	seconds := cmp.Or(statedSeconds, int64(t.Interval.Seconds()))
 	for i, c := range channels {
 		if c == nil {

@@ -12,10 +12,12 @@ import (
 // negligible is the last decimal that is written. What lies below is the noise of arithmetic.
 const negligible = 1e-9
 
-// csvWriter writes rows of a time, perhaps a name, and two numbers.
+// csvWriter writes rows of a time, perhaps a name, two numbers, and perhaps a kind.
 type csvWriter struct {
 	w    *bufio.Writer
 	zone *time.Location
+	// kind, unless it is empty, is the last cell of each row.
+	kind string
 	err  error // the first failure to write
 }
 
@@ -38,6 +40,10 @@ func (out *csvWriter) writeRow(unix int64, name string, first, second float64) {
 		if !math.IsNaN(value) {
 			line = strconv.AppendFloat(line, roundForOutput(value), 'f', -1, 64)
 		}
+	}
+	if out.kind != "" {
+		line = append(line, ',')
+		line = append(line, out.kind...)
 	}
 	line = append(line, '\n')
 	_, out.err = out.w.Write(line) // the writer repeats its first error

@@ -7,6 +7,8 @@ import (
 	"iter"
 	"math"
 	"slices"
+
+	"essd/internal/data/series"
 )
 
 // writeReadings chooses each household's channels, and writes its rows and a report.
@@ -15,11 +17,19 @@ func (j *job) writeReadings(ctx context.Context, w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	out := newCSVWriter(w, j.outputZone(), "time,household,load_kwh,pv_kwh")
+	header := "time,household,load_kwh,pv_kwh"
+	anyMeter := slices.ContainsFunc(households, household.isPlainMeter)
+	if anyMeter {
+		header += "," + series.KindColumn
+	}
+	out := newCSVWriter(w, j.outputZone(), header)
 	written := &readingTotals{events: map[*channel]*counterEvents{}}
 	for _, h := range households {
 		if err := errors.Join(ctx.Err(), out.err); err != nil {
 			return err
+		}
+		if anyMeter {
+			out.kind = h.kind()
 		}
 		j.writeHousehold(out, h, written)
 	}
@@ -28,17 +38,34 @@ func (j *job) writeReadings(ctx context.Context, w io.Writer) error {
 	return out.flush()
 }
 
+// isSignedOnly reports whether the household's load holds both directions, the export as negative values.
+func (h household) isSignedOnly() bool {
+	return len(h.pv) == 0 && slices.ContainsFunc(h.load, (*channel).isSigned)
+}
+
+// isPlainMeter reports whether the household's two directions are an import and an export, which are not to be netted.
+func (h household) isPlainMeter() bool { return h.atMeter || h.isSignedOnly() }
+
+// kind is the household's cell in [series.KindColumn].
+func (h household) kind() string {
+	if h.isPlainMeter() {
+		return series.MeterKind
+	}
+	return series.LoadKind
+}
+
 func (j *job) writeHousehold(out *csvWriter, h household, written *readingTotals) {
 	g := j.gridFor(h)
 	loadSum := newChannelSum(h.load, g)
 	pvSum := newChannelSum(h.pv, g)
-	loadHoldsBothDirections := len(h.pv) == 0 && slices.ContainsFunc(h.load, (*channel).isSigned)
+	loadHoldsBothDirections := h.isSignedOnly()
 	var energy []iter.Seq[segment]
 	for _, c := range h.channels() {
 		events := &counterEvents{}
 		written.events[c] = events
 		energy = append(energy, energyOnGrid(c, g, events))
 	}
+	energy = append(energy, h.exportsOnGrid(g)...)
 
 	name := quoteCell(h.id)
 	var from, until int64 // of the rows so far
@@ -46,6 +73,10 @@ func (j *job) writeHousehold(out *csvWriter, h household, written *readingTotals
 	for s, cells := range align(energy) {
 		load := loadSum.of(cells[:len(h.load)])
 		pv := pvSum.of(cells[len(h.load):])
+		if exportKWh, known := sumOfKnown(cells[len(h.load)+len(h.pv):]); known {
+			load += exportKWh
+			pv = exportKWh
+		}
 		if loadHoldsBothDirections && math.IsNaN(load) {
 			pv = load
 		}
@@ -61,6 +92,29 @@ func (j *job) writeHousehold(out *csvWriter, h household, written *readingTotals
 		until = s.until
 	}
 	written.addPeriod(from, until)
+}
+
+// exportsOnGrid yields the export in each signed channel, which resampling would net against the import. It
+// returns nil if there is none to keep apart, and for channels that are parts of one sum, such as phases.
+func (h household) exportsOnGrid(g *grid) []iter.Seq[segment] {
+	if g == nil || !h.isSignedOnly() {
+		return nil
+	}
+	var exports []iter.Seq[segment]
+	for i, c := range h.load {
+		if slices.ContainsFunc(h.load[:i], c.overlaps) {
+			return nil
+		}
+		exports = append(exports, g.resample(func(yield func(segment) bool) {
+			for s := range c.energy(&counterEvents{}) {
+				s.value = max(-s.value, 0)
+				if !yield(s) {
+					return
+				}
+			}
+		}))
+	}
+	return exports
 }
 
 // withoutNegatives turns a negative import into an export, and the reverse.
