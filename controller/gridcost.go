@@ -31,6 +31,17 @@ func (c gridCost) perHour(gridKW float64) float64 {
 	return cost
 }
 
+// highestPrice returns the price of the most expensive tier.
+func (c gridCost) highestPrice() float64 {
+	highest := c[0].price
+	for _, tier := range c[1:] {
+		if tier.price > highest {
+			highest = tier.price
+		}
+	}
+	return highest
+}
+
 // splitAt returns the cost with a tier that ends at gridKW, and the index of that tier.
 func (c gridCost) splitAt(gridKW float64) (gridCost, int) {
 	i := slices.IndexFunc(c, func(tier priceTier) bool { return tier.uptoKW >= gridKW })

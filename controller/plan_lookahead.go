@@ -94,12 +94,15 @@ func solveScenario(pools []*pool, schedule jointSchedule) {
 	}
 	for i, p := range pools {
 		p.removePowersFrom(schedule)
-		p.solveAroundOthers(schedule)
-		p.average.add(p.solver.value)
+		p.setStagesAroundOthers(schedule)
 		othersFollow := i < len(pools)-1
 		if othersFollow {
+			p.solver.solve(p.stages, p.leftoverValuePerKWh)
 			p.addPowersTo(schedule)
+		} else {
+			p.solver.solveValue(p.stages, p.leftoverValuePerKWh)
 		}
+		p.average.add(p.solver.value)
 	}
 }
 

@@ -28,6 +28,9 @@ type pool struct {
 	// stages and powersKW are the problem and the solution of the scenario at hand.
 	stages   []stage
 	powersKW []float64
+	// onlyLoadsChange is set while the stages have the prices and limits of every scenario of the plan.
+	// Those depend on the load only under grid rules, or with neighbours to deal with.
+	onlyLoadsChange bool
 }
 
 // stepLimit is the most that a pool is expected to charge and discharge in one step.
@@ -133,25 +136,34 @@ func (p *pool) solveAlone(schedule jointSchedule) {
 		p.setLoneStage(&p.stages[k], own.netKW, own.price)
 		p.stages[k].scale(p.share)
 	}
-	p.solveWithinLimits()
+	p.onlyLoadsChange = false
+	p.applyExpectedLimits()
+	p.solver.solve(p.stages, p.leftoverValuePerKWh)
 }
 
-// solveAroundOthers solves the scenario around the powers that the other pools have in the schedule.
-func (p *pool) solveAroundOthers(schedule jointSchedule) {
+// setStagesAroundOthers describes the scenario around the powers that the other pools have in the schedule.
+func (p *pool) setStagesAroundOthers(schedule jointSchedule) {
+	if p.onlyLoadsChange {
+		for k := range p.stages {
+			flow := &schedule[k][p.group]
+			p.stages[k].netKW = flow.netKW - flow.powerKW
+		}
+		return
+	}
 	for k := range p.stages {
 		p.setStage(&p.stages[k], schedule[k], p.group)
 	}
-	p.solveWithinLimits()
+	p.applyExpectedLimits()
+	p.onlyLoadsChange = p.plan.site.Grid == Grid{} && !p.plan.site.hasTransfers()
 }
 
-// solveWithinLimits solves the stages with no more power than the batteries are expected to have.
-func (p *pool) solveWithinLimits() {
+// applyExpectedLimits gives the stages no more power than the batteries are expected to have.
+func (p *pool) applyExpectedLimits() {
 	for k, limit := range p.expectedLimits {
 		s := &p.stages[k]
 		s.lowKW = max(s.lowKW, -limit.chargeKW)
 		s.highKW = min(s.highKW, limit.dischargeKW)
 	}
-	p.solver.solve(p.stages, p.leftoverValuePerKWh)
 }
 
 // setLoneStage describes to the solver a step in which the site has no other group or battery.

@@ -17,11 +17,12 @@ import (
 // It starts after the last stage, and goes back one stage at a time:
 //
 //  1. listOptions takes the stage's fullest charge as the starting point, and lists each way to use
-//     energy from there as a segment: to charge less, which saves buying, and then to discharge.
+//     energy from there as a segment: to charge less, which saves buying, and then to discharge. It
+//     stops at a discharge that even a full battery would not make.
 //  2. mergeOptions merges those with the segments of the later stages, by value.
 //  3. spendFullCharge lets the energy of the fullest charge cover the best of the merged segments.
-//     The segments that follow, up to the usable capacity, are what stored energy adds. They are the
-//     list before the stage.
+//     The segments that follow, up to the usable capacity, are what stored energy adds, and dropWorst
+//     drops the rest. That leaves the list before the stage.
 //
 // This runs for every step of every scenario in every slot, so it reuses its memory.
 
@@ -52,6 +53,8 @@ type lossSegment struct {
 	// drainPerKW is the stored energy that one more kWh of AC energy takes, or that one less leaves out.
 	drainPerKW float64
 	wearPerKWh float64
+	// leastDrainPerKW and leastWearPerKWh are the least of this segment and all of higher power.
+	leastDrainPerKW, leastWearPerKWh float64
 }
 
 // option is a way in which a stage can use stored energy, by raising its power by up to powerKW.
@@ -69,6 +72,8 @@ type stageStart struct {
 	firstOption int
 	// powerKW is the battery power of the fullest charge, and chargeKWh the energy that it stores.
 	powerKW, chargeKWh float64
+	// dischargeKWh is the energy that the options use beyond chargeKWh.
+	dischargeKWh float64
 }
 
 // solver finds the value of a pool's stored energy in one scenario. Energy counts from the lower
@@ -104,6 +109,14 @@ func newSolver(b bank, valuePerKWh float64) *solver {
 	values := slices.Repeat([]curve.Curve{curve.Line(valuePerKWh)}, len(b.members))
 	s.addLosses(empty.meritOrder(values, coarseRatio))
 	s.addLosses(full.meritOrder(values, coarseRatio))
+
+	leastDrainPerKW, leastWearPerKWh := math.Inf(1), math.Inf(1)
+	for i, loss := range slices.Backward(s.losses) {
+		leastDrainPerKW = min(leastDrainPerKW, loss.drainPerKW)
+		leastWearPerKWh = min(leastWearPerKWh, loss.wearPerKWh)
+		s.losses[i].leastDrainPerKW = leastDrainPerKW
+		s.losses[i].leastWearPerKWh = leastWearPerKWh
+	}
 	return s
 }
 
@@ -124,61 +137,87 @@ func (s *solver) addLosses(merit meritOrder) {
 // solve goes back through the stages, from the value that stored energy has after the last. The
 // result is in s.value, [solver.saving] and [solver.bestPowers].
 func (s *solver) solve(stages []stage, leftoverValuePerKWh float64) {
-	const usualOptions = 4
+	s.reset(leftoverValuePerKWh)
+	s.options = slices.Grow(s.options, len(s.losses)*len(stages))
+	s.starts = slices.Grow(s.starts, len(stages))
+	for k := len(stages) - 1; k >= 0; k-- {
+		start := s.listOptions(&stages[k])
+		s.starts = append(s.starts, start)
+		s.sumBetterUses(s.options[start.firstOption:])
+		s.goBack(start)
+	}
+}
+
+// solveValue is a faster [solver.solve], for a caller that does not need [solver.bestPowers].
+func (s *solver) solveValue(stages []stage, leftoverValuePerKWh float64) {
+	s.reset(leftoverValuePerKWh)
+	for k := len(stages) - 1; k >= 0; k-- {
+		s.options = s.options[:0]
+		s.goBack(s.listOptions(&stages[k]))
+	}
+}
+
+// reset puts the solver after the last stage.
+func (s *solver) reset(leftoverValuePerKWh float64) {
 	s.buffer = append(s.buffer[:0], valueSegment{kWh: s.usableKWh, valuePerKWh: leftoverValuePerKWh})
 	s.value = s.buffer
 	s.savingIfEmpty = 0
-	s.options = slices.Grow(s.options[:0], usualOptions*len(stages))
-	s.starts = slices.Grow(s.starts[:0], len(stages))
-	for k := len(stages) - 1; k >= 0; k-- {
-		start := s.listOptions(&stages[k])
-		merged := s.mergeOptions(start)
-		s.value = s.spendFullCharge(merged, start.chargeKWh)
-	}
+	s.options = s.options[:0]
+	s.starts = s.starts[:0]
+}
+
+// goBack turns the value after the stage whose options were listed last into the value before it.
+func (s *solver) goBack(start stageStart) {
+	uses := s.mergeOptions(s.options[start.firstOption:])
+	uses = s.spendFullCharge(uses, start.chargeKWh)
+	s.value = dropWorst(uses, start.dischargeKWh)
 }
 
 // listOptions appends a stage's options in order of power, which is also best first, and returns
 // their starting point. There is an option for each stretch of power with one loss and one price.
 func (s *solver) listOptions(st *stage) stageStart {
 	start := stageStart{firstOption: len(s.options)}
+	if len(s.losses) == 0 || len(s.value) == 0 {
+		return start
+	}
+	worstLater := s.value[len(s.value)-1].valuePerKWh
 	options := s.options
-	tiers := st.gridCost
-	// More battery power means less from the grid, so the tiers are passed from the last to the first.
-	tier := len(tiers) - 1
-	for i := range s.losses {
-		loss := &s.losses[i]
-		fromKW := max(loss.fromKW, st.lowKW)
-		endKW := min(loss.uptoKW, st.highKW)
-		for fromKW < endKW {
-			for tier > 0 && st.netKW-tiers[tier-1].uptoKW <= fromKW {
-				tier--
-			}
-			toKW := endKW
-			if tier > 0 {
-				nextTierKW := st.netKW - tiers[tier-1].uptoKW
-				if nextTierKW < endKW {
-					toKW = nextTierKW
-				}
-			}
+	previousValue := math.Inf(1)
+	fromKW := max(s.losses[0].fromKW, st.lowKW)
+	endKW := min(s.losses[len(s.losses)-1].uptoKW, st.highKW)
+	losses := s.losses
 
+	// More battery power means less from the grid, so the tiers are passed from the last to the first.
+	for tier := len(st.gridCost) - 1; tier >= 0; tier-- {
+		price := st.gridCost[tier].price
+		bestPrice := price // of this tier and those to come
+		tierEndKW := endKW
+		if tier > 0 {
+			bestPrice = st.gridCost[:tier+1].highestPrice()
+			tierEndKW = min(endKW, st.netKW-st.gridCost[tier-1].uptoKW)
+		}
+		for fromKW < tierEndKW {
+			for losses[0].uptoKW <= fromKW {
+				losses = losses[1:]
+			}
+			loss := &losses[0]
+			toKW := tierEndKW
+			if loss.uptoKW < toKW {
+				toKW = loss.uptoKW
+			}
 			powerKW := toKW - fromKW
 			kWh := powerKW * loss.drainPerKW * s.hours
-			valuePerKWh := (tiers[tier].price - loss.wearPerKWh) / loss.drainPerKW
-			if fromKW < 0 { // this stretch is a part of the fullest charge, which is paid for here
+			valuePerKWh := (price - loss.wearPerKWh) / loss.drainPerKW
+			switch {
+			case fromKW < 0: // this stretch is a part of the fullest charge, which is paid for here
 				start.powerKW -= powerKW
 				start.chargeKWh += kWh
 				s.savingIfEmpty -= kWh * valuePerKWh
-			}
-
-			// At negative prices, or where export pays more than import, a later option can be
-			// the better one. The two then count as one, as if the stage were divided between them.
-			for len(options) > start.firstOption && options[len(options)-1].valuePerKWh < valuePerKWh {
-				last := &options[len(options)-1]
-				totalValue := last.kWh*last.valuePerKWh + kWh*valuePerKWh
-				kWh += last.kWh
-				powerKW += last.powerKW
-				valuePerKWh = totalValue / kWh
-				options = options[:len(options)-1]
+			case valuePerKWh <= worstLater && loss.mostValue(bestPrice) <= min(worstLater, previousValue):
+				s.options = options
+				return start
+			default:
+				start.dischargeKWh += kWh
 			}
 
 			options = append(options, option{}) // filled in place, which is much faster than a copy
@@ -186,62 +225,101 @@ func (s *solver) listOptions(st *stage) stageStart {
 			added.kWh = kWh
 			added.valuePerKWh = valuePerKWh
 			added.powerKW = powerKW
+			if valuePerKWh > previousValue {
+				options = joinBetterLast(options, start.firstOption)
+				valuePerKWh = options[len(options)-1].valuePerKWh
+			}
+			previousValue = valuePerKWh
 			fromKW = toKW
 		}
 	}
 	s.options = options
-	s.starts = append(s.starts, start)
 	return start
 }
 
-// mergeOptions returns the uses of energy in a stage and after it, best first, as far as a full
-// battery and the stage's fullest charge could cover them. It also sets each option's betterUsesKWh.
-func (s *solver) mergeOptions(start stageStart) []valueSegment {
-	later := s.value
-	options := s.options[start.firstOption:]
-	size := len(later) + len(options)
-	merged := slices.Grow(s.spare[:0], size)[:size]
-	maxKWh := start.chargeKWh + s.usableKWh
+// mostValue returns a value per stored kWh that no discharge at this power or above exceeds, at a
+// price of at most bestPrice.
+func (l *lossSegment) mostValue(bestPrice float64) float64 {
+	return max(bestPrice-l.leastWearPerKWh, 0) / l.leastDrainPerKW
+}
 
-	var count, nextLater int // the segments written to merged, and read from later
-	var totalKWh float64
-	takeLaterAbove := func(valuePerKWh float64) {
-		for nextLater < len(later) && later[nextLater].valuePerKWh > valuePerKWh && totalKWh < maxKWh {
-			merged[count] = later[nextLater]
-			totalKWh += later[nextLater].kWh
-			count++
-			nextLater++
+// joinBetterLast joins the last option with those before it, back to first, that it is better than.
+// That happens at negative prices, or where export pays more than import. The options then count as
+// one, as if the stage were divided between them.
+func joinBetterLast(options []option, first int) []option {
+	for last := len(options) - 1; last > first; last-- {
+		better, worse := &options[last], &options[last-1]
+		if worse.valuePerKWh >= better.valuePerKWh {
+			break
 		}
+		totalValue := worse.kWh*worse.valuePerKWh + better.kWh*better.valuePerKWh
+		worse.kWh += better.kWh
+		worse.powerKW += better.powerKW
+		worse.valuePerKWh = totalValue / worse.kWh
+		options = options[:last]
 	}
+	return options
+}
+
+// sumBetterUses sets the betterUsesKWh of a stage's options, while s.value is that after the stage.
+func (s *solver) sumBetterUses(options []option) {
+	later := s.value
+	var totalKWh float64
 	for i := range options {
 		o := &options[i]
-		takeLaterAbove(o.valuePerKWh)
+		for len(later) > 0 && later[0].valuePerKWh > o.valuePerKWh {
+			totalKWh += later[0].kWh
+			later = later[1:]
+		}
 		o.betterUsesKWh = totalKWh
-		if totalKWh >= maxKWh {
-			continue
-		}
 		totalKWh += o.kWh
+	}
+}
 
-		// Segments of equal value are joined, which keeps the list short.
-		if count > 0 && merged[count-1].valuePerKWh == o.valuePerKWh {
-			merged[count-1].kWh += o.kWh
-			continue
+// mergeOptions returns the uses of energy in a stage and after it, best first. It joins segments of
+// equal value, which keeps the list short.
+func (s *solver) mergeOptions(options []option) []valueSegment {
+	later := s.value
+	size := len(later) + len(options)
+	merged := slices.Grow(s.spare[:0], size)[:size]
+
+	var added, next int // the options that are written to merged, and the segments that are read from later
+	for i := range options {
+		o := options[i].valueSegment
+		shifted := merged[added:][:len(later)] // of one length, so that the loop needs no bounds checks
+		for next < len(later) && later[next].valuePerKWh > o.valuePerKWh {
+			shifted[next] = later[next]
+			next++
 		}
-		merged[count] = o.valueSegment
-		if nextLater < len(later) && later[nextLater].valuePerKWh == o.valuePerKWh {
-			merged[count].kWh += later[nextLater].kWh
-			totalKWh += later[nextLater].kWh
-			nextLater++
+		at := added + next
+		switch {
+		case next < len(later) && later[next].valuePerKWh == o.valuePerKWh:
+			later[next].kWh += o.kWh
+		case at > 0 && merged[at-1].valuePerKWh == o.valuePerKWh:
+			merged[at-1].kWh += o.kWh
+		default:
+			merged[at] = o
+			added++
 		}
-		count++
 	}
-	takeLaterAbove(math.Inf(-1))
-	if totalKWh > maxKWh {
-		merged[count-1].kWh -= totalKWh - maxKWh
-	}
+	copy(merged[added+next:], later[next:])
 
 	s.spare, s.buffer = s.buffer, merged
-	return merged[:count]
+	return merged[:added+len(later)]
+}
+
+// dropWorst returns the uses without their worst kWh.
+func dropWorst(uses []valueSegment, kWh float64) []valueSegment {
+	for kWh > 0 && len(uses) > 0 {
+		worst := &uses[len(uses)-1]
+		if worst.kWh > kWh {
+			worst.kWh -= kWh
+			break
+		}
+		kWh -= worst.kWh
+		uses = uses[:len(uses)-1]
+	}
+	return uses
 }
 
 // spendFullCharge lets chargeKWh cover the best of the uses, counts their value as saved, and
