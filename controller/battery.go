@@ -34,11 +34,20 @@ type Battery struct {
 	// power, the cells give up RatedKW·(power/RatedKW)^PeukertExponent. An exponent of one or less
 	// means no such loss.
 	PeukertExponent, RatedKW float64
+
+	// NoLoadLossKW is lost while the inverter converts at all, on top of what the efficiencies take.
+	// StandbyKW is lost in its place while the inverter rests. Both come from the cells; see [Battery.Hold].
+	NoLoadLossKW, StandbyKW float64
 }
 
 // StockKW returns the rate at which the battery's stored energy rises at the AC power powerKW. The
-// rate is negative when discharging.
+// rate is negative when discharging. It counts the no-load loss, or at rest the standby.
 func (b Battery) StockKW(powerKW float64) float64 {
+	return b.convertedKW(powerKW) - b.fixedLossKW(powerKW)
+}
+
+// convertedKW is [Battery.StockKW] without the no-load loss and standby.
+func (b Battery) convertedKW(powerKW float64) float64 {
 	if powerKW <= 0 {
 		return -powerKW * b.ChargeEfficiency
 	}
@@ -85,7 +94,7 @@ func (b Battery) powerAtMarginalKW(marginal float64) float64 {
 	return b.LossFreeKW() * max(1, timesRated)
 }
 
-// powerForKW returns the AC power at which stored energy rises by riseKW. It is the inverse of [Battery.StockKW].
+// powerForKW returns the AC power at which stored energy rises by riseKW. It is the inverse of [Battery.convertedKW].
 func (b Battery) powerForKW(riseKW float64) float64 {
 	if riseKW >= 0 {
 		return -riseKW / b.ChargeEfficiency
@@ -109,6 +118,8 @@ func (b Battery) Scaled(by float64) Battery {
 	b.RatedKW *= by
 	b.MaxChargeKW *= by
 	b.MaxDischargeKW *= by
+	b.NoLoadLossKW *= by
+	b.StandbyKW *= by
 	return b
 }
 
@@ -123,6 +134,7 @@ func (b Battery) check() error {
 	validPowers := b.MaxChargeKW >= 0 && b.MaxDischargeKW >= 0
 	validEfficiencies := positiveFraction(b.ChargeEfficiency) && positiveFraction(b.DischargeEfficiency)
 	validPeukert := b.PeukertExponent <= 1 || (positiveFinite(b.PeukertExponent) && positiveFinite(b.RatedKW))
+	validFixedLosses := b.NoLoadLossKW >= 0 && b.StandbyKW >= 0 && !math.IsInf(b.NoLoadLossKW+b.StandbyKW, 0)
 	switch {
 	case !positiveFinite(b.CapacityKWh):
 		return errors.New("the capacity must be positive")
@@ -138,6 +150,8 @@ func (b Battery) check() error {
 		return errors.New("efficiencies must be above 0 and at most 1")
 	case !validPeukert:
 		return errors.New("a Peukert exponent needs a positive rated power")
+	case !validFixedLosses:
+		return errors.New("the no-load loss and standby must be finite and not negative")
 	}
 	return nil
 }

@@ -80,14 +80,18 @@ func (m member) chargeCapKW(hours float64) float64 {
 	if m.chargePastFull {
 		return m.MaxChargeKW
 	}
-	return min(m.MaxChargeKW, m.roomKWh()/hours/m.ChargeEfficiency)
+	if m.roomKWh() == 0 {
+		return 0
+	}
+	return min(m.MaxChargeKW, (m.roomKWh()/hours+m.NoLoadLossKW)/m.ChargeEfficiency)
 }
 
 // dischargeCapKW returns the highest discharge that can be held for the given hours within the
 // state-of-charge limits. Spreading energy over all the time left, not spending it in a burst,
 // keeps Peukert's loss low.
 func (m member) dischargeCapKW(hours float64) float64 {
-	return min(m.MaxDischargeKW, m.deliveredKW(m.availableKWh()/hours))
+	drainKW := max(m.availableKWh()/hours-m.NoLoadLossKW, 0)
+	return min(m.MaxDischargeKW, m.deliveredKW(drainKW))
 }
 
 // clone returns a copy of the bank whose members can be changed.

@@ -117,7 +117,7 @@ func (m member) meritSegments(index int, fullKW, hours float64, value curve.Curv
 		if outOfRange || tooShort {
 			continue
 		}
-		toDrainKW := -m.StockKW(sign * toKW)
+		toDrainKW := -m.convertedKW(sign * toKW)
 		middleKWh := m.storedKWh - hours*(fromDrainKW+toDrainKW)/2
 		use := powerUse{powerKW: sign * (toKW - fromKW), drainKW: toDrainKW - fromDrainKW}
 		use.wearPerHour = max(use.powerKW, 0) * m.WearCostPerKWh

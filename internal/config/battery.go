@@ -14,6 +14,12 @@ import (
 // maxBatteries is far above any one site.
 const maxBatteries = 100
 
+// A no-load loss or standby above these fractions of the rated power gets a warning, and an error.
+const (
+	highFixedLossFraction = 0.05
+	maxFixedLossFraction  = 0.25
+)
+
 var (
 	efficiencyBounds = yamlfile.Between(0.1, 1, "a fraction from 0.1 to 1, such as 0.95 for 95%")
 	peukertBounds    = yamlfile.Between(1, 3, "a number from 1 to 3, such as 1.1")
@@ -161,4 +167,25 @@ func readBatteryPower(b *site.Battery, s *yamlfile.Section) {
 	}
 	b.PeukertExponent = peukert.Number("exponent", 0, peukertBounds)
 	b.RatedKW = peukert.Number("rated_kw", 0, yamlfile.Positive)
+	ratedKW := max(b.MaxChargeKW, b.MaxDischargeKW)
+	b.NoLoadLossKW = readFixedLossKW(s, "no_load_loss_w", ratedKW)
+	b.StandbyKW = readFixedLossKW(s, "standby_w", ratedKW)
+}
+
+// readFixedLossKW reads a loss in W that does not grow with the power. ratedKW is zero if it is not known.
+func readFixedLossKW(s *yamlfile.Section, key string, ratedKW float64) float64 {
+	lossW := s.Number(key, 0, yamlfile.NotNegative)
+	ratedW := ratedKW * 1e3
+	switch {
+	case lossW > 0 && lossW < 1:
+		s.Warn(key, fmt.Sprintf("%g W is less than any inverter loses; the key is in W, not in kW or a fraction", lossW))
+	case ratedW == 0:
+	case lossW > maxFixedLossFraction*ratedW:
+		s.Fail(key, fmt.Sprintf("%g W is more than %g%% of the battery's %g kW, which no inverter loses; write it in W, such as 40",
+			lossW, 100*maxFixedLossFraction, ratedKW))
+	case lossW > highFixedLossFraction*ratedW:
+		s.Warn(key, fmt.Sprintf("%g W is %.1f%% of the battery's %g kW, and most inverters lose under 2%%; `essd commission` estimates it",
+			lossW, 100*lossW/ratedW, ratedKW))
+	}
+	return lossW / 1e3
 }
