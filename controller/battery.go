@@ -36,7 +36,7 @@ type Battery struct {
 	PeukertExponent, RatedKW float64
 
 	// NoLoadLossKW is lost while the inverter converts at all, on top of what the efficiencies take.
-	// StandbyKW is lost in its place while the inverter rests. Both come from the cells; see [Battery.Hold].
+	// StandbyKW is lost in its place while the inverter rests. Both come from the cells; see [Battery.ShortfallKWh].
 	NoLoadLossKW, StandbyKW float64
 }
 

@@ -18,7 +18,7 @@ func (m member) requiredCharge(hours float64) requiredCharge {
 	measurableKWh := 2 * socToleranceFraction * m.CapacityKWh
 	missingKWh := m.reserveLevelKWh - m.storedKWh
 	if m.ReserveKWh > 0 && missingKWh > measurableKWh {
-		refillKW := missingKWh / hours / m.ChargeEfficiency
+		refillKW := (missingKWh/hours + m.NoLoadLossKW) / m.ChargeEfficiency
 		if refillKW > required.chargeKW {
 			required = requiredCharge{chargeKW: refillKW, limit: LimitReserve}
 		}

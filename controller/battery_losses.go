@@ -1,6 +1,10 @@
 package controller
 
-import "math"
+import (
+"math"
+
+"essd/controller/internal/numeric"
+)
 
 // This file has the losses that do not grow with the power: [Battery.NoLoadLossKW] and [Battery.StandbyKW].
 
@@ -15,18 +19,21 @@ func (b Battery) fixedLossKW(powerKW float64) float64 {
 	return b.StandbyKW
 }
 
-// Hold returns what a battery that behaves as its model does when it is told to hold powerKW for
-// some hours, starting from storedKWh: its mean AC power, and the rate at which its stored energy rises.
+// startingLossKW returns how much more the inverter loses by running than by resting.
+func (b Battery) startingLossKW() float64 { return max(b.NoLoadLossKW-b.StandbyKW, 0) }
+
+// ShortfallKWh returns the part of the no-load loss and standby that the cells cannot give, if
+// [Battery.StockKW] would take the stored energy from beforeKWh to afterKWh in some hours.
 //
-// The no-load loss and standby never take the cells under the lower state-of-charge limit and the
-// reserve. What the cells cannot give is drawn on the AC side, at the charging efficiency, so an
-// empty battery at rest shows a small charge that stores nothing.
-func (b Battery) Hold(powerKW, storedKWh, hours float64) (acKW, stockKW float64) {
-	stockKW = b.StockKW(powerKW)
-	availableKW := max(storedKWh-b.minKWh(), 0) / hours
-	lackingKW := min(-stockKW-availableKW, b.fixedLossKW(powerKW))
-	if lackingKW < minSegmentKW {
-		return powerKW, stockKW
+// In a model, those losses never take the cells under the lower state-of-charge limit and the
+// reserve. The shortfall is drawn on the AC side, at the charging efficiency, so an empty battery
+// at rest shows a small charge that stores nothing.
+func (b Battery) ShortfallKWh(beforeKWh, afterKWh, hours float64) float64 {
+	lowestKWh := min(beforeKWh, b.minKWh())
+	mostKWh := max(b.NoLoadLossKW, b.StandbyKW) * hours
+	shortfallKWh := numeric.Clamp(lowestKWh-afterKWh, 0, mostKWh)
+	if shortfallKWh < minSegmentKW*hours {
+		return 0
 	}
-	return powerKW - lackingKW/b.ChargeEfficiency, stockKW + lackingKW
+	return shortfallKWh
 }

@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"math"
 	"time"
 
 	"essd/controller/internal/numeric"
@@ -20,7 +21,13 @@ type Gauge struct {
 
 // Flow moves the estimate by an AC power, positive when discharging, that was held for the given time.
 func (g *Gauge) Flow(powerKW float64, held time.Duration) {
-	g.Stored.Value += g.Battery.StockKW(powerKW) * held.Hours()
+	b := g.Battery
+	lossKW := b.NoLoadLossKW
+	// A device at rest reports noise, or its own standby, and seldom exactly zero.
+	if math.Abs(powerKW) <= negligibleKW+b.StandbyKW {
+		lossKW = b.StandbyKW
+	}
+	g.Stored.Value += (b.convertedKW(powerKW) - lossKW) * held.Hours()
 }
 
 // Observe corrects the estimate with the state of charge that the device reports, from 0 to 1.

@@ -34,6 +34,8 @@ type Controller struct {
 	peak   peakPlanner
 	swings swingTracker
 	slot   slotState
+	// inverters has what each battery was last told, by its index in the site.
+	inverters map[int]inverterState
 	// round is nil unless agents are answering the last decision's offers.
 	round *round
 }
@@ -117,6 +119,7 @@ func (c *Controller) Decide(s Snapshot) Decision {
 		c.noteSwingResponses(groups, plans, d.Commands)
 	}
 
+	c.noteInverters(s.Time, d.Commands)
 	d.summariseCommands()
 	c.slot.importKW.Add(max(d.NetKW.Value-d.PowerKW, 0))
 	return d

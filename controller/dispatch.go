@@ -8,7 +8,8 @@ import (
 
 // This file turns the plans into commands. For each group it ranks the batteries by marginal cost
 // (dispatch_merit.go), lets the limits narrow the power (limit.go), takes the cheapest power that is
-// left (dispatch_choice.go), says why (dispatch_explain.go), and adds any probes (dispatch_probe.go).
+// left (dispatch_choice.go), rests the inverters that are not worth running (dispatch_inverters.go),
+// says why (dispatch_explain.go), and adds any probes (dispatch_probe.go).
 
 // dispatchContext is all that one bank's choice depends on, besides the bank and its plan.
 type dispatchContext struct {
@@ -40,6 +41,7 @@ func (c *Controller) dispatchAll(s Snapshot, groups []groupState, plans []plan, 
 			continue
 		}
 		dispatches[g] = c.newDispatch(group, &plans[g], s.Peak)
+		dispatches[g].startingLossesKW = c.startingLossesKW(group.bank, s.Time)
 		if len(groups) > 1 {
 			alone := dispatchContext{
 				live:     live,
@@ -117,7 +119,7 @@ func (c *Controller) choosePower(d *dispatch, group groupState, p *plan, at disp
 	case c.policy.followsLoad:
 		return numeric.Clamp(d.deficitKW-d.surplusKW, d.bounds.lowKW, d.bounds.highKW)
 	default:
-		return d.cheapestPower()
+		return d.spareInverters(d.cheapestPower(), group.bank, p.memberValues)
 	}
 }
 
@@ -138,4 +140,5 @@ func (d *dispatch) writeCommands(powerKW float64, b bank, t *target, commands []
 	for i, partKW := range d.merit.split(powerKW) {
 		commands[b.members[i].index] = Command{PowerKW: partKW, Reason: reason, Limit: limit}
 	}
+	d.restSpared(b, commands)
 }

@@ -22,12 +22,16 @@ type dispatch struct {
 	bankValue *curve.Curve
 	// peakKW is the import above which the rest of the slot adds to a demand charge.
 	peakKW float64
+	// startingLossesKW has what each member is taken to lose by running. It is nil if none loses anything.
+	startingLossesKW []float64
 
 	// The remaining fields depend on the other groups. [Controller.choosePower] sets them.
 	bounds   powerRange
 	gridCost gridCost
 	// surplusKW and deficitKW include those of the groups that this one can deal with.
 	surplusKW, deficitKW float64
+	// partsKW has each member's power where no-load losses overrule the merit order, and is otherwise nil.
+	partsKW []float64
 }
 
 // cost returns what holding a power for the rest of the slot costs: the grid, wear, and the change

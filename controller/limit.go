@@ -23,7 +23,7 @@ import "math"
 type Limit string
 
 // The limits that a [Decision] or a [Command] can name, from the most binding to the least. The
-// demand charge and the Peukert loss are costs: they shape the choice, but forbid no power.
+// demand charge and the two losses are costs: they shape the choice, but forbid no power.
 const (
 	LimitNone           Limit = ""
 	LimitDevice         Limit = "device power"
@@ -46,6 +46,7 @@ const (
 	LimitFullCharge     Limit = "full charge"
 	LimitPeak           Limit = "demand charge"
 	LimitPeukert        Limit = "Peukert loss"
+	LimitNoLoadLoss     Limit = "no-load loss"
 )
 
 // IsCare reports whether the limit stands for a charge that a battery needs for its own sake.

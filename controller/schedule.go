@@ -112,7 +112,9 @@ func (sim *simulation) advance(netKW []float64, netFlow *target) Foreseen {
 	for i, c := range decision.Commands {
 		model := site.Batteries[i]
 		battery := &sim.state.Batteries[i]
-		battery.StoredKWh.Value += model.StockKW(c.PowerKW) * site.Slot.Hours()
+		beforeKWh := battery.StoredKWh.Value
+		afterKWh := beforeKWh + model.StockKW(c.PowerKW)*site.Slot.Hours()
+		battery.StoredKWh.Value = afterKWh + model.ShortfallKWh(beforeKWh, afterKWh, site.Slot.Hours())
 		*battery = battery.expectedAt(step.End, model)
 		step.PowerKW += c.PowerKW
 		step.StoredKWh += battery.StoredKWh.or(0)

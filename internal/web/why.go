@@ -1,6 +1,7 @@
 package web
 
 import (
+	"slices"
 	"strings"
 
 	"essd/controller"
@@ -72,7 +73,15 @@ func why(l *daemon.Live) string {
 	if clause != "" {
 		sentence += "; " + clause
 	}
+	if setpoint.PowerW != 0 && slices.ContainsFunc(l.Batteries, restsToSaveLosses) {
+		sentence += "; not all of them run, since each inverter loses power while it does"
+	}
 	return sentence + "."
+}
+
+// restsToSaveLosses reports whether a battery rests because of its inverter's no-load loss.
+func restsToSaveLosses(b daemon.BatteryStatus) bool {
+	return b.HasCommand() && controller.Limit(b.Setpoint.Limit) == controller.LimitNoLoadLoss
 }
 
 // sentenceSubject gives the start of the sentence, up to and with its verb.

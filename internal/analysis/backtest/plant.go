@@ -108,15 +108,21 @@ func (p *plant) carryOut(energy slotEnergy, commands []controller.Command) (Step
 	return step, err
 }
 
-// runBatteries has each battery do its run, and adds its energy to the step.
+// runBatteries has each battery do its run, and adds its energy to the step. Standby that empty cells
+// cannot give is added to the run as a charge.
 func (p *plant) runBatteries(runs []batteryRun, step *Step) {
 	for i, b := range p.batteries {
-		run := runs[i]
+		run := &runs[i]
+		beforeKWh := p.storedKWh[i]
 		for _, t := range run.turns {
 			intoCellsKWh := b.StockKW(t.powerKW) * t.hours
 			p.storedKWh[i] += intoCellsKWh
 			p.Cycles += max(-intoCellsKWh, 0) / p.usableKWh
 		}
+		shortfallKWh := b.ShortfallKWh(beforeKWh, p.storedKWh[i], p.cfg.Slot.Hours())
+		run.chargeKWh += shortfallKWh / b.ChargeEfficiency
+		p.storedKWh[i] += shortfallKWh
+		p.Cycles -= shortfallKWh / p.usableKWh
 		p.WearCost += run.dischargeKWh * b.WearCostPerKWh
 		step.ChargeKWh += run.chargeKWh
 		step.DischargeKWh += run.dischargeKWh
