@@ -15,6 +15,8 @@ const (
 	latestUnix = 4_102_444_800
 	// longestGapSeconds bounds the rows that one wild date can make.
 	longestGapSeconds = 10 * 366 * parse.DaySeconds
+	// maxChannels bounds the memory, since each channel keeps a block of rows there.
+	maxChannels = 50_000
 )
 
 // channel is one column or register of one household, from all the files that have it. Its values
@@ -72,6 +74,10 @@ func (j *job) channelFor(src source, spec channelSpec) *channel {
 	existing := j.byKey[key]
 	if existing != nil && !spec.separate {
 		return existing
+	}
+	if len(j.channels) == maxChannels {
+		j.stop(fmt.Errorf("%s: there are too many series of values: the limit is %d for all households together; import fewer at a time",
+			src.Name, maxChannels))
 	}
 	c := &channel{
 		household:    id,

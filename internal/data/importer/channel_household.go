@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -12,15 +11,21 @@ import (
 	"essd/telemetry"
 )
 
-// householdForFile names a household after its file, and the folder too if another file has that name.
-func householdForFile(file string, allFiles []string) string {
-	name := bareName(file)
-	hasNamesake := slices.ContainsFunc(allFiles, func(other string) bool { return other != file && bareName(other) == name })
-	if hasNamesake {
-		folder := filepath.Base(filepath.Dir(file))
-		return filepath.Join(folder, filepath.Base(file))
+// householdsForFiles names a household after each file, and the folder too if another file has that name.
+func householdsForFiles(files []string) map[string]string {
+	namesakes := map[string]int{}
+	for _, file := range distinct(files) {
+		namesakes[bareName(file)]++
 	}
-	return name
+	households := map[string]string{}
+	for _, file := range files {
+		households[file] = bareName(file)
+		if namesakes[bareName(file)] > 1 {
+			folder := filepath.Base(filepath.Dir(file))
+			households[file] = filepath.Join(folder, filepath.Base(file))
+		}
+	}
+	return households
 }
 
 // bareName is a file's name without folder, extension and .gz.

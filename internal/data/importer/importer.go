@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -35,6 +36,8 @@ type job struct {
 	wantsPrices bool // and not readings
 	wantsMeters bool // for billing, and not for a backtest
 
+	stop context.CancelCauseFunc // ends the conversion with an error
+
 	spool       spool.File
 	sheetNames  []string // by the Source of a record
 	channels    []*channel
@@ -56,8 +59,39 @@ func newJob(o Options) *job {
 }
 
 // run opens, reads and profiles the files, and leaves the other stages to write.
-func (j *job) run(ctx context.Context, files []string, write func() error) (err error) {
-	defer func() { err = errors.Join(j.spool.Err(), err, j.spool.Close()) }()
+func (j *job) run(ctx context.Context, files []string, write func() error) error {
+	ctx, j.stop = context.WithCancelCause(ctx)
+	defer j.stop(nil)
+	j.spool.Cancelled = ctx.Err
+	notify := j.Notify
+	j.Notify = func(note string) {
+		if ctx.Err() == nil { // a later note would speak of rows that are cut short
+			notify(note)
+		}
+	}
+
+	// Recognising a very wide table takes seconds without a look at the context. So an interrupt does
+	// not wait for the reading, which ends by itself at its next row.
+	read := make(chan error)
+	go func() {
+		select {
+		case read <- j.readAndProfile(ctx, files):
+		case <-ctx.Done():
+			_ = j.spool.Close() // nobody is left to tell
+		}
+	}()
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case err := <-read:
+		if err == nil && j.spool.Err() == nil {
+			err = write()
+		}
+		return cmp.Or(context.Cause(ctx), errors.Join(j.spool.Err(), err, j.spool.Close()))
+	}
+}
+
+func (j *job) readAndProfile(ctx context.Context, files []string) error {
 	if err := j.readFiles(ctx, files); err != nil {
 		return err
 	}
@@ -70,10 +104,7 @@ func (j *job) run(ctx context.Context, files []string, write func() error) (err 
 		}
 		c.profile = j.profileOf(c)
 	}
-	if j.spool.Err() != nil {
-		return nil // it is reported on the way out
-	}
-	return write()
+	return nil
 }
 
 // assignedRole returns the role that the user assigned under any of some names, or noRole.

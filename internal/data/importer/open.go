@@ -25,8 +25,9 @@ var errNoTable = errors.New("found no rows with a date and a value; check that t
 
 func (j *job) readFiles(ctx context.Context, files []string) error {
 	reports := newReports(j)
+	households := householdsForFiles(files)
 	for i, file := range files {
-		defaults := source{household: householdForFile(file, files), reports: reports}
+		defaults := source{household: households[file], reports: reports}
 		if len(j.Households) > 0 {
 			defaults.household = j.Households[i%len(j.Households)]
 			defaults.namedByUser = true
@@ -59,6 +60,7 @@ func (j *job) readFile(ctx context.Context, file string, defaults source) (err e
 		return err
 	}
 
+	households := householdsForFiles(members)
 	usesBefore := j.channelUses
 	var emptySheets []error
 	for _, s := range sheets {
@@ -67,7 +69,7 @@ func (j *job) readFile(ctx context.Context, file string, defaults source) (err e
 		src.number = uint32(len(j.sheetNames))
 		j.sheetNames = append(j.sheetNames, s.Name)
 		if len(sheets) > 1 && !s.Worksheet && !src.namedByUser { // each member of an archive is a household
-			src.household = householdForFile(s.Member, members)
+			src.household = households[s.Member]
 		}
 		err := j.readSheet(ctx, bundle, src)
 		switch {

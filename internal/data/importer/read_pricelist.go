@@ -9,6 +9,7 @@ import (
 	"essd/internal/data/importer/spool"
 	"essd/internal/data/parse"
 	"essd/internal/data/pricelist"
+	"essd/internal/data/sheet"
 )
 
 // maxDocumentBytes is far above a year of any market's quarter-hours.
@@ -20,6 +21,9 @@ func (j *job) readPriceList(src source) (recognised bool, err error) {
 	body, err := readDocument(src)
 	if err != nil {
 		return false, err
+	}
+	if len(body) == maxDocumentBytes && src.Format == sheet.XML {
+		return false, fmt.Errorf("%s: this is too large for a document of prices: the limit is 32 MB; download a year at a time", src.Name)
 	}
 	if len(body) == maxDocumentBytes {
 		return false, nil

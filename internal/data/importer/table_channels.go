@@ -12,8 +12,11 @@ import (
 	"essd/internal/data/sheet"
 )
 
-// maxRowKinds bounds the households times labels of a table, and with that the memory.
-const maxRowKinds = 20_000
+// These bound the memory.
+const (
+	maxRowKinds   = 20_000    // the households times the labels of a table
+	maxValueKinds = 2_000_000 // those times its columns of values
+)
 
 // channelsOf returns the channel for each value of a row, or nil where that value is of no use.
 // Rows of whole days get their own channels, since some portals mix them in as totals.
@@ -29,9 +32,9 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 	if err != nil {
 		return nil, err
 	}
-	if len(t.channelsByKey) == maxRowKinds {
+	if mostKinds := min(maxRowKinds, maxValueKinds/len(t.values)); len(t.channelsByKey) == mostKinds {
 		const remedy = "leave the column at fault out with --column NAME=ignore"
-		return nil, fmt.Errorf("the rows have over %d different households and labels; %s", maxRowKinds, remedy)
+		return nil, fmt.Errorf("the rows have over %d different households and labels; %s", mostKinds, remedy)
 	}
 	labels, labelMeaning := t.labelsOf(row)
 	if wholeDays {
@@ -45,7 +48,10 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 	}
 	channels := make([]*channel, len(t.values))
 	t.channelsByLabels[labelKey] = channels
+	type ownedHeading struct{ owner, name string }
+	headingsSeen := map[ownedHeading]bool{}
 	for i, v := range t.values {
+		heading := ownedHeading{v.owner, v.name}
 		owner := cmp.Or(v.owner, household)
 		err := t.src.CheckName(owner)
 		if err != nil && owner != t.src.household {
@@ -57,8 +63,9 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 			name:         name,
 			meaning:      t.meaningOfValues(v, labels, labelMeaning),
 			timesAreEnds: t.timesAreEnds,
-			separate:     !v.isDaySlot() && t.repeatsHeading(i),
+			separate:     !v.isDaySlot() && headingsSeen[heading],
 		})
+		headingsSeen[heading] = true
 	}
 	t.channelsByKey[string(key)] = channels
 	return channels, nil
@@ -122,13 +129,6 @@ func (t *tableReader) householdOf(row sheet.Row) (string, error) {
 		return "", fmt.Errorf("%s: the cell is empty; name the household, or pass --household", t.columnName(t.householdColumn))
 	}
 	return household, nil
-}
-
-// repeatsHeading reports whether an earlier value column of the same household has the name of
-// value column i.
-func (t *tableReader) repeatsHeading(i int) bool {
-	this := t.values[i]
-	return slices.ContainsFunc(t.values[:i], func(v valueColumn) bool { return v.name == this.name && v.owner == this.owner })
 }
 
 // labelsOf returns a row's labels, and what they mean together.

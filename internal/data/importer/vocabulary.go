@@ -11,13 +11,16 @@ import (
 // stems matches folded text against word stems of many languages, which are given apart by spaces.
 // A stem may stand anywhere in a word, unless < or > ties it to the word's start or end. A ~ is a
 // space, a hyphen or nothing.
-type stems struct{ pattern func() *regexp.Regexp }
+type stems struct {
+	pattern func() *regexp.Regexp
+	matches *memo[bool]
+}
 
 var stemSyntax = strings.NewReplacer("<", `\b`, ">", `\b`, "~", "[ -]?")
 
 // stemsOf compiles a list of stems on first use, since the daemon never needs them.
 func stemsOf(list string) stems {
-	return stems{sync.OnceValue(func() *regexp.Regexp {
+	return stems{matches: &memo[bool]{}, pattern: sync.OnceValue(func() *regexp.Regexp {
 		alternatives := strings.Join(strings.Fields(list), "|")
 		return regexp.MustCompile(stemSyntax.Replace(alternatives))
 	})}
@@ -25,11 +28,15 @@ func stemsOf(list string) stems {
 
 // match reports whether a text has any of the stems. It tries the text both whole and split at its
 // capitals, since a capital may also stand within a word: PostCode.
-func (s stems) match(text string) bool {
+func (s stems) match(text string) bool { return s.matches.of(text, s.search) }
+
+func (s stems) search(text string) bool {
+	const mostBytes = 1024 // which is more than any heading or title has
+	text = text[:min(len(text), mostBytes)]
 	if s.pattern().MatchString(fold(text)) {
 		return true
 	}
-	split := parse.SplitCamelCase(text)
+	split := camelCaseSplits.of(text, parse.SplitCamelCase)
 	return split != text && s.pattern().MatchString(fold(split))
 }
 

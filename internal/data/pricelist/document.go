@@ -13,6 +13,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/tidwall/gjson"
 )
 
 // Document is one answer of a price service.
@@ -66,6 +68,9 @@ func decodeAny(body []byte) (Document, error) {
 	if decode == nil {
 		return Document{}, ErrUnknownFormat
 	}
+	if countParts(body) > maxParts {
+		return Document{}, fmt.Errorf("it has too many values and tags: the limit is %d; download a year at a time", maxParts)
+	}
 	d, err := decode(body)
 	if err != nil {
 		return Document{}, fmt.Errorf("%s: %w", d.Source, err)
@@ -73,35 +78,43 @@ func decodeAny(body []byte) (Document, error) {
 	return d, nil
 }
 
+// maxParts bounds what a decoder allocates. It is ten years of quarter-hours at most services.
+const maxParts = 2_000_000
+
+// countParts gives at least the number of JSON values or XML tags in a text.
+func countParts(body []byte) int {
+	return bytes.Count(body, []byte(",")) + bytes.Count(body, []byte("{")) + bytes.Count(body, []byte("<"))
+}
+
 // decoderOf recognises a service by the shape of its answer. It gives nil for any other text.
 func decoderOf(body []byte) decoder {
 	if bytes.HasPrefix(body, []byte("<")) && bytes.Contains(body, []byte("_MarketDocument")) {
 		return decodeENTSOE
 	}
-	var top map[string]json.RawMessage
-	if json.Unmarshal(body, &top) != nil {
+	if !json.Valid(body) { // which, unlike gjson, also bounds the depth
 		return nil
 	}
+	top := gjson.ParseBytes(body)
 	switch {
-	case top["unix_seconds"] != nil && top["price"] != nil:
+	case top.Get("unix_seconds").Exists() && top.Get("price").Exists():
 		return decodeEnergyCharts
-	case top["multiAreaEntries"] != nil:
+	case top.Get("multiAreaEntries").Exists():
 		return decodeNordPool
-	case isListWith(top["data"], "marketprice"):
+	case isListWith(top.Get("data"), "marketprice"):
 		return decodeAwattar
-	case isListWith(top["results"], "valid_from"):
+	case isListWith(top.Get("results"), "valid_from"):
 		return decodeOctopus
 	}
 	return nil
 }
 
-// isListWith says whether a JSON value is an empty list, or a list of objects whose first has a key.
-func isListWith(value json.RawMessage, key string) bool {
-	var items []map[string]json.RawMessage
-	if json.Unmarshal(value, &items) != nil {
-		return false
+// isListWith says whether a JSON value is null, an empty list, or a list of objects whose first has a key.
+func isListWith(value gjson.Result, key string) bool {
+	if !value.IsArray() {
+		return value.Raw == "null"
 	}
-	return len(items) == 0 || items[0][key] != nil
+	first := value.Get("0")
+	return !first.Exists() || first.Get(key).Exists()
 }
 
 // normalized gives the document with its rates in UTC, sorted and without repeats. It fails as [SortAndCheck] does.

@@ -20,8 +20,12 @@ const (
 	noDataReason        = "999"
 )
 
-// maxPeriod bounds what a few bytes can make the decoder allocate.
-const maxPeriod = 400 * 24 * time.Hour
+// These bound what a few bytes can make the decoder allocate.
+const (
+	maxPeriod = 400 * 24 * time.Hour
+	// maxPositions is for all periods together, and is over twenty years of quarter-hours.
+	maxPositions = 750_000
+)
 
 var entsoeResolutions = map[string]time.Duration{
 	"PT15M": 15 * time.Minute,
@@ -82,6 +86,7 @@ func decodeENTSOE(body []byte) (Document, error) {
 	}
 
 	var periods [][]Rate
+	positions := 0
 	for _, s := range answer.Series {
 		if s.Contract != "" && s.Contract != dayAheadContract {
 			d.Notes = append(d.Notes, "left out the prices of an auction that is not the day-ahead one")
@@ -96,9 +101,13 @@ func decodeENTSOE(body []byte) (Document, error) {
 			return d, errors.New("it has several bidding zones or currencies; download one at a time")
 		}
 		for _, p := range s.Periods {
-			rates, err := s.ratesOf(p, kWh)
+			rates, periodPositions, err := s.ratesOf(p, kWh)
 			if err != nil {
 				return d, err
+			}
+			positions += periodPositions
+			if positions > maxPositions {
+				return d, fmt.Errorf("its periods are too long: the limit is %d prices; download a year at a time", maxPositions)
 			}
 			if len(rates) > 0 {
 				periods = append(periods, rates)
@@ -111,12 +120,19 @@ func decodeENTSOE(body []byte) (Document, error) {
 
 	// Where periods overlap, the one of the lowest rank wins.
 	slices.SortStableFunc(periods, func(a, b []Rate) int { return cmp.Compare(rank(a[0]), rank(b[0])) })
-	for _, rates := range periods {
-		d.Rates = overlay(d.Rates, rates)
-	}
+	d.Rates = overlayAll(periods)
 	slices.Sort(d.Notes)
 	d.Notes = slices.Compact(d.Notes)
 	return d, nil
+}
+
+// overlayAll lays each list of rates over those that follow it. Going by halves keeps years of daily periods quick.
+func overlayAll(lists [][]Rate) []Rate {
+	if len(lists) < 2 {
+		return slices.Concat(lists...)
+	}
+	middle := len(lists) / 2
+	return overlay(overlayAll(lists[:middle]), overlayAll(lists[middle:]))
 }
 
 // rank judges a period by its first rate. It is lowest for the period most likely to be of the coupled auction.
@@ -132,24 +148,23 @@ func rank(first Rate) int {
 	return 0
 }
 
-// ratesOf gives the rates of one period of the series, whose prices are each for kWh.
-func (s entsoeSeries) ratesOf(p entsoePeriod, kWh float64) ([]Rate, error) {
+// ratesOf gives the rates of one period of the series, whose prices are each for kWh, and how many it has room for.
+func (s entsoeSeries) ratesOf(p entsoePeriod, kWh float64) (rates []Rate, positions int, err error) {
 	const layout = "2006-01-02T15:04Z07:00"
 	start, startErr := time.Parse(layout, strings.TrimSpace(p.Start))
 	end, endErr := time.Parse(layout, strings.TrimSpace(p.End))
 	step, knownStep := entsoeResolutions[p.Resolution]
 	length := end.Sub(start)
 	if startErr != nil || endErr != nil || !knownStep || length <= 0 || length > maxPeriod {
-		return nil, fmt.Errorf("cannot read the period from %q to %q in steps of %q", p.Start, p.End, p.Resolution)
+		return nil, 0, fmt.Errorf("cannot read the period from %q to %q in steps of %q", p.Start, p.End, p.Resolution)
 	}
 	prices := make([]*float64, length/step)
 	for _, point := range p.Points {
 		if point.Position < 1 || point.Position > len(prices) || point.Price == nil {
-			return nil, fmt.Errorf("position %d of the period from %s has no price, or lies outside it", point.Position, p.Start)
+			return nil, 0, fmt.Errorf("position %d of the period from %s has no price, or lies outside it", point.Position, p.Start)
 		}
 		prices[point.Position-1] = point.Price
 	}
-	var rates []Rate
 	for i := range prices {
 		if prices[i] == nil && i > 0 && s.Curve == variableBlocksCurve {
 			prices[i] = prices[i-1]
@@ -160,5 +175,5 @@ func (s entsoeSeries) ratesOf(p entsoePeriod, kWh float64) ([]Rate, error) {
 		from := start.Add(time.Duration(i) * step)
 		rates = append(rates, Rate{Start: from, End: from.Add(step), PerKWh: *prices[i] / kWh, Provisional: s.Sequence > 1})
 	}
-	return rates, nil
+	return rates, len(prices), nil
 }

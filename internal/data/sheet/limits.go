@@ -18,7 +18,7 @@ const (
 	// maxTokenBytes bounds a string of JSON, and a text or a tag of XML.
 	maxTokenBytes = 1 << 20
 	maxDepth      = 64
-	maxMembers    = 10_000
+	maxMembers    = 100_000
 	maxPipeBytes  = 2 << 30
 	// maxSharedStringsBytes is the size of the XML. It holds three different texts for each row of a full worksheet.
 	maxSharedStringsBytes = 128 << 20
@@ -35,7 +35,7 @@ var (
 	errManyRows      = overLimit("the worksheet has too many rows", "1,048,576")
 	errLongToken     = overLimit("a text or a tag is too long", "1 MB")
 	errDeep          = overLimit("this is nested too deeply", "64 levels")
-	errManyMembers   = overLimit("there are too many files or worksheets in it", "10,000")
+	errManyMembers   = overLimit("there are too many files or worksheets in it", "100,000")
 	errLongPipe      = overLimit("the pipe gives too much", "2 GB")
 	errSharedStrings = overLimit("the workbook has too much text", "128 MB of shared strings")
 	errManyParents   = overLimit("the rows are in too many lists", "200,000")

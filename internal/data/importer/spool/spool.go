@@ -58,6 +58,9 @@ func yieldRecords(b []byte, yield func(Record) bool) bool {
 // File is the temporary file that lists share. Its zero value is ready, and touches no disk until
 // a block is full.
 type File struct {
+	// Cancelled may be nil. Once it returns an error, reading fails with that.
+	Cancelled func() error
+
 	file *os.File
 	size int64
 	err  error
@@ -107,6 +110,9 @@ func (f *File) writeBlock(block []byte, offset int64) {
 
 // readBlock does nothing after a failure, and keeps its own for [File.Err].
 func (f *File) readBlock(block []byte, offset int64) {
+	if f.err == nil && f.Cancelled != nil {
+		f.err = f.Cancelled()
+	}
 	if f.err == nil {
 		_, f.err = f.file.ReadAt(block, offset)
 	}
@@ -155,7 +161,7 @@ func (l *List) writeTail() {
 
 // all yields the records in the order in which they were appended.
 func (l *List) all(yield func(Record) bool) {
-	block := make([]byte, blockBytes)
+	block := make([]byte, min(l.blocks, 1)*blockBytes)
 	offset := l.firstOffset
 	for range l.blocks {
 		l.file.readBlock(block, offset)
