@@ -111,9 +111,13 @@ func (c *Controller) choosePower(d *dispatch, group groupState, p *plan, at disp
 			d.gridCost = d.gridCost.surcharged(d.peakKW, c.site.DemandChargePerKW/c.site.Slot.Hours())
 		}
 	}
+	if c.policy.timed {
+		ceilingKW := p.timerCeilingKW(group.bank, at.rest.netKW)
+		if ceilingKW < d.deficitKW-d.surplusKW {
+			return numeric.Clamp(ceilingKW, d.bounds.lowKW, d.bounds.highKW)
+		}
+	}
 	switch {
-	case c.policy.timed && p.fillTimeLeft() > 0:
-		return numeric.Clamp(timerPowerKW(&p.planInput, group.bank, d.surplusKW), d.bounds.lowKW, d.bounds.highKW)
 	case c.site.NoNetting || c.policy.sliced:
 		return numeric.Clamp(group.requestedKW, d.bounds.lowKW, d.bounds.highKW)
 	case c.policy.followsLoad:

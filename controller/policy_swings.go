@@ -32,7 +32,7 @@ func (c *Controller) noteSwingResponses(groups []groupState, plans []plan, comma
 // swingResponse returns the response of member i of a bank, at the stored energy to which the commands lead.
 func (c *Controller) swingResponse(p *plan, b bank, i int, commands []Command) SwingResponse {
 	if c.policy.followsLoad {
-		if c.policy.timed && p.fillTimeLeft() > 0 {
+		if c.policy.timed && p.timerCeilingKW(b, p.netKW) <= 0 {
 			return IgnoresSwings
 		}
 		return FollowsAllSwings

@@ -8,8 +8,8 @@ import (
 	"essd/controller/internal/numeric"
 )
 
-// This file has the timer policy: an ordinary inverter, whose owner has set it to fill up from the grid
-// while that is cheapest. At all other times it follows the load.
+// This file has the timer policy: an ordinary inverter, whose owner has set it to be full, from the grid if need be,
+// when the cheapest time of the day ends. At all other times it follows the load.
 
 const (
 	// maxBands is the most prices that a day of a time-of-use tariff is taken to have.
@@ -20,16 +20,28 @@ const (
 	bandTolerance = 0.05
 )
 
-// timerPowerKW returns the power of a bank while its timer fills it up. It spreads the charge over the
-// time left, and takes any surplus beyond that.
-func timerPowerKW(in *planInput, b bank, surplusKW float64) float64 {
-	hoursLeft := (in.fillTimeLeft() - in.site.Slot).Hours() + b.hours
+// timerCeilingKW returns the highest power at which a bank is still full when its cheap time ends, with the
+// site's load at netKW. So it fills up as late as it can, and the sun has the first turn. The result is negative
+// once it must charge, and infinite outside the cheap time.
+func (in *planInput) timerCeilingKW(b bank, netKW float64) float64 {
+	cheapTime := in.cheapTimeLeft()
+	if cheapTime == 0 {
+		return math.Inf(1)
+	}
+	chargeKW := b.sum(func(m member) float64 { return m.MaxChargeKW })
+	if limitKW := in.site.Grid.MaxImportKW; limitKW != nil {
+		chargeKW = numeric.Clamp(*limitKW-max(netKW, 0), 0, chargeKW)
+	}
 	missingKWh := b.sum(func(m member) float64 { return m.roomKWh() / m.ChargeEfficiency })
-	return -max(surplusKW, missingKWh/hoursLeft)
+	spareKWh := chargeKW*(cheapTime-in.site.Slot).Hours() - missingKWh
+	if spareKWh > 0 { // what is discharged must be charged again, with the losses of both
+		spareKWh *= in.battery.ChargeEfficiency * in.battery.DischargeEfficiency
+	}
+	return spareKWh / b.hours
 }
 
-// fillTimeLeft returns how long from the slot's start the timer goes on filling up, or zero if it does not.
-func (in *planInput) fillTimeLeft() time.Duration {
+// cheapTimeLeft returns how long from the slot's start the timer may charge from the grid, or zero if it may not.
+func (in *planInput) cheapTimeLeft() time.Duration {
 	step := planStep(in.site.Slot)
 	prices := importPrices(in.pricesFrom(in.start, step, int(day/step)))
 	distinct := slices.Compact(slices.Sorted(slices.Values(prices)))
