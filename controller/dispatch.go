@@ -77,6 +77,7 @@ func (c *Controller) dispatchAll(s Snapshot, groups []groupState, plans []plan, 
 // newDispatch prepares the parts of a group's choice that do not depend on the other groups.
 func (c *Controller) newDispatch(group groupState, p *plan, monthPeak Peak) dispatch {
 	peakKW := max(p.peakKW, monthPeak.freeKW())
+	ceilingKW := max(p.peakCeilingKW, monthPeak.freeKW())
 	return dispatch{
 		merit:     group.bank.meritOrder(p.memberValues, fineRatio),
 		netKW:     group.load.netKW,
@@ -84,6 +85,7 @@ func (c *Controller) newDispatch(group groupState, p *plan, monthPeak Peak) disp
 		hours:     group.bank.hours,
 		bankValue: p.bankValue,
 		peakKW:    c.peakBudgetKW(peakKW, group.bank.hours),
+		ceilingKW: c.peakBudgetKW(ceilingKW, group.bank.hours),
 	}
 }
 
@@ -101,7 +103,8 @@ func (c *Controller) peakBudgetKW(peakKW, hoursLeft float64) float64 {
 // choosePower completes d for a context, and returns the policy's choice of the power that the
 // limits leave to the group.
 func (c *Controller) choosePower(d *dispatch, group groupState, p *plan, at dispatchContext) float64 {
-	d.bounds = c.applyLimits(group.bank, at, p.noSelling, d.netKW-d.peakKW)
+	d.bounds = c.applyLimits(group.bank, at, p.noSelling, d.netKW-min(d.peakKW, d.ceilingKW))
+	d.bounds.atLeast(min(d.netKW-d.ceilingKW, 0), LimitPeak)
 	d.surplusKW = at.rest.surplusKW
 	d.deficitKW = at.rest.deficitKW
 	d.gridCost = at.gridCost
@@ -112,9 +115,9 @@ func (c *Controller) choosePower(d *dispatch, group groupState, p *plan, at disp
 		}
 	}
 	if c.policy.timed {
-		ceilingKW := p.timerCeilingKW(group.bank, at.rest.netKW)
-		if ceilingKW < d.deficitKW-d.surplusKW {
-			return numeric.Clamp(ceilingKW, d.bounds.lowKW, d.bounds.highKW)
+		timedKW := p.timerCeilingKW(group.bank, at.rest.netKW)
+		if timedKW < d.deficitKW-d.surplusKW {
+			return numeric.Clamp(timedKW, d.bounds.lowKW, d.bounds.highKW)
 		}
 	}
 	switch {

@@ -24,6 +24,8 @@ type dispatch struct {
 	peakKW float64
 	// startingLossesKW has what each member is taken to lose by running. It is nil if none loses anything.
 	startingLossesKW []float64
+	// ceilingKW is the import, for the rest of the slot, that the policy must not exceed by charging.
+	ceilingKW float64
 
 	// The remaining fields depend on the other groups. [Controller.choosePower] sets them.
 	bounds   powerRange

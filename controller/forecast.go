@@ -12,8 +12,10 @@ type forecaster interface {
 	// scenarios returns, for each group, equally likely scenarios of its net load after this slot.
 	// The groups' scenarios at one index happen together, and all have one length.
 	scenarios(inputs []*planInput, step time.Duration) [][]scenario
-	// restOfMonth returns a sample that stands for the time from this slot until monthEnd.
-	restOfMonth(in *planInput, step time.Duration, monthEnd time.Time) monthSample
+	// restOfMonth returns one or more samples, of which each stands for the time from this slot until monthEnd.
+	restOfMonth(in *planInput, step time.Duration, monthEnd time.Time) []monthSample
+	// peakCeilingKW returns the import that charging must not exceed under a demand charge. It may be infinite.
+	peakCeilingKW(in *planInput) float64
 }
 
 // scenario is one way in which a group's net load may go, in kW for each step.

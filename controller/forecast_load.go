@@ -18,6 +18,9 @@ const (
 	// widening spreads the scenarios about their mean. Each is solved as if it were certain, which
 	// would otherwise make too little of keeping energy, or room, in hand.
 	widening = 1.2
+	// peakWidening takes its place under a demand charge, which is decided by a month's worst day.
+	// That day is often worse than any of the weeks before.
+	peakWidening = 1.5
 )
 
 // historyForecaster forecasts the net load from its history, and from a solar forecast if there is one.
@@ -33,12 +36,16 @@ func (historyForecaster) scenarios(inputs []*planInput, step time.Duration) [][]
 	days := knownDays(pasts)
 	solarShare := 1 / float64(len(pasts))
 	fadePerStep := math.Pow(deviationFade, step.Hours())
+	spread := widening
+	if inputs[0].site.DemandChargePerKW > 0 {
+		spread = peakWidening
+	}
 
 	byGroup := make([][]scenario, len(pasts))
 	for g, past := range pasts {
 		extraSolarKW := past.separateSolar(inputs[g], step, solarShare)
 		past.fillGaps()
-		byGroup[g] = past.scenarios(days, fadePerStep)
+		byGroup[g] = past.scenarios(days, fadePerStep, spread)
 		for _, s := range byGroup[g] {
 			for k, kW := range extraSolarKW {
 				s[k] -= kW
@@ -48,24 +55,35 @@ func (historyForecaster) scenarios(inputs []*planInput, step time.Duration) [][]
 	return byGroup
 }
 
-// restOfMonth lets the recent days stand for those that are left, at the coming day's prices.
-func (historyForecaster) restOfMonth(in *planInput, step time.Duration, monthEnd time.Time) monthSample {
+// restOfMonth lets the recent days stand for those that are left, at the coming day's prices. The last
+// week is a second sample, so that a heat wave does not set the aim for weeks after it has ended.
+func (historyForecaster) restOfMonth(in *planInput, step time.Duration, monthEnd time.Time) []monthSample {
 	past := pastLoadOf(in, step)
 	days := knownDays([]pastLoad{past})
-	days = days[:min(len(days), scenarioDays)]
 	past.fillGaps()
 	dayPrices := in.pricesFrom(in.start, step, past.perDay)
 
-	var sample monthSample
-	for _, daysAgo := range slices.Backward(days) {
-		for k := range past.perDay {
-			sample.netKW = append(sample.netKW, past.agoKW[daysAgo*past.perDay-k])
+	sampleOf := func(latestDays int) monthSample {
+		var sample monthSample
+		for _, daysAgo := range slices.Backward(days[:min(len(days), latestDays)]) {
+			for k := range past.perDay {
+				sample.netKW = append(sample.netKW, past.agoKW[daysAgo*past.perDay-k])
+			}
+			sample.prices = append(sample.prices, dayPrices...)
 		}
-		sample.prices = append(sample.prices, dayPrices...)
+		sampled := time.Duration(len(sample.netKW)) * step
+		sample.weight = float64(monthEnd.Sub(in.start)) / float64(sampled)
+		return sample
 	}
-	sampled := time.Duration(len(sample.netKW)) * step
-	sample.weight = float64(monthEnd.Sub(in.start)) / float64(sampled)
-	return sample
+	const week = 7
+	return []monthSample{sampleOf(scenarioDays), sampleOf(week)}
+}
+
+// peakCeilingKW is the highest load of the month so far. The month would have that peak without a
+// battery too, so no forecast, however wrong, can make the demand charge higher than it would have been.
+func (historyForecaster) peakCeilingKW(in *planInput) float64 {
+	monthStart := in.monthEnd.AddDate(0, -1, 0)
+	return in.history.highestSince(monthStart)
 }
 
 // pastLoad is a working copy of a group's history, which counts back from the present.
@@ -141,8 +159,8 @@ func (p pastLoad) predictors(daysAgo int) regression.Vector {
 //
 // The model is that a load fades from its present value by fadePerStep, and that the rest depends
 // linearly on the predictors. A scenario is what followed on a past day, corrected for how that
-// day's load and predictors differed from today's.
-func (p pastLoad) scenarios(days []int, fadePerStep float64) []scenario {
+// day's load and predictors differed from today's. Its distance from the mean is multiplied by spread.
+func (p pastLoad) scenarios(days []int, fadePerStep, spread float64) []scenario {
 	// fading has the part of the present load that is left in each step.
 	fading := make([]float64, p.perDay)
 	left := fadePerStep
@@ -182,7 +200,7 @@ func (p pastLoad) scenarios(days []int, fadePerStep float64) []scenario {
 	}
 	for _, s := range scenarios {
 		for k := range s {
-			s[k] = meanKW[k] + widening*(s[k]-meanKW[k])
+			s[k] = meanKW[k] + spread*(s[k]-meanKW[k])
 		}
 	}
 	return scenarios

@@ -1,6 +1,9 @@
 package controller
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 // oracleHorizon is far enough that what lies beyond it does not change a daily battery's plan.
 const oracleHorizon = 14 * day
@@ -65,7 +68,10 @@ func (oracleForecaster) scenarios(inputs []*planInput, step time.Duration) [][]s
 	return byGroup
 }
 
-func (oracleForecaster) restOfMonth(in *planInput, step time.Duration, monthEnd time.Time) monthSample {
+func (oracleForecaster) restOfMonth(in *planInput, step time.Duration, monthEnd time.Time) []monthSample {
 	netKW := in.future.between(in.start, monthEnd, step)
-	return monthSample{netKW: netKW, prices: in.pricesFrom(in.start, step, len(netKW)), weight: 1}
+	return []monthSample{{netKW: netKW, prices: in.pricesFrom(in.start, step, len(netKW)), weight: 1}}
 }
+
+// peakCeilingKW is infinite, since the oracle knows whether a higher peak pays.
+func (oracleForecaster) peakCeilingKW(*planInput) float64 { return math.Inf(1) }

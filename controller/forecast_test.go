@@ -16,7 +16,7 @@ func TestTheForecastLearnsThatWeatherLasts(t *testing.T) {
 	}
 	for days, want := range map[int][2]float64{45: {-25, -13}, 55: {-5, 7}} {
 		c, today := taught(t, oneHome(plainBattery()), days, weather)
-		in := &planInput{start: today, netKW: weather(today), history: c.memory.Loads[""]}
+		in := &planInput{site: &Site{}, start: today, netKW: weather(today), history: c.memory.Loads[""]}
 		scenarios := historyForecaster{}.scenarios([]*planInput{in}, time.Hour)[0]
 		wantBetween(t, fmt.Sprintf("load expected at noon of day %d", days), meanAtStep(scenarios, 11), want[0], want[1])
 	}
@@ -42,7 +42,7 @@ func TestTheForecastFollowsASolarForecastThatHasBeenRight(t *testing.T) {
 			}
 		}
 		c, _ := taught(t, oneHome(plainBattery()), days, func(at time.Time) float64 { return 2 - solarKW(at) })
-		in := &planInput{start: today, netKW: 2, history: c.memory.Loads[""], solar: solarFunc(solarKW)}
+		in := &planInput{site: &Site{}, start: today, netKW: 2, history: c.memory.Loads[""], solar: solarFunc(solarKW)}
 		scenarios := historyForecaster{}.scenarios([]*planInput{in}, time.Hour)[0]
 		wantNear(t, fmt.Sprintf("load at noon under %g kW of solar power", todayKW), meanAtStep(scenarios, 11), 2-todayKW, 0.01)
 	}

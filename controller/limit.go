@@ -23,7 +23,7 @@ import "math"
 type Limit string
 
 // The limits that a [Decision] or a [Command] can name, from the most binding to the least. The
-// demand charge and the two losses are costs: they shape the choice, but forbid no power.
+// two losses are costs: they shape the choice, but forbid no power. So is the demand charge, up to its ceiling (plan_peak.go).
 const (
 	LimitNone           Limit = ""
 	LimitDevice         Limit = "device power"

@@ -3,6 +3,7 @@ package controller
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -65,6 +66,22 @@ func (h History) at(unix int64) float64 {
 		return math.NaN()
 	}
 	return h.NetKW[sinceFirst/h.StepSeconds]
+}
+
+// highestSince returns the highest net load that is known from a time on, or 0 if none is positive.
+func (h History) highestSince(from time.Time) float64 {
+	var highestKW float64
+	stepStart := h.Last
+	for _, kW := range slices.Backward(h.NetKW) {
+		if stepStart < from.Unix() {
+			break
+		}
+		if !math.IsNaN(kW) {
+			highestKW = max(highestKW, kW)
+		}
+		stepStart -= h.StepSeconds
+	}
+	return highestKW
 }
 
 // resampled returns a copy of the history in steps of stepSeconds, of which the last starts at last.

@@ -49,6 +49,9 @@ type plan struct {
 	noSelling bool
 	// peakKW is the import up to which a demand charge pays for itself. It is infinite without one.
 	peakKW float64
+	// peakCeilingKW is the import that charging must not exceed, unless the month has had a higher one.
+	// It too is infinite without a demand charge.
+	peakCeilingKW float64
 }
 
 // plansFor returns each group's plan. It plans once a slot, and again if a battery comes, goes or
@@ -64,6 +67,7 @@ func (c *Controller) plansFor(s Snapshot, groups []groupState) []plan {
 		p := &plans[g]
 		p.planInput = c.newPlanInput(s, groups, g)
 		p.peakKW = math.Inf(1)
+		p.peakCeilingKW = math.Inf(1)
 		p.memberValues = p.bank.balancingValues(p.typicalValuePerKWh())
 		if c.policy.value != nil && len(p.bank.members) > 0 {
 			p.bankValue = new(c.policy.value(p.planInput))
@@ -74,6 +78,7 @@ func (c *Controller) plansFor(s Snapshot, groups []groupState) []plan {
 	if c.policy.forecaster != nil {
 		if c.site.DemandChargePerKW > 0 { // a site with a demand charge is one group
 			plans[0].peakKW = c.peak.targetKW(c.policy.forecaster, plans[0].planInput, s.Peak)
+			plans[0].peakCeilingKW = c.policy.forecaster.peakCeilingKW(&plans[0].planInput) * peakMargin
 		}
 		lookAhead(c.policy.forecaster, plans)
 	}

@@ -12,11 +12,17 @@ import (
 // bestPeakKW weighs the charge against what a higher peak would save. Once a slot, holdablePeakKW
 // raises that to what the batteries can really hold. At each tick, [Controller.peakBudgetKW] turns
 // the peak into an import for the rest of the slot.
+//
+// Whatever peak is chosen, charging stays under a ceiling: the peak that the month has had already,
+// or would have had without the batteries.
 
 const (
-	// peakHours is how long a peak of load typically lasts. A plan spreads the demand charge over
-	// it, to price a kWh above the peak.
-	peakHours = 4
+	// peakHours is the time over which a plan spreads the demand charge, to price a kWh above the peak.
+	// It is longer than a peak of load lasts, since a peak once paid for also serves the month's other days.
+	peakHours = 10
+	// holdingChance is the share of the scenarios in which the batteries must hold a peak for it to be
+	// kept. A peak that is raised is paid for with certainty, so it pays to try for one that may fail.
+	holdingChance = 0.25
 	// peakMargin keeps the target just under a peak that has been measured. Aiming right at it would
 	// let every small overshoot raise it for good.
 	peakMargin = 0.995
@@ -36,16 +42,19 @@ type peakPlanner struct {
 func (p *peakPlanner) targetKW(f forecaster, in planInput, soFar Peak) float64 {
 	age := in.start.Sub(p.computedAt)
 	if age < 0 || age >= day || !p.monthEnd.Equal(soFar.Until) {
-		*p = peakPlanner{bestKW: bestPeakKW(f, in, soFar), computedAt: in.start, monthEnd: soFar.Until}
+		*p = peakPlanner{bestKW: math.Inf(1), computedAt: in.start, monthEnd: soFar.Until}
+		// An aim that is too low can be raised later, so the lowest counts.
+		for _, month := range f.restOfMonth(&in, planStep(in.site.Slot), soFar.Until) {
+			p.bestKW = min(p.bestKW, bestPeakKW(month, in, soFar))
+		}
 	}
 	return max(p.bestKW, soFar.freeKW())
 }
 
 // bestPeakKW weighs the charge on a higher peak against what it would save in the rest of the
 // month, by leaving the batteries freer. That sum is convex in the peak.
-func bestPeakKW(f forecaster, in planInput, soFar Peak) float64 {
+func bestPeakKW(month monthSample, in planInput, soFar Peak) float64 {
 	step := planStep(in.site.Slot)
-	month := f.restOfMonth(&in, step, soFar.Until)
 	steps := len(month.netKW)
 	if steps == 0 {
 		return 0
@@ -81,11 +90,11 @@ func bestPeakKW(f forecaster, in planInput, soFar Peak) float64 {
 	return numeric.Minimise(monthCost, soFar.freeKW(), highestKW)
 }
 
-// holdablePeakKW raises a plan's peak to what the batteries can hold in half of the scenarios.
+// holdablePeakKW raises a plan's peak to what the batteries have a fair chance to hold.
 // Holding a lower one until they are empty would end in a higher one.
 func holdablePeakKW(p *plan, scenarios []scenario, step time.Duration) float64 {
 	trial := newPeakTrial(p, len(scenarios[0]), step)
-	if trial.holdsInHalf(p.peakKW, scenarios) {
+	if trial.mayHold(p.peakKW, scenarios) {
 		return p.peakKW
 	}
 
@@ -99,7 +108,7 @@ func holdablePeakKW(p *plan, scenarios []scenario, step time.Duration) float64 {
 	}
 	for range bisections {
 		middleKW := (lowKW + highKW) / 2
-		if trial.holdsInHalf(middleKW, scenarios) {
+		if trial.mayHold(middleKW, scenarios) {
 			highKW = middleKW
 		} else {
 			lowKW = middleKW
@@ -130,14 +139,14 @@ func newPeakTrial(p *plan, steps int, step time.Duration) peakTrial {
 	return peakTrial{plan: p, step: step, availableKWh: p.bank.sum(member.availableKWh), limits: limits}
 }
 
-func (t peakTrial) holdsInHalf(peakKW float64, scenarios []scenario) bool {
+func (t peakTrial) mayHold(peakKW float64, scenarios []scenario) bool {
 	held := 0
 	for _, s := range scenarios {
 		if t.holds(peakKW, s) {
 			held++
 		}
 	}
-	return 2*held >= len(scenarios)
+	return float64(held) >= holdingChance*float64(len(scenarios))
 }
 
 func (t peakTrial) holds(peakKW float64, s scenario) bool {

@@ -64,3 +64,51 @@ func TestImportEarlyInASlotCountsAgainstThePeakForTheRestOfIt(t *testing.T) {
 		wantNear(t, fmt.Sprintf("import after %g kW", firstHalfKW), 16-d.PowerKW, wantKW, 2*peakSearchKW)
 	}
 }
+
+func TestChargingNeverSetsAPeakThatTheLoadAloneHasNotReached(t *testing.T) {
+	// A heat wave has just ended with the month. Even at a small charge, the battery may not charge up to its old peak.
+	heatWave := func(at time.Time) float64 { return 3 * eveningPeak(at) }
+	mild := func(at time.Time) float64 { return min(eveningPeak(at), 7) }
+	for _, charge := range []float64{0.1, 10, 100} {
+		site := oneHome(plainBattery())
+		site.DemandChargePerKW = charge
+		c, today := taught(t, site, 10, heatWave)
+		peak := Peak{Until: today.AddDate(0, 1, 0)}
+		storedKWh := 10.0
+		for hour := range 72 {
+			at := today.Add(time.Duration(hour) * time.Hour)
+			s := snapshot(at, cheapNights{t, at}, stored(storedKWh), loadOf(mild(at)))
+			s.Peak = peak
+			powerKW := c.Decide(s).PowerKW
+			storedKWh += site.Batteries[0].StockKW(powerKW)
+			peak.KW = max(peak.KW, mild(at)-powerKW)
+		}
+		wantBetween(t, fmt.Sprintf("peak at %g a kW", charge), peak.KW, 4, 7)
+	}
+}
+
+func TestAnOverrideMayChargeAboveThePeakOfTheLoadAlone(t *testing.T) {
+	site := oneHome(plainBattery())
+	site.DemandChargePerKW = 100
+	c, today := taught(t, site, 10, eveningPeak)
+	s := snapshot(today, Price{0.3, 0.1}, stored(20), loadOf(4))
+	s.Peak = Peak{Until: today.AddDate(0, 1, 0)}
+	s.Override = &Override{PowerKW: -8}
+	wantNear(t, "power", c.Decide(s).PowerKW, -8, 1e-9)
+}
+
+func TestTheAimFollowsTheLastWeekOnceAHeatWaveIsOver(t *testing.T) {
+	site := oneHome(plainBattery())
+	site.DemandChargePerKW = 100
+	hotThenMild := func(at time.Time) float64 {
+		if at.Before(monday.AddDate(0, 0, 5)) {
+			return 3 * eveningPeak(at)
+		}
+		return eveningPeak(at)
+	}
+	c, today := taught(t, site, 20, hotThenMild)
+	s := snapshot(today, cheapNights{t, today}, stored(30), loadOf(4))
+	s.Peak = Peak{Until: today.AddDate(0, 0, 20)}
+	c.Decide(s)
+	wantBetween(t, "aim", c.peak.bestKW, 5.4, 7)
+}
