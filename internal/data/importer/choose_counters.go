@@ -59,7 +59,7 @@ func (c *channel) looksLikeCounter() bool {
 	return c.isLargeAndRising() && c.lowest > levelInRises*c.risen/float64(c.rises)
 }
 
-// checkIntervals refuses values that are too large, or rise too steadily, to be taken for intervals unasked.
+// checkIntervals asks about a channel whose values are too large, or rise too steadily, for intervals.
 func (c *channel) checkIntervals() error {
 	const (
 		manyRises = 24

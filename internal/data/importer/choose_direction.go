@@ -50,14 +50,14 @@ func resolveAmbiguousFlows(channels []*channel) {
 // alike, with no word for either or with "consumption" for both.
 func (j *job) checkDirection(h household) error {
 	for _, c := range h.load {
-		doubt := j.doubtAboutImport(h, c)
-		if doubt == "" {
+		sign := j.signOfExport(h, c)
+		if sign == "" {
 			continue
 		}
 		inFile := filter(j.channels, func(other *channel) bool { return other.file == c.file })
 		hasNamesakes := slices.ContainsFunc(inFile, func(other *channel) bool { return other.name == c.name && other.household != c.household })
 		if hasNamesakes { // no flag could tell the households apart
-			j.note("%s of the household %q %s; if it is an export, import it from a file of its own", c, h.id, doubt)
+			j.note("%s of the household %q %s; if it is an export, import it from a file of its own", c, h.id, sign)
 			continue
 		}
 		name := c.file
@@ -65,13 +65,13 @@ func (j *job) checkDirection(h household) error {
 		if c.has(isPerInterval) || slices.ContainsFunc(inFile, differs) { // only a table takes a direction as a whole
 			name = c.name
 		}
-		return fmt.Errorf("%s %s, so it may be the import or the export; pass --column %q with import, export or generation", c, doubt, name+"=")
+		return fmt.Errorf("%s %s, so it may be the import or the export; pass --column %q with import, export or generation", c, sign, name+"=")
 	}
 	return nil
 }
 
-// doubtAboutImport says what speaks against a channel being the load, or returns "".
-func (j *job) doubtAboutImport(h household, c *channel) string {
+// signOfExport says what speaks against a channel being the load, or returns "".
+func (j *job) signOfExport(h household, c *channel) string {
 	isOpen := c.flow == unknownFlow || (c.flow == consumed && len(h.pv) == 0)
 	if !isOpen || !c.hasValues() || c.isSigned() || c.has(isAssigned|isNative|isSubstitute|isPart|isExtra) {
 		return ""

@@ -113,3 +113,13 @@ func (byFlow channelsByFlow) consumptionIsImport() bool {
 	}
 	return contradictions >= max(fewestContradictions, consumer.known/100)
 }
+
+// lacksMeter detects an inverter that logs zeros for a meter that it does not have: there is
+// generation, but never any import or export.
+func (byFlow channelsByFlow) lacksMeter() bool {
+	hasEnergy := func(c *channel) bool { return c.absoluteSum > 0 }
+	isInUse := func(c *channel) bool { return hasEnergy(c) || c.isAssigned() || c.err != nil }
+	logsBoth := len(byFlow[imported]) > 0 && len(byFlow[exported]) > 0
+	atMeter := slices.Concat(byFlow[imported], byFlow[exported])
+	return logsBoth && slices.ContainsFunc(byFlow[generated], hasEnergy) && !slices.ContainsFunc(atMeter, isInUse)
+}

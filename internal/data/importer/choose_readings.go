@@ -78,6 +78,11 @@ func (j *job) chooseChannels(channels []*channel) (household, error) {
 		delete(byFlow, generated)
 	}
 
+	if byFlow.lacksMeter() {
+		delete(byFlow, imported)
+		delete(byFlow, exported)
+	}
+
 	if j.wantsMeters {
 		byFlow.preferMeter()
 	}

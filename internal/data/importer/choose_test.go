@@ -40,6 +40,10 @@ func TestWordsAndValuesGiveEachColumnItsMeaning(t *testing.T) {
 			on20May(",Roof,Roof", ",Meas.TotWhOut,Meas.Watts", "time,[Wh],[W]", "12:00,7000000,900", "13:00,7001000,1100", "14:00,7003000,2000"),
 			"12:00 0/1, 13:00 0/2",
 		},
+		"an inverter without a meter": {
+			on20May(",M.TotWhOut,M.Grid.TotWhOut,M.Grid.TotWhIn,M.Other", "time,[Wh],[Wh],[Wh],[Wh]", "12:00,0,0,0,NaN", "13:00,1000,0,0,NaN", "14:00,3000,0,0,NaN"),
+			"12:00 0/1, 13:00 0/2",
+		},
 		"two directions above their units": {
 			on20May(",Bought,Sold", ",measured,measured", "time,kWh,kWh", "12:00,1,2", "13:00,3,1"),
 			"12:00 1/2, 13:00 3/1",
@@ -93,7 +97,9 @@ func TestWhatCouldBeMistakenIsAskedAndTheAnswerIsRight(t *testing.T) {
 		},
 		"two columns of generation": {
 			hourlyDay("time,Load kWh,Import kWh,Export kWh,Roof PV kWh,PV to car kWh", "1,1,0,0,0", "0.5,0,1.5,2,0.1"),
-			"--column NAME=generation", withRoles(map[string]Role{"5": RoleGeneration}), [2]float64{19, 20},
+			"--column NAME=generation",
+			withRoles(map[string]Role{"5": RoleGeneration}),
+			[2]float64{19, 20},
 		},
 		"a count without a name that falls once": {
 			on20May("time,kWh", "12:00,900", "13:00,902", "14:00,700"), "--values", Options{Values: Counter}, [2]float64{2, 0},

@@ -115,7 +115,7 @@ var (
 	powerWords = stemsOf(`<power> leistung vermogen puissance potenc potenz <effekt <teho> <moc> <vykon <demand> <load>
 		lastgang courbe~de~charge <[12]\.[457]\.\d`)
 	counterWords = stemsOf(`za(e)?hlerstand zahlwerk meterstand <stand(en|normaal|dal|laag|hoog)?> <index> c?umul kumul
-		counter> ablesung ablesewert a[fv]la?e?sning odczyt <odecet <lukema> lifetime meter~read register~read
+		counter> tot~wh ablesung ablesewert a[fv]la?e?sning odczyt <odecet <lukema> lifetime meter~read register~read
 		<state> <sum> <lectura <lettura <leitura matarstall ma(a)?lerstand <today> <heute> <daily>`)
 	totalWords = stemsOf(`<tota+l gesamt <summe <razem <suma> <[12]\.(8|9|29)\.0`)
 	// partWords mark tariff registers, phases and inverters, which add up.
