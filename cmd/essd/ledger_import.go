@@ -138,7 +138,7 @@ func (f *trueUpFlags) read(cmd *cobra.Command, cfg *site.Config) (readings []tru
 				"pass --column %q if that column is what passed the meter, or else --column %q", m.ID, m.Generation+"=export", m.Generation+"=ignore")
 		}
 		energy := [2][]trueup.Interval{ledger.Import: officialIntervals(m.Import), ledger.Export: officialIntervals(m.Export)}
-		readings = append(readings, trueup.Readings{Name: cmp.Or(f.meters[m.ID], m.ID), Energy: energy})
+		readings = addReadings(readings, trueup.Readings{Name: cmp.Or(f.meters[m.ID], m.ID), Energy: energy})
 	}
 	for _, name := range append(slices.Sorted(maps.Keys(f.meters)), f.skipped...) {
 		if !slices.Contains(names, name) {
@@ -146,6 +146,25 @@ func (f *trueUpFlags) read(cmd *cobra.Command, cfg *site.Config) (readings []tru
 		}
 	}
 	return readings, nil
+}
+
+// addReadings appends some readings, or joins them to those of the same name that have only the
+// other direction. A grid operator may give each direction of one meter its own metering point.
+func addReadings(readings []trueup.Readings, more trueup.Readings) []trueup.Readings {
+	i := slices.IndexFunc(readings, func(r trueup.Readings) bool {
+		bothImport := r.Energy[ledger.Import] != nil && more.Energy[ledger.Import] != nil
+		bothExport := r.Energy[ledger.Export] != nil && more.Energy[ledger.Export] != nil
+		return r.Name == more.Name && !bothImport && !bothExport
+	})
+	if i < 0 {
+		return append(readings, more)
+	}
+	for direction, intervals := range more.Energy {
+		if intervals != nil {
+			readings[i].Energy[direction] = intervals
+		}
+	}
+	return readings
 }
 
 func officialIntervals(read []importer.Interval) (intervals []trueup.Interval) {
