@@ -17,7 +17,9 @@ func importCommand() *cobra.Command {
 	readingFlags.addForReadings(readings)
 	prices, priceFlags := importSubcommand("prices", "Convert price downloads to time,import_price,export_price", importer.Prices)
 	priceFlags.addForPrices(prices)
-	readings.Example = "  essd import readings north.csv south.xlsx --timezone Europe/Vienna > readings.csv"
+	readings.Long += "\nIn a grid operator's report (EDA, SDAT or MSCONS), each metering point is a household, and a later document replaces an earlier one."
+	readings.Example = "  essd import readings north.csv south.xlsx --timezone Europe/Vienna > readings.csv\n" +
+		"  essd import readings deliveries/*.xml.gz --timezone Europe/Zurich > readings.csv"
 	prices.Example = "  essd import prices day-ahead.csv --timezone Europe/Vienna > prices.csv"
 	return group("import", "Convert downloaded readings or prices to essd's CSV", readings, prices)
 }

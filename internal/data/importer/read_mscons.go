@@ -300,7 +300,7 @@ func describeOBIS(code, unitCode string) registerSpec {
 	case "5": // mean power in a period
 		spec.unit = cmp.Or(spec.unit, unitOfCode("KWT"))
 	default:
-		spec.whyLeftOut = "it is a register's reading or a peak, and no load profile"
+		spec.whyLeftOut = isNoProfile
 	}
 	spec.traits = isPart
 	if match[3] == "0" {

@@ -69,7 +69,8 @@ type registerKey struct {
 // register is one quantity of one metering point.
 type register struct {
 	registerKey
-	channel *channel // nil if the values are of no use
+	channel    *channel // nil if the values are of no use
+	whyLeftOut string
 	// values has the records of all documents. Their Source is from [document.source].
 	values    *spool.List
 	cancelled []cancelledSpan
@@ -85,8 +86,9 @@ type registerSpec struct {
 	whyLeftOut string
 }
 
-// The reasons for leaving a register out that all the formats have.
+// The reasons for leaving a register out.
 const (
+	isNoProfile     = "it is a register's reading or a peak, and no load profile"
 	isOnlyAShare    = "it is a share, and not all that passed the meter"
 	isNoActiveValue = "it is not known to be active energy in one direction"
 )
@@ -193,7 +195,7 @@ func (r *reports) registerFor(src source, spec registerSpec) (*register, error) 
 	if len(r.registers) == maxRegisters {
 		return nil, fmt.Errorf("there are more than %d registers, which is the limit; import fewer at a time", maxRegisters)
 	}
-	reg := &register{registerKey: key, channel: r.channelOf(src, key.household, spec), values: r.spool.NewList()}
+	reg := &register{registerKey: key, channel: r.channelOf(src, key.household, spec), whyLeftOut: spec.whyLeftOut, values: r.spool.NewList()}
 	r.registers = append(r.registers, reg)
 	r.registerOf[key] = reg
 	return reg, nil

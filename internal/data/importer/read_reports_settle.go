@@ -66,6 +66,9 @@ func andOthers(count int) string {
 // nothingReadError says why no document gave a channel. It is nil if there were no documents.
 func (r *reports) nothingReadError() error {
 	switch {
+	case len(r.registers) > 0 && r.registers[0].whyLeftOut == isNoProfile: // no flag makes energy of it
+		return fmt.Errorf("%s: %q is not read, since %s; ask the grid operator for the load profiles",
+			r.sheetNames[r.documents[0].sheet], r.registers[0].name, isNoProfile)
 	case len(r.registers) > 0:
 		first := r.registers[0]
 		return fmt.Errorf("%s: found no metering point's total consumption or generation, only such as %q; "+

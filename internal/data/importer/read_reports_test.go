@@ -249,6 +249,7 @@ func TestMSCONSMessagesGiveEachLocationsProfile(t *testing.T) {
 	)
 	one := func(body string) []string { return []string{msconsFile(body)} }
 	imports := func(quantities ...string) string { return location + msconsRegister("1-1:1.29.0", quantities...) }
+	twoPoints := imports("220:1") + "LOC+172+b'" + msconsRegister("1-1:1.29.0", "220:2")
 	first := "BGM+7+M1+9'DTM+137:202501160700?+00:303'" + imports("220:1", "220:2")
 	second := "BGM+7+M2+9'DTM+137:202501170700?+00:303'" + imports("67:5")
 	runReportCases(t, []reportCase{
@@ -260,6 +261,11 @@ func TestMSCONSMessagesGiveEachLocationsProfile(t *testing.T) {
 				"NAD+DP'LOC+172+::87:c'"+msconsRegister("1-1:2.29.0", "46:4"),
 			)},
 			rows: "12:00 0.125/2.5, 12:00 b/3/0, 12:00 c/0/4", notes: []string{`left out "1-1:5.29.0"`},
+		},
+		{name: "two points as one household", files: one(twoPoints), options: Options{Households: []string{"a"}}, refusal: "could each be the import"},
+		{
+			name: "two points added on request", files: one(twoPoints), rows: "12:00 3/0",
+			options: Options{Households: []string{"a"}, Columns: map[string]Role{"1-1:1.29.0 of a": RoleImport, "b": RoleImport}},
 		},
 		{name: "units", files: one(imports("220:0,002:MWH", "220:3:KWH")), rows: "12:00 2/0, 12:15 3/0"},
 		{name: "power", files: one(location + msconsRegister("1-1:1.5.0", "220:4")), rows: "12:00 1/0"},
@@ -281,7 +287,7 @@ func TestMSCONSMessagesGiveEachLocationsProfile(t *testing.T) {
 			name: "a corrected clock", rows: "12:00 1/0, 12:15 3/0, 12:30 6/0, 12:45 1/0",
 			files: one(imports("220:1") + "QTY+220:5'DTM+164:202501151240:203'QTY+220:4'DTM+164:202501151245:203'QTY+220:1'DTM+164:202501151300:203'"),
 		},
-		{name: "register readings", files: one(location + "LIN+1'PIA+5+1-1?:1.8.0:SRW'QTY+220:7'DTM+7:202501151100?+00:303'"), refusal: "ask the grid operator"},
+		{name: "register readings", files: one(location + "LIN+1'PIA+5+1-1?:1.8.0:SRW'QTY+220:7'DTM+7:202501151100?+00:303'"), refusal: "is not read, since"},
 		{name: "no times", files: one(line + "QTY+220:1'"), refusal: "no start"},
 		{name: "a lost quantity", files: []string{strings.Replace(msconsFile(first), "QTY+220:2'", "", 1)}, refusal: "UNT counts"},
 		{name: "cut off", files: []string{strings.TrimSuffix(msconsFile(first), "UNZ+1+R'")}, refusal: "cut off"},
