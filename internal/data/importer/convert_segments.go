@@ -2,6 +2,7 @@ package importer
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"essd/internal/data/importer/spool"
@@ -54,7 +55,7 @@ func (c *channel) segments() iter.Seq[segment] {
 	return func(yield func(segment) bool) {
 		interval := c.mainInterval()
 		var steps stepsAround
-		for rows := range windows(c.uniqueRows(nil), 3) {
+		for rows := range windows(c.intervalRows(), 3) {
 			steps = stepsAround{secondBefore: steps.before, before: steps.after, after: stepAt(rows, 0), secondAfter: stepAt(rows, 1)}
 			r := rows[0]
 			var seconds int64
@@ -64,6 +65,20 @@ func (c *channel) segments() iter.Seq[segment] {
 				s = segment{from: r.Unix - seconds, until: r.Unix, value: r.Value}
 			}
 			if !yield(s) {
+				return
+			}
+		}
+	}
+}
+
+// intervalRows yields a channel's rows, but not the empty ones between sparse values.
+func (c *channel) intervalRows() iter.Seq[spool.Record] {
+	if !c.isSparse {
+		return c.uniqueRows(nil)
+	}
+	return func(yield func(spool.Record) bool) {
+		for r := range c.uniqueRows(nil) {
+			if !math.IsNaN(r.Value) && !yield(r) {
 				return
 			}
 		}

@@ -16,6 +16,8 @@ type profile struct {
 	absoluteSum                float64
 	rises, falls               int     // how often a value is above or below the one before
 	risen, fallen              float64 // and by how much in all
+	// isSparse says that the values have a longer interval than the rows, with empty cells between them.
+	isSparse bool
 	cadence
 }
 
@@ -27,6 +29,7 @@ func (j *job) profileOf(c *channel) profile {
 		j.checkDuplicate(c, kept, dropped)
 	}
 	steps := newStepCounts()
+	values := valueSteps{steps: newStepCounts()}
 	previousValue := math.NaN()
 	for r := range c.uniqueRows(onDuplicate) {
 		if p.hasRows() {
@@ -39,10 +42,18 @@ func (j *job) profileOf(c *channel) profile {
 			p.missing++
 			continue
 		}
+		values.observe(r)
 		p.observeValue(r.Value, previousValue)
 		previousValue = r.Value
 	}
 	p.cadence = steps.cadence(int64(p.last.Seconds))
+	if values.areSparserThan(p.cadence) {
+		p.isSparse = true
+		p.cadence = values.steps.cadence(0)
+		p.first = values.first
+		p.last = values.last
+		p.missing = 0
+	}
 	return p
 }
 

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"essd/internal/data/importer/spool"
 	"essd/internal/data/parse"
 )
 
@@ -153,4 +154,34 @@ func (s *stepCounts) intervals(statedSeconds int64) []int64 {
 		return []int64{slices.Min(steps)}
 	}
 	return nil
+}
+
+// valueSteps counts the steps between those of a channel's rows that have a value.
+type valueSteps struct {
+	steps       *stepCounts
+	first, last spool.Record
+	count       int
+}
+
+func (v *valueSteps) observe(r spool.Record) {
+	if v.count == 0 {
+		v.first = r
+	} else {
+		v.steps.observe(r.Unix-v.last.Unix, 0)
+	}
+	v.last = r
+	v.count++
+}
+
+// areSparserThan recognises a column with a value for each full hour or half-hour only, in a table
+// whose rows are shorter and state no length.
+func (v *valueSteps) areSparserThan(rows cadence) bool {
+	const fewestValues = 4
+	values := v.steps.cadence(0)
+	interval := values.mainInterval()
+	if v.count < fewestValues || values.spacing != evenSpacing || rows.spacing != evenSpacing || v.first.Seconds > 0 {
+		return false
+	}
+	isUsual := interval == hourSeconds || interval == hourSeconds/2
+	return isUsual && interval > rows.mainInterval() && v.first.Unix%interval == 0
 }

@@ -155,6 +155,13 @@ func TestATitleThatLeavesTheDayOpenIsRefused(t *testing.T) {
 	}
 }
 
+func TestAValueInEveryOtherRowLastsForBoth(t *testing.T) {
+	text := on20May("time,kWh", "00:00,1", "00:30,-", "01:00,2", "01:30,-", "02:00,3", "02:30,-", "03:00,4", "03:30,-")
+	got := inVienna(t, Readings, Options{Values: PerInterval}, text)
+	wantCounting(t, got, "2024-05-20T00:00:00+02:00", time.Hour, 4)
+	wantAll(t, got.notes, "every 1h")
+}
+
 func TestHourlySumsBesideTheirHalvesAreLeftOut(t *testing.T) {
 	text := on20May("time,Usage,Units,Usage,Units", "00:00,3,kWh,1,kWh", "00:30,-,-,2,kWh", "01:00,7,kWh,3,kWh", "01:30,-,-,4,kWh")
 	for _, o := range []Options{{Values: PerInterval}, {Values: PerInterval, Columns: map[string]Role{"4": RoleImport}}} {
