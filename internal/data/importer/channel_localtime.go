@@ -23,7 +23,6 @@ type pendingRows struct {
 	resolver *parse.Resolver
 
 	lastUnix int64 // of the last row whose instant was certain
-	lastWall int64 // of the last row with a local time
 }
 
 // repeatedRow has a local time that happens twice. Its record has the earlier instant.
@@ -43,20 +42,6 @@ func (j *job) addAt(c *channel, r spool.Record) {
 	}
 	c.rows.Append(r)
 	c.pending.lastUnix = r.Unix
-}
-
-// rollOverMidnight moves an end at 00:00 to the next day, where it has the date of the rows that
-// it follows.
-func (c *channel) rollOverMidnight(wall int64) int64 {
-	const lastHour = parse.DaySeconds - hourSeconds
-	isMidnight := wall%parse.DaySeconds == 0
-	behind := c.pending.lastWall - wall
-	followsLastHour := lastHour <= behind && behind < parse.DaySeconds
-	if c.timesAreEnds && isMidnight && followsLastHour {
-		wall += parse.DaySeconds
-	}
-	c.pending.lastWall = wall
-	return wall
 }
 
 func isZeroOrUnknown(value float64) bool { return value == 0 || math.IsNaN(value) }

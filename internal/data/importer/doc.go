@@ -36,7 +36,8 @@
 //  4. table_time.go picks the columns that give the time.
 //  5. table_layout.go picks the household, the labels and the values. table_wide.go handles a column
 //     for each time of day, and table_owners.go a column for each household.
-//  6. table_prescan.go decides the date order, the decimal mark, and whether times are starts or ends.
+//  6. table_prescan.go decides the date order, the decimal mark, and whether times are starts or ends,
+//     with table_numbering.go for numbered intervals.
 //  7. table_rows.go reads the rows, with table_rowtime.go for their times and table_channels.go
 //     for the channels that their values go to.
 //

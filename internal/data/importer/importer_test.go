@@ -167,7 +167,7 @@ func TestWhatWasAssumedIsSaid(t *testing.T) {
 		{on20May("time,Import T1 kWh,Import T2 kWh", "12:00,2,1", "12:15,1,"), "12:00 3/0, 12:15 /0", "1 cell left empty"},
 		{on20May("time,kWh", "23:00,1", "24:00,2"), "22:00 1/0, 23:00 2/0", "since it reaches 24:00"},
 		{on20May("time,kWh", "08:00,1", "16:00,2", "2024-05-21 00:00,1"), "00:00 1/0, 08:00 2/0, 16:00 1/0", "one interval after midnight"},
-		{"Heure;W\n20/05/2024\n00:00;3000\n23:00;2000\n22:00;1000\n", "21:00 1/0, 22:00 2/0, 23:00 3/0", "since it reaches 24:00"},
+		{"Heure;W\n20/05/2024\n00:00;3000\n23:00;2000\n22:00;1000\n", "21:00 1/0, 22:00 2/0, 23:00 3/0", "since 00:00 has the date of the evening before it"},
 		{on20May("time,Consumption kWh,Feed-in kWh,PV kWh", "12:00,0,2,3", "12:15,0,1,2"), "12:00 0/2, 12:15 0/1", "so it is taken for import"},
 		{on20May("time,Demand kW,kWh", "12:00,9,2", "12:15,8,1"), "12:00 2/0, 12:15 1/0", `left out "Demand kW"`},
 		{on20May("time,household,load_kwh", "12:00,1.5,2", "12:00,NA,1"), "12:00 1.5/2/0, 12:00 NA/1/0", "names the household"},

@@ -22,7 +22,7 @@ type tableReader struct {
 	dateOrder    parse.Order
 	timesAreEnds bool
 	shortSeconds int64 // by which the times fall short of their intervals' ends
-	// midnightEndsDate says that 00:00 is the end of its date, in a table with the newest row first.
+	// midnightEndsDate says that 00:00 is the end of its date, and not the start.
 	midnightEndsDate bool
 	numbering        numbering
 

@@ -171,7 +171,8 @@ func TestHourlySumsBesideTheirHalvesAreLeftOut(t *testing.T) {
 
 func TestAMidnightWithTheDateThatItEndsIsReadInEitherDirection(t *testing.T) {
 	for _, times := range []string{"20,23:30|20,00:00|21,00:30", "20,23:30|20,00:00"} {
-		lines := counting("Date,End", "2024-05-", times)
+		lines := counting("Date,Time", "2024-05-", times)
+		lines[0] = "Date,Time,kWh" // the times beside load_kwh are starts
 		for range 2 {
 			wantCounting(t, readLines(t, Options{}, lines), "2024-05-20T23:00:00+02:00", 30*time.Minute, len(lines)-1)
 			slices.Reverse(lines[1:])

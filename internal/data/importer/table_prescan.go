@@ -40,7 +40,7 @@ func (t *tableReader) prescan(ctx context.Context) error {
 		t.observeNumbers(row)
 		rows++
 		orderIsOpen := t.DateOrder == parse.Unordered && !seen.dates.Certain()
-		sideIsOpen := side == unknownSide && seen.edges.mayBeEnds()
+		sideIsOpen := (side == unknownSide && seen.edges.mayBeEnds()) || (side != Starts && seen.edges.awaitsMidnight())
 		needsAllRows := t.start.isNumbered()
 		return rows < headRows || needsAllRows || orderIsOpen || sideIsOpen || !t.numbers.Certain(), nil
 	})
@@ -132,7 +132,7 @@ type dayEdges struct {
 	stepSeconds int // from the first time to the next, negative if the newest is first
 	has2400     bool
 	hasMidnight bool
-	// midnightEndsDate says that the newest is first, and that 00:00 opens the rows of its date.
+	// midnightEndsDate says that the first 00:00 stands next to the last hour of its own date.
 	midnightEndsDate bool
 	followsMidnight  bool // the last time is the first 00:00, and has another date than the time before it
 	unaligned        bool // some time is not a whole number of steps from the first
@@ -165,10 +165,17 @@ func (d *dayEdges) observe(s parse.Stamp) {
 // observeMidnight looks at the times around the first 00:00. It takes each time that differs from the last.
 func (d *dayEdges) observeMidnight(s parse.Stamp) {
 	isSameDate := s.WithClock(d.last) == d.last
-	if d.followsMidnight && isSameDate && s.ClockSeconds >= parse.DaySeconds-hourSeconds {
+	isFirstMidnight := s.ClockSeconds == 0 && !d.hasMidnight
+	oneIsInLastHour := max(s.ClockSeconds, d.last.ClockSeconds) >= parse.DaySeconds-hourSeconds
+	if (isFirstMidnight || d.followsMidnight) && isSameDate && oneIsInLastHour {
 		d.midnightEndsDate = true
 	}
-	d.followsMidnight = s.ClockSeconds == 0 && !d.hasMidnight && !isSameDate
+	d.followsMidnight = isFirstMidnight && !isSameDate
+}
+
+// awaitsMidnight reports whether more rows could still show which date a midnight has.
+func (d *dayEdges) awaitsMidnight() bool {
+	return d.followsMidnight || (!d.hasMidnight && !d.has2400 && !d.unaligned)
 }
 
 // shortSeconds is by how much times such as 00:14:59 or 00:59 fall short of their intervals' ends, or 0.
@@ -204,6 +211,8 @@ func (d *dayEdges) side() (side Stamps, reason string) {
 	switch {
 	case d.has2400:
 		return Ends, "since it reaches 24:00"
+	case d.midnightEndsDate:
+		return Ends, "since 00:00 has the date of the evening before it"
 	case beginsAsEnds && newest.ClockSeconds == 0:
 		return Ends, "since it runs from one interval after midnight to midnight"
 	case beginsAsEnds && step < hourSeconds && reachesDayEnd: // the last day lacks its end

@@ -37,8 +37,8 @@ func findReshaper(head []sheet.Row) reshaper {
 	if parts, found := findHourParts(head); found {
 		return parts.join
 	}
-	if sections, found := findDaySections(head); found {
-		return sections.addDate
+	if hasDaySections(head) {
+		return new(daySections).addDate
 	}
 	if title, found := findTitleDate(head); found {
 		return title.addDate

@@ -145,7 +145,7 @@ func (t *tableReader) addValue(c *channel, r spool.Record, when rowTime, wall in
 	case t.midnightEndsDate && when.start.ClockSeconds == 0:
 		t.addLocal(c, r, &t.resolver, wall+parse.DaySeconds)
 	default:
-		t.addLocal(c, r, &t.resolver, c.rollOverMidnight(wall))
+		t.addLocal(c, r, &t.resolver, wall)
 	}
 }
 
