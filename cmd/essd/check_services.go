@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"essd/internal/data/jsonseries"
+	"essd/internal/data/textfile"
 	"essd/internal/feeds/jsonservice"
 	"essd/internal/feeds/solar"
 	"essd/internal/feeds/tariff"
@@ -123,7 +123,8 @@ func (t *serviceTrial) answerOf(cmd *cobra.Command, s describedService, savedPat
 }
 
 func readSavedAnswer(s describedService, path string) (jsonseries.Series, error) {
-	body, err := os.ReadFile(path)
+	const maxAnswerBytes = 8 << 20 // as of a live answer
+	body, err := textfile.ReadUpTo(path, maxAnswerBytes)
 	if err != nil {
 		return jsonseries.Series{}, err
 	}

@@ -74,7 +74,8 @@ func (f *shareFlags) run(cmd *cobra.Command) error {
 }
 
 func (f *shareFlags) shareGame(cmd *cobra.Command) error {
-	text, err := textfile.Read(f.game)
+	const maxGameBytes = 256 << 20 // which holds the coalitions of the most players that a game may have
+	text, err := textfile.ReadUpTo(f.game, maxGameBytes)
 	if err != nil {
 		return fmt.Errorf("read the game: %w", err)
 	}

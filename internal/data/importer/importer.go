@@ -12,6 +12,7 @@ import (
 
 	"essd/internal/data/importer/spool"
 	"essd/internal/data/parse"
+	"essd/internal/memory"
 )
 
 // Readings converts downloads of meter or inverter data, and writes time,household,load_kwh,pv_kwh
@@ -103,6 +104,22 @@ func (j *job) readAndProfile(ctx context.Context, files []string) error {
 			return err
 		}
 		c.profile = j.profileOf(c)
+	}
+	if j.wantsMeters {
+		return j.checkMetersFit(memory.Available())
+	}
+	return nil
+}
+
+// checkMetersFit refuses more values than [Meters] and its caller can hold in memory.
+func (j *job) checkMetersFit(budget memory.Budget) error {
+	const valueBytes = 200
+	var values int64
+	for _, c := range j.channels {
+		values += int64(c.known)
+	}
+	if !budget.Holds(values * valueBytes) {
+		return fmt.Errorf("%d values are too many for %s; import a shorter time, or fewer meters at once", values, budget)
 	}
 	return nil
 }

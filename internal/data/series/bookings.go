@@ -52,6 +52,9 @@ func (b bookingsByHousehold) add(id string, start time.Time, kWh float64) error 
 		return fmt.Errorf("%q has another booking for %s; remove one", id, day)
 	}
 	if b[id] == nil {
+		if len(b) == maxHouseholds {
+			return errManyHouseholds
+		}
 		b[id] = map[string]float64{}
 	}
 	b[id][day] = kWh

@@ -20,21 +20,21 @@ const gapsShown = 5
 type gap struct {
 	span
 	track *track
-	line  int // of the row that is incomplete or follows, else of the last; 0 in a [Record]
+	line  int32 // of the row that is incomplete or follows, else of the last; 0 in a [Record]
 }
 
 func (g gap) String() string {
 	t := g.track
 	place := t.path
 	if g.line > 0 {
-		place += ":" + strconv.Itoa(g.line)
+		place += ":" + strconv.Itoa(int(g.line))
 	}
 	return fmt.Sprintf("%s: %s has a gap from %s to %s", place, t.name(), t.formatTime(g.from), t.formatTime(g.until))
 }
 
 // gaps lists what a track lacks of the time needed.
 func (t *track) gaps(needed span) (gaps []gap) {
-	add := func(missing span, line int) {
+	add := func(missing span, line int32) {
 		missing = missing.intersect(needed)
 		if missing.isEmpty() {
 			return

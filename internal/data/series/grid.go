@@ -7,12 +7,8 @@ import (
 	"essd/controller"
 )
 
-const (
-	// maxCells bounds slots times households, and with that the memory of a table.
-	maxCells = 200_000_000
-	// maxAheadSeconds bounds the prices kept beyond the readings; no policy plans further.
-	maxAheadSeconds = 7 * daySeconds
-)
+// maxAheadSeconds bounds the prices kept beyond the readings; no policy plans further.
+const maxAheadSeconds = 7 * daySeconds
 
 // grid is the run of slots that holds the readings. Its first and last may be partly measured.
 type grid struct {

@@ -1,9 +1,12 @@
 package series
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
+
+	"essd/internal/memory"
 )
 
 // Load reads a file of readings and a file of prices into slots. With an empty pricesPath the table
@@ -96,7 +99,7 @@ func (l loader) loadReadings(path string) (*Table, error) {
 		return nil, err
 	}
 	for _, household := range households {
-		if err := household.sort(); err != nil {
+		if err := cmp.Or(l.ctx.Err(), household.sort()); err != nil {
 			return nil, err
 		}
 		if err := household.setReadingIntervals(l.slotSeconds()); err != nil {
@@ -109,12 +112,17 @@ func (l loader) loadReadings(path string) (*Table, error) {
 // newTable puts sorted readings on a grid that holds them all.
 func (l loader) newTable(households []*track, hasMinLoad bool) (*Table, error) {
 	g := newGrid(households, l.slotSeconds())
+	budget := memory.Available()
+	if err := checkRowCount(rowsOnceFilled(households, g.measured), budget); err != nil && l.fillGaps {
+		return nil, fmt.Errorf("%s: with the gaps filled, %w", households[0].path, err)
+	}
 	filled, err := fillOrRefuseGaps(households, g.measured, l.fillGaps)
 	if err != nil {
 		return nil, err
 	}
-	if g.slots()*len(households) > maxCells {
-		return nil, fmt.Errorf("%s: the readings are too many for slots of %s; lengthen site.slot, or shorten the file", households[0].path, l.slot)
+	if !g.fits(households, budget) {
+		return nil, fmt.Errorf("%s: the readings are too many for slots of %s within %s; lengthen site.slot, or shorten the file",
+			households[0].path, l.slot, budget)
 	}
 	table := &Table{
 		Tariff:         Tariff{Start: time.Unix(g.start, 0).In(l.zone), Slot: l.slot},
@@ -164,8 +172,8 @@ func (l loader) newTariff(prices *track, hasExport bool, g grid, until int64) (T
 	if err != nil {
 		return Tariff{}, err
 	}
-	if g.slots() > maxCells {
-		return Tariff{}, fmt.Errorf("%s: the prices are too many for slots of %s; check the dates", prices.path, l.slot)
+	if !g.fits([]*track{prices}, memory.Available()) {
+		return Tariff{}, fmt.Errorf("%s: the prices are too many for slots of %s within %s; check the dates", prices.path, l.slot, memory.Available())
 	}
 	return Tariff{
 		Start:          time.Unix(g.start, 0).In(l.zone),

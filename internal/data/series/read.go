@@ -42,6 +42,9 @@ func readReadings(ctx context.Context, path string, zone *time.Location) (househ
 			id := norm.NFC.String(written) // systems differ in how they compose an accent
 			household := byID[id]
 			if household == nil {
+				if len(byID) == maxHouseholds {
+					return errManyHouseholds
+				}
 				if err := table.checkHouseholdID(written); err != nil {
 					return err
 				}

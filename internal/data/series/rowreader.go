@@ -10,6 +10,7 @@ import (
 
 	"essd/internal/data/parse"
 	"essd/internal/data/sheet"
+	"essd/internal/memory"
 )
 
 // valueLimits is the range and the unit of a file's values.
@@ -128,6 +129,9 @@ func (r *rowReader) each(ctx context.Context, visit func(sheet.Row) error) error
 			return r.ErrorAt(row.Line, err)
 		}
 		rows++
+		if err := checkRowCount(int64(rows), memory.Available()); err != nil {
+			return r.ErrorAt(row.Line, err)
+		}
 	}
 	if rows == 0 {
 		return fmt.Errorf("%s: there are no rows under the header", r.Name)
@@ -185,7 +189,7 @@ func (r *rowReader) isRemark(row sheet.Row) bool {
 
 // sample reads the current row. An empty cell gives NaN, and an absent column zero.
 func (r *rowReader) sample(row sheet.Row) (sample, error) {
-	s := sample{start: r.earlier, line: row.Line}
+	s := sample{start: r.earlier, line: int32(row.Line)}
 	for i, column := range r.valueColumns {
 		if column == absent {
 			continue
@@ -213,5 +217,5 @@ func (r *rowReader) appendTo(t *track, row sheet.Row) error {
 		t.repeats = append(t.repeats, repeat{row: len(t.rows), later: r.later})
 	}
 	t.rows = append(t.rows, s)
-	return nil
+	return t.checkEarlyForRepeats()
 }

@@ -26,7 +26,7 @@ const (
 type sample struct {
 	start, seconds int64
 	values         [3]float64
-	line           int
+	line           int32
 	estimated      bool
 	// atMeter marks a reading whose load and generation are a plain meter's import and export.
 	atMeter bool

@@ -18,8 +18,6 @@ const (
 var ErrUnpacksTooFar = fmt.Errorf("it unpacks to over the limit of %d MB plus %d times its size; if it is the right file, unpack it or save it as CSV",
 	freeUnpackedBytes>>20, maxUnpackRatio)
 
-var errLargeSettings = fmt.Errorf("it is too large: a file of settings may have %d bytes; check that this is the right file", maxSettingsBytes)
-
 // MaxUnpackedBytes returns how much may be unpacked from a file, or the first part of one, of some size.
 func MaxUnpackedBytes(packedBytes int64) int64 { return freeUnpackedBytes + maxUnpackRatio*packedBytes }
 

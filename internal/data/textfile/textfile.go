@@ -94,15 +94,18 @@ var comment = regexp.MustCompile(`(^|\s)#.*`)
 
 // Read returns the whole of a small file of settings, as UTF-8 with LF line ends. It fails above
 // 4 MB, and with [ErrEncoding] if text outside the file's # comments is not Unicode and fails [LooksWestern].
-func Read(path string) (text []byte, err error) {
+func Read(path string) ([]byte, error) { return ReadUpTo(path, maxSettingsBytes) }
+
+// ReadUpTo is like [Read], with another limit on the size.
+func ReadUpTo(path string, maxBytes int) (text []byte, err error) {
 	r, err := Open(path, path, nil)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, r.Close()) }()
-	text, err = io.ReadAll(io.LimitReader(r, maxSettingsBytes+1))
-	if len(text) > maxSettingsBytes {
-		return nil, fmt.Errorf("%s: %w", path, errLargeSettings)
+	text, err = io.ReadAll(io.LimitReader(r, int64(maxBytes)+1))
+	if len(text) > maxBytes {
+		return nil, fmt.Errorf("%s: it is too large, and may have %d bytes; check that this is the right file", path, maxBytes)
 	}
 	if err != nil || !r.Guessed() {
 		return text, err
