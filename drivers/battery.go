@@ -35,6 +35,11 @@ type Reading struct {
 	SoC    *float64 // state of charge, 0 to 1
 	PowerW *float64 // AC side, positive when discharging
 
+	// InverterACW is the inverter's AC power, with that of any panels, and CellsDCW the power at the
+	// battery's terminals. Both are positive when discharging. Without solar power, they differ by the
+	// inverter's loss. A driver gives them only where it can also tell whether there is solar power.
+	InverterACW, CellsDCW *float64
+
 	// Lifetime counters. Like the power, they are those of the cells' side on a hybrid inverter.
 	ChargedWh, DischargedWh *float64
 

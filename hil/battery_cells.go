@@ -13,6 +13,8 @@ const (
 	maxDriftSoC = 0.2
 	// roundingWh is how near to a level the stored energy must be to have reached it.
 	roundingWh = 1e-6
+	// leastConvertedW is the AC power under which the inverter rests.
+	leastConvertedW = 0.5
 )
 
 // health is the fraction of the original capacity that the cells still hold.
@@ -69,12 +71,12 @@ func (b *Battery) derating(kind FaultKind) float64 {
 	return clamp(fraction, 0, 1)
 }
 
-// chargeLimitW is the most that the cells take now. Full cells take what standby drains.
+// chargeLimitW is the most that the cells take now. Full cells take what standby and the inverter drain.
 func (b *Battery) chargeLimitW() float64 {
 	tapered, _ := b.taper()
 	limitW := b.spec.MaxChargeW * min(tapered, b.derating(Cold), b.derating(Hot))
 	if b.full() {
-		return min(limitW, b.spec.StandbyW/b.spec.ChargeEfficiency)
+		return min(limitW, (b.spec.StandbyW+b.spec.NoLoadLossW)/b.spec.ChargeEfficiency)
 	}
 	return limitW
 }
@@ -87,7 +89,15 @@ func (b *Battery) dischargeLimitW() float64 {
 	return b.spec.MaxDischargeW * b.derating(Hot)
 }
 
-// drainW is how fast an AC power empties the cells, without standby. It is negative when charging.
+// inverterLossW is what the inverter takes from the cells for itself at an AC power.
+func (b *Battery) inverterLossW(powerW float64) float64 {
+	if math.Abs(powerW) < leastConvertedW {
+		return b.spec.RestingLossW
+	}
+	return b.spec.NoLoadLossW
+}
+
+// drainW is how fast an AC power empties the cells, without standby and the inverter's own loss. It is negative when charging.
 func (b *Battery) drainW(powerW float64) float64 {
 	if powerW <= 0 {
 		return powerW * b.spec.ChargeEfficiency
@@ -102,7 +112,7 @@ func (b *Battery) drainW(powerW float64) float64 {
 
 // hoursUntilLimit is how long the cells can hold a power before their limits change. It may be infinite.
 func (b *Battery) hoursUntilLimit(powerW float64) float64 {
-	drainW := b.drainW(powerW) + b.spec.StandbyW
+	drainW := b.drainW(powerW) + b.inverterLossW(powerW) + b.spec.StandbyW
 	switch {
 	case powerW > 0:
 		return (b.state.StoredWh - b.floorWh()) / drainW
@@ -120,7 +130,8 @@ func (b *Battery) runCells(powerW, hours float64) {
 	s.DischargedWh += max(powerW, 0) * hours
 	s.ChargedWh += max(-powerW, 0) * hours
 
-	storedWh := max(s.StoredWh-b.drainW(powerW)*hours, 0)
+	drainW := b.drainW(powerW) + b.inverterLossW(powerW)
+	storedWh := max(s.StoredWh-drainW*hours, 0)
 	standbyWh := min(b.spec.StandbyW*hours, storedWh)
 	s.StandbyWh += standbyWh
 	s.StoredWh = min(storedWh-standbyWh, b.capacityWh())

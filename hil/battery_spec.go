@@ -9,6 +9,9 @@ type BatterySpec struct {
 	ChargeEfficiency, DischargeEfficiency float64
 	// PeukertExponent applies above PeukertRatedW of cell-side power, if it is above one.
 	PeukertExponent, PeukertRatedW float64
+	// NoLoadLossW drains the cells while the inverter converts at all, and RestingLossW while it does
+	// not, also under the floor. The makes that report both sides show them between AC and DC power.
+	NoLoadLossW, RestingLossW float64
 	// RampWPerS limits how fast power changes. Zero is instant.
 	RampWPerS float64
 	// SoCStep is the fraction to which the reported state of charge is rounded. Zero is fine-grained.
@@ -26,7 +29,7 @@ type BatterySpec struct {
 	TaperFromSoC float64
 	// FloorSoC is the true state of charge under which the battery does not discharge while on the grid.
 	FloorSoC float64
-	// StandbyW drains the cells at all times, also under the floor.
+	// StandbyW drains the cells at all times, also under the floor, and shows in no register.
 	StandbyW float64
 	// The reported state of charge starts InitialDriftSoC above the true one, and gains DriftSoCPerDay
 	// until it is 0.2 above. It is right again whenever the cells are truly full.
@@ -53,6 +56,8 @@ func (spec BatterySpec) check() error {
 		return errors.New("the health, the start of the taper and the floor must be fractions from 0 to 1")
 	case !within(spec.MaxOutputW, 0, 1e9) || !within(spec.StandbyW, 0, 1e9):
 		return errors.New("the AC limit and the standby power must not be negative")
+	case !within(spec.NoLoadLossW, 0, 1e9) || !within(spec.RestingLossW, 0, 1e9):
+		return errors.New("the inverter's losses must not be negative")
 	case !within(spec.InitialDriftSoC, 0, maxDriftSoC) || !within(spec.DriftSoCPerDay, 0, 1):
 		return errors.New("the drift must start from 0 to 0.2, and gain from 0 to 1 a day")
 	}

@@ -40,8 +40,8 @@ func (b *Battery) gen24Modules() []mpptModule {
 	return []mpptModule{
 		{name: "MPPT 1", powerW: b.stringW, energyWh: constant(0)},
 		{name: "MPPT 2", powerW: b.stringW, energyWh: constant(0)},
-		{name: "StCha 3", powerW: positivePart(b.chargingW), energyWh: b.chargedWh},
-		{name: "StDisCha 4", powerW: positivePart(b.powerW), energyWh: b.dischargedWh},
+		{name: "StCha 3", powerW: positivePart(times(-1, b.terminalsW)), energyWh: b.chargedWh},
+		{name: "StDisCha 4", powerW: positivePart(b.terminalsW), energyWh: b.dischargedWh},
 	}
 }
 

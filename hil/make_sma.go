@@ -171,8 +171,8 @@ func (c *smaControl) batteryPoints(product smaProduct) []point {
 		return []point{n32(30595, b.chargedWh), n32(30597, b.dischargedWh)}
 	}
 	return []point{
-		n32(31393, positivePart(times(-1, c.laggingW))),
-		n32(31395, positivePart(c.laggingW)),
+		n32(31393, positivePart(times(-1, c.laggingTerminalsW))),
+		n32(31395, positivePart(c.laggingTerminalsW)),
 		n64(31397, b.chargedWh),
 		n64(31401, b.dischargedWh),
 	}
@@ -197,6 +197,10 @@ func (c *smaControl) present() smaPowers {
 }
 
 func (c *smaControl) laggingW() float64 { return c.lagging().batteryW }
+
+func (c *smaControl) laggingTerminalsW() float64 {
+	return c.laggingW() + c.battery.inverterLossW(c.laggingW())
+}
 
 // lagging gives the powers as the registers show them. A spike shows at once.
 func (c *smaControl) lagging() smaPowers {

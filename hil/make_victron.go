@@ -91,7 +91,7 @@ func (c *victronControl) systemBanks() []bank {
 		k.block(i16(826, b.inIsland(disconnected, source))),
 		k.block(
 			u16(840, constant(10*victronVolts)),
-			i16(842, b.chargingW),
+			i16(842, times(-1, b.terminalsW)),
 			u16(843, b.socIn(100, 0)),
 		),
 		k.block(u16(850, b.solarW), i16(851, times(10.0/victronVolts, b.solarW))),

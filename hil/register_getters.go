@@ -33,6 +33,10 @@ func (b *Battery) powerW() float64 { return b.state.PowerW }
 // chargingW is the battery's own power, positive when charging.
 func (b *Battery) chargingW() float64 { return -b.state.PowerW }
 
+// terminalsW is the DC power at the battery's terminals, positive when discharging. The efficiencies
+// count as the cells', so it differs from the AC power by the inverter's own loss alone.
+func (b *Battery) terminalsW() float64 { return b.state.PowerW + b.inverterLossW(b.state.PowerW) }
+
 func (b *Battery) solarW() float64 { return b.state.SolarW }
 
 // stringW is the power of one of a hybrid's two strings of panels.

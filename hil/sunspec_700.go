@@ -153,7 +153,7 @@ func (b *Battery) dcMeasurementModel(power scale) model {
 		live("DCW", panels+12, 1, power.of(b.solarW)),
 
 		fixed("PrtTyp", cells, 1),
-		live("DCW", cells+12, 1, power.of(b.powerW)),
+		live("DCW", cells+12, 1, power.of(b.terminalsW)),
 		live("DCWhInj", cells+13, 4, b.dischargedWh),
 		live("DCWhAbs", cells+17, 4, b.chargedWh),
 	}}

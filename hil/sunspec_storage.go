@@ -93,7 +93,7 @@ func (b *Battery) batteryModel() model {
 		live("SoH", 13, 1, b.healthIn(1e3)),
 		fixed("LocRemCtl", 17, 0),
 		live("State", 22, 1, b.duringFault(InverterFault, fault, constant(connected))),
-		live("W", 47, 1, power.of(b.powerW)),
+		live("W", 47, 1, power.of(b.terminalsW)),
 		fixed("WHRtg_SF", 53, energy.exponent),
 		fixed("WChaDisChaMax_SF", 54, power.exponent),
 		fixed("SoC_SF", 56, -1),

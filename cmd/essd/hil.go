@@ -15,10 +15,14 @@ import (
 	"essd/internal/site"
 )
 
+// maxLoneLossW is a tenth of the lone battery's power.
+const maxLoneLossW = 1000
+
 type hilFlags struct {
 	config, scenario, device, capture, url string
 	personalities                          map[string]string
 	socStep, rampKWPerS, solarKW, commonKW float64
+	noLoadLossW, standbyW                  float64
 	seed                                   uint64
 	noMeters                               bool
 	lag                                    time.Duration
@@ -46,6 +50,8 @@ func hilCommand() *cobra.Command {
 	numberFlag(cmd, &flags.rampKWPerS, "ramp-kw-per-s", 0, maxAmount, "how fast power changes; 0 is at once (default: full power in 2 s)")
 	numberFlag(cmd, &flags.solarKW, "hybrid-solar-kw", 0, maxAmount, "make each inverter a hybrid, with panels that give this much")
 	numberFlag(cmd, &flags.commonKW, "common-kw", -maxAmount, maxAmount, "a load that only the grid meter sees")
+	numberFlag(cmd, &flags.noLoadLossW, "no-load-loss-w", 0, maxLoneLossW, "what the lone battery's inverter loses while it converts")
+	numberFlag(cmd, &flags.standbyW, "standby-w", 0, maxLoneLossW, "what the lone battery's inverter loses while it rests")
 	f.Uint64Var(&flags.seed, "seed", 1, "seed of the generated households")
 	f.DurationVar(&flags.lag, "meter-lag", 0, "how late the readings are published")
 	f.StringVar(&flags.scenario, "scenario", "", "YAML `file` of the batteries' traits, and of faults to inject")
@@ -53,8 +59,9 @@ func hilCommand() *cobra.Command {
 	cmd.Flag("as").DefValue = ""
 	requireOneOf(cmd, "config", "device", "replay")
 	excludes(cmd, "replay", "config", "device", "as", "soc-step", "ramp-kw-per-s", "hybrid-solar-kw", "common-kw",
-		"seed", "meter-lag", "scenario", "no-meters")
+		"seed", "meter-lag", "scenario", "no-meters", "no-load-loss-w", "standby-w")
 	excludes(cmd, "config", "device", "url")
+	excludes(cmd, "config", "no-load-loss-w", "standby-w")
 	excludes(cmd, "device", "as")
 	return cmd
 }
@@ -68,7 +75,7 @@ func (f *hilFlags) siteConfig() (*site.Config, error) {
 		return nil, usageError{fmt.Errorf("--device: choose one of %s", strings.Join(hil.BatteryPersonalities(), ", "))}
 	}
 	f.personalities = map[string]string{"main": f.device}
-	return rig.Lone(f.device, f.url, "")
+	return rig.Lone(f.device, f.url, fmt.Sprintf("no_load_loss_w: %f, standby_w: %f", f.noLoadLossW, f.standbyW))
 }
 
 func (f *hilFlags) run(cmd *cobra.Command, _ []string) error {

@@ -119,6 +119,8 @@ func (b *battery) Read() (drivers.Reading, error) {
 	r := drivers.Reading{
 		SoC:           drivers.SoCOf(v.Of(percent)),
 		PowerW:        cmp.Or(cellsW, v.Of(acPower)),
+		InverterACW:   v.Of(acPower),
+		CellsDCW:      cellsPowerW(v),
 		ChargedWh:     v.Of(charged, islandCharged),
 		DischargedWh:  v.Of(discharged, islandDischarged),
 		MaxChargeW:    v.Of(maxCharge),

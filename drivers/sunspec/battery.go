@@ -136,6 +136,10 @@ func (b *battery) Read() (drivers.Reading, error) {
 		r.SolarW = s.dc.solarW.value()
 		r.MaxOutputW = s.maxOutputW()
 	}
+	if !s.dc.hasPanels() || r.SolarW != nil {
+		r.InverterACW = s.ac.powerW
+		r.CellsDCW = cmp.Or(s.dc.storageW.value(), s.cells.PowerW)
+	}
 	if err := b.control.complete(&r, s); err != nil {
 		return drivers.Reading{}, err
 	}

@@ -24,6 +24,7 @@ var (
 	wideGrid     = widePerPhase(908)
 	source       = drivers.Register{Address: 826, Format: drivers.Int16}
 	volts        = drivers.Register{Address: 840, Scale: 0.1}
+	cellsPower   = drivers.Register{Address: 842, Format: drivers.Int16, Scale: -1, Optional: true}
 	percent      = drivers.Register{Address: 843}
 	dcSolar      = drivers.Register{Address: 850}
 	dcSolarAmps  = drivers.Register{Address: 851, Scale: 0.1, Optional: true}

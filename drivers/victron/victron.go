@@ -144,18 +144,34 @@ func (f flows) dcSolarW() float64 {
 
 // batteryW is what the inverter gives beyond the power of DC-coupled panels, or nil.
 func (f flows) batteryW() *float64 {
-	inverterW := drivers.Difference(f.inverter.Sum(output...), f.inverter.Sum(input...))
-	return drivers.Difference(inverterW, new(f.dcSolarW()))
+	return drivers.Difference(f.inverterW(), new(f.dcSolarW()))
+}
+
+// inverterW is the inverter's own AC power, or nil.
+func (f flows) inverterW() *float64 {
+	return drivers.Difference(f.inverter.Sum(output...), f.inverter.Sum(input...))
+}
+
+// cellsW is the power at the battery's terminals. It is nil where its register may have wrapped around.
+func (f flows) cellsW() *float64 {
+	const mostW = 25e3
+	batteryW := f.batteryW()
+	if batteryW == nil || math.Abs(*batteryW) > mostW {
+		return nil
+	}
+	return f.system.Of(cellsPower)
 }
 
 func (b *battery) Read() (drivers.Reading, error) {
-	f, err := b.readFlows(dynamicESS, source)
+	f, err := b.readFlows(dynamicESS, source, cellsPower)
 	if err != nil {
 		return drivers.Reading{}, err
 	}
 	stopped := f.inverter.Is(state, off, fault)
 	r := drivers.Reading{
 		PowerW:       f.batteryW(),
+		InverterACW:  f.inverterW(),
+		CellsDCW:     f.cellsW(),
 		SolarW:       b.panels.SolarW(new(f.dcSolarW())),
 		Island:       f.system.Is(source, disconnected) && !stopped,
 		KeepsCommand: passThroughAfter,

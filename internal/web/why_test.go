@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"essd/controller"
 	"essd/internal/daemon"
 	"essd/internal/site"
 	"essd/telemetry"
@@ -33,6 +34,16 @@ func TestTheSentenceSaysWhyAnObservedBatteryWouldBeLeftAlone(t *testing.T) {
 	b := daemon.BatteryStatus{Setpoint: telemetry.Setpoint{State: telemetry.Observing}, LeftAlone: true, LeftAloneFor: "no price is known"}
 	const want = "essd only observes. Under its control, the battery would be left alone: no price is known."
 	if got := why(liveWith(true, b)); got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestTheSentenceSaysWhyOneOfSeveralBatteriesRests(t *testing.T) {
+	l := liveWith(false, daemon.BatteryStatus{Setpoint: telemetry.Setpoint{State: telemetry.Controlled, PowerW: 900, Reason: "supplying the households"}})
+	resting := telemetry.Setpoint{State: telemetry.Controlled, Limit: string(controller.LimitNoLoadLoss)}
+	l.Batteries = append(l.Batteries, daemon.BatteryStatus{Setpoint: resting})
+	const want = "The batteries are supplying the households; not all of them run, since each inverter loses power while it does."
+	if got := why(l); got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

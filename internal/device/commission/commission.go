@@ -1,6 +1,6 @@
 // Package commission proves, at low power, that a battery does what its driver takes it to do.
-// [Run] reads it, rests, charges and discharges it, lets a command time out, and releases it. Each
-// step adds a check to the [Report].
+// [Run] reads it, rests, charges and discharges it, estimates its losses, lets a command time out, and
+// releases it. Each step adds a check to the [Report].
 package commission
 
 import (
@@ -132,6 +132,9 @@ func (t *test) checkCommands(ctx context.Context) error {
 	}
 	t.checkResponseTime(charge, discharge)
 	t.checkGridMeter(charge, discharge)
+	if err := t.estimateLosses(ctx, charge.last, discharge.last); err != nil {
+		return err
+	}
 	return t.checkTimeout(ctx)
 }
 

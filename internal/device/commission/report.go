@@ -39,6 +39,8 @@ type Report struct {
 	// ResponseS is the longest that the device took to reach a command, or nil if it did not.
 	ResponseS *float64 `json:"response_s"`
 	Checks    []Check  `json:"checks"`
+	// Losses is nil if the test ended before it came to them.
+	Losses *Losses `json:"losses"`
 }
 
 // Passed says whether no check failed.
@@ -54,6 +56,9 @@ func (r Report) WriteText(w io.Writer, version string) error {
 		r.Driver, format.Plain(r.URL), r.Unit, r.TestPowerW, r.Started.Format(time.RFC3339), r.Ended.Sub(r.Started).Round(time.Second))
 	for _, c := range r.Checks {
 		fmt.Fprintf(&text, "%-8s  %-13s  %s\n", c.Verdict, c.Name, format.Plain(c.Finding))
+	}
+	if r.Losses != nil {
+		r.Losses.writeText(&text)
 	}
 	switch {
 	case !r.Passed():

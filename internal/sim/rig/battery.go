@@ -22,6 +22,8 @@ func BatterySpec(b site.Battery) hil.BatterySpec {
 		DischargeEfficiency: b.DischargeEfficiency,
 		PeukertExponent:     b.PeukertExponent,
 		PeukertRatedW:       b.RatedKW * 1e3,
+		NoLoadLossW:         b.NoLoadLossKW * 1e3,
+		RestingLossW:        b.StandbyKW * 1e3,
 		RampWPerS:           max(b.MaxChargeKW, b.MaxDischargeKW) * 1e3 / 2,
 		SoCStep:             0.01,
 	}
