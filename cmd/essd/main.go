@@ -49,7 +49,7 @@ func newRoot(stdout, stderr io.Writer) *cobra.Command {
 			root.AddCommand(cmd)
 		}
 	}
-	section("Before there is a battery:", demoCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand())
+	section("Before there is a battery:", demoCommand(), estimateCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand())
 	section("Setting a site up:", probeCommand(), mapCommand(), passwordsCommand(), checkCommand(), commissionCommand(), loginsCommand(), metersCommand(), mosquittoCommand(), captureCommand())
 	section("Running it:", runCommand(), statusCommand(), overrideCommand(), releaseCommand(), ledgerCommand(), tokenCommand(), agentCommand())
 	addLogLevelFlag(root)
