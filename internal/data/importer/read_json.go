@@ -54,7 +54,7 @@ func (j *job) chooseLists(src source, lists []*sheet.List) ([]*sheet.List, error
 		series = filter(lists, func(l *sheet.List) bool { return len(l.Fields) > 1 && hasNumbers(l) })
 	}
 	if len(series) == 0 {
-		return nil, errNoTable
+		return nil, noSeriesError(src, lists)
 	}
 	chosen := filter(series, func(outer *sheet.List) bool {
 		return !slices.ContainsFunc(series, func(inner *sheet.List) bool { return divides(inner, outer, 2) })
@@ -76,6 +76,15 @@ func (j *job) chooseLists(src source, lists []*sheet.List) ([]*sheet.List, error
 		j.note("%s: took the list %s, and left out %s (--sheet)", src.Name, describeLists(chosen), describeLists(others))
 	}
 	return chosen, nil
+}
+
+// noSeriesError says why a document has no list to read.
+func noSeriesError(src source, lists []*sheet.List) error {
+	i := slices.IndexFunc(lists, func(l *sheet.List) bool { return l.Rows > 1 && len(l.Fields) == 1 && holdsDates(l.Fields[0]) })
+	if i == absent || src.Member != "" {
+		return errNoTable
+	}
+	return fmt.Errorf("%s: the times are in a list of their own, %q, and not beside their values; download CSV or xlsx", src.Name, listName(lists[i]))
 }
 
 // namedLists returns the lists that --sheet names, by their paths or the ends of those. It returns
