@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"essd/internal/data/importer/spool"
+	"essd/internal/data/memory"
 	"essd/internal/data/parse"
-	"essd/internal/memory"
 )
 
 // Readings converts downloads of meter or inverter data, and writes time,household,load_kwh,pv_kwh

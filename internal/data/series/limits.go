@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"essd/internal/memory"
+	"essd/internal/data/memory"
 )
 
 const maxHouseholds = 20_000

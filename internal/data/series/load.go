@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"essd/internal/memory"
+	"essd/internal/data/memory"
 )
 
 // Load reads a file of readings and a file of prices into slots. With an empty pricesPath the table

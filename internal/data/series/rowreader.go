@@ -8,9 +8,9 @@ import (
 	"math"
 	"time"
 
+	"essd/internal/data/memory"
 	"essd/internal/data/parse"
 	"essd/internal/data/sheet"
-	"essd/internal/memory"
 )
 
 // valueLimits is the range and the unit of a file's values.
