@@ -70,3 +70,25 @@ func (t *track) checkEarlyForRepeats() error {
 	}
 	return nil
 }
+
+// rowIdentity is what no two rows of a file may share, as it is written.
+type rowIdentity struct{ time, household string }
+
+// repeatCounter notices a file that gives its first rows again and again. Reading on would tell nothing of its formats.
+type repeatCounter struct {
+	firstRows map[rowIdentity]bool
+	repeats   int
+}
+
+const watchedRows = 100
+
+func (c *repeatCounter) observe(row rowIdentity) {
+	if c.firstRows[row] {
+		c.repeats++
+	} else if len(c.firstRows) < watchedRows {
+		c.firstRows[row] = true
+	}
+}
+
+// areEndless reports whether there are far more repeats than a clock change gives.
+func (c *repeatCounter) areEndless() bool { return c.repeats > 10*watchedRows }

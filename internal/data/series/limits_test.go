@@ -15,8 +15,9 @@ func TestAFileBeyondALimitIsRefusedBeforeItsEnd(t *testing.T) {
 		fmt.Fprintf(&households, "2024-01-01T00:00Z,%d,1\n", i)
 	}
 	for want, rows := range map[string]string{
-		`f:257: household "a" has many rows for 2024-01-01T00:00:00Z, the first on line 2`: strings.Repeat("2024-01-01T00:00Z,a,1\n2024-01-01T01:00Z,a,1\n", 500),
-		"f:20002: household: there are too many: the limit is 20000":                       households.String(),
+		`f:257: household "a" has many rows for 2024-01-01T00:00:00Z, the first on line 2`: strings.Repeat("2024-01-01T00:00Z,a,1\n2024-01-01T01:00Z,a,1\n", 1000) +
+			`"a quote that no pass may reach`,
+		"f:20002: household: there are too many: the limit is 20000": households.String(),
 	} {
 		_, err := Load(testbed.File(t, "f", "time,household,load_kwh\n"+rows), "", time.Hour, time.UTC)
 		if !strings.Contains(fmt.Sprint(err), want) {

@@ -67,6 +67,8 @@ func (r *rowReader) detectFormats(ctx context.Context) error {
 	const fewestRows = 100
 	var dates parse.OrderDetector
 	var firstAmbiguous sheet.Row
+	repeats := repeatCounter{firstRows: map[rowIdentity]bool{}}
+	householdColumn := r.column("household")
 	rows := 0
 	for row, err := range r.Rows() {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
@@ -90,7 +92,9 @@ func (r *rowReader) detectFormats(ctx context.Context) error {
 			}
 		}
 		rows++
-		if rows >= fewestRows && dates.Certain() && r.numbers.Certain() {
+		repeats.observe(rowIdentity{time: row.Cell(r.timeColumn), household: row.Cell(householdColumn)})
+		isDecided := rows >= fewestRows && dates.Certain() && r.numbers.Certain()
+		if isDecided || repeats.areEndless() {
 			break
 		}
 	}
