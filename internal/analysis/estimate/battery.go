@@ -43,8 +43,8 @@ func ordinaryBattery(size planning.Size) site.Battery {
 		MaxDischargeKW:      size.KW,
 		ChargeEfficiency:    Efficiency,
 		DischargeEfficiency: Efficiency,
-		//TMP		NoLoadLossKW:        NoLoadFraction * size.KW,
-		//TMP		StandbyKW:           StandbyKW(size.KW),
+		NoLoadLossKW:        NoLoadFraction * size.KW,
+		StandbyKW:           StandbyKW(size.KW),
 	}
 	return site.Battery{Battery: b, InitialSoC: b.MinSoC}
 }
