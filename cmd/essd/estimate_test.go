@@ -46,7 +46,7 @@ func TestAnEstimateSaysWhatItRestsOn(t *testing.T) {
 	wantText(t, "the page", string(html), "judged by only 2 days", "<li>A kWh costs 0.3 EUR.", "&lt;b&gt;")
 
 	answer := decoded[estimateJSON](t, estimateCall(t, inVienna+flatPrices+"--cost-per-kwh 5000 --panels 2 --panels-cost 2000 --location 48,16")...)
-	wantText(t, "the verdict", answer.Verdict, "No battery pays back within its life.", "Their 2 kWp alone save ")
+	wantText(t, "the verdict", answer.Verdict, "No battery pays back within its life.", "their 2 kWp save ")
 	wantText(t, "the warnings", strings.Join(answer.Warnings, " "), "more sun than the year's mean")
 	wantText(t, "the assumptions", strings.Join(answer.Assumptions, " "), "face 180° from north")
 }

@@ -17,9 +17,14 @@ import (
 const (
 	samples = 12
 	// sampleDays are counted, after a first day in which the battery reaches its usual level.
-	sampleDays = 3
+	sampleDays = 2
+	// historyDays are those before a sample, from which essd learns the load.
+	historyDays = 28
+	// SampleMargin is the fraction by which a sampled saving may be off. A size must be better by more than that
+	// to take the place of one that was run on all days.
+	SampleMargin = 0.03
 	// maxUnsampledDays is the longest data on which every size is run in full.
-	maxUnsampledDays = 62
+	maxUnsampledDays = 45
 )
 
 // trial is one backtest.
@@ -68,7 +73,7 @@ func (s study) addBattery(ctx context.Context, a *Answer, sizes []planning.Size)
 	if err != nil {
 		return nil, err
 	}
-	best := indexOfBest(a.Sizes)
+	best := s.indexOfBest(a.Sizes)
 	a.Battery = a.Sizes[best]
 	simpler, err := s.runAll(ctx, "trying a plain inverter and a timer", []trial{
 		{sizes[best], plainPolicy, s.data},
@@ -82,11 +87,17 @@ func (s study) addBattery(ctx context.Context, a *Answer, sizes []planning.Size)
 	return results[best], nil
 }
 
-func indexOfBest(batteries []Battery) int {
+// indexOfBest finds the best battery, with each sampled saving taken at the low end of its margin.
+func (s study) indexOfBest(batteries []Battery) int {
 	best := 0
+	var bestValue Investment
 	for i, b := range batteries {
-		if b.isBetterThan(batteries[best].Investment) {
+		if b.Sampled && b.Saving > 0 {
+			b = s.Quote.battery(b.Size, (1-SampleMargin)*b.Saving, b.Cycles)
+		}
+		if i == 0 || b.isBetterThan(bestValue) {
 			best = i
+			bestValue = b.Investment
 		}
 	}
 	return best
@@ -110,7 +121,7 @@ func (s study) runEverySize(ctx context.Context, sizes []planning.Size) ([]Batte
 }
 
 // runSampledSizes ranks the sizes on samples, and backtests the best on all the data. That shows how far off the
-// samples are, and so corrects the other sizes. If another is then the best, it is backtested too. A size
+// samples are, and so corrects the other sizes. If another is then clearly better, it is backtested too. A size
 // that was only sampled has a nil result.
 func (s study) runSampledSizes(ctx context.Context, sizes []planning.Size) ([]Battery, []*backtest.Result, error) {
 	batteries, err := s.sample(ctx, sizes)
@@ -119,7 +130,7 @@ func (s study) runSampledSizes(ctx context.Context, sizes []planning.Size) ([]Ba
 	}
 	results := make([]*backtest.Result, len(sizes))
 	for {
-		best := indexOfBest(batteries)
+		best := s.indexOfBest(batteries)
 		sampled := batteries[best]
 		if !sampled.Sampled {
 			return batteries, results, nil
@@ -155,7 +166,9 @@ func (s study) sample(ctx context.Context, sizes []planning.Size) ([]Battery, er
 		for n := range samples {
 			part := s.data
 			middle := s.data.Slots() * (2*n + 1) / (2 * samples)
-			part.First = middle - length/2
+			first := middle - length/2
+			part.First = min(first, historyDays*slotsPerDay)
+			part.Table = s.data.Table.Since(first - part.First)
 			part.End = part.First + length
 			trials = append(trials, trial{size, controller.DefaultPolicy, part})
 		}

@@ -68,7 +68,7 @@ func (e Estimate) Verdict() string {
 	}
 	verdict := fmt.Sprintf("%s It %s a year%s. %s", opening, e.savesOrLoses(b.Saving), e.partOfYear(), e.payback(b.Investment))
 	if p := e.Panels; p != nil {
-		verdict += fmt.Sprintf(" That comes on top of the new panels. Their %g kWp alone %s a year%s. %s",
+		verdict += fmt.Sprintf(" The new panels are counted apart: their %g kWp %s a year%s. %s",
 			p.KWp, strings.Replace(e.savesOrLoses(p.Saving), "s ", " ", 1), e.partOfYear(), e.payback(p.Investment))
 	}
 	return verdict
@@ -181,8 +181,12 @@ func (e Estimate) withoutEssd() string {
 		return fmt.Sprintf("Without essd, the same battery on a plain inverter %s a year. On a flat tariff essd has no cheap hours to use, and "+
 			"saves no more, apart from resting the inverter at very low power. Its worth there is the sharing and the accounts.", e.savesOrLoses(e.PlainSaving))
 	}
-	return fmt.Sprintf("Without essd, the same battery %s a year on a plain inverter, and %s with a charge timer.",
+	text := fmt.Sprintf("Without essd, the same battery %s a year on a plain inverter, and %s with a charge timer.",
 		e.savesOrLoses(e.PlainSaving), e.savesOrLoses(e.TimerSaving))
+	if lead := e.Battery.Saving - max(e.PlainSaving, e.TimerSaving); lead >= 1 {
+		return text + fmt.Sprintf(" So essd adds %s a year.", e.amount(lead))
+	}
+	return text + " So essd adds nothing to the battery's saving here."
 }
 
 // amounts gives a table of yearly sums.
@@ -224,7 +228,8 @@ func (e Estimate) sizes() section {
 		numberColumn("gain over its life", 0, func(b estimate.Battery) float64 { return b.Gain }))
 	t.Note = fmt.Sprintf("Sums are in %s. A dash means that the size does not pay back within its life.", e.Currency)
 	if slices.ContainsFunc(e.Sizes, func(b estimate.Battery) bool { return b.Sampled }) {
-		t.Note += fmt.Sprintf(" The battery of %g kWh was run on all days. The others are judged by a sample of days from all seasons in the readings.", e.Battery.KWh)
+		t.Note += fmt.Sprintf(" The battery of %g kWh was run on all days. The others are judged by a sample of days, "+
+			"so one of them counts as better only if it would be with %.0f%% less saving.", e.Battery.KWh, 100*estimate.SampleMargin)
 	}
 	bars := barChart("What each size in kWh costs, and saves over its life, in "+e.Currency, each(e.Sizes, name),
 		series{"saves", each(e.Sizes, func(b estimate.Battery) float64 { return b.LifeSaving })},
