@@ -38,6 +38,10 @@ func (c *Controller) swingResponse(p *plan, b bank, i int, commands []Command) S
 		return FollowsAllSwings
 	}
 
+	if c.policy.name == OraclePolicy { // it foresees the swings too
+		return FollowsSwingsThatPay
+	}
+
 	endKWh := func(m member) float64 { return m.storedKWh + m.StockKW(commands[m.index].PowerKW)*b.hours }
 	m := b.members[i]
 	value, levelKWh := p.memberValues[i], endKWh(m)

@@ -14,7 +14,7 @@ import (
 const (
 	// maxBands is the most prices that a day of a time-of-use tariff is taken to have.
 	maxBands = 6
-	// timerHistoryDays is how many days of spot prices show the hours that are usually cheapest.
+	// timerHistoryDays is how many days of the past show which hours are usually cheapest, or sunny.
 	timerHistoryDays = 7
 	// bandTolerance is the part of the day's spread within which two prices count as one band.
 	bandTolerance = 0.05
@@ -34,10 +34,30 @@ func (in *planInput) timerCeilingKW(b bank, netKW float64) float64 {
 	}
 	missingKWh := b.sum(func(m member) float64 { return m.roomKWh() / m.ChargeEfficiency })
 	spareKWh := chargeKW*(cheapTime-in.site.Slot).Hours() - missingKWh
-	if spareKWh > 0 { // what is discharged must be charged again, with the losses of both
-		spareKWh *= in.battery.ChargeEfficiency * in.battery.DischargeEfficiency
+	switch {
+	case spareKWh <= 0:
+		return spareKWh / b.hours
+	case in.usuallyLacksSun(cheapTime):
+		return 0 // the grid would only replace what is discharged, at the same price and with losses
+	default:
+		return spareKWh * in.battery.ChargeEfficiency * in.battery.DischargeEfficiency / b.hours
 	}
-	return spareKWh / b.hours
+}
+
+// usuallyLacksSun reports whether the coming hours had next to no surplus on the last days. It is false without such days.
+func (in *planInput) usuallyLacksSun(coming time.Duration) bool {
+	const leastSurplusFraction = 0.05 // of the usable capacity
+	var surplusKW numeric.Mean
+	for daysAgo := 1; daysAgo <= timerHistoryDays; daysAgo++ {
+		from := in.start.Add(-time.Duration(daysAgo) * day)
+		for offset := time.Duration(0); offset < coming; offset += planStep(in.site.Slot) {
+			netKW := in.history.at(from.Add(offset).Unix())
+			if !math.IsNaN(netKW) {
+				surplusKW.Add(max(-netKW, 0))
+			}
+		}
+	}
+	return surplusKW.Count() > 0 && surplusKW.Value()*coming.Hours() < leastSurplusFraction*in.battery.usableKWh()
 }
 
 // cheapTimeLeft returns how long from the slot's start the timer may charge from the grid, or zero if it may not.

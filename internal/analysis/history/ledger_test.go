@@ -103,3 +103,15 @@ func TestALedgerIsReadForAYearAtMostAndFromWhenAllLivedThere(t *testing.T) {
 	_, _, err := recordOf(t, "households: [{id: old}]", day, nil, nil)
 	expect.Error(t, "an empty ledger", err, nil, "pass --readings")
 }
+
+func TestALedgerKeepsBothDirectionsOfAMeter(t *testing.T) {
+	record, _, err := recordOf(t, "households: [{id: a}]", 30*time.Minute, []ledger.Slot{
+		{Meters: []ledger.Meter{{Household: "a", ImportWh: 3000, ExportWh: 1000}}},
+		{Meters: []ledger.Meter{{Household: "a", ExportWh: 500}}},
+	}, nil)
+	testbed.Must(t, err)
+	table, _, err := record.Table(t.Context(), time.Hour, false)
+	testbed.Must(t, err)
+	expect.Equal(t, "net load", table.NetKW(0)[0], 1.5)
+	expect.Equal(t, "energy in both directions", table.TwoWay(0, 0), 1.5)
+}
