@@ -36,8 +36,8 @@ func (f *sizeFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 
-	slots := startProgress(cmd.ErrOrStderr(), "simulating", data.Slots())
-	sizing.Backtest, err = planner.Backtest(cmd.Context(), data, sizing.Best.Size, slots.advance)
+	slots := startProgress(cmd.ErrOrStderr(), "simulating", planning.BacktestsPerCheck*data.Slots())
+	err = planner.Check(cmd.Context(), data, sizing, slots.advance)
 	slots.stopShowing()
 	if err != nil {
 		return err

@@ -45,6 +45,15 @@ func sumOf(amounts []float64) float64 {
 	return sum
 }
 
+// plus adds two lists of amounts, one by one.
+func plus(amounts, more []float64) []float64 {
+	sums := make([]float64, len(amounts))
+	for i, amount := range amounts {
+		sums[i] = amount + more[i]
+	}
+	return sums
+}
+
 func absolute(amounts []float64) []float64 {
 	sizes := make([]float64, len(amounts))
 	for i, amount := range amounts {

@@ -84,14 +84,14 @@ func (p *Planner) settleDays(times int, day Day, flows []flow, solution lp.Solut
 			Start:      start,
 			End:        start.Add(p.Step),
 			Price:      day.SitePrices[t],
-			Meters:     metered(accounts, day, t),
+			Meters:     p.metered(accounts, day, t),
 			Settlement: p.Site.Settlement,
 			Terms:      p.Site.SharingTerms.At(day.Start),
 		}
 		chargeWh := positiveWh(solution.Of(flows[t].charge))
 		dischargeWh := positiveWh(solution.Of(flows[t].discharge))
 		slot.Battery.Add(p.Battery, p.Step, chargeWh, dischargeWh, 0)
-		slot.DeriveGrid(0)
+		slot.DeriveGridFromTotals()
 		if _, err := book.Settle(slot); err != nil {
 			return nil, err
 		}
@@ -103,8 +103,9 @@ func (p *Planner) settleDays(times int, day Day, flows []flow, solution lp.Solut
 }
 
 // metered gives a copy of the accounts with their energy in one step of a day.
-func metered(accounts []ledger.Meter, day Day, t int) []ledger.Meter {
+func (p *Planner) metered(accounts []ledger.Meter, day Day, t int) []ledger.Meter {
 	meters := slices.Clone(accounts)
+	twoWayKWh := p.twoWayParts(accounts, day, t)
 	for h := range meters {
 		m := &meters[h]
 		netKWh := day.netKWh(h, t)
@@ -112,10 +113,29 @@ func metered(accounts []ledger.Meter, day Day, t int) []ledger.Meter {
 		if m.Owner {
 			m.SolarWh = exportWh - importWh
 		} else {
-			m.ImportWh, m.ExportWh = importWh, exportWh
+			m.TwoWayWh = positiveWh(twoWayKWh[h])
+			m.ImportWh = importWh + m.TwoWayWh
+			m.ExportWh = exportWh + m.TwoWayWh
 		}
 	}
 	return meters
+}
+
+// twoWayParts splits the shared meter's two-way energy in a step among the households. Each has that
+// of its own slots, and a part of what arises between slots by the energy that passes its meter. Owners have none.
+func (p *Planner) twoWayParts(accounts []ledger.Meter, day Day, t int) []float64 {
+	ownKWh := make([]float64, len(accounts))
+	passingKWh := make([]float64, len(accounts))
+	for _, players := range day.slotsOf(t) {
+		for h, e := range players {
+			if !accounts[h].Owner {
+				ownKWh[h] += e.twoWayKWh
+				passingKWh[h] += e.importKWh() + e.exportKWh()
+			}
+		}
+	}
+	betweenSlotsKWh := p.sharedMeter().inStep(day, t).twoWayKWh - sumOf(ownKWh)
+	return inProportion(ownKWh, betweenSlotsKWh, passingKWh)
 }
 
 // accounts gives the players' accounts, with their shares. A plan is for all of them together, so none moves in or out.

@@ -37,14 +37,23 @@ func (g batteryGame) modelOf(c game.Coalition) *storageModel {
 	return g.newStorageModel(storageSpec{meters: meters, maxKWh: lp.Inf, asGame: true})
 }
 
+// corrections gives what the planned days miss of each player's recorded bill. It is the same in every coalition.
+func (g batteryGame) corrections() []float64 {
+	if g.perHome {
+		return g.ownCorrections()
+	}
+	return g.sharedCorrections()
+}
+
 // Evaluate solves a model for each coalition. Its dual prices are a floor for all coalitions, since a
 // model's right-hand side is the only part that depends on who is a member.
 func (g batteryGame) Evaluate(ctx context.Context, coalitions []game.Coalition) ([]game.Value, error) {
 	values := make([]game.Value, len(coalitions))
+	corrections := g.corrections()
 	err := g.Solver.Each(ctx, len(coalitions), func(i int) (*lp.Model, func(lp.Solution)) {
 		s := g.modelOf(coalitions[i])
 		return &s.Model, func(solution lp.Solution) {
-			prices := s.dualPrices(solution)
+			prices := plus(s.dualPrices(solution), corrections)
 			values[i] = game.Value{Cost: coalitions[i].Sum(prices), Floor: prices}
 		}
 	})
@@ -56,10 +65,10 @@ func (g batteryGame) Evaluate(ctx context.Context, coalitions []game.Coalition) 
 
 // bills gives what each player pays for energy in a year, under the solution of the model of all players.
 func (g batteryGame) bills(all *storageModel, solution lp.Solution) ([]float64, error) {
-	bills := make([]float64, g.Players())
+	bills := g.corrections()
 	if g.perHome {
 		for h := range bills {
-			bills[h] = all.bill(h, solution)
+			bills[h] += all.bill(h, solution)
 		}
 		return bills, nil
 	}

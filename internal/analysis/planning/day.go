@@ -21,6 +21,9 @@ type Day struct {
 	Prices            [][]controller.Price
 	// SitePrices are those of the site's own tariff, by step.
 	SitePrices []controller.Price
+
+	// slots has each player's exchange by slot, then player. Without it, each step is netted.
+	slots [][]exchange
 }
 
 func (d Day) netKWh(household, step int) float64 {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 
 	"essd/controller"
 	"essd/internal/analysis/planning/lp"
@@ -138,7 +137,21 @@ func (p *Planner) compareLayouts(ctx context.Context, battery Size, shares []flo
 		outcome.TransfersKWh = nil
 		l.Sweep = append(l.Sweep, AtFee{FeeFraction: fee, Outcome: outcome})
 	}
+	if p.recorded != nil {
+		l.addToCosts(p.recorded.atOwnTariffs - l.NoBattery.Cost)
+	}
 	return l, nil
+}
+
+// addToCosts adds an amount to the cost of every outcome.
+func (l *Layouts) addToCosts(amount float64) {
+	l.NoBattery.Cost += amount
+	l.EachForItself.Cost += amount
+	l.Central.Cost += amount
+	l.Distributed.Cost += amount
+	for i := range l.Sweep {
+		l.Sweep[i].Cost += amount
+	}
 }
 
 // homeDaysPerModel is how many days of one home are solved as one model, since a tiny model takes longer
@@ -156,20 +169,28 @@ func (p *Planner) outcome(ctx context.Context, l layout) (Outcome, error) {
 	}
 	daysPerModel := max(homeDaysPerModel/households, 1)
 	groups := slices.Collect(slices.Chunk(p.Days, daysPerModel))
-	var yearLock sync.Mutex
+	days := make([][]*layoutDay, len(groups))
+	solutions := make([]lp.Solution, len(groups))
 	err := p.Solver.Each(ctx, len(groups), func(i int) (*lp.Model, func(lp.Solution)) {
 		model := new(lp.Model)
-		var days []*layoutDay
 		for _, day := range groups[i] {
-			days = append(days, p.newLayoutDay(model, l, day))
+			days[i] = append(days[i], p.newLayoutDay(model, l, day))
 		}
 		return model, func(solution lp.Solution) {
-			yearLock.Lock()
-			defer yearLock.Unlock()
-			for _, day := range days {
-				day.addTo(&year, solution)
+			solutions[i] = solution
+			for _, day := range days[i] {
+				day.Model = nil // which is large, and no longer needed
 			}
 		}
 	})
-	return year, err
+	if err != nil {
+		return Outcome{}, err
+	}
+	// The models finish in any order. The sum is in that of the days, so that it always rounds alike.
+	for i, solution := range solutions {
+		for _, day := range days[i] {
+			day.addTo(&year, solution)
+		}
+	}
+	return year, nil
 }

@@ -106,11 +106,17 @@ func (l *layoutDay) addPlace(m meter, share float64, prices []controller.Price) 
 		l.Equal(0, inBattery...)
 
 		uses := []lp.Term{charge.Times(1), discharge.Times(-1), unused.Times(1)}
+		servedDirectly := []lp.Term{discharge.Times(-1)}
 		for h, weight := range m {
 			if weight > 0 {
 				served := l.pricedVar(l.day.LoadKWh[h][t], -l.day.Prices[h][t].Import)
 				uses = append(uses, served.Times(1))
+				servedDirectly = append(servedDirectly, served.Times(1))
 			}
+		}
+		if twoWayKWh := m.inStep(l.day, t).twoWayKWh; twoWayKWh > 0 { // only the battery can join these
+			l.AtMost(m.sum(l.day.LoadKWh, t)-twoWayKWh, servedDirectly...)
+			l.AtMost(-twoWayKWh, charge.Times(-1), unused.Times(-1))
 		}
 		if l.hasTransfers() {
 			sent := l.Var(0, lp.Inf, friction)

@@ -38,31 +38,37 @@ func (p *Planner) peaksKW(m meter) []float64 {
 	peaksKW := make([]float64, len(p.Months))
 	for _, day := range p.Days {
 		for t := range day.SitePrices {
-			netKW := m.netKWh(day, t) / p.Step.Hours()
+			importKW := m.inStep(day, t).importKWh() / p.Step.Hours()
 			for _, month := range day.Months {
-				peaksKW[month] = max(peaksKW[month], netKW)
+				peaksKW[month] = max(peaksKW[month], importKW)
 			}
 		}
 	}
 	return peaksKW
 }
 
-// billWithout gives a meter's yearly bill without a battery. The meter exports no more than maxExportKW,
-// unless that is nil.
+// billWithout gives a meter's yearly bill on the planned days, without a battery. The meter exports no more
+// than maxExportKW, unless that is nil.
 func (p *Planner) billWithout(m meter, maxExportKW *float64) float64 {
+	bill := p.energyBill(m, maxExportKW)
+	for month, kW := range p.peaksKW(m) {
+		bill += p.chargePerPeakKW(month) * kW
+	}
+	return bill
+}
+
+// energyBill is [Planner.billWithout] without the demand charge.
+func (p *Planner) energyBill(m meter, maxExportKW *float64) float64 {
 	var bill float64
 	for _, day := range p.Days {
 		for t, price := range day.SitePrices {
-			netKWh := m.netKWh(day, t)
+			e := m.inStep(day, t)
+			exportKWh := e.exportKWh()
 			if maxExportKW != nil {
-				maxExportKWh := *maxExportKW * p.Step.Hours()
-				netKWh = max(netKWh, -maxExportKWh)
+				exportKWh = min(exportKWh, *maxExportKW*p.Step.Hours())
 			}
-			bill += day.PerYear * price.Cost(netKWh)
+			bill += day.PerYear * (e.importKWh()*price.Import - exportKWh*price.Export)
 		}
-	}
-	for month, kW := range p.peaksKW(m) {
-		bill += p.chargePerPeakKW(month) * kW
 	}
 	return bill
 }

@@ -106,7 +106,7 @@ func (p *Planner) newOperator() *Planner {
 	operator.Grid.NoCharging = true
 	operator.Grid.NoBatteryExport = true
 	operator.DemandChargePerKW = 0
-	operator.Year = &Year{Households: []string{""}, Step: p.Step, Days: slices.Clone(p.Days), Months: p.Months}
+	operator.Year = &Year{Households: []string{""}, Step: p.Step, Days: p.netted().Days, Months: p.Months}
 	for d := range operator.Days {
 		operator.Days[d].LoadKWh = [][]float64{make([]float64, p.steps())}
 		operator.Days[d].SolarKWh = [][]float64{make([]float64, p.steps())}
@@ -115,12 +115,12 @@ func (p *Planner) newOperator() *Planner {
 }
 
 // ownBatteries gives each household's best battery, under the same rules as its virtual one: the battery
-// never exports, and each day is charged for its own peak.
+// never exports or follows the load within a step, and each day is charged for its own peak.
 func (p *Planner) ownBatteries(ctx context.Context, retail Costs) ([]Purchase, error) {
 	buyer := p.withoutConnectionLimits()
 	buyer.Costs = retail
 	buyer.Grid.NoBatteryExport = true
-	buyer.Year = &Year{Households: p.Households, Step: p.Step, Days: slices.Clone(p.Days)}
+	buyer.Year = &Year{Households: p.Households, Step: p.Step, Days: p.netted().Days, recorded: p.recorded}
 	for d, day := range p.Days { // each day is a month of its own
 		buyer.Days[d].Months = []int{d}
 		buyer.Months = append(buyer.Months, monthsPerYear*day.PerYear/daysPerYear)
@@ -135,13 +135,17 @@ func (p *Planner) ownBatteries(ctx context.Context, retail Costs) ([]Purchase, e
 // offer gives what a market means for each household. own has each household's best battery of its own.
 func (p *Planner) offer(m Market, demands []*demand, own []Purchase) *Offer {
 	o := &Offer{Market: m, Reduction: 1 - m.Physical.KWh/m.VirtualKWh}
+	netted := *p
+	netted.Year = p.netted()
+	corrections := netted.ownCorrections()
 	for h, id := range p.Households {
 		days := p.daysOf(h, demands)
 		tenant := Tenant{
 			Household:  id,
 			Own:        own[h].Size,
 			OwnBattery: own[h].BillWithout - own[h].Gain,
-			NoBattery:  p.costOfFixedBooking(days, m.Rent, 0),
+			NoBattery:  p.costOfFixedBooking(days, m.Rent, 0) + corrections[h],
+			Renting:    corrections[h],
 		}
 		for _, d := range days {
 			booked := d.at(m.Rent)
@@ -150,6 +154,7 @@ func (p *Planner) offer(m Market, demands []*demand, own []Purchase) *Offer {
 			tenant.Renting += perYear * (booked.bill + m.Rent*booked.kWh)
 		}
 		tenant.FixedKWh, tenant.FixedBooking = p.bestFixedBooking(days, m.Rent)
+		tenant.FixedBooking += corrections[h]
 		if tenant.OwnBattery > negligible {
 			tenant.SavingOverOwn = new(1 - tenant.Renting/tenant.OwnBattery)
 		}

@@ -113,7 +113,7 @@ func (p *Planner) Share(ctx context.Context, o ShareOptions) (*Sharing, error) {
 	s := allocator.sharing
 	allocator.orders = o.Orders
 	// Owen's allocation charges each household at the duals.
-	allocator.given[Owen] = all.dualPrices(solution)
+	allocator.given[Owen] = plus(all.dualPrices(solution), g.corrections())
 	// The paper's proportional one shares the battery by the savings on the bills.
 	allocator.given[Proportional] = inProportion(bills, s.Total-sumOf(bills), savings)
 	if err := allocator.allocateBy(ctx, methods); err != nil {
@@ -126,7 +126,7 @@ func (p *Planner) Share(ctx context.Context, o ShareOptions) (*Sharing, error) {
 	if o.PerHome {
 		billWithout = sumOf(savings) + sumOf(bills)
 	} else {
-		billWithout = p.billWithout(p.sharedMeter(), nil)
+		billWithout = p.billWithout(p.sharedMeter(), nil) + p.correction(p.sharedMeter())
 		s.Settlement = p.Site.Settlement
 	}
 	size := all.size(solution)
@@ -144,7 +144,7 @@ func (p *Planner) Share(ctx context.Context, o ShareOptions) (*Sharing, error) {
 func (p *Planner) savingsOn(bills []float64) []float64 {
 	savings := make([]float64, len(bills))
 	for h, m := range ownMeters(p.sharedMeter()) {
-		savings[h] = p.billWithout(m, nil) - bills[h]
+		savings[h] = p.billWithout(m, nil) + p.correction(m) - bills[h]
 	}
 	return savings
 }

@@ -31,7 +31,7 @@ func (g costedDirectly) Evaluate(ctx context.Context, coalitions []game.Coalitio
 		if g.perHome {
 			v.meters = apart
 		}
-		return &g.newStorageModel(v).Model, func(s lp.Solution) { values[i].Cost = s.Cost }
+		return &g.newStorageModel(v).Model, func(s lp.Solution) { values[i].Cost = s.Cost + coalitions[i].Sum(g.corrections()) }
 	})
 }
 
@@ -183,6 +183,8 @@ func BenchmarkOwenOf500Homes(b *testing.B) {
 		}
 		return all
 	}
+	p.Year = p.netted() // the further homes have no recorded slots
+	p.recorded = nil
 	for p.Households = slices.Clone(p.Households); len(p.Households) < 500; {
 		like := len(p.Households) % 20
 		load := 0.5 + random.Float64()

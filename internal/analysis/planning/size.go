@@ -3,19 +3,17 @@ package planning
 import (
 	"context"
 	"errors"
-	"time"
 
-	"essd/internal/analysis/backtest"
 	"essd/internal/analysis/planning/lp"
-	"essd/internal/site"
 )
 
 // Sizing is the best battery for a community, and the other ways to have one.
 type Sizing struct {
 	// Best is for households behind one connection, as essd runs them.
 	Best Purchase `json:"best"`
-	// Backtest is for the caller to set, from [Planner.Backtest] of the best battery. It is nil if none pays.
+	// Backtest and Check are set by [Planner.Check]. Backtest is of the best battery, and nil if none pays.
 	Backtest *Purchase `json:"backtest"`
+	Check    *Check    `json:"check"`
 	// Others are other capacities, each at its best power.
 	Others []Purchase `json:"other_sizes"`
 	// Separate is a meter and a battery for each household, added up.
@@ -130,49 +128,18 @@ func (p *Planner) purchases(ctx context.Context, specs ...storageSpec) ([]Purcha
 	err := p.Solver.Each(ctx, len(specs), func(i int) (*lp.Model, func(lp.Solution)) {
 		s := p.newStorageModel(specs[i])
 		return &s.Model, func(solution lp.Solution) {
-			var billWithout float64
+			var billWithout, correction float64
 			for _, m := range s.meters {
 				billWithout += p.billWithout(m, p.Grid.MaxExportKW)
+				correction += p.correction(m)
 			}
 			size := s.size(solution)
 			billWith := solution.Cost - p.PerYear(size)
-			purchases[i] = p.purchase(size, billWithout, billWith)
+			purchases[i] = p.purchase(size, billWithout+correction, billWith+correction)
 		}
 	})
 	if err != nil {
 		return nil, p.explain(err, "pass --max-kwh")
 	}
 	return purchases, nil
-}
-
-// Backtest runs a battery of some size over recorded data under the lookahead policy, which knows no
-// future, and scales its saving to a year. It calls advance after each slot. A size of nothing gives nil.
-func (p *Planner) Backtest(ctx context.Context, data backtest.Data, s Size, advance func()) (*Purchase, error) {
-	if s.KWh < negligible || s.KW < negligible {
-		return nil, nil
-	}
-	result, err := backtest.Run(ctx, p.Site.WithCentralBattery(p.emptyBattery(s)), data, advance)
-	if err != nil {
-		return nil, err
-	}
-	span := time.Duration(data.Slots()) * data.Table.Slot
-	years := span.Hours() / 24 / daysPerYear
-	billWithout := result.CostWithoutBattery / years
-	billWith := (result.CostWithoutBattery - result.BatterySaving) / years
-	return new(p.purchase(s, billWithout, billWith)), nil
-}
-
-// emptyBattery gives a central battery of the planner's kind and of some size, with no reserve.
-func (p *Planner) emptyBattery(s Size) site.Battery {
-	b := p.Battery
-	if b.CapacityKWh > 0 {
-		b = b.Scaled(s.KWh / b.CapacityKWh)
-	}
-	b.ID = "planned"
-	b.Household = ""
-	b.ReserveKWh = 0
-	b.CapacityKWh = s.KWh
-	b.MaxChargeKW = s.KW
-	b.MaxDischargeKW = s.KW
-	return site.Battery{Battery: b, InitialSoC: b.MinSoC}
 }

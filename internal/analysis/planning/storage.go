@@ -38,6 +38,8 @@ type flow struct {
 	balance                               lp.Row
 	// chargeLimit and dischargeLimit keep the battery from using the grid. Each is noRow where it may.
 	chargeLimit, dischargeLimit lp.Row
+	// twoWay keeps the step's export from cancelling its import. It is noRow if the step has only one of them.
+	twoWay lp.Row
 }
 
 const noRow lp.Row = -1
@@ -90,30 +92,32 @@ func (s *storageModel) addMeterDay(m int, day *Day) {
 // addFlow adds a meter's energy balance in one step.
 func (s *storageModel) addFlow(m meter, day *Day, t int) flow {
 	price := day.SitePrices[t]
-	loadKWh := m.sum(day.LoadKWh, t)
-	solarKWh := m.sum(day.SolarKWh, t)
+	bare := m.inStep(*day, t)
 	maxImportKWh := s.connectionLimitKWh(s.Grid.MaxImportKW)
 	maxExportKWh := s.connectionLimitKWh(s.Grid.MaxExportKW)
 
-	f := flow{chargeLimit: noRow, dischargeLimit: noRow}
+	f := flow{chargeLimit: noRow, dischargeLimit: noRow, twoWay: noRow}
 	f.imported = s.Var(0, maxImportKWh, day.PerYear*price.Import)
 	f.exported = s.Var(0, maxExportKWh, -day.PerYear*price.Export)
 	f.charge = s.Var(0, lp.Inf, 0)
 	f.discharge = s.Var(0, lp.Inf, day.PerYear*s.Battery.WearCostPerKWh)
 
 	supply := []lp.Term{f.imported.Times(1), f.exported.Times(-1), f.charge.Times(-1), f.discharge.Times(1)}
-	aboveLimitKWh := solarKWh - loadKWh - maxExportKWh
+	aboveLimitKWh := bare.exportKWh() - maxExportKWh
 	if aboveLimitKWh > 0 {
 		curtailed := s.Var(0, aboveLimitKWh, 0)
 		supply = append(supply, curtailed.Times(-1))
 	}
-	f.balance = s.Equal(loadKWh-solarKWh, supply...)
+	f.balance = s.Equal(bare.netKWh, supply...)
+	if bare.twoWayKWh > 0 { // only the battery can make the import less
+		f.twoWay = s.AtMost(-bare.importKWh(), f.imported.Times(-1), f.discharge.Times(-1))
+	}
 
-	maxChargeKWh := max(solarKWh-loadKWh, 0)
-	maxDischargeKWh := max(loadKWh-solarKWh, 0)
+	maxChargeKWh := bare.exportKWh()
+	maxDischargeKWh := bare.importKWh()
 	if s.asGame {
-		maxChargeKWh = solarKWh
-		maxDischargeKWh = loadKWh
+		maxChargeKWh = m.sum(day.SolarKWh, t)
+		maxDischargeKWh = m.sum(day.LoadKWh, t)
 	}
 	if s.Grid.NoCharging {
 		f.chargeLimit = s.AtMost(maxChargeKWh, f.charge.Times(1))
@@ -156,11 +160,21 @@ func (s *storageModel) addBatteryDay(d int) {
 	lessPower := s.powerKW.Times(-s.Step.Hours())
 	for t, price := range s.Days[d].SitePrices {
 		var charges, discharges, chargesInCells []lp.Term
+		var bothWays, swingsInCells []lp.Term // of the meters that import and export
 		for _, meterFlows := range flows {
 			f := meterFlows[t]
 			charges = append(charges, f.charge.Times(1))
 			discharges = append(discharges, f.discharge.Times(1))
 			chargesInCells = append(chargesInCells, f.charge.Times(s.Battery.ChargeEfficiency))
+			if f.twoWay != noRow {
+				bothWays = append(bothWays, f.charge.Times(1), f.discharge.Times(1))
+				swingsInCells = append(swingsInCells, f.discharge.Times(1/s.Battery.DischargeEfficiency))
+			}
+		}
+		if bothWays != nil {
+			// Charging and discharging take turns within the step, and the battery is emptied once at most.
+			s.AtMost(0, append(bothWays, lessPower)...)
+			s.AtMost(0, append(swingsInCells, lessCapacity)...)
 		}
 		s.AtMost(0, append(stored[t], lessCapacity)...)
 		s.AtMost(0, append(charges, lessPower)...)
@@ -226,7 +240,26 @@ func (s *storageModel) dualPrices(solution lp.Solution) []float64 {
 			}
 		}
 	}
+	s.addTwoWayPrices(prices, solution)
 	return prices
+}
+
+// addTwoWayPrices adds to each household's dual price its part in the imports that exports do not cancel.
+func (s *storageModel) addTwoWayPrices(prices []float64, solution lp.Solution) {
+	for m, weights := range s.meters {
+		for d, day := range s.Days {
+			for t, f := range s.flows[m][d] {
+				if f.twoWay == noRow {
+					continue
+				}
+				for h, kWh := range weights.importParts(day, t) {
+					if len(s.meters) == 1 || h == m {
+						prices[h] -= solution.Dual(f.twoWay) * kWh
+					}
+				}
+			}
+		}
+	}
 }
 
 // bill gives a meter's yearly bill under a solution.
@@ -234,8 +267,8 @@ func (s *storageModel) bill(m int, solution lp.Solution) float64 {
 	var bill float64
 	for d, day := range s.Days {
 		for t, f := range s.flows[m][d] {
-			netKWh := solution.Of(f.imported) - solution.Of(f.exported)
-			bill += day.PerYear * day.SitePrices[t].Cost(netKWh)
+			price := day.SitePrices[t]
+			bill += day.PerYear * (solution.Of(f.imported)*price.Import - solution.Of(f.exported)*price.Export)
 		}
 	}
 	for month, peakKW := range s.peakKW[m] {

@@ -3,6 +3,7 @@ package planning
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"essd/controller"
@@ -31,6 +32,18 @@ type Year struct {
 
 	// meanDemandChargePerKW is the mean over the recorded days, since a plan has one charge for its year.
 	meanDemandChargePerKW float64
+	// recorded is nil for a year that was not made from readings.
+	recorded *recordedBills
+}
+
+// netted gives a copy of the year in which a step's import and export cancel.
+func (y *Year) netted() *Year {
+	netted := *y
+	netted.Days = slices.Clone(y.Days)
+	for d := range netted.Days {
+		netted.Days[d].slots = nil
+	}
+	return &netted
 }
 
 func (y *Year) steps() int { return int(dayLength / y.Step) }
@@ -72,6 +85,11 @@ func NewYear(cfg *site.Config, data backtest.Data, step time.Duration, maxDays i
 	y.RecordedDays = len(y.Days)
 	if y.RecordedDays == 0 {
 		return nil, errors.New("the readings have no whole day, from midnight to midnight in " + cfg.Zone.String())
+	}
+	var err error
+	y.recorded, err = reader.readBills()
+	if err != nil {
+		return nil, err
 	}
 
 	if reader.cappedSteps > 0 {
@@ -182,6 +200,9 @@ func (r *dayReader) readDay(first int, start time.Time) (Day, error) {
 		day.Prices = append(day.Prices, day.SitePrices)
 	}
 	r.addArrays(day, first)
+	for i := first; i < end; i++ {
+		day.slots = append(day.slots, r.exchangesIn(i))
+	}
 	return day, nil
 }
 
@@ -251,7 +272,7 @@ func (r *dayReader) meanPrices(tariff controller.Tariff, start time.Time) ([]con
 		at := start.Add(time.Duration(slot) * slotLength)
 		price, known := tariff.At(at)
 		if !known {
-			return nil, fmt.Errorf("there is no price for %s", at.Format(time.RFC3339))
+			return nil, noPriceError(at)
 		}
 		mean := &means[r.stepOf(slot)]
 		mean.Import += weight * price.Import

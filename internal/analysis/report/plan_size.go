@@ -2,7 +2,9 @@ package report
 
 import (
 	"fmt"
+	"math"
 
+	"essd/internal/analysis/estimate"
 	"essd/internal/analysis/planning"
 	"essd/internal/format"
 )
@@ -14,6 +16,9 @@ func (p Plan) Size(s *planning.Sizing) Page {
 	page := p.page("Battery size")
 	page.Verdict = sizeVerdict(s)
 	page.Sections = []section{bestSize(s)}
+	if s.Check != nil {
+		page.Sections = append(page.Sections, p.sizeCheck(s.Check))
+	}
 	if len(s.Others) > 0 {
 		page.Sections = append(page.Sections, otherSizes(s.Others))
 	}
@@ -23,7 +28,12 @@ func (p Plan) Size(s *planning.Sizing) Page {
 
 func sizeVerdict(s *planning.Sizing) string {
 	if s.Backtest == nil {
-		return "No battery pays for itself at these costs and prices."
+		verdict := "No battery pays for itself at these costs and prices."
+		if s.Check != nil && s.Check.Backtest.Gain > 0 {
+			verdict += fmt.Sprintf(" That is the plan; in the backtest, one of %s %s a year after its cost.",
+				sizeOf(s.Check.Backtest.Size), savesOrLoses(s.Check.Backtest.Gain, 0))
+		}
+		return verdict
 	}
 	verdict := fmt.Sprintf("The best battery has %s, and costs %s, or %s a year.",
 		sizeOf(s.Best.Size), format.Number(s.Best.Price, 0), format.Number(s.Best.CostPerYear, 0))
@@ -41,6 +51,51 @@ func bestSize(s *planning.Sizing) section {
 		t.Note = "The backtest runs that battery under the lookahead policy, which knows no future, over all the recorded data."
 	}
 	return section{Title: "The best battery behind one connection", Tables: []format.Table{t}}
+}
+
+// sizeCheck sets the backtest's saving beside the plan's, and says why they differ.
+func (p Plan) sizeCheck(c *planning.Check) section {
+	points := []string{fmt.Sprintf("A battery of %s takes %s a year off the bills as planned, and %s in the backtest. "+
+		"Go by the backtest, which is what `essd simulate` gives for that battery, scaled to a year.",
+		sizeOf(c.Planned.Size), format.Number(c.Planned.Saving, 0), format.Number(c.Backtest.Saving, 0))}
+	if c.Causes != nil {
+		points = append(points, p.causes(*c.Causes)...)
+	}
+	if c.TwoWayKWhPerYear > 0 {
+		points = append(points, fmt.Sprintf("The meters show %s kWh a year in both directions within a slot. "+
+			"Both figures take the battery to follow such swings.", format.Number(c.TwoWayKWhPerYear, 0)))
+	}
+	if c.CyclesPerYear*p.Planner.Years > estimate.CycleLife {
+		points = append(points, fmt.Sprintf("The battery makes %s full cycles a year. Cells that last %d cycles are worn out "+
+			"in %s years, not the %g over which it is paid off here; set --years, or the battery's wear_cost_per_kwh.",
+			format.Number(c.CyclesPerYear, 0), estimate.CycleLife, format.Number(estimate.CycleLife/c.CyclesPerYear, 1), p.Planner.Years))
+	}
+	if b := p.Planner.Battery; b.NoLoadLossKW == 0 && b.StandbyKW == 0 {
+		points = append(points, "Both figures are for an inverter with no no-load loss and no standby, so a real battery saves less. "+
+			"`essd estimate` assumes an ordinary inverter. To count those losses here, give the battery in --config "+
+			"its no_load_loss_w and standby_w.")
+	}
+	return section{Title: "The plan and the backtest", Points: points}
+}
+
+// causes puts into words each cause that changes the saving by a whole unit of money.
+func (p Plan) causes(c planning.Causes) []string {
+	var points []string
+	add := func(amount float64, reason string) {
+		direction := "more"
+		if amount < 0 {
+			direction = "less"
+		}
+		if math.Round(amount) != 0 {
+			points = append(points, fmt.Sprintf("The backtest saves %s %s because %s.", format.Number(math.Abs(amount), 0), direction, reason))
+		}
+	}
+	add(c.Detail, fmt.Sprintf("it follows every recorded slot, where the plan has only %s, in steps of %g minutes "+
+		"(--typical-days and --step change that), and ends each day as it began",
+		format.Count(len(p.Planner.Days), "day"), p.Planner.Step.Minutes()))
+	add(c.Forecasts, "it has to forecast the load and the sun, which the plan knows")
+	add(c.Losses, "its battery has the configured no-load, standby and Peukert's losses, which the plan leaves out")
+	return points
 }
 
 func otherSizes(others []planning.Purchase) section {

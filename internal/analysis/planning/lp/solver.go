@@ -41,12 +41,12 @@ func (s Solver) Each(ctx context.Context, n int, build func(i int) (*Model, func
 	if err := CheckInstalled(); err != nil {
 		return err
 	}
-	cores := runtime.GOMAXPROCS(0)
 	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(cores)
+	group.SetLimit(runtime.GOMAXPROCS(0))
 
-	const batchesPerCore = 4
-	batchSize := max(n/(batchesPerCore*cores), 1)
+	// The batches do not depend on the cores, so that each process of CBC is given the same work on any machine.
+	const leastBatches = 16
+	batchSize := max(n/leastBatches, 1)
 	batchSize = min(batchSize, maxBatch)
 	for first := 0; first < n && groupCtx.Err() == nil; first += batchSize {
 		group.Go(func() error {
