@@ -79,6 +79,8 @@ batteries:
     max_discharge_kw: 50
     charge_efficiency: 0.95
     discharge_efficiency: 0.95
+    # no_load_loss_w: 400 # lost while the inverter converts at all; `essd commission` estimates it
+    # standby_w: 60 # lost while it rests
     peukert: {exponent: 1.1, rated_kw: 20} # further loss above the rated power; optional
     # backup_reserve_kwh: 10 # kept above min_soc for a power cut
     wear_cost_per_kwh: 0.03 # the cells' price over the kWh that they give in their life
