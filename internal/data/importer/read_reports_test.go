@@ -201,6 +201,7 @@ func TestSDATDocumentsGiveTheLatestTotals(t *testing.T) {
 		},
 		{name: "a cancellation of nothing", files: []string{original, sdatDocument(17, "1")}, refusal: "does not say of which"},
 		{name: "beyond the interval", files: changed("Sequence>3<", "Sequence>4<"), refusal: "4 is not among the 3"},
+		{name: "another version of XML", files: changed(`"1.0"`, `"2.0"`), refusal: "file0:1: xml: unsupported version"},
 		{name: "no resolution", files: changed("MIN", "MON"), refusal: "the resolution"},
 		{name: "cut off", files: []string{original[:len(original)-40]}, refusal: "unexpected EOF"},
 		{name: "registers", files: []string{registers}, refusal: "register readings (ESL)"},

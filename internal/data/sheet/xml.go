@@ -55,14 +55,11 @@ func (s *Sheet) checkXMLLimits() error {
 		_, err = scanner.next()
 	}
 	_, isMistake := errors.AsType[*xml.SyntaxError](err)
-	switch {
-	case errors.Is(err, errDeep), errors.Is(err, errLongToken):
-		line, _ := scanner.decoder.InputPos()
-		return s.ErrorAt(line, err)
-	case isMistake, errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+	if isMistake || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil
 	}
-	return err
+	line, _ := scanner.decoder.InputPos()
+	return s.ErrorAt(line, err)
 }
 
 // attribute returns the value of an element's attribute, or "".
