@@ -84,17 +84,18 @@ func TestASavingIsWhatArithmeticGives(t *testing.T) {
 	a := answer(t, question(download(t, "home", meterHeader, june, 20, sunny)))
 	wantNear(t, "the bill", a.Bill, 365*(4*0.3-8*0.1), 0.01)
 	wantNear(t, "sharing", a.SharingSaving, 0, 0)
-	// The battery serves 4 kWh. It runs for 7 hours at a loss of 25 W, and rests for 17 at 15 W, which is mostly bought.
-	chargedKWh := 4/(Efficiency*Efficiency) + 7*0.025
-	want := 365 * (4*0.3 - chargedKWh*0.1 - 17*0.015*0.3)
-	wantNear(t, "essd's saving", a.Battery.Saving, want, 0.02*want)
-	wantNear(t, "a plain inverter's saving", a.PlainSaving, want, 0.02*want)
+	// The battery serves 4 kWh. It runs for 7 hours at a loss of 25 W, and rests for 17 at 15 W, all from the cells.
+	chargedKWh := (4/Efficiency + 7*0.025 + 17*0.015) / Efficiency
+	want := 365 * (4*0.3 - chargedKWh*0.1)
+	wantNear(t, "essd's saving", a.Battery.Saving, want, 0.01*want)
+	wantNear(t, "a plain inverter's saving", a.PlainSaving, want, 0.01*want)
 	wantNear(t, "June's saving", a.Months[0].Saving, a.Battery.Saving*20/365, 0.01)
 }
 
 func TestABatteryWithNothingToStoreLosesItsStandby(t *testing.T) {
 	a := answer(t, question(download(t, "home", meterHeader, june, 2, steady)))
-	wantNear(t, "the saving", a.Battery.Saving, -365*24*0.015*0.3, 0.5)
+	const halfAWhEachHour = 365 * 24 * 0.0005 * 0.3 // the ledger rounds
+	wantNear(t, "the saving", a.Battery.Saving, -365*24*0.015/Efficiency*0.3, halfAWhEachHour)
 	if a.Battery.PaysBack() {
 		t.Error("the battery pays back, want not")
 	}
