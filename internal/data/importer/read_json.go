@@ -195,7 +195,7 @@ func directionKey(l *sheet.List) string {
 	return ""
 }
 
-// differInDirection reports whether each list's path names a direction of its own.
+// differInDirection reports whether the paths of some lists all name different directions.
 func differInDirection(lists []*sheet.List) bool {
 	seen := map[flow]bool{unknownFlow: true}
 	for _, l := range lists {

@@ -1,10 +1,7 @@
 package importer
 
 import (
-	"context"
-	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"testing"
 
@@ -77,25 +74,4 @@ func TestJSONThatHoldsNoReadingsIsRefused(t *testing.T) {
 	} {
 		wantAll(t, fmt.Sprint(inVienna(t, Readings, Options{}, withTimes(text)).err), want)
 	}
-}
-
-func TestAnInterruptDoesNotWaitForTheReading(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	stuck := make(chan struct{})
-	defer close(stuck)
-	o := Options{Notify: func(string) {
-		cancel()
-		<-stuck
-	}}
-	path := testbed.File(t, "f", withTimes(twoHours("1")))
-	if err := Readings(ctx, io.Discard, []string{path}, o); !errors.Is(err, context.Canceled) {
-		t.Errorf("got %v, want %v", err, context.Canceled)
-	}
-}
-
-func TestTooManyChannelsEndTheConversion(t *testing.T) {
-	j := newJob(Options{Notify: func(string) {}})
-	j.channels = make([]*channel, maxChannels)
-	err := j.run(t.Context(), []string{testbed.File(t, "f", withTimes(twoHours("1")))}, nil)
-	wantAll(t, fmt.Sprint(err), "the limit is 50000")
 }

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,18 +17,28 @@ const (
 	headCells = 30_000
 )
 
+// maxHeadBytes bounds the text that is searched for words and dates.
+const maxHeadBytes = 8 << 20
+
 // longestPreamble is the number of rows within which the headings are looked for.
 const longestPreamble = 30
 
 func readHead(s *sheet.Sheet) (head []sheet.Row, err error) {
 	const fewestRows = 40
 	cells := 0
+	textBytes := 0
 	for row, err := range s.Rows() {
 		if err != nil {
 			return nil, err
 		}
 		head = append(head, row.Clone())
 		cells += len(row.Cells)
+		for _, cell := range row.Cells {
+			textBytes += len(cell)
+		}
+		if textBytes > maxHeadBytes {
+			return nil, s.ErrorAt(row.Line, errors.New("the first rows have too much text: the limit is 8 MB; check that this is the right file"))
+		}
 		enoughCells := cells > headCells && len(head) >= fewestRows
 		if len(head) == headRows || enoughCells {
 			break
