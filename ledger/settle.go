@@ -180,7 +180,14 @@ func (s *settlement) route() flows {
 		return routeTwoWay(s.deficit, s.surplus, s.Battery)
 	}
 	return route(sum(s.deficit), sum(s.surplus), int64(s.Battery.ChargeWh), int64(s.Battery.DischargeWh),
-		int64(s.GridImportWh), int64(s.GridExportWh))
+		int64(s.GridImportWh), int64(s.GridExportWh), s.mostBetweenNeighboursWh())
+}
+
+// mostBetweenNeighboursWh bounds the trades between neighbours. Each has another account on one side at least,
+// so a household that is alone has none.
+func (s *settlement) mostBetweenNeighboursWh() int64 {
+	meteredWh := plus(s.deficit, s.surplus)
+	return sum(meteredWh) - slices.Max(meteredWh)
 }
 
 // charge books what the batteries bought from the grid, and credits all that was put in, after losses.

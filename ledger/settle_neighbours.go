@@ -86,6 +86,6 @@ func (s *settlement) tradesWithoutBatteries() *settlement {
 		return bare
 	}
 	bare.setOperatorApart()
-	bare.tradeBehindConnection(bare.route().neighbours)
+	bare.tradeBehindConnection(min(bare.route().neighbours, bare.mostBetweenNeighboursWh()))
 	return bare
 }

@@ -12,8 +12,8 @@ type flows struct {
 // route sends surplus to neighbours first, then to the battery, then to the grid, and serves
 // deficits in the same order, as far as the four measured totals allow. Energy that was stored
 // early in a slot and drawn late in it, or exported and then imported, cannot have gone
-// straight to a neighbour.
-func route(deficit, surplus, charge, discharge, imported, exported int64) flows {
+// straight to a neighbour. More than mostShared goes to neighbours only if the totals leave it no other way.
+func route(deficit, surplus, charge, discharge, imported, exported, mostShared int64) flows {
 	net := deficit - surplus + charge - discharge
 	in, out := max(net, 0), max(-net, 0)
 	// What crossed the connection both ways must have come from, and gone to, something metered.
@@ -21,6 +21,7 @@ func route(deficit, surplus, charge, discharge, imported, exported int64) flows 
 	f := flows{importExplained: in + bothWays, exportExplained: out + bothWays}
 
 	f.neighbours = min(surplus, deficit, deficit+charge-f.importExplained, deficit+f.exportExplained-discharge)
+	f.neighbours = min(f.neighbours, max(mostShared, surplus-charge-f.exportExplained))
 	surplus -= f.neighbours
 	deficit -= f.neighbours
 	f.homesToBattery = min(surplus, charge, surplus+discharge-f.exportExplained)

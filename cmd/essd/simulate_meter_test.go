@@ -22,6 +22,7 @@ func TestADownloadCostsWhatItsSupplierBillsInABacktestAndInTheDemo(t *testing.T)
 	expect.Near(t, "cost without the battery", simulated.CostWithoutBattery, billed, 1e-6)
 	live := decoded[ledger.Summary](t, append([]string{"demo", "--day-length", "0"}, flags...)...)
 	expect.Near(t, "the demo's bill alone", live.Balances[0].Alone.Units(), billed, 0.005)
+	expect.Near(t, "the demo's Wh from neighbours", float64(live.Balances[0].FromNeighboursWh), 0, 10)
 }
 
 func TestABacktestSaysWhatItAssumed(t *testing.T) {
