@@ -96,7 +96,8 @@ func (f *estimateFlags) addPriceFlags(cmd *cobra.Command) {
 	p := &f.prices
 	flags.Func("currency", "`code` of your currency, such as EUR", f.setCurrency)
 	numberFlag(cmd, &p.Import, "import-price", 0, maxAmount, "`price` of a kWh that you buy, with all fees and taxes")
-	flags.Func("band", "another import price for some `hours`, such as 22:00-06:00=0.15 or\n\"weekdays 16:00-21:00=0.45\"; repeat it for more", func(text string) error {
+	const bandUsage = "another import price for some `hours`, such as 22:00-06:00=0.15 or\n\"weekdays 16:00-21:00=0.45\"; repeat it for more"
+	flags.Func("band", bandUsage, func(text string) error {
 		band, err := estimate.ParseBand(text)
 		p.Bands = append(p.Bands, band)
 		return err
@@ -245,7 +246,8 @@ func (f *estimateFlags) checkPrices() error {
 		if math.Abs(price) <= limit {
 			return nil
 		}
-		return fmt.Errorf("--%s: %g %s for a kWh is too much; write it in %s and not in cents, such as %.4g", flag, price, p.Currency, p.Currency, price/100)
+		return fmt.Errorf("--%s: %g %s for a kWh is too much; write it in %s and not in cents, such as %.4g",
+			flag, price, p.Currency, p.Currency, price/100)
 	}
 	mistakes := []error{check("import-price", p.Import), check("export-price", f.exportPrice), check("fee", p.Fee), check("export-fee", f.exportFee)}
 	for _, band := range p.Bands {

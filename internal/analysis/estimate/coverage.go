@@ -33,6 +33,8 @@ type Coverage struct {
 	FilledFraction float64 `json:"filled_fraction"`
 	// FilledPrices counts the prices that were.
 	FilledPrices int `json:"filled_prices"`
+	// TwoWayFraction is the part of the import that fell in a slot in which the same meter exported as much.
+	TwoWayFraction float64 `json:"two_way_fraction"`
 	// LeftOut has a sentence for each reason why some readings were not used.
 	LeftOut []string `json:"left_out"`
 }
@@ -143,6 +145,7 @@ func (c *Coverage) measure(table *series.Table, zone *time.Location) error {
 	c.Days = float64(table.Len()) * slotDays
 	c.SlotMinutes = table.Slot.Minutes()
 	c.FilledPrices = table.FilledPrices
+	c.TwoWayFraction = twoWayFraction(table)
 	for h, id := range table.Households {
 		filled := 0
 		for i := range table.Len() {
@@ -168,6 +171,21 @@ func (c *Coverage) measure(table *series.Table, zone *time.Location) error {
 		}
 	}
 	return nil
+}
+
+// twoWayFraction gives a table's [Coverage.TwoWayFraction].
+func twoWayFraction(table *series.Table) float64 {
+	var twoWayKWh, loadKWh float64
+	for i, loads := range table.LoadKWh {
+		for h, kWh := range loads {
+			twoWayKWh += table.TwoWay(i, h)
+			loadKWh += kWh
+		}
+	}
+	if twoWayKWh == 0 {
+		return 0
+	}
+	return twoWayKWh / loadKWh
 }
 
 // MissingSeasons names the seasons of which every month is missing. It gives none in a zone without

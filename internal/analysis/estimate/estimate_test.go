@@ -104,6 +104,7 @@ func TestABatteryWithNothingToStoreLosesItsStandby(t *testing.T) {
 func TestTheBillKeepsAMetersDirectionsApart(t *testing.T) {
 	a := answer(t, question(download(t, "home", meterHeader, june, 2, func(hour int) string { return fmt.Sprintf("1,%d", hour%2) })))
 	wantNear(t, "the bill", a.Bill, 365*(24*0.3-12*0.1), 0.01)
+	wantNear(t, "the part of the import that meets an export", a.Coverage.TwoWayFraction, 0.5, 1e-9)
 }
 
 func TestSharingAndPanelsAreCountedApartFromTheBattery(t *testing.T) {

@@ -67,6 +67,9 @@ func (e Estimate) Verdict() string {
 		opening = fmt.Sprintf("No battery pays back within its life. One of %s comes closest.", size)
 	}
 	verdict := fmt.Sprintf("%s It %s a year%s. %s", opening, e.savesOrLoses(b.Saving), e.partOfYear(), e.payback(b.Investment))
+	if b.LifeYears < e.Question.Quote.Years {
+		verdict += fmt.Sprintf(" It lasts no longer, since it makes %.0f cycles a year.", b.Cycles)
+	}
 	if p := e.Panels; p != nil {
 		verdict += fmt.Sprintf(" The new panels are counted apart: their %g kWp %s a year%s. %s",
 			p.KWp, strings.Replace(e.savesOrLoses(p.Saving), "s ", " ", 1), e.partOfYear(), e.payback(p.Investment))
@@ -94,6 +97,9 @@ func (e Estimate) payback(v estimate.Investment) string {
 	return fmt.Sprintf("Nothing of the price of %s comes back.", e.amount(v.Price))
 }
 
+// usualTwoWayFraction is as much two-way energy as passing clouds and a kettle explain.
+const usualTwoWayFraction = 0.1
+
 // Warnings are the reasons to trust the figures less, or why they are so low.
 func (e Estimate) Warnings() []string {
 	var warnings []string
@@ -110,6 +116,11 @@ func (e Estimate) Warnings() []string {
 	}
 	if c.FilledPrices > 0 {
 		warnings = append(warnings, fmt.Sprintf("The download lacks %s, which were taken from the day before.", format.Count(c.FilledPrices, "price")))
+	}
+	if c.TwoWayFraction > usualTwoWayFraction {
+		warnings = append(warnings, fmt.Sprintf("%.0f%% of the import falls in the same %g minutes as an equal export. The saving counts on "+
+			"the battery catching those swings, which the readings do not show, so it may be far too high. Ask your installer why "+
+			"the meter runs both ways.", 100*c.TwoWayFraction, c.SlotMinutes))
 	}
 	exports := slices.ContainsFunc(e.Households, func(h estimate.Household) bool { return h.ExportKWh > 0 })
 	if !exports && e.Panels == nil {
@@ -179,7 +190,8 @@ func (e Estimate) parts() string {
 func (e Estimate) withoutEssd() string {
 	if e.Question.Prices.IsFlat() {
 		return fmt.Sprintf("Without essd, the same battery on a plain inverter %s a year. On a flat tariff essd has no cheap hours to use, and "+
-			"saves no more, apart from resting the inverter at very low power. Its worth there is the sharing and the accounts.", e.savesOrLoses(e.PlainSaving))
+			"saves no more, apart from resting the inverter at very low power. Its worth there is the sharing and the accounts.",
+			e.savesOrLoses(e.PlainSaving))
 	}
 	text := fmt.Sprintf("Without essd, the same battery %s a year on a plain inverter, and %s with a charge timer.",
 		e.savesOrLoses(e.PlainSaving), e.savesOrLoses(e.TimerSaving))
@@ -219,10 +231,8 @@ func (e Estimate) controls() section {
 
 func (e Estimate) sizes() section {
 	name := func(b estimate.Battery) string { return fmt.Sprintf("%g", b.KWh) }
-	price := func(b estimate.Battery) float64 { return b.Price }
 	t := tableOf(e.Sizes,
 		textColumn("kWh", name),
-		numberColumn("price", 0, price),
 		numberColumn("saves a year", 0, func(b estimate.Battery) float64 { return b.Saving }),
 		textColumn("years to pay back", func(b estimate.Battery) string { return numberOrUnknown(b.PaybackYears, 1) }),
 		numberColumn("gain over its life", 0, func(b estimate.Battery) float64 { return b.Gain }))
@@ -233,7 +243,7 @@ func (e Estimate) sizes() section {
 	}
 	bars := barChart("What each size in kWh costs, and saves over its life, in "+e.Currency, each(e.Sizes, name),
 		series{"saves", each(e.Sizes, func(b estimate.Battery) float64 { return b.LifeSaving })},
-		series{"costs", each(e.Sizes, price)})
+		series{"costs", each(e.Sizes, func(b estimate.Battery) float64 { return b.Price })})
 	return section{Title: "The sizes that were tried", Tables: []format.Table{t}, Charts: []chart{bars}}
 }
 
