@@ -72,7 +72,8 @@ func (j *job) chooseLists(src source, lists []*sheet.List) ([]*sheet.List, error
 				"download CSV, or to read those beside them %s", src.Name, describeLists(lists[i:i+1]), sheetAdvice(src, listName(outer)))
 		}
 	}
-	if others := filter(series, func(l *sheet.List) bool { return !slices.Contains(chosen, l) }); len(others) > 0 {
+	isLeftOut := func(l *sheet.List) bool { return hasNumbers(l) && !slices.Contains(chosen, l) }
+	if others := filter(lists, isLeftOut); len(others) > 0 {
 		j.note("%s: took the list %s, and left out %s (--sheet)", src.Name, describeLists(chosen), describeLists(others))
 	}
 	return chosen, nil
@@ -141,7 +142,8 @@ func isSeries(l *sheet.List) bool {
 func hasNumbers(l *sheet.List) bool {
 	return slices.ContainsFunc(l.Fields, func(f *sheet.Field) bool {
 		isBlank := f.Sample == "" // as the values of a day that has only begun
-		return isBlank || (parse.IsNumber(f.Sample) && !holdsDates(f))
+		isNumeric := parse.IsNumber(f.Sample) || parse.IsNumber(f.Last)
+		return isBlank || (isNumeric && !holdsDates(f))
 	})
 }
 
@@ -150,9 +152,12 @@ func holdsDates(f *sheet.Field) bool {
 	if editTimeWords.match(f.Column) {
 		return false
 	}
-	isUnixTime := len(f.Sample) >= len("1000000000") && isWhole(f.Sample)
-	mayBeTime := timeWords.match(f.Column) || (isUnixTime && !idWords.match(f.Column))
-	return isWrittenDate(f.Sample) || (mayBeTime && isNumericDate(f.Sample))
+	// One damaged value must not hide a list, whose table will refuse it.
+	return slices.ContainsFunc([]string{f.Sample, f.Last}, func(value string) bool {
+		isUnixTime := len(value) >= len("1000000000") && isWhole(value)
+		mayBeTime := timeWords.match(f.Column) || (isUnixTime && !idWords.match(f.Column))
+		return isWrittenDate(value) || (mayBeTime && isNumericDate(value))
+	})
 }
 
 // dateBeside returns the nearest date outside a list whose rows have only a time of day, or else nil.

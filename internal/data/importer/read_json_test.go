@@ -75,3 +75,13 @@ func TestJSONThatHoldsNoReadingsIsRefused(t *testing.T) {
 		wantAll(t, fmt.Sprint(inVienna(t, Readings, Options{}, withTimes(text)).err), want)
 	}
 }
+
+func TestAMissingOrDamagedFirstValueDoesNotHideAList(t *testing.T) {
+	read := func(first string) string {
+		imports := `[` + first + `, {"time": @13, "value": 0.5}, {"time": @14, "value": 0.5}]`
+		got := inVienna(t, Readings, Options{}, withTimes(`{"import": `+imports+`, "export": `+twoHours("0.25")+`}`))
+		return fmt.Sprint(got.text, got.err)
+	}
+	wantAll(t, read(`{"time": @12, "value": "n/a"}`), "T13:00:00+02:00,a,0.5,0.25")
+	wantAll(t, read(`{"time": @12, "value": "0.x5"}`), `"0.x5" is not a number`)
+}

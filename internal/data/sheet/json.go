@@ -4,6 +4,8 @@ import (
 	"encoding/csv"
 	"io"
 	"slices"
+
+	"essd/internal/data/parse"
 )
 
 // List is the rows at one place in a JSON document. A list within the rows of another holds its
@@ -27,9 +29,9 @@ type Field struct {
 	Column string
 	// Key is the last of them, and Object the path of the object that has it.
 	Key, Object string
-	// Sample is the first value that is not empty, and Varies says whether any other differs.
-	Sample string
-	Varies bool
+	// Sample is the first value that is not missing, and Last the last. Varies says whether any two differ.
+	Sample, Last string
+	Varies       bool
 
 	list *List // nil for a constant
 }
@@ -70,12 +72,18 @@ func (s *survey) add(row *jsonRow) error {
 			list.byColumn[f.column] = field
 			list.Fields = append(list.Fields, field)
 			s.fields++
-		}
-		if field.Sample == "" && f.value != "" {
-			field.Sample = f.value
 			s.bytes += f.size()
 		}
-		if f.value != "" && f.value != field.Sample {
+		if parse.IsMissing(f.value) {
+			continue
+		}
+		if field.Sample == "" {
+			field.Sample = f.value
+			s.bytes += len(f.value)
+		}
+		s.bytes += len(f.value) - len(field.Last)
+		field.Last = f.value
+		if f.value != field.Sample {
 			field.Varies = true
 		}
 	}
