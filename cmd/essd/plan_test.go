@@ -68,7 +68,7 @@ func TestEveryPlanIsPrintedAndReportedWithNamesAsText(t *testing.T) {
 	testbed.NeedsProgram(t, "cbc")
 	flags, path := evenings(t, 1, 0), filepath.Join(t.TempDir(), "report.html")
 	for command, wants := range map[string][]string{
-		"size":                        {"400 a kWh and 150 a kW", "backtest", "7.0 kWh and 6.0 kW", "seasons"},
+		"size":                        {"400 a kWh and 150 a kW", "backtest", "7.0 kWh and 6.0 kW", "seasons", "Go by the backtest", "less because it has to forecast"},
 		"size --cost-per-kwh 1e5":     {"No battery pays"},
 		"share":                       {"nucleolus", "shapley", "proportional", "owen", "fixed_cost_shares", "=<c>"},
 		"share --per-home":            {"no group would gain"},

@@ -71,7 +71,7 @@ func (p *Planner) Check(ctx context.Context, data backtest.Data, s *Sizing, adva
 	}
 
 	ideal := withoutFurtherLosses(battery)
-	foreseen, err := run(ideal, controller.OraclePolicy)
+	withOracle, err := run(ideal, controller.OraclePolicy)
 	if err != nil {
 		return err
 	}
@@ -83,8 +83,8 @@ func (p *Planner) Check(ctx context.Context, data backtest.Data, s *Sizing, adva
 		}
 	}
 	s.Check.Causes = &Causes{
-		Detail:    foreseen.BatterySaving/years - planned.Saving,
-		Forecasts: (forecast.BatterySaving - foreseen.BatterySaving) / years,
+		Detail:    withOracle.BatterySaving/years - planned.Saving,
+		Forecasts: (forecast.BatterySaving - withOracle.BatterySaving) / years,
 		Losses:    (tested.BatterySaving - forecast.BatterySaving) / years,
 	}
 	return nil
