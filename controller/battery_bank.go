@@ -110,7 +110,6 @@ func (b bank) atRatedPower() bank {
 		m.MaxChargeKW = m.ratedChargeKW
 		m.MaxDischargeKW = m.ratedDischargeKW
 		m.care = requiredCharge{}
-		m.NoLoadLossKW = 0 // a plan's losses must grow with the power
 	}
 	return rated
 }

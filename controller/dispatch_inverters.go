@@ -66,7 +66,7 @@ func (s inverterState) lossWeight(now time.Time, slot time.Duration) float64 {
 	}
 }
 
-// startingLossesKW returns each member's weighted loss from running, or nil if none has any.
+// startingLossesKW returns each member's weighted loss from running, or nil if no member has such a loss.
 func (c *Controller) startingLossesKW(b bank, now time.Time) []float64 {
 	if b.sum(member.startingLossKW) == 0 {
 		return nil

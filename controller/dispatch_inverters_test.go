@@ -124,3 +124,22 @@ func TestTheEstimatorCountsStandbyAtRestAndTheNoLoadLossOtherwise(t *testing.T) 
 		wantNear(t, "stored energy", g.Stored.Value, wantKWh, 1e-9)
 	}
 }
+
+// slightlyCheapNights pays for a round trip at 81%, but not for a no-load loss as well.
+type slightlyCheapNights struct{}
+
+func (slightlyCheapNights) At(start time.Time) (Price, bool) {
+	if start.Hour() < 6 {
+		return Price{Import: 0.255}, true
+	}
+	return Price{Import: 0.32}, true
+}
+
+func TestAPlanBuysNoEnergyForAGainThatTheNoLoadLossTakes(t *testing.T) {
+	lastCheapHourKW := func(b Battery) float64 {
+		control, today := taught(t, oneHome(b), 7, func(time.Time) float64 { return 3 })
+		return control.Decide(snapshot(today.Add(5*time.Hour), slightlyCheapNights{}, stored(10), loadOf(3))).PowerKW
+	}
+	wantNear(t, "power without the loss", lastCheapHourKW(plainBattery()), -20, 1e-9)
+	wantNear(t, "power with the loss", lastCheapHourKW(lossyBattery()), 0, 1e-9)
+}

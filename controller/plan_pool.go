@@ -72,7 +72,7 @@ func (b Battery) resembles(other Battery) bool {
 func newPool(p *plan, group int, members []int, step time.Duration, steps int) *pool {
 	pooled := bank{hours: step.Hours()}
 	for _, i := range members {
-		pooled.members = append(pooled.members, p.bank.members[i])
+		pooled.members = append(pooled.members, p.bank.members[i].asPlanned())
 	}
 	combined := pooled.combined()
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// mostLossShare is the largest part of a power that an inverter can be believed to lose at the test power.
+// mostLossShare is the largest part of a power that an inverter can plausibly lose at the test power.
 const mostLossShare = 0.4
 
 // Losses is what the test has shown of the configuration's no_load_loss_w and standby_w.
