@@ -1,5 +1,7 @@
 package controller
 
+import "essd/controller/internal/numeric"
+
 // SwingResponse says what a battery would do with a load that swings between import and export within
 // a slot. A live controller decides at every tick and has no need of it. A backtest decides once a slot.
 type SwingResponse int
@@ -42,7 +44,9 @@ func (c *Controller) swingResponse(p *plan, b bank, i int, commands []Command) S
 		return FollowsSwingsThatPay
 	}
 
-	endKWh := func(m member) float64 { return m.storedKWh + m.StockKW(commands[m.index].PowerKW)*b.hours }
+	endKWh := func(m member) float64 { // standby can take it under the lower limit
+		return numeric.Clamp(m.storedKWh+m.StockKW(commands[m.index].PowerKW)*b.hours, m.minKWh(), m.maxKWh())
+	}
 	m := b.members[i]
 	value, levelKWh := p.memberValues[i], endKWh(m)
 	if p.bankValue != nil {

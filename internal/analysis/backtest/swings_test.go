@@ -139,3 +139,11 @@ func TestNeighboursShareOnlyTheirNetEnergy(t *testing.T) {
 	expect.Near(t, "cost without the battery", r.CostWithoutBattery, 2*0.3-5*0.1, 1e-9)
 	expect.Near(t, "peak without the battery", r.WithoutBattery.PeakKW, 4, 1e-9)
 }
+
+func TestAnEmptyBatteryWithStandbyStillFollowsSwings(t *testing.T) {
+	const battery = "batteries: [{id: b, capacity_kwh: 5, min_soc: 0.1, initial_soc: 0.1, max_charge_kw: 5, max_discharge_kw: 5, standby_w: 15}]"
+	cfg, data := load(t, flatPrices(0.35, 0.05)+battery, steadySwings(t, 4, 30*time.Minute), "")
+	for _, step := range mustRun(t, cfg, data).Trace {
+		expect.Above(t, "discharge", step.DischargeKWh, 0.8)
+	}
+}
