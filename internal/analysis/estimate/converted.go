@@ -94,7 +94,7 @@ func (c *converted) eachRow(ctx context.Context, visit func(at time.Time, row []
 	if err != nil {
 		return err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }() // it was only read
 	rows := csv.NewReader(file)
 	c.header, err = rows.Read()
 	if err != nil {

@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	// PanelYears is the life of panels, and PanelAgeing the part of their first year's saving that they lose with each year.
-	PanelYears  = 25
+	// PanelYears is the life of panels.
+	PanelYears = 25
+	// PanelAgeing is the part of their first year's saving that panels lose with each year.
 	PanelAgeing = 0.005
 
 	// performanceRatio is what is left of the panels' rating after heat, reflection, dirt, cables and the inverter.
