@@ -1,6 +1,8 @@
 package controller
 
 import (
+	"slices"
+
 	"essd/controller/internal/curve"
 )
 
@@ -22,11 +24,11 @@ type valueAverage struct {
 	weightedChanges [valueBins]float64
 }
 
-// add adds the result of one scenario, which the caller must not change afterwards.
+// add adds the result of one scenario.
 func (a *valueAverage) add(segments []valueSegment) {
 	a.scenarios++
 	if a.scenarios == 1 {
-		a.first = segments
+		a.first = slices.Clone(segments)
 	}
 	binsPerKWh := valueBins / a.usableKWh
 	var position float64 // where the segment starts, in bins

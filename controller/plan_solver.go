@@ -188,8 +188,8 @@ func (s *solver) listOptions(st *stage) stageStart {
 	losses := s.losses
 
 	// More battery power means less from the grid, so the tiers are passed from the last to the first.
-	for tier := len(st.gridCost) - 1; tier >= 0; tier-- {
-		price := st.gridCost[tier].price
+	for tier, priced := range slices.Backward(st.gridCost) {
+		price := priced.price
 		bestPrice := price // of this tier and those to come
 		tierEndKW := endKW
 		if tier > 0 {
