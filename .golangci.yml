@@ -31,7 +31,7 @@ linters:
         controller-is-pure:
           files: ["**/controller/*.go", "**/controller/internal/**/*.go", "!$test"]
           list-mode: strict
-          allow: [cmp, errors, fmt, iter, maps, math, slices, sort, strconv, strings, time, essd/controller/internal]
+          allow: [cmp, errors, fmt, iter, maps, math, runtime$, slices, sort, strconv, strings, sync, time, essd/controller/internal]
         simulated-physics-stands-apart:
           files: ["**/hil/*.go", "!$test"]
           deny:

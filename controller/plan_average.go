@@ -1,8 +1,6 @@
 package controller
 
 import (
-	"slices"
-
 	"essd/controller/internal/curve"
 )
 
@@ -24,11 +22,11 @@ type valueAverage struct {
 	weightedChanges [valueBins]float64
 }
 
-// add adds the result of one scenario.
+// add adds the result of one scenario, which the caller must not change afterwards.
 func (a *valueAverage) add(segments []valueSegment) {
 	a.scenarios++
 	if a.scenarios == 1 {
-		a.first = slices.Clone(segments)
+		a.first = segments
 	}
 	binsPerKWh := valueBins / a.usableKWh
 	var position float64 // where the segment starts, in bins

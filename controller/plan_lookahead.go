@@ -15,7 +15,8 @@ package controller
 //  2. Batteries that differ only in size are pooled, and planned as one (plan_pool.go).
 //  3. Each scenario is solved as if it were certain, by dynamic programming from its last step back
 //     to its first (plan_solver.go). That gives the marginal value of each kWh that is in the
-//     battery when this slot ends: what that kWh will save later.
+//     battery when this slot ends: what that kWh will save later. The scenarios are independent,
+//     and share the cores (plan_scenarios.go).
 //  4. Those marginal values are averaged over the scenarios, and summed into the value curve of
 //     each battery (plan_average.go). The curves are the plan.
 //
@@ -64,45 +65,21 @@ func planTogether(f forecaster, plans []plan) {
 	}
 
 	steps := len(scenarios[0][0])
-	schedule := newJointSchedule(len(plans), steps)
-	var pools []*pool
+	set := scenarioSet{plans: plans, step: step, netKW: scenarios}
 	for g := range plans {
 		p := &plans[g]
 		nextSlot := p.start.Add(site.Slot)
-		schedule.setPrices(g, p.pricesFrom(nextSlot, step, steps))
-		pools = append(pools, newPools(p, g, step, steps)...)
+		set.prices = append(set.prices, p.pricesFrom(nextSlot, step, steps))
 	}
 
-	for i := range scenarios[0] {
-		for g := range plans {
-			schedule.reset(g, scenarios[g][i])
-		}
-		solveScenario(pools, schedule)
-	}
-	for _, p := range pools {
-		p.writeValues()
-	}
-}
-
-// solveScenario solves the schedule's scenario for each pool, and adds the result to the pool's average.
-func solveScenario(pools []*pool, schedule jointSchedule) {
-	if len(pools) > 1 {
-		for _, p := range pools {
-			p.solveAlone(schedule)
-			p.addPowersTo(schedule)
-		}
-	}
+	// The sums are in the scenarios' order, so that they round alike on any number of cores.
+	pools, results := set.solve()
 	for i, p := range pools {
-		p.removePowersFrom(schedule)
-		p.setStagesAroundOthers(schedule)
-		othersFollow := i < len(pools)-1
-		if othersFollow {
-			p.solver.solve(p.stages, p.leftoverValuePerKWh)
-			p.addPowersTo(schedule)
-		} else {
-			p.solver.solveValue(p.stages, p.leftoverValuePerKWh)
+		average := valueAverage{usableKWh: p.solver.usableKWh}
+		for _, values := range results {
+			average.add(values[i])
 		}
-		p.average.add(p.solver.value)
+		p.writeValues(average.segments())
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 )
 
 // pool is those of a group's batteries that differ only in size, planned as one. It describes each
-// scenario to its solver, and averages the results.
+// scenario to its solver.
 type pool struct {
 	plan *plan
 	// group is the group's index in the joint schedule, and members are indexes into its bank.
@@ -22,9 +22,8 @@ type pool struct {
 	// expectedLimits has the power limits of the first steps, until they have faded.
 	expectedLimits []stepLimit
 
-	solver  *solver
-	pricer  gridPricer
-	average valueAverage
+	solver *solver
+	pricer gridPricer
 	// stages and powersKW are the problem and the solution of the scenario at hand.
 	stages   []stage
 	powersKW []float64
@@ -85,7 +84,6 @@ func newPool(p *plan, group int, members []int, step time.Duration, steps int) *
 		leftoverValuePerKWh = leftoverShare * savedPerKWh * combined.DischargeEfficiency
 	}
 
-	s := newSolver(pooled, p.typicalValuePerKWh())
 	return &pool{
 		plan:                p,
 		group:               group,
@@ -94,9 +92,8 @@ func newPool(p *plan, group int, members []int, step time.Duration, steps int) *
 		availableKWh:        pooled.sum(member.availableKWh),
 		leftoverValuePerKWh: leftoverValuePerKWh,
 		expectedLimits:      pooled.expectedLimits(p.start.Add(p.site.Slot), step, steps),
-		solver:              s,
+		solver:              newSolver(pooled, p.typicalValuePerKWh()),
 		pricer:              gridPricer{site: p.site},
-		average:             valueAverage{usableKWh: s.usableKWh},
 		stages:              newStages(steps),
 		powersKW:            make([]float64, steps),
 	}
@@ -215,9 +212,8 @@ func (p *pool) removePowersFrom(schedule jointSchedule) {
 	}
 }
 
-// writeValues gives each of the pool's batteries, in the plan, its part of the mean value over all scenarios.
-func (p *pool) writeValues() {
-	segments := p.average.segments()
+// writeValues gives each of the pool's batteries, in the plan, its part of the pool's value.
+func (p *pool) writeValues(segments []valueSegment) {
 	for _, i := range p.members {
 		m := p.plan.bank.members[i]
 		p.plan.memberValues[i] = valueCurve(segments, m.Battery, m.usableKWh()/p.solver.usableKWh)

@@ -3,6 +3,7 @@ package controller
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -36,10 +37,10 @@ func newQuarterHourly(r reporter, batteries ...Battery) quarterHourly {
 }
 
 // decide plans a slot of the day that follows the learnt weeks, with half-full batteries.
-func (q quarterHourly) decide(slot int) {
+func (q quarterHourly) decide(slot int) Decision {
 	at := monday.Add(time.Duration(learntSlots+slot) * q.site.Slot)
 	halfFull := stored(slices.Repeat([]float64{50}, len(q.site.Batteries))...)
-	q.Decide(snapshot(at, q.prices, halfFull, loadOf(sunnyDay(at))))
+	return q.Decide(snapshot(at, q.prices, halfFull, loadOf(sunnyDay(at))))
 }
 
 func peukertBattery() Battery {
@@ -47,6 +48,31 @@ func peukertBattery() Battery {
 	b.PeukertExponent = 1.1
 	b.RatedKW = 5
 	return b
+}
+
+// scripts/test also runs this test under the race detector.
+func TestPlansAreTheSameOnAnyNumberOfCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	other := plainBattery()
+	other.ID = "other"
+	valuesOn := func(cores int) []float64 {
+		runtime.GOMAXPROCS(cores)
+		q := newQuarterHourly(t, peukertBattery(), other)
+		var values []float64
+		for slot := 0; slot < 96; slot += 12 {
+			q.decide(slot)
+			for _, value := range q.slot.plans[0].memberValues {
+				values = append(values, value.At(30), value.At(100))
+			}
+		}
+		return values
+	}
+	want := valuesOn(1)
+	for _, cores := range []int{2, 8} {
+		if got := valuesOn(cores); !slices.Equal(got, want) {
+			t.Errorf("the values on %d cores: got %v, want %v", cores, got, want)
+		}
+	}
 }
 
 func TestLeavingOutUselessDischargesChangesNoValue(t *testing.T) {
