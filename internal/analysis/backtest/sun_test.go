@@ -63,7 +63,7 @@ func TestASolarForecastSavesMoreEvenAtTheWrongSizeAndAUselessOneCostsLittle(t *t
 
 // BenchmarkSavingWithASolarForecast gives the figures of docs/savings.md. There are no recorded forecasts for these homes.
 func BenchmarkSavingWithASolarForecast(b *testing.B) {
-	for _, name := range []string{"sydney-tou", "sydney-spot", "fontana-tou", "fontana-day-ahead"} {
+	for _, name := range []string{"sydney-tou", "fontana-tou", "fontana-day-ahead"} {
 		dir := testbed.Reference(b, "bench/cases/"+name)
 		cfg, err := config.Load(filepath.Join(dir, "site.yaml"), config.ForSimulation)
 		testbed.Must(b, err)
