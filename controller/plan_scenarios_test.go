@@ -37,10 +37,10 @@ func newQuarterHourly(r reporter, batteries ...Battery) quarterHourly {
 }
 
 // decide plans a slot of the day that follows the learnt weeks, with half-full batteries.
-func (q quarterHourly) decide(slot int) Decision {
+func (q quarterHourly) decide(slot int) {
 	at := monday.Add(time.Duration(learntSlots+slot) * q.site.Slot)
 	halfFull := stored(slices.Repeat([]float64{50}, len(q.site.Batteries))...)
-	return q.Decide(snapshot(at, q.prices, halfFull, loadOf(sunnyDay(at))))
+	q.Decide(snapshot(at, q.prices, halfFull, loadOf(sunnyDay(at))))
 }
 
 func peukertBattery() Battery {
