@@ -26,7 +26,8 @@ You also need:
   a quote         --quote for a battery of --kwh; or --cost-per-kwh and any --fixed-cost, to find the best size
 
 To try panels that you do not have yet, add --panels, --panels-cost and --location.
-Write prices in whole units of the currency: 0.30, not 30 cents.`
+Write prices in whole units of the currency: 0.30, not 30 cents.
+If your supplier nets export against import over the year, give the import price as --export-price.`
 
 const estimateExamples = `  essd estimate meter.csv --timezone Europe/Vienna --currency EUR \
     --import-price 0.30 --export-price 0.08 --quote 6000 --kwh 10

@@ -216,7 +216,24 @@ func (f *estimateFlags) question(cmd *cobra.Command, files []string) (estimate.Q
 		}
 		err = f.checkLocation()
 	}
-	return q, errors.Join(err, f.checkPrices())
+	return q, errors.Join(err, f.checkPrices(), f.checkQuotes())
+}
+
+// checkQuotes refuses a price that is too low in any currency, as when 6.000 is written for 6000.
+// A price of 0 stands for equipment that is already paid for.
+func (f *estimateFlags) checkQuotes() error {
+	const minPricePerUnit = 10
+	check := func(flag string, price, units float64) error {
+		if price == 0 || price >= minPricePerUnit*units {
+			return nil
+		}
+		return fmt.Errorf("%s: %g %s is too little; write thousands without a point, such as 6000 and not 6.000", flag, price, f.prices.Currency)
+	}
+	fixed := check("--fixed-cost", f.quote.Fixed, 1)
+	if f.quote.PerKWh == 0 {
+		fixed = check("--quote", f.quote.Fixed, f.quote.KWh)
+	}
+	return errors.Join(fixed, check("--cost-per-kwh", f.quote.PerKWh, 1), check("--panels-cost", f.panels.Price, f.panels.KWp))
 }
 
 // checkLocation refuses a longitude at which noon is far from that of the time zone, as when its sign is wrong.

@@ -39,7 +39,7 @@ const (
 func TestAnEstimateSaysWhatItRestsOn(t *testing.T) {
 	page := filepath.Join(t.TempDir(), "page.html")
 	text, _ := essd(t, 0, estimateCall(t, inVienna+flatPrices+oneBattery+"--report "+page)...)
-	wantText(t, "the answer", strings.Join(strings.Fields(text), " "), "A battery of 5 kWh and 2.5 kW pays back.",
+	wantText(t, "the answer", strings.Join(strings.Fields(text), " "), "A battery of 5 kWh and 2.5 kW would pay back if the whole year were like these days.",
 		"EUR a year, judged by only 2 days", "On a flat tariff", "nothing comes from sharing", "15 W on standby")
 	html, err := os.ReadFile(page)
 	testbed.Must(t, err)
@@ -53,17 +53,21 @@ func TestAnEstimateSaysWhatItRestsOn(t *testing.T) {
 
 func TestAnEstimateAsksForWhatItLacks(t *testing.T) {
 	for flags, want := range map[string]string{
-		flatPrices + oneBattery:                                                              "--currency is missing",
-		inVienna + oneBattery:                                                                "pass --import-price or --prices",
-		inVienna + oneBattery + "--import-price 0.3":                                         "needs --export-price",
-		inVienna + oneBattery + "--import-price 30 --export-price 0":                         "not in cents, such as 0.3",
-		inVienna + oneBattery + "--prices p.csv":                                             "needs --fee and --vat",
-		inVienna + oneBattery + "--prices p.csv --fee 0 --vat 0.2":                           "write 20, not 0.2",
-		inVienna + flatPrices:                                                                "pass --quote or --cost-per-kwh",
-		inVienna + flatPrices + "--quote 5000":                                               "needs --kwh",
-		inVienna + flatPrices + oneBattery + "--band night":                                  "such as 22:00-06:00=0.15",
-		inVienna + flatPrices + oneBattery + "--report METER":                                "would overwrite",
-		inVienna + flatPrices + oneBattery + "--panels 5 --panels-cost 1 --location 48,-100": "far from the time zone",
+		flatPrices + oneBattery:                                                                 "--currency is missing",
+		inVienna + oneBattery:                                                                   "pass --import-price or --prices",
+		inVienna + oneBattery + "--import-price 0.3":                                            "needs --export-price",
+		inVienna + oneBattery + "--import-price 30 --export-price 0":                            "not in cents, such as 0.3",
+		inVienna + oneBattery + "--prices p.csv":                                                "needs --fee and --vat",
+		inVienna + oneBattery + "--prices p.csv --fee 0 --vat 0.2":                              "write 20, not 0.2",
+		inVienna + flatPrices:                                                                   "pass --quote or --cost-per-kwh",
+		inVienna + flatPrices + "--quote 6.000 --kwh 10":                                        "--quote: 6 EUR is too little",
+		inVienna + flatPrices + "--cost-per-kwh 1.100":                                          "--cost-per-kwh: 1.1 EUR is too little",
+		inVienna + flatPrices + "--cost-per-kwh 400 --fixed-cost 1.500":                         "--fixed-cost: 1.5 EUR is too little",
+		inVienna + flatPrices + oneBattery + "--panels 8 --panels-cost 11.000 --location 48,16": "--panels-cost: 11 EUR is too little",
+		inVienna + flatPrices + "--quote 5000":                                                  "needs --kwh",
+		inVienna + flatPrices + oneBattery + "--band night":                                     "such as 22:00-06:00=0.15",
+		inVienna + flatPrices + oneBattery + "--report METER":                                   "would overwrite",
+		inVienna + flatPrices + oneBattery + "--panels 5 --panels-cost 1 --location 48,-100":    "far from the time zone",
 	} {
 		_, message := essd(t, exitUsage, estimateCall(t, flags)...)
 		wantText(t, flags, message, want)
@@ -83,4 +87,10 @@ func TestAdviceOnPricesNamesTheFlagsOfEstimate(t *testing.T) {
 		answer := decoded[estimateJSON](t, estimateCall(t, flags+" --price-unit ct/kWh "+more)...)
 		wantText(t, more, answer.Assumptions[0], want)
 	}
+}
+
+func TestTheVerdictDoubtsAMeterThatRunsBothWaysAtOnce(t *testing.T) {
+	meter := twoDays(t, "meter.csv", "Import (kWh),Export (kWh)", func(hour int) string { return fmt.Sprintf("%d,1", 1+hour/12) })
+	call := slices.Concat([]string{"estimate", meter}, strings.Fields(inVienna+flatPrices+oneBattery))
+	wantText(t, "the verdict", decoded[estimateJSON](t, call...).Verdict, "Do not buy on this figure")
 }

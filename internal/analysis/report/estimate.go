@@ -57,6 +57,8 @@ func (e Estimate) Verdict() string {
 	size := fmt.Sprintf("%g kWh and %g kW", b.KWh, b.KW)
 	var opening string
 	switch {
+	case len(e.Sizes) == 1 && b.PaysBack() && !e.Coverage.IsWholeYear():
+		opening = fmt.Sprintf("A battery of %s would pay back if the whole year were like these days.", size)
 	case len(e.Sizes) == 1 && b.PaysBack():
 		opening = fmt.Sprintf("A battery of %s pays back.", size)
 	case len(e.Sizes) == 1:
@@ -68,7 +70,10 @@ func (e Estimate) Verdict() string {
 	}
 	verdict := fmt.Sprintf("%s It %s a year%s. %s", opening, e.savesOrLoses(b.Saving), e.partOfYear(), e.payback(b.Investment))
 	if b.LifeYears < e.Question.Quote.Years {
-		verdict += fmt.Sprintf(" It lasts no longer, since it makes %.0f cycles a year.", b.Cycles)
+		verdict += fmt.Sprintf(" It is worn out by then, since it makes %.0f cycles a year.", b.Cycles)
+	}
+	if e.Coverage.TwoWayFraction > usualTwoWayFraction {
+		verdict += " Do not buy on this figure: the meter runs both ways at once, so the real saving may be a small part of it."
 	}
 	if p := e.Panels; p != nil {
 		verdict += fmt.Sprintf(" The new panels are counted apart: their %g kWp %s a year%s. %s",
@@ -189,16 +194,23 @@ func (e Estimate) parts() string {
 // withoutEssd compares essd with the controls that an inverter has by itself.
 func (e Estimate) withoutEssd() string {
 	if e.Question.Prices.IsFlat() {
-		return fmt.Sprintf("Without essd, the same battery on a plain inverter %s a year. On a flat tariff essd has no cheap hours to use, and "+
-			"saves no more, apart from resting the inverter at very low power. Its worth there is the sharing and the accounts.",
-			e.savesOrLoses(e.PlainSaving))
+		return fmt.Sprintf("Without essd, the same battery on a plain inverter %s a year. On a flat tariff essd has no cheap hours to use. %s",
+			e.savesOrLoses(e.PlainSaving), e.leadOver(e.PlainSaving))
 	}
-	text := fmt.Sprintf("Without essd, the same battery %s a year on a plain inverter, and %s with a charge timer.",
-		e.savesOrLoses(e.PlainSaving), e.savesOrLoses(e.TimerSaving))
-	if lead := e.Battery.Saving - max(e.PlainSaving, e.TimerSaving); lead >= 1 {
-		return text + fmt.Sprintf(" So essd adds %s a year.", e.amount(lead))
+	return fmt.Sprintf("Without essd, the same battery %s a year on a plain inverter, and %s with a charge timer. %s",
+		e.savesOrLoses(e.PlainSaving), e.savesOrLoses(e.TimerSaving), e.leadOver(max(e.PlainSaving, e.TimerSaving)))
+}
+
+// leadOver says how much better or worse essd does than another control. It subtracts the sums as they are printed.
+func (e Estimate) leadOver(otherSaving float64) string {
+	lead := math.Round(e.Battery.Saving) - math.Round(otherSaving)
+	switch {
+	case lead > 0:
+		return fmt.Sprintf("Here essd adds %s a year.", e.amount(lead))
+	case lead < 0:
+		return fmt.Sprintf("Here essd does worse, by %s a year.", e.amount(-lead))
 	}
-	return text + " So essd adds nothing to the battery's saving here."
+	return "Here essd adds nothing to the battery's saving."
 }
 
 // amounts gives a table of yearly sums.

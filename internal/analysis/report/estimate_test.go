@@ -3,7 +3,23 @@ package report
 import (
 	"testing"
 	"time"
+
+	"essd/internal/analysis/estimate"
 )
+
+func TestAnEstimateSaysWhenEssdDoesWorse(t *testing.T) {
+	e := Estimate{Answer: &estimate.Answer{Currency: "EUR"}}
+	e.Battery.Saving = 82.4
+	for otherSaving, want := range map[float64]string{
+		96:   "Here essd does worse, by 14 EUR a year.",
+		81.6: "Here essd adds nothing to the battery's saving.",
+		70.6: "Here essd adds 11 EUR a year.",
+	} {
+		if got := e.leadOver(otherSaving); got != want {
+			t.Errorf("against %g: got %q, want %q", otherSaving, got, want)
+		}
+	}
+}
 
 func TestMissingMonthsAreNamedInRuns(t *testing.T) {
 	for want, months := range map[string][]time.Month{
