@@ -91,7 +91,7 @@ func (e Estimate) partOfYear() string {
 }
 
 func (e Estimate) payback(v estimate.Investment) string {
-	life := format.Number(v.LifeYears, 0)
+	life := strings.TrimSuffix(format.Number(v.LifeYears, 1), ".0")
 	switch {
 	case v.PaysBack():
 		return fmt.Sprintf("The price of %s is paid back in %.1f years, and after %s years you are %s ahead.",

@@ -33,3 +33,12 @@ func TestMissingMonthsAreNamedInRuns(t *testing.T) {
 		}
 	}
 }
+
+func TestALifeIsNotRoundedBelowItsPayback(t *testing.T) {
+	e := Estimate{Answer: &estimate.Answer{Currency: "EUR"}}
+	got := e.payback(estimate.Investment{Price: 900, Gain: 30, LifeYears: 5.4, PaybackYears: new(5.2)})
+	want := "The price of 900 EUR is paid back in 5.2 years, and after 5.4 years you are 30 EUR ahead."
+	if got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
