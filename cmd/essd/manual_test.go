@@ -169,6 +169,8 @@ households: [{id: a}, {id: b}]
 `, testbed.FreeAddress(t), testbed.FreeAddress(t), testbed.FreeAddress(t)),
 		"north.csv": "Zeit;Verbrauch (kWh)\n", "south.csv": "Zeit;Verbrauch (kWh)\n", "meter.csv": "Zeit;Verbrauch (kWh)\n",
 		"inverter.csv": "Zeit;Erzeugung (kWh)\n", "day-ahead.csv": "Zeit;Preis (EUR/MWh)\n",
+		"mscons.txt": "UNB+UNOC:3+A:500+B:500+240102:0600+1'UNH+1+MSCONS:D:04B:UN:2.4c'LOC+172+DE1'LIN+1'PIA+5+1-1?:1.29.0:SRW'" +
+			"QTY+220:0.25:KWH'DTM+163:202401010000?+00:303'DTM+164:202401010015?+00:303'UNT+8+1'UNZ+1+1'",
 		"readings.csv": "time,household,load_kwh\n", "prices.csv": "time,import_price,export_price\n",
 	}
 	for hour := range 48 {
