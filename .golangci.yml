@@ -37,12 +37,12 @@ linters:
           deny:
             - {pkg: essd/controller, desc: the simulator must be able to prove the controller's model wrong}
             - {pkg: essd/drivers, desc: the simulator must be able to prove a driver's register map wrong}
-        # The layers of docs/architecture.md. Each may import from internal/ only what it lists.
+        # The layers of docs/internals/architecture.md. Each may import from internal/ only what it lists.
         top-level-packages:
           files: ["**/drivers/**", "**/hil/**", "**/ledger/**", "**/telemetry/**", "!$test"]
           list-mode: lax
           deny: &layers
-            - {pkg: essd/internal, desc: "a package may import only its own layer and those below; see docs/architecture.md"}
+            - {pkg: essd/internal, desc: "a package may import only its own layer and those below; see docs/internals/architecture.md"}
           allow: [essd/internal/atomicfile]
         site-data-and-format:
           files: ["**/internal/site/**", "**/internal/data/**", "**/internal/format/**", "**/internal/atomicfile/**", "!$test"]

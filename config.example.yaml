@@ -1,4 +1,4 @@
-# An essd site. Check a copy with `essd check --config FILE`; docs/configuration.md has every key.
+# An essd site. Check a copy with `essd check --config FILE`; docs/reference/configuration.md has every key.
 # As it stands, it runs against the simulator: `essd hil --config FILE` beside `essd run --config FILE`.
 
 site:
@@ -13,19 +13,19 @@ state_dir: /var/lib/essd # holds ledger.db and its daily backups; a relative pat
 # essd starts a broker of its own, on 127.0.0.1:1883. Meters on the network reach it only with the next
 # line. Then `essd passwords` makes their passwords, and `essd logins` prints what to enter in each.
 # mqtt: {listen: ":1883"}
-# Or use a broker that you have; see docs/access.md.
+# Or use a broker that you have; see docs/reference/access.md.
 # mqtt:
 #   broker: tcp://127.0.0.1:1883
 #   username: essd
 #   password_file: mqtt.password
 
-# The web page is on the gateway itself. For other machines, see docs/web.md.
+# The web page is on the gateway itself. For other machines, see docs/reference/web.md.
 # http:
 #   listen: 127.0.0.1:8080
 
 controller:
   # mode: observe # decide and keep the accounts, but write nothing to any device
-  policy: lookahead # see docs/policies.md
+  policy: lookahead # see docs/reference/policies.md
   tick: 1s # how often the battery is commanded
   stale_after: 60s # an older reading does not drive the battery
 
@@ -34,12 +34,12 @@ tariff: # per kWh, with all taxes and fees
   export_price: 0.08
   # For a price rise, in place of import_price:
   # import_price: [{value: 0.32}, {from: 2026-07-01, value: 0.35}]
-  # For spot prices, in place of import_price; docs/tariffs.md also has time of use.
+  # For spot prices, in place of import_price; docs/reference/tariffs.md also has time of use.
   # feed: {service: energy-charts, area: DE-LU}
   # import: {fee_per_kwh: 0.18, vat: 0.19}
   # demand_charge_per_kw: 12 # on each month's highest slot
 
-sharing: # docs/accounts.md has the rules
+sharing: # docs/reference/accounts.md has the rules
   settlement: at-use # a credit is energy in the battery, and a neighbour who draws it pays at once
   # local_price: 0.20 # an agreed price for a neighbour's kWh; unset, seller and buyer halve the gain
   # fee: {per_kwh: 0.02, account: association} # on each shared kWh, to one of the owners or households
@@ -47,7 +47,7 @@ sharing: # docs/accounts.md has the rules
 # owners: # accounts with no meter; with `share: 1`, one holds the battery and bears its cost
 #   - id: association
 
-# invoices: # for `essd ledger invoice`; see docs/invoices.md
+# invoices: # for `essd ledger invoice`; see docs/reference/invoices.md
 #   issuer:
 #     name: The association
 #     address: [Example Street 1, 00000 Example Town]
@@ -57,7 +57,7 @@ sharing: # docs/accounts.md has the rules
 #   vat: {rate: 0.19} # the prices above include it; leave this out to show no VAT
 
 grid:
-  # meter: {driver: sdm630, url: "rtu:///dev/ttyUSB0"} # see docs/meters.md
+  # meter: {driver: sdm630, url: "rtu:///dev/ttyUSB0"} # see docs/reference/meters.md
   max_import_kw: 60
   max_export_kw: 30
   # Many connection agreements forbid these two. Check yours before you allow them.

@@ -1,4 +1,4 @@
-# An awkward battery, for `essd demo --scenario` and `essd hil --scenario`. docs/simulator.md has every key.
+# An awkward battery, for `essd demo --scenario` and `essd hil --scenario`. docs/reference/simulator.md has every key.
 # The powers suit a battery of about 150 kWh and 60 kW. The times of day assume a start at midnight.
 batteries:
   - id: main

@@ -13,7 +13,7 @@ import (
 
 var june = time.Date(2025, 6, 1, 0, 0, 0, 0, time.UTC)
 
-// house is the site of the example in docs/accounts.md. Flat 2 moves out after 20 days of June.
+// house is the site of the example in docs/reference/accounts.md. Flat 2 moves out after 20 days of June.
 type house struct {
 	key          CommonKey
 	vacancyOwner string

@@ -3,7 +3,7 @@
 // Start with [Book.Settle], and the example. A [Book] turns the measured energy of a [Slot] into an [Entry], and is
 // nothing but the sum of the entries applied to it. It performs no I/O, so backtests and the daemon settle alike.
 // A [Store] keeps the entries in a hash-chained, append-only bbolt file, and its [Journal] reads statements back.
-// docs/accounts.md explains the rules in a neighbour's words.
+// docs/reference/accounts.md explains the rules in a neighbour's words.
 //
 // The files are named by theme:
 //

@@ -18,7 +18,7 @@ type atUse struct {
 }
 
 // settleAtUse shares and bills a slot, given the accounts to date before it. The numbers are those of
-// the rules in docs/accounts.md.
+// the rules in docs/reference/accounts.md.
 func (s *settlement) settleAtUse(before *amounts, shares []int64, zone *time.Location) {
 	r := atUse{settlement: s, held: holdings{before: before, change: &s.amounts, accounts: len(shares)}, shares: shares}
 	s.site[atUseMarks] = 1

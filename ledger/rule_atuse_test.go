@@ -61,7 +61,7 @@ func wantLine(t *testing.T, b *Book, column string, want ...int64) {
 	}
 }
 
-// This is the day of docs/accounts.md.
+// This is the day of docs/reference/accounts.md.
 func TestTheWorkedDay(t *testing.T) {
 	b := NewBook(Rules{})
 	settle(t, b, used(12, -8000, -9000, 1000, 0))

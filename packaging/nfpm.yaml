@@ -19,8 +19,7 @@ contents:
   - {src: config.example.yaml, dst: /etc/essd/config.yaml, type: config|noreplace, file_info: {mode: 0644}}
   - {src: config.example.yaml, dst: /usr/share/doc/essd/config.example.yaml}
   - {src: packaging/alerts.yml, dst: /usr/share/doc/essd/alerts.yml}
-  - {src: docs/*.md, dst: /usr/share/doc/essd/docs/}
-  - {src: docs/site.png, dst: /usr/share/doc/essd/docs/site.png}
+  - {src: docs, dst: /usr/share/doc/essd/docs, type: tree}
   - {src: README.md, dst: /usr/share/doc/essd/README.md}
   - {src: LICENSE, dst: /usr/share/doc/essd/copyright}
   - {src: dist/build/third-party-licences, dst: /usr/share/doc/essd/third-party-licences}

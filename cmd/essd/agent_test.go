@@ -46,7 +46,7 @@ func TestTheAgentOfTheManualShedsLoadAndKeepsItsQueueOverARestart(t *testing.T) 
 	testbed.Must(t, err)
 	meter.Publish("essd/elm-street/household/a/reading", `{"power_w": 2600}`, false)
 
-	manual, err := os.ReadFile("../../docs/agents.md")
+	manual, err := os.ReadFile("../../docs/reference/agents.md")
 	testbed.Must(t, err)
 	example := regexp.MustCompile("(?s)```yaml\n(site: .*?)```").FindStringSubmatch(string(manual))[1]
 	file := testbed.File(t, "agent.yaml", strings.NewReplacer(

@@ -40,7 +40,7 @@ func twoMachines(t *testing.T) (gateway, meter string) {
 // The guide runs with a real site's address for the broker. The battery is proven in the rehearsals, and not again here.
 func TestAMeterOnTheNetworkGetsInWithWhatTheGuidePrints(t *testing.T) {
 	gateway, meter := twoMachines(t)
-	guide := page(t, "docs/commissioning.md")
+	guide := page(t, "docs/guides/installer.md")
 	_, realSite, _ := strings.Cut(guide, "\nMQTT=")
 	listen, _, _ := strings.Cut(realSite, " ")
 	blocks := shellBlocks(guide)

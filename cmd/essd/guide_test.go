@@ -43,7 +43,7 @@ func startShell(t *testing.T, dir, script string) (finish func(want ...string)) 
 // through 5 s in place of the default 30 s, which package commission tries on a simulated clock.
 func TestASiteIsCommissionedAsTheGuideSays(t *testing.T) {
 	const commission = "essd commission --config site.yaml"
-	blocks := shellBlocks(page(t, "docs/commissioning.md"))
+	blocks := shellBlocks(page(t, "docs/guides/installer.md"))
 	var finishes []func()
 	for i, driver := range []string{"fronius", "sungrow"} {
 		dir, changes := t.TempDir(), strings.NewReplacer("127.0.0.1:5020", testbed.FreeAddress(t), "127.0.0.1:11883", testbed.FreeAddress(t),

@@ -96,7 +96,7 @@ func TestEveryCommandLineOfTheManualAndTheHelpIsAccepted(t *testing.T) {
 			scripts[cmd.CommandPath()+" --help"], prose[cmd.CommandPath()+" --help"] = cmd.Example, cmd.Long
 		}
 	}
-	docs, err := filepath.Glob("../../docs/*.md")
+	docs, err := filepath.Glob("../../docs/*/*.md")
 	testbed.Must(t, err)
 	for _, path := range append(docs, "README.md") {
 		name := strings.TrimPrefix(path, "../../")
@@ -147,10 +147,10 @@ func TestEveryCommandLineOfTheManualAndTheHelpIsAccepted(t *testing.T) {
 }
 
 func TestTheManualNamesEveryCommand(t *testing.T) {
-	table := page(t, "docs/operating.md")
+	table := page(t, "docs/reference/operating.md")
 	for _, cmd := range newRoot(io.Discard, io.Discard).Commands() {
 		if cmd.GroupID != "" && !strings.Contains(table, "| `"+cmd.CommandPath()) {
-			t.Errorf("docs/operating.md has no row for %s", cmd.CommandPath())
+			t.Errorf("docs/reference/operating.md has no row for %s", cmd.CommandPath())
 		}
 	}
 }
@@ -194,7 +194,7 @@ func TestTheExamplesOfTheManualRun(t *testing.T) {
 	testbed.NeedsProgram(t, "CBC")
 	var script []string
 	for _, name := range []string{"files", "planning", "statements", "web", "ledger", "access", "operating"} {
-		script = append(script, lines(strings.Join(shellBlocks(page(t, "docs/"+name+".md")), ""))...)
+		script = append(script, lines(strings.Join(shellBlocks(page(t, "docs/reference/"+name+".md")), ""))...)
 	}
 	manualsFiles(t)
 	defer func(was string) { installedConfig = was }(installedConfig)

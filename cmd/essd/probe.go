@@ -61,7 +61,7 @@ func (f *probeFlags) run(cmd *cobra.Command, url string) error {
 	}
 	if found.Empty() {
 		return errors.New("found no device that essd knows; check that Modbus is switched on and no other client holds it, " +
-			"check the port or baud rate, try --unit or --timeout, or write a register map (docs/register-maps.md)")
+			"check the port or baud rate, try --unit or --timeout, or write a register map (docs/reference/register-maps.md)")
 	}
 	return nil
 }

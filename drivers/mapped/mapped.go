@@ -1,7 +1,7 @@
 // Package mapped drives any Modbus battery or meter from a table of its registers, with no code for its
 // make. Fill in a [Battery] with what to read and the steps of a command and of a release, and
 // [Battery.Open] makes a [drivers.Battery] of it; [Meter] does the same for a meter. In essd, the table
-// comes from a register map, which is shipped or which the installer writes: see docs/register-maps.md.
+// comes from a register map, which is shipped or which the installer writes: see docs/reference/register-maps.md.
 package mapped
 
 import (

@@ -186,7 +186,7 @@ func TestTheExampleLoadsCleanlyAndEveryKeyIsDocumented(t *testing.T) {
 	}
 	var manual []byte
 	for _, page := range []string{"configuration", "tariffs", "meters"} {
-		text, err := os.ReadFile("../../docs/" + page + ".md")
+		text, err := os.ReadFile("../../docs/reference/" + page + ".md")
 		testbed.Must(t, err)
 		manual = append(manual, text...)
 	}
@@ -248,7 +248,7 @@ func FuzzAnyRegisterMapIsReadOrRefused(f *testing.F) {
 
 func TestEveryExampleOfAMeterOrATariffLoads(t *testing.T) {
 	for _, page := range []string{"meters", "tariffs"} {
-		text, err := os.ReadFile("../../docs/" + page + ".md")
+		text, err := os.ReadFile("../../docs/reference/" + page + ".md")
 		testbed.Must(t, err)
 		for _, example := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
 			site := example[1]

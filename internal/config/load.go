@@ -10,7 +10,7 @@
 //     [site.Config.Reloaded] takes it over.
 //  2. Read the key in its section's reader, with its default and its bounds. There is no list of keys:
 //     a key is known because a reader asks for it, so ask also where the value is not needed.
-//  3. Describe the key in docs/configuration.md. A test looks for it there.
+//  3. Describe the key in docs/reference/configuration.md. A test looks for it there.
 //
 // A reader does not return an error. It records each mistake with [yamlfile.Section.Fail] and goes on,
 // so that the user sees all mistakes at once, in the order in which the keys are read.

@@ -124,7 +124,7 @@ func FuzzAMapThatIsReadCanBeOpened(f *testing.F) {
 
 func TestEveryShippedMapSaysWhatItRestsOnAndHasNamesOfItsOwn(t *testing.T) {
 	taken := slices.Concat(catalog.Batteries.Names(), catalog.Meters.Names(), []string{site.MapDriver})
-	manual, err := os.ReadFile("../../docs/devices.md")
+	manual, err := os.ReadFile("../../docs/reference/devices.md")
 	testbed.Must(t, err)
 	for _, m := range ShippedMaps() {
 		for key, isSet := range map[string]bool{

@@ -27,7 +27,7 @@ func readSharing(c *site.Config, s *yamlfile.Section, households []*yamlfile.Sec
 	if hasCredits(c) && !s.Has("settlement") {
 		c.Recommendations = append(c.Recommendations, "sharing.settlement is unset, so it is at-close, "+
 			"where a credit reserves no energy and whoever draws first takes the saving. "+
-			"We recommend `sharing: {settlement: at-use}`, which takes effect when the billing period closes; see docs/accounts.md")
+			"We recommend `sharing: {settlement: at-use}`, which takes effect when the billing period closes; see docs/reference/accounts.md")
 	}
 	if hasCredits(c) && c.Settlement == ledger.AtClose && c.SharingTerms.LocalPrice != nil {
 		s.Warn("local_price", "under at-close this prices only the energy that goes straight to a neighbour; "+

@@ -9,7 +9,7 @@ import (
 	"slices"
 )
 
-// The items of a household that a bill is checked by, as docs/ledger.md numbers them.
+// The items of a household that a bill is checked by, as docs/reference/ledger.md numbers them.
 const (
 	fromNeighboursItem, fromBatteryItem, fromGridItem = 0, 1, 2
 	toNeighboursItem, toBatteryItem, toGridItem       = 3, 4, 5

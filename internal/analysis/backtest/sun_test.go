@@ -61,7 +61,7 @@ func TestASolarForecastSavesMoreEvenAtTheWrongSizeAndAUselessOneCostsLittle(t *t
 	}
 }
 
-// BenchmarkSavingWithASolarForecast gives the figures of docs/savings.md. There are no recorded forecasts for these homes.
+// BenchmarkSavingWithASolarForecast gives the figures of docs/reference/savings.md. There are no recorded forecasts for these homes.
 func BenchmarkSavingWithASolarForecast(b *testing.B) {
 	for _, name := range []string{"sydney-tou", "fontana-tou", "fontana-day-ahead"} {
 		dir := testbed.Reference(b, "bench/cases/"+name)

@@ -3,7 +3,7 @@
 // Start with [Biller.Run]. It plans who is billed for what (plan.go) from the lines of a [statement.Bill], adds VAT
 // (vat.go) and deducts advances (advances.go), numbers the documents (numbers.go) and words them (letter.go).
 // It stores them in the ledger first, and only then writes their files (output.go), from what is stored.
-// docs/invoices.md is the treasurer's guide.
+// docs/reference/invoices.md is the treasurer's guide.
 package invoice
 
 import (

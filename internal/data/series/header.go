@@ -45,7 +45,7 @@ func withTable(ctx context.Context, path string, read func(*csvTable) error) (er
 			return read(table)
 		}
 	}
-	return fmt.Errorf("%s: no header with a column called time; convert the file with `essd import`, or see docs/files.md", path)
+	return fmt.Errorf("%s: no header with a column called time; convert the file with `essd import`, or see docs/reference/files.md", path)
 }
 
 // findHeader returns nil, and no error, for a sheet without a column called time.

@@ -8,7 +8,7 @@ import (
 	"essd/internal/data/textfile"
 )
 
-// These bound the memory and the time that a file can take. docs/files.md lists them.
+// These bound the memory and the time that a file can take. docs/reference/files.md lists them.
 const (
 	maxLineBytes = 1 << 20
 	// A worksheet can have no more columns, letters in a cell, or rows.

@@ -93,7 +93,7 @@ func (r Result) writeBattery(out *lines, b Battery) {
 	if family.Experimental {
 		out.add("    # This driver is experimental.")
 	}
-	out.add("\nsharing:\n  settlement: at-use # a credit is energy in the battery; see docs/accounts.md")
+	out.add("\nsharing:\n  settlement: at-use # a credit is energy in the battery; see docs/reference/accounts.md")
 }
 
 // state describes what the battery is doing, in one line.

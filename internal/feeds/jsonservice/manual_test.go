@@ -36,7 +36,7 @@ func example(t *testing.T, heading, siteKeys string, serve http.HandlerFunc) *si
 		serve(w, r)
 	}))
 	t.Cleanup(server.Close)
-	manual, err := os.ReadFile("../../../docs/http-sources.md")
+	manual, err := os.ReadFile("../../../docs/reference/http-sources.md")
 	testbed.Must(t, err)
 	text := regexp.MustCompile("(?s)## " + heading + "\n.*?```yaml\n(.*?)```").FindStringSubmatch(string(manual))[1]
 	text = regexp.MustCompile(`https://[^/]+`).ReplaceAllString(text, server.URL)

@@ -117,11 +117,11 @@ func TestAScenariosMistakesAreNamed(t *testing.T) {
 }
 
 func TestEveryFaultIsDocumented(t *testing.T) {
-	page, err := os.ReadFile("../../../docs/simulator.md")
+	page, err := os.ReadFile("../../../docs/reference/simulator.md")
 	testbed.Must(t, err)
 	for _, kind := range append(hil.BatteryFaults(), hil.MeterFaults()...) {
 		if !strings.Contains(string(page), fmt.Sprintf("| `%s` |", kind)) {
-			t.Errorf("docs/simulator.md has no row for %s", kind)
+			t.Errorf("docs/reference/simulator.md has no row for %s", kind)
 		}
 	}
 }

@@ -83,10 +83,10 @@ var pairings = map[string]pairing{
 	},
 }
 
-// manualsMap is the register map that docs/register-maps.md gives as its example.
+// manualsMap is the register map that docs/reference/register-maps.md gives as its example.
 func manualsMap(t *testing.T) (path string) {
 	t.Helper()
-	manual, err := os.ReadFile("../../../docs/register-maps.md")
+	manual, err := os.ReadFile("../../../docs/reference/register-maps.md")
 	testbed.Must(t, err)
 	return testbed.File(t, "map.yaml", string(regexp.MustCompile("(?s)```yaml\n(word_order.*?)```").FindSubmatch(manual)[1]))
 }
