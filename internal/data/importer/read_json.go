@@ -3,6 +3,7 @@ package importer
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -30,8 +31,12 @@ func (j *job) readJSON(ctx context.Context, bundle *sheet.Bundle, src source) er
 		return err
 	}
 	for _, list := range chosen {
+		fields := list.Fields
+		if slices.ContainsFunc(slices.Collect(maps.Keys(j.Columns)), isWhole) {
+			fields = numberedFields(list, lists)
+		}
 		table := src
-		table.Sheet, err = bundle.Tabulate(src.Sheet, list, slices.Concat(list.Fields, j.fieldsBeside(list)))
+		table.Sheet, err = bundle.Tabulate(src.Sheet, list, slices.Concat(fields, j.fieldsBeside(list)))
 		if err != nil {
 			return err
 		}
@@ -40,6 +45,35 @@ func (j *job) readJSON(ctx context.Context, bundle *sheet.Bundle, src source) er
 		}
 	}
 	return nil
+}
+
+// numberedFields returns a list's fields in the order in which --column counts them: by the keys of a
+// row, sorted. A key that holds an object or a list counts once, and the fields within it come last.
+func numberedFields(list *sheet.List, all []*sheet.List) []*sheet.Field {
+	byKey := map[string]*sheet.Field{}
+	countOnce := func(path string) {
+		key, _, _ := strings.Cut(strings.TrimPrefix(path, list.Path+"."), ".")
+		byKey[key] = sheet.Constant(key, "")
+	}
+	for _, inner := range all {
+		if inner.Parent == list {
+			countOnce(inner.Path)
+		}
+	}
+	var nested []*sheet.Field
+	for _, f := range list.Fields {
+		if f.Object == list.Path {
+			byKey[f.Key] = f
+			continue
+		}
+		countOnce(f.Object)
+		nested = append(nested, f)
+	}
+	var fields []*sheet.Field
+	for _, key := range slices.Sorted(maps.Keys(byKey)) {
+		fields = append(fields, byKey[key])
+	}
+	return append(fields, nested...)
 }
 
 // chooseLists returns the lists that the user names, or else the one that has times and numbers,

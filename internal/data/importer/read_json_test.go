@@ -85,3 +85,11 @@ func TestAMissingOrDamagedFirstValueDoesNotHideAList(t *testing.T) {
 	wantAll(t, read(`{"time": @12, "value": "n/a"}`), "T13:00:00+02:00,a,0.5,0.25")
 	wantAll(t, read(`{"time": @12, "value": "0.x5"}`), `"0.x5" is not a number`)
 }
+
+func TestAColumnsNumberCountsTheKeysOfARowInAlphabeticalOrder(t *testing.T) {
+	const row = `"z_kwh": 2, "about": {"by": "x", "for": "y"}, "flags": [1], "m_kwh": 1}`
+	for _, text := range []string{`[{"time": @12, ` + row + `, {"time": @13, ` + row + `]`, `{"data": [{"time": @12, ` + row + `, {"time": @13, ` + row + `]}`} {
+		options := withRoles(map[string]Role{"3": RoleImport, "5": RoleExport})
+		testbed.WantEqual(t, "rows", inVienna(t, Readings, options, withTimes(text)).brief(t), "12:00 1/2, 13:00 1/2")
+	}
+}

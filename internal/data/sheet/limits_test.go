@@ -172,3 +172,11 @@ func FuzzJSONAndWorksheets(f *testing.F) {
 		}
 	})
 }
+
+func TestACellWithBothAValueAndAnInlineTextIsReadOnce(t *testing.T) {
+	parts := workbookParts(`<row><c t="inlineStr"><v>2</v><is><t>2</t></is></c><c><v>3</v></c></row>`, "")
+	parts["xl/_rels/book.xml.rels"] = strings.Replace(parts["xl/_rels/book.xml.rels"], "/xl/data.xml", "/xl/./data.xml", 1)
+	got, err := readAll(t, zipOf(t, parts, nil))
+	testbed.Must(t, err)
+	testbed.WantEqual(t, "rows", got, `1["2" "3"]`)
+}

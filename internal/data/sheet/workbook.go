@@ -97,7 +97,7 @@ func (w *workbook) relationshipsOf(part string) (map[string]relationship, error)
 		if !isAbsolute {
 			target = path.Join(folder, target)
 		}
-		byID[attribute(element, "Id")] = relationship{kind: path.Base(attribute(element, "Type")), part: target}
+		byID[attribute(element, "Id")] = relationship{kind: path.Base(attribute(element, "Type")), part: path.Clean(target)}
 		return nil
 	})
 	return byID, err

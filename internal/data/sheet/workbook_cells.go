@@ -62,6 +62,9 @@ func readValue(scanner *xmlScanner) (string, error) {
 		switch token := token.(type) {
 		case xml.StartElement:
 			inGuide = inGuide || token.Name.Local == "rPh"
+			if token.Name.Local == "is" { // an inline text takes the place of a value before it
+				value = value[:0]
+			}
 			inValue = token.Name.Local == "v" || token.Name.Local == "t"
 		case xml.EndElement:
 			inGuide = inGuide && token.Name.Local != "rPh"
