@@ -44,17 +44,13 @@ func (s scenarioSet) solve() ([]*pool, []scenarioValues) {
 		}
 	}
 
-	workers := s.workers()
-	if workers == 1 {
-		return work(), results
+	var others sync.WaitGroup
+	for range s.workers() - 1 {
+		others.Go(func() { work() })
 	}
-	pools := make([][]*pool, workers)
-	var running sync.WaitGroup
-	for w := range workers {
-		running.Go(func() { pools[w] = work() })
-	}
-	running.Wait()
-	return pools[0], results
+	pools := work()
+	others.Wait()
+	return pools, results
 }
 
 // workers returns how many goroutines should share the scenarios.
