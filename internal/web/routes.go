@@ -7,9 +7,20 @@ import (
 	"essd/internal/web/metrics"
 )
 
-// routes is the one statement of who may do what.
+// router takes routes, as an [http.ServeMux] does.
+type router interface {
+	Handle(pattern string, handler http.Handler)
+	HandleFunc(pattern string, handler func(http.ResponseWriter, *http.Request))
+}
+
 func (s *Server) routes() http.Handler {
 	mux := http.NewServeMux()
+	s.addRoutes(mux)
+	return mux
+}
+
+// addRoutes is the one statement of who may do what. Each route needs a row in routes_test.go.
+func (s *Server) addRoutes(mux router) {
 	route := func(pattern string, may permission, serve handler) {
 		mux.Handle(pattern, s.admit(may, serve))
 	}
@@ -34,7 +45,6 @@ func (s *Server) routes() http.Handler {
 
 	route("GET /metrics", seesSite, plainHandler(metrics.Handler(s.daemon)))
 	route("GET /healthz", seesSite, healthz)
-	return mux
 }
 
 func noSuchRoute(w http.ResponseWriter, r *http.Request) {
