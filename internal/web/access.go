@@ -66,7 +66,7 @@ func (s *Server) admit(may permission, serve handler) http.Handler {
 		}
 		live := s.daemon.Live()
 		if live == nil {
-			refuse(w, r, refusal{http.StatusServiceUnavailable, "essd is still starting"})
+			refuse(w, r, newRefusal(http.StatusServiceUnavailable, "refusal.starting", nil))
 			return
 		}
 		err = serve(w, request{Request: r, visitor: v, live: live})
@@ -82,8 +82,8 @@ func turnAway(w http.ResponseWriter, r *http.Request, v visitor) {
 	case r.URL.Path == "/" && v.hasHouseholdToken():
 		http.Redirect(w, r, householdPath(v.householdGrant.Household), http.StatusSeeOther)
 	case v.signedIn():
-		refuse(w, r, refusal{http.StatusForbidden, "your token does not allow this"})
+		refuse(w, r, newRefusal(http.StatusForbidden, "refusal.forbidden", nil))
 	default:
-		refuse(w, r, refusal{http.StatusUnauthorized, "this needs a token; `essd token new` makes one"})
+		refuse(w, r, newRefusal(http.StatusUnauthorized, "refusal.needs_token", nil))
 	}
 }

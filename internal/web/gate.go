@@ -15,8 +15,8 @@ import (
 )
 
 var (
-	errWrongToken = refusal{http.StatusUnauthorized, token.ErrUnknown.Error()}
-	errThrottled  = refusal{http.StatusTooManyRequests, "too many wrong tokens have come from this address; try again in half a minute"}
+	errWrongToken = newRefusal(http.StatusUnauthorized, "refusal.wrong_token", nil)
+	errThrottled  = newRefusal(http.StatusTooManyRequests, "refusal.throttled", nil)
 )
 
 // gate tells who a visitor is, and slows down one who guesses.

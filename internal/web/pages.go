@@ -1,11 +1,9 @@
 package web
 
 import (
-	"cmp"
 	"math"
 	"net/http"
 	"net/url"
-	"time"
 
 	"essd/internal/billing/statement"
 	"essd/internal/format/chart"
@@ -13,45 +11,6 @@ import (
 )
 
 func householdPath(id string) string { return "/households/" + url.PathEscape(id) }
-
-// loginPage asks for a token, or says why there is no other page.
-type loginPage struct {
-	Error     string
-	AsksToken bool
-}
-
-// frame is what stands around the site's page and a household's.
-type frame struct {
-	Title string
-	// OnSite is true on the site's page.
-	OnSite bool
-	// SignedIn, Operator and SeesSite are about the visitor.
-	SignedIn, Operator, SeesSite bool
-	// Rents is true if the site rents its batteries out.
-	Rents bool
-	// Home is the household whose token the visitor holds, if any.
-	Home string
-	zone *time.Location
-}
-
-func frameOf(r request, title string) frame {
-	return frame{
-		Title:    title,
-		OnSite:   r.URL.Path == "/",
-		SignedIn: r.signedIn(),
-		Operator: r.isOperator(),
-		SeesSite: seesSite(r.visitor, ""),
-		Rents:    r.live.Config.Renting != nil,
-		Home:     r.householdGrant.Household,
-		zone:     r.live.Config.Zone,
-	}
-}
-
-// Clock shows a time in the site's zone, wherever the browser is.
-func (f frame) Clock(t time.Time) string { return t.In(f.zone).Format("Mon 2 Jan, 15:04 MST") }
-
-// Date shows a day in the site's zone, wherever the browser is.
-func (f frame) Date(t time.Time) string { return t.In(f.zone).Format("2 January") }
 
 // restingW is the power under which the pages show none.
 const restingW = 50
@@ -98,7 +57,7 @@ func (s *Server) sitePage(w http.ResponseWriter, r request) error {
 		return err
 	}
 	page := sitePage{
-		frame:    frameOf(r, view.Site),
+		frame:    s.frameOf(r),
 		siteView: view,
 		Grid:     flowOf(view.GridW, flow{Way: "in", Words: "importing"}, flow{Way: "out", Words: "exporting"}),
 		Homes:    flowOf(view.LoadW, flow{Way: "out", Words: "drawing"}, flow{Way: "in", Words: "in surplus"}),
@@ -135,7 +94,7 @@ func (s *Server) householdPage(w http.ResponseWriter, r request) error {
 		return err
 	}
 	page := householdPage{
-		frame:         frameOf(r, cmp.Or(view.Name, view.ID)),
+		frame:         s.frameOf(r),
 		householdView: view,
 		Now:           flowOf(view.PowerW, flow{Words: "drawing"}, flow{Words: "to spare"}),
 		Chart:         householdChart(view, r.live.Config.Zone),

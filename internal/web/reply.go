@@ -6,9 +6,12 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+
+	"essd/internal/format/locale"
 )
 
-// refusal is an error that has an HTTP status, and is meant for the visitor.
+// refusal is an error that has an HTTP status, and is meant for the visitor. Its reason is in English.
+// Where a page can run into it, use [newRefusal].
 type refusal struct {
 	status int
 	reason string
@@ -16,10 +19,36 @@ type refusal struct {
 
 func (r refusal) Error() string { return r.reason }
 
+// wordedRefusal is a [refusal] whose reason is a message, which each language has.
+type wordedRefusal struct {
+	status int
+	id     string
+	data   locale.Data
+}
+
+// newRefusal returns an error with an HTTP status, whose reason is the message with an id.
+// The message begins in lower case and has no full stop, as an error's text does.
+func newRefusal(status int, id string, data locale.Data) error {
+	return &wordedRefusal{status: status, id: id, data: data}
+}
+
+func (r *wordedRefusal) Error() string { return locale.English().Text(r.id, r.data) }
+
+// reasonOf words an error in a locale, if it has a message there.
+func reasonOf(err error, l *locale.Locale) phrase {
+	if r, worded := errors.AsType[*wordedRefusal](err); worded {
+		return phrase{Text: l.Text(r.id, r.data)}
+	}
+	return inEnglish(err.Error(), l)
+}
+
 func badRequest(err error) error { return refusal{http.StatusBadRequest, err.Error()} }
 
 func statusOf(err error) int {
 	if r, refused := errors.AsType[refusal](err); refused {
+		return r.status
+	}
+	if r, refused := errors.AsType[*wordedRefusal](err); refused {
 		return r.status
 	}
 	return http.StatusInternalServerError
@@ -28,7 +57,15 @@ func statusOf(err error) int {
 // wantsPage says whether a request is for a page, and not for the API.
 func wantsPage(r *http.Request) bool {
 	path := r.URL.Path
-	return path == "/" || path == "/login" || strings.HasPrefix(path, "/households/")
+	return !strings.HasPrefix(path, "/api/") && path != "/metrics" && path != "/healthz"
+}
+
+// errorBody is the API's answer to a request that has failed.
+type errorBody struct {
+	// Error is always in English.
+	Error string `json:"error"`
+	// Translation is Error in the language that the request asks for, if that is another and essd has the words.
+	Translation string `json:"translation,omitempty"`
 }
 
 // refuse answers with an error: as a page for a page, and otherwise as JSON.
@@ -37,16 +74,22 @@ func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	if status == http.StatusUnauthorized {
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	}
+	page := loginPage{frame: bareFrame(r)}
+	page.Error = reasonOf(err, page.Locale)
 	if !wantsPage(r) {
-		_ = writeJSON(w, status, map[string]string{"error": err.Error()}) // a text always encodes
+		body := errorBody{Error: err.Error()}
+		if page.Error.Text != body.Error {
+			body.Translation = page.Error.Text
+		}
+		w.Header().Add("Vary", "Accept-Language")
+		_ = writeJSON(w, status, body) // a text always encodes
 		return
 	}
-	page := loginPage{Error: err.Error()}
 	switch status {
 	case http.StatusUnauthorized:
 		page.AsksToken = true
 		if !errors.Is(err, errWrongToken) {
-			page.Error = "" // having no token yet is no mistake
+			page.Error = phrase{} // having no token yet is no mistake
 		}
 	case http.StatusForbidden, http.StatusTooManyRequests:
 		page.AsksToken = true

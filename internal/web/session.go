@@ -16,11 +16,18 @@ const (
 	cookieLifetime  = 90 * 24 * time.Hour
 )
 
+// loginPage asks for a token, or says why there is no other page.
+type loginPage struct {
+	frame
+	Error     phrase
+	AsksToken bool
+}
+
 // login takes a token from its form or from a link, and leads to the page that the token opens.
 func (s *Server) login(w http.ResponseWriter, r *http.Request) {
 	secret := strings.TrimSpace(r.FormValue("token"))
 	if secret == "" {
-		_ = render(w, http.StatusOK, "login", loginPage{AsksToken: true})
+		_ = render(w, http.StatusOK, "login", loginPage{frame: bareFrame(r), AsksToken: true})
 		return
 	}
 	grant, err := s.gate.check(r, secret)

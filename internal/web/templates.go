@@ -34,12 +34,16 @@ var templateFuncs = template.FuncMap{
 
 var templates = template.Must(template.New("").Funcs(templateFuncs).ParseFS(files, "templates/*.html"))
 
+// framedPage is the data of a page: any struct that embeds a [frame].
+type framedPage interface{ Language() string }
+
 // render answers with a page, by the template of a name. If the template fails, nothing is sent.
-func render[Page loginPage | sitePage | householdPage](w http.ResponseWriter, status int, name string, page Page) error {
+func render(w http.ResponseWriter, status int, name string, page framedPage) error {
 	var body bytes.Buffer
 	if err := templates.ExecuteTemplate(&body, name, page); err != nil {
 		return err
 	}
+	setLanguage(w, page.Language())
 	send(w, status, "text/html; charset=utf-8", &body)
 	return nil
 }

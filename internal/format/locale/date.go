@@ -12,6 +12,19 @@ func (l *Locale) Date(t time.Time) string { return l.Text("date.long", l.datePar
 // ShortDate writes the day of t in digits, such as "14.03.2025".
 func (l *Locale) ShortDate(t time.Time) string { return l.Text("date.short", l.dateParts(t)) }
 
+// Day writes the day of t without its year, such as "14 March".
+func (l *Locale) Day(t time.Time) string { return l.Text("date.day", l.dateParts(t)) }
+
+// Weekday writes the short name of t's day of the week, such as "Fri".
+func (l *Locale) Weekday(t time.Time) string {
+	return l.Text("weekday."+strconv.Itoa(int(t.Weekday())), nil)
+}
+
+// ShortMonth writes the short name of t's month, such as "Mar".
+func (l *Locale) ShortMonth(t time.Time) string {
+	return l.Text("short_month."+strconv.Itoa(int(t.Month())), nil)
+}
+
 // Month writes the month and year of t, such as "March 2025".
 func (l *Locale) Month(t time.Time) string { return l.Text("date.month", l.dateParts(t)) }
 

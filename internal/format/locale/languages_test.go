@@ -22,7 +22,7 @@ var (
 	placeholder  = regexp.MustCompile(`{{\s*\.(\w+)\s*}}`)
 	regionPrefix = regexp.MustCompile(`^regions\.[A-Z0-9]+\.`)
 	// dateForms may each pick their own parts of a date.
-	dateForms = []string{"date.long", "date.short", "date.month", "date.clock"}
+	dateForms = []string{"date.long", "date.short", "date.day", "date.month", "date.clock"}
 )
 
 func formsOf(m *i18n.Message) []string {
@@ -116,9 +116,29 @@ func stringsInCode(t *testing.T) map[string]bool {
 	return literals
 }
 
+// stringsInTemplates returns the quoted words in the actions of the web page's templates.
+func stringsInTemplates(t *testing.T) map[string]bool {
+	t.Helper()
+	paths, err := filepath.Glob("../../web/templates/*.html")
+	testbed.Must(t, err)
+	action := regexp.MustCompile(`(?s){{.*?}}`)
+	quoted := regexp.MustCompile(`"([\w.]+)"`)
+	literals := map[string]bool{}
+	for _, path := range paths {
+		source, err := os.ReadFile(path)
+		testbed.Must(t, err)
+		actions := strings.Join(action.FindAllString(string(source), -1), "")
+		for _, match := range quoted.FindAllStringSubmatch(actions, -1) {
+			literals[match[1]] = true
+		}
+	}
+	return literals
+}
+
 // An id is used if the code has it as a string, or has its beginning up to a dot, to which it adds a name.
 func TestEveryMessageIsUsedAndEveryUsedOneExists(t *testing.T) {
 	literals := stringsInCode(t)
+	maps.Copy(literals, stringsInTemplates(t))
 	groups := map[string]bool{}
 	for id := range English().catalog.messages {
 		group, _, _ := strings.Cut(id, ".")

@@ -1,10 +1,11 @@
 // Package locale words messages, numbers and dates in a reader's language.
 //
-// Start with [For]. Each language is one file in languages/, named by its BCP 47 tag, which has its messages,
-// its months and its forms of dates. A file's "regions" replace single messages for one region, such as the
+// Start with [For], or with [Negotiate] for a browser. Each language is a folder in languages/, named by its BCP 47 tag,
+// with a file of messages for each part of essd. formats.yaml has the months and the forms of dates.
+// A file's "regions" replace single messages for one region, such as the
 // order of a date in the US. The separators of numbers come from the Unicode CLDR, by language and region.
 //
-// To add a language, copy en.yaml and translate it. The tests name each message or placeholder that a language
+// To add a language, copy the folder en and translate it. The tests name each message or placeholder that a language
 // lacks, and each message that no code uses.
 package locale
 
@@ -25,7 +26,7 @@ import (
 	"golang.org/x/text/message"
 )
 
-//go:embed languages/*.yaml
+//go:embed languages
 var languageFiles embed.FS
 
 // catalog is the messages of one language.
@@ -44,26 +45,52 @@ var catalogs = sync.OnceValue(func() map[string]catalog {
 })
 
 func readCatalogs(files fs.FS) (map[string]catalog, error) {
-	paths, err := fs.Glob(files, "languages/*.yaml")
+	folders, err := fs.ReadDir(files, "languages")
 	if err != nil {
 		return nil, err
 	}
 	bundle := i18n.NewBundle(language.English)
-	bundle.RegisterUnmarshalFunc("yaml", yaml.Unmarshal)
 	all := map[string]catalog{}
-	for _, path := range paths {
-		file, err := bundle.LoadMessageFileFS(files, path)
+	for _, folder := range folders {
+		tag := folder.Name()
+		messages, err := readMessages(files, tag)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
+			return nil, err
 		}
-		messages := map[string]*i18n.Message{}
-		for _, m := range file.Messages {
-			messages[m.ID] = m
+		err = bundle.AddMessages(language.Make(tag), slices.Collect(maps.Values(messages))...)
+		if err != nil {
+			return nil, err
 		}
-		tag := file.Tag.String()
 		all[tag] = catalog{localizer: i18n.NewLocalizer(bundle, tag), messages: messages}
 	}
 	return all, nil
+}
+
+// readMessages returns the messages of all files of a language, by id. It fails if two files have the same id.
+func readMessages(files fs.FS, tag string) (map[string]*i18n.Message, error) {
+	paths, err := fs.Glob(files, "languages/"+tag+"/*.yaml")
+	if err != nil {
+		return nil, err
+	}
+	decoders := map[string]i18n.UnmarshalFunc{"yaml": yaml.Unmarshal}
+	messages := map[string]*i18n.Message{}
+	for _, path := range paths {
+		content, err := fs.ReadFile(files, path)
+		if err != nil {
+			return nil, err
+		}
+		file, err := i18n.ParseMessageFileBytes(content, path, decoders)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		for _, m := range file.Messages {
+			if messages[m.ID] != nil {
+				return nil, fmt.Errorf("%s: another file has the message %s too", path, m.ID)
+			}
+			messages[m.ID] = m
+		}
+	}
+	return messages, nil
 }
 
 // Languages lists the tags of the languages that essd has, in alphabetical order.
@@ -107,9 +134,40 @@ func For(tag string) (*Locale, error) {
 func English() *Locale {
 	l, err := For("en")
 	if err != nil {
-		panic(err) // en.yaml is part of the program
+		panic(err) // English is part of the program
 	}
 	return l
+}
+
+// Negotiate returns the locale that suits an HTTP Accept-Language header best: the most wanted language
+// that essd has, with the region that the header gives it. It returns English if there is none.
+func Negotiate(acceptLanguage string) *Locale {
+	const maxBytes = 256 // browsers send far less, and the most wanted languages come first
+	if len(acceptLanguage) > maxBytes {
+		lastComma := strings.LastIndex(acceptLanguage[:maxBytes], ",")
+		acceptLanguage = acceptLanguage[:max(lastComma, 0)]
+	}
+	best := English()
+	var bestWeight float32
+	// Each entry is parsed by itself, so that one unknown language does not hide the others.
+	for entry := range strings.SplitSeq(acceptLanguage, ",") {
+		tags, weights, err := language.ParseAcceptLanguage(entry)
+		if err != nil || len(tags) == 0 || weights[0] <= bestWeight {
+			continue
+		}
+		l, err := For(tags[0].String())
+		if err == nil {
+			best = l
+			bestWeight = weights[0]
+		}
+	}
+	return best
+}
+
+// IsEnglish reports whether the locale's language is English, in any region.
+func (l *Locale) IsEnglish() bool {
+	base, _ := l.tag.Base()
+	return base.String() == "en"
 }
 
 // Tag returns the locale's BCP 47 tag, as HTML's lang attribute wants it.

@@ -63,6 +63,17 @@ func (l *Locale) Number(d Decimal) string {
 	return d.write(l.decimalMark, func(whole uint64) string { return l.numbers.Sprint(number.Decimal(whole)) })
 }
 
+// Float rounds a measured value to a count of places, and writes it as [Locale.Number] does. A result of zero
+// has no minus sign. What is not finite, or has more than 18 digits, is written as a dash.
+func (l *Locale) Float(x float64, places int) string {
+	rounded := strconv.FormatFloat(x, 'f', places, 64)
+	digits, err := strconv.ParseInt(strings.Replace(rounded, ".", "", 1), 10, 64)
+	if err != nil {
+		return "–"
+	}
+	return l.Number(Decimal{Digits: digits, Places: places})
+}
+
 // Money writes an amount in cents, without a currency. A half cent goes away from zero.
 func (l *Locale) Money(m ledger.Money) string {
 	return l.Number(Decimal{Digits: int64(m.InCents()), Places: 6}.Trimmed(2))

@@ -2,6 +2,8 @@
 // The server draws everything. This keeps the parts marked data-live up to date, and sends forms to the API.
 
 const refreshMs = 2000;
+// The messages are in the page, in its language.
+const messages = document.body.dataset;
 const stale = document.getElementById("stale");
 const pause = document.getElementById("pause");
 
@@ -30,7 +32,7 @@ async function refresh(evenIfBusy) {
       }
     }
   } catch {
-    trouble = "⚠ No answer from the site, so these figures are old.";
+    trouble = `⚠ ${messages.stale}`;
   }
   document.body.classList.toggle("stale", trouble !== "");
   if (stale && stale.textContent !== trouble) {
@@ -65,6 +67,20 @@ async function keepFresh() {
 }
 
 /**
+ * Shows the API's error in the page's language, or else marked as English.
+ * @param {{error: string, translation?: string}} answer
+ * @returns {HTMLElement}
+ */
+function reasonOf(answer) {
+  const reason = document.createElement("span");
+  reason.textContent = answer.translation ?? answer.error;
+  if (answer.translation === undefined) {
+    reason.lang = "en";
+  }
+  return reason;
+}
+
+/**
  * Sends a form's fields as JSON, by the method and to the path in its data-api.
  * @param {HTMLFormElement} form
  * @param {string} api
@@ -79,24 +95,28 @@ async function send(form, api) {
       body[field.name] = field.type === "number" || "number" in field.dataset ? Number(field.value) : field.value;
     }
   }
-  let trouble = "";
+  /** @type {(string | Node)[]} */
+  let failure = [];
   try {
     const response = await fetch(path, { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
-    trouble = response.ok ? "" : `⚠ ${(await response.json()).error}`;
+    if (!response.ok) {
+      failure = [`⚠ ${messages.refused} `, reasonOf(await response.json())];
+    }
   } catch {
-    trouble = "⚠ No answer from the site. Look whether it has happened before you try again.";
+    failure = [`⚠ ${messages.noAnswer}`];
   }
-  if (trouble === "" && "reload" in form.dataset) {
+  const done = failure.length === 0;
+  if (done && "reload" in form.dataset) {
     location.reload();
   }
-  if (trouble === "" && !("keep" in form.dataset)) {
+  if (done && !("keep" in form.dataset)) {
     form.reset();
     fitPowerToMode();
   }
   const output = form.querySelector("output");
   if (output) {
-    output.className = trouble ? "bad" : "";
-    output.textContent = trouble || (form.dataset.done ?? "");
+    output.className = done ? "" : "bad";
+    output.replaceChildren(...(done ? [form.dataset.done ?? ""] : failure));
   }
   await refresh(true);
 }
@@ -118,7 +138,8 @@ document.addEventListener("submit", (event) => {
     send(form, form.dataset.api);
   }
 });
-if (pause) {
+if (pause && document.querySelector("main [data-live]")) {
+  pause.hidden = false;
   pause.addEventListener("click", () => (pause.ariaPressed = String(pause.ariaPressed !== "true")));
   fitPowerToMode();
   setTimeout(keepFresh, refreshMs);
