@@ -13,7 +13,7 @@ state_dir: /var/lib/essd # holds ledger.db and its daily backups; a relative pat
 # essd starts a broker of its own, on 127.0.0.1:1883. Meters on the network reach it only with the next
 # line. Then `essd passwords` makes their passwords, and `essd logins` prints what to enter in each.
 # mqtt: {listen: ":1883"}
-# Or use a broker that you have; see docs/reference/access.md.
+# Or use a broker that you have; see docs/reference/mqtt.md.
 # mqtt:
 #   broker: tcp://127.0.0.1:1883
 #   username: essd

@@ -24,4 +24,16 @@
 // in essd's catalog, and simulate the device in essd/hil, so that the conformance suite can test
 // it. CONTRIBUTING.md has those steps. A battery that needs only a fixed list of reads and writes
 // needs no driver: see essd/drivers/mapped.
+//
+// # Slow units
+//
+// Without a timeout, essd finds a slow unit like this:
+//
+//   - is alone at its address, or no other unit there answers promptly: waits 5 s
+//   - shares an RTU line with prompt units: waits 1 s, so a dead unit does not hold the others up for longer. It
+//     gets 5 s once its late reply has been heard.
+//   - shares a Modbus TCP address with prompt units: waits 5 s once in ten minutes, and keeps that if it answers
+//
+// On RTU, a unit is not asked again until 6 s after the request that it missed, and at least 3 s after the time-
+// out. The line is then opened afresh, since a late reply would be taken for the next answer.
 package drivers

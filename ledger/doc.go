@@ -20,4 +20,13 @@
 //	math_*     exact division of whole amounts
 //
 // Amounts are kept in columns: a []int64 with a place for each account, in the order in which they were opened.
+//
+// # Checkpoints
+//
+// Every 2,000 entries the file has a checkpoint: the accounts as they stood. A start, the balances and a statement
+// read on from the nearest one, and check the chain from there. If one is missing or fails its checksum, the
+// journal is read from its first entry, which is slower and gives the same result.
+//
+// The journal keeps every note. A book holds only the newest hundred, and those for the open period's statements,
+// so neither memory nor the time of a start grows with their number.
 package ledger

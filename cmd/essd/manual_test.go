@@ -193,7 +193,7 @@ households: [{id: a}, {id: b}]
 func TestTheExamplesOfTheManualRun(t *testing.T) {
 	testbed.NeedsProgram(t, "CBC")
 	var script []string
-	for _, name := range []string{"files", "planning", "statements", "web", "ledger", "access", "operating"} {
+	for _, name := range []string{"files", "planning", "statements", "web", "ledger", "mqtt", "operating"} {
 		script = append(script, lines(strings.Join(shellBlocks(page(t, "docs/reference/"+name+".md")), ""))...)
 	}
 	manualsFiles(t)

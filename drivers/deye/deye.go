@@ -4,6 +4,19 @@
 //
 // The driver is experimental: nothing here comes from the maker. The readings follow the definitions
 // in kellerza/sunsynk, and the commands deye-svk.lua in srcfl/device-drivers.
+//
+// # Commands
+//
+// A fault is 4 in register 500. The driver starts the remote mode first, keeps 50 ms between writes, and stops
+// through 0.1%, since a plain 0 may leave the power running.
+//
+// # Optional readings
+//
+//   - An island: In 552, the inverter's relay is closed and the grid's open.
+//   - Health: 224 and 255.
+//   - A hybrid's solar power: 672 to 675.
+//   - Shared AC limit: 20.
+//   - The cells' present limits: 212 and 213; 243 and 244.
 package deye
 
 import (

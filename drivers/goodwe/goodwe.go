@@ -3,6 +3,14 @@
 //
 // Sources: goodwe/et.py and the samples of real inverters in marcelblijleven/goodwe; AbstractGoodWe.java,
 // EmsPowerMode.java and GoodWeType.java in OpenEMS; goodwe-hybrid.yaml in evcc.
+//
+// # Optional readings
+//
+//   - An island: 35187 is 2.
+//   - Health: 37008 and 39006.
+//   - A hybrid's solar power: 35301, or 35105 to 35117.
+//   - Shared AC limit: 35001.
+//   - The cells' present limits: 37004 and 37005; 39002 and 39003.
 package goodwe
 
 import (

@@ -4,6 +4,17 @@
 //
 // The inverter needs pauses after connecting and between requests, which slow down every device that
 // shares its connection. Its time-out for commands counts in whole minutes.
+//
+// # Faults
+//
+// The device is faulty if the battery is offline or faulty (37762), or the inverter has shut down (32089).
+//
+// # Optional readings
+//
+//   - An island: 32089 is 0x0203, or bit 0 of 32003 while it runs.
+//   - Health: The mean of the six packs, 38230 to 38440.
+//   - A hybrid's solar power: 32064.
+//   - Shared AC limit: 30075.
 package huawei
 
 import (

@@ -5,6 +5,13 @@
 //
 // It follows Kostal's description of the Plenticore's Modbus interface, and the drivers of OpenEMS,
 // openWB, evcc and Tinkerforge.
+//
+// # Optional readings
+//
+//   - An island: 56 is 17.
+//   - A hybrid's solar power: 1066.
+//   - Shared AC limit: 531.
+//   - The cells' present limits: 1076 and 1078.
 package kostal
 
 import (

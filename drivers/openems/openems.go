@@ -6,6 +6,13 @@
 //
 // It follows the source of OpenEMS Edge: the readme, AbstractModbusApi, MyProcessImage and CommonConfig
 // of its Modbus API, ApiWorker, ModbusSlaveTable, and the tables of Sum, SymmetricEss and ManagedSymmetricEss.
+//
+// # Optional readings
+//
+//   - An island: The storage's grid mode is 2 or 3.
+//   - A hybrid's solar power: The DC production in _sum.
+//   - Shared AC limit: The highest setpoint allowed now.
+//   - The cells' present limits: The lowest and highest setpoint allowed now.
 package openems
 
 import (

@@ -4,6 +4,18 @@
 //
 // The registers are from SMA's "Modbus Interface" technical information. That a hybrid's setpoint
 // includes the panels is from evcc and OpenEMS, and the use of the battery's limits from Tinkerforge's firmware.
+//
+// # Faults and hybrids
+//
+// A fault is 35 in 30201. A hybrid is known by its class (30051). Without that, it is known by three readings in a
+// row with more AC power than the battery gives.
+//
+// # Optional readings
+//
+//   - An island: 30881 is 1781, or 33003 is 1463.
+//   - Health: 30847.
+//   - A hybrid's solar power: 30773, 30961, 30967.
+//   - Shared AC limit: 30233.
 package sma
 
 import (

@@ -4,6 +4,13 @@
 // The registers are from the note "Power Control Open Protocol for SolarEdge Inverters". They have
 // the low word first, unlike the device's SunSpec map. The places of the second and third battery are
 // from the projects solaredge-modbus-multi and python-solaredged.
+//
+// # Optional readings
+//
+//   - An island: 40113 is 1.
+//   - Health: 0xE182.
+//   - A hybrid's solar power: AC power less the battery's.
+//   - Shared AC limit: 0xF304.
 package solaredge
 
 import (

@@ -4,6 +4,14 @@
 //
 // Sources: 50-125k-svk.lua in srcfl/device-drivers. The status, the panels, the meter and the unit of
 // the time-out are those of the small hybrids, from Pho3niX90/solis_modbus and solis-hybrid-s.yaml in evcc.
+//
+// # Optional readings
+//
+//   - An island: 33095 is 0x1015.
+//   - Health: 33140.
+//   - A hybrid's solar power: 33057.
+//   - Shared AC limit: 33067.
+//   - The cells' present limits: 25004 and 25006.
 package solis
 
 import (

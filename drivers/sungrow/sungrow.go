@@ -3,6 +3,19 @@
 //
 // Sungrow's documents number each register one higher than this package does. How the firmwares show the
 // direction of the power is from evcc and openWB.
+//
+// # Readings
+//
+// 12999 shows a fault or a stop. The power is from 5213. Without that register, it is from 13021 with the
+// direction in 13000 or in the sign of the current, 13020.
+//
+// # Optional readings
+//
+//   - An island: 12999 is 0x1000 or 0x0041.
+//   - Health: 13023.
+//   - A hybrid's solar power: 5016.
+//   - Shared AC limit: 5000.
+//   - The cells' present limits: 5634 and 5635.
 package sungrow
 
 import (

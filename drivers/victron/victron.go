@@ -4,6 +4,13 @@
 // The driver talks to three unit ids: the system ([Unit]), the inverter ([VEBusUnit]) and the battery
 // management system ([BMSUnit]). The registers are from Victron's Modbus TCP register list and its
 // note on ESS modes 2 and 3. A value that the GX does not have reads as 0, without an error.
+//
+// # Optional readings
+//
+//   - An island: 826 is 240, and the inverter is on.
+//   - Health: 304 at bms_unit.
+//   - A hybrid's solar power: 850, DC-coupled only.
+//   - The cells' present limits: 307 and 308 at bms_unit.
 package victron
 
 import (

@@ -126,7 +126,9 @@ func checkHomes(c *site.Config, households []*yamlfile.Section) {
 
 // recommendBearers points out costs that nobody, or the wrong account, would bear. The grid meter must have been read.
 func recommendBearers(c *site.Config) {
-	recommend := func(text string) { c.Recommendations = append(c.Recommendations, text+"; see docs/reference/accounts.md") }
+	recommend := func(text string) {
+		c.Recommendations = append(c.Recommendations, text+"; see docs/reference/accounts.md")
+	}
 	nobodyBearsCommon := c.Billing.Common.Divide == "" && c.Individual == nil
 	if nobodyBearsCommon && c.GridMeter != nil {
 		recommend("billing.common is unset, so nobody pays for what the grid meter shows beyond the other meters. " +

@@ -6,6 +6,15 @@
 //
 // Start with [Watch.Observe], which takes each tick's [Comparison] and the site's [Allowance].
 // [Watch.Disputed] and [Watch.Alarm] then have the result.
+//
+// # The allowances
+//
+//   - More than the others: 25 kW, plus 0.25 kW for each household
+//   - Less than the others: The least of 25 kW, the batteries' power and a third of max_import_kw, but at least 5
+//     kW; plus what central hybrids report of their panels
+//
+// Each allowance is at least grid.max_common_kwh_per_day over four hours, so raise that key for a larger common
+// load or for panels without a meter. Each also grows by 5% of the metered power.
 package crosscheck
 
 import (

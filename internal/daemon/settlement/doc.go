@@ -34,4 +34,15 @@
 // Before those, it drops what a meter says of slots that official readings have settled (corrections_official.go).
 //
 // A slot that is refused holds up all later slots. A correction that is refused holds up nothing.
+//
+// # Placing a gap's energy by the grid meter
+//
+//  1. The common account's own load is set aside: the lesser of its power in the slot before the gap, and of what
+//     the gaps leave over.
+//  2. Import and charge follow the unexplained import that remains in each slot. Export, generation and discharge
+//     follow the unexplained export.
+//  3. Among several gaps, generation is placed first, and a shorter gap before a longer one. Meters that were
+//     silent together get the same shape, since the grid meter cannot tell them apart.
+//  4. What the grid meter did not show is spread evenly, as is the part of a gap in which the grid meter was
+//     silent too.
 package settlement

@@ -156,7 +156,7 @@ func (s *Sheet) zigbee2MQTT(f site.Firmware) {
 	})
 	s.page("configuration.yaml, under advanced", []Setting{{"last_seen:", "ISO_8601"}})
 	s.page("configuration.yaml, under the meter in devices", []Setting{{"friendly_name:", strconv.Quote(name)}})
-	s.note("The report period is the Zigbee device's own. Zigbee2MQTT has one broker; if the home needs its own, let that bridge in (docs/reference/access.md).")
+	s.note("The report period is the Zigbee device's own. Zigbee2MQTT has one broker; if the home needs its own, let that bridge in (docs/reference/mqtt.md#logins).")
 }
 
 func (s *Sheet) espHome(f site.Firmware) {
