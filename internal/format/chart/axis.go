@@ -3,6 +3,8 @@ package chart
 import (
 	"math"
 	"time"
+
+	"essd/internal/format/locale"
 )
 
 // Axis is the horizontal axis of a [Plot].
@@ -31,8 +33,13 @@ func (a Axis) fraction(position float64) float64 {
 func Time(t time.Time) float64 { return float64(t.Unix()) }
 
 // DayAxis gives an axis for a day or two, with a tick for every six hours of local time and the
-// day's name at midnight.
+// day's name at midnight, in English.
 func DayAxis(from, until time.Time, zone *time.Location) Axis {
+	return DayAxisIn(locale.English(), from, until, zone)
+}
+
+// DayAxisIn is [DayAxis] with the times and the days' names of a locale.
+func DayAxisIn(l *locale.Locale, from, until time.Time, zone *time.Location) Axis {
 	axis := Axis{From: Time(from), To: Time(until)}
 	firstDay := from.In(zone)
 	for hour := 0; ; hour += 6 {
@@ -44,9 +51,9 @@ func DayAxis(from, until time.Time, zone *time.Location) Axis {
 			continue
 		}
 		isMidnight := hour%24 == 0
-		label := t.Format("15:04")
+		label := l.Clock(t)
 		if isMidnight {
-			label = t.Format("Mon")
+			label = l.Weekday(t)
 		}
 		axis.Ticks = append(axis.Ticks, Tick{At: Time(t), Label: label, Strong: isMidnight, Minor: hour%12 != 0})
 	}

@@ -4,7 +4,7 @@ import (
 	"html/template"
 	"math"
 
-	"essd/internal/format"
+	"essd/internal/format/locale"
 )
 
 // Bars is a chart with a row for each named thing, and in it a horizontal bar and a figure for each set.
@@ -13,6 +13,8 @@ type Bars struct {
 	Title string
 	Names []string
 	Sets  []BarSet
+	// Locale words the numbers. Nil means English.
+	Locale *locale.Locale
 }
 
 // BarSet is one bar in each row of [Bars].
@@ -59,7 +61,7 @@ func (b *Bars) HTML() (template.HTML, error) {
 			figure := "–"
 			if isFinite(value) {
 				end = axis.fraction(value)
-				figure = format.Number(value, decimals)
+				figure = numberWriter(b.Locale)(value, decimals)
 			}
 			drawn := bar{Label: set.Label, Class: class, Left: percent(min(zero, end)), Width: percent(math.Abs(end - zero)), Figure: figure}
 			view.Rows[row].Bars = append(view.Rows[row].Bars, drawn)

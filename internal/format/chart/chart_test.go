@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"essd/internal/format"
+	"essd/internal/format/locale"
 )
 
 func wantInHTML(t *testing.T, figure Figure, parts ...string) {
@@ -55,6 +56,16 @@ func TestALineHasAGapWhereAValueIsUnknown(t *testing.T) {
 	plot := &Plot{Title: "Load", Unit: "kW", HeightPx: 64, X: Axis{To: 4}}
 	plot.Add(Series{Hue: Homes, Shape: Slope, Bands: Points([]float64{0, 2, math.NaN(), 1, 1})})
 	wantInHTML(t, plot, `d="M0.0 200.0L250.0 0.0M750.0 100.0L1000.0 100.0"`, `aria-label="Load, from 0.00 to 2.00 kW"`)
+}
+
+func TestAChartIsWordedInItsLocale(t *testing.T) {
+	german := locale.Negotiate("de")
+	morning := time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC)
+	plot := &Plot{Title: "Last", Unit: "kW", HeightPx: 64, Locale: german}
+	plot.X = DayAxisIn(german, morning, morning.Add(24*time.Hour), time.UTC)
+	plot.Add(Series{Bands: Points([]float64{0, 0.75})})
+	wantInHTML(t, plot, `aria-label="Last, von 0,00 bis 0,75 kW"`, ">0,5</text>", ">Di")
+	wantInHTML(t, &Bars{Names: []string{"a"}, Sets: []BarSet{{Values: []float64{1.5}}}, Locale: german}, "<span>1,50</span>")
 }
 
 func TestAnEmptyPlotSaysSo(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"essd/internal/format"
+	"essd/internal/format/locale"
 )
 
 // Plot is a chart of values along an axis. Its value axis fits the series, and includes zero.
@@ -20,6 +20,8 @@ type Plot struct {
 	Ceiling float64
 	// Now is the position of the present, which is marked. It is nil for a chart without one.
 	Now *float64
+	// Locale words the numbers, and what a screen reader says. Nil means English.
+	Locale *locale.Locale
 }
 
 // Series is one line or area of a [Plot].
@@ -92,13 +94,9 @@ type tickView struct {
 
 // HTML draws the plot with its caption and legend.
 func (p *Plot) HTML() (template.HTML, error) {
-	view := plotView{Title: p.Title, Unit: p.Unit, HeightPx: p.HeightPx, Summary: p.Title + ": nothing to show yet"}
+	view := plotView{Title: p.Title, Unit: p.Unit, HeightPx: p.HeightPx, Summary: p.summary()}
 	lowest, highest := p.valueRange()
-	if lowest <= highest {
-		summary := fmt.Sprintf("%s, from %s to %s %s", p.Title, format.Number(lowest, 2), format.Number(highest, 2), p.Unit)
-		view.Summary = strings.TrimSpace(summary)
-	}
-	y := valueAxis(min(lowest, 0), max(highest, p.Ceiling), p.HeightPx, format.Number)
+	y := valueAxis(min(lowest, 0), max(highest, p.Ceiling), p.HeightPx, numberWriter(p.Locale))
 	for _, t := range y.Ticks {
 		view.YTicks = append(view.YTicks, tickView{Tick: t, Position: percent(1 - y.fraction(t.At))})
 	}
@@ -118,6 +116,17 @@ func (p *Plot) HTML() (template.HTML, error) {
 		view.FutureWidth = percent(1 - along)
 	}
 	return render("plot", view)
+}
+
+// summary is what a screen reader says of the plot.
+func (p *Plot) summary() string {
+	lowest, highest := p.valueRange()
+	if lowest > highest {
+		return orEnglish(p.Locale).Text("chart.empty", locale.Data{"Title": p.Title})
+	}
+	number := numberWriter(p.Locale)
+	data := locale.Data{"Title": p.Title, "Lowest": number(lowest, 2), "Highest": number(highest, 2), "Unit": p.Unit}
+	return strings.TrimSpace(orEnglish(p.Locale).Text("chart.range", data))
 }
 
 // valueRange gives the extremes of the known values. With none, lowest is above highest.
