@@ -139,9 +139,9 @@ func (b Battery) check() error {
 	case !positiveFinite(b.CapacityKWh):
 		return errors.New("the capacity must be positive")
 	case !validSoCLimits:
-		return errors.New("the charge window must lie between 0 and 1 and not be empty")
+		return errors.New("the state-of-charge limits must lie between 0 and 1, with the lower under the upper")
 	case !validReserve:
-		return errors.New("the reserve must leave some of the charge window")
+		return errors.New("the reserve must leave some room within the state-of-charge limits")
 	case !validWearCost:
 		return errors.New("the wear cost must not be negative")
 	case !validPowers:

@@ -17,7 +17,7 @@ const (
 	// rtuPause lets a late reply pass before its sender is asked again. RTU has no transaction id, so
 	// that reply would be taken for the next answer, and so on for good.
 	rtuPause = 3 * time.Second
-	// latestReply is how long after a request its reply is still reckoned with.
+	// latestReply is how long after a request its reply may still come.
 	latestReply = slowTimeout + time.Second
 )
 

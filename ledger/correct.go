@@ -16,7 +16,7 @@ type Late struct {
 	Meters []Meter
 	// Battery is the energy to add. Its StoredWh is not used: stock is measured in the present.
 	Battery BatteryFlow
-	// Grid is the grid meter's energy to add, or nil if there is no news of it.
+	// Grid is the grid meter's energy to add, or nil if there is none.
 	Grid *GridFlow
 	// Price, with those of the Meters, replaces the slot's. If it is nil, they stay as they were.
 	Price *controller.Price

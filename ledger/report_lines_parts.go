@@ -32,7 +32,7 @@ func (k lineKey) mean() lineKey {
 	return k
 }
 
-// unitPrice is in billionths of the currency for a kWh, so that two ways to reckon a price give the same line.
+// unitPrice is in billionths of the currency for a kWh, so that two ways to work out a price give the same line.
 type unitPrice int64
 
 func unitPriceOf(perKWh float64) unitPrice { return unitPrice(math.Round(perKWh * 1e9)) }

@@ -114,7 +114,7 @@ func (b *Book) chargeDemand(e *Entry, s *settlement, ownPeaksKW []float64) {
 	e.site[supplierMoney] += e.total(demandMoney)
 }
 
-// ownDemandWh is the import by which a meter's own peak is reckoned.
+// ownDemandWh is the import by which a meter's own peak is measured.
 func (m Meter) ownDemandWh() int64 {
 	if m.Estimated && m.HasBattery { // half of the two readings may be missing
 		return 0

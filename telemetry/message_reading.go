@@ -59,11 +59,11 @@ func (r Reading) Check() error {
 	case r.PhaseW != nil && !possiblePhases(r.PhaseW):
 		return errors.New("phase_w must be three powers within 10 MW")
 	case r.ImportWh != nil && !possibleCounter(*r.ImportWh):
-		return fmt.Errorf("a counter is negative or beyond belief: import_wh is %g", *r.ImportWh)
+		return fmt.Errorf("a counter is negative or implausible: import_wh is %g", *r.ImportWh)
 	case r.ExportWh != nil && !possibleCounter(*r.ExportWh):
-		return fmt.Errorf("a counter is negative or beyond belief: export_wh is %g", *r.ExportWh)
+		return fmt.Errorf("a counter is negative or implausible: export_wh is %g", *r.ExportWh)
 	case r.Total != nil && !r.Total.isPossible():
-		return errors.New("the total is beyond belief, or a counter beside it is negative or beyond belief")
+		return errors.New("the total is implausible, or a counter beside it is negative or implausible")
 	}
 	return nil
 }

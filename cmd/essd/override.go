@@ -30,7 +30,7 @@ func overrideCommand() *cobra.Command {
 			fmt.Fprintf(cmd.OutOrStdout(), "On record: %s.\n", forTerminal(override.String(), cfg.Zone))
 			return nil
 		})
-	cmd.Long = cmd.Short + ".\n\nThe charge window and the grid's limits still hold. An override survives a restart, and is\nrecorded in the ledger; see `essd ledger notes`."
+	cmd.Long = cmd.Short + ".\n\nThe state-of-charge limits and the grid's limits still hold. An override survives a restart, and is\nrecorded in the ledger; see `essd ledger notes`."
 	cmd.Example = `  essd override charge --power-kw 20 --for 3h --reason "storm warning"` + "\n  essd override clear"
 	cmd.ValidArgs = []string{"hold", "charge", "discharge", "release", "clear"}
 	cmd.Flags().DurationVar(&order.For, "for", 0, "how long it lasts, up to 168h")

@@ -21,7 +21,7 @@ func planLayoutCommand() *cobra.Command {
 	numberFlag(cmd, &flags.battery.KWh, "capacity-kwh", 0, maxAmount, "`capacity` of all the batteries together (default: as configured)")
 	numberFlag(cmd, &flags.battery.KW, "power-kw", 0, maxAmount, "their `power` (default: as configured, or half of --capacity-kwh)")
 	numberFlag(cmd, &flags.feeFraction, "fee-fraction", 0, 1,
-		"the fee, as a `fraction` of what a kWh gains by moving to a dearer tariff (default: as configured)")
+		"the fee, as a `fraction` of what a kWh gains by moving to a more expensive tariff (default: as configured)")
 	return cmd
 }
 

@@ -30,7 +30,7 @@ func planShareCommand() *cobra.Command {
 	f := cmd.Flags()
 	f.Func("method", fmt.Sprintf("`names` of nucleolus, shapley, proportional and owen, with commas; the first gives the shares "+
 		"(default: all, or owen,proportional for over %d households)", game.MaxSearched), flags.addMethods)
-	f.BoolVar(&flags.PerHome, "per-home", false, "give each household a meter and a stock of its own, which takes far longer")
+	f.BoolVar(&flags.PerHome, "per-home", false, "give each household a meter and stored energy of its own, which takes far longer")
 	f.IntVar(&flags.Orders, "samples", 20, "sample Shapley's value from this many orders of joining, where it is not exact")
 	f.StringVar(&flags.game, "game", "", "share the game in this JSON `file`, in place of a community's cost")
 	excludes(cmd, "game", "readings", "prices", "config", "from", "days", "fill-gaps", "step", "typical-days",

@@ -26,7 +26,7 @@ import (
 )
 
 // Timeout is how long the API keeps a command by default. Some versions ignore any other setting, so
-// the driver never reckons with less.
+// the driver never counts on less.
 const Timeout = time.Minute
 
 // leastRatingW sizes the probes of a hybrid until it has shown a higher limit.

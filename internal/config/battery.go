@@ -100,7 +100,7 @@ func fitOwnTimeout(c *site.Config, b *site.Battery, s *yamlfile.Section, own tim
 	}
 	if s.Has("revert_after") {
 		if b.RevertAfter < own {
-			s.Warn("revert_after", fmt.Sprintf("essd cannot set this device's time-out, and reckons with at least its usual %s", own))
+			s.Warn("revert_after", fmt.Sprintf("essd cannot set this device's time-out, and counts on at least its usual %s", own))
 		}
 		return
 	}

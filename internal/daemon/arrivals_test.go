@@ -32,7 +32,7 @@ func TestTheReportSaysWhyAMessageWasNotUsed(t *testing.T) {
 		{"preset: tasmota", `tele/$/SENSOR {"ENERGY":{"Power":5,"Total":null}}`, "true ENERGY.Total is null"},
 		{"preset: tasmota", `tele/$/SENSOR {"ENERGY":{"Power":"nan"}}`, "false ENERGY.Power is not a number"},
 		{"preset: tasmota", `tele/$/SENSOR {"ENERGY":{"Power":1e9}}`, "false power_w is beyond 10 MW"},
-		{"preset: tasmota", `tele/$/SENSOR {"ENERGY":{"Total":1e20}}`, "false the total is beyond belief"},
+		{"preset: tasmota", `tele/$/SENSOR {"ENERGY":{"Total":1e20}}`, "false the total is implausible"},
 		{"preset: tasmota", `tele/$/SENSOR {"ENERGY":{"ExportActive":1}}`, "false its export counter came without the total"},
 		{"preset: tasmota", "tele/$/SENSOR " + strings.Repeat("x", 20_000), "false it is too large"},
 		{"preset: tasmota", strings.Repeat("tele/$/LWT Online\n", 201), "false the topic has more than 20 messages a second [] 1"},

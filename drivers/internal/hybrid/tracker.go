@@ -143,7 +143,7 @@ func (t *Tracker) targetW() float64 {
 	return t.command.BatteryW
 }
 
-// discharges says whether the battery was last seen to give more than a trifle.
+// discharges says whether the battery was last seen to give more than a negligible power.
 func (t *Tracker) discharges() bool { return t.latest.BatteryW > t.stepW()/2 }
 
 // overAsked says whether the command is to charge faster than the cells were found to.

@@ -13,7 +13,7 @@ type outcome = named[planning.Outcome]
 func (p Plan) Layout(l *planning.Layouts) Page {
 	page := p.page("Battery layout")
 	page.Basis += fmt.Sprintf(" The batteries have %s in all, and store only generation.", sizeOf(l.Battery))
-	page.Basis += fmt.Sprintf(" The fee is %s of what a kWh gains by moving to a dearer tariff.", percent(l.Distributed.FeeFraction))
+	page.Basis += fmt.Sprintf(" The fee is %s of what a kWh gains by moving to a more expensive tariff.", percent(l.Distributed.FeeFraction))
 	if p.Planner.DemandChargePerKW > 0 {
 		page.Basis += " The demand charge is left out."
 	}

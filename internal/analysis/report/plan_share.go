@@ -51,7 +51,7 @@ func (p Plan) unlikeTheLedger(s *planning.Sharing) string {
 	case p.Planner.Site.Individual != nil:
 		return " These shares are for one connection at the site's tariff. Under individual metering the bills will differ."
 	case s.PerHome:
-		return " These shares are for a meter and a stock for each home. The ledger lets neighbours share, so its bills will differ."
+		return " These shares are for a meter and stored energy for each home. The ledger lets neighbours share, so its bills will differ."
 	}
 	return ""
 }

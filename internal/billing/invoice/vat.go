@@ -53,7 +53,7 @@ func Total(sums []TaxedSum) (total TaxedSum) {
 	return total
 }
 
-// sumsByRate reckons VAT once for each rate, on the sum of the rounded lines. The highest rate comes first.
+// sumsByRate works out VAT once for each rate, on the sum of the rounded lines. The highest rate comes first.
 func sumsByRate(lines []Line, included bool) []TaxedSum {
 	amounts := map[Rate]ledger.Money{}
 	for _, l := range lines {

@@ -100,7 +100,7 @@ func (t *tableReader) checkRowWithoutTime(row sheet.Row) (mayBeFooter bool, err 
 	case !t.anyValueCell(row, parse.IsNumber):
 		return true, fmt.Errorf("the row above, on line %d, has words for values; remove it, or save each table in a file of its own", row.Line)
 	case timeText == "":
-		return true, fmt.Errorf("the row above, on line %d, has values but no time; mend it or remove it", row.Line)
+		return true, fmt.Errorf("the row above, on line %d, has values but no time; fix it or remove it", row.Line)
 	}
 	return false, fmt.Errorf("%s: %q is not a time; write one such as 2024-01-31 18:00, or remove the row", t.start, timeText)
 }
@@ -158,7 +158,7 @@ func (t *tableReader) wallTime(row sheet.Row, when rowTime) (int64, error) {
 	wall, valid := when.start.Wall(t.dateOrder)
 	wall += t.shortSeconds
 	if !valid || wall < 0 || wall > latestUnix {
-		return 0, fmt.Errorf("%q is no date from 1970 to 2100 when read %s; mend it, or pass --date-order", t.start.text(row), t.dateOrder)
+		return 0, fmt.Errorf("%q is no date from 1970 to 2100 when read %s; fix it, or pass --date-order", t.start.text(row), t.dateOrder)
 	}
 	needsZone := when.lacksOffset() || t.start.isNumbered() || t.isWide
 	if needsZone && t.resolver.Zone == nil {
@@ -190,7 +190,7 @@ func (t *tableReader) readValue(row sheet.Row, v *valueColumn, c *channel) float
 		t.note("%s: %v is taken for a missing value", t.src.Name, value)
 		return math.NaN()
 	case unit.Quantity != c.unit.Quantity:
-		err := fmt.Errorf("%s: %q is not in the unit of the other rows; mend it, or pass --unit", v.name, cell)
+		err := fmt.Errorf("%s: %q is not in the unit of the other rows; fix it, or pass --unit", v.name, cell)
 		c.fail(t.src.ErrorAt(row.Line, err))
 	}
 	return value * factor

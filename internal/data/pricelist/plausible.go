@@ -40,7 +40,7 @@ func CheckPrice(perKWh, bound float64, start time.Time) error {
 	if math.Abs(perKWh) <= bound {
 		return nil
 	}
-	return fmt.Errorf("the price of %g a kWh at %s is beyond belief: the plausible range is ±%g", perKWh, start.UTC().Format(time.RFC3339), bound)
+	return fmt.Errorf("the price of %g a kWh at %s is implausible: the plausible range is ±%g", perKWh, start.UTC().Format(time.RFC3339), bound)
 }
 
 // dropImplausible removes the rates beyond the range of the document's currency, and names the first.

@@ -33,7 +33,7 @@ func SortAndCheck(rates []Rate) error {
 		case r.Start.Year() < 1990 || r.Start.Year() > 2200 || !r.endsAfter(r.Start):
 			return fmt.Errorf("the price from %s has no sensible start and end", start)
 		case !priceInRange:
-			return fmt.Errorf("the price of %g a kWh at %s is beyond belief", r.PerKWh, start)
+			return fmt.Errorf("the price of %g a kWh at %s is implausible", r.PerKWh, start)
 		case i > 0 && rates[i-1].endsAfter(r.Start):
 			return fmt.Errorf("there are two prices for %s", start)
 		}

@@ -112,7 +112,7 @@ func (d *Document) syntaxError(text []byte, cause error) error {
 			message = unreadableSecret(secret) // the parser may quote the secret
 		}
 	}
-	return d.errorAt(line, message+"; mend the YAML there, indenting with spaces")
+	return d.errorAt(line, message+"; fix the YAML there, indenting with spaces")
 }
 
 // errorAt makes an [*Error] of one mistake.

@@ -98,7 +98,7 @@ func TestAServicesWildPriceCostsOnlyItsOwnHourAndIsAskedForAgain(t *testing.T) {
 		s.pass(0)
 		s.wantPrice(utc("2026-03-10 09"), 9.09, true)
 		s.wantPrice(utc("2026-03-10 10"), 10.1, false)
-		wantText(t, "the failure", s.sources.Failure(), "at 2026-03-10T09:00:00Z is beyond belief")
+		wantText(t, "the failure", s.sources.Failure(), "at 2026-03-10T09:00:00Z is implausible")
 		s.answer(s.auction)
 		s.pass(10 * time.Minute)
 		s.wantPrice(utc("2026-03-10 09"), 10.09, false)
