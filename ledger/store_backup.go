@@ -10,6 +10,8 @@ import (
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+
+	"essd/internal/atomicfile"
 )
 
 // Copy writes a verified copy of a ledger that is not in use, such as a backup.
@@ -93,7 +95,7 @@ func (b Backups) makeDir() error {
 	if err != nil {
 		return err
 	}
-	return giveToOwnerOfDir(b.Dir)
+	return atomicfile.GiveToOwnerOfDir(b.Dir)
 }
 
 // rotate keeps a new backup and the newest of the others. The newest of the rest becomes the spare.

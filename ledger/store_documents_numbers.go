@@ -40,7 +40,7 @@ func writeNumbers(path string, n numbers) error {
 	if err := atomicfile.Replace(numbersOf(path), text, 0o600); err != nil {
 		return fmt.Errorf("note the numbers that were issued: %w", err)
 	}
-	return giveToOwnerOfDir(numbersOf(path))
+	return atomicfile.GiveToOwnerOfDir(numbersOf(path))
 }
 
 // keepNumbers notes which numbers a ledger has used, before another takes its place.

@@ -112,24 +112,9 @@ func unmapPages(tx *bolt.Tx) {
 	}
 }
 
-// giveToOwnerOfDir keeps what root makes in a state directory usable by the daemon's own user.
-func giveToOwnerOfDir(path string) error {
-	if os.Geteuid() != 0 {
-		return nil
-	}
-	info, err := os.Stat(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	if owner, ok := info.Sys().(*syscall.Stat_t); ok && owner.Uid != 0 {
-		return os.Lchown(path, int(owner.Uid), int(owner.Gid))
-	}
-	return nil
-}
-
 // moveIntoPlace renames a file that has been synced, so that it survives a power cut whole.
 func moveIntoPlace(from, to string) error {
-	if err := errors.Join(giveToOwnerOfDir(from), os.Rename(from, to)); err != nil {
+	if err := errors.Join(atomicfile.GiveToOwnerOfDir(from), os.Rename(from, to)); err != nil {
 		return err
 	}
 	return atomicfile.SyncDir(filepath.Dir(to))

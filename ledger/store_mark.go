@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+
+	"essd/internal/atomicfile"
 )
 
 // The mark is a small file beside the ledger, with the number of its entries. It tells a ledger
@@ -33,5 +35,5 @@ func writeMark(path string, entries uint64) error {
 		return err
 	}
 	_, err = fmt.Fprintf(f, "%020d\n", entries)
-	return errors.Join(err, f.Close(), giveToOwnerOfDir(markOf(path)))
+	return errors.Join(err, f.Close(), atomicfile.GiveToOwnerOfDir(markOf(path)))
 }

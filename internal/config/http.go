@@ -1,9 +1,11 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"net"
 	"strconv"
+	"strings"
 
 	"essd/internal/data/pemfile"
 	"essd/internal/data/yamlfile"
@@ -24,6 +26,15 @@ func isPort(text string) bool {
 	return err == nil
 }
 
+// checkPublicURL accepts a scheme and a host. The page's own links begin at the root, so it cannot have a path.
+func checkPublicURL(address string) error {
+	_, afterScheme, _ := strings.Cut(strings.TrimSuffix(address, "/"), "://")
+	if checkWebURL(address) != nil || strings.ContainsAny(afterScheme, "/?#") {
+		return errors.New("this is no address for the page; write scheme and host, and no path, such as https://battery.example:8443")
+	}
+	return nil
+}
+
 // readHTTP reads the section `http`.
 func readHTTP(c *site.Config, s *yamlfile.Section, use Use) {
 	h := &c.HTTP
@@ -35,6 +46,7 @@ func readHTTP(c *site.Config, s *yamlfile.Section, use Use) {
 		return CheckListen(address)
 	})
 	h.Off = h.Listen == "off"
+	h.PublicURL = strings.TrimSuffix(s.Text("public_url", "", checkPublicURL), "/")
 	if s.Has("tls") {
 		files.Require("cert_file: cert.pem", "key_file: key.pem")
 	}

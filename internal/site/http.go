@@ -10,4 +10,6 @@ type HTTP struct {
 	// Off means that nothing is served.
 	Off bool
 	TLS TLS
+	// PublicURL is the address at which residents reach the page, without a slash at its end. It may be empty.
+	PublicURL string
 }

@@ -2,7 +2,6 @@ package site
 
 import (
 	"cmp"
-	"fmt"
 
 	"essd/internal/data/iban"
 )
@@ -81,33 +80,4 @@ func (c *Config) RecipientOf(account string) (name string, r Recipient) {
 func (c *Config) LanguageOf(account string) string {
 	_, r := c.RecipientOf(account)
 	return cmp.Or(r.Language, c.Language)
-}
-
-// InvoiceGaps says, in a sentence each, what the configuration lacks for invoices to these accounts.
-// The issuer's own account needs nothing, since it gets no invoice.
-func (c *Config) InvoiceGaps(accounts []string) []string {
-	var gaps []string
-	issuer := c.Invoicing.Issuer
-	if issuer.Name == "" {
-		gaps = append(gaps, "the issuer has no name; set invoices.issuer.name")
-	}
-	if len(issuer.Address) == 0 {
-		gaps = append(gaps, "the issuer has no address; set invoices.issuer.address")
-	}
-	if c.Currency == "" {
-		gaps = append(gaps, "the site has no currency; set site.currency, such as EUR")
-	}
-	for _, id := range accounts {
-		if id == issuer.Account {
-			continue
-		}
-		name, r := c.RecipientOf(id)
-		if name == "" {
-			gaps = append(gaps, fmt.Sprintf("%q has no name; set its `name` under households or owners", id))
-		}
-		if len(r.Address) == 0 {
-			gaps = append(gaps, fmt.Sprintf("%q has no address; set its `address` under households or owners", id))
-		}
-	}
-	return gaps
 }

@@ -33,6 +33,9 @@ type Request struct {
 	ContinueAfter string
 	// Issue is false for a preview, which leaves the ledger as it is.
 	Issue bool
+	// Previewed is the [Result.Digest] of a preview. If it is set, the run issues exactly those documents, or
+	// fails with [ErrNotAsPreviewed].
+	Previewed string
 	// Output is the folder for the files. A preview without one writes none.
 	Output string
 	// Time and By say when and by whom, for the ledger's record.
@@ -47,6 +50,8 @@ type Result struct {
 	// New are the documents of this run. Issued is false while they are drafts.
 	New    []Invoice
 	Issued bool
+	// Digest stands for all that a preview's documents would say, their numbers included. It is empty if they cannot be issued.
+	Digest string
 	// Standing are the earlier documents that already cover some of the request.
 	Standing []ledger.DocumentHead
 	// NothingToBill lists the accounts that have no line.
@@ -150,10 +155,15 @@ func (p *plan) preview(out *output) (Result, error) {
 	if len(p.problems) > 0 {
 		return p.result, p.problems
 	}
+	digest, err := p.digest()
+	if err != nil {
+		return p.result, err
+	}
+	p.result.Digest = digest
 	if out == nil || len(p.result.New) == 0 {
 		return p.result, nil
 	}
-	err := out.writeDrafts(p.result.New)
+	err = out.writeDrafts(p.result.New)
 	p.result.Written = out.written
 	return p.result, err
 }
@@ -162,6 +172,9 @@ func (b Biller) issue(ctx context.Context, p *plan, out *output) (Result, error)
 	invoices := p.word(true)
 	if len(p.problems) > 0 {
 		return p.result, p.problems
+	}
+	if err := p.checkAsPreviewed(); err != nil {
+		return p.result, err
 	}
 	heads := slices.Clone(p.result.Standing)
 	if len(invoices) > 0 {

@@ -100,13 +100,16 @@ func (d Dir) write(r record) error {
 	return atomicfile.Create(d.pathOf(r.ID), text, 0o644)
 }
 
-// create makes the folder, unless it exists.
+// create makes the folder, unless it exists. Root gives it to the daemon's user, who issues and revokes tokens too.
 func (d Dir) create() error {
 	err := os.Mkdir(string(d), 0o755)
 	if errors.Is(err, fs.ErrExist) {
-		return nil
+		return atomicfile.GiveToOwnerOfDir(string(d))
 	}
 	if err != nil {
+		return err
+	}
+	if err := atomicfile.GiveToOwnerOfDir(string(d)); err != nil {
 		return err
 	}
 	if err := os.Chmod(string(d), 0o755); err != nil { // whatever the umask is
