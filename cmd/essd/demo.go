@@ -27,10 +27,15 @@ type demoFlags struct {
 	asJSON                    bool
 }
 
+// readableDayLength gives an hour 15 seconds, and a refresh of the page eight simulated minutes.
+const readableDayLength = 6 * time.Minute
+
 func demoCommand() *cobra.Command {
 	var flags demoFlags
 	cmd := &cobra.Command{
 		Use: "demo", Short: "Run a simulated community, sped up, through real sockets and a real ledger",
+		Long: "Run a simulated community, sped up, through real sockets and a real ledger.\n\n" +
+			"Without flags, it begins with three weeks of history and a closed month to invoice, and prints links to its web pages.",
 		Example: "  essd demo\n  essd demo --from 2025-03 --days 31 --day-length 0 --state-dir march",
 		RunE:    func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}
@@ -40,6 +45,7 @@ func demoCommand() *cobra.Command {
 	f.StringVar(&flags.stateDir, "state-dir", "", "keep the ledger in this `directory`, with a "+demo.ConfigName+" by which the ledger commands find it")
 	f.StringVar(&flags.listen, "listen", "", "`address` of the web page (default "+site.DefaultListen+", or any free port)")
 	f.DurationVar(&flags.dayLength, "day-length", 12*time.Second, "real time that a simulated day takes; 0 is as fast as possible")
+	f.Lookup("day-length").DefValue = "6m, or 12s with --days, --readings or --json"
 	f.DurationVar(&flags.tick, "tick", 30*time.Second, "simulated time between two decisions, in whole seconds")
 	f.DurationVar(&flags.meterLag, "meter-lag", 0, "how late the readings arrive, rounded up to whole ticks")
 	f.Float64Var(&flags.fluctuation, "fluctuation", 0, "how much recorded load varies from minute to minute within a slot; 1 is a lively home")
@@ -54,6 +60,9 @@ func demoCommand() *cobra.Command {
 func (f *demoFlags) run(cmd *cobra.Command) error {
 	if err := f.check(); err != nil {
 		return usageError{err}
+	}
+	if f.isWatched() && !cmd.Flags().Changed("day-length") {
+		f.dayLength = readableDayLength
 	}
 	scenario, err := f.scenario(cmd)
 	if err != nil {
@@ -111,6 +120,14 @@ func (f *demoFlags) check() error {
 	return nil
 }
 
+// isWatched says whether the demo shows itself until somebody stops it.
+func (f *demoFlags) isWatched() bool { return f.days == 0 && f.readings == "" && !f.asJSON }
+
+// isShowcase says whether the demo is watched, and the flags leave its site and its time open.
+func (f *demoFlags) isShowcase() bool {
+	return f.isWatched() && f.dayLength > 0 && f.config == "" && f.from == "" && f.scenarioFile == ""
+}
+
 // scenario replays the recorded readings if there are any, and otherwise makes the households up.
 func (f *demoFlags) scenario(cmd *cobra.Command) (demo.Scenario, error) {
 	cfg, err := f.siteConfig()
@@ -129,6 +146,9 @@ func (f *demoFlags) scenario(cmd *cobra.Command) (demo.Scenario, error) {
 			return demo.Scenario{}, err
 		}
 		return demo.Replay(cfg, data, f.fluctuation)
+	}
+	if f.isShowcase() {
+		return demo.Showcase(cfg)
 	}
 	scenario, err := demo.Generate(cfg)
 	if err != nil {

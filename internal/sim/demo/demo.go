@@ -1,7 +1,7 @@
 // Package demo runs the real daemon against simulated hardware, through real sockets and a real
 // ledger. Its clock moves only when a tick is complete, so a slow machine gives the same result.
 //
-// Start with [Run]. It plays a [Scenario], which [Generate] makes up or [Replay] takes from recorded files.
+// Start with [Run]. It plays a [Scenario], which [Generate] or [Showcase] makes up, or [Replay] takes from recorded files.
 package demo
 
 import (
@@ -15,6 +15,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"essd/controller"
 	"essd/hil"
 	"essd/internal/daemon"
 	"essd/internal/site"
@@ -56,9 +57,12 @@ type demo struct {
 	Options
 	unixSeconds  atomic.Int64
 	simulated    *simulatedSite
+	latest       trueState
 	connection   Connection
 	plant        Plant
 	readingsSent int
+	// links has the lines that lead to the web page.
+	links string
 }
 
 func (d *demo) now() time.Time { return time.Unix(d.unixSeconds.Load(), 0) }
@@ -66,8 +70,11 @@ func (d *demo) now() time.Time { return time.Unix(d.unixSeconds.Load(), 0) }
 // Run plays a scenario until its end or that of ctx, and gives the audited accounts.
 func Run(ctx context.Context, scenario Scenario, options Options) (Outcome, error) {
 	d := &demo{Scenario: scenario, Options: options}
-	d.unixSeconds.Store(d.Start.Unix())
+	d.unixSeconds.Store(cmp.Or(d.PastFrom, d.Start).Unix())
 	d.Config = d.simulatedConfig()
+	if err := makeUpInvoicing(d.Config); err != nil {
+		return Outcome{}, err
+	}
 	var err error
 	d.simulated, err = newSimulatedSite(d.Scenario, d.now)
 	if err != nil {
@@ -82,22 +89,32 @@ func Run(ctx context.Context, scenario Scenario, options Options) (Outcome, erro
 		defer func() { _ = server.Close() }()
 		d.Config.Batteries[i].URL = server.URL()
 	}
+	d.latest = d.simulated.stateAt(d.now())
+	d.plant.InitialStoredKWh = d.latest.storedWh / 1e3
+	if err := d.runPast(ctx); err != nil {
+		return Outcome{}, err
+	}
 	if err := d.runDaemon(ctx); err != nil {
 		return Outcome{}, err
 	}
 	return d.outcome()
 }
 
+func (d *demo) daemonOptions() daemon.Options {
+	return daemon.Options{
+		Tariffs:       d.Tariffs,
+		History:       d.simulated.history(),
+		Now:           d.now,
+		Log:           d.Log,
+		DeviceTimeout: timeout,
+	}
+}
+
 // runDaemon opens the daemon and its page, plays the scenario, and closes both.
 func (d *demo) runDaemon(ctx context.Context) error {
-	essd, err := daemon.Open(d.Config, daemon.Options{
-		Tariffs:          d.Tariffs,
-		History:          d.simulated.history(),
-		Now:              d.now,
-		Log:              d.Log,
-		DeviceTimeout:    timeout,
-		ClosePeriodAtEnd: true,
-	})
+	options := d.daemonOptions()
+	options.ClosePeriodAtEnd = true
+	essd, err := daemon.Open(d.Config, options)
 	if err != nil {
 		return err
 	}
@@ -129,15 +146,24 @@ func (d *demo) simulatedConfig() *site.Config {
 	cfg.MQTT = site.MQTT{Listen: "127.0.0.1:0"}
 	cfg.BackupEvery = 0
 	cfg.Forecast = nil
-	cfg.Tick = fittingTick(cmp.Or(d.Tick, 30*time.Second), cfg.Slot)
+	cfg.Batteries = slices.Clone(cfg.Batteries)
+	for i := range cfg.Batteries {
+		cfg.Batteries[i].Device = site.Device{Driver: "sunspec", Unit: 1}
+	}
+	return d.withTick(cfg, cmp.Or(d.Tick, 30*time.Second))
+}
+
+// withTick gives a copy of a configuration whose tick is at most the wanted one, with the timeouts to match.
+func (d *demo) withTick(base *site.Config, wanted time.Duration) *site.Config {
+	cfg := *base
+	cfg.Tick = fittingTick(wanted, cfg.Slot)
 	cfg.MeterLag = (d.MeterLag + cfg.Tick - 1).Truncate(cfg.Tick) // rounded up
 	cfg.StaleAfter = 3 * cfg.Tick
 	cfg.Batteries = slices.Clone(cfg.Batteries)
 	for i := range cfg.Batteries {
-		cfg.Batteries[i].Device = site.Device{Driver: "sunspec", Unit: 1}
 		cfg.Batteries[i].RevertAfter = 3 * cfg.Tick
 	}
-	return cfg
+	return &cfg
 }
 
 // fittingTick gives the longest tick of whole seconds, up to the wanted one, that divides a slot into two or more.
@@ -150,41 +176,58 @@ func fittingTick(wanted, slot time.Duration) time.Duration {
 	return tick
 }
 
-// play runs the ticks of the scenario. In each, the clock moves, the meters report, and the daemon decides.
+// play runs the ticks of the scenario at its pace, and prints each hour.
 func (d *demo) play(ctx context.Context, essd *daemon.Daemon) error {
-	select {
-	case <-essd.Subscribed():
-	case <-time.After(timeout):
-		return errors.New("the daemon did not reach the embedded broker")
-	}
-	meters, err := hil.DialMeters(essd.BrokerURL(), d.Config.SiteID, d.simulated.meters, nil)
+	meters, err := d.connectMeters(essd)
 	if err != nil {
 		return err
 	}
 	defer meters.Close()
-	meters.Lag = d.MeterLag
 	d.printHeading(essd.BrokerURL())
 
 	began := time.Now()
-	previous := d.simulated.stateAt(d.Start)
-	d.plant.InitialStoredKWh = previous.storedWh / 1e3
 	for now := d.Start; ctx.Err() == nil && !d.isOver(now); now = now.Add(d.Config.Tick) {
-		d.unixSeconds.Store(now.Unix())
-		current := d.simulated.stateAt(now)
-		d.connection.count(previous, current)
-		d.plant.count(previous, current)
-		previous = current
-		if err := d.deliverReadings(ctx, meters, essd, now); err != nil {
+		decision, err := d.tick(ctx, meters, essd, now)
+		if err != nil {
 			return err
 		}
-		decision := essd.Tick()
 		elapsed := now.Sub(d.Start)
 		if elapsed%time.Hour == 0 && !now.Equal(d.End) {
-			d.printHour(current, decision)
-			d.keepPace(ctx, began, elapsed)
+			d.repeatLinks(elapsed)
+			d.printHour(d.latest, decision)
 		}
+		d.keepPace(ctx, began, elapsed)
 	}
 	return nil
+}
+
+// connectMeters connects the simulated meters to a daemon that has just been opened.
+func (d *demo) connectMeters(essd *daemon.Daemon) (*hil.Meters, error) {
+	select {
+	case <-essd.Subscribed():
+	case <-time.After(timeout):
+		return nil, errors.New("the daemon did not reach the embedded broker")
+	}
+	meters, err := hil.DialMeters(essd.BrokerURL(), d.Config.SiteID, d.simulated.meters, nil)
+	if err != nil {
+		return nil, err
+	}
+	meters.Lag = d.MeterLag
+	d.readingsSent = 0
+	return meters, nil
+}
+
+// tick moves the clock, has the meters report, and has the daemon decide.
+func (d *demo) tick(ctx context.Context, meters *hil.Meters, essd *daemon.Daemon, now time.Time) (controller.Decision, error) {
+	d.unixSeconds.Store(now.Unix())
+	current := d.simulated.stateAt(now)
+	d.connection.count(d.latest, current)
+	d.plant.count(d.latest, current)
+	d.latest = current
+	if err := d.deliverReadings(ctx, meters, essd, now); err != nil {
+		return controller.Decision{}, err
+	}
+	return essd.Tick(), nil
 }
 
 func (d *demo) isOver(now time.Time) bool { return !d.End.IsZero() && now.After(d.End) }
@@ -203,6 +246,9 @@ func (d *demo) deliverReadings(ctx context.Context, meters *hil.Meters, essd *da
 func (d *demo) keepPace(ctx context.Context, began time.Time, simulated time.Duration) {
 	days := simulated.Hours() / 24
 	due := began.Add(time.Duration(days * float64(d.DayLength)))
+	if time.Now().After(due) {
+		return
+	}
 	select {
 	case <-ctx.Done():
 	case <-time.After(time.Until(due)):

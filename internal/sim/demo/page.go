@@ -30,6 +30,7 @@ func (d *demo) servePage(essd *daemon.Daemon) (*web.Server, error) {
 	if err := errors.Join(operatorErr, householdErr); err != nil {
 		return nil, errors.Join(err, server.Close())
 	}
-	fmt.Fprintf(d.Out, "The site's page:    %[1]s/login?token=%[2]s\nA household's page: %[1]s/login?token=%[3]s\n\n", server.URL(), operator, household)
+	d.links = fmt.Sprintf("The site's page:    %[1]s/login?token=%[2]s\nA household's page: %[1]s/login?token=%[3]s\n", server.URL(), operator, household)
+	fmt.Fprintln(d.Out, d.links)
 	return server, nil
 }

@@ -3,6 +3,7 @@ package demo
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"essd/controller"
 	"essd/internal/format"
@@ -15,7 +16,18 @@ func (d *demo) printHeading(brokerURL string) {
 	if d.End.IsZero() {
 		fmt.Fprint(d.Out, "Ctrl-C ends it, and prints the bills.\n\n")
 	}
-	fmt.Fprintln(d.Out, "time              price  homes kW  battery kW  grid kW  stored           the battery is")
+	fmt.Fprintln(d.Out, columnHeadings)
+}
+
+const columnHeadings = "time              price  homes kW  battery kW  grid kW  stored           the battery is"
+
+// repeatLinks keeps the links in view in a demo that has no end. Eight hours and the links fit a
+// terminal of 24 rows, also where each line wraps.
+func (d *demo) repeatLinks(elapsed time.Duration) {
+	const interval = 8 * time.Hour
+	if d.End.IsZero() && elapsed > 0 && elapsed%interval == 0 {
+		fmt.Fprintf(d.Out, "\n%s\n%s\n", d.links, columnHeadings)
+	}
 }
 
 // printHour prints the line of an hour. Hardware with traits or faults may not do what it is told, so

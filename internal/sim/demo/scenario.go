@@ -23,6 +23,8 @@ type Scenario struct {
 	History controller.Memory
 	// End is zero for a scenario that goes on until it is stopped.
 	Start, End time.Time
+	// PastFrom, unless it is zero, is before Start. The time between is played first, quickly and unseen.
+	PastFrom time.Time
 	// Sun is the fraction of their peak that a hybrid's panels could give.
 	Sun func(time.Time) float64
 	// TraitsAndFaults is nil for hardware that matches its configuration.

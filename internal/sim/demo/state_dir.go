@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"essd/internal/config"
 	"essd/internal/site"
 	"essd/ledger"
 )
@@ -48,7 +50,7 @@ func CheckUnused(stateDir string) error {
 // WriteConfig writes as much of a scenario's configuration as the ledger commands need, beside a
 // demo's ledger, and gives the file's path. What only invoices need is made up.
 func WriteConfig(stateDir string, s Scenario) (path string, err error) {
-	cfg := s.Config
+	cfg := s.simulatedMeters()
 	var text strings.Builder
 	fmt.Fprintln(&text, "# A demo's site, for `essd ledger`. The issuer, the addresses and the advances are made up.")
 	fmt.Fprintln(&text, "# It lacks any prices and charges from `essd demo --config`. To rerate, use a copy of that file with this state_dir.")
@@ -61,11 +63,43 @@ func WriteConfig(stateDir string, s Scenario) (path string, err error) {
 	if s.hasMadeUpTariff {
 		text.WriteString(madeUpTariff)
 	}
-	text.WriteString(madeUpInvoicing)
-	writeOwners(&text, cfg.Owners)
-	writeHouseholds(&text, s.simulatedMeters().Households, cfg.Zone)
+	writeInvoicing(&text, cfg)
 	path = filepath.Join(stateDir, ConfigName)
 	return path, os.WriteFile(path, []byte(text.String()), 0o666)
+}
+
+// writeInvoicing writes a made-up issuer, and the site's owners and households with made-up addresses.
+func writeInvoicing(w io.Writer, cfg *site.Config) {
+	fmt.Fprint(w, madeUpInvoicing)
+	writeOwners(w, cfg.Owners)
+	writeHouseholds(w, cfg.Households, cfg.Zone)
+}
+
+// makeUpInvoicing gives a site what [WriteConfig] makes up for invoices. The page then issues the
+// same invoices as the ledger commands, and never one with a real issuer's IBAN.
+func makeUpInvoicing(cfg *site.Config) error {
+	var text bytes.Buffer
+	fmt.Fprintln(&text, "site: {id: demo, currency: EUR}")
+	writeInvoicing(&text, cfg)
+	madeUp, err := config.Parse(ConfigName, text.Bytes(), config.ForLedger)
+	if err != nil {
+		return err
+	}
+	cfg.Invoicing = madeUp.Invoicing
+	cfg.Owners = slices.Clone(cfg.Owners)
+	for i, owner := range madeUp.Owners {
+		cfg.Owners[i].Name = owner.Name
+		cfg.Owners[i].Recipient = owner.Recipient
+	}
+	cfg.Households = slices.Clone(cfg.Households)
+	for i, household := range madeUp.Households {
+		h := &cfg.Households[i]
+		h.Name = household.Name
+		h.Recipient = household.Recipient
+		h.MeterNumber = household.MeterNumber
+		h.AdvancePerMonth = household.AdvancePerMonth
+	}
+	return nil
 }
 
 func writeCommonKey(w io.Writer, key ledger.CommonKey) {
