@@ -39,6 +39,8 @@ func (s *Server) addRoutes(mux router) {
 	route("POST /api/v1/close", operates, asJSON(s.closePeriod))
 	route("GET /api/v1/households/{id}", seesHousehold, asJSON(s.viewHousehold))
 	route("GET /api/v1/households/{id}/statements", seesHousehold, s.statements)
+	route("GET /api/v1/households/{id}/invoices", seesHousehold, asJSON(s.listOwnInvoices))
+	route("GET /api/v1/households/{id}/invoices/{number}/pdf", seesHousehold, s.invoicePDF)
 	route("PUT /api/v1/households/{id}/flexibility", seesHousehold, asJSON(s.setFlexibility))
 	route("DELETE /api/v1/households/{id}/flexibility", seesHousehold, asJSON(s.setFlexibility))
 	mux.HandleFunc("/api/", noSuchRoute)

@@ -62,6 +62,10 @@ var routeCases = map[string]routeCase{
 		"/api/v1/households/{id}/statements?period=all",
 		"/api/v1/households/{id}/statements?period=last&format=html",
 	}},
+	"GET /api/v1/households/{id}/invoices": {admits: householdsRoles},
+	"GET /api/v1/households/{id}/invoices/{number}/pdf": {admits: householdsRoles, status: http.StatusNotFound, paths: []string{
+		"/api/v1/households/{id}/invoices/2025-9999/pdf",
+	}},
 	"PUT /api/v1/households/{id}/flexibility":    {admits: householdsRoles, status: http.StatusBadRequest},
 	"DELETE /api/v1/households/{id}/flexibility": {admits: householdsRoles},
 
