@@ -56,6 +56,18 @@ type channelKey struct {
 	timesAreEnds    bool
 }
 
+// destination is the channel to which some values go, and the unit in which they are written. That
+// may differ from the channel's unit, which is that of its first values.
+type destination struct {
+	channel *channel // nil if the values are of no use
+	unit    parse.Unit
+}
+
+// destinationFor finds or starts a channel, for values in the unit of the spec.
+func (j *job) destinationFor(src source, spec channelSpec) destination {
+	return destination{channel: j.channelFor(src, spec), unit: spec.unit}
+}
+
 // channelFor finds or starts a channel. It returns nil for values that are of no use.
 func (j *job) channelFor(src source, spec channelSpec) *channel {
 	if spec.has(isIrrelevant) {
@@ -73,6 +85,9 @@ func (j *job) channelFor(src source, spec channelSpec) *channel {
 	key := channelKey{id, fold(spec.name), spec.flow, spec.unit.Quantity, spec.timesAreEnds}
 	existing := j.byKey[key]
 	if existing != nil && !spec.separate {
+		if spec.unit.Factor != existing.unit.Factor {
+			j.note("%s: %q changes its unit from %s to %s (--unit)", src.Name, spec.name, existing.unit.Name, spec.unit.Name)
+		}
 		return existing
 	}
 	if len(j.channels) == maxChannels {

@@ -72,7 +72,7 @@ type greenButtonReader struct {
 	types       map[string]readingType // by address
 	related     map[string][]string    // the links of each meter reading, by address
 	usagePoints map[string]bool        // by address
-	byReading   map[string]*channel    // by the meter reading's address
+	byReading   map[string]destination // by the meter reading's address
 }
 
 func (j *job) readGreenButton(ctx context.Context, src source) error {
@@ -82,7 +82,7 @@ func (j *job) readGreenButton(ctx context.Context, src source) error {
 		types:       map[string]readingType{},
 		related:     map[string][]string{},
 		usagePoints: map[string]bool{},
-		byReading:   map[string]*channel{},
+		byReading:   map[string]destination{},
 	}
 	if err := g.eachElement(ctx, g.readMetadata); err != nil {
 		return err
@@ -151,8 +151,8 @@ func (g *greenButtonReader) readInterval(decoder *xml.Decoder, element xml.Start
 	if err := decoder.DecodeElement(&reading, &element); err != nil {
 		return err
 	}
-	c, err := g.channelOfBlock(links)
-	if err != nil || c == nil {
+	to, err := g.destinationOfBlock(links)
+	if err != nil || to.channel == nil {
 		return err
 	}
 	if reading.PowerOfTen != 0 {
@@ -166,10 +166,10 @@ func (g *greenButtonReader) readInterval(decoder *xml.Decoder, element xml.Start
 		return errors.New("the reading has no timePeriod in Unix seconds")
 	}
 	line, _ := decoder.InputPos()
-	g.addAt(c, spool.Record{
+	g.addAt(to.channel, spool.Record{
 		Unix:    reading.Start,
 		Seconds: reading.Seconds,
-		Value:   value * c.unit.Factor,
+		Value:   value * to.unit.Factor,
 		Source:  g.src.number,
 		Line:    uint32(line),
 	})
@@ -189,18 +189,18 @@ func (r intervalReading) number() (float64, error) {
 	return value, nil
 }
 
-// channelOfBlock returns the channel of an interval block, or nil if its readings are of no use.
-func (g *greenButtonReader) channelOfBlock(block atomLinks) (*channel, error) {
+// destinationOfBlock returns where the readings of an interval block go.
+func (g *greenButtonReader) destinationOfBlock(block atomLinks) (destination, error) {
 	meterReading, _, _ := strings.Cut(block.address(), "/IntervalBlock")
-	if c, known := g.byReading[meterReading]; known {
-		return c, nil
+	if to, known := g.byReading[meterReading]; known {
+		return to, nil
 	}
 	addresses := slices.Sorted(maps.Keys(g.types))
 	if len(addresses) > 1 {
 		addresses = filter(addresses, func(address string) bool { return slices.Contains(g.related[meterReading], address) })
 	}
 	if len(addresses) != 1 {
-		return nil, errors.New("no link tells which ReadingType these readings have")
+		return destination{}, errors.New("no link tells which ReadingType these readings have")
 	}
 	household := g.src.household
 	if len(g.usagePoints) > 1 && !g.src.namedByUser {
@@ -210,9 +210,9 @@ func (g *greenButtonReader) channelOfBlock(block atomLinks) (*channel, error) {
 	}
 	name, m := g.types[addresses[0]].describe()
 	m = g.applyOptions(m, g.assignedRole(name))
-	c := g.channelFor(g.src, channelSpec{household: household, name: name, meaning: m})
-	g.byReading[meterReading] = c
-	return c, nil
+	to := g.destinationFor(g.src, channelSpec{household: household, name: name, meaning: m})
+	g.byReading[meterReading] = to
+	return to, nil
 }
 
 // describe returns the name and the meaning of a channel of this type.

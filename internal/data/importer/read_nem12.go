@@ -62,7 +62,7 @@ type nem12Reader struct {
 	numbers  parse.NumberReader
 	resolver parse.Resolver
 
-	channel         *channel // nil while the values are of no use
+	destination     // of the open channel's values
 	intervalSeconds int64
 	// day waits for the 400 records that may void some of its values. Its times are wall times.
 	day []spool.Record
@@ -123,7 +123,7 @@ func (n *nem12Reader) openChannel(row sheet.Row) error {
 	suffix := strings.ToUpper(row.Cell(nemSuffix))
 	m := nemMeaning(suffix, parse.FindUnit(row.Cell(nemUnit)))
 	m = n.applyOptions(m, n.assignedRole(suffix))
-	n.channel = n.channelFor(n.src, channelSpec{household: household, name: suffix, meaning: m})
+	n.destination = n.destinationFor(n.src, channelSpec{household: household, name: suffix, meaning: m})
 	return nil
 }
 
@@ -157,7 +157,7 @@ func (n *nem12Reader) readDay(row sheet.Row) error {
 	if len(row.Cells) < qualityField || parse.IsNumber(quality) {
 		return errors.New("the day has too few or too many values for its channel's interval; download the file again")
 	}
-	factor := cmp.Or(n.channel.unit.Factor, 1)
+	factor := cmp.Or(n.unit.Factor, 1)
 	for i, cell := range row.Cells[nemFirstValue:qualityField] {
 		// The format has no thousands separator, so a comma is a spreadsheet's decimal mark.
 		value, _, ok := n.numbers.Parse(strings.Replace(cell, ",", ".", 1), parse.Position{})

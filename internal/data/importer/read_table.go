@@ -28,12 +28,12 @@ type tableReader struct {
 
 	resolver parse.Resolver
 
-	// channelsByKey has a channel for each value column, by a row's household and labels.
-	channelsByKey    map[string][]*channel
-	channelsByLabels map[string][]*channel
-	keyBuffer        []byte
-	blockHeadings    string // the headings above the current rows, once they have come again
-	labelMeanings    map[string]meaning
+	// destinationsByKey has a destination for each value column, by a row's household and labels.
+	destinationsByKey    map[string][]destination
+	destinationsByLabels map[string][]destination
+	keyBuffer            []byte
+	blockHeadings        string // the headings above the current rows, once they have come again
+	labelMeanings        map[string]meaning
 
 	// Rows mostly share their time with the row above, so the last one is kept parsed.
 	lastTimeText string
@@ -47,13 +47,13 @@ func (j *job) readTable(ctx context.Context, src source, head []sheet.Row) error
 		return err
 	}
 	t := &tableReader{
-		job:              j,
-		layout:           l,
-		src:              src,
-		numbers:          parse.NumberReader{Stated: j.Decimal, Separator: src.Separator},
-		channelsByKey:    map[string][]*channel{},
-		channelsByLabels: map[string][]*channel{},
-		labelMeanings:    map[string]meaning{},
+		job:                  j,
+		layout:               l,
+		src:                  src,
+		numbers:              parse.NumberReader{Stated: j.Decimal, Separator: src.Separator},
+		destinationsByKey:    map[string][]destination{},
+		destinationsByLabels: map[string][]destination{},
+		labelMeanings:        map[string]meaning{},
 	}
 	if err := t.prescan(ctx); err != nil {
 		return err
@@ -79,8 +79,8 @@ func (l layout) namedZone() *time.Location {
 
 // checkDecimalMark refuses a table whose numbers may have been read a thousand times too large or small.
 func (t *tableReader) checkDecimalMark() error {
-	for _, channels := range t.channelsByKey {
-		if !t.wantsPrices && slices.ContainsFunc(channels, isInWhOrW) {
+	for _, destinations := range t.destinationsByKey {
+		if !t.wantsPrices && slices.ContainsFunc(destinations, isInWhOrW) {
 			t.numbers.SmallUnit = true
 		}
 	}
@@ -93,7 +93,7 @@ func (t *tableReader) checkDecimalMark() error {
 	return nil
 }
 
-func isInWhOrW(c *channel) bool { return c != nil && 0 < c.unit.Factor && c.unit.Factor < 1 }
+func isInWhOrW(d destination) bool { return d.channel != nil && 0 < d.unit.Factor && d.unit.Factor < 1 }
 
 // eachRow visits the rows from the first of the data on, and names the line of any error.
 func (t *tableReader) eachRow(ctx context.Context, visit func(sheet.Row) (more bool, err error)) error {

@@ -18,12 +18,12 @@ const (
 	maxValueKinds = 2_000_000 // those times its columns of values
 )
 
-// channelsOf returns the channel for each value of a row, or nil where that value is of no use.
+// destinationsOf returns the destination for each value of a row.
 // Rows of whole days get their own channels, since some portals mix them in as totals.
-func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, error) {
+func (t *tableReader) destinationsOf(row sheet.Row, wholeDays bool) ([]destination, error) {
 	key := t.rowKey(row, wholeDays)
-	if channels, known := t.channelsByKey[string(key)]; known {
-		return channels, nil
+	if destinations, known := t.destinationsByKey[string(key)]; known {
+		return destinations, nil
 	}
 	if role := t.fileRole(); role != noRole && role.flow() == unknownFlow {
 		return nil, fmt.Errorf("--column: a whole file cannot be %q; give it import, export, load or generation", role)
@@ -32,7 +32,7 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 	if err != nil {
 		return nil, err
 	}
-	if mostKinds := min(maxRowKinds, maxValueKinds/len(t.values)); len(t.channelsByKey) == mostKinds {
+	if mostKinds := min(maxRowKinds, maxValueKinds/len(t.values)); len(t.destinationsByKey) == mostKinds {
 		const remedy = "leave the column at fault out with --column NAME=ignore"
 		return nil, fmt.Errorf("the rows have over %d different households and labels; %s", mostKinds, remedy)
 	}
@@ -42,12 +42,12 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 	}
 	// Rows whose label cells differ may still have the same labels.
 	labelKey := fmt.Sprintf("%q %q %q", household, t.blockHeadings, labels)
-	if channels, known := t.channelsByLabels[labelKey]; known {
-		t.channelsByKey[string(key)] = channels
-		return channels, nil
+	if destinations, known := t.destinationsByLabels[labelKey]; known {
+		t.destinationsByKey[string(key)] = destinations
+		return destinations, nil
 	}
-	channels := make([]*channel, len(t.values))
-	t.channelsByLabels[labelKey] = channels
+	destinations := make([]destination, len(t.values))
+	t.destinationsByLabels[labelKey] = destinations
 	type ownedHeading struct{ owner, name string }
 	headingsSeen := map[ownedHeading]bool{}
 	for i, v := range t.values {
@@ -58,7 +58,7 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 			return nil, fmt.Errorf("%w, or pass --encoding", err)
 		}
 		name := v.channelName(labels)
-		channels[i] = t.channelFor(t.src, channelSpec{
+		destinations[i] = t.destinationFor(t.src, channelSpec{
 			household:    owner,
 			name:         name,
 			meaning:      t.meaningOfValues(v, labels, labelMeaning),
@@ -67,8 +67,8 @@ func (t *tableReader) channelsOf(row sheet.Row, wholeDays bool) ([]*channel, err
 		})
 		headingsSeen[heading] = true
 	}
-	t.channelsByKey[string(key)] = channels
-	return channels, nil
+	t.destinationsByKey[string(key)] = destinations
+	return destinations, nil
 }
 
 // meaningOfValues is what a column's values are in the rows with some labels. The user's word on a

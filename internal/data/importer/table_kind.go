@@ -10,7 +10,7 @@ import (
 )
 
 // readKind passes on to a row's channels what the [series.KindColumn] of essd's own files says of them.
-func (t *tableReader) readKind(row sheet.Row, channels []*channel) error {
+func (t *tableReader) readKind(row sheet.Row, destinations []destination) error {
 	column := slices.Index(t.headings.Cells, series.KindColumn)
 	if column < 0 {
 		return nil
@@ -19,7 +19,8 @@ func (t *tableReader) readKind(row sheet.Row, channels []*channel) error {
 	if strings.EqualFold(row.Cell(column), series.MeterKind) {
 		mark = isMarkedMeter
 	}
-	for _, c := range channels {
+	for _, to := range destinations {
+		c := to.channel
 		if c == nil {
 			continue
 		}

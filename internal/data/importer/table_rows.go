@@ -123,21 +123,21 @@ func (t *tableReader) readRow(row sheet.Row, when rowTime) error {
 		statedSeconds = when.seconds(t.dateOrder, &t.resolver)
 	}
 	wholeDays := !t.wantsPrices && nominalSeconds(statedSeconds) >= parse.DaySeconds
-	channels, err := t.channelsOf(row, wholeDays)
+	destinations, err := t.destinationsOf(row, wholeDays)
 	if err != nil {
 		return err
 	}
-	if err := t.readKind(row, channels); err != nil {
+	if err := t.readKind(row, destinations); err != nil {
 		return err
 	}
 	seconds := cmp.Or(statedSeconds, int64(t.Interval.Seconds()))
-	for i, c := range channels {
-		if c == nil {
+	for i, to := range destinations {
+		if to.channel == nil {
 			continue
 		}
 		v := &t.values[i]
-		r := spool.Record{Value: t.readValue(row, v, c), Seconds: uint32(seconds), Source: t.src.number, Line: uint32(row.Line)}
-		t.addValue(c, r, when, wall, v.slot)
+		r := spool.Record{Value: t.readValue(row, v, to), Seconds: uint32(seconds), Source: t.src.number, Line: uint32(row.Line)}
+		t.addValue(to.channel, r, when, wall, v.slot)
 	}
 	return nil
 }
@@ -169,14 +169,14 @@ func (t *tableReader) wallTime(row sheet.Row, when rowTime) (int64, error) {
 }
 
 // readValue converts a cell. A bad one fails its channel, which matters only if that is chosen.
-func (t *tableReader) readValue(row sheet.Row, v *valueColumn, c *channel) float64 {
+func (t *tableReader) readValue(row sheet.Row, v *valueColumn, to destination) float64 {
 	cell := row.Cell(v.index)
 	value, unit, ok := t.numbers.Parse(cell, parse.Position{Line: row.Line, Column: v.name})
 	if t.wantsPrices {
 		unit = unit.AsPrice()
 	}
 	if !unit.IsStated() || t.Unit.IsStated() {
-		unit = c.unit
+		unit = to.unit
 	}
 	factor := cmp.Or(unit.Factor, 1)
 	switch {
@@ -185,13 +185,13 @@ func (t *tableReader) readValue(row sheet.Row, v *valueColumn, c *channel) float
 		return math.NaN()
 	case !ok:
 		err := fmt.Errorf("%s: %q is not a number; write one, leave the cell empty, or check --decimal", v.name, cell)
-		c.fail(t.src.ErrorAt(row.Line, err))
+		to.channel.fail(t.src.ErrorAt(row.Line, err))
 	case !t.wantsPrices && factor >= 1 && isNoDataValue(value):
 		t.note("%s: %v is taken for a missing value", t.src.Name, value)
 		return math.NaN()
-	case unit.Quantity != c.unit.Quantity:
+	case unit.Quantity != to.unit.Quantity:
 		err := fmt.Errorf("%s: %q is not in the unit of the other rows; fix it, or pass --unit", v.name, cell)
-		c.fail(t.src.ErrorAt(row.Line, err))
+		to.channel.fail(t.src.ErrorAt(row.Line, err))
 	}
 	return value * factor
 }
