@@ -60,6 +60,7 @@ type Answer struct {
 	// Sizes are all that were tried, the smallest first.
 	Sizes []Battery `json:"sizes"`
 	// PlainSaving is what Battery would save under a plain inverter, and TimerSaving under one with a charge timer.
+	// Both are for a battery that ends as full as it does under essd.
 	PlainSaving float64 `json:"plain_inverter_saving_per_year"`
 	TimerSaving float64 `json:"timer_saving_per_year"`
 	// Months has what Battery saved in each calendar month of the readings.

@@ -288,3 +288,13 @@ func FuzzParseBand(f *testing.F) {
 		}
 	})
 }
+
+func TestEnergyLeftAtTheEndDoesNotCountAgainstEssd(t *testing.T) {
+	// The readings end at midnight. By then essd may have filled the battery, which the timer leaves until morning.
+	q := question(download(t, "home", meterHeader, june, 5, steady))
+	band, err := ParseBand("21:00-06:00=0.2")
+	testbed.Must(t, err)
+	q.Prices.Bands = []Band{band}
+	a := answer(t, q)
+	wantNear(t, "the timer's saving", a.TimerSaving, a.Battery.Saving, 5)
+}

@@ -82,9 +82,44 @@ func (s study) addBattery(ctx context.Context, a *Answer, sizes []planning.Size)
 	if err != nil {
 		return nil, err
 	}
-	a.PlainSaving = simpler[0].BatterySaving / s.years
-	a.TimerSaving = simpler[1].BatterySaving / s.years
+	a.PlainSaving = s.savingBeside(simpler[0], results[best]) / s.years
+	a.TimerSaving = s.savingBeside(simpler[1], results[best]) / s.years
 	return results[best], nil
+}
+
+// savingBeside gives what a simpler control saves if it must end with as much stored energy as essd does.
+// Otherwise a control that has just filled the battery would seem to have lost that money, and a
+// short download would multiply the error.
+func (s study) savingBeside(simpler, essd *backtest.Result) float64 {
+	endKWh := func(r *backtest.Result) float64 { return r.Trace[len(r.Trace)-1].StoredKWh }
+	moreKWh := endKWh(simpler) - endKWh(essd)
+	fuller := essd
+	if moreKWh > 0 {
+		fuller = simpler
+	}
+	return simpler.BatterySaving + moreKWh*s.lastChargingPrice(fuller)
+}
+
+// lastChargingPrice gives the mean price of what a run put into its cells on its last day: the import price,
+// or the export price that a surplus went without. It is 0 if the run stored nothing then.
+func (s study) lastChargingPrice(r *backtest.Result) float64 {
+	lastDay := r.Trace[max(len(r.Trace)-int(24*time.Hour/s.cfg.Slot), 0):]
+	var cost, storedKWh float64
+	for i := 1; i < len(lastDay); i++ {
+		step := lastDay[i]
+		riseKWh := step.StoredKWh - lastDay[i-1].StoredKWh
+		if riseKWh <= 0 {
+			continue
+		}
+		chargedKWh := step.ChargeKWh - step.DischargeKWh
+		boughtKWh := min(max(step.GridKWh, 0), chargedKWh)
+		cost += boughtKWh*step.Price.Import + (chargedKWh-boughtKWh)*step.Price.Export
+		storedKWh += riseKWh
+	}
+	if storedKWh == 0 {
+		return 0
+	}
+	return cost / storedKWh
 }
 
 // indexOfBest finds the best battery, with each sampled saving taken at the low end of its margin.
