@@ -19,8 +19,13 @@ contents:
   - {src: config.example.yaml, dst: /etc/essd/config.yaml, type: config|noreplace, file_info: {mode: 0644}}
   - {src: config.example.yaml, dst: /usr/share/doc/essd/config.example.yaml}
   - {src: packaging/alerts.yml, dst: /usr/share/doc/essd/alerts.yml}
+  # The manual, and each file that it links to, keep their paths from the repository.
   - {src: docs, dst: /usr/share/doc/essd/docs, type: tree}
   - {src: README.md, dst: /usr/share/doc/essd/README.md}
+  - {src: CONTRIBUTING.md, dst: /usr/share/doc/essd/CONTRIBUTING.md}
+  - {src: scenario.example.yaml, dst: /usr/share/doc/essd/scenario.example.yaml}
+  - {src: internal/config/presets.yaml, dst: /usr/share/doc/essd/internal/config/presets.yaml}
+  - {src: LICENSE, dst: /usr/share/doc/essd/LICENSE}
   - {src: LICENSE, dst: /usr/share/doc/essd/copyright}
   - {src: dist/build/third-party-licences, dst: /usr/share/doc/essd/third-party-licences}
   - {src: dist/build/bash, dst: /usr/share/bash-completion/completions/essd}
