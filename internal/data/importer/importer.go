@@ -149,13 +149,15 @@ func (j *job) checkRolesUsed() error {
 // inputZone returns the zone of a sheet's local times, given the zone that the sheet names, if
 // any. It is nil if neither the sheet nor the user gives one.
 func (j *job) inputZone(src source, named *time.Location) *time.Location {
-	overridden := j.OverrideZone && j.Zone != nil
-	if named == nil || overridden {
+	if named == nil || j.overridesZone() {
 		return j.Zone
 	}
 	j.note("%s: the file gives its times in %s (--timezone with --override-zone)", src.Name, named)
 	return named
 }
+
+// overridesZone reports whether the user's zone holds, whatever zone a file names.
+func (j *job) overridesZone() bool { return j.OverrideZone && j.Zone != nil }
 
 func (j *job) outputZone() *time.Location {
 	if j.Zone == nil {

@@ -16,11 +16,14 @@ import (
 	"essd/internal/data/sheet"
 )
 
-// The records of AEMO's Meter Data File Format that matter here.
+// The records of AEMO's Meter Data File Format.
 const (
+	nemHeaderRecord  = "100"
 	nemChannelRecord = "200"
 	nemDayRecord     = "300"
 	nemEventRecord   = "400"
+	nemServiceRecord = "500"
+	nemEndRecord     = "900"
 )
 
 // The fields of a channel record.
@@ -59,13 +62,15 @@ func isNEM12(head []sheet.Row) bool {
 type nem12Reader struct {
 	*job
 	src      source
-	numbers  parse.NumberReader
 	resolver parse.Resolver
 
 	destination     // of the open channel's values
 	intervalSeconds int64
 	// day waits for the 400 records that may void some of its values. Its times are wall times.
 	day []spool.Record
+
+	// These count the rows that are none of the format's records.
+	unknownRows, firstUnknownLine int
 }
 
 func (j *job) readNEM12(ctx context.Context, src source) error {
@@ -76,7 +81,6 @@ func (j *job) readNEM12(ctx context.Context, src source) error {
 	n := nem12Reader{
 		job:      j,
 		src:      src,
-		numbers:  parse.NumberReader{Stated: parse.Point},
 		resolver: parse.Resolver{Zone: j.inputZone(src, nemZone)},
 	}
 	for row, err := range src.Rows() {
@@ -88,6 +92,9 @@ func (j *job) readNEM12(ctx context.Context, src source) error {
 		}
 	}
 	n.flushDay()
+	if n.unknownRows > 0 {
+		j.note("%s: left out %s that NEM12 does not have, from line %d on", src.Name, plural(n.unknownRows, "row"), n.firstUnknownLine)
+	}
 	return nil
 }
 
@@ -98,21 +105,21 @@ func (n *nem12Reader) readRecord(row sheet.Row) error {
 		return n.openChannel(row)
 	case nemDayRecord:
 		n.flushDay()
-		if n.channel != nil {
-			return n.readDay(row)
-		}
+		return n.readDay(row)
 	case nemEventRecord:
-		first, _ := strconv.Atoi(row.Cell(nemEventFirst))
-		last, _ := strconv.Atoi(row.Cell(nemEventLast))
-		n.applyQuality(first, last, row.Cell(nemEventQuality))
+		return n.readEvent(row)
+	case nemHeaderRecord, nemServiceRecord, nemEndRecord:
+		return nil
 	}
+	n.unknownRows++
+	n.firstUnknownLine = cmp.Or(n.firstUnknownLine, row.Line)
 	return nil
 }
 
 func (n *nem12Reader) openChannel(row sheet.Row) error {
-	minutes, _, ok := n.numbers.Parse(row.Cell(nemMinutes), parse.Position{})
+	minutes, err := readDecimal(row.Cell(nemMinutes))
 	n.intervalSeconds = int64(minutes) * 60
-	inRange := ok && minutes == math.Trunc(minutes) && 1 <= minutes && minutes <= 60
+	inRange := err == nil && minutes == math.Trunc(minutes) && 1 <= minutes && minutes <= 60
 	if !inRange || parse.DaySeconds%n.intervalSeconds != 0 {
 		return fmt.Errorf("%q is no interval in minutes; download the file again", row.Cell(nemMinutes))
 	}
@@ -146,6 +153,12 @@ func nemMeaning(suffix string, unit parse.Unit) meaning {
 }
 
 func (n *nem12Reader) readDay(row sheet.Row) error {
+	if n.intervalSeconds == 0 {
+		return errors.New("the day comes before its channel's 200 record; download the file again")
+	}
+	if n.channel == nil {
+		return nil
+	}
 	stamp, ok := parse.AnyDate(row.Cell(nemDate))
 	midnight, valid := stamp.Wall(cmp.Or(n.DateOrder, parse.DayFirst))
 	if !ok || !valid || midnight < 0 || midnight > latestUnix {
@@ -159,10 +172,9 @@ func (n *nem12Reader) readDay(row sheet.Row) error {
 	}
 	factor := cmp.Or(n.unit.Factor, 1)
 	for i, cell := range row.Cells[nemFirstValue:qualityField] {
-		// The format has no thousands separator, so a comma is a spreadsheet's decimal mark.
-		value, _, ok := n.numbers.Parse(strings.Replace(cell, ",", ".", 1), parse.Position{})
-		if !ok {
-			return fmt.Errorf("value %d: %q is not a number; write one, or leave the cell empty", i+1, cell)
+		value, err := readDecimal(cell)
+		if err != nil {
+			return fmt.Errorf("value %d: %w; write one, or leave the cell empty", i+1, err)
 		}
 		n.day = append(n.day, spool.Record{
 			Unix:    midnight + int64(i)*n.intervalSeconds,
@@ -172,22 +184,47 @@ func (n *nem12Reader) readDay(row sheet.Row) error {
 			Line:    uint32(row.Line),
 		})
 	}
-	n.applyQuality(1, slots, quality)
+	n.noteEstimates(quality)
+	if isNullQuality(quality) {
+		markUnknown(n.day)
+	}
 	return nil
 }
 
-// applyQuality voids the day's values from first to last, counted from 1, if their quality is null.
-// The format writes those as zero.
-func (n *nem12Reader) applyQuality(first, last int, quality string) {
-	if len(n.day) == 0 || quality == "" {
-		return
+// readEvent reads the quality of a part of the waiting day.
+func (n *nem12Reader) readEvent(row sheet.Row) error {
+	if len(n.day) == 0 {
+		return nil
 	}
-	switch strings.ToUpper(quality)[0] {
-	case 'N':
-		for i := max(first, 1); i <= min(last, len(n.day)); i++ {
-			n.day[i-1].Value = math.NaN()
-		}
-	case 'E', 'F', 'S': // estimated, finally substituted, substituted
+	quality := row.Cell(nemEventQuality)
+	n.noteEstimates(quality)
+	if !isNullQuality(quality) {
+		return nil
+	}
+	firstCell := row.Cell(nemEventFirst)
+	lastCell := row.Cell(nemEventLast)
+	first, firstErr := strconv.Atoi(firstCell)
+	last, lastErr := strconv.Atoi(lastCell)
+	isWithinDay := 1 <= first && first <= last && last <= len(n.day)
+	if firstErr != nil || lastErr != nil || !isWithinDay {
+		return fmt.Errorf("%q to %q is no range within the day's %d values; download the file again", firstCell, lastCell, len(n.day))
+	}
+	markUnknown(n.day[first-1 : last])
+	return nil
+}
+
+// isNullQuality reports whether a quality says that there are no values. The format writes those as zero.
+func isNullQuality(quality string) bool { return strings.HasPrefix(strings.ToUpper(quality), "N") }
+
+func markUnknown(records []spool.Record) {
+	for i := range records {
+		records[i].Value = math.NaN()
+	}
+}
+
+func (n *nem12Reader) noteEstimates(quality string) {
+	const estimatedOrSubstituted = "EFS"
+	if strings.IndexAny(strings.ToUpper(quality), estimatedOrSubstituted) == 0 {
 		n.note("%s: some values are the meter provider's estimates", n.src.Name)
 	}
 }

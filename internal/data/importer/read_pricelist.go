@@ -40,10 +40,20 @@ func (j *job) readPriceList(src source) (recognised bool, err error) {
 	}
 	unit := parse.Unit{Name: document.Currency + " per kWh", Quantity: parse.Price, Factor: 1}
 	m := meaning{unit: unit, traits: isPrice}
-	if j.assignedRole(document.Source, "1") == RoleExport {
+	role := j.assignedRole(document.Source, "1")
+	switch {
+	case j.flowFor(role) == exported:
 		m.flow = exported
+	case role == RoleIgnore:
+		m.traits |= isIrrelevant
 	}
 	c := j.channelFor(src, channelSpec{name: document.Source, meaning: m})
+	if c == nil {
+		return true, nil
+	}
+	if j.Unit.IsStated() {
+		j.note("%s: --unit is not applied, since the document's format gives the unit", src.Name)
+	}
 	for i, rate := range document.Rates {
 		if rate.End.IsZero() {
 			rate.End = j.endOfOpenPrice(rate.Start)

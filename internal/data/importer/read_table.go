@@ -27,6 +27,8 @@ type tableReader struct {
 	numbering        numbering
 
 	resolver parse.Resolver
+	// checkedZoneCell is the last cell of the zone column that was compared with the resolver's zone.
+	checkedZoneCell string
 
 	// destinationsByKey has a destination for each value column, by a row's household and labels.
 	destinationsByKey    map[string][]destination

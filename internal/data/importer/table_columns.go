@@ -159,6 +159,8 @@ func (c *column) kindByCells() columnKind {
 		return kindBlank
 	case c.mostly(parse.IsNumber):
 		return kindNumber
+	case zoneWords.match(c.heading) && c.mostly(isOffset): // +02:00 would pass for a time of day
+		return kindText
 	case c.mostly(isTimeRange):
 		if c.mostly(isWrittenDate) {
 			return kindDateRange

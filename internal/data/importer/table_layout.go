@@ -83,7 +83,7 @@ func (j *job) findLayout(src source, head []sheet.Row) (layout, error) {
 	if l.isWide {
 		return l, nil
 	}
-	l.values = j.withoutIdentifiers(l.values)
+	l.values = j.withoutIdentifiers(src, l.values)
 	if !j.wantsPrices && l.householdColumn == absent {
 		j.findOwners(src, &l)
 	}
@@ -125,13 +125,22 @@ func (j *job) withoutSecondTable(src source, columns []*column) []*column {
 }
 
 // withoutIdentifiers drops numbers that are no measurements. A label would lend them its meaning.
-func (j *job) withoutIdentifiers(values []valueColumn) []valueColumn {
-	values = prefer(values, func(v valueColumn) bool { return j.isNamedAsValues(v) || !v.looksLikeIdentifier() })
+func (j *job) withoutIdentifiers(src source, all []valueColumn) []valueColumn {
+	values := prefer(all, func(v valueColumn) bool { return j.isNamedAsValues(v) || !v.looksLikeIdentifier() })
 	if j.wantsPrices {
 		values = prefer(values, valueColumn.mayBePrice)
 	}
 	if slices.ContainsFunc(values, j.isNamedAsValues) {
 		values = filter(values, func(v valueColumn) bool { return j.isNamedAsValues(v) || !v.isConstant() })
+	}
+	isKept := map[*column]bool{}
+	for _, v := range values {
+		isKept[v.column] = true
+	}
+	for _, v := range all {
+		if !isKept[v.column] {
+			j.note("%s: left out %q (--column)", src.Name, v.name)
+		}
 	}
 	return values
 }

@@ -161,11 +161,35 @@ func (t *tableReader) wallTime(row sheet.Row, when rowTime) (int64, error) {
 		return 0, fmt.Errorf("%q is no date from 1970 to 2100 when read %s; fix it, or pass --date-order", t.start.text(row), t.dateOrder)
 	}
 	needsZone := when.lacksOffset() || t.start.isNumbered() || t.isWide
-	if needsZone && t.resolver.Zone == nil {
+	if !needsZone {
+		return wall, nil
+	}
+	if t.resolver.Zone == nil {
 		const remedy = "pass --timezone, such as --timezone Europe/Vienna"
 		return 0, fmt.Errorf("%q has no offset, and the file names no time zone; %s", t.start.text(row), remedy)
 	}
-	return wall, nil
+	return wall, t.checkZoneCell(row)
+}
+
+// checkZoneCell refuses a row that names another zone than the one in which the table is read.
+func (t *tableReader) checkZoneCell(row sheet.Row) error {
+	if t.zoneColumn == nil || t.overridesZone() {
+		return nil
+	}
+	cell := row.Cell(t.zoneColumn.index)
+	if cell == t.checkedZoneCell {
+		return nil
+	}
+	t.checkedZoneCell = strings.Clone(cell)
+	if isOffset(cell) && !t.zoneColumn.isConstant() { // the offsets are the summer and winter time of the user's zone
+		return nil
+	}
+	named := parse.FindZone(cell)
+	if named == nil || named.String() == t.resolver.Zone.String() {
+		return nil
+	}
+	return fmt.Errorf("the row's time zone is %q, and the table is read in %s; save each zone's rows in a file of their own, "+
+		"or if all are of one place, pass its --timezone with --override-zone", cell, t.resolver.Zone)
 }
 
 // readValue converts a cell. A bad one fails its channel, which matters only if that is chosen.

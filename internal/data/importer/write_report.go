@@ -134,7 +134,7 @@ func (c *channel) describeValues() string {
 		return "a running count (--values)"
 	case c.unit.Quantity == parse.Power:
 		return "mean power"
-	case c.falls == 0 && c.rises > 1 && !c.has(isNative):
+	case c.falls == 0 && c.rises > 1 && !c.has(isNative|isPerInterval):
 		return "energy per interval, though it never falls (--values),"
 	}
 	return "energy per interval"
@@ -198,7 +198,7 @@ func (j *job) reportMissingDirection(h household) {
 	switch {
 	case len(h.load) == 0:
 		j.note("%s: there is no import or consumption, so load_kwh is 0; --household joins the file to one that has it", file)
-	case len(h.pv) == 0 && !slices.ContainsFunc(h.load, (*channel).isSigned):
+	case len(h.pv) == 0 && !h.isSignedOnly():
 		j.note("%s: there is no export or generation, so pv_kwh is 0", file)
 	case len(h.pv) > 0 && h.load[0].flow == imported && h.pv[0].flow == generated:
 		j.note("%s: import is paired with generation, so what the household used of its own is not in load_kwh", file)
