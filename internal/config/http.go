@@ -66,5 +66,5 @@ func readHTTP(c *site.Config, s *yamlfile.Section, use Use) {
 // listensOnNetwork says whether other machines can reach an address. It is false for "off" and for the default.
 func listensOnNetwork(address string) bool {
 	host, _, err := net.SplitHostPort(address)
-	return err == nil && host != "localhost" && !net.ParseIP(host).IsLoopback()
+	return err == nil && !isLoopback(host)
 }

@@ -96,6 +96,7 @@ func readRecipient(s *yamlfile.Section) site.Recipient {
 		Address:  readLines(s, "address", maxAddressLines),
 		Language: readLanguage(s, ""),
 		VATID:    s.Text("vat_id", "", checkLine),
+		Email:    s.Text("email", "", checkEmail),
 	}
 }
 

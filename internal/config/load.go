@@ -60,7 +60,7 @@ func (u Use) knowsAccounts(c *site.Config) bool {
 var ledgerConcerns = []string{"site", "state_dir", "ledger", "billing"}
 
 // billingConcerns are the further sections that say who pays what. "tariff" stands for `tariffs` too.
-var billingConcerns = []string{"tariff", "metering", "transfers", "sharing", "households", "owners", "invoices", "controller.policy"}
+var billingConcerns = []string{"tariff", "metering", "transfers", "sharing", "households", "owners", "invoices", "notifications.invoices", "controller.policy"}
 
 // Load reads and checks a configuration file. Any error is a [*yamlfile.Error], which lists all mistakes.
 func Load(path string, use Use) (*site.Config, error) {

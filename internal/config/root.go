@@ -33,6 +33,7 @@ func readRoot(root *yamlfile.Section, use Use) *site.Config {
 	readForecast(c, root, use)
 	readMQTT(c, root.Child("mqtt"), households, use)
 	readHTTP(c, root.Child("http"), use)
+	readNotifications(c, root.Child("notifications"), use)
 	readBatteries(c, root, use)
 	readSharing(c, root.Child("sharing"), households, use)
 

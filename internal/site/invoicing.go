@@ -59,6 +59,8 @@ type Recipient struct {
 	// Language is a BCP 47 tag. [Config.LanguageOf] falls back on the site's.
 	Language string
 	VATID    string
+	// Email is the bare address to which its invoices are mailed.
+	Email string
 }
 
 // RecipientOf gives the name and the details of a household or an owner. Both are empty for any other account.

@@ -20,6 +20,7 @@ func (c *Config) Reloaded(next *Config) (merged *Config, needsRestart bool, err 
 	}
 	merged.Billing = next.Billing
 	merged.Invoicing = next.Invoicing
+	merged.Notifications = next.Notifications
 	merged.Language = next.Language
 	merged.Renting = next.Renting
 	merged.Settlement = next.Settlement

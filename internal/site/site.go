@@ -42,6 +42,8 @@ type Config struct {
 	MQTT MQTT
 	HTTP HTTP
 
+	Notifications Notifications
+
 	Backups ledger.Backups
 	// BackupEvery is the time between two backups of the ledger, or zero for none.
 	BackupEvery time.Duration

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 
+	"essd/internal/daemon/notify/delivery"
 	"essd/internal/site"
 	"essd/ledger"
 )
@@ -75,6 +76,9 @@ func issueOnFile(cfg *site.Config, batch ledger.Batch) (err error) {
 		if err := store.Append(nil, resume); err != nil {
 			return err
 		}
+	}
+	if err := delivery.Queue(cfg, batch); err != nil {
+		return err
 	}
 	return store.Issue(book, batch)
 }
