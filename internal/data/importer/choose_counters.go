@@ -81,10 +81,12 @@ func (c *channel) checkIntervals() error {
 
 func (c *channel) isLargeAndRising() bool { return c.falls == 0 && c.rises > 0 && c.meanKW() > usualKW }
 
-// hasCounterBesideIt reports whether the channel's file has a counter in use that is named alike.
+// hasCounterBesideIt reports whether the channel's file has a counter that is named alike.
+// One that stands still counts only if it has a direction, and the channel rises.
 func (c *channel) hasCounterBesideIt(channels []*channel) bool {
 	return slices.ContainsFunc(channels, func(other *channel) bool {
 		isAlike := other.file == c.file && other.unit == c.unit && other.has(isCounter) == c.has(isCounter)
-		return isAlike && other.cumulative && other.rises > 0
+		eitherIsInUse := other.rises > 0 || (other.flow != unknownFlow && c.rises > 0)
+		return isAlike && other.cumulative && eitherIsInUse
 	})
 }

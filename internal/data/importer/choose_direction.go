@@ -3,8 +3,11 @@ package importer
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"time"
+
+	"essd/internal/data/parse"
 )
 
 // sharesAssignmentWith reports whether two channels are labels of one column, to which the user
@@ -82,12 +85,20 @@ func (j *job) signOfExport(h household, c *channel) string {
 	switch {
 	case nightKW < nightShareOfNoon*noonKW:
 		return "follows the sun"
+	case c.flow == unknownFlow && fileNameFlow(c.file).isOutward():
+		return "is in a file that is named as " + fileNameFlow(c.file).String()
 	case nightKW > 0:
 		return ""
 	case c.flow == unknownFlow && c.has(hasUnknownCode):
 		return "has only a code to say what it is"
 	}
 	return ""
+}
+
+// fileNameFlow is the direction that a file's name gives, without the words that may speak of the file itself.
+func fileNameFlow(file string) flow {
+	name := fold(parse.SplitCamelCase(filepath.Base(file)))
+	return flowOf(titleWords.pattern().ReplaceAllString(name, ""))
 }
 
 // nightAndNoonKW returns a channel's mean power from 23:00 to 04:00 and from 10:00 to 15:00. Each is

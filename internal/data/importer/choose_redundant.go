@@ -59,9 +59,11 @@ const (
 )
 
 func (c *channel) valueKind() valueKind {
-	namedAsPowerOnly := !c.unit.IsStated() && c.has(isPower) && !c.has(isEnergy)
+	// "Power consumption" may be either, and then the size tells.
+	mayBeEnergy := c.has(isEnergy) && (c.cumulative || c.meanKW() <= plausibleKW)
+	seemsPower := !c.unit.IsStated() && c.has(isPower) && !mayBeEnergy
 	switch {
-	case c.unit.Quantity == parse.Power || namedAsPowerOnly:
+	case c.unit.Quantity == parse.Power || seemsPower:
 		return powerValues
 	case c.cumulative:
 		return counterValues

@@ -135,5 +135,8 @@ func (j *job) readSheet(ctx context.Context, bundle *sheet.Bundle, src source) (
 	if src.Guessed {
 		j.note("%s: not Unicode, so read as Windows-1252 (--encoding)", src.Name)
 	}
+	if src.GuessedMacRoman {
+		j.note("%s: not Unicode, so read as Mac Roman (--encoding)", src.Name)
+	}
 	return err
 }

@@ -66,7 +66,7 @@ func (j *job) checkDuplicate(c *channel, kept, dropped spool.Record) {
 	if kept.Source != dropped.Source && !j.wantsPrices {
 		remedy += "If one of the files is the export, name it with --column FILE=export. "
 	}
-	remedy += "If a column tells the rows apart, name it with --column NAME=household or NAME=label"
+	remedy += "If a column tells the rows apart, name it with --column NAME=household, NAME=label or NAME=time"
 	c.fail(fmt.Errorf("%s: %q has another value for %s at %s; %s", j.position(dropped), c.name, j.formatTime(kept.Unix), j.position(kept), remedy))
 }
 

@@ -176,7 +176,7 @@ func (v *valueSteps) observe(r spool.Record) {
 // areSparserThan recognises a column with a value for each full hour or half-hour only, in a table
 // whose rows are shorter and state no length.
 func (v *valueSteps) areSparserThan(rows cadence) bool {
-	const fewestValues = 4
+	const fewestValues = 3
 	values := v.steps.cadence(0)
 	interval := values.mainInterval()
 	if v.count < fewestValues || values.spacing != evenSpacing || rows.spacing != evenSpacing || v.first.Seconds > 0 {

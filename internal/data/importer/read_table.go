@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"essd/internal/data/parse"
@@ -48,6 +49,9 @@ func (j *job) readTable(ctx context.Context, src source, head []sheet.Row) error
 	if err != nil {
 		return err
 	}
+	if err := l.checkCurrencySigns(src); err != nil {
+		return err
+	}
 	t := &tableReader{
 		job:                  j,
 		layout:               l,
@@ -65,6 +69,20 @@ func (j *job) readTable(ctx context.Context, src source, head []sheet.Row) error
 		return err
 	}
 	return t.checkDecimalMark()
+}
+
+var withoutCurrencySigns = strings.NewReplacer("¢", "", "£", "", "¥", "", "€", "")
+
+// checkCurrencySigns refuses a heading whose currency sign may be a letter of another code page. It
+// would turn a column of energy into one of prices.
+func (l layout) checkCurrencySigns(src source) error {
+	for _, v := range l.values {
+		rest := withoutCurrencySigns.Replace(v.heading)
+		if err := src.CheckName(rest); err != nil && rest != v.heading {
+			return src.ErrorAt(l.headings.Line, fmt.Errorf("%q: %w, or pass --encoding", v.name, err))
+		}
+	}
+	return nil
 }
 
 // namedZone is the time zone that the table names or implies, or nil.

@@ -42,6 +42,12 @@ func isNumericDate(cell string) bool {
 	return ok
 }
 
+// isUnixTime reports whether a cell is a number that can be no other time than a Unix time.
+func isUnixTime(cell string) bool {
+	stamp, ok := parse.NumericTime(cell)
+	return ok && stamp.HasOffset
+}
+
 func rowHasDate(row sheet.Row) bool {
 	return slices.ContainsFunc(row.Cells, func(cell string) bool { return isWrittenDate(cell) || isNumericDate(cell) })
 }

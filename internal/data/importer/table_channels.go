@@ -41,7 +41,7 @@ func (t *tableReader) destinationsOf(row sheet.Row, wholeDays bool) ([]destinati
 		labels = append(labels, "whole days")
 	}
 	// Rows whose label cells differ may still have the same labels.
-	labelKey := fmt.Sprintf("%q %q %q", household, t.blockHeadings, labels)
+	labelKey := fmt.Sprintf("%q %q %q", household, t.blockHeadings, fold(strings.Join(labels, "\x00")))
 	if destinations, known := t.destinationsByLabels[labelKey]; known {
 		t.destinationsByKey[string(key)] = destinations
 		return destinations, nil
@@ -135,7 +135,8 @@ func (t *tableReader) householdOf(row sheet.Row) (string, error) {
 func (t *tableReader) labelsOf(row sheet.Row) (labels []string, combined meaning) {
 	for _, column := range t.labelColumns {
 		label := strings.Clone(row.Cell(column))
-		if parse.IsMissing(label) || slices.Contains(labels, label) {
+		isSame := func(other string) bool { return fold(other) == fold(label) }
+		if parse.IsMissing(label) || slices.ContainsFunc(labels, isSame) {
 			continue
 		}
 		m, known := t.labelMeanings[label]

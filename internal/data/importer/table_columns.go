@@ -48,9 +48,21 @@ type column struct {
 	cells   []string // those that are not missing
 	// placeholder is the words that stand in this column where it has no number, if any.
 	placeholder string
+	// countsUnix says that the column holds Unix times, even where one looks like a date with its hour.
+	countsUnix bool
 }
 
 func (c *column) hasDate() bool { return c.kind.hasDate() }
+
+// readDate reads one of the column's cells as a date, with or without a time of day.
+func (c *column) readDate(cell string) (parse.Stamp, bool) {
+	if c.countsUnix {
+		if stamp, ok := parse.UnixTime(cell); ok {
+			return stamp, true
+		}
+	}
+	return parse.AnyDate(cell)
+}
 
 // classifyColumns returns a table's columns, each with its kind.
 func (j *job) classifyColumns(h header, data []sheet.Row) []*column {
@@ -70,15 +82,35 @@ func (j *job) classifyColumns(h header, data []sheet.Row) []*column {
 		}
 		c.dropPlaceholder()
 		c.kind = c.kindByCells()
+		c.countsUnix = c.kind == kindNumber && c.mostly(isUnixTime)
 		columns[i] = c
 	}
 	findNumericDates(columns)
 	if !slices.ContainsFunc(columns, func(c *column) bool { return c.kind.tellsTimeOfDay() }) {
-		for _, c := range columns {
+		for i, c := range columns {
 			c.kind = c.numericClockKind()
+			if c.heading == "" && c.role == noRole && c.countsThroughDay(columns[:i]) {
+				c.kind = kindSlotNumber
+			}
 		}
 	}
 	return columns
+}
+
+// countsThroughDay reports whether a column counts up from 0 or 1 for as many rows as a day has
+// hours, while a column before it keeps its date.
+func (c *column) countsThroughDay(before []*column) bool {
+	dateAt := slices.IndexFunc(before, (*column).hasDate)
+	if dateAt == absent || min(len(c.cells), len(before[dateAt].cells)) < fewestSlots {
+		return false
+	}
+	first, _ := parseSlotNumber(c.cells[0])
+	for i, cell := range c.cells[:fewestSlots] {
+		if number, ok := parseSlotNumber(cell); !ok || number != first+i {
+			return false
+		}
+	}
+	return first <= 1 && commonValue(before[dateAt].cells[:fewestSlots]) != ""
 }
 
 // dropPlaceholder takes out the cells that stand for no value, in whatever language: in a column

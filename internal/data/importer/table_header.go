@@ -66,7 +66,7 @@ func splitHead(head []sheet.Row) (h header, data []sheet.Row, err error) {
 	}
 	// A first row with a damaged time must be refused like any other, and not taken for headings.
 	first := dated.first
-	for first > 0 && resemblesData(head[first-1], head[first], dated.column) {
+	for first > 0 && endsWithData(head[:first], head[first], dated.column) {
 		first--
 	}
 	if first == 0 {
@@ -101,20 +101,41 @@ func isSubheading(row, previous sheet.Row, dateColumn int) bool {
 	return row.Cell(dateColumn) == "" && previous.Cell(dateColumn) != "" && previous.Width() > 1
 }
 
-// resemblesData reports whether a row has numbers where a row of data does, and digits for a date.
-func resemblesData(row, data sheet.Row, dateColumn int) bool {
-	hasNumbers := false
-	for i, cell := range data.Cells {
-		if i == dateColumn || !parse.IsNumber(cell) {
-			continue
-		}
-		if !parse.IsNumber(row.Cell(i)) {
-			return false
-		}
-		hasNumbers = true
-	}
+// endsWithData reports whether the last of the rows above the data is data too, with a damaged time.
+// Without digits for a time, it must stand under headings and must not give the columns' ids.
+func endsWithData(above []sheet.Row, data sheet.Row, dateColumn int) bool {
+	row := above[len(above)-1]
 	dateCell := row.Cell(dateColumn)
-	return hasNumbers && hasDigit(dateCell) && !timeWords.match(dateCell)
+	numbers := cellsOverNumbers(row, data, dateColumn)
+	if !allAreNumbers(numbers) || timeWords.match(dateCell) {
+		return false
+	}
+	if hasDigit(dateCell) {
+		return true
+	}
+	if len(above) < 2 {
+		return false
+	}
+	previous := above[len(above)-2]
+	isUnderHeadings := previous.Cell(dateColumn) != "" && !slices.ContainsFunc(cellsOverNumbers(previous, data, dateColumn), parse.IsMissing)
+	namesIDs := idWords.match(dateCell) || slices.ContainsFunc(householdColumnWords, func(words stems) bool { return words.match(dateCell) })
+	hasFractions := slices.ContainsFunc(numbers, func(cell string) bool { return !isWhole(cell) })
+	hasWordsForTime := dateCell != "" && timeWords.match(previous.Cell(dateColumn))
+	return isUnderHeadings && !namesIDs && (hasFractions || hasWordsForTime)
+}
+
+// cellsOverNumbers returns a row's cells in the columns where a row of data has numbers beside its date.
+func cellsOverNumbers(row, data sheet.Row, dateColumn int) (cells []string) {
+	for i, cell := range data.Cells {
+		if i != dateColumn && parse.IsNumber(cell) {
+			cells = append(cells, row.Cell(i))
+		}
+	}
+	return cells
+}
+
+func allAreNumbers(cells []string) bool {
+	return len(cells) > 0 && len(filter(cells, parse.IsNumber)) == len(cells)
 }
 
 // datedRows says where the head of a table has its dates.

@@ -80,6 +80,11 @@ func (j *job) findLayout(src source, head []sheet.Row) (layout, error) {
 	if len(l.values) == 0 {
 		return layout{}, errNoTable
 	}
+	for _, row := range h.subheadings {
+		if allAreNumbers(cellsOverNumbers(row, data[0], l.start.date.index)) {
+			j.note("%s:%d: the row has numbers but no time, so it is taken for part of the headings", src.Name, row.Line)
+		}
+	}
 	if l.isWide {
 		return l, nil
 	}

@@ -72,7 +72,7 @@ func (f timeField) read(row sheet.Row) (when rowTime, ok bool) {
 func (f timeField) readDate(row sheet.Row) (rowTime, bool) {
 	cell := row.Cell(f.date.index)
 	if f.date.kind != kindDateRange {
-		start, ok := parse.AnyDate(cell)
+		start, ok := f.date.readDate(cell)
 		return rowTime{start: start}, ok
 	}
 	start, end, ok := parse.TimeRange(cell)

@@ -70,7 +70,7 @@ func (f timeField) isNumbered() bool { return f.clock != nil && f.clock.kind == 
 
 // hasZone reports whether the field's times need no zone from elsewhere.
 func (f timeField) hasZone() bool {
-	stamp, _ := parse.AnyDate(f.date.cells[0])
+	stamp, _ := f.date.readDate(f.date.cells[0])
 	return stamp.HasOffset || parse.FindZone(f.heading()) != nil
 }
 

@@ -166,7 +166,7 @@ var (
 		<country pricearea`)
 	householdWords = stemsOf(`household haushalt huishouden <foyer <menage <hogar vivienda <house> <home> <flat> apartment
 		wohnung woning dwelling <member mitglied teilnehmer`)
-	connectionWords = stemsOf(`<ean> <esiid mittauspiste <mprn <mpan <cups> <nmi> <pod> <prm> <pdl> <ppe> <cpe> <icp> <lclid
+	connectionWords = stemsOf(`<ean(>|code) <esiid mittauspiste <mprn <mpan <cups> <nmi> <pod> <prm> <pdl> <ppe> <cpe> <icp> <lclid
 		za(e)?hlpunkt messpunkt (mess|markt)lokation metering~point ma(a)?lepunkt`)
 	customerWords = stemsOf(`customer <kunde <klant <client account <site> premise building`)
 	meterWords    = stemsOf(`<meter(~?(id|no|nr|number|serial.*))?$ za(e)?hler(nummer|nr)?$ <compteur$ <contador$ serial ^id$ ^naa?me?$`)

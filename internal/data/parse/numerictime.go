@@ -34,15 +34,11 @@ func NumericTime(text string) (Stamp, bool) {
 	if stamp, ok := compactTime(text); ok {
 		return stamp, true
 	}
-	if stamp, ok := compactHour(text, number); ok {
+	if stamp, ok := compactHour(text); ok {
 		return stamp, true
 	}
-	for _, unix := range []float64{number, number / 1e3} {
-		if isPlausibleUnix(unix) {
-			stamp := stampOf(time.Unix(int64(unix), 0).UTC())
-			stamp.HasOffset = true
-			return stamp, true
-		}
+	if stamp, ok := UnixTime(text); ok {
+		return stamp, true
 	}
 	wall := (number - serialEpochDays) * DaySeconds
 	if !isPlausibleUnix(wall) {
@@ -51,6 +47,23 @@ func NumericTime(text string) (Stamp, bool) {
 	stamp := stampOf(time.Unix(roundDayFraction(wall), 0).UTC())
 	stamp.HasClock = stamp.ClockSeconds != 0
 	return stamp, true
+}
+
+// UnixTime reads Unix seconds or milliseconds from 1990 to 2100. It is for a column that is known to
+// hold them: [NumericTime] takes a few seconds of the years 2033 to 2036 for a date with its hour.
+func UnixTime(text string) (Stamp, bool) {
+	number, err := parseFloat(text)
+	if err != nil {
+		return Stamp{}, false
+	}
+	for _, unix := range []float64{number, number / 1e3} {
+		if isPlausibleUnix(unix) {
+			stamp := stampOf(time.Unix(int64(unix), 0).UTC())
+			stamp.HasOffset = true
+			return stamp, true
+		}
+	}
+	return Stamp{}, false
 }
 
 // compactTime reads 20240131, 202401311800 or 20240131180000.
@@ -67,10 +80,9 @@ func compactTime(text string) (Stamp, bool) {
 	return stamp, true
 }
 
-// compactHour reads 2024013118. Such digits are a Unix time too, so it takes only those that would
-// then be over a year ahead.
-func compactHour(text string, number float64) (Stamp, bool) {
-	if len(text) != len("2006010215") || number < float64(time.Now().AddDate(1, 0, 0).Unix()) {
+// compactHour reads 2024013118.
+func compactHour(text string) (Stamp, bool) {
+	if len(text) != len("2006010215") {
 		return Stamp{}, false
 	}
 	stamp, ok := Timestamp(text[:len(compactDate)] + " " + text[len(compactDate):])

@@ -44,6 +44,8 @@ type Sheet struct {
 	Separator byte
 	// Guessed says whether the rows so far held bytes that were taken for Windows-1252.
 	Guessed bool
+	// GuessedMacRoman says whether the rows were read as Mac Roman, though nobody said that they are.
+	GuessedMacRoman bool
 
 	ctx      context.Context // ends the reading
 	content  *io.SectionReader
@@ -112,6 +114,9 @@ func (s *Sheet) Rows() iter.Seq2[Row, error] {
 			nextLine += lineCount
 			if text.Guessed() {
 				s.Guessed = true
+			}
+			if text.GuessedMacRoman() {
+				s.GuessedMacRoman = true
 			}
 			if row.Width() == 0 {
 				continue

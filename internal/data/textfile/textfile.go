@@ -26,6 +26,7 @@ type Reader struct {
 	file       io.Closer
 	text       io.Reader
 	normalizer *normalizer
+	isMacRoman bool
 }
 
 // Open opens the text file at path, and undoes gzip, byte-order marks, UTF-16 and UTF-32. Other
@@ -56,9 +57,11 @@ func NewReader(file io.ReadCloser, name string, codePage encoding.Encoding) (*Re
 	head, _ := raw.Peek(sniffBytes) // an error shows again on reading
 	fileEncoding, markBytes := detectEncoding(head)
 	_, _ = raw.Discard(markBytes) // they were peeked
+	isMacRoman := false
 	if fileEncoding == nil && markBytes == 0 {
 		fileEncoding = codePage
-		if codePage == nil && looksLikeMacRoman(head) {
+		isMacRoman = codePage == nil && looksLikeMacRoman(head)
+		if isMacRoman {
 			fileEncoding = charmap.Macintosh
 		}
 	}
@@ -67,7 +70,7 @@ func NewReader(file io.ReadCloser, name string, codePage encoding.Encoding) (*Re
 		decoded = fileEncoding.NewDecoder().Reader(raw)
 	}
 	n := &normalizer{hasByteOrderMark: markBytes > 0}
-	return &Reader{name: name, file: file, text: transform.NewReader(decoded, n), normalizer: n}, nil
+	return &Reader{name: name, file: file, text: transform.NewReader(decoded, n), normalizer: n, isMacRoman: isMacRoman}, nil
 }
 
 // Read implements [io.Reader]. Its errors name the file, and an [ErrEncoding] the line too.
@@ -86,6 +89,9 @@ func (r *Reader) Read(p []byte) (int, error) {
 
 // Guessed reports whether any byte read so far was taken for Windows-1252.
 func (r *Reader) Guessed() bool { return r.normalizer.guessed }
+
+// GuessedMacRoman reports whether the file was taken for Mac Roman, though nobody said that it is.
+func (r *Reader) GuessedMacRoman() bool { return r.isMacRoman }
 
 // Close closes the file.
 func (r *Reader) Close() error { return r.file.Close() }
