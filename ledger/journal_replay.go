@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"runtime"
 
 	bolt "go.etcd.io/bbolt"
 
@@ -12,6 +13,10 @@ import (
 
 // replayBatch entries are read in one transaction, since a long one would hold up the writer.
 const replayBatch = 1000
+
+// yieldEvery so many entries, a replay lets other goroutines run. It makes garbage so fast that on
+// one core the heap would otherwise double before the collector has its turn.
+const yieldEvery = 8
 
 // reading says which part of a journal to replay. Its zero value is all of it.
 type reading struct {
@@ -107,6 +112,9 @@ func (r *replayed) advance(tx *bolt.Tx, how reading) error {
 	for key, record := journal.Seek(r.head.nextKey()); r.head.entries < until && !r.done(how); key, record = journal.Next() {
 		if err := r.take(key, record, how); err != nil {
 			return fmt.Errorf("entry %d: %w", r.head.entries, err)
+		}
+		if r.head.entries%yieldEvery == 0 {
+			runtime.Gosched()
 		}
 		// Checkpoints that have been added since the start may lie behind it.
 		for checkpointKey != nil && bytes.Compare(checkpointKey, key) <= 0 && bytes.Compare(checkpointKey, r.lastCheckpoint) <= 0 {

@@ -18,7 +18,8 @@ func Handler(d *daemon.Daemon) http.Handler {
 	registry := prometheus.NewRegistry()
 	process := collectors.NewProcessCollector(collectors.ProcessCollectorOpts{Namespace: "essd"})
 	registry.MustRegister(collector{d}, process)
-	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
+	// A compressor takes over a megabyte of memory, to save a few kilobytes.
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true})
 }
 
 type collector struct{ daemon *daemon.Daemon }
