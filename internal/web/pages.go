@@ -43,15 +43,22 @@ type sitePage struct {
 	siteView
 	Grid, Homes, Battery flow
 	Charts               []*chart.Plot
-	Faults               int
-	// Members is nil for all but the operator.
-	Members *householdList
-	Saving  *savingCard
-	// CreditKind is empty where it is not known.
-	CreditKind creditKind
+
+	// Explanation is the view's Why, in the page's language.
+	Explanation string
+	Faults      int
+	// OverrideText is empty unless an override is in force.
+	OverrideText string
+	Saving       *savingCard
 }
 
 func (s *Server) sitePage(w http.ResponseWriter, r request) error {
+	query := r.URL.Query()
+	searchesHouseholds := query.Has("search") || query.Has("page") // as old bookmarks do
+	if searchesHouseholds && r.isOperator() {
+		http.Redirect(w, r.Request, "/households?"+r.URL.RawQuery, http.StatusSeeOther)
+		return nil
+	}
 	view, err := s.viewSite(r)
 	if err != nil {
 		return err
@@ -63,19 +70,11 @@ func (s *Server) sitePage(w http.ResponseWriter, r request) error {
 		Homes:    flowOf(view.LoadW, flow{Way: "out", Words: "drawing"}, flow{Way: "in", Words: "in surplus"}),
 		Battery:  flowOf(view.BatteryW, flow{Way: "in", Words: "discharging"}, flow{Way: "out", Words: "charging"}),
 		Charts:   siteCharts(view, r.live.Config.Zone),
-		Faults:   countFaults(view.Health),
-		Saving:   siteSaving(view.Period),
 	}
-	if r.isOperator() {
-		list, err := s.listHouseholds(r)
-		if err != nil {
-			return err
-		}
-		page.Members = &list
-		if list.CreditKind != nil {
-			page.CreditKind = *list.CreditKind
-		}
-	}
+	page.Explanation = why(page.wording, r.live)
+	page.Faults = len(r.live.Alarms)
+	page.OverrideText = overrideText(page.wording, view.Override)
+	page.Saving = siteSaving(page.wording, view.Period)
 	return render(w, http.StatusOK, "site", page)
 }
 
@@ -98,7 +97,7 @@ func (s *Server) householdPage(w http.ResponseWriter, r request) error {
 		householdView: view,
 		Now:           flowOf(view.PowerW, flow{Words: "drawing"}, flow{Words: "to spare"}),
 		Chart:         householdChart(view, r.live.Config.Zone),
-		Saving:        accountSaving(view),
+		Saving:        accountSaving(r.wording(), view),
 	}
 	if view.Statement != nil {
 		page.Bill = statement.LineTables(r.live.Config, locale.English(), *view.Statement)

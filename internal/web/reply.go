@@ -85,6 +85,7 @@ func refuse(w http.ResponseWriter, r *http.Request, err error) {
 		_ = writeJSON(w, status, body) // a text always encodes
 		return
 	}
+	page.LeadsBack = status != http.StatusUnauthorized
 	switch status {
 	case http.StatusUnauthorized:
 		page.AsksToken = true
@@ -95,6 +96,23 @@ func refuse(w http.ResponseWriter, r *http.Request, err error) {
 		page.AsksToken = true
 	}
 	_ = render(w, status, "login", page)
+}
+
+// withNotFoundPage gives a browser a page, in its language, for an address that no route has.
+func withNotFoundPage(mux *http.ServeMux) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, pattern := mux.Handler(r)
+		if pattern == "" && r.Method == http.MethodGet {
+			refuse(w, r, newRefusal(http.StatusNotFound, "refusal.no_page", nil))
+			return
+		}
+		mux.ServeHTTP(w, r)
+	})
+}
+
+// refuseOtherSite answers a change that another site's page has asked for.
+func refuseOtherSite(w http.ResponseWriter, r *http.Request) {
+	refuse(w, r, newRefusal(http.StatusForbidden, "refusal.other_site", nil))
 }
 
 // asJSON makes a handler that answers with a function's result, as JSON.

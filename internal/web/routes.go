@@ -16,7 +16,7 @@ type router interface {
 func (s *Server) routes() http.Handler {
 	mux := http.NewServeMux()
 	s.addRoutes(mux)
-	return mux
+	return withNotFoundPage(mux)
 }
 
 // addRoutes is the one statement of who may do what. Each route needs a row in routes_test.go.
@@ -29,8 +29,12 @@ func (s *Server) addRoutes(mux router) {
 	mux.HandleFunc("GET /login", s.login)
 	mux.HandleFunc("POST /login", s.login)
 	mux.HandleFunc("POST /logout", s.logout)
+	mux.HandleFunc("GET /manifest.webmanifest", serveManifest)
+	mux.HandleFunc("GET /start", s.start)
 
 	route("GET /{$}", seesSite, s.sitePage)
+	route("GET /health", seesSite, s.healthPage)
+	route("GET /control", operates, s.controlPage)
 	route("GET /households/{id}", seesHousehold, s.householdPage)
 	route("GET /api/v1/site", seesSite, asJSON(s.viewSite))
 	route("GET /api/v1/households", operates, asJSON(s.listHouseholds))
@@ -74,7 +78,9 @@ func plainHandler(h http.Handler) handler {
 func withBrowserGuards(routes http.Handler) http.Handler {
 	const maxBodyBytes = 4096
 	routes = http.MaxBytesHandler(routes, maxBodyBytes)
-	routes = http.NewCrossOriginProtection().Handler(routes)
+	crossOrigin := http.NewCrossOriginProtection()
+	crossOrigin.SetDenyHandler(http.HandlerFunc(refuseOtherSite))
+	routes = crossOrigin.Handler(routes)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
 		header.Set("Content-Security-Policy", "default-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'")

@@ -51,6 +51,11 @@ var routeCases = map[string]routeCase{
 	"POST /logout":          {admits: everyRole, status: http.StatusSeeOther},
 	"/api/":                 {admits: everyRole, status: http.StatusNotFound},
 
+	"GET /manifest.webmanifest": {admits: everyRole},
+	"GET /start":                {admits: everyRole, status: http.StatusSeeOther},
+	"GET /health":               {admits: siteRoles},
+	"GET /control":              {admits: operatorAlone},
+
 	"GET /{$}":         {admits: siteRoles, paths: []string{"/"}},
 	"GET /api/v1/site": {admits: siteRoles},
 	"GET /metrics":     {admits: siteRoles},

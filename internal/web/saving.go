@@ -1,8 +1,6 @@
 package web
 
 import (
-	"fmt"
-
 	"essd/internal/billing/statement"
 	"essd/ledger"
 )
@@ -16,75 +14,80 @@ type savingCard struct {
 	Sentences []string
 }
 
-// newSavingCard makes a card with a heading, or with "Worse off" if the saving is a loss.
-func newSavingCard(heading string, saving ledger.Saving) *savingCard {
-	net := saving.Net.InCents()
-	if net < 0 {
-		return &savingCard{Heading: "Worse off", Amount: money(-net), Loss: true}
-	}
-	return &savingCard{Heading: heading, Amount: money(net)}
-}
+// savingMessages are the ids of the messages in which the cards of a site, a household and an owner differ.
+type savingMessages struct{ heading, sharing, gain string }
 
 // siteSaving gives the card of all accounts together, or nil before the first slot.
-func siteSaving(p *period) *savingCard {
+func siteSaving(words wording, p *period) *savingCard {
 	if p == nil {
 		return nil
 	}
-	card := newSavingCard("Saved", p.Saving)
-	card.addParts(p, "Sharing between neighbours", "saved")
-	card.addComparison(p)
+	card := newSavingCard(words, p, savingMessages{heading: "saved.saved_since", sharing: "saved.site_sharing", gain: "saved.saved"})
+	card.Sentences = append(card.Sentences, comparison(words, p))
 	return card
 }
 
 // accountSaving gives the card of a household or an owner, or nil before the first slot.
-func accountSaving(v householdView) *savingCard {
+func accountSaving(words wording, v householdView) *savingCard {
 	p := v.Period
 	if p == nil {
 		return nil
 	}
 	if v.Owner {
-		card := newSavingCard("Gained", p.Saving)
-		card.addParts(p, "Energy shared without the battery", "earned")
-		card.Sentences = append(card.Sentences, "That is against having no battery, and selling all solar energy to the grid. Stored energy earns only once it is sold.")
+		card := newSavingCard(words, p, savingMessages{heading: "saved.gained_since", sharing: "saved.owner_sharing", gain: "saved.earned"})
+		card.Sentences = append(card.Sentences, words.T("saved.owner_comparison"))
 		return card
 	}
-	card := newSavingCard("Saved", p.Saving)
-	card.addParts(p, "Sharing with neighbours", "saved")
-	card.addComparison(p)
+	card := newSavingCard(words, p, savingMessages{heading: "saved.saved_since", sharing: "saved.household_sharing", gain: "saved.saved"})
+	card.Sentences = append(card.Sentences, comparison(words, p))
 	return card
 }
 
-// addParts sets what sharing saved apart from what the battery saved, where the ledger knows that.
-func (c *savingCard) addParts(p *period, sharing, gainVerb string) {
-	saving := statement.SavingInCents(p.Saving)
-	if !saving.Parts.Known {
-		return
+// newSavingCard makes a card with the period's saving, and with its parts where the ledger knows them.
+func newSavingCard(words wording, p *period, messages savingMessages) *savingCard {
+	net := p.Saving.Net.InCents()
+	card := &savingCard{Amount: words.Money(max(net, -net)), Loss: net < 0}
+	heading := messages.heading
+	if card.Loss {
+		heading = "saved.lost_since"
+	}
+	card.Heading = words.T(heading, "Date", words.Date(p.From))
+
+	parts := statement.SavingInCents(p.Saving).Parts
+	if !parts.Known {
+		return card
 	}
 	outcome := func(amount ledger.Money) string {
 		if amount < 0 {
-			return "lost " + money(-amount)
+			return words.T("saved.lost", "Amount", words.Money(-amount))
 		}
-		return gainVerb + " " + money(amount)
+		return words.T(messages.gain, "Amount", words.Money(amount))
 	}
-	var after string
-	if p.FixedCost != 0 {
-		after = " after its fixed cost"
-	} else if p.Rent != 0 {
-		after = " after the rent"
-	}
-	sentence := fmt.Sprintf("%s %s. The battery %s%s.", sharing, outcome(saving.Parts.Neighbours), outcome(saving.Parts.Battery), after)
-	c.Sentences = append(c.Sentences, sentence)
+	sharing := words.T(messages.sharing, "Outcome", outcome(parts.Neighbours))
+	battery := words.T(batteryPartMessage(p), "Outcome", outcome(parts.Battery))
+	card.Sentences = []string{sharing + " " + battery}
+	return card
 }
 
-// addComparison sets what was paid against what would have been paid alone.
-func (c *savingCard) addComparison(p *period) {
-	costs := "Energy came to " + money(p.Bill)
+// batteryPartMessage returns the id of the sentence on the battery's part, which names the cost that it is after.
+func batteryPartMessage(p *period) string {
+	switch {
+	case p.FixedCost != 0:
+		return "saved.battery_after_fixed_cost"
+	case p.Rent != 0:
+		return "saved.battery_after_rent"
+	}
+	return "saved.battery"
+}
+
+// comparison sets what was paid against what would have been paid alone.
+func comparison(words wording, p *period) string {
+	costs := words.T("saved.energy_cost", "Amount", words.Money(p.Bill))
 	if p.FixedCost != 0 {
-		costs += " and the fixed cost to " + money(p.FixedCost)
+		costs = words.T("saved.and_fixed_cost", "Costs", costs, "Amount", words.Money(p.FixedCost))
 	}
 	if p.Rent != 0 {
-		costs += " and the rent to " + money(p.Rent)
+		costs = words.T("saved.and_rent", "Costs", costs, "Amount", words.Money(p.Rent))
 	}
-	sentence := fmt.Sprintf("%s, against %s with no battery and no neighbours. Stored energy saves only once it is used.", costs, money(p.Alone))
-	c.Sentences = append(c.Sentences, sentence)
+	return words.T("saved.comparison", "Costs", costs, "Alone", words.Money(p.Alone))
 }

@@ -36,7 +36,8 @@ func TestThePageSaysThatACostlyBatteryLosesAndTheOldFieldKeepsItsMeaning(t *test
 		t.Errorf("the net saving is %s, want %s", got, want)
 	}
 	wantIn(t, s.want(http.StatusOK, own, "GET /households/a"), "Worse off since", money(-p.Saving.Net)+" <small>EUR, a loss", "The battery lost", "Sharing with neighbours saved")
-	wantIn(t, s.want(http.StatusOK, s.issue(token.Operator, ""), "GET /"), "Worse off since", "<small>loss</small>", "A credit is a running balance")
+	wantIn(t, s.want(http.StatusOK, s.issue(token.Operator, ""), "GET /"), "Worse off since")
+	wantIn(t, s.want(http.StatusOK, s.issue(token.Operator, ""), "GET /households"), "<small>loss</small>", "A credit is a running balance")
 }
 
 func TestWhatACreditIsGoesByTheLedgersRule(t *testing.T) {

@@ -21,6 +21,8 @@ type loginPage struct {
 	frame
 	Error     phrase
 	AsksToken bool
+	// LeadsBack offers the way to the visitor's own first page.
+	LeadsBack bool
 }
 
 // login takes a token from its form or from a link, and leads to the page that the token opens.

@@ -36,7 +36,7 @@ func headingOf(l *daemon.Live) heading {
 		Time:     l.Time,
 		Timezone: l.Config.Zone.String(),
 		Currency: l.Config.Currency,
-		Why:      why(l),
+		Why:      whyForAPI(l),
 		SoC:      l.SoC(),
 	}
 	if l.Price != nil {

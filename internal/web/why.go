@@ -9,27 +9,6 @@ import (
 	"essd/telemetry"
 )
 
-// limitClauses has the words for a limit that binds. The page does not mention a limit that is missing here,
-// unless [why] gives it a sentence of its own, as it does the state-of-charge limits.
-var limitClauses = map[controller.Limit]string{
-	controller.LimitDevice:         "it is at the most that it can do now",
-	controller.LimitDeviceFloor:    "the device keeps the rest for itself",
-	controller.LimitOperatorExport: "the grid operator limits export",
-	controller.LimitOtherBattery:   "another battery runs by itself, and the two must not feed each other",
-	controller.LimitNegativePrice:  "export costs money now",
-	controller.LimitReserve:        "the rest is kept for a power cut",
-	controller.LimitGridCharging:   "it may not charge from the grid",
-	controller.LimitBatteryExport:  "it may not feed the grid",
-	controller.LimitImport:         "the site is at its import limit",
-	controller.LimitExport:         "the site is at its export limit",
-	controller.LimitPhase:          "one phase is at its limit",
-	controller.LimitGridOperator:   "the grid operator limits import",
-	controller.LimitUnknownLoad:    "not every meter is known, so it keeps clear of the import limit",
-	controller.LimitExportPrice:    "export pays too little to sell more",
-	controller.LimitPeak:           "this holds the month's peak down",
-	controller.LimitPeukert:        "going faster would lose more than it saves",
-}
-
 func magnitudeW(s telemetry.Setpoint) int64 { return max(s.PowerW, -s.PowerW) }
 
 // busiestBattery gives the battery that is told to do most, or the first if none has a command.
@@ -47,36 +26,96 @@ func busiestBattery(batteries []daemon.BatteryStatus) daemon.BatteryStatus {
 }
 
 // why says in one sentence what the batteries do, going by the battery that does most.
-func why(l *daemon.Live) string {
-	if len(l.Batteries) == 0 {
+// It is empty for a site without a battery.
+func why(words wording, l *daemon.Live) string {
+	return explainer{wording: words, live: l}.sentence()
+}
+
+// whyForAPI is [why] in English, with the reason in the controller's own words, as MQTT has it too.
+func whyForAPI(l *daemon.Live) string {
+	return explainer{wording: apiWording(l), live: l, verbatim: true}.sentence()
+}
+
+// explainer words what the batteries do in one tick.
+type explainer struct {
+	wording
+	live *daemon.Live
+	// verbatim leaves a command's reason as it is.
+	verbatim bool
+}
+
+func (e explainer) sentence() string {
+	batteries := e.live.Batteries
+	if len(batteries) == 0 {
 		return ""
 	}
-	subject := sentenceSubject(l)
-	busiest := busiestBattery(l.Batteries)
-	if !busiest.HasCommand() {
-		cause, _, _ := strings.Cut(busiest.WhyNoCommand(), ": ") // the rest is for the health list
-		if l.Observing {
-			return subject + "left alone: " + cause + "."
-		}
-		return subject + "not being controlled: " + cause + "."
+	doing := e.doing(busiestBattery(batteries))
+	several := len(batteries) > 1
+	switch {
+	case e.live.Observing && several:
+		return e.T("why.several_observed", "Doing", doing)
+	case e.live.Observing:
+		return e.T("why.one_observed", "Doing", doing)
+	case several:
+		return e.T("why.several", "Doing", doing)
 	}
+	return e.T("why.one", "Doing", doing)
+}
 
-	setpoint := busiest.Setpoint
+// doing words a battery's activity, with the price that it avoids and the limit that binds it.
+func (e explainer) doing(b daemon.BatteryStatus) string {
+	if !b.HasCommand() {
+		if e.live.Observing {
+			return e.T("why.left_alone", "Cause", e.cause(b))
+		}
+		return e.T("why.not_controlled", "Cause", e.cause(b))
+	}
+	setpoint := b.Setpoint
 	atSoCLimit := controller.Limit(setpoint.Limit) == controller.LimitChargeWindow
 	heldAtRest := atSoCLimit && magnitudeW(setpoint) < restingW
 	if setpoint.Reason == "idle" || heldAtRest {
 		setpoint.Reason = "resting"
 		setpoint.PowerW = 0
 	}
-	sentence := subject + setpoint.Reason + priceClause(l, setpoint)
-	clause := limitClause(l, setpoint)
-	if clause != "" {
-		sentence += "; " + clause
+	clauses := []string{e.activity(setpoint) + e.priceClause(setpoint)}
+	limit := limitMessage(e.live, setpoint)
+	if limit != "" {
+		clauses = append(clauses, e.T(limit))
 	}
-	if setpoint.PowerW != 0 && slices.ContainsFunc(l.Batteries, restsToSaveLosses) {
-		sentence += "; not all of them run, since each inverter loses power while it does"
+	if setpoint.PowerW != 0 && slices.ContainsFunc(e.live.Batteries, restsToSaveLosses) {
+		clauses = append(clauses, e.T("why.some_rest"))
 	}
-	return sentence + "."
+	return strings.Join(clauses, "; ")
+}
+
+// activity words a setpoint's reason. For a reason without a message, it says only which way the power flows.
+func (e explainer) activity(s telemetry.Setpoint) string {
+	id, known := activityMessages[s.Reason]
+	switch {
+	case e.verbatim:
+		return s.Reason
+	case known:
+		return e.T(id)
+	case s.PowerW < 0:
+		return e.T("why.doing.charging")
+	case s.PowerW > 0:
+		return e.T("why.doing.discharging")
+	}
+	return e.T("why.doing.resting")
+}
+
+// cause words why a battery has no command. The details are left to the health checks.
+func (e explainer) cause(b daemon.BatteryStatus) string {
+	cause, _, _ := strings.Cut(b.WhyNoCommand(), ": ")
+	if e.Locale.IsEnglish() {
+		return cause
+	}
+	firstClause, _, _ := strings.Cut(cause, "; ")
+	id, known := causeMessages[firstClause]
+	if !known {
+		return e.T("why.cause.device")
+	}
+	return e.T(id)
 }
 
 // restsToSaveLosses reports whether a battery rests because of its inverter's no-load loss.
@@ -84,47 +123,39 @@ func restsToSaveLosses(b daemon.BatteryStatus) bool {
 	return b.HasCommand() && controller.Limit(b.Setpoint.Limit) == controller.LimitNoLoadLoss
 }
 
-// sentenceSubject gives the start of the sentence, up to and with its verb.
-func sentenceSubject(l *daemon.Live) string {
-	noun, verb := "battery", "is"
-	if len(l.Batteries) > 1 {
-		noun, verb = "batteries", "are"
-	}
-	if l.Observing {
-		return "essd only observes. Under its control, the " + noun + " would be "
-	}
-	return "The " + noun + " " + verb + " "
-}
-
 // priceClause names the price that the battery avoids, where the setpoint's reason names no other cause.
-func priceClause(l *daemon.Live, s telemetry.Setpoint) string {
-	cfg := l.Config
-	followsSitePrice := cfg.Renting == nil && cfg.Individual == nil && l.Override == nil
+func (e explainer) priceClause(s telemetry.Setpoint) string {
+	l := e.live
+	followsSitePrice := l.Config.Renting == nil && l.Config.Individual == nil && l.Override == nil
 	hasOtherCause := strings.Contains(s.Reason, ",") || controller.Limit(s.Limit) == controller.LimitReserve
 	switch {
 	case l.Price == nil || !followsSitePrice || hasOtherCause:
 		return ""
 	case s.PowerW > 0:
-		return ", rather than buying at " + perKWh(l.Price.Import, cfg.Currency)
+		return ", " + e.T("why.not_buying", "Price", e.priceWithCurrency(l.Price.Import))
 	case s.PowerW < 0:
-		return ", rather than selling it at " + perKWh(l.Price.Export, cfg.Currency)
+		return ", " + e.T("why.not_selling", "Price", e.priceWithCurrency(l.Price.Export))
 	}
 	return ""
 }
 
-// limitClause words the limit that bound a setpoint, or gives nothing.
-func limitClause(l *daemon.Live, s telemetry.Setpoint) string {
+func (e explainer) priceWithCurrency(price float64) string {
+	return strings.TrimSpace(e.T("number.money", "Amount", e.PerKWh(price), "Currency", e.live.Config.Currency))
+}
+
+// limitMessage returns the id of the message for the limit that bound a setpoint, or nothing.
+func limitMessage(l *daemon.Live, s telemetry.Setpoint) string {
 	limit := controller.Limit(s.Limit)
 	charging := s.PowerW < 0
 	switch {
 	case limit == controller.LimitReserve && charging:
 		return ""
 	case limit != controller.LimitChargeWindow:
-		return limitClauses[limit]
+		return limitMessages[limit]
 	case charging, s.PowerW == 0 && nearerFull(l):
-		return "there is no room for more"
+		return "why.limit.full"
 	}
-	return "there is no more to give"
+	return "why.limit.empty"
 }
 
 // nearerFull says whether the state of charge is known, and nearer its upper limit than its lower one.
@@ -135,8 +166,4 @@ func nearerFull(l *daemon.Live) bool {
 	}
 	first := l.Config.Batteries[0]
 	return *soc > (first.MinSoC+first.MaxSoC)/2
-}
-
-func perKWh(price float64, currency string) string {
-	return strings.TrimSpace(priceText(price)+" "+currency) + " a kWh"
 }

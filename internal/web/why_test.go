@@ -24,7 +24,7 @@ func TestTheSentenceSaysOnlyWhatIsTrueOfTheBatterysState(t *testing.T) {
 			State: telemetry.Observing, PowerW: 900, Reason: "supplying the households",
 		},
 	} {
-		if got := why(liveWith(s.State == telemetry.Observing, daemon.BatteryStatus{Setpoint: s})); got != want {
+		if got := whyForAPI(liveWith(s.State == telemetry.Observing, daemon.BatteryStatus{Setpoint: s})); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -33,7 +33,7 @@ func TestTheSentenceSaysOnlyWhatIsTrueOfTheBatterysState(t *testing.T) {
 func TestTheSentenceSaysWhyAnObservedBatteryWouldBeLeftAlone(t *testing.T) {
 	b := daemon.BatteryStatus{Setpoint: telemetry.Setpoint{State: telemetry.Observing}, LeftAlone: true, LeftAloneFor: "no price is known"}
 	const want = "essd only observes. Under its control, the battery would be left alone: no price is known."
-	if got := why(liveWith(true, b)); got != want {
+	if got := whyForAPI(liveWith(true, b)); got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
@@ -43,7 +43,7 @@ func TestTheSentenceSaysWhyOneOfSeveralBatteriesRests(t *testing.T) {
 	resting := telemetry.Setpoint{State: telemetry.Controlled, Limit: string(controller.LimitNoLoadLoss)}
 	l.Batteries = append(l.Batteries, daemon.BatteryStatus{Setpoint: resting})
 	const want = "The batteries are supplying the households; not all of them run, since each inverter loses power while it does."
-	if got := why(l); got != want {
+	if got := whyForAPI(l); got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -1,12 +1,12 @@
 package web
 
 import (
-	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 	"time"
 
+	"essd/internal/daemon"
 	"essd/internal/format/locale"
 	"essd/ledger"
 )
@@ -26,6 +26,11 @@ func localeOf(r *http.Request) *locale.Locale {
 // wording returns the wording for the visitor's browser.
 func (r request) wording() wording {
 	return wording{Locale: localeOf(r.Request), zone: r.live.Config.Zone}
+}
+
+// apiWording returns the wording of the JSON API, which is always English.
+func apiWording(l *daemon.Live) wording {
+	return wording{Locale: locale.English(), zone: l.Config.Zone}
 }
 
 // setLanguage says which language an answer is in, and that this depends on the request.
@@ -89,7 +94,7 @@ func (w wording) PerKWh(price float64) string { return strings.TrimSuffix(w.Deci
 func (w wording) Clock(t time.Time) string {
 	t = t.In(w.zone)
 	moment := w.T("nav.moment", "Weekday", w.Locale.Weekday(t), "Day", w.Locale.Day(t), "Clock", w.Locale.Clock(t))
-	return fmt.Sprintf("%s %s", moment, t.Format("MST"))
+	return moment + " " + t.Format("MST")
 }
 
 // TimeOfDay writes an hour and a minute, such as "15:04".

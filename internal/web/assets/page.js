@@ -130,6 +130,33 @@ function fitPowerToMode() {
   }
 }
 
+/**
+ * Follows a link to a section that has a page of its own, such as /#households, if the visitor may open that.
+ * @returns {void}
+ */
+function followMovedSection() {
+  const section = location.hash.slice(1);
+  const pages = new Map([
+    ["health", "health"],
+    ["households", "households"],
+    ["members", "households"],
+    ["billing", "billing"],
+    ["override", "control"],
+    ["bill", "bills"],
+    ["flexibility", "flexibility"],
+  ]);
+  const page = pages.get(section);
+  if (page === undefined || document.getElementById(section)) {
+    return;
+  }
+  const tab = document.querySelector(`.tabs a[href$="/${page}"]:not([aria-current])`);
+  if (tab instanceof HTMLAnchorElement) {
+    location.replace(tab.href);
+  }
+}
+
+followMovedSection();
+addEventListener("hashchange", followMovedSection);
 document.addEventListener("change", fitPowerToMode);
 document.addEventListener("submit", (event) => {
   const form = event.target;

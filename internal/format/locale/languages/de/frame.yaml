@@ -24,6 +24,8 @@ login.back: Zur Startseite
 
 refusal.wrong_token: dieser Zugangsschlüssel ist unbekannt oder nicht mehr gültig
 refusal.throttled: von dieser Adresse kamen zu viele falsche Zugangsschlüssel; versuchen Sie es in einer halben Minute erneut
+refusal.no_page: unter dieser Adresse gibt es keine Seite
+refusal.other_site: die Anfrage kam von einer fremden Website, daher hat essd nichts geändert
 refusal.starting: essd startet noch
 refusal.forbidden: Ihr Zugangsschlüssel erlaubt das nicht
 refusal.needs_token: "dafür ist ein Zugangsschlüssel nötig; `essd token new` erzeugt einen"
@@ -31,3 +33,5 @@ refusal.needs_token: "dafür ist ein Zugangsschlüssel nötig; `essd token new` 
 script.stale: Die Anlage antwortet nicht, daher sind diese Werte veraltet.
 script.no_answer: Die Anlage hat nicht geantwortet. Prüfen Sie, ob die Änderung ausgeführt wurde, bevor Sie es erneut versuchen.
 script.refused: "Das hat nicht geklappt:"
+
+app.description: Ihr gemeinsamer Speicher, Ihr Strom und Ihre Rechnungen

@@ -24,6 +24,8 @@ login.back: Back to the start
 
 refusal.wrong_token: "this token is not known, or has been revoked"
 refusal.throttled: too many wrong tokens have come from this address; try again in half a minute
+refusal.no_page: there is no page at this address
+refusal.other_site: "the request came from another site's page, so essd has changed nothing"
 refusal.starting: essd is still starting
 refusal.forbidden: your token does not allow this
 refusal.needs_token: "this needs a token; `essd token new` makes one"
@@ -31,3 +33,5 @@ refusal.needs_token: "this needs a token; `essd token new` makes one"
 script.stale: The site does not answer, so these figures are old.
 script.no_answer: The site did not answer. Check whether the change was made before you try again.
 script.refused: "That did not work:"
+
+app.description: Your shared battery, your energy and your bills
