@@ -36,6 +36,7 @@ func checkSite(cmd *cobra.Command, cfg *site.Config) error {
 		fmt.Fprintln(notes, "note: controller.mode is observe, so essd will write nothing to any device")
 	}
 	printInvoiceWarnings(notes, cfg)
+	printMissingEmails(notes, cfg, cfg.AccountIDs())
 	tariffs, sources, err := openTariffs(cfg)
 	if err != nil {
 		return err

@@ -89,6 +89,7 @@ func (f *invoiceFlags) issue(cmd *cobra.Command, cfg *site.Config) error {
 	result, err := billerOf(cfg).Run(cmd.Context(), request)
 	printErr := printInvoiceRun(cmd.OutOrStdout(), result, cfg)
 	printRunWarnings(cmd, result)
+	printMailing(cmd.ErrOrStderr(), cfg, result.New)
 	if err == nil && !f.yes && len(result.New) > 0 {
 		fmt.Fprintln(cmd.OutOrStdout(), "Nothing was issued. To go ahead, run this again with --output FOLDER --yes.")
 	}

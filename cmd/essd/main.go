@@ -51,7 +51,7 @@ func newRoot(stdout, stderr io.Writer) *cobra.Command {
 	}
 	section("Before there is a battery:", demoCommand(), estimateCommand(), importCommand(), simulateCommand(), planCommand(), hilCommand())
 	section("Setting a site up:", probeCommand(), mapCommand(), passwordsCommand(), checkCommand(), commissionCommand(), loginsCommand(), metersCommand(), mosquittoCommand(), captureCommand())
-	section("Running it:", runCommand(), statusCommand(), overrideCommand(), releaseCommand(), ledgerCommand(), tokenCommand(), agentCommand())
+	section("Running it:", runCommand(), statusCommand(), overrideCommand(), releaseCommand(), ledgerCommand(), tokenCommand(), notifyCommand(), agentCommand())
 	addLogLevelFlag(root)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -41,9 +41,9 @@ func (d *Daemon) Enter(ctx context.Context, entry admin.ManualEntry) (ledger.Not
 	return d.keeper.Enter(ctx, entry.Apply)
 }
 
-// Issue stores a batch of documents, such as invoices.
+// Issue stores a batch of documents, such as invoices, and has them mailed if the site does that.
 func (d *Daemon) Issue(ctx context.Context, batch ledger.Batch) error {
-	return d.keeper.Issue(ctx, batch)
+	return d.notifier.Issue(ctx, batch)
 }
 
 // Revise previews a revision or books it, and returns what it changes. Control goes on meanwhile.

@@ -20,6 +20,7 @@ import (
 	"essd/internal/daemon/feeds"
 	"essd/internal/daemon/homeassistant"
 	"essd/internal/daemon/meters"
+	"essd/internal/daemon/notify"
 	"essd/internal/daemon/override"
 	"essd/internal/daemon/resume"
 	"essd/internal/daemon/settlement"
@@ -50,6 +51,8 @@ type Options struct {
 	History controller.Memory
 	// ClosePeriodAtEnd closes the billing period on Close, as the end of a simulation does.
 	ClosePeriodAtEnd bool
+	// Notify lets the daemon send the notifications that are configured. A simulation leaves it false.
+	Notify bool
 	// faults, in tests, make commits and settlements fail.
 	faults settlement.Faults
 	// sleep, in tests, takes the place of the pauses that a device needs.
@@ -74,6 +77,7 @@ type Daemon struct {
 	view          *view.Cache
 	saver         *resume.Saver
 	keeper        *settlement.Keeper
+	notifier      *notify.Notifier
 	client        *telemetry.Client
 	broker        *telemetry.Broker // nil unless it is embedded
 	forecast      *solar.Forecast   // nil if there is none

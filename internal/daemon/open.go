@@ -67,6 +67,7 @@ func (d *Daemon) open() error {
 	d.homeAssistant.Announce(d.client, d.cfg)
 
 	d.startKeeper(store, book)
+	d.openNotifier()
 	if !store.Audited() {
 		d.auditing.Go(func() { d.audit(store.Journal()) })
 	}

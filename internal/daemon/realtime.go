@@ -16,6 +16,7 @@ func RealTimeOptions() Options {
 		NotBefore:     time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC),
 		DeviceTimeout: 2 * time.Second,
 		Gather:        40 * time.Millisecond,
+		Notify:        true,
 	}
 }
 

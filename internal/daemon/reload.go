@@ -9,7 +9,7 @@ import (
 	"essd/internal/site"
 )
 
-// Reload takes the households, arrays, tariffs, charges and broker's users of the configuration that
+// Reload takes the households, arrays, tariffs, charges, notifications and broker's users of the configuration that
 // load returns. If anything is wrong with it, nothing changes, and an alarm stands until a reload succeeds.
 func (d *Daemon) Reload(load func() (*site.Config, error)) error {
 	err := d.reload(load)
@@ -71,6 +71,7 @@ func (d *Daemon) reload(load func() (*site.Config, error)) error {
 	}
 	d.homeAssistant.Announce(d.client, cfg)
 	d.keeper.Announce()
+	d.notifier.Configure(d.notifiedConfig())
 
 	d.saver.Note(fmt.Sprintf("the configuration was reloaded, with %d households", len(cfg.Households)))
 	d.log.Info().Int("households", len(cfg.Households)).Msg("reloaded the households and tariffs")

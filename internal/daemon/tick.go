@@ -146,6 +146,7 @@ func (d *Daemon) publish(t *tick) {
 	t.status.BadMessages = d.client.BadMessages()
 	t.status.SettledUntil = d.members.SettledUntil()
 	d.updateAlarms(t)
+	d.notifier.Tick()
 	d.publishAlarms(t)
 	d.homeAssistant.PublishStates(d.client, d.cfg, d.clock.Uptime(), t.status, t.snapshot)
 

@@ -60,7 +60,7 @@ type Record struct {
 	Time   time.Time `json:"time"`
 	// Address is where it was sent, or last tried. It may be empty.
 	Address string `json:"address,omitempty"`
-	// Detail is the reason for a refusal or a wait, in English. It may be empty.
+	// Detail is the reason for a refusal, in English. It may be empty.
 	Detail string `json:"detail,omitempty"`
 }
 
