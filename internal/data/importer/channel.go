@@ -109,6 +109,9 @@ func (j *job) channelFor(src source, spec channelSpec) *channel {
 	return c
 }
 
+// hasValuesOrError reports whether the channel's cells are not all empty: some have values, or are damaged.
+func (c *channel) hasValuesOrError() bool { return c.hasValues() || c.err != nil }
+
 // fail records what is wrong with the channel, unless something was before.
 func (c *channel) fail(err error) {
 	if c.err == nil {
@@ -142,6 +145,18 @@ func (c *channel) uniqueRows(onDuplicate func(kept, dropped spool.Record)) iter.
 		}
 		if started {
 			yield(kept)
+		}
+	}
+}
+
+// knownRows yields the rows that have a value.
+func (c *channel) knownRows(yield func(spool.Record) bool) {
+	for r := range c.uniqueRows(nil) {
+		if math.IsNaN(r.Value) {
+			continue
+		}
+		if !yield(r) {
+			return
 		}
 	}
 }

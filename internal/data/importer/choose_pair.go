@@ -1,9 +1,6 @@
 package importer
 
-import (
-	"iter"
-	"slices"
-)
+import "slices"
 
 // findPlace decides whether a household's two directions were measured at the meter or in the
 // house, and says what shows it. The reason is empty for a household with one direction.
@@ -39,12 +36,8 @@ func (h household) loadStopsWhileGenerating() bool {
 	if !haveSameIntervals(channels) {
 		return false
 	}
-	var energy []iter.Seq[segment]
-	for _, c := range channels {
-		energy = append(energy, c.energy(&counterEvents{}))
-	}
 	var generating, dark stillCount
-	for s, cells := range align(energy) {
+	for s, cells := range alignEnergy(channels, nil) {
 		loadKWh, hasLoad := sumOfKnown(cells[:len(h.load)])
 		pvKWh, hasPV := sumOfKnown(cells[len(h.load):])
 		if !hasLoad || !hasPV {
@@ -94,15 +87,14 @@ func (byFlow channelsByFlow) consumptionIsImport() bool {
 		return false
 	}
 	consumer := byFlow[consumed][0]
-	var energy []iter.Seq[segment]
-	for _, c := range []*channel{consumer, byFlow[generated][0], byFlow[exported][0]} {
+	channels := []*channel{consumer, byFlow[generated][0], byFlow[exported][0]}
+	for _, c := range channels {
 		if c.isAssigned() || c.spacing == irregularSpacing || c.mainInterval() != consumer.mainInterval() {
 			return false
 		}
-		energy = append(energy, c.energy(&counterEvents{}))
 	}
 	contradictions := 0
-	for _, kWh := range align(energy) {
+	for _, kWh := range alignEnergy(channels, nil) {
 		consumption := kWh[0]
 		generation := kWh[1]
 		export := kWh[2]

@@ -24,7 +24,7 @@ func (t tariff) channels() []*channel { return slices.Concat(t.imports, t.export
 
 // choosePrices takes for each direction the best channel, and others for the times that it lacks.
 func (j *job) choosePrices() (tariff, error) {
-	candidates := filter(j.channels, func(c *channel) bool { return c.hasValues() || c.err != nil })
+	candidates := filter(j.channels, (*channel).hasValuesOrError)
 	candidates = prefer(candidates, func(c *channel) bool { return c.suggestsPrice() || c.unit.Quantity == parse.Price })
 	if len(candidates) == 0 {
 		return tariff{}, j.noColumnError(strings.Join(j.sheetNames, ", "))

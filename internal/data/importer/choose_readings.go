@@ -126,9 +126,8 @@ func (c *channel) mayBePowerOf(other *channel) bool {
 // dropEmptyDirection drops a direction that has no value at all, where the other has some. Portals
 // leave the column empty for a household without panels, or for a meter that only feeds in.
 func (h *household) dropEmptyDirection() {
-	isFilled := func(c *channel) bool { return c.hasValues() || c.err != nil }
-	hasLoad := slices.ContainsFunc(h.load, isFilled)
-	hasPV := slices.ContainsFunc(h.pv, isFilled)
+	hasLoad := slices.ContainsFunc(h.load, (*channel).hasValuesOrError)
+	hasPV := slices.ContainsFunc(h.pv, (*channel).hasValuesOrError)
 	switch {
 	case hasLoad && !hasPV:
 		h.pv = nil

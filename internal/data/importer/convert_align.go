@@ -63,3 +63,12 @@ func earliestSegment(cursors []cursor) (first segment, found bool) {
 	}
 	return first, found
 }
+
+// alignEnergy is [align] for the kWh of some channels, resampled unless the grid is nil.
+func alignEnergy(channels []*channel, g *grid) iter.Seq2[segment, []cell] {
+	var energy []iter.Seq[segment]
+	for _, c := range channels {
+		energy = append(energy, energyOnGrid(c, g, &counterEvents{}))
+	}
+	return align(energy)
+}

@@ -61,18 +61,6 @@ func (c *channel) counterAdvances(events *counterEvents) iter.Seq[segment] {
 	}
 }
 
-// knownRows yields the rows that have a value.
-func (c *channel) knownRows(yield func(spool.Record) bool) {
-	for r := range c.uniqueRows(nil) {
-		if math.IsNaN(r.Value) {
-			continue
-		}
-		if !yield(r) {
-			return
-		}
-	}
-}
-
 // energyAcrossReset takes a counter to have restarted from zero, if it could have got so far since.
 // Otherwise the energy is unknown.
 func energyAcrossReset(beforeKWh, afterKWh float64, seconds int64) float64 {

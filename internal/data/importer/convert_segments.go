@@ -2,7 +2,6 @@ package importer
 
 import (
 	"iter"
-	"math"
 	"slices"
 
 	"essd/internal/data/importer/spool"
@@ -73,16 +72,10 @@ func (c *channel) segments() iter.Seq[segment] {
 
 // intervalRows yields a channel's rows, but not the empty ones between sparse values.
 func (c *channel) intervalRows() iter.Seq[spool.Record] {
-	if !c.isSparse {
-		return c.uniqueRows(nil)
+	if c.isSparse {
+		return c.knownRows
 	}
-	return func(yield func(spool.Record) bool) {
-		for r := range c.uniqueRows(nil) {
-			if !math.IsNaN(r.Value) && !yield(r) {
-				return
-			}
-		}
-	}
+	return c.uniqueRows(nil)
 }
 
 // rowSeconds returns the length of a row, and the interval in force from then on. A row lasts for

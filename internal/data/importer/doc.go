@@ -9,21 +9,24 @@
 //
 // A conversion (importer.go) has six stages, and each file's name begins with its stage. The stages
 // pass on channels (channel*.go). A channel is one column or register of one household. Its rows
-// are kept in a temporary file, so that memory does not grow with the download.
+// are kept in a temporary file, so that memory does not grow with the download. A local time becomes
+// an instant as its row is added (channel_clockchange.go, channel_localtime.go, channel_numbered.go).
 //
 //  1. Open (open.go): find the sheets in each file, and pick a reader for each.
 //  2. Read: fill the channels. A format with a specification has its own reader: read_nem12.go,
 //     read_greenbutton.go and read_pricelist.go. Grid operators' reports (read_eda*.go, read_sdat.go,
 //     read_mscons*.go) pass through read_reports*.go, where a later document replaces an earlier one.
-//     All else is a table, for read_table.go.
+//     read_json.go makes tables of a document's lists. All else is a table, for read_table.go.
 //  3. Profile (profile.go, profile_cadence.go): find each channel's range, duplicates and interval.
 //  4. Choose: find the counters (choose_counters.go), pick the channels that count each kWh once
-//     (choose_readings.go, choose_redundant.go) and check them (choose_check.go), or pick the
-//     prices (choose_prices.go).
+//     (choose_readings.go, choose_redundant.go, choose_resolution.go), check them (choose_check.go,
+//     choose_direction.go), and tell a meter's two directions from load and generation
+//     (choose_pair.go). Or pick the prices (choose_prices.go).
 //  5. Convert: give each row its stretch of time and its kWh (convert_segments.go,
-//     convert_counter.go), and put a household's channels on one grid (convert_resample.go).
-//  6. Write the rows (write_readings.go, write_prices.go, write_csv.go) or hand them over (write_series.go), and report what was
-//     assumed (write_report.go).
+//     convert_counter.go), put a household's channels on one grid (convert_resample.go), and step
+//     through them together (convert_align.go).
+//  6. Write the rows (write_readings.go, write_prices.go, write_csv.go) or hand them over
+//     (write_series.go), and report what was assumed (write_report.go).
 //
 // # Tables
 //
@@ -39,7 +42,7 @@
 //  6. table_prescan.go decides the date order, the decimal mark, and whether times are starts or ends,
 //     with table_numbering.go for numbered intervals.
 //  7. table_rows.go reads the rows, with table_rowtime.go for their times and table_channels.go
-//     for the channels that their values go to.
+//     for the channels that their values go to. table_kind.go reads the kind in essd's own files.
 //
 // # Where a new layout goes
 //
@@ -48,8 +51,9 @@
 //   - A new way to write a number, a unit or a time: package parse.
 //   - A new container, separator or encoding: package sheet or textfile.
 //   - Rows that must be rearranged to make a table: a case in findReshaper, in table_reshape.go.
-//   - A format that is no table: a file like read_nem12.go, and a case in readSheet, in open.go.
-//     The reader gets each channel from channelFor, and calls addAt or addLocal for each value.
+//   - A format that is no table: a file like read_nem12.go, and a case in readSheet or readCells, in
+//     open.go, or in readXML. The reader gets each channel from destinationFor, converts each value
+//     by the destination's unit, and passes it to addAt or addLocal.
 //   - A price service's document: package pricelist.
 //
 // Add a small made-up example of it to layouts_test.go.

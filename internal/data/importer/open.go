@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,6 +20,26 @@ type source struct {
 	// reports is shared by all sheets, and takes the values of EDA, SDAT and MSCONS.
 	reports *reports
 }
+
+// eachRow visits a sheet's rows until visit returns errEnough, and names the line of any other error.
+func (src source) eachRow(ctx context.Context, visit func(sheet.Row) error) error {
+	for row, err := range src.Rows() {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		err := visit(row)
+		if errors.Is(err, errEnough) {
+			return nil
+		}
+		if err != nil {
+			return src.ErrorAt(row.Line, err)
+		}
+	}
+	return nil
+}
+
+// errEnough ends a visit to a sheet's rows or elements early, without a failure.
+var errEnough = errors.New("read enough")
 
 // errNoTable marks a sheet without data, which is no failure beside one that has some.
 var errNoTable = errors.New("found no rows with a date and a value; check that this is the right file")
@@ -106,7 +127,7 @@ func (j *job) noColumnError(file string) error {
 }
 
 // readSheet picks the reader for a sheet's format.
-func (j *job) readSheet(ctx context.Context, bundle *sheet.Bundle, src source) (err error) {
+func (j *job) readSheet(ctx context.Context, bundle *sheet.Bundle, src source) error {
 	if j.wantsPrices && src.Format != sheet.Delimited {
 		recognised, err := j.readPriceList(src)
 		if recognised || err != nil {
@@ -119,18 +140,31 @@ func (j *job) readSheet(ctx context.Context, bundle *sheet.Bundle, src source) (
 	if src.Format == sheet.JSON {
 		return j.readJSON(ctx, bundle, src)
 	}
-	if recognised, err := src.reports.readText(ctx, src); recognised || err != nil {
-		return err
-	}
-	var head []sheet.Row
-	src.Sheet, head, err = reshapeIfNeeded(bundle, src.Sheet)
+	isMessage, err := isEDIFACT(src)
 	if err != nil {
 		return err
 	}
-	if isNEM12(head) {
+	if isMessage {
+		return src.reports.readMSCONS(ctx, src)
+	}
+	return j.readCells(ctx, bundle, src)
+}
+
+// readCells picks the reader for a sheet of rows and cells, by its first rows.
+func (j *job) readCells(ctx context.Context, bundle *sheet.Bundle, src source) error {
+	head, err := readHead(src.Sheet)
+	if err != nil {
+		return err
+	}
+	switch {
+	case isEDA(head):
+		err = src.reports.readEDA(ctx, src, head)
+	case isEDAOverview(head):
+		src.reports.leaveOut(src, "it is the overview of an EDA report, and not its sheet of quarter hours (Energiedaten)")
+	case isNEM12(head):
 		err = j.readNEM12(ctx, src)
-	} else {
-		err = j.readTable(ctx, src, head)
+	default:
+		err = j.readTable(ctx, bundle, src, head)
 	}
 	if src.Guessed {
 		j.note("%s: not Unicode, so read as Windows-1252 (--encoding)", src.Name)

@@ -53,15 +53,7 @@ func (r *reports) readEDA(ctx context.Context, src source, head []sheet.Row) err
 	if err := e.findDateOrder(ctx); err != nil {
 		return err
 	}
-	for row, err := range src.Rows() {
-		if err := cmp.Or(err, ctx.Err()); err != nil {
-			return err
-		}
-		if err := e.readRow(row); err != nil {
-			return src.ErrorAt(row.Line, err)
-		}
-	}
-	return nil
+	return src.eachRow(ctx, e.readRow)
 }
 
 // edaRowSeconds gives a quarter hour, or 0 if several rows are all at whole hours.
@@ -89,18 +81,19 @@ func (e *edaReader) findDateOrder(ctx context.Context) (err error) {
 		return nil
 	}
 	var detector parse.OrderDetector
-	for row, err := range e.src.Rows() {
-		if err := cmp.Or(err, ctx.Err()); err != nil {
-			return err
-		}
+	err = e.src.eachRow(ctx, func(row sheet.Row) error {
 		stamp, isDate := parse.AnyDate(row.Cell(0))
 		if !isDate {
-			continue
+			return nil
 		}
 		detector.Observe(stamp)
 		if detector.Certain() {
-			break
+			return errEnough
 		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	e.dateOrder, err = detector.Order()
 	if err != nil {
@@ -129,7 +122,7 @@ func (e *edaReader) readRow(row sheet.Row) error {
 		if err != nil {
 			return fmt.Errorf("column %d: %w", c.index+1, err)
 		}
-		isPadding := v.Value == 0 || math.IsNaN(v.Value)
+		isPadding := isZeroOrUnknown(v.Value)
 		switch {
 		case !exists && isPadding:
 			e.note("%s: left out empty or zero rows at times that the clocks skip", e.src.Name)

@@ -11,15 +11,6 @@ import (
 	"essd/internal/data/sheet"
 )
 
-// The keys of a JSON document that describe a list beside them.
-var (
-	unitKeyWords = stemsOf(`<units?> <uom> einheit eenheid unidad <unite> enhet`)
-	kindKeyWords = stemsOf(`<type> <kind> direction <name> <title> <label> measur <metric <quantity <channel <flow>
-		classif <resource <fuel commodity`)
-	// aboutKeyWords name an object that describes the one that it is in.
-	aboutKeyWords = stemsOf(`<meta <header <info> <param <attributes <properties <units> <type>`)
-)
-
 // readJSON makes a table of each list that is to be read from a JSON document, and reads those.
 func (j *job) readJSON(ctx context.Context, bundle *sheet.Bundle, src source) error {
 	lists, err := src.Lists()

@@ -83,13 +83,8 @@ func (j *job) readNEM12(ctx context.Context, src source) error {
 		src:      src,
 		resolver: parse.Resolver{Zone: j.inputZone(src, nemZone)},
 	}
-	for row, err := range src.Rows() {
-		if err := cmp.Or(err, ctx.Err()); err != nil {
-			return err
-		}
-		if err := n.readRecord(row); err != nil {
-			return src.ErrorAt(row.Line, err)
-		}
+	if err := src.eachRow(ctx, n.readRecord); err != nil {
+		return err
 	}
 	n.flushDay()
 	if n.unknownRows > 0 {

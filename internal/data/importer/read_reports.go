@@ -2,7 +2,6 @@ package importer
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -105,28 +104,6 @@ type reportedValue struct {
 	spool.Record
 	unit    parse.Unit
 	quality quality
-}
-
-// readText reads a sheet that is neither XML nor JSON, if it is a grid operator's report.
-func (r *reports) readText(ctx context.Context, src source) (recognised bool, err error) {
-	recognised, err = isEDIFACT(src)
-	if err != nil {
-		return false, err
-	}
-	if recognised {
-		return true, r.readMSCONS(ctx, src)
-	}
-	head, err := readHead(src.Sheet)
-	switch {
-	case err != nil:
-		return false, err
-	case isEDA(head):
-		return true, r.readEDA(ctx, src, head)
-	case isEDAOverview(head):
-		r.leaveOut(src, "it is the overview of an EDA report, and not its sheet of quarter hours (Energiedaten)")
-		return true, nil
-	}
-	return false, nil
 }
 
 // begin checks that a sheet in some format can be used, and names the format once.

@@ -44,7 +44,11 @@ type tableReader struct {
 }
 
 // readTable recognises a table from its head, and reads all its rows into channels.
-func (j *job) readTable(ctx context.Context, src source, head []sheet.Row) error {
+func (j *job) readTable(ctx context.Context, bundle *sheet.Bundle, src source, head []sheet.Row) (err error) {
+	src.Sheet, head, err = reshapeIfNeeded(bundle, src.Sheet, head)
+	if err != nil {
+		return err
+	}
 	l, err := j.findLayout(src, head)
 	if err != nil {
 		return err
@@ -115,24 +119,14 @@ func (t *tableReader) checkDecimalMark() error {
 
 func isInWhOrW(d destination) bool { return d.channel != nil && 0 < d.unit.Factor && d.unit.Factor < 1 }
 
-// eachRow visits the rows from the first of the data on, and names the line of any error.
-func (t *tableReader) eachRow(ctx context.Context, visit func(sheet.Row) (more bool, err error)) error {
-	for row, err := range t.src.Rows() {
-		if err := cmp.Or(err, ctx.Err()); err != nil {
-			return err
-		}
+// eachDataRow is [source.eachRow] from the first row of the data on.
+func (t *tableReader) eachDataRow(ctx context.Context, visit func(sheet.Row) error) error {
+	return t.src.eachRow(ctx, func(row sheet.Row) error {
 		if row.Line < t.firstLine {
-			continue
+			return nil
 		}
-		more, err := visit(row)
-		if err != nil {
-			return t.src.ErrorAt(row.Line, err)
-		}
-		if !more {
-			break
-		}
-	}
-	return nil
+		return visit(row)
+	})
 }
 
 // timeOf reads a row's time, and reports whether it has one.

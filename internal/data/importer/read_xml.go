@@ -10,9 +10,6 @@ import (
 	"strings"
 )
 
-// errEnough ends a visit to a document's elements early, without a failure.
-var errEnough = errors.New("read enough")
-
 // readXML picks the reader for a document by its root element.
 func (j *job) readXML(ctx context.Context, src source) error {
 	root := ""

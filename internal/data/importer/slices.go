@@ -33,3 +33,8 @@ func commonValue[T comparable](items []T) T {
 func distinct(texts []string) []string {
 	return slices.Compact(slices.Sorted(slices.Values(texts)))
 }
+
+// every reports whether something holds for all items.
+func every[T any](items []T, holds func(T) bool) bool {
+	return !slices.ContainsFunc(items, func(item T) bool { return !holds(item) })
+}

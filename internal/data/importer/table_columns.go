@@ -123,9 +123,8 @@ func (c *column) dropPlaceholder() {
 	}
 	m := meaningOf(c.heading)
 	hasNumbers := c.some(parse.IsNumber)
-	isHeadedAsValues := m.suggestsEnergy() || m.has(isPrice) || valueWords.match(c.heading)
 	switch {
-	case !isHeadedAsValues, labelWords.match(c.heading), kindWords.match(c.heading):
+	case !isHeadedAsValues(c.heading, m), labelWords.match(c.heading), kindWords.match(c.heading):
 		return
 	case saysNoValue(placeholder):
 	case len(words) < 2:
@@ -135,6 +134,11 @@ func (c *column) dropPlaceholder() {
 	}
 	c.placeholder = placeholder
 	c.cells = filter(c.cells, hasDigit)
+}
+
+// isHeadedAsValues reports whether a heading, with its meaning, says that its column holds values.
+func isHeadedAsValues(heading string, m meaning) bool {
+	return m.suggestsEnergy() || m.has(isPrice) || valueWords.match(heading)
 }
 
 // isDataRow tells data from totals and remarks.
@@ -178,9 +182,7 @@ func (c *column) mostly(holds func(cell string) bool) bool {
 
 func (c *column) some(holds func(cell string) bool) bool { return slices.ContainsFunc(c.cells, holds) }
 
-func (c *column) every(holds func(cell string) bool) bool {
-	return !c.some(func(cell string) bool { return !holds(cell) })
-}
+func (c *column) every(holds func(cell string) bool) bool { return every(c.cells, holds) }
 
 // isConstant reports whether the column has several cells, which are all the same.
 func (c *column) isConstant() bool { return len(c.cells) > 1 && commonValue(c.cells) != "" }

@@ -155,7 +155,7 @@ func (j *job) isNamedAsValues(v valueColumn) bool {
 	if v.role != noRole || j.HouseholdColumns {
 		return true
 	}
-	return v.suggestsEnergy() || v.has(isPrice) || valueWords.match(v.heading)
+	return isHeadedAsValues(v.heading, v.meaning)
 }
 
 func (v valueColumn) looksLikeIdentifier() bool {

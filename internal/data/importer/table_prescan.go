@@ -28,10 +28,10 @@ func (t *tableReader) prescan(ctx context.Context) error {
 	seen.dates.SubDaily = t.isWide || t.start.clock != nil
 	side, reason := t.statedSide()
 	rows := 0
-	err := t.eachRow(ctx, func(row sheet.Row) (more bool, _ error) {
+	err := t.eachDataRow(ctx, func(row sheet.Row) error {
 		when, ok := t.timeOf(row)
 		if !ok {
-			return true, nil
+			return nil
 		}
 		seen.observe(when)
 		if t.start.isNumbered() {
@@ -42,7 +42,10 @@ func (t *tableReader) prescan(ctx context.Context) error {
 		orderIsOpen := t.DateOrder == parse.Unordered && !seen.dates.Certain()
 		sideIsOpen := (side == unknownSide && seen.edges.mayBeEnds()) || (side != Starts && seen.edges.awaitsMidnight())
 		needsAllRows := t.start.isNumbered()
-		return rows < headRows || needsAllRows || orderIsOpen || sideIsOpen || !t.numbers.Certain(), nil
+		if rows < headRows || needsAllRows || orderIsOpen || sideIsOpen || !t.numbers.Certain() {
+			return nil
+		}
+		return errEnough
 	})
 	if err != nil {
 		return err

@@ -13,11 +13,7 @@ type reshaper func(sheet.Row) []string
 
 // reshapeIfNeeded returns a sheet in which each row has its own date and time, with its head. That
 // is a rewritten copy where the sheet itself is not so.
-func reshapeIfNeeded(bundle *sheet.Bundle, s *sheet.Sheet) (*sheet.Sheet, []sheet.Row, error) {
-	head, err := readHead(s)
-	if err != nil {
-		return nil, nil, err
-	}
+func reshapeIfNeeded(bundle *sheet.Bundle, s *sheet.Sheet, head []sheet.Row) (*sheet.Sheet, []sheet.Row, error) {
 	reshape := findReshaper(head)
 	if reshape == nil {
 		return s, head, nil

@@ -102,10 +102,6 @@ func onlyDateIn(rows []sheet.Row) string {
 	return commonValue(inSentences)
 }
 
-// madeAtWords go with the date on which a file was made.
-var madeAtWords = stemsOf(`updated created modified publi[sc] issued generated exported downloaded printed
-	erstellt aktualis exportiert <stand> emisi emiss genere aangemaakt`)
-
 // addDate gives each row of data the title's date, which it takes out of the title.
 func (t titleDate) addDate(row sheet.Row) []string {
 	cells := row.Cells

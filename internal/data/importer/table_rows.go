@@ -20,25 +20,25 @@ func (t *tableReader) readRows(ctx context.Context) error {
 	var footerErr error
 	skipped := 0
 	firstSkippedLine := 0
-	err := t.eachRow(ctx, func(row sheet.Row) (more bool, _ error) {
+	err := t.eachDataRow(ctx, func(row sheet.Row) error {
 		when, hasTime := t.timeOf(row)
 		switch {
 		case hasTime && footerErr != nil:
-			return false, footerErr
+			return footerErr
 		case hasTime:
-			return true, t.readRow(row, when)
+			return t.readRow(row, when)
 		case t.startsBlock(row):
 			t.enterBlock(row)
-			return true, nil
+			return nil
 		}
 		skipped++
 		firstSkippedLine = cmp.Or(firstSkippedLine, row.Line)
 		mayBeFooter, err := t.checkRowWithoutTime(row)
 		if !mayBeFooter {
-			return false, err
+			return err
 		}
 		footerErr = cmp.Or(footerErr, err)
-		return true, nil
+		return nil
 	})
 	if err != nil {
 		return err
@@ -118,10 +118,7 @@ func (t *tableReader) readRow(row sheet.Row, when rowTime) error {
 	if err != nil {
 		return err
 	}
-	var statedSeconds int64
-	if when.hasEnd {
-		statedSeconds = when.seconds(t.dateOrder, &t.resolver)
-	}
+	statedSeconds := when.seconds(t.dateOrder, &t.resolver)
 	wholeDays := !t.wantsPrices && nominalSeconds(statedSeconds) >= parse.DaySeconds
 	destinations, err := t.destinationsOf(row, wholeDays)
 	if err != nil {

@@ -88,9 +88,12 @@ func (when rowTime) lacksOffset() bool {
 
 // seconds is the length of the interval that a row states, or 0.
 func (when rowTime) seconds(order parse.Order, resolver *parse.Resolver) int64 {
+	if !when.hasEnd {
+		return 0
+	}
 	from, _ := when.start.Wall(order)
 	until, valid := when.end.Wall(order)
-	if !when.hasEnd || !valid {
+	if !valid {
 		return 0
 	}
 	startClock := int64(when.start.ClockSeconds)

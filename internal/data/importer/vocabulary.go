@@ -157,6 +157,9 @@ var (
 	zoneWords        = stemsOf(`time~zone <tz> offset zeitzone tijdzone fuseau zona~horaria fuso tidss?[oz]n times~(are~)?in>`)
 	// editTimeWords head the time at which a row was written, which is not that of its value.
 	editTimeWords = stemsOf(`updated created modified revis publi[sc] erstellt aktualis`)
+	// madeAtWords go with the date on which a file was made, in the text above a table.
+	madeAtWords = stemsOf(`updated created modified publi[sc] issued generated exported downloaded printed
+		erstellt aktualis exportiert <stand> emisi emiss genere aangemaakt`)
 	// nemTimeWords head the times in the price files of Australia's National Electricity Market.
 	nemTimeWords = stemsOf(`settlementdate`)
 	labelWords   = stemsOf(`regist direction richtung richting <sens> channel <kana+l <obis entity statistic sensor <suffix categor`)
@@ -185,4 +188,13 @@ var (
 	monthWords  = stemsOf(`^(month|monat|maand|mois|mese?|manad|maned|kuukausi|miesiac)$`)
 	dayWords    = stemsOf(`^(day|tag|dag|jour|giorno|dia|paiva|dzien)$`)
 	minuteWords = stemsOf(`^(minutes?|minuut|minuto|minut)$`)
+)
+
+// The keys of a JSON document that describe a list beside them.
+var (
+	unitKeyWords = stemsOf(`<units?> <uom> einheit eenheid unidad <unite> enhet`)
+	kindKeyWords = stemsOf(`<type> <kind> direction <name> <title> <label> measur <metric <quantity <channel <flow>
+		classif <resource <fuel commodity`)
+	// aboutKeyWords name an object that describes the one that it is in.
+	aboutKeyWords = stemsOf(`<meta <header <info> <param <attributes <properties <units> <type>`)
 )

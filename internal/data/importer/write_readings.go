@@ -154,11 +154,7 @@ func takeTurns(channels []*channel, g *grid) bool {
 	if len(channels) < 2 {
 		return false
 	}
-	var energy []iter.Seq[segment]
-	for _, c := range channels {
-		energy = append(energy, energyOnGrid(c, g, &counterEvents{}))
-	}
-	for _, cells := range align(energy) {
+	for _, cells := range alignEnergy(channels, g) {
 		known := 0
 		for _, c := range cells {
 			if c.known() {

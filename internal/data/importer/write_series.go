@@ -73,10 +73,6 @@ func (j *job) meterOf(h household, events map[*channel]*counterEvents) Meter {
 	return m
 }
 
-func every[T any](list []T, holds func(T) bool) bool {
-	return !slices.ContainsFunc(list, func(element T) bool { return !holds(element) })
-}
-
 // holdsBothDirections reports whether a channel is the import less the export, and not an import with some noise.
 func (c *channel) holdsBothDirections() bool { return c.flow == netted || c.runsBackwards() }
 
