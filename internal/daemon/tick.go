@@ -77,6 +77,7 @@ func (d *Daemon) snapshot(t *tick) {
 	if solarKW, known := d.meters.SolarKW(now); known {
 		t.status.SolarW = new(view.Watts(solarKW))
 	}
+	t.status.MeasuredSolar = d.meters.Solar(t.snapshot, t.samples)
 }
 
 // decide asks the controller. It keeps a time that is not known away from the controller, which

@@ -51,7 +51,7 @@ func checkTabs(t *testing.T, s tour) {
 		{onTheGateway, "/", "/* /history /health"},
 		{monitor, "/health", "/ /history /health*"},
 		{siteOperator, "/control", "/ /history /health /households /billing /control*"},
-		{ownHousehold, "/households/own", "/households/own* /households/own/history /households/own/bills"},
+		{ownHousehold, "/households/own", "/households/own* /households/own/history /households/own/bills /households/own/flexibility"},
 		{stranger, "/", ""},
 	} {
 		testbed.WantEqual(t, "the tabs of "+c.path+" for "+string(c.who), tabsOf(s.sendAs(c.who, "GET "+c.path).body), c.want)

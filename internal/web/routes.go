@@ -36,6 +36,8 @@ func (s *Server) addRoutes(mux router) {
 	route("GET /health", seesSite, s.healthPage)
 	route("GET /control", operates, s.controlPage)
 	route("GET /households/{id}", seesHousehold, s.householdPage)
+	route("GET /households/{id}/bills", seesHousehold, s.billsPage)
+	route("GET /households/{id}/flexibility", seesHousehold, s.flexibilityPage)
 	route("GET /api/v1/site", seesSite, asJSON(s.viewSite))
 	route("GET /api/v1/households", operates, asJSON(s.listHouseholds))
 	route("GET /api/v1/statements", operates, s.statements)

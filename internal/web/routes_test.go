@@ -61,8 +61,10 @@ var routeCases = map[string]routeCase{
 	"GET /metrics":     {admits: siteRoles},
 	"GET /healthz":     {admits: siteRoles},
 
-	"GET /households/{id}":        {admits: householdsRoles},
-	"GET /api/v1/households/{id}": {admits: householdsRoles},
+	"GET /households/{id}":             {admits: householdsRoles},
+	"GET /households/{id}/bills":       {admits: householdsRoles},
+	"GET /households/{id}/flexibility": {admits: householdsRoles},
+	"GET /api/v1/households/{id}":      {admits: householdsRoles},
 	"GET /api/v1/households/{id}/statements": {admits: householdsRoles, paths: []string{
 		"/api/v1/households/{id}/statements?period=all",
 		"/api/v1/households/{id}/statements?period=last&format=html",
@@ -127,7 +129,7 @@ const tourInvoicing = `invoices:
 func newTour(t *testing.T, length time.Duration) tour {
 	t.Helper()
 	s := newStage(t, tourInvoicing,
-		"id: own, name: Ahornhaus, address: [Ulmenweg 2]",
+		"id: own, name: Ahornhaus, address: [Ulmenweg 2], flexible: {alpha: 0.5, beta: 0.25}",
 		"id: other, name: Birkenhaus, address: [Ulmenweg 3]",
 		"id: silent, name: Zedernhaus, address: [Ulmenweg 4]")
 	secrets := map[role]string{

@@ -79,7 +79,7 @@ func TestAnOwnerSeesItsOwnAccountAndNoHouseholds(t *testing.T) {
 		t.Fatalf("got the statement %v and a credit of %d Wh, want the battery's energy", v.Statement, v.CreditWh)
 	}
 	page := s.want(http.StatusOK, own, "GET /households/landlord")
-	wantIn(t, page, "Elm Estates", "It has no meter", "selling all solar energy", "Your energy in the shared battery")
+	wantIn(t, page, "Elm Estates", "This account has no meter", "selling all solar energy", "Your energy in the shared battery")
 	for _, unwanted := range []string{"Flexibility", "do not live here", "meter is silent"} {
 		if strings.Contains(page, unwanted) {
 			t.Errorf("an owner's page says %q", unwanted)

@@ -24,7 +24,7 @@ func TestNoRouteTellsAHouseholdOfAnothersNameOrReason(t *testing.T) {
 	const statements = "GET /api/v1/households/a/statements?period=all&format="
 	own := s.issue(token.Household, "a")
 	for _, line := range []string{
-		"GET /households/a", "GET /api/v1/households/a",
+		"GET /households/a/bills", "GET /api/v1/households/a",
 		statements + "text", statements + "html", statements + "csv", statements + "csv-lines", statements + "json",
 	} {
 		body := strings.ToLower(s.want(http.StatusOK, own, line))
@@ -52,7 +52,7 @@ func TestThePagesAskOnlyForWhatIsOwedToTheCommunity(t *testing.T) {
 	if off := p.Due - p.ToPay - p.OwnSupplier; max(off, -off) > cent {
 		t.Errorf("got %+v, want what is due to be the other two together", p)
 	}
-	page := s.want(http.StatusOK, own, "GET /households/a")
+	page := s.want(http.StatusOK, own, "GET /households/a/bills")
 	wantIn(t, page, "not to be paid here</th><td>"+money(p.OwnSupplier))
 	wantIn(t, s.want(http.StatusOK, s.issue(token.Operator, ""), "GET /"), "own suppliers bill them")
 }

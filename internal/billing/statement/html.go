@@ -38,7 +38,7 @@ func (s Set) writeHTML(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	return format.HTMLPage(pageTemplate).Execute(w, htmlContent{
+	return format.HTMLPage(pageTemplate, format.Theme).Execute(w, htmlContent{
 		Language: words.Tag(),
 		Title:    words.Text("page.file_title", locale.Data{"Site": s.Site}),
 		Nothing:  words.Text("page.nothing", nil),

@@ -46,7 +46,7 @@ type capability struct {
 
 	// These are from the last reading. maxOutputW is infinite where the device reports none.
 	soc, powerW, solarW, maxOutputW float64
-	hasPanels                       bool
+	hasPanels, solarKnown           bool
 	// curtailed means that essd limits the device's AC output.
 	curtailed bool
 

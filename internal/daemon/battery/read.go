@@ -19,6 +19,7 @@ func (s *Supervisor) Read() Sample {
 		sample = s.measure(*a)
 	}
 	sample.Island = s.islanded(now)
+	sample.HasPanels = s.capability.hasPanels
 	if s.unreachable(now).exists() {
 		sample.State.SelfControlled = !s.Observe && !s.readFailure.outlasts(deadAfter, now)
 		return sample
@@ -28,6 +29,7 @@ func (s *Supervisor) Read() Sample {
 		sample.PowerW = s.lastPowerW
 	}
 	sample.SolarW = s.capability.solarW
+	sample.SolarKnown = s.capability.solarKnown
 	if s.reading.SoC != nil {
 		sample.StoredKWh = s.soc.bookedKWh()
 	}

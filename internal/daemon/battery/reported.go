@@ -88,6 +88,7 @@ func (c *capability) readLimits(r drivers.Reading, now time.Time) {
 func (c *capability) readPowers(r drivers.Reading, now time.Time) {
 	c.powerW, c.solarW = 0, 0
 	c.hasPanels = r.SolarW != nil
+	c.solarKnown = false
 	if r.PowerW != nil {
 		c.powerW = *r.PowerW
 	}
@@ -95,6 +96,7 @@ func (c *capability) readPowers(r drivers.Reading, now time.Time) {
 	case w == nil:
 	case c.powerRange.HoldsSolar(*w, r.MaxOutputW):
 		c.solarW = max(*w, 0)
+		c.solarKnown = true
 	default:
 		c.warnings.add("a solar power", fmt.Sprintf("%.1f kW", *w/1e3), now)
 	}

@@ -75,6 +75,9 @@ type Sample struct {
 	PeukertWh float64
 	// SolarW is what a hybrid's own panels give. It is zero where the device reports none.
 	SolarW float64
+	// HasPanels means that the device's last reading had a solar power. SolarKnown is false while
+	// that reading is out of date, or its solar power cannot be true.
+	HasPanels, SolarKnown bool
 	// State is the battery as the controller should see it.
 	State controller.BatteryState
 	// StoredKWh is known even where State leaves it out, to keep the controller from using the battery.

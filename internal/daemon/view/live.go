@@ -54,12 +54,17 @@ func (l *Live) SoC() *float64 {
 
 // SeenBy returns a copy without the batteries that stand at other households, which would give their loads away.
 func (l *Live) SeenBy(household string) *Live {
+	return l.WithBatteries(func(b site.Battery) bool { return b.Household == "" || b.Household == household })
+}
+
+// WithBatteries returns a copy whose status and configuration have only the batteries for which keep is true.
+func (l *Live) WithBatteries(keep func(site.Battery) bool) *Live {
 	status := *l.Status
 	status.Batteries = nil
 	cfg := *l.Config
 	cfg.Batteries = nil
 	for i, b := range l.Config.Batteries {
-		if b.Household == "" || b.Household == household {
+		if keep(b) {
 			status.Batteries = append(status.Batteries, l.Batteries[i])
 			cfg.Batteries = append(cfg.Batteries, b)
 		}

@@ -11,6 +11,7 @@ import (
 	"essd/controller"
 	"essd/internal/daemon/battery"
 	"essd/internal/daemon/curtail"
+	"essd/internal/daemon/meters"
 	"essd/internal/daemon/override"
 	"essd/internal/feeds/tariff"
 	"essd/internal/site"
@@ -30,6 +31,8 @@ type Status struct {
 	SiteW *int64 `json:"site_w"`
 	// SolarW is what the shared arrays generate. It is nil without any, and while one is silent.
 	SolarW *int64 `json:"solar_w"`
+	// MeasuredSolar has the hybrids' panels too. It is nil at a site where essd measures no solar power.
+	MeasuredSolar *meters.Solar `json:"measured_solar,omitempty"`
 	// Prices says which source serves each tariff that has one.
 	Prices []tariff.Use `json:"prices,omitempty"`
 	// MetersDisagree means that HouseholdsW and SiteW cannot both be true.
@@ -90,6 +93,12 @@ type Power struct {
 	BatteryW *float64 `json:"battery_w"`
 	// GridW is known only while all of the load is.
 	GridW *float64 `json:"grid_w"`
+	// MeasuresSolar means that the site has shared arrays, or a hybrid that reports its panels. SolarW is
+	// what those generate. Other panels behind a household's meter only lower the load.
+	MeasuresSolar bool     `json:"measures_solar"`
+	SolarW        *float64 `json:"solar_w"`
+	// LoadBeforeSolarW is the load without SolarW taken off it. Where GridW, BatteryW and SolarW are known, it is their sum.
+	LoadBeforeSolarW *float64 `json:"load_before_solar_w"`
 }
 
 // Power returns the site's flows: by the grid meter if that reports, and otherwise by the households' meters.
@@ -99,6 +108,10 @@ func (s *Status) Power() Power {
 	if allBatteriesKnown {
 		power.BatteryW = &batteryW
 	}
+	if s.MeasuredSolar != nil {
+		power.MeasuresSolar = true
+		power.SolarW = s.MeasuredSolar.PowerW
+	}
 	if s.MetersDisagree { // one of the two is wrong, and essd cannot tell which
 		return power
 	}
@@ -107,13 +120,29 @@ func (s *Status) Power() Power {
 		return power
 	}
 	power.LoadW = new(float64(*loadW))
+	besideLoadW := s.solarBesideLoadW()
+	if besideLoadW == nil {
+		return power
+	}
+	if power.SolarW != nil {
+		power.LoadBeforeSolarW = new(*power.LoadW + *power.SolarW - *besideLoadW)
+	}
 	// A grid meter's load has in it any battery whose power is not known.
 	byGridMeter := s.SiteW != nil
 	allPartsKnown := allBatteriesKnown && len(s.SilentMeters) == 0
 	if byGridMeter || allPartsKnown {
-		power.GridW = new(*power.LoadW - batteryW)
+		power.GridW = new(*power.LoadW - batteryW - *besideLoadW)
 	}
 	return power
+}
+
+// solarBesideLoadW returns the measured solar power that has not been taken off the load, or nil if that is unknown.
+// A grid meter sees all of it.
+func (s *Status) solarBesideLoadW() *float64 {
+	if s.SiteW != nil || s.MeasuredSolar == nil {
+		return new(0.0)
+	}
+	return s.MeasuredSolar.BesideHouseholdsW
 }
 
 // knownBatteryW sums the powers that are known, and says whether all are.
