@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"essd/internal/daemon"
+	"essd/internal/format/locale"
 )
 
 // controlPage shows what the batteries do, and has the operator's form for an override.
@@ -58,7 +59,8 @@ func overrideText(words wording, o *overrideView) string {
 	mode := words.T("control.mode." + string(o.Mode))
 	until := words.Clock(o.Until)
 	if o.Mode == daemon.Charge || o.Mode == daemon.Discharge {
-		return words.T("control.in_force_at", "Mode", mode, "Power", words.Decimal(o.PowerKW, 1), "Until", until)
+		powerKW := locale.Decimal{Digits: int64(math.Round(o.PowerKW * 1e3)), Places: 3}.Trimmed(0)
+		return words.T("control.in_force_at", "Mode", mode, "Power", words.Locale.Number(powerKW), "Until", until)
 	}
 	return words.T("control.in_force", "Mode", mode, "Until", until)
 }

@@ -3,6 +3,7 @@ package web
 import (
 	"image/png"
 	"net/http"
+	"net/url"
 	"regexp"
 	"strconv"
 	"strings"
@@ -31,15 +32,12 @@ func tabsOf(page string) string {
 func TestTheFrame(t *testing.T) {
 	t.Parallel()
 	s := newTour(t, time.Hour)
-	for name, check := range map[string]func(*testing.T, tour){
-		"has only the tabs that the visitor may use": checkTabs,
-		"is in the browser's language":               checkLanguage,
-		"refuses in the browser's language":          checkRefusals,
-		"leads each visitor to their own page":       checkRedirects,
-		"has a manifest for anybody":                 checkManifest,
-	} {
-		t.Run(name, func(t *testing.T) { check(t, s) })
-	}
+	t.Run("has only the tabs that the visitor may use", func(t *testing.T) { checkTabs(t, s) })
+	t.Run("is in the browser's language", func(t *testing.T) { checkLanguage(t, s) })
+	t.Run("refuses in the browser's language", func(t *testing.T) { checkRefusals(t, s) })
+	t.Run("leads each visitor to their own page", func(t *testing.T) { checkRedirects(t, s) })
+	t.Run("has a manifest for anybody", func(t *testing.T) { checkManifest(t, s) })
+	t.Run("shows an override", func(t *testing.T) { checkOverride(t, s) })
 }
 
 func checkTabs(t *testing.T, s tour) {
@@ -92,6 +90,7 @@ func checkRedirects(t *testing.T, s tour) {
 		{ownHousehold, "/start", "/households/own"},
 		{siteOperator, "/start", "/"},
 		{stranger, "/start", "/"},
+		{stranger, "/login?token=" + url.QueryEscape(" https://battery.example/login?token="+s.secrets[ownHousehold]), "/households/own"},
 		{siteOperator, "/?search=a%26b&page=2", "/households?search=a%26b&page=2"},
 		{siteOperator, "/?search=", "/households?search="},
 		{siteOperator, "/?page=2", "/households?page=2"},
@@ -101,6 +100,16 @@ func checkRedirects(t *testing.T, s tour) {
 	}
 	onTheGatewayItself := s.send(s.issue(token.Household, "own"), "GET /start")
 	testbed.WantEqual(t, "the start of a resident who may see the site too", onTheGatewayItself.header.Get("Location"), "/households/own")
+}
+
+func checkOverride(t *testing.T, s tour) {
+	t.Helper()
+	s.want(http.StatusOK, s.secrets[siteOperator], `POST /api/v1/override {"mode": "charge", "power_kw": 2.25, "minutes": 30, "reason": "<i>storm"}`)
+	s.run(interval)
+	wantIn(t, s.sendAs(siteOperator, "GET /control", "Accept-Language", "de").body, "Handsteuerung: laden mit 2,25 kW, bis", "&lt;i&gt;storm")
+	forMonitor := s.sendAs(monitor, "GET /").body
+	wantIn(t, forMonitor, "Override: charge at 2.25 kW, until")
+	testbed.WantEqual(t, "a monitor sees the reason", strings.Contains(forMonitor, "storm"), false)
 }
 
 func checkManifest(t *testing.T, s tour) {

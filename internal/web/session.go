@@ -27,7 +27,7 @@ type loginPage struct {
 
 // login takes a token from its form or from a link, and leads to the page that the token opens.
 func (s *Server) login(w http.ResponseWriter, r *http.Request) {
-	secret := strings.TrimSpace(r.FormValue("token"))
+	secret := tokenIn(r.FormValue("token"))
 	if secret == "" {
 		_ = render(w, http.StatusOK, "login", loginPage{frame: bareFrame(r), AsksToken: true})
 		return
@@ -44,6 +44,17 @@ func (s *Server) login(w http.ResponseWriter, r *http.Request) {
 	}
 	http.SetCookie(w, newCookie(r, siteCookie, secret))
 	http.Redirect(w, r, "/", http.StatusSeeOther)
+}
+
+// tokenIn returns the token in what a visitor has pasted, which is the token itself or a link to sign in with it.
+// An installed app has no address bar, so its user can only paste the link.
+func tokenIn(pasted string) string {
+	pasted = strings.TrimSpace(pasted)
+	link, err := url.Parse(pasted)
+	if err != nil || !link.Query().Has("token") {
+		return pasted
+	}
+	return link.Query().Get("token")
 }
 
 func (s *Server) logout(w http.ResponseWriter, r *http.Request) {

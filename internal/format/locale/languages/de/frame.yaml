@@ -18,7 +18,7 @@ nav.moment: "{{.Weekday}}, {{.Day}}, {{.Clock}}"
 
 login.sorry: Diese Seite kann nicht angezeigt werden
 login.token: Zugangsschlüssel
-login.help: Öffnen Sie den Link oder den QR-Code, den Sie erhalten haben, oder fügen Sie hier Ihren Zugangsschlüssel ein. Wer die Anlage betreut, kann Ihnen einen neuen geben.
+login.help: Öffnen Sie den Link oder den QR-Code, den Sie erhalten haben, oder fügen Sie hier den Link oder Ihren Zugangsschlüssel ein. Wer die Anlage betreut, kann Ihnen einen neuen geben.
 login.operator_help: "Wenn Sie die Anlage betreuen: `essd token new` auf dem Gateway erzeugt einen Zugangsschlüssel."
 login.back: Zur Startseite
 

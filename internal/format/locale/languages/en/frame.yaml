@@ -18,7 +18,7 @@ nav.moment: "{{.Weekday}} {{.Day}}, {{.Clock}}"
 
 login.sorry: This page cannot be shown
 login.token: Access token
-login.help: Open the link or the QR code that you were given, or paste your token here. The person who looks after the site can give you a new one.
+login.help: Open the link or the QR code that you were given, or paste the link or your token here. The person who looks after the site can give you a new one.
 login.operator_help: "If you look after the site, `essd token new` on the gateway makes a token."
 login.back: Back to the start
 
