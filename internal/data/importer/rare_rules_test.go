@@ -35,7 +35,7 @@ func TestRareColumnsGetTheirMeaning(t *testing.T) {
 	for name, c := range map[string]struct{ text, want string }{
 		"an import beside an empty consumption": {on20May("time,Consumption kWh,Import kWh", "12:00,,2", "13:00,,1"), "12:00 2/0, 13:00 1/0"},
 		"a low count without a name":            {on20May("time,kWh", "12:00,30", "13:00,31", "14:00,32.5"), "12:00 1/0, 13:00 1.5/0"},
-		"no data in a column without a unit":    {on20May("time,Import,Export", "12:00,2,No usage", "13:00,1,No usage"), "12:00 2/0, 13:00 1/0"},
+		"one number beside plain values":        {on20May("time,Value,veri", "12:00,2,7", "13:00,1,7"), "12:00 2/0, 13:00 1/0"},
 		"essd's columns over a row of units":    {on20May("time,load_kwh,pv_kwh", ",kWh,kWh", "12:00,,2", "13:00,,1"), "12:00 /2, 13:00 /1"},
 		"headings and units that come again": {
 			on20May("time,Import", ",kWh", "12:00,2", "time,Import", ",kWh", "13:00,1"), "12:00 2/0, 13:00 1/0",

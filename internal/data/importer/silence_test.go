@@ -18,6 +18,7 @@ func TestWhatIsLeftOutIsSaid(t *testing.T) {
 		"a column of one number": {on20May("time,Import kWh,veri", "12:00,2,7", "13:00,1,7"), `left out "veri"`},
 		"a column of ids":        {on20May("time,Import kWh,row id", "12:00,2,7", "13:00,1,8"), `left out "row id"`},
 		"an empty column":        {on20May("time,Import kWh,Bought kWh", "12:00,2,", "13:00,1,"), `left out "Bought kWh", since it is empty`},
+		"a column of no data":    {on20May("time,Import,Export", "12:00,2,No usage", "13:00,1,No usage"), `left out "Export", since it is empty`},
 		"a row that is no NEM12": {strings.Replace(nemFile, "900\n", "3O0,20240521,1\n900\n", 1), "left out 1 row that NEM12 does not have, from line 10 on"},
 	} {
 		t.Run(name, func(t *testing.T) {
