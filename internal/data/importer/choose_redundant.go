@@ -2,6 +2,7 @@ package importer
 
 import (
 	"slices"
+	"strings"
 
 	"essd/internal/data/parse"
 )
@@ -44,6 +45,11 @@ func directBeatsDerived(a, b *channel) bool {
 
 func wholeBeatsPart(a, b *channel) bool {
 	if b.has(isExtra | isSubstitute | isAssigned) {
+		return false
+	}
+	// Register 3 is no sum of registers 1 and 2.
+	differInNumberOnly := strings.TrimRight(a.name, decimalDigits) == strings.TrimRight(b.name, decimalDigits)
+	if differInNumberOnly && hasDigit(a.name) && !a.has(isTotal) {
 		return false
 	}
 	return a.hasValues() && a.scope() > b.scope() && a.mayContain(b)

@@ -122,3 +122,8 @@ func TestTheColumnTellsUnixTimesFromDatesWithAnHour(t *testing.T) {
 		testbed.WantEqual(t, "the first time of "+text, rows[0][0], want)
 	}
 }
+
+func TestAThirdRegisterIsNotTheSumOfTwo(t *testing.T) {
+	text := on20May("meter,time,use1,use2,use3", "m,2024-05-20 12:00,1,2,9", "m,2024-05-20 13:00,2,1,8")
+	wantRefusal(t, text, inVienna(t, Readings, Options{}, text), "could each be")
+}
