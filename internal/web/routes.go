@@ -51,6 +51,11 @@ func (s *Server) addRoutes(mux router) {
 	route("DELETE /api/v1/households/{id}/flexibility", seesHousehold, asJSON(s.setFlexibility))
 	mux.HandleFunc("/api/", noSuchRoute)
 
+	route("GET /history", seesSite, s.historyPage)
+	route("GET /api/v1/history", seesSite, s.historyData)
+	route("GET /households/{id}/history", seesHousehold, s.historyPage)
+	route("GET /api/v1/households/{id}/history", seesHousehold, s.historyData)
+
 	route("GET /metrics", seesSite, plainHandler(metrics.Handler(s.daemon)))
 	route("GET /healthz", seesSite, healthz)
 }

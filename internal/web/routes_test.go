@@ -76,6 +76,11 @@ var routeCases = map[string]routeCase{
 	"PUT /api/v1/households/{id}/flexibility":    {admits: householdsRoles, status: http.StatusBadRequest},
 	"DELETE /api/v1/households/{id}/flexibility": {admits: householdsRoles},
 
+	"GET /history":                        {admits: siteRoles},
+	"GET /api/v1/history":                 {admits: siteRoles, paths: []string{"/api/v1/history", "/api/v1/history?format=csv"}},
+	"GET /households/{id}/history":        {admits: householdsRoles},
+	"GET /api/v1/households/{id}/history": {admits: householdsRoles},
+
 	"GET /api/v1/households": {admits: operatorAlone},
 	"GET /api/v1/statements": {admits: operatorAlone, paths: []string{"/api/v1/statements", "/api/v1/statements?format=html"}},
 	"POST /api/v1/override":  {admits: operatorAlone, status: http.StatusBadRequest},

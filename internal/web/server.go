@@ -26,6 +26,7 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/net/netutil"
 
+	"essd/internal/billing/totals"
 	"essd/internal/daemon"
 	"essd/internal/data/pemfile"
 	"essd/internal/site"
@@ -46,6 +47,9 @@ type Server struct {
 	url    string
 	// journalTurn lets one request at a time read the whole journal.
 	journalTurn chan struct{}
+	// totals has the history, and is kept up to date until stopTotals is called.
+	totals     *totals.Store
+	stopTotals func()
 }
 
 // Serve listens at the configured address, or else at the default one, and serves a daemon's site
@@ -73,6 +77,7 @@ func Serve(d *daemon.Daemon, cfg *site.Config, log zerolog.Logger) (*Server, err
 		url:         scheme + address.String(),
 		journalTurn: make(chan struct{}, 1),
 	}
+	s.keepTotals(cfg, log)
 	rarely := log.Sample(&zerolog.BurstSampler{Burst: 3, Period: time.Minute})
 	s.http = &http.Server{
 		Handler:        withBrowserGuards(s.routes()),
@@ -115,4 +120,7 @@ func ServeIfWanted(d *daemon.Daemon, cfg *site.Config, log zerolog.Logger) (stop
 func (s *Server) URL() string { return s.url }
 
 // Close stops the server, and ends all its connections.
-func (s *Server) Close() error { return s.http.Close() }
+func (s *Server) Close() error {
+	s.stopTotals()
+	return s.http.Close()
+}

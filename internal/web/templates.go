@@ -51,9 +51,12 @@ func render(w http.ResponseWriter, status int, name string, page framedPage) err
 //go:embed assets/style.css
 var pageStyle string
 
+//go:embed assets/history.css
+var historyStyle string
+
 // styleSheet answers with the pages' own style, after what they share with the reports.
 func styleSheet(w http.ResponseWriter, _ *http.Request) {
-	send(w, http.StatusOK, "text/css; charset=utf-8", bytes.NewBufferString(format.Theme+chart.Style+pageStyle))
+	send(w, http.StatusOK, "text/css; charset=utf-8", bytes.NewBufferString(format.Theme+chart.Style+pageStyle+historyStyle))
 }
 
 // priceText shows a price with a third decimal only where that is not zero.

@@ -1,7 +1,7 @@
 // Package chart draws the charts of the web page and of the reports, as HTML with inline SVG and no script.
 //
-// Start with [Plot], for values along a time or another axis, and [Bars], for named things side by side.
-// Both fit any width while their text keeps its size. A page that shows them needs the style sheets
+// Start with [Plot], for values along a time or another axis, [Stacks], for amounts by hour, day or month, and [Bars],
+// for named things side by side. All fit any width while their text keeps its size. A page that shows them needs the style sheets
 // [format.Theme] and [Style].
 package chart
 
@@ -57,7 +57,7 @@ type key struct {
 }
 
 // render fills the template of a name.
-func render[View plotView | barsView](name string, view View) (template.HTML, error) {
+func render[View plotView | barsView | stacksView](name string, view View) (template.HTML, error) {
 	var html strings.Builder
 	if err := templates.ExecuteTemplate(&html, name, view); err != nil {
 		return "", fmt.Errorf("draw a chart: %w", err)

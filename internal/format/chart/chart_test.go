@@ -84,3 +84,20 @@ func TestANameStaysText(t *testing.T) {
 	wantInHTML(t, &Bars{Names: []string{name}}, "<bdi>"+escaped)
 	wantInHTML(t, &Plot{X: PointAxis([]string{name}), Series: []Series{{Label: name}}}, escaped+"</text>", escaped+"</span>")
 }
+
+func TestStacksGrowAwayFromZeroAndTellAGapFromZero(t *testing.T) {
+	stacks := &Stacks{
+		Unit:   "kWh",
+		Layers: []Layer{{Label: "Solar", Hue: Solar}, {Label: "Grid", Hue: Grid}, {Label: "Export", Hue: Grid, Downward: true}},
+		Columns: []Column{
+			{Name: "<b>May", Values: []float64{1, 3, 2}, Remark: "estimated"},
+			{Name: "June", Remark: "no data"},
+		},
+	}
+	wantInHTML(t, stacks,
+		`class="area solar" x="7.00%" width="36.00%" y="50.00%" height="16.67%"`,
+		`class="area grid" x="7.00%" width="36.00%" y="0.00%" height="50.00%"`,
+		`class="area grid planned" x="7.00%" width="36.00%" y="66.67%" height="33.33%"`,
+		`aria-label="&lt;b&gt;May; estimated; Solar 1 kWh; Grid 3 kWh; Export 2 kWh" checked`,
+		`aria-label="June; no data">`, `<rect class="future" x="50.00%"`, "<b>–</b>", ">*</text>")
+}
