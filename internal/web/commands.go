@@ -46,8 +46,10 @@ func decodeBody[Body any](r request) (Body, error) {
 	return body, nil
 }
 
-// author is who the ledger names for the operator's request.
-func (r request) author() string { return "the web page, with token " + r.siteGrant.ID }
+// pageAuthor, followed by a token's id, is who the ledger names for the operator's request.
+const pageAuthor = "the web page, with token "
+
+func (r request) author() string { return pageAuthor + r.siteGrant.ID }
 
 // asRefusal makes an error of the daemon's the visitor's mistake, with a status, unless the disk is at fault.
 func asRefusal(err error, status int) error {

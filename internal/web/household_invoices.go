@@ -30,6 +30,20 @@ type issuedInvoice struct {
 	PDF string `json:"pdf"`
 }
 
+func issuedInvoiceOf(head ledger.DocumentHead, cancelledBy string) issuedInvoice {
+	return issuedInvoice{
+		Number:      head.Number(),
+		Kind:        head.Kind,
+		Date:        head.Date,
+		From:        head.From,
+		Until:       head.Until,
+		Due:         head.Due,
+		Cancels:     head.Cancels,
+		CancelledBy: cancelledBy,
+		PDF:         invoicePDFPath(head.Account, head.Number()),
+	}
+}
+
 // invoiceList is an account's documents, newest first.
 type invoiceList struct {
 	Invoices []issuedInvoice `json:"invoices"`
@@ -76,17 +90,7 @@ func (s *Server) listOwnInvoices(r request) (invoiceList, error) {
 		if head.Account != r.PathValue("id") || r.hidesBillUntil(head.Until) {
 			continue
 		}
-		list.Invoices = append(list.Invoices, issuedInvoice{
-			Number:      head.Number(),
-			Kind:        head.Kind,
-			Date:        head.Date,
-			From:        head.From,
-			Until:       head.Until,
-			Due:         head.Due,
-			Cancels:     head.Cancels,
-			CancelledBy: cancelledBy[head.Number()],
-			PDF:         invoicePDFPath(head.Account, head.Number()),
-		})
+		list.Invoices = append(list.Invoices, issuedInvoiceOf(head, cancelledBy[head.Number()]))
 	}
 	return list, nil
 }

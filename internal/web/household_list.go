@@ -1,6 +1,8 @@
 package web
 
 import (
+	"net/http"
+	"net/url"
 	"strconv"
 	"strings"
 
@@ -11,10 +13,8 @@ const membersPerPage = 20
 
 // householdList is one page of the households that a search finds: those with a silent meter first, and the owners last.
 type householdList struct {
-	Search     string   `json:"search"`
-	Found      int      `json:"found"`
-	Page       int      `json:"page"`
-	Pages      int      `json:"pages"`
+	Search string `json:"search"`
+	paging
 	Households []member `json:"households"`
 	// CreditKind is nil while the accounts cannot be read.
 	CreditKind *creditKind `json:"credit_kind"`
@@ -26,14 +26,7 @@ func (s *Server) listHouseholds(r request) (householdList, error) {
 	accounts, _ := s.daemon.Accounts(r.Context())
 	list := householdList{Search: query.Get("search")}
 	found := findMembers(r.live, accounts, list.Search)
-	list.Found = len(found)
-	list.Pages = max((len(found)+membersPerPage-1)/membersPerPage, 1)
-
-	wantedPage, _ := strconv.Atoi(query.Get("page")) // what is no number means the first
-	list.Page = min(max(wantedPage, 1), list.Pages)
-	first := (list.Page - 1) * membersPerPage
-	end := min(first+membersPerPage, len(found))
-	list.Households = found[first:end]
+	list.paging, list.Households = pageOf(r, found, membersPerPage)
 	if accounts == nil {
 		return list, nil
 	}
@@ -73,4 +66,30 @@ func findMembers(l *daemon.Live, accounts *daemon.Accounts, search string) []mem
 		}
 	}
 	return append(silent, others...)
+}
+
+// householdsPage lists the households for the operator.
+type householdsPage struct {
+	frame
+	householdList
+	Currency string
+	// Credits is empty while the accounts cannot be read.
+	Credits creditKind
+}
+
+// PagePath gives the path of a page of the same search.
+func (p householdsPage) PagePath(page int) string {
+	return "/households?" + url.Values{"search": {p.Search}, "page": {strconv.Itoa(page)}}.Encode()
+}
+
+func (s *Server) householdsPage(w http.ResponseWriter, r request) error {
+	list, err := s.listHouseholds(r)
+	if err != nil {
+		return err
+	}
+	page := householdsPage{frame: s.frameOf(r), householdList: list, Currency: r.live.Config.Currency}
+	if list.CreditKind != nil {
+		page.Credits = *list.CreditKind
+	}
+	return render(w, http.StatusOK, "households", page)
 }

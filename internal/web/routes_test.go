@@ -85,6 +85,31 @@ var routeCases = map[string]routeCase{
 	"GET /api/v1/statements": {admits: operatorAlone, paths: []string{"/api/v1/statements", "/api/v1/statements?format=html"}},
 	"POST /api/v1/override":  {admits: operatorAlone, status: http.StatusBadRequest},
 	"POST /api/v1/close":     {admits: operatorAlone, status: http.StatusBadRequest},
+
+	"GET /households":               {admits: operatorAlone},
+	"GET /access":                   {admits: operatorAlone},
+	"POST /access":                  {admits: operatorAlone, status: http.StatusBadRequest},
+	"POST /access/{token}/revoke":   {admits: operatorAlone, status: http.StatusSeeOther, paths: []string{"/access/AAAAAAAA/revoke"}},
+	"GET /api/v1/tokens":            {admits: operatorAlone},
+	"DELETE /api/v1/tokens/{token}": {admits: operatorAlone, status: http.StatusNotFound, paths: []string{"/api/v1/tokens/AAAAAAAA"}},
+	"POST /api/v1/invitations":      {admits: operatorAlone, status: http.StatusBadRequest},
+
+	"GET /billing":                   {admits: operatorAlone},
+	"GET /billing/entries":           {admits: operatorAlone, paths: []string{"/billing/entries", "/billing/entries?kind=swap-meter"}},
+	"POST /billing/entries":          {admits: operatorAlone, status: http.StatusBadRequest},
+	"GET /billing/entries/{ticket}":  {admits: operatorAlone, status: http.StatusNotFound, paths: []string{"/billing/entries/none"}},
+	"POST /billing/entries/{ticket}": {admits: operatorAlone, status: http.StatusNotFound, paths: []string{"/billing/entries/none"}},
+	"GET /billing/invoices":          {admits: operatorAlone},
+	"POST /billing/invoices":         {admits: operatorAlone, status: http.StatusBadRequest},
+	"GET /billing/issued":            {admits: operatorAlone},
+	"GET /api/v1/entries":            {admits: operatorAlone},
+	"POST /api/v1/entries/drafts":    {admits: operatorAlone, status: http.StatusBadRequest},
+	"POST /api/v1/entries":           {admits: operatorAlone, status: http.StatusNotFound},
+	"GET /api/v1/invoices":           {admits: operatorAlone},
+	"GET /api/v1/invoices/preview":   {admits: operatorAlone},
+	"GET /api/v1/invoices/draft":     {admits: operatorAlone, status: http.StatusNotFound},
+	"POST /api/v1/invoices":          {admits: operatorAlone, status: http.StatusBadRequest},
+	"GET /api/v1/backup":             {admits: operatorAlone},
 }
 
 // example is one request to a route.

@@ -7,7 +7,8 @@
 //   - site.go, household.go and household_list.go make the views. A view is the API's JSON, and what a
 //     page is made from. What is nil in a view is unknown.
 //   - pages.go fills the templates from the views, with the charts of day_charts.go.
-//   - commands.go has all that changes anything.
+//   - commands.go sets overrides and flexibility. The operator's month is in invitation.go and grants.go (access),
+//     entries.go (entries by hand), issuing.go (invoices) and backup.go.
 //
 // The views read the daemon's last tick, and never hold up the next.
 package web
@@ -47,6 +48,10 @@ type Server struct {
 	url    string
 	// journalTurn lets one request at a time read the whole journal.
 	journalTurn chan struct{}
+	// backupTurn lets one request at a time have a copy of the ledger.
+	backupTurn chan struct{}
+	tickets    ticketList
+	log        zerolog.Logger
 	// totals has the history, and is kept up to date until stopTotals is called.
 	totals     *totals.Store
 	stopTotals func()
@@ -76,6 +81,8 @@ func Serve(d *daemon.Daemon, cfg *site.Config, log zerolog.Logger) (*Server, err
 		gate:        newGate(token.Dir(cfg.TokensDir()), address.IP.IsLoopback(), log),
 		url:         scheme + address.String(),
 		journalTurn: make(chan struct{}, 1),
+		backupTurn:  make(chan struct{}, 1),
+		log:         log,
 	}
 	s.keepTotals(cfg, log)
 	rarely := log.Sample(&zerolog.BurstSampler{Burst: 3, Period: time.Minute})

@@ -28,12 +28,11 @@ func (s *Server) statements(w http.ResponseWriter, r request) error {
 	if err != nil {
 		return badRequest(err)
 	}
-	select {
-	case s.journalTurn <- struct{}{}:
-		defer func() { <-s.journalTurn }()
-	case <-r.Context().Done():
-		return r.Context().Err()
+	done, err := s.takeJournalTurn(r)
+	if err != nil {
+		return err
 	}
+	defer done()
 	statements, err := s.daemon.Journal().Statements(query)
 	if err != nil {
 		return journalError(err)
@@ -55,10 +54,17 @@ func journalError(err error) error {
 	if errors.Is(err, ledger.ErrNoAccount) { // whose text names other accounts
 		return refusal{http.StatusNotFound, "nothing has been booked for this household yet"}
 	}
-	for _, fault := range []error{ledger.ErrDamaged, ledger.ErrUnreadable, ledger.ErrWrongCheckpoint, os.ErrClosed} {
-		if errors.Is(err, fault) {
-			return err
-		}
+	if isLedgerFault(err) {
+		return err
 	}
 	return refusal{http.StatusNotFound, err.Error()}
+}
+
+func isLedgerFault(err error) bool {
+	for _, fault := range []error{ledger.ErrDamaged, ledger.ErrUnreadable, ledger.ErrWrongCheckpoint, os.ErrClosed} {
+		if errors.Is(err, fault) {
+			return true
+		}
+	}
+	return false
 }

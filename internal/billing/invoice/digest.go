@@ -7,8 +7,12 @@ import (
 	"errors"
 )
 
-// ErrNotAsPreviewed means that a request would now issue other documents than its preview showed, or none.
-var ErrNotAsPreviewed = errors.New("nothing was issued, since the documents are no longer those of the preview")
+var (
+	// ErrNotAsPreviewed means that a request would now issue other documents than its preview showed.
+	ErrNotAsPreviewed = errors.New("nothing was issued, since the documents are no longer those of the preview")
+	// ErrIssuedAlready means that the periods of a preview have been invoiced since.
+	ErrIssuedAlready = errors.New("these invoices are already issued")
+)
 
 // digest hashes the documents as they would be issued. It words one at a time, to keep little in memory.
 func (p *plan) digest() (string, error) {
@@ -30,6 +34,9 @@ func (p *plan) digest() (string, error) {
 func (p *plan) checkAsPreviewed() error {
 	if p.request.Previewed == "" {
 		return nil
+	}
+	if len(p.drafts) == 0 && len(p.result.Standing) > 0 {
+		return ErrIssuedAlready
 	}
 	digest, err := p.digest()
 	if err != nil {

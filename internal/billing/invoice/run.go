@@ -34,7 +34,7 @@ type Request struct {
 	// Issue is false for a preview, which leaves the ledger as it is.
 	Issue bool
 	// Previewed is the [Result.Digest] of a preview. If it is set, the run issues exactly those documents, or
-	// fails with [ErrNotAsPreviewed].
+	// fails with [ErrNotAsPreviewed] or [ErrIssuedAlready].
 	Previewed string
 	// Output is the folder for the files. A preview without one writes none.
 	Output string
