@@ -1,4 +1,4 @@
-mail:
-  greeting: "Guten Tag {{.Name}},"
-  attached: "im Anhang erhalten Sie: {{.Title}} (PDF)."
-  closing: Mit freundlichen Grüßen
+# The text of the e-mail that carries an invoice.
+mail.greeting: "Guten Tag {{.Name}},"
+mail.attached: "im Anhang erhalten Sie: {{.Title}} (PDF)."
+mail.closing: Mit freundlichen Grüßen
