@@ -13,7 +13,7 @@ import (
 	"essd/telemetry"
 )
 
-var errNoHousehold = refusal{http.StatusNotFound, "no household has this id"}
+var errNoHousehold = newRefusal(http.StatusNotFound, "refusal.no_household", nil)
 
 // member is a household or an owner in brief.
 type member struct {
@@ -130,7 +130,7 @@ func (s *Server) viewHousehold(r request) (householdView, error) {
 	}
 	accounts, err := s.daemon.Accounts(r.Context())
 	if err != nil {
-		return view, refusal{http.StatusServiceUnavailable, "the accounts cannot be read just now"}
+		return view, newRefusal(http.StatusServiceUnavailable, "refusal.no_accounts", nil)
 	}
 	view.addAccount(l.Config, accounts)
 

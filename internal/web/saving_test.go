@@ -11,6 +11,8 @@ import (
 	"essd/ledger"
 )
 
+func money(amount ledger.Money) string { return amount.InCents().String() }
+
 func wantIn(t *testing.T, page string, phrases ...string) {
 	t.Helper()
 	for _, phrase := range phrases {

@@ -6,7 +6,8 @@
 //   - access.go, gate.go, throttle.go and session.go decide who a visitor is, and admit or refuse them.
 //   - site.go, household.go and household_list.go make the views. A view is the API's JSON, and what a
 //     page is made from. What is nil in a view is unknown.
-//   - pages.go fills the templates from the views, with the charts of day_charts.go.
+//   - Each page is a struct that embeds a frame (frame.go), which has the navigation, and a wording (wording.go),
+//     which writes texts and figures in the browser's language. pages.go has the site's first page.
 //   - commands.go sets overrides and flexibility. The operator's month is in invitation.go and grants.go (access),
 //     entries.go (entries by hand), issuing.go (invoices) and backup.go.
 //

@@ -15,17 +15,11 @@ import (
 	"essd/ledger"
 )
 
+// templateFuncs are the same in every language. Texts and figures come from the page's [wording].
 var templateFuncs = template.FuncMap{
-	"number":  format.Number,
-	"price":   priceText,
-	"kw":      kilowatts,
 	"capital": capital,
 	"segment": url.PathEscape,
-	"money":   money,
 	"isLoss":  func(m ledger.Money) bool { return m.InCents() < 0 },
-	"stored":  func(wh int64) string { return format.Number(float64(wh)/1e3, 1) },
-	"kwh":     func(wh ledger.Wh) string { return format.Number(float64(wh)/1e3, 1) },
-	"percent": func(fraction float64) string { return format.Number(100*fraction, 0) },
 	"plus":    func(a, b int) int { return a + b },
 	// "parts" splits a text at its backquotes, so the odd parts are commands.
 	"parts": func(text string) []string { return strings.Split(text, "`") },
@@ -58,13 +52,6 @@ var historyStyle string
 func styleSheet(w http.ResponseWriter, _ *http.Request) {
 	send(w, http.StatusOK, "text/css; charset=utf-8", bytes.NewBufferString(format.Theme+chart.Style+pageStyle+historyStyle))
 }
-
-// priceText shows a price with a third decimal only where that is not zero.
-func priceText(price float64) string { return strings.TrimSuffix(format.Number(price, 3), "0") }
-
-func kilowatts(w float64) string { return format.Number(w/1e3, 1) }
-
-func money(m ledger.Money) string { return m.InCents().String() }
 
 func capital(text string) string {
 	first, size := utf8.DecodeRuneInString(text)

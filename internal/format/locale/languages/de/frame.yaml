@@ -26,6 +26,8 @@ refusal.wrong_token: dieser Zugangsschlüssel ist unbekannt oder nicht mehr gül
 refusal.throttled: von dieser Adresse kamen zu viele falsche Zugangsschlüssel; versuchen Sie es in einer halben Minute erneut
 refusal.no_page: unter dieser Adresse gibt es keine Seite
 refusal.other_site: die Anfrage kam von einer fremden Website, daher hat essd nichts geändert
+refusal.no_household: kein Haushalt hat diese Kennung
+refusal.no_accounts: die Konten lassen sich gerade nicht lesen
 refusal.starting: essd startet noch
 refusal.forbidden: Ihr Zugangsschlüssel erlaubt das nicht
 refusal.needs_token: "dafür ist ein Zugangsschlüssel nötig; `essd token new` erzeugt einen"

@@ -26,6 +26,8 @@ refusal.wrong_token: "this token is not known, or has been revoked"
 refusal.throttled: too many wrong tokens have come from this address; try again in half a minute
 refusal.no_page: there is no page at this address
 refusal.other_site: "the request came from another site's page, so essd has changed nothing"
+refusal.no_household: no household has this id
+refusal.no_accounts: the accounts cannot be read just now
 refusal.starting: essd is still starting
 refusal.forbidden: your token does not allow this
 refusal.needs_token: "this needs a token; `essd token new` makes one"
