@@ -208,9 +208,10 @@ type historyRow struct {
 func (w historyWords) table() historyTable {
 	layers := w.inUse(append(slices.Clip(energyLayers), boughtLayer))
 	var t historyTable
-	t.Columns = []historyHeading{
-		{w.T("history.used"), "kWh"}, {w.T("history.cost"), w.view.Currency},
-		{w.T("history.saved"), w.view.Currency}, {w.T("history.self_sufficiency"), "%"},
+	t.Columns = []historyHeading{{w.T("history.used"), "kWh"}, {w.T("history.cost"), w.view.Currency}, {w.T("history.saved"), w.view.Currency}}
+	hasSelfSufficiency := w.view.Unit != totals.Day
+	if hasSelfSufficiency {
+		t.Columns = append(t.Columns, historyHeading{w.T("history.self_sufficiency"), "%"})
 	}
 	for _, layer := range layers {
 		t.Columns = append(t.Columns, historyHeading{w.T(layer.message), "kWh"})
@@ -220,7 +221,10 @@ func (w historyWords) table() historyTable {
 		if f == nil {
 			return historyRow{Name: name, Cells: slices.Repeat([]string{unknownFigure}, len(t.Columns))}
 		}
-		cells := []string{w.used(f), w.Money(f.Cost), w.Money(f.Saving), w.selfSufficiency(step)}
+		cells := []string{w.used(f), w.Money(f.Cost), w.Money(f.Saving)}
+		if hasSelfSufficiency {
+			cells = append(cells, w.selfSufficiency(step))
+		}
 		for _, layer := range layers {
 			cells = append(cells, w.energy(layer.energy(f)))
 		}

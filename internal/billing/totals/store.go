@@ -12,7 +12,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -130,7 +129,6 @@ func (s *Store) extend(ctx context.Context, from *index) (*index, error) {
 	}
 	b := newBuilder(s.dir, s.zone, from)
 	end, err := readToEnd(s.journal, from.Bookmark, func(p ledger.Posting) error {
-		runtime.Gosched() // with one processor, a tick that is due goes first
 		s.reached.Store(p.Entry)
 		return errors.Join(ctx.Err(), b.add(p))
 	})

@@ -45,7 +45,7 @@ history.total: Summe
 # Remarks on the whole period.
 history.nothing: Für diese Zeit ist nichts gebucht.
 history.until: "Die Zahlen reichen bis {{.Time}}."
-history.gap: Sie decken nur einen Teil der Zeit ab.
+history.gap: Für einen Teil dieses Zeitraums gibt es keine Daten.
 history.estimated: Einige Messwerte oder Preise sind geschätzt.
 history.compacted: Die Buchungen dieser Zeit wurden ganz oder teilweise verdichtet. Es gibt die Summe jedes Abrechnungszeitraums, aber keine Einzelwerte.
 

@@ -45,7 +45,7 @@ history.total: Total
 # Remarks on the whole period.
 history.nothing: Nothing has been booked for this time.
 history.until: "The figures run until {{.Time}}."
-history.gap: They cover only a part of the time.
+history.gap: For a part of this period there is no data.
 history.estimated: Some readings or prices are estimates.
 history.compacted: For some or all of this time, the ledger has been compacted. It has the total of each billing period, and no detail.
 
