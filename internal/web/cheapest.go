@@ -8,6 +8,7 @@ import (
 	"essd/controller"
 	"essd/internal/feeds/tariff"
 	"essd/internal/site"
+	"essd/ledger"
 )
 
 const (
@@ -26,7 +27,7 @@ const (
 	pricesUnknown priceShape = iota
 	pricesFlat
 	pricesVary
-	// solarSurplus means that the price is flat, and that a surplus is expected which is cheaper.
+	// solarSurplus means that a surplus is expected, which costs less than the grid does at any time that is left.
 	solarSurplus
 )
 
@@ -35,6 +36,8 @@ type cheapestTime struct {
 	shape priceShape
 	// during is set for pricesVary and solarSurplus. It starts no earlier than the present slot.
 	during span
+	// lowestPerKWh is the lowest import price that is left.
+	lowestPerKWh float64
 	// wholeDay means that the result also holds if the hours that have passed are counted.
 	wholeDay bool
 	// estimated means that it rests on a price which is not final.
@@ -92,14 +95,16 @@ func cheapestByTariff(t controller.Tariff, now time.Time, cfg *site.Config) chea
 	all, dayEstimated, dayKnown := pricesOver(t, today, cfg.Slot)
 	dayLowest, dayHighest := priceRange(all)
 	pastIsCertain := dayKnown && (estimated || !dayEstimated)
+	cheapest := cheapestTime{lowestPerKWh: lowest, estimated: estimated}
 	if highest-lowest < samePrice {
-		return cheapestTime{shape: pricesFlat, wholeDay: pastIsCertain && dayHighest-dayLowest < samePrice, estimated: estimated}
+		cheapest.shape = pricesFlat
+		cheapest.wholeDay = pastIsCertain && dayHighest-dayLowest < samePrice
+		return cheapest
 	}
-	during := stretchAroundLowest(ahead)
-	if during.End.After(today.End) {
-		during.End = today.End
-	}
-	return cheapestTime{shape: pricesVary, during: during, wholeDay: pastIsCertain && lowest-dayLowest < samePrice, estimated: estimated}
+	cheapest.shape = pricesVary
+	cheapest.wholeDay = pastIsCertain && lowest-dayLowest < samePrice
+	cheapest.during = stretchAroundLowest(ahead)
+	return cheapest
 }
 
 // stretchAroundLowest returns the first step at the lowest price, with the steps next to it that are nearly as cheap.
@@ -117,17 +122,13 @@ func stretchAroundLowest(steps []pricedStep) span {
 	return span{Start: steps[first].Start, End: steps[last].End}
 }
 
-// surplusIsCheaper reports whether a neighbour's surplus costs a household less than its tariff's price.
-func surplusIsCheaper(cfg *site.Config, own controller.Price, now time.Time) bool {
-	if cfg.Individual != nil && cfg.Individual.Forbidden {
-		return false
-	}
-	terms := cfg.SharingTerms.At(now)
-	leastPrice := own.Export // the seller asks at least what export earns, and the two halve the rest
+// surplusPrice returns what a kWh of a neighbour's surplus costs a household that has a price of its own.
+// Without an agreed price, the two halve what is gained after the fee.
+func surplusPrice(terms ledger.Terms, own controller.Price) float64 {
 	if terms.LocalPrice != nil {
-		leastPrice = terms.LocalPrice.At(own)
+		return terms.LocalPrice.At(own) + terms.FeePerKWh
 	}
-	return leastPrice+terms.FeePerKWh < own.Import-samePrice
+	return (own.Import + own.Export + terms.FeePerKWh) / 2
 }
 
 // largestSurplus returns the stretch within a span in which a plan expects the most surplus energy.
@@ -153,22 +154,30 @@ func largestSurplus(plan []controller.Foreseen, within span) (largest span, foun
 	return largest, largestKWh > 0
 }
 
-// cheapestFor returns when a household's energy is cheapest, by its own tariff.
-// It calls plan only where the price is flat, since a plan takes time to work out.
+// cheapestFor returns when a household's energy is cheapest: by its own tariff, or by a neighbour's surplus.
+// It calls plan only where that can matter, since a plan takes time to work out.
 func cheapestFor(h site.Household, cfg *site.Config, seen controller.Snapshot, plan func() []controller.Foreseen) cheapestTime {
 	own := seen.Tariffs[h.Tariff]
 	if own == nil {
 		own = seen.Tariff
 	}
 	cheapest := cheapestByTariff(own, seen.Time, cfg)
-	price, _ := own.At(seen.SlotStart)
-	if cheapest.shape != pricesFlat || !surplusIsCheaper(cfg, price, seen.Time) {
+	getsNoSurplus := cfg.Individual != nil && cfg.Individual.Forbidden
+	if cheapest.shape == pricesUnknown || getsNoSurplus {
 		return cheapest
 	}
 	restOfDay := span{Start: seen.Time, End: dayAround(seen.Time, cfg.Zone).End}
-	if surplus, found := largestSurplus(plan(), restOfDay); found {
+	surplus, found := largestSurplus(plan(), restOfDay)
+	if !found {
+		return cheapest
+	}
+	middle := surplus.middle().Truncate(cfg.Slot)
+	price, known := own.At(middle)
+	if known && surplusPrice(cfg.SharingTerms.At(middle), price) < cheapest.lowestPerKWh-samePrice {
 		cheapest.shape = solarSurplus
 		cheapest.during = surplus
 	}
 	return cheapest
 }
+
+func (s span) middle() time.Time { return s.Start.Add(s.End.Sub(s.Start) / 2) }

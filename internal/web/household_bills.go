@@ -87,7 +87,7 @@ func (p billsPage) StatementPath(period, format string) string {
 
 // PeriodPath returns the path of a closed period's statement. A day picks the period whose middle lies in it.
 func (p billsPage) PeriodPath(period closedPeriod) string {
-	middle := period.From.Add(period.Until.Sub(period.From) / 2)
+	middle := span{Start: period.From, End: period.Until}.middle()
 	return p.StatementPath(middle.In(p.zone).Format(time.DateOnly), "html")
 }
 

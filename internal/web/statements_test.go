@@ -54,5 +54,5 @@ func TestThePagesAskOnlyForWhatIsOwedToTheCommunity(t *testing.T) {
 	}
 	page := s.want(http.StatusOK, own, "GET /households/a/bills")
 	wantIn(t, page, "not to be paid here</th><td>"+money(p.OwnSupplier))
-	wantIn(t, s.want(http.StatusOK, s.issue(token.Operator, ""), "GET /"), "own suppliers bill them")
+	wantIn(t, s.want(http.StatusOK, s.issue(token.Operator, ""), "GET /billing"), "own suppliers bill them")
 }

@@ -114,7 +114,7 @@ func (t today) priceClause(words wording) string {
 	case c.shape == pricesUnknown:
 		return words.T("today.prices_unknown")
 	case c.shape == solarSurplus:
-		return words.T("today.surplus", "When", t.when(words, c.during))
+		clause = words.T("today.surplus", "When", t.when(words, c.during))
 	case c.shape == pricesFlat && c.wholeDay:
 		clause = words.T("today.flat")
 	case c.shape == pricesFlat:

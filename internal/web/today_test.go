@@ -79,19 +79,20 @@ func TestTheCheapestTimeIsTrueOfTheHouseholdsOwnPrices(t *testing.T) {
 		flat     = "Energy from the grid costs the same all day."
 		sunny    = "Energy will probably be cheapest today between 11:00 and 15:00, when a solar surplus is expected."
 	)
-	spot := map[int]string{12: "0.105", 13: "0.10", 14: "0.15"}
+	spot := map[int]string{20: "0.105", 21: "0.10", 22: "0.15"}
 	for _, c := range []struct{ name, settings, clock, want string }{
-		{"under way", busyEvening, "03:10", cheapest + "from now until 06:00."},
-		{"past", busyEvening, "09:00", fromNow + "from now until 17:00."},
+		{"under way", busyEvening + "sharing: {local_price: 0.25}", "03:10", cheapest + "from now until 06:00."},
+		{"past, with sun to come", busyEvening, "09:00", sunny},
+		{"past", busyEvening, "15:00", fromNow + "from now until 17:00."},
 		{"past, in the peak", busyEvening, "18:00", fromNow + "between 21:00 and midnight."},
 		{"past, and flat from now", cheapNight, "16:00", "Energy from the grid costs the same for the rest of today."},
 		{"flat, with sun to come", flatTariff, "08:00", sunny},
 		{"flat, with sun only tomorrow", flatTariff, "16:00", flat},
 		{"flat, with a high agreed price", flatTariff + "sharing: {local_price: 0.31}", "08:00", flat},
 		{"flat, with no transfers", flatTariff + "metering: individual\ntransfers: {allow: false}", "08:00", flat},
-		{"an own tariff", busyEvening + ownTariff, "03:00", cheapest + "between 13:00 and 15:00."},
-		{"spot prices", priceFile(t, 8, spot), "08:00", cheapest + "between 12:00 and 14:00."},
-		{"yesterday's spot prices", priceFile(t, 7, spot), "08:00", cheapest + "between 12:00 and 14:00 (by estimated prices)."},
+		{"an own tariff", busyEvening + ownTariff + "transfers: {allow: false}", "03:00", cheapest + "between 13:00 and 15:00."},
+		{"spot prices", priceFile(t, 8, spot), "08:00", cheapest + "between 20:00 and 22:00."},
+		{"yesterday's spot prices", priceFile(t, 7, spot), "08:00", cheapest + "between 20:00 and 22:00 (by estimated prices)."},
 		{"no prices", "tariff: {export_price: 0.07, topic: prices}", "08:00", "Today's prices are not all known yet."},
 	} {
 		testbed.WantEqual(t, c.name, priceSentence(t, c.settings, c.clock), c.want)
