@@ -29,7 +29,8 @@ type Figures struct {
 	Cost   Money `json:"cost_millionths"`
 	Saving Money `json:"saving_millionths"`
 
-	// SettledSeconds is the length of the slots in which the account took part.
+	// SettledSeconds is the length of the slots in which the account took part. A compacted period
+	// no longer tells where it had no slots, so all of its length counts.
 	SettledSeconds int64 `json:"settled_seconds"`
 	// EstimatedReadings counts the slots with estimated energy, for the site once for each account.
 	EstimatedReadings   int64 `json:"estimated_readings"`
@@ -91,6 +92,9 @@ func (p Posting) Account(at int) Figures {
 	f.Saving = e.netSaving(at)
 	f.EstimatedReadings = e.of(estimatedMarks, at) - e.of(earlierEstimatedMarks, at)
 	f.setUse(e.kind)
+	if residentSlots := e.of(memberMarks, at); e.replaced != nil && residentSlots > 0 {
+		f.SettledSeconds = f.SettledSeconds * residentSlots / int64(max(e.replaced.slots, 1))
+	}
 	return f
 }
 

@@ -296,12 +296,13 @@ func TestACompactedPeriodIsNeverDivided(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, ledger.Quarter)
 	s.settle("2026-03-30", "2026-04-02")
-	s.settle("2026-06-30", "2026-07-02")
+	s.settle("2026-06-30", "2026-07-02", func(slot *ledger.Slot) { slot.Meters = append(slot.Meters, ledger.Meter{Household: "new"}) })
 	s.settle("2026-10-01", "2026-10-02")
 	want := s.history("a", "2026").Total.Figures.Cost
 	_, err := s.book.Compact(s.store, s.span("2026-07").From)
 	testbed.Must(t, err)
 	testbed.WantEqual(t, "the year's cost", s.history("a", "2026").Total.Figures.Cost, want)
+	testbed.WantEqual(t, "a newcomer's quarter is complete", s.history("new", "2026").Compacted[0].Complete(), false)
 	june := s.history("a", "2026-06").Total
 	testbed.WantEqual(t, "June is known", june.Known(), false)
 	testbed.WantEqual(t, "June has no detail", june.NoDetail, true)
