@@ -19,8 +19,8 @@ type refusal struct {
 
 func (r refusal) Error() string { return r.reason }
 
-// wordedRefusal is a [refusal] whose reason is a message, which each language has.
-type wordedRefusal struct {
+// wordedError is a [refusal] whose reason is a message, which each language has.
+type wordedError struct {
 	status int
 	id     string
 	data   locale.Data
@@ -29,14 +29,14 @@ type wordedRefusal struct {
 // newRefusal returns an error with an HTTP status, whose reason is the message with an id.
 // The message begins in lower case and has no full stop, as an error's text does.
 func newRefusal(status int, id string, data locale.Data) error {
-	return &wordedRefusal{status: status, id: id, data: data}
+	return &wordedError{status: status, id: id, data: data}
 }
 
-func (r *wordedRefusal) Error() string { return locale.English().Text(r.id, r.data) }
+func (r *wordedError) Error() string { return locale.English().Text(r.id, r.data) }
 
 // reasonOf words an error in a locale, if it has a message there.
 func reasonOf(err error, l *locale.Locale) phrase {
-	if r, worded := errors.AsType[*wordedRefusal](err); worded {
+	if r, worded := errors.AsType[*wordedError](err); worded {
 		return phrase{Text: l.Text(r.id, r.data)}
 	}
 	return inEnglish(err.Error(), l)
@@ -48,7 +48,7 @@ func statusOf(err error) int {
 	if r, refused := errors.AsType[refusal](err); refused {
 		return r.status
 	}
-	if r, refused := errors.AsType[*wordedRefusal](err); refused {
+	if r, refused := errors.AsType[*wordedError](err); refused {
 		return r.status
 	}
 	return http.StatusInternalServerError

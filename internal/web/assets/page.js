@@ -50,10 +50,6 @@ function replace(part, fresh) {
   /** @returns {HTMLElement[]} */
   const controls = () => [...part.querySelectorAll("a, button")].filter((e) => e instanceof HTMLElement);
   const at = controls().findIndex((e) => e === document.activeElement);
-  const period = part.querySelector("[name=period]");
-  if (period instanceof HTMLInputElement && period.value !== fresh.querySelector("[name=period]")?.getAttribute("value")) {
-    period.form?.reset(); // the preview that was read is of another period
-  }
   part.replaceChildren(...fresh.childNodes);
   controls()[at]?.focus({ preventScroll: true });
 }
