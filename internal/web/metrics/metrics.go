@@ -1,13 +1,10 @@
 // Package metrics gives a running site's figures to Prometheus. None is any one household's, and
-// one that is unknown is left out. Start with [Handler]; collector.Collect lists the metrics.
+// one that is unknown is left out. Start with [Handler]; addSite lists the metrics.
 package metrics
 
 import (
+	"io"
 	"net/http"
-
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"essd/internal/daemon"
 	"essd/telemetry"
@@ -15,36 +12,32 @@ import (
 
 // Handler serves a daemon's metrics, and those of the process, in Prometheus's format.
 func Handler(d *daemon.Daemon) http.Handler {
-	registry := prometheus.NewRegistry()
-	process := collectors.NewProcessCollector(collectors.ProcessCollectorOpts{Namespace: "essd"})
-	registry.MustRegister(collector{d}, process)
-	// A compressor takes over a megabyte of memory, to save a few kilobytes.
-	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true})
+	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		metrics := exposition{}
+		metrics.addProcess()
+		metrics.addSite(d)
+		w.Header().Set("Content-Type", contentType)
+		_, _ = io.WriteString(w, metrics.String()) // the scraper has gone
+	})
 }
-
-type collector struct{ daemon *daemon.Daemon }
-
-// Describe says nothing, which lets the set of metrics vary.
-func (collector) Describe(chan<- *prometheus.Desc) {}
 
 // scrape sends the metrics of one site.
 type scrape struct {
-	to   chan<- prometheus.Metric
+	to   exposition
 	site string
 }
 
 // send sends one metric. labels has pairs of a name and a value.
-func (s scrape) send(kind prometheus.ValueType, name, help string, value float64, labels []string) {
-	all := prometheus.Labels{"site": s.site}
+func (s scrape) send(k kind, name, help string, value float64, labels []string) {
+	all := map[string]string{"site": s.site}
 	for i := 0; i < len(labels); i += 2 {
 		all[labels[i]] = labels[i+1]
 	}
-	description := prometheus.NewDesc("essd_"+name, help, nil, all)
-	s.to <- prometheus.MustNewConstMetric(description, kind, value)
+	s.to.add(k, "essd_"+name, help, value, all)
 }
 
 func (s scrape) gauge(name, help string, value float64, labels ...string) {
-	s.send(prometheus.GaugeValue, name, help, value, labels)
+	s.send(gauge, name, help, value, labels)
 }
 
 func (s scrape) ifKnown(name, help string, value *float64, labels ...string) {
@@ -62,7 +55,7 @@ func (s scrape) flag(name, help string, set bool, labels ...string) {
 }
 
 func (s scrape) counter(name, help string, value uint64, labels ...string) {
-	s.send(prometheus.CounterValue, name+"_total", help, float64(value), labels)
+	s.send(counter, name+"_total", help, float64(value), labels)
 }
 
 func (s scrape) battery(b daemon.BatteryStatus) {
@@ -90,18 +83,18 @@ func (s scrape) battery(b daemon.BatteryStatus) {
 	s.counter("battery_errors", "Reads and commands that failed.", b.Errors, "battery", b.ID)
 }
 
-// Collect sends the metrics of the last tick, or none before the first.
-func (c collector) Collect(to chan<- prometheus.Metric) {
-	l := c.daemon.Live()
+// addSite adds the metrics of the last tick, or none before the first.
+func (e exposition) addSite(d *daemon.Daemon) {
+	l := d.Live()
 	if l == nil {
 		return
 	}
-	s := scrape{to: to, site: l.Site}
+	s := scrape{to: e, site: l.Site}
 	s.power(l)
 	s.prices(l)
-	s.meters(l, c.daemon.Meters())
+	s.meters(l, d.Meters())
 	s.control(l)
-	s.ledger(l, c.daemon)
+	s.ledger(l, d)
 }
 
 func (s scrape) power(l *daemon.Live) {
@@ -113,7 +106,7 @@ func (s scrape) power(l *daemon.Live) {
 	}
 	if c := l.Curtailment; c != nil && !l.Observing {
 		s.ifKnown("solar_limit_watts", "The most that the panels may give, while they are limited.", c.LimitW)
-		s.send(prometheus.CounterValue, "solar_curtailed_watt_hours_total", "Estimate of the solar energy that was turned down.", c.CurtailedWh, nil)
+		s.send(counter, "solar_curtailed_watt_hours_total", "Estimate of the solar energy that was turned down.", c.CurtailedWh, nil)
 	}
 }
 
@@ -151,7 +144,7 @@ func (s scrape) control(l *daemon.Live) {
 
 	s.counter("ticks", "Rounds of the control loop.", l.Ticks)
 	s.counter("ticks_missed", "Rounds that were left out because the loop was late.", l.MissedTicks)
-	s.send(prometheus.CounterValue, "tick_busy_seconds_total", "Time that the rounds took.", l.Busy.Seconds(), nil)
+	s.send(counter, "tick_busy_seconds_total", "Time that the rounds took.", l.Busy.Seconds(), nil)
 }
 
 func (s scrape) ledger(l *daemon.Live, d *daemon.Daemon) {
