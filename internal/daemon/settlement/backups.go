@@ -2,6 +2,7 @@ package settlement
 
 import (
 	"context"
+	"runtime/debug"
 	"time"
 
 	"essd/internal/site"
@@ -54,6 +55,7 @@ type BackedUp struct {
 // BackUpAndCompact backs a ledger up, and then compacts its slots up to a time, unless that is zero.
 // So it compacts only what a verified backup has just saved whole.
 func BackUpAndCompact(cfg *site.Config, store *ledger.Store, book *ledger.Book, compactBefore, now time.Time) (done BackedUp, err error) {
+	defer debug.FreeOSMemory() // the runtime would keep what the copy and its audit have used
 	done.Backup, err = store.BackUp(cfg.Backups, now)
 	if err != nil || compactBefore.IsZero() {
 		return done, err
