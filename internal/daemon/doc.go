@@ -14,6 +14,7 @@
 //	rental.Tenants           the virtual batteries and their bookings, where capacity is rented
 //	homeassistant.Publisher  the devices that have been announced
 //	view.Cache               the last tick, and what the page works out from it
+//	notify.Notifier          the alarms and invoices that wait to be sent
 //	alarm.List, clock.Clock  the alarms, and the site's time
 //
 // A reload configures these, and replaces none. The controller, the supervisors of the batteries, the
@@ -25,6 +26,7 @@
 //	resume.Saver → meters.Set → settlement.Counts → rental.Tenants
 //	resume.Saver → community.Members → rental.Tenants
 //	resume.Saver → override.Orders, resume.Memory or homeassistant.Publisher
+//	notify.Notifier → alarm.List
 //
 // The clock may be read under any of them. None is held while waiting for a device, the broker, the
 // disk or a feed. The order gives three guarantees:

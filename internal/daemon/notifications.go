@@ -1,7 +1,11 @@
 package daemon
 
 import (
+	"time"
+
+	"essd/internal/daemon/meters"
 	"essd/internal/daemon/notify"
+	"essd/internal/daemon/settlement"
 	"essd/internal/site"
 )
 
@@ -9,6 +13,14 @@ import (
 func (d *Daemon) openNotifier() {
 	d.notifier = notify.Open(d.notifiedConfig(), notify.Options{
 		Alarms: d.alarms, Ledger: d.keeper, Now: d.clock.Now, Uptime: d.clock.Uptime, Log: d.log,
+		Warmups: map[string]time.Duration{
+			"meters":         d.cfg.StaleAfter,
+			"broker":         d.cfg.StaleAfter,
+			"grid meter":     d.cfg.StaleAfter,
+			"counters":       meters.CounterTimeout,
+			"solar":          meters.ArrayTimeout,
+			"common account": settlement.CommonWarmup,
+		},
 	})
 	d.onClose(func() error {
 		d.notifier.Close()

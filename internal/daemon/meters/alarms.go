@@ -11,10 +11,10 @@ import (
 )
 
 const (
-	// arrayTimeout is the longest night, since many inverters sleep until sunrise.
-	arrayTimeout = 20 * time.Hour
-	// counterTimeout outlasts the slowest meters, which send their counters hourly.
-	counterTimeout = 3 * time.Hour
+	// ArrayTimeout is the longest night, since many inverters sleep until sunrise.
+	ArrayTimeout = 20 * time.Hour
+	// CounterTimeout outlasts the slowest meters, which send their counters hourly.
+	CounterTimeout = 3 * time.Hour
 	// maxNamed is how many silent meters an alarm names.
 	maxNamed = 10
 )
@@ -55,15 +55,15 @@ func (s *Set) GridAlarm(now time.Time, running time.Duration) string {
 // ArrayAlarm is empty unless the meter of a shared array has been silent for longer than a night,
 // all of which the daemon has been running. Of several such arrays it names the last.
 func (s *Set) ArrayAlarm(now time.Time, running time.Duration) string {
-	if running < arrayTimeout {
+	if running < ArrayTimeout {
 		return ""
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, a := range slices.Backward(s.cfg.Solar) {
 		m := s.byName[telemetry.SolarMeter(a.ID)]
-		cause := m.whySilent(now, arrayTimeout)
-		stillCounts := now.Sub(m.counters.Position().CountedAt()) <= arrayTimeout
+		cause := m.whySilent(now, ArrayTimeout)
+		stillCounts := now.Sub(m.counters.Position().CountedAt()) <= ArrayTimeout
 		switch {
 		case cause != "" && m.invalid && stillCounts:
 			return a.ID + ": " + cause + "; an inverter may not be answering, and its yield is not being credited"
@@ -91,7 +91,7 @@ func (m *meter) whySilent(now time.Time, timeout time.Duration) string {
 // CounterAlarm is empty unless a meter sends its power but has not sent its counters for hours, all
 // of which the daemon has been running.
 func (s *Set) CounterAlarm(now time.Time, running time.Duration) string {
-	if running < counterTimeout {
+	if running < CounterTimeout {
 		return ""
 	}
 	s.mu.Lock()
@@ -99,7 +99,7 @@ func (s *Set) CounterAlarm(now time.Time, running time.Duration) string {
 	var names []string
 	for name, m := range s.byName {
 		countedAt := m.counters.Position().CountedAt()
-		stoppedCounting := !countedAt.IsZero() && now.Sub(countedAt) > counterTimeout
+		stoppedCounting := !countedAt.IsZero() && now.Sub(countedAt) > CounterTimeout
 		if stoppedCounting && !m.stale(now) {
 			names = append(names, name)
 		}

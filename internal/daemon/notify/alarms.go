@@ -98,7 +98,7 @@ func (s *alarmSender) tick() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if len(s.destinations) > 0 {
-		s.observe(observation{alarms: s.options.Alarms.All(), now: now, elapsed: uptime - s.lastTick})
+		s.observe(observation{alarms: s.options.Alarms.All(), now: now, elapsed: uptime - s.lastTick, warmups: s.options.Warmups})
 	}
 	s.lastTick = uptime
 	if s.unsaved && !s.saving && s.saveRetry.isDue(uptime) {

@@ -114,6 +114,16 @@ func TestARestartNeitherRepeatsABeginNorLosesAnEnd(t *testing.T) {
 	}
 }
 
+func TestAnAlarmThatTakesHoursToFindAgainOutlastsARestart(t *testing.T) {
+	s, hook := hookSite(t)
+	s.raiseFor("counters", 5*time.Minute, 0)
+	s.stop()
+	s.start()
+	s.run(3 * time.Hour)
+	s.raiseFor("counters", time.Hour, 0)
+	testbed.WantEqual(t, "the messages", hook.story(t), "counters began")
+}
+
 func TestALoopOfCrashesIsSentOnceAndOneOfStopsNever(t *testing.T) {
 	s, hook := hookSite(t)
 	loop := func(end func()) {

@@ -13,7 +13,7 @@ const (
 	longestEndDelay = 6 * time.Hour
 	// calmAfter is how long an alarm must stay away for its next episode to count as a first one.
 	calmAfter = 24 * time.Hour
-	// startGrace is the time that a new run has to find an earlier run's alarm again.
+	// startGrace is the time that a new run has to find an earlier run's alarm again, beyond any warm-up.
 	startGrace = 15 * time.Minute
 )
 
@@ -73,6 +73,8 @@ type observation struct {
 	now    time.Time
 	// elapsed is the time since the tick before.
 	elapsed time.Duration
+	// warmups is [Options.Warmups].
+	warmups map[string]time.Duration
 }
 
 // observe takes a tick's alarms, and gives the events that have become due.
@@ -113,7 +115,7 @@ func (e *episodes) endAnnounced(o observation, delay time.Duration) (events []ev
 	for _, subject := range e.active() {
 		ep := e.Announced[subject]
 		ep.follow(subject, o)
-		if ep.clearFor < ep.endDelay(delay) {
+		if ep.clearFor < ep.endDelay(delay, o.warmups[subject]) {
 			continue
 		}
 		delete(e.Announced, subject)
@@ -148,10 +150,10 @@ func (ep *episode) follow(subject string, o observation) string {
 }
 
 // endDelay is how long the alarm must stay away for the episode to end.
-func (ep *episode) endDelay(delay time.Duration) time.Duration {
+func (ep *episode) endDelay(delay, warmup time.Duration) time.Duration {
 	wait := doubled(delay, ep.Returns, longestEndDelay)
 	if !ep.seen {
-		return max(wait, startGrace)
+		return max(wait, warmup+startGrace)
 	}
 	return wait
 }

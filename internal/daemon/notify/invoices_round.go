@@ -88,7 +88,7 @@ func (r *round) openRecords(ctx context.Context) (open []delivery.Record, err er
 	return open, nil
 }
 
-// deliver mails one document if there is a point in trying, and gives its record after that.
+// deliver mails a document, unless its address is missing or was lately refused. It gives the new record.
 func (r *round) deliver(ctx context.Context, record delivery.Record) (delivery.Record, error) {
 	_, recipient := r.cfg.RecipientOf(record.Account)
 	log := r.options.Log.With().Str("number", record.Number).Str("account", record.Account).Logger()

@@ -89,7 +89,7 @@ func (m email) compose(server *site.SMTP) (*mail.Msg, error) {
 
 func domainOf(address string) string { return address[strings.LastIndex(address, "@")+1:] }
 
-// transmit holds one session with the server. The library heeds a context only while it dials, and leaves
+// transmit holds a session with the server. The library heeds a context only while it dials, and leaves
 // the connection open after an error, so the connection is made and closed here.
 func transmit(ctx context.Context, server *site.SMTP, message *mail.Msg, timeout time.Duration) error {
 	tlsConfig, err := mailTLS(server)
@@ -127,7 +127,7 @@ func transmit(ctx context.Context, server *site.SMTP, message *mail.Msg, timeout
 	if err == nil {
 		onItsWay.Store(true)
 		err = client.SendWithSMTPClient(connection, message)
-		// A server that does not answer the QUIT must not put the record of its acceptance off.
+		// A server that ignores the QUIT must not delay the record of its acceptance.
 		time.AfterFunc(stopGrace, endSession)
 		_ = client.CloseWithSMTPClient(connection)
 	}

@@ -1,7 +1,7 @@
 // Package notify sends a site's alarms by e-mail and webhook, and mails its invoices. Start at [Notifier.Tick].
 //
 // episodes.go decides which changes of the alarms are worth a message, outbox.go keeps them until each
-// destination has taken them, and wording.go words them. invoices.go mails what package delivery has
+// destination has taken them, and wording.go words them. invoices_round.go mails what package delivery has
 // queued. mail.go and webhook.go talk to the servers, and trial.go sends a test.
 package notify
 
@@ -34,7 +34,9 @@ type Ledger interface {
 type Options struct {
 	// Alarms is the list that is watched. The notifier's own alarms go there too.
 	Alarms *alarm.List
-	Ledger Ledger
+	// Warmups has, for some subjects, how long a new run may need before it can raise that alarm at all.
+	Warmups map[string]time.Duration
+	Ledger  Ledger
 	// Now is the site's time, and Uptime a time that never jumps.
 	Now    func() time.Time
 	Uptime func() time.Duration

@@ -106,7 +106,8 @@ func (s *testSite) start() {
 	s.alarms = alarm.NewList(s.clock.Now, zerolog.Nop())
 	s.notifier = Open(s.cfg, Options{
 		Alarms: s.alarms, Ledger: &s.books, Now: s.clock.Now, Log: zerolog.New(&s.log),
-		Uptime: func() time.Duration { return s.uptime.Now().Sub(booted) },
+		Warmups: map[string]time.Duration{"counters": 3 * time.Hour},
+		Uptime:  func() time.Duration { return s.uptime.Now().Sub(booted) },
 	})
 }
 

@@ -14,6 +14,10 @@ const (
 	meterTolerance = 0.03
 	// commonTimeout outlasts the hour for which the slowest meters keep their energy back.
 	commonTimeout = 2 * time.Hour
+	// commonWindow is the time over which the energy is summed.
+	commonWindow = 24 * time.Hour
+	// CommonWarmup is how long a new run may need to raise the alarm about the common account again.
+	CommonWarmup = commonWindow + commonTimeout
 )
 
 // commonWatch watches what goes to the common account.
@@ -40,7 +44,7 @@ func (w *commonWatch) message(s ledger.Summary, maxKWhPerDay float64) string {
 			now.othersWh += b.ImportWh + b.ExportWh
 		}
 	}
-	w.totals = slices.DeleteFunc(w.totals, func(t commonTotal) bool { return now.at.Sub(t.at) > 24*time.Hour })
+	w.totals = slices.DeleteFunc(w.totals, func(t commonTotal) bool { return now.at.Sub(t.at) > commonWindow })
 	last := len(w.totals) - 1
 	if last < 0 || now.at.Sub(w.totals[last].at) >= time.Hour {
 		w.totals = append(w.totals, now)
