@@ -36,6 +36,10 @@ type Agreed struct {
 // To that end the closes since are done again, so that credit is bought back at its true cost, and so are the
 // later slots if credit has moved. Under [AtClose] the open period's losses go by all use of the battery that is
 // booked in it, and so by that of a corrected move too.
+//
+// Two more things can differ from a span that was settled correctly at once. An odd Wh or millionth goes to
+// the account that was opened first, and a newcomer's is opened late. Energy that nobody owned at a switch to
+// [AtUse] keeps the proportions in which it was shared out.
 func (b *Book) Rerate(history History, asked Rerating) (*Draft, error) {
 	r := &rerating{
 		revision: b.newRevision(), asked: asked, booked: b,

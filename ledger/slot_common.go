@@ -23,6 +23,11 @@ const (
 )
 
 // CommonKey says who bears [CommonAccount]. The key of a period's last slot holds for the whole period.
+//
+// Whatever else the common account gets in a period goes by that period's key too: a payout of credit, a
+// top-up, a manual correction or a difference from the supplier's invoice. If nobody lived at the site, the
+// common account keeps its total, unless the key or an [EmptyHome] names an account. It also keeps a
+// correction of a closed period that had no key.
 type CommonKey struct {
 	Divide Divide
 	// Weights are for [ByWeights], by household and in any unit. A household that is left out keeps the

@@ -8,6 +8,10 @@ import (
 
 // EmptyHome is a home that nobody lives in, and whose costs somebody bears. It has an account of its own, which
 // deals as a household does. Each close passes that account's total on.
+//
+// A home is also empty before its first household moves in. It goes by the household that lived there last,
+// or else by the first to come, and has that household's tariff, weights and shares. What the account saves
+// is not part of its bearer's saving.
 type EmptyHome struct {
 	// Household is the last to have lived there or, if none has, the first that will.
 	Household string

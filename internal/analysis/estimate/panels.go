@@ -24,6 +24,10 @@ const (
 
 // Panels are solar panels that are yet to be bought. Their model knows the sun's path and the usual
 // cloud at their latitude, but not the local climate, the real weather or any shade.
+//
+// The model is fitted to published yields in Europe and Australia. Photonik's model is independent of that
+// fit: for panels that face the equator at 30°, it gives 1,022 kWh a kWp in London, 1,350 in Tokyo and 2,080
+// in Phoenix, where this one gives 962, 1,423 and 1,453.
 type Panels struct {
 	KWp, Price float64
 	// Latitude is in degrees north, and Longitude in degrees east.

@@ -44,6 +44,52 @@
 //  7. table_rows.go reads the rows, with table_rowtime.go for their times and table_channels.go
 //     for the channels that their values go to. table_kind.go reads the kind in essd's own files.
 //
+// # What is assumed where no option says
+//
+// A table may have a row for each interval, a label in each row for the direction, register or unit, a row
+// or a section for each day, a block for each direction, or a column for each household. Columns of
+// households are recognised from three of them, or from two that are numbered.
+//
+// Times:
+//
+//   - A zone in a heading or a column holds, and a row that names another is refused.
+//   - A time marks the end of its interval if the heading or the title says so, or if the times close a date
+//     with 24:00 or 00:00, are like 00:59, or run from 00:15 to 00:00. Steps under an hour from 00:15 need
+//     only reach 23:45. Otherwise a time marks the start.
+//   - Numbered hours count from 1 unless there is a 0. If the options say that times are starts, hour 7 begins at 07:00.
+//   - Rows around a clock change that have the wrong offset are taken in their order, if they fill the time
+//     evenly. Otherwise a value at a skipped time is refused.
+//   - Irregular times become one interval for each household, with the energy kept. Rates that last days or
+//     months become a row for each hour.
+//
+// Columns:
+//
+//   - A lone column of energy is import. It is refused if it follows the sun, is in a file with a name such
+//     as feed-in.csv, or has only a code for its kind and no use at night.
+//   - Columns named consumption and generation are a meter's import and export if the consumption stops while
+//     there is generation, and otherwise load and generation. A signed import beside generation is read without the generation.
+//   - A total goes before its registers or phases, energy per interval before a counter, and quarters before
+//     their hourly sums. Gas, water and reactive energy are left out.
+//   - Of several prices, one that is named as import, as a total or with tax is taken, and otherwise the first
+//     that is no repeated average.
+//
+// Values:
+//
+//   - An empty cell, a dash, words such as "no data", and -999 or -9999 in kWh or kW are unknown. So is a sum
+//     with an unknown part.
+//   - Energy without a unit is kWh if it is named as energy or by a direction, is hourly, or is given from and
+//     to, and if it means under 50 kW. Prices without a unit are per kWh if their mean is up to 1.5, and per
+//     MWh if it is 10 or more in a named currency. Anything else without a unit is refused.
+//   - Values are a counter if they hardly fall, and are named so or are too large for an interval. Stray
+//     readings are passed over, a reset counts from zero, and a rise of over 1 MW is unknown.
+//   - A named direction that is negative throughout only loses its sign.
+//   - Names that differ only in spaces or invisible marks are one household. Characters that a spreadsheet
+//     would run, or that MQTT would refuse, become underscores.
+//
+// In JSON, a unit, a direction, a zone or a date beside a list applies to its rows, but a number there is
+// never read. Of a list within each row of another, the inner one is read, and the outer rows may name
+// households or directions. Lists for each direction are all read.
+//
 // # Where a new layout goes
 //
 //   - A new word or language in a heading: vocabulary.go. meaning.go turns words into a direction,
