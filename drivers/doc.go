@@ -27,13 +27,13 @@
 //
 // # Slow units
 //
-// Without a timeout, essd finds a slow unit like this:
+// A unit has 1 s to answer, unless its time-out is configured. What follows a missed answer depends on whom a
+// longer wait would hold up:
 //
-//   - is alone at its address, or no other unit there answers promptly: waits 5 s
-//   - shares an RTU line with prompt units: waits 1 s, so a dead unit does not hold the others up for longer. It
-//     gets 5 s once its late reply has been heard.
-//   - shares a Modbus TCP address with prompt units: waits 5 s once in ten minutes, and keeps that if it answers
+//   - A unit that shares its address with no prompt unit gets 5 s from then on.
+//   - On an RTU line with prompt units, it keeps 1 s, and gets 5 s only once its late reply has been heard.
+//   - At a Modbus TCP address with prompt units, it gets 5 s once in ten minutes, and keeps that if it answers.
 //
-// On RTU, a unit is not asked again until 6 s after the request that it missed, and at least 3 s after the time-
-// out. The line is then opened afresh, since a late reply would be taken for the next answer.
+// On RTU, a late reply would be taken for the next answer. So the unit is not asked again until 6 s after the
+// request that it missed, and at least 3 s after the time-out, and the line is then opened afresh.
 package drivers

@@ -17,30 +17,33 @@
 //
 // # The makes and their quirks
 //
-//   - sunspec, sunspec-802: The 700 series; models 124 and 802 with a float inverter
-//   - fronius, fronius-float, fronius-symo: A window in percent, refused if inside out; no grid charging without
-//     permission; the Symo has no timer, and its battery is "String 2"; 53 Hz in an island; a new output limit
-//     must be enabled again
-//   - victron, victron-old: Three units; a setpoint for each phase that includes the loads on its output and the
-//     DC-coupled panels; zero for unknown; old firmware has only 16 bits
-//   - sma, sma-island: A write-only setpoint that never ends, and includes a hybrid's panels; limits that end
-//     after 5 min; readings trail by 5 s
-//   - solaredge, solaredge-three: One client; low word first; charging is positive, and so is export at its meter;
-//     one battery, or three of two sizes
-//   - sungrow, sungrow-old, sungrow-no-flags: Low word first; input and holding registers; a heartbeat; old
-//     firmware has no signed power; the last has only a signed current and its own limits of 3% and 97%, and wants
-//     the mode first
-//   - huawei: One client; busy after connecting; 64 registers a read; a time-out in minutes
-//   - deye, deye-old, deye-high-voltage, deye-two-batteries: Function 16 only; tenths of a percent; drops hasty
-//     writes, a plain 0, and settings before the remote mode; steps of 10 W at high voltage; old firmware has no
-//     high word
-//   - fenecon, fenecon-asymmetric: The setpoint at 706 or 806, with the panels in it; NaN for unknown, and 65535
-//     at every unused address; only 60 s of silence ends a command
-//   - sigenergy: A mode and two ceilings, which also hold under its own control; no time-out
-//   - kostal, kostal-high-first: One client; either word order; only 30 s of silence ends a command
-//   - sungrow-ihm: Low word first; steps of 100 W; a time-out that ends 20 s late
-//   - goodwe, goodwe-two-batteries, goodwe-old: A 16-bit setpoint that never ends; counters of the first input
-//     alone; old firmware refuses the second input, and has no sign in the power's high word
-//   - solis, solis-two-batteries: Busy for 300 ms after a request; refuses a read across a gap; loses a setpoint
-//     in the first second of remote control; charging is positive
+// Each make has the quirks that a driver could get wrong:
+//
+//   - sunspec has the 700 series of models. sunspec-802 has models 124 and 802, with a float inverter.
+//   - fronius and fronius-float take a range of power in percent, and refuse one that is inside out. They
+//     charge from the grid only with permission, run an island at 53 Hz, and apply a new output limit only when
+//     it is enabled again. fronius-symo also has no timer, and shows its battery as "String 2".
+//   - victron answers at three units, and gives zero for unknown. Each phase has a setpoint, which includes the
+//     loads on its output and the DC-coupled panels. victron-old has only registers of 16 bits.
+//   - sma and sma-island have a write-only setpoint that never ends and includes a hybrid's panels, and limits
+//     that end after five minutes. Their readings trail by 5 s.
+//   - solaredge serves one client, low word first. Charging is positive, and so is export at its meter.
+//     solaredge-three has three batteries of two sizes.
+//   - sungrow has input and holding registers, low word first, and a heartbeat. sungrow-old has no signed
+//     power. sungrow-no-flags has only a signed current, has limits of its own at 3% and 97%, and wants the
+//     mode first.
+//   - sungrow-ihm has the low word first, steps of 100 W, and a time-out that ends 20 s late.
+//   - huawei serves one client, is busy after connecting, gives 64 registers a read, and counts its time-out in
+//     minutes.
+//   - deye takes only function 16, in tenths of a percent. It drops hasty writes, a plain 0, and settings that
+//     come before the remote mode. deye-old has no high word, and deye-high-voltage counts in steps of 10 W.
+//     deye-two-batteries has a second battery.
+//   - fenecon and fenecon-asymmetric have the setpoint at 706 or 806, with the panels in it. They give NaN for
+//     unknown, and 65535 at every unused address. Only 60 s of silence ends a command.
+//   - sigenergy takes a mode and two ceilings, which also hold under its own control. It has no time-out.
+//   - kostal and kostal-high-first serve one client, in either word order. Only 30 s of silence ends a command.
+//   - goodwe has a setpoint of 16 bits that never ends. goodwe-two-batteries counts the energy of its first
+//     input alone. goodwe-old refuses the second input, and has no sign in the power's high word.
+//   - solis and solis-two-batteries are busy for 300 ms after a request, refuse a read across a gap, and lose a
+//     setpoint in the first second of remote control. Charging is positive.
 package hil

@@ -23,10 +23,11 @@
 //
 // # Checkpoints
 //
-// Every 2,000 entries the file has a checkpoint: the accounts as they stood. A start, the balances and a statement
-// read on from the nearest one, and check the chain from there. If one is missing or fails its checksum, the
-// journal is read from its first entry, which is slower and gives the same result.
+// Every 2,000 entries, the store writes a checkpoint: the accounts as they then stood. Opening the store,
+// listing the balances and making a statement each begin at the nearest checkpoint, and check the hash chain
+// from there. If that checkpoint is missing or fails its checksum, they read the journal from its first entry,
+// which is slower and gives the same result.
 //
-// The journal keeps every note. A book holds only the newest hundred, and those for the open period's statements,
-// so neither memory nor the time of a start grows with their number.
+// The journal keeps every note. A [Book] holds only the newest hundred, and those for the open period's
+// statements, so neither memory nor the time to open a store grows with the number of notes.
 package ledger

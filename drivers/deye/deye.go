@@ -7,16 +7,21 @@
 //
 // # Commands
 //
-// A fault is 4 in register 500. The driver starts the remote mode first, keeps 50 ms between writes, and stops
-// through 0.1%, since a plain 0 may leave the power running.
+// The driver starts the remote mode before any other write, and keeps 50 ms between writes. It stops the
+// battery by way of 0.1%, since a plain 0 may leave the power running. It never changes the time slots.
 //
-// # Optional readings
+// # Readings
 //
-//   - An island: In 552, the inverter's relay is closed and the grid's open.
-//   - Health: 224 and 255.
-//   - A hybrid's solar power: 672 to 675.
-//   - Shared AC limit: 20.
-//   - The cells' present limits: 212 and 213; 243 and 244.
+// Register 0 tells a low-voltage model from a high-voltage one, and the value 4 in register 500 is a fault. The
+// powers and limits of two batteries add up. Their states of charge are weighted by capacity, or equally if one
+// gives none. Beyond 32.7 kW the grid meter needs the high word in 690, which old firmware leaves at zero.
+//
+// The driver also reads these registers, and works without any that the firmware refuses:
+//
+//   - 552 shows an island: the inverter's relay is closed and the grid's is open.
+//   - 224 and 255 hold the health of the two batteries.
+//   - 212 and 213, and 243 and 244, hold their present limits.
+//   - 672 to 675 hold the solar power, and 20 the AC limit.
 package deye
 
 import (

@@ -4,13 +4,13 @@
 // Sources: goodwe/et.py and the samples of real inverters in marcelblijleven/goodwe; AbstractGoodWe.java,
 // EmsPowerMode.java and GoodWeType.java in OpenEMS; goodwe-hybrid.yaml in evcc.
 //
-// # Optional readings
+// The driver also reads these registers, and works without any that the firmware refuses:
 //
-//   - An island: 35187 is 2.
-//   - Health: 37008 and 39006.
-//   - A hybrid's solar power: 35301, or 35105 to 35117.
-//   - Shared AC limit: 35001.
-//   - The cells' present limits: 37004 and 37005; 39002 and 39003.
+//   - 35187 is 2 in an island.
+//   - 37008 and 39006 hold the health of the two batteries.
+//   - 37004 and 37005, and 39002 and 39003, hold their present limits.
+//   - 35301 holds the solar power. Without it, the driver adds up the inputs in 35105 to 35117.
+//   - 35001 holds the AC limit.
 package goodwe
 
 import (

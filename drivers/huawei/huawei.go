@@ -5,16 +5,15 @@
 // The inverter needs pauses after connecting and between requests, which slow down every device that
 // shares its connection. Its time-out for commands counts in whole minutes.
 //
-// # Faults
+// The driver reports a fault if the battery is offline or faulty (37762), or if the inverter has shut down
+// (32089). A forced command may turn the panels down, so the driver warns if the solar power falls that way
+// within 30 s of its taking control.
 //
-// The device is faulty if the battery is offline or faulty (37762), or the inverter has shut down (32089).
+// The driver also reads these registers, and works without any that the firmware refuses:
 //
-// # Optional readings
-//
-//   - An island: 32089 is 0x0203, or bit 0 of 32003 while it runs.
-//   - Health: The mean of the six packs, 38230 to 38440.
-//   - A hybrid's solar power: 32064.
-//   - Shared AC limit: 30075.
+//   - 32089 is 0x0203 in an island. Bit 0 of 32003 shows one too, while the inverter runs.
+//   - 38230 to 38440 hold the health of up to six packs, of which the driver takes the mean.
+//   - 32064 holds the solar power, and 30075 the AC limit.
 package huawei
 
 import (

@@ -6,12 +6,9 @@
 // It follows Kostal's description of the Plenticore's Modbus interface, and the drivers of OpenEMS,
 // openWB, evcc and Tinkerforge.
 //
-// # Optional readings
-//
-//   - An island: 56 is 17.
-//   - A hybrid's solar power: 1066.
-//   - Shared AC limit: 531.
-//   - The cells' present limits: 1076 and 1078.
+// Register 5 holds the order of the words. If the inverter refuses it, the low word is taken to come first.
+// Where the firmware has them, the driver also reads the solar power (1066), the AC limit (531), the cells'
+// present limits (1076 and 1078) and an island (17 in register 56, which is unconfirmed).
 package kostal
 
 import (

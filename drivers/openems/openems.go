@@ -7,12 +7,10 @@
 // It follows the source of OpenEMS Edge: the readme, AbstractModbusApi, MyProcessImage and CommonConfig
 // of its Modbus API, ApiWorker, ModbusSlaveTable, and the tables of Sum, SymmetricEss and ManagedSymmetricEss.
 //
-// # Optional readings
-//
-//   - An island: The storage's grid mode is 2 or 3.
-//   - A hybrid's solar power: The DC production in _sum.
-//   - Shared AC limit: The highest setpoint allowed now.
-//   - The cells' present limits: The lowest and highest setpoint allowed now.
+// Where the table has them, the driver also reads an island from the storage's grid mode (2 or 3), and a
+// hybrid's solar power from the DC production in _sum. The API gives no ratings and no health. The lowest and
+// highest setpoint that it allows at the moment stand for the cells' limits and the AC limit, and the driver
+// stays within them.
 package openems
 
 import (

@@ -5,17 +5,18 @@
 // The registers are from SMA's "Modbus Interface" technical information. That a hybrid's setpoint
 // includes the panels is from evcc and OpenEMS, and the use of the battery's limits from Tinkerforge's firmware.
 //
-// # Faults and hybrids
+// # Commands
 //
-// A fault is 35 in 30201. A hybrid is known by its class (30051). Without that, it is known by three readings in a
-// row with more AC power than the battery gives.
+// The control "setpoint" writes the AC power to 40149, where it stays for good. The control "battery-limits"
+// sets the battery's own power in 40236 and 40793 to 40801, where it ends after five minutes.
 //
-// # Optional readings
+// # Readings
 //
-//   - An island: 30881 is 1781, or 33003 is 1463.
-//   - Health: 30847.
-//   - A hybrid's solar power: 30773, 30961, 30967.
-//   - Shared AC limit: 30233.
+// The value 35 in register 30201 is a fault. The driver knows a hybrid by its class (30051), or else by three
+// readings in a row with more AC power than the battery gives.
+//
+// Where the firmware has them, the driver also reads an island (1781 in 30881, or 1463 in 33003), the health
+// (30847), the solar power (30773, 30961 and 30967) and the AC limit (30233).
 package sma
 
 import (

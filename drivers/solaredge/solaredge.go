@@ -5,12 +5,11 @@
 // the low word first, unlike the device's SunSpec map. The places of the second and third battery are
 // from the projects solaredge-modbus-multi and python-solaredged.
 //
-// # Optional readings
+// An inverter's batteries are read as one, with their states of charge and health weighted by capacity. Rising
+// commands are kept 5 s apart, to spare the flash. The solar power is the AC power less the battery's.
 //
-//   - An island: 40113 is 1.
-//   - Health: 0xE182.
-//   - A hybrid's solar power: AC power less the battery's.
-//   - Shared AC limit: 0xF304.
+// Where the firmware has them, the driver also reads the health (0xE182), the AC limit (0xF304) and an island
+// (1 in 40113). That last register is in none of the maker's documents.
 package solaredge
 
 import (

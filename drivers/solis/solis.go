@@ -5,13 +5,12 @@
 // Sources: 50-125k-svk.lua in srcfl/device-drivers. The status, the panels, the meter and the unit of
 // the time-out are those of the small hybrids, from Pho3niX90/solis_modbus and solis-hybrid-s.yaml in evcc.
 //
-// # Optional readings
+// The driver takes an inverter only if register 34799 shows version 1 of the remote control. The inverter needs
+// 300 ms between requests, so a reading takes up to 1.5 s. Its counters step by 1 kWh, which is too coarse to
+// use. It is unconfirmed that the power in 34755 is measured, and is no echo of the command.
 //
-//   - An island: 33095 is 0x1015.
-//   - Health: 33140.
-//   - A hybrid's solar power: 33057.
-//   - Shared AC limit: 33067.
-//   - The cells' present limits: 25004 and 25006.
+// Where the firmware has them, the driver also reads an island (0x1015 in 33095), the health (33140), the solar
+// power (33057), the AC limit (33067) and the cells' present limits (25004 and 25006).
 package solis
 
 import (

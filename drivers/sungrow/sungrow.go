@@ -6,16 +6,14 @@
 //
 // # Readings
 //
-// 12999 shows a fault or a stop. The power is from 5213. Without that register, it is from 13021 with the
-// direction in 13000 or in the sign of the current, 13020.
+// Register 12999 shows a fault, a stop, or an island (0x1000 or 0x0041). The power is in 5213. Firmware without
+// that register has the power's size in 13021, and its direction in 13000 or in the sign of the current, 13020.
+// The inverter shows 0 to 100% between its own limits, 13058 and 13057, and the driver converts that to the
+// charge of the whole battery.
 //
-// # Optional readings
-//
-//   - An island: 12999 is 0x1000 or 0x0041.
-//   - Health: 13023.
-//   - A hybrid's solar power: 5016.
-//   - Shared AC limit: 5000.
-//   - The cells' present limits: 5634 and 5635.
+// Where the firmware has them, the driver also reads the health (13023), the solar power (5016), the AC limit
+// (5000) and the cells' present limits (5634 and 5635). It warns of an owner's power limit under 5% of the
+// battery's, which another controller may have left behind.
 package sungrow
 
 import (

@@ -9,50 +9,45 @@
 // The points are from the SunSpec Alliance's model definitions. The Symo Hybrid's inputs are from
 // Fronius's manual "Datamanager Modbus TCP & RTU".
 //
-// # Models
+// # Readings
 //
 // A value and its scale factor come from one request, and a "not implemented" value is unknown. If a device
-// refuses part of a meter's, an inverter's or a nameplate's model, essd reads up to that register and logs it. A
-// DC input that shows nothing is left out of the sums.
+// refuses part of a meter's, an inverter's or a nameplate's model, the driver reads up to that register and
+// logs it. The models are used as follows:
 //
-//   - 1: Maker, model and serial number, for the log
-//   - 101–113, 701: AC power, energy counters, fault state, an island. Only 701 counts both ways.
-//   - 120, 121, 702: Charge and discharge limits, and the AC rating; optional
-//   - 123, 704: The output limit
-//   - 124, 704: The command
-//   - 713, 802, 124: State of charge, health and error state, from the first that has storage
-//   - 160, 714: Solar and battery power of a hybrid inverter; optional
+//   - 1 gives the maker, model and serial number, for the log.
+//   - 101 to 113, or 701, give the AC power, the counters, a fault and an island. Only 701 counts both ways. An
+//     island shows in 701's ConnSt, DERMode and Alrm, or else in Evt1 or the frequency.
+//   - 713, 802 or 124, whichever first has storage, gives the state of charge and the error state. The first
+//     two also give the health, and 802 the cells' present limits.
+//   - 702, 121 and 120 give the limits of charge and discharge, and the AC rating. They are optional.
+//   - 714 or 160 gives a hybrid's solar and battery power. A DC input that shows nothing is left out. A hybrid
+//     with neither model cannot be told from a battery inverter, and must not be used.
 //
-// Several models 802 are banks of one battery: their powers and limits add up, and a bank that is faulty or
-// disconnected is left out with a warning. The alarms in Alrm and Evt1, such as a ground fault or hot cells, are
-// named in a warning. A battery that is being calibrated (ChaSt 7) counts as faulty until that ends.
+// Several models 802 are banks of one battery. Their powers and limits add up, and a bank that is faulty or
+// disconnected is left out with a warning. The alarms in Alrm and Evt1, such as a ground fault, are named in a
+// warning. A battery that is being calibrated (ChaSt 7) counts as faulty until that ends.
+//
+// A Fronius shows an island only by a frequency of 52.5 Hz or more. A Symo Hybrid shows its battery as "String
+// 2" of model 160, without a sign or counters. The sign is that of the inverter's DC power less String 1, or
+// that of ChaSt where the two disagree in size.
+//
+// # Commands
 //
 // With model 124, a command sets InOutWRte_RvrtTms, then ChaGriSet if it is to charge, then both rates in one
-// request so that they leave one power, and StorCtl_Mod last. The power comes from the modules of model 160 that
-// are named for the battery, or from 714 or 802.
+// request so that they leave one power, and StorCtl_Mod last.
 //
-// With model 704, a command sets WSetRvrt and WSetEnaRvrt to 0 and WSetRvrtTms to revert_after, then the mode and
-// WSet (or WSetPct where that is all there is), and WSetEna last. Only the setpoint is written every tick; the
-// rest when it differs. A release clears WSetEna and the setpoint.
+// With model 704, a command sets WSetRvrt and WSetEnaRvrt to 0 and WSetRvrtTms to the time-out. It then sets
+// the mode and WSet, or WSetPct where that is all there is, and WSetEna last. Only the setpoint is written on
+// every tick, and the rest when it differs. A release clears WSetEna and the setpoint. On a hybrid, this
+// setpoint includes the panels, so the driver adds their power, lest 0 W curtail them.
 //
-// On a hybrid inverter, models 701 and 704 include the solar panels. Where model 714 or 160 shows a solar port,
-// essd adds that power to each command, so that 0 W does not curtail it, and books the storage port's DC energy. A
-// hybrid without either cannot be told from a battery inverter: do not use it.
+// # Output limits
 //
-// Devices report whole percents, so essd integrates measured power and keeps the estimate within half a percent of
-// the report. The state-of-charge limits therefore hold to about one percent.
+// A curtailer sets the time-out first, and then WMaxLimPct, rounded down to a step that the device can hold. A
+// lower limit is written at once. A higher one waits up to 5 s, or until the next repetition if it is less than
+// 0.5% of the rating higher. A steady limit is repeated after a third of the time-out.
 //
-// # Optional readings
-//
-//   - An island: Model 701's ConnSt, DERMode and Alrm; or Evt1 or the frequency in 101 to 113.
-//   - Health: SoH in 713 or 802.
-//   - A hybrid's solar power: 714 or 160.
-//   - Shared AC limit: 702, 121 or 120.
-//   - The cells' present limits: 702 and 802.
-//
-// # Optional readings of a Fronius
-//
-//   - An island: Only by its frequency, from 52.5 Hz.
-//   - A hybrid's solar power: 160.
-//   - Shared AC limit: 121.
+// Model 123's time-out would also end a limit that somebody else has set, so under such a limit the curtailer
+// sets no time-out.
 package sunspec

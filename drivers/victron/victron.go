@@ -5,12 +5,15 @@
 // management system ([BMSUnit]). The registers are from Victron's Modbus TCP register list and its
 // note on ESS modes 2 and 3. A value that the GX does not have reads as 0, without an error.
 //
-// # Optional readings
+// Setpoints beyond 32.7 kW a phase need registers 96 to 100, and grid powers beyond that need 908 to 912. In
+// mode 3 the driver heeds the flags that forbid charging and discharging.
 //
-//   - An island: 826 is 240, and the inverter is on.
-//   - Health: 304 at bms_unit.
-//   - A hybrid's solar power: 850, DC-coupled only.
-//   - The cells' present limits: 307 and 308 at bms_unit.
+// The driver also reads these registers, and works without any that the GX refuses:
+//
+//   - 826 is 240 in an island, which counts only while the inverter is on.
+//   - 850 holds the DC-coupled solar power. It wraps around at 65 kW, so the driver corrects it by the current.
+//   - 304 at [BMSUnit] holds the health.
+//   - 307 and 308 at [BMSUnit] hold the limits of the current, which count unless both are 0.
 package victron
 
 import (

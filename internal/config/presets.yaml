@@ -15,7 +15,8 @@ tasmota:
   offline_when: {topic: "tele/{device}/LWT", is: Offline}
 
 # The owner's script names the object and its fields. Each name here has one meaning and one unit in all
-# the documented scripts for electricity meters that use it. The object may have any name.
+# the documented scripts for electricity meters that use it. The object may have any name. Left out are
+# 1_8_0 (Wh or kWh), Power_total (W or kW), energy and total (either direction), and power_in (may lack the export).
 tasmota-sml:
   topic: tele/{device}/SENSOR
   stale_after: 11m
@@ -150,7 +151,7 @@ amsreader:
   offline_when: {topic: "{device}/status", is: offline}
 
 # An inverter that does not answer stays in both totals with its last values, or with none if it has not
-# answered since OpenDTU started.
+# answered since OpenDTU started. A total that has lost an inverter in that way counts as a new meter.
 opendtu:
   device: solar
   power: {topic: "{device}/ac/power", unit: W, scale: -1}

@@ -4,25 +4,22 @@
 //
 // # Probing
 //
-// When the cells take no more, because they are cold, tapering or full, such an inverter turns its panels down to
-// meet the setpoint, and no register shows what they could give. So essd probes:
+// When the cells take no more, because they are cold, tapering or full, such an inverter turns its panels down
+// to meet the setpoint, and no register shows what they could give. So the tracker raises the setpoint by 1% of
+// the rating. If the panels follow, it goes on in steps that triple, up to 20%, or 4% on a site with several
+// batteries. The last step overshoots into the battery for one tick. From then on the tracker asks the cells
+// only for what they took, and now and then tries 1% more.
 //
-//   - It raises the setpoint by 1% of the rating. If the panels follow, it goes on in steps that triple, up to
-//     20%, or 4% on a site with several batteries. The last step overshoots into the battery for one tick.
-//   - From 90% full, where the cells taper, the first step also gives back what the panels have lost. A cloud
-//     looks the same, so that step is cut to the present charge plus the 20% or 4%, which is then the most that it
-//     can make the battery give.
-//   - It then asks the cells only for what they took, and now and then tries 1% more.
-//   - It probes at most every 10 s and every third tick, or sooner if the cells fall short. It does not probe
-//     while the battery discharges, the cells are known to have room, an output limit binds, or the panels report
-//     no voltage. Panels that give nothing and report no voltage figure are probed once a minute or less.
+// From 90% full, where the cells taper, the first step also gives back what the panels have lost. A cloud looks
+// the same, so that step is cut to the present charge plus the 20% or 4%, which is then the most that it can
+// make the battery give.
 //
-// So a battery at rest or charging may be off by 1% of the rating for a tick. A full hybrid stays under essd's
-// control.
+// The tracker probes at most every 10 s and every third tick, or sooner if the cells fall short. It does not
+// probe while the battery discharges, the cells are known to have room, an output limit binds, or the panels
+// report no voltage. Panels that give nothing and have no voltage register are probed at most once a minute.
 //
-// A Victron gives no rating, so 1% is that of the highest power seen, and at least 100 W. Its panels are probed
-// only after they have been seen to give power. OpenEMS gives none either; there it is 1% of the highest limit
-// seen, and at least 100 W.
+// Victron and OpenEMS give no rating. There the first step is 1% of the highest power or limit seen, and at
+// least 100 W. A Victron's panels are probed only after they have been seen to give power.
 package hybrid
 
 // leastSolarW is above the offset of an input that has no panels.

@@ -16,6 +16,17 @@
 // read.go and command.go have the two halves of a tick, and obstacle.go lists what stops a device
 // from being commanded. response.go judges whether a device obeys, and capability.go learns its
 // limits from that.
+//
+// # Probes
+//
+// A limit that was seen can end without notice, so the supervisor keeps asking for a quarter more than the
+// limit, or 5% of the rating, wherever more would be of use. A floor of the device's own, and a full battery,
+// are tried for a minute in every ten.
+//
+// A device that refuses one direction is asked for 5% of its rating in the other, to tell a limit from a device
+// that obeys nothing. If it is full, or may not charge from the grid, a minute's refusal to discharge above 50%
+// is enough to release it. If the test must wait for another reason, the device stays under control with an
+// alarm.
 package battery
 
 import (

@@ -7,14 +7,15 @@
 // Start with [Watch.Observe], which takes each tick's [Comparison] and the site's [Allowance].
 // [Watch.Disputed] and [Watch.Alarm] then have the result.
 //
-// # The allowances
+// # Allowances
 //
-//   - More than the others: 25 kW, plus 0.25 kW for each household
-//   - Less than the others: The least of 25 kW, the batteries' power and a third of max_import_kw, but at least 5
-//     kW; plus what central hybrids report of their panels
+// The grid meter may show 25 kW more than the others, plus 0.25 kW for each household, for load without a
+// meter. It may show less, for panels without a meter, by the least of 25 kW, the batteries' power and a third
+// of the import limit, but by at least 5 kW. What central hybrids report of their panels is added to that.
 //
-// Each allowance is at least grid.max_common_kwh_per_day over four hours, so raise that key for a larger common
-// load or for panels without a meter. Each also grows by 5% of the metered power.
+// Each allowance is at least the site's daily allowance of common energy, spread over four hours, and grows by
+// 5% of the metered power. A larger difference counts once it has lasted until every meter has reported again,
+// plus twice the meter's lag, plus 2 s.
 package crosscheck
 
 import (

@@ -5,6 +5,10 @@
 // batteries take. The panels may give that and the site's load, and are held back from the rest.
 //
 // limit.go works the limit out, load.go estimates the load for it, and inverter.go calls one device.
+//
+// A limit is never under 0.2% of the rating or one step of the device, so that the limiter can see the sun go.
+// No inverter says what its panels could have given. The curtailed energy is therefore an estimate, which takes
+// the sun to stay as it was when the panels were last free.
 package curtail
 
 import (

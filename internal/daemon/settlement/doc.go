@@ -35,14 +35,20 @@
 //
 // A slot that is refused holds up all later slots. A correction that is refused holds up nothing.
 //
-// # Placing a gap's energy by the grid meter
+// Energy that is less than a twentieth of a slot, or two ticks, late makes no correction, and goes into the
+// next slot.
 //
-//  1. The common account's own load is set aside: the lesser of its power in the slot before the gap, and of what
-//     the gaps leave over.
-//  2. Import and charge follow the unexplained import that remains in each slot. Export, generation and discharge
-//     follow the unexplained export.
-//  3. Among several gaps, generation is placed first, and a shorter gap before a longer one. Meters that were
-//     silent together get the same shape, since the grid meter cannot tell them apart.
-//  4. What the grid meter did not show is spread evenly, as is the part of a gap in which the grid meter was
-//     silent too.
+// # Gaps
+//
+// While a meter is silent, the grid meter still sees its energy, which is booked to the common account. So when
+// the meter returns, that account shows when the energy flowed, and corrections move it from there. Any step
+// between readings that is longer than five minutes, or than a slot, and reaches into two slots is such a gap.
+//
+// The common account's own load is set aside first. It is the lesser of the account's power in the slot before
+// the gap, and of what the gaps leave over. Import and charge then follow the unexplained import that remains
+// in each slot. Export, generation and discharge follow the unexplained export. What the grid meter did not
+// show is spread evenly, as is the part of a gap in which the grid meter was silent too.
+//
+// Among several gaps, generation is placed first, and a shorter gap before a longer one. Meters that were
+// silent together get the same shape, since the grid meter cannot tell them apart.
 package settlement

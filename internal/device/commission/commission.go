@@ -1,6 +1,11 @@
 // Package commission proves, at low power, that a battery does what its driver takes it to do.
 // [Run] reads it, rests, charges and discharges it, estimates its losses, lets a command time out, and
 // releases it. Each step adds a check to the [Report].
+//
+// The time-out passes if the power is off by half or more 12 s after it should have ended, and a late one
+// passes within twice its length. A grid meter passes within 30% of the battery's swing, and fails beyond a
+// factor of three. The losses are the device's DC power less its AC power, at rest and at two powers in each
+// direction.
 package commission
 
 import (

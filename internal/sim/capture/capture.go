@@ -1,6 +1,11 @@
 // Package capture reads the registers of the devices at a Modbus address, so that their owner can pass
 // them on as a regression test. It only reads. [Run] takes a capture, which has no serial number and no
 // network address, and [Differences] holds a probe's result against what a capture expects.
+//
+// A capture keeps what the drivers read of each device that is found, the SunSpec models that essd uses, and
+// SolarEdge's and GoodWe's battery blocks. Of other SunSpec models it keeps only the headers, and it leaves out
+// what the probe read while it tried other makes. Serial numbers, names that an owner can give and network
+// addresses are set to zero, as is any copy of a serial number or of the URL's host.
 package capture
 
 import (
