@@ -47,8 +47,8 @@ func openAlarmSender(cfg *site.Config, options Options, background *jobs) *alarm
 	s.lastTick = s.opened
 	s.box, s.readErr = readOutbox(s.path)
 	if s.box.Running {
-		crashes := append(s.box.Crashes, options.Now().UTC())
-		s.box.Crashes = crashes[max(0, len(crashes)-crashesForAlarm):]
+		s.box.Crashes = append(s.box.Crashes, options.Now().UTC())
+		s.box.Crashes = s.box.Crashes[max(0, len(s.box.Crashes)-crashesForAlarm):]
 	}
 	s.configure(cfg)
 	return s

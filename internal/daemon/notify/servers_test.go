@@ -127,7 +127,7 @@ type mailSession struct {
 }
 
 func (s *mailServer) serve(conn net.Conn) {
-	defer conn.Close()
+	defer func() { _ = conn.Close() }()
 	session := &mailSession{mailServer: s, conn: conn, text: textproto.NewConn(conn)}
 	if s.security == site.ImplicitTLS {
 		session.encrypt()

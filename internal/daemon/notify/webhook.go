@@ -66,7 +66,7 @@ func post(ctx context.Context, hook site.Webhook, r report, timeout time.Duratio
 	if err != nil {
 		return withoutAddress(err)
 	}
-	defer response.Body.Close()
+	_ = response.Body.Close() // the status says all
 	return statusError(response.StatusCode)
 }
 

@@ -102,7 +102,7 @@ func Read(path string) (records Records, damaged int, err error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }() // it was only read
 	return decode(file)
 }
 
