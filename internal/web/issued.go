@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"essd/internal/daemon/notify/delivery"
 	"essd/ledger"
 )
 
@@ -17,6 +18,8 @@ type issuedRow struct {
 	Account string `json:"account"`
 	// Name is the account's, as the configuration has it now.
 	Name string `json:"name,omitempty"`
+	// Email is what has become of its e-mail. It is nil for a document that was never to be mailed.
+	Email *delivery.Record `json:"email"`
 }
 
 // issuedList is one page of all accounts' documents, newest first.
@@ -35,6 +38,10 @@ func (s *Server) listIssued(r request) (issuedList, error) {
 	if err != nil {
 		return issuedList{}, err
 	}
+	deliveries, _, err := delivery.Read(r.live.Config.DeliveriesPath()) // damaged lines are the mailer's to report
+	if err != nil {
+		return issuedList{}, err
+	}
 	cancelledBy := register.CancelledBy()
 	slices.Reverse(register.Documents)
 	list := issuedList{Invoices: []issuedRow{}}
@@ -43,6 +50,9 @@ func (s *Server) listIssued(r request) (issuedList, error) {
 	for _, head := range heads {
 		name, _ := r.live.Config.RecipientOf(head.Account)
 		row := issuedRow{issuedInvoice: issuedInvoiceOf(head, cancelledBy[head.Number()]), Account: head.Account, Name: name}
+		if record := deliveries.Of(head); record.State != delivery.NotQueued {
+			row.Email = &record
+		}
 		list.Invoices = append(list.Invoices, row)
 	}
 	return list, nil
@@ -54,6 +64,8 @@ type issuedPage struct {
 	issuedList
 	// JustIssued is true when the operator comes from issuing.
 	JustIssued bool
+	// Mails is true if the site e-mails its invoices.
+	Mails bool
 }
 
 // PagePath gives the path of a page of the list.
@@ -70,5 +82,6 @@ func (s *Server) issuedPage(w http.ResponseWriter, r request) error {
 		return err
 	}
 	page := issuedPage{billingFrame: s.billingFrameOf(r, "issued"), issuedList: list, JustIssued: r.URL.Query().Has("new")}
+	page.Mails = r.live.Config.Notifications.Invoices
 	return render(w, http.StatusOK, "issued", page)
 }

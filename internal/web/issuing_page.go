@@ -19,6 +19,8 @@ type invoicesPage struct {
 	// Preview is nil if there is none. Then either NoneClosed is true, or there is an Error.
 	Preview    *invoicePreview
 	NoneClosed bool
+	// Mails is true if issuing also e-mails the invoices.
+	Mails bool
 	// Problems and Warnings are those of the preview, in the page's language where essd has the words.
 	Problems, Warnings []phrase
 	Error              phrase
@@ -37,6 +39,7 @@ func (s *Server) invoicesPage(w http.ResponseWriter, r request) error {
 func (s *Server) renderInvoices(w http.ResponseWriter, r request, refused error) error {
 	cfg := r.live.Config
 	page := invoicesPage{billingFrame: s.billingFrameOf(r, "invoices"), Chosen: wantedPeriod(r)}
+	page.Mails = cfg.Notifications.Invoices
 	page.Periods = periodOptions(page.wording, r.live.Time.In(cfg.Zone), page.Chosen)
 	accounts, err := s.daemon.Accounts(r.Context())
 	if err != nil {

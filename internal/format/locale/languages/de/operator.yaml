@@ -1,5 +1,5 @@
 # The operator's pages: households, access, billing, entries and invoices.
-members.search: Name oder Kennung
+members.search: Name oder ID
 members.find: Suchen
 members.access: Einladen oder sperren
 members.household: Haushalt
@@ -14,7 +14,7 @@ members.loss: Verlust
 members.saving_means: Die Zahlen gelten für den laufenden Abrechnungszeitraum. Die Ersparnis gilt im Vergleich zu einem Haushalt ohne Batterie und Nachbarn, nach Fixkosten und Miete.
 members.stored_energy: Ein Guthaben ist Energie in der Batterie.
 members.running_balance: Ein Guthaben ist ein laufender Saldo. Er kann negativ oder größer als die Batterie sein.
-members.none: Kein Haushalt hat diesen Namen oder diese Kennung.
+members.none: Kein Haushalt hat diesen Namen oder diese ID.
 members.pager: Seiten der Liste
 members.previous: Zurück
 members.next: Weiter
@@ -44,7 +44,7 @@ grants.refusal.not_writable: "essd darf seinen Ordner für Zugänge nicht beschr
 
 books.section.overview: Übersicht
 books.section.entries: Buchungen
-books.section.invoices: Neue Rechnungen
+books.section.invoices: Rechnungen
 books.section.issued: Ausgestellt
 books.open_period: Der laufende Abrechnungszeitraum
 books.so_far: Zeitraum {{.Period}} begann am {{.Date}}. Bisher zahlt die Gemeinschaft {{.Amount}}.
@@ -61,7 +61,7 @@ books.backup_restore: essd prüft die Kopie zuerst, was einige Minuten dauern ka
 books.download: Sicherung herunterladen
 
 entries.new: Neue Buchung
-entries.kind.adjust: Zahlung
+entries.kind.adjust: Korrektur
 entries.kind.supplier: Versorgerrechnung
 entries.kind.gift: Guthaben schenken
 entries.kind.swap-meter: Zählerwechsel
@@ -129,12 +129,12 @@ entries.refusal.no_ticket: diese Buchung wartet nicht mehr, vielleicht weil essd
 
 issuing.preview_for: Vorschau für {{.Days}}
 issuing.period: Zeitraum
-issuing.last: Letzter abgeschlossener
+issuing.last: Letzter Zeitraum
 issuing.quarter: "{{.Quarter}}. Quartal {{.Year}}"
 issuing.show: Anzeigen
 issuing.none_closed: Es ist noch kein Abrechnungszeitraum abgeschlossen. Deshalb gibt es noch keine Rechnungen.
 issuing.problems: "Rechnungen lassen sich erst ausstellen, wenn Folgendes behoben ist:"
-issuing.problems_help: Die Einstellungen stehen in der Konfigurationsdatei auf dem Gateway. Führen Sie nach einer Änderung `sudo systemctl restart essd` aus.
+issuing.problems_help: Die Einstellungen stehen in der Konfigurationsdatei auf dem Gateway. Führen Sie nach einer Änderung `sudo systemctl reload essd` aus.
 issuing.gap.issuer_name: Der Name des Rechnungsstellers fehlt. Setzen Sie `invoices.issuer.name`.
 issuing.gap.issuer_address: Die Anschrift des Rechnungsstellers fehlt. Setzen Sie `invoices.issuer.address`.
 issuing.gap.currency: Die Währung fehlt. Setzen Sie `site.currency`, zum Beispiel auf `EUR`.
@@ -164,6 +164,12 @@ issuing.issue:
 issuing.done: Die Rechnungen sind ausgestellt, und jeder Haushalt findet seine auf der eigenen Seite. Jetzt ist ein guter Zeitpunkt für eine Sicherung.
 issuing.issued: Ausgestellte Rechnungen
 issuing.cancelled_by: storniert durch {{.Number}}
+issuing.will_mail: Danach sendet essd jede Rechnung per E-Mail an ihren Haushalt.
+issuing.not_mailed: nicht per E-Mail gesendet
+issuing.email.sent: am {{.Date}} per E-Mail gesendet
+issuing.email.waiting: die E-Mail wartet auf den Versand
+issuing.email.no_address: "nicht gesendet: Der Haushalt hat keine E-Mail-Adresse"
+issuing.email.refused: der Mailserver hat die E-Mail abgelehnt
 issuing.none_issued: Es wurde noch keine Rechnung ausgestellt.
 issuing.refusal.changed: es wurde nichts ausgestellt, weil sich die Rechnungen oder ihr Datum seit der Vorschau geändert haben; prüfen Sie die neue Vorschau
 issuing.refusal.already: diese Rechnungen sind bereits ausgestellt

@@ -44,7 +44,7 @@ grants.refusal.not_writable: "essd may not write to its folder of tokens; run `s
 
 books.section.overview: Overview
 books.section.entries: Entries
-books.section.invoices: New invoices
+books.section.invoices: Invoices
 books.section.issued: Issued
 books.open_period: The open billing period
 books.so_far: Period {{.Period}} began on {{.Date}}. So far the community pays {{.Amount}}.
@@ -61,7 +61,7 @@ books.backup_restore: essd checks the copy first, which can take some minutes. I
 books.download: Download a backup
 
 entries.new: New entry
-entries.kind.adjust: Payment
+entries.kind.adjust: Correction
 entries.kind.supplier: Supplier's invoice
 entries.kind.gift: Gift of credit
 entries.kind.swap-meter: Meter swap
@@ -134,7 +134,7 @@ issuing.quarter: Quarter {{.Quarter}} of {{.Year}}
 issuing.show: Show
 issuing.none_closed: No billing period has closed yet, so there is nothing to invoice.
 issuing.problems: "No invoice can be issued until this is fixed:"
-issuing.problems_help: Settings are in the configuration file on the gateway. After a change, run `sudo systemctl restart essd`.
+issuing.problems_help: Settings are in the configuration file on the gateway. After a change, run `sudo systemctl reload essd`.
 issuing.gap.issuer_name: The sender of the invoices has no name. Set `invoices.issuer.name`.
 issuing.gap.issuer_address: The sender of the invoices has no address. Set `invoices.issuer.address`.
 issuing.gap.currency: The site has no currency. Set `site.currency`, such as `EUR`.
@@ -164,6 +164,12 @@ issuing.issue:
 issuing.done: The invoices are issued, and each household finds its own under Bills. Now is a good time for a backup.
 issuing.issued: Issued invoices
 issuing.cancelled_by: cancelled by {{.Number}}
+issuing.will_mail: essd then e-mails each invoice to its household.
+issuing.not_mailed: not e-mailed
+issuing.email.sent: e-mailed on {{.Date}}
+issuing.email.waiting: the e-mail is waiting to be sent
+issuing.email.no_address: "not e-mailed: the household has no e-mail address"
+issuing.email.refused: the mail server refused the e-mail
 issuing.none_issued: No invoice has been issued yet.
 issuing.refusal.changed: nothing was issued, because the invoices or their date have changed since the preview; check the new preview
 issuing.refusal.already: these invoices are already issued
