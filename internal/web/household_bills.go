@@ -96,6 +96,11 @@ func (p billsPage) Days(from, until time.Time) string {
 	return p.Locale.Days(from.In(p.zone), until.In(p.zone))
 }
 
+// ShortDays is [billsPage.Days] in figures.
+func (p billsPage) ShortDays(from, until time.Time) string {
+	return p.Locale.ShortDays(from.In(p.zone), until.In(p.zone))
+}
+
 // KindOf names a document's kind.
 func (p billsPage) KindOf(inv issuedInvoice) string {
 	if inv.Kind == invoice.KindCreditNote {
@@ -110,5 +115,5 @@ func (p billsPage) IssuedOn(inv issuedInvoice) string {
 	if err != nil {
 		return inv.Date
 	}
-	return p.Locale.Date(date)
+	return p.Locale.ShortDate(date)
 }
