@@ -7,7 +7,7 @@
 //
 // # Commands
 //
-// The control "setpoint" writes the AC power to 40149, where it stays for good. The control "battery-limits"
+// The control "setpoint" writes the AC power to 40149, which has no time-out. The control "battery-limits"
 // sets the battery's own power in 40236 and 40793 to 40801, where it ends after five minutes.
 //
 // # Readings
