@@ -120,7 +120,8 @@ func viewHistory(r request, h *totals.History) historyView {
 }
 
 func earlier(a, b time.Time) time.Time { return slices.MinFunc([]time.Time{a, b}, time.Time.Compare) }
-func later(a, b time.Time) time.Time   { return slices.MaxFunc([]time.Time{a, b}, time.Time.Compare) }
+
+func later(a, b time.Time) time.Time { return slices.MaxFunc([]time.Time{a, b}, time.Time.Compare) }
 
 func historyStepOf(step totals.Step) historyStep {
 	shown := historyStep{span: span{Start: step.Start, End: step.End}, Complete: step.Complete(), NoDetail: step.NoDetail}

@@ -40,7 +40,7 @@ var energyLayers = []energyLayer{
 // boughtLayer is only in the table: that energy reaches the home later, from the battery.
 var boughtLayer = energyLayer{message: "history.bought", energy: func(f *ledger.Figures) ledger.Wh { return f.BoughtWh }}
 
-// inUse returns those of some layers that have any energy in the period.
+// inUse returns the layers that have any energy in the period.
 func (w historyWords) inUse(layers []energyLayer) []energyLayer {
 	return slices.DeleteFunc(slices.Clone(layers), func(layer energyLayer) bool { return layer.energy(w.view.Total.Figures) == 0 })
 }
