@@ -16,6 +16,7 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"essd/internal/sim/testbed"
 )
@@ -33,6 +34,7 @@ func TestChromiumFindsNoFaultOnAnyPage(t *testing.T) {
 	testbed.NeedsProgram(t, "Chromium")
 	t.Parallel()
 	s := newTour(t, day+17*time.Hour)
+	s.want(http.StatusOK, s.secrets[ownHousehold], "PUT /api/v1/households/own"+flex)
 	b := newInspector(t)
 	for _, who := range []role{onTheGateway, monitor, ownHousehold, siteOperator} {
 		_, err := chromedp.Call(b.ctx, network.ClearBrowserCookies, cdp.Empty{})
@@ -45,6 +47,23 @@ func TestChromiumFindsNoFaultOnAnyPage(t *testing.T) {
 			t.Run(name, func(t *testing.T) { b.reportingTo(t).inspect(name, s.URL()+path) })
 		}
 	}
+	s.inspectTheOperatorsMonth(b)
+}
+
+// inspectTheOperatorsMonth checks the pages that only a form leads to, and those that issued invoices change.
+func (s tour) inspectTheOperatorsMonth(b inspector) {
+	s.T.Run("operator-invitation", func(t *testing.T) {
+		b.reportingTo(t).inspect("operator-invitation", s.URL()+"/access",
+			chromedp.SetValue(css("#invite select"), "own"), chromedp.Click(css("#invite button")), chromedp.WaitVisible(css("#link")))
+	})
+	s.T.Run("operator-confirmation", func(t *testing.T) {
+		b.reportingTo(t).inspect("operator-confirmation", s.URL()+"/billing/entries?kind=close",
+			chromedp.SendKeys(css("#entry [name=reason]"), "Revision"+kb.Enter), chromedp.WaitVisible(css("#book")))
+	})
+	preview := got[invoicePreview](s.stage, s.secrets[siteOperator], "/api/v1/invoices/preview")
+	s.want(http.StatusOK, s.secrets[siteOperator], fmt.Sprintf(`POST /api/v1/invoices {"digest": %q}`, preview.Digest))
+	s.T.Run("operator-issued", func(t *testing.T) { b.reportingTo(t).inspect("operator-issued", s.URL()+"/billing/issued") })
+	s.T.Run("operator-invoiced", func(t *testing.T) { b.reportingTo(t).inspect("operator-invoiced", s.URL()+"/households/own/bills") })
 }
 
 // pagesOf lists the examples that give HTML to a role. It adds a refusal's page for those who meet one.
@@ -95,18 +114,19 @@ func (b inspector) reportingTo(t *testing.T) inspector {
 }
 
 // inspect checks a page in both languages. Between them, axe-core sees both widths and both colour schemes.
-func (b inspector) inspect(name, url string) {
+// The steps, if any, lead from the address to the page.
+func (b inspector) inspect(name, url string, steps ...chromedp.Action[chromedp.Void]) {
 	b.Helper()
-	b.open(url, "en")
+	b.open(url, "en", steps)
 	english := b.list("inspect.texts()")
 	b.check(name+"-en", desktopPixels, "light")
 
-	b.open(url, "de")
+	b.open(url, "de", steps)
 	b.checkGerman(name+"-de", english)
 	b.check(name+"-de", phonePixels, "dark")
 }
 
-func (b inspector) open(url, language string) {
+func (b inspector) open(url, language string, steps []chromedp.Action[chromedp.Void]) {
 	b.Helper()
 	_, err := chromedp.Call(b.ctx, emulation.SetUserAgentOverride, emulation.SetUserAgentOverrideParams{UserAgent: "Chromium", AcceptLanguage: language})
 	testbed.Must(b, err)
@@ -114,6 +134,8 @@ func (b inspector) open(url, language string) {
 		url += "&language=" + language
 	}
 	b.do(chromedp.Navigate(url))
+	b.do(steps...)
+	b.list(`document.readyState === "complete" ? [] : new Promise((done) => addEventListener("load", () => done([])))`)
 }
 
 func (b inspector) check(name string, axePixels int64, axeScheme string) {

@@ -3,13 +3,11 @@ package web
 import (
 	"context"
 	"fmt"
-	"os"
-	"path/filepath"
+	"net/http"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -28,7 +26,8 @@ type css = chromedp.CSS
 
 func newTab(t *testing.T) tab {
 	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox, chromedp.Env("TZ=America/Denver"), chromedp.WSURLReadTimeout(2*time.Minute))
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox, chromedp.Flag("accept-lang", "en"),
+		chromedp.Env("TZ=America/Denver"), chromedp.WSURLReadTimeout(2*time.Minute))
 	allocator, stopBrowser := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
 	ctx, closeTab := chromedp.NewContext(allocator)
 	ctx, cancel := context.WithTimeout(ctx, 4*time.Minute)
@@ -63,23 +62,29 @@ func (b tab) await(selector, want string) {
 	})
 }
 
-// look checks the page on a phone and a desktop, in light and dark. With ESSD_SCREENSHOTS set to a folder, it keeps what it saw.
+// openTab follows a link of the navigation, and waits until the new page's script has started.
+func (b tab) openTab(path string) {
+	b.Helper()
+	link := fmt.Sprintf(".tabs a[href=%q]", path)
+	b.do(chromedp.Click(css(link)))
+	testbed.Eventually(b, path+" has loaded", func() bool {
+		script := fmt.Sprintf("document.readyState === 'complete' && document.querySelector(%q)?.ariaCurrent === 'page'", link)
+		loaded, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](script))
+		return err == nil && loaded
+	})
+}
+
+// look checks the page on a small phone and a desktop, in light and dark.
 func (b tab) look(name string) {
 	b.Helper()
+	b.keepScreenshots(name)
 	backgrounds := map[string]bool{}
-	for _, width := range []int64{360, 1200} {
+	for _, width := range []int64{360, desktopPixels} {
 		for _, scheme := range []string{"dark", "light"} {
-			b.do(chromedp.EmulateViewport(width, 800))
-			_, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}})
-			testbed.Must(b, err)
+			b.show(width, scheme)
 			backgrounds[b.text("getComputedStyle(document.body).backgroundColor")] = true
 			if b.text("document.documentElement.scrollWidth > innerWidth") != "false" {
 				b.Errorf("%s is wider than %d pixels", name, width)
-			}
-			if dir := os.Getenv("ESSD_SCREENSHOTS"); dir != "" {
-				png, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
-				testbed.Must(b, err)
-				testbed.Must(b, os.WriteFile(filepath.Join(dir, fmt.Sprintf("%s-%d-%s.png", name, width, scheme)), png, 0o644))
 			}
 		}
 	}
@@ -109,11 +114,13 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	b.await("[role=alert]", "not known")
 	b.look("login")
 	b.do(chromedp.SendKeys(css("[name=token]"), s.issue(token.Operator, "")+kb.Enter))
-	b.await("#members", "<script>alert(1)</script>")
-	b.await("#clock", s.daemon.Live().Time.In(s.cfg.Zone).Format("15:04 MST"))
-	b.await("#health", "What to do: Check that each has power")
 	b.await("#why", "The battery is supplying the households, rather than buying at 0.45 EUR a kWh")
+	b.await("#clock", s.daemon.Live().Time.In(s.cfg.Zone).Format("15:04 MST"))
 	b.look("site")
+	b.openTab("/health")
+	b.await("#health", "Check that each has power")
+	b.openTab("/households")
+	b.await("#members", "<script>alert(1)</script>")
 
 	// By the keyboard alone, and through a live update, which must not take the focus away.
 	b.do(chromedp.Focus(css("#members a")))
@@ -122,6 +129,7 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	if focused := b.text("document.activeElement.pathname"); focused != "/households/silent" {
 		t.Errorf("the focus is on %s", focused)
 	}
+	b.openTab("/control")
 	b.do(chromedp.Focus(css("#order select")), chromedp.KeyEvent(kb.ArrowDown+kb.Tab+"5"+kb.Tab+kb.Tab+"<i>storm"+kb.Enter))
 	b.await("#order output", "on record")
 	s.run(interval)
@@ -131,7 +139,11 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	}
 	b.do(chromedp.Click(css("#override button")))
 	testbed.Eventually(t, "the override has ended", func() bool { s.run(interval); return s.daemon.Live().Override == nil })
-	b.do(chromedp.Focus(css("#close [name=reason]")), chromedp.KeyEvent("audit"+kb.Tab+" "+kb.Tab+kb.Enter))
+	b.do(chromedp.Navigate(s.URL()+"/billing/entries?kind=close"), chromedp.SendKeys(css("#entry [name=reason]"), "audit"+kb.Enter))
+	b.await("#book button", "Close")
+	b.do(chromedp.Click(css("#book button")))
+	b.await(`main a[href="/billing/invoices"].button`, "nvoices")
+	b.openTab("/billing")
 	b.await("#billing", "Period 2")
 	s.run(2 * time.Hour)
 
@@ -141,17 +153,21 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	b.do(chromedp.Navigate(s.URL() + "/login?token=" + own))
 	b.await("h1", "Birch House")
 	b.look("household")
+	s.want(http.StatusOK, own, "PUT /api/v1"+householdPath("b ?%&é")+flex)
+	b.do(chromedp.Reload())
+	b.openTab(householdPath("b ?%&é") + "/flexibility")
 	b.do(chromedp.SetValue(css("[name=beta]"), "0.25"), chromedp.Click(css("#flexibility button")))
 	b.await("#flexibility output", "Saved")
 	if c := s.daemon.Comfort("b ?%&é"); c == nil || c.Beta != 0.25 {
 		t.Errorf("its flexibility is %+v", c)
 	}
 	b.do(chromedp.Click(css("#own button")))
-	testbed.Eventually(t, "the page shows the site's setting again", func() bool {
-		beta, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.readyState + document.querySelector('[name=beta]').value"))
-		return err == nil && beta == "complete0" && s.daemon.Comfort("b ?%&é") == nil
+	testbed.Eventually(t, "the page has no form, since the household uses no flexibility", func() bool {
+		hasNoForm, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("document.readyState === 'complete' && !document.querySelector('[name=beta]')"))
+		return err == nil && hasNoForm && s.daemon.Comfort("b ?%&é") == nil
 	})
-	b.do(chromedp.Click(css(`#bill a[href$="period=last"]`)))
+	b.openTab(householdPath("b ?%&é") + "/bills")
+	b.do(chromedp.Click(css("#earlier tbody a")))
 	b.await("article", "The period was closed early")
 	b.do(chromedp.Navigate(s.URL() + householdPath("b ?%&é")))
 	testbed.Must(t, token.Dir(s.cfg.TokensDir()).Revoke(own[:8]))
@@ -170,6 +186,7 @@ func TestChromiumShowsAnEmptySiteAndAThousandHouseholds(t *testing.T) {
 	b.do(chromedp.Navigate(empty.URL() + "/login?token=" + empty.issue(token.Operator, "")))
 	b.await("#why", "not being controlled: no meter has a usable reading")
 	b.look("empty")
+	b.openTab("/households")
 	b.do(chromedp.Click(css("#members a")))
 	b.await("#now", "Your meter is silent")
 	b.look("empty-household")
@@ -181,10 +198,11 @@ func TestChromiumShowsAnEmptySiteAndAThousandHouseholds(t *testing.T) {
 	large := newStage(t, "", households...)
 	large.run(time.Hour)
 	b.do(chromedp.Navigate(large.URL() + "/login?token=" + large.issue(token.Operator, "")))
-	b.await("#members", "1000 households, page 1 of 50")
+	b.openTab("/households")
+	b.await("#members", "Page 1 of 50, 1,000 in all")
 	b.look("large")
 	b.do(chromedp.SendKeys(css("[name=search]"), "FLAT-09"+kb.Enter))
-	b.await("#members", "100 households, page 1 of 5")
+	b.await("#members", "Page 1 of 5, 100 in all")
 	b.do(chromedp.Click(css(".pages a")))
 	b.await("#members", "flat-0920")
 }
