@@ -78,7 +78,9 @@ func (s *Server) runBiller(r request, period, digest string) (invoice.Result, er
 		return invoice.Result{}, err
 	}
 	defer done()
-	defer debug.FreeOSMemory() // a run reads a year's statements, which a small gateway should get back at once
+	// A run is the daemon's peak of memory. So it starts from a clean heap, and gives its memory back at once.
+	debug.FreeOSMemory()
+	defer debug.FreeOSMemory()
 	now := r.live.Time.In(cfg.Zone)
 	biller := invoice.Biller{Config: cfg, Ledger: s.daemon.Books()}
 	return biller.Run(r.Context(), invoice.Request{

@@ -113,6 +113,7 @@ func (b Biller) plan(ctx context.Context, request Request) (*plan, error) {
 	if err != nil || len(p.drafts) == 0 {
 		return p, err
 	}
+	p.recent = nil // a year of statements, which wording and storing the drafts do not need
 	for _, d := range p.drafts {
 		d.setDate(request.Date, b.Config.Invoicing.DueDays)
 	}
