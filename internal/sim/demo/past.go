@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/site"
 )
@@ -19,6 +20,11 @@ func Showcase(cfg *site.Config) (Scenario, error) {
 	if err != nil {
 		return Scenario{}, err
 	}
+	madeUp, err := config.Parse("demo", []byte(madeUpTariff), config.ForPlanning)
+	if err != nil {
+		return Scenario{}, err
+	}
+	s.Config.Tariff = madeUp.Tariff // by which statements name the hours of each price
 	s.PastFrom = s.Start.AddDate(0, 0, -21)
 	s.Start = s.Start.Add(10 * time.Hour)
 	return s, nil
