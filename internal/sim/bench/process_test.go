@@ -68,6 +68,15 @@ func (p process) megabytes(b *testing.B, label string) float64 {
 	return p.figure(b, "status", label+":") * 1024 / 1e6
 }
 
+// takePeak gives its peak resident size in MB since the last call, or since its start.
+func (p process) takePeak(b *testing.B) float64 {
+	b.Helper()
+	const resetPeak = "5" // see proc_pid_clear_refs(5)
+	peakMB := p.megabytes(b, "VmHWM")
+	testbed.Must(b, os.WriteFile(fmt.Sprintf("/proc/%d/clear_refs", p), []byte(resetPeak), 0))
+	return peakMB
+}
+
 // busy is the time that its threads have had a core, in the kernel too.
 func (p process) busy(b *testing.B) (total time.Duration) {
 	b.Helper()

@@ -82,12 +82,12 @@ tariff:
 batteries:
   - {id: main, driver: sunspec, url: "tcp://%s", capacity_kwh: %d, initial_soc: 0.5,
      max_charge_kw: %[11]d, max_discharge_kw: %[11]d, peukert: {exponent: %g, rated_kw: %d}}
-households: [{id: %s}]
+households: [{id: %s, name: A household, address: [Example Street 1]}]
 sharing: {settlement: %s}
 %s
 `, cmp.Or(p.id, "bench"), cmp.Or(p.slot, 15*time.Minute), filepath.Join(dir, "state"), brokerKey+p.broker, testbed.FreeAddress(b),
 		cmp.Or(p.policy, controller.DefaultPolicy), cmp.Or(p.tick, time.Second), p.tariff, testbed.FreeAddress(b),
-		8*p.households, 3*p.households, cmp.Or(p.peukert, 1.1), p.households, strings.Join(ids, "}, {id: "),
+		8*p.households, 3*p.households, cmp.Or(p.peukert, 1.1), p.households, strings.Join(ids, ", name: A household, address: [Example Street 1]}, {id: "),
 		cmp.Or(p.settlement, ledger.AtUse), p.extra), 0o600))
 	var err error
 	s.Config, err = config.Load(s.path, config.ForRun)
