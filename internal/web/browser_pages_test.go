@@ -117,16 +117,16 @@ func (b inspector) reportingTo(t *testing.T) inspector {
 // The steps, if any, lead from the address to the page.
 func (b inspector) inspect(name, url string, steps ...chromedp.Action[chromedp.Void]) {
 	b.Helper()
-	b.open(url, "en", steps)
+	b.open(url, "en", steps...)
 	english := b.list("inspect.texts()")
 	b.check(name+"-en", desktopPixels, "light")
 
-	b.open(url, "de", steps)
+	b.open(url, "de", steps...)
 	b.checkGerman(name+"-de", english)
 	b.check(name+"-de", phonePixels, "dark")
 }
 
-func (b inspector) open(url, language string, steps []chromedp.Action[chromedp.Void]) {
+func (b inspector) open(url, language string, steps ...chromedp.Action[chromedp.Void]) {
 	b.Helper()
 	_, err := chromedp.Call(b.ctx, emulation.SetUserAgentOverride, emulation.SetUserAgentOverrideParams{UserAgent: "Chromium", AcceptLanguage: language})
 	testbed.Must(b, err)
