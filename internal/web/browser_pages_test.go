@@ -52,18 +52,18 @@ func TestChromiumFindsNoFaultOnAnyPage(t *testing.T) {
 
 // inspectTheOperatorsMonth checks the pages that only a form leads to, and those that issued invoices change.
 func (s tour) inspectTheOperatorsMonth(b inspector) {
-	s.T.Run("operator-invitation", func(t *testing.T) {
+	s.Run("operator-invitation", func(t *testing.T) {
 		b.reportingTo(t).inspect("operator-invitation", s.URL()+"/access",
 			chromedp.SetValue(css("#invite select"), "own"), chromedp.Click(css("#invite button")), chromedp.WaitVisible(css("#link")))
 	})
-	s.T.Run("operator-confirmation", func(t *testing.T) {
+	s.Run("operator-confirmation", func(t *testing.T) {
 		b.reportingTo(t).inspect("operator-confirmation", s.URL()+"/billing/entries?kind=close",
 			chromedp.SendKeys(css("#entry [name=reason]"), "Revision"+kb.Enter), chromedp.WaitVisible(css("#book")))
 	})
 	preview := got[invoicePreview](s.stage, s.secrets[siteOperator], "/api/v1/invoices/preview")
 	s.want(http.StatusOK, s.secrets[siteOperator], fmt.Sprintf(`POST /api/v1/invoices {"digest": %q}`, preview.Digest))
-	s.T.Run("operator-issued", func(t *testing.T) { b.reportingTo(t).inspect("operator-issued", s.URL()+"/billing/issued") })
-	s.T.Run("operator-invoiced", func(t *testing.T) { b.reportingTo(t).inspect("operator-invoiced", s.URL()+"/households/own/bills") })
+	s.Run("operator-issued", func(t *testing.T) { b.reportingTo(t).inspect("operator-issued", s.URL()+"/billing/issued") })
+	s.Run("operator-invoiced", func(t *testing.T) { b.reportingTo(t).inspect("operator-invoiced", s.URL()+"/households/own/bills") })
 }
 
 // pagesOf lists the examples that give HTML to a role. It adds a refusal's page for those who meet one.

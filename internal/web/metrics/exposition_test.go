@@ -35,7 +35,7 @@ essd_load{site="s",subject="a\"} 1\n\\�"} +Inf
 func TestTheProcessHasTheUsualMetrics(t *testing.T) {
 	e := exposition{}
 	e.addProcess()
-	for _, name := range strings.Fields(`cpu_seconds_total virtual_memory_bytes resident_memory_bytes start_time_seconds
+	for name := range strings.FieldsSeq(`cpu_seconds_total virtual_memory_bytes resident_memory_bytes start_time_seconds
 		open_fds max_fds virtual_memory_max_bytes network_receive_bytes_total network_transmit_bytes_total`) {
 		testbed.WantEqual(t, "it has "+name, e["essd_process_"+name] != nil, true)
 	}
