@@ -121,6 +121,6 @@ func (s *Server) printInvoice(r request) (fileName string, content []byte, err e
 	if !found || r.hidesBillUntil(inv.Until) {
 		return "", nil, newRefusal(http.StatusNotFound, "bills.no_such_invoice", nil)
 	}
-	content, err = inv.PDF()
+	content, err = inv.PDFSparingly()
 	return inv.FileName(), content, err
 }

@@ -149,7 +149,7 @@ func (s *Server) draftPDF(w http.ResponseWriter, r request) error {
 		return newRefusal(http.StatusNotFound, "issuing.refusal.no_draft", nil)
 	}
 	draft := result.New[at]
-	content, err := draft.PDF()
+	content, err := draft.PDFSparingly()
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,8 @@ package invoice
 import (
 	"bytes"
 	"fmt"
+	"runtime/debug"
+	"sync"
 
 	"essd/internal/billing/invoice/pdf"
 	"essd/ledger"
@@ -16,6 +18,24 @@ func (inv Invoice) PDF() ([]byte, error) {
 		return nil, fmt.Errorf("%s: %w", inv.FileName(), err)
 	}
 	return content.Bytes(), nil
+}
+
+// printingGCPercent is the growth of the heap at which its garbage is collected while a PDF is made.
+const printingGCPercent = 10
+
+// printing lets one caller at a time change the collector's setting, and put it back.
+var printing sync.Mutex
+
+// PDFSparingly is [Invoice.PDF] for the daemon, and is slower. A PDF leaves some 11 MB of garbage,
+// which a small gateway has no room to gather.
+func (inv Invoice) PDFSparingly() ([]byte, error) {
+	printing.Lock()
+	defer printing.Unlock()
+	usual := debug.SetGCPercent(printingGCPercent)
+	defer debug.SetGCPercent(usual)
+	debug.FreeOSMemory()
+	defer debug.FreeOSMemory()
+	return inv.PDF()
 }
 
 // IssuedTo returns the document with a number that a ledger has issued to an account.

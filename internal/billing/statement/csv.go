@@ -33,10 +33,13 @@ func (s Set) writeCSV(w io.Writer) error {
 		accountHeaders, firstHeaders, namesOf(beforeNotes), []string{"notes"},
 		laterHeaders, namesOf(beforeMeter), payableHeaders, meterHeaders, namesOf(afterMeter),
 	)
-	rows := [][]string{header}
+	table := csv.NewWriter(w)
+	if err := table.Write(header); err != nil {
+		return err
+	}
 	for _, statement := range s.Statements {
 		for _, a := range statement.Accounts {
-			rows = append(rows, slices.Concat(
+			row := slices.Concat(
 				s.accountCells(statement, a),
 				firstCells(statement, a),
 				lineCells(a, beforeNotes),
@@ -46,10 +49,14 @@ func (s Set) writeCSV(w io.Writer) error {
 				payableCells(statement, a),
 				s.meterCells(a),
 				lineCells(a, afterMeter),
-			))
+			)
+			if err := table.Write(row); err != nil {
+				return err
+			}
 		}
 	}
-	return csv.NewWriter(w).WriteAll(rows)
+	table.Flush()
+	return table.Error()
 }
 
 func (s Set) accountCells(statement ledger.Statement, a ledger.Account) []string {

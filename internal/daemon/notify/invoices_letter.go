@@ -2,7 +2,6 @@ package notify
 
 import (
 	"errors"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -21,7 +20,7 @@ func (r *round) compose(key delivery.Key, address string) (email, error) {
 	if !found {
 		return email{}, errors.New("the ledger does not have this document")
 	}
-	printed, err := printSparingly(inv)
+	printed, err := inv.PDFSparingly()
 	if err != nil {
 		return email{}, err
 	}
@@ -34,18 +33,6 @@ func (r *round) compose(key delivery.Key, address string) (email, error) {
 		pdf:     printed,
 		pdfName: inv.FileName(),
 	}, nil
-}
-
-// printingGCPercent is the growth of the heap at which its garbage is collected while a PDF is made.
-const printingGCPercent = 10
-
-// printSparingly makes a document's PDF. That leaves some 11 MB of garbage, which a small gateway has no room to gather.
-func printSparingly(inv invoice.Invoice) ([]byte, error) {
-	usual := debug.SetGCPercent(printingGCPercent)
-	defer debug.SetGCPercent(usual)
-	debug.FreeOSMemory()
-	defer debug.FreeOSMemory()
-	return inv.PDF()
 }
 
 // coverText introduces a document in its own language, and repeats what it asks the reader to do.

@@ -35,35 +35,33 @@ type catalog struct {
 	messages  map[string]*i18n.Message
 }
 
-// catalogs has each embedded language, by its tag.
-var catalogs = sync.OnceValue(func() map[string]catalog {
-	all, err := readCatalogs(languageFiles)
+// catalogs has each embedded language, by its tag. A language takes memory only once it is used.
+var catalogs = sync.OnceValue(func() map[string]func() catalog {
+	folders, err := fs.ReadDir(languageFiles, "languages")
 	if err != nil {
 		panic(err) // the files are part of the program, and the tests read them
+	}
+	all := map[string]func() catalog{}
+	for _, folder := range folders {
+		all[folder.Name()] = sync.OnceValue(func() catalog {
+			read, err := readCatalog(languageFiles, folder.Name())
+			if err != nil {
+				panic(err)
+			}
+			return read
+		})
 	}
 	return all
 })
 
-func readCatalogs(files fs.FS) (map[string]catalog, error) {
-	folders, err := fs.ReadDir(files, "languages")
+func readCatalog(files fs.FS, tag string) (catalog, error) {
+	messages, err := readMessages(files, tag)
 	if err != nil {
-		return nil, err
+		return catalog{}, err
 	}
-	bundle := i18n.NewBundle(language.English)
-	all := map[string]catalog{}
-	for _, folder := range folders {
-		tag := folder.Name()
-		messages, err := readMessages(files, tag)
-		if err != nil {
-			return nil, err
-		}
-		err = bundle.AddMessages(language.Make(tag), slices.Collect(maps.Values(messages))...)
-		if err != nil {
-			return nil, err
-		}
-		all[tag] = catalog{localizer: i18n.NewLocalizer(bundle, tag), messages: messages}
-	}
-	return all, nil
+	bundle := i18n.NewBundle(language.Make(tag))
+	err = bundle.AddMessages(language.Make(tag), slices.Collect(maps.Values(messages))...)
+	return catalog{localizer: i18n.NewLocalizer(bundle, tag), messages: messages}, err
 }
 
 // readMessages returns the messages of all files of a language, by id. It fails if two files have the same id.
@@ -111,7 +109,7 @@ type Locale struct {
 func For(tag string) (*Locale, error) {
 	parsed, err := language.Parse(cmp.Or(tag, "en"))
 	base, _, region := parsed.Raw()
-	found, known := catalogs()[base.String()]
+	loadCatalog, known := catalogs()[base.String()]
 	if err != nil || !known {
 		return nil, fmt.Errorf("the language %q is not known; choose %s, with a region if you like, as in de-CH",
 			tag, strings.Join(Languages(), " or "))
@@ -123,7 +121,7 @@ func For(tag string) (*Locale, error) {
 	numbers := message.NewPrinter(plain)
 	return &Locale{
 		tag:          plain,
-		catalog:      found,
+		catalog:      loadCatalog(),
 		regionPrefix: "regions." + region.String() + ".",
 		numbers:      numbers,
 		decimalMark:  decimalMarkOf(numbers),
@@ -147,7 +145,7 @@ func Negotiate(acceptLanguage string) *Locale {
 		lastComma := strings.LastIndex(acceptLanguage[:maxBytes], ",")
 		acceptLanguage = acceptLanguage[:max(lastComma, 0)]
 	}
-	best := English()
+	var best *Locale
 	var bestWeight float32
 	// Each entry is parsed by itself, so that one unknown language does not hide the others.
 	for entry := range strings.SplitSeq(acceptLanguage, ",") {
@@ -160,6 +158,9 @@ func Negotiate(acceptLanguage string) *Locale {
 			best = l
 			bestWeight = weights[0]
 		}
+	}
+	if best == nil {
+		return English()
 	}
 	return best
 }

@@ -55,7 +55,7 @@ func TestShortFormsOfDates(t *testing.T) {
 
 func TestTwoFilesMayNotHaveTheSameMessage(t *testing.T) {
 	file := &fstest.MapFile{Data: []byte("a.b: text")}
-	_, err := readCatalogs(fstest.MapFS{"languages/en/first.yaml": file, "languages/en/second.yaml": file})
+	_, err := readCatalog(fstest.MapFS{"languages/en/first.yaml": file, "languages/en/second.yaml": file}, "en")
 	if err == nil || !strings.Contains(err.Error(), "a.b") {
 		t.Errorf("got %v, want an error that names the message", err)
 	}
