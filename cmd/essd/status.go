@@ -11,6 +11,7 @@ import (
 	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/daemon/admin"
+	"essd/internal/daemon/notify"
 	"essd/internal/format"
 	"essd/internal/site"
 	"essd/telemetry"
@@ -107,6 +108,7 @@ func printAlarms(w io.Writer, s daemon.Status, zone *time.Location) error {
 	_, err := fmt.Fprintln(w, "\nAlarms:")
 	for _, a := range s.Alarms {
 		fmt.Fprintf(w, "  %s, since %s: %s\n", a.Subject, stamp(a.Since, zone), forTerminal(a.Message, zone))
+		fmt.Fprintf(w, "    What to do: %s\n", notify.AdviceFor(a.Subject))
 	}
 	return err
 }

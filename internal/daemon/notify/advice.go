@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	batteryAdvice = "Look at the inverter's display, and check its power and its network cable. `essd status` shows what essd can still do with it."
-	generalAdvice = "Open the page /health, or run `essd status`."
+	batteryAdvice = "Look at the inverter's display, and check its power and its network cable."
+	generalAdvice = "Open the page /health, or read the log with `journalctl -u essd`."
 )
 
 // advice says what to do about an alarm, by its subject.
@@ -22,7 +22,7 @@ var advice = map[string]string{
 	"counter rate":         "Check that meter's unit and scale with `essd meters`.",
 	"counters":             "Run `essd meters`, and check that each meter sends its energy counters.",
 	"curtailment":          "Check the solar inverter's connection, and the power limit on its display.",
-	"export":               "Check that the batteries and the solar inverters follow their commands. `essd status` shows both.",
+	"export":               "Check that the batteries and the solar inverters follow their commands.",
 	"grid meter":           "Check the grid meter's power and its connection. `essd meters` shows when it last reported.",
 	"implausible readings": "Check that meter's unit and scale with `essd meters`.",
 	"ledger":               "Check that the gateway's disk has room and can be written to.",
@@ -37,7 +37,8 @@ var advice = map[string]string{
 	restartAlarm:           "Read the log with `journalctl -u essd`, and check the gateway's power supply.",
 }
 
-func adviceFor(subject string) string {
+// AdviceFor says what to do about the alarm with a subject, for notifications and for `essd status`.
+func AdviceFor(subject string) string {
 	if strings.HasPrefix(subject, "battery ") {
 		return batteryAdvice
 	}

@@ -81,7 +81,7 @@ func encodeFor(format site.WebhookFormat, r report) (http.Header, []byte, error)
 	for _, e := range r.events {
 		item := webhookEvent{event: e}
 		if e.State == began {
-			item.Advice = adviceFor(e.Subject)
+			item.Advice = AdviceFor(e.Subject)
 		}
 		body.Events = append(body.Events, item)
 	}

@@ -98,7 +98,7 @@ func (r report) paragraph(e event) string {
 	if e.State == ended {
 		return fmt.Sprintf("Ended: %s, at %s. It began at %s.\nIt said: %s", subject, e.Time.In(r.zone).Format(timeLayout), since, oneLine(e.Message))
 	}
-	return fmt.Sprintf("Alarm: %s, since %s.\n%s\nWhat to do: %s", subject, since, oneLine(e.Message), adviceFor(e.Subject))
+	return fmt.Sprintf("Alarm: %s, since %s.\n%s\nWhat to do: %s", subject, since, oneLine(e.Message), AdviceFor(e.Subject))
 }
 
 func (r report) summary() string {

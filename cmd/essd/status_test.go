@@ -1,0 +1,26 @@
+package main
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"essd/internal/daemon"
+	"essd/internal/sim/testbed"
+	"essd/telemetry"
+)
+
+func TestTheStatusSaysWhatToDoAboutEachAlarm(t *testing.T) {
+	for subject, advice := range map[string]string{
+		"battery main": "Look at the inverter's display",
+		"meters":       "Check the power and the network of these meters",
+		"export":       "Check that the batteries and the solar inverters follow",
+		"a new kind":   "Open the page /health",
+	} {
+		var out strings.Builder
+		status := daemon.Status{Alarms: []telemetry.Alarm{{Subject: subject, Message: "it fails"}}}
+		testbed.Must(t, printAlarms(&out, status, time.UTC))
+		wantText(t, subject, out.String(), "it fails\n    What to do: "+advice)
+		wantNoText(t, subject, out.String(), "essd status") // the reader is there already
+	}
+}
