@@ -154,7 +154,7 @@ func TestExitCodes(t *testing.T) {
 		{2, "demo --listen 8080", "write host and port"},
 		{2, "token new admin --config " + site, "invalid argument"},
 		{2, "token new household --household z --config " + site, `none called "z"`},
-		{1, "token new operator --config " + site, "start essd once"},
+		{1, "token new operator --config " + site, "yet; start essd once, which makes it"},
 		{1, "token revoke ../ledger --config " + site, "not known"},
 		{1, "ledger balances --config " + site, "the first `essd run` makes it"},
 		{1, "plan size --config " + site, "pass --readings"},

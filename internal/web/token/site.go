@@ -28,8 +28,12 @@ func IssueFor(cfg *site.Config, role Role, household string, now time.Time) (tok
 	if needsHousehold && !slices.Contains(cfg.AccountIDs(), household) {
 		return "", ErrNoAccount
 	}
-	if _, err := os.Stat(cfg.StateDir); err != nil {
-		return "", fmt.Errorf("%w; start essd once first", err)
+	_, err = os.Stat(cfg.StateDir)
+	if errors.Is(err, os.ErrNotExist) {
+		return "", fmt.Errorf("there is no state directory yet; start essd once, which makes it (%w)", err)
+	}
+	if err != nil {
+		return "", fmt.Errorf("find the state directory: %w", err)
 	}
 	return Dir(cfg.TokensDir()).Issue(role, household, now)
 }
