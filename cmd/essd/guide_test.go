@@ -43,15 +43,17 @@ func startShell(t *testing.T, dir, script string) (finish func(want ...string)) 
 // through 5 s in place of the default 30 s, which package commission tries on a simulated clock.
 func TestASiteIsCommissionedAsTheGuideSays(t *testing.T) {
 	const commission = "essd commission --config site.yaml"
+	testbed.NeedsProgram(t, "openssl")
 	blocks := shellBlocks(page(t, "docs/guides/installer.md"))
 	var finishes []func()
 	for i, driver := range []string{"fronius", "sungrow"} {
 		dir, changes := t.TempDir(), strings.NewReplacer("127.0.0.1:5020", testbed.FreeAddress(t), "127.0.0.1:11883", testbed.FreeAddress(t),
-			"--for 30s", "--for 5s", "sleep 30", "sleep 5",
+			"127.0.0.1:8443", testbed.FreeAddress(t), "--for 30s", "--for 5s", "sleep 30", "sleep 5",
 			commission, "sed -i.kept '/capacity_kwh:/a\\    revert_after: 5s' site.yaml\n"+commission+"\nmv site.yaml.kept site.yaml")
 		finish := startShell(t, dir, changes.Replace(strings.Join(slices.Concat(blocks[i:i+1], blocks[2:]), "")))
 		finishes = append(finishes, func() {
-			finish("driver: "+driver, "passed    grid meter", "passed    time-out", "hanging up for 17s", "52.300", "Battery main: told 0.1 kW", "released the battery")
+			finish("driver: "+driver, "passed    grid meter", "passed    time-out", "hanging up for 17s", "52.300", "Battery main: told 0.1 kW", "released the battery",
+				`"url":"https://127.0.0.1:`, "Sign in with it")
 			if reports, _ := filepath.Glob(filepath.Join(dir, "commission-main-*.txt")); len(reports) != 1 {
 				t.Errorf("%s leaves the reports %q", driver, reports)
 			}
