@@ -188,6 +188,9 @@ func (b tab) keepScreenshots(name string) {
 	for _, pixels := range []int64{phonePixels, desktopPixels} {
 		for _, scheme := range []string{"light", "dark"} {
 			b.show(pixels, scheme)
+			height, err := chromedp.Run(b.ctx, chromedp.Evaluate[int64]("document.documentElement.scrollHeight"))
+			testbed.Must(b, err)
+			b.do(chromedp.EmulateViewport(pixels, height)) // so that what is fixed to the window's foot hides nothing
 			png, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
 			testbed.Must(b, err)
 			file := fmt.Sprintf("%s-%d-%s.png", name, pixels, scheme)
