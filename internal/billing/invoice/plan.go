@@ -57,6 +57,8 @@ func (p *plan) planPeriods(ctx context.Context, books Ledger) error {
 			return fmt.Errorf("%q has no account %s", only, p.span(p.result.From, p.result.Until))
 		}
 		accounts = []string{only}
+	} else if rounding := p.cfg.Invoicing.RoundingAccount; rounding != "" && !slices.Contains(accounts, rounding) {
+		accounts = append(accounts, rounding) // it can have a document, although it is in no statement
 	}
 	earlier, err := yearBefore(ctx, books, periods[0])
 	if err != nil {
