@@ -29,7 +29,7 @@ var english = language{
 	bill: "Your bill", advances: "Advance payments", sum: "Sum", rounding: "What rounding to cents left over",
 	reading: "Reading on", adjustment: "Adjustment", totalUse: "Total use",
 	net: "Net amount at 19 %", vat: "VAT 19 %", total: "Total",
-	lessNet: "Less advance payments, net at 19 %", lessVAT: "Less their VAT 19 %", hash: "Hash of the ledger at the close",
+	lessNet: "Less advance payments, net at 19 %", lessVAT: "Less their VAT 19 %", hash: "Check code of the accounts",
 	toPay: "To pay", inYourFavour: "In your favour", cancelled: "Balance of this cancellation",
 	energyBought: "Energy from the grid|Energy from neighbours|Stored energy from neighbours",
 }
@@ -39,7 +39,7 @@ var german = language{
 	bill: "Ihre Abrechnung", advances: "Abschlagszahlungen", sum: "Summe", rounding: "Rundungsdifferenz",
 	reading: "Zählerstand", adjustment: "Berichtigung", totalUse: "Gesamtverbrauch",
 	net: "Nettobetrag zu 19 %", vat: "MwSt. 19 %", total: "Gesamtbetrag",
-	lessNet: "Abzüglich Abschläge, netto zu 19 %", lessVAT: "Abzüglich deren MwSt. 19 %", hash: "Prüfsumme des Journals beim Abschluss",
+	lessNet: "Abzüglich Abschläge, netto zu 19 %", lessVAT: "Abzüglich deren MwSt. 19 %", hash: "Prüfcode der Buchungen",
 	toPay: "Zu zahlen", inYourFavour: "Ihr Guthaben", cancelled: "Saldo dieses Stornos",
 	energyBought: "Arbeitspreis Netzbezug|Strom von Nachbarn|Speicherstrom von Nachbarn",
 }

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -33,10 +34,15 @@ func (w entryWording) confirmation(d entryDraft) string {
 	return w.T("entries.says.close", "Period", w.Whole(d.period))
 }
 
+// plainIssue matches the ledger's record of issued documents, unless that has a remark on lost numbers.
+var plainIssue = regexp.MustCompile(`^(issued [^,;]+; )+entered by `)
+
 // record says what a note records. It gives the ledger's own text for a note that it has no words for.
 func (w entryWording) record(note ledger.Note) phrase {
 	event := note.Event
 	switch {
+	case event == nil && plainIssue.MatchString(note.Text):
+		return phrase{Text: w.T("entries.says.issued")}
 	case event == nil:
 	case event.Kind == ledger.Adjusted:
 		return phrase{Text: w.adjustment(event.Subject, onlyOtherOf(note), event.Amount)}

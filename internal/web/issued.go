@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"essd/internal/billing/statement"
 	"essd/internal/daemon/notify/delivery"
 	"essd/ledger"
 )
@@ -48,7 +49,7 @@ func (s *Server) listIssued(r request) (issuedList, error) {
 	var heads []ledger.DocumentHead
 	list.paging, heads = pageOf(r, register.Documents, issuedPerPage)
 	for _, head := range heads {
-		name, _ := r.live.Config.RecipientOf(head.Account)
+		name := statement.AccountName(r.live.Config, r.wording().Locale, head.Account)
 		row := issuedRow{issuedInvoice: issuedInvoiceOf(head, cancelledBy[head.Number()]), Account: head.Account, Name: name}
 		if record := deliveries.Of(head); record.State != delivery.NotQueued {
 			row.Email = &record

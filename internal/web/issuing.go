@@ -35,6 +35,12 @@ func sumsOf(invoices ...invoice.Invoice) (sums invoiceSums) {
 	return sums
 }
 
+// payableSumsOf leaves out internal statements, which nobody pays. So Due is Net plus VAT less Advances.
+func payableSumsOf(invoices []invoice.Invoice) invoiceSums {
+	isInternal := func(inv invoice.Invoice) bool { return inv.Kind == invoice.KindInternal }
+	return sumsOf(slices.DeleteFunc(slices.Clone(invoices), isInternal)...)
+}
+
 // draftInvoice is a document that a preview would issue.
 type draftInvoice struct {
 	Account string `json:"account"`
@@ -51,7 +57,8 @@ type invoicePreview struct {
 	From   time.Time      `json:"from"`
 	Until  time.Time      `json:"until"`
 	Drafts []draftInvoice `json:"drafts"`
-	Total  invoiceSums    `json:"total"`
+	// Total is without the internal statements.
+	Total invoiceSums `json:"total"`
 	// AlreadyIssued has the numbers of the documents that cover some of the periods.
 	AlreadyIssued []string `json:"already_issued,omitempty"`
 	NothingToBill []string `json:"nothing_to_bill,omitempty"`
@@ -60,6 +67,11 @@ type invoicePreview struct {
 	Warnings []string `json:"warnings,omitempty"`
 	// Digest issues exactly these drafts. It is empty if there are none, or if there are problems.
 	Digest string `json:"digest,omitempty"`
+}
+
+// HasInternal reports whether one of the drafts is an internal statement.
+func (p invoicePreview) HasInternal() bool {
+	return slices.ContainsFunc(p.Drafts, func(d draftInvoice) bool { return d.Kind == invoice.KindInternal })
 }
 
 // wantedPeriod gives the periods that a request names, as `essd ledger invoice --period` takes them.
@@ -116,7 +128,7 @@ func (s *Server) previewInvoices(r request) (invoicePreview, error) {
 		From:          result.From,
 		Until:         result.Until,
 		Drafts:        []draftInvoice{},
-		Total:         sumsOf(result.New...),
+		Total:         payableSumsOf(result.New),
 		NothingToBill: result.NothingToBill,
 		Problems:      problems,
 		Warnings:      result.Warnings,

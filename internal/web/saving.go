@@ -82,12 +82,21 @@ func batteryPartMessage(p *period) string {
 
 // comparison sets what was paid against what would have been paid alone.
 func comparison(words wording, p *period) string {
-	costs := words.T("saved.energy_cost", "Amount", words.Money(p.Bill))
+	costs := costOrEarning(words, p.Bill, "saved.energy_cost", "saved.energy_earned")
 	if p.FixedCost != 0 {
 		costs = words.T("saved.and_fixed_cost", "Costs", costs, "Amount", words.Money(p.FixedCost))
 	}
 	if p.Rent != 0 {
 		costs = words.T("saved.and_rent", "Costs", costs, "Amount", words.Money(p.Rent))
 	}
-	return words.T("saved.comparison", "Costs", costs, "Alone", words.Money(p.Alone))
+	alone := costOrEarning(words, p.Alone, "saved.alone_cost", "saved.alone_earned")
+	return words.T("saved.comparison", "Costs", costs, "Alone", alone)
+}
+
+// costOrEarning words a cost without a sign: a negative one gets the message for an earning.
+func costOrEarning(words wording, cost ledger.Money, costID, earningID string) string {
+	if cost.InCents() < 0 {
+		return words.T(earningID, "Amount", words.Money(-cost))
+	}
+	return words.T(costID, "Amount", words.Money(cost))
 }

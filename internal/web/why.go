@@ -6,6 +6,7 @@ import (
 
 	"essd/controller"
 	"essd/internal/daemon"
+	"essd/internal/site"
 	"essd/telemetry"
 )
 
@@ -71,6 +72,9 @@ func (e explainer) doing(b daemon.BatteryStatus) string {
 		return e.T("why.not_controlled", "Cause", e.cause(b))
 	}
 	setpoint := b.Setpoint
+	if !e.verbatim && probesWhileFull(e.live, setpoint) {
+		return e.T("why.doing.full")
+	}
 	atSoCLimit := controller.Limit(setpoint.Limit) == controller.LimitChargeWindow
 	heldAtRest := atSoCLimit && magnitudeW(setpoint) < restingW
 	if setpoint.Reason == "idle" || heldAtRest {
@@ -86,6 +90,19 @@ func (e explainer) doing(b daemon.BatteryStatus) string {
 		clauses = append(clauses, e.T("why.some_rest"))
 	}
 	return strings.Join(clauses, "; ")
+}
+
+// probesWhileFull reports whether a setpoint only checks that full batteries take no more.
+// That happens on every sunny day, and must not read like a fault.
+func probesWhileFull(l *daemon.Live, s telemetry.Setpoint) bool {
+	const fullWithin = 0.01
+	activity := activityMessages[s.Reason]
+	isProbe := activity == "why.doing.probing" || activity == "why.doing.offering"
+	soc := l.SoC()
+	if !isProbe || s.PowerW > 0 || soc == nil {
+		return false
+	}
+	return !slices.ContainsFunc(l.Config.Batteries, func(b site.Battery) bool { return *soc < b.MaxSoC-fullWithin })
 }
 
 // activity words a setpoint's reason. For a reason without a message, it says only which way the power flows.

@@ -15,7 +15,7 @@ history.building: "essd berechnet den Verlauf aus den Buchungen und hat {{.Perce
 history.used: Verbrauch
 history.used_note: Ohne den Eigenverbrauch aus eigenen Solarmodulen.
 history.self_sufficiency: Autarkie
-history.self_sufficiency_note: Der Anteil, der nicht aus dem Netz kam.
+history.self_sufficiency_note: Der Anteil, der weder direkt noch über den Speicher aus dem Netz kam.
 history.cost: Kosten
 history.earned: Erlös
 history.cost_note: Mit Fixkosten, wie in den Abrechnungen.

@@ -26,7 +26,7 @@ today.flat: Strom aus dem Netz kostet den ganzen Tag gleich viel
 today.flat_from_now: Strom aus dem Netz kostet für den Rest des Tages gleich viel
 today.cheapest: Strom aus dem Netz ist heute {{.When}} am günstigsten
 today.cheapest_from_now: für den Rest des Tages ist Strom aus dem Netz {{.When}} am günstigsten
-today.surplus: Strom ist heute voraussichtlich {{.When}} am günstigsten, weil dann ein Solarüberschuss erwartet wird
+today.surplus: Strom ist heute dank Solarüberschuss voraussichtlich {{.When}} am günstigsten
 today.estimated: "{{.Clause}} (nach geschätzten Preisen)"
 today.from_now: von jetzt bis {{.Until}}
 today.between: zwischen {{.From}} und {{.Until}}
@@ -41,14 +41,14 @@ home.power.in: kW Bezug
 home.power.out: kW Überschuss
 home.power.still: kW, kein Bezug
 home.power.unknown: Ihr Zähler meldet sich nicht. Prüfen Sie Stromversorgung und Netzwerk.
-home.power_help: Ihr Verbrauch, abzüglich etwaigen Solarstroms.
+home.power_help: Ihr Verbrauch abzüglich Ihres Solarstroms, falls Sie welchen haben.
 home.grant: Betreiben Sie von Ihrer verschiebbaren Last jetzt {{.Power}} kW.
 home.away: Sie wohnen zurzeit nicht hier.
 home.rented: Ihr gemieteter Speicher
 home.rented_of: von {{.Booked}} kWh
 home.rented_schedule: Er folgt Ihrem Fahrplan.
 home.rented_policy: Er folgt der Strategie der Anlage.
-home.credit: Ihr Guthaben
+home.credit: Ihr Speicherguthaben
 home.credit_stored: Ihre Energie im gemeinsamen Speicher.
 home.credit_beyond: Was Sie darüber hinaus entnehmen, kaufen Sie von denen, die Guthaben haben.
 home.credit_overdrawn: Sie haben mehr entnommen als gespeichert. Am Ende des Zeitraums kaufen Sie das zurück, soweit andere Guthaben verkaufen können.

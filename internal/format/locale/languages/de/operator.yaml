@@ -47,7 +47,8 @@ books.section.entries: Buchungen
 books.section.invoices: Rechnungen
 books.section.issued: Ausgestellt
 books.open_period: Der laufende Abrechnungszeitraum
-books.so_far: Zeitraum {{.Period}} begann am {{.Date}}. Bisher zahlt die Gemeinschaft {{.Amount}}.
+books.so_far: "Zeitraum {{.Period}} begann am {{.Date}}. Die Abrechnung der Gemeinschaft steht bisher bei {{.Amount}}."
+books.in_favour: Ein negativer Betrag steht ihr zu.
 books.own_suppliers: Die eigenen Versorger berechnen den Haushalten {{.Amount}}.
 books.preview: Vorschau der Abrechnungen
 books.last: Der letzte abgeschlossene Zeitraum
@@ -112,6 +113,7 @@ entries.says.export: Bei der Einspeisung endete der alte Zähler bei {{.Old}} kW
 entries.says.swap_effect: Die Energie, die keiner der beiden Zähler gemeldet hat, wird mit diesem Haushalt abgerechnet.
 entries.says.close: Abrechnungszeitraum {{.Period}} endet jetzt. Seine Abrechnungen werden endgültig, und er lässt sich nicht wieder öffnen.
 entries.says.closed: Der Abrechnungszeitraum wurde vorzeitig abgeschlossen.
+entries.says.issued: Belege wurden ausgestellt. Sie stehen unter „Ausgestellt“.
 entries.refusal.kind: die Art der Buchung muss `adjust`, `supplier`, `gift`, `swap-meter` oder `close` sein
 entries.refusal.reason: geben Sie einen kurzen Grund an; er wird gespeichert
 entries.refusal.no_account: wählen Sie einen Haushalt mit Konto; ein neuer Haushalt hat eines, sobald seine erste Energie gebucht ist
@@ -143,12 +145,13 @@ issuing.gap.recipient_address: Das Konto {{.Name}} hat keine Anschrift. Setzen S
 issuing.warnings: "Bitte vor dem Ausstellen lesen:"
 issuing.recipient: Empfänger
 issuing.net: Netto
-issuing.vat: USt.
+issuing.vat: MwSt.
 issuing.advances: Abschläge
 issuing.draft: Entwurf
 issuing.draft_for: PDF des Entwurfs für {{.Name}}
 issuing.total: Summe
-issuing.kind.credit_note: Gutschrift
+issuing.internal_apart: Eine interne Abrechnung wird nicht bezahlt und zählt daher nicht zur Summe.
+issuing.kind.credit_note: mit Guthaben # in VAT law, not every one of these is a "Gutschrift"
 issuing.kind.cancellation: Stornierung
 issuing.kind.internal: interner Beleg
 issuing.nothing_left: Für diesen Zeitraum ist nichts auszustellen.

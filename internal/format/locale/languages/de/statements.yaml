@@ -256,4 +256,4 @@ invoice.cancellation: "Hiermit wird vollständig storniert: {{.Title}} vom {{.Da
 invoice.reason: "Grund: {{.Reason}}"
 invoice.cancelled_amount: Saldo dieses Stornos
 invoice.cancelled_payment: Auf den stornierten Beleg ist nichts zu zahlen. Bereits geleistete Zahlungen werden erstattet oder mit einem neuen Beleg verrechnet.
-invoice.hash: Prüfsumme des Journals beim Abschluss
+invoice.hash: Prüfcode der Buchungen

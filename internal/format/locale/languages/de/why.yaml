@@ -27,6 +27,7 @@ why.doing.resting_for_other: ruht kurz, bis eine andere Batterie angehalten hat
 why.doing.probing: soll probeweise mit wenig Leistung laufen, um zu prüfen, ob das Gerät wieder arbeitet
 why.doing.probing_direction: wird darauf geprüft, ob das Gerät in der Gegenrichtung gehorcht
 why.doing.offering: bekommt den Überschuss angeboten, obwohl die Zellen als voll gelten
+why.doing.full: ist voll
 why.doing.net_flow: folgt der Summe der gemieteten Speicheranteile
 why.doing.override: folgt der Handsteuerung des Betreibers
 why.doing.charging: lädt

@@ -15,7 +15,7 @@ history.building: "essd is adding up the history from the ledger, and has done {
 history.used: Energy used
 history.used_note: Without what a home uses of its own solar panels.
 history.self_sufficiency: Self-sufficiency
-history.self_sufficiency_note: The part that did not come from the grid.
+history.self_sufficiency_note: The part that did not come from the grid, directly or through the battery.
 history.cost: Cost
 history.earned: Earned
 history.cost_note: With fixed costs, as on the statements.

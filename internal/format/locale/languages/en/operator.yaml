@@ -47,7 +47,8 @@ books.section.entries: Entries
 books.section.invoices: Invoices
 books.section.issued: Issued
 books.open_period: The open billing period
-books.so_far: Period {{.Period}} began on {{.Date}}. So far the community pays {{.Amount}}.
+books.so_far: "Period {{.Period}} began on {{.Date}}. The community's bill so far is {{.Amount}}."
+books.in_favour: A negative amount is in its favour.
 books.own_suppliers: The households' own suppliers bill them {{.Amount}}.
 books.preview: Preview the statements
 books.last: The last closed period
@@ -112,6 +113,7 @@ entries.says.export: For export, the old meter ended at {{.Old}} kWh and the new
 entries.says.swap_effect: The energy that neither meter reported goes on this household's bill.
 entries.says.close: Billing period {{.Period}} ends now. Its statements become final, and it cannot be opened again.
 entries.says.closed: The billing period was closed early.
+entries.says.issued: Documents were issued. They are listed under Issued.
 entries.refusal.kind: the kind of entry must be `adjust`, `supplier`, `gift`, `swap-meter` or `close`
 entries.refusal.reason: give a short reason, which is kept on record
 entries.refusal.no_account: choose a household that has an account; a new one has it once its first energy is booked
@@ -148,6 +150,7 @@ issuing.advances: Advances
 issuing.draft: Draft
 issuing.draft_for: PDF of the draft for {{.Name}}
 issuing.total: Total
+issuing.internal_apart: Nobody pays an internal statement, so it is not in the total.
 issuing.kind.credit_note: credit note
 issuing.kind.cancellation: cancellation
 issuing.kind.internal: internal statement

@@ -256,4 +256,4 @@ invoice.cancellation: "This credit note cancels the following in full: {{.Title}
 invoice.reason: "Reason: {{.Reason}}"
 invoice.cancelled_amount: Balance of this cancellation
 invoice.cancelled_payment: Nothing is to be paid on the cancelled document. What has been paid on it will be returned, or set against a new one.
-invoice.hash: Hash of the ledger at the close
+invoice.hash: Check code of the accounts

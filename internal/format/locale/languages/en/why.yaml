@@ -26,6 +26,7 @@ why.doing.resting_for_other: resting for a moment, while another battery stops
 why.doing.probing: being asked for a little power, to see whether the device will run again
 why.doing.probing_direction: being tested, to see whether the device obeys in the other direction
 why.doing.offering: being offered the surplus, although the cells show as full
+why.doing.full: full
 why.doing.net_flow: following the sum of the rented batteries
 why.doing.override: following the operator's override
 why.doing.charging: charging
