@@ -11,8 +11,9 @@ import (
 	"essd/internal/config"
 	"essd/internal/daemon"
 	"essd/internal/daemon/admin"
-	"essd/internal/daemon/notify"
+	"essd/internal/daemon/alarm"
 	"essd/internal/format"
+	"essd/internal/format/locale"
 	"essd/internal/site"
 	"essd/telemetry"
 )
@@ -108,7 +109,7 @@ func printAlarms(w io.Writer, s daemon.Status, zone *time.Location) error {
 	_, err := fmt.Fprintln(w, "\nAlarms:")
 	for _, a := range s.Alarms {
 		fmt.Fprintf(w, "  %s, since %s: %s\n", a.Subject, stamp(a.Since, zone), forTerminal(a.Message, zone))
-		fmt.Fprintf(w, "    What to do: %s\n", notify.AdviceFor(a.Subject))
+		fmt.Fprintf(w, "    What to do: %s\n", alarm.Remedy(a.Subject, locale.English()))
 	}
 	return err
 }

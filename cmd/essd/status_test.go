@@ -12,10 +12,10 @@ import (
 
 func TestTheStatusSaysWhatToDoAboutEachAlarm(t *testing.T) {
 	for subject, advice := range map[string]string{
-		"battery main": "Look at the inverter's display",
-		"meters":       "Check the power and the network of these meters",
-		"export":       "Check that the batteries and the solar inverters follow",
-		"a new kind":   "Open the page /health",
+		"battery main": "Check the inverter's display",
+		"meters":       "Check that each has power and a network",
+		"export":       "Set `grid.allow_curtailment`",
+		"a new kind":   "See essd's log",
 	} {
 		var out strings.Builder
 		status := daemon.Status{Alarms: []telemetry.Alarm{{Subject: subject, Message: "it fails"}}}

@@ -8,6 +8,7 @@ import (
 
 	"essd/controller"
 	"essd/internal/daemon"
+	"essd/internal/daemon/alarm"
 	"essd/internal/feeds/tariff"
 	"essd/telemetry"
 )
@@ -56,23 +57,15 @@ type examiner struct {
 // examine gives a finding for every alarm, and one for every part that has no alarm.
 func (e examiner) examine() (faults, others []finding) {
 	others = e.parts()
-	for _, alarm := range e.live.Alarms {
-		others = slices.DeleteFunc(others, func(f finding) bool { return f.subject == alarm.Subject })
-		faults = append(faults, e.fault(alarm))
+	for _, raised := range e.live.Alarms {
+		others = slices.DeleteFunc(others, func(f finding) bool { return f.subject == raised.Subject })
+		faults = append(faults, e.fault(raised))
 	}
 	return faults, others
 }
 
-// kindOf returns the last part of the ids of a subject's messages. All batteries are of one kind.
-func kindOf(subject string) string {
-	if strings.HasPrefix(subject, "battery ") {
-		return "battery"
-	}
-	return strings.ReplaceAll(subject, " ", "_")
-}
-
 func (e examiner) name(subject string) phrase {
-	id := "health.name." + kindOf(subject)
+	id := "health.name." + alarm.KindOf(subject)
 	if !e.Locale.Has(id) {
 		return inEnglish(capital(subject), e.Locale)
 	}
@@ -193,26 +186,25 @@ func (e examiner) ledger() finding {
 }
 
 // fault is the finding of an alarm, with its remedy and its details.
-func (e examiner) fault(alarm telemetry.Alarm) finding {
+func (e examiner) fault(raised telemetry.Alarm) finding {
 	f := finding{
-		subject: alarm.Subject,
-		Name:    e.name(alarm.Subject),
+		subject: raised.Subject,
+		Name:    e.name(raised.Subject),
 		Status:  faulty,
-		State:   inEnglish(alarm.Message, e.Locale),
+		State:   inEnglish(raised.Message, e.Locale),
 		Summary: e.T("health.unknown_summary"),
-		Remedy:  e.T("health.unknown_remedy"),
-		Since:   alarm.Since,
+		Remedy:  alarm.Remedy(raised.Subject, e.Locale),
+		Since:   raised.Since,
 	}
-	kind := kindOf(alarm.Subject)
-	if e.Locale.Has("health.remedy." + kind) {
+	kind := alarm.KindOf(raised.Subject)
+	if e.Locale.Has("health.summary." + kind) {
 		f.Summary = e.T("health.summary." + kind)
-		f.Remedy = e.T("health.remedy." + kind)
 	}
 	if kind == "meters" {
 		f.Details = e.silentMeters()
 	}
 	for _, b := range e.live.Batteries {
-		if alarm.Subject != "battery "+b.ID {
+		if raised.Subject != "battery "+b.ID {
 			continue
 		}
 		f.Details = e.remarks(b)

@@ -10,6 +10,7 @@ import (
 
 	"essd/controller"
 	"essd/internal/daemon"
+	"essd/internal/daemon/alarm"
 	"essd/internal/format/locale"
 	"essd/internal/sim/testbed"
 	"essd/telemetry"
@@ -53,9 +54,10 @@ func TestEveryReasonOfTheControllerHasAMessage(t *testing.T) {
 func TestEveryAlarmOfTheDaemonHasANameASummaryAndARemedy(t *testing.T) {
 	subjects := quotedIn(t, "../daemon/*.go", `alarms\.Set(?:Error)?\("([^"]+)"`)
 	subjects = append(subjects, quotedIn(t, "../daemon/settlement/*.go", `\wAlarm += "([^"]+)"`)...)
+	subjects = append(subjects, quotedIn(t, "../daemon/notify/notify.go", `\wAlarm += "([^"]+)"`)...)
 	for _, subject := range subjects {
 		for _, prefix := range []string{"health.name.", "health.summary.", "health.remedy."} {
-			id := prefix + kindOf(subject)
+			id := prefix + alarm.KindOf(subject)
 			testbed.WantEqual(t, "there is a message "+id, locale.English().Has(id), true)
 		}
 	}
@@ -92,4 +94,12 @@ func TestAnUnknownAlarmIsShownInEnglishAndMarkedSo(t *testing.T) {
 	testbed.WantEqual(t, "the name", faults[0].Name, phrase{Text: "Fan", Foreign: true})
 	testbed.WantEqual(t, "the state", faults[0].State, phrase{Text: "it has stopped", Foreign: true})
 	testbed.WantEqual(t, "the remedy", faults[0].Remedy, "Sehen Sie im Protokoll von essd nach.")
+}
+
+func TestTheAPIsSentencesHaveNoThousandsSeparator(t *testing.T) {
+	l := liveWith(false, daemon.BatteryStatus{Setpoint: telemetry.Setpoint{State: telemetry.Controlled, PowerW: 900, Reason: "supplying the households"}})
+	l.Config.Currency = "IDR"
+	l.Price = &controller.Price{Import: 1444.7}
+	wantIn(t, whyForAPI(l), "1444.70 IDR")
+	wantIn(t, why(wordingIn("en"), l), "1,444.70 IDR")
 }

@@ -16,6 +16,8 @@ import (
 type wording struct {
 	Locale *locale.Locale
 	zone   *time.Location
+	// ungrouped leaves the thousands separator out of English decimals, since programs may read them.
+	ungrouped bool
 }
 
 // localeOf returns the locale that a browser asks for, or English.
@@ -30,7 +32,7 @@ func (r request) wording() wording {
 
 // apiWording returns the wording of the JSON API, which is always English.
 func apiWording(l *daemon.Live) wording {
-	return wording{Locale: locale.English(), zone: l.Config.Zone}
+	return wording{Locale: locale.English(), zone: l.Config.Zone, ungrouped: true}
 }
 
 // setLanguage says which language an answer is in, and that this depends on the request.
@@ -65,7 +67,13 @@ func dataOf(placeholders []string) locale.Data {
 }
 
 // Decimal writes a number with a fixed count of places.
-func (w wording) Decimal(x float64, places int) string { return w.Locale.Float(x, places) }
+func (w wording) Decimal(x float64, places int) string {
+	text := w.Locale.Float(x, places)
+	if w.ungrouped {
+		return strings.ReplaceAll(text, ",", "")
+	}
+	return text
+}
 
 // Whole writes a count.
 func (w wording) Whole(n int) string { return w.Locale.Number(locale.Whole(n)) }

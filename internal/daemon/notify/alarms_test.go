@@ -26,7 +26,7 @@ func TestAnAlarmIsSentWhenItBeginsAndEndsButNotForItsWording(t *testing.T) {
 
 	bodies := hook.bodies(t)
 	testbed.WantEqual(t, "the first title", bodies[0].Title, "elm: alarm: meters")
-	wantText(t, "the first text", bodies[0].Text, "flat1 is silent", "What to do: Check the power", "CET", "Alarms now: meters.")
+	wantText(t, "the first text", bodies[0].Text, "flat1 is silent", "What to do: Check that each has power", "CET", "Alarms now: meters.")
 	wantText(t, "the last text", bodies[1].Text, "Ended: meters", "Alarms now: none.")
 	end := bodies[1].Events[0]
 	testbed.WantEqual(t, "the time that it stood", end.Time.Sub(end.Since), 63*time.Minute+s.tick)

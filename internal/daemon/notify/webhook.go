@@ -14,7 +14,9 @@ import (
 	"syscall"
 	"time"
 
+	"essd/internal/daemon/alarm"
 	"essd/internal/data/pemfile"
+	"essd/internal/format/locale"
 	"essd/internal/site"
 )
 
@@ -81,7 +83,7 @@ func encodeFor(format site.WebhookFormat, r report) (http.Header, []byte, error)
 	for _, e := range r.events {
 		item := webhookEvent{event: e}
 		if e.State == began {
-			item.Advice = AdviceFor(e.Subject)
+			item.Advice = alarm.Remedy(e.Subject, locale.English())
 		}
 		body.Events = append(body.Events, item)
 	}

@@ -9,6 +9,9 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"essd/internal/daemon/alarm"
+	"essd/internal/format/locale"
 )
 
 const (
@@ -98,7 +101,7 @@ func (r report) paragraph(e event) string {
 	if e.State == ended {
 		return fmt.Sprintf("Ended: %s, at %s. It began at %s.\nIt said: %s", subject, e.Time.In(r.zone).Format(timeLayout), since, oneLine(e.Message))
 	}
-	return fmt.Sprintf("Alarm: %s, since %s.\n%s\nWhat to do: %s", subject, since, oneLine(e.Message), AdviceFor(e.Subject))
+	return fmt.Sprintf("Alarm: %s, since %s.\n%s\nWhat to do: %s", subject, since, oneLine(e.Message), alarm.Remedy(e.Subject, locale.English()))
 }
 
 func (r report) summary() string {

@@ -108,6 +108,15 @@ health.remedy.clock: "Prüfen Sie mit `timedatectl`, ob das Gateway die Uhrzeit 
 health.name.configuration: Konfiguration
 health.summary.configuration: Die geänderte Konfiguration konnte nicht geladen werden.
 health.remedy.configuration: "Führen Sie `essd check` aus, beheben Sie die genannten Fehler und laden Sie die Konfiguration neu."
+health.name.notifications: Benachrichtigungen
+health.summary.notifications: Benachrichtigungen können nicht gesendet oder gespeichert werden.
+health.remedy.notifications: "Führen Sie `essd notify test` aus, beheben Sie die genannten Fehler und laden Sie die Konfiguration neu."
+health.name.invoice_email: Rechnungen per E-Mail
+health.summary.invoice_email: Mindestens eine Rechnung wurde nicht versandt.
+health.remedy.invoice_email: "Die Seite /billing/issued zeigt den Stand jeder Rechnung. Korrigieren Sie die Adresse oder führen Sie `essd notify test` aus. Laden Sie dann die Konfiguration neu."
+health.name.restarts: Neustarts
+health.summary.restarts: essd startet immer wieder neu.
+health.remedy.restarts: "Lesen Sie das Protokoll mit `journalctl -u essd` und prüfen Sie die Stromversorgung des Gateways."
 health.unknown_summary: essd hat einen Alarm ausgelöst.
 health.unknown_remedy: Sehen Sie im Protokoll von essd nach.
 health.power_cut_remedy: Verbrauchen Sie wenig Strom, bis das Netz zurück ist. essd übernimmt danach von selbst wieder.

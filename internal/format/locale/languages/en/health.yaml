@@ -108,6 +108,15 @@ health.remedy.clock: "Check that the gateway gets the time, with `timedatectl`."
 health.name.configuration: Configuration
 health.summary.configuration: The changed configuration could not be loaded.
 health.remedy.configuration: "Run `essd check`, fix what it names, and reload."
+health.name.notifications: Notifications
+health.summary.notifications: Notifications cannot be sent or stored.
+health.remedy.notifications: "Run `essd notify test`, fix what it names, and reload essd."
+health.name.invoice_email: Invoices by e-mail
+health.summary.invoice_email: At least one invoice has not been mailed.
+health.remedy.invoice_email: "The page /billing/issued shows each invoice's state. Correct the address, or run `essd notify test`. Then reload essd."
+health.name.restarts: Restarts
+health.summary.restarts: essd keeps restarting.
+health.remedy.restarts: "Read the log with `journalctl -u essd`, and check the gateway's power supply."
 health.unknown_summary: essd has raised an alarm.
 health.unknown_remedy: See essd's log.
 health.power_cut_remedy: Use little power until the grid is back. essd takes over again by itself.
