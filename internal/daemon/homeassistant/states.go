@@ -3,6 +3,7 @@ package homeassistant
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"essd/controller"
 	"essd/internal/daemon/battery"
@@ -15,7 +16,7 @@ func siteState(status *view.Status, snapshot controller.Snapshot) telemetry.Site
 	state := telemetry.SiteState{Alarms: len(status.Alarms), SolarW: status.SolarW}
 	state.LoadW = wholeLoadW(status, snapshot.Connection != nil)
 	if state.LoadW != nil {
-		state.GridW = gridW(*state.LoadW, status.Batteries)
+		state.GridW = gridW(status)
 	}
 	if price, known := snapshot.Tariff.At(snapshot.SlotStart); known {
 		state.ImportPrice = &price.Import
@@ -36,14 +37,12 @@ func wholeLoadW(status *view.Status, hasGridMeter bool) *int64 {
 }
 
 // gridW is nil unless the power of every battery is known.
-func gridW(loadW int64, batteries []battery.Status) *int64 {
-	for _, b := range batteries {
-		if b.PowerW == nil {
-			return nil
-		}
-		loadW -= int64(math.Round(*b.PowerW))
+func gridW(status *view.Status) *int64 {
+	power := status.Power()
+	if power.GridW == nil || slices.ContainsFunc(status.Batteries, func(b battery.Status) bool { return b.PowerW == nil }) {
+		return nil
 	}
-	return &loadW
+	return new(int64(math.Round(*power.GridW)))
 }
 
 func batteryState(b battery.Status) telemetry.BatteryState {
