@@ -78,6 +78,7 @@ func checkRefusals(t *testing.T, s tour) {
 	testbed.WantEqual(t, "the API's refusal for a German browser", s.sendAs(monitor, hold, "Accept-Language", "de").body,
 		`{"error":"your token does not allow this","translation":"Ihr Zugangsschlüssel erlaubt das nicht"}`+"\n")
 	testbed.WantEqual(t, "the status of an unknown address", s.sendAs(stranger, "GET /nowhere").status, http.StatusNotFound)
+	testbed.WantEqual(t, "the status of a GET that must be a POST", s.sendAs(stranger, "GET /logout").status, http.StatusMethodNotAllowed)
 	testbed.WantEqual(t, "the status of a wrong method", s.sendAs(siteOperator, "POST /health").status, http.StatusMethodNotAllowed)
 }
 

@@ -101,13 +101,20 @@ func refuse(w http.ResponseWriter, r *http.Request, err error) {
 // withNotFoundPage gives a browser a page, in its language, for an address that no route has.
 func withNotFoundPage(mux *http.ServeMux) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		_, pattern := mux.Handler(r)
-		if pattern == "" && r.Method == http.MethodGet {
+		if r.Method == http.MethodGet && !hasRoute(mux, r, http.MethodGet) && !hasRoute(mux, r, http.MethodPost) {
 			refuse(w, r, newRefusal(http.StatusNotFound, "refusal.no_page", nil))
 			return
 		}
 		mux.ServeHTTP(w, r)
 	})
+}
+
+// hasRoute reports whether a request's address has a route for a method.
+func hasRoute(mux *http.ServeMux, r *http.Request, method string) bool {
+	probe := *r
+	probe.Method = method
+	_, pattern := mux.Handler(&probe)
+	return pattern != ""
 }
 
 // refuseOtherSite answers a change that another site's page has asked for.
