@@ -1,6 +1,8 @@
 package site
 
 import (
+	"time"
+
 	"essd/controller"
 	"essd/telemetry"
 )
@@ -38,6 +40,17 @@ type Household struct {
 
 // MeterChangesHands says whether another household has this one's meter before or after it.
 func (h Household) MeterChangesHands() bool { return h.HasMeter != (Stay{}) }
+
+// MoveInOf returns when the household with an id moves in. It is zero if none is configured with a `moves_in`.
+// What ends by then under that id is a former resident's.
+func (c *Config) MoveInOf(id string) time.Time {
+	for _, h := range c.Households {
+		if h.ID == id {
+			return h.Stay.From
+		}
+	}
+	return time.Time{}
+}
 
 // HouseholdIDs lists the ids of the households, in their configured order.
 func (c *Config) HouseholdIDs() []string {

@@ -14,12 +14,10 @@ const stallTimeout = 30 * time.Second
 // downloadBackup sends a verified copy of the ledger. The copy is made first, at the speed of the disk, so that
 // the ledger does not wait for the browser. There is one copy at a time, since each takes up room on the disk.
 func (s *Server) downloadBackup(w http.ResponseWriter, r request) error {
-	select {
-	case s.backupTurn <- struct{}{}:
-		defer func() { <-s.backupTurn }()
-	case <-r.Context().Done():
-		return r.Context().Err()
+	if err := s.backupTurn.take(r.Context()); err != nil {
+		return err
 	}
+	defer s.backupTurn.release()
 	out := progressWriter{w}
 	if err := out.setDeadline(time.Time{}); err != nil { // a long ledger takes minutes to verify
 		return err

@@ -78,7 +78,7 @@ func askedSpan(r request) (totals.Span, error) {
 // readHistory reads the history of the account in a request's path, or the site's if it has none.
 func (s *Server) readHistory(r request, asked totals.Span) (*totals.History, error) {
 	id := r.PathValue("id")
-	h, err := s.totals.History(id, asked)
+	h, err := s.totals.HistorySince(id, asked, r.seesSince())
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"essd/internal/sim/testbed"
+	"essd/internal/site"
 	"essd/internal/web/token"
 )
 
@@ -21,11 +22,11 @@ func TestTheHistoryShowsEachVisitorOnlyTheirOwn(t *testing.T) {
 	s.run(2 * time.Hour)
 	s.want(http.StatusOK, operator, `POST /api/v1/close {"period": 1, "reason": "a test"}`)
 
-	site := got[historyView](s, "", "/api/v1/history?period="+today)
+	whole := got[historyView](s, "", "/api/v1/history?period="+today)
 	sum := got[historyView](s, resident, "/api/v1/households/=1/history?period="+today).Total.Figures
 	sum.Add(*got[historyView](s, operator, "/api/v1/households/b/history?period="+today).Total.Figures)
-	testbed.WantEqual(t, "the site's use", site.Total.Figures.UsedWh, sum.UsedWh)
-	testbed.WantEqual(t, "the day's last hour has figures", site.Steps[len(site.Steps)-1].Figures != nil, false)
+	testbed.WantEqual(t, "the site's use", whole.Total.Figures.UsedWh, sum.UsedWh)
+	testbed.WantEqual(t, "the day's last hour has figures", whole.Steps[len(whole.Steps)-1].Figures != nil, false)
 
 	for _, c := range []struct {
 		secret, path, text string
@@ -51,5 +52,26 @@ func TestTheHistoryShowsEachVisitorOnlyTheirOwn(t *testing.T) {
 	rows, err := csv.NewReader(strings.NewReader(download)).ReadAll()
 	testbed.Must(t, err)
 	testbed.WantEqual(t, "an id that looks like a formula", rows[1][slices.Index(rows[0], "household")], "'=1")
-	testbed.WantEqual(t, "the cost of an hour to come", rows[len(site.Steps)][slices.Index(rows[0], "cost")], "")
+	testbed.WantEqual(t, "the cost of an hour to come", rows[len(whole.Steps)][slices.Index(rows[0], "cost")], "")
+}
+
+func TestANewResidentWithAnOldIDGetsNoEarlierHistory(t *testing.T) {
+	t.Parallel()
+	s := newStage(t, "", "id: a", "id: b")
+	resident := s.issue(token.Household, "a")
+	first := s.clock.Now().In(s.cfg.Zone)
+	s.run(2 * time.Hour)
+
+	moved := *s.cfg
+	moved.Households = slices.Clone(moved.Households)
+	moved.Households[0].Stay.From = dayAround(first, s.cfg.Zone).End
+	testbed.Must(t, s.daemon.Reload(func() (*site.Config, error) { return &moved, nil }))
+	s.run(interval)
+
+	operator := s.issue(token.Operator, "")
+	for _, layout := range []string{time.DateOnly, "2006-01", "2006"} {
+		path := "/api/v1/households/a/history?period=" + first.Format(layout)
+		testbed.WantEqual(t, "the resident has figures at "+path, got[historyView](s, resident, path).Total.Figures != nil, false)
+		testbed.WantEqual(t, "the operator has figures at "+path, got[historyView](s, operator, path).Total.Figures != nil, true)
+	}
 }

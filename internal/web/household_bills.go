@@ -28,7 +28,13 @@ type closedPeriod struct {
 	ToPay ledger.Money
 }
 
-// billsPage refreshes nothing by itself, since it reads a year of the journal.
+// periodsBefore is an account's closed periods, newest first, in the year before the open period of a number.
+type periodsBefore struct {
+	openNumber int
+	periods    []closedPeriod
+}
+
+// billsPage refreshes nothing by itself, since it reads the journal.
 func (s *Server) billsPage(w http.ResponseWriter, r request) error {
 	view, err := s.viewHousehold(r)
 	if err != nil {
@@ -44,7 +50,7 @@ func (s *Server) billsPage(w http.ResponseWriter, r request) error {
 	}
 	page.Invoices = list.Invoices
 	if page.HasClosedPeriods() {
-		page.Earlier, err = s.ownPeriodsBefore(r, view.Period.From)
+		page.Earlier, err = s.ownPeriodsBefore(r, *view.Period)
 		if err != nil {
 			return err
 		}
@@ -52,21 +58,35 @@ func (s *Server) billsPage(w http.ResponseWriter, r request) error {
 	return render(w, http.StatusOK, "bills", page)
 }
 
-// ownPeriodsBefore lists the closed periods of the path's household in the year before a time.
-func (s *Server) ownPeriodsBefore(r request, until time.Time) ([]closedPeriod, error) {
+// ownPeriodsBefore lists the closed periods of the path's household in the year before the open one.
+// Reading them takes seconds at a large site. They never change, so they are kept until the next one closes.
+func (s *Server) ownPeriodsBefore(r request, open period) ([]closedPeriod, error) {
 	done, err := s.takeJournalTurn(r)
 	if err != nil {
 		return nil, err
 	}
 	defer done()
 	id := r.PathValue("id")
-	statements, err := s.daemon.Journal().Statements(ledger.Query{Household: id, From: until.AddDate(-1, 0, 0), Until: until})
+	kept := s.earlierPeriods[id]
+	if kept.openNumber != open.Number {
+		kept.openNumber = open.Number
+		kept.periods, err = readPeriodsBefore(s.daemon.Journal(), id, open.From)
+		if err != nil {
+			return nil, err
+		}
+		s.earlierPeriods[id] = kept
+	}
+	return slices.DeleteFunc(slices.Clone(kept.periods), func(p closedPeriod) bool { return r.hidesBillUntil(p.Until) }), nil
+}
+
+func readPeriodsBefore(journal ledger.Journal, id string, until time.Time) ([]closedPeriod, error) {
+	statements, err := journal.Statements(ledger.Query{Household: id, From: until.AddDate(-1, 0, 0), Until: until})
 	if err != nil && statusOf(journalError(err)) != http.StatusNotFound { // a new household has no period yet
 		return nil, err
 	}
 	var periods []closedPeriod
 	for _, period := range slices.Backward(statements) {
-		if !period.Closed || r.hidesBillUntil(period.Until) {
+		if !period.Closed {
 			continue
 		}
 		for _, account := range accountsOf(period, id) {

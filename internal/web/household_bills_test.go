@@ -83,3 +83,23 @@ func TestANewResidentWithAnOldIDGetsNoEarlierInvoice(t *testing.T) {
 	wantIn(t, s.want(http.StatusOK, own, "GET /households/own/bills"), "No invoice has been issued", "no closed period")
 	s.want(http.StatusOK, s.secrets[siteOperator], "GET "+former.PDF)
 }
+
+func TestEarlierPeriodsAreReadOnceUntilTheNextCloses(t *testing.T) {
+	t.Parallel()
+	s := newTour(t, 2*time.Hour)
+	linkedPeriods := func() int {
+		page := s.want(http.StatusOK, s.secrets[ownHousehold], "GET /households/own/bills")
+		return len(regexp.MustCompile(`period=\d`).FindAllString(page, -1))
+	}
+	testbed.WantEqual(t, "the periods at first", linkedPeriods(), 1)
+
+	testbed.Must(t, s.journalTurn.take(t.Context()))
+	s.earlierPeriods["own"] = periodsBefore{openNumber: 2}
+	s.journalTurn.release()
+	testbed.WantEqual(t, "the periods, once none is kept", linkedPeriods(), 0)
+
+	s.run(time.Hour)
+	s.want(http.StatusOK, s.secrets[siteOperator], `POST /api/v1/close {"period": 2, "reason": "a test"}`)
+	s.run(time.Hour)
+	testbed.WantEqual(t, "the periods after a close", linkedPeriods(), 2)
+}

@@ -56,21 +56,18 @@ func invoicePDFPath(account, number string) string {
 	return householdAPIPath(account) + "/invoices/" + url.PathEscape(number) + "/pdf"
 }
 
-// hidesBillUntil reports whether the visitor may not see a bill of the path's household that ends at a time.
-// Such a bill ends before the household moved in, so it is that of a former resident who had the same id.
-func (r request) hidesBillUntil(until time.Time) bool {
-	h, _ := r.household()
-	return !r.isOperator() && !until.After(h.Stay.From)
+// seesSince returns the time from which the visitor may see the path's household. What ends before
+// a household moved in is a former resident's, who had the same id. For the operator it is zero.
+func (r request) seesSince() time.Time {
+	if r.isOperator() {
+		return time.Time{}
+	}
+	return r.live.Config.MoveInOf(r.PathValue("id"))
 }
 
-// takeJournalTurn waits until no other request reads the journal. The caller calls done when it has finished.
-func (s *Server) takeJournalTurn(r request) (done func(), err error) {
-	select {
-	case s.journalTurn <- struct{}{}:
-		return func() { <-s.journalTurn }, nil
-	case <-r.Context().Done():
-		return nil, r.Context().Err()
-	}
+// hidesBillUntil reports whether the visitor may not see a bill of the path's household that ends at a time.
+func (r request) hidesBillUntil(until time.Time) bool {
+	return !r.isOperator() && !until.After(r.seesSince())
 }
 
 // listOwnInvoices lists the documents of the path's household or owner.

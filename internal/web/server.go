@@ -48,9 +48,13 @@ type Server struct {
 	http   *http.Server
 	url    string
 	// journalTurn lets one request at a time read the whole journal.
-	journalTurn chan struct{}
+	journalTurn turn
+	// householdTurn lets one household's request at a time have journalTurn, or wait for it.
+	householdTurn turn
+	// earlierPeriods has what the pages of bills last read, by account. It needs journalTurn.
+	earlierPeriods map[string]periodsBefore
 	// backupTurn lets one request at a time have a copy of the ledger.
-	backupTurn chan struct{}
+	backupTurn turn
 	tickets    ticketList
 	log        zerolog.Logger
 	// totals has the history, and is kept up to date until stopTotals is called.
@@ -78,12 +82,14 @@ func Serve(d *daemon.Daemon, cfg *site.Config, log zerolog.Logger) (*Server, err
 	}
 
 	s := &Server{
-		daemon:      d,
-		gate:        newGate(token.Dir(cfg.TokensDir()), address.IP.IsLoopback(), log),
-		url:         scheme + address.String(),
-		journalTurn: make(chan struct{}, 1),
-		backupTurn:  make(chan struct{}, 1),
-		log:         log,
+		daemon:         d,
+		gate:           newGate(token.Dir(cfg.TokensDir()), address.IP.IsLoopback(), log),
+		url:            scheme + address.String(),
+		journalTurn:    newTurn(),
+		householdTurn:  newTurn(),
+		earlierPeriods: map[string]periodsBefore{},
+		backupTurn:     newTurn(),
+		log:            log,
 	}
 	s.keepTotals(cfg, log)
 	rarely := log.Sample(&zerolog.BurstSampler{Burst: 3, Period: time.Minute})

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"essd/internal/billing/statement"
+	"essd/internal/format/locale"
 	"essd/ledger"
 )
 
@@ -28,25 +29,31 @@ func (s *Server) statements(w http.ResponseWriter, r request) error {
 	if err != nil {
 		return badRequest(err)
 	}
-	done, err := s.takeJournalTurn(r)
+	body, err := s.writeStatements(r, query, format, language)
 	if err != nil {
-		return err
-	}
-	defer done()
-	statements, err := s.daemon.Journal().Statements(query)
-	if err != nil {
-		return journalError(err)
-	}
-	var body bytes.Buffer
-	if err := format.Write(statement.NewSet(cfg, statements).In(language), &body); err != nil {
 		return err
 	}
 	w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'")
 	if strings.HasPrefix(format.MediaType, "text/csv") {
 		w.Header().Set("Content-Disposition", `attachment; filename="statements.csv"`)
 	}
-	send(w, http.StatusOK, format.MediaType, &body)
+	send(w, http.StatusOK, format.MediaType, body)
 	return nil
+}
+
+// writeStatements has the journal's turn only while it writes to memory, so a slow download keeps nobody waiting.
+func (s *Server) writeStatements(r request, query ledger.Query, format statement.Format, language *locale.Locale) (*bytes.Buffer, error) {
+	done, err := s.takeJournalTurn(r)
+	if err != nil {
+		return nil, err
+	}
+	defer done()
+	statements, err := s.daemon.Journal().Statements(query)
+	if err != nil {
+		return nil, journalError(err)
+	}
+	body := new(bytes.Buffer)
+	return body, format.Write(statement.NewSet(r.live.Config, statements).In(language), body)
 }
 
 // journalError tells a fault of the ledger's file from a request for what the ledger does not have.

@@ -3,6 +3,7 @@ package totals
 import (
 	"maps"
 	"slices"
+	"time"
 
 	"essd/ledger"
 )
@@ -14,7 +15,14 @@ type query struct {
 	index   *index
 	// account is empty for the site.
 	account string
+	// since is the midnight by which all has ended that is left out. It may be zero.
+	since   time.Time
 	history *History
+}
+
+// leavesOut keeps an adjustment at the very midnight, since the stored totals have it in the day that follows.
+func (q query) leavesOut(start, end time.Time) bool {
+	return start.Before(q.since) && !end.After(q.since)
 }
 
 func (q query) run() error {
@@ -47,7 +55,7 @@ func (q query) addMonth(file monthFile) error {
 		return err
 	}
 	for _, r := range records {
-		if !q.history.Total.overlaps(r.start(), r.end()) {
+		if !q.history.Total.overlaps(r.start(), r.end()) || q.leavesOut(r.start(), r.end()) {
 			continue
 		}
 		figures := r.table.row(row)
@@ -71,6 +79,9 @@ func (q query) addHours(day record) error {
 }
 
 func (q query) addPosting(p ledger.Posting) {
+	if q.leavesOut(p.Start, p.End) {
+		return
+	}
 	if q.account == "" {
 		q.history.add(p.Kind, p.Start, p.End, p.Site())
 	} else if at := p.PlaceOf(q.account); at >= 0 {

@@ -141,18 +141,23 @@ func (s *Store) extend(ctx context.Context, from *index) (*index, error) {
 // History returns the figures of an account over a span, or the site's if account is empty. The span must be
 // in the store's zone. It fails with a [*BuildingError] while too much of the journal has no totals yet.
 func (s *Store) History(account string, span Span) (*History, error) {
+	return s.HistorySince(account, span, time.Time{})
+}
+
+// HistorySince is [Store.History] without what has ended by a midnight. The steps before that are unknown.
+func (s *Store) HistorySince(account string, span Span, since time.Time) (*History, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	h, err := s.read(account, span)
+	h, err := s.read(account, span, since)
 	if isOutdated(err) {
 		s.index = emptyIndex(s.zone)
 		s.askForUpdate()
-		return s.read(account, span)
+		return s.read(account, span, since)
 	}
 	return h, err
 }
 
-func (s *Store) read(account string, span Span) (*History, error) {
+func (s *Store) read(account string, span Span, since time.Time) (*History, error) {
 	unread, err := s.journal.Unread(s.index.Bookmark)
 	if err != nil {
 		return nil, err
@@ -165,7 +170,7 @@ func (s *Store) read(account string, span Span) (*History, error) {
 		stored := s.index.Bookmark.Entries
 		return nil, &BuildingError{Done: min(float64(max(s.reached.Load(), stored))/float64(stored+unread), 1)}
 	}
-	q := query{journal: s.journal, dir: s.dir, index: s.index, account: account, history: newHistory(span)}
+	q := query{journal: s.journal, dir: s.dir, index: s.index, account: account, since: since, history: newHistory(span)}
 	if err := q.run(); err != nil {
 		return nil, err
 	}

@@ -38,15 +38,16 @@ func (r *round) run(ctx context.Context) error {
 			return err
 		}
 	}
-	open, err := r.openRecords(ctx)
+	open, err := r.openDocuments(ctx)
 	if err != nil {
 		return err
 	}
 	var firstErr error
 	stopped := false
-	for _, record := range open {
+	for _, document := range open {
+		record := document.record
 		if !stopped && ctx.Err() == nil && r.isCurrent(r.cfg) {
-			record, err = r.deliver(ctx, record)
+			record, err = r.deliver(ctx, record, r.addressFor(document.head))
 			_, concernsOne := errors.AsType[messageError](err)
 			stopped = err != nil && !concernsOne
 			if stopped || (firstErr == nil && err != nil) {
@@ -60,8 +61,14 @@ func (r *round) run(ctx context.Context) error {
 	return firstErr
 }
 
-// openRecords gives the records of the ledger's documents that may still be sent, in the order of their issue.
-func (r *round) openRecords(ctx context.Context) (open []delivery.Record, err error) {
+// queuedDocument is an issued document, with the state of its e-mail.
+type queuedDocument struct {
+	head   ledger.DocumentHead
+	record delivery.Record
+}
+
+// openDocuments gives the ledger's documents that may still be sent, in the order of their issue.
+func (r *round) openDocuments(ctx context.Context) (open []queuedDocument, err error) {
 	records, damaged, err := delivery.Read(r.cfg.DeliveriesPath())
 	if err != nil || len(records) == 0 {
 		return nil, err
@@ -82,29 +89,38 @@ func (r *round) openRecords(ctx context.Context) (open []delivery.Record, err er
 		record := records.Of(head)
 		needsAddress := record.State == delivery.NoAddress || record.State == delivery.Refused
 		if record.State == delivery.Waiting || (needsAddress && r.options.Now().Sub(record.Queued) < addressWait) {
-			open = append(open, record)
+			open = append(open, queuedDocument{head: head, record: record})
 		}
 	}
 	return open, nil
 }
 
+// addressFor returns where a document goes. It is empty if its account has no address, or if that is
+// the address of a new resident who has taken over the id.
+func (r *round) addressFor(head ledger.DocumentHead) string {
+	if !head.Until.After(r.cfg.MoveInOf(head.Account)) {
+		return ""
+	}
+	_, recipient := r.cfg.RecipientOf(head.Account)
+	return recipient.Email
+}
+
 // deliver mails a document, unless its address is missing or was lately refused. It gives the new record.
-func (r *round) deliver(ctx context.Context, record delivery.Record) (delivery.Record, error) {
-	_, recipient := r.cfg.RecipientOf(record.Account)
+func (r *round) deliver(ctx context.Context, record delivery.Record, address string) (delivery.Record, error) {
 	log := r.options.Log.With().Str("number", record.Number).Str("account", record.Account).Logger()
-	next := delivery.Record{Key: record.Key, Queued: record.Queued, Time: r.options.Now().UTC(), Address: recipient.Email}
+	next := delivery.Record{Key: record.Key, Queued: record.Queued, Time: r.options.Now().UTC(), Address: address}
 	switch {
-	case recipient.Email == "" && record.State == delivery.NoAddress:
+	case address == "" && record.State == delivery.NoAddress:
 		return record, nil
-	case recipient.Email == "":
-		log.Warn().Msg("an invoice was not mailed, since its account has no `email`")
+	case address == "":
+		log.Warn().Msg("an invoice was not mailed, since its account has no `email`, or it ends before `moves_in`")
 		next.State = delivery.NoAddress
 		return next, r.record(next)
-	case record.State == delivery.Refused && record.Address == recipient.Email && record.Time.After(r.retryRefusedUpTo):
+	case record.State == delivery.Refused && record.Address == address && record.Time.After(r.retryRefusedUpTo):
 		return record, nil
 	}
 
-	message, err := r.compose(record.Key, recipient.Email)
+	message, err := r.compose(record.Key, address)
 	if err != nil {
 		return record, messageError{error: fmt.Errorf("%s: %w", record.Number, err)}
 	}

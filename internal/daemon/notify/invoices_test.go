@@ -263,3 +263,13 @@ func TestAnInternalStatementIsNotMailed(t *testing.T) {
 	s.run(time.Minute)
 	testbed.WantEqual(t, "the recipients", recipientsAt(server), "flat2")
 }
+
+func TestANewResidentWithAnOldIDIsMailedNoEarlierInvoice(t *testing.T) {
+	s, server := billingSite(t)
+	s.issue("2025-01")
+	s.configure(mailing(server), "email: flat1@example.org", "email: new@example.org, moves_in: 2025-02-01")
+	s.start()
+	s.run(time.Minute)
+	testbed.WantEqual(t, "the recipients", recipientsAt(server), "flat2")
+	testbed.WantEqual(t, "the states", s.states(), "no_address,sent")
+}
