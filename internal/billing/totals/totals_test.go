@@ -411,3 +411,16 @@ func FuzzParseSpan(f *testing.F) {
 		}
 	})
 }
+
+func TestAHistorySinceAMidnightIsTheSameBeforeAndAfterItsTotalsAreStored(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, ledger.Month)
+	s.settle("2026-01-01", "2026-01-25")
+	for _, source := range []string{"the journal", "the stored totals"} {
+		h, err := s.totals.HistorySince("a", s.span("2026-01"), s.span("2026-01-20").From)
+		testbed.Must(t, err)
+		testbed.WantEqual(t, "the use by "+source, h.Total.Figures.UsedWh, 5*24*1000)
+		testbed.WantEqual(t, "the day before is known by "+source, h.Steps[18].Known(), false)
+		s.update()
+	}
+}
