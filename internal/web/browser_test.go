@@ -131,7 +131,7 @@ func TestChromiumWalksBothViews(t *testing.T) {
 	}
 	b.openTab("/control")
 	b.do(chromedp.Focus(css("#order select")), chromedp.KeyEvent(kb.ArrowDown+kb.Tab+"5"+kb.Tab+kb.Tab+"<i>storm"+kb.Enter))
-	b.await("#order output", "on record")
+	b.await("#order output", "The override is set")
 	s.run(interval)
 	b.await("#override", "<i>storm")
 	if powerW := s.battery.State().PowerW; powerW != -5000 {
