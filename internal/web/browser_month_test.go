@@ -7,8 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp"
-
 	"essd/internal/sim/testbed"
 )
 
@@ -73,7 +71,8 @@ func TestChromiumWalksThroughTheOperatorsMonth(t *testing.T) {
 	b.press("Close the period now")
 	b.press("Preview the invoices")
 	b.await("#issue", "I have checked the preview")
-	b.do(chromedp.Click(css("#issue [type=checkbox]")), chromedp.Click(css("#issue button")))
+	b.text("document.querySelector('#issue [type=checkbox]').click()")
+	b.text("document.querySelector('#issue button').click()")
 	b.await("#issued", "Ahornhaus")
 	b.inspect("month-issued", s.URL()+"/billing/issued?new")
 
