@@ -14,6 +14,7 @@ import (
 
 	"essd/internal/data/importer/spool"
 	"essd/internal/data/parse"
+	"essd/internal/data/sheet"
 )
 
 // The codes of NAESB's Energy Services Provider Interface, on which Green Button rests.
@@ -108,22 +109,13 @@ func (g *greenButtonReader) eachElement(ctx context.Context, visit elementReader
 		case "entry":
 			links = atomLinks{}
 		case "link":
-			relation := attribute(element, "rel")
-			links[relation] = append(links[relation], attribute(element, "href"))
+			relation := sheet.Attribute(element, "rel")
+			links[relation] = append(links[relation], sheet.Attribute(element, "href"))
 		default:
 			return visit(decoder, element, links)
 		}
 		return nil
 	})
-}
-
-func attribute(element xml.StartElement, name string) string {
-	for _, a := range element.Attr {
-		if a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
 }
 
 func (g *greenButtonReader) readMetadata(decoder *xml.Decoder, element xml.StartElement, links atomLinks) error {

@@ -93,11 +93,11 @@ func (w *workbook) relationshipsOf(part string) (map[string]relationship, error)
 		if len(byID) == maxMembers {
 			return errManyMembers
 		}
-		target, isAbsolute := strings.CutPrefix(strings.ReplaceAll(attribute(element, "Target"), `\`, "/"), "/")
+		target, isAbsolute := strings.CutPrefix(strings.ReplaceAll(Attribute(element, "Target"), `\`, "/"), "/")
 		if !isAbsolute {
 			target = path.Join(folder, target)
 		}
-		byID[attribute(element, "Id")] = relationship{kind: path.Base(attribute(element, "Type")), part: path.Clean(target)}
+		byID[Attribute(element, "Id")] = relationship{kind: path.Base(Attribute(element, "Type")), part: path.Clean(target)}
 		return nil
 	})
 	return byID, err
@@ -105,14 +105,14 @@ func (w *workbook) relationshipsOf(part string) (map[string]relationship, error)
 
 func (w *workbook) worksheets(mainPart string) (entries []worksheetEntry, err error) {
 	err = w.eachElement(mainPart, func(_ *xmlScanner, element xml.StartElement) error {
-		from1904 := attribute(element, "date1904")
+		from1904 := Attribute(element, "date1904")
 		switch {
 		case from1904 == "1" || from1904 == "true":
 			return errors.New("it counts its dates from 1904; save it as CSV")
 		case len(entries) > maxMembers:
 			return errManyMembers
 		case element.Name.Local == "sheet":
-			entries = append(entries, worksheetEntry{name: attribute(element, "name"), relationshipID: attribute(element, "id")})
+			entries = append(entries, worksheetEntry{name: Attribute(element, "name"), relationshipID: Attribute(element, "id")})
 		}
 		return nil
 	})

@@ -110,7 +110,7 @@ func (w *workbook) writeWorksheet(out *csv.Writer, part string) error {
 		switch element.Name.Local {
 		case "row":
 			rows++
-			stated, _ := strconv.Atoi(attribute(element, "r")) // a row without a number is the next
+			stated, _ := strconv.Atoi(Attribute(element, "r")) // a row without a number is the next
 			rows = max(rows, stated)
 			return writer.moveToRow(rows)
 		case "c":
@@ -143,7 +143,7 @@ func (w *worksheetWriter) moveToRow(row int) error {
 }
 
 func (w *worksheetWriter) readCell(scanner *xmlScanner, cell xml.StartElement) error {
-	w.column = cmp.Or(columnNumber(attribute(cell, "r")), w.column+1)
+	w.column = cmp.Or(columnNumber(Attribute(cell, "r")), w.column+1)
 	if w.column > maxColumns {
 		return errManyColumns
 	}
@@ -151,7 +151,7 @@ func (w *worksheetWriter) readCell(scanner *xmlScanner, cell xml.StartElement) e
 	if err != nil || value == "" {
 		return err
 	}
-	if attribute(cell, "t") == "s" {
+	if Attribute(cell, "t") == "s" {
 		value, err = w.shared.at(value)
 		if err != nil {
 			return err

@@ -62,8 +62,8 @@ func (s *Sheet) checkXMLLimits() error {
 	return s.ErrorAt(line, err)
 }
 
-// attribute returns the value of an element's attribute, or "".
-func attribute(element xml.StartElement, name string) string {
+// Attribute returns the value of an element's attribute, or "".
+func Attribute(element xml.StartElement, name string) string {
 	for _, a := range element.Attr {
 		if a.Name.Local == name {
 			return a.Value
