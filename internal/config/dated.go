@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"essd/internal/data/instant"
 	"essd/internal/data/yamlfile"
 	"essd/internal/site"
 )
@@ -148,11 +149,7 @@ func parseMidnight(text string, daysLater int, zone *time.Location) (time.Time, 
 
 // startOfDay gives the time at which a date begins in a zone.
 func startOfDay(date time.Time, zone *time.Location) time.Time {
-	start := time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, zone)
-	if start.Day() != date.Day() { // the clocks skip this midnight, so the day starts when they change
-		_, start = start.ZoneBounds()
-	}
-	return start.UTC()
+	return instant.StartOfDay(date.Year(), date.Month(), date.Day(), zone).UTC()
 }
 
 // dayFrom names the local day that begins at a time.

@@ -3,6 +3,8 @@ package totals
 import (
 	"fmt"
 	"time"
+
+	"essd/internal/data/instant"
 )
 
 // Unit is the length of a [Span].
@@ -29,22 +31,12 @@ func SpanAt(unit Unit, t time.Time) Span {
 	zone := t.Location()
 	switch unit {
 	case Day:
-		return Span{unit, startOfDay(year, month, day, zone), startOfDay(year, month, day+1, zone)}
+		return Span{unit, instant.StartOfDay(year, month, day, zone), instant.StartOfDay(year, month, day+1, zone)}
 	case Month:
-		return Span{unit, startOfDay(year, month, 1, zone), startOfDay(year, month+1, 1, zone)}
+		return Span{unit, instant.StartOfDay(year, month, 1, zone), instant.StartOfDay(year, month+1, 1, zone)}
 	default:
-		return Span{Year, startOfDay(year, time.January, 1, zone), startOfDay(year+1, time.January, 1, zone)}
+		return Span{Year, instant.StartOfDay(year, time.January, 1, zone), instant.StartOfDay(year+1, time.January, 1, zone)}
 	}
-}
-
-// startOfDay returns a date's first instant, also where the clocks skip its midnight.
-func startOfDay(year int, month time.Month, day int, zone *time.Location) time.Time {
-	midnight := time.Date(year, month, day, 0, 0, 0, 0, zone)
-	if isEveningBefore := midnight.Hour() > 12; isEveningBefore {
-		_, clockChange := midnight.ZoneBounds()
-		return clockChange
-	}
-	return midnight
 }
 
 // ParseSpan reads a span as [Span.String] writes it, in the years from 1970 to 2999.
@@ -52,7 +44,7 @@ func ParseSpan(text string, zone *time.Location) (Span, error) {
 	for unit, layout := range layouts {
 		date, err := time.Parse(layout, text)
 		if err == nil && date.Year() >= 1970 && date.Year() <= 2999 {
-			return SpanAt(unit, startOfDay(date.Year(), date.Month(), date.Day(), zone)), nil
+			return SpanAt(unit, instant.StartOfDay(date.Year(), date.Month(), date.Day(), zone)), nil
 		}
 	}
 	return Span{}, fmt.Errorf("%q is no day, month or year; write 2026-03-14, 2026-03 or 2026", text)

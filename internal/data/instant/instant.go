@@ -1,4 +1,4 @@
-// Package instant picks between two times, which the built-in min and max cannot do.
+// Package instant has what package time lacks: the earlier or later of two times, and the start of a day.
 package instant
 
 import "time"
@@ -17,4 +17,15 @@ func Later(a, b time.Time) time.Time {
 		return b
 	}
 	return a
+}
+
+// StartOfDay gives the first instant of a date in a zone, also where the clocks skip its midnight.
+// As in [time.Date], a day or a month beyond its range counts on into the next.
+func StartOfDay(year int, month time.Month, day int, zone *time.Location) time.Time {
+	date := time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
+	start := time.Date(year, month, day, 0, 0, 0, 0, zone)
+	if start.Day() != date.Day() { // the clocks skip this midnight, so the day starts when they change
+		_, start = start.ZoneBounds()
+	}
+	return start
 }
